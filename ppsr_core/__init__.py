@@ -1,0 +1,1 @@
+"""Provably fastest restoration plans for a blacked-out power grid."""

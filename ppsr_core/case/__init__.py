@@ -1,0 +1,1 @@
+"""The question: a grid, its units and the conditions on a plan."""

@@ -1,0 +1,97 @@
+"""Named checks on a case. Each yields the offending ids and the cure."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from ppsr_core.case.clock import clock
+from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.case.wording import listed
+
+# Past these, sums lose the 1e-6 MW tolerance and schedules outgrow memory.
+MOST_MW = 1_000_000
+MOST_PERIODS = 2016
+
+
+def check_case(case: Case) -> None:
+    """Raise InputError with everything that keeps the case from being solved."""
+    problems = [
+        *_repeated_ids(case),
+        *_unknown_buses(case),
+        *_bus_figures(case),
+        *(problem for unit in case.units for problem in unit_problems(unit)),
+        *_missing_black_start(case),
+        *_balance_limits(case),
+        *_pins(case),
+    ]
+    if problems:
+        raise InputError(*problems)
+
+
+def unit_problems(unit: Unit) -> Iterator[Problem]:
+    def problem(field: str, text: str) -> Problem:
+        return Problem(f"The {unit.label}: {text}.", field)
+
+    drawn = "demand" if unit.kind is Kind.CRITICAL_LOAD else "cranking power"
+    for field, words in (("capacity_mw", "capacity"), ("cranking_mw", drawn)):
+        if not 0 <= (value := getattr(unit, field)) <= MOST_MW:
+            yield problem(field, f"{words} must be from 0 to {MOST_MW:,} MW, not {value:g}")
+    for field, words in (
+        ("cranking_periods", "cranking time"),
+        ("ramping_periods", "ramping time"),
+        ("earliest", "the earliest start"),
+    ):
+        value = getattr(unit, field) or 0
+        if not 0 <= value <= MOST_PERIODS:
+            yield problem(field, f"{words} must be from 0 to {clock(MOST_PERIODS)}")
+        elif value != int(value):
+            yield problem(field, f"{words} must be a whole number of periods")
+    if unit.latest is not None and unit.latest < 1:
+        yield problem("latest", f"the latest start must be {clock(1)} or later")
+    elif unit.latest is not None and unit.latest < (unit.earliest or 1):
+        window = f"({clock(unit.latest)}) is before the earliest ({clock(unit.earliest or 1)})"
+        yield problem("latest", f"the latest start {window}")
+
+
+def _repeated_ids(case: Case) -> Iterator[Problem]:
+    for noun, items in (("bus", case.buses), ("line", case.lines), ("unit", case.units)):
+        counts = Counter(item.id for item in items)
+        if repeated := [name for name, times in counts.items() if times > 1]:
+            yield Problem(f"Each {noun} needs an id of its own. Repeated: {listed(repeated)}.")
+
+
+def _unknown_buses(case: Case) -> Iterator[Problem]:
+    ends = (end for line in case.lines for end in (line.source, line.target))
+    for owners, buses in (("Lines end", ends), ("Units stand", (u.bus for u in case.units))):
+        if unknown := [bus for bus in dict.fromkeys(buses) if bus not in case.bus_by_id]:
+            yield Problem(f"{owners} at buses that the grid lacks: {listed(unknown)}.", "bus")
+
+
+def _bus_figures(case: Case) -> Iterator[Problem]:
+    if wrong := [bus.id for bus in case.buses if not math.isfinite(bus.injection_mw)]:
+        yield Problem(f"Generation and load must be numbers. Check buses {listed(wrong)}.")
+
+
+def _missing_black_start(case: Case) -> Iterator[Problem]:
+    if not case.black_starts:
+        yield Problem("The grid needs at least one black-start unit in service.", "black_start")
+
+
+def _balance_limits(case: Case) -> Iterator[Problem]:
+    for limit in (case.balance_limit_mw, *case.island_limits_mw.values()):
+        if limit is not None and not 0 <= limit < math.inf:
+            yield Problem(f"A balance limit must be 0 MW or more, not {limit:g}.", "limit_mw")
+    if unknown := [bus for bus in case.island_limits_mw if bus not in case.black_starts]:
+        message = f"A balance limit names no island: no black-start unit at {listed(unknown)}."
+        yield Problem(message, "island")
+
+
+def _pins(case: Case) -> Iterator[Problem]:
+    if unknown := [bus for bus in case.pins if bus not in case.bus_by_id]:
+        yield Problem(f"Pinned buses are not in the grid: {listed(unknown)}.", "bus")
+    if unknown := [bus for bus in dict.fromkeys(case.pins.values()) if bus not in case.black_starts]:
+        message = f"Buses are pinned to no island: no black-start unit at {listed(unknown)}."
+        yield Problem(message, "island")
+    if rivals := [bus for bus in case.black_starts if case.pins.get(bus, bus) != bus]:
+        yield Problem(f"A black-start bus cannot join another island: {listed(rivals)}.", "bus")

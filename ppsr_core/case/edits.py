@@ -1,0 +1,290 @@
+"""The planner's changes to a case. Each is a small record, so that it can be listed and saved."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeVar
+
+from ppsr_core.case.checks import check_case
+from ppsr_core.case.clock import clock
+from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.case.wording import counted, listed, megawatts
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class AddUnit:
+    """Add a black-start unit or a generator, or mark a load as critical."""
+
+    unit: Unit
+    op: Literal["add_unit"] = "add_unit"
+
+    def apply(self, case: Case) -> Case:
+        _need_live_bus(case, self.unit.bus)
+        return replace(case, units=(*case.units, self.unit))
+
+    def describe(self, case: Case) -> str:
+        is_load = self.unit.kind is Kind.CRITICAL_LOAD
+        size = megawatts(self.unit.cranking_mw if is_load else self.unit.capacity_mw)
+        return f"Add a {self.unit.label} ({size})"
+
+
+@dataclass(frozen=True)
+class MoveUnit:
+    """The unit keeps its id, and an island that it alone founds keeps its pins and its limit."""
+
+    unit: str
+    bus: str
+    op: Literal["move_unit"] = "move_unit"
+
+    def apply(self, case: Case) -> Case:
+        _need_live_bus(case, self.bus)
+        old = _find(case.unit_by_id, self.unit, "unit").bus
+        moved = _with_unit(case, self.unit, bus=self.bus)
+        if old in moved.black_starts or self.bus in case.black_starts:
+            return moved
+        renamed = {old: self.bus}
+        return replace(
+            moved,
+            pins={bus: renamed.get(island, island) for bus, island in case.pins.items()},
+            island_limits_mw={renamed.get(b, b): mw for b, mw in case.island_limits_mw.items()},
+        )
+
+    def describe(self, case: Case) -> str:
+        return f"Move the {case.unit_by_id[self.unit].label} to bus {self.bus}"
+
+
+@dataclass(frozen=True)
+class ChangeUnit:
+    """Set some of a unit's figures; None leaves a figure as it is."""
+
+    unit: str
+    capacity_mw: float | None = None
+    cranking_mw: float | None = None
+    cranking_periods: int | None = None
+    ramping_periods: int | None = None
+    op: Literal["change_unit"] = "change_unit"
+
+    def apply(self, case: Case) -> Case:
+        names = ("capacity_mw", "cranking_mw", "cranking_periods", "ramping_periods")
+        changes = {name: value for name in names if (value := getattr(self, name)) is not None}
+        return _with_unit(case, self.unit, **changes)
+
+    def describe(self, case: Case) -> str:
+        unit = case.unit_by_id[self.unit]
+        drawn = "demand" if unit.kind is Kind.CRITICAL_LOAD else "cranking power"
+        powers = (("capacity", self.capacity_mw), (drawn, self.cranking_mw))
+        times = (("cranking time", self.cranking_periods), ("ramping time", self.ramping_periods))
+        figures = [f"{name} {megawatts(mw)}" for name, mw in powers if mw is not None]
+        figures += [f"{name} {clock(periods)}" for name, periods in times if periods is not None]
+        return f"Give the {unit.label} {listed(figures)}"
+
+
+@dataclass(frozen=True)
+class MakeBlackStart:
+    """Let a generator start itself in period 1. It keeps its cranking and ramping times."""
+
+    unit: str
+    op: Literal["make_black_start"] = "make_black_start"
+
+    def apply(self, case: Case) -> Case:
+        unit = _find(case.unit_by_id, self.unit, "unit")
+        if unit.kind is not Kind.GENERATOR:
+            raise InputError(Problem(f"The {unit.label} is not a generator.", "unit"))
+        converted = replace(
+            unit, kind=Kind.BLACK_START, cranking_mw=0.0, earliest=None, latest=None
+        )
+        # Last in the list, so that the islands before it keep their colours.
+        return replace(case, units=(*(u for u in case.units if u is not unit), converted))
+
+    def describe(self, case: Case) -> str:
+        return f"Make the {case.unit_by_id[self.unit].label} black-start"
+
+
+@dataclass(frozen=True)
+class SetWindow:
+    """Set both ends of a unit's window; None clears an end."""
+
+    unit: str
+    earliest: int | None = None
+    latest: int | None = None
+    op: Literal["set_window"] = "set_window"
+
+    def apply(self, case: Case) -> Case:
+        if _find(case.unit_by_id, self.unit, "unit").kind is Kind.BLACK_START:
+            raise InputError(Problem("A black-start unit always starts first.", "unit"))
+        return _with_unit(case, self.unit, earliest=self.earliest, latest=self.latest)
+
+    def describe(self, case: Case) -> str:
+        label = case.unit_by_id[self.unit].label
+        ends = (("no earlier than", self.earliest), ("no later than", self.latest))
+        window = listed(f"{words} {clock(end)}" for words, end in ends if end is not None)
+        return f"Start the {label} {window}" if window else f"Clear the window of the {label}"
+
+
+@dataclass(frozen=True)
+class SetBalanceLimit:
+    """Set or, with None, clear the limit for all islands or for one."""
+
+    limit_mw: float | None
+    island: str | None = None
+    op: Literal["set_balance_limit"] = "set_balance_limit"
+
+    def apply(self, case: Case) -> Case:
+        if self.island is None:
+            return replace(case, balance_limit_mw=self.limit_mw)
+        _find(case.black_starts, self.island, "island")
+        limits = _with_entry(case.island_limits_mw, self.island, self.limit_mw)
+        return replace(case, island_limits_mw=limits)
+
+    def describe(self, case: Case) -> str:
+        scope = "all islands" if self.island is None else f"island {self.island}"
+        if self.limit_mw is None:
+            return f"Clear the balance limit of {scope}"
+        return f"Balance {scope} within {megawatts(self.limit_mw)}"
+
+
+@dataclass(frozen=True)
+class SetInService:
+    """Take buses, lines or units out of service, or put them back."""
+
+    what: Literal["bus", "line", "unit"]
+    ids: tuple[str, ...]
+    in_service: bool = False
+    op: Literal["set_in_service"] = "set_in_service"
+
+    def apply(self, case: Case) -> Case:
+        table = {"bus": "buses", "line": "lines", "unit": "units"}[self.what]
+        return _with_items(case, table, self.what, self.ids, in_service=self.in_service)
+
+    def describe(self, case: Case) -> str:
+        if self.what == "unit":
+            names = listed(f"the {case.unit_by_id[unit].label}" for unit in self.ids)
+        else:
+            names = listed(f"{self.what} {name}" for name in self.ids)
+        return f"Put {names} in service" if self.in_service else f"Take {names} out of service"
+
+
+@dataclass(frozen=True)
+class KeepOpen:
+    line: str
+    kept_open: bool = True
+    op: Literal["keep_open"] = "keep_open"
+
+    def apply(self, case: Case) -> Case:
+        return _with_items(case, "lines", "line", [self.line], kept_open=self.kept_open)
+
+    def describe(self, case: Case) -> str:
+        return f"Keep line {self.line} open" if self.kept_open else f"Let line {self.line} close"
+
+
+@dataclass(frozen=True)
+class PinBus:
+    """Pin a bus to an island or, with None, free it."""
+
+    bus: str
+    island: str | None
+    op: Literal["pin_bus"] = "pin_bus"
+
+    def apply(self, case: Case) -> Case:
+        _find(case.bus_by_id, self.bus, "bus")
+        if self.island is not None:
+            _find(case.black_starts, self.island, "island")
+            if self.bus in case.black_starts and self.bus != self.island:
+                raise InputError(Problem(f"Bus {self.bus} founds an island of its own.", "bus"))
+        return replace(case, pins=_with_entry(case.pins, self.bus, self.island))
+
+    def describe(self, case: Case) -> str:
+        if self.island is None:
+            return f"Unpin bus {self.bus}"
+        return f"Pin bus {self.bus} to island {self.island}"
+
+
+@dataclass(frozen=True)
+class UseSplit:
+    """Replace all pins with the planner's own split: bus to island."""
+
+    islands: Mapping[str, str]
+    op: Literal["use_split"] = "use_split"
+
+    def apply(self, case: Case) -> Case:
+        pinned = replace(case, pins=dict(self.islands))
+        check_case(pinned)
+        return pinned
+
+    def describe(self, case: Case) -> str:
+        if not self.islands:
+            return "Unpin every bus"
+        return f"Use a given split of {counted(len(self.islands), 'bus', 'buses')}"
+
+
+Edit = (
+    AddUnit
+    | MoveUnit
+    | ChangeUnit
+    | MakeBlackStart
+    | SetWindow
+    | SetBalanceLimit
+    | SetInService
+    | KeepOpen
+    | PinBus
+    | UseSplit
+)
+
+
+def apply_edits(case: Case, edits: Iterable[Edit]) -> Case:
+    """The case after the edits, checked. Raises InputError if one cannot be made."""
+    for edit in edits:
+        case = _without_lost_islands(edit.apply(case))
+    check_case(case)
+    return case
+
+
+def describe_edits(case: Case, edits: Iterable[Edit]) -> list[str]:
+    """A sentence for each edit, in terms of the case as it stood before that edit."""
+    sentences = []
+    for edit in edits:
+        sentences.append(edit.describe(case))
+        case = _without_lost_islands(edit.apply(case))
+    return sentences
+
+
+def _without_lost_islands(case: Case) -> Case:
+    """Pins and limits go with their island, and a new black-start bus sheds its pin."""
+    if not case.pins and not case.island_limits_mw:
+        return case
+    islands = case.black_starts
+    return replace(
+        case,
+        pins={b: root for b, root in case.pins.items() if root in islands and b not in islands},
+        island_limits_mw={bus: mw for bus, mw in case.island_limits_mw.items() if bus in islands},
+    )
+
+
+def _find(items: Mapping[str, Item], name: str, noun: str) -> Item:
+    if name not in items:
+        raise InputError(Problem(f"There is no {noun} {name} in this case.", noun))
+    return items[name]
+
+
+def _need_live_bus(case: Case, bus: str) -> None:
+    if not _find(case.bus_by_id, bus, "bus").in_service:
+        raise InputError(Problem(f"Bus {bus} is out of service.", "bus"))
+
+
+def _with_entry(entries: Mapping[str, Item], key: str, value: Item | None) -> dict[str, Item]:
+    others = {name: entry for name, entry in entries.items() if name != key}
+    return others if value is None else {**others, key: value}
+
+
+def _with_items(case: Case, table: str, noun: str, ids: Iterable[str], **changes: Any) -> Case:
+    items = {item.id: item for item in getattr(case, table)}
+    for name in ids:
+        items[name] = replace(_find(items, name, noun), **changes)
+    tables: dict[str, Any] = {table: tuple(items.values())}
+    return replace(case, **tables)
+
+
+def _with_unit(case: Case, unit: str, **changes: Any) -> Case:
+    return _with_items(case, "units", "unit", [unit], **changes)

@@ -1,0 +1,22 @@
+"""Breadth-first search on a plain neighbour table.
+
+Every plan is verified with it, so it stays free of networkx's import and graph-building time.
+"""
+
+from collections.abc import Container, Iterable, Mapping, Sequence
+
+
+def breadth_first(
+    neighbours: Mapping[str, Sequence[str]],
+    roots: Iterable[str],
+    within: Container[str] | None = None,
+) -> dict[str, str | None]:
+    """Map each bus reached, nearest first, to the bus before it; a root maps to None."""
+    parents: dict[str, str | None] = dict.fromkeys(roots)
+    queue = list(parents)
+    for bus in queue:
+        for other in neighbours[bus]:
+            if other not in parents and (within is None or other in within):
+                parents[other] = bus
+                queue.append(other)
+    return parents

@@ -1,0 +1,163 @@
+"""Frozen data that describes one restoration problem. Times are in periods, counted from 1."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+
+from ppsr_core.case.graph import breadth_first
+
+TOLERANCE_MW = 1e-6
+
+
+class Kind(StrEnum):
+    BLACK_START = "BS"
+    GENERATOR = "NBS"
+    CRITICAL_LOAD = "CL"
+
+    @property
+    def noun(self) -> str:
+        return {"BS": "black-start unit", "NBS": "generator", "CL": "critical load"}[self.value]
+
+
+@dataclass(frozen=True, slots=True)
+class Bus:
+    id: str
+    name: str = ""
+    generation_mw: float = 0.0
+    load_mw: float = 0.0
+    base_kv: float | None = None
+    longitude: float | None = None
+    latitude: float | None = None
+    in_service: bool = True
+
+    @property
+    def injection_mw(self) -> float:
+        return self.generation_mw - self.load_mw
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """A line that is kept open still exists, but no island may rely on it."""
+
+    id: str
+    source: str
+    target: str
+    in_service: bool = True
+    kept_open: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """A critical load's demand is its `cranking_mw`. `assumed` marks made-up figures."""
+
+    id: str
+    bus: str
+    kind: Kind
+    capacity_mw: float = 0.0
+    cranking_mw: float = 0.0
+    cranking_periods: int = 0
+    ramping_periods: int = 0
+    earliest: int | None = None
+    latest: int | None = None
+    name: str = ""
+    assumed: bool = False
+    in_service: bool = True
+
+    def output_mw(self, age: int) -> float:
+        """MW in the unit's `age`-th period; 1 is the period in which it starts."""
+        if age < 1:
+            return 0.0
+        if self.kind is Kind.BLACK_START:
+            ramped = age - self.cranking_periods
+        elif self.kind is Kind.CRITICAL_LOAD or age <= self.cranking_periods:
+            return -self.cranking_mw
+        else:
+            ramped = age - self.cranking_periods - 1
+        return self.capacity_mw * min(1.0, max(0.0, ramped / max(self.ramping_periods, 1)))
+
+    @property
+    def full_output_age(self) -> int:
+        """The age from which the output no longer changes."""
+        if self.kind is Kind.CRITICAL_LOAD:
+            return 1
+        idle = self.cranking_periods + (self.kind is Kind.GENERATOR)
+        return idle + max(self.ramping_periods, 1)
+
+    @property
+    def label(self) -> str:
+        """The unit in a sentence: 'generator at bus 10'."""
+        which = "" if self.id == self.bus or self.kind is Kind.BLACK_START else f" {self.id}"
+        return f"{self.kind.noun}{which} at bus {self.bus}"
+
+
+@dataclass(frozen=True)
+class Case:
+    """A grid, its units and the planner's conditions. An island is named by its black-start bus.
+
+    `island_limits_mw` overrides `balance_limit_mw` for single islands. `pins` maps a bus to the
+    island it must join.
+    """
+
+    name: str
+    buses: tuple[Bus, ...]
+    lines: tuple[Line, ...]
+    units: tuple[Unit, ...]
+    balance_limit_mw: float | None = None
+    island_limits_mw: Mapping[str, float] = field(default_factory=dict)
+    pins: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def bus_by_id(self) -> dict[str, Bus]:
+        return {bus.id: bus for bus in self.buses}
+
+    @cached_property
+    def line_by_id(self) -> dict[str, Line]:
+        return {line.id: line for line in self.lines}
+
+    @cached_property
+    def unit_by_id(self) -> dict[str, Unit]:
+        return {unit.id: unit for unit in self.units}
+
+    @cached_property
+    def neighbours(self) -> dict[str, tuple[str, ...]]:
+        """For each bus in service, the buses that it can energise directly."""
+        found: dict[str, dict[str, None]] = {bus.id: {} for bus in self.buses if bus.in_service}
+        for line in self.lines:
+            usable = line.in_service and not line.kept_open and line.source != line.target
+            if usable and line.source in found and line.target in found:
+                found[line.source][line.target] = found[line.target][line.source] = None
+        return {bus: tuple(others) for bus, others in found.items()}
+
+    @cached_property
+    def active_units(self) -> tuple[Unit, ...]:
+        """Units in service on buses in service."""
+        return tuple(u for u in self.units if u.in_service and u.bus in self.neighbours)
+
+    @cached_property
+    def units_to_start(self) -> tuple[Unit, ...]:
+        return tuple(unit for unit in self.active_units if unit.kind is not Kind.BLACK_START)
+
+    @cached_property
+    def black_starts(self) -> dict[str, tuple[Unit, ...]]:
+        """The active black-start units of each island."""
+        found: dict[str, tuple[Unit, ...]] = {}
+        for unit in self.active_units:
+            if unit.kind is Kind.BLACK_START:
+                found[unit.bus] = (*found.get(unit.bus, ()), unit)
+        return found
+
+    @cached_property
+    def dark_buses(self) -> tuple[str, ...]:
+        """Buses in service with no path to any black-start unit."""
+        reached = breadth_first(self.neighbours, self.black_starts)
+        return tuple(bus for bus in self.neighbours if bus not in reached)
+
+    @cached_property
+    def stranded_units(self) -> tuple[Unit, ...]:
+        """Units on dark buses. While there is one, the case has no plan."""
+        dark = set(self.dark_buses)
+        return tuple(unit for unit in self.units_to_start if unit.bus in dark)
+
+    def balance_limit_of(self, island: str) -> float | None:
+        return self.island_limits_mw.get(island, self.balance_limit_mw)

@@ -1,0 +1,24 @@
+"""Small phrases shared by every message."""
+
+from collections.abc import Iterable
+
+
+def megawatts(value: float) -> str:
+    """One decimal, or two significant digits where that would read as nothing."""
+    if 1e-6 < abs(value) < 1:
+        return f"{value:.2g} MW"
+    return f"{round(value, 1) + 0.0:,.1f}".removesuffix(".0") + " MW"
+
+
+def counted(count: int, singular: str, plural: str | None = None) -> str:
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """'a, b and c', cut short with 'and 12 more'."""
+    items = list(names)
+    if len(items) > most:
+        return f"{', '.join(items[:most])} and {len(items) - most:,} more"
+    if len(items) > 1:
+        return f"{', '.join(items[:-1])} and {items[-1]}"
+    return "".join(items)

@@ -1,0 +1,73 @@
+"""The test systems that ship with ppsr."""
+
+import csv
+from functools import cache
+from importlib.resources import files
+
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.ids import named_lines
+from ppsr_core.case.model import Bus, Case, Kind, Unit
+
+DEFAULT_CASE = "ieee118"
+TITLES = {
+    "ieee30": "IEEE-30",
+    "ieee118": "IEEE-118",
+    "ieee300": "IEEE-300",
+    "ieee300-100mw": "IEEE-300, 100 MW black starts",
+    "sc500": "SC-500",
+    "peg1354": "PEG-1354",
+    "rte1888": "RTE-1888",
+    "rte1951": "RTE-1951",
+    "peg2383": "PEG-2383",
+}
+# The other systems carry IEEE-118's units, dealt out by rank.
+_OWN_FIGURES = ("ieee30", "ieee118")
+
+
+@cache
+def builtin_case(name: str) -> Case:
+    if name not in TITLES:
+        raise InputError(f"There is no built-in case '{name}'. Choose from {', '.join(TITLES)}.")
+    rows = _rows(f"{name}.units.csv")
+    assumed = name not in _OWN_FIGURES
+    return Case(
+        name=TITLES[name],
+        buses=tuple(map(_bus, rows)),
+        lines=named_lines((row["Source"], row["Target"]) for row in _rows(f"{name}.lines.csv")),
+        units=tuple(_unit(row, assumed) for row in rows if row["Type"] != "Trans"),
+    )
+
+
+def _rows(file_name: str) -> list[dict[str, str]]:
+    text = (files(__package__) / "cases" / file_name).read_text(encoding="utf-8")
+    return list(csv.DictReader(text.splitlines()))
+
+
+def _bus(row: dict[str, str]) -> Bus:
+    return Bus(
+        id=row["Bus"],
+        name=row.get("Name", ""),
+        generation_mw=float(row["Generation (MW)"]),
+        load_mw=float(row["Load (MW)"]),
+        base_kv=float(row["Base kV"]),
+    )
+
+
+def _unit(row: dict[str, str], assumed: bool) -> Unit:
+    def periods(column: str) -> int:
+        return int(row.get(f"{column} (5 min)") or 0)
+
+    kind = Kind(row["Type"])
+    is_load, has_window = kind is Kind.CRITICAL_LOAD, kind is not Kind.BLACK_START
+    return Unit(
+        id=row["Bus"],
+        bus=row["Bus"],
+        kind=kind,
+        capacity_mw=float(row["Capacity (MW)"]),
+        cranking_mw=float(row["Cranking Power (MW)"]),
+        cranking_periods=0 if is_load else periods("Cranking Time"),
+        ramping_periods=periods("Ramping Time"),
+        earliest=periods("ET") if has_window and periods("ET") > 1 else None,
+        latest=periods("LT") if has_window and periods("LT") else None,
+        assumed=assumed,
+    )

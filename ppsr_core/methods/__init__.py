@@ -1,0 +1,1 @@
+"""Solution methods: each turns a case into plans and bounds."""

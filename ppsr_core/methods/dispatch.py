@@ -1,0 +1,30 @@
+"""Run the chosen method on a case."""
+
+import threading
+from collections.abc import Callable
+from importlib import import_module
+
+from ppsr_core.case.checks import check_case
+from ppsr_core.case.model import Case
+from ppsr_core.methods.obvious import settle_the_obvious
+from ppsr_core.methods.options import Options, Shortcuts
+from ppsr_core.methods.progress import Progress
+from ppsr_core.plan.result import Event, Result
+
+
+def run_method(
+    case: Case,
+    options: Options,
+    on_event: Callable[[Event], None] | None = None,
+    stop: threading.Event | None = None,
+    shortcuts: Shortcuts | None = None,
+) -> Result:
+    check_case(case)
+    shortcuts = shortcuts or Shortcuts()
+    progress = Progress(case, options, on_event, stop)
+    settle_the_obvious(progress)
+    progress.raise_bound(shortcuts.lower_bound, shortcuts.bound_reason)
+    if not progress.infeasible:
+        # Imported on demand: each method pays only for the libraries that it uses.
+        import_module(f"ppsr_core.methods.{options.method}").run(progress, shortcuts)
+    return progress.result()

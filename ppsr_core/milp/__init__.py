@@ -1,0 +1,1 @@
+"""Integer programs, and the worker processes that solve them."""

@@ -1,0 +1,1 @@
+"""The answer: a plan, its verifier and what follows from it."""

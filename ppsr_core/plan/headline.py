@@ -1,0 +1,27 @@
+"""A result in one line of plain words."""
+
+from ppsr_core.case.clock import clock
+from ppsr_core.plan.result import Result, Status
+
+
+def outcome(restoration_time: int) -> str:
+    if restoration_time == 0:
+        return "Nothing needs starting"
+    return f"Everything started by {clock(restoration_time)}"
+
+
+def closeness(restoration_time: int, lower_bound: int) -> str:
+    if lower_bound >= restoration_time:
+        return "proven fastest"
+    if lower_bound <= 1:
+        return "not proven fastest"
+    return f"at most {clock(restoration_time - lower_bound)} from the fastest possible"
+
+
+def headline(result: Result) -> str:
+    if (time := result.restoration_time) is not None:
+        return f"{outcome(time)} — {closeness(time, result.lower_bound)}"
+    if result.status is Status.INFEASIBLE:
+        return "No plan exists — proven"
+    ending = "the search was stopped" if result.stopped else "time ran out"
+    return f"No plan found before {ending} — one may still exist"

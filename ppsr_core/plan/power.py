@@ -1,0 +1,41 @@
+"""An island's megawatts: spare capacity over time, and load balance."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.plan.model import Island
+
+
+def output_curves(started: Iterable[tuple[Unit, int]], periods: int) -> NDArray[np.float64]:
+    """A row for each unit and start, with its MW in periods 1 to `periods`."""
+    rows = [
+        (
+            start,
+            np.inf if unit.kind is Kind.CRITICAL_LOAD else unit.cranking_periods,
+            unit.kind is not Kind.BLACK_START,
+            max(unit.ramping_periods, 1),
+            unit.capacity_mw,
+            unit.cranking_mw,
+        )
+        for unit, start in started
+    ]
+    columns = np.array(rows, dtype=float).reshape(-1, 6).T[:, :, np.newaxis]
+    start, cranking, is_cranked, ramping, capacity, drawn = columns
+    age = np.arange(1, periods + 1) - start + 1
+    produced = capacity * np.clip((age - cranking - is_cranked) / ramping, 0, 1)
+    return produced - drawn * is_cranked * ((age >= 1) & (age <= cranking))
+
+
+def spare_mw(case: Case, island: Island, periods: int) -> NDArray[np.float64]:
+    """What the island's units sum to in periods 1 to `periods`."""
+    started = [(unit, 1) for unit in case.black_starts[island.black_start]]
+    started += [(case.unit_by_id[unit], start) for unit, start in island.starts.items()]
+    return output_curves(started, periods).sum(axis=0)
+
+
+def imbalance_mw(case: Case, island: Island) -> float:
+    """Generation minus load over the island's buses, the black-start bus aside."""
+    return sum(case.bus_by_id[b].injection_mw for b in island.buses if b != island.black_start)

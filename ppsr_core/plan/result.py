@@ -1,0 +1,103 @@
+"""What a solve reports, while it runs and when it ends."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ppsr_core.case.edits import Edit
+from ppsr_core.plan.model import Plan
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class PlanFound:
+    """A verified plan: faster than the one before, or as fast and tidier."""
+
+    seconds: float
+    plan: Plan
+    source: str
+
+
+@dataclass(frozen=True)
+class BoundRaised:
+    """No plan ends before period `lower_bound`, for the reason given."""
+
+    seconds: float
+    lower_bound: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that the user should know, such as a change of solver."""
+
+    seconds: float
+    text: str
+
+
+@dataclass(frozen=True)
+class RunEnded:
+    """One independent run of the randomized method. The times are None if it found no plan."""
+
+    seconds: float
+    run: int
+    first_time: int | None
+    final_time: int | None
+
+
+Event = PlanFound | BoundRaised | Notice | RunEnded
+
+
+@dataclass(frozen=True)
+class BoundStep:
+    """Both bounds, just after one of them moved, and what moved it."""
+
+    seconds: float
+    lower_bound: int
+    upper_bound: int | None
+    reason: str
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A change under which the case has a plan."""
+
+    text: str
+    edits: tuple[Edit, ...]
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Conditions that cannot all hold, and where they lie on the grid."""
+
+    conditions: tuple[str, ...]
+    buses: tuple[str, ...] = ()
+    lines: tuple[str, ...] = ()
+    remedies: tuple[Remedy, ...] = ()
+
+
+@dataclass(frozen=True)
+class Result:
+    """`reason` says why there is no plan, or else why none can beat the lower bound."""
+
+    status: Status
+    plan: Plan | None
+    lower_bound: int
+    reason: str
+    seconds: float
+    method: str
+    solver: str
+    history: tuple[BoundStep, ...] = ()
+    notices: tuple[str, ...] = ()
+    runs: tuple[RunEnded, ...] = ()
+    conflict: Conflict | None = None
+    stopped: bool = False
+
+    @property
+    def restoration_time(self) -> int | None:
+        return self.plan.restoration_time if self.plan else None

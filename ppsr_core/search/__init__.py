@@ -1,0 +1,1 @@
+"""Compiled search that finds and tidies plans."""

@@ -1,0 +1,1 @@
+"""Reports of a plan for people to read: HTML, PDF, slides and tables."""
