@@ -90,7 +90,9 @@ def _balance_limits(case: Case) -> Iterator[Problem]:
 def _pins(case: Case) -> Iterator[Problem]:
     if unknown := [bus for bus in case.pins if bus not in case.bus_by_id]:
         yield Problem(f"Pinned buses are not in the grid: {listed(unknown)}.", "bus")
-    if unknown := [bus for bus in dict.fromkeys(case.pins.values()) if bus not in case.black_starts]:
+    if unknown := [
+        bus for bus in dict.fromkeys(case.pins.values()) if bus not in case.black_starts
+    ]:
         message = f"Buses are pinned to no island: no black-start unit at {listed(unknown)}."
         yield Problem(message, "island")
     if rivals := [bus for bus in case.black_starts if case.pins.get(bus, bus) != bus]:

@@ -99,7 +99,10 @@ class _Worker:
 
     def _read(self) -> None:
         assert self.process.stdout is not None
-        with contextlib.suppress(EOFError, OSError, pickle.PickleError), self.process.stdout as pipe:
+        with (
+            contextlib.suppress(EOFError, OSError, pickle.PickleError),
+            self.process.stdout as pipe,
+        ):
             while True:
                 kind, value = pickle.load(pipe)
                 if kind != "message":

@@ -1,0 +1,106 @@
+"""Solve a matrix with HiGHS."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ppsr_core.milp.matrix import Matrix, Outcome, Terms, Verdict, load_solution
+
+NAME = "HiGHS"
+_Status = highspy.HighsModelStatus
+_HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
+
+
+def solve_matrix(matrix: Matrix, terms: Terms) -> Outcome:
+    highs = _loaded(matrix, terms)
+    cutoff = math.inf if terms.cutoff is None else terms.cutoff
+
+    def on_tick(event: Any) -> None:
+        bound, best = event.data_out.mip_dual_bound, event.data_out.mip_primal_bound
+        if terms.on_bound and math.isfinite(bound):
+            terms.on_bound(min(bound, cutoff))
+        satisfied = terms.first_only and best <= cutoff and math.isfinite(best)
+        event.interrupt(satisfied or terms.cancelled())
+
+    def on_improvement(event: Any) -> None:
+        if terms.on_solution and event.data_out.objective_function_value <= cutoff:
+            load_solution(matrix, event.data_out.mip_solution)
+            terms.on_solution()
+
+    highs.cbMipInterrupt.subscribe(on_tick)
+    highs.cbMipImprovingSolution.subscribe(on_improvement)
+    highs.run()
+    return _outcome(highs, matrix, terms, cutoff)
+
+
+def _loaded(matrix: Matrix, terms: Terms) -> highspy.Highs:
+    highs = highspy.Highs()
+    # The thread pool is the process's, and refuses a model that asks for another size.
+    highs.resetGlobalScheduler(True)
+    options: dict[str, Any] = {
+        "output_flag": False,
+        "threads": terms.threads,
+        "random_seed": terms.seed % 2**31,
+        "time_limit": float(terms.seconds),
+        "mip_rel_gap": 0.0,
+    }
+    if terms.nodes is not None:
+        options["mip_max_nodes"] = terms.nodes
+    if terms.cutoff is not None and _is_mip(matrix, terms):
+        options["objective_bound"] = float(terms.cutoff) + 1e-5
+    if not terms.heuristics:
+        options["mip_heuristic_effort"] = 0.0
+        options |= {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS refused the option {name}={value}.")
+    status = highs.passModel(
+        len(matrix.cost),
+        len(matrix.row_lower),
+        len(matrix.values),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        matrix.offset,
+        matrix.cost,
+        matrix.lower,
+        matrix.upper,
+        matrix.row_lower,
+        matrix.row_upper,
+        matrix.row_starts[:-1],
+        matrix.columns,
+        matrix.values,
+        (matrix.integer & (not terms.relax)).astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused the model.")
+    if terms.warm_start:
+        known = [i for i, variable in enumerate(matrix.variables) if variable.value is not None]
+        values = np.array([matrix.variables[i].value for i in known], dtype=float)
+        highs.setSolution(len(known), np.array(known, dtype=np.int32), values)
+    return highs
+
+
+def _outcome(highs: highspy.Highs, matrix: Matrix, terms: Terms, cutoff: float) -> Outcome:
+    status, info = highs.getModelStatus(), highs.getInfo()
+    objective = info.objective_function_value
+    solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    finished = status == _Status.kOptimal
+    # HiGHS calls a solution past the cutoff optimal once it has ruled out all within it.
+    if status == _Status.kInfeasible or (finished and objective > cutoff + 1e-5):
+        return Outcome(Verdict.INFEASIBLE, NAME, bound=cutoff)
+    if _is_mip(matrix, terms):
+        bound = min(info.mip_dual_bound, cutoff) if info.mip_node_count > 0 else -math.inf
+    else:
+        bound = -math.inf
+    if not solved or objective > cutoff + 1e-5:
+        return Outcome(Verdict.UNKNOWN, NAME, bound=bound)
+    load_solution(matrix, highs.getSolution().col_value)
+    if finished:
+        return Outcome(Verdict.OPTIMAL, NAME, objective, objective)
+    return Outcome(Verdict.FEASIBLE, NAME, objective, bound)
+
+
+def _is_mip(matrix: Matrix, terms: Terms) -> bool:
+    return bool(matrix.integer.any()) and not terms.relax
