@@ -1,0 +1,142 @@
+"""Seeded cases small enough for brute force, which between them use every rule of the model."""
+
+import random
+from dataclasses import replace
+
+from ppsr_core.case.ids import free_unit_id, named_lines
+from ppsr_core.case.model import Bus, Case, Kind, Unit
+
+
+def paper_example():
+    """The paper's three units on a line of three buses. Its restoration time is 4."""
+    return Case(
+        name="Three units",
+        buses=(Bus("1"), Bus("2"), Bus("3")),
+        lines=named_lines([("1", "2"), ("2", "3")]),
+        units=(
+            Unit("1", "1", Kind.BLACK_START, 10),
+            Unit("2", "2", Kind.GENERATOR, 60, 10, 2, 3),
+            Unit("3", "3", Kind.GENERATOR, 180, 30, 6, 9),
+        ),
+    )
+
+
+def tiny_case(seed, *, conditions=True):
+    """Up to 9 buses, 3 islands and 6 units to start. About a quarter have no plan.
+
+    Without `conditions` there are no windows, limits, pins, outages or dark buses.
+    """
+    rng = random.Random(seed)
+    names = [str(number) for number in range(1, rng.randint(4, 8) + 1)]
+    roots = rng.sample(names, rng.choice([1, 2, 2, 2, 2, 3, 3]))
+    case = Case(
+        name=f"Tiny {seed}",
+        buses=tuple(_bus(rng, name) for name in names),
+        lines=_lines(rng, names),
+        units=_units(rng, names, roots),
+    )
+    chances = (
+        (0.5, _with_windows),
+        (0.3, _with_limits),
+        (0.2, _with_pins),
+        (0.25, _with_outage),
+        (0.1, _with_dark_bus),
+    )
+    for chance, add_condition in chances:
+        if conditions and rng.random() < chance:
+            case = add_condition(rng, case)
+    return case
+
+
+def _bus(rng, name):
+    return Bus(name, generation_mw=rng.choice([0, 0, 10, 25]), load_mw=rng.choice([0, 5, 7.5, 15]))
+
+
+def _lines(rng, names):
+    """A random tree and a few more lines, which may run parallel to others."""
+    tree = [(rng.choice(names[:index]), name) for index, name in enumerate(names) if index]
+    return named_lines(tree + [tuple(rng.sample(names, 2)) for _ in range(rng.randint(1, 4))])
+
+
+def _units(rng, names, roots):
+    drafts = [_black_start(rng, root) for root in roots]
+    if rng.random() < 0.15:
+        drafts.append(_black_start(rng, rng.choice(roots)))
+    others = [name for name in names if name not in roots]
+    for index in range(rng.choice([0, *[3, 4, 4, 5, 5, 5, 6, 6] * 6])):
+        bus = rng.choice(others if rng.random() < 0.9 else roots)
+        if index and rng.random() < 0.2:
+            drafts.append(replace(drafts[-1], bus=bus))
+        elif index > 1 and rng.random() < 0.45:
+            drafts.append(Unit("", bus, Kind.CRITICAL_LOAD, cranking_mw=rng.randint(4, 40) / 2))
+        else:
+            drafts.append(_generator(rng, bus, gentle=index < len(roots)))
+    units = {}
+    for draft in drafts:
+        name = free_unit_id(draft.bus, units)
+        units[name] = replace(draft, id=name)
+    return tuple(units.values())
+
+
+def _black_start(rng, bus):
+    slow = rng.random() < 0.35
+    cranking, ramping = (rng.randint(0, 3), rng.randint(0, 4)) if slow else (0, rng.randint(0, 1))
+    return Unit("", bus, Kind.BLACK_START, rng.choice([6, 8, 10, 10, 12.5]), 0, cranking, ramping)
+
+
+def _generator(rng, bus, gentle):
+    """A gentle one needs little to crank, so that most cases can get going."""
+    drawn = rng.choice([0, 3, 4, 5, 5, 6, 6, 8, 10]) if gentle else rng.randint(8, 36) / 2
+    cranking = rng.choice([0, 1, 1, 2, 2, 3, 4])
+    return Unit("", bus, Kind.GENERATOR, rng.randint(8, 40), drawn, cranking, rng.randint(0, 4))
+
+
+def _with_windows(rng, case):
+    def windowed(unit):
+        if unit.kind is Kind.BLACK_START or rng.random() < 0.6:
+            return unit
+        earliest = rng.choice([None, None, 1, 2, 3, rng.randint(2, 9)])
+        latest = (earliest or 1) + rng.randint(0, 7) if rng.random() < 0.65 else None
+        return replace(unit, earliest=earliest, latest=latest)
+
+    return replace(case, units=tuple(map(windowed, case.units)))
+
+
+def _with_limits(rng, case):
+    scope = rng.choice(["all", "all", "one", "both"])
+    if scope != "one":
+        case = replace(case, balance_limit_mw=rng.choice([7.5, 15, 20, 25, 30, 40]))
+    if scope != "all":
+        island = rng.choice(list(case.black_starts))
+        case = replace(case, island_limits_mw={island: rng.choice([0, 5, 10, 20, 50])})
+    return case
+
+
+def _with_pins(rng, case):
+    roots = list(case.black_starts)
+    others = [bus.id for bus in case.buses if bus.id not in roots]
+    pinned = rng.sample(others, min(len(others), rng.randint(1, 2)))
+    return replace(case, pins={bus: rng.choice(roots) for bus in pinned})
+
+
+def _with_outage(rng, case):
+    table, change = rng.choice(
+        [
+            ("lines", {"in_service": False}),
+            ("lines", {"kept_open": True}),
+            ("buses", {"in_service": False}),
+            ("units", {"in_service": False}),
+        ]
+    )
+    items = getattr(case, table)
+    lost = rng.choice(items)
+    changed = tuple(replace(item, **change) if item is lost else item for item in items)
+    after = replace(case, **{table: changed})
+    # Pins and limits name islands, so no island may go.
+    return after if after.black_starts.keys() == case.black_starts.keys() else case
+
+
+def _with_dark_bus(rng, case):
+    dark = Bus("dark", load_mw=100)
+    stranded = (Unit("dark", "dark", Kind.CRITICAL_LOAD, cranking_mw=1),) * (rng.random() < 0.15)
+    return replace(case, buses=(*case.buses, dark), units=case.units + stranded)
