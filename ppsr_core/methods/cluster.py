@@ -1,0 +1,117 @@
+"""Tasks on a Dask cluster. The scheduler runs a lost worker's tasks again on another."""
+
+import contextlib
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from functools import partial
+from typing import Any
+
+from ppsr_core.case.errors import InputError, Problem
+
+CONNECT_SECONDS = 10.0
+# How long stopped tasks get to hand in what they have. One with no worker never would.
+_GRACE_SECONDS = 2.0
+_POLL_SECONDS = 0.2
+
+
+class Cluster:
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise _problem(
+                "A cluster needs Dask. Install it with: pip install distributed"
+            ) from None
+        self._address = address
+        try:
+            self._client = distributed.Client(
+                address, timeout=CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError, RuntimeError) as error:
+            raise _problem(f"No Dask scheduler answers at {address}: {error}") from None
+        try:
+            self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            self._client.close()
+            cure = f"Start one with: dask worker {address}"
+            raise _problem(f"The scheduler at {address} has no worker. {cure}") from None
+        self._stop = distributed.Event(f"ppsr-stop-{uuid.uuid4().hex}", client=self._client)
+        self._stopped_at: float | None = None
+        self._running: set[Any] = set()
+        self._slots, self._counted_at = 1, -_POLL_SECONDS
+
+    def slots(self) -> int:
+        """Workers may come and go while tasks run."""
+        if time.monotonic() > self._counted_at + _POLL_SECONDS:
+            with self._connected():
+                self._slots = max(1, sum(self._client.nthreads().values()))
+            self._counted_at = time.monotonic()
+        return self._slots
+
+    def submit(self, work: Callable[[Any, threading.Event], Any], item: Any) -> Future[Any]:
+        # As a partial, Dask does not search the arguments for futures, which takes long on a grid.
+        task = partial(_run_on_worker, work, item, self._stop.name)
+        with self._connected():
+            remote = self._client.submit(task, key=f"ppsr-{uuid.uuid4().hex}")
+        local: Future[Any] = Future()
+        self._running.add(remote)
+        remote.add_done_callback(partial(self._hand_over, local))
+        return local
+
+    def stop(self) -> None:
+        with self._connected():
+            if self._stopped_at is None:
+                self._stopped_at = time.monotonic()
+                self._stop.set()
+            elif time.monotonic() > self._stopped_at + _GRACE_SECONDS:
+                self._client.cancel(list(self._running))
+
+    def close(self) -> None:
+        with contextlib.suppress(InputError), self._connected():
+            self._stop.set() if self._running else self._stop.clear()
+        self._client.close()
+
+    def _hand_over(self, local: Future[Any], remote: Any) -> None:
+        """Fetching waits for a result that died with its worker to be made again."""
+        try:
+            local.set_result(remote.result())
+        except BaseException as error:
+            local.set_exception(error if isinstance(error, Exception) else RuntimeError(error))
+        finally:
+            self._running.discard(remote)
+
+    @contextlib.contextmanager
+    def _connected(self) -> Iterator[None]:
+        lost = _problem(f"The connection to the scheduler at {self._address} was lost.")
+        if self._client.status != "running":
+            raise lost
+        try:
+            yield
+        except OSError:
+            raise lost from None
+
+
+def _problem(message: str) -> InputError:
+    return InputError(Problem(message, "scheduler"))
+
+
+def _run_on_worker(work: Callable[[Any, threading.Event], Any], item: Any, stop_name: str) -> Any:
+    import distributed
+
+    stop_all = distributed.Event(stop_name, client=distributed.get_client())
+    stop = threading.Event()
+
+    def relay() -> None:
+        with contextlib.suppress(OSError):
+            while not stop_all.is_set() and not stop.wait(_POLL_SECONDS):
+                pass
+        stop.set()
+
+    threading.Thread(target=relay, daemon=True).start()
+    try:
+        return work(item, stop)
+    finally:
+        stop.set()
