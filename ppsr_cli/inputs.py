@@ -1,0 +1,100 @@
+"""From CASE and its flags to a study, the same for every command."""
+
+import inspect
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, get_args
+
+import typer
+
+from ppsr_core.case.edits import SetBalanceLimit
+from ppsr_core.case.errors import InputError
+from ppsr_core.files.builtin import TITLES, builtin_case
+from ppsr_core.studies.model import Study
+
+
+def _flag(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Input")
+
+
+_CASE = f"A grid file (lines table, .m, .mat, .raw, .xlsx), a saved study, or: {', '.join(TITLES)}."
+_UNITS = "A table of black-start units, generators and critical loads."
+_ISLANDS = "A split of your own: each bus and its island."
+_COORDINATES = "A table of each bus's latitude and longitude."
+_BALANCE = "The most that an island's generation and load may differ."
+_COLUMN = "What a column holds, such as 'Start-up=cranking_time:min' or 'Notes=ignore'. Repeatable."
+_DECIMAL = "The decimal mark, where a table leaves it open."
+_ENCODING = "The encoding of text files that are not Unicode, such as cp1250."
+
+Columns = Annotated[list[str] | None, _flag("--column", "HEADER=FIELD", _COLUMN)]
+Decimal = Annotated[str | None, _flag("--decimal", "point|comma", _DECIMAL)]
+Encoding = Annotated[str | None, _flag("--encoding", "NAME", _ENCODING)]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    case: Annotated[str | None, typer.Argument(metavar="CASE", help=_CASE)] = None
+    units: Annotated[Path | None, _flag("--units", "FILE", _UNITS)] = None
+    islands: Annotated[Path | None, _flag("--islands", "FILE", _ISLANDS)] = None
+    coordinates: Annotated[Path | None, _flag("--coordinates", "FILE", _COORDINATES)] = None
+    balance_limit: Annotated[float | None, _flag("--balance-limit", "MW", _BALANCE)] = None
+    column: Columns = None
+    decimal: Decimal = None
+    encoding: Encoding = None
+
+
+def takes_study(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a Typer command CASE and the input flags in place of its first parameter, a Study.
+
+    If that parameter is annotated `Study | None`, CASE may be left out.
+    """
+    first, *own = inspect.signature(command, eval_str=True).parameters.values()
+    case, *flags = inspect.signature(Inputs).parameters.values()
+    optional = type(None) in get_args(first.annotation)
+    parameters = [case if optional else case.replace(default=case.empty), *own, *flags]
+
+    @wraps(command)
+    def run(**given: Any) -> Any:
+        inputs = Inputs(**{each.name: given.pop(each.name) for each in (case, *flags)})
+        return command(None if inputs == Inputs() else open_study(inputs), **given)
+
+    keywords = [each.replace(kind=each.KEYWORD_ONLY) for each in parameters]
+    run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
+
+
+def open_study(inputs: Inputs) -> Study:
+    """Raises InputError. What was rounded, ignored or moved is told on standard error."""
+    if inputs.case is None:
+        raise InputError("Name the CASE that these flags belong to.")
+    name = inputs.case.lower()
+    study = Study(builtin_case(name)) if name in TITLES else None
+    if study is None or inputs.units or inputs.islands or inputs.coordinates:
+        study = _from_files(inputs, study)
+    if inputs.balance_limit is not None:
+        scenario = study.scenario()
+        edits = (*scenario.edits, SetBalanceLimit(inputs.balance_limit))
+        study = study.with_scenario(replace(scenario, edits=edits, result=None))
+        study.case_of()
+    return study
+
+
+def _from_files(inputs: Inputs, builtin: Study | None) -> Study:
+    from ppsr_core.files.reading.choices import Choices
+    from ppsr_core.files.reading.opening import read_paths
+
+    reading = read_paths(
+        builtin or str(inputs.case),
+        units=inputs.units,
+        islands=inputs.islands,
+        coordinates=inputs.coordinates,
+        choices=Choices.from_flags(inputs.column or (), inputs.decimal, inputs.encoding),
+    )
+    study = reading.checked_study()
+    for note in reading.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    return study
