@@ -1,0 +1,130 @@
+// The one clock that every drawing of a playback follows. Time is in periods, and may be fractional.
+(function (player) {
+  "use strict";
+
+  const SPEEDS = [0.5, 1, 2, 4, 8];
+  const SECONDS_PER_PERIOD = 1.5;
+  // After the last start only ramping is left, which can last hours: it passes in this long.
+  const TAIL_SECONDS = 8;
+  // A tab that was hidden resumes where it was, not at the end.
+  const LONGEST_FRAME_SECONDS = 0.5;
+
+  class Clock {
+    constructor(timeline) {
+      this.finish = timeline.finish;
+      this.end = timeline.end;
+      this.time = 0;
+      this.speed = 1;
+      this.playing = false;
+      this.listeners = new Set();
+    }
+
+    get period() {
+      return Math.floor(this.time);
+    }
+
+    // Calls the listener now and on every change. Returns the function that ends this.
+    follow(listener) {
+      this.listeners.add(listener);
+      listener(this);
+      return () => this.listeners.delete(listener);
+    }
+
+    play() {
+      if (this.playing) return;
+      if (this.time >= this.end) this.time = 0;
+      this.playing = true;
+      let last = null;
+      const frame = (now) => {
+        this.advance(Math.min((now - (last ?? now)) / 1000, LONGEST_FRAME_SECONDS));
+        last = now;
+        if (this.playing) this.request = requestAnimationFrame(frame);
+      };
+      this.request = requestAnimationFrame(frame);
+      this.announce();
+    }
+
+    // Rests on a whole period, so that the drawing shows just what the caption says.
+    pause() {
+      if (this.playing) this.seek(this.period);
+    }
+
+    toggle() {
+      if (this.playing) this.pause();
+      else this.play();
+    }
+
+    step(periods) {
+      this.seek(this.period + periods);
+    }
+
+    seek(time) {
+      cancelAnimationFrame(this.request);
+      this.playing = false;
+      this.time = Math.max(0, Math.min(this.end, time));
+      this.announce();
+    }
+
+    setSpeed(speed) {
+      this.speed = speed;
+      this.announce();
+    }
+
+    changeSpeed(notches) {
+      this.setSpeed(SPEEDS[SPEEDS.indexOf(this.speed) + notches] ?? this.speed);
+    }
+
+    // Acts on a key press, unless the focused element has its own use for that key.
+    handleKey(event) {
+      const action = {
+        " ": () => this.toggle(),
+        k: () => this.toggle(),
+        ArrowRight: () => this.step(1),
+        ArrowLeft: () => this.step(-1),
+        ".": () => this.step(1),
+        ",": () => this.step(-1),
+        Home: () => this.seek(0),
+        End: () => this.seek(this.end),
+        "+": () => this.changeSpeed(1),
+        "=": () => this.changeSpeed(1),
+        "-": () => this.changeSpeed(-1),
+      }[event.key];
+      if (!action || player.keyIsTaken(event)) return false;
+      event.preventDefault();
+      action();
+      return true;
+    }
+
+    advance(seconds) {
+      const usual = 1 / SECONDS_PER_PERIOD;
+      const inTail = this.time >= this.finish + 1;
+      const rate = inTail ? Math.max(usual, (this.end - this.finish) / TAIL_SECONDS) : usual;
+      this.time = Math.min(this.end, this.time + seconds * rate * this.speed);
+      this.playing = this.time < this.end;
+      this.announce();
+    }
+
+    announce() {
+      this.listeners.forEach((listener) => listener(this));
+    }
+  }
+
+  player.keyIsTaken = function (event) {
+    if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return true;
+    const within = (selector) => Boolean(event.target.closest?.(selector));
+    if (event.key === " " && within("button, summary, [role=button]")) return true;
+    return within(
+      "input:not(.player-slider), textarea, select, [contenteditable], [role=grid], " +
+        "[role=treegrid], [role=tablist], [role=menu], [role=listbox], [role=dialog]",
+    );
+  };
+
+  // "dark", "cranking", "ramping" or "full", for the unit in that row of the timeline.
+  player.phase = function (units, row, time) {
+    if (time < units.start[row]) return "dark";
+    if (time < units.ramp[row]) return "cranking";
+    return time < units.full[row] ? "ramping" : "full";
+  };
+
+  Object.assign(player, { Clock, SPEEDS });
+})((window.ppsrPlayer ??= {}));

@@ -1,0 +1,101 @@
+// The player's buttons, caption and legend, and the whole player in one call.
+(function (player) {
+  "use strict";
+
+  const ICONS = {
+    play: "M4 2l10 6-10 6z",
+    pause: "M3 2h4v12H3zM9 2h4v12H9z",
+    back: "M3 3h2v10H3zM13 3v10L6 8z",
+    forward: "M11 3h2v10h-2zM3 3v10l7-5z",
+  };
+  const LEGEND = [
+    ["star", "black-start unit"],
+    ["cranking", "generator cranking"],
+    ["ramping", "ramping"],
+    ["full", "full output"],
+    ["load", "critical load"],
+    ["tie", "tie line"],
+  ];
+
+  // Strings become text nodes, so a bus's name can never become markup.
+  function element(tag, attributes = {}, ...children) {
+    const made = ["svg", "path"].includes(tag)
+      ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+      : document.createElement(tag);
+    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+    made.append(...children);
+    return made;
+  }
+
+  function dress(button, icon, label, key) {
+    button.setAttribute("aria-label", label);
+    button.title = `${label} (${key})`;
+    const picture = element("path", { d: ICONS[icon] });
+    button.replaceChildren(element("svg", { viewBox: "0 0 16 16", "aria-hidden": true }, picture));
+    return button;
+  }
+
+  function button(name, action) {
+    const made = element("button", { type: "button", class: `player-${name}` });
+    made.addEventListener("click", action);
+    return made;
+  }
+
+  function controls(clock, { frames }) {
+    const play = button("play", () => clock.toggle());
+    const slider = element("input", { type: "range", class: "player-slider", "aria-label": "Time" });
+    Object.assign(slider, { min: 0, max: clock.end, oninput: () => clock.seek(Number(slider.value)) });
+    const options = player.SPEEDS.map((speed) => element("option", { value: speed }, `${speed}×`));
+    const speed = element("select", { class: "player-speed", "aria-label": "Speed" }, ...options);
+    speed.onchange = () => clock.setSpeed(Number(speed.value));
+    const time = element("span", { class: "player-time" });
+    const caption = element("span", { class: "player-caption" });
+
+    const shown = {};
+    clock.follow(({ period, playing }) => {
+      speed.value = clock.speed;
+      if (playing !== shown.playing) {
+        dress(play, playing ? "pause" : "play", playing ? "Pause" : "Play", "space");
+        // A screen reader cannot keep up with a running clock.
+        caption.setAttribute("aria-live", playing ? "off" : "polite");
+      }
+      if (period !== shown.period) {
+        slider.value = period;
+        slider.setAttribute("aria-valuetext", frames[period].clock);
+        time.textContent = frames[period].clock;
+        caption.textContent = caption.title = frames[period].caption;
+      }
+      Object.assign(shown, { period, playing });
+    });
+    return element(
+      "div",
+      { class: "player-controls", role: "group", "aria-label": "Playback" },
+      dress(button("back", () => clock.step(-1)), "back", "Step back", "←"),
+      play,
+      dress(button("forward", () => clock.step(1)), "forward", "Step forward", "→"),
+      ...[slider, speed, time, caption],
+    );
+  }
+
+  function legend() {
+    const entries = LEGEND.map(([mark, words]) =>
+      element("li", {}, element("i", { class: `player-mark-${mark}` }), words),
+    );
+    return element("ul", { class: "player-legend", "aria-label": "Legend" }, ...entries);
+  }
+
+  // Fills the container with grid, legend and controls. Keys work while the focus is inside it.
+  function mount(container, timeline) {
+    const canvas = element("canvas", { class: "player-grid", role: "img" });
+    canvas.setAttribute("aria-label", "The grid, lit as far as the clock has run");
+    const clock = new player.Clock(timeline);
+    container.classList.add("player");
+    container.replaceChildren(canvas, legend(), controls(clock, timeline));
+    const grid = new player.Grid(canvas, timeline);
+    clock.follow(({ time }) => grid.draw(time));
+    container.addEventListener("keydown", (event) => clock.handleKey(event));
+    return { clock, grid };
+  }
+
+  Object.assign(player, { element, controls, legend, mount });
+})((window.ppsrPlayer ??= {}));

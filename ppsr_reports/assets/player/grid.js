@@ -1,0 +1,160 @@
+// A canvas that shows a timeline's grid at any moment, with zoom, pan and hover details.
+(function (player) {
+  "use strict";
+
+  const KINDS = { BS: "black-start unit", NBS: "generator", CL: "critical load" };
+  const PHASES = { dark: "not started", cranking: "cranking", ramping: "ramping", full: "at full output" };
+  const MOST_NAMED = 150;
+  const MOST_ZOOM = 60;
+  const extent = (values) =>
+    values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
+
+  // On a dark page, mixes white into the colours that would otherwise vanish.
+  player.shade = function (colour, dark) {
+    const channels = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
+    const brightness = (0.3 * channels[0] + 0.59 * channels[1] + 0.11 * channels[2]) / 255;
+    if (!dark || brightness >= 0.45) return colour;
+    const white = (0.45 - brightness) / (1 - brightness);
+    return `rgb(${channels.map((value) => Math.round(value + (255 - value) * white))})`;
+  };
+
+  // For each bus, the row of the unit that it is drawn as, or -1.
+  player.leadingUnits = function ({ buses, units }) {
+    const rank = (row) => Object.keys(KINDS).indexOf(units.kind[row]);
+    const leading = buses.id.map(() => -1);
+    units.bus.forEach((bus, row) => {
+      if (leading[bus] < 0 || rank(row) < rank(leading[bus])) leading[bus] = row;
+    });
+    return leading;
+  };
+
+  class Grid {
+    // Options: `marked`, bus ids to ring; `interactive`, zoom and pan; `onView`, told of each move.
+    constructor(canvas, timeline, { marked = [], interactive = true, onView = () => {} } = {}) {
+      Object.assign(this, { canvas, timeline, onView, time: timeline.end, focus: null });
+      const wanted = new Set(marked);
+      this.marked = timeline.buses.id.flatMap((id, row) => (wanted.has(id) ? [row] : []));
+      this.unitAt = player.leadingUnits(timeline);
+      this.bounds = [extent(timeline.buses.x), extent(timeline.buses.y)];
+      this.view = { zoom: 1, x: 0, y: 0 };
+      this.resizes = new ResizeObserver(() => this.refresh());
+      this.resizes.observe(canvas);
+      canvas.addEventListener("pointermove", (event) => this.describe(event));
+      if (interactive) this.listen();
+    }
+
+    destroy() {
+      this.resizes.disconnect();
+    }
+
+    setView(view) {
+      this.view = view;
+      this.refresh();
+    }
+
+    // Call after the theme changes; size and view changes call it themselves.
+    refresh() {
+      const { canvas, view } = this;
+      const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+      if (!width || !height) return;
+      canvas.width = Math.round(width * devicePixelRatio);
+      canvas.height = Math.round(height * devicePixelRatio);
+      const style = getComputedStyle(canvas);
+      const variable = (name) => style.getPropertyValue(`--player-${name}`).trim();
+      const theme = { font: style.fontFamily, fontSize: parseFloat(style.fontSize) };
+      for (const name of ["ink", "paper", "unlit"]) theme[name] = variable(name);
+
+      const { buses, islands } = this.timeline;
+      const [[left, right], [top, bottom]] = this.bounds;
+      const margin = theme.fontSize * 2.4;
+      const fit = Math.min(
+        (width - 2 * margin) / (right - left || 1e-9),
+        (height - 2 * margin) / (bottom - top || 1e-9),
+      );
+      const scale = fit * view.zoom;
+      const x = buses.x.map((at) => width / 2 + view.x + (at - (left + right) / 2) * scale);
+      const y = buses.y.map((at) => height / 2 + view.y + (at - (top + bottom) / 2) * scale);
+      const spacing = Math.sqrt((width * height) / x.length) * view.zoom;
+      const size = Math.max(1, Math.min(theme.fontSize * 0.55, spacing / 9));
+      const seen = x.flatMap((at, bus) =>
+        at >= 0 && at <= width && y[bus] >= 0 && y[bus] <= height ? [bus] : [],
+      );
+      const roomy = seen.length <= MOST_NAMED && spacing > theme.fontSize * 6.5;
+      this.scene = {
+        ...{ x, y, width, height, size, theme, timeline: this.timeline, unitAt: this.unitAt },
+        starSize: Math.max(size, theme.fontSize * 0.36),
+        colours: islands.map(({ colour }) => player.shade(colour, style.colorScheme === "dark")),
+        marked: this.marked,
+        named: roomy ? seen : this.marked.length <= 12 ? this.marked : [],
+      };
+      this.draw(this.time, this.pulse);
+    }
+
+    // `pulse` rings the units that start in this period.
+    draw(time, pulse = true) {
+      Object.assign(this, { time, pulse });
+      if (!this.scene) return;
+      const context = this.canvas.getContext("2d");
+      context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+      context.clearRect(0, 0, this.scene.width, this.scene.height);
+      player.paint(context, { ...this.scene, time, pulse, focus: this.focus });
+    }
+
+    describe({ offsetX, offsetY }) {
+      if (!this.scene) return;
+      const { buses, units, islands, frames } = this.timeline;
+      let [bus, nearest] = [-1, this.scene.size * 2 + 4];
+      this.scene.x.forEach((x, row) => {
+        const distance = Math.hypot(x - offsetX, this.scene.y[row] - offsetY);
+        if (distance < nearest) [bus, nearest] = [row, distance];
+      });
+      if (bus < 0) return this.canvas.removeAttribute("title");
+      const island = islands[buses.island[bus]];
+      const details = units.bus.flatMap((at, row) => {
+        if (at !== bus) return [];
+        const phase = player.phase(units, row, this.time);
+        const state = units.kind[row] === "CL" && phase === "full" ? "supplied" : PHASES[phase];
+        return [`${KINDS[units.kind[row]]}, start at ${frames[units.start[row]].clock}: ${state}`];
+      });
+      const name = `Bus ${buses.id[bus]} ${buses.name[bus]}`.trim();
+      this.canvas.title = [name, island ? `island ${island.id}` : "left dark", ...details].join("\n");
+    }
+
+    listen() {
+      const { canvas } = this;
+      const move = (view) => {
+        this.setView(view.zoom > 1 ? view : { zoom: 1, x: 0, y: 0 });
+        this.onView(this.view);
+      };
+      const pan = (x, y) => move({ ...this.view, x: this.view.x + x, y: this.view.y + y });
+      const zoomBy = (wish, x = 0, y = 0) => {
+        const zoom = Math.min(MOST_ZOOM, this.view.zoom * wish);
+        const factor = zoom / this.view.zoom;
+        move({ zoom, x: x + (this.view.x - x) * factor, y: y + (this.view.y - y) * factor });
+      };
+      canvas.tabIndex = 0;
+      canvas.addEventListener("wheel", (event) => {
+        // Until the grid is clicked, the wheel scrolls the page past it.
+        if (document.activeElement !== canvas && !event.ctrlKey) return;
+        event.preventDefault();
+        const [x, y] = [event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2];
+        zoomBy(Math.exp(-event.deltaY / 400), x, y);
+      });
+      canvas.addEventListener("pointermove", (event) => {
+        if (event.buttons === 1) pan(event.movementX, event.movementY);
+      });
+      canvas.addEventListener("dblclick", () => zoomBy(0));
+      canvas.addEventListener("keydown", (event) => {
+        const arrows = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] };
+        const factor = { i: 1.5, o: 1 / 1.5, 0: 0 }[event.key];
+        if (event.ctrlKey || event.metaKey || event.altKey) return;
+        if (factor !== undefined) zoomBy(factor);
+        else if (event.shiftKey && arrows[event.key]) pan(...arrows[event.key]);
+        else return;
+        event.preventDefault();
+      });
+    }
+  }
+
+  player.Grid = Grid;
+})((window.ppsrPlayer ??= {}));

@@ -1,0 +1,158 @@
+// Paints one moment of a timeline. Marks of one colour share a path, which keeps large grids fast.
+(function (player) {
+  "use strict";
+
+  const TURN = 2 * Math.PI;
+  const MOST_BUSES_WITH_GLOW = 5000;
+  const FADED = 0.18;
+
+  function polygon(path, x, y, radii, corners) {
+    for (let corner = 0; corner < corners; corner++) {
+      const angle = (TURN * corner) / corners;
+      const radius = radii[corner % radii.length];
+      path[corner ? "lineTo" : "moveTo"](x + radius * Math.sin(angle), y - radius * Math.cos(angle));
+    }
+    path.closePath();
+  }
+
+  function disc(path, x, y, radius, share = 1) {
+    path.moveTo(share < 1 ? x : x + radius, y);
+    const from = share < 1 ? -TURN / 4 : 0;
+    path.arc(x, y, radius, from, from + TURN * share);
+  }
+
+  const SHAPES = {
+    BS: (path, x, y, size) => polygon(path, x, y, [size * 2.3, size * 1.05], 10),
+    NBS: (path, x, y, size) => disc(path, x, y, size * 1.15),
+    CL: (path, x, y, size) => path.rect(x - size * 0.7, y - size * 0.7, size * 1.4, size * 1.4),
+    empty: (path, x, y, size) => disc(path, x, y, size * 0.42),
+  };
+
+  function segment(path, scene, from, to, share = 1) {
+    const { x, y } = scene;
+    path.moveTo(x[from], y[from]);
+    path.lineTo(x[from] + (x[to] - x[from]) * share, y[from] + (y[to] - y[from]) * share);
+  }
+
+  function stroke(context, path, colour, width, alpha = 1) {
+    Object.assign(context, { strokeStyle: colour, lineWidth: width, globalAlpha: alpha });
+    context.stroke(path);
+  }
+
+  function fill(context, path, colour, alpha = 1) {
+    Object.assign(context, { fillStyle: colour, globalAlpha: alpha });
+    context.fill(path);
+  }
+
+  function traceLines(scene, layers) {
+    const { lines, buses } = scene.timeline;
+    const [dark, ties] = [new Path2D(), new Path2D()];
+    lines.role.forEach((role, row) => {
+      const [from, to] = [lines.source[row], lines.target[row]];
+      if (role === "off" || scene.time < lines.live[row]) segment(dark, scene, from, to);
+      else if (role === "tie") segment(ties, scene, from, to);
+      else if (role === "mesh") segment(layers[buses.island[from]].mesh, scene, from, to);
+    });
+    buses.parent.forEach((parent, bus) => {
+      if (parent < 0 || scene.time <= buses.leaves[bus]) return;
+      const share = (scene.time - buses.leaves[bus]) / (buses.arrives[bus] - buses.leaves[bus]);
+      segment(layers[buses.island[bus]].paths, scene, parent, bus, Math.min(1, share));
+    });
+    return { dark, ties };
+  }
+
+  function traceBuses(scene, layers) {
+    const { buses, units } = scene.timeline;
+    const { time, size } = scene;
+    const dark = new Path2D();
+    scene.unitAt.forEach((unit, bus) => {
+      const [x, y, layer] = [scene.x[bus], scene.y[bus], layers[buses.island[bus]]];
+      if (units.kind[unit] === "BS") return;
+      const shape = SHAPES[unit < 0 ? "empty" : units.kind[unit]];
+      if (!layer || time < buses.arrives[bus]) return shape(dark, x, y, size);
+      const phase = unit < 0 ? "full" : player.phase(units, unit, time);
+      if (phase === "dark") return shape(dark, x, y, size);
+      shape(phase === "full" ? layer.solid : layer.hollow, x, y, size);
+      if (phase === "ramping") {
+        const share = (time - units.ramp[unit] + 1) / (units.full[unit] - units.ramp[unit] + 1);
+        disc(layer.solid, x, y, size * 1.15, share);
+      }
+      if (unit >= 0 && scene.pulse && Math.floor(time) === units.start[unit]) {
+        disc(layer.pulse, x, y, size * (1.9 + 1.6 * (time % 1)));
+      }
+    });
+    return dark;
+  }
+
+  function paintLabels(context, scene) {
+    const { islands, buses } = scene.timeline;
+    const { theme, size } = scene;
+    Object.assign(context, { globalAlpha: 1, textAlign: "center", textBaseline: "top" });
+    const write = (text, x, y, height, weight) => {
+      context.font = `${weight} ${height}px ${theme.font}`;
+      Object.assign(context, { strokeStyle: theme.paper, lineWidth: height / 3 });
+      context.fillStyle = theme.ink;
+      const half = context.measureText(text).width / 2 + 2;
+      const inside = x < 0 || x > scene.width ? x : Math.max(half, Math.min(scene.width - half, x));
+      context.strokeText(text, inside, y);
+      context.fillText(text, inside, y);
+    };
+    const roots = new Set(islands.map((island) => island.bus));
+    for (const bus of scene.named) {
+      if (roots.has(bus)) continue;
+      write(buses.id[bus], scene.x[bus], scene.y[bus] + size * 1.5, theme.fontSize * 0.8, 400);
+    }
+    for (const { id, bus } of islands) {
+      write(id, scene.x[bus], scene.y[bus] + scene.starSize * 2.1, theme.fontSize, 700);
+    }
+  }
+
+  player.paint = function (context, scene) {
+    const { theme, size, timeline } = scene;
+    const layers = timeline.islands.map((island, row) => ({
+      colour: scene.colours[row],
+      alpha: scene.focus === null || scene.focus === row ? 1 : FADED,
+      ...Object.fromEntries(
+        ["paths", "mesh", "solid", "hollow", "pulse"].map((name) => [name, new Path2D()]),
+      ),
+    }));
+    const lines = traceLines(scene, layers);
+    const darkBuses = traceBuses(scene, layers);
+    const thin = Math.max(0.7, size / 6);
+
+    Object.assign(context, { lineCap: "round", lineJoin: "round" });
+    if (timeline.buses.id.length <= MOST_BUSES_WITH_GLOW) {
+      for (const { paths, colour, alpha } of layers) {
+        stroke(context, paths, colour, size * 4.5, 0.14 * alpha);
+      }
+    }
+    context.lineCap = "butt";
+    stroke(context, lines.dark, theme.unlit, thin);
+    context.setLineDash([thin * 3, thin * 3]);
+    stroke(context, lines.ties, theme.ink, thin, 0.6);
+    context.setLineDash([]);
+    for (const { paths, mesh, colour, alpha } of layers) {
+      stroke(context, mesh, colour, thin, 0.55 * alpha);
+      stroke(context, paths, colour, thin * 2.2, alpha);
+    }
+    fill(context, darkBuses, theme.unlit);
+    for (const { solid, hollow, pulse, colour, alpha } of layers) {
+      fill(context, hollow, theme.paper);
+      stroke(context, hollow, colour, thin * 1.6, alpha);
+      fill(context, solid, colour, alpha);
+      stroke(context, pulse, colour, thin * 1.6, alpha * (1 - (scene.time % 1)));
+    }
+
+    const rings = new Path2D();
+    for (const bus of scene.marked) disc(rings, scene.x[bus], scene.y[bus], size * 1.7 + 1);
+    stroke(context, rings, theme.ink, thin * 1.4);
+    timeline.islands.forEach(({ bus }, row) => {
+      const star = new Path2D();
+      SHAPES.BS(star, scene.x[bus], scene.y[bus], scene.starSize);
+      const lit = scene.time >= timeline.buses.arrives[bus];
+      fill(context, star, lit ? layers[row].colour : theme.unlit);
+      stroke(context, star, theme.ink, 1.5, layers[row].alpha);
+    });
+    paintLabels(context, scene);
+  };
+})((window.ppsrPlayer ??= {}));
