@@ -45,10 +45,10 @@ class Cluster:
 
     def slots(self) -> int:
         """Workers may come and go while tasks run."""
-        if time.monotonic() > self._counted_at + _POLL_SECONDS:
-            with self._connected():
+        with self._connected():
+            if time.monotonic() > self._counted_at + _POLL_SECONDS:
                 self._slots = max(1, sum(self._client.nthreads().values()))
-            self._counted_at = time.monotonic()
+                self._counted_at = time.monotonic()
         return self._slots
 
     def submit(self, work: Callable[[Any, threading.Event], Any], item: Any) -> Future[Any]:

@@ -44,6 +44,7 @@ class Row:
 
     `edits` follow the sweep's own. `stranded` holds unit ids. `spare_mw` is what all islands
     together have to spare at the restoration time. Only a sweep's leading rows keep their `plan`.
+    With `narrows`, every plan of the row gives one for the base, so the base's bound carries over.
     """
 
     subject: str
@@ -54,8 +55,10 @@ class Row:
     restoration_time: int | None = None
     lower_bound: int = 0
     reason: str = ""
+    error: str | None = None
     seconds: float = 0.0
     stranded: tuple[str, ...] = ()
+    narrows: bool = False
     spare_mw: float | None = None
     plan: Plan | None = None
 
@@ -89,6 +92,11 @@ class Sweep:
     @property
     def waiting(self) -> int:
         return sum(row.state is State.WAITING for row in self.rows)
+
+    @property
+    def unsettled(self) -> int:
+        """The rows that failed, or whose bounds have not met."""
+        return sum(row.is_open or row.state is State.FAILED for row in self.rows)
 
     def base_case(self, study_case: Case) -> Case:
         return apply_edits(study_case, self.edits)

@@ -40,7 +40,8 @@ def delay_range(sweep: Sweep, row: Row) -> tuple[float, float] | None:
     if not is_answered(row) or sweep.base is None or sweep.base.plan is None:
         return None
     (low, high), (base_low, base_high) = time_range(row), time_range(sweep.base)
-    return low - base_high, high - base_low
+    least = low - base_high
+    return max(least, 0) if row.narrows else least, high - base_low
 
 
 def is_answered(row: Row) -> bool:

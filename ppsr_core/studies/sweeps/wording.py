@@ -48,9 +48,13 @@ def effect(sweep: Sweep, row: Row) -> str:
     if (delays := delay_range(sweep, row)) is None:
         return "No plan found" if row.restoration_time is None else "Has a plan"
     least, most = delays
-    if most == math.inf:
-        return f"At least {clock(int(least))} later" if least > 0 else "No plan found"
-    return _shift(int(least), int(most))
+    if most < math.inf:
+        return _shift(int(least), int(most))
+    if least > 0:
+        return f"At least {clock(int(least))} later"
+    if row.state is State.SKIPPED:
+        return f"At best {clock(int(-least))} sooner" if least else "No sooner"
+    return "No plan found"
 
 
 def note(row: Row) -> str:
@@ -60,7 +64,7 @@ def note(row: Row) -> str:
         State.WAITING: "Not solved yet",
         State.STANDS: "The base plan still stands",
         State.SKIPPED: "Skipped: its bound shows that it cannot win",
-        State.FAILED: f"Failed: {row.reason}",
+        State.FAILED: f"Failed: {row.error}",
     }
     return openings.get(row.state, row.reason)
 
@@ -97,11 +101,15 @@ def _shift(least: int, most: int) -> str:
 
 def _losses(sweep: Sweep, rows: list[Row]) -> list[str]:
     sentences = []
-    if fatal := [row for row in rows if row.status is Status.INFEASIBLE]:
+    fatal = [row for row in rows if row.status is Status.INFEASIBLE]
+    if sweep.base and sweep.base.status is Status.INFEASIBLE:
+        sentences.append(f"There is no plan even before a loss. {sweep.base.reason}")
+    elif fatal:
         names = listed((row.label for row in fatal), most=3)
         which = names if len(fatal) == 1 else f"any one of {names}"
         sentences.append(f"There is no plan without {which}.")
-    delays = [(row, d) for row in rows if row not in fatal and (d := delay_range(sweep, row))]
+    survivable = (row for row in rows if row.status is not Status.INFEASIBLE)
+    delays = [(row, found) for row in survivable if (found := delay_range(sweep, row))]
     if delays and delays[0][1][0] > 0:
         worst, (least, _) = delays[0]
         certain = all(most <= least for _, (_, most) in delays[1:])
@@ -109,8 +117,11 @@ def _losses(sweep: Sweep, rows: list[Row]) -> list[str]:
         peers = [row.label for row, found in delays if found == delays[0][1]]
         names = worst.label if len(peers) == 1 else f"any one of {listed(peers, most=3)}"
         sentences.append(f"{lead} comes from losing {names}: {effect(sweep, worst).lower()}.")
+    total = counted(len(sweep.rows), "loss", "losses")
     if harmless := sum(most <= 0 for _, (_, most) in delays):
-        sentences.append(f"No delay: {harmless:,} of {counted(len(sweep.rows), 'loss', 'losses')}.")
+        sentences.append(f"There is no delay in {harmless:,} of {total}.")
+    if stands := sum(row.state is State.STANDS for row in rows):
+        sentences.append(f"The base plan still stands in {stands:,} of {total}.")
     return [*sentences, *_open_bounds(rows)]
 
 
@@ -145,3 +156,13 @@ def _curve(sweep: Sweep, rows: list[Row]) -> list[str]:
 def _open_bounds(rows: list[Row]) -> list[str]:
     count = sum(row.is_open for row in rows)
     return [f"The bounds have not met in {counted(count, 'scenario')}."] if count else []
+
+
+def progress_line(sweep: Sweep, seconds_left: float | None) -> str:
+    if sweep.base is None or sweep.base.stopped:
+        return "Solving the base scenario first"
+    done = f"{len(sweep.rows) - sweep.waiting:,} of {counted(len(sweep.rows), 'scenario')} done"
+    if seconds_left is None or not sweep.waiting:
+        return done
+    seconds = math.ceil(seconds_left)
+    return f"{done}, about {f'{seconds} s' if seconds < 100 else f'{round(seconds / 60)} min'} left"

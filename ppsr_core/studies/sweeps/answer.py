@@ -1,0 +1,80 @@
+"""Answer one row. This is what runs on a core or a cluster's worker."""
+
+import threading
+import time
+from dataclasses import dataclass, replace
+
+from ppsr_core.case.edits import apply_edits
+from ppsr_core.case.model import Case
+from ppsr_core.methods.dispatch import run_method
+from ppsr_core.methods.options import Options, Shortcuts
+from ppsr_core.plan.result import BoundRaised, Event, Result, Status
+from ppsr_core.plan.verify import verify
+from ppsr_core.studies.sweeps.bounds import is_settled, with_bound, with_plan, without_any_plan
+from ppsr_core.studies.sweeps.losses import screened
+from ppsr_core.studies.sweeps.model import Row, State, Topic
+from ppsr_core.studies.sweeps.spare import roomiest, total_spare_mw
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all rows of a sweep share."""
+
+    topic: Topic
+    case: Case
+    base: Result
+    options: Options
+
+
+@dataclass(frozen=True)
+class Question:
+    """The solve ends once the row is proven slower than `rival`, the best time of any site."""
+
+    index: int
+    row: Row
+    rival: int | None = None
+
+    def cannot_win(self, lower_bound: int) -> bool:
+        return self.rival is not None and lower_bound > self.rival
+
+
+def answer(setting: Setting, question: Question, stop: threading.Event) -> Row:
+    """A row that is stopped midway still waits, and keeps the bounds that it has reached."""
+    began = time.perf_counter()
+    row = question.row
+    if setting.topic.is_loss:
+        row = screened(row, setting.case, setting.base)
+    if row.state is State.WAITING:
+        row = _solved(setting, replace(question, row=row), stop)
+    return replace(row, seconds=row.seconds + time.perf_counter() - began)
+
+
+def _solved(setting: Setting, question: Question, stop: threading.Event) -> Row:
+    def on_event(event: Event) -> None:
+        if isinstance(event, BoundRaised) and question.cannot_win(event.lower_bound):
+            stop.set()
+
+    row = question.row
+    if question.cannot_win(row.lower_bound):
+        return replace(row, state=State.SKIPPED)
+    case = apply_edits(setting.case, row.edits)
+    options = replace(setting.options, previous=row.plan or setting.base.plan)
+    shortcuts = Shortcuts(lower_bound=row.lower_bound, bound_reason=row.reason, tidy=False)
+    result = run_method(case, options, on_event, stop, shortcuts)
+    row = with_bound(with_plan(row, result.plan), result.lower_bound, result.reason)
+    if result.status is Status.INFEASIBLE:
+        row = without_any_plan(row, result.reason)
+    if setting.topic is Topic.SITE:
+        row = _with_spare_mw(row, case)
+    if question.cannot_win(row.lower_bound) and not is_settled(row):
+        return replace(row, state=State.SKIPPED)
+    return row if result.stopped and not is_settled(row) else replace(row, state=State.SOLVED)
+
+
+def _with_spare_mw(row: Row, case: Case) -> Row:
+    if row.plan is None:
+        return row
+    plan = roomiest(case, row.plan)
+    if verify(case, plan):
+        plan = row.plan
+    return replace(with_plan(row, plan), plan=plan, spare_mw=total_spare_mw(case, plan))

@@ -1,0 +1,56 @@
+"""Spare MW, which breaks ties between sites.
+
+It is what all islands together have left at the restoration time, with every unit started. So that
+it does not depend on how a search left the schedule, loads first go as late as they may and
+generators as early as they fit.
+"""
+
+import numpy as np
+
+from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
+from ppsr_core.plan.model import Island, Plan
+from ppsr_core.plan.power import output_curves, spare_mw
+
+
+def total_spare_mw(case: Case, plan: Plan) -> float:
+    horizon = max(plan.restoration_time, 1)
+    return round(sum(float(spare_mw(case, i, horizon)[-1]) for i in plan.islands), 6)
+
+
+def roomiest(case: Case, plan: Plan) -> Plan:
+    """The same islands, no later, and with no less to spare at the plan's restoration time."""
+    horizon = plan.restoration_time
+    return Plan(tuple(_roomiest(case, island, horizon) for island in plan.islands))
+
+
+def _roomiest(case: Case, island: Island, horizon: int) -> Island:
+    starts = dict(island.starts)
+    units = [case.unit_by_id[name] for name in starts]
+    for unit in units:
+        if unit.kind is Kind.CRITICAL_LOAD or starts[unit.id] + unit.cranking_periods > horizon:
+            starts[unit.id] = min(unit.latest or horizon, horizon)
+    generators = [unit for unit in units if unit.kind is Kind.GENERATOR]
+    generators.sort(key=lambda unit: (starts[unit.id], -unit.capacity_mw))
+    spare = spare_mw(case, Island(island.black_start, island.buses, starts), horizon)
+    moved = True
+    while moved:
+        moved = False
+        for unit in generators:
+            start, spare = _earliest_fit(unit, starts[unit.id], spare)
+            moved |= start < starts[unit.id]
+            starts[unit.id] = start
+    return Island(island.black_start, island.buses, starts)
+
+
+def _earliest_fit(unit: Unit, start: int, spare: np.ndarray) -> tuple[int, np.ndarray]:
+    """The earliest start that fits and adds MW at the horizon, and the spare MW that it leaves."""
+    periods = range(unit.earliest or 1, start + 1)
+    curves = output_curves(((unit, period) for period in periods), len(spare))
+    options = spare + curves - curves[-1]
+    better = (options.min(axis=1) >= -TOLERANCE_MW / 2) & (
+        options[:, -1] > spare[-1] + TOLERANCE_MW
+    )
+    if not better.any():
+        return start, spare
+    first = int(better.argmax())
+    return periods[first], options[first]
