@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from ppsr_core.case.edits import Edit, apply_edits
 from ppsr_core.case.model import Case
 from ppsr_core.plan.result import Result
+from ppsr_core.studies.sweeps.model import Sweep
 
 BASE_SCENARIO = "Base case"
 
@@ -28,6 +29,7 @@ class Study:
     scenarios: tuple[Scenario, ...] = (Scenario(BASE_SCENARIO),)
     current: str = BASE_SCENARIO
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    sweeps: tuple[Sweep, ...] = ()
 
     def scenario(self, name: str | None = None) -> Scenario:
         """The scenario of that name, or the current one."""
@@ -40,3 +42,8 @@ class Study:
         """Replace the scenario of the same name, or add it."""
         scenarios = {each.name: each for each in self.scenarios} | {scenario.name: scenario}
         return replace(self, scenarios=tuple(scenarios.values()))
+
+    def with_sweep(self, sweep: Sweep) -> "Study":
+        """Replace the sweep of the same name, or add it."""
+        sweeps = {each.name: each for each in self.sweeps} | {sweep.name: sweep}
+        return replace(self, sweeps=tuple(sweeps.values()))

@@ -1,0 +1,3 @@
+from ppsr_cli.main import main
+
+main()

@@ -1,0 +1,41 @@
+"""Ctrl-C as a request to stop and keep what there is."""
+
+import sys
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+Value = TypeVar("Value")
+
+# On Windows, a wait with no timeout cannot be interrupted.
+_WAKE_SECONDS = 0.2
+
+
+def stoppable(work: Callable[[threading.Event], Value]) -> Value:
+    """Run `work(stop)`. The first Ctrl-C sets `stop`; a second one gives up."""
+    stop, ended = threading.Event(), threading.Event()
+    values: list[Value] = []
+    errors: list[BaseException] = []
+
+    def run() -> None:
+        try:
+            values.append(work(stop))
+        except BaseException as error:
+            errors.append(error)
+        ended.set()
+
+    try:
+        threading.Thread(target=run, daemon=True).start()
+        wait_for(ended)
+    except KeyboardInterrupt:
+        stop.set()
+        print("Stopping, and keeping the best so far.", file=sys.stderr)
+        wait_for(ended)
+    if errors:
+        raise errors[0]
+    return values[0]
+
+
+def wait_for(event: threading.Event) -> None:
+    while not event.wait(_WAKE_SECONDS):
+        pass

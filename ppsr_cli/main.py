@@ -1,0 +1,63 @@
+"""The `ppsr` command. Each subcommand is the function of that name in the module of that name."""
+
+import io
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from ppsr_core.case.errors import InputError
+
+COMMANDS = ("serve", "solve", "generate", "report", "sweep", "site")
+BAD_INPUT = 2
+OWN_FAULT = 3
+_HELP = (
+    "Split a blacked-out grid into islands and find the fastest way to start it. "
+    "With no command, or with only a CASE, ppsr opens the dashboard."
+)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    _survive_any_encoding()
+    if arguments == ["--version"]:
+        from importlib.metadata import version
+
+        print(f"ppsr {version('ppsr')}")
+        return
+    if not arguments or arguments[0] not in (*COMMANDS, "--help", "-h"):
+        arguments.insert(0, "serve")
+    if arguments[0] in ("serve", "solve") and not {"--help", "-h"} & set(arguments):
+        from ppsr_core.milp.workers import warm_workers
+
+        # First of all, so that the solver process loads its libraries while this one does.
+        warm_workers()
+    try:
+        _run(arguments)
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except Exception:
+        # Python would exit with 1, which here means that there is no plan.
+        sys.excepthook(*sys.exc_info())
+        sys.exit(OWN_FAULT)
+
+
+def _run(arguments: list[str]) -> None:
+    import typer
+
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(help=_HELP)(lambda: None)
+    for name in arguments[:1] if arguments[0] in COMMANDS else COMMANDS:
+        app.command(name)(getattr(import_module(f"ppsr_cli.{name}"), name))
+    app(arguments, prog_name="ppsr")
+
+
+def _survive_any_encoding() -> None:
+    """A bus name that the terminal cannot show must not cost the result."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")

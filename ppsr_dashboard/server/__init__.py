@@ -1,0 +1,1 @@
+"""Each browser's workspace, its background runs, and the web server around the page."""

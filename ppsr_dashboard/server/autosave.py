@@ -1,0 +1,49 @@
+"""Keeping the open study on disk, and saying so when that fails."""
+
+from collections.abc import Callable
+
+from ppsr_core.case.errors import InputError
+from ppsr_core.files.atomic import failure_in_words
+from ppsr_core.studies.model import Study
+from ppsr_dashboard.server.shelf import Shelf
+from ppsr_dashboard.server.snapshot import Versions
+
+
+class Autosave:
+    def __init__(self, shelf: Shelf) -> None:
+        self._shelf = shelf
+        self._noted: tuple[int, int] | None = None
+        self._failure = ""
+        self._dismissed = ""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (self._failure,) if self._failure not in ("", self._dismissed) else ()
+
+    def dismiss(self, text: str) -> None:
+        if text == self._failure:
+            self._dismissed = text
+
+    def holds(self, versions: Versions) -> bool:
+        return self._noted == (versions.study, versions.plan) and not self._failure
+
+    def take_note(self, versions: Versions, study: Callable[[], Study]) -> None:
+        """Quick, so that the workspace can hold its lock for this and not for `write`."""
+        if self._noted != (versions.study, versions.plan):
+            self._noted = (versions.study, versions.plan)
+            self._shelf.put(study())
+
+    def write(self) -> bool:
+        """Write whatever is not yet on disk. True if `warnings` changed."""
+        before = self.warnings
+        try:
+            self._shelf.flush()
+            self._failure = self._dismissed = ""
+        except (OSError, InputError) as error:
+            cause = error.__cause__ or error
+            words = failure_in_words(cause) if isinstance(cause, OSError) else str(cause)
+            self._failure = (
+                f"Your latest work is not saved automatically: {words}. What was saved before is "
+                "safe, and ppsr keeps trying. Save downloads a copy."
+            )
+        return self.warnings != before

@@ -1,0 +1,162 @@
+"""Background work, shared fairly between browsers."""
+
+import logging
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Hashable
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from ppsr_core.case.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+
+class State(StrEnum):
+    WAITING = "waiting"
+    SOLVING = "solving"
+    DONE = "done"
+    FAILED = "failed"
+
+    @property
+    def busy(self) -> bool:
+        return self in (State.WAITING, State.SOLVING)
+
+
+class Task:
+    """Runs `work(stop)`. `value` is what it returned; `error` says in words why it failed."""
+
+    def __init__(
+        self,
+        owner: Hashable,
+        work: Callable[[threading.Event], Any],
+        on_change: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.owner = owner
+        self.state = State.WAITING
+        self.value: Any = None
+        self.error = ""
+        self.stop = threading.Event()
+        self.ended = threading.Event()
+        self._work: Callable[[threading.Event], Any] | None = work
+        self._on_change = on_change
+        self._queue: FairQueue | None = None
+
+    @property
+    def place(self) -> int:
+        """1 for the next task to start, and 0 for one that is not waiting."""
+        return self._queue.place(self) if self._queue else 0
+
+    def cancel(self) -> None:
+        """Set `stop`, without waiting. A task still in the queue ends as done, with no value."""
+        self.stop.set()
+        if self._queue and self._queue._withdraw(self):
+            self._end()
+
+    def _run(self) -> None:
+        assert self._work is not None
+        try:
+            self._on_change()
+            self.value = self._work(self.stop)
+        except InputError as error:
+            self.error = str(error)
+        except Exception as error:
+            _log.exception("A background task failed")
+            self.error = f"ppsr met an error of its own ({type(error).__name__}: {error})."
+        finally:
+            self._end()
+
+    def _end(self) -> None:
+        self.state = State.FAILED if self.error else State.DONE
+        # A finished task may be kept for long; what its closures hold need not be.
+        on_change, self._on_change, self._work = self._on_change, lambda: None, None
+        try:
+            on_change()
+        finally:
+            self.ended.set()
+
+
+class FairQueue:
+    """Runs `slots` tasks at a time: in order of arrival, but owners with none running first."""
+
+    def __init__(self, slots: int) -> None:
+        self._slots = slots
+        self._lock = threading.Lock()
+        self._waiting: list[Task] = []
+        self._running: dict[Task, threading.Thread] = {}
+        self._closed = False
+
+    def submit(self, task: Task) -> Task:
+        task._queue = self
+        with self._lock:
+            self._waiting.append(task)
+            self._fill_slots()
+        if self._closed:
+            task.cancel()
+        return task
+
+    def place(self, task: Task) -> int:
+        with self._lock:
+            return self._in_turn().index(task) + 1 if task in self._waiting else 0
+
+    def others_wait(self, owner: Hashable) -> bool:
+        with self._lock:
+            return any(task.owner != owner for task in self._waiting)
+
+    def tasks_of(self, owner: Hashable) -> list[Task]:
+        with self._lock:
+            return [task for task in (*self._waiting, *self._running) if task.owner == owner]
+
+    def cancel_all(self, owner: Hashable) -> None:
+        for task in self.tasks_of(owner):
+            task.cancel()
+
+    def close(self, patience: float) -> None:
+        """Stop every task, and wait up to `patience` seconds for them to end."""
+        with self._lock:
+            self._closed = True
+            tasks, threads = [*self._waiting, *self._running], list(self._running.values())
+        for task in tasks:
+            task.cancel()
+        deadline = time.monotonic() + patience
+        for thread in threads:
+            thread.join(max(0.0, deadline - time.monotonic()))
+
+    def _in_turn(self) -> list[Task]:
+        held = Counter(task.owner for task in self._running)
+        rounds = {}
+        for task in self._waiting:
+            rounds[task] = held[task.owner]
+            held[task.owner] += 1
+        return sorted(self._waiting, key=rounds.__getitem__)
+
+    def _fill_slots(self) -> None:
+        while self._waiting and len(self._running) < self._slots and not self._closed:
+            task = self._in_turn()[0]
+            self._waiting.remove(task)
+            task.state = State.SOLVING
+            thread = threading.Thread(target=self._run, args=(task,), name="ppsr-task", daemon=True)
+            self._running[task] = thread
+            thread.start()
+
+    def _run(self, task: Task) -> None:
+        try:
+            task._run()
+        finally:
+            with self._lock:
+                del self._running[task]
+                self._fill_slots()
+
+    def _withdraw(self, task: Task) -> bool:
+        with self._lock:
+            if found := task in self._waiting:
+                self._waiting.remove(task)
+            return found
+
+
+class Queues(NamedTuple):
+    """Minutes-long studies queue apart, so that they never hold up an edit, a hint or a report."""
+
+    quick: FairQueue
+    long: FairQueue

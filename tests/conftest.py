@@ -1,0 +1,48 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from ppsr_core.case.model import Case
+from ppsr_core.files.builtin import builtin_case
+from ppsr_core.studies.model import Study
+
+# The same examples on every run, and no verdict that depends on how busy the machine is.
+settings.register_profile(
+    "repeatable", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture
+def start_server(tmp_path):
+    """Starts real servers on free ports. They share one data folder unless given another."""
+    from ppsr_dashboard.server.web import Server
+
+    servers = []
+
+    def start(start=None, host="127.0.0.1", folder=tmp_path / "data"):
+        study = Study(start) if isinstance(start, Case) else start
+        servers.append(Server(study, host, 0, folder))
+        return servers[-1]
+
+    yield start
+    for server in servers:
+        server.close()
+
+
+@pytest.fixture
+def server(start_server):
+    return start_server(builtin_case("ieee30"))
+
+
+@pytest.fixture
+def hub(tmp_path):
+    from ppsr_dashboard.server.hub import Hub
+
+    hub = Hub(tmp_path / "data", Study(builtin_case("ieee30")))
+    yield hub
+    hub.close()
+
+
+@pytest.fixture
+def workspace(hub):
+    return hub.workspace("a browser")
