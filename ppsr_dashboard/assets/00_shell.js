@@ -1,0 +1,49 @@
+// The namespace that every part's scripts share, and the switch between views.
+window.ppsr = window.ppsr || {};
+
+ppsr.set = (id, props) => window.dash_clientside.set_props(id, props);
+
+// Children are nodes or strings, so a user's text can never become markup.
+ppsr.element = (tag, attributes = {}, ...children) => {
+  const node = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+    else node.setAttribute(name, value);
+  }
+  node.append(...children);
+  return node;
+};
+
+ppsr.debounced = (action, milliseconds) => {
+  let timer;
+  return (...values) => {
+    clearTimeout(timer);
+    timer = setTimeout(action, milliseconds, ...values);
+  };
+};
+
+ppsr.typing = (event) => Boolean(event.target.closest?.("input, textarea, [contenteditable]"));
+
+ppsr.view = () => document.body.dataset.view;
+ppsr.show = (view) => ppsr.set("view", { value: view });
+
+(() => {
+  const panelOf = (view) => document.getElementById(`view-panel-${view}`);
+
+  function viewInAddress() {
+    const query = new URLSearchParams(location.search);
+    const wanted = [location.hash.slice(1), query.get("view"), query.has("exercise") && "train"];
+    return wanted.find(panelOf) || "plan";
+  }
+
+  // Panels are hidden, never unmounted: Cytoscape goes blank when it is mounted a second time.
+  ppsr.viewChosen = (view) => {
+    if (!view) return ppsr.show(viewInAddress());
+    for (const panel of document.querySelectorAll(".view")) panel.hidden = panel !== panelOf(view);
+    document.body.dataset.view = view;
+    history.replaceState(null, "", `#${view}`);
+    document.dispatchEvent(new CustomEvent("ppsr:view", { detail: view }));
+  };
+
+  addEventListener("hashchange", () => ppsr.view() && ppsr.show(viewInAddress()));
+})();

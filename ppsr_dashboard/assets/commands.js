@@ -1,0 +1,66 @@
+// Sends buttons and forms to the server in the order they were used. See shell/commands.py.
+(() => {
+  let queue = Promise.resolve();
+
+  async function post(name, values) {
+    try {
+      const reply = await fetch(`_command/${name}`, {
+        method: "POST",
+        headers: { "Content-Type": "application/json" },
+        body: JSON.stringify(values),
+      });
+      if (reply.ok) return (await reply.json()).problems;
+      return [{ text: `ppsr could not do that (error ${reply.status}).` }];
+    } catch {
+      return [{ text: "ppsr does not answer, so nothing was changed." }];
+    } finally {
+      ppsr.poke();
+    }
+  }
+
+  // Resolves to the problems that made the server refuse; none if it went through.
+  ppsr.command = (name, values = {}) => (queue = queue.then(() => post(name, values)));
+
+  function clearRefusals() {
+    for (const note of document.querySelectorAll(".refusal")) note.remove();
+    for (const input of document.querySelectorAll("[aria-errormessage=refusal]")) {
+      input.removeAttribute("aria-invalid");
+      input.removeAttribute("aria-errormessage");
+    }
+  }
+
+  function refuse(source, problems) {
+    const text = problems.map((problem) => problem.text).join(" ");
+    const place = source.closest("form, .row, li") ?? source.parentElement;
+    if (!source.isConnected) return ppsr.toast(text);
+    place.append(ppsr.element("p", { id: "refusal", class: "refusal", role: "alert" }, text));
+    place.lastChild.scrollIntoView({ block: "nearest" });
+    const inputs = [...(source.elements ?? [])].filter((input) => input.name);
+    const named = inputs.filter((input) => problems.some(({ field }) => field === input.name));
+    for (const input of inputs.length === 1 ? inputs : named) {
+      input.setAttribute("aria-invalid", "true");
+      input.setAttribute("aria-errormessage", "refusal");
+    }
+  }
+
+  async function run(source, fields = {}) {
+    const problems = await ppsr.command(source.dataset.command, { ...JSON.parse(source.dataset.values), ...fields });
+    clearRefusals();
+    if (problems.length) refuse(source, problems);
+    else document.dispatchEvent(new CustomEvent("ppsr:done", { detail: source.dataset.command }));
+  }
+
+  ppsr.toast = (message) =>
+    ppsr.set("toasts", { sendNotifications: [{ action: "show", id: message, message, color: "red", withBorder: true }] });
+
+  document.addEventListener("click", ({ target }) => {
+    const source = target.closest("button[data-command]");
+    if (source) run(source);
+  });
+  document.addEventListener("submit", (event) => {
+    if (!event.target.dataset.command) return;
+    event.preventDefault();
+    run(event.target, Object.fromEntries(new FormData(event.target)));
+  });
+  document.addEventListener("input", clearRefusals);
+})();

@@ -1,0 +1,228 @@
+// One grid on the page: keeps its Cytoscape instance in step with its model. See grid/component.py.
+(() => {
+  const MARGIN_PX = 30;
+  const READABLE_ZOOM = 0.7;
+  const MOST_ZOOM = 6;
+
+  class Grid {
+    constructor(id) {
+      this.id = id;
+      this.model = new ppsr.GridModel();
+      this.look = { dark: false, scale: 1 };
+      this.brush = null;
+      this.drawnBuses = new Map();
+      this.drawnLines = new Map();
+    }
+
+    get ready() {
+      return Boolean(this.model.islands);
+    }
+
+    draw(scene) {
+      if (!scene) return;
+      if (!this.attach()) {
+        clearTimeout(this.retry);
+        this.retry = setTimeout(() => this.draw(scene), 30);
+        return;
+      }
+      if (scene.key !== this.key) {
+        if (!scene.geometry) return;
+        this.key = scene.key;
+        if (this.model.setGeometry(scene.geometry)) this.clear();
+        for (const [bus, { element }] of this.drawnBuses) element.position(this.positionOf(bus));
+        ppsr.set(`${this.id}-have`, { data: scene.key });
+      }
+      this.model.setScene(scene);
+      this.refresh();
+      this.frame.dispatchEvent(new CustomEvent("ppsr:scene", { bubbles: true, detail: this.id }));
+    }
+
+    mark(name, buses, lines) {
+      if (!this.ready) return;
+      this.model.mark(name, buses, lines);
+      this.refreshSoon();
+    }
+
+    select(selection) {
+      if (!this.ready) return;
+      this.model.select(selection);
+      this.refreshSoon();
+    }
+
+    setLook(look) {
+      Object.assign(this.look, look);
+      this.refreshSoon();
+    }
+
+    setBrush(island) {
+      this.brush = island ?? null;
+      if (!this.attach()) return;
+      this.stage.classList.toggle("painting", this.brush !== null);
+      this.cy.autoungrabify(this.fixed || this.brush !== null);
+    }
+
+    fit() {
+      if (!this.ready) return;
+      const { x, y, width, height } = this.model.bounds();
+      const room = (size) => Math.max(size - 2 * MARGIN_PX * this.look.scale, 50);
+      const zoom = Math.min(room(this.cy.width()) / width, room(this.cy.height()) / height, 2.5);
+      this.cy.minZoom(zoom / 2).maxZoom(MOST_ZOOM);
+      this.centre({ x, y }, zoom);
+      this.fitted = true;
+      this.refreshSoon();
+    }
+
+    zoomBy(factor) {
+      const middle = { x: this.cy.width() / 2, y: this.cy.height() / 2 };
+      this.cy.zoom({ level: this.cy.zoom() * factor, renderedPosition: middle });
+    }
+
+    // Brings a bus into view, unless it can be made out where it is.
+    reveal(bus) {
+      const { x1, x2, y1, y2 } = this.cy.extent();
+      const { x, y } = this.positionOf(bus);
+      const clear = x > x1 && x < x2 && y > y1 && y < y2 && this.cy.zoom() > READABLE_ZOOM / 2;
+      if (!clear) this.centre({ x, y }, Math.max(this.cy.zoom(), READABLE_ZOOM));
+    }
+
+    // What the user picked: a bus, a line, an island or nothing.
+    choose(target) {
+      if (this.brush === null) this.select(target);
+      this.report("tapped", target);
+    }
+
+    tint(bus) {
+      const slot = this.model.slotOf(this.brush);
+      if (slot < 0 || this.model.shapes[bus] === "b" || this.model.has("out", bus)) return false;
+      this.model.island[bus] = slot;
+      this.refreshSoon();
+      return true;
+    }
+
+    reportPainted(buses) {
+      const ids = buses.map((bus) => this.model.buses[bus]);
+      if (ids.length) this.report("painted", { buses: ids, island: this.brush });
+    }
+
+    report(store, data) {
+      ppsr.set(`${this.id}-${store}`, { data: { ...data, at: Date.now() } });
+    }
+
+    attach() {
+      if (this.cy) return true;
+      this.cy = document.getElementById(this.id)?._cyreg?.cy;
+      if (!this.cy) return false;
+      this.frame = document.getElementById(`${this.id}-frame`);
+      this.stage = this.frame.querySelector(".grid-stage");
+      this.fixed = this.cy.autoungrabify();
+      // dash-cytoscape's listeners copy every element into Dash's state on a drag or a click.
+      this.cy.removeAllListeners();
+      this.overview = new ppsr.GridOverview(this);
+      this.controls = new ppsr.GridControls(this);
+      this.pointer = new ppsr.GridPointer(this);
+      const settle = ppsr.debounced(() => this.refresh(), 120);
+      this.cy.on("viewport", () => {
+        this.fitted = false;
+        if (this.ready) this.overview.redraw();
+        settle();
+      });
+      new ResizeObserver(() => this.refreshSoon()).observe(this.stage);
+      this.setBrush(this.brush);
+      return true;
+    }
+
+    clear() {
+      this.cy.elements().remove();
+      this.drawnBuses.clear();
+      this.drawnLines.clear();
+      this.size = undefined;
+    }
+
+    centre({ x, y }, zoom) {
+      const pan = { x: this.cy.width() / 2 - x * zoom, y: this.cy.height() / 2 - y * zoom };
+      this.cy.viewport({ zoom, pan });
+    }
+
+    positionOf(bus) {
+      return { x: this.model.x[bus], y: this.model.y[bus] };
+    }
+
+    // Several changes in one go, as in a frame of playback, are drawn once.
+    refreshSoon() {
+      if (this.queued) return;
+      this.queued = true;
+      queueMicrotask(() => {
+        this.queued = false;
+        this.refresh();
+      });
+    }
+
+    refresh() {
+      if (!this.ready || !this.stage.clientWidth || !this.stage.clientHeight) return;
+      const size = `${this.stage.clientWidth} ${this.stage.clientHeight}`;
+      if (size !== this.size) {
+        const refit = this.fitted || !this.size;
+        this.size = size;
+        this.cy.resize();
+        if (refit) this.fit();
+      }
+      this.restyle();
+      this.cy.batch(() => this.syncElements());
+      this.overview.redraw();
+      this.controls.update();
+    }
+
+    restyle() {
+      // Restyling a large grid takes a moment, so sizes follow the zoom in steps.
+      const zoom = 1.25 ** Math.round(Math.log(this.cy.zoom()) / Math.log(1.25));
+      const wanted = { islands: this.model.islands, zoom, ...this.look };
+      if (JSON.stringify(wanted) === this.styled) return;
+      this.styled = JSON.stringify(wanted);
+      this.cy.style().fromJson(ppsr.gridStyle(wanted)).update();
+    }
+
+    syncElements() {
+      const { model } = this;
+      const buses = this.overview.detailed();
+      const joins = (line) => buses.has(model.source[line]) && buses.has(model.target[line]);
+      const lines = new Set([...model.lines.keys()].filter(joins));
+      this.drop(this.drawnLines, lines);
+      this.drop(this.drawnBuses, buses);
+      this.put(this.drawnBuses, buses, (bus) => model.busClasses(bus), (bus) => ({
+        data: { id: `b${bus}`, index: bus, bus: model.buses[bus] },
+        position: this.positionOf(bus),
+      }));
+      this.put(this.drawnLines, lines, (line) => model.lineClasses(line), (line) => ({
+        data: {
+          id: `l${line}`,
+          index: line,
+          line: model.lines[line],
+          source: `b${model.source[line]}`,
+          target: `b${model.target[line]}`,
+        },
+      }));
+    }
+
+    drop(drawn, wanted) {
+      const gone = [...drawn.keys()].filter((index) => !wanted.has(index));
+      if (gone.length) this.cy.collection(gone.map((index) => drawn.get(index).element)).remove();
+      for (const index of gone) drawn.delete(index);
+    }
+
+    put(drawn, wanted, classesOf, define) {
+      const added = [];
+      for (const index of wanted) {
+        const [shown, classes] = [drawn.get(index), classesOf(index)];
+        if (!shown) added.push({ ...define(index), classes });
+        else if (shown.classes !== classes) shown.element.classes((shown.classes = classes));
+      }
+      if (!added.length) return;
+      this.cy.add(added).forEach((element, order) => {
+        drawn.set(element.data("index"), { element, classes: added[order].classes });
+      });
+    }
+  }
+
+  const grids = new Map();
+  ppsr.grid = (id) => grids.get(id) ?? grids.set(id, new Grid(id)).get(id);
+})();

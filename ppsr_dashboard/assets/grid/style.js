@@ -1,0 +1,86 @@
+// The Cytoscape stylesheet. Sizes are in screen pixels, so that zooming in makes room.
+ppsr.gridInk = (dark) =>
+  dark
+    ? { text: "#f1f3f5", paper: "#14181f", grey: "#7b8494", unlit: "#39414e", alert: "#ff6b6b" }
+    : { text: "#1b2430", paper: "#ffffff", grey: "#98a2b1", unlit: "#d9dee5", alert: "#c92a2a" };
+
+ppsr.gridStyle = ({ islands, zoom, dark, scale }) => {
+  const ink = ppsr.gridInk(dark);
+  const room = (ppsr.GridModel.SPACING * zoom) / scale;
+  const px = (pixels) => (pixels * scale) / zoom;
+  const dot = Math.min(18, Math.max(4, room * 0.27));
+  const wire = Math.min(2.2, Math.max(0.8, room * 0.036));
+  const sized = (pixels) => ({ width: px(pixels), height: px(pixels) });
+  const ring = (colour, width) => ({ "border-color": colour, "border-width": px(width) });
+  const halo = (colour, padding, opacity) => ({
+    "underlay-color": colour,
+    "underlay-padding": px(padding),
+    "underlay-opacity": opacity,
+    "underlay-shape": "ellipse",
+  });
+  const dashed = (on, off) => ({ "line-style": "dashed", "line-dash-pattern": [px(on), px(off)] });
+  const label = { label: "data(bus)" };
+  const rules = {
+    core: { "active-bg-opacity": 0 },
+    node: {
+      ...sized(dot * 0.62),
+      ...(room > 58 ? label : {}),
+      "background-color": ink.grey,
+      color: ink.text,
+      "font-family": "system-ui, sans-serif",
+      "font-size": px(10.5),
+      "text-valign": "bottom",
+      "text-margin-y": px(2),
+      "text-outline-color": ink.paper,
+      "text-outline-width": px(1.6),
+      "overlay-opacity": 0,
+      "z-index": 1,
+    },
+    edge: {
+      "curve-style": "haystack",
+      "haystack-radius": 0,
+      width: px(wire),
+      "line-color": ink.grey,
+      "overlay-opacity": 0,
+    },
+    "node.g": { shape: "rectangle", ...sized(dot * 0.95), ...(room > 36 ? label : {}) },
+    "node.c": { shape: "triangle", ...sized(dot * 1.15) },
+    "node.b": {
+      shape: "star",
+      ...sized(Math.max(20, dot * 2.1)),
+      ...ring(ink.text, 1.3),
+      ...(islands.length <= 40 || room > 20 ? label : {}),
+      "font-size": px(13),
+      "font-weight": 700,
+      "text-outline-width": px(2.4),
+      "z-index": 9,
+    },
+  };
+  islands.forEach(({ colour }, slot) => {
+    rules[`node.i${slot}`] = { "background-color": colour };
+    rules[`edge.i${slot}`] = { "line-color": colour };
+  });
+  Object.assign(rules, {
+    "edge.tie": { "line-color": ink.text, "line-opacity": 0.6, width: px(wire * 0.8), ...dashed(4, 3) },
+    "edge.open": { "line-color": ink.text, width: px(wire + 1), ...dashed(2, 5) },
+    "edge.out": { "line-color": ink.alert, "line-opacity": 0.7, width: px(wire + 0.5), ...dashed(2, 4) },
+    "node.dark": { "background-color": ink.text, ...sized(Math.max(8, dot * 0.9)) },
+    "node.out": { "background-color": ink.paper, ...ring(ink.alert, 2), ...sized(Math.max(9, dot)) },
+    "node.pinned": { ...ring(ink.text, 2.5), "z-index": 5 },
+    "node.bottleneck": halo(ink.alert, 7, 0.2),
+    "node.changed": { ...halo("#fab005", Math.max(3, dot * 0.4), 0.5), "z-index": 4 },
+    "node.candidate": { ...halo("#7048e8", Math.max(4, dot * 0.5), 0.4), "z-index": 4 },
+    "node.alert": { ...halo(ink.alert, 9, 0.4), ...ring(ink.alert, 2), ...label, "z-index": 8 },
+    "edge.alert": { "line-color": ink.alert, "line-opacity": 1, width: px(wire + 3) },
+    "node.cranking": { "background-color": ink.paper, ...ring("#f08c00", Math.max(1.5, dot * 0.2)) },
+    "node.ramping": halo("#fab005", Math.max(2, dot * 0.35), 0.55),
+    "node.unlit": { "background-color": ink.unlit, "text-opacity": 0.45, "underlay-opacity": 0 },
+    "edge.unlit": { "line-color": ink.unlit },
+    ".faded": { opacity: 0.18 },
+    "edge.path": { width: px(wire + 3.5), "z-index": 5 },
+    "node.path": { ...ring(ink.text, 1.5), ...label, "z-index": 10 },
+    "node.chosen": { ...halo(ink.text, 8, 0.22), ...ring(ink.text, 2.5), "font-weight": 700 },
+    "edge.chosen": { width: px(wire + 4), "line-opacity": 1 },
+  });
+  return Object.entries(rules).map(([selector, style]) => ({ selector, style }));
+};

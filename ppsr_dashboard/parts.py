@@ -1,0 +1,15 @@
+"""The parts of the page. Each is a package with `layout()` and `register(app)`."""
+
+from types import ModuleType
+
+from ppsr_dashboard import plan_view
+
+# Tabs, in order: the name in the address, the label, and the part.
+VIEWS: list[tuple[str, str, ModuleType]] = [
+    ("plan", "Plan", plan_view),
+]
+# In the header, left and right of Save.
+OPEN: list[ModuleType] = []
+EXPORT: list[ModuleType] = []
+# Above the Plan view's charts.
+PLAYBACK: list[ModuleType] = []

@@ -1,0 +1,65 @@
+"""The solve in words: the headline, and the line under it."""
+
+import time
+
+from ppsr_core.plan.headline import headline
+from ppsr_core.plan.result import Result, Status
+from ppsr_dashboard.server.snapshot import Snapshot
+from ppsr_dashboard.server.tasks import State
+from ppsr_dashboard.server.workspace import Workspace
+from ppsr_dashboard.shell.solver_settings import METHODS, SOLVERS
+
+
+class Stopwatch:
+    """How long a workspace's solve has run. Its result knows only the time of its last event."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._seen: tuple[Result | None, float] = (None, 0.0)
+
+    def seconds(self, snapshot: Snapshot) -> float:
+        result, (seen, since) = snapshot.result, self._seen
+        if result is None:
+            return 0.0
+        if snapshot.state is State.SOLVING and result is seen:
+            return result.seconds + time.monotonic() - since
+        if snapshot.state is State.SOLVING:
+            self._seen = (result, time.monotonic())
+        return result.seconds
+
+
+def headline_of(snapshot: Snapshot) -> str:
+    result = snapshot.result
+    if snapshot.state is State.WAITING:
+        return f"Waiting for a free core — number {max(snapshot.place, 1)} in the queue"
+    if result is None:
+        return "The solve failed — no plan"
+    if snapshot.state is State.SOLVING and result.plan is None:
+        return "Looking for a new plan…" if snapshot.shown else "Looking for a plan…"
+    return headline(result)
+
+
+def tone_of(snapshot: Snapshot) -> str:
+    """The colour of the dot before the headline."""
+    if snapshot.state.busy:
+        return "busy"
+    if snapshot.result is None or snapshot.result.plan is None:
+        return "none"
+    return "proven" if snapshot.result.status is Status.OPTIMAL else "open"
+
+
+def run_line(snapshot: Snapshot, seconds: float) -> str:
+    result = snapshot.result
+    if result is None or snapshot.state is State.WAITING:
+        return ""
+    if snapshot.state is State.SOLVING and result.status is Status.OPTIMAL:
+        doing = "Tidying the plan"
+    elif snapshot.state is State.SOLVING:
+        doing = f"Searching: {seconds:.0f} s of {snapshot.options.time_limit:g} s"
+    elif result.status in (Status.OPTIMAL, Status.INFEASIBLE):
+        doing = f"Solved in {seconds:.1f} s"
+    else:
+        doing = f"{'Stopped' if result.stopped else 'Time ran out'} after {seconds:.1f} s"
+    solver = SOLVERS.get(result.solver, result.solver)
+    if not solver and not snapshot.state.busy:
+        solver = "no solver needed"
+    return " · ".join(filter(None, (doing, METHODS.get(result.method, result.method), solver)))

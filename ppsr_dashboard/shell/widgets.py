@@ -1,0 +1,79 @@
+"""Small pieces that give every view the same look."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+ComponentId = str | dict[str, Any]
+
+_BLANK_AXIS = {"visible": False}
+_CLEAR = "rgba(0,0,0,0)"
+BLANK_FIGURE = {
+    "data": [],
+    "layout": {
+        "xaxis": _BLANK_AXIS,
+        "yaxis": _BLANK_AXIS,
+        "paper_bgcolor": _CLEAR,
+        "plot_bgcolor": _CLEAR,
+    },
+}
+
+
+def aria(**attributes: str) -> dict[str, Any]:
+    """Keyword arguments for a component: `**aria(label="Undo")`."""
+    return {f"aria-{name}": value for name, value in attributes.items()}
+
+
+def card(title: Any, *children: Any, actions: Any = None, className: str = "") -> html.Section:
+    head = html.Div([html.H2(title), html.Div(actions, className="row")], className="card-head")
+    body = html.Div(list(children), className="card-body")
+    return html.Section([head, body], className=f"card {className}".strip())
+
+
+def graph(id: str, label: str) -> html.Div:
+    """A chart that fills its parent."""
+    chart = dcc.Graph(
+        id=id,
+        figure=BLANK_FIGURE,
+        responsive=True,
+        config={"displayModeBar": False, "showTips": False},
+        style={"height": "100%"},
+    )
+    return html.Div(chart, className="chart", role="figure", **aria(label=label))
+
+
+def icon(name: str) -> html.Span:
+    """One of the icons in assets/00_icons.css."""
+    return html.Span(className=f"icon icon-{name}", **aria(hidden="true"))
+
+
+def icon_button(id: ComponentId, name: str, label: str, **props: Any) -> html.Button:
+    return html.Button(
+        icon(name), id=id, title=label, className="icon-button", **aria(label=label), **props
+    )
+
+
+def small_button(id: ComponentId, text: str, icon_name: str = "", **props: Any) -> dmc.Button:
+    props = {"variant": "default", "size": "xs", **props}
+    return dmc.Button(text, id=id, leftSection=icon(icon_name) if icon_name else None, **props)
+
+
+def swatch(colour: str) -> html.Span:
+    return html.Span(className="swatch", style={"background": colour})
+
+
+def table(headers: Iterable[Any], rows: Iterable[Iterable[Any]]) -> html.Table:
+    head = html.Thead(html.Tr([html.Th(header, scope="col") for header in headers]))
+    body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
+    return html.Table([head, body], className="table")
+
+
+def popover(id: str, icon_name: str, label: str, children: Any) -> dmc.Popover:
+    """An icon button that opens a small panel."""
+    target = dmc.PopoverTarget(icon_button(f"{id}-button", icon_name, label))
+    panel = dmc.PopoverDropdown(html.Div(children, id=f"{id}-panel", className="stack"))
+    return dmc.Popover(
+        [target, panel], id=id, width=330, shadow="md", trapFocus=True, returnFocus=True
+    )

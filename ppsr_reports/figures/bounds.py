@@ -1,0 +1,65 @@
+"""The two bounds stepping toward each other, each step with its reason."""
+
+from collections.abc import Sequence
+
+from ppsr_core.case.clock import clock
+from ppsr_core.plan.result import BoundStep
+from ppsr_reports.figures.style import (
+    Figure,
+    base_layout,
+    clock_axis,
+    ink,
+    message_figure,
+    tinted,
+    wrapped,
+)
+
+Steps = list[tuple[BoundStep, int]]
+
+
+def bounds_figure(history: Sequence[BoundStep], seconds: float, *, dark: bool = False) -> Figure:
+    """`seconds` is how long the solve has run."""
+    plans, proofs = moves(history, "upper_bound"), moves(history, "lower_bound")
+    if not plans and not proofs:
+        return message_figure("No bounds yet.", dark)
+    end = max(seconds, history[-1].seconds, 0.01) * 1.04
+    levels = [level for _, level in (*plans, *proofs)]
+    colours = ink(dark)
+    proof_colour = "#69DB7C" if dark else "#1F7A3A"
+    lower = _trace(proofs, end, "Proven: none sooner", proof_colour, "diamond")
+    upper = _trace(plans, end, "Best plan", colours.text, "circle")
+    gap = {"fill": "tonexty", "fillcolor": tinted("#FAB005", 0.16)} if plans and proofs else {}
+    axis = clock_axis(max(levels) + 1, first=min(levels) - 1, most_ticks=4)
+    layout = {
+        "xaxis": {"range": [0, end], "ticksuffix": " s", "nticks": 6, "zeroline": False},
+        "yaxis": axis,
+        "showlegend": True,
+    }
+    return {"data": [lower, upper | gap], "layout": base_layout(dark) | layout}
+
+
+def moves(history: Sequence[BoundStep], bound: str) -> Steps:
+    """The steps at which this bound moved, with its new level."""
+    steps: Steps = []
+    for step in history:
+        level = getattr(step, bound)
+        if level and (not steps or level != steps[-1][1]):
+            steps.append((step, level))
+    return steps
+
+
+def _trace(steps: Steps, end: float, name: str, colour: str, symbol: str) -> Figure:
+    points = [(step.seconds, level, step.reason) for step, level in steps]
+    points += [(end, level, reason) for _, level, reason in points[-1:]]
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": name,
+        "x": [seconds for seconds, _, _ in points],
+        "y": [level for _, level, _ in points],
+        "hovertext": [f"<b>{clock(level)}</b><br>{wrapped(why, 44)}" for _, level, why in points],
+        "hoverinfo": "text",
+        "line": {"shape": "hv", "color": colour, "width": 2},
+        "marker": {"symbol": symbol, "size": [8] * len(steps) + [0], "opacity": 1},
+        "cliponaxis": False,
+    }

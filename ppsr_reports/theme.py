@@ -1,0 +1,10 @@
+"""The colours that every format shares."""
+
+INK = "#1B2430"
+MUTED = "#55606E"
+RULE = "#D5DAE1"
+SHADE = "#F2F4F7"
+ACCENT = "#14456E"
+WARNING_FILL = "#FFF4D6"
+WARNING_INK = "#6B4A00"
+ALERT = "#B3261E"

@@ -1,0 +1,62 @@
+"""Real Chromium on a real server. An error in the console fails the test."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+# Generous, because a busy machine must not change a verdict.
+PATIENCE_MS = 90_000
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """PPSR_BROWSER, else a Chromium on the PATH, else the one that Playwright installed."""
+    path = os.environ.get("PPSR_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def console_errors():
+    """What the pages logged. A test that expects an error checks it and takes it out."""
+    errors = []
+    yield errors
+    assert errors == []
+
+
+@pytest.fixture
+def new_page(browser, start_server, console_errors):
+    """Opens an address as a new user. Asking for `start_server` closes pages before servers."""
+    contexts = []
+
+    def hear(message):
+        if message.type == "error":
+            console_errors.append(message.text)
+
+    def open_page(url, width=1920, height=1080):
+        contexts.append(context := browser.new_context(viewport={"width": width, "height": height}))
+        context.set_default_timeout(PATIENCE_MS)
+        context.on("console", hear)
+        context.on("weberror", lambda thrown: console_errors.append(str(thrown.error)))
+        page = context.new_page()
+        page.goto(url)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+
+
+@pytest.fixture
+def page(server, new_page):
+    """The Plan view of ieee30, solved."""
+    page = new_page(server.url)
+    expect(page.locator("#headline")).to_have_class("answer proven")
+    return page
