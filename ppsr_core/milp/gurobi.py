@@ -1,0 +1,165 @@
+"""Solve a matrix with Gurobi, where the licence can take it."""
+
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ppsr_core.milp.matrix import Matrix, Outcome, Terms, Verdict, load_solution
+
+NAME = "Gurobi"
+# The licence that comes with the package takes this many variables, and as many constraints.
+_RESTRICTED_SIZE = 2000
+_TOO_LARGE = (
+    f"Gurobi's licence here is limited to {_RESTRICTED_SIZE:,} variables and constraints, "
+    "and this case needs more"
+)
+_CUTOFF_SLACK = 1e-5
+
+
+def licence_problem(matrix: Matrix) -> str:
+    """Why Gurobi may not solve this model, without a full stop; empty if it may."""
+    if problem := _environment()[1]:
+        return problem
+    return _TOO_LARGE if _size(matrix) > _RESTRICTED_SIZE and _is_restricted() else ""
+
+
+def solve_matrix(matrix: Matrix, terms: Terms) -> Outcome:
+    import gurobipy
+
+    with gurobipy.Model(env=_environment()[0]) as model:
+        return _solve(model, matrix, terms)
+
+
+@cache
+def _environment() -> tuple[Any, str]:
+    """A started environment, or the reason why there is none."""
+    try:
+        import gurobipy
+    except ImportError:
+        return None, "Gurobi is not installed (the package gurobipy)"
+    try:
+        environment = gurobipy.Env(params={"OutputFlag": 0})
+        # Some licences are checked only when there is something to solve.
+        _solve_nothing(environment, 1)
+    except gurobipy.GurobiError as error:
+        return None, f"Gurobi has no usable licence ({str(error).strip().rstrip('.')})"
+    return environment, ""
+
+
+@cache
+def _is_restricted() -> bool:
+    import gurobipy
+
+    try:
+        _solve_nothing(_environment()[0], _RESTRICTED_SIZE + 1)
+    except gurobipy.GurobiError:
+        return True
+    return False
+
+
+def _solve_nothing(environment: Any, variables: int) -> None:
+    import gurobipy
+
+    with gurobipy.Model(env=environment) as model:
+        model.addVars(variables)
+        model.optimize()
+
+
+def _size(matrix: Matrix) -> int:
+    """Variables or constraints, whichever are more. A range counts as two constraints."""
+    ends = np.isfinite(matrix.row_lower).sum() + np.isfinite(matrix.row_upper).sum()
+    return max(len(matrix.cost), int(ends - (matrix.row_lower == matrix.row_upper).sum()))
+
+
+def _solve(model: Any, matrix: Matrix, terms: Terms) -> Outcome:
+    from gurobipy import GRB
+
+    variables = _load(model, matrix, terms)
+    cutoff = math.inf if terms.cutoff is None else terms.cutoff
+    _set_parameters(model, terms)
+    best = math.inf
+
+    def on_callback(model: Any, where: int) -> None:
+        nonlocal best
+        if where == GRB.Callback.MIPSOL:
+            objective = model.cbGet(GRB.Callback.MIPSOL_OBJ)
+            if terms.on_solution and objective < best and objective <= cutoff + _CUTOFF_SLACK:
+                best = objective
+                load_solution(matrix, model.cbGetSolution(variables))
+                terms.on_solution()
+        elif where == GRB.Callback.MIP and terms.on_bound:
+            if abs(bound := model.cbGet(GRB.Callback.MIP_OBJBND)) < GRB.INFINITY:
+                terms.on_bound(min(bound, cutoff))
+        if terms.cancelled():
+            model.terminate()
+
+    model.optimize(on_callback)
+    if model.Status == GRB.INF_OR_UNBD:
+        model.Params.DualReductions = 0
+        model.optimize(on_callback)
+    return _outcome(model, matrix, variables, cutoff)
+
+
+def _load(model: Any, matrix: Matrix, terms: Terms) -> list[Any]:
+    """Row by row, since gurobipy's matrix interface would import scipy."""
+    from gurobipy import GRB, LinExpr
+
+    kinds = np.where(matrix.integer & (not terms.relax), GRB.INTEGER, GRB.CONTINUOUS).tolist()
+    figures = (matrix.lower.tolist(), matrix.upper.tolist(), matrix.cost.tolist(), kinds)
+    variables = [model.addVar(*each) for each in zip(*figures, strict=True)]
+    model.ObjCon = matrix.offset
+    starts, values = matrix.row_starts.tolist(), matrix.values.tolist()
+    used = [variables[column] for column in matrix.columns.tolist()]
+    rows = zip(starts, starts[1:], matrix.row_lower, matrix.row_upper, strict=False)
+    for first, last, low, high in rows:
+        body = LinExpr(values[first:last], used[first:last])
+        ranged = ((GRB.GREATER_EQUAL, low), (GRB.LESS_EQUAL, high))
+        for sense, end in ((GRB.EQUAL, low),) if low == high else ranged:
+            if math.isfinite(end):
+                model.addLConstr(body, sense, end)
+    if terms.warm_start:
+        for variable, source in zip(variables, matrix.variables, strict=True):
+            if source.value is not None:
+                variable.Start = source.value
+    model.update()
+    return variables
+
+
+def _set_parameters(model: Any, terms: Terms) -> None:
+    parameters = {
+        "Threads": terms.threads,
+        "Seed": terms.seed % 2_000_000_000,
+        "TimeLimit": terms.seconds,
+        "MIPGap": 0.0,
+        # The default would let a 1,000 MW unit lend 0.01 MW that the verifier does not find.
+        "IntFeasTol": 1e-7,
+    }
+    if terms.nodes is not None:
+        parameters["NodeLimit"] = terms.nodes
+    if terms.cutoff is not None and model.IsMIP:
+        parameters["Cutoff"] = terms.cutoff + _CUTOFF_SLACK
+    if terms.first_only:
+        parameters["SolutionLimit"] = 1
+    if not terms.heuristics:
+        parameters["Heuristics"] = 0.0
+    for name, value in parameters.items():
+        model.setParam(name, value)
+
+
+def _outcome(model: Any, matrix: Matrix, variables: list[Any], cutoff: float) -> Outcome:
+    from gurobipy import GRB
+
+    finished = model.Status == GRB.OPTIMAL
+    counts = model.SolCount > 0 and model.ObjVal <= cutoff + _CUTOFF_SLACK
+    if model.Status in (GRB.INFEASIBLE, GRB.CUTOFF) or (finished and not counts):
+        return Outcome(Verdict.INFEASIBLE, NAME, bound=cutoff)
+    bound = getattr(model, "ObjBound", -math.inf) if model.IsMIP else -math.inf
+    bound = min(bound, cutoff) if abs(bound) < GRB.INFINITY else -math.inf
+    if not counts:
+        return Outcome(Verdict.UNKNOWN, NAME, bound=bound)
+    load_solution(matrix, model.getAttr("X", variables))
+    if finished:
+        return Outcome(Verdict.OPTIMAL, NAME, model.ObjVal, model.ObjVal)
+    return Outcome(Verdict.FEASIBLE, NAME, model.ObjVal, bound)

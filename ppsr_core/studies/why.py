@@ -1,0 +1,107 @@
+"""Why a plan ends no sooner, in words that a planner can repeat."""
+
+from dataclasses import dataclass, replace
+
+from ppsr_core.case.clock import clock
+from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
+from ppsr_core.case.wording import counted, listed, megawatts
+from ppsr_core.plan.model import Island
+from ppsr_core.plan.power import spare_mw
+from ppsr_core.plan.result import Result
+
+_MOST_UNITS_NAMED = 2
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    """An island that finishes last, at `time`.
+
+    `missing_mw` is what it would lack if `last_units` started one period earlier and all else
+    stayed. `held_units` are those of them that may not start earlier.
+    """
+
+    island: str
+    time: int
+    last_units: tuple[Unit, ...]
+    held_units: tuple[Unit, ...]
+    missing_mw: float
+
+    @property
+    def sentence(self) -> str:
+        return _sentence((self,))
+
+
+@dataclass(frozen=True)
+class WhyNotSooner:
+    """`sentence` is about this plan. `proof` is about every plan."""
+
+    bottlenecks: tuple[Bottleneck, ...]
+    sentence: str
+    proof: str
+
+    @property
+    def text(self) -> str:
+        return f"{self.sentence} {self.proof}".strip()
+
+    @property
+    def buses(self) -> tuple[str, ...]:
+        """Where the units that start last stand."""
+        units = (unit for bottleneck in self.bottlenecks for unit in bottleneck.last_units)
+        return tuple(dict.fromkeys(unit.bus for unit in units))
+
+
+def why_not_sooner(case: Case, result: Result) -> WhyNotSooner | None:
+    """None if there is no plan, or nothing to start."""
+    if result.plan is None or not (time := result.plan.restoration_time):
+        return None
+    last = (island for island in result.plan.islands if island.restoration_time == time)
+    bottlenecks = tuple(_bottleneck(case, island) for island in last)
+    return WhyNotSooner(bottlenecks, _sentence(bottlenecks), _proof(result, time))
+
+
+def _bottleneck(case: Case, island: Island) -> Bottleneck:
+    time = island.restoration_time
+    last = tuple(case.unit_by_id[unit] for unit, start in island.starts.items() if start == time)
+    held = tuple(unit for unit in last if (unit.earliest or 1) >= time)
+    hurried = replace(island, starts={u: min(s, time - 1) for u, s in island.starts.items()})
+    missing = -float(spare_mw(case, hurried, time - 1)[-1]) if time > 1 else 0.0
+    return Bottleneck(island.black_start, time, last, held, missing * (missing > TOLERANCE_MW))
+
+
+def _sentence(bottlenecks: tuple[Bottleneck, ...]) -> str:
+    time, one = bottlenecks[0].time, len(bottlenecks) == 1
+    if time == 1:
+        return "Everything starts in the first period."
+    names = listed(bottleneck.island for bottleneck in bottlenecks)
+    last = tuple(unit for bottleneck in bottlenecks for unit in bottleneck.last_units)
+    held = tuple(unit for bottleneck in bottlenecks for unit in bottleneck.held_units)
+    missing = sum(bottleneck.missing_mw for bottleneck in bottlenecks)
+    subject = f"Island {names} finishes" if one else f"Islands {names} finish"
+    opening = f"{subject} last, at {clock(time)}"
+    if held:
+        return f"{opening}: {_units(held)} may not start before then."
+    if not missing:
+        return f"{opening}, with {_units(last)}."
+    shortage = (
+        f"it {megawatts(missing)} short" if one else f"them {megawatts(missing)} short in all"
+    )
+    return f"{opening}: starting {_units(last)} just {clock(1)} sooner would leave {shortage}."
+
+
+def _units(units: tuple[Unit, ...]) -> str:
+    if len(units) <= _MOST_UNITS_NAMED:
+        return listed(f"the {unit.label}" for unit in units)
+    buses = list(dict.fromkeys(unit.bus for unit in units))
+    place = f"{'bus' if len(buses) == 1 else 'buses'} {listed(buses, most=4)}"
+    return f"the last {counted(len(units), 'unit')} (at {place})"
+
+
+def _proof(result: Result, time: int) -> str:
+    if time == 1:
+        return ""
+    if result.lower_bound >= time:
+        return f"No plan is faster. {result.reason}".strip()
+    if result.lower_bound <= 1:
+        return "A faster plan has not been ruled out."
+    bound = f"A faster plan may exist, but none ends before {clock(result.lower_bound)}."
+    return f"{bound} {result.reason}".strip()
