@@ -98,5 +98,10 @@ class Sweep:
         """The rows that failed, or whose bounds have not met."""
         return sum(row.is_open or row.state is State.FAILED for row in self.rows)
 
+    def matches_base(self, row: Row) -> bool:
+        """The row's plan is as fast as the base's, and any faster one would serve the base too."""
+        time = self.base.restoration_time if self.base else None
+        return row.narrows and time is not None and row.restoration_time == time
+
     def base_case(self, study_case: Case) -> Case:
         return apply_edits(study_case, self.edits)

@@ -87,10 +87,11 @@ def size_curve(case: Case, unit: NewUnit, bus: str, sizes: Iterable[float] = ())
     """The sizes default to a range around the unit's own."""
     _live_buses(case, [bus])
     usual = (min(unit.capacity_mw * factor, MOST_MW) for factor in _SIZE_FACTORS)
-    rows = (
-        _figure_row(size, replace(unit, capacity_mw=size).at(case, bus))
-        for size in sorted(set(sizes) or set(usual))
-    )
+    figures = sorted(set(sizes) or set(usual))
+    if wrong := [f"{size:g}" for size in figures if not 0 < size <= MOST_MW]:
+        message = f"A size must be more than 0 and at most {MOST_MW:,} MW, not {listed(wrong)}."
+        raise InputError(Problem(message, "sizes"))
+    rows = (_figure_row(mw, replace(unit, capacity_mw=mw).at(case, bus)) for mw in figures)
     title = f"Size of a new black-start unit at bus {bus}{unit.timing}"
     return Sweep(topic=Topic.SIZE, title=title, rows=tuple(rows))
 

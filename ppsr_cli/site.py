@@ -1,0 +1,61 @@
+"""`ppsr site`."""
+
+from typing import Annotated
+
+import typer
+
+from ppsr_cli import flags
+from ppsr_cli.inputs import takes_study
+from ppsr_cli.sweeping import Out, Sweeper
+from ppsr_core.methods.options import Options
+from ppsr_core.studies.model import Study
+from ppsr_core.studies.scenarios import switched
+from ppsr_core.studies.sweeps import questions
+from ppsr_core.studies.sweeps.model import DEFAULT_TIME_LIMIT
+from ppsr_core.studies.sweeps.ranking import ranked
+from ppsr_core.studies.sweeps.typed import bus_list, megawatt_list, new_unit
+
+_BUSES = "The candidates; every bus in service, if not given."
+_SIZES = "Then give the restoration time for each of these sizes, at the best site."
+
+
+@takes_study
+def site(
+    study: Study,
+    capacity: Annotated[float, typer.Option(metavar="MW", help="The new unit's size.")],
+    buses: Annotated[str | None, typer.Option(metavar="BUS,BUS", help=_BUSES)] = None,
+    cranking_time: Annotated[
+        float, typer.Option(metavar="MIN", help="Minutes before it gives any power.")
+    ] = 0,
+    ramping_time: Annotated[
+        float, typer.Option(metavar="MIN", help="Minutes from then to full output.")
+    ] = 0,
+    sizes: Annotated[str | None, typer.Option(metavar="MW,MW", help=_SIZES)] = None,
+    time_limit: flags.TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: flags.Seed = Options.seed,
+    solver: flags.SolverChoice = Options.solver,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    scenario: flags.ScenarioName = None,
+    as_json: flags.AsJson = False,
+    out: Out = None,
+) -> None:
+    """Rank the buses for a new black-start unit by the time that it would save."""
+    study = study if scenario is None else switched(study, scenario)
+    case, unit = study.case_of(), new_unit(capacity, cranking_time, ramping_time)
+    question = questions.sites(case, unit, bus_list(buses or "", case))
+    figures = megawatt_list(sizes or "", "sizes")
+    # Bad sizes are refused now, not after minutes of siting.
+    questions.size_curve(case, unit, question.rows[0].subject, figures)
+    sweeper = Sweeper(
+        study,
+        Options(
+            time_limit=time_limit, seed=seed, solver=solver, workers=workers, scheduler=scheduler
+        ),
+        out,
+    )
+    found = [sweeper.run(question)]
+    if sizes is not None and not sweeper.stopped:
+        best = ranked(found[0])[0].row.subject
+        found.append(sweeper.run(questions.size_curve(case, unit, best, figures)))
+    sweeper.finish(found, as_json)

@@ -1,0 +1,121 @@
+"""What `ppsr sweep` and `ppsr site` share: progress, saving as it goes, and the output."""
+
+import json
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ppsr_cli.interrupt import stoppable
+from ppsr_core.files.study import save_study
+from ppsr_core.methods.options import Options
+from ppsr_core.studies.model import Study
+from ppsr_core.studies.sweeps import wording
+from ppsr_core.studies.sweeps.model import Sweep, Topic
+from ppsr_core.studies.sweeps.ranking import Ranked, ranked
+from ppsr_core.studies.sweeps.resuming import begun
+from ppsr_core.studies.sweeps.run import run_sweep
+
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="STUDY", help="Save here as it goes. Give that file as CASE to resume."),
+]
+
+_NO_PLAN = 1
+_TELL_SECONDS = 1.0
+_SAVE_SECONDS = 5.0
+_SUBJECT_KEYS = {Topic.SITE: "bus", Topic.SIZE: "capacity_mw", Topic.BALANCE: "limit_mw"}
+
+
+@dataclass
+class Sweeper:
+    """Runs one command's sweeps, one after another, into one study."""
+
+    study: Study
+    options: Options
+    out: Path | None
+    stopped: bool = False
+    _told_at: float = field(default_factory=time.monotonic)
+    _saved_at: float = field(default_factory=time.monotonic)
+
+    def run(self, question: Sweep) -> Sweep:
+        sweep = begun(self.study, question, self.options.time_limit)
+        print(f"{sweep.title}: {wording.progress_line(sweep, None)}", file=sys.stderr)
+        sweep = stoppable(
+            lambda stop: run_sweep(self.study.case, sweep, self.options, self._hear, stop)
+        )
+        self.study = self.study.with_sweep(sweep)
+        self.stopped = sweep.waiting > 0
+        return sweep
+
+    def finish(self, sweeps: Sequence[Sweep], as_json: bool) -> None:
+        """Print the sweeps, even if they cannot be saved."""
+        try:
+            self._save()
+        finally:
+            print(_as_json(sweeps) if as_json else "\n\n".join(map(_as_text, sweeps)))
+        first = sweeps[0]
+        has_plan = first.base and first.base.plan
+        if not has_plan and all(row.restoration_time is None for row in first.rows):
+            raise typer.Exit(_NO_PLAN)
+
+    def _hear(self, sweep: Sweep, seconds_left: float | None) -> None:
+        self.study = self.study.with_sweep(sweep)
+        if time.monotonic() > self._told_at + _TELL_SECONDS:
+            print(wording.progress_line(sweep, seconds_left), file=sys.stderr)
+            self._told_at = time.monotonic()
+        if time.monotonic() > self._saved_at + _SAVE_SECONDS:
+            self._save()
+
+    def _save(self) -> None:
+        if self.out:
+            save_study(self.study, self.out)
+        self._saved_at = time.monotonic()
+
+
+def _as_text(sweep: Sweep) -> str:
+    headings, rows = wording.table(sweep)
+    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+    table = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in (headings, *rows))
+    # The dash is more than some terminals can show.
+    base = wording.base_line(sweep).replace("—", "-")
+    return "\n".join([sweep.name, base, "", *table, "", wording.summary(sweep)])
+
+
+def _as_json(sweeps: Sequence[Sweep]) -> str:
+    first, *curves = sweeps
+    base = first.base and {
+        "status": first.base.status.value,
+        "restoration_time": first.base.restoration_time,
+        "lower_bound": first.base.lower_bound,
+    }
+    found = {"base": base, "summary": wording.summary(first), "scenarios": _rows(first)}
+    return json.dumps(found | {"sizes": _rows(curve) for curve in curves})
+
+
+def _rows(sweep: Sweep) -> list[dict[str, Any]]:
+    return [_row(sweep.topic, entry) for entry in ranked(sweep)]
+
+
+def _row(topic: Topic, entry: Ranked) -> dict[str, Any]:
+    row = entry.row
+    found = {
+        _SUBJECT_KEYS.get(topic, "lost"): float(row.subject) if topic.is_curve else row.subject,
+        "status": row.status.value,
+        "restoration_time": row.restoration_time,
+        "lower_bound": row.lower_bound,
+        "state": row.state.value,
+        "reason": row.error or row.reason,
+        "seconds": round(row.seconds, 3),
+    }
+    if not topic.is_curve:
+        found["rank"] = entry.first and [entry.first, entry.last]
+    if topic.is_loss:
+        found["stranded"] = row.stranded
+    if topic is Topic.SITE:
+        found["spare_mw"] = row.spare_mw
+    return found
