@@ -9,7 +9,9 @@ import numpy as np
 from ppsr_core.milp.matrix import Matrix, Outcome, Terms, Verdict, load_solution
 
 NAME = "HiGHS"
+_SLACK = 1e-5
 _Status = highspy.HighsModelStatus
+_CUT_SHORT = (_Status.kInterrupt, _Status.kTimeLimit, _Status.kSolutionLimit)
 _HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
 
 
@@ -22,7 +24,8 @@ def solve_matrix(matrix: Matrix, terms: Terms) -> Outcome:
         if terms.on_bound and math.isfinite(bound):
             terms.on_bound(min(bound, cutoff))
         satisfied = terms.first_only and best <= cutoff and math.isfinite(best)
-        event.interrupt(satisfied or terms.cancelled())
+        # HiGHS prunes by the cutoff, but does not stop when its bound has passed it.
+        event.interrupt(satisfied or bound > cutoff + _SLACK or terms.cancelled())
 
     def on_improvement(event: Any) -> None:
         if terms.on_solution and event.data_out.objective_function_value <= cutoff:
@@ -49,7 +52,7 @@ def _loaded(matrix: Matrix, terms: Terms) -> highspy.Highs:
     if terms.nodes is not None:
         options["mip_max_nodes"] = terms.nodes
     if terms.cutoff is not None and _is_mip(matrix, terms):
-        options["objective_bound"] = float(terms.cutoff) + 1e-5
+        options["objective_bound"] = float(terms.cutoff) + _SLACK
     if not terms.heuristics:
         options["mip_heuristic_effort"] = 0.0
         options |= {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
@@ -87,14 +90,13 @@ def _outcome(highs: highspy.Highs, matrix: Matrix, terms: Terms, cutoff: float) 
     objective = info.objective_function_value
     solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
     finished = status == _Status.kOptimal
-    # HiGHS calls a solution past the cutoff optimal once it has ruled out all within it.
-    if status == _Status.kInfeasible or (finished and objective > cutoff + 1e-5):
+    bound = objective if finished else -math.inf
+    if _is_mip(matrix, terms) and status in _CUT_SHORT and info.valid:
+        bound = info.mip_dual_bound
+    if status == _Status.kInfeasible or bound > cutoff + _SLACK:
         return Outcome(Verdict.INFEASIBLE, NAME, bound=cutoff)
-    if _is_mip(matrix, terms):
-        bound = min(info.mip_dual_bound, cutoff) if info.mip_node_count > 0 else -math.inf
-    else:
-        bound = -math.inf
-    if not solved or objective > cutoff + 1e-5:
+    bound = min(bound, cutoff)
+    if not solved or objective > cutoff + _SLACK:
         return Outcome(Verdict.UNKNOWN, NAME, bound=bound)
     load_solution(matrix, highs.getSolution().col_value)
     if finished:

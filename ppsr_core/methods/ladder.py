@@ -1,0 +1,61 @@
+"""Which proof to try next, and what its answer means."""
+
+import math
+from collections.abc import Iterator
+
+from ppsr_core.case.clock import clock
+from ppsr_core.methods.progress import Progress
+from ppsr_core.milp.ladder.rungs import Rung
+
+_NO_PLAN_BY = {
+    Rung.POOLED: "Even with all black-start units feeding one island, there is not enough power "
+    "to start everything by {}.",
+    Rung.SEPARATE: "Each black-start unit cranks on its own, and however the generators are "
+    "shared out, too little power is running to start everything by {}.",
+    Rung.REACH: "Each island is limited to the buses that it can reach, and no way of sharing "
+    "them out starts everything by {}.",
+    Rung.EXACT: "Every split into connected islands was ruled out for {}.",
+}
+_NO_PLAN_EVER = {
+    Rung.POOLED: "Even with all black-start units feeding one island, some unit can never start "
+    "when it must.",
+    Rung.SEPARATE: "However the units are shared among the black-start units, some unit can "
+    "never start when it must.",
+    Rung.REACH: "No way of sharing out the buses that each island can reach meets every condition.",
+    Rung.EXACT: "No split into connected islands meets every condition, however long it takes.",
+}
+
+
+def reason_for(rung: Rung, horizon: int | None) -> str:
+    return _NO_PLAN_EVER[rung] if horizon is None else _NO_PLAN_BY[rung].format(clock(horizon))
+
+
+class Ladder:
+    """Remembers the horizons that each rung is known not to refute."""
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress = progress
+        self._passed = dict.fromkeys(Rung, math.inf)
+        self._passed_ever: set[Rung] = set()
+
+    def passed(self, rung: Rung, horizon: int | None) -> None:
+        """What a rung cannot refute, no rung below it can."""
+        for weaker in (other for other in Rung if other <= rung):
+            self._passed_ever.add(weaker)
+            self._passed[weaker] = min(self._passed[weaker], horizon or math.inf)
+
+    def horizons(self, rung: Rung) -> Iterator[int | None]:
+        """Bisect what is open to this rung. A horizon that stays undecided caps the rest."""
+        progress = self._progress
+        if progress.plan is None and rung not in self._passed_ever:
+            yield None
+        undecided = math.inf
+        while not progress.over:
+            lower = progress.lower_bound
+            top = min(self._passed[rung], progress.upper_bound or math.inf, undecided) - 1
+            if top < lower or (top == math.inf and rung not in self._passed_ever):
+                return
+            horizon = 2 * lower + 8 if top == math.inf else (lower + int(top) + 1) // 2
+            yield horizon
+            if progress.lower_bound <= horizon:
+                undecided = horizon

@@ -1,0 +1,59 @@
+"""Answer one question of the ladder, in a solver process."""
+
+import numpy as np
+
+from ppsr_core.milp.backend import solve_model
+from ppsr_core.milp.channel import Channel
+from ppsr_core.milp.ladder.models import Built, build
+from ppsr_core.milp.ladder.rungs import Answer, Finding, Question, Rung
+from ppsr_core.milp.matrix import Terms, Verdict
+from ppsr_core.reduction.draft import Draft
+from ppsr_core.reduction.fleet import NEVER, Fleet
+from ppsr_core.reduction.network import Network
+
+
+def answer(channel: Channel, network: Network, fleet: Fleet, question: Question) -> Answer:
+    built = build(network, fleet, question.rung, question.horizon)
+    terms = Terms(
+        seconds=question.seconds,
+        nodes=question.nodes,
+        cutoff=0.0,
+        first_only=True,
+        relax=question.rung is Rung.POOLED and question.horizon is not None,
+        heuristics=question.rung is Rung.EXACT or question.horizon is None,
+        seed=question.seed,
+        cancelled=channel.cancelled,
+    )
+    outcome = solve_model(built.model, question.solver, terms)
+    finding = {Verdict.INFEASIBLE: Finding.REFUTED, Verdict.UNKNOWN: Finding.UNDECIDED}.get(
+        outcome.verdict, Finding.PASSED
+    )
+    solved = finding is Finding.PASSED and question.rung is Rung.EXACT
+    draft = _read_draft(built, fleet, question.horizon) if solved else None
+    return Answer(finding, outcome.solver, outcome.notice, draft)
+
+
+def _read_draft(built: Built, fleet: Fleet, horizon: int | None) -> Draft:
+    assert built.membership is not None
+    island_of = built.membership.chosen()
+    start = np.minimum(fleet.latest[fleet.design], horizon or NEVER)
+    unit_island = island_of[fleet.node]
+    for island, power in enumerate(built.islands):
+        for design, variables in power.early.items():
+            periods = [t for t, count in variables.items() for _ in range(round(count.value))]
+            units = np.flatnonzero((unit_island == island) & (fleet.design == design))
+            start[units[: len(periods)]] = periods
+        if horizon is None:
+            _start_one_by_one(fleet, start, np.flatnonzero(unit_island == island))
+    return Draft(island_of, start)
+
+
+def _start_one_by_one(fleet: Fleet, start: np.ndarray, units: np.ndarray) -> None:
+    """Give each unit that still waits a start, after all before it have reached full output."""
+    waiting = units[start[units] == NEVER]
+    design = fleet.design[waiting]
+    settled = start[units][start[units] < NEVER]
+    period = max(settled.max(initial=1) + fleet.longest_age, fleet.earliest.max())
+    for unit in waiting[np.lexsort((fleet.draw[design], fleet.cranking[design] == NEVER))]:
+        start[unit] = period
+        period += fleet.designs[fleet.design[unit]].full_output_age - 1

@@ -1,0 +1,110 @@
+"""The model of each rung. With a horizon, each maximises the MW to spare in that period."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pyomo.core import ConcreteModel, Objective
+
+from ppsr_core.case.model import TOLERANCE_MW
+from ppsr_core.milp.ladder.power import IslandPower, Share, Terms, add_components, linear
+from ppsr_core.milp.ladder.rungs import Rung
+from ppsr_core.reduction.fleet import NEVER, Fleet
+from ppsr_core.reduction.network import Network
+from ppsr_core.reduction.starts import deadlines
+
+if TYPE_CHECKING:
+    from ppsr_core.milp.ladder.islands import Membership
+
+
+@dataclass(frozen=True)
+class Built:
+    model: Any
+    islands: list[IslandPower]
+    membership: "Membership | None"
+
+
+def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Built:
+    model = ConcreteModel()
+    add_components(model)
+    periods = horizon or int(fleet.latest[fleet.latest < NEVER].max(initial=0)) + 1
+    supply = fleet.black_start_mw(periods)
+    capacity = [sum(unit.capacity_mw for unit in units) for units in fleet.black_starts]
+    membership = None
+    if rung is Rung.POOLED:
+        supply, capacity = supply.sum(axis=0, keepdims=True), [sum(capacity)]
+        shares = [{d: Share(count, [], count) for d, count in enumerate(fleet.count.tolist())}]
+    elif rung is Rung.SEPARATE:
+        shares = _dealt_shares(model, fleet, periods, deal_all=horizon is None)
+    else:
+        membership = _membership(model, network, connected=rung is Rung.EXACT)
+        shares = [membership.shares(fleet, island) for island in range(len(supply))]
+    islands = [
+        IslandPower(model, fleet, mw, held, periods)
+        for mw, held in zip(supply, shares, strict=True)
+    ]
+    for island in islands:
+        island.limit_to_shares()
+        island.cover_early_periods()
+    if horizon is None:
+        for island, mw in zip(islands, capacity, strict=True):
+            island.start_the_rest_some_day(mw)
+        return Built(model, islands, membership)
+    if rung is Rung.SEPARATE:
+        _start_each_unit_once(model, fleet, islands)
+    if membership:
+        for island in islands:
+            model.rules.add(linear(*island.spare(horizon)) >= -TOLERANCE_MW)
+    model.shortfall = Objective(expr=_shortfall(fleet, islands, horizon))
+    return Built(model, islands, membership)
+
+
+def _dealt_shares(
+    model: Any, fleet: Fleet, periods: int, *, deal_all: bool
+) -> list[dict[int, Share]]:
+    """Any unit may join any island. Where it goes is decided only if it has a deadline."""
+    shares: list[dict[int, Share]] = [{} for _ in fleet.black_starts]
+    for design, count in enumerate(fleet.count.tolist()):
+        if deal_all or fleet.latest[design] < periods:
+            held = [model.early.add() for _ in shares]
+            model.rules.add(linear([(1.0, variable) for variable in held]) == count)
+            for island, variable in zip(shares, held, strict=True):
+                island[design] = Share(0, [(1.0, variable)], count)
+        else:
+            for island in shares:
+                island[design] = Share(count, [], count)
+    return shares
+
+
+def _start_each_unit_once(model: Any, fleet: Fleet, islands: list[IslandPower]) -> None:
+    for design, count in enumerate(fleet.count.tolist()):
+        starts = [(1.0, v) for island in islands for v in island.early.get(design, {}).values()]
+        if starts:
+            model.rules.add(linear(starts) <= count)
+
+
+def _membership(model: Any, network: Network, *, connected: bool) -> "Membership":
+    # Imported on demand: networkx takes longer to load than the lower rungs take to solve.
+    from ppsr_core.milp.ladder.islands import Membership
+
+    membership = Membership(model, network)
+    membership.join_one_island_each()
+    membership.follow_dominators()
+    membership.keep_balance()
+    if connected:
+        membership.connect()
+    return membership
+
+
+def _shortfall(fleet: Fleet, islands: list[IslandPower], horizon: int) -> Any:
+    """The MW that all islands together lack in the last period, less their tolerance."""
+    at_deadline = fleet.curves(horizon)[
+        np.arange(len(fleet.count)), horizon - deadlines(fleet, horizon)
+    ]
+    terms: Terms = []
+    spare = float(at_deadline @ fleet.count) + TOLERANCE_MW * len(fleet.black_starts)
+    for island in islands:
+        gains, supply = island.spare(horizon, waiting_units=False)
+        terms += [(-gain, variable) for gain, variable in gains]
+        spare += supply
+    return linear(terms, -spare)

@@ -1,0 +1,117 @@
+"""Early starts, and each island's MW in every period."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.core import ConstraintList, VarList
+from pyomo.core.base.set import Binary, NonNegativeIntegers
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+from ppsr_core.case.model import TOLERANCE_MW
+from ppsr_core.reduction.fleet import NEVER, Fleet
+from ppsr_core.reduction.network import Floats
+from ppsr_core.reduction.starts import deadlines, early_starts
+
+Terms = list[tuple[float, Any]]
+
+
+class Share(NamedTuple):
+    """How many units of one design an island holds: `fixed` plus the terms, `most` at most."""
+
+    fixed: int
+    terms: Terms
+    most: int
+
+
+def linear(terms: Terms, constant: float = 0.0) -> Any:
+    """Built in one step, since Pyomo's operators would take longer than many of the solves."""
+    return LinearExpression([constant, *(MonomialTermExpression(term) for term in terms)])
+
+
+class IslandPower:
+    """One island's schedule. A unit that does not start early starts at its deadline."""
+
+    def __init__(
+        self, model: Any, fleet: Fleet, supply: Floats, shares: Mapping[int, Share], horizon: int
+    ) -> None:
+        self._model, self._fleet, self._supply, self._shares = model, fleet, supply, shares
+        self._horizon = horizon
+        self._curves = fleet.curves(horizon).tolist()
+        self._due = deadlines(fleet, horizon).tolist()
+        self.early: dict[int, dict[int, Any]] = {}
+        most = np.zeros_like(fleet.count)
+        most[list(shares)] = [share.most for share in shares.values()]
+        copies = early_starts(fleet, most, supply, horizon)
+        for design, start in np.argwhere(copies).tolist():
+            variable = model.early.add()
+            variable.setub(int(copies[design, start]))
+            self.early.setdefault(design, {})[start] = variable
+
+    def limit_to_shares(self) -> None:
+        for design, starts in self.early.items():
+            fixed, terms, _ = self._shares[design]
+            started = [(-1.0, variable) for variable in starts.values()]
+            self._model.rules.add(linear(terms + started, fixed) >= 0)
+
+    def cover_early_periods(self) -> None:
+        """No curve falls after its start, so only periods in which something starts can fail."""
+        periods = {start for starts in self.early.values() for start in starts}
+        periods |= {self._due[design] for design in self._shares}
+        for period in sorted(periods - {self._horizon}):
+            self._model.rules.add(linear(*self.spare(period)) >= -TOLERANCE_MW)
+
+    def spare(self, period: int, *, waiting_units: bool = True) -> tuple[Terms, float]:
+        """The island's MW. Without `waiting_units`, only what its early starts change."""
+        terms: Terms = []
+        constant = float(self._supply[period])
+        for design, share in self._shares.items():
+            curve, due = self._curves[design], self._due[design]
+            waiting = curve[period - due] if period >= due else 0.0
+            if waiting and waiting_units:
+                constant += waiting * share.fixed
+                terms += [(waiting * count, variable) for count, variable in share.terms]
+            for start, variable in self.early.get(design, {}).items():
+                if start <= period and (gain := curve[period - start] - waiting):
+                    terms.append((gain, variable))
+        return terms, constant
+
+    def start_the_rest_some_day(self, black_start_mw: float) -> None:
+        """In place of the horizon: once all deadlines have passed, the island may wait at will.
+
+        It then does best to start generators from the smallest draw up, and loads last.
+        """
+        fleet, model = self._fleet, self._model
+        terms: Terms = []
+        constant = black_start_mw + TOLERANCE_MW
+
+        def take(design: int, mw: float) -> float:
+            terms.extend((mw * count, variable) for count, variable in self._shares[design].terms)
+            return mw * self._shares[design].fixed
+
+        is_load = fleet.cranking == NEVER
+        lasting = np.where(is_load, -fleet.draw, fleet.capacity).tolist()
+        waiting = [design for design in self._shares if fleet.latest[design] == NEVER]
+        constant += sum(take(d, lasting[d]) for d in self._shares.keys() - set(waiting))
+        generators = sorted((d for d in waiting if not is_load[d]), key=lambda d: fleet.draw[d])
+        for place, design in enumerate(generators):
+            fixed, held, most = self._shares[design]
+            early = [(-1.0, variable) for variable in self.early.get(design, {}).values()]
+            some_left = model.switches.add()
+            model.rules.add(linear([*held, *early, (-most, some_left)], fixed) <= 0)
+            running = [
+                (lasting[other], variable)
+                for other in generators[place:]
+                for variable in self.early.get(other, {}).values()
+            ]
+            crank = (-float(fleet.draw[design]), some_left)
+            model.rules.add(linear([*terms, *running, crank], constant) >= 0)
+            constant += take(design, lasting[design])
+        constant += sum(take(design, lasting[design]) for design in waiting if is_load[design])
+        model.rules.add(linear(terms, constant) >= 0)
+
+
+def add_components(model: Any) -> None:
+    model.early = VarList(domain=NonNegativeIntegers)
+    model.switches = VarList(domain=Binary)
+    model.rules = ConstraintList()

@@ -1,0 +1,94 @@
+"""The units as arrays, with identical ones counted together as one design."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.plan.power import output_curves
+from ppsr_core.reduction.network import Floats, Ints, Network
+
+NEVER = 10**9
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """`ids`, `design` and `node` have an entry for each unit to start."""
+
+    ids: tuple[str, ...]
+    design: Ints
+    node: Ints
+    designs: tuple[Unit, ...]
+    black_starts: tuple[tuple[Unit, ...], ...]
+
+    @cached_property
+    def count(self) -> Ints:
+        return np.bincount(self.design, minlength=len(self.designs)).astype(np.int32)
+
+    @cached_property
+    def draw(self) -> Floats:
+        """MW drawn at the start: none by a generator that needs no cranking time."""
+        return np.array([-unit.output_mw(1) for unit in self.designs], dtype=float) + 0.0
+
+    @cached_property
+    def capacity(self) -> Floats:
+        return np.array([unit.capacity_mw for unit in self.designs], dtype=float)
+
+    @cached_property
+    def cranking(self) -> Ints:
+        """Periods for which each design draws power."""
+        periods = [u.cranking_periods if u.kind is Kind.GENERATOR else NEVER for u in self.designs]
+        return np.array(periods, dtype=np.int32)
+
+    @cached_property
+    def earliest(self) -> Ints:
+        return np.array([unit.earliest or 1 for unit in self.designs], dtype=np.int32)
+
+    @cached_property
+    def latest(self) -> Ints:
+        return np.array([min(u.latest or NEVER, NEVER) for u in self.designs], dtype=np.int32)
+
+    @cached_property
+    def typical_draw(self) -> float:
+        """The scale of MW in this case, to which a search sets its temperatures."""
+        draws = self.draw[self.design]
+        return float(draws[draws > 0].mean()) if draws.any() else 1.0
+
+    @cached_property
+    def longest_age(self) -> int:
+        """The most periods that any unit takes to reach full output."""
+        black = [unit for units in self.black_starts for unit in units]
+        return max(unit.full_output_age for unit in (*self.designs, *black))
+
+    def curves(self, horizon: int) -> Floats:
+        """MW by design and by periods since the start, 0 being the period of the start."""
+        return output_curves(((unit, 1) for unit in self.designs), horizon)
+
+    def black_start_mw(self, horizon: int) -> Floats:
+        """MW by island and period; column 0 is unused, so that a period is its own index."""
+        supply = np.zeros((len(self.black_starts), horizon + 1))
+        for island, units in enumerate(self.black_starts):
+            supply[island, 1:] = output_curves(((unit, 1) for unit in units), horizon).sum(axis=0)
+        return supply
+
+
+def gather_fleet(case: Case, network: Network) -> Fleet:
+    numbers: dict[tuple[object, ...], int] = {}
+    designs: list[Unit] = []
+    design = []
+    for unit in case.units_to_start:
+        figures = (unit.capacity_mw, unit.cranking_periods, unit.ramping_periods)
+        is_generator = unit.kind is Kind.GENERATOR
+        key = (unit.cranking_mw, unit.earliest or 1, unit.latest, is_generator and figures)
+        if key not in numbers:
+            numbers[key] = len(designs)
+            designs.append(unit if is_generator else replace(unit, capacity_mw=0.0))
+        design.append(numbers[key])
+    return Fleet(
+        ids=tuple(unit.id for unit in case.units_to_start),
+        design=np.array(design, dtype=np.int32),
+        node=np.array([network.node_of[unit.bus] for unit in case.units_to_start], dtype=np.int32),
+        designs=tuple(designs),
+        black_starts=tuple(case.black_starts.values()),
+    )

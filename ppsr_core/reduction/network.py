@@ -1,0 +1,140 @@
+"""The grid with buses merged wherever every plan must put them in one island."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppsr_core.case.graph import breadth_first
+from ppsr_core.case.model import Case
+
+Ints = NDArray[np.int32]
+Floats = NDArray[np.float64]
+FREE = -1
+# Pins on one node name two islands.
+TORN = -2
+
+
+@dataclass(frozen=True)
+class Network:
+    """Nodes are groups of buses. Node j, for j below the number of islands, is island j's root.
+
+    The links of node v are `targets[offsets[v]:offsets[v + 1]]`, and `lines` counts the lines
+    behind each. Links between two roots are left out, as no island can use them.
+    """
+
+    islands: tuple[str, ...]
+    node_of: Mapping[str, int]
+    offsets: Ints
+    targets: Ints
+    lines: Ints
+    pin: Ints
+    injection: Floats
+    limit: Floats
+
+    @property
+    def size(self) -> int:
+        return len(self.pin)
+
+    @cached_property
+    def links(self) -> list[list[int]]:
+        return [part.tolist() for part in np.split(self.targets, self.offsets[1:-1])]
+
+    @cached_property
+    def sources(self) -> Ints:
+        return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.offsets))
+
+    def bus_split(self, island_of_node: Ints) -> dict[str, str]:
+        names = [self.islands[island] for island in island_of_node.tolist()]
+        return {bus: names[node] for bus, node in self.node_of.items()}
+
+
+def reduce_network(case: Case) -> Network:
+    islands = tuple(case.black_starts)
+    leader = _leaders(case)
+    number = {bus: node for node, bus in enumerate(dict.fromkeys([*islands, *leader.values()]))}
+    node_of = {bus: number[head] for bus, head in leader.items()}
+    lines = Counter(_node_pairs(case, node_of))
+    pairs = np.array(sorted(lines), dtype=np.int32).reshape(-1, 2)
+    injection = np.zeros(len(number))
+    for bus, node in node_of.items():
+        if bus not in case.black_starts:
+            injection[node] += case.bus_by_id[bus].injection_mw
+    limits = [case.balance_limit_of(island) for island in islands]
+    return Network(
+        islands=islands,
+        node_of=node_of,
+        offsets=np.searchsorted(pairs[:, 0], np.arange(len(number) + 1)).astype(np.int32),
+        targets=pairs[:, 1].copy(),
+        lines=np.array([lines[a, b] for a, b in pairs.tolist()], dtype=np.int32),
+        pin=_node_pins(case, node_of, len(number)),
+        injection=injection,
+        limit=np.array([np.inf if limit is None else limit for limit in limits], dtype=float),
+    )
+
+
+def _leaders(case: Case) -> dict[str, str]:
+    """Map each bus that can be reached to the bus that stands for its group."""
+    pinned: dict[str, set[str]] = {root: set() for root in case.black_starts}
+    for bus, root in case.pins.items():
+        pinned[root].add(bus)
+    rooted = {
+        bus: root for root in pinned for bus in breadth_first(case.neighbours, [root], pinned[root])
+    }
+    links: dict[str | None, list[str | None]] = {root: [None] for root in pinned}
+    links[None] = list(pinned)
+    for bus, others in case.neighbours.items():
+        links.setdefault(rooted.get(bus, bus), []).extend(rooted.get(b, b) for b in others)
+    gate = _gates(links)
+    return {bus: gate[head] for bus in case.neighbours if (head := rooted.get(bus, bus)) in gate}
+
+
+def _gates(links: Mapping[str | None, list[str | None]]) -> dict[str, str]:
+    """The outermost bus that lies on every path from any black start to a bus, or the bus itself.
+
+    These are the cut vertices of a depth-first search from None, which is linked to every root.
+    """
+    depth: dict[str | None, int] = {None: 0}
+    low = dict(depth)
+    parent: dict[str, str | None] = {}
+    stack: list[tuple[str | None, Iterator[str | None]]] = [(None, iter(links[None]))]
+    while stack:
+        bus, remaining = stack[-1]
+        for other in remaining:
+            if other is not None and other not in depth:
+                parent[other] = bus
+                depth[other] = low[other] = len(stack)
+                stack.append((other, iter(links[other])))
+                break
+            low[bus] = min(low[bus], depth[other])
+        else:
+            stack.pop()
+            if bus is not None:
+                low[parent[bus]] = min(low[parent[bus]], low[bus])
+    gate: dict[str, str] = {}
+    for child, above in parent.items():
+        behind = above is not None and (gate[above] != above or low[child] >= depth[above])
+        gate[child] = gate[above] if above is not None and behind else child
+    return gate
+
+
+def _node_pairs(case: Case, node_of: Mapping[str, int]) -> Iterator[tuple[int, int]]:
+    roots = len(case.black_starts)
+    for line in case.lines:
+        a, b = node_of.get(line.source), node_of.get(line.target)
+        usable = line.in_service and not line.kept_open
+        if usable and a is not None and b is not None and a != b and max(a, b) >= roots:
+            yield a, b
+            yield b, a
+
+
+def _node_pins(case: Case, node_of: Mapping[str, int], size: int) -> Ints:
+    pin = np.full(size, FREE, dtype=np.int32)
+    pin[: len(case.black_starts)] = np.arange(len(case.black_starts))
+    for bus, root in case.pins.items():
+        if (node := node_of.get(bus)) is not None:
+            pin[node] = node_of[root] if pin[node] in (FREE, node_of[root]) else TORN
+    return pin

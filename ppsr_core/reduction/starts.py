@@ -1,0 +1,47 @@
+"""Which starts are worth a variable, when everything must start by a given period.
+
+No curve falls after its start. So a unit waits for its deadline, the last period open to it,
+unless an earlier start lets it finish cranking by the horizon.
+"""
+
+import numpy as np
+
+from ppsr_core.case.model import TOLERANCE_MW
+from ppsr_core.reduction.fleet import Fleet
+from ppsr_core.reduction.network import Floats, Ints
+
+
+def deadlines(fleet: Fleet, horizon: int) -> Ints:
+    return np.minimum(fleet.latest, horizon)
+
+
+def last_useful_starts(fleet: Fleet, horizon: int) -> Ints:
+    return np.minimum(deadlines(fleet, horizon) - 1, horizon - fleet.cranking)
+
+
+def early_starts(fleet: Fleet, held: Ints, supply: Floats, horizon: int) -> Ints:
+    """By design and period: how many early starts an island may need.
+
+    The island holds at most `held` units of each design, and `supply` is its black-start MW.
+    A start can move one period earlier unless it is the unit's earliest or some curve rises in
+    that period. Nor can units start while they draw more than the island could possibly have.
+    """
+    curves = fleet.curves(horizon)
+    rising = np.diff(curves, axis=1) > 0
+    produced = np.maximum(curves, 0)
+    due, last = deadlines(fleet, horizon), last_useful_starts(fleet, horizon)
+    needed = np.zeros((len(fleet.designs), horizon + 1), dtype=np.int32)
+    rises = np.diff(supply, prepend=0) > 0
+    most = supply.copy()
+    for period in range(1, horizon):
+        # Wider than the rule's tolerance, so that rounding cannot lose a start.
+        room = np.floor((most[period] + 2 * TOLERANCE_MW) / np.maximum(fleet.draw, 1e-18))
+        copies = np.minimum(held, room)
+        worthwhile = rises[period] | (fleet.earliest == period)
+        early = worthwhile & (fleet.earliest <= period) & (period <= last) & (copies > 0)
+        needed[early, period] = copies[early]
+        if (starting := early | ((due == period) & (held > 0))).any():
+            ahead = horizon - period
+            rises[period + 1 :] |= rising[starting, :ahead].any(axis=0)
+            most[period:] += copies[starting] @ produced[starting, : ahead + 1]
+    return needed

@@ -1,0 +1,71 @@
+"""One annealing state, and the handles by which a strategy steers it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppsr_core.reduction.draft import Draft
+from ppsr_core.reduction.fleet import Fleet
+from ppsr_core.reduction.network import Ints, Network
+from ppsr_core.search.kernels.anneal import Search, anneal
+from ppsr_core.search.kernels.jit import Dice
+from ppsr_core.search.kernels.sequence import SLACK_MW, timing_of
+from ppsr_core.search.kernels.state import Best, Prices, grid_of, islands_of, scratch_for
+from ppsr_core.search.planting import plant_forest
+
+
+class Annealer:
+    def __init__(
+        self, network: Network, fleet: Fleet, wish: Draft, horizon: int, prices: Prices, dice: Dice
+    ) -> None:
+        """The state starts as close to `wish` as it can, though that need not be valid."""
+        self._fleet = fleet
+        grid = grid_of(network, fleet)
+        forest = plant_forest(network, wish.island)
+        draw = fleet.draw[fleet.design]
+        rank = np.argsort(np.lexsort((draw, wish.start)))
+        self.islands = islands_of(grid, forest.island, forest.island[fleet.node], rank)
+        self.best = Best(np.array([np.inf, 0.0]), forest.island.copy(), np.zeros_like(fleet.node))
+        scratch = scratch_for(grid, len(fleet.ids), horizon)
+        timing = timing_of(fleet, horizon)
+        self._search = Search(
+            grid, timing, forest, self.islands, scratch, prices, self.best, dice, horizon
+        )
+
+    @property
+    def horizon(self) -> int:
+        return self._search.horizon
+
+    @property
+    def island(self) -> Ints:
+        return self._search.forest.island
+
+    @property
+    def short_of_power(self) -> NDArray[np.bool_]:
+        islands = self.islands
+        return (islands.draw > islands.supply + SLACK_MW) | (islands.short_early > 0)
+
+    @property
+    def off_balance(self) -> NDArray[np.bool_]:
+        return np.abs(self.islands.injection) > self._search.grid.limit + SLACK_MW
+
+    def aim(self, horizon: int) -> None:
+        """Keep the state, and forget the best that it has been."""
+        search = self._search
+        if horizon >= len(search.scratch.spare):
+            scratch = search.scratch._replace(spare=np.zeros(horizon + 1))
+            search = search._replace(timing=timing_of(self._fleet, horizon), scratch=scratch)
+        self._search = search._replace(horizon=horizon)
+        self.best.untidiness[0] = np.inf
+
+    def set_prices(self, **prices: float) -> None:
+        self._search = self._search._replace(prices=self._search.prices._replace(**prices))
+
+    def run(self, moves: int, temperature: float, *, tidying: bool = False) -> bool:
+        """Whether a valid state was met that is tidier than any before."""
+        return anneal(self._search, moves, float(temperature), tidying)
+
+    def best_draft(self) -> Draft:
+        start = np.full_like(self.best.start, self.horizon)
+        ordered = self._search.grid.units
+        start[ordered] = self.best.start[ordered]
+        return Draft(self.best.island.copy(), start)

@@ -1,0 +1,1 @@
+"""Compiled code. A change to any file here recompiles all of it."""

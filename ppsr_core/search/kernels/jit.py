@@ -1,0 +1,54 @@
+"""How kernels are compiled, and their random numbers."""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Dice = NDArray[np.uint64]
+
+# Kernels allocate nothing. Without the runtime, passing a tuple of arrays costs no reference counts.
+_FLAGS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_SOURCES = zlib.crc32(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py"))))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It runs without the GIL, and is cached on disk."""
+    # Numba's cache watches only the function's own file, and would miss a change in a callee's.
+    function.__qualname__ += f"_{_SOURCES:08x}"
+    return cast(Function, njit(cache=True, nogil=True, **_FLAGS)(function))
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))
+
+
+def new_dice(*seeds: int) -> Dice:
+    return np.array([zlib.crc32(repr(seeds).encode())], dtype=np.uint64)
+
+
+@step
+def uniform(dice: Dice) -> float:
+    """A number in [0, 1), from the SplitMix64 generator of Steele, Lea and Flood."""
+    dice[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = dice[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
+
+
+@step
+def below(dice: Dice, count: int) -> int:
+    return int(uniform(dice) * count)
+
+
+@step
+def allowance(dice: Dice, temperature: float) -> float:
+    """By how much the next move may raise the cost, under the Metropolis rule."""
+    return -temperature * np.log(1.0 - uniform(dice))

@@ -1,0 +1,125 @@
+"""The arrays that annealing reads and writes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppsr_core.reduction.fleet import NEVER, Fleet
+from ppsr_core.reduction.network import Floats, Ints, Network
+
+
+class Grid(NamedTuple):
+    """The network, with each node's total draw and its ordered units.
+
+    A unit is ordered if its start can matter before the horizon: a generator, or any unit with a
+    latest start. Those of node v are `units[unit_offsets[v]:unit_offsets[v + 1]]`.
+    """
+
+    offsets: Ints
+    sources: Ints
+    targets: Ints
+    lines: Ints
+    pin: Ints
+    injection: Floats
+    limit: Floats
+    draw: Floats
+    unit_offsets: Ints
+    units: Ints
+
+
+class Islands(NamedTuple):
+    """By island: its first `count` ordered units and their starts, and its running sums."""
+
+    count: Ints
+    order: Ints
+    starts: Ints
+    supply: Floats
+    short_early: Floats
+    draw: Floats
+    injection: Floats
+    stray_pins: Ints
+    weight: Floats
+    balance_weight: Floats
+
+
+class Scratch(NamedTuple):
+    """Room for a move on trial. Row 0 is the island that loses, row 1 the one that gains."""
+
+    nodes: Ints
+    marked: NDArray[np.bool_]
+    leaving: NDArray[np.bool_]
+    order: Ints
+    starts: Ints
+    spare: Floats
+
+
+class Prices(NamedTuple):
+    """What the cost counts, in MW short. Tidying sets `tie` and the table by node and island."""
+
+    supply: float
+    pin: float
+    tie: float
+    membership: NDArray[np.float32]
+
+
+class Best(NamedTuple):
+    """The tidiest valid state met. `untidiness` holds its score, then the current one."""
+
+    untidiness: Floats
+    island: Ints
+    start: Ints
+
+
+def grid_of(network: Network, fleet: Fleet) -> Grid:
+    matters = (fleet.cranking < NEVER) | (fleet.latest < NEVER)
+    ordered = np.flatnonzero(matters[fleet.design])
+    ordered = ordered[np.argsort(fleet.node[ordered], kind="stable")]
+    offsets = np.searchsorted(fleet.node[ordered], np.arange(network.size + 1))
+    return Grid(
+        offsets=network.offsets,
+        sources=network.sources,
+        targets=network.targets,
+        lines=network.lines,
+        pin=network.pin,
+        injection=network.injection,
+        limit=network.limit,
+        draw=np.bincount(fleet.node, fleet.draw[fleet.design], network.size).astype(float),
+        unit_offsets=offsets.astype(np.int32),
+        units=ordered.astype(np.int32),
+    )
+
+
+def islands_of(grid: Grid, island: Ints, unit_island: Ints, rank: NDArray[np.intp]) -> Islands:
+    """Islands whose units are in order of rank. Their supply is not yet worked out."""
+    count = len(grid.limit)
+    units = grid.units[np.lexsort((rank[grid.units], unit_island[grid.units]))]
+    sizes = np.bincount(unit_island[units], minlength=count)
+    order = np.zeros((count, len(units) + 1), dtype=np.int32)
+    order[unit_island[units], np.arange(len(units)) - np.repeat(sizes.cumsum() - sizes, sizes)] = (
+        units
+    )
+    stray = (grid.pin != -1) & (grid.pin != island)
+    return Islands(
+        count=sizes.astype(np.int32),
+        order=order,
+        starts=np.zeros(order.shape, dtype=np.int32),
+        supply=np.zeros(count),
+        short_early=np.zeros(count),
+        draw=np.bincount(island, grid.draw, count),
+        injection=np.bincount(island, grid.injection, count),
+        stray_pins=np.bincount(island[stray], minlength=count).astype(np.int32),
+        weight=np.ones(count),
+        balance_weight=np.ones(count),
+    )
+
+
+def scratch_for(grid: Grid, units: int, horizon: int) -> Scratch:
+    return Scratch(
+        nodes=np.zeros(len(grid.pin), dtype=np.int32),
+        marked=np.zeros(len(grid.pin), dtype=bool),
+        leaving=np.zeros(units, dtype=bool),
+        order=np.zeros((2, len(grid.units) + 1), dtype=np.int32),
+        starts=np.zeros((2, len(grid.units) + 1), dtype=np.int32),
+        spare=np.zeros(horizon + 1),
+    )
