@@ -6,7 +6,7 @@ from collections.abc import Callable
 from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options
-from ppsr_core.plan.result import Event, Result
+from ppsr_core.plan.result import Event, Result, Status
 
 
 def solve(
@@ -20,4 +20,11 @@ def solve(
     `on_event` hears of each plan and bound, one at a time but from any thread. Setting `stop`
     ends the solve with the best plan so far. A case that cannot be solved raises InputError.
     """
-    return run_method(case, options or Options(), on_event, stop)
+    options = options or Options()
+    result = run_method(case, options, on_event, stop)
+    if result.status is Status.INFEASIBLE and options.explain:
+        # Imported on demand, to keep it out of the start-up time of every other solve.
+        from ppsr_core.studies.why_no_plan import explained
+
+        return explained(case, result, options, stop)
+    return result

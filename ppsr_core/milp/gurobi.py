@@ -90,7 +90,8 @@ def _solve(model: Any, matrix: Matrix, terms: Terms) -> Outcome:
                 load_solution(matrix, model.cbGetSolution(variables))
                 terms.on_solution()
         elif where == GRB.Callback.MIP and terms.on_bound:
-            if abs(bound := model.cbGet(GRB.Callback.MIP_OBJBND)) < GRB.INFINITY:
+            bound = model.cbGet(GRB.Callback.MIP_OBJBND)
+            if abs(bound) < GRB.INFINITY:
                 terms.on_bound(min(bound, cutoff))
         if terms.cancelled():
             model.terminate()

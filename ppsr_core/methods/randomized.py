@@ -1,0 +1,82 @@
+"""The paper's randomized approach: independent runs from random splits, and the best of them."""
+
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.model import Case
+from ppsr_core.methods.options import Shortcuts
+from ppsr_core.methods.paper_jobs import (
+    Crew,
+    budget_for,
+    close_with_sequencing,
+    is_over,
+    open_with_pooled_bound,
+    relay,
+)
+from ppsr_core.methods.parallel import run_tasks
+from ppsr_core.methods.progress import Progress
+from ppsr_core.milp.paper.news import LONG_HORIZON, Budget, Found, News
+
+
+@dataclass(frozen=True)
+class _Run:
+    number: int
+    budget: Budget
+    horizon: int
+    search_seconds: float
+
+
+def run(progress: Progress, shortcuts: Shortcuts) -> None:
+    open_with_pooled_bound(progress, shortcuts)
+    options = progress.options
+    # A run on a cluster cannot call back, so it brings its news home when it ends.
+    listen = None if options.scheduler else partial(relay, progress)
+    for outcome in run_tasks(
+        partial(_follow_run, progress.case, listen),
+        _runs(progress),
+        workers=options.workers,
+        scheduler=options.scheduler,
+        stopped=lambda: is_over(progress, shortcuts),
+    ):
+        if isinstance(outcome.value, InputError):
+            raise outcome.value
+        if outcome.error:
+            progress.notice(f"Run {outcome.item.number} failed: {outcome.error}")
+        heard = outcome.value or []
+        for news in heard:
+            relay(progress, news)
+        times = [news.plan.restoration_time for news in heard if isinstance(news, Found)]
+        progress.end_run(outcome.item.number, max(times, default=None), min(times, default=None))
+    close_with_sequencing(progress, shortcuts)
+
+
+def _runs(progress: Progress) -> Iterator[_Run]:
+    """With more runs than cores, each local search gets its share of the time that is left."""
+    options = progress.options
+    horizon = max(LONG_HORIZON, 2 * progress.lower_bound)
+    for number in range(1, options.runs + 1):
+        share = min(1, options.cores / (options.runs - number + 1))
+        yield _Run(number, budget_for(progress, number), horizon, share * progress.seconds_left)
+
+
+def _follow_run(
+    case: Case, listen: Callable[[News], None] | None, run: _Run, stop: threading.Event
+) -> list[News] | InputError:
+    heard: list[News] = []
+
+    def hear(news: News) -> None:
+        if isinstance(news, Found) or news not in heard:
+            heard.append(news)
+            if listen:
+                listen(news)
+
+    try:
+        with Crew(hear, stop.is_set) as crew:
+            crew.run("upper:random_run", run.budget, case, run.horizon, run.search_seconds)
+    except InputError as refusal:
+        # It ends the whole solve, where an error would cost only this run.
+        return refusal
+    return heard

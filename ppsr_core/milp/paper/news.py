@@ -1,0 +1,44 @@
+"""What a job is told, and what it sends back while it runs."""
+
+from dataclasses import dataclass
+
+from ppsr_core.plan.model import Plan
+
+# The horizon that the paper takes to be long enough, until it knows better.
+LONG_HORIZON = 60
+
+
+@dataclass(frozen=True)
+class Budget:
+    solver: str
+    seconds: float
+    seed: int
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class Found:
+    plan: Plan
+    source: str
+    tidier: bool = False
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A proof for the whole case: of a lower bound or, with None, that there is no plan."""
+
+    lower_bound: int | None
+    reason: str
+
+
+@dataclass(frozen=True)
+class SolverUsed:
+    name: str
+
+
+@dataclass(frozen=True)
+class Remark:
+    text: str
+
+
+News = Found | Bound | SolverUsed | Remark

@@ -1,0 +1,95 @@
+"""Start-up sequencing: the best schedule of one island, and so of a given split."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
+from ppsr_core.milp.paper.news import Found
+from ppsr_core.milp.paper.session import Session, job
+from ppsr_core.milp.paper.splits import island_units
+from ppsr_core.milp.paper.starts import read_starts, start_model, start_once
+from ppsr_core.plan.model import Plan, assemble_plan
+from ppsr_core.plan.power import imbalance_mw
+from ppsr_core.plan.reach import lasting_shortage
+
+_FIRST_HORIZON = 16
+
+
+def best_schedule(
+    session: Session,
+    units: Sequence[Unit],
+    black_starts: Sequence[Unit],
+    horizon: int,
+    on_refuted: Callable[[int], None] = lambda horizon: None,
+) -> dict[str, int] | None:
+    """The starts with the earliest last one, or None if they cannot all lie within the horizon.
+
+    Doubling and then bisecting the horizon gives the optimum of the paper's objective, which HiGHS
+    is several times slower to minimise directly.
+    """
+    if not units:
+        return {}
+    if lasting_shortage([*black_starts, *units]):
+        return None
+    best, low, high = None, max(unit.earliest or 1 for unit in units), horizon
+    while low <= high:
+        trial = (low + high) // 2 if best else min(high, max(_FIRST_HORIZON, 2 * (low - 1), low))
+        if starts := schedule_within(session, units, black_starts, trial):
+            best, high = starts, max(starts.values()) - 1
+        else:
+            on_refuted(trial)
+            low = trial + 1
+    return best
+
+
+def schedule_within(
+    session: Session, units: Sequence[Unit], black_starts: Sequence[Unit], horizon: int
+) -> dict[str, int] | None:
+    session.admit(len(units), 1, horizon)
+    model = start_model(units, {"island": black_starts}, horizon)
+    start_once(model, units)
+    return read_starts(model) if session.solve(model) else None
+
+
+def evaluate_split(
+    session: Session, case: Case, split: Mapping[str, str], horizon: int
+) -> Plan | None:
+    """The split with each island at its best, or None as soon as one island proves infeasible."""
+    if not _is_complete_and_balanced(case, split) or has_lasting_shortage(case, split):
+        return None
+    starts: dict[str, int] = {}
+    for island, black_starts in case.black_starts.items():
+        schedule = best_schedule(session, island_units(case, split, island), black_starts, horizon)
+        if schedule is None:
+            return None
+        starts |= schedule
+    return assemble_plan(case, split, starts)
+
+
+def has_lasting_shortage(case: Case, split: Mapping[str, str]) -> bool:
+    return any(
+        lasting_shortage([*black_starts, *island_units(case, split, island)])
+        for island, black_starts in case.black_starts.items()
+    )
+
+
+def sequenced(session: Session, case: Case, plan: Plan) -> Plan:
+    """The plan's split, with each island finished as early as it can be."""
+    starts = dict(plan.starts)
+    for island in plan.islands:
+        units = [case.unit_by_id[unit] for unit in island.starts]
+        black_starts = case.black_starts[island.black_start]
+        starts |= best_schedule(session, units, black_starts, island.restoration_time - 1) or {}
+    return assemble_plan(case, plan.island_of, starts)
+
+
+@job
+def sequence_islands(session: Session, case: Case, plan: Plan) -> None:
+    session.send(Found(sequenced(session, case, plan), "start-up sequencing", tidier=True))
+
+
+def _is_complete_and_balanced(case: Case, split: Mapping[str, str]) -> bool:
+    return len(split) == len(case.neighbours) - len(case.dark_buses) and all(
+        abs(imbalance_mw(case, island)) <= limit + TOLERANCE_MW
+        for island in assemble_plan(case, split, {}).islands
+        if (limit := case.balance_limit_of(island.black_start)) is not None
+    )

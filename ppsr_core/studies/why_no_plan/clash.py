@@ -1,0 +1,107 @@
+"""A smallest set of conditions that cannot hold together, and the least easing that cures it."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+from ppsr_core.case.edits import UseSplit
+from ppsr_core.case.model import Case
+from ppsr_core.case.wording import listed
+from ppsr_core.plan.result import Remedy
+from ppsr_core.studies.why_no_plan.conditions import (
+    Condition,
+    Pin,
+    conditions_of,
+    eased,
+    keeping_only,
+    lifted,
+)
+from ppsr_core.studies.why_no_plan.trials import Trials
+
+_MOST_SETS_TRIED = 40
+_MOST_EASED_ALONE = 3
+_MOST_NAMED = 3
+
+
+def smallest_clash(case: Case, trials: Trials) -> list[Condition]:
+    """The case must have no plan, and have one once all its conditions are lifted."""
+    conditions = conditions_of(case)
+
+    def refuted(kept: list[Condition]) -> bool:
+        return trials.ask(keeping_only(case, kept)).refuted
+
+    clash = trials.fewest(conditions, refuted)
+    # Every clash holds a condition that any given plan breaks. So growing sets by those,
+    # breadth first, meets a smaller clash if there is one.
+    sets: list[frozenset[Condition]] = [frozenset()]
+    for kept in islice(sets, _MOST_SETS_TRIED):
+        if trials.over:
+            break
+        trial = trials.ask(keeping_only(case, kept))
+        if trial.refuted:
+            return [condition for condition in conditions if condition in kept]
+        if trial.plan and len(kept) + 1 < len(clash):
+            grown = (kept | {each} for each in conditions if each.strain(case, trial.plan))
+            sets += [larger for larger in grown if larger not in sets[:_MOST_SETS_TRIED]]
+    return clash
+
+
+def clash_words(clash: Sequence[Condition]) -> list[str]:
+    """A phrase for each condition, or one for all of a kind where there are many."""
+    words = []
+    for kind in dict.fromkeys(map(type, clash)):
+        alike = [condition for condition in clash if type(condition) is kind]
+        if len(alike) > _MOST_NAMED:
+            buses = dict.fromkeys(bus for condition in alike for bus in condition.buses)
+            words.append(f"{alike[0].plural} {listed(buses)}")
+        else:
+            words += [condition.text for condition in alike]
+    return words
+
+
+def easings(case: Case, clash: Sequence[Condition], trials: Trials) -> list[Remedy]:
+    """Each of the first conditions eased alone where that works, or else several together."""
+    alone = [_eased_least(case, [each], trials) for each in clash[:_MOST_EASED_ALONE]]
+    found = [remedy for remedy in alone if remedy]
+    return found or [remedy for remedy in [joint_easing(case, trials)] if remedy]
+
+
+def joint_easing(case: Case, trials: Trials) -> Remedy | None:
+    if (plan := trials.ask(keeping_only(case, ())).plan) is None:
+        return None
+    broken = [condition for condition in conditions_of(case) if condition.strain(case, plan)]
+    # Half of the time, so that some is left to tighten what must give.
+    with trials.share(0.5):
+        giving = trials.fewest(broken, lambda some: trials.ask(lifted(case, some)).plan)
+    return _eased_least(case, giving, trials)
+
+
+def _eased_least(case: Case, giving: Sequence[Condition], trials: Trials) -> Remedy | None:
+    if (plan := trials.ask(lifted(case, giving)).plan) is None:
+        return None
+    steps = {each: strain for each in giving if (strain := each.strain(case, plan))}
+
+    def tighten(one: Condition) -> bool:
+        steps[one], nearest = trials.least(
+            lambda count: eased(case, steps | {one: count}),
+            steps[one],
+            lambda found: max(1, one.strain(case, found)),
+        )
+        return nearest
+
+    nearest = [tighten(condition) for condition in steps]
+    remedy = _remedy(list(steps), eased(case, steps))
+    if len(giving) == 1 and nearest == [True] and giving[0].nearest:
+        return Remedy(f"{remedy.text}, {giving[0].nearest}", remedy.edits)
+    return remedy if steps else None
+
+
+def _remedy(conditions: Sequence[Condition], after: Case) -> Remedy:
+    pins = [condition.bus for condition in conditions if isinstance(condition, Pin)]
+    in_bulk = len(pins) > _MOST_NAMED
+    changes = [each.change(after) for each in conditions if not (in_bulk and isinstance(each, Pin))]
+    words = [text for text, _ in changes]
+    # Both ends of one window come as the same edit.
+    edits = tuple(dict.fromkeys(edit for _, edit in changes))
+    if in_bulk:
+        words, edits = [*words, f"unpin buses {listed(pins)}"], (*edits, UseSplit(after.pins))
+    return Remedy(listed(words), edits)

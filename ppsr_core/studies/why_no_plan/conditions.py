@@ -1,0 +1,217 @@
+"""What a case demands of a plan. Easing any of it only ever admits more plans."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from ppsr_core.case.clock import clock
+from ppsr_core.case.edits import Edit, PinBus, SetBalanceLimit, SetWindow
+from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
+from ppsr_core.case.wording import megawatts
+from ppsr_core.plan.model import Plan
+from ppsr_core.plan.power import imbalance_mw
+
+
+class _Draft:
+    """A case under change. Edits would copy the whole case once for each of a thousand pins."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.units = dict(case.unit_by_id)
+        self.limit_mw = case.balance_limit_mw
+        self.island_limits_mw = dict(case.island_limits_mw)
+        self.pins = dict(case.pins)
+
+
+class Condition(ABC):
+    """Eased in whole steps: periods for a window, MW for a limit. None lifts it altogether."""
+
+    plural: ClassVar[str]
+    nearest: ClassVar[str] = ""
+
+    @property
+    @abstractmethod
+    def text(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def buses(self) -> tuple[str, ...]: ...
+
+    @abstractmethod
+    def strain(self, case: Case, plan: Plan) -> int:
+        """The steps by which it must ease for the plan to meet it."""
+
+    @abstractmethod
+    def ease(self, draft: _Draft, steps: int | None) -> None: ...
+
+    @abstractmethod
+    def change(self, after: Case) -> tuple[str, Edit]:
+        """The words and the edit that bring it to what it is in the eased case."""
+
+
+@dataclass(frozen=True)
+class _WindowEnd(Condition):
+    unit: Unit
+    period: int
+
+    @property
+    def buses(self) -> tuple[str, ...]:
+        return (self.unit.bus,)
+
+    @property
+    def place(self) -> str:
+        named_by_bus = self.unit.id == self.unit.bus
+        return f"at bus {self.unit.bus}" if named_by_bus else f"for the {self.unit.label}"
+
+    def _edit(self, after: Case) -> SetWindow:
+        unit = after.unit_by_id[self.unit.id]
+        return SetWindow(unit.id, unit.earliest, unit.latest)
+
+
+class Latest(_WindowEnd):
+    plural = "the latest starts at buses"
+    nearest = "the earliest that can be met"
+
+    @property
+    def text(self) -> str:
+        return f"the latest start of {clock(self.period)} {self.place}"
+
+    def strain(self, case: Case, plan: Plan) -> int:
+        return max(0, plan.starts[self.unit.id] - self.period)
+
+    def ease(self, draft: _Draft, steps: int | None) -> None:
+        latest = None if steps is None else self.period + steps
+        draft.units[self.unit.id] = replace(draft.units[self.unit.id], latest=latest)
+
+    def change(self, after: Case) -> tuple[str, Edit]:
+        edit = self._edit(after)
+        return f"move the latest start {self.place} to {clock(edit.latest or 1)}", edit
+
+
+class Earliest(_WindowEnd):
+    plural = "the earliest starts at buses"
+    nearest = "the latest that works"
+
+    @property
+    def text(self) -> str:
+        return f"the earliest start of {clock(self.period)} {self.place}"
+
+    def strain(self, case: Case, plan: Plan) -> int:
+        return max(0, self.period - plan.starts[self.unit.id])
+
+    def ease(self, draft: _Draft, steps: int | None) -> None:
+        earliest = None if steps is None else self.period - steps
+        draft.units[self.unit.id] = replace(draft.units[self.unit.id], earliest=earliest)
+
+    def change(self, after: Case) -> tuple[str, Edit]:
+        edit = self._edit(after)
+        return f"move the earliest start {self.place} to {clock(edit.earliest or 1)}", edit
+
+
+@dataclass(frozen=True)
+class Limit(Condition):
+    """With no `island` of its own, it is the limit of all that have none. `islands` obey it."""
+
+    plural = "the balance limits of islands"
+    nearest = "the tightest that works"
+
+    limit_mw: float
+    island: str | None
+    islands: tuple[str, ...]
+
+    @property
+    def text(self) -> str:
+        return f"the balance limit of {megawatts(self.limit_mw)}{self._scope}"
+
+    @property
+    def buses(self) -> tuple[str, ...]:
+        return self.islands
+
+    @property
+    def _scope(self) -> str:
+        return "" if self.island is None else f" on island {self.island}"
+
+    def strain(self, case: Case, plan: Plan) -> int:
+        obeying = (island for island in plan.islands if island.black_start in self.islands)
+        worst = max(abs(imbalance_mw(case, island)) for island in obeying) - TOLERANCE_MW
+        return 0 if worst <= self.limit_mw else math.ceil(worst) - math.floor(self.limit_mw)
+
+    def ease(self, draft: _Draft, steps: int | None) -> None:
+        limit = None if steps is None else float(math.floor(self.limit_mw) + steps)
+        if self.island is None:
+            draft.limit_mw = limit
+        elif limit is not None:
+            draft.island_limits_mw[self.island] = limit
+        elif draft.limit_mw is None:
+            del draft.island_limits_mw[self.island]
+        else:
+            # Cleared, the island would fall under the general limit, which may be tighter.
+            everything = sum(abs(bus.injection_mw) for bus in draft.case.buses)
+            draft.island_limits_mw[self.island] = everything
+
+    def change(self, after: Case) -> tuple[str, Edit]:
+        limit = after.balance_limit_of(self.islands[0])
+        words = f"raise the balance limit{self._scope} to {megawatts(limit or 0)}"
+        return words, SetBalanceLimit(limit, self.island)
+
+
+@dataclass(frozen=True)
+class Pin(Condition):
+    plural = "the pins at buses"
+
+    bus: str
+    island: str
+
+    @property
+    def text(self) -> str:
+        return f"the pin of bus {self.bus} to island {self.island}"
+
+    @property
+    def buses(self) -> tuple[str, ...]:
+        return (self.bus,)
+
+    def strain(self, case: Case, plan: Plan) -> int:
+        return int(plan.island_of.get(self.bus) != self.island)
+
+    def ease(self, draft: _Draft, steps: int | None) -> None:
+        del draft.pins[self.bus]
+
+    def change(self, after: Case) -> tuple[str, Edit]:
+        return f"unpin bus {self.bus}", PinBus(self.bus, None)
+
+
+def conditions_of(case: Case) -> list[Condition]:
+    """Those that a planner would sooner see named come first."""
+    due = sorted((u for u in case.units_to_start if u.latest), key=lambda u: u.latest or 0)
+    found: list[Condition] = [Latest(unit, unit.latest or 0) for unit in due]
+    general = tuple(island for island in case.black_starts if island not in case.island_limits_mw)
+    if case.balance_limit_mw is not None and general:
+        found.append(Limit(case.balance_limit_mw, None, general))
+    found += [Limit(mw, island, (island,)) for island, mw in case.island_limits_mw.items()]
+    found += [Earliest(u, u.earliest or 1) for u in case.units_to_start if (u.earliest or 1) > 1]
+    free = case.neighbours.keys() - case.black_starts.keys()
+    return found + [Pin(bus, island) for bus, island in case.pins.items() if bus in free]
+
+
+def eased(case: Case, steps: Mapping[Condition, int | None]) -> Case:
+    draft = _Draft(case)
+    for condition, count in steps.items():
+        condition.ease(draft, count)
+    return replace(
+        case,
+        units=tuple(draft.units.values()),
+        balance_limit_mw=draft.limit_mw,
+        island_limits_mw=draft.island_limits_mw,
+        pins=draft.pins,
+    )
+
+
+def lifted(case: Case, conditions: Iterable[Condition]) -> Case:
+    return eased(case, dict.fromkeys(conditions))
+
+
+def keeping_only(case: Case, kept: Iterable[Condition]) -> Case:
+    kept = set(kept)
+    return lifted(case, (each for each in conditions_of(case) if each not in kept))

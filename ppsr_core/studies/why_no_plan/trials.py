@@ -1,0 +1,112 @@
+"""Ask of many related cases whether they have a plan, within one allowance of time."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+from ppsr_core.case.model import Case
+from ppsr_core.methods.dispatch import run_method
+from ppsr_core.methods.options import Options, Shortcuts, Solver
+from ppsr_core.plan.model import Plan
+from ppsr_core.plan.result import Status
+from ppsr_core.plan.verify import verify
+
+Item = TypeVar("Item")
+
+_ANY_PLAN = Shortcuts(tidy=False, any_plan=True)
+
+
+class Trial(NamedTuple):
+    """A verified plan, a proof that there is none, or neither."""
+
+    plan: Plan | None = None
+    refuted: bool = False
+
+
+class Trials:
+    def __init__(
+        self, options: Options, stop: threading.Event, seconds: float, seconds_each: float
+    ) -> None:
+        self._deadline = time.monotonic() + seconds
+        # The user's own choice of Gurobi may refuse a model that the first solve never built.
+        solver: Solver = "highs" if options.solver == "highs" else "auto"
+        self._options = Options(solver=solver, seed=options.seed, workers=options.workers)
+        self._stop = stop
+        self._seconds_each = seconds_each
+        self._plans = [options.previous] if options.previous else []
+        self._planless: list[tuple[Case, Trial]] = []
+
+    @property
+    def over(self) -> bool:
+        return self._stop.is_set() or time.monotonic() >= self._deadline
+
+    @contextmanager
+    def share(self, fraction: float) -> Iterator[None]:
+        """Let the block spend only this much of the time that is left."""
+        deadline, now = self._deadline, time.monotonic()
+        self._deadline = now + fraction * (deadline - now)
+        try:
+            yield
+        finally:
+            self._deadline = deadline
+
+    def ask(self, case: Case) -> Trial:
+        """Earlier plans answer first, even once the time is up."""
+        for plan in reversed(self._plans):
+            if not self._stop.is_set() and not verify(case, plan):
+                return Trial(plan)
+        for asked, trial in self._planless:
+            if asked == case:
+                return trial
+        seconds = min(self._seconds_each, self._deadline - time.monotonic())
+        if seconds <= 0 or self._stop.is_set():
+            return Trial()
+        previous = self._plans[-1] if self._plans else None
+        options = replace(self._options, time_limit=seconds, previous=previous)
+        result = run_method(case, options, stop=self._stop, shortcuts=_ANY_PLAN)
+        trial = Trial(result.plan, result.status is Status.INFEASIBLE)
+        if trial.plan:
+            self._plans.append(trial.plan)
+        else:
+            self._planless.append((case, trial))
+        return trial
+
+    def fewest(self, items: Sequence[Item], suffice: Callable[[list[Item]], object]) -> list[Item]:
+        """Some of the items that still suffice, none of them needless as far as time allows.
+
+        All of them together must suffice. This is Junker's QuickXplain, which favours early items.
+        """
+
+        def needed(given: list[Item], candidates: list[Item], given_grew: bool) -> list[Item]:
+            if self.over:
+                return candidates
+            if given_grew and suffice(given):
+                return []
+            if len(candidates) <= 1:
+                return candidates
+            first, second = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
+            of_second = needed(given + first, second, True)
+            return needed(given + of_second, first, bool(of_second)) + of_second
+
+        return needed([], list(items), False)
+
+    def least(
+        self, case_at: Callable[[int], Case], works: int, used: Callable[[Plan], int] | None = None
+    ) -> tuple[int, bool]:
+        """The least step up to `works` whose case has a plan, and whether the one below has none.
+
+        Step 0 must be known to fail. `used` tells how many steps a plan really takes up.
+        """
+        fails, proven = 0, True
+        while works - fails > 1 and not self.over:
+            # The answer tends to lie near, so the first strides are short.
+            step = min((fails + works) // 2, 4 * fails + 2)
+            trial = self.ask(case_at(step))
+            if trial.plan:
+                works = min(step, used(trial.plan)) if used else step
+            else:
+                fails, proven = step, trial.refuted
+        return works, proven and works - fails == 1
