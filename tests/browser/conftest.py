@@ -1,22 +1,19 @@
 """Real Chromium on a real server. An error in the console fails the test."""
 
-import os
-import shutil
-
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.support.chromium import installed_browser
+
 # Generous, because a busy machine must not change a verdict.
 PATIENCE_MS = 90_000
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 
 expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="session")
 def browser():
-    """PPSR_BROWSER, else a Chromium on the PATH, else the one that Playwright installed."""
-    path = os.environ.get("PPSR_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
+    path = installed_browser()
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
         yield browser

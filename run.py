@@ -1,0 +1,122 @@
+"""Set ppsr up in .venv, if that is not yet done, and run it.
+
+python run.py             opens the dashboard
+python run.py ARGUMENTS   runs `ppsr ARGUMENTS`
+python run.py test        runs the tests; further arguments go to pytest
+"""
+
+# Any Python 3 may be asked to run this file, and must get as far as saying that it is too old.
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+OLDEST_PYTHON = (3, 11)
+FIND_PIP = "import importlib.util, sys; sys.exit(not importlib.util.find_spec('pip'))"
+COMPILE = "from ppsr_core.search.warm_up import compile_kernels; compile_kernels()"
+
+
+def main(arguments: "list[str]") -> None:
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit(f"ppsr needs Python 3.11 or later. This is {sys.version.split()[0]}.")
+    if not PYTHON.exists():
+        make_venv()
+    project = [ROOT / "pyproject.toml", ROOT / "requirements.txt"]
+    once("ppsr", project, install_ppsr)
+    once(
+        "kernels", [*project, *sorted(ROOT.glob("ppsr_core/search/kernels/*.py"))], compile_kernels
+    )
+    if arguments[:1] != ["test"]:
+        # -P keeps files in the user's current folder from shadowing libraries.
+        hand_over("-P", "-m", "ppsr_cli", *arguments)
+    once("tests", [*project, ROOT / "requirements-dev.txt"], install_test_tools)
+    need(python("-m", "tests.support.chromium"), "The tests found no browser, and could get none.")
+    os.chdir(ROOT)
+    side_by_side = [] if arguments[1:] else ["--numprocesses", "2", "--dist", "loadfile"]
+    hand_over("-m", "pytest", *side_by_side, *arguments[1:])
+
+
+def once(name: str, sources: "list[Path]", step: "Callable[[], None]") -> None:
+    """Take the step unless it was taken for these very files, so that a start needs no internet."""
+    contents = [os.fsencode(ROOT), *(source.read_bytes() for source in sources)]
+    digest = hashlib.sha256(b"\0".join(contents)).digest()
+    stamp = VENV / f"{name}.done"
+    if not stamp.exists() or stamp.read_bytes() != digest:
+        step()
+        stamp.write_bytes(digest)
+
+
+def make_venv() -> None:
+    say(f"Making {VENV}")
+    # A .venv whose Python has gone is of no use, nor is what was installed for it.
+    made = succeeds(sys.executable, "-m", "venv", "--clear", "--without-pip", str(VENV))
+    need(made, f"{VENV} cannot be made. Put ppsr in a folder that you may write to.")
+
+
+def install_ppsr() -> None:
+    say("Installing ppsr and its libraries. This takes a few minutes, the first time only.")
+    has_pip = python("-c", FIND_PIP) or python("-m", "ensurepip")
+    need(has_pip, "This Python comes without pip. On Debian or Ubuntu, install python3-venv.")
+    if pip_install("--requirement", "requirements.txt"):
+        installed = pip_install("--no-deps", "--editable", ".")
+    else:
+        say("The pinned versions did not install here. Trying the newest that fit this machine.")
+        installed = pip_install("--editable", ".")
+    need(installed, "ppsr could not be installed; pip says why above. Set-up needs the internet.")
+
+
+def compile_kernels() -> None:
+    say("Compiling the search for this machine.")
+    need(python("-c", COMPILE), "The search could not be compiled; the cause is above.")
+
+
+def install_test_tools() -> None:
+    say("Installing what the tests need.")
+    installed = pip_install("--requirement", "requirements-dev.txt")
+    need(installed, "The test tools could not be installed; pip says why above.")
+
+
+def pip_install(*arguments: str) -> bool:
+    # These take a compiler and an hour to build, so an older wheel is better than their source.
+    wheels = ["--prefer-binary", "--only-binary", "llvmlite,numba,numpy,scipy,highspy"]
+    return python("-m", "pip", "install", "--disable-pip-version-check", *wheels, *arguments)
+
+
+def python(*arguments: str) -> bool:
+    return succeeds(str(PYTHON), *arguments)
+
+
+def succeeds(*command: str) -> bool:
+    # Standard output is kept for ppsr's own, which may be JSON.
+    return subprocess.call(command, cwd=ROOT, stdout=sys.stderr) == 0
+
+
+def hand_over(*arguments: str) -> None:
+    command = [str(PYTHON), *arguments]
+    if os.name != "nt":
+        os.execv(command[0], command)
+    # Windows has no exec. Ctrl-C reaches the child too, which decides what it means.
+    signal.signal(signal.SIGINT, lambda number, frame: None)
+    sys.exit(subprocess.call(command))
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def need(done: bool, otherwise: str) -> None:
+    if not done:
+        sys.exit(otherwise)
+
+
+if __name__ == "__main__":
+    try:
+        main(sys.argv[1:])
+    except KeyboardInterrupt:
+        sys.exit("Set-up was interrupted. Run this again to finish it.")
