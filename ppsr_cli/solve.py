@@ -2,7 +2,6 @@
 
 import json
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,9 +10,9 @@ import typer
 from ppsr_cli import flags
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import stoppable
+from ppsr_cli.outputs import check_study_target
 from ppsr_core import solving
 from ppsr_core.case.clock import clock
-from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.study import save_study
@@ -21,7 +20,7 @@ from ppsr_core.methods.options import Method, Options
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.result import BoundRaised, Event, Notice, PlanFound, Result, Status
 from ppsr_core.studies.model import Study
-from ppsr_core.studies.scenarios import switched
+from ppsr_core.studies.scenarios import answered, switched
 
 NO_PLAN = 1
 
@@ -45,8 +44,8 @@ def solve(
     """Find the fastest plan. Exit 0: a plan. Exit 1: no plan. Exit 2: bad input."""
     if scenario is not None:
         study = switched(study, scenario)
-    if out and (out.is_dir() or not out.parent.is_dir()):
-        raise InputError(f"--out must name a file in a folder that exists, not {out}.")
+    if out:
+        check_study_target(out)
     case, saved = study.case_of(), study.scenario().result
     options = Options(
         method=method,
@@ -61,7 +60,7 @@ def solve(
     result = stoppable(lambda stop: solving.solve(case, options, _tell, stop))
     try:
         if out:
-            save_study(study.with_scenario(replace(study.scenario(), result=result)), out)
+            save_study(answered(study, study.scenario().edits, result), out)
     finally:
         print(json.dumps(_as_json(case, result)) if as_json else _as_text(case, result))
     if result.plan is None:

@@ -5,11 +5,14 @@ import errno
 import os
 import secrets
 import shutil
+import time
 from pathlib import Path
 
 from ppsr_core.case.errors import InputError
 
-UNFINISHED_SUFFIX = ".unfinished"
+_DRAFT_SUFFIX = ".unfinished"
+# A younger draft may be one that another process is still writing.
+_STALE_SECONDS = 3600
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
@@ -23,6 +26,14 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
         raise InputError(f"{path} cannot be written: {failure_in_words(error)}.") from error
 
 
+def remove_stale_drafts(folder: Path) -> None:
+    """Clear away what writes that were killed have left behind."""
+    with contextlib.suppress(OSError):
+        for draft in folder.glob(f".*{_DRAFT_SUFFIX}"):
+            if time.time() - draft.stat().st_mtime > _STALE_SECONDS:
+                draft.unlink()
+
+
 def failure_in_words(error: OSError) -> str:
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return "the disk is full"
@@ -32,7 +43,7 @@ def failure_in_words(error: OSError) -> str:
 
 
 def _replace(target: Path, data: bytes) -> None:
-    draft = target.with_name(f".{secrets.token_hex(8)}{UNFINISHED_SUFFIX}")
+    draft = target.with_name(f".{secrets.token_hex(8)}{_DRAFT_SUFFIX}")
     try:
         with draft.open("xb") as file:
             # A file that its owner has kept from others stays so.

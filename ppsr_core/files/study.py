@@ -3,20 +3,18 @@
 import hashlib
 import json
 import os
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.atomic import write_atomically
+from ppsr_core.files.envelope import Envelope
 from ppsr_core.files.study_checks import study_faults
 from ppsr_core.files.study_json import from_json, to_json
 from ppsr_core.studies.model import Study
 
-FORMAT = "ppsr-study"
-VERSION = 1
-_MARK = re.compile(rb'"format"\s*:\s*"%s"' % FORMAT.encode())
+_FILE = Envelope("ppsr-study", 1, "study")
 
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:
@@ -35,68 +33,43 @@ def open_study(path: str | os.PathLike[str]) -> Study:
 
 def is_study(data: bytes) -> bool:
     """Whether the bytes claim to be a study, damaged or not."""
-    return bool(_MARK.search(data, 0, 1024))
+    return _FILE.claims(data)
 
 
 def study_to_bytes(study: Study) -> bytes:
-    body = _compact(to_json(study, Study))
-    head = f'"format": "{FORMAT}",\n"version": {VERSION},\n"checksum": "{_checksum(body)}"'
-    return f'{{\n{head},\n"study": {body}\n}}\n'.encode("ascii")
+    body = to_json(study, Study)
+    return _FILE.write(checksum=_checksum(body), study=body)
 
 
 def study_from_bytes(data: bytes, file_name: str | None = None) -> Study:
     try:
-        return _checked_study(_document(data))
+        return _checked_study(_FILE.read(data))
     except InputError as error:
         raise InputError(Problem(str(error), file=file_name)) from None
-
-
-def _document(data: bytes) -> dict[str, Any]:
-    try:
-        document = json.loads(data)
-    except (ValueError, RecursionError):
-        if is_study(data):
-            raise _damaged("It is cut short, or is no longer valid JSON.") from None
-        document = None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError("This is not a ppsr study, or it is damaged beyond recognition.")
-    version = document.get("version")
-    if type(version) is not int or version < 1:
-        raise _damaged("It has no version number.")
-    if version > VERSION:
-        raise InputError(
-            f"This study comes from a newer version of ppsr (format {version}; "
-            f"this one reads up to {VERSION}). Update ppsr to open it."
-        )
-    return document
 
 
 def _checked_study(document: dict[str, Any]) -> Study:
     try:
         study = from_json(document.get("study"), Study)
     except InputError as error:
-        raise _damaged(str(error)) from None
+        raise _FILE.damaged(str(error)) from None
     # A plan can be verified afresh, but a proof cannot: it holds only for the figures it was for.
     if "checksum" not in document:
         unsolved = tuple(replace(scenario, result=None) for scenario in study.scenarios)
         study = replace(study, scenarios=unsolved, sweeps=())
     if fault := next(study_faults(study), None):
-        raise _damaged(fault)
-    if "checksum" in document and document["checksum"] != _checksum(_compact(document["study"])):
-        raise _damaged(
+        raise _FILE.damaged(fault)
+    if "checksum" in document and document["checksum"] != _checksum(document["study"]):
+        raise _FILE.damaged(
             "It was changed after ppsr saved it, so its proofs may no longer hold. "
             'Delete its "checksum" line to open it and solve it afresh.'
         )
     return study
 
 
-def _compact(body: Any) -> str:
-    return json.dumps(body, separators=(",", ":"))
-
-
-def _checksum(text: str) -> str:
+def _checksum(body: Any) -> str:
+    try:
+        text = json.dumps(body, separators=(",", ":"), allow_nan=False)
+    except ValueError:
+        raise InputError("A study cannot hold a figure that is infinite or not a number.") from None
     return hashlib.sha256(text.encode("ascii")).hexdigest()
-
-
-def _damaged(cause: str) -> InputError:
-    return InputError(f"This study is damaged. {cause}")

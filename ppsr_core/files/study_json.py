@@ -1,7 +1,7 @@
 """Frozen data to plain JSON values, and back with every type checked."""
 
-import json
 from functools import cache
+from types import GenericAlias
 from typing import Any, TypeVar
 
 from ppsr_core.case.errors import InputError
@@ -10,7 +10,10 @@ Value = TypeVar("Value")
 
 
 def to_json(value: Value, kind: type[Value]) -> Any:
-    return _adapter(kind).dump_python(value, mode="json")
+    # A notebook's figures are often NumPy's, or 2.0 where 2 is meant. Reading evens that out.
+    return _adapter(kind).dump_python(
+        (value,), mode="json", warnings=False, fallback=lambda number: number.item()
+    )[0]
 
 
 def from_json(data: Any, kind: type[Value]) -> Value:
@@ -18,19 +21,25 @@ def from_json(data: Any, kind: type[Value]) -> Value:
     from pydantic import ValidationError
 
     try:
-        # By way of text, since only there does strict checking take a list for a tuple.
-        text = json.dumps(data, allow_nan=False)
-        return _adapter(kind).validate_json(text, strict=True, extra="forbid")
+        return _adapter(kind).validate_python((data,), extra="forbid")[0]
     except ValidationError as error:
-        first = error.errors()[0]
-        place = "/".join(map(str, first["loc"])) or "the top"
-        raise InputError(f"At {place}: {first['msg'].lower()}.") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"A value is out of range: {error}.") from None
+        place, message = _first_fault(error.errors())
+        raise InputError(f"At {place or 'the top'}: {message.lower()}.") from None
 
 
 @cache
 def _adapter(kind: type) -> Any:
-    from pydantic import TypeAdapter
+    from pydantic import ConfigDict, TypeAdapter
 
-    return TypeAdapter(kind)
+    # A dataclass takes settings only from what holds it.
+    return TypeAdapter(GenericAlias(tuple, kind), config=ConfigDict(allow_inf_nan=False))
+
+
+def _first_fault(faults: list[Any]) -> tuple[str, str]:
+    """A bad edit fails as every kind of edit. Only the kind that its `op` names is of interest."""
+    other_kinds = {fault["loc"][:-1] for fault in faults if fault["loc"][-1] == "op"}
+    for fault in faults:
+        place = fault["loc"]
+        if not any(place[:length] in other_kinds for length in range(len(place))):
+            return "/".join(map(str, place[1:])), fault["msg"]
+    return "/".join(map(str, min(other_kinds, key=str)[1:-1])), "there is no such op"

@@ -7,6 +7,7 @@ from itertools import chain, count
 
 from ppsr_core.case.edits import Edit, apply_edits
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.plan.result import Result, Status
 from ppsr_core.studies.model import Scenario, Study
 
 LONGEST_NAME = 80
@@ -82,12 +83,40 @@ def without_edit(study: Study, index: int) -> tuple[Edit, ...]:
     return others
 
 
+def answered(study: Study, edits: tuple[Edit, ...], result: Result) -> Study:
+    """Give the result to each scenario with just these edits."""
+    for scenario in study.scenarios:
+        if scenario.edits == edits:
+            study = study.with_scenario(replace(scenario, result=_kept(scenario.result, result)))
+    return study
+
+
 def with_buses_at(study: Study, positions: Mapping[str, tuple[float, float]]) -> Study:
     moved = {bus: (float(x), float(y)) for bus, (x, y) in positions.items()}
     for bus, point in moved.items():
         if bus not in study.case.bus_by_id or not all(map(math.isfinite, point)):
             raise InputError(f"Bus {bus} cannot be placed there.")
     return replace(study, positions={**study.positions, **moved})
+
+
+def _kept(old: Result | None, new: Result) -> Result:
+    """Solving again never costs an answer. Another method's plan is what the user asked to see."""
+    if old is None or old.status is Status.UNKNOWN:
+        return new
+    if new.status is Status.UNKNOWN:
+        ending = "without a plan"
+    elif new.method == old.method and _falls_short(new, old):
+        ending = "with less than before"
+    else:
+        return new
+    note = f"The {new.method} method ended {ending}, so the earlier result stands."
+    return replace(old, notices=tuple(dict.fromkeys((*old.notices, *new.notices, note))))
+
+
+def _falls_short(new: Result, old: Result) -> bool:
+    if new.restoration_time is None or old.restoration_time is None:
+        return False
+    return (new.restoration_time, -new.lower_bound) > (old.restoration_time, -old.lower_bound)
 
 
 def _existing(study: Study, name: str) -> Scenario:

@@ -22,7 +22,7 @@ from ppsr_dashboard.server.workspace import Workspace
 
 _log = logging.getLogger(__name__)
 
-_AUTOSAVE_SECONDS = 1.0
+_UPKEEP_SECONDS = 1.0
 _IDLE_SECONDS = 4 * 3600
 _MOST_WORKSPACES = 100
 # Even a crowded server keeps a workspace this long, so that no request finds its own gone.
@@ -47,7 +47,7 @@ class Hub(HasParts):
         self._last_seen: dict[str, float] = {}
         self._opening = threading.Lock()
         self._closed = threading.Event()
-        self._keeper = threading.Thread(target=self._keep, name="ppsr-autosave", daemon=True)
+        self._keeper = threading.Thread(target=self._keep, name="ppsr-upkeep", daemon=True)
         self._keeper.start()
 
     def workspace(self, secret: str) -> Workspace:
@@ -88,6 +88,12 @@ class Hub(HasParts):
             queue.close(_CLOSING_SECONDS)
         self.save_all()
 
+    def take_turns(self) -> None:
+        """Pause one long solve, if others wait. One, since a pause loses the proof under way."""
+        for workspace in self.workspaces():
+            if workspace.give_way():
+                return
+
     def save_all(self) -> None:
         for workspace in self.workspaces():
             try:
@@ -105,7 +111,8 @@ class Hub(HasParts):
                     del self._workspaces[workspace.id], self._last_seen[workspace.id]
 
     def _keep(self) -> None:
-        while not self._closed.wait(_AUTOSAVE_SECONDS):
+        while not self._closed.wait(_UPKEEP_SECONDS):
+            self.take_turns()
             self.save_all()
             crowded = len(self._workspaces) > _MOST_WORKSPACES
             self.drop_idle(_CROWDED_IDLE_SECONDS if crowded else _IDLE_SECONDS)

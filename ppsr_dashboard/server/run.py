@@ -1,28 +1,29 @@
 """One solve in the background, and its result so far."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
 from ppsr_core.case.edits import Edit
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
-from ppsr_core.plan.result import (
-    BoundRaised,
-    BoundStep,
-    Event,
-    Notice,
-    PlanFound,
-    Result,
-    Status,
-)
-from ppsr_dashboard.server.tasks import Task
+from ppsr_core.plan.result import Event, Result, Status
+from ppsr_dashboard.server.so_far import following, result_after, result_of_turns
+from ppsr_dashboard.server.tasks import State, Task
 
 Solve = Callable[[Case, Options, Callable[[Event], None], threading.Event], Result]
 
+# A solve that has a plan gives way to a new task after the short turn. Any does after the long.
+SHORT_TURN_SECONDS = 4.0
+LONG_TURN_SECONDS = 60.0
+
 
 class Run:
-    """Answers every scenario that has just these edits. `on_change` is called from any thread."""
+    """Answers every scenario that has just these edits. `on_change` is called from any thread.
+
+    On a busy server it takes several turns, each a task of its own, within the one time limit.
+    """
 
     def __init__(
         self,
@@ -35,8 +36,39 @@ class Run:
     ) -> None:
         self.edits = edits
         self.so_far = Result(Status.UNKNOWN, None, 0, "", 0.0, options.method, "")
-        self._on_change = on_change
-        self.task = Task(owner, lambda stop: solve(case, options, self._hear, stop), on_change)
+        self._case, self._options, self._solve, self._on_change = case, options, solve, on_change
+        self._turns = 0
+        self._turn_began: float | None = None
+        self._paused = False
+        self.task = Task(owner, self._take_turn, on_change)
+
+    def stop(self) -> None:
+        self._paused = False
+        self.task.cancel()
+
+    def give_way(self, waiting: list[Task]) -> bool:
+        """Pause, if the turn is over for one of these tasks' sake."""
+        ending = self.task.stop.is_set() or self.so_far.status is Status.OPTIMAL
+        if not waiting or ending or self._turn_began is None:
+            return False
+        is_short = self.so_far.plan and not all(task.resumed for task in waiting)
+        turn = SHORT_TURN_SECONDS if is_short else LONG_TURN_SECONDS
+        if time.monotonic() - self._turn_began < turn:
+            return False
+        self._paused = True
+        self.task.cancel()
+        return True
+
+    def resume(self) -> bool:
+        """Once `task` has ended: if it was only paused, put the next turn in its place."""
+        if not (self._paused and self.task.state is State.DONE and self.task.value.stopped):
+            return False
+        if self.task.value.seconds >= self._options.time_limit:
+            return False
+        self.so_far = replace(self.task.value, stopped=False)
+        self._paused, self._turn_began = False, None
+        self.task = Task(self.task.owner, self._take_turn, self._on_change, resumed=True)
+        return True
 
     def outcome(self) -> Result:
         """The final result or, from a run that has none, the best that it reached."""
@@ -44,29 +76,23 @@ class Run:
             return self.task.value
         return replace(self.so_far, stopped=self.so_far.status is not Status.OPTIMAL)
 
-    def _hear(self, event: Event) -> None:
-        self.so_far = result_after(self.so_far, event)
-        self._on_change()
+    def _take_turn(self, stop: threading.Event) -> Result:
+        self._turn_began = time.monotonic()
+        self._turns += 1
+        earlier = self.so_far
 
+        def hear(event: Event) -> None:
+            self.so_far = result_after(self.so_far, following(earlier, event))
+            self._on_change()
 
-def result_after(result: Result, event: Event) -> Result:
-    result = replace(result, seconds=event.seconds)
-    match event:
-        case PlanFound(plan=plan) if plan.restoration_time == result.restoration_time:
-            return replace(result, plan=plan)
-        case PlanFound(plan=plan, source=source):
-            return _stepped(replace(result, plan=plan), f"Plan from {source}")
-        case BoundRaised(lower_bound=bound, reason=reason):
-            return _stepped(replace(result, lower_bound=bound, reason=reason), reason)
-        case Notice(text=text):
-            return replace(result, notices=(*result.notices, text))
-        case _:
-            return replace(result, runs=(*result.runs, event))
-
-
-def _stepped(result: Result, reason: str) -> Result:
-    upper = result.restoration_time
-    step = BoundStep(result.seconds, result.lower_bound, upper, reason)
-    with_plan = Status.OPTIMAL if upper == result.lower_bound else Status.FEASIBLE
-    status = Status.UNKNOWN if upper is None else with_plan
-    return replace(result, status=status, history=(*result.history, step))
+        if self._turns == 1:
+            return self._solve(self._case, self._options, hear, stop)
+        options = replace(
+            self._options,
+            time_limit=self._options.time_limit - earlier.seconds,
+            seed=self._options.seed + self._turns,
+            runs=max(1, self._options.runs - len(earlier.runs)),
+            previous=earlier.plan or self._options.previous,
+        )
+        last = self._solve(self._case, options, hear, stop)
+        return result_of_turns(self.so_far, last, earlier.seconds + last.seconds)

@@ -1,13 +1,12 @@
 """The solves that one workspace has under way."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from ppsr_core.case.edits import Edit
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
-from ppsr_core.plan.result import Result, Status
 from ppsr_core.studies.model import Study
+from ppsr_core.studies.scenarios import answered
 from ppsr_dashboard.server.run import Run, Solve
 from ppsr_dashboard.server.tasks import FairQueue
 
@@ -44,8 +43,13 @@ class Runs:
             run := Run(self._owner, edits, case, options, self._solve, self._on_change)
         )
         for older in self._runs[:-_MOST_RUNS]:
-            older.task.cancel()
+            older.stop()
         self._queue.submit(run.task)
+
+    def give_way(self) -> bool:
+        """Pause a run that has had its turn while others wait. True if there was one."""
+        waiting = self._queue.waiting()
+        return any(run.give_way(waiting) for run in self._runs)
 
     def clear(self) -> None:
         self._drop(lambda edits: True)
@@ -59,17 +63,20 @@ class Runs:
         needed = [scenario.edits for scenario in study.scenarios]
         self._drop(lambda edits: edits not in needed)
         for run in [run for run in self._runs if not run.task.state.busy]:
+            if run.resume():
+                self._queue.submit(run.task)
+                continue
             self._runs.remove(run)
             if run.task.error:
                 self._failures.append((run.edits, run.task.error))
             if not run.task.error or run.so_far.plan:
-                study = _answered(study, run.edits, run.outcome())
+                study = answered(study, run.edits, run.outcome())
         return study
 
     def with_best_so_far(self, study: Study) -> Study:
         for run in self._runs:
             if run.so_far.plan:
-                study = _answered(study, run.edits, run.outcome())
+                study = answered(study, run.edits, run.outcome())
         return study
 
     def _drop(self, unwanted: Callable[[Edits], bool]) -> None:
@@ -77,19 +84,4 @@ class Runs:
         self._runs = [run for run in self._runs if run not in dropped]
         self._failures = [failure for failure in self._failures if not unwanted(failure[0])]
         for run in dropped:
-            run.task.cancel()
-
-
-def _answered(study: Study, edits: Edits, result: Result) -> Study:
-    for scenario in study.scenarios:
-        if scenario.edits == edits:
-            study = study.with_scenario(replace(scenario, result=_kept(scenario.result, result)))
-    return study
-
-
-def _kept(old: Result | None, new: Result) -> Result:
-    """A second solve that ends with nothing does not cost the first one's answer."""
-    if old is None or old.status is Status.UNKNOWN or new.status is not Status.UNKNOWN:
-        return new
-    note = f"The {new.method} method ended without a plan, so the earlier result stands."
-    return replace(old, notices=tuple(dict.fromkeys((*old.notices, *new.notices, note))))
+            run.stop()

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.wording import counted
-from ppsr_core.files.atomic import write_atomically
+from ppsr_core.files.atomic import remove_stale_drafts, write_atomically
 from ppsr_core.files.builtin import TITLES, builtin_case
 from ppsr_core.files.layout import bus_positions
 from ppsr_core.files.study import open_study, study_to_bytes
@@ -40,6 +40,7 @@ class Shelf:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder / "studies"
+        remove_stale_drafts(self._folder)
         self._lock = threading.Lock()
         self._writing = threading.Lock()
         self._cards = {card.key: card for card in self._read_cards()}

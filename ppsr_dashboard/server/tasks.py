@@ -25,15 +25,21 @@ class State(StrEnum):
 
 
 class Task:
-    """Runs `work(stop)`. `value` is what it returned; `error` says in words why it failed."""
+    """Runs `work(stop)`. `value` is what it returned; `error` says in words why it failed.
+
+    A `resumed` task carries on work that has had a turn already.
+    """
 
     def __init__(
         self,
         owner: Hashable,
         work: Callable[[threading.Event], Any],
         on_change: Callable[[], None] = lambda: None,
+        *,
+        resumed: bool = False,
     ) -> None:
         self.owner = owner
+        self.resumed = resumed
         self.state = State.WAITING
         self.value: Any = None
         self.error = ""
@@ -78,7 +84,10 @@ class Task:
 
 
 class FairQueue:
-    """Runs `slots` tasks at a time: in order of arrival, but owners with none running first."""
+    """Runs `slots` tasks at a time.
+
+    New tasks go before resumed ones, then owners with fewer running, then the order of arrival.
+    """
 
     def __init__(self, slots: int) -> None:
         self._slots = slots
@@ -100,9 +109,12 @@ class FairQueue:
         with self._lock:
             return self._in_turn().index(task) + 1 if task in self._waiting else 0
 
-    def others_wait(self, owner: Hashable) -> bool:
+    def waiting(self) -> list[Task]:
         with self._lock:
-            return any(task.owner != owner for task in self._waiting)
+            return list(self._waiting)
+
+    def others_wait(self, owner: Hashable) -> bool:
+        return any(task.owner != owner for task in self.waiting())
 
     def tasks_of(self, owner: Hashable) -> list[Task]:
         with self._lock:
@@ -127,7 +139,7 @@ class FairQueue:
         held = Counter(task.owner for task in self._running)
         rounds = {}
         for task in self._waiting:
-            rounds[task] = held[task.owner]
+            rounds[task] = (task.resumed, held[task.owner])
             held[task.owner] += 1
         return sorted(self._waiting, key=rounds.__getitem__)
 

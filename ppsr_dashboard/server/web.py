@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import mimetypes
 import secrets
 import threading
 from pathlib import Path
@@ -19,6 +20,7 @@ from ppsr_dashboard.server.sessions import keep_sessions
 
 # Room for several files at the readers' own limit, as base64, so that those get to say why.
 MOST_REQUEST_BYTES = 512 * 2**20
+_REQUEST_BYTES_IN_MEMORY = 16 * 2**20
 _REQUEST_THREADS = 12
 # A browser holds up to six. Windows can watch no more than 512 sockets.
 _MOST_CONNECTIONS = 480
@@ -32,6 +34,9 @@ def create_server(hub: Hub, host: str = "127.0.0.1") -> Flask:
     server = Flask(__name__, static_folder=None)
     # Flask would otherwise take this from the environment.
     server.debug = False
+    # The Windows registry may call these plain text, which a browser then refuses to run.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     hub.token = None if is_loopback(host) else secrets.token_urlsafe(18)
     guard(server, hub.token)
     keep_sessions(server, hub)
@@ -66,6 +71,9 @@ class Server:
                 threads=_REQUEST_THREADS,
                 connection_limit=_MOST_CONNECTIONS,
                 max_request_body_size=MOST_REQUEST_BYTES,
+                # Past these, waitress spools to a temporary file, which a full disk would refuse.
+                inbuf_overflow=_REQUEST_BYTES_IN_MEMORY,
+                outbuf_overflow=MOST_REQUEST_BYTES,
                 ident="ppsr",
             )
             self._cleanup = stack.pop_all()

@@ -149,7 +149,11 @@ class Workspace(HasParts):
         """End the current scenario's solve, and keep its best plan."""
         with self._change():
             if run := self._runs.of(self._study.scenario().edits):
-                run.task.cancel()
+                run.stop()
+
+    def give_way(self) -> bool:
+        with self._lock:
+            return self._runs.give_way()
 
     def open(self, study: Study | Case) -> None:
         """The study that was open goes on the shelf."""
@@ -262,10 +266,11 @@ class Workspace(HasParts):
 
     def _publish(self, now: Scenario) -> None:
         old, run, error = self._snapshot, self._runs.of(now.edits), self._runs.error_of(now.edits)
+        result, place = (run.so_far, run.task.place) if run else (now.result, 0)
         if run:
-            state, result = State.WAITING if run.task.place else State.SOLVING, run.so_far
+            state = State.WAITING if place else State.SOLVING
         else:
-            state, result = State.FAILED if error else State.DONE, now.result
+            state = State.FAILED if error else State.DONE
         shown, before = (None, None) if self._opened else (old.shown, old.before)
         if self._case is not old.case:
             before = shown
@@ -282,7 +287,7 @@ class Workspace(HasParts):
             options=self._options,
             versions=old.versions,
             state=state,
-            place=run.task.place if run else 0,
+            place=place,
             result=result,
             error=error,
             shown=shown,

@@ -1,0 +1,25 @@
+"""Checks on `--out`, made before the work that it is to hold."""
+
+from pathlib import Path
+
+from ppsr_core.case.errors import InputError
+from ppsr_core.files.study import is_study, open_study
+
+_INPUT_SUFFIXES = (".csv", ".tsv", ".xlsx", ".m", ".mat", ".raw")
+
+
+def check_study_target(out: Path) -> None:
+    """A slip of the hand must not cost a grid file, nor a study that this ppsr cannot read."""
+    if out.suffix.lower() in _INPUT_SUFFIXES:
+        raise InputError(f"--out writes a study, which is JSON. Name it {out.stem}.ppsr.json.")
+    try:
+        if out.is_dir() or not out.parent.is_dir():
+            raise InputError(f"--out must name a file in a folder that exists, not {out}.")
+        holds_study = out.is_file() and is_study(out.read_bytes())
+    except OSError as error:
+        raise InputError(f"{out} cannot be written: {error.strerror}.") from None
+    if holds_study:
+        try:
+            open_study(out)
+        except InputError as error:
+            raise InputError(*error.problems, "It is left as it is. Give another --out.") from None
