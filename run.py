@@ -73,6 +73,8 @@ def install_ppsr() -> None:
 
 def compile_kernels() -> None:
     say("Compiling the search for this machine.")
+    # pip has done this for the libraries, but leaves it out for an editable install.
+    python("-m", "compileall", "-q", *(path.parent.name for path in ROOT.glob("*/__init__.py")))
     need(python("-c", COMPILE), "The search could not be compiled; the cause is above.")
 
 
