@@ -11,11 +11,12 @@ from ppsr_dashboard.shell.actions import TOASTS, VIEW, report_error
 from ppsr_dashboard.shell.commands import serve_commands
 from ppsr_dashboard.shell.pulse import serve_pulse
 from ppsr_dashboard.shell.widgets import aria
+from ppsr_reports.figures.style import FONT
 
 # dash-mantine-components 3 leaves the page blank on React 18, which Dash serves by default.
 _REACT = "19.2.4"
 _THEME = {
-    "fontFamily": "system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif",
+    "fontFamily": FONT,
     "primaryColor": "blue",
     "primaryShade": 9,
     "defaultRadius": 6,

@@ -50,8 +50,9 @@
     else document.dispatchEvent(new CustomEvent("ppsr:done", { detail: source.dataset.command }));
   }
 
-  ppsr.toast = (message) =>
-    ppsr.set("toasts", { sendNotifications: [{ action: "show", id: message, message, color: "red", withBorder: true }] });
+  const closeButtonProps = { "aria-label": "Dismiss" };
+  ppsr.toast = (message, color = "red") =>
+    ppsr.set("toasts", { sendNotifications: [{ action: "show", id: message, message, color, withBorder: true, closeButtonProps }] });
 
   document.addEventListener("click", ({ target }) => {
     const source = target.closest("button[data-command]");

@@ -2,29 +2,43 @@
 
 from typing import Any
 
-from dash import Dash, Output, State, html
+from dash import Dash, dcc, html
 
-from ppsr_dashboard.grid import Grid, scene
-from ppsr_dashboard.server.sessions import current_workspace
-from ppsr_dashboard.shell.pulse import versions, watch
+from ppsr_dashboard.plan_view import (
+    bounds,
+    changes,
+    charts,
+    edit_list,
+    inspector,
+    islands,
+    network,
+    painting,
+    unit_table,
+    what_if,
+    why,
+)
+from ppsr_dashboard.plan_view.selection import SELECTION
+from ppsr_dashboard.shell.widgets import data
 
-NETWORK = Grid("network", draggable=True)
+_PANELS = (what_if, inspector, edit_list, network, painting, charts, why, bounds, islands)
 
 
 def layout(*playback: Any) -> html.Div:
-    grid = html.Div(NETWORK.layout("The grid"), className="card", style={"height": "80%"})
-    return html.Div([grid, *playback], style={"height": "100%"})
+    left = [inspector.layout(), what_if.layout(), edit_list.layout()]
+    middle = [network.layout(painting.layout()), *playback, charts.layout()]
+    right = [why.layout(), islands.layout(), bounds.layout()]
+    return html.Div(
+        [
+            html.Div(left, id="plan-left", **data(keeps_focus="")),
+            html.Div(middle, id="plan-middle"),
+            html.Div(right, id="plan-right", **data(keeps_focus="")),
+            unit_table.layout(),
+            dcc.Store(id=SELECTION),
+        ],
+        id="plan",
+    )
 
 
 def register(app: Dash) -> None:
-    NETWORK.register(app)
-
-    @app.callback(
-        Output(NETWORK.scene, "data"),
-        watch(app, "network-changed", versions("case", "plan", "positions"), "plan"),
-        State(NETWORK.have, "data"),
-    )
-    def draw(_: str, have: str | None) -> dict[str, Any]:
-        now = current_workspace().snapshot()
-        split = now.shown.plan.island_of if now.shown else {}
-        return scene(now.case, now.study.positions, split, have=have)
+    for part in (changes, unit_table, *_PANELS):
+        part.register(app)

@@ -35,8 +35,15 @@ class Fields:
         return text
 
     def optional_number(self, name: str) -> float | None:
-        if not (text := self.text(name)):
-            return None
+        return self.number(name) if self.text(name) else None
+
+    def number(self, name: str) -> float:
+        if (number := self.signed_number(name)) < 0:
+            raise InputError(Problem(f"Give 0 or more, not {self.text(name)}.", name))
+        return number
+
+    def signed_number(self, name: str) -> float:
+        text = self.required(name)
         whole, comma, rest = text.partition(",")
         if comma and "." not in text and len(rest) == 3 and whole.strip("-0"):
             raise InputError(Problem(f"Write {text} as {whole}{rest} or {whole}.{rest}.", name))
@@ -47,13 +54,7 @@ class Fields:
             number = math.nan
         if not math.isfinite(number):
             raise InputError(Problem(f"'{text}' is not a number.", name))
-        if number < 0:
-            raise InputError(Problem(f"Give 0 or more, not {text}.", name))
         return number
-
-    def number(self, name: str) -> float:
-        self.required(name)
-        return self.optional_number(name) or 0.0
 
 
 Command = Callable[[Workspace, Fields], None]

@@ -44,6 +44,11 @@ def graph(id: str, label: str) -> html.Div:
     return html.Div(chart, className="chart", role="figure", **aria(label=label))
 
 
+def data(**attributes: str) -> dict[str, Any]:
+    """Keyword arguments for a component: `**data(island="21")`."""
+    return {f"data-{name.replace('_', '-')}": value for name, value in attributes.items()}
+
+
 def icon(name: str) -> html.Span:
     """One of the icons in assets/00_icons.css."""
     return html.Span(className=f"icon icon-{name}", **aria(hidden="true"))

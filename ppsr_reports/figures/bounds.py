@@ -1,6 +1,6 @@
 """The two bounds stepping toward each other, each step with its reason."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ppsr_core.case.clock import clock
 from ppsr_core.plan.result import BoundStep
@@ -28,14 +28,15 @@ def bounds_figure(history: Sequence[BoundStep], seconds: float, *, dark: bool = 
     proof_colour = "#69DB7C" if dark else "#1F7A3A"
     lower = _trace(proofs, end, "Proven: none sooner", proof_colour, "diamond")
     upper = _trace(plans, end, "Best plan", colours.text, "circle")
-    gap = {"fill": "tonexty", "fillcolor": tinted("#FAB005", 0.16)} if plans and proofs else {}
-    axis = clock_axis(max(levels) + 1, first=min(levels) - 1, most_ticks=4)
+    axis = clock_axis(max(levels) + 1, first=max(min(levels) - 1, 1), most_ticks=5)
     layout = {
         "xaxis": {"range": [0, end], "ticksuffix": " s", "nticks": 6, "zeroline": False},
         "yaxis": axis,
         "showlegend": True,
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False},
+        "shapes": list(_gaps(history, end)),
     }
-    return {"data": [lower, upper | gap], "layout": base_layout(dark) | layout}
+    return {"data": [upper, lower], "layout": base_layout(dark) | layout}
 
 
 def moves(history: Sequence[BoundStep], bound: str) -> Steps:
@@ -46,6 +47,16 @@ def moves(history: Sequence[BoundStep], bound: str) -> Steps:
         if level and (not steps or level != steps[-1][1]):
             steps.append((step, level))
     return steps
+
+
+def _gaps(history: Sequence[BoundStep], end: float) -> Iterator[Figure]:
+    """Shades the times at which a faster plan could still lie."""
+    untils = [*(step.seconds for step in history[1:]), end]
+    for step, until in zip(history, untils, strict=True):
+        if step.upper_bound and step.upper_bound > step.lower_bound:
+            corners = {"x0": step.seconds, "x1": until, "y0": step.lower_bound}
+            look = {"fillcolor": tinted("#FAB005", 0.16), "line": {"width": 0}, "layer": "below"}
+            yield {"type": "rect", "y1": step.upper_bound, **corners, **look}
 
 
 def _trace(steps: Steps, end: float, name: str, colour: str, symbol: str) -> Figure:

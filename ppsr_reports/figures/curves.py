@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.colours import island_colours
-from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.power import output_curves, spare_mw
 from ppsr_reports.figures.style import (
@@ -18,6 +18,7 @@ from ppsr_reports.figures.style import (
     finish_line,
     ink,
     last_period,
+    picks,
     plain,
     tinted,
 )
@@ -35,7 +36,7 @@ class _Curve(NamedTuple):
     megawatts: NDArray[np.float64]
     colour: str
     island: str | None = None
-    unit: str | None = None
+    unit: Unit | None = None
     faint: bool = False
 
 
@@ -48,7 +49,7 @@ def curves_figure(
     selected: str | None = None,
     dark: bool = False,
 ) -> Figure:
-    """`island` and the `selected` unit stand out. A point's customdata is its island and unit."""
+    """`island` and the `selected` unit stand out."""
     end, title = last_period(case, plan), "Spare MW"
     if by == "unit":
         curves = _unit_curves(case, plan, end, island, selected)
@@ -110,7 +111,7 @@ def _unit_curves(
             row,
             colours[root := plan.island_of[unit.bus]],
             root,
-            unit.id,
+            unit,
             faint=has_selected and unit.id != selected,
         )
         for unit, row in zip(units, rows, strict=True)
@@ -126,7 +127,7 @@ def _trace(curve: _Curve, filled: bool) -> Figure:
         "x": list(periods),
         "y": (curve.megawatts.round(2) + 0.0).tolist(),
         "text": [clock(period) for period in periods],
-        "customdata": [[curve.island, curve.unit]] * len(periods),
+        "customdata": [picks(curve.island, curve.unit)] * len(periods),
         "hovertemplate": f"<b>{name}</b><br>%{{y:,.1f}} MW at %{{text}}<extra></extra>",
         "line": {"color": curve.colour, "width": 1.6 if curve.unit else 2.4},
         "opacity": 0.22 if curve.faint else 1,

@@ -16,6 +16,7 @@ from ppsr_reports.figures.style import (
     finish_line,
     ink,
     last_period,
+    picks,
     plain,
     tinted,
 )
@@ -47,7 +48,6 @@ def gantt_figure(
 ) -> Figure:
     """With islands `opened`, only those are drawn. `selected` is a unit.
 
-    A point's customdata is its island and its unit, which is None where several are folded.
     `layout.meta.height` is the least height in pixels at which every label can be read.
     """
     rows = gantt_rows(case, plan, opened, selected, all_loads)
@@ -56,6 +56,7 @@ def gantt_figure(
     bars = [mark for mark in marks if mark.units[0].kind is not Kind.CRITICAL_LOAD]
     loads = [mark for mark in marks if mark.units[0].kind is Kind.CRITICAL_LOAD]
     traces = [
+        _backdrop(rows, end),
         *(_phase_trace(bars, phase, colours, end) for phase in range(len(_PHASES))),
         _load_trace(loads, colours, dark),
         *_window_traces(marks, end, dark),
@@ -105,8 +106,26 @@ def _points(marks: list[_Mark]) -> dict[str, Any]:
         "hovertext": [_hover(mark) for mark in marks],
         "hoverinfo": "text",
         "customdata": [
-            [mark.row.island, mark.units[0].id if len(mark.units) == 1 else None] for mark in marks
+            picks(mark.row.island, mark.units[0] if len(mark.units) == 1 else None)
+            for mark in marks
         ],
+        "showlegend": False,
+    }
+
+
+def _backdrop(rows: list[Row], end: int) -> Figure:
+    """Unseen bars that make the whole of a row a thing to click."""
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "x": [end] * len(rows),
+        "y": list(range(len(rows))),
+        "width": 1,
+        "marker": {"color": "rgba(0,0,0,0)"},
+        "customdata": [
+            picks(row.island, None if row.folded else row.started[0][0]) for row in rows
+        ],
+        "hoverinfo": "none",
         "showlegend": False,
     }
 
@@ -165,7 +184,7 @@ def _window_traces(marks: list[_Mark], end: int, dark: bool) -> Iterator[Figure]
                 "y": [mark.y for mark, _, _ in ends],
                 "hovertext": [f"{plain(u.label)}: {side} start {clock(at)}" for _, u, at in ends],
                 "hoverinfo": "text",
-                "customdata": [[mark.row.island, unit.id] for mark, unit, _ in ends],
+                "customdata": [picks(mark.row.island, unit) for mark, unit, _ in ends],
                 "cliponaxis": False,
                 "marker": {
                     "symbol": f"{symbol}-open",

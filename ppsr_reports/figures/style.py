@@ -9,11 +9,13 @@ import textwrap
 from typing import Any, NamedTuple
 
 from ppsr_core.case.clock import clock
-from ppsr_core.case.model import Case
+from ppsr_core.case.model import Case, Unit
 from ppsr_core.plan.model import Plan
 from ppsr_reports import theme
 
 Figure = dict[str, Any]
+
+FONT = "Inter, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
 
 _CLEAR = "rgba(0,0,0,0)"
 _TICK_STEPS = (1, 2, 3, 6, 12, 24, 48, 96, 288, 576)
@@ -39,7 +41,7 @@ def base_layout(dark: bool = False) -> dict[str, Any]:
     axis = {"gridcolor": colours.rule, "zerolinecolor": colours.muted, "automargin": True}
     return {
         "template": {"layout": {"xaxis": axis, "yaxis": axis}},
-        "font": {"family": "system-ui, sans-serif", "size": 12, "color": colours.text},
+        "font": {"family": FONT, "size": 12, "color": colours.text},
         "paper_bgcolor": _CLEAR,
         "plot_bgcolor": _CLEAR,
         "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
@@ -82,6 +84,11 @@ def finish_line(plan: Plan, dark: bool) -> dict[str, Any]:
     line = {"color": ink(dark).text, "width": 1.2, "dash": "dot"}
     at = plan.restoration_time
     return {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1, "line": line}
+
+
+def picks(island: str | None, unit: Unit | None) -> list[str | None]:
+    """A point's customdata: the island, unit and bus that a click on it selects."""
+    return [island, unit.id, unit.bus] if unit else [island]
 
 
 def tinted(colour: str, opacity: float) -> str:

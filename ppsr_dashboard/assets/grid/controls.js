@@ -1,12 +1,17 @@
 // A grid's search box, zoom buttons, keys and legend.
 ppsr.gridMarkWords = {
-  bottleneck: "Sets the finish time",
+  bottleneck: "Finishes last",
   changed: "Changed island",
   pinned: "Pinned",
   dark: "Dark: no path",
   out: "Out of service",
   alert: "Needs attention",
   candidate: "Candidate",
+  fatal: "No plan without it",
+  delays: "Its loss delays",
+  unsure: "Its loss may delay",
+  best: "Saves the most time",
+  saves: "Saves time",
 };
 
 ppsr.GridControls = class {

@@ -32,6 +32,7 @@
         for (const [bus, { element }] of this.drawnBuses) element.position(this.positionOf(bus));
         ppsr.set(`${this.id}-have`, { data: scene.key });
       }
+      this.scene = scene;
       this.model.setScene(scene);
       this.refresh();
       this.frame.dispatchEvent(new CustomEvent("ppsr:scene", { bubbles: true, detail: this.id }));
@@ -78,11 +79,12 @@
     }
 
     // Brings a bus into view, unless it can be made out where it is.
-    reveal(bus) {
+    reveal(bus, { zoom = true } = {}) {
       const { x1, x2, y1, y2 } = this.cy.extent();
       const { x, y } = this.positionOf(bus);
-      const clear = x > x1 && x < x2 && y > y1 && y < y2 && this.cy.zoom() > READABLE_ZOOM / 2;
-      if (!clear) this.centre({ x, y }, Math.max(this.cy.zoom(), READABLE_ZOOM));
+      const tooSmall = zoom && this.cy.zoom() < READABLE_ZOOM / 2;
+      const inView = x > x1 && x < x2 && y > y1 && y < y2;
+      if (tooSmall || !inView) this.centre({ x, y }, tooSmall ? READABLE_ZOOM : this.cy.zoom());
     }
 
     // What the user picked: a bus, a line, an island or nothing.

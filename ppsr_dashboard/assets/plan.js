@@ -1,0 +1,87 @@
+// The Plan view's selection, painting and keys. See plan_view/.
+(() => {
+  const grid = () => ppsr.grid("network");
+  const byId = (id) => document.getElementById(id);
+  let picked = null;
+
+  function select(target) {
+    const { at, ...names } = target ?? {};
+    picked = Object.keys(names).length ? names : null;
+    grid().select(picked);
+    ppsr.set("selection", { data: picked });
+    markSelectedIsland();
+  }
+
+  function selectAndShow(target) {
+    select(target);
+    const bus = grid().model.busIndex?.get(target.bus);
+    if (bus !== undefined) grid().reveal(bus, { zoom: false });
+  }
+
+  // A style rule outlives the table's rows, which are drawn anew with every plan.
+  const islandRule = document.head.appendChild(document.createElement("style"));
+  function markSelectedIsland() {
+    const { model } = grid();
+    const island = picked?.island ?? model.islands?.[model.island[model.selectedBus]]?.id;
+    const row = `#islands tr[data-island="${CSS.escape(island)}"]`;
+    islandRule.textContent = island === undefined ? "" : `${row} { background: var(--ppsr-selected); }`;
+  }
+
+  async function send(command, values) {
+    const problems = await ppsr.command(command, values);
+    if (problems.length) ppsr.toast(problems.map(({ text }) => text).join(" "));
+  }
+
+  ppsr.plan = {
+    tapped: (target) => grid().brush === null && select(target),
+    moved: (position) => send("move_bus", position),
+    painted: (stroke) => send("paint_buses", stroke),
+    clicked(click) {
+      const [island, unit, bus] = click?.points[0].customdata ?? [];
+      if (unit) selectAndShow({ bus, unit });
+      else if (island && picked && byId("gantt").contains(document.querySelector(".js-plotly-plot:hover"))) {
+        ppsr.set("all-loads", { checked: true });
+      } else if (island) select({ island });
+      // Dash ignores a click that equals the last one.
+      if (click) for (const chart of ["gantt", "curves"]) ppsr.set(chart, { clickData: null });
+    },
+  };
+
+  document.addEventListener("click", ({ target }) => {
+    const source = target.closest("[data-select]");
+    if (source) selectAndShow(JSON.parse(source.dataset.select));
+    const brush = target.closest("[data-brush]");
+    if (!brush) return;
+    for (const other of brush.parentElement.children) other.setAttribute("aria-pressed", other === brush);
+    grid().setBrush(brush.dataset.brush);
+  });
+
+  document.addEventListener("ppsr:scene", ({ detail }) => {
+    if (detail !== "network") return;
+    const { scene, model } = grid();
+    byId("plan").classList.toggle("out-of-date", Boolean(scene.outOfDate));
+    // Another grid has no use for the last one's selection.
+    if (picked && !model.selection) select(null);
+    markSelectedIsland();
+  });
+
+  // Where there is room, the three main questions stand open.
+  document.addEventListener(
+    "ppsr:view",
+    () => {
+      if (innerHeight > 900) for (const section of ["windows", "balance"]) byId(section).open = true;
+    },
+    { once: true },
+  );
+
+  document.addEventListener("keydown", (event) => {
+    if (ppsr.view() !== "plan" || event.defaultPrevented) return;
+    if (event.key === "Escape" && picked && event.target.closest("#plan, body:not(:focus-within)")) select(null);
+    if (!(event.ctrlKey || event.metaKey) || ppsr.typing(event)) return;
+    const back = grid().brush === null ? "undo" : "undo_stroke";
+    const command = { z: event.shiftKey ? "redo" : back, y: "redo" }[event.key.toLowerCase()];
+    if (!command) return;
+    event.preventDefault();
+    send(command);
+  });
+})();

@@ -1,0 +1,43 @@
+"""The two bounds closing, and the reason for each rise of the lower one."""
+
+from typing import Any
+
+from dash import Dash, Output, html
+
+from ppsr_core.case.clock import clock
+from ppsr_dashboard.server.sessions import current_workspace
+from ppsr_dashboard.server.workspace import Workspace
+from ppsr_dashboard.shell.pulse import watch
+from ppsr_dashboard.shell.status import Stopwatch
+from ppsr_dashboard.shell.widgets import aria, card, graph
+from ppsr_reports.figures.bounds import bounds_figure, moves
+
+
+def layout() -> html.Section:
+    chart = graph("bounds", "The best plan and the proven lower bound, as the search went on")
+    reasons = html.Ul(id="reasons", tabIndex=0, **aria(label="The reason for each proven bound"))
+    return card("Closing in on the fastest plan", chart, reasons, className="bounds")
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        Output("bounds", "figure"),
+        Output("reasons", "children"),
+        watch(app, "bounds-changed", _changes, "plan"),
+    )
+    def draw(_: str) -> tuple[dict[str, Any], list[html.Li]]:
+        workspace = current_workspace()
+        now = workspace.snapshot()
+        history = now.result.history if now.result else ()
+        reasons = [
+            html.Li([html.Strong(f"Not before {clock(level)}. "), step.reason])
+            for step, level in reversed(moves(history, "lower_bound"))
+        ]
+        figure = bounds_figure(history, workspace.part(Stopwatch).seconds(now))
+        return figure, reasons
+
+
+def _changes(workspace: Workspace) -> list[int]:
+    now = workspace.snapshot()
+    history = now.result.history if now.result else ()
+    return [hash(history), int(workspace.part(Stopwatch).seconds(now)), now.state.busy]

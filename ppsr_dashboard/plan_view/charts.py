@@ -1,0 +1,77 @@
+"""The start-up Gantt and the capacity curves."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, html
+
+from ppsr_dashboard.plan_view.selection import SELECTION, Picked, focus_of, selects
+from ppsr_dashboard.server.sessions import current_workspace
+from ppsr_dashboard.shell.pulse import versions, watch
+from ppsr_dashboard.shell.widgets import aria, card, graph, icon
+from ppsr_reports.figures.curves import By, curves_figure
+from ppsr_reports.figures.gantt import gantt_figure
+from ppsr_reports.figures.style import Figure, message_figure
+
+_CURVES = {"unit": "Units", "island": "Islands", "total": "Total"}
+_NO_PLAN = message_figure("No plan yet.")
+
+
+def layout() -> html.Div:
+    back = html.Button([icon("left"), "All islands"], className="button", **selects())
+    loads = dmc.Checkbox(id="all-loads", label="Each load", size="xs", checked=False)
+    tools = [
+        html.Span("Click an island to open it", id="gantt-hint", className="hint"),
+        html.Div([loads, back], id="gantt-tools", className="row", hidden=True),
+    ]
+    gantt = html.Div(graph("gantt", "When each unit cranks, ramps and runs"), id="gantt-frame")
+    by = dmc.SegmentedControl(
+        id="curves-by",
+        data=[{"value": value, "label": label} for value, label in _CURVES.items()],
+        value="island",
+        size="xs",
+        transitionDuration=0,
+        **aria(label="Draw a curve for"),
+    )
+    cards = [
+        card(html.Span(id="gantt-title"), gantt, actions=tools, className="gantt"),
+        card("Capacity", graph("curves", "MW over time"), actions=by, className="curves"),
+    ]
+    return html.Div(cards, className="charts")
+
+
+def register(app: Dash) -> None:
+    changed = watch(app, "charts-changed", versions("plan"), "plan")
+    for chart in ("gantt", "curves"):
+        app.clientside_callback("data => { ppsr.plan.clicked(data); }", Input(chart, "clickData"))
+
+    @app.callback(
+        Output("gantt", "figure"),
+        Output("gantt-frame", "style"),
+        Output("gantt-title", "children"),
+        Output("gantt-hint", "hidden"),
+        Output("gantt-tools", "hidden"),
+        Input(SELECTION, "data"),
+        Input("all-loads", "checked"),
+        changed,
+    )
+    def draw_gantt(picked: Picked, all_loads: bool, _: str) -> tuple[Any, ...]:
+        if (solved := current_workspace().snapshot().shown) is None:
+            return _NO_PLAN, {}, "Start-up schedule", True, True
+        island, unit = focus_of(picked, solved.case, solved.plan)
+        opened = [island] if island else None
+        figure = gantt_figure(
+            solved.case, solved.plan, opened=opened, selected=unit, all_loads=all_loads
+        )
+        height = {"minHeight": figure["layout"]["meta"]["height"]}
+        title = f"Start-up of island {island}" if island else "Start-up schedule"
+        return figure, height, title, bool(island), not island
+
+    @app.callback(
+        Output("curves", "figure"), Input(SELECTION, "data"), Input("curves-by", "value"), changed
+    )
+    def draw_curves(picked: Picked, by: By, _: str) -> Figure:
+        if (solved := current_workspace().snapshot().shown) is None:
+            return _NO_PLAN
+        island, unit = focus_of(picked, solved.case, solved.plan)
+        return curves_figure(solved.case, solved.plan, by=by, island=island, selected=unit)

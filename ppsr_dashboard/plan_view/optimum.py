@@ -1,0 +1,68 @@
+"""The best plan with no bus pinned, to set the planner's own islands against."""
+
+import threading
+from dataclasses import replace
+
+from ppsr_core.case.clock import clock
+from ppsr_core.case.model import Case
+from ppsr_core.methods.options import Options
+from ppsr_core.plan.result import Result, Status
+from ppsr_core.solving import solve
+from ppsr_dashboard.server.snapshot import Snapshot
+from ppsr_dashboard.server.tasks import Task
+from ppsr_dashboard.server.workspace import Workspace
+
+
+class FreeOptimum:
+    """Solves for it in the background, once the pinned case has its own answer."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._lock = threading.Lock()
+        self._pinned: Case | None = None
+        self._free: Case | None = None
+        self._task: Task | None = None
+
+    def task(self, now: Snapshot) -> Task | None:
+        """None while there is nothing to compare. Cheap enough to poll."""
+        with self._lock:
+            if now.case is not self._pinned:
+                self._pinned, free = now.case, replace(now.case, pins={})
+                if self._task and free != self._free:
+                    self._task.cancel()
+                    self._task = None
+                self._free = free
+            if not now.case.pins or now.state.busy:
+                return None
+            self._task = self._task or self._start(now)
+            return self._task
+
+    def _start(self, now: Snapshot) -> Task:
+        free, before = replace(now.case, pins={}), now.before
+        known = before.result if before and before.case == free else None
+        previous = known.plan if known else now.shown and now.shown.plan
+        options = Options(time_limit=now.options.time_limit, previous=previous, explain=False)
+
+        def work(stop: threading.Event) -> Result:
+            if known and known.status is Status.OPTIMAL:
+                return known
+            return solve(free, options, None, stop)
+
+        return self._workspace.start_task("free optimum", work)
+
+
+def verdict(own: Result, free: Result) -> str:
+    """Claims only what the two results' bounds support."""
+    mine, best = own.restoration_time, free.restoration_time
+    if mine is not None and mine <= free.lower_bound:
+        return f"Your islands lose nothing: no split finishes before {clock(mine)}."
+    if best is None:
+        found = "exists" if free.status is Status.INFEASIBLE else "was found"
+        return f"With no bus pinned, no plan {found}{' either' if mine is None else ''}."
+    name = "The optimum" if free.status is Status.OPTIMAL else "The best plan found"
+    words = f"{name} with no bus pinned finishes at {clock(best)}"
+    if mine is None or mine < best:
+        return f"{words}."
+    if mine == best:
+        return f"{words}, the same as yours."
+    return f"{words}, {clock(mine - best)} sooner than yours."

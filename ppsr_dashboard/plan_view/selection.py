@@ -1,0 +1,39 @@
+"""What the user has picked. assets/plan.js keeps it in one store, which every panel reads."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from dash import html
+
+from ppsr_core.case.model import Case, Kind
+from ppsr_core.plan.model import Plan
+
+SELECTION = "selection"
+
+Picked = Mapping[str, str] | None
+
+
+class Focus(NamedTuple):
+    """The island and the unit that a selection comes to in one plan."""
+
+    island: str | None = None
+    unit: str | None = None
+
+
+def focus_of(picked: Picked, case: Case, plan: Plan) -> Focus:
+    picked = picked or {}
+    if (bus := picked.get("bus")) is None:
+        return Focus(picked["island"]) if picked.get("island") in case.black_starts else Focus()
+    units = [unit for unit in case.active_units if unit.bus == bus]
+    units.sort(key=lambda unit: (unit.id != picked.get("unit"), list(Kind).index(unit.kind)))
+    return Focus(plan.island_of.get(bus), units[0].id if units else None)
+
+
+def selects(**picked: str) -> dict[str, Any]:
+    """Keyword arguments that make a click select a bus, line or island or, with none, nothing."""
+    return {"data-select": json.dumps(picked)}
+
+
+def link(text: Any, **picked: str) -> html.Button:
+    return html.Button(text, type="button", className="link", **selects(**picked))

@@ -1,0 +1,122 @@
+"""Why the plan ends no sooner, or why there is none and what would help."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from dash import Dash, Output, html
+
+from ppsr_core.case.edits import UseSplit
+from ppsr_core.case.errors import InputError
+from ppsr_core.plan.result import Conflict, Result, Status
+from ppsr_core.studies.model import Scenario
+from ppsr_core.studies.why import why_not_sooner
+from ppsr_dashboard.plan_view.optimum import FreeOptimum, verdict
+from ppsr_dashboard.server.sessions import current_workspace
+from ppsr_dashboard.server.snapshot import Snapshot
+from ppsr_dashboard.server.tasks import Task
+from ppsr_dashboard.server.workspace import Workspace
+from ppsr_dashboard.shell.commands import Fields, accept, button, runs
+from ppsr_dashboard.shell.pulse import watch
+from ppsr_dashboard.shell.widgets import card
+
+_NOT_SOONER = "Why not sooner?"
+_NO_PLAN = "Why is there no plan?"
+
+
+def layout() -> html.Section:
+    body = html.Div(id="why", className="stack", tabIndex=0)
+    return card(html.Span(_NOT_SOONER, id="why-title"), body, className="why")
+
+
+def apply_remedy(workspace: Workspace, fields: Fields) -> None:
+    result = workspace.snapshot().result
+    remedies = result.conflict.remedies if result and result.conflict else ()
+    if not (remedy := next((each for each in remedies if each.text == fields.text("text")), None)):
+        raise InputError("The case has changed since this was suggested.")
+    workspace.apply(*remedy.edits)
+
+
+def search_longer(workspace: Workspace, fields: Fields) -> None:
+    workspace.set_options(time_limit=fields.number("seconds"))
+
+
+def show_optimum(workspace: Workspace, fields: Fields) -> None:
+    now = workspace.snapshot()
+    if not (task := workspace.part(FreeOptimum).task(now)) or task.value is None:
+        raise InputError("The case has changed since the optimum was found.")
+    edits = (*now.scenario.edits, UseSplit({}))
+    workspace.add_scenario(Scenario("No bus pinned", edits, now.scenario.name, task.value))
+
+
+def register(app: Dash) -> None:
+    accept(app, apply_remedy, search_longer, show_optimum)
+
+    @app.callback(
+        Output("why-title", "children"),
+        Output("why", "children"),
+        watch(app, "why-changed", _changes, "plan"),
+    )
+    def draw(_: str) -> tuple[str, list[Any]]:
+        workspace = current_workspace()
+        now = workspace.snapshot()
+        parts = [html.P(now.error, className="bad", role="alert")] if now.error else []
+        if now.result:
+            parts += _against_optimum(now.result, workspace.part(FreeOptimum).task(now))
+            parts += _explanation(now, now.result)
+            parts += [html.P(notice, className="hint") for notice in now.result.notices]
+        has_none = not now.state.busy and now.current is None
+        return _NO_PLAN if has_none else _NOT_SOONER, parts
+
+
+def _changes(workspace: Workspace) -> list[Any]:
+    now = workspace.snapshot()
+    task = workspace.part(FreeOptimum).task(now)
+    return [now.versions.case, now.versions.result, task and task.state]
+
+
+def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
+    if result.status is Status.INFEASIBLE:
+        yield from _conflict(result.conflict) if result.conflict else [html.P(result.reason)]
+    elif why := why_not_sooner(now.case, result):
+        yield html.P(why.sentence)
+        yield html.P(why.proof, className="muted")
+    elif result.plan:
+        yield html.P("There is no generator or critical load to start.")
+    elif now.state.busy:
+        yield html.P("The answer comes with the first plan.", className="muted")
+    else:
+        ending = "The search was stopped" if result.stopped else "Time ran out"
+        yield html.P(f"{ending} before a plan was found. That does not prove that there is none.")
+    if result.status in (Status.FEASIBLE, Status.UNKNOWN) and not (
+        now.state.busy or result.stopped
+    ):
+        seconds = max(10.0, now.options.time_limit * 3)
+        yield _row(button(f"Search for {seconds:g} s", search_longer, seconds=seconds))
+
+
+def _conflict(conflict: Conflict) -> Iterator[Any]:
+    lead = "This cannot be met" if len(conflict.conditions) == 1 else "These cannot all be met"
+    marked = ", as marked on the grid" if conflict.buses or conflict.lines else ""
+    yield html.P(f"{lead}{marked}:")
+    yield html.Ul([html.Li(words) for words in conflict.conditions], className="conflict")
+    if conflict.remedies:
+        yield html.P("The nearest change that gives a plan:", className="muted")
+    for remedy in conflict.remedies:
+        command = runs(apply_remedy, text=remedy.text)
+        yield _row(html.Button(remedy.text, className="button primary", **command))
+
+
+def _against_optimum(own: Result, task: Task | None) -> list[Any]:
+    if task is None:
+        return []
+    parts: list[Any]
+    if task.value is None:
+        parts = [html.P(task.error or "Finding the optimum with no bus pinned…")]
+    else:
+        parts = [html.P(verdict(own, task.value))]
+        parts += [_row(button("Show that plan", show_optimum))] if task.value.plan else []
+    return [html.Div(parts, id="against-optimum", className="stack")]
+
+
+def _row(child: html.Button) -> html.Div:
+    return html.Div(child, className="row")
