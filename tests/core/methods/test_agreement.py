@@ -1,0 +1,81 @@
+"""Every method against brute force, on seeded tiny cases that use every rule of the model."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from ppsr_core.case.model import Kind
+from ppsr_core.methods.options import Options
+from ppsr_core.plan.result import Status
+from ppsr_core.solving import solve
+from tests.support import brute_force
+from tests.support.tiny import tiny_case
+
+SEEDS = range(300)
+PATIENT = Options(time_limit=600, workers=1, solver="highs", explain=False)
+
+
+@cache
+def optimum(seed):
+    return brute_force.optimum(tiny_case(seed))
+
+
+def disagreement(seed, options):
+    case, best = tiny_case(seed), optimum(seed)
+    result = solve(case, replace(options, seed=seed))
+    status = Status.INFEASIBLE if best is None else Status.OPTIMAL
+    if (result.status, result.restoration_time) != (status, best):
+        return f"seed {seed}: {result.status} at {result.restoration_time}, but it is {best}"
+    if result.plan and brute_force.split_time(case, result.plan.island_of) != best:
+        return f"seed {seed}: the split does not take {best}"
+    # A plan that the verifier dropped, or a solver that failed, leaves a notice.
+    return f"seed {seed}: {result.notices}" if result.notices else None
+
+
+def test_the_seeds_cover_every_rule():
+    def features(seed):
+        case = tiny_case(seed)
+        slow = (u.kind is Kind.BLACK_START and u.full_output_age > 1 for u in case.units)
+        found = {
+            "earliest": any(unit.earliest for unit in case.units),
+            "latest": any(unit.latest for unit in case.units),
+            "limit": case.balance_limit_mw is not None,
+            "island limit": case.island_limits_mw,
+            "pin": case.pins,
+            "outage": not all(x.in_service for x in (*case.buses, *case.lines, *case.units)),
+            "open line": any(line.kept_open for line in case.lines),
+            "dark bus": case.dark_buses,
+            "slow black start": any(slow),
+            "no plan": optimum(seed) is None,
+        }
+        return [name for name, present in found.items() if present]
+
+    counts = Counter(name for seed in SEEDS for name in features(seed))
+    assert len(counts) == 10
+    assert min(counts.values()) >= 10, counts
+
+
+@pytest.mark.parametrize(
+    ("method", "solver", "workers", "seeds"),
+    [
+        ("auto", "highs", 1, SEEDS),
+        ("auto", "highs", 2, SEEDS[:60]),
+        ("auto", "gurobi", 1, SEEDS[:60]),
+        ("exact", "highs", 1, SEEDS[:200]),
+        ("exact", "gurobi", 1, SEEDS[:30]),
+        ("bounding", "highs", 1, SEEDS[:20]),
+        ("bounding", "highs", 2, SEEDS[20:30]),
+    ],
+)
+def test_a_method_agrees_with_brute_force(method, solver, workers, seeds):
+    options = replace(PATIENT, method=method, solver=solver, workers=workers)
+    assert [fault for seed in seeds if (fault := disagreement(seed, options))] == []
+
+
+def test_the_randomized_method_never_claims_more_than_brute_force():
+    options = replace(PATIENT, method="randomized", runs=2)
+    for seed in [seed for seed in SEEDS if optimum(seed) is not None][:15]:
+        result = solve(tiny_case(seed), options)
+        assert result.lower_bound <= optimum(seed) <= result.restoration_time, seed
