@@ -1,0 +1,107 @@
+"""The exercise file, and the result file that a trainee hands in. docs/training.md has both."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.files.envelope import Envelope
+from ppsr_core.files.layout import bus_positions
+from ppsr_core.files.study_json import from_json, to_json
+from ppsr_core.training.attempt import Attempt, Record
+from ppsr_core.training.exercise import Exercise, check_exercise, check_trainee
+
+Value = TypeVar("Value")
+
+MOST_BYTES = 100 * 2**20
+MOST_ATTEMPTS = 100
+_EXERCISE = Envelope("ppsr-exercise", 1, "exercise")
+_RESULT = Envelope("ppsr-result", 1, "result file")
+
+
+@dataclass(frozen=True)
+class HandIn:
+    """It holds moves and no times: whoever reads it works those out afresh.
+
+    `id` tells trainees of one name apart. `exercise` is the exercise's fingerprint.
+    """
+
+    id: str
+    trainee: str
+    exercise: str
+    attempts: tuple[Record, ...]
+
+
+def is_exercise(data: bytes) -> bool:
+    return _EXERCISE.claims(data)
+
+
+def exercise_to_bytes(exercise: Exercise) -> bytes:
+    return _EXERCISE.write(exercise=to_json(exercise, Exercise))
+
+
+def exercise_from_bytes(data: bytes, file_name: str | None = None) -> Exercise:
+    """A checked exercise with a position for every bus. Raises InputError."""
+
+    def checked(body: Any) -> Exercise:
+        exercise = from_json(body, Exercise)
+        check_exercise(exercise)
+        return exercise
+
+    exercise = _read(_EXERCISE, "exercise", data, file_name, checked)
+    if exercise.positions.keys() >= exercise.case.bus_by_id.keys():
+        return exercise
+    return replace(exercise, positions=bus_positions(exercise.case) | dict(exercise.positions))
+
+
+def fingerprint(exercise: Exercise) -> str:
+    """The same for an exercise wherever it is opened."""
+    # Reading it back makes 10 and 10.0 one number. A computed drawing may differ by machine.
+    bare = from_json(to_json(replace(exercise, positions={}), Exercise), Exercise)
+    return hashlib.sha256(exercise_to_bytes(bare)).hexdigest()[:24]
+
+
+def hand_in_to_bytes(hand_in: HandIn) -> bytes:
+    return _RESULT.write(result=to_json(hand_in, HandIn))
+
+
+def hand_in_from_bytes(data: bytes, exercise: Exercise, file_name: str | None = None) -> HandIn:
+    """Results for this exercise, with every move replayed under the rules. Raises InputError."""
+    own = fingerprint(exercise)
+
+    def checked(body: Any) -> HandIn:
+        hand_in = from_json(body, HandIn)
+        if hand_in.exercise == own:
+            _check_attempts(hand_in.attempts, exercise)
+        return replace(hand_in, trainee=check_trainee(hand_in.trainee))
+
+    hand_in = _read(_RESULT, "result", data, file_name, checked)
+    if hand_in.exercise != own:
+        message = f"These results are for another exercise than '{exercise.title}'."
+        raise InputError(Problem(message, file=file_name))
+    return hand_in
+
+
+def _check_attempts(records: tuple[Record, ...], exercise: Exercise) -> None:
+    if not 0 < len(records) <= MOST_ATTEMPTS:
+        raise InputError(f"It must hold 1 to {MOST_ATTEMPTS} attempts.")
+    for record in records:
+        if not all(0 <= count < 10**9 for count in (record.hints, record.undos, record.refusals)):
+            raise InputError("Its counts of hints, undos and refusals are out of range.")
+        Attempt.of(exercise.case, record)
+
+
+def _read(
+    envelope: Envelope, key: str, data: bytes, file_name: str | None, build: Callable[[Any], Value]
+) -> Value:
+    try:
+        if len(data) > MOST_BYTES:
+            raise InputError(f"This file is larger than {MOST_BYTES // 2**20} MB.")
+        body = envelope.read(data).get(key)
+        try:
+            return build(body)
+        except InputError as error:
+            raise envelope.damaged(str(error)) from None
+    except InputError as error:
+        raise InputError(Problem(str(error), file=file_name)) from None

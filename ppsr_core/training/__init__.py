@@ -1,0 +1,1 @@
+"""Exercises: a trainee draws the islands and runs the clock, and the solver coaches."""

@@ -1,0 +1,127 @@
+"""The solver's view of a position, with a memory that spares most solves."""
+
+import threading
+import time
+from collections import deque
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ppsr_core.case.model import Case
+from ppsr_core.methods.dispatch import run_method
+from ppsr_core.methods.options import Options, Shortcuts
+from ppsr_core.methods.progress import ContradictionError
+from ppsr_core.plan.model import Plan
+from ppsr_core.plan.result import Status
+from ppsr_core.plan.verify import verify
+
+_REMEMBERED = 32
+# A question takes several solves, so each gets only this share of the time that is left.
+_SHARE = 1 / 3
+_LEAST_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The fastest way on that is known, and what is proven about any other."""
+
+    plan: Plan | None
+    lower_bound: int = 0
+    impossible: bool = False
+
+    @property
+    def time(self) -> int | None:
+        return self.plan.restoration_time if self.plan else None
+
+    @property
+    def proven(self) -> bool:
+        return self.impossible or self.time == self.lower_bound
+
+    def rules_out(self, time: int | None) -> bool:
+        """It is proven that no way on ends by that period or, for None, at all."""
+        return self.impossible or (time is not None and self.lower_bound > time)
+
+
+class _Answer(NamedTuple):
+    """`searched` means that the solver had its full time."""
+
+    case: Case
+    outlook: Outlook
+    tidy: bool
+    searched: bool
+
+
+class Memory:
+    """Serves one exercise: it holds only that case, with more pins or tighter windows."""
+
+    def __init__(self) -> None:
+        self.answers: deque[_Answer] = deque(maxlen=_REMEMBERED)
+
+    def recall(self, case: Case, tidy: bool) -> tuple[Outlook, bool]:
+        """What is known of the case, and whether a solve could be expected to add to it.
+
+        Proofs carry over from wider cases, and plans from any case if they still verify.
+        """
+        answers = list(self.answers)[::-1]
+        wider = [answer for answer in answers if _narrows(case, answer.case)]
+        plans = (answer.outlook.plan for answer in answers if answer.tidy or not tidy)
+        known = _consistent(
+            [plan for plan in plans if plan and not verify(case, plan)],
+            max((answer.outlook.lower_bound for answer in wider), default=0),
+            any(answer.outlook.impossible for answer in wider),
+        )
+        as_good = known.plan and any(a.searched and a.outlook.time == known.time for a in wider)
+        return known, not (known.proven or as_good)
+
+
+class Coach:
+    """Answers one question, such as a hint, in about `seconds` at most.
+
+    Setting `stop` makes each solve end at once, with nothing more claimed than it has proven.
+    """
+
+    def __init__(
+        self, memory: Memory, stop: threading.Event | None = None, seconds: float = 90.0
+    ) -> None:
+        self._memory = memory
+        self._stop = stop or threading.Event()
+        self._deadline = time.monotonic() + seconds
+
+    def learn(self, case: Case, plan: Plan) -> None:
+        """Take note of a trainee's plan, which may beat the best that the solver finds."""
+        self._memory.answers.append(_Answer(case, Outlook(plan), tidy=False, searched=False))
+
+    def outlook(self, case: Case, *, tidy: bool = False, near: Plan | None = None) -> Outlook:
+        """With `tidy`, every start is as early as it can be. `near` is a split to stay close to."""
+        known, worth_solving = self._memory.recall(case, tidy)
+        if known.impossible or self._stop.is_set() or not (worth_solving or near):
+            return known
+        seconds = max(_LEAST_SECONDS, (self._deadline - time.monotonic()) * _SHARE)
+        options = Options(time_limit=seconds, previous=near or known.plan, explain=False)
+        shortcuts = Shortcuts(
+            lower_bound=known.lower_bound,
+            bound_reason="Nothing faster was possible earlier in the exercise.",
+            tidy=tidy,
+        )
+        result = run_method(case, options, stop=self._stop, shortcuts=shortcuts)
+        plans = [plan for plan in (result.plan, known.plan) if plan]
+        found = _consistent(plans, result.lower_bound, result.status is Status.INFEASIBLE)
+        searched = not self._stop.is_set()
+        self._memory.answers.append(_Answer(case, found, tidy and searched, searched))
+        return found
+
+
+def _consistent(plans: list[Plan], lower_bound: int, impossible: bool) -> Outlook:
+    fastest = min(plans, key=lambda plan: plan.restoration_time, default=None)
+    outlook = Outlook(fastest, lower_bound, impossible)
+    if fastest and outlook.rules_out(outlook.time):
+        raise ContradictionError("A verified plan refutes an earlier proof.")
+    return outlook
+
+
+def _narrows(case: Case, wider: Case) -> bool:
+    """Every plan of `case` is a plan of `wider`."""
+    return wider.pins.items() <= case.pins.items() and all(
+        (unit.earliest or 1) >= (other.earliest or 1)
+        and (other.latest is None or (unit.latest is not None and unit.latest <= other.latest))
+        for unit, other in zip(case.units, wider.units, strict=True)
+    )

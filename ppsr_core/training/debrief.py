@@ -1,0 +1,162 @@
+"""How an attempt went: against the optimum, against its own islands, and where time was lost."""
+
+from dataclasses import dataclass, replace
+
+from ppsr_core.case.clock import clock
+from ppsr_core.case.model import Unit
+from ppsr_core.plan.verify import verify
+from ppsr_core.training.attempt import Attempt
+from ppsr_core.training.coach import Coach, Outlook
+from ppsr_core.training.dead_ends import dead_ends
+from ppsr_core.training.decisions import Decision, decisions, first_to_rule_out
+from ppsr_core.training.hints import drawing_words, redraw
+from ppsr_core.training.moves import Start
+from ppsr_core.training.words import unit_list
+
+
+@dataclass(frozen=True)
+class Setback:
+    """A decision that is proven to have cost time.
+
+    `first` is False where the solver could not clear every earlier decision. `period` is 0 for
+    the split. Keeping `moves_before` moves returns to just before the decision.
+    """
+
+    decision: str
+    cost: str
+    better: str
+    first: bool
+    period: int
+    moves_before: int
+    buses: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Debrief:
+    """`time` is None for an attempt given up, and `own_islands` if its clock never started.
+
+    After a costly split, `setbacks` also holds the first loss against the best for that split.
+    `on_track` means that the best time known could still be reached when the attempt ended.
+    """
+
+    time: int | None
+    optimum: Outlook
+    own_islands: Outlook | None
+    setbacks: tuple[Setback, ...]
+    on_track: bool
+
+    @property
+    def lost(self) -> int | None:
+        """Periods behind the best plan known."""
+        return self.time - self.optimum.time if self.time and self.optimum.time else None
+
+    @property
+    def verdict(self) -> str:
+        if self.optimum.impossible:
+            return "This exercise has no plan at all, so nobody could have finished it."
+        if self.time is None:
+            return "You stopped before everything was started."
+        done = f"You started everything by {clock(self.time)}"
+        if self.lost:
+            rival = "the fastest possible" if self.optimum.proven else "the best plan found"
+            return f"{done}, {clock(self.lost)} later than {rival}."
+        if self.optimum.proven:
+            return f"{done}: no plan is faster."
+        return f"{done}: the solver found nothing faster."
+
+
+def outlook_words(outlook: Outlook) -> str:
+    """A time that is called the best only where that is proven."""
+    if outlook.impossible:
+        return "cannot finish"
+    if outlook.time is None:
+        return "not known"
+    if outlook.proven:
+        return clock(outlook.time)
+    return f"{clock(max(outlook.lower_bound, 1))} to {clock(outlook.time)}"
+
+
+def debrief(attempt: Attempt, coach: Coach) -> Debrief:
+    case, position, made = attempt.position.case, attempt.position, decisions(attempt)
+    time = None
+    if position.finished:
+        if faults := verify(case, position.plan):
+            raise RuntimeError(f"The rules let a faulty plan through. {faults[0]}")
+        coach.learn(case, position.plan)
+        time = position.plan.restoration_time
+    optimum = coach.outlook(case, tidy=True)
+    own = None if position.drawing else coach.outlook(made[0].after.remaining_case())
+    here = coach.outlook(position.remaining_case())
+    # Where the solver ran out of time, a narrower case may have led it to a faster plan.
+    own = own and _with_faster(own, here)
+    optimum = _with_faster(optimum, own or here)
+    setbacks = _first_setback(made, optimum, coach)
+    if own and setbacks and setbacks[0].period == 0:
+        setbacks += _first_setback(made[1:], own, coach)
+    on_track = here.time is not None and here.time == optimum.time
+    return Debrief(time, optimum, own, setbacks, on_track)
+
+
+def _with_faster(outlook: Outlook, narrower: Outlook) -> Outlook:
+    if narrower.time and (outlook.time is None or narrower.time < outlook.time):
+        return replace(outlook, plan=narrower.plan)
+    return outlook
+
+
+def _first_setback(made: list[Decision], best: Outlook, coach: Coach) -> tuple[Setback, ...]:
+    if best.time is None or not (costly := first_to_rule_out(made, best.time, coach)):
+        return ()
+    before = coach.outlook(costly.before.remaining_case(), tidy=True)
+    then = coach.outlook(costly.after.remaining_case())
+    better, buses = _better(costly, before, then, coach)
+    setback = Setback(
+        decision=costly.words,
+        cost=_cost(costly, best.time, best.proven, then),
+        better=better,
+        first=best.proven and before.time == best.time,
+        period=costly.before.period,
+        moves_before=costly.moves_before,
+        buses=buses,
+    )
+    return (setback,)
+
+
+def _cost(costly: Decision, best: int, proven: bool, then: Outlook) -> str:
+    if then.impossible:
+        causes = (dead_end.text for dead_end in dead_ends(costly.after)[:1])
+        return " ".join(["After that there was no way to finish.", *causes])
+    lost, left = clock(then.lower_bound - best), clock(then.lower_bound)
+    if then.proven and proven:
+        return f"That cost {lost}: the best from there was {left}."
+    return f"That cost at least {lost}."
+
+
+def _better(
+    costly: Decision, before: Outlook, then: Outlook, coach: Coach
+) -> tuple[str, tuple[str, ...]]:
+    """What a faster plan does in its place, and at which buses."""
+    position, plan = costly.before, before.plan
+    if plan is None or not then.rules_out(plan.restoration_time):
+        return "", ()
+    if position.drawing:
+        near = then.plan or costly.after.plan
+        plan = coach.outlook(position.case, tidy=True, near=near).plan or plan
+        move = redraw(costly.after, plan)
+        return f"A faster plan gives {drawing_words(move)}.", tuple(move.buses)
+    now = [unit for unit in position.waiting if plan.starts[unit.id] == position.period]
+    if isinstance(costly.move, Start):
+        unit = position.case.unit_by_id[costly.move.units[0]]
+        rivals = [u for u in now if position.split[u.bus] == position.split[unit.bus]]
+        instead = f"starts {unit_list(rivals)} instead" if rivals else "keeps those MW free"
+        text = f"A faster plan {instead}, and leaves that one until {clock(plan.starts[unit.id])}."
+        return text, (unit.bus, *(rival.bus for rival in rivals))
+    missed = _in_late_islands(costly, plan.restoration_time, then, now)
+    return f"A faster plan first starts {unit_list(missed)}.", tuple(unit.bus for unit in missed)
+
+
+def _in_late_islands(costly: Decision, time: int, then: Outlook, units: list[Unit]) -> list[Unit]:
+    """Of the units left waiting, those in the islands that then fell behind, if that is known."""
+    left = [unit for unit in units if unit.id not in costly.after.starts] or units
+    islands = then.plan.islands if then.plan else ()
+    late = {island.black_start for island in islands if island.restoration_time > time}
+    return [unit for unit in left if costly.after.split[unit.bus] in late] or left

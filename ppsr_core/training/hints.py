@@ -1,0 +1,126 @@
+"""The next step of the fastest way on from where the trainee stands. No hint gives the time."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ppsr_core.case.clock import clock
+from ppsr_core.case.model import Kind, Unit
+from ppsr_core.case.wording import listed
+from ppsr_core.plan.model import Plan
+from ppsr_core.plan.topology import cranking_forest, cranking_path
+from ppsr_core.training.attempt import Attempt
+from ppsr_core.training.coach import Coach, Outlook
+from ppsr_core.training.decisions import decisions, first_to_rule_out
+from ppsr_core.training.exercise import routine_units
+from ppsr_core.training.moves import Begin, Draw, Move, Start, Wait
+from ppsr_core.training.position import Position
+from ppsr_core.training.words import bus_list, unit_list
+
+NO_PLAN = "This exercise has no plan at all, whatever you do. Tell your instructor."
+NOTHING_FOUND = "The solver found no way on in the time it had, though there may be one."
+
+
+@dataclass(frozen=True)
+class Hint:
+    """To follow it, play `move`, or undo all but the first `keep` moves. `buses` are its place."""
+
+    text: str
+    move: Move | None = None
+    keep: int | None = None
+    buses: tuple[str, ...] = ()
+
+
+def hint(attempt: Attempt, coach: Coach, *, routine: bool = False) -> Hint:
+    """With `routine`, the hint leaves the routine starts to the computer."""
+    position = attempt.position
+    if position.drawing:
+        return _drawing_hint(position, coach)
+    outlook = coach.outlook(position.remaining_case(), tidy=True)
+    if outlook.plan:
+        left = routine_units(position.case) if routine else frozenset()
+        return _clock_hint(position, outlook.plan, _way(outlook), left)
+    if outlook.impossible and (fatal := first_to_rule_out(decisions(attempt), None, coach)):
+        text = f"There is no way to finish from here. Go back to before {fatal.words}."
+        return Hint(text, keep=fatal.moves_before)
+    return Hint(NOTHING_FOUND)
+
+
+def redraw(position: Position, plan: Plan) -> Draw:
+    """The move that brings the buses drawn so far into line with the plan."""
+    return _with_paths(position, plan, position.split)
+
+
+def drawing_words(move: Draw) -> str:
+    """'buses 4 and 5 to island 2 and bus 9 to island 11'."""
+    given: dict[str | None, list[str]] = defaultdict(list)
+    for bus, island in move.buses.items():
+        given[island].append(bus)
+    parts = [f"{bus_list(buses)} to island {island}" for island, buses in given.items()]
+    return "; ".join(parts) if len(parts) <= 6 else listed(parts)
+
+
+def _way(outlook: Outlook) -> str:
+    return "The fastest way on" if outlook.proven else "The best way on that the solver found"
+
+
+def _drawing_hint(position: Position, coach: Coach) -> Hint:
+    case = position.case
+    best = coach.outlook(case, tidy=True)
+    if best.plan is None:
+        return Hint(NO_PLAN if best.impossible else NOTHING_FOUND)
+    here = coach.outlook(position.remaining_case(), tidy=True)
+    if here.plan and here.plan.restoration_time <= best.plan.restoration_time:
+        return _next_stroke(position, here.plan, _way(here))
+    nearest = coach.outlook(case, tidy=True, near=here.plan or position.plan).plan
+    move = redraw(position, nearest or best.plan)
+    if here.impossible:
+        verdict = "As drawn, the islands cannot all finish."
+    elif (lost := here.lower_bound - best.plan.restoration_time) > 0:
+        amount = clock(lost) if here.proven and best.proven else f"at least {clock(lost)}"
+        verdict = f"As drawn, the islands cost {amount}."
+    else:
+        verdict = "The solver found a faster plan with other islands."
+    return Hint(f"{verdict} Give {drawing_words(move)}.", move, buses=tuple(move.buses))
+
+
+def _next_stroke(position: Position, plan: Plan, way: str) -> Hint:
+    if not position.free_buses:
+        return Hint(f"{way} keeps these islands. Start the clock.", Begin())
+    free = [u for u in position.waiting if u.kind is Kind.GENERATOR and u.bus not in position.split]
+    if free:
+        largest = max(free, key=lambda unit: unit.cranking_mw)
+        move = _with_paths(position, plan, [largest.bus])
+        text = f"{way} has the {largest.label} in island {plan.island_of[largest.bus]}."
+    else:
+        move = _with_paths(position, plan, position.free_buses)
+        text = f"{way} keeps every generator where you have it."
+    return Hint(f"{text} Give {drawing_words(move)}.", move, buses=tuple(move.buses))
+
+
+def _with_paths(position: Position, plan: Plan, buses: Iterable[str]) -> Draw:
+    """Give the buses to their islands in the plan, with a path to each that is not yet joined."""
+    forest = cranking_forest(position.case, plan)
+    island_of = plan.island_of
+    steps = dict.fromkeys(step for bus in buses for step in cranking_path(forest, bus))
+    return Draw({bus: island_of[bus] for bus in steps if position.split.get(bus) != island_of[bus]})
+
+
+def _clock_hint(position: Position, plan: Plan, way: str, routine: frozenset[str]) -> Hint:
+    own = [unit for unit in position.waiting if unit.id not in routine]
+    then = min((plan.starts[unit.id] for unit in own), default=plan.restoration_time)
+    units = sorted((unit for unit in own if plan.starts[unit.id] == then), key=_largest_first)
+    buses = tuple(unit.bus for unit in units)
+    if units and then == position.period:
+        move = Start(tuple(unit.id for unit in units))
+        return Hint(f"{way} starts {unit_list(units)} now.", move, buses=buses)
+    on_the_way = (u.id for u in position.waiting if plan.starts[u.id] < then or not own)
+    wait = Wait(then, {unit: plan.starts[unit] for unit in on_the_way})
+    if not own:
+        return Hint("Only routine starts are left. Run the clock.", wait)
+    text = f"{way} waits until {clock(then)}, then starts {unit_list(units)}."
+    return Hint(text, wait, buses=buses)
+
+
+def _largest_first(unit: Unit) -> float:
+    return -unit.capacity_mw

@@ -1,0 +1,105 @@
+"""Where a trainee stands, and what follows from it without a solver."""
+
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
+from ppsr_core.plan.model import Plan, assemble_plan
+
+
+@dataclass(frozen=True)
+class Position:
+    """`split` maps the buses drawn so far to their islands. `period` is 0 while drawing."""
+
+    case: Case
+    split: Mapping[str, str]
+    period: int = 0
+    starts: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def drawing(self) -> bool:
+        return self.period == 0
+
+    @property
+    def finished(self) -> bool:
+        return not self.drawing and not self.waiting
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The plan so far: it obeys every rule only once the position is finished."""
+        return assemble_plan(self.case, self.split, self.starts)
+
+    @cached_property
+    def free_buses(self) -> tuple[str, ...]:
+        """Buses that still need an island."""
+        dark = set(self.case.dark_buses)
+        return tuple(b for b in self.case.neighbours if b not in self.split and b not in dark)
+
+    @cached_property
+    def waiting(self) -> tuple[Unit, ...]:
+        return tuple(unit for unit in self.case.units_to_start if unit.id not in self.starts)
+
+    @cached_property
+    def running(self) -> tuple[tuple[Unit, int], ...]:
+        """Each black-start unit and each unit started, with its start."""
+        first = ((unit, 1) for units in self.case.black_starts.values() for unit in units)
+        return (*first, *((self.case.unit_by_id[u], start) for u, start in self.starts.items()))
+
+    @cached_property
+    def due(self) -> tuple[Unit, ...]:
+        """Waiting units whose window closes with this period."""
+        return tuple(unit for unit in self.waiting if unit.latest == self.period)
+
+    @cached_property
+    def spare(self) -> dict[str, float]:
+        """Each island's spare MW in the current period."""
+        spare = dict.fromkeys(self.case.black_starts, 0.0)
+        for unit, start in self.running:
+            spare[self.split[unit.bus]] += unit.output_mw(max(self.period, 1) - start + 1)
+        return spare
+
+    @cached_property
+    def steady_from(self) -> int:
+        """The period from which waiting brings no more MW and opens no more windows."""
+        ramps = [start + unit.full_output_age - 1 for unit, start in self.running]
+        return max(*ramps, *(unit.earliest or 1 for unit in self.waiting), 1)
+
+    def has_power_for(self, unit: Unit) -> bool:
+        # No curve falls after its start, so a start that fits now fits in every later period.
+        return needed_mw(unit) <= self.spare[self.split[unit.bus]] + TOLERANCE_MW
+
+    def can_start(self, unit: Unit) -> bool:
+        return self.period >= (unit.earliest or 1) and self.has_power_for(unit)
+
+    def with_starts(self, units: Iterable[str]) -> "Position":
+        return replace(self, starts={**self.starts, **dict.fromkeys(units, self.period)})
+
+    def remaining_case(self, held: Container[str] = ()) -> Case:
+        """The case whose plans are just the ways on from here. `held` units sit this period out."""
+
+        def narrowed(unit: Unit) -> Unit:
+            if start := self.starts.get(unit.id):
+                return replace(unit, earliest=start, latest=start)
+            soonest = self.period + (unit.id in held)
+            return replace(unit, earliest=soonest) if soonest > (unit.earliest or 1) else unit
+
+        changed = {unit.id: narrowed(unit) for unit in self.case.units_to_start}
+        drawn = {bus: island for bus, island in self.split.items() if bus != island}
+        units = tuple(changed.get(unit.id, unit) for unit in self.case.units)
+        return replace(self.case, units=units, pins={**self.case.pins, **drawn})
+
+
+def opening(case: Case) -> Position:
+    """Black-start and pinned buses are already drawn. A lone island leaves nothing to draw."""
+    pins = {bus: island for bus, island in case.pins.items() if bus in case.neighbours}
+    position = Position(case, pins | {bus: bus for bus in case.black_starts})
+    if len(case.black_starts) > 1:
+        return position
+    (island,) = case.black_starts
+    return Position(case, {**position.split, **dict.fromkeys(position.free_buses, island)})
+
+
+def needed_mw(unit: Unit) -> float:
+    """What the unit draws in the period in which it starts."""
+    return max(0.0, -unit.output_mw(1))

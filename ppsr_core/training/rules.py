@@ -1,0 +1,117 @@
+"""Make a move, or refuse it with the reason."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ppsr_core.case.checks import MOST_PERIODS
+from ppsr_core.case.clock import clock
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.graph import breadth_first
+from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
+from ppsr_core.case.wording import megawatts
+from ppsr_core.plan.power import imbalance_mw
+from ppsr_core.training.moves import Begin, Draw, Move, Start, Wait
+from ppsr_core.training.position import Position, needed_mw
+from ppsr_core.training.words import bus_list, need_and_spare, unit_list, unit_name
+
+
+def after(position: Position, move: Move) -> Position:
+    """The position that the move leads to. An impossible move raises InputError."""
+    if position.finished:
+        raise InputError("Everything has been started.")
+    if position.drawing and isinstance(move, Start | Wait):
+        raise InputError("Draw the islands and start the clock first.")
+    if not position.drawing and isinstance(move, Draw | Begin):
+        raise InputError("The islands are settled once the clock runs. Undo to change them.")
+    match move:
+        case Draw():
+            return _drawn(position, move)
+        case Begin():
+            if faults := list(split_faults(position)):
+                raise InputError(*faults)
+            return replace(position, period=1)
+        case Start():
+            return _started(position, move.units)
+        case Wait():
+            return _waited(position, move)
+
+
+def split_faults(position: Position) -> Iterator[str]:
+    """What keeps the islands as drawn from being used."""
+    case = position.case
+    if position.free_buses:
+        yield f"Every bus needs an island. Still free: {bus_list(position.free_buses)}."
+        return
+    for island in position.plan.islands:
+        name = island.black_start
+        reached = breadth_first(case.neighbours, [name], set(island.buses))
+        if cut_off := [bus for bus in island.buses if bus not in reached]:
+            yield f"No path inside island {name} leads to {bus_list(cut_off)}."
+        limit, imbalance = case.balance_limit_of(name), imbalance_mw(case, island)
+        if limit is not None and abs(imbalance) > limit + TOLERANCE_MW:
+            excess = "generation than load" if imbalance > 0 else "load than generation"
+            size, most = need_and_spare(abs(imbalance), limit)
+            yield f"Island {name} has {size} more {excess}; its balance limit is {most}."
+
+
+def check_drawable(case: Case, bus: str, island: str | None) -> None:
+    if bus not in case.bus_by_id:
+        raise InputError(f"There is no bus {bus} in this grid.")
+    if bus not in case.neighbours:
+        raise InputError(f"Bus {bus} is out of service.")
+    if bus in case.dark_buses:
+        raise InputError(f"No line in service leads to bus {bus}, so it stays dark.")
+    if island is not None and island not in case.black_starts:
+        raise InputError(f"There is no black-start unit at bus {island}.")
+    if bus in case.black_starts and bus != island:
+        raise InputError(f"Bus {bus} has a black-start unit, so it founds an island of its own.")
+    if case.pins.get(bus, island) != island:
+        raise InputError(f"This exercise pins bus {bus} to island {case.pins[bus]}.")
+
+
+def _start_refusal(position: Position, unit: Unit) -> str | None:
+    name = unit_name(unit, capital=True)
+    if unit.id in position.starts:
+        return f"{name} was started at {clock(position.starts[unit.id])}."
+    if position.period < (earliest := unit.earliest or 1):
+        return f"{name} may not start before {clock(earliest)}."
+    if not position.has_power_for(unit):
+        need, spare = need_and_spare(needed_mw(unit), position.spare[position.split[unit.bus]])
+        return f"{name} needs {need}; this island has {spare} spare."
+    return None
+
+
+def _drawn(position: Position, move: Draw) -> Position:
+    for bus, island in move.buses.items():
+        check_drawable(position.case, bus, island)
+    split = {bus: island for bus, island in {**position.split, **move.buses}.items() if island}
+    return replace(position, split=split)
+
+
+def _started(position: Position, units: tuple[str, ...]) -> Position:
+    for name in units:
+        unit = next((each for each in position.case.units_to_start if each.id == name), None)
+        if unit is None:
+            raise InputError(f"There is no generator or critical load {name} to start.")
+        if refusal := _start_refusal(position, unit):
+            raise InputError(refusal)
+        position = position.with_starts([name])
+    return position
+
+
+def _waited(position: Position, move: Wait) -> Position:
+    periods = range(position.period, move.until + 1)
+    if not periods or any(start not in periods for start in move.routine.values()):
+        raise InputError("The clock only runs forward. Undo to go back.")
+    if move.until > MOST_PERIODS:
+        raise InputError(f"The clock stops at {clock(MOST_PERIODS)}.")
+    for period in periods:
+        position = replace(position, period=period)
+        position = _started(position, tuple(u for u, t in move.routine.items() if t == period))
+        if period < move.until and position.due:
+            needs = megawatts(sum(map(needed_mw, position.due)))
+            raise InputError(
+                f"The clock cannot pass {clock(period)}: that is the latest start for "
+                f"{unit_list(position.due)} ({needs})."
+            )
+    return position

@@ -1,0 +1,53 @@
+"""Run the clock, with the routine starts left to the computer if the trainee so chooses."""
+
+from dataclasses import replace
+
+from ppsr_core.case.checks import MOST_PERIODS
+from ppsr_core.case.errors import InputError
+from ppsr_core.training.coach import Coach
+from ppsr_core.training.exercise import routine_units
+from ppsr_core.training.moves import Wait
+from ppsr_core.training.position import Position
+
+
+def run_clock(position: Position, *, skip: bool = False, computer: Coach | None = None) -> Wait:
+    """One period on or, with `skip`, on to the trainee's next new chance or deadline."""
+    routine = routine_units(position.case) if computer else frozenset()
+    own = [unit for unit in position.waiting if unit.id not in routine]
+    awaited = [unit for unit in own if not position.can_start(unit)]
+    here = position
+    while True:
+        moved = here.period > position.period
+        starts = _routine_starts(here, routine, computer) if computer else []
+        if starts is None and not moved:
+            raise InputError(
+                "The computer finds no way to finish if the clock runs on from here. "
+                "Start something, undo, or ask for a hint."
+            )
+        here = here.with_starts(starts or ())
+        if starts is None or here.finished:
+            break
+        here = replace(here, period=here.period + 1)
+        due = any(unit.id not in routine for unit in here.due)
+        chance = any(map(here.can_start, awaited)) or (own and not awaited)
+        if not skip or due or chance or here.period > min(here.steady_from, MOST_PERIODS - 1):
+            break
+    return Wait(here.period, {u: t for u, t in here.starts.items() if u not in position.starts})
+
+
+def _routine_starts(position: Position, routine: frozenset[str], coach: Coach) -> list[str] | None:
+    """This period's share of the fastest way on, given that the trainee starts no more in it.
+
+    None if no way on is known.
+    """
+    if any(unit.id not in routine for unit in position.due):
+        # The rules refuse this wait, and say why.
+        return []
+    ready = any(unit.id in routine and position.can_start(unit) for unit in position.waiting)
+    if not ready and not position.due:
+        return []
+    held = {unit.id for unit in position.waiting} - routine
+    plan = coach.outlook(position.remaining_case(held), tidy=True).plan
+    if plan is None:
+        return None
+    return [unit.id for unit in position.waiting if plan.starts[unit.id] == position.period]
