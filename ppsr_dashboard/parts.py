@@ -2,14 +2,16 @@
 
 from types import ModuleType
 
-from ppsr_dashboard import plan_view
+from ppsr_dashboard import compare_view, plan_view, playback, present_view
 
 # Tabs, in order: the name in the address, the label, and the part.
 VIEWS: list[tuple[str, str, ModuleType]] = [
     ("plan", "Plan", plan_view),
+    ("compare", "Compare", compare_view),
+    ("present", "Present", present_view),
 ]
 # In the header, left and right of Save.
 OPEN: list[ModuleType] = []
 EXPORT: list[ModuleType] = []
 # Above the Plan view's charts.
-PLAYBACK: list[ModuleType] = []
+PLAYBACK: list[ModuleType] = [playback]

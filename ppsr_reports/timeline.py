@@ -6,16 +6,18 @@ buses and islands by row number, with -1 for none.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from math import dist
+from statistics import median
 from typing import Any
 
 import numpy as np
 
-from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
+from ppsr_core.case.clock import clock
 from ppsr_core.case.colours import island_colours
 from ppsr_core.case.model import Case, Kind, Line, Unit
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.power import output_curves, spare_mw
+from ppsr_core.plan.power import output_curves
 from ppsr_core.plan.topology import cranking_forest, live_periods
 
 Positions = Mapping[str, tuple[float, float]]
@@ -34,25 +36,22 @@ def timeline(case: Case, plan: Plan, positions: Positions) -> dict[str, Any]:
     bus_rows = {bus.id: row for row, bus in enumerate(case.buses)}
     colours = island_colours(case)
     return {
-        "minutes": MINUTES_PER_PERIOD,
         "finish": plan.restoration_time,
         "end": end,
+        "spacing": _typical_line(case, positions),
         "islands": [
             {
                 "id": island.black_start,
                 "bus": bus_rows[island.black_start],
                 "colour": colours[island.black_start],
-                "finish": island.restoration_time,
-                "spare": [0, *(spare_mw(case, island, end).round(1) + 0.0).tolist()],
             }
             for island in plan.islands
         ],
         "buses": _buses(case, plan, positions, forest, live),
         "lines": _columns(
-            ("id", "source", "target", "role", "live"),
+            ("source", "target", "role", "live"),
             (
                 (
-                    line.id,
                     bus_rows[line.source],
                     bus_rows[line.target],
                     *_role_and_period(line, plan, forest, live),
@@ -78,6 +77,12 @@ def timeline(case: Case, plan: Plan, positions: Positions) -> dict[str, Any]:
     }
 
 
+def _typical_line(case: Case, positions: Positions) -> float:
+    """The median length on the drawing, which sets the size of the marks."""
+    lengths = [dist(positions[line.source], positions[line.target]) for line in case.lines]
+    return median([length for length in lengths if length] or [1.0])
+
+
 def _ramping(unit: Unit, start: int) -> int:
     return start if unit.kind is Kind.CRITICAL_LOAD else start + unit.cranking_periods
 
@@ -98,7 +103,7 @@ def _buses(
     islands = {island.black_start: row for row, island in enumerate(plan.islands)}
     sweeps = _sweeps(forest, live)
     return _columns(
-        ("id", "name", "x", "y", "island", "parent", "live", "leaves", "arrives"),
+        ("id", "name", "x", "y", "island", "parent", "leaves", "arrives"),
         (
             (
                 bus.id,
@@ -106,7 +111,6 @@ def _buses(
                 *(float(f"{axis:.7g}") for axis in positions[bus.id]),
                 islands.get(plan.island_of.get(bus.id, ""), -1),
                 rows.get(forest.get(bus.id), -1),
-                live.get(bus.id),
                 *sweeps.get(bus.id, (None, None)),
             )
             for bus in case.buses

@@ -48,7 +48,12 @@ class Comparison:
     after: Side
     changed_buses: tuple[str, ...]
     shifts: tuple[Shift, ...]
-    verdict: str
+    finding: str
+    caveat: str
+
+    @property
+    def verdict(self) -> str:
+        return f"{self.finding} {self.caveat}".strip()
 
 
 @dataclass(frozen=True)
@@ -70,7 +75,7 @@ def compare(study: Study, before: str, after: str) -> Comparison:
     first, second = _side(study, one, other), _side(study, other, one)
     verdict = _verdict(first, second)
     if first.plan is None or second.plan is None:
-        return Comparison(first, second, (), (), verdict)
+        return Comparison(first, second, (), (), *verdict)
     units = {unit.id: unit for side in (first, second) for unit in side.case.units_to_start}
     shifts = [
         Shift(unit, first.plan.starts.get(name), second.plan.starts.get(name))
@@ -78,7 +83,7 @@ def compare(study: Study, before: str, after: str) -> Comparison:
     ]
     shifts.sort(key=lambda shift: (shift.periods is not None, -abs(shift.periods or 0)))
     changed = changed_buses(first.plan, second.plan)
-    return Comparison(first, second, tuple(changed), tuple(shifts), verdict)
+    return Comparison(first, second, tuple(changed), tuple(shifts), *verdict)
 
 
 def scenario_table(study: Study, reference: str | None = None) -> list[ScenarioRow]:
@@ -122,20 +127,21 @@ def _side(study: Study, scenario: Scenario, other: Scenario) -> Side:
     return Side(scenario.name, study.case_of(scenario.name), scenario.result, own)
 
 
-def _verdict(before: Side, after: Side) -> str:
+def _verdict(before: Side, after: Side) -> tuple[str, str]:
+    """Which finishes first, and how far the bounds fall short of proving it."""
     one, other = before.result, after.result
     if not (one and one.plan and other and other.plan):
         lacking = (_without_plan(side) for side in (before, after) if side.plan is None)
-        return " ".join(dict.fromkeys(lacking))
+        return " ".join(dict.fromkeys(lacking)), ""
     delay = other.plan.restoration_time - one.plan.restoration_time
     when = f"{shift_words(delay)} than" if delay else "at the same time as"
     sentence = f"“{after.name}” finishes {when} “{before.name}”."
     if one.status is other.status is Status.OPTIMAL:
-        return sentence
+        return sentence, ""
     faster, slower = (one, other) if delay > 0 else (other, one)
     if slower.lower_bound > (faster.restoration_time or 0):
-        return f"{sentence} The order is proven, but not the size of the difference."
-    return f"{sentence} A longer search could still change that."
+        return sentence, "The order is proven, but not the size of the difference."
+    return sentence, "A longer search could still change that."
 
 
 def _without_plan(side: Side) -> str:

@@ -11,29 +11,44 @@
 
   class Clock {
     constructor(timeline) {
-      this.finish = timeline.finish;
-      this.end = timeline.end;
-      this.time = 0;
-      this.speed = 1;
-      this.playing = false;
+      // `engaged` is false until the clock is first played or moved.
+      Object.assign(this, { timeline, time: 0, speed: 1, playing: false, engaged: false });
       this.listeners = new Set();
+    }
+
+    load(timeline) {
+      Object.assign(this, { timeline, time: Math.min(this.time, timeline.end) });
+      this.announce();
+    }
+
+    reset() {
+      cancelAnimationFrame(this.request);
+      Object.assign(this, { time: 0, playing: false, engaged: false });
+      this.announce();
+    }
+
+    get finish() {
+      return this.timeline.finish;
+    }
+
+    get end() {
+      return this.timeline.end;
     }
 
     get period() {
       return Math.floor(this.time);
     }
 
-    // Calls the listener now and on every change. Returns the function that ends this.
+    // Calls the listener now and on every change.
     follow(listener) {
       this.listeners.add(listener);
       listener(this);
-      return () => this.listeners.delete(listener);
     }
 
     play() {
       if (this.playing) return;
       if (this.time >= this.end) this.time = 0;
-      this.playing = true;
+      this.playing = this.engaged = true;
       let last = null;
       const frame = (now) => {
         this.advance(Math.min((now - (last ?? now)) / 1000, LONGEST_FRAME_SECONDS));
@@ -60,7 +75,7 @@
 
     seek(time) {
       cancelAnimationFrame(this.request);
-      this.playing = false;
+      Object.assign(this, { playing: false, engaged: true });
       this.time = Math.max(0, Math.min(this.end, time));
       this.announce();
     }
@@ -84,7 +99,7 @@
         ".": () => this.step(1),
         ",": () => this.step(-1),
         Home: () => this.seek(0),
-        End: () => this.seek(this.end),
+        End: () => this.seek(Infinity),
         "+": () => this.changeSpeed(1),
         "=": () => this.changeSpeed(1),
         "-": () => this.changeSpeed(-1),
@@ -112,10 +127,11 @@
   player.keyIsTaken = function (event) {
     if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return true;
     const within = (selector) => Boolean(event.target.closest?.(selector));
-    if (event.key === " " && within("button, summary, [role=button]")) return true;
+    if (event.key === " " && within("button:not([role=tab][aria-selected=true]), summary, [role=button]")) return true;
+    if (/^(Arrow|Home|End)/.test(event.key) && within("[role=tablist]")) return true;
     return within(
       "input:not(.player-slider), textarea, select, [contenteditable], [role=grid], " +
-        "[role=treegrid], [role=tablist], [role=menu], [role=listbox], [role=dialog]",
+        "[role=treegrid], [role=menu], [role=listbox], [role=dialog]",
     );
   };
 

@@ -41,10 +41,18 @@
     return made;
   }
 
-  function controls(clock, { frames }) {
+  // The slider's notches: every period up to the last start, then a few for the hours of ramping.
+  function notches({ finish, end }) {
+    const tail = Math.min(end - finish, Math.max(5, Math.round(finish / 4)));
+    return Array.from({ length: finish + tail + 1 }, (_, notch) =>
+      notch <= finish ? notch : finish + Math.round(((notch - finish) * (end - finish)) / tail),
+    );
+  }
+
+  function controls(clock) {
     const play = button("play", () => clock.toggle());
     const slider = element("input", { type: "range", class: "player-slider", "aria-label": "Time" });
-    Object.assign(slider, { min: 0, max: clock.end, oninput: () => clock.seek(Number(slider.value)) });
+    slider.oninput = () => clock.seek(notches(clock.timeline)[slider.value]);
     const options = player.SPEEDS.map((speed) => element("option", { value: speed }, `${speed}×`));
     const speed = element("select", { class: "player-speed", "aria-label": "Speed" }, ...options);
     speed.onchange = () => clock.setSpeed(Number(speed.value));
@@ -52,20 +60,22 @@
     const caption = element("span", { class: "player-caption" });
 
     const shown = {};
-    clock.follow(({ period, playing }) => {
-      speed.value = clock.speed;
+    clock.follow(({ period, playing, timeline }) => {
+      if (clock.speed !== shown.speed) speed.value = clock.speed;
       if (playing !== shown.playing) {
         dress(play, playing ? "pause" : "play", playing ? "Pause" : "Play", "space");
         // A screen reader cannot keep up with a running clock.
         caption.setAttribute("aria-live", playing ? "off" : "polite");
       }
-      if (period !== shown.period) {
-        slider.value = period;
-        slider.setAttribute("aria-valuetext", frames[period].clock);
-        time.textContent = frames[period].clock;
-        caption.textContent = caption.title = frames[period].caption;
+      if (period !== shown.period || timeline !== shown.timeline) {
+        const [periods, frame] = [notches(timeline), timeline.frames[period]];
+        slider.max = periods.length - 1;
+        slider.value = periods.findLastIndex((notch) => notch <= period);
+        slider.setAttribute("aria-valuetext", frame.clock);
+        time.textContent = frame.clock;
+        caption.textContent = caption.title = frame.caption;
       }
-      Object.assign(shown, { period, playing });
+      Object.assign(shown, { period, playing, timeline, speed: clock.speed });
     });
     return element(
       "div",
@@ -90,7 +100,7 @@
     canvas.setAttribute("aria-label", "The grid, lit as far as the clock has run");
     const clock = new player.Clock(timeline);
     container.classList.add("player");
-    container.replaceChildren(canvas, legend(), controls(clock, timeline));
+    container.replaceChildren(canvas, legend(), controls(clock));
     const grid = new player.Grid(canvas, timeline);
     clock.follow(({ time }) => grid.draw(time));
     container.addEventListener("keydown", (event) => clock.handleKey(event));

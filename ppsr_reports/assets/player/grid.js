@@ -5,6 +5,7 @@
   const KINDS = { BS: "black-start unit", NBS: "generator", CL: "critical load" };
   const PHASES = { dark: "not started", cranking: "cranking", ramping: "ramping", full: "at full output" };
   const MOST_NAMED = 150;
+  const MOST_MARKS_NAMED = 12;
   const MOST_ZOOM = 60;
   const extent = (values) =>
     values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
@@ -19,23 +20,23 @@
   };
 
   // For each bus, the row of the unit that it is drawn as, or -1.
-  player.leadingUnits = function ({ buses, units }) {
+  function leadingUnits({ buses, units }) {
     const rank = (row) => Object.keys(KINDS).indexOf(units.kind[row]);
     const leading = buses.id.map(() => -1);
     units.bus.forEach((bus, row) => {
       if (leading[bus] < 0 || rank(row) < rank(leading[bus])) leading[bus] = row;
     });
     return leading;
-  };
+  }
 
   class Grid {
-    // Options: `marked`, bus ids to ring; `interactive`, zoom and pan; `onView`, told of each move.
-    constructor(canvas, timeline, { marked = [], interactive = true, onView = () => {} } = {}) {
-      Object.assign(this, { canvas, timeline, onView, time: timeline.end, focus: null });
+    // Options: `marked`, bus ids to ring; `interactive`, zoom and pan; `place`, instead of ours.
+    constructor(canvas, timeline, { marked = [], interactive = true, place } = {}) {
+      if (place) this.place = place;
+      Object.assign(this, { canvas, timeline, time: timeline.end, focus: null });
       const wanted = new Set(marked);
       this.marked = timeline.buses.id.flatMap((id, row) => (wanted.has(id) ? [row] : []));
-      this.unitAt = player.leadingUnits(timeline);
-      this.bounds = [extent(timeline.buses.x), extent(timeline.buses.y)];
+      this.unitAt = leadingUnits(timeline);
       this.view = { zoom: 1, x: 0, y: 0 };
       this.resizes = new ResizeObserver(() => this.refresh());
       this.resizes.observe(canvas);
@@ -47,14 +48,9 @@
       this.resizes.disconnect();
     }
 
-    setView(view) {
-      this.view = view;
-      this.refresh();
-    }
-
     // Call after the theme changes; size and view changes call it themselves.
     refresh() {
-      const { canvas, view } = this;
+      const { canvas } = this;
       const [width, height] = [canvas.clientWidth, canvas.clientHeight];
       if (!width || !height) return;
       canvas.width = Math.round(width * devicePixelRatio);
@@ -64,30 +60,38 @@
       const theme = { font: style.fontFamily, fontSize: parseFloat(style.fontSize) };
       for (const name of ["ink", "paper", "unlit"]) theme[name] = variable(name);
 
-      const { buses, islands } = this.timeline;
-      const [[left, right], [top, bottom]] = this.bounds;
-      const margin = theme.fontSize * 2.4;
+      const { x, y, spacing } = this.place(width, height, theme.fontSize * 2);
+      const size = Math.max(1.2, Math.min(theme.fontSize * 0.5, spacing / 7));
+      const dark = style.colorScheme === "dark";
+      const scene = {
+        ...{ x, y, width, height, size, theme, timeline: this.timeline, unitAt: this.unitAt },
+        starSize: Math.max(size, theme.fontSize * 0.36),
+        colours: this.timeline.islands.map(({ colour }) => player.shade(colour, dark)),
+        marked: this.marked,
+      };
+      const inView = (bus) => x[bus] >= 0 && x[bus] <= width && y[bus] >= 0 && y[bus] <= height;
+      const seen = [...x.keys()].filter(inView);
+      const roomy = seen.length <= MOST_NAMED && spacing > theme.fontSize * 3.4;
+      const named = roomy ? seen : this.marked.length <= MOST_MARKS_NAMED ? this.marked : [];
+      this.scene = { ...scene, labels: player.placeLabels(canvas.getContext("2d"), scene, named) };
+      this.draw(this.time, this.pulse);
+    }
+
+    // Each bus's pixel, and the length in pixels of a typical line.
+    place(width, height, margin) {
+      const { buses } = this.timeline;
+      const [[left, right], [top, bottom]] = [extent(buses.x), extent(buses.y)];
       const fit = Math.min(
         (width - 2 * margin) / (right - left || 1e-9),
         (height - 2 * margin) / (bottom - top || 1e-9),
       );
+      const { view } = this;
       const scale = fit * view.zoom;
-      const x = buses.x.map((at) => width / 2 + view.x + (at - (left + right) / 2) * scale);
-      const y = buses.y.map((at) => height / 2 + view.y + (at - (top + bottom) / 2) * scale);
-      const spacing = Math.sqrt((width * height) / x.length) * view.zoom;
-      const size = Math.max(1, Math.min(theme.fontSize * 0.55, spacing / 9));
-      const seen = x.flatMap((at, bus) =>
-        at >= 0 && at <= width && y[bus] >= 0 && y[bus] <= height ? [bus] : [],
-      );
-      const roomy = seen.length <= MOST_NAMED && spacing > theme.fontSize * 6.5;
-      this.scene = {
-        ...{ x, y, width, height, size, theme, timeline: this.timeline, unitAt: this.unitAt },
-        starSize: Math.max(size, theme.fontSize * 0.36),
-        colours: islands.map(({ colour }) => player.shade(colour, style.colorScheme === "dark")),
-        marked: this.marked,
-        named: roomy ? seen : this.marked.length <= 12 ? this.marked : [],
+      return {
+        x: buses.x.map((at) => width / 2 + view.x + (at - (left + right) / 2) * scale),
+        y: buses.y.map((at) => height / 2 + view.y + (at - (top + bottom) / 2) * scale),
+        spacing: this.timeline.spacing * scale,
       };
-      this.draw(this.time, this.pulse);
     }
 
     // `pulse` rings the units that start in this period.
@@ -123,8 +127,8 @@
     listen() {
       const { canvas } = this;
       const move = (view) => {
-        this.setView(view.zoom > 1 ? view : { zoom: 1, x: 0, y: 0 });
-        this.onView(this.view);
+        this.view = view.zoom > 1 ? view : { zoom: 1, x: 0, y: 0 };
+        this.refresh();
       };
       const pan = (x, y) => move({ ...this.view, x: this.view.x + x, y: this.view.y + y });
       const zoomBy = (wish, x = 0, y = 0) => {

@@ -15,17 +15,17 @@
     path.closePath();
   }
 
-  function disc(path, x, y, radius, share = 1) {
-    path.moveTo(share < 1 ? x : x + radius, y);
-    const from = share < 1 ? -TURN / 4 : 0;
-    path.arc(x, y, radius, from, from + TURN * share);
+  function disc(path, x, y, radius) {
+    path.moveTo(x + radius, y);
+    path.arc(x, y, radius, 0, TURN);
   }
 
+  // A generator's square fills from the bottom as it ramps up.
   const SHAPES = {
     BS: (path, x, y, size) => polygon(path, x, y, [size * 2.3, size * 1.05], 10),
-    NBS: (path, x, y, size) => disc(path, x, y, size * 1.15),
-    CL: (path, x, y, size) => path.rect(x - size * 0.7, y - size * 0.7, size * 1.4, size * 1.4),
-    empty: (path, x, y, size) => disc(path, x, y, size * 0.42),
+    NBS: (path, x, y, size, share = 1) => path.rect(x - size, y + size * (1 - 2 * share), 2 * size, 2 * size * share),
+    CL: (path, x, y, size) => polygon(path, x, y, [size * 1.15], 3),
+    empty: (path, x, y, size) => disc(path, x, y, size * 0.45),
   };
 
   function segment(path, scene, from, to, share = 1) {
@@ -75,7 +75,7 @@
       shape(phase === "full" ? layer.solid : layer.hollow, x, y, size);
       if (phase === "ramping") {
         const share = (time - units.ramp[unit] + 1) / (units.full[unit] - units.ramp[unit] + 1);
-        disc(layer.solid, x, y, size * 1.15, share);
+        shape(layer.solid, x, y, size, share);
       }
       if (unit >= 0 && scene.pulse && Math.floor(time) === units.start[unit]) {
         disc(layer.pulse, x, y, size * (1.9 + 1.6 * (time % 1)));
@@ -84,26 +84,13 @@
     return dark;
   }
 
-  function paintLabels(context, scene) {
-    const { islands, buses } = scene.timeline;
-    const { theme, size } = scene;
-    Object.assign(context, { globalAlpha: 1, textAlign: "center", textBaseline: "top" });
-    const write = (text, x, y, height, weight) => {
-      context.font = `${weight} ${height}px ${theme.font}`;
-      Object.assign(context, { strokeStyle: theme.paper, lineWidth: height / 3 });
-      context.fillStyle = theme.ink;
-      const half = context.measureText(text).width / 2 + 2;
-      const inside = x < 0 || x > scene.width ? x : Math.max(half, Math.min(scene.width - half, x));
-      context.strokeText(text, inside, y);
-      context.fillText(text, inside, y);
-    };
-    const roots = new Set(islands.map((island) => island.bus));
-    for (const bus of scene.named) {
-      if (roots.has(bus)) continue;
-      write(buses.id[bus], scene.x[bus], scene.y[bus] + size * 1.5, theme.fontSize * 0.8, 400);
-    }
-    for (const { id, bus } of islands) {
-      write(id, scene.x[bus], scene.y[bus] + scene.starSize * 2.1, theme.fontSize, 700);
+  function paintLabels(context, { labels, theme }) {
+    Object.assign(context, { globalAlpha: 1, textAlign: "center", textBaseline: "middle" });
+    Object.assign(context, { strokeStyle: theme.paper, fillStyle: theme.ink });
+    for (const { text, x, y, height, font } of labels) {
+      Object.assign(context, { font, lineWidth: height / 3 });
+      context.strokeText(text, x, y);
+      context.fillText(text, x, y);
     }
   }
 
@@ -144,8 +131,8 @@
     }
 
     const rings = new Path2D();
-    for (const bus of scene.marked) disc(rings, scene.x[bus], scene.y[bus], size * 1.7 + 1);
-    stroke(context, rings, theme.ink, thin * 1.4);
+    for (const bus of scene.marked) disc(rings, scene.x[bus], scene.y[bus], size * 1.8 + 1);
+    stroke(context, rings, theme.ink, thin * 1.2);
     timeline.islands.forEach(({ bus }, row) => {
       const star = new Path2D();
       SHAPES.BS(star, scene.x[bus], scene.y[bus], scene.starSize);

@@ -1,0 +1,50 @@
+// Lays the player's canvas over a Cytoscape grid, which is too slow to restyle on every frame.
+// The pointer passes through it, so zooming, hovering and selecting work as ever.
+ppsr.PlaybackOverlay = class {
+  constructor(network) {
+    this.network = network;
+  }
+
+  show({ timeline, time }) {
+    const { model, cy } = this.network;
+    if (!this.network.ready || model.buses.length !== timeline.buses.id.length) return this.hide();
+    if (this.grid?.timeline !== timeline) this.open(timeline);
+    this.time = time;
+    const view = JSON.stringify([cy.zoom(), cy.pan(), this.network.key, model.selection]);
+    if (view === this.view) return this.grid.draw(time);
+    this.view = view;
+    const island = timeline.islands.findIndex(({ id }) => id === model.islands[model.selectedIsland]?.id);
+    Object.assign(this.grid, { time, marked: [...model.path], focus: island < 0 ? null : island });
+    this.grid.refresh();
+  }
+
+  open(timeline) {
+    this.hide();
+    const { model, cy, stage, frame } = this.network;
+    const place = () => {
+      const [zoom, pan] = [cy.zoom(), cy.pan()];
+      return {
+        x: model.x.map((x) => x * zoom + pan.x),
+        y: model.y.map((y) => y * zoom + pan.y),
+        spacing: timeline.spacing * model.stretch * zoom,
+      };
+    };
+    const canvas = ppsr.element("canvas", { class: "player-grid player-dark playback-overlay", "aria-hidden": "true" });
+    this.legend = ppsr.element("div", { class: "player-dark playback-legend" }, ppsrPlayer.legend());
+    stage.append(canvas);
+    frame.querySelector(".grid-legend").append(this.legend);
+    this.grid = new ppsrPlayer.Grid(canvas, timeline, { interactive: false, place });
+    // Cytoscape draws again whenever its view or selection changes.
+    this.redraw = () => this.show({ timeline, time: this.time });
+    cy.on("render", this.redraw);
+  }
+
+  hide() {
+    if (!this.grid) return;
+    this.network.cy.off("render", this.redraw);
+    this.grid.destroy();
+    this.grid.canvas.remove();
+    this.legend.remove();
+    this.grid = this.view = null;
+  }
+};

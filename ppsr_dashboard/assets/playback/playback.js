@@ -1,0 +1,74 @@
+// The Plan view's playback bar: fetches the plan's timeline, and has grid and charts follow one clock.
+(() => {
+  const NOTHING = { finish: 0, end: 0, frames: [{ clock: "0 min", caption: "" }] };
+  const CHARTS = ["gantt", "curves"];
+
+  // `wanted` is what the server last reported; `held` is the version of the plan on the clock.
+  let [wanted, held, fetching] = [{}, null, false];
+  let clock, bar;
+
+  function build() {
+    clock = ppsr.playback.clock = new ppsrPlayer.Clock(NOTHING);
+    const hint = ppsr.element("span", { class: "playback-hint" });
+    const close = { type: "button", class: "button playback-close", title: "Escape", onclick: stop };
+    const controls = ppsrPlayer.controls(clock);
+    controls.append(hint, ppsr.element("button", close, "Show the whole plan"));
+    bar = ppsr.element("fieldset", {}, controls);
+    document.getElementById("playback").replaceChildren(bar);
+
+    const followers = [new ppsr.PlaybackOverlay(ppsr.grid("network")), ...CHARTS.map((id) => new ppsr.PlaybackCursor(id))];
+    clock.follow(({ engaged }) => {
+      if (engaged) fetchTimeline();
+      const showing = engaged && held === wanted.plan;
+      bar.classList.toggle("engaged", showing);
+      for (const follower of followers) showing ? follower.show(clock) : follower.hide();
+    });
+  }
+
+  function stop() {
+    if (document.activeElement.matches(".playback-close")) bar.querySelector(".player-play").focus();
+    clock.reset();
+  }
+
+  async function fetchTimeline() {
+    if (fetching || wanted.plan === null || held === wanted.plan) return;
+    const version = wanted.plan;
+    fetching = true;
+    const timeline = await fetch("_timeline", { cache: "no-store" })
+      .then((reply) => reply.json())
+      .catch(() => null);
+    fetching = false;
+    if (version !== wanted.plan) return fetchTimeline();
+    if (!timeline) return stop();
+    held = version;
+    clock.load(timeline);
+    describe();
+  }
+
+  function describe() {
+    bar.disabled = wanted.plan === null || held === null;
+    const waiting = wanted.solving ? "Playback waits for a plan." : "There is no plan to play.";
+    bar.querySelector(".playback-hint").textContent =
+      wanted.plan === null ? waiting : "Press play, or the space bar, to watch the grid come back.";
+  }
+
+  document.addEventListener("keydown", (event) => {
+    if (ppsr.view() !== "plan" || !bar || bar.disabled) return;
+    if (event.key === "Escape" && !ppsrPlayer.keyIsTaken(event)) stop();
+    else clock.handleKey(event);
+  });
+  document.addEventListener("ppsr:view", () => clock?.pause());
+
+  ppsr.playback = {
+    planChanged(news) {
+      const edited = news.case !== wanted.case;
+      wanted = news;
+      if (!clock) build();
+      if (edited || news.plan === null) clock.reset();
+      describe();
+      // A search may find several plans a second. Their timelines would only slow it down.
+      if (!news.solving || held === null) fetchTimeline();
+      clock.announce();
+    },
+  };
+})();
