@@ -1,0 +1,57 @@
+"""`ppsr report`."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ppsr_cli import flags
+from ppsr_cli.inputs import takes_study
+from ppsr_cli.interrupt import stoppable
+from ppsr_core import solving
+from ppsr_core.case.errors import InputError
+from ppsr_core.files.atomic import write_atomically
+from ppsr_core.methods.options import Options
+from ppsr_core.plan.headline import headline
+from ppsr_core.studies.model import Study
+from ppsr_core.studies.scenarios import switched
+from ppsr_reports.export import FORMATS, check_request, export
+
+_OUT = f"Its ending picks the format: {', '.join(FORMATS)}. Repeatable."
+_PART = "The table of a .csv (schedule, if not given), or the figure of a .png or .svg (map)."
+
+
+@takes_study
+def report(
+    study: Study,
+    out: Annotated[list[Path], typer.Option(metavar="FILE", help=_OUT)],
+    part: Annotated[str | None, typer.Option(metavar="NAME", help=_PART)] = None,
+    scenario: flags.ScenarioName = None,
+    time_limit: flags.TimeLimit = Options.time_limit,
+) -> None:
+    """Write a report, solving first if need be. Exit 0: a plan. 1: no plan. 2: bad input."""
+    if scenario is not None:
+        study = switched(study, scenario)
+    for file in out:
+        check_request(_format_of(file), part)
+        if file.is_dir() or not file.parent.is_dir():
+            raise InputError(f"--out must name a file in a folder that exists, not {file}.")
+    options = Options(time_limit=time_limit)
+    if (result := study.scenario().result) is None:
+        print(f"Solving {study.case.name} first.", file=sys.stderr)
+        result = stoppable(lambda stop: solving.solve(study.case_of(), options, stop=stop))
+        study = study.with_scenario(replace(study.scenario(), result=result))
+    print(headline(result).replace("—", "-"), file=sys.stderr)
+    for file in out:
+        # With no plan there are no tables, which is no fault of the input.
+        if result.plan or part or _format_of(file) != "csv":
+            write_atomically(file, export(study, _format_of(file), part))
+            print(f"Wrote {file}")
+    if result.plan is None:
+        raise typer.Exit(1)
+
+
+def _format_of(file: Path) -> str:
+    return file.suffix.lower().removeprefix(".")

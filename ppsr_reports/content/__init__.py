@@ -1,0 +1,1 @@
+"""What a report says, in blocks that know no file format."""

@@ -1,0 +1,144 @@
+"""What a plan rests on: its proof, its edits, its data and the limits of the model."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from ppsr_core.case.clock import clock
+from ppsr_core.case.edits import describe_edits
+from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.wording import counted, listed, megawatts
+from ppsr_core.plan.result import Result
+from ppsr_core.studies.model import Study
+from ppsr_core.studies.why import why_not_sooner
+from ppsr_reports.content.blocks import Block, Bullets, Paragraph, Picture, Section
+from ppsr_reports.pictures.bounds import draw_bounds
+
+_NOT_CHECKED = (
+    "Voltage and reactive power, including the charging of long lines and transformers.",
+    "Frequency, stability, and the surge when a cold load is picked up.",
+    "Line and transformer ratings, losses, and protection settings.",
+    "The time that switching takes, and whether crews, fuel and communications are at hand.",
+    "Synchronising the islands, and bringing back the load that is not critical.",
+)
+
+
+def caveat(case: Case) -> str:
+    """Short enough for the foot of every page."""
+    text = "Counts MW only: voltage, frequency, line ratings and switching time are not checked."
+    if share := _assumed_share(case):
+        return f"{share} unit figures are assumed. {text}"
+    return text
+
+
+def assumed_warning(case: Case) -> Iterator[Block]:
+    if share := _assumed_share(case):
+        yield Paragraph(
+            f"{share} unit figures are assumed: they do not come from this grid's own equipment. "
+            "Read the plan as an illustration until real figures replace them.",
+            is_warning=True,
+        )
+
+
+def closeness(case: Case, result: Result, time: int) -> Section:
+    if result.lower_bound >= time:
+        text = (
+            f"It is proven fastest: under the same data and conditions, no plan ends before "
+            f"{clock(time)}."
+        )
+    else:
+        ending = "was stopped" if result.stopped else "ended"
+        text = f"It is not proven fastest: the search {ending} before it had a proof."
+        if result.lower_bound > 1:
+            text += (
+                f" No plan ends before {clock(result.lower_bound)}, so a longer search could save "
+                f"{clock(time - result.lower_bound)} at most."
+            )
+    blocks: list[Block] = [Paragraph(text)]
+    if why := why_not_sooner(case, result):
+        proof = [result.reason] if result.lower_bound > 1 and result.reason else []
+        blocks.append(Bullets((why.sentence, *proof)))
+    if result.history and time:
+        blocks.append(
+            Picture(
+                "bounds",
+                "The best plan against what is possible",
+                "The search finds faster plans while proofs rule out early finishes. Where "
+                "the lines meet, the plan is proven.",
+                partial(draw_bounds, result),
+                aspect=0.34,
+            )
+        )
+    return Section("How close to fastest", tuple(blocks))
+
+
+def edits(study: Study, case: Case) -> Section:
+    blocks: list[Block] = []
+    if sentences := describe_edits(study.case, study.scenario().edits):
+        blocks.append(Paragraph(f"This scenario makes these changes to {case.name}, in order:"))
+        blocks.append(Bullets(tuple(f"{sentence}." for sentence in sentences)))
+    else:
+        blocks.append(Paragraph(f"This scenario makes no changes to {case.name}."))
+    if conditions := tuple(_conditions(case)):
+        blocks += [Paragraph("These conditions are in force:"), Bullets(conditions)]
+    else:
+        blocks.append(Paragraph("It has no outages, time windows, balance limits or pinned buses."))
+    return Section("Edits and conditions", tuple(blocks))
+
+
+def data_and_limits(case: Case) -> Iterator[Section]:
+    yield Section("Assumed data", tuple(_assumed(case)))
+    yield Section(
+        "What the model does not check",
+        (
+            Paragraph(
+                "The model counts MW only. It checks that each island is connected, never runs "
+                "short of power, and keeps to the time windows and balance limits. It leaves out:"
+            ),
+            Bullets(_NOT_CHECKED),
+            Paragraph(
+                "A plan needs those studies before it is used on a real grid. This report claims "
+                "compliance with no standard."
+            ),
+        ),
+    )
+
+
+def _assumed_share(case: Case) -> str:
+    marks = {unit.assumed for unit in case.active_units}
+    return "Some" if len(marks) > 1 else "All" if True in marks else ""
+
+
+def _assumed(case: Case) -> Iterator[Block]:
+    lines = []
+    for kind in Kind:
+        units = [unit for unit in case.active_units if unit.kind is kind]
+        if assumed := [unit.id for unit in units if unit.assumed]:
+            which = "" if len(assumed) == len(units) else f": {listed(assumed, 12)}"
+            lines.append(f"{len(assumed):,} of {counted(len(units), kind.noun)}{which}.")
+    if not lines:
+        yield Paragraph("No figure is marked as assumed: all come from the case and its edits.")
+        return
+    yield Paragraph(
+        "Where a grid comes without restoration data, figures for cranking power, cranking time "
+        "and ramping are taken from the IEEE-118 test system, and black-start units are placed by "
+        "rule. These units have assumed figures:"
+    )
+    yield Bullets(tuple(lines))
+
+
+def _conditions(case: Case) -> Iterator[str]:
+    for island, mw in case.island_limits_mw.items():
+        yield f"Island {island} balances within {megawatts(mw)}."
+    if case.balance_limit_mw is not None:
+        others = "other " if case.island_limits_mw else ""
+        yield f"Every {others}island balances within {megawatts(case.balance_limit_mw)}."
+    named = {
+        "Units with an earliest start": [u.id for u in case.units_to_start if u.earliest],
+        "Units with a latest start": [u.id for u in case.units_to_start if u.latest],
+        "Buses out of service": [bus.id for bus in case.buses if not bus.in_service],
+        "Lines out of service": [line.id for line in case.lines if not line.in_service],
+        "Units out of service": [unit.id for unit in case.units if not unit.in_service],
+        "Lines kept open": [line.id for line in case.lines if line.kept_open],
+        "Buses pinned to an island": list(case.pins),
+    }
+    yield from (f"{words}: {listed(ids, 12)}." for words, ids in named.items() if ids)

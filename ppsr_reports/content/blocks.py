@@ -1,0 +1,180 @@
+"""The parts that a report is made of."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
+from ppsr_core.case.wording import megawatts
+
+Cell = str | int | float | None
+
+
+class Holds(Enum):
+    """A TIME is a number of periods. An ISLAND is text that is shown with the island's colour."""
+
+    TEXT = auto()
+    ISLAND = auto()
+    NUMBER = auto()
+    MW = auto()
+    TIME = auto()
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    holds: Holds = Holds.TEXT
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.holds not in (Holds.TEXT, Holds.ISLAND)
+
+    @property
+    def data_title(self) -> str:
+        """The title above bare numbers, which need their unit."""
+        return self.title + {Holds.MW: " (MW)", Holds.TIME: " (min)"}.get(self.holds, "")
+
+    def shown(self, cell: Cell) -> str:
+        """The cell for a reader."""
+        if cell is None or isinstance(cell, str):
+            return cell or ""
+        if self.holds is Holds.TIME:
+            return clock(int(cell))
+        return megawatts(cell) if self.holds is Holds.MW else f"{cell:,}"
+
+    def datum(self, cell: Cell) -> Cell:
+        """The cell for a spreadsheet."""
+        if cell is None or isinstance(cell, str):
+            return cell
+        if self.holds is Holds.TIME:
+            return cell * MINUTES_PER_PERIOD
+        return round(float(cell), 6) + 0.0 if self.holds is Holds.MW else cell
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is what a file or `--part` calls it. `note` explains a column to a reader."""
+
+    name: str
+    title: str
+    columns: tuple[Column, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    note: str = ""
+
+    @classmethod
+    def of(
+        cls, name: str, title: str, columns: Sequence[Column], rows: Iterable[Sequence[Cell]]
+    ) -> "Table":
+        return cls(name, title, tuple(columns), tuple(map(tuple, rows)))
+
+    def shown_rows(self) -> list[list[str]]:
+        return [
+            [column.shown(cell) for column, cell in zip(self.columns, row, strict=True)]
+            for row in self.rows
+        ]
+
+    def data_rows(self) -> list[list[Cell]]:
+        return [
+            [column.datum(cell) for column, cell in zip(self.columns, row, strict=True)]
+            for row in self.rows
+        ]
+
+    def cells(self, title: str) -> list[Cell]:
+        place = [column.title for column in self.columns].index(title)
+        return [row[place] for row in self.rows]
+
+    def titled(self, title: str, note: str = "") -> "Table":
+        return replace(self, title=title, note=note)
+
+    def keeping(self, rows: Iterable[tuple[Cell, ...]]) -> "Table":
+        return replace(self, rows=tuple(rows))
+
+    def leading(self, most: int) -> "Table":
+        if len(self.rows) <= most:
+            return self
+        note = f"The first {most} of {len(self.rows):,} rows. The workbook holds them all."
+        return replace(self, rows=self.rows[:most], note=note)
+
+    def without(self, *titles: str) -> "Table":
+        kept = [place for place, column in enumerate(self.columns) if column.title not in titles]
+        rows = tuple(tuple(row[place] for place in kept) for row in self.rows)
+        return replace(self, columns=tuple(self.columns[place] for place in kept), rows=rows)
+
+    def without_blank_columns(self) -> "Table":
+        titles = (column.title for column in self.columns)
+        return self.without(*(title for title in titles if set(self.cells(title)) <= {None, ""}))
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`draw` fills a figure of any size. `aspect` is the height that suits it, over its width."""
+
+    name: str
+    title: str
+    description: str
+    draw: Callable[[Figure], None]
+    aspect: float = 0.5
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """A warning stands out from the text around it."""
+
+    text: str
+    is_warning: bool = False
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    """Pairs of a label and a short value."""
+
+    items: tuple[tuple[str, str], ...]
+
+
+Block = Paragraph | Bullets | KeyFigures | Table | Picture
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: tuple[Block, ...]
+
+
+@dataclass(frozen=True)
+class Report:
+    """`sections` and `appendix` are for reading; `tables` hold every row, for a spreadsheet.
+
+    `caveat` goes on every page and figure. `playback` makes the player's data, given a plan.
+    """
+
+    grid: str
+    scenario: str
+    made_on: str
+    headline: str
+    caveat: str
+    sections: tuple[Section, ...]
+    appendix: tuple[Section, ...] = ()
+    tables: tuple[Table, ...] = ()
+    colours: Mapping[str, str] = field(default_factory=dict)
+    playback: Callable[[], Mapping[str, Any]] | None = None
+
+    @property
+    def title(self) -> str:
+        return f"Restoration plan for {self.grid}"
+
+    @property
+    def subtitle(self) -> str:
+        return f"Scenario: {self.scenario} · {self.made_on}"
+
+    @property
+    def pictures(self) -> list[Picture]:
+        blocks = (block for each in (*self.sections, *self.appendix) for block in each.blocks)
+        return [block for block in blocks if isinstance(block, Picture)]

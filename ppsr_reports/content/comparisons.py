@@ -1,0 +1,112 @@
+"""The scenario against the study's others."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from ppsr_core.case.wording import counted, listed
+from ppsr_core.plan.headline import closeness, headline
+from ppsr_core.plan.result import Result
+from ppsr_core.studies.compare import Comparison, compare, scenario_table, shift_words
+from ppsr_core.studies.model import Study
+from ppsr_reports.content.blocks import Block, Column, Holds, Paragraph, Picture, Section, Table
+from ppsr_reports.pictures.curves import draw_totals
+from ppsr_reports.pictures.maps import draw_side_by_side
+from ppsr_reports.restoration import Restoration
+
+_MOST_SHIFTS_SHOWN = 10
+
+
+def comparison_of(study: Study) -> tuple[list[Section], list[Table]]:
+    """All scenarios in a table, then this one against the one that it branched from."""
+    if len(study.scenarios) == 1:
+        return [], []
+    everything = _scenarios(study)
+    sections = [Section("Scenarios", (everything.without_blank_columns(),))]
+    reference = study.scenario().parent or study.scenarios[0].name
+    if reference == study.current:
+        return sections, [everything]
+    comparison = compare(study, reference, study.current)
+    shifts = _shifts(comparison)
+    sections.append(Section(f"Against “{reference}”", tuple(_pair(study, comparison, shifts))))
+    return sections, [everything, shifts] if shifts.rows else [everything]
+
+
+def _scenarios(study: Study) -> Table:
+    columns = (
+        Column("Scenario"),
+        Column("Edits"),
+        Column("Restoration time", Holds.TIME),
+        Column("Standing"),
+        Column("Against the first"),
+        Column("Islands", Holds.NUMBER),
+        Column("Tie lines", Holds.NUMBER),
+        Column("Buses moved", Holds.NUMBER),
+    )
+    rows = (
+        (
+            row.name,
+            listed(row.edits, 4) or "None",
+            row.result.restoration_time if row.result else None,
+            _standing(row.result),
+            shift_words(row.delay).capitalize() if place and row.delay is not None else None,
+            row.islands,
+            row.tie_lines,
+            row.buses_changed if place else None,
+        )
+        for place, row in enumerate(scenario_table(study))
+    )
+    return Table.of("scenarios", "Every scenario of the study", columns, rows)
+
+
+def _standing(result: Result | None) -> str:
+    if result is None:
+        return "Not solved yet"
+    if result.restoration_time is None:
+        return headline(result)
+    return closeness(result.restoration_time, result.lower_bound).capitalize()
+
+
+def _shifts(comparison: Comparison) -> Table:
+    columns = (
+        Column("Unit"),
+        Column("Start before", Holds.TIME),
+        Column("Start now", Holds.TIME),
+        Column("Change"),
+    )
+    rows = (
+        (
+            shift.unit.label[0].upper() + shift.unit.label[1:],
+            shift.before,
+            shift.after,
+            "In one plan only" if shift.periods is None else shift_words(shift.periods),
+        )
+        for shift in comparison.shifts
+        if shift.periods != 0
+    )
+    return Table.of("shifts", f"Starts that differ from “{comparison.before.name}”", columns, rows)
+
+
+def _pair(study: Study, comparison: Comparison, shifts: Table) -> Iterator[Block]:
+    sides = (comparison.before, comparison.after)
+    plans = {side.name: Restoration(side.case, side.plan) for side in sides if side.plan}
+    if len(plans) < len(sides):
+        yield Paragraph(comparison.verdict)
+        return
+    moved = counted(len(comparison.changed_buses), "bus changes", "buses change")
+    shifted = counted(len(shifts.rows), "start differs", "starts differ")
+    yield Paragraph(f"{comparison.verdict} {moved} island, and {shifted}.")
+    yield Picture(
+        "comparison-map",
+        "The two splits side by side",
+        "Each map gives its scenario's restoration time. Rings mark the buses that change island.",
+        partial(draw_side_by_side, plans, study.positions, comparison.changed_buses),
+    )
+    yield Picture(
+        "comparison-capacity",
+        "Spare capacity in both scenarios",
+        "All islands together. The higher curve can pick up other load sooner.",
+        partial(draw_totals, plans),
+        aspect=0.34,
+    )
+    if shifts.rows:
+        yield shifts.leading(_MOST_SHIFTS_SHOWN)

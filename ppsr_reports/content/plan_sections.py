@@ -1,0 +1,187 @@
+"""What the plan is: islands, schedule, critical loads, tie lines, and each island's steps."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
+from ppsr_core.case.model import Kind
+from ppsr_core.case.wording import counted, listed, megawatts
+from ppsr_core.plan.model import Island
+from ppsr_reports.content import plan_tables
+from ppsr_reports.content.blocks import Block, KeyFigures, Paragraph, Picture, Section, Table
+from ppsr_reports.pictures.curves import draw_capacity, draw_critical_loads
+from ppsr_reports.pictures.gantt import draw_island, draw_schedule
+from ppsr_reports.pictures.grid_map import Positions
+from ppsr_reports.pictures.maps import draw_islands
+from ppsr_reports.restoration import Restoration
+
+_MOST_DEADLINES_DRAWN = 14
+_MOST_TIES_UP_FRONT = 12
+# Past this, a picture of each island takes longer to draw than anyone would look at them.
+_MOST_ISLANDS_DRAWN = 40
+
+
+def overview(restoration: Restoration) -> Iterator[Block]:
+    case, plan = restoration.case, restoration.plan
+    loads = len(restoration.load_steps)
+    yield KeyFigures(
+        (
+            ("Restoration time", clock(plan.restoration_time)),
+            ("Islands", f"{len(plan.islands):,}"),
+            ("Generators", f"{len(plan.starts) - loads:,}"),
+            ("Critical loads", f"{loads:,}"),
+            ("Tie lines", f"{len(restoration.ties):,}"),
+        )
+    )
+    buses = counted(len(plan.island_of), "bus", "buses")
+    islands = counted(len(plan.islands), "island")
+    yield Paragraph(
+        f"After a total blackout, this plan restores {buses} as {islands}. Each island has a "
+        "black-start unit, which starts with no outside power. That power cranks other "
+        "generators, which in turn start more, and serves the critical loads."
+    )
+    yield Paragraph(
+        f"Times count from the start of restoration, in steps of {MINUTES_PER_PERIOD} minutes. The "
+        "restoration time is the last start of a generator or critical load. Every unit is at "
+        f"full output by {clock(restoration.last_period)}."
+    )
+    if dark := case.dark_buses:
+        yield Paragraph(
+            f"Left dark, with no path to a black-start unit: {counted(len(dark), 'bus', 'buses')} "
+            f"({listed(dark, 12)}).",
+            is_warning=True,
+        )
+
+
+def plan_sections(restoration: Restoration, positions: Positions) -> Iterator[Section]:
+    yield Section("Islands", tuple(_islands(restoration, positions)))
+    table = _for_reading(plan_tables.black_starts(restoration))
+    yield Section(table.title, (table,))
+    yield Section("Start-up schedule", tuple(_schedule(restoration)))
+    yield Section("Critical loads", tuple(_critical_loads(restoration)))
+    yield Section("Tie lines", tuple(_ties(restoration)))
+
+
+def appendix(restoration: Restoration, positions: Positions) -> Iterator[Section]:
+    schedule = plan_tables.schedule(restoration)
+    for island in restoration.plan.islands:
+        blocks = _island(restoration, positions, island, schedule)
+        yield Section(f"Island {island.black_start}", tuple(blocks))
+    if len(restoration.ties) > _MOST_TIES_UP_FRONT:
+        yield Section("All tie lines", (plan_tables.ties(restoration).without_blank_columns(),))
+
+
+def _islands(restoration: Restoration, positions: Positions) -> Iterator[Block]:
+    yield Picture(
+        "map",
+        "The island map",
+        "Each colour is one island, named after the bus of its black-start unit. Dashed tie lines "
+        "stay open while the islands start.",
+        partial(draw_islands, restoration, positions),
+        aspect=0.8,
+    )
+    table = plan_tables.islands(restoration).without_blank_columns()
+    yield table.titled(
+        "Each island in figures",
+        "Imbalance is the island's usual generation minus load, the black-start bus aside.",
+    )
+
+
+def _schedule(restoration: Restoration) -> Iterator[Block]:
+    bars = len(restoration.steps) - len(restoration.load_steps)
+    yield Picture(
+        "schedule",
+        "When each unit starts",
+        "One bar for each generator: it draws power while cranking, then ramps up to full output.",
+        partial(draw_schedule, restoration),
+        aspect=min(0.66, 0.3 + 0.012 * bars) if bars < 120 else 0.88,
+    )
+    yield Picture(
+        "capacity",
+        "Spare capacity over time",
+        "What the running units can give, less cranking power and critical loads. No island ever "
+        "falls below zero.",
+        partial(draw_capacity, restoration),
+        aspect=0.4,
+    )
+
+
+def _critical_loads(restoration: Restoration) -> Iterator[Block]:
+    if not (steps := restoration.load_steps):
+        yield Paragraph("This case marks no load as critical.")
+        return
+    due = [step for step in steps if step.slack is not None]
+    demand = megawatts(sum(step.unit.cranking_mw for step in steps))
+    if due:
+        deadlines = (
+            f"Deadlines are set for {len(due):,}, and each is met; the least time to spare is "
+            f"{clock(due[0].slack or 0)}."
+        )
+    else:
+        deadlines = "No deadline is set."
+    yield Paragraph(
+        f"The plan serves {counted(len(steps), 'critical load')} ({demand}) by "
+        f"{clock(max(step.start for step in steps))}. {deadlines}"
+    )
+    yield Picture(
+        "critical-loads",
+        "When critical loads are served",
+        "A critical load stays supplied from the moment that it is served.",
+        partial(draw_critical_loads, restoration, due[:_MOST_DEADLINES_DRAWN]),
+        aspect=0.42 if due else 0.3,
+    )
+    if due:
+        table = plan_tables.critical_loads(restoration)
+        yield _for_reading(table.keeping(table.rows[: len(due)]))
+    if len(due) < len(steps):
+        yield plan_tables.loads_by_island(restoration)
+
+
+def _ties(restoration: Restoration) -> Iterator[Block]:
+    if not (ties := restoration.ties):
+        yield Paragraph("No line in service runs between two islands.")
+        return
+    yield Paragraph(
+        f"The plan leaves {counted(len(ties), 'tie line')} open between islands. One can be closed "
+        "only once both its ends are live and the two islands are synchronised. A bus goes live "
+        "when a cranking path first needs it, or else at its island's last start."
+    )
+    if len(ties) > _MOST_TIES_UP_FRONT:
+        table = plan_tables.ties_by_border(restoration)
+        yield table.titled(table.title, "The appendix lists every tie line.")
+    else:
+        yield plan_tables.ties(restoration).without_blank_columns()
+
+
+def _island(
+    restoration: Restoration, positions: Positions, island: Island, schedule: Table
+) -> Iterator[Block]:
+    root = island.black_start
+    loads = sum(step.unit.kind is Kind.CRITICAL_LOAD for step in restoration.steps_of[root])
+    size = counted(len(island.buses), "bus", "buses")
+    if not island.starts:
+        yield Paragraph(f"{size}, with no generator or critical load to start.")
+    else:
+        counts = ((len(island.starts) - loads, "generator"), (loads, "critical load"))
+        units = listed(counted(count, noun) for count, noun in counts if count)
+        yield Paragraph(f"{size}, with {units} started by {clock(island.restoration_time)}.")
+        if len(island.buses) > 3 and len(restoration.plan.islands) <= _MOST_ISLANDS_DRAWN:
+            yield Picture(
+                f"island-{root}",
+                f"Island {root}: cranking paths and schedule",
+                "A cranking path carries power from the black-start unit to a unit that needs it.",
+                partial(draw_island, restoration, positions, root),
+                aspect=0.47,
+            )
+    steps = schedule.keeping(row for row in schedule.rows if row[0] == root)
+    steps = steps.without("Island", "Ramps from", "Earliest start", "Latest start", "Figures")
+    yield _for_reading(steps).titled(
+        f"Island {root}: steps in time order",
+        "Island spare is what is left once all the starts of that time are made.",
+    )
+
+
+def _for_reading(table: Table) -> Table:
+    """Without the columns that say nothing: a bus's only unit has the bus's id."""
+    same = table.cells("Unit") == table.cells("Bus")
+    return (table.without("Unit") if same else table).without_blank_columns()

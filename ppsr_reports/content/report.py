@@ -1,0 +1,57 @@
+"""A study's current scenario as a report."""
+
+from datetime import date
+from functools import partial
+
+from ppsr_core.case.errors import InputError
+from ppsr_core.files.layout import with_positions
+from ppsr_core.plan.headline import headline
+from ppsr_core.plan.verify import verify
+from ppsr_core.studies.model import Study
+from ppsr_reports.content import basis
+from ppsr_reports.content.blocks import Report, Section
+from ppsr_reports.content.comparisons import comparison_of
+from ppsr_reports.content.no_plan import explanation
+from ppsr_reports.content.plan_sections import appendix, overview, plan_sections
+from ppsr_reports.content.plan_tables import data_tables
+from ppsr_reports.content.sweeps import sweeps_of
+from ppsr_reports.restoration import Restoration
+from ppsr_reports.timeline import timeline
+
+
+def compose(study: Study) -> Report:
+    """Raises InputError if the scenario is not solved, or its plan does not hold."""
+    study = with_positions(study)
+    case, result, positions = study.case_of(), study.scenario().result, study.positions
+    if result is None:
+        raise InputError(f"The scenario '{study.current}' is not solved yet.")
+    if result.plan and (faults := verify(case, result.plan)):
+        raise InputError(f"The plan of '{study.current}' does not hold. {faults[0]}")
+    comparisons, comparison_tables = comparison_of(study)
+    sweeps, sweep_tables = sweeps_of(study)
+    warning = tuple(basis.assumed_warning(case))
+    closing = (basis.edits(study, case), *comparisons, *sweeps, *basis.data_and_limits(case))
+    report = partial(
+        Report,
+        grid=case.name,
+        scenario=study.current,
+        made_on=date.today().isoformat(),
+        headline=headline(result),
+        caveat=basis.caveat(case),
+    )
+    if result.plan is None:
+        why = Section("Why there is no plan", (*warning, *explanation(case, result, positions)))
+        return report(sections=(why, *closing), tables=(*comparison_tables, *sweep_tables))
+    restoration = Restoration(case, result.plan)
+    return report(
+        sections=(
+            Section("Summary", (*overview(restoration), *warning)),
+            *plan_sections(restoration, positions),
+            basis.closeness(case, result, result.plan.restoration_time),
+            *closing,
+        ),
+        appendix=tuple(appendix(restoration, positions)),
+        tables=(*data_tables(restoration), *comparison_tables, *sweep_tables),
+        colours=restoration.colours,
+        playback=partial(timeline, case, result.plan, positions),
+    )

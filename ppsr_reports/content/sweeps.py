@@ -1,0 +1,78 @@
+"""The study's saved sweeps: weak points, siting, and the curves of size and balance limit."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+
+from ppsr_core.case.edits import describe_edits
+from ppsr_core.case.wording import listed
+from ppsr_core.plan.result import Status
+from ppsr_core.studies.model import Study
+from ppsr_core.studies.sweeps import wording
+from ppsr_core.studies.sweeps.bars import ranked_chart
+from ppsr_core.studies.sweeps.model import Sweep, Topic
+from ppsr_core.studies.sweeps.ranking import is_answered, ranked
+from ppsr_reports.content.blocks import Block, Column, Holds, Paragraph, Picture, Section, Table
+from ppsr_reports.pictures.sweeps import draw_curve, draw_ranking
+
+_MOST_ROWS_SHOWN = 12
+
+
+def sweeps_of(study: Study) -> tuple[list[Section], list[Table]]:
+    sections, tables = [], []
+    seen: Counter[str] = Counter()
+    for sweep in study.sweeps:
+        name = f"lose-{sweep.topic}" if sweep.topic.is_loss else str(sweep.topic)
+        seen[name] += 1
+        tables.append(_table(sweep, name if seen[name] == 1 else f"{name}-{seen[name]}"))
+        sections.append(Section(sweep.title, tuple(_blocks(study, sweep, tables[-1]))))
+    return sections, tables
+
+
+def _table(sweep: Sweep, name: str) -> Table:
+    columns = (
+        Column("Rank"),
+        Column(wording.SUBJECT_HEADINGS[sweep.topic]),
+        Column("Effect"),
+        Column("Best plan", Holds.TIME),
+        Column("No sooner than", Holds.TIME),
+        Column("Spare", Holds.MW),
+        Column("Note"),
+    )
+    rows = (
+        (
+            entry.place,
+            row.label,
+            wording.effect(sweep, row),
+            row.restoration_time,
+            row.lower_bound if is_answered(row) and row.status is not Status.INFEASIBLE else None,
+            row.spare_mw if sweep.topic is Topic.SITE else None,
+            wording.note(sweep, row),
+        )
+        for entry in ranked(sweep)
+        for row in [entry.row]
+    )
+    return Table.of(name, sweep.name, columns, rows).without_blank_columns()
+
+
+def _blocks(study: Study, sweep: Sweep, table: Table) -> Iterator[Block]:
+    yield Paragraph(f"{wording.summary(sweep)} {wording.base_line(sweep)}.".strip())
+    if sweep.edits != study.scenario().edits:
+        edits = listed(describe_edits(study.case, sweep.edits))
+        basis = f"with these edits: {edits}" if edits else "with no edits"
+        yield Paragraph(
+            f"This was studied on another scenario than the rest of the report: "
+            f"“{sweep.scenario or study.case.name}”, {basis}.",
+            is_warning=True,
+        )
+    if answered := [entry.row for entry in ranked(sweep) if is_answered(entry.row)]:
+        if sweep.topic.is_curve:
+            reading = "Where the best plan lies above the bound, the fastest is between the two."
+            draw, aspect = partial(draw_curve, sweep, answered), 0.34
+        else:
+            reading = f"{'Worst loss' if sweep.topic.is_loss else 'Best site'} first."
+            chart = ranked_chart(sweep, _MOST_ROWS_SHOWN)
+            draw, aspect = partial(draw_ranking, chart), 0.15 + 0.025 * len(chart.bars)
+        yield Picture(table.name, f"{sweep.title}: restoration time", reading, draw, aspect)
+    if table.rows:
+        yield table.titled("Results").leading(_MOST_ROWS_SHOWN)

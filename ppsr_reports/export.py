@@ -1,0 +1,104 @@
+"""A study's current scenario as a file. Each format's libraries load only when it is asked for."""
+
+from collections.abc import Iterable
+from io import BytesIO
+from typing import TYPE_CHECKING, TypeVar
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.wording import listed
+from ppsr_core.studies.model import Study
+from ppsr_reports.text import file_stem
+
+if TYPE_CHECKING:
+    from ppsr_reports.content.blocks import Picture, Report, Table
+    from ppsr_reports.pictures.canvas import ImageFormat
+
+FORMATS = ("html", "pdf", "pptx", "xlsx", "csv", "png", "svg", "zip")
+_DEFAULT_PARTS = {"csv": "schedule", "png": "map", "svg": "map"}
+_FIGURE_INCHES = 9.0
+_HEADING_INCHES = 0.6
+
+Part = TypeVar("Part", "Picture", "Table")
+
+
+def export(study: Study, file_format: str, part: str | None = None) -> bytes:
+    """`part` names a CSV's table or a PNG's or SVG's figure. A ZIP holds every one of those.
+
+    Raises InputError if the format or the part is unknown, or the scenario is not solved.
+    """
+    from ppsr_reports.content.report import compose
+
+    check_request(file_format, part)
+    report = compose(study)
+    part = part or _DEFAULT_PARTS.get(file_format, "")
+    match file_format:
+        case "html":
+            from ppsr_reports.writers.html import write_html as write
+        case "pdf":
+            from ppsr_reports.writers.pdf import write_pdf as write
+        case "pptx":
+            from ppsr_reports.writers.deck import write_deck as write
+        case "xlsx":
+            from ppsr_reports.writers.workbook import write_workbook as write
+        case "csv":
+            return _csv(_named(report.tables, part, "table"))
+        case "png" | "svg":
+            picture = _named(report.pictures, part, "figure")
+            return _figure(report, picture, "png" if file_format == "png" else "svg")
+        case _:
+            return _bundle(report)
+    return write(report)
+
+
+def export_in_worker(_channel: object, study: Study, file_format: str, part: str | None) -> bytes:
+    """`export`, as a worker process calls it."""
+    return export(study, file_format, part)
+
+
+def check_request(file_format: str, part: str | None) -> None:
+    if file_format not in FORMATS:
+        endings = ", ".join(f".{each}" for each in FORMATS)
+        raise InputError(f"A report's file name must end in one of {endings}.")
+    if part is not None and file_format not in _DEFAULT_PARTS:
+        raise InputError(f"A .{file_format} file holds every part. Use .csv, .png or .svg for one.")
+
+
+def file_name(study: Study, file_format: str, part: str | None = None) -> str:
+    stems = (file_stem(text) for text in (study.case.name, study.current, part or ""))
+    return f"{'_'.join(filter(None, stems)) or 'report'}.{file_format}"
+
+
+def _named(parts: Iterable[Part], name: str, noun: str) -> Part:
+    found = {part.name: part for part in parts}
+    if name not in found:
+        choice = f"It has {listed(found, 40)}." if found else "It has no plan to list."
+        raise InputError(f"This report has no {noun} '{name}'. {choice}")
+    return found[name]
+
+
+def _csv(table: "Table") -> bytes:
+    from ppsr_reports.writers.csv_table import write_csv
+
+    return write_csv(table)
+
+
+def _figure(report: "Report", picture: "Picture", image_format: "ImageFormat") -> bytes:
+    from ppsr_reports.pictures.canvas import render
+
+    heading = (picture.title, f"{report.grid} · {report.scenario} · {report.headline}")
+    size = (_FIGURE_INCHES, _FIGURE_INCHES * picture.aspect + _HEADING_INCHES)
+    return render(picture, image_format, size, (*heading, report.caveat))
+
+
+def _bundle(report: "Report") -> bytes:
+    file = BytesIO()
+    with ZipFile(file, "w", ZIP_DEFLATED) as archive:
+        for table in report.tables:
+            archive.writestr(f"tables/{table.name}.csv", _csv(table))
+        # The number keeps the report's order, and parts islands whose names reduce to one stem.
+        for number, picture in enumerate(report.pictures, 1):
+            stem = f"figures/{number:02}-{file_stem(picture.name)}"
+            archive.writestr(f"{stem}.png", _figure(report, picture, "png"))
+            archive.writestr(f"{stem}.svg", _figure(report, picture, "svg"))
+    return file.getvalue()

@@ -1,0 +1,1 @@
+"""Static figures, drawn by matplotlib so that a report needs no browser."""

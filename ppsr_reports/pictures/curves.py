@@ -1,0 +1,102 @@
+"""Megawatts over time: the islands' capacity, and the critical load that is served."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from ppsr_core.case.clock import clock
+from ppsr_core.case.colours import PALETTE
+from ppsr_reports import theme
+from ppsr_reports.pictures.canvas import SMALL, label, legend_below, time_axis
+from ppsr_reports.restoration import Restoration, Step
+
+_LINE_STYLES = ("-", "--", "-.", ":")
+
+
+def draw_capacity(restoration: Restoration, figure: Figure) -> None:
+    early, whole = figure.subplots(1, 2)
+    inches, end = figure.get_figwidth() / 2 - 0.7, restoration.last_period
+    last_start = max(restoration.plan.restoration_time, 1)
+    curves = restoration.spare
+    colours = [restoration.colours[island] for island in curves]
+    periods = np.arange(1, end + 1)
+    for curve, colour in zip(curves.values(), colours, strict=True):
+        early.plot(periods[:last_start], curve[:last_start], ".-", color=colour, lw=1.1, ms=2)
+    _mw_axes(early, "Each island, up to the last start", last_start, inches)
+    whole.stackplot(periods, list(curves.values()), colors=colours, edgecolor="white", lw=0.3)
+    _mw_axes(whole, "All islands, up to full output", end, inches)
+    handles: list[Artist] = []
+    if len(curves) <= len(PALETTE):
+        handles = [
+            Patch(color=c, label=f"Island {label(i)}") for i, c in zip(curves, colours, strict=True)
+        ]
+    name = f"Last start, {clock(restoration.plan.restoration_time)}"
+    line = whole.axvline(restoration.plan.restoration_time, color=theme.INK, ls="--", lw=0.9)
+    line.set_label(name)
+    legend_below(figure, [*handles, line])
+
+
+def draw_totals(restorations: Mapping[str, Restoration], figure: Figure) -> None:
+    """The spare capacity of several scenarios, laid over one another."""
+    axes = figure.subplots()
+    end = max(restoration.last_period for restoration in restorations.values()) + 1
+    for place, (name, restoration) in enumerate(restorations.items()):
+        total = np.sum(list(restoration.spare.values()), axis=0)
+        axes.plot(
+            np.arange(1, end + 1), np.pad(total, (0, end - len(total)), mode="edge"),
+            color=PALETTE[place % len(PALETTE)], linestyle=_LINE_STYLES[place % len(_LINE_STYLES)],
+            # matplotlib leaves a label that begins with an underscore out of a legend.
+            label=f" {label(name, 32)}",
+        )  # fmt: skip
+    _mw_axes(axes, "", end, figure.get_figwidth() - 1)
+    legend_below(figure, axes.get_lines())
+
+
+def draw_critical_loads(restoration: Restoration, tightest: Sequence[Step], figure: Figure) -> None:
+    """The load served so far and, beside it, the starts that come closest to their deadlines."""
+    panels = figure.subplots(1, 2 if tightest else 1, squeeze=False)[0]
+    inches = figure.get_figwidth() / len(panels) - 1
+    end = restoration.plan.restoration_time + 1
+    steps = restoration.load_steps
+    demands = [step.unit.cranking_mw for step in steps]
+    served = np.bincount([step.start for step in steps], demands, end + 1).cumsum()
+    panels[0].fill_between(
+        range(end + 1), served, step="post", color=theme.ACCENT, alpha=0.15, lw=0
+    )
+    panels[0].step(range(end + 1), served, where="post", color=theme.ACCENT)
+    _mw_axes(panels[0], "Critical load served" if tightest else "", end, inches)
+    panels[0].set_ylabel("Served (MW)")
+    if tightest:
+        legend_below(figure, _draw_deadlines(panels[1], restoration, tightest, inches))
+
+
+def _draw_deadlines(
+    axes: Axes, restoration: Restoration, steps: Sequence[Step], inches: float
+) -> list[Artist]:
+    rows, starts = range(len(steps)), [step.start for step in steps]
+    deadlines = [step.unit.latest or 0 for step in steps]
+    axes.hlines(rows, starts, deadlines, color=theme.RULE, linewidth=3)
+    handles = [
+        *axes.plot(starts, rows, "^", color=theme.ACCENT, markersize=5, label="Served"),
+        *axes.plot(deadlines, rows, "|", color=theme.ALERT, ms=11, mew=2, label="Deadline"),
+    ]
+    names = [f"{step.unit.bus} {restoration.name_of(step.unit)}".strip() for step in steps]
+    axes.set_yticks(rows, [label(f"Bus {name}", 22) for name in names], size=SMALL)
+    axes.set_ylim(max(len(steps), 4) - 0.3, -0.7)
+    axes.set_title("Closest to their deadlines")
+    axes.grid(axis="x")
+    time_axis(axes, max(deadlines) * 1.05 + 1, inches)
+    return list(handles)
+
+
+def _mw_axes(axes: Axes, title: str, periods: int, inches: float) -> None:
+    axes.set_title(title)
+    axes.set_ylabel("Spare capacity (MW)")
+    axes.set_ylim(bottom=0)
+    axes.yaxis.set_major_formatter(lambda mw, _: f"{mw:,.10g}")
+    axes.grid(axis="y")
+    time_axis(axes, periods, inches)

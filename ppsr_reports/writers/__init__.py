@@ -1,0 +1,1 @@
+"""One writer for each file format: a report in, bytes out."""

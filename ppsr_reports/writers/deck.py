@@ -1,0 +1,180 @@
+"""A report as a PowerPoint deck, with text and tables that a presenter can edit."""
+
+from collections.abc import Sequence
+from io import BytesIO
+from typing import Any
+
+from pptx.enum.text import MSO_ANCHOR
+
+from ppsr_reports import theme
+from ppsr_reports.content.blocks import (
+    Block,
+    Bullets,
+    KeyFigures,
+    Paragraph,
+    Picture,
+    Report,
+    Section,
+    Table,
+)
+from ppsr_reports.pictures.canvas import POINTS_PER_INCH, render
+from ppsr_reports.text import plain
+from ppsr_reports.writers import slide_tables, slides
+from ppsr_reports.writers.slides import BOTTOM, LEFT, LINE_SPACING, TOP, WIDTH, box, prepare, write
+
+_BODY_SIZE, _LEAD_SIZE, _NOTE_SIZE, _CAPTION_SIZE = 20, 16, 12, 15
+_GAP, _INDENT = 12, 22
+# A picture is drawn small and shown large, so that its text can be read across a room.
+_PICTURE_ZOOM = 1.4
+_MOST_TABLE_SLIDES, _MOST_APPENDIX_ROWS = 4, 2500
+
+
+def write_deck(report: Report) -> bytes:
+    deck = slides.Deck(report)
+    deck.add_cover(report.title, report.headline, report.subtitle)
+    _Flow(deck, report, _MOST_TABLE_SLIDES).run(report.sections)
+    if report.appendix:
+        deck.add_cover("Appendix", "Each island's steps in time order, with their cranking paths")
+        tables = (b for each in report.appendix for b in each.blocks if isinstance(b, Table))
+        is_huge = sum(len(table.rows) for table in tables) > _MOST_APPENDIX_ROWS
+        _Flow(deck, report, 1 if is_huge else None).run(report.appendix)
+    return deck.to_bytes()
+
+
+class _Flow:
+    """Lays blocks down a slide, and goes on to a new slide when that is full."""
+
+    def __init__(self, deck: slides.Deck, report: Report, most_table_slides: int | None) -> None:
+        self._deck, self._colours = deck, report.colours
+        self._most_table_slides = most_table_slides
+        self._slide: Any = None
+        self._top: float = BOTTOM
+        self._title, self._size = "", _BODY_SIZE
+
+    def run(self, sections: Sequence[Section]) -> None:
+        followed_words = False
+        for section in sections:
+            only_words = all(isinstance(block, Paragraph | Bullets) for block in section.blocks)
+            has_figures = any(isinstance(block, Picture | Table) for block in section.blocks)
+            self._title, self._size = section.title, _LEAD_SIZE if has_figures else _BODY_SIZE
+            # A few lines do not get a slide to themselves.
+            if only_words and followed_words and self._has_room(self._height_of(section)):
+                self._top += 2 * _GAP
+                self._text(section.title, slides.TITLE_SIZE, ink=theme.ACCENT, bold=True)
+            else:
+                self._new_slide(section.title)
+            for block in section.blocks:
+                self._add(block)
+            followed_words = only_words
+
+    def _add(self, block: Block) -> None:
+        match block:
+            case Paragraph(is_warning=True):
+                self._warning(block.text)
+            case Paragraph():
+                self._text(block.text, self._size)
+            case Bullets():
+                for item in block.items:
+                    self._text(item, self._size, _INDENT)
+            case KeyFigures():
+                self._key_figures(block)
+            case Picture():
+                self._picture(block)
+            case Table():
+                self._table(block)
+
+    def _height_of(self, section: Section) -> float:
+        texts = [block.text for block in section.blocks if isinstance(block, Paragraph)]
+        texts += [t for block in section.blocks if isinstance(block, Bullets) for t in block.items]
+        heading = 2 * _GAP + _height(section.title, slides.TITLE_SIZE)
+        return heading + sum(_GAP + _height(text, self._size, _INDENT) for text in texts)
+
+    def _has_room(self, height: float) -> bool:
+        return self._top + height <= BOTTOM + 0.01
+
+    def _new_slide(self, title: str) -> None:
+        self._slide, self._top = self._deck.add_slide(title), TOP
+
+    def _take(self, height: float) -> list[Any]:
+        if not self._has_room(height) and self._top > TOP:
+            self._new_slide(f"{self._title}, continued")
+        top, self._top = self._top, self._top + height + _GAP
+        return box(LEFT, top, WIDTH, height)
+
+    def _text(self, text: str, size: float, indent: float = 0, **look: Any) -> None:
+        text = slides.fitted(text, size, WIDTH - indent, 16)
+        place = self._take(_height(text, size, indent))
+        paragraph = prepare(self._slide.shapes.add_textbox(*place).text_frame).paragraphs[0]
+        write(paragraph, text, size, **look)
+        if indent:
+            slides.make_bullet(paragraph, indent)
+
+    def _warning(self, text: str) -> None:
+        text = slides.fitted(text, _LEAD_SIZE, WIDTH - 2 * _GAP, 16)
+        place = self._take(_height(text, _LEAD_SIZE, 2 * _GAP) + 2 * _GAP)
+        frame = self._panel(place, theme.WARNING_FILL)
+        write(frame.paragraphs[0], text, _LEAD_SIZE, theme.WARNING_INK)
+
+    def _key_figures(self, block: KeyFigures) -> None:
+        _, top, _, height = self._take(104)
+        step = (WIDTH + _GAP) / len(block.items)
+        for place, (name, value) in enumerate(block.items):
+            left, width = box(LEFT + place * step, step - _GAP)
+            frame = self._panel([left, top, width, height], theme.SHADE)
+            write(frame.paragraphs[0], value, 24, theme.ACCENT, bold=True)
+            write(frame.add_paragraph(), name, _CAPTION_SIZE, theme.MUTED)
+        self._top += _GAP
+
+    def _panel(self, place: Sequence[Any], fill: str) -> Any:
+        shape = self._slide.shapes.add_textbox(*place)
+        shape.fill.solid()
+        shape.fill.fore_color.rgb = slides.colour(fill)
+        return prepare(shape.text_frame, MSO_ANCHOR.MIDDLE, _GAP)
+
+    def _picture(self, picture: Picture) -> None:
+        note = _note_height(picture.description)
+        least = min(picture.aspect * WIDTH * 0.75, BOTTOM - TOP - note - 60)
+        if not self._has_room(least + note):
+            self._new_slide(picture.title)
+        height = BOTTOM - self._top - note
+        scale = POINTS_PER_INCH * _PICTURE_ZOOM
+        png = BytesIO(render(picture, "png", (WIDTH / scale, height / scale)))
+        shape = self._slide.shapes.add_picture(png, *self._take(height))
+        shape.element.nvPicPr.cNvPr.set("descr", plain(f"{picture.title}. {picture.description}"))
+        self._text(picture.description, _NOTE_SIZE, ink=theme.MUTED)
+
+    def _table(self, table: Table) -> None:
+        note, caption = _note_height(table.note), _height(table.title, _CAPTION_SIZE) + _GAP
+        room = BOTTOM - self._top - note - caption * (self._top > TOP)
+        measured = slide_tables.measure(table, room)
+        if self._top > TOP and sum(measured.heights) > room:
+            self._new_slide(table.title)
+            measured = slide_tables.measure(table, BOTTOM - TOP - note)
+        elif self._top > TOP:
+            self._text(table.title, _CAPTION_SIZE, bold=True)
+        self._rows(measured)
+
+    def _rows(self, measured: slide_tables.Measured) -> None:
+        table, first, used = measured.table, 1, 1
+        while True:
+            cut = f"The workbook and the PDF hold all {len(table.rows):,} rows."
+            is_last = used == self._most_table_slides
+            room = BOTTOM - self._top - _note_height(cut if is_last else table.note)
+            rows = measured.rows_within(first, room)
+            place = self._take(measured.height_of(rows))
+            slide_tables.draw(self._slide, place, measured, rows, self._colours)
+            is_whole = rows.stop >= len(measured.rows)
+            if is_whole or is_last:
+                break
+            first, used = rows.stop, used + 1
+            self._new_slide(f"{table.title}, continued")
+        if note := table.note if is_whole else cut:
+            self._text(note, _NOTE_SIZE, ink=theme.MUTED)
+
+
+def _height(text: str, size: float, indent: float = 0) -> float:
+    return slides.lines_needed(text, size, WIDTH - indent) * size * LINE_SPACING
+
+
+def _note_height(note: str) -> float:
+    return _height(note, _NOTE_SIZE) + _GAP if note else 0

@@ -1,0 +1,218 @@
+"""A report as an A4 document."""
+
+import threading
+from collections.abc import Iterator
+from functools import partial
+from io import BytesIO
+from typing import Any
+
+from reportlab import platypus, rl_config
+from reportlab.lib.pagesizes import A4, landscape
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.units import inch
+from reportlab.pdfgen.canvas import Canvas
+
+from ppsr_reports import theme
+from ppsr_reports.content.blocks import (
+    Block,
+    Bullets,
+    Holds,
+    KeyFigures,
+    Paragraph,
+    Picture,
+    Report,
+    Section,
+    Table,
+)
+from ppsr_reports.pictures.canvas import render
+from ppsr_reports.text import plain, shortened
+from ppsr_reports.writers.columns import SWATCH, column_widths, gutters
+from ppsr_reports.writers.pdf_contents import Bookmark, Contents
+from ppsr_reports.writers.pdf_text import BOLD, REGULAR, markup, needs_no_markup, text_width
+
+_MARGIN = 0.7 * inch
+_MOST_CONTENTS = 40
+# The appendix lies on its side, to give the cranking paths room.
+_PAGES = {"body": A4, "appendix": landscape(A4)}
+_CELL_SIZE, _CELL_PADDING, _GUTTER = 7.5, 4, 8
+# reportlab keeps each font's subset for a document in the font, which the process shares.
+_BUILDING = threading.Lock()
+# Encoding pictures as text takes longer than drawing them, and makes the file larger.
+rl_config.useA85 = 0
+
+
+def _style(size: float, font: str = REGULAR, colour: str = theme.INK, **more: Any) -> Any:
+    return ParagraphStyle(
+        "", fontName=font, fontSize=size, leading=size * 1.35, textColor=colour, **more
+    )
+
+
+_TITLE = _style(19, BOLD, spaceAfter=3)
+_SUBTITLE = _style(9.5, colour=theme.MUTED, spaceAfter=12)
+_HEADLINE = _style(13.5, BOLD, theme.ACCENT, spaceAfter=10)
+_HEADING = _style(13, BOLD, theme.ACCENT, spaceBefore=16, spaceAfter=6)
+_CAPTION = _style(9, BOLD, spaceBefore=8, spaceAfter=4)
+_BODY = _style(9, spaceAfter=6)
+_BULLET = _style(9, leftIndent=12, bulletFontName=REGULAR, spaceAfter=3)
+_WARNING = _style(
+    9, colour=theme.WARNING_INK, backColor=theme.WARNING_FILL, borderPadding=5, leftIndent=5,
+    rightIndent=5, spaceBefore=10, spaceAfter=12,
+)  # fmt: skip
+_SMALL = _style(7, colour=theme.MUTED)
+_KEY_VALUE = _style(12, BOLD)
+_CELL = _style(_CELL_SIZE)
+_HEADER_CELL = {right: _style(_CELL_SIZE, BOLD, alignment=2 * right) for right in (False, True)}
+
+
+def write_pdf(report: Report) -> bytes:
+    story = list(_story(report))
+    file = BytesIO()
+    pages = [_page(name, report) for name in _PAGES]
+    document = platypus.BaseDocTemplate(
+        file, pagesize=A4, pageTemplates=pages, title=plain(report.title), author="",
+        subject=plain(report.subtitle), creator="ppsr", lang="en", initialFontName=REGULAR,
+    )  # fmt: skip
+    with _BUILDING:
+        document.build(story)
+    return file.getvalue()
+
+
+def _story(report: Report) -> Iterator[Any]:
+    sections = (*report.sections, *report.appendix)
+    marks = [Bookmark(section.title, f"section{n}") for n, section in enumerate(sections)]
+    yield _text(shortened(report.title, 120), _TITLE)
+    yield _text(shortened(report.subtitle, 240), _SUBTITLE)
+    yield _text(report.headline, _HEADLINE)
+    width = _room_on("body")
+    for place, (section, mark) in enumerate(zip(sections, marks, strict=True)):
+        if place == len(report.sections):
+            yield from (platypus.NextPageTemplate("appendix"), platypus.PageBreak())
+            width = _room_on("appendix")
+        yield from _section(section, mark, report, width)
+        if place == 0 and report.appendix:
+            contents = Contents(marks[1 : _MOST_CONTENTS + 1], width)
+            yield platypus.KeepTogether([_text("Contents", _HEADING), contents])
+            yield platypus.PageBreak()
+
+
+def _room_on(page: str) -> float:
+    return _PAGES[page][0] - 2 * _MARGIN
+
+
+def _page(name: str, report: Report) -> Any:
+    width, height = _room_on(name), _PAGES[name][1] - 2 * _MARGIN - 8
+    frame = platypus.Frame(_MARGIN, _MARGIN + 8, width, height, 0, 0, 0, 0)
+    footer = partial(_footer, report, width)
+    return platypus.PageTemplate(name, [frame], footer, pagesize=_PAGES[name])
+
+
+def _section(section: Section, mark: Bookmark, report: Report, width: float) -> Iterator[Any]:
+    # A heading stays on the page of the picture that follows it, or of the text that leads to one.
+    pictures = [block for block in section.blocks[:2] if isinstance(block, Picture)]
+    room = pictures[0].aspect * width + 1.2 * inch if pictures else 1.6 * inch
+    yield platypus.CondPageBreak(room)
+    yield mark
+    yield _text(section.title, _HEADING)
+    for block in section.blocks:
+        yield from _block(block, section, report, width)
+
+
+def _block(block: Block, section: Section, report: Report, width: float) -> list[Any]:
+    match block:
+        case Paragraph():
+            return [_text(block.text, _WARNING if block.is_warning else _BODY)]
+        case Bullets():
+            items = [platypus.Paragraph(markup(item), _BULLET, "•") for item in block.items]
+            return [*items, platypus.Spacer(0, 4)]
+        case KeyFigures():
+            return [_key_figures(block, width)]
+        case Picture():
+            height = width * block.aspect
+            png = BytesIO(render(block, "png", (width / inch, height / inch)))
+            image = platypus.Image(png, width, height, mask=None)
+            parts = [_text(block.title, _CAPTION), image, _text(block.description, _SMALL)]
+            return [platypus.KeepTogether(parts), _gap()]
+        case Table():
+            note = [_text(block.note, _SMALL)] if block.note else []
+            table = _table(block, block.title != section.title, report, width)
+            return [platypus.CondPageBreak(1.1 * inch), table, *note, _gap()]
+
+
+def _key_figures(block: KeyFigures, width: float) -> Any:
+    cells = [[_text(value, _KEY_VALUE), _text(name, _SMALL)] for name, value in block.items]
+    style = [
+        ("BACKGROUND", (0, 0), (-1, -1), theme.SHADE),
+        ("LINEAFTER", (0, 0), (-2, -1), 4, "white"),
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        ("TOPPADDING", (0, 0), (-1, -1), 7),
+        ("BOTTOMPADDING", (0, 0), (-1, -1), 7),
+        ("LEFTPADDING", (0, 0), (-1, -1), 8),
+    ]
+    return platypus.Table([cells], width / len(cells), style=style, spaceAfter=10)
+
+
+def _table(table: Table, captioned: bool, report: Report, width: float) -> Any:
+    rows = table.shown_rows()
+    ruler = partial(text_width, size=_CELL_SIZE)
+    gaps = gutters(table, _GUTTER)
+    paddings = [2 * _CELL_PADDING + 1 + gap for gap in gaps]
+    widths = column_widths(table, rows, width, paddings, ruler)
+    rooms = [outer - padding + 1 for outer, padding in zip(widths, paddings, strict=True)]
+
+    def cell(text: str, holds: Holds, room: float) -> Any:
+        if holds is Holds.ISLAND and text in report.colours:
+            swatch = f'<font color="{report.colours[text]}">{SWATCH}</font>&nbsp;'
+            return platypus.Paragraph(swatch + markup(text), _CELL)
+        # A bare string is many times cheaper than a paragraph, but cannot wrap or change font.
+        fits = needs_no_markup(text) and ruler(text) <= room
+        return text if fits else _text(text, _CELL)
+
+    kinds = [column.holds for column in table.columns]
+    header = [_text(column.title, _HEADER_CELL[column.is_numeric]) for column in table.columns]
+    body = [list(map(cell, row, kinds, rooms)) for row in rows]
+    # As a row, the caption is repeated on every page that the table runs on to.
+    caption = [[_text(table.title, _CAPTION), *[""] * (len(header) - 1)]] if captioned else []
+    top = len(caption)
+    everywhere = ((0, top), (-1, -1))
+    style = [
+        ("FONT", *everywhere, REGULAR, _CELL_SIZE, _CELL.leading),
+        ("TEXTCOLOR", *everywhere, theme.INK),
+        ("VALIGN", *everywhere, "TOP"),
+        *((f"{side}PADDING", *everywhere, _CELL_PADDING) for side in ("LEFT", "RIGHT")),
+        *((f"{side}PADDING", *everywhere, 2) for side in ("TOP", "BOTTOM")),
+        ("LINEBELOW", *everywhere, 0.4, theme.RULE),
+        ("BACKGROUND", (0, top), (-1, top), theme.SHADE),
+        ("VALIGN", (0, top), (-1, top), "BOTTOM"),
+        *(("LEFTPADDING", (n, top), (n, -1), _CELL_PADDING + gap) for n, gap in enumerate(gaps)),
+        *(("ALIGN", (n, 0), (n, -1), "RIGHT") for n, c in enumerate(table.columns) if c.is_numeric),
+    ]
+    if captioned:
+        style += [("SPAN", (0, 0), (-1, 0)), ("LEFTPADDING", (0, 0), (0, 0), 0)]
+    return platypus.LongTable(
+        [*caption, header, *body],
+        widths,
+        style=style,
+        repeatRows=top + 1,
+        splitInRow=A4[0] / 2,
+        spaceAfter=4,
+    )
+
+
+def _footer(report: Report, width: float, canvas: Canvas, document: Any) -> None:
+    source = f"{shortened(report.grid, 40)} · {shortened(report.scenario, 40)}"
+    note = platypus.Paragraph(f"{markup(source)}<br/>{markup(report.caveat)}", _SMALL)
+    _, height = note.wrap(width - 0.7 * inch, _MARGIN)
+    note.drawOn(canvas, _MARGIN, _MARGIN - 4 - height)
+    canvas.setStrokeColor(theme.RULE)
+    canvas.line(_MARGIN, _MARGIN, _MARGIN + width, _MARGIN)
+    canvas.setFont(REGULAR, _SMALL.fontSize)
+    canvas.setFillColor(theme.MUTED)
+    canvas.drawRightString(_MARGIN + width, _MARGIN - 11, f"Page {document.page}")
+
+
+def _text(text: str, style: Any) -> Any:
+    return platypus.Paragraph(markup(text), style)
+
+
+def _gap() -> Any:
+    return platypus.Spacer(0, 6)
