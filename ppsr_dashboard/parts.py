@@ -2,12 +2,13 @@
 
 from types import ModuleType
 
-from ppsr_dashboard import compare_view, plan_view, playback, present_view
+from ppsr_dashboard import compare_view, plan_view, playback, present_view, train_view
 
 # Tabs, in order: the name in the address, the label, and the part.
 VIEWS: list[tuple[str, str, ModuleType]] = [
     ("plan", "Plan", plan_view),
     ("compare", "Compare", compare_view),
+    ("train", "Train", train_view),
     ("present", "Present", present_view),
 ]
 # In the header, left and right of Save.

@@ -11,7 +11,7 @@ from ppsr_core.training.dead_ends import dead_ends
 from ppsr_core.training.decisions import Decision, decisions, first_to_rule_out
 from ppsr_core.training.hints import drawing_words, redraw
 from ppsr_core.training.moves import Start
-from ppsr_core.training.words import unit_list
+from ppsr_core.training.words import capitalised, unit_list
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ def _first_setback(made: list[Decision], best: Outlook, coach: Coach) -> tuple[S
     then = coach.outlook(costly.after.remaining_case())
     better, buses = _better(costly, before, then, coach)
     setback = Setback(
-        decision=costly.words,
+        decision=capitalised(costly.words),
         cost=_cost(costly, best.time, best.proven, then),
         better=better,
         first=best.proven and before.time == best.time,

@@ -30,6 +30,10 @@ class Hint:
     keep: int | None = None
     buses: tuple[str, ...] = ()
 
+    @property
+    def can_be_followed(self) -> bool:
+        return self.move is not None or self.keep is not None
+
 
 def hint(attempt: Attempt, coach: Coach, *, routine: bool = False) -> Hint:
     """With `routine`, the hint leaves the routine starts to the computer."""

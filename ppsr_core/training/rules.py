@@ -12,7 +12,7 @@ from ppsr_core.case.wording import megawatts
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.training.moves import Begin, Draw, Move, Start, Wait
 from ppsr_core.training.position import Position, needed_mw
-from ppsr_core.training.words import bus_list, need_and_spare, unit_list, unit_name
+from ppsr_core.training.words import bus_list, capitalised, need_and_spare, unit_list, unit_name
 
 
 def after(position: Position, move: Move) -> Position:
@@ -70,7 +70,7 @@ def check_drawable(case: Case, bus: str, island: str | None) -> None:
 
 
 def _start_refusal(position: Position, unit: Unit) -> str | None:
-    name = unit_name(unit, capital=True)
+    name = capitalised(unit_name(unit))
     if unit.id in position.starts:
         return f"{name} was started at {clock(position.starts[unit.id])}."
     if position.period < (earliest := unit.earliest or 1):

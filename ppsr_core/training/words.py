@@ -6,10 +6,13 @@ from ppsr_core.case.model import Unit
 from ppsr_core.case.wording import listed, megawatts
 
 
-def unit_name(unit: Unit, *, capital: bool = False) -> str:
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def unit_name(unit: Unit) -> str:
     """'bus 10' for a unit named after its bus, as operators say it."""
-    name = f"bus {unit.bus}" if unit.id == unit.bus else f"unit {unit.id} at bus {unit.bus}"
-    return name[0].upper() + name[1:] if capital else name
+    return f"bus {unit.bus}" if unit.id == unit.bus else f"unit {unit.id} at bus {unit.bus}"
 
 
 def unit_list(units: Iterable[Unit]) -> str:
