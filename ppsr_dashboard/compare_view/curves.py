@@ -1,5 +1,7 @@
 """Two plans' capacity curves, overlaid."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ppsr_core.case.clock import clock
@@ -36,7 +38,7 @@ def overlaid_curves(comparison: Comparison, island: str | None = None) -> Figure
         return message_figure("There is no plan to draw.")
     end = max(last_period(sides[letter].case, plan) for letter, plan in plans.items())
     periods = list(range(1, end + 1))
-    traces, finishes = [], []
+    traces, finishes = [], {}
     for letter, plan in plans.items():
         megawatts, finish = _curve(sides[letter].case, plan, island, end)
         name = plain(shortened(sides[letter].name, 28))
@@ -52,7 +54,7 @@ def overlaid_curves(comparison: Comparison, island: str | None = None) -> Figure
                 "line": _LINES[letter],
             }
         )
-        finishes.append((letter, finish))
+        finishes[letter] = finish
     layout = {
         "xaxis": clock_axis(end, most_ticks=4) | {"unifiedhovertitle": {"text": " "}},
         "yaxis": {
@@ -64,7 +66,7 @@ def overlaid_curves(comparison: Comparison, island: str | None = None) -> Figure
         "hovermode": "x unified",
         "showlegend": True,
         "margin": {"l": 8, "r": 32, "t": 8, "b": 8},
-        "shapes": [_finish(letter, period, end) for letter, period in finishes],
+        "shapes": list(_finish_lines(finishes, end)),
     }
     return {"data": traces, "layout": base_layout() | layout}
 
@@ -75,17 +77,19 @@ def _curve(case: Case, plan: Plan, island: str | None, end: int) -> tuple[list[f
     return (total.round(2) + 0.0).tolist(), max(each.restoration_time for each in islands)
 
 
-def _finish(letter: str, period: int, end: int) -> Figure:
-    colour = _LINES[letter]["color"]
-    label = {
-        "text": f" {letter} all started ",
-        "textposition": "end",
-        "textangle": 0,
-        "xanchor": "right" if period > end / 2 else "left",
-        "yanchor": "top",
-        "font": {"color": colour, "size": 11},
-    }
-    # The lines differ in height, so that their labels never meet.
-    top = 1 if letter == "A" else 0.88
-    place = {"type": "line", "x0": period, "x1": period, "yref": "paper", "y0": 0, "y1": top}
-    return place | {"line": {"color": colour, "width": 1.2, "dash": "dot"}, "label": label}
+def _finish_lines(finishes: dict[str, int], end: int) -> Iterator[Figure]:
+    """The line whose label passes over the other line is the taller one."""
+    leftward = max(finishes.values()) > end / 2
+    ordered = sorted(finishes, key=lambda letter: finishes[letter], reverse=leftward)
+    for letter, top in zip(ordered, (1, 0.85), strict=False):
+        colour, period = _LINES[letter]["color"], finishes[letter]
+        label = {
+            "text": f" {letter} all started ",
+            "textposition": "end",
+            "textangle": 0,
+            "xanchor": "right" if leftward and period > end / 4 else "left",
+            "yanchor": "top",
+            "font": {"color": colour, "size": 11},
+        }
+        place = {"type": "line", "x0": period, "x1": period, "yref": "paper", "y0": 0, "y1": top}
+        yield place | {"line": {"color": colour, "width": 1.2, "dash": "dot"}, "label": label}

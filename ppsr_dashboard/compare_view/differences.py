@@ -39,10 +39,10 @@ def differences(comparison: Comparison, of: str) -> dag.AgGrid | html.P:
             _bus_rows(comparison),
         )
     columns = [
-        {"field": "label", "headerName": "Unit", "flex": 1.9, "tooltipField": "label"},
+        {"field": "label", "headerName": "Unit", "flex": 1.55, "tooltipField": "whole"},
         _worded("before", "Start in A"),
         _worded("after", "Start in B"),
-        _worded("shift", "Shift") | {"flex": 1.4, "cellStyle": {"function": "params.data.bar"}},
+        _worded("shift", "Shift") | {"flex": 1.6, "cellStyle": {"function": "params.data.bar"}},
     ]
     widest = max((abs(shift.periods or 0) for shift in comparison.shifts), default=0)
     return _table(columns, [_unit_row(shift, widest) for shift in comparison.shifts])
@@ -59,7 +59,8 @@ def _unit_row(shift: Shift, widest: int) -> Row:
     lone = "only in A" if shift.after is None else "only in B"
     return {
         "bus": unit.bus,
-        "label": unit.label[0].upper() + unit.label[1:],
+        "label": f"{unit.kind.noun.capitalize()} {unit.id}",
+        "whole": f"{unit.name or unit.kind.noun.capitalize()} at bus {unit.bus}",
         "before": shift.before,
         "beforeText": "—" if shift.before is None else clock(shift.before),
         "after": shift.after,

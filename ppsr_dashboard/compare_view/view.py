@@ -101,14 +101,14 @@ def register(app: Dash) -> None:
         return figure, options, chosen if chosen in islands else _ALL_ISLANDS
 
 
-def _select(id: str, label: str, width: int) -> dmc.Select:
+def _select(id: str, label: str, width: int | str) -> dmc.Select:
     return dmc.Select(id=id, data=[], size="xs", w=width, allowDeselect=False, **aria(label=label))
 
 
 def _side(side: str) -> html.Section:
     head = [
         html.Span(side, className=f"compare-letter compare-{side}"),
-        _select(f"compare-name-{side}", f"Scenario {side}", 190),
+        _select(f"compare-name-{side}", f"Scenario {side}", "clamp(130px, 10vw, 260px)"),
         html.Span(id=f"compare-finish-{side}", className="compare-finish"),
     ]
     return html.Section(

@@ -63,6 +63,7 @@ def _outcome(case: Case, plan: Plan, result: Result) -> Slide:
         "kind": "outcome",
         "name": "Outcome",
         "title": outcome(finish),
+        "proven": proven,
         "lead": f"{verdict}: no other plan can finish sooner." if proven else f"{verdict}.",
         "figures": [_figure(units, notes[kind]) for kind, units in groups.items() if units],
     }
@@ -170,7 +171,7 @@ def _comparison(study: Study, comparison: Comparison) -> Slide:
         "kind": "comparison",
         "name": f"Against {comparison.before.name}",
         "title": comparison.finding.removesuffix("."),
-        "lead": f"{lead} {comparison.caveat}".strip(),
+        "lead": f"{comparison.caveat} {lead}".strip(),
         "changed": comparison.changed_buses,
         "sides": [_side(study, comparison.before), _side(study, comparison.after)],
     }
@@ -180,7 +181,7 @@ def _side(study: Study, side: Side) -> dict[str, Any]:
     plan, is_presented = side.plan, side.name == study.current
     return {
         "name": side.name,
-        "time": clock(plan.restoration_time) if plan else "No plan",
+        "time": clock(plan.restoration_time) if plan else "—",
         "edits": _few(side.own_edits, 2),
         "reason": side.result.reason if side.result and not plan else "",
         "presented": is_presented,

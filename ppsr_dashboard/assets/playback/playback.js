@@ -2,6 +2,7 @@
 (() => {
   const NOTHING = { finish: 0, end: 0, frames: [{ clock: "0 min", caption: "" }] };
   const CHARTS = ["gantt", "curves"];
+  const CLOSE = "End playback";
 
   // `wanted` is what the server last reported; `held` is the version of the plan on the clock.
   let [wanted, held, fetching] = [{}, null, false];
@@ -10,9 +11,14 @@
   function build() {
     clock = ppsr.playback.clock = new ppsrPlayer.Clock(NOTHING);
     const hint = ppsr.element("span", { class: "playback-hint" });
-    const close = { type: "button", class: "button playback-close", title: "Escape", onclick: stop };
+    const close = ppsr.element(
+      "button",
+      { type: "button", class: "button playback-close", title: `${CLOSE} (Esc)`, "aria-label": CLOSE, onclick: stop },
+      ppsr.element("span", { class: "icon icon-close" }),
+      ppsr.element("span", {}, CLOSE),
+    );
     const controls = ppsrPlayer.controls(clock);
-    controls.append(hint, ppsr.element("button", close, "Show the whole plan"));
+    controls.append(hint, close);
     bar = ppsr.element("fieldset", {}, controls);
     document.getElementById("playback").replaceChildren(bar);
 

@@ -32,7 +32,7 @@
     stage().replaceChildren(
       element(
         "article",
-        { class: "present-slide", "data-kind": slide.kind },
+        { class: "present-slide", "data-kind": slide.kind, "data-proven": Boolean(slide.proven) },
         element("header", {}, element("h2", {}, slide.title), element("p", {}, slide.lead ?? "")),
         state.slide.body,
         element("footer", {}, element("span", {}, deck.subject), element("span", {}, place)),

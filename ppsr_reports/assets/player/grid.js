@@ -7,6 +7,7 @@
   const MOST_NAMED = 150;
   const MOST_MARKS_NAMED = 12;
   const MOST_ZOOM = 60;
+  const DIMMEST = 0.33;
   const extent = (values) =>
     values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
 
@@ -14,8 +15,8 @@
   player.shade = function (colour, dark) {
     const channels = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
     const brightness = (0.3 * channels[0] + 0.59 * channels[1] + 0.11 * channels[2]) / 255;
-    if (!dark || brightness >= 0.45) return colour;
-    const white = (0.45 - brightness) / (1 - brightness);
+    if (!dark || brightness >= DIMMEST) return colour;
+    const white = (DIMMEST - brightness) / (1 - brightness);
     return `rgb(${channels.map((value) => Math.round(value + (255 - value) * white))})`;
   };
 
