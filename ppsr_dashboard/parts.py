@@ -2,7 +2,7 @@
 
 from types import ModuleType
 
-from ppsr_dashboard import compare_view, plan_view, playback, present_view, train_view
+from ppsr_dashboard import compare_view, export_menu, plan_view, playback, present_view, train_view
 
 # Tabs, in order: the name in the address, the label, and the part.
 VIEWS: list[tuple[str, str, ModuleType]] = [
@@ -13,6 +13,6 @@ VIEWS: list[tuple[str, str, ModuleType]] = [
 ]
 # In the header, left and right of Save.
 OPEN: list[ModuleType] = []
-EXPORT: list[ModuleType] = []
+EXPORT: list[ModuleType] = [export_menu]
 # Above the Plan view's charts.
 PLAYBACK: list[ModuleType] = [playback]
