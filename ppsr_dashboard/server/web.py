@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import mimetypes
+import os
 import secrets
 import threading
 from pathlib import Path
@@ -32,8 +33,10 @@ def create_server(hub: Hub, host: str = "127.0.0.1") -> Flask:
     from ppsr_dashboard.app import create_app
 
     server = Flask(__name__, static_folder=None)
-    # Flask would otherwise take this from the environment.
+    # Settings meant for other apps must not turn on debugging, or point the page at another host.
     server.debug = False
+    for name in [name for name in os.environ if name.upper().startswith("DASH_")]:
+        del os.environ[name]
     # The Windows registry may call these plain text, which a browser then refuses to run.
     mimetypes.add_type("text/javascript", ".js")
     mimetypes.add_type("text/css", ".css")

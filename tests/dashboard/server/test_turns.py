@@ -1,0 +1,95 @@
+"""Three users, and room for two solves."""
+
+import pytest
+
+from ppsr_core.plan.result import Result, Status
+from ppsr_dashboard.server import run
+from ppsr_dashboard.server.tasks import State
+from ppsr_dashboard.shell.status import headline_of
+from tests.support.scripted import plan_of
+
+
+@pytest.fixture
+def busy(scripted_hub, solver, monkeypatch):
+    """The first user's workspace and solve, at 17 and 15. The second user has no plan yet."""
+    monkeypatch.setattr(run, "SHORT_TURN_SECONDS", 0)
+    monkeypatch.setattr(run, "LONG_TURN_SECONDS", 3600)
+    workspace, call = scripted_hub.workspace("first"), solver.next()
+    call.find(17)
+    call.prove(15)
+    scripted_hub.workspace("second")
+    solver.next()
+    return workspace, call
+
+
+@pytest.fixture
+def paused(busy, scripted_hub, solver):
+    """The first user's workspace, and the newcomer's solve that it gave way to."""
+    workspace, call = busy
+    scripted_hub.workspace("newcomer")
+    scripted_hub.take_turns()
+    assert call.stop.is_set()
+    call.end(seconds=5)
+    return workspace, solver.next()
+
+
+def test_a_solve_that_waits_says_so(busy, scripted_hub):
+    third, fourth = scripted_hub.workspace("third"), scripted_hub.workspace("fourth")
+    assert (third.snapshot().place, fourth.snapshot().place) == (1, 2)
+    assert "Waiting" in headline_of(fourth.snapshot())
+    busy[1].end()
+    assert (third.snapshot().state, fourth.snapshot().place) == (State.SOLVING, 1)
+
+
+def test_nothing_pauses_while_nobody_waits(busy, scripted_hub):
+    scripted_hub.take_turns()
+    assert not busy[1].stop.is_set()
+
+
+def test_a_paused_solve_keeps_its_bounds_and_goes_on_within_its_time_limit(paused, solver):
+    workspace, newcomer = paused
+    waiting = workspace.snapshot()
+    assert (waiting.state, waiting.current.plan) == (State.WAITING, plan_of(17))
+
+    newcomer.answer(12)
+    resumed = solver.next()
+    assert (resumed.options.previous, resumed.options.time_limit) == (plan_of(17), 55)
+    resumed.find(19)
+    resumed.prove(14)
+    so_far = workspace.snapshot().result
+    assert (so_far.restoration_time, so_far.lower_bound) == (17, 15)
+
+    resumed.find(15)
+    resumed.end(seconds=3)
+    result = workspace.wait().result
+    assert (result.status, result.plan, result.seconds) == (Status.OPTIMAL, plan_of(15), 8)
+
+
+def test_a_solve_with_no_plan_or_only_old_rivals_has_the_long_turn(
+    paused, scripted_hub, solver, monkeypatch
+):
+    newcomer, second = paused[1], solver.calls[1]
+    newcomer.find(13)
+    scripted_hub.take_turns()
+    assert not newcomer.stop.is_set() and not second.stop.is_set()
+    monkeypatch.setattr(run, "LONG_TURN_SECONDS", 0)
+    scripted_hub.take_turns()
+    assert second.stop.is_set()
+
+
+def test_a_later_turn_can_prove_that_there_is_no_plan(busy, scripted_hub, solver, monkeypatch):
+    monkeypatch.setattr(run, "LONG_TURN_SECONDS", 0)
+    second = scripted_hub.workspace("second")
+    scripted_hub.workspace("newcomer")
+    assert second.give_way()
+    solver.calls[1].end()
+    solver.next().answer(12)
+    solver.next().end_with(Result(Status.INFEASIBLE, None, 0, "No power.", 1.0, "auto", ""))
+    assert (second.wait().result.status, second.wait().result.reason) == ("infeasible", "No power.")
+
+
+def test_stop_ends_a_paused_solve_with_its_plan(paused):
+    workspace, _ = paused
+    workspace.stop()
+    result = workspace.wait().result
+    assert (result.plan, result.lower_bound, result.stopped) == (plan_of(17), 15, True)
