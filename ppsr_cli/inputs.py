@@ -2,7 +2,7 @@
 
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import wraps
 from pathlib import Path
@@ -74,7 +74,7 @@ def open_study(inputs: Inputs) -> Study:
     name = inputs.case.lower()
     study = Study(builtin_case(name)) if name in TITLES else None
     if study is None or inputs.units or inputs.islands or inputs.coordinates:
-        study = _from_files(inputs, study)
+        study = _from_files(inputs)
     if inputs.balance_limit is not None:
         scenario = study.scenario()
         edits = (*scenario.edits, SetBalanceLimit(inputs.balance_limit))
@@ -83,18 +83,22 @@ def open_study(inputs: Inputs) -> Study:
     return study
 
 
-def _from_files(inputs: Inputs, builtin: Study | None) -> Study:
+def _from_files(inputs: Inputs) -> Study:
     from ppsr_core.files.reading.choices import Choices
     from ppsr_core.files.reading.opening import read_paths
 
     reading = read_paths(
-        builtin or str(inputs.case),
+        str(inputs.case),
         units=inputs.units,
         islands=inputs.islands,
         coordinates=inputs.coordinates,
         choices=Choices.from_flags(inputs.column or (), inputs.decimal, inputs.encoding),
     )
     study = reading.checked_study()
-    for note in reading.notes:
-        print(f"Note: {note}", file=sys.stderr)
+    tell_notes(reading.findings.notes)
     return study
+
+
+def tell_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)

@@ -1,0 +1,43 @@
+"""`ppsr generate`."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ppsr_cli.inputs import Columns, Decimal, Encoding, tell_notes
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.model import Kind
+from ppsr_core.case.wording import counted, listed
+from ppsr_core.files.atomic import write_atomically
+from ppsr_core.files.generate import assumed_units, usual_black_starts
+from ppsr_core.files.reading.choices import Choices
+from ppsr_core.files.reading.opening import read_paths
+from ppsr_core.files.units_table import units_csv
+
+_GRID = "A grid file (lines table, .m, .mat, .raw, .xlsx) or a built-in name."
+_COUNT = "If not given: one for every 20 buses, and 12 at most."
+
+
+def generate(
+    grid: Annotated[str, typer.Argument(metavar="GRID", help=_GRID)],
+    out: Annotated[Path, typer.Option(metavar="UNITS.csv", help="The units table to write.")],
+    black_starts: Annotated[int | None, typer.Option(metavar="N", help=_COUNT)] = None,
+    column: Columns = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Write a table of assumed units for a grid that has no restoration data."""
+    reading = read_paths(grid, choices=Choices.from_flags(column or (), decimal, encoding))
+    found = reading.checked_grid()
+    if out.resolve() == Path(grid).resolve():
+        raise InputError(f"--out would write over the grid file, {grid}. Name another file.")
+    if out.suffix.lower() in (".xlsx", ".xls", ".m", ".mat", ".raw", ".json"):
+        raise InputError(f"--out writes a CSV table, so name it {out.with_suffix('.csv')}.")
+    count = usual_black_starts(found) if black_starts is None else black_starts
+    units, notes = assumed_units(found, count)
+    write_atomically(out, units_csv(units))
+    tell_notes([*reading.findings.notes, *notes])
+    kinds = Counter(unit.kind for unit in units)
+    print(f"Wrote {listed(counted(kinds[kind], kind.noun) for kind in Kind)} to {out}.")

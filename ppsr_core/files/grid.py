@@ -1,0 +1,38 @@
+"""A grid as its file gives it, before it has restoration data."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ppsr_core.case.model import Bus, Case, Kind, Line, Unit
+
+
+@dataclass(frozen=True, slots=True)
+class Machine:
+    """A generator of a power-flow file. Its capacity is None where the file sets no limit."""
+
+    id: str
+    capacity_mw: float | None
+    in_service: bool = True
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`machines` holds each bus's generators, in the file's order."""
+
+    name: str
+    buses: tuple[Bus, ...]
+    lines: tuple[Line, ...]
+    machines: Mapping[str, Sequence[Machine]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, case: Case) -> "Grid":
+        machines: dict[str, list[Machine]] = {}
+        for unit in case.units:
+            # An assumed capacity must not pass for one that a grid file gave.
+            if unit.kind is not Kind.CRITICAL_LOAD:
+                capacity = None if unit.assumed else unit.capacity_mw
+                machines.setdefault(unit.bus, []).append(Machine(unit.name, capacity))
+        return cls(case.name, case.buses, case.lines, machines)
+
+    def with_units(self, units: Sequence[Unit]) -> Case:
+        return Case(self.name, self.buses, self.lines, tuple(units))

@@ -1,0 +1,135 @@
+"""What one cell says: a figure, a yes or no, or a bus."""
+
+import re
+from dataclasses import dataclass
+
+from ppsr_core.files.reading.fields import HOURS
+from ppsr_core.files.reading.headers import Meaning, compact, measure_named
+from ppsr_core.files.reading.text import quoted
+
+# A workbook's numbers stay numbers, so no decimal mark is ever in doubt there.
+Cell = str | float
+
+_LARGEST = 1e9
+_NOTHING = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "nan", "null", "none"}
+_YES = {"1", "y", "yes", "true", "t", "x", "on", "in", "inservice", "closed", "online", "ja", "oui"}
+_NO = {"0", "n", "no", "false", "f", "off", "out", "outofservice", "open", "offline", "nein", "non"}
+_FIGURE = re.compile(r"([-+]?(?:\d|[.,]\d)[\d.,]*(?:[eE][-+]?\d{1,3})?) ?(\D.*)?", re.ASCII)
+_SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
+_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_WHOLE = re.compile(r"(\d+)[.,]00?")
+
+
+class BadCell(Exception):
+    """Its text completes a message that already names the file, row and column."""
+
+
+@dataclass(frozen=True, slots=True)
+class Written:
+    """A figure as it stands in a cell: '1,5' and 'min'."""
+
+    digits: str
+    suffix: str
+
+    @property
+    def either_way(self) -> bool:
+        """Whether it is like '1,250', which needs the table's decimal mark."""
+        return bool(_EITHER_WAY.fullmatch(self.digits))
+
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark that this figure alone proves."""
+        if self.either_way:
+            return None
+        grouped = (mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(self.digits))
+        return next(grouped, None) or next((mark for mark in ",." if mark in self.digits), None)
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.casefold() in _NOTHING
+
+
+def label_of(cell: Cell) -> str:
+    """A bus or an island. Spreadsheets and data frames turn 10 into 10.0."""
+    text = text_of(cell)
+    return whole[1] if not text.isdigit() and (whole := _WHOLE.fullmatch(text)) else text
+
+
+def yes_or_no(cell: Cell) -> bool:
+    text = label_of(cell)
+    word = compact(text) if text[:1].isalpha() else text
+    if word not in _YES and word not in _NO:
+        raise BadCell(f"{quoted(text)} is neither yes nor no. Write yes, no, 1 or 0.")
+    return word in _YES
+
+
+def written(cell: Cell) -> Written | None:
+    if not isinstance(cell, str) or len(cell) > 60:
+        return None
+    text = _SPACED_THOUSANDS.sub("", cell.replace("\u2212", "-").lstrip("'"))
+    found = _FIGURE.fullmatch(text)
+    return Written(found[1], found[2] or "") if found else None
+
+
+def needs_measure(cell: Cell) -> bool:
+    """Whether the cell is a bare number other than zero."""
+    if isinstance(cell, float):
+        return cell != 0
+    figure = written(cell)
+    return figure is not None and not figure.suffix and bool(figure.digits.strip("0.,+-"))
+
+
+def figure_of(cell: Cell, meaning: Meaning, mark: str) -> float:
+    """The cell's figure in MW, minutes or MW a minute. `mark` settles one like '1,250'."""
+    measure = meaning.measure
+    if isinstance(cell, float):
+        value = cell
+    elif cell.isascii() and cell.isdigit():
+        value = float(cell)
+    elif HOURS in meaning.field.measures and (time := _CLOCK.fullmatch(cell)):
+        if measure is not HOURS:
+            raise BadCell(f"{quoted(cell)} is a clock time, in a column of {meaning.words}.")
+        value = int(time[1]) + int(time[2]) / 60 + int(time[3] or 0) / 3600
+    else:
+        if (figure := written(cell)) is None:
+            raise _no_number(cell)
+        value = _number(figure, figure.mark or mark, cell)
+        repeats_header = measure and measure.name.startswith(figure.suffix)
+        if figure.suffix and not repeats_header:
+            measure = measure_named(meaning.field, figure.suffix)
+            if measure is None or figure.suffix[0] in "-+:/<>":
+                raise _no_number(cell)
+    if not abs(value) <= _LARGEST:
+        raise BadCell(f"{quoted(text_of(cell))} is too large.")
+    return value if measure is None or measure.factor == 1 else _scaled(value, measure.factor)
+
+
+def _scaled(value: float, factor: float) -> float:
+    """12360 kW is then the very same float as 12.36 MW."""
+    return float(f"{value * factor:.15g}")
+
+
+def _number(figure: Written, mark: str, cell: str) -> float:
+    digits = figure.digits
+    if _GROUPED[mark].fullmatch(digits):
+        digits = digits.replace("," if mark == "." else ".", "")
+    try:
+        return float(digits.replace(mark, "."))
+    except ValueError:
+        raise _no_number(cell) from None
+
+
+def _no_number(cell: str) -> BadCell:
+    if cell.startswith("="):
+        cure = "Open the file in a spreadsheet program and save it."
+        return BadCell(f"The formula {quoted(cell)} has no saved value. {cure}")
+    return BadCell(f"{quoted(cell)} is not a number.")

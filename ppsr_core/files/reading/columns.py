@@ -1,0 +1,155 @@
+"""Which field each column of a sheet holds, and the questions that this leaves."""
+
+import re
+from collections.abc import Iterable
+
+from ppsr_core.case.errors import Problem
+from ppsr_core.case.wording import listed
+from ppsr_core.files.reading.cells import is_blank, label_of, needs_measure, text_of
+from ppsr_core.files.reading.choices import ANY_TABLE, IGNORE, header_key
+from ppsr_core.files.reading.fields import FIELDS, HOURS, Form, Role, fields_of
+from ppsr_core.files.reading.findings import Column, Findings, Question
+from ppsr_core.files.reading.headers import Meaning, match, meanings_of, resembling
+from ppsr_core.files.reading.sheet import Sheet
+
+_SAMPLES = 3
+_RAMPS = {"ramping_time", "ramp_rate", "ramp_share"}
+
+
+def columns_of(sheet: Sheet, role: Role, findings: Findings) -> list[Column]:
+    columns = [Column(i, header, _sample(sheet, i)) for i, header in enumerate(sheet.headers)]
+    chosen = _apply_choices(sheet, role, columns, findings)
+    taken = {column.meaning.field for column in chosen if column.meaning}
+    others = [column for column in columns if column.index not in {c.index for c in chosen}]
+    for column in others:
+        meanings = match(re.sub(r" \(copy \d+\)$", "", column.header), role).meanings
+        column.meanings = tuple(each for each in meanings if each.field not in taken)
+        _settle_measure(sheet, column, findings)
+    for field in fields_of(role):
+        rivals = [c for c in columns if c.meaning and c.meaning.field is field]
+        if len(rivals) > 1:
+            _settle_rivals(sheet, role, rivals, findings)
+    _stand_in_for_bus(role, columns)
+    _ask_about_lookalikes(sheet, role, columns, others, findings)
+    return columns
+
+
+def ignored_in_words(columns: Iterable[Column]) -> str:
+    """Runs such as period1 to period60 are named by their ends."""
+    runs: dict[str, list[str]] = {}
+    for column in columns:
+        if not column.meanings and column.sample:
+            runs.setdefault(column.header.rstrip("0123456789"), []).append(f"'{column.header}'")
+    names = (
+        name
+        for run in runs.values()
+        for name in ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else run)
+    )
+    return listed(names, most=12)
+
+
+def _sample(sheet: Sheet, index: int) -> str:
+    found = []
+    for _, row in sheet.rows:
+        if index < len(row) and row[index] != "":
+            found.append(text_of(row[index])[:24])
+            if len(found) == _SAMPLES:
+                break
+    return "; ".join(found)
+
+
+def _apply_choices(
+    sheet: Sheet, role: Role, columns: list[Column], findings: Findings
+) -> list[Column]:
+    chosen, choices = [], findings.choices.columns
+    for column in columns:
+        for key in ((table, header_key(column.header)) for table in (sheet.name, ANY_TABLE)):
+            if key in choices and (
+                (meaning := choices[key]) is None or role in meaning.field.roles
+            ):
+                column.meanings = (meaning,) if meaning else ()
+                chosen.append(column)
+                break
+    return chosen
+
+
+def _ask(sheet: Sheet, column: Column, text: str, findings: Findings, ignorable: bool) -> None:
+    column.in_doubt = True
+    answers = {meaning.code: meaning.words for meaning in column.meanings}
+    problem = Problem(text, file=sheet.name, row=sheet.header_row, column=column.header)
+    findings.questions.append(
+        Question(problem, answers | ({IGNORE: "Ignore it"} if ignorable else {}))
+    )
+
+
+def _settle_measure(sheet: Sheet, column: Column, findings: Findings) -> None:
+    if len(column.meanings) < 2:
+        return
+    cells = sheet.cells(column.index)
+    one_field = len({meaning.field.key for meaning in column.meanings} - {"ramp_share"}) == 1
+    if one_field and not any(map(needs_measure, cells)):
+        # Only zeros, clock times, and figures that name their own measure.
+        hours = [
+            m for m in column.meanings if m.measure is HOURS and ":" in "".join(map(str, cells))
+        ]
+        column.meanings = tuple(hours or column.meanings[:1])
+    elif one_field:
+        _ask(sheet, column, "The header does not say what it is measured in.", findings, False)
+    else:
+        _ask(sheet, column, "The header could mean several things.", findings, True)
+
+
+def _settle_rivals(sheet: Sheet, role: Role, rivals: list[Column], findings: Findings) -> None:
+    best = [column for column in rivals if not match(column.header, role).loose] or rivals
+    values = {c.index: [label_of(cell) for cell in sheet.cells(c.index)] for c in best}
+    best = [column for column in best if column.sample] or best[:1]
+    field = best[0].meanings[0].field
+    if field.form is Form.BUS and any(match(c.header, role).owned for c in best):
+        best = [c for c in best if match(c.header, role).owned or not _counts(values[c.index])]
+    first = best[0]
+    agree = all(
+        values[c.index] == values[first.index] and c.meanings == first.meanings for c in best
+    )
+    if agree or field.key in ("unit", "name", "bus_name"):
+        best = [first]
+    for column in rivals:
+        if column not in best:
+            column.meanings = ()
+    if len(best) > 1:
+        for column in best[1:]:
+            column.in_doubt = True
+        others = listed(f"'{column.header}'" for column in best[1:])
+        _ask(sheet, first, f"Both this and {others} could be the {field.title}.", findings, True)
+
+
+def _counts(values: list[str]) -> bool:
+    """Whether the column merely numbers the rows."""
+    return any(values == [str(n + first) for n in range(len(values))] for first in (0, 1))
+
+
+def _stand_in_for_bus(role: Role, columns: list[Column]) -> None:
+    """With no other column for the bus, its name will do."""
+    named = {c.meanings[0].field.key: c for c in columns if c.meanings}
+    if role is not Role.LINES and "bus" not in named:
+        by_name = (c for c in columns if FIELDS["bus_name"] in _fields(c.header))
+        if column := next(by_name, None):
+            column.meanings = (Meaning(FIELDS["bus"]),)
+
+
+def _fields(header: str) -> list[object]:
+    return [meaning.field for meaning in match(header, Role.BUSES).meanings]
+
+
+def _ask_about_lookalikes(
+    sheet: Sheet, role: Role, columns: list[Column], unchosen: list[Column], findings: Findings
+) -> None:
+    """Ignoring a misspelt 'Latest start' would give a plan that breaks it."""
+    present = {meaning.field.key for column in columns for meaning in column.meanings}
+    present |= _RAMPS if present & _RAMPS else set()
+    missing = [field for field in fields_of(role) if field.decisive and field.key not in present]
+    for column in unchosen:
+        if column.meanings or not (field := resembling(column.header, missing)):
+            continue
+        if not all(map(is_blank, sheet.cells(column.index))):
+            column.meanings = tuple(meanings_of(field))
+            _ask(sheet, column, f"Is this the {field.title}?", findings, True)

@@ -1,0 +1,177 @@
+"""The arithmetic that MATPOWER cases use on their tables. Anything else is not understood."""
+
+import ast
+import operator
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.files.reading.matlab_source import CONTINUED, Statement, lines_in
+from ppsr_core.files.reading.text import quoted
+
+Matrix = np.ndarray
+# A variable that holds None was set by code that is not understood.
+Variables = Mapping[str, Matrix | None]
+
+_LONGEST = 400
+_OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+}
+_FUNCTIONS = {
+    "sqrt": np.sqrt,
+    "abs": np.abs,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "acos": np.arccos,
+}
+_CONSTANTS = {"pi": np.pi, "Inf": np.inf, "inf": np.inf, "NaN": np.nan, "true": 1, "false": 0}
+_EVERY = "every__"
+
+
+class NotUnderstood(Exception):
+    pass
+
+
+def scalar(value: float) -> Matrix:
+    return np.array([[value]], dtype=float)
+
+
+def evaluate(text: str, variables: Variables) -> Matrix:
+    with np.errstate(all="ignore"):
+        return _value(_parsed(text), variables)
+
+
+def selection(text: str, variables: Variables) -> tuple[Matrix, Any]:
+    """For 'mpc.bus(:, [PD, QD])', that table and the index of those cells."""
+    with np.errstate(all="ignore"):
+        return _selected(_parsed(text), variables)
+
+
+def columns_named(text: str, variables: Variables) -> list[int]:
+    """The columns of 'mpc.bus(k, [PD, QD])', from 0, even where its rows cannot be told."""
+    match _parsed(text):
+        case ast.Call(args=[_, columns]):
+            with np.errstate(all="ignore"):
+                return _places(columns, 1000, variables)
+    raise NotUnderstood
+
+
+def table_in(statement: Statement, name: str, variables: Variables) -> tuple[Matrix, list[int]]:
+    """The literal matrix that the statement assigns, and the line of each row."""
+    head, _, body = statement.text.partition("[")
+    rows: list[list[float]] = []
+    lines, problems = [], []
+    line = statement.line + lines_in(head)
+    for text in body[:-1].replace(",", " ").split("\n"):
+        for words in filter(None, (row.split() for row in text.split(";"))):
+            try:
+                row = list(map(float, words))
+            except ValueError:
+                row = [_entry(word, variables, line, problems) for word in words]
+            if rows and len(row) != len(rows[0]):
+                sizes = f"{len(row)} figures, and its first row {len(rows[0])}"
+                problems.append(Problem(f"This row of {name} has {sizes}.", row=line))
+            if len(problems) > 500:
+                raise InputError(*problems)
+            rows.append(row)
+            lines.append(line)
+        line += 1 + text.count(CONTINUED)
+    if problems:
+        raise InputError(*problems)
+    return np.array(rows, dtype=float).reshape(len(rows), len(rows[0]) if rows else 0), lines
+
+
+def _entry(word: str, variables: Variables, line: int, problems: list[Problem]) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        try:
+            return evaluate(word, variables).item()
+        except (NotUnderstood, ValueError):
+            problems.append(Problem(f"{quoted(word)} is not a number.", row=line))
+            return np.nan
+
+
+def _parsed(text: str) -> ast.expr:
+    """Python's parser gives the tree. Nothing is compiled or run."""
+    # MATLAB reads a^b^c from the left and [a -b] as two figures. Python does neither.
+    differs = re.search(r"\^.*\^|\*\*|\[[^\]]*[-+]|[^\w\s.,:()\[\]*/^+-]", text[:_LONGEST])
+    if (
+        len(text) > _LONGEST
+        or differs
+        or re.search(r"\d[a-df-zA-DF-Z_]", re.sub(r"[A-Za-z]\w*", "e", text))
+    ):
+        raise NotUnderstood
+    code = re.sub(r"\.(?=[*/^])", "", " ".join(text.split())).replace("^", "**")
+    code = re.sub(r"\[[^\]]*\]", lambda row: re.sub(r"(?<=\w) (?=\w)", ",", row[0]), code)
+    try:
+        return ast.parse(code.replace(":", f" {_EVERY} "), mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise NotUnderstood from None
+
+
+def _value(node: ast.expr, variables: Variables) -> Matrix:
+    match node:
+        case ast.Constant(value=int(number) | float(number)) if abs(number) < 1e300:
+            return scalar(number)
+        case ast.Name(id=name) if name in _CONSTANTS and name not in variables:
+            return scalar(_CONSTANTS[name])
+        case ast.Name() | ast.Attribute():
+            if (value := variables.get(ast.unparse(node))) is not None:
+                return value.copy()
+        case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
+            return _value(operand, variables) * (-1 if isinstance(sign, ast.USub) else 1)
+        case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
+            first, second = _value(left, variables), _value(right, variables)
+            if _is_elementwise(op, first, second):
+                return _OPERATORS[type(op)](first, second)
+        case ast.List(elts=[_, *_] as items):
+            entries = [_value(item, variables) for item in items]
+            if all(entry.size == 1 for entry in entries):
+                return np.hstack(entries)
+        case ast.Call(func=ast.Name(id=name), args=[only]) if name not in variables:
+            if name in _FUNCTIONS:
+                return _FUNCTIONS[name](_value(only, variables))
+        case ast.Call():
+            table, index = _selected(node, variables)
+            return table[index]
+    raise NotUnderstood
+
+
+def _is_elementwise(op: ast.operator, first: Matrix, second: Matrix) -> bool:
+    match op:
+        case ast.Pow():
+            return first.size == second.size == 1
+        case ast.Div():
+            return second.size == 1
+        case ast.Mult():
+            return 1 in (first.size, second.size)
+    return 1 in (first.size, second.size) or first.shape == second.shape
+
+
+def _selected(node: ast.expr, variables: Variables) -> tuple[Matrix, Any]:
+    match node:
+        case ast.Call(func=name, args=[rows, columns]):
+            if (table := variables.get(ast.unparse(name))) is not None:
+                height, width = table.shape
+                index = _places(rows, height, variables), _places(columns, width, variables)
+                if len(index[0]) * len(index[1]) <= table.size:
+                    return table, np.ix_(*index)
+    raise NotUnderstood
+
+
+def _places(node: ast.expr, size: int, variables: Variables) -> list[int]:
+    if isinstance(node, ast.Name) and node.id == _EVERY:
+        return list(range(size))
+    places = _value(node, variables).ravel()
+    if not ((places >= 1) & (places <= size) & (places == places.round())).all():
+        raise NotUnderstood
+    return (places - 1).astype(int).tolist()

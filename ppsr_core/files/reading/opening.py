@@ -1,0 +1,232 @@
+"""From files to a study, with everything that was understood, asked or refused on the way."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ppsr_core.case.checks import check_case
+from ppsr_core.case.edits import UseSplit
+from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.model import Case, Unit
+from ppsr_core.case.wording import counted, listed
+from ppsr_core.files.builtin import TITLES, builtin_case
+from ppsr_core.files.generate import assumed_units
+from ppsr_core.files.grid import Grid
+from ppsr_core.files.reading.buses import BusBook, in_natural_order
+from ppsr_core.files.reading.choices import ANY_TABLE, Choices, header_key
+from ppsr_core.files.reading.fields import Role
+from ppsr_core.files.reading.findings import Findings
+from ppsr_core.files.reading.islands import read_split
+from ppsr_core.files.reading.lines import read_lines
+from ppsr_core.files.reading.sheet import Sheet
+from ppsr_core.files.reading.sorting import Sorted, sort_sources
+from ppsr_core.files.reading.sources import Source
+from ppsr_core.files.reading.table import Table, read_table
+from ppsr_core.files.reading.units import names_no_unit, read_units
+from ppsr_core.studies import scenarios
+from ppsr_core.studies.model import Scenario, Study
+
+AnyPath = str | os.PathLike[str]
+
+SPLIT_SCENARIO = "Given split"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """There is a `study` only if nothing is wrong, in doubt or missing.
+
+    `grid` is there as soon as it could be read. `sheets` lists each table with its roles.
+    """
+
+    findings: Findings
+    sheets: list[tuple[Sheet, tuple[Role, ...]]]
+    grid: Grid | None = None
+    study: Study | None = None
+
+    @property
+    def needs_units(self) -> bool:
+        return self.findings.clear and self.grid is not None and self.study is None
+
+    def checked_grid(self) -> Grid:
+        """Raises InputError with every problem, and the flag that settles each question."""
+        asked = (question.with_flags() for question in self.findings.questions)
+        if self.grid is None or not self.findings.clear:
+            raise InputError(*self.findings.listed_problems(), *asked)
+        return self.grid
+
+    def checked_study(self) -> Study:
+        grid = self.checked_grid()
+        if self.study is None:
+            raise InputError(
+                f"{grid.name} has no restoration data. Name a table of units with --units, "
+                "or make one of assumed figures with ppsr generate."
+            )
+        return self.study
+
+
+def read_paths(
+    case: AnyPath,
+    units: AnyPath | None = None,
+    islands: AnyPath | None = None,
+    coordinates: AnyPath | None = None,
+    choices: Choices | None = None,
+) -> Reading:
+    """`case` is a grid file, a saved study or the name of a built-in case."""
+    findings, name = Findings(choices or Choices()), os.fspath(case)
+    base = Study(builtin_case(name.lower())) if name.lower() in TITLES else None
+    if base is None and name.replace("-", "").isalnum() and not Path(name[:200]).exists():
+        known = ", ".join(TITLES)
+        raise InputError(f"There is no file or built-in case '{name}'. Built in: {known}.")
+    paths = (None if base else case, units, coordinates, islands)
+    sources = []
+    for role, path in zip(Role, paths, strict=True):
+        with findings.catching():
+            sources += [] if path is None else [Source.at(path, role)]
+    return _read(sources, base, findings)
+
+
+def read_sources(sources: Iterable[Source], choices: Choices, base: Study | None = None) -> Reading:
+    """Tables that come without a grid are for the `base` study."""
+    return _read(sources, base, Findings(choices))
+
+
+def _read(sources: Iterable[Source], base: Study | None, findings: Findings) -> Reading:
+    all_there = findings.clear
+    files = sort_sources(sources, findings)
+    if isinstance(files.whole, Study):
+        base = files.whole
+    elif files.whole or files.read_as(Role.LINES) or not (files.intact and all_there):
+        base = None
+    if base is None and not files.read_as(Role.UNITS):
+        _take_units_from_split(files, findings)
+    tables = {role: [read_table(s, role, findings) for s in files.read_as(role)] for role in Role}
+    _check_choices_used(files, findings)
+    grid, study = None, None
+    with findings.catching():
+        grid, units = _grid_and_units(files, base, tables, findings)
+        if grid and findings.clear and (study := _study(grid, units, base, findings)):
+            study = _with_splits(study, tables[Role.ISLANDS])
+    return Reading(findings, files.sheets, grid, study if findings.clear else None)
+
+
+def _take_units_from_split(files: Sorted, findings: Findings) -> None:
+    """A published plan lists units and islands in one table."""
+    for index, (sheet, roles) in enumerate(files.sheets):
+        if roles == (Role.ISLANDS,) and sheet.role is Role.UNITS:
+            files.sheets[index] = (sheet, (Role.UNITS, Role.ISLANDS))
+            findings.note(f"{sheet.name}: the units come from this table too.")
+
+
+def _check_choices_used(files: Sorted, findings: Findings) -> None:
+    headers = {header_key(header) for sheet, _ in files.sheets for header in sheet.headers}
+    for table, header in findings.choices.columns:
+        if table == ANY_TABLE and header not in headers and files.intact:
+            findings.refuse(Problem(f"--column names '{header}', but no table has that header."))
+
+
+def _grid_and_units(
+    files: Sorted, base: Study | None, tables: dict[Role, list[Table]], findings: Findings
+) -> tuple[Grid | None, list[Unit] | None]:
+    """The units are None if no table gives any."""
+    grid = Grid.of(base.case) if base else files.whole if isinstance(files.whole, Grid) else None
+    book = BusBook(grid.buses if grid else ())
+    if listing := tables[Role.LINES]:
+        lines = read_lines(listing, book)
+        whole = (
+            all(len(table.rows) * 2 > len(table.sheet.rows) for table in listing) or findings.clear
+        )
+        grid = Grid(files.name, (), lines) if lines and whole else None
+        _add_buses_without_lines(book, tables, {table.sheet.file for table in listing})
+    if grid is None and findings.clear:
+        raise InputError("There is no grid among these files: no line joins two buses.")
+    for table in tables[Role.BUSES] if grid else ():
+        book.describe(table, book.locate(table, strict=False), of_units=False)
+    machines = grid.machines if grid else {}
+    units = [u for t in tables[Role.UNITS] for u in read_units(t, book if grid else None, machines)]
+    if grid is None:
+        return None, None
+    buses = in_natural_order(book.buses.values()) if listing else tuple(book.buses.values())
+    return replace(grid, buses=buses), _told_apart(units) if tables[Role.UNITS] else None
+
+
+def _add_buses_without_lines(
+    book: BusBook, tables: dict[Role, list[Table]], grid_files: set[str]
+) -> None:
+    """Only a row that declares a bus adds one. For a unit, an unknown bus is likelier a slip."""
+    own = [table for table in tables[Role.BUSES] if table.sheet.file in grid_files]
+    rows = [row for table in own for row in table.rows]
+    rows += [row for table in tables[Role.UNITS] for row in table.rows if names_no_unit(row)]
+    for row in rows:
+        book.add(row.values["bus"])
+
+
+def _told_apart(units: list[Unit]) -> list[Unit]:
+    """A bus's first unit has the bus's id, and the next ones '10#2', '10#3' and so on."""
+    buses, counts = {unit.bus for unit in units}, Counter[str]()
+    named = []
+    for unit in units:
+        counts[unit.bus] += 1
+        while counts[unit.bus] > 1 and f"{unit.bus}#{counts[unit.bus]}" in buses:
+            counts[unit.bus] += 1
+        count = counts[unit.bus]
+        named.append(unit if count == 1 else replace(unit, id=f"{unit.bus}#{count}"))
+    return named
+
+
+def _study(
+    grid: Grid, units: list[Unit] | None, base: Study | None, findings: Findings
+) -> Study | None:
+    if units is None and findings.choices.black_starts is not None:
+        units, notes = assumed_units(grid, findings.choices.black_starts)
+        findings.notes += notes
+    if units is None and base and grid.buses == base.case.buses:
+        return base
+    if units is not None:
+        study = Study(grid.with_units(units))
+        if base and (len(base.scenarios) > 1 or base.scenario().edits):
+            findings.note(
+                "New units begin a new study, without the scenarios and edits of the old."
+            )
+    elif base:
+        study = replace(base, case=replace(base.case, buses=grid.buses))
+        if _electrical(study.case) != _electrical(base.case):
+            unsolved = tuple(replace(each, result=None) for each in base.scenarios)
+            study = replace(study, scenarios=unsolved, sweeps=())
+    else:
+        return None
+    if base:
+        places = [
+            [(bus.longitude, bus.latitude) for bus in each.buses] for each in (grid, base.case)
+        ]
+        study = replace(study, positions=base.positions if places[0] == places[1] else {})
+    _check(study, findings)
+    return study
+
+
+def _electrical(case: Case) -> list[tuple[float, bool]]:
+    return [(bus.injection_mw, bus.in_service) for bus in case.buses]
+
+
+def _check(study: Study, findings: Findings) -> None:
+    case = study.case
+    if not case.black_starts:
+        where = next((each.table for each in findings.tables if each.role is Role.UNITS), None)
+        cure = "Give one the Type BS, or a yes under Black start."
+        raise InputError(Problem(f"There is no black-start unit in service. {cure}", file=where))
+    check_case(case)
+    for scenario in study.scenarios:
+        study.case_of(scenario.name)
+    if case.dark_buses:
+        dark = f"{counted(len(case.dark_buses), 'bus', 'buses')}: {listed(case.dark_buses)}"
+        findings.note(f"No path leads from a black-start unit to {dark}.")
+
+
+def _with_splits(study: Study, tables: list[Table]) -> Study:
+    """Each split is a scenario beside the one it came to, so that the two can be compared."""
+    parent, case = study.scenario(), study.case_of()
+    for table in tables:
+        edits = (*parent.edits, UseSplit(read_split(table, case)))
+        study = scenarios.added(study, Scenario(SPLIT_SCENARIO, edits, parent.name))
+    return study

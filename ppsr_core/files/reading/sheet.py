@@ -1,0 +1,108 @@
+"""Rows of cells under a header, wherever in the file that header stands."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from ppsr_core.files.reading.cells import Cell, text_of, written
+from ppsr_core.files.reading.fields import Role
+from ppsr_core.files.reading.headers import is_measure, likely_role, recognised
+from ppsr_core.files.reading.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, check_count
+
+NumberedRow = tuple[int, Sequence[Cell]]
+
+HEADER_WITHIN = 60
+_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`name` is the file's, with the sheet's if it has several. A workbook has no `separator`.
+
+    `skipped` holds the numbers of rows below the header that are totals or remarks.
+    """
+
+    name: str
+    file: str
+    headers: tuple[str, ...]
+    header_row: int | None
+    rows: list[NumberedRow]
+    skipped: list[int]
+    separator: str | None
+
+    @cached_property
+    def role(self) -> Role | None:
+        return likely_role(self.headers)
+
+    def cells(self, index: int) -> list[Cell]:
+        return [row[index] if index < len(row) else "" for _, row in self.rows]
+
+
+def filled_rows(rows: Iterable[NumberedRow]) -> list[NumberedRow]:
+    """The rows that hold anything, within the limits."""
+    kept, cells = [], 0
+    for number, row in rows:
+        cells += len(row)
+        check_count(number, MOST_ROWS, "rows")
+        check_count(cells, MOST_CELLS, "cells")
+        if row.count("") < len(row):
+            if len(row) > MOST_COLUMNS and any(cell != "" for cell in row[MOST_COLUMNS:]):
+                check_count(len(row), MOST_COLUMNS, "columns")
+            kept.append((number, row[:MOST_COLUMNS]))
+    return kept
+
+
+def sheet_of(name: str, file: str, rows: list[NumberedRow], separator: str | None) -> Sheet:
+    """`rows` are filled, and there is at least one."""
+    top = rows[:HEADER_WITHIN]
+    at = max(range(len(top)), key=lambda i: (recognised(top[i][1]) > 1) * recognised(top[i][1]))
+    if recognised(top[at][1]) < 2:
+        at = next((i for i, (_, row) in enumerate(top) if len(_filled(row)) > 1), 0)
+    number, header = rows[at]
+    if headless := all(isinstance(cell, float) or written(cell) for cell in _filled(header)):
+        titles, body = [""] * len(header), rows[at:]
+    else:
+        titles, body = list(map(text_of, header)), rows[at + 1 :]
+    if body and (measures := _filled(body[0][1])) and _are_measures(measures):
+        for index, cell in enumerate(body[0][1][: len(titles)]):
+            titles[index] += f" ({text_of(cell).strip('()[]')})" if cell in measures else ""
+        body = body[1:]
+    if separator is None:
+        titles += [""] * (max((len(row) for _, row in body), default=0) - len(titles))
+    last = max((number for number, row in body if len(_filled(row)) > 1), default=0)
+    aside = {n for n, row in body if (row == header and not headless) or _is_aside(row, n > last)}
+    kept = [(n, row) for n, row in body if n not in aside]
+    header_row = None if headless else number
+    return Sheet(name, file, _distinct(titles), header_row, kept, sorted(aside), separator)
+
+
+def _filled(row: Sequence[Cell]) -> list[Cell]:
+    return [cell for cell in row if cell not in ("", "-")]
+
+
+def _are_measures(cells: list[Cell]) -> bool:
+    """A second header row, of 'MW' and 'min'."""
+    return all(isinstance(cell, str) and is_measure(cell) for cell in cells) and any(
+        len(str(cell)) > 1 for cell in cells
+    )
+
+
+def _is_aside(row: Sequence[Cell], at_foot: bool) -> bool:
+    first = next(cell for cell in row if cell != "")
+    if not isinstance(first, str) or first.isdigit():
+        return False
+    comment = first.startswith("#") and not re.match(r"#(\d|N/A|[A-Z/0]+[!?])", first)
+    return comment or bool(_TOTAL.fullmatch(first)) or (at_foot and first.count(" ") > 1)
+
+
+def _distinct(titles: list[str]) -> tuple[str, ...]:
+    seen: Counter[str] = Counter()
+    headers = []
+    for index, title in enumerate(titles):
+        title = title[:200] or f"Column {index + 1}"
+        seen[title.casefold()] += 1
+        times = seen[title.casefold()]
+        headers.append(title if times == 1 else f"{title} (copy {times})")
+    return tuple(headers)

@@ -1,0 +1,108 @@
+"""A file's bytes, told apart by their content and handed to the right reader."""
+
+import os
+import re
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
+
+from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.files.grid import Grid
+from ppsr_core.files.reading.delimited import read_delimited
+from ppsr_core.files.reading.fields import Role
+from ppsr_core.files.reading.limits import MOST_BYTES, check_bytes
+from ppsr_core.files.reading.sheet import Sheet
+from ppsr_core.files.reading.text import decoded
+from ppsr_core.files.study import is_study, study_from_bytes
+from ppsr_core.studies.model import Study
+
+Content = Grid | Study | list[Sheet]
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_SAVE_AS = {
+    ".sav": "This is a PSS/E saved case. In PSS/E, save it as power flow raw data (.raw).",
+    ".rawx": "ppsr does not read .rawx. In PSS/E, save the case as .raw.",
+}
+_SCRIPT = re.compile(r"^[ \t]*mpc\.\w+[ \t]*=", re.MULTILINE)
+_RAW = re.compile(r"END OF (BUS|SYSTEM-WIDE) DATA|/ *PSS", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`role` is what the user gave the file as. Without one, its headers tell."""
+
+    name: str
+    data: bytes
+    role: Role | None = None
+    _read: dict[str | None, tuple[Content, list[str]]] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def at(cls, path: str | os.PathLike[str], role: Role | None = None) -> "Source":
+        try:
+            check_bytes(Path(path).stat().st_size)
+            with Path(path).open("rb") as file:
+                # A pipe tells no size.
+                return cls(os.fspath(path), file.read(MOST_BYTES + 1), role)
+        except InputError as error:
+            cause = str(error)
+        except FileNotFoundError:
+            cause = "There is no such file."
+        except OSError as error:
+            cause = f"It cannot be read: {(error.strerror or str(error)).lower()}."
+        raise InputError(Problem(cause, file=os.fspath(path)))
+
+    @property
+    def stem(self) -> str:
+        # A Windows path splits at either kind of slash.
+        stem = PureWindowsPath(self.name).stem.encode(errors="replace").decode()
+        return re.sub(r"[ ._-]lines$", "", stem, flags=re.IGNORECASE) or "Grid"
+
+    def content(self, encoding: str | None) -> tuple[Content, list[str]]:
+        """What the file holds, and notes. The page asks again after each of the user's answers."""
+        if encoding not in self._read:
+            check_bytes(len(self.data))
+            self._read[encoding] = self._content(encoding)
+        return self._read[encoding]
+
+    def _content(self, encoding: str | None) -> tuple[Content, list[str]]:
+        # Each reader is imported only when needed, as start-up time counts.
+        data, suffix = self.data, PureWindowsPath(self.name).suffix.lower()
+        content: Content
+        if suffix in _SAVE_AS:
+            raise InputError(_SAVE_AS[suffix])
+        if not data.strip():
+            raise InputError("This file is empty.")
+        if is_study(data) or suffix == ".json":
+            return study_from_bytes(data, self.name), []
+        if data.startswith(_OLD_EXCEL):
+            raise InputError("This is an old .xls workbook, or has a password. Save it as .xlsx.")
+        if data.startswith(b"PK\x03\x04"):
+            from ppsr_core.files.reading.workbook import read_workbook
+
+            return read_workbook(self.name, data)
+        if (data.startswith(b"MATLAB") and b"\0" in data[:256]) or suffix == ".mat":
+            from ppsr_core.files.reading.matpower import matpower_grid
+            from ppsr_core.files.reading.matpower_binary import read_binary
+
+            content, notes = matpower_grid(self.stem, read_binary(data))
+        else:
+            text, guess = decoded(data, encoding)
+            content, notes = self._from_text(text, suffix)
+            if guess:
+                cure = "If names look wrong, choose another encoding (--encoding)."
+                notes = [*notes, f"not Unicode, so read as {guess}. {cure}"]
+        return content, [f"{self.name}: {note}" for note in notes]
+
+    def _from_text(self, text: str, suffix: str) -> tuple[Content, list[str]]:
+        unnamed = suffix not in (".m", ".raw", ".csv", ".tsv")
+        if suffix == ".m" or (unnamed and _SCRIPT.search(text, 0, 100_000)):
+            from ppsr_core.files.reading.matpower import matpower_grid
+            from ppsr_core.files.reading.matpower_script import read_script
+
+            tables, notes = read_script(text)
+            grid, more = matpower_grid(self.stem, tables)
+            return grid, notes + more
+        if suffix == ".raw" or (unnamed and _RAW.search(text)):
+            from ppsr_core.files.reading.psse import read_raw
+
+            return read_raw(self.stem, text)
+        return [read_delimited(self.name, text)], []

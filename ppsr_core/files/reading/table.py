@@ -1,0 +1,157 @@
+"""A sheet read for one role: each row's values by field, and every cell that is wrong."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from ppsr_core.case.errors import Problem
+from ppsr_core.case.wording import counted, listed
+from ppsr_core.files.reading import cells
+from ppsr_core.files.reading.choices import DECIMAL_MARKS
+from ppsr_core.files.reading.columns import columns_of, ignored_in_words
+from ppsr_core.files.reading.fields import FIELDS, Form, Role, fields_of
+from ppsr_core.files.reading.findings import Column, Findings, Question, Understood
+from ppsr_core.files.reading.headers import Meaning
+from ppsr_core.files.reading.sheet import Sheet
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """`values` lacks blank cells. `unread` names the fields whose cells were wrong or in doubt."""
+
+    number: int
+    values: dict[str, Any]
+    unread: set[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: Sheet
+    headers: dict[str, str]
+    rows: list[Row]
+    findings: Findings
+
+    def refuse(self, row: Row | None, field: str | None, message: str) -> None:
+        number = row.number if row else self.sheet.header_row
+        column = self.headers.get(field or "")
+        self.findings.refuse(Problem(message, file=self.sheet.name, row=number, column=column))
+
+    def lacks(self, *fields: str) -> None:
+        titles = " or ".join(FIELDS[field].title for field in fields)
+        flag = f'--column "HEADER={fields[0]}"'
+        cure = f"Add one, or say which column that is (on the command line: {flag})."
+        self.refuse(None, None, f"There is no {titles} column. {cure}")
+
+    def note(self, text: str) -> None:
+        self.findings.note(f"{self.sheet.name}: {text}")
+
+
+def rows_in_words(numbers: list[int]) -> str:
+    return f"{'row' if len(numbers) == 1 else 'rows'} {listed(map(str, numbers))}"
+
+
+def read_table(sheet: Sheet, role: Role, findings: Findings) -> Table:
+    """Rows that lack a required field are refused, and left out."""
+    columns = columns_of(sheet, role, findings)
+    headers = {m.field.key: column.header for column in columns for m in column.meanings}
+    table = Table(sheet, headers, [], findings)
+    required = [field.key for field in fields_of(role) if field.required]
+    if missing := [key for key in required if key not in headers]:
+        for key in missing:
+            table.lacks(key)
+    elif not sheet.rows:
+        table.refuse(None, None, "There are no rows under this header.")
+    else:
+        _fill(table, columns, required)
+    findings.tables.append(Understood(sheet.name, role, columns, len(table.rows)))
+    if role is not Role.ISLANDS and (ignored := ignored_in_words(columns)):
+        table.note(f"ignored {ignored}.")
+    if sheet.skipped:
+        table.note(f"skipped {rows_in_words(sheet.skipped)}: totals, remarks or repeated headers.")
+    return table
+
+
+def _fill(table: Table, columns: list[Column], required: list[str]) -> None:
+    used = [(column.index, column.meaning) for column in columns if column.meaning]
+    in_doubt = {m.field.key for column in columns if column.in_doubt for m in column.meanings}
+    mark = _decimal_mark(table, columns)
+    overlong = _overlong_rows(table)
+    for number, raw in table.sheet.rows:
+        if number in overlong:
+            continue
+        row = Row(number, {}, set())
+        for index, meaning in used:
+            if index < len(raw) and raw[index] != "":
+                _read_cell(table, row, raw[index], meaning, mark)
+        if not row.values and not row.unread:
+            continue
+        row.unread.update(in_doubt)
+        blank = [key for key in required if key not in row.values and key != "island"]
+        for key in blank:
+            if key not in row.unread:
+                table.refuse(row, key, "The bus is missing.")
+        if not blank:
+            table.rows.append(row)
+
+
+def _read_cell(table: Table, row: Row, cell: cells.Cell, meaning: Meaning, mark: str) -> None:
+    key, form = meaning.field.key, meaning.field.form
+    try:
+        if form is Form.BUS:
+            row.values[key] = cells.label_of(cell)
+        elif form is Form.TEXT:
+            row.values[key] = cells.label_of(cell) if key == "island" else cells.text_of(cell)
+        elif cells.is_blank(cell):
+            return
+        elif form is Form.YES_NO:
+            row.values[key] = cells.yes_or_no(cell)
+        else:
+            row.values[key] = cells.figure_of(cell, meaning, mark)
+    except cells.BadCell as error:
+        row.unread.add(key)
+        table.refuse(row, key, str(error))
+
+
+def _overlong_rows(table: Table) -> set[int]:
+    """A stray separator, such as a decimal comma, shifts every cell after it."""
+    sheet, width = table.sheet, len(table.sheet.headers)
+    usual = Counter(len(row) for _, row in sheet.rows).most_common(1)[0][0]
+    overlong = set()
+    for number, row in sheet.rows:
+        longer = sheet.separator == "," and len(row) > max(usual, width) and row[width - 1] != ""
+        if longer or any(cell != "" for cell in row[width:]):
+            overlong.add(number)
+            sizes = f"This row has {counted(len(row), 'cell')}, and the header {width}."
+            cure = f"Put quotation marks around a cell that holds '{sheet.separator}'."
+            table.refuse(Row(number, {}, set()), None, f"{sizes} {cure}")
+    return overlong
+
+
+def _decimal_mark(table: Table, columns: list[Column]) -> str:
+    """The mark for figures like '1,250', from the user's choice or the table's other figures."""
+    sheet, findings = table.sheet, table.findings
+    if findings.choices.decimal:
+        return DECIMAL_MARKS[findings.choices.decimal]
+    proven, doubts = set(), {}
+    for column in columns:
+        if column.meanings and column.meanings[0].field.form is Form.NUMBER:
+            for (number, _), cell in zip(sheet.rows, sheet.cells(column.index), strict=True):
+                if isinstance(cell, str) and not cell.isdigit() and (figure := cells.written(cell)):
+                    proven.add(figure.mark)
+                    if figure.either_way:
+                        doubts.setdefault(figure.digits[-4], (number, column, figure.digits))
+    marks = [mark for mark in proven if mark]
+    if len(marks) == 1:
+        return marks[0]
+    if not marks and sheet.separator != ";":
+        # Where the comma is the decimal mark, spreadsheets separate with semicolons.
+        doubts.pop(".", None)
+    if doubts and not any(question.about_decimals for question in findings.questions):
+        number, column, digits = next(iter(doubts.values()))
+        whole, mark, rest = digits[:-4], digits[-4], digits[-3:]
+        readings = {True: f"{whole} and {int(rest)} thousandths", False: whole + rest}
+        answers = {name: readings[each == mark] for name, each in DECIMAL_MARKS.items()}
+        text = f"'{digits}' could be {readings[False]}, or {readings[True]}."
+        problem = Problem(text, file=sheet.name, row=number, column=column.header)
+        findings.questions.append(Question(problem, answers, about_decimals=True))
+    return "."
