@@ -3,6 +3,7 @@
   const grid = () => ppsr.grid("network");
   const byId = (id) => document.getElementById(id);
   let picked = null;
+  let scrolledTo = null;
 
   function select(target) {
     const { at, ...names } = target ?? {};
@@ -36,14 +37,24 @@
     tapped: (target) => grid().brush === null && select(target),
     moved: (position) => send("move_bus", position),
     painted: (stroke) => send("paint_buses", stroke),
-    clicked(click) {
+    // Scrolls an opened island to the selected unit, once for each selection.
+    ganttDrawn({ layout }) {
+      const row = layout.shapes?.find(({ name }) => name === "selected");
+      if (!row || scrolledTo === picked) return;
+      scrolledTo = picked;
+      const rows = byId("gantt-rows");
+      const top = (row.y1 / layout.yaxis.range[0]) * layout.meta.height;
+      requestAnimationFrame(() => {
+        if (top < rows.scrollTop + 30 || top > rows.scrollTop + rows.clientHeight - 30) rows.scrollTop = top - rows.clientHeight / 2;
+      });
+    },
+    clicked(chart, click) {
       const [island, unit, bus] = click?.points[0].customdata ?? [];
       if (unit) selectAndShow({ bus, unit });
-      else if (island && picked && byId("gantt").contains(document.querySelector(".js-plotly-plot:hover"))) {
-        ppsr.set("all-loads", { checked: true });
-      } else if (island) select({ island });
+      else if (island && chart === "gantt" && byId("gantt-tools").checkVisibility()) ppsr.set("all-loads", { checked: true });
+      else if (island) select({ island });
       // Dash ignores a click that equals the last one.
-      if (click) for (const chart of ["gantt", "curves"]) ppsr.set(chart, { clickData: null });
+      if (click) ppsr.set(chart, { clickData: null });
     },
   };
 
@@ -64,6 +75,11 @@
     if (picked && !model.selection) select(null);
     markSelectedIsland();
   });
+
+  function followScroll({ target }) {
+    if (target.id === "gantt-rows") target.style.setProperty("--scrolled", `${target.scrollTop}px`);
+  }
+  document.addEventListener("scroll", followScroll, true);
 
   // Where there is room, the three main questions stand open.
   document.addEventListener(

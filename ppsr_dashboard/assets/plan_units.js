@@ -48,6 +48,7 @@
     unitCellEdited: ({ data, colDef, newValue }) =>
       send("type_in_cell", { unit: data.unit, column: colDef.field, text: newValue ?? "" }),
     unitCellRefused: ({ data, colDef }) => refused.has(`${data.unit}\t${colDef.field}`),
+    unitLacksFigure: ({ data, colDef }) => !(colDef.field in data),
     byName: names.compare,
     byPeriod: (a, b, rowA, rowB) => rowA.data.period - rowB.data.period,
   };

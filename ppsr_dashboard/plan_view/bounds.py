@@ -5,12 +5,14 @@ from typing import Any
 from dash import Dash, Output, html
 
 from ppsr_core.case.clock import clock
+from ppsr_core.plan.result import Status
 from ppsr_dashboard.server.sessions import current_workspace
 from ppsr_dashboard.server.workspace import Workspace
 from ppsr_dashboard.shell.pulse import watch
 from ppsr_dashboard.shell.status import Stopwatch
 from ppsr_dashboard.shell.widgets import aria, card, graph
 from ppsr_reports.figures.bounds import bounds_figure, moves
+from ppsr_reports.figures.style import message_figure
 
 
 def layout() -> html.Section:
@@ -33,8 +35,9 @@ def register(app: Dash) -> None:
             html.Li([html.Strong(f"Not before {clock(level)}. "), step.reason])
             for step, level in reversed(moves(history, "lower_bound"))
         ]
-        figure = bounds_figure(history, workspace.part(Stopwatch).seconds(now))
-        return figure, reasons
+        if now.result and now.result.status is Status.INFEASIBLE:
+            return message_figure("No plan exists, however long it may take."), []
+        return bounds_figure(history, workspace.part(Stopwatch).seconds(now)), reasons
 
 
 def _changes(workspace: Workspace) -> list[int]:

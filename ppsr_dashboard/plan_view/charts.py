@@ -14,6 +14,13 @@ from ppsr_reports.figures.gantt import gantt_figure
 from ppsr_reports.figures.style import Figure, message_figure
 
 _CURVES = {"unit": "Units", "island": "Islands", "total": "Total"}
+_KEYS = {
+    "cranking": "Cranking",
+    "ramping": "Ramping",
+    "full": "Full output",
+    "c": "Critical load",
+    "window": "Window",
+}
 _NO_PLAN = message_figure("No plan yet.")
 
 
@@ -24,7 +31,13 @@ def layout() -> html.Div:
         html.Span("Click an island to open it", id="gantt-hint", className="hint"),
         html.Div([loads, back], id="gantt-tools", className="row", hidden=True),
     ]
-    gantt = html.Div(graph("gantt", "When each unit cranks, ramps and runs"), id="gantt-frame")
+    frame = html.Div(graph("gantt", "When each unit cranks, ramps and runs"), id="gantt-frame")
+    # The legend stands outside the chart, so that it stays in view while the rows scroll.
+    keys = [html.Span([html.I(className=f"key key-{key}"), text]) for key, text in _KEYS.items()]
+    gantt = [
+        html.Div(frame, id="gantt-rows", tabIndex=0, **aria(label="Start-up schedule")),
+        html.Div(keys, className="grid-legend"),
+    ]
     by = dmc.SegmentedControl(
         id="curves-by",
         data=[{"value": value, "label": label} for value, label in _CURVES.items()],
@@ -34,7 +47,7 @@ def layout() -> html.Div:
         **aria(label="Draw a curve for"),
     )
     cards = [
-        card(html.Span(id="gantt-title"), gantt, actions=tools, className="gantt"),
+        card(html.Span(id="gantt-title"), *gantt, actions=tools, className="gantt"),
         card("Capacity", graph("curves", "MW over time"), actions=by, className="curves"),
     ]
     return html.Div(cards, className="charts")
@@ -43,7 +56,9 @@ def layout() -> html.Div:
 def register(app: Dash) -> None:
     changed = watch(app, "charts-changed", versions("plan"), "plan")
     for chart in ("gantt", "curves"):
-        app.clientside_callback("data => { ppsr.plan.clicked(data); }", Input(chart, "clickData"))
+        script = f"click => {{ ppsr.plan.clicked('{chart}', click); }}"
+        app.clientside_callback(script, Input(chart, "clickData"))
+    app.clientside_callback("figure => { ppsr.plan.ganttDrawn(figure); }", Input("gantt", "figure"))
 
     @app.callback(
         Output("gantt", "figure"),
@@ -61,7 +76,12 @@ def register(app: Dash) -> None:
         island, unit = focus_of(picked, solved.case, solved.plan)
         opened = [island] if island else None
         figure = gantt_figure(
-            solved.case, solved.plan, opened=opened, selected=unit, all_loads=all_loads
+            solved.case,
+            solved.plan,
+            opened=opened,
+            selected=unit,
+            all_loads=all_loads,
+            legend=False,
         )
         height = {"minHeight": figure["layout"]["meta"]["height"]}
         title = f"Start-up of island {island}" if island else "Start-up schedule"

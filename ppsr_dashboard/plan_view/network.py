@@ -60,7 +60,11 @@ def register(app: Dash) -> None:
             notes=_starts(now),
             have=have,
         )
-        state = {"outOfDate": now.out_of_date, "planFor": now.current and now.versions.case}
+        state = {
+            "outOfDate": now.out_of_date,
+            "planFor": now.current and now.versions.case,
+            "markWords": {"alert": "In conflict"},
+        }
         return drawn | state, list(_badges(now))
 
 

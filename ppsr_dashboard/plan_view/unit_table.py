@@ -104,8 +104,8 @@ def _changes(workspace: Workspace) -> list[int]:
 def _column(name: str, header: str) -> dict[str, Any]:
     column: dict[str, Any] = {"field": name, "headerName": header}
     if name in LABELS:
-        lacks = f"params.data.{name} === undefined"
-        column |= {"editable": {"function": f"!({lacks})"}, "type": "rightAligned", "minWidth": 104}
+        lacks = "unitLacksFigure(params)"
+        column |= {"editable": {"function": f"!{lacks}"}, "type": "rightAligned", "minWidth": 104}
         column["cellClassRules"] = {"refused": "unitCellRefused(params)", "lacking": lacks}
     elif name == "kind":
         column |= _one_of("Generator", "Black-start unit") | {"minWidth": 140}

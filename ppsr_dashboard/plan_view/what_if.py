@@ -21,7 +21,8 @@ from ppsr_dashboard.shell.widgets import card, icon, swatch
 # An entry of a list: what it is, its figure, and the button that takes it away.
 Entry = tuple[Any, str, html.Button]
 
-_MOST_ENTRIES = 20
+_MOST_ENTRIES = 30
+_MOST_PINS = 10
 
 
 def layout() -> html.Div:
@@ -114,14 +115,15 @@ def _black_starts(case: Case) -> Iterator[Entry]:
 
 
 def _windows(case: Case) -> Iterator[Entry]:
-    for unit in case.units_to_start:
-        if window := window_words(unit):
+    tightest_first = sorted(case.units_to_start, key=lambda u: (not u.earliest, u.latest or 0))
+    for unit in tightest_first:
+        if window := _window(unit):
             words = f"Clear the window of the {unit.label}"
             clear = icon_command("close", words, changes.set_window, unit=unit.id)
             yield link(f"Bus {unit.bus}", bus=unit.bus, unit=unit.id), window, clear
 
 
-def window_words(unit: Unit) -> str:
+def _window(unit: Unit) -> str:
     if unit.earliest and unit.latest:
         return f"{clock(unit.earliest)} to {clock(unit.latest)}"
     if unit.earliest:
@@ -157,7 +159,7 @@ def _pins(case: Case) -> Iterator[Entry]:
             words = f"Let line {line.id} close"
             close = icon_command("close", words, changes.keep_open, line=line.id)
             yield link(f"Line {line.id}", line=line.id), "kept open", close
-    if len(case.pins) > _MOST_ENTRIES / 2:
+    if len(case.pins) > _MOST_PINS:
         free = icon_command("close", "Unpin every bus", changes.unpin_all)
         yield counted(len(case.pins), "bus", "buses"), "pinned", free
         return

@@ -1,5 +1,6 @@
 """Why the plan ends no sooner, or why there is none and what would help."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -25,7 +26,8 @@ _NO_PLAN = "Why is there no plan?"
 
 def layout() -> html.Section:
     body = html.Div(id="why", className="stack", tabIndex=0)
-    return card(html.Span(_NOT_SOONER, id="why-title"), body, className="why")
+    title, actions = html.Span(_NOT_SOONER, id="why-title"), html.Div(id="why-actions")
+    return card(title, body, actions=actions, className="why")
 
 
 def apply_remedy(workspace: Workspace, fields: Fields) -> None:
@@ -54,9 +56,10 @@ def register(app: Dash) -> None:
     @app.callback(
         Output("why-title", "children"),
         Output("why", "children"),
+        Output("why-actions", "children"),
         watch(app, "why-changed", _changes, "plan"),
     )
-    def draw(_: str) -> tuple[str, list[Any]]:
+    def draw(_: str) -> tuple[str, list[Any], html.Button | None]:
         workspace = current_workspace()
         now = workspace.snapshot()
         parts = [html.P(now.error, className="bad", role="alert")] if now.error else []
@@ -65,7 +68,7 @@ def register(app: Dash) -> None:
             parts += _explanation(now, now.result)
             parts += [html.P(notice, className="hint") for notice in now.result.notices]
         has_none = not now.state.busy and now.current is None
-        return _NO_PLAN if has_none else _NOT_SOONER, parts
+        return _NO_PLAN if has_none else _NOT_SOONER, parts, _longer(now)
 
 
 def _changes(workspace: Workspace) -> list[Any]:
@@ -78,8 +81,8 @@ def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
     if result.status is Status.INFEASIBLE:
         yield from _conflict(result.conflict) if result.conflict else [html.P(result.reason)]
     elif why := why_not_sooner(now.case, result):
-        yield html.P(why.sentence)
-        yield html.P(why.proof, className="muted")
+        yield html.P(_unbroken(why.sentence))
+        yield html.P(_unbroken(why.proof), className="muted")
     elif result.plan:
         yield html.P("There is no generator or critical load to start.")
     elif now.state.busy:
@@ -87,11 +90,20 @@ def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
     else:
         ending = "The search was stopped" if result.stopped else "Time ran out"
         yield html.P(f"{ending} before a plan was found. That does not prove that there is none.")
-    if result.status in (Status.FEASIBLE, Status.UNKNOWN) and not (
-        now.state.busy or result.stopped
-    ):
-        seconds = max(10.0, now.options.time_limit * 3)
-        yield _row(button(f"Search for {seconds:g} s", search_longer, seconds=seconds))
+
+
+def _longer(now: Snapshot) -> html.Button | None:
+    result = now.result
+    if now.state.busy or not result or result.stopped:
+        return None
+    seconds = max(10.0, now.options.time_limit * 3)
+    is_open = result.status in (Status.FEASIBLE, Status.UNKNOWN)
+    return button(f"Search for {seconds:g} s", search_longer, seconds=seconds) if is_open else None
+
+
+def _unbroken(text: str) -> str:
+    """Keeps '1 h 35 min' and '20 MW' on one line."""
+    return re.sub(r"(?<=\d) (?=(h|min|MW)\b)|(?<=\d h) (?=\d)", "\N{NO-BREAK SPACE}", text)
 
 
 def _conflict(conflict: Conflict) -> Iterator[Any]:

@@ -29,8 +29,8 @@ class Stopwatch:
 
 def headline_of(snapshot: Snapshot) -> str:
     result = snapshot.result
-    if snapshot.state is State.WAITING:
-        return f"Waiting for a free core — number {max(snapshot.place, 1)} in the queue"
+    if snapshot.state is State.WAITING and snapshot.current is None:
+        return _waiting(snapshot)
     if result is None:
         return "The solve failed — no plan"
     if snapshot.state is State.SOLVING and result.plan is None:
@@ -49,7 +49,9 @@ def tone_of(snapshot: Snapshot) -> str:
 
 def run_line(snapshot: Snapshot, seconds: float) -> str:
     result = snapshot.result
-    if result is None or snapshot.state is State.WAITING:
+    if snapshot.state is State.WAITING:
+        return _waiting(snapshot) if snapshot.current else ""
+    if result is None:
         return ""
     if snapshot.state is State.SOLVING and result.status is Status.OPTIMAL:
         doing = "Tidying the plan"
@@ -63,3 +65,7 @@ def run_line(snapshot: Snapshot, seconds: float) -> str:
     if not solver and not snapshot.state.busy:
         solver = "no solver needed"
     return " · ".join(filter(None, (doing, METHODS.get(result.method, result.method), solver)))
+
+
+def _waiting(snapshot: Snapshot) -> str:
+    return f"Waiting for a free core — number {max(snapshot.place, 1)} in the queue"

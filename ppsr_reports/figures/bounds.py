@@ -26,14 +26,15 @@ def bounds_figure(history: Sequence[BoundStep], seconds: float, *, dark: bool = 
     levels = [level for _, level in (*plans, *proofs)]
     colours = ink(dark)
     proof_colour = "#69DB7C" if dark else "#1F7A3A"
-    lower = _trace(proofs, end, "Proven: none sooner", proof_colour, "diamond")
-    upper = _trace(plans, end, "Best plan", colours.text, "circle")
-    axis = clock_axis(max(levels) + 1, first=max(min(levels) - 1, 1), most_ticks=5)
+    lower = _trace(proofs, end, "Proven: none before", proof_colour, "diamond")
+    upper = _trace(plans, end, "Best plan:", colours.text, "circle")
+    # Room for the names, above the one line and under the other.
+    room = max(1, (max(levels) - min(levels)) // 5)
+    axis = clock_axis(max(levels) + room, first=max(min(levels) - room, 1), most_ticks=4)
     layout = {
         "xaxis": {"range": [0, end], "ticksuffix": " s", "nticks": 6, "zeroline": False},
-        "yaxis": axis,
-        "showlegend": True,
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False},
+        "yaxis": axis | {"range": [axis["range"][0] - room / 2, axis["range"][1]]},
+        "annotations": [*_name(upper, "bottom"), *_name(lower, "top")],
         "shapes": list(_gaps(history, end)),
     }
     return {"data": [upper, lower], "layout": base_layout(dark) | layout}
@@ -57,6 +58,22 @@ def _gaps(history: Sequence[BoundStep], end: float) -> Iterator[Figure]:
             corners = {"x0": step.seconds, "x1": until, "y0": step.lower_bound}
             look = {"fillcolor": tinted("#FAB005", 0.16), "line": {"width": 0}, "layer": "below"}
             yield {"type": "rect", "y1": step.upper_bound, **corners, **look}
+
+
+def _name(trace: Figure, anchor: str) -> Iterator[Figure]:
+    """The line's name and level, at its end."""
+    if trace["y"]:
+        level = trace["y"][-1]
+        yield {
+            "x": trace["x"][-1],
+            "y": level,
+            "text": f"{trace['name']} <b>{clock(level)}</b>",
+            "font": {"color": trace["line"]["color"]},
+            "xanchor": "right",
+            "yanchor": anchor if level > 1 else "bottom",
+            "yshift": 3 if anchor == "bottom" else -3,
+            "showarrow": False,
+        }
 
 
 def _trace(steps: Steps, end: float, name: str, colour: str, symbol: str) -> Figure:

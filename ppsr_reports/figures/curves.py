@@ -61,7 +61,7 @@ def curves_figure(
         total = np.sum([curve.megawatts for curve in curves], axis=0)
         curves = [_Curve("All islands", "", total, ink(dark).text)]
     layout = {
-        "xaxis": clock_axis(end, most_ticks=4),
+        "xaxis": clock_axis(end, most_ticks=3),
         "yaxis": {
             "title": {"text": title, "standoff": 6},
             "rangemode": "tozero",

@@ -21,9 +21,12 @@ from ppsr_reports.figures.style import (
     tinted,
 )
 
-_ROW_PX = 17
-_FRAME_PX = 56
-_BAND = 0.84
+_ROW_PX = 16
+_AXIS_PX = 20
+_LEGEND_PX = 36
+_LEAST_ROWS = 7
+_MARGIN = 0.1
+_LOAD_LANE = 0.3
 _PHASES = ("Cranking", "Ramping", "Full output")
 
 
@@ -44,6 +47,7 @@ def gantt_figure(
     opened: Collection[str] | None = None,
     selected: str | None = None,
     all_loads: bool = False,
+    legend: bool = True,
     dark: bool = False,
 ) -> Figure:
     """With islands `opened`, only those are drawn. `selected` is a unit.
@@ -52,7 +56,8 @@ def gantt_figure(
     """
     rows = gantt_rows(case, plan, opened, selected, all_loads)
     colours, end = island_colours(case), last_period(case, plan)
-    marks = [mark for y, row in enumerate(rows) for mark in _marks(row, y)]
+    marks = [mark for row in rows for mark in _marks(row)]
+    bottom = rows[-1].top + rows[-1].height
     bars = [mark for mark in marks if mark.units[0].kind is not Kind.CRITICAL_LOAD]
     loads = [mark for mark in marks if mark.units[0].kind is Kind.CRITICAL_LOAD]
     traces = [
@@ -65,18 +70,18 @@ def gantt_figure(
         "barmode": "overlay",
         "xaxis": clock_axis(end, most_ticks=7) | {"side": "top"},
         "yaxis": {
-            "range": [len(rows) - 0.5, -0.5],
-            "tickvals": list(range(len(rows))),
+            "range": [max(bottom, _LEAST_ROWS if opened else 3), 0],
+            "tickvals": [row.middle for row in rows],
             "ticktext": [plain(row.label) for row in rows],
             "ticklabelstandoff": 6,
             "showgrid": False,
             "zeroline": False,
             "fixedrange": True,
         },
-        "showlegend": True,
+        "showlegend": legend,
         "legend": {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemclick": False},
         "shapes": [*_row_shading(rows, selected, dark), finish_line(plan, dark)],
-        "meta": {"height": len(rows) * _ROW_PX + _FRAME_PX},
+        "meta": {"height": round(bottom * _ROW_PX) + _AXIS_PX + legend * _LEGEND_PX},
     }
     return {"data": [*traces, *_legend_keys(dark)], "layout": base_layout(dark) | layout}
 
@@ -87,17 +92,18 @@ def phase_edges(unit: Unit, start: int) -> tuple[int, int, int]:
     return begins, begins + unit.cranking_periods, start + unit.full_output_age - 1
 
 
-def _marks(row: Row, y: int) -> Iterator[_Mark]:
+def _marks(row: Row) -> Iterator[_Mark]:
     groups = grouped(row.started)
     bars = [group for group in groups if group[0][0].kind is not Kind.CRITICAL_LOAD]
     loads = [group for group in groups if group[0][0].kind is Kind.CRITICAL_LOAD]
-    band = _BAND * (0.78 if bars and loads else 1)
-    lane = band / max(len(bars), 4 if row.folded else 1)
-    top = y - _BAND / 2 + (band - lane * len(bars)) / 2
+    band = row.height - 2 * _MARGIN - (_LOAD_LANE if bars and loads else 0)
+    lane = min(band / max(len(bars), 1), 0.35 if row.folded else 1)
+    top = row.top + _MARGIN + (band - lane * len(bars)) / 2
+    under_bars = row.top + row.height - _MARGIN - _LOAD_LANE / 3
     for number, (units, start) in enumerate(bars):
         yield _Mark(row, units, start, top + lane * (number + 0.5), lane * 0.84)
     for units, start in loads:
-        yield _Mark(row, units, start, y + _BAND * 0.42 if bars else y, 0)
+        yield _Mark(row, units, start, under_bars if bars else row.middle, 0)
 
 
 def _points(marks: list[_Mark]) -> dict[str, Any]:
@@ -119,8 +125,8 @@ def _backdrop(rows: list[Row], end: int) -> Figure:
         "type": "bar",
         "orientation": "h",
         "x": [end] * len(rows),
-        "y": list(range(len(rows))),
-        "width": 1,
+        "y": [row.middle for row in rows],
+        "width": [row.height for row in rows],
         "marker": {"color": "rgba(0,0,0,0)"},
         "customdata": [
             picks(row.island, None if row.folded else row.started[0][0]) for row in rows
@@ -173,14 +179,14 @@ def _window_traces(marks: list[_Mark], end: int, dark: bool) -> Iterator[Figure]
             (mark, unit, period)
             for mark in marks
             for unit in mark.units
-            if (period := getattr(unit, side)) is not None
+            if (period := getattr(unit, side)) is not None and period <= end
         ]
         if ends:
             yield {
                 "type": "scatter",
                 "name": f"{side.capitalize()} start",
                 "mode": "markers",
-                "x": [min(period, end) for _, _, period in ends],
+                "x": [period for _, _, period in ends],
                 "y": [mark.y for mark, _, _ in ends],
                 "hovertext": [f"{plain(u.label)}: {side} start {clock(at)}" for _, u, at in ends],
                 "hoverinfo": "text",
@@ -205,14 +211,14 @@ def _legend_keys(dark: bool) -> Iterator[Figure]:
 
 
 def _row_shading(rows: list[Row], selected: str | None, dark: bool) -> Iterator[dict[str, Any]]:
-    for y, row in enumerate(rows):
-        across = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
+    for above, row in zip([rows[0], *rows], rows, strict=False):
+        across = {"xref": "paper", "x0": 0, "x1": 1, "layer": "above"}
         if not row.folded and row.started[0][0].id == selected:
-            fill = {"fillcolor": tinted("#FAB005", 0.3), "line": {"color": ink(dark).text}}
-            yield {"type": "rect", "y0": y - 0.5, "y1": y + 0.5, **across, **fill}
-        elif y and row.island != rows[y - 1].island:
+            fill = {"name": "selected", "line": {"color": ink(dark).text, "width": 1.5}}
+            yield {"type": "rect", "y0": row.top, "y1": row.top + 1, **across, **fill}
+        elif row.island != above.island:
             line = {"color": ink(dark).rule, "width": 1}
-            yield {"type": "line", "y0": y - 0.5, "y1": y - 0.5, "line": line, **across}
+            yield {"type": "line", "y0": row.top, "y1": row.top, "line": line, **across}
 
 
 def _hover(mark: _Mark) -> str:
@@ -226,4 +232,6 @@ def _hover(mark: _Mark) -> str:
     lines = [f"<b>{plain(title)}</b>", f"{megawatts(size)}, starts at {clock(mark.start)}"]
     if not is_load:
         lines.append(f"Full output at {clock(phase_edges(unit, mark.start)[2])}")
+    if len(mark.units) == 1 and unit.latest:
+        lines.append(f"Must start by {clock(unit.latest)}")
     return "<br>".join(lines)

@@ -1,15 +1,19 @@
 """Which rows a start-up Gantt has, and which units lie on each."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from itertools import accumulate
 from typing import NamedTuple
 
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import counted
 from ppsr_core.plan.model import Island, Plan
+from ppsr_reports.figures.style import last_period
 
 _MOST_UNITS_ALL_OPEN = 16
 _MOST_LOADS_LISTED = 8
+_ROWS_IN_VIEW = 10
 
 
 class Row(NamedTuple):
@@ -19,6 +23,12 @@ class Row(NamedTuple):
     island: str
     started: tuple[tuple[Unit, int], ...]
     folded: bool = False
+    top: float = 0.0
+    height: float = 1.0
+
+    @property
+    def middle(self) -> float:
+        return self.top + self.height / 2
 
 
 def gantt_rows(
@@ -28,11 +38,17 @@ def gantt_rows(
     if not shown and len(case.active_units) <= _MOST_UNITS_ALL_OPEN:
         shown = list(plan.islands)
     if shown:
-        return [row for island in shown for row in _open(case, island, selected, all_loads)]
-    return [
+        end = last_period(case, plan)
+        rows = [row for each in shown for row in _open(case, each, selected, all_loads, end)]
+        return _stacked(rows, [1.0] * len(rows))
+    rows = [
         Row(f"Island {island.black_start}", island.black_start, _started(case, island), True)
         for island in plan.islands
     ]
+    # Room that is left over goes to the islands with the most bars.
+    bars = [len(grouped(row.started)) for row in rows]
+    spare = max(0, _ROWS_IN_VIEW - len(rows))
+    return _stacked(rows, [1 + spare * count / sum(bars) for count in bars])
 
 
 def grouped(started: Iterable[tuple[Unit, int]]) -> list[tuple[list[Unit], int]]:
@@ -47,6 +63,11 @@ def grouped(started: Iterable[tuple[Unit, int]]) -> list[tuple[list[Unit], int]]
     return [(units, starts[key]) for key, units in groups.items()]
 
 
+def _stacked(rows: list[Row], heights: list[float]) -> list[Row]:
+    places = zip(rows, accumulate(heights, initial=0.0), heights, strict=False)
+    return [row._replace(top=top, height=height) for row, top, height in places]
+
+
 def _started(case: Case, island: Island) -> tuple[tuple[Unit, int], ...]:
     others = ((case.unit_by_id[unit], start) for unit, start in island.starts.items())
     return (
@@ -55,9 +76,9 @@ def _started(case: Case, island: Island) -> tuple[tuple[Unit, int], ...]:
     )
 
 
-def _open(case: Case, island: Island, selected: str | None, all_loads: bool) -> list[Row]:
+def _open(case: Case, island: Island, selected: str | None, all_loads: bool, end: int) -> list[Row]:
     def foldable(unit: Unit) -> bool:
-        special = unit.id == selected or unit.earliest or unit.latest
+        special = unit.id == selected or unit.earliest or (unit.latest or math.inf) <= end
         return unit.kind is Kind.CRITICAL_LOAD and not special
 
     started = _started(case, island)

@@ -53,6 +53,7 @@ ppsr.GridControls = class {
       oninput: ({ inputType }) => (inputType && inputType !== "insertReplacementText" ? suggest() : this.exact(input.value)),
       onkeydown: ({ key }) => key === "Enter" && this.find(input.value),
     });
+    this.search = input;
     return [input, list];
   }
 
@@ -110,7 +111,7 @@ ppsr.GridControls = class {
       ["c", "Critical load"],
       ["e", "Empty bus"],
       ["tie", "Tie line"],
-      ...Object.entries({ ...ppsr.gridMarkWords, open: "Kept open" }).filter(([name]) => used(name)),
+      ...Object.entries({ ...this.grid.markWords, open: "Kept open" }).filter(([name]) => used(name)),
     ];
     const islands = model.islands.length <= ppsr.GridControls.MOST_ISLANDS ? model.islands : [];
     const contents = JSON.stringify([keys, islands, overview.coarse]);

@@ -1,6 +1,6 @@
 // One grid on the page: keeps its Cytoscape instance in step with its model. See grid/component.py.
 (() => {
-  const MARGIN_PX = 30;
+  const MARGIN_PX = 26;
   const READABLE_ZOOM = 0.7;
   const MOST_ZOOM = 6;
 
@@ -16,6 +16,10 @@
 
     get ready() {
       return Boolean(this.model.islands);
+    }
+
+    get markWords() {
+      return { ...ppsr.gridMarkWords, ...this.scene?.markWords };
     }
 
     draw(scene) {
@@ -138,6 +142,7 @@
       this.drawnBuses.clear();
       this.drawnLines.clear();
       this.size = undefined;
+      if (this.controls.search) this.controls.search.value = "";
     }
 
     centre({ x, y }, zoom) {
@@ -163,8 +168,10 @@
       if (!this.ready || !this.stage.clientWidth || !this.stage.clientHeight) return;
       const size = `${this.stage.clientWidth} ${this.stage.clientHeight}`;
       if (size !== this.size) {
-        const refit = this.fitted || !this.size;
-        this.size = size;
+        // A legend that gains a line also resizes the stage, and that must not move the view.
+        const frameSize = `${this.frame.clientWidth} ${this.frame.clientHeight}`;
+        const refit = !this.size || (this.fitted && frameSize !== this.frameSize);
+        Object.assign(this, { size, frameSize });
         this.cy.resize();
         if (refit) this.fit();
       }

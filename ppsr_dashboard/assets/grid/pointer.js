@@ -47,7 +47,7 @@ ppsr.GridPointer = class {
     const { model } = this.grid;
     const bus = model.busIndex.get(id);
     const island = model.islands[model.island[bus]];
-    const marks = Object.entries(ppsr.gridMarkWords).filter(([name]) => model.has(name, bus));
+    const marks = Object.entries(this.grid.markWords).filter(([name]) => model.has(name, bus));
     return [
       `Bus ${id}${model.names[bus] ? ` · ${model.names[bus]}` : ""}`,
       island ? `Island ${island.id}` : "In no island",

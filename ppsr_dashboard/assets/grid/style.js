@@ -47,10 +47,10 @@ ppsr.gridStyle = ({ islands, zoom, dark, scale }) => {
     "node.c": { shape: "triangle", ...sized(dot * 1.15) },
     "node.b": {
       shape: "star",
-      ...sized(Math.max(20, dot * 2.1)),
+      ...sized(Math.max(18, dot * 2)),
       ...ring(ink.text, 1.3),
       ...(islands.length <= 40 || room > 20 ? label : {}),
-      "font-size": px(13),
+      "font-size": px(room > 36 ? 13 : 11.5),
       "font-weight": 700,
       "text-outline-width": px(2.4),
       "z-index": 9,
