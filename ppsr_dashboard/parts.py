@@ -2,7 +2,15 @@
 
 from types import ModuleType
 
-from ppsr_dashboard import compare_view, export_menu, plan_view, playback, present_view, train_view
+from ppsr_dashboard import (
+    compare_view,
+    export_menu,
+    paper_view,
+    plan_view,
+    playback,
+    present_view,
+    train_view,
+)
 
 # Tabs, in order: the name in the address, the label, and the part.
 VIEWS: list[tuple[str, str, ModuleType]] = [
@@ -10,6 +18,7 @@ VIEWS: list[tuple[str, str, ModuleType]] = [
     ("compare", "Compare", compare_view),
     ("train", "Train", train_view),
     ("present", "Present", present_view),
+    ("methods", "Methods", paper_view),
 ]
 # In the header, left and right of Save.
 OPEN: list[ModuleType] = []

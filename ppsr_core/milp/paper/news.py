@@ -1,6 +1,7 @@
 """What a job is told, and what it sends back while it runs."""
 
 from dataclasses import dataclass
+from enum import Enum
 
 from ppsr_core.plan.model import Plan
 
@@ -42,3 +43,13 @@ class Remark:
 
 
 News = Found | Bound | SolverUsed | Remark
+
+
+class Fate(Enum):
+    """What comes of scheduling a given split."""
+
+    PLAN = "has a plan"
+    TOO_LATE = "too late"
+    STARVED = "a unit can never start"
+    BREAKS_RULE = "breaks a limit or a pin"
+    UNDECIDED = "not judged in time"

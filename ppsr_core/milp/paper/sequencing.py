@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
-from ppsr_core.milp.paper.news import Found
+from ppsr_core.milp.paper.news import Fate, Found
 from ppsr_core.milp.paper.session import Session, job
 from ppsr_core.milp.paper.splits import island_units
 from ppsr_core.milp.paper.starts import read_starts, start_model, start_once
@@ -54,7 +54,7 @@ def evaluate_split(
     session: Session, case: Case, split: Mapping[str, str], horizon: int
 ) -> Plan | None:
     """The split with each island at its best, or None as soon as one island proves infeasible."""
-    if not _is_complete_and_balanced(case, split) or has_lasting_shortage(case, split):
+    if plain_failure(case, split):
         return None
     starts: dict[str, int] = {}
     for island, black_starts in case.black_starts.items():
@@ -65,11 +65,15 @@ def evaluate_split(
     return assemble_plan(case, split, starts)
 
 
-def has_lasting_shortage(case: Case, split: Mapping[str, str]) -> bool:
-    return any(
+def plain_failure(case: Case, split: Mapping[str, str]) -> Fate | None:
+    """What rules the split out without a solve, if anything does."""
+    if not _is_complete_and_balanced(case, split):
+        return Fate.BREAKS_RULE
+    starved = any(
         lasting_shortage([*black_starts, *island_units(case, split, island)])
         for island, black_starts in case.black_starts.items()
     )
+    return Fate.STARVED if starved else None
 
 
 def sequenced(session: Session, case: Case, plan: Plan) -> Plan:

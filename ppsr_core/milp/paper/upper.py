@@ -6,9 +6,9 @@ from contextlib import suppress
 from typing import Any
 
 from ppsr_core.case.model import Case
-from ppsr_core.milp.paper.news import Found
+from ppsr_core.milp.paper.news import Fate, Found
 from ppsr_core.milp.paper.sectionalizing import flow_model, read_plan, start_from, tree_model
-from ppsr_core.milp.paper.sequencing import evaluate_split, has_lasting_shortage, sequenced
+from ppsr_core.milp.paper.sequencing import evaluate_split, plain_failure, sequenced
 from ppsr_core.milp.paper.session import Session, UndecidedError, job
 from ppsr_core.milp.paper.splits import (
     merged_islands,
@@ -53,13 +53,11 @@ def random_run(session: Session, case: Case, horizon: int, search_seconds: float
 
 
 @job
-def time_of_random_split(session: Session, case: Case, horizon: int) -> tuple[int | None, bool]:
-    """The split's best time if within the horizon, and whether no horizon would do."""
+def judge_random_split(session: Session, case: Case, horizon: int) -> tuple[Fate, int | None]:
     split = random_split(case, random.Random(session.budget.seed))
     if plan := evaluate_split(session, case, split, horizon):
-        return plan.restoration_time, False
-    complete = all(unit.bus in split for unit in case.units_to_start)
-    return None, complete and has_lasting_shortage(case, split)
+        return Fate.PLAN, plan.restoration_time
+    return plain_failure(case, split) or Fate.TOO_LATE, None
 
 
 def local_search(session: Session, case: Case, plan: Plan) -> Plan:

@@ -25,24 +25,26 @@ _MOST_NAMED = 3
 def smallest_clash(case: Case, trials: Trials) -> list[Condition]:
     """The case must have no plan, and have one once all its conditions are lifted."""
     conditions = conditions_of(case)
+    with trials.share(0.6):
+        if clash := _grown_clash(case, conditions, trials):
+            return clash
+    return trials.fewest(conditions, lambda kept: trials.ask(keeping_only(case, kept)).refuted)
 
-    def refuted(kept: list[Condition]) -> bool:
-        return trials.ask(keeping_only(case, kept)).refuted
 
-    clash = trials.fewest(conditions, refuted)
-    # Every clash holds a condition that any given plan breaks. So growing sets by those,
-    # breadth first, meets a smaller clash if there is one.
+def _grown_clash(case: Case, conditions: list[Condition], trials: Trials) -> list[Condition]:
+    """Grow sets of conditions breadth first, so that the first to have no plan is a smallest.
+
+    Every clash holds a condition that any given plan breaks, so a set grows only by those.
+    """
     sets: list[frozenset[Condition]] = [frozenset()]
     for kept in islice(sets, _MOST_SETS_TRIED):
-        if trials.over:
-            break
         trial = trials.ask(keeping_only(case, kept))
         if trial.refuted:
             return [condition for condition in conditions if condition in kept]
-        if trial.plan and len(kept) + 1 < len(clash):
+        if trial.plan and not trials.over:
             grown = (kept | {each} for each in conditions if each.strain(case, trial.plan))
             sets += [larger for larger in grown if larger not in sets[:_MOST_SETS_TRIED]]
-    return clash
+    return []
 
 
 def clash_words(clash: Sequence[Condition]) -> list[str]:

@@ -43,6 +43,7 @@ def explained(
     began = time.monotonic()
     seconds = max(_SECONDS, _SHARE_OF_TIME_LIMIT * options.time_limit)
     trials = Trials(
+        case,
         options,
         stop or threading.Event(),
         seconds=min(seconds, options.time_limit - result.seconds),

@@ -17,6 +17,8 @@ from ppsr_core.plan.verify import verify
 Item = TypeVar("Item")
 
 _ANY_PLAN = Shortcuts(tidy=False, any_plan=True)
+# The share of a trial's time that a hasty one gets.
+_HASTE = 0.1
 
 
 class Trial(NamedTuple):
@@ -27,8 +29,15 @@ class Trial(NamedTuple):
 
 
 class Trials:
+    """`refuted` is the case already proven to have no plan."""
+
     def __init__(
-        self, options: Options, stop: threading.Event, seconds: float, seconds_each: float
+        self,
+        refuted: Case,
+        options: Options,
+        stop: threading.Event,
+        seconds: float,
+        seconds_each: float,
     ) -> None:
         self._deadline = time.monotonic() + seconds
         # The user's own choice of Gurobi may refuse a model that the first solve never built.
@@ -37,7 +46,8 @@ class Trials:
         self._stop = stop
         self._seconds_each = seconds_each
         self._plans = [options.previous] if options.previous else []
-        self._planless: list[tuple[Case, Trial]] = []
+        self._refuted = [refuted]
+        self._undecided: list[tuple[Case, float]] = []
 
     @property
     def over(self) -> bool:
@@ -53,25 +63,23 @@ class Trials:
         finally:
             self._deadline = deadline
 
-    def ask(self, case: Case) -> Trial:
-        """Earlier plans answer first, even once the time is up."""
+    def ask(self, case: Case, *, hastily: bool = False) -> Trial:
+        """Earlier answers come first, even once the time is up."""
+        if case in self._refuted:
+            return Trial(refuted=True)
         for plan in reversed(self._plans):
             if not self._stop.is_set() and not verify(case, plan):
                 return Trial(plan)
-        for asked, trial in self._planless:
-            if asked == case:
-                return trial
-        seconds = min(self._seconds_each, self._deadline - time.monotonic())
-        if seconds <= 0 or self._stop.is_set():
+        seconds = self._seconds_each * (_HASTE if hastily else 1)
+        if any(case == asked and seconds <= given for asked, given in self._undecided):
             return Trial()
-        previous = self._plans[-1] if self._plans else None
-        options = replace(self._options, time_limit=seconds, previous=previous)
-        result = run_method(case, options, stop=self._stop, shortcuts=_ANY_PLAN)
-        trial = Trial(result.plan, result.status is Status.INFEASIBLE)
+        trial = self._solve(case, seconds)
         if trial.plan:
             self._plans.append(trial.plan)
-        else:
-            self._planless.append((case, trial))
+        elif trial.refuted:
+            self._refuted.append(case)
+        elif not self.over:
+            self._undecided.append((case, seconds))
         return trial
 
     def fewest(self, items: Sequence[Item], suffice: Callable[[list[Item]], object]) -> list[Item]:
@@ -98,15 +106,30 @@ class Trials:
     ) -> tuple[int, bool]:
         """The least step up to `works` whose case has a plan, and whether the one below has none.
 
-        Step 0 must be known to fail. `used` tells how many steps a plan really takes up.
+        Step 0 must be known to fail. `used` tells how many steps a plan really takes up. Plans
+        come fast and proofs slowly, so only the last step down gets the time for a proof.
         """
-        fails, proven = 0, True
-        while works - fails > 1 and not self.over:
-            # The answer tends to lie near, so the first strides are short.
-            step = min((fails + works) // 2, 4 * fails + 2)
-            trial = self.ask(case_at(step))
+        refuted = failed = 0
+        while works - refuted > 1 and not self.over:
+            is_last = works - failed <= 1
+            step = works - 1 if is_last else (failed + works) // 2
+            trial = self.ask(case_at(step), hastily=not is_last)
             if trial.plan:
                 works = min(step, used(trial.plan)) if used else step
+                failed = failed if failed < works else refuted
+            elif trial.refuted:
+                refuted = failed = step
+            elif is_last:
+                break
             else:
-                fails, proven = step, trial.refuted
-        return works, proven and works - fails == 1
+                failed = step
+        return works, works - refuted == 1
+
+    def _solve(self, case: Case, seconds: float) -> Trial:
+        seconds = min(seconds, self._deadline - time.monotonic())
+        if seconds <= 0 or self._stop.is_set():
+            return Trial()
+        previous = self._plans[-1] if self._plans else None
+        options = replace(self._options, time_limit=seconds, previous=previous)
+        result = run_method(case, options, stop=self._stop, shortcuts=_ANY_PLAN)
+        return Trial(result.plan, result.status is Status.INFEASIBLE)
