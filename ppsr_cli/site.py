@@ -1,5 +1,6 @@
 """`ppsr site`."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 import typer
@@ -11,12 +12,13 @@ from ppsr_core.methods.options import Options
 from ppsr_core.studies.model import Study
 from ppsr_core.studies.scenarios import switched
 from ppsr_core.studies.sweeps import questions
-from ppsr_core.studies.sweeps.model import DEFAULT_TIME_LIMIT
+from ppsr_core.studies.sweeps.model import DEFAULT_TIME_LIMIT, Sweep
 from ppsr_core.studies.sweeps.ranking import ranked
 from ppsr_core.studies.sweeps.typed import bus_list, megawatt_list, new_unit
 
 _BUSES = "The candidates; every bus in service, if not given."
 _SIZES = "Then give the restoration time for each of these sizes, at the best site."
+_LIMITS = "Then give it for each of these balance limits, with the unit at the best site."
 
 
 @takes_study
@@ -31,6 +33,7 @@ def site(
         float, typer.Option(metavar="MIN", help="Minutes from then to full output.")
     ] = 0,
     sizes: Annotated[str | None, typer.Option(metavar="MW,MW", help=_SIZES)] = None,
+    balance_limits: Annotated[str | None, typer.Option(metavar="MW,MW", help=_LIMITS)] = None,
     time_limit: flags.TimeLimit = DEFAULT_TIME_LIMIT,
     seed: flags.Seed = Options.seed,
     solver: flags.SolverChoice = Options.solver,
@@ -44,18 +47,22 @@ def site(
     study = study if scenario is None else switched(study, scenario)
     case, unit = study.case_of(), new_unit(capacity, cranking_time, ramping_time)
     question = questions.sites(case, unit, bus_list(buses or "", case))
-    figures = megawatt_list(sizes or "", "sizes")
-    # Bad sizes are refused now, not after minutes of siting.
-    questions.size_curve(case, unit, question.rows[0].subject, figures)
-    sweeper = Sweeper(
-        study,
-        Options(
-            time_limit=time_limit, seed=seed, solver=solver, workers=workers, scheduler=scheduler
-        ),
-        out,
+
+    def curves_at(bus: str) -> Iterator[Sweep]:
+        if sizes is not None:
+            yield questions.size_curve(case, unit, bus, megawatt_list(sizes, "sizes"))
+        if balance_limits is not None:
+            limits = megawatt_list(balance_limits, "limit_mw")
+            yield questions.balance_curve(case, limits, (unit, bus))
+
+    # Bad figures are refused now, not after minutes of siting.
+    list(curves_at(question.rows[0].subject))
+    options = Options(
+        time_limit=time_limit, seed=seed, solver=solver, workers=workers, scheduler=scheduler
     )
+    sweeper = Sweeper(study, options, out)
     found = [sweeper.run(question)]
-    if sizes is not None and not sweeper.stopped:
-        best = ranked(found[0])[0].row.subject
-        found.append(sweeper.run(questions.size_curve(case, unit, best, figures)))
+    for curve in curves_at(ranked(found[0])[0].row.subject):
+        if not sweeper.stopped:
+            found.append(sweeper.run(curve))
     sweeper.finish(found, as_json)

@@ -1,5 +1,6 @@
 """What `ppsr sweep` and `ppsr site` share: progress, saving as it goes, and the output."""
 
+import contextlib
 import json
 import sys
 import time
@@ -11,13 +12,15 @@ from typing import Annotated, Any
 import typer
 
 from ppsr_cli.interrupt import stoppable
+from ppsr_cli.outputs import check_study_target
+from ppsr_core.case.errors import InputError
 from ppsr_core.files.study import save_study
 from ppsr_core.methods.options import Options
 from ppsr_core.studies.model import Study
 from ppsr_core.studies.sweeps import wording
 from ppsr_core.studies.sweeps.model import Sweep, Topic
 from ppsr_core.studies.sweeps.ranking import Ranked, ranked
-from ppsr_core.studies.sweeps.resuming import begun
+from ppsr_core.studies.sweeps.resuming import begun, stored
 from ppsr_core.studies.sweeps.run import run_sweep
 
 Out = Annotated[
@@ -29,6 +32,7 @@ _NO_PLAN = 1
 _TELL_SECONDS = 1.0
 _SAVE_SECONDS = 5.0
 _SUBJECT_KEYS = {Topic.SITE: "bus", Topic.SIZE: "capacity_mw", Topic.BALANCE: "limit_mw"}
+_CURVE_KEYS = {Topic.SIZE: "sizes", Topic.BALANCE: "balance_limits"}
 
 
 @dataclass
@@ -42,13 +46,21 @@ class Sweeper:
     _told_at: float = field(default_factory=time.monotonic)
     _saved_at: float = field(default_factory=time.monotonic)
 
+    def __post_init__(self) -> None:
+        if self.out:
+            check_study_target(self.out)
+
     def run(self, question: Sweep) -> Sweep:
         sweep = begun(self.study, question, self.options.time_limit)
         print(f"{sweep.title}: {wording.progress_line(sweep, None)}", file=sys.stderr)
-        sweep = stoppable(
-            lambda stop: run_sweep(self.study.case, sweep, self.options, self._hear, stop)
-        )
-        self.study = self.study.with_sweep(sweep)
+        try:
+            sweep = stoppable(
+                lambda stop: run_sweep(self.study.case, sweep, self.options, self._hear, stop)
+            )
+        except InputError:
+            self._save()
+            raise
+        self.study = stored(self.study, sweep)
         self.stopped = sweep.waiting > 0
         return sweep
 
@@ -69,12 +81,14 @@ class Sweeper:
             print(wording.progress_line(sweep, seconds_left), file=sys.stderr)
             self._told_at = time.monotonic()
         if time.monotonic() > self._saved_at + _SAVE_SECONDS:
-            self._save()
+            # A full disk must not end the run. The last save tells of it, after the results.
+            with contextlib.suppress(InputError):
+                self._save()
 
     def _save(self) -> None:
+        self._saved_at = time.monotonic()
         if self.out:
             save_study(self.study, self.out)
-        self._saved_at = time.monotonic()
 
 
 def _as_text(sweep: Sweep) -> str:
@@ -94,7 +108,7 @@ def _as_json(sweeps: Sequence[Sweep]) -> str:
         "lower_bound": first.base.lower_bound,
     }
     found = {"base": base, "summary": wording.summary(first), "scenarios": _rows(first)}
-    return json.dumps(found | {"sizes": _rows(curve) for curve in curves})
+    return json.dumps(found | {_CURVE_KEYS[curve.topic]: _rows(curve) for curve in curves})
 
 
 def _rows(sweep: Sweep) -> list[dict[str, Any]]:
@@ -103,7 +117,7 @@ def _rows(sweep: Sweep) -> list[dict[str, Any]]:
 
 def _row(topic: Topic, entry: Ranked) -> dict[str, Any]:
     row = entry.row
-    found = {
+    found: dict[str, Any] = {
         _SUBJECT_KEYS.get(topic, "lost"): float(row.subject) if topic.is_curve else row.subject,
         "status": row.status.value,
         "restoration_time": row.restoration_time,

@@ -9,6 +9,7 @@ from ppsr_dashboard import (
     plan_view,
     playback,
     present_view,
+    studies_view,
     train_view,
 )
 
@@ -16,6 +17,7 @@ from ppsr_dashboard import (
 VIEWS: list[tuple[str, str, ModuleType]] = [
     ("plan", "Plan", plan_view),
     ("compare", "Compare", compare_view),
+    ("studies", "Studies", studies_view),
     ("train", "Train", train_view),
     ("present", "Present", present_view),
     ("methods", "Methods", paper_view),

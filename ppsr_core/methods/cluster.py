@@ -12,6 +12,7 @@ from typing import Any
 from ppsr_core.case.errors import InputError, Problem
 
 CONNECT_SECONDS = 10.0
+WORKER_SECONDS = 20.0
 # How long stopped tasks get to hand in what they have. One with no worker never would.
 _GRACE_SECONDS = 2.0
 _POLL_SECONDS = 0.2
@@ -33,7 +34,7 @@ class Cluster:
         except (OSError, ValueError, RuntimeError) as error:
             raise _problem(f"No Dask scheduler answers at {address}: {error}") from None
         try:
-            self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+            self._client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError:
             self._client.close()
             cure = f"Start one with: dask worker {address}"

@@ -8,7 +8,7 @@ from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
-from ppsr_core.plan.result import BoundRaised, Event, Result, Status
+from ppsr_core.plan.result import BoundRaised, Event, PlanFound, Result, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.studies.sweeps.bounds import is_settled, with_bound, with_plan, without_any_plan
 from ppsr_core.studies.sweeps.losses import screened
@@ -50,25 +50,34 @@ def answer(setting: Setting, question: Question, stop: threading.Event) -> Row:
 
 
 def _solved(setting: Setting, question: Question, stop: threading.Event) -> Row:
+    row = question.row
+
+    def state() -> State:
+        if is_settled(row) or row.keeps_up_with(setting.base):
+            return State.SOLVED
+        return State.SKIPPED if question.cannot_win(row.lower_bound) else State.WAITING
+
     def on_event(event: Event) -> None:
-        if isinstance(event, BoundRaised) and question.cannot_win(event.lower_bound):
+        nonlocal row
+        if isinstance(event, BoundRaised):
+            row = with_bound(row, event.lower_bound, event.reason)
+        elif isinstance(event, PlanFound):
+            row = with_plan(row, event.plan)
+        if state() is not State.WAITING:
             stop.set()
 
-    row = question.row
-    if question.cannot_win(row.lower_bound):
-        return replace(row, state=State.SKIPPED)
+    if state() is not State.WAITING:
+        return replace(row, state=state())
     case = apply_edits(setting.case, row.edits)
     options = replace(setting.options, previous=row.plan or setting.base.plan)
     shortcuts = Shortcuts(lower_bound=row.lower_bound, bound_reason=row.reason, tidy=False)
     result = run_method(case, options, on_event, stop, shortcuts)
-    row = with_bound(with_plan(row, result.plan), result.lower_bound, result.reason)
     if result.status is Status.INFEASIBLE:
         row = without_any_plan(row, result.reason)
-    if setting.topic is Topic.SITE:
+    if setting.topic is Topic.SITE and row.spare_mw is None:
         row = _with_spare_mw(row, case)
-    if question.cannot_win(row.lower_bound) and not is_settled(row):
-        return replace(row, state=State.SKIPPED)
-    return row if result.stopped and not is_settled(row) else replace(row, state=State.SOLVED)
+    out_of_time = state() is State.WAITING and not result.stopped
+    return replace(row, state=State.SOLVED if out_of_time else state())
 
 
 def _with_spare_mw(row: Row, case: Case) -> Row:

@@ -1,5 +1,6 @@
 """Add a plan or a proof to what a row already knows."""
 
+import math
 from dataclasses import replace
 
 from ppsr_core.methods.progress import ContradictionError
@@ -14,6 +15,24 @@ def with_plan(row: Row, plan: Plan | None) -> Row:
     if plan is None or (known is not None and plan.restoration_time >= known):
         return row
     return _checked(replace(row, restoration_time=plan.restoration_time, plan=plan, spare_mw=None))
+
+
+def is_improved_by(row: Row, other: Row) -> bool:
+    """Whether the other's plan is faster, or as fast with more to spare."""
+
+    def merit(each: Row) -> tuple[float, float]:
+        time, spare = each.restoration_time, each.spare_mw
+        return math.inf if time is None else time, math.inf if spare is None else -spare
+
+    return merit(other) < merit(row)
+
+
+def with_plan_of(row: Row, other: Row) -> Row:
+    """The other's plan, which must be valid for the row's own case, if it is the better."""
+    if not is_improved_by(row, other):
+        return row
+    time = other.restoration_time
+    return _checked(replace(row, restoration_time=time, plan=other.plan, spare_mw=other.spare_mw))
 
 
 def with_bound(row: Row, lower_bound: int, reason: str) -> Row:

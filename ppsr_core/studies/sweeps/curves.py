@@ -24,6 +24,9 @@ def ends_first(count: int) -> Iterator[int]:
 
 def with_base(row: Row, case: Case, base: Result) -> Row:
     """A balance limit no looser than the base's own can only narrow the choice of plans."""
+    if len(row.edits) > 1:
+        # The row adds a unit as well, so the base says nothing of it.
+        return row
     row = _with_valid_plan(row, case, base.plan)
     if case.balance_limit_mw is not None and float(row.subject) > case.balance_limit_mw:
         return row
@@ -43,7 +46,9 @@ def shared_along(rows: Sequence[Row], case: Case) -> list[Row]:
         else:
             reason = f"No plan is faster even at {larger.label}."
             found[index] = with_bound(row, larger.lower_bound, reason)
-    return [replace(row, state=State.SOLVED) if is_settled(row) else row for row in found]
+    return [
+        replace(row, state=State.SOLVED, error=None) if is_settled(row) else row for row in found
+    ]
 
 
 def _with_valid_plan(row: Row, case: Case, plan: Plan | None) -> Row:

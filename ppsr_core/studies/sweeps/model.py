@@ -68,6 +68,11 @@ class Row:
         unsettled = self.status in (Status.FEASIBLE, Status.UNKNOWN)
         return unsettled and self.state in (State.SOLVED, State.STANDS)
 
+    def keeps_up_with(self, base: Result) -> bool:
+        """Its plan is as fast as the base's, and any faster one would serve the base too."""
+        own, best = self.restoration_time, base.restoration_time
+        return self.narrows and own is not None and best is not None and own <= best
+
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
@@ -99,9 +104,7 @@ class Sweep:
         return sum(row.is_open or row.state is State.FAILED for row in self.rows)
 
     def matches_base(self, row: Row) -> bool:
-        """The row's plan is as fast as the base's, and any faster one would serve the base too."""
-        time = self.base.restoration_time if self.base else None
-        return row.narrows and time is not None and row.restoration_time == time
+        return self.base is not None and row.keeps_up_with(self.base)
 
     def base_case(self, study_case: Case) -> Case:
         return apply_edits(study_case, self.edits)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ppsr_core.case.checks import MOST_MW, MOST_PERIODS
 from ppsr_core.case.clock import clock
-from ppsr_core.case.edits import AddUnit, SetBalanceLimit, SetInService
+from ppsr_core.case.edits import AddUnit, Edit, SetBalanceLimit, SetInService
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.ids import free_unit_id
 from ppsr_core.case.model import Case, Kind, Unit
@@ -69,12 +69,15 @@ def line_losses(case: Case) -> Sweep:
         for line in case.lines
         if line.in_service and line.source in case.neighbours and line.target in case.neighbours
     )
-    return Sweep(topic=Topic.LINE, title="Losing a line", rows=tuple(rows))
+    sweep = Sweep(topic=Topic.LINE, title="Losing a line", rows=tuple(rows))
+    if not sweep.rows:
+        raise InputError("This grid has no line in service to lose.")
+    return sweep
 
 
 def sites(case: Case, unit: NewUnit, buses: Sequence[str] | None = None) -> Sweep:
     """Every bus in service is a candidate, unless some are named."""
-    candidates = _live_buses(case, buses or list(case.neighbours))
+    candidates = _live_buses(case, buses or list(case.neighbours), "buses")
     # Well-connected buses tend to win, and an early winner lets more of the rest be skipped.
     candidates.sort(key=lambda bus: -len(case.neighbours[bus]))
     rows = (Row(subject=b, label=f"bus {b}", edits=(unit.at(case, b),)) for b in candidates)
@@ -96,24 +99,36 @@ def size_curve(case: Case, unit: NewUnit, bus: str, sizes: Iterable[float] = ())
     return Sweep(topic=Topic.SIZE, title=title, rows=tuple(rows))
 
 
-def balance_curve(case: Case, limits: Iterable[float] = ()) -> Sweep:
-    """The limit for all islands varies. An island with a limit of its own keeps that."""
+def balance_curve(
+    case: Case, limits: Iterable[float] = (), site: tuple[NewUnit, str] | None = None
+) -> Sweep:
+    """The limit for all islands varies. An island with a limit of its own keeps that.
+
+    With a `site`, that unit stands at that bus throughout.
+    """
     figures = sorted(set(limits) or _usual_limits(case))
     if wrong := [f"{limit:g}" for limit in figures if not 0 <= limit < math.inf]:
         message = f"A balance limit must be 0 MW or more, not {listed(wrong)}."
         raise InputError(Problem(message, "limit_mw"))
-    rows = (_figure_row(limit, SetBalanceLimit(limit)) for limit in figures)
-    return Sweep(topic=Topic.BALANCE, title="Balance limit", rows=tuple(rows))
+    title, added = "Balance limit", []
+    if site:
+        unit, bus = site
+        _live_buses(case, [bus])
+        added.append(unit.at(case, bus))
+        size = megawatts(unit.capacity_mw)
+        title += f", with a new {size} black-start unit at bus {bus}{unit.timing}"
+    rows = (_figure_row(limit, *added, SetBalanceLimit(limit)) for limit in figures)
+    return Sweep(topic=Topic.BALANCE, title=title, rows=tuple(rows))
 
 
-def _figure_row(mw: float, edit: AddUnit | SetBalanceLimit) -> Row:
-    return Row(subject=f"{mw:.12g}", label=f"{mw:,.12g} MW", edits=(edit,))
+def _figure_row(mw: float, *edits: Edit) -> Row:
+    return Row(subject=f"{mw:.12g}", label=f"{mw:,.12g} MW", edits=edits)
 
 
-def _live_buses(case: Case, buses: Iterable[str]) -> list[str]:
+def _live_buses(case: Case, buses: Iterable[str], field: str = "bus") -> list[str]:
     found = list(dict.fromkeys(buses))
     if missing := [bus for bus in found if bus not in case.neighbours]:
-        raise InputError(Problem(f"No bus in service has the id {listed(missing)}.", "bus"))
+        raise InputError(Problem(f"No bus in service has the id {listed(missing)}.", field))
     return found
 
 

@@ -12,8 +12,8 @@ from ppsr_core.studies.sweeps.model import Row, State, Sweep, Topic
 class Ranked:
     """A row's place is 1 plus the number of rows with a time strictly ahead of its own.
 
-    Where bounds overlap, that is only known to lie from `first` to `last`. Rows of a curve, and
-    rows with no answer, have no place.
+    Where bounds overlap, or rows are still unanswered, that is only known to lie from `first` to
+    `last`. Rows of a curve, and rows with no answer, have no place.
     """
 
     row: Row
@@ -53,12 +53,13 @@ def ranked(sweep: Sweep) -> list[Ranked]:
     if sweep.topic.is_curve:
         return [Ranked(row) for row in sweep.rows]
     rows = sorted(filter(is_answered, sweep.rows), key=lambda row: _order(sweep.topic, row))
-    scores = [_score(sweep.topic, row) for row in rows]
+    scores = [_score(sweep.topic, row) for row in sweep.rows]
     bests, worsts = sorted(best for best, _ in scores), sorted(worst for _, worst in scores)
     placed = [
         # A row with open bounds would otherwise count itself among those that may be ahead.
         Ranked(row, 1 + bisect_left(worsts, best), 1 + bisect_left(bests, worst) - (best < worst))
-        for row, (best, worst) in zip(rows, scores, strict=True)
+        for row in rows
+        for best, worst in [_score(sweep.topic, row)]
     ]
     others = (row for row in sweep.rows if not is_answered(row))
     return [*placed, *map(Ranked, sorted(others, key=lambda row: row.state is State.WAITING))]

@@ -22,6 +22,14 @@ def begun(study: Study, question: Sweep, time_limit: float) -> Sweep:
     return resumed(saved, time_limit) if saved else new
 
 
+def stored(study: Study, sweep: Sweep) -> Study:
+    """The study with the sweep. A scenario that was never solved takes the sweep's base."""
+    for scenario in study.scenarios:
+        if scenario.edits == sweep.edits and scenario.result is None:
+            study = study.with_scenario(replace(scenario, result=sweep.base))
+    return study.with_sweep(sweep)
+
+
 def resumed(sweep: Sweep, time_limit: float) -> Sweep:
     """Failed rows wait again. So do those whose bounds are apart, if there is more time now."""
     longer = time_limit > sweep.time_limit

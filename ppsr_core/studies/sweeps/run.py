@@ -1,8 +1,7 @@
 """Solve a sweep's waiting rows side by side, and report each as it ends."""
 
 import threading
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -10,20 +9,17 @@ from functools import partial
 from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
-from ppsr_core.methods.parallel import Outcome, run_tasks
+from ppsr_core.methods.parallel import run_tasks
 from ppsr_core.plan.result import Result
-from ppsr_core.studies.sweeps import curves, losses
-from ppsr_core.studies.sweeps.answer import Question, Setting, answer
-from ppsr_core.studies.sweeps.model import Row, State, Sweep, Topic
-from ppsr_core.studies.sweeps.ranking import ranked
+from ppsr_core.studies.sweeps.answer import Setting, answer
+from ppsr_core.studies.sweeps.model import Sweep
+from ppsr_core.studies.sweeps.tally import Tally
 
 # Hears of the sweep as it stands, and of the seconds left once they can be estimated.
 OnUpdate = Callable[[Sweep, float | None], None]
 
 # Every row is measured against the base, so its bounds are worth more time.
 _BASE_TIME_FACTOR = 3
-# A plan of a large grid takes tens of kilobytes, and a sweep may have thousands of rows.
-_MOST_PLANS = 20
 
 
 def run_sweep(
@@ -48,8 +44,10 @@ def run_sweep(
         on_update(sweep := replace(sweep, base=base), None)
     if stop.is_set() or not sweep.waiting:
         return sweep
-    setting = Setting(sweep.topic, case, base, replace(options, workers=1, scheduler=None))
-    tally = _Tally(sweep, setting)
+    # With more cores than rows, each row takes several.
+    share = 1 if options.scheduler else max(1, options.cores // sweep.waiting)
+    setting = Setting(sweep.topic, case, base, replace(options, workers=share, scheduler=None))
+    tally = Tally(sweep, setting)
     on_update(tally.sweep, None)
     outcomes = run_tasks(
         partial(answer, setting),
@@ -62,7 +60,7 @@ def run_sweep(
         for outcome in outcomes:
             # A cluster drops the tasks that a stop finds without a worker. They did not fail.
             if outcome.error is None or not stop.is_set():
-                tally.record(outcome)
+                tally.record(outcome, stop.is_set)
                 on_update(tally.sweep, tally.seconds_left)
     return tally.sweep
 
@@ -75,61 +73,3 @@ def _solve_base(
         return run_method(case, options, stop=stop)
     shortcuts = Shortcuts(lower_bound=known.lower_bound, bound_reason=known.reason)
     return run_method(case, replace(options, previous=known.plan), None, stop, shortcuts)
-
-
-class _Tally:
-    """The rows so far. Only the thread that runs the sweep touches it."""
-
-    def __init__(self, sweep: Sweep, setting: Setting) -> None:
-        self._sweep, self._setting = sweep, setting
-        self._rows = _without_solving(list(sweep.rows), setting)
-        self._began, self._ended = time.perf_counter(), 0
-
-    @property
-    def sweep(self) -> Sweep:
-        return replace(self._sweep, rows=tuple(self._rows))
-
-    @property
-    def seconds_left(self) -> float:
-        return (time.perf_counter() - self._began) / self._ended * self.sweep.waiting
-
-    def questions(self) -> Iterator[Question]:
-        """Each is put only when a core is free, and so gains from every answer before it."""
-        topic, count = self._setting.topic, len(self._rows)
-        for index in curves.ends_first(count) if topic.is_curve else range(count):
-            if self._rows[index].state is State.WAITING:
-                rival = self._best_time() if topic is Topic.SITE else None
-                yield Question(index, self._rows[index], rival)
-
-    def record(self, outcome: Outcome[Question, Row]) -> None:
-        index = outcome.item.index
-        self._ended += 1
-        if outcome.value is None:
-            self._rows[index] = replace(self._rows[index], state=State.FAILED, error=outcome.error)
-        else:
-            self._rows[index] = outcome.value
-        if self._setting.topic.is_curve:
-            self._rows = _without_solving(self._rows, self._setting)
-        elif sum(row.plan is not None for row in self._rows) > _MOST_PLANS:
-            last = [entry.row for entry in ranked(self.sweep) if entry.row.plan][-1]
-            self._rows = [replace(row, plan=None) if row is last else row for row in self._rows]
-
-    def _best_time(self) -> int | None:
-        times = (row.restoration_time for row in self._rows)
-        return min((time for time in times if time is not None), default=None)
-
-
-def _without_solving(rows: list[Row], setting: Setting) -> list[Row]:
-    """Fill in what follows at once from the base and from other rows."""
-    case, base = setting.case, setting.base
-    if setting.topic is Topic.LINE and base.plan:
-        spare = losses.spare_lines(case, base.plan)
-        return [
-            losses.standing(row, base)
-            if row.state is State.WAITING and row.subject in spare
-            else row
-            for row in rows
-        ]
-    if setting.topic is Topic.BALANCE:
-        rows = [curves.with_base(row, case, base) for row in rows]
-    return curves.shared_along(rows, case) if setting.topic.is_curve else rows

@@ -36,7 +36,7 @@ def cells(sweep: Sweep, entry: Ranked) -> dict[str, str]:
     }
     if sweep.topic is Topic.SITE:
         found["Spare"] = "" if row.spare_mw is None else megawatts(row.spare_mw)
-    return found | {"Note": note(row)}
+    return found | {"Note": note(sweep, row)}
 
 
 def effect(sweep: Sweep, row: Row) -> str:
@@ -45,6 +45,8 @@ def effect(sweep: Sweep, row: Row) -> str:
         return ""
     if row.status is Status.INFEASIBLE:
         return f"Strands {counted(len(row.stranded), 'unit')}" if row.stranded else "No plan exists"
+    if sweep.matches_base(row) and row.status is not Status.OPTIMAL:
+        return "As fast as the base plan"
     if (delays := delay_range(sweep, row)) is None:
         return "No plan found" if row.restoration_time is None else "Has a plan"
     least, most = delays
@@ -57,9 +59,14 @@ def effect(sweep: Sweep, row: Row) -> str:
     return "No plan found"
 
 
-def note(row: Row) -> str:
+def note(sweep: Sweep, row: Row) -> str:
+    if row.state is State.SOLVED and row.status is Status.OPTIMAL:
+        return "A new plan, proven fastest" if sweep.topic.is_loss else "Proven fastest"
     if row.state is State.SOLVED and row.status is not Status.INFEASIBLE:
-        return "Proven fastest" if row.status is Status.OPTIMAL else "Time ran out before a proof"
+        is_bases = sweep.matches_base(row)
+        return (
+            "The base is not proven fastest either" if is_bases else "Time ran out before a proof"
+        )
     openings = {
         State.WAITING: "Not solved yet",
         State.STANDS: "The base plan still stands",
@@ -113,15 +120,19 @@ def _losses(sweep: Sweep, rows: list[Row]) -> list[str]:
     if delays and delays[0][1][0] > 0:
         worst, (least, _) = delays[0]
         certain = all(most <= least for _, (_, most) in delays[1:])
-        lead = "The longest delay" if certain else "The longest proven delay"
+        lead = (
+            "The longest delay"
+            if certain and len(rows) == len(sweep.rows)
+            else "The longest proven delay"
+        )
         peers = [row.label for row, found in delays if found == delays[0][1]]
         names = worst.label if len(peers) == 1 else f"any one of {listed(peers, most=3)}"
         sentences.append(f"{lead} comes from losing {names}: {effect(sweep, worst).lower()}.")
     total = counted(len(sweep.rows), "loss", "losses")
-    if harmless := sum(most <= 0 for _, (_, most) in delays):
-        sentences.append(f"There is no delay in {harmless:,} of {total}.")
-    if stands := sum(row.state is State.STANDS for row in rows):
-        sentences.append(f"The base plan still stands in {stands:,} of {total}.")
+    if harmless := sum(most <= 0 or sweep.matches_base(row) for row, (_, most) in delays):
+        stands = sum(row.state is State.STANDS for row in rows)
+        standing = f"; in {stands:,} the base plan still stands" if stands else ""
+        sentences.append(f"There is no delay in {harmless:,} of {total}{standing}.")
     return [*sentences, *_open_bounds(rows)]
 
 
@@ -136,7 +147,8 @@ def _sites(sweep: Sweep, rows: list[Row]) -> list[str]:
     ending = f"everything started by {clock(best.restoration_time)}"
     sentences = [f"{lead} is {best.label}: {ending} ({effect(sweep, best).lower()})."]
     if peers := sum(row.restoration_time == best.restoration_time for row in rows[1:]):
-        sentences.append(f"As fast, with no more MW to spare: {counted(peers, 'other site')}.")
+        others = counted(peers, "other site is", "other sites are")
+        sentences.append(f"{others} as fast, in plans with no more MW to spare.")
     return [*sentences, *_open_bounds(rows)]
 
 
@@ -158,10 +170,14 @@ def _open_bounds(rows: list[Row]) -> list[str]:
     return [f"The bounds have not met in {counted(count, 'scenario')}."] if count else []
 
 
+def done_line(sweep: Sweep) -> str:
+    return f"{len(sweep.rows) - sweep.waiting:,} of {counted(len(sweep.rows), 'scenario')} done"
+
+
 def progress_line(sweep: Sweep, seconds_left: float | None) -> str:
     if sweep.base is None or sweep.base.stopped:
         return "Solving the base scenario first"
-    done = f"{len(sweep.rows) - sweep.waiting:,} of {counted(len(sweep.rows), 'scenario')} done"
+    done = done_line(sweep)
     if seconds_left is None or not sweep.waiting:
         return done
     seconds = math.ceil(seconds_left)

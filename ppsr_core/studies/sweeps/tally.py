@@ -1,0 +1,94 @@
+"""The rows of a sweep under way: what to ask next, and what each answer says of the others."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from ppsr_core.methods.parallel import Outcome
+from ppsr_core.studies.sweeps import curves, losses
+from ppsr_core.studies.sweeps.answer import Question, Setting
+from ppsr_core.studies.sweeps.borrowing import borrowers
+from ppsr_core.studies.sweeps.bounds import with_plan_of
+from ppsr_core.studies.sweeps.model import Row, State, Sweep, Topic
+from ppsr_core.studies.sweeps.ranking import ranked
+
+# A plan of a large grid takes tens of kilobytes, and a sweep may have thousands of rows.
+MOST_PLANS = 20
+
+
+class Tally:
+    """Only the thread that runs the sweep touches it. `sweep` is the sweep as it stands."""
+
+    def __init__(self, sweep: Sweep, setting: Setting) -> None:
+        self.sweep, self._setting = sweep, setting
+        self._rows = _without_solving(list(sweep.rows), setting)
+        self._publish()
+        self._began, self._waiting_at_first = time.perf_counter(), self.sweep.waiting
+
+    @property
+    def seconds_left(self) -> float | None:
+        done = self._waiting_at_first - self.sweep.waiting
+        return (time.perf_counter() - self._began) / done * self.sweep.waiting if done else None
+
+    def questions(self) -> Iterator[Question]:
+        """Each is put only when a core is free, and so gains from every answer before it."""
+        topic, count = self._setting.topic, len(self._rows)
+        for index in curves.ends_first(count) if topic.is_curve else range(count):
+            if self._rows[index].state is State.WAITING:
+                rival = self._best_time() if topic is Topic.SITE else None
+                yield Question(index, self._rows[index], rival)
+
+    def record(self, outcome: Outcome[Question, Row], stopped: Callable[[], bool]) -> None:
+        index, setting = outcome.item.index, self._setting
+        if outcome.value is None:
+            self._rows[index] = replace(self._rows[index], state=State.FAILED, error=outcome.error)
+        elif setting.topic.is_curve:
+            self._rows[index] = outcome.value
+        else:
+            # The row may have borrowed a plan while it was being solved.
+            self._rows[index] = row = with_plan_of(outcome.value, self._rows[index])
+            if row.plan != outcome.item.row.plan:
+                self._lend(row, stopped)
+        if setting.topic.is_curve:
+            self._rows = _without_solving(self._rows, setting)
+        self._publish()
+
+    def _lend(self, lender: Row, stopped: Callable[[], bool]) -> None:
+        for index, row in borrowers(self._setting.topic, self._setting.case, self._rows, lender):
+            self._rows[index] = row
+            if stopped():
+                return
+
+    def _publish(self) -> None:
+        """Only the leading rows keep their plans, and in here those that have yet to be solved."""
+        self.sweep = replace(self.sweep, rows=tuple(self._rows))
+        with_plans = [entry.row.subject for entry in ranked(self.sweep) if entry.row.plan]
+        if not self._setting.topic.is_curve and (surplus := set(with_plans[MOST_PLANS:])):
+            lean = [
+                replace(row, plan=None) if row.subject in surplus else row for row in self._rows
+            ]
+            self.sweep = replace(self.sweep, rows=tuple(lean))
+            self._rows = [
+                whole if whole.state is State.WAITING else row
+                for whole, row in zip(self._rows, lean, strict=True)
+            ]
+
+    def _best_time(self) -> int | None:
+        times = (row.restoration_time for row in self._rows)
+        return min((time for time in times if time is not None), default=None)
+
+
+def _without_solving(rows: list[Row], setting: Setting) -> list[Row]:
+    """Fill in what follows at once from the base and from other rows."""
+    case, base = setting.case, setting.base
+    if setting.topic is Topic.LINE and base.plan:
+        spare = losses.spare_lines(case, base.plan)
+        return [
+            losses.standing(row, base)
+            if row.state is State.WAITING and row.subject in spare
+            else row
+            for row in rows
+        ]
+    if setting.topic is Topic.BALANCE:
+        rows = [curves.with_base(row, case, base) for row in rows]
+    return curves.shared_along(rows, case) if setting.topic.is_curve else rows

@@ -1,0 +1,91 @@
+import json
+
+import pytest
+
+from ppsr_cli.main import main
+from ppsr_core.case.edits import SetWindow, apply_edits
+from ppsr_core.files.study import open_study, save_study
+from ppsr_core.studies.model import Study
+from tests.support.sweeps import Gate, two_towns
+
+
+@pytest.fixture
+def towns(tmp_path):
+    save_study(Study(two_towns()), path := tmp_path / "towns.ppsr.json")
+    return str(path)
+
+
+@pytest.fixture
+def ppsr(capsys):
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ending:
+            main(arguments)
+        return ending.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_sweep_prints_the_worst_loss_first(ppsr, towns):
+    code, out, err = ppsr("sweep", towns, "--lose", "line", "--time-limit", "120", "--json")
+    rows = json.loads(out)["scenarios"]
+    found = [(r["lost"], r["status"], r["restoration_time"], r["rank"]) for r in rows[:3]]
+    assert found == [
+        ("5-6", "infeasible", None, [1, 1]),
+        ("4-5", "infeasible", None, [1, 1]),
+        ("1-2", "optimal", 5, [3, 3]),
+    ]
+    assert (rows[0]["stranded"], rows[-1]["lower_bound"], len(rows), code) == (["6"], 4, 7, 0)
+    assert "Losing a line" in err
+
+
+def test_a_saved_sweep_is_printed_again_without_solving(ppsr, towns, monkeypatch):
+    arguments = ("sweep", towns, "--lose", "black-start", "--time-limit", "120", "--out", towns)
+    _, first, _ = ppsr(*arguments)
+    assert "any one of black-start unit 1 and black-start unit 5: 5 min later" in first
+    assert open_study(towns).scenario().result.restoration_time == 4
+    gate = Gate(monkeypatch)
+    assert ppsr(*arguments)[1] == first
+    assert gate.asked == []
+
+
+def test_site_goes_on_to_both_curves_at_the_best_bus(ppsr, towns):
+    curves = ("--sizes", "1,200", "--balance-limits", "0,100", "--time-limit", "120")
+    code, out, _ = ppsr("site", towns, "--capacity", "60", "--buses", "1,5", *curves, "--json")
+    found = json.loads(out)
+    assert ([row["bus"] for row in found["scenarios"]], code) == (["5", "1"], 0)
+    assert [(r["capacity_mw"], r["restoration_time"]) for r in found["sizes"]] == [
+        (1, 4),
+        (200, 1),
+    ]
+    assert [row["status"] for row in found["balance_limits"]] == ["infeasible", "optimal"]
+
+
+def test_no_plan_at_all_exits_with_1(ppsr, tmp_path):
+    case = apply_edits(two_towns(), [SetWindow("3", latest=1)])
+    save_study(Study(case), path := tmp_path / "late.json")
+    code, out, _ = ppsr("sweep", str(path), "--lose", "black-start", "--time-limit", "120")
+    assert code == 1
+    assert "There is no plan even before a loss." in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("sweep", "Give one of --lose"),
+        ("sweep --balance-limits 5,abc", "'abc' is not a number"),
+        ("sweep --balance-limits -5", "0 MW or more, not -5"),
+        ("sweep --lose line --time-limit 0", "more than 0 seconds"),
+        ("sweep --lose line --scenario Storm", "no scenario named 'Storm'"),
+        ("sweep --lose line --out grid.csv", "--out writes a study"),
+        ("site --capacity nan", "The capacity must be more than 0"),
+        ("site --capacity 5 --buses 2,99", "No bus in service has the id 99"),
+        ("site --capacity 5 --cranking-time -2", "The cranking time must be from 0 min"),
+        ("site --capacity 5 --sizes 0", "A size must be more than 0"),
+    ],
+)
+def test_bad_input_is_refused_before_any_work(ppsr, towns, arguments, cause):
+    command, *flags = arguments.split()
+    code, out, err = ppsr(command, towns, *flags)
+    assert (code, out) == (2, "")
+    assert cause in err
+    assert "Solving" not in err

@@ -1,0 +1,59 @@
+"""A grid with one weak point of each kind, and ways to run and to hold up its sweeps."""
+
+import threading
+
+from ppsr_core.case.ids import named_lines
+from ppsr_core.case.model import Bus, Case, Kind, Unit
+from ppsr_core.methods.options import Options
+from ppsr_core.studies.model import Study
+from ppsr_core.studies.sweeps import run
+from ppsr_core.studies.sweeps.resuming import begun
+
+
+def two_towns():
+    """It takes 4 periods, and 5 without line 1-2 or a black-start unit.
+
+    Losing 5-6 strands a load, losing 4-5 starves it, and no plan needs the other lines.
+    """
+    ends = ("12", "23", "23", "34", "45", "56", "37")
+    return Case(
+        name="Two towns",
+        buses=tuple(Bus(name, load_mw=10) for name in "1234567"),
+        lines=named_lines(map(tuple, ends)),
+        units=(
+            Unit("1", "1", Kind.BLACK_START, 10),
+            Unit("5", "5", Kind.BLACK_START, 10),
+            Unit("2", "2", Kind.GENERATOR, 60, 10, 2, 3),
+            Unit("4", "4", Kind.GENERATOR, 60, 10, 2, 3),
+            Unit("3", "3", Kind.CRITICAL_LOAD, cranking_mw=30),
+            Unit("6", "6", Kind.CRITICAL_LOAD, cranking_mw=20),
+        ),
+    )
+
+
+def swept(case, question, on_update=lambda sweep, left: None, stop=None, **options):
+    sweep = begun(Study(case), question, time_limit=120)
+    return run.run_sweep(case, sweep, Options(**{"workers": 1, **options}), on_update, stop)
+
+
+def times(sweep):
+    return {row.subject: row.restoration_time for row in sweep.rows}
+
+
+class Gate:
+    """Holds up the rows of these subjects until it is opened or their sweep is stopped."""
+
+    def __init__(self, monkeypatch, *subjects):
+        self.reached, self.opened, self.asked = threading.Event(), threading.Event(), []
+        answer = run.answer
+
+        def held(setting, question, stop):
+            self.asked.append(question.row.subject)
+            if question.row.subject in subjects:
+                self.reached.set()
+                while not self.opened.wait(0.01):
+                    if stop.is_set():
+                        return question.row
+            return answer(setting, question, stop)
+
+        monkeypatch.setattr(run, "answer", held)
