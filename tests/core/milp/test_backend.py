@@ -1,0 +1,97 @@
+"""Both solvers for real, on models within the licence that comes with gurobipy."""
+
+from dataclasses import replace
+
+import pytest
+from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Var
+
+from ppsr_core.case.errors import InputError
+from ppsr_core.methods.options import Options
+from ppsr_core.milp import gurobi
+from ppsr_core.milp.backend import solve_model
+from ppsr_core.milp.matrix import Terms, Verdict
+from ppsr_core.milp.workers import close_workers
+from ppsr_core.solving import solve
+from tests.support.tiny import paper_example
+
+NAMES = {"highs": "HiGHS", "gurobi": "Gurobi"}
+both = pytest.mark.parametrize("solver", NAMES)
+
+
+def knapsack(room=10, items=((6, 7), (5, 5), (5, 5))):
+    """At its best -10, from the two small items. The relaxation reaches -11."""
+    model = ConcreteModel()
+    model.x = Var(range(len(items)), domain=Binary)
+    weight, worth = (sum(item[k] * model.x[i] for i, item in enumerate(items)) for k in (0, 1))
+    model.room = Constraint(expr=(1, weight, room))
+    model.objective = Objective(expr=-worth)
+    return model
+
+
+@both
+def test_the_optimum_lands_in_the_model(solver):
+    model, heard = knapsack(), []
+    outcome = solve_model(model, solver, Terms(), lambda *news: heard.append(news))
+    assert (outcome.verdict, outcome.objective) == (Verdict.OPTIMAL, pytest.approx(-10))
+    assert [round(x.value) for x in model.x.values()] == [0, 1, 1]
+    assert heard == [(NAMES[solver], "")]
+
+
+@both
+@pytest.mark.parametrize(
+    ("room", "terms", "verdict"),
+    [
+        (4, Terms(), Verdict.INFEASIBLE),
+        (4, Terms(relax=True), Verdict.OPTIMAL),
+        (10, Terms(cutoff=-10), Verdict.OPTIMAL),
+        (10, Terms(cutoff=-10.5), Verdict.INFEASIBLE),
+        (10, Terms(cutoff=-10.5, relax=True), Verdict.OPTIMAL),
+        (10, Terms(cutoff=-11.5, relax=True), Verdict.INFEASIBLE),
+    ],
+)
+def test_verdicts(solver, room, terms, verdict):
+    assert solve_model(knapsack(room), solver, terms).verdict is verdict
+
+
+@both
+def test_no_time_gives_no_proof(solver):
+    items = [(1000 + 37 * n % 101, 1000 + 53 * n % 97) for n in range(60)]
+    outcome = solve_model(knapsack(20_011, items), solver, Terms(seconds=0))
+    assert outcome.verdict in (Verdict.UNKNOWN, Verdict.FEASIBLE)
+
+
+def test_a_model_past_the_licence_falls_back_or_is_refused():
+    model = knapsack(items=[(1, 1)] * 2001)
+    outcome = solve_model(model, "auto", Terms())
+    assert outcome.objective == pytest.approx(-10)
+    if not gurobi._is_restricted():
+        assert outcome.solver == "Gurobi"
+        return
+    assert outcome.solver == "HiGHS"
+    assert "limited to 2,000 variables" in outcome.notice
+    with pytest.raises(InputError, match=r"limited to 2,000 .* Choose the solver auto or highs"):
+        solve_model(model, "gurobi", Terms())
+    assert solve_model(knapsack(items=[(1, 1)] * 2000), "gurobi", Terms()).solver == "Gurobi"
+
+
+@pytest.fixture
+def lapsed_licence(tmp_path, monkeypatch):
+    """Solver processes read the licence once, so new ones are started."""
+    licence = tmp_path / "gurobi.lic"
+    licence.write_text("TYPE=PIP\nVERSION=9\nEXPIRATION=2020-01-01\nKEY=NONE\n", encoding="ascii")
+    monkeypatch.setenv("GRB_LICENSE_FILE", str(licence))
+    close_workers()
+    yield
+    close_workers()
+
+
+@pytest.mark.parametrize("method", ["exact", "randomized"])
+def test_a_lapsed_licence_falls_back_or_is_refused(lapsed_licence, method):
+    options = Options(method=method, time_limit=600, workers=1)
+    result = solve(paper_example(), options)
+    assert (result.restoration_time, result.solver) == (4, "HiGHS")
+    (notice,) = result.notices
+    assert notice.startswith("Gurobi has no usable licence (")
+    assert notice.endswith("so HiGHS is used.")
+    with pytest.raises(InputError, match=r"no usable licence .* Choose the solver auto or highs"):
+        solve(paper_example(), replace(options, solver="gurobi"))
