@@ -24,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
         print(f"ppsr {version('ppsr')}")
         return
-    if not arguments or arguments[0] not in (*COMMANDS, "--help", "-h"):
+    if not arguments or not _means_a_command(arguments[0]):
         arguments.insert(0, "serve")
     if arguments[0] in ("serve", "solve") and not {"--help", "-h"} & set(arguments):
         from ppsr_core.milp.workers import warm_workers
@@ -40,6 +40,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # Python would exit with 1, which here means that there is no plan.
         sys.excepthook(*sys.exc_info())
         sys.exit(OWN_FAULT)
+
+
+def _means_a_command(word: str) -> bool:
+    """A misspelt one too, which is then refused as such, and not as a CASE that does not exist."""
+    if word in (*COMMANDS, "--help", "-h"):
+        return True
+    from difflib import get_close_matches
+
+    return word.isalpha() and bool(get_close_matches(word, COMMANDS, cutoff=0.75))
 
 
 def _run(arguments: list[str]) -> None:

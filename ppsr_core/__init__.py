@@ -1,1 +1,64 @@
-"""Provably fastest restoration plans for a blacked-out power grid."""
+"""Provably fastest restoration plans for a blacked-out power grid.
+
+The names in `__all__` are the public API, which docs/python-api.md describes.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ppsr_core.case.errors import InputError
+    from ppsr_core.case.model import Bus, Case, Kind, Line, Unit
+    from ppsr_core.files.loading import read_case
+    from ppsr_core.files.study import open_study, save_study
+    from ppsr_core.methods.options import Options
+    from ppsr_core.plan.result import BoundRaised, PlanFound, Result, Status
+    from ppsr_core.plan.verify import verify
+    from ppsr_core.solving import solve
+    from ppsr_core.studies.model import Scenario, Study
+
+__all__ = [
+    "BoundRaised",
+    "Bus",
+    "Case",
+    "InputError",
+    "Kind",
+    "Line",
+    "Options",
+    "PlanFound",
+    "Result",
+    "Scenario",
+    "Status",
+    "Study",
+    "Unit",
+    "open_study",
+    "read_case",
+    "save_study",
+    "solve",
+    "verify",
+]
+
+# Lowest layer first, since each module also shows the names that it has imported.
+_HOMES = (
+    "case.errors",
+    "case.model",
+    "plan.result",
+    "plan.verify",
+    "methods.options",
+    "studies.model",
+    "solving",
+    "files.study",
+    "files.loading",
+)
+
+
+def __getattr__(name: str) -> Any:
+    """On first use, because every ppsr process imports this package and most need little of it."""
+    for home in _HOMES if name in __all__ else ():
+        if hasattr(module := import_module(f"{__name__}.{home}"), name):
+            return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,137 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from ppsr_cli.main import COMMANDS, main
+from ppsr_core import solving
+from ppsr_core.case.edits import SetWindow
+from ppsr_core.files.builtin import builtin_case
+from ppsr_core.files.study import open_study, save_study
+from ppsr_core.plan.model import Island, Plan
+from ppsr_core.plan.verify import verify
+from ppsr_core.studies.model import Scenario, Study
+from tests.support.serving import PATIENCE_SECONDS, PPSR, has_ended, solved
+
+
+@pytest.fixture
+def ppsr(capsys, tmp_path, monkeypatch):
+    """Runs the command in an empty folder. Returns its exit code, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def ppsr(line):
+        with pytest.raises(SystemExit) as ending:
+            main(line.split())
+        return ending.value.code, *capsys.readouterr()
+
+    return ppsr
+
+
+def plan_in(printed):
+    islands = printed["islands"]
+    return Plan(tuple(Island(i["black_start"], tuple(i["buses"]), i["starts"]) for i in islands))
+
+
+def test_json_holds_a_valid_plan_and_progress_goes_to_standard_error(ppsr):
+    code, out, err = ppsr("solve ieee30 --json --seed 3 --workers 1 --solver highs")
+    printed = json.loads(out)
+    assert (code, printed["status"]) == (0, "optimal")
+    assert printed["restoration_time"] == printed["lower_bound"] == 12
+    assert max(island["restoration_time"] for island in printed["islands"]) == 12
+    assert verify(builtin_case("ieee30"), plan_in(printed)) == []
+    assert "plan of 1 h" in err
+
+
+def test_a_saved_study_can_be_solved_scenario_by_scenario(ppsr):
+    code, out, _ = ppsr("solve ieee30 --out study.json")
+    assert code == 0 and "Everything started by 1 h - proven fastest" in out
+    late = Scenario("Late", (SetWindow("20", earliest=15),))
+    save_study(open_study("study.json").with_scenario(late), "study.json")
+    assert ppsr("solve study.json --scenario Late --out study.json")[0] == 0
+    assert [each.result.restoration_time for each in open_study("study.json").scenarios] == [12, 15]
+
+
+def test_no_plan_exits_1_with_the_reason(ppsr):
+    early = Scenario("Base case", (SetWindow("8", latest=2),))
+    save_study(Study(builtin_case("ieee30"), (early,)), "study.json")
+    code, out, _ = ppsr("solve study.json --json")
+    printed = json.loads(out)
+    assert (code, printed["status"], printed["islands"]) == (1, "infeasible", [])
+    assert "bus 8" in printed["reason"]
+
+
+def test_running_out_of_time_is_not_called_infeasible(ppsr):
+    code, out, _ = ppsr("solve peg1354 --balance-limit 1 --time-limit 0.000001 --json")
+    assert (code, json.loads(out)["status"]) == (1, "unknown")
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("solve", "CASE"),
+        ("solve nowhere.csv", "nowhere.csv"),
+        ("solve ieee30 --time-limit 0", "time limit"),
+        ("solve ieee30 --time-limit nan", "time limit"),
+        ("solve ieee30 --balance-limit -5", "balance limit"),
+        ("solve ieee30 --workers 0", "workers"),
+        ("solve ieee30 --method guess", "guess"),
+        ("solve ieee30 --scenario Winter", "Winter"),
+        ("solve ieee30 --out missing/study.json", "folder that exists"),
+        ("solve ieee30 --out grid.csv", "grid.ppsr.json"),
+        ("--port 70000", "65535"),
+        ("slove ieee30", "No such command"),
+    ],
+)
+def test_bad_input_exits_2_and_names_the_cause(ppsr, line, words):
+    code, out, err = ppsr(line)
+    assert (code, out) == (2, "")
+    assert words in err and "Traceback" not in err
+
+
+def test_a_newer_study_is_neither_solved_nor_overwritten(ppsr, tmp_path):
+    (tmp_path / "new.json").write_bytes(data := b'{"format": "ppsr-study", "version": 2}')
+    for line in ("solve new.json", "serve new.json", "solve ieee30 --out new.json"):
+        code, _, err = ppsr(line)
+        assert code == 2 and "newer version" in err
+    assert (tmp_path / "new.json").read_bytes() == data
+
+
+def test_a_fault_of_our_own_is_not_taken_for_no_plan(ppsr, monkeypatch):
+    monkeypatch.setattr(solving, "solve", lambda *arguments: 1 / 0)
+    assert ppsr("solve ieee30")[0] == 3
+
+
+def test_help_names_every_command(ppsr):
+    code, out, _ = ppsr("--help")
+    assert code == 0 and all(command in out for command in COMMANDS)
+
+
+def test_solving_loads_no_library_that_it_does_not_use(tmp_path):
+    with (tmp_path / "imports").open("w") as log:
+        command = (sys.executable, "-X", "importtime", *PPSR[1:])
+        assert solved("ieee30", command=command, stderr=log)[0] == 0
+    lines = (tmp_path / "imports").read_text().splitlines()
+    loaded = {line.rpartition("|")[2].strip() for line in lines}
+    heavy = {"dash", "flask", "matplotlib", "networkx", "openpyxl", "plotly", "pydantic", "pyomo"}
+    assert "numpy" in loaded and not loaded & heavy
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send Ctrl-C to one process.")
+def test_ctrl_c_prints_the_best_plan_so_far_and_leaves_nothing_running():
+    flags = ["--method", "randomized", "--runs", "100000", "--time-limit", "3600", "--json"]
+    with psutil.Popen(
+        [*PPSR, "solve", "ieee30", "--workers", "1", *flags],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        next(line for line in process.stderr if b"plan of" in line)
+        solvers = process.children(recursive=True)
+        process.send_signal(signal.SIGINT)
+        printed = json.loads(process.communicate(timeout=PATIENCE_SECONDS)[0])
+    assert process.returncode == 0 and all(map(has_ended, solvers))
+    assert verify(builtin_case("ieee30"), plan_in(printed)) == []
