@@ -5,6 +5,7 @@ from types import ModuleType
 from ppsr_dashboard import (
     compare_view,
     export_menu,
+    import_view,
     paper_view,
     plan_view,
     playback,
@@ -23,7 +24,7 @@ VIEWS: list[tuple[str, str, ModuleType]] = [
     ("methods", "Methods", paper_view),
 ]
 # In the header, left and right of Save.
-OPEN: list[ModuleType] = []
+OPEN: list[ModuleType] = [import_view]
 EXPORT: list[ModuleType] = [export_menu]
 # Above the Plan view's charts.
 PLAYBACK: list[ModuleType] = [playback]

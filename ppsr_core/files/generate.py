@@ -20,15 +20,17 @@ def usual_black_starts(grid: Grid) -> int:
     return min(max(round(len(grid.buses) / _BUSES_PER_BLACK_START), 1), _MOST_USUAL)
 
 
+def check_black_starts(grid: Grid, count: int) -> None:
+    if not 1 <= count <= (live := sum(bus.in_service for bus in grid.buses)):
+        message = f"The number of black-start units must be from 1 to {live:,}, one to a bus."
+        raise InputError(Problem(message, "black_starts"))
+
+
 def assumed_units(grid: Grid, black_starts: int) -> tuple[list[Unit], list[str]]:
     """IEEE-118's units, dealt out by rank, with one unit to a bus at most. Also notes."""
     bare = grid.with_units(())
     links = bare.neighbours
-    if not 1 <= black_starts <= len(links):
-        most = f"from 1 to {len(links):,}, the buses in service"
-        raise InputError(
-            Problem(f"The number of black-start units must be {most}.", "black_starts")
-        )
+    check_black_starts(grid, black_starts)
     by_degree = sorted(links, key=lambda bus: -len(links[bus]))
     roots, reached = by_degree[:black_starts], breadth_first(links, by_degree[:black_starts])
     others = [bus for bus in by_degree[black_starts:] if bus in reached]

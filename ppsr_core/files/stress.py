@@ -46,7 +46,7 @@ def _spread_pivots(starts: Ints, others: Ints, count: int) -> tuple[Ints, Ints]:
     for slot in range(count):
         pivots[slot] = gap.argmax()
         found = np.full(size, -1, np.int32)
-        _explore(starts, others, pivots[slot], size, found, queue)
+        _explore(starts, others, int(pivots[slot]), size, found, queue)
         hops[:, slot] = found
         gap = np.minimum(gap, found)
     return pivots, hops
@@ -84,7 +84,7 @@ def _nearest(starts: Ints, others: Ints, count: int) -> tuple[Ints, Ints]:
     hops, queue = np.empty(size, np.int32), np.empty(count + 1, np.int32)
     hops[:] = -1
     for node in range(size):
-        _explore(starts, others, np.int32(node), count + 1, hops, queue)
+        _explore(starts, others, node, count + 1, hops, queue)
         for slot in range(count):
             other = queue[slot + 1]
             near[node, slot], near_hops[node, slot] = other, hops[other]

@@ -16,7 +16,8 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}
 class Choices:
     """`columns` maps a table and a header to a meaning, or to None for a column to ignore.
 
-    `roles` says what a table is to be read as. `black_starts` asks for assumed units.
+    `roles` says what a table is to be read as. `black_starts` asks for generated units,
+    and `assumed` marks a table's own as assumed.
     """
 
     columns: Mapping[tuple[str, str], Meaning | None] = field(default_factory=dict)
@@ -24,6 +25,7 @@ class Choices:
     decimal: str | None = None
     encoding: str | None = None
     black_starts: int | None = None
+    assumed: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *DECIMAL_MARKS):

@@ -64,6 +64,7 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     tables: list[Understood] = field(default_factory=list)
     unlisted_problems: int = 0
+    legacy_text: bool = False
 
     @property
     def clear(self) -> bool:

@@ -68,7 +68,7 @@ def table_in(statement: Statement, name: str, variables: Variables) -> tuple[Mat
     """The literal matrix that the statement assigns, and the line of each row."""
     head, _, body = statement.text.partition("[")
     rows: list[list[float]] = []
-    lines, problems = [], []
+    lines, problems = [], list[Problem]()
     line = statement.line + lines_in(head)
     for text in body[:-1].replace(",", " ").split("\n"):
         for words in filter(None, (row.split() for row in text.split(";"))):

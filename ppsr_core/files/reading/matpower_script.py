@@ -50,6 +50,8 @@ def read_script(source: str) -> tuple[Tables, list[str]]:
     """The tables as MATLAB would leave them, and notes."""
     statements, strings = statements_of(source)
     script = _Script(source, strings)
+    if not re.search(r"\bbus\s*=", source):
+        raise InputError("This is not a MATPOWER case: it has no bus table.")
     script.follow(statements)
     return script.tables(), script.notes
 

@@ -38,12 +38,14 @@ class Reading:
     """There is a `study` only if nothing is wrong, in doubt or missing.
 
     `grid` is there as soon as it could be read. `sheets` lists each table with its roles.
+    `for_open_study`: the files hold no grid, and apply to the study that they came to.
     """
 
     findings: Findings
     sheets: list[tuple[Sheet, tuple[Role, ...]]]
     grid: Grid | None = None
     study: Study | None = None
+    for_open_study: bool = False
 
     @property
     def needs_units(self) -> bool:
@@ -99,6 +101,7 @@ def _read(sources: Iterable[Source], base: Study | None, findings: Findings) -> 
         base = files.whole
     elif files.whole or files.read_as(Role.LINES) or not (files.intact and all_there):
         base = None
+    kept = base is not None and files.whole is None
     if base is None and not files.read_as(Role.UNITS):
         _take_units_from_split(files, findings)
     tables = {role: [read_table(s, role, findings) for s in files.read_as(role)] for role in Role}
@@ -108,7 +111,7 @@ def _read(sources: Iterable[Source], base: Study | None, findings: Findings) -> 
         grid, units = _grid_and_units(files, base, tables, findings)
         if grid and findings.clear and (study := _study(grid, units, base, findings)):
             study = _with_splits(study, tables[Role.ISLANDS])
-    return Reading(findings, files.sheets, grid, study if findings.clear else None)
+    return Reading(findings, files.sheets, grid, study if findings.clear else None, kept)
 
 
 def _take_units_from_split(files: Sorted, findings: Findings) -> None:

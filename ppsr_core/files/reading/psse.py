@@ -41,7 +41,7 @@ def read_raw(name: str, text: str) -> tuple[Grid, list[str]]:
     except InputError as error:
         reader.problems += error.problems
     if reader.problems or not reader.buses:
-        raise InputError(*reader.problems or ["This file lists no buses."])
+        raise InputError(*reader.problems or [Problem("This file lists no buses.")])
     buses = tuple(
         replace(bus, generation_mw=reader.generation[bus.id], load_mw=reader.load[bus.id])
         for bus in reader.buses.values()

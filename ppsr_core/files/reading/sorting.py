@@ -27,14 +27,12 @@ class Sorted:
 
 
 def sort_sources(sources: Iterable[Source], findings: Findings) -> Sorted:
-    found, grids, given = Sorted(), [], set()
+    found, grids, given = Sorted(), [], set[Role]()
     faults = len(findings.problems)
     # A table that the user named for a role takes the place of a workbook's sheet.
     for source in sorted(sources, key=lambda source: source.role in (None, Role.LINES)):
         with findings.catching(source.name):
-            content, notes = source.content(findings.choices.encoding)
-            for note in notes:
-                findings.note(note)
+            content = _content(source, findings)
             if isinstance(content, list):
                 sheets = _with_roles(source, content, given, findings)
                 found.sheets += sheets
@@ -52,6 +50,19 @@ def sort_sources(sources: Iterable[Source], findings: Findings) -> Sorted:
         findings.refuse(Problem(f"{listed(grids)} each hold a grid. Open one at a time."))
     found.intact = len(findings.problems) == faults
     return found
+
+
+def _content(source: Source, findings: Findings) -> Grid | Study | list[Sheet]:
+    # If the chosen encoding is refused, the user must still be able to choose another.
+    findings.legacy_text |= bool(findings.choices.encoding)
+    content = source.content(findings.choices.encoding)
+    findings.legacy_text |= bool(content.legacy)
+    for note in content.notes:
+        findings.note(f"{source.name}: {note}")
+    if content.legacy and not findings.choices.encoding:
+        cure = "If names look wrong, choose another encoding (--encoding)."
+        findings.note(f"{source.name}: not Unicode, so read as {content.legacy}. {cure}")
+    return content.value
 
 
 def _with_roles(

@@ -15,15 +15,23 @@ from ppsr_core.files.reading.text import decoded
 from ppsr_core.files.study import is_study, study_from_bytes
 from ppsr_core.studies.model import Study
 
-Content = Grid | Study | list[Sheet]
-
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SAVE_AS = {
     ".sav": "This is a PSS/E saved case. In PSS/E, save it as power flow raw data (.raw).",
     ".rawx": "ppsr does not read .rawx. In PSS/E, save the case as .raw.",
 }
 _SCRIPT = re.compile(r"^[ \t]*mpc\.\w+[ \t]*=", re.MULTILINE)
+_TRAINING = re.compile(rb'"format"\s*:\s*"ppsr-(exercise|result)"')
 _RAW = re.compile(r"END OF (BUS|SYSTEM-WIDE) DATA|/ *PSS", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Content:
+    """`legacy` is the encoding of a text file that is not Unicode."""
+
+    value: Grid | Study | list[Sheet]
+    notes: list[str]
+    legacy: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +41,7 @@ class Source:
     name: str
     data: bytes
     role: Role | None = None
-    _read: dict[str | None, tuple[Content, list[str]]] = field(default_factory=dict, repr=False)
+    _read: dict[str | None, Content] = field(default_factory=dict, repr=False)
 
     @classmethod
     def at(cls, path: str | os.PathLike[str], role: Role | None = None) -> "Source":
@@ -56,43 +64,39 @@ class Source:
         stem = PureWindowsPath(self.name).stem.encode(errors="replace").decode()
         return re.sub(r"[ ._-]lines$", "", stem, flags=re.IGNORECASE) or "Grid"
 
-    def content(self, encoding: str | None) -> tuple[Content, list[str]]:
-        """What the file holds, and notes. The page asks again after each of the user's answers."""
+    def content(self, encoding: str | None) -> Content:
+        """Kept, because the page asks again after each of the user's answers."""
         if encoding not in self._read:
             check_bytes(len(self.data))
             self._read[encoding] = self._content(encoding)
         return self._read[encoding]
 
-    def _content(self, encoding: str | None) -> tuple[Content, list[str]]:
+    def _content(self, encoding: str | None) -> Content:
         # Each reader is imported only when needed, as start-up time counts.
         data, suffix = self.data, PureWindowsPath(self.name).suffix.lower()
-        content: Content
         if suffix in _SAVE_AS:
             raise InputError(_SAVE_AS[suffix])
         if not data.strip():
             raise InputError("This file is empty.")
+        if _TRAINING.search(data, 0, 1024):
+            raise InputError("This file belongs to an exercise. Open it in the Train view.")
         if is_study(data) or suffix == ".json":
-            return study_from_bytes(data, self.name), []
+            return Content(study_from_bytes(data, self.name), [])
         if data.startswith(_OLD_EXCEL):
             raise InputError("This is an old .xls workbook, or has a password. Save it as .xlsx.")
         if data.startswith(b"PK\x03\x04"):
             from ppsr_core.files.reading.workbook import read_workbook
 
-            return read_workbook(self.name, data)
-        if (data.startswith(b"MATLAB") and b"\0" in data[:256]) or suffix == ".mat":
+            return Content(*read_workbook(self.name, data))
+        if suffix == ".mat" or (data.startswith(b"MATLAB") and b"\0" in data[:256]):
             from ppsr_core.files.reading.matpower import matpower_grid
             from ppsr_core.files.reading.matpower_binary import read_binary
 
-            content, notes = matpower_grid(self.stem, read_binary(data))
-        else:
-            text, guess = decoded(data, encoding)
-            content, notes = self._from_text(text, suffix)
-            if guess:
-                cure = "If names look wrong, choose another encoding (--encoding)."
-                notes = [*notes, f"not Unicode, so read as {guess}. {cure}"]
-        return content, [f"{self.name}: {note}" for note in notes]
+            return Content(*matpower_grid(self.stem, read_binary(data)))
+        text, legacy = decoded(data, encoding)
+        return Content(*self._from_text(text, suffix), legacy)
 
-    def _from_text(self, text: str, suffix: str) -> tuple[Content, list[str]]:
+    def _from_text(self, text: str, suffix: str) -> tuple[Grid | list[Sheet], list[str]]:
         unnamed = suffix not in (".m", ".raw", ".csv", ".tsv")
         if suffix == ".m" or (unnamed and _SCRIPT.search(text, 0, 100_000)):
             from ppsr_core.files.reading.matpower import matpower_grid

@@ -132,7 +132,8 @@ def _decimal_mark(table: Table, columns: list[Column]) -> str:
     sheet, findings = table.sheet, table.findings
     if findings.choices.decimal:
         return DECIMAL_MARKS[findings.choices.decimal]
-    proven, doubts = set(), {}
+    proven = set()
+    doubts: dict[str, tuple[int, Column, str]] = {}
     for column in columns:
         if column.meanings and column.meanings[0].field.form is Form.NUMBER:
             for (number, _), cell in zip(sheet.rows, sheet.cells(column.index), strict=True):

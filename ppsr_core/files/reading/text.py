@@ -19,8 +19,8 @@ _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b-\u200f\u2060\ufeff]")
 
 
 def decoded(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, with plain line ends, and the encoding if that had to be guessed."""
-    guess = None
+    """The text, with plain line ends, and its encoding if that is not Unicode."""
+    legacy = None
     if unicode := _wide_unicode(data):
         text = _strictly(data, unicode)
     elif b"\0" in data[:4096].rstrip(b"\0"):
@@ -29,10 +29,10 @@ def decoded(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
-            guess = None if encoding else _guess(data)
-            text = data.decode(guess, "replace") if guess else _strictly(data, str(encoding))
+            legacy = encoding or _guess(data)
+            text = _strictly(data, legacy) if encoding else data.decode(legacy, "replace")
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    return re.sub("\r\r?\n|\r", "\n", text), guess
+    return re.sub("\r\r?\n|\r", "\n", text), legacy
 
 
 def tidy(text: str) -> str:

@@ -55,10 +55,10 @@ def read_units(
     maker, units = _Maker(table), []
     for row in table.rows:
         if kind := kinds.get(row.number):
-            bus = bus_of.get(row.number)
-            known_as = book.buses[bus].name if book and bus else ""
-            unit = maker.unit(row, bus or row.values["bus"], kind, known_as)
-            units += [unit] if bus else []
+            site = bus_of.get(row.number)
+            known_as = book.buses[site].name if book and site else ""
+            unit = maker.unit(row, site or row.values["bus"], kind, known_as)
+            units += [unit] if site else []
     maker.tell()
     if book and (dead := [unit.bus for unit in units if not book.buses[unit.bus].in_service]):
         table.note(f"units at buses that are out of service are not started: bus {listed(dead)}.")
@@ -137,7 +137,7 @@ class _Maker:
             if waits and values.get("latest")
             else None,
             name="" if name == bus_name else name,
-            assumed=values.get("assumed", False),
+            assumed=values.get("assumed", False) or self.table.findings.choices.assumed,
             in_service=values.get("in_service", True),
         )
         if not waits and (earliest > 1 or values.get("cranking_power")):

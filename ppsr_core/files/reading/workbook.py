@@ -34,7 +34,7 @@ def read_workbook(name: str, data: bytes) -> tuple[list[Sheet], list[str]]:
         sheet_of(f"{name}, sheet {title}" if len(filled) > 1 else name, name, rows, None)
         for title, rows in filled.items()
     ]
-    return sheets, [f"{name}: the hidden sheet {title} is ignored." for title in hidden]
+    return sheets, [f"the hidden sheet {title} is ignored." for title in hidden]
 
 
 def _contents(data: bytes) -> tuple[dict[str, list[NumberedRow]], list[str]]:
