@@ -1,24 +1,23 @@
 """`ppsr solve`."""
 
-import json
 import sys
+import threading
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from ppsr_cli import flags
+from ppsr_cli import flags, solve_output
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import stoppable
 from ppsr_cli.outputs import check_study_target
 from ppsr_core import solving
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
-from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.study import save_study
 from ppsr_core.methods.options import Method, Options
-from ppsr_core.plan.headline import headline
-from ppsr_core.plan.result import BoundRaised, Event, Notice, PlanFound, Result, Status
+from ppsr_core.plan.result import BoundRaised, Event, Notice, PlanFound, Result
 from ppsr_core.studies.model import Study
 from ppsr_core.studies.scenarios import answered, switched
 
@@ -57,14 +56,24 @@ def solve(
         scheduler=scheduler,
         previous=saved.plan if saved else None,
     )
-    result = stoppable(lambda stop: solving.solve(case, options, _tell, stop))
+    result, unpinned = stoppable(lambda stop: _solve(case, options, stop))
     try:
         if out:
             save_study(answered(study, study.scenario().edits, result), out)
     finally:
-        print(json.dumps(_as_json(case, result)) if as_json else _as_text(case, result))
+        print((solve_output.as_json if as_json else solve_output.as_text)(case, result, unpinned))
     if result.plan is None:
         raise typer.Exit(NO_PLAN)
+
+
+def _solve(case: Case, options: Options, stop: threading.Event) -> tuple[Result, Result | None]:
+    """The result and, where buses are pinned, the one without the pins to set it against."""
+    result = solving.solve(case, options, _tell, stop)
+    if not case.pins or stop.is_set():
+        return result, None
+    print("Solving with no bus pinned, to compare.", file=sys.stderr)
+    options = replace(options, method="auto", previous=result.plan, explain=False)
+    return result, solving.solve(replace(case, pins={}), options, None, stop)
 
 
 def _tell(event: Event) -> None:
@@ -78,46 +87,3 @@ def _tell(event: Event) -> None:
         case _:
             return
     print(f"{event.seconds:7.2f} s  {text}", file=sys.stderr)
-
-
-def _as_json(case: Case, result: Result) -> dict[str, Any]:
-    return {
-        "status": result.status.value,
-        "restoration_time": result.restoration_time,
-        "lower_bound": result.lower_bound,
-        "islands": [
-            {
-                "black_start": island.black_start,
-                "restoration_time": island.restoration_time,
-                "buses": island.buses,
-                "starts": dict(island.starts),
-            }
-            for island in (result.plan.islands if result.plan else ())
-        ],
-        "reason": headline(result) if result.status is Status.UNKNOWN else result.reason,
-        "dark_buses": case.dark_buses,
-        "method": result.method,
-        "solver": result.solver,
-        "seconds": round(result.seconds, 3),
-        "notices": result.notices,
-    }
-
-
-def _as_text(case: Case, result: Result) -> str:
-    # The dash is more than some terminals can show.
-    lines = [f"{case.name}: {headline(result)}".replace("—", "-")]
-    if result.reason and result.status is not Status.UNKNOWN:
-        lines.append(result.reason)
-    if result.conflict:
-        lines += [f"Try: {remedy.text}" for remedy in result.conflict.remedies]
-    for island in result.plan.islands if result.plan else ():
-        size = (
-            f"{counted(len(island.buses), 'bus', 'buses')}, {counted(len(island.starts), 'unit')}"
-        )
-        ending = f" started by {clock(island.restoration_time)}" if island.starts else " to start"
-        lines.append(f"  Island {island.black_start}: {size}{ending}")
-    if case.dark_buses:
-        lines.append(f"Left dark, with no path to a black-start unit: {listed(case.dark_buses)}.")
-    if any(unit.assumed for unit in case.active_units):
-        lines.append("Some of this case's unit figures are assumed.")
-    return "\n".join(lines)

@@ -10,8 +10,9 @@ from ppsr_core.case.edits import UseSplit
 from ppsr_core.case.errors import InputError
 from ppsr_core.plan.result import Conflict, Result, Status
 from ppsr_core.studies.model import Scenario
+from ppsr_core.studies.own_split import verdict
 from ppsr_core.studies.why import why_not_sooner
-from ppsr_dashboard.plan_view.optimum import FreeOptimum, verdict
+from ppsr_dashboard.plan_view.optimum import FreeOptimum
 from ppsr_dashboard.server.sessions import current_workspace
 from ppsr_dashboard.server.snapshot import Snapshot
 from ppsr_dashboard.server.tasks import Task

@@ -1,8 +1,11 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
+from dataclasses import replace
+from pathlib import Path
 
 import psutil
 import pytest
@@ -10,12 +13,14 @@ import pytest
 from ppsr_cli.main import COMMANDS, main
 from ppsr_core import solving
 from ppsr_core.case.edits import SetWindow
+from ppsr_core.case.model import Bus, Kind, Line, Unit
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.study import open_study, save_study
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.verify import verify
 from ppsr_core.studies.model import Scenario, Study
 from tests.support.serving import PATIENCE_SECONDS, PPSR, has_ended, solved
+from tests.support.tiny import paper_example
 
 
 @pytest.fixture
@@ -53,6 +58,18 @@ def test_a_saved_study_can_be_solved_scenario_by_scenario(ppsr):
     save_study(open_study("study.json").with_scenario(late), "study.json")
     assert ppsr("solve study.json --scenario Late --out study.json")[0] == 0
     assert [each.result.restoration_time for each in open_study("study.json").scenarios] == [12, 15]
+
+
+def test_a_split_of_ones_own_is_scheduled_and_set_against_the_optimum(ppsr, tmp_path):
+    case = paper_example()
+    spare = Unit("4", "4", Kind.BLACK_START, 50)
+    lines = (*case.lines, Line("3-4", "3", "4"))
+    case = replace(case, buses=(*case.buses, Bus("4")), lines=lines, units=(*case.units, spare))
+    save_study(Study(case), "study.json")
+    (tmp_path / "split.csv").write_text("Bus,Island\n1,1\n2,1\n3,1\n4,4\n")
+    assert "15 min sooner than yours" in ppsr("solve study.json --islands split.csv")[1]
+    printed = json.loads(ppsr("solve study.json --islands split.csv --json")[1])
+    assert (printed["restoration_time"], printed["unpinned"]["restoration_time"]) == (4, 1)
 
 
 def test_no_plan_exits_1_with_the_reason(ppsr):
@@ -108,6 +125,14 @@ def test_a_fault_of_our_own_is_not_taken_for_no_plan(ppsr, monkeypatch):
 def test_help_names_every_command(ppsr):
     code, out, _ = ppsr("--help")
     assert code == 0 and all(command in out for command in COMMANDS)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_manual_has_every_flag(ppsr, monkeypatch, command):
+    monkeypatch.setenv("COLUMNS", "200")
+    manual = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text(encoding="utf-8")
+    flags = set(re.findall(r"--[a-z-]+", ppsr(f"{command} --help")[1]))
+    assert flags and flags <= set(re.findall(r"--[a-z-]+", manual))
 
 
 def test_solving_loads_no_library_that_it_does_not_use(tmp_path):

@@ -1,0 +1,63 @@
+"""What `ppsr solve` prints."""
+
+import json
+from typing import Any
+
+from ppsr_core.case.clock import clock
+from ppsr_core.case.model import Case
+from ppsr_core.case.wording import counted, listed
+from ppsr_core.plan.headline import headline
+from ppsr_core.plan.result import Result, Status
+from ppsr_core.studies.own_split import verdict
+
+
+def as_json(case: Case, result: Result, unpinned: Result | None) -> str:
+    fields = {
+        **bounds_of(result),
+        "islands": [
+            {
+                "black_start": island.black_start,
+                "restoration_time": island.restoration_time,
+                "buses": island.buses,
+                "starts": dict(island.starts),
+            }
+            for island in (result.plan.islands if result.plan else ())
+        ],
+        "reason": headline(result) if result.status is Status.UNKNOWN else result.reason,
+        "dark_buses": case.dark_buses,
+        "method": result.method,
+        "solver": result.solver,
+        "seconds": round(result.seconds, 3),
+        "notices": result.notices,
+    }
+    return json.dumps(fields | ({"unpinned": bounds_of(unpinned)} if unpinned else {}))
+
+
+def bounds_of(result: Result) -> dict[str, Any]:
+    return {
+        "status": result.status.value,
+        "restoration_time": result.restoration_time,
+        "lower_bound": result.lower_bound,
+    }
+
+
+def as_text(case: Case, result: Result, unpinned: Result | None) -> str:
+    # The dash is more than some terminals can show.
+    lines = [f"{case.name}: {headline(result)}".replace("—", "-")]
+    if result.reason and result.status is not Status.UNKNOWN:
+        lines.append(result.reason)
+    if result.conflict:
+        lines += [f"Try: {remedy.text}" for remedy in result.conflict.remedies]
+    for island in result.plan.islands if result.plan else ():
+        size = (
+            f"{counted(len(island.buses), 'bus', 'buses')}, {counted(len(island.starts), 'unit')}"
+        )
+        ending = f" started by {clock(island.restoration_time)}" if island.starts else " to start"
+        lines.append(f"  Island {island.black_start}: {size}{ending}")
+    if unpinned:
+        lines.append(verdict(result, unpinned))
+    if case.dark_buses:
+        lines.append(f"Left dark, with no path to a black-start unit: {listed(case.dark_buses)}.")
+    if any(unit.assumed for unit in case.active_units):
+        lines.append("Some of this case's unit figures are assumed.")
+    return "\n".join(lines)
