@@ -13,6 +13,7 @@ import typer
 
 from ppsr_cli.interrupt import stoppable
 from ppsr_cli.outputs import check_study_target
+from ppsr_cli.solve_output import bounds_of
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.study import save_study
 from ppsr_core.methods.options import Options
@@ -102,11 +103,7 @@ def _as_text(sweep: Sweep) -> str:
 
 def _as_json(sweeps: Sequence[Sweep]) -> str:
     first, *curves = sweeps
-    base = first.base and {
-        "status": first.base.status.value,
-        "restoration_time": first.base.restoration_time,
-        "lower_bound": first.base.lower_bound,
-    }
+    base = first.base and bounds_of(first.base)
     found = {"base": base, "summary": wording.summary(first), "scenarios": _rows(first)}
     return json.dumps(found | {_CURVE_KEYS[curve.topic]: _rows(curve) for curve in curves})
 
