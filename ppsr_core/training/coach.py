@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import deque
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +14,8 @@ from ppsr_core.methods.progress import ContradictionError
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Status
 from ppsr_core.plan.verify import verify
+from ppsr_core.training.dead_ends import dead_ends
+from ppsr_core.training.position import Position
 
 _REMEMBERED = 32
 # A question takes several solves, so each gets only this share of the time that is left.
@@ -42,12 +45,12 @@ class Outlook:
 
 
 class _Answer(NamedTuple):
-    """`searched` means that the solver had its full time."""
+    """`effort` is the seconds that its question was given, and 0 if that was cut short."""
 
     case: Case
     outlook: Outlook
     tidy: bool
-    searched: bool
+    effort: float
 
 
 class Memory:
@@ -56,8 +59,8 @@ class Memory:
     def __init__(self) -> None:
         self.answers: deque[_Answer] = deque(maxlen=_REMEMBERED)
 
-    def recall(self, case: Case, tidy: bool) -> tuple[Outlook, bool]:
-        """What is known of the case, and whether a solve could be expected to add to it.
+    def recall(self, case: Case, tidy: bool, effort: float) -> tuple[Outlook, bool]:
+        """What is known of the case, and whether a solve of that effort might add to it.
 
         Proofs carry over from wider cases, and plans from any case if they still verify.
         """
@@ -69,7 +72,9 @@ class Memory:
             max((answer.outlook.lower_bound for answer in wider), default=0),
             any(answer.outlook.impossible for answer in wider),
         )
-        as_good = known.plan and any(a.searched and a.outlook.time == known.time for a in wider)
+        as_good = known.plan and any(
+            a.effort >= effort and a.outlook.time == known.time for a in wider
+        )
         return known, not (known.proven or as_good)
 
 
@@ -84,15 +89,27 @@ class Coach:
     ) -> None:
         self._memory = memory
         self._stop = stop or threading.Event()
+        self._effort = seconds
         self._deadline = time.monotonic() + seconds
+
+    def given(self, seconds: float) -> "Coach":
+        return Coach(self._memory, self._stop, seconds)
 
     def learn(self, case: Case, plan: Plan) -> None:
         """Take note of a trainee's plan, which may beat the best that the solver finds."""
-        self._memory.answers.append(_Answer(case, Outlook(plan), tidy=False, searched=False))
+        self._memory.answers.append(_Answer(case, Outlook(plan), tidy=False, effort=0))
+
+    def way_on(
+        self, position: Position, *, tidy: bool = False, held: Container[str] = ()
+    ) -> Outlook:
+        """The outlook from a position, if the `held` units sit this period out."""
+        if dead_ends(position):
+            return Outlook(None, impossible=True)
+        return self.outlook(position.remaining_case(held), tidy=tidy)
 
     def outlook(self, case: Case, *, tidy: bool = False, near: Plan | None = None) -> Outlook:
         """With `tidy`, every start is as early as it can be. `near` is a split to stay close to."""
-        known, worth_solving = self._memory.recall(case, tidy)
+        known, worth_solving = self._memory.recall(case, tidy, self._effort)
         if known.impossible or self._stop.is_set() or not (worth_solving or near):
             return known
         seconds = max(_LEAST_SECONDS, (self._deadline - time.monotonic()) * _SHARE)
@@ -105,8 +122,8 @@ class Coach:
         result = run_method(case, options, stop=self._stop, shortcuts=shortcuts)
         plans = [plan for plan in (result.plan, known.plan) if plan]
         found = _consistent(plans, result.lower_bound, result.status is Status.INFEASIBLE)
-        searched = not self._stop.is_set()
-        self._memory.answers.append(_Answer(case, found, tidy and searched, searched))
+        effort = 0 if self._stop.is_set() else self._effort
+        self._memory.answers.append(_Answer(case, found, tidy and effort > 0, effort))
         return found
 
 

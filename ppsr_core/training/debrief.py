@@ -9,8 +9,9 @@ from ppsr_core.training.attempt import Attempt
 from ppsr_core.training.coach import Coach, Outlook
 from ppsr_core.training.dead_ends import dead_ends
 from ppsr_core.training.decisions import Decision, decisions, first_to_rule_out
+from ppsr_core.training.exercise import routine_units
 from ppsr_core.training.hints import drawing_words, redraw
-from ppsr_core.training.moves import Start
+from ppsr_core.training.moves import Start, Wait
 from ppsr_core.training.words import capitalised, unit_list
 
 
@@ -85,8 +86,8 @@ def debrief(attempt: Attempt, coach: Coach) -> Debrief:
         coach.learn(case, position.plan)
         time = position.plan.restoration_time
     optimum = coach.outlook(case, tidy=True)
-    own = None if position.drawing else coach.outlook(made[0].after.remaining_case())
-    here = coach.outlook(position.remaining_case())
+    own = None if position.drawing else coach.way_on(made[0].after)
+    here = coach.way_on(position)
     # Where the solver ran out of time, a narrower case may have led it to a faster plan.
     own = own and _with_faster(own, here)
     optimum = _with_faster(optimum, own or here)
@@ -106,11 +107,11 @@ def _with_faster(outlook: Outlook, narrower: Outlook) -> Outlook:
 def _first_setback(made: list[Decision], best: Outlook, coach: Coach) -> tuple[Setback, ...]:
     if best.time is None or not (costly := first_to_rule_out(made, best.time, coach)):
         return ()
-    before = coach.outlook(costly.before.remaining_case(), tidy=True)
-    then = coach.outlook(costly.after.remaining_case())
+    before = coach.way_on(costly.before, tidy=True)
+    then = coach.way_on(costly.after)
     better, buses = _better(costly, before, then, coach)
     setback = Setback(
-        decision=capitalised(costly.words),
+        decision=_name(costly, best.time, coach),
         cost=_cost(costly, best.time, best.proven, then),
         better=better,
         first=best.proven and before.time == best.time,
@@ -119,6 +120,15 @@ def _first_setback(made: list[Decision], best: Outlook, coach: Coach) -> tuple[S
         buses=buses,
     )
     return (setback,)
+
+
+def _name(costly: Decision, best: int, coach: Coach) -> str:
+    """The computer chooses in a hurry, and a trainee must not take the blame for that."""
+    if isinstance(costly.move, Wait) and costly.move.routine:
+        held = {unit.id for unit in costly.before.waiting} - routine_units(costly.before.case)
+        if (time := coach.way_on(costly.before, held=held).time) and time <= best:
+            return f"The computer's routine starts at {clock(costly.before.period)}"
+    return capitalised(costly.words)
 
 
 def _cost(costly: Decision, best: int, proven: bool, then: Outlook) -> str:
@@ -142,16 +152,17 @@ def _better(
         near = then.plan or costly.after.plan
         plan = coach.outlook(position.case, tidy=True, near=near).plan or plan
         move = redraw(costly.after, plan)
-        return f"A faster plan gives {drawing_words(move)}.", tuple(move.buses)
+        return f"A better plan gives {drawing_words(move)}.", tuple(move.buses)
     now = [unit for unit in position.waiting if plan.starts[unit.id] == position.period]
+    now.sort(key=lambda unit: -unit.capacity_mw)
     if isinstance(costly.move, Start):
         unit = position.case.unit_by_id[costly.move.units[0]]
         rivals = [u for u in now if position.split[u.bus] == position.split[unit.bus]]
         instead = f"starts {unit_list(rivals)} instead" if rivals else "keeps those MW free"
-        text = f"A faster plan {instead}, and leaves that one until {clock(plan.starts[unit.id])}."
+        text = f"A better plan {instead}, and leaves that one until {clock(plan.starts[unit.id])}."
         return text, (unit.bus, *(rival.bus for rival in rivals))
     missed = _in_late_islands(costly, plan.restoration_time, then, now)
-    return f"A faster plan first starts {unit_list(missed)}.", tuple(unit.bus for unit in missed)
+    return f"A better plan first starts {unit_list(missed)}.", tuple(unit.bus for unit in missed)
 
 
 def _in_late_islands(costly: Decision, time: int, then: Outlook, units: list[Unit]) -> list[Unit]:

@@ -51,7 +51,7 @@ def first_to_rule_out(made: list[Decision], time: int | None, coach: Coach) -> D
     """
 
     def lost(decision: Decision) -> bool:
-        return coach.outlook(decision.after.remaining_case()).rules_out(time)
+        return coach.way_on(decision.after).rules_out(time)
 
     if not made or not lost(made[-1]):
         return None

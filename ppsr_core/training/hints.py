@@ -40,10 +40,12 @@ def hint(attempt: Attempt, coach: Coach, *, routine: bool = False) -> Hint:
     position = attempt.position
     if position.drawing:
         return _drawing_hint(position, coach)
-    outlook = coach.outlook(position.remaining_case(), tidy=True)
+    outlook = coach.way_on(position, tidy=True)
     if outlook.plan:
         left = routine_units(position.case) if routine else frozenset()
         return _clock_hint(position, outlook.plan, _way(outlook), left)
+    if outlook.impossible and coach.outlook(position.case).impossible:
+        return Hint(NO_PLAN)
     if outlook.impossible and (fatal := first_to_rule_out(decisions(attempt), None, coach)):
         text = f"There is no way to finish from here. Go back to before {fatal.words}."
         return Hint(text, keep=fatal.moves_before)
@@ -73,7 +75,7 @@ def _drawing_hint(position: Position, coach: Coach) -> Hint:
     best = coach.outlook(case, tidy=True)
     if best.plan is None:
         return Hint(NO_PLAN if best.impossible else NOTHING_FOUND)
-    here = coach.outlook(position.remaining_case(), tidy=True)
+    here = coach.way_on(position, tidy=True)
     if here.plan and here.plan.restoration_time <= best.plan.restoration_time:
         return _next_stroke(position, here.plan, _way(here))
     nearest = coach.outlook(case, tidy=True, near=here.plan or position.plan).plan
@@ -106,8 +108,9 @@ def _with_paths(position: Position, plan: Plan, buses: Iterable[str]) -> Draw:
     """Give the buses to their islands in the plan, with a path to each that is not yet joined."""
     forest = cranking_forest(position.case, plan)
     island_of = plan.island_of
-    steps = dict.fromkeys(step for bus in buses for step in cranking_path(forest, bus))
-    return Draw({bus: island_of[bus] for bus in steps if position.split.get(bus) != island_of[bus]})
+    steps = {step for bus in buses for step in cranking_path(forest, bus)}
+    moved = (bus for bus in position.case.neighbours if bus in steps)
+    return Draw({bus: island_of[bus] for bus in moved if position.split.get(bus) != island_of[bus]})
 
 
 def _clock_hint(position: Position, plan: Plan, way: str, routine: frozenset[str]) -> Hint:

@@ -9,6 +9,8 @@ from ppsr_core.training.exercise import routine_units
 from ppsr_core.training.moves import Wait
 from ppsr_core.training.position import Position
 
+_HURRIED_SECONDS = 6.0
+
 
 def run_clock(position: Position, *, skip: bool = False, computer: Coach | None = None) -> Wait:
     """One period on or, with `skip`, on to the trainee's next new chance or deadline."""
@@ -22,7 +24,7 @@ def run_clock(position: Position, *, skip: bool = False, computer: Coach | None 
         if starts is None and not moved:
             raise InputError(
                 "The computer finds no way to finish if the clock runs on from here. "
-                "Start something, undo, or ask for a hint."
+                "Start something first, or undo."
             )
         here = here.with_starts(starts or ())
         if starts is None or here.finished:
@@ -47,7 +49,8 @@ def _routine_starts(position: Position, routine: frozenset[str], coach: Coach) -
     if not ready and not position.due:
         return []
     held = {unit.id for unit in position.waiting} - routine
-    plan = coach.outlook(position.remaining_case(held), tidy=True).plan
-    if plan is None:
-        return None
-    return [unit.id for unit in position.waiting if plan.starts[unit.id] == position.period]
+    # The trainee is waiting, so a good plan soon beats a proof later.
+    for each in (coach.given(_HURRIED_SECONDS), coach):
+        if plan := each.way_on(position, tidy=True, held=held).plan:
+            return [unit.id for unit in position.waiting if plan.starts[unit.id] == position.period]
+    return None

@@ -1,8 +1,9 @@
 """Phrases that refusals, hints and the debrief share."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from ppsr_core.case.model import Unit
+from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import listed, megawatts
 
 
@@ -16,6 +17,16 @@ def unit_name(unit: Unit) -> str:
 
 
 def unit_list(units: Iterable[Unit]) -> str:
+    """'the generators at buses 3 and 6, and the critical load at bus 4'."""
+    kinds: dict[Kind, list[Unit]] = defaultdict(list)
+    for unit in units:
+        kinds[unit.kind].append(unit)
+    return ", and ".join(map(_of_one_kind, kinds.values()))
+
+
+def _of_one_kind(units: list[Unit]) -> str:
+    if len(units) > 1 and all(unit.id == unit.bus for unit in units):
+        return f"the {units[0].kind.noun}s at {bus_list([unit.bus for unit in units])}"
     return listed((f"the {unit.label}" for unit in units), most=4)
 
 

@@ -24,7 +24,11 @@ def drawing_panel(view: View) -> tuple[list[Any], list[Any]]:
         return [html.Div(begin, className="row")], [_islands(view), _units(view)]
     buttons = [
         begin,
-        action("Give free buses to the nearest island", moves.train_fill),
+        action(
+            "Give free buses to the nearest island",
+            moves.train_fill,
+            disabled=not position.free_buses,
+        ),
         action("Clear", moves.train_clear, disabled=position.split == blank.split),
     ]
     typed = field("buses", f"Or type buses for island {view.saved.island}", hint="4, 7, 12-15")

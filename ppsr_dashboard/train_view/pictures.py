@@ -86,8 +86,13 @@ def _spare_figure(position: Position) -> Figure:
             )
     cursor = {"type": "line", "x0": now, "x1": now, "yref": "paper", "y0": 0, "y1": 1}
     layout = {
-        "xaxis": clock_axis(end, most_ticks=7),
-        "yaxis": {"rangemode": "tozero", "ticksuffix": " MW", "fixedrange": True},
+        "xaxis": clock_axis(end, most_ticks=7) | {"ticklabelstandoff": 6},
+        "yaxis": {
+            "rangemode": "tozero",
+            "ticksuffix": " MW",
+            "ticklabelstandoff": 8,
+            "fixedrange": True,
+        },
         "showlegend": False,
         "shapes": [cursor | {"line": {"color": ink(False).text, "width": 1.2}}],
     }

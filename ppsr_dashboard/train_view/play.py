@@ -41,7 +41,7 @@ def note(view: View) -> tuple[list[Any], str]:
         return [icon("warning"), html.Span(view.failure or saved.refusal)], "refused"
     if saved.hint:
         follow = action("Do it", moves.train_follow) if saved.hint.can_be_followed else None
-        return [icon("info"), html.Span(f"Hint: {saved.hint.text}"), follow], "hint"
+        return [icon("info"), html.Span(f"Hint: {saved.hint.text}"), follow], "advice"
     return [], ""
 
 

@@ -62,7 +62,9 @@ def _row(view: View, unit: Unit, state: Callable[[Unit], Any] | None, hinted: bo
         html.Td(
             [title, html.Small(f"Start {window}", className="warn") if window else _small(name)]
         ),
-        _pair(unit.cranking_mw, "for good" if is_load else f"for {clock(unit.cranking_periods)}"),
+        _pair(
+            unit.cranking_mw, "from then on" if is_load else f"for {clock(unit.cranking_periods)}"
+        ),
         html.Td() if is_load else _pair(unit.capacity_mw, f"over {_ramp(unit)}"),
         *([html.Td(state(unit))] if state else []),
     ]

@@ -1,0 +1,121 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ppsr_core.case.edits import SetInService, apply_edits
+from ppsr_core.case.errors import InputError
+from ppsr_core.files.exercise import (
+    HandIn,
+    exercise_from_bytes,
+    exercise_to_bytes,
+    fingerprint,
+    hand_in_from_bytes,
+    hand_in_to_bytes,
+    is_exercise,
+)
+from ppsr_core.files.exercise_builtin import builtin_exercises
+from ppsr_core.training.attempt import Attempt, Record
+from ppsr_core.training.moves import Begin, Start
+
+SAMPLES = Path(__file__).parent / "samples"
+EXERCISE = (SAMPLES / "version-1.exercise.json").read_bytes()
+RESULT = (SAMPLES / "version-1.result.json").read_bytes()
+VALLEYS = builtin_exercises()["two-valleys"]
+
+
+def test_the_version_1_samples_still_open():
+    exercise = exercise_from_bytes(EXERCISE)
+    assert (exercise.title, exercise.hints, exercise.routine_help) == ("Two valleys", True, False)
+    assert exercise.case.unit_by_id["6"].cranking_mw == 30
+    assert exercise.positions["9"] == (252, 72)
+    hand_in = hand_in_from_bytes(RESULT, exercise)
+    given_up, finished = (Attempt.of(exercise.case, record) for record in hand_in.attempts)
+    assert (hand_in.trainee, given_up.record.given_up, given_up.record.hints) == ("A", True, 1)
+    assert finished.position.finished
+    assert finished.position.plan.restoration_time == 5
+
+
+@pytest.mark.parametrize("exercise", builtin_exercises().values(), ids=builtin_exercises())
+def test_saving_and_opening_changes_nothing(exercise):
+    data = exercise_to_bytes(exercise)
+    assert is_exercise(data)
+    assert exercise_from_bytes(data) == exercise
+    assert fingerprint(exercise_from_bytes(data)) == fingerprint(exercise)
+
+
+def test_an_exercise_without_a_drawing_gets_one():
+    opened = exercise_from_bytes(exercise_to_bytes(replace(VALLEYS, positions={})))
+    assert len(set(opened.positions.values())) == len(VALLEYS.case.buses)
+
+
+def changed(old, new):
+    assert old in EXERCISE
+    return EXERCISE.replace(old, new, 1)
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"", "not a ppsr exercise"),
+        (RESULT, "not a ppsr exercise"),
+        (b"[" * 100_000, "not a ppsr exercise"),
+        (EXERCISE[:500], "cut short"),
+        (changed(b'"version": 1', b'"version": 2'), "newer version"),
+        (changed(b'"hints"', b'"optimum":3,"hints"'), "optimum"),
+        (changed(b'"capacity_mw":20.0', b'"capacity_mw":-20.0'), "capacity must be"),
+        (changed(b"[252.0,", b"[NaN,"), "damaged"),
+        (changed(b'"target":"2"', b'"target":"99"'), "the grid lacks: 99"),
+        (changed(b'"title":"Two valleys"', b'"title":" "'), "Give a title"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_exercise_is_refused_with_its_name_and_the_cause(data, message):
+    with pytest.raises(InputError, match=f"^bad.json: .*{message}"):
+        exercise_from_bytes(data, "bad.json")
+
+
+def test_an_exercise_that_strands_a_unit_is_refused():
+    case = apply_edits(VALLEYS.case, [SetInService("line", ("7-8", "8-9"))])
+    with pytest.raises(InputError, match="no black-start unit reaches the generator at bus 8"):
+        exercise_from_bytes(exercise_to_bytes(replace(VALLEYS, case=case)))
+
+
+def places(value, path=()):
+    yield path
+    if isinstance(value, dict | list):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield from places(value[key], (*path, key))
+
+
+WILD = st.sampled_from([None, True, -1, 0, 10**30, 1e308, 2.5, "", "1", "\ud800", [], {}, [[]]])
+
+
+@pytest.mark.parametrize("sample", [EXERCISE, RESULT], ids=["exercise", "result"])
+@given(data=st.data())
+def test_any_value_anywhere_ends_in_an_exercise_or_a_clear_error(sample, data):
+    document = holder = json.loads(sample)
+    *parents, last = data.draw(st.sampled_from(list(places(document))[1:]))
+    for key in parents:
+        holder = holder[key]
+    holder[last] = data.draw(WILD)
+    wild = json.dumps(document).encode()
+    try:
+        if sample is EXERCISE:
+            assert Attempt.of(exercise_from_bytes(wild, "f").case).position.waiting
+        else:
+            assert hand_in_from_bytes(wild, exercise_from_bytes(EXERCISE), "f").attempts
+    except InputError as error:
+        assert str(error).startswith("f: ")
+
+
+def test_a_result_is_replayed_and_must_be_for_this_exercise():
+    three = builtin_exercises()["three-units"]
+    cheat = HandIn("1", "A", fingerprint(three), (Record((Begin(), Start(("2", "3")))),))
+    with pytest.raises(InputError, match=r"damaged\. Bus 3 needs 30 MW"):
+        hand_in_from_bytes(hand_in_to_bytes(cheat), three)
+    with pytest.raises(InputError, match="another exercise than 'Three units'"):
+        hand_in_from_bytes(RESULT, three)
