@@ -25,13 +25,13 @@ class Autosave:
             self._dismissed = text
 
     def holds(self, versions: Versions) -> bool:
-        return self._noted == (versions.study, versions.plan) and not self._failure
+        return self._noted == (versions.study, versions.plan) and self._shelf.flushed
 
     def take_note(self, versions: Versions, study: Callable[[], Study]) -> None:
         """Quick, so that the workspace can hold its lock for this and not for `write`."""
         if self._noted != (versions.study, versions.plan):
-            self._noted = (versions.study, versions.plan)
             self._shelf.put(study())
+            self._noted = (versions.study, versions.plan)
 
     def write(self) -> bool:
         """Write whatever is not yet on disk. True if `warnings` changed."""

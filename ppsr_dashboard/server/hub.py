@@ -4,6 +4,7 @@ import hashlib
 import logging
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -22,7 +23,8 @@ from ppsr_dashboard.server.workspace import Workspace
 
 _log = logging.getLogger(__name__)
 
-_UPKEEP_SECONDS = 1.0
+_AUTOSAVE_SECONDS = 1.0
+_TURN_CHECK_SECONDS = 0.2
 _IDLE_SECONDS = 4 * 3600
 _MOST_WORKSPACES = 100
 # Even a crowded server keeps a workspace this long, so that no request finds its own gone.
@@ -47,8 +49,10 @@ class Hub(HasParts):
         self._last_seen: dict[str, float] = {}
         self._opening = threading.Lock()
         self._closed = threading.Event()
-        self._keeper = threading.Thread(target=self._keep, name="ppsr-upkeep", daemon=True)
-        self._keeper.start()
+        self._chores = [
+            self._every(_AUTOSAVE_SECONDS, self._keep),
+            self._every(_TURN_CHECK_SECONDS, self.take_turns),
+        ]
 
     def workspace(self, secret: str) -> Workspace:
         """The workspace of whoever holds the secret, which its folder's name does not give away."""
@@ -79,7 +83,8 @@ class Hub(HasParts):
 
     def close(self) -> None:
         self._closed.set()
-        self._keeper.join()
+        for chore in self._chores:
+            chore.join()
         # Saved before the solves are stopped as well, in case the user will not wait for that.
         self.save_all()
         for workspace in self.workspaces():
@@ -89,10 +94,9 @@ class Hub(HasParts):
         self.save_all()
 
     def take_turns(self) -> None:
-        """Pause one long solve, if others wait. One, since a pause loses the proof under way."""
-        for workspace in self.workspaces():
-            if workspace.give_way():
-                return
+        """Pause long solves, as far as others wait for their slots."""
+        for workspace in self.workspaces() if self.queues.quick.held_up() else ():
+            workspace.give_way()
 
     def save_all(self) -> None:
         for workspace in self.workspaces():
@@ -111,11 +115,18 @@ class Hub(HasParts):
                     del self._workspaces[workspace.id], self._last_seen[workspace.id]
 
     def _keep(self) -> None:
-        while not self._closed.wait(_UPKEEP_SECONDS):
-            self.take_turns()
-            self.save_all()
-            crowded = len(self._workspaces) > _MOST_WORKSPACES
-            self.drop_idle(_CROWDED_IDLE_SECONDS if crowded else _IDLE_SECONDS)
+        self.save_all()
+        crowded = len(self._workspaces) > _MOST_WORKSPACES
+        self.drop_idle(_CROWDED_IDLE_SECONDS if crowded else _IDLE_SECONDS)
+
+    def _every(self, seconds: float, chore: Callable[[], None]) -> threading.Thread:
+        def repeat() -> None:
+            while not self._closed.wait(seconds):
+                chore()
+
+        thread = threading.Thread(target=repeat, name="ppsr-chore", daemon=True)
+        thread.start()
+        return thread
 
     def _recovered(self, folder: Path) -> Workspace:
         shelf, study, notice = Shelf(folder), self._start, ""

@@ -14,7 +14,9 @@ from ppsr_dashboard.server.tasks import State, Task
 
 Solve = Callable[[Case, Options, Callable[[Event], None], threading.Event], Result]
 
-# A solve that has a plan gives way to a new task after the short turn. Any does after the long.
+# A solve that has a plan gives way to a new task after the short turn, or sooner to a crowd of
+# them. Any solve gives way after the long turn.
+CROWDED_TURN_SECONDS = 1.0
 SHORT_TURN_SECONDS = 4.0
 LONG_TURN_SECONDS = 60.0
 
@@ -46,18 +48,17 @@ class Run:
         self._paused = False
         self.task.cancel()
 
-    def give_way(self, waiting: list[Task]) -> bool:
+    def give_way(self, waiting: list[Task]) -> None:
         """Pause, if the turn is over for one of these tasks' sake."""
         ending = self.task.stop.is_set() or self.so_far.status is Status.OPTIMAL
         if not waiting or ending or self._turn_began is None:
-            return False
-        is_short = self.so_far.plan and not all(task.resumed for task in waiting)
-        turn = SHORT_TURN_SECONDS if is_short else LONG_TURN_SECONDS
-        if time.monotonic() - self._turn_began < turn:
-            return False
-        self._paused = True
-        self.task.cancel()
-        return True
+            return
+        turn, newcomers = LONG_TURN_SECONDS, sum(not task.resumed for task in waiting)
+        if self.so_far.plan and newcomers:
+            turn = max(CROWDED_TURN_SECONDS, SHORT_TURN_SECONDS / newcomers)
+        if time.monotonic() - self._turn_began >= turn:
+            self._paused = True
+            self.task.cancel()
 
     def resume(self) -> bool:
         """Once `task` has ended: if it was only paused, put the next turn in its place."""

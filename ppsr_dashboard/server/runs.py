@@ -27,6 +27,7 @@ class Runs:
         self._owner, self._queue, self._solve, self._on_change = owner, queue, solve, on_change
         self._runs: list[Run] = []
         self._failures: list[tuple[Edits, str]] = []
+        self._vacated: int | None = None
         self._closed = False
 
     def of(self, edits: Edits) -> Run | None:
@@ -42,14 +43,16 @@ class Runs:
         self._runs.append(
             run := Run(self._owner, edits, case, options, self._solve, self._on_change)
         )
+        # Whoever edits again while waiting would otherwise go to the back each time.
+        if self._vacated is not None:
+            run.task.arrival = self._vacated
         for older in self._runs[:-_MOST_RUNS]:
             older.stop()
         self._queue.submit(run.task)
 
-    def give_way(self) -> bool:
-        """Pause a run that has had its turn while others wait. True if there was one."""
-        waiting = self._queue.waiting()
-        return any(run.give_way(waiting) for run in self._runs)
+    def give_way(self) -> None:
+        for run in self._runs:
+            run.give_way(self._queue.held_up())
 
     def clear(self) -> None:
         self._drop(lambda edits: True)
@@ -61,6 +64,8 @@ class Runs:
     def collect(self, study: Study) -> Study:
         """Cancel the runs that no scenario needs, and give the ended ones' results to the study."""
         needed = [scenario.edits for scenario in study.scenarios]
+        unneeded = (run.task for run in self._runs if run.edits not in needed)
+        self._vacated = next((t.arrival for t in unneeded if t.place and not t.resumed), None)
         self._drop(lambda edits: edits not in needed)
         for run in [run for run in self._runs if not run.task.state.busy]:
             if run.resume():

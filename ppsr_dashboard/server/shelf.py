@@ -49,6 +49,10 @@ class Shelf:
         self._written: dict[str, tuple[int, int] | None] = {}
         self._key, self._origin = _new_key(), ""
 
+    @property
+    def flushed(self) -> bool:
+        return not self._unsaved
+
     def cards(self) -> list[Shelved]:
         """Every study but the open one, newest first."""
         with self._lock:

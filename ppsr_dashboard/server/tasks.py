@@ -1,5 +1,6 @@
 """Background work, shared fairly between browsers."""
 
+import itertools
 import logging
 import threading
 import time
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple
 from ppsr_core.case.errors import InputError
 
 _log = logging.getLogger(__name__)
+_arrivals = itertools.count()
 
 
 class State(StrEnum):
@@ -40,6 +42,7 @@ class Task:
     ) -> None:
         self.owner = owner
         self.resumed = resumed
+        self.arrival = next(_arrivals)
         self.state = State.WAITING
         self.value: Any = None
         self.error = ""
@@ -109,12 +112,14 @@ class FairQueue:
         with self._lock:
             return self._in_turn().index(task) + 1 if task in self._waiting else 0
 
-    def waiting(self) -> list[Task]:
+    def held_up(self) -> list[Task]:
+        """The waiting tasks for which no slot is about to come free."""
         with self._lock:
-            return list(self._waiting)
+            return self._in_turn()[sum(task.stop.is_set() for task in self._running) :]
 
     def others_wait(self, owner: Hashable) -> bool:
-        return any(task.owner != owner for task in self.waiting())
+        with self._lock:
+            return any(task.owner != owner for task in self._waiting)
 
     def tasks_of(self, owner: Hashable) -> list[Task]:
         with self._lock:
@@ -139,7 +144,7 @@ class FairQueue:
         held = Counter(task.owner for task in self._running)
         rounds = {}
         for task in self._waiting:
-            rounds[task] = (task.resumed, held[task.owner])
+            rounds[task] = (task.resumed, held[task.owner], task.arrival)
             held[task.owner] += 1
         return sorted(self._waiting, key=rounds.__getitem__)
 

@@ -151,9 +151,9 @@ class Workspace(HasParts):
             if run := self._runs.of(self._study.scenario().edits):
                 run.stop()
 
-    def give_way(self) -> bool:
+    def give_way(self) -> None:
         with self._lock:
-            return self._runs.give_way()
+            self._runs.give_way()
 
     def open(self, study: Study | Case) -> None:
         """The study that was open goes on the shelf."""

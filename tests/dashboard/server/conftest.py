@@ -13,9 +13,9 @@ def solver():
 
 @pytest.fixture
 def scripted_hub(tmp_path, solver, monkeypatch):
-    """Two solves at a time, and no upkeep but what the test calls for."""
+    """Two solves at a time, and no pause but those that the test calls for."""
     monkeypatch.setattr(hub_module, "usable_cores", lambda: 2)
-    monkeypatch.setattr(hub_module, "_UPKEEP_SECONDS", 3600)
+    monkeypatch.setattr(hub_module, "_TURN_CHECK_SECONDS", 3600)
     hub = hub_module.Hub(tmp_path, Study(builtin_case("ieee30")), solver)
     yield hub
     for workspace in hub.workspaces():

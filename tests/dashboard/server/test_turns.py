@@ -2,6 +2,7 @@
 
 import pytest
 
+from ppsr_core.case.edits import SetBalanceLimit
 from ppsr_core.plan.result import Result, Status
 from ppsr_dashboard.server import run
 from ppsr_dashboard.server.tasks import State
@@ -12,6 +13,7 @@ from tests.support.scripted import plan_of
 @pytest.fixture
 def busy(scripted_hub, solver, monkeypatch):
     """The first user's workspace and solve, at 17 and 15. The second user has no plan yet."""
+    monkeypatch.setattr(run, "CROWDED_TURN_SECONDS", 0)
     monkeypatch.setattr(run, "SHORT_TURN_SECONDS", 0)
     monkeypatch.setattr(run, "LONG_TURN_SECONDS", 3600)
     workspace, call = scripted_hub.workspace("first"), solver.next()
@@ -39,6 +41,21 @@ def test_a_solve_that_waits_says_so(busy, scripted_hub):
     assert "Waiting" in headline_of(fourth.snapshot())
     busy[1].end()
     assert (third.snapshot().state, fourth.snapshot().place) == (State.SOLVING, 1)
+
+
+def test_editing_again_while_waiting_keeps_ones_place(busy, scripted_hub):
+    third, fourth = scripted_hub.workspace("third"), scripted_hub.workspace("fourth")
+    for limit in (50, 60):
+        third.apply(SetBalanceLimit(limit))
+    assert (third.snapshot().place, fourth.snapshot().place) == (1, 2)
+
+
+def test_one_newcomer_pauses_one_solve(busy, scripted_hub, solver):
+    solver.calls[1].find(17)
+    scripted_hub.workspace("newcomer")
+    scripted_hub.take_turns()
+    scripted_hub.take_turns()
+    assert [call.stop.is_set() for call in solver.calls] == [True, False]
 
 
 def test_nothing_pauses_while_nobody_waits(busy, scripted_hub):
@@ -81,7 +98,7 @@ def test_a_later_turn_can_prove_that_there_is_no_plan(busy, scripted_hub, solver
     monkeypatch.setattr(run, "LONG_TURN_SECONDS", 0)
     second = scripted_hub.workspace("second")
     scripted_hub.workspace("newcomer")
-    assert second.give_way()
+    second.give_way()
     solver.calls[1].end()
     solver.next().answer(12)
     solver.next().end_with(Result(Status.INFEASIBLE, None, 0, "No power.", 1.0, "auto", ""))
