@@ -5,11 +5,10 @@ import json
 import re
 import subprocess
 import sys
+import time
 
 import psutil
 import requests
-
-from tests.support.cluster import wait_until
 
 PPSR = (sys.executable, "-m", "ppsr_cli")
 PATIENCE_SECONDS = 300
@@ -39,7 +38,10 @@ class Visitor:
 
     def headline(self):
         """The headline, once the solve has ended."""
-        wait_until(lambda: not self.get("/_pulse").json()["solving"])
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while self.get("/_pulse").json()["solving"]:
+            assert time.monotonic() < deadline, "the solve never ended"
+            time.sleep(0.1)
         return self.get("/_pulse").json()["watches"]["status-changed"]["token"][0]
 
     def page_files(self):

@@ -1,0 +1,94 @@
+"""ppsr on a stranger's machine. Only the libraries are borrowed from this environment."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from ppsr_core.files.study import open_study, save_study
+from ppsr_core.studies.model import Study
+from tests.support.serving import Visitor, serving, solved
+from tests.support.tiny import paper_example
+
+ROOT = Path(__file__).parents[2]
+OFFLINE = ("--quiet", "--no-index", "--no-deps", "--no-build-isolation")
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """A copy, so that building leaves nothing in the checkout."""
+    copy = tmp_path_factory.mktemp("source")
+    for package in ROOT.glob("ppsr_*/"):
+        shutil.copytree(package, copy / package.name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", ".gitignore"):
+        shutil.copy(ROOT / name, copy)
+    return copy
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    """A user with nothing cached, whose locale knows only ASCII."""
+    folder = tmp_path_factory.mktemp("home")
+    unset = ("PYTHON", "NUMBA_", "XDG_", "LC_", "LANG")
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(unset)}
+    ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    return {"cwd": folder, "env": kept | ascii_only | {"HOME": str(folder)}}
+
+
+def pip(*arguments):
+    subprocess.run([sys.executable, "-m", "pip", *map(str, arguments)], check=True)
+
+
+def package_files(folder):
+    found = (path for path in folder.glob("ppsr_*/**/*") if path.is_file())
+    return {path.relative_to(folder) for path in found if "__pycache__" not in path.parts}
+
+
+def install(requirement, folder):
+    """Returns the `ppsr` command and its site-packages, which nobody can write caches to."""
+    venv.create(folder)
+    paths = sysconfig.get_paths("venv", vars={"base": folder, "platbase": folder})
+    scripts, site = Path(paths["scripts"]), Path(paths["purelib"])
+    # The .pth files in a folder added this way are not read, so the checkout stays out of reach.
+    (site / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+    pip("--python", folder, "install", *OFFLINE, "--ignore-installed", "--no-compile", requirement)
+    # Permissions would not stop root. A file in the cache folder's place does.
+    for module in site.glob("ppsr_*/**/__init__.py"):
+        module.with_name("__pycache__").touch()
+    return (shutil.which("ppsr", path=scripts),), site
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_an_install_serves_the_page_and_solves_and_writes_nothing_to_itself(
+    origin, source, home, tmp_path
+):
+    if origin == "wheel":
+        pip("wheel", *OFFLINE, "--wheel-dir", tmp_path, source)
+        (requirement,) = tmp_path.glob("ppsr-*.whl")
+    else:
+        git = ["git", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
+        for step in (["init", "--quiet"], ["add", "."], ["commit", "--message", "Test"]):
+            subprocess.run([*git, *step], cwd=source, check=True, stdout=subprocess.DEVNULL)
+        requirement = f"git+{source.as_uri()}"
+    command, site = install(requirement, tmp_path / "my apps")
+    assert package_files(site) == package_files(source)
+    installed = {path: path.stat().st_mtime_ns for path in site.rglob("*")}
+
+    with serving(tmp_path / "data", "ieee30", command=command, **home) as server:
+        visitor = Visitor(server.url)
+        files = visitor.page_files()
+        assert any(file.startswith("/assets/") for file in files)
+        assert all(file.startswith("/") and visitor.get(file).content for file in files)
+        assert visitor.headline() == "Everything started by 1 h — proven fastest"
+
+    study = tmp_path / "study.json"
+    save_study(Study(replace(paper_example(), name="Łódź")), study)
+    code, printed = solved(study, "--out", study, command=command, **home)
+    assert (code, printed["restoration_time"], open_study(study).case.name) == (0, 4, "Łódź")
+    assert {path: path.stat().st_mtime_ns for path in site.rglob("*")} == installed
