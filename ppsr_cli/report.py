@@ -26,6 +26,7 @@ _PART = "The table of a .csv (schedule, if not given), or the figure of a .png o
 @takes_study
 def report(
     study: Study,
+    context: typer.Context,
     out: Annotated[list[Path], typer.Option(metavar="FILE", help=_OUT)],
     part: Annotated[str | None, typer.Option(metavar="NAME", help=_PART)] = None,
     scenario: flags.ScenarioName = None,
@@ -38,6 +39,8 @@ def report(
         check_request(_format_of(file), part)
         if file.is_dir() or not file.parent.is_dir():
             raise InputError(f"--out must name a file in a folder that exists, not {file}.")
+        if file.exists() and any(file.samefile(each) for each in _input_files(context)):
+            raise InputError(f"{file} is this report's input. Give another --out.")
     options = Options(time_limit=time_limit)
     if (result := study.scenario().result) is None:
         print(f"Solving {study.case.name} first.", file=sys.stderr)
@@ -45,12 +48,18 @@ def report(
         study = study.with_scenario(replace(study.scenario(), result=result))
     print(headline(result).replace("—", "-"), file=sys.stderr)
     for file in out:
-        # With no plan there are no tables, which is no fault of the input.
         if result.plan or part or _format_of(file) != "csv":
             write_atomically(file, export(study, _format_of(file), part))
             print(f"Wrote {file}")
+        else:
+            print(f"{file} is not written: there is no plan to list.", file=sys.stderr)
     if result.plan is None:
         raise typer.Exit(1)
+
+
+def _input_files(context: typer.Context) -> list[Path]:
+    given = (context.params.get(name) for name in ("case", "units", "islands", "coordinates"))
+    return [Path(name) for name in given if name and Path(name).is_file()]
 
 
 def _format_of(file: Path) -> str:

@@ -8,7 +8,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.wording import listed
 from ppsr_core.studies.model import Study
-from ppsr_reports.text import file_stem
+from ppsr_reports.text import file_stem, shortened
 
 if TYPE_CHECKING:
     from ppsr_reports.content.blocks import Picture, Report, Table
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 FORMATS = ("html", "pdf", "pptx", "xlsx", "csv", "png", "svg", "zip")
 _DEFAULT_PARTS = {"csv": "schedule", "png": "map", "svg": "map"}
 _FIGURE_INCHES = 9.0
-_HEADING_INCHES = 0.6
 
 Part = TypeVar("Part", "Picture", "Table")
 
@@ -84,11 +83,11 @@ def _csv(table: "Table") -> bytes:
 
 
 def _figure(report: "Report", picture: "Picture", image_format: "ImageFormat") -> bytes:
-    from ppsr_reports.pictures.canvas import render
+    from ppsr_reports.pictures.canvas import CAPTION_INCHES, Caption, render
 
-    heading = (picture.title, f"{report.grid} · {report.scenario} · {report.headline}")
-    size = (_FIGURE_INCHES, _FIGURE_INCHES * picture.aspect + _HEADING_INCHES)
-    return render(picture, image_format, size, (*heading, report.caveat))
+    source = f"{shortened(report.grid, 22)} · {shortened(report.scenario, 22)} · {report.headline}"
+    size = (_FIGURE_INCHES, _FIGURE_INCHES * picture.aspect + CAPTION_INCHES)
+    return render(picture, image_format, size, Caption(picture.title, source, report.caveat))
 
 
 def _bundle(report: "Report") -> bytes:

@@ -90,6 +90,11 @@ class Restoration:
         """From here on, no unit's output changes."""
         return max(step.at_full_output for step in self.steps)
 
+    @property
+    def chart_end(self) -> int:
+        """Ramping can go on for many hours, which would squeeze every start into a corner."""
+        return min(self.last_period + 2, 2 * self.plan.restoration_time + 8)
+
     def path_to(self, bus: str) -> list[str]:
         return cranking_path(self.forest, bus)
 

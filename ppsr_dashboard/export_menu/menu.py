@@ -14,7 +14,7 @@ from ppsr_dashboard.shell.pulse import watch
 from ppsr_dashboard.shell.widgets import aria, small_button
 
 _REPORTS = {
-    "html": ("Web page", "With playback; opens offline"),
+    "html": ("Web page", "Offline, with playback"),
     "pdf": ("PDF", "To print and hand out"),
     "pptx": ("PowerPoint", "Slides that you can edit"),
     "xlsx": ("Workbook", "Every table, for Excel"),

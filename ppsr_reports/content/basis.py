@@ -1,6 +1,6 @@
 """What a plan rests on: its proof, its edits, its data and the limits of the model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from ppsr_core.case.clock import clock
@@ -83,6 +83,13 @@ def edits(study: Study, case: Case) -> Section:
     else:
         blocks.append(Paragraph("It has no outages, time windows, balance limits or pinned buses."))
     return Section("Edits and conditions", tuple(blocks))
+
+
+def edits_in_words(sentences: Sequence[str], most: int = 8) -> str:
+    """Several edits as the end of one sentence."""
+    phrases = [sentence[0].lower() + sentence[1:] for sentence in sentences[:most]]
+    rest = [f"and {len(sentences) - most:,} more"] if len(sentences) > most else []
+    return "; ".join((*phrases, *rest))
 
 
 def data_and_limits(case: Case) -> Iterator[Section]:

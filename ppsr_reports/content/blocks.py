@@ -149,10 +149,18 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Playback:
+    """`timeline` makes the player's data. Each chart has one pair of axes, with x in periods."""
+
+    timeline: Callable[[], Mapping[str, Any]]
+    charts: tuple[Picture, ...]
+
+
+@dataclass(frozen=True)
 class Report:
     """`sections` and `appendix` are for reading; `tables` hold every row, for a spreadsheet.
 
-    `caveat` goes on every page and figure. `playback` makes the player's data, given a plan.
+    `caveat` goes on every page and figure.
     """
 
     grid: str
@@ -164,7 +172,7 @@ class Report:
     appendix: tuple[Section, ...] = ()
     tables: tuple[Table, ...] = ()
     colours: Mapping[str, str] = field(default_factory=dict)
-    playback: Callable[[], Mapping[str, Any]] | None = None
+    playback: Playback | None = None
 
     @property
     def title(self) -> str:

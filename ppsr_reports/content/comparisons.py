@@ -3,12 +3,22 @@
 from collections.abc import Iterator
 from functools import partial
 
-from ppsr_core.case.wording import counted, listed
+from ppsr_core.case.wording import counted
 from ppsr_core.plan.headline import closeness, headline
 from ppsr_core.plan.result import Result
 from ppsr_core.studies.compare import Comparison, compare, scenario_table, shift_words
 from ppsr_core.studies.model import Study
-from ppsr_reports.content.blocks import Block, Column, Holds, Paragraph, Picture, Section, Table
+from ppsr_reports.content.basis import edits_in_words
+from ppsr_reports.content.blocks import (
+    Block,
+    Bullets,
+    Column,
+    Holds,
+    Paragraph,
+    Picture,
+    Section,
+    Table,
+)
 from ppsr_reports.pictures.curves import draw_totals
 from ppsr_reports.pictures.maps import draw_side_by_side
 from ppsr_reports.restoration import Restoration
@@ -21,7 +31,9 @@ def comparison_of(study: Study) -> tuple[list[Section], list[Table]]:
     if len(study.scenarios) == 1:
         return [], []
     everything = _scenarios(study)
-    sections = [Section("Scenarios", (everything.without_blank_columns(),))]
+    edited = zip(everything.cells("Scenario"), everything.cells("Edits"), strict=True)
+    edits = Bullets(tuple(f"“{name}”: {words or 'no edits'}." for name, words in edited))
+    sections = [Section("Scenarios", (everything.without("Edits").without_blank_columns(), edits))]
     reference = study.scenario().parent or study.scenarios[0].name
     if reference == study.current:
         return sections, [everything]
@@ -34,24 +46,24 @@ def comparison_of(study: Study) -> tuple[list[Section], list[Table]]:
 def _scenarios(study: Study) -> Table:
     columns = (
         Column("Scenario"),
-        Column("Edits"),
         Column("Restoration time", Holds.TIME),
         Column("Standing"),
         Column("Against the first"),
         Column("Islands", Holds.NUMBER),
         Column("Tie lines", Holds.NUMBER),
         Column("Buses moved", Holds.NUMBER),
+        Column("Edits"),
     )
     rows = (
         (
             row.name,
-            listed(row.edits, 4) or "None",
             row.result.restoration_time if row.result else None,
             _standing(row.result),
             shift_words(row.delay).capitalize() if place and row.delay is not None else None,
             row.islands,
             row.tie_lines,
             row.buses_changed if place else None,
+            edits_in_words(row.edits),
         )
         for place, row in enumerate(scenario_table(study))
     )

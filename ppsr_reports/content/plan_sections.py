@@ -8,12 +8,21 @@ from ppsr_core.case.model import Kind
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.plan.model import Island
 from ppsr_reports.content import plan_tables
-from ppsr_reports.content.blocks import Block, KeyFigures, Paragraph, Picture, Section, Table
-from ppsr_reports.pictures.curves import draw_capacity, draw_critical_loads
+from ppsr_reports.content.blocks import (
+    Block,
+    KeyFigures,
+    Paragraph,
+    Picture,
+    Playback,
+    Section,
+    Table,
+)
+from ppsr_reports.pictures.curves import draw_capacity, draw_critical_loads, draw_early_capacity
 from ppsr_reports.pictures.gantt import draw_island, draw_schedule
 from ppsr_reports.pictures.grid_map import Positions
 from ppsr_reports.pictures.maps import draw_islands
 from ppsr_reports.restoration import Restoration
+from ppsr_reports.timeline import timeline
 
 _MOST_DEADLINES_DRAWN = 14
 _MOST_TIES_UP_FRONT = 12
@@ -69,6 +78,14 @@ def appendix(restoration: Restoration, positions: Positions) -> Iterator[Section
         yield Section(f"Island {island.black_start}", tuple(blocks))
     if len(restoration.ties) > _MOST_TIES_UP_FRONT:
         yield Section("All tie lines", (plan_tables.ties(restoration).without_blank_columns(),))
+
+
+def playback(restoration: Restoration, positions: Positions) -> Playback:
+    charts = (
+        Picture("schedule", "Start-up schedule", "", partial(draw_schedule, restoration), 0.6),
+        Picture("spare", "Spare capacity", "", partial(draw_early_capacity, restoration), 0.6),
+    )
+    return Playback(partial(timeline, restoration.case, restoration.plan, positions), charts)
 
 
 def _islands(restoration: Restoration, positions: Positions) -> Iterator[Block]:
@@ -174,7 +191,7 @@ def _island(
                 aspect=0.47,
             )
     steps = schedule.keeping(row for row in schedule.rows if row[0] == root)
-    steps = steps.without("Island", "Ramps from", "Earliest start", "Latest start", "Figures")
+    steps = steps.without("Island", "Ramps from", "Figures")
     yield _for_reading(steps).titled(
         f"Island {root}: steps in time order",
         "Island spare is what is left once all the starts of that time are made.",

@@ -12,11 +12,10 @@ from ppsr_reports.content import basis
 from ppsr_reports.content.blocks import Report, Section
 from ppsr_reports.content.comparisons import comparison_of
 from ppsr_reports.content.no_plan import explanation
-from ppsr_reports.content.plan_sections import appendix, overview, plan_sections
+from ppsr_reports.content.plan_sections import appendix, overview, plan_sections, playback
 from ppsr_reports.content.plan_tables import data_tables
 from ppsr_reports.content.sweeps import sweeps_of
 from ppsr_reports.restoration import Restoration
-from ppsr_reports.timeline import timeline
 
 
 def compose(study: Study) -> Report:
@@ -53,5 +52,5 @@ def compose(study: Study) -> Report:
         appendix=tuple(appendix(restoration, positions)),
         tables=(*data_tables(restoration), *comparison_tables, *sweep_tables),
         colours=restoration.colours,
-        playback=partial(timeline, case, result.plan, positions),
+        playback=playback(restoration, positions),
     )

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from functools import partial
 
 from ppsr_core.case.edits import describe_edits
-from ppsr_core.case.wording import listed
 from ppsr_core.plan.result import Status
 from ppsr_core.studies.model import Study
 from ppsr_core.studies.sweeps import wording
 from ppsr_core.studies.sweeps.bars import ranked_chart
 from ppsr_core.studies.sweeps.model import Sweep, Topic
 from ppsr_core.studies.sweeps.ranking import is_answered, ranked
+from ppsr_reports.content.basis import edits_in_words
 from ppsr_reports.content.blocks import Block, Column, Holds, Paragraph, Picture, Section, Table
 from ppsr_reports.pictures.sweeps import draw_curve, draw_ranking
 
@@ -25,8 +25,13 @@ def sweeps_of(study: Study) -> tuple[list[Section], list[Table]]:
         name = f"lose-{sweep.topic}" if sweep.topic.is_loss else str(sweep.topic)
         seen[name] += 1
         tables.append(_table(sweep, name if seen[name] == 1 else f"{name}-{seen[name]}"))
-        sections.append(Section(sweep.title, tuple(_blocks(study, sweep, tables[-1]))))
+        sections.append(Section(_heading(sweep), tuple(_blocks(study, sweep, tables[-1]))))
     return sections, tables
+
+
+def _heading(sweep: Sweep) -> str:
+    """The title without its details, which the table gives."""
+    return sweep.title.split(", ")[0]
 
 
 def _table(sweep: Sweep, name: str) -> Table:
@@ -58,11 +63,11 @@ def _table(sweep: Sweep, name: str) -> Table:
 def _blocks(study: Study, sweep: Sweep, table: Table) -> Iterator[Block]:
     yield Paragraph(f"{wording.summary(sweep)} {wording.base_line(sweep)}.".strip())
     if sweep.edits != study.scenario().edits:
-        edits = listed(describe_edits(study.case, sweep.edits))
+        edits = edits_in_words(describe_edits(study.case, sweep.edits))
         basis = f"with these edits: {edits}" if edits else "with no edits"
         yield Paragraph(
-            f"This was studied on another scenario than the rest of the report: "
-            f"“{sweep.scenario or study.case.name}”, {basis}.",
+            f"These results are not for this report's plan, but for "
+            f"“{sweep.scenario or study.case.name}” {basis}.",
             is_warning=True,
         )
     if answered := [entry.row for entry in ranked(sweep) if is_answered(entry.row)]:
@@ -73,6 +78,6 @@ def _blocks(study: Study, sweep: Sweep, table: Table) -> Iterator[Block]:
             reading = f"{'Worst loss' if sweep.topic.is_loss else 'Best site'} first."
             chart = ranked_chart(sweep, _MOST_ROWS_SHOWN)
             draw, aspect = partial(draw_ranking, chart), 0.15 + 0.025 * len(chart.bars)
-        yield Picture(table.name, f"{sweep.title}: restoration time", reading, draw, aspect)
+        yield Picture(table.name, f"{_heading(sweep)}: restoration time", reading, draw, aspect)
     if table.rows:
-        yield table.titled("Results").leading(_MOST_ROWS_SHOWN)
+        yield table.titled(f"{sweep.title}: results").leading(_MOST_ROWS_SHOWN)

@@ -5,7 +5,7 @@ import threading
 import warnings
 from collections.abc import Sequence
 from io import BytesIO
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -27,6 +27,7 @@ ImageFormat = Literal["png", "svg"]
 POINTS_PER_INCH = 72
 DOTS_PER_INCH = 200
 SMALL = 7.0
+CAPTION_INCHES = 0.8
 
 _STYLE: dict[Any, Any] = {
     "font.family": [MAIN_FAMILY, "sans-serif"],
@@ -59,26 +60,55 @@ _STYLE: dict[Any, Any] = {
 _DRAWING = threading.Lock()
 
 
+class Caption(NamedTuple):
+    title: str
+    source: str
+    caveat: str
+
+
+class Plot(NamedTuple):
+    """The margins around a chart's axes, as shares of the figure, and the x at their right end."""
+
+    left: float
+    right: float
+    top: float
+    bottom: float
+    end: float
+
+
 def render(
     picture: Picture,
     image_format: ImageFormat,
     size: tuple[float, float],
-    heading: Sequence[str] = (),
+    caption: Caption | None = None,
 ) -> bytes:
-    """`size` is in inches. A figure that travels alone carries the lines of `heading`."""
+    """`size` is in inches. A figure that travels alone needs a caption."""
+    return _rendered(picture, image_format, size, caption)[0]
+
+
+def render_chart(picture: Picture, size: tuple[float, float]) -> tuple[bytes, Plot]:
+    """As SVG, and where its one pair of axes came to lie."""
+    svg, figure = _rendered(picture, "svg", size, None)
+    (axes,) = figure.axes
+    box = axes.get_position()
+    return svg, Plot(box.x0, 1 - box.x1, 1 - box.y1, box.y0, axes.get_xlim()[1])
+
+
+def _rendered(
+    picture: Picture, image_format: ImageFormat, size: tuple[float, float], caption: Caption | None
+) -> tuple[bytes, Figure]:
     file = BytesIO()
     with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing")
         figure = Figure(figsize=size, dpi=DOTS_PER_INCH, layout="constrained")
         FigureCanvasAgg(figure)
-        if heading:
-            lines = (label(line, int(size[0] * 13)) for line in heading)
-            figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=9, linespacing=1.5)
+        if caption:
+            _draw_caption(figure, caption)
         picture.draw(figure)
         settle_layout(figure)
         options: dict[str, Any] = {"metadata": {"Date": None}} if image_format == "svg" else {}
         figure.savefig(file, format=image_format, dpi=DOTS_PER_INCH, **options)
-    return file.getvalue()
+    return file.getvalue(), figure
 
 
 def label(name: str, most: int = 18) -> str:
@@ -131,6 +161,19 @@ def settle_layout(figure: Figure) -> None:
         engine.execute(figure)
     # With no engine left, saving draws the figure once instead of twice.
     figure.set_layout_engine(None)
+
+
+def _draw_caption(figure: Figure, caption: Caption) -> None:
+    width, height = figure.get_size_inches()
+    lines = (
+        (0.24, 12, "bold", theme.ACCENT),
+        (0.45, 8.5, "normal", theme.INK),
+        (0.63, SMALL, "normal", theme.MUTED),
+    )
+    for text, (inches, size, weight, colour) in zip(caption, lines, strict=True):
+        words = label(text, int(width * POINTS_PER_INCH / (0.62 * size)))
+        figure.text(0.01, 1 - inches / height, words, size=size, weight=weight, color=colour)
+    figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - CAPTION_INCHES / height))
 
 
 def _hours_and_minutes(period: float, _place: int) -> str:

@@ -24,8 +24,7 @@ def draw_capacity(restoration: Restoration, figure: Figure) -> None:
     curves = restoration.spare
     colours = [restoration.colours[island] for island in curves]
     periods = np.arange(1, end + 1)
-    for curve, colour in zip(curves.values(), colours, strict=True):
-        early.plot(periods[:last_start], curve[:last_start], ".-", color=colour, lw=1.1, ms=2)
+    _island_lines(early, restoration, last_start)
     _mw_axes(early, "Each island, up to the last start", last_start, inches)
     whole.stackplot(periods, list(curves.values()), colors=colours, edgecolor="white", lw=0.3)
     _mw_axes(whole, "All islands, up to full output", end, inches)
@@ -38,6 +37,13 @@ def draw_capacity(restoration: Restoration, figure: Figure) -> None:
     line = whole.axvline(restoration.plan.restoration_time, color=theme.INK, ls="--", lw=0.9)
     line.set_label(name)
     legend_below(figure, [*handles, line])
+
+
+def draw_early_capacity(restoration: Restoration, figure: Figure) -> None:
+    """Each island's spare capacity, over the same span as the schedule."""
+    axes = figure.subplots()
+    _island_lines(axes, restoration, restoration.chart_end)
+    _mw_axes(axes, "", restoration.chart_end, figure.get_figwidth() - 1)
 
 
 def draw_totals(restorations: Mapping[str, Restoration], figure: Figure) -> None:
@@ -72,6 +78,12 @@ def draw_critical_loads(restoration: Restoration, tightest: Sequence[Step], figu
     panels[0].set_ylabel("Served (MW)")
     if tightest:
         legend_below(figure, _draw_deadlines(panels[1], restoration, tightest, inches))
+
+
+def _island_lines(axes: Axes, restoration: Restoration, end: int) -> None:
+    for island, curve in restoration.spare.items():
+        shown, colour = curve[:end], restoration.colours[island]
+        axes.plot(np.arange(1, len(shown) + 1), shown, ".-", color=colour, lw=1.1, ms=2)
 
 
 def _draw_deadlines(

@@ -34,7 +34,7 @@ _FEWEST_ROWS = 10
 def draw_schedule(restoration: Restoration, figure: Figure) -> None:
     """A band for each island: a thin bar for each unit, and one row for all its critical loads."""
     axes = figure.subplots()
-    end = _chart_end(restoration)
+    end = restoration.chart_end
     bars = {island: _with_bars(steps) for island, steps in restoration.steps_of.items()}
     height = (figure.get_figheight() - _MARGINS_INCHES) * POINTS_PER_INCH
     load_row = min(7.0, height / len(bars) / 3)
@@ -68,7 +68,7 @@ def draw_island(
     area = width / 2 * (height - _MARGINS_INCHES) * 0.7
     grid, handles = draw_cranking_paths(map_axes, area, restoration, positions, island)
     steps, colour = restoration.steps_of[island], restoration.colours[island]
-    bars, end = _with_bars(steps), _chart_end(restoration)
+    bars, end = _with_bars(steps), restoration.chart_end
     rows = max(len(bars) + 1.5, _FEWEST_ROWS)
     names = {}
     row_height = (height - _MARGINS_INCHES - 0.2) * POINTS_PER_INCH / rows
@@ -88,11 +88,6 @@ def draw_island(
     legend_below(figure, [*handles, *_phase_keys(), *_draw_windows(axes, bars, end), *last_start])
     settle_layout(figure)
     grid.draw_labels(name_islands=False)
-
-
-def _chart_end(restoration: Restoration) -> int:
-    """Ramping can go on for many hours, which would squeeze every start into a corner."""
-    return min(restoration.last_period + 2, 2 * restoration.plan.restoration_time + 8)
 
 
 def _with_bars(steps: Sequence[Step]) -> list[Step]:

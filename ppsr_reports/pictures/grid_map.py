@@ -29,6 +29,8 @@ _SHAPES: dict[Kind | None, tuple[str, float, str]] = {
 UNASSIGNED = "#9AA3AF"
 _MOST_LABELLED_BUSES = 320
 _MOST_LABELLED_ISLANDS = 40
+# With marks smaller than this, only the buses of machines are numbered.
+_ROOMY, _MACHINES = 2.9, (Kind.BLACK_START, Kind.GENERATOR)
 _ISLAND_GAPS = ((7, 12), (20, 28), (38, 50))
 
 
@@ -99,7 +101,7 @@ class GridMap:
             self._label_island(placer, root, f"Island {label(root)}" if is_roomy else label(root))
         if is_roomy:
             for bus in sorted(self.places, key=lambda b: -list(_SHAPES).index(self.kinds[b])):
-                if bus not in named:
+                if bus not in named and (self.kinds[bus] in _MACHINES or self.radius >= _ROOMY):
                     self._label_bus(placer, bus)
 
     def _label_island(self, placer: LabelPlacer, root: str, text: str) -> None:

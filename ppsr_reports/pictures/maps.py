@@ -32,13 +32,13 @@ def draw_side_by_side(
     """A map for each scenario, with a ring around the buses that changed island."""
     grids, handles = [], []
     for axes, (name, each) in zip(figure.subplots(1, 2), restorations.items(), strict=True):
-        area = figure.get_figwidth() / 2 * (figure.get_figheight() - 0.6)
+        area = min(figure.get_figwidth() / 2, figure.get_figheight() - 0.6) ** 2 / 2
         grid, handles = _draw_split(axes, area, each, positions)
         axes.set_title(f"{label(name, 30)}: {clock(each.plan.restoration_time)}", loc="center")
         if changed:
             axes.scatter(
-                *np.array([positions[bus] for bus in changed]).T, s=(3.6 * grid.radius) ** 2,
-                facecolors="none", edgecolors=theme.INK, linewidths=0.22 * grid.radius, zorder=3,
+                *np.array([positions[bus] for bus in changed]).T, s=(3.4 * grid.radius) ** 2,
+                facecolors="none", edgecolors=theme.INK, linewidths=0.2 * grid.radius, zorder=1.5,
             )  # fmt: skip
             handles.append(
                 legend_key("Changed island", theme.INK, marker="o", mfc="none", ls="none")

@@ -24,6 +24,7 @@ from ppsr_reports.writers.slides import BOTTOM, LEFT, LINE_SPACING, TOP, WIDTH, 
 
 _BODY_SIZE, _LEAD_SIZE, _NOTE_SIZE, _CAPTION_SIZE = 20, 16, 12, 15
 _GAP, _INDENT = 12, 22
+_HEADING_HEIGHT = 2 * _GAP + slides.TITLE_SIZE * LINE_SPACING
 # A picture is drawn small and shown large, so that its text can be read across a room.
 _PICTURE_ZOOM = 1.4
 _MOST_TABLE_SLIDES, _MOST_APPENDIX_ROWS = 4, 2500
@@ -57,6 +58,8 @@ class _Flow:
             only_words = all(isinstance(block, Paragraph | Bullets) for block in section.blocks)
             has_figures = any(isinstance(block, Picture | Table) for block in section.blocks)
             self._title, self._size = section.title, _LEAD_SIZE if has_figures else _BODY_SIZE
+            if only_words and self._height_of(section) > BOTTOM - TOP + _HEADING_HEIGHT:
+                self._size = _LEAD_SIZE
             # A few lines do not get a slide to themselves.
             if only_words and followed_words and self._has_room(self._height_of(section)):
                 self._top += 2 * _GAP
@@ -86,8 +89,7 @@ class _Flow:
     def _height_of(self, section: Section) -> float:
         texts = [block.text for block in section.blocks if isinstance(block, Paragraph)]
         texts += [t for block in section.blocks if isinstance(block, Bullets) for t in block.items]
-        heading = 2 * _GAP + _height(section.title, slides.TITLE_SIZE)
-        return heading + sum(_GAP + _height(text, self._size, _INDENT) for text in texts)
+        return _HEADING_HEIGHT + sum(_GAP + _height(text, self._size, _INDENT) for text in texts)
 
     def _has_room(self, height: float) -> bool:
         return self._top + height <= BOTTOM + 0.01
@@ -133,7 +135,7 @@ class _Flow:
 
     def _picture(self, picture: Picture) -> None:
         note = _note_height(picture.description)
-        least = min(picture.aspect * WIDTH * 0.75, BOTTOM - TOP - note - 60)
+        least = min(picture.aspect * WIDTH * 0.66, BOTTOM - TOP - note - 60)
         if not self._has_room(least + note):
             self._new_slide(picture.title)
         height = BOTTOM - self._top - note

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from importlib.resources import files
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -9,19 +10,13 @@ from markupsafe import Markup
 
 from ppsr_reports import theme
 from ppsr_reports.content.blocks import Holds, Picture, Report
-from ppsr_reports.pictures.canvas import render
+from ppsr_reports.pictures.canvas import Plot, render, render_chart
 from ppsr_reports.player import player_script, player_style
 from ppsr_reports.text import plain
 
 _PICTURE_INCHES = 7.6
-_MOUNT = """
-ppsrPlayer.mount(
-  document.getElementById("player"), JSON.parse(document.getElementById("timeline").textContent));
-// What is folded away on the screen still belongs on paper.
-addEventListener("beforeprint", () => {
-  for (const part of document.querySelectorAll("details")) part.open = true;
-});
-"""
+_CHART_INCHES = 4.6
+_SCRIPT = files("ppsr_reports") / "assets" / "report.js"
 
 
 def write_html(report: Report) -> bytes:
@@ -34,14 +29,14 @@ def write_html(report: Report) -> bytes:
         lstrip_blocks=True,
     )
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    # A browser hashes a script with the line ends that it has made uniform.
-    script = (player_script() + _MOUNT).replace("\r\n", "\n")
+    script = f"{player_script()}\n{_SCRIPT.read_text(encoding='utf-8')}"
     page = pages.get_template("report.html").render(
         report=report,
         theme=theme,
         island=Holds.ISLAND,
         source_of=_source_of,
-        timeline=report.playback() if report.playback else None,
+        chart_of=_chart_of,
+        timeline=report.playback.timeline() if report.playback else None,
         player_style=Markup(player_style()),
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -50,7 +45,15 @@ def write_html(report: Report) -> bytes:
 
 
 def _source_of(picture: Picture) -> str:
-    svg = render(picture, "svg", (_PICTURE_INCHES, _PICTURE_INCHES * picture.aspect))
+    return _address(render(picture, "svg", (_PICTURE_INCHES, _PICTURE_INCHES * picture.aspect)))
+
+
+def _chart_of(picture: Picture) -> tuple[str, Plot]:
+    svg, plot = render_chart(picture, (_CHART_INCHES, _CHART_INCHES * picture.aspect))
+    return _address(svg), plot
+
+
+def _address(svg: bytes) -> str:
     return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
 
 

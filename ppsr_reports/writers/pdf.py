@@ -31,7 +31,7 @@ from ppsr_reports.writers.pdf_contents import Bookmark, Contents
 from ppsr_reports.writers.pdf_text import BOLD, REGULAR, markup, needs_no_markup, text_width
 
 _MARGIN = 0.7 * inch
-_MOST_CONTENTS = 40
+_MOST_CONTENTS, _MOST_ROWS_UNBROKEN = 40, 14
 # The appendix lies on its side, to give the cranking paths room.
 _PAGES = {"body": A4, "appendix": landscape(A4)}
 _CELL_SIZE, _CELL_PADDING, _GUTTER = 7.5, 4, 8
@@ -107,14 +107,21 @@ def _page(name: str, report: Report) -> Any:
 
 
 def _section(section: Section, mark: Bookmark, report: Report, width: float) -> Iterator[Any]:
-    # A heading stays on the page of the picture that follows it, or of the text that leads to one.
-    pictures = [block for block in section.blocks[:2] if isinstance(block, Picture)]
-    room = pictures[0].aspect * width + 1.2 * inch if pictures else 1.6 * inch
-    yield platypus.CondPageBreak(room)
+    # A heading stays on the page of the figure that follows it, or of the text that leads to one.
+    figures = [block for block in section.blocks[:2] if isinstance(block, Picture | Table)]
+    yield platypus.CondPageBreak((_unbroken(figures[0], width) if figures else 0) + 1.2 * inch)
     yield mark
     yield _text(section.title, _HEADING)
     for block in section.blocks:
         yield from _block(block, section, report, width)
+
+
+def _unbroken(block: Picture | Table, width: float) -> float:
+    """The height that must stay on one page: a picture, a short table, or a long one's start."""
+    if isinstance(block, Picture):
+        return block.aspect * width
+    rows = len(block.rows) if len(block.rows) <= _MOST_ROWS_UNBROKEN else 4
+    return (rows + 4) * (_CELL.leading + 4)
 
 
 def _block(block: Block, section: Section, report: Report, width: float) -> list[Any]:
@@ -135,7 +142,7 @@ def _block(block: Block, section: Section, report: Report, width: float) -> list
         case Table():
             note = [_text(block.note, _SMALL)] if block.note else []
             table = _table(block, block.title != section.title, report, width)
-            return [platypus.CondPageBreak(1.1 * inch), table, *note, _gap()]
+            return [platypus.CondPageBreak(_unbroken(block, width)), table, *note, _gap()]
 
 
 def _key_figures(block: KeyFigures, width: float) -> Any:

@@ -7,7 +7,7 @@ from reportlab import platypus
 from reportlab.lib.styles import ParagraphStyle
 
 from ppsr_reports import theme
-from ppsr_reports.text import plain, shortened
+from ppsr_reports.text import plain
 from ppsr_reports.writers.pdf_text import REGULAR, markup, text_width
 
 _SIZE, _LINE, _GUTTER, _NUMBER = 8.5, 16, 24, 22
@@ -63,5 +63,5 @@ class Contents(platypus.Flowable):
 
 def _cut(text: str, width: float) -> str:
     while text_width(text, _SIZE) > width:
-        text = shortened(text, len(text) * 19 // 20)
+        text = f"{text[: len(text) * 19 // 20 - 1]}…"
     return text

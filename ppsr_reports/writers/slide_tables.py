@@ -44,13 +44,14 @@ class Measured:
 
 
 def measure(table: Table, room: float) -> Measured:
-    """In the largest type that keeps the table within the room, or else in the smallest."""
+    """In the largest type that fits the room with one line to a row, or else in the smallest."""
     for size in _SIZES[:-1]:
         if len(table.rows) * size * slides.LINE_SPACING < room:
-            measured, cramped = _at_size(table, size)
-            if not cramped and sum(measured.heights) <= room:
+            measured = _at_size(table, size)
+            wraps = max(measured.heights[1:], default=0) > _lines_height(1, size)
+            if not wraps and sum(measured.heights) <= room:
                 return measured
-    return _at_size(table, _SIZES[-1])[0]
+    return _at_size(table, _SIZES[-1])
 
 
 def draw(
@@ -67,8 +68,7 @@ def draw(
         grid.append(parse_xml(_row(measured, row, fill, colours)))
 
 
-def _at_size(table: Table, size: int) -> tuple[Measured, bool]:
-    """Also says whether a figure or a word of a heading had to break."""
+def _at_size(table: Table, size: int) -> Measured:
     texts = table.shown_rows()
     paddings = [2 * _MARGIN + 2 + gap for gap in gutters(table, _GUTTER)]
     ruler = partial(slides.text_width, size=size)
@@ -79,16 +79,15 @@ def _at_size(table: Table, size: int) -> tuple[Measured, bool]:
     rows = [[fit(t, width=room) for t, room in zip(row, rooms, strict=True)] for row in texts]
     heights = [_height(titles, [room / _BOLD_WIDTH for room in rooms], size)]
     heights += [_height(row, rooms, size) for row in rows]
-    cramped = any(
-        ruler(word) * _BOLD_WIDTH > room
-        for title, room in zip(titles, rooms, strict=True)
-        for word in title.split()
-    )
-    return Measured(table, size, widths, [titles, *rows], heights), cramped
+    return Measured(table, size, widths, [titles, *rows], heights)
 
 
 def _height(row: Sequence[str], rooms: Sequence[float], size: int) -> float:
     lines = max(slides.lines_needed(t, size, room) for t, room in zip(row, rooms, strict=True))
+    return _lines_height(lines, size)
+
+
+def _lines_height(lines: int, size: int) -> float:
     return lines * size * slides.LINE_SPACING + 2 * _padding(size) + 1
 
 
