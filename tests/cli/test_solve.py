@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from ppsr_cli.main import COMMANDS, main
+from ppsr_cli.main import COMMANDS
 from ppsr_core import solving
 from ppsr_core.case.edits import SetWindow
 from ppsr_core.case.model import Bus, Kind, Line, Unit
@@ -21,19 +21,6 @@ from ppsr_core.plan.verify import verify
 from ppsr_core.studies.model import Scenario, Study
 from tests.support.serving import PATIENCE_SECONDS, PPSR, has_ended, solved
 from tests.support.tiny import paper_example
-
-
-@pytest.fixture
-def ppsr(capsys, tmp_path, monkeypatch):
-    """Runs the command in an empty folder. Returns its exit code, output and errors."""
-    monkeypatch.chdir(tmp_path)
-
-    def ppsr(line):
-        with pytest.raises(SystemExit) as ending:
-            main(line.split())
-        return ending.value.code, *capsys.readouterr()
-
-    return ppsr
 
 
 def plan_in(printed):
