@@ -13,13 +13,13 @@ from ppsr_core.plan.result import Result
 from ppsr_core.plan.topology import tie_lines
 from ppsr_core.studies.compare import Comparison, Side, compare
 from ppsr_core.studies.model import Study
+from ppsr_dashboard.present_view.loads import loads_slides
 from ppsr_dashboard.present_view.proof import proof_slide
 from ppsr_reports.timeline import timeline
 
 Slide = dict[str, Any]
 # As many as can be read from the back of a room.
 _MOST_ISLANDS = 14
-_MOST_LOADS = 8
 _MOST_EDITS = 3
 
 
@@ -36,7 +36,7 @@ def deck(study: Study, rivals: Sequence[str] = ()) -> dict[str, Any]:
         _outcome(case, plan, result),
         _islands(case, plan),
         {"kind": "playback", "name": "Playback", "title": "How the power comes back"},
-        *_loads(case, plan),
+        *loads_slides(case, plan),
         *(_comparison(study, compare(study, rival, study.current)) for rival in rivals),
         proof_slide(result, plan.restoration_time),
         _basis(case, edits),
@@ -108,65 +108,12 @@ def _islands(case: Case, plan: Plan) -> Slide:
     }
 
 
-def _loads(case: Case, plan: Plan) -> list[Slide]:
-    """Loads with the least time in hand come first, then the largest of those with no deadline."""
-    loads = [unit for unit in case.units_to_start if unit.kind is Kind.CRITICAL_LOAD]
-    if not loads:
-        return []
-    due = sorted(
-        (load for load in loads if load.latest is not None),
-        key=lambda load: (load.latest or 0) - plan.starts[load.id],
-    )
-    free = sorted((load for load in loads if load.latest is None), key=lambda u: -u.cranking_mw)
-    shown = (due + free)[:_MOST_LOADS]
-    last = max(plan.starts[load.id] for load in loads)
-    if not due:
-        lead = "No deadline is set for any of them." if len(loads) > 1 else "It has no deadline."
-        order = "largest"
-    else:
-        lead = f"Every deadline is met: {len(due):,} of {len(due):,}."
-        order = "tightest deadlines" if len(due) >= len(shown) else "tightest or largest"
-    subject = (
-        f"All {len(loads):,} critical loads have" if len(loads) > 1 else "The critical load has"
-    )
-    islands = [island.black_start for island in plan.islands]
-    slide = {
-        "kind": "loads",
-        "name": "Critical loads",
-        "title": f"{subject} power by {clock(last)}",
-        "lead": lead,
-        "rows": [
-            _load(case, load, plan.starts[load.id], islands.index(plan.island_of[load.bus]))
-            for load in shown
-        ],
-        "note": f"The {len(shown)} {order} of {len(loads):,}." if len(shown) < len(loads) else "",
-    }
-    return [slide]
-
-
-def _load(case: Case, load: Unit, start: int, island: int) -> dict[str, Any]:
-    name = load.name or case.bus_by_id[load.bus].name
-    if load.latest is None:
-        margin = ""
-    elif load.latest == start:
-        margin = "just in time"
-    else:
-        margin = f"due by {clock(load.latest)}"
-    return {
-        "label": f"{name} ({load.bus})" if name else f"Bus {load.bus}",
-        "size": megawatts(load.cranking_mw),
-        "island": island,
-        "start": start,
-        "deadline": load.latest,
-        "margin": margin,
-    }
-
-
 def _comparison(study: Study, comparison: Comparison) -> Slide:
     lead = ""
     if comparison.before.plan and comparison.after.plan:
-        moved = counted(len(comparison.changed_buses), "bus changes", "buses change")
-        lead = f"{moved} island (ringed)." if comparison.changed_buses else "No bus changes island."
+        lead = "No bus changes island."
+    if moved := len(comparison.changed_buses):
+        lead = f"Dots mark the {counted(moved, 'bus that changes', 'buses that change')} island."
     return {
         "kind": "comparison",
         "name": f"Against {comparison.before.name}",

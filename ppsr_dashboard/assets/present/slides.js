@@ -131,7 +131,7 @@
     const grids = [];
     const halves = sides.map((side) => {
       const own = side.presented ? timeline : side.timeline;
-      const drawn = own && map(own, { marked: changed });
+      const drawn = own && map(own, { spotlight: changed });
       if (drawn) grids.push(drawn.grid);
       return box(
         "side",

@@ -80,8 +80,9 @@
   }
 
   function leave() {
+    // Nothing else can take the focus until full screen has ended, which calls this again.
+    if (document.fullscreenElement) return document.exitFullscreen();
     stage().classList.remove("present-live");
-    if (document.fullscreenElement) document.exitFullscreen();
     document.getElementById("present-start").focus();
     adoptLatest();
   }

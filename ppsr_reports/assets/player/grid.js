@@ -31,11 +31,12 @@
   }
 
   class Grid {
-    // Options: `marked`, bus ids to ring; `interactive`, zoom and pan; `place`, instead of ours.
-    constructor(canvas, timeline, { marked = [], interactive = true, place } = {}) {
+    // Options: `spotlight`, ids of buses to pick out; `interactive`, zoom and pan; `place`, instead of ours.
+    constructor(canvas, timeline, { spotlight = [], interactive = true, place } = {}) {
       if (place) this.place = place;
       Object.assign(this, { canvas, timeline, time: timeline.end, focus: null });
-      const wanted = new Set(marked);
+      const wanted = new Set(spotlight);
+      this.spotlight = wanted.size > 0;
       this.marked = timeline.buses.id.flatMap((id, row) => (wanted.has(id) ? [row] : []));
       this.unitAt = leadingUnits(timeline);
       this.view = { zoom: 1, x: 0, y: 0 };
@@ -69,6 +70,7 @@
         starSize: Math.max(size, theme.fontSize * 0.36),
         colours: this.timeline.islands.map(({ colour }) => player.shade(colour, dark)),
         marked: this.marked,
+        spotlight: this.spotlight,
       };
       const inView = (bus) => x[bus] >= 0 && x[bus] <= width && y[bus] >= 0 && y[bus] <= height;
       const seen = [...x.keys()].filter(inView);

@@ -21,7 +21,7 @@
       const height = theme.fontSize * (isRoot ? 1 : 0.8);
       const font = (context.font = `${isRoot ? 700 : 400} ${height}px ${theme.font}`);
       const width = context.measureText(text).width + 2;
-      const gap = isRoot ? scene.starSize * 2.2 : scene.size * 1.3;
+      const gap = isRoot ? scene.starSize * 2.2 : scene.size * (scene.spotlight ? 1.9 : 1.3);
       const label = BELOW_ABOVE_RIGHT_LEFT.map(([across, down]) => ({
         ...{ text, font, width, height },
         x: x[bus] + across * (gap + width / 2),

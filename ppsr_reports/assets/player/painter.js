@@ -84,6 +84,18 @@
     return dark;
   }
 
+  // Marked buses are ringed or, under a spotlight, stand out as dots while the rest fades.
+  function paintMarks(context, { marked, spotlight, x, y, size, theme, colours, timeline, width, height }) {
+    const radius = spotlight ? Math.max(size * 1.7, theme.fontSize / 6) : size * 1.8 + 1;
+    if (spotlight) fill(context, new Path2D(`M0 0H${width}V${height}H0z`), theme.paper, 1 - FADED * 2);
+    for (const bus of marked) {
+      const mark = new Path2D();
+      disc(mark, x[bus], y[bus], radius);
+      if (spotlight) fill(context, mark, colours[timeline.buses.island[bus]]);
+      stroke(context, mark, spotlight ? theme.paper : theme.ink, 1.3);
+    }
+  }
+
   function paintLabels(context, { labels, theme }) {
     Object.assign(context, { globalAlpha: 1, textAlign: "center", textBaseline: "middle" });
     Object.assign(context, { strokeStyle: theme.paper, fillStyle: theme.ink });
@@ -130,9 +142,7 @@
       stroke(context, pulse, colour, thin * 1.6, alpha * (1 - (scene.time % 1)));
     }
 
-    const rings = new Path2D();
-    for (const bus of scene.marked) disc(rings, scene.x[bus], scene.y[bus], size * 1.8 + 1);
-    stroke(context, rings, theme.ink, thin * 1.2);
+    if (scene.marked.length) paintMarks(context, scene);
     timeline.islands.forEach(({ bus }, row) => {
       const star = new Path2D();
       SHAPES.BS(star, scene.x[bus], scene.y[bus], scene.starSize);
