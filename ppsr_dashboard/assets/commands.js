@@ -21,6 +21,8 @@
   // Resolves to the problems that made the server refuse; none if it went through.
   ppsr.command = (name, values = {}) => (queue = queue.then(() => post(name, values)));
 
+  ppsr.commandsSent = () => queue;
+
   function clearRefusals() {
     for (const note of document.querySelectorAll(".refusal")) note.remove();
     for (const input of document.querySelectorAll("[aria-errormessage=refusal]")) {

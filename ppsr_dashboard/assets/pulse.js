@@ -4,6 +4,7 @@
   const SOLVING_MS = 250;
   const IDLE_MS = 1500;
   const HIDDEN_MS = 10000;
+  const LONGEST_HOLD_MS = 700;
   const FAILURES_BEFORE_WARNING = 2;
 
   const seen = new Map();
@@ -13,38 +14,49 @@
   let wake = () => {};
   let poked = false;
   let started = false;
+  let moving = true;
+  let heldSince = null;
+
+  function callbacksUnderWay() {
+    const queues = window.dash_stores[0].getState().callbacks;
+    return ["requested", "prioritized", "blocked", "executing", "watched", "executed"].flatMap((name) => queues[name]);
+  }
 
   // Dash discards a callback's reply if its input changes meanwhile, so such a change must wait.
   function stillDrawing(store) {
-    const queues = window.dash_stores[0].getState().callbacks;
-    return ["requested", "prioritized", "blocked", "executing", "watched", "executed"].some((name) =>
-      queues[name].some(({ callback }) => callback.inputs.some(({ id }) => id === store)),
-    );
+    return callbacksUnderWay().some(({ callback }) => callback.inputs.some(({ id }) => id === store));
   }
 
-  function deliver(watches) {
-    let moving = false;
-    for (const [store, { token, view }] of Object.entries(watches)) {
-      const stamp = JSON.stringify([token, view && visits]);
-      if (seen.get(store) === stamp) continue;
-      moving = true;
-      if (stillDrawing(store)) continue;
+  // Drawing every panel takes far longer than drawing the headline and the grid, so those go first.
+  function deliver(watches, planDue) {
+    const all = Object.entries(watches).map(([store, watch]) => {
+      return { ...watch, store, stamp: JSON.stringify([watch.token, watch.view && visits]) };
+    });
+    const wanted = ({ needs }) => !needs || document.getElementById(needs)?.checkVisibility();
+    const due = all.filter((watch) => seen.get(watch.store) !== watch.stamp && wanted(watch));
+    const pressing = planDue || all.some((watch) => watch.urgent && (due.includes(watch) || stillDrawing(watch.store)));
+    heldSince = pressing && due.some(({ urgent }) => !urgent) ? (heldSince ?? performance.now()) : null;
+    if (heldSince !== null && performance.now() - heldSince > LONGEST_HOLD_MS) heldSince = null;
+    for (const { store, stamp, urgent } of due) {
+      if ((heldSince !== null && !urgent) || stillDrawing(store)) continue;
       seen.set(store, stamp);
       ppsr.set(store, { data: stamp });
     }
-    return moving;
+    return due.length > 0;
   }
 
   async function beat() {
     try {
       const reply = await fetch(`_pulse?view=${ppsr.view()}`, { cache: "no-store" });
       if (!reply.ok) throw new Error(reply.statusText);
-      const { watches, solving } = await reply.json();
+      const { watches, solving, planDue } = await reply.json();
       // A server that was away may have restarted, and then counts from the beginning.
       if (failures) seen.clear();
       failures = 0;
       const slowest = document.hidden ? HIDDEN_MS : solving ? SOLVING_MS : IDLE_MS;
-      pause = deliver(watches) ? QUICKEST_MS : Math.min(pause * 1.5, slowest);
+      const changed = deliver(watches, planDue);
+      moving = changed || poked;
+      pause = changed ? QUICKEST_MS : Math.min(pause * 1.5, slowest);
     } catch {
       failures += 1;
       pause = IDLE_MS;
@@ -65,7 +77,7 @@
   }
 
   function poke() {
-    poked = true;
+    poked = moving = true;
     wake();
   }
 
@@ -77,6 +89,8 @@
   });
   document.addEventListener("visibilitychange", poke);
   ppsr.poke = poke;
+  // Whether the page has yet to catch up with what it has heard from the server.
+  ppsr.drawing = () => moving || callbacksUnderWay().length > 0;
   // Any callback may have changed the workspace, so ask as soon as one has answered.
   new PerformanceObserver((list) => {
     if (list.getEntries().some(({ name }) => name.includes("_dash-update-component"))) poke();

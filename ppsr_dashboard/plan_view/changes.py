@@ -34,9 +34,9 @@ def make_black_start(workspace: Workspace, fields: Fields) -> None:
 
 
 def set_window(workspace: Workspace, fields: Fields) -> None:
+    """This form does not show the unit's window, so an end left empty stays as it is."""
     unit = _unit_to_start(workspace.snapshot().case, fields.required("unit"))
-    window = {end: fields.text(end) for end in ("earliest", "latest")}
-    if not any(window.values()) and unit.earliest is None and unit.latest is None:
+    if not (window := {end: text for end in ("earliest", "latest") if (text := fields.text(end))}):
         raise InputError(Problem("Give an earliest start, a latest start, or both.", "latest"))
     workspace.apply(*edits_for(unit, Fields(window)))
 

@@ -6,8 +6,9 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, html
 
 from ppsr_dashboard.plan_view.selection import SELECTION, Picked, focus_of, selects
+from ppsr_dashboard.plan_view.shown import shown_plan
 from ppsr_dashboard.server.sessions import current_workspace
-from ppsr_dashboard.shell.pulse import versions, watch
+from ppsr_dashboard.shell.pulse import watch
 from ppsr_dashboard.shell.widgets import aria, card, graph, icon
 from ppsr_reports.figures.curves import By, curves_figure
 from ppsr_reports.figures.gantt import gantt_figure
@@ -54,7 +55,7 @@ def layout() -> html.Div:
 
 
 def register(app: Dash) -> None:
-    changed = watch(app, "charts-changed", versions("plan"), "plan")
+    changed = watch(app, "charts-changed", shown_plan, "plan")
     for chart in ("gantt", "curves"):
         script = f"click => {{ ppsr.plan.clicked('{chart}', click); }}"
         app.clientside_callback(script, Input(chart, "clickData"))

@@ -11,6 +11,7 @@ from ppsr_dashboard.plan_view import changes
 from ppsr_dashboard.plan_view.facts import plan_facts
 from ppsr_dashboard.plan_view.figures import LABELS, figures_of
 from ppsr_dashboard.plan_view.selection import SELECTION, Picked, link, selects
+from ppsr_dashboard.plan_view.shown import shown_plan
 from ppsr_dashboard.server.sessions import current_workspace
 from ppsr_dashboard.shell.commands import button, choice, field, form
 from ppsr_dashboard.shell.pulse import versions, watch
@@ -33,7 +34,7 @@ def register(app: Dash) -> None:
         Output("inspector", "hidden"),
         Output("what-if", "hidden"),
         Input(SELECTION, "data"),
-        watch(app, "inspected-case-changed", versions("case"), "plan"),
+        watch(app, "inspected-case-changed", versions("case"), "plan", urgent=True),
     )
     def draw_forms(picked: Picked, _: str) -> tuple[str, list[Any], bool, bool]:
         title, parts = _inspected(current_workspace().snapshot().case, picked)
@@ -42,7 +43,7 @@ def register(app: Dash) -> None:
     @app.callback(
         Output("inspector-facts", "children"),
         Input(SELECTION, "data"),
-        watch(app, "inspected-plan-changed", versions("plan"), "plan"),
+        watch(app, "inspected-plan-changed", shown_plan, "plan", needs="inspector"),
     )
     def draw_facts(picked: Picked, _: str) -> list[Any]:
         solved = current_workspace().snapshot().shown

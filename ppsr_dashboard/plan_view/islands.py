@@ -11,9 +11,10 @@ from ppsr_core.plan.model import Island
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.studies.why import Bottleneck, why_not_sooner
 from ppsr_dashboard.plan_view.selection import link, selects
+from ppsr_dashboard.plan_view.shown import shown_plan
 from ppsr_dashboard.server.sessions import current_workspace
 from ppsr_dashboard.server.snapshot import Solved
-from ppsr_dashboard.shell.pulse import versions, watch
+from ppsr_dashboard.shell.pulse import watch
 from ppsr_dashboard.shell.widgets import card, data, swatch
 
 _COLUMNS = {
@@ -30,7 +31,7 @@ def layout() -> html.Section:
 
 
 def register(app: Dash) -> None:
-    changed = watch(app, "islands-changed", versions("plan"), "plan")
+    changed = watch(app, "islands-changed", shown_plan, "plan")
 
     @app.callback(Output("islands", "children"), changed)
     def draw(_: str) -> Any:

@@ -42,7 +42,7 @@ def register(app: Dash) -> None:
     @app.callback(
         Output(NETWORK.scene, "data"),
         Output("badges", "children"),
-        watch(app, "network-changed", _changes, "plan"),
+        watch(app, "network-changed", _changes, "plan", urgent=True),
         State(NETWORK.have, "data"),
     )
     def draw(_: str, have: str | None) -> tuple[dict[str, Any], list[html.Span]]:
@@ -71,7 +71,8 @@ def register(app: Dash) -> None:
 def _changes(workspace: Workspace) -> list[int]:
     now = workspace.snapshot()
     versions, draft = now.versions, workspace.part(Draft).version
-    return [versions.case, versions.plan, versions.positions, draft, now.state.busy]
+    in_conflict = bool(now.result and now.result.conflict)
+    return [versions.case, versions.plan, versions.positions, draft, in_conflict]
 
 
 def _plan_marks(now: Snapshot) -> dict[str, Iterable[str]]:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -54,7 +55,7 @@ def unit_rows(case: Case, plan: Plan | None) -> list[dict[str, Any]]:
 def pasted_cells(text: str, units: Sequence[str], column: str) -> Cells:
     """A spreadsheet's cells, laid from `column` over `units`, or placed by their header row."""
     try:
-        rows = list(csv.reader(io.StringIO(text.rstrip("\r\n"), newline=""), csv.excel_tab))
+        rows = list(csv.reader(io.StringIO(text, newline=""), csv.excel_tab))
     except csv.Error:
         raise InputError("The pasted text is not a block of cells.") from None
     names = {header.casefold(): name for name, header in HEADERS.items()}
@@ -63,7 +64,10 @@ def pasted_cells(text: str, units: Sequence[str], column: str) -> Cells:
         if unknown := [cell for cell, name in zip(rows[0], headed, strict=True) if not name]:
             raise InputError(f"The table has no column '{unknown[0]}'.")
         records = [dict(zip(headed, row, strict=False)) for row in rows[1:] if any(row)]
-        return {record.get("unit", "").strip(): record for record in records}
+        ids = [record.get("unit", "").strip() for record in records]
+        if twice := [unit for unit, times in Counter(ids).items() if times > 1]:
+            raise InputError(f"Unit {twice[0]} is pasted twice.")
+        return dict(zip(ids, records, strict=True))
     columns = list(HEADERS)[list(HEADERS).index(column) :] if column in HEADERS else []
     if len(rows) > len(units) or any(len(row) > len(columns) for row in rows):
         raise InputError("The pasted cells run past the edge of the table.")

@@ -88,7 +88,7 @@ def register(app: Dash) -> None:
     @app.callback(
         Output("units", "rowData"),
         Input("units-drawer", "opened"),
-        watch(app, "units-changed", _changes, "plan"),
+        watch(app, "units-changed", _changes, "plan", needs="unit-table"),
     )
     def draw(opened: bool, _: str) -> Any:
         now = current_workspace().snapshot()

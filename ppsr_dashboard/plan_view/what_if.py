@@ -119,7 +119,8 @@ def _windows(case: Case) -> Iterator[Entry]:
     for unit in tightest_first:
         if window := _window(unit):
             words = f"Clear the window of the {unit.label}"
-            clear = icon_command("close", words, changes.set_window, unit=unit.id)
+            values = {"unit": unit.id, "earliest": "", "latest": ""}
+            clear = icon_command("close", words, changes.change_unit, **values)
             yield link(f"Bus {unit.bus}", bus=unit.bus, unit=unit.id), window, clear
 
 

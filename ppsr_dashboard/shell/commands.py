@@ -6,6 +6,7 @@ apply two quick edits in the wrong order, or merge them into one.
 
 import json
 import math
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -47,7 +48,7 @@ class Fields:
         whole, comma, rest = text.partition(",")
         if comma and "." not in text and len(rest) == 3 and whole.strip("-0"):
             raise InputError(Problem(f"Write {text} as {whole}{rest} or {whole}.{rest}.", name))
-        grouped = comma and "." in rest
+        grouped = re.fullmatch(r"-?\d{1,3}(,\d{3})+\.\d*", text)
         try:
             number = float(text.replace(",", "" if grouped else "."))
         except ValueError:

@@ -76,7 +76,7 @@ def register(app: Dash) -> None:
         Output("run-line", "children"),
         Output("stop", "hidden"),
         Output("again", "hidden"),
-        watch(app, "status-changed", _status),
+        watch(app, "status-changed", _status, urgent=True),
     )
 
     @app.callback(Output("notices", "children"), watch(app, "notices-changed", versions("notices")))

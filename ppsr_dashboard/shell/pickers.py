@@ -23,6 +23,7 @@ def layout() -> html.Div:
             id=id,
             data=[],
             w=width,
+            size="xs",
             allowDeselect=False,
             maxDropdownHeight=520,
             comboboxProps={"width": 320, "position": "bottom-start", "shadow": "md"},
@@ -36,9 +37,11 @@ def layout() -> html.Div:
     ]
     return html.Div(
         [
-            picker("case", "Case", 150),
-            picker("scenario", "Scenario", 150),
-            popover("scenarios", "branch", "Branch, rename or delete a scenario", scenarios),
+            picker("case", "Case", 130),
+            picker("scenario", "Scenario", 140),
+            popover(
+                "scenarios", "branch", "Branch, rename or delete a scenario", scenarios, "Branch"
+            ),
         ],
         className="row",
     )

@@ -19,11 +19,24 @@ Token = Callable[[Workspace], Any]
 class _Watch(NamedTuple):
     token: Token
     view: str | None
+    urgent: bool
+    needs: str | None
 
 
-def watch(app: Dash, store: str, token: Token, view: str | None = None) -> Input:
-    """An input that fires as `view` opens, and as `token(workspace)` changes while it is open."""
-    _watches(app)[store] = _Watch(token, view)
+def watch(
+    app: Dash,
+    store: str,
+    token: Token,
+    view: str | None = None,
+    *,
+    urgent: bool = False,
+    needs: str | None = None,
+) -> Input:
+    """An input that fires as `view` opens, and as `token(workspace)` changes while it is open.
+
+    Others give way to an `urgent` one. One that `needs` an element waits until that is visible.
+    """
+    _watches(app)[store] = _Watch(token, view, urgent, needs)
     return Input(store, "data")
 
 
@@ -40,11 +53,13 @@ def serve_pulse(app: Dash) -> list[dcc.Store]:
     def pulse() -> Response:
         workspace = current_workspace()
         tokens = {
-            store: {"token": token(workspace), "view": view}
-            for store, (token, view) in watches.items()
-            if view in (None, request.args.get("view"))
+            store: each._asdict() | {"token": each.token(workspace)}
+            for store, each in watches.items()
+            if each.view in (None, request.args.get("view"))
         }
-        return jsonify(watches=tokens, solving=workspace.snapshot().state.busy)
+        now = workspace.snapshot()
+        plan_due = now.state.busy and now.current is None
+        return jsonify(watches=tokens, solving=now.state.busy, planDue=plan_due)
 
     return [dcc.Store(id=store) for store in watches]
 

@@ -19,7 +19,7 @@ SOLVERS = {"auto": "Gurobi if licensed, else HiGHS", "highs": "HiGHS", "gurobi":
 
 
 def layout() -> html.Div:
-    return popover("settings", "settings", "Time limit, method and solver", None)
+    return popover("settings", "settings", "Time limit, method and solver", None, "Settings")
 
 
 def set_options(workspace: Workspace, fields: Fields) -> None:

@@ -35,7 +35,8 @@ def headline_of(snapshot: Snapshot) -> str:
         return "The solve failed — no plan"
     if snapshot.state is State.SOLVING and result.plan is None:
         return "Looking for a new plan…" if snapshot.shown else "Looking for a plan…"
-    return headline(result)
+    # With pins, "fastest" holds only among the splits that obey them.
+    return headline(result) + (", with your pins" if snapshot.case.pins and result.plan else "")
 
 
 def tone_of(snapshot: Snapshot) -> str:

@@ -75,9 +75,11 @@ def table(headers: Iterable[Any], rows: Iterable[Iterable[Any]]) -> html.Table:
     return html.Table([head, body], className="table")
 
 
-def popover(id: str, icon_name: str, label: str, children: Any) -> dmc.Popover:
-    """An icon button that opens a small panel."""
-    target = dmc.PopoverTarget(icon_button(f"{id}-button", icon_name, label))
+def popover(id: str, icon_name: str, label: str, children: Any, text: str = "") -> dmc.Popover:
+    """A button that opens a small panel. Without `text`, it shows its icon alone."""
+    name = f"{id}-button"
+    worded = html.Button([icon(icon_name), text], id=name, title=label, className="button")
+    target = dmc.PopoverTarget(worded if text else icon_button(name, icon_name, label))
     panel = dmc.PopoverDropdown(html.Div(children, id=f"{id}-panel", className="stack"))
     return dmc.Popover(
         [target, panel], id=id, width=330, shadow="md", trapFocus=True, returnFocus=True

@@ -26,15 +26,14 @@ def bounds_figure(history: Sequence[BoundStep], seconds: float, *, dark: bool = 
     levels = [level for _, level in (*plans, *proofs)]
     colours = ink(dark)
     proof_colour = "#69DB7C" if dark else "#1F7A3A"
-    lower = _trace(proofs, end, "Proven: none before", proof_colour, "diamond")
-    upper = _trace(plans, end, "Best plan:", colours.text, "circle")
-    # Room for the names, above the one line and under the other.
-    room = max(1, (max(levels) - min(levels)) // 5)
-    axis = clock_axis(max(levels) + room, first=max(min(levels) - room, 1), most_ticks=4)
+    lower = _trace(proofs, end, "None before", proof_colour, "diamond")
+    upper = _trace(plans, end, "Best plan", colours.text, "circle")
+    axis = clock_axis(max(levels) + 1, first=max(min(levels) - 1, 1), most_ticks=4)
     layout = {
         "xaxis": {"range": [0, end], "ticksuffix": " s", "nticks": 6, "zeroline": False},
-        "yaxis": axis | {"range": [axis["range"][0] - room / 2, axis["range"][1]]},
-        "annotations": [*_name(upper, "bottom"), *_name(lower, "top")],
+        "yaxis": axis | {"range": [min(levels) - 1.5, max(levels) + 1], "ticklabelstandoff": 7},
+        "annotations": [*_name(upper, "●", "left"), *_name(lower, "◆", "right")],
+        "margin": {"l": 40, "r": 12, "t": 22, "b": 8},
         "shapes": list(_gaps(history, end)),
     }
     return {"data": [upper, lower], "layout": base_layout(dark) | layout}
@@ -60,18 +59,19 @@ def _gaps(history: Sequence[BoundStep], end: float) -> Iterator[Figure]:
             yield {"type": "rect", "y1": step.upper_bound, **corners, **look}
 
 
-def _name(trace: Figure, anchor: str) -> Iterator[Figure]:
-    """The line's name and level, at its end."""
+def _name(trace: Figure, symbol: str, side: str) -> Iterator[Figure]:
+    """The line's name and latest level, above the chart."""
     if trace["y"]:
-        level = trace["y"][-1]
         yield {
-            "x": trace["x"][-1],
-            "y": level,
-            "text": f"{trace['name']} <b>{clock(level)}</b>",
+            "text": f"{symbol} {trace['name']} <b>{clock(trace['y'][-1])}</b>",
             "font": {"color": trace["line"]["color"]},
-            "xanchor": "right",
-            "yanchor": anchor if level > 1 else "bottom",
-            "yshift": 3 if anchor == "bottom" else -3,
+            "xref": "paper",
+            "yref": "paper",
+            "x": int(side == "right"),
+            "y": 1,
+            "xanchor": side,
+            "yanchor": "bottom",
+            "xshift": -30 if side == "left" else 0,
             "showarrow": False,
         }
 

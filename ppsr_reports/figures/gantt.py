@@ -160,7 +160,7 @@ def _fill(colour: str, phase: int) -> str:
 def _load_trace(loads: list[_Mark], colours: dict[str, str], dark: bool) -> Figure:
     marker = {
         "symbol": "triangle-up",
-        "size": [8 if len(mark.units) == 1 else 11 for mark in loads],
+        "size": [_load_size(mark) for mark in loads],
         "color": [colours[mark.row.island] for mark in loads],
         "line": {"color": ink(dark).text, "width": 0.7},
     }
@@ -171,6 +171,11 @@ def _load_trace(loads: list[_Mark], colours: dict[str, str], dark: bool) -> Figu
         "x": [mark.start for mark in loads],
         "marker": marker,
     }
+
+
+def _load_size(mark: _Mark) -> int:
+    crowded = mark.y != mark.row.middle and mark.row.height < 1.3
+    return (5 if crowded else 8) + (len(mark.units) > 1) * 2
 
 
 def _window_traces(marks: list[_Mark], end: int, dark: bool) -> Iterator[Figure]:

@@ -1,0 +1,95 @@
+"""A planner at the Plan view: clicks and types on the page, and reads back what it shows."""
+
+from playwright.sync_api import expect
+
+from ppsr_core.plan.verify import verify
+
+_CAUGHT_UP = """async () => {
+  await ppsr.commandsSent();
+  ppsr.poke();
+  while (ppsr.drawing()) await new Promise((done) => setTimeout(done, 25));
+}"""
+_BUS_POINT = """(bus) => {
+  const { cy, stage } = ppsr.grid("network"), { x, y } = stage.getBoundingClientRect();
+  const at = cy.nodes().filter((node) => node.data("bus") === bus).renderedPosition();
+  return [x + at.x, y + at.y];
+}"""
+_DRAWN = """([selector, name]) =>
+  ppsr.grid("network").cy.$(selector).map((element) => element.data(name))"""
+_SPLIT = """() => {
+  const { cy, model } = ppsr.grid("network");
+  return Object.fromEntries(model.islands.flatMap(({ id }, slot) =>
+    cy.nodes(`.i${slot}`).map((node) => [node.data("bus"), id])));
+}"""
+
+
+class Planner:
+    def __init__(self, page, server):
+        self.page = page
+        self.headline = page.locator("#headline")
+        page.wait_for_function("window.ppsr?.grid?.('network').ready")
+        self.workspace = server.hub.workspaces()[-1]
+
+    def catch_up(self):
+        self.page.evaluate(_CAUGHT_UP)
+
+    def settle(self):
+        """Wait for the answer to what was just done, and check that the grid shows its plan."""
+        self.page.evaluate("ppsr.commandsSent()")
+        now = self.workspace.wait()
+        self.catch_up()
+        if now.current:
+            assert verify(now.case, now.current.plan) == []
+            assert self.split() == now.current.plan.island_of
+        return now
+
+    def expect_time(self, words):
+        now = self.settle()
+        expect(self.headline).to_contain_text(f"Everything started by {words} — proven fastest")
+        return now
+
+    def split(self):
+        return self.page.evaluate(_SPLIT)
+
+    def buses(self, mark):
+        return set(self.page.evaluate(_DRAWN, [f"node.{mark}", "bus"]))
+
+    def lines(self, mark):
+        return set(self.page.evaluate(_DRAWN, [f"edge.{mark}", "line"]))
+
+    def point_of(self, bus):
+        return self.page.evaluate(_BUS_POINT, bus)
+
+    def click_bus(self, bus):
+        self.page.mouse.click(*self.point_of(bus))
+        expect(self.page.locator("#inspector-title")).to_contain_text(f"Bus {bus}")
+        self.catch_up()
+
+    def find(self, text):
+        self.page.fill("#network-search", text)
+        self.page.press("#network-search", "Enter")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def submit(self, form, **fields):
+        form = self.page.locator(f"#{form}")
+        for summary in self.page.locator("details:not([open])", has=form).locator("summary").all():
+            summary.click()
+        for name, value in fields.items():
+            field = form.locator(f"[name={name}]")
+            is_choice = field.evaluate("field => field.localName") == "select"
+            (field.select_option if is_choice else field.fill)(str(value))
+        form.locator("[type=submit]").click()
+
+    def refusal(self, form, field):
+        """The words under a form, once it has marked that field as wrong."""
+        form = self.page.locator(f"#{form}")
+        expect(form.locator(f"[name={field}]")).to_have_attribute("aria-invalid", "true")
+        return form.locator(".refusal").inner_text()
+
+    def edits(self):
+        return self.page.locator("#edits li").all_inner_texts()[::-1]
+
+    def chart(self, id, part):
+        return self.page.locator(f"#{id} .js-plotly-plot").evaluate(f"chart => chart.{part}")
