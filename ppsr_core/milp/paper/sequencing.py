@@ -20,24 +20,26 @@ def best_schedule(
     black_starts: Sequence[Unit],
     horizon: int,
     on_refuted: Callable[[int], None] = lambda horizon: None,
+    good_enough: int = 0,
 ) -> dict[str, int] | None:
     """The starts with the earliest last one, or None if they cannot all lie within the horizon.
 
     Doubling and then bisecting the horizon gives the optimum of the paper's objective, which HiGHS
-    is several times slower to minimise directly.
+    is several times slower to minimise directly. Any that end by `good_enough` count as the best.
     """
     if not units:
         return {}
     if lasting_shortage([*black_starts, *units]):
         return None
-    best, low, high = None, max(unit.earliest or 1 for unit in units), horizon
+    best, low, high = None, max(good_enough, *(unit.earliest or 1 for unit in units)), horizon
+    trial = good_enough if good_enough == low else max(_FIRST_HORIZON, low)
     while low <= high:
-        trial = (low + high) // 2 if best else min(high, max(_FIRST_HORIZON, 2 * (low - 1), low))
-        if starts := schedule_within(session, units, black_starts, trial):
+        if starts := schedule_within(session, units, black_starts, trial := min(trial, high)):
             best, high = starts, max(starts.values()) - 1
         else:
             on_refuted(trial)
             low = trial + 1
+        trial = (low + high) // 2 if best else 2 * trial
     return best
 
 
@@ -63,6 +65,18 @@ def evaluate_split(
             return None
         starts |= schedule
     return assemble_plan(case, split, starts)
+
+
+def split_time(session: Session, case: Case, split: Mapping[str, str], horizon: int) -> int | None:
+    """The time that `evaluate_split` would find. Only the slowest island need be at its best."""
+    islands = [(island_units(case, split, root), each) for root, each in case.black_starts.items()]
+    time = 0
+    for units, black_starts in sorted(islands, key=lambda island: -len(island[0])):
+        starts = best_schedule(session, units, black_starts, horizon, good_enough=time)
+        if starts is None:
+            return None
+        time = max([time, *starts.values()])
+    return time
 
 
 def plain_failure(case: Case, split: Mapping[str, str]) -> Fate | None:

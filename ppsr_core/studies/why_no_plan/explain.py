@@ -11,6 +11,7 @@ from ppsr_core.case.wording import listed
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.reach import lasting_shortage
 from ppsr_core.plan.result import Conflict, Remedy, Result, Status
+from ppsr_core.plan.starving import starved_island
 from ppsr_core.studies.why_no_plan import shortage
 from ppsr_core.studies.why_no_plan.clash import clash_words, easings, joint_easing, smallest_clash
 from ppsr_core.studies.why_no_plan.conditions import keeping_only
@@ -90,7 +91,11 @@ def _clashing(case: Case, trials: Trials) -> Finding:
     cures = curing_outages(case, trials)
     words = clash_words(clash)
     claim = f"No plan can meet {listed(words)}{' together' * (len(clash) > 1)}"
-    buses = (bus for condition in clash for bus in condition.buses)
+    buses = [bus for condition in clash for bus in condition.buses]
+    if starved := starved_island(keeping_only(case, clash)):
+        island, lack = starved
+        claim = f"{claim}: in island {island}, {lack}"
+        buses += [unit.bus for unit in lack.units]
     return _finding(claim, words, buses, _flat(cures), [*remedies, *map(putting_back, cures)])
 
 

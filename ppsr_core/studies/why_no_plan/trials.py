@@ -1,5 +1,6 @@
 """Ask of many related cases whether they have a plan, within one allowance of time."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -11,13 +12,15 @@ from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts, Solver
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.reach import lasting_shortage
 from ppsr_core.plan.result import Status
+from ppsr_core.plan.starving import starved_island
 from ppsr_core.plan.verify import verify
 
 Item = TypeVar("Item")
 
 _ANY_PLAN = Shortcuts(tidy=False, any_plan=True)
-# The share of a trial's time that a hasty one gets.
+# The share of a trial's time that a hasty one gets, unless plans prove slower to find.
 _HASTE = 0.1
 
 
@@ -45,6 +48,7 @@ class Trials:
         self._options = Options(solver=solver, seed=options.seed, workers=options.workers)
         self._stop = stop
         self._seconds_each = seconds_each
+        self._hasty_seconds = _HASTE * seconds_each
         self._plans = [options.previous] if options.previous else []
         self._refuted = [refuted]
         self._undecided: list[tuple[Case, float]] = []
@@ -65,12 +69,12 @@ class Trials:
 
     def ask(self, case: Case, *, hastily: bool = False) -> Trial:
         """Earlier answers come first, even once the time is up."""
-        if case in self._refuted:
+        if case in self._refuted or _plainly_hopeless(case):
             return Trial(refuted=True)
         for plan in reversed(self._plans):
             if not self._stop.is_set() and not verify(case, plan):
                 return Trial(plan)
-        seconds = self._seconds_each * (_HASTE if hastily else 1)
+        seconds = min(self._seconds_each, self._hasty_seconds if hastily else math.inf)
         if any(case == asked and seconds <= given for asked, given in self._undecided):
             return Trial()
         trial = self._solve(case, seconds)
@@ -102,18 +106,25 @@ class Trials:
         return needed([], list(items), False)
 
     def least(
-        self, case_at: Callable[[int], Case], works: int, used: Callable[[Plan], int] | None = None
+        self,
+        case_at: Callable[[int], Case],
+        works: int,
+        used: Callable[[Plan], int] | None = None,
+        looser_at: Callable[[int], Case] | None = None,
     ) -> tuple[int, bool]:
         """The least step up to `works` whose case has a plan, and whether the one below has none.
 
         Step 0 must be known to fail. `used` tells how many steps a plan really takes up. Plans
-        come fast and proofs slowly, so only the last step down gets the time for a proof.
+        come fast and proofs slowly, so only the last step down gets the time for a proof. That is
+        first sought on `looser_at`, a case with fewer conditions.
         """
         refuted = failed = 0
         while works - refuted > 1 and not self.over:
             is_last = works - failed <= 1
             step = works - 1 if is_last else (failed + works) // 2
-            trial = self.ask(case_at(step), hastily=not is_last)
+            trial = self.ask(looser_at(step)) if is_last and looser_at else Trial()
+            if not trial.refuted:
+                trial = self.ask(case_at(step), hastily=not is_last)
             if trial.plan:
                 works = min(step, used(trial.plan)) if used else step
                 failed = failed if failed < works else refuted
@@ -132,4 +143,11 @@ class Trials:
         previous = self._plans[-1] if self._plans else None
         options = replace(self._options, time_limit=seconds, previous=previous)
         result = run_method(case, options, stop=self._stop, shortcuts=_ANY_PLAN)
+        if result.plan:
+            self._hasty_seconds = max(self._hasty_seconds, 2 * result.seconds)
         return Trial(result.plan, result.status is Status.INFEASIBLE)
+
+
+def _plainly_hopeless(case: Case) -> bool:
+    """Shortages that need no solver to see."""
+    return bool(lasting_shortage(case.active_units) or (case.pins and starved_island(case)))

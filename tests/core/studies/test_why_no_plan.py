@@ -1,3 +1,4 @@
+import random
 import threading
 from dataclasses import replace
 from itertools import combinations
@@ -18,7 +19,9 @@ from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Unit
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
+from ppsr_core.milp.paper.splits import random_split
 from ppsr_core.plan.result import Status
+from ppsr_core.plan.starving import starved_island
 from ppsr_core.solving import solve
 from ppsr_core.studies.why_no_plan import explained
 from ppsr_core.studies.why_no_plan.conditions import conditions_of, keeping_only
@@ -136,6 +139,27 @@ def test_many_pins_are_freed_in_one_edit():
     assert result.conflict.conditions == ("the pin of bus 3 to island 7",)
     (remedy,) = result.conflict.remedies
     assert (remedy.text, remedy.edits) == ("Unpin buses 3, 4, 5 and 6", (UseSplit({"2": "1"}),))
+
+
+def test_a_split_that_starves_an_island_names_the_island_and_a_few_pins():
+    case = builtin_case("ieee118")
+    split = UseSplit(random_split(case, random.Random(1)))
+    result = solve(apply_edits(case, [split]), replace(PATIENT, time_limit=300))
+    assert "in island " in result.reason
+    assert "MW can ever run" in result.reason
+    assert len(result.conflict.buses) < 20
+    assert has_plan(case, split, *result.conflict.remedies[0].edits)
+
+
+def test_a_starved_island_is_only_found_where_there_is_no_plan():
+    found = 0
+    for seed in range(150):
+        case, rng = tiny_case(seed, conditions=False), random.Random(seed)
+        pins = {bus: home for bus, home in random_split(case, rng).items() if rng.random() < 0.7}
+        if starved_island(pinned := replace(case, pins=pins)):
+            found += optimum(case) is not None
+            assert optimum(pinned) is None, seed
+    assert found >= 5
 
 
 def test_without_time_the_proof_stands_as_it_is():
