@@ -1,0 +1,44 @@
+from playwright.sync_api import expect
+
+from tests.support.reported import csv_rows, towns_study
+
+
+def downloaded(page, label, folder):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=label, exact=True).press("Enter")
+    file = folder / download.value.suggested_filename
+    download.value.save_as(file)
+    return file
+
+
+def test_the_exported_web_page_plays_offline_and_asks_nothing_of_any_host(
+    start_server, new_page, tmp_path
+):
+    page = new_page(start_server(towns_study()).url, width=1366, height=768)
+    expect(page.locator("#headline")).to_contain_text("20 min")
+    page.get_by_role("button", name="Export", exact=True).press("Enter")
+    ties = downloaded(page, "Tie lines as CSV", tmp_path)
+    assert [row["Line"] for row in csv_rows(ties.read_bytes())] == ["3-4"]
+    file = downloaded(page, "Web page", tmp_path)
+    assert file.name == "Two-towns_Hospital-first.html"
+    expect(page.locator("#export-progress")).to_be_empty()
+
+    report, requests = new_page("about:blank", width=1366, height=768), []
+    report.context.set_offline(True)
+    report.on("request", lambda request: requests.append(request.url))
+    report.goto(file.as_uri())
+    expect(report.locator("#headline")).to_have_text(
+        "Everything started by 20 min — proven fastest"
+    )
+    cursor = report.locator(".future").first
+    at_first = cursor.bounding_box()["x"]
+    for _ in range(4):
+        report.locator(".player-forward").click()
+    expect(report.locator(".player-time")).to_have_text("20 min")
+    expect(report.locator(".player-caption")).to_contain_text("Everything has now started.")
+    assert cursor.bounding_box()["x"] > at_first
+    report.locator(".player-play").click()
+    expect(report.locator(".player-caption")).to_contain_text("Every unit is at full output.")
+    assert report.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
+    assert report.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]
