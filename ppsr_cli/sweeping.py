@@ -55,14 +55,16 @@ class Sweeper:
         sweep = begun(self.study, question, self.options.time_limit)
         print(f"{sweep.title}: {wording.progress_line(sweep, None)}", file=sys.stderr)
         try:
-            sweep = stoppable(
-                lambda stop: run_sweep(self.study.case, sweep, self.options, self._hear, stop)
+            sweep, self.stopped = stoppable(
+                lambda stop: (
+                    run_sweep(self.study.case, sweep, self.options, self._hear, stop),
+                    stop.is_set(),
+                )
             )
         except InputError:
             self._save()
             raise
         self.study = stored(self.study, sweep)
-        self.stopped = sweep.waiting > 0
         return sweep
 
     def finish(self, sweeps: Sequence[Sweep], as_json: bool) -> None:

@@ -15,12 +15,12 @@ from ppsr_dashboard.server.workspace import Workspace
 from ppsr_dashboard.shell.commands import Fields, accept, field, runs
 from ppsr_dashboard.shell.pulse import watch
 from ppsr_dashboard.shell.widgets import aria, card
-from ppsr_dashboard.studies_view.desk import Desk
+from ppsr_dashboard.studies_view.desk import launch
 
 _QUESTIONS = {
-    Topic.BLACK_START: "What if we lose a black-start unit?",
     Topic.LINE: "What if we lose a line?",
-    Topic.SITE: "Where should a new black-start unit go?",
+    Topic.BLACK_START: "What if we lose a black-start unit?",
+    Topic.SITE: "Where should the next one go?",
     Topic.SIZE: "How large should it be?",
     Topic.BALANCE: "What does the balance limit cost?",
 }
@@ -55,7 +55,7 @@ def layout() -> html.Section:
         [
             topics,
             *(html.Div(fields, className=f"studies-for {to}") for to, fields in extras),
-            field("time_limit", "Seconds for each scenario", DEFAULT_TIME_LIMIT),
+            field("time_limit", "Time limit for each scenario (s)", DEFAULT_TIME_LIMIT),
             html.Button("Run the study", type="submit", className="button primary"),
         ],
         id="studies-form",
@@ -78,7 +78,7 @@ def studies_ask(workspace: Workspace, fields: Fields) -> None:
     # With the best plan so far, if the scenario is still being solved.
     study = workspace.study_to_save()
     sweep = begun(study, _question(study.case_of(), fields), fields.number("time_limit"))
-    workspace.part(Desk).start(study.case, sweep)
+    launch(workspace, study.case, sweep)
 
 
 def _question(case: Case, fields: Fields) -> Sweep:

@@ -1,11 +1,12 @@
 """A sweep's chart. Each point carries its row's subject, so that a click can open it."""
 
+import math
 from typing import Any
 
 from ppsr_core.case.clock import clock
 from ppsr_core.plan.result import Status
 from ppsr_core.studies.sweeps import wording
-from ppsr_core.studies.sweeps.bars import Bar, Verdict, ranked_chart
+from ppsr_core.studies.sweeps.bars import Chart, Verdict, ranked_chart
 from ppsr_core.studies.sweeps.model import Row, Sweep
 from ppsr_core.studies.sweeps.ranking import is_answered
 from ppsr_reports import theme
@@ -29,6 +30,7 @@ _COLOURS = {
 }
 _MOST_BARS = 12
 _LEAST_SLOTS = 6
+_MOST_TICKS = 3
 _LONGEST_LABEL = 28
 
 
@@ -64,26 +66,39 @@ def _ranking(sweep: Sweep) -> Figure:
     ]
     axis = {"tickvals": slots, "showgrid": False, "zeroline": False, "fixedrange": True}
     span = {"range": [max(len(bars), _LEAST_SLOTS) - 0.5, -0.5]}
-    times = clock_axis(chart.last, first=chart.first, most_ticks=4)
     layout = {
         "barmode": "overlay",
-        "xaxis": times | {"range": [chart.first - 0.1, chart.last], "title": _title(bars)},
+        "xaxis": _time_axis(chart),
         "yaxis": axis | span | {"ticktext": [_short(bar.row.label) for bar in bars]},
         # A second axis sets each effect in a column of its own, clear of the bars.
         "yaxis2": axis
         | span
         | {"ticktext": [bar.text for bar in bars], "overlaying": "y", "side": "right"}
         | {"automargin": True, "ticklabelstandoff": 6},
-        "shapes": _base_line(sweep, "x"),
+        **_base_line(sweep, "x"),
         "margin": {"l": 8, "r": 8, "t": 20, "b": 8},
     }
     anchor = {"type": "scatter", "x": [], "y": [], "yaxis": "y2", "hoverinfo": "skip"}
     return {"data": [*traces, anchor], "layout": base_layout() | layout}
 
 
-def _title(bars: tuple[Bar, ...]) -> dict[str, Any]:
-    hatched = " (hatched: between the bounds)" if any(bar.low < bar.high for bar in bars) else ""
-    return _axis_title(f"Everything started by{hatched}")
+def _time_axis(chart: Chart) -> dict[str, Any]:
+    """Few ticks, as clock times are wide. The far end is no time, but where endless bars stop."""
+    step = math.ceil((chart.last - chart.first) / _MOST_TICKS)
+    ticks = {tick: clock(tick) for tick in range(chart.first, chart.last - step + 1, step)}
+    if any(bar.high == chart.last for bar in chart.bars):
+        ticks[chart.last] = "No plan"
+    is_hatched = any(bar.low < bar.high for bar in chart.bars)
+    return {
+        "range": [chart.first - 0.1, chart.last],
+        "tickvals": list(ticks),
+        "ticktext": list(ticks.values()),
+        "tickfont": {"size": 11},
+        "tickangle": 0,
+        "title": _axis_title("Everything started by" + " (hatched: unproven)" * is_hatched),
+        "zeroline": False,
+        "fixedrange": True,
+    }
 
 
 def _curve(sweep: Sweep) -> Figure:
@@ -129,29 +144,21 @@ def _curve(sweep: Sweep) -> Figure:
     layout = {
         "xaxis": figures,
         "yaxis": clock_axis(last, first=first) | started,
-        "shapes": _base_line(sweep, "y"),
+        **_base_line(sweep, "y"),
         "showlegend": True,
     }
     return {"data": traces, "layout": base_layout() | layout}
 
 
-def _base_line(sweep: Sweep, axis: str) -> list[dict[str, Any]]:
+def _base_line(sweep: Sweep, axis: str) -> dict[str, Any]:
     if sweep.base is None or (time := sweep.base.restoration_time) is None:
-        return []
+        return {}
     across = "y" if axis == "x" else "x"
-    place = {"textangle": 0, "textposition": "end", "yanchor": "bottom"}
-    return [
-        {
-            "type": "line",
-            f"{axis}0": time,
-            f"{axis}1": time,
-            f"{across}ref": "paper",
-            f"{across}0": 0,
-            f"{across}1": 1,
-            "line": {"color": theme.INK, "width": 1.2, "dash": "dash"},
-            "label": {"text": "Base", "xanchor": "center" if axis == "x" else "right", **place},
-        }
-    ]
+    ends = {f"{axis}0": time, f"{axis}1": time, f"{across}0": 0, f"{across}1": 1}
+    look = {"type": "line", "line": {"color": theme.INK, "width": 1.2, "dash": "dash"}}
+    label = {"text": "Base", axis: time, across: 1, "showarrow": False, "yanchor": "bottom"}
+    paper = {f"{across}ref": "paper"}
+    return {"shapes": [ends | look | paper], "annotations": [label | paper]}
 
 
 def _clickable(sweep: Sweep, rows: list[Row]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from ppsr_core.case.model import Case
 from ppsr_core.studies.model import Study
 from ppsr_core.studies.sweeps.model import Sweep
 from ppsr_core.studies.sweeps.run import run_sweep
-from ppsr_dashboard.server.sessions import current_hub, current_workspace
+from ppsr_dashboard.server.sessions import current_hub
 from ppsr_dashboard.server.tasks import FairQueue, Task
 from ppsr_dashboard.server.workspace import Workspace
 
@@ -67,11 +67,11 @@ class Desk:
         due = self._run.due if self._run else None
         return None if due is None else max(1.0, due - time.monotonic())
 
-    def start(self, case: Case, sweep: Sweep) -> None:
+    def start(self, case: Case, sweep: Sweep, queue: FairQueue) -> None:
         """Run it in place of the sweep under way, which can be resumed later."""
         with self._lock:
             self.stop()
-            self._run = run = _Run(case, sweep, current_hub().queues.long)
+            self._run = run = _Run(case, sweep, queue)
             self._workspace.update_study(case, lambda study: study.with_sweep(sweep))
             self._chosen = sweep.name
             self._queue(run)
@@ -104,14 +104,13 @@ class Desk:
 
     def _take_turn(self, run: _Run, stop: threading.Event) -> None:
         turn_ends, making_way = time.monotonic() + TURN_SECONDS, False
-        waiting_at_first = run.sweep.waiting
 
         def hear(sweep: Sweep, seconds_left: float | None) -> None:
             nonlocal making_way
             now = time.monotonic()
-            run.due = None if seconds_left is None else now + seconds_left
+            run.due = now + seconds_left if seconds_left else None
             self._store(run, sweep)
-            has_had_turn = now > turn_ends and sweep.waiting < waiting_at_first
+            has_had_turn = now > turn_ends and seconds_left is not None
             if has_had_turn and not stop.is_set() and run.queue.others_wait(self._workspace.id):
                 making_way = True
                 stop.set()
@@ -120,7 +119,7 @@ class Desk:
         self._store(run, run_sweep(run.case, run.sweep, options, hear, stop))
         with self._lock:
             still_open = self._workspace.snapshot().study.case is run.case
-            if making_way and run.sweep.waiting and still_open and not run.dismissed:
+            if making_way and still_open and not run.dismissed:
                 self._queue(run)
 
     def _store(self, run: _Run, sweep: Sweep) -> None:
@@ -136,8 +135,8 @@ class Desk:
             self._workspace.update_study(run.case, change)
 
 
-def current_desk() -> Desk:
-    return current_workspace().part(Desk)
+def launch(workspace: Workspace, case: Case, sweep: Sweep) -> None:
+    workspace.part(Desk).start(case, sweep, current_hub().queues.long)
 
 
 def changes(workspace: Workspace) -> object:

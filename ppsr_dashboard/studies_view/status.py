@@ -18,7 +18,7 @@ from ppsr_dashboard.server.workspace import Workspace
 from ppsr_dashboard.shell.commands import Fields, accept, button, runs
 from ppsr_dashboard.shell.pulse import watch
 from ppsr_dashboard.shell.widgets import aria, card, icon, popover
-from ppsr_dashboard.studies_view.desk import Desk, changes
+from ppsr_dashboard.studies_view.desk import Desk, changes, launch
 
 _LONGER = 3
 _BUTTONS = ("stop", "resume", "longer", "size", "balance")
@@ -83,16 +83,14 @@ def studies_stop(workspace: Workspace, fields: Fields) -> None:
 
 
 def studies_resume(workspace: Workspace, fields: Fields) -> None:
-    desk = workspace.part(Desk)
-    case, sweep = workspace.snapshot().study.case, desk.needed()
+    case, sweep = workspace.snapshot().study.case, workspace.part(Desk).needed()
     factor = _LONGER if fields.values.get("longer") else 1
-    desk.start(case, resumed(sweep, sweep.time_limit * factor))
+    launch(workspace, case, resumed(sweep, sweep.time_limit * factor))
 
 
 def studies_follow(workspace: Workspace, fields: Fields) -> None:
     """A curve for the best site, in the scenario as the siting found it."""
-    desk = workspace.part(Desk)
-    study_case, siting = workspace.snapshot().study.case, desk.needed()
+    study_case, siting = workspace.snapshot().study.case, workspace.part(Desk).needed()
     best = _best_site(siting)
     if best is None or not isinstance(added := best.edits[0], AddUnit):
         raise InputError("There is no best site to chart.")
@@ -102,7 +100,8 @@ def studies_follow(workspace: Workspace, fields: Fields) -> None:
         curve = questions.size_curve(case, unit, best.subject)
     else:
         curve = questions.balance_curve(case, site=(unit, best.subject))
-    desk.start(study_case, replace(siting, topic=curve.topic, title=curve.title, rows=curve.rows))
+    sweep = replace(siting, topic=curve.topic, title=curve.title, rows=curve.rows)
+    launch(workspace, study_case, sweep)
 
 
 def studies_delete(workspace: Workspace, fields: Fields) -> None:
@@ -145,7 +144,7 @@ def _offers(sweep: Sweep) -> dict[str, Any]:
     if any(row.state is State.FAILED for row in sweep.rows):
         offers["resume"] = [icon("again"), "Try the failed ones again"]
     if any(row.is_open for row in sweep.rows):
-        offers["longer"] = f"Give the unproven {sweep.time_limit * _LONGER:g} s each"
+        offers["longer"] = f"Try the unproven again with {sweep.time_limit * _LONGER:g} s"
     if best := _best_site(sweep):
         offers["size"] = f"Vary the size at {best.label}"
         offers["balance"] = "Vary the balance limit"

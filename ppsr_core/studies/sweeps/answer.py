@@ -32,6 +32,7 @@ class Question:
 
     index: int
     row: Row
+    seconds: float
     rival: int | None = None
 
     def cannot_win(self, lower_bound: int) -> bool:
@@ -69,7 +70,8 @@ def _solved(setting: Setting, question: Question, stop: threading.Event) -> Row:
     if state() is not State.WAITING:
         return replace(row, state=state())
     case = apply_edits(setting.case, row.edits)
-    options = replace(setting.options, previous=row.plan or setting.base.plan)
+    previous = row.plan or setting.base.plan
+    options = replace(setting.options, previous=previous, time_limit=question.seconds)
     shortcuts = Shortcuts(lower_bound=row.lower_bound, bound_reason=row.reason, tidy=False)
     result = run_method(case, options, on_event, stop, shortcuts)
     if result.status is Status.INFEASIBLE:

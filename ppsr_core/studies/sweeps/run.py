@@ -1,7 +1,7 @@
 """Solve a sweep's waiting rows side by side, and report each as it ends."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -11,8 +11,9 @@ from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.methods.parallel import run_tasks
 from ppsr_core.plan.result import Result
-from ppsr_core.studies.sweeps.answer import Setting, answer
+from ppsr_core.studies.sweeps.answer import Question, Setting, answer
 from ppsr_core.studies.sweeps.model import Sweep
+from ppsr_core.studies.sweeps.racing import finalists
 from ppsr_core.studies.sweeps.tally import Tally
 
 # Hears of the sweep as it stands, and of the seconds left once they can be estimated.
@@ -42,26 +43,33 @@ def run_sweep(
     if base is None or base.stopped:
         base = _solve_base(case, options, base, stop)
         on_update(sweep := replace(sweep, base=base), None)
-    if stop.is_set() or not sweep.waiting:
+    to_solve = sweep.waiting or len(finalists(sweep))
+    if stop.is_set() or not to_solve:
         return sweep
     # With more cores than rows, each row takes several.
-    share = 1 if options.scheduler else max(1, options.cores // sweep.waiting)
+    share = 1 if options.scheduler else max(1, options.cores // to_solve)
     setting = Setting(sweep.topic, case, base, replace(options, workers=share, scheduler=None))
     tally = Tally(sweep, setting)
     on_update(tally.sweep, None)
-    outcomes = run_tasks(
-        partial(answer, setting),
-        tally.questions(),
-        workers=options.workers,
-        scheduler=options.scheduler,
-        stopped=stop.is_set,
-    )
-    with closing(outcomes):
-        for outcome in outcomes:
-            # A cluster drops the tasks that a stop finds without a worker. They did not fail.
-            if outcome.error is None or not stop.is_set():
-                tally.record(outcome, stop.is_set)
-                on_update(tally.sweep, tally.seconds_left)
+
+    def ask(questions: Iterator[Question]) -> None:
+        outcomes = run_tasks(
+            partial(answer, setting),
+            questions,
+            workers=options.workers,
+            scheduler=options.scheduler,
+            stopped=stop.is_set,
+        )
+        with closing(outcomes):
+            for outcome in outcomes:
+                # A cluster drops the tasks that a stop finds without a worker. They did not fail.
+                if outcome.error is None or not stop.is_set():
+                    tally.record(outcome, stop.is_set)
+                    on_update(tally.sweep, tally.seconds_left)
+
+    ask(tally.questions())
+    if finalists(tally.sweep) and not stop.is_set():
+        ask(tally.finals())
     return tally.sweep
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ppsr_core.methods.parallel import Outcome
-from ppsr_core.studies.sweeps import curves, losses
+from ppsr_core.studies.sweeps import curves, losses, racing
 from ppsr_core.studies.sweeps.answer import Question, Setting
 from ppsr_core.studies.sweeps.borrowing import borrowers
 from ppsr_core.studies.sweeps.bounds import with_plan_of
@@ -24,29 +24,51 @@ class Tally:
         self._rows = _without_solving(list(sweep.rows), setting)
         self._publish()
         self._began, self._waiting_at_first = time.perf_counter(), self.sweep.waiting
+        self._solving_seconds = 0.0
 
     @property
     def seconds_left(self) -> float | None:
         done = self._waiting_at_first - self.sweep.waiting
-        return (time.perf_counter() - self._began) / done * self.sweep.waiting if done else None
+        if not self._solving_seconds:
+            return None
+        share = (
+            self.sweep.waiting / max(done, 1)
+            + racing.seconds_of_finals(self.sweep) / self._solving_seconds
+        )
+        return (time.perf_counter() - self._began) * share
 
     def questions(self) -> Iterator[Question]:
         """Each is put only when a core is free, and so gains from every answer before it."""
         topic, count = self._setting.topic, len(self._rows)
         for index in curves.ends_first(count) if topic.is_curve else range(count):
             if self._rows[index].state is State.WAITING:
-                rival = self._best_time() if topic is Topic.SITE else None
-                yield Question(index, self._rows[index], rival)
+                yield self._question(index)
+
+    def finals(self) -> Iterator[Question]:
+        """The sites that get a second, longer solve. They keep their places meanwhile."""
+        unasked = {row.subject: index for index, row in enumerate(self._rows)}
+        while left := [row for row in racing.finalists(self.sweep) if row.subject in unasked]:
+            yield self._question(unasked.pop(left[0].subject))
+
+    def _question(self, index: int) -> Question:
+        row = self._rows[index]
+        rival = self._best_time() if self._setting.topic is Topic.SITE else None
+        seconds = racing.seconds_for(self.sweep, row)
+        return Question(index, replace(row, state=State.WAITING), seconds, rival)
 
     def record(self, outcome: Outcome[Question, Row], stopped: Callable[[], bool]) -> None:
         index, setting = outcome.item.index, self._setting
+        if outcome.value:
+            self._solving_seconds += outcome.value.seconds - outcome.item.row.seconds
         if outcome.value is None:
             self._rows[index] = replace(self._rows[index], state=State.FAILED, error=outcome.error)
         elif setting.topic.is_curve:
             self._rows[index] = outcome.value
         else:
             # The row may have borrowed a plan while it was being solved.
-            self._rows[index] = row = with_plan_of(outcome.value, self._rows[index])
+            row = with_plan_of(outcome.value, self._rows[index])
+            is_cut_short = row.state is State.WAITING
+            self._rows[index] = replace(row, state=self._rows[index].state) if is_cut_short else row
             if row.plan != outcome.item.row.plan:
                 self._lend(row, stopped)
         if setting.topic.is_curve:
@@ -60,7 +82,7 @@ class Tally:
                 return
 
     def _publish(self) -> None:
-        """Only the leading rows keep their plans, and in here those that have yet to be solved."""
+        """Only the leading rows keep their plans, and in here those with solving ahead."""
         self.sweep = replace(self.sweep, rows=tuple(self._rows))
         with_plans = [entry.row.subject for entry in ranked(self.sweep) if entry.row.plan]
         if not self._setting.topic.is_curve and (surplus := set(with_plans[MOST_PLANS:])):
@@ -68,8 +90,9 @@ class Tally:
                 replace(row, plan=None) if row.subject in surplus else row for row in self._rows
             ]
             self.sweep = replace(self.sweep, rows=tuple(lean))
+            is_siting = self._setting.topic is Topic.SITE
             self._rows = [
-                whole if whole.state is State.WAITING else row
+                whole if whole.state is State.WAITING or (is_siting and whole.is_open) else row
                 for whole, row in zip(self._rows, lean, strict=True)
             ]
 

@@ -113,8 +113,7 @@ def _losses(sweep: Sweep, rows: list[Row]) -> list[str]:
         sentences.append(f"There is no plan even before a loss. {sweep.base.reason}")
     elif fatal:
         names = listed((row.label for row in fatal), most=3)
-        which = names if len(fatal) == 1 else f"any one of {names}"
-        sentences.append(f"There is no plan without {which}.")
+        sentences.append(f"{counted(len(fatal), 'loss leaves', 'losses leave')} no plan: {names}.")
     survivable = (row for row in rows if row.status is not Status.INFEASIBLE)
     delays = [(row, found) for row in survivable if (found := delay_range(sweep, row))]
     if delays and delays[0][1][0] > 0:
@@ -178,7 +177,9 @@ def progress_line(sweep: Sweep, seconds_left: float | None) -> str:
     if sweep.base is None or sweep.base.stopped:
         return "Solving the base scenario first"
     done = done_line(sweep)
-    if seconds_left is None or not sweep.waiting:
+    if not seconds_left:
         return done
+    if not sweep.waiting:
+        done += "; giving the best open sites longer"
     seconds = math.ceil(seconds_left)
     return f"{done}, about {f'{seconds} s' if seconds < 100 else f'{round(seconds / 60)} min'} left"

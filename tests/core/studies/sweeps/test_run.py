@@ -14,7 +14,7 @@ from ppsr_core.methods.options import Options
 from ppsr_core.plan.result import Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.studies.model import Scenario, Study
-from ppsr_core.studies.sweeps import answer, questions, run, tally
+from ppsr_core.studies.sweeps import answer, questions, racing, run, tally
 from ppsr_core.studies.sweeps.model import State
 from ppsr_core.studies.sweeps.opening import scenario_of
 from ppsr_core.studies.sweeps.questions import NewUnit
@@ -193,3 +193,30 @@ def test_a_row_becomes_a_branch_of_the_swept_scenario(topic, name):
     sweep = begun(study, QUESTIONS[topic](study.case_of()), 10)
     row = sweep.rows[0]
     assert scenario_of(sweep, row) == Scenario(name, edits + row.edits, "Storm")
+
+
+def test_sites_left_open_by_their_heat_get_the_whole_limit(monkeypatch):
+    case, right, limits = two_towns(), run.answer, []
+
+    def fruitless_in_heats(setting, question, stop):
+        limits.append(question.seconds)
+        hurried = replace(question, seconds=1e-9) if question.seconds < 120 else question
+        return right(setting, hurried, stop)
+
+    monkeypatch.setattr(racing, "FEW_SITES", 3)
+    monkeypatch.setattr(run, "answer", fruitless_in_heats)
+    sweep = swept(case, questions.sites(case, NewUnit(60)))
+    assert limits == [24] * 7 + [120] * (len(limits) - 7)
+    assert not any(row.is_open for row in sweep.rows)
+    assert times(sweep)["5"] == 1
+
+
+def test_finals_end_when_the_siting_has_had_its_time(monkeypatch):
+    def never_settles(setting, question, stop):
+        row = question.row
+        return replace(row, state=State.SOLVED, seconds=row.seconds + question.seconds)
+
+    monkeypatch.setattr(racing, "FEW_SITES", 3)
+    monkeypatch.setattr(run, "answer", never_settles)
+    sweep = swept(two_towns(), questions.sites(two_towns(), NewUnit(60)))
+    assert sorted(row.seconds for row in sweep.rows) == [24] * 5 + [144] * 2

@@ -1,0 +1,103 @@
+"""The Studies view, used as a planner would."""
+
+import pytest
+from playwright.sync_api import expect
+
+from ppsr_core.files.study import open_study
+from tests.support.sweeps import Gate, times, two_towns
+
+MARKED = (
+    "name => ppsr.grid('studies-grid').cy.$(`.${name}`).map(e => e.data('line') ?? e.data('bus'))"
+)
+MIDDLE_OF_LINE = """line => {
+    const { cy } = ppsr.grid('studies-grid');
+    return cy.edges().filter(edge => edge.data('line') === line).renderedMidpoint();
+}"""
+
+
+@pytest.fixture
+def server(start_server):
+    return start_server(two_towns())
+
+
+@pytest.fixture
+def studies(server, new_page):
+    return new_page(f"{server.url}/#studies")
+
+
+def ask(page, question, **fields):
+    page.get_by_label(question).check()
+    for name, text in {"time_limit": "120", **fields}.items():
+        page.locator(f"#studies-form [name={name}]").fill(text)
+    page.get_by_role("button", name="Run the study").click()
+
+
+def row(page, subject):
+    return page.locator(f'#studies-table .ag-row[row-id="{subject}"]')
+
+
+def expect_opened(page, scenario, headline):
+    expect(page.locator("#view-panel-plan")).to_be_visible()
+    expect(page.locator("#headline")).to_contain_text(headline)
+    page.get_by_role("tab", name="Studies").click()
+    expect(page.locator("#studies-scenario")).to_contain_text(scenario)
+
+
+def test_losses_stream_in_stop_resume_are_saved_and_open(studies, monkeypatch):
+    gate = Gate(monkeypatch, "4-5")
+    ask(studies, "lose a line")
+    progress = studies.locator("#studies-progress")
+    expect(row(studies, "1-2")).to_contain_text("5 min later")
+    expect(progress).to_contain_text("s left")
+    expect(row(studies, "3-4")).to_contain_text("The base plan still stands")
+    expect(row(studies, "4-5")).to_contain_text("Not solved yet")
+
+    studies.get_by_role("button", name="Stop the study").click()
+    expect(progress).to_contain_text("Stopped")
+    studies.reload()
+    gate.opened.set()
+    studies.get_by_role("button", name="Resume").click()
+    expect(progress).to_have_text("7 of 7 scenarios done")
+    expect(row(studies, "4-5")).to_contain_text("No plan exists")
+    expect(row(studies, "5-6")).to_contain_text("the critical load at bus 6")
+    assert gate.asked.count("1-2") == 1
+    assert sorted(studies.evaluate(MARKED, "fatal")) == ["4-5", "5-6"]
+    assert studies.evaluate(MARKED, "delays") == ["1-2"]
+
+    with studies.expect_download() as download:
+        studies.locator("#save").click()
+    (saved,) = open_study(download.value.path()).sweeps
+    assert times(saved)["1-2"] == 5
+
+    row(studies, "1-2").click()
+    expect_opened(studies, "Without line 1-2", "Everything started by 25 min")
+    studies.locator("#studies-grid").click(position=studies.evaluate(MIDDLE_OF_LINE, "5-6"))
+    expect_opened(studies, "Without line 5-6", "No plan exists")
+    bar = studies.locator("#studies-chart .barlayer .trace").nth(1).locator(".point").nth(1)
+    bar.click(force=True)
+    expect_opened(studies, "Without line 4-5", "No plan exists")
+
+
+def test_siting_leads_on_to_its_curves(studies):
+    ask(studies, "Where should", capacity_mw="60", buses="1, 99")
+    expect(studies.locator("#refusal")).to_have_text("No bus in service has the id 99.")
+    expect(studies.locator("[name=buses]")).to_have_attribute("aria-invalid", "true")
+    ask(studies, "Where should", buses="1, 5")
+    summary = studies.locator("#studies-summary")
+    expect(summary).to_contain_text("The best site is bus 5: everything started by 5 min")
+
+    studies.get_by_role("button", name="Vary the size at bus 5").click()
+    expect(summary).to_contain_text("From 60 MW up, everything can be started by 5 min.")
+    expect(
+        studies.locator("#studies-chart .scatterlayer .trace").first.locator(".point")
+    ).to_have_count(8)
+    row(studies, "60").locator(".ag-cell").first.press("Enter")
+    expect_opened(studies, "New 60 MW unit at bus 5", "Everything started by 5 min")
+
+    ask(studies, "balance limit cost", limit_mw="0, 100")
+    expect(summary).to_contain_text("No plan exists at 0 MW or less. From 100 MW up")
+    studies.get_by_role("button", name="Delete these results").click()
+    studies.locator("#studies-delete-panel").get_by_role("button", name="Delete").click()
+    expect(studies.locator("#studies-held button")).to_have_count(2)
+    studies.get_by_role("button", name="Siting a new 60 MW").click()
+    expect(summary).to_contain_text("The best site is bus 5")
