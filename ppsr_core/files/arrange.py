@@ -9,10 +9,14 @@ from ppsr_core.case.model import Case
 
 Points = np.ndarray
 
-# All in line lengths.
+# Distances are in line lengths.
 _CLEARANCE = 0.5
 _SUBSTATION_RADIUS = 0.2
 _GAP_BETWEEN_PARTS = 1.5
+_SMALL_GRID_CLEARANCE = 0.8
+_SMALL_GRID = 400
+_SCREEN_SHAPE = 2.0
+_MOST_STRETCH = 1.35
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
@@ -98,7 +102,10 @@ def _drawn(graph: csr_array, part: np.ndarray) -> Points:
     points -= points.mean(axis=0)
     # Screens are wide, so the long axis lies flat.
     axes = np.linalg.eigh(points.T @ points)[1][:, ::-1]
-    return _uncrowded(points @ (axes * np.where(axes[0] < 0, -1, 1)))
+    points = points @ (axes * np.where(axes[0] < 0, -1, 1))
+    width, height = np.ptp(points, axis=0)
+    points[:, 0] *= np.clip(_SCREEN_SHAPE * height / width, 1, _MOST_STRETCH)
+    return _uncrowded(points)
 
 
 def _uncrowded(points: Points) -> Points:
@@ -106,9 +113,11 @@ def _uncrowded(points: Points) -> Points:
     # A meshed grid has more buses within a few lines than a plane has room for.
     fourth_nearest = KDTree(points).query(points, k=[min(5, len(points))])[0]
     points = points * max(1.0, 1.5 * _CLEARANCE / np.median(fourth_nearest))
+    # A small grid is drawn with labels and large symbols.
+    clearance = _SMALL_GRID_CLEARANCE if len(points) <= _SMALL_GRID else _CLEARANCE
     for _ in range(min(40, 200_000 // len(points))):
         gaps, nearest = KDTree(points).query(points, k=min(4, len(points)))
-        overlaps = np.clip(_CLEARANCE - gaps[:, 1:], 0, None) / (gaps[:, 1:] + 1e-9)
+        overlaps = np.clip(clearance - gaps[:, 1:], 0, None) / (gaps[:, 1:] + 1e-9)
         if not overlaps.any():
             break
         away = points[:, None] - points[nearest[:, 1:]]

@@ -21,7 +21,8 @@ def usual_black_starts(grid: Grid) -> int:
 
 
 def check_black_starts(grid: Grid, count: int) -> None:
-    if not 1 <= count <= (live := sum(bus.in_service for bus in grid.buses)):
+    live = sum(bus.in_service for bus in grid.buses)
+    if not 1 <= count <= live:
         message = f"The number of black-start units must be from 1 to {live:,}, one to a bus."
         raise InputError(Problem(message, "black_starts"))
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from ppsr_core.case.model import Bus
 from ppsr_core.case.wording import counted, listed
-from ppsr_core.files.reading.table import Row, Table
+from ppsr_core.files.reading.table import Row, Table, rows_in_words
 
 _ATTRIBUTES = {
     "generation": "generation_mw",
@@ -21,6 +21,7 @@ _ATTRIBUTES = {
     "latitude": "latitude",
 }
 _MOST_DEGREES = {"latitude": 90, "longitude": 360}
+_PLACES = (("latitude", "longitude"), ("x", "y"))
 _FEW = 8
 
 
@@ -75,6 +76,14 @@ class BusBook:
 
     def describe(self, table: Table, rows: list[tuple[str, Row]], of_units: bool) -> None:
         """Take the rows' figures for their buses. A name that the grid file gave is kept."""
+        for pair in _PLACES:
+            if (
+                len(missing := [key for key in pair if key not in table.headers]) == 1
+                and not of_units
+            ):
+                table.lacks(*missing)
+            elif halves := [row.number for _, row in rows if len(row.values.keys() & pair) == 1]:
+                table.note(f"ignored half a position in {rows_in_words(halves)}.")
         counts = Counter(bus for bus, _ in rows)
         changes: dict[str, dict[str, Any]] = {}
         for bus, row in rows:
@@ -107,7 +116,7 @@ def _figures(table: Table, row: Row) -> dict[str, float]:
             )
     if "latitude" in table.headers and "longitude" in table.headers:
         figures = {key: value for key, value in figures.items() if key not in ("x", "y")}
-    for pair in (("latitude", "longitude"), ("x", "y")):
+    for pair in _PLACES:
         # Exports write 0, 0 for a place that they do not know.
         unknown = pair[0] == "latitude" and not any(figures.get(key) for key in pair)
         if unknown or not all(key in figures for key in pair):

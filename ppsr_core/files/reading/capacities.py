@@ -28,6 +28,8 @@ def fill_capacities(
             row.unread.add("capacity")
             if not machines and "capacity" not in table.headers:
                 table.lacks("capacity")
+            elif not machines:
+                table.refuse(row, "capacity", "The capacity is missing.")
             else:
                 why = _why_not(bus, len(rows), len(machines.get(bus, ())), bool(share))
                 table.refuse(row, "capacity", f"The capacity is missing, and {why}.")

@@ -12,8 +12,11 @@ Cell = str | float
 
 _LARGEST = 1e9
 _NOTHING = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "nan", "null", "none"}
-_YES = {"1", "y", "yes", "true", "t", "x", "on", "in", "inservice", "closed", "online", "ja", "oui"}
-_NO = {"0", "n", "no", "false", "f", "off", "out", "outofservice", "open", "offline", "nein", "non"}
+_ANSWERS = {
+    True: "1 y yes true t x on in inservice closed online bs ja wahr oui vrai si",
+    False: "0 n no false f off out outofservice open offline nbs nein falsch non faux",
+}
+_YES_OR_NO = {word: answer for answer, words in _ANSWERS.items() for word in words.split()}
 _FIGURE = re.compile(r"([-+]?(?:\d|[.,]\d)[\d.,]*(?:[eE][-+]?\d{1,3})?) ?(\D.*)?", re.ASCII)
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
@@ -22,6 +25,8 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
+_SCIENTIFIC = re.compile(r"\d(\.\d+)?[eE]\+\d\d", re.ASCII)
+_NO_VALUE = re.compile(r"-+|nan|null|#?n/a|#[\w/]+[!?]|=[a-z$].*", re.IGNORECASE)
 _WHOLE = re.compile(r"(\d+)[.,]00?")
 
 
@@ -59,17 +64,27 @@ def is_blank(cell: Cell) -> bool:
 
 
 def label_of(cell: Cell) -> str:
-    """A bus or an island. Spreadsheets and data frames turn 10 into 10.0."""
+    """A bus or an island. Spreadsheets and data frames turn 10 into 10.0 or 1e+01."""
     text = text_of(cell)
-    return whole[1] if not text.isdigit() and (whole := _WHOLE.fullmatch(text)) else text
+    if text.isdigit():
+        return text
+    if _SCIENTIFIC.fullmatch(text) and float(text).is_integer():
+        return f"{float(text):.0f}"
+    return whole[1] if (whole := _WHOLE.fullmatch(text)) else text
+
+
+def bus_of(cell: Cell) -> str:
+    if isinstance(cell, str) and _NO_VALUE.fullmatch(cell):
+        raise _no_value(cell, "a bus")
+    return label_of(cell)
 
 
 def yes_or_no(cell: Cell) -> bool:
     text = label_of(cell)
     word = compact(text) if text[:1].isalpha() else text
-    if word not in _YES and word not in _NO:
+    if word not in _YES_OR_NO:
         raise BadCell(f"{quoted(text)} is neither yes nor no. Write yes, no, 1 or 0.")
-    return word in _YES
+    return _YES_OR_NO[word]
 
 
 def written(cell: Cell) -> Written | None:
@@ -101,13 +116,13 @@ def figure_of(cell: Cell, meaning: Meaning, mark: str) -> float:
         value = int(time[1]) + int(time[2]) / 60 + int(time[3] or 0) / 3600
     else:
         if (figure := written(cell)) is None:
-            raise _no_number(cell)
+            raise _no_value(cell)
         value = _number(figure, figure.mark or mark, cell)
         repeats_header = measure and measure.name.startswith(figure.suffix)
         if figure.suffix and not repeats_header:
             measure = measure_named(meaning.field, figure.suffix)
             if measure is None or figure.suffix[0] in "-+:/<>":
-                raise _no_number(cell)
+                raise _no_value(cell)
     if not abs(value) <= _LARGEST:
         raise BadCell(f"{quoted(text_of(cell))} is too large.")
     return value if measure is None or measure.factor == 1 else _scaled(value, measure.factor)
@@ -125,11 +140,11 @@ def _number(figure: Written, mark: str, cell: str) -> float:
     try:
         return float(digits.replace(mark, "."))
     except ValueError:
-        raise _no_number(cell) from None
+        raise _no_value(cell) from None
 
 
-def _no_number(cell: str) -> BadCell:
+def _no_value(cell: str, wanted: str = "a number") -> BadCell:
     if cell.startswith("="):
         cure = "Open the file in a spreadsheet program and save it."
         return BadCell(f"The formula {quoted(cell)} has no saved value. {cure}")
-    return BadCell(f"{quoted(cell)} is not a number.")
+    return BadCell(f"{quoted(cell)} is not {wanted}.")

@@ -20,8 +20,11 @@ def columns_of(sheet: Sheet, role: Role, findings: Findings) -> list[Column]:
     columns = [Column(i, header, _sample(sheet, i)) for i, header in enumerate(sheet.headers)]
     chosen = _apply_choices(sheet, role, columns, findings)
     taken = {column.meaning.field for column in chosen if column.meaning}
-    others = [column for column in columns if column.index not in {c.index for c in chosen}]
+    others = [column for column in columns if column not in chosen]
     for column in others:
+        if role is Role.LINES and sheet.header_row is None and len(columns) == 2 and not chosen:
+            column.meanings = (Meaning(FIELDS["to" if column.index else "from"]),)
+            continue
         meanings = match(re.sub(r" \(copy \d+\)$", "", column.header), role).meanings
         column.meanings = tuple(each for each in meanings if each.field not in taken)
         _settle_measure(sheet, column, findings)

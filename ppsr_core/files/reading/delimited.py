@@ -48,7 +48,13 @@ def _rows(text: str, separator: str) -> Iterator[NumberedRow]:
         for row in reader:
             if reader.line_num > number and _swallows_rows(row, separator, max(width, len(row))):
                 raise csv.Error
-            yield number, [cell if cell.isdigit() else _unwrapped(tidy(cell)) for cell in row]
+            yield (
+                number,
+                [
+                    cell if cell.isascii() and cell.isdigit() else _unwrapped(tidy(cell))
+                    for cell in row
+                ],
+            )
             number, width = reader.line_num + 1, max(width, len(row))
     except csv.Error:
         message = "A quotation mark is never closed, or a cell is far too long."

@@ -152,7 +152,7 @@ _ALL = (
         _POWER,
         "Full output. If blank, it comes from the grid file.",
         "pmax, max power, max output, max capacity, full capacity, rating, max rating, rated power",
-        "size",
+        "size, p, mw",
     ),
     _figure(
         "cranking_power",
@@ -160,6 +160,7 @@ _ALL = (
         _POWER,
         "What a generator draws while it cranks.",
         "crank power, cranking, crank, cranking load, start-up power, start-up load, start-up",
+        "c, pc, auxiliary load",
     ),
     _figure(
         "cranking_time",
@@ -167,6 +168,7 @@ _ALL = (
         _TIME,
         "From the start until ramping begins. Rounded up.",
         "crank time, cranking, crank, cranking duration, start-up time, start-up",
+        "tc",
     ),
     _figure(
         "ramping_time",
@@ -174,6 +176,7 @@ _ALL = (
         _TIME,
         "From no output to full output. Rounded up.",
         "ramp time, ramp up time, ramp, ramping",
+        "tr",
     ),
     _figure(
         "ramp_rate",
@@ -202,14 +205,16 @@ _ALL = (
         "Earliest start",
         _TIME,
         "Rounded up. Blank or 0: no limit.",
-        "et, earliest, earliest time, earliest start time, not before, critical min time",
+        "et, earliest, earliest time, earliest start time, not before, "
+        "min start, min start time, critical min time",
     ),
     _figure(
         "latest",
         "Latest start",
         _TIME,
         "Rounded down. Blank or 0: no limit.",
-        "lt, latest, latest time, latest start time, deadline, critical max time",
+        "lt, latest, latest time, latest start time, deadline, start by, "
+        "max start, max start time, critical max time",
     ),
     Field(
         "in_service",
@@ -220,6 +225,14 @@ _ALL = (
         "status, br status, line status, branch status, closed, available",
         "st, stat, state, active",
         decisive=True,
+    ),
+    Field(
+        "out_of_service",
+        "Out of service",
+        _LINES + _UNITS + _BUSES,
+        Form.YES_NO,
+        "In place of In service. Blank: no.",
+        "outage, on outage, unavailable, open, normally open",
     ),
     Field(
         "assumed",

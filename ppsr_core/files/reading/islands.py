@@ -24,8 +24,10 @@ def read_split(table: Table, case: Case) -> dict[str, str]:
     if table.rows and not groups and table.findings.clear:
         table.refuse(None, "island", "No bus is given an island.")
     islands: dict[str, str] = {}
+    dark = set(case.dark_buses)
     for members in groups.values():
-        if root := _root(table, case, book, members, labels):
+        lit = any(bus in case.neighbours and bus not in dark for bus in members)
+        if lit and (root := _root(table, case, book, members, labels)):
             islands |= dict.fromkeys(members, root)
     if not table.findings.clear:
         return islands
@@ -35,7 +37,6 @@ def read_split(table: Table, case: Case) -> dict[str, str]:
         table.refuse(rows[bus], "island", message)
     for sentence in repair.sentences:
         table.note(sentence[0].lower() + sentence[1:])
-    dark = set(case.dark_buses)
     if free := [
         b for b in case.neighbours if not (b in islands or b in dark or b in case.black_starts)
     ]:
@@ -59,7 +60,7 @@ def _root(
     if roots:
         message = f"Island {label} holds black-start units at {listed(roots)}. It needs just one."
         table.refuse(members[roots[1]], "island", message)
-    elif not set(members).isdisjoint(case.neighbours.keys() - set(case.dark_buses)):
+    else:
         have = f"They stand at bus {listed(case.black_starts, most=15)}."
         table.refuse(first, "island", f"Island {label} holds no black-start unit. {have}")
     return None

@@ -60,7 +60,7 @@ def columns_named(text: str, variables: Variables) -> list[int]:
     match _parsed(text):
         case ast.Call(args=[_, columns]):
             with np.errstate(all="ignore"):
-                return _places(columns, 1000, variables)
+                return _places(columns, 1000, variables).tolist()
     raise NotUnderstood
 
 
@@ -126,7 +126,7 @@ def _value(node: ast.expr, variables: Variables) -> Matrix:
             return scalar(_CONSTANTS[name])
         case ast.Name() | ast.Attribute():
             if (value := variables.get(ast.unparse(node))) is not None:
-                return value.copy()
+                return value
         case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
             return _value(operand, variables) * (-1 if isinstance(sign, ast.USub) else 1)
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
@@ -168,10 +168,10 @@ def _selected(node: ast.expr, variables: Variables) -> tuple[Matrix, Any]:
     raise NotUnderstood
 
 
-def _places(node: ast.expr, size: int, variables: Variables) -> list[int]:
+def _places(node: ast.expr, size: int, variables: Variables) -> np.ndarray:
     if isinstance(node, ast.Name) and node.id == _EVERY:
-        return list(range(size))
+        return np.arange(size)
     places = _value(node, variables).ravel()
     if not ((places >= 1) & (places <= size) & (places == places.round())).all():
         raise NotUnderstood
-    return (places - 1).astype(int).tolist()
+    return (places - 1).astype(int)

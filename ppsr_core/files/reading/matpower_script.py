@@ -156,7 +156,7 @@ class _Script:
             value = evaluate(expression, self.variables)
         except NotUnderstood:
             return None
-        return value if value.size <= 100 else None
+        return value.copy() if value.size <= 100 else None
 
     def _change(self, statement: Statement, field: str, left: str, right: str) -> None:
         try:

@@ -145,6 +145,8 @@ def _grid_and_units(
     if grid is None and findings.clear:
         raise InputError("There is no grid among these files: no line joins two buses.")
     for table in tables[Role.BUSES] if grid else ():
+        if len(table.headers) == 1 and not listing:
+            table.lacks("latitude", "x")
         book.describe(table, book.locate(table, strict=False), of_units=False)
     machines = grid.machines if grid else {}
     units = [u for t in tables[Role.UNITS] for u in read_units(t, book if grid else None, machines)]

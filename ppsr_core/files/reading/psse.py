@@ -23,6 +23,7 @@ _ISOLATED = 4
 _NO_LIMIT = 9999.0
 # A three-winding transformer's status, and which of its windings that leaves in service.
 _WINDINGS = {0: (), 1: (0, 1, 2), 2: (0, 2), 3: (0, 1), 4: (1, 2)}
+_RATING = re.compile(r"[\d.]+")
 _MOST_PROBLEMS = 1000
 
 
@@ -153,8 +154,9 @@ class _Reader:
         self.generation[bus] += record.number(2, "PG") if running else 0.0
 
     def _branch(self, record: Record) -> None:
-        if self.version >= 34 and len(record.items) < 24 and _is_number(record.text(6)):
-            raise record.error("NAME", f"Version {self.version} has a name here. Is it version 33?")
+        if self.version >= 34 and len(record.items) <= 24 and _RATING.fullmatch(record.text(6)):
+            found = f"Version {self.version} has a name here, not a rating."
+            raise record.error("NAME", f"{found} Is the version in the first row right?")
         self._link(record, 23 if self.version >= 34 else 13, "ST")
 
     def _link(self, record: Record, status: int, column: str) -> None:
@@ -174,7 +176,3 @@ class _Reader:
             self.links.append((ends[first], ends[second], first in live and second in live))
         self.three_winding += 1
         return None
-
-
-def _is_number(text: str) -> bool:
-    return bool(re.fullmatch(r"\d+\.\d*", text))

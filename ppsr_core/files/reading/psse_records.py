@@ -35,7 +35,8 @@ class Record:
         return value
 
     def code(self, index: int, column: str, allowed: range, default: int = 1) -> int:
-        if (value := self.number(index, column, default)) not in allowed:
+        value = float(self.number(index, column, default))
+        if not value.is_integer() or int(value) not in allowed:
             span = f"from {allowed[0]} to {allowed[-1]}"
             raise self.error(column, f"This must be a whole number {span}, not {value:g}.")
         return int(value)

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ppsr_core.files.reading.cells import Cell, text_of, written
 from ppsr_core.files.reading.fields import Role
-from ppsr_core.files.reading.headers import is_measure, likely_role, recognised
+from ppsr_core.files.reading.headers import compact, is_measure, likely_role, recognised
 from ppsr_core.files.reading.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, check_count
 
 NumberedRow = tuple[int, Sequence[Cell]]
@@ -61,16 +61,18 @@ def sheet_of(name: str, file: str, rows: list[NumberedRow], separator: str | Non
     if recognised(top[at][1]) < 2:
         at = next((i for i, (_, row) in enumerate(top) if len(_filled(row)) > 1), 0)
     number, header = rows[at]
-    if headless := all(isinstance(cell, float) or written(cell) for cell in _filled(header)):
+    if headless := all(map(_is_figure, _filled(header))):
         titles, body = [""] * len(header), rows[at:]
     else:
         titles, body = list(map(text_of, header)), rows[at + 1 :]
-    if body and (measures := _filled(body[0][1])) and _are_measures(measures):
+    if body and _are_measures(_filled(body[0][1])):
         for index, cell in enumerate(body[0][1][: len(titles)]):
-            titles[index] += f" ({text_of(cell).strip('()[]')})" if cell in measures else ""
+            if not compact(titles[index]).endswith(compact(measure := text_of(cell))):
+                titles[index] += f" ({measure.strip('()[]')})"
         body = body[1:]
     if separator is None:
         titles += [""] * (max((len(row) for _, row in body), default=0) - len(titles))
+    check_count(len(body) * len(titles), MOST_CELLS, "cells")
     last = max((number for number, row in body if len(_filled(row)) > 1), default=0)
     aside = {n for n, row in body if (row == header and not headless) or _is_aside(row, n > last)}
     kept = [(n, row) for n, row in body if n not in aside]
@@ -79,7 +81,11 @@ def sheet_of(name: str, file: str, rows: list[NumberedRow], separator: str | Non
 
 
 def _filled(row: Sequence[Cell]) -> list[Cell]:
-    return [cell for cell in row if cell not in ("", "-")]
+    return [cell for cell in row if cell not in ("", "-", "---")]
+
+
+def _is_figure(cell: Cell) -> bool:
+    return isinstance(cell, float) or written(cell) is not None
 
 
 def _are_measures(cells: list[Cell]) -> bool:
@@ -93,8 +99,16 @@ def _is_aside(row: Sequence[Cell], at_foot: bool) -> bool:
     first = next(cell for cell in row if cell != "")
     if not isinstance(first, str) or first.isdigit():
         return False
-    comment = first.startswith("#") and not re.match(r"#(\d|N/A|[A-Z/0]+[!?])", first)
-    return comment or bool(_TOTAL.fullmatch(first)) or (at_foot and first.count(" ") > 1)
+    if not _filled(row):
+        return True
+    comment = first.startswith(("#", "```")) and not re.match(r"#(\d|N/A|[A-Z/0]+[!?])", first)
+    # A plant may be called Total, but then its row holds other words too.
+    total = _TOTAL.fullmatch(first) and all(map(_is_figure, _filled(row)[1:]))
+    return (
+        comment
+        or bool(total)
+        or (at_foot and " " in first and first.count(" ") + first.count(":") > 1)
+    )
 
 
 def _distinct(titles: list[str]) -> tuple[str, ...]:

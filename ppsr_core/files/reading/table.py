@@ -14,6 +14,8 @@ from ppsr_core.files.reading.findings import Column, Findings, Question, Underst
 from ppsr_core.files.reading.headers import Meaning
 from ppsr_core.files.reading.sheet import Sheet
 
+_LONGEST_CELL = 250
+
 
 @dataclass(frozen=True, slots=True)
 class Row:
@@ -40,7 +42,8 @@ class Table:
         titles = " or ".join(FIELDS[field].title for field in fields)
         flag = f'--column "HEADER={fields[0]}"'
         cure = f"Add one, or say which column that is (on the command line: {flag})."
-        self.refuse(None, None, f"There is no {titles} column. {cure}")
+        headers = listed(f"'{header[:30]}'" for header in self.sheet.headers)
+        self.refuse(None, None, f"There is no {titles} column among {headers}. {cure}")
 
     def note(self, text: str) -> None:
         self.findings.note(f"{self.sheet.name}: {text}")
@@ -97,12 +100,19 @@ def _fill(table: Table, columns: list[Column], required: list[str]) -> None:
 def _read_cell(table: Table, row: Row, cell: cells.Cell, meaning: Meaning, mark: str) -> None:
     key, form = meaning.field.key, meaning.field.form
     try:
+        if isinstance(cell, str) and len(cell) > _LONGEST_CELL:
+            raise cells.BadCell(f"This is longer than {_LONGEST_CELL} characters.")
         if form is Form.BUS:
-            row.values[key] = cells.label_of(cell)
+            row.values[key] = cells.bus_of(cell)
         elif form is Form.TEXT:
             row.values[key] = cells.label_of(cell) if key == "island" else cells.text_of(cell)
         elif cells.is_blank(cell):
             return
+        elif key == "out_of_service":
+            if cells.text_of(cell).casefold() in ("out", "open") or cells.yes_or_no(cell):
+                row.values["in_service"] = False
+        elif key == "in_service":
+            row.values[key] = cells.yes_or_no(cell) and row.values.get(key, True)
         elif form is Form.YES_NO:
             row.values[key] = cells.yes_or_no(cell)
         else:
@@ -128,31 +138,40 @@ def _overlong_rows(table: Table) -> set[int]:
 
 
 def _decimal_mark(table: Table, columns: list[Column]) -> str:
-    """The mark for figures like '1,250', from the user's choice or the table's other figures."""
+    """The mark for figures like '1,250': as the table's other figures show, or as the user says."""
     sheet, findings = table.sheet, table.findings
+    marks, doubts = _marks_seen(sheet, columns)
+    if len(marks) == 1:
+        return marks.pop()
+    only_points = not marks and "," not in doubts
+    if only_points and sheet.separator == ",":
+        return "."
     if findings.choices.decimal:
         return DECIMAL_MARKS[findings.choices.decimal]
-    proven = set()
-    doubts: dict[str, tuple[int, Column, str]] = {}
-    for column in columns:
-        if column.meanings and column.meanings[0].field.form is Form.NUMBER:
-            for (number, _), cell in zip(sheet.rows, sheet.cells(column.index), strict=True):
-                if isinstance(cell, str) and not cell.isdigit() and (figure := cells.written(cell)):
-                    proven.add(figure.mark)
-                    if figure.either_way:
-                        doubts.setdefault(figure.digits[-4], (number, column, figure.digits))
-    marks = [mark for mark in proven if mark]
-    if len(marks) == 1:
-        return marks[0]
-    if not marks and sheet.separator != ";":
-        # Where the comma is the decimal mark, spreadsheets separate with semicolons.
-        doubts.pop(".", None)
-    if doubts and not any(question.about_decimals for question in findings.questions):
-        number, column, digits = next(iter(doubts.values()))
-        whole, mark, rest = digits[:-4], digits[-4], digits[-3:]
-        readings = {True: f"{whole} and {int(rest)} thousandths", False: whole + rest}
-        answers = {name: readings[each == mark] for name, each in DECIMAL_MARKS.items()}
-        text = f"'{digits}' could be {readings[False]}, or {readings[True]}."
-        problem = Problem(text, file=sheet.name, row=number, column=column.header)
+    # Where a point parts thousands, spreadsheets separate with semicolons.
+    settled = only_points and sheet.separator != ";"
+    if doubts and not settled and not any(each.about_decimals for each in findings.questions):
+        mark, problem = next(iter(doubts.items()))
+        answers = {
+            name: "Decimals" if each == mark else "Thousands"
+            for name, each in DECIMAL_MARKS.items()
+        }
         findings.questions.append(Question(problem, answers, about_decimals=True))
     return "."
+
+
+def _marks_seen(sheet: Sheet, columns: list[Column]) -> tuple[set[str], dict[str, Problem]]:
+    """The decimal marks that figures prove, and for each mark the first figure left in doubt."""
+    marks, doubts = set(), dict[str, Problem]()
+    for column in columns:
+        if not column.meanings or column.meanings[0].field.form is not Form.NUMBER:
+            continue
+        for (number, _), cell in zip(sheet.rows, sheet.cells(column.index), strict=True):
+            if not isinstance(cell, str) or cell.isdigit() or not (figure := cells.written(cell)):
+                continue
+            if proven := figure.mark:
+                marks.add(proven)
+            elif figure.either_way and (mark := figure.digits[-4]) not in doubts:
+                text = f"Does the '{mark}' in {figure.digits} mark decimals or thousands?"
+                doubts[mark] = Problem(text, file=sheet.name, row=number, column=column.header)
+    return marks, doubts

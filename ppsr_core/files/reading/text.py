@@ -15,6 +15,7 @@ _MARKS = (
 )
 _WESTERN = "cp1252"
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5", "koi8_r"]
+_FULL_WIDTH = {0xFEE0 + ord(sign): sign for sign in "0123456789.,+-"}
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b-\u200f\u2060\ufeff]")
 
 
@@ -23,22 +24,22 @@ def decoded(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     legacy = None
     if unicode := _wide_unicode(data):
         text = _strictly(data, unicode)
-    elif b"\0" in data[:4096].rstrip(b"\0"):
+    elif b"\0" in data[:4096] and re.search(rb"[\x01-\x08]", data[:4096]):
         raise InputError("This is not a text file, a workbook or a MATPOWER .mat file.")
     else:
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
             legacy = encoding or _guess(data)
-            text = _strictly(data, legacy) if encoding else data.decode(legacy, "replace")
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+            text = _strictly(data, legacy) if encoding else _leniently(data, legacy)
+    text = text.lstrip("\ufeff").replace("\0", "").rstrip("\x1a")
     return re.sub("\r\r?\n|\r", "\n", text), legacy
 
 
 def tidy(text: str) -> str:
     """Single spaces, nothing invisible, and one spelling for each accented letter."""
     if not (text.isascii() and text.isprintable()):
-        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).translate(_FULL_WIDTH)
     return " ".join(text.split())
 
 
@@ -67,6 +68,14 @@ def _strictly(data: bytes, encoding: str) -> str:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(Problem(f"This is not valid {encoding} text.", row=row)) from None
     return text
+
+
+def _leniently(data: bytes, guess: str) -> str:
+    """Files that passed through several programs hold UTF-8 with stray bytes in it."""
+    if guess != _WESTERN:
+        return data.decode(guess, "replace")
+    strays = {0xDC00 + byte: bytes([byte]).decode(guess, "replace") for byte in range(128, 256)}
+    return data.decode(errors="surrogateescape").translate(strays)
 
 
 def _guess(data: bytes) -> str:

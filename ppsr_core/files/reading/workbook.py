@@ -74,6 +74,8 @@ def _rows(sheet: Any, formulas: Any) -> Iterator[NumberedRow]:
         for index, source in enumerate(next(sources) if sources else ()):
             if source is not None and row[index].value is None and row[index].data_type == "n":
                 cells[index] = source if isinstance(source, str) else "=..."
+        while cells and cells[-1] == "":
+            cells.pop()
         yield number, cells
 
 
