@@ -29,6 +29,8 @@ _LINES = {
 def overlaid_curves(comparison: Comparison, island: str | None = None) -> Figure:
     """Spare MW over time, of one island or of all together, and where each plan finishes."""
     sides = dict(zip(_LINES, (comparison.before, comparison.after), strict=True))
+    if comparison.before.name == comparison.after.name:
+        del sides["B"]
     plans = {
         letter: side.plan
         for letter, side in sides.items()
@@ -56,14 +58,13 @@ def overlaid_curves(comparison: Comparison, island: str | None = None) -> Figure
         )
         finishes[letter] = finish
     layout = {
-        "xaxis": clock_axis(end, most_ticks=4) | {"unifiedhovertitle": {"text": " "}},
+        "xaxis": clock_axis(end, most_ticks=4),
         "yaxis": {
             "title": {"text": "Spare MW", "standoff": 6},
             "rangemode": "tozero",
             "tickformat": ",~f",
             "fixedrange": True,
         },
-        "hovermode": "x unified",
         "showlegend": True,
         "margin": {"l": 8, "r": 32, "t": 8, "b": 8},
         "shapes": list(_finish_lines(finishes, end)),

@@ -113,7 +113,8 @@ def _comparison(study: Study, comparison: Comparison) -> Slide:
     if comparison.before.plan and comparison.after.plan:
         lead = "No bus changes island."
     if moved := len(comparison.changed_buses):
-        lead = f"Dots mark the {counted(moved, 'bus that changes', 'buses that change')} island."
+        dots = "(the dot)" if moved == 1 else "(the dots)"
+        lead = f"{counted(moved, 'bus changes', 'buses change')} island {dots}."
     return {
         "kind": "comparison",
         "name": f"Against {comparison.before.name}",

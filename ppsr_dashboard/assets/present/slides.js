@@ -119,7 +119,7 @@
         track.append(styled(flag, { left: percent(deadline / span) }));
       }
       const time = element("b", {}, timeline.frames[start].clock);
-      return [box("name", label), box("note", size), track, time, box("note", margin)];
+      return [box("name", label), box("note", size), time, track, box("note", margin)];
     });
     const key = "Each line runs from the blackout until the load has power.";
     const flags = rows.some(({ deadline }) => deadline !== null) ? "Red marks the deadline." : "";

@@ -87,7 +87,11 @@
   // Marked buses are ringed or, under a spotlight, stand out as dots while the rest fades.
   function paintMarks(context, { marked, spotlight, x, y, size, theme, colours, timeline, width, height }) {
     const radius = spotlight ? Math.max(size * 1.7, theme.fontSize / 6) : size * 1.8 + 1;
-    if (spotlight) fill(context, new Path2D(`M0 0H${width}V${height}H0z`), theme.paper, 1 - FADED * 2);
+    if (spotlight) {
+      context.globalCompositeOperation = "destination-out";
+      fill(context, new Path2D(`M0 0H${width}V${height}H0z`), theme.paper, 1 - FADED * 2);
+      context.globalCompositeOperation = "source-over";
+    }
     for (const bus of marked) {
       const mark = new Path2D();
       disc(mark, x[bus], y[bus], radius);
