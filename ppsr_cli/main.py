@@ -26,7 +26,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         return
     if not arguments or not _means_a_command(arguments[0]):
         arguments.insert(0, "serve")
-    if arguments[0] in ("serve", "solve") and not {"--help", "-h"} & set(arguments):
+    if arguments[0] in ("serve", "solve", "sweep", "site") and not {"--help", "-h"} & set(
+        arguments
+    ):
         from ppsr_core.milp.workers import warm_workers
 
         # First of all, so that the solver process loads its libraries while this one does.

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from ppsr_core.case.clock import clock
+from ppsr_core.case.wording import megawatts
 from ppsr_core.plan.result import Status
 from ppsr_core.studies.sweeps import wording
 from ppsr_core.studies.sweeps.bars import Chart, Verdict, ranked_chart
@@ -69,11 +70,17 @@ def _ranking(sweep: Sweep) -> Figure:
     layout = {
         "barmode": "overlay",
         "xaxis": _time_axis(chart),
-        "yaxis": axis | span | {"ticktext": [_short(bar.row.label) for bar in bars]},
+        "yaxis": axis
+        | span
+        | {"ticktext": [_short(bar.row.label.removeprefix("black-start ")) for bar in bars]},
         # A second axis sets each effect in a column of its own, clear of the bars.
         "yaxis2": axis
         | span
-        | {"ticktext": [bar.text for bar in bars], "overlaying": "y", "side": "right"}
+        | {
+            "ticktext": [bar.text + _spare(bar.row) for bar in bars],
+            "overlaying": "y",
+            "side": "right",
+        }
         | {"automargin": True, "ticklabelstandoff": 6},
         **_base_line(sweep, "x"),
         "margin": {"l": 8, "r": 8, "t": 20, "b": 8},
@@ -85,8 +92,10 @@ def _ranking(sweep: Sweep) -> Figure:
 def _time_axis(chart: Chart) -> dict[str, Any]:
     """Few ticks, as clock times are wide. The far end is no time, but where endless bars stop."""
     step = math.ceil((chart.last - chart.first) / _MOST_TICKS)
-    ticks = {tick: clock(tick) for tick in range(chart.first, chart.last - step + 1, step)}
+    times = range(chart.first + (chart.origin - chart.first) % step, chart.last, step)
+    ticks = {time: clock(time) for time in times}
     if any(bar.high == chart.last for bar in chart.bars):
+        ticks = {time: ticks[time] for time in times if time <= chart.last - step}
         ticks[chart.last] = "No plan"
     is_hatched = any(bar.low < bar.high for bar in chart.bars)
     return {
@@ -99,6 +108,10 @@ def _time_axis(chart: Chart) -> dict[str, Any]:
         "zeroline": False,
         "fixedrange": True,
     }
+
+
+def _spare(row: Row) -> str:
+    return "" if row.spare_mw is None else f" · {megawatts(row.spare_mw)} spare"
 
 
 def _curve(sweep: Sweep) -> Figure:

@@ -28,8 +28,14 @@ from ppsr_reports.figures.style import message_figure
 _GRID = Grid("studies-grid")
 # The table is sent anew every second while a sweep runs.
 _MOST_ROWS = 5000
-_WIDTHS = {"Rank": 90, "Effect": 200, "Best plan": 105, "No sooner than": 120, "Spare": 100}
-_SUBJECT_WIDTH = 170
+_SIZES = {
+    "Rank": {"width": 92},
+    "Effect": {"flex": 1.3, "minWidth": 170},
+    "Best plan": {"width": 92},
+    "No sooner than": {"width": 112},
+    "Spare": {"width": 92},
+    "Note": {"flex": 4, "minWidth": 160},
+}
 
 
 def layout() -> list[Any]:
@@ -147,12 +153,11 @@ def _table(case: Case, sweep: Sweep) -> dict[str, Any]:
 
 def _column(heading: str) -> dict[str, Any]:
     field = f"cells.{heading}"
-    size = {"flex": 1, "minWidth": 160} if heading == "Note" else {}
     is_subject = heading in wording.SUBJECT_HEADINGS.values()
     return {
         "headerName": heading,
         "field": field,
         "tooltipField": field,
         "cellClass": "studies-subject" if is_subject else f"studies-{heading.split()[0].lower()}",
-        **(size or {"width": _WIDTHS.get(heading, _SUBJECT_WIDTH)}),
+        **_SIZES.get(heading, {"flex": 1, "minWidth": 135}),
     }

@@ -3,6 +3,7 @@
 import threading
 import time
 from dataclasses import dataclass, replace
+from functools import cache
 
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.model import Case
@@ -69,6 +70,7 @@ def _solved(setting: Setting, question: Question, stop: threading.Event) -> Row:
 
     if state() is not State.WAITING:
         return replace(row, state=state())
+    _load_kernels()
     case = apply_edits(setting.case, row.edits)
     previous = row.plan or setting.base.plan
     options = replace(setting.options, previous=previous, time_limit=question.seconds)
@@ -80,6 +82,14 @@ def _solved(setting: Setting, question: Question, stop: threading.Event) -> Row:
         row = _with_spare_mw(row, case)
     out_of_time = state() is State.WAITING and not result.stopped
     return replace(row, state=State.SOLVED if out_of_time else state())
+
+
+@cache
+def _load_kernels() -> None:
+    """Before a row's clock starts: on a new worker, compiling would use up its time."""
+    from ppsr_core.search.warm_up import compile_kernels
+
+    compile_kernels()
 
 
 def _with_spare_mw(row: Row, case: Case) -> Row:

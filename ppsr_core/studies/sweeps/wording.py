@@ -50,6 +50,11 @@ def effect(sweep: Sweep, row: Row) -> str:
     if (delays := delay_range(sweep, row)) is None:
         return "No plan found" if row.restoration_time is None else "Has a plan"
     least, most = delays
+    if most < math.inf and row.lower_bound <= 1 < (row.restoration_time or 0):
+        # With no proof at all, the far end of the range says nothing.
+        if most < 0:
+            return f"At least {clock(int(-most))} sooner"
+        return f"At most {clock(int(most))} later" if most else "No later"
     if most < math.inf:
         return _shift(int(least), int(most))
     if least > 0:

@@ -10,7 +10,7 @@ ppsr.gridMarkWords = {
   fatal: "No plan without it",
   delays: "Its loss delays",
   unsure: "Its loss may delay",
-  best: "Saves the most time",
+  best: "Fastest found",
   saves: "Saves time",
 };
 

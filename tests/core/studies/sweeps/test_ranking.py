@@ -58,6 +58,8 @@ def test_a_rank_spans_just_the_places_that_the_bounds_allow(topic, drawn):
         (row("a", 19, 21), (20, 20), "From 5 min sooner to 5 min later", Verdict.UNSURE),
         (row("a", 20, 20), (20, 20), "No change", Verdict.SAME),
         (row("a", 18, 18), (19, 20), "5 min to 10 min sooner", Verdict.SOONER),
+        (row("a", 1, 18), (20, 20), "At least 10 min sooner", Verdict.SOONER),
+        (row("a", 1, 21), (20, 20), "At most 5 min later", Verdict.UNSURE),
         (row("a", 22, None), (20, 20), "At least 10 min later", Verdict.LATER),
         (row("a", 1, None), (20, 20), "No plan found", Verdict.UNSURE),
         (row("a", 19, 20, narrows=True), (19, 20), "As fast as the base plan", Verdict.SAME),
