@@ -6,6 +6,7 @@ restyling the Cytoscape grid, with no round trip either.
 
 import shutil
 import tempfile
+import threading
 from pathlib import Path
 
 from measure import arguments, machine, print_table
@@ -13,11 +14,13 @@ from playwright.sync_api import Page, sync_playwright
 
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
+from ppsr_core.plan.result import Event, PlanFound
 from ppsr_core.solving import solve
 from ppsr_core.studies.model import BASE_SCENARIO, Scenario, Study
 from ppsr_dashboard.server.web import Server
 
 TARGETS = {"ieee118": 20, "peg2383": 3}
+PERIODS = {"ieee118": 20, "peg2383": 23}
 # Two presses of "+" give four times the usual speed.
 SECONDS_PER_PERIOD = 1.5 / 4
 
@@ -32,6 +35,18 @@ COUNT_FRAMES = """async ([seconds, restyle]) => {
   if (restyle) grid.mark("changed", []);
   return (1000 * (stamps.length - 1)) / (stamps.at(-1) - stamps[0]);
 }"""
+
+
+def solved(name: str) -> Study:
+    """With the first plan that takes `PERIODS`. The proof is not what is measured."""
+    case, stop = builtin_case(name), threading.Event()
+
+    def hear(event: Event) -> None:
+        if isinstance(event, PlanFound) and event.plan.restoration_time <= PERIODS[name]:
+            stop.set()
+
+    result = solve(case, Options(time_limit=300), hear, stop)
+    return Study(case, (Scenario(BASE_SCENARIO, result=result),))
 
 
 def play(page: Page, clock: str, seconds: float) -> tuple[float, int]:
@@ -74,12 +89,8 @@ def main() -> None:
             executable_path=shutil.which("chromium"), args=["--disable-gpu"]
         )
         for name in ["ieee118"] if quick else TARGETS:
-            case = builtin_case(name)
-            result = solve(case, Options(time_limit=5))
-            assert result.plan, f"No plan for {name}."
-            seconds = 2 if quick else result.plan.restoration_time * SECONDS_PER_PERIOD
-            study = Study(case, (Scenario(BASE_SCENARIO, result=result),))
-            server = Server(study, port=0, folder=Path(folder))
+            seconds = 2 if quick else PERIODS[name] * SECONDS_PER_PERIOD
+            server = Server(solved(name), port=0, folder=Path(folder))
             try:
                 with browser.new_page(viewport={"width": 1920, "height": 1080}) as page:
                     page.set_default_timeout(120_000)
