@@ -79,7 +79,8 @@ def open_study(inputs: Inputs) -> Study:
         scenario = study.scenario()
         edits = (*scenario.edits, SetBalanceLimit(inputs.balance_limit))
         study = study.with_scenario(replace(scenario, edits=edits, result=None))
-        study.case_of()
+        if not any(bus.injection_mw for bus in study.case_of().buses):
+            tell_notes(["The grid gives no generation or load, so every island is in balance."])
     return study
 
 

@@ -79,7 +79,7 @@ def _guide() -> list[Any]:
     kinds = [html.Div([html.Dt(term), html.Dd(text)]) for term, text in _KINDS.items()]
     template = html.A("Download the template", href=routes.TEMPLATE, className="link", download="")
     limits = f"Up to {MOST_BUSES:,} buses, and {MOST_BYTES // 10**6} MB a file."
-    words = ["Your own headers will do: you see how they were read first. ", template]
+    words: list[Any] = ["Your own headers will do: you see how they were read first. ", template]
     return [
         html.Dl(kinds, className="import-kinds"),
         html.P([*words, f". {limits}"], className="muted"),

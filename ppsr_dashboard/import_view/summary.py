@@ -68,7 +68,7 @@ def _question(question: Question) -> html.Div:
         button(words, command, table=problem.file, header=problem.column, value=code)
         for code, words in question.answers.items()
     ]
-    text = [html.B(problem.column), f" in {problem.file}: {problem.message}"]
+    text: list[Any] = [html.B(problem.column), f" in {problem.file}: {problem.message}"]
     return html.Div([html.P(text), html.Div(buttons, className="row wrap")], className="stack")
 
 
@@ -119,7 +119,7 @@ def _generator(reading: Reading, grid: Grid) -> html.Section:
     asking = form("import-generate", submit, answers.import_generate, number)
     if reading.study:
         link = html.A("Download them as a table", href=routes.UNITS, className="link", download="")
-        text = [
+        text: list[Any] = [
             "They are marked as assumed wherever they appear. ",
             link,
             " to put in real figures.",

@@ -82,12 +82,7 @@ def _sheet(reading: Reading, sheet: Sheet, roles: tuple[Role, ...]) -> html.Sect
         html.H3([sheet.name, html.Span(counted(rows, "row"), className="hint")]),
         html.Label(["Read as", picker], className="choice"),
     ]
-    # A column of a table with two roles shows the role that has a use for it.
-    columns = [
-        max(same, key=lambda column: bool(column.meanings))
-        for same in zip(*(each.columns for each in understood), strict=True)
-    ]
-    body = list(_columns(sheet, roles, columns))
+    body = list(_columns(sheet, roles, reading.findings.columns_of(sheet.name)))
     return html.Section([html.Div(head, className="row"), *body], className="import-sheet")
 
 

@@ -16,6 +16,7 @@ _ANSWERS = {
     True: "1 y yes true t x on in inservice closed online bs ja wahr oui vrai si",
     False: "0 n no false f off out outofservice open offline nbs nein falsch non faux",
 }
+_STATES = {"in", "out", "inservice", "outofservice", "closed", "open", "online", "offline"}
 _YES_OR_NO = {word: answer for answer, words in _ANSWERS.items() for word in words.split()}
 _FIGURE = re.compile(r"([-+]?(?:\d|[.,]\d)[\d.,]*(?:[eE][-+]?\d{1,3})?) ?(\D.*)?", re.ASCII)
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
@@ -79,12 +80,24 @@ def bus_of(cell: Cell) -> str:
     return label_of(cell)
 
 
+def is_yes_or_no(cell: Cell) -> bool:
+    return _word(cell) in _YES_OR_NO
+
+
 def yes_or_no(cell: Cell) -> bool:
+    if not is_yes_or_no(cell):
+        raise BadCell(f"{quoted(text_of(cell))} is neither yes nor no. Write yes, no, 1 or 0.")
+    return _YES_OR_NO[_word(cell)]
+
+
+def is_outage(cell: Cell) -> bool:
+    """Under 'Out of service', both 'yes' and 'out' mean out, and both 'no' and 'in' mean in."""
+    return yes_or_no(cell) != (_word(cell) in _STATES)
+
+
+def _word(cell: Cell) -> str:
     text = label_of(cell)
-    word = compact(text) if text[:1].isalpha() else text
-    if word not in _YES_OR_NO:
-        raise BadCell(f"{quoted(text)} is neither yes nor no. Write yes, no, 1 or 0.")
-    return _YES_OR_NO[word]
+    return compact(text) if text[:1].isalpha() else text
 
 
 def written(cell: Cell) -> Written | None:

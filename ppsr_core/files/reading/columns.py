@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 from ppsr_core.case.errors import Problem
 from ppsr_core.case.wording import listed
-from ppsr_core.files.reading.cells import is_blank, label_of, needs_measure, text_of
+from ppsr_core.files.reading.cells import is_blank, is_yes_or_no, label_of, needs_measure, text_of
 from ppsr_core.files.reading.choices import ANY_TABLE, IGNORE, header_key
 from ppsr_core.files.reading.fields import FIELDS, HOURS, Form, Role, fields_of
 from ppsr_core.files.reading.findings import Column, Findings, Question
-from ppsr_core.files.reading.headers import Meaning, match, meanings_of, resembling
+from ppsr_core.files.reading.headers import Match, Meaning, match, meanings_of, resembling
 from ppsr_core.files.reading.sheet import Sheet
 
 _SAMPLES = 3
@@ -25,7 +25,8 @@ def columns_of(sheet: Sheet, role: Role, findings: Findings) -> list[Column]:
         if role is Role.LINES and sheet.header_row is None and len(columns) == 2 and not chosen:
             column.meanings = (Meaning(FIELDS["to" if column.index else "from"]),)
             continue
-        meanings = match(re.sub(r" \(copy \d+\)$", "", column.header), role).meanings
+        found = match(re.sub(r" \(copy \d+\)$", "", column.header), role)
+        meanings = () if found.loose and _is_other_text(sheet, column, found) else found.meanings
         column.meanings = tuple(each for each in meanings if each.field not in taken)
         _settle_measure(sheet, column, findings)
     for field in fields_of(role):
@@ -37,7 +38,13 @@ def columns_of(sheet: Sheet, role: Role, findings: Findings) -> list[Column]:
     return columns
 
 
-def ignored_in_words(columns: Iterable[Column]) -> str:
+def note_ignored_columns(findings: Findings) -> None:
+    for table in dict.fromkeys(each.table for each in findings.tables):
+        if ignored := _ignored_in_words(findings.columns_of(table)):
+            findings.note(f"{table}: ignored {ignored}.")
+
+
+def _ignored_in_words(columns: Iterable[Column]) -> str:
     """Runs such as period1 to period60 are named by their ends."""
     runs: dict[str, list[str]] = {}
     for column in columns:
@@ -59,6 +66,14 @@ def _sample(sheet: Sheet, index: int) -> str:
             if len(found) == _SAMPLES:
                 break
     return "; ".join(found)
+
+
+def _is_other_text(sheet: Sheet, column: Column, found: Match) -> bool:
+    """'State' may say open or closed, but more often says Ohio."""
+    if found.meanings[0].field.form is not Form.YES_NO:
+        return False
+    filled = [cell for cell in sheet.cells(column.index) if cell != ""]
+    return 2 * sum(map(is_yes_or_no, filled)) < len(filled)
 
 
 def _apply_choices(
@@ -134,13 +149,10 @@ def _stand_in_for_bus(role: Role, columns: list[Column]) -> None:
     """With no other column for the bus, its name will do."""
     named = {c.meanings[0].field.key: c for c in columns if c.meanings}
     if role is not Role.LINES and "bus" not in named:
-        by_name = (c for c in columns if FIELDS["bus_name"] in _fields(c.header))
+        name = Meaning(FIELDS["bus_name"])
+        by_name = (c for c in columns if name in match(c.header, Role.BUSES).meanings)
         if column := next(by_name, None):
             column.meanings = (Meaning(FIELDS["bus"]),)
-
-
-def _fields(header: str) -> list[object]:
-    return [meaning.field for meaning in match(header, Role.BUSES).meanings]
 
 
 def _ask_about_lookalikes(

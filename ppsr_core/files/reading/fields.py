@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 
@@ -90,31 +91,20 @@ def _end(key: str, spellings: str, loose: str) -> Field:
     return Field(key, key.title(), _LINES, Form.BUS, meaning, spellings, loose, required=True)
 
 
-def _figure(
-    key: str,
-    title: str,
-    measures: tuple[Measure, ...],
-    meaning: str,
-    spellings: str,
-    loose: str = "",
+def _number(
+    roles: tuple[Role, ...], key: str, title: str, measures: tuple[Measure, ...], *words: str
 ) -> Field:
+    """`words` are its meaning, its spellings, and any loose ones."""
+    meaning, spellings, loose = (*words, "")[:3]
+    needs_measure = measures in (_TIME, _RATE, _SHARE)
+    decisive = roles == _UNITS and measures != _SHARE
     return Field(
-        *(key, title, _UNITS, Form.NUMBER, meaning, spellings, loose, measures),
-        needs_measure=measures is not _POWER,
-        decisive=measures is not _SHARE,
+        key, title, roles, Form.NUMBER, meaning, spellings, loose, measures, needs_measure, decisive
     )
 
 
-def _of_bus(
-    key: str,
-    title: str,
-    measures: tuple[Measure, ...],
-    meaning: str,
-    spellings: str,
-    loose: str = "",
-) -> Field:
-    return Field(key, title, _UNITS + _BUSES, Form.NUMBER, meaning, spellings, loose, measures)
-
+_figure = partial(_number, _UNITS)
+_of_bus = partial(_number, _UNITS + _BUSES)
 
 _ALL = (
     _end("from", "source, source bus, fbus, bus 1, bus a, node 1", "i, start"),

@@ -80,6 +80,11 @@ class Findings:
         if text not in self.notes:
             self.notes.append(text)
 
+    def columns_of(self, table: str) -> list[Column]:
+        """For a table with two roles, each column as the role that has a use for it reads it."""
+        readings = (each.columns for each in self.tables if each.table == table)
+        return [max(same, key=lambda c: bool(c.meanings)) for same in zip(*readings, strict=True)]
+
     def listed_problems(self) -> list[Problem]:
         files = list(dict.fromkeys(problem.file for problem in self.problems))
         ordered = sorted(self.problems, key=lambda p: (files.index(p.file), p.row or 0))

@@ -34,6 +34,15 @@ _FUNCTIONS = {
 }
 _CONSTANTS = {"pi": np.pi, "Inf": np.inf, "inf": np.inf, "NaN": np.nan, "true": 1, "false": 0}
 _EVERY = "every__"
+# Where Python's syntax parts from MATLAB's.
+_NOT_SHARED = re.compile(
+    r"""[^\w\s.,:()\[\]*/^+-] | \*\*
+    | \^.*\^                 # MATLAB reads a^b^c from the left
+    | \[[^\]]*[-+]           # and [a -b] as two figures,
+    | \b\d[\d.]*+(e[-+]?\d++)?+\w  # and has no 0x10 or 1_000.
+    """,
+    re.VERBOSE | re.IGNORECASE | re.DOTALL | re.ASCII,
+)
 
 
 class NotUnderstood(Exception):
@@ -102,13 +111,7 @@ def _entry(word: str, variables: Variables, line: int, problems: list[Problem]) 
 
 def _parsed(text: str) -> ast.expr:
     """Python's parser gives the tree. Nothing is compiled or run."""
-    # MATLAB reads a^b^c from the left and [a -b] as two figures. Python does neither.
-    differs = re.search(r"\^.*\^|\*\*|\[[^\]]*[-+]|[^\w\s.,:()\[\]*/^+-]", text[:_LONGEST])
-    if (
-        len(text) > _LONGEST
-        or differs
-        or re.search(r"\d[a-df-zA-DF-Z_]", re.sub(r"[A-Za-z]\w*", "e", text))
-    ):
+    if len(text) > _LONGEST or _NOT_SHARED.search(text):
         raise NotUnderstood
     code = re.sub(r"\.(?=[*/^])", "", " ".join(text.split())).replace("^", "**")
     code = re.sub(r"\[[^\]]*\]", lambda row: re.sub(r"(?<=\w) (?=\w)", ",", row[0]), code)

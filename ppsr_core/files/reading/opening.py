@@ -16,6 +16,7 @@ from ppsr_core.files.generate import assumed_units
 from ppsr_core.files.grid import Grid
 from ppsr_core.files.reading.buses import BusBook, in_natural_order
 from ppsr_core.files.reading.choices import ANY_TABLE, Choices, header_key
+from ppsr_core.files.reading.columns import note_ignored_columns
 from ppsr_core.files.reading.fields import Role
 from ppsr_core.files.reading.findings import Findings
 from ppsr_core.files.reading.islands import read_split
@@ -105,6 +106,7 @@ def _read(sources: Iterable[Source], base: Study | None, findings: Findings) -> 
     if base is None and not files.read_as(Role.UNITS):
         _take_units_from_split(files, findings)
     tables = {role: [read_table(s, role, findings) for s in files.read_as(role)] for role in Role}
+    note_ignored_columns(findings)
     _check_choices_used(files, findings)
     grid, study = None, None
     with findings.catching():

@@ -8,7 +8,7 @@ from ppsr_core.case.errors import Problem
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.reading import cells
 from ppsr_core.files.reading.choices import DECIMAL_MARKS
-from ppsr_core.files.reading.columns import columns_of, ignored_in_words
+from ppsr_core.files.reading.columns import columns_of
 from ppsr_core.files.reading.fields import FIELDS, Form, Role, fields_of
 from ppsr_core.files.reading.findings import Column, Findings, Question, Understood
 from ppsr_core.files.reading.headers import Meaning
@@ -67,8 +67,6 @@ def read_table(sheet: Sheet, role: Role, findings: Findings) -> Table:
     else:
         _fill(table, columns, required)
     findings.tables.append(Understood(sheet.name, role, columns, len(table.rows)))
-    if role is not Role.ISLANDS and (ignored := ignored_in_words(columns)):
-        table.note(f"ignored {ignored}.")
     if sheet.skipped:
         table.note(f"skipped {rows_in_words(sheet.skipped)}: totals, remarks or repeated headers.")
     return table
@@ -109,8 +107,9 @@ def _read_cell(table: Table, row: Row, cell: cells.Cell, meaning: Meaning, mark:
         elif cells.is_blank(cell):
             return
         elif key == "out_of_service":
-            if cells.text_of(cell).casefold() in ("out", "open") or cells.yes_or_no(cell):
-                row.values["in_service"] = False
+            row.values["in_service"] = not cells.is_outage(cell) and row.values.get(
+                "in_service", True
+            )
         elif key == "in_service":
             row.values[key] = cells.yes_or_no(cell) and row.values.get(key, True)
         elif form is Form.YES_NO:

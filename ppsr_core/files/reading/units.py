@@ -60,6 +60,8 @@ def read_units(
             unit = maker.unit(row, site or row.values["bus"], kind, known_as)
             units += [unit] if site else []
     maker.tell()
+    if free := [u.bus for u in units if u.kind is Kind.CRITICAL_LOAD and not u.cranking_mw]:
+        table.note(f"the critical load at bus {listed(free)} has a demand of 0 MW.")
     if book and (dead := [unit.bus for unit in units if not book.buses[unit.bus].in_service]):
         table.note(f"units at buses that are out of service are not started: bus {listed(dead)}.")
     return units

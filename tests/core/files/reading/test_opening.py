@@ -161,3 +161,13 @@ def test_the_docs_show_the_fields_the_limits_and_an_example_that_reads():
         assert f"| {limit:,} |" in DOCS
     assert f"| {limits.MOST_BYTES // 10**6} MB |" in DOCS
     assert len(case_of(DOCS.split("### Units")[1].split("```")[1]).units) == 3
+
+
+def test_outages_under_any_header_and_a_state_that_is_no_status():
+    def in_service(header, *cells):
+        text = f"From,To,{header}\n" + "".join(f"1,2,{cell}\n" for cell in cells)
+        return [line.in_service for line in read(lines_csv=text).checked_grid().lines]
+
+    assert in_service("State", "closed", "open") == [True, False]
+    assert in_service("State", "Ohio", "Iowa") == [True, True]
+    assert in_service("Outage", "yes", "out", "no", "in", "") == [False, False, True, True, True]
