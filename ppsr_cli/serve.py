@@ -40,15 +40,7 @@ def serve(
     with contextlib.closing(server), contextlib.suppress(KeyboardInterrupt):
         link = server.hub.link()
         print(f"ppsr is running at {link}\nPress Ctrl-C to stop.", flush=True)
-        threading.Thread(target=_load_kernels, daemon=True).start()
         if not no_browser:
             # A terminal browser would block until it is closed.
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
         wait_for(threading.Event())
-
-
-def _load_kernels() -> None:
-    """While the browser opens, so that the first solve need not wait for this."""
-    from ppsr_core.search.warm_up import compile_kernels
-
-    compile_kernels()
