@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 
+from ppsr_core import search
 from ppsr_core.methods.progress import Progress
 from ppsr_core.plan.changes import carried_split
 from ppsr_core.plan.model import assemble_plan
@@ -10,8 +11,6 @@ from ppsr_core.plan.verify import verify
 from ppsr_core.reduction.draft import Draft, plan_of, precedent_of
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Network
-from ppsr_core.search.scheduling import schedule_early
-from ppsr_core.search.tidying import tidy_split
 
 
 class Incumbent:
@@ -39,7 +38,7 @@ class Incumbent:
     def offer(self, draft: Draft, source: str) -> None:
         with self._lock:
             if self.draft is None or draft.finish < self.draft.finish:
-                draft = schedule_early(self._fleet, draft, 0, effort=0)
+                draft = search.schedule_early(self._fleet, draft, 0, effort=0)
                 if self._show(draft, source):
                     self.draft, self._source = draft, source
 
@@ -56,8 +55,10 @@ class Incumbent:
 
         draft, seed = rough, self._progress.options.seed
         if rough is not self._unmoved:
-            draft = tidy_split(self._network, self._fleet, draft, self.precedent, seed, pointless)
-        draft = schedule_early(self._fleet, draft, seed, 1, pointless)
+            draft = search.tidy_split(
+                self._network, self._fleet, draft, self.precedent, seed, pointless
+            )
+        draft = search.schedule_early(self._fleet, draft, seed, 1, pointless)
         with self._lock:
             if self.draft is rough and self._show(draft, source) and draft.finish < rough.finish:
                 self.draft = draft

@@ -7,6 +7,8 @@ from ppsr_core.case.clock import clock
 from ppsr_core.methods.progress import Progress
 from ppsr_core.milp.ladder.rungs import Rung
 
+_POOLED_STRIDE = 8
+_LONGEST_STRIDE = 32
 _NO_PLAN_BY = {
     Rung.POOLED: "Even with all black-start units feeding one island, there is not enough power "
     "to start everything by {}.",
@@ -44,18 +46,24 @@ class Ladder:
             self._passed_ever.add(weaker)
             self._passed[weaker] = min(self._passed[weaker], horizon or math.inf)
 
-    def horizons(self, rung: Rung) -> Iterator[int | None]:
-        """Bisect what is open to this rung. A horizon that stays undecided caps the rest."""
+    def may_refute_all(self, rung: Rung) -> bool:
+        return self._progress.plan is None and rung not in self._passed_ever
+
+    def horizons(self, rung: Rung) -> Iterator[int]:
+        """Bisect what is open to this rung, or with no plan yet, climb in growing strides.
+
+        A horizon that is not refuted caps the rest.
+        """
         progress = self._progress
-        if progress.plan is None and rung not in self._passed_ever:
-            yield None
-        undecided = math.inf
-        while not progress.over:
-            lower = progress.lower_bound
-            top = min(self._passed[rung], progress.upper_bound or math.inf, undecided) - 1
-            if top < lower or (top == math.inf and rung not in self._passed_ever):
+        cap = math.inf
+        stride = _POOLED_STRIDE if rung is Rung.POOLED else 1
+        while True:
+            lower = max(progress.lower_bound, 1)
+            top = min(self._passed[rung], progress.upper_bound or math.inf, cap) - 1
+            if top < lower or (top == math.inf and stride > _LONGEST_STRIDE):
                 return
-            horizon = 2 * lower + 8 if top == math.inf else (lower + int(top) + 1) // 2
+            horizon = lower + stride - 1 if top == math.inf else (lower + int(top) + 1) // 2
             yield horizon
+            stride *= 2
             if progress.lower_bound <= horizon:
-                undecided = horizon
+                cap = horizon

@@ -1,11 +1,12 @@
 """Proofs that need no solver."""
 
+import math
 from collections import defaultdict
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.graph import breadth_first
-from ppsr_core.case.model import Case
-from ppsr_core.case.wording import listed
+from ppsr_core.case.model import TOLERANCE_MW, Case
+from ppsr_core.case.wording import listed, megawatts
 from ppsr_core.methods.progress import Progress
 
 
@@ -17,6 +18,8 @@ def settle_the_obvious(progress: Progress) -> None:
     elif cut_off := unreachable_pins(case):
         names = listed(f"bus {bus} to island {case.pins[bus]}" for bus in cut_off)
         progress.prove_infeasible(f"No path can join a pinned bus to its island: {names}.")
+    elif imbalance := lasting_imbalance(case):
+        progress.prove_infeasible(imbalance)
     elif case.units_to_start:
         last = max(case.units_to_start, key=lambda unit: unit.earliest or 1)
         if (earliest := last.earliest or 1) > 1:
@@ -38,3 +41,19 @@ def unreachable_pins(case: Case) -> list[str]:
         for island, buses in pinned.items()
         for bus in sorted(buses - breadth_first(case.neighbours, [island], free | buses).keys())
     ]
+
+
+def lasting_imbalance(case: Case) -> str:
+    """Why the islands cannot all keep their balance limits, if the totals alone show it."""
+    limits = [case.balance_limit_of(island) for island in case.black_starts]
+    if None in limits:
+        return ""
+    allowed = sum(limit + TOLERANCE_MW for limit in limits if limit is not None)
+    counted = case.neighbours.keys() - case.black_starts.keys() - set(case.dark_buses)
+    total = abs(math.fsum(case.bus_by_id[bus].injection_mw for bus in counted))
+    if total <= allowed + TOLERANCE_MW:
+        return ""
+    return (
+        f"Generation and load differ by {megawatts(total)} over the whole grid, and the islands' "
+        f"balance limits add up to only {megawatts(allowed)}."
+    )

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.methods.ladder import Ladder, reason_for
 from ppsr_core.methods.progress import Progress
+from ppsr_core.methods.proof_memory import recall, remember
 from ppsr_core.milp.ladder.rungs import Answer, Finding, Question, Rung
 from ppsr_core.milp.workers import Job, Reply
 from ppsr_core.reduction.draft import Draft
-from ppsr_core.reduction.fleet import Fleet
+from ppsr_core.reduction.fleet import NEVER, Fleet
 from ppsr_core.reduction.network import Network
 
 _POLL_SECONDS = 0.005
@@ -24,11 +25,30 @@ class Prover:
         self._finished = finished
         self._ladder = Ladder(progress)
         self._failures = 0
+        self._key = (fleet.signature, progress.options.solver)
+        self._timeless = fleet.without_deadlines() if (fleet.latest < NEVER).any() else None
+        self._timeless_passed: set[Rung] = set()
+        for question, answer in recall(self._key):
+            self._learn(question, answer)
 
-    def climb(self, rung: Rung, seconds: float) -> Draft | None:
+    def rule_out_timeless(self, rung: Rung, seconds: float) -> None:
+        """Ask if there is any plan even without deadlines, which takes a far smaller model."""
+        if self._timeless and rung not in self._timeless_passed:
+            question = self._question(rung, None, seconds)
+            answer = self._await(question, self._timeless)
+            if answer.finding is Finding.PASSED:
+                self._timeless_passed.add(rung)
+            else:
+                self._learn(question, answer)
+
+    def rule_out(self, rung: Rung, seconds: float) -> Draft | None:
+        """Ask if there is any plan at all."""
+        return self.ask(rung, None, seconds) if self._ladder.may_refute_all(rung) else None
+
+    def climb(self, rung: Rung, seconds: float, paused: Callable[[], bool]) -> Draft | None:
         """Raise the bound as far as this rung can, with that long for each question."""
         for horizon in self._ladder.horizons(rung):
-            if self._finished():
+            if self._finished() or paused():
                 break
             if draft := self.ask(rung, horizon, seconds):
                 return draft
@@ -37,9 +57,21 @@ class Prover:
     def ask(
         self, rung: Rung, horizon: int | None, seconds: float, nodes: int | None = None
     ) -> Draft | None:
-        progress, options = self._progress, self._progress.options
-        seconds = min(seconds, progress.seconds_left)
-        answer = self._await(Question(rung, horizon, options.solver, options.seed, seconds, nodes))
+        question = self._question(rung, horizon, seconds, nodes)
+        answer = self._await(question, self._fleet)
+        if rung <= Rung.SEPARATE and answer.finding is not Finding.UNDECIDED:
+            remember(self._key, question, answer)
+        self._learn(question, answer)
+        return answer.draft
+
+    def _question(
+        self, rung: Rung, horizon: int | None, seconds: float, nodes: int | None = None
+    ) -> Question:
+        options = self._progress.options
+        return Question(rung, horizon, options.solver, options.seed, seconds, nodes)
+
+    def _learn(self, question: Question, answer: Answer) -> None:
+        progress, rung, horizon = self._progress, question.rung, question.horizon
         if answer.solver:
             progress.used_solver(answer.solver)
         if answer.notice:
@@ -50,13 +82,12 @@ class Prover:
             progress.prove_infeasible(reason_for(rung, None))
         elif answer.finding is Finding.REFUTED and horizon is not None:
             progress.raise_bound(horizon + 1, reason_for(rung, horizon))
-        return answer.draft
 
-    def _await(self, question: Question) -> Answer:
+    def _await(self, question: Question, fleet: Fleet) -> Answer:
         if self._failures >= _MOST_FAILURES or self._is_moot(question):
             return Answer(Finding.UNDECIDED)
         inbox: queue.Queue[Reply] = queue.Queue()
-        job = Job("ppsr_core.milp.ladder.job:answer", (self._network, self._fleet, question), inbox)
+        job = Job("ppsr_core.milp.ladder.job:answer", (self._network, fleet, question), inbox)
         try:
             while not self._is_moot(question):
                 try:

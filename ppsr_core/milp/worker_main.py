@@ -1,5 +1,6 @@
 """The loop inside a solver process. It ends when the parent's pipe closes."""
 
+import gc
 import os
 import pickle
 import queue
@@ -26,6 +27,8 @@ def main() -> None:
         replies.write(pickle.dumps((kind, value)))
         replies.flush()
 
+    # Models are many small objects that live long, so frequent collections only cost time.
+    gc.set_threshold(100_000)
     # Before the listener starts: on Windows, loading a library can hang while stdin is being read.
     import_module("ppsr_core.milp.backend")
     requests: queue.Queue[Request] = queue.Queue()

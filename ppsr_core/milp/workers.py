@@ -16,7 +16,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-_GRACE_SECONDS = 0.4
+# No caller waits for a cancelled job, and a new worker costs most of a second.
+_GRACE_SECONDS = 3.0
+_HANDOVER_SECONDS = 0.15
 _MOST_IDLE = max(2, min(os.cpu_count() or 1, 8))
 
 
@@ -63,6 +65,7 @@ class _Worker:
         )
         self._job: Job | None = None
         self._dead = False
+        self.stopping: Job | None = None
         self._lock = threading.Lock()
         self._outbox: queue.Queue[bytes | None] = queue.Queue()
         for loop in (self._write, self._read):
@@ -80,6 +83,7 @@ class _Worker:
             if self._job is not job:
                 return
             self._outbox.put(pickle.dumps(None))
+            self.stopping = job
         threading.Thread(target=self._kill_if_stuck, args=(job,), daemon=True).start()
 
     def _kill_if_stuck(self, job: Job) -> None:
@@ -118,7 +122,7 @@ class _Worker:
 
     def _end(self, kind: Literal["done", "refused", "failed"], value: Any) -> None:
         with self._lock:
-            job, self._job = self._job, None
+            job, self._job, self.stopping = self._job, None, None
         if job is not None:
             if not self._dead:
                 _pool.give_back(self)
@@ -133,6 +137,10 @@ class _Pool:
         self._idle: list[_Worker] = []
 
     def take(self) -> _Worker:
+        with self._lock:
+            stopping = [job for worker in self._all if (job := worker.stopping)]
+        if stopping and not self._idle:
+            stopping[0].ended.wait(_HANDOVER_SECONDS)
         with self._lock:
             while self._idle:
                 if (worker := self._idle.pop()).process.poll() is None:

@@ -1,5 +1,6 @@
 """The units as arrays, with identical ones counted together as one design."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,12 +9,13 @@ import numpy as np
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.plan.power import output_curves
 from ppsr_core.reduction.network import Floats, Ints, Network
+from ppsr_core.reduction.shared import Shared
 
 NEVER = 10**9
 
 
 @dataclass(frozen=True)
-class Fleet:
+class Fleet(Shared):
     """`ids`, `design` and `node` have an entry for each unit to start."""
 
     ids: tuple[str, ...]
@@ -52,14 +54,27 @@ class Fleet:
     @cached_property
     def typical_draw(self) -> float:
         """The scale of MW in this case, to which a search sets its temperatures."""
-        draws = self.draw[self.design]
-        return float(draws[draws > 0].mean()) if draws.any() else 1.0
+        draws, is_load = self.draw[self.design], self.cranking[self.design] == NEVER
+        means = [float(draws[kind].mean()) for kind in (is_load, ~is_load) if kind.any()]
+        return max(means, default=0.0) or 1.0
 
     @cached_property
     def longest_age(self) -> int:
         """The most periods that any unit takes to reach full output."""
         black = [unit for units in self.black_starts for unit in units]
         return max(unit.full_output_age for unit in (*self.designs, *black))
+
+    @cached_property
+    def signature(self) -> Hashable:
+        """Equal for fleets that differ only in where their units stand and what they are called."""
+        black_starts = sorted(
+            sorted(_figures(unit) for unit in units) for units in self.black_starts
+        )
+        designs = zip(map(_figures, self.designs), self.count.tolist(), strict=True)
+        return tuple(map(tuple, black_starts)), frozenset(designs)
+
+    def without_deadlines(self) -> "Fleet":
+        return replace(self, designs=tuple(replace(unit, latest=None) for unit in self.designs))
 
     def curves(self, horizon: int) -> Floats:
         """MW by design and by periods since the start, 0 being the period of the start."""
@@ -74,16 +89,13 @@ class Fleet:
 
 
 def gather_fleet(case: Case, network: Network) -> Fleet:
-    numbers: dict[tuple[object, ...], int] = {}
+    numbers: dict[tuple[float, ...], int] = {}
     designs: list[Unit] = []
     design = []
     for unit in case.units_to_start:
-        figures = (unit.capacity_mw, unit.cranking_periods, unit.ramping_periods)
-        is_generator = unit.kind is Kind.GENERATOR
-        key = (unit.cranking_mw, unit.earliest or 1, unit.latest, is_generator and figures)
-        if key not in numbers:
+        if (key := _figures(unit)) not in numbers:
             numbers[key] = len(designs)
-            designs.append(unit if is_generator else replace(unit, capacity_mw=0.0))
+            designs.append(unit if unit.kind is Kind.GENERATOR else replace(unit, capacity_mw=0.0))
         design.append(numbers[key])
     return Fleet(
         ids=tuple(unit.id for unit in case.units_to_start),
@@ -91,4 +103,18 @@ def gather_fleet(case: Case, network: Network) -> Fleet:
         node=np.array([network.node_of[unit.bus] for unit in case.units_to_start], dtype=np.int32),
         designs=tuple(designs),
         black_starts=tuple(case.black_starts.values()),
+    )
+
+
+def _figures(unit: Unit) -> tuple[float, ...]:
+    """All that the rules read of a unit."""
+    window = (unit.earliest or 1, unit.latest or NEVER)
+    if unit.kind is Kind.CRITICAL_LOAD:
+        return (unit.cranking_mw, *window)
+    return (
+        unit.cranking_mw,
+        *window,
+        unit.capacity_mw,
+        unit.cranking_periods,
+        unit.ramping_periods,
     )

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import Case
+from ppsr_core.reduction.shared import Shared
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -19,7 +20,7 @@ TORN = -2
 
 
 @dataclass(frozen=True)
-class Network:
+class Network(Shared):
     """Nodes are groups of buses. Node j, for j below the number of islands, is island j's root.
 
     The links of node v are `targets[offsets[v]:offsets[v + 1]]`, and `lines` counts the lines

@@ -60,9 +60,9 @@ class Annealer:
     def set_prices(self, **prices: float) -> None:
         self._search = self._search._replace(prices=self._search.prices._replace(**prices))
 
-    def run(self, moves: int, temperature: float, *, tidying: bool = False) -> bool:
+    def run(self, moves: int, temperature: float, bulk: float, *, tidying: bool = False) -> bool:
         """Whether a valid state was met that is tidier than any before."""
-        return anneal(self._search, moves, float(temperature), tidying)
+        return anneal(self._search, moves, float(temperature), float(bulk), tidying)
 
     def best_draft(self) -> Draft:
         start = np.full_like(self.best.start, self.horizon)

@@ -1,5 +1,7 @@
 """Look for ever faster plans: anneal for one period less than the best, in growing cycles."""
 
+import random
+
 import numpy as np
 
 from ppsr_core.reduction.draft import Draft
@@ -9,13 +11,23 @@ from ppsr_core.search.annealer import Annealer
 from ppsr_core.search.kernels.jit import new_dice
 from ppsr_core.search.kernels.state import Prices
 
-CHUNK = 20_000
+_CHUNK = 20_000
 # Temperatures are shares of a typical unit's draw.
-_HOT, _COLD = 0.4, 0.02
-_SUPPLY_PRICE = 0.3
+_HOT, _COLD = 0.45, 0.05
+_BULK_HOT, _BULK_COLD = 12, 2
+_SUPPLY_PRICE = 0.7
+# Compact islands have far more spanning trees, which pulls annealing toward them. Paying for
+# tie lines, in proportion to the temperature, frees an island to reach for a distant generator.
+_TIE_REWARD = 0.6
+_WEIGHT = 0.3
 _BALANCE_WEIGHT = 0.1
+_REWEIGHING = 5.0
 _GROWTH = 1.5
-_LONGEST_CYCLE = 1000
+_REPLANT_CHANCE = 0.3
+_HOT_SPREAD = 0.3
+# Cycles are counted in chunks.
+_SHORT_CYCLE = 30
+_LONGEST_CYCLE = 2000
 _LONGEST_HORIZON = 2000
 
 
@@ -27,45 +39,51 @@ class Descent:
     ) -> None:
         self._network, self._fleet = network, fleet
         self._dice = new_dice(*seeds)
+        self._random = random.Random(repr(seeds))
         self._scale = fleet.typical_draw
         self._soonest = int(fleet.earliest.max(initial=1))
         self._generous = self._soonest + 2 * fleet.longest_age
-        self._chunk = min(CHUNK, 50 * (len(network.targets) + len(fleet.ids)) + 1)
+        self._chunk = min(_CHUNK, 50 * (len(network.targets) + len(fleet.ids)) + 1)
+        self._blank = Draft(np.full(network.size, FREE), np.full(len(fleet.ids), NEVER))
         self._best: int | None = None
-        self.fruitless = 0
-        if wish is None:
-            wish = Draft(np.full(network.size, FREE), np.full(len(fleet.ids), NEVER))
-        self._begin(wish, self._generous)
+        self.moves = 0
+        self._plant(wish or self._blank, self._generous)
+        self._restart_cycles()
 
     def beat(self, draft: Draft) -> None:
         """Go on from this valid draft, unless one as fast is already known."""
         if self._best is None or draft.finish < self._best:
             self._best = draft.finish
-            self._begin(draft, max(draft.finish - 1, 1))
+            self._plant(draft, max(draft.finish - 1, 1))
+            self._restart_cycles()
 
     def advance(self) -> Draft | None:
         """Make a few milliseconds of moves; return any draft that beats the best."""
+        self.moves += self._chunk
+        self.fruitless += self._chunk
         if self._best is not None and self._best <= self._soonest:
             return None
         annealer = self._annealer
         self._done += 1
-        self.fruitless += self._chunk
         cooled = self._done / self._cycle
-        if annealer.run(self._chunk, self._scale * _HOT * (_COLD / _HOT) ** cooled):
+        temperature = self._scale * self._hot * (_COLD / self._hot) ** cooled
+        annealer.set_prices(tie=-_TIE_REWARD * temperature)
+        if annealer.run(self._chunk, temperature, _BULK_HOT * (_BULK_COLD / _BULK_HOT) ** cooled):
             return self._descend()
         self._reweigh()
         if self._done == self._cycle:
             self._next_cycle()
         return None
 
-    def _begin(self, wish: Draft, horizon: int) -> None:
+    def _plant(self, wish: Draft, horizon: int) -> None:
         prices = Prices(_SUPPLY_PRICE, self._scale, 0.0, np.zeros((1, 1), dtype=np.float32))
         self._annealer = Annealer(self._network, self._fleet, wish, horizon, prices, self._dice)
+        self._annealer.islands.weight[:] = _WEIGHT
         self._annealer.islands.balance_weight[:] = _BALANCE_WEIGHT
-        self._restart_cycles()
 
     def _restart_cycles(self) -> None:
-        self._cycle, self._done, self.fruitless = 1, 0, 0
+        self._cycle, self._done, self._hot = 1, 0, _HOT
+        self.fruitless = 0
 
     def _descend(self) -> Draft:
         """Lower the horizon for as long as the state holds without a move."""
@@ -73,21 +91,31 @@ class Descent:
         while True:
             draft = annealer.best_draft()
             annealer.aim(max(draft.finish - 1, 1))
-            if draft.finish <= self._soonest or not annealer.run(0, 0.0):
+            if draft.finish <= self._soonest or not annealer.run(0, 0.0, 0):
                 break
         self._best = draft.finish
         self._restart_cycles()
         return draft
 
     def _reweigh(self) -> None:
-        annealer = self._annealer
-        weight = annealer.islands.balance_weight
-        weight *= np.where(annealer.off_balance, 1.1, 0.95)
-        np.clip(weight, _BALANCE_WEIGHT / 10, 10, out=weight)
+        """An island that stays at fault counts for more, by about as much in every cycle."""
+        annealer, islands = self._annealer, self._annealer.islands
+        step = 1 + min(0.3, _REWEIGHING / self._cycle)
+        for weight, at_fault, least in (
+            (islands.weight, annealer.short_of_power, _WEIGHT),
+            (islands.balance_weight, annealer.off_balance, _BALANCE_WEIGHT / 10),
+        ):
+            np.clip(weight * np.where(at_fault, step, 1 / step), least, 10, out=weight)
 
     def _next_cycle(self) -> None:
         annealer = self._annealer
         self._cycle, self._done = min(int(self._cycle * _GROWTH) + 1, _LONGEST_CYCLE), 0
+        self._hot = _HOT * self._random.lognormvariate(0, _HOT_SPREAD)
         if self._best is None and annealer.short_of_power.any():
             longer = 2 * annealer.horizon
             annealer.aim(longer if longer <= _LONGEST_HORIZON else self._generous)
+        elif self._cycle > _SHORT_CYCLE and self._random.random() < _REPLANT_CHANCE:
+            # No reheating frees an island that others have walled in.
+            self._plant(self._blank, annealer.horizon)
+        else:
+            annealer.islands.weight[:] = _WEIGHT

@@ -74,7 +74,7 @@ def _finish_sooner(timing: Timing, queue: Queue, effort: float, dice: Dice) -> N
 
 
 def _in_start_order(timing: Timing, units: Ints, start: Ints, finish: int) -> Ints:
-    """Generators that feed the island by its finish, then loads from the smallest, then the rest."""
+    """Generators that feed the island by its finish, then loads, then the other generators."""
     feeds = start[units] <= finish - timing.cranking[units]
     group = np.where(feeds, 0, np.where(timing.cranking[units] == NEVER, 1, 2))
     return units[np.lexsort((timing.draw[units], start[units], group))]

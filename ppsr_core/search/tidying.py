@@ -9,14 +9,21 @@ from ppsr_core.reduction.draft import Draft, Precedent
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Ints, Network
 from ppsr_core.search.annealer import Annealer
-from ppsr_core.search.kernels.jit import new_dice
+from ppsr_core.search.kernels.jit import Dice, new_dice
 from ppsr_core.search.kernels.state import Prices
 
-# Prices are in tie lines.
+# Prices and temperatures are in tie lines.
 _HOP_PRICE = 0.05
 _MOVED_BUS_PRICE = 8.0
+_PIN_PRICE = 1000.0
+_HOT, _COLD = 1.0, 0.1
+_HOT_MOVED = 6.0
+_WEIGHT = 6.0
+_UP, _DN = 1.3, 0.95
+_SUP = 0.0
+_BULK = 6
 _STEPS = 100
-_MOVES_PER_LINK = 1000
+_MOVES_PER_LINK = 1500
 _MOST_MOVES = 2_000_000
 
 
@@ -32,25 +39,53 @@ def tidy_split(
     membership = _HOP_PRICE * _hops(network)
     if precedent is not None:
         membership -= _MOVED_BUS_PRICE * precedent.buses
-    prices = Prices(0.0, 1000.0, 1.0, membership.astype(np.float32))
-    moves = min(_MOVES_PER_LINK * len(network.targets), _MOST_MOVES) // _STEPS
-    annealer = Annealer(network, fleet, draft, draft.finish, prices, new_dice(seed))
-    annealer.best.untidiness[:] = _untidiness(network, prices, draft.island)
-    islands = annealer.islands
-    islands.weight[:] = islands.balance_weight[:] = 20 / fleet.typical_draw
-    improved = False
-    for temperature in np.geomspace(1.0, 0.1, _STEPS):
-        if interrupted():
-            break
-        improved |= annealer.run(moves, temperature, tidying=True)
-        islands.weight[:] *= np.where(annealer.short_of_power, 1.3, 0.95)
-        islands.balance_weight[:] *= np.where(annealer.off_balance, 1.3, 0.95)
-    return annealer.best_draft() if improved else draft
+    prices = Prices(_SUP / fleet.typical_draw, _PIN_PRICE, 1.0, membership.astype(np.float32))
+    tidier = _Tidier(network, fleet, draft, prices, new_dice(seed), interrupted)
+    if precedent is None:
+        tidier.anneal(draft, _HOT, 1)
+    else:
+        tidier.anneal(Draft(precedent.island, precedent.start), _HOT_MOVED, 0.5)
+        tidier.anneal(tidier.best, _HOT_MOVED, 0.5)
+    return tidier.best
 
 
-def _untidiness(network: Network, prices: Prices, island: Ints) -> float:
-    ties = network.lines[island[network.sources] != island[network.targets]].sum() / 2
-    return float(prices.tie * ties + prices.membership[np.arange(network.size), island].sum())
+class _Tidier:
+    def __init__(
+        self,
+        network: Network,
+        fleet: Fleet,
+        draft: Draft,
+        prices: Prices,
+        dice: Dice,
+        interrupted: Callable[[], bool],
+    ) -> None:
+        self._network, self._fleet, self._prices, self._dice = network, fleet, prices, dice
+        self._interrupted = interrupted
+        self.best = draft
+
+    def anneal(self, start: Draft, hot: float, share: float) -> None:
+        """Pass through invalid states too, weighing each fault more while it lasts."""
+        if self._interrupted():
+            return
+        network, fleet = self._network, self._fleet
+        moves = int(share * min(_MOVES_PER_LINK * len(network.targets), _MOST_MOVES) / _STEPS)
+        annealer = Annealer(network, fleet, start, self.best.finish, self._prices, self._dice)
+        annealer.best.untidiness[:] = self._score(self.best.island), self._score(annealer.island)
+        islands = annealer.islands
+        islands.weight[:] = islands.balance_weight[:] = hot * _WEIGHT / fleet.typical_draw
+        for temperature in np.geomspace(hot, _COLD * hot, _STEPS):
+            if annealer.run(moves, temperature, _BULK, tidying=True):
+                self.best = annealer.best_draft()
+            if self._interrupted():
+                return
+            islands.weight[:] *= np.where(annealer.short_of_power, _UP, _DN)
+            islands.balance_weight[:] *= np.where(annealer.off_balance, _UP, _DN)
+
+    def _score(self, island: Ints) -> float:
+        network = self._network
+        ties = network.lines[island[network.sources] != island[network.targets]].sum() / 2
+        membership = self._prices.membership[np.arange(network.size), island]
+        return float(ties + membership.sum(dtype=float))
 
 
 def _hops(network: Network) -> NDArray[np.float32]:

@@ -1,16 +1,15 @@
-"""Which island each node joins: reachability, load balance and connection."""
+"""Which island each node joins, under all the rules of a split."""
 
 from collections import defaultdict
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from pyomo.core import NonNegativeReals, VarList
 
-from ppsr_core.case.model import TOLERANCE_MW
-from ppsr_core.milp.ladder.power import Share, Terms, linear
+from ppsr_core.milp.ladder.power import Share, Terms, keep_within, linear
+from ppsr_core.milp.ladder.reach import dominators
 from ppsr_core.reduction.fleet import Fleet
-from ppsr_core.reduction.network import FREE, Ints, Network
+from ppsr_core.reduction.network import Ints, Network
 
 
 class Membership:
@@ -18,7 +17,7 @@ class Membership:
 
     def __init__(self, model: Any, network: Network) -> None:
         self._model, self._network = model, network
-        self._gates = [_dominators(network, root) for root in range(len(network.islands))]
+        self._gates = [dominators(network, root) for root in range(len(network.islands))]
         self.joins = [{node: model.switches.add() for node in gates} for gates in self._gates]
 
     def join_one_island_each(self) -> None:
@@ -37,8 +36,7 @@ class Membership:
         injection = self._network.injection.tolist()
         for joins, limit in zip(self.joins, self._network.limit.tolist(), strict=True):
             if limit < np.inf:
-                total = linear([(injection[node], joins[node]) for node in joins])
-                self._model.rules.add((-limit - TOLERANCE_MW, total, limit + TOLERANCE_MW))
+                keep_within(self._model, [(injection[node], joins[node]) for node in joins], limit)
 
     def connect(self) -> None:
         """Each root sends one unit of flow to each of its nodes, through its own nodes only."""
@@ -72,14 +70,3 @@ class Membership:
         for root, joins in enumerate(self.joins):
             island[[node for node, variable in joins.items() if variable.value > 0.5]] = root
         return island
-
-
-def _dominators(network: Network, root: int) -> dict[int, int]:
-    """For each node that the island can reach, the last node on every path to it."""
-    usable = np.isin(network.pin, (FREE, root))
-    open_links = usable[network.sources] & usable[network.targets]
-    graph = nx.DiGraph()
-    graph.add_node(root)
-    pairs = (network.sources[open_links].tolist(), network.targets[open_links].tolist())
-    graph.add_edges_from(zip(*pairs, strict=True))
-    return {root: root} | nx.immediate_dominators(graph, root)

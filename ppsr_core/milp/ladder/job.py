@@ -1,6 +1,9 @@
 """Answer one question of the ladder, in a solver process."""
 
+import time
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ppsr_core.milp.backend import solve_model
 from ppsr_core.milp.channel import Channel
@@ -9,20 +12,24 @@ from ppsr_core.milp.ladder.rungs import Answer, Finding, Question, Rung
 from ppsr_core.milp.matrix import Terms, Verdict
 from ppsr_core.reduction.draft import Draft
 from ppsr_core.reduction.fleet import NEVER, Fleet
-from ppsr_core.reduction.network import Network
+from ppsr_core.reduction.network import Ints, Network
+
+_MOST_WAITING = 20
 
 
 def answer(channel: Channel, network: Network, fleet: Fleet, question: Question) -> Answer:
     built = build(network, fleet, question.rung, question.horizon)
+    # Counted in processor time, so that a busy machine delays a proof and does not lose it.
+    spent = time.process_time() + question.seconds
     terms = Terms(
-        seconds=question.seconds,
+        seconds=_MOST_WAITING * question.seconds,
         nodes=question.nodes,
         cutoff=0.0,
         first_only=True,
         relax=question.rung is Rung.POOLED and question.horizon is not None,
         heuristics=question.rung is Rung.EXACT or question.horizon is None,
         seed=question.seed,
-        cancelled=channel.cancelled,
+        cancelled=lambda: channel.cancelled() or time.process_time() > spent,
     )
     outcome = solve_model(built.model, question.solver, terms)
     finding = {Verdict.INFEASIBLE: Finding.REFUTED, Verdict.UNKNOWN: Finding.UNDECIDED}.get(
@@ -48,7 +55,7 @@ def _read_draft(built: Built, fleet: Fleet, horizon: int | None) -> Draft:
     return Draft(island_of, start)
 
 
-def _start_one_by_one(fleet: Fleet, start: np.ndarray, units: np.ndarray) -> None:
+def _start_one_by_one(fleet: Fleet, start: Ints, units: NDArray[np.intp]) -> None:
     """Give each unit that still waits a start, after all before it have reached full output."""
     waiting = units[start[units] == NEVER]
     design = fleet.design[waiting]

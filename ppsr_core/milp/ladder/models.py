@@ -36,8 +36,10 @@ def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Bu
         shares = [{d: Share(count, [], count) for d, count in enumerate(fleet.count.tolist())}]
     elif rung is Rung.SEPARATE:
         shares = _dealt_shares(model, fleet, periods, deal_all=horizon is None)
+    elif rung is Rung.REACH:
+        shares = _zone_shares(model, network, fleet)
     else:
-        membership = _membership(model, network, connected=rung is Rung.EXACT)
+        membership = _membership(model, network)
         shares = [membership.shares(fleet, island) for island in range(len(supply))]
     islands = [
         IslandPower(model, fleet, mw, held, periods)
@@ -52,7 +54,7 @@ def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Bu
         return Built(model, islands, membership)
     if rung is Rung.SEPARATE:
         _start_each_unit_once(model, fleet, islands)
-    if membership:
+    if rung >= Rung.REACH:
         for island in islands:
             model.rules.add(linear(*island.spare(horizon)) >= -TOLERANCE_MW)
     model.shortfall = Objective(expr=_shortfall(fleet, islands, horizon))
@@ -66,7 +68,7 @@ def _dealt_shares(
     shares: list[dict[int, Share]] = [{} for _ in fleet.black_starts]
     for design, count in enumerate(fleet.count.tolist()):
         if deal_all or fleet.latest[design] < periods:
-            held = [model.early.add() for _ in shares]
+            held = [model.counts.add() for _ in shares]
             model.rules.add(linear([(1.0, variable) for variable in held]) == count)
             for island, variable in zip(shares, held, strict=True):
                 island[design] = Share(0, [(1.0, variable)], count)
@@ -83,16 +85,24 @@ def _start_each_unit_once(model: Any, fleet: Fleet, islands: list[IslandPower]) 
             model.rules.add(linear(starts) <= count)
 
 
-def _membership(model: Any, network: Network, *, connected: bool) -> "Membership":
+def _zone_shares(model: Any, network: Network, fleet: Fleet) -> list[dict[int, Share]]:
     # Imported on demand: networkx takes longer to load than the lower rungs take to solve.
+    from ppsr_core.milp.ladder.reach import Zones
+
+    zones = Zones(model, network)
+    zones.follow_dominators()
+    zones.keep_balance()
+    return zones.shares(fleet)
+
+
+def _membership(model: Any, network: Network) -> "Membership":
     from ppsr_core.milp.ladder.islands import Membership
 
     membership = Membership(model, network)
     membership.join_one_island_each()
     membership.follow_dominators()
     membership.keep_balance()
-    if connected:
-        membership.connect()
+    membership.connect()
     return membership
 
 

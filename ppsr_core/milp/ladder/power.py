@@ -44,7 +44,7 @@ class IslandPower:
         most[list(shares)] = [share.most for share in shares.values()]
         copies = early_starts(fleet, most, supply, horizon)
         for design, start in np.argwhere(copies).tolist():
-            variable = model.early.add()
+            variable = model.counts.add()
             variable.setub(int(copies[design, start]))
             self.early.setdefault(design, {})[start] = variable
 
@@ -111,7 +111,12 @@ class IslandPower:
         model.rules.add(linear(terms, constant) >= 0)
 
 
+def keep_within(model: Any, imbalance: Terms, limit: float) -> None:
+    model.rules.add((-limit - TOLERANCE_MW, linear(imbalance), limit + TOLERANCE_MW))
+
+
 def add_components(model: Any) -> None:
-    model.early = VarList(domain=NonNegativeIntegers)
+    model.counts = VarList(domain=NonNegativeIntegers)
+    model.fractions = VarList(bounds=(0, 1))
     model.switches = VarList(domain=Binary)
     model.rules = ConstraintList()

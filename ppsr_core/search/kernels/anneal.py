@@ -10,8 +10,7 @@ from ppsr_core.search.kernels.state import Best, Grid, Islands, Prices, Scratch
 
 _REORDER_SHARE = 0.05
 _CLIMB_CHANCE = 0.5
-_SMALL_SUBTREE = 8.0
-_INSERT_CHANCE = 0.8
+_INSERT_CHANCE = 0.95
 
 
 class Search(NamedTuple):
@@ -27,9 +26,10 @@ class Search(NamedTuple):
 
 
 @kernel
-def anneal(search: Search, moves: int, temperature: float, tidying: bool) -> bool:
+def anneal(search: Search, moves: int, temperature: float, bulk: float, tidying: bool) -> bool:
     """Make moves, and return whether a valid state was kept in `search.best`.
 
+    Subtrees of up to `bulk` nodes are always tried, larger ones ever more seldom.
     Unless tidying, the first valid state ends the run.
     """
     islands = search.islands
@@ -51,13 +51,13 @@ def anneal(search: Search, moves: int, temperature: float, tidying: bool) -> boo
         if len(search.grid.targets) == 0 or uniform(search.dice) < _REORDER_SHARE:
             faulty += _reorder(search, temperature)
         else:
-            faulty += _regraft(search, temperature, tidying)
+            faulty += _regraft(search, temperature, bulk, tidying)
     return kept
 
 
 @step
-def _regraft(search: Search, temperature: float, tidying: bool) -> int:
-    """Hang a subtree on a neighbouring node. Like every move, return the change in faulty islands."""
+def _regraft(search: Search, temperature: float, bulk: float, tidying: bool) -> int:
+    """Hang a subtree on a neighbouring node. Each move returns the change in faulty islands."""
     grid, forest, dice = search.grid, search.forest, search.dice
     link = below(dice, len(grid.targets))
     node, host = grid.sources[link], grid.targets[link]
@@ -71,8 +71,7 @@ def _regraft(search: Search, temperature: float, tidying: bool) -> int:
         if not lies_under(forest, host, top):
             rehang(forest, top, node, host)
         return 0
-    # Large subtrees are dear to try and seldom taken, so their share of the time is kept small.
-    most = int(_SMALL_SUBTREE / (1.0 - uniform(dice)))
+    most = int(bulk / (1.0 - uniform(dice)))
     size = collect_subtree(forest, top, most, search.scratch.nodes)
     before = _is_faulty(search, loser) + _is_faulty(search, gainer)
     if size == 0 or not _transfer(search, size, loser, gainer, temperature, tidying):
@@ -96,7 +95,7 @@ def _transfer(
         if grid.pin[node] != FREE:
             strays_out += grid.pin[node] != loser
             strays_in += grid.pin[node] != gainer
-    untidiness = _untidiness_change(search, size, loser, gainer) if tidying else 0.0
+    untidiness = _untidiness_change(search, size, loser, gainer, tidying)
     budget = allowance(search.dice, temperature) - untidiness
     budget -= search.prices.pin * (strays_in - strays_out)
     budget += _cost_now(search, loser) + _cost_now(search, gainer)
@@ -244,13 +243,15 @@ def _is_faulty(search: Search, island: int) -> int:
 
 
 @step
-def _untidiness_change(search: Search, size: int, loser: int, gainer: int) -> float:
+def _untidiness_change(search: Search, size: int, loser: int, gainer: int, tidying: bool) -> float:
     grid, marked, nodes = search.grid, search.scratch.marked, search.scratch.nodes[:size]
+    membership = search.prices.membership
     for node in nodes:
         marked[node] = True
     change = 0.0
     for node in nodes:
-        change += search.prices.membership[node, gainer] - search.prices.membership[node, loser]
+        if tidying:
+            change += membership[node, gainer] - membership[node, loser]
         for link in range(grid.offsets[node], grid.offsets[node + 1]):
             if not marked[grid.targets[link]]:
                 other = search.forest.island[grid.targets[link]]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 Function = TypeVar("Function", bound=Callable[..., Any])
 Dice = NDArray[np.uint64]
 
-# Kernels allocate nothing. Without the runtime, passing a tuple of arrays costs no reference counts.
+# Kernels allocate nothing. Without the runtime, a tuple of arrays costs no reference counts.
 _FLAGS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SOURCES = zlib.crc32(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py"))))
 

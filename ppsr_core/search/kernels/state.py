@@ -55,7 +55,7 @@ class Scratch(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """What the cost counts, in MW short. Tidying sets `tie` and the table by node and island."""
+    """What the cost counts beside MW short. Only tidying reads the table by node and island."""
 
     supply: float
     pin: float
