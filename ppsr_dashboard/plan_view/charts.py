@@ -5,6 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, html
 
+from ppsr_core.plan.model import Plan
 from ppsr_dashboard.plan_view.selection import SELECTION, Picked, focus_of, selects
 from ppsr_dashboard.plan_view.shown import shown_plan
 from ppsr_dashboard.server.sessions import current_workspace
@@ -12,7 +13,7 @@ from ppsr_dashboard.shell.pulse import watch
 from ppsr_dashboard.shell.widgets import aria, card, graph, icon
 from ppsr_reports.figures.curves import By, curves_figure
 from ppsr_reports.figures.gantt import gantt_figure
-from ppsr_reports.figures.style import Figure, message_figure
+from ppsr_reports.figures.style import MOST_ISLANDS, Figure, message_figure
 
 _CURVES = {"unit": "Units", "island": "Islands", "total": "Total"}
 _KEYS = {
@@ -85,8 +86,7 @@ def register(app: Dash) -> None:
             legend=False,
         )
         height = {"minHeight": figure["layout"]["meta"]["height"]}
-        title = f"Start-up of island {island}" if island else "Start-up schedule"
-        return figure, height, title, bool(island), not island
+        return figure, height, _title(solved.plan, island), bool(island), not island
 
     @app.callback(
         Output("curves", "figure"), Input(SELECTION, "data"), Input("curves-by", "value"), changed
@@ -96,3 +96,11 @@ def register(app: Dash) -> None:
             return _NO_PLAN
         island, unit = focus_of(picked, solved.case, solved.plan)
         return curves_figure(solved.case, solved.plan, by=by, island=island, selected=unit)
+
+
+def _title(plan: Plan, island: str | None) -> str:
+    if island:
+        return f"Start-up of island {island}"
+    if len(plan.islands) > MOST_ISLANDS:
+        return f"Start-up of the last {MOST_ISLANDS} of {len(plan.islands):,} islands"
+    return "Start-up schedule"

@@ -14,6 +14,7 @@ from ppsr_core.plan.power import output_curves, spare_mw
 from ppsr_reports.figures.style import (
     Figure,
     base_layout,
+    charted_islands,
     clock_axis,
     finish_line,
     ink,
@@ -55,10 +56,11 @@ def curves_figure(
         curves = _unit_curves(case, plan, end, island, selected)
         cut = f" ({_MOST_UNITS} largest)" if len(curves) > _MOST_UNITS else ""
         curves, title = curves[:_MOST_UNITS], f"MW{cut}"
-    else:
+    elif by == "island":
         curves = _island_curves(case, plan, end, island)
-    if by == "total":
-        total = np.sum([curve.megawatts for curve in curves], axis=0)
+        title += f" ({len(curves)} islands)" * (len(curves) < len(plan.islands))
+    else:
+        total = np.sum([spare_mw(case, each, end) for each in plan.islands], axis=0)
         curves = [_Curve("All islands", "", total, ink(dark).text)]
     layout = {
         "xaxis": clock_axis(end, most_ticks=3),
@@ -87,7 +89,7 @@ def _island_curves(case: Case, plan: Plan, end: int, chosen: str | None) -> list
             root,
             faint=chosen in colours and root != chosen,
         )
-        for island in plan.islands
+        for island in charted_islands(plan, chosen)
     ]
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import counted
 from ppsr_core.plan.model import Island, Plan
-from ppsr_reports.figures.style import last_period
+from ppsr_reports.figures.style import charted_islands, last_period
 
 _MOST_UNITS_ALL_OPEN = 16
 _MOST_LOADS_LISTED = 8
@@ -43,7 +43,7 @@ def gantt_rows(
         return _stacked(rows, [1.0] * len(rows))
     rows = [
         Row(f"Island {island.black_start}", island.black_start, _started(case, island), True)
-        for island in plan.islands
+        for island in charted_islands(plan)
     ]
     # Room that is left over goes to the islands with the most bars.
     bars = [len(grouped(row.started)) for row in rows]

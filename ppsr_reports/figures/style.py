@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case, Unit
-from ppsr_core.plan.model import Plan
+from ppsr_core.plan.model import Island, Plan
 from ppsr_reports import theme
 
 Figure = dict[str, Any]
 
 FONT = "Inter, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
+
+MOST_ISLANDS = 20
 
 _CLEAR = "rgba(0,0,0,0)"
 _TICK_STEPS = (1, 2, 3, 6, 12, 24, 48, 96, 288, 576)
@@ -78,6 +80,13 @@ def last_period(case: Case, plan: Plan) -> int:
     full = (plan.starts.get(unit.id, 1) + unit.full_output_age - 1 for unit in case.active_units)
     room = max(_LEAST_PERIODS_SHOWN, plan.restoration_time * 3 // 2)
     return max(plan.restoration_time + 2, min(max(full), room))
+
+
+def charted_islands(plan: Plan, chosen: str | None = None) -> list[Island]:
+    """All of them or, if they are too many to draw, the chosen one and those that finish last."""
+    ranked = sorted(plan.islands, key=lambda i: (i.black_start != chosen, -i.restoration_time))
+    kept = {island.black_start for island in ranked[:MOST_ISLANDS]}
+    return [island for island in plan.islands if island.black_start in kept]
 
 
 def finish_line(plan: Plan, dark: bool) -> dict[str, Any]:

@@ -63,6 +63,18 @@ def test_many_critical_loads_fold_into_one_row_until_asked_for():
     assert len(rows(opened=["a"], all_loads=True)) == 43
 
 
+def test_of_many_islands_the_charts_keep_the_last_to_finish_and_the_total_keeps_all():
+    buses = [str(number) for number in range(1, 31)]
+    units = [Unit(bus, bus, Kind.BLACK_START, 10) for bus in buses]
+    units += [Unit(f"load {bus}", bus, Kind.CRITICAL_LOAD, cranking_mw=1) for bus in buses]
+    case = Case("Many", tuple(map(Bus, buses)), (), tuple(units))
+    plan = Plan(tuple(Island(bus, (bus,), {f"load {bus}": int(bus)}) for bus in buses))
+    last = [f"Island {bus}" for bus in buses[10:]]
+    assert gantt_figure(case, plan)["layout"]["yaxis"]["ticktext"] == last
+    assert set(traces(curves_figure(case, plan, island="1"))) == {"Island 1", *last[1:]}
+    assert traces(curves_figure(case, plan, by="total"))["All islands"]["y"][-1] == 270
+
+
 def test_curves_carry_the_papers_figures():
     first = traces(curves_figure(CASE, PLAN, by="unit"))["Generator at bus b"]["y"]
     assert (first[3], first[5]) == (20, 60)
