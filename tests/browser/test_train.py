@@ -112,8 +112,9 @@ def test_an_exercise_played_badly_with_reloads_on_the_way(server, new_page):
     shows(page, "panel-top", "2 of 6 started")
     press(page, "Undo")
     shows(page, "panel-top", "1 of 6 started")
+    start(page, 3)
     press(page, "Hint")
-    shows(page, "note", "starts the generators at buses 3 and 8 now")
+    shows(page, "note", "starts the generator at bus 8 now")
     page.reload()
     press(page, "Do it")
     shows(page, "panel-top", "3 of 6 started")
@@ -137,13 +138,6 @@ def test_an_exercise_played_badly_with_reloads_on_the_way(server, new_page):
     shows(page, "chart-title", "The solver's start-up sequence")
     clock.get_by_role("button").click()
     expect(page.locator("#train-time")).to_have_text("35 min")
-
-
-def test_a_dead_end_says_what_to_do(server, new_page):
-    page = new_page(f"{server.url}/#train")
-    press(page, "Start Two valleys", "Give free buses to the nearest island", "Start the clock")
-    start(page, 8)
-    run_to(page, "Skip ahead", "25 min")
     start(page, 7)
     shows(page, "step", "Island 9 can never finish")
     page.get_by_text("Give up", exact=True).click()

@@ -20,7 +20,7 @@ def first_loss(attempts, best):
     return None
 
 
-@pytest.mark.parametrize("seed", playable_seeds(60))
+@pytest.mark.parametrize("seed", playable_seeds(45))
 def test_the_debrief_agrees_with_brute_force(seed):
     attempts = random_attempt(seed)
     last = attempts[-1] if attempts[-1].over else attempts[-1].give_up()

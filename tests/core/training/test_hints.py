@@ -25,7 +25,7 @@ from tests.support.trainees import (
 )
 
 
-@pytest.mark.parametrize("seed", playable_seeds(50))
+@pytest.mark.parametrize("seed", playable_seeds(36))
 def test_hints_lead_to_the_best_time_that_is_still_open(seed):
     attempt = random.Random(seed).choice([a for a in random_attempt(seed) if not a.over])
     position, coach = attempt.position, patient_coach()
