@@ -120,5 +120,6 @@ def _remedy(conditions: Sequence[Condition], after: Case) -> Remedy:
     # Both ends of one window come as the same edit.
     edits = tuple(dict.fromkeys(edit for _, edit in changes))
     if in_bulk:
-        words, edits = [*words, f"unpin buses {listed(pins)}"], (*edits, UseSplit(after.pins))
+        words.append(f"unpin {len(pins):,} buses ({listed(pins, most=4)})")
+        edits = (*edits, UseSplit(after.pins))
     return Remedy(listed(words), edits)

@@ -20,8 +20,8 @@ from ppsr_core.plan.verify import verify
 Item = TypeVar("Item")
 
 _ANY_PLAN = Shortcuts(tidy=False, any_plan=True)
-# The share of a trial's time that a hasty one gets, unless plans prove slower to find.
-_HASTE = 0.1
+# What a hasty trial gets, unless plans prove slower to find.
+_HASTY_SECONDS, _HASTY_SHARE = 0.2, 0.01
 
 
 class Trial(NamedTuple):
@@ -48,7 +48,7 @@ class Trials:
         self._options = Options(solver=solver, seed=options.seed, workers=options.workers)
         self._stop = stop
         self._seconds_each = seconds_each
-        self._hasty_seconds = _HASTE * seconds_each
+        self._hasty_seconds = max(_HASTY_SECONDS, _HASTY_SHARE * seconds)
         self._plans = [options.previous] if options.previous else []
         self._refuted = [refuted]
         self._undecided: list[tuple[Case, float]] = []
@@ -144,7 +144,7 @@ class Trials:
         options = replace(self._options, time_limit=seconds, previous=previous)
         result = run_method(case, options, stop=self._stop, shortcuts=_ANY_PLAN)
         if result.plan:
-            self._hasty_seconds = max(self._hasty_seconds, 2 * result.seconds)
+            self._hasty_seconds = max(self._hasty_seconds, 3 * result.seconds)
         return Trial(result.plan, result.status is Status.INFEASIBLE)
 
 

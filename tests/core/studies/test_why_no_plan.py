@@ -138,7 +138,7 @@ def test_many_pins_are_freed_in_one_edit():
     result = explain(Case("Star", buses, lines, units), split)
     assert result.conflict.conditions == ("the pin of bus 3 to island 7",)
     (remedy,) = result.conflict.remedies
-    assert (remedy.text, remedy.edits) == ("Unpin buses 3, 4, 5 and 6", (UseSplit({"2": "1"}),))
+    assert (remedy.text, remedy.edits) == ("Unpin 4 buses (3, 4, 5 and 6)", (UseSplit({"2": "1"}),))
 
 
 def test_a_split_that_starves_an_island_names_the_island_and_a_few_pins():
@@ -153,7 +153,7 @@ def test_a_split_that_starves_an_island_names_the_island_and_a_few_pins():
 
 def test_a_starved_island_is_only_found_where_there_is_no_plan():
     found = 0
-    for seed in range(150):
+    for seed in range(400):
         case, rng = tiny_case(seed, conditions=False), random.Random(seed)
         pins = {bus: home for bus, home in random_split(case, rng).items() if rng.random() < 0.7}
         if starved_island(pinned := replace(case, pins=pins)):
