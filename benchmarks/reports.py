@@ -11,6 +11,7 @@ from pathlib import Path
 
 from measure import (
     PPSR,
+    Run,
     arguments,
     machine,
     median,
@@ -27,7 +28,8 @@ from ppsr_dashboard.server.web import Server
 
 FORMATS = ("csv", "xlsx", "png", "html", "pdf", "pptx", "zip")
 REPEATS = {"ieee118": 3, "peg2383": 1}
-SOLVE_SECONDS = "10"
+# Any plan will do for the large case, so its proof is not waited for.
+SOLVE_SECONDS = {"ieee30": 300, "ieee118": 60, "peg2383": 10}
 
 
 def main() -> None:
@@ -37,7 +39,7 @@ def main() -> None:
         folder, rows = Path(name), []
         for case, repeats in ({"ieee30": 1} if quick else REPEATS).items():
             study = folder / f"{case}.json"
-            _run("solve", case, "--time-limit", SOLVE_SECONDS, "--out", study)
+            _run("solve", case, "--time-limit", SOLVE_SECONDS[case], "--out", study)
             baseline = None
             for file_format in FORMATS[:2] if quick else FORMATS:
                 out = study.with_suffix(f".{file_format}")
@@ -52,7 +54,7 @@ def main() -> None:
         _other_users(study, folder / "data")
 
 
-def _run(*words: object):
+def _run(*words: object) -> Run:
     run = run_process([*PPSR, *map(str, words)])
     if run.exit_code:
         raise SystemExit(f"ppsr {words[0]} ended with {run.exit_code}: {run.stderr_lines[-3:]}")

@@ -139,13 +139,15 @@ def _conditions(case: Case) -> Iterator[str]:
     if case.balance_limit_mw is not None:
         others = "other " if case.island_limits_mw else ""
         yield f"Every {others}island balances within {megawatts(case.balance_limit_mw)}."
-    named = {
-        "Units with an earliest start": [u.id for u in case.units_to_start if u.earliest],
-        "Units with a latest start": [u.id for u in case.units_to_start if u.latest],
-        "Buses out of service": [bus.id for bus in case.buses if not bus.in_service],
-        "Lines out of service": [line.id for line in case.lines if not line.in_service],
-        "Units out of service": [unit.id for unit in case.units if not unit.in_service],
-        "Lines kept open": [line.id for line in case.lines if line.kept_open],
-        "Buses pinned to an island": list(case.pins),
-    }
-    yield from (f"{words}: {listed(ids, 12)}." for words, ids in named.items() if ids)
+    units, lines, buses = ("unit", "units"), ("line", "lines"), ("bus", "buses")
+    for words, (one, many), ids in (
+        ("Earliest start set", units, [unit.id for unit in case.units_to_start if unit.earliest]),
+        ("Latest start set", units, [unit.id for unit in case.units_to_start if unit.latest]),
+        ("Out of service", buses, [bus.id for bus in case.buses if not bus.in_service]),
+        ("Out of service", lines, [line.id for line in case.lines if not line.in_service]),
+        ("Out of service", units, [unit.id for unit in case.units if not unit.in_service]),
+        ("Kept open", lines, [line.id for line in case.lines if line.kept_open]),
+        ("Pinned to an island", buses, list(case.pins)),
+    ):
+        if ids:
+            yield f"{words}: {one if len(ids) == 1 else many} {listed(ids, 12)}."

@@ -7,7 +7,7 @@ from ppsr_core.case.model import Case
 from ppsr_core.plan.result import Conflict, Result, Status
 from ppsr_reports.content.blocks import Block, Bullets, Paragraph, Picture
 from ppsr_reports.pictures.grid_map import Positions
-from ppsr_reports.pictures.maps import draw_unsplit_grid
+from ppsr_reports.pictures.maps import draw_unsplit_grid, map_aspect
 
 
 def explanation(case: Case, result: Result, positions: Positions) -> Iterator[Block]:
@@ -28,5 +28,5 @@ def explanation(case: Case, result: Result, positions: Positions) -> Iterator[Bl
         "The grid",
         "Red marks where the conditions conflict." if is_marked else "The grid, with no islands.",
         partial(draw_unsplit_grid, case, positions, conflict.buses, conflict.lines),
-        aspect=0.72,
+        aspect=map_aspect(positions),
     )

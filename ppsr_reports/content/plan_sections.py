@@ -20,7 +20,7 @@ from ppsr_reports.content.blocks import (
 from ppsr_reports.pictures.curves import draw_capacity, draw_critical_loads, draw_early_capacity
 from ppsr_reports.pictures.gantt import draw_island, draw_schedule
 from ppsr_reports.pictures.grid_map import Positions
-from ppsr_reports.pictures.maps import draw_islands
+from ppsr_reports.pictures.maps import draw_islands, map_aspect
 from ppsr_reports.restoration import Restoration
 from ppsr_reports.timeline import timeline
 
@@ -95,11 +95,11 @@ def _islands(restoration: Restoration, positions: Positions) -> Iterator[Block]:
         "Each colour is one island, named after the bus of its black-start unit. Dashed tie lines "
         "stay open while the islands start.",
         partial(draw_islands, restoration, positions),
-        aspect=0.8,
+        aspect=map_aspect(positions),
     )
     table = plan_tables.islands(restoration).without_blank_columns()
     yield table.titled(
-        "Each island in figures",
+        table.title,
         "Imbalance is the island's usual generation minus load, the black-start bus aside.",
     )
 

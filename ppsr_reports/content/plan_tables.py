@@ -54,7 +54,7 @@ def islands(restoration: Restoration) -> Table:
                 _origin(units),
             )
         )
-    return Table.of("islands", "Islands", columns, rows)
+    return Table.of("islands", "Each island in figures", columns, rows)
 
 
 def black_starts(restoration: Restoration) -> Table:
@@ -213,8 +213,8 @@ def ties_by_border(restoration: Restoration) -> Table:
         borders[tuple(sorted(sides, key=order.__getitem__))].append(line)
     live = restoration.both_ends_live
     rows = (
-        (*sides, len(lines), f"Line {lines[0].id}", live(lines[0]), live(lines[-1]))
-        for sides, lines in borders.items()
+        (one, other, len(lines), f"Line {lines[0].id}", live(lines[0]), live(lines[-1]))
+        for (one, other), lines in borders.items()
     )
     return Table.of("borders", "Where islands meet, earliest first", columns, rows)
 

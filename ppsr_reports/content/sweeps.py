@@ -77,6 +77,8 @@ def _blocks(study: Study, sweep: Sweep, table: Table) -> Iterator[Block]:
         else:
             reading = f"{'Worst loss' if sweep.topic.is_loss else 'Best site'} first."
             chart = ranked_chart(sweep, _MOST_ROWS_SHOWN)
+            if len(chart.bars) < len(sweep.rows):
+                reading += f" The chart shows {len(chart.bars)} of {len(sweep.rows):,}."
             draw, aspect = partial(draw_ranking, chart), 0.15 + 0.025 * len(chart.bars)
         yield Picture(table.name, f"{_heading(sweep)}: restoration time", reading, draw, aspect)
     if table.rows:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -73,7 +72,7 @@ class GridMap:
             if buses := [bus for bus, found in self.kinds.items() if found is kind]:
                 founds = kind is Kind.BLACK_START
                 self.axes.scatter(
-                    *np.array([self.places[bus] for bus in buses]).T,
+                    [self.places[bus][0] for bus in buses], [self.places[bus][1] for bus in buses],
                     s=(2 * self._radius_of(kind)) ** 2, marker=marker, zorder=2,
                     c=[self._colour(bus) for bus in buses],
                     edgecolors=theme.INK if founds else "white",
@@ -134,4 +133,4 @@ class GridMap:
 
 
 def legend_key(name: str, color: str = theme.MUTED, **style: Any) -> Line2D:
-    return Line2D([], [], label=name, color=color, **style)
+    return Line2D([], [], label=name, color=color, solid_capstyle="butt", **style)

@@ -32,9 +32,8 @@ class LabelPlacer:
         self, text: str, size: float, at: Point, gaps: Sequence[float], may_cover_marks: bool
     ) -> Point | None:
         """The offset of the text's centre from `at`, at one of the gaps; None if it has no room."""
-        wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
         padding = 3.0 if may_cover_marks else 0.2
-        half = np.array([0.33 * size * (len(text) + 0.6 * wide), 0.5 * size]) + padding
+        half = np.array([0.5 * size * sum(map(_width, text)), 0.5 * size]) + padding
         offsets = np.vstack([_DIRECTIONS * gap + np.sign(_DIRECTIONS) * half for gap in gaps])
         centres = self._on_paper([at]) + offsets
         inside = ((centres - half >= self._frame[0]) & (centres + half <= self._frame[1])).all(1)
@@ -55,6 +54,13 @@ class LabelPlacer:
 
     def _on_paper(self, places: Sequence[Point]) -> NDArray[np.float64]:
         return self._axes.transData.transform(np.array(places)) * _POINTS_PER_DOT
+
+
+def _width(character: str) -> float:
+    """A generous guess, as a share of the type's size. Measuring each label takes far longer."""
+    if character in "MW" or unicodedata.east_asian_width(character) in "WF":
+        return 1.05
+    return 0.78 if character.isupper() else 0.66
 
 
 def _overlaps(

@@ -18,6 +18,12 @@ from ppsr_reports.restoration import Restoration
 _TIE: dict[str, Any] = {"color": theme.INK, "linestyle": (0, (3, 2))}
 
 
+def map_aspect(positions: Positions) -> float:
+    """The drawing's own shape with room for a legend, as far as a page allows."""
+    width, height = np.ptp(list(positions.values()), axis=0)
+    return float(np.clip(height / (width or 1) + 0.08, 0.45, 0.8))
+
+
 def draw_islands(restoration: Restoration, positions: Positions, figure: Figure) -> None:
     grid, handles = _draw_split(figure.subplots(), _area_of(figure), restoration, positions)
     legend_below(figure, handles)
@@ -30,7 +36,7 @@ def draw_side_by_side(
     figure: Figure,
 ) -> None:  # fmt: skip
     """A map for each scenario, with a ring around the buses that changed island."""
-    grids, handles = [], []
+    grids = []
     for axes, (name, each) in zip(figure.subplots(1, 2), restorations.items(), strict=True):
         area = min(figure.get_figwidth() / 2, figure.get_figheight() - 0.6) ** 2 / 2
         grid, handles = _draw_split(axes, area, each, positions)

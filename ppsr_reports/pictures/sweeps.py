@@ -84,7 +84,7 @@ def draw_curve(sweep: Sweep, rows: Sequence[Row], figure: Figure) -> None:
     legend_below(figure, handles)
 
 
-def _shade_without_plan(axes: Axes, rows: Sequence[Row]) -> list[Artist]:
+def _shade_without_plan(axes: Axes, rows: Sequence[Row]) -> Sequence[Artist]:
     return [
         axes.axvspan(place - 0.5, place + 0.5, facecolor=_NO_PLAN, label="No plan exists")
         for place, row in enumerate(rows)

@@ -11,8 +11,9 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 def write_csv(table: Table) -> bytes:
     text = StringIO()
-    rows = [[column.data_title for column in table.columns], *table.data_rows()]
-    csv.writer(text).writerows([map(_inert, row) for row in rows])
+    writer = csv.writer(text)
+    writer.writerow(column.data_title for column in table.columns)
+    writer.writerows(map(_inert, row) for row in table.data_rows())
     # Without the byte-order mark, Excel reads the file in the machine's own encoding.
     return text.getvalue().encode("utf-8-sig")
 

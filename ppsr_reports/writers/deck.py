@@ -149,7 +149,9 @@ class _Flow:
         note, caption = _note_height(table.note), _height(table.title, _CAPTION_SIZE) + _GAP
         room = BOTTOM - self._top - note - caption * (self._top > TOP)
         measured = slide_tables.measure(table, room)
-        if self._top > TOP and sum(measured.heights) > room:
+        fits = sum(measured.heights) <= room
+        runs_on_anyway = sum(measured.heights) > BOTTOM - TOP and room > (BOTTOM - TOP) / 2
+        if self._top > TOP and not (fits or runs_on_anyway):
             self._new_slide(table.title)
             measured = slide_tables.measure(table, BOTTOM - TOP - note)
         elif self._top > TOP:

@@ -52,7 +52,7 @@ class Deck:
             write(paragraph, shortened(line, 150), 16 if place else 24, "#FFFFFF")
 
     def add_slide(self, title: str) -> Any:
-        layout = self._presentation.slide_layouts[_TITLE_ONLY]
+        layout: Any = self._presentation.slide_layouts[_TITLE_ONLY]
         slide = self._presentation.slides.add_slide(layout)
         title = shortened(title, 90)
         size = min(TITLE_SIZE, math.floor(WIDTH / (1.12 * text_width(title, 1))))
@@ -74,8 +74,8 @@ class Deck:
 
     def _fit_layouts(self) -> None:
         """The library's template is 4:3. Slides that a presenter adds should fit as well."""
-        master, layouts = self._presentation.slide_master, self._presentation.slide_layouts
-        for owner in (master, *layouts):
+        layouts: Any = self._presentation.slide_layouts
+        for owner in (self._presentation.slide_master, *layouts):
             for shape in owner.placeholders:
                 if shape.element.spPr.find(qn("a:xfrm")) is not None:
                     shape.left, shape.width = shape.left * 4 // 3, shape.width * 4 // 3

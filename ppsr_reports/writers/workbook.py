@@ -1,6 +1,8 @@
 """A report as a workbook: its words on the first sheet, then a sheet for each table."""
 
+import textwrap
 from collections.abc import Iterable, Iterator
+from functools import partial
 from io import BytesIO
 from typing import Any
 
@@ -15,9 +17,14 @@ from ppsr_reports.text import plain, shortened
 
 _LONGEST_CELL = 32_000
 _WIDEST_COLUMN = 90
-_SUMMARY_WIDTH = 120
-_HEADING = Font(bold=True, size=12, color=theme.ACCENT[1:])
-_HEADER = Font(bold=True, color="FFFFFF")
+_TALLEST_ROW = 400
+_SUMMARY_WIDTH = 100
+_font = partial(Font, name="Calibri", size=11)
+_BODY = _font()
+_HEADING = _font(bold=True, size=12, color=theme.ACCENT[1:])
+_HEADER = _font(bold=True, color="FFFFFF")
+# Keeps a number under its heading, and clear of the text in the next column.
+_SPACE_AFTER = "_0_0"
 _HEADER_FILL = PatternFill("solid", fgColor=theme.ACCENT[1:])
 
 
@@ -26,7 +33,7 @@ def write_workbook(report: Report) -> bytes:
     book.properties.title, book.properties.creator = shortened(plain(report.title), 200), "ppsr"
     _write_summary(book.create_sheet("Summary"), report)
     for table in report.tables:
-        _write_table(book.create_sheet(table.name.replace("-", " ").capitalize()), table)
+        _write_table(book.create_sheet(_sheet_name(table)), table)
     file = BytesIO()
     book.save(file)
     return file.getvalue()
@@ -36,22 +43,30 @@ def _write_summary(sheet: Any, report: Report) -> None:
     sheet.column_dimensions["A"].width = _SUMMARY_WIDTH
     sheet.sheet_view.showGridLines = False
     _fit_to_page_width(sheet)
-    for text, font in _summary_lines(report):
+    for row, (text, font) in enumerate(_summary_lines(report), 1):
         cell = _cell(sheet, text)
-        cell.alignment = Alignment(wrap_text=True, vertical="top")
-        if font:
-            cell.font = font
+        cell.alignment, cell.font = Alignment(wrap_text=True, vertical="top"), font
+        # Not every spreadsheet program makes a row as tall as its wrapped text.
+        lines = len(textwrap.wrap(text, int(_SUMMARY_WIDTH * _BODY.size / font.size))) or 1
+        sheet.row_dimensions[row].height = min(_TALLEST_ROW, 1.35 * font.size * lines + 2)
         sheet.append([cell])
 
 
-def _summary_lines(report: Report) -> Iterator[tuple[str | None, Font | None]]:
-    yield report.title, Font(bold=True, size=16)
-    yield report.subtitle, None
+def _summary_lines(report: Report) -> Iterator[tuple[str, Font]]:
+    yield report.title, _font(bold=True, size=16)
+    yield report.subtitle, _BODY
     yield report.headline, _HEADING
     for section in report.sections:
         if lines := [line for block in section.blocks for line in _words(block)]:
-            yield from ((None, None), (section.title, _HEADING))
-            yield from ((line, None) for line in lines)
+            yield from (("", _BODY), (section.title, _HEADING))
+            yield from ((line, _BODY) for line in lines)
+    if report.tables:
+        yield from (("", _BODY), ("Sheets", _HEADING))
+        yield from ((f"{_sheet_name(table)}: {table.title}", _BODY) for table in report.tables)
+
+
+def _sheet_name(table: Table) -> str:
+    return table.name.replace("-", " ").capitalize()
 
 
 def _words(block: object) -> Iterable[str]:
@@ -69,16 +84,20 @@ def _write_table(sheet: Any, table: Table) -> None:
     rows = table.data_rows()
     for place, column in enumerate(table.columns):
         longest = max((len(str(row[place])) for row in rows if not column.is_numeric), default=0)
-        # The heading shares its cell with the filter's button.
-        width = max(len(column.data_title) + 5, min(longest + 2, _WIDEST_COLUMN))
+        # The heading wraps, and shares its cell with the filter's button.
+        heading = max(map(len, textwrap.wrap(column.data_title, 12)))
+        width = max(heading + 6, min(longest + 2, _WIDEST_COLUMN))
         sheet.column_dimensions[get_column_letter(place + 1)].width = width
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.columns))}{len(rows) + 1}"
     sheet.print_title_rows = "1:1"
     _fit_to_page_width(sheet)
     header = [_cell(sheet, column.data_title) for column in table.columns]
-    for cell in header:
+    for cell, column in zip(header, table.columns, strict=True):
         cell.font, cell.fill = _HEADER, _HEADER_FILL
+        side = "right" if column.is_numeric else "left"
+        cell.alignment = Alignment(side, "top", wrap_text=True, indent=2 * column.is_numeric)
+    sheet.row_dimensions[1].height = 46
     sheet.append(header)
     kinds = [column.holds for column in table.columns]
     for row in rows:
@@ -87,6 +106,7 @@ def _write_table(sheet: Any, table: Table) -> None:
 
 def _fit_to_page_width(sheet: Any) -> None:
     sheet.page_setup.orientation = "landscape"
+    sheet.page_margins.left = sheet.page_margins.right = 0.4
     sheet.page_setup.fitToHeight = 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
 
@@ -94,8 +114,7 @@ def _fit_to_page_width(sheet: Any) -> None:
 def _cell(sheet: Any, value: Cell, holds: Holds = Holds.TEXT) -> Any:
     if not isinstance(value, str):
         cell = WriteOnlyCell(sheet, value)
-        if holds is Holds.MW:
-            cell.number_format = "#,##0.00"
+        cell.number_format = ("#,##0.00" if holds is Holds.MW else "#,##0") + _SPACE_AFTER
         return cell
     cell = WriteOnlyCell(sheet, shortened(plain(value), _LONGEST_CELL) or None)
     if value:

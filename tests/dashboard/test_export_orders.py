@@ -64,3 +64,14 @@ def test_a_double_click_is_one_order_and_orders_are_limited(orders, held_queue):
     orders.cancel()
     assert [task.ended.is_set() for task in tasks] == [True] * MOST_ORDERS
     assert orders.collect() is None
+
+
+def test_a_cancelled_file_frees_the_queue_for_the_next(orders):
+    line = FairQueue(1)
+    orders.place(line, "zip", None)
+    (order,) = orders.pending()
+    assert order.task.place == 0
+    orders.cancel()
+    orders.place(line, "csv", "ties")
+    assert len(csv_rows(ended(orders).value)) == 1
+    assert (order.task.value, order.task.error) == (None, "")

@@ -7,7 +7,9 @@ import openpyxl
 import pytest
 
 from ppsr_core.case.ids import named_lines
+from ppsr_reports.content.blocks import Picture
 from ppsr_reports.export import export, file_name
+from ppsr_reports.pictures.canvas import render
 from tests.support.overlaps import figure_faults, slide_faults
 from tests.support.reported import DOCUMENTS, Page, csv_rows, text_of, towns_study, unzipped
 from tests.support.sweeps import two_towns
@@ -60,6 +62,18 @@ def test_figures_hold_names_as_text_and_no_name_leaves_its_folder():
     assert all(name in text for name in (GRID, SCENARIO, *IDS.values()))
     assert all(name.count("/") == 1 and ".." not in name for name in files)
     assert file_name(renamed(), "pdf") == "u-North-u-Co_Plan-a.pdf"
+
+
+def test_the_search_for_overlaps_finds_them(monkeypatch):
+    def draw(figure):
+        axes = figure.subplots()
+        for text in ("one", "other"):
+            axes.annotate(text, (0.5, 0.5))
+        figure.text(0.99, 0.5, "edge")
+
+    picture = Picture("", "", "", draw)
+    _, faults = figure_faults(monkeypatch, lambda: render(picture, "png", (4, 2)))
+    assert faults == ["edge is cut off", "one overlaps other"]
 
 
 def test_very_long_names_and_other_scripts_stay_on_their_slides_and_pages(monkeypatch):
