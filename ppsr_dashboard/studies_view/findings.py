@@ -28,7 +28,7 @@ from ppsr_reports.figures.style import message_figure
 _GRID = Grid("studies-grid")
 # The table is sent anew every second while a sweep runs.
 _MOST_ROWS = 5000
-_SIZES = {
+_SIZES: dict[str, dict[str, float]] = {
     "Rank": {"width": 92},
     "Effect": {"flex": 1.3, "minWidth": 170},
     "Best plan": {"width": 92},

@@ -1,8 +1,9 @@
 """What a loss does to the base plan, as far as that shows without solving."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
-from ppsr_core.case.model import Case
+from ppsr_core.case.model import Case, Line
 from ppsr_core.case.wording import listed
 from ppsr_core.plan.model import Plan, assemble_plan
 from ppsr_core.plan.result import Result, Status
@@ -11,21 +12,25 @@ from ppsr_core.studies.sweeps.bounds import with_bound, with_plan, without_any_p
 from ppsr_core.studies.sweeps.model import Row, State
 
 
-def spare_lines(case: Case, plan: Plan) -> set[str]:
-    """The lines without any one of which each island is still connected, found in one pass."""
+def cutting_lines(lines: Iterable[Line]) -> set[str]:
+    """Of these lines, those that are the only path between their ends, found in one pass."""
     import networkx
 
-    inside = [
+    usable = [line for line in lines if line.in_service and not line.kept_open]
+    graph = networkx.MultiGraph([(line.source, line.target) for line in usable])
+    bridges = set(map(frozenset, networkx.bridges(graph)))
+    return {line.id for line in usable if frozenset((line.source, line.target)) in bridges}
+
+
+def spare_lines(case: Case, plan: Plan) -> set[str]:
+    """The lines without any one of which each island is still connected."""
+    island_of = plan.island_of
+    inside = (
         line
         for line in case.lines
-        if line.in_service
-        and not line.kept_open
-        and plan.island_of.get(line.source, 0) == plan.island_of.get(line.target, 1)
-    ]
-    graph = networkx.MultiGraph([(line.source, line.target) for line in inside])
-    bridges = set(map(frozenset, networkx.bridges(graph)))
-    needed = {line.id for line in inside if frozenset((line.source, line.target)) in bridges}
-    return case.line_by_id.keys() - needed
+        if line.source in island_of and island_of[line.source] == island_of.get(line.target)
+    )
+    return case.line_by_id.keys() - cutting_lines(inside)
 
 
 def standing(row: Row, base: Result) -> Row:

@@ -98,11 +98,6 @@ class Sweep:
     def waiting(self) -> int:
         return sum(row.state is State.WAITING for row in self.rows)
 
-    @property
-    def unsettled(self) -> int:
-        """The rows that failed, or whose bounds have not met."""
-        return sum(row.is_open or row.state is State.FAILED for row in self.rows)
-
     def matches_base(self, row: Row) -> bool:
         return self.base is not None and row.keeps_up_with(self.base)
 

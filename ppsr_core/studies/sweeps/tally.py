@@ -1,13 +1,12 @@
 """The rows of a sweep under way: what to ask next, and what each answer says of the others."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from ppsr_core.methods.parallel import Outcome
-from ppsr_core.studies.sweeps import curves, losses, racing
+from ppsr_core.studies.sweeps import borrowing, curves, losses, racing
 from ppsr_core.studies.sweeps.answer import Question, Setting
-from ppsr_core.studies.sweeps.borrowing import borrowers
 from ppsr_core.studies.sweeps.bounds import with_plan_of
 from ppsr_core.studies.sweeps.model import Row, State, Sweep, Topic
 from ppsr_core.studies.sweeps.ranking import ranked
@@ -39,8 +38,7 @@ class Tally:
 
     def questions(self) -> Iterator[Question]:
         """Each is put only when a core is free, and so gains from every answer before it."""
-        topic, count = self._setting.topic, len(self._rows)
-        for index in curves.ends_first(count) if topic.is_curve else range(count):
+        for index in _order(self._rows, self._setting):
             if self._rows[index].state is State.WAITING:
                 yield self._question(index)
 
@@ -76,7 +74,14 @@ class Tally:
         self._publish()
 
     def _lend(self, lender: Row, stopped: Callable[[], bool]) -> None:
-        for index, row in borrowers(self._setting.topic, self._setting.case, self._rows, lender):
+        setting = self._setting
+        if setting.topic is Topic.LINE:
+            borrowers = borrowing.among_lines(setting.case, setting.base, self._rows, lender)
+        elif setting.topic is Topic.SITE:
+            borrowers = borrowing.among_sites(setting.case, self._rows, lender)
+        else:
+            return
+        for index, row in borrowers:
             self._rows[index] = row
             if stopped():
                 return
@@ -99,6 +104,14 @@ class Tally:
     def _best_time(self) -> int | None:
         times = (row.restoration_time for row in self._rows)
         return min((time for time in times if time is not None), default=None)
+
+
+def _order(rows: list[Row], setting: Setting) -> Iterable[int]:
+    if setting.topic.is_curve:
+        return curves.ends_first(len(rows))
+    # A line that cuts the grid in two is often the worst loss, and the quickest to judge.
+    cutting = losses.cutting_lines(setting.case.lines) if setting.topic is Topic.LINE else set()
+    return sorted(range(len(rows)), key=lambda index: rows[index].subject not in cutting)
 
 
 def _without_solving(rows: list[Row], setting: Setting) -> list[Row]:

@@ -137,7 +137,7 @@ def _losses(sweep: Sweep, rows: list[Row]) -> list[str]:
         stands = sum(row.state is State.STANDS for row in rows)
         standing = f"; in {stands:,} the base plan still stands" if stands else ""
         sentences.append(f"There is no delay in {harmless:,} of {total}{standing}.")
-    return [*sentences, *_open_bounds(rows)]
+    return [*sentences, *_open_bounds(sweep, rows)]
 
 
 def _sites(sweep: Sweep, rows: list[Row]) -> list[str]:
@@ -145,7 +145,7 @@ def _sites(sweep: Sweep, rows: list[Row]) -> list[str]:
         return []
     best = rows[0]
     if best.restoration_time is None:
-        return ["No site solved so far gives a plan.", *_open_bounds(rows)]
+        return ["No site solved so far gives a plan.", *_open_bounds(sweep, rows)]
     proven = all(time_range(row)[0] >= best.restoration_time for row in rows[1:])
     lead = "The best site" if proven and len(rows) == len(sweep.rows) else "The best site found"
     ending = f"everything started by {clock(best.restoration_time)}"
@@ -153,7 +153,7 @@ def _sites(sweep: Sweep, rows: list[Row]) -> list[str]:
     if peers := sum(row.restoration_time == best.restoration_time for row in rows[1:]):
         others = counted(peers, "other site is", "other sites are")
         sentences.append(f"{others} as fast, in plans with no more MW to spare.")
-    return [*sentences, *_open_bounds(rows)]
+    return [*sentences, *_open_bounds(sweep, rows)]
 
 
 def _curve(sweep: Sweep, rows: list[Row]) -> list[str]:
@@ -166,11 +166,11 @@ def _curve(sweep: Sweep, rows: list[Row]) -> list[str]:
         sentences.append(f"From {row.label} up, everything can be started by {clock(time)}.")
         if (slowest := times[0][0]) > time:
             sentences.append(f"At {times[0][1].label}, the best plan takes {clock(slowest)}.")
-    return [*sentences, *_open_bounds(rows)]
+    return [*sentences, *_open_bounds(sweep, rows)]
 
 
-def _open_bounds(rows: list[Row]) -> list[str]:
-    count = sum(row.is_open for row in rows)
+def _open_bounds(sweep: Sweep, rows: list[Row]) -> list[str]:
+    count = sum(row.is_open and not sweep.matches_base(row) for row in rows)
     return [f"The bounds have not met in {counted(count, 'scenario')}."] if count else []
 
 
