@@ -10,7 +10,10 @@
     picked = Object.keys(names).length ? names : null;
     grid().select(picked);
     ppsr.set("selection", { data: picked });
-    markSelectedIsland();
+    const row = markSelectedIsland();
+    const list = row?.closest(".card-body");
+    const hidden = list && (row.offsetTop < list.scrollTop + 24 || row.offsetTop > list.scrollTop + list.clientHeight - 24);
+    if (hidden) list.scrollTop = row.offsetTop - list.clientHeight / 2;
   }
 
   function selectAndShow(target) {
@@ -26,6 +29,7 @@
     const island = picked?.island ?? model.islands?.[model.island[model.selectedBus]]?.id;
     const row = `#islands tr[data-island="${CSS.escape(island)}"]`;
     islandRule.textContent = island === undefined ? "" : `${row} { background: var(--ppsr-selected); }`;
+    return document.querySelector(row);
   }
 
   async function send(command, values) {

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import dash_cytoscape as cyto
 from dash import Dash, Input, dcc, html
 
+from ppsr_dashboard.shell.widgets import aria, data
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -59,12 +61,12 @@ class Grid:
             className="grid-stage",
             tabIndex=0,
             role="application",
-            **{"aria-label": f"{label}. Arrow keys pan, plus and minus zoom, 0 shows everything."},
+            **aria(label=f"{label}. Arrow keys pan, plus and minus zoom, 0 shows everything."),
         )
         return html.Div(
             [
                 stage,
-                html.Div(className="grid-tools", **{"data-search": str(search).lower()}),
+                html.Div(className="grid-tools", **data(search=str(search).lower())),
                 html.Div(className="grid-legend", hidden=not legend),
                 *(dcc.Store(id=store) for store in stores),
             ],

@@ -72,4 +72,4 @@ def _imbalance(imbalance: float, limit: float | None) -> html.Td:
     if limit is None:
         return html.Td(f"{text} MW")
     used = {"--used": f"{min(1, abs(imbalance) / limit) if limit else 1:.0%}"}
-    return html.Td(f"{text} of ±{limit:,g}", className="gauge", style=used)
+    return html.Td(f"{text} of\N{NO-BREAK SPACE}±{limit:,g}", className="gauge", style=used)

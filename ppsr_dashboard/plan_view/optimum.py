@@ -39,7 +39,8 @@ class FreeOptimum:
     def _start(self, now: Snapshot) -> Task:
         free, before = replace(now.case, pins={}), now.before
         known = before.result if before and before.case == free else None
-        previous = known.plan if known else now.shown and now.shown.plan
+        nearest = known or now.shown
+        previous = nearest.plan if nearest else None
         options = Options(time_limit=now.options.time_limit, previous=previous, explain=False)
 
         def work(stop: threading.Event) -> Result:

@@ -54,17 +54,15 @@ def run_line(snapshot: Snapshot, seconds: float) -> str:
         return _waiting(snapshot) if snapshot.current else ""
     if result is None:
         return ""
+    solver = SOLVERS.get(result.solver, result.solver)
     if snapshot.state is State.SOLVING and result.status is Status.OPTIMAL:
         doing = "Tidying the plan"
     elif snapshot.state is State.SOLVING:
         doing = f"Searching: {seconds:.0f} s of {snapshot.options.time_limit:g} s"
     elif result.status in (Status.OPTIMAL, Status.INFEASIBLE):
-        doing = f"Solved in {seconds:.1f} s"
+        doing, solver = f"Solved in {seconds:.1f} s", solver or "no solver needed"
     else:
         doing = f"{'Stopped' if result.stopped else 'Time ran out'} after {seconds:.1f} s"
-    solver = SOLVERS.get(result.solver, result.solver)
-    if not solver and not snapshot.state.busy:
-        solver = "no solver needed"
     return " · ".join(filter(None, (doing, METHODS.get(result.method, result.method), solver)))
 
 

@@ -75,6 +75,7 @@ def curves_figure(
         "annotations": list(_end_labels(curves, end)),
     }
     traces = [_trace(curve, filled=by == "total") for curve in curves]
+    traces.sort(key=lambda trace: trace["opacity"])
     return {"data": traces, "layout": base_layout(dark) | layout}
 
 

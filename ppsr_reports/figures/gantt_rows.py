@@ -54,7 +54,7 @@ def gantt_rows(
 def grouped(started: Iterable[tuple[Unit, int]]) -> list[tuple[list[Unit], int]]:
     """Units whose bars would be alike share one. So do the loads picked up in one period."""
     groups: dict[tuple[object, ...], list[Unit]] = defaultdict(list)
-    starts = {}
+    starts: dict[tuple[object, ...], int] = {}
     for unit, start in started:
         times = (unit.cranking_periods, unit.ramping_periods)
         key = (start, unit.kind, () if unit.kind is Kind.CRITICAL_LOAD else times)

@@ -1,7 +1,7 @@
 // One grid on the page: keeps its Cytoscape instance in step with its model. See grid/component.py.
 (() => {
   const MARGIN_PX = 26;
-  const READABLE_ZOOM = 0.7;
+  const READABLE_ZOOM = 1.3;
   const MOST_ZOOM = 6;
 
   class Grid {
@@ -86,7 +86,7 @@
     reveal(bus, { zoom = true } = {}) {
       const { x1, x2, y1, y2 } = this.cy.extent();
       const { x, y } = this.positionOf(bus);
-      const tooSmall = zoom && this.cy.zoom() < READABLE_ZOOM / 2;
+      const tooSmall = zoom && this.cy.zoom() < READABLE_ZOOM / 4;
       const inView = x > x1 && x < x2 && y > y1 && y < y2;
       if (tooSmall || !inView) this.centre({ x, y }, tooSmall ? READABLE_ZOOM : this.cy.zoom());
     }
