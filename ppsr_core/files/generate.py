@@ -1,6 +1,6 @@
 """Assumed restoration data for a grid that has none, made as the paper makes it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ppsr_core.case.errors import InputError, Problem
@@ -13,6 +13,7 @@ from ppsr_core.files.grid import Grid
 _PATTERN = "ieee118"
 _BUSES_PER_BLACK_START = 20
 _MOST_USUAL = 12
+_MOST_LOAD_SHARE = 0.9
 
 
 def usual_black_starts(grid: Grid) -> int:
@@ -45,16 +46,20 @@ def assumed_units(grid: Grid, black_starts: int) -> tuple[list[Unit], list[str]]
         plants, loads = _by_connections(others)
         notes.append("The grid gives no generation or load, so their places are assumed too.")
     units = [replace(largest, id=bus, bus=bus, assumed=True) for bus in roots]
-    units += _startable(bare, roots, list(_dealt(Kind.GENERATOR, plants)), largest.capacity_mw)
-    demands = list(
-        _dealt(Kind.CRITICAL_LOAD, {b: mw for b, mw in loads.items() if b not in plants})
-    )
-    share = sum(u.capacity_mw for u in units) / 2 / max(sum(u.cranking_mw for u in demands), 1)
-    if share < 1:
-        demands = [replace(u, cranking_mw=round(u.cranking_mw * share, 4)) for u in demands]
-        notes.append(f"Critical loads are cut to {share:.0%}, which is half of all capacity.")
-    order = {bus: place for place, bus in enumerate(links)}
-    return sorted(units + demands, key=lambda unit: order[unit.bus]), notes
+    units += _dealt(Kind.GENERATOR, plants)
+    units += _dealt(Kind.CRITICAL_LOAD, {bus: mw for bus, mw in loads.items() if bus not in plants})
+    nearest: dict[str, str] = {}
+    for bus, before in reached.items():
+        nearest[bus] = nearest[before] if before else bus
+    islands: dict[str, list[Unit]] = {root: [] for root in roots}
+    for unit in units:
+        islands[nearest[unit.bus]].append(unit)
+    fitted = {unit.bus: unit for island in islands.values() for unit in _made_to_work(island)}
+    if changed := sum(fitted[unit.bus] != unit for unit in units):
+        notes.append(
+            f"So that a plan is sure to exist, {counted(changed, 'unit')} got smaller figures."
+        )
+    return [fitted[bus] for bus in links if bus in fitted], notes
 
 
 def _patterns(kind: Kind) -> list[Unit]:
@@ -89,20 +94,20 @@ def _dealt(kind: Kind, sizes: dict[str, float]) -> Iterator[Unit]:
         yield replace(patterns[slot], id=bus, bus=bus, assumed=True)
 
 
-def _startable(
-    bare: Case, roots: Sequence[str], plants: list[Unit], supply_mw: float
-) -> list[Unit]:
-    """A generator too large for a black-start unit needs a smaller one in its island.
+def _made_to_work(island: list[Unit]) -> list[Unit]:
+    """The units nearest one black-start unit, which comes first, cut until it can start them all.
 
-    Where black-start buses fence it off from all of those, it becomes the largest that starts.
+    Once any one generator runs, there is power to crank any other, and then for the loads.
     """
-    links, inland = bare.neighbours, bare.neighbours.keys() - set(roots)
-    small = [unit.bus for unit in plants if unit.cranking_mw <= supply_mw]
-    near_small = breadth_first(links, small, inland)
-    helped = [root for root in roots if any(bus in near_small for bus in links[root])]
-    served = breadth_first(links, helped, inland)
-    stand_in = [unit for unit in _patterns(Kind.GENERATOR) if unit.cranking_mw <= supply_mw][-1]
-    return [
-        unit if unit.bus in served else replace(stand_in, id=unit.bus, bus=unit.bus, assumed=True)
-        for unit in plants
-    ]
+    supply = island[0].capacity_mw
+    plants = [unit for unit in island if unit.kind is Kind.GENERATOR]
+    loads = [unit for unit in island if unit.kind is Kind.CRITICAL_LOAD]
+    plants.sort(key=lambda unit: unit.cranking_mw)
+    if plants and plants[0].cranking_mw > supply:
+        largest = [unit for unit in _patterns(Kind.GENERATOR) if unit.cranking_mw <= supply][-1]
+        plants[0] = replace(largest, id=plants[0].id, bus=plants[0].bus, assumed=True)
+    room = _MOST_LOAD_SHARE * (supply + sum(unit.capacity_mw for unit in plants))
+    if (demand := sum(unit.cranking_mw for unit in loads)) > room:
+        cut = (float(f"{unit.cranking_mw * room / demand:.3g}") for unit in loads)
+        loads = [replace(unit, cranking_mw=mw) for unit, mw in zip(loads, cut, strict=True)]
+    return [island[0], *plants, *loads]

@@ -44,7 +44,7 @@ def test_units_are_dealt_by_rank_and_black_starts_go_to_the_best_connected():
     ("grid", "count"),
     [
         pytest.param(chain([Bus(str(n)) for n in range(6)]), 1, id="bare lines"),
-        pytest.param(chain([Bus(str(n), load_mw=n) for n in range(60)]), 1, id="a feeder"),
+        pytest.param(chain([Bus(str(n), load_mw=n) for n in range(60)]), 3, id="a feeder"),
         pytest.param(chain([Bus(str(n), generation_mw=n + 1) for n in range(4)]), 2, id="fenced"),
         pytest.param(chain([Bus(str(n), load_mw=1) for n in range(5)], unjoined=1), 1, id="apart"),
     ],
