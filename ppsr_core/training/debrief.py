@@ -168,6 +168,9 @@ def _better(
 def _in_late_islands(costly: Decision, time: int, then: Outlook, units: list[Unit]) -> list[Unit]:
     """Of the units left waiting, those in the islands that then fell behind, if that is known."""
     left = [unit for unit in units if unit.id not in costly.after.starts] or units
+    if isinstance(costly.move, Wait) and costly.move.routine:
+        routine = routine_units(costly.after.case)
+        left = [unit for unit in left if unit.id not in routine] or left
     islands = then.plan.islands if then.plan else ()
     late = {island.black_start for island in islands if island.restoration_time > time}
     return [unit for unit in left if costly.after.split[unit.bus] in late] or left

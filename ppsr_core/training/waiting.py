@@ -16,7 +16,6 @@ def run_clock(position: Position, *, skip: bool = False, computer: Coach | None 
     """One period on or, with `skip`, on to the trainee's next new chance or deadline."""
     routine = routine_units(position.case) if computer else frozenset()
     own = [unit for unit in position.waiting if unit.id not in routine]
-    awaited = [unit for unit in own if not position.can_start(unit)]
     here = position
     while True:
         moved = here.period > position.period
@@ -29,6 +28,7 @@ def run_clock(position: Position, *, skip: bool = False, computer: Coach | None 
         here = here.with_starts(starts or ())
         if starts is None or here.finished:
             break
+        awaited = [unit for unit in own if not here.can_start(unit)]
         here = replace(here, period=here.period + 1)
         due = any(unit.id not in routine for unit in here.due)
         chance = any(map(here.can_start, awaited)) or (own and not awaited)

@@ -8,7 +8,9 @@ from ppsr_core.case.model import TOLERANCE_MW, Kind
 from ppsr_core.case.wording import megawatts
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.power import imbalance_mw
+from ppsr_core.training.dead_ends import dead_ends
 from ppsr_core.training.position import Position, opening
+from ppsr_core.training.rules import split_faults
 from ppsr_dashboard.shell.commands import field, form
 from ppsr_dashboard.shell.widgets import table
 from ppsr_dashboard.train_view import moves
@@ -19,7 +21,8 @@ from ppsr_dashboard.train_view.sitting import View
 
 def drawing_panel(view: View) -> tuple[list[Any], list[Any]]:
     position, blank = view.position, opening(view.exercise.case)
-    begin = action("Start the clock", moves.train_begin, "play", primary=not position.free_buses)
+    ready = not any(split_faults(position)) and not dead_ends(position)
+    begin = action("Start the clock", moves.train_begin, "play", primary=ready)
     if not blank.free_buses:
         return [html.Div(begin, className="row")], [_islands(view), _units(view)]
     buttons = [

@@ -7,6 +7,7 @@ from ppsr_core.case.colours import island_colours
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.power import spare_mw
 from ppsr_core.plan.topology import cranking_forest, cranking_path
+from ppsr_core.training.dead_ends import dead_ends
 from ppsr_core.training.position import Position
 from ppsr_dashboard.grid import scene
 from ppsr_dashboard.shell.widgets import BLANK_FIGURE
@@ -16,6 +17,12 @@ from ppsr_reports.figures.gantt import gantt_figure
 from ppsr_reports.figures.style import Figure, base_layout, clock_axis, ink, plain
 
 _PERIODS_AHEAD = 12
+_MARK_WORDS = {
+    "candidate": "Hint",
+    "cranking": "Cranking",
+    "ramping": "Ramping",
+    "unlit": "Not live yet",
+}
 
 
 def grid_scene(view: View, have: str | None) -> dict[str, Any]:
@@ -25,15 +32,19 @@ def grid_scene(view: View, have: str | None) -> dict[str, Any]:
         marks["alert"] = [bus for setback in setbacks[:1] for bus in setback.buses]
     else:
         marks["candidate"] = list(saved.hint.buses if saved.hint else ())
+        stuck = (unit for end in dead_ends(position) for unit in end.units)
+        marks["alert"] = [unit.bus for unit in (*position.due, *stuck)]
         if not position.drawing:
             marks |= _clock_marks(position)
     plan = _shown_plan(view)
     notes: dict[str, str] = {}
     for unit, start in plan.starts.items():
         notes[position.case.unit_by_id[unit].bus] = f"Started at {clock(start)}"
-    return scene(
+    drawn = scene(
         position.case, view.exercise.positions, plan.island_of, marks=marks, notes=notes, have=have
     )
+    over = {"alert": "Where time was lost"} if view.attempt.over else {}
+    return drawn | {"markWords": _MARK_WORDS | over}
 
 
 def chart(view: View) -> tuple[str, Figure]:
@@ -62,7 +73,6 @@ def _clock_marks(position: Position) -> dict[str, list[str]]:
         "unlit": [bus for bus in position.split if bus not in live],
         "cranking": [bus for bus, now in phases if now == "Cranking"],
         "ramping": [bus for bus, now in phases if now == "Ramping"],
-        "alert": [unit.bus for unit in position.due],
     }
 
 

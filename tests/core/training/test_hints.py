@@ -61,6 +61,16 @@ def test_skipping_stops_at_the_next_chance_and_at_a_deadline():
     assert attempt.position.period == 6
 
 
+def test_skipping_stops_when_mw_that_the_computer_took_come_back():
+    source, small, _ = (case := paper_example()).units
+    large = Unit("3", "3", Kind.GENERATOR, 180, 10, 6, 9)
+    out_of_reach = Unit("4", "3", Kind.GENERATOR, 180, 50, 6, 9)
+    tiny = Unit("5", "3", Kind.GENERATOR, 1, 1, 1, 1, earliest=9)
+    attempt = Attempt.of(replace(case, units=(source, small, large, out_of_reach, tiny)))
+    move = run_clock(attempt.play(Begin()).position, skip=True, computer=patient_coach())
+    assert move == Wait(3, {"2": 1})
+
+
 def just_begun(seed):
     return next((a for a in random_attempt(seed) if not a.position.drawing), None)
 
