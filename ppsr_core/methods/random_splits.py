@@ -20,7 +20,7 @@ SPLITS = 100
 
 @dataclass(frozen=True)
 class RandomSplit:
-    """`time` is the split's best restoration time, if its fate is to have a plan."""
+    """`time` is the best restoration time found for the split, if it has a plan."""
 
     number: int
     fate: Fate

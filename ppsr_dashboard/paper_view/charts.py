@@ -73,7 +73,8 @@ def splits_figure(splits: Sequence[RandomSplit], target: Target | None) -> Figur
         marks(Fate.BREAKS_RULE, theme.INK, "square-open"),
         marks(Fate.UNDECIDED, theme.MUTED, "diamond-open"),
     ]
-    return _figure([marks(Fate.PLAN, _BLUE, "circle")], failures, target, "Random split", SPLITS)
+    plans = [marks(Fate.PLAN, _BLUE, "circle"), marks(Fate.ROUGH_PLAN, _BLUE, "circle-open")]
+    return _figure(plans, failures, target, "Random split", SPLITS)
 
 
 def _marks(name: str, points: list[Point], colour: str, symbol: str, size: int = 7) -> Figure:
@@ -93,6 +94,7 @@ def _figure(
     timed: list[Figure], failed: list[Figure], target: Target | None, noun: str, count: int
 ) -> Figure:
     """Tries without a plan stand in a band of their own, above all the times."""
+    timed = [trace for trace in timed if trace["x"]]
     if target:
         timed = [*timed, _target_line(target, count)]
     times = [time for trace in timed for time in trace["y"] if time is not None] or [1]
@@ -109,7 +111,7 @@ def _figure(
     }
     if failed := [trace for trace in failed if trace["x"]]:
         half = (high - low) * 0.06
-        band = high + 2 * half
+        band = high + 3 * half
         failed = [trace | {"y": [band] * len(trace["x"])} for trace in failed]
         axis["range"] = [low, band + half]
         axis["tickvals"].append(band)

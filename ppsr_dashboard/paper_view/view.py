@@ -23,10 +23,10 @@ from ppsr_dashboard.shell.widgets import aria, card, graph, table
 from ppsr_reports.figures.bounds import bounds_figure
 
 _HOW = {
-    "auto": "A fast search for plans, and a ladder of proofs.",
-    "exact": "One integer program for the whole grid.",
-    "bounding": "Rising horizons from below, random spanning trees from above.",
-    "randomized": "Independent runs from random splits, each with a local search.",
+    "auto": "A search, and a ladder of proofs",
+    "exact": "One integer program for the grid",
+    "bounding": "Rising horizons and random trees",
+    "randomized": "Random splits and a local search",
 }
 _CELLS = ("result", "seconds", "solver")
 _TRIALS = (*METHODS, EXPERIMENT)
@@ -124,7 +124,7 @@ def _methods(snapshot: Snapshot, record: Record, results: dict[str, Result]) -> 
     return shown | {
         "terms": f"Each solves the case on screen from nothing, for up to {limit:g} s, and leaves "
         "your plan as it is. An edit clears these results. To plan with a method, choose it in "
-        "the settings.",
+        "Settings.",
         "notices": " ".join(charted.notices) if charted else "",
         "charted": f"Bounds closing: {METHODS[charted.method]}" if charted else "Bounds closing",
         "bounds": bounds_figure(*((charted.history, charted.seconds) if charted else ((), 0))),
@@ -171,7 +171,7 @@ def _runs_note(result: Result | None) -> str:
 
 def _splits_note(record: Record, found: list[str]) -> str:
     if (task := record.tasks.get(EXPERIMENT)) is None:
-        return "The paper finds that over half of all random splits of IEEE-118 have no plan."
+        return "The paper finds that over half of its random splits of IEEE-118 have no plan."
     if task.state is State.WAITING:
         return _WAITING
     if record.splits and not task.error:

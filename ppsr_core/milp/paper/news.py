@@ -49,6 +49,7 @@ class Fate(Enum):
     """What comes of scheduling a given split."""
 
     PLAN = "has a plan"
+    ROUGH_PLAN = "has a plan, not proven its best"
     TOO_LATE = "too late"
     STARVED = "a unit can never start"
     BREAKS_RULE = "breaks a limit or a pin"

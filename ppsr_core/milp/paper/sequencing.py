@@ -1,10 +1,11 @@
 """Start-up sequencing: the best schedule of one island, and so of a given split."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
 from ppsr_core.milp.paper.news import Fate, Found
-from ppsr_core.milp.paper.session import Session, job
+from ppsr_core.milp.paper.session import Session, UndecidedError, job
 from ppsr_core.milp.paper.splits import island_units
 from ppsr_core.milp.paper.starts import read_starts, start_model, start_once
 from ppsr_core.plan.model import Plan, assemble_plan
@@ -12,6 +13,7 @@ from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.plan.reach import lasting_shortage
 
 _FIRST_HORIZON = 16
+_POLISH_SHARE = 0.15
 
 
 def best_schedule(
@@ -20,27 +22,38 @@ def best_schedule(
     black_starts: Sequence[Unit],
     horizon: int,
     on_refuted: Callable[[int], None] = lambda horizon: None,
-    good_enough: int = 0,
 ) -> dict[str, int] | None:
-    """The starts with the earliest last one, or None if they cannot all lie within the horizon.
+    """The starts with the earliest last one, or None if they cannot all lie within the horizon."""
+    return [None, *_better_schedules(session, units, black_starts, horizon, on_refuted)][-1]
+
+
+def _better_schedules(
+    session: Session,
+    units: Sequence[Unit],
+    black_starts: Sequence[Unit],
+    horizon: int,
+    on_refuted: Callable[[int], None] = lambda horizon: None,
+    good_enough: int = 0,
+) -> Iterator[dict[str, int]]:
+    """Each ends sooner than the one before. The last is the best, or ends by `good_enough`.
 
     Doubling and then bisecting the horizon gives the optimum of the paper's objective, which HiGHS
-    is several times slower to minimise directly. Any that end by `good_enough` count as the best.
+    is several times slower to minimise directly.
     """
     if not units:
-        return {}
-    if lasting_shortage([*black_starts, *units]):
-        return None
-    best, low, high = None, max(good_enough, *(unit.earliest or 1 for unit in units)), horizon
+        yield {}
+    if not units or lasting_shortage([*black_starts, *units]):
+        return
+    found, low, high = False, max(good_enough, *(unit.earliest or 1 for unit in units)), horizon
     trial = good_enough if good_enough == low else max(_FIRST_HORIZON, low)
     while low <= high:
         if starts := schedule_within(session, units, black_starts, trial := min(trial, high)):
-            best, high = starts, max(starts.values()) - 1
+            found, high = True, max(starts.values()) - 1
+            yield starts
         else:
             on_refuted(trial)
             low = trial + 1
-        trial = (low + high) // 2 if best else 2 * trial
-    return best
+        trial = (low + high) // 2 if found else 2 * trial
 
 
 def schedule_within(
@@ -67,16 +80,28 @@ def evaluate_split(
     return assemble_plan(case, split, starts)
 
 
-def split_time(session: Session, case: Case, split: Mapping[str, str], horizon: int) -> int | None:
-    """The time that `evaluate_split` would find. Only the slowest island need be at its best."""
+def judge_split(
+    session: Session, case: Case, split: Mapping[str, str], horizon: int
+) -> tuple[Fate, int | None]:
+    """What `evaluate_split` would find, sooner: only the slowest island need be at its best.
+
+    A few islands take minutes to prove their last period, so those keep the best time found.
+    """
+    if failure := plain_failure(case, split):
+        return failure, None
     islands = [(island_units(case, split, root), each) for root, each in case.black_starts.items()]
-    time = 0
+    time = proven = 0
     for units, black_starts in sorted(islands, key=lambda island: -len(island[0])):
-        starts = best_schedule(session, units, black_starts, horizon, good_enough=time)
-        if starts is None:
-            return None
+        schedules = _better_schedules(session, units, black_starts, horizon, good_enough=time)
+        if (starts := next(schedules, None)) is None:
+            return Fate.TOO_LATE, None
+        with session.limited(_POLISH_SHARE * session.budget.seconds), suppress(UndecidedError):
+            for better in schedules:
+                starts = better
+            if (finish := max(starts.values(), default=0)) > time:
+                proven = finish
         time = max([time, *starts.values()])
-    return time
+    return Fate.PLAN if proven == time else Fate.ROUGH_PLAN, time
 
 
 def plain_failure(case: Case, split: Mapping[str, str]) -> Fate | None:

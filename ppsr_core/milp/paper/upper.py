@@ -8,7 +8,7 @@ from typing import Any
 from ppsr_core.case.model import Case
 from ppsr_core.milp.paper.news import Fate, Found
 from ppsr_core.milp.paper.sectionalizing import flow_model, read_plan, start_from, tree_model
-from ppsr_core.milp.paper.sequencing import evaluate_split, plain_failure, sequenced, split_time
+from ppsr_core.milp.paper.sequencing import evaluate_split, judge_split, sequenced
 from ppsr_core.milp.paper.session import Session, UndecidedError, job
 from ppsr_core.milp.paper.splits import (
     merged_islands,
@@ -55,10 +55,7 @@ def random_run(session: Session, case: Case, horizon: int, search_seconds: float
 @job
 def judge_random_split(session: Session, case: Case, horizon: int) -> tuple[Fate, int | None]:
     split = random_split(case, random.Random(session.budget.seed))
-    if failure := plain_failure(case, split):
-        return failure, None
-    time = split_time(session, case, split, horizon)
-    return Fate.TOO_LATE if time is None else Fate.PLAN, time
+    return judge_split(session, case, split, horizon)
 
 
 def local_search(session: Session, case: Case, plan: Plan) -> Plan:
