@@ -63,6 +63,11 @@
     document.querySelector("#train-exercise:not([hidden]) [data-command=train_undo]")?.click();
   });
 
+  const NEW_STAGE = ["train_shipped", "train_resume", "train_begin", "train_give_up", "train_again"];
+  document.addEventListener("ppsr:done", ({ detail }) => {
+    if (NEW_STAGE.includes(detail)) document.getElementById("train-panel").scrollTop = 0;
+  });
+
   // The code leaves the address once used, so that a reload does not pull the trainee back to it.
   document.addEventListener("ppsr:view", () => {
     const address = new URL(location.href);

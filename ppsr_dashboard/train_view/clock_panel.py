@@ -38,7 +38,8 @@ def clock_panel(view: View) -> tuple[list[Any], list[Any]]:
         for island in islands
     )
     units = unit_table(view, groups, lambda unit: _state(position, unit))
-    return [html.Div(top, className="row"), _spare(view, one_by_one), *switch], [units]
+    fixed = [html.Div(top, className="row"), _spare(view, one_by_one), *switch]
+    return [*fixed, *_due_now(view)], [units]
 
 
 def phase(unit: Unit, age: int) -> str:
@@ -47,6 +48,15 @@ def phase(unit: Unit, age: int) -> str:
     if age <= unit.cranking_periods:
         return "Cranking"
     return "Ramping" if age < unit.full_output_age else "Full output"
+
+
+def _due_now(view: View) -> list[html.Div]:
+    """The clock waits for this start, so it must not be scrolled out of sight."""
+    own = view.own_units
+    if not (unit := next((each for each in view.position.due if each in own), None)):
+        return []
+    text, ready = f"Start the {unit.label} now", view.position.can_start(unit)
+    return [html.Div(action(text, moves.train_start, "warning", ready, values={"unit": unit.id}))]
 
 
 def _spare(view: View, choosable: bool) -> html.Ul:

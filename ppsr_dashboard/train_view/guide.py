@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+from ppsr_core.case.clock import clock
+from ppsr_core.case.model import Unit
 from ppsr_core.case.wording import counted
 from ppsr_core.training.dead_ends import dead_ends
 from ppsr_core.training.position import opening
@@ -63,6 +65,13 @@ def _while_drawing(view: View) -> Step:
     return Step("Every bus has an island. Change any that you like, then press Start the clock.")
 
 
+def _next_deadline(waiting: list[Unit]) -> str:
+    if not (soonest := min((unit.latest for unit in waiting if unit.latest), default=None)):
+        return ""
+    units = unit_list(unit for unit in waiting if unit.latest == soonest)
+    return f" Next deadline: {units}, by {clock(soonest)}."
+
+
 def _on_the_clock(view: View) -> Step:
     position, own = view.position, view.own_units
     if ends := dead_ends(position):
@@ -76,6 +85,6 @@ def _on_the_clock(view: View) -> Step:
     if ready := [unit for unit in waiting if position.can_start(unit)]:
         return Step(
             f"{counted(len(ready), 'unit')} can start now. Press Start beside a unit, or keep the "
-            "MW for later and press Next 5 min."
+            f"MW for later and press Next 5 min.{_next_deadline(waiting)}"
         )
     return Step("Nothing can start yet. Press Next 5 min, or Skip ahead to your next chance.")

@@ -35,7 +35,7 @@ def grid_scene(view: View, have: str | None) -> dict[str, Any]:
         stuck = (unit for end in dead_ends(position) for unit in end.units)
         marks["alert"] = [unit.bus for unit in (*position.due, *stuck)]
         if not position.drawing:
-            marks |= _clock_marks(position)
+            marks |= _clock_marks(position, {*marks["candidate"], *marks["alert"]})
     plan = _shown_plan(view)
     notes: dict[str, str] = {}
     for unit, start in plan.starts.items():
@@ -64,13 +64,13 @@ def _shown_plan(view: View) -> Plan:
     return fastest or view.position.plan
 
 
-def _clock_marks(position: Position) -> dict[str, list[str]]:
-    """The grid lights up along the cranking paths of the units started."""
+def _clock_marks(position: Position, marked: set[str]) -> dict[str, list[str]]:
+    """The grid lights up along the cranking paths of the units started. Marks need light too."""
     forest = cranking_forest(position.case, position.plan)
     live = {bus for unit, _ in position.running for bus in cranking_path(forest, unit.bus)}
     phases = [(u.bus, phase(u, position.period - start + 1)) for u, start in position.running]
     return {
-        "unlit": [bus for bus in position.split if bus not in live],
+        "unlit": [bus for bus in position.split if bus not in live and bus not in marked],
         "cranking": [bus for bus, now in phases if now == "Cranking"],
         "ramping": [bus for bus, now in phases if now == "Ramping"],
     }

@@ -98,7 +98,14 @@ def test_an_exercise_played_well(server, new_page):
     shows(page, "findings", "None of your decisions cost any time.")
     assert page.evaluate("document.documentElement.scrollWidth") == 1366
     press(page, "Next exercise")
-    shows(page, "bar", "IEEE-30")
+    press(page, "Give free buses to the nearest island", "Start the clock")
+    run_to(page, "Skip ahead", "15 min")
+    shows(page, "step", "Next deadline: the generator at bus 8, by 30 min.")
+    for _ in range(4):
+        press(page, "Next 5 min")
+    shows(page, "note", "The clock cannot pass 30 min")
+    press(page, "Start the generator at bus 8 now")
+    shows(page, "panel-top", "1 of 25 started")
 
 
 def test_an_exercise_played_badly_with_reloads_on_the_way(server, new_page):
