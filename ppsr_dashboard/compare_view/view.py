@@ -73,6 +73,8 @@ def register(app: Dash) -> None:
         Output("compare-summary", "children"),
         Output("compare-differences", "children"),
         Output("compare-scenarios", "children"),
+        Output("compare-invitation", "hidden"),
+        Output("compare-unedited", "hidden"),
         Input("compare-of", "value"),
         changed,
     )
@@ -81,8 +83,10 @@ def register(app: Dash) -> None:
         everything = scenarios_table(study, (comparison.before.name, comparison.after.name))
         if len(study.scenarios) == 1:
             alone = html.P("Differences show once there are two scenarios.", className="muted")
-            return "There is one scenario so far.", "", alone, everything
-        return comparison.verdict, summary(comparison), differences(comparison, of), everything
+            unedited = not study.scenario().edits
+            return "There is one scenario so far.", "", alone, everything, False, unedited
+        table = differences(comparison, of)
+        return comparison.verdict, summary(comparison), table, everything, True, True
 
     @app.callback(
         Output("compare-curves", "figure"),
@@ -117,6 +121,7 @@ def _side(side: str) -> html.Section:
             html.Div(id=f"compare-edits-{side}", className="compare-own-edits muted"),
             _GRIDS[side].layout(f"The grid in scenario {side}", search=False, legend=False),
             html.Div(id=f"compare-note-{side}", className="compare-note"),
+            _invitation() if side == SIDES[1] else None,
         ],
         className="card compare-side",
     )
@@ -161,21 +166,22 @@ def _register_side(app: Dash, letter: str, changed: Input) -> None:
             side.name,
             finish_of(side.result),
             "" if alone else edits_of(side.own_edits, "No edits of its own"),
-            _invitation(study) if alone and letter == SIDES[1] else _why_no_plan(side),
+            _why_no_plan(side),
             drawing,
         )
 
 
-def _invitation(study: Study) -> html.Div:
+def _invitation() -> html.Div:
+    """Mounted once, so that a solve's progress never wipes a half-typed name."""
     name = field("name", "Name of the new scenario", hint="Such as: Lose unit 21")
-    ways: list[Any] = [
+    unedited = button("Or compare with the grid as loaded", pair.compare_unedited)
+    ways = [
         html.H2("What would you like to try?"),
         html.P("A branch starts as a copy. Change it in Plan, then come back to see what differs."),
         form("compare-branch", "Branch", pair.compare_branch, name),
+        html.Div(unedited, id="compare-unedited", className="stack"),
     ]
-    if study.scenario().edits:
-        ways.append(button("Or compare with the grid as loaded", pair.compare_unedited))
-    return html.Div(ways, className="compare-invitation")
+    return html.Div(ways, id="compare-invitation", hidden=True)
 
 
 def _why_no_plan(side: Side) -> html.P | None:
