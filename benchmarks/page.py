@@ -4,6 +4,7 @@ Drives a real `ppsr serve` in Chromium. The baseline is the same edit solved wit
 """
 
 import itertools
+import os
 import shutil
 import subprocess
 import tempfile
@@ -128,8 +129,9 @@ def row(browser: Browser, name: str, count: int) -> list[str]:
 def main() -> None:
     quick = arguments(__doc__).parse_args().quick
     names, count = (["ieee118"], 1) if quick else (list(TARGETS), 5)
+    path = os.environ.get("PPSR_BROWSER") or shutil.which("chromium")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
         rows = [row(browser, name, count) for name in names]
     print(f"{machine()}. Median (worst) of {count} black-start losses.\n")
     header = ["Case", "Edit to plan on screen", "Target", "With no page", "Stop", "Server + tab"]

@@ -17,9 +17,9 @@ from ppsr_reports.figures.style import MOST_ISLANDS, Figure, message_figure
 
 _CURVES = {"unit": "Units", "island": "Islands", "total": "Total"}
 _KEYS = {
-    "cranking": "Cranking",
-    "ramping": "Ramping",
-    "full": "Full output",
+    "pale": "Cranking",
+    "darker": "Ramping",
+    "solid": "Full output",
     "c": "Critical load",
     "window": "Window",
 }

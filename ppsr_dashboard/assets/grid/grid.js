@@ -72,7 +72,8 @@
       const room = (size) => Math.max(size - 2 * MARGIN_PX * this.look.scale, 50);
       const zoom = Math.min(room(this.cy.width()) / width, room(this.cy.height()) / height, 2.5);
       this.cy.minZoom(zoom / 2).maxZoom(MOST_ZOOM);
-      this.centre({ x, y }, zoom);
+      // Labels hang below their buses.
+      this.centre({ x, y: y + 5 / zoom }, zoom);
       this.fitted = true;
       this.refreshSoon();
     }
