@@ -102,12 +102,13 @@ def _figure(
     axis = clock_axis(high, first=low, most_ticks=5)
     layout: dict[str, Any] = {
         "xaxis": {
-            "range": [0, count + 1],
+            "range": [0.2, count + 0.8],
             "title": {"text": noun, "standoff": 4},
             "showgrid": False,
         },
         "yaxis": axis,
         "showlegend": True,
+        "legend": {"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top"},
     }
     if failed := [trace for trace in failed if trace["x"]]:
         half = (high - low) * 0.06

@@ -3,6 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from ppsr_core.case.edits import SetWindow
+from ppsr_core.files.builtin import builtin_case
 from tests.support.tiny import paper_example
 
 
@@ -32,12 +33,12 @@ def test_each_method_runs_beside_ours_and_an_edit_clears_them(new_page, start_se
     expect(page.locator("#methods-exact-result")).to_have_text("Not run")
 
 
-def test_random_splits_are_charted_against_the_optimum_and_can_be_stopped(new_page, server):
-    page = open_methods(new_page, server)
+def test_random_splits_are_charted_against_the_optimum_and_can_be_stopped(new_page, start_server):
+    page = open_methods(new_page, start_server(builtin_case("ieee118")))
     button = page.locator("#methods-splits-button")
     button.click()
-    expect(page.locator("#methods-splits-note")).to_contain_text("together takes 1 h.")
-    expect(page.locator("#methods-splits")).to_contain_text("Proven fastest: 1 h")
+    expect(page.locator("#methods-splits-note")).to_contain_text("together takes 1 h 40 min.")
+    expect(page.locator("#methods-splits")).to_contain_text("Proven fastest: 1 h 40 min")
     expect(button).to_have_text("Stop")
     button.click()
     expect(button).to_have_text("Try 100 random splits")

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 import pytest
+from pyomo.core import Constraint
 
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Unit
@@ -13,9 +14,11 @@ from ppsr_core.methods.paper_jobs import stream_seed
 from ppsr_core.methods.random_splits import RandomSplit, findings, try_random_splits
 from ppsr_core.milp.channel import Channel
 from ppsr_core.milp.paper.news import Budget, Fate
+from ppsr_core.milp.paper.sectionalizing import flow_model, start_from
 from ppsr_core.milp.paper.sequencing import evaluate_split
 from ppsr_core.milp.paper.session import Session
 from ppsr_core.milp.paper.splits import links, plan_subgraph, random_spanning_tree, random_split
+from ppsr_core.milp.paper.starts import minimise_last_start
 from ppsr_core.milp.paper.upper import local_search
 from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.result import BoundRaised, PlanFound, RunEnded, Status
@@ -113,6 +116,18 @@ def test_the_tree_spans_the_grid_and_the_subgraph_keeps_trees_and_ties():
     ties = {(u, v) for u, v in links(case) if split[u] != split[v]}
     assert ties <= kept
     assert len(kept - ties) == 118 - 6
+
+
+@pytest.mark.parametrize("limit", [None, 5000])
+def test_the_warm_start_meets_every_constraint_of_the_subgraphs_model(limit):
+    case = replace(builtin_case("ieee30"), balance_limit_mw=limit)
+    plan = solve(case, PATIENT).plan
+    subgraph = plan_subgraph(case, plan)
+    model = flow_model(subgraph, plan.restoration_time)
+    minimise_last_start(model, case.units_to_start)
+    start_from(model, subgraph, plan)
+    rows = model.component_data_objects(Constraint)
+    assert [row.name for row in rows if min(row.lslack(), row.uslack()) < -1e-6] == []
 
 
 def test_the_experiment_judges_each_split_as_brute_force_does():
