@@ -1,8 +1,9 @@
 """Frozen data to plain JSON values, and back with every type checked."""
 
+from collections.abc import Hashable
 from functools import cache
 from types import GenericAlias
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from ppsr_core.case.errors import InputError
 
@@ -11,7 +12,7 @@ Value = TypeVar("Value")
 
 def to_json(value: Value, kind: type[Value]) -> Any:
     # A notebook's figures are often NumPy's, or 2.0 where 2 is meant. Reading evens that out.
-    return _adapter(kind).dump_python(
+    return _adapter(cast(Hashable, kind)).dump_python(
         (value,), mode="json", warnings=False, fallback=lambda number: number.item()
     )[0]
 
@@ -21,18 +22,19 @@ def from_json(data: Any, kind: type[Value]) -> Value:
     from pydantic import ValidationError
 
     try:
-        return _adapter(kind).validate_python((data,), extra="forbid")[0]
+        return _adapter(cast(Hashable, kind)).validate_python((data,), extra="forbid")[0]
     except ValidationError as error:
         place, message = _first_fault(error.errors())
         raise InputError(f"At {place or 'the top'}: {message.lower()}.") from None
 
 
 @cache
-def _adapter(kind: type) -> Any:
+def _adapter(kind: Hashable) -> Any:
     from pydantic import ConfigDict, TypeAdapter
 
     # A dataclass takes settings only from what holds it.
-    return TypeAdapter(GenericAlias(tuple, kind), config=ConfigDict(allow_inf_nan=False))
+    holder: Any = GenericAlias(tuple, kind)
+    return TypeAdapter(holder, config=ConfigDict(allow_inf_nan=False))
 
 
 def _first_fault(faults: list[Any]) -> tuple[str, str]:

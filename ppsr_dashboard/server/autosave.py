@@ -1,5 +1,6 @@
 """Keeping the open study on disk, and saying so when that fails."""
 
+import time
 from collections.abc import Callable
 
 from ppsr_core.case.errors import InputError
@@ -8,11 +9,15 @@ from ppsr_core.studies.model import Study
 from ppsr_dashboard.server.shelf import Shelf
 from ppsr_dashboard.server.snapshot import Versions
 
+# A large grid's solve finds plans faster than they are worth saving. The user's work never waits.
+_REST_PER_WRITE = 10
+
 
 class Autosave:
     def __init__(self, shelf: Shelf) -> None:
         self._shelf = shelf
         self._noted: tuple[int, int] | None = None
+        self._rested_at = 0.0
         self._failure = ""
         self._dismissed = ""
 
@@ -29,13 +34,16 @@ class Autosave:
 
     def take_note(self, versions: Versions, study: Callable[[], Study]) -> None:
         """Quick, so that the workspace can hold its lock for this and not for `write`."""
+        only_a_plan = self._noted is not None and self._noted[0] == versions.study
+        if only_a_plan and time.monotonic() < self._rested_at:
+            return
         if self._noted != (versions.study, versions.plan):
             self._shelf.put(study())
             self._noted = (versions.study, versions.plan)
 
     def write(self) -> bool:
         """Write whatever is not yet on disk. True if `warnings` changed."""
-        before = self.warnings
+        before, began = self.warnings, time.monotonic()
         try:
             self._shelf.flush()
             self._failure = self._dismissed = ""
@@ -46,4 +54,6 @@ class Autosave:
                 f"Your latest work is not saved automatically: {words}. What was saved before is "
                 "safe, and ppsr keeps trying. Save downloads a copy."
             )
+        now = time.monotonic()
+        self._rested_at = max(self._rested_at, now + _REST_PER_WRITE * (now - began))
         return self.warnings != before

@@ -10,10 +10,16 @@ import pytest
 
 from ppsr_cli import serve
 from ppsr_cli.main import main
-from ppsr_core.files.study import open_study
 from ppsr_dashboard.server import ports, web
 from tests.support.cluster import wait_until
-from tests.support.serving import PATIENCE_SECONDS, Visitor, has_ended, serving
+from tests.support.serving import (
+    PATIENCE_SECONDS,
+    Visitor,
+    has_ended,
+    has_saved_proof,
+    saved_studies,
+    serving,
+)
 
 # As `ppsr`, but once the file `stall` exists, it hangs between writing a study and renaming it.
 STALLING = """
@@ -31,14 +37,6 @@ run()
 """
 
 
-def saved_studies(folder):
-    return [open_study(path) for path in folder.glob("workspaces/*/studies/*.json")]
-
-
-def status(visitor):
-    return visitor.get("/_pulse").json()["watches"]["status-changed"]["token"][0]
-
-
 def test_a_server_killed_mid_save_comes_back_with_the_last_whole_save(tmp_path):
     stall = tmp_path / "stall"
     with serving(tmp_path, "ieee30", command=(sys.executable, "-c", STALLING, stall)) as server:
@@ -46,12 +44,7 @@ def test_a_server_killed_mid_save_comes_back_with_the_last_whole_save(tmp_path):
         visitor.command("set_window", unit="20", earliest=100, latest="")
         headline = visitor.headline()
         assert "1 h 40 min" in headline
-
-        def is_saved():
-            results = [study.scenario().result for study in saved_studies(tmp_path)]
-            return any(each and each.restoration_time == each.lower_bound == 20 for each in results)
-
-        wait_until(is_saved)
+        wait_until(lambda: has_saved_proof(tmp_path, 20))
         stall.touch()
         visitor.command("set_window", unit="20", earliest=150, latest="")
         wait_until(lambda: not stall.exists())
@@ -62,7 +55,7 @@ def test_a_server_killed_mid_save_comes_back_with_the_last_whole_save(tmp_path):
 
     with serving(tmp_path, "serve", "ieee30") as server:
         visitor.url = server.url
-        assert status(visitor) == headline
+        assert visitor.headline() == headline
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot send Ctrl-C to one process group.")

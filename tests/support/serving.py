@@ -10,6 +10,8 @@ import time
 import psutil
 import requests
 
+from ppsr_core.files.study import open_study
+
 PPSR = (sys.executable, "-m", "ppsr_cli")
 PATIENCE_SECONDS = 300
 
@@ -50,9 +52,9 @@ class Visitor:
 
 
 @contextlib.contextmanager
-def serving(folder, *arguments, command=PPSR, **options):
+def serving(folder, *arguments, command=PPSR, port=0, **options):
     """Yields the process, with the printed link as its `url`."""
-    flags = ["--no-browser", "--port", "0", "--data-dir", str(folder)]
+    flags = ["--no-browser", "--port", str(port), "--data-dir", str(folder)]
     process = psutil.Popen(
         [*command, *arguments, *flags], stdout=subprocess.PIPE, text=True, **options
     )
@@ -63,6 +65,15 @@ def serving(folder, *arguments, command=PPSR, **options):
         finally:
             if process.poll() is None:
                 process.kill()
+
+
+def saved_studies(folder):
+    return [open_study(path) for path in folder.glob("workspaces/*/studies/*.json")]
+
+
+def has_saved_proof(folder, periods):
+    results = [study.scenario().result for study in saved_studies(folder)]
+    return any(each and each.restoration_time == each.lower_bound == periods for each in results)
 
 
 def solved(*arguments, command=PPSR, **options):

@@ -1,0 +1,63 @@
+"""Work that comes back, and a page that keeps to its own server."""
+
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+from ppsr_core.files.builtin import builtin_case
+from ppsr_dashboard import parts
+from ppsr_dashboard.server import web
+from tests.support.cluster import wait_until
+from tests.support.serving import has_saved_proof, serving
+
+BASE = "Everything started by 1 h — proven fastest"
+LATE = "Everything started by 1 h 40 min — proven fastest"
+
+
+def test_work_comes_back_after_a_reload_a_closed_tab_and_a_killed_server(
+    tmp_path, new_page, console_errors
+):
+    with serving(tmp_path, "ieee30") as server:
+        page = new_page(server.url)
+        expect(page.locator("#headline")).to_have_text(BASE)
+        page.evaluate("ppsr.command('set_window', {unit: '20', earliest: 100})")
+        expect(page.locator("#headline")).to_have_text(LATE)
+        page.reload()
+        expect(page.locator("#headline")).to_have_text(LATE)
+        page.close()
+        page = page.context.new_page()
+        page.goto(server.url)
+        expect(page.locator("#headline")).to_have_text(LATE)
+        wait_until(lambda: has_saved_proof(tmp_path, 20))
+    expect(page.locator("#offline")).to_be_visible()
+
+    with serving(tmp_path, "ieee30", port=urlsplit(server.url).port):
+        expect(page.locator("#offline")).to_be_hidden()
+        expect(page.locator("#headline")).to_have_text(LATE)
+        page.get_by_role("button", name="Undo").click()
+        expect(page.locator("#headline")).to_have_text(BASE)
+        page.close()
+    console_errors[:] = [error for error in console_errors if not is_lost_connection(error)]
+
+
+def is_lost_connection(error):
+    return any(words in error for words in ("net::ERR_", "did not respond", "Failed to fetch"))
+
+
+def test_the_token_link_opens_every_view_and_none_asks_another_host(
+    start_server, new_page, monkeypatch
+):
+    # A server that demands its token, though it listens on loopback alone.
+    monkeypatch.setattr(web, "is_loopback", lambda host: False)
+    server = start_server(builtin_case("ieee30"))
+    page, asked = new_page("about:blank"), []
+    page.on("request", lambda request: asked.append(request.url))
+    page.goto(server.hub.link())
+    expect(page.locator("#headline")).to_have_text(BASE)
+    assert server.hub.token and server.hub.token not in page.url
+
+    for view, *_ in parts.VIEWS[1:]:
+        with page.expect_response(f"**/_pulse?view={view}"):
+            page.evaluate("view => ppsr.show(view)", view)
+        page.wait_for_function("!ppsr.drawing()")
+    assert all(url.startswith((server.url, "data:", "blob:")) for url in asked)
