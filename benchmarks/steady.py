@@ -6,8 +6,10 @@ Each edit is made alone, to the solved base case, in a process that is warm as t
 import random
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from itertools import cycle, islice
+from unittest.mock import patch
 
 from measure import arguments, machine, median, percentile, print_table, seconds_text
 
@@ -15,6 +17,7 @@ from ppsr_core.case import edits
 from ppsr_core.case.ids import free_unit_id
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.files.builtin import TITLES, builtin_case
+from ppsr_core.methods import prover
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.changes import changed_buses
 from ppsr_core.plan.model import Plan
@@ -98,7 +101,10 @@ def seeded_edits(case: Case, plan: Plan, seed: int) -> Iterator[edits.Edit]:
 
 def answer(case: Case, options: Options, before: Plan) -> Answer:
     events: list[Event] = []
-    result = solve(case, options, events.append)
+    # A solve from nothing neither uses the proofs that the process remembers, nor adds to them.
+    forgetful = patch.multiple(prover, recall=lambda key: [], remember=lambda *answer: None)
+    with nullcontext() if options.previous else forgetful:
+        result = solve(case, options, events.append)
     shown = [event.seconds for event in events if isinstance(event, PlanFound)]
     return Answer(
         time=result.restoration_time,

@@ -77,7 +77,7 @@ def splits_figure(splits: Sequence[RandomSplit], target: Target | None) -> Figur
     return _figure(plans, failures, target, "Random split", SPLITS)
 
 
-def _marks(name: str, points: list[Point], colour: str, symbol: str, size: int = 7) -> Figure:
+def _marks(name: str, points: Sequence[Point], colour: str, symbol: str, size: int = 7) -> Figure:
     return {
         "type": "scatter",
         "mode": "markers",
