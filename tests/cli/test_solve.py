@@ -69,7 +69,7 @@ def test_no_plan_exits_1_with_the_reason(ppsr):
 
 
 def test_running_out_of_time_is_not_called_infeasible(ppsr):
-    code, out, _ = ppsr("solve peg1354 --balance-limit 1 --time-limit 0.000001 --json")
+    code, out, _ = ppsr("solve ieee118 --method exact --time-limit 0.001 --json")
     assert (code, json.loads(out)["status"]) == (1, "unknown")
 
 
