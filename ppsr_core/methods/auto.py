@@ -18,6 +18,7 @@ from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.reduction.draft import Draft
 from ppsr_core.reduction.fleet import gather_fleet
 from ppsr_core.reduction.network import FREE, TORN, reduce_network
+from ppsr_core.search.warm_up import start_loading
 
 # What the first turn allows. Each later one multiplies it by the growth.
 _GROWTH = 3
@@ -31,7 +32,10 @@ _SIZE_WITHOUT_CLOCK = 150
 # A search has stalled after so many fruitless moves for each link and unit.
 _STALL_MOVES = 1000
 _MOST_STALL_MOVES = 2_000_000
+_TIDYING_SECONDS = 4.0
 _TIDYING_GRACE_SECONDS = 0.3
+_POLL_SECONDS = 0.02
+_COMPILING = "Compiling the search. This happens once, and takes about half a minute."
 _TORN = "Buses that can only be reached through one another are pinned to different islands."
 
 
@@ -51,6 +55,7 @@ class _Run:
         things = len(network.targets) + len(fleet.ids) + 1
         self._stall = min(_STALL_MOVES * things, _MOST_STALL_MOVES)
         self._size = int((network.pin == FREE).sum()) * len(network.islands)
+        self._last_call = min(progress.options.time_limit / 10, _TIDYING_SECONDS)
         self._alone = progress.options.cores == 1
 
     def run(self) -> None:
@@ -83,22 +88,23 @@ class _Run:
 
     def _only_search(self, core: int) -> None:
         try:
-            descent = self._descent(core)
-            while not self._finished():
-                self._advance(descent)
+            if self._search_is_loaded():
+                descent = self._descent(core)
+                while not self._finished():
+                    self._advance(descent)
         finally:
             self._abandoned.set()
 
     def _take_turns(self, core: int) -> None:
         descent = None
-        if self._alone:
+        if self._alone and self._search_is_loaded():
             descent = self._descent(core)
             self._search_until_stalled(descent)
         scale = 1
         while not self._finished():
             standing = self._standing()
             self._prove(scale)
-            if self._standing() == standing and not self._finished():
+            if self._standing() == standing and not self._finished() and self._search_is_loaded():
                 descent = descent or self._descent(core)
                 moves = min(_MOVES, 2 * self._stall) * scale * (2 if self._alone else 1)
                 goal = descent.moves + moves
@@ -117,6 +123,18 @@ class _Run:
     def _standing(self) -> tuple[int | None, bool]:
         return self._progress.upper_bound, self._in_doubt()
 
+    def _search_is_loaded(self) -> bool:
+        """Wait for the kernels, unless the user stops the solve first."""
+        progress, began = self._progress, time.perf_counter()
+        loading = start_loading()
+        while not loading.done.wait(_POLL_SECONDS):
+            if progress.stopped or progress.infeasible:
+                return False
+            if loading.compiling:
+                progress.excuse(time.perf_counter() - began, _COMPILING)
+                began = time.perf_counter()
+        return True
+
     def _descent(self, core: int) -> "search.Descent":
         precedent = self._incumbent.precedent
         wish = Draft(precedent.island, precedent.start) if precedent else None
@@ -134,11 +152,12 @@ class _Run:
             descent.beat(incumbent.draft)
         if draft := descent.advance():
             incumbent.offer(draft, "the search")
-        elif descent.fruitless >= self._stall:
+        if descent.fruitless >= self._stall:
             self._has_stalled = True
-            # The bounds may never meet, and the user is looking at this plan.
-            if descent.fruitless >= 4 * self._stall:
-                self._tidy()
+        # The bounds may never meet, and then this is the plan that the user is left with.
+        nearly_over = self._progress.seconds_left < self._last_call
+        if nearly_over or descent.fruitless >= 4 * self._stall:
+            self._tidy()
 
     def _prove(self, scale: int) -> None:
         prover, seconds = self._prover, _SECONDS * scale
@@ -165,11 +184,11 @@ class _Run:
             self._offer(prover.ask(Rung.EXACT, upper and upper - 1, math.inf, _NODES * scale))
 
     def _offer(self, draft: Draft | None) -> None:
-        if draft:
+        if draft and self._search_is_loaded():
             self._incumbent.offer(draft, "the exact model")
 
     def _tidy(self) -> None:
         progress = self._progress
         deadline = time.perf_counter() + progress.seconds_left + _TIDYING_GRACE_SECONDS
-        if self._shortcuts.tidy:
+        if self._shortcuts.tidy and self._incumbent.draft and self._search_is_loaded():
             self._incumbent.tidy(lambda: progress.stopped or time.perf_counter() > deadline)

@@ -8,6 +8,7 @@ from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case
 from ppsr_core.case.wording import listed, megawatts
 from ppsr_core.methods.progress import Progress
+from ppsr_core.plan.starving import starved_island
 
 
 def settle_the_obvious(progress: Progress) -> None:
@@ -20,6 +21,8 @@ def settle_the_obvious(progress: Progress) -> None:
         progress.prove_infeasible(f"No path can join a pinned bus to its island: {names}.")
     elif imbalance := lasting_imbalance(case):
         progress.prove_infeasible(imbalance)
+    elif case.pins and (starved := starved_island(case)):
+        progress.prove_infeasible(f"In island {starved[0]}, {starved[1]}.")
     elif case.units_to_start:
         last = max(case.units_to_start, key=lambda unit: unit.earliest or 1)
         if (earliest := last.earliest or 1) > 1:

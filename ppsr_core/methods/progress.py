@@ -46,6 +46,7 @@ class Progress:
         self._notices: list[str] = []
         self._runs: list[RunEnded] = []
         self._solvers: set[str] = set()
+        self._excused = False
 
     @property
     def seconds(self) -> float:
@@ -113,6 +114,15 @@ class Progress:
             if text not in self._notices:
                 self._notices.append(text)
                 self._on_event(Notice(self.seconds, text))
+
+    def excuse(self, seconds: float, cause: str) -> None:
+        """Take a wait that is not the solve's own off the clock, and say once what it is for."""
+        with self._lock:
+            last_step = self._history[-1].seconds if self._history else 0.0
+            self._began += min(seconds, self.seconds - last_step)
+            if not self._excused:
+                self._excused = True
+                self._on_event(Notice(self.seconds, cause))
 
     def end_run(self, run: int, first_time: int | None, final_time: int | None) -> None:
         with self._lock:

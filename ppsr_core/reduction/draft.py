@@ -32,6 +32,11 @@ class Precedent(NamedTuple):
     def island(self) -> Ints:
         return np.where(self.buses.any(axis=1), self.buses.argmax(axis=1), FREE).astype(np.int32)
 
+    def is_kept_by(self, draft: Draft) -> bool:
+        """Whether the draft moves no bus that it could have left."""
+        kept = self.buses[np.arange(len(draft.island)), draft.island]
+        return bool((kept == self.buses.max(axis=1)).all())
+
 
 def plan_of(case: Case, network: Network, fleet: Fleet, draft: Draft) -> Plan:
     starts = dict(zip(fleet.ids, draft.start.tolist(), strict=True))

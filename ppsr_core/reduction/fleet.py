@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
 from ppsr_core.plan.power import output_curves
 from ppsr_core.reduction.network import Floats, Ints, Network
 from ppsr_core.reduction.shared import Shared
@@ -50,6 +50,12 @@ class Fleet(Shared):
     @cached_property
     def latest(self) -> Ints:
         return np.array([min(u.latest or NEVER, NEVER) for u in self.designs], dtype=np.int32)
+
+    @cached_property
+    def payback(self) -> Floats:
+        """About how many periods a design takes to give twice its draw. Less is better."""
+        ramping = np.array([max(unit.ramping_periods, 1) for unit in self.designs])
+        return self.cranking + 2 * ramping * self.draw / np.maximum(self.capacity, TOLERANCE_MW)
 
     @cached_property
     def typical_draw(self) -> float:

@@ -21,8 +21,7 @@ class Annealer:
         self._fleet = fleet
         grid = grid_of(network, fleet)
         forest = plant_forest(network, wish.island)
-        draw = fleet.draw[fleet.design]
-        rank = np.argsort(np.lexsort((draw, wish.start)))
+        rank = np.argsort(np.lexsort((grid.payback, wish.start)))
         self.islands = islands_of(grid, forest.island, forest.island[fleet.node], rank)
         self.best = Best(np.array([np.inf, 0.0]), forest.island.copy(), np.zeros_like(fleet.node))
         scratch = scratch_for(grid, len(fleet.ids), horizon)
@@ -57,8 +56,9 @@ class Annealer:
         self._search = search._replace(horizon=horizon)
         self.best.untidiness[0] = np.inf
 
-    def set_prices(self, **prices: float) -> None:
-        self._search = self._search._replace(prices=self._search.prices._replace(**prices))
+    def set_prices(self, supply: float, tie: float) -> None:
+        prices = self._search.prices._replace(supply=supply, tie=tie)
+        self._search = self._search._replace(prices=prices)
 
     def run(self, moves: int, temperature: float, bulk: float, *, tidying: bool = False) -> bool:
         """Whether a valid state was met that is tidier than any before."""

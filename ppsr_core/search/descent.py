@@ -46,6 +46,7 @@ class Descent:
         self._chunk = min(_CHUNK, 50 * (len(network.targets) + len(fleet.ids)) + 1)
         self._blank = Draft(np.full(network.size, FREE), np.full(len(fleet.ids), NEVER))
         self._best: int | None = None
+        self._supply_price = _SUPPLY_PRICE
         self.moves = 0
         self._plant(wish or self._blank, self._generous)
         self._restart_cycles()
@@ -67,7 +68,7 @@ class Descent:
         self._done += 1
         cooled = self._done / self._cycle
         temperature = self._scale * self._hot * (_COLD / self._hot) ** cooled
-        annealer.set_prices(tie=-_TIE_REWARD * temperature)
+        annealer.set_prices(tie=-_TIE_REWARD * temperature, supply=self._supply_price)
         if annealer.run(self._chunk, temperature, _BULK_HOT * (_BULK_COLD / _BULK_HOT) ** cooled):
             return self._descend()
         self._reweigh()
@@ -106,6 +107,11 @@ class Descent:
             (islands.balance_weight, annealer.off_balance, _BALANCE_WEIGHT / 10),
         ):
             np.clip(weight * np.where(at_fault, step, 1 / step), least, 10, out=weight)
+        # Where there is power enough in all, a reward for more only keeps islands from sharing it.
+        spare = islands.supply - islands.draw
+        scarce = spare.sum() < -spare[spare < 0].sum()
+        self._supply_price *= step if scarce else 1 / step
+        self._supply_price = min(max(self._supply_price, _SUPPLY_PRICE / 7), _SUPPLY_PRICE)
 
     def _next_cycle(self) -> None:
         annealer = self._annealer

@@ -1,6 +1,7 @@
 """Among splits of equal time: close to the plan before, few tie lines, short cranking paths."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,15 +17,32 @@ from ppsr_core.search.kernels.state import Prices
 _HOP_PRICE = 0.05
 _MOVED_BUS_PRICE = 8.0
 _PIN_PRICE = 1000.0
-_HOT, _COLD = 1.0, 0.1
-_HOT_MOVED = 6.0
-_WEIGHT = 6.0
-_UP, _DN = 1.3, 0.95
-_SUP = 0.0
 _BULK = 6
 _STEPS = 100
-_MOVES_PER_LINK = 1500
+_MOVES_PER_LINK = 2000
 _MOST_MOVES = 2_000_000
+
+
+class _Stage(NamedTuple):
+    """One cooling. A low `weight` on faults lets it pass through invalid states.
+
+    `weight` and `supply` are prices for a typical unit's draw. A fault's weight is multiplied by
+    `growth` in each step that it lasts.
+    """
+
+    hot: float
+    cold: float
+    weight: float
+    supply: float
+    growth: float
+    share: float
+
+
+_SMOOTH = _Stage(hot=0.7, cold=0.15, weight=100, supply=0, growth=1.3, share=0.15)
+_RESHAPE = _Stage(hot=1, cold=0.3, weight=10, supply=7, growth=1.1, share=0.7)
+_MEND = _Stage(hot=8, cold=2, weight=30, supply=15, growth=1.2, share=0.25)
+_RETURN = _Stage(hot=5, cold=0.3, weight=600, supply=0, growth=1.3, share=0.2)
+_MENDING_ATTEMPTS = 4
 
 
 def tidy_split(
@@ -39,13 +57,18 @@ def tidy_split(
     membership = _HOP_PRICE * _hops(network)
     if precedent is not None:
         membership -= _MOVED_BUS_PRICE * precedent.buses
-    prices = Prices(_SUP / fleet.typical_draw, _PIN_PRICE, 1.0, membership.astype(np.float32))
+    prices = Prices(0.0, _PIN_PRICE, 1.0, membership.astype(np.float32))
     tidier = _Tidier(network, fleet, draft, prices, new_dice(seed), interrupted)
     if precedent is None:
-        tidier.anneal(draft, _HOT, 1)
-    else:
-        tidier.anneal(Draft(precedent.island, precedent.start), _HOT_MOVED, 0.5)
-        tidier.anneal(tidier.best, _HOT_MOVED, 0.5)
+        for stage in (_SMOOTH, _RESHAPE, _SMOOTH):
+            tidier.anneal(tidier.best, stage)
+        return tidier.best
+    for _ in range(_MENDING_ATTEMPTS):
+        if not precedent.is_kept_by(tidier.best):
+            tidier.anneal(Draft(precedent.island, precedent.start), _MEND)
+    if precedent.is_kept_by(tidier.best) and precedent.buses.any(axis=1).all():
+        return tidier.best
+    tidier.anneal(tidier.best, _RETURN)
     return tidier.best
 
 
@@ -63,23 +86,23 @@ class _Tidier:
         self._interrupted = interrupted
         self.best = draft
 
-    def anneal(self, start: Draft, hot: float, share: float) -> None:
-        """Pass through invalid states too, weighing each fault more while it lasts."""
+    def anneal(self, start: Draft, stage: _Stage) -> None:
         if self._interrupted():
             return
         network, fleet = self._network, self._fleet
-        moves = int(share * min(_MOVES_PER_LINK * len(network.targets), _MOST_MOVES) / _STEPS)
-        annealer = Annealer(network, fleet, start, self.best.finish, self._prices, self._dice)
+        moves = min(_MOVES_PER_LINK * len(network.targets), _MOST_MOVES) * stage.share
+        prices = self._prices._replace(supply=stage.supply / fleet.typical_draw)
+        annealer = Annealer(network, fleet, start, self.best.finish, prices, self._dice)
         annealer.best.untidiness[:] = self._score(self.best.island), self._score(annealer.island)
         islands = annealer.islands
-        islands.weight[:] = islands.balance_weight[:] = hot * _WEIGHT / fleet.typical_draw
-        for temperature in np.geomspace(hot, _COLD * hot, _STEPS):
-            if annealer.run(moves, temperature, _BULK, tidying=True):
+        islands.weight[:] = islands.balance_weight[:] = stage.weight / fleet.typical_draw
+        for temperature in np.geomspace(stage.hot, stage.cold, _STEPS):
+            if annealer.run(int(moves / _STEPS), temperature, _BULK, tidying=True):
                 self.best = annealer.best_draft()
             if self._interrupted():
                 return
-            islands.weight[:] *= np.where(annealer.short_of_power, _UP, _DN)
-            islands.balance_weight[:] *= np.where(annealer.off_balance, _UP, _DN)
+            islands.weight[:] *= np.where(annealer.short_of_power, stage.growth, 0.96)
+            islands.balance_weight[:] *= np.where(annealer.off_balance, stage.growth, 0.96)
 
     def _score(self, island: Ints) -> float:
         network = self._network

@@ -60,7 +60,7 @@ def _start_one_by_one(fleet: Fleet, start: Ints, units: NDArray[np.intp]) -> Non
     waiting = units[start[units] == NEVER]
     design = fleet.design[waiting]
     settled = start[units][start[units] < NEVER]
-    period = max(settled.max(initial=1) + fleet.longest_age, fleet.earliest.max())
+    period = max(settled.max(initial=1) + fleet.longest_age, fleet.earliest.max(initial=1))
     for unit in waiting[np.lexsort((fleet.draw[design], fleet.cranking[design] == NEVER))]:
         start[unit] = period
         period += fleet.designs[fleet.design[unit]].full_output_age - 1

@@ -10,7 +10,7 @@ from ppsr_core.search.kernels.state import Best, Grid, Islands, Prices, Scratch
 
 _REORDER_SHARE = 0.05
 _CLIMB_CHANCE = 0.5
-_INSERT_CHANCE = 0.95
+_SHORT_ORDER = 40
 
 
 class Search(NamedTuple):
@@ -34,8 +34,8 @@ def anneal(search: Search, moves: int, temperature: float, bulk: float, tidying:
     """
     islands = search.islands
     faulty = 0
-    for island in range(len(islands.count)):
-        order = islands.order[island, : islands.count[island]]
+    for island in range(len(islands.size)):
+        order = islands.order[island, : islands.size[island]]
         supply, short = _try_order(search, island, order, islands.starts[island])
         islands.supply[island], islands.short_early[island] = supply, short
         faulty += _is_faulty(search, island)
@@ -111,8 +111,8 @@ def _transfer(
     if budget < 0:
         return False
     if units:
-        _adopt_trial(search, 0, loser, islands.count[loser] - units, lost)
-        _adopt_trial(search, 1, gainer, islands.count[gainer] + units, gained)
+        _adopt_trial(search, 0, loser, islands.size[loser] - units, lost)
+        _adopt_trial(search, 1, gainer, islands.size[gainer] + units, gained)
     islands.draw[loser] -= draw
     islands.draw[gainer] += draw
     islands.injection[loser] -= injection
@@ -130,7 +130,7 @@ def _try_without(search: Search, size: int, island: int) -> tuple[float, float]:
     islands, scratch = search.islands, search.scratch
     _mark_units(search, size, True)
     count, missed = 0, False
-    for place in range(islands.count[island]):
+    for place in range(islands.size[island]):
         unit, start = islands.order[island, place], islands.starts[island, place]
         if scratch.leaving[unit]:
             missed |= start < search.horizon
@@ -146,15 +146,25 @@ def _try_without(search: Search, size: int, island: int) -> tuple[float, float]:
 @step
 def _try_with(search: Search, size: int, island: int) -> tuple[float, float]:
     grid, islands, order = search.grid, search.islands, search.scratch.order[1]
-    count = islands.count[island]
+    count = islands.size[island]
     copy_into(order, islands.order[island, :count])
     for node in search.scratch.nodes[:size]:
         for unit in grid.units[grid.unit_offsets[node] : grid.unit_offsets[node + 1]]:
             order[count] = unit
-            if uniform(search.dice) < _INSERT_CHANCE:
-                move_within(order, count, below(search.dice, count + 1))
+            move_within(order, count, _place_for(search, unit, order[:count]))
             count += 1
     return _try_order(search, island, order[:count], search.scratch.starts[1])
+
+
+@step
+def _place_for(search: Search, unit: int, order: Ints) -> int:
+    """At random, or else by payback, which in a long order is far more often right."""
+    if uniform(search.dice) * (len(order) + _SHORT_ORDER) < _SHORT_ORDER:
+        return below(search.dice, len(order) + 1)
+    place = 0
+    for other in order:
+        place += search.grid.payback[other] < search.grid.payback[unit]
+    return place
 
 
 @step
@@ -169,8 +179,8 @@ def _mark_units(search: Search, size: int, leaving: bool) -> None:
 def _reorder(search: Search, temperature: float) -> int:
     """Swap two priorities in one island, or move one."""
     islands, dice = search.islands, search.dice
-    island = below(dice, len(islands.count))
-    count = islands.count[island]
+    island = below(dice, len(islands.size))
+    count = islands.size[island]
     first, second = below(dice, count), below(dice, count)
     if first == second:
         return 0
@@ -204,7 +214,7 @@ def _adopt_trial(
     search: Search, row: int, island: int, count: int, power: tuple[float, float]
 ) -> None:
     islands = search.islands
-    islands.count[island] = count
+    islands.size[island] = count
     islands.supply[island], islands.short_early[island] = power
     copy_into(islands.order[island], search.scratch.order[row, :count])
     copy_into(islands.starts[island], search.scratch.starts[row, :count])
@@ -267,6 +277,6 @@ def _keep(search: Search) -> None:
     islands, best = search.islands, search.best
     best.untidiness[0] = best.untidiness[1]
     copy_into(best.island, search.forest.island)
-    for island in range(len(islands.count)):
-        for place in range(islands.count[island]):
+    for island in range(len(islands.size)):
+        for place in range(islands.size[island]):
             best.start[islands.order[island, place]] = islands.starts[island, place]

@@ -2,11 +2,14 @@
 
 import zlib
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numba
 import numpy as np
 from numba import njit
+from numba.core import event
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -14,6 +17,9 @@ Dice = NDArray[np.uint64]
 
 # Kernels allocate nothing. Without the runtime, a tuple of arrays costs no reference counts.
 _FLAGS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Before it reads its cache, Numba spends half a second loading a compiler that these kernels do
+# not need. Skipping that reaches into its internals, so it is done only for versions tried.
+_LOADS_WITHOUT_COMPILER = {(0, 68)}
 _SOURCES = zlib.crc32(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py"))))
 
 
@@ -21,12 +27,29 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It runs without the GIL, and is cached on disk."""
     # Numba's cache watches only the function's own file, and would miss a change in a callee's.
     function.__qualname__ += f"_{_SOURCES:08x}"
-    return cast(Function, njit(cache=True, nogil=True, **_FLAGS)(function))
+    compiled = njit(cache=True, nogil=True, **_FLAGS)(function)
+    if numba.version_info.short in _LOADS_WITHOUT_COMPILER:
+        compiled._cache.load_overload = compiled._cache._load_overload
+    return cast(Function, compiled)
 
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))
+    flags = {**_FLAGS, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, njit(**flags)(function))
+
+
+def when_compiling(tell: Callable[[], None]) -> AbstractContextManager[object]:
+    """Within this context, `tell` hears of each function that is not in the cache."""
+
+    class Listener(event.Listener):
+        def on_start(self, event: object) -> None:
+            tell()
+
+        def on_end(self, event: object) -> None:
+            pass
+
+    return event.install_listener("numba:compile", Listener())
 
 
 def new_dice(*seeds: int) -> Dice:

@@ -28,9 +28,15 @@ class Timing(NamedTuple):
 def timing_of(fleet: Fleet, horizon: int) -> Timing:
     """Good for any horizon up to this one."""
     design = fleet.design
-    figures = (fleet.draw, fleet.cranking, fleet.earliest, fleet.latest)
-    curves = np.ascontiguousarray(fleet.curves(horizon))
-    return Timing(design, *(f[design] for f in figures), curves, fleet.black_start_mw(horizon))
+    return Timing(
+        design=design,
+        draw=fleet.draw[design],
+        cranking=fleet.cranking[design],
+        earliest=fleet.earliest[design],
+        latest=fleet.latest[design],
+        curves=np.ascontiguousarray(fleet.curves(horizon)),
+        black_start=fleet.black_start_mw(horizon),
+    )
 
 
 @step

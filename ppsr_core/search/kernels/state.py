@@ -26,12 +26,13 @@ class Grid(NamedTuple):
     draw: Floats
     unit_offsets: Ints
     units: Ints
+    payback: Floats
 
 
 class Islands(NamedTuple):
-    """By island: its first `count` ordered units and their starts, and its running sums."""
+    """By island: its first `size` ordered units and their starts, and its running sums."""
 
-    count: Ints
+    size: Ints
     order: Ints
     starts: Ints
     supply: Floats
@@ -87,6 +88,7 @@ def grid_of(network: Network, fleet: Fleet) -> Grid:
         draw=np.bincount(fleet.node, fleet.draw[fleet.design], network.size).astype(float),
         unit_offsets=offsets.astype(np.int32),
         units=ordered.astype(np.int32),
+        payback=fleet.payback[fleet.design],
     )
 
 
@@ -101,13 +103,13 @@ def islands_of(grid: Grid, island: Ints, unit_island: Ints, rank: NDArray[np.int
     )
     stray = (grid.pin != -1) & (grid.pin != island)
     return Islands(
-        count=sizes.astype(np.int32),
+        size=sizes.astype(np.int32),
         order=order,
         starts=np.zeros(order.shape, dtype=np.int32),
         supply=np.zeros(count),
         short_early=np.zeros(count),
-        draw=np.bincount(island, grid.draw, count),
-        injection=np.bincount(island, grid.injection, count),
+        draw=np.bincount(island, grid.draw, count).astype(float),
+        injection=np.bincount(island, grid.injection, count).astype(float),
         stray_pins=np.bincount(island[stray], minlength=count).astype(np.int32),
         weight=np.ones(count),
         balance_weight=np.ones(count),

@@ -1,0 +1,41 @@
+"""Scheduling and tidying, against brute force."""
+
+from ppsr_core.case.model import Kind
+from ppsr_core.methods.options import Options
+from ppsr_core.plan.model import Island, assemble_plan
+from ppsr_core.plan.power import spare_mw
+from ppsr_core.plan.topology import tie_lines
+from ppsr_core.solving import solve
+from tests.support import brute_force
+from tests.support.medium import medium_case
+from tests.support.tiny import tiny_case
+
+PATIENT = Options(time_limit=600, workers=1, solver="highs", explain=False)
+
+
+def solved_tiny_cases():
+    for seed in range(2000, 2080):
+        case = tiny_case(seed, conditions=seed % 2 == 0)
+        if brute_force.optimum(case) is not None:
+            yield case, solve(case, PATIENT).plan
+
+
+def test_each_island_ends_as_early_as_it_can_and_ties_are_fewest():
+    for case, plan in solved_tiny_cases():
+        times = {island.black_start: island.restoration_time for island in plan.islands}
+        assert times == brute_force.island_times(case, plan.island_of), case.name
+        rivals = (assemble_plan(case, split, {}) for split in brute_force.optimal_splits(case))
+        assert len(tie_lines(case, plan)) == min(len(tie_lines(case, p)) for p in rivals), case.name
+
+
+def test_no_critical_load_could_simply_start_a_period_sooner():
+    tried = 0
+    for seed in (2, 4, 8):
+        case = medium_case(seed)
+        for island in solve(case, PATIENT).plan.islands:
+            for name, start in island.starts.items():
+                if case.unit_by_id[name].kind is Kind.CRITICAL_LOAD and start > 1:
+                    sooner = Island(island.black_start, (), {**island.starts, name: start - 1})
+                    assert spare_mw(case, sooner, start).min() < 0, (seed, name)
+                    tried += 1
+    assert tried > 5
