@@ -110,12 +110,12 @@ class FairQueue:
 
     def place(self, task: Task) -> int:
         with self._lock:
-            return self._in_turn().index(task) + 1 if task in self._waiting else 0
+            return self._waiting.index(task) + 1 if task in self._waiting else 0
 
     def held_up(self) -> list[Task]:
         """The waiting tasks for which no slot is about to come free."""
         with self._lock:
-            return self._in_turn()[sum(task.stop.is_set() for task in self._running) :]
+            return self._waiting[sum(task.stop.is_set() for task in self._running) :]
 
     def others_wait(self, owner: Hashable) -> bool:
         with self._lock:
@@ -140,22 +140,23 @@ class FairQueue:
         for thread in threads:
             thread.join(max(0.0, deadline - time.monotonic()))
 
-    def _in_turn(self) -> list[Task]:
+    def _put_in_turn(self) -> None:
         held = Counter(task.owner for task in self._running)
         rounds = {}
         for task in self._waiting:
             rounds[task] = (task.resumed, held[task.owner], task.arrival)
             held[task.owner] += 1
-        return sorted(self._waiting, key=rounds.__getitem__)
+        self._waiting.sort(key=rounds.__getitem__)
 
     def _fill_slots(self) -> None:
+        self._put_in_turn()
         while self._waiting and len(self._running) < self._slots and not self._closed:
-            task = self._in_turn()[0]
-            self._waiting.remove(task)
+            task = self._waiting.pop(0)
             task.state = State.SOLVING
             thread = threading.Thread(target=self._run, args=(task,), name="ppsr-task", daemon=True)
             self._running[task] = thread
             thread.start()
+            self._put_in_turn()
 
     def _run(self, task: Task) -> None:
         try:
@@ -169,6 +170,7 @@ class FairQueue:
         with self._lock:
             if found := task in self._waiting:
                 self._waiting.remove(task)
+                self._put_in_turn()
             return found
 
 

@@ -54,7 +54,9 @@ class Workspace(HasParts):
 
     def snapshot(self) -> Snapshot:
         """Cheap enough to poll."""
-        if self._snapshot.state is State.WAITING:
+        now = self._snapshot
+        # The queue moves up without telling those who wait.
+        if now.place and (run := self._runs.of(now.scenario.edits)) and run.task.place != now.place:
             self._refresh()
         return self._snapshot
 
