@@ -28,7 +28,7 @@ def create_app(server: Flask) -> Dash:
     dash._dash_renderer._set_react_version(_REACT)
     app = Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]
         title="ppsr: parallel power system restoration",
         update_title=None,
         prevent_initial_callbacks=True,

@@ -8,8 +8,9 @@ from dataclasses import replace
 from ppsr_core.case.edits import Edit
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
+from ppsr_core.methods.progress import ContradictionError
 from ppsr_core.plan.result import Event, Result, Status
-from ppsr_dashboard.server.so_far import following, result_after, result_of_turns
+from ppsr_dashboard.server.so_far import following, result_after, result_of_turns, without_proofs
 from ppsr_dashboard.server.tasks import State, Task
 
 Solve = Callable[[Case, Options, Callable[[Event], None], threading.Event], Result]
@@ -78,6 +79,13 @@ class Run:
         return replace(self.so_far, stopped=self.so_far.status is not Status.OPTIMAL)
 
     def _take_turn(self, stop: threading.Event) -> Result:
+        try:
+            return self._solve_on(stop)
+        except ContradictionError:
+            self.so_far = without_proofs(self.so_far)
+            raise
+
+    def _solve_on(self, stop: threading.Event) -> Result:
         self._turn_began = time.monotonic()
         self._turns += 1
         earlier = self.so_far

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ppsr_core.methods.progress import ContradictionError
 from ppsr_core.plan.result import (
     BoundRaised,
     BoundStep,
@@ -52,8 +53,16 @@ def result_of_turns(so_far: Result, last: Result, seconds: float) -> Result:
     )
 
 
+def without_proofs(result: Result) -> Result:
+    """What is left once a proof has turned out wrong: the plan, which was verified."""
+    status = Status.FEASIBLE if result.restoration_time else result.status
+    return replace(result, status=status, lower_bound=0, reason="", history=())
+
+
 def _stepped(result: Result, reason: str) -> Result:
     upper = result.restoration_time
+    if upper is not None and upper < result.lower_bound:
+        raise ContradictionError(f"A verified plan refutes the proof: {result.reason}")
     step = BoundStep(result.seconds, result.lower_bound, upper, reason)
     with_plan = Status.OPTIMAL if upper == result.lower_bound else Status.FEASIBLE
     status = Status.UNKNOWN if upper is None else with_plan

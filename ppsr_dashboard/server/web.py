@@ -13,8 +13,8 @@ from flask import Flask
 from platformdirs import user_data_path
 from waitress import wasyncore
 
+from ppsr_core.search.warm_up import start_loading
 from ppsr_core.studies.model import Study
-from ppsr_dashboard.server.first_solve import WarmSolve
 from ppsr_dashboard.server.guards import guard, is_loopback
 from ppsr_dashboard.server.hub import Hub
 from ppsr_dashboard.server.ports import address_of, listen
@@ -64,7 +64,7 @@ class Server:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         with contextlib.ExitStack() as stack:
             listener = stack.enter_context(listen(host, port))
-            self.hub = Hub(folder, start, solve := WarmSolve())
+            self.hub = Hub(folder, start)
             stack.callback(self.hub.close)
             self.url = self.hub.url = address_of(host, listener.getsockname()[1])
             self._channels: dict[int, wasyncore.dispatcher] = {}
@@ -86,8 +86,8 @@ class Server:
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="ppsr-server", daemon=True)
         self._thread.start()
-        # Last, so that it goes on while the browser opens and does not hold that up.
-        solve.begin_loading()
+        # Last, so that the search loads while the browser opens and does not hold that up.
+        start_loading()
 
     def close(self) -> None:
         """Stop answering, stop every solve, and save all work."""

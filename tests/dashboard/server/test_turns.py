@@ -3,6 +3,7 @@
 import pytest
 
 from ppsr_core.case.edits import SetBalanceLimit
+from ppsr_core.methods.progress import ContradictionError
 from ppsr_core.plan.result import Result, Status
 from ppsr_dashboard.server import run
 from ppsr_dashboard.server.tasks import State
@@ -80,6 +81,14 @@ def test_a_paused_solve_keeps_its_bounds_and_goes_on_within_its_time_limit(pause
     resumed.end(seconds=3)
     result = workspace.wait().result
     assert (result.status, result.plan, result.seconds) == (Status.OPTIMAL, plan_of(15), 8)
+
+
+def test_a_plan_that_beats_an_earlier_turns_bound_is_a_fault_and_no_proof(paused, solver):
+    workspace, newcomer = paused
+    newcomer.answer(12)
+    with pytest.raises(ContradictionError):
+        solver.next().find(14)
+    assert "proven" not in headline_of(workspace.snapshot())
 
 
 def test_a_solve_with_no_plan_or_only_old_rivals_has_the_long_turn(

@@ -3,6 +3,7 @@ import pytest
 from ppsr_core.case.edits import ChangeUnit, SetBalanceLimit, SetInService
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import builtin_case
+from ppsr_core.methods.progress import ContradictionError
 from ppsr_core.plan.result import Status
 from ppsr_dashboard.server.tasks import State
 from tests.support.scripted import plan_of
@@ -66,6 +67,16 @@ def test_a_failed_solve_says_why_and_keeps_its_best_plan(mine, solver):
     mine.solve_again()
     solver.next().answer(14)
     assert (mine.wait().state, mine.wait().error) == (State.DONE, "")
+
+
+def test_a_proof_that_a_plan_refutes_is_neither_shown_nor_saved(mine, solver):
+    mine.apply(SetBalanceLimit(50))
+    call = solver.next()
+    call.find(15)
+    call.prove(15)
+    call.end_with(ContradictionError("A faster plan refutes the proof."))
+    for result in (mine.wait().result, mine.study_to_save().scenario().result):
+        assert (result.status, result.plan, result.lower_bound) == ("feasible", plan_of(15), 0)
 
 
 def test_a_refused_edit_changes_nothing(mine, solver):
