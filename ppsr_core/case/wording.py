@@ -10,6 +10,10 @@ def megawatts(value: float) -> str:
     return f"{round(value, 1) + 0.0:,.1f}".removesuffix(".0") + " MW"
 
 
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def counted(count: int, singular: str, plural: str | None = None) -> str:
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
 

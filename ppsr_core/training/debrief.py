@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Unit
+from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.verify import verify
 from ppsr_core.training.attempt import Attempt
 from ppsr_core.training.coach import Coach, Outlook
@@ -12,7 +13,7 @@ from ppsr_core.training.decisions import Decision, decisions, first_to_rule_out
 from ppsr_core.training.exercise import routine_units
 from ppsr_core.training.hints import drawing_words, redraw
 from ppsr_core.training.moves import Start, Wait
-from ppsr_core.training.words import capitalised, unit_list
+from ppsr_core.training.words import unit_list
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
-from ppsr_core.case.wording import megawatts
+from ppsr_core.case.wording import capitalised, megawatts
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.training.moves import Begin, Draw, Move, Start, Wait
 from ppsr_core.training.position import Position, needed_mw
-from ppsr_core.training.words import bus_list, capitalised, need_and_spare, unit_list, unit_name
+from ppsr_core.training.words import bus_list, need_and_spare, unit_list, unit_name
 
 
 def after(position: Position, move: Move) -> Position:

@@ -7,10 +7,6 @@ from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import listed, megawatts
 
 
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def unit_name(unit: Unit) -> str:
     """'bus 10' for a unit named after its bus, as operators say it."""
     return f"bus {unit.bus}" if unit.id == unit.bus else f"unit {unit.id} at bus {unit.bus}"

@@ -6,7 +6,7 @@ from typing import Any
 from dash import Dash, Input, Output, State, html
 
 from ppsr_core.case.clock import clock
-from ppsr_core.case.wording import counted
+from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.plan.changes import carried_split, changed_buses
 from ppsr_core.studies.compare import shift_words
 from ppsr_core.studies.why import why_not_sooner
@@ -102,7 +102,7 @@ def _badges(now: Snapshot) -> Iterator[html.Span]:
         shift = now.current.plan.restoration_time - now.before.plan.restoration_time
         buses = counted(moved, "bus", "buses") if moved else "no bus"
         words = f"{shift_words(shift)} {'than' if shift else 'as'} before · {buses} changed island"
-        yield html.Span(words[0].upper() + words[1:], id="shift", className="badge")
+        yield html.Span(capitalised(words), id="shift", className="badge")
     if assumed := sum(unit.assumed for unit in now.case.active_units):
         words = f"Assumed figures: {counted(assumed, 'unit')}"
         yield html.Span(words, title=_ASSUMED, className="badge assumed")

@@ -9,7 +9,7 @@ from dash import Dash, Output, html
 from ppsr_core.case.clock import clock
 from ppsr_core.case.colours import island_colours
 from ppsr_core.case.model import Case, Unit
-from ppsr_core.case.wording import counted, megawatts
+from ppsr_core.case.wording import capitalised, counted, megawatts
 from ppsr_dashboard.plan_view import changes
 from ppsr_dashboard.plan_view.painting import begin_painting
 from ppsr_dashboard.plan_view.selection import link
@@ -138,14 +138,14 @@ def _limits(case: Case) -> Iterator[Entry]:
             name = f"island {island}" if island else "all islands"
             words = f"Clear the balance limit of {name}"
             clear = icon_command("close", words, changes.set_balance, island=island)
-            yield name[0].upper() + name[1:], f"±{megawatts(limit)}", clear
+            yield capitalised(name), f"±{megawatts(limit)}", clear
 
 
 def _outages(case: Case) -> Iterator[Entry]:
     def entry(what: str, name: str, words: str, **picked: str) -> Entry:
         values = {"what": what, "name": name, "in_service": True}
         back = icon_command("close", f"Put {words} back in service", changes.set_service, **values)
-        return link(words[0].upper() + words[1:], **picked), "", back
+        return link(capitalised(words), **picked), "", back
 
     yield from (entry("unit", u.id, u.label, bus=u.bus) for u in case.units if not u.in_service)
     yield from (entry("bus", b.id, f"bus {b.id}", bus=b.id) for b in case.buses if not b.in_service)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from ppsr_core.case.wording import counted
+from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.plan.headline import closeness, headline
 from ppsr_core.plan.result import Result
 from ppsr_core.studies.compare import Comparison, compare, scenario_table, shift_words
@@ -87,7 +87,7 @@ def _shifts(comparison: Comparison) -> Table:
     )
     rows = (
         (
-            shift.unit.label[0].upper() + shift.unit.label[1:],
+            capitalised(shift.unit.label),
             shift.before,
             shift.after,
             "In one plan only" if shift.periods is None else shift_words(shift.periods),

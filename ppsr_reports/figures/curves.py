@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ppsr_core.case.clock import clock
 from ppsr_core.case.colours import island_colours
 from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.power import output_curves, spare_mw
 from ppsr_reports.figures.style import (
@@ -109,7 +110,7 @@ def _unit_curves(
     has_selected = any(unit.id == selected for unit in units)
     return [
         _Curve(
-            unit.label[0].upper() + unit.label[1:],
+            capitalised(unit.label),
             unit.id,
             row,
             colours[root := plan.island_of[unit.bus]],

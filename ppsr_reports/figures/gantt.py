@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ppsr_core.case.clock import clock
 from ppsr_core.case.colours import island_colours
 from ppsr_core.case.model import Case, Kind, Unit
-from ppsr_core.case.wording import counted, listed, megawatts
+from ppsr_core.case.wording import capitalised, counted, listed, megawatts
 from ppsr_core.plan.model import Plan
 from ppsr_reports.figures.gantt_rows import Row, gantt_rows, grouped
 from ppsr_reports.figures.style import (
@@ -230,7 +230,7 @@ def _hover(mark: _Mark) -> str:
     unit, is_load = mark.units[0], mark.units[0].kind is Kind.CRITICAL_LOAD
     size = sum(each.cranking_mw if is_load else each.capacity_mw for each in mark.units)
     if len(mark.units) == 1:
-        title = unit.label[0].upper() + unit.label[1:]
+        title = capitalised(unit.label)
     else:
         buses = listed((each.bus for each in mark.units), most=3)
         title = f"{counted(len(mark.units), unit.kind.noun)} at buses {buses}"

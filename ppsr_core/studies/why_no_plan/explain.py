@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.model import Case
-from ppsr_core.case.wording import listed
+from ppsr_core.case.wording import capitalised, listed
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.reach import lasting_shortage
 from ppsr_core.plan.result import Conflict, Remedy, Result, Status
@@ -55,7 +55,7 @@ def explained(
     reason, conflict = finding
     if conflict.remedies:
         reason = f"{reason} The nearest change that works: {conflict.remedies[0].text}."
-    labelled = (replace(r, text=r.text[0].upper() + r.text[1:]) for r in conflict.remedies)
+    labelled = (replace(r, text=capitalised(r.text)) for r in conflict.remedies)
     return replace(
         result,
         reason=reason,
