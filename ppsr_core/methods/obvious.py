@@ -8,21 +8,14 @@ from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case
 from ppsr_core.case.wording import listed, megawatts
 from ppsr_core.methods.progress import Progress
+from ppsr_core.plan.reach import lasting_shortage
 from ppsr_core.plan.starving import starved_island
 
 
 def settle_the_obvious(progress: Progress) -> None:
     case = progress.case
-    if stranded := case.stranded_units:
-        names = listed(f"the {unit.label}" for unit in stranded)
-        progress.prove_infeasible(f"No line in service leads from a black-start unit to {names}.")
-    elif cut_off := unreachable_pins(case):
-        names = listed(f"bus {bus} to island {case.pins[bus]}" for bus in cut_off)
-        progress.prove_infeasible(f"No path can join a pinned bus to its island: {names}.")
-    elif imbalance := lasting_imbalance(case):
-        progress.prove_infeasible(imbalance)
-    elif case.pins and (starved := starved_island(case)):
-        progress.prove_infeasible(f"In island {starved[0]}, {starved[1]}.")
+    if reason := obvious_refutation(case):
+        progress.prove_infeasible(reason)
     elif case.units_to_start:
         last = max(case.units_to_start, key=lambda unit: unit.earliest or 1)
         if (earliest := last.earliest or 1) > 1:
@@ -30,6 +23,23 @@ def settle_the_obvious(progress: Progress) -> None:
         else:
             reason = "Nothing starts before the first period."
         progress.raise_bound(earliest, reason)
+
+
+def obvious_refutation(case: Case) -> str:
+    """Why the case has no plan, or nothing if it takes a solver to tell."""
+    if stranded := case.stranded_units:
+        names = listed(f"the {unit.label}" for unit in stranded)
+        return f"No line in service leads from a black-start unit to {names}."
+    if cut_off := unreachable_pins(case):
+        names = listed(f"bus {bus} to island {case.pins[bus]}" for bus in cut_off)
+        return f"No path can join a pinned bus to its island: {names}."
+    if imbalance := lasting_imbalance(case):
+        return imbalance
+    if case.pins and (starved := starved_island(case)):
+        return f"In island {starved[0]}, {starved[1]}."
+    if shortage := lasting_shortage(case.active_units):
+        return f"However the grid is split, {shortage}."
+    return ""
 
 
 def unreachable_pins(case: Case) -> list[str]:

@@ -107,7 +107,9 @@ def _eased_least(
 
     nearest = [tighten(condition) for condition in steps]
     remedy = _remedy(list(steps), eased(case, steps))
-    if len(giving) == 1 and nearest == [True] and giving[0].nearest:
+    # After another remedy, the case may be undecided, and then it might need no easing at all.
+    is_least = len(giving) == 1 and nearest == [True] and trials.ask(case, hastily=True).refuted
+    if is_least and giving[0].nearest:
         return Remedy(f"{remedy.text}, {giving[0].nearest}", remedy.edits)
     return remedy if steps else None
 

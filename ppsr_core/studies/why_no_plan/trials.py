@@ -10,11 +10,10 @@ from typing import NamedTuple, TypeVar
 
 from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
+from ppsr_core.methods.obvious import obvious_refutation
 from ppsr_core.methods.options import Options, Shortcuts, Solver
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.reach import lasting_shortage
 from ppsr_core.plan.result import Status
-from ppsr_core.plan.starving import starved_island
 from ppsr_core.plan.verify import verify
 
 Item = TypeVar("Item")
@@ -69,7 +68,7 @@ class Trials:
 
     def ask(self, case: Case, *, hastily: bool = False) -> Trial:
         """Earlier answers come first, even once the time is up."""
-        if case in self._refuted or _plainly_hopeless(case):
+        if case in self._refuted or obvious_refutation(case):
             return Trial(refuted=True)
         for plan in reversed(self._plans):
             if not self._stop.is_set() and not verify(case, plan):
@@ -146,8 +145,3 @@ class Trials:
         if result.plan:
             self._hasty_seconds = max(self._hasty_seconds, 3 * result.seconds)
         return Trial(result.plan, result.status is Status.INFEASIBLE)
-
-
-def _plainly_hopeless(case: Case) -> bool:
-    """Shortages that need no solver to see."""
-    return bool(lasting_shortage(case.active_units) or (case.pins and starved_island(case)))
