@@ -10,11 +10,13 @@ import typer
 from ppsr_cli import flags
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import stoppable
+from ppsr_cli.outputs import check_file_target, plain_dashes
 from ppsr_core import solving
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.atomic import write_atomically
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.headline import headline
+from ppsr_core.plan.result import Status
 from ppsr_core.studies.model import Study
 from ppsr_core.studies.scenarios import switched
 from ppsr_reports.export import FORMATS, check_request, export
@@ -37,16 +39,15 @@ def report(
         study = switched(study, scenario)
     for file in out:
         check_request(_format_of(file), part)
-        if file.is_dir() or not file.parent.is_dir():
-            raise InputError(f"--out must name a file in a folder that exists, not {file}.")
+        check_file_target(file)
         if file.exists() and any(file.samefile(each) for each in _input_files(context)):
             raise InputError(f"{file} is this report's input. Give another --out.")
-    options = Options(time_limit=time_limit)
-    if (result := study.scenario().result) is None:
+    case, options = study.case_of(), Options(time_limit=time_limit)
+    if (result := study.scenario().result) is None or result.status is Status.UNKNOWN:
         print(f"Solving {study.case.name} first.", file=sys.stderr)
-        result = stoppable(lambda stop: solving.solve(study.case_of(), options, stop=stop))
+        result = stoppable(lambda stop: solving.solve(case, options, stop=stop))
         study = study.with_scenario(replace(study.scenario(), result=result))
-    print(headline(result).replace("—", "-"), file=sys.stderr)
+    print(plain_dashes(headline(result, case)), file=sys.stderr)
     for file in out:
         if result.plan or part or _format_of(file) != "csv":
             write_atomically(file, export(study, _format_of(file), part))

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from ppsr_cli.outputs import plain_dashes
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted, listed
@@ -42,8 +43,7 @@ def bounds_of(result: Result) -> dict[str, Any]:
 
 
 def as_text(case: Case, result: Result, unpinned: Result | None) -> str:
-    # The dash is more than some terminals can show.
-    lines = [f"{case.name}: {headline(result)}".replace("—", "-")]
+    lines = [f"{case.name}: {plain_dashes(headline(result, case))}"]
     if result.reason and result.status is not Status.UNKNOWN:
         lines.append(result.reason)
     if result.conflict:

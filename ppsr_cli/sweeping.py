@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from ppsr_cli.interrupt import stoppable
-from ppsr_cli.outputs import check_study_target
+from ppsr_cli.outputs import check_study_target, plain_dashes
 from ppsr_cli.solve_output import bounds_of
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.study import save_study
@@ -98,8 +98,7 @@ def _as_text(sweep: Sweep) -> str:
     headings, rows = wording.table(sweep)
     widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
     table = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in (headings, *rows))
-    # The dash is more than some terminals can show.
-    base = wording.base_line(sweep).replace("—", "-")
+    base = plain_dashes(wording.base_line(sweep))
     return "\n".join([sweep.name, base, "", *table, "", wording.summary(sweep)])
 
 

@@ -1,6 +1,7 @@
 """A result in one line of plain words."""
 
 from ppsr_core.case.clock import clock
+from ppsr_core.case.model import Case
 from ppsr_core.plan.result import Result, Status
 
 
@@ -18,9 +19,11 @@ def closeness(restoration_time: int, lower_bound: int) -> str:
     return f"at most {clock(restoration_time - lower_bound)} from the fastest possible"
 
 
-def headline(result: Result) -> str:
+def headline(result: Result, case: Case | None = None) -> str:
+    """With the `case`, it says where "fastest" holds only among the splits that obey the pins."""
     if (time := result.restoration_time) is not None:
-        return f"{outcome(time)} — {closeness(time, result.lower_bound)}"
+        scope = ", with your pins" if case and case.pins else ""
+        return f"{outcome(time)} — {closeness(time, result.lower_bound)}{scope}"
     if result.status is Status.INFEASIBLE:
         return "No plan exists — proven"
     ending = "the search was stopped" if result.stopped else "time ran out"

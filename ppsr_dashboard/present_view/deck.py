@@ -53,6 +53,7 @@ def _outcome(case: Case, plan: Plan, result: Result) -> Slide:
     finish = plan.restoration_time
     proven = result.lower_bound >= finish
     verdict = closeness(finish, result.lower_bound).capitalize()
+    rivals = "plan that keeps to the given islands" if case.pins else "other plan"
     notes = {
         Kind.BLACK_START: "with no help from the grid",
         Kind.GENERATOR: "once at full output",
@@ -64,7 +65,7 @@ def _outcome(case: Case, plan: Plan, result: Result) -> Slide:
         "name": "Outcome",
         "title": outcome(finish),
         "proven": proven,
-        "lead": f"{verdict}: no other plan can finish sooner." if proven else f"{verdict}.",
+        "lead": f"{verdict}: no {rivals} can finish sooner." if proven else f"{verdict}.",
         "figures": [_figure(units, notes[kind]) for kind, units in groups.items() if units],
     }
 

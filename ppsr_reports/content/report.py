@@ -35,7 +35,7 @@ def compose(study: Study) -> Report:
         grid=case.name,
         scenario=study.current,
         made_on=date.today().isoformat(),
-        headline=headline(result),
+        headline=headline(result, case),
         caveat=basis.caveat(case),
     )
     if result.plan is None:

@@ -3,9 +3,13 @@ from pathlib import Path
 
 import pytest
 
+from ppsr_core.case.edits import PinBus
 from ppsr_core.files.study import save_study
+from ppsr_core.plan.result import Result, Status
+from ppsr_core.studies.model import Scenario, Study
 from tests.support.branches import branched_study
 from tests.support.reported import csv_rows, text_of, towns_study
+from tests.support.tiny import paper_example
 
 
 def test_a_saved_study_is_reported_without_solving(ppsr):
@@ -24,6 +28,21 @@ def test_a_case_is_solved_first(ppsr):
     rows = csv_rows(Path("islands.csv").read_bytes())
     assert max(int(row["Last start (min)"] or 0) for row in rows) == 60
     assert sum(int(row["Buses"]) for row in rows) == 30
+
+
+def test_a_solve_that_was_stopped_before_any_plan_is_made_again(ppsr):
+    stopped = Result(Status.UNKNOWN, None, 0, "", 0.1, "auto", "", stopped=True)
+    save_study(Study(paper_example(), (Scenario("Base case", result=stopped),)), "study.json")
+    code, _, err = ppsr("report study.json --out steps.csv")
+    assert code == 0 and "Everything started by 20 min" in err
+
+
+def test_with_pins_no_headline_claims_the_fastest_of_all_splits(ppsr):
+    save_study(Study(paper_example(), (Scenario("Base case", (PinBus("3", "1"),)),)), "study.json")
+    _, solved, _ = ppsr("solve study.json")
+    _, _, told = ppsr("report study.json --out plan.xlsx")
+    for text in (solved, told, text_of(Path("plan.xlsx").read_bytes(), "xlsx")):
+        assert "proven fastest, with your pins" in text
 
 
 def test_a_scenario_with_no_plan_gets_its_report_and_exit_1(ppsr):

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from ppsr_core.case.edits import AddUnit
+from ppsr_core.case.edits import AddUnit, PinBus
 from ppsr_core.plan.result import BoundStep, Status
 from ppsr_core.studies.model import Study
 from ppsr_dashboard.present_view.deck import deck
@@ -27,6 +27,12 @@ def test_a_proven_plan_is_called_fastest():
         ["1", "10 MW", "3", "20 min"],
         ["4", "40 MW", "1", "—"],
     ]
+
+
+def test_with_pins_a_plan_is_fastest_only_among_those_that_keep_to_them():
+    study = branched_study()
+    shown = slides(study.with_scenario(replace(study.scenario(), edits=(PinBus("3", "1"),))))
+    assert "no plan that keeps to the given islands" in shown["outcome"]["lead"]
 
 
 @pytest.mark.parametrize(
