@@ -20,7 +20,7 @@ from ppsr_core.studies.model import Scenario, Study
 from tests.support.tiny import paper_example, tiny_case
 
 # Saved by the first release. Never write it anew: every later one must open it.
-SAMPLE = Path(__file__).with_name("study-version-1.json")
+SAMPLE = Path(__file__).with_name("samples") / "version-1.study.json"
 # A file name from a machine with another encoding holds lone surrogates.
 TEXT = st.text(st.characters() | st.just("\udce9"), max_size=12)
 NUMBER = st.floats(allow_nan=False, allow_infinity=False)
