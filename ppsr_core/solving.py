@@ -6,7 +6,7 @@ from collections.abc import Callable
 from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options
-from ppsr_core.plan.result import Event, Result, Status
+from ppsr_core.plan.result import Event, NoPlanProven, Result, Status
 
 
 def solve(
@@ -23,6 +23,8 @@ def solve(
     options = options or Options()
     result = run_method(case, options, on_event, stop)
     if result.status is Status.INFEASIBLE and options.explain:
+        if on_event:
+            on_event(NoPlanProven(result.seconds, result.reason))
         # Imported on demand, to keep it out of the start-up time of every other solve.
         from ppsr_core.studies.why_no_plan import explained
 

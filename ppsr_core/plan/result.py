@@ -33,6 +33,14 @@ class BoundRaised:
 
 
 @dataclass(frozen=True)
+class NoPlanProven:
+    """There is no plan, for the reason given. The solve goes on only to find the conflict."""
+
+    seconds: float
+    reason: str
+
+
+@dataclass(frozen=True)
 class Notice:
     """Something that the user should know, such as a change of solver."""
 
@@ -50,7 +58,7 @@ class RunEnded:
     final_time: int | None
 
 
-Event = PlanFound | BoundRaised | Notice | RunEnded
+Event = PlanFound | BoundRaised | NoPlanProven | Notice | RunEnded
 
 
 @dataclass(frozen=True)

@@ -80,6 +80,17 @@
     markSelectedIsland();
   });
 
+  // What was typed for one grid means nothing on the next. React hears only of a native change.
+  document.addEventListener("ppsr:cleared", ({ detail }) => {
+    if (detail !== "network") return;
+    for (const input of document.querySelectorAll("#what-if input")) {
+      if (!input.value) continue;
+      Reflect.set(HTMLInputElement.prototype, "value", "", input);
+      input.dispatchEvent(new Event("input", { bubbles: true }));
+    }
+    document.querySelector("#what-if .card-body").scrollTop = 0;
+  });
+
   function followScroll({ target }) {
     if (target.id === "gantt-rows") target.style.setProperty("--scrolled", `${target.scrollTop}px`);
   }

@@ -37,10 +37,11 @@
     const pressing = planDue || all.some((watch) => watch.urgent && (due.includes(watch) || stillDrawing(watch.store)));
     heldSince = pressing && due.some(({ urgent }) => !urgent) ? (heldSince ?? performance.now()) : null;
     if (heldSince !== null && performance.now() - heldSince > LONGEST_HOLD_MS) heldSince = null;
-    for (const { store, stamp, urgent } of due) {
+    for (const { store, stamp, token, urgent } of due) {
       if ((heldSince !== null && !urgent) || stillDrawing(store)) continue;
       seen.set(store, stamp);
-      ppsr.set(store, { data: stamp });
+      if (ppsr.hearers.has(store)) ppsr.hearers.get(store)(token);
+      else ppsr.set(store, { data: stamp });
     }
     return due.length > 0;
   }
@@ -89,6 +90,8 @@
   });
   document.addEventListener("visibilitychange", poke);
   ppsr.poke = poke;
+  // Scripts that take a watch's token themselves, in place of its store.
+  ppsr.hearers = new Map();
   // Whether the page has yet to catch up with what it has heard from the server.
   ppsr.drawing = () => moving || callbacksUnderWay().length > 0;
   // Any callback may have changed the workspace, so ask as soon as one has answered.

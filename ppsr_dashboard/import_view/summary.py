@@ -30,7 +30,8 @@ def summary(reading: Reading) -> Iterator[Any]:
         if reading.needs_units or (findings.choices.black_starts and not given):
             yield _generator(reading, reading.grid)
     if findings.notes:
-        notes = html.Ul([html.Li(note) for note in findings.notes], id="import-notes")
+        items = [html.Li(note.replace("(--encoding)", "below")) for note in findings.notes]
+        notes = html.Ul(items, id="import-notes")
         yield html.Section([html.H3("Rounded, ignored or assumed"), notes])
 
 

@@ -45,7 +45,7 @@ def layout() -> html.Div:
             "The paper's methods beside ours",
             html.P(id="methods-terms", className="muted"),
             table(["Method", "Result", "Time", "Solver", "Try it"], map(row, METHODS)),
-            html.P(id="methods-notices", className="warn", role="status"),
+            html.P(id="methods-notices", className="muted", role="status"),
             html.P(paper, className="hint"),
         ),
         card(html.Span(id="methods-charted"), graph("methods-bounds", "The bounds over time")),

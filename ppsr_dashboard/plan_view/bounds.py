@@ -7,6 +7,7 @@ from dash import Dash, Output, html
 from ppsr_core.case.clock import clock
 from ppsr_core.plan.result import Status
 from ppsr_dashboard.server.sessions import current_workspace
+from ppsr_dashboard.server.snapshot import Snapshot
 from ppsr_dashboard.server.workspace import Workspace
 from ppsr_dashboard.shell.pulse import watch
 from ppsr_dashboard.shell.status import Stopwatch
@@ -37,10 +38,16 @@ def register(app: Dash) -> None:
         ]
         if now.result and now.result.status is Status.INFEASIBLE:
             return message_figure("No plan exists, however long it may take."), []
-        return bounds_figure(history, workspace.part(Stopwatch).seconds(now)), reasons
+        return bounds_figure(history, _seconds_shown(workspace, now)), reasons
 
 
 def _changes(workspace: Workspace) -> list[int]:
     now = workspace.snapshot()
-    history = now.result.history if now.result else ()
-    return [hash(history), int(workspace.part(Stopwatch).seconds(now)), now.state.busy]
+    history, status = (now.result.history, now.result.status) if now.result else ((), None)
+    return [hash((history, status)), int(_seconds_shown(workspace, now)), now.state.busy]
+
+
+def _seconds_shown(workspace: Workspace, now: Snapshot) -> float:
+    """The chart comes to rest when the bounds do, so that a long wait cannot squash its steps."""
+    last_step = now.result.history[-1].seconds if now.result and now.result.history else 0.0
+    return min(workspace.part(Stopwatch).seconds(now), 2 * last_step + 1)

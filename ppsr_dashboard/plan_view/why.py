@@ -19,6 +19,7 @@ from ppsr_dashboard.server.tasks import Task
 from ppsr_dashboard.server.workspace import Workspace
 from ppsr_dashboard.shell.commands import Fields, accept, button, runs
 from ppsr_dashboard.shell.pulse import watch
+from ppsr_dashboard.shell.status import solver_notices
 from ppsr_dashboard.shell.widgets import card
 
 _NOT_SOONER = "Why not sooner?"
@@ -67,8 +68,9 @@ def register(app: Dash) -> None:
         if now.result:
             parts += _against_optimum(now.result, workspace.part(FreeOptimum).task(now))
             parts += _explanation(now, now.result)
-            parts += [html.P(notice, className="hint") for notice in now.result.notices]
-        has_none = not now.state.busy and now.current is None
+            parts += _notices(now.result)
+        impossible = now.result and now.result.status is Status.INFEASIBLE
+        has_none = impossible or (not now.state.busy and now.current is None)
         return _NO_PLAN if has_none else _NOT_SOONER, parts, _longer(now)
 
 
@@ -81,6 +83,10 @@ def _changes(workspace: Workspace) -> list[Any]:
 def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
     if result.status is Status.INFEASIBLE:
         yield from _conflict(result.conflict) if result.conflict else [html.P(result.reason)]
+        if now.state.busy:
+            yield html.P(
+                "Looking for the conflict, and for a change that works…", className="muted"
+            )
     elif why := why_not_sooner(now.case, result):
         yield html.P(_unbroken(why.sentence))
         yield html.P(_unbroken(why.proof), className="muted")
@@ -91,6 +97,11 @@ def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
     else:
         ending = "The search was stopped" if result.stopped else "Time ran out"
         yield html.P(f"{ending} before a plan was found. That does not prove that there is none.")
+
+
+def _notices(result: Result) -> list[html.P]:
+    routine = solver_notices(result)
+    return [html.P(notice, className="hint") for notice in result.notices if notice not in routine]
 
 
 def _longer(now: Snapshot) -> html.Button | None:

@@ -7,6 +7,7 @@ from ppsr_core.plan.result import (
     BoundRaised,
     BoundStep,
     Event,
+    NoPlanProven,
     Notice,
     PlanFound,
     Result,
@@ -27,6 +28,8 @@ def result_after(result: Result, event: Event) -> Result:
             return _stepped(replace(result, plan=plan), f"Plan from {source}")
         case BoundRaised(lower_bound=bound, reason=reason) if bound > result.lower_bound:
             return _stepped(replace(result, lower_bound=bound, reason=reason), reason)
+        case NoPlanProven(reason=reason):
+            return replace(result, status=Status.INFEASIBLE, reason=reason)
         case Notice(text=text):
             return replace(result, notices=tuple(dict.fromkeys((*result.notices, text))))
         case RunEnded():

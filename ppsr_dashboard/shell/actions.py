@@ -26,10 +26,6 @@ def notify(text: str, error: bool = False) -> None:
     set_props(TOASTS, {"sendNotifications": [toast]})
 
 
-def show_view(view: str) -> None:
-    set_props(VIEW, {"value": view})
-
-
 def report_error(error: Exception) -> Any:
     """Stands in for the reply of a callback that raised."""
     if isinstance(error, InputError):

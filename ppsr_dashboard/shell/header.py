@@ -13,7 +13,7 @@ from ppsr_dashboard.shell import pickers, solver_settings
 from ppsr_dashboard.shell.actions import VIEW
 from ppsr_dashboard.shell.commands import Fields, accept, icon_command, runs
 from ppsr_dashboard.shell.pulse import versions, watch
-from ppsr_dashboard.shell.status import Stopwatch, headline_of, run_line, tone_of
+from ppsr_dashboard.shell.status import Stopwatch, headline_of, run_line, solver_notices, tone_of
 from ppsr_dashboard.shell.widgets import aria, icon, small_button
 from ppsr_reports.text import file_stem
 
@@ -68,16 +68,8 @@ def register(app: Dash) -> None:
     app.clientside_callback(
         "view => { ppsr.viewChosen(view); }", Input(VIEW, "value"), prevent_initial_call=False
     )
-    # The words travel in the pulse itself, which spares the commonest update a second request.
-    app.clientside_callback(
-        "stamp => JSON.parse(stamp)[0]",
-        Output("headline", "children"),
-        Output("headline", "className"),
-        Output("run-line", "children"),
-        Output("stop", "hidden"),
-        Output("again", "hidden"),
-        watch(app, "status-changed", _status, urgent=True),
-    )
+    # The words travel in the pulse itself, and assets/status.js writes them.
+    watch(app, "status-changed", _status, urgent=True)
 
     @app.callback(Output("notices", "children"), watch(app, "notices-changed", versions("notices")))
     def draw_notices(_: str) -> list[html.Li]:
@@ -93,8 +85,8 @@ def register(app: Dash) -> None:
         return dcc.send_bytes(study_to_bytes(study), name)
 
 
-def _status(workspace: Workspace) -> tuple[str, str, str, bool, bool]:
+def _status(workspace: Workspace) -> tuple[str, str, str, str, bool]:
     snapshot = workspace.snapshot()
     line = run_line(snapshot, workspace.part(Stopwatch).seconds(snapshot))
-    busy = snapshot.state.busy
-    return headline_of(snapshot), f"answer {tone_of(snapshot)}", line, not busy, busy
+    why_solver = " ".join(solver_notices(snapshot.result))
+    return headline_of(snapshot), tone_of(snapshot), line, why_solver, snapshot.state.busy

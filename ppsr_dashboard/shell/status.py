@@ -33,16 +33,15 @@ def headline_of(snapshot: Snapshot) -> str:
         return _waiting(snapshot)
     if result is None:
         return "The solve failed — no plan"
-    if snapshot.state is State.SOLVING and result.plan is None:
+    if snapshot.state is State.SOLVING and result.status is Status.UNKNOWN:
         return "Looking for a new plan…" if snapshot.shown else "Looking for a plan…"
-    # With pins, "fastest" holds only among the splits that obey them.
-    return headline(result) + (", with your pins" if snapshot.case.pins and result.plan else "")
+    return headline(result, snapshot.case)
 
 
 def tone_of(snapshot: Snapshot) -> str:
     """The colour of the dot before the headline."""
     if snapshot.state.busy:
-        return "busy"
+        return "ready" if snapshot.current else "busy"
     if snapshot.result is None or snapshot.result.plan is None:
         return "none"
     return "proven" if snapshot.result.status is Status.OPTIMAL else "open"
@@ -57,13 +56,22 @@ def run_line(snapshot: Snapshot, seconds: float) -> str:
     solver = SOLVERS.get(result.solver, result.solver)
     if snapshot.state is State.SOLVING and result.status is Status.OPTIMAL:
         doing = "Tidying the plan"
+    elif snapshot.state is State.SOLVING and result.status is Status.INFEASIBLE:
+        doing = "Finding out why"
     elif snapshot.state is State.SOLVING:
-        doing = f"Searching: {seconds:.0f} s of {snapshot.options.time_limit:g} s"
+        aim = "Ready to use · Looking for a faster plan" if result.plan else "Searching"
+        doing = f"{aim}: {seconds:.0f} s of {snapshot.options.time_limit:g} s"
     elif result.status in (Status.OPTIMAL, Status.INFEASIBLE):
         doing, solver = f"Solved in {seconds:.1f} s", solver or "no solver needed"
     else:
         doing = f"{'Stopped' if result.stopped else 'Time ran out'} after {seconds:.1f} s"
     return " · ".join(filter(None, (doing, METHODS.get(result.method, result.method), solver)))
+
+
+def solver_notices(result: Result | None) -> list[str]:
+    """Why HiGHS stood in for Gurobi. It is so on most solves, and asks nothing of a planner."""
+    notices = result.notices if result else ()
+    return [notice for notice in notices if notice.startswith(SOLVERS["gurobi"])]
 
 
 def _waiting(snapshot: Snapshot) -> str:

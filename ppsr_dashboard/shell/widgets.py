@@ -82,5 +82,11 @@ def popover(id: str, icon_name: str, label: str, children: Any, text: str = "") 
     target = dmc.PopoverTarget(worded if text else icon_button(name, icon_name, label))
     panel = dmc.PopoverDropdown(html.Div(children, id=f"{id}-panel", className="stack"))
     return dmc.Popover(
-        [target, panel], id=id, width=330, shadow="md", trapFocus=True, returnFocus=True
+        [target, panel],
+        id=id,
+        width=330,
+        shadow="md",
+        trapFocus=True,
+        returnFocus=True,
+        withRoles=False,
     )

@@ -64,8 +64,9 @@ class Desk:
 
     @property
     def seconds_left(self) -> float | None:
-        due = self._run.due if self._run else None
-        return None if due is None else max(1.0, due - time.monotonic())
+        """None once the estimate has run out, until the next row brings a new one."""
+        due, now = self._run.due if self._run else None, time.monotonic()
+        return due - now if due and due > now else None
 
     def start(self, case: Case, sweep: Sweep, queue: FairQueue) -> None:
         """Run it in place of the sweep under way, which can be resumed later."""

@@ -32,8 +32,8 @@ def bounds_figure(history: Sequence[BoundStep], seconds: float, *, dark: bool = 
     layout = {
         "xaxis": {"range": [0, end], "ticksuffix": " s", "nticks": 6, "zeroline": False},
         "yaxis": axis | {"range": [min(levels) - 1.5, max(levels) + 1], "ticklabelstandoff": 7},
-        "annotations": [*_name(upper, "●", "left"), *_name(lower, "◆", "right")],
-        "margin": {"l": 40, "r": 12, "t": 22, "b": 8},
+        "annotations": [_key(upper, lower)],
+        "margin": {"l": 40, "r": 12, "t": 26, "b": 8},
         "shapes": list(_gaps(history, end)),
     }
     return {"data": [upper, lower], "layout": base_layout(dark) | layout}
@@ -59,21 +59,16 @@ def _gaps(history: Sequence[BoundStep], end: float) -> Iterator[Figure]:
             yield {"type": "rect", "y1": step.upper_bound, **corners, **look}
 
 
-def _name(trace: Figure, symbol: str, side: str) -> Iterator[Figure]:
-    """The line's name and latest level, above the chart."""
-    if trace["y"]:
-        yield {
-            "text": f"{symbol} {trace['name']} <b>{clock(trace['y'][-1])}</b>",
-            "font": {"color": trace["line"]["color"]},
-            "xref": "paper",
-            "yref": "paper",
-            "x": int(side == "right"),
-            "y": 1,
-            "xanchor": side,
-            "yanchor": "bottom",
-            "xshift": -30 if side == "left" else 0,
-            "showarrow": False,
-        }
+def _key(upper: Figure, lower: Figure) -> Figure:
+    """Each line's name and latest level, above the chart. One text cannot overlap itself."""
+    names = [
+        f"<span style='color:{trace['line']['color']}'>"
+        f"{symbol} {trace['name']} <b>{clock(trace['y'][-1])}</b></span>"
+        for symbol, trace in (("●", upper), ("◆", lower))
+        if trace["y"]
+    ]
+    place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1, "yshift": 5}
+    return {"text": "   ".join(names), "yanchor": "bottom", "showarrow": False, **place}
 
 
 def _trace(steps: Steps, end: float, name: str, colour: str, symbol: str) -> Figure:

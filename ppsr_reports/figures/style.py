@@ -117,8 +117,8 @@ def wrapped(text: str, width: int = 52) -> str:
 def message_figure(text: str, dark: bool = False) -> Figure:
     note = {"text": wrapped(text), "xref": "paper", "yref": "paper", "showarrow": False}
     layout = {
-        "xaxis": {"visible": False},
-        "yaxis": {"visible": False},
-        "annotations": [{**note, "font": {"color": ink(dark).muted}}],
+        "xaxis": {"visible": False, "automargin": False},
+        "yaxis": {"visible": False, "automargin": False},
+        "annotations": [{**note, "x": 0.5, "y": 0.5, "font": {"color": ink(dark).muted}}],
     }
     return {"data": [], "layout": base_layout(dark) | layout}

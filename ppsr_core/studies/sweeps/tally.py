@@ -34,7 +34,9 @@ class Tally:
             self.sweep.waiting / max(done, 1)
             + racing.seconds_of_finals(self.sweep) / self._solving_seconds
         )
-        return (time.perf_counter() - self._began) * share
+        # The quick rows come in first, while any of the others may take its whole limit.
+        least = self.sweep.time_limit if self.sweep.waiting else 0.0
+        return max(least, (time.perf_counter() - self._began) * share)
 
     def questions(self) -> Iterator[Question]:
         """Each is put only when a core is free, and so gains from every answer before it."""

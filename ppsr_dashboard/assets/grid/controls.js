@@ -122,8 +122,8 @@ ppsr.GridControls = class {
         ppsr.element("span", { class: "swatch", style: `background:${colour}` }), id);
     this.legend.replaceChildren(
       ...keys.map(([name, words]) => ppsr.element("span", {}, ppsr.element("i", { class: `key key-${name}` }), words)),
+      overview.coarse ? ppsr.element("span", {}, "Zoom in for bus numbers") : "",
       ppsr.element("span", { class: "grid-islands" }, islands.length ? "Islands" : "", ...islands.map(chip)),
-      overview.coarse ? ppsr.element("strong", {}, "Zoom in to see each bus") : "",
     );
   }
 

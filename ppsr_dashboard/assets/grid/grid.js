@@ -1,6 +1,8 @@
 // One grid on the page: keeps its Cytoscape instance in step with its model. See grid/component.py.
 (() => {
   const MARGIN_PX = 26;
+  // With the margin, this keeps the buses clear of the search box and the badges.
+  const TOOLS_PX = 22;
   const READABLE_ZOOM = 1.3;
   const MOST_ZOOM = 6;
 
@@ -8,7 +10,6 @@
     constructor(id) {
       this.id = id;
       this.model = new ppsr.GridModel();
-      this.look = { dark: false, scale: 1 };
       this.brush = null;
       this.drawnBuses = new Map();
       this.drawnLines = new Map();
@@ -54,11 +55,6 @@
       this.refreshSoon();
     }
 
-    setLook(look) {
-      Object.assign(this.look, look);
-      this.refreshSoon();
-    }
-
     setBrush(island) {
       this.brush = island ?? null;
       if (!this.attach()) return;
@@ -69,11 +65,12 @@
     fit() {
       if (!this.ready) return;
       const { x, y, width, height } = this.model.bounds();
-      const room = (size) => Math.max(size - 2 * MARGIN_PX * this.look.scale, 50);
-      const zoom = Math.min(room(this.cy.width()) / width, room(this.cy.height()) / height, 2.5);
+      const room = (size) => Math.max(size - 2 * MARGIN_PX, 50);
+      const top = this.controls.search ? TOOLS_PX : 0;
+      const zoom = Math.min(room(this.cy.width()) / width, room(this.cy.height() - top) / height, 2.5);
       this.cy.minZoom(zoom / 2).maxZoom(MOST_ZOOM);
       // Labels hang below their buses.
-      this.centre({ x, y: y + 5 / zoom }, zoom);
+      this.centre({ x, y: y + (5 - top / 2) / zoom }, zoom);
       this.fitted = true;
       this.refreshSoon();
     }
@@ -144,6 +141,7 @@
       this.drawnLines.clear();
       this.size = undefined;
       if (this.controls.search) this.controls.search.value = "";
+      this.frame.dispatchEvent(new CustomEvent("ppsr:cleared", { bubbles: true, detail: this.id }));
     }
 
     centre({ x, y }, zoom) {
@@ -167,6 +165,8 @@
 
     refresh() {
       if (!this.ready || !this.stage.clientWidth || !this.stage.clientHeight) return;
+      // The legend takes its room first, or a fitted grid would lose its lowest labels.
+      this.controls.update();
       const size = `${this.stage.clientWidth} ${this.stage.clientHeight}`;
       if (size !== this.size) {
         // A legend that gains a line also resizes the stage, and that must not move the view.
@@ -176,8 +176,8 @@
         this.cy.resize();
         if (refit) this.fit();
       }
-      this.restyle();
       this.cy.batch(() => this.syncElements());
+      this.restyle();
       this.overview.redraw();
       this.controls.update();
     }
@@ -185,7 +185,7 @@
     restyle() {
       // Restyling a large grid takes a moment, so sizes follow the zoom in steps.
       const zoom = 1.25 ** Math.round(Math.log(this.cy.zoom()) / Math.log(1.25));
-      const wanted = { islands: this.model.islands, zoom, ...this.look };
+      const wanted = { islands: this.model.islands, zoom };
       if (JSON.stringify(wanted) === this.styled) return;
       this.styled = JSON.stringify(wanted);
       this.cy.style().fromJson(ppsr.gridStyle(wanted)).update();

@@ -75,6 +75,19 @@ ppsr.GridModel = class {
     return found.sort((a, b) => distance(a) - distance(b));
   }
 
+  // The nearest line within `radius` of a point, if there is one.
+  lineNear({ x, y }, radius) {
+    let nearest;
+    for (const line of this.lines.keys()) {
+      const [a, b] = [this.source[line], this.target[line]];
+      const [dx, dy, px, py] = [this.x[b] - this.x[a], this.y[b] - this.y[a], x - this.x[a], y - this.y[a]];
+      const along = Math.min(1, Math.max(0, (px * dx + py * dy) / (dx * dx + dy * dy || 1)));
+      const distance = Math.hypot(px - along * dx, py - along * dy);
+      if (distance < radius) [nearest, radius] = [line, distance];
+    }
+    return nearest;
+  }
+
   isTie(line) {
     const [a, b] = [this.island[this.source[line]], this.island[this.target[line]]];
     return a !== b && a >= 0 && b >= 0;

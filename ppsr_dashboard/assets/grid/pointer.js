@@ -1,6 +1,7 @@
 // Hovering, clicking, painting and dragging on a grid.
 ppsr.GridPointer = class {
   static REACH_PX = 13;
+  static LINE_REACH_PX = 4;
 
   constructor(grid) {
     this.grid = grid;
@@ -17,16 +18,25 @@ ppsr.GridPointer = class {
   }
 
   // The buses of a large grid are smaller than a fingertip, so the nearest one counts.
-  busAt({ target, position }) {
+  busAt(event) {
+    const { model, cy, overview } = this.grid;
+    if (event.target.isNode?.()) return event.target.data("index");
+    const { REACH_PX, LINE_REACH_PX } = ppsr.GridPointer;
+    // A sketched bus is no element, so its own width counts here.
+    const onLine = LINE_REACH_PX + (overview.coarse ? ppsr.gridSizes(cy.zoom()).dot / 2 : 0);
+    return model.near(event.position, (this.lineAt(event) === undefined ? REACH_PX : onLine) / cy.zoom())[0];
+  }
+
+  lineAt({ target, position }) {
     const { model, cy } = this.grid;
-    if (target.isNode?.()) return target.data("index");
-    return model.near(position, (target.isEdge?.() ? 4 : ppsr.GridPointer.REACH_PX) / cy.zoom())[0];
+    return target.isEdge?.() ? target.data("index") : model.lineNear(position, ppsr.GridPointer.LINE_REACH_PX / cy.zoom());
   }
 
   target(event) {
     const bus = this.busAt(event);
     if (bus !== undefined) return { bus: this.grid.model.buses[bus] };
-    return event.target.isEdge?.() ? { line: event.target.data("line") } : null;
+    const line = this.lineAt(event);
+    return line === undefined ? null : { line: this.grid.model.lines[line] };
   }
 
   hover(event) {

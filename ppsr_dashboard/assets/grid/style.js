@@ -1,15 +1,17 @@
 // The Cytoscape stylesheet. Sizes are in screen pixels, so that zooming in makes room.
-ppsr.gridInk = (dark) =>
-  dark
-    ? { text: "#f1f3f5", paper: "#14181f", grey: "#7b8494", unlit: "#39414e", alert: "#ff6b6b" }
-    : { text: "#1b2430", paper: "#ffffff", grey: "#98a2b1", unlit: "#d9dee5", alert: "#c92a2a" };
+ppsr.gridInk = { text: "#1b2430", paper: "#ffffff", grey: "#98a2b1", alert: "#c92a2a", changed: "#fab005" };
+ppsr.gridOpacity = { unlit: 0.3, faded: 0.18 };
 
-ppsr.gridStyle = ({ islands, zoom, dark, scale }) => {
-  const ink = ppsr.gridInk(dark);
-  const room = (ppsr.GridModel.SPACING * zoom) / scale;
-  const px = (pixels) => (pixels * scale) / zoom;
-  const dot = Math.min(18, Math.max(4, room * 0.27));
-  const wire = Math.min(2.2, Math.max(0.8, room * 0.036));
+// The room between buses at this zoom, and the size of a bus and a line that suit it.
+ppsr.gridSizes = (zoom) => {
+  const room = ppsr.GridModel.SPACING * zoom;
+  return { room, dot: Math.min(18, Math.max(4, room * 0.27)), wire: Math.min(2.2, Math.max(0.8, room * 0.036)) };
+};
+
+ppsr.gridStyle = ({ islands, zoom }) => {
+  const ink = ppsr.gridInk;
+  const { room, dot, wire } = ppsr.gridSizes(zoom);
+  const px = (pixels) => pixels / zoom;
   const sized = (pixels) => ({ width: px(pixels), height: px(pixels) });
   const ring = (colour, width) => ({ "border-color": colour, "border-width": px(width) });
   const halo = (colour, padding, opacity) => ({
@@ -28,7 +30,7 @@ ppsr.gridStyle = ({ islands, zoom, dark, scale }) => {
       "background-color": ink.grey,
       color: ink.text,
       "font-family": "Segoe UI, Roboto, Helvetica, Arial, sans-serif",
-      "font-size": px(10.5),
+      "font-size": px(room > 110 ? 14 : room > 80 ? 12 : 10.5),
       "text-valign": "bottom",
       "text-margin-y": px(2),
       "text-outline-color": ink.paper,
@@ -50,7 +52,7 @@ ppsr.gridStyle = ({ islands, zoom, dark, scale }) => {
       ...sized(Math.max(18, dot * 2)),
       ...ring(ink.text, 1.3),
       ...(islands.length <= 40 || room > 20 ? label : {}),
-      "font-size": px(room > 36 ? 13 : 11.5),
+      "font-size": px(room > 110 ? 15 : room > 36 ? 13 : 11.5),
       "font-weight": 700,
       "text-outline-width": px(2.4),
       "z-index": 9,
@@ -68,7 +70,7 @@ ppsr.gridStyle = ({ islands, zoom, dark, scale }) => {
     "node.out": { "background-color": ink.paper, ...ring(ink.alert, 2), ...sized(Math.max(9, dot)) },
     "node.pinned": { ...ring(ink.text, 2.5), "z-index": 5 },
     "node.bottleneck": halo(ink.alert, 7, 0.2),
-    "node.changed": { ...halo("#fab005", Math.max(3, dot * 0.4), 0.5), "z-index": 4 },
+    "node.changed": { ...halo(ink.changed, Math.max(3, dot * 0.4), 0.5), "z-index": 4 },
     "node.candidate": { ...halo("#7048e8", Math.max(4, dot * 0.5), 0.4), "z-index": 4 },
     "node.saves": halo("#7048e8", Math.max(3, dot * 0.35), 0.25),
     "node.best": { ...halo("#7048e8", Math.max(4, dot * 0.5), 0.6), ...ring(ink.text, 1.5), "z-index": 6 },
@@ -82,9 +84,9 @@ ppsr.gridStyle = ({ islands, zoom, dark, scale }) => {
     "edge.alert": { "line-color": ink.alert, "line-opacity": 1, width: px(wire + 3) },
     "node.cranking": { "background-color": ink.paper, ...ring("#f08c00", Math.max(1.5, dot * 0.2)) },
     "node.ramping": halo("#fab005", Math.max(2, dot * 0.35), 0.55),
-    "node.unlit": { "background-color": ink.unlit, "text-opacity": 0.45, "underlay-opacity": 0 },
-    "edge.unlit": { "line-color": ink.unlit },
-    ".faded": { opacity: 0.18 },
+    "node.unlit": { "background-opacity": ppsr.gridOpacity.unlit, "underlay-opacity": 0 },
+    "edge.unlit": { "line-opacity": ppsr.gridOpacity.unlit },
+    ".faded": { opacity: ppsr.gridOpacity.faded },
     "edge.path": { width: px(wire + 2), "underlay-color": ink.text, "underlay-opacity": 0.85, "underlay-padding": px(wire / 2 + 2.5), "z-index": 5 },
     "node.path": { ...ring(ink.text, 1.5), ...label, "z-index": 10 },
     "node.chosen": { ...halo(ink.text, 8, 0.22), ...ring(ink.text, 2.5), "font-weight": 700 },

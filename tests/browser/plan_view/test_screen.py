@@ -14,6 +14,12 @@ BOXES = """() => [...document.querySelectorAll("#headline, #plan .card")]
 SIDEWAYS = """() => [document.documentElement, ...document.querySelectorAll(".view, .card-body")]
   .filter((node) => node.scrollWidth > node.clientWidth + 1).map((node) => node.outerHTML)"""
 VIEWPORT = "() => { const { cy } = ppsr.grid('network'); return [cy.zoom(), cy.pan()]; }"
+BETWEEN = """(ids) => {
+  const { cy, model, stage } = ppsr.grid("network"), box = stage.getBoundingClientRect();
+  const [a, b] = ids.map((id) => model.busIndex.get(id));
+  return ["x", "y"].map((axis) =>
+    box[axis] + cy.pan(axis) + (cy.zoom() * (model[axis][a] + model[axis][b])) / 2);
+}"""
 NAMELESS = """() => [...document.querySelectorAll("button, input, select")]
   .filter((node) => node.checkVisibility())
   .filter((node) => !(node.innerText.trim() && node.localName === "button")
@@ -171,14 +177,18 @@ def test_scenarios_branch_switch_and_are_saved_and_another_case_opens(planner):
     expect(planner.headline).to_contain_text("by 1 h —")
 
 
-def test_a_grid_of_25000_buses_shows_detail_only_when_zoomed_in(start_server, new_page):
-    side = 160
+def at_a_lattice(side, start_server, new_page):
     positions = {str(n): (n % side * 60.0, n // side * 60.0) for n in range(side * side)}
     ends = [(str(n - 1 if n % side else n - side), str(n)) for n in range(1, side * side)]
-    units = tuple(Unit(bus, bus, Kind.BLACK_START, 50) for bus in ("0", "20000"))
+    units = tuple(Unit(bus, bus, Kind.BLACK_START, 50) for bus in ("0", str(side * side - side)))
     case = Case("Lattice", tuple(map(Bus, positions)), named_lines(ends), units)
     server = start_server(Study(case, positions=positions))
-    planner = Planner(page := new_page(server.url), server)
+    return Planner(new_page(server.url), server)
+
+
+def test_a_grid_of_25000_buses_shows_detail_only_when_zoomed_in(start_server, new_page):
+    planner = at_a_lattice(160, start_server, new_page)
+    page = planner.page
     expect(page.locator("#network-frame .grid-legend")).to_contain_text("Zoom in")
     assert page.evaluate("ppsr.grid('network').cy.nodes().length") == 2
 
@@ -187,3 +197,13 @@ def test_a_grid_of_25000_buses_shows_detail_only_when_zoomed_in(start_server, ne
     expect(page.locator("#network-frame .grid-legend")).not_to_contain_text("Zoom in")
     assert {"12880", "12881", "13040"} <= planner.buses("e")
     assert len(planner.buses("e")) < 1500
+
+
+def test_a_sketched_bus_or_line_can_be_clicked(start_server, new_page):
+    planner = at_a_lattice(36, start_server, new_page)
+    page = planner.page
+    assert planner.buses("e") == set()
+    page.mouse.click(*page.evaluate(BETWEEN, ["700", "701"]))
+    expect(page.locator("#inspector-title")).to_contain_text("Line 700-701")
+    page.mouse.click(*page.evaluate(BETWEEN, ["400", "400"]))
+    expect(page.locator("#inspector-title")).to_have_text("Bus 400")

@@ -3,7 +3,7 @@ import threading
 import pytest
 from playwright.sync_api import expect
 
-from ppsr_core.plan.result import BoundRaised, PlanFound, Result, Status
+from ppsr_core.plan.result import BoundRaised, NoPlanProven, PlanFound, Result, Status
 from ppsr_dashboard.server.tasks import Task
 from tests.support.planner import Planner
 from tests.support.scripted import ScriptedSolver
@@ -25,12 +25,18 @@ def test_the_page_follows_a_solve_step_by_step(server, new_page, solver, workspa
     call._on_event(PlanFound(1.0, plan, "the script"))
     expect(planner.headline).to_contain_text("1 h — at most 10 min from the fastest possible")
     expect(page.locator("#reasons")).to_have_text("Not before 50 min. Too little power.")
+    expect(page.locator("#run-line")).to_contain_text("Ready to use · Looking for a faster plan")
 
     page.click("#stop")
     assert call.stop.wait(60)
-    call.end_with(Result(Status.FEASIBLE, plan, 10, "", 2.0, "auto", "HiGHS", stopped=True))
+    notices = ("Gurobi has no usable licence, so HiGHS is used.", "One proof was lost.")
+    call.end_with(
+        Result(Status.FEASIBLE, plan, 10, "", 2.0, "auto", "HiGHS", (), notices, stopped=True)
+    )
     planner.settle()
     expect(page.locator("#run-line")).to_have_text("Stopped after 2.0 s · Default method · HiGHS")
+    expect(page.locator("#run-line")).to_have_attribute("title", notices[0])
+    expect(page.locator("#why .hint")).to_have_text([notices[1]])
 
     planner.submit("add-black-start", bus=19, capacity_mw=40)
     call = solver.next()
@@ -42,6 +48,11 @@ def test_the_page_follows_a_solve_step_by_step(server, new_page, solver, workspa
     planner.press("Search for 180 s")
     call = solver.next()
     assert call.options.time_limit == 180
+    call._on_event(NoPlanProven(1.0, "The windows are too tight."))
+    expect(planner.headline).to_have_text("No plan exists — proven")
+    expect(page.locator("#why")).to_contain_text(
+        "The windows are too tight.Looking for the conflict"
+    )
     call.end_with(RuntimeError("The solver broke"))
     expect(page.locator("#why")).to_contain_text("The solver broke")
 

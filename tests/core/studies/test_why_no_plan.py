@@ -20,7 +20,7 @@ from ppsr_core.case.model import Bus, Case, Kind, Unit
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
 from ppsr_core.milp.paper.splits import random_split
-from ppsr_core.plan.result import Status
+from ppsr_core.plan.result import NoPlanProven, Status
 from ppsr_core.plan.starving import starved_island
 from ppsr_core.solving import solve
 from ppsr_core.studies.why_no_plan import explained
@@ -160,6 +160,13 @@ def test_a_starved_island_is_only_found_where_there_is_no_plan():
             found += optimum(case) is not None
             assert optimum(pinned) is None, seed
     assert found >= 5
+
+
+def test_the_proof_is_told_before_the_conflict_is_sought():
+    case, events = apply_edits(paper_example(), [SetWindow("3", latest=2)]), []
+    result = solve(case, PATIENT, events.append)
+    assert isinstance(events[-1], NoPlanProven)
+    assert events[-1].reason == solve(case, BLUNT).reason != result.reason
 
 
 def test_without_time_the_proof_stands_as_it_is():
