@@ -2,7 +2,7 @@
 (() => {
   const MARGIN_PX = 26;
   // With the margin, this keeps the buses clear of the search box and the badges.
-  const TOOLS_PX = 22;
+  const TOOLS_PX = 16;
   const READABLE_ZOOM = 1.3;
   const MOST_ZOOM = 6;
 

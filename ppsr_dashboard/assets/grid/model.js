@@ -34,6 +34,15 @@ ppsr.GridModel = class {
     this.sceneMarks = Object.keys({ ...marks, ...lineMarks });
     for (const name of this.sceneMarks) this.mark(name, marks[name], lineMarks[name]);
     this.select(this.selection);
+    this.labelledAbove = this.starsOverOthers();
+  }
+
+  // A label under one of these would hide the next star.
+  starsOverOthers() {
+    const stars = this.islands.map(({ id }) => this.busIndex.get(id));
+    const { SPACING } = ppsr.GridModel;
+    const isOver = (a, b) => Math.abs(this.x[b] - this.x[a]) < SPACING / 2 && this.y[b] > this.y[a] && this.y[b] < this.y[a] + 1.5 * SPACING;
+    return new Set(stars.filter((a) => stars.some((b) => isOver(a, b))));
   }
 
   mark(name, buses = [], lines = []) {
@@ -106,6 +115,7 @@ ppsr.GridModel = class {
   busClasses(bus) {
     let classes = `${this.shapes[bus]} i${this.island[bus]}`;
     for (const [name, { buses }] of this.marks) if (buses.has(bus)) classes += ` ${name}`;
+    if (this.labelledAbove.has(bus)) classes += " above";
     if (bus === this.selectedBus) classes += " chosen";
     if (this.path.has(bus)) classes += " path";
     return this.isFaded(this.island[bus]) ? `${classes} faded` : classes;

@@ -26,7 +26,7 @@ ppsr.gridStyle = ({ islands, zoom }) => {
     core: { "active-bg-opacity": 0 },
     node: {
       ...sized(dot * 0.62),
-      ...(room > 58 ? label : {}),
+      ...(room > 46 ? label : {}),
       "background-color": ink.grey,
       color: ink.text,
       "font-family": "Segoe UI, Roboto, Helvetica, Arial, sans-serif",
@@ -45,7 +45,7 @@ ppsr.gridStyle = ({ islands, zoom }) => {
       "line-color": ink.grey,
       "overlay-opacity": 0,
     },
-    "node.g": { shape: "rectangle", ...sized(dot * 0.95), ...(room > 36 ? label : {}) },
+    "node.g": { shape: "rectangle", ...sized(dot * 0.95), ...(room > 28 ? label : {}) },
     "node.c": { shape: "triangle", ...sized(dot * 1.15) },
     "node.b": {
       shape: "star",
@@ -66,6 +66,7 @@ ppsr.gridStyle = ({ islands, zoom }) => {
     "edge.tie": { "line-color": ink.text, "line-opacity": 0.6, width: px(wire * 0.8), ...dashed(4, 3) },
     "edge.open": { "line-color": ink.text, width: px(wire + 1), ...dashed(2, 5) },
     "edge.out": { "line-color": ink.alert, "line-opacity": 0.7, width: px(wire + 0.5), ...dashed(2, 4) },
+    "node.above": { "text-valign": "top", "text-margin-y": px(-1) },
     "node.dark": { "background-color": ink.text, ...sized(Math.max(8, dot * 0.9)) },
     "node.out": { "background-color": ink.paper, ...ring(ink.alert, 2), ...sized(Math.max(9, dot)) },
     "node.pinned": { ...ring(ink.text, 2.5), "z-index": 5 },
