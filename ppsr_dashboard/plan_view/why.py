@@ -49,7 +49,8 @@ def show_optimum(workspace: Workspace, fields: Fields) -> None:
     if not (task := workspace.part(FreeOptimum).task(now)) or task.value is None:
         raise InputError("The case has changed since the optimum was found.")
     edits = (*now.scenario.edits, UseSplit({}))
-    workspace.add_scenario(Scenario("No bus pinned", edits, now.scenario.name, task.value))
+    unpinned = Scenario("No bus pinned", edits, now.scenario.name, task.value)
+    workspace.add_scenario(unpinned, now.study.case)
 
 
 def register(app: Dash) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ppsr_core.case.edits import Edit, apply_edits
+from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.files.layout import with_positions
 from ppsr_core.methods.options import Options
@@ -97,9 +98,14 @@ class Workspace(HasParts):
         with self._change():
             self._study = scenarios.branched(self._study, name)
 
-    def add_scenario(self, scenario: Scenario) -> None:
-        """Add it, numbered if its name is taken, and switch to it. Its result is trusted."""
+    def add_scenario(self, scenario: Scenario, solved_on: Case | None = None) -> None:
+        """Add it, numbered if its name is taken, and switch to it.
+
+        Its result is taken only from the study of base `solved_on`, while that is still open.
+        """
         with self._change():
+            if scenario.result and solved_on is not self._study.case:
+                raise InputError("Another study has been opened since.")
             self._show(scenarios.added(self._study, scenario))
 
     def switch(self, name: str) -> None:

@@ -128,7 +128,7 @@ def studies_open(workspace: Workspace, fields: Fields) -> None:
     for parent in study.scenarios:
         if parent.name == scenario.parent and parent.result:
             workspace.switch(parent.name)
-    workspace.add_scenario(scenario)
+    workspace.add_scenario(scenario, study.case)
 
 
 def _chart_title(sweep: Sweep) -> str:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from ppsr_core.case.edits import ChangeUnit, SetBalanceLimit, SetInService
@@ -42,6 +44,14 @@ def test_a_late_result_never_reaches_another_study(mine, solver):
     older.answer(12)
     assert (mine.snapshot().shown, mine.snapshot().scenario.result) == (None, None)
     assert solver.next().options.previous is None
+
+
+def test_a_solved_scenario_never_joins_another_study(mine):
+    earlier = mine.snapshot()
+    mine.open(builtin_case("ieee118"))
+    with pytest.raises(InputError, match="Another study"):
+        mine.add_scenario(replace(earlier.scenario, name="Stray"), earlier.study.case)
+    assert len(mine.snapshot().study.scenarios) == 1
 
 
 def test_stop_keeps_the_best_plan_so_far(mine, solver):
