@@ -20,6 +20,8 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
 FIND_PIP = "import importlib.util, sys; sys.exit(not importlib.util.find_spec('pip'))"
 COMPILE = "from ppsr_core.search.warm_up import compile_kernels; compile_kernels()"
+# In the order of their folders, the slow browser tests come first, and no core idles at the end.
+SIDE_BY_SIDE = ["--numprocesses", "2", "--dist", "loadfile", "--no-loadscope-reorder"]
 
 
 def main(arguments: "list[str]") -> None:
@@ -38,8 +40,7 @@ def main(arguments: "list[str]") -> None:
     once("tests", [*project, ROOT / "requirements-dev.txt"], install_test_tools)
     need(python("-m", "tests.support.chromium"), "The tests found no browser, and could get none.")
     os.chdir(ROOT)
-    side_by_side = [] if arguments[1:] else ["--numprocesses", "2", "--dist", "loadfile"]
-    hand_over("-m", "pytest", *side_by_side, *arguments[1:])
+    hand_over("-m", "pytest", *(arguments[1:] or SIDE_BY_SIDE))
 
 
 def once(name: str, sources: "list[Path]", step: "Callable[[], None]") -> None:

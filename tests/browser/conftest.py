@@ -8,6 +8,20 @@ from tests.support.chromium import installed_browser
 # Generous, because a busy machine must not change a verdict.
 PATIENCE_MS = 90_000
 
+# Chromium draws its own toolbar as a web page, which costs over a second for each new user.
+_TOOLBAR = (
+    "InitialWebUI,WebUIReloadButton,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,"
+    "AimEnabled"
+)
+# The flag replaces Playwright's own, so what that turns off is turned off again here.
+_AS_PLAYWRIGHT = (
+    "AvoidUnnecessaryBeforeUnloadCheckSync,AvoidCorsURLLoaderRestartOnRedirect,HttpsUpgrades,"
+    "DestroyProfileOnBrowserClose,HttpsFirstBalancedModeAutoEnable,LensOverlay,MediaRouter,"
+    "PaintHolding,SuppressFullscreenFromUnfocusedView,ThirdPartyStoragePartitioning,"
+    "OptimizationHints,NetworkTimeServiceQuerying,PreconnectToSearch"
+)
+_FLAGS = ["--disable-gpu", f"--disable-features={_TOOLBAR},{_AS_PLAYWRIGHT}"]
+
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -15,7 +29,7 @@ expect.set_options(timeout=PATIENCE_MS)
 def browser():
     path = installed_browser()
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        browser = playwright.chromium.launch(executable_path=path, args=_FLAGS)
         yield browser
         browser.close()
 
