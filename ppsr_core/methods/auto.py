@@ -24,7 +24,7 @@ from ppsr_core.search.warm_up import start_loading
 _GROWTH = 3
 _SECONDS = 1.0
 _NODES = 50
-_MOVES = 2_500_000
+_MOVES = 10_000_000
 # A rung waits for a turn that is long enough for a model of its size, in nodes times islands.
 _SIZE = {Rung.REACH: 15_000, Rung.EXACT: 1_000}
 _SIZE_WITHOUT_CLOCK = 150
@@ -106,7 +106,7 @@ class _Run:
             self._prove(scale)
             if self._standing() == standing and not self._finished() and self._search_is_loaded():
                 descent = descent or self._descent(core)
-                moves = min(_MOVES, 2 * self._stall) * scale * (2 if self._alone else 1)
+                moves = min(_MOVES, 6 * self._stall) * scale
                 goal = descent.moves + moves
                 while descent.moves < goal and self._standing() == standing:
                     if self._finished():

@@ -62,7 +62,7 @@ class Ladder:
             top = min(self._passed[rung], progress.upper_bound or math.inf, cap) - 1
             if top < lower or (top == math.inf and stride > _LONGEST_STRIDE):
                 return
-            horizon = lower + stride - 1 if top == math.inf else (lower + int(top) + 1) // 2
+            horizon = lower + stride - 1 if top == math.inf else (lower + int(top)) // 2
             yield horizon
             stride *= 2
             if progress.lower_bound <= horizon:

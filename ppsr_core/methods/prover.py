@@ -25,6 +25,7 @@ class Prover:
         self._finished = finished
         self._ladder = Ladder(progress)
         self._failures = 0
+        self._tried: dict[tuple[Rung, int | None], float] = {}
         self._key = (fleet.signature, progress.options.solver)
         self._timeless = fleet.without_deadlines() if (fleet.latest < NEVER).any() else None
         self._timeless_passed: set[Rung] = set()
@@ -57,10 +58,14 @@ class Prover:
     def ask(
         self, rung: Rung, horizon: int | None, seconds: float, nodes: int | None = None
     ) -> Draft | None:
+        if nodes is None and seconds <= self._tried.get((rung, horizon), 0):
+            return None
         question = self._question(rung, horizon, seconds, nodes)
         answer = self._await(question, self._fleet)
         if rung <= Rung.SEPARATE and answer.finding is not Finding.UNDECIDED:
             remember(self._key, question, answer)
+        if answer.solver and nodes is None:
+            self._tried[rung, horizon] = seconds
         self._learn(question, answer)
         return answer.draft
 

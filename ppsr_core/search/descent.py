@@ -1,5 +1,6 @@
 """Look for ever faster plans: anneal for one period less than the best, in growing cycles."""
 
+import math
 import random
 
 import numpy as np
@@ -13,21 +14,25 @@ from ppsr_core.search.kernels.state import Prices
 
 _CHUNK = 20_000
 # Temperatures are shares of a typical unit's draw.
-_HOT, _COLD = 0.45, 0.05
-_BULK_HOT, _BULK_COLD = 12, 2
-_SUPPLY_PRICE = 0.7
+_HOT, _WARM, _COLD = 0.5, 0.15, 0.035
+# A near miss lacks no more than this share of it for each island.
+_NEAR_MISS = 0.15
+_BULK_HOT, _BULK_COLD = 12, 6
+_SUPPLY_PRICE = 0.55
 # Compact islands have far more spanning trees, which pulls annealing toward them. Paying for
 # tie lines, in proportion to the temperature, frees an island to reach for a distant generator.
 _TIE_REWARD = 0.6
-_WEIGHT = 0.3
+_WEIGHT = 0.45
 _BALANCE_WEIGHT = 0.1
-_REWEIGHING = 5.0
-_GROWTH = 1.5
+_REWEIGHING = 3.0
+# Cores take turns: many short cycles suit a small grid, a few long ones a large grid.
+_GROWTHS = (1.7, 3.0)
 _REPLANT_CHANCE = 0.3
+_FORGET_CHANCE = 0.7
 _HOT_SPREAD = 0.3
 # Cycles are counted in chunks.
 _SHORT_CYCLE = 30
-_LONGEST_CYCLE = 2000
+_LONGEST_CYCLE = 1500
 _LONGEST_HORIZON = 2000
 
 
@@ -40,6 +45,7 @@ class Descent:
         self._network, self._fleet = network, fleet
         self._dice = new_dice(*seeds)
         self._random = random.Random(repr(seeds))
+        self._growth = _GROWTHS[seeds[-1] % len(_GROWTHS)]
         self._scale = fleet.typical_draw
         self._soonest = int(fleet.earliest.max(initial=1))
         self._generous = self._soonest + 2 * fleet.longest_age
@@ -83,7 +89,8 @@ class Descent:
         self._annealer.islands.balance_weight[:] = _BALANCE_WEIGHT
 
     def _restart_cycles(self) -> None:
-        self._cycle, self._done, self._hot = 1, 0, _HOT
+        self._length = self._cycle = 1
+        self._done, self._hot, self._nearest = 0, _HOT, math.inf
         self.fruitless = 0
 
     def _descend(self) -> Draft:
@@ -114,14 +121,23 @@ class Descent:
         self._supply_price = min(max(self._supply_price, _SUPPLY_PRICE / 7), _SUPPLY_PRICE)
 
     def _next_cycle(self) -> None:
-        annealer = self._annealer
-        self._cycle, self._done = min(int(self._cycle * _GROWTH) + 1, _LONGEST_CYCLE), 0
+        annealer, islands = self._annealer, self._annealer.islands
+        self._done = 0
         self._hot = _HOT * self._random.lognormvariate(0, _HOT_SPREAD)
+        is_long = self._length > _SHORT_CYCLE
+        short = np.maximum(islands.draw - islands.supply, 0).sum() / self._scale
+        near = min(_NEAR_MISS * len(islands.draw), self._nearest)
+        if is_long and self._best is not None and 0 < short < near:
+            # Reheating would undo a near miss. Warm it gently, for as long as that helps.
+            self._cycle, self._hot, self._nearest = self._length // 2, _WARM, short
+            return
+        self._cycle = self._length = min(int(self._length * self._growth) + 1, _LONGEST_CYCLE)
+        self._nearest = math.inf
         if self._best is None and annealer.short_of_power.any():
             longer = 2 * annealer.horizon
             annealer.aim(longer if longer <= _LONGEST_HORIZON else self._generous)
-        elif self._cycle > _SHORT_CYCLE and self._random.random() < _REPLANT_CHANCE:
+        elif is_long and self._random.random() < _REPLANT_CHANCE:
             # No reheating frees an island that others have walled in.
             self._plant(self._blank, annealer.horizon)
-        else:
-            annealer.islands.weight[:] = _WEIGHT
+        elif self._random.random() < _FORGET_CHANCE:
+            islands.weight[:] = _WEIGHT
