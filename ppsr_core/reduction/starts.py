@@ -5,10 +5,14 @@ unless an earlier start lets it finish cranking by the horizon.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ppsr_core.case.model import TOLERANCE_MW
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Floats, Ints
+
+# Wider than the rule's tolerance, so that rounding cannot lose a start.
+_MARGIN_MW = 2 * TOLERANCE_MW
 
 
 def deadlines(fleet: Fleet, horizon: int) -> Ints:
@@ -19,8 +23,14 @@ def last_useful_starts(fleet: Fleet, horizon: int) -> Ints:
     return np.minimum(deadlines(fleet, horizon) - 1, horizon - fleet.cranking)
 
 
-def early_starts(fleet: Fleet, held: Ints, supply: Floats, horizon: int) -> Ints:
-    """By design and period: how many early starts an island may need.
+def too_heavy(fleet: Fleet, supply: Floats, horizon: int) -> NDArray[np.bool_]:
+    """By unit: whether it draws more than this island could possibly have by its deadline."""
+    _, most = early_starts(fleet, fleet.count, supply, horizon)
+    return (fleet.draw > most[deadlines(fleet, horizon)] + _MARGIN_MW)[fleet.design]
+
+
+def early_starts(fleet: Fleet, held: Ints, supply: Floats, horizon: int) -> tuple[Ints, Floats]:
+    """How many early starts an island may need, by design and period; and the most MW it can have.
 
     The island holds at most `held` units of each design, and `supply` is its black-start MW.
     A start can move one period earlier unless it is the unit's earliest or some curve rises in
@@ -34,8 +44,7 @@ def early_starts(fleet: Fleet, held: Ints, supply: Floats, horizon: int) -> Ints
     rises = np.diff(supply, prepend=0) > 0
     most = supply.copy()
     for period in range(1, horizon):
-        # Wider than the rule's tolerance, so that rounding cannot lose a start.
-        room = np.floor((most[period] + 2 * TOLERANCE_MW) / np.maximum(fleet.draw, 1e-18))
+        room = np.floor((most[period] + _MARGIN_MW) / np.maximum(fleet.draw, 1e-18))
         copies = np.minimum(held, room)
         worthwhile = rises[period] | (fleet.earliest == period)
         early = worthwhile & (fleet.earliest <= period) & (period <= last) & (copies > 0)
@@ -44,4 +53,4 @@ def early_starts(fleet: Fleet, held: Ints, supply: Floats, horizon: int) -> Ints
             ahead = horizon - period
             rises[period + 1 :] |= rising[starting, :ahead].any(axis=0)
             most[period:] += copies[starting] @ produced[starting, : ahead + 1]
-    return needed
+    return needed, most

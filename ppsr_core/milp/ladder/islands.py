@@ -7,7 +7,7 @@ import numpy as np
 from pyomo.core import NonNegativeReals, VarList
 
 from ppsr_core.milp.ladder.power import Share, Terms, keep_within, linear
-from ppsr_core.milp.ladder.reach import dominators
+from ppsr_core.milp.ladder.reach import Gates
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Ints, Network
 
@@ -15,10 +15,10 @@ from ppsr_core.reduction.network import Ints, Network
 class Membership:
     """`joins[j][v]` is the variable for node v in island j. It exists only where a path does."""
 
-    def __init__(self, model: Any, network: Network) -> None:
+    def __init__(self, model: Any, network: Network, gates: Gates) -> None:
         self._model, self._network = model, network
-        self._gates = [dominators(network, root) for root in range(len(network.islands))]
-        self.joins = [{node: model.switches.add() for node in gates} for gates in self._gates]
+        self._gates = gates
+        self.joins = [{node: model.switches.add() for node in reached} for reached in gates]
 
     def join_one_island_each(self) -> None:
         for node in range(self._network.size):

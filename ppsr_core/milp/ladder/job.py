@@ -27,7 +27,8 @@ def answer(channel: Channel, network: Network, fleet: Fleet, question: Question)
         cutoff=0.0,
         first_only=True,
         relax=question.rung is Rung.POOLED and question.horizon is not None,
-        heuristics=question.rung is Rung.EXACT or question.horizon is None,
+        # Plans for a horizon come from the search, far sooner than from a solver's heuristics.
+        heuristics=question.horizon is None,
         seed=question.seed,
         cancelled=lambda: channel.cancelled() or time.process_time() > spent,
     )

@@ -37,9 +37,9 @@ def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Bu
     elif rung is Rung.SEPARATE:
         shares = _dealt_shares(model, fleet, periods, deal_all=horizon is None)
     elif rung is Rung.REACH:
-        shares = _zone_shares(model, network, fleet)
+        shares = _zone_shares(model, network, fleet, horizon)
     else:
-        membership = _membership(model, network)
+        membership = _membership(model, network, fleet, horizon)
         shares = [membership.shares(fleet, island) for island in range(len(supply))]
     islands = [
         IslandPower(model, fleet, mw, held, periods)
@@ -85,20 +85,23 @@ def _start_each_unit_once(model: Any, fleet: Fleet, islands: list[IslandPower]) 
             model.rules.add(linear(starts) <= count)
 
 
-def _zone_shares(model: Any, network: Network, fleet: Fleet) -> list[dict[int, Share]]:
+def _zone_shares(
+    model: Any, network: Network, fleet: Fleet, horizon: int | None
+) -> list[dict[int, Share]]:
     # Imported on demand: networkx takes longer to load than the lower rungs take to solve.
-    from ppsr_core.milp.ladder.reach import Zones
+    from ppsr_core.milp.ladder.reach import Zones, find_gates
 
-    zones = Zones(model, network)
+    zones = Zones(model, network, find_gates(network, fleet, horizon))
     zones.follow_dominators()
     zones.keep_balance()
     return zones.shares(fleet)
 
 
-def _membership(model: Any, network: Network) -> "Membership":
+def _membership(model: Any, network: Network, fleet: Fleet, horizon: int | None) -> "Membership":
     from ppsr_core.milp.ladder.islands import Membership
+    from ppsr_core.milp.ladder.reach import find_gates
 
-    membership = Membership(model, network)
+    membership = Membership(model, network, find_gates(network, fleet, horizon))
     membership.join_one_island_each()
     membership.follow_dominators()
     membership.keep_balance()

@@ -42,7 +42,7 @@ class IslandPower:
         self.early: dict[int, dict[int, Any]] = {}
         most = np.zeros_like(fleet.count)
         most[list(shares)] = [share.most for share in shares.values()]
-        copies = early_starts(fleet, most, supply, horizon)
+        copies, _ = early_starts(fleet, most, supply, horizon)
         for design, start in np.argwhere(copies).tolist():
             variable = model.counts.add()
             variable.setub(int(copies[design, start]))

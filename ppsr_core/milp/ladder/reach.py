@@ -5,15 +5,31 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from numpy.typing import NDArray
 
 from ppsr_core.milp.ladder.power import Share, Terms, keep_within, linear
 from ppsr_core.reduction.fleet import NEVER, Fleet
 from ppsr_core.reduction.network import FREE, Network
+from ppsr_core.reduction.starts import too_heavy
+
+Gates = list[dict[int, int]]
 
 
-def dominators(network: Network, root: int) -> dict[int, int]:
-    """For each node that the island can reach, the last node that lies on every path to it."""
-    usable = np.isin(network.pin, (FREE, root))
+def find_gates(network: Network, fleet: Fleet, horizon: int | None) -> Gates:
+    """By island, for each node that it can reach: the last node that lies on every path to it.
+
+    An island cannot pass another's pin, nor a unit that it could not start in time.
+    """
+    gates = []
+    for root, supply in enumerate(fleet.black_start_mw(horizon or 0)):
+        usable = np.isin(network.pin, (FREE, root))
+        if horizon:
+            usable[fleet.node[too_heavy(fleet, supply, horizon)]] = False
+        gates.append(_dominators(network, root, usable))
+    return gates
+
+
+def _dominators(network: Network, root: int, usable: NDArray[np.bool_]) -> dict[int, int]:
     open_links = usable[network.sources] & usable[network.targets]
     graph = nx.DiGraph()
     graph.add_node(root)
@@ -29,9 +45,8 @@ class Zones:
     model stays small.
     """
 
-    def __init__(self, model: Any, network: Network) -> None:
+    def __init__(self, model: Any, network: Network, gates: Gates) -> None:
         self._model, self._network = model, network
-        gates = [dominators(network, root) for root in range(len(network.islands))]
         is_gate = {gate for seen in gates for gate in seen.values()}
         alike: dict[object, list[int]] = defaultdict(list)
         for node in range(network.size):
