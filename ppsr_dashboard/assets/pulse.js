@@ -16,6 +16,7 @@
   let started = false;
   let moving = true;
   let heldSince = null;
+  let stopping = false;
 
   function callbacksUnderWay() {
     const queues = window.dash_stores[0].getState().callbacks;
@@ -28,13 +29,13 @@
   }
 
   // Drawing every panel takes far longer than drawing the headline and the grid, so those go first.
-  function deliver(watches, planDue) {
+  function deliver(watches, answerDue) {
     const all = Object.entries(watches).map(([store, watch]) => {
       return { ...watch, store, stamp: JSON.stringify([watch.token, watch.view && visits]) };
     });
     const wanted = ({ needs }) => !needs || document.getElementById(needs)?.checkVisibility();
     const due = all.filter((watch) => seen.get(watch.store) !== watch.stamp && wanted(watch));
-    const pressing = planDue || all.some((watch) => watch.urgent && (due.includes(watch) || stillDrawing(watch.store)));
+    const pressing = answerDue || all.some((watch) => watch.urgent && (due.includes(watch) || stillDrawing(watch.store)));
     heldSince = pressing && due.some(({ urgent }) => !urgent) ? (heldSince ?? performance.now()) : null;
     if (heldSince !== null && performance.now() - heldSince > LONGEST_HOLD_MS) heldSince = null;
     for (const { store, stamp, token, urgent } of due) {
@@ -55,7 +56,8 @@
       if (failures) seen.clear();
       failures = 0;
       const slowest = document.hidden ? HIDDEN_MS : solving ? SOLVING_MS : IDLE_MS;
-      const changed = deliver(watches, planDue);
+      stopping &&= solving;
+      const changed = deliver(watches, planDue || stopping);
       moving = changed || poked;
       pause = changed ? QUICKEST_MS : Math.min(pause * 1.5, slowest);
     } catch {
@@ -89,6 +91,7 @@
     run();
   });
   document.addEventListener("visibilitychange", poke);
+  document.addEventListener("click", ({ target }) => (stopping ||= Boolean(target.closest("#stop"))));
   ppsr.poke = poke;
   // Scripts that take a watch's token themselves, in place of its store.
   ppsr.hearers = new Map();
