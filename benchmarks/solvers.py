@@ -77,7 +77,7 @@ def row(case: str, seeds: int, limit: float, cap: float) -> list[str]:
     proof = seconds_text(mid.proof)
     if math.isinf(mid.proof):
         proof = f"none (bound at {seconds_text(mid.best_bound)})"
-    cells = [case, _bounds(mid), f"{proven} of {seeds}"]
+    cells = [case, bounds_text(mid), f"{proven} of {seeds}"]
     cells += [seconds_text(mid.first_plan), seconds_text(mid.best_plan), proof]
     cells += [seconds_text(mid.whole), f"{mid.peak_mb:.0f} MB"]
     if cap and case == _SHOWCASE:
@@ -88,7 +88,7 @@ def row(case: str, seeds: int, limit: float, cap: float) -> list[str]:
     return cells
 
 
-def _bounds(solve: Solve) -> str:
+def bounds_text(solve: Solve) -> str:
     if solve.time == solve.lower_bound:
         return f"{solve.time:g}"
     return f"{solve.lower_bound:g}..{'no plan' if math.isinf(solve.time) else f'{solve.time:g}'}"
@@ -98,7 +98,7 @@ def _against(ours: Solve, theirs: Solve) -> str:
     ratio = f"{theirs.whole / ours.whole:.{0 if theirs.whole > 10 * ours.whole else 1}f}x"
     if math.isfinite(theirs.proof):
         return f"{ratio} ({seconds_text(theirs.whole)})"
-    capped = f"capped at {seconds_text(theirs.whole)}: {_bounds(theirs)}"
+    capped = f"capped at {seconds_text(theirs.whole)}: {bounds_text(theirs)}"
     return f">{ratio} ({capped})" if math.isfinite(ours.proof) else capped
 
 
