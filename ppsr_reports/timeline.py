@@ -159,11 +159,13 @@ def _frames(
             ramping[_ramping(unit, start)].append(unit)
             full[_full_output(unit, start)].append(unit)
 
-    frames, buses = [], 0
+    frames, buses, ramped = [], 0, 0
     running: Counter[Kind] = Counter()
     for period in range(end + 1):
         buses += newly_live[period]
         running.update(unit.kind for unit in starting[period])
+        ramped += len(ramping[period])
+        cranking = running[Kind.GENERATOR] - ramped
         news = [*_starts(starting[period]), *_milestones(plan, period, end)]
         # What running generators do is news only while little else happens.
         if len(news) < 2:
@@ -173,7 +175,7 @@ def _frames(
         frames.append(
             {
                 "clock": clock(period),
-                "caption": " ".join(news) or _lull(plan, period, generated[period]),
+                "caption": " ".join(news) or _lull(plan, period, cranking, generated[period]),
                 "buses": buses,
                 "generators": running[Kind.GENERATOR],
                 "loads": running[Kind.CRITICAL_LOAD],
@@ -224,8 +226,9 @@ def _milestones(plan: Plan, period: int, end: int) -> list[str]:
     return news
 
 
-def _lull(plan: Plan, period: int, generated_mw: float) -> str:
+def _lull(plan: Plan, period: int, cranking: int, generated_mw: float) -> str:
     upcoming = min((start for start in plan.starts.values() if start > period), default=None)
     if upcoming is None:
         return f"Output climbs to {megawatts(generated_mw)}."
-    return f"Nothing starts now. The next start is at {clock(upcoming)}."
+    now = f"{counted(cranking, 'generator is', 'generators are')} cranking"
+    return f"{now if cranking else 'Nothing starts now'}. The next start is at {clock(upcoming)}."

@@ -38,7 +38,7 @@ def test_the_papers_example_is_told_period_by_period():
     assert captions[:6] == [
         "The grid is dark.",
         "The black-start unit at bus 1 starts on its own. The generator at bus 2 starts cranking.",
-        "Nothing starts now. The next start is at 20 min.",
+        "1 generator is cranking. The next start is at 20 min.",
         "The generator at bus 2 begins to ramp up.",
         "The generator at bus 3 starts cranking. Everything has now started.",
         "Output climbs to 50 MW.",

@@ -6,6 +6,9 @@
   const PHASES = { dark: "not started", cranking: "cranking", ramping: "ramping", full: "at full output" };
   const MOST_NAMED = 150;
   const MOST_MARKS_NAMED = 12;
+  // With more buses in view, no shape can be made out, and the painter leaves out detail.
+  const MOST_IN_DETAIL = 4000;
+  const MOST_LARGE_STARS = 40;
   const MOST_ZOOM = 60;
   const DIMMEST = 0.33;
   const extent = (values) =>
@@ -65,15 +68,18 @@
       const { x, y, spacing } = this.place(width, height, theme.fontSize * 2);
       const size = Math.max(1.2, Math.min(theme.fontSize * 0.5, spacing / 7));
       const dark = style.colorScheme === "dark";
+      const within = (at, end) => at >= -size && at <= end + size;
+      const inView = x.map((at, bus) => within(at, width) && within(y[bus], height));
+      const seen = [...x.keys()].filter((bus) => inView[bus]);
+      const fewStars = this.timeline.islands.filter(({ bus }) => inView[bus]).length <= MOST_LARGE_STARS;
       const scene = {
-        ...{ x, y, width, height, size, theme, timeline: this.timeline, unitAt: this.unitAt },
-        starSize: Math.max(size, theme.fontSize * 0.36),
+        ...{ x, y, width, height, size, theme, inView, fewStars, timeline: this.timeline, unitAt: this.unitAt },
+        crowded: seen.length > MOST_IN_DETAIL,
+        starSize: Math.max(size, fewStars ? theme.fontSize * 0.36 : 2.5),
         colours: this.timeline.islands.map(({ colour }) => player.shade(colour, dark)),
         marked: this.marked,
         spotlight: this.spotlight,
       };
-      const inView = (bus) => x[bus] >= 0 && x[bus] <= width && y[bus] >= 0 && y[bus] <= height;
-      const seen = [...x.keys()].filter(inView);
       const roomy = seen.length <= MOST_NAMED && spacing > theme.fontSize * 3.4;
       const named = roomy ? seen : this.marked.length <= MOST_MARKS_NAMED ? this.marked : [];
       this.scene = { ...scene, labels: player.placeLabels(canvas.getContext("2d"), scene, named) };

@@ -6,7 +6,7 @@
     Math.abs(a.x - b.x) < (a.width + b.width) / 2 && Math.abs(a.y - b.y) < (a.height + b.height) / 2;
   const BELOW_ABOVE_RIGHT_LEFT = [[0, 1], [0, -1], [1, 0], [-1, 0]];
 
-  // Black-start buses come first, in bold; then the `named` ones.
+  // Black-start buses come first, in bold, unless there are too many; then the `named` ones.
   player.placeLabels = function (context, scene, named) {
     const { timeline, theme, x, y } = scene;
     const roots = new Set(timeline.islands.map(({ bus }) => bus));
@@ -16,7 +16,7 @@
       Math.abs(spot.x - scene.width / 2) <= (scene.width - spot.width) / 2 &&
       !taken.some((other) => overlap(spot, other));
 
-    return [...new Set([...roots, ...named])].flatMap((bus) => {
+    return [...new Set([...(scene.fewStars ? roots : []), ...named])].flatMap((bus) => {
       const [text, isRoot] = [timeline.buses.id[bus], roots.has(bus)];
       const height = theme.fontSize * (isRoot ? 1 : 0.8);
       const font = (context.font = `${isRoot ? 700 : 400} ${height}px ${theme.font}`);

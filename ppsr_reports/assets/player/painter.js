@@ -3,16 +3,15 @@
   "use strict";
 
   const TURN = 2 * Math.PI;
-  const MOST_BUSES_WITH_GLOW = 5000;
   const FADED = 0.18;
 
+  // Goes round to the first corner again: Chromium's closePath takes longer the longer the path is.
   function polygon(path, x, y, radii, corners) {
-    for (let corner = 0; corner < corners; corner++) {
+    for (let corner = 0; corner <= corners; corner++) {
       const angle = (TURN * corner) / corners;
       const radius = radii[corner % radii.length];
       path[corner ? "lineTo" : "moveTo"](x + radius * Math.sin(angle), y - radius * Math.cos(angle));
     }
-    path.closePath();
   }
 
   function disc(path, x, y, radius) {
@@ -29,7 +28,9 @@
   };
 
   function segment(path, scene, from, to, share = 1) {
-    const { x, y } = scene;
+    const { x, y, width, height } = scene;
+    const beyond = (at, end) => Math.max(at[from], at[to]) < 0 || Math.min(at[from], at[to]) > end;
+    if (beyond(x, width) || beyond(y, height)) return;
     path.moveTo(x[from], y[from]);
     path.lineTo(x[from] + (x[to] - x[from]) * share, y[from] + (y[to] - y[from]) * share);
   }
@@ -63,11 +64,11 @@
 
   function traceBuses(scene, layers) {
     const { buses, units } = scene.timeline;
-    const { time, size } = scene;
+    const { time, size, crowded } = scene;
     const dark = new Path2D();
     scene.unitAt.forEach((unit, bus) => {
       const [x, y, layer] = [scene.x[bus], scene.y[bus], layers[buses.island[bus]]];
-      if (units.kind[unit] === "BS") return;
+      if (units.kind[unit] === "BS" || (crowded && unit < 0) || !scene.inView[bus]) return;
       const shape = SHAPES[unit < 0 ? "empty" : units.kind[unit]];
       if (!layer || time < buses.arrives[bus]) return shape(dark, x, y, size);
       const phase = unit < 0 ? "full" : player.phase(units, unit, time);
@@ -77,7 +78,7 @@
         const share = (time - units.ramp[unit] + 1) / (units.full[unit] - units.ramp[unit] + 1);
         shape(layer.solid, x, y, size, share);
       }
-      if (unit >= 0 && scene.pulse && Math.floor(time) === units.start[unit]) {
+      if (unit >= 0 && scene.pulse && !crowded && Math.floor(time) === units.start[unit]) {
         disc(layer.pulse, x, y, size * (1.9 + 1.6 * (time % 1)));
       }
     });
@@ -122,9 +123,11 @@
     const lines = traceLines(scene, layers);
     const darkBuses = traceBuses(scene, layers);
     const thin = Math.max(0.7, size / 6);
+    // A line of one pixel is many times quicker to draw than a wider one.
+    const thick = (times) => (scene.crowded ? 1 / devicePixelRatio : thin * times);
 
     Object.assign(context, { lineCap: "round", lineJoin: "round" });
-    if (timeline.buses.id.length <= MOST_BUSES_WITH_GLOW) {
+    if (!scene.crowded) {
       for (const { paths, colour, alpha } of layers) {
         stroke(context, paths, colour, size * 4.5, 0.14 * alpha);
       }
@@ -136,14 +139,14 @@
     context.setLineDash([]);
     for (const { paths, mesh, colour, alpha } of layers) {
       stroke(context, mesh, colour, thin, 0.55 * alpha);
-      stroke(context, paths, colour, thin * 2.2, alpha);
+      stroke(context, paths, colour, thick(2.2), alpha);
     }
     fill(context, darkBuses, theme.unlit);
     for (const { solid, hollow, pulse, colour, alpha } of layers) {
       fill(context, hollow, theme.paper);
-      stroke(context, hollow, colour, thin * 1.6, alpha);
+      stroke(context, hollow, colour, thick(1.6), alpha);
       fill(context, solid, colour, alpha);
-      stroke(context, pulse, colour, thin * 1.6, alpha * (1 - (scene.time % 1)));
+      stroke(context, pulse, colour, thick(1.6), alpha * (1 - (scene.time % 1)));
     }
 
     if (scene.marked.length) paintMarks(context, scene);
@@ -152,7 +155,7 @@
       SHAPES.BS(star, scene.x[bus], scene.y[bus], scene.starSize);
       const lit = scene.time >= timeline.buses.arrives[bus];
       fill(context, star, lit ? layers[row].colour : theme.unlit);
-      stroke(context, star, theme.ink, 1.5, layers[row].alpha);
+      stroke(context, star, theme.ink, scene.fewStars ? 1.5 : 0.8, layers[row].alpha);
     });
     paintLabels(context, scene);
   };
