@@ -1,5 +1,8 @@
-// A panel that is drawn anew would drop the keyboard's place. This puts it back.
+// A panel that is drawn anew would drop the keyboard's place. This puts it back: on the control's
+// twin or neighbour, or else inside `data-takes-focus`, or else on the nearest control.
 (() => {
+  const CONTROLS = ":is(button:enabled, input, summary)";
+  const usable = (node) => node?.checkVisibility() && !node.disabled;
   let last = null;
 
   function selectorOf(node) {
@@ -8,11 +11,13 @@
   }
 
   function restore() {
-    if (!last || last.node.checkVisibility() || ![document.body, last.node].includes(document.activeElement)) return;
+    if (!last || usable(last.node) || ![document.body, last.node].includes(document.activeElement)) return;
     const homes = last.homes.map((id) => document.getElementById(id)).filter((home) => home?.checkVisibility());
-    const twin = homes[0]?.querySelector(last.selector);
-    const others = homes.flatMap((home) => [...home.querySelectorAll("button:enabled, input, summary")]);
-    [twin, ...others].find((node) => node?.checkVisibility())?.focus({ preventScroll: true });
+    const twins = [...(homes[0]?.querySelectorAll(last.selector) ?? [])];
+    const others = [`[data-takes-focus] ${CONTROLS}`, "[data-takes-focus]", CONTROLS].flatMap((selector) =>
+      homes.flatMap((home) => [...home.querySelectorAll(selector)]),
+    );
+    [twins[last.place], twins.at(-1), ...others].find(usable)?.focus({ preventScroll: true });
   }
 
   const observer = new MutationObserver(restore);
@@ -25,7 +30,9 @@
     for (let home = target.parentElement; region.contains(home); home = home.parentElement) {
       if (home.id) last.homes.push(home.id);
     }
-    observer.observe(region, { childList: true, subtree: true, attributeFilter: ["hidden"] });
+    const home = document.getElementById(last.homes[0]) ?? region;
+    last.place = [...home.querySelectorAll(last.selector)].indexOf(target);
+    observer.observe(region, { childList: true, subtree: true, attributeFilter: ["hidden", "disabled"] });
   });
   document.addEventListener("pointerdown", () => (last = null));
 })();

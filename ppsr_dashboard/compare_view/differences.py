@@ -67,13 +67,14 @@ def _unit_row(shift: Shift, widest: int) -> Row:
         "afterText": "—" if shift.after is None else clock(shift.after),
         "shift": periods,
         "shiftText": lone if periods is None else shift_words(periods),
-        "bar": {"backgroundImage": _bar(periods, widest) if periods else "none"},
+        "bar": {"background": _bar(periods, widest) if periods else "none"},
     }
 
 
 def _bar(periods: int, widest: int) -> str:
     colour = "#E69F0055" if periods > 0 else "#56B4E955"
-    return f"linear-gradient(to right, {colour} {abs(periods) / widest:.0%}, transparent 0)"
+    share = abs(periods) / widest
+    return f"linear-gradient(to right, {colour} {share:.0%}, transparent 0) no-repeat"
 
 
 def _bus_rows(comparison: Comparison) -> list[Row]:
@@ -104,6 +105,9 @@ def _table(columns: list[Row], rows: list[Row]) -> dag.AgGrid:
             "rowHeight": 26,
             "headerHeight": 28,
             "animateRows": False,
+            # The arrows move within the table. Tab would visit every cell before it left.
+            "tabToNextCell": {"function": "false"},
+            "tabToNextHeader": {"function": "false"},
         },
         style={"height": "100%"},
     )

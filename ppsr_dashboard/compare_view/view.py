@@ -173,7 +173,7 @@ def _register_side(app: Dash, letter: str, changed: Input) -> None:
 
 def _invitation() -> html.Div:
     """Mounted once, so that a solve's progress never wipes a half-typed name."""
-    name = field("name", "Name of the new scenario", hint="Such as: Lose unit 21")
+    name = field("name", "Name of the new scenario", hint="Such as: Lose unit 45")
     unedited = button("Or compare with the grid as loaded", pair.compare_unedited)
     ways = [
         html.H2("What would you like to try?"),

@@ -31,8 +31,8 @@ _FIGURES = {
 
 def layout() -> html.Div:
     reports = [
-        _choice([html.B(name), html.Span(use, className="muted")], name, file_format)
-        for file_format, (name, use) in _REPORTS.items()
+        _choice([html.B(name), " ", html.Span(use, className="muted")], f"{name} {use}", kind)
+        for kind, (name, use) in _REPORTS.items()
     ]
     tables = [_choice(name, f"{name} as CSV", "csv", part) for part, name in _TABLES.items()]
     everything = "Every table and figure, as a ZIP"
@@ -48,7 +48,9 @@ def layout() -> html.Div:
     menu = dmc.Popover(
         [
             dmc.PopoverTarget(small_button("export", "Export", "export")),
-            dmc.PopoverDropdown(html.Div(panel, id="export-panel")),
+            dmc.PopoverDropdown(
+                html.Div(panel, id="export-panel", role="dialog", **aria(label="Export"))
+            ),
         ],
         id="export-menu",
         position="bottom-end",
@@ -56,6 +58,7 @@ def layout() -> html.Div:
         shadow="md",
         trapFocus=True,
         returnFocus=True,
+        withRoles=False,
     )
     progress = html.Div(id="export-progress", role="status")
     return html.Div([menu, progress, dcc.Download(id="export-download")])

@@ -60,7 +60,7 @@ def exercise_list(desk: Desk) -> list[html.Li]:
             f"{counted(len(case.black_starts), 'island')}, "
             f"{counted(len(case.units_to_start), 'unit')} to start."
         )
-        label = aria(label=f"Set {exercise.title} for a class")
+        label = aria(label=f"Set for a class: {exercise.title}")
         share = action("Set for a class", teaching.train_share, values={"name": name}, **label)
         begin = _open(
             mine or exercise.title, moves.train_shipped, keys[name] == suggested, name=name

@@ -19,6 +19,9 @@ from ppsr_dashboard.train_view.sitting import View
 
 GRID = Grid("train-grid")
 
+# See assets/focus.js.
+_KEEPS_FOCUS: dict[str, Any] = {"data-keeps-focus": ""}
+_TAKES_FOCUS: dict[str, Any] = {"data-takes-focus": "", "tabIndex": -1}
 _SCREENS = ("home", "exercise", "class")
 _OUTPUTS = {
     **{screen: Output(f"train-{screen}", "hidden") for screen in _SCREENS},
@@ -41,13 +44,14 @@ _OUTPUTS = {
 }
 
 
-def layout() -> list[html.Div]:
+def layout() -> html.Div:
     words = [html.P(id="train-step", **aria(live="polite")), html.P(id="train-note", role="status")]
+    room = html.Div(graph("train-chart", "Chart of the exercise"), id="train-chart-room")
     chart = [
         html.H3(id="train-chart-title"),
-        html.Div(html.Div(graph("train-chart", "Chart of the exercise"), id="train-chart-room")),
+        html.Div(room, tabIndex=0, role="group", **aria(labelledby="train-chart-title")),
     ]
-    side = [html.Div(id="train-panel-top"), html.Div(id="train-panel")]
+    side = [html.Div(id="train-panel-top", **_TAKES_FOCUS), html.Div(id="train-panel")]
     exercise = [
         html.Div(id="train-bar", className="train-bar"),
         html.Div(words, id="train-words", className="card"),
@@ -56,7 +60,8 @@ def layout() -> list[html.Div]:
         html.Div(side, id="train-side", className="card"),
     ]
     screens = zip(_SCREENS, (home.layout(), exercise, []), strict=True)
-    return [html.Div(parts, id=f"train-{screen}", hidden=True) for screen, parts in screens]
+    shown = [html.Div(parts, id=f"train-{screen}", hidden=True) for screen, parts in screens]
+    return html.Div([html.H1("Training"), *shown], id="train-screens", **_KEEPS_FOCUS)
 
 
 def register(app: Dash) -> None:

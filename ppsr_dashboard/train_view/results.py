@@ -96,5 +96,6 @@ def _results(code: str, entries: list[Entry]) -> html.Section:
     body: Any = html.P("Nobody has joined yet.", className="muted")
     if entries:
         body = table((column.title for column in _COLUMNS), results_table(entries).shown_rows())
-    title = f"Results of {counted(len(entries), 'trainee')}, seen only in this browser"
+    whose = f" of {counted(len(entries), 'trainee')}" if entries else ""
+    title = f"Results{whose}, seen only in this browser"
     return card(title, html.Div(body, id="train-results"), actions=buttons)

@@ -34,6 +34,8 @@ def test_any_two_scenarios_go_side_by_side(start_server, new_page):
     expect(first).to_have_text(["3", "1", "4"])
     first.first.click()
     page.wait_for_function("ppsr.grid('compare-grid-B').model.selection?.bus === '3'")
+    page.keyboard.press("Tab")
+    expect(page.locator("#compare-scenarios :focus")).to_have_count(1)
     before = on_both_grids(page, "({ cy }) => cy.zoom()")[0]
     page.locator("#compare-grid-B-frame").get_by_label("Zoom out").click()
     assert on_both_grids(page, "({ cy }) => cy.zoom()") == pytest.approx([before / 1.6] * 2)

@@ -19,7 +19,7 @@ def test_the_exported_web_page_plays_offline_and_asks_nothing_of_any_host(
     page.get_by_role("button", name="Export", exact=True).press("Enter")
     ties = downloaded(page, "Tie lines as CSV", tmp_path)
     assert [row["Line"] for row in csv_rows(ties.read_bytes())] == ["3-4"]
-    file = downloaded(page, "Web page", tmp_path)
+    file = downloaded(page, "Web page Offline, with playback", tmp_path)
     assert file.name == "Two-towns_Hospital-first.html"
     expect(page.locator("#export-progress")).to_be_empty()
 

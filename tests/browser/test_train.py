@@ -108,6 +108,29 @@ def test_an_exercise_played_well(server, new_page):
     shows(page, "panel-top", "1 of 25 started")
 
 
+def test_the_keyboard_keeps_its_place_from_the_list_to_the_debrief(server, new_page):
+    page = new_page(f"{server.url}/#train")
+    focused = page.locator(":focus")
+
+    def enter(then):
+        page.keyboard.press("Enter")
+        expect(focused).to_have_accessible_name(then)
+
+    page.get_by_role("button", name="Start Two valleys").focus()
+    enter("Start the clock")
+    page.keyboard.press("Tab")
+    # The button that was pressed is disabled now.
+    enter("Start the clock")
+    enter("Next 5 min")
+    page.get_by_role("button", name="Start the generator at bus 3").focus()
+    enter("Start the critical load at bus 4")
+    page.get_by_text("Give up", exact=True).press("Enter")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    shows(page, "step", "You stopped before everything was started")
+    expect(page.locator("#train-panel-top:focus-within")).to_have_count(1)
+
+
 def test_an_exercise_played_badly_with_reloads_on_the_way(server, new_page):
     page = new_page(f"{server.url}/#train")
     press(page, "Start Two valleys", "Start the clock")
