@@ -16,6 +16,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+from PIL import Image
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_reports import theme
@@ -86,6 +87,13 @@ def render(
     return _rendered(picture, image_format, size, caption)[0]
 
 
+def render_pixels(picture: Picture, size: tuple[float, float]) -> Image.Image:
+    """For a writer that compresses pictures itself."""
+    pixels, figure = _rendered(picture, "rgba", size, None)
+    dots = figure.canvas.get_width_height()
+    return Image.frombytes("RGB", dots, pixels, "raw", "RGBX")
+
+
 def render_chart(picture: Picture, size: tuple[float, float]) -> tuple[bytes, Plot]:
     """As SVG, and where its one pair of axes came to lie."""
     svg, figure = _rendered(picture, "svg", size, None)
@@ -95,7 +103,7 @@ def render_chart(picture: Picture, size: tuple[float, float]) -> tuple[bytes, Pl
 
 
 def _rendered(
-    picture: Picture, image_format: ImageFormat, size: tuple[float, float], caption: Caption | None
+    picture: Picture, image_format: str, size: tuple[float, float], caption: Caption | None
 ) -> tuple[bytes, Figure]:
     file = BytesIO()
     with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():

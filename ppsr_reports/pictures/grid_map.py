@@ -28,6 +28,8 @@ _SHAPES: dict[Kind | None, tuple[str, float, str]] = {
 UNASSIGNED = "#9AA3AF"
 _MOST_LABELLED_BUSES = 320
 _MOST_LABELLED_ISLANDS = 40
+# An SVG with more shapes runs to many megabytes, and a browser draws it anew at each scroll.
+_MOST_VECTOR_BUSES = 5000
 # With marks smaller than this, only the buses of machines are numbered.
 _ROOMY, _MACHINES = 2.9, (Kind.BLACK_START, Kind.GENERATOR)
 _ISLAND_GAPS = ((7, 12), (20, 28), (38, 50))
@@ -86,6 +88,8 @@ class GridMap:
         self.axes.margins(0.05)
         self.axes.invert_yaxis()
         self.axes.set_axis_off()
+        for shapes in self.axes.collections:
+            shapes.set_rasterized(len(self.places) > _MOST_VECTOR_BUSES)
         return handles
 
     def draw_labels(self, name_islands: bool, name_buses: bool = True) -> None:

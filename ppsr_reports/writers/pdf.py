@@ -10,6 +10,7 @@ from reportlab import platypus, rl_config
 from reportlab.lib.pagesizes import A4, landscape
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import inch
+from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
 from ppsr_reports import theme
@@ -24,7 +25,7 @@ from ppsr_reports.content.blocks import (
     Section,
     Table,
 )
-from ppsr_reports.pictures.canvas import render
+from ppsr_reports.pictures.canvas import render_pixels
 from ppsr_reports.text import plain, shortened
 from ppsr_reports.writers.columns import SWATCH, column_widths, gutters
 from ppsr_reports.writers.pdf_contents import Bookmark, Contents
@@ -62,6 +63,18 @@ _SMALL = _style(7, colour=theme.MUTED)
 _KEY_VALUE = _style(12, BOLD)
 _CELL = _style(_CELL_SIZE)
 _HEADER_CELL = {right: _style(_CELL_SIZE, BOLD, alignment=2 * right) for right in (False, True)}
+
+
+class _Figure(platypus.Flowable):
+    """Rendered only as its page is, so that one picture's pixels are held at a time."""
+
+    def __init__(self, picture: Picture, width: float) -> None:
+        super().__init__()
+        self._picture, self.width, self.height = picture, width, width * picture.aspect
+
+    def draw(self) -> None:
+        pixels = render_pixels(self._picture, (self.width / inch, self.height / inch))
+        self.canv.drawImage(ImageReader(pixels), 0, 0, self.width, self.height)
 
 
 def write_pdf(report: Report) -> bytes:
@@ -134,9 +147,7 @@ def _block(block: Block, section: Section, report: Report, width: float) -> list
         case KeyFigures():
             return [_key_figures(block, width)]
         case Picture():
-            height = width * block.aspect
-            png = BytesIO(render(block, "png", (width / inch, height / inch)))
-            image = platypus.Image(png, width, height, mask=None)
+            image = _Figure(block, width)
             parts = [_text(block.title, _CAPTION), image, _text(block.description, _SMALL)]
             return [platypus.KeepTogether(parts), _gap()]
         case Table():

@@ -1,5 +1,6 @@
 """A report as a workbook: its words on the first sheet, then a sheet for each table."""
 
+import math
 import textwrap
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -19,12 +20,15 @@ _LONGEST_CELL = 32_000
 _WIDEST_COLUMN = 90
 _TALLEST_ROW = 400
 _SUMMARY_WIDTH = 100
+# In characters. More on a landscape page would print smaller than 8 points.
+_PAGE_WIDTH = 175
 _font = partial(Font, name="Calibri", size=11)
 _BODY = _font()
 _HEADING = _font(bold=True, size=12, color=theme.ACCENT[1:])
 _HEADER = _font(bold=True, color="FFFFFF")
 # Keeps a number under its heading, and clear of the text in the next column.
 _SPACE_AFTER = "_0_0"
+_WRAPPED = Alignment(wrap_text=True)
 _HEADER_FILL = PatternFill("solid", fgColor=theme.ACCENT[1:])
 
 
@@ -42,7 +46,7 @@ def write_workbook(report: Report) -> bytes:
 def _write_summary(sheet: Any, report: Report) -> None:
     sheet.column_dimensions["A"].width = _SUMMARY_WIDTH
     sheet.sheet_view.showGridLines = False
-    _fit_to_page_width(sheet)
+    _fit_to_pages(sheet, 1)
     for row, (text, font) in enumerate(_summary_lines(report), 1):
         cell = _cell(sheet, text)
         cell.alignment, cell.font = Alignment(wrap_text=True, vertical="top"), font
@@ -81,17 +85,18 @@ def _words(block: object) -> Iterable[str]:
 
 
 def _write_table(sheet: Any, table: Table) -> None:
-    rows = table.data_rows()
+    rows, total_width = table.data_rows(), 0
     for place, column in enumerate(table.columns):
         longest = max((len(str(row[place])) for row in rows if not column.is_numeric), default=0)
         # The heading wraps, and shares its cell with the filter's button.
         heading = max(map(len, textwrap.wrap(column.data_title, 12)))
         width = max(heading + 6, min(longest + 2, _WIDEST_COLUMN))
         sheet.column_dimensions[get_column_letter(place + 1)].width = width
+        total_width += width
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.columns))}{len(rows) + 1}"
     sheet.print_title_rows = "1:1"
-    _fit_to_page_width(sheet)
+    _fit_to_pages(sheet, math.ceil(total_width / _PAGE_WIDTH))
     header = [_cell(sheet, column.data_title) for column in table.columns]
     for cell, column in zip(header, table.columns, strict=True):
         cell.font, cell.fill = _HEADER, _HEADER_FILL
@@ -104,7 +109,11 @@ def _write_table(sheet: Any, table: Table) -> None:
         sheet.append([_cell(sheet, value, holds) for value, holds in zip(row, kinds, strict=True)])
 
 
-def _fit_to_page_width(sheet: Any) -> None:
+def _fit_to_pages(sheet: Any, across: int) -> None:
+    """A table that runs across pages repeats the two columns that tell its rows apart."""
+    if across > 1:
+        sheet.print_title_cols = "A:B"
+    sheet.page_setup.fitToWidth, sheet.page_setup.pageOrder = across, "overThenDown"
     sheet.page_setup.orientation = "landscape"
     sheet.page_margins.left = sheet.page_margins.right = 0.4
     sheet.page_setup.fitToHeight = 0
@@ -121,4 +130,6 @@ def _cell(sheet: Any, value: Cell, holds: Holds = Holds.TEXT) -> Any:
         # openpyxl takes '=...' for a formula and '#N/A' for an error. The prefix keeps the cell
         # text when it is edited, too.
         cell.data_type, cell.quotePrefix = "s", True
+    if len(value) > _WIDEST_COLUMN:
+        cell.alignment = _WRAPPED
     return cell

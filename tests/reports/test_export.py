@@ -3,6 +3,7 @@ from dataclasses import replace
 from functools import cache
 from io import BytesIO
 
+import openpyxl
 import pypdf
 import pytest
 from PIL import Image
@@ -188,6 +189,14 @@ def test_saved_sweeps_are_reported_with_the_edits_that_they_were_run_on(monkeypa
     text = text_of(deck, "pptx")
     for sentence in ("Siting a new 40 MW", "Not solved yet: 2 of 2", "not for this report's plan"):
         assert sentence in text
+
+
+def test_a_wide_sheet_prints_across_pages_with_its_first_columns_on_each():
+    book = openpyxl.load_workbook(BytesIO(made("xlsx")))
+    printed = [
+        (s.page_setup.fitToWidth, s.print_title_cols) for s in (book["Ties"], book["Schedule"])
+    ]
+    assert printed == [(1, None), (2, "$A:$B")]
 
 
 @pytest.mark.parametrize(
