@@ -20,7 +20,7 @@ _LONGEST_CELL = 32_000
 _WIDEST_COLUMN = 90
 _TALLEST_ROW = 400
 _SUMMARY_WIDTH = 100
-# In characters. More on a landscape page would print smaller than 8 points.
+# In characters. More on a landscape page would print too small to read.
 _PAGE_WIDTH = 175
 _font = partial(Font, name="Calibri", size=11)
 _BODY = _font()
