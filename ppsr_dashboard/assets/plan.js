@@ -41,12 +41,13 @@
     tapped: (target) => grid().brush === null && select(target),
     moved: (position) => send("move_bus", position),
     painted: (stroke) => send("paint_buses", stroke),
-    // Scrolls an opened island to the selected unit, once for each selection.
+    // Scrolls an opened island to the selected unit, once for each selection, and back up after it.
     ganttDrawn({ layout }) {
       const row = layout.shapes?.find(({ name }) => name === "selected");
-      if (!row || scrolledTo === picked) return;
+      if (scrolledTo === picked || (picked && !row)) return;
       scrolledTo = picked;
       const rows = byId("gantt-rows");
+      if (!row) return rows.scrollTo(0, 0);
       const top = (row.y1 / layout.yaxis.range[0]) * layout.meta.height;
       requestAnimationFrame(() => {
         if (top < rows.scrollTop + 30 || top > rows.scrollTop + rows.clientHeight - 30) rows.scrollTop = top - rows.clientHeight / 2;
