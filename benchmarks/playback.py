@@ -1,7 +1,7 @@
 """Frames a second while a plan plays, in Chromium at 1920x1080 without a graphics card.
 
-Each run plays from the blackout to the last start. The baseline lights the same buses by
-restyling the Cytoscape grid, with no round trip either.
+Each run plays from the blackout to the last start. The baseline only marks ever more buses
+through the grid's own redrawing, with no charts, caption or round trip.
 """
 
 import shutil
@@ -100,7 +100,7 @@ def main() -> None:
             finally:
                 server.close()
     print(f"Frames a second, on {machine()}")
-    print_table(["Case", "Target", "Plan view", "Present", "Restyling", "Requests"], rows)
+    print_table(["Case", "Target", "Plan view", "Present", "Marking", "Requests"], rows)
 
 
 if __name__ == "__main__":
