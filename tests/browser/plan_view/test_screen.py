@@ -202,6 +202,13 @@ def test_a_grid_of_25000_buses_shows_detail_only_when_zoomed_in(start_server, ne
 def test_a_sketched_bus_or_line_can_be_clicked(start_server, new_page):
     planner = at_a_lattice(36, start_server, new_page)
     page = planner.page
+    planner.workspace.wait()
+    planner.catch_up()
+    # With buses 18 px apart, the middle of a line is clear of both ends, and all is still sketched.
+    page.evaluate("""() => {
+      const { cy } = ppsr.grid("network");
+      cy.zoom({ level: 0.3, renderedPosition: { x: cy.width() / 2, y: cy.height() / 2 } });
+    }""")
     assert planner.buses("e") == set()
     page.mouse.click(*page.evaluate(BETWEEN, ["700", "701"]))
     expect(page.locator("#inspector-title")).to_contain_text("Line 700-701")
