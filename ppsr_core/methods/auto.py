@@ -136,9 +136,8 @@ class _Run:
         return True
 
     def _descent(self, core: int) -> "search.Descent":
-        precedent = self._incumbent.precedent
-        wish = Draft(precedent.island, precedent.start) if precedent else None
-        return search.Descent(self._network, self._fleet, wish, (self._progress.options.seed, core))
+        seeds = (self._progress.options.seed, core)
+        return search.Descent(self._network, self._fleet, self._incumbent.precedent, seeds)
 
     def _search_until_stalled(self, descent: "search.Descent") -> None:
         while not self._finished():

@@ -32,7 +32,7 @@ class Incumbent:
         plan = assemble_plan(case, carried_split(previous, case.black_starts), previous.starts)
         if not verify(case, plan):
             self._progress.offer(plan, "the plan before")
-            self.draft = self._unmoved = Draft(self.precedent.island, self.precedent.start)
+            self.draft = self._unmoved = self.precedent.draft
             self._source = "the plan before"
 
     def offer(self, draft: Draft, source: str) -> None:

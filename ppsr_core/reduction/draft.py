@@ -29,8 +29,10 @@ class Precedent(NamedTuple):
     start: Ints
 
     @property
-    def island(self) -> Ints:
-        return np.where(self.buses.any(axis=1), self.buses.argmax(axis=1), FREE).astype(np.int32)
+    def draft(self) -> Draft:
+        """It may be incomplete, and need not be valid."""
+        island = np.where(self.buses.any(axis=1), self.buses.argmax(axis=1), FREE)
+        return Draft(island.astype(np.int32), self.start)
 
     def is_kept_by(self, draft: Draft) -> bool:
         """Whether the draft moves no bus that it could have left."""

@@ -60,6 +60,9 @@ class Annealer:
         prices = self._search.prices._replace(supply=supply, tie=tie)
         self._search = self._search._replace(prices=prices)
 
+    def set_membership(self, table: NDArray[np.float32]) -> None:
+        self._search = self._search._replace(prices=self._search.prices._replace(membership=table))
+
     def run(self, moves: int, temperature: float, bulk: float, *, tidying: bool = False) -> bool:
         """Whether a valid state was met that is tidier than any before."""
         return anneal(self._search, moves, float(temperature), float(bulk), tidying)

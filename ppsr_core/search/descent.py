@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 
-from ppsr_core.reduction.draft import Draft
+from ppsr_core.reduction.draft import Draft, Precedent
 from ppsr_core.reduction.fleet import NEVER, Fleet
 from ppsr_core.reduction.network import FREE, Network
 from ppsr_core.search.annealer import Annealer
@@ -22,6 +22,8 @@ _SUPPLY_PRICE = 0.55
 # Compact islands have far more spanning trees, which pulls annealing toward them. Paying for
 # tie lines, in proportion to the temperature, frees an island to reach for a distant generator.
 _TIE_REWARD = 0.6
+# After an edit, short cycles charge for each bus that leaves its island, also by the temperature.
+_ANCHOR_PRICE = 1.5
 _WEIGHT = 0.45
 _BALANCE_WEIGHT = 0.1
 _REWEIGHING = 3.0
@@ -31,6 +33,7 @@ _REPLANT_CHANCE = 0.3
 _FORGET_CHANCE = 0.7
 _HOT_SPREAD = 0.3
 # Cycles are counted in chunks.
+_ANCHORED_CYCLE = 20
 _SHORT_CYCLE = 30
 _LONGEST_CYCLE = 1500
 _LONGEST_HORIZON = 2000
@@ -40,7 +43,7 @@ class Descent:
     """What it finds depends on its seeds and on the drafts it is told of, never on the clock."""
 
     def __init__(
-        self, network: Network, fleet: Fleet, wish: Draft | None, seeds: tuple[int, ...]
+        self, network: Network, fleet: Fleet, precedent: Precedent | None, seeds: tuple[int, ...]
     ) -> None:
         self._network, self._fleet = network, fleet
         self._dice = new_dice(*seeds)
@@ -54,7 +57,8 @@ class Descent:
         self._best: int | None = None
         self._supply_price = _SUPPLY_PRICE
         self.moves = 0
-        self._plant(wish or self._blank, self._generous)
+        self._anchors = None if precedent is None else precedent.buses.astype(np.float32)
+        self._plant(self._blank if precedent is None else precedent.draft, self._generous)
         self._restart_cycles()
 
     def beat(self, draft: Draft) -> None:
@@ -75,7 +79,11 @@ class Descent:
         cooled = self._done / self._cycle
         temperature = self._scale * self._hot * (_COLD / self._hot) ** cooled
         annealer.set_prices(tie=-_TIE_REWARD * temperature, supply=self._supply_price)
-        if annealer.run(self._chunk, temperature, _BULK_HOT * (_BULK_COLD / _BULK_HOT) ** cooled):
+        bulk = _BULK_HOT * (_BULK_COLD / _BULK_HOT) ** cooled
+        anchored = self._anchors is not None and self._length <= _ANCHORED_CYCLE
+        if self._anchors is not None and anchored:
+            annealer.set_membership(self._anchors * np.float32(-_ANCHOR_PRICE * temperature))
+        if annealer.run(self._chunk, temperature, bulk, tidying=anchored):
             return self._descend()
         self._reweigh()
         if self._done == self._cycle:

@@ -65,7 +65,7 @@ def tidy_split(
         return tidier.best
     for _ in range(_MENDING_ATTEMPTS):
         if not precedent.is_kept_by(tidier.best):
-            tidier.anneal(Draft(precedent.island, precedent.start), _MEND)
+            tidier.anneal(precedent.draft, _MEND)
     if precedent.is_kept_by(tidier.best) and precedent.buses.any(axis=1).all():
         return tidier.best
     tidier.anneal(tidier.best, _RETURN)

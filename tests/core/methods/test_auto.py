@@ -94,11 +94,13 @@ def test_an_edit_that_leaves_the_plan_valid_moves_no_bus():
 
 def test_a_plan_is_mended_with_fewer_moves_than_a_new_one_takes():
     case, plan = builtin_case("ieee118"), base_plan()
-    edited = apply_edits(case, [SetInService("line", ("8-30", "23-25"))])
+    # A pin taken from another fastest plan breaks this one, and leaves the optimum as it is.
+    other = solve(case, replace(PATIENT, seed=1)).plan
+    bus = changed_buses(plan, other)[0]
+    edited = apply_edits(case, [PinBus(bus, other.island_of[bus])])
     options = replace(PATIENT, seed=5)
     mended, new = (solve(edited, replace(options, previous=p)).plan for p in (plan, None))
-    assert verify(edited, plan)
-    assert len(changed_buses(plan, mended)) < len(changed_buses(plan, new))
+    assert 0 < len(changed_buses(plan, mended)) < len(changed_buses(plan, new))
 
 
 def test_a_given_split_is_scheduled_and_proven():
