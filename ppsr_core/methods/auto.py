@@ -22,9 +22,10 @@ from ppsr_core.search.warm_up import start_loading
 
 # What the first turn allows. Each later one multiplies it by the growth.
 _GROWTH = 3
-_SECONDS = 1.0
+_SECONDS = 1.5
 _NODES = 50
-_MOVES = 10_000_000
+_MOVES = 30_000_000
+_MOVES_PER_LINK = 6000
 # A rung waits for a turn that is long enough for a model of its size, in nodes times islands.
 _SIZE = {Rung.REACH: 15_000, Rung.EXACT: 1_000}
 _SIZE_WITHOUT_CLOCK = 150
@@ -54,6 +55,7 @@ class _Run:
         self._has_stalled = False
         things = len(network.targets) + len(fleet.ids) + 1
         self._stall = min(_STALL_MOVES * things, _MOST_STALL_MOVES)
+        self._moves = min(_MOVES_PER_LINK * things, _MOVES)
         self._size = int((network.pin == FREE).sum()) * len(network.islands)
         self._last_call = min(progress.options.time_limit / 10, _TIDYING_SECONDS)
         self._alone = progress.options.cores == 1
@@ -106,7 +108,7 @@ class _Run:
             self._prove(scale)
             if self._standing() == standing and not self._finished() and self._search_is_loaded():
                 descent = descent or self._descent(core)
-                moves = min(_MOVES, 6 * self._stall) * scale
+                moves = self._moves * scale
                 goal = descent.moves + moves
                 while descent.moves < goal and self._standing() == standing:
                     if self._finished():

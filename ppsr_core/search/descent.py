@@ -1,6 +1,5 @@
 """Look for ever faster plans: anneal for one period less than the best, in growing cycles."""
 
-import math
 import random
 
 import numpy as np
@@ -13,10 +12,13 @@ from ppsr_core.search.kernels.jit import new_dice
 from ppsr_core.search.kernels.state import Prices
 
 _CHUNK = 20_000
-# Temperatures are shares of a typical unit's draw.
-_HOT, _WARM, _COLD = 0.5, 0.15, 0.035
-# A near miss lacks no more than this share of it for each island.
-_NEAR_MISS = 0.15
+# Temperatures are shares of a typical unit's draw. Generators settle between hot and cool, which
+# gets most of a cycle; below that only loads still move.
+_HOT, _WARM, _COOL, _COLD = 0.48, 0.15, 0.1, 0.01
+_SHARE_ABOVE_COOL = 0.75
+# Shares of the same for each island: what a near miss lacks, and what counts as plenty to spare.
+_NEAR_MISS, _PLENTY = 0.02, 0.15
+_MOST_WARMINGS = 6
 _BULK_HOT, _BULK_COLD = 12, 6
 _SUPPLY_PRICE = 0.55
 # Compact islands have far more spanning trees, which pulls annealing toward them. Paying for
@@ -27,15 +29,18 @@ _ANCHOR_PRICE = 1.5
 _WEIGHT = 0.45
 _BALANCE_WEIGHT = 0.1
 _REWEIGHING = 3.0
-# Cores take turns: many short cycles suit a small grid, a few long ones a large grid.
-_GROWTHS = (1.7, 3.0)
+# Cycles grow slowly, for many chances. But a hard case needs thousands of moves for each link, so
+# a large grid hurries through the lengths between.
+_SLOW_GROWTH, _FAST_GROWTH = 1.7, 3.0
+_THOROUGH_MOVES_PER_LINK = 3000
 _REPLANT_CHANCE = 0.3
 _FORGET_CHANCE = 0.7
-_HOT_SPREAD = 0.3
+_HOT_SPREAD = 0.2
 # Cycles are counted in chunks.
 _ANCHORED_CYCLE = 20
 _SHORT_CYCLE = 30
-_LONGEST_CYCLE = 1500
+_MIDDLING_CYCLE = 100
+_LONGEST_CYCLE = 1200
 _LONGEST_HORIZON = 2000
 
 
@@ -48,7 +53,7 @@ class Descent:
         self._network, self._fleet = network, fleet
         self._dice = new_dice(*seeds)
         self._random = random.Random(repr(seeds))
-        self._growth = _GROWTHS[seeds[-1] % len(_GROWTHS)]
+        self._thorough = _THOROUGH_MOVES_PER_LINK * len(network.targets) / _CHUNK
         self._scale = fleet.typical_draw
         self._soonest = int(fleet.earliest.max(initial=1))
         self._generous = self._soonest + 2 * fleet.longest_age
@@ -77,7 +82,7 @@ class Descent:
         annealer = self._annealer
         self._done += 1
         cooled = self._done / self._cycle
-        temperature = self._scale * self._hot * (_COLD / self._hot) ** cooled
+        temperature = self._scale * self._heat(cooled)
         annealer.set_prices(tie=-_TIE_REWARD * temperature, supply=self._supply_price)
         bulk = _BULK_HOT * (_BULK_COLD / _BULK_HOT) ** cooled
         anchored = self._anchors is not None and self._length <= _ANCHORED_CYCLE
@@ -90,6 +95,10 @@ class Descent:
             self._next_cycle()
         return None
 
+    def _heat(self, cooled: float) -> float:
+        bend = 1 - _SHARE_ABOVE_COOL if self._warmings else _SHARE_ABOVE_COOL
+        return float(np.exp(np.interp(cooled, (0, bend, 1), np.log((self._hot, _COOL, _COLD)))))
+
     def _plant(self, wish: Draft, horizon: int) -> None:
         prices = Prices(_SUPPLY_PRICE, self._scale, 0.0, np.zeros((1, 1), dtype=np.float32))
         self._annealer = Annealer(self._network, self._fleet, wish, horizon, prices, self._dice)
@@ -98,7 +107,8 @@ class Descent:
 
     def _restart_cycles(self) -> None:
         self._length = self._cycle = 1
-        self._done, self._hot, self._nearest = 0, _HOT, math.inf
+        self._done, self._warmings = 0, 0
+        self._hot = _HOT
         self.fruitless = 0
 
     def _descend(self) -> Draft:
@@ -124,7 +134,7 @@ class Descent:
             np.clip(weight * np.where(at_fault, step, 1 / step), least, 10, out=weight)
         # Where there is power enough in all, a reward for more only keeps islands from sharing it.
         spare = islands.supply - islands.draw
-        scarce = spare.sum() < -spare[spare < 0].sum()
+        scarce = spare.sum() < _PLENTY * self._scale * len(spare) - spare[spare < 0].sum()
         self._supply_price *= step if scarce else 1 / step
         self._supply_price = min(max(self._supply_price, _SUPPLY_PRICE / 7), _SUPPLY_PRICE)
 
@@ -134,16 +144,20 @@ class Descent:
         self._hot = _HOT * self._random.lognormvariate(0, _HOT_SPREAD)
         is_long = self._length > _SHORT_CYCLE
         short = np.maximum(islands.draw - islands.supply, 0).sum() / self._scale
-        near = min(_NEAR_MISS * len(islands.draw), self._nearest)
-        if is_long and self._best is not None and 0 < short < near:
-            # Reheating would undo a near miss. Warm it gently, for as long as that helps.
-            self._cycle, self._hot, self._nearest = self._length // 2, _WARM, short
+        # Each further try is for a miss that is half as wide.
+        near = _NEAR_MISS * len(islands.draw) / 2**self._warmings
+        if is_long and self._best and 0 < short < near and self._warmings < _MOST_WARMINGS:
+            # Reheating would undo a near miss, so it is warmed gently.
+            self._cycle, self._warmings = self._length // 6, self._warmings + 1
+            self._hot *= _WARM / _HOT
             return
-        self._cycle = self._length = min(int(self._length * self._growth) + 1, _LONGEST_CYCLE)
-        self._nearest = math.inf
+        hurry = _MIDDLING_CYCLE < self._length < self._thorough
+        longer = int(self._length * (_FAST_GROWTH if hurry else _SLOW_GROWTH)) + 1
+        self._cycle = self._length = min(longer, _LONGEST_CYCLE)
+        self._warmings = 0
         if self._best is None and annealer.short_of_power.any():
-            longer = 2 * annealer.horizon
-            annealer.aim(longer if longer <= _LONGEST_HORIZON else self._generous)
+            horizon = 2 * annealer.horizon
+            annealer.aim(horizon if horizon <= _LONGEST_HORIZON else self._generous)
         elif is_long and self._random.random() < _REPLANT_CHANCE:
             # No reheating frees an island that others have walled in.
             self._plant(self._blank, annealer.horizon)
