@@ -27,7 +27,7 @@ _TIE_REWARD = 0.6
 # After an edit, short cycles charge for each bus that leaves its island, also by the temperature.
 _ANCHOR_PRICE = 1.5
 _WEIGHT = 0.45
-_BALANCE_WEIGHT = 0.1
+_BALANCE_WEIGHT = 0.03
 _REWEIGHING = 3.0
 # Cycles grow slowly, for many chances. But a hard case needs thousands of moves for each link, so
 # a large grid hurries through the lengths between.
@@ -127,11 +127,11 @@ class Descent:
         """An island that stays at fault counts for more, by about as much in every cycle."""
         annealer, islands = self._annealer, self._annealer.islands
         step = 1 + min(0.3, _REWEIGHING / self._cycle)
-        for weight, at_fault, least in (
-            (islands.weight, annealer.short_of_power, _WEIGHT),
-            (islands.balance_weight, annealer.off_balance, _BALANCE_WEIGHT / 10),
+        for weight, at_fault, least, rise in (
+            (islands.weight, annealer.short_of_power, _WEIGHT, step),
+            (islands.balance_weight, annealer.off_balance, _BALANCE_WEIGHT / 10, step**2),
         ):
-            np.clip(weight * np.where(at_fault, step, 1 / step), least, 10, out=weight)
+            np.clip(weight * np.where(at_fault, rise, 1 / rise), least, 10, out=weight)
         # Where there is power enough in all, a reward for more only keeps islands from sharing it.
         spare = islands.supply - islands.draw
         scarce = spare.sum() < _PLENTY * self._scale * len(spare) - spare[spare < 0].sum()
