@@ -12,12 +12,12 @@ from pathlib import Path
 from measure import arguments, machine, print_table
 from playwright.sync_api import Page, sync_playwright
 
+from dashboard.web import Server
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.result import Event, PlanFound
+from ppsr_core.scenarios.study import BASE_SCENARIO, Scenario, Study
 from ppsr_core.solving import solve
-from ppsr_core.studies.model import BASE_SCENARIO, Scenario, Study
-from ppsr_dashboard.server.web import Server
 
 TARGETS = {"ieee118": 20, "peg2383": 3}
 PERIODS = {"ieee118": 20, "peg2383": 23}

@@ -19,8 +19,8 @@ import scipy.io
 from measure import arguments, machine, print_table, seconds_text, timed
 
 from ppsr_core.files.grid import Grid
-from ppsr_core.files.layout import bus_positions
 from ppsr_core.files.reading.opening import read_paths
+from ppsr_core.layout.positions import bus_positions
 
 Tables = dict[str, list[list[float]]]
 

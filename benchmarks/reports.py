@@ -22,9 +22,9 @@ from measure import (
     timed,
 )
 
+from dashboard.dialogs.export.orders import Orders, report_queue
+from dashboard.web import Server
 from ppsr_core.files.study import open_study
-from ppsr_dashboard.export_menu.orders import Orders, report_queue
-from ppsr_dashboard.server.web import Server
 
 FORMATS = ("csv", "xlsx", "png", "html", "pdf", "pptx", "zip")
 REPEATS = {"ieee118": 3, "peg2383": 1}

@@ -13,7 +13,7 @@ import typer
 from ppsr_core.case.edits import SetBalanceLimit
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import TITLES, builtin_case
-from ppsr_core.studies.model import Study
+from ppsr_core.scenarios.study import Study
 
 
 def _flag(name: str, metavar: str, text: str) -> Any:

@@ -29,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments[0] in ("serve", "solve", "sweep", "site") and not {"--help", "-h"} & set(
         arguments
     ):
-        from ppsr_core.milp.workers import warm_workers
+        from ppsr_core.workers.pool import warm_workers
 
         # First of all, so that the solver process loads its libraries while this one does.
         warm_workers()

@@ -17,8 +17,8 @@ from ppsr_core.files.atomic import write_atomically
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.result import Status
-from ppsr_core.studies.model import Study
-from ppsr_core.studies.scenarios import switched
+from ppsr_core.scenarios.changes import switched
+from ppsr_core.scenarios.study import Study
 from ppsr_reports.export import FORMATS, check_request, export
 
 _OUT = f"Its ending picks the format: {', '.join(FORMATS)}. Repeatable."

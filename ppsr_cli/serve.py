@@ -11,7 +11,7 @@ import typer
 
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import wait_for
-from ppsr_core.studies.model import Study
+from ppsr_core.scenarios.study import Study
 
 _PORT = "If not given: 8050, or the next free one."
 _HOST = "The address to listen on. Any but a loopback one demands the token in the printed link."
@@ -29,7 +29,7 @@ def serve(
     ] = None,
 ) -> None:
     """Open the dashboard."""
-    from ppsr_dashboard.server.web import Server
+    from dashboard.web import Server
 
     # A closed terminal or a service manager gets the same orderly end as Ctrl-C.
     for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):

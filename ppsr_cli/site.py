@@ -9,12 +9,12 @@ from ppsr_cli import flags
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.sweeping import Out, Sweeper
 from ppsr_core.methods.options import Options
-from ppsr_core.studies.model import Study
-from ppsr_core.studies.scenarios import switched
-from ppsr_core.studies.sweeps import questions
-from ppsr_core.studies.sweeps.model import DEFAULT_TIME_LIMIT, Sweep
-from ppsr_core.studies.sweeps.ranking import ranked
-from ppsr_core.studies.sweeps.typed import bus_list, megawatt_list, new_unit
+from ppsr_core.scenarios.changes import switched
+from ppsr_core.scenarios.study import Study
+from ppsr_core.sweeps import questions
+from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT, Sweep
+from ppsr_core.sweeps.ranking import ranked
+from ppsr_core.sweeps.typed import bus_list, megawatt_list, new_unit
 
 _BUSES = "The candidates; every bus in service, if not given."
 _SIZES = "Then give the restoration time for each of these sizes, at the best site."

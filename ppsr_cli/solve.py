@@ -18,8 +18,8 @@ from ppsr_core.case.model import Case
 from ppsr_core.files.study import save_study
 from ppsr_core.methods.options import Method, Options
 from ppsr_core.plan.result import BoundRaised, Event, Notice, PlanFound, Result
-from ppsr_core.studies.model import Study
-from ppsr_core.studies.scenarios import answered, switched
+from ppsr_core.scenarios.changes import answered, switched
+from ppsr_core.scenarios.study import Study
 
 NO_PLAN = 1
 

@@ -9,7 +9,7 @@ from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.result import Result, Status
-from ppsr_core.studies.own_split import verdict
+from ppsr_core.scenarios.own_split import verdict
 
 
 def as_json(case: Case, result: Result, unpinned: Result | None) -> str:

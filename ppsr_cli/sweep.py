@@ -9,11 +9,11 @@ from ppsr_cli.inputs import takes_study
 from ppsr_cli.sweeping import Out, Sweeper
 from ppsr_core.case.errors import InputError
 from ppsr_core.methods.options import Options
-from ppsr_core.studies.model import Study
-from ppsr_core.studies.scenarios import switched
-from ppsr_core.studies.sweeps import questions
-from ppsr_core.studies.sweeps.model import DEFAULT_TIME_LIMIT
-from ppsr_core.studies.sweeps.typed import megawatt_list
+from ppsr_core.scenarios.changes import switched
+from ppsr_core.scenarios.study import Study
+from ppsr_core.sweeps import questions
+from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT
+from ppsr_core.sweeps.typed import megawatt_list
 
 _LIMITS = "In place of --lose: the restoration time at each of these balance limits."
 

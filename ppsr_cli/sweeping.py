@@ -17,12 +17,12 @@ from ppsr_cli.solve_output import bounds_of
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.study import save_study
 from ppsr_core.methods.options import Options
-from ppsr_core.studies.model import Study
-from ppsr_core.studies.sweeps import wording
-from ppsr_core.studies.sweeps.model import Sweep, Topic
-from ppsr_core.studies.sweeps.ranking import Ranked, ranked
-from ppsr_core.studies.sweeps.resuming import begun, stored
-from ppsr_core.studies.sweeps.run import run_sweep
+from ppsr_core.scenarios.saved_sweeps import begun, stored
+from ppsr_core.scenarios.study import Study
+from ppsr_core.sweeps import wording
+from ppsr_core.sweeps.model import Sweep, Topic
+from ppsr_core.sweeps.ranking import Ranked, ranked
+from ppsr_core.sweeps.run import run_sweep
 
 Out = Annotated[
     Path | None,

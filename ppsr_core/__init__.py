@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from ppsr_core.methods.options import Options
     from ppsr_core.plan.result import BoundRaised, PlanFound, Result, Status
     from ppsr_core.plan.verify import verify
+    from ppsr_core.scenarios.study import Scenario, Study
     from ppsr_core.solving import solve
-    from ppsr_core.studies.model import Scenario, Study
 
 __all__ = [
     "BoundRaised",
@@ -45,7 +45,7 @@ _HOMES = (
     "plan.result",
     "plan.verify",
     "methods.options",
-    "studies.model",
+    "scenarios.study",
     "solving",
     "files.study",
     "files.loading",

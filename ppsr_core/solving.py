@@ -26,7 +26,7 @@ def solve(
         if on_event:
             on_event(NoPlanProven(result.seconds, result.reason))
         # Imported on demand, to keep it out of the start-up time of every other solve.
-        from ppsr_core.studies.why_no_plan import explained
+        from ppsr_core.explain.why_no_plan import explained
 
         return explained(case, result, options, stop)
     return result

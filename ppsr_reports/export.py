@@ -7,7 +7,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.wording import listed
-from ppsr_core.studies.model import Study
+from ppsr_core.scenarios.study import Study
 from ppsr_reports.text import file_stem, shortened
 
 if TYPE_CHECKING:

@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from ppsr_core.case.clock import clock
-from ppsr_core.case.colours import island_colours
 from ppsr_core.case.model import Case, Kind, Line, Unit
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.power import output_curves
-from ppsr_core.plan.topology import cranking_forest, live_periods
+from ppsr_core.plan.schedule import Schedule
+from ppsr_reports.palette import island_colours
 
 Positions = Mapping[str, tuple[float, float]]
 Forest = Mapping[str, str | None]
@@ -32,7 +32,7 @@ def timeline(case: Case, plan: Plan, positions: Positions) -> dict[str, Any]:
     """Everything the player needs, ready for JSON. `frames` runs from period 0 to `end`."""
     started = [(unit, plan.starts.get(unit.id, 1)) for unit in case.active_units]
     end = max(_full_output(unit, start) for unit, start in started)
-    forest, live = cranking_forest(case, plan), live_periods(case, plan)
+    forest, live = Schedule(case, plan).forest, Schedule(case, plan).live
     bus_rows = {bus.id: row for row, bus in enumerate(case.buses)}
     colours = island_colours(case)
     return {

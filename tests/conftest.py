@@ -3,7 +3,7 @@ from hypothesis import HealthCheck, settings
 
 from ppsr_core.case.model import Case
 from ppsr_core.files.builtin import builtin_case
-from ppsr_core.studies.model import Study
+from ppsr_core.scenarios.study import Study
 
 # The same examples on every run, and no verdict that depends on how busy the machine is.
 settings.register_profile(
@@ -15,7 +15,7 @@ settings.load_profile("repeatable")
 @pytest.fixture
 def start_server(tmp_path):
     """Starts real servers on free ports. They share one data folder unless given another."""
-    from ppsr_dashboard.server.web import Server
+    from dashboard.web import Server
 
     servers = []
 
@@ -36,7 +36,7 @@ def server(start_server):
 
 @pytest.fixture
 def hub(tmp_path):
-    from ppsr_dashboard.server.hub import Hub
+    from dashboard.server.hub import Hub
 
     hub = Hub(tmp_path / "data", Study(builtin_case("ieee30")))
     yield hub

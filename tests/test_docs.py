@@ -26,7 +26,8 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
 
 def test_the_architecture_page_names_only_files_that_exist():
     page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    paths = [*ROOT.glob("ppsr_*/**/*"), *ROOT.glob("tests/**/*"), ROOT / "tests"]
+    folders = ("assets", "dashboard", "ppsr_*", "tests")
+    paths = [path for name in folders for path in (*ROOT.glob(name), *ROOT.glob(f"{name}/**/*"))]
     named = re.findall(r"`([\w/*]+(?:\.py|/))`", page)
     assert named
     assert [name for name in named if not any(path.match(name) for path in paths)] == []

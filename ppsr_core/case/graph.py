@@ -20,3 +20,10 @@ def breadth_first(
                 parents[other] = bus
                 queue.append(other)
     return parents
+
+
+def path_from_root(parents: Mapping[str, str | None], bus: str) -> list[str]:
+    path = [bus]
+    while (parent := parents[path[-1]]) is not None:
+        path.append(parent)
+    return path[::-1]

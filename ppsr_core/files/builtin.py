@@ -71,3 +71,9 @@ def _unit(row: dict[str, str], assumed: bool) -> Unit:
         latest=periods("LT") if has_window and periods("LT") else None,
         assumed=assumed,
     )
+
+
+if __name__ == "__main__":
+    from ppsr_core.layout.positions import ship_drawings
+
+    ship_drawings(map(builtin_case, TITLES))

@@ -6,7 +6,7 @@ from functools import cache
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Unit
 from ppsr_core.files.builtin import builtin_case
-from ppsr_core.files.layout import LINE_LENGTH, bus_positions
+from ppsr_core.layout.positions import LINE_LENGTH, bus_positions
 from ppsr_core.training.exercise import Exercise
 
 # IEEE-30 gives this latest start to every unit that has no deadline.

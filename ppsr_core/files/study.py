@@ -12,7 +12,7 @@ from ppsr_core.files.atomic import write_atomically
 from ppsr_core.files.envelope import Envelope
 from ppsr_core.files.study_checks import study_faults
 from ppsr_core.files.study_json import from_json, to_json
-from ppsr_core.studies.model import Study
+from ppsr_core.scenarios.study import Study
 
 _FILE = Envelope("ppsr-study", 1, "study")
 

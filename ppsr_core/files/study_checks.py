@@ -9,8 +9,8 @@ from ppsr_core.case.model import Case
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.verify import verify
-from ppsr_core.studies.model import Study
-from ppsr_core.studies.sweeps.model import Row
+from ppsr_core.scenarios.study import Study
+from ppsr_core.sweeps.model import Row
 
 # The verifier's memory grows with the last start, so a wild one is refused before that.
 _LATEST_START = 100 * MOST_PERIODS

@@ -1,12 +1,12 @@
 """How a solve is run."""
 
 import math
-import os
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.plan.model import Plan
+from ppsr_core.workers.cores import usable_cores
 
 Method = Literal["auto", "exact", "bounding", "randomized"]
 Solver = Literal["auto", "highs", "gurobi"]
@@ -60,9 +60,3 @@ class Shortcuts:
     bound_reason: str = ""
     tidy: bool = True
     any_plan: bool = False
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -7,8 +7,8 @@ from typing import Any
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
-from ppsr_core.milp.paper.news import Bound, Budget, Found, News, Remark, SolverUsed
-from ppsr_core.milp.workers import Job, Reply
+from ppsr_core.milp.paper.messages import Bound, Budget, Found, News, Remark, SolverUsed
+from ppsr_core.workers.pool import Job, Reply
 
 _POLL_SECONDS = 0.02
 

@@ -8,10 +8,10 @@ from ppsr_core.methods.ladder import Ladder, reason_for
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.proof_memory import recall, remember
 from ppsr_core.milp.ladder.rungs import Answer, Finding, Question, Rung
-from ppsr_core.milp.workers import Job, Reply
 from ppsr_core.reduction.draft import Draft
 from ppsr_core.reduction.fleet import NEVER, Fleet
 from ppsr_core.reduction.network import Network
+from ppsr_core.workers.pool import Job, Reply
 
 _POLL_SECONDS = 0.005
 _MOST_FAILURES = 3

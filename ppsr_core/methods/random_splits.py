@@ -12,8 +12,8 @@ from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted
 from ppsr_core.methods.options import Options
 from ppsr_core.methods.paper_jobs import Crew, stream_seed
-from ppsr_core.methods.parallel import run_tasks
-from ppsr_core.milp.paper.news import LONG_HORIZON, Budget, Fate
+from ppsr_core.milp.paper.messages import LONG_HORIZON, Budget, Fate
+from ppsr_core.workers.parallel import run_tasks
 
 SPLITS = 100
 

@@ -16,9 +16,9 @@ from ppsr_core.methods.paper_jobs import (
     open_with_pooled_bound,
     relay,
 )
-from ppsr_core.methods.parallel import run_tasks
 from ppsr_core.methods.progress import Progress
-from ppsr_core.milp.paper.news import LONG_HORIZON, Budget, Found, News
+from ppsr_core.milp.paper.messages import LONG_HORIZON, Budget, Found, News
+from ppsr_core.workers.parallel import run_tasks
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,8 @@ import re
 from collections.abc import Iterable, Mapping
 
 from ppsr_core.case.errors import InputError
-from ppsr_core.case.graph import breadth_first
+from ppsr_core.case.graph import breadth_first, path_from_root
 from ppsr_core.case.model import Case
-from ppsr_core.plan.topology import cranking_path
 from ppsr_core.training.moves import Draw
 from ppsr_core.training.position import Position, opening
 from ppsr_core.training.rules import check_drawable
@@ -88,7 +87,7 @@ def _join(case: Case, split: dict[str, str], buses: list[str], island: str) -> b
     forest = _cheapest_paths(case, split | dict.fromkeys(buses, island), island)
     reachable = [bus for bus in buses if bus in forest]
     for bus in reachable:
-        split.update(dict.fromkeys(cranking_path(forest, bus), island))
+        split.update(dict.fromkeys(path_from_root(forest, bus), island))
     return bool(reachable)
 
 

@@ -8,7 +8,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import listed
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.topology import cranking_forest, cranking_path
+from ppsr_core.plan.schedule import Schedule
 from ppsr_core.training.attempt import Attempt
 from ppsr_core.training.coach import Coach, Outlook
 from ppsr_core.training.decisions import decisions, first_to_rule_out
@@ -106,9 +106,9 @@ def _next_stroke(position: Position, plan: Plan, way: str) -> Hint:
 
 def _with_paths(position: Position, plan: Plan, buses: Iterable[str]) -> Draw:
     """Give the buses to their islands in the plan, with a path to each that is not yet joined."""
-    forest = cranking_forest(position.case, plan)
+    schedule = Schedule(position.case, plan)
     island_of = plan.island_of
-    steps = {step for bus in buses for step in cranking_path(forest, bus)}
+    steps = {step for bus in buses for step in schedule.path_to(bus)}
     moved = (bus for bus in position.case.neighbours if bus in steps)
     return Draw({bus: island_of[bus] for bus in moved if position.split.get(bus) != island_of[bus]})
 

@@ -7,9 +7,9 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import counted, listed, megawatts
+from ppsr_core.explain.why_not_sooner import why_not_sooner
 from ppsr_core.plan.result import Result
-from ppsr_core.studies.model import Study
-from ppsr_core.studies.why import why_not_sooner
+from ppsr_core.scenarios.study import Study
 from ppsr_reports.content.blocks import Block, Bullets, Paragraph, Picture, Section
 from ppsr_reports.pictures.bounds import draw_bounds
 

@@ -6,8 +6,9 @@ from functools import partial
 from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.plan.headline import closeness, headline
 from ppsr_core.plan.result import Result
-from ppsr_core.studies.compare import Comparison, compare, scenario_table, shift_words
-from ppsr_core.studies.model import Study
+from ppsr_core.plan.schedule import Schedule
+from ppsr_core.scenarios.compare import Comparison, compare, scenario_table, shift_words
+from ppsr_core.scenarios.study import Study
 from ppsr_reports.content.basis import edits_in_words
 from ppsr_reports.content.blocks import (
     Block,
@@ -21,7 +22,6 @@ from ppsr_reports.content.blocks import (
 )
 from ppsr_reports.pictures.curves import draw_totals
 from ppsr_reports.pictures.maps import draw_side_by_side
-from ppsr_reports.restoration import Restoration
 
 _MOST_SHIFTS_SHOWN = 10
 
@@ -100,7 +100,7 @@ def _shifts(comparison: Comparison) -> Table:
 
 def _pair(study: Study, comparison: Comparison, shifts: Table) -> Iterator[Block]:
     sides = (comparison.before, comparison.after)
-    plans = {side.name: Restoration(side.case, side.plan) for side in sides if side.plan}
+    plans = {side.name: Schedule(side.case, side.plan) for side in sides if side.plan}
     if len(plans) < len(sides):
         yield Paragraph(comparison.verdict)
         return

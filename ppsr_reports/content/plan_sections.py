@@ -7,6 +7,7 @@ from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.model import Kind
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.plan.model import Island
+from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.content import plan_tables
 from ppsr_reports.content.blocks import (
     Block,
@@ -21,7 +22,6 @@ from ppsr_reports.pictures.curves import draw_capacity, draw_critical_loads, dra
 from ppsr_reports.pictures.gantt import draw_island, draw_schedule
 from ppsr_reports.pictures.grid_map import Positions
 from ppsr_reports.pictures.maps import draw_islands, map_aspect
-from ppsr_reports.restoration import Restoration
 from ppsr_reports.timeline import timeline
 
 _MOST_DEADLINES_DRAWN = 14
@@ -30,16 +30,16 @@ _MOST_TIES_UP_FRONT = 12
 _MOST_ISLANDS_DRAWN = 40
 
 
-def overview(restoration: Restoration) -> Iterator[Block]:
-    case, plan = restoration.case, restoration.plan
-    loads = len(restoration.load_steps)
+def overview(schedule: Schedule) -> Iterator[Block]:
+    case, plan = schedule.case, schedule.plan
+    loads = len(schedule.load_steps)
     yield KeyFigures(
         (
             ("Restoration time", clock(plan.restoration_time)),
             ("Islands", f"{len(plan.islands):,}"),
             ("Generators", f"{len(plan.starts) - loads:,}"),
             ("Critical loads", f"{loads:,}"),
-            ("Tie lines", f"{len(restoration.ties):,}"),
+            ("Tie lines", f"{len(schedule.ties):,}"),
         )
     )
     buses = counted(len(plan.island_of), "bus", "buses")
@@ -50,9 +50,9 @@ def overview(restoration: Restoration) -> Iterator[Block]:
         "generators, which in turn start more, and serves the critical loads."
     )
     yield Paragraph(
-        f"Times count from the start of restoration, in steps of {MINUTES_PER_PERIOD} minutes. The "
+        f"Times count from the start of schedule, in steps of {MINUTES_PER_PERIOD} minutes. The "
         "restoration time is the last start of a generator or critical load. Every unit is at "
-        f"full output by {clock(restoration.last_period)}."
+        f"full output by {clock(schedule.last_period)}."
     )
     if dark := case.dark_buses:
         yield Paragraph(
@@ -62,55 +62,55 @@ def overview(restoration: Restoration) -> Iterator[Block]:
         )
 
 
-def plan_sections(restoration: Restoration, positions: Positions) -> Iterator[Section]:
-    yield Section("Islands", tuple(_islands(restoration, positions)))
-    table = _for_reading(plan_tables.black_starts(restoration))
+def plan_sections(schedule: Schedule, positions: Positions) -> Iterator[Section]:
+    yield Section("Islands", tuple(_islands(schedule, positions)))
+    table = _for_reading(plan_tables.black_starts(schedule))
     yield Section(table.title, (table,))
-    yield Section("Start-up schedule", tuple(_schedule(restoration)))
-    yield Section("Critical loads", tuple(_critical_loads(restoration)))
-    yield Section("Tie lines", tuple(_ties(restoration)))
+    yield Section("Start-up schedule", tuple(_schedule(schedule)))
+    yield Section("Critical loads", tuple(_critical_loads(schedule)))
+    yield Section("Tie lines", tuple(_ties(schedule)))
 
 
-def appendix(restoration: Restoration, positions: Positions) -> Iterator[Section]:
-    schedule = plan_tables.schedule(restoration)
-    for island in restoration.plan.islands:
-        blocks = _island(restoration, positions, island, schedule)
+def appendix(schedule: Schedule, positions: Positions) -> Iterator[Section]:
+    start_up = plan_tables.start_up(schedule)
+    for island in schedule.plan.islands:
+        blocks = _island(schedule, positions, island, start_up)
         yield Section(f"Island {island.black_start}", tuple(blocks))
-    if len(restoration.ties) > _MOST_TIES_UP_FRONT:
-        yield Section("All tie lines", (plan_tables.ties(restoration).without_blank_columns(),))
+    if len(schedule.ties) > _MOST_TIES_UP_FRONT:
+        yield Section("All tie lines", (plan_tables.ties(schedule).without_blank_columns(),))
 
 
-def playback(restoration: Restoration, positions: Positions) -> Playback:
+def playback(schedule: Schedule, positions: Positions) -> Playback:
     charts = (
-        Picture("schedule", "Start-up schedule", "", partial(draw_schedule, restoration), 0.6),
-        Picture("spare", "Spare capacity", "", partial(draw_early_capacity, restoration), 0.6),
+        Picture("schedule", "Start-up schedule", "", partial(draw_schedule, schedule), 0.6),
+        Picture("spare", "Spare capacity", "", partial(draw_early_capacity, schedule), 0.6),
     )
-    return Playback(partial(timeline, restoration.case, restoration.plan, positions), charts)
+    return Playback(partial(timeline, schedule.case, schedule.plan, positions), charts)
 
 
-def _islands(restoration: Restoration, positions: Positions) -> Iterator[Block]:
+def _islands(schedule: Schedule, positions: Positions) -> Iterator[Block]:
     yield Picture(
         "map",
         "The island map",
         "Each colour is one island, named after the bus of its black-start unit. Dashed tie lines "
         "stay open while the islands start.",
-        partial(draw_islands, restoration, positions),
+        partial(draw_islands, schedule, positions),
         aspect=map_aspect(positions),
     )
-    table = plan_tables.islands(restoration).without_blank_columns()
+    table = plan_tables.islands(schedule).without_blank_columns()
     yield table.titled(
         table.title,
         "Imbalance is the island's usual generation minus load, the black-start bus aside.",
     )
 
 
-def _schedule(restoration: Restoration) -> Iterator[Block]:
-    bars = len(restoration.steps) - len(restoration.load_steps)
+def _schedule(schedule: Schedule) -> Iterator[Block]:
+    bars = len(schedule.steps) - len(schedule.load_steps)
     yield Picture(
         "schedule",
         "When each unit starts",
         "One bar for each generator: it draws power while cranking, then ramps up to full output.",
-        partial(draw_schedule, restoration),
+        partial(draw_schedule, schedule),
         aspect=min(0.66, 0.3 + 0.012 * bars) if bars < 120 else 0.88,
     )
     yield Picture(
@@ -118,13 +118,13 @@ def _schedule(restoration: Restoration) -> Iterator[Block]:
         "Spare capacity over time",
         "What the running units can give, less cranking power and critical loads. No island ever "
         "falls below zero.",
-        partial(draw_capacity, restoration),
+        partial(draw_capacity, schedule),
         aspect=0.4,
     )
 
 
-def _critical_loads(restoration: Restoration) -> Iterator[Block]:
-    if not (steps := restoration.load_steps):
+def _critical_loads(schedule: Schedule) -> Iterator[Block]:
+    if not (steps := schedule.load_steps):
         yield Paragraph("This case marks no load as critical.")
         return
     due = [step for step in steps if step.slack is not None]
@@ -144,18 +144,18 @@ def _critical_loads(restoration: Restoration) -> Iterator[Block]:
         "critical-loads",
         "When critical loads are served",
         "A critical load stays supplied from the moment that it is served.",
-        partial(draw_critical_loads, restoration, due[:_MOST_DEADLINES_DRAWN]),
+        partial(draw_critical_loads, schedule, due[:_MOST_DEADLINES_DRAWN]),
         aspect=0.42 if due else 0.3,
     )
     if due:
-        table = plan_tables.critical_loads(restoration)
+        table = plan_tables.critical_loads(schedule)
         yield _for_reading(table.keeping(table.rows[: len(due)]))
     if len(due) < len(steps):
-        yield plan_tables.loads_by_island(restoration)
+        yield plan_tables.loads_by_island(schedule)
 
 
-def _ties(restoration: Restoration) -> Iterator[Block]:
-    if not (ties := restoration.ties):
+def _ties(schedule: Schedule) -> Iterator[Block]:
+    if not (ties := schedule.ties):
         yield Paragraph("No line in service runs between two islands.")
         return
     yield Paragraph(
@@ -164,17 +164,17 @@ def _ties(restoration: Restoration) -> Iterator[Block]:
         "when a cranking path first needs it, or else at its island's last start."
     )
     if len(ties) > _MOST_TIES_UP_FRONT:
-        table = plan_tables.ties_by_border(restoration)
+        table = plan_tables.ties_by_border(schedule)
         yield table.titled(table.title, "The appendix lists every tie line.")
     else:
-        yield plan_tables.ties(restoration).without_blank_columns()
+        yield plan_tables.ties(schedule).without_blank_columns()
 
 
 def _island(
-    restoration: Restoration, positions: Positions, island: Island, schedule: Table
+    schedule: Schedule, positions: Positions, island: Island, start_up: Table
 ) -> Iterator[Block]:
     root = island.black_start
-    loads = sum(step.unit.kind is Kind.CRITICAL_LOAD for step in restoration.steps_of[root])
+    loads = sum(step.unit.kind is Kind.CRITICAL_LOAD for step in schedule.steps_of[root])
     size = counted(len(island.buses), "bus", "buses")
     if not island.starts:
         yield Paragraph(f"{size}, with no generator or critical load to start.")
@@ -182,15 +182,15 @@ def _island(
         counts = ((len(island.starts) - loads, "generator"), (loads, "critical load"))
         units = listed(counted(count, noun) for count, noun in counts if count)
         yield Paragraph(f"{size}, with {units} started by {clock(island.restoration_time)}.")
-        if len(island.buses) > 3 and len(restoration.plan.islands) <= _MOST_ISLANDS_DRAWN:
+        if len(island.buses) > 3 and len(schedule.plan.islands) <= _MOST_ISLANDS_DRAWN:
             yield Picture(
                 f"island-{root}",
                 f"Island {root}: cranking paths and schedule",
                 "A cranking path carries power from the black-start unit to a unit that needs it.",
-                partial(draw_island, restoration, positions, root),
+                partial(draw_island, schedule, positions, root),
                 aspect=0.47,
             )
-    steps = schedule.keeping(row for row in schedule.rows if row[0] == root)
+    steps = start_up.keeping(row for row in start_up.rows if row[0] == root)
     steps = steps.without("Island", "Ramps from", "Figures")
     yield _for_reading(steps).titled(
         f"Island {root}: steps in time order",

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from ppsr_core.case.model import Kind, Line, Unit
 from ppsr_core.plan.power import imbalance_mw
+from ppsr_core.plan.schedule import Schedule, Step
 from ppsr_reports.content.blocks import Cell, Column, Holds, Table
-from ppsr_reports.restoration import Restoration, Step
 
 _ISLAND = Column("Island", Holds.ISLAND)
 _UNIT = (Column("Unit"), Column("Bus"), Column("Name"))
@@ -18,12 +18,12 @@ _ACTIONS = {
 }
 
 
-def data_tables(restoration: Restoration) -> list[Table]:
-    makers = (islands, black_starts, schedule, paths, critical_loads, ties, buses)
-    return [make(restoration) for make in makers]
+def data_tables(schedule: Schedule) -> list[Table]:
+    makers = (islands, black_starts, start_up, paths, critical_loads, ties, buses)
+    return [make(schedule) for make in makers]
 
 
-def islands(restoration: Restoration) -> Table:
+def islands(schedule: Schedule) -> Table:
     columns = (
         _ISLAND,
         Column("Buses", Holds.NUMBER),
@@ -36,9 +36,9 @@ def islands(restoration: Restoration) -> Table:
         Column("Balance limit", Holds.MW),
         _FIGURES,
     )
-    case, rows = restoration.case, []
-    for island in restoration.plan.islands:
-        units = [step.unit for step in restoration.steps_of[island.black_start]]
+    case, rows = schedule.case, []
+    for island in schedule.plan.islands:
+        units = [step.unit for step in schedule.steps_of[island.black_start]]
         loads = [unit for unit in units if unit.kind is Kind.CRITICAL_LOAD]
         rows.append(
             (
@@ -57,7 +57,7 @@ def islands(restoration: Restoration) -> Table:
     return Table.of("islands", "Each island in figures", columns, rows)
 
 
-def black_starts(restoration: Restoration) -> Table:
+def black_starts(schedule: Schedule) -> Table:
     columns = (
         _ISLAND,
         *_UNIT,
@@ -69,19 +69,19 @@ def black_starts(restoration: Restoration) -> Table:
     rows = (
         (
             step.island,
-            *_identity(restoration, step),
+            *_identity(schedule, step),
             step.unit.capacity_mw,
             step.cranked,
             step.at_full_output,
             _origin([step.unit]),
         )
-        for step in restoration.steps
+        for step in schedule.steps
         if step.unit.kind is Kind.BLACK_START
     )
     return Table.of("black-starts", "Black-start units", columns, rows)
 
 
-def schedule(restoration: Restoration) -> Table:
+def start_up(schedule: Schedule) -> Table:
     columns = (
         _ISLAND,
         Column("Step", Holds.NUMBER),
@@ -99,14 +99,14 @@ def schedule(restoration: Restoration) -> Table:
         _FIGURES,
     )
     rows = (
-        (step.island, number, *_step_cells(restoration, step))
-        for steps in restoration.steps_of.values()
+        (step.island, number, *_step_cells(schedule, step))
+        for steps in schedule.steps_of.values()
         for number, step in enumerate(steps, 1)
     )
     return Table.of("schedule", "Every step, island by island", columns, rows)
 
 
-def paths(restoration: Restoration) -> Table:
+def paths(schedule: Schedule) -> Table:
     columns = (
         _ISLAND,
         *_UNIT,
@@ -118,19 +118,19 @@ def paths(restoration: Restoration) -> Table:
     rows = (
         (
             step.island,
-            *_identity(restoration, step),
+            *_identity(schedule, step),
             step.start,
-            len(restoration.path_to(step.unit.bus)) - 1,
-            _path(restoration, step),
+            len(schedule.path_to(step.unit.bus)) - 1,
+            _path(schedule, step),
             _origin([step.unit]),
         )
-        for step in restoration.steps
+        for step in schedule.steps
         if step.unit.kind is not Kind.BLACK_START
     )
     return Table.of("paths", "The cranking path to each unit", columns, rows)
 
 
-def critical_loads(restoration: Restoration) -> Table:
+def critical_loads(schedule: Schedule) -> Table:
     columns = (
         _ISLAND,
         *_UNIT,
@@ -143,19 +143,19 @@ def critical_loads(restoration: Restoration) -> Table:
     rows = (
         (
             step.island,
-            *_identity(restoration, step),
+            *_identity(schedule, step),
             step.unit.cranking_mw,
             step.start,
             step.unit.latest,
             step.slack,
             _origin([step.unit]),
         )
-        for step in restoration.load_steps
+        for step in schedule.load_steps
     )
     return Table.of("critical-loads", "Critical loads against their deadlines", columns, rows)
 
 
-def loads_by_island(restoration: Restoration) -> Table:
+def loads_by_island(schedule: Schedule) -> Table:
     columns = (
         _ISLAND,
         Column("Critical loads", Holds.NUMBER),
@@ -164,14 +164,14 @@ def loads_by_island(restoration: Restoration) -> Table:
         Column("Last served", Holds.TIME),
     )
     rows = []
-    for island, steps in restoration.steps_of.items():
+    for island, steps in schedule.steps_of.items():
         if loads := [step for step in steps if step.unit.kind is Kind.CRITICAL_LOAD]:
             demand = sum(step.unit.cranking_mw for step in loads)
             rows.append((island, len(loads), demand, loads[0].start, loads[-1].start))
     return Table.of("loads-by-island", "Critical loads by island", columns, rows)
 
 
-def ties(restoration: Restoration) -> Table:
+def ties(schedule: Schedule) -> Table:
     columns = (
         Column("Line"),
         Column("From bus"),
@@ -181,7 +181,7 @@ def ties(restoration: Restoration) -> Table:
         Column("Both ends live", Holds.TIME),
         Column("Note"),
     )
-    island_of = restoration.plan.island_of
+    island_of = schedule.plan.island_of
     rows = (
         (
             line.id,
@@ -189,15 +189,15 @@ def ties(restoration: Restoration) -> Table:
             island_of[line.source],
             line.target,
             island_of[line.target],
-            restoration.both_ends_live(line),
+            schedule.both_ends_live(line),
             "Kept open" if line.kept_open else None,
         )
-        for line in restoration.ties
+        for line in sorted(schedule.ties, key=schedule.both_ends_live)
     )
     return Table.of("ties", "Every tie line, earliest first", columns, rows)
 
 
-def ties_by_border(restoration: Restoration) -> Table:
+def ties_by_border(schedule: Schedule) -> Table:
     columns = (
         _ISLAND,
         Column("Neighbour", Holds.ISLAND),
@@ -206,12 +206,12 @@ def ties_by_border(restoration: Restoration) -> Table:
         Column("From", Holds.TIME),
         Column("All live from", Holds.TIME),
     )
-    order = {island: place for place, island in enumerate(restoration.steps_of)}
+    order = {island: place for place, island in enumerate(schedule.steps_of)}
     borders: dict[tuple[str, ...], list[Line]] = defaultdict(list)
-    for line in restoration.ties:
-        sides = (restoration.plan.island_of[bus] for bus in (line.source, line.target))
+    for line in sorted(schedule.ties, key=schedule.both_ends_live):
+        sides = (schedule.plan.island_of[bus] for bus in (line.source, line.target))
         borders[tuple(sorted(sides, key=order.__getitem__))].append(line)
-    live = restoration.both_ends_live
+    live = schedule.both_ends_live
     rows = (
         (one, other, len(lines), f"Line {lines[0].id}", live(lines[0]), live(lines[-1]))
         for (one, other), lines in borders.items()
@@ -219,7 +219,7 @@ def ties_by_border(restoration: Restoration) -> Table:
     return Table.of("borders", "Where islands meet, earliest first", columns, rows)
 
 
-def buses(restoration: Restoration) -> Table:
+def buses(schedule: Schedule) -> Table:
     columns = (
         Column("Bus"),
         Column("Name"),
@@ -228,44 +228,44 @@ def buses(restoration: Restoration) -> Table:
         Column("Live", Holds.TIME),
         Column("Note"),
     )
-    island_of = restoration.plan.island_of
+    island_of = schedule.plan.island_of
     rows = (
         (
             bus.id,
             bus.name,
             island_of.get(bus.id),
-            restoration.forest.get(bus.id),
-            restoration.live.get(bus.id),
+            schedule.forest.get(bus.id),
+            schedule.live.get(bus.id),
             None if bus.id in island_of else "Left dark" if bus.in_service else "Out of service",
         )
-        for bus in restoration.case.buses
+        for bus in schedule.case.buses
     )
     return Table.of("buses", "Each bus and its island", columns, rows)
 
 
-def _step_cells(restoration: Restoration, step: Step) -> Iterator[Cell]:
+def _step_cells(schedule: Schedule, step: Step) -> Iterator[Cell]:
     unit = step.unit
     produces = unit.kind is not Kind.CRITICAL_LOAD
-    yield from (step.start, _ACTIONS[unit.kind], *_identity(restoration, step))
+    yield from (step.start, _ACTIONS[unit.kind], *_identity(schedule, step))
     yield None if unit.kind is Kind.BLACK_START else -unit.output_mw(1)
     yield _capacity(unit)
     yield from (step.cranked, step.at_full_output) if produces else (None, None)
     yield from (unit.earliest, unit.latest)
     # The verifier's tolerance may leave a millionth of a MW below zero.
-    yield max(0.0, float(restoration.spare[step.island][step.start - 1]))
-    yield from (_path(restoration, step), _origin([unit]))
+    yield max(0.0, float(schedule.spare[step.island][step.start - 1]))
+    yield from (_path(schedule, step), _origin([unit]))
 
 
-def _identity(restoration: Restoration, step: Step) -> tuple[str, str, str]:
-    return step.unit.id, step.unit.bus, restoration.name_of(step.unit)
+def _identity(schedule: Schedule, step: Step) -> tuple[str, str, str]:
+    return step.unit.id, step.unit.bus, schedule.name_of(step.unit)
 
 
 def _capacity(unit: Unit) -> float | None:
     return None if unit.kind is Kind.CRITICAL_LOAD else unit.capacity_mw
 
 
-def _path(restoration: Restoration, step: Step) -> str:
-    return " → ".join(restoration.path_to(step.unit.bus))
+def _path(schedule: Schedule, step: Step) -> str:
+    return " → ".join(schedule.path_to(step.unit.bus))
 
 
 def _origin(units: Iterable[Unit]) -> str | None:

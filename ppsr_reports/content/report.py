@@ -4,10 +4,11 @@ from datetime import date
 from functools import partial
 
 from ppsr_core.case.errors import InputError
-from ppsr_core.files.layout import with_positions
+from ppsr_core.layout.positions import with_positions
 from ppsr_core.plan.headline import headline
+from ppsr_core.plan.schedule import Schedule
 from ppsr_core.plan.verify import verify
-from ppsr_core.studies.model import Study
+from ppsr_core.scenarios.study import Study
 from ppsr_reports.content import basis
 from ppsr_reports.content.blocks import Report, Section
 from ppsr_reports.content.comparisons import comparison_of
@@ -15,7 +16,7 @@ from ppsr_reports.content.no_plan import explanation
 from ppsr_reports.content.plan_sections import appendix, overview, plan_sections, playback
 from ppsr_reports.content.plan_tables import data_tables
 from ppsr_reports.content.sweeps import sweeps_of
-from ppsr_reports.restoration import Restoration
+from ppsr_reports.palette import island_colours
 
 
 def compose(study: Study) -> Report:
@@ -41,16 +42,16 @@ def compose(study: Study) -> Report:
     if result.plan is None:
         why = Section("Why there is no plan", (*warning, *explanation(case, result, positions)))
         return report(sections=(why, *closing), tables=(*comparison_tables, *sweep_tables))
-    restoration = Restoration(case, result.plan)
+    schedule = Schedule(case, result.plan)
     return report(
         sections=(
-            Section("Summary", (*overview(restoration), *warning)),
-            *plan_sections(restoration, positions),
+            Section("Summary", (*overview(schedule), *warning)),
+            *plan_sections(schedule, positions),
             basis.closeness(case, result, result.plan.restoration_time),
             *closing,
         ),
-        appendix=tuple(appendix(restoration, positions)),
-        tables=(*data_tables(restoration), *comparison_tables, *sweep_tables),
-        colours=restoration.colours,
-        playback=playback(restoration, positions),
+        appendix=tuple(appendix(schedule, positions)),
+        tables=(*data_tables(schedule), *comparison_tables, *sweep_tables),
+        colours=island_colours(schedule.case),
+        playback=playback(schedule, positions),
     )

@@ -6,11 +6,11 @@ from functools import partial
 
 from ppsr_core.case.edits import describe_edits
 from ppsr_core.plan.result import Status
-from ppsr_core.studies.model import Study
-from ppsr_core.studies.sweeps import wording
-from ppsr_core.studies.sweeps.bars import ranked_chart
-from ppsr_core.studies.sweeps.model import Sweep, Topic
-from ppsr_core.studies.sweeps.ranking import is_answered, ranked
+from ppsr_core.scenarios.study import Study
+from ppsr_core.sweeps import wording
+from ppsr_core.sweeps.model import Sweep, Topic
+from ppsr_core.sweeps.ranking import is_answered, ranked
+from ppsr_reports.charts.sweeps import ranked_chart
 from ppsr_reports.content.basis import edits_in_words
 from ppsr_reports.content.blocks import Block, Column, Holds, Paragraph, Picture, Section, Table
 from ppsr_reports.pictures.sweeps import draw_curve, draw_ranking

@@ -9,22 +9,23 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ppsr_core.case.clock import clock
-from ppsr_core.case.colours import PALETTE
+from ppsr_core.plan.schedule import Schedule, Step
 from ppsr_reports import theme
+from ppsr_reports.charts.time_axis import chart_end
+from ppsr_reports.palette import PALETTE, island_colours
 from ppsr_reports.pictures.canvas import SMALL, label, legend_below, time_axis
-from ppsr_reports.restoration import Restoration, Step
 
 _LINE_STYLES = ("-", "--", "-.", ":")
 
 
-def draw_capacity(restoration: Restoration, figure: Figure) -> None:
+def draw_capacity(schedule: Schedule, figure: Figure) -> None:
     early, whole = figure.subplots(1, 2)
-    inches, end = figure.get_figwidth() / 2 - 0.7, restoration.last_period
-    last_start = max(restoration.plan.restoration_time, 1)
-    curves = restoration.spare
-    colours = [restoration.colours[island] for island in curves]
+    inches, end = figure.get_figwidth() / 2 - 0.7, schedule.last_period
+    last_start = max(schedule.plan.restoration_time, 1)
+    curves = schedule.spare
+    colours = [island_colours(schedule.case)[island] for island in curves]
     periods = np.arange(1, end + 1)
-    _island_lines(early, restoration, last_start)
+    _island_lines(early, schedule, last_start)
     _mw_axes(early, "Each island, up to the last start", last_start, inches)
     whole.stackplot(periods, list(curves.values()), colors=colours, edgecolor="white", lw=0.3)
     _mw_axes(whole, "All islands, up to full output", end, inches)
@@ -33,25 +34,25 @@ def draw_capacity(restoration: Restoration, figure: Figure) -> None:
         handles = [
             Patch(color=c, label=f"Island {label(i)}") for i, c in zip(curves, colours, strict=True)
         ]
-    name = f"Last start, {clock(restoration.plan.restoration_time)}"
-    line = whole.axvline(restoration.plan.restoration_time, color=theme.INK, ls="--", lw=0.9)
+    name = f"Last start, {clock(schedule.plan.restoration_time)}"
+    line = whole.axvline(schedule.plan.restoration_time, color=theme.INK, ls="--", lw=0.9)
     line.set_label(name)
     legend_below(figure, [*handles, line])
 
 
-def draw_early_capacity(restoration: Restoration, figure: Figure) -> None:
+def draw_early_capacity(schedule: Schedule, figure: Figure) -> None:
     """Each island's spare capacity, over the same span as the schedule."""
     axes = figure.subplots()
-    _island_lines(axes, restoration, restoration.chart_end)
-    _mw_axes(axes, "", restoration.chart_end, figure.get_figwidth() - 1)
+    _island_lines(axes, schedule, chart_end(schedule))
+    _mw_axes(axes, "", chart_end(schedule), figure.get_figwidth() - 1)
 
 
-def draw_totals(restorations: Mapping[str, Restoration], figure: Figure) -> None:
+def draw_totals(schedules: Mapping[str, Schedule], figure: Figure) -> None:
     """The spare capacity of several scenarios, laid over one another."""
     axes = figure.subplots()
-    end = max(restoration.last_period for restoration in restorations.values()) + 1
-    for place, (name, restoration) in enumerate(restorations.items()):
-        total = np.sum(list(restoration.spare.values()), axis=0)
+    end = max(schedule.last_period for schedule in schedules.values()) + 1
+    for place, (name, schedule) in enumerate(schedules.items()):
+        total = np.sum(list(schedule.spare.values()), axis=0)
         axes.plot(
             np.arange(1, end + 1), np.pad(total, (0, end - len(total)), mode="edge"),
             color=PALETTE[place % len(PALETTE)], linestyle=_LINE_STYLES[place % len(_LINE_STYLES)],
@@ -62,12 +63,12 @@ def draw_totals(restorations: Mapping[str, Restoration], figure: Figure) -> None
     legend_below(figure, axes.get_lines())
 
 
-def draw_critical_loads(restoration: Restoration, tightest: Sequence[Step], figure: Figure) -> None:
+def draw_critical_loads(schedule: Schedule, tightest: Sequence[Step], figure: Figure) -> None:
     """The load served so far and, beside it, the starts that come closest to their deadlines."""
     panels = figure.subplots(1, 2 if tightest else 1, squeeze=False)[0]
     inches = figure.get_figwidth() / len(panels) - 1
-    end = restoration.plan.restoration_time + 1
-    steps = restoration.load_steps
+    end = schedule.plan.restoration_time + 1
+    steps = schedule.load_steps
     demands = [step.unit.cranking_mw for step in steps]
     served = np.bincount([step.start for step in steps], demands, end + 1).cumsum()
     panels[0].fill_between(
@@ -77,17 +78,17 @@ def draw_critical_loads(restoration: Restoration, tightest: Sequence[Step], figu
     _mw_axes(panels[0], "Critical load served" if tightest else "", end, inches)
     panels[0].set_ylabel("Served (MW)")
     if tightest:
-        legend_below(figure, _draw_deadlines(panels[1], restoration, tightest, inches))
+        legend_below(figure, _draw_deadlines(panels[1], schedule, tightest, inches))
 
 
-def _island_lines(axes: Axes, restoration: Restoration, end: int) -> None:
-    for island, curve in restoration.spare.items():
-        shown, colour = curve[:end], restoration.colours[island]
+def _island_lines(axes: Axes, schedule: Schedule, end: int) -> None:
+    for island, curve in schedule.spare.items():
+        shown, colour = curve[:end], island_colours(schedule.case)[island]
         axes.plot(np.arange(1, len(shown) + 1), shown, ".-", color=colour, lw=1.1, ms=2)
 
 
 def _draw_deadlines(
-    axes: Axes, restoration: Restoration, steps: Sequence[Step], inches: float
+    axes: Axes, schedule: Schedule, steps: Sequence[Step], inches: float
 ) -> list[Artist]:
     rows, starts = range(len(steps)), [step.start for step in steps]
     deadlines = [step.unit.latest or 0 for step in steps]
@@ -96,7 +97,7 @@ def _draw_deadlines(
         *axes.plot(starts, rows, "^", color=theme.ACCENT, markersize=5, label="Served"),
         *axes.plot(deadlines, rows, "|", color=theme.ALERT, ms=11, mew=2, label="Deadline"),
     ]
-    names = [f"{step.unit.bus} {restoration.name_of(step.unit)}".strip() for step in steps]
+    names = [f"{step.unit.bus} {schedule.name_of(step.unit)}".strip() for step in steps]
     axes.set_yticks(rows, [label(f"Bus {name}", 22) for name in names], size=SMALL)
     axes.set_ylim(max(len(steps), 4) - 0.3, -0.7)
     axes.set_title("Closest to their deadlines")

@@ -12,7 +12,10 @@ from matplotlib.patches import Patch
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Kind
+from ppsr_core.plan.schedule import Schedule, Step
 from ppsr_reports import theme
+from ppsr_reports.charts.time_axis import chart_end
+from ppsr_reports.palette import island_colours
 from ppsr_reports.pictures.canvas import (
     POINTS_PER_INCH,
     SMALL,
@@ -23,7 +26,6 @@ from ppsr_reports.pictures.canvas import (
 )
 from ppsr_reports.pictures.grid_map import Positions
 from ppsr_reports.pictures.maps import draw_cranking_paths
-from ppsr_reports.restoration import Restoration, Step
 
 _PHASES = (("Cranking", 0.28), ("Ramping", 0.6), ("Full output", 1.0))
 # What the legend and the time axis take from a figure's height.
@@ -31,17 +33,17 @@ _MARGINS_INCHES = 1.0
 _FEWEST_ROWS = 10
 
 
-def draw_schedule(restoration: Restoration, figure: Figure) -> None:
+def draw_schedule(schedule: Schedule, figure: Figure) -> None:
     """A band for each island: a thin bar for each unit, and one row for all its critical loads."""
     axes = figure.subplots()
-    end = restoration.chart_end
-    bars = {island: _with_bars(steps) for island, steps in restoration.steps_of.items()}
+    end = chart_end(schedule)
+    bars = {island: _with_bars(steps) for island, steps in schedule.steps_of.items()}
     height = (figure.get_figheight() - _MARGINS_INCHES) * POINTS_PER_INCH
     load_row = min(7.0, height / len(bars) / 3)
     bar_row = (height - 2 * load_row * len(bars)) / sum(map(len, bars.values()))
     top, last_named, names = 0.0, -SMALL, {}
-    for island, steps in restoration.steps_of.items():
-        colour, first = restoration.colours[island], top + load_row / 2
+    for island, steps in schedule.steps_of.items():
+        colour, first = island_colours(schedule.case)[island], top + load_row / 2
         _draw_bars(axes, bars[island], first, bar_row, end, colour, bar_row)
         loads_at = first + bar_row * len(bars[island]) + load_row * 0.75
         _draw_loads(axes, steps, loads_at, load_row * 0.6, colour)
@@ -52,23 +54,21 @@ def draw_schedule(restoration: Restoration, figure: Figure) -> None:
         top = bottom
     axes.set_ylim(top, 0)
     axes.set_yticks(list(names), list(names.values()), size=SMALL, color=theme.INK)
-    last_start = _finish(axes, restoration.plan.restoration_time, end, figure.get_figwidth() - 1)
+    last_start = _finish(axes, schedule.plan.restoration_time, end, figure.get_figwidth() - 1)
     handles = _phase_keys()
-    if restoration.load_steps:
+    if schedule.load_steps:
         handles.append(_mark_key("Critical loads", "^"))
     legend_below(figure, [*handles, *last_start])
 
 
-def draw_island(
-    restoration: Restoration, positions: Positions, island: str, figure: Figure
-) -> None:
+def draw_island(schedule: Schedule, positions: Positions, island: str, figure: Figure) -> None:
     """One island's cranking paths beside its own schedule."""
     width, height = figure.get_size_inches()
     map_axes, axes = figure.subplots(1, 2, width_ratios=(1.4, 1))
     area = width / 2 * (height - _MARGINS_INCHES) * 0.7
-    grid, handles = draw_cranking_paths(map_axes, area, restoration, positions, island)
-    steps, colour = restoration.steps_of[island], restoration.colours[island]
-    bars, end = _with_bars(steps), restoration.chart_end
+    grid, handles = draw_cranking_paths(map_axes, area, schedule, positions, island)
+    steps, colour = schedule.steps_of[island], island_colours(schedule.case)[island]
+    bars, end = _with_bars(steps), chart_end(schedule)
     rows = max(len(bars) + 1.5, _FEWEST_ROWS)
     names = {}
     row_height = (height - _MARGINS_INCHES - 0.2) * POINTS_PER_INCH / rows

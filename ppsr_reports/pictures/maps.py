@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
+from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import theme
+from ppsr_reports.palette import island_colours
 from ppsr_reports.pictures.canvas import label, legend_below, settle_layout
 from ppsr_reports.pictures.grid_map import UNASSIGNED, GridMap, Positions, legend_key
-from ppsr_reports.restoration import Restoration
 
 _TIE: dict[str, Any] = {"color": theme.INK, "linestyle": (0, (3, 2))}
 
@@ -24,20 +25,20 @@ def map_aspect(positions: Positions) -> float:
     return float(np.clip(height / (width or 1) + 0.08, 0.45, 0.8))
 
 
-def draw_islands(restoration: Restoration, positions: Positions, figure: Figure) -> None:
-    grid, handles = _draw_split(figure.subplots(), _area_of(figure), restoration, positions)
+def draw_islands(schedule: Schedule, positions: Positions, figure: Figure) -> None:
+    grid, handles = _draw_split(figure.subplots(), _area_of(figure), schedule, positions)
     legend_below(figure, handles)
     settle_layout(figure)
     grid.draw_labels(name_islands=True)
 
 
 def draw_side_by_side(
-    restorations: Mapping[str, Restoration], positions: Positions, changed: Sequence[str],
+    schedules: Mapping[str, Schedule], positions: Positions, changed: Sequence[str],
     figure: Figure,
 ) -> None:  # fmt: skip
     """A map for each scenario, with a ring around the buses that changed island."""
     grids = []
-    for axes, (name, each) in zip(figure.subplots(1, 2), restorations.items(), strict=True):
+    for axes, (name, each) in zip(figure.subplots(1, 2), schedules.items(), strict=True):
         area = min(figure.get_figwidth() / 2, figure.get_figheight() - 0.6) ** 2 / 2
         grid, handles = _draw_split(axes, area, each, positions)
         axes.set_title(f"{label(name, 30)}: {clock(each.plan.restoration_time)}", loc="center")
@@ -77,27 +78,29 @@ def draw_unsplit_grid(
 
 
 def draw_cranking_paths(
-    axes: Axes, area: float, restoration: Restoration, positions: Positions, island: str
+    axes: Axes, area: float, schedule: Schedule, positions: Positions, island: str
 ) -> tuple[GridMap, list[Artist]]:
     """One island in `area` square inches. Returns the map, yet to be labelled, and its legend."""
-    case, island_of = restoration.case, restoration.plan.island_of
+    case, island_of = schedule.case, schedule.plan.island_of
     places = {bus: positions[bus] for bus, root in island_of.items() if root == island}
-    grid = GridMap(axes, case, places, dict.fromkeys(places, restoration.colours[island]), area)
+    grid = GridMap(
+        axes, case, places, dict.fromkeys(places, island_colours(schedule.case)[island]), area
+    )
     grid.draw_lines(_inner_lines(case, places, island_of), 0.7, color=theme.RULE)
-    on_paths = (restoration.path_to(step.unit.bus) for step in restoration.steps_of[island])
+    on_paths = (schedule.path_to(step.unit.bus) for step in schedule.steps_of[island])
     used = dict.fromkeys(bus for path in on_paths for bus in path)
-    grid.draw_lines([(bus, up) for bus in used if (up := restoration.forest[bus]) is not None], 1.3)
+    grid.draw_lines([(bus, up) for bus in used if (up := schedule.forest[bus]) is not None], 1.3)
     return grid, [*grid.draw_buses(), legend_key("Cranking path", linewidth=1.4)]
 
 
 def _draw_split(
-    axes: Axes, area: float, restoration: Restoration, positions: Positions
+    axes: Axes, area: float, schedule: Schedule, positions: Positions
 ) -> tuple[GridMap, list[Artist]]:
-    case, island_of = restoration.case, restoration.plan.island_of
-    colours = {bus: restoration.colours[island] for bus, island in island_of.items()}
+    case, island_of = schedule.case, schedule.plan.island_of
+    colours = {bus: island_colours(schedule.case)[island] for bus, island in island_of.items()}
     grid = GridMap(axes, case, {bus: positions[bus] for bus in case.neighbours}, colours, area)
     grid.draw_lines(_inner_lines(case, grid.places, island_of), 1.0, tint=0.75)
-    ties = [(line.source, line.target) for line in restoration.ties]
+    ties = [(line.source, line.target) for line in schedule.ties]
     grid.draw_lines(ties, 0.8, **_TIE)
     handles = grid.draw_buses()
     if ties:

@@ -11,10 +11,10 @@ from matplotlib.patches import Patch
 
 from ppsr_core.case.clock import clock
 from ppsr_core.plan.result import Status
-from ppsr_core.studies.sweeps.bars import Chart, Verdict
-from ppsr_core.studies.sweeps.model import Row, Sweep
-from ppsr_core.studies.sweeps.wording import SUBJECT_HEADINGS
+from ppsr_core.sweeps.model import Row, Sweep
+from ppsr_core.sweeps.wording import SUBJECT_HEADINGS
 from ppsr_reports import theme
+from ppsr_reports.charts.sweeps import Chart, Verdict
 from ppsr_reports.pictures.canvas import (
     clock_axis,
     label,

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from ppsr_core.case.edits import SetWindow
-from ppsr_core.studies.model import Scenario, Study
+from ppsr_core.scenarios.study import Scenario, Study
 from tests.support.branches import branched_study
 from tests.support.tiny import paper_example
 

@@ -4,9 +4,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
+from dashboard import parts, web
 from ppsr_core.files.builtin import builtin_case
-from ppsr_dashboard import parts
-from ppsr_dashboard.server import web
 from tests.support.cluster import wait_until
 from tests.support.serving import has_saved_proof, serving
 

@@ -6,7 +6,7 @@ import pytest
 from ppsr_core.case.edits import PinBus
 from ppsr_core.files.study import save_study
 from ppsr_core.plan.result import Result, Status
-from ppsr_core.studies.model import Scenario, Study
+from ppsr_core.scenarios.study import Scenario, Study
 from tests.support.branches import branched_study
 from tests.support.reported import csv_rows, text_of, towns_study
 from tests.support.tiny import paper_example

@@ -8,9 +8,10 @@ import sys
 import psutil
 import pytest
 
+from dashboard import web
+from dashboard.server import ports
 from ppsr_cli import serve
 from ppsr_cli.main import main
-from ppsr_dashboard.server import ports, web
 from tests.support.cluster import wait_until
 from tests.support.serving import (
     PATIENCE_SECONDS,

@@ -18,7 +18,7 @@ from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.study import open_study, save_study
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.verify import verify
-from ppsr_core.studies.model import Scenario, Study
+from ppsr_core.scenarios.study import Scenario, Study
 from tests.support.serving import PATIENCE_SECONDS, PPSR, has_ended, solved
 from tests.support.tiny import paper_example
 

@@ -5,7 +5,7 @@ import pytest
 from ppsr_cli.main import main
 from ppsr_core.case.edits import SetWindow, apply_edits
 from ppsr_core.files.study import open_study, save_study
-from ppsr_core.studies.model import Study
+from ppsr_core.scenarios.study import Study
 from tests.support.sweeps import Gate, two_towns
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from ppsr_core.studies.compare import compare
-from ppsr_dashboard.compare_view.curves import overlaid_curves
+from dashboard.views.compare.curves import overlaid_curves
+from ppsr_core.scenarios.compare import compare
 from tests.support import brute_force
 from tests.support.branches import branched_study
 

@@ -1,9 +1,9 @@
 import pytest
 
+from dashboard.dialogs.export.orders import MOST_ORDERS, Orders, report_queue
+from dashboard.server.tasks import FairQueue, Task
 from ppsr_core.case.edits import SetWindow
 from ppsr_core.case.errors import InputError
-from ppsr_dashboard.export_menu.orders import MOST_ORDERS, Orders, report_queue
-from ppsr_dashboard.server.tasks import FairQueue, Task
 from ppsr_reports import export
 from ppsr_reports.export import FORMATS
 from tests.support.reported import csv_rows, towns_study

@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
+from dashboard.views.present.deck import deck
+from dashboard.views.present.proof import proof_slide
 from ppsr_core.case.edits import AddUnit, PinBus
 from ppsr_core.plan.result import BoundStep, Status
-from ppsr_core.studies.model import Study
-from ppsr_dashboard.present_view.deck import deck
-from ppsr_dashboard.present_view.proof import proof_slide
+from ppsr_core.scenarios.study import Study
 from tests.support.branches import LOAD, branched_study, scenario
 
 

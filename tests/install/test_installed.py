@@ -12,11 +12,12 @@ from pathlib import Path
 import pytest
 
 from ppsr_core.files.study import open_study, save_study
-from ppsr_core.studies.model import Study
+from ppsr_core.scenarios.study import Study
 from tests.support.serving import Visitor, serving, solved
 from tests.support.tiny import paper_example
 
 ROOT = Path(__file__).parents[2]
+PACKAGES = ("dashboard", "ppsr_cli", "ppsr_core", "ppsr_reports")
 OFFLINE = ("--quiet", "--no-index", "--no-deps", "--no-build-isolation")
 
 
@@ -24,8 +25,8 @@ OFFLINE = ("--quiet", "--no-index", "--no-deps", "--no-build-isolation")
 def source(tmp_path_factory):
     """A copy, so that building leaves nothing in the checkout."""
     copy = tmp_path_factory.mktemp("source")
-    for package in ROOT.glob("ppsr_*/"):
-        shutil.copytree(package, copy / package.name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in (*PACKAGES, "assets"):
+        shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, copy)
     return copy
@@ -35,6 +36,7 @@ def source(tmp_path_factory):
 def home(tmp_path_factory):
     """A user with nothing cached, whose locale knows only ASCII."""
     folder = tmp_path_factory.mktemp("home")
+    (folder / "dashboard.py").write_text("raise SystemExit('The user has a dashboard too.')")
     unset = ("PYTHON", "NUMBA_", "XDG_", "LC_", "LANG")
     kept = {name: value for name, value in os.environ.items() if not name.startswith(unset)}
     ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
@@ -46,8 +48,10 @@ def pip(*arguments):
 
 
 def package_files(folder):
-    found = (path for path in folder.glob("ppsr_*/**/*") if path.is_file())
-    return {path.relative_to(folder) for path in found if "__pycache__" not in path.parts}
+    found = (path for name in (*PACKAGES, "assets") for path in folder.glob(f"{name}/**/*"))
+    files = (path for path in found if path.is_file() and "__pycache__" not in path.parts)
+    names = (path.relative_to(folder).as_posix() for path in files)
+    return {f"dashboard/{name}" if name.startswith("assets/") else name for name in names}
 
 
 def install(requirement, folder):
@@ -59,7 +63,7 @@ def install(requirement, folder):
     (site / "libraries.pth").write_text(sysconfig.get_path("purelib"))
     pip("--python", folder, "install", *OFFLINE, "--ignore-installed", "--no-compile", requirement)
     # Permissions would not stop root. A file in the cache folder's place does.
-    for module in site.glob("ppsr_*/**/__init__.py"):
+    for module in site.glob("**/__init__.py"):
         module.with_name("__pycache__").touch()
     return (shutil.which("ppsr", path=scripts),), site
 
@@ -92,3 +96,8 @@ def test_an_install_serves_the_page_and_solves_and_writes_nothing_to_itself(
     code, printed = solved(study, "--out", study, command=command, **home)
     assert (code, printed["restoration_time"], open_study(study).case.name) == (0, 4, "Łódź")
     assert {path: path.stat().st_mtime_ns for path in site.rglob("*")} == installed
+
+
+def test_the_module_serves_the_page_beside_a_users_own_dashboard_py(home, tmp_path):
+    with serving(tmp_path / "data", "ieee30", cwd=home["cwd"]) as server:
+        assert Visitor(server.url).headline() == "Everything started by 1 h — proven fastest"

@@ -12,8 +12,8 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Kind
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import Conflict, Remedy, Status
-from ppsr_core.studies.model import Scenario
-from ppsr_core.studies.sweeps import questions
+from ppsr_core.scenarios.study import Scenario
+from ppsr_core.sweeps import questions
 from ppsr_reports.export import export
 from tests.support.branches import branched_study
 from tests.support.overlaps import figure_faults, slide_faults

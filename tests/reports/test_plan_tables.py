@@ -6,8 +6,8 @@ import pytest
 
 from ppsr_core.case.model import Kind
 from ppsr_core.methods.options import Options
+from ppsr_core.scenarios.study import Scenario, Study
 from ppsr_core.solving import solve
-from ppsr_core.studies.model import Scenario, Study
 from ppsr_reports.content.report import compose
 from ppsr_reports.export import export
 from tests.support.reported import csv_rows, sheet_rows, towns_study

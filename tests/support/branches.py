@@ -8,7 +8,7 @@ from ppsr_core.case.model import Bus, Kind, Unit
 from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.verify import verify
-from ppsr_core.studies.model import Scenario, Study
+from ppsr_core.scenarios.study import Scenario, Study
 from tests.support.tiny import paper_example
 
 LOAD = Unit("hospital", "2", Kind.CRITICAL_LOAD, cranking_mw=5, latest=6, name="Hospital")

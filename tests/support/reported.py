@@ -14,7 +14,7 @@ import pypdf
 
 from ppsr_core.case.edits import SetWindow
 from ppsr_core.plan.result import BoundStep
-from ppsr_core.studies.model import Study
+from ppsr_core.scenarios.study import Study
 from tests.support.branches import scenario
 from tests.support.sweeps import two_towns
 

@@ -2,7 +2,7 @@
 
 import os
 
-from ppsr_core.studies.sweeps.answer import answer
+from ppsr_core.sweeps.answer import answer
 from tests.support.cluster import wait_until
 
 

@@ -26,8 +26,8 @@ from ppsr_core.files.reading.sorting import Sorted, sort_sources
 from ppsr_core.files.reading.sources import Source
 from ppsr_core.files.reading.table import Table, read_table
 from ppsr_core.files.reading.units import names_no_unit, read_units
-from ppsr_core.studies import scenarios
-from ppsr_core.studies.model import Scenario, Study
+from ppsr_core.scenarios import changes as scenarios
+from ppsr_core.scenarios.study import Scenario, Study
 
 AnyPath = str | os.PathLike[str]
 

@@ -10,7 +10,7 @@ from ppsr_core.files.reading.fields import Role
 from ppsr_core.files.reading.findings import Findings
 from ppsr_core.files.reading.sheet import Sheet
 from ppsr_core.files.reading.sources import Source
-from ppsr_core.studies.model import Study
+from ppsr_core.scenarios.study import Study
 
 
 @dataclass

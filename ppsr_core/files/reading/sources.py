@@ -13,7 +13,7 @@ from ppsr_core.files.reading.limits import MOST_BYTES, check_bytes
 from ppsr_core.files.reading.sheet import Sheet
 from ppsr_core.files.reading.text import decoded
 from ppsr_core.files.study import is_study, study_from_bytes
-from ppsr_core.studies.model import Study
+from ppsr_core.scenarios.study import Study
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SAVE_AS = {

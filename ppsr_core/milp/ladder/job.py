@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppsr_core.milp.backend import solve_model
-from ppsr_core.milp.channel import Channel
 from ppsr_core.milp.ladder.models import Built, build
 from ppsr_core.milp.ladder.rungs import Answer, Finding, Question, Rung
 from ppsr_core.milp.matrix import Terms, Verdict
 from ppsr_core.reduction.draft import Draft
 from ppsr_core.reduction.fleet import NEVER, Fleet
 from ppsr_core.reduction.network import Ints, Network
+from ppsr_core.workers.channel import Channel
 
 _MOST_WAITING = 20
 

@@ -4,7 +4,7 @@ import math
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
-from ppsr_core.milp.paper.news import LONG_HORIZON, Bound, Found
+from ppsr_core.milp.paper.messages import LONG_HORIZON, Bound, Found
 from ppsr_core.milp.paper.sectionalizing import flow_model, read_plan
 from ppsr_core.milp.paper.sequencing import best_schedule
 from ppsr_core.milp.paper.session import Session, job

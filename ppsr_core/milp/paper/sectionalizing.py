@@ -9,7 +9,7 @@ from ppsr_core.case.model import Case
 from ppsr_core.milp.paper.splits import connected_split, links
 from ppsr_core.milp.paper.starts import may_outwait, read_starts, start_model, started
 from ppsr_core.plan.model import Plan, assemble_plan
-from ppsr_core.plan.topology import cranking_forest
+from ppsr_core.plan.schedule import Schedule
 
 
 def flow_model(case: Case, horizon: int, *, open_ended: bool = False) -> Any:
@@ -52,7 +52,7 @@ def start_from(model: Any, case: Case, plan: Plan) -> None:
         y.value = int(plan.island_of[u] == island == plan.island_of[v])
         model.f[u, v, island].value = 0
     flow = dict.fromkeys(plan.island_of, 0) | dict.fromkeys(_buses_to_connect(case), 1)
-    for bus, parent in reversed(cranking_forest(case, plan).items()):
+    for bus, parent in reversed(Schedule(case, plan).forest.items()):
         if parent is not None:
             flow[parent] += flow[bus]
             link, sign = ((bus, parent), 1) if bus < parent else ((parent, bus), -1)

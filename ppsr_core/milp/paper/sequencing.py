@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
-from ppsr_core.milp.paper.news import Fate, Found
+from ppsr_core.milp.paper.messages import Fate, Found
 from ppsr_core.milp.paper.session import Session, UndecidedError, job
 from ppsr_core.milp.paper.splits import island_units
 from ppsr_core.milp.paper.starts import read_starts, start_model, start_once

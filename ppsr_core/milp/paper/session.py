@@ -7,9 +7,9 @@ from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from ppsr_core.milp.backend import solve_model
-from ppsr_core.milp.channel import Channel
 from ppsr_core.milp.matrix import Terms, Verdict
-from ppsr_core.milp.paper.news import Budget, Remark, SolverUsed
+from ppsr_core.milp.paper.messages import Budget, Remark, SolverUsed
+from ppsr_core.workers.channel import Channel
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")

@@ -9,7 +9,7 @@ from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Case, Unit
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.topology import cranking_forest
+from ppsr_core.plan.schedule import Schedule
 
 Link = tuple[str, str]
 
@@ -75,7 +75,7 @@ def random_spanning_tree(case: Case, rng: random.Random) -> Case:
 
 def plan_subgraph(case: Case, plan: Plan) -> Case:
     """The case on each island's breadth-first tree, and the lines between islands."""
-    trees = ((bus, up) for bus, up in cranking_forest(case, plan).items() if up is not None)
+    trees = ((bus, up) for bus, up in Schedule(case, plan).forest.items() if up is not None)
     ties = ((u, v) for u, v in links(case) if plan.island_of[u] != plan.island_of[v])
     return _on_links(case, chain(trees, ties))
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from ppsr_core.case.model import Case
-from ppsr_core.milp.paper.news import Fate, Found
+from ppsr_core.milp.paper.messages import Fate, Found
 from ppsr_core.milp.paper.sectionalizing import flow_model, read_plan, start_from, tree_model
 from ppsr_core.milp.paper.sequencing import evaluate_split, judge_split, sequenced
 from ppsr_core.milp.paper.session import Session, UndecidedError, job

@@ -15,8 +15,8 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.files.study import open_study, save_study, study_from_bytes, study_to_bytes
 from ppsr_core.methods.options import Options
+from ppsr_core.scenarios.study import Scenario, Study
 from ppsr_core.solving import solve
-from ppsr_core.studies.model import Scenario, Study
 from tests.support.tiny import paper_example, tiny_case
 
 # Saved by the first release. Never write it anew: every later one must open it.

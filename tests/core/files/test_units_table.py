@@ -4,7 +4,7 @@ from ppsr_core import solving
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.units_table import template_workbook, units_csv
-from ppsr_core.studies.model import Study
+from ppsr_core.scenarios.study import Study
 from tests.support.grid_files import read, rows_of
 
 

@@ -22,7 +22,7 @@ from ppsr_core.methods.progress import ContradictionError, Progress
 from ppsr_core.plan.changes import changed_buses
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import BoundRaised, PlanFound, Status
-from ppsr_core.plan.topology import tie_lines
+from ppsr_core.plan.schedule import Schedule
 from ppsr_core.plan.verify import verify
 from ppsr_core.solving import solve
 from tests.support.tiny import paper_example
@@ -86,7 +86,7 @@ def test_critical_loads_do_not_all_wait_for_the_end():
 
 def test_an_edit_that_leaves_the_plan_valid_moves_no_bus():
     case, plan = builtin_case("ieee118"), base_plan()
-    tie = tie_lines(case, plan)[0].id
+    tie = Schedule(case, plan).ties[0].id
     for edit in SetInService("line", (tie,)), KeepOpen(tie), PinBus("1", plan.island_of["1"]):
         result = solve(apply_edits(case, [edit]), replace(PATIENT, previous=plan, seed=5))
         assert (result.status, changed_buses(plan, result.plan)) == (Status.OPTIMAL, [])

@@ -12,8 +12,7 @@ from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
 from ppsr_core.methods.paper_jobs import stream_seed
 from ppsr_core.methods.random_splits import RandomSplit, findings, try_random_splits
-from ppsr_core.milp.channel import Channel
-from ppsr_core.milp.paper.news import Budget, Fate
+from ppsr_core.milp.paper.messages import Budget, Fate
 from ppsr_core.milp.paper.sectionalizing import flow_model, start_from
 from ppsr_core.milp.paper.sequencing import evaluate_split
 from ppsr_core.milp.paper.session import Session
@@ -24,6 +23,7 @@ from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.result import BoundRaised, PlanFound, RunEnded, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.solving import solve
+from ppsr_core.workers.channel import Channel
 from tests.support import brute_force
 from tests.support.tiny import paper_example, tiny_case
 

@@ -10,8 +10,8 @@ from ppsr_core.methods.options import Options
 from ppsr_core.milp import gurobi
 from ppsr_core.milp.backend import solve_model
 from ppsr_core.milp.matrix import Terms, Verdict
-from ppsr_core.milp.workers import close_workers
 from ppsr_core.solving import solve
+from ppsr_core.workers.pool import close_workers
 from tests.support.tiny import paper_example
 
 NAMES = {"highs": "HiGHS", "gurobi": "Gurobi"}

@@ -4,7 +4,7 @@ from ppsr_core.case.model import Kind
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.model import Island, assemble_plan
 from ppsr_core.plan.power import spare_mw
-from ppsr_core.plan.topology import tie_lines
+from ppsr_core.plan.schedule import Schedule
 from ppsr_core.solving import solve
 from tests.support import brute_force
 from tests.support.medium import medium_case
@@ -25,7 +25,9 @@ def test_each_island_ends_as_early_as_it_can_and_ties_are_fewest():
         times = {island.black_start: island.restoration_time for island in plan.islands}
         assert times == brute_force.island_times(case, plan.island_of), case.name
         rivals = (assemble_plan(case, split, {}) for split in brute_force.optimal_splits(case))
-        assert len(tie_lines(case, plan)) == min(len(tie_lines(case, p)) for p in rivals), case.name
+        assert len(Schedule(case, plan).ties) == min(len(Schedule(case, p).ties) for p in rivals), (
+            case.name
+        )
 
 
 def test_no_critical_load_could_simply_start_a_period_sooner():

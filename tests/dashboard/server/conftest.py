@@ -1,8 +1,8 @@
 import pytest
 
+from dashboard.server import hub as hub_module
 from ppsr_core.files.builtin import builtin_case
-from ppsr_core.studies.model import Study
-from ppsr_dashboard.server import hub as hub_module
+from ppsr_core.scenarios.study import Study
 from tests.support.scripted import ScriptedSolver
 
 

@@ -3,12 +3,12 @@ import os
 
 import pytest
 
+from dashboard.server.hub import Hub
+from dashboard.server.tasks import State
 from ppsr_core.case.edits import SetBalanceLimit, SetWindow
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.study import open_study
-from ppsr_core.studies.model import Study
-from ppsr_dashboard.server.hub import Hub
-from ppsr_dashboard.server.tasks import State
+from ppsr_core.scenarios.study import Study
 from tests.support.cluster import wait_until
 
 LATE = SetWindow("20", earliest=20)

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from ppsr_dashboard.server.sessions import COOKIE
-from ppsr_dashboard.server.web import create_server
+from dashboard.server.sessions import COOKIE
+from dashboard.web import create_server
 
 OWN = "http://localhost"
 
@@ -90,8 +90,8 @@ def test_no_path_leads_out_of_the_assets(local):
         "/assets/../app.py",
         "/assets/%2e%2e/app.py",
         "/assets/..%5capp.py",
-        "/_dash-component-suites/dash/../ppsr_dashboard/app.py",
-        "/_dash-component-suites/ppsr_dashboard/app.py",
+        "/_dash-component-suites/dash/../dashboard/app.py",
+        "/_dash-component-suites/dashboard/app.py",
     ):
         assert "create_app" not in client.get(path).text, path
 

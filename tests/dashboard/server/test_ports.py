@@ -1,7 +1,7 @@
 import pytest
 
+from dashboard.server import ports
 from ppsr_core.case.errors import InputError
-from ppsr_dashboard.server import ports
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@ import threading
 
 import pytest
 
+from dashboard.server.tasks import FairQueue, State, Task
 from ppsr_core.case.errors import InputError
-from ppsr_dashboard.server.tasks import FairQueue, State, Task
 
 
 @pytest.fixture

@@ -2,12 +2,12 @@
 
 import pytest
 
+from dashboard.server import run
+from dashboard.server.tasks import State
+from dashboard.shell.status import headline_of
 from ppsr_core.case.edits import SetBalanceLimit
 from ppsr_core.methods.progress import ContradictionError
 from ppsr_core.plan.result import Result, Status
-from ppsr_dashboard.server import run
-from ppsr_dashboard.server.tasks import State
-from ppsr_dashboard.shell.status import headline_of
 from tests.support.scripted import plan_of
 
 

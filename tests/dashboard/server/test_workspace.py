@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import pytest
 
+from dashboard.server.tasks import State
 from ppsr_core.case.edits import ChangeUnit, SetBalanceLimit, SetInService
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.progress import ContradictionError
 from ppsr_core.plan.result import Status
-from ppsr_dashboard.server.tasks import State
 from tests.support.scripted import plan_of
 
 

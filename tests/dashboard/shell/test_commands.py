@@ -1,7 +1,7 @@
 import pytest
 
+from dashboard.shell.commands import Fields
 from ppsr_core.case.errors import InputError
-from ppsr_dashboard.shell.commands import Fields
 
 
 @pytest.mark.parametrize(

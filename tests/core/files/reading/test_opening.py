@@ -11,7 +11,7 @@ from ppsr_core.files.reading import limits
 from ppsr_core.files.reading.field_docs import field_table
 from ppsr_core.files.reading.opening import read_paths
 from ppsr_core.files.study import study_to_bytes
-from ppsr_core.studies.model import Scenario, Study
+from ppsr_core.scenarios.study import Scenario, Study
 from tests.support.grid_files import (
     LINES,
     SCRIPT,

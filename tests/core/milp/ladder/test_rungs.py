@@ -7,7 +7,6 @@ import pytest
 
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.obvious import unreachable_pins
-from ppsr_core.milp.channel import Channel
 from ppsr_core.milp.ladder.job import answer
 from ppsr_core.milp.ladder.rungs import Finding, Question, Rung
 from ppsr_core.plan.verify import verify
@@ -15,6 +14,7 @@ from ppsr_core.reduction.draft import plan_of
 from ppsr_core.reduction.fleet import gather_fleet
 from ppsr_core.reduction.network import TORN, reduce_network
 from ppsr_core.search.descent import Descent
+from ppsr_core.workers.channel import Channel
 from tests.support import brute_force
 from tests.support.medium import medium_case
 from tests.support.tiny import tiny_case

@@ -1,0 +1,119 @@
+// The Plan view's selection, painting and keys. See dashboard/views/plan/.
+(() => {
+  const grid = () => ppsr.grid("network");
+  const byId = (id) => document.getElementById(id);
+  let picked = null;
+  let scrolledTo = null;
+
+  function select(target) {
+    const { at, ...names } = target ?? {};
+    picked = Object.keys(names).length ? names : null;
+    grid().select(picked);
+    ppsr.set("selection", { data: picked });
+    const row = markSelectedIsland();
+    const list = row?.closest(".card-body");
+    const hidden = list && (row.offsetTop < list.scrollTop + 24 || row.offsetTop > list.scrollTop + list.clientHeight - 24);
+    if (hidden) list.scrollTop = row.offsetTop - list.clientHeight / 2;
+  }
+
+  function selectAndShow(target) {
+    select(target);
+    const bus = grid().model.busIndex?.get(target.bus);
+    if (bus !== undefined) grid().reveal(bus, { zoom: false });
+  }
+
+  // A style rule outlives the table's rows, which are drawn anew with every plan.
+  const islandRule = document.head.appendChild(document.createElement("style"));
+  function markSelectedIsland() {
+    const { model } = grid();
+    const island = picked?.island ?? model.islands?.[model.island[model.selectedBus]]?.id;
+    const row = `#islands tr[data-island="${CSS.escape(island)}"]`;
+    islandRule.textContent = island === undefined ? "" : `${row} { background: var(--ppsr-selected); }`;
+    return document.querySelector(row);
+  }
+
+  async function send(command, values) {
+    const problems = await ppsr.command(command, values);
+    if (problems.length) ppsr.toast(problems.map(({ text }) => text).join(" "));
+  }
+
+  ppsr.plan = {
+    tapped: (target) => grid().brush === null && select(target),
+    moved: (position) => send("move_bus", position),
+    painted: (stroke) => send("paint_buses", stroke),
+    // Scrolls an opened island to the selected unit, once for each selection, and back up after it.
+    ganttDrawn({ layout }) {
+      const row = layout.shapes?.find(({ name }) => name === "selected");
+      if (scrolledTo === picked || (picked && !row)) return;
+      scrolledTo = picked;
+      const rows = byId("gantt-rows");
+      if (!row) return rows.scrollTo(0, 0);
+      const top = (row.y1 / layout.yaxis.range[0]) * layout.meta.height;
+      requestAnimationFrame(() => {
+        if (top < rows.scrollTop + 30 || top > rows.scrollTop + rows.clientHeight - 30) rows.scrollTop = top - rows.clientHeight / 2;
+      });
+    },
+    clicked(chart, click) {
+      const [island, unit, bus] = click?.points[0].customdata ?? [];
+      if (unit) selectAndShow({ bus, unit });
+      else if (island && chart === "gantt" && byId("gantt-tools").checkVisibility()) ppsr.set("all-loads", { checked: true });
+      else if (island) select({ island });
+      // Dash ignores a click that equals the last one.
+      if (click) ppsr.set(chart, { clickData: null });
+    },
+  };
+
+  document.addEventListener("click", ({ target }) => {
+    const source = target.closest("[data-select]");
+    if (source) selectAndShow(JSON.parse(source.dataset.select));
+    const brush = target.closest("[data-brush]");
+    if (!brush) return;
+    for (const other of brush.parentElement.children) other.setAttribute("aria-pressed", other === brush);
+    grid().setBrush(brush.dataset.brush);
+  });
+
+  document.addEventListener("ppsr:scene", ({ detail }) => {
+    if (detail !== "network") return;
+    const { scene, model } = grid();
+    byId("plan").classList.toggle("out-of-date", Boolean(scene.outOfDate));
+    // Another grid has no use for the last one's selection.
+    if (picked && !model.selection) select(null);
+    markSelectedIsland();
+  });
+
+  // What was typed for one grid means nothing on the next. React hears only of a native change.
+  document.addEventListener("ppsr:cleared", ({ detail }) => {
+    if (detail !== "network") return;
+    for (const input of document.querySelectorAll("#what-if input")) {
+      if (!input.value) continue;
+      Reflect.set(HTMLInputElement.prototype, "value", "", input);
+      input.dispatchEvent(new Event("input", { bubbles: true }));
+    }
+    document.querySelector("#what-if .card-body").scrollTop = 0;
+  });
+
+  function followScroll({ target }) {
+    if (target.id === "gantt-rows") target.style.setProperty("--scrolled", `${target.scrollTop}px`);
+  }
+  document.addEventListener("scroll", followScroll, true);
+
+  // Where there is room, the three main questions stand open.
+  document.addEventListener(
+    "ppsr:view",
+    () => {
+      if (innerHeight > 900) for (const section of ["windows", "balance"]) byId(section).open = true;
+    },
+    { once: true },
+  );
+
+  document.addEventListener("keydown", (event) => {
+    if (ppsr.view() !== "plan" || event.defaultPrevented) return;
+    if (event.key === "Escape" && picked && event.target.closest("#plan, body:not(:focus-within)")) select(null);
+    if (!(event.ctrlKey || event.metaKey) || ppsr.typing(event)) return;
+    const back = grid().brush === null ? "undo" : "undo_stroke";
+    const command = { z: event.shiftKey ? "redo" : back, y: "redo" }[event.key.toLowerCase()];
+    if (!command) return;
+    event.preventDefault();
+    send(command);
+  });
+})();

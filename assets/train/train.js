@@ -1,0 +1,80 @@
+// The Train view's gestures: strokes and taps on its grid, links, and files. See views/train/.
+(() => {
+  // One byte past the server's limit, so that it can say why it refuses.
+  const MOST_BYTES = 100 * 2 ** 20 + 1;
+
+  async function send(command, values) {
+    const problems = await ppsr.command(command, values);
+    if (problems.length) ppsr.toast(problems.map(({ text }) => text).join(" "));
+  }
+
+  function pointOut(bus) {
+    const rows = [...document.querySelectorAll("#train-units [data-bus]")];
+    const row = rows.find(({ dataset }) => dataset.bus === bus);
+    row?.scrollIntoView({ block: "nearest" });
+    row?.animate([{ background: "#ffe08a" }, { background: "transparent" }], 1800);
+    return Boolean(row);
+  }
+
+  ppsr.train = {
+    painted: ({ buses }) => send("train_paint", { buses }),
+
+    // A black-start bus picks its island to paint. Later, any bus leads to its units in the list.
+    tapped({ bus, island }) {
+      const { model, brush } = ppsr.grid("train-grid");
+      const index = model.busIndex.get(bus);
+      const picks = brush === null ? !pointOut(bus) : model.shapes[index] === "b";
+      const picked = island ?? (picks ? model.islands[model.island[index]]?.id : undefined);
+      if (picked !== undefined) send("train_island", { island: picked });
+    },
+  };
+
+  function pickFiles({ command, many, values }) {
+    const input = ppsr.element("input", { type: "file", accept: ".json" });
+    input.multiple = many;
+    input.addEventListener("change", async () => {
+      for (const file of input.files) {
+        await send(command, { ...values, name: file.name, text: await file.slice(0, MOST_BYTES).text() });
+      }
+    });
+    input.click();
+  }
+
+  // navigator.clipboard is missing on a classroom's plain http.
+  function copyLink(button) {
+    getSelection().selectAllChildren(document.getElementById("train-link"));
+    if (!document.execCommand("copy")) return;
+    button.dataset.copied = "";
+    setTimeout(() => delete button.dataset.copied, 2500);
+  }
+
+  document.addEventListener("click", ({ target }) => {
+    const picker = target.closest("[data-train-pick]");
+    if (picker) pickFiles(JSON.parse(picker.dataset.trainPick));
+    if (target.closest("#train-copy")) copyLink(target.closest("#train-copy"));
+    for (const question of document.querySelectorAll(".train-confirm[open]")) {
+      if (!question.querySelector("summary").contains(target)) question.open = false;
+    }
+  });
+
+  document.addEventListener("keydown", (event) => {
+    const undoing = (event.ctrlKey || event.metaKey) && event.key === "z";
+    if (!undoing || ppsr.view() !== "train" || ppsr.typing(event)) return;
+    document.querySelector("#train-exercise:not([hidden]) [data-command=train_undo]")?.click();
+  });
+
+  const NEW_STAGE = ["train_shipped", "train_resume", "train_begin", "train_give_up", "train_again"];
+  document.addEventListener("ppsr:done", ({ detail }) => {
+    if (NEW_STAGE.includes(detail)) document.getElementById("train-panel").scrollTop = 0;
+  });
+
+  // The code leaves the address once used, so that a reload does not pull the trainee back to it.
+  document.addEventListener("ppsr:view", () => {
+    const address = new URL(location.href);
+    const code = address.searchParams.get("exercise");
+    if (code === null) return;
+    address.searchParams.delete("exercise");
+    history.replaceState(null, "", address);
+    send("train_join", { code });
+  });
+})();

@@ -1,0 +1,1 @@
+"""The Open and Export dialogs in the header."""

@@ -1,0 +1,119 @@
+"""The button, its panel of files, and the download of each once it is made."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Output, dcc, html, no_update
+
+from dashboard.dialogs.export.orders import Order, Orders, report_queue
+from dashboard.server.sessions import current_hub, current_workspace
+from dashboard.server.workspace import Workspace
+from dashboard.shell.actions import notify
+from dashboard.shell.commands import Fields, accept, icon_command, runs
+from dashboard.shell.pulse import watch
+from dashboard.shell.widgets import aria, small_button
+
+_REPORTS = {
+    "html": ("Web page", "Offline, with playback"),
+    "pdf": ("PDF", "To print and hand out"),
+    "pptx": ("PowerPoint", "Slides that you can edit"),
+    "xlsx": ("Workbook", "Every table, for Excel"),
+}
+_TABLES = {"islands": "Islands", "schedule": "Schedule", "paths": "Paths", "ties": "Tie lines"}
+_FIGURES = {
+    "map": "Island map",
+    "schedule": "Start-up schedule",
+    "capacity": "Spare capacity",
+    "critical-loads": "Critical loads",
+    "bounds": "How close to fastest",
+}
+
+
+def layout() -> html.Div:
+    reports = [
+        _choice([html.B(name), " ", html.Span(use, className="muted")], f"{name} {use}", kind)
+        for kind, (name, use) in _REPORTS.items()
+    ]
+    tables = [_choice(name, f"{name} as CSV", "csv", part) for part, name in _TABLES.items()]
+    everything = "Every table and figure, as a ZIP"
+    panel = [
+        html.H2("Report of this scenario"),
+        html.Div(reports, className="export-reports"),
+        html.H2("One table, as CSV"),
+        html.Div(tables, className="export-tables"),
+        html.H2("One figure"),
+        *(_figure_row(part, name) for part, name in _FIGURES.items()),
+        _choice(everything, everything, "zip"),
+    ]
+    menu = dmc.Popover(
+        [
+            dmc.PopoverTarget(small_button("export", "Export", "export")),
+            dmc.PopoverDropdown(
+                html.Div(panel, id="export-panel", role="dialog", **aria(label="Export"))
+            ),
+        ],
+        id="export-menu",
+        position="bottom-end",
+        width=390,
+        shadow="md",
+        trapFocus=True,
+        returnFocus=True,
+        withRoles=False,
+    )
+    progress = html.Div(id="export-progress", role="status")
+    return html.Div([menu, progress, dcc.Download(id="export-download")])
+
+
+def export_file(workspace: Workspace, fields: Fields) -> None:
+    line = current_hub().part(report_queue)
+    workspace.part(Orders).place(line, fields.text("format"), fields.text("part") or None)
+
+
+def export_cancel(workspace: Workspace, fields: Fields) -> None:
+    workspace.part(Orders).cancel()
+
+
+def register(app: Dash) -> None:
+    accept(app, export_file, export_cancel)
+
+    @app.callback(
+        Output("export-download", "data"),
+        Output("export-progress", "children"),
+        watch(app, "export-changed", _token),
+    )
+    def deliver(_: str) -> tuple[Any, Any]:
+        orders, download = current_workspace().part(Orders), no_update
+        if order := orders.collect():
+            if order.task.error:
+                notify(f"{order.file_name} was not made. {order.task.error}", error=True)
+            else:
+                download = dcc.send_bytes(order.task.value, order.file_name)
+        return download, _progress(orders.pending())
+
+
+def _token(workspace: Workspace) -> list[tuple[int, str, int]]:
+    tasks = (order.task for order in workspace.part(Orders).pending())
+    return [(id(task), task.state, task.place) for task in tasks]
+
+
+def _progress(orders: list[Order]) -> list[Any]:
+    if not orders:
+        return []
+    first = orders[0]
+    text = f"Making {first.file_name}…"
+    if place := first.task.place:
+        text = f"{first.file_name} is number {place} in the queue…"
+    if len(orders) > 1:
+        text += f" {len(orders) - 1} more to follow."
+    cancel = icon_command("close", "Cancel the export", export_cancel)
+    return [dmc.Loader(size=14), html.Span(text), cancel]
+
+
+def _figure_row(part: str, name: str) -> html.Div:
+    formats = (_choice(kind, f"{name} as {kind}", kind.lower(), part) for kind in ("PNG", "SVG"))
+    return html.Div([html.Span(name, className="grow"), *formats], className="row")
+
+
+def _choice(children: Any, label: str, file_format: str, part: str = "") -> html.Button:
+    attributes = {**aria(label=label), **runs(export_file, format=file_format, part=part)}
+    return html.Button(children, type="button", className="button", **attributes)

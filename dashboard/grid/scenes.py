@@ -1,0 +1,122 @@
+"""What the browser needs to draw a case and a split, as compact columns."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ppsr_core.case.clock import clock
+from ppsr_core.case.graph import breadth_first
+from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.case.wording import megawatts
+from ppsr_reports.palette import island_colours
+
+Positions = Mapping[str, tuple[float, float]]
+Marks = Mapping[str, Iterable[str]]
+
+# A bus with several units takes the shape of the first of these kinds that it has.
+_SHAPES = {Kind.BLACK_START: "b", Kind.GENERATOR: "g", Kind.CRITICAL_LOAD: "c"}
+_EMPTY = "e"
+
+
+def scene(
+    case: Case,
+    positions: Positions,
+    island_of: Mapping[str, str],
+    *,
+    marks: Marks | None = None,
+    line_marks: Marks | None = None,
+    notes: Mapping[str, str] | None = None,
+    have: str | None = None,
+) -> dict[str, Any]:
+    """`island_of` may leave buses out. `have` names geometry that need not be sent again."""
+    index = {bus.id: number for number, bus in enumerate(case.buses)}
+    colours = island_colours(case)
+    slots = {island: slot for slot, island in enumerate(colours)}
+    split = {**island_of, **{island: island for island in colours}}
+    parents = _parents(case, split)
+    own_marks = {
+        "out": [bus.id for bus in case.buses if not bus.in_service],
+        "dark": case.dark_buses,
+        "pinned": case.pins if len(case.pins) < len(case.buses) / 2 else (),
+    }
+    own_line_marks = {
+        "out": [line.id for line in case.lines if not line.in_service],
+        "open": [line.id for line in case.lines if line.kept_open],
+    }
+    return {
+        **_geometry(case, positions, index, have),
+        "islands": [{"id": island, "colour": colour} for island, colour in colours.items()],
+        "island": [slots.get(split.get(bus, ""), -1) for bus in index],
+        "parent": [index.get(parents.get(bus) or "", -1) for bus in index],
+        "shapes": _shapes(case),
+        "facts": _facts(case, notes or {}),
+        "marks": _lists({**own_marks, **(marks or {})}),
+        "lineMarks": _lists({**own_line_marks, **(line_marks or {})}),
+    }
+
+
+def unit_summary(unit: Unit) -> str:
+    """'Generator, 300 MW, needs 15 MW for 30 min'."""
+    parts = [unit.kind.noun.capitalize()]
+    if unit.kind is Kind.CRITICAL_LOAD:
+        parts.append(megawatts(unit.cranking_mw))
+    else:
+        parts.append(megawatts(unit.capacity_mw))
+    if unit.kind is Kind.GENERATOR:
+        parts.append(f"needs {megawatts(unit.cranking_mw)} for {clock(unit.cranking_periods)}")
+    if not unit.in_service:
+        parts.append("out of service")
+    return ", ".join(parts) + (" (assumed)" if unit.assumed else "")
+
+
+def _geometry(
+    case: Case, positions: Positions, index: Mapping[str, int], have: str | None
+) -> dict[str, Any]:
+    points = tuple(positions.get(bus, (0.0, 0.0)) for bus in index)
+    ends = tuple((line.id, line.source, line.target) for line in case.lines)
+    topology = f"{hash((tuple(index), ends)):x}"
+    figures = tuple((bus.name, bus.generation_mw, bus.load_mw) for bus in case.buses)
+    key = f"{topology}:{hash((points, figures)):x}"
+    if key == have:
+        return {"key": key}
+    geometry = {
+        "topology": topology,
+        "buses": list(index),
+        "names": [bus.name for bus in case.buses],
+        "generation": [round(bus.generation_mw, 1) for bus in case.buses],
+        "load": [round(bus.load_mw, 1) for bus in case.buses],
+        "x": [x for x, _ in points],
+        "y": [y for _, y in points],
+        "lines": [line.id for line in case.lines],
+        "source": [index[line.source] for line in case.lines],
+        "target": [index[line.target] for line in case.lines],
+    }
+    return {"key": key, "geometry": geometry}
+
+
+def _parents(case: Case, split: Mapping[str, str]) -> dict[str, str | None]:
+    """Cranking paths, as far as the split has them: it may be half painted, or out of date."""
+    members = defaultdict(set)
+    for bus, island in split.items():
+        members[island].add(bus)
+    parents: dict[str, str | None] = {}
+    for island in case.black_starts:
+        parents |= breadth_first(case.neighbours, [island], members[island])
+    return parents
+
+
+def _shapes(case: Case) -> str:
+    shapes: dict[str, str] = {}
+    for kind, letter in reversed(_SHAPES.items()):
+        shapes |= {unit.bus: letter for unit in case.active_units if unit.kind is kind}
+    return "".join(shapes.get(bus.id, _EMPTY) for bus in case.buses)
+
+
+def _facts(case: Case, notes: Mapping[str, str]) -> list[tuple[str, str]]:
+    """The lines of each bus's hover card."""
+    units = [(unit.bus, unit_summary(unit)) for unit in case.units]
+    return [*units, *notes.items()]
+
+
+def _lists(marks: Marks) -> dict[str, list[str]]:
+    return {name: list(ids) for name, ids in marks.items()}

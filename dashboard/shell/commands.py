@@ -1,0 +1,117 @@
+"""Buttons and forms that change the workspace.
+
+assets/commands.js sends them one at a time. Dash's callbacks would run side by side, and so could
+apply two quick edits in the wrong order, or merge them into one.
+"""
+
+import json
+import math
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, html
+from flask import Response, jsonify, request
+
+from dashboard.server.sessions import current_workspace
+from dashboard.server.workspace import Workspace
+from dashboard.shell.widgets import aria, icon
+from ppsr_core.case.errors import InputError, Problem
+
+
+class Fields:
+    """What a form sent. A value that cannot be read is refused under its field's name."""
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self.values = values
+
+    def text(self, name: str) -> str:
+        value = self.values.get(name)
+        return "" if value is None else str(value).strip()
+
+    def required(self, name: str) -> str:
+        if not (text := self.text(name)):
+            raise InputError(Problem("Fill this in.", name))
+        return text
+
+    def optional_number(self, name: str) -> float | None:
+        return self.number(name) if self.text(name) else None
+
+    def number(self, name: str) -> float:
+        if (number := self.signed_number(name)) < 0:
+            raise InputError(Problem(f"Give 0 or more, not {self.text(name)}.", name))
+        return number
+
+    def signed_number(self, name: str) -> float:
+        text = self.required(name)
+        whole, comma, rest = text.partition(",")
+        if comma and "." not in text and len(rest) == 3 and whole.strip("-0"):
+            raise InputError(Problem(f"Write {text} as {whole}{rest} or {whole}.{rest}.", name))
+        grouped = re.fullmatch(r"-?\d{1,3}(,\d{3})+\.\d*", text)
+        try:
+            number = float(text.replace(",", "" if grouped else "."))
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number):
+            raise InputError(Problem(f"'{text}' is not a number.", name))
+        return number
+
+
+Command = Callable[[Workspace, Fields], None]
+
+
+def accept(app: Dash, *commands: Command) -> None:
+    """Let the page run these functions, and no others."""
+    _commands(app).update({command.__name__: command for command in commands})
+
+
+def serve_commands(app: Dash) -> None:
+    commands = _commands(app)
+
+    @app.server.post("/_command/<name>")
+    def run_command(name: str) -> Response | tuple[str, int]:
+        values = request.get_json(silent=True)
+        if name not in commands or not isinstance(values, dict):
+            return "There is no such command.", 400
+        try:
+            commands[name](current_workspace(), Fields(values))
+        except InputError as error:
+            return jsonify(problems=[{"field": p.field, "text": str(p)} for p in error.problems])
+        return jsonify(problems=[])
+
+
+def runs(command: Command, **values: Any) -> dict[str, Any]:
+    """Keyword arguments that make a button or a form run the command."""
+    return {"data-command": command.__name__, "data-values": json.dumps(values)}
+
+
+def button(text: str, command: Command, /, **values: Any) -> html.Button:
+    return html.Button(text, type="button", className="button", **runs(command, **values))
+
+
+def icon_command(name: str, label: str, command: Command, /, **values: Any) -> html.Button:
+    attributes = {**aria(label=label), **runs(command, **values)}
+    return html.Button(icon(name), title=label, className="icon-button", **attributes)
+
+
+def form(id: str, submit: str, command: Command, /, *fields: Any, **values: Any) -> html.Form:
+    """Fields in a row. What is wrong shows under them, and the field at fault is marked."""
+    send = html.Button(submit, type="submit", className="button")
+    return html.Form([*fields, send], id=id, className="form", **runs(command, **values))
+
+
+def field(name: str, label: str, value: float | str | None = None, hint: str = "") -> dmc.TextInput:
+    text = f"{value:.10g}" if isinstance(value, int | float) else value or ""
+    return dmc.TextInput(
+        name=name, label=label, value=text, placeholder=hint, size="xs", autoComplete="off"
+    )
+
+
+def choice(name: str, label: str, options: Mapping[str, str], value: str = "") -> html.Label:
+    items = [html.Option(text, value=key, selected=key == value) for key, text in options.items()]
+    return html.Label([label, html.Select(items, name=name, key=value)], className="choice")
+
+
+def _commands(app: Dash) -> dict[str, Command]:
+    return app.server.extensions.setdefault("ppsr.commands", {})

@@ -1,0 +1,92 @@
+"""The two rows above every view, and the notices under them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, dcc, html
+
+from dashboard.server.sessions import current_workspace
+from dashboard.server.workspace import Workspace
+from dashboard.shell import pickers, solver_settings
+from dashboard.shell.actions import VIEW
+from dashboard.shell.commands import Fields, accept, icon_command, runs
+from dashboard.shell.pulse import versions, watch
+from dashboard.shell.status import Stopwatch, headline_of, run_line, solver_notices, tone_of
+from dashboard.shell.widgets import aria, icon, small_button
+from ppsr_core.files.study import study_to_bytes
+from ppsr_reports.text import file_stem
+
+
+def layout(views: Mapping[str, str], opener: Iterable[Any], exporter: Iterable[Any]) -> html.Header:
+    """What has the class "answer" is hidden from a trainee."""
+    run_buttons = [
+        html.Button([icon("stop"), "Stop"], id="stop", className="button", **runs(stop)),
+        html.Button([icon("again"), "Solve again"], id="again", className="button", **runs(again)),
+        solver_settings.layout(),
+    ]
+    top = [
+        html.Span("ppsr", className="brand"),
+        html.Div(pickers.layout(), className="answer"),
+        html.H1("Starting…", id="headline", className="answer busy", **aria(live="polite")),
+        html.Div(run_buttons, className="row answer"),
+    ]
+    tabs = dmc.TabsList([dmc.TabsTab(label, value=view) for view, label in views.items()])
+    save = [small_button("save", "Save", "save"), dcc.Download(id="saved-study")]
+    bottom = [
+        html.Nav(dmc.Tabs(tabs, id=VIEW, value=None), **aria(label="Views")),
+        html.Span(id="run-line", className="answer muted"),
+        html.Div([*opener, *save, *exporter], className="row answer"),
+    ]
+    offline = "ppsr does not answer. Your work is saved, and the page goes on once ppsr runs again."
+    return html.Header(
+        [
+            html.Div(top, className="header-top"),
+            html.Div(bottom, className="header-bottom"),
+            html.Div(offline, id="offline", className="offline", role="alert", hidden=True),
+            html.Ul(id="notices", className="notices", **aria(live="polite")),
+        ]
+    )
+
+
+def stop(workspace: Workspace, fields: Fields) -> None:
+    workspace.stop()
+
+
+def again(workspace: Workspace, fields: Fields) -> None:
+    workspace.solve_again()
+
+
+def dismiss(workspace: Workspace, fields: Fields) -> None:
+    workspace.dismiss(str(fields.values.get("text")))
+
+
+def register(app: Dash) -> None:
+    pickers.register(app)
+    solver_settings.register(app)
+    accept(app, stop, again, dismiss)
+    app.clientside_callback(
+        "view => { ppsr.viewChosen(view); }", Input(VIEW, "value"), prevent_initial_call=False
+    )
+    # The words travel in the pulse itself, and assets/status.js writes them.
+    watch(app, "status-changed", _status, urgent=True)
+
+    @app.callback(Output("notices", "children"), watch(app, "notices-changed", versions("notices")))
+    def draw_notices(_: str) -> list[html.Li]:
+        return [
+            html.Li([icon("warning"), text, icon_command("close", "Dismiss", dismiss, text=text)])
+            for text in current_workspace().snapshot().notices
+        ]
+
+    @app.callback(Output("saved-study", "data"), Input("save", "n_clicks"))
+    def save(_: int) -> dict[str, Any]:
+        study = current_workspace().study_to_save()
+        name = f"{file_stem(study.case.name) or 'study'}.ppsr.json"
+        return dcc.send_bytes(study_to_bytes(study), name)
+
+
+def _status(workspace: Workspace) -> tuple[str, str, str, str, bool]:
+    snapshot = workspace.snapshot()
+    line = run_line(snapshot, workspace.part(Stopwatch).seconds(snapshot))
+    why_solver = " ".join(solver_notices(snapshot.result))
+    return headline_of(snapshot), tone_of(snapshot), line, why_solver, snapshot.state.busy

@@ -1,0 +1,118 @@
+"""The header's choice of case and of scenario."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, ctx, html, no_update
+
+from dashboard.server.sessions import current_workspace
+from dashboard.server.workspace import Workspace
+from dashboard.shell.actions import notify
+from dashboard.shell.commands import Fields, accept, button, field, form
+from dashboard.shell.pulse import versions, watch
+from dashboard.shell.widgets import aria, popover
+from ppsr_core.case.errors import InputError
+from ppsr_core.files.builtin import TITLES, builtin_case
+
+_OPEN = "open:"
+
+
+def layout() -> html.Div:
+    def picker(id: str, label: str, width: int) -> dmc.Select:
+        return dmc.Select(
+            id=id,
+            data=[],
+            w=width,
+            size="xs",
+            allowDeselect=False,
+            maxDropdownHeight=520,
+            comboboxProps={"width": 320, "position": "bottom-start", "shadow": "md"},
+            **aria(label=label),
+        )
+
+    scenarios = [
+        form("branch", "Branch", branch, field("name", "New scenario, from this one", hint="Name")),
+        form("rename", "Rename", rename, field("name", "Rename this scenario", hint="Name")),
+        html.Div(button("Delete this scenario", delete), className="row wrap"),
+    ]
+    return html.Div(
+        [
+            picker("case", "Case", 130),
+            picker("scenario", "Scenario", 140),
+            popover(
+                "scenarios", "branch", "Branch, rename or delete a scenario", scenarios, "Branch"
+            ),
+        ],
+        className="row",
+    )
+
+
+def branch(workspace: Workspace, fields: Fields) -> None:
+    workspace.branch(fields.required("name"))
+
+
+def rename(workspace: Workspace, fields: Fields) -> None:
+    workspace.rename(workspace.snapshot().study.current, fields.required("name"))
+
+
+def delete(workspace: Workspace, fields: Fields) -> None:
+    workspace.delete(workspace.snapshot().study.current)
+
+
+def register(app: Dash) -> None:
+    accept(app, branch, rename, delete)
+
+    # A picker is read and set by one callback, so that setting it is never taken for a choice.
+    @app.callback(
+        Output("case", "data"),
+        Output("case", "value"),
+        Input("case", "value"),
+        watch(app, "case-opened", versions("grid")),
+    )
+    def pick_case(value: str, _: str) -> tuple[Any, Any]:
+        workspace = current_workspace()
+        if "case.value" in ctx.triggered_prop_ids:
+            _open(workspace, value)
+        return _cases(workspace), _OPEN
+
+    @app.callback(
+        Output("scenario", "data"),
+        Output("scenario", "value"),
+        Input("scenario", "value"),
+        watch(app, "scenarios-changed", _scenarios),
+    )
+    def pick_scenario(value: str | None, _: str) -> tuple[Any, Any]:
+        workspace = current_workspace()
+        if "scenario.value" in ctx.triggered_prop_ids and value:
+            workspace.switch(value)
+            return no_update, no_update
+        return _scenarios(workspace)
+
+
+def _scenarios(workspace: Workspace) -> tuple[list[str], str]:
+    study = workspace.snapshot().study
+    return [scenario.name for scenario in study.scenarios], study.current
+
+
+def _open(workspace: Workspace, value: str | None) -> None:
+    source, _, key = (value or _OPEN).partition(":")
+    try:
+        if source == "builtin":
+            workspace.open(builtin_case(key))
+        elif source == "shelf":
+            workspace.reopen(key)
+    except InputError as error:
+        notify(str(error), error=True)
+
+
+def _cases(workspace: Workspace) -> list[dict[str, Any]]:
+    groups = {
+        "Open now": {_OPEN: workspace.snapshot().study.case.name or "Unnamed grid"},
+        "Your earlier work": {f"shelf:{each.key}": each.label for each in workspace.shelved()},
+        "Built-in cases": {f"builtin:{name}": title for name, title in TITLES.items()},
+    }
+    return [
+        {"group": group, "items": [{"value": key, "label": text} for key, text in items.items()]}
+        for group, items in groups.items()
+        if items
+    ]

@@ -1,0 +1,53 @@
+"""The choice of method, solver and time limit."""
+
+from dash import Dash, Output, html
+
+from dashboard.server.sessions import current_workspace
+from dashboard.server.workspace import Workspace
+from dashboard.shell.commands import Fields, accept, choice, field, form
+from dashboard.shell.pulse import watch
+from dashboard.shell.widgets import popover
+from ppsr_core.case.errors import InputError, Problem
+
+METHODS = {
+    "auto": "Default method",
+    "exact": "Paper's exact method",
+    "bounding": "Paper's bounding method",
+    "randomized": "Paper's randomized method",
+}
+SOLVERS = {"auto": "Gurobi if licensed, else HiGHS", "highs": "HiGHS", "gurobi": "Gurobi"}
+
+
+def layout() -> html.Div:
+    return popover("settings", "settings", "Time limit, method and solver", None, "Settings")
+
+
+def set_options(workspace: Workspace, fields: Fields) -> None:
+    counts = {name: fields.number(name) for name in ("seed", "runs")}
+    if broken := [name for name, count in counts.items() if not count.is_integer()]:
+        raise InputError(Problem("Give a whole number.", broken[0]))
+    workspace.set_options(
+        method=fields.text("method"),
+        solver=fields.text("solver"),
+        time_limit=fields.number("time_limit"),
+        **{name: int(count) for name, count in counts.items()},
+    )
+
+
+def register(app: Dash) -> None:
+    accept(app, set_options)
+    changed = watch(app, "options-changed", lambda workspace: repr(workspace.snapshot().options))
+
+    @app.callback(Output("settings-panel", "children"), changed)
+    def draw(_: str) -> html.Form:
+        options = current_workspace().snapshot().options
+        return form(
+            "options",
+            "Apply",
+            set_options,
+            choice("method", "Method", METHODS, options.method),
+            choice("solver", "Solver", SOLVERS, options.solver),
+            field("time_limit", "Time limit (s)", options.time_limit),
+            field("seed", "Seed", options.seed),
+            field("runs", "Random runs", options.runs),
+        )

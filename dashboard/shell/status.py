@@ -1,0 +1,78 @@
+"""The solve in words: the headline, and the line under it."""
+
+import time
+
+from dashboard.server.snapshot import Snapshot
+from dashboard.server.tasks import State
+from dashboard.server.workspace import Workspace
+from dashboard.shell.solver_settings import METHODS, SOLVERS
+from ppsr_core.plan.headline import headline
+from ppsr_core.plan.result import Result, Status
+
+
+class Stopwatch:
+    """How long a workspace's solve has run. Its result knows only the time of its last event."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._seen: tuple[Result | None, float] = (None, 0.0)
+
+    def seconds(self, snapshot: Snapshot) -> float:
+        result, (seen, since) = snapshot.result, self._seen
+        if result is None:
+            return 0.0
+        if snapshot.state is State.SOLVING and result is seen:
+            return result.seconds + time.monotonic() - since
+        if snapshot.state is State.SOLVING:
+            self._seen = (result, time.monotonic())
+        return result.seconds
+
+
+def headline_of(snapshot: Snapshot) -> str:
+    result = snapshot.result
+    if snapshot.state is State.WAITING and snapshot.current is None:
+        return _waiting(snapshot)
+    if result is None:
+        return "The solve failed — no plan"
+    if snapshot.state is State.SOLVING and result.status is Status.UNKNOWN:
+        return "Looking for a new plan…" if snapshot.shown else "Looking for a plan…"
+    return headline(result, snapshot.case)
+
+
+def tone_of(snapshot: Snapshot) -> str:
+    """The colour of the dot before the headline."""
+    if snapshot.state.busy:
+        return "ready" if snapshot.current else "busy"
+    if snapshot.result is None or snapshot.result.plan is None:
+        return "none"
+    return "proven" if snapshot.result.status is Status.OPTIMAL else "open"
+
+
+def run_line(snapshot: Snapshot, seconds: float) -> str:
+    result = snapshot.result
+    if snapshot.state is State.WAITING:
+        return _waiting(snapshot) if snapshot.current else ""
+    if result is None:
+        return ""
+    solver = SOLVERS.get(result.solver, result.solver)
+    if snapshot.state is State.SOLVING and result.status is Status.OPTIMAL:
+        doing = "Tidying the plan"
+    elif snapshot.state is State.SOLVING and result.status is Status.INFEASIBLE:
+        doing = "Finding out why"
+    elif snapshot.state is State.SOLVING:
+        aim = "Ready to use · Looking for a faster plan" if result.plan else "Searching"
+        doing = f"{aim}: {seconds:.0f} s of {snapshot.options.time_limit:g} s"
+    elif result.status in (Status.OPTIMAL, Status.INFEASIBLE):
+        doing, solver = f"Solved in {seconds:.1f} s", solver or "no solver needed"
+    else:
+        doing = f"{'Stopped' if result.stopped else 'Time ran out'} after {seconds:.1f} s"
+    return " · ".join(filter(None, (doing, METHODS.get(result.method, result.method), solver)))
+
+
+def solver_notices(result: Result | None) -> list[str]:
+    """Why HiGHS stood in for Gurobi. It is so on most solves, and asks nothing of a planner."""
+    notices = result.notices if result else ()
+    return [notice for notice in notices if notice.startswith(SOLVERS["gurobi"])]
+
+
+def _waiting(snapshot: Snapshot) -> str:
+    return f"Waiting for a free core — number {max(snapshot.place, 1)} in the queue"

@@ -1,0 +1,1 @@
+"""The tabs of the page. No view imports another."""

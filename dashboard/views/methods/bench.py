@@ -1,0 +1,93 @@
+"""Methods and the experiment, run on the case on screen without touching its plan."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from dashboard.server.so_far import result_after
+from dashboard.server.tasks import Task
+from dashboard.server.workspace import Workspace
+from ppsr_core.case.model import Case
+from ppsr_core.methods.options import Method
+from ppsr_core.methods.random_splits import RandomSplit, try_random_splits
+from ppsr_core.plan.result import Event, Result, Status
+from ppsr_core.solving import solve
+
+EXPERIMENT = "splits"
+_TASK = "methods"
+
+
+@dataclass
+class Record:
+    """All that was tried on one case. A trial is a method's name, or EXPERIMENT."""
+
+    case: Case
+    results: dict[str, Result] = field(default_factory=dict)
+    splits: list[RandomSplit] = field(default_factory=list)
+    tasks: dict[str, Task] = field(default_factory=dict)
+    charted: str = ""
+
+    def running(self, trial: str) -> bool:
+        return trial in self.tasks and self.tasks[trial].state.busy
+
+
+class Bench:
+    """One trial runs at a time, so that their times can be compared."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._record = Record(workspace.snapshot().case)
+        self._lock = threading.RLock()
+
+    def record(self) -> Record:
+        """An edit starts a new one."""
+        with self._lock:
+            if (case := self._workspace.snapshot().case) is not self._record.case:
+                self.stop()
+                self._record = Record(case)
+            return self._record
+
+    def results(self) -> dict[str, Result]:
+        """By method. The plan on screen stands for its own method until that is run here."""
+        own = self._workspace.snapshot().result
+        with self._lock:
+            return ({own.method: own} if own else {}) | self.record().results
+
+    def run_method(self, method: Method) -> None:
+        with self._lock:
+            chosen = self._workspace.snapshot().options
+            options = replace(chosen, method=method, previous=None, explain=False)
+            record = self.record()
+            record.charted = method
+            so_far = record.results[method] = Result(Status.UNKNOWN, None, 0, "", 0.0, method, "")
+
+            def publish(result: Result) -> None:
+                nonlocal so_far
+                with self._lock:
+                    # A run that was started again no longer owns the entry.
+                    if record.results[method] is so_far:
+                        record.results[method] = result
+                    so_far = result
+
+            def hear(event: Event) -> None:
+                publish(result_after(so_far, event))
+
+            self._start(method, lambda stop: publish(solve(record.case, options, hear, stop)))
+
+    def run_experiment(self) -> None:
+        with self._lock:
+            options, record = self._workspace.snapshot().options, self.record()
+            splits = record.splits = []
+
+            def work(stop: threading.Event) -> None:
+                for split in try_random_splits(record.case, options, stopped=stop.is_set):
+                    splits.append(split)
+
+            self._start(EXPERIMENT, work)
+
+    def stop(self) -> None:
+        if task := self._workspace.task(_TASK):
+            task.cancel()
+
+    def _start(self, trial: str, work: Callable[[threading.Event], None]) -> None:
+        self._record.tasks[trial] = self._workspace.start_task(_TASK, work, long=True)

@@ -1,0 +1,106 @@
+"""The start-up Gantt and the capacity curves."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, html
+
+from dashboard.figures.curves import By, curves_figure
+from dashboard.figures.gantt import gantt_figure
+from dashboard.figures.style import MOST_ISLANDS, Figure, message_figure
+from dashboard.server.sessions import current_workspace
+from dashboard.shell.pulse import watch
+from dashboard.shell.widgets import aria, card, graph, icon
+from dashboard.views.plan.selection import SELECTION, Picked, focus_of, selects
+from dashboard.views.plan.shown import shown_plan
+from ppsr_core.plan.model import Plan
+
+_CURVES = {"unit": "Units", "island": "Islands", "total": "Total"}
+_KEYS = {
+    "pale": "Cranking",
+    "darker": "Ramping",
+    "solid": "Full output",
+    "c": "Critical load",
+    "window": "Window",
+}
+_NO_PLAN = message_figure("No plan yet.")
+
+
+def layout() -> html.Div:
+    back = html.Button([icon("left"), "All islands"], className="button", **selects())
+    loads = dmc.Checkbox(id="all-loads", label="Each load", size="xs", checked=False)
+    tools = [
+        html.Span("Click an island to open it", id="gantt-hint", className="hint"),
+        html.Div([loads, back], id="gantt-tools", className="row", hidden=True),
+    ]
+    frame = html.Div(graph("gantt", "When each unit cranks, ramps and runs"), id="gantt-frame")
+    # The legend stands outside the chart, so that it stays in view while the rows scroll.
+    keys = [html.Span([html.I(className=f"key key-{key}"), text]) for key, text in _KEYS.items()]
+    gantt = [
+        html.Div(frame, id="gantt-rows", tabIndex=0, **aria(label="Start-up schedule")),
+        html.Div(keys, className="grid-legend"),
+    ]
+    by = dmc.SegmentedControl(
+        id="curves-by",
+        data=[{"value": value, "label": label} for value, label in _CURVES.items()],
+        value="island",
+        size="xs",
+        transitionDuration=0,
+        **aria(label="Draw a curve for"),
+    )
+    cards = [
+        card(html.Span(id="gantt-title"), *gantt, actions=tools, className="gantt"),
+        card("Capacity", graph("curves", "MW over time"), actions=by, className="curves"),
+    ]
+    return html.Div(cards, className="charts")
+
+
+def register(app: Dash) -> None:
+    changed = watch(app, "charts-changed", shown_plan, "plan")
+    for chart in ("gantt", "curves"):
+        script = f"click => {{ ppsr.plan.clicked('{chart}', click); }}"
+        app.clientside_callback(script, Input(chart, "clickData"))
+    app.clientside_callback("figure => { ppsr.plan.ganttDrawn(figure); }", Input("gantt", "figure"))
+
+    @app.callback(
+        Output("gantt", "figure"),
+        Output("gantt-frame", "style"),
+        Output("gantt-title", "children"),
+        Output("gantt-hint", "hidden"),
+        Output("gantt-tools", "hidden"),
+        Input(SELECTION, "data"),
+        Input("all-loads", "checked"),
+        changed,
+    )
+    def draw_gantt(picked: Picked, all_loads: bool, _: str) -> tuple[Any, ...]:
+        if (solved := current_workspace().snapshot().shown) is None:
+            return _NO_PLAN, {}, "Start-up schedule", True, True
+        island, unit = focus_of(picked, solved.case, solved.plan)
+        opened = [island] if island else None
+        figure = gantt_figure(
+            solved.case,
+            solved.plan,
+            opened=opened,
+            selected=unit,
+            all_loads=all_loads,
+            legend=False,
+        )
+        height = {"minHeight": figure["layout"]["meta"]["height"]}
+        return figure, height, _title(solved.plan, island), bool(island), not island
+
+    @app.callback(
+        Output("curves", "figure"), Input(SELECTION, "data"), Input("curves-by", "value"), changed
+    )
+    def draw_curves(picked: Picked, by: By, _: str) -> Figure:
+        if (solved := current_workspace().snapshot().shown) is None:
+            return _NO_PLAN
+        island, unit = focus_of(picked, solved.case, solved.plan)
+        return curves_figure(solved.case, solved.plan, by=by, island=island, selected=unit)
+
+
+def _title(plan: Plan, island: str | None) -> str:
+    if island:
+        return f"Start-up of island {island}"
+    if len(plan.islands) > MOST_ISLANDS:
+        return f"Start-up of the last {MOST_ISLANDS} of {len(plan.islands):,} islands"
+    return "Start-up schedule"

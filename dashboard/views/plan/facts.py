@@ -1,0 +1,62 @@
+"""What the plan on screen does with the selected bus, line or island."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from dash import html
+
+from dashboard.server.snapshot import Solved
+from dashboard.shell.widgets import swatch
+from dashboard.views.plan.selection import link
+from ppsr_core.case.clock import clock
+from ppsr_core.case.wording import counted, megawatts
+from ppsr_core.explain.why_not_sooner import why_not_sooner
+from ppsr_core.plan.power import imbalance_mw
+from ppsr_core.plan.schedule import Schedule
+from ppsr_reports.palette import island_colours
+
+Facts = Iterator[tuple[str, Any]]
+
+
+def plan_facts(solved: Solved, picked: Mapping[str, str]) -> list[Any]:
+    kinds = {"bus": _bus, "line": _line, "island": _island}
+    facts = (fact for kind in kinds if kind in picked for fact in kinds[kind](solved, picked[kind]))
+    cells = [cell for name, value in facts for cell in (html.Dt(name), html.Dd(value))]
+    return [html.Dl(cells)] if cells else []
+
+
+def _bus(solved: Solved, bus: str) -> Facts:
+    case, plan = solved.case, solved.plan
+    if bus not in plan.island_of:
+        return
+    yield "Island", _island_link(solved, plan.island_of[bus])
+    units = [unit for unit in case.units_to_start if unit.bus == bus]
+    for unit in units:
+        yield "Starts at" if len(units) == 1 else f"{unit.id} at", clock(plan.starts[unit.id])
+    if len(path := Schedule(case, plan).path_to(bus)) > 1:
+        yield "Cranking path", " → ".join(path)
+
+
+def _line(solved: Solved, name: str) -> Facts:
+    line, island_of = solved.case.line_by_id.get(name), solved.plan.island_of
+    if not (line and line.in_service and {line.source, line.target} <= island_of.keys()):
+        return
+    ends = dict.fromkeys((island_of[line.source], island_of[line.target]))
+    yield "Ties islands" if len(ends) > 1 else "Island", [_island_link(solved, end) for end in ends]
+    live = Schedule(solved.case, solved.plan).live
+    yield "Both ends live", clock(max(live[line.source], live[line.target]))
+
+
+def _island(solved: Solved, name: str) -> Facts:
+    island = next((each for each in solved.plan.islands if each.black_start == name), None)
+    if island is None:
+        return
+    yield "Size", f"{counted(len(island.buses), 'bus', 'buses')}, {len(island.starts):,} to start"
+    yield "Finishes at", clock(island.restoration_time)
+    yield "Imbalance", megawatts(imbalance_mw(solved.case, island))
+    if why := why_not_sooner(solved.case, solved.result):
+        yield from (("Why", each.sentence) for each in why.bottlenecks if each.island == name)
+
+
+def _island_link(solved: Solved, island: str) -> html.Button:
+    return link([swatch(island_colours(solved.case)[island]), island], island=island)

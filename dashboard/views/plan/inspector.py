@@ -1,0 +1,156 @@
+"""The selected bus, line or island, and all that can be done to it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from dash import Dash, Input, Output, html
+
+from dashboard.server.sessions import current_workspace
+from dashboard.shell.commands import button, choice, field, form
+from dashboard.shell.pulse import versions, watch
+from dashboard.shell.widgets import aria, card, icon
+from dashboard.views.plan import changes
+from dashboard.views.plan.facts import plan_facts
+from dashboard.views.plan.figures import LABELS, figures_of
+from dashboard.views.plan.selection import SELECTION, Picked, link, selects
+from dashboard.views.plan.shown import shown_plan
+from ppsr_core.case.model import Bus, Case, Kind, Line, Unit
+from ppsr_core.case.wording import megawatts
+
+
+def layout() -> html.Div:
+    named = {"title": "Back to What if", **aria(label="Back to What if")}
+    close = html.Button(icon("close"), className="icon-button", **named, **selects())
+    parts = (html.Div(id="inspector-facts"), html.Div(id="inspector-forms"))
+    panel = card(html.Span(id="inspector-title"), *parts, actions=close)
+    return html.Div(panel, id="inspector", hidden=True)
+
+
+def register(app: Dash) -> None:
+    # The forms are drawn apart from the facts, so that a new plan never wipes what is being typed.
+    @app.callback(
+        Output("inspector-title", "children"),
+        Output("inspector-forms", "children"),
+        Output("inspector", "hidden"),
+        Output("what-if", "hidden"),
+        Input(SELECTION, "data"),
+        watch(app, "inspected-case-changed", versions("case"), "plan", urgent=True),
+    )
+    def draw_forms(picked: Picked, _: str) -> tuple[str, list[Any], bool, bool]:
+        title, parts = _inspected(current_workspace().snapshot().case, picked)
+        return title, parts, not title, bool(title)
+
+    @app.callback(
+        Output("inspector-facts", "children"),
+        Input(SELECTION, "data"),
+        watch(app, "inspected-plan-changed", shown_plan, "plan", needs="inspector"),
+    )
+    def draw_facts(picked: Picked, _: str) -> list[Any]:
+        solved = current_workspace().snapshot().shown
+        return plan_facts(solved, picked) if solved and picked else []
+
+
+def _inspected(case: Case, picked: Picked) -> tuple[str, list[Any]]:
+    picked = picked or {}
+    if bus := case.bus_by_id.get(picked.get("bus", "")):
+        return " · ".join(filter(None, (f"Bus {bus.id}", bus.name))), list(_bus(case, bus))
+    if line := case.line_by_id.get(picked.get("line", "")):
+        return f"Line {line.id}", [_line(line)]
+    if (island := picked.get("island", "")) in case.black_starts:
+        return f"Island {island}", list(_island(case, island))
+    return "", []
+
+
+def _bus(case: Case, bus: Bus) -> Iterator[html.Div]:
+    if not bus.in_service:
+        yield _group("Out of service", _buttons(_service("bus", bus)))
+        return
+    units = [unit for unit in case.units if unit.bus == bus.id]
+    yield from map(_unit, units, range(len(units)))
+    yield _group("Black start here", *_black_start_forms(case, bus.id))
+    if all(unit.kind is not Kind.CRITICAL_LOAD for unit in units):
+        demand = field("cranking_mw", "Demand (MW)", bus.load_mw if bus.load_mw > 0 else None)
+        mark = form("mark-critical", "Mark as critical", changes.mark_critical, demand, bus=bus.id)
+        yield _group("Critical load here", mark)
+    figures = f"Generation {megawatts(bus.generation_mw)}, load {megawatts(bus.load_mw)}"
+    lines = [line.id for line in case.lines if bus.id in (line.source, line.target)]
+    yield _group(
+        "This bus",
+        html.P(figures, className="hint"),
+        *_pin_form(case, bus.id),
+        html.P(["Lines", *(link(line, line=line) for line in lines)], className="row wrap"),
+        _buttons(_service("bus", bus)),
+    )
+
+
+def _unit(unit: Unit, number: int) -> html.Div:
+    title: list[Any] = [" ".join(filter(None, (unit.kind.noun.capitalize(), unit.name)))]
+    if unit.assumed:
+        title.append(html.Span("assumed", className="badge assumed"))
+    if not unit.in_service:
+        return _group(title, _buttons(_service("unit", unit)))
+    labels = LABELS | ({"cranking_mw": "Demand (MW)"} if unit.kind is Kind.CRITICAL_LOAD else {})
+    fields = [field(name, labels[name], value) for name, value in figures_of(unit).items()]
+    buttons = [_service("unit", unit)]
+    if unit.kind is Kind.BLACK_START:
+        fields.insert(1, field("bus", "At bus", unit.bus))
+    elif unit.kind is Kind.GENERATOR:
+        buttons.insert(0, button("Make black-start", changes.make_black_start, unit=unit.id))
+    figures = form(f"unit-figures-{number}", "Apply", changes.change_unit, *fields, unit=unit.id)
+    return _group(title, html.Div(figures, className="pairs"), _buttons(*buttons))
+
+
+def _black_start_forms(case: Case, bus: str) -> Iterator[html.Form]:
+    size = field("capacity_mw", "New unit (MW)")
+    yield form("add-here", "Add", changes.add_black_start, size, bus=bus)
+    elsewhere = {
+        unit.id: f"Bus {unit.bus}, {megawatts(unit.capacity_mw)}"
+        for units in case.black_starts.values()
+        for unit in units
+        if unit.bus != bus
+    }
+    if elsewhere:
+        which = choice("unit", "Or move one from", elsewhere)
+        yield form("move-here", "Move", changes.change_unit, which, bus=bus)
+
+
+def _pin_form(case: Case, bus: str) -> Iterator[html.Form]:
+    if bus not in case.black_starts:
+        islands = {"": "Any island", **{each: f"Island {each}" for each in case.black_starts}}
+        which = choice("island", "Must join", islands, case.pins.get(bus, ""))
+        yield form("pin-bus", "Pin", changes.pin_bus, which, bus=bus)
+
+
+def _line(line: Line) -> html.Div:
+    ends = [link(f"bus {end}", bus=end) for end in (line.source, line.target)]
+    words = "Let it close" if line.kept_open else "Keep open"
+    opening = button(words, changes.keep_open, line=line.id, open=not line.kept_open)
+    state = "Kept open" if line.kept_open else "In service"
+    return _group(
+        state if line.in_service else "Out of service",
+        html.P(["From ", ends[0], " to ", ends[1]]),
+        _buttons(*[opening] * line.in_service, _service("line", line)),
+        html.P("No island relies on a line kept open, but it can be a tie line.", className="hint"),
+    )
+
+
+def _island(case: Case, island: str) -> Iterator[html.Div]:
+    shared = "none" if case.balance_limit_mw is None else f"{case.balance_limit_mw:g}, as for all"
+    limit = field("limit_mw", "This island's limit (MW)", case.island_limits_mw.get(island), shared)
+    balance = form("island-balance", "Set", changes.set_balance, limit, island=island)
+    yield _group("Load balance", balance)
+    yield from map(_unit, case.black_starts[island], range(len(case.black_starts[island])))
+
+
+def _service(what: str, item: Bus | Line | Unit) -> html.Button:
+    words = f"Take {what} out" if item.in_service else f"Put {what} back in service"
+    wanted = not item.in_service
+    return button(words, changes.set_service, what=what, name=item.id, in_service=wanted)
+
+
+def _buttons(*buttons: html.Button) -> html.Div:
+    return html.Div(list(buttons), className="row wrap")
+
+
+def _group(title: Any, *children: Any) -> html.Div:
+    return html.Div([html.H3(title), *children], className="group")

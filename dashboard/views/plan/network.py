@@ -1,0 +1,108 @@
+"""The grid with its islands, and the badges that say how to read it."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from dash import Dash, Input, Output, State, html
+
+from dashboard.grid import Grid, scene
+from dashboard.server.sessions import current_workspace
+from dashboard.server.snapshot import Snapshot
+from dashboard.server.workspace import Workspace
+from dashboard.shell.commands import Fields, accept
+from dashboard.shell.pulse import watch
+from dashboard.views.plan.draft import Draft
+from ppsr_core.case.clock import clock
+from ppsr_core.case.wording import capitalised, counted
+from ppsr_core.explain.why_not_sooner import why_not_sooner
+from ppsr_core.plan.changes import carried_split, changed_buses
+from ppsr_core.scenarios.compare import shift_words
+
+NETWORK = Grid("network", draggable=True)
+
+_ASSUMED = "These units' figures are made up for the exercise. “All units” shows which."
+
+
+def layout(toolbar: Any) -> html.Section:
+    badges = html.Div(id="badges", role="status")
+    return html.Section([toolbar, NETWORK.layout("The grid"), badges], className="card network")
+
+
+def move_bus(workspace: Workspace, fields: Fields) -> None:
+    point = (fields.signed_number("x"), fields.signed_number("y"))
+    workspace.move_buses({fields.required("bus"): point})
+
+
+def register(app: Dash) -> None:
+    NETWORK.register(app)
+    accept(app, move_bus)
+    for store, script in ((NETWORK.tapped, "tapped"), (NETWORK.moved, "moved")):
+        app.clientside_callback(f"data => {{ ppsr.plan.{script}(data); }}", Input(store, "data"))
+
+    @app.callback(
+        Output(NETWORK.scene, "data"),
+        Output("badges", "children"),
+        watch(app, "network-changed", _changes, "plan", urgent=True),
+        State(NETWORK.have, "data"),
+    )
+    def draw(_: str, have: str | None) -> tuple[dict[str, Any], list[html.Span]]:
+        workspace = current_workspace()
+        now = workspace.snapshot()
+        if (draft := workspace.part(Draft).split(now.case)) is not None:
+            return scene(now.case, now.study.positions, draft, have=have), []
+        conflict = now.result.conflict if now.result else None
+        drawn = scene(
+            now.case,
+            now.study.positions,
+            carried_split(now.shown.plan, now.case.black_starts) if now.shown else {},
+            marks={"alert": conflict.buses if conflict else (), **_plan_marks(now)},
+            line_marks={"alert": conflict.lines if conflict else ()},
+            notes=_starts(now),
+            have=have,
+        )
+        state = {
+            "outOfDate": now.out_of_date,
+            "planFor": now.current and now.versions.case,
+            "markWords": {"alert": "In conflict"},
+        }
+        return drawn | state, list(_badges(now))
+
+
+def _changes(workspace: Workspace) -> list[int]:
+    now = workspace.snapshot()
+    versions, draft = now.versions, workspace.part(Draft).version
+    in_conflict = bool(now.result and now.result.conflict)
+    return [versions.case, versions.plan, versions.positions, draft, in_conflict]
+
+
+def _plan_marks(now: Snapshot) -> dict[str, Iterable[str]]:
+    if now.current is None:
+        return {}
+    why = why_not_sooner(now.case, now.current.result)
+    return {
+        "bottleneck": [bottleneck.island for bottleneck in why.bottlenecks] if why else (),
+        "changed": changed_buses(now.before.plan, now.current.plan) if now.before else (),
+    }
+
+
+def _starts(now: Snapshot) -> dict[str, str]:
+    if now.current is None:
+        return {}
+    times: dict[str, list[str]] = {}
+    for unit, start in now.current.plan.starts.items():
+        times.setdefault(now.case.unit_by_id[unit].bus, []).append(clock(start))
+    return {bus: f"Starts at {' and '.join(starts)}" for bus, starts in times.items()}
+
+
+def _badges(now: Snapshot) -> Iterator[html.Span]:
+    if now.out_of_date:
+        yield html.Span("Out of date: this is the earlier plan", className="badge stale")
+    elif now.current and now.before:
+        moved = len(changed_buses(now.before.plan, now.current.plan))
+        shift = now.current.plan.restoration_time - now.before.plan.restoration_time
+        buses = counted(moved, "bus", "buses") if moved else "no bus"
+        words = f"{shift_words(shift)} {'than' if shift else 'as'} before · {buses} changed island"
+        yield html.Span(capitalised(words), id="shift", className="badge")
+    if assumed := sum(unit.assumed for unit in now.case.active_units):
+        words = f"Assumed figures: {counted(assumed, 'unit')}"
+        yield html.Span(words, title=_ASSUMED, className="badge assumed")

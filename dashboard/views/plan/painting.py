@@ -1,0 +1,87 @@
+"""The toolbar for painting a split of one's own."""
+
+from typing import Any
+
+from dash import Dash, Input, Output, html
+
+from dashboard.server.sessions import current_workspace
+from dashboard.server.workspace import Workspace
+from dashboard.shell.commands import Fields, accept, button, runs
+from dashboard.shell.pulse import watch
+from dashboard.shell.widgets import aria, data, swatch
+from dashboard.views.plan.draft import Draft
+from dashboard.views.plan.network import NETWORK
+from ppsr_core.case.edits import UseSplit
+from ppsr_core.case.errors import InputError
+from ppsr_core.plan.changes import carried_split
+from ppsr_reports.palette import island_colours
+
+_HINT = "Choose an island, then click, drag over or search for buses. Islands stay connected."
+
+
+def layout() -> html.Div:
+    brushes = html.Div(id="brushes", className="row wrap grow", role="group", **aria(label="Brush"))
+    buttons = [
+        button("Undo stroke", undo_stroke),
+        button("Cancel", end_painting),
+        html.Button("Schedule these islands", className="button primary", **runs(use_painting)),
+    ]
+    tools = html.Div([brushes, *buttons], className="row wrap")
+    return html.Div([tools, html.P(_HINT, className="hint")], id="painting", hidden=True)
+
+
+def begin_painting(workspace: Workspace, fields: Fields) -> None:
+    now = workspace.snapshot()
+    shown = carried_split(now.shown.plan, now.case.black_starts) if now.shown else {}
+    workspace.part(Draft).begin(now.case, {**shown, **now.case.pins})
+
+
+def paint_buses(workspace: Workspace, fields: Fields) -> None:
+    buses = fields.values.get("buses")
+    names = [str(bus) for bus in buses] if isinstance(buses, list) else []
+    workspace.part(Draft).paint(workspace.snapshot().case, names, fields.required("island"))
+
+
+def undo_stroke(workspace: Workspace, fields: Fields) -> None:
+    workspace.part(Draft).undo()
+
+
+def end_painting(workspace: Workspace, fields: Fields) -> None:
+    workspace.part(Draft).end()
+
+
+def use_painting(workspace: Workspace, fields: Fields) -> None:
+    if (split := workspace.part(Draft).split(workspace.snapshot().case)) is None:
+        raise InputError("The case has changed, so the painting has ended.")
+    workspace.apply(UseSplit(split))
+    workspace.part(Draft).end()
+
+
+def register(app: Dash) -> None:
+    accept(app, begin_painting, paint_buses, undo_stroke, end_painting, use_painting)
+    app.clientside_callback("data => { ppsr.plan.painted(data); }", Input(NETWORK.painted, "data"))
+
+    @app.callback(
+        Output("painting", "hidden"),
+        Output("brushes", "children"),
+        Output(NETWORK.brush, "data"),
+        watch(app, "painting-changed", _colours, "plan"),
+    )
+    def draw(_: str) -> tuple[bool, list[Any], str | None]:
+        colours = _colours(current_workspace())
+        brushes = [
+            html.Button(
+                [swatch(colour), island],
+                className="button",
+                **aria(label=f"Paint island {island}", pressed=str(not slot).lower()),
+                **data(brush=island),
+            )
+            for slot, (island, colour) in enumerate(colours.items())
+        ]
+        return not colours, brushes, next(iter(colours), None)
+
+
+def _colours(workspace: Workspace) -> dict[str, str]:
+    """Empty unless the planner is painting."""
+    case = workspace.snapshot().case
+    return {} if workspace.part(Draft).split(case) is None else island_colours(case)

@@ -1,0 +1,48 @@
+"""The Plan view's clock. It runs in the browser: see assets/playback."""
+
+from dash import Dash, html
+from flask import Response, jsonify
+
+from dashboard.server.sessions import current_workspace
+from dashboard.server.workspace import Workspace
+from dashboard.shell.pulse import watch
+from ppsr_reports.player import player_script, player_style
+from ppsr_reports.timeline import timeline
+
+
+def layout() -> html.Div:
+    return html.Div(id="playback", className="playback")
+
+
+def register(app: Dash) -> None:
+    _serve_player(app)
+
+    @app.server.get("/_timeline")
+    def current_timeline() -> Response:
+        snapshot = current_workspace().snapshot()
+        solved = snapshot.current
+        return jsonify(solved and timeline(solved.case, solved.plan, snapshot.study.positions))
+
+    app.clientside_callback(
+        "stamp => { ppsr.playback.planChanged(JSON.parse(stamp)[0]); }",
+        watch(app, "playback-changed", _plan, view="plan"),
+    )
+
+
+def _serve_player(app: Dash) -> None:
+    """The same player as in the HTML report. The Present view draws with it too."""
+    script, style = player_script(), player_style()
+    route = app.server.add_url_rule
+    route("/_player.js", "player_script", lambda: Response(script, mimetype="text/javascript"))
+    route("/_player.css", "player_style", lambda: Response(style, mimetype="text/css"))
+    app.config.external_scripts.append("/_player.js")
+    app.config.external_stylesheets.append("/_player.css")
+
+
+def _plan(workspace: Workspace) -> dict[str, int | bool | None]:
+    snapshot = workspace.snapshot()
+    return {
+        "case": snapshot.versions.case,
+        "plan": snapshot.versions.plan if snapshot.current else None,
+        "solving": snapshot.state.busy,
+    }

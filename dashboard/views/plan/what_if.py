@@ -1,0 +1,169 @@
+"""The conditions on the plan, each kind as a list with a form to add to it."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from dash import Dash, Output, html
+
+from dashboard.server.sessions import current_workspace
+from dashboard.shell.commands import button, choice, field, form, icon_command
+from dashboard.shell.pulse import versions, watch
+from dashboard.shell.widgets import card, icon, swatch
+from dashboard.views.plan import changes
+from dashboard.views.plan.painting import begin_painting
+from dashboard.views.plan.selection import link
+from ppsr_core.case.clock import clock
+from ppsr_core.case.model import Case, Unit
+from ppsr_core.case.wording import capitalised, counted, megawatts
+from ppsr_reports.palette import island_colours
+
+# An entry of a list: what it is, its figure, and the button that takes it away.
+Entry = tuple[Any, str, html.Button]
+
+_MOST_ENTRIES = 30
+_MOST_PINS = 10
+
+
+def layout() -> html.Div:
+    add = form(
+        "add-black-start",
+        "Add",
+        changes.add_black_start,
+        field("bus", "At bus"),
+        field("capacity_mw", "Size (MW)"),
+    )
+    window = form(
+        "set-window",
+        "Set",
+        changes.set_window,
+        field("unit", "Bus"),
+        field("earliest", "Earliest", hint="min"),
+        field("latest", "Latest", hint="min"),
+    )
+    balance = form(
+        "set-balance",
+        "Set",
+        changes.set_balance,
+        html.Div(id="balance-island"),
+        field("limit_mw", "Limit (MW)"),
+    )
+    outage = form(
+        "take-out",
+        "Take out",
+        changes.set_service,
+        choice("what", "What", {"line": "Line", "bus": "Bus", "unit": "Unit"}),
+        field("name", "Which", hint="4-5"),
+    )
+    paint = button("Paint your own islands", begin_painting)
+    sections = [
+        _section("black-starts", "Black-start units", "", add, opened=True),
+        _section("windows", "Start windows", "Minutes after the blackout.", window),
+        _section("balance", "Load balance", "How far generation may differ from load.", balance),
+        _section("outages", "Outages", "", outage),
+        _section("pins", "Your own islands", "Click a bus to pin it, a line to open it.", paint),
+    ]
+    table = html.Button([icon("table"), "All units"], id="open-units", className="button")
+    hint = html.P("Click any bus or line to change it.", className="hint")
+    return html.Div(card("What if…", hint, *sections, actions=table), id="what-if")
+
+
+def register(app: Dash) -> None:
+    lists = {
+        "black-starts": _black_starts,
+        "windows": _windows,
+        "balance": _limits,
+        "outages": _outages,
+        "pins": _pins,
+    }
+
+    @app.callback(
+        *(Output(f"{name}-{part}", "children") for name in lists for part in ("list", "count")),
+        Output("balance-island", "children"),
+        watch(app, "conditions-changed", versions("case"), "plan"),
+    )
+    def draw(_: str) -> list[Any]:
+        case = current_workspace().snapshot().case
+        islands = {"": "All", **{island: island for island in case.black_starts}}
+        drawn = [part for entries in lists.values() for part in _listed(entries(case))]
+        return [*drawn, choice("island", "Island", islands)]
+
+
+def _section(name: str, title: str, hint: str, adder: Any, opened: bool = False) -> html.Details:
+    summary = html.Summary([icon("right"), title, html.Span(id=f"{name}-count", className="count")])
+    about = [html.P(hint, className="hint")] if hint else []
+    body = [*about, html.Ul(id=f"{name}-list", className="entries"), html.Div(adder)]
+    return html.Details([summary, *body], id=name, open=opened)
+
+
+def _listed(entries: Iterator[Entry]) -> tuple[list[html.Li], str]:
+    items = [
+        html.Li([what, html.Span(figure, className="figure"), remove])
+        for what, figure, remove in islice(entries, _MOST_ENTRIES)
+    ]
+    total = len(items) + (rest := sum(1 for _ in entries))
+    more = [html.Li(f"and {rest:,} more", className="muted")] if rest else []
+    return items + more, f"{total:,}" if total else ""
+
+
+def _black_starts(case: Case) -> Iterator[Entry]:
+    for bus, colour in island_colours(case).items():
+        for unit in case.black_starts[bus]:
+            words = f"Remove the {unit.label}"
+            remove = icon_command("close", words, changes.set_service, what="unit", name=unit.id)
+            yield link([swatch(colour), f"Bus {bus}"], bus=bus), megawatts(unit.capacity_mw), remove
+
+
+def _windows(case: Case) -> Iterator[Entry]:
+    tightest_first = sorted(case.units_to_start, key=lambda u: (not u.earliest, u.latest or 0))
+    for unit in tightest_first:
+        if window := _window(unit):
+            words = f"Clear the window of the {unit.label}"
+            values = {"unit": unit.id, "earliest": "", "latest": ""}
+            clear = icon_command("close", words, changes.change_unit, **values)
+            yield link(f"Bus {unit.bus}", bus=unit.bus, unit=unit.id), window, clear
+
+
+def _window(unit: Unit) -> str:
+    if unit.earliest and unit.latest:
+        return f"{clock(unit.earliest)} to {clock(unit.latest)}"
+    if unit.earliest:
+        return f"from {clock(unit.earliest)}"
+    return f"by {clock(unit.latest)}" if unit.latest else ""
+
+
+def _limits(case: Case) -> Iterator[Entry]:
+    for island, limit in (("", case.balance_limit_mw), *case.island_limits_mw.items()):
+        if limit is not None:
+            name = f"island {island}" if island else "all islands"
+            words = f"Clear the balance limit of {name}"
+            clear = icon_command("close", words, changes.set_balance, island=island)
+            yield capitalised(name), f"±{megawatts(limit)}", clear
+
+
+def _outages(case: Case) -> Iterator[Entry]:
+    def entry(what: str, name: str, words: str, **picked: str) -> Entry:
+        values = {"what": what, "name": name, "in_service": True}
+        back = icon_command("close", f"Put {words} back in service", changes.set_service, **values)
+        return link(capitalised(words), **picked), "", back
+
+    yield from (entry("unit", u.id, u.label, bus=u.bus) for u in case.units if not u.in_service)
+    yield from (entry("bus", b.id, f"bus {b.id}", bus=b.id) for b in case.buses if not b.in_service)
+    for line in case.lines:
+        if not line.in_service:
+            yield entry("line", line.id, f"line {line.id}", line=line.id)
+
+
+def _pins(case: Case) -> Iterator[Entry]:
+    for line in case.lines:
+        if line.kept_open:
+            words = f"Let line {line.id} close"
+            close = icon_command("close", words, changes.keep_open, line=line.id)
+            yield link(f"Line {line.id}", line=line.id), "kept open", close
+    if len(case.pins) > _MOST_PINS:
+        free = icon_command("close", "Unpin every bus", changes.unpin_all)
+        yield counted(len(case.pins), "bus", "buses"), "pinned", free
+        return
+    for bus, island in case.pins.items():
+        free = icon_command("close", f"Unpin bus {bus}", changes.pin_bus, bus=bus)
+        yield link(f"Bus {bus}", bus=bus), f"in island {island}", free

@@ -1,0 +1,147 @@
+"""Why the plan ends no sooner, or why there is none and what would help."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from dash import Dash, Output, html
+
+from dashboard.server.sessions import current_workspace
+from dashboard.server.snapshot import Snapshot
+from dashboard.server.tasks import Task
+from dashboard.server.workspace import Workspace
+from dashboard.shell.commands import Fields, accept, button, runs
+from dashboard.shell.pulse import watch
+from dashboard.shell.status import solver_notices
+from dashboard.shell.widgets import card
+from dashboard.views.plan.optimum import FreeOptimum
+from ppsr_core.case.edits import UseSplit
+from ppsr_core.case.errors import InputError
+from ppsr_core.explain.why_not_sooner import why_not_sooner
+from ppsr_core.plan.result import Conflict, Result, Status
+from ppsr_core.scenarios.own_split import verdict
+from ppsr_core.scenarios.study import Scenario
+
+_NOT_SOONER = "Why not sooner?"
+_NO_PLAN = "Why is there no plan?"
+
+
+def layout() -> html.Section:
+    body = html.Div(id="why", className="stack", tabIndex=0)
+    title, actions = html.Span(_NOT_SOONER, id="why-title"), html.Div(id="why-actions")
+    return card(title, body, actions=actions, className="why")
+
+
+def apply_remedy(workspace: Workspace, fields: Fields) -> None:
+    result = workspace.snapshot().result
+    remedies = result.conflict.remedies if result and result.conflict else ()
+    if not (remedy := next((each for each in remedies if each.text == fields.text("text")), None)):
+        raise InputError("The case has changed since this was suggested.")
+    workspace.apply(*remedy.edits)
+
+
+def search_longer(workspace: Workspace, fields: Fields) -> None:
+    workspace.set_options(time_limit=fields.number("seconds"))
+
+
+def show_optimum(workspace: Workspace, fields: Fields) -> None:
+    now = workspace.snapshot()
+    if not (task := workspace.part(FreeOptimum).task(now)) or task.value is None:
+        raise InputError("The case has changed since the optimum was found.")
+    edits = (*now.scenario.edits, UseSplit({}))
+    unpinned = Scenario("No bus pinned", edits, now.scenario.name, task.value)
+    workspace.add_scenario(unpinned, now.study.case)
+
+
+def register(app: Dash) -> None:
+    accept(app, apply_remedy, search_longer, show_optimum)
+
+    @app.callback(
+        Output("why-title", "children"),
+        Output("why", "children"),
+        Output("why-actions", "children"),
+        watch(app, "why-changed", _changes, "plan"),
+    )
+    def draw(_: str) -> tuple[str, list[Any], html.Button | None]:
+        workspace = current_workspace()
+        now = workspace.snapshot()
+        parts = [html.P(now.error, className="bad", role="alert")] if now.error else []
+        if now.result:
+            parts += _against_optimum(now.result, workspace.part(FreeOptimum).task(now))
+            parts += _explanation(now, now.result)
+            parts += _notices(now.result)
+        impossible = now.result and now.result.status is Status.INFEASIBLE
+        has_none = impossible or (not now.state.busy and now.current is None)
+        return _NO_PLAN if has_none else _NOT_SOONER, parts, _longer(now)
+
+
+def _changes(workspace: Workspace) -> list[Any]:
+    now = workspace.snapshot()
+    task = workspace.part(FreeOptimum).task(now)
+    return [now.versions.case, now.versions.result, task and task.state]
+
+
+def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
+    if result.status is Status.INFEASIBLE:
+        yield from _conflict(result.conflict) if result.conflict else [html.P(result.reason)]
+        if now.state.busy:
+            yield html.P(
+                "Looking for the conflict, and for a change that works…", className="muted"
+            )
+    elif why := why_not_sooner(now.case, result):
+        yield html.P(_unbroken(why.sentence))
+        yield html.P(_unbroken(why.proof), className="muted")
+    elif result.plan:
+        yield html.P("There is no generator or critical load to start.")
+    elif now.state.busy:
+        yield html.P("The answer comes with the first plan.", className="muted")
+    else:
+        ending = "The search was stopped" if result.stopped else "Time ran out"
+        yield html.P(f"{ending} before a plan was found. That does not prove that there is none.")
+
+
+def _notices(result: Result) -> list[html.P]:
+    routine = solver_notices(result)
+    return [html.P(notice, className="hint") for notice in result.notices if notice not in routine]
+
+
+def _longer(now: Snapshot) -> html.Button | None:
+    result = now.result
+    if now.state.busy or not result or result.stopped:
+        return None
+    seconds = max(10.0, now.options.time_limit * 3)
+    is_open = result.status in (Status.FEASIBLE, Status.UNKNOWN)
+    return button(f"Search for {seconds:g} s", search_longer, seconds=seconds) if is_open else None
+
+
+def _unbroken(text: str) -> str:
+    """Keeps '1 h 35 min' and '20 MW' on one line."""
+    return re.sub(r"(?<=\d) (?=(h|min|MW)\b)|(?<=\d h) (?=\d)", "\N{NO-BREAK SPACE}", text)
+
+
+def _conflict(conflict: Conflict) -> Iterator[Any]:
+    lead = "This cannot be met" if len(conflict.conditions) == 1 else "These cannot all be met"
+    marked = ", as marked on the grid" if conflict.buses or conflict.lines else ""
+    yield html.P(f"{lead}{marked}:")
+    yield html.Ul([html.Li(words) for words in conflict.conditions], className="conflict")
+    if conflict.remedies:
+        yield html.P("The nearest change that gives a plan:", className="muted")
+    for remedy in conflict.remedies:
+        command = runs(apply_remedy, text=remedy.text)
+        yield _row(html.Button(remedy.text, className="button primary", **command))
+
+
+def _against_optimum(own: Result, task: Task | None) -> list[Any]:
+    if task is None:
+        return []
+    parts: list[Any]
+    if task.value is None:
+        parts = [html.P(task.error or "Finding the optimum with no bus pinned…")]
+    else:
+        parts = [html.P(verdict(own, task.value))]
+        parts += [_row(button("Show that plan", show_optimum))] if task.value.plan else []
+    return [html.Div(parts, id="against-optimum", className="stack")]
+
+
+def _row(child: html.Button) -> html.Div:
+    return html.Div(child, className="row")

@@ -1,0 +1,5 @@
+"""Slides for a room. The server words them; assets/present draws and turns them."""
+
+from dashboard.views.present.view import layout, register
+
+__all__ = ["layout", "register"]

@@ -1,0 +1,174 @@
+"""The words and figures of a presentation, for people who are new to restoration."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dashboard.views.present.loads import loads_slides
+from dashboard.views.present.proof import proof_slide
+from ppsr_core.case.clock import clock
+from ppsr_core.case.edits import describe_edits
+from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.case.wording import counted, megawatts
+from ppsr_core.plan.headline import closeness, headline, outcome
+from ppsr_core.plan.model import Plan
+from ppsr_core.plan.result import Result
+from ppsr_core.plan.schedule import Schedule
+from ppsr_core.scenarios.compare import Comparison, Side, compare
+from ppsr_core.scenarios.study import Study
+from ppsr_reports.timeline import timeline
+
+Slide = dict[str, Any]
+# As many as can be read from the back of a room.
+_MOST_ISLANDS = 14
+_MOST_EDITS = 3
+
+
+def deck(study: Study, rivals: Sequence[str] = ()) -> dict[str, Any]:
+    """The current scenario's slides, with one for each rival scenario, or else a `message`."""
+    result = study.scenario().result
+    if result is None:
+        return {"message": "The slides appear as soon as there is a plan."}
+    if result.plan is None:
+        return {"message": f"{headline(result)}. {result.reason}".strip()}
+    case, plan = study.case_of(), result.plan
+    edits = describe_edits(study.case, study.scenario().edits)
+    slides = [
+        _outcome(case, plan, result),
+        _islands(case, plan),
+        {"kind": "playback", "name": "Playback", "title": "How the power comes back"},
+        *loads_slides(case, plan),
+        *(_comparison(study, compare(study, rival, study.current)) for rival in rivals),
+        proof_slide(result, plan.restoration_time),
+        _basis(case, edits),
+    ]
+    assumed = " · assumed figures" if any(unit.assumed for unit in case.active_units) else ""
+    return {
+        "subject": f"{case.name} · {study.current}{assumed}",
+        "timeline": timeline(case, plan, study.positions),
+        "slides": slides,
+    }
+
+
+def _outcome(case: Case, plan: Plan, result: Result) -> Slide:
+    finish = plan.restoration_time
+    proven = result.lower_bound >= finish
+    verdict = closeness(finish, result.lower_bound).capitalize()
+    rivals = "plan that keeps to the given islands" if case.pins else "other plan"
+    notes = {
+        Kind.BLACK_START: "with no help from the grid",
+        Kind.GENERATOR: "once at full output",
+        Kind.CRITICAL_LOAD: "given power again",
+    }
+    groups = {kind: [unit for unit in case.active_units if unit.kind is kind] for kind in notes}
+    return {
+        "kind": "outcome",
+        "name": "Outcome",
+        "title": outcome(finish),
+        "proven": proven,
+        "lead": f"{verdict}: no {rivals} can finish sooner." if proven else f"{verdict}.",
+        "figures": [_figure(units, notes[kind]) for kind, units in groups.items() if units],
+    }
+
+
+def _figure(units: Sequence[Unit], note: str) -> dict[str, str]:
+    kind = units[0].kind
+    number, words = counted(len(units), kind.noun).split(" ", 1)
+    size = sum(u.cranking_mw if kind is Kind.CRITICAL_LOAD else u.capacity_mw for u in units)
+    rounded = round(size) if size >= 100 else size
+    return {"number": number, "words": words, "note": f"{megawatts(rounded)} {note}"}
+
+
+def _islands(case: Case, plan: Plan) -> Slide:
+    ranked = sorted(enumerate(plan.islands), key=lambda pair: -pair[1].restoration_time)
+    rows = [
+        {
+            "island": row,
+            "cells": [
+                island.black_start,
+                megawatts(sum(unit.capacity_mw for unit in case.black_starts[island.black_start])),
+                f"{len(island.buses):,}",
+                clock(island.restoration_time) if island.starts else "at once",
+            ],
+        }
+        for row, island in sorted(ranked[:_MOST_ISLANDS])
+    ]
+    several = len(plan.islands) > 1
+    ties = counted(len(Schedule(case, plan).ties), "tie line")
+    return {
+        "kind": "islands",
+        "name": "Islands",
+        "title": f"{len(plan.islands):,} islands restart side by side"
+        if several
+        else "The grid restarts as one island",
+        "lead": f"Each grows from its own black-start unit. {ties} can join them afterwards."
+        if several
+        else "It grows outward from its black-start unit.",
+        "headings": ["Island", "Black start", "Buses", "All started"],
+        "rows": rows,
+        "note": f"The {len(rows)} that finish last." if len(rows) < len(plan.islands) else "",
+    }
+
+
+def _comparison(study: Study, comparison: Comparison) -> Slide:
+    lead = ""
+    if comparison.before.plan and comparison.after.plan:
+        lead = "No bus changes island."
+    if moved := len(comparison.changed_buses):
+        dots = "(the dot)" if moved == 1 else "(the dots)"
+        lead = f"{counted(moved, 'bus changes', 'buses change')} island {dots}."
+    return {
+        "kind": "comparison",
+        "name": f"Against {comparison.before.name}",
+        "title": comparison.finding.removesuffix("."),
+        "lead": f"{comparison.caveat} {lead}".strip(),
+        "changed": comparison.changed_buses,
+        "sides": [_side(study, comparison.before), _side(study, comparison.after)],
+    }
+
+
+def _side(study: Study, side: Side) -> dict[str, Any]:
+    plan, is_presented = side.plan, side.name == study.current
+    return {
+        "name": side.name,
+        "time": clock(plan.restoration_time) if plan else "—",
+        "edits": _few(side.own_edits, 2),
+        "reason": side.result.reason if side.result and not plan else "",
+        "presented": is_presented,
+        "timeline": timeline(side.case, plan, study.positions)
+        if plan and not is_presented
+        else None,
+    }
+
+
+def _basis(case: Case, edits: Sequence[str]) -> Slide:
+    assumed = sum(unit.assumed for unit in case.active_units)
+    given = _few(edits, _MOST_EDITS) or ["The grid as loaded, with no edit"]
+    if assumed:
+        given.append(f"The figures of {counted(assumed, 'unit')} are assumed")
+    if case.dark_buses:
+        given.append(f"{counted(len(case.dark_buses), 'bus', 'buses')} cannot be reached")
+    checked = ["Each island is connected", "No island is ever short of megawatts"]
+    if any(unit.earliest or unit.latest for unit in case.units_to_start):
+        checked.append("Each start is within its time window")
+    if case.balance_limit_mw is not None or case.island_limits_mw:
+        checked.append("Each balance limit is kept")
+    return {
+        "kind": "basis",
+        "name": "What it rests on",
+        "title": "What this plan rests on",
+        "lead": "The model counts megawatts only, and claims compliance with no standard.",
+        "columns": [
+            {"heading": "Given", "items": given},
+            {"heading": "Checked", "items": checked},
+            {
+                "heading": "Not checked",
+                "items": ["Voltage", "Frequency", "Line ratings", "Switching time"],
+            },
+        ],
+    }
+
+
+def _few(sentences: Sequence[str], most: int) -> list[str]:
+    if len(sentences) <= most:
+        return list(sentences)
+    return [*sentences[: most - 1], f"and {len(sentences) - most + 1} more edits"]

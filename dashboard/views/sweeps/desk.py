@@ -1,0 +1,144 @@
+"""Which of a workspace's sweeps is on screen, and which is running."""
+
+import threading
+import time
+from dataclasses import dataclass, replace
+from functools import partial
+
+from dashboard.server.sessions import current_hub
+from dashboard.server.tasks import FairQueue, Task
+from dashboard.server.workspace import Workspace
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.model import Case
+from ppsr_core.scenarios.study import Study
+from ppsr_core.sweeps.model import Sweep
+from ppsr_core.sweeps.run import run_sweep
+
+# After this long, a sweep makes way for another browser's, and queues again.
+TURN_SECONDS = 30.0
+_TASK = "sweep"
+
+
+@dataclass
+class _Run:
+    """`sweep` is what was last stored. `due` is when it should end, on the monotonic clock."""
+
+    case: Case
+    sweep: Sweep
+    queue: FairQueue
+    due: float | None = None
+    dismissed: bool = False
+
+    def owns(self, held: Sweep) -> bool:
+        """By its rows, since renaming its scenario renames a sweep."""
+        return held.rows is self.sweep.rows and held.topic is self.sweep.topic
+
+
+class Desk:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._lock = threading.RLock()
+        self._chosen = ""
+        self._run: _Run | None = None
+
+    @property
+    def shown(self) -> Sweep | None:
+        """The chosen sweep, or else the newest."""
+        sweeps = self._workspace.snapshot().study.sweeps
+        return next((s for s in sweeps if s.name == self._chosen), sweeps[-1] if sweeps else None)
+
+    def needed(self) -> Sweep:
+        if (sweep := self.shown) is None:
+            raise InputError("That study is no longer here.")
+        return sweep
+
+    def show(self, name: str) -> None:
+        self._chosen = name
+
+    def task_of(self, name: str) -> Task | None:
+        """The task that runs the sweep of that name, or that ran it last."""
+        with self._lock:
+            sweeps, run = self._workspace.snapshot().study.sweeps, self._run
+            is_its = run and any(held.name == name and run.owns(held) for held in sweeps)
+            return self._workspace.task(_TASK) if is_its else None
+
+    @property
+    def seconds_left(self) -> float | None:
+        """None once the estimate has run out, until the next row brings a new one."""
+        due, now = self._run.due if self._run else None, time.monotonic()
+        return due - now if due and due > now else None
+
+    def start(self, case: Case, sweep: Sweep, queue: FairQueue) -> None:
+        """Run it in place of the sweep under way, which can be resumed later."""
+        with self._lock:
+            self.stop()
+            self._run = run = _Run(case, sweep, queue)
+            self._workspace.update_study(case, lambda study: study.with_sweep(sweep))
+            self._chosen = sweep.name
+            self._queue(run)
+
+    def stop(self) -> None:
+        with self._lock:
+            if self._run and (task := self._workspace.task(_TASK)):
+                self._run.dismissed = True
+                task.cancel()
+
+    def delete(self, name: str) -> None:
+        with self._lock:
+            if self.task_of(name):
+                self.stop()
+            self._workspace.update_study(
+                self._workspace.snapshot().study.case,
+                lambda study: replace(
+                    study, sweeps=tuple(s for s in study.sweeps if s.name != name)
+                ),
+            )
+
+    def token(self) -> object:
+        """Changes with what there is to show, but only once a second while rows stream in."""
+        task, versions = self._workspace.task(_TASK), self._workspace.snapshot().versions
+        moment = int(time.monotonic()) if task and task.state.busy else versions.study
+        return [moment, versions.grid, self._chosen, task and [id(task), task.state]]
+
+    def _queue(self, run: _Run) -> None:
+        self._workspace.start_task(_TASK, partial(self._take_turn, run), long=True)
+
+    def _take_turn(self, run: _Run, stop: threading.Event) -> None:
+        turn_ends, making_way = time.monotonic() + TURN_SECONDS, False
+
+        def hear(sweep: Sweep, seconds_left: float | None) -> None:
+            nonlocal making_way
+            now = time.monotonic()
+            run.due = now + seconds_left if seconds_left else None
+            self._store(run, sweep)
+            has_had_turn = now > turn_ends and seconds_left is not None
+            if has_had_turn and not stop.is_set() and run.queue.others_wait(self._workspace.id):
+                making_way = True
+                stop.set()
+
+        options = self._workspace.snapshot().options
+        self._store(run, run_sweep(run.case, run.sweep, options, hear, stop))
+        with self._lock:
+            still_open = self._workspace.snapshot().study.case is run.case
+            if making_way and still_open and not run.dismissed:
+                self._queue(run)
+
+    def _store(self, run: _Run, sweep: Sweep) -> None:
+        """A sweep that was deleted, or begun again, takes no late results."""
+
+        def change(study: Study) -> Study:
+            for held in filter(run.owns, study.sweeps):
+                run.sweep = replace(sweep, scenario=held.scenario)
+                return study.with_sweep(run.sweep)
+            return study
+
+        with self._lock:
+            self._workspace.update_study(run.case, change)
+
+
+def launch(workspace: Workspace, case: Case, sweep: Sweep) -> None:
+    workspace.part(Desk).start(case, sweep, current_hub().queues.long)
+
+
+def changes(workspace: Workspace) -> object:
+    return workspace.part(Desk).token()

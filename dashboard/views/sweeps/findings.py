@@ -1,0 +1,163 @@
+"""A sweep's rows three ways: on the grid, in a chart and in a table. A click opens any of them."""
+
+from typing import Any
+
+import dash_ag_grid as dag
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, State, dcc, html
+
+from dashboard.figures.style import message_figure
+from dashboard.grid import Grid, scene
+from dashboard.server.sessions import current_workspace
+from dashboard.server.workspace import Workspace
+from dashboard.shell.commands import Fields, accept
+from dashboard.shell.pulse import watch
+from dashboard.shell.widgets import aria, card, graph
+from dashboard.views.sweeps.charts import chart_of
+from dashboard.views.sweeps.desk import Desk, changes
+from dashboard.views.sweeps.marks import marked_scene, place_of
+from ppsr_core.case.edits import apply_edits
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.model import Case
+from ppsr_core.scenarios.from_sweep import scenario_of
+from ppsr_core.sweeps import wording
+from ppsr_core.sweeps.model import Sweep
+from ppsr_core.sweeps.ranking import is_answered, ranked
+from ppsr_reports.charts.sweeps import Verdict, verdict
+
+_GRID = Grid("studies-grid")
+# The table is sent anew every second while a sweep runs.
+_MOST_ROWS = 5000
+_SIZES: dict[str, dict[str, float]] = {
+    "Rank": {"width": 92},
+    "Effect": {"flex": 1.3, "minWidth": 170},
+    "Best plan": {"width": 92},
+    "No sooner than": {"width": 112},
+    "Spare": {"width": 92},
+    "Note": {"flex": 4, "minWidth": 160},
+}
+
+
+def layout() -> list[Any]:
+    table = dag.AgGrid(
+        id="studies-table",
+        getRowId="params.data.id",
+        rowClassRules={name: f"params.data.verdict == '{name}'" for name in (*Verdict, "failed")},
+        defaultColDef={"sortable": False, "suppressMovable": True},
+        dashGridOptions={
+            "rowHeight": 27,
+            "headerHeight": 28,
+            "animateRows": False,
+            "tooltipShowMode": "whenTruncated",
+            "tooltipShowDelay": 300,
+            "suppressNoRowsOverlay": True,
+        },
+        columnDefs=[],
+        rowData=[],
+        style={"height": "100%"},
+    )
+    find = dmc.TextInput(
+        id="studies-find", placeholder="Find a row", size="xs", **aria(label="Find a row")
+    )
+    hint = html.Span("Click a row, or press Enter on it, to open it", className="muted")
+    drawing = _GRID.layout("The grid, with the study's findings marked", search=False)
+    return [
+        html.Section(drawing, className="card studies-map"),
+        card(
+            html.Span(id="studies-chart-title"),
+            graph("studies-chart", "Restoration time of each scenario"),
+            className="studies-chart",
+        ),
+        card(
+            html.Span(id="studies-table-title"),
+            table,
+            dcc.Store(id="studies-shown"),
+            actions=[hint, find],
+            className="studies-rows",
+        ),
+    ]
+
+
+def register(app: Dash) -> None:
+    _GRID.register(app)
+    accept(app, studies_open)
+    for script, source in (
+        ("hold", Input("studies-shown", "data")),
+        ("chartClicked", Input("studies-chart", "clickData")),
+        ("gridTapped", Input(_GRID.tapped, "data")),
+        ("find", Input("studies-find", "value")),
+    ):
+        app.clientside_callback(f"value => {{ ppsr.studies.{script}(value); }}", source)
+
+    @app.callback(
+        Output(_GRID.scene, "data"),
+        Output("studies-chart", "figure"),
+        Output("studies-chart-title", "children"),
+        Output("studies-table-title", "children"),
+        Output("studies-shown", "data"),
+        watch(app, "studies-findings", changes, "studies"),
+        State(_GRID.have, "data"),
+    )
+    def draw_findings(_: str, have: str | None) -> tuple[Any, ...]:
+        workspace = current_workspace()
+        sweep, snapshot = workspace.part(Desk).shown, workspace.snapshot()
+        study = snapshot.study
+        if sweep is None:
+            split = snapshot.current.plan.island_of if snapshot.current else {}
+            blank = message_figure("The ranking shows here once a study has run.")
+            drawing = scene(snapshot.case, study.positions, split, have=have)
+            return drawing, blank, "Ranking", "Scenarios", {"columns": [], "rows": []}
+        case = sweep.base_case(study.case)
+        cut = f": the first {_MOST_ROWS:,}; reports have all" if sweep.rows[_MOST_ROWS:] else ""
+        drawing = marked_scene(study, case, sweep, have)
+        return drawing, chart_of(sweep), _chart_title(sweep), f"Scenarios{cut}", _table(case, sweep)
+
+
+def studies_open(workspace: Workspace, fields: Fields) -> None:
+    study, name, subject = workspace.snapshot().study, *map(fields.values.get, ("name", "subject"))
+    found = (
+        scenario_of(sweep, row)
+        for sweep in study.sweeps
+        for row in sweep.rows
+        if (sweep.name, row.subject) == (name, subject)
+    )
+    if (scenario := next(found, None)) is None:
+        raise InputError("That scenario is no longer in the study.")
+    apply_edits(study.case, scenario.edits)
+    # By way of its parent, so that the new plan stays close to that one and shows what changed.
+    for parent in study.scenarios:
+        if parent.name == scenario.parent and parent.result:
+            workspace.switch(parent.name)
+    workspace.add_scenario(scenario, study.case)
+
+
+def _chart_title(sweep: Sweep) -> str:
+    if sweep.topic.is_curve:
+        return f"Restoration time against {wording.SUBJECT_HEADINGS[sweep.topic].lower()}"
+    return "The worst losses" if sweep.topic.is_loss else "The best sites"
+
+
+def _table(case: Case, sweep: Sweep) -> dict[str, Any]:
+    rows = [
+        {
+            "id": entry.row.subject,
+            "cells": wording.cells(sweep, entry),
+            "place": place_of(case, sweep, entry.row),
+            "verdict": verdict(sweep, entry.row) if is_answered(entry.row) else entry.row.state,
+        }
+        for entry in ranked(sweep)[:_MOST_ROWS]
+    ]
+    columns = [_column(heading) for heading in wording.cells(sweep, ranked(sweep)[0])]
+    return {"name": sweep.name, "columns": columns, "rows": rows}
+
+
+def _column(heading: str) -> dict[str, Any]:
+    field = f"cells.{heading}"
+    is_subject = heading in wording.SUBJECT_HEADINGS.values()
+    return {
+        "headerName": heading,
+        "field": field,
+        "tooltipField": field,
+        "cellClass": "studies-subject" if is_subject else f"studies-{heading.split()[0].lower()}",
+        **_SIZES.get(heading, {"flex": 1, "minWidth": 135}),
+    }

@@ -1,0 +1,164 @@
+"""Above the findings: the sweep in words, its progress, and what can be done with it."""
+
+from dataclasses import replace
+from typing import Any
+
+from dash import Dash, Output, html
+
+from dashboard.server.sessions import current_workspace
+from dashboard.server.tasks import Task
+from dashboard.server.workspace import Workspace
+from dashboard.shell.commands import Fields, accept, button, runs
+from dashboard.shell.pulse import watch
+from dashboard.shell.widgets import aria, card, icon, popover
+from dashboard.views.sweeps.desk import Desk, changes, launch
+from ppsr_core.case.edits import AddUnit
+from ppsr_core.case.errors import InputError
+from ppsr_core.scenarios.saved_sweeps import resumed
+from ppsr_core.scenarios.study import Study
+from ppsr_core.sweeps import questions, wording
+from ppsr_core.sweeps.model import Row, State, Sweep, Topic
+from ppsr_core.sweeps.ranking import ranked
+
+_LONGER = 3
+_BUTTONS = ("stop", "resume", "longer", "size", "balance")
+_INVITATION = (
+    "Choose a question and run it. Each scenario is solved on its own, with a proof where time "
+    "allows, and a click on any result opens it in the Plan view."
+)
+
+
+def layout() -> html.Section:
+    commands = (
+        runs(studies_stop),
+        runs(studies_resume),
+        runs(studies_resume, longer=True),
+        runs(studies_follow, topic=Topic.SIZE),
+        runs(studies_follow, topic=Topic.BALANCE),
+    )
+    buttons = [
+        html.Button(id=f"studies-{name}", className="button", hidden=True, **command)
+        for name, command in zip(_BUTTONS, commands, strict=True)
+    ]
+    sure = [html.Span("Delete these results for good?"), button("Delete", studies_delete)]
+    delete = popover("studies-delete", "trash", "Delete these results", sure)
+    progress = [
+        html.Progress(id="studies-bar", hidden=True, **aria(label="Scenarios done")),
+        html.Span(id="studies-progress"),
+        html.Span(id="studies-base", className="muted"),
+    ]
+    return card(
+        html.Span("Studies", id="studies-title"),
+        html.P(id="studies-summary"),
+        html.P(id="studies-trouble", className="bad", role="alert"),
+        html.Div(progress, className="row wrap studies-progress"),
+        actions=[*buttons, html.Div(delete, id="studies-deleting", hidden=True)],
+        className="studies-status",
+    )
+
+
+def register(app: Dash) -> None:
+    accept(app, studies_stop, studies_resume, studies_follow, studies_delete)
+    texts = ("title", "summary", "trouble", "progress", "base", *_BUTTONS)
+    outputs = {name: Output(f"studies-{name}", "children") for name in texts}
+    hidden = {name: Output(f"studies-{name}", "hidden") for name in (*_BUTTONS, "bar", "deleting")}
+    bar = [Output("studies-bar", "value"), Output("studies-bar", "max")]
+
+    @app.callback([outputs, hidden, bar], [watch(app, "studies-state", changes, "studies")])
+    def draw_status(_: str) -> list[Any]:
+        workspace = current_workspace()
+        sweep = workspace.part(Desk).shown
+        said = _said(workspace, sweep) if sweep else {"title": "Studies", "summary": _INVITATION}
+        rows, waiting = (len(sweep.rows), sweep.waiting) if sweep else (1, 0)
+        shown = {*said, *(["bar"] if waiting else []), *(["deleting"] if sweep else [])}
+        return [
+            {name: said.get(name) for name in outputs},
+            {name: name not in shown for name in hidden},
+            [str(rows - waiting), rows],
+        ]
+
+
+def studies_stop(workspace: Workspace, fields: Fields) -> None:
+    workspace.part(Desk).stop()
+
+
+def studies_resume(workspace: Workspace, fields: Fields) -> None:
+    case, sweep = workspace.snapshot().study.case, workspace.part(Desk).needed()
+    factor = _LONGER if fields.values.get("longer") else 1
+    launch(workspace, case, resumed(sweep, sweep.time_limit * factor))
+
+
+def studies_follow(workspace: Workspace, fields: Fields) -> None:
+    """A curve for the best site, in the scenario as the siting found it."""
+    study_case, siting = workspace.snapshot().study.case, workspace.part(Desk).needed()
+    best = _best_site(siting)
+    if best is None or not isinstance(added := best.edits[0], AddUnit):
+        raise InputError("There is no best site to chart.")
+    case, figures = siting.base_case(study_case), added.unit
+    unit = questions.NewUnit(figures.capacity_mw, figures.cranking_periods, figures.ramping_periods)
+    if fields.text("topic") == Topic.SIZE:
+        curve = questions.size_curve(case, unit, best.subject)
+    else:
+        curve = questions.balance_curve(case, site=(unit, best.subject))
+    sweep = replace(siting, topic=curve.topic, title=curve.title, rows=curve.rows)
+    launch(workspace, study_case, sweep)
+
+
+def studies_delete(workspace: Workspace, fields: Fields) -> None:
+    desk = workspace.part(Desk)
+    desk.delete(desk.needed().name)
+
+
+def _said(workspace: Workspace, sweep: Sweep) -> dict[str, Any]:
+    """The text of each part. A button that has none is hidden."""
+    desk = workspace.part(Desk)
+    task = desk.task_of(sweep.name)
+    said = {
+        "title": sweep.name,
+        "summary": wording.summary(sweep),
+        "base": wording.base_line(sweep) + _drift(workspace.snapshot().study, sweep),
+    }
+    if task and task.state.busy:
+        progress = _progress(task, sweep, desk.seconds_left)
+        return {**said, "progress": progress, "stop": [icon("stop"), "Stop the study"]}
+    return {
+        **said,
+        **_offers(sweep),
+        "trouble": task and task.error,
+        "progress": ("Stopped: " if sweep.waiting else "") + wording.done_line(sweep),
+    }
+
+
+def _progress(task: Task, sweep: Sweep, seconds_left: float | None) -> str:
+    if task.stop.is_set():
+        return "Stopping…"
+    if task.place:
+        return f"{wording.done_line(sweep)}; waiting for a turn, number {task.place} in the queue"
+    return wording.progress_line(sweep, seconds_left)
+
+
+def _offers(sweep: Sweep) -> dict[str, Any]:
+    offers: dict[str, Any] = {}
+    if sweep.waiting:
+        return {"resume": [icon("play"), "Resume"]}
+    if any(row.state is State.FAILED for row in sweep.rows):
+        offers["resume"] = [icon("again"), "Try the failed ones again"]
+    if any(row.is_open for row in sweep.rows):
+        offers["longer"] = f"Try the unproven again with {sweep.time_limit * _LONGER:g} s"
+    if best := _best_site(sweep):
+        offers["size"] = f"Vary the size at {best.label}"
+        offers["balance"] = "Vary the balance limit"
+    return offers
+
+
+def _best_site(sweep: Sweep) -> Row | None:
+    best = ranked(sweep)[0].row if sweep.topic is Topic.SITE else None
+    return best if best and best.restoration_time is not None else None
+
+
+def _drift(study: Study, sweep: Sweep) -> str:
+    edits = next((each.edits for each in study.scenarios if each.name == sweep.scenario), None)
+    if edits == sweep.edits:
+        return ""
+    fate = "deleted" if edits is None else "edited"
+    return f". The scenario has since been {fate}; these results are for it as it was."

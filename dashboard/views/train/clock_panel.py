@@ -1,0 +1,109 @@
+"""The side panel while the clock runs."""
+
+from typing import Any
+
+from dash import html
+
+from dashboard.shell.commands import runs
+from dashboard.shell.widgets import aria, swatch
+from dashboard.views.train import moves
+from dashboard.views.train.controls import action
+from dashboard.views.train.rosters import MOST_LISTED, island_button, unit_table
+from dashboard.views.train.sitting import View
+from ppsr_core.case.clock import clock
+from ppsr_core.case.model import Kind, Unit
+from ppsr_core.case.wording import megawatts
+from ppsr_core.training.exercise import routine_units
+from ppsr_core.training.position import Position
+from ppsr_reports.palette import island_colours
+
+
+def clock_panel(view: View) -> tuple[list[Any], list[Any]]:
+    position, total = view.position, len(view.exercise.case.units_to_start)
+    stuck = not any(u.id not in position.starts and position.can_start(u) for u in view.own_units)
+    now = [
+        html.Span(clock(position.period), id="train-time"),
+        html.Small(f"{len(position.starts):,} of {total:,} started", className="muted"),
+    ]
+    top = [
+        html.Div(now, className="grow"),
+        action("Next 5 min", moves.train_wait, "right"),
+        action("Skip ahead", moves.train_wait, "next", primary=stuck, values={"skip": True}),
+    ]
+    switch = [_routine_switch(view)] if view.exercise.routine_help else []
+    one_by_one = len(view.own_units) > MOST_LISTED
+    islands = [view.saved.island] if one_by_one else list(view.exercise.case.black_starts)
+    groups = (
+        (_heading(position, island), [u for u in view.own_units if position.split[u.bus] == island])
+        for island in islands
+    )
+    units = unit_table(view, groups, lambda unit: _state(position, unit))
+    fixed = [html.Div(top, className="row"), _spare(view, one_by_one), *switch]
+    return [*fixed, *_due_now(view)], [units]
+
+
+def phase(unit: Unit, age: int) -> str:
+    if unit.kind is Kind.CRITICAL_LOAD:
+        return "Supplied"
+    if age <= unit.cranking_periods:
+        return "Cranking"
+    return "Ramping" if age < unit.full_output_age else "Full output"
+
+
+def _due_now(view: View) -> list[html.Div]:
+    """The clock waits for this start, so it must not be scrolled out of sight."""
+    own = view.own_units
+    if not (unit := next((each for each in view.position.due if each in own), None)):
+        return []
+    text, ready = f"Start the {unit.label} now", view.position.can_start(unit)
+    return [html.Div(action(text, moves.train_start, "warning", ready, values={"unit": unit.id}))]
+
+
+def _spare(view: View, choosable: bool) -> html.Ul:
+    """Each island's spare MW. Where the list holds one island at a time, these choose it."""
+    position, items = view.position, []
+    for island, colour in island_colours(position.case).items():
+        name = html.Span([swatch(colour), f" Island {island}"])
+        left = sum(position.split[unit.bus] == island for unit in position.waiting)
+        parts = [
+            island_button(view, island) if choosable else name,
+            html.B(_spare_words(position, island)),
+            html.Small(f"{left:,} to start" if left else "All started", className="muted"),
+        ]
+        items.append(html.Li(parts))
+    return html.Ul(items, id="train-spare", **aria(label="Spare MW of each island"))
+
+
+def _spare_words(position: Position, island: str) -> str:
+    return f"{megawatts(max(position.spare[island], 0.0))} spare"
+
+
+def _heading(position: Position, island: str) -> list[Any]:
+    colour = island_colours(position.case)[island]
+    return [swatch(colour), f"Island {island}: {_spare_words(position, island)}"]
+
+
+def _state(position: Position, unit: Unit) -> Any:
+    if start := position.starts.get(unit.id):
+        since = html.Small(f"started at {clock(start)}", className="muted")
+        return [phase(unit, position.period - start + 1), since]
+    return action(
+        "Start",
+        moves.train_start,
+        primary=position.can_start(unit),
+        values={"unit": unit.id},
+        **aria(label=f"Start the {unit.label}"),
+    )
+
+
+def _routine_switch(view: View) -> html.Button:
+    on, routine = view.saved.routine, routine_units(view.exercise.case)
+    left = len(routine - view.position.starts.keys())
+    return html.Button(
+        f"Leave routine starts to the computer ({left:,} left)",
+        title="Critical loads and the smaller generators",
+        role="switch",
+        className="train-switch",
+        **aria(checked=str(on).lower()),
+        **runs(moves.train_routine, on=not on),
+    )

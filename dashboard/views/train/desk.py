@@ -1,0 +1,138 @@
+"""One browser's training: its exercises, and which of them, or of its classes, is on screen."""
+
+import itertools
+import secrets
+import threading
+import time
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal
+
+from dashboard.server.sessions import current_hub
+from dashboard.server.workspace import Workspace
+from dashboard.views.train import store
+from dashboard.views.train.classroom import Classroom, Entry
+from dashboard.views.train.sitting import Saved, Sitting
+from ppsr_core.case.errors import InputError
+from ppsr_core.files.exercise import exercise_to_bytes, fingerprint
+from ppsr_core.training.exercise import Exercise
+
+_SAVED_FILE = "sitting.json"
+
+
+@dataclass(frozen=True)
+class Screen:
+    """`key` names a sitting, or is a class's code."""
+
+    shows: Literal["home", "exercise", "class"] = "home"
+    key: str = ""
+
+
+class Desk:
+    def __init__(self, workspace: Workspace, classroom: Classroom) -> None:
+        self.workspace, self.classroom = workspace, classroom
+        self._folder = workspace.folder / "training"
+        self._lock = threading.RLock()
+        self._numbers = itertools.count(time.time_ns() // 1000)
+        self._version = next(self._numbers)
+        self._warning = ""
+        self._sittings: dict[str, Sitting] = {}
+        paths = sorted(self._folder.glob(f"*/{_SAVED_FILE}"))
+        self.saved = {p.parent.name: saved for p in paths if (saved := store.load(p, Saved))}
+        self.screen = Screen()
+        try:
+            self._turn_to(store.load(self._folder / "screen.json", Screen) or Screen())
+        except InputError as error:
+            workspace.notify(f"Your training could not be opened again. {error}")
+
+    @property
+    def sitting(self) -> Sitting:
+        """The one on screen."""
+        return self.sitting_at(self.screen)
+
+    def sitting_at(self, screen: Screen) -> Sitting:
+        if screen.shows != "exercise":
+            raise InputError("Open an exercise first.")
+        return self._sittings[screen.key]
+
+    def token(self) -> list[Any]:
+        """Changes with anything on screen."""
+        screen = self.screen
+        if screen.shows != "exercise":
+            return [self._version, self.classroom.version(self.workspace.id)]
+        view = self.sitting_at(screen).view()
+        return [self._version, view.job, view.place, view.failure]
+
+    def show(self, screen: Screen) -> None:
+        with self._lock:
+            self._turn_to(screen)
+            self._keep(self._folder / "screen.json", screen)
+
+    def begin(self, exercise: Exercise, class_code: str = "") -> None:
+        """Open the exercise, where this browser left it if it has met it before."""
+        key = f"class-{class_code}" if class_code else fingerprint(exercise)
+        with self._lock:
+            if key not in self._sittings:
+                self._keep(self._folder / key / store.EXERCISE_FILE, exercise_to_bytes(exercise))
+                self._seat(key, exercise, class_code)
+            self.show(Screen("exercise", key))
+
+    def _turn_to(self, screen: Screen) -> None:
+        if screen.shows == "class":
+            self.classroom.card(self.workspace.id, screen.key)
+        elif screen.shows == "exercise" and screen.key not in self._sittings:
+            if screen.key not in self.saved:
+                raise InputError("That exercise is no longer among yours.")
+            exercise = store.load_exercise(self._folder / screen.key)
+            self._seat(screen.key, exercise, self.saved[screen.key].class_code)
+        self.screen, self._version = screen, next(self._numbers)
+
+    def _seat(self, key: str, exercise: Exercise, class_code: str) -> None:
+        fresh = Saved(
+            exercise.title,
+            secrets.token_hex(8),
+            class_code,
+            island=next(iter(exercise.case.black_starts)),
+            routine=exercise.routine_help,
+        )
+        hooks = (partial(self.workspace.start_task, f"train {key}"), partial(self._changed, key))
+        try:
+            self._sittings[key] = Sitting(exercise, self.saved.get(key, fresh), *hooks)
+        except InputError as error:
+            store.put_aside(self._folder / key / _SAVED_FILE, error)
+            self.workspace.notify(f"Your saved moves broke a rule, so you begin afresh. {error}")
+            self._sittings[key] = Sitting(exercise, fresh, *hooks)
+
+    def _changed(self, key: str, saved: Saved) -> None:
+        """Called under the sitting's lock, so it must not take the desk's."""
+        self.saved[key] = saved
+        self._version = next(self._numbers)
+        self._keep(self._folder / key / _SAVED_FILE, saved)
+        if saved.class_code and saved.trainee:
+            try:
+                entry = Entry(saved.trainee, saved.scores)
+                self.classroom.report(saved.class_code, f"browser {self.workspace.id}", entry)
+            except InputError as error:
+                self._warn(error)
+
+    def _keep(self, path: Path, value: Any) -> None:
+        """A full disk must not end a lesson."""
+        try:
+            (store.write if isinstance(value, bytes) else store.save)(path, value)
+        except InputError as error:
+            self._warn(error)
+
+    def _warn(self, error: InputError) -> None:
+        if str(error) != self._warning:
+            self._warning = str(error)
+            self.workspace.notify(f"{error} You can go on for as long as ppsr keeps running.")
+
+
+def desk_of(workspace: Workspace) -> Desk:
+    """Call while answering a request."""
+    return workspace.part(_new_desk)
+
+
+def _new_desk(workspace: Workspace) -> Desk:
+    return Desk(workspace, current_hub().part(Classroom))

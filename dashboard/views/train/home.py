@@ -1,0 +1,133 @@
+"""The first screen: exercises to take, and for an instructor, exercises to set."""
+
+import time
+from functools import cache
+from typing import Any
+
+from dash import html
+
+from dashboard.shell.commands import choice, field, form
+from dashboard.shell.widgets import aria, card
+from dashboard.views.train import moves, teaching
+from dashboard.views.train.controls import action, file_picker
+from dashboard.views.train.desk import Desk
+from dashboard.views.train.sitting import Saved
+from ppsr_core.case.clock import clock
+from ppsr_core.case.wording import counted
+from ppsr_core.files.exercise import fingerprint
+from ppsr_core.files.exercise_builtin import builtin_exercises
+from ppsr_core.scenarios.study import Study
+from ppsr_core.training.exercise import LONGEST_BRIEFING, LONGEST_TITLE, Exercise
+
+_HOW = (
+    ("Draw the islands", "Give every bus to one black-start unit."),
+    ("Run the clock", "Every five minutes, start what each island has the MW for."),
+    ("See the debrief", "Set your time against the fastest possible."),
+)
+
+
+def layout() -> list[Any]:
+    how = html.Ol([html.Li([html.B(step), text]) for step, text in _HOW], className="train-how")
+    practise = card(
+        "Restore a blacked-out grid yourself",
+        how,
+        html.Ul(id="train-exercises", className="train-list"),
+        actions=file_picker("Open an exercise file", moves.train_open_file),
+    )
+    teach = card(
+        "For instructors: set an exercise",
+        html.Div(id="train-make"),
+        html.Div(id="train-classes"),
+        actions=file_picker("Set from a file", teaching.train_share_file),
+    )
+    return [practise, teach]
+
+
+def exercise_list(desk: Desk) -> list[html.Li]:
+    """Exercises from links and files, then the shipped ones. The next to take stands out."""
+    saved, keys = dict(desk.saved), _shipped_keys()
+    undone = (key for key in keys.values() if key not in saved or _best(saved[key]) is None)
+    suggested = next(undone, None)
+    items = [
+        _item("", each.title, _origin(each), each, _open(each, moves.train_resume, key=key))
+        for key, each in saved.items()
+        if key not in keys.values()
+    ]
+    for number, (name, exercise) in enumerate(builtin_exercises().items(), 1):
+        case, mine = exercise.case, saved.get(keys[name])
+        size = (
+            f"{counted(len(case.buses), 'bus', 'buses')}, "
+            f"{counted(len(case.black_starts), 'island')}, "
+            f"{counted(len(case.units_to_start), 'unit')} to start."
+        )
+        label = aria(label=f"Set for a class: {exercise.title}")
+        share = action("Set for a class", teaching.train_share, values={"name": name}, **label)
+        begin = _open(
+            mine or exercise.title, moves.train_shipped, keys[name] == suggested, name=name
+        )
+        items.append(_item(str(number), exercise.title, size, mine, share, begin))
+    return items
+
+
+def make_form(study: Study) -> list[Any]:
+    names = {scenario.name: scenario.name for scenario in study.scenarios}
+    briefing = html.Textarea(
+        name="briefing", rows=3, maxLength=LONGEST_BRIEFING, placeholder="What trainees read first"
+    )
+    about = (
+        f"Any scenario of the open study, {study.case.name}, can be an exercise. Build it in the "
+        "Plan view, then make it here to get a link and a file for your class."
+    )
+    fields = (
+        choice("scenario", "Scenario", names, study.current),
+        field("title", "Title", study.case.name[:LONGEST_TITLE]),
+        html.Label(["Briefing", briefing], className="choice train-wide"),
+        choice("hints", "Hints", {"yes": "Allowed", "no": "Not allowed"}),
+        choice("routine", "Routine starts", {"no": "By the trainee", "yes": "Computer may help"}),
+    )
+    make = form("train-make-form", "Make the exercise", teaching.train_make, *fields)
+    return [html.P(about, className="muted"), make]
+
+
+def class_list(desk: Desk) -> list[Any]:
+    items = []
+    for made in desk.classroom.classes_of(desk.workspace.id):
+        trainees = counted(len(desk.classroom.results(made.instructor, made.code)), "trainee")
+        when = time.strftime("%d %b %H:%M", time.localtime(made.made))
+        show = action("Link and results", teaching.train_class, values={"code": made.code})
+        items.append(_item("", made.title, f"Set {when}. {trainees}.", None, show))
+    return [html.H3("Your classes"), html.Ul(items, className="train-list")] if items else []
+
+
+def next_shipped(exercise: Exercise) -> str | None:
+    """The name of the shipped exercise that follows this one."""
+    exercises = builtin_exercises()
+    later = zip(exercises.values(), list(exercises)[1:], strict=False)
+    return next((name for earlier, name in later if earlier == exercise), None)
+
+
+@cache
+def _shipped_keys() -> dict[str, str]:
+    return {name: fingerprint(exercise) for name, exercise in builtin_exercises().items()}
+
+
+def _item(number: str, title: str, about: str, saved: Saved | None, *buttons: Any) -> html.Li:
+    words: list[Any] = [html.B(title), html.Span(about, className="muted")]
+    if saved and (best := _best(saved)):
+        words.append(html.Span(f"Your best: {clock(best)}", className="good"))
+    badge = [html.Span(number, className="train-number")] if number else []
+    return html.Li([*badge, html.Div(words, className="grow"), html.Div(buttons, className="row")])
+
+
+def _open(met: Saved | str, command: Any, primary: bool = True, **values: str) -> html.Button:
+    """`met` is the sitting so far, or else the exercise's title."""
+    verb, title = ("Start", met) if isinstance(met, str) else ("Continue", met.title)
+    return action(verb, command, primary=primary, values=values, **aria(label=f"{verb} {title}"))
+
+
+def _origin(saved: Saved) -> str:
+    return "From your instructor's link." if saved.class_code else "From a file, or your own."
+
+
+def _best(saved: Saved) -> int | None:
+    return min((score.time for score in saved.scores if score.time), default=None)

@@ -1,0 +1,132 @@
+"""The commands of a trainee."""
+
+from dashboard.server.workspace import Workspace
+from dashboard.shell.commands import Fields
+from dashboard.views.train.desk import Screen, desk_of
+from ppsr_core.case.errors import InputError
+from ppsr_core.files.exercise import exercise_from_bytes
+from ppsr_core.files.exercise_builtin import builtin_exercises
+from ppsr_core.training import drawing
+from ppsr_core.training.exercise import Exercise, check_trainee
+from ppsr_core.training.moves import Begin, Start
+
+
+def open_exercise_file(workspace: Workspace, data: bytes, file_name: str) -> None:
+    desk_of(workspace).begin(exercise_from_bytes(data, file_name))
+
+
+def shipped(fields: Fields) -> Exercise:
+    if exercise := builtin_exercises().get(fields.text("name")):
+        return exercise
+    raise InputError("There is no such exercise.")
+
+
+def uploaded(fields: Fields) -> tuple[bytes, str]:
+    """The bytes and the name of a file that assets/train.js sent."""
+    return fields.text("text").encode(errors="replace"), fields.text("name")
+
+
+def train_home(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).show(Screen())
+
+
+def train_shipped(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).begin(shipped(fields))
+
+
+def train_resume(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).show(Screen("exercise", fields.text("key")))
+
+
+def train_open_file(workspace: Workspace, fields: Fields) -> None:
+    open_exercise_file(workspace, *uploaded(fields))
+
+
+def train_join(workspace: Workspace, fields: Fields) -> None:
+    desk, code = desk_of(workspace), fields.text("code").lower()
+    desk.begin(desk.classroom.exercise(code), code)
+
+
+def train_name(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).sitting.choose(trainee=check_trainee(fields.text("trainee")))
+
+
+def train_island(workspace: Workspace, fields: Fields) -> None:
+    sitting = desk_of(workspace).sitting
+    if (island := fields.text("island")) not in sitting.exercise.case.black_starts:
+        raise InputError(f"There is no island {island}.")
+    sitting.choose(island=island)
+
+
+def train_paint(workspace: Workspace, fields: Fields) -> None:
+    """`buses` is a stroke's list, or what the trainee typed."""
+    sitting, given = desk_of(workspace).sitting, fields.values.get("buses")
+    if isinstance(given, list):
+        buses = list(map(str, given))
+    else:
+        buses = drawing.typed_buses(sitting.exercise.case, fields.text("buses"))
+    island = sitting.view().saved.island
+    sitting.play(lambda position: drawing.paint(position, buses, island))
+
+
+def train_fill(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).sitting.play(drawing.fill)
+
+
+def train_clear(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).sitting.play(drawing.clear)
+
+
+def train_begin(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).sitting.play(lambda position: Begin())
+
+
+def train_start(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).sitting.play(lambda position: Start((fields.text("unit"),)))
+
+
+def train_wait(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).sitting.run_clock(skip=bool(fields.values.get("skip")))
+
+
+def train_routine(workspace: Workspace, fields: Fields) -> None:
+    sitting = desk_of(workspace).sitting
+    if not sitting.exercise.routine_help:
+        raise InputError("In this exercise you make every start yourself.")
+    sitting.choose(routine=bool(fields.values.get("on")), hint=None)
+
+
+def train_undo(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).sitting.undo()
+
+
+def train_hint(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).sitting.ask_for_hint()
+
+
+def train_follow(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).sitting.follow_hint()
+
+
+def train_give_up(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).sitting.give_up()
+
+
+def train_debrief(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).sitting.ask_for_debrief()
+
+
+def train_show_plan(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).sitting.choose(show_fastest=bool(fields.values.get("fastest")))
+
+
+def train_again(workspace: Workspace, fields: Fields) -> None:
+    desk_of(workspace).sitting.try_again(int(fields.optional_number("keep") or 0))
+
+
+COMMANDS = (
+    train_home, train_shipped, train_resume, train_open_file, train_join, train_name, train_island,
+    train_paint, train_fill, train_clear, train_begin, train_start, train_wait, train_routine,
+    train_undo, train_hint, train_follow, train_give_up, train_debrief, train_show_plan,
+    train_again,
+)  # fmt: skip

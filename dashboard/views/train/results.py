@@ -1,0 +1,101 @@
+"""The instructor's screen for one class: how to share it, and everyone's results."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from dash import html
+
+from dashboard.server.sessions import current_hub
+from dashboard.shell.widgets import card, icon, table
+from dashboard.views.train import moves, teaching
+from dashboard.views.train.classroom import Entry
+from dashboard.views.train.controls import action, confirmed, download, file_picker
+from dashboard.views.train.desk import Desk
+from ppsr_core.case.wording import counted
+from ppsr_reports.content.blocks import Column, Holds, Table
+
+_COLUMNS = (
+    Column("Trainee"),
+    Column("Attempt", Holds.NUMBER),
+    Column("Stage"),
+    Column("Time", Holds.TIME),
+    Column("Behind the best", Holds.TIME),
+    Column("Fastest possible"),
+    Column("Best for their islands"),
+    Column("First decision that cost time"),
+    Column("Hints", Holds.NUMBER),
+    Column("Undos", Holds.NUMBER),
+    Column("Refusals", Holds.NUMBER),
+)
+_LOCAL_ONLY = (
+    "This link works on this computer only. For a room of computers, start ppsr with "
+    "--host 0.0.0.0, or hand out the file."
+)
+
+
+def results_table(entries: Iterable[Entry]) -> Table:
+    rows = (
+        (
+            *(entry.trainee, number, each.stage, each.time, each.lost),
+            *(each.optimum, each.own_islands, each.setback),
+            *(each.hints, each.undos, each.refusals),
+        )
+        for entry in entries
+        for number, each in enumerate(entry.scores, 1)
+    )
+    return Table.of("results", "Results", _COLUMNS, rows)
+
+
+def class_screen(desk: Desk, code: str) -> list[Any]:
+    made = desk.classroom.card(desk.workspace.id, code)
+    delete = confirmed(
+        "Delete",
+        "The link stops working, and the results are deleted for good.",
+        action("Delete the class", teaching.train_delete, "trash", values={"code": code}),
+    )
+    bar = [
+        action("Exercises", moves.train_home, "left"),
+        html.H2(made.title, className="grow"),
+        action("Try it yourself", teaching.train_try, "play", values={"code": code}),
+        delete,
+    ]
+    entries = desk.classroom.results(desk.workspace.id, code)
+    return [html.Div(bar, className="train-bar"), _sharing(code), _results(code, entries)]
+
+
+def _sharing(code: str) -> html.Section:
+    hub = current_hub()
+    link = [
+        html.Code(hub.link(f"/?exercise={code}"), id="train-link"),
+        html.Button([icon("link"), "Copy the link"], id="train-copy", className="button primary"),
+    ]
+    by_link = [
+        html.B("By link"),
+        html.Div(link, className="row wrap"),
+        html.Span("Trainees give their name, and appear below as they work.", className="muted"),
+        None if hub.token else html.Span(_LOCAL_ONLY, className="warn"),
+    ]
+    by_file = [
+        html.B("By file"),
+        html.Div(download("Download the exercise", f"{code}/exercise")),
+        html.Span(
+            "It opens in any ppsr, and holds the grid's data but no answer. Each trainee sends "
+            "back a result file from the debrief, which you add below.",
+            className="muted",
+        ),
+    ]
+    ways = [html.Div(way, className="stack") for way in (by_link, by_file)]
+    return card("Share it with your class", html.Div(ways, className="train-ways"))
+
+
+def _results(code: str, entries: list[Entry]) -> html.Section:
+    buttons = [
+        file_picker("Add result files", teaching.train_add_result, many=True, code=code),
+        download("Download as CSV", f"{code}/results"),
+    ]
+    body: Any = html.P("Nobody has joined yet.", className="muted")
+    if entries:
+        body = table((column.title for column in _COLUMNS), results_table(entries).shown_rows())
+    whose = f" of {counted(len(entries), 'trainee')}" if entries else ""
+    title = f"Results{whose}, seen only in this browser"
+    return card(title, html.Div(body, id="train-results"), actions=buttons)

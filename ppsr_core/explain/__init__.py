@@ -1,0 +1,1 @@
+"""Why a plan is not sooner, and why a case has no plan."""

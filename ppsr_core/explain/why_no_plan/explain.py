@@ -1,0 +1,151 @@
+"""Find out which kind of conflict a case has, and put it into words."""
+
+import threading
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from ppsr_core.case.edits import apply_edits
+from ppsr_core.case.model import Case
+from ppsr_core.case.wording import capitalised, listed
+from ppsr_core.explain.why_no_plan import shortage
+from ppsr_core.explain.why_no_plan.clash import clash_words, easings, joint_easing, smallest_clash
+from ppsr_core.explain.why_no_plan.conditions import keeping_only
+from ppsr_core.explain.why_no_plan.outages import (
+    Outage,
+    curing_outages,
+    putting_back,
+    stranding_outages,
+)
+from ppsr_core.explain.why_no_plan.trials import Trials
+from ppsr_core.methods.options import Options
+from ppsr_core.plan.reach import lasting_shortage
+from ppsr_core.plan.result import Conflict, Remedy, Result, Status
+from ppsr_core.plan.starving import starved_island
+
+# A planner is waiting. Only a time limit longer than the default buys a longer search.
+_SECONDS = 12.0
+_SHARE_OF_TIME_LIMIT = 0.2
+_SHARE_FOR_ONE_TRIAL = 0.2
+
+Finding = tuple[str, Conflict]
+
+
+def explained(
+    case: Case, result: Result, options: Options, stop: threading.Event | None = None
+) -> Result:
+    """An infeasible result with its `conflict`, and the same words in `reason`.
+
+    The conflict is always proven, and each remedy always has a verified plan. Where time runs
+    short, the conflict is less narrow and the remedies are fewer or less near.
+    """
+    if result.status is not Status.INFEASIBLE:
+        return result
+    began = time.monotonic()
+    seconds = max(_SECONDS, _SHARE_OF_TIME_LIMIT * options.time_limit)
+    trials = Trials(
+        case,
+        options,
+        stop or threading.Event(),
+        seconds=min(seconds, options.time_limit - result.seconds),
+        seconds_each=max(_SHARE_FOR_ONE_TRIAL * seconds, 1.5 * result.seconds),
+    )
+    if (finding := _diagnose(case, trials)) is None:
+        return result
+    reason, conflict = finding
+    if conflict.remedies:
+        reason = f"{reason} The nearest change that works: {conflict.remedies[0].text}."
+    labelled = (replace(r, text=capitalised(r.text)) for r in conflict.remedies)
+    return replace(
+        result,
+        reason=reason,
+        conflict=replace(conflict, remedies=tuple(labelled)),
+        seconds=result.seconds + time.monotonic() - began,
+    )
+
+
+def _diagnose(case: Case, trials: Trials) -> Finding | None:
+    if case.stranded_units:
+        return _stranded(case, trials)
+    unconditional = trials.ask(keeping_only(case, ()))
+    if unconditional.plan:
+        return _clashing(case, trials)
+    return _short_of_power(case, trials) if unconditional.refuted else None
+
+
+def _stranded(case: Case, trials: Trials) -> Finding:
+    units, rim = case.stranded_units, stranding_outages(case)
+    names = [f"the {unit.label}" for unit in units]
+    with trials.share(0.5):
+        remedies = _completed(case, [shortage.leaving_out(units)], trials)
+    remedies += map(putting_back, curing_outages(case, trials, rim))
+    claim = f"No line in service leads from a black-start unit to {listed(names)}"
+    return _finding(claim, names, (unit.bus for unit in units), rim, remedies)
+
+
+def _clashing(case: Case, trials: Trials) -> Finding:
+    with trials.share(0.5):
+        clash = smallest_clash(case, trials)
+    with trials.share(0.8):
+        remedies = easings(case, clash, trials)
+    cures = curing_outages(case, trials)
+    words = clash_words(clash)
+    claim = f"No plan can meet {listed(words)}{' together' * (len(clash) > 1)}"
+    buses = [bus for condition in clash for bus in condition.buses]
+    if starved := starved_island(keeping_only(case, clash)):
+        island, lack = starved
+        claim = f"{claim}: in island {island}, {lack}"
+        buses += [unit.bus for unit in lack.units]
+    return _finding(claim, words, buses, _flat(cures), [*remedies, *map(putting_back, cures)])
+
+
+def _short_of_power(case: Case, trials: Trials) -> Finding:
+    free = keeping_only(case, ())
+    with trials.share(0.3):
+        needy = shortage.unsupplied_units(free, trials)
+    with trials.share(0.3):
+        cures = curing_outages(case, trials)
+    with trials.share(0.4):
+        larger = shortage.enlargement(free, needy, trials)
+    with trials.share(0.3):
+        fewer = shortage.fewest_left_out(free, needy, trials)
+    remedies = [*map(putting_back, cures), *_completed(case, filter(None, [larger, fewer]), trials)]
+    words = list(map(shortage.demand_words, needy))
+    if pooled := lasting_shortage(case.active_units):
+        claim = f"However the grid is split, {pooled}"
+    else:
+        claim = f"No split can supply {listed(words)}{' together' * (len(words) > 1)}"
+    return _finding(claim, words, (unit.bus for unit in needy), _flat(cures), remedies)
+
+
+def _completed(case: Case, changes: Iterable[Remedy], trials: Trials) -> list[Remedy]:
+    """The changes that work, each with the easing that the case's conditions then still need."""
+    remedies = []
+    for change in changes:
+        after = apply_edits(case, change.edits)
+        if trials.ask(after).plan:
+            remedies.append(change)
+        elif more := joint_easing(after, trials):
+            remedies.append(Remedy(f"{change.text}, and {more.text}", change.edits + more.edits))
+    return remedies
+
+
+def _flat(cures: Iterable[Sequence[Outage]]) -> list[Outage]:
+    return [outage for cure in cures for outage in cure]
+
+
+def _finding(
+    claim: str,
+    conditions: Sequence[str],
+    buses: Iterable[str],
+    outages: Sequence[Outage],
+    remedies: Sequence[Remedy],
+) -> Finding:
+    lost = [outage.text for outage in outages]
+    conflict = Conflict(
+        conditions=(*conditions, *lost),
+        buses=tuple(dict.fromkeys([*buses, *(bus for each in outages for bus in each.buses)])),
+        lines=tuple(dict.fromkeys(line for outage in outages for line in outage.lines)),
+        remedies=tuple(remedies),
+    )
+    return f"{claim}, with {listed(lost)}." if lost else f"{claim}.", conflict

@@ -1,0 +1,1 @@
+"""Where buses are drawn."""

@@ -1,0 +1,1 @@
+"""A study's scenarios: making, changing and comparing them."""

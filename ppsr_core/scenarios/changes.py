@@ -1,0 +1,135 @@
+"""Changes to a study's scenarios. Each returns a new study, or raises InputError."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import chain, count
+
+from ppsr_core.case.edits import Edit, apply_edits
+from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.plan.result import Result, Status
+from ppsr_core.scenarios.study import Scenario, Study
+
+LONGEST_NAME = 80
+
+
+def branched(study: Study, name: str) -> Study:
+    copy = replace(study.scenario(), name=_free_name(study, name), parent=study.current)
+    return added(study, copy)
+
+
+def added(study: Study, scenario: Scenario) -> Study:
+    """Add the scenario and make it current. A taken name gets a number; a twin is reused."""
+    held = {each.name: each for each in study.scenarios}
+    numbered = (f"{scenario.name} ({number})" for number in count(2))
+    name = next(
+        name
+        for name in chain([scenario.name], numbered)
+        if name not in held or held[name].edits == scenario.edits
+    )
+    parent = scenario.parent if scenario.parent in held else None
+    new = held.get(name) or replace(scenario, name=name, parent=parent)
+    return replace(study.with_scenario(new), current=name)
+
+
+def switched(study: Study, name: str) -> Study:
+    return replace(study, current=_existing(study, name).name)
+
+
+def renamed(study: Study, old: str, new: str) -> Study:
+    if _existing(study, old).name == new.strip():
+        return study
+    new = _free_name(study, new)
+    scenarios = tuple(
+        replace(
+            each,
+            name=new if each.name == old else each.name,
+            parent=new if each.parent == old else each.parent,
+        )
+        for each in study.scenarios
+    )
+    sweeps = {
+        (sweep := replace(each, scenario=new) if each.scenario == old else each).name: sweep
+        for each in study.sweeps
+    }
+    current = new if study.current == old else study.current
+    return replace(study, scenarios=scenarios, current=current, sweeps=tuple(sweeps.values()))
+
+
+def deleted(study: Study, name: str) -> Study:
+    """Its branches pass to its parent."""
+    gone = _existing(study, name)
+    scenarios = tuple(
+        replace(each, parent=gone.parent) if each.parent == name else each
+        for each in study.scenarios
+        if each is not gone
+    )
+    if not scenarios:
+        raise InputError(Problem("A study keeps at least one scenario.", "name"))
+    current = (gone.parent or scenarios[0].name) if study.current == name else study.current
+    return replace(study, scenarios=scenarios, current=current)
+
+
+def without_edit(study: Study, index: int) -> tuple[Edit, ...]:
+    """The current scenario's other edits, provided that they can stand without this one."""
+    edits = study.scenario().edits
+    if not 0 <= index < len(edits):
+        raise InputError("That edit is no longer in the list.")
+    others = (*edits[:index], *edits[index + 1 :])
+    try:
+        apply_edits(study.case, others)
+    except InputError as error:
+        raise InputError(f"A later edit depends on this one. Without it: {error}") from None
+    return others
+
+
+def answered(study: Study, edits: tuple[Edit, ...], result: Result) -> Study:
+    """Give the result to each scenario with just these edits."""
+    for scenario in study.scenarios:
+        if scenario.edits == edits:
+            study = study.with_scenario(replace(scenario, result=_kept(scenario.result, result)))
+    return study
+
+
+def with_buses_at(study: Study, positions: Mapping[str, tuple[float, float]]) -> Study:
+    moved = {bus: (float(x), float(y)) for bus, (x, y) in positions.items()}
+    for bus, point in moved.items():
+        if bus not in study.case.bus_by_id or not all(map(math.isfinite, point)):
+            raise InputError(f"Bus {bus} cannot be placed there.")
+    return replace(study, positions={**study.positions, **moved})
+
+
+def _kept(old: Result | None, new: Result) -> Result:
+    """Solving again never costs an answer. Another method's plan is what the user asked to see."""
+    if old is None or old.status is Status.UNKNOWN:
+        return new
+    if new.status is Status.UNKNOWN:
+        ending = "without a plan"
+    elif new.method == old.method and _falls_short(new, old):
+        ending = "with less than before"
+    else:
+        return new
+    note = f"The {new.method} method ended {ending}, so the earlier result stands."
+    return replace(old, notices=tuple(dict.fromkeys((*old.notices, *new.notices, note))))
+
+
+def _falls_short(new: Result, old: Result) -> bool:
+    if new.restoration_time is None or old.restoration_time is None:
+        return False
+    return (new.restoration_time, -new.lower_bound) > (old.restoration_time, -old.lower_bound)
+
+
+def _existing(study: Study, name: str) -> Scenario:
+    if all(each.name != name for each in study.scenarios):
+        raise InputError(Problem(f"There is no scenario named '{name}'.", "name"))
+    return study.scenario(name)
+
+
+def _free_name(study: Study, name: str) -> str:
+    if not (name := name.strip()):
+        raise InputError(Problem("A scenario needs a name.", "name"))
+    if len(name) > LONGEST_NAME:
+        raise InputError(Problem(f"Keep the name to {LONGEST_NAME} characters.", "name"))
+    if any(each.name == name for each in study.scenarios):
+        raise InputError(Problem(f"There is already a scenario named '{name}'.", "name"))
+    return name

@@ -1,0 +1,49 @@
+"""A study: one grid, and the scenarios and results that a planner has built on it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from ppsr_core.case.edits import Edit, apply_edits
+from ppsr_core.case.model import Case
+from ppsr_core.plan.result import Result
+from ppsr_core.sweeps.model import Sweep
+
+BASE_SCENARIO = "Base case"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`edits` lead from the study's case, not from the parent's. `result` answers just these."""
+
+    name: str
+    edits: tuple[Edit, ...] = ()
+    parent: str | None = None
+    result: Result | None = None
+
+
+@dataclass(frozen=True)
+class Study:
+    """`positions` holds each bus's x and y on the drawing, with y growing downward."""
+
+    case: Case
+    scenarios: tuple[Scenario, ...] = (Scenario(BASE_SCENARIO),)
+    current: str = BASE_SCENARIO
+    positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    sweeps: tuple[Sweep, ...] = ()
+
+    def scenario(self, name: str | None = None) -> Scenario:
+        """The scenario of that name, or the current one."""
+        return {each.name: each for each in self.scenarios}[self.current if name is None else name]
+
+    def case_of(self, name: str | None = None) -> Case:
+        return apply_edits(self.case, self.scenario(name).edits)
+
+    def with_scenario(self, scenario: Scenario) -> "Study":
+        """Replace the scenario of the same name, or add it."""
+        scenarios = {each.name: each for each in self.scenarios} | {scenario.name: scenario}
+        return replace(self, scenarios=tuple(scenarios.values()))
+
+    def with_sweep(self, sweep: Sweep) -> "Study":
+        """Replace the sweep of the same name, or add it."""
+        sweeps = {each.name: each for each in self.sweeps} | {sweep.name: sweep}
+        return replace(self, sweeps=tuple(sweeps.values()))

@@ -1,1 +1,0 @@
-"""Questions that take several solves, or explain one."""

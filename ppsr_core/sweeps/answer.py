@@ -1,0 +1,101 @@
+"""Answer one row. This is what runs on a core or a cluster's worker."""
+
+import threading
+import time
+from dataclasses import dataclass, replace
+from functools import cache
+
+from ppsr_core.case.edits import apply_edits
+from ppsr_core.case.model import Case
+from ppsr_core.methods.dispatch import run_method
+from ppsr_core.methods.options import Options, Shortcuts
+from ppsr_core.plan.result import BoundRaised, Event, PlanFound, Result, Status
+from ppsr_core.plan.verify import verify
+from ppsr_core.sweeps.bounds import is_settled, with_bound, with_plan, without_any_plan
+from ppsr_core.sweeps.losses import screened
+from ppsr_core.sweeps.model import Row, State, Topic
+from ppsr_core.sweeps.spare import roomiest, total_spare_mw
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all rows of a sweep share."""
+
+    topic: Topic
+    case: Case
+    base: Result
+    options: Options
+
+
+@dataclass(frozen=True)
+class Question:
+    """The solve ends once the row is proven slower than `rival`, the best time of any site."""
+
+    index: int
+    row: Row
+    seconds: float
+    rival: int | None = None
+
+    def cannot_win(self, lower_bound: int) -> bool:
+        return self.rival is not None and lower_bound > self.rival
+
+
+def answer(setting: Setting, question: Question, stop: threading.Event) -> Row:
+    """A row that is stopped midway still waits, and keeps the bounds that it has reached."""
+    began = time.perf_counter()
+    row = question.row
+    if setting.topic.is_loss:
+        row = screened(row, setting.case, setting.base)
+    if row.state is State.WAITING:
+        row = _solved(setting, replace(question, row=row), stop)
+    return replace(row, seconds=row.seconds + time.perf_counter() - began)
+
+
+def _solved(setting: Setting, question: Question, stop: threading.Event) -> Row:
+    row = question.row
+
+    def state() -> State:
+        if is_settled(row) or row.keeps_up_with(setting.base):
+            return State.SOLVED
+        return State.SKIPPED if question.cannot_win(row.lower_bound) else State.WAITING
+
+    def on_event(event: Event) -> None:
+        nonlocal row
+        if isinstance(event, BoundRaised):
+            row = with_bound(row, event.lower_bound, event.reason)
+        elif isinstance(event, PlanFound):
+            row = with_plan(row, event.plan)
+        if state() is not State.WAITING:
+            stop.set()
+
+    if state() is not State.WAITING:
+        return replace(row, state=state())
+    _load_kernels()
+    case = apply_edits(setting.case, row.edits)
+    previous = row.plan or setting.base.plan
+    options = replace(setting.options, previous=previous, time_limit=question.seconds)
+    shortcuts = Shortcuts(lower_bound=row.lower_bound, bound_reason=row.reason, tidy=False)
+    result = run_method(case, options, on_event, stop, shortcuts)
+    if result.status is Status.INFEASIBLE:
+        row = without_any_plan(row, result.reason)
+    if setting.topic is Topic.SITE and row.spare_mw is None:
+        row = _with_spare_mw(row, case)
+    out_of_time = state() is State.WAITING and not result.stopped
+    return replace(row, state=State.SOLVED if out_of_time else state())
+
+
+@cache
+def _load_kernels() -> None:
+    """Before a row's clock starts: on a new worker, compiling would use up its time."""
+    from ppsr_core.search.warm_up import compile_kernels
+
+    compile_kernels()
+
+
+def _with_spare_mw(row: Row, case: Case) -> Row:
+    if row.plan is None:
+        return row
+    plan = roomiest(case, row.plan)
+    if verify(case, plan):
+        plan = row.plan
+    return replace(with_plan(row, plan), plan=plan, spare_mw=total_spare_mw(case, plan))

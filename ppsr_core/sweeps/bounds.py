@@ -1,0 +1,59 @@
+"""Add a plan or a proof to what a row already knows."""
+
+import math
+from dataclasses import replace
+
+from ppsr_core.methods.progress import ContradictionError
+from ppsr_core.plan.model import Plan
+from ppsr_core.plan.result import Status
+from ppsr_core.sweeps.model import Row
+
+
+def with_plan(row: Row, plan: Plan | None) -> Row:
+    """The plan must be valid for the row's own case."""
+    known = row.restoration_time
+    if plan is None or (known is not None and plan.restoration_time >= known):
+        return row
+    return _checked(replace(row, restoration_time=plan.restoration_time, plan=plan, spare_mw=None))
+
+
+def is_improved_by(row: Row, other: Row) -> bool:
+    """Whether the other's plan is faster, or as fast with more to spare."""
+
+    def merit(each: Row) -> tuple[float, float]:
+        time, spare = each.restoration_time, each.spare_mw
+        return math.inf if time is None else time, math.inf if spare is None else -spare
+
+    return merit(other) < merit(row)
+
+
+def with_plan_of(row: Row, other: Row) -> Row:
+    """The other's plan, which must be valid for the row's own case, if it is the better."""
+    if not is_improved_by(row, other):
+        return row
+    time = other.restoration_time
+    return _checked(replace(row, restoration_time=time, plan=other.plan, spare_mw=other.spare_mw))
+
+
+def with_bound(row: Row, lower_bound: int, reason: str) -> Row:
+    if lower_bound <= row.lower_bound or row.status is Status.INFEASIBLE:
+        return row
+    return _checked(replace(row, lower_bound=lower_bound, reason=reason))
+
+
+def without_any_plan(row: Row, reason: str) -> Row:
+    if row.status is Status.INFEASIBLE:
+        return row
+    return _checked(replace(row, status=Status.INFEASIBLE, reason=reason))
+
+
+def is_settled(row: Row) -> bool:
+    return row.status in (Status.OPTIMAL, Status.INFEASIBLE)
+
+
+def _checked(row: Row) -> Row:
+    if (time := row.restoration_time) is None:
+        return row
+    if row.status is Status.INFEASIBLE or row.lower_bound > time:
+        raise ContradictionError(f"A verified plan for {row.label} refutes the proof: {row.reason}")
+    return replace(row, status=Status.OPTIMAL if row.lower_bound == time else Status.FEASIBLE)

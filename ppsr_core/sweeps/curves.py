@@ -1,0 +1,58 @@
+"""Along a curve, a plan holds for every larger figure, and a proof for every smaller one."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ppsr_core.case.edits import apply_edits
+from ppsr_core.case.model import Case
+from ppsr_core.plan.model import Plan
+from ppsr_core.plan.result import Result, Status
+from ppsr_core.plan.verify import verify
+from ppsr_core.sweeps.bounds import is_settled, with_bound, with_plan, without_any_plan
+from ppsr_core.sweeps.model import Row, State
+
+
+def ends_first(count: int) -> Iterator[int]:
+    """Both ends, then the middles of what is left: a flat stretch needs only its ends solved."""
+    yield from sorted({0, count - 1} if count else (), reverse=True)
+    spans = [(0, count - 1)]
+    for low, high in spans:
+        if high - low > 1:
+            yield (middle := (low + high) // 2)
+            spans += [(middle, high), (low, middle)]
+
+
+def with_base(row: Row, case: Case, base: Result) -> Row:
+    """A balance limit no looser than the base's own can only narrow the choice of plans."""
+    if len(row.edits) > 1:
+        # The row adds a unit as well, so the base says nothing of it.
+        return row
+    row = _with_valid_plan(row, case, base.plan)
+    if case.balance_limit_mw is not None and float(row.subject) > case.balance_limit_mw:
+        return row
+    row = with_bound(replace(row, narrows=True), base.lower_bound, base.reason)
+    return without_any_plan(row, base.reason) if base.status is Status.INFEASIBLE else row
+
+
+def shared_along(rows: Sequence[Row], case: Case) -> list[Row]:
+    """Pass each row's plan up the curve and its bound down."""
+    found = list(rows)
+    for index in range(1, len(found)):
+        found[index] = _with_valid_plan(found[index], case, found[index - 1].plan)
+    for index in reversed(range(len(found) - 1)):
+        row, larger = found[index], found[index + 1]
+        if larger.status is Status.INFEASIBLE:
+            found[index] = without_any_plan(row, f"No plan exists even at {larger.label}.")
+        else:
+            reason = f"No plan is faster even at {larger.label}."
+            found[index] = with_bound(row, larger.lower_bound, reason)
+    return [
+        replace(row, state=State.SOLVED, error=None) if is_settled(row) else row for row in found
+    ]
+
+
+def _with_valid_plan(row: Row, case: Case, plan: Plan | None) -> Row:
+    known = row.restoration_time
+    if plan is None or (known is not None and known <= plan.restoration_time):
+        return row
+    return row if verify(apply_edits(case, row.edits), plan) else with_plan(row, plan)

@@ -1,0 +1,77 @@
+"""What a loss does to the base plan, as far as that shows without solving."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ppsr_core.case.model import Case, Line
+from ppsr_core.case.wording import listed
+from ppsr_core.plan.model import Plan, assemble_plan
+from ppsr_core.plan.result import Result, Status
+from ppsr_core.plan.verify import verify
+from ppsr_core.sweeps.bounds import with_bound, with_plan, without_any_plan
+from ppsr_core.sweeps.model import Row, State
+
+
+def cutting_lines(lines: Iterable[Line]) -> set[str]:
+    """Of these lines, those that are the only path between their ends, found in one pass."""
+    import networkx
+
+    usable = [line for line in lines if line.in_service and not line.kept_open]
+    graph = networkx.MultiGraph([(line.source, line.target) for line in usable])
+    bridges = set(map(frozenset, networkx.bridges(graph)))
+    return {line.id for line in usable if frozenset((line.source, line.target)) in bridges}
+
+
+def spare_lines(case: Case, plan: Plan) -> set[str]:
+    """The lines without any one of which each island is still connected."""
+    island_of = plan.island_of
+    inside = (
+        line
+        for line in case.lines
+        if line.source in island_of and island_of[line.source] == island_of.get(line.target)
+    )
+    return case.line_by_id.keys() - cutting_lines(inside)
+
+
+def standing(row: Row, base: Result) -> Row:
+    """The row of a spare line, which has the base's plan and the base's bound."""
+    row = with_bound(with_plan(row, base.plan), base.lower_bound, base.reason)
+    return replace(row, state=State.STANDS, narrows=True, plan=None)
+
+
+def screened(row: Row, before: Case, base: Result) -> Row:
+    """The row with all that follows from the base. It still waits if it needs a solve."""
+    after = row.edits[0].apply(before)
+    if after.stranded_units or not after.black_starts:
+        names = listed(f"the {unit.label}" for unit in after.stranded_units)
+        reason = (
+            f"No black-start unit can reach {names}." if names else "No black-start unit is left."
+        )
+        stranded = tuple(unit.id for unit in after.stranded_units)
+        return replace(without_any_plan(row, reason), state=State.STRANDS, stranded=stranded)
+    if _narrows(before, after):
+        row = with_bound(replace(row, narrows=True), base.lower_bound, base.reason)
+        if base.status is Status.INFEASIBLE:
+            return replace(without_any_plan(row, base.reason), state=State.SOLVED)
+    if base.plan and after.black_starts.keys() == before.black_starts.keys():
+        lit = base.plan.island_of.keys() - set(after.dark_buses)
+        plan = assemble_plan(
+            after, {bus: base.plan.island_of[bus] for bus in lit}, base.plan.starts
+        )
+        if not verify(after, plan):
+            row = with_plan(row, plan)
+            return replace(row, state=State.STANDS) if row.narrows else row
+    return row
+
+
+def _narrows(before: Case, after: Case) -> bool:
+    """Whether every plan after the loss gives one for the case before it.
+
+    Not if an island is gone, which frees its bus as a path and drops its pins and its limit. Nor
+    if a bus goes dark whose load or generation counted toward a balance limit.
+    """
+    if after.black_starts.keys() != before.black_starts.keys():
+        return False
+    darkened = set(after.dark_buses) - set(before.dark_buses)
+    limited = before.balance_limit_mw is not None or bool(before.island_limits_mw)
+    return not (limited and any(before.bus_by_id[bus].injection_mw for bus in darkened))

@@ -1,0 +1,79 @@
+"""Order a sweep's rows, claiming no more than their bounds support."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+
+from ppsr_core.plan.result import Result, Status
+from ppsr_core.sweeps.model import Row, State, Sweep, Topic
+
+
+@dataclass(frozen=True)
+class Ranked:
+    """A row's place is 1 plus the number of rows with a time strictly ahead of its own.
+
+    Where bounds overlap, or rows are still unanswered, that is only known to lie from `first` to
+    `last`. Rows of a curve, and rows with no answer, have no place.
+    """
+
+    row: Row
+    first: int | None = None
+    last: int | None = None
+
+    @property
+    def place(self) -> str:
+        if self.first is None:
+            return ""
+        return str(self.first) if self.first == self.last else f"{self.first} to {self.last}"
+
+
+def time_range(answer: Row | Result) -> tuple[float, float]:
+    """The periods between which the fastest restoration lies; infinity stands for never."""
+    if answer.status is Status.INFEASIBLE:
+        return math.inf, math.inf
+    time = answer.restoration_time
+    return answer.lower_bound, math.inf if time is None else time
+
+
+def delay_range(sweep: Sweep, row: Row) -> tuple[float, float] | None:
+    """The least and most periods by which the row ends later than the base; negative is sooner."""
+    if not is_answered(row) or sweep.base is None or sweep.base.plan is None:
+        return None
+    (low, high), (base_low, base_high) = time_range(row), time_range(sweep.base)
+    least = low - base_high
+    return max(least, 0) if row.narrows else least, high - base_low
+
+
+def is_answered(row: Row) -> bool:
+    return row.state not in (State.WAITING, State.FAILED)
+
+
+def ranked(sweep: Sweep) -> list[Ranked]:
+    """Every row: the worst loss or the best site first, and a curve in its own order."""
+    if sweep.topic.is_curve:
+        return [Ranked(row) for row in sweep.rows]
+    rows = sorted(filter(is_answered, sweep.rows), key=lambda row: _order(sweep.topic, row))
+    scores = [_score(sweep.topic, row) for row in sweep.rows]
+    bests, worsts = sorted(best for best, _ in scores), sorted(worst for _, worst in scores)
+    placed = [
+        # A row with open bounds would otherwise count itself among those that may be ahead.
+        Ranked(row, 1 + bisect_left(worsts, best), 1 + bisect_left(bests, worst) - (best < worst))
+        for row in rows
+        for best, worst in [_score(sweep.topic, row)]
+    ]
+    others = (row for row in sweep.rows if not is_answered(row))
+    return [*placed, *map(Ranked, sorted(others, key=lambda row: row.state is State.WAITING))]
+
+
+def _score(topic: Topic, row: Row) -> tuple[float, float]:
+    """The row's range on a scale where less comes first."""
+    low, high = time_range(row)
+    return (-high, -low) if topic.is_loss else (low, high)
+
+
+def _order(topic: Topic, row: Row) -> tuple[float, ...]:
+    """Sort by what is certain: the delay that is proven, or the saving that a plan achieves."""
+    best, worst = _score(topic, row)
+    if topic.is_loss:
+        return worst, best, -len(row.stranded), row.state is State.STANDS
+    return worst, best, -(row.spare_mw or 0.0)

@@ -1,0 +1,1 @@
+"""Helper processes, threads and clusters, for proofs, sweeps and exports alike."""

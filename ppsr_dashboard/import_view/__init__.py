@@ -1,5 +1,0 @@
-"""The header's Open: drop files, see what was understood, answer what is in doubt, and open."""
-
-from ppsr_dashboard.import_view.dialog import layout, register
-
-__all__ = ["layout", "register"]

@@ -1,0 +1,1 @@
+"""What each chart shows, worked out once for the page and the reports."""

@@ -1,0 +1,111 @@
+"""Ranks, words and bars claim no more than the bounds support."""
+
+from itertools import product
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ppsr_core.plan.model import Island, Plan
+from ppsr_core.plan.result import Result, Status
+from ppsr_core.sweeps import wording
+from ppsr_core.sweeps.model import Row, State, Sweep, Topic
+from ppsr_core.sweeps.ranking import ranked
+from ppsr_reports.charts.sweeps import Verdict, ranked_chart, verdict
+
+
+def row(name, low, high, **more):
+    status = Status.UNKNOWN if high is None else Status.OPTIMAL if low == high else Status.FEASIBLE
+    given = {"state": State.SOLVED, "status": status, **more}
+    return Row(subject=name, label=name, edits=(), lower_bound=low, restoration_time=high, **given)
+
+
+def sweep(topic, *rows, base=(20, 20)):
+    low, high = base
+    plan = Plan((Island("1", ("1", "2"), {"2": high}),))
+    status = Status.OPTIMAL if low == high else Status.FEASIBLE
+    return Sweep(
+        topic=topic, title="", rows=rows, base=Result(status, plan, low, "", 0, "auto", "")
+    )
+
+
+@given(
+    st.sampled_from([Topic.LINE, Topic.SITE]),
+    st.lists(
+        st.tuples(st.integers(1, 5), st.integers(0, 2), st.booleans()), min_size=1, max_size=5
+    ),
+)
+def test_a_rank_spans_just_the_places_that_the_bounds_allow(topic, drawn):
+    rows = [
+        row(str(index), low, low + gap, state=State.SOLVED if answered else State.WAITING)
+        for index, (low, gap, answered) in enumerate(drawn)
+    ]
+    sign = -1 if topic.is_loss else 1
+    worlds = list(product(*(range(low, low + gap + 1) for low, gap, _ in drawn)))
+    for entry in ranked(sweep(topic, *rows)):
+        own = int(entry.row.subject)
+        places = [1 + sum(sign * time < sign * world[own] for time in world) for world in worlds]
+        expected = (min(places), max(places)) if drawn[own][2] else (None, None)
+        assert (entry.first, entry.last) == expected
+
+
+@pytest.mark.parametrize(
+    ("answer", "base", "words", "found"),
+    [
+        (row("a", 22, 22), (20, 20), "10 min later", Verdict.LATER),
+        (row("a", 21, 23), (20, 20), "5 min to 15 min later", Verdict.LATER),
+        (row("a", 20, 21), (20, 20), "Up to 5 min later", Verdict.UNSURE),
+        (row("a", 19, 21), (20, 20), "From 5 min sooner to 5 min later", Verdict.UNSURE),
+        (row("a", 20, 20), (20, 20), "No change", Verdict.SAME),
+        (row("a", 18, 18), (19, 20), "5 min to 10 min sooner", Verdict.SOONER),
+        (row("a", 1, 18), (20, 20), "At least 10 min sooner", Verdict.SOONER),
+        (row("a", 1, 21), (20, 20), "At most 5 min later", Verdict.UNSURE),
+        (row("a", 22, None), (20, 20), "At least 10 min later", Verdict.LATER),
+        (row("a", 1, None), (20, 20), "No plan found", Verdict.UNSURE),
+        (row("a", 19, 20, narrows=True), (19, 20), "As fast as the base plan", Verdict.SAME),
+        (row("a", 19, None, state=State.SKIPPED), (20, 20), "At best 5 min sooner", Verdict.UNSURE),
+        (row("a", 1, None, status=Status.INFEASIBLE), (20, 20), "No plan exists", Verdict.NO_PLAN),
+    ],
+)
+def test_an_effect_is_worded_from_both_pairs_of_bounds(answer, base, words, found):
+    whole = sweep(Topic.LINE, answer, base=base)
+    assert (wording.effect(whole, answer), verdict(whole, answer)) == (words, found)
+
+
+@pytest.mark.parametrize(
+    ("rival", "loss", "site"),
+    [
+        (row("b", 21, 21), "The longest delay comes", "The best site is b"),
+        (row("b", 20, 23), "The longest proven delay", "The best site found is a"),
+        (row("b", 0, None, state=State.WAITING), "The longest proven", "The best site found is a"),
+    ],
+)
+def test_a_summary_names_a_winner_outright_only_with_proof(rival, loss, site):
+    assert loss in wording.summary(sweep(Topic.LINE, row("a", 22, 22), rival))
+    assert site in wording.summary(sweep(Topic.SITE, row("a", 22, 22), rival))
+
+
+def test_sites_of_equal_time_are_listed_by_spare_mw():
+    rows = (
+        row("a", 18, 18, spare_mw=1),
+        row("b", 19, 19, spare_mw=9),
+        row("c", 18, 18, spare_mw=2),
+    )
+    entries = ranked(sweep(Topic.SITE, *rows))
+    assert [(entry.row.subject, entry.place) for entry in entries] == [
+        ("c", "1"),
+        ("a", "1"),
+        ("b", "3"),
+    ]
+
+
+def test_losses_with_no_plan_leave_the_chart_room_for_delays():
+    fatal = [row(f"fatal {number}", 1, None, status=Status.INFEASIBLE) for number in range(30)]
+    chart = ranked_chart(sweep(Topic.LINE, *fatal, row("a", 21, 23), row("b", 22, 22)), most=6)
+    assert [bar.row.subject for bar in chart.bars[4:]] == ["b", "a"]
+    assert (chart.origin, chart.first, chart.last) == (20, 20, 24)
+    assert [(bar.certain, bar.low, bar.high) for bar in chart.bars[3:]] == [
+        (24, 24, 24),
+        (22, 22, 22),
+        (21, 21, 23),
+    ]

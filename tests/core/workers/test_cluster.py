@@ -1,0 +1,101 @@
+"""The runner, sweeps and the randomized method on a real Dask cluster."""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import pytest
+
+from ppsr_core.case.edits import SetInService, apply_edits
+from ppsr_core.case.errors import InputError
+from ppsr_core.methods.options import Options
+from ppsr_core.solving import solve
+from ppsr_core.sweeps import questions, run
+from ppsr_core.workers import cluster as cluster_module
+from ppsr_core.workers.parallel import run_tasks
+from tests.support.cluster import running_cluster, wait_until
+from tests.support.sweeps import swept, times, two_towns
+from tests.support.tasks import held_answer, inverse, until_stopped
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with running_cluster(tmp_path_factory.mktemp("dask")) as running:
+        yield running
+
+
+def test_a_failure_on_a_worker_costs_only_its_own_task(cluster):
+    outcomes = {each.item: each for each in run_tasks(inverse, [2, 0], scheduler=cluster.address)}
+    assert outcomes[2].value == 0.5
+    assert "ZeroDivisionError" in outcomes[0].error
+
+
+def test_a_stop_reaches_both_workers(cluster, tmp_path):
+    outcomes = run_tasks(
+        partial(until_stopped, tmp_path),
+        range(10),
+        scheduler=cluster.address,
+        stopped=lambda: len(list(tmp_path.iterdir())) == 2,
+    )
+    assert sorted((each.item, each.value) for each in outcomes) == [(0, True), (1, True)]
+
+
+def test_the_randomized_method_brings_every_run_home(cluster):
+    options = Options(method="randomized", runs=4, time_limit=120, scheduler=cluster.address)
+    result = solve(apply_edits(two_towns(), [SetInService("line", ("1-2",))]), options)
+    assert sorted(each.run for each in result.runs) == [1, 2, 3, 4]
+    assert result.restoration_time == 5
+
+
+def test_a_sweep_loses_and_doubles_no_row_when_a_worker_is_killed(tmp_path, monkeypatch):
+    case, waiting = two_towns(), []
+    alone = swept(case, questions.line_losses(case))
+    monkeypatch.setattr(run, "answer", partial(held_answer, tmp_path, "4-5"))
+
+    def kill_the_holder():
+        holder = wait_until(lambda: next(tmp_path.glob("*.pid"), None))
+        (victim,) = [worker for worker in cluster.workers if worker.pid == int(holder.stem)]
+        victim.kill()
+        victim.wait()
+        (tmp_path / "go").touch()
+
+    def hear(sweep, seconds_left):
+        waiting.append(sweep.waiting)
+
+    with running_cluster(tmp_path) as cluster, ThreadPoolExecutor() as pool:
+        pool.submit(kill_the_holder)
+        sweep = swept(case, questions.line_losses(case), hear, scheduler=cluster.address)
+    assert times(sweep) == times(alone)
+    assert [row.state for row in sweep.rows] == [row.state for row in alone.rows]
+    # The base, then the lines that need no solve, then each of the others once.
+    assert waiting == [7, 4, 3, 2, 1, 0]
+    assert len(list(tmp_path.glob("*.pid"))) == 2
+
+
+def test_a_lost_scheduler_is_named(tmp_path):
+    with running_cluster(tmp_path, workers=1) as cluster:
+
+        def kill_the_scheduler():
+            if (tmp_path / "0").exists():
+                cluster.scheduler.kill()
+            return False
+
+        work = partial(until_stopped, tmp_path)
+        with pytest.raises(InputError, match="was lost"):
+            list(run_tasks(work, range(3), scheduler=cluster.address, stopped=kill_the_scheduler))
+
+
+def test_a_scheduler_without_workers_and_one_that_is_gone_are_told_apart(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "WORKER_SECONDS", 0.2)
+    no_worker = pytest.raises(InputError, match=r"has no worker\. Start one with: dask worker")
+    with running_cluster(tmp_path, workers=0) as cluster, no_worker:
+        list(run_tasks(inverse, [1], scheduler=cluster.address))
+    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.2)
+    with pytest.raises(InputError, match="No Dask scheduler answers"):
+        list(run_tasks(inverse, [1], scheduler=cluster.address))
+
+
+def test_without_dask_the_cure_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match="pip install distributed"):
+        list(run_tasks(inverse, [1], scheduler="never contacted"))

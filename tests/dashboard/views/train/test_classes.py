@@ -1,0 +1,197 @@
+"""Instructors and trainees on a real server, each with cookies of their own."""
+
+import csv
+import errno
+import os
+import threading
+
+import pytest
+import requests
+
+from dashboard.server.sessions import COOKIE
+from dashboard.views.train.desk import desk_of
+from ppsr_core.case.edits import SetWindow
+from tests.support.cluster import wait_until
+from tests.support.serving import Visitor
+from tests.support.tiny import paper_example
+
+
+class User(Visitor):
+    def __init__(self, server):
+        super().__init__(server.url)
+        self.server = server
+
+    def move_to(self, server):
+        self.server, self.url = server, server.url
+
+    @property
+    def workspace(self):
+        return self.server.hub.workspace(self.session.cookies[COOKIE])
+
+    @property
+    def desk(self):
+        self.get("/_pulse?view=train")
+        return desk_of(self.workspace)
+
+    @property
+    def view(self):
+        return self.desk.sitting.view()
+
+    def refusal(self, name, /, **values):
+        (problem,) = self.post(f"/_command/{name}", values).json()["problems"]
+        return problem["text"]
+
+    def set_three_units(self):
+        self.command("train_share", name="three-units")
+        return self.desk.screen.key
+
+    def join(self, code, name):
+        self.command("train_join", code=code)
+        self.command("train_name", trainee=name)
+
+    def finish(self, late_by=0):
+        self.command("train_begin")
+        self.command("train_start", unit="2")
+        for _ in range(3 + late_by):
+            self.command("train_wait")
+        self.command("train_start", unit="3")
+        wait_until(lambda: self.view.saved.debrief)
+
+    def results(self, code, *columns):
+        text = self.get(f"/_train/{code}/results").content.decode("utf-8-sig")
+        return [[row[name] for name in columns] for row in csv.DictReader(text.splitlines())]
+
+
+@pytest.fixture
+def server(start_server):
+    return start_server(paper_example())
+
+
+def test_the_instructor_sees_every_attempt_in_one_table(server):
+    instructor, quick, slow = User(server), User(server), User(server)
+    code = instructor.set_three_units()
+    quick.join(code, "=1+1")
+    quick.finish()
+    slow.join(code, "  Slow   one ")
+    slow.command("train_start", unit="3")
+    slow.finish(late_by=2)
+    slow.command("train_again", keep=slow.view.saved.debrief.setbacks[0].moves_before)
+    columns = ("Trainee", "Attempt", "Stage", "Time (min)", "Behind the best (min)", "Refusals")
+    assert instructor.results(code, *columns, "First decision that cost time") == [
+        ["'=1+1", "1", "Finished", "20", "0", "0", ""],
+        ["Slow one", "1", "Finished", "30", "10", "1", "Letting the clock run on from 20 min"],
+        ["Slow one", "2", "Clock at 20 min", "", "", "0", ""],
+    ]
+
+
+def test_a_trainee_can_neither_read_nor_change_the_class_or_another_trainee(server):
+    instructor, first, second = User(server), User(server), User(server)
+    code = instructor.set_three_units()
+    first.join(code, "Same name")
+    first.finish()
+    second.join(code, "Same name")
+    assert second.view.attempt.record.moves == ()
+    for command in ("train_class", "train_delete", "train_try", "train_add_result"):
+        assert second.refusal(command, code=code) == "That class is not among yours."
+    for file in ("results", "exercise"):
+        with pytest.raises(requests.HTTPError, match="404"):
+            second.get(f"/_train/{code}/{file}")
+    theirs = f"../../{first.workspace.id}/training/class-{code}"
+    assert "no longer among yours" in second.refusal("train_resume", key=theirs)
+    assert "leads to no exercise" in second.refusal("train_join", code=f"../classes/{code}")
+    assert sorted(instructor.results(code, "Stage")) == [["Drawing islands"], ["Finished"]]
+
+
+def test_classes_moves_hints_and_debriefs_outlast_the_server(server, start_server):
+    instructor, done, midway = users = User(server), User(server), User(server)
+    code = instructor.set_three_units()
+    done.join(code, "Done")
+    done.finish(late_by=1)
+    midway.join(code, "Midway")
+    midway.command("train_begin")
+    midway.command("train_hint")
+    wait_until(lambda: midway.view.saved.hint)
+    before = (done.view, midway.view, instructor.results(code, "Trainee", "Stage", "Hints"))
+    server.close()
+    again = start_server(paper_example())
+    for user in users:
+        user.move_to(again)
+    assert (done.view, midway.view, instructor.results(code, "Trainee", "Stage", "Hints")) == before
+    midway.command("train_follow")
+    assert midway.view.position.starts == {"2": 1}
+
+
+def test_a_hint_waits_its_turn_and_is_dropped_once_the_trainee_moves_on(server):
+    trainee, other, release = User(server), User(server), threading.Event()
+    trainee.command("train_shipped", name="three-units")
+    trainee.workspace.wait()
+    other.workspace.wait()
+    for number in range(os.cpu_count() + 2):
+        other.workspace.start_task(f"hog {number}", lambda stop: release.wait())
+    try:
+        trainee.command("train_hint")
+        assert (trainee.view.job, trainee.view.place) == ("hint", 1)
+        trainee.command("train_begin")
+        assert server.hub.queues.quick.tasks_of(trainee.workspace.id) == []
+        trainee.command("train_hint")
+    finally:
+        release.set()
+    wait_until(lambda: trainee.view.saved.hint)
+    assert trainee.view.saved.hint.text == "The fastest way on starts the generator at bus 2 now."
+    trainee.command("train_hint")
+    assert (trainee.view.job, trainee.view.attempt.record.hints) == (None, 1)
+
+
+def test_an_exercise_is_the_chosen_scenario_with_the_instructors_rules(server):
+    instructor, trainee = User(server), User(server)
+    instructor.workspace.branch("Late")
+    instructor.workspace.apply(SetWindow("3", earliest=6))
+    instructor.workspace.branch("Hopeless")
+    instructor.workspace.apply(SetWindow("3", latest=2))
+    instructor.workspace.wait()
+    assert "has no plan" in instructor.refusal("train_make", scenario="Hopeless", title="T")
+    assert "Give a title" in instructor.refusal("train_make", scenario="Late", title=" ")
+    instructor.command("train_make", scenario="Late", title="T", hints="no")
+    trainee.join(instructor.desk.screen.key, "A")
+    assert trainee.view.exercise.case.unit_by_id["3"].earliest == 6
+    assert trainee.refusal("train_hint") == "This exercise gives no hints."
+    assert "every start yourself" in trainee.refusal("train_routine", on=True)
+
+
+def test_a_deleted_class_takes_its_results_along_and_leaves_trainees_their_work(server):
+    instructor, trainee = User(server), User(server)
+    trainee.join(code := instructor.set_three_units(), "A")
+    instructor.command("train_delete", code=code)
+    trainee.finish()
+    assert list((server.hub.folder / "classes").iterdir()) == []
+    assert "leads to no exercise" in User(server).refusal("train_join", code=code)
+
+
+def test_a_full_disk_says_so_and_the_lesson_goes_on(server, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    instructor, trainee = User(server), User(server)
+    trainee.join(code := instructor.set_three_units(), "A")
+    monkeypatch.setattr(os, "fsync", full)
+    trainee.finish()
+    notices = trainee.workspace.snapshot().notices
+    assert any("cannot save your training: the disk is full" in text for text in notices)
+    assert instructor.results(code, "Time (min)") == [["20"]]
+    assert "the disk is full" in instructor.refusal("train_share", name="three-units")
+
+
+@pytest.mark.parametrize(("old", "new"), [(b'["2"]', b'["3"]'), (b'"moves"', b'"mov')])
+def test_damaged_moves_are_put_aside_and_the_exercise_still_opens(server, start_server, old, new):
+    trainee = User(server)
+    trainee.command("train_shipped", name="three-units")
+    trainee.command("train_begin")
+    trainee.command("train_start", unit="2")
+    (path,) = trainee.workspace.folder.glob("training/*/sitting.json")
+    server.close()
+    path.write_bytes(damaged := path.read_bytes().replace(old, new))
+    trainee.move_to(start_server(paper_example()))
+    trainee.command("train_shipped", name="three-units")
+    assert trainee.view.attempt.record.moves == ()
+    assert trainee.workspace.snapshot().notices
+    assert path.with_suffix(".damaged").read_bytes() == damaged
