@@ -8,6 +8,7 @@ from functools import cached_property
 from ppsr_core.case.graph import breadth_first
 
 TOLERANCE_MW = 1e-6
+BASE_MVA = 100.0
 
 
 class Kind(StrEnum):
@@ -22,6 +23,8 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Bus:
+    """At 1 pu, its shunt draws `shunt_mw` and gives `shunt_mvar`: a reactor's is below zero."""
+
     id: str
     name: str = ""
     generation_mw: float = 0.0
@@ -30,6 +33,8 @@ class Bus:
     longitude: float | None = None
     latitude: float | None = None
     in_service: bool = True
+    shunt_mw: float = 0.0
+    shunt_mvar: float = 0.0
 
     @property
     def injection_mw(self) -> float:
@@ -37,14 +42,40 @@ class Bus:
 
 
 @dataclass(frozen=True, slots=True)
+class Branch:
+    """A line's electrical figures in MATPOWER's branch model, per unit on `BASE_MVA`.
+
+    The tap and the shift lie at the line's source. `rating_mva` is its normal rating.
+    """
+
+    resistance: float
+    reactance: float
+    charging: float = 0.0
+    tap: float = 1.0
+    shift_degrees: float = 0.0
+    rating_mva: float | None = None
+
+
+# A closed switch or breaker has no impedance to speak of, but the branch model divides by it.
+SWITCH = Branch(0.0, 1e-4)
+
+
+@dataclass(frozen=True, slots=True)
 class Line:
-    """A line that is kept open still exists, but no island may rely on it."""
+    """Any link between two buses. One that is kept open exists, but no island may rely on it.
+
+    `circuit` is the grid file's own id for it among parallel ones. Lines that share a `device`,
+    such as the windings of one transformer, are lost together.
+    """
 
     id: str
     source: str
     target: str
     in_service: bool = True
     kept_open: bool = False
+    circuit: str = ""
+    device: str = ""
+    branch: Branch | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +94,8 @@ class Unit:
     name: str = ""
     assumed: bool = False
     in_service: bool = True
+    min_mvar: float | None = None
+    max_mvar: float | None = None
 
     def output_mw(self, age: int) -> float:
         """MW in the unit's `age`-th period; 1 is the period in which it starts."""

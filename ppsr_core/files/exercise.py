@@ -16,8 +16,15 @@ Value = TypeVar("Value")
 
 MOST_BYTES = 100 * 2**20
 MOST_ATTEMPTS = 100
-_EXERCISE = Envelope("ppsr-exercise", 1, "exercise")
+_EXERCISE = Envelope("ppsr-exercise", 2, "exercise")
 _RESULT = Envelope("ppsr-result", 1, "result file")
+_VERSION_1_FIELDS = frozenset((
+    "title", "case", "briefing", "hints", "routine_help", "positions", "name", "buses", "lines",
+    "units", "balance_limit_mw", "island_limits_mw", "pins", "id", "generation_mw", "load_mw",
+    "base_kv", "longitude", "latitude", "in_service", "source", "target", "kept_open", "bus",
+    "kind", "capacity_mw", "cranking_mw", "cranking_periods", "ramping_periods", "earliest",
+    "latest", "assumed",
+))  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -56,10 +63,24 @@ def exercise_from_bytes(data: bytes, file_name: str | None = None) -> Exercise:
 
 
 def fingerprint(exercise: Exercise) -> str:
-    """The same for an exercise wherever it is opened."""
+    """The same for an exercise wherever it is opened, and whichever release opens it."""
     # Reading it back makes 10 and 10.0 one number. A computed drawing may differ by machine.
     bare = from_json(to_json(replace(exercise, positions={}), Exercise), Exercise)
-    return hashlib.sha256(exercise_to_bytes(bare)).hexdigest()[:24]
+    body = _as_version_1(to_json(bare, Exercise), to_json(bare, Exercise, defaults=False))
+    return hashlib.sha256(replace(_EXERCISE, version=1).write(exercise=body)).hexdigest()[:24]
+
+
+def _as_version_1(whole: Any, stated: Any) -> Any:
+    """Without the fields of later versions that the exercise leaves at their defaults."""
+    if isinstance(whole, list):
+        return list(map(_as_version_1, whole, stated or whole))
+    if isinstance(whole, dict):
+        return {
+            name: _as_version_1(value, stated.get(name, value))
+            for name, value in whole.items()
+            if name in stated or name in _VERSION_1_FIELDS
+        }
+    return whole
 
 
 def hand_in_to_bytes(hand_in: HandIn) -> bytes:

@@ -13,6 +13,8 @@ class Machine:
     id: str
     capacity_mw: float | None
     in_service: bool = True
+    min_mvar: float | None = None
+    max_mvar: float | None = None
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from ppsr_core.files.study_checks import study_faults
 from ppsr_core.files.study_json import from_json, to_json
 from ppsr_core.scenarios.study import Study
 
-_FILE = Envelope("ppsr-study", 1, "study")
+_FILE = Envelope("ppsr-study", 2, "study")
 
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:

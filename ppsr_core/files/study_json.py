@@ -10,10 +10,14 @@ from ppsr_core.case.errors import InputError
 Value = TypeVar("Value")
 
 
-def to_json(value: Value, kind: type[Value]) -> Any:
+def to_json(value: Value, kind: type[Value], defaults: bool = True) -> Any:
     # A notebook's figures are often NumPy's, or 2.0 where 2 is meant. Reading evens that out.
     return _adapter(cast(Hashable, kind)).dump_python(
-        (value,), mode="json", warnings=False, fallback=lambda number: number.item()
+        (value,),
+        mode="json",
+        warnings=False,
+        exclude_defaults=not defaults,
+        fallback=lambda number: number.item(),
     )[0]
 
 

@@ -115,7 +115,7 @@ def start_all_at_once(study):
 SPOILED = {
     "cut short": lambda: SAMPLE.read_bytes()[:5000],
     "not a ppsr study": lambda: b"\x80\x04\x95 a pickle is just bytes",
-    "newer version": lambda: SAMPLE.read_bytes().replace(b'"version": 1', b'"version": 2'),
+    "newer version": lambda: SAMPLE.read_bytes().replace(b'"version": 1', b'"version": 3'),
     "changed after ppsr saved it": lambda: SAMPLE.read_bytes().replace(b"Glen Lyn", b"Glen Lin"),
     "plan that breaks a rule": lambda: resealed(start_all_at_once),
     "do not bear out": lambda: resealed(lambda study: base(study).update(lower_bound=11)),
