@@ -76,6 +76,7 @@ class Line:
     circuit: str = ""
     device: str = ""
     branch: Branch | None = None
+    switching_minutes: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,12 +125,37 @@ class Unit:
         return f"{self.kind.noun}{which} at bus {self.bus}"
 
 
+@dataclass(frozen=True, slots=True)
+class VoltageLimits:
+    """The figures of the voltage rule.
+
+    A running unit without Mvar limits of its own may give from `min_mvar_per_mw` to
+    `max_mvar_per_mw` for each MW of its capacity. Cranking and critical loads draw
+    `drawn_mvar_per_mw`. With `ratings`, each line stays within its normal rating.
+    """
+
+    lowest_pu: float = 0.9
+    highest_pu: float = 1.1
+    min_mvar_per_mw: float = -0.33
+    max_mvar_per_mw: float = 0.6
+    drawn_mvar_per_mw: float = 0.33
+    ratings: bool = True
+
+    def mvar_range(self, unit: Unit) -> tuple[float, float]:
+        least, most = unit.min_mvar, unit.max_mvar
+        return (
+            self.min_mvar_per_mw * unit.capacity_mw if least is None else least,
+            self.max_mvar_per_mw * unit.capacity_mw if most is None else most,
+        )
+
+
 @dataclass(frozen=True)
 class Case:
     """A grid, its units and the planner's conditions. An island is named by its black-start bus.
 
     `island_limits_mw` overrides `balance_limit_mw` for single islands. `pins` maps a bus to the
-    island it must join.
+    island it must join. The last three fields are the operating rules, all off by default: the
+    time to close a line that has none of its own, the reserve on each draw, and the voltage rule.
     """
 
     name: str
@@ -139,6 +165,9 @@ class Case:
     balance_limit_mw: float | None = None
     island_limits_mw: Mapping[str, float] = field(default_factory=dict)
     pins: Mapping[str, str] = field(default_factory=dict)
+    switching_minutes: float | None = None
+    reserve_percent: float = 0.0
+    voltage: VoltageLimits | None = None
 
     @cached_property
     def bus_by_id(self) -> dict[str, Bus]:

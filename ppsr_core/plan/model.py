@@ -5,15 +5,32 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ppsr_core.case.model import Case
+from ppsr_core.power_flow.state import AcState
+
+
+@dataclass(frozen=True)
+class Closing:
+    """One step of a switching order. The line is closed from `source`, and live at `minute`."""
+
+    line: str
+    source: str
+    target: str
+    minute: float
 
 
 @dataclass(frozen=True)
 class Island:
-    """`black_start` is a bus id. `starts` maps each generator and critical load to its period."""
+    """`black_start` is a bus id. `starts` maps each generator and critical load to its period.
+
+    Under a switching time or the voltage rule, `switching` holds the lines to close, in time order.
+    Under the voltage rule, `states` holds a state for each period up to the last start or closing.
+    """
 
     black_start: str
     buses: tuple[str, ...]
     starts: Mapping[str, int]
+    switching: tuple[Closing, ...] = ()
+    states: tuple[AcState, ...] = ()
 
     @property
     def restoration_time(self) -> int:

@@ -1,0 +1,1 @@
+"""AC steady states of an island: finding them, and checking them."""
