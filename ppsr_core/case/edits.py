@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 from ppsr_core.case.checks import check_case
 from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.case.model import Case, Kind, Unit, one_per_device
 from ppsr_core.case.wording import counted, listed, megawatts
 
 Item = TypeVar("Item")
@@ -147,7 +147,7 @@ class SetBalanceLimit:
 
 @dataclass(frozen=True)
 class SetInService:
-    """Take buses, lines or units out of service, or put them back."""
+    """Take buses, lines or units out of service, or put them back. A transformer goes whole."""
 
     what: Literal["bus", "line", "unit"]
     ids: tuple[str, ...]
@@ -156,13 +156,17 @@ class SetInService:
 
     def apply(self, case: Case) -> Case:
         table = {"bus": "buses", "line": "lines", "unit": "units"}[self.what]
-        return _with_items(case, table, self.what, self.ids, in_service=self.in_service)
+        ids = _whole_devices(case, self.ids) if self.what == "line" else self.ids
+        return _with_items(case, table, self.what, ids, in_service=self.in_service)
 
     def describe(self, case: Case) -> str:
         if self.what == "unit":
             names = listed(f"the {case.unit_by_id[unit].label}" for unit in self.ids)
+        elif self.what == "line":
+            lines = one_per_device(_find(case.line_by_id, name, "line") for name in self.ids)
+            names = listed(line.whole_label for line in lines)
         else:
-            names = listed(f"{self.what} {name}" for name in self.ids)
+            names = listed(f"bus {name}" for name in self.ids)
         return f"Put {names} in service" if self.in_service else f"Take {names} out of service"
 
 
@@ -173,10 +177,12 @@ class KeepOpen:
     op: Literal["keep_open"] = "keep_open"
 
     def apply(self, case: Case) -> Case:
-        return _with_items(case, "lines", "line", [self.line], kept_open=self.kept_open)
+        ids = _whole_devices(case, [self.line])
+        return _with_items(case, "lines", "line", ids, kept_open=self.kept_open)
 
     def describe(self, case: Case) -> str:
-        return f"Keep line {self.line} open" if self.kept_open else f"Let line {self.line} close"
+        label = _find(case.line_by_id, self.line, "line").whole_label
+        return f"Keep {label} open" if self.kept_open else f"Let {label} close"
 
 
 @dataclass(frozen=True)
@@ -266,6 +272,11 @@ def _find(items: Mapping[str, Item], name: str, noun: str) -> Item:
     if name not in items:
         raise InputError(Problem(f"There is no {noun} {name} in this case.", noun))
     return items[name]
+
+
+def _whole_devices(case: Case, ids: Iterable[str]) -> list[str]:
+    lines = (_find(case.line_by_id, name, "line") for name in ids)
+    return [part.id for line in lines for part in case.whole_of(line)]
 
 
 def _need_live_bus(case: Case, bus: str) -> None:

@@ -7,15 +7,22 @@ from itertools import count
 from ppsr_core.case.model import Line
 
 
+class Namer:
+    """Gives lines or transformers their ids, in the file's order."""
+
+    def __init__(self) -> None:
+        self._seen: Counter[str] = Counter()
+
+    def next_id(self, *buses: str) -> str:
+        name = "-".join(buses)
+        self._seen[name] += 1
+        return name if self._seen[name] == 1 else f"{name}#{self._seen[name]}"
+
+
 def named_lines(ends: Iterable[tuple[str, str]]) -> tuple[Line, ...]:
     """Lines with ids like '4-5', and '4-5#2' for the second of a parallel pair."""
-    seen: Counter[str] = Counter()
-    lines = []
-    for source, target in ends:
-        name = f"{source}-{target}"
-        seen[name] += 1
-        lines.append(Line(name if seen[name] == 1 else f"{name}#{seen[name]}", source, target))
-    return tuple(lines)
+    namer = Namer()
+    return tuple(Line(namer.next_id(source, target), source, target) for source, target in ends)
 
 
 def free_unit_id(bus: str, taken: Container[str]) -> str:

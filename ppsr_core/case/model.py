@@ -1,6 +1,6 @@
 """Frozen data that describes one restoration problem. Times are in periods, counted from 1."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -64,8 +64,8 @@ SWITCH = Branch(0.0, 1e-4)
 class Line:
     """Any link between two buses. One that is kept open exists, but no island may rely on it.
 
-    `circuit` is the grid file's own id for it among parallel ones. Lines that share a `device`,
-    such as the windings of one transformer, are lost together.
+    `circuit` is the grid file's own id for it among parallel ones. `device` names the
+    three-winding transformer that it is part of, whose lines are lost and opened together.
     """
 
     id: str
@@ -77,6 +77,33 @@ class Line:
     device: str = ""
     branch: Branch | None = None
     switching_minutes: float | None = None
+
+    @property
+    def label(self) -> str:
+        """The line in a sentence: 'line 4-5#2 (circuit B)'. Users type its id, so that is kept."""
+        return f"line {self.short_label}"
+
+    @property
+    def short_label(self) -> str:
+        """The line in a list of lines."""
+        device = f" of transformer {self.device}" if self.device else ""
+        return self._with_circuit(self.id + device)
+
+    @property
+    def whole_label(self) -> str:
+        """What is lost or opened with it: the line, or its whole transformer."""
+        return self._with_circuit(f"transformer {self.device}") if self.device else self.label
+
+    def _with_circuit(self, words: str) -> str:
+        return f"{words} (circuit {self.circuit})" if self.circuit else words
+
+
+def one_per_device(lines: Iterable[Line]) -> list[Line]:
+    """The lines, with the first of each transformer's standing for them all."""
+    first: dict[tuple[bool, str], Line] = {}
+    for line in lines:
+        first.setdefault((bool(line.device), line.device or line.id), line)
+    return list(first.values())
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,6 +203,18 @@ class Case:
     @cached_property
     def line_by_id(self) -> dict[str, Line]:
         return {line.id: line for line in self.lines}
+
+    @cached_property
+    def _lines_by_device(self) -> dict[str, tuple[Line, ...]]:
+        found: dict[str, tuple[Line, ...]] = {}
+        for line in self.lines:
+            if line.device:
+                found[line.device] = (*found.get(line.device, ()), line)
+        return found
+
+    def whole_of(self, line: Line) -> tuple[Line, ...]:
+        """The line, or all the lines of its transformer."""
+        return self._lines_by_device[line.device] if line.device else (line,)
 
     @cached_property
     def unit_by_id(self) -> dict[str, Unit]:

@@ -1,5 +1,6 @@
 """What a loss does to the base plan, as far as that shows without solving."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -23,14 +24,19 @@ def cutting_lines(lines: Iterable[Line]) -> set[str]:
 
 
 def spare_lines(case: Case, plan: Plan) -> set[str]:
-    """The lines without any one of which each island is still connected."""
+    """The lines without any one of which each island is still connected.
+
+    A transformer's lines go together, so one that has several in the islands is never spare.
+    """
     island_of = plan.island_of
-    inside = (
+    inside = [
         line
         for line in case.lines
         if line.source in island_of and island_of[line.source] == island_of.get(line.target)
-    )
-    return case.line_by_id.keys() - cutting_lines(inside)
+    ]
+    cutting, parts = cutting_lines(inside), Counter(line.device for line in inside if line.device)
+    needed = (line for line in inside if line.id in cutting or parts[line.device] > 1)
+    return case.line_by_id.keys() - {part.id for line in needed for part in case.whole_of(line)}
 
 
 def standing(row: Row, base: Result) -> Row:

@@ -9,7 +9,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import AddUnit, Edit, SetBalanceLimit, SetInService
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.ids import free_unit_id
-from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.case.model import Case, Kind, Unit, one_per_device
 from ppsr_core.case.wording import listed, megawatts
 from ppsr_core.sweeps.model import Row, Sweep, Topic
 
@@ -64,10 +64,14 @@ def black_start_losses(case: Case) -> Sweep:
 
 
 def line_losses(case: Case) -> Sweep:
-    rows = (
-        Row(subject=line.id, label=f"line {line.id}", edits=(SetInService("line", (line.id,)),))
+    lines = (
+        line
         for line in case.lines
         if line.in_service and line.source in case.neighbours and line.target in case.neighbours
+    )
+    rows = (
+        Row(subject=line.id, label=line.whole_label, edits=(SetInService("line", (line.id,)),))
+        for line in one_per_device(lines)
     )
     sweep = Sweep(topic=Topic.LINE, title="Losing a line", rows=tuple(rows))
     if not sweep.rows:

@@ -9,7 +9,7 @@ from typing import Literal
 
 from ppsr_core.case.edits import Edit, KeepOpen, SetInService, apply_edits
 from ppsr_core.case.graph import breadth_first
-from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.model import Case, Kind, Line, one_per_device
 from ppsr_core.case.wording import listed
 from ppsr_core.explain.why_no_plan.trials import Trials
 from ppsr_core.plan.result import Remedy
@@ -47,15 +47,20 @@ def outages_of(case: Case) -> list[Outage]:
         if not unit.in_service and unit.kind is not Kind.CRITICAL_LOAD
     ]
     beside: dict[str, list[str]] = {bus.id: [bus.id] for bus in case.buses if not bus.in_service}
+    for line in one_per_device(line for line in case.lines if not line.in_service):
+        found.append(_line_outage("line", line, case))
+    for line in one_per_device(line for line in case.lines if line.kept_open):
+        found.append(_line_outage("open line", line, case))
     for line in case.lines:
         ends = (line.source, line.target)
-        if not line.in_service:
-            found.append(Outage("line", line.id, f"line {line.id}", ends))
-        if line.kept_open:
-            found.append(Outage("open line", line.id, f"line {line.id}", ends))
         for end in beside.keys() & ends:
             beside[end] += ends
     return found + [Outage("bus", bus, f"bus {bus}", tuple(near)) for bus, near in beside.items()]
+
+
+def _line_outage(what: Literal["line", "open line"], line: Line, case: Case) -> Outage:
+    ends = (end for part in case.whole_of(line) for end in (part.source, part.target))
+    return Outage(what, line.id, line.whole_label, tuple(dict.fromkeys(ends)))
 
 
 def stranding_outages(case: Case) -> list[Outage]:
