@@ -33,7 +33,7 @@ ppsr.show = (view) => ppsr.set("view", { value: view });
   function viewInAddress() {
     const query = new URLSearchParams(location.search);
     const wanted = [location.hash.slice(1), query.get("view"), query.has("exercise") && "train"];
-    return wanted.find(panelOf) || "plan";
+    return wanted.map((view) => (view === "studies" ? "sweeps" : view)).find(panelOf) || "plan";
   }
 
   // Panels are hidden, never unmounted: Cytoscape goes blank when it is mounted a second time.

@@ -22,7 +22,7 @@ from measure import (
     timed,
 )
 
-from dashboard.dialogs.export.orders import Orders, report_queue
+from dashboard.dialogs.export.jobs import ExportJobs, report_queue
 from dashboard.web import Server
 from ppsr_core.files.study import open_study
 
@@ -78,12 +78,12 @@ def _other_users(study: Path, folder: Path) -> None:
         answers_until(lambda: True)
         rest_ends = time.monotonic() + 2
         rows = [("At rest", *answers_until(lambda: time.monotonic() > rest_ends))]
-        orders = server.hub.workspace("the presenter").part(Orders)
-        orders.place(server.hub.part(report_queue), "pdf", None)
-        (order,) = orders.pending()
-        rows.append((f"Making {order.file_name}", *answers_until(order.task.ended.is_set)))
-        if order.task.error:
-            raise SystemExit(order.task.error)
+        jobs = server.state.workspace("the presenter").part(ExportJobs)
+        jobs.submit(server.state.part(report_queue), "pdf", None)
+        (job,) = jobs.pending()
+        rows.append((f"Making {job.file_name}", *answers_until(job.task.ended.is_set)))
+        if job.task.error:
+            raise SystemExit(job.task.error)
         print_table(("Server", "Another user's requests", "95% within", "Slowest"), rows)
     finally:
         server.close()

@@ -7,14 +7,25 @@ import dash_mantine_components as dmc
 from dash import Dash, html
 from flask import Flask
 
-from dashboard import parts
+from dashboard.dialogs import export
+from dashboard.dialogs import open as open_files
 from dashboard.figures.style import FONT
 from dashboard.shell import header
 from dashboard.shell.actions import TOASTS, VIEW, report_error
 from dashboard.shell.commands import serve_commands
-from dashboard.shell.pulse import serve_pulse
+from dashboard.shell.polling import serve_polling
 from dashboard.shell.widgets import aria
+from dashboard.views import compare, methods, plan, present, sweeps, train
 
+# The tabs in order, by their names in the address. Each has `layout()` and `register(app)`.
+_VIEWS = {
+    "plan": plan,
+    "compare": compare,
+    "sweeps": sweeps,
+    "train": train,
+    "present": present,
+    "methods": methods,
+}
 # dash-mantine-components 3 leaves the page blank on React 18, which Dash serves by default.
 _REACT = "19.2.4"
 _THEME = {
@@ -41,11 +52,11 @@ def create_app(server: Flask) -> Dash:
         enable_mcp=False,
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
-    views = [part for _, _, part in parts.VIEWS]
-    for part in (header, *views, *parts.OPEN, *parts.EXPORT):
+    for part in (header, *_VIEWS.values(), export):
         part.register(app)
+    open_files.register(app, train.open_exercise_file)
     serve_commands(app)
-    page = [_shell(), dmc.NotificationContainer(id=TOASTS), *serve_pulse(app)]
+    page = [_shell(), dmc.NotificationContainer(id=TOASTS), *serve_polling(app)]
     app.layout = dmc.MantineProvider(page, theme=_THEME, forceColorScheme="light")
     return app
 
@@ -57,11 +68,7 @@ def _assets_folder() -> Path:
 
 
 def _shell() -> html.Div:
-    top = header.layout(
-        {view: label for view, label, _ in parts.VIEWS},
-        [part.layout() for part in parts.OPEN],
-        [part.layout() for part in parts.EXPORT],
-    )
+    top = header.layout(list(_VIEWS), open_files.layout(), export.layout())
     panels = [
         html.Div(
             part.layout(),
@@ -69,8 +76,8 @@ def _shell() -> html.Div:
             className="view",
             role="tabpanel",
             hidden=True,
-            **aria(label=label),
+            **aria(label=view.title()),
         )
-        for view, label, part in parts.VIEWS
+        for view, part in _VIEWS.items()
     ]
     return html.Div([top, html.Main(panels, className="views")], className="shell")

@@ -14,9 +14,9 @@ from platformdirs import user_data_path
 from waitress import wasyncore
 
 from dashboard.server.guards import guard, is_loopback
-from dashboard.server.hub import Hub
 from dashboard.server.ports import address_of, listen
 from dashboard.server.sessions import keep_sessions
+from dashboard.server.state import ServerState
 from ppsr_core.scenarios.study import Study
 from ppsr_core.search.warm_up import start_loading
 
@@ -29,8 +29,8 @@ _MOST_CONNECTIONS = 480
 _POLL_SECONDS = 0.2
 
 
-def create_server(hub: Hub, host: str = "127.0.0.1") -> Flask:
-    """The whole application. Off loopback it sets `hub.token`, and demands it."""
+def create_server(server_state: ServerState, host: str = "127.0.0.1") -> Flask:
+    """The whole application. Off loopback it sets `server_state.token`, and demands it."""
     from dashboard.app import create_app
 
     server = Flask(__name__, static_folder=None)
@@ -41,9 +41,9 @@ def create_server(hub: Hub, host: str = "127.0.0.1") -> Flask:
     # The Windows registry may call these plain text, which a browser then refuses to run.
     mimetypes.add_type("text/javascript", ".js")
     mimetypes.add_type("text/css", ".css")
-    hub.token = None if is_loopback(host) else secrets.token_urlsafe(18)
-    guard(server, hub.token)
-    keep_sessions(server, hub)
+    server_state.token = None if is_loopback(host) else secrets.token_urlsafe(18)
+    guard(server, server_state.token)
+    keep_sessions(server, server_state)
     create_app(server)
     return server
 
@@ -64,12 +64,12 @@ class Server:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         with contextlib.ExitStack() as stack:
             listener = stack.enter_context(listen(host, port))
-            self.hub = Hub(folder, start)
-            stack.callback(self.hub.close)
-            self.url = self.hub.url = address_of(host, listener.getsockname()[1])
+            self.state = ServerState(folder, start)
+            stack.callback(self.state.close)
+            self.url = self.state.url = address_of(host, listener.getsockname()[1])
             self._channels: dict[int, wasyncore.dispatcher] = {}
             self._waitress = waitress.create_server(
-                create_server(self.hub, host),
+                create_server(self.state, host),
                 map=self._channels,
                 sockets=[listener],
                 threads=_REQUEST_THREADS,

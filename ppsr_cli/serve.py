@@ -38,7 +38,7 @@ def serve(
             signal.signal(number, signal.default_int_handler)
     server = Server(study, host, port, data_dir)
     with contextlib.closing(server), contextlib.suppress(KeyboardInterrupt):
-        link = server.hub.link()
+        link = server.state.link()
         print(f"ppsr is running at {link}\nPress Ctrl-C to stop.", flush=True)
         if not no_browser:
             # A terminal browser would block until it is closed.

@@ -35,14 +35,14 @@ def server(start_server):
 
 
 @pytest.fixture
-def hub(tmp_path):
-    from dashboard.server.hub import Hub
+def server_state(tmp_path):
+    from dashboard.server.state import ServerState
 
-    hub = Hub(tmp_path / "data", Study(builtin_case("ieee30")))
-    yield hub
-    hub.close()
+    server_state = ServerState(tmp_path / "data", Study(builtin_case("ieee30")))
+    yield server_state
+    server_state.close()
 
 
 @pytest.fixture
-def workspace(hub):
-    return hub.workspace("a browser")
+def workspace(server_state):
+    return server_state.workspace("a browser")

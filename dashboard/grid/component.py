@@ -9,7 +9,7 @@ from dashboard.shell.widgets import aria, data
 
 
 @dataclass(frozen=True)
-class Grid:
+class GridDrawing:
     """Callbacks write `scene` and `brush`, and read `have`, `tapped`, `painted` and `moved`.
 
     The browser turns a scene into elements itself. Sending `elements` would cost a megabyte for

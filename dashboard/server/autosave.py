@@ -3,8 +3,8 @@
 import time
 from collections.abc import Callable
 
-from dashboard.server.shelf import Shelf
 from dashboard.server.snapshot import Versions
+from dashboard.server.study_store import StudyStore
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.atomic import failure_in_words
 from ppsr_core.scenarios.study import Study
@@ -14,8 +14,8 @@ _REST_PER_WRITE = 10
 
 
 class Autosave:
-    def __init__(self, shelf: Shelf) -> None:
-        self._shelf = shelf
+    def __init__(self, store: StudyStore) -> None:
+        self._store = store
         self._noted: tuple[int, int] | None = None
         self._rested_at = 0.0
         self._failure = ""
@@ -30,7 +30,7 @@ class Autosave:
             self._dismissed = text
 
     def holds(self, versions: Versions) -> bool:
-        return self._noted == (versions.study, versions.plan) and self._shelf.flushed
+        return self._noted == (versions.study, versions.plan) and self._store.flushed
 
     def take_note(self, versions: Versions, study: Callable[[], Study]) -> None:
         """Quick, so that the workspace can hold its lock for this and not for `write`."""
@@ -38,14 +38,14 @@ class Autosave:
         if only_a_plan and time.monotonic() < self._rested_at:
             return
         if self._noted != (versions.study, versions.plan):
-            self._shelf.put(study())
+            self._store.put(study())
             self._noted = (versions.study, versions.plan)
 
     def write(self) -> bool:
         """Write whatever is not yet on disk. True if `warnings` changed."""
         before, began = self.warnings, time.monotonic()
         try:
-            self._shelf.flush()
+            self._store.flush()
             self._failure = self._dismissed = ""
         except (OSError, InputError) as error:
             cause = error.__cause__ or error

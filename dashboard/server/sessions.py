@@ -5,7 +5,7 @@ import secrets
 
 from flask import Flask, Response, current_app, g, request
 
-from dashboard.server.hub import Hub
+from dashboard.server.state import ServerState
 from dashboard.server.workspace import Workspace
 
 COOKIE = "ppsr_workspace"
@@ -14,16 +14,16 @@ COOKIE_SECONDS = 400 * 24 * 3600
 _SECRET = re.compile(r"[0-9a-f]{64}")
 
 
-def current_hub() -> Hub:
+def current_server_state() -> ServerState:
     return current_app.extensions["ppsr"]
 
 
 def current_workspace() -> Workspace:
-    return current_hub().workspace(_secret())
+    return current_server_state().workspace(_secret())
 
 
-def keep_sessions(server: Flask, hub: Hub) -> None:
-    server.extensions["ppsr"] = hub
+def keep_sessions(server: Flask, server_state: ServerState) -> None:
+    server.extensions["ppsr"] = server_state
 
     @server.after_request
     def hand_out_cookie(response: Response) -> Response:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dashboard.server.tasks import State
+from dashboard.server.tasks import TaskState
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.model import Plan
@@ -45,7 +45,7 @@ class Snapshot:
     case: Case
     options: Options
     versions: Versions
-    state: State = State.WAITING
+    state: TaskState = TaskState.WAITING
     place: int = 0
     result: Result | None = None
     error: str = ""

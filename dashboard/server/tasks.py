@@ -15,7 +15,7 @@ _log = logging.getLogger(__name__)
 _arrivals = itertools.count()
 
 
-class State(StrEnum):
+class TaskState(StrEnum):
     WAITING = "waiting"
     SOLVING = "solving"
     DONE = "done"
@@ -23,7 +23,7 @@ class State(StrEnum):
 
     @property
     def busy(self) -> bool:
-        return self in (State.WAITING, State.SOLVING)
+        return self in (TaskState.WAITING, TaskState.SOLVING)
 
 
 class Task:
@@ -43,7 +43,7 @@ class Task:
         self.owner = owner
         self.resumed = resumed
         self.arrival = next(_arrivals)
-        self.state = State.WAITING
+        self.state = TaskState.WAITING
         self.value: Any = None
         self.error = ""
         self.stop = threading.Event()
@@ -77,7 +77,7 @@ class Task:
             self._end()
 
     def _end(self) -> None:
-        self.state = State.FAILED if self.error else State.DONE
+        self.state = TaskState.FAILED if self.error else TaskState.DONE
         # A finished task may be kept for long; what its closures hold need not be.
         on_change, self._on_change, self._work = self._on_change, lambda: None, None
         try:
@@ -112,7 +112,7 @@ class FairQueue:
         with self._lock:
             return self._waiting.index(task) + 1 if task in self._waiting else 0
 
-    def held_up(self) -> list[Task]:
+    def blocked(self) -> list[Task]:
         """The waiting tasks for which no slot is about to come free."""
         with self._lock:
             return self._waiting[sum(task.stop.is_set() for task in self._running) :]
@@ -141,18 +141,18 @@ class FairQueue:
             thread.join(max(0.0, deadline - time.monotonic()))
 
     def _put_in_turn(self) -> None:
-        held = Counter(task.owner for task in self._running)
+        running = Counter(task.owner for task in self._running)
         rounds = {}
         for task in self._waiting:
-            rounds[task] = (task.resumed, held[task.owner], task.arrival)
-            held[task.owner] += 1
+            rounds[task] = (task.resumed, running[task.owner], task.arrival)
+            running[task.owner] += 1
         self._waiting.sort(key=rounds.__getitem__)
 
     def _fill_slots(self) -> None:
         self._put_in_turn()
         while self._waiting and len(self._running) < self._slots and not self._closed:
             task = self._waiting.pop(0)
-            task.state = State.SOLVING
+            task.state = TaskState.SOLVING
             thread = threading.Thread(target=self._run, args=(task,), name="ppsr-task", daemon=True)
             self._running[task] = thread
             thread.start()
@@ -175,7 +175,7 @@ class FairQueue:
 
 
 class Queues(NamedTuple):
-    """Minutes-long studies queue apart, so that they never hold up an edit, a hint or a report."""
+    """Minutes-long sweeps queue apart, so that they never hold up an edit, a hint or a report."""
 
     quick: FairQueue
     long: FairQueue

@@ -12,11 +12,10 @@ from typing import Any
 from dashboard.server.autosave import Autosave
 from dashboard.server.history import History
 from dashboard.server.parts import HasParts
-from dashboard.server.run import Solve
-from dashboard.server.runs import Runs
-from dashboard.server.shelf import Shelf, Shelved
 from dashboard.server.snapshot import Snapshot, Solved, Versions, versions_after
-from dashboard.server.tasks import Queues, State, Task
+from dashboard.server.solves import BackgroundSolves, Solve
+from dashboard.server.study_store import StoredStudy, StudyStore
+from dashboard.server.tasks import Queues, Task, TaskState
 from ppsr_core.case.edits import Edit, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
@@ -31,7 +30,7 @@ class Workspace(HasParts):
     """A method that raises InputError has changed nothing."""
 
     def __init__(
-        self, folder: Path, start: Study, shelf: Shelf, queues: Queues, solve: Solve
+        self, folder: Path, start: Study, store: StudyStore, queues: Queues, solve: Solve
     ) -> None:
         super().__init__()
         self.id = folder.name
@@ -40,9 +39,9 @@ class Workspace(HasParts):
         self._lock = threading.Condition()
         self._changing = False
         self._opened = False
-        self._shelf = shelf
-        self._autosave = Autosave(shelf)
-        self._runs = Runs(self.id, queues.quick, solve, self._refresh)
+        self._store = store
+        self._autosave = Autosave(store)
+        self._runs = BackgroundSolves(self.id, queues.quick, solve, self._refresh)
         self._tasks: dict[str, Task] = {}
         self._histories: dict[str, History] = defaultdict(History)
         self._options = Options()
@@ -164,23 +163,23 @@ class Workspace(HasParts):
             self._runs.give_way()
 
     def open(self, study: Study | Case) -> None:
-        """The study that was open goes on the shelf."""
+        """The study that was open stays in the store."""
         study = Study(study) if isinstance(study, Case) else study
         case, study = study.case_of(), with_positions(study)
         with self._change():
             self._load(study, case)
-            self._shelf.begin()
+            self._store.begin()
 
-    def shelved(self) -> list[Shelved]:
+    def stored_studies(self) -> list[StoredStudy]:
         """The other studies that this browser has worked on, newest first."""
-        return self._shelf.cards()
+        return self._store.others()
 
     def reopen(self, key: str) -> None:
-        study = with_positions(self._shelf.read(key))
+        study = with_positions(self._store.read(key))
         with self._change():
-            if any(card.key == key for card in self.shelved()):
+            if any(entry.key == key for entry in self.stored_studies()):
                 self._load(study, study.case_of())
-                self._shelf.resume(key)
+                self._store.resume(key)
 
     def autosave(self) -> None:
         with self._lock:
@@ -245,7 +244,7 @@ class Workspace(HasParts):
         self._study = study
 
     def _load(self, study: Study, case: Case) -> None:
-        self._shelf.put_aside(self.study_to_save())
+        self._store.put_aside(self.study_to_save())
         self._runs.clear()
         self._queues.long.cancel_all(self.id)
         self._histories.clear()
@@ -276,9 +275,9 @@ class Workspace(HasParts):
         old, run, error = self._snapshot, self._runs.of(now.edits), self._runs.error_of(now.edits)
         result, place = (run.so_far, run.task.place) if run else (now.result, 0)
         if run:
-            state = State.WAITING if place else State.SOLVING
+            state = TaskState.WAITING if place else TaskState.SOLVING
         else:
-            state = State.FAILED if error else State.DONE
+            state = TaskState.FAILED if error else TaskState.DONE
         shown, before = (None, None) if self._opened else (old.shown, old.before)
         if self._case is not old.case:
             before = shown

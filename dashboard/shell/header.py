@@ -1,6 +1,5 @@
 """The two rows above every view, and the notices under them."""
 
-from collections.abc import Iterable, Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -11,14 +10,14 @@ from dashboard.server.workspace import Workspace
 from dashboard.shell import pickers, solver_settings
 from dashboard.shell.actions import VIEW
 from dashboard.shell.commands import Fields, accept, icon_command, runs
-from dashboard.shell.pulse import versions, watch
+from dashboard.shell.polling import versions, watch
 from dashboard.shell.status import Stopwatch, headline_of, run_line, solver_notices, tone_of
 from dashboard.shell.widgets import aria, icon, small_button
 from ppsr_core.files.study import study_to_bytes
 from ppsr_reports.text import file_stem
 
 
-def layout(views: Mapping[str, str], opener: Iterable[Any], exporter: Iterable[Any]) -> html.Header:
+def layout(views: list[str], opener: Any, exporter: Any) -> html.Header:
     """What has the class "answer" is hidden from a trainee."""
     run_buttons = [
         html.Button([icon("stop"), "Stop"], id="stop", className="button", **runs(stop)),
@@ -31,12 +30,12 @@ def layout(views: Mapping[str, str], opener: Iterable[Any], exporter: Iterable[A
         html.H1("Starting…", id="headline", className="answer busy", **aria(live="polite")),
         html.Div(run_buttons, className="row answer"),
     ]
-    tabs = dmc.TabsList([dmc.TabsTab(label, value=view) for view, label in views.items()])
+    tabs = dmc.TabsList([dmc.TabsTab(view.title(), value=view) for view in views])
     save = [small_button("save", "Save", "save"), dcc.Download(id="saved-study")]
     bottom = [
         html.Nav(dmc.Tabs(tabs, id=VIEW, value=None), **aria(label="Views")),
         html.Span(id="run-line", className="answer muted"),
-        html.Div([*opener, *save, *exporter], className="row answer"),
+        html.Div([opener, *save, exporter], className="row answer"),
     ]
     offline = "ppsr does not answer. Your work is saved, and the page goes on once ppsr runs again."
     return html.Header(
@@ -68,7 +67,7 @@ def register(app: Dash) -> None:
     app.clientside_callback(
         "view => { ppsr.viewChosen(view); }", Input(VIEW, "value"), prevent_initial_call=False
     )
-    # The words travel in the pulse itself, and assets/status.js writes them.
+    # The words travel in the poll's reply itself, and assets/status.js writes them.
     watch(app, "status-changed", _status, urgent=True)
 
     @app.callback(Output("notices", "children"), watch(app, "notices-changed", versions("notices")))

@@ -9,7 +9,7 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.actions import notify
 from dashboard.shell.commands import Fields, accept, button, field, form
-from dashboard.shell.pulse import versions, watch
+from dashboard.shell.polling import versions, watch
 from dashboard.shell.widgets import aria, popover
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import TITLES, builtin_case
@@ -99,7 +99,7 @@ def _open(workspace: Workspace, value: str | None) -> None:
     try:
         if source == "builtin":
             workspace.open(builtin_case(key))
-        elif source == "shelf":
+        elif source == "stored":
             workspace.reopen(key)
     except InputError as error:
         notify(str(error), error=True)
@@ -108,7 +108,9 @@ def _open(workspace: Workspace, value: str | None) -> None:
 def _cases(workspace: Workspace) -> list[dict[str, Any]]:
     groups = {
         "Open now": {_OPEN: workspace.snapshot().study.case.name or "Unnamed grid"},
-        "Your earlier work": {f"shelf:{each.key}": each.label for each in workspace.shelved()},
+        "Your earlier work": {
+            f"stored:{each.key}": each.label for each in workspace.stored_studies()
+        },
         "Built-in cases": {f"builtin:{name}": title for name, title in TITLES.items()},
     }
     return [

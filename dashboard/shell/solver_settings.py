@@ -5,7 +5,7 @@ from dash import Dash, Output, html
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, choice, field, form
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.widgets import popover
 from ppsr_core.case.errors import InputError, Problem
 

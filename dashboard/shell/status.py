@@ -3,7 +3,7 @@
 import time
 
 from dashboard.server.snapshot import Snapshot
-from dashboard.server.tasks import State
+from dashboard.server.tasks import TaskState
 from dashboard.server.workspace import Workspace
 from dashboard.shell.solver_settings import METHODS, SOLVERS
 from ppsr_core.plan.headline import headline
@@ -20,20 +20,20 @@ class Stopwatch:
         result, (seen, since) = snapshot.result, self._seen
         if result is None:
             return 0.0
-        if snapshot.state is State.SOLVING and result is seen:
+        if snapshot.state is TaskState.SOLVING and result is seen:
             return result.seconds + time.monotonic() - since
-        if snapshot.state is State.SOLVING:
+        if snapshot.state is TaskState.SOLVING:
             self._seen = (result, time.monotonic())
         return result.seconds
 
 
 def headline_of(snapshot: Snapshot) -> str:
     result = snapshot.result
-    if snapshot.state is State.WAITING and snapshot.current is None:
+    if snapshot.state is TaskState.WAITING and snapshot.current is None:
         return _waiting(snapshot)
     if result is None:
         return "The solve failed — no plan"
-    if snapshot.state is State.SOLVING and result.status is Status.UNKNOWN:
+    if snapshot.state is TaskState.SOLVING and result.status is Status.UNKNOWN:
         return "Looking for a new plan…" if snapshot.shown else "Looking for a plan…"
     return headline(result, snapshot.case)
 
@@ -49,16 +49,16 @@ def tone_of(snapshot: Snapshot) -> str:
 
 def run_line(snapshot: Snapshot, seconds: float) -> str:
     result = snapshot.result
-    if snapshot.state is State.WAITING:
+    if snapshot.state is TaskState.WAITING:
         return _waiting(snapshot) if snapshot.current else ""
     if result is None:
         return ""
     solver = SOLVERS.get(result.solver, result.solver)
-    if snapshot.state is State.SOLVING and result.status is Status.OPTIMAL:
+    if snapshot.state is TaskState.SOLVING and result.status is Status.OPTIMAL:
         doing = "Tidying the plan"
-    elif snapshot.state is State.SOLVING and result.status is Status.INFEASIBLE:
+    elif snapshot.state is TaskState.SOLVING and result.status is Status.INFEASIBLE:
         doing = "Finding out why"
-    elif snapshot.state is State.SOLVING:
+    elif snapshot.state is TaskState.SOLVING:
         aim = "Ready to use · Looking for a faster plan" if result.plan else "Searching"
         doing = f"{aim}: {seconds:.0f} s of {snapshot.options.time_limit:g} s"
     elif result.status in (Status.OPTIMAL, Status.INFEASIBLE):

@@ -1,1 +1,1 @@
-"""Studies over many scenarios: weak points, siting, and restoration time against one figure."""
+"""Sweeps over many scenarios: weak points, siting, and restoration time against one figure."""

@@ -60,7 +60,7 @@ def test_a_lone_scenario_is_set_against_the_grid_as_loaded_or_a_branch(start_ser
     page.get_by_role("button", name="Or compare with the grid as loaded").click()
     expect(verdict).to_have_text("“Base case” finishes 10 min later than “As loaded”.")
 
-    workspace = server.hub.workspaces()[0]
+    workspace = server.state.workspaces()[0]
     workspace.delete("As loaded")
     name = page.get_by_label("Name of the new scenario")
     name.fill("Base case")

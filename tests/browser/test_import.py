@@ -30,7 +30,7 @@ def download(page, trigger, folder):
 def open_files(page, server):
     page.locator("#import-open").click()
     expect(page.locator("#import")).to_be_hidden()
-    return server.hub.workspaces()[0].wait()
+    return server.state.workspaces()[0].wait()
 
 
 def test_faults_are_mended_doubts_answered_and_the_grid_solved(page, server):
@@ -40,7 +40,7 @@ def test_faults_are_mended_doubts_answered_and_the_grid_solved(page, server):
     expect(page.locator("#import-problems")).to_contain_text("units.csv3BusThe grid has no bus 9.")
     expect(page.locator("#import-problems")).to_contain_text("4Type'Gas' is not a type")
     expect(page.locator("#import-open")).to_be_disabled()
-    assert server.hub.workspaces()[0].snapshot().case.name == "IEEE-30"
+    assert server.state.workspaces()[0].snapshot().case.name == "IEEE-30"
 
     page.evaluate(DROP, {"units.csv": vague})
     expect(page.locator("#import-problems tbody tr")).to_have_count(1)

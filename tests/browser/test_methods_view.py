@@ -25,7 +25,7 @@ def test_each_method_runs_beside_ours_and_an_edit_clears_them(new_page, start_se
     page.locator("#methods-randomized-button").press("Enter")
     expect(page.locator("#methods-runs-note")).to_contain_text("found a plan")
     expect(page.locator("#methods-runs")).to_contain_text("After local search")
-    (workspace,) = server.hub.workspaces()
+    (workspace,) = server.state.workspaces()
     assert workspace.snapshot().result.method == "auto"
 
     workspace.apply(SetWindow("3", earliest=6))

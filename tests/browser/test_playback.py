@@ -72,7 +72,7 @@ def test_an_edit_ends_the_playback_and_the_next_one_is_of_the_new_plan(ready, se
     page.keyboard.press("Space")
     expect(page.get_by_role("button", name="Play", exact=True)).to_be_visible()
 
-    workspace = server.hub.workspaces()[0]
+    workspace = server.state.workspaces()[0]
     workspace.apply(SetWindow("3", earliest=9))
     expect(page.locator(".playback-overlay")).to_have_count(0)
     page.wait_for_function("ppsr.playback.clock.finish === 9")

@@ -81,5 +81,5 @@ def test_the_slides_follow_the_scenario_and_the_chosen_comparisons(start_server,
     page.locator("#present-rivals-box input:visible").press("Backspace")
     expect(rivals).to_have_text(["Against Late"])
 
-    server.hub.workspaces()[0].switch("Hopeless")
+    server.state.workspaces()[0].switch("Hopeless")
     expect(page.locator("#present-stage")).to_contain_text("Bus 3 cannot start by 5 min.")

@@ -51,9 +51,9 @@ def test_the_token_link_opens_every_view_and_none_asks_another_host(
     server = start_server(builtin_case("ieee30"))
     page, asked = new_page("about:blank"), []
     page.on("request", lambda request: asked.append(request.url))
-    page.goto(server.hub.link())
+    page.goto(server.state.link())
     expect(page.locator("#headline")).to_have_text(BASE)
-    assert server.hub.token and server.hub.token not in page.url
+    assert server.state.token and server.state.token not in page.url
 
     for view, *_ in parts.VIEWS[1:]:
         with page.expect_response(f"**/_pulse?view={view}"):

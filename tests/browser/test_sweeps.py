@@ -1,4 +1,4 @@
-"""The Studies view, used as a planner would."""
+"""The Sweeps view, used as a planner would."""
 
 import pytest
 from playwright.sync_api import expect
@@ -21,15 +21,15 @@ def server(start_server):
 
 
 @pytest.fixture
-def studies(server, new_page):
-    return new_page(f"{server.url}/#studies")
+def sweeps(server, new_page):
+    return new_page(f"{server.url}/#sweeps")
 
 
 def ask(page, question, **fields):
     page.get_by_label(question).check()
     for name, text in {"time_limit": "120", **fields}.items():
-        page.locator(f"#studies-form [name={name}]").fill(text)
-    page.get_by_role("button", name="Run the study").click()
+        page.locator(f"#sweeps-form [name={name}]").fill(text)
+    page.get_by_role("button", name="Run the sweep").click()
 
 
 def row(page, subject):
@@ -39,65 +39,65 @@ def row(page, subject):
 def expect_opened(page, scenario, headline):
     expect(page.locator("#view-panel-plan")).to_be_visible()
     expect(page.locator("#headline")).to_contain_text(headline)
-    page.get_by_role("tab", name="Studies").click()
-    expect(page.locator("#studies-scenario")).to_contain_text(scenario)
+    page.get_by_role("tab", name="Sweeps").click()
+    expect(page.locator("#sweeps-scenario")).to_contain_text(scenario)
 
 
-def test_losses_stream_in_stop_resume_are_saved_and_open(studies, monkeypatch):
+def test_losses_stream_in_stop_resume_are_saved_and_open(sweeps, monkeypatch):
     gate = Gate(monkeypatch, "4-5")
-    ask(studies, "lose a line")
-    progress = studies.locator("#studies-progress")
-    expect(row(studies, "1-2")).to_contain_text("5 min later")
+    ask(sweeps, "lose a line")
+    progress = sweeps.locator("#sweeps-progress")
+    expect(row(sweeps, "1-2")).to_contain_text("5 min later")
     expect(progress).to_contain_text("s left")
-    expect(row(studies, "3-4")).to_contain_text("The base plan still stands")
-    expect(row(studies, "4-5")).to_contain_text("Not solved yet")
+    expect(row(sweeps, "3-4")).to_contain_text("The base plan still stands")
+    expect(row(sweeps, "4-5")).to_contain_text("Not solved yet")
 
-    studies.get_by_role("button", name="Stop the study").click()
+    sweeps.get_by_role("button", name="Stop the sweep").click()
     expect(progress).to_contain_text("Stopped")
-    studies.reload()
+    sweeps.reload()
     gate.opened.set()
-    studies.get_by_role("button", name="Resume").click()
+    sweeps.get_by_role("button", name="Resume").click()
     expect(progress).to_have_text("7 of 7 scenarios done")
-    expect(row(studies, "4-5")).to_contain_text("No plan exists")
-    expect(row(studies, "5-6")).to_contain_text("the critical load at bus 6")
+    expect(row(sweeps, "4-5")).to_contain_text("No plan exists")
+    expect(row(sweeps, "5-6")).to_contain_text("the critical load at bus 6")
     assert gate.asked.count("1-2") == 1
-    assert sorted(studies.evaluate(MARKED, "fatal")) == ["4-5", "5-6"]
-    assert studies.evaluate(MARKED, "delays") == ["1-2"]
+    assert sorted(sweeps.evaluate(MARKED, "fatal")) == ["4-5", "5-6"]
+    assert sweeps.evaluate(MARKED, "delays") == ["1-2"]
 
-    with studies.expect_download() as download:
-        studies.locator("#save").click()
+    with sweeps.expect_download() as download:
+        sweeps.locator("#save").click()
     (saved,) = open_study(download.value.path()).sweeps
     assert times(saved)["1-2"] == 5
 
-    row(studies, "1-2").click()
-    expect_opened(studies, "Without line 1-2", "Everything started by 25 min")
-    studies.locator("#studies-grid").click(position=studies.evaluate(MIDDLE_OF_LINE, "5-6"))
-    expect_opened(studies, "Without line 5-6", "No plan exists")
-    bar = studies.locator("#studies-chart .barlayer .trace").nth(1).locator(".point").nth(1)
+    row(sweeps, "1-2").click()
+    expect_opened(sweeps, "Without line 1-2", "Everything started by 25 min")
+    sweeps.locator("#studies-grid").click(position=sweeps.evaluate(MIDDLE_OF_LINE, "5-6"))
+    expect_opened(sweeps, "Without line 5-6", "No plan exists")
+    bar = sweeps.locator("#studies-chart .barlayer .trace").nth(1).locator(".point").nth(1)
     bar.click(force=True)
-    expect_opened(studies, "Without line 4-5", "No plan exists")
+    expect_opened(sweeps, "Without line 4-5", "No plan exists")
 
 
-def test_siting_leads_on_to_its_curves(studies):
-    ask(studies, "Where should", capacity_mw="60", buses="1, 99")
-    expect(studies.locator("#refusal")).to_have_text("No bus in service has the id 99.")
-    expect(studies.locator("[name=buses]")).to_have_attribute("aria-invalid", "true")
-    ask(studies, "Where should", buses="1, 5")
-    summary = studies.locator("#studies-summary")
+def test_siting_leads_on_to_its_curves(sweeps):
+    ask(sweeps, "Where should", capacity_mw="60", buses="1, 99")
+    expect(sweeps.locator("#refusal")).to_have_text("No bus in service has the id 99.")
+    expect(sweeps.locator("[name=buses]")).to_have_attribute("aria-invalid", "true")
+    ask(sweeps, "Where should", buses="1, 5")
+    summary = sweeps.locator("#sweeps-summary")
     expect(summary).to_contain_text("The best site is bus 5: everything started by 5 min")
 
-    studies.get_by_role("button", name="Vary the size at bus 5").click()
+    sweeps.get_by_role("button", name="Vary the size at bus 5").click()
     expect(summary).to_contain_text("From 60 MW up, everything can be started by 5 min.")
     expect(
-        studies.locator("#studies-chart .scatterlayer .trace").first.locator(".point")
+        sweeps.locator("#studies-chart .scatterlayer .trace").first.locator(".point")
     ).to_have_count(8)
-    row(studies, "60").locator(".ag-cell").first.press("Enter")
-    expect_opened(studies, "New 60 MW unit at bus 5", "Everything started by 5 min")
+    row(sweeps, "60").locator(".ag-cell").first.press("Enter")
+    expect_opened(sweeps, "New 60 MW unit at bus 5", "Everything started by 5 min")
 
-    ask(studies, "balance limit cost", limit_mw="0, 100")
+    ask(sweeps, "balance limit cost", limit_mw="0, 100")
     expect(summary).to_contain_text("No plan exists at 0 MW or less. From 100 MW up")
-    studies.get_by_role("button", name="Delete these results").click()
-    studies.locator("#studies-delete-panel").get_by_role("button", name="Delete").click()
-    expect(studies.locator("#studies-held button")).to_have_count(2)
-    studies.get_by_role("button", name="Siting a new 60 MW").click()
+    sweeps.get_by_role("button", name="Delete these results").click()
+    sweeps.locator("#studies-delete-panel").get_by_role("button", name="Delete").click()
+    expect(sweeps.locator("#sweeps-saved button")).to_have_count(2)
+    sweeps.get_by_role("button", name="Siting a new 60 MW").click()
     expect(summary).to_contain_text("The best site is bus 5")

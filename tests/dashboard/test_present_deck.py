@@ -10,8 +10,8 @@ from ppsr_core.scenarios.study import Study
 from tests.support.branches import LOAD, branched_study, scenario
 
 
-def slides(study, *rivals):
-    return {slide["kind"]: slide for slide in deck(study, rivals)["slides"]}
+def slides(study, *compared):
+    return {slide["kind"]: slide for slide in deck(study, compared)["slides"]}
 
 
 def with_result(study, **changes):

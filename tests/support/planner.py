@@ -28,7 +28,7 @@ class Planner:
         self.page = page
         self.headline = page.locator("#headline")
         page.wait_for_function("window.ppsr?.grid?.('network').ready")
-        self.workspace = server.hub.workspaces()[-1]
+        self.workspace = server.state.workspaces()[-1]
 
     def catch_up(self):
         self.page.evaluate(_CAUGHT_UP)

@@ -5,12 +5,12 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Output, dcc, html, no_update
 
-from dashboard.dialogs.export.orders import Order, Orders, report_queue
-from dashboard.server.sessions import current_hub, current_workspace
+from dashboard.dialogs.export.jobs import ExportJob, ExportJobs, report_queue
+from dashboard.server.sessions import current_server_state, current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.actions import notify
 from dashboard.shell.commands import Fields, accept, icon_command, runs
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, small_button
 
 _REPORTS = {
@@ -65,12 +65,14 @@ def layout() -> html.Div:
 
 
 def export_file(workspace: Workspace, fields: Fields) -> None:
-    line = current_hub().part(report_queue)
-    workspace.part(Orders).place(line, fields.text("format"), fields.text("part") or None)
+    export_queue = current_server_state().part(report_queue)
+    workspace.part(ExportJobs).submit(
+        export_queue, fields.text("format"), fields.text("part") or None
+    )
 
 
 def export_cancel(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Orders).cancel()
+    workspace.part(ExportJobs).cancel()
 
 
 def register(app: Dash) -> None:
@@ -82,29 +84,29 @@ def register(app: Dash) -> None:
         watch(app, "export-changed", _token),
     )
     def deliver(_: str) -> tuple[Any, Any]:
-        orders, download = current_workspace().part(Orders), no_update
-        if order := orders.collect():
-            if order.task.error:
-                notify(f"{order.file_name} was not made. {order.task.error}", error=True)
+        jobs, download = current_workspace().part(ExportJobs), no_update
+        if job := jobs.collect():
+            if job.task.error:
+                notify(f"{job.file_name} was not made. {job.task.error}", error=True)
             else:
-                download = dcc.send_bytes(order.task.value, order.file_name)
-        return download, _progress(orders.pending())
+                download = dcc.send_bytes(job.task.value, job.file_name)
+        return download, _progress(jobs.pending())
 
 
 def _token(workspace: Workspace) -> list[tuple[int, str, int]]:
-    tasks = (order.task for order in workspace.part(Orders).pending())
+    tasks = (job.task for job in workspace.part(ExportJobs).pending())
     return [(id(task), task.state, task.place) for task in tasks]
 
 
-def _progress(orders: list[Order]) -> list[Any]:
-    if not orders:
+def _progress(jobs: list[ExportJob]) -> list[Any]:
+    if not jobs:
         return []
-    first = orders[0]
+    first = jobs[0]
     text = f"Making {first.file_name}…"
     if place := first.task.place:
         text = f"{first.file_name} is number {place} in the queue…"
-    if len(orders) > 1:
-        text += f" {len(orders) - 1} more to follow."
+    if len(jobs) > 1:
+        text += f" {len(jobs) - 1} more to follow."
     cancel = icon_command("close", "Cancel the export", export_cancel)
     return [dmc.Loader(size=14), html.Span(text), cancel]
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from dashboard.dialogs.open.tray import Tray
+from dashboard.dialogs.open.uploads import Uploads
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields
 from ppsr_core.case.errors import InputError, Problem
@@ -34,49 +34,49 @@ def import_column(workspace: Workspace, fields: Fields) -> None:
         key = table, header_key(fields.text("header"))
         return replace(choices, columns={**others, key: meaning})
 
-    workspace.part(Tray).choose(chosen)
+    workspace.part(Uploads).choose(chosen)
 
 
 def import_role(workspace: Workspace, fields: Fields) -> None:
     if fields.text("value") not in READINGS:
         raise InputError("Choose what this table lists.")
     roles = {fields.text("table"): READINGS[fields.text("value")][1]}
-    workspace.part(Tray).choose(lambda old: replace(old, roles={**old.roles, **roles}))
+    workspace.part(Uploads).choose(lambda old: replace(old, roles={**old.roles, **roles}))
 
 
 def import_decimal(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Tray).choose(lambda old: replace(old, decimal=fields.text("value") or None))
+    workspace.part(Uploads).choose(lambda old: replace(old, decimal=fields.text("value") or None))
 
 
 def import_encoding(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Tray).choose(lambda old: replace(old, encoding=fields.text("value") or None))
+    workspace.part(Uploads).choose(lambda old: replace(old, encoding=fields.text("value") or None))
 
 
 def import_assumed(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Tray).choose(lambda old: replace(old, assumed=fields.text("value") == "yes"))
+    workspace.part(Uploads).choose(lambda old: replace(old, assumed=fields.text("value") == "yes"))
 
 
 def import_generate(workspace: Workspace, fields: Fields) -> None:
-    tray, count = workspace.part(Tray), fields.number("black_starts")
-    _, reading = tray.contents()
+    uploads, count = workspace.part(Uploads), fields.number("black_starts")
+    _, reading = uploads.contents()
     if reading is None or reading.grid is None:
         raise InputError("Add a grid file first.")
     if not count.is_integer():
         raise InputError(Problem("Give a whole number.", "black_starts"))
     check_black_starts(reading.grid, int(count))
-    tray.choose(lambda old: replace(old, black_starts=int(count)))
+    uploads.choose(lambda old: replace(old, black_starts=int(count)))
 
 
 def import_remove(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Tray).remove(str(fields.values.get("file")))
+    workspace.part(Uploads).remove(str(fields.values.get("file")))
 
 
 def import_cancel(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Tray).clear()
+    workspace.part(Uploads).clear()
 
 
 def import_open(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Tray).open()
+    workspace.part(Uploads).open()
 
 
 COMMANDS = (

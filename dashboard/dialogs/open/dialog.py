@@ -5,12 +5,13 @@ from typing import Any
 from dash import Dash, Output, html
 
 from dashboard.dialogs.open import answers, routes
+from dashboard.dialogs.open.routes import OpenExercise
 from dashboard.dialogs.open.summary import summary, verdict
 from dashboard.dialogs.open.tables import tables
-from dashboard.dialogs.open.tray import Tray
+from dashboard.dialogs.open.uploads import Uploads
 from dashboard.server.sessions import current_workspace
 from dashboard.shell.commands import accept, icon_command
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, icon, small_button
 from ppsr_core.files.reading.limits import MOST_BUSES, MOST_BYTES
 
@@ -45,19 +46,19 @@ def layout() -> html.Div:
     return html.Div([small_button("import-show", "Open", "open"), dialog])
 
 
-def register(app: Dash) -> None:
+def register(app: Dash, open_exercise: OpenExercise) -> None:
     accept(app, *answers.COMMANDS)
-    routes.serve_files(app.server)
+    routes.serve_files(app.server, open_exercise)
 
     @app.callback(
         Output("import-files", "children"),
         Output("import-found", "children"),
         Output("import-verdict", "children"),
         Output("import-open", "disabled"),
-        watch(app, "import-changed", lambda workspace: workspace.part(Tray).version),
+        watch(app, "import-changed", lambda workspace: workspace.part(Uploads).version),
     )
     def draw_import(_: str) -> tuple[list[html.Li], list[Any], str, bool]:
-        names, reading = current_workspace().part(Tray).contents()
+        names, reading = current_workspace().part(Uploads).contents()
         files = [
             html.Li(
                 [name, icon_command("close", f"Remove {name}", answers.import_remove, file=name)]

@@ -1,12 +1,13 @@
 """Files in and out. They go as plain bytes: a Dash callback would carry them as base64 in JSON."""
 
 import io
+from collections.abc import Callable
 
 from flask import Flask, Response, jsonify, request, send_file
 
-from dashboard.dialogs.open.tray import Tray
+from dashboard.dialogs.open.uploads import Uploads
 from dashboard.server.sessions import current_workspace
-from dashboard.views.train import open_exercise_file
+from dashboard.server.workspace import Workspace
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import is_exercise
 from ppsr_core.files.reading.limits import check_bytes
@@ -15,11 +16,14 @@ from ppsr_core.files.reading.text import tidy
 from ppsr_core.files.units_table import template_workbook, units_csv
 from ppsr_reports.text import file_stem, shortened
 
+# Takes a file's bytes and its name.
+OpenExercise = Callable[[Workspace, bytes, str], None]
+
 TEMPLATE = "_import/ppsr-template.xlsx"
 UNITS = "_import/units.csv"
 
 
-def serve_files(server: Flask) -> None:
+def serve_files(server: Flask, open_exercise: OpenExercise) -> None:
     @server.post("/_import/file")
     def import_file() -> Response:
         workspace = current_workspace()
@@ -27,9 +31,9 @@ def serve_files(server: Flask) -> None:
         try:
             check_bytes(request.content_length or 0)
             if is_exercise(data := request.get_data()):
-                open_exercise_file(workspace, data, name)
+                open_exercise(workspace, data, name)
                 return jsonify(view="train")
-            workspace.part(Tray).add(Source(name, data))
+            workspace.part(Uploads).add(Source(name, data))
         except InputError as error:
             return jsonify(refusal=f"{name}: {str(error).removeprefix(f'{name}: ')}")
         return jsonify({})
@@ -40,7 +44,7 @@ def serve_files(server: Flask) -> None:
 
     @server.get(f"/{UNITS}")
     def import_units() -> Response | tuple[str, int]:
-        _, reading = current_workspace().part(Tray).contents()
+        _, reading = current_workspace().part(Uploads).contents()
         if reading is None or reading.study is None:
             return "There are no units to download.", 404
         case = reading.study.case

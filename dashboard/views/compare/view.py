@@ -5,11 +5,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, ctx, html
 
-from dashboard.grid import Grid, scene
+from dashboard.grid import GridDrawing, scene
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import accept, button, field, form
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, card, graph
 from dashboard.views.compare import pair
 from dashboard.views.compare.curves import overlaid_curves
@@ -19,7 +19,7 @@ from dashboard.views.compare.scenarios import edits_of, finish_of, scenarios_tab
 from ppsr_core.scenarios.compare import Comparison, Side, compare
 from ppsr_core.scenarios.study import Study
 
-_GRIDS = {side: Grid(f"compare-grid-{side}") for side in SIDES}
+_GRIDS = {side: GridDrawing(f"compare-grid-{side}") for side in SIDES}
 _ALL_ISLANDS = "all"
 _ISLAND = "island:"
 _KEYS = {

@@ -7,14 +7,14 @@ from dash import Dash, Output, html
 from dashboard.figures.bounds import bounds_figure
 from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
-from dashboard.server.tasks import State
+from dashboard.server.tasks import TaskState
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, runs
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.solver_settings import METHODS
 from dashboard.shell.widgets import aria, card, graph, table
-from dashboard.views.methods.bench import EXPERIMENT, Bench, Record
 from dashboard.views.methods.charts import Target, runs_figure, splits_figure
+from dashboard.views.methods.trials import EXPERIMENT, TrialRecord, TrialRunner
 from ppsr_core.case.clock import clock
 from ppsr_core.case.wording import counted
 from ppsr_core.methods.options import Method
@@ -76,13 +76,13 @@ def _button(trial: str, text: str, name: str) -> html.Button:
 
 
 def methods_toggle(workspace: Workspace, fields: Fields) -> None:
-    bench, trial = workspace.part(Bench), fields.text("trial")
-    if bench.record().running(trial):
-        bench.stop()
+    runner, trial = workspace.part(TrialRunner), fields.text("trial")
+    if runner.record().running(trial):
+        runner.stop()
     elif trial == EXPERIMENT:
-        bench.run_experiment()
+        runner.run_experiment()
     else:
-        bench.run_method(cast(Method, trial))
+        runner.run_method(cast(Method, trial))
 
 
 def register(app: Dash) -> None:
@@ -96,22 +96,22 @@ def register(app: Dash) -> None:
     @app.callback(output=outputs, inputs=[watch(app, "methods-changed", _token, "methods")])
     def draw(_: object) -> dict[str, Any]:
         workspace = current_workspace()
-        snapshot, bench = workspace.snapshot(), workspace.part(Bench)
-        record, results = bench.record(), bench.results()
+        snapshot, runner = workspace.snapshot(), workspace.part(TrialRunner)
+        record, results = runner.record(), runner.results()
         return _methods(snapshot, record, results) | _random_tries(record, results)
 
     # An edit made in another view must stop a trial that it has made pointless.
-    watch(app, "methods-kept-current", lambda workspace: bool(workspace.part(Bench).record()))
+    watch(app, "methods-kept-current", lambda workspace: bool(workspace.part(TrialRunner).record()))
 
 
 def _token(workspace: Workspace) -> list[Any]:
-    record, versions = workspace.part(Bench).record(), workspace.snapshot().versions
+    record, versions = workspace.part(TrialRunner).record(), workspace.snapshot().versions
     states = [task.state for task in list(record.tasks.values())]
     seconds = [result.seconds for result in list(record.results.values())]
     return [versions.case, versions.result, states, seconds, len(record.splits)]
 
 
-def _methods(snapshot: Snapshot, record: Record, results: dict[str, Result]) -> dict[str, Any]:
+def _methods(snapshot: Snapshot, record: TrialRecord, results: dict[str, Result]) -> dict[str, Any]:
     shown: dict[str, Any] = {}
     for method in METHODS:
         task, result = record.tasks.get(method), results.get(method)
@@ -131,10 +131,10 @@ def _methods(snapshot: Snapshot, record: Record, results: dict[str, Result]) -> 
     }
 
 
-def _cells(result: Result | None, state: State) -> tuple[str, str, str]:
+def _cells(result: Result | None, state: TaskState) -> tuple[str, str, str]:
     if result is None:
         return "Not run", "", ""
-    if state is State.WAITING:
+    if state is TaskState.WAITING:
         return _WAITING, "", ""
     if (time := result.restoration_time) is not None:
         text = f"{clock(time)}, {closeness(time, result.lower_bound)}"
@@ -143,7 +143,7 @@ def _cells(result: Result | None, state: State) -> tuple[str, str, str]:
     return text, "running…" if state.busy else f"{result.seconds:.1f} s", result.solver
 
 
-def _random_tries(record: Record, results: dict[str, Result]) -> dict[str, Any]:
+def _random_tries(record: TrialRecord, results: dict[str, Result]) -> dict[str, Any]:
     times = [r.restoration_time for r in results.values() if r.restoration_time is not None]
     proven = max((result.lower_bound for result in results.values()), default=0)
     target = Target(min(times), proven >= min(times)) if times else None
@@ -169,10 +169,10 @@ def _runs_note(result: Result | None) -> str:
     return note + " The runs ended once a plan was proven fastest." * proven
 
 
-def _splits_note(record: Record, found: list[str]) -> str:
+def _splits_note(record: TrialRecord, found: list[str]) -> str:
     if (task := record.tasks.get(EXPERIMENT)) is None:
         return "The paper finds that over half of its random splits of IEEE-118 have no plan."
-    if task.state is State.WAITING:
+    if task.state is TaskState.WAITING:
         return _WAITING
     if record.splits and not task.error:
         return " ".join(found)

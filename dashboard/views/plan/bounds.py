@@ -9,7 +9,7 @@ from dashboard.figures.style import message_figure
 from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.workspace import Workspace
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.status import Stopwatch
 from dashboard.shell.widgets import aria, card, graph
 from ppsr_core.case.clock import clock

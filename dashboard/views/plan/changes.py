@@ -4,7 +4,7 @@ from dash import Dash
 
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept
-from dashboard.views.plan.figures import edits_for
+from dashboard.views.plan.unit_fields import edits_for
 from ppsr_core.case import edits
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.ids import free_unit_id
@@ -43,9 +43,9 @@ def set_window(workspace: Workspace, fields: Fields) -> None:
 
 def set_balance(workspace: Workspace, fields: Fields) -> None:
     case, island = workspace.snapshot().case, fields.text("island") or None
-    held = case.island_limits_mw.get(island) if island else case.balance_limit_mw
-    limit = fields.number("limit_mw") if held is None else fields.optional_number("limit_mw")
-    if limit != held:
+    current = case.island_limits_mw.get(island) if island else case.balance_limit_mw
+    limit = fields.number("limit_mw") if current is None else fields.optional_number("limit_mw")
+    if limit != current:
         workspace.apply(edits.SetBalanceLimit(limit, island))
 
 
@@ -56,15 +56,15 @@ def set_service(workspace: Workspace, fields: Fields) -> None:
         item = case.line_by_id.get(name) or case.line_by_id.get(_turned_round(name))
         if item is None:
             raise InputError(Problem(f"There is no line {name}. Name both ends: 4-5.", "name"))
-        edit, held = edits.SetInService("line", (item.id,), wanted), item.in_service
+        edit, current = edits.SetInService("line", (item.id,), wanted), item.in_service
     elif what == "bus":
         if name not in case.bus_by_id:
             raise InputError(Problem(f"There is no bus {name} in this case.", "name"))
-        edit, held = edits.SetInService("bus", (name,), wanted), case.bus_by_id[name].in_service
+        edit, current = edits.SetInService("bus", (name,), wanted), case.bus_by_id[name].in_service
     else:
         unit = unit_named(case, name, "name")
-        edit, held = edits.SetInService("unit", (unit.id,), wanted), unit.in_service
-    if held != wanted:
+        edit, current = edits.SetInService("unit", (unit.id,), wanted), unit.in_service
+    if current != wanted:
         workspace.apply(edit)
 
 

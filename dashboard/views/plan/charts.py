@@ -9,7 +9,7 @@ from dashboard.figures.curves import By, curves_figure
 from dashboard.figures.gantt import gantt_figure
 from dashboard.figures.style import MOST_ISLANDS, Figure, message_figure
 from dashboard.server.sessions import current_workspace
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, card, graph, icon
 from dashboard.views.plan.selection import SELECTION, Picked, focus_of, selects
 from dashboard.views.plan.shown import shown_plan

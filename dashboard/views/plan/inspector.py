@@ -7,13 +7,13 @@ from dash import Dash, Input, Output, html
 
 from dashboard.server.sessions import current_workspace
 from dashboard.shell.commands import button, choice, field, form
-from dashboard.shell.pulse import versions, watch
+from dashboard.shell.polling import versions, watch
 from dashboard.shell.widgets import aria, card, icon
 from dashboard.views.plan import changes
 from dashboard.views.plan.facts import plan_facts
-from dashboard.views.plan.figures import LABELS, figures_of
 from dashboard.views.plan.selection import SELECTION, Picked, link, selects
 from dashboard.views.plan.shown import shown_plan
+from dashboard.views.plan.unit_fields import LABELS, figures_of
 from ppsr_core.case.model import Bus, Case, Kind, Line, Unit
 from ppsr_core.case.wording import megawatts
 

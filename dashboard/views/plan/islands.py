@@ -6,7 +6,7 @@ from dash import Dash, Output, html
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Solved
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.widgets import card, data, swatch
 from dashboard.views.plan.selection import link, selects
 from dashboard.views.plan.shown import shown_plan

@@ -5,20 +5,20 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, html
 
-from dashboard.grid import Grid, scene
+from dashboard.grid import GridDrawing, scene
 from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept
-from dashboard.shell.pulse import watch
-from dashboard.views.plan.draft import Draft
+from dashboard.shell.polling import watch
+from dashboard.views.plan.painted_split import PaintedSplit
 from ppsr_core.case.clock import clock
 from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.explain.why_not_sooner import why_not_sooner
 from ppsr_core.plan.changes import carried_split, changed_buses
 from ppsr_core.scenarios.compare import shift_words
 
-NETWORK = Grid("network", draggable=True)
+NETWORK = GridDrawing("network", draggable=True)
 
 _ASSUMED = "These units' figures are made up for the exercise. “All units” shows which."
 
@@ -48,7 +48,7 @@ def register(app: Dash) -> None:
     def draw(_: str, have: str | None) -> tuple[dict[str, Any], list[html.Span]]:
         workspace = current_workspace()
         now = workspace.snapshot()
-        if (draft := workspace.part(Draft).split(now.case)) is not None:
+        if (draft := workspace.part(PaintedSplit).split(now.case)) is not None:
             return scene(now.case, now.study.positions, draft, have=have), []
         conflict = now.result.conflict if now.result else None
         drawn = scene(
@@ -70,7 +70,7 @@ def register(app: Dash) -> None:
 
 def _changes(workspace: Workspace) -> list[int]:
     now = workspace.snapshot()
-    versions, draft = now.versions, workspace.part(Draft).version
+    versions, draft = now.versions, workspace.part(PaintedSplit).version
     in_conflict = bool(now.result and now.result.conflict)
     return [versions.case, versions.plan, versions.positions, draft, in_conflict]
 

@@ -7,10 +7,10 @@ from dash import Dash, Input, Output, html
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, button, runs
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, data, swatch
-from dashboard.views.plan.draft import Draft
 from dashboard.views.plan.network import NETWORK
+from dashboard.views.plan.painted_split import PaintedSplit
 from ppsr_core.case.edits import UseSplit
 from ppsr_core.case.errors import InputError
 from ppsr_core.plan.changes import carried_split
@@ -33,28 +33,28 @@ def layout() -> html.Div:
 def begin_painting(workspace: Workspace, fields: Fields) -> None:
     now = workspace.snapshot()
     shown = carried_split(now.shown.plan, now.case.black_starts) if now.shown else {}
-    workspace.part(Draft).begin(now.case, {**shown, **now.case.pins})
+    workspace.part(PaintedSplit).begin(now.case, {**shown, **now.case.pins})
 
 
 def paint_buses(workspace: Workspace, fields: Fields) -> None:
     buses = fields.values.get("buses")
     names = [str(bus) for bus in buses] if isinstance(buses, list) else []
-    workspace.part(Draft).paint(workspace.snapshot().case, names, fields.required("island"))
+    workspace.part(PaintedSplit).paint(workspace.snapshot().case, names, fields.required("island"))
 
 
 def undo_stroke(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Draft).undo()
+    workspace.part(PaintedSplit).undo()
 
 
 def end_painting(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Draft).end()
+    workspace.part(PaintedSplit).end()
 
 
 def use_painting(workspace: Workspace, fields: Fields) -> None:
-    if (split := workspace.part(Draft).split(workspace.snapshot().case)) is None:
+    if (split := workspace.part(PaintedSplit).split(workspace.snapshot().case)) is None:
         raise InputError("The case has changed, so the painting has ended.")
     workspace.apply(UseSplit(split))
-    workspace.part(Draft).end()
+    workspace.part(PaintedSplit).end()
 
 
 def register(app: Dash) -> None:
@@ -84,4 +84,4 @@ def register(app: Dash) -> None:
 def _colours(workspace: Workspace) -> dict[str, str]:
     """Empty unless the planner is painting."""
     case = workspace.snapshot().case
-    return {} if workspace.part(Draft).split(case) is None else island_colours(case)
+    return {} if workspace.part(PaintedSplit).split(case) is None else island_colours(case)

@@ -5,7 +5,7 @@ from flask import Response, jsonify
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from ppsr_reports.player import player_script, player_style
 from ppsr_reports.timeline import timeline
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from dashboard.shell.commands import Fields
 from dashboard.views.plan.changes import unit_named
-from dashboard.views.plan.figures import LABELS, edits_for, figures_of
+from dashboard.views.plan.unit_fields import LABELS, edits_for, figures_of
 from ppsr_core.case.checks import unit_problems
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import Edit, MakeBlackStart, SetInService

@@ -9,11 +9,11 @@ from dash import Dash, Input, Output, html, no_update
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, field, form
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria
 from dashboard.views.plan import changes
-from dashboard.views.plan.figures import LABELS
 from dashboard.views.plan.unit_cells import HEADERS, edits_of_cells, pasted_cells, unit_rows
+from dashboard.views.plan.unit_fields import LABELS
 
 _HINT = (
     "Type in a cell, or paste cells from a spreadsheet. "

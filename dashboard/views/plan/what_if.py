@@ -8,7 +8,7 @@ from dash import Dash, Output, html
 
 from dashboard.server.sessions import current_workspace
 from dashboard.shell.commands import button, choice, field, form, icon_command
-from dashboard.shell.pulse import versions, watch
+from dashboard.shell.polling import versions, watch
 from dashboard.shell.widgets import card, icon, swatch
 from dashboard.views.plan import changes
 from dashboard.views.plan.painting import begin_painting

@@ -11,7 +11,7 @@ from dashboard.server.snapshot import Snapshot
 from dashboard.server.tasks import Task
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, button, runs
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.status import solver_notices
 from dashboard.shell.widgets import card
 from dashboard.views.plan.optimum import FreeOptimum

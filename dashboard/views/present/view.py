@@ -7,12 +7,12 @@ from dash import Dash, Input, Output, ctx, dcc, html
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.pulse import versions, watch
+from dashboard.shell.polling import versions, watch
 from dashboard.shell.widgets import aria, icon
 from dashboard.views.present.deck import deck
 from ppsr_core.scenarios.study import Study
 
-_MOST_RIVALS_UNASKED = 3
+_MOST_COMPARED_UNASKED = 3
 _KEYS = {
     "← →": "slides",
     "↑ ↓": "step within a slide",
@@ -24,7 +24,7 @@ _KEYS = {
 }
 
 
-class _Rivals:
+class _Compared:
     """The scenarios that get a comparison slide, once the presenter has chosen."""
 
     def __init__(self, workspace: Workspace) -> None:
@@ -32,7 +32,7 @@ class _Rivals:
 
 
 def layout() -> html.Div:
-    rivals = dmc.MultiSelect(
+    compared = dmc.MultiSelect(
         id="present-rivals",
         data=[],
         value=[],
@@ -52,7 +52,7 @@ def layout() -> html.Div:
     )
     toolbar = [
         html.Nav(id="present-steps", **aria(label="Slides")),
-        html.Div(rivals, id="present-rivals-box", hidden=True),
+        html.Div(compared, id="present-rivals-box", hidden=True),
         theme,
         html.Button([icon("fit"), "Full screen"], id="present-start", className="button primary"),
     ]
@@ -86,13 +86,13 @@ def register(app: Dash) -> None:
     )
     def draw(picked: list[str] | None, _: str) -> tuple[Any, ...]:
         workspace = current_workspace()
-        study, chosen = workspace.study_to_save(), workspace.part(_Rivals).chosen
+        study, chosen = workspace.study_to_save(), workspace.part(_Compared).chosen
         subject = (workspace.snapshot().versions.grid, study.current)
         if "present-rivals.value" in ctx.triggered_prop_ids:
             chosen[subject] = picked or []
         others = [each.name for each in study.scenarios if each.name != study.current]
-        rivals = [name for name in chosen.get(subject, _relatives(study)) if name in others]
-        return deck(study, rivals), others, rivals, not others
+        compared = [name for name in chosen.get(subject, _relatives(study)) if name in others]
+        return deck(study, compared), others, compared, not others
 
 
 def _relatives(study: Study) -> list[str]:
@@ -100,4 +100,4 @@ def _relatives(study: Study) -> list[str]:
     current = study.scenario()
     solved = [each for each in study.scenarios if each.result and each is not current]
     solved.sort(key=lambda each: (each.name != current.parent, each.parent != current.name))
-    return [each.name for each in solved[:_MOST_RIVALS_UNASKED]]
+    return [each.name for each in solved[:_MOST_COMPARED_UNASKED]]

@@ -7,15 +7,15 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html
 
 from dashboard.figures.style import message_figure
-from dashboard.grid import Grid, scene
+from dashboard.grid import GridDrawing, scene
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, card, graph
 from dashboard.views.sweeps.charts import chart_of
-from dashboard.views.sweeps.desk import Desk, changes
 from dashboard.views.sweeps.marks import marked_scene, place_of
+from dashboard.views.sweeps.runner import SweepRunner, changes
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
@@ -25,7 +25,8 @@ from ppsr_core.sweeps.model import Sweep
 from ppsr_core.sweeps.ranking import is_answered, ranked
 from ppsr_reports.charts.sweeps import Verdict, verdict
 
-_GRID = Grid("studies-grid")
+# assets/sweeps/studies.js knows the ids and commands that begin with "studies".
+_GRID = GridDrawing("studies-grid")
 # The table is sent anew every second while a sweep runs.
 _MOST_ROWS = 5000
 _SIZES: dict[str, dict[str, float]] = {
@@ -57,23 +58,23 @@ def layout() -> list[Any]:
         style={"height": "100%"},
     )
     find = dmc.TextInput(
-        id="studies-find", placeholder="Find a row", size="xs", **aria(label="Find a row")
+        id="sweeps-find", placeholder="Find a row", size="xs", **aria(label="Find a row")
     )
     hint = html.Span("Click a row, or press Enter on it, to open it", className="muted")
-    drawing = _GRID.layout("The grid, with the study's findings marked", search=False)
+    drawing = _GRID.layout("The grid, with the sweep's findings marked", search=False)
     return [
-        html.Section(drawing, className="card studies-map"),
+        html.Section(drawing, className="card sweeps-map"),
         card(
-            html.Span(id="studies-chart-title"),
+            html.Span(id="sweeps-chart-title"),
             graph("studies-chart", "Restoration time of each scenario"),
             className="studies-chart",
         ),
         card(
-            html.Span(id="studies-table-title"),
+            html.Span(id="sweeps-table-title"),
             table,
-            dcc.Store(id="studies-shown"),
+            dcc.Store(id="sweeps-shown"),
             actions=[hint, find],
-            className="studies-rows",
+            className="sweeps-rows",
         ),
     ]
 
@@ -82,29 +83,29 @@ def register(app: Dash) -> None:
     _GRID.register(app)
     accept(app, studies_open)
     for script, source in (
-        ("hold", Input("studies-shown", "data")),
+        ("hold", Input("sweeps-shown", "data")),
         ("chartClicked", Input("studies-chart", "clickData")),
         ("gridTapped", Input(_GRID.tapped, "data")),
-        ("find", Input("studies-find", "value")),
+        ("find", Input("sweeps-find", "value")),
     ):
         app.clientside_callback(f"value => {{ ppsr.studies.{script}(value); }}", source)
 
     @app.callback(
         Output(_GRID.scene, "data"),
         Output("studies-chart", "figure"),
-        Output("studies-chart-title", "children"),
-        Output("studies-table-title", "children"),
-        Output("studies-shown", "data"),
-        watch(app, "studies-findings", changes, "studies"),
+        Output("sweeps-chart-title", "children"),
+        Output("sweeps-table-title", "children"),
+        Output("sweeps-shown", "data"),
+        watch(app, "sweeps-findings", changes, "sweeps"),
         State(_GRID.have, "data"),
     )
     def draw_findings(_: str, have: str | None) -> tuple[Any, ...]:
         workspace = current_workspace()
-        sweep, snapshot = workspace.part(Desk).shown, workspace.snapshot()
+        sweep, snapshot = workspace.part(SweepRunner).shown, workspace.snapshot()
         study = snapshot.study
         if sweep is None:
             split = snapshot.current.plan.island_of if snapshot.current else {}
-            blank = message_figure("The ranking shows here once a study has run.")
+            blank = message_figure("The ranking shows here once a sweep has run.")
             drawing = scene(snapshot.case, study.positions, split, have=have)
             return drawing, blank, "Ranking", "Scenarios", {"columns": [], "rows": []}
         case = sweep.base_case(study.case)
@@ -122,7 +123,7 @@ def studies_open(workspace: Workspace, fields: Fields) -> None:
         if (sweep.name, row.subject) == (name, subject)
     )
     if (scenario := next(found, None)) is None:
-        raise InputError("That scenario is no longer in the study.")
+        raise InputError("That scenario is no longer in the sweep.")
     apply_edits(study.case, scenario.edits)
     # By way of its parent, so that the new plan stays close to that one and shows what changed.
     for parent in study.scenarios:
@@ -158,6 +159,6 @@ def _column(heading: str) -> dict[str, Any]:
         "headerName": heading,
         "field": field,
         "tooltipField": field,
-        "cellClass": "studies-subject" if is_subject else f"studies-{heading.split()[0].lower()}",
+        "cellClass": "sweeps-subject" if is_subject else f"sweeps-{heading.split()[0].lower()}",
         **_SIZES.get(heading, {"flex": 1, "minWidth": 135}),
     }

@@ -9,9 +9,9 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.tasks import Task
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, button, runs
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, card, icon, popover
-from dashboard.views.sweeps.desk import Desk, changes, launch
+from dashboard.views.sweeps.runner import SweepRunner, changes, launch
 from ppsr_core.case.edits import AddUnit
 from ppsr_core.case.errors import InputError
 from ppsr_core.scenarios.saved_sweeps import resumed
@@ -30,45 +30,45 @@ _INVITATION = (
 
 def layout() -> html.Section:
     commands = (
-        runs(studies_stop),
-        runs(studies_resume),
-        runs(studies_resume, longer=True),
-        runs(studies_follow, topic=Topic.SIZE),
-        runs(studies_follow, topic=Topic.BALANCE),
+        runs(sweeps_stop),
+        runs(sweeps_resume),
+        runs(sweeps_resume, longer=True),
+        runs(sweeps_follow, topic=Topic.SIZE),
+        runs(sweeps_follow, topic=Topic.BALANCE),
     )
     buttons = [
-        html.Button(id=f"studies-{name}", className="button", hidden=True, **command)
+        html.Button(id=f"sweeps-{name}", className="button", hidden=True, **command)
         for name, command in zip(_BUTTONS, commands, strict=True)
     ]
     sure = [html.Span("Delete these results for good?"), button("Delete", studies_delete)]
     delete = popover("studies-delete", "trash", "Delete these results", sure)
     progress = [
-        html.Progress(id="studies-bar", hidden=True, **aria(label="Scenarios done")),
-        html.Span(id="studies-progress"),
-        html.Span(id="studies-base", className="muted"),
+        html.Progress(id="sweeps-bar", hidden=True, **aria(label="Scenarios done")),
+        html.Span(id="sweeps-progress"),
+        html.Span(id="sweeps-base", className="muted"),
     ]
     return card(
-        html.Span("Studies", id="studies-title"),
-        html.P(id="studies-summary"),
-        html.P(id="studies-trouble", className="bad", role="alert"),
-        html.Div(progress, className="row wrap studies-progress"),
-        actions=[*buttons, html.Div(delete, id="studies-deleting", hidden=True)],
-        className="studies-status",
+        html.Span("Sweeps", id="sweeps-title"),
+        html.P(id="sweeps-summary"),
+        html.P(id="sweeps-trouble", className="bad", role="alert"),
+        html.Div(progress, className="row wrap sweeps-progress"),
+        actions=[*buttons, html.Div(delete, id="sweeps-deleting", hidden=True)],
+        className="sweeps-status",
     )
 
 
 def register(app: Dash) -> None:
-    accept(app, studies_stop, studies_resume, studies_follow, studies_delete)
+    accept(app, sweeps_stop, sweeps_resume, sweeps_follow, studies_delete)
     texts = ("title", "summary", "trouble", "progress", "base", *_BUTTONS)
-    outputs = {name: Output(f"studies-{name}", "children") for name in texts}
-    hidden = {name: Output(f"studies-{name}", "hidden") for name in (*_BUTTONS, "bar", "deleting")}
-    bar = [Output("studies-bar", "value"), Output("studies-bar", "max")]
+    outputs = {name: Output(f"sweeps-{name}", "children") for name in texts}
+    hidden = {name: Output(f"sweeps-{name}", "hidden") for name in (*_BUTTONS, "bar", "deleting")}
+    bar = [Output("sweeps-bar", "value"), Output("sweeps-bar", "max")]
 
-    @app.callback([outputs, hidden, bar], [watch(app, "studies-state", changes, "studies")])
+    @app.callback([outputs, hidden, bar], [watch(app, "sweeps-state", changes, "sweeps")])
     def draw_status(_: str) -> list[Any]:
         workspace = current_workspace()
-        sweep = workspace.part(Desk).shown
-        said = _said(workspace, sweep) if sweep else {"title": "Studies", "summary": _INVITATION}
+        sweep = workspace.part(SweepRunner).shown
+        said = _said(workspace, sweep) if sweep else {"title": "Sweeps", "summary": _INVITATION}
         rows, waiting = (len(sweep.rows), sweep.waiting) if sweep else (1, 0)
         shown = {*said, *(["bar"] if waiting else []), *(["deleting"] if sweep else [])}
         return [
@@ -78,19 +78,19 @@ def register(app: Dash) -> None:
         ]
 
 
-def studies_stop(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Desk).stop()
+def sweeps_stop(workspace: Workspace, fields: Fields) -> None:
+    workspace.part(SweepRunner).stop()
 
 
-def studies_resume(workspace: Workspace, fields: Fields) -> None:
-    case, sweep = workspace.snapshot().study.case, workspace.part(Desk).needed()
+def sweeps_resume(workspace: Workspace, fields: Fields) -> None:
+    case, sweep = workspace.snapshot().study.case, workspace.part(SweepRunner).needed()
     factor = _LONGER if fields.values.get("longer") else 1
     launch(workspace, case, resumed(sweep, sweep.time_limit * factor))
 
 
-def studies_follow(workspace: Workspace, fields: Fields) -> None:
+def sweeps_follow(workspace: Workspace, fields: Fields) -> None:
     """A curve for the best site, in the scenario as the siting found it."""
-    study_case, siting = workspace.snapshot().study.case, workspace.part(Desk).needed()
+    study_case, siting = workspace.snapshot().study.case, workspace.part(SweepRunner).needed()
     best = _best_site(siting)
     if best is None or not isinstance(added := best.edits[0], AddUnit):
         raise InputError("There is no best site to chart.")
@@ -105,22 +105,22 @@ def studies_follow(workspace: Workspace, fields: Fields) -> None:
 
 
 def studies_delete(workspace: Workspace, fields: Fields) -> None:
-    desk = workspace.part(Desk)
-    desk.delete(desk.needed().name)
+    runner = workspace.part(SweepRunner)
+    runner.delete(runner.needed().name)
 
 
 def _said(workspace: Workspace, sweep: Sweep) -> dict[str, Any]:
     """The text of each part. A button that has none is hidden."""
-    desk = workspace.part(Desk)
-    task = desk.task_of(sweep.name)
+    runner = workspace.part(SweepRunner)
+    task = runner.task_of(sweep.name)
     said = {
         "title": sweep.name,
         "summary": wording.summary(sweep),
         "base": wording.base_line(sweep) + _drift(workspace.snapshot().study, sweep),
     }
     if task and task.state.busy:
-        progress = _progress(task, sweep, desk.seconds_left)
-        return {**said, "progress": progress, "stop": [icon("stop"), "Stop the study"]}
+        progress = _progress(task, sweep, runner.seconds_left)
+        return {**said, "progress": progress, "stop": [icon("stop"), "Stop the sweep"]}
     return {
         **said,
         **_offers(sweep),

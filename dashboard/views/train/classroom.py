@@ -9,7 +9,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from dashboard.server.hub import Hub
+from dashboard.server.state import ServerState
 from dashboard.views.train import store
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import exercise_to_bytes
@@ -20,11 +20,11 @@ MOST_CLASSES = 100
 # Easy to copy from a projector: no 0 and o, no 1 and l.
 _CODE_LETTERS = "abcdefghijkmnpqrstuvwxyz23456789"
 _CODE_LENGTH = 10
-_CARD_FILE = "class.json"
+_INFO_FILE = "class.json"
 
 
 @dataclass(frozen=True)
-class ClassCard:
+class ClassInfo:
     """`instructor` is the id of the workspace that made the class."""
 
     code: str
@@ -34,7 +34,7 @@ class ClassCard:
 
 
 @dataclass(frozen=True)
-class Entry:
+class TraineeResult:
     """One trainee, with a score for each attempt."""
 
     trainee: str
@@ -42,33 +42,33 @@ class Entry:
 
 
 class Classroom:
-    def __init__(self, hub: Hub) -> None:
-        self._folder = hub.folder / "classes"
+    def __init__(self, server_state: ServerState) -> None:
+        self._folder = server_state.folder / "classes"
         self._lock = threading.RLock()
-        cards = (store.load(path, ClassCard) for path in self._folder.glob(f"*/{_CARD_FILE}"))
-        self._cards = {card.code: card for card in cards if card}
-        self._entries: dict[str, dict[str, Entry]] = {}
+        found = (store.load(path, ClassInfo) for path in self._folder.glob(f"*/{_INFO_FILE}"))
+        self._classes = {info.code: info for info in found if info}
+        self._entries: dict[str, dict[str, TraineeResult]] = {}
         self._versions: Counter[str] = Counter()
 
     def create(self, instructor: str, exercise: Exercise) -> str:
         if len(self.classes_of(instructor)) >= MOST_CLASSES:
             raise InputError(f"You have {MOST_CLASSES} classes. Delete one first.")
         code = "".join(secrets.choice(_CODE_LETTERS) for _ in range(_CODE_LENGTH))
-        card = ClassCard(code, exercise.title, instructor, time.time())
+        info = ClassInfo(code, exercise.title, instructor, time.time())
         store.write(self._folder / code / store.EXERCISE_FILE, exercise_to_bytes(exercise))
-        store.save(self._folder / code / _CARD_FILE, card)
+        store.save(self._folder / code / _INFO_FILE, info)
         with self._lock:
-            self._cards[code] = card
+            self._classes[code] = info
         return code
 
-    def classes_of(self, instructor: str) -> list[ClassCard]:
+    def classes_of(self, instructor: str) -> list[ClassInfo]:
         """Newest first."""
         with self._lock:
-            own = [card for card in self._cards.values() if card.instructor == instructor]
-        return sorted(own, key=lambda card: -card.made)
+            own = [info for info in self._classes.values() if info.instructor == instructor]
+        return sorted(own, key=lambda info: -info.made)
 
     def is_open(self, code: str) -> bool:
-        return code in self._cards
+        return code in self._classes
 
     def exercise(self, code: str) -> Exercise:
         if not self.is_open(code):
@@ -77,41 +77,41 @@ class Classroom:
             )
         return store.load_exercise(self._folder / code)
 
-    def card(self, instructor: str, code: str) -> ClassCard:
+    def own_class(self, instructor: str, code: str) -> ClassInfo:
         """Everything that is for the instructor alone passes here."""
-        card = self._cards.get(code)
-        if card is None or card.instructor != instructor:
+        info = self._classes.get(code)
+        if info is None or info.instructor != instructor:
             raise InputError("That class is not among yours.")
-        return card
+        return info
 
-    def results(self, instructor: str, code: str) -> list[Entry]:
+    def results(self, instructor: str, code: str) -> list[TraineeResult]:
         with self._lock:
-            entries = self._entries_of(self.card(instructor, code).code).values()
+            entries = self._entries_of(self.own_class(instructor, code).code).values()
             return sorted(entries, key=lambda entry: entry.trainee.casefold())
 
     def version(self, instructor: str) -> int:
         """Changes with the results of any of the instructor's classes."""
         return self._versions[instructor]
 
-    def report(self, code: str, member: str, entry: Entry) -> None:
+    def report(self, code: str, member: str, entry: TraineeResult) -> None:
         """Replace one member's entry. If the disk refuses, it is kept in memory all the same."""
         name = hashlib.sha256(member.encode()).hexdigest()[:32]
         with self._lock:
             if self.is_open(code) and self._entries_of(code).get(name) != entry:
                 self._entries[code][name] = entry
-                self._versions[self._cards[code].instructor] += 1
+                self._versions[self._classes[code].instructor] += 1
                 store.save(self._results_folder(code) / f"{name}.json", entry)
 
     def delete(self, instructor: str, code: str) -> None:
         with self._lock:
-            del self._cards[self.card(instructor, code).code]
+            del self._classes[self.own_class(instructor, code).code]
             self._entries.pop(code, None)
             shutil.rmtree(self._folder / code, ignore_errors=True)
 
-    def _entries_of(self, code: str) -> dict[str, Entry]:
+    def _entries_of(self, code: str) -> dict[str, TraineeResult]:
         if code not in self._entries:
             paths = sorted(self._results_folder(code).glob("*.json"))
-            self._entries[code] = {p.stem: e for p in paths if (e := store.load(p, Entry))}
+            self._entries[code] = {p.stem: e for p in paths if (e := store.load(p, TraineeResult))}
         return self._entries[code]
 
     def _results_folder(self, code: str) -> Path:

@@ -8,8 +8,8 @@ from dashboard.shell.commands import runs
 from dashboard.shell.widgets import aria, swatch
 from dashboard.views.train import moves
 from dashboard.views.train.controls import action
-from dashboard.views.train.rosters import MOST_LISTED, island_button, unit_table
-from dashboard.views.train.sitting import View
+from dashboard.views.train.exercise_session import SessionView
+from dashboard.views.train.tables import MOST_LISTED, island_button, unit_table
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import megawatts
@@ -18,7 +18,7 @@ from ppsr_core.training.position import Position
 from ppsr_reports.palette import island_colours
 
 
-def clock_panel(view: View) -> tuple[list[Any], list[Any]]:
+def clock_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
     position, total = view.position, len(view.exercise.case.units_to_start)
     stuck = not any(u.id not in position.starts and position.can_start(u) for u in view.own_units)
     now = [
@@ -50,7 +50,7 @@ def phase(unit: Unit, age: int) -> str:
     return "Ramping" if age < unit.full_output_age else "Full output"
 
 
-def _due_now(view: View) -> list[html.Div]:
+def _due_now(view: SessionView) -> list[html.Div]:
     """The clock waits for this start, so it must not be scrolled out of sight."""
     own = view.own_units
     if not (unit := next((each for each in view.position.due if each in own), None)):
@@ -59,7 +59,7 @@ def _due_now(view: View) -> list[html.Div]:
     return [html.Div(action(text, moves.train_start, "warning", ready, values={"unit": unit.id}))]
 
 
-def _spare(view: View, choosable: bool) -> html.Ul:
+def _spare(view: SessionView, choosable: bool) -> html.Ul:
     """Each island's spare MW. Where the list holds one island at a time, these choose it."""
     position, items = view.position, []
     for island, colour in island_colours(position.case).items():
@@ -96,7 +96,7 @@ def _state(position: Position, unit: Unit) -> Any:
     )
 
 
-def _routine_switch(view: View) -> html.Button:
+def _routine_switch(view: SessionView) -> html.Button:
     on, routine = view.saved.routine, routine_units(view.exercise.case)
     left = len(routine - view.position.starts.keys())
     return html.Button(

@@ -8,8 +8,8 @@ from dashboard.shell.commands import field, form
 from dashboard.shell.widgets import aria
 from dashboard.views.train import moves
 from dashboard.views.train.controls import action, download
+from dashboard.views.train.exercise_session import SessionView
 from dashboard.views.train.home import next_shipped
-from dashboard.views.train.sitting import View
 from ppsr_core.case.clock import clock
 from ppsr_core.case.wording import counted
 from ppsr_core.training.debrief import Debrief, Setback, outlook_words
@@ -20,7 +20,7 @@ _LIMITS = (
 )
 
 
-def debrief_panel(view: View) -> tuple[list[Any], list[Any]]:
+def debrief_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
     if (debrief := view.saved.debrief) is None:
         retry = action("Work out the debrief", moves.train_debrief, "again", primary=True)
         wait = html.P("The solver is going back over your decisions.", className="muted")
@@ -51,7 +51,7 @@ def _times(debrief: Debrief) -> html.Dl:
     return html.Dl(tiles, id="train-times")
 
 
-def _ways_on(view: View, debrief: Debrief) -> list[Any]:
+def _ways_on(view: SessionView, debrief: Debrief) -> list[Any]:
     well, shipped = debrief.lost == 0, next_shipped(view.exercise)
     if shipped is None or view.saved.class_code:
         return [_again(not well and not debrief.setbacks)]
@@ -88,7 +88,7 @@ def _setback(setback: Setback, number: int) -> html.Div:
     return html.Div([html.H3(title), html.P(words), again], className="train-setback")
 
 
-def _plan_switch(view: View, debrief: Debrief) -> html.Div:
+def _plan_switch(view: SessionView, debrief: Debrief) -> html.Div:
     best = "The fastest plan" if debrief.optimum.proven else "The best plan found"
     buttons = [
         action(
@@ -102,7 +102,7 @@ def _plan_switch(view: View, debrief: Debrief) -> html.Div:
     return html.Div(["On the left:", *buttons], className="row")
 
 
-def _hand_in(view: View) -> Any:
+def _hand_in(view: SessionView) -> Any:
     saved = view.saved
     if saved.class_code:
         return html.P(f"Your instructor has this result under the name {saved.trainee}.")

@@ -6,8 +6,8 @@ from io import BytesIO
 from flask import Flask, Response, send_file
 
 from dashboard.server.sessions import current_workspace
-from dashboard.views.train.desk import Desk, desk_of
 from dashboard.views.train.results import results_table
+from dashboard.views.train.state import TrainingState, training_of
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import HandIn, exercise_to_bytes, fingerprint, hand_in_to_bytes
 from ppsr_reports.text import file_stem
@@ -17,25 +17,25 @@ from ppsr_reports.writers.csv_table import write_csv
 def serve_downloads(server: Flask) -> None:
     @server.get("/_train/<code>/exercise")
     def train_exercise_file(code: str) -> Response:
-        def make(desk: Desk) -> tuple[str, bytes]:
-            card = desk.classroom.card(desk.workspace.id, code)
-            return card.title, exercise_to_bytes(desk.classroom.exercise(code))
+        def make(training: TrainingState) -> tuple[str, bytes]:
+            info = training.classroom.own_class(training.workspace.id, code)
+            return info.title, exercise_to_bytes(training.classroom.exercise(code))
 
         return _download(make, "exercise.json")
 
     @server.get("/_train/<code>/results")
     def train_results_file(code: str) -> Response:
-        def make(desk: Desk) -> tuple[str, bytes]:
-            entries = desk.classroom.results(desk.workspace.id, code)
-            title = desk.classroom.card(desk.workspace.id, code).title
+        def make(training: TrainingState) -> tuple[str, bytes]:
+            entries = training.classroom.results(training.workspace.id, code)
+            title = training.classroom.own_class(training.workspace.id, code).title
             return title, write_csv(results_table(entries))
 
         return _download(make, "results.csv")
 
     @server.get("/_train/hand-in")
     def train_hand_in_file() -> Response:
-        def make(desk: Desk) -> tuple[str, bytes]:
-            view = desk.sitting.view()
+        def make(training: TrainingState) -> tuple[str, bytes]:
+            view = training.session.view()
             saved = view.saved
             if not saved.trainee:
                 raise InputError("Give your name first.")
@@ -45,9 +45,9 @@ def serve_downloads(server: Flask) -> None:
         return _download(make, "result.json")
 
 
-def _download(make: Callable[[Desk], tuple[str, bytes]], suffix: str) -> Response:
+def _download(make: Callable[[TrainingState], tuple[str, bytes]], suffix: str) -> Response:
     try:
-        name, data = make(desk_of(current_workspace()))
+        name, data = make(training_of(current_workspace()))
     except InputError as error:
         return Response(f"{error}\n", status=404, mimetype="text/plain")
     return send_file(

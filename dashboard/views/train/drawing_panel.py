@@ -8,8 +8,8 @@ from dashboard.shell.commands import field, form
 from dashboard.shell.widgets import table
 from dashboard.views.train import moves
 from dashboard.views.train.controls import action
-from dashboard.views.train.rosters import MOST_LISTED, island_button, unit_table
-from dashboard.views.train.sitting import View
+from dashboard.views.train.exercise_session import SessionView
+from dashboard.views.train.tables import MOST_LISTED, island_button, unit_table
 from ppsr_core.case.model import TOLERANCE_MW, Kind
 from ppsr_core.case.wording import megawatts
 from ppsr_core.plan.model import Island
@@ -19,7 +19,7 @@ from ppsr_core.training.position import Position, opening
 from ppsr_core.training.rules import split_faults
 
 
-def drawing_panel(view: View) -> tuple[list[Any], list[Any]]:
+def drawing_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
     position, blank = view.position, opening(view.exercise.case)
     ready = not any(split_faults(position)) and not dead_ends(position)
     begin = action("Start the clock", moves.train_begin, "play", primary=ready)
@@ -39,7 +39,7 @@ def drawing_panel(view: View) -> tuple[list[Any], list[Any]]:
     return [html.Div(buttons, className="row wrap")], [_islands(view), typing, _units(view)]
 
 
-def _islands(view: View) -> html.Div:
+def _islands(view: SessionView) -> html.Div:
     position, case = view.position, view.exercise.case
     limited = any(case.balance_limit_of(island) is not None for island in case.black_starts)
     titles = ["Island", "Black start", "Buses", "To crank", "Critical load"]
@@ -72,7 +72,7 @@ def _balance(position: Position, island: Island) -> html.Span:
     )
 
 
-def _units(view: View) -> html.Table:
+def _units(view: SessionView) -> html.Table:
     """Of a large grid, only the island in hand: the rest can be read by hovering."""
     position, case = view.position, view.exercise.case
     few = len(case.units_to_start) <= MOST_LISTED

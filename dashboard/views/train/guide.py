@@ -1,8 +1,8 @@
-"""What the trainee should do next, in words, for every state of a sitting."""
+"""What the trainee should do next, in words, for every state of a session."""
 
 from typing import Literal, NamedTuple
 
-from dashboard.views.train.sitting import View
+from dashboard.views.train.exercise_session import SessionView
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Unit
 from ppsr_core.case.wording import counted
@@ -18,51 +18,53 @@ _AT_WORK = {
 }
 
 
-class Step(NamedTuple):
+class Instruction(NamedTuple):
     text: str
     tone: Literal["plain", "warn", "good"] = "plain"
 
 
-def next_step(view: View) -> Step:
+def next_step(view: SessionView) -> Instruction:
     if view.needs_name:
-        return Step("Give your name to begin.")
+        return Instruction("Give your name to begin.")
     if view.attempt.over:
         return _after(view)
     return _while_drawing(view) if view.position.drawing else _on_the_clock(view)
 
 
-def solver_words(view: View) -> str:
+def solver_words(view: SessionView) -> str:
     if view.job and view.place:
         return f"Waiting for the solver: you are number {view.place} in the queue."
     return _AT_WORK[view.job] if view.job else ""
 
 
-def _after(view: View) -> Step:
+def _after(view: SessionView) -> Instruction:
     if (debrief := view.saved.debrief) is None:
         done = "Everything is started." if view.position.finished else "The attempt is over."
-        return Step(f"{done} Your debrief comes next.")
+        return Instruction(f"{done} Your debrief comes next.")
     if debrief.lost == 0:
-        return Step(debrief.verdict, "good")
+        return Instruction(debrief.verdict, "good")
     advice = "See on the right where the time went, then try again." if debrief.setbacks else ""
-    return Step(f"{debrief.verdict} {advice}".strip())
+    return Instruction(f"{debrief.verdict} {advice}".strip())
 
 
-def _while_drawing(view: View) -> Step:
+def _while_drawing(view: SessionView) -> Instruction:
     position = view.position
     if free := position.free_buses:
-        return Step(
+        return Instruction(
             f"Click or drag over buses to give them to island {view.saved.island}, or pick "
             f"another island on the right. {counted(len(free), 'bus is', 'buses are')} still free."
         )
     if fault := next(split_faults(position), None):
-        return Step(f"{fault} Give some buses to another island.", "warn")
+        return Instruction(f"{fault} Give some buses to another island.", "warn")
     if not opening(position.case).free_buses:
-        return Step(
+        return Instruction(
             "There is nothing to draw here: every bus has its island. Press Start the clock."
         )
     if ends := dead_ends(position):
-        return Step(f"{ends[0].text} Give some buses to another island.", "warn")
-    return Step("Every bus has an island. Change any that you like, then press Start the clock.")
+        return Instruction(f"{ends[0].text} Give some buses to another island.", "warn")
+    return Instruction(
+        "Every bus has an island. Change any that you like, then press Start the clock."
+    )
 
 
 def _next_deadline(waiting: list[Unit]) -> str:
@@ -72,19 +74,25 @@ def _next_deadline(waiting: list[Unit]) -> str:
     return f" Next deadline: {units}, by {clock(soonest)}."
 
 
-def _on_the_clock(view: View) -> Step:
+def _on_the_clock(view: SessionView) -> Instruction:
     position, own = view.position, view.own_units
     if ends := dead_ends(position):
         ways = "Undo, ask for a hint," if view.exercise.hints else "Undo,"
-        return Step(f"{ends[0].text} {ways} or give up to see the debrief.", "warn")
+        return Instruction(f"{ends[0].text} {ways} or give up to see the debrief.", "warn")
     if due := [unit for unit in position.due if unit in own]:
-        return Step(f"This is the latest start for {unit_list(due)}. Press Start now.", "warn")
+        return Instruction(
+            f"This is the latest start for {unit_list(due)}. Press Start now.", "warn"
+        )
     waiting = [unit for unit in own if unit.id not in position.starts]
     if not waiting:
-        return Step("Only routine starts are left. Press Skip ahead, and the computer makes them.")
+        return Instruction(
+            "Only routine starts are left. Press Skip ahead, and the computer makes them."
+        )
     if ready := [unit for unit in waiting if position.can_start(unit)]:
-        return Step(
+        return Instruction(
             f"{counted(len(ready), 'unit')} can start now. Press Start beside a unit, or keep the "
             f"MW for later and press Next 5 min.{_next_deadline(waiting)}"
         )
-    return Step("Nothing can start yet. Press Next 5 min, or Skip ahead to your next chance.")
+    return Instruction(
+        "Nothing can start yet. Press Next 5 min, or Skip ahead to your next chance."
+    )

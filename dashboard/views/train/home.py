@@ -10,8 +10,8 @@ from dashboard.shell.commands import choice, field, form
 from dashboard.shell.widgets import aria, card
 from dashboard.views.train import moves, teaching
 from dashboard.views.train.controls import action, file_picker
-from dashboard.views.train.desk import Desk
-from dashboard.views.train.sitting import Saved
+from dashboard.views.train.exercise_session import SavedSession
+from dashboard.views.train.state import TrainingState
 from ppsr_core.case.clock import clock
 from ppsr_core.case.wording import counted
 from ppsr_core.files.exercise import fingerprint
@@ -43,9 +43,9 @@ def layout() -> list[Any]:
     return [practise, teach]
 
 
-def exercise_list(desk: Desk) -> list[html.Li]:
+def exercise_list(training: TrainingState) -> list[html.Li]:
     """Exercises from links and files, then the shipped ones. The next to take stands out."""
-    saved, keys = dict(desk.saved), _shipped_keys()
+    saved, keys = dict(training.saved), _shipped_keys()
     undone = (key for key in keys.values() if key not in saved or _best(saved[key]) is None)
     suggested = next(undone, None)
     items = [
@@ -89,10 +89,10 @@ def make_form(study: Study) -> list[Any]:
     return [html.P(about, className="muted"), make]
 
 
-def class_list(desk: Desk) -> list[Any]:
+def class_list(training: TrainingState) -> list[Any]:
     items = []
-    for made in desk.classroom.classes_of(desk.workspace.id):
-        trainees = counted(len(desk.classroom.results(made.instructor, made.code)), "trainee")
+    for made in training.classroom.classes_of(training.workspace.id):
+        trainees = counted(len(training.classroom.results(made.instructor, made.code)), "trainee")
         when = time.strftime("%d %b %H:%M", time.localtime(made.made))
         show = action("Link and results", teaching.train_class, values={"code": made.code})
         items.append(_item("", made.title, f"Set {when}. {trainees}.", None, show))
@@ -111,7 +111,9 @@ def _shipped_keys() -> dict[str, str]:
     return {name: fingerprint(exercise) for name, exercise in builtin_exercises().items()}
 
 
-def _item(number: str, title: str, about: str, saved: Saved | None, *buttons: Any) -> html.Li:
+def _item(
+    number: str, title: str, about: str, saved: SavedSession | None, *buttons: Any
+) -> html.Li:
     words: list[Any] = [html.B(title), html.Span(about, className="muted")]
     if saved and (best := _best(saved)):
         words.append(html.Span(f"Your best: {clock(best)}", className="good"))
@@ -119,15 +121,17 @@ def _item(number: str, title: str, about: str, saved: Saved | None, *buttons: An
     return html.Li([*badge, html.Div(words, className="grow"), html.Div(buttons, className="row")])
 
 
-def _open(met: Saved | str, command: Any, primary: bool = True, **values: str) -> html.Button:
-    """`met` is the sitting so far, or else the exercise's title."""
+def _open(
+    met: SavedSession | str, command: Any, primary: bool = True, **values: str
+) -> html.Button:
+    """`met` is the session so far, or else the exercise's title."""
     verb, title = ("Start", met) if isinstance(met, str) else ("Continue", met.title)
     return action(verb, command, primary=primary, values=values, **aria(label=f"{verb} {title}"))
 
 
-def _origin(saved: Saved) -> str:
+def _origin(saved: SavedSession) -> str:
     return "From your instructor's link." if saved.class_code else "From a file, or your own."
 
 
-def _best(saved: Saved) -> int | None:
+def _best(saved: SavedSession) -> int | None:
     return min((score.time for score in saved.scores if score.time), default=None)

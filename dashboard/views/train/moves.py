@@ -2,7 +2,7 @@
 
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields
-from dashboard.views.train.desk import Screen, desk_of
+from dashboard.views.train.state import Screen, training_of
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import exercise_from_bytes
 from ppsr_core.files.exercise_builtin import builtin_exercises
@@ -12,7 +12,7 @@ from ppsr_core.training.moves import Begin, Start
 
 
 def open_exercise_file(workspace: Workspace, data: bytes, file_name: str) -> None:
-    desk_of(workspace).begin(exercise_from_bytes(data, file_name))
+    training_of(workspace).begin(exercise_from_bytes(data, file_name))
 
 
 def shipped(fields: Fields) -> Exercise:
@@ -27,15 +27,15 @@ def uploaded(fields: Fields) -> tuple[bytes, str]:
 
 
 def train_home(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).show(Screen())
+    training_of(workspace).show(Screen())
 
 
 def train_shipped(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).begin(shipped(fields))
+    training_of(workspace).begin(shipped(fields))
 
 
 def train_resume(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).show(Screen("exercise", fields.text("key")))
+    training_of(workspace).show(Screen("exercise", fields.text("key")))
 
 
 def train_open_file(workspace: Workspace, fields: Fields) -> None:
@@ -43,85 +43,85 @@ def train_open_file(workspace: Workspace, fields: Fields) -> None:
 
 
 def train_join(workspace: Workspace, fields: Fields) -> None:
-    desk, code = desk_of(workspace), fields.text("code").lower()
-    desk.begin(desk.classroom.exercise(code), code)
+    training, code = training_of(workspace), fields.text("code").lower()
+    training.begin(training.classroom.exercise(code), code)
 
 
 def train_name(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).sitting.choose(trainee=check_trainee(fields.text("trainee")))
+    training_of(workspace).session.choose(trainee=check_trainee(fields.text("trainee")))
 
 
 def train_island(workspace: Workspace, fields: Fields) -> None:
-    sitting = desk_of(workspace).sitting
-    if (island := fields.text("island")) not in sitting.exercise.case.black_starts:
+    session = training_of(workspace).session
+    if (island := fields.text("island")) not in session.exercise.case.black_starts:
         raise InputError(f"There is no island {island}.")
-    sitting.choose(island=island)
+    session.choose(island=island)
 
 
 def train_paint(workspace: Workspace, fields: Fields) -> None:
     """`buses` is a stroke's list, or what the trainee typed."""
-    sitting, given = desk_of(workspace).sitting, fields.values.get("buses")
+    session, given = training_of(workspace).session, fields.values.get("buses")
     if isinstance(given, list):
         buses = list(map(str, given))
     else:
-        buses = drawing.typed_buses(sitting.exercise.case, fields.text("buses"))
-    island = sitting.view().saved.island
-    sitting.play(lambda position: drawing.paint(position, buses, island))
+        buses = drawing.typed_buses(session.exercise.case, fields.text("buses"))
+    island = session.view().saved.island
+    session.play(lambda position: drawing.paint(position, buses, island))
 
 
 def train_fill(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).sitting.play(drawing.fill)
+    training_of(workspace).session.play(drawing.fill)
 
 
 def train_clear(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).sitting.play(drawing.clear)
+    training_of(workspace).session.play(drawing.clear)
 
 
 def train_begin(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).sitting.play(lambda position: Begin())
+    training_of(workspace).session.play(lambda position: Begin())
 
 
 def train_start(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).sitting.play(lambda position: Start((fields.text("unit"),)))
+    training_of(workspace).session.play(lambda position: Start((fields.text("unit"),)))
 
 
 def train_wait(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).sitting.run_clock(skip=bool(fields.values.get("skip")))
+    training_of(workspace).session.run_clock(skip=bool(fields.values.get("skip")))
 
 
 def train_routine(workspace: Workspace, fields: Fields) -> None:
-    sitting = desk_of(workspace).sitting
-    if not sitting.exercise.routine_help:
+    session = training_of(workspace).session
+    if not session.exercise.routine_help:
         raise InputError("In this exercise you make every start yourself.")
-    sitting.choose(routine=bool(fields.values.get("on")), hint=None)
+    session.choose(routine=bool(fields.values.get("on")), hint=None)
 
 
 def train_undo(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).sitting.undo()
+    training_of(workspace).session.undo()
 
 
 def train_hint(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).sitting.ask_for_hint()
+    training_of(workspace).session.ask_for_hint()
 
 
 def train_follow(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).sitting.follow_hint()
+    training_of(workspace).session.follow_hint()
 
 
 def train_give_up(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).sitting.give_up()
+    training_of(workspace).session.give_up()
 
 
 def train_debrief(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).sitting.ask_for_debrief()
+    training_of(workspace).session.ask_for_debrief()
 
 
 def train_show_plan(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).sitting.choose(show_fastest=bool(fields.values.get("fastest")))
+    training_of(workspace).session.choose(show_fastest=bool(fields.values.get("fastest")))
 
 
 def train_again(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).sitting.try_again(int(fields.optional_number("keep") or 0))
+    training_of(workspace).session.try_again(int(fields.optional_number("keep") or 0))
 
 
 COMMANDS = (

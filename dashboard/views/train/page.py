@@ -4,20 +4,20 @@ from typing import Any
 
 from dash import Dash, Input, Output, State, html, no_update
 
-from dashboard.grid import Grid
+from dashboard.grid import GridDrawing
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import accept
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, graph
 from dashboard.views.train import home, moves, pictures, play, teaching
-from dashboard.views.train.desk import Desk, desk_of
 from dashboard.views.train.downloads import serve_downloads
+from dashboard.views.train.exercise_session import SessionView
 from dashboard.views.train.guide import next_step
 from dashboard.views.train.results import class_screen
-from dashboard.views.train.sitting import View
+from dashboard.views.train.state import TrainingState, training_of
 
-GRID = Grid("train-grid")
+GRID = GridDrawing("train-grid")
 
 # See assets/focus.js.
 _KEEPS_FOCUS: dict[str, Any] = {"data-keeps-focus": ""}
@@ -73,11 +73,13 @@ def register(app: Dash) -> None:
 
     @app.callback(
         output=_OUTPUTS,
-        inputs=[watch(app, "train-changed", lambda workspace: desk_of(workspace).token(), "train")],
+        inputs=[
+            watch(app, "train-changed", lambda workspace: training_of(workspace).token(), "train")
+        ],
         state=[State(GRID.have, "data")],
     )
     def draw(_: str, have: str | None) -> dict[str, Any]:
-        return dict.fromkeys(_OUTPUTS, no_update) | _screen(desk_of(current_workspace()), have)
+        return dict.fromkeys(_OUTPUTS, no_update) | _screen(training_of(current_workspace()), have)
 
     # Apart from the rest, so that nothing else wipes what the instructor is typing.
     @app.callback(Output("train-make", "children"), watch(app, "train-study", _scenarios, "train"))
@@ -90,17 +92,20 @@ def _scenarios(workspace: Workspace) -> list[str]:
     return [study.case.name, study.current, *(scenario.name for scenario in study.scenarios)]
 
 
-def _screen(desk: Desk, have: str | None) -> dict[str, Any]:
-    screen = desk.screen
+def _screen(training: TrainingState, have: str | None) -> dict[str, Any]:
+    screen = training.screen
     hidden = {name: name != screen.shows for name in _SCREENS}
     if screen.shows == "home":
-        return hidden | {"exercises": home.exercise_list(desk), "classes": home.class_list(desk)}
+        return hidden | {
+            "exercises": home.exercise_list(training),
+            "classes": home.class_list(training),
+        }
     if screen.shows == "class":
-        return hidden | {"class_screen": class_screen(desk, screen.key)}
-    return hidden | _exercise(desk.sitting_at(screen).view(), have)
+        return hidden | {"class_screen": class_screen(training, screen.key)}
+    return hidden | _exercise(training.session_at(screen).view(), have)
 
 
-def _exercise(view: View, have: str | None) -> dict[str, Any]:
+def _exercise(view: SessionView, have: str | None) -> dict[str, Any]:
     step, (note, note_tone), (top, rest) = next_step(view), play.note(view), play.panel(view)
     title, figure = pictures.chart(view)
     painting = view.position.drawing and not (view.attempt.over or view.needs_name)

@@ -7,7 +7,7 @@ from dashboard.figures.style import Figure, base_layout, clock_axis, ink, plain
 from dashboard.grid import scene
 from dashboard.shell.widgets import BLANK_FIGURE
 from dashboard.views.train.clock_panel import phase
-from dashboard.views.train.sitting import View
+from dashboard.views.train.exercise_session import SessionView
 from ppsr_core.case.clock import clock
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.power import spare_mw
@@ -25,7 +25,7 @@ _MARK_WORDS = {
 }
 
 
-def grid_scene(view: View, have: str | None) -> dict[str, Any]:
+def grid_scene(view: SessionView, have: str | None) -> dict[str, Any]:
     position, saved, marks = view.position, view.saved, {}
     if view.attempt.over:
         setbacks = saved.debrief.setbacks if saved.debrief else ()
@@ -47,7 +47,7 @@ def grid_scene(view: View, have: str | None) -> dict[str, Any]:
     return drawn | {"markWords": _MARK_WORDS | over}
 
 
-def chart(view: View) -> tuple[str, Figure]:
+def chart(view: SessionView) -> tuple[str, Figure]:
     """The chart's title and figure. A stage without a chart has no title."""
     position, plan = view.position, _shown_plan(view)
     if view.attempt.over and plan.starts:
@@ -58,7 +58,7 @@ def chart(view: View) -> tuple[str, Figure]:
     return "Spare MW so far, and from here if you start nothing more", _spare_figure(position)
 
 
-def _shown_plan(view: View) -> Plan:
+def _shown_plan(view: SessionView) -> Plan:
     debrief = view.saved.debrief
     fastest = debrief.optimum.plan if debrief and view.saved.show_fastest else None
     return fastest or view.position.plan

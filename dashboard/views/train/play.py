@@ -11,14 +11,14 @@ from dashboard.views.train.clock_panel import clock_panel
 from dashboard.views.train.controls import action, confirmed
 from dashboard.views.train.debrief_panel import debrief_panel
 from dashboard.views.train.drawing_panel import drawing_panel
+from dashboard.views.train.exercise_session import SessionView
 from dashboard.views.train.guide import solver_words
-from dashboard.views.train.sitting import View
 from ppsr_core.training.exercise import Exercise
 
 _STAGES = ("Draw the islands", "Run the clock", "Debrief")
 
 
-def bar(view: View) -> list[Any]:
+def bar(view: SessionView) -> list[Any]:
     stage = 2 if view.attempt.over else 0 if view.position.drawing else 1
     stages = [
         html.Li(name, **(aria(current="step") if number == stage else {}))
@@ -32,7 +32,7 @@ def bar(view: View) -> list[Any]:
     ]
 
 
-def note(view: View) -> tuple[list[Any], str]:
+def note(view: SessionView) -> tuple[list[Any], str]:
     """The reply to what the trainee last did, and its tone."""
     saved = view.saved
     if view.job:
@@ -45,7 +45,7 @@ def note(view: View) -> tuple[list[Any], str]:
     return [], ""
 
 
-def panel(view: View) -> tuple[list[Any], list[Any]]:
+def panel(view: SessionView) -> tuple[list[Any], list[Any]]:
     """What stays in sight at the top of the side panel, and what scrolls under it."""
     if view.needs_name:
         name = form("train-name", "Begin", moves.train_name, field("trainee", "Your name"))
@@ -57,7 +57,7 @@ def panel(view: View) -> tuple[list[Any], list[Any]]:
     return top, [*_briefing(view.exercise, view.position.drawing), *rest]
 
 
-def _help(view: View) -> list[Any]:
+def _help(view: SessionView) -> list[Any]:
     give_up = confirmed(
         "Give up",
         "This ends the attempt, and shows the debrief with the answer.",

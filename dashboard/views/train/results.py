@@ -5,12 +5,12 @@ from typing import Any
 
 from dash import html
 
-from dashboard.server.sessions import current_hub
+from dashboard.server.sessions import current_server_state
 from dashboard.shell.widgets import card, icon, table
 from dashboard.views.train import moves, teaching
-from dashboard.views.train.classroom import Entry
+from dashboard.views.train.classroom import TraineeResult
 from dashboard.views.train.controls import action, confirmed, download, file_picker
-from dashboard.views.train.desk import Desk
+from dashboard.views.train.state import TrainingState
 from ppsr_core.case.wording import counted
 from ppsr_reports.content.blocks import Column, Holds, Table
 
@@ -33,7 +33,7 @@ _LOCAL_ONLY = (
 )
 
 
-def results_table(entries: Iterable[Entry]) -> Table:
+def results_table(entries: Iterable[TraineeResult]) -> Table:
     rows = (
         (
             *(entry.trainee, number, each.stage, each.time, each.lost),
@@ -46,8 +46,8 @@ def results_table(entries: Iterable[Entry]) -> Table:
     return Table.of("results", "Results", _COLUMNS, rows)
 
 
-def class_screen(desk: Desk, code: str) -> list[Any]:
-    made = desk.classroom.card(desk.workspace.id, code)
+def class_screen(training: TrainingState, code: str) -> list[Any]:
+    made = training.classroom.own_class(training.workspace.id, code)
     delete = confirmed(
         "Delete",
         "The link stops working, and the results are deleted for good.",
@@ -59,21 +59,21 @@ def class_screen(desk: Desk, code: str) -> list[Any]:
         action("Try it yourself", teaching.train_try, "play", values={"code": code}),
         delete,
     ]
-    entries = desk.classroom.results(desk.workspace.id, code)
+    entries = training.classroom.results(training.workspace.id, code)
     return [html.Div(bar, className="train-bar"), _sharing(code), _results(code, entries)]
 
 
 def _sharing(code: str) -> html.Section:
-    hub = current_hub()
+    server_state = current_server_state()
     link = [
-        html.Code(hub.link(f"/?exercise={code}"), id="train-link"),
+        html.Code(server_state.link(f"/?exercise={code}"), id="train-link"),
         html.Button([icon("link"), "Copy the link"], id="train-copy", className="button primary"),
     ]
     by_link = [
         html.B("By link"),
         html.Div(link, className="row wrap"),
         html.Span("Trainees give their name, and appear below as they work.", className="muted"),
-        None if hub.token else html.Span(_LOCAL_ONLY, className="warn"),
+        None if server_state.token else html.Span(_LOCAL_ONLY, className="warn"),
     ]
     by_file = [
         html.B("By file"),
@@ -88,7 +88,7 @@ def _sharing(code: str) -> html.Section:
     return card("Share it with your class", html.Div(ways, className="train-ways"))
 
 
-def _results(code: str, entries: list[Entry]) -> html.Section:
+def _results(code: str, entries: list[TraineeResult]) -> html.Section:
     buttons = [
         file_picker("Add result files", teaching.train_add_result, many=True, code=code),
         download("Download as CSV", f"{code}/results"),

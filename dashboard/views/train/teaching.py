@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields
-from dashboard.views.train.classroom import Entry
-from dashboard.views.train.desk import Screen, desk_of
+from dashboard.views.train.classroom import TraineeResult
+from dashboard.views.train.exercise_session import SECONDS
 from dashboard.views.train.moves import shipped, uploaded
-from dashboard.views.train.sitting import SECONDS
+from dashboard.views.train.state import Screen, training_of
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.exercise import exercise_from_bytes, hand_in_from_bytes
 from ppsr_core.plan.result import Status
@@ -46,29 +46,29 @@ def train_share_file(workspace: Workspace, fields: Fields) -> None:
 
 
 def train_class(workspace: Workspace, fields: Fields) -> None:
-    desk_of(workspace).show(Screen("class", fields.text("code")))
+    training_of(workspace).show(Screen("class", fields.text("code")))
 
 
 def train_try(workspace: Workspace, fields: Fields) -> None:
     """Take a class's exercise without appearing in its results."""
-    desk = desk_of(workspace)
-    desk.begin(desk.classroom.exercise(_own_code(workspace, fields)))
+    training = training_of(workspace)
+    training.begin(training.classroom.exercise(_own_code(workspace, fields)))
 
 
 def train_delete(workspace: Workspace, fields: Fields) -> None:
-    desk = desk_of(workspace)
-    desk.classroom.delete(workspace.id, fields.text("code"))
-    desk.show(Screen())
+    training = training_of(workspace)
+    training.classroom.delete(workspace.id, fields.text("code"))
+    training.show(Screen())
 
 
 def train_add_result(workspace: Workspace, fields: Fields) -> None:
     """The trainee's rows appear at once, and each is filled in as its debrief is worked out."""
-    classroom, code = desk_of(workspace).classroom, _own_code(workspace, fields)
+    classroom, code = training_of(workspace).classroom, _own_code(workspace, fields)
     exercise, (data, file_name) = classroom.exercise(code), uploaded(fields)
     hand_in = hand_in_from_bytes(data, exercise, file_name)
     attempts = [Attempt.of(exercise.case, record) for record in hand_in.attempts]
     scores, memory = [score(attempt, None) for attempt in attempts], Memory()
-    member, entry = f"file {hand_in.id}", Entry(hand_in.trainee, tuple(scores))
+    member, entry = f"file {hand_in.id}", TraineeResult(hand_in.trainee, tuple(scores))
 
     def mark(number: int, stop: threading.Event) -> None:
         found = debrief(attempts[number], Coach(memory, stop, SECONDS["debrief"]))
@@ -87,12 +87,12 @@ def train_add_result(workspace: Workspace, fields: Fields) -> None:
 
 
 def _own_code(workspace: Workspace, fields: Fields) -> str:
-    return desk_of(workspace).classroom.card(workspace.id, fields.text("code")).code
+    return training_of(workspace).classroom.own_class(workspace.id, fields.text("code")).code
 
 
 def _set_for_class(workspace: Workspace, exercise: Exercise) -> None:
-    desk = desk_of(workspace)
-    desk.show(Screen("class", desk.classroom.create(workspace.id, exercise)))
+    training = training_of(workspace)
+    training.show(Screen("class", training.classroom.create(workspace.id, exercise)))
 
 
 COMMANDS = (

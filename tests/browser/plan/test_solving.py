@@ -17,7 +17,7 @@ def solver():
 
 def test_the_page_follows_a_solve_step_by_step(server, new_page, solver, workspace):
     plan = workspace.wait().current.plan
-    server.hub._solve = solver
+    server.state._solve = solver
     planner = Planner(page := new_page(server.url), server)
     call = solver.next()
     expect(planner.headline).to_have_text("Looking for a plan…")
@@ -57,7 +57,9 @@ def test_the_page_follows_a_solve_step_by_step(server, new_page, solver, workspa
     expect(page.locator("#why")).to_contain_text("The solver broke")
 
     others_done = threading.Event()
-    while not server.hub.queues.quick.submit(other := Task("", lambda _: others_done.wait())).place:
+    while not server.state.queues.quick.submit(
+        other := Task("", lambda _: others_done.wait())
+    ).place:
         pass
     other.cancel()
     page.click("#again")

@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.server import hub as hub_module
+from dashboard.server import state as state_module
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.scenarios.study import Study
 from tests.support.scripted import ScriptedSolver
@@ -12,21 +12,21 @@ def solver():
 
 
 @pytest.fixture
-def scripted_hub(tmp_path, solver, monkeypatch):
+def scripted_state(tmp_path, solver, monkeypatch):
     """Two solves at a time, and no pause but those that the test calls for."""
-    monkeypatch.setattr(hub_module, "usable_cores", lambda: 2)
-    monkeypatch.setattr(hub_module, "_TURN_CHECK_SECONDS", 3600)
-    hub = hub_module.Hub(tmp_path, Study(builtin_case("ieee30")), solver)
-    yield hub
-    for workspace in hub.workspaces():
+    monkeypatch.setattr(state_module, "usable_cores", lambda: 2)
+    monkeypatch.setattr(state_module, "_TURN_CHECK_SECONDS", 3600)
+    server_state = state_module.ServerState(tmp_path, Study(builtin_case("ieee30")), solver)
+    yield server_state
+    for workspace in server_state.workspaces():
         workspace.abandon_solves()
     solver.close()
-    hub.close()
+    server_state.close()
 
 
 @pytest.fixture
-def mine(scripted_hub, solver):
+def mine(scripted_state, solver):
     """A workspace whose base case is proven at 12."""
-    workspace = scripted_hub.workspace("mine")
+    workspace = scripted_state.workspace("mine")
     solver.next().answer(12)
     return workspace

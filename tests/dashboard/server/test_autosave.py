@@ -3,8 +3,8 @@ import os
 
 import pytest
 
-from dashboard.server.hub import Hub
-from dashboard.server.tasks import State
+from dashboard.server.state import ServerState
+from dashboard.server.tasks import TaskState
 from ppsr_core.case.edits import SetBalanceLimit, SetWindow
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.study import open_study
@@ -15,18 +15,18 @@ LATE = SetWindow("20", earliest=20)
 
 
 @pytest.fixture
-def restart(hub):
+def restart(server_state):
     """Closes the server, and starts another on the same folder."""
-    hubs = [hub]
+    states = [server_state]
 
     def restart(case="ieee30", keep_running=False):
         if not keep_running:
-            hubs[-1].close()
-        hubs.append(Hub(hub.folder, case and Study(builtin_case(case))))
-        return hubs[-1].workspace("a browser")
+            states[-1].close()
+        states.append(ServerState(server_state.folder, case and Study(builtin_case(case))))
+        return states[-1].workspace("a browser")
 
     yield restart
-    hubs[-1].close()
+    states[-1].close()
 
 
 def saved_files(workspace):
@@ -40,15 +40,15 @@ def test_work_comes_back_after_a_restart_without_solving(workspace, restart):
     workspace.move_buses({"3": (12.5, -40)})
     before = workspace.wait()
     after = restart().snapshot()
-    assert (after.state, after.study) == (State.DONE, before.study)
+    assert (after.state, after.study) == (TaskState.DONE, before.study)
     assert (after.current.plan.restoration_time, after.study.positions["3"]) == (20, (12.5, -40))
 
 
-def test_an_idle_workspace_leaves_memory_and_comes_back(hub, workspace):
+def test_an_idle_workspace_leaves_memory_and_comes_back(server_state, workspace):
     workspace.apply(LATE)
     study = workspace.wait().study
-    wait_until(lambda: hub.drop_idle(0) or not hub.workspaces())
-    assert hub.workspace("a browser").snapshot().study == study
+    wait_until(lambda: server_state.drop_idle(0) or not server_state.workspaces())
+    assert server_state.workspace("a browser").snapshot().study == study
 
 
 def test_opening_another_case_keeps_the_work_on_the_first(workspace):
@@ -56,18 +56,18 @@ def test_opening_another_case_keeps_the_work_on_the_first(workspace):
     study = workspace.wait().study
     workspace.open(builtin_case("ieee118"))
     workspace.autosave()
-    (card,) = workspace.shelved()
+    (card,) = workspace.stored_studies()
     assert card.label.startswith("IEEE-30: 1 edit")
     workspace.reopen(card.key)
     assert workspace.snapshot().study == study
-    assert workspace.shelved() == []
+    assert workspace.stored_studies() == []
 
 
 def test_a_case_on_the_command_line_comes_before_other_work(workspace, restart):
     workspace.apply(LATE)
     other = restart("ieee118")
     assert other.snapshot().case.name == "IEEE-118"
-    assert [card.contents for card in other.shelved()] == ["IEEE-30: 1 edit"]
+    assert [card.contents for card in other.stored_studies()] == ["IEEE-30: 1 edit"]
 
 
 def test_plain_ppsr_opens_on_the_latest_work(workspace, restart):
@@ -83,9 +83,9 @@ def test_plain_ppsr_opens_on_the_latest_work(workspace, restart):
     ],
 )
 def test_saved_work_that_cannot_be_opened_is_named_and_left_alone(
-    hub, workspace, restart, spoil, words
+    server_state, workspace, restart, spoil, words
 ):
-    hub.close()
+    server_state.close()
     (file,) = saved_files(workspace)
     file.write_bytes(spoiled := spoil(file.read_bytes()))
     recovered = restart()

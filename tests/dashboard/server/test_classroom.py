@@ -27,11 +27,11 @@ def test_twenty_browsers_each_keep_their_own_work(server):
     with ThreadPoolExecutor(len(times)) as pool:
         visitors = list(pool.map(work, times))
     assert [visitor.headline() for visitor in visitors] == [proven_at(time) for time in times]
-    names = {tuple(s.name for s in w.snapshot().study.scenarios) for w in server.hub.workspaces()}
+    names = {tuple(s.name for s in w.snapshot().study.scenarios) for w in server.state.workspaces()}
     assert names == {("Base case", f"Mine {time}") for time in times}
 
 
-def test_fifty_rapid_edits_end_on_the_last_and_leave_nothing_behind(hub, workspace):
+def test_fifty_rapid_edits_end_on_the_last_and_leave_nothing_behind(server_state, workspace):
     def solving_threads():
         names = ("ppsr-task", "ppsr-search")
         return {thread for thread in threading.enumerate() if thread.name.startswith(names)}

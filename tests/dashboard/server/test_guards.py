@@ -24,16 +24,16 @@ def statuses(app, **request):
 
 
 @pytest.fixture
-def local(hub):
-    return create_server(hub)
+def local(server_state):
+    return create_server(server_state)
 
 
 @pytest.fixture
-def shared(hub):
-    return create_server(hub, "classroom.invalid")
+def shared(server_state):
+    return create_server(server_state, "classroom.invalid")
 
 
-def test_on_loopback_every_route_refuses_a_foreign_host_or_origin(local, hub):
+def test_on_loopback_every_route_refuses_a_foreign_host_or_origin(local, server_state):
     hosts = ["other.invalid", "localhost.other.invalid", "127.0.0.1.invalid", "x@localhost", "["]
     origins = ["http://other.invalid", "null", "http://localhost:1"]
     for headers in (
@@ -42,7 +42,7 @@ def test_on_loopback_every_route_refuses_a_foreign_host_or_origin(local, hub):
         {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "script"},
     ):
         assert statuses(local, headers=headers) == {403}, headers
-    assert hub.workspaces() == []
+    assert server_state.workspaces() == []
 
 
 def test_on_loopback_its_own_names_and_links_from_elsewhere_are_served(local):
@@ -54,15 +54,15 @@ def test_on_loopback_its_own_names_and_links_from_elsewhere_are_served(local):
         assert local.test_client().get("/", headers=headers).status_code == 200, headers
 
 
-def test_off_loopback_every_route_demands_the_token(shared, hub):
-    for query in ({}, {"token": ""}, {"token": hub.token[:-1]}, {"token": "é"}):
+def test_off_loopback_every_route_demands_the_token(shared, server_state):
+    for query in ({}, {"token": ""}, {"token": server_state.token[:-1]}, {"token": "é"}):
         assert statuses(shared, query_string=query) == {403}, query
-    assert hub.workspaces() == []
+    assert server_state.workspaces() == []
 
 
-def test_the_link_lets_a_browser_in_and_takes_the_token_off_the_address(shared, hub):
+def test_the_link_lets_a_browser_in_and_takes_the_token_off_the_address(shared, server_state):
     client = shared.test_client()
-    assert client.get(hub.link("/?view=train")).location == "/?view=train"
+    assert client.get(server_state.link("/?view=train")).location == "/?view=train"
     assert client.get("/_pulse").status_code == 200
     foreign = {"Origin": "http://other.invalid"}
     assert client.post("/_command/stop", json={}, headers=foreign).status_code == 403
@@ -75,10 +75,10 @@ def test_the_browser_is_told_to_ask_no_other_host(local):
     assert sources <= {"'self'", "data:", "blob:", "'unsafe-inline'", "'unsafe-eval'"}
 
 
-def test_the_environment_cannot_turn_debug_mode_on(hub, monkeypatch):
+def test_the_environment_cannot_turn_debug_mode_on(server_state, monkeypatch):
     for name in ("FLASK_DEBUG", "DASH_DEBUG", "DASH_UI", "DASH_HOT_RELOAD"):
         monkeypatch.setenv(name, "true")
-    app = create_server(hub)
+    app = create_server(server_state)
     page = app.test_client().get("/").text
     assert not app.debug
     assert '"ui":false' in page and "hot_reload" not in page
@@ -96,16 +96,20 @@ def test_no_path_leads_out_of_the_assets(local):
         assert "create_app" not in client.get(path).text, path
 
 
-def test_a_cookie_cannot_name_a_folder_or_another_workspace(local, hub):
+def test_a_cookie_cannot_name_a_folder_or_another_workspace(local, server_state):
     owner = local.test_client()
     owner.get("/_pulse")
-    (theirs,) = hub.workspaces()
+    (theirs,) = server_state.workspaces()
     for cookie in ("../../escaped", theirs.id):
         client = local.test_client()
         client.set_cookie(COOKIE, cookie)
         client.post("/_command/branch", json={"name": "Intruder"})
-    hub.save_all()
+    server_state.save_all()
     assert len(theirs.snapshot().study.scenarios) == 1
-    assert {each.folder.parent for each in hub.workspaces()} == {hub.folder / "workspaces"}
-    assert [path.name for path in hub.folder.parent.iterdir()] == [hub.folder.name]
+    assert {each.folder.parent for each in server_state.workspaces()} == {
+        server_state.folder / "workspaces"
+    }
+    assert [path.name for path in server_state.folder.parent.iterdir()] == [
+        server_state.folder.name
+    ]
     assert owner.get_cookie(COOKIE).http_only

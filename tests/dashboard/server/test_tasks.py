@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from dashboard.server.tasks import FairQueue, State, Task
+from dashboard.server.tasks import FairQueue, Task, TaskState
 from ppsr_core.case.errors import InputError
 
 
@@ -36,7 +36,7 @@ def test_a_task_cancelled_in_the_queue_never_runs(queue):
     task = queue.submit(Task("c", ran.append))
     task.cancel()
     queue.close(60)
-    assert (task.state, ran) == (State.DONE, [])
+    assert (task.state, ran) == (TaskState.DONE, [])
 
 
 def test_a_failed_task_says_why_and_frees_its_slot(queue):
@@ -45,6 +45,6 @@ def test_a_failed_task_says_why_and_frees_its_slot(queue):
 
     tasks = [queue.submit(Task("a", work)) for work in (refuse, lambda stop: 1 / 0, lambda stop: 7)]
     assert all(task.ended.wait(60) for task in tasks)
-    assert [task.state for task in tasks] == [State.FAILED, State.FAILED, State.DONE]
+    assert [task.state for task in tasks] == [TaskState.FAILED, TaskState.FAILED, TaskState.DONE]
     assert (tasks[0].error, tasks[2].value) == ("No such bus.", 7)
     assert "ZeroDivisionError" in tasks[1].error

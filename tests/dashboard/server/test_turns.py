@@ -2,8 +2,8 @@
 
 import pytest
 
-from dashboard.server import run
-from dashboard.server.tasks import State
+from dashboard.server import solves
+from dashboard.server.tasks import TaskState
 from dashboard.shell.status import headline_of
 from ppsr_core.case.edits import SetBalanceLimit
 from ppsr_core.methods.progress import ContradictionError
@@ -12,62 +12,62 @@ from tests.support.scripted import plan_of
 
 
 @pytest.fixture
-def busy(scripted_hub, solver, monkeypatch):
+def busy(scripted_state, solver, monkeypatch):
     """The first user's workspace and solve, at 17 and 15. The second user has no plan yet."""
-    monkeypatch.setattr(run, "CROWDED_TURN_SECONDS", 0)
-    monkeypatch.setattr(run, "SHORT_TURN_SECONDS", 0)
-    monkeypatch.setattr(run, "LONG_TURN_SECONDS", 3600)
-    workspace, call = scripted_hub.workspace("first"), solver.next()
+    monkeypatch.setattr(solves, "CROWDED_TURN_SECONDS", 0)
+    monkeypatch.setattr(solves, "SHORT_TURN_SECONDS", 0)
+    monkeypatch.setattr(solves, "LONG_TURN_SECONDS", 3600)
+    workspace, call = scripted_state.workspace("first"), solver.next()
     call.find(17)
     call.prove(15)
-    scripted_hub.workspace("second")
+    scripted_state.workspace("second")
     solver.next()
     return workspace, call
 
 
 @pytest.fixture
-def paused(busy, scripted_hub, solver):
+def paused(busy, scripted_state, solver):
     """The first user's workspace, and the newcomer's solve that it gave way to."""
     workspace, call = busy
-    scripted_hub.workspace("newcomer")
-    scripted_hub.take_turns()
+    scripted_state.workspace("newcomer")
+    scripted_state.take_turns()
     assert call.stop.is_set()
     call.end(seconds=5)
     return workspace, solver.next()
 
 
-def test_a_solve_that_waits_says_so(busy, scripted_hub):
-    third, fourth = scripted_hub.workspace("third"), scripted_hub.workspace("fourth")
+def test_a_solve_that_waits_says_so(busy, scripted_state):
+    third, fourth = scripted_state.workspace("third"), scripted_state.workspace("fourth")
     assert (third.snapshot().place, fourth.snapshot().place) == (1, 2)
     assert "Waiting" in headline_of(fourth.snapshot())
     busy[1].end()
-    assert (third.snapshot().state, fourth.snapshot().place) == (State.SOLVING, 1)
+    assert (third.snapshot().state, fourth.snapshot().place) == (TaskState.SOLVING, 1)
 
 
-def test_editing_again_while_waiting_keeps_ones_place(busy, scripted_hub):
-    third, fourth = scripted_hub.workspace("third"), scripted_hub.workspace("fourth")
+def test_editing_again_while_waiting_keeps_ones_place(busy, scripted_state):
+    third, fourth = scripted_state.workspace("third"), scripted_state.workspace("fourth")
     for limit in (50, 60):
         third.apply(SetBalanceLimit(limit))
     assert (third.snapshot().place, fourth.snapshot().place) == (1, 2)
 
 
-def test_one_newcomer_pauses_one_solve(busy, scripted_hub, solver):
+def test_one_newcomer_pauses_one_solve(busy, scripted_state, solver):
     solver.calls[1].find(17)
-    scripted_hub.workspace("newcomer")
-    scripted_hub.take_turns()
-    scripted_hub.take_turns()
+    scripted_state.workspace("newcomer")
+    scripted_state.take_turns()
+    scripted_state.take_turns()
     assert [call.stop.is_set() for call in solver.calls] == [True, False]
 
 
-def test_nothing_pauses_while_nobody_waits(busy, scripted_hub):
-    scripted_hub.take_turns()
+def test_nothing_pauses_while_nobody_waits(busy, scripted_state):
+    scripted_state.take_turns()
     assert not busy[1].stop.is_set()
 
 
 def test_a_paused_solve_keeps_its_bounds_and_goes_on_within_its_time_limit(paused, solver):
     workspace, newcomer = paused
     waiting = workspace.snapshot()
-    assert (waiting.state, waiting.current.plan) == (State.WAITING, plan_of(17))
+    assert (waiting.state, waiting.current.plan) == (TaskState.WAITING, plan_of(17))
 
     newcomer.answer(12)
     resumed = solver.next()
@@ -92,21 +92,21 @@ def test_a_plan_that_beats_an_earlier_turns_bound_is_a_fault_and_no_proof(paused
 
 
 def test_a_solve_with_no_plan_or_only_old_rivals_has_the_long_turn(
-    paused, scripted_hub, solver, monkeypatch
+    paused, scripted_state, solver, monkeypatch
 ):
     newcomer, second = paused[1], solver.calls[1]
     newcomer.find(13)
-    scripted_hub.take_turns()
+    scripted_state.take_turns()
     assert not newcomer.stop.is_set() and not second.stop.is_set()
-    monkeypatch.setattr(run, "LONG_TURN_SECONDS", 0)
-    scripted_hub.take_turns()
+    monkeypatch.setattr(solves, "LONG_TURN_SECONDS", 0)
+    scripted_state.take_turns()
     assert second.stop.is_set()
 
 
-def test_a_later_turn_can_prove_that_there_is_no_plan(busy, scripted_hub, solver, monkeypatch):
-    monkeypatch.setattr(run, "LONG_TURN_SECONDS", 0)
-    second = scripted_hub.workspace("second")
-    scripted_hub.workspace("newcomer")
+def test_a_later_turn_can_prove_that_there_is_no_plan(busy, scripted_state, solver, monkeypatch):
+    monkeypatch.setattr(solves, "LONG_TURN_SECONDS", 0)
+    second = scripted_state.workspace("second")
+    scripted_state.workspace("newcomer")
     second.give_way()
     solver.calls[1].end()
     solver.next().answer(12)

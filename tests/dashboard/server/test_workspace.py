@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard.server.tasks import State
+from dashboard.server.tasks import TaskState
 from ppsr_core.case.edits import ChangeUnit, SetBalanceLimit, SetInService
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import builtin_case
@@ -14,7 +14,7 @@ from tests.support.scripted import plan_of
 def test_the_old_plan_stays_out_of_date_until_a_new_one_is_found(mine, solver):
     mine.apply(SetBalanceLimit(50))
     call, during = solver.next(), mine.snapshot()
-    assert (during.state, during.out_of_date, during.current) == (State.SOLVING, True, None)
+    assert (during.state, during.out_of_date, during.current) == (TaskState.SOLVING, True, None)
     assert during.shown.plan == call.options.previous == plan_of(12)
 
     call.find(14)
@@ -71,12 +71,12 @@ def test_a_failed_solve_says_why_and_keeps_its_best_plan(mine, solver):
     call.find(15)
     call.end_with(RuntimeError("out of luck"))
     failed = mine.wait()
-    assert (failed.state, failed.current.plan) == (State.FAILED, plan_of(15))
+    assert (failed.state, failed.current.plan) == (TaskState.FAILED, plan_of(15))
     assert "out of luck" in failed.error
 
     mine.solve_again()
     solver.next().answer(14)
-    assert (mine.wait().state, mine.wait().error) == (State.DONE, "")
+    assert (mine.wait().state, mine.wait().error) == (TaskState.DONE, "")
 
 
 def test_a_proof_that_a_plan_refutes_is_neither_shown_nor_saved(mine, solver):
@@ -152,7 +152,7 @@ def test_another_method_shows_its_own_plan_even_if_slower(mine, solver):
 
 def test_a_new_time_limit_solves_nothing_that_is_proven(mine):
     mine.set_options(time_limit=5)
-    assert (mine.snapshot().state, mine.snapshot().options.time_limit) == (State.DONE, 5)
+    assert (mine.snapshot().state, mine.snapshot().options.time_limit) == (TaskState.DONE, 5)
 
 
 def test_a_task_takes_the_place_of_its_namesake(mine):

@@ -9,7 +9,7 @@ import pytest
 import requests
 
 from dashboard.server.sessions import COOKIE
-from dashboard.views.train.desk import desk_of
+from dashboard.views.train.state import training_of
 from ppsr_core.case.edits import SetWindow
 from tests.support.cluster import wait_until
 from tests.support.serving import Visitor
@@ -26,16 +26,16 @@ class User(Visitor):
 
     @property
     def workspace(self):
-        return self.server.hub.workspace(self.session.cookies[COOKIE])
+        return self.server.state.workspace(self.session.cookies[COOKIE])
 
     @property
-    def desk(self):
+    def training(self):
         self.get("/_pulse?view=train")
-        return desk_of(self.workspace)
+        return training_of(self.workspace)
 
     @property
     def view(self):
-        return self.desk.sitting.view()
+        return self.training.session.view()
 
     def refusal(self, name, /, **values):
         (problem,) = self.post(f"/_command/{name}", values).json()["problems"]
@@ -43,7 +43,7 @@ class User(Visitor):
 
     def set_three_units(self):
         self.command("train_share", name="three-units")
-        return self.desk.screen.key
+        return self.training.screen.key
 
     def join(self, code, name):
         self.command("train_join", code=code)
@@ -132,7 +132,7 @@ def test_a_hint_waits_its_turn_and_is_dropped_once_the_trainee_moves_on(server):
         trainee.command("train_hint")
         assert (trainee.view.job, trainee.view.place) == ("hint", 1)
         trainee.command("train_begin")
-        assert server.hub.queues.quick.tasks_of(trainee.workspace.id) == []
+        assert server.state.queues.quick.tasks_of(trainee.workspace.id) == []
         trainee.command("train_hint")
     finally:
         release.set()
@@ -152,7 +152,7 @@ def test_an_exercise_is_the_chosen_scenario_with_the_instructors_rules(server):
     assert "has no plan" in instructor.refusal("train_make", scenario="Hopeless", title="T")
     assert "Give a title" in instructor.refusal("train_make", scenario="Late", title=" ")
     instructor.command("train_make", scenario="Late", title="T", hints="no")
-    trainee.join(instructor.desk.screen.key, "A")
+    trainee.join(instructor.training.screen.key, "A")
     assert trainee.view.exercise.case.unit_by_id["3"].earliest == 6
     assert trainee.refusal("train_hint") == "This exercise gives no hints."
     assert "every start yourself" in trainee.refusal("train_routine", on=True)
@@ -163,7 +163,7 @@ def test_a_deleted_class_takes_its_results_along_and_leaves_trainees_their_work(
     trainee.join(code := instructor.set_three_units(), "A")
     instructor.command("train_delete", code=code)
     trainee.finish()
-    assert list((server.hub.folder / "classes").iterdir()) == []
+    assert list((server.state.folder / "classes").iterdir()) == []
     assert "leads to no exercise" in User(server).refusal("train_join", code=code)
 
 

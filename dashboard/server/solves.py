@@ -1,4 +1,4 @@
-"""One solve in the background, and its result so far."""
+"""The solves that one workspace has under way in the background, and their results so far."""
 
 import threading
 import time
@@ -6,13 +6,16 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from dashboard.server.so_far import following, result_after, result_of_turns, without_proofs
-from dashboard.server.tasks import State, Task
+from dashboard.server.tasks import FairQueue, Task, TaskState
 from ppsr_core.case.edits import Edit
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
 from ppsr_core.methods.progress import ContradictionError
 from ppsr_core.plan.result import Event, Result, Status
+from ppsr_core.scenarios.changes import answered
+from ppsr_core.scenarios.study import Study
 
+Edits = tuple[Edit, ...]
 Solve = Callable[[Case, Options, Callable[[Event], None], threading.Event], Result]
 
 # A solve that has a plan gives way to a new task after the short turn, or sooner to a crowd of
@@ -20,9 +23,11 @@ Solve = Callable[[Case, Options, Callable[[Event], None], threading.Event], Resu
 CROWDED_TURN_SECONDS = 1.0
 SHORT_TURN_SECONDS = 4.0
 LONG_TURN_SECONDS = 60.0
+# The scenario on screen, and the one that the user has just left.
+_MOST_RUNS = 2
 
 
-class Run:
+class BackgroundSolve:
     """Answers every scenario that has just these edits. `on_change` is called from any thread.
 
     On a busy server it takes several turns, each a task of its own, within the one time limit.
@@ -31,7 +36,7 @@ class Run:
     def __init__(
         self,
         owner: str,
-        edits: tuple[Edit, ...],
+        edits: Edits,
         case: Case,
         options: Options,
         solve: Solve,
@@ -63,7 +68,7 @@ class Run:
 
     def resume(self) -> bool:
         """Once `task` has ended: if it was only paused, put the next turn in its place."""
-        if not (self._paused and self.task.state is State.DONE and self.task.value.stopped):
+        if not (self._paused and self.task.state is TaskState.DONE and self.task.value.stopped):
             return False
         if self.task.value.seconds >= self._options.time_limit:
             return False
@@ -105,3 +110,80 @@ class Run:
         )
         last = self._solve(self._case, options, hear, stop)
         return result_of_turns(self.so_far, last, earlier.seconds + last.seconds)
+
+
+class BackgroundSolves:
+    """A result reaches a study only through `collect`, and only from a run still listed here.
+
+    So a run that was replaced cannot overwrite a newer one. The workspace's lock guards this.
+    """
+
+    def __init__(
+        self, owner: str, queue: FairQueue, solve: Solve, on_change: Callable[[], None]
+    ) -> None:
+        self._owner, self._queue, self._solve, self._on_change = owner, queue, solve, on_change
+        self._runs: list[BackgroundSolve] = []
+        self._failures: list[tuple[Edits, str]] = []
+        self._vacated: int | None = None
+        self._closed = False
+
+    def of(self, edits: Edits) -> BackgroundSolve | None:
+        return next((run for run in self._runs if run.edits == edits), None)
+
+    def error_of(self, edits: Edits) -> str:
+        return next((error for failed, error in self._failures if failed == edits), "")
+
+    def start(self, edits: Edits, case: Case, options: Options) -> None:
+        if self._closed:
+            return
+        self._drop(lambda other: other == edits)
+        self._runs.append(
+            run := BackgroundSolve(self._owner, edits, case, options, self._solve, self._on_change)
+        )
+        # Whoever edits again while waiting would otherwise go to the back each time.
+        if self._vacated is not None:
+            run.task.arrival = self._vacated
+        for older in self._runs[:-_MOST_RUNS]:
+            older.stop()
+        self._queue.submit(run.task)
+
+    def give_way(self) -> None:
+        for run in self._runs:
+            run.give_way(self._queue.blocked())
+
+    def clear(self) -> None:
+        self._drop(lambda edits: True)
+
+    def close(self) -> None:
+        self._closed = True
+        self.clear()
+
+    def collect(self, study: Study) -> Study:
+        """Cancel the runs that no scenario needs, and give the ended ones' results to the study."""
+        needed = [scenario.edits for scenario in study.scenarios]
+        unneeded = (run.task for run in self._runs if run.edits not in needed)
+        self._vacated = next((t.arrival for t in unneeded if t.place and not t.resumed), None)
+        self._drop(lambda edits: edits not in needed)
+        for run in [run for run in self._runs if not run.task.state.busy]:
+            if run.resume():
+                self._queue.submit(run.task)
+                continue
+            self._runs.remove(run)
+            if run.task.error:
+                self._failures.append((run.edits, run.task.error))
+            if not run.task.error or run.so_far.plan:
+                study = answered(study, run.edits, run.outcome())
+        return study
+
+    def with_best_so_far(self, study: Study) -> Study:
+        for run in self._runs:
+            if run.so_far.plan:
+                study = answered(study, run.edits, run.outcome())
+        return study
+
+    def _drop(self, unwanted: Callable[[Edits], bool]) -> None:
+        dropped = [run for run in self._runs if unwanted(run.edits)]
+        self._runs = [run for run in self._runs if run not in dropped]
+        self._failures = [failure for failure in self._failures if not unwanted(failure[0])]
+        for run in dropped:
+            run.stop()

@@ -6,9 +6,9 @@ from dash import Dash, Output, html
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, field, runs
-from dashboard.shell.pulse import watch
+from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, card
-from dashboard.views.sweeps.desk import launch
+from dashboard.views.sweeps.runner import launch
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Case
 from ppsr_core.scenarios.saved_sweeps import begun
@@ -33,7 +33,7 @@ def layout() -> html.Section:
             [dmc.Radio(text, value=topic.value, size="xs") for topic, text in _QUESTIONS.items()],
             className="stack",
         ),
-        id="studies-topic",
+        id="sweeps-topic",
         name="topic",
         value=Topic.BLACK_START.value,
         **aria(label="Question"),
@@ -42,7 +42,7 @@ def layout() -> html.Section:
         field("cranking_periods", "Cranking (min)", 0),
         field("ramping_periods", "Ramping (min)", 0),
     ]
-    # studies.css shows each of these only for the topics in its class.
+    # sweeps.css shows each of these only for the topics in its class.
     extras = (
         ("site", [field("capacity_mw", "Size of the new unit (MW)", _USUAL_MW)]),
         ("size", [field("bus", "At bus")]),
@@ -54,27 +54,27 @@ def layout() -> html.Section:
     form = html.Form(
         [
             topics,
-            *(html.Div(fields, className=f"studies-for {to}") for to, fields in extras),
+            *(html.Div(fields, className=f"sweeps-for {to}") for to, fields in extras),
             field("time_limit", "Time limit for each scenario (s)", DEFAULT_TIME_LIMIT),
-            html.Button("Run the study", type="submit", className="button primary"),
+            html.Button("Run the sweep", type="submit", className="button primary"),
         ],
-        id="studies-form",
+        id="sweeps-form",
         className="form",
-        **runs(studies_ask),
+        **runs(sweeps_ask),
     )
-    return card(["Ask of ", html.Span(id="studies-scenario")], form)
+    return card(["Ask of ", html.Span(id="sweeps-scenario")], form)
 
 
 def register(app: Dash) -> None:
-    accept(app, studies_ask)
-    renamed = watch(app, "studies-current", lambda w: w.snapshot().study.current, "studies")
+    accept(app, sweeps_ask)
+    renamed = watch(app, "sweeps-current", lambda w: w.snapshot().study.current, "sweeps")
 
-    @app.callback(Output("studies-scenario", "children"), renamed)
+    @app.callback(Output("sweeps-scenario", "children"), renamed)
     def name_scenario(_: str) -> str:
         return f"“{current_workspace().snapshot().study.current}”"
 
 
-def studies_ask(workspace: Workspace, fields: Fields) -> None:
+def sweeps_ask(workspace: Workspace, fields: Fields) -> None:
     # With the best plan so far, if the scenario is still being solved.
     study = workspace.study_to_save()
     sweep = begun(study, _question(study.case_of(), fields), fields.number("time_limit"))

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard.views.sweeps import desk as desk_module
-from dashboard.views.sweeps.desk import Desk
+from dashboard.views.sweeps import runner as runner_module
+from dashboard.views.sweeps.runner import SweepRunner
 from ppsr_core.scenarios.saved_sweeps import begun
 from ppsr_core.sweeps import questions
 from tests.support.cluster import wait_until
@@ -11,66 +11,68 @@ from tests.support.sweeps import Gate, times, two_towns
 
 
 @pytest.fixture
-def start(hub):
+def start(server_state):
     """Starts a sweep in the workspace of the browser named."""
 
     def start(browser, question=questions.black_start_losses):
-        workspace = hub.workspace(browser)
+        workspace = server_state.workspace(browser)
         if workspace.snapshot().case.name != "Two towns":
             workspace.open(two_towns())
         workspace.set_options(workers=1)
         study = workspace.wait().study
         sweep = begun(study, question(study.case), 120)
-        workspace.part(Desk).start(study.case, sweep, hub.queues.long)
+        workspace.part(SweepRunner).start(study.case, sweep, server_state.queues.long)
         return workspace
 
     return start
 
 
-def sweeps_at_rest(hub, workspace):
-    wait_until(lambda: not hub.queues.long.tasks_of(workspace.id))
+def sweeps_at_rest(server_state, workspace):
+    wait_until(lambda: not server_state.queues.long.tasks_of(workspace.id))
     return workspace.snapshot().study.sweeps
 
 
-def test_results_follow_a_scenario_that_is_renamed_meanwhile(hub, start, monkeypatch):
+def test_results_follow_a_scenario_that_is_renamed_meanwhile(server_state, start, monkeypatch):
     gate = Gate(monkeypatch, "5")
     workspace = start("one")
     assert gate.reached.wait(120)
     workspace.rename("Base case", "Winter")
     gate.opened.set()
-    (sweep,) = sweeps_at_rest(hub, workspace)
+    (sweep,) = sweeps_at_rest(server_state, workspace)
     assert (sweep.scenario, times(sweep)) == ("Winter", {"1": 5, "5": 5})
 
 
 @pytest.mark.parametrize(
     "leave",
     [
-        lambda workspace: workspace.part(Desk).delete("Losing a black-start unit (Base case)"),
+        lambda workspace: workspace.part(SweepRunner).delete(
+            "Losing a black-start unit (Base case)"
+        ),
         lambda workspace: workspace.open(replace(two_towns(), name="Another grid")),
     ],
 )
-def test_a_sweep_that_was_left_stops_and_stores_nothing(hub, start, monkeypatch, leave):
+def test_a_sweep_that_was_left_stops_and_stores_nothing(server_state, start, monkeypatch, leave):
     gate = Gate(monkeypatch, "5")
     workspace = start("one")
     assert gate.reached.wait(120)
     leave(workspace)
-    assert sweeps_at_rest(hub, workspace) == ()
+    assert sweeps_at_rest(server_state, workspace) == ()
 
 
-def test_a_new_question_stops_the_one_before_and_keeps_its_rows(hub, start, monkeypatch):
+def test_a_new_question_stops_the_one_before_and_keeps_its_rows(server_state, start, monkeypatch):
     gate = Gate(monkeypatch, "5")
     start("one")
     assert gate.reached.wait(120)
-    units, lines = sweeps_at_rest(hub, start("one", questions.line_losses))
+    units, lines = sweeps_at_rest(server_state, start("one", questions.line_losses))
     assert (times(units), lines.waiting) == ({"1": 5, "5": None}, 0)
 
 
-def test_browsers_take_turns(hub, start, monkeypatch):
-    monkeypatch.setattr(desk_module, "TURN_SECONDS", 0)
+def test_browsers_take_turns(server_state, start, monkeypatch):
+    monkeypatch.setattr(runner_module, "TURN_SECONDS", 0)
     gate = Gate(monkeypatch, "1-2")
     first = start("one", questions.line_losses)
     assert gate.reached.wait(120)
     second = start("two")
     gate.opened.set()
-    assert [sweeps_at_rest(hub, each)[0].waiting for each in (first, second)] == [0, 0]
+    assert [sweeps_at_rest(server_state, each)[0].waiting for each in (first, second)] == [0, 0]
     assert gate.asked == ["1-2", "1", "4-5", "5", "5-6", "3-7"]

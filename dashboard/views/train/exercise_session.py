@@ -27,8 +27,8 @@ SECONDS: dict[Job, float] = {"hint": 45.0, "clock": 30.0, "debrief": 90.0}
 
 
 @dataclass(frozen=True)
-class Saved:
-    """All that is saved of a sitting. The last record and score are the current attempt's.
+class SavedSession:
+    """All that is saved of a session. The last record and score are the current attempt's.
 
     `island` is the one being painted or listed. `routine` leaves routine starts to the computer.
     """
@@ -47,12 +47,12 @@ class Saved:
     show_fastest: bool = False
 
 
-class View(NamedTuple):
-    """A sitting at one moment. `job` is what the solver is at; `place` its place in the queue."""
+class SessionView(NamedTuple):
+    """A session at one moment. `job` is what the solver is at; `place` its place in the queue."""
 
     exercise: Exercise
     attempt: Attempt
-    saved: Saved
+    saved: SavedSession
     job: Job | None
     place: int
     failure: str
@@ -72,15 +72,15 @@ class View(NamedTuple):
         return bool(self.saved.class_code) and not self.saved.trainee
 
 
-class Sitting:
+class ExerciseSession:
     """An impossible move raises nothing: it is counted, and its reason becomes the `refusal`."""
 
     def __init__(
         self,
         exercise: Exercise,
-        saved: Saved,
+        saved: SavedSession,
         start_task: StartTask,
-        on_change: Callable[[Saved], None],
+        on_change: Callable[[SavedSession], None],
     ) -> None:
         self.exercise = exercise
         self._start_task, self._on_change = start_task, on_change
@@ -93,12 +93,12 @@ class Sitting:
         self._change(debrief=saved.debrief if sound else None)
         self.ask_for_debrief()
 
-    def view(self) -> View:
+    def view(self) -> SessionView:
         with self._lock:
             job, task = self._work or (None, None)
             busy = job if task and task.state.busy else None
             place, failure = (task.place, task.error) if task else (0, "")
-            return View(self.exercise, self._attempt, self._saved, busy, place, failure)
+            return SessionView(self.exercise, self._attempt, self._saved, busy, place, failure)
 
     def choose(self, **choices: Any) -> None:
         """Set what is the trainee's to choose, which is no move."""

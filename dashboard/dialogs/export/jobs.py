@@ -5,7 +5,7 @@ import threading
 from dataclasses import dataclass
 from functools import partial
 
-from dashboard.server.hub import Hub
+from dashboard.server.state import ServerState
 from dashboard.server.tasks import FairQueue, Task
 from dashboard.server.workspace import Workspace
 from ppsr_core.case.errors import InputError
@@ -14,31 +14,31 @@ from ppsr_core.workers.cores import usable_cores
 from ppsr_core.workers.pool import Job, Reply
 from ppsr_reports.export import check_request, file_name
 
-MOST_ORDERS = 6
+MOST_JOBS = 6
 _POLL_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
-class Order:
+class ExportJob:
     file_name: str
     study: Study
     task: Task
 
 
-def report_queue(hub: Hub) -> FairQueue:
+def report_queue(server_state: ServerState) -> FairQueue:
     """Apart from the solves' queue, so that no edit waits for a report."""
     return FairQueue(max(1, usable_cores() // 2))
 
 
-class Orders:
+class ExportJobs:
     """A part of a workspace."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._lock = threading.Lock()
-        self._orders: list[Order] = []
+        self._jobs: list[ExportJob] = []
 
-    def place(self, line: FairQueue, file_format: str, part: str | None) -> None:
+    def submit(self, export_queue: FairQueue, file_format: str, part: str | None) -> None:
         """The file shows the study as it is now, whatever is edited while it is being made."""
         check_request(file_format, part)
         study = self._workspace.study_to_save()
@@ -46,29 +46,29 @@ class Orders:
             raise InputError("There is no plan to export yet.")
         name = file_name(study, file_format, part)
         with self._lock:
-            if any(order.file_name == name and order.study is study for order in self._orders):
+            if any(job.file_name == name and job.study is study for job in self._jobs):
                 return
-            if len(self._orders) >= MOST_ORDERS:
-                raise InputError(f"{MOST_ORDERS} files are on their way. Wait for one to arrive.")
+            if len(self._jobs) >= MOST_JOBS:
+                raise InputError(f"{MOST_JOBS} files are on their way. Wait for one to arrive.")
             task = Task(self._workspace.id, partial(_made_apart, study, file_format, part))
-            self._orders.append(Order(name, study, line.submit(task)))
+            self._jobs.append(ExportJob(name, study, export_queue.submit(task)))
 
-    def pending(self) -> list[Order]:
+    def pending(self) -> list[ExportJob]:
         with self._lock:
-            return list(self._orders)
+            return list(self._jobs)
 
-    def collect(self) -> Order | None:
-        """Hand over one order that has ended, well or badly, and forget it."""
+    def collect(self) -> ExportJob | None:
+        """Hand over one job that has ended, well or badly, and forget it."""
         with self._lock:
-            if order := next((each for each in self._orders if not each.task.state.busy), None):
-                self._orders = [each for each in self._orders if each is not order]
-            return order
+            if job := next((each for each in self._jobs if not each.task.state.busy), None):
+                self._jobs = [each for each in self._jobs if each is not job]
+            return job
 
     def cancel(self) -> None:
         with self._lock:
-            orders, self._orders = self._orders, []
-        for order in orders:
-            order.task.cancel()
+            jobs, self._jobs = self._jobs, []
+        for job in jobs:
+            job.task.cancel()
 
 
 def _made_apart(

@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass, replace
 from functools import partial
 
-from dashboard.server.sessions import current_hub
+from dashboard.server.sessions import current_server_state
 from dashboard.server.tasks import FairQueue, Task
 from dashboard.server.workspace import Workspace
 from ppsr_core.case.errors import InputError
@@ -20,7 +20,7 @@ _TASK = "sweep"
 
 
 @dataclass
-class _Run:
+class _RunningSweep:
     """`sweep` is what was last stored. `due` is when it should end, on the monotonic clock."""
 
     case: Case
@@ -29,17 +29,17 @@ class _Run:
     due: float | None = None
     dismissed: bool = False
 
-    def owns(self, held: Sweep) -> bool:
+    def owns(self, saved: Sweep) -> bool:
         """By its rows, since renaming its scenario renames a sweep."""
-        return held.rows is self.sweep.rows and held.topic is self.sweep.topic
+        return saved.rows is self.sweep.rows and saved.topic is self.sweep.topic
 
 
-class Desk:
+class SweepRunner:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._lock = threading.RLock()
         self._chosen = ""
-        self._run: _Run | None = None
+        self._run: _RunningSweep | None = None
 
     @property
     def shown(self) -> Sweep | None:
@@ -49,7 +49,7 @@ class Desk:
 
     def needed(self) -> Sweep:
         if (sweep := self.shown) is None:
-            raise InputError("That study is no longer here.")
+            raise InputError("That sweep is no longer here.")
         return sweep
 
     def show(self, name: str) -> None:
@@ -59,7 +59,7 @@ class Desk:
         """The task that runs the sweep of that name, or that ran it last."""
         with self._lock:
             sweeps, run = self._workspace.snapshot().study.sweeps, self._run
-            is_its = run and any(held.name == name and run.owns(held) for held in sweeps)
+            is_its = run and any(saved.name == name and run.owns(saved) for saved in sweeps)
             return self._workspace.task(_TASK) if is_its else None
 
     @property
@@ -72,7 +72,7 @@ class Desk:
         """Run it in place of the sweep under way, which can be resumed later."""
         with self._lock:
             self.stop()
-            self._run = run = _Run(case, sweep, queue)
+            self._run = run = _RunningSweep(case, sweep, queue)
             self._workspace.update_study(case, lambda study: study.with_sweep(sweep))
             self._chosen = sweep.name
             self._queue(run)
@@ -100,10 +100,10 @@ class Desk:
         moment = int(time.monotonic()) if task and task.state.busy else versions.study
         return [moment, versions.grid, self._chosen, task and [id(task), task.state]]
 
-    def _queue(self, run: _Run) -> None:
+    def _queue(self, run: _RunningSweep) -> None:
         self._workspace.start_task(_TASK, partial(self._take_turn, run), long=True)
 
-    def _take_turn(self, run: _Run, stop: threading.Event) -> None:
+    def _take_turn(self, run: _RunningSweep, stop: threading.Event) -> None:
         turn_ends, making_way = time.monotonic() + TURN_SECONDS, False
 
         def hear(sweep: Sweep, seconds_left: float | None) -> None:
@@ -123,12 +123,12 @@ class Desk:
             if making_way and still_open and not run.dismissed:
                 self._queue(run)
 
-    def _store(self, run: _Run, sweep: Sweep) -> None:
+    def _store(self, run: _RunningSweep, sweep: Sweep) -> None:
         """A sweep that was deleted, or begun again, takes no late results."""
 
         def change(study: Study) -> Study:
-            for held in filter(run.owns, study.sweeps):
-                run.sweep = replace(sweep, scenario=held.scenario)
+            for saved in filter(run.owns, study.sweeps):
+                run.sweep = replace(sweep, scenario=saved.scenario)
                 return study.with_sweep(run.sweep)
             return study
 
@@ -137,8 +137,8 @@ class Desk:
 
 
 def launch(workspace: Workspace, case: Case, sweep: Sweep) -> None:
-    workspace.part(Desk).start(case, sweep, current_hub().queues.long)
+    workspace.part(SweepRunner).start(case, sweep, current_server_state().queues.long)
 
 
 def changes(workspace: Workspace) -> object:
-    return workspace.part(Desk).token()
+    return workspace.part(SweepRunner).token()

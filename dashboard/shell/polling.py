@@ -45,7 +45,7 @@ def versions(*parts: str) -> Token:
     return lambda workspace: [getattr(workspace.snapshot().versions, part) for part in parts]
 
 
-def serve_pulse(app: Dash) -> list[dcc.Store]:
+def serve_polling(app: Dash) -> list[dcc.Store]:
     """Call once every watch is made. Returns their stores, for the layout."""
     watches = _watches(app)
 

@@ -60,6 +60,8 @@ def _read(fields: Fields, name: str) -> Any:
     return periods_up(number) or (None if name == "earliest" else 0)
 
 
-def _differs(typed: float | None, held: float | None) -> bool:
+def _differs(typed: float | None, current: float | None) -> bool:
     """A form shows ten digits, and sending those back is no change."""
-    return typed != held and (typed is None or held is None or f"{typed:.10g}" != f"{held:.10g}")
+    return typed != current and (
+        typed is None or current is None or f"{typed:.10g}" != f"{current:.10g}"
+    )

@@ -15,7 +15,7 @@ from ppsr_core.files.reading.sources import Source
 MOST_FILES = 8
 
 
-class Tray:
+class Uploads:
     """Nothing here touches the open study until `open` succeeds."""
 
     def __init__(self, workspace: Workspace) -> None:

@@ -9,11 +9,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
-from dashboard.server.sessions import current_hub
+from dashboard.server.sessions import current_server_state
 from dashboard.server.workspace import Workspace
 from dashboard.views.train import store
-from dashboard.views.train.classroom import Classroom, Entry
-from dashboard.views.train.sitting import Saved, Sitting
+from dashboard.views.train.classroom import Classroom, TraineeResult
+from dashboard.views.train.exercise_session import ExerciseSession, SavedSession
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import exercise_to_bytes, fingerprint
 from ppsr_core.training.exercise import Exercise
@@ -23,13 +23,13 @@ _SAVED_FILE = "sitting.json"
 
 @dataclass(frozen=True)
 class Screen:
-    """`key` names a sitting, or is a class's code."""
+    """`key` names a session, or is a class's code."""
 
     shows: Literal["home", "exercise", "class"] = "home"
     key: str = ""
 
 
-class Desk:
+class TrainingState:
     def __init__(self, workspace: Workspace, classroom: Classroom) -> None:
         self.workspace, self.classroom = workspace, classroom
         self._folder = workspace.folder / "training"
@@ -37,9 +37,9 @@ class Desk:
         self._numbers = itertools.count(time.time_ns() // 1000)
         self._version = next(self._numbers)
         self._warning = ""
-        self._sittings: dict[str, Sitting] = {}
+        self._sessions: dict[str, ExerciseSession] = {}
         paths = sorted(self._folder.glob(f"*/{_SAVED_FILE}"))
-        self.saved = {p.parent.name: saved for p in paths if (saved := store.load(p, Saved))}
+        self.saved = {p.parent.name: saved for p in paths if (saved := store.load(p, SavedSession))}
         self.screen = Screen()
         try:
             self._turn_to(store.load(self._folder / "screen.json", Screen) or Screen())
@@ -47,21 +47,21 @@ class Desk:
             workspace.notify(f"Your training could not be opened again. {error}")
 
     @property
-    def sitting(self) -> Sitting:
+    def session(self) -> ExerciseSession:
         """The one on screen."""
-        return self.sitting_at(self.screen)
+        return self.session_at(self.screen)
 
-    def sitting_at(self, screen: Screen) -> Sitting:
+    def session_at(self, screen: Screen) -> ExerciseSession:
         if screen.shows != "exercise":
             raise InputError("Open an exercise first.")
-        return self._sittings[screen.key]
+        return self._sessions[screen.key]
 
     def token(self) -> list[Any]:
         """Changes with anything on screen."""
         screen = self.screen
         if screen.shows != "exercise":
             return [self._version, self.classroom.version(self.workspace.id)]
-        view = self.sitting_at(screen).view()
+        view = self.session_at(screen).view()
         return [self._version, view.job, view.place, view.failure]
 
     def show(self, screen: Screen) -> None:
@@ -73,15 +73,15 @@ class Desk:
         """Open the exercise, where this browser left it if it has met it before."""
         key = f"class-{class_code}" if class_code else fingerprint(exercise)
         with self._lock:
-            if key not in self._sittings:
+            if key not in self._sessions:
                 self._keep(self._folder / key / store.EXERCISE_FILE, exercise_to_bytes(exercise))
                 self._seat(key, exercise, class_code)
             self.show(Screen("exercise", key))
 
     def _turn_to(self, screen: Screen) -> None:
         if screen.shows == "class":
-            self.classroom.card(self.workspace.id, screen.key)
-        elif screen.shows == "exercise" and screen.key not in self._sittings:
+            self.classroom.own_class(self.workspace.id, screen.key)
+        elif screen.shows == "exercise" and screen.key not in self._sessions:
             if screen.key not in self.saved:
                 raise InputError("That exercise is no longer among yours.")
             exercise = store.load_exercise(self._folder / screen.key)
@@ -89,7 +89,7 @@ class Desk:
         self.screen, self._version = screen, next(self._numbers)
 
     def _seat(self, key: str, exercise: Exercise, class_code: str) -> None:
-        fresh = Saved(
+        fresh = SavedSession(
             exercise.title,
             secrets.token_hex(8),
             class_code,
@@ -98,20 +98,20 @@ class Desk:
         )
         hooks = (partial(self.workspace.start_task, f"train {key}"), partial(self._changed, key))
         try:
-            self._sittings[key] = Sitting(exercise, self.saved.get(key, fresh), *hooks)
+            self._sessions[key] = ExerciseSession(exercise, self.saved.get(key, fresh), *hooks)
         except InputError as error:
             store.put_aside(self._folder / key / _SAVED_FILE, error)
             self.workspace.notify(f"Your saved moves broke a rule, so you begin afresh. {error}")
-            self._sittings[key] = Sitting(exercise, fresh, *hooks)
+            self._sessions[key] = ExerciseSession(exercise, fresh, *hooks)
 
-    def _changed(self, key: str, saved: Saved) -> None:
-        """Called under the sitting's lock, so it must not take the desk's."""
+    def _changed(self, key: str, saved: SavedSession) -> None:
+        """Called under the session's lock, so it must not take this object's."""
         self.saved[key] = saved
         self._version = next(self._numbers)
         self._keep(self._folder / key / _SAVED_FILE, saved)
         if saved.class_code and saved.trainee:
             try:
-                entry = Entry(saved.trainee, saved.scores)
+                entry = TraineeResult(saved.trainee, saved.scores)
                 self.classroom.report(saved.class_code, f"browser {self.workspace.id}", entry)
             except InputError as error:
                 self._warn(error)
@@ -129,10 +129,10 @@ class Desk:
             self.workspace.notify(f"{error} You can go on for as long as ppsr keeps running.")
 
 
-def desk_of(workspace: Workspace) -> Desk:
+def training_of(workspace: Workspace) -> TrainingState:
     """Call while answering a request."""
-    return workspace.part(_new_desk)
+    return workspace.part(_new_training)
 
 
-def _new_desk(workspace: Workspace) -> Desk:
-    return Desk(workspace, current_hub().part(Classroom))
+def _new_training(workspace: Workspace) -> TrainingState:
+    return TrainingState(workspace, current_server_state().part(Classroom))

@@ -8,7 +8,7 @@ from dash import html
 from dashboard.shell.commands import runs
 from dashboard.shell.widgets import aria, swatch
 from dashboard.views.train import moves
-from dashboard.views.train.sitting import View
+from dashboard.views.train.exercise_session import SessionView
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import megawatts
@@ -18,7 +18,7 @@ from ppsr_reports.palette import island_colours
 MOST_LISTED = 40
 
 
-def island_button(view: View, island: str) -> html.Button:
+def island_button(view: SessionView, island: str) -> html.Button:
     return html.Button(
         [swatch(island_colours(view.exercise.case)[island]), f"Island {island}"],
         className="button train-island",
@@ -28,7 +28,9 @@ def island_button(view: View, island: str) -> html.Button:
 
 
 def unit_table(
-    view: View, groups: Iterable[tuple[Any, Sequence[Unit]]], state: Callable[[Unit], Any] | None
+    view: SessionView,
+    groups: Iterable[tuple[Any, Sequence[Unit]]],
+    state: Callable[[Unit], Any] | None,
 ) -> html.Table:
     """Each group is a heading and its units. `state` fills a last column."""
     titles = ["Unit", "Needs", "Then gives", *(["Now"] if state else [])]
@@ -52,7 +54,9 @@ def _in_order(units: Sequence[Unit]) -> list[Unit]:
     return sorted(units, key=lambda unit: (unit.kind is Kind.CRITICAL_LOAD, unit.cranking_mw))
 
 
-def _row(view: View, unit: Unit, state: Callable[[Unit], Any] | None, hinted: bool) -> html.Tr:
+def _row(
+    view: SessionView, unit: Unit, state: Callable[[Unit], Any] | None, hinted: bool
+) -> html.Tr:
     is_load = unit.kind is Kind.CRITICAL_LOAD
     name = unit.name or view.exercise.case.bus_by_id[unit.bus].name
     ends = (("from", unit.earliest if (unit.earliest or 1) > 1 else None), ("by", unit.latest))

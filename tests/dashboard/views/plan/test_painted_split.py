@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard.views.plan.draft import Draft
+from dashboard.views.plan.painted_split import PaintedSplit
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.obvious import unreachable_pins
@@ -12,7 +12,7 @@ CASE = builtin_case("ieee30")
 
 
 def test_the_split_is_whole_and_connected_after_every_stroke():
-    draft, dice = Draft(None), random.Random(0)
+    draft, dice = PaintedSplit(None), random.Random(0)
     draft.begin(CASE, {})
     free = [bus for bus in CASE.neighbours if bus not in CASE.black_starts]
     for _ in range(60):
@@ -25,7 +25,7 @@ def test_the_split_is_whole_and_connected_after_every_stroke():
 
 
 def test_an_edit_to_the_case_ends_the_draft():
-    draft, edited = Draft(None), replace(CASE, balance_limit_mw=50)
+    draft, edited = PaintedSplit(None), replace(CASE, balance_limit_mw=50)
     draft.begin(CASE, {})
     assert draft.split(edited) is None
     with pytest.raises(InputError, match="has changed"):

@@ -14,7 +14,7 @@ from ppsr_core.training.position import Position
 Split = Mapping[str, str]
 
 
-class Draft:
+class PaintedSplit:
     """A draft belongs to one case, so any edit puts an end to it."""
 
     def __init__(self, workspace: Workspace) -> None:

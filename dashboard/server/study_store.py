@@ -19,7 +19,7 @@ from ppsr_core.scenarios.study import Study
 
 
 @dataclass(frozen=True)
-class Shelved:
+class StoredStudy:
     """`origin` identifies the command-line CASE that the study began as, if it did."""
 
     key: str
@@ -32,8 +32,8 @@ class Shelved:
         return f"{self.contents}, {time.strftime('%d %b %H:%M', time.localtime(self.saved))}"
 
 
-class Shelf:
-    """Each study is a file, with a small card beside it so that a list need not read them all.
+class StudyStore:
+    """Each study is a file, with a `.card` file beside it so that a list need not read it.
 
     `put` only takes note. `flush` writes, and what it cannot write stays in memory.
     """
@@ -43,7 +43,7 @@ class Shelf:
         remove_stale_drafts(self._folder)
         self._lock = threading.Lock()
         self._writing = threading.Lock()
-        self._cards = {card.key: card for card in self._read_cards()}
+        self._entries = {entry.key: entry for entry in self._read_entries()}
         self._unsaved: dict[str, Study | None] = {}
         self._file_of: dict[str, str] = {}
         self._written: dict[str, tuple[int, int] | None] = {}
@@ -53,17 +53,17 @@ class Shelf:
     def flushed(self) -> bool:
         return not self._unsaved
 
-    def cards(self) -> list[Shelved]:
+    def others(self) -> list[StoredStudy]:
         """Every study but the open one, newest first."""
         with self._lock:
-            others = [card for card in self._cards.values() if card.key != self._key]
-        return sorted(others, key=lambda card: -card.saved)
+            others = [entry for entry in self._entries.values() if entry.key != self._key]
+        return sorted(others, key=lambda entry: -entry.saved)
 
     def put(self, study: Study) -> None:
         with self._lock:
-            # Later than every other card even if the clock was put back: the newest is recovered.
-            now = max([time.time(), *(card.saved + 0.001 for card in self._cards.values())])
-            self._cards[self._key] = Shelved(self._key, _contents(study), now, self._origin)
+            # Later than every other entry even if the clock was put back: the newest is recovered.
+            now = max([time.time(), *(entry.saved + 0.001 for entry in self._entries.values())])
+            self._entries[self._key] = StoredStudy(self._key, _contents(study), now, self._origin)
             self._unsaved[self._key] = study
 
     def put_aside(self, study: Study) -> None:
@@ -72,18 +72,18 @@ class Shelf:
             self.put(study)
         else:
             with self._lock:
-                self._cards.pop(self._key, None)
+                self._entries.pop(self._key, None)
                 self._unsaved[self._key] = None
 
     def begin(self, origin: str = "") -> None:
         self._key, self._origin = _new_key(), origin
 
     def resume(self, key: str) -> None:
-        self._key, self._origin = key, self._cards[key].origin
+        self._key, self._origin = key, self._entries[key].origin
 
     def read(self, key: str) -> Study:
         with self._lock:
-            if key not in self._cards:
+            if key not in self._entries:
                 raise InputError("That study is no longer among your saved work.")
             if unsaved := self._unsaved.get(key):
                 return unsaved
@@ -94,10 +94,10 @@ class Shelf:
         """Raises OSError or InputError if the disk refuses."""
         with self._writing:
             with self._lock:
-                due = [(key, study, self._cards.get(key)) for key, study in self._unsaved.items()]
-            for key, study, card in due:
-                if study and card:
-                    self._write(study, card)
+                due = [(key, study, self._entries.get(key)) for key, study in self._unsaved.items()]
+            for key, study, entry in due:
+                if study and entry:
+                    self._write(study, entry)
                 elif not self._changed_by_another(key):
                     self._path(key, ".card").unlink(missing_ok=True)
                     self._path(key).unlink(missing_ok=True)
@@ -105,15 +105,15 @@ class Shelf:
                     if self._unsaved[key] is study:
                         del self._unsaved[key]
 
-    def _write(self, study: Study, card: Shelved) -> None:
+    def _write(self, study: Study, entry: StoredStudy) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
-        if self._changed_by_another(card.key):
-            self._file_of[card.key] = _new_key()
-        path = self._path(card.key)
+        if self._changed_by_another(entry.key):
+            self._file_of[entry.key] = _new_key()
+        path = self._path(entry.key)
         write_atomically(path, study_to_bytes(study))
-        self._written[card.key] = _stamp(path)
-        filed = asdict(card) | {"key": path.stem}
-        write_atomically(self._path(card.key, ".card"), json.dumps(filed).encode())
+        self._written[entry.key] = _stamp(path)
+        filed = asdict(entry) | {"key": path.stem}
+        write_atomically(self._path(entry.key, ".card"), json.dumps(filed).encode())
 
     def _changed_by_another(self, key: str) -> bool:
         """A second ppsr on this machine shares the folder and the cookie. Its work is kept too."""
@@ -122,16 +122,16 @@ class Shelf:
     def _path(self, key: str, suffix: str = ".json") -> Path:
         return self._folder / (self._file_of.get(key, key) + suffix)
 
-    def _read_cards(self) -> list[Shelved]:
-        cards = []
+    def _read_entries(self) -> list[StoredStudy]:
+        entries = []
         for path in self._folder.glob("*.json"):
             with contextlib.suppress(OSError):
-                card = Shelved(path.stem, "Unnamed study", path.stat().st_mtime)
+                entry = StoredStudy(path.stem, "Unnamed study", path.stat().st_mtime)
                 with contextlib.suppress(OSError, ValueError, TypeError):
                     filed = json.loads(path.with_suffix(".card").read_bytes())
-                    card = from_json(filed | {"key": path.stem}, Shelved)
-                cards.append(card)
-        return cards
+                    entry = from_json(filed | {"key": path.stem}, StoredStudy)
+                entries.append(entry)
+        return entries
 
 
 def _new_key() -> str:

@@ -18,7 +18,7 @@ _TASK = "methods"
 
 
 @dataclass
-class Record:
+class TrialRecord:
     """All that was tried on one case. A trial is a method's name, or EXPERIMENT."""
 
     case: Case
@@ -31,20 +31,20 @@ class Record:
         return trial in self.tasks and self.tasks[trial].state.busy
 
 
-class Bench:
+class TrialRunner:
     """One trial runs at a time, so that their times can be compared."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._record = Record(workspace.snapshot().case)
+        self._record = TrialRecord(workspace.snapshot().case)
         self._lock = threading.RLock()
 
-    def record(self) -> Record:
+    def record(self) -> TrialRecord:
         """An edit starts a new one."""
         with self._lock:
             if (case := self._workspace.snapshot().case) is not self._record.case:
                 self.stop()
-                self._record = Record(case)
+                self._record = TrialRecord(case)
             return self._record
 
     def results(self) -> dict[str, Result]:

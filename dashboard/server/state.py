@@ -9,8 +9,8 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 from dashboard.server.parts import HasParts
-from dashboard.server.run import Solve
-from dashboard.server.shelf import Shelf
+from dashboard.server.solves import Solve
+from dashboard.server.study_store import StudyStore
 from dashboard.server.tasks import FairQueue, Queues
 from dashboard.server.workspace import Workspace
 from ppsr_core.case.errors import InputError
@@ -32,7 +32,7 @@ _CROWDED_IDLE_SECONDS = 120
 _CLOSING_SECONDS = 3.0
 
 
-class Hub(HasParts):
+class ServerState(HasParts):
     """With a `start`, each browser opens on that study, or on its own earlier work on it."""
 
     def __init__(self, folder: Path, start: Study | None = None, solve: Solve = solve) -> None:
@@ -49,7 +49,7 @@ class Hub(HasParts):
         self._last_seen: dict[str, float] = {}
         self._opening = threading.Lock()
         self._closed = threading.Event()
-        self._chores = [
+        self._periodic = [
             self._every(_AUTOSAVE_SECONDS, self._keep),
             self._every(_TURN_CHECK_SECONDS, self.take_turns),
         ]
@@ -83,8 +83,8 @@ class Hub(HasParts):
 
     def close(self) -> None:
         self._closed.set()
-        for chore in self._chores:
-            chore.join()
+        for thread in self._periodic:
+            thread.join()
         # Saved before the solves are stopped as well, in case the user will not wait for that.
         self.save_all()
         for workspace in self.workspaces():
@@ -95,7 +95,7 @@ class Hub(HasParts):
 
     def take_turns(self) -> None:
         """Pause long solves, as far as others wait for their slots."""
-        for workspace in self.workspaces() if self.queues.quick.held_up() else ():
+        for workspace in self.workspaces() if self.queues.quick.blocked() else ():
             workspace.give_way()
 
     def save_all(self) -> None:
@@ -119,26 +119,26 @@ class Hub(HasParts):
         crowded = len(self._workspaces) > _MOST_WORKSPACES
         self.drop_idle(_CROWDED_IDLE_SECONDS if crowded else _IDLE_SECONDS)
 
-    def _every(self, seconds: float, chore: Callable[[], None]) -> threading.Thread:
+    def _every(self, seconds: float, action: Callable[[], None]) -> threading.Thread:
         def repeat() -> None:
             while not self._closed.wait(seconds):
-                chore()
+                action()
 
-        thread = threading.Thread(target=repeat, name="ppsr-chore", daemon=True)
+        thread = threading.Thread(target=repeat, name="ppsr-periodic", daemon=True)
         thread.start()
         return thread
 
     def _recovered(self, folder: Path) -> Workspace:
-        shelf, study, notice = Shelf(folder), self._start, ""
-        shelf.begin(self._origin)
-        earlier = [card for card in shelf.cards() if self._origin in ("", card.origin)]
+        store, study, notice = StudyStore(folder), self._start, ""
+        store.begin(self._origin)
+        earlier = [entry for entry in store.others() if self._origin in ("", entry.origin)]
         if earlier:
             try:
-                study = with_positions(shelf.read(earlier[0].key))
-                shelf.resume(earlier[0].key)
+                study = with_positions(store.read(earlier[0].key))
+                store.resume(earlier[0].key)
             except InputError as error:
                 notice = f"Your saved work could not be opened, and was left as it is. {error}"
-        workspace = Workspace(folder, study, shelf, self.queues, self._solve)
+        workspace = Workspace(folder, study, store, self.queues, self._solve)
         if notice:
             workspace.notify(notice)
         return workspace
