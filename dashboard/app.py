@@ -18,7 +18,7 @@ from dashboard.shell.widgets import aria
 from dashboard.views import compare, methods, plan, present, sweeps, train
 
 # The tabs in order, by their names in the address. Each has `layout()` and `register(app)`.
-_VIEWS = {
+VIEWS = {
     "plan": plan,
     "compare": compare,
     "sweeps": sweeps,
@@ -52,7 +52,7 @@ def create_app(server: Flask) -> Dash:
         enable_mcp=False,
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
-    for part in (header, *_VIEWS.values(), export):
+    for part in (header, *VIEWS.values(), export):
         part.register(app)
     open_files.register(app, train.open_exercise_file)
     serve_commands(app)
@@ -68,7 +68,7 @@ def _assets_folder() -> Path:
 
 
 def _shell() -> html.Div:
-    top = header.layout(list(_VIEWS), open_files.layout(), export.layout())
+    top = header.layout(list(VIEWS), open_files.layout(), export.layout())
     panels = [
         html.Div(
             part.layout(),
@@ -78,6 +78,6 @@ def _shell() -> html.Div:
             hidden=True,
             **aria(label=view.title()),
         )
-        for view, part in _VIEWS.items()
+        for view, part in VIEWS.items()
     ]
     return html.Div([top, html.Main(panels, className="views")], className="shell")

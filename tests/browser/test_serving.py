@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from dashboard import parts, web
+from dashboard import app, web
 from ppsr_core.files.builtin import builtin_case
 from tests.support.cluster import wait_until
 from tests.support.serving import has_saved_proof, serving
@@ -55,7 +55,7 @@ def test_the_token_link_opens_every_view_and_none_asks_another_host(
     expect(page.locator("#headline")).to_have_text(BASE)
     assert server.state.token and server.state.token not in page.url
 
-    for view, *_ in parts.VIEWS[1:]:
+    for view in list(app.VIEWS)[1:]:
         with page.expect_response(f"**/_pulse?view={view}"):
             page.evaluate("view => ppsr.show(view)", view)
         page.wait_for_function("!ppsr.drawing()")
