@@ -17,7 +17,9 @@ def main() -> None:
     case, options = builtin_case("ieee118"), Options(solver="highs", seed=args.seed)
     count = 5 if args.quick else SPLITS
     splits, seconds = timed(lambda: list(try_random_splits(case, options, count)))
-    print_table(["Fate", "Splits"], Counter(split.fate.value for split in splits).most_common())
+    print_table(
+        ["Outcome", "Splits"], Counter(split.outcome.value for split in splits).most_common()
+    )
     print(*findings(splits, solve(case, options).restoration_time))
     print(f"The splits took {seconds_text(seconds)} on {machine()}.")
 

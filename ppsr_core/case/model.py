@@ -1,5 +1,6 @@
 """Frozen data that describes one restoration problem. Times are in periods, counted from 1."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -75,6 +76,24 @@ class Unit:
         else:
             ramped = age - self.cranking_periods - 1
         return self.capacity_mw * min(1.0, max(0.0, ramped / max(self.ramping_periods, 1)))
+
+    @property
+    def draw_mw(self) -> float:
+        """What the unit draws as it starts: nothing, if it needs no cranking time."""
+        return max(0.0, -self.output_mw(1))
+
+    @property
+    def lasting_mw(self) -> float:
+        return self.output_mw(self.full_output_age)
+
+    @property
+    def figures(self) -> tuple[float, ...]:
+        """All that the paper's rules read of a unit, apart from its bus."""
+        window = (self.earliest or 1, self.latest or math.inf)
+        if self.kind is Kind.CRITICAL_LOAD:
+            return (self.cranking_mw, *window)
+        curve = (self.capacity_mw, self.cranking_periods, self.ramping_periods)
+        return (self.cranking_mw, *window, *curve)
 
     @property
     def full_output_age(self) -> int:

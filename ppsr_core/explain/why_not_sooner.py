@@ -1,13 +1,13 @@
 """Why a plan ends no sooner, in words that a planner can repeat."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.plan.model import Island
-from ppsr_core.plan.power import spare_mw
 from ppsr_core.plan.result import Result
+from ppsr_core.plan.schedule import Schedule
 
 _MOST_UNITS_NAMED = 2
 
@@ -17,13 +17,13 @@ class Bottleneck:
     """An island that finishes last, at `time`.
 
     `missing_mw` is what it would lack if `last_units` started one period earlier and all else
-    stayed. `held_units` are those of them that may not start earlier.
+    stayed. `windowed_units` are those of them that may not start earlier.
     """
 
     island: str
     time: int
     last_units: tuple[Unit, ...]
-    held_units: tuple[Unit, ...]
+    windowed_units: tuple[Unit, ...]
     missing_mw: float
 
     @property
@@ -55,17 +55,19 @@ def why_not_sooner(case: Case, result: Result) -> WhyNotSooner | None:
     if result.plan is None or not (time := result.plan.restoration_time):
         return None
     last = (island for island in result.plan.islands if island.restoration_time == time)
-    bottlenecks = tuple(_bottleneck(case, island) for island in last)
+    schedule = Schedule(case, result.plan)
+    bottlenecks = tuple(_bottleneck(schedule, island) for island in last)
     return WhyNotSooner(bottlenecks, _sentence(bottlenecks), _proof(result, time))
 
 
-def _bottleneck(case: Case, island: Island) -> Bottleneck:
+def _bottleneck(schedule: Schedule, island: Island) -> Bottleneck:
     time = island.restoration_time
-    last = tuple(case.unit_by_id[unit] for unit, start in island.starts.items() if start == time)
-    held = tuple(unit for unit in last if (unit.earliest or 1) >= time)
-    hurried = replace(island, starts={u: min(s, time - 1) for u, s in island.starts.items()})
-    missing = -float(spare_mw(case, hurried, time - 1)[-1]) if time > 1 else 0.0
-    return Bottleneck(island.black_start, time, last, held, missing * (missing > TOLERANCE_MW))
+    steps = [step for step in schedule.step_of.values() if step.island == island.black_start]
+    last = tuple(s.unit for s in steps if s.start == time and s.unit.id in island.starts)
+    windowed = tuple(unit for unit in last if (unit.earliest or 1) >= time)
+    # A period sooner, the last units would draw just as they do in their own first period.
+    missing = -sum(step.output_in(max(step.start, time - 1)) for step in steps) * (time > 1)
+    return Bottleneck(island.black_start, time, last, windowed, missing * (missing > TOLERANCE_MW))
 
 
 def _sentence(bottlenecks: tuple[Bottleneck, ...]) -> str:
@@ -74,12 +76,12 @@ def _sentence(bottlenecks: tuple[Bottleneck, ...]) -> str:
         return "Everything starts in the first period."
     names = listed(bottleneck.island for bottleneck in bottlenecks)
     last = tuple(unit for bottleneck in bottlenecks for unit in bottleneck.last_units)
-    held = tuple(unit for bottleneck in bottlenecks for unit in bottleneck.held_units)
+    windowed = tuple(unit for bottleneck in bottlenecks for unit in bottleneck.windowed_units)
     missing = sum(bottleneck.missing_mw for bottleneck in bottlenecks)
     subject = f"Island {names} finishes" if one else f"Islands {names} finish"
     opening = f"{subject} last, at {clock(time)}"
-    if held:
-        return f"{opening}: {_units(held)} may not start before then."
+    if windowed:
+        return f"{opening}: {_units(windowed)} may not start before then."
     if not missing:
         return f"{opening}, with {_units(last)}."
     shortage = (

@@ -6,7 +6,7 @@ from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.paper_jobs import (
     budget_for,
     close_with_sequencing,
-    crew_for,
+    jobs_for,
     open_with_pooled_bound,
 )
 from ppsr_core.methods.progress import Progress
@@ -21,21 +21,21 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
     tree_horizon = max(2 * progress.lower_bound, 1)
     trees_at_once = min(progress.options.cores - 1, _MOST_TREES_AT_ONCE)
 
-    with crew_for(progress, shortcuts) as crew:
+    with jobs_for(progress, shortcuts) as jobs:
 
         def start_tree() -> None:
             budget = budget_for(progress, next(streams))
-            crew.start("upper:tree_iteration", budget, case, tree_horizon)
+            jobs.start("upper:tree_iteration", budget, case, tree_horizon)
 
         if not trees_at_once:
             # One worker takes the two sides in turn, so that a run repeats.
             start_tree()
-            crew.wait()
+            jobs.wait()
         horizon = max(progress.lower_bound, 1)
-        crew.start("lower:rising_horizons", budget_for(progress), case, horizon)
+        jobs.start("lower:rising_horizons", budget_for(progress), case, horizon)
         for _ in range(trees_at_once):
             start_tree()
-        while reply := crew.wait():
+        while reply := jobs.wait():
             # Only a tree that ran its course returns True.
             if reply.value is True:
                 start_tree()

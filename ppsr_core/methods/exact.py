@@ -4,7 +4,7 @@ from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.paper_jobs import (
     budget_for,
     close_with_sequencing,
-    crew_for,
+    jobs_for,
     open_with_pooled_bound,
 )
 from ppsr_core.methods.progress import Progress
@@ -13,7 +13,7 @@ from ppsr_core.methods.progress import Progress
 def run(progress: Progress, shortcuts: Shortcuts) -> None:
     open_with_pooled_bound(progress, shortcuts)
     horizon = max(2 * progress.lower_bound, 1)
-    with crew_for(progress, shortcuts) as crew:
+    with jobs_for(progress, shortcuts) as jobs:
         budget = budget_for(progress, threads=progress.options.cores)
-        crew.run("lower:integer_program", budget, progress.case, horizon)
+        jobs.run("lower:integer_program", budget, progress.case, horizon)
     close_with_sequencing(progress, shortcuts)

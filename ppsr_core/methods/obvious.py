@@ -8,8 +8,7 @@ from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case
 from ppsr_core.case.wording import listed, megawatts
 from ppsr_core.methods.progress import Progress
-from ppsr_core.plan.reach import lasting_shortage
-from ppsr_core.plan.starving import starved_island
+from ppsr_core.plan.shortage import lasting_shortage, short_island
 
 
 def settle_the_obvious(progress: Progress) -> None:
@@ -35,8 +34,8 @@ def obvious_refutation(case: Case) -> str:
         return f"No path can join a pinned bus to its island: {names}."
     if imbalance := lasting_imbalance(case):
         return imbalance
-    if case.pins and (starved := starved_island(case)):
-        return f"In island {starved[0]}, {starved[1]}."
+    if case.pins and (short := short_island(case)):
+        return f"In island {short[0]}, {short[1]}."
     if shortage := lasting_shortage(case.active_units):
         return f"However the grid is split, {shortage}."
     return ""

@@ -7,22 +7,22 @@ from typing import Any
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
-from ppsr_core.milp.paper.messages import Bound, Budget, Found, News, Remark, SolverUsed
+from ppsr_core.milp.paper.messages import Bound, Budget, Found, Message, Remark, SolverUsed
 from ppsr_core.workers.pool import Job, Reply
 
 _POLL_SECONDS = 0.02
 
 
-class Crew:
+class JobGroup:
     """Jobs of `ppsr_core.milp.paper` that run side by side. Leaving the block cancels them."""
 
-    def __init__(self, listen: Callable[[News], None], over: Callable[[], bool]) -> None:
+    def __init__(self, listen: Callable[[Message], None], over: Callable[[], bool]) -> None:
         self._listen = listen
         self._over = over
         self._inbox: queue.Queue[Reply] = queue.Queue()
         self._running: set[Job] = set()
 
-    def __enter__(self) -> "Crew":
+    def __enter__(self) -> "JobGroup":
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -34,7 +34,7 @@ class Crew:
             self._running.add(Job(f"ppsr_core.milp.paper.{target}", (budget, *args), self._inbox))
 
     def wait(self) -> Reply | None:
-        """Pass on news until a job ends. None once it is all over, or no job is left."""
+        """Pass on messages until a job ends. None once it is all over, or no job is left."""
         while self._running and not self._over():
             try:
                 reply = self._inbox.get(timeout=_POLL_SECONDS)
@@ -58,8 +58,8 @@ class Crew:
         return reply.value if reply and reply.kind == "done" else None
 
 
-def relay(progress: Progress, news: News) -> None:
-    match news:
+def relay(progress: Progress, message: Message) -> None:
+    match message:
         case Found(plan, source, tidier):
             progress.offer(plan, source, tidier=tidier)
         case Bound(None, reason):
@@ -76,8 +76,8 @@ def is_over(progress: Progress, shortcuts: Shortcuts) -> bool:
     return progress.over or (shortcuts.any_plan and progress.plan is not None)
 
 
-def crew_for(progress: Progress, shortcuts: Shortcuts) -> Crew:
-    return Crew(lambda news: relay(progress, news), lambda: is_over(progress, shortcuts))
+def jobs_for(progress: Progress, shortcuts: Shortcuts) -> JobGroup:
+    return JobGroup(lambda message: relay(progress, message), lambda: is_over(progress, shortcuts))
 
 
 def budget_for(progress: Progress, stream: int = 0, threads: int = 1) -> Budget:
@@ -95,8 +95,8 @@ def open_with_pooled_bound(progress: Progress, shortcuts: Shortcuts) -> None:
     if not progress.case.units_to_start:
         # The models still have to find a split that keeps to the pins and limits.
         return
-    with crew_for(progress, shortcuts) as crew:
-        crew.run("lower:pooled_bound", budget_for(progress), progress.case)
+    with jobs_for(progress, shortcuts) as jobs:
+        jobs.run("lower:pooled_bound", budget_for(progress), progress.case)
 
 
 def close_with_sequencing(progress: Progress, shortcuts: Shortcuts) -> None:
@@ -106,6 +106,6 @@ def close_with_sequencing(progress: Progress, shortcuts: Shortcuts) -> None:
         return progress.stopped or progress.seconds_left == 0
 
     if progress.plan and shortcuts.tidy:
-        with Crew(lambda news: relay(progress, news), over) as crew:
+        with JobGroup(lambda message: relay(progress, message), over) as jobs:
             budget = budget_for(progress)
-            crew.run("sequencing:sequence_islands", budget, progress.case, progress.plan)
+            jobs.run("sequencing:sequence_islands", budget, progress.case, progress.plan)

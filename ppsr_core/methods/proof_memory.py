@@ -4,14 +4,14 @@ import threading
 from collections import OrderedDict
 from collections.abc import Hashable
 
-from ppsr_core.milp.ladder.rungs import Answer, Question
+from ppsr_core.milp.ladder.rungs import RungAnswer, RungQuestion
 
 _MOST_FLEETS = 64
 _lock = threading.Lock()
-_answers: OrderedDict[Hashable, dict[Hashable, tuple[Question, Answer]]] = OrderedDict()
+_answers: OrderedDict[Hashable, dict[Hashable, tuple[RungQuestion, RungAnswer]]] = OrderedDict()
 
 
-def remember(key: Hashable, question: Question, answer: Answer) -> None:
+def remember(key: Hashable, question: RungQuestion, answer: RungAnswer) -> None:
     with _lock:
         _answers.setdefault(key, {})[question.rung, question.horizon] = (question, answer)
         _answers.move_to_end(key)
@@ -19,6 +19,6 @@ def remember(key: Hashable, question: Question, answer: Answer) -> None:
             _answers.popitem(last=False)
 
 
-def recall(key: Hashable) -> list[tuple[Question, Answer]]:
+def recall(key: Hashable) -> list[tuple[RungQuestion, RungAnswer]]:
     with _lock:
         return list(_answers.get(key, {}).values())

@@ -3,11 +3,12 @@
 import queue
 from collections.abc import Callable
 
+from ppsr_core.case.carry_over import units_key
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.methods.ladder import Ladder, reason_for
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.proof_memory import recall, remember
-from ppsr_core.milp.ladder.rungs import Answer, Finding, Question, Rung
+from ppsr_core.milp.ladder.rungs import Finding, Rung, RungAnswer, RungQuestion
 from ppsr_core.reduction.draft import Draft
 from ppsr_core.reduction.fleet import NEVER, Fleet
 from ppsr_core.reduction.network import Network
@@ -26,7 +27,7 @@ class Prover:
         self._ladder = Ladder(progress)
         self._failures = 0
         self._tried: dict[tuple[Rung, int | None], float] = {}
-        self._key = (fleet.signature, progress.options.solver)
+        self._key = (key := units_key(progress.case)) and (key, progress.options.solver)
         self._timeless = fleet.without_deadlines() if (fleet.latest < NEVER).any() else None
         self._timeless_passed: set[Rung] = set()
         for question, answer in recall(self._key):
@@ -62,7 +63,7 @@ class Prover:
             return None
         question = self._question(rung, horizon, seconds, nodes)
         answer = self._await(question, self._fleet)
-        if rung <= Rung.SEPARATE and answer.finding is not Finding.UNDECIDED:
+        if self._key and rung <= Rung.SEPARATE and answer.finding is not Finding.UNDECIDED:
             remember(self._key, question, answer)
         if answer.solver and nodes is None:
             self._tried[rung, horizon] = seconds
@@ -71,11 +72,11 @@ class Prover:
 
     def _question(
         self, rung: Rung, horizon: int | None, seconds: float, nodes: int | None = None
-    ) -> Question:
+    ) -> RungQuestion:
         options = self._progress.options
-        return Question(rung, horizon, options.solver, options.seed, seconds, nodes)
+        return RungQuestion(rung, horizon, options.solver, options.seed, seconds, nodes)
 
-    def _learn(self, question: Question, answer: Answer) -> None:
+    def _learn(self, question: RungQuestion, answer: RungAnswer) -> None:
         progress, rung, horizon = self._progress, question.rung, question.horizon
         if answer.solver:
             progress.used_solver(answer.solver)
@@ -88,9 +89,9 @@ class Prover:
         elif answer.finding is Finding.REFUTED and horizon is not None:
             progress.raise_bound(horizon + 1, reason_for(rung, horizon))
 
-    def _await(self, question: Question, fleet: Fleet) -> Answer:
+    def _await(self, question: RungQuestion, fleet: Fleet) -> RungAnswer:
         if self._failures >= _MOST_FAILURES or self._is_moot(question):
-            return Answer(Finding.UNDECIDED)
+            return RungAnswer(Finding.UNDECIDED)
         inbox: queue.Queue[Reply] = queue.Queue()
         job = Job("ppsr_core.milp.ladder.job:answer", (self._network, fleet, question), inbox)
         try:
@@ -99,21 +100,21 @@ class Prover:
                     return self._read(inbox.get(timeout=_POLL_SECONDS))
                 except queue.Empty:
                     continue
-            return Answer(Finding.UNDECIDED)
+            return RungAnswer(Finding.UNDECIDED)
         finally:
             job.cancel()
 
-    def _is_moot(self, question: Question) -> bool:
+    def _is_moot(self, question: RungQuestion) -> bool:
         upper = self._progress.upper_bound
         answered = upper is not None and (question.horizon is None or upper <= question.horizon)
         return answered or self._finished()
 
-    def _read(self, reply: Reply) -> Answer:
+    def _read(self, reply: Reply) -> RungAnswer:
         if reply.kind == "refused":
             raise InputError(Problem(reply.value, "solver"))
         if reply.kind == "failed":
             self._failures += 1
             self._progress.notice(f"One attempt at a proof was lost: {reply.value}.")
-            return Answer(Finding.UNDECIDED)
-        answer: Answer = reply.value
+            return RungAnswer(Finding.UNDECIDED)
+        answer: RungAnswer = reply.value
         return answer

@@ -11,8 +11,8 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted
 from ppsr_core.methods.options import Options
-from ppsr_core.methods.paper_jobs import Crew, stream_seed
-from ppsr_core.milp.paper.messages import LONG_HORIZON, Budget, Fate
+from ppsr_core.methods.paper_jobs import JobGroup, stream_seed
+from ppsr_core.milp.paper.messages import LONG_HORIZON, Budget, SplitOutcome
 from ppsr_core.workers.parallel import run_tasks
 
 SPLITS = 100
@@ -23,7 +23,7 @@ class RandomSplit:
     """`time` is the best restoration time found for the split, if it has a plan."""
 
     number: int
-    fate: Fate
+    outcome: SplitOutcome
     time: int | None = None
 
 
@@ -35,14 +35,14 @@ def try_random_splits(
     for outcome in run_tasks(work, range(1, count + 1), workers=options.workers, stopped=stopped):
         if outcome.error:
             raise InputError(outcome.error)
-        if outcome.value and not (outcome.value.fate is Fate.UNDECIDED and stopped()):
+        if outcome.value and not (outcome.value.outcome is SplitOutcome.UNDECIDED and stopped()):
             yield outcome.value
 
 
 def findings(splits: Sequence[RandomSplit], best: int | None) -> list[str]:
     """What the splits show, in sentences. `best` is the time of a plan that was split with care."""
     times = [split.time for split in splits if split.time is not None]
-    undecided = sum(split.fate is Fate.UNDECIDED for split in splits)
+    undecided = sum(split.outcome is SplitOutcome.UNDECIDED for split in splits)
     failed = len(splits) - len(times) - undecided
     drawn = counted(len(splits), "random split")
     verb = "has" if failed == 1 else "have"
@@ -59,6 +59,6 @@ def findings(splits: Sequence[RandomSplit], best: int | None) -> list[str]:
 
 def _judge(case: Case, options: Options, number: int, stop: threading.Event) -> RandomSplit:
     budget = Budget(options.solver, options.time_limit, stream_seed(options.seed, number))
-    with Crew(lambda news: None, stop.is_set) as crew:
-        judged = crew.run("upper:judge_random_split", budget, case, LONG_HORIZON)
-    return RandomSplit(number, *(judged or (Fate.UNDECIDED,)))
+    with JobGroup(lambda message: None, stop.is_set) as jobs:
+        judged = jobs.run("upper:judge_random_split", budget, case, LONG_HORIZON)
+    return RandomSplit(number, *(judged or (SplitOutcome.UNDECIDED,)))

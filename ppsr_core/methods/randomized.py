@@ -9,7 +9,7 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.paper_jobs import (
-    Crew,
+    JobGroup,
     budget_for,
     close_with_sequencing,
     is_over,
@@ -17,12 +17,12 @@ from ppsr_core.methods.paper_jobs import (
     relay,
 )
 from ppsr_core.methods.progress import Progress
-from ppsr_core.milp.paper.messages import LONG_HORIZON, Budget, Found, News
+from ppsr_core.milp.paper.messages import LONG_HORIZON, Budget, Found, Message
 from ppsr_core.workers.parallel import run_tasks
 
 
 @dataclass(frozen=True)
-class _Run:
+class _RandomRun:
     number: int
     budget: Budget
     horizon: int
@@ -32,7 +32,7 @@ class _Run:
 def run(progress: Progress, shortcuts: Shortcuts) -> None:
     open_with_pooled_bound(progress, shortcuts)
     options = progress.options
-    # A run on a cluster cannot call back, so it brings its news home when it ends.
+    # A run on a cluster cannot call back, so it brings its messages home when it ends.
     listen = None if options.scheduler else partial(relay, progress)
     for outcome in run_tasks(
         partial(_follow_run, progress.case, listen),
@@ -46,36 +46,38 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
         if outcome.error:
             progress.notice(f"Run {outcome.item.number} failed: {outcome.error}")
         heard = outcome.value or []
-        for news in heard:
-            relay(progress, news)
-        times = [news.plan.restoration_time for news in heard if isinstance(news, Found)]
+        for message in heard:
+            relay(progress, message)
+        times = [message.plan.restoration_time for message in heard if isinstance(message, Found)]
         progress.end_run(outcome.item.number, max(times, default=None), min(times, default=None))
     close_with_sequencing(progress, shortcuts)
 
 
-def _runs(progress: Progress) -> Iterator[_Run]:
+def _runs(progress: Progress) -> Iterator[_RandomRun]:
     """With more runs than cores, each local search gets its share of the time that is left."""
     options = progress.options
     horizon = max(LONG_HORIZON, 2 * progress.lower_bound)
     for number in range(1, options.runs + 1):
         share = min(1, options.cores / (options.runs - number + 1))
-        yield _Run(number, budget_for(progress, number), horizon, share * progress.seconds_left)
+        yield _RandomRun(
+            number, budget_for(progress, number), horizon, share * progress.seconds_left
+        )
 
 
 def _follow_run(
-    case: Case, listen: Callable[[News], None] | None, run: _Run, stop: threading.Event
-) -> list[News] | InputError:
-    heard: list[News] = []
+    case: Case, listen: Callable[[Message], None] | None, run: _RandomRun, stop: threading.Event
+) -> list[Message] | InputError:
+    heard: list[Message] = []
 
-    def hear(news: News) -> None:
-        if isinstance(news, Found) or news not in heard:
-            heard.append(news)
+    def hear(message: Message) -> None:
+        if isinstance(message, Found) or message not in heard:
+            heard.append(message)
             if listen:
-                listen(news)
+                listen(message)
 
     try:
-        with Crew(hear, stop.is_set) as crew:
-            crew.run("upper:random_run", run.budget, case, run.horizon, run.search_seconds)
+        with JobGroup(hear, stop.is_set) as jobs:
+            jobs.run("upper:random_run", run.budget, case, run.horizon, run.search_seconds)
     except InputError as refusal:
         # It ends the whole solve, where an error would cost only this run.
         return refusal

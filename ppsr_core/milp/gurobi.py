@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ppsr_core.milp.matrix import Matrix, Outcome, Terms, Verdict, load_solution
+from ppsr_core.milp.matrix import Matrix, Outcome, SolverSettings, Verdict, load_solution
 
 NAME = "Gurobi"
 # The licence that comes with the package takes this many variables, and as many constraints.
@@ -25,11 +25,11 @@ def licence_problem(matrix: Matrix) -> str:
     return _TOO_LARGE if _size(matrix) > _RESTRICTED_SIZE and _is_restricted() else ""
 
 
-def solve_matrix(matrix: Matrix, terms: Terms) -> Outcome:
+def solve_matrix(matrix: Matrix, settings: SolverSettings) -> Outcome:
     import gurobipy
 
     with gurobipy.Model(env=_environment()[0]) as model:
-        return _solve(model, matrix, terms)
+        return _solve(model, matrix, settings)
 
 
 @cache
@@ -73,27 +73,27 @@ def _size(matrix: Matrix) -> int:
     return max(len(matrix.cost), int(ends - (matrix.row_lower == matrix.row_upper).sum()))
 
 
-def _solve(model: Any, matrix: Matrix, terms: Terms) -> Outcome:
+def _solve(model: Any, matrix: Matrix, settings: SolverSettings) -> Outcome:
     from gurobipy import GRB
 
-    variables = _load(model, matrix, terms)
-    cutoff = math.inf if terms.cutoff is None else terms.cutoff
-    _set_parameters(model, terms)
+    variables = _load(model, matrix, settings)
+    cutoff = math.inf if settings.cutoff is None else settings.cutoff
+    _set_parameters(model, settings)
     best = math.inf
 
     def on_callback(model: Any, where: int) -> None:
         nonlocal best
         if where == GRB.Callback.MIPSOL:
             objective = model.cbGet(GRB.Callback.MIPSOL_OBJ)
-            if terms.on_solution and objective < best and objective <= cutoff + _CUTOFF_SLACK:
+            if settings.on_solution and objective < best and objective <= cutoff + _CUTOFF_SLACK:
                 best = objective
                 load_solution(matrix, model.cbGetSolution(variables))
-                terms.on_solution()
-        elif where == GRB.Callback.MIP and terms.on_bound:
+                settings.on_solution()
+        elif where == GRB.Callback.MIP and settings.on_bound:
             bound = model.cbGet(GRB.Callback.MIP_OBJBND)
             if abs(bound) < GRB.INFINITY:
-                terms.on_bound(min(bound, cutoff))
-        if terms.cancelled():
+                settings.on_bound(min(bound, cutoff))
+        if settings.cancelled():
             model.terminate()
 
     model.optimize(on_callback)
@@ -103,11 +103,11 @@ def _solve(model: Any, matrix: Matrix, terms: Terms) -> Outcome:
     return _outcome(model, matrix, variables, cutoff)
 
 
-def _load(model: Any, matrix: Matrix, terms: Terms) -> list[Any]:
+def _load(model: Any, matrix: Matrix, settings: SolverSettings) -> list[Any]:
     """Row by row, since gurobipy's matrix interface would import scipy."""
     from gurobipy import GRB, LinExpr
 
-    kinds = np.where(matrix.integer & (not terms.relax), GRB.INTEGER, GRB.CONTINUOUS).tolist()
+    kinds = np.where(matrix.integer & (not settings.relax), GRB.INTEGER, GRB.CONTINUOUS).tolist()
     figures = (matrix.lower.tolist(), matrix.upper.tolist(), matrix.cost.tolist(), kinds)
     variables = [model.addVar(*each) for each in zip(*figures, strict=True)]
     model.ObjCon = matrix.offset
@@ -120,7 +120,7 @@ def _load(model: Any, matrix: Matrix, terms: Terms) -> list[Any]:
         for sense, end in ((GRB.EQUAL, low),) if low == high else ranged:
             if math.isfinite(end):
                 model.addLConstr(body, sense, end)
-    if terms.warm_start:
+    if settings.warm_start:
         for variable, source in zip(variables, matrix.variables, strict=True):
             if source.value is not None:
                 variable.Start = source.value
@@ -128,22 +128,22 @@ def _load(model: Any, matrix: Matrix, terms: Terms) -> list[Any]:
     return variables
 
 
-def _set_parameters(model: Any, terms: Terms) -> None:
+def _set_parameters(model: Any, settings: SolverSettings) -> None:
     parameters = {
-        "Threads": terms.threads,
-        "Seed": terms.seed % 2_000_000_000,
-        "TimeLimit": terms.seconds,
+        "Threads": settings.threads,
+        "Seed": settings.seed % 2_000_000_000,
+        "TimeLimit": settings.seconds,
         "MIPGap": 0.0,
         # The default would let a 1,000 MW unit lend 0.01 MW that the verifier does not find.
         "IntFeasTol": 1e-7,
     }
-    if terms.nodes is not None:
-        parameters["NodeLimit"] = terms.nodes
-    if terms.cutoff is not None and model.IsMIP:
-        parameters["Cutoff"] = terms.cutoff + _CUTOFF_SLACK
-    if terms.first_only:
+    if settings.nodes is not None:
+        parameters["NodeLimit"] = settings.nodes
+    if settings.cutoff is not None and model.IsMIP:
+        parameters["Cutoff"] = settings.cutoff + _CUTOFF_SLACK
+    if settings.first_only:
         parameters["SolutionLimit"] = 1
-    if not terms.heuristics:
+    if not settings.heuristics:
         parameters["Heuristics"] = 0.0
     for name, value in parameters.items():
         model.setParam(name, value)

@@ -6,7 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ppsr_core.milp.matrix import Matrix, Outcome, Terms, Verdict, load_solution
+from ppsr_core.milp.matrix import Matrix, Outcome, SolverSettings, Verdict, load_solution
 
 NAME = "HiGHS"
 _SLACK = 1e-5
@@ -15,45 +15,45 @@ _CUT_SHORT = (_Status.kInterrupt, _Status.kTimeLimit, _Status.kSolutionLimit)
 _HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
 
 
-def solve_matrix(matrix: Matrix, terms: Terms) -> Outcome:
-    highs = _loaded(matrix, terms)
-    cutoff = math.inf if terms.cutoff is None else terms.cutoff
+def solve_matrix(matrix: Matrix, settings: SolverSettings) -> Outcome:
+    highs = _loaded(matrix, settings)
+    cutoff = math.inf if settings.cutoff is None else settings.cutoff
 
     def on_tick(event: Any) -> None:
         bound, best = event.data_out.mip_dual_bound, event.data_out.mip_primal_bound
-        if terms.on_bound and math.isfinite(bound):
-            terms.on_bound(min(bound, cutoff))
-        satisfied = terms.first_only and best <= cutoff and math.isfinite(best)
+        if settings.on_bound and math.isfinite(bound):
+            settings.on_bound(min(bound, cutoff))
+        satisfied = settings.first_only and best <= cutoff and math.isfinite(best)
         # HiGHS prunes by the cutoff, but does not stop when its bound has passed it.
-        event.interrupt(satisfied or bound > cutoff + _SLACK or terms.cancelled())
+        event.interrupt(satisfied or bound > cutoff + _SLACK or settings.cancelled())
 
     def on_improvement(event: Any) -> None:
-        if terms.on_solution and event.data_out.objective_function_value <= cutoff:
+        if settings.on_solution and event.data_out.objective_function_value <= cutoff:
             load_solution(matrix, event.data_out.mip_solution)
-            terms.on_solution()
+            settings.on_solution()
 
     highs.cbMipInterrupt.subscribe(on_tick)
     highs.cbMipImprovingSolution.subscribe(on_improvement)
     highs.run()
-    return _outcome(highs, matrix, terms, cutoff)
+    return _outcome(highs, matrix, settings, cutoff)
 
 
-def _loaded(matrix: Matrix, terms: Terms) -> highspy.Highs:
+def _loaded(matrix: Matrix, settings: SolverSettings) -> highspy.Highs:
     highs = highspy.Highs()
     # The thread pool is the process's, and refuses a model that asks for another size.
     highs.resetGlobalScheduler(True)
     options: dict[str, Any] = {
         "output_flag": False,
-        "threads": terms.threads,
-        "random_seed": terms.seed % 2**31,
-        "time_limit": float(terms.seconds),
+        "threads": settings.threads,
+        "random_seed": settings.seed % 2**31,
+        "time_limit": float(settings.seconds),
         "mip_rel_gap": 0.0,
     }
-    if terms.nodes is not None:
-        options["mip_max_nodes"] = terms.nodes
-    if terms.cutoff is not None and _is_mip(matrix, terms):
-        options["objective_bound"] = float(terms.cutoff) + _SLACK
-    if not terms.heuristics:
+    if settings.nodes is not None:
+        options["mip_max_nodes"] = settings.nodes
+    if settings.cutoff is not None and _is_mip(matrix, settings):
+        options["objective_bound"] = float(settings.cutoff) + _SLACK
+    if not settings.heuristics:
         options["mip_heuristic_effort"] = 0.0
         options |= {f"mip_heuristic_run_{name}": False for name in _HEURISTICS}
     for name, value in options.items():
@@ -74,24 +74,26 @@ def _loaded(matrix: Matrix, terms: Terms) -> highspy.Highs:
         matrix.row_starts[:-1],
         matrix.columns,
         matrix.values,
-        (matrix.integer & (not terms.relax)).astype(np.int32),
+        (matrix.integer & (not settings.relax)).astype(np.int32),
     )
     if status == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS refused the model.")
-    if terms.warm_start:
+    if settings.warm_start:
         known = [i for i, variable in enumerate(matrix.variables) if variable.value is not None]
         values = np.array([matrix.variables[i].value for i in known], dtype=float)
         highs.setSolution(len(known), np.array(known, dtype=np.int32), values)
     return highs
 
 
-def _outcome(highs: highspy.Highs, matrix: Matrix, terms: Terms, cutoff: float) -> Outcome:
+def _outcome(
+    highs: highspy.Highs, matrix: Matrix, settings: SolverSettings, cutoff: float
+) -> Outcome:
     status, info = highs.getModelStatus(), highs.getInfo()
     objective = info.objective_function_value
     solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
     finished = status == _Status.kOptimal
     bound = objective if finished else -math.inf
-    if _is_mip(matrix, terms) and status in _CUT_SHORT and info.valid:
+    if _is_mip(matrix, settings) and status in _CUT_SHORT and info.valid:
         bound = info.mip_dual_bound
     if status == _Status.kInfeasible or bound > cutoff + _SLACK:
         return Outcome(Verdict.INFEASIBLE, NAME, bound=cutoff)
@@ -104,5 +106,5 @@ def _outcome(highs: highspy.Highs, matrix: Matrix, terms: Terms, cutoff: float) 
     return Outcome(Verdict.FEASIBLE, NAME, objective, bound)
 
 
-def _is_mip(matrix: Matrix, terms: Terms) -> bool:
-    return bool(matrix.integer.any()) and not terms.relax
+def _is_mip(matrix: Matrix, settings: SolverSettings) -> bool:
+    return bool(matrix.integer.any()) and not settings.relax

@@ -1,4 +1,4 @@
-"""A linear Pyomo model as arrays, and the terms on which a solver gets it.
+"""A linear Pyomo model as arrays, and the settings with which a solver gets it.
 
 Pyomo's own solver interfaces cannot stream or be interrupted, and its matrix compiler pulls in
 scipy.stats, which takes longer to import than most of our proofs take to run.
@@ -45,7 +45,7 @@ class Matrix:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Terms:
+class SolverSettings:
     """What a solver may spend, and whom it tells.
 
     With `cutoff`, only solutions at or below it count, and INFEASIBLE means that there is none.

@@ -1,6 +1,5 @@
 """The units as arrays, with identical ones counted together as one design."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
 from ppsr_core.plan.power import output_curves
+from ppsr_core.plan.shortage import patient_rank
 from ppsr_core.reduction.network import Floats, Ints, Network
 from ppsr_core.reduction.shared import Shared
 
@@ -30,8 +30,7 @@ class Fleet(Shared):
 
     @cached_property
     def draw(self) -> Floats:
-        """MW drawn at the start: none by a generator that needs no cranking time."""
-        return np.array([-unit.output_mw(1) for unit in self.designs], dtype=float) + 0.0
+        return np.array([unit.draw_mw for unit in self.designs], dtype=float)
 
     @cached_property
     def capacity(self) -> Floats:
@@ -71,13 +70,8 @@ class Fleet(Shared):
         return max(unit.full_output_age for unit in (*self.designs, *black))
 
     @cached_property
-    def signature(self) -> Hashable:
-        """Equal for fleets that differ only in where their units stand and what they are called."""
-        black_starts = sorted(
-            sorted(_figures(unit) for unit in units) for units in self.black_starts
-        )
-        designs = zip(map(_figures, self.designs), self.count.tolist(), strict=True)
-        return tuple(map(tuple, black_starts)), frozenset(designs)
+    def patient_order(self) -> list[int]:
+        return sorted(range(len(self.designs)), key=lambda d: patient_rank(self.designs[d]))
 
     def without_deadlines(self) -> "Fleet":
         return replace(self, designs=tuple(replace(unit, latest=None) for unit in self.designs))
@@ -99,7 +93,7 @@ def gather_fleet(case: Case, network: Network) -> Fleet:
     designs: list[Unit] = []
     design = []
     for unit in case.units_to_start:
-        if (key := _figures(unit)) not in numbers:
+        if (key := unit.figures) not in numbers:
             numbers[key] = len(designs)
             designs.append(unit if unit.kind is Kind.GENERATOR else replace(unit, capacity_mw=0.0))
         design.append(numbers[key])
@@ -109,18 +103,4 @@ def gather_fleet(case: Case, network: Network) -> Fleet:
         node=np.array([network.node_of[unit.bus] for unit in case.units_to_start], dtype=np.int32),
         designs=tuple(designs),
         black_starts=tuple(case.black_starts.values()),
-    )
-
-
-def _figures(unit: Unit) -> tuple[float, ...]:
-    """All that the rules read of a unit."""
-    window = (unit.earliest or 1, unit.latest or NEVER)
-    if unit.kind is Kind.CRITICAL_LOAD:
-        return (unit.cranking_mw, *window)
-    return (
-        unit.cranking_mw,
-        *window,
-        unit.capacity_mw,
-        unit.cranking_periods,
-        unit.ramping_periods,
     )

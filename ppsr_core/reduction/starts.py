@@ -29,10 +29,10 @@ def too_heavy(fleet: Fleet, supply: Floats, horizon: int) -> NDArray[np.bool_]:
     return (fleet.draw > most[deadlines(fleet, horizon)] + _MARGIN_MW)[fleet.design]
 
 
-def early_starts(fleet: Fleet, held: Ints, supply: Floats, horizon: int) -> tuple[Ints, Floats]:
+def early_starts(fleet: Fleet, owned: Ints, supply: Floats, horizon: int) -> tuple[Ints, Floats]:
     """How many early starts an island may need, by design and period; and the most MW it can have.
 
-    The island holds at most `held` units of each design, and `supply` is its black-start MW.
+    The island holds at most `owned` units of each design, and `supply` is its black-start MW.
     A start can move one period earlier unless it is the unit's earliest or some curve rises in
     that period. Nor can units start while they draw more than the island could possibly have.
     """
@@ -45,11 +45,11 @@ def early_starts(fleet: Fleet, held: Ints, supply: Floats, horizon: int) -> tupl
     most = supply.copy()
     for period in range(1, horizon):
         room = np.floor((most[period] + _MARGIN_MW) / np.maximum(fleet.draw, 1e-18))
-        copies = np.minimum(held, room)
+        copies = np.minimum(owned, room)
         worthwhile = rises[period] | (fleet.earliest == period)
         early = worthwhile & (fleet.earliest <= period) & (period <= last) & (copies > 0)
         needed[early, period] = copies[early]
-        if (starting := early | ((due == period) & (held > 0))).any():
+        if (starting := early | ((due == period) & (owned > 0))).any():
             ahead = horizon - period
             rises[period + 1 :] |= rising[starting, :ahead].any(axis=0)
             most[period:] += copies[starting] @ produced[starting, : ahead + 1]

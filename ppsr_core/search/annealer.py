@@ -7,27 +7,33 @@ from ppsr_core.reduction.draft import Draft
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Ints, Network
 from ppsr_core.search.kernels.anneal import Search, anneal
-from ppsr_core.search.kernels.jit import Dice
+from ppsr_core.search.kernels.jit import RandomState
 from ppsr_core.search.kernels.sequence import SLACK_MW, timing_of
-from ppsr_core.search.kernels.state import Best, Prices, grid_of, islands_of, scratch_for
+from ppsr_core.search.kernels.state import Best, Prices, graph_of, islands_of, scratch_for
 from ppsr_core.search.planting import plant_forest
 
 
 class Annealer:
     def __init__(
-        self, network: Network, fleet: Fleet, wish: Draft, horizon: int, prices: Prices, dice: Dice
+        self,
+        network: Network,
+        fleet: Fleet,
+        wish: Draft,
+        horizon: int,
+        prices: Prices,
+        rng: RandomState,
     ) -> None:
         """The state starts as close to `wish` as it can, though that need not be valid."""
         self._fleet = fleet
-        grid = grid_of(network, fleet)
+        graph = graph_of(network, fleet)
         forest = plant_forest(network, wish.island)
-        rank = np.argsort(np.lexsort((grid.payback, wish.start)))
-        self.islands = islands_of(grid, forest.island, forest.island[fleet.node], rank)
+        rank = np.argsort(np.lexsort((graph.payback, wish.start)))
+        self.islands = islands_of(graph, forest.island, forest.island[fleet.node], rank)
         self.best = Best(np.array([np.inf, 0.0]), forest.island.copy(), np.zeros_like(fleet.node))
-        scratch = scratch_for(grid, len(fleet.ids), horizon)
+        scratch = scratch_for(graph, len(fleet.ids), horizon)
         timing = timing_of(fleet, horizon)
         self._search = Search(
-            grid, timing, forest, self.islands, scratch, prices, self.best, dice, horizon
+            graph, timing, forest, self.islands, scratch, prices, self.best, rng, horizon
         )
 
     @property
@@ -45,7 +51,7 @@ class Annealer:
 
     @property
     def off_balance(self) -> NDArray[np.bool_]:
-        return np.abs(self.islands.injection) > self._search.grid.limit + SLACK_MW
+        return np.abs(self.islands.injection) > self._search.graph.limit + SLACK_MW
 
     def aim(self, horizon: int) -> None:
         """Keep the state, and forget the best that it has been."""
@@ -69,6 +75,6 @@ class Annealer:
 
     def best_draft(self) -> Draft:
         start = np.full_like(self.best.start, self.horizon)
-        ordered = self._search.grid.units
+        ordered = self._search.graph.units
         start[ordered] = self.best.start[ordered]
         return Draft(self.best.island.copy(), start)

@@ -8,18 +8,13 @@ from ppsr_core.reduction.draft import Draft, Precedent
 from ppsr_core.reduction.fleet import NEVER, Fleet
 from ppsr_core.reduction.network import FREE, Network
 from ppsr_core.search.annealer import Annealer
-from ppsr_core.search.kernels.jit import new_dice
+from ppsr_core.search.cooling import Cooling
+from ppsr_core.search.kernels.jit import new_random_state
 from ppsr_core.search.kernels.state import Prices
 
 _CHUNK = 20_000
-# Temperatures are shares of a typical unit's draw. Generators settle between hot and cool, which
-# gets most of a cycle; below that only loads still move.
-_HOT, _WARM, _COOL, _COLD = 0.48, 0.15, 0.1, 0.01
-_SHARE_ABOVE_COOL = 0.75
-# Shares of the same for each island: what a near miss lacks, and what counts as plenty to spare.
+# Shares of a typical draw, for each island: what a near miss lacks, and what is plenty to spare.
 _NEAR_MISS, _PLENTY = 0.02, 0.15
-_MOST_WARMINGS = 6
-_BULK_HOT, _BULK_COLD = 12, 6
 _SUPPLY_PRICE = 0.55
 # Compact islands have far more spanning trees, which pulls annealing toward them. Paying for
 # tie lines, in proportion to the temperature, frees an island to reach for a distant generator.
@@ -29,18 +24,10 @@ _ANCHOR_PRICE = 1.5
 _WEIGHT = 0.45
 _BALANCE_WEIGHT = 0.03
 _REWEIGHING = 3.0
-# Cycles grow slowly, for many chances. But a hard case needs thousands of moves for each link, so
-# a large grid hurries through the lengths between.
-_SLOW_GROWTH, _FAST_GROWTH = 1.7, 3.0
 _THOROUGH_MOVES_PER_LINK = 3000
 _REPLANT_CHANCE = 0.3
 _FORGET_CHANCE = 0.7
-_HOT_SPREAD = 0.2
-# Cycles are counted in chunks.
 _ANCHORED_CYCLE = 20
-_SHORT_CYCLE = 30
-_MIDDLING_CYCLE = 100
-_LONGEST_CYCLE = 1200
 _LONGEST_HORIZON = 2000
 
 
@@ -51,17 +38,16 @@ class Descent:
         self, network: Network, fleet: Fleet, precedent: Precedent | None, seeds: tuple[int, ...]
     ) -> None:
         self._network, self._fleet = network, fleet
-        self._dice = new_dice(*seeds)
+        self._rng = new_random_state(*seeds)
         self._random = random.Random(repr(seeds))
         self._thorough = _THOROUGH_MOVES_PER_LINK * len(network.targets) / _CHUNK
         self._scale = fleet.typical_draw
         self._soonest = int(fleet.earliest.max(initial=1))
         self._generous = self._soonest + 2 * fleet.longest_age
-        self._chunk = min(_CHUNK, 50 * (len(network.targets) + len(fleet.ids)) + 1)
+        self.chunk = min(_CHUNK, 50 * (len(network.targets) + len(fleet.ids)) + 1)
         self._blank = Draft(np.full(network.size, FREE), np.full(len(fleet.ids), NEVER))
         self._best: int | None = None
         self._supply_price = _SUPPLY_PRICE
-        self.moves = 0
         self._anchors = None if precedent is None else precedent.buses.astype(np.float32)
         self._plant(self._blank if precedent is None else precedent.draft, self._generous)
         self._restart_cycles()
@@ -75,40 +61,31 @@ class Descent:
 
     def advance(self) -> Draft | None:
         """Make a few milliseconds of moves; return any draft that beats the best."""
-        self.moves += self._chunk
-        self.fruitless += self._chunk
+        self.fruitless += self.chunk
         if self._best is not None and self._best <= self._soonest:
             return None
-        annealer = self._annealer
-        self._done += 1
-        cooled = self._done / self._cycle
-        temperature = self._scale * self._heat(cooled)
+        annealer, cooling = self._annealer, self._cooling
+        cooling.done += 1
+        temperature = self._scale * cooling.temperature
         annealer.set_prices(tie=-_TIE_REWARD * temperature, supply=self._supply_price)
-        bulk = _BULK_HOT * (_BULK_COLD / _BULK_HOT) ** cooled
-        anchored = self._anchors is not None and self._length <= _ANCHORED_CYCLE
+        anchored = self._anchors is not None and cooling.length <= _ANCHORED_CYCLE
         if self._anchors is not None and anchored:
             annealer.set_membership(self._anchors * np.float32(-_ANCHOR_PRICE * temperature))
-        if annealer.run(self._chunk, temperature, bulk, tidying=anchored):
+        if annealer.run(self.chunk, temperature, cooling.bulk, tidying=anchored):
             return self._descend()
         self._reweigh()
-        if self._done == self._cycle:
+        if cooling.done == cooling.steps:
             self._next_cycle()
         return None
 
-    def _heat(self, cooled: float) -> float:
-        bend = 1 - _SHARE_ABOVE_COOL if self._warmings else _SHARE_ABOVE_COOL
-        return float(np.exp(np.interp(cooled, (0, bend, 1), np.log((self._hot, _COOL, _COLD)))))
-
     def _plant(self, wish: Draft, horizon: int) -> None:
         prices = Prices(_SUPPLY_PRICE, self._scale, 0.0, np.zeros((1, 1), dtype=np.float32))
-        self._annealer = Annealer(self._network, self._fleet, wish, horizon, prices, self._dice)
+        self._annealer = Annealer(self._network, self._fleet, wish, horizon, prices, self._rng)
         self._annealer.islands.weight[:] = _WEIGHT
         self._annealer.islands.balance_weight[:] = _BALANCE_WEIGHT
 
     def _restart_cycles(self) -> None:
-        self._length = self._cycle = 1
-        self._done, self._warmings = 0, 0
-        self._hot = _HOT
+        self._cooling = Cooling(self._thorough, self._random)
         self.fruitless = 0
 
     def _descend(self) -> Draft:
@@ -126,7 +103,7 @@ class Descent:
     def _reweigh(self) -> None:
         """An island that stays at fault counts for more, by about as much in every cycle."""
         annealer, islands = self._annealer, self._annealer.islands
-        step = 1 + min(0.3, _REWEIGHING / self._cycle)
+        step = 1 + min(0.3, _REWEIGHING / self._cooling.steps)
         for weight, at_fault, least, rise in (
             (islands.weight, annealer.short_of_power, _WEIGHT, step),
             (islands.balance_weight, annealer.off_balance, _BALANCE_WEIGHT / 10, step**2),
@@ -140,21 +117,10 @@ class Descent:
 
     def _next_cycle(self) -> None:
         annealer, islands = self._annealer, self._annealer.islands
-        self._done = 0
-        self._hot = _HOT * self._random.lognormvariate(0, _HOT_SPREAD)
-        is_long = self._length > _SHORT_CYCLE
-        short = np.maximum(islands.draw - islands.supply, 0).sum() / self._scale
-        # Each further try is for a miss that is half as wide.
-        near = _NEAR_MISS * len(islands.draw) / 2**self._warmings
-        if is_long and self._best and 0 < short < near and self._warmings < _MOST_WARMINGS:
-            # Reheating would undo a near miss, so it is warmed gently.
-            self._cycle, self._warmings = self._length // 6, self._warmings + 1
-            self._hot *= _WARM / _HOT
+        is_long = self._cooling.is_long
+        short = np.maximum(islands.draw - islands.supply, 0).mean() / self._scale
+        if not self._cooling.begin_again(short / _NEAR_MISS if self._best else 0.0):
             return
-        hurry = _MIDDLING_CYCLE < self._length < self._thorough
-        longer = int(self._length * (_FAST_GROWTH if hurry else _SLOW_GROWTH)) + 1
-        self._cycle = self._length = min(longer, _LONGEST_CYCLE)
-        self._warmings = 0
         if self._best is None and annealer.short_of_power.any():
             horizon = 2 * annealer.horizon
             annealer.aim(horizon if horizon <= _LONGEST_HORIZON else self._generous)

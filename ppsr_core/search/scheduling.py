@@ -7,7 +7,7 @@ import numpy as np
 from ppsr_core.reduction.draft import Draft
 from ppsr_core.reduction.fleet import NEVER, Fleet
 from ppsr_core.reduction.network import Ints
-from ppsr_core.search.kernels.jit import Dice, new_dice
+from ppsr_core.search.kernels.jit import RandomState, new_random_state
 from ppsr_core.search.kernels.schedule import Queue, fit, hasten
 from ppsr_core.search.kernels.sequence import Timing, timing_of
 
@@ -38,26 +38,28 @@ def schedule_early(
         units = np.flatnonzero(unit_island == island).astype(np.int32)
         draw = float(timing.draw[units].sum())
         queue = Queue(island, draw, units, units.copy(), units.copy(), spare, urgency, start)
-        _schedule_island(timing, queue, 0 if interrupted() else effort, new_dice(seed, island))
+        _schedule_island(
+            timing, queue, 0 if interrupted() else effort, new_random_state(seed, island)
+        )
     return Draft(draft.island, start)
 
 
-def _schedule_island(timing: Timing, queue: Queue, effort: float, dice: Dice) -> None:
+def _schedule_island(timing: Timing, queue: Queue, effort: float, rng: RandomState) -> None:
     units, start = queue.order.copy(), queue.kept
 
     def improve(effort: float, heat: float) -> None:
         finish = int(start[units].max())
         queue.order[:] = _in_start_order(timing, units, start, finish)
-        hasten(timing, queue, finish, _moves(len(units), finish, effort), heat, dice)
+        hasten(timing, queue, finish, _moves(len(units), finish, effort), heat, rng)
 
     improve(0, 0.0)
-    _finish_sooner(timing, queue, effort, dice)
+    _finish_sooner(timing, queue, effort, rng)
     improve(effort / 4, 1.0)
     if effort:
         improve(effort / 16, 0.0)
 
 
-def _finish_sooner(timing: Timing, queue: Queue, effort: float, dice: Dice) -> None:
+def _finish_sooner(timing: Timing, queue: Queue, effort: float, rng: RandomState) -> None:
     units, start = queue.order, queue.kept
     matters = (timing.cranking[units] < NEVER) | (timing.latest[units] < NEVER)
     waiting, ordered = units[~matters], units[matters]
@@ -67,7 +69,7 @@ def _finish_sooner(timing: Timing, queue: Queue, effort: float, dice: Dice) -> N
         order = _in_start_order(timing, ordered, start, horizon + 1)
         moves = _moves(len(order), horizon, effort)
         if not fit(
-            timing, queue._replace(order=order, trial=order.copy()), horizon, moves, heat, dice
+            timing, queue._replace(order=order, trial=order.copy()), horizon, moves, heat, rng
         ):
             return
         start[waiting] = horizon

@@ -10,7 +10,7 @@ from ppsr_core.reduction.draft import Draft, Precedent
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Ints, Network
 from ppsr_core.search.annealer import Annealer
-from ppsr_core.search.kernels.jit import Dice, new_dice
+from ppsr_core.search.kernels.jit import RandomState, new_random_state
 from ppsr_core.search.kernels.state import Prices
 
 # Prices and temperatures are in tie lines.
@@ -58,7 +58,7 @@ def tidy_split(
     if precedent is not None:
         membership -= _MOVED_BUS_PRICE * precedent.buses
     prices = Prices(0.0, _PIN_PRICE, 1.0, membership.astype(np.float32))
-    tidier = _Tidier(network, fleet, draft, prices, new_dice(seed), interrupted)
+    tidier = _Tidier(network, fleet, draft, prices, new_random_state(seed), interrupted)
     if precedent is None:
         for stage in (_SMOOTH, _RESHAPE, _SMOOTH):
             tidier.anneal(tidier.best, stage)
@@ -79,10 +79,10 @@ class _Tidier:
         fleet: Fleet,
         draft: Draft,
         prices: Prices,
-        dice: Dice,
+        rng: RandomState,
         interrupted: Callable[[], bool],
     ) -> None:
-        self._network, self._fleet, self._prices, self._dice = network, fleet, prices, dice
+        self._network, self._fleet, self._prices, self._rng = network, fleet, prices, rng
         self._interrupted = interrupted
         self.best = draft
 
@@ -92,7 +92,7 @@ class _Tidier:
         network, fleet = self._network, self._fleet
         moves = min(_MOVES_PER_LINK * len(network.targets), _MOST_MOVES) * stage.share
         prices = self._prices._replace(supply=stage.supply / fleet.typical_draw)
-        annealer = Annealer(network, fleet, start, self.best.finish, prices, self._dice)
+        annealer = Annealer(network, fleet, start, self.best.finish, prices, self._rng)
         annealer.best.untidiness[:] = self._score(self.best.island), self._score(annealer.island)
         islands = annealer.islands
         islands.weight[:] = islands.balance_weight[:] = stage.weight / fleet.typical_draw

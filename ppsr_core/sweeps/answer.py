@@ -28,7 +28,7 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Question:
+class RowTask:
     """The solve ends once the row is proven slower than `rival`, the best time of any site."""
 
     index: int
@@ -40,24 +40,24 @@ class Question:
         return self.rival is not None and lower_bound > self.rival
 
 
-def answer(setting: Setting, question: Question, stop: threading.Event) -> Row:
+def answer(setting: Setting, task: RowTask, stop: threading.Event) -> Row:
     """A row that is stopped midway still waits, and keeps the bounds that it has reached."""
     began = time.perf_counter()
-    row = question.row
+    row = task.row
     if setting.topic.is_loss:
         row = screened(row, setting.case, setting.base)
     if row.state is State.WAITING:
-        row = _solved(setting, replace(question, row=row), stop)
+        row = _solved(setting, replace(task, row=row), stop)
     return replace(row, seconds=row.seconds + time.perf_counter() - began)
 
 
-def _solved(setting: Setting, question: Question, stop: threading.Event) -> Row:
-    row = question.row
+def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> Row:
+    row = task.row
 
     def state() -> State:
         if is_settled(row) or row.keeps_up_with(setting.base):
             return State.SOLVED
-        return State.SKIPPED if question.cannot_win(row.lower_bound) else State.WAITING
+        return State.SKIPPED if task.cannot_win(row.lower_bound) else State.WAITING
 
     def on_event(event: Event) -> None:
         nonlocal row
@@ -73,7 +73,7 @@ def _solved(setting: Setting, question: Question, stop: threading.Event) -> Row:
     _load_kernels()
     case = apply_edits(setting.case, row.edits)
     previous = row.plan or setting.base.plan
-    options = replace(setting.options, previous=previous, time_limit=question.seconds)
+    options = replace(setting.options, previous=previous, time_limit=task.seconds)
     shortcuts = Shortcuts(lower_bound=row.lower_bound, bound_reason=row.reason, tidy=False)
     result = run_method(case, options, on_event, stop, shortcuts)
     if result.status is Status.INFEASIBLE:

@@ -8,7 +8,7 @@ from ppsr_core.case.model import Case
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.verify import verify
-from ppsr_core.sweeps.bounds import is_improved_by, is_settled, with_bound, with_plan_of
+from ppsr_core.sweeps.bounds import is_improved_by, is_settled, with_base_bound, with_plan_of
 from ppsr_core.sweeps.losses import spare_lines
 from ppsr_core.sweeps.model import Row, State
 
@@ -18,11 +18,13 @@ Borrowers = Iterator[tuple[int, Row]]
 
 def among_lines(case: Case, base: Result, rows: Sequence[Row], lender: Row) -> Borrowers:
     """A plan for the whole grid outlasts the loss of any line that it does not need."""
-    if lender.plan is None or verify(case, lender.plan):
+    if lender.plan is None:
         return
     for index, row in _in_want(rows, spare_lines(case, lender.plan), lender):
-        served = with_bound(with_plan_of(row, lender), base.lower_bound, base.reason)
-        served = replace(served, narrows=True)
+        after = row.edits[0].apply(case)
+        if verify(after, lender.plan):
+            continue
+        served = with_base_bound(with_plan_of(row, lender), case, after, base)
         is_done = is_settled(served) or served.keeps_up_with(base)
         yield index, replace(served, state=State.SOLVED, error=None) if is_done else served
 

@@ -3,9 +3,11 @@
 import math
 from dataclasses import replace
 
+from ppsr_core.case.carry_over import carries_over
+from ppsr_core.case.model import Case
 from ppsr_core.methods.progress import ContradictionError
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.result import Status
+from ppsr_core.plan.result import Result, Status
 from ppsr_core.sweeps.model import Row
 
 
@@ -45,6 +47,14 @@ def without_any_plan(row: Row, reason: str) -> Row:
     if row.status is Status.INFEASIBLE:
         return row
     return _checked(replace(row, status=Status.INFEASIBLE, reason=reason))
+
+
+def with_base_bound(row: Row, base_case: Case, case: Case, base: Result) -> Row:
+    """What is proven of the base, if that carries over to the row's own case."""
+    if not carries_over(base_case, case):
+        return row
+    row = with_bound(replace(row, narrows=True), base.lower_bound, base.reason)
+    return without_any_plan(row, base.reason) if base.status is Status.INFEASIBLE else row
 
 
 def is_settled(row: Row) -> bool:

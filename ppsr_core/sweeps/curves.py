@@ -3,12 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ppsr_core.case.carry_over import carries_over
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.model import Case
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.verify import verify
-from ppsr_core.sweeps.bounds import is_settled, with_bound, with_plan, without_any_plan
+from ppsr_core.sweeps.bounds import (
+    is_settled,
+    with_base_bound,
+    with_bound,
+    with_plan,
+    without_any_plan,
+)
 from ppsr_core.sweeps.model import Row, State
 
 
@@ -23,24 +30,19 @@ def ends_first(count: int) -> Iterator[int]:
 
 
 def with_base(row: Row, case: Case, base: Result) -> Row:
-    """A balance limit no looser than the base's own can only narrow the choice of plans."""
-    if len(row.edits) > 1:
-        # The row adds a unit as well, so the base says nothing of it.
-        return row
-    row = _with_valid_plan(row, case, base.plan)
-    if case.balance_limit_mw is not None and float(row.subject) > case.balance_limit_mw:
-        return row
-    row = with_bound(replace(row, narrows=True), base.lower_bound, base.reason)
-    return without_any_plan(row, base.reason) if base.status is Status.INFEASIBLE else row
+    own = apply_edits(case, row.edits)
+    return with_base_bound(_with_valid_plan(row, own, base.plan), case, own, base)
 
 
 def shared_along(rows: Sequence[Row], case: Case) -> list[Row]:
     """Pass each row's plan up the curve and its bound down."""
-    found = list(rows)
+    found, cases = list(rows), [apply_edits(case, row.edits) for row in rows]
     for index in range(1, len(found)):
-        found[index] = _with_valid_plan(found[index], case, found[index - 1].plan)
+        found[index] = _with_valid_plan(found[index], cases[index], found[index - 1].plan)
     for index in reversed(range(len(found) - 1)):
         row, larger = found[index], found[index + 1]
+        if not carries_over(cases[index + 1], cases[index]):
+            continue
         if larger.status is Status.INFEASIBLE:
             found[index] = without_any_plan(row, f"No plan exists even at {larger.label}.")
         else:
@@ -55,4 +57,4 @@ def _with_valid_plan(row: Row, case: Case, plan: Plan | None) -> Row:
     known = row.restoration_time
     if plan is None or (known is not None and known <= plan.restoration_time):
         return row
-    return row if verify(apply_edits(case, row.edits), plan) else with_plan(row, plan)
+    return row if verify(case, plan) else with_plan(row, plan)

@@ -8,7 +8,7 @@ from ppsr_core.case.wording import listed
 from ppsr_core.plan.model import Plan, assemble_plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.verify import verify
-from ppsr_core.sweeps.bounds import with_bound, with_plan, without_any_plan
+from ppsr_core.sweeps.bounds import with_base_bound, with_plan, without_any_plan
 from ppsr_core.sweeps.model import Row, State
 
 
@@ -33,12 +33,6 @@ def spare_lines(case: Case, plan: Plan) -> set[str]:
     return case.line_by_id.keys() - cutting_lines(inside)
 
 
-def standing(row: Row, base: Result) -> Row:
-    """The row of a spare line, which has the base's plan and the base's bound."""
-    row = with_bound(with_plan(row, base.plan), base.lower_bound, base.reason)
-    return replace(row, state=State.STANDS, narrows=True, plan=None)
-
-
 def screened(row: Row, before: Case, base: Result) -> Row:
     """The row with all that follows from the base. It still waits if it needs a solve."""
     after = row.edits[0].apply(before)
@@ -49,10 +43,9 @@ def screened(row: Row, before: Case, base: Result) -> Row:
         )
         stranded = tuple(unit.id for unit in after.stranded_units)
         return replace(without_any_plan(row, reason), state=State.STRANDS, stranded=stranded)
-    if _narrows(before, after):
-        row = with_bound(replace(row, narrows=True), base.lower_bound, base.reason)
-        if base.status is Status.INFEASIBLE:
-            return replace(without_any_plan(row, base.reason), state=State.SOLVED)
+    row = with_base_bound(row, before, after, base)
+    if row.status is Status.INFEASIBLE:
+        return replace(row, state=State.SOLVED)
     if base.plan and after.black_starts.keys() == before.black_starts.keys():
         lit = base.plan.island_of.keys() - set(after.dark_buses)
         plan = assemble_plan(
@@ -60,18 +53,7 @@ def screened(row: Row, before: Case, base: Result) -> Row:
         )
         if not verify(after, plan):
             row = with_plan(row, plan)
-            return replace(row, state=State.STANDS) if row.narrows else row
+            if row.narrows:
+                # Thousands of rows need no copy of the base's plan.
+                return replace(row, state=State.STANDS, plan=None if plan == base.plan else plan)
     return row
-
-
-def _narrows(before: Case, after: Case) -> bool:
-    """Whether every plan after the loss gives one for the case before it.
-
-    Not if an island is gone, which frees its bus as a path and drops its pins and its limit. Nor
-    if a bus goes dark whose load or generation counted toward a balance limit.
-    """
-    if after.black_starts.keys() != before.black_starts.keys():
-        return False
-    darkened = set(after.dark_buses) - set(before.dark_buses)
-    limited = before.balance_limit_mw is not None or bool(before.island_limits_mw)
-    return not (limited and any(before.bus_by_id[bus].injection_mw for bus in darkened))

@@ -10,10 +10,10 @@ from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.plan.result import Result
-from ppsr_core.sweeps.answer import Question, Setting, answer
+from ppsr_core.sweeps.answer import RowTask, Setting, answer
 from ppsr_core.sweeps.model import Sweep
-from ppsr_core.sweeps.racing import finalists
-from ppsr_core.sweeps.tally import Tally
+from ppsr_core.sweeps.progress import SweepProgress
+from ppsr_core.sweeps.time_sharing import shortlist
 from ppsr_core.workers.parallel import run_tasks
 
 # Hears of the sweep as it stands, and of the seconds left once they can be estimated.
@@ -43,16 +43,16 @@ def run_sweep(
     if base is None or base.stopped:
         base = _solve_base(case, options, base, stop)
         on_update(sweep := replace(sweep, base=base), None)
-    to_solve = sweep.waiting or len(finalists(sweep))
+    to_solve = sweep.waiting or len(shortlist(sweep))
     if stop.is_set() or not to_solve:
         return sweep
     # With more cores than rows, each row takes several.
     share = 1 if options.scheduler else max(1, options.cores // to_solve)
     setting = Setting(sweep.topic, case, base, replace(options, workers=share, scheduler=None))
-    tally = Tally(sweep, setting)
-    on_update(tally.sweep, None)
+    progress = SweepProgress(sweep, setting)
+    on_update(progress.sweep, None)
 
-    def ask(questions: Iterator[Question]) -> None:
+    def ask(questions: Iterator[RowTask]) -> None:
         outcomes = run_tasks(
             partial(answer, setting),
             questions,
@@ -64,13 +64,13 @@ def run_sweep(
             for outcome in outcomes:
                 # A cluster drops the tasks that a stop finds without a worker. They did not fail.
                 if outcome.error is None or not stop.is_set():
-                    tally.record(outcome, stop.is_set)
-                    on_update(tally.sweep, tally.seconds_left)
+                    progress.record(outcome, stop.is_set)
+                    on_update(progress.sweep, progress.seconds_left)
 
-    ask(tally.questions())
-    if finalists(tally.sweep) and not stop.is_set():
-        ask(tally.finals())
-    return tally.sweep
+    ask(progress.questions())
+    if shortlist(progress.sweep) and not stop.is_set():
+        ask(progress.second_round())
+    return progress.sweep
 
 
 def _solve_base(

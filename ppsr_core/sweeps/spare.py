@@ -10,24 +10,25 @@ import numpy as np
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.power import output_curves, spare_mw
+from ppsr_core.plan.schedule import Schedule
 
 
 def total_spare_mw(case: Case, plan: Plan) -> float:
     horizon = max(plan.restoration_time, 1)
-    return round(sum(float(spare_mw(case, i, horizon)[-1]) for i in plan.islands), 6)
+    return round(sum(step.output_in(horizon) for step in Schedule(case, plan).step_of.values()), 6)
 
 
 def roomiest(case: Case, plan: Plan) -> Plan:
     """The same islands, no later, and with no less to spare at the plan's restoration time."""
-    horizon = plan.restoration_time
-    return Plan(tuple(_roomiest(case, island, horizon) for island in plan.islands))
+    schedule, horizon = Schedule(case, plan), plan.restoration_time
+    return Plan(tuple(_roomiest(schedule, island, horizon) for island in plan.islands))
 
 
-def _roomiest(case: Case, island: Island, horizon: int) -> Island:
-    starts = dict(island.starts)
+def _roomiest(schedule: Schedule, island: Island, horizon: int) -> Island:
+    case, starts = schedule.case, dict(island.starts)
     units = [case.unit_by_id[name] for name in starts]
     for unit in units:
-        if unit.kind is Kind.CRITICAL_LOAD or starts[unit.id] + unit.cranking_periods > horizon:
+        if unit.kind is Kind.CRITICAL_LOAD or schedule.step_of[unit.id].cranked > horizon:
             starts[unit.id] = min(unit.latest or horizon, horizon)
     generators = [unit for unit in units if unit.kind is Kind.GENERATOR]
     generators.sort(key=lambda unit: (starts[unit.id], -unit.capacity_mw))

@@ -7,6 +7,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ppsr_core.case.carry_over import carries_over
 from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
@@ -44,7 +45,7 @@ class Outlook:
         return self.impossible or (time is not None and self.lower_bound > time)
 
 
-class _Answer(NamedTuple):
+class _KnownOutlook(NamedTuple):
     """`effort` is the seconds that its question was given, and 0 if that was cut short."""
 
     case: Case
@@ -54,10 +55,10 @@ class _Answer(NamedTuple):
 
 
 class Memory:
-    """Serves one exercise: it holds only that case, with more pins or tighter windows."""
+    """The latest answers about one exercise."""
 
     def __init__(self) -> None:
-        self.answers: deque[_Answer] = deque(maxlen=_REMEMBERED)
+        self.answers: deque[_KnownOutlook] = deque(maxlen=_REMEMBERED)
 
     def recall(self, case: Case, tidy: bool, effort: float) -> tuple[Outlook, bool]:
         """What is known of the case, and whether a solve of that effort might add to it.
@@ -65,7 +66,7 @@ class Memory:
         Proofs carry over from wider cases, and plans from any case if they still verify.
         """
         answers = list(self.answers)[::-1]
-        wider = [answer for answer in answers if _narrows(case, answer.case)]
+        wider = [answer for answer in answers if carries_over(answer.case, case)]
         plans = (answer.outlook.plan for answer in answers if answer.tidy or not tidy)
         known = _consistent(
             [plan for plan in plans if plan and not verify(case, plan)],
@@ -97,15 +98,15 @@ class Coach:
 
     def learn(self, case: Case, plan: Plan) -> None:
         """Take note of a trainee's plan, which may beat the best that the solver finds."""
-        self._memory.answers.append(_Answer(case, Outlook(plan), tidy=False, effort=0))
+        self._memory.answers.append(_KnownOutlook(case, Outlook(plan), tidy=False, effort=0))
 
     def way_on(
-        self, position: Position, *, tidy: bool = False, held: Container[str] = ()
+        self, position: Position, *, tidy: bool = False, postponed: Container[str] = ()
     ) -> Outlook:
-        """The outlook from a position, if the `held` units sit this period out."""
+        """The outlook from a position, if the `postponed` units sit this period out."""
         if dead_ends(position):
             return Outlook(None, impossible=True)
-        return self.outlook(position.remaining_case(held), tidy=tidy)
+        return self.outlook(position.remaining_case(postponed), tidy=tidy)
 
     def outlook(self, case: Case, *, tidy: bool = False, near: Plan | None = None) -> Outlook:
         """With `tidy`, every start is as early as it can be. `near` is a split to stay close to."""
@@ -123,7 +124,7 @@ class Coach:
         plans = [plan for plan in (result.plan, known.plan) if plan]
         found = _consistent(plans, result.lower_bound, result.status is Status.INFEASIBLE)
         effort = 0 if self._stop.is_set() else self._effort
-        self._memory.answers.append(_Answer(case, found, tidy and effort > 0, effort))
+        self._memory.answers.append(_KnownOutlook(case, found, tidy and effort > 0, effort))
         return found
 
 
@@ -133,12 +134,3 @@ def _consistent(plans: list[Plan], lower_bound: int, impossible: bool) -> Outloo
     if fastest and outlook.rules_out(outlook.time):
         raise ContradictionError("A verified plan refutes an earlier proof.")
     return outlook
-
-
-def _narrows(case: Case, wider: Case) -> bool:
-    """Every plan of `case` is a plan of `wider`."""
-    return wider.pins.items() <= case.pins.items() and all(
-        (unit.earliest or 1) >= (other.earliest or 1)
-        and (other.latest is None or (unit.latest is not None and unit.latest <= other.latest))
-        for unit, other in zip(case.units, wider.units, strict=True)
-    )

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import TOLERANCE_MW, Kind, Unit
 from ppsr_core.plan.model import Island
-from ppsr_core.training.position import Position, needed_mw
+from ppsr_core.plan.shortage import lasting_shortage
+from ppsr_core.training.position import Position
 from ppsr_core.training.words import need_and_spare, unit_list
 
 
@@ -23,14 +24,14 @@ def dead_ends(position: Position) -> list[DeadEnd]:
     found: list[DeadEnd] = []
     for island in position.plan.islands:
         waiting = [u for u in position.waiting if position.split[u.bus] == island.black_start]
-        ends = (*_missed_deadline(position, island, waiting), *_starved(position, island, waiting))
-        found += ends[:1]
+        missed = list(_missed_deadline(position, island, waiting))
+        found += missed or _never_enough(position, island, waiting)
     return found
 
 
 def _missed_deadline(position: Position, island: Island, waiting: list[Unit]) -> Iterator[DeadEnd]:
     due = [unit for unit in waiting if unit.latest == position.period]
-    need_mw, spare_mw = sum(map(needed_mw, due)), position.spare[island.black_start]
+    need_mw, spare_mw = sum(unit.draw_mw for unit in due), position.spare[island.black_start]
     if due and need_mw > spare_mw + TOLERANCE_MW:
         need, spare = need_and_spare(need_mw, spare_mw)
         yield DeadEnd(
@@ -40,25 +41,13 @@ def _missed_deadline(position: Position, island: Island, waiting: list[Unit]) ->
         )
 
 
-def _starved(position: Position, island: Island, waiting: list[Unit]) -> Iterator[DeadEnd]:
-    """Given all the time in the world, the cheapest generator first is never wrong."""
-    case, name = position.case, island.black_start
-    running = (*case.black_starts[name], *(case.unit_by_id[unit] for unit in island.starts))
-    most_mw = sum(unit.output_mw(unit.full_output_age) for unit in running)
-    for unit in sorted((u for u in waiting if u.kind is Kind.GENERATOR), key=needed_mw):
-        if needed_mw(unit) > most_mw + TOLERANCE_MW:
-            yield _never(name, [unit], most_mw)
-            return
-        most_mw += unit.capacity_mw
-    loads = [unit for unit in waiting if unit.kind is Kind.CRITICAL_LOAD]
-    if sum(map(needed_mw, loads)) > most_mw + TOLERANCE_MW:
-        yield _never(name, loads, most_mw)
-
-
-def _never(island: str, units: list[Unit], most_mw: float) -> DeadEnd:
-    need, spare = need_and_spare(sum(map(needed_mw, units)), most_mw)
-    return DeadEnd(
-        f"Island {island} can never finish: starting {unit_list(units)} takes {need}, "
-        f"and it will never have more than {spare} spare.",
-        units,
-    )
+def _never_enough(position: Position, island: Island, waiting: list[Unit]) -> Iterator[DeadEnd]:
+    started = (step.unit for step in position.schedule.steps_of[island.black_start])
+    if shortage := lasting_shortage(waiting, started):
+        units = shortage.units[:1] if shortage.units[0].kind is Kind.GENERATOR else shortage.units
+        need, spare = need_and_spare(shortage.needed_mw, shortage.most_mw)
+        yield DeadEnd(
+            f"Island {island.black_start} can never finish: starting {unit_list(units)} takes "
+            f"{need}, and it will never have more than {spare} spare.",
+            list(units),
+        )

@@ -126,8 +126,8 @@ def _first_setback(made: list[Decision], best: Outlook, coach: Coach) -> tuple[S
 def _name(costly: Decision, best: int, coach: Coach) -> str:
     """The computer chooses in a hurry, and a trainee must not take the blame for that."""
     if isinstance(costly.move, Wait) and costly.move.routine:
-        held = {unit.id for unit in costly.before.waiting} - routine_units(costly.before.case)
-        if (time := coach.way_on(costly.before, held=held).time) and time <= best:
+        postponed = {unit.id for unit in costly.before.waiting} - routine_units(costly.before.case)
+        if (time := coach.way_on(costly.before, postponed=postponed).time) and time <= best:
             return f"The computer's routine starts at {clock(costly.before.period)}"
     return capitalised(costly.words)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
 from ppsr_core.plan.model import Plan, assemble_plan
+from ppsr_core.plan.schedule import Schedule
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,8 @@ class Position:
         return tuple(unit for unit in self.case.units_to_start if unit.id not in self.starts)
 
     @cached_property
-    def running(self) -> tuple[tuple[Unit, int], ...]:
-        """Each black-start unit and each unit started, with its start."""
-        first = ((unit, 1) for units in self.case.black_starts.values() for unit in units)
-        return (*first, *((self.case.unit_by_id[u], start) for u, start in self.starts.items()))
+    def schedule(self) -> Schedule:
+        return Schedule(self.case, self.plan)
 
     @cached_property
     def due(self) -> tuple[Unit, ...]:
@@ -55,19 +54,18 @@ class Position:
     def spare(self) -> dict[str, float]:
         """Each island's spare MW in the current period."""
         spare = dict.fromkeys(self.case.black_starts, 0.0)
-        for unit, start in self.running:
-            spare[self.split[unit.bus]] += unit.output_mw(max(self.period, 1) - start + 1)
+        for step in self.schedule.step_of.values():
+            spare[step.island] += step.output_in(max(self.period, 1))
         return spare
 
     @cached_property
     def steady_from(self) -> int:
         """The period from which waiting brings no more MW and opens no more windows."""
-        ramps = [start + unit.full_output_age - 1 for unit, start in self.running]
-        return max(*ramps, *(unit.earliest or 1 for unit in self.waiting), 1)
+        return max([self.schedule.last_period, *(unit.earliest or 1 for unit in self.waiting)])
 
     def has_power_for(self, unit: Unit) -> bool:
         # No curve falls after its start, so a start that fits now fits in every later period.
-        return needed_mw(unit) <= self.spare[self.split[unit.bus]] + TOLERANCE_MW
+        return unit.draw_mw <= self.spare[self.split[unit.bus]] + TOLERANCE_MW
 
     def can_start(self, unit: Unit) -> bool:
         return self.period >= (unit.earliest or 1) and self.has_power_for(unit)
@@ -75,13 +73,13 @@ class Position:
     def with_starts(self, units: Iterable[str]) -> "Position":
         return replace(self, starts={**self.starts, **dict.fromkeys(units, self.period)})
 
-    def remaining_case(self, held: Container[str] = ()) -> Case:
-        """The case whose plans are just the ways on from here. `held` units sit this period out."""
+    def remaining_case(self, postponed: Container[str] = ()) -> Case:
+        """The case whose plans are the ways on from here. `postponed` units wait this period."""
 
         def narrowed(unit: Unit) -> Unit:
             if start := self.starts.get(unit.id):
                 return replace(unit, earliest=start, latest=start)
-            soonest = self.period + (unit.id in held)
+            soonest = self.period + (unit.id in postponed)
             return replace(unit, earliest=soonest) if soonest > (unit.earliest or 1) else unit
 
         changed = {unit.id: narrowed(unit) for unit in self.case.units_to_start}
@@ -98,8 +96,3 @@ def opening(case: Case) -> Position:
         return position
     (island,) = case.black_starts
     return Position(case, {**position.split, **dict.fromkeys(position.free_buses, island)})
-
-
-def needed_mw(unit: Unit) -> float:
-    """What the unit draws in the period in which it starts."""
-    return max(0.0, -unit.output_mw(1))

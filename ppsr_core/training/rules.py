@@ -11,7 +11,7 @@ from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
 from ppsr_core.case.wording import capitalised, megawatts
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.training.moves import Begin, Draw, Move, Start, Wait
-from ppsr_core.training.position import Position, needed_mw
+from ppsr_core.training.position import Position
 from ppsr_core.training.words import bus_list, need_and_spare, unit_list, unit_name
 
 
@@ -76,7 +76,7 @@ def _start_refusal(position: Position, unit: Unit) -> str | None:
     if position.period < (earliest := unit.earliest or 1):
         return f"{name} may not start before {clock(earliest)}."
     if not position.has_power_for(unit):
-        need, spare = need_and_spare(needed_mw(unit), position.spare[position.split[unit.bus]])
+        need, spare = need_and_spare(unit.draw_mw, position.spare[position.split[unit.bus]])
         return f"{name} needs {need}; this island has {spare} spare."
     return None
 
@@ -109,7 +109,7 @@ def _waited(position: Position, move: Wait) -> Position:
         position = replace(position, period=period)
         position = _started(position, tuple(u for u, t in move.routine.items() if t == period))
         if period < move.until and position.due:
-            needs = megawatts(sum(map(needed_mw, position.due)))
+            needs = megawatts(sum(unit.draw_mw for unit in position.due))
             raise InputError(
                 f"The clock cannot pass {clock(period)}: that is the latest start for "
                 f"{unit_list(position.due)} ({needs})."

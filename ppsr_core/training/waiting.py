@@ -48,9 +48,9 @@ def _routine_starts(position: Position, routine: frozenset[str], coach: Coach) -
     ready = any(unit.id in routine and position.can_start(unit) for unit in position.waiting)
     if not ready and not position.due:
         return []
-    held = {unit.id for unit in position.waiting} - routine
+    postponed = {unit.id for unit in position.waiting} - routine
     # The trainee is waiting, so a good plan soon beats a proof later.
     for each in (coach.given(_HURRIED_SECONDS), coach):
-        if plan := each.way_on(position, tidy=True, held=held).plan:
+        if plan := each.way_on(position, tidy=True, postponed=postponed).plan:
             return [unit.id for unit in position.waiting if plan.starts[unit.id] == position.period]
     return None

@@ -18,7 +18,7 @@ _POLL_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
-class Outcome(Generic[Item, Value]):
+class TaskOutcome(Generic[Item, Value]):
     """What one task returned or, in `error`, why it did not."""
 
     item: Item
@@ -40,7 +40,7 @@ def run_tasks(
     workers: int | None = None,
     scheduler: str | None = None,
     stopped: Callable[[], bool] = lambda: False,
-) -> Generator[Outcome[Item, Value], None, None]:
+) -> Generator[TaskOutcome[Item, Value], None, None]:
     """Yield one outcome of `work(item, stop)` for each item taken, as each ends.
 
     An item is taken only once a core is free for it, so a generator may shape later items by the
@@ -71,13 +71,13 @@ def run_tasks(
         pool.close()
 
 
-def _outcome(item: Item, future: Any) -> Outcome[Item, Any]:
+def _outcome(item: Item, future: Any) -> TaskOutcome[Item, Any]:
     try:
-        return Outcome(item, future.result())
+        return TaskOutcome(item, future.result())
     except InputError as error:
-        return Outcome(item, error=str(error))
+        return TaskOutcome(item, error=str(error))
     except Exception as error:
-        return Outcome(item, error=f"{type(error).__name__}: {error}")
+        return TaskOutcome(item, error=f"{type(error).__name__}: {error}")
 
 
 def _open_pool(workers: int | None, scheduler: str | None) -> _Pool:

@@ -130,7 +130,7 @@ class _Worker:
             job.inbox.put(Reply(job, kind, value))
 
 
-class _Pool:
+class _ProcessPool:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._all: set[_Worker] = set()
@@ -178,7 +178,7 @@ class _Pool:
         return worker
 
 
-_pool = _Pool()
+_pool = _ProcessPool()
 
 
 def warm_workers(count: int = 1) -> None:

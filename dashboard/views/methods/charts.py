@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from dashboard.figures.style import Figure, base_layout, clock_axis, message_figure
 from ppsr_core.case.clock import clock
 from ppsr_core.methods.random_splits import SPLITS, RandomSplit
-from ppsr_core.milp.paper.messages import Fate
+from ppsr_core.milp.paper.messages import SplitOutcome
 from ppsr_core.plan.result import RunEnded
 from ppsr_reports import theme
 
@@ -55,25 +55,28 @@ def splits_figure(splits: Sequence[RandomSplit], target: Target | None) -> Figur
     if not splits:
         return message_figure("Grow the islands at random, and only then schedule each one.")
 
-    def marks(fate: Fate, colour: str, symbol: str) -> Figure:
+    def marks(outcome: SplitOutcome, colour: str, symbol: str) -> Figure:
         points = [
             (
                 s.number,
                 s.time,
-                f"Split {s.number}: {fate.value if s.time is None else clock(s.time)}",
+                f"Split {s.number}: {outcome.value if s.time is None else clock(s.time)}",
             )
             for s in splits
-            if s.fate is fate
+            if s.outcome is outcome
         ]
-        return _marks(fate.value.capitalize(), points, colour, symbol)
+        return _marks(outcome.value.capitalize(), points, colour, symbol)
 
     failures = [
-        marks(Fate.STARVED, theme.ALERT, "x-thin-open"),
-        marks(Fate.TOO_LATE, theme.BOUND, "triangle-up"),
-        marks(Fate.BREAKS_RULE, theme.INK, "square-open"),
-        marks(Fate.UNDECIDED, theme.MUTED, "diamond-open"),
+        marks(SplitOutcome.SHORT_OF_POWER, theme.ALERT, "x-thin-open"),
+        marks(SplitOutcome.TOO_LATE, theme.BOUND, "triangle-up"),
+        marks(SplitOutcome.BREAKS_RULE, theme.INK, "square-open"),
+        marks(SplitOutcome.UNDECIDED, theme.MUTED, "diamond-open"),
     ]
-    plans = [marks(Fate.PLAN, _BLUE, "circle"), marks(Fate.ROUGH_PLAN, _BLUE, "circle-open")]
+    plans = [
+        marks(SplitOutcome.PLAN, _BLUE, "circle"),
+        marks(SplitOutcome.ROUGH_PLAN, _BLUE, "circle-open"),
+    ]
     return _figure(plans, failures, target, "Random split", SPLITS)
 
 

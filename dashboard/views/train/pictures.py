@@ -67,8 +67,8 @@ def _shown_plan(view: SessionView) -> Plan:
 def _clock_marks(position: Position, marked: set[str]) -> dict[str, list[str]]:
     """The grid lights up along the cranking paths of the units started. Marks need light too."""
     schedule = Schedule(position.case, position.plan)
-    live = {bus for unit, _ in position.running for bus in schedule.path_to(unit.bus)}
-    phases = [(u.bus, phase(u, position.period - start + 1)) for u, start in position.running]
+    live = {bus for step in schedule.steps for bus in schedule.path_to(step.unit.bus)}
+    phases = [(s.unit.bus, phase(s.unit, position.period - s.start + 1)) for s in schedule.steps]
     return {
         "unlit": [bus for bus in position.split if bus not in live and bus not in marked],
         "cranking": [bus for bus, now in phases if now == "Cranking"],

@@ -16,7 +16,7 @@ from ppsr_core.explain.why_no_plan.conditions import (
 )
 from ppsr_core.explain.why_no_plan.trials import Trials
 from ppsr_core.plan.result import Remedy
-from ppsr_core.plan.starving import starved_island
+from ppsr_core.plan.shortage import short_island
 
 _MOST_SETS_TRIED = 40
 _MOST_EASED_ALONE = 3
@@ -26,9 +26,9 @@ _MOST_NAMED = 3
 def smallest_clash(case: Case, trials: Trials) -> list[Condition]:
     """The case must have no plan, and have one once all its conditions are lifted."""
     conditions = conditions_of(case)
-    if case.pins and starved_island(case):
+    if case.pins and short_island(case):
         # A whole split has too many pins to try with a solver, and these need none.
-        pins = trials.fewest(conditions, lambda kept: starved_island(keeping_only(case, kept)))
+        pins = trials.fewest(conditions, lambda kept: short_island(keeping_only(case, kept)))
         with trials.share(0.3):
             return _grown_clash(case, len(pins) - 1, trials) or pins
     with trials.share(0.6):

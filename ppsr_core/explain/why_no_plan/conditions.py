@@ -14,7 +14,7 @@ from ppsr_core.plan.model import Plan
 from ppsr_core.plan.power import imbalance_mw
 
 
-class _Draft:
+class _EasedCase:
     """A case under change. Edits would copy the whole case once for each of a thousand pins."""
 
     def __init__(self, case: Case) -> None:
@@ -44,7 +44,7 @@ class Condition(ABC):
         """The steps by which it must ease for the plan to meet it."""
 
     @abstractmethod
-    def ease(self, draft: _Draft, steps: int | None) -> None: ...
+    def ease(self, eased_case: _EasedCase, steps: int | None) -> None: ...
 
     @abstractmethod
     def change(self, after: Case) -> tuple[str, Edit]:
@@ -81,9 +81,9 @@ class Latest(_WindowEnd):
     def strain(self, case: Case, plan: Plan) -> int:
         return max(0, plan.starts[self.unit.id] - self.period)
 
-    def ease(self, draft: _Draft, steps: int | None) -> None:
+    def ease(self, eased_case: _EasedCase, steps: int | None) -> None:
         latest = None if steps is None else self.period + steps
-        draft.units[self.unit.id] = replace(draft.units[self.unit.id], latest=latest)
+        eased_case.units[self.unit.id] = replace(eased_case.units[self.unit.id], latest=latest)
 
     def change(self, after: Case) -> tuple[str, Edit]:
         edit = self._edit(after)
@@ -101,9 +101,9 @@ class Earliest(_WindowEnd):
     def strain(self, case: Case, plan: Plan) -> int:
         return max(0, self.period - plan.starts[self.unit.id])
 
-    def ease(self, draft: _Draft, steps: int | None) -> None:
+    def ease(self, eased_case: _EasedCase, steps: int | None) -> None:
         earliest = None if steps is None else self.period - steps
-        draft.units[self.unit.id] = replace(draft.units[self.unit.id], earliest=earliest)
+        eased_case.units[self.unit.id] = replace(eased_case.units[self.unit.id], earliest=earliest)
 
     def change(self, after: Case) -> tuple[str, Edit]:
         edit = self._edit(after)
@@ -138,18 +138,18 @@ class Limit(Condition):
         worst = max(abs(imbalance_mw(case, island)) for island in obeying) - TOLERANCE_MW
         return 0 if worst <= self.limit_mw else math.ceil(worst) - math.floor(self.limit_mw)
 
-    def ease(self, draft: _Draft, steps: int | None) -> None:
+    def ease(self, eased_case: _EasedCase, steps: int | None) -> None:
         limit = None if steps is None else float(math.floor(self.limit_mw) + steps)
         if self.island is None:
-            draft.limit_mw = limit
+            eased_case.limit_mw = limit
         elif limit is not None:
-            draft.island_limits_mw[self.island] = limit
-        elif draft.limit_mw is None:
-            del draft.island_limits_mw[self.island]
+            eased_case.island_limits_mw[self.island] = limit
+        elif eased_case.limit_mw is None:
+            del eased_case.island_limits_mw[self.island]
         else:
             # Cleared, the island would fall under the general limit, which may be tighter.
-            everything = sum(abs(bus.injection_mw) for bus in draft.case.buses)
-            draft.island_limits_mw[self.island] = everything
+            everything = sum(abs(bus.injection_mw) for bus in eased_case.case.buses)
+            eased_case.island_limits_mw[self.island] = everything
 
     def change(self, after: Case) -> tuple[str, Edit]:
         limit = after.balance_limit_of(self.islands[0])
@@ -175,8 +175,8 @@ class Pin(Condition):
     def strain(self, case: Case, plan: Plan) -> int:
         return int(plan.island_of.get(self.bus) != self.island)
 
-    def ease(self, draft: _Draft, steps: int | None) -> None:
-        del draft.pins[self.bus]
+    def ease(self, eased_case: _EasedCase, steps: int | None) -> None:
+        del eased_case.pins[self.bus]
 
     def change(self, after: Case) -> tuple[str, Edit]:
         return f"unpin bus {self.bus}", PinBus(self.bus, None)
@@ -196,15 +196,15 @@ def conditions_of(case: Case) -> list[Condition]:
 
 
 def eased(case: Case, steps: Mapping[Condition, int | None]) -> Case:
-    draft = _Draft(case)
+    eased_case = _EasedCase(case)
     for condition, count in steps.items():
-        condition.ease(draft, count)
+        condition.ease(eased_case, count)
     return replace(
         case,
-        units=tuple(draft.units.values()),
-        balance_limit_mw=draft.limit_mw,
-        island_limits_mw=draft.island_limits_mw,
-        pins=draft.pins,
+        units=tuple(eased_case.units.values()),
+        balance_limit_mw=eased_case.limit_mw,
+        island_limits_mw=eased_case.island_limits_mw,
+        pins=eased_case.pins,
     )
 
 

@@ -19,16 +19,15 @@ from ppsr_core.explain.why_no_plan.outages import (
 )
 from ppsr_core.explain.why_no_plan.trials import Trials
 from ppsr_core.methods.options import Options
-from ppsr_core.plan.reach import lasting_shortage
 from ppsr_core.plan.result import Conflict, Remedy, Result, Status
-from ppsr_core.plan.starving import starved_island
+from ppsr_core.plan.shortage import lasting_shortage, short_island
 
 # A planner is waiting. Only a time limit longer than the default buys a longer search.
 _SECONDS = 12.0
 _SHARE_OF_TIME_LIMIT = 0.2
 _SHARE_FOR_ONE_TRIAL = 0.2
 
-Finding = tuple[str, Conflict]
+Diagnosis = tuple[str, Conflict]
 
 
 def explained(
@@ -50,9 +49,9 @@ def explained(
         seconds=min(seconds, options.time_limit - result.seconds),
         seconds_each=max(_SHARE_FOR_ONE_TRIAL * seconds, 1.5 * result.seconds),
     )
-    if (finding := _diagnose(case, trials)) is None:
+    if (diagnosis := _diagnose(case, trials)) is None:
         return result
-    reason, conflict = finding
+    reason, conflict = diagnosis
     if conflict.remedies:
         reason = f"{reason} The nearest change that works: {conflict.remedies[0].text}."
     labelled = (replace(r, text=capitalised(r.text)) for r in conflict.remedies)
@@ -64,7 +63,7 @@ def explained(
     )
 
 
-def _diagnose(case: Case, trials: Trials) -> Finding | None:
+def _diagnose(case: Case, trials: Trials) -> Diagnosis | None:
     if case.stranded_units:
         return _stranded(case, trials)
     unconditional = trials.ask(keeping_only(case, ()))
@@ -73,17 +72,17 @@ def _diagnose(case: Case, trials: Trials) -> Finding | None:
     return _short_of_power(case, trials) if unconditional.refuted else None
 
 
-def _stranded(case: Case, trials: Trials) -> Finding:
+def _stranded(case: Case, trials: Trials) -> Diagnosis:
     units, rim = case.stranded_units, stranding_outages(case)
     names = [f"the {unit.label}" for unit in units]
     with trials.share(0.5):
         remedies = _completed(case, [shortage.leaving_out(units)], trials)
     remedies += map(putting_back, curing_outages(case, trials, rim))
     claim = f"No line in service leads from a black-start unit to {listed(names)}"
-    return _finding(claim, names, (unit.bus for unit in units), rim, remedies)
+    return _diagnosis(claim, names, (unit.bus for unit in units), rim, remedies)
 
 
-def _clashing(case: Case, trials: Trials) -> Finding:
+def _clashing(case: Case, trials: Trials) -> Diagnosis:
     with trials.share(0.5):
         clash = smallest_clash(case, trials)
     with trials.share(0.8):
@@ -92,14 +91,14 @@ def _clashing(case: Case, trials: Trials) -> Finding:
     words = clash_words(clash)
     claim = f"No plan can meet {listed(words)}{' together' * (len(clash) > 1)}"
     buses = [bus for condition in clash for bus in condition.buses]
-    if starved := starved_island(keeping_only(case, clash)):
-        island, lack = starved
+    if short := short_island(keeping_only(case, clash)):
+        island, lack = short
         claim = f"{claim}: in island {island}, {lack}"
         buses += [unit.bus for unit in lack.units]
-    return _finding(claim, words, buses, _flat(cures), [*remedies, *map(putting_back, cures)])
+    return _diagnosis(claim, words, buses, _flat(cures), [*remedies, *map(putting_back, cures)])
 
 
-def _short_of_power(case: Case, trials: Trials) -> Finding:
+def _short_of_power(case: Case, trials: Trials) -> Diagnosis:
     free = keeping_only(case, ())
     with trials.share(0.3):
         needy = shortage.unsupplied_units(free, trials)
@@ -115,7 +114,7 @@ def _short_of_power(case: Case, trials: Trials) -> Finding:
         claim = f"However the grid is split, {pooled}"
     else:
         claim = f"No split can supply {listed(words)}{' together' * (len(words) > 1)}"
-    return _finding(claim, words, (unit.bus for unit in needy), _flat(cures), remedies)
+    return _diagnosis(claim, words, (unit.bus for unit in needy), _flat(cures), remedies)
 
 
 def _completed(case: Case, changes: Iterable[Remedy], trials: Trials) -> list[Remedy]:
@@ -134,13 +133,13 @@ def _flat(cures: Iterable[Sequence[Outage]]) -> list[Outage]:
     return [outage for cure in cures for outage in cure]
 
 
-def _finding(
+def _diagnosis(
     claim: str,
     conditions: Sequence[str],
     buses: Iterable[str],
     outages: Sequence[Outage],
     remedies: Sequence[Remedy],
-) -> Finding:
+) -> Diagnosis:
     lost = [outage.text for outage in outages]
     conflict = Conflict(
         conditions=(*conditions, *lost),

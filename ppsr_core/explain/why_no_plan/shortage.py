@@ -10,8 +10,8 @@ from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import listed, megawatts
 from ppsr_core.explain.why_no_plan.trials import Trials
-from ppsr_core.plan.reach import lasting_shortage
 from ppsr_core.plan.result import Remedy
+from ppsr_core.plan.shortage import lasting_shortage
 
 _MOST_ISLANDS_TRIED = 3
 

@@ -63,7 +63,7 @@ class Membership:
         for design, node in zip(fleet.design.tolist(), fleet.node.tolist(), strict=True):
             if node in joins:
                 terms[design].append((1.0, joins[node]))
-        return {design: Share(0, held, len(held)) for design, held in terms.items()}
+        return {design: Share(0, owned, len(owned)) for design, owned in terms.items()}
 
     def chosen(self) -> Ints:
         island = np.zeros(self._network.size, dtype=np.int32)

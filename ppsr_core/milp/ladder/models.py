@@ -42,8 +42,8 @@ def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Bu
         membership = _membership(model, network, fleet, horizon)
         shares = [membership.shares(fleet, island) for island in range(len(supply))]
     islands = [
-        IslandPower(model, fleet, mw, held, periods)
-        for mw, held in zip(supply, shares, strict=True)
+        IslandPower(model, fleet, mw, owned, periods)
+        for mw, owned in zip(supply, shares, strict=True)
     ]
     for island in islands:
         island.limit_to_shares()
@@ -68,9 +68,9 @@ def _dealt_shares(
     shares: list[dict[int, Share]] = [{} for _ in fleet.black_starts]
     for design, count in enumerate(fleet.count.tolist()):
         if deal_all or fleet.latest[design] < periods:
-            held = [model.counts.add() for _ in shares]
-            model.rules.add(linear([(1.0, variable) for variable in held]) == count)
-            for island, variable in zip(shares, held, strict=True):
+            owned = [model.counts.add() for _ in shares]
+            model.rules.add(linear([(1.0, variable) for variable in owned]) == count)
+            for island, variable in zip(shares, owned, strict=True):
                 island[design] = Share(0, [(1.0, variable)], count)
         else:
             for island in shares:

@@ -77,10 +77,7 @@ class IslandPower:
         return terms, constant
 
     def start_the_rest_some_day(self, black_start_mw: float) -> None:
-        """In place of the horizon: once all deadlines have passed, the island may wait at will.
-
-        It then does best to start generators from the smallest draw up, and loads last.
-        """
+        """In place of the horizon: once all deadlines have passed, the island may wait at will."""
         fleet, model = self._fleet, self._model
         terms: Terms = []
         constant = black_start_mw + TOLERANCE_MW
@@ -90,15 +87,15 @@ class IslandPower:
             return mw * self._shares[design].fixed
 
         is_load = fleet.cranking == NEVER
-        lasting = np.where(is_load, -fleet.draw, fleet.capacity).tolist()
-        waiting = [design for design in self._shares if fleet.latest[design] == NEVER]
+        lasting = [unit.lasting_mw for unit in fleet.designs]
+        waiting = [d for d in fleet.patient_order if d in self._shares and fleet.latest[d] == NEVER]
         constant += sum(take(d, lasting[d]) for d in self._shares.keys() - set(waiting))
-        generators = sorted((d for d in waiting if not is_load[d]), key=lambda d: fleet.draw[d])
+        generators = [design for design in waiting if not is_load[design]]
         for place, design in enumerate(generators):
-            fixed, held, most = self._shares[design]
+            fixed, owned, most = self._shares[design]
             early = [(-1.0, variable) for variable in self.early.get(design, {}).values()]
             some_left = model.switches.add()
-            model.rules.add(linear([*held, *early, (-most, some_left)], fixed) <= 0)
+            model.rules.add(linear([*owned, *early, (-most, some_left)], fixed) <= 0)
             running = [
                 (lasting[other], variable)
                 for other in generators[place:]

@@ -22,7 +22,7 @@ class Finding(Enum):
 
 
 @dataclass(frozen=True)
-class Question:
+class RungQuestion:
     """A horizon of None asks whether there is any plan at all."""
 
     rung: Rung
@@ -34,7 +34,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Answer:
+class RungAnswer:
     """The exact rung passes with a draft."""
 
     finding: Finding

@@ -9,7 +9,7 @@ from ppsr_core.milp.paper.sectionalizing import flow_model, read_plan
 from ppsr_core.milp.paper.sequencing import best_schedule
 from ppsr_core.milp.paper.session import Session, job
 from ppsr_core.milp.paper.starts import minimise_last_start, start_model, start_once
-from ppsr_core.plan.reach import lasting_shortage, long_enough_horizon
+from ppsr_core.plan.shortage import lasting_shortage, long_enough_horizon
 
 _POOLED = "Even with all black-start units pooled in one island"
 _SOURCE = "the integer program"

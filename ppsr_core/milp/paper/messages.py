@@ -42,15 +42,15 @@ class Remark:
     text: str
 
 
-News = Found | Bound | SolverUsed | Remark
+Message = Found | Bound | SolverUsed | Remark
 
 
-class Fate(Enum):
+class SplitOutcome(Enum):
     """What comes of scheduling a given split."""
 
     PLAN = "has a plan"
     ROUGH_PLAN = "has a plan, not proven its best"
     TOO_LATE = "too late"
-    STARVED = "a unit can never start"
+    SHORT_OF_POWER = "a unit can never start"
     BREAKS_RULE = "breaks a limit or a pin"
     UNDECIDED = "not judged in time"

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
-from ppsr_core.milp.paper.messages import Fate, Found
+from ppsr_core.milp.paper.messages import Found, SplitOutcome
 from ppsr_core.milp.paper.session import Session, UndecidedError, job
 from ppsr_core.milp.paper.splits import island_units
 from ppsr_core.milp.paper.starts import read_starts, start_model, start_once
 from ppsr_core.plan.model import Plan, assemble_plan
 from ppsr_core.plan.power import imbalance_mw
-from ppsr_core.plan.reach import lasting_shortage
+from ppsr_core.plan.shortage import lasting_shortage
 
 _FIRST_HORIZON = 16
 _POLISH_SHARE = 0.15
@@ -82,7 +82,7 @@ def evaluate_split(
 
 def judge_split(
     session: Session, case: Case, split: Mapping[str, str], horizon: int
-) -> tuple[Fate, int | None]:
+) -> tuple[SplitOutcome, int | None]:
     """What `evaluate_split` would find, sooner: only the slowest island need be at its best.
 
     A few islands take minutes to prove their last period, so those keep the best time found.
@@ -94,25 +94,25 @@ def judge_split(
     for units, black_starts in sorted(islands, key=lambda island: -len(island[0])):
         schedules = _better_schedules(session, units, black_starts, horizon, good_enough=time)
         if (starts := next(schedules, None)) is None:
-            return Fate.TOO_LATE, None
+            return SplitOutcome.TOO_LATE, None
         with session.limited(_POLISH_SHARE * session.budget.seconds), suppress(UndecidedError):
             for better in schedules:
                 starts = better
             if (finish := max(starts.values(), default=0)) > time:
                 proven = finish
         time = max([time, *starts.values()])
-    return Fate.PLAN if proven == time else Fate.ROUGH_PLAN, time
+    return SplitOutcome.PLAN if proven == time else SplitOutcome.ROUGH_PLAN, time
 
 
-def plain_failure(case: Case, split: Mapping[str, str]) -> Fate | None:
+def plain_failure(case: Case, split: Mapping[str, str]) -> SplitOutcome | None:
     """What rules the split out without a solve, if anything does."""
     if not _is_complete_and_balanced(case, split):
-        return Fate.BREAKS_RULE
+        return SplitOutcome.BREAKS_RULE
     starved = any(
         lasting_shortage([*black_starts, *island_units(case, split, island)])
         for island, black_starts in case.black_starts.items()
     )
-    return Fate.STARVED if starved else None
+    return SplitOutcome.SHORT_OF_POWER if starved else None
 
 
 def sequenced(session: Session, case: Case, plan: Plan) -> Plan:

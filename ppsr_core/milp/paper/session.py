@@ -7,7 +7,7 @@ from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from ppsr_core.milp.backend import solve_model
-from ppsr_core.milp.matrix import Terms, Verdict
+from ppsr_core.milp.matrix import SolverSettings, Verdict
 from ppsr_core.milp.paper.messages import Budget, Remark, SolverUsed
 from ppsr_core.workers.channel import Channel
 
@@ -50,19 +50,19 @@ class Session:
             self.send(Remark(text))
             raise UndecidedError
 
-    def solve(self, model: Any, **terms: Any) -> bool:
+    def solve(self, model: Any, **settings: Any) -> bool:
         """True with an optimal solution in the model, False if there is proven to be none."""
         self.check_time()
         budget = self.budget
         outcome = solve_model(
             model,
             budget.solver,
-            Terms(
+            SolverSettings(
                 seconds=max(0.0, self._deadline - time.monotonic()),
                 threads=budget.threads,
                 seed=budget.seed,
                 cancelled=self._cancelled,
-                **terms,
+                **settings,
             ),
             self._announce,
         )

@@ -11,10 +11,10 @@ from ppsr_core.case.model import Case, Unit
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
 
-Link = tuple[str, str]
+BusPair = tuple[str, str]
 
 
-def links(case: Case) -> list[Link]:
+def links(case: Case) -> list[BusPair]:
     """Each pair of buses with a usable line between them, once, leaving out dark buses."""
     dark = set(case.dark_buses)
     return [(u, v) for u in case.neighbours if u not in dark for v in case.neighbours[u] if u < v]
@@ -30,8 +30,8 @@ def random_split(case: Case, rng: random.Random) -> dict[str, str]:
     A pinned bus waits for its own island, and is left out if that never reaches it.
     """
     split = {root: root for root in case.black_starts}
-    offered: set[Link] = set()
-    pairs: list[Link] = []
+    offered: set[BusPair] = set()
+    pairs: list[BusPair] = []
 
     def offer_neighbours(bus: str) -> None:
         island = split[bus]
@@ -92,5 +92,5 @@ def merged_islands(case: Case, plan: Plan, islands: Collection[str]) -> Case:
     )
 
 
-def _on_links(case: Case, kept: Iterable[Link]) -> Case:
+def _on_links(case: Case, kept: Iterable[BusPair]) -> Case:
     return replace(case, lines=named_lines(kept))

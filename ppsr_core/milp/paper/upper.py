@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from ppsr_core.case.model import Case
-from ppsr_core.milp.paper.messages import Fate, Found
+from ppsr_core.milp.paper.messages import Found, SplitOutcome
 from ppsr_core.milp.paper.sectionalizing import flow_model, read_plan, start_from, tree_model
 from ppsr_core.milp.paper.sequencing import evaluate_split, judge_split, sequenced
 from ppsr_core.milp.paper.session import Session, UndecidedError, job
@@ -53,7 +53,9 @@ def random_run(session: Session, case: Case, horizon: int, search_seconds: float
 
 
 @job
-def judge_random_split(session: Session, case: Case, horizon: int) -> tuple[Fate, int | None]:
+def judge_random_split(
+    session: Session, case: Case, horizon: int
+) -> tuple[SplitOutcome, int | None]:
     split = random_split(case, random.Random(session.budget.seed))
     return judge_split(session, case, split, horizon)
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from ppsr_core.reduction.network import FREE, Ints
 from ppsr_core.search.kernels.forest import NONE, Forest, collect_subtree, lies_under, rehang
-from ppsr_core.search.kernels.jit import Dice, allowance, below, kernel, step, uniform
+from ppsr_core.search.kernels.jit import RandomState, allowance, below, kernel, step, uniform
 from ppsr_core.search.kernels.sequence import SLACK_MW, Timing, copy_into, move_within, sequence
-from ppsr_core.search.kernels.state import Best, Grid, Islands, Prices, Scratch
+from ppsr_core.search.kernels.state import Best, Graph, Islands, Prices, Scratch
 
 _REORDER_SHARE = 0.05
 _CLIMB_CHANCE = 0.5
@@ -14,14 +14,14 @@ _SHORT_ORDER = 40
 
 
 class Search(NamedTuple):
-    grid: Grid
+    graph: Graph
     timing: Timing
     forest: Forest
     islands: Islands
     scratch: Scratch
     prices: Prices
     best: Best
-    dice: Dice
+    rng: RandomState
     horizon: int
 
 
@@ -48,7 +48,7 @@ def anneal(search: Search, moves: int, temperature: float, bulk: float, tidying:
                 break
         if move == moves:
             break
-        if len(search.grid.targets) == 0 or uniform(search.dice) < _REORDER_SHARE:
+        if len(search.graph.targets) == 0 or uniform(search.rng) < _REORDER_SHARE:
             faulty += _reorder(search, temperature)
         else:
             faulty += _regraft(search, temperature, bulk, tidying)
@@ -58,20 +58,20 @@ def anneal(search: Search, moves: int, temperature: float, bulk: float, tidying:
 @step
 def _regraft(search: Search, temperature: float, bulk: float, tidying: bool) -> int:
     """Hang a subtree on a neighbouring node. Each move returns the change in faulty islands."""
-    grid, forest, dice = search.grid, search.forest, search.dice
-    link = below(dice, len(grid.targets))
-    node, host = grid.sources[link], grid.targets[link]
+    graph, forest, rng = search.graph, search.forest, search.rng
+    link = below(rng, len(graph.targets))
+    node, host = graph.sources[link], graph.targets[link]
     if forest.parent[node] == NONE or forest.parent[node] == host or forest.parent[host] == node:
         return 0
     top = node
-    while forest.parent[forest.parent[top]] != NONE and uniform(dice) < _CLIMB_CHANCE:
+    while forest.parent[forest.parent[top]] != NONE and uniform(rng) < _CLIMB_CHANCE:
         top = forest.parent[top]
     loser, gainer = forest.island[node], forest.island[host]
     if loser == gainer:
         if not lies_under(forest, host, top):
             rehang(forest, top, node, host)
         return 0
-    most = int(bulk / (1.0 - uniform(dice)))
+    most = int(bulk / (1.0 - uniform(rng)))
     size = collect_subtree(forest, top, most, search.scratch.nodes)
     before = _is_faulty(search, loser) + _is_faulty(search, gainer)
     if size == 0 or not _transfer(search, size, loser, gainer, temperature, tidying):
@@ -85,18 +85,18 @@ def _transfer(
     search: Search, size: int, loser: int, gainer: int, temperature: float, tidying: bool
 ) -> bool:
     """Give the collected nodes to another island, if the Metropolis rule lets that pass."""
-    grid, islands, scratch = search.grid, search.islands, search.scratch
+    graph, islands, scratch = search.graph, search.islands, search.scratch
     draw = injection = 0.0
     units = strays_out = strays_in = 0
     for node in scratch.nodes[:size]:
-        draw += grid.draw[node]
-        injection += grid.injection[node]
-        units += grid.unit_offsets[node + 1] - grid.unit_offsets[node]
-        if grid.pin[node] != FREE:
-            strays_out += grid.pin[node] != loser
-            strays_in += grid.pin[node] != gainer
+        draw += graph.draw[node]
+        injection += graph.injection[node]
+        units += graph.unit_offsets[node + 1] - graph.unit_offsets[node]
+        if graph.pin[node] != FREE:
+            strays_out += graph.pin[node] != loser
+            strays_in += graph.pin[node] != gainer
     untidiness = _untidiness_change(search, size, loser, gainer, tidying)
-    budget = allowance(search.dice, temperature) - untidiness
+    budget = allowance(search.rng, temperature) - untidiness
     budget -= search.prices.pin * (strays_in - strays_out)
     budget += _cost_now(search, loser) + _cost_now(search, gainer)
     budget -= _imbalance_cost(search, loser, islands.injection[loser] - injection)
@@ -145,11 +145,11 @@ def _try_without(search: Search, size: int, island: int) -> tuple[float, float]:
 
 @step
 def _try_with(search: Search, size: int, island: int) -> tuple[float, float]:
-    grid, islands, order = search.grid, search.islands, search.scratch.order[1]
+    graph, islands, order = search.graph, search.islands, search.scratch.order[1]
     count = islands.size[island]
     copy_into(order, islands.order[island, :count])
     for node in search.scratch.nodes[:size]:
-        for unit in grid.units[grid.unit_offsets[node] : grid.unit_offsets[node + 1]]:
+        for unit in graph.units[graph.unit_offsets[node] : graph.unit_offsets[node + 1]]:
             order[count] = unit
             move_within(order, count, _place_for(search, unit, order[:count]))
             count += 1
@@ -159,34 +159,34 @@ def _try_with(search: Search, size: int, island: int) -> tuple[float, float]:
 @step
 def _place_for(search: Search, unit: int, order: Ints) -> int:
     """At random, or else by payback, which in a long order is far more often right."""
-    if uniform(search.dice) * (len(order) + _SHORT_ORDER) < _SHORT_ORDER:
-        return below(search.dice, len(order) + 1)
+    if uniform(search.rng) * (len(order) + _SHORT_ORDER) < _SHORT_ORDER:
+        return below(search.rng, len(order) + 1)
     place = 0
     for other in order:
-        place += search.grid.payback[other] < search.grid.payback[unit]
+        place += search.graph.payback[other] < search.graph.payback[unit]
     return place
 
 
 @step
 def _mark_units(search: Search, size: int, leaving: bool) -> None:
-    grid = search.grid
+    graph = search.graph
     for node in search.scratch.nodes[:size]:
-        for unit in grid.units[grid.unit_offsets[node] : grid.unit_offsets[node + 1]]:
+        for unit in graph.units[graph.unit_offsets[node] : graph.unit_offsets[node + 1]]:
             search.scratch.leaving[unit] = leaving
 
 
 @step
 def _reorder(search: Search, temperature: float) -> int:
     """Swap two priorities in one island, or move one."""
-    islands, dice = search.islands, search.dice
-    island = below(dice, len(islands.size))
+    islands, rng = search.islands, search.rng
+    island = below(rng, len(islands.size))
     count = islands.size[island]
-    first, second = below(dice, count), below(dice, count)
+    first, second = below(rng, count), below(rng, count)
     if first == second:
         return 0
     order = search.scratch.order[0, :count]
     copy_into(order, islands.order[island, :count])
-    if uniform(dice) < 0.5:
+    if uniform(rng) < 0.5:
         order[first], order[second] = order[second], order[first]
     else:
         move_within(order, first, second)
@@ -194,7 +194,7 @@ def _reorder(search: Search, temperature: float) -> int:
     now = (islands.supply[island], islands.short_early[island])
     draw = islands.draw[island]
     rise = _power_cost(search, island, trial, draw) - _power_cost(search, island, now, draw)
-    if rise > allowance(dice, temperature):
+    if rise > allowance(rng, temperature):
         return 0
     before = _is_faulty(search, island)
     _adopt_trial(search, 0, island, count, trial)
@@ -229,7 +229,7 @@ def _power_cost(search: Search, island: int, power: tuple[float, float], draw: f
 
 @step
 def _imbalance_cost(search: Search, island: int, injection: float) -> float:
-    excess = max(0.0, abs(injection) - search.grid.limit[island])
+    excess = max(0.0, abs(injection) - search.graph.limit[island])
     return search.islands.balance_weight[island] * excess
 
 
@@ -247,14 +247,14 @@ def _is_faulty(search: Search, island: int) -> int:
     return int(
         islands.draw[island] > islands.supply[island] + SLACK_MW
         or islands.short_early[island] > 0
-        or abs(islands.injection[island]) > search.grid.limit[island] + SLACK_MW
+        or abs(islands.injection[island]) > search.graph.limit[island] + SLACK_MW
         or islands.stray_pins[island] > 0
     )
 
 
 @step
 def _untidiness_change(search: Search, size: int, loser: int, gainer: int, tidying: bool) -> float:
-    grid, marked, nodes = search.grid, search.scratch.marked, search.scratch.nodes[:size]
+    graph, marked, nodes = search.graph, search.scratch.marked, search.scratch.nodes[:size]
     membership = search.prices.membership
     for node in nodes:
         marked[node] = True
@@ -262,11 +262,11 @@ def _untidiness_change(search: Search, size: int, loser: int, gainer: int, tidyi
     for node in nodes:
         if tidying:
             change += membership[node, gainer] - membership[node, loser]
-        for link in range(grid.offsets[node], grid.offsets[node + 1]):
-            if not marked[grid.targets[link]]:
-                other = search.forest.island[grid.targets[link]]
+        for link in range(graph.offsets[node], graph.offsets[node + 1]):
+            if not marked[graph.targets[link]]:
+                other = search.forest.island[graph.targets[link]]
                 new_ties = int(other == loser) - int(other == gainer)
-                change += search.prices.tie * grid.lines[link] * new_ties
+                change += search.prices.tie * graph.lines[link] * new_ties
     for node in nodes:
         marked[node] = False
     return change

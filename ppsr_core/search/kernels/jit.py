@@ -13,7 +13,7 @@ from numba.core import event
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Dice = NDArray[np.uint64]
+RandomState = NDArray[np.uint64]
 
 # Kernels allocate nothing. Without the runtime, a tuple of arrays costs no reference counts.
 _FLAGS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -52,26 +52,26 @@ def when_compiling(tell: Callable[[], None]) -> AbstractContextManager[object]:
     return event.install_listener("numba:compile", Listener())
 
 
-def new_dice(*seeds: int) -> Dice:
+def new_random_state(*seeds: int) -> RandomState:
     return np.array([zlib.crc32(repr(seeds).encode())], dtype=np.uint64)
 
 
 @step
-def uniform(dice: Dice) -> float:
+def uniform(rng: RandomState) -> float:
     """A number in [0, 1), from the SplitMix64 generator of Steele, Lea and Flood."""
-    dice[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = dice[0]
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
 
 
 @step
-def below(dice: Dice, count: int) -> int:
-    return int(uniform(dice) * count)
+def below(rng: RandomState, count: int) -> int:
+    return int(uniform(rng) * count)
 
 
 @step
-def allowance(dice: Dice, temperature: float) -> float:
+def allowance(rng: RandomState, temperature: float) -> float:
     """By how much the next move may raise the cost, under the Metropolis rule."""
-    return -temperature * np.log(1.0 - uniform(dice))
+    return -temperature * np.log(1.0 - uniform(rng))

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ppsr_core.reduction.network import Floats, Ints
-from ppsr_core.search.kernels.jit import Dice, allowance, below, kernel, step, uniform
+from ppsr_core.search.kernels.jit import RandomState, allowance, below, kernel, step, uniform
 from ppsr_core.search.kernels.sequence import SLACK_MW, Timing, copy_into, move_within, sequence
 
 
@@ -25,16 +25,16 @@ class Queue(NamedTuple):
 
 @kernel
 def fit(
-    timing: Timing, queue: Queue, horizon: int, moves: int, heat: float, dice: Dice
+    timing: Timing, queue: Queue, horizon: int, moves: int, heat: float, rng: RandomState
 ) -> bool:  # fmt: skip
     """Look for an order that starts everything by the horizon, and keep its starts."""
     short = _shortfall(timing, queue, queue.order, horizon, False)
     for move in range(moves):
         if short == 0:
             break
-        _propose(queue, dice)
+        _propose(queue, rng)
         trial = _shortfall(timing, queue, queue.trial, horizon, False)
-        if trial - short <= allowance(dice, heat * (1.0 - move / moves)):
+        if trial - short <= allowance(rng, heat * (1.0 - move / moves)):
             copy_into(queue.order, queue.trial)
             short = trial
     if short == 0:
@@ -43,7 +43,9 @@ def fit(
 
 
 @kernel
-def hasten(timing: Timing, queue: Queue, horizon: int, moves: int, heat: float, dice: Dice) -> None:
+def hasten(
+    timing: Timing, queue: Queue, horizon: int, moves: int, heat: float, rng: RandomState
+) -> None:
     """Lower the urgency-weighted sum of the kept starts, which must be valid for the horizon."""
     best = 0.0
     for unit in queue.order:
@@ -58,10 +60,10 @@ def hasten(timing: Timing, queue: Queue, horizon: int, moves: int, heat: float, 
             if delay < best - 1e-9:
                 best = delay
                 _keep(queue, queue.trial)
-            if delay - now <= allowance(dice, heat * (1.0 - move / (moves + 1))):
+            if delay - now <= allowance(rng, heat * (1.0 - move / (moves + 1))):
                 copy_into(queue.order, queue.trial)
                 now = delay
-        _propose(queue, dice)
+        _propose(queue, rng)
 
 
 @step
@@ -71,15 +73,15 @@ def _shortfall(timing: Timing, queue: Queue, order: Ints, horizon: int, eager: b
 
 
 @step
-def _propose(queue: Queue, dice: Dice) -> None:
+def _propose(queue: Queue, rng: RandomState) -> None:
     """Swap two units or move one. The front of the order decides most, and is picked most."""
     trial, count = queue.trial, len(queue.order)
     copy_into(trial, queue.order)
     if count > 1:
-        first, second = int(uniform(dice) ** 2 * count), below(dice, count)
-        if uniform(dice) < 0.5:
+        first, second = int(uniform(rng) ** 2 * count), below(rng, count)
+        if uniform(rng) < 0.5:
             trial[first], trial[second] = trial[second], trial[first]
-        elif uniform(dice) < 0.5:
+        elif uniform(rng) < 0.5:
             move_within(trial, first, second)
         else:
             move_within(trial, second, first)

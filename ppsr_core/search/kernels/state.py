@@ -9,7 +9,7 @@ from ppsr_core.reduction.fleet import NEVER, Fleet
 from ppsr_core.reduction.network import Floats, Ints, Network
 
 
-class Grid(NamedTuple):
+class Graph(NamedTuple):
     """The network, with each node's total draw and its ordered units.
 
     A unit is ordered if its start can matter before the horizon: a generator, or any unit with a
@@ -72,12 +72,12 @@ class Best(NamedTuple):
     start: Ints
 
 
-def grid_of(network: Network, fleet: Fleet) -> Grid:
+def graph_of(network: Network, fleet: Fleet) -> Graph:
     matters = (fleet.cranking < NEVER) | (fleet.latest < NEVER)
     ordered = np.flatnonzero(matters[fleet.design])
     ordered = ordered[np.argsort(fleet.node[ordered], kind="stable")]
     offsets = np.searchsorted(fleet.node[ordered], np.arange(network.size + 1))
-    return Grid(
+    return Graph(
         offsets=network.offsets,
         sources=network.sources,
         targets=network.targets,
@@ -92,36 +92,36 @@ def grid_of(network: Network, fleet: Fleet) -> Grid:
     )
 
 
-def islands_of(grid: Grid, island: Ints, unit_island: Ints, rank: NDArray[np.intp]) -> Islands:
+def islands_of(graph: Graph, island: Ints, unit_island: Ints, rank: NDArray[np.intp]) -> Islands:
     """Islands whose units are in order of rank. Their supply is not yet worked out."""
-    count = len(grid.limit)
-    units = grid.units[np.lexsort((rank[grid.units], unit_island[grid.units]))]
+    count = len(graph.limit)
+    units = graph.units[np.lexsort((rank[graph.units], unit_island[graph.units]))]
     sizes = np.bincount(unit_island[units], minlength=count)
     order = np.zeros((count, len(units) + 1), dtype=np.int32)
     order[unit_island[units], np.arange(len(units)) - np.repeat(sizes.cumsum() - sizes, sizes)] = (
         units
     )
-    stray = (grid.pin != -1) & (grid.pin != island)
+    stray = (graph.pin != -1) & (graph.pin != island)
     return Islands(
         size=sizes.astype(np.int32),
         order=order,
         starts=np.zeros(order.shape, dtype=np.int32),
         supply=np.zeros(count),
         short_early=np.zeros(count),
-        draw=np.bincount(island, grid.draw, count).astype(float),
-        injection=np.bincount(island, grid.injection, count).astype(float),
+        draw=np.bincount(island, graph.draw, count).astype(float),
+        injection=np.bincount(island, graph.injection, count).astype(float),
         stray_pins=np.bincount(island[stray], minlength=count).astype(np.int32),
         weight=np.ones(count),
         balance_weight=np.ones(count),
     )
 
 
-def scratch_for(grid: Grid, units: int, horizon: int) -> Scratch:
+def scratch_for(graph: Graph, units: int, horizon: int) -> Scratch:
     return Scratch(
-        nodes=np.zeros(len(grid.pin), dtype=np.int32),
-        marked=np.zeros(len(grid.pin), dtype=bool),
+        nodes=np.zeros(len(graph.pin), dtype=np.int32),
+        marked=np.zeros(len(graph.pin), dtype=bool),
         leaving=np.zeros(units, dtype=bool),
-        order=np.zeros((2, len(grid.units) + 1), dtype=np.int32),
-        starts=np.zeros((2, len(grid.units) + 1), dtype=np.int32),
+        order=np.zeros((2, len(graph.units) + 1), dtype=np.int32),
+        starts=np.zeros((2, len(graph.units) + 1), dtype=np.int32),
         spare=np.zeros(horizon + 1),
     )

@@ -23,7 +23,7 @@ from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
 from ppsr_core.milp.paper.splits import random_split
 from ppsr_core.plan.result import NoPlanProven, Status
-from ppsr_core.plan.starving import starved_island
+from ppsr_core.plan.shortage import short_island
 from ppsr_core.solving import solve
 from tests.support.brute_force import optimum
 from tests.support.tiny import paper_example, tiny_case
@@ -151,12 +151,12 @@ def test_a_split_that_starves_an_island_names_the_island_and_a_few_pins():
     assert has_plan(case, split, *result.conflict.remedies[0].edits)
 
 
-def test_a_starved_island_is_only_found_where_there_is_no_plan():
+def test_a_short_island_is_only_found_where_there_is_no_plan():
     found = 0
     for seed in range(400):
         case, rng = tiny_case(seed, conditions=False), random.Random(seed)
         pins = {bus: home for bus, home in random_split(case, rng).items() if rng.random() < 0.7}
-        if starved_island(pinned := replace(case, pins=pins)):
+        if short_island(pinned := replace(case, pins=pins)):
             found += optimum(case) is not None
             assert optimum(pinned) is None, seed
     assert found >= 5

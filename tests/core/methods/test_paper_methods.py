@@ -12,7 +12,7 @@ from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
 from ppsr_core.methods.paper_jobs import stream_seed
 from ppsr_core.methods.random_splits import RandomSplit, findings, try_random_splits
-from ppsr_core.milp.paper.messages import Budget, Fate
+from ppsr_core.milp.paper.messages import Budget, SplitOutcome
 from ppsr_core.milp.paper.sectionalizing import flow_model, start_from
 from ppsr_core.milp.paper.sequencing import evaluate_split
 from ppsr_core.milp.paper.session import Session
@@ -131,18 +131,23 @@ def test_the_warm_start_meets_every_constraint_of_the_subgraphs_model(limit):
 
 
 def test_the_experiment_judges_each_split_as_brute_force_does():
-    fates = set()
+    outcomes = set()
     for case in map(tiny_case, range(10, 22)):
         for judged in try_random_splits(case, PATIENT, count=3):
             split = random_split(case, random.Random(stream_seed(0, judged.number)))
             assert judged.time == brute_force.split_time(case, split), case.name
-            fates.add(judged.fate)
-    assert {Fate.PLAN, Fate.STARVED} <= fates
+            outcomes.add(judged.outcome)
+    assert {SplitOutcome.PLAN, SplitOutcome.SHORT_OF_POWER} <= outcomes
 
 
 def test_the_findings_count_no_undecided_split_as_a_failure():
-    fates = [(Fate.PLAN, 30), (Fate.STARVED,), (Fate.TOO_LATE,), (Fate.UNDECIDED,)]
-    assert findings([RandomSplit(n, *fate) for n, fate in enumerate(fates)], 20) == [
+    outcomes = [
+        (SplitOutcome.PLAN, 30),
+        (SplitOutcome.SHORT_OF_POWER,),
+        (SplitOutcome.TOO_LATE,),
+        (SplitOutcome.UNDECIDED,),
+    ]
+    assert findings([RandomSplit(n, *outcome) for n, outcome in enumerate(outcomes)], 20) == [
         "2 of 4 random splits have no plan within 5 h.",
         "1 could not be judged within the time limit.",
         "The best that works takes 2 h 30 min.",

@@ -9,7 +9,7 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.methods.options import Options
 from ppsr_core.milp import gurobi
 from ppsr_core.milp.backend import solve_model
-from ppsr_core.milp.matrix import Terms, Verdict
+from ppsr_core.milp.matrix import SolverSettings, Verdict
 from ppsr_core.solving import solve
 from ppsr_core.workers.pool import close_workers
 from tests.support.tiny import paper_example
@@ -31,7 +31,7 @@ def knapsack(room=10, items=((6, 7), (5, 5), (5, 5))):
 @both
 def test_the_optimum_lands_in_the_model(solver):
     model, heard = knapsack(), []
-    outcome = solve_model(model, solver, Terms(), lambda *news: heard.append(news))
+    outcome = solve_model(model, solver, SolverSettings(), lambda *message: heard.append(message))
     assert (outcome.verdict, outcome.objective) == (Verdict.OPTIMAL, pytest.approx(-10))
     assert [round(x.value) for x in model.x.values()] == [0, 1, 1]
     assert heard == [(NAMES[solver], "")]
@@ -39,30 +39,30 @@ def test_the_optimum_lands_in_the_model(solver):
 
 @both
 @pytest.mark.parametrize(
-    ("room", "terms", "verdict"),
+    ("room", "settings", "verdict"),
     [
-        (4, Terms(), Verdict.INFEASIBLE),
-        (4, Terms(relax=True), Verdict.OPTIMAL),
-        (10, Terms(cutoff=-10), Verdict.OPTIMAL),
-        (10, Terms(cutoff=-10.5), Verdict.INFEASIBLE),
-        (10, Terms(cutoff=-10.5, relax=True), Verdict.OPTIMAL),
-        (10, Terms(cutoff=-11.5, relax=True), Verdict.INFEASIBLE),
+        (4, SolverSettings(), Verdict.INFEASIBLE),
+        (4, SolverSettings(relax=True), Verdict.OPTIMAL),
+        (10, SolverSettings(cutoff=-10), Verdict.OPTIMAL),
+        (10, SolverSettings(cutoff=-10.5), Verdict.INFEASIBLE),
+        (10, SolverSettings(cutoff=-10.5, relax=True), Verdict.OPTIMAL),
+        (10, SolverSettings(cutoff=-11.5, relax=True), Verdict.INFEASIBLE),
     ],
 )
-def test_verdicts(solver, room, terms, verdict):
-    assert solve_model(knapsack(room), solver, terms).verdict is verdict
+def test_verdicts(solver, room, settings, verdict):
+    assert solve_model(knapsack(room), solver, settings).verdict is verdict
 
 
 @both
 def test_no_time_gives_no_proof(solver):
     items = [(1000 + 37 * n % 101, 1000 + 53 * n % 97) for n in range(60)]
-    outcome = solve_model(knapsack(20_011, items), solver, Terms(seconds=0))
+    outcome = solve_model(knapsack(20_011, items), solver, SolverSettings(seconds=0))
     assert outcome.verdict in (Verdict.UNKNOWN, Verdict.FEASIBLE)
 
 
 def test_a_model_past_the_licence_falls_back_or_is_refused():
     model = knapsack(items=[(1, 1)] * 2001)
-    outcome = solve_model(model, "auto", Terms())
+    outcome = solve_model(model, "auto", SolverSettings())
     assert outcome.objective == pytest.approx(-10)
     if not gurobi._is_restricted():
         assert outcome.solver == "Gurobi"
@@ -70,8 +70,10 @@ def test_a_model_past_the_licence_falls_back_or_is_refused():
     assert outcome.solver == "HiGHS"
     assert "limited to 2,000 variables" in outcome.notice
     with pytest.raises(InputError, match=r"limited to 2,000 .* Choose the solver auto or highs"):
-        solve_model(model, "gurobi", Terms())
-    assert solve_model(knapsack(items=[(1, 1)] * 2000), "gurobi", Terms()).solver == "Gurobi"
+        solve_model(model, "gurobi", SolverSettings())
+    assert (
+        solve_model(knapsack(items=[(1, 1)] * 2000), "gurobi", SolverSettings()).solver == "Gurobi"
+    )
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ from dataclasses import replace
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.verify import verify
-from ppsr_core.sweeps import questions
+from ppsr_core.sweeps import borrowing, losses, questions
 from ppsr_core.sweeps.borrowing import among_lines, among_sites
 from ppsr_core.sweeps.bounds import with_plan
 from ppsr_core.sweeps.spare import roomiest, total_spare_mw
@@ -52,3 +52,20 @@ def test_spare_mw_does_not_depend_on_a_needlessly_late_generator():
     tardy = assemble_plan(case, split, STARTS | {"3": 5, "2": 2})
     assert (total_spare_mw(case, tardy), total_spare_mw(case, prompt)) == (30, 50)
     assert total_spare_mw(case, roomiest(case, tardy)) == 50
+
+
+def test_no_plan_is_borrowed_that_the_verifier_refuses_on_the_new_case(monkeypatch):
+    """As under a rule which needs a line that connection alone does not."""
+
+    def needing_the_line(case, plan):
+        return verify(case, plan) if case.line_by_id["2-3"].in_service else ["It needs line 2-3."]
+
+    case = two_towns()
+    sweep = questions.line_losses(case)
+    base = swept(case, sweep).base
+    for module in (borrowing, losses):
+        monkeypatch.setattr(module, "verify", needing_the_line)
+    found = among_lines(case, base, sweep.rows, lent(case, sweep, "3-4", "1115551"))
+    assert {row.subject for _, row in found} == {"2-3#2", "3-4"}
+    states = {row.subject: losses.screened(row, case, base).state for row in sweep.rows}
+    assert (states["2-3"], states["2-3#2"]) == ("waiting", "stands")

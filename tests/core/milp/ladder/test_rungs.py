@@ -8,7 +8,7 @@ import pytest
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.obvious import unreachable_pins
 from ppsr_core.milp.ladder.job import answer
-from ppsr_core.milp.ladder.rungs import Finding, Question, Rung
+from ppsr_core.milp.ladder.rungs import Finding, Rung, RungQuestion
 from ppsr_core.plan.verify import verify
 from ppsr_core.reduction.draft import plan_of
 from ppsr_core.reduction.fleet import gather_fleet
@@ -24,7 +24,7 @@ def ask(case, rung, horizon):
     """The finding. Any plan that comes with it is checked."""
     network = reduce_network(case)
     fleet = gather_fleet(case, network)
-    found = answer(Channel(), network, fleet, Question(rung, horizon, "highs", 0, 600))
+    found = answer(Channel(), network, fleet, RungQuestion(rung, horizon, "highs", 0, 600))
     if found.draft:
         plan = plan_of(case, network, fleet, found.draft)
         assert verify(case, plan) == []
@@ -88,7 +88,7 @@ def test_running_out_of_time_proves_nothing():
     case = builtin_case("ieee300")
     network = reduce_network(case)
     fleet = gather_fleet(case, network)
-    question = Question(Rung.EXACT, 14, "highs", 0, 600)
+    question = RungQuestion(Rung.EXACT, 14, "highs", 0, 600)
     cancelled = Channel(cancelled=lambda: True)
     assert answer(cancelled, network, fleet, question).finding is Finding.UNDECIDED
     hurried = replace(question, seconds=1e-6)

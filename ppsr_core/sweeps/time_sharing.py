@@ -1,4 +1,4 @@
-"""Share time among many sites: a short heat for each, then the whole limit for the best open ones.
+"""Share time among many sites: a short round for all, then the whole limit for the best open ones.
 
 Otherwise most of a siting's time would go on proving just how far behind the losers are.
 """
@@ -8,31 +8,31 @@ from ppsr_core.sweeps.ranking import ranked
 
 # Up to this many sites all get the whole limit at once.
 FEW_SITES = 20
-_HEAT_SHARE = 0.2
+_FIRST_ROUND_SHARE = 0.2
 _MEAN_SHARE = 0.25
 
 
 def seconds_for(sweep: Sweep, row: Row) -> float:
-    heat = sweep.time_limit * _HEAT_SHARE
-    is_heat = _is_race(sweep) and row.seconds < heat and not row.is_open
-    return heat if is_heat else sweep.time_limit
+    first_round = sweep.time_limit * _FIRST_ROUND_SHARE
+    is_first = _has_rounds(sweep) and row.seconds < first_round and not row.is_open
+    return first_round if is_first else sweep.time_limit
 
 
-def finalists(sweep: Sweep) -> list[Row]:
+def shortlist(sweep: Sweep) -> list[Row]:
     """The open sites that have yet to get the whole limit, best first, while time remains."""
-    if not _is_race(sweep) or _unspent(sweep) <= 0:
+    if not _has_rounds(sweep) or _unspent(sweep) <= 0:
         return []
     rows = (entry.row for entry in ranked(sweep))
     return [row for row in rows if row.is_open and row.seconds < sweep.time_limit]
 
 
-def seconds_of_finals(sweep: Sweep) -> float:
-    """About how much solving the finalists will take, on all cores together."""
-    heats = sweep.waiting * sweep.time_limit * _HEAT_SHARE
-    return max(0.0, min(_unspent(sweep) - heats, len(finalists(sweep)) * sweep.time_limit))
+def seconds_of_second_round(sweep: Sweep) -> float:
+    """About how much solving the shortlist will take, on all cores together."""
+    first_rounds = sweep.waiting * sweep.time_limit * _FIRST_ROUND_SHARE
+    return max(0.0, min(_unspent(sweep) - first_rounds, len(shortlist(sweep)) * sweep.time_limit))
 
 
-def _is_race(sweep: Sweep) -> bool:
+def _has_rounds(sweep: Sweep) -> bool:
     return sweep.topic is Topic.SITE and len(sweep.rows) > FEW_SITES
 
 

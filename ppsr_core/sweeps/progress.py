@@ -4,18 +4,18 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from ppsr_core.sweeps import borrowing, curves, losses, racing
-from ppsr_core.sweeps.answer import Question, Setting
+from ppsr_core.sweeps import borrowing, curves, losses, time_sharing
+from ppsr_core.sweeps.answer import RowTask, Setting
 from ppsr_core.sweeps.bounds import with_plan_of
 from ppsr_core.sweeps.model import Row, State, Sweep, Topic
 from ppsr_core.sweeps.ranking import ranked
-from ppsr_core.workers.parallel import Outcome
+from ppsr_core.workers.parallel import TaskOutcome
 
 # A plan of a large grid takes tens of kilobytes, and a sweep may have thousands of rows.
 MOST_PLANS = 20
 
 
-class Tally:
+class SweepProgress:
     """Only the thread that runs the sweep touches it. `sweep` is the sweep as it stands."""
 
     def __init__(self, sweep: Sweep, setting: Setting) -> None:
@@ -32,31 +32,31 @@ class Tally:
             return None
         share = (
             self.sweep.waiting / max(done, 1)
-            + racing.seconds_of_finals(self.sweep) / self._solving_seconds
+            + time_sharing.seconds_of_second_round(self.sweep) / self._solving_seconds
         )
         # The quick rows come in first, while any of the others may take its whole limit.
         least = self.sweep.time_limit if self.sweep.waiting else 0.0
         return max(least, (time.perf_counter() - self._began) * share)
 
-    def questions(self) -> Iterator[Question]:
+    def questions(self) -> Iterator[RowTask]:
         """Each is put only when a core is free, and so gains from every answer before it."""
         for index in _order(self._rows, self._setting):
             if self._rows[index].state is State.WAITING:
-                yield self._question(index)
+                yield self._task(index)
 
-    def finals(self) -> Iterator[Question]:
+    def second_round(self) -> Iterator[RowTask]:
         """The sites that get a second, longer solve. They keep their places meanwhile."""
         unasked = {row.subject: index for index, row in enumerate(self._rows)}
-        while left := [row for row in racing.finalists(self.sweep) if row.subject in unasked]:
-            yield self._question(unasked.pop(left[0].subject))
+        while left := [row for row in time_sharing.shortlist(self.sweep) if row.subject in unasked]:
+            yield self._task(unasked.pop(left[0].subject))
 
-    def _question(self, index: int) -> Question:
+    def _task(self, index: int) -> RowTask:
         row = self._rows[index]
         rival = self._best_time() if self._setting.topic is Topic.SITE else None
-        seconds = racing.seconds_for(self.sweep, row)
-        return Question(index, replace(row, state=State.WAITING), seconds, rival)
+        seconds = time_sharing.seconds_for(self.sweep, row)
+        return RowTask(index, replace(row, state=State.WAITING), seconds, rival)
 
-    def record(self, outcome: Outcome[Question, Row], stopped: Callable[[], bool]) -> None:
+    def record(self, outcome: TaskOutcome[RowTask, Row], stopped: Callable[[], bool]) -> None:
         index, setting = outcome.item.index, self._setting
         if outcome.value:
             self._solving_seconds += outcome.value.seconds - outcome.item.row.seconds
@@ -69,7 +69,7 @@ class Tally:
             row = with_plan_of(outcome.value, self._rows[index])
             is_cut_short = row.state is State.WAITING
             self._rows[index] = replace(row, state=self._rows[index].state) if is_cut_short else row
-            if row.plan != outcome.item.row.plan:
+            if row.plan != outcome.item.row.plan and row.state is not State.STANDS:
                 self._lend(row, stopped)
         if setting.topic.is_curve:
             self._rows = _without_solving(self._rows, setting)
@@ -111,22 +111,24 @@ class Tally:
 def _order(rows: list[Row], setting: Setting) -> Iterable[int]:
     if setting.topic.is_curve:
         return curves.ends_first(len(rows))
-    # A line that cuts the grid in two is often the worst loss, and the quickest to judge.
-    cutting = losses.cutting_lines(setting.case.lines) if setting.topic is Topic.LINE else set()
-    return sorted(range(len(rows)), key=lambda index: rows[index].subject not in cutting)
+    if setting.topic is not Topic.LINE:
+        return range(len(rows))
+    # A line that cuts the grid in two is often the worst loss, and quick to judge. The loss of a
+    # line that the base's plan can spare only has to be verified.
+    case, plan = setting.case, setting.base.plan
+    cutting, spare = (
+        losses.cutting_lines(case.lines),
+        losses.spare_lines(case, plan) if plan else (),
+    )
+    subjects = [row.subject for row in rows]
+    return sorted(
+        range(len(rows)), key=lambda i: (subjects[i] not in cutting, subjects[i] not in spare)
+    )
 
 
 def _without_solving(rows: list[Row], setting: Setting) -> list[Row]:
     """Fill in what follows at once from the base and from other rows."""
     case, base = setting.case, setting.base
-    if setting.topic is Topic.LINE and base.plan:
-        spare = losses.spare_lines(case, base.plan)
-        return [
-            losses.standing(row, base)
-            if row.state is State.WAITING and row.subject in spare
-            else row
-            for row in rows
-        ]
     if setting.topic is Topic.BALANCE:
         rows = [curves.with_base(row, case, base) for row in rows]
     return curves.shared_along(rows, case) if setting.topic.is_curve else rows

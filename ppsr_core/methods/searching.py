@@ -1,0 +1,136 @@
+"""The search side of the default method: what all cores share, and what each does."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import Enum
+from functools import cached_property
+
+from ppsr_core import search
+from ppsr_core.methods.incumbent import Incumbent
+from ppsr_core.methods.options import Shortcuts
+from ppsr_core.methods.progress import Progress
+from ppsr_core.reduction.draft import Draft
+from ppsr_core.reduction.fleet import gather_fleet
+from ppsr_core.reduction.network import reduce_network
+from ppsr_core.search.warm_up import start_loading
+
+# For each link and unit, and at most: the moves of a turn, and the fruitless ones of a stall.
+_TURN_MOVES, _MOST_TURN_MOVES = 6000, 30_000_000
+_STALL_MOVES, _MOST_STALL_MOVES = 1000, 2_000_000
+_STALLS_BEFORE_TIDYING = 4
+_TIDYING_SECONDS = 4.0
+_TIDYING_GRACE_SECONDS = 0.3
+_POLL_SECONDS = 0.02
+_COMPILING = "Compiling the search. This happens once, and takes about half a minute."
+
+
+class SearchState(Enum):
+    STARTING = "there is no plan yet, and it is too soon to doubt that there is one"
+    STALLED = "the search has tried for a while, and has no plan at all"
+    IMPROVING = "there is a plan, and the search looks for a faster one"
+
+
+Standing = tuple[SearchState, int | None]
+
+
+class SharedSearch:
+    def __init__(self, progress: Progress, shortcuts: Shortcuts) -> None:
+        self.progress, self.shortcuts = progress, shortcuts
+        self.network = reduce_network(progress.case)
+        self.fleet = gather_fleet(progress.case, self.network)
+        self.incumbent = Incumbent(progress, self.network, self.fleet)
+        self.is_alone = progress.options.cores == 1
+        self.has_stalled = False
+        self._core_ended = threading.Event()
+
+    def state(self) -> SearchState:
+        if self.progress.plan:
+            return SearchState.IMPROVING
+        return SearchState.STALLED if self.has_stalled else SearchState.STARTING
+
+    def standing(self) -> Standing:
+        """When this changes, there are new questions for the proofs."""
+        return self.state(), self.progress.upper_bound
+
+    def finished(self) -> bool:
+        enough = self.shortcuts.any_plan and self.progress.plan is not None
+        return enough or self.progress.over or self._core_ended.is_set()
+
+    @contextmanager
+    def ending_with_this_core(self) -> Iterator[None]:
+        """So that an error on one core does not leave the others running."""
+        try:
+            yield
+        finally:
+            self._core_ended.set()
+
+    def kernels_are_loaded(self) -> bool:
+        """Wait for them, unless the user stops the solve first."""
+        progress, began = self.progress, time.perf_counter()
+        loading = start_loading()
+        while not loading.done.wait(_POLL_SECONDS):
+            if progress.stopped or progress.infeasible:
+                return False
+            if loading.compiling:
+                progress.excuse(time.perf_counter() - began, _COMPILING)
+                began = time.perf_counter()
+        return True
+
+    def offer(self, draft: Draft | None) -> None:
+        if draft and self.kernels_are_loaded():
+            self.incumbent.offer(draft, "the exact model")
+
+    def tidy(self) -> None:
+        progress = self.progress
+        deadline = time.perf_counter() + progress.seconds_left + _TIDYING_GRACE_SECONDS
+        if self.shortcuts.tidy and self.incumbent.draft and self.kernels_are_loaded():
+            self.incumbent.tidy(lambda: progress.stopped or time.perf_counter() > deadline)
+
+
+class Searcher:
+    """One core's search, which goes on from wherever it last paused."""
+
+    def __init__(self, shared: SharedSearch, core: int) -> None:
+        self._shared, self._core = shared, core
+        things = len(shared.network.targets) + len(shared.fleet.ids) + 1
+        self._stall = min(_STALL_MOVES * things, _MOST_STALL_MOVES)
+        self._turn = min(_TURN_MOVES * things, _MOST_TURN_MOVES)
+        self._moves = 0
+
+    def search_on(self) -> None:
+        with self._shared.ending_with_this_core():
+            self._search_while(lambda: True)
+
+    def search_until_stalled(self) -> None:
+        began = self._moves
+        self._search_while(lambda: self._moves == began or self._descent.fruitless < self._stall)
+
+    def take_turn(self, length: int, standing: Standing) -> None:
+        goal = self._moves + self._turn * length
+        self._search_while(lambda: self._moves < goal and self._shared.standing() == standing)
+
+    @cached_property
+    def _descent(self) -> "search.Descent":
+        shared = self._shared
+        seeds = (shared.progress.options.seed, self._core)
+        return search.Descent(shared.network, shared.fleet, shared.incumbent.precedent, seeds)
+
+    def _search_while(self, wanted: Callable[[], bool]) -> None:
+        while not self._shared.finished() and wanted() and self._shared.kernels_are_loaded():
+            self._advance()
+
+    def _advance(self) -> None:
+        shared, descent, progress = self._shared, self._descent, self._shared.progress
+        if shared.incumbent.draft is not None:
+            descent.beat(shared.incumbent.draft)
+        if draft := descent.advance():
+            shared.incumbent.offer(draft, "the search")
+        self._moves += descent.chunk
+        if descent.fruitless >= self._stall:
+            shared.has_stalled = True
+        # The bounds may never meet, and then this is the plan that the user is left with.
+        last_call = progress.seconds_left < min(progress.options.time_limit / 10, _TIDYING_SECONDS)
+        if last_call or descent.fruitless >= _STALLS_BEFORE_TIDYING * self._stall:
+            shared.tidy()
