@@ -6,7 +6,7 @@ from importlib.resources import files
 
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.ids import named_lines
-from ppsr_core.case.model import Bus, Case, Kind, Unit
+from ppsr_core.case.model import Branch, Bus, Case, Kind, Line, Unit
 
 DEFAULT_CASE = "ieee118"
 TITLES = {
@@ -33,7 +33,7 @@ def builtin_case(name: str) -> Case:
     return Case(
         name=TITLES[name],
         buses=tuple(map(_bus, rows)),
-        lines=named_lines((row["Source"], row["Target"]) for row in _rows(f"{name}.lines.csv")),
+        lines=_lines(_rows(f"{name}.lines.csv")),
         units=tuple(_unit(row, assumed) for row in rows if row["Type"] != "Trans"),
     )
 
@@ -50,6 +50,27 @@ def _bus(row: dict[str, str]) -> Bus:
         generation_mw=float(row["Generation (MW)"]),
         load_mw=float(row["Load (MW)"]),
         base_kv=float(row["Base kV"]),
+        shunt_mw=float(row.get("Shunt (MW)") or 0),
+        shunt_mvar=float(row.get("Shunt (Mvar)") or 0),
+    )
+
+
+def _lines(rows: list[dict[str, str]]) -> tuple[Line, ...]:
+    named = named_lines((row["Source"], row["Target"]) for row in rows)
+    return tuple(
+        Line(line.id, line.source, line.target, branch=_branch(row))
+        for line, row in zip(named, rows, strict=True)
+    )
+
+
+def _branch(row: dict[str, str]) -> Branch:
+    return Branch(
+        resistance=float(row["R (pu)"]),
+        reactance=float(row["X (pu)"]),
+        charging=float(row["B (pu)"]),
+        tap=float(row.get("Tap") or 1),
+        shift_degrees=float(row.get("Shift (degrees)") or 0),
+        rating_mva=float(row.get("Rating (MVA)") or 0) or None,
     )
 
 
