@@ -10,6 +10,21 @@ def megawatts(value: float) -> str:
     return f"{round(value, 1) + 0.0:,.1f}".removesuffix(".0") + " MW"
 
 
+def figure(value: float) -> str:
+    """Up to three decimals, with none that say nothing."""
+    return f"{round(value, 3) + 0.0:,.3f}".rstrip("0").removesuffix(".")
+
+
+def figures_apart(amount: float, limit: float, decimals: int = 0) -> tuple[str, str]:
+    """Both with at least two significant digits, and as many decimals as tell them apart."""
+    smallest = min((abs(value) for value in (amount, limit) if abs(value) > 1e-6), default=10)
+    decimals = max(decimals, 2 if smallest < 1 else 1 if smallest < 10 else 0)
+    while decimals < 5 and round(amount, decimals) == round(limit, decimals):
+        decimals += 1
+    first, second = (f"{round(value, decimals) + 0.0:,.{decimals}f}" for value in (amount, limit))
+    return first, second
+
+
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 

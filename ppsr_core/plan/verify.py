@@ -9,6 +9,7 @@ from ppsr_core.case.model import TOLERANCE_MW, Case
 from ppsr_core.case.wording import listed, megawatts
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.power import imbalance_mw, spare_mw
+from ppsr_core.plan.voltage import voltage_faults
 
 
 def verify(case: Case, plan: Plan) -> list[str]:
@@ -16,7 +17,7 @@ def verify(case: Case, plan: Plan) -> list[str]:
     # The island rules look up the plan's ids, so they wait until those are known to be right.
     if faults := list(_coverage_faults(case, plan)):
         return faults
-    rules = (_connection_faults, _window_faults, _power_faults, _balance_faults)
+    rules = (_connection_faults, _window_faults, _power_faults, _balance_faults, voltage_faults)
     return [
         f"Island {island.black_start}: {fault}."
         for island in plan.islands

@@ -1,0 +1,67 @@
+"""Find the AC states that prove an island's plan, or else say where none was found."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.model import Case, VoltageLimits
+from ppsr_core.plan.model import Island
+from ppsr_core.plan.voltage import island_periods, wiring_faults
+from ppsr_core.power_flow.causes import AcFault, fault_of
+from ppsr_core.power_flow.check import state_faults
+from ppsr_core.power_flow.dispatch import Dispatch
+from ppsr_core.power_flow.finder import find_dispatch
+from ppsr_core.power_flow.state import AcState
+
+
+@dataclass(frozen=True)
+class FoundStates:
+    """The periods that have a state, and those that have none. `stopped` means cut short."""
+
+    states: tuple[AcState, ...]
+    faults: tuple[AcFault, ...]
+    stopped: bool = False
+
+    @property
+    def passed(self) -> bool:
+        return not self.faults and not self.stopped
+
+
+def find_states(
+    case: Case,
+    limits: VoltageLimits,
+    island: Island,
+    *,
+    first_fault_only: bool = False,
+    stop: Callable[[], bool] | None = None,
+) -> FoundStates:
+    """A state for each period of the island's switching order. Its own are kept where they hold.
+
+    `stop` is asked before each period. An order that is not sound raises InputError.
+    """
+    if wrong := list(wiring_faults(case, island)):
+        raise InputError(*(f"Island {island.black_start}: {fault}." for fault in wrong))
+    own = {state.period: state for state in island.states}
+    states: list[AcState] = []
+    faults: list[AcFault] = []
+    dispatch, before = None, None
+    for period in island_periods(case, limits, island):
+        if stop and stop():
+            return FoundStates(tuple(states), tuple(faults), stopped=True)
+        known = [own[period.period]] if period.period in own else []
+        if states and before and period.asks_the_same_as(before):
+            known.append(replace(states[-1], period=period.period))
+        before = period
+        if state := next((each for each in known if not state_faults(period, each)), None):
+            volts, shunts_in = period.arrays_of(state)
+            dispatch = Dispatch(volts, period.output_mva(volts, shunts_in).real, shunts_in, 0.0)
+            states.append(state)
+            continue
+        dispatch = find_dispatch(period, dispatch)
+        if not dispatch.distance:
+            states.append(period.state_of(dispatch.volts, dispatch.shunts_in))
+            continue
+        faults.append(fault_of(period, dispatch))
+        if first_fault_only:
+            break
+    return FoundStates(tuple(states), tuple(faults))

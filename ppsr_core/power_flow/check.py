@@ -1,0 +1,63 @@
+"""The proof: a state's voltages go into Kirchhoff's laws, and nothing is solved."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ppsr_core.case.wording import figure, listed
+from ppsr_core.power_flow.network import Phasors, Reals
+from ppsr_core.power_flow.period import AcPeriod
+from ppsr_core.power_flow.state import AcState
+
+TOLERANCE_MVA = 0.005
+TOLERANCE_PU = 5e-5
+
+
+def state_faults(period: AcPeriod, state: AcState) -> list[str]:
+    """Each limit that the state breaks, in words. An empty list means that it holds."""
+    live = period.network.index.keys()
+    if wrong := sorted(map(str, live ^ state.volts.keys())):
+        return [f"its state must give the voltages of just the live buses; check {listed(wrong)}"]
+    if wrong := [str(bus) for bus in state.shunts if bus not in live]:
+        return [f"its state has a shunt in at bus {listed(wrong)}, which is not live"]
+    try:
+        table = np.array(list(state.volts.values()), float).reshape(len(live), 2)
+    except (TypeError, ValueError, OverflowError):
+        return ["its state must give each voltage as two numbers, pu and degrees"]
+    if not (sound := np.isfinite(table).all(axis=1) & (table[:, 0] > 0)).all():
+        wrong = [bus for bus, good in zip(state.volts, sound, strict=True) if not good]
+        return [f"its state has no usable voltage for bus {listed(wrong)}"]
+    with np.errstate(all="ignore"):
+        return list(limit_faults(period, *period.arrays_of(state)))
+
+
+def limit_faults(period: AcPeriod, volts: Phasors, shunts_in: Reals) -> Iterator[str]:
+    network, lowest, highest = period.network, period.limits.lowest_pu, period.limits.highest_pu
+    pu = np.abs(volts)
+    for bus in _outside(pu, lowest, highest, TOLERANCE_PU):
+        band = f"{lowest:g} to {highest:g} pu"
+        yield f"bus {network.buses[bus]} is at {pu[bus]:.4f} pu, outside {band}"
+
+    output = period.output_mva(volts, shunts_in)
+    for part, measure in ((np.real, "MW"), (np.imag, "Mvar")):
+        given, least, most = part(output), part(period.least), part(period.most)
+        for bus in _outside(given, least, most, TOLERANCE_MVA):
+            name, amount = network.buses[bus], f"{figure(given[bus])} {measure}"
+            if bus in period.sources:
+                span = f"{figure(least[bus])} to {figure(most[bus])} {measure}"
+                yield f"bus {name} must generate {amount}, outside {span}"
+            else:
+                yield f"the flows at bus {name} are out of balance by {amount}"
+
+    carried = np.abs(network.line_mva(volts)).max(axis=0)
+    for line in _outside(carried, 0, network.ratings_mva, TOLERANCE_MVA):
+        amount, rating = figure(carried[line]), figure(network.ratings_mva[line])
+        yield f"line {network.lines[line].id} carries {amount} MVA, over its rating of {rating}"
+
+
+def _outside(
+    values: Reals, least: Reals | float, most: Reals | float, tolerance: float
+) -> list[int]:
+    # Written so that a NaN is outside.
+    inside = (values >= least - tolerance) & (values <= most + tolerance)
+    return np.flatnonzero(~inside).tolist()

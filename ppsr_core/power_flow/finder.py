@@ -1,0 +1,86 @@
+"""Seek an AC state for one island in one period. To find none proves nothing."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ppsr_core.power_flow.dispatch import Dispatch, best_dispatch
+from ppsr_core.power_flow.network import Indices, Reals
+from ppsr_core.power_flow.period import AcPeriod
+
+_NO_SHUNTS: Indices = np.array([], np.intp)
+_MOST_SHUNT_BRANCHES = 12
+
+
+def find_dispatch(period: AcPeriod, before: Dispatch | None = None) -> Dispatch:
+    """A dispatch inside the limits, or else the nearest found. `before` is an earlier period's.
+
+    Shunts are switched only where the units alone do not suffice.
+    """
+    warm = before is not None and before.distance < np.inf
+    best = best_dispatch(period, _start(period, before if warm else None), _NO_SHUNTS)
+    if warm and best.distance == np.inf:
+        best = best_dispatch(period, _start(period, None), _NO_SHUNTS)
+    return _with_shunts_chosen(period, best) if best.distance else best
+
+
+def _start(period: AcPeriod, before: Dispatch | None) -> Dispatch:
+    """The earlier voltages, carried out along the new lines, and MW shared by what can be given."""
+    network, band = period.network, period.limits
+    volts = [complex(band.lowest_pu + band.highest_pu) / 2]
+    shunts_in = np.zeros(len(network.buses))
+    if before is not None:
+        volts = before.volts.tolist()
+        shunts_in[: len(volts)] = before.shunts_in
+    if len(volts) < len(network.buses):
+        for (source, target), ratio in zip(
+            network.ends.T.tolist(), network.ratios.tolist(), strict=True
+        ):
+            if target == len(volts):
+                volts.append(volts[source] / ratio)
+            elif source == len(volts):
+                volts.append(volts[target] * ratio)
+    available = period.most.real
+    mw = available * min(1, period.drawn.real.sum() / max(available.sum(), 1e-9))
+    return Dispatch(np.array(volts), mw, shunts_in)
+
+
+def _with_shunts_chosen(period: AcPeriod, best: Dispatch) -> Dispatch:
+    """Depth first: let the undecided shunts be partly in, round them, and settle one if need be."""
+    sizes = np.abs(period.network.shunts)
+    waiting = [(best, np.flatnonzero(sizes))] if sizes.any() else []
+    tried = {best.shunts_in.tobytes()}
+    for branch in range(_MOST_SHUNT_BRANCHES):
+        if not waiting:
+            break
+        start, undecided = waiting.pop()
+        relaxed = best_dispatch(period, start, undecided)
+        # The first is rounded even so, for the sake of a nearer state to show.
+        if relaxed.distance and (branch or relaxed.distance > 0.5 * best.distance):
+            continue
+        rounded = _rounded(relaxed.shunts_in, period.network.shunts.imag, undecided)
+        if rounded.tobytes() not in tried:
+            tried.add(rounded.tobytes())
+            found = best_dispatch(period, replace(relaxed, shunts_in=rounded), _NO_SHUNTS)
+            best = min(best, found, key=lambda dispatch: dispatch.distance)
+        if relaxed.distance or not best.distance:
+            break
+        if len(undecided):
+            error = np.abs(relaxed.shunts_in - rounded)[undecided] * sizes[undecided]
+            bus = undecided[error.argmax()]
+            for choice in (rounded[bus], 1 - rounded[bus]):
+                shunts_in = relaxed.shunts_in.copy()
+                shunts_in[bus] = choice
+                waiting.append((replace(relaxed, shunts_in=shunts_in), undecided[undecided != bus]))
+    return best
+
+
+def _rounded(shares: Reals, mvar: Reals, undecided: Indices) -> Reals:
+    """Each shunt in or out, the largest first, so that smaller ones make up for its rounding."""
+    rounded, owed = shares.copy(), 0.0
+    for bus in sorted(undecided.tolist(), key=lambda bus: -abs(mvar[bus])):
+        share = shares[bus]
+        made_up = owed / mvar[bus] if mvar[bus] and 0.1 < share < 0.9 else 0
+        rounded[bus] = share + made_up > 0.5
+        owed += (share - rounded[bus]) * mvar[bus]
+    return rounded
