@@ -31,9 +31,8 @@ def main(arguments: "list[str]") -> None:
         make_venv()
     project = [ROOT / "pyproject.toml", ROOT / "requirements.txt"]
     once("ppsr", project, install_ppsr)
-    once(
-        "kernels", [*project, *sorted(ROOT.glob("ppsr_core/search/kernels/*.py"))], compile_kernels
-    )
+    # The kernels compile in constants from elsewhere in the core.
+    once("kernels", [*project, *sorted(ROOT.glob("ppsr_core/**/*.py"))], compile_kernels)
     if arguments[:1] != ["test"]:
         # -P keeps files in the user's current folder from shadowing libraries.
         hand_over("-P", "-m", "ppsr_cli", *arguments)

@@ -5,9 +5,10 @@ Klimenta and Brandes, 2016): exact terms for near buses, and pivots that stand f
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
+
+from ppsr_core.search.kernels.jit import kernel, step
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
@@ -26,15 +27,16 @@ def stress_layout(graph: csr_array) -> Floats:
     starts, others = graph.indptr.astype(np.int32), graph.indices.astype(np.int32)
     each = max(_TERM_BUDGET // (2 * size), 20)
     pivots, pivot_hops = _spread_pivots(starts, others, min(size, each, 200))
-    near, near_hops = _nearest(starts, others, min(size - 1, each))
+    near, near_hops = np.empty((2, size, min(size - 1, each)), np.int32)
+    _nearest(starts, others, near, near_hops, *np.full((2, size), -1, np.int32))
     # A pivot stands for the buses of its region that have no exact term.
     shares = np.bincount(pivot_hops.argmin(axis=1)) * (1 - near.shape[1] / (size - 1)) / 2
     random = np.random.default_rng(0)
     points = _classical_scaling(pivot_hops) + random.normal(scale=0.1, size=(size, 2))
     first_step = max(float(pivot_hops.max()) ** 2 / 10, 4.0)
-    for step in np.geomspace(first_step, _LAST_STEP, _SWEEPS):
+    for stride in np.geomspace(first_step, _LAST_STEP, _SWEEPS):
         order = random.permutation(size)
-        _sweep(points, order, near, near_hops, pivots, pivot_hops, shares, step)
+        _sweep(points, order, near, near_hops, pivots, pivot_hops, shares, stride)
     return points
 
 
@@ -46,7 +48,7 @@ def _spread_pivots(starts: Ints, others: Ints, count: int) -> tuple[Ints, Ints]:
     for slot in range(count):
         pivots[slot] = gap.argmax()
         found = np.full(size, -1, np.int32)
-        _explore(starts, others, int(pivots[slot]), size, found, queue)
+        _explore_all(starts, others, int(pivots[slot]), found, queue)
         hops[:, slot] = found
         gap = np.minimum(gap, found)
     return pivots, hops
@@ -62,7 +64,12 @@ def _classical_scaling(pivot_hops: Ints) -> Floats:
     return points * pivot_hops.max() / max(np.ptp(points), 1e-9)
 
 
-@njit(cache=True, nogil=True)
+@kernel
+def _explore_all(starts: Ints, others: Ints, root: int, hops: Ints, queue: Ints) -> None:
+    _explore(starts, others, root, len(hops), hops, queue)
+
+
+@step
 def _explore(starts: Ints, others: Ints, root: int, most: int, hops: Ints, queue: Ints) -> None:
     """Put the `most` nodes nearest the root in `queue`. `hops` is -1 for nodes not yet reached."""
     queue[0], hops[root] = root, 0
@@ -77,12 +84,11 @@ def _explore(starts: Ints, others: Ints, root: int, most: int, hops: Ints, queue
                 tail += 1
 
 
-@njit(cache=True, nogil=True)
-def _nearest(starts: Ints, others: Ints, count: int) -> tuple[Ints, Ints]:
-    size = len(starts) - 1
-    near, near_hops = np.empty((size, count), np.int32), np.empty((size, count), np.int32)
-    hops, queue = np.empty(size, np.int32), np.empty(count + 1, np.int32)
-    hops[:] = -1
+@kernel
+def _nearest(
+    starts: Ints, others: Ints, near: Ints, near_hops: Ints, hops: Ints, queue: Ints
+) -> None:
+    size, count = near.shape
     for node in range(size):
         _explore(starts, others, node, count + 1, hops, queue)
         for slot in range(count):
@@ -90,10 +96,9 @@ def _nearest(starts: Ints, others: Ints, count: int) -> tuple[Ints, Ints]:
             near[node, slot], near_hops[node, slot] = other, hops[other]
             hops[other] = -1
         hops[node] = -1
-    return near, near_hops
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _sweep(
     points: Floats,
     order: NDArray[np.int64],
@@ -102,22 +107,24 @@ def _sweep(
     pivots: Ints,
     pivot_hops: Ints,
     shares: Floats,
-    step: float,
+    stride: float,
 ) -> None:
     for node in order:
         for slot in range(len(pivots)):
             if pivot_hops[node, slot] > near_hops[node, -1]:
-                _pull(points, node, pivots[slot], pivot_hops[node, slot], step * shares[slot], 0.0)
+                _pull(
+                    points, node, pivots[slot], pivot_hops[node, slot], stride * shares[slot], 0.0
+                )
         for slot in range(near.shape[1] - 1, -1, -1):
-            _pull(points, node, near[node, slot], near_hops[node, slot], step, 1.0)
+            _pull(points, node, near[node, slot], near_hops[node, slot], stride, 1.0)
 
 
-@njit(cache=True, nogil=True)
-def _pull(points: Floats, node: int, other: int, hops: int, step: float, recoil: float) -> None:
+@step
+def _pull(points: Floats, node: int, other: int, hops: int, stride: float, recoil: float) -> None:
     """Move a node toward its due distance from another, which gives way by `recoil`."""
     dx, dy = points[node, 0] - points[other, 0], points[node, 1] - points[other, 1]
     length = np.sqrt(dx * dx + dy * dy) + 1e-9
-    move = min(step / (hops * hops), 1.0) * (length - hops) / (2 * length)
+    move = min(stride / (hops * hops), 1.0) * (length - hops) / (2 * length)
     points[node, 0] -= move * dx
     points[node, 1] -= move * dy
     points[other, 0] += recoil * move * dx

@@ -97,6 +97,7 @@ def _gates(links: Mapping[str | None, list[str | None]]) -> dict[str, str]:
     """The outermost bus that lies on every path from any black start to a bus, or the bus itself.
 
     These are the cut vertices of a depth-first search from None, which is linked to every root.
+    Every solve needs them, and a small one cannot afford to import networkx (docs/benchmarks.md).
     """
     depth: dict[str | None, int] = {None: 0}
     low = dict(depth)

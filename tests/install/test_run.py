@@ -57,6 +57,14 @@ def test_new_pins_are_installed_at_the_next_start(run, tmp_path):
     assert any("requirements.txt" in command for command in run())
 
 
+def test_a_changed_constant_outside_the_kernels_is_compiled_at_the_next_start(run, tmp_path):
+    model = tmp_path / "ppsr_core" / "case" / "model.py"
+    model.parent.mkdir(parents=True)
+    for tolerance in (1e-6, 1e-5):
+        model.write_text(f"TOLERANCE_MW = {tolerance}")
+        assert any("compile_kernels" in command for command in run())
+
+
 def test_where_the_pins_do_not_fit_newer_versions_are_tried(run):
     commands = run(failing=["requirements.txt"])
     assert any("--editable" in command and "--no-deps" not in command for command in commands)

@@ -1,1 +1,1 @@
-"""Compiled code. A change to any file here recompiles all of it."""
+"""Compiled code. Set NUMBA_DISABLE_JIT=1 to run it as plain Python, for a debugger."""

@@ -1,8 +1,12 @@
 """How kernels are compiled, and their random numbers."""
 
+import inspect
+import pickle
+import sys
 import zlib
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from numbers import Number
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -10,6 +14,7 @@ import numba
 import numpy as np
 from numba import njit
 from numba.core import event
+from numba.extending import is_jitted
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -17,20 +22,51 @@ RandomState = NDArray[np.uint64]
 
 # Kernels allocate nothing. Without the runtime, a tuple of arrays costs no reference counts.
 _FLAGS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-# Before it reads its cache, Numba spends half a second loading a compiler that these kernels do
-# not need. Skipping that reaches into its internals, so it is done only for versions tried.
+# Before it reads its cache, Numba loads a compiler that these kernels do not need (see
+# docs/benchmarks.md). Skipping that reaches into its internals, so only versions tried do so.
 _LOADS_WITHOUT_COMPILER = {(0, 68)}
-_SOURCES = zlib.crc32(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py"))))
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It runs without the GIL, and is cached on disk."""
-    # Numba's cache watches only the function's own file, and would miss a change in a callee's.
-    function.__qualname__ += f"_{_SOURCES:08x}"
+    """Compile a function that only Python calls. It runs without the GIL, and is cached on disk."""
+    if numba.config.DISABLE_JIT:
+        # The dice overflow on purpose, which NumPy warns of and compiled code does not.
+        return np.errstate(over="ignore")(function)
+    # Numba's cache watches only the function's own file, so its name must tell of the rest.
+    function.__qualname__ += f"_{fingerprint(function.__module__):08x}"
     compiled = njit(cache=True, nogil=True, **_FLAGS)(function)
     if numba.version_info.short in _LOADS_WITHOUT_COMPILER:
-        compiled._cache.load_overload = compiled._cache._load_overload
-    return cast(Function, compiled)
+        cache = compiled._cache
+        # The guard lets Windows go on while another process has the file locked.
+        cache.load_overload = cache._guard_against_spurious_io_errors()(cache._load_overload)
+
+    def call(*arguments: object) -> object:
+        try:
+            return compiled(*arguments)
+        except (EOFError, pickle.UnpicklingError):
+            # A crash or a full disk has cut a cache file short.
+            for file in Path(compiled.stats.cache_path).glob(f"*.{function.__qualname__}-*.nb?"):
+                file.unlink(missing_ok=True)
+            return compiled(*arguments)
+
+    return cast(Function, call)
+
+
+def fingerprint(module: str) -> int:
+    """A checksum of the code and constants that get compiled into this module's kernels.
+
+    It covers each module whose steps or named tuples they can reach. Constants must be imported
+    by name, and count by their value, so that other edits to their files recompile nothing.
+    """
+    modules, checksum = [module, __name__], 0
+    for name in modules:
+        checksum = zlib.crc32(Path(inspect.getfile(sys.modules[name])).read_bytes(), checksum)
+        for value in vars(sys.modules[name]).values():
+            if isinstance(value, Number | tuple | np.ndarray):
+                checksum = zlib.crc32(pickle.dumps(value), checksum)
+            elif is_jitted(value) or hasattr(value, "_fields"):
+                modules += {value.__module__}.difference(modules)
+    return checksum
 
 
 def step(function: Function) -> Function:
