@@ -29,7 +29,7 @@ _LOADS_WITHOUT_COMPILER = {(0, 68)}
 
 def kernel(function: Function) -> Function:
     """Compile a function that only Python calls. It runs without the GIL, and is cached on disk."""
-    if numba.config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         # The dice overflow on purpose, which NumPy warns of and compiled code does not.
         return np.errstate(over="ignore")(function)
     # Numba's cache watches only the function's own file, so its name must tell of the rest.
