@@ -1,4 +1,4 @@
-// Asks the server what has changed, one small request at a time. See shell/pulse.py.
+// Asks the server what has changed, one small request at a time. See shell/polling.py.
 (() => {
   const QUICKEST_MS = 80;
   const SOLVING_MS = 250;
@@ -18,14 +18,11 @@
   let heldSince = null;
   let stopping = false;
 
-  function callbacksUnderWay() {
-    const queues = window.dash_stores[0].getState().callbacks;
-    return ["requested", "prioritized", "blocked", "executing", "watched", "executed"].flatMap((name) => queues[name]);
-  }
+  const { callbacksUnderWay, hasInput, isCallbackRequest } = ppsr.internals;
 
   // Dash discards a callback's reply if its input changes meanwhile, so such a change must wait.
   function stillDrawing(store) {
-    return callbacksUnderWay().some(({ callback }) => callback.inputs.some(({ id }) => id === store));
+    return callbacksUnderWay().some((callback) => hasInput(callback, store));
   }
 
   // Drawing every panel takes far longer than drawing the headline and the grid, so those go first.
@@ -48,10 +45,13 @@
   }
 
   async function beat() {
+    let answered = false;
     try {
       const reply = await fetch(`_pulse?view=${ppsr.view()}`, { cache: "no-store" });
-      if (!reply.ok) throw new Error(reply.statusText);
+      answered = reply.status === 500;
+      if (!reply.ok) throw new Error(`ppsr answered with error ${reply.status}`);
       const { watches, solving, planDue } = await reply.json();
+      answered = true;
       // A server that was away may have restarted, and then counts from the beginning.
       if (failures) seen.clear();
       failures = 0;
@@ -60,8 +60,9 @@
       const changed = deliver(watches, planDue || stopping);
       moving = changed || poked;
       pause = changed ? QUICKEST_MS : Math.min(pause * 1.5, slowest);
-    } catch {
-      failures += 1;
+    } catch (error) {
+      if (answered) reportError(error);
+      else failures += 1;
       pause = IDLE_MS;
     }
     document.getElementById("offline").hidden = failures < FAILURES_BEFORE_WARNING;
@@ -99,6 +100,6 @@
   ppsr.drawing = () => moving || callbacksUnderWay().length > 0;
   // Any callback may have changed the workspace, so ask as soon as one has answered.
   new PerformanceObserver((list) => {
-    if (list.getEntries().some(({ name }) => name.includes("_dash-update-component"))) poke();
+    if (list.getEntries().some(({ name }) => isCallbackRequest(name))) poke();
   }).observe({ type: "resource" });
 })();

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import dash
 import dash_mantine_components as dmc
 from dash import Dash, html
 from flask import Flask
@@ -10,6 +9,7 @@ from flask import Flask
 from dashboard.dialogs import export
 from dashboard.dialogs import open as open_files
 from dashboard.figures.style import FONT
+from dashboard.library_internals import use_react_19
 from dashboard.shell import header
 from dashboard.shell.actions import TOASTS, VIEW, report_error
 from dashboard.shell.commands import serve_commands
@@ -26,8 +26,6 @@ VIEWS = {
     "present": present,
     "methods": methods,
 }
-# dash-mantine-components 3 leaves the page blank on React 18, which Dash serves by default.
-_REACT = "19.2.4"
 _THEME = {
     "fontFamily": FONT,
     "primaryColor": "blue",
@@ -38,7 +36,7 @@ _THEME = {
 
 
 def create_app(server: Flask) -> Dash:
-    dash._dash_renderer._set_react_version(_REACT)
+    use_react_19()
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]

@@ -114,7 +114,7 @@
 
     attach() {
       if (this.cy) return true;
-      this.cy = document.getElementById(this.id)?._cyreg?.cy;
+      this.cy = ppsr.internals.cytoscape(this.id);
       if (!this.cy) return false;
       this.frame = document.getElementById(`${this.id}-frame`);
       this.stage = this.frame.querySelector(".grid-stage");

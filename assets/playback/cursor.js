@@ -8,17 +8,17 @@ ppsr.PlaybackCursor = class {
 
   show(clock) {
     this.clock = clock;
-    const chart = document.querySelector(`#${this.id} .js-plotly-plot`);
-    const { xaxis, yaxis } = chart?._fullLayout ?? {};
+    const chart = ppsr.internals.plot(this.id);
+    const area = ppsr.internals.plotArea(chart);
     if (chart?.on && chart !== this.chart) (this.chart = chart).on("plotly_afterplot", this.replace);
-    if (!xaxis?.visible) return this.veil.remove();
-    if (!this.veil.isConnected) chart.querySelector(".svg-container").append(this.veil);
-    const past = Math.max(0, Math.min(xaxis._length, xaxis.l2p(clock.time)));
+    if (!area) return this.veil.remove();
+    if (!this.veil.isConnected) area.container.append(this.veil);
+    const past = Math.max(0, Math.min(area.width, area.pixelsTo(clock.time)));
     Object.assign(this.veil.style, {
-      left: `${xaxis._offset + past}px`,
-      width: `${xaxis._length - past}px`,
-      top: `${yaxis._offset}px`,
-      height: `${yaxis._length}px`,
+      left: `${area.left + past}px`,
+      width: `${area.width - past}px`,
+      top: `${area.top}px`,
+      height: `${area.height}px`,
     });
   }
 

@@ -43,6 +43,7 @@ def layout(views: list[str], opener: Any, exporter: Any) -> html.Header:
             html.Div(top, className="header-top"),
             html.Div(bottom, className="header-bottom"),
             html.Div(offline, id="offline", className="offline", role="alert", hidden=True),
+            html.Div(id="page-error", className="offline", role="alert", hidden=True),
             html.Ul(id="notices", className="notices", **aria(live="polite")),
         ]
     )

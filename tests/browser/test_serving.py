@@ -2,6 +2,7 @@
 
 from urllib.parse import urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
 from dashboard import app, web
@@ -60,3 +61,34 @@ def test_the_token_link_opens_every_view_and_none_asks_another_host(
             page.evaluate("view => ppsr.show(view)", view)
         page.wait_for_function("!ppsr.drawing()")
     assert all(url.startswith((server.url, "data:", "blob:")) for url in asked)
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        "ppsr.hearers.set('status-changed', () => { throw new TypeError('spoilt'); })",
+        "window.dash_stores = [{ getState() { throw new TypeError('spoilt'); } }]",
+    ],
+)
+def test_a_script_error_is_told_as_an_error_and_not_as_offline(page, console_errors, spoil):
+    page.wait_for_function("!ppsr.drawing()")
+    expect(page.locator("#page-error")).to_be_hidden()
+    page.evaluate(f"() => {{ {spoil}; ppsr.command('set_window', {{unit: '20', earliest: 100}}) }}")
+    expect(page.locator("#page-error")).to_contain_text("TypeError: spoilt")
+    for _ in range(3):
+        with page.expect_response("**/_pulse?*"):
+            page.evaluate("ppsr.poke()")
+        assert page.locator("#offline").is_hidden()
+    page.close()
+    assert console_errors and all("spoilt" in error for error in console_errors)
+    console_errors.clear()
+
+
+def test_a_fault_in_the_server_is_not_told_as_offline(page, console_errors):
+    page.route("**/_pulse?*", lambda route: route.fulfill(status=500))
+    expect(page.locator("#page-error")).to_contain_text("error 500")
+    wait_until(lambda: page.evaluate("ppsr.poke()") or len(console_errors) > 6)
+    assert page.locator("#offline").is_hidden()
+    page.close()
+    assert all("500" in error for error in console_errors)
+    console_errors.clear()

@@ -101,3 +101,9 @@ def test_siting_leads_on_to_its_curves(sweeps):
     expect(sweeps.locator("#sweeps-saved button")).to_have_count(2)
     sweeps.get_by_role("button", name="Siting a new 60 MW").click()
     expect(summary).to_contain_text("The best site is bus 5")
+
+
+def test_the_address_of_release_1_opens_this_view(server, new_page):
+    page = new_page(f"{server.url}/#studies")
+    expect(page.get_by_role("tab", name="Sweeps")).to_have_attribute("aria-selected", "true")
+    expect(page.get_by_role("button", name="Run the sweep")).to_be_visible()

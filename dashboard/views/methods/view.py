@@ -30,7 +30,7 @@ _HOW = {
 }
 _CELLS = ("result", "seconds", "solver")
 _TRIALS = (*METHODS, EXPERIMENT)
-_WAITING = "Waiting for another study to end…"
+_WAITING = "Waiting for a sweep or another trial to end…"
 
 
 def layout() -> html.Div:
