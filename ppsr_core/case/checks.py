@@ -6,12 +6,15 @@ from collections.abc import Iterator
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.case.model import Branch, Case, Kind, Unit
 from ppsr_core.case.wording import listed
 
 # Past these, sums lose the 1e-6 MW tolerance and schedules outgrow memory.
 MOST_MW = 1_000_000
 MOST_PERIODS = 2016
+# Past these, admittances are too large or too small to compute with.
+_MOST_PER_UNIT = 1e12
+_MOST_TAP = 1e4
 
 
 def check_case(case: Case) -> None:
@@ -20,6 +23,7 @@ def check_case(case: Case) -> None:
         *_repeated_ids(case),
         *_unknown_buses(case),
         *_bus_figures(case),
+        *_branch_figures(case),
         *(problem for unit in case.units for problem in unit_problems(unit)),
         *_missing_black_start(case),
         *_balance_limits(case),
@@ -47,11 +51,28 @@ def unit_problems(unit: Unit) -> Iterator[Problem]:
             yield problem(field, f"{words} must be from 0 to {clock(MOST_PERIODS)}")
         elif value != int(value):
             yield problem(field, f"{words} must be a whole number of periods")
+    for field in ("min_mvar", "max_mvar"):
+        if not abs(value := getattr(unit, field) or 0) <= MOST_MW:
+            yield problem(field, f"a Mvar limit must be within {MOST_MW:,} of 0, not {value:g}")
+    if unit.min_mvar is not None and unit.max_mvar is not None and unit.min_mvar > unit.max_mvar:
+        limits = f"({unit.min_mvar:g}) is above the highest ({unit.max_mvar:g})"
+        yield problem("min_mvar", f"the lowest Mvar {limits}")
     if unit.latest is not None and unit.latest < 1:
         yield problem("latest", f"the latest start must be {clock(1)} or later")
     elif unit.latest is not None and unit.latest < (unit.earliest or 1):
         window = f"({clock(unit.latest)}) is before the earliest ({clock(unit.earliest or 1)})"
         yield problem("latest", f"the latest start {window}")
+
+
+def is_usable_branch(branch: Branch) -> bool:
+    """Equivalents and series capacitors have figures below zero, so those are allowed."""
+    return (
+        1 / _MOST_PER_UNIT < abs(branch.resistance) + abs(branch.reactance) < _MOST_PER_UNIT
+        and abs(branch.charging) < _MOST_PER_UNIT
+        and 1 / _MOST_TAP < branch.tap < _MOST_TAP
+        and math.isfinite(branch.shift_degrees)
+        and (branch.rating_mva is None or 0 < branch.rating_mva < math.inf)
+    )
 
 
 def _repeated_ids(case: Case) -> Iterator[Problem]:
@@ -71,6 +92,14 @@ def _unknown_buses(case: Case) -> Iterator[Problem]:
 def _bus_figures(case: Case) -> Iterator[Problem]:
     if wrong := [bus.id for bus in case.buses if not math.isfinite(bus.injection_mw)]:
         yield Problem(f"Generation and load must be numbers. Check buses {listed(wrong)}.")
+    if wrong := [bus.id for bus in case.buses if not math.isfinite(bus.shunt_mw + bus.shunt_mvar)]:
+        yield Problem(f"A shunt's MW and Mvar must be numbers. Check buses {listed(wrong)}.")
+
+
+def _branch_figures(case: Case) -> Iterator[Problem]:
+    if wrong := [x.label for x in case.lines if x.branch and not is_usable_branch(x.branch)]:
+        needs = "finite figures, an impedance that is not 0, and a tap and any rating above 0"
+        yield Problem(f"A line needs {needs}. Check {listed(wrong)}.", "line")
 
 
 def _missing_black_start(case: Case) -> Iterator[Problem]:

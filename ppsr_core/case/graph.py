@@ -4,15 +4,18 @@ Every plan is verified with it, so it stays free of networkx's import and graph-
 """
 
 from collections.abc import Container, Iterable, Mapping, Sequence
+from typing import TypeVar
+
+Node = TypeVar("Node")
 
 
 def breadth_first(
-    neighbours: Mapping[str, Sequence[str]],
-    roots: Iterable[str],
-    within: Container[str] | None = None,
-) -> dict[str, str | None]:
+    neighbours: Mapping[Node, Sequence[Node]],
+    roots: Iterable[Node],
+    within: Container[Node] | None = None,
+) -> dict[Node, Node | None]:
     """Map each bus reached, nearest first, to the bus before it; a root maps to None."""
-    parents: dict[str, str | None] = dict.fromkeys(roots)
+    parents: dict[Node, Node | None] = dict.fromkeys(roots)
     queue = list(parents)
     for bus in queue:
         for other in neighbours[bus]:

@@ -42,10 +42,10 @@ mpc.bus_name = {'St John''s'; 'A, B / 5%'; 'Zürich'; 'Spare'};
 NAMES = ["St John's", "A, B / 5%", "Zürich", "Spare"]
 
 
-def raw(version, transformers="3,4,0,'1',1,1,1,0,0,2,'T, 1',1\n0,0.1,100\n1,0,0\n1,0\n"):
+def raw(version, transformers="3,4,0,'1',1,1,1,0,0,2,'T, 1',1\n0.1,0.2,100\n1,0,0\n1,0\n"):
     """The grid of SCRIPT, as that version of PSS/E writes it."""
     new = version >= 34
-    shunt, nreg = ("0,0," if version == 30 else ""), ("0," if version >= 35 else "")
+    shunt, nreg = ("0,0," if version <= 30 else ""), ("0," if version >= 35 else "")
     ratings = "'NAME'," + "0," * 12 if new else "0," * 3
     buses = zip(range(1, 5), NAMES, (345, 138, 138, 13.8), (3, 1, 2, 4), strict=True)
     machines = ((1, 1, 8, 1, 10), (2, 1, 50, 1, 60), (3, 1, 2.5, 1, 180), (3, "G2", 70, 0, 90))
@@ -53,11 +53,13 @@ def raw(version, transformers="3,4,0,'1',1,1,1,0,0,2,'T, 1',1\n0,0.1,100\n1,0,0\
         "SYSTEM-WIDE": 'GENERAL, THRSHZ=0.0001\nRATING, 1, "RATE1"\n' if new else None,
         "BUS": "".join(f'{n},"{name:12}",{kv},{t},{shunt}1,1,1,1,0\n' for n, name, kv, t in buses),
         "LOAD": "@! I,'ID'\n2,'1',1,1,1,20.5,5\n3,'1',1,1,1,30,8,6,0,4,0\n3,'2',0,1,1,99,0\n",
-        "FIXED SHUNT": "2,'1',1,0,50\n" if version >= 31 else None,
+        "FIXED SHUNT": "2,'1',0,0,50\n" if version >= 31 else None,
+        "VOLTAGE DROOP CONTROL": "" if version >= 36 else None,
         "GENERATOR": "".join(
             f"{bus},'{name} ',{mw},0,9,-9,1,0,{nreg}100,0,1,0,0,1,{on},100,{most},0\n"
             for bus, name, mw, on, most in machines
         ),
+        "SWITCHING DEVICE RATING SET": "" if version >= 36 else None,
         "BRANCH": "".join(
             f"{a},{b},'1',0.1,0.2,0,{ratings}0,0,0,0,{on},1\n"
             for a, b, on in ((1, 2, 1), (2, -3, 1), (1, 3, 0))
@@ -81,7 +83,7 @@ def mat(compressed=True, **variables):
     }
     names = np.array(NAMES, dtype=object).reshape(-1, 1)
     file = io.BytesIO()
-    case = {"version": "2", **tables, "order": {"state": "e"}, "bus_name": names}
+    case = {"version": "2", "baseMVA": 100, **tables, "order": {"state": "e"}, "bus_name": names}
     scipy.io.savemat(file, variables or {"mpc": case}, do_compression=compressed)
     return file.getvalue()
 

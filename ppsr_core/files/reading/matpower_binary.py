@@ -19,7 +19,7 @@ from ppsr_core.files.reading.limits import (
     check_bytes,
     check_count,
 )
-from ppsr_core.files.reading.matpower import COLUMNS_READ, Tables
+from ppsr_core.files.reading.matpower import COLUMNS_READ, Tables, only_figure
 
 Element = tuple[int, memoryview]
 
@@ -39,7 +39,7 @@ _NUMBERS = {
 _MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
 _WIDE_TEXT = {17: "u2", 18: "u4"}
 _CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
-_WANTED = {*COLUMNS_READ, "bus_name", "dcline"}
+_WANTED = {*COLUMNS_READ, "bus_name", "baseMVA", "dcline"}
 _MOST_VARIABLES = 10_000
 
 
@@ -60,9 +60,13 @@ def read_binary(data: bytes) -> Tables:
     case = cases.get("mpc") or next(iter(cases.values()), variables)
     matrices = {name: case[name] for name in COLUMNS_READ if isinstance(case.get(name), np.ndarray)}
     names = case.get("bus_name")
-    dc_lines = case.get("dcline")
-    has_dc_lines = isinstance(dc_lines, np.ndarray) and dc_lines.size > 0
-    return Tables(matrices, names if isinstance(names, list) else (), has_dc_lines=has_dc_lines)
+    others = [
+        name
+        for name, value in case.items()
+        if name not in matrices and isinstance(value, np.ndarray) and value.size > 1
+    ]
+    bus_names = names if isinstance(names, list) else ()
+    return Tables(matrices, bus_names, base_mva=only_figure(case.get("baseMVA")), others=others)
 
 
 class _File:
@@ -128,10 +132,17 @@ class _File:
             for at in range(0, len(listing), step)
         )
         return {
-            name: self._array(content, 1)[1]
+            name: self._array(content, 1)[1] if name in _WANTED else self._outline(content)
             for raw, (_, content) in islice(zip(names, parts, strict=True), _MOST_VARIABLES)
-            if (name := raw.decode("latin-1")) in _WANTED
+            if (name := raw.decode("latin-1"))
         }
+
+    def _outline(self, data: memoryview) -> np.ndarray | None:
+        """A matrix's size without its figures, which tells whether it holds any."""
+        head = list(islice(self._elements(data), 2))
+        if len(head) < 2 or int(self._numbers(head[0])[0]) & 0xFF not in _NUMERIC:
+            return None
+        return np.broadcast_to(np.nan, tuple(map(int, self._numbers(head[1])[:2])))
 
     def _numbers(self, element: Element) -> np.ndarray:
         return np.frombuffer(element[1], self.order + (_NUMBERS | _WIDE_TEXT)[element[0]])

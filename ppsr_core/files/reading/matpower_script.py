@@ -16,7 +16,7 @@ from ppsr_core.files.reading.matlab_values import (
     selection,
     table_in,
 )
-from ppsr_core.files.reading.matpower import COLUMNS_READ, Tables
+from ppsr_core.files.reading.matpower import COLUMNS_READ, Tables, only_figure
 from ppsr_core.files.reading.text import quoted
 
 
@@ -63,12 +63,14 @@ class _Script:
         self.variables: dict[str, Matrix | None] = {}
         self.lines: dict[str, list[int]] = {}
         self.names: list[str] = []
+        self.others: dict[str, None] = {}
         self.notes: list[str] = []
 
     def tables(self) -> Tables:
         found = {name: self.variables.get(self.prefix + name) for name in COLUMNS_READ}
         matrices = {name: table for name, table in found.items() if table is not None}
-        return Tables(matrices, self.names, self.lines, f"{self.prefix}dcline" in self.variables)
+        base = self.variables.get(f"{self.prefix}baseMVA")
+        return Tables(matrices, self.names, self.lines, only_figure(base), list(self.others))
 
     def follow(self, statements: Iterator[Statement]) -> None:
         open_blocks = 0
@@ -149,6 +151,12 @@ class _Script:
             self.names = [self.strings[int(n)] for n in STRING.findall(right) if only_strings]
         else:
             self.variables[name] = None if indexed else self._known(right)
+            # Where the tables have no prefix, they cannot be told from other variables.
+            has_rows = literal and re.search(r"\d", STRING.sub("", right))
+            if self.prefix and field and "." not in field and (has_rows or field == "dcline"):
+                self.others[field] = None
+            if field and re.fullmatch(r"\[[\s;]*\]", right) and not indexed:
+                self.others.pop(field, None)
         return None
 
     def _known(self, expression: str) -> Matrix | None:
@@ -173,7 +181,7 @@ class _Script:
         return None
 
     def _forget(self, field: str, left: str, right: str) -> None:
-        """Code may do what it likes to columns that are not read, such as impedances."""
+        """Code may do what it likes to columns that are not read, and leaves them unknown."""
         columns, table = (
             columns_named(left, self.variables),
             self.variables.get(self.prefix + field),

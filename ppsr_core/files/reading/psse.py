@@ -1,123 +1,96 @@
-"""A grid from a PSS/E .raw file, versions 30 to 35."""
+"""A grid from a PSS/E .raw file, versions 29 to 36."""
 
-import re
+import cmath
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, islice
 
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.case.model import Bus
-from ppsr_core.case.wording import counted
+from ppsr_core.case.ids import Namer
+from ppsr_core.case.model import Bus, Line
+from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.grid import Grid, Machine
+from ppsr_core.files.reading.electrical import DC_NOTE, unusable_figures
 from ppsr_core.files.reading.limits import MOST_BUSES, check_count
-from ppsr_core.files.reading.lines import Link, lines_from
-from ppsr_core.files.reading.psse_records import Record, Sections, record_of
+from ppsr_core.files.reading.psse_equipment import Equipment, EquipmentReader
+from ppsr_core.files.reading.psse_records import Record, Records
+from ppsr_core.files.reading.psse_sections import UNKNOWN, Header, entries, split_header
+from ppsr_core.files.reading.psse_substations import Substations
 from ppsr_core.files.reading.text import quoted, tidy
 
-VERSIONS = range(30, 36)
-_ON_OFF = range(2)
 _ISOLATED = 4
-# What PSS/E writes for a generator whose limit nobody entered.
-_NO_LIMIT = 9999.0
-# A three-winding transformer's status, and which of its windings that leaves in service.
-_WINDINGS = {0: (), 1: (0, 1, 2), 2: (0, 2), 3: (0, 1), 4: (1, 2)}
-_RATING = re.compile(r"[\d.]+")
 _MOST_PROBLEMS = 1000
+_CHANGES = "This file lists changes to another case. Save the whole case."
 
 
 def read_raw(name: str, text: str) -> tuple[Grid, list[str]]:
-    lines = (
-        (n, line) for n, line in enumerate(text.split("\n"), 1) if "@!" not in line.lstrip()[:2]
-    )
-    head = next((record for pair in lines if (record := record_of(*pair)).items), None)
-    if head is None:
-        raise InputError("This file is empty.")
-    # Two lines of free text follow.
-    sections = Sections(islice(lines, 2, None))
-    reader = _Reader(sections, _version(head, sections))
-    try:
-        reader.read()
-    except InputError as error:
-        reader.problems += error.problems
-    if reader.problems or not reader.buses:
-        raise InputError(*reader.problems or [Problem("This file lists no buses.")])
-    buses = tuple(
-        replace(bus, generation_mw=reader.generation[bus.id], load_mw=reader.load[bus.id])
-        for bus in reader.buses.values()
-    )
-    return Grid(name, buses, lines_from(reader.links), dict(reader.machines)), reader.notes
+    header, records = split_header(text)
+    contents = _Contents(header)
+    contents.read(records)
+    equipment, notes = _at_listed_buses(contents, header)
+    # Ids come from the file's own bus numbers, and so before any bus is split.
+    lines, devices = Namer(), Namer()
+    ids = [_ids(piece, lines, devices) for piece in equipment]
+    ties, switching_notes = contents.substations.apply(contents.buses, equipment)
+    ids += [_ids(tie, lines, devices) for tie in ties]
+    equipment += ties
+    links = tuple(line for each in zip(equipment, ids, strict=True) for line in _lines(*each))
+    buses, bad_shunts = _with_totals(contents.buses, equipment)
+    notes += [*switching_notes, *_notes(equipment, contents.unread)]
+    notes += unusable_figures(links, bad_shunts)
+    return Grid(name, buses, links, _machines(equipment)), notes
 
 
-def _version(head: Record, sections: Sections) -> int:
-    if head.items[0] == "1":
-        raise head.error("IC", "This file lists changes to another case. Save the whole case.")
-    if head.items[0] not in ("0", ""):
-        raise head.error(None, "This is not a PSS/E .raw file, which begins like '0, 100.0, 33'.")
-    told = re.search(r"PSS\D{0,10}(\d\d)", head.comment)
-    version = head.number(2, "REV") or (int(told[1]) if told else 0)
-    if not version and sections.ahead:
-        # Before version 31 the version was not written, and a bus carried its shunt.
-        version = {11: 30, 9: 32, 13: 33}.get(len(sections.ahead.items), 0)
-    if version not in VERSIONS:
-        which = f"is of version {version:g}" if version else "does not give its version"
-        raise head.error("REV", f"This PSS/E file {which}. ppsr reads versions 30 to 35.")
-    return int(version)
+class _Contents:
+    """`unread` holds the records of the sections that add nothing to the grid."""
 
-
-class _Reader:
-    def __init__(self, sections: Sections, version: int) -> None:
-        self.sections, self.version = sections, version
+    def __init__(self, header: Header) -> None:
+        self.header = header
         self.buses: dict[str, Bus] = {}
-        self.generation: dict[str, float] = defaultdict(float)
-        self.load: dict[str, float] = defaultdict(float)
-        self.machines: dict[str, list[Machine]] = defaultdict(list)
-        self.links: list[Link] = []
-        self.three_winding = 0
-        self.problems: list[Problem] = []
-        self.notes: list[str] = []
+        self.equipment: list[Equipment] = []
+        self.substations = Substations()
+        self.unread: dict[str, list[Record]] = defaultdict(list)
 
-    def read(self) -> None:
-        first = self.sections.ahead
-        if self.version >= 34 and first and (first.items[0] == "0" or first.items[0].isalpha()):
-            self._each("system-wide")
-        self._each("bus", self._bus)
-        self._each("load", self._load)
-        if self.version >= 31:
-            self._each("fixed shunt")
-        self._each("generator", self._generator)
-        self._each("branch", self._branch)
-        # Some programs write version 34 without this section.
-        if self.version >= 34 and "BEGIN TRANSFORMER" not in self.sections.last_comment:
-            self._each("switching device", lambda record: self._link(record, 16, "STAT"))
-        self._each("transformer", self._transformer)
-        if self.three_winding:
-            transformers = counted(self.three_winding, "three-winding transformer")
-            self.notes.append(
-                f"read {transformers} as three lines each, one between any two buses."
-            )
-        with suppress(InputError):
-            if any(self._later_sections()):
-                self.notes.append("DC lines are left out: they carry no cranking power.")
+    def read(self, records: Records) -> None:
+        readers: dict[str, Callable[..., Equipment | None]] = {
+            "bus": self._bus,
+            **EquipmentReader(self.header, self.buses).by_section,
+            **self.substations.by_section,
+        }
+        problems: list[Problem] = []
+        try:
+            for section, rows in entries(records, self.header.version):
+                try:
+                    if section not in readers:
+                        self.unread[section].append(rows[0])
+                    elif piece := readers[section](*rows):
+                        self.equipment.append(piece)
+                except InputError as error:
+                    problems += error.problems
+                if len(problems) > _MOST_PROBLEMS:
+                    break
+                check_count(len(self.buses), MOST_BUSES, "buses")
+        except InputError as error:
+            problems += error.problems
+        if self.header.changes and not self.buses:
+            raise self.header.record.error("IC", _CHANGES)
+        if problems:
+            # The file must be mended anyway, so what would only be left out is listed too.
+            problems += islice(self._unlisted_buses(), _MOST_PROBLEMS)
+            raise InputError(*sorted(problems, key=lambda problem: problem.row or math.inf))
+        if not self.buses:
+            raise InputError("This file lists no buses.")
 
-    def _later_sections(self) -> Iterator[bool]:
-        self._each("area")
-        for section in ("two-terminal DC", "VSC"):
-            yield self.sections.take(section).items[0].upper() not in ("0", "Q")
+    def _unlisted_buses(self) -> Iterator[Problem]:
+        for piece in self.equipment:
+            for column, bus in zip("IJK", piece.buses, strict=False):
+                if bus not in self.buses:
+                    message = f"The bus data has no bus {quoted(bus)}."
+                    yield Problem(message, row=piece.record.row, column=column)
 
-    def _each(self, section: str, read: Callable[[Record], None] | None = None) -> None:
-        for record in self.sections.records(section):
-            try:
-                if read:
-                    read(record)
-            except InputError as error:
-                self.problems += error.problems
-            if len(self.problems) > _MOST_PROBLEMS:
-                raise InputError
-            check_count(len(self.buses), MOST_BUSES, "buses")
-
-    def _bus(self, record: Record) -> None:
+    def _bus(self, record: Record) -> Equipment | None:
         bus = str(record.code(0, "I", range(1, 10**9), default=0))
         if bus in self.buses:
             raise record.error("I", f"Bus {bus} is listed twice.")
@@ -129,50 +102,97 @@ class _Reader:
             base_kv=record.number(2, "BASKV") or None,
             in_service=record.code(3, "IDE", range(-4, 6)) != _ISOLATED,
         )
-
-    def _known_bus(self, record: Record, index: int, column: str) -> str:
-        # A minus sign marks the metered end.
-        bus = record.text(index).lstrip("-+0")
-        if bus not in self.buses:
-            raise record.error(column, f"The bus data has no bus {quoted(record.text(index))}.")
-        return bus
-
-    def _load(self, record: Record) -> None:
-        bus = self._known_bus(record, 0, "I")
-        if record.code(2, "STATUS", _ON_OFF):
-            parts = ((5, "PL"), (7, "IP"), (9, "YP"))
-            self.load[bus] += sum(record.number(*part) for part in parts)
-            if self.version >= 34 and record.number(16, "DGENM"):
-                self.generation[bus] += record.number(14, "DGENP")
-
-    def _generator(self, record: Record) -> None:
-        bus, shift = self._known_bus(record, 0, "I"), int(self.version >= 35)
-        running = bool(record.code(14 + shift, "STAT", _ON_OFF))
-        most = record.number(16 + shift, "PT", _NO_LIMIT)
-        capacity = None if most == _NO_LIMIT else max(most, 0.0)
-        self.machines[bus].append(Machine(record.text(1) or "1", capacity, running))
-        self.generation[bus] += record.number(2, "PG") if running else 0.0
-
-    def _branch(self, record: Record) -> None:
-        if self.version >= 34 and len(record.items) <= 24 and _RATING.fullmatch(record.text(6)):
-            found = f"Version {self.version} has a name here, not a rating."
-            raise record.error("NAME", f"{found} Is the version in the first row right?")
-        self._link(record, 23 if self.version >= 34 else 13, "ST")
-
-    def _link(self, record: Record, status: int, column: str) -> None:
-        source, target = self._known_bus(record, 0, "I"), self._known_bus(record, 1, "J")
-        self.links.append((source, target, record.code(status, column, range(3)) > 0))
-
-    def _transformer(self, record: Record) -> None:
-        three = bool(record.text(2).strip("0"))
-        for _ in range(4 if three else 3):
-            self.sections.take("transformer")
-        if not three:
-            return self._link(record, 11, "STAT")
-        # Only one island can hold two of the three buses, so a triangle joins just as a star does.
-        ends = [self._known_bus(record, index, column) for index, column in enumerate("IJK")]
-        live = _WINDINGS[record.code(11, "STAT", range(5))]
-        for first, second in combinations(range(3), 2):
-            self.links.append((ends[first], ends[second], first in live and second in live))
-        self.three_winding += 1
+        # Before version 31, a bus carried its shunt.
+        if self.header.version < 31 and (shunt := complex(record.figure(4), record.figure(5))):
+            return Equipment("fixed shunt", "1", record, [bus], [True], shunts=[shunt])
         return None
+
+
+def _at_listed_buses(contents: _Contents, header: Header) -> tuple[list[Equipment], list[str]]:
+    kept, strays = list[Equipment](), list[Equipment]()
+    for piece in contents.equipment:
+        (kept if all(bus in contents.buses for bus in piece.buses) else strays).append(piece)
+    if not strays:
+        whole = "the first row marks this file as changes (IC = 1). It is read as a whole case."
+        return kept, [whole] if header.changes else []
+    missing = listed(dict.fromkeys(b for s in strays for b in s.buses if b not in contents.buses))
+    if header.changes:
+        raise header.record.error("IC", f"{_CHANGES} This one lacks bus {missing}.")
+    if len(strays) > len(kept):
+        message = f"The bus data has no bus {missing}, and most of the equipment is at such buses."
+        raise strays[0].record.error(None, message)
+    # Links first, since they are what can decide a plan.
+    strays.sort(key=lambda piece: (not any(piece.live), len(piece.buses) == 1))
+    names = listed((f"{piece.label} in row {piece.record.row}" for piece in strays), most=20)
+    return kept, [f"the bus data has no bus {missing}. Left out for that reason: {names}."]
+
+
+def _ids(piece: Equipment, lines: Namer, devices: Namer) -> tuple[str, list[str]]:
+    """Its name if it is several lines, and the ids of its lines."""
+    device = devices.next_id(*piece.buses) if len(piece.buses) > 2 else ""
+    return device, [lines.next_id(*ends) for ends in combinations(piece.buses, 2)]
+
+
+def _lines(piece: Equipment, ids: tuple[str, list[str]]) -> Iterator[Line]:
+    """Only one island can hold two of three buses, so a triangle joins just as a star does."""
+    device, names = ids
+    pairs = combinations(range(len(piece.buses)), 2)
+    for name, (near, far), branch in zip(names, pairs, piece.branches, strict=True):
+        ends, live = (piece.buses[near], piece.buses[far]), piece.live[near] and piece.live[far]
+        yield Line(name, *ends, live, circuit=piece.id, device=device, branch=branch)
+
+
+def _with_totals(
+    buses: dict[str, Bus], equipment: Sequence[Equipment]
+) -> tuple[tuple[Bus, ...], list[str]]:
+    """The buses with what is in service at them, and those at which a shunt cannot be read."""
+    generation, load = defaultdict[str, float](float), defaultdict[str, float](float)
+    shunts, unusable = defaultdict[str, complex](complex), []
+    for piece in equipment:
+        if sum(piece.live) < min(len(piece.live), 2):
+            continue
+        generation[piece.buses[0]] += piece.generation_mw
+        load[piece.buses[0]] += piece.load_mw
+        for bus, live, shunt in zip(piece.buses, piece.live, piece.shunts, strict=False):
+            if cmath.isfinite(shunt):
+                shunts[bus] += shunt if live else 0
+            elif None not in piece.branches:
+                unusable.append(bus)
+    totalled = (
+        replace(
+            bus,
+            generation_mw=generation[name],
+            load_mw=load[name],
+            shunt_mw=shunts[name].real,
+            shunt_mvar=shunts[name].imag,
+        )
+        for name, bus in buses.items()
+    )
+    return tuple(totalled), unusable
+
+
+def _machines(equipment: Sequence[Equipment]) -> dict[str, list[Machine]]:
+    machines: dict[str, list[Machine]] = {}
+    for piece in equipment:
+        if piece.machine:
+            machine = replace(piece.machine, in_service=piece.live[0])
+            machines.setdefault(piece.buses[0], []).append(machine)
+    return machines
+
+
+def _notes(equipment: Sequence[Equipment], unread: dict[str, list[Record]]) -> Iterator[str]:
+    if count := sum(len(piece.buses) == 3 for piece in equipment):
+        transformers = counted(count, "three-winding transformer")
+        yield f"read {transformers} as three lines each, which are lost and opened together."
+    facts = [piece for piece in equipment if piece.noun == "FACTS device" and all(piece.live)]
+    if facts:
+        names = listed(piece.label for piece in facts)
+        yield f"a series element counts as a line, but no Mvar is counted from {names}."
+    if any(section.endswith("DC") for section in unread):
+        yield DC_NOTE
+    if "impedance correction" in unread:
+        yield "the transformers' impedance correction tables are not applied."
+    if names := listed(quoted(record.text(0)) for record in unread.get("GNE", ())):
+        yield f"left out the GNE device {names}: what it does is not in the file."
+    if rows := listed(str(record.row) for record in unread.get(UNKNOWN, ())):
+        yield f"left out row {rows}, which no section of this version has a place for."

@@ -1,37 +1,59 @@
-"""The records and sections of a PSS/E .raw file."""
+"""The records of a PSS/E .raw file: its rows, cut into items, with comments and blanks gone."""
 
 import math
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.reading.text import quoted
 
 # One item and what parts it from the next. Two commas in a row leave an item to its default.
-_ITEM = re.compile(r"""(?:'([^']*+)'|"([^"]*+)"|([^\s,/]*+))\s*+,?\s*+""")
+_ITEM = re.compile(
+    r"""( /.*
+    | '[^']*+'(?=\s*+(?:[,/]|$))
+    | '[^',]*+'[^',]*+'(?=\s*+,)  # PSS/E writes an apostrophe in a name as it is.
+    | '.{0,80}?'(?=[\s,/]|$)
+    | '[^']*+' | "[^"]*+" | [^\s,/]*+
+    ) \s*+,?\s*+""",
+    re.VERBOSE,
+)
 _PLAIN = re.compile(r"(?:\s*+(?:'[^',/]*+'|[^\s,/'\"]*+)\s*+(?:,|$))++")
+_NUMBER = re.compile(r"[-+]?(\d++\.?\d*+|\.\d++)([eEdD][-+]?\d++)?")
 _LONGEST_RECORD = 5_000
+_LARGEST = 1e15
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Record:
-    line: int
+    """`items` keep their quotation marks, which tell a name from a number."""
+
+    row: int
     items: list[str]
-    comment: str = ""
+    blanks_before: int = 0
 
     def text(self, index: int) -> str:
-        return self.items[index] if index < len(self.items) else ""
+        item = self.items[index].strip() if index < len(self.items) else ""
+        if len(item) > 1 and item[0] in "'\"" and item[-1] == item[0]:
+            return item[1:-1].strip()
+        return item
+
+    def figure(self, index: int, default: float = 0.0) -> float:
+        """Not a number if it cannot be read."""
+        try:
+            value = float(self.items[index])
+        except IndexError:
+            return default
+        except ValueError:
+            if not (text := self.text(index)):
+                return default
+            value = float(text.upper().replace("D", "E")) if _NUMBER.fullmatch(text) else math.nan
+        return value if abs(value) < _LARGEST else math.nan
 
     def number(self, index: int, column: str, default: float = 0.0) -> float:
-        if not (text := self.text(index)):
-            return default
-        try:
-            value = float(text.replace("D", "E"))
-        except ValueError:
-            value = math.nan
-        if not abs(value) < 1e15:
-            raise self.error(column, f"{quoted(text)} is not a number.")
+        if math.isnan(value := self.figure(index, default)):
+            raise self.error(column, f"{quoted(self.text(index))} is not a number.")
         return value
 
     def code(self, index: int, column: str, allowed: range, default: int = 1) -> int:
@@ -41,46 +63,77 @@ class Record:
             raise self.error(column, f"This must be a whole number {span}, not {value:g}.")
         return int(value)
 
+    def bus(self, index: int, column: str) -> str:
+        # A minus sign marks the metered end.
+        bus = self.text(index).lstrip("-+0")
+        if not (bus.isascii() and bus.isdigit() and len(bus) < 10):
+            raise self.error(column, f"The bus data has no bus {quoted(self.text(index))}.")
+        return bus
+
+    def names_a_bus(self, index: int) -> bool:
+        return bool(self.text(index).strip("0."))
+
+    def kind(self, index: int) -> str:
+        """'n' for a number, 's' for a string, '-' for an item left to its default."""
+        item = self.items[index].strip() if index < len(self.items) else ""
+        return "-" if not item else "n" if _NUMBER.fullmatch(item) else "s"
+
+    @property
+    def shape(self) -> str:
+        return "".join(map(self.kind, range(len(self.items))))
+
+    @property
+    def ends_section(self) -> bool:
+        return self.items[0].strip() == "0"
+
+    @property
+    def ends_file(self) -> bool:
+        return self.items[0].strip() in ("Q", "q")
+
     def error(self, column: str | None, message: str) -> InputError:
-        return InputError(Problem(message, row=self.line, column=column))
+        return InputError(Problem(message, row=self.row, column=column))
 
 
-def record_of(number: int, line: str) -> Record:
+def items_of(line: str) -> list[str]:
     line = line.strip()[:_LONGEST_RECORD]
-    if _PLAIN.fullmatch(line):
-        return Record(number, [item.strip().strip("'").strip() for item in line.split(",")])
-    items, at = [], 0
-    while at < len(line) and line[at] != "/" and (item := _ITEM.match(line, at)):
-        items.append((item[1] or item[2] or item[3] or "").strip())
-        at = item.end()
-    return Record(number, items, line[at:].upper())
+    items = line.split(",") if _PLAIN.fullmatch(line) else _ITEM.findall(line)
+    while items and (not items[-1].strip() or items[-1][0] == "/"):
+        items.pop()
+    return items
 
 
-class Sections:
-    """Walks through the file's sections, in their fixed order."""
+class Records:
+    """The records in order, with a look at those ahead."""
 
-    def __init__(self, lines: Iterator[tuple[int, str]]) -> None:
-        self._records = (record for pair in lines if (record := record_of(*pair)).items)
-        self.ahead = next(self._records, None)
-        self.last_comment = ""
+    def __init__(self, lines: Iterable[tuple[int, str]]) -> None:
+        self._source = _records(lines)
+        self._ahead: deque[Record] = deque()
+
+    def peek(self, skip: int = 0) -> Record | None:
+        while len(self._ahead) <= skip:
+            if (record := next(self._source, None)) is None:
+                return None
+            self._ahead.append(record)
+        return self._ahead[skip]
 
     def take(self, section: str) -> Record:
-        if (record := self.ahead) is None:
+        if self.peek() is None:
             raise InputError(f"The file ends in the middle of its {section} data. Is it cut short?")
-        self.ahead = next(self._records, None)
-        return record
+        return self._ahead.popleft()
 
-    def records(self, section: str) -> Iterator[Record]:
+    def section(self, name: str, may_stop: bool = False) -> Iterator[Record]:
         """Up to the 0 that ends the section. A Q ends this section and all after it."""
-        while not (self.ahead and self.ahead.items[0].upper() == "Q"):
-            record = self.take(section)
-            if record.items[0] == "0":
-                self.last_comment = record.comment
-                ended = re.search(r"END OF ([A-Z -]+?) DATA", record.comment)
-                if ended and section.split()[-1].upper() not in ended[1]:
-                    found = (
-                        f"The {ended[1].lower()} data ends here, where the {section} data should"
-                    )
-                    raise record.error(None, f"{found}. Is the version in the first row right?")
+        while not (ahead.ends_file if (ahead := self.peek()) else may_stop):
+            if (record := self.take(name)).ends_section:
                 return
             yield record
+
+
+def _records(lines: Iterable[tuple[int, str]]) -> Iterator[Record]:
+    blanks = 0
+    for row, line in lines:
+        if items := items_of(line):
+            yield Record(row, items, blanks)
+            blanks = 0
+        elif "/" not in line:
+            blanks += 1

@@ -39,7 +39,7 @@ def test_names_voltages_dispatch_and_outages_are_read():
         SCRIPT.replace("mpc = small", "[baseMVA, bus, gen, branch] = small").replace("mpc.", ""),
         SCRIPT + "%{\nmpc.bus(2, 3) = 0;\n%}\n",
         SCRIPT + "fixed = 0;\nif fixed\n for k = 1:2\n mpc.gen(k, 9) = f(k);\n end\nend\n",
-        SCRIPT + "mpc.branch(:, [3 4]) = ohms(mpc.branch(:, [3 4]));\nmpc.gencost = costs();\n",
+        SCRIPT + "mpc.branch(:, [7 8]) = amps(mpc.branch(:, [7 8]));\nmpc.gencost = costs();\n",
         SCRIPT + "return\nmpc.bus(:, 3) = 0;\n",
     ],
 )

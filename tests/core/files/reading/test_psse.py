@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -9,14 +10,15 @@ SAME = read(grid_m=SCRIPT).checked_grid()
 
 def assert_same_grid(text):
     grid = read(grid_raw=text).checked_grid()
-    assert (grid.buses, grid.lines) == (SAME.buses, SAME.lines)
+    lines = tuple(replace(line, circuit="1") for line in SAME.lines)
+    assert (grid.buses, grid.lines) == (SAME.buses, lines)
     assert [(m.id, m.capacity_mw, m.in_service) for m in grid.machines["3"]] == [
         ("1", 180, True),
         ("G2", 90, False),
     ]
 
 
-@pytest.mark.parametrize("version", range(30, 36))
+@pytest.mark.parametrize("version", range(29, 37))
 def test_every_version_gives_the_grid_that_matpower_does(version):
     assert_same_grid(raw(version))
     assert_same_grid(re.sub(" / END OF.*", "", raw(version)))
@@ -83,10 +85,10 @@ def test_all_faults_are_listed_with_row_and_column():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (raw(33).replace(" 33,", " 36,"), "is of version 36. ppsr reads versions 30 to 35"),
+        (raw(33).replace(" 33,", " 37,"), "is of version 37. ppsr reads versions 29 to 36"),
         (raw(33).replace(" 33,", " 30,"), "Is the version in the first row right?"),
         (raw(33).replace(" 33,", " 34,"), "Is the version in the first row right?"),
-        ("1" + raw(33)[1:], "lists changes to another case"),
+        ("1" + re.sub('3,"Z.*\n', "", raw(33))[1:], "lists changes to another case"),
         (raw(33).partition("0 / END OF BRANCH")[0], "ends in the middle of its branch data"),
         ("Bus,Type\n1,BS\n", "not a PSS/E .raw file"),
     ],
