@@ -2,7 +2,7 @@
 
 import inspect
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import wraps
 from pathlib import Path
@@ -10,9 +10,12 @@ from typing import Annotated, Any, get_args
 
 import typer
 
-from ppsr_core.case.edits import SetBalanceLimit
+from ppsr_core.case.edits import Edit, SetBalanceLimit
 from ppsr_core.case.errors import InputError
+from ppsr_core.case.model import VoltageLimits
+from ppsr_core.case.rules import SetReserve, SetSwitchingTime, SetVoltageRule
 from ppsr_core.files.builtin import TITLES, builtin_case
+from ppsr_core.scenarios.changes import switched
 from ppsr_core.scenarios.study import Study
 
 
@@ -20,11 +23,18 @@ def _flag(name: str, metavar: str, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Input")
 
 
+def _rule(name: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Operating rules")
+
+
 _CASE = f"A grid file (lines table, .m, .mat, .raw, .xlsx), a saved study, or: {', '.join(TITLES)}."
 _UNITS = "A table of black-start units, generators and critical loads."
 _ISLANDS = "A split of your own: each bus and its island."
 _COORDINATES = "A table of each bus's latitude and longitude."
 _BALANCE = "The most that an island's generation and load may differ."
+_SWITCHING = "The minutes that it takes to close each line. The plan then has a switching order."
+_RESERVE = "Count each cranking power and critical load as larger by this much."
+_VOLTAGE = "Give each step an AC state within the voltage, Mvar and line limits."
 _COLUMN = "What a column holds, such as 'Start-up=cranking_time:min' or 'Notes=ignore'. Repeatable."
 _DECIMAL = "The decimal mark, where a table leaves it open."
 _ENCODING = "The encoding of text files that are not Unicode, such as cp1250."
@@ -44,12 +54,16 @@ class Inputs:
     column: Columns = None
     decimal: Decimal = None
     encoding: Encoding = None
+    switching_time: Annotated[float | None, _rule("--switching-time", "MIN", _SWITCHING)] = None
+    reserve: Annotated[float | None, _rule("--reserve", "PERCENT", _RESERVE)] = None
+    voltage: Annotated[bool, _rule("--voltage", None, _VOLTAGE)] = False
 
 
 def takes_study(command: Callable[..., Any]) -> Callable[..., Any]:
     """Give a Typer command CASE and the input flags in place of its first parameter, a Study.
 
-    If that parameter is annotated `Study | None`, CASE may be left out.
+    If that parameter is annotated `Study | None`, CASE may be left out. If the command has a
+    `scenario` flag, the study stands at that scenario, and the input flags are edits of it.
     """
     first, *own = inspect.signature(command, eval_str=True).parameters.values()
     case, *flags = inspect.signature(Inputs).parameters.values()
@@ -59,7 +73,8 @@ def takes_study(command: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(command)
     def run(**given: Any) -> Any:
         inputs = Inputs(**{each.name: given.pop(each.name) for each in (case, *flags)})
-        return command(None if inputs == Inputs() else open_study(inputs), **given)
+        study = None if inputs == Inputs() else open_study(inputs, given.get("scenario"))
+        return command(study, **given)
 
     keywords = [each.replace(kind=each.KEYWORD_ONLY) for each in parameters]
     run.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
@@ -67,7 +82,7 @@ def takes_study(command: Callable[..., Any]) -> Callable[..., Any]:
     return run
 
 
-def open_study(inputs: Inputs) -> Study:
+def open_study(inputs: Inputs, scenario_name: str | None = None) -> Study:
     """Raises InputError. What was rounded, ignored or moved is told on standard error."""
     if inputs.case is None:
         raise InputError("Name the CASE that these flags belong to.")
@@ -75,13 +90,27 @@ def open_study(inputs: Inputs) -> Study:
     study = Study(builtin_case(name)) if name in TITLES else None
     if study is None or inputs.units or inputs.islands or inputs.coordinates:
         study = _from_files(inputs)
-    if inputs.balance_limit is not None:
+    if scenario_name is not None:
+        study = switched(study, scenario_name)
+    if edits := tuple(_edits(inputs, study)):
         scenario = study.scenario()
-        edits = (*scenario.edits, SetBalanceLimit(inputs.balance_limit))
-        study = study.with_scenario(replace(scenario, edits=edits, result=None))
-        if not any(bus.injection_mw for bus in study.case_of().buses):
+        study = study.with_scenario(replace(scenario, edits=scenario.edits + edits, result=None))
+        balanced = not any(bus.injection_mw for bus in study.case_of().buses)
+        if balanced and inputs.balance_limit is not None:
             tell_notes(["The grid gives no generation or load, so every island is in balance."])
     return study
+
+
+def _edits(inputs: Inputs, study: Study) -> Iterator[Edit]:
+    """A rule that the study already has is left as it is, with its figures and its plan."""
+    if inputs.balance_limit is not None:
+        yield SetBalanceLimit(inputs.balance_limit)
+    if inputs.switching_time not in (None, study.case_of().switching_minutes):
+        yield SetSwitchingTime(inputs.switching_time)
+    if inputs.reserve is not None and inputs.reserve != study.case_of().reserve_percent:
+        yield SetReserve(inputs.reserve)
+    if inputs.voltage and study.case_of().voltage is None:
+        yield SetVoltageRule(VoltageLimits())
 
 
 def _from_files(inputs: Inputs) -> Study:

@@ -7,7 +7,7 @@ from importlib import import_module
 
 from ppsr_core.case.errors import InputError
 
-COMMANDS = ("serve", "solve", "generate", "report", "sweep", "site")
+COMMANDS = ("serve", "solve", "check", "generate", "report", "sweep", "site")
 BAD_INPUT = 2
 OWN_FAULT = 3
 _HELP = (

@@ -1,7 +1,6 @@
 """`ppsr report`."""
 
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,15 +8,11 @@ import typer
 
 from ppsr_cli import flags
 from ppsr_cli.inputs import takes_study
-from ppsr_cli.interrupt import stoppable
-from ppsr_cli.outputs import check_file_target, plain_dashes
-from ppsr_core import solving
+from ppsr_cli.outputs import check_file_target
+from ppsr_cli.solve import with_result
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.atomic import write_atomically
 from ppsr_core.methods.options import Options
-from ppsr_core.plan.headline import headline
-from ppsr_core.plan.result import Status
-from ppsr_core.scenarios.changes import switched
 from ppsr_core.scenarios.study import Study
 from ppsr_reports.export import FORMATS, check_request, export
 
@@ -35,19 +30,12 @@ def report(
     time_limit: flags.TimeLimit = Options.time_limit,
 ) -> None:
     """Write a report, solving first if need be. Exit 0: a plan. 1: no plan. 2: bad input."""
-    if scenario is not None:
-        study = switched(study, scenario)
     for file in out:
         check_request(_format_of(file), part)
         check_file_target(file)
         if file.exists() and any(file.samefile(each) for each in _input_files(context)):
             raise InputError(f"{file} is this report's input. Give another --out.")
-    case, options = study.case_of(), Options(time_limit=time_limit)
-    if (result := study.scenario().result) is None or result.status is Status.UNKNOWN:
-        print(f"Solving {study.case.name} first.", file=sys.stderr)
-        result = stoppable(lambda stop: solving.solve(case, options, stop=stop))
-        study = study.with_scenario(replace(study.scenario(), result=result))
-    print(plain_dashes(headline(result, case)), file=sys.stderr)
+    study, result = with_result(study, Options(time_limit=time_limit))
     for file in out:
         if result.plan or part or _format_of(file) != "csv":
             write_atomically(file, export(study, _format_of(file), part))

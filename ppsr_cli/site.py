@@ -9,7 +9,6 @@ from ppsr_cli import flags
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.sweeping import Out, Sweeper
 from ppsr_core.methods.options import Options
-from ppsr_core.scenarios.changes import switched
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import questions
 from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT, Sweep
@@ -44,7 +43,6 @@ def site(
     out: Out = None,
 ) -> None:
     """Rank the buses for a new black-start unit by the time that it would save."""
-    study = study if scenario is None else switched(study, scenario)
     case, unit = study.case_of(), new_unit(capacity, cranking_time, ramping_time)
     question = questions.sites(case, unit, bus_list(buses or "", case))
 

@@ -11,14 +11,18 @@ import typer
 from ppsr_cli import flags, solve_output
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import stoppable
-from ppsr_cli.outputs import check_study_target
+from ppsr_cli.outputs import check_study_target, plain_dashes
 from ppsr_core import solving
+from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.clock import clock
+from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.files.study import save_study
 from ppsr_core.methods.options import Method, Options
-from ppsr_core.plan.result import BoundRaised, Event, Notice, PlanFound, Result
-from ppsr_core.scenarios.changes import answered, switched
+from ppsr_core.plan.ac_check import check_ac
+from ppsr_core.plan.headline import headline
+from ppsr_core.plan.result import BoundRaised, Event, Notice, PlanFound, Result, Status
+from ppsr_core.scenarios.changes import answered
 from ppsr_core.scenarios.study import Study
 
 NO_PLAN = 1
@@ -38,14 +42,17 @@ def solve(
     scheduler: flags.Scheduler = None,
     scenario: flags.ScenarioName = None,
     as_json: flags.AsJson = False,
+    states: Annotated[
+        bool, typer.Option("--states", help="With --json, give each period's AC state too.")
+    ] = False,
     out: Annotated[Path | None, typer.Option(metavar="STUDY", help="Save a study here.")] = None,
 ) -> None:
     """Find the fastest plan. Exit 0: a plan. Exit 1: no plan. Exit 2: bad input."""
-    if scenario is not None:
-        study = switched(study, scenario)
     if out:
         check_study_target(out)
     case, saved = study.case_of(), study.scenario().result
+    if states and (missing := missing_electrical_data(case)):
+        raise InputError(missing)
     options = Options(
         method=method,
         solver=solver,
@@ -61,9 +68,25 @@ def solve(
         if out:
             save_study(answered(study, study.scenario().edits, result), out)
     finally:
-        print((solve_output.as_json if as_json else solve_output.as_text)(case, result, unpinned))
+        if as_json and states and result.plan and not case.voltage:
+            result = replace(result, plan=check_ac(case, result.plan).plan)
+        if as_json:
+            print(solve_output.as_json(case, result, unpinned, states=states))
+        else:
+            print(solve_output.as_text(case, result, unpinned))
     if result.plan is None:
         raise typer.Exit(NO_PLAN)
+
+
+def with_result(study: Study, options: Options) -> tuple[Study, Result]:
+    """For the commands that work on a plan: the study's own result, or else a fresh one."""
+    case = study.case_of()
+    if (result := study.scenario().result) is None or result.status is Status.UNKNOWN:
+        print(f"Solving {study.case.name} first.", file=sys.stderr)
+        result = stoppable(lambda stop: solving.solve(case, options, stop=stop))
+        study = study.with_scenario(replace(study.scenario(), result=result))
+    print(plain_dashes(headline(result, case)), file=sys.stderr)
+    return study, result
 
 
 def _solve(case: Case, options: Options, stop: threading.Event) -> tuple[Result, Result | None]:

@@ -1,18 +1,22 @@
 """What `ppsr solve` prints."""
 
 import json
+from dataclasses import asdict
 from typing import Any
 
 from ppsr_cli.outputs import plain_dashes
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
+from ppsr_core.case.rules import rules_in_force
 from ppsr_core.case.wording import counted, listed
+from ppsr_core.plan.ac_check import UNCHECKED
 from ppsr_core.plan.headline import headline
+from ppsr_core.plan.model import Island
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.scenarios.own_split import verdict
 
 
-def as_json(case: Case, result: Result, unpinned: Result | None) -> str:
+def as_json(case: Case, result: Result, unpinned: Result | None, *, states: bool = False) -> str:
     fields = {
         **bounds_of(result),
         "islands": [
@@ -21,6 +25,8 @@ def as_json(case: Case, result: Result, unpinned: Result | None) -> str:
                 "restoration_time": island.restoration_time,
                 "buses": island.buses,
                 "starts": dict(island.starts),
+                **({"switching": _switching(case, island)} if case.has_switching or states else {}),
+                **({"states": list(map(asdict, island.states))} if states else {}),
             }
             for island in (result.plan.islands if result.plan else ())
         ],
@@ -34,6 +40,19 @@ def as_json(case: Case, result: Result, unpinned: Result | None) -> str:
     return json.dumps(fields | ({"unpinned": bounds_of(unpinned)} if unpinned else {}))
 
 
+def _switching(case: Case, island: Island) -> list[dict[str, Any]]:
+    return [
+        {
+            "from": step.source,
+            "to": step.target,
+            "circuit": case.circuit_numbers[step.line],
+            "minute": int(step.minute) if step.minute % 1 == 0 else step.minute,
+            "line": step.line,
+        }
+        for step in island.switching
+    ]
+
+
 def bounds_of(result: Result) -> dict[str, Any]:
     return {
         "status": result.status.value,
@@ -44,6 +63,8 @@ def bounds_of(result: Result) -> dict[str, Any]:
 
 def as_text(case: Case, result: Result, unpinned: Result | None) -> str:
     lines = [f"{case.name}: {plain_dashes(headline(result, case))}"]
+    if rules := rules_in_force(case):
+        lines.append(f"Operating rules: {listed(rules)}. {UNCHECKED}")
     if result.reason and result.status is not Status.UNKNOWN:
         lines.append(result.reason)
     if result.conflict:
@@ -53,6 +74,8 @@ def as_text(case: Case, result: Result, unpinned: Result | None) -> str:
             f"{counted(len(island.buses), 'bus', 'buses')}, {counted(len(island.starts), 'unit')}"
         )
         ending = f" started by {clock(island.restoration_time)}" if island.starts else " to start"
+        if case.has_switching:
+            ending += f", {counted(len(island.switching), 'line')} to close"
         lines.append(f"  Island {island.black_start}: {size}{ending}")
     if unpinned:
         lines.append(verdict(result, unpinned))

@@ -9,7 +9,6 @@ from ppsr_cli.inputs import takes_study
 from ppsr_cli.sweeping import Out, Sweeper
 from ppsr_core.case.errors import InputError
 from ppsr_core.methods.options import Options
-from ppsr_core.scenarios.changes import switched
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import questions
 from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT
@@ -37,7 +36,6 @@ def sweep(
     """Lose each black-start unit, or each line, in turn, and rank the delay."""
     if (lose is None) == (balance_limits is None):
         raise InputError("Give one of --lose black-start, --lose line and --balance-limits.")
-    study = study if scenario is None else switched(study, scenario)
     case = study.case_of()
     if balance_limits is not None:
         question = questions.balance_curve(case, megawatt_list(balance_limits, "limit_mw"))

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ppsr_core.case.errors import InputError
-    from ppsr_core.case.model import Bus, Case, Kind, Line, Unit
+    from ppsr_core.case.model import Branch, Bus, Case, Kind, Line, Unit, VoltageLimits
     from ppsr_core.files.loading import read_case
     from ppsr_core.files.study import open_study, save_study
     from ppsr_core.methods.options import Options
+    from ppsr_core.plan.ac_check import check_ac
     from ppsr_core.plan.result import BoundRaised, PlanFound, Result, Status
     from ppsr_core.plan.verify import verify
     from ppsr_core.scenarios.study import Scenario, Study
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BoundRaised",
+    "Branch",
     "Bus",
     "Case",
     "InputError",
@@ -31,6 +33,8 @@ __all__ = [
     "Status",
     "Study",
     "Unit",
+    "VoltageLimits",
+    "check_ac",
     "open_study",
     "read_case",
     "save_study",
@@ -44,6 +48,7 @@ _HOMES = (
     "case.model",
     "plan.result",
     "plan.verify",
+    "plan.ac_check",
     "methods.options",
     "scenarios.study",
     "solving",

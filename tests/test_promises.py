@@ -10,14 +10,15 @@ from ppsr_cli.main import main
 
 NAMES = (
     "BoundRaised Bus Case InputError Kind Line Options PlanFound Result Scenario Status Study Unit "
-    "open_study read_case save_study solve verify"
+    "open_study read_case save_study solve verify Branch VoltageLimits check_ac"
 )
 READING = "column decimal encoding"
-INPUT = f"{READING} units islands coordinates balance-limit"
+INPUT = f"{READING} units islands coordinates balance-limit switching-time reserve voltage"
 SOLVING = f"{INPUT} time-limit seed solver workers scheduler scenario json out"
 FLAGS = {
     "serve": f"{INPUT} port host no-browser data-dir",
-    "solve": f"{SOLVING} method runs",
+    "solve": f"{SOLVING} method runs states",
+    "check": f"{INPUT} scenario time-limit seed solver json",
     "generate": f"{READING} out black-starts",
     "report": f"{INPUT} out part scenario time-limit",
     "sweep": f"{SOLVING} lose balance-limits",

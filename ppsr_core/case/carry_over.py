@@ -26,6 +26,9 @@ _TESTS: dict[type, dict[str, _Test]] = {
         **dict.fromkeys(("name", "buses", "lines", "units"), lambda new, old: True),
         **dict.fromkeys(("balance_limit_mw", "island_limits_mw"), lambda new, old: True),
         "pins": lambda new, old: new.items() >= old.items(),
+        "switching_minutes": lambda new, old: old is None or (new is not None and new > old),
+        "reserve_percent": lambda new, old: new > old,
+        "voltage": lambda new, old: old is None,
     },
     Bus: _fixed(
         "id name generation_mw load_mw base_kv longitude latitude in_service shunt_mw shunt_mvar"
@@ -34,6 +37,7 @@ _TESTS: dict[type, dict[str, _Test]] = {
         **_fixed("id source target circuit device branch"),
         "in_service": lambda new, old: not new,
         "kept_open": lambda new, old: new,
+        "switching_minutes": lambda new, old: None not in (new, old) and new > old,
     },
     Unit: {
         **_fixed("id bus kind cranking_mw cranking_periods ramping_periods name assumed"),
@@ -54,6 +58,8 @@ def carries_over(proven: Case, new: Case) -> bool:
         or len(new.units_to_start) != len(proven.units_to_start)
         or [len(table) for table in _tables(new)] != [len(table) for table in _tables(proven)]
         or not (_is_known(proven) and _is_known(new))
+        # A unit that is lost no longer has to give its least Mvar.
+        or (proven.voltage is not None and new.units != proven.units)
     ):
         return False
     pairs = zip(_items(new), _items(proven), strict=True)
@@ -62,8 +68,10 @@ def carries_over(proven: Case, new: Case) -> bool:
 
 def units_key(case: Case) -> Hashable | None:
     """Equal for cases that share every proof which ignores the network. None if there is doubt."""
-    if not _is_known(case):
+    # With a switching order, even the lowest rungs go by the distances in the network.
+    if case.has_switching or not _is_known(case):
         return None
+    case = case.with_reserve
     islands = sorted(sorted(unit.figures for unit in units) for units in case.black_starts.values())
     return tuple(map(tuple, islands)), tuple(sorted(unit.figures for unit in case.units_to_start))
 

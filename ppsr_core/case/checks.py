@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Branch, Case, Kind, Unit
-from ppsr_core.case.wording import listed
+from ppsr_core.case.wording import counted, listed
 
 # Past these, sums lose the 1e-6 MW tolerance and schedules outgrow memory.
 MOST_MW = 1_000_000
 MOST_PERIODS = 2016
+MOST_SWITCHING_MINUTES = 240
+MOST_RESERVE_PERCENT = 100
 # Past these, admittances are too large or too small to compute with.
 _MOST_PER_UNIT = 1e12
 _MOST_TAP = 1e4
@@ -28,6 +30,9 @@ def check_case(case: Case) -> None:
         *_missing_black_start(case),
         *_balance_limits(case),
         *_pins(case),
+        *_switching_times(case),
+        *_reserve(case),
+        *_voltage_rule(case),
     ]
     if problems:
         raise InputError(*problems)
@@ -126,3 +131,50 @@ def _pins(case: Case) -> Iterator[Problem]:
         yield Problem(message, "island")
     if rivals := [bus for bus in case.black_starts if case.pins.get(bus, bus) != bus]:
         yield Problem(f"A black-start bus cannot join another island: {listed(rivals)}.", "bus")
+
+
+def _switching_times(case: Case) -> Iterator[Problem]:
+    own = ((line.label, line.switching_minutes) for line in case.lines if line.switching_minutes)
+    for label, minutes in (("a line", case.switching_minutes or 0), *own):
+        if not 0 <= minutes <= MOST_SWITCHING_MINUTES:
+            allowed = f"from 0 to {MOST_SWITCHING_MINUTES} min, not {minutes:g}"
+            yield Problem(f"The time to close {label} must be {allowed}.", "minutes")
+            return
+
+
+def _reserve(case: Case) -> Iterator[Problem]:
+    if not 0 <= (percent := case.reserve_percent) <= MOST_RESERVE_PERCENT:
+        message = f"The reserve must be from 0 to {MOST_RESERVE_PERCENT}%, not {percent:g}."
+        yield Problem(message, "percent")
+
+
+def _voltage_rule(case: Case) -> Iterator[Problem]:
+    if (limits := case.voltage) is None:
+        return
+    if not 0.5 <= limits.lowest_pu < limits.highest_pu <= 1.5:
+        message = "The voltage band must rise from its lower end, and lie within 0.5 to 1.5 pu."
+        yield Problem(message, "lowest_pu")
+    if not -10 <= limits.min_mvar_per_mw <= 0 <= limits.max_mvar_per_mw <= 10:
+        message = "A unit's Mvar for each MW must run from between -10 and 0 to between 0 and 10."
+        yield Problem(message, "min_mvar_per_mw")
+    if not abs(limits.drawn_mvar_per_mw) <= 10:
+        yield Problem("The power factor must be from 0.1 to 1.", "drawn_mvar_per_mw")
+    ranges = ((unit, *limits.mvar_range(unit)) for unit in case.active_units)
+    if wrong := [f"the {unit.label}" for unit, least, most in ranges if least > most]:
+        yield Problem(f"The least Mvar is above the most for {listed(wrong)}.", "min_mvar")
+    if missing := missing_electrical_data(case):
+        yield Problem(missing, "voltage")
+
+
+def missing_electrical_data(case: Case) -> str | None:
+    """What the voltage rule needs and the case lacks, or None if it lacks nothing."""
+    usable = {line.id: line for lines in case.lines_at.values() for line in lines}
+    if not (lacking := [line.id for line in usable.values() if line.branch is None]):
+        return None
+    which = "this grid has none"
+    if len(lacking) < len(usable):
+        which = f"they are missing for {counted(len(lacking), 'line')}: {listed(lacking)}"
+    return (
+        f"The voltage rule needs each line's resistance, reactance and charging, and {which}. "
+        "Open a grid file that has them, or add them to the lines table."
+    )

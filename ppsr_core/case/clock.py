@@ -19,7 +19,12 @@ def periods_down(minutes: float) -> int:
 
 def clock(periods: int) -> str:
     """Show period 20, or a duration of 20 periods, as '1 h 40 min'."""
-    hours, minutes = divmod(periods * MINUTES_PER_PERIOD, 60)
+    return clock_minutes(periods * MINUTES_PER_PERIOD)
+
+
+def clock_minutes(minutes: float) -> str:
+    """Show minute 102.5 as '1 h 42.5 min'."""
+    hours, rest = divmod(round(minutes, 2), 60)
     if not hours:
-        return f"{minutes} min"
-    return f"{hours} h {minutes} min" if minutes else f"{hours} h"
+        return f"{rest:g} min"
+    return f"{hours:.0f} h {rest:g} min" if rest else f"{hours:.0f} h"

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Literal, TypeVar
+from typing import Literal
 
 from ppsr_core.case.checks import check_case
 from ppsr_core.case.clock import clock
+from ppsr_core.case.copies import Item, find, with_items, with_unit
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Case, Kind, Unit, one_per_device
+from ppsr_core.case.rules import RuleEdit
 from ppsr_core.case.wording import counted, listed, megawatts
-
-Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ class MoveUnit:
 
     def apply(self, case: Case) -> Case:
         _need_live_bus(case, self.bus)
-        old = _find(case.unit_by_id, self.unit, "unit").bus
-        moved = _with_unit(case, self.unit, bus=self.bus)
+        old = find(case.unit_by_id, self.unit, "unit").bus
+        moved = with_unit(case, self.unit, bus=self.bus)
         if old in moved.black_starts or self.bus in case.black_starts:
             return moved
         renamed = {old: self.bus}
@@ -69,7 +69,7 @@ class ChangeUnit:
     def apply(self, case: Case) -> Case:
         names = ("capacity_mw", "cranking_mw", "cranking_periods", "ramping_periods")
         changes = {name: value for name in names if (value := getattr(self, name)) is not None}
-        return _with_unit(case, self.unit, **changes)
+        return with_unit(case, self.unit, **changes)
 
     def describe(self, case: Case) -> str:
         unit = case.unit_by_id[self.unit]
@@ -89,7 +89,7 @@ class MakeBlackStart:
     op: Literal["make_black_start"] = "make_black_start"
 
     def apply(self, case: Case) -> Case:
-        unit = _find(case.unit_by_id, self.unit, "unit")
+        unit = find(case.unit_by_id, self.unit, "unit")
         if unit.kind is not Kind.GENERATOR:
             raise InputError(Problem(f"The {unit.label} is not a generator.", "unit"))
         converted = replace(
@@ -112,9 +112,9 @@ class SetWindow:
     op: Literal["set_window"] = "set_window"
 
     def apply(self, case: Case) -> Case:
-        if _find(case.unit_by_id, self.unit, "unit").kind is Kind.BLACK_START:
+        if find(case.unit_by_id, self.unit, "unit").kind is Kind.BLACK_START:
             raise InputError(Problem("A black-start unit always starts first.", "unit"))
-        return _with_unit(case, self.unit, earliest=self.earliest, latest=self.latest)
+        return with_unit(case, self.unit, earliest=self.earliest, latest=self.latest)
 
     def describe(self, case: Case) -> str:
         label = case.unit_by_id[self.unit].label
@@ -134,7 +134,7 @@ class SetBalanceLimit:
     def apply(self, case: Case) -> Case:
         if self.island is None:
             return replace(case, balance_limit_mw=self.limit_mw)
-        _find(case.black_starts, self.island, "island")
+        find(case.black_starts, self.island, "island")
         limits = _with_entry(case.island_limits_mw, self.island, self.limit_mw)
         return replace(case, island_limits_mw=limits)
 
@@ -157,13 +157,13 @@ class SetInService:
     def apply(self, case: Case) -> Case:
         table = {"bus": "buses", "line": "lines", "unit": "units"}[self.what]
         ids = _whole_devices(case, self.ids) if self.what == "line" else self.ids
-        return _with_items(case, table, self.what, ids, in_service=self.in_service)
+        return with_items(case, table, self.what, ids, in_service=self.in_service)
 
     def describe(self, case: Case) -> str:
         if self.what == "unit":
             names = listed(f"the {case.unit_by_id[unit].label}" for unit in self.ids)
         elif self.what == "line":
-            lines = one_per_device(_find(case.line_by_id, name, "line") for name in self.ids)
+            lines = one_per_device(find(case.line_by_id, name, "line") for name in self.ids)
             names = listed(line.whole_label for line in lines)
         else:
             names = listed(f"bus {name}" for name in self.ids)
@@ -178,10 +178,10 @@ class KeepOpen:
 
     def apply(self, case: Case) -> Case:
         ids = _whole_devices(case, [self.line])
-        return _with_items(case, "lines", "line", ids, kept_open=self.kept_open)
+        return with_items(case, "lines", "line", ids, kept_open=self.kept_open)
 
     def describe(self, case: Case) -> str:
-        label = _find(case.line_by_id, self.line, "line").whole_label
+        label = find(case.line_by_id, self.line, "line").whole_label
         return f"Keep {label} open" if self.kept_open else f"Let {label} close"
 
 
@@ -194,9 +194,9 @@ class PinBus:
     op: Literal["pin_bus"] = "pin_bus"
 
     def apply(self, case: Case) -> Case:
-        _find(case.bus_by_id, self.bus, "bus")
+        find(case.bus_by_id, self.bus, "bus")
         if self.island is not None:
-            _find(case.black_starts, self.island, "island")
+            find(case.black_starts, self.island, "island")
             if self.bus in case.black_starts and self.bus != self.island:
                 raise InputError(Problem(f"Bus {self.bus} founds an island of its own.", "bus"))
         return replace(case, pins=_with_entry(case.pins, self.bus, self.island))
@@ -236,6 +236,7 @@ Edit = (
     | KeepOpen
     | PinBus
     | UseSplit
+    | RuleEdit
 )
 
 
@@ -268,34 +269,16 @@ def _without_lost_islands(case: Case) -> Case:
     )
 
 
-def _find(items: Mapping[str, Item], name: str, noun: str) -> Item:
-    if name not in items:
-        raise InputError(Problem(f"There is no {noun} {name} in this case.", noun))
-    return items[name]
-
-
 def _whole_devices(case: Case, ids: Iterable[str]) -> list[str]:
-    lines = (_find(case.line_by_id, name, "line") for name in ids)
+    lines = (find(case.line_by_id, name, "line") for name in ids)
     return [part.id for line in lines for part in case.whole_of(line)]
 
 
 def _need_live_bus(case: Case, bus: str) -> None:
-    if not _find(case.bus_by_id, bus, "bus").in_service:
+    if not find(case.bus_by_id, bus, "bus").in_service:
         raise InputError(Problem(f"Bus {bus} is out of service.", "bus"))
 
 
 def _with_entry(entries: Mapping[str, Item], key: str, value: Item | None) -> dict[str, Item]:
     others = {name: entry for name, entry in entries.items() if name != key}
     return others if value is None else {**others, key: value}
-
-
-def _with_items(case: Case, table: str, noun: str, ids: Iterable[str], **changes: Any) -> Case:
-    items = {item.id: item for item in getattr(case, table)}
-    for name in ids:
-        items[name] = replace(_find(items, name, noun), **changes)
-    tables: dict[str, Any] = {table: tuple(items.values())}
-    return replace(case, **tables)
-
-
-def _with_unit(case: Case, unit: str, **changes: Any) -> Case:
-    return _with_items(case, "units", "unit", [unit], **changes)

@@ -1,11 +1,13 @@
 """Frozen data that describes one restoration problem. Times are in periods, counted from 1."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 
+from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.graph import breadth_first
 
 TOLERANCE_MW = 1e-6
@@ -78,6 +80,9 @@ class Line:
     device: str = ""
     branch: Branch | None = None
     switching_minutes: float | None = None
+
+    def other_end(self, bus: str) -> str:
+        return self.target if bus == self.source else self.source
 
     @property
     def label(self) -> str:
@@ -187,6 +192,11 @@ class VoltageLimits:
     drawn_mvar_per_mw: float = 0.33
     ratings: bool = True
 
+    @property
+    def power_factor(self) -> float:
+        """That of cranking and critical loads."""
+        return 1 / math.hypot(1, self.drawn_mvar_per_mw)
+
     def mvar_range(self, unit: Unit) -> tuple[float, float]:
         least, most = unit.min_mvar, unit.max_mvar
         return (
@@ -281,3 +291,57 @@ class Case:
 
     def balance_limit_of(self, island: str) -> float | None:
         return self.island_limits_mw.get(island, self.balance_limit_mw)
+
+    @property
+    def has_switching(self) -> bool:
+        """Whether a plan needs a switching order, as it does for the voltage rule too."""
+        return self.switching_minutes is not None or self.voltage is not None
+
+    @property
+    def has_operating_rules(self) -> bool:
+        return self.has_switching or self.reserve_percent > 0
+
+    @cached_property
+    def lines_at(self) -> dict[str, list[Line]]:
+        """For each bus in service, the lines that can be closed from it."""
+        found: dict[str, list[Line]] = {bus: [] for bus in self.neighbours}
+        for line in self.lines:
+            usable = line.in_service and not line.kept_open
+            if usable and line.target in self.neighbours.get(line.source, ()):
+                found[line.source].append(line)
+                found[line.target].append(line)
+        return found
+
+    @cached_property
+    def circuit_numbers(self) -> dict[str, int]:
+        """Each line's place, from 1, among all those between the same two buses."""
+        seen: Counter[frozenset[str]] = Counter()
+        numbers = {}
+        for line in self.lines:
+            seen[ends := frozenset((line.source, line.target))] += 1
+            numbers[line.id] = seen[ends]
+        return numbers
+
+    def minutes_to_close(self, line: Line) -> float:
+        """A line's own time counts only while the case has a switching time."""
+        if self.switching_minutes is None or line.switching_minutes is None:
+            return self.switching_minutes or 0.0
+        return line.switching_minutes
+
+    def live_period(self, island: str) -> int:
+        """The period in which a black-start bus first has power."""
+        return min(unit.cranking_periods for unit in self.black_starts[island]) + 1
+
+    def live_minute(self, island: str) -> float:
+        return float(self.live_period(island) * MINUTES_PER_PERIOD)
+
+    @property
+    def with_reserve(self) -> "Case":
+        """The case as the power rule counts it: each draw is larger by the reserve."""
+        return self._with_larger_draws if self.reserve_percent else self
+
+    @cached_property
+    def _with_larger_draws(self) -> "Case":
+        factor = 1 + self.reserve_percent / 100
+        units = tuple(replace(unit, cranking_mw=unit.cranking_mw * factor) for unit in self.units)
+        return replace(self, units=units, reserve_percent=0.0)

@@ -5,7 +5,10 @@ from collections.abc import Callable
 from importlib import import_module
 
 from ppsr_core.case.checks import check_case
+from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Case
+from ppsr_core.case.rules import rules_in_force
+from ppsr_core.case.wording import listed
 from ppsr_core.methods.obvious import settle_the_obvious
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.methods.progress import Progress
@@ -20,8 +23,16 @@ def run_method(
     shortcuts: Shortcuts | None = None,
 ) -> Result:
     check_case(case)
+    if options.method != "auto" and case.has_operating_rules:
+        message = (
+            f"The {options.method} method keeps the paper's model, which has no rule for "
+            f"{listed(rules_in_force(case))}. Use the method auto, or turn those rules off."
+        )
+        raise InputError(Problem(message, "method"))
     shortcuts = shortcuts or Shortcuts()
     progress = Progress(case, options, on_event, stop)
+    if case.switching_minutes is None and any(line.switching_minutes for line in case.lines):
+        progress.notice("The lines' own switching times count only once a switching time is set.")
     settle_the_obvious(progress)
     progress.raise_bound(shortcuts.lower_bound, shortcuts.bound_reason)
     if not progress.infeasible:

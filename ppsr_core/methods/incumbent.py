@@ -5,9 +5,7 @@ from collections.abc import Callable
 
 from ppsr_core import search
 from ppsr_core.methods.progress import Progress
-from ppsr_core.plan.changes import carried_split
-from ppsr_core.plan.model import assemble_plan
-from ppsr_core.plan.verify import verify
+from ppsr_core.plan.borrowing import borrowed_plan
 from ppsr_core.reduction.draft import Draft, plan_of, precedent_of
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Network
@@ -29,8 +27,7 @@ class Incumbent:
         case, previous = self._progress.case, self._progress.options.previous
         if previous is None or self.precedent is None:
             return
-        plan = assemble_plan(case, carried_split(previous, case.black_starts), previous.starts)
-        if not verify(case, plan):
+        if plan := borrowed_plan(case, previous, lambda: self._progress.over):
             self._progress.offer(plan, "the plan before")
             self.draft = self._unmoved = self.precedent.draft
             self._source = "the plan before"

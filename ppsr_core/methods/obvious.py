@@ -2,13 +2,16 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 
-from ppsr_core.case.clock import clock
-from ppsr_core.case.graph import breadth_first
-from ppsr_core.case.model import TOLERANCE_MW, Case
-from ppsr_core.case.wording import listed, megawatts
+from ppsr_core.case.clock import clock, clock_minutes
+from ppsr_core.case.graph import breadth_first, path_from_root
+from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
+from ppsr_core.case.wording import figures_apart, listed, megawatts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.plan.shortage import lasting_shortage, short_island
+from ppsr_core.plan.switching import Arrival, fastest_paths
+from ppsr_core.power_flow.check import TOLERANCE_MVA
 
 
 def settle_the_obvious(progress: Progress) -> None:
@@ -22,6 +25,10 @@ def settle_the_obvious(progress: Progress) -> None:
         else:
             reason = "Nothing starts before the first period."
         progress.raise_bound(earliest, reason)
+        if case.has_switching:
+            paths = fastest_paths(case, case.black_starts)
+            farthest = max(case.units_to_start, key=lambda unit: paths[unit.bus].minute)
+            progress.raise_bound(paths[farthest.bus].period, _too_far(case, paths, farthest))
 
 
 def obvious_refutation(case: Case) -> str:
@@ -34,10 +41,55 @@ def obvious_refutation(case: Case) -> str:
         return f"No path can join a pinned bus to its island: {names}."
     if imbalance := lasting_imbalance(case):
         return imbalance
-    if case.pins and (short := short_island(case)):
-        return f"In island {short[0]}, {short[1]}."
-    if shortage := lasting_shortage(case.active_units):
-        return f"However the grid is split, {shortage}."
+    with_reserve, reserve = case.with_reserve, ", with the reserve" if case.reserve_percent else ""
+    if case.pins and (short := short_island(with_reserve)):
+        return f"In island {short[0]}{reserve}, {short[1]}."
+    if shortage := lasting_shortage(with_reserve.active_units):
+        return f"However the grid is split{reserve}, {shortage}."
+    return missed_deadline(case) or overloaded_lines(case)
+
+
+def missed_deadline(case: Case) -> str:
+    """Why some unit's bus cannot be live by its latest start, if the fastest path shows it."""
+    urgent = [unit for unit in case.units_to_start if unit.latest and case.has_switching]
+    paths = fastest_paths(case, case.black_starts) if urgent else {}
+    for unit in urgent:
+        if unit.latest and paths[unit.bus].period > unit.latest:
+            return f"{_too_far(case, paths, unit)} It must start by {clock(unit.latest)}."
+    return ""
+
+
+def _too_far(case: Case, paths: Mapping[str, Arrival], unit: Unit) -> str:
+    parents = {bus: path.line and path.line.other_end(bus) for bus, path in paths.items()}
+    buses = path_from_root(parents, unit.bus)
+    soonest = f"The {unit.label} cannot have power before {clock_minutes(paths[unit.bus].minute)}"
+    if len(buses) == 1:
+        return f"{soonest}, when its black-start unit first gives any."
+    return f"{soonest}: its fastest path is {' → '.join(buses)}."
+
+
+def overloaded_lines(case: Case) -> str:
+    """Why some bus cannot be fed, if it draws more than the ratings of all its lines together.
+
+    Only the units on a bus can feed it otherwise, and its shunt can supply the Mvar.
+    """
+    if case.voltage is None or not case.voltage.ratings:
+        return ""
+    at_bus: dict[str, list[Unit]] = defaultdict(list)
+    for unit in case.active_units:
+        at_bus[unit.bus].append(unit)
+    for name, units in at_bus.items():
+        bus, lines = case.bus_by_id[name], case.lines_at[name]
+        ratings = [line.branch and line.branch.rating_mva for line in lines]
+        has_source = len(units) > 1 and any(unit.kind is not Kind.CRITICAL_LOAD for unit in units)
+        if has_source or name in case.black_starts or bus.shunt_mw < 0 or not all(ratings):
+            continue
+        drawn, rated = sum(unit.draw_mw for unit in units), sum(filter(None, ratings))
+        mva = drawn if bus.shunt_mvar else drawn / case.voltage.power_factor
+        if mva > rated + 2 * TOLERANCE_MVA * (len(lines) + 1):
+            names, mva_words = listed(line.label for line in lines), figures_apart(mva, rated)
+            verb = "is rated" if len(lines) == 1 else "are together rated"
+            return f"Bus {name} draws {mva_words[0]} MVA, and {names} {verb} {mva_words[1]} MVA."
     return ""
 
 

@@ -1,21 +1,12 @@
 """A plan: which island each bus joins, and when each unit starts."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ppsr_core.case.model import Case
+from ppsr_core.case.model import Case, Line
+from ppsr_core.plan.switching import Closing, fastest_paths, just_in_time, order_faults
 from ppsr_core.power_flow.state import AcState
-
-
-@dataclass(frozen=True)
-class Closing:
-    """One step of a switching order. The line is closed from `source`, and live at `minute`."""
-
-    line: str
-    source: str
-    target: str
-    minute: float
 
 
 @dataclass(frozen=True)
@@ -56,8 +47,17 @@ class Plan:
         return {unit: start for island in self.islands for unit, start in island.starts.items()}
 
 
-def assemble_plan(case: Case, island_of: Mapping[str, str], starts: Mapping[str, int]) -> Plan:
-    """Group a split and a schedule by island. The result is not yet verified."""
+def assemble_plan(
+    case: Case,
+    island_of: Mapping[str, str],
+    starts: Mapping[str, int],
+    feeders: Mapping[str, Line] | None = None,
+) -> Plan:
+    """Group a split and a schedule by island. The result is not yet verified, and has no states.
+
+    Where the case needs a switching order, each bus is fed by its line in `feeders`, or else by
+    the fastest path within its island.
+    """
     buses: dict[str, list[str]] = {root: [] for root in case.black_starts}
     schedules: dict[str, dict[str, int]] = {root: {} for root in case.black_starts}
     for bus in case.neighbours:
@@ -66,4 +66,21 @@ def assemble_plan(case: Case, island_of: Mapping[str, str], starts: Mapping[str,
     for unit in case.units_to_start:
         if unit.id in starts and (root := island_of.get(unit.bus)) in schedules:
             schedules[root][unit.id] = starts[unit.id]
-    return Plan(tuple(Island(root, tuple(buses[root]), schedules[root]) for root in buses))
+    islands = (Island(root, tuple(buses[root]), schedules[root]) for root in buses)
+    if case.has_switching:
+        islands = (replace(i, switching=switching_order(case, i, feeders)) for i in islands)
+    return Plan(tuple(islands))
+
+
+def switching_order(
+    case: Case, island: Island, feeders: Mapping[str, Line | None] | None = None
+) -> tuple[Closing, ...]:
+    if feeders is None:
+        paths = fastest_paths(case, [island.black_start], set(island.buses))
+        feeders = {bus: arrival.line for bus, arrival in paths.items()}
+    return just_in_time(case, island.black_start, feeders, island.starts)
+
+
+def switching_faults(case: Case, island: Island) -> Iterator[str]:
+    members = set(island.buses)
+    return order_faults(case, island.black_start, members, island.switching, island.starts)

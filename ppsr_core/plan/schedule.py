@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from ppsr_core.case.graph import breadth_first, path_from_root
 from ppsr_core.case.model import Case, Kind, Line, Unit
-from ppsr_core.plan.model import Plan
+from ppsr_core.plan.model import Plan, switching_order
 from ppsr_core.plan.power import output_curves, spare_mw
+from ppsr_core.plan.switching import Closing
 
 _KIND_ORDER = (Kind.BLACK_START, Kind.CRITICAL_LOAD, Kind.GENERATOR)
 
@@ -117,11 +118,26 @@ class Schedule:
         return dict(zip(self.step_of, output_curves(started, period), strict=True))
 
     @cached_property
+    def switching_of(self) -> dict[str, tuple[Closing, ...]]:
+        """Each island's lines to close, in time order and from the black-start bus outward.
+
+        Under the paper's rules, each line is live in the period of the first start that needs it.
+        """
+        case = self.case
+        return {
+            i.black_start: i.switching if case.has_switching else switching_order(case, i)
+            for i in self.plan.islands
+        }
+
+    @cached_property
     def forest(self) -> dict[str, str | None]:
         """Each bus's predecessor on its cranking path, parents before children."""
         forest: dict[str, str | None] = {}
         for island in self.plan.islands:
-            forest |= breadth_first(self.case.neighbours, [island.black_start], set(island.buses))
+            closed: dict[str, str | None] = {island.black_start: None}
+            for step in island.switching:
+                closed.setdefault(step.target, step.source)
+            forest |= breadth_first(self.case.neighbours, closed, set(island.buses)) | closed
         return forest
 
     def path_to(self, bus: str) -> list[str]:
@@ -130,7 +146,14 @@ class Schedule:
 
     @cached_property
     def live(self) -> dict[str, int]:
-        """When each bus is energised: as a cranking path first needs it, or as its island ends."""
+        """The period in which each bus is energised. With a switching order, some stay dark.
+
+        Under the paper's rules, that is as a cranking path first needs it, or as its island ends.
+        """
+        if self.case.has_switching:
+            steps = (step for island in self.plan.islands for step in reversed(island.switching))
+            roots = {root: self.case.live_period(root) for root in self.case.black_starts}
+            return {step.target: step.period for step in steps} | roots
         live = {bus: max(i.restoration_time, 1) for i in self.plan.islands for bus in i.buses}
         for step in self.step_of.values():
             live[step.unit.bus] = min(live[step.unit.bus], step.start)
@@ -153,7 +176,10 @@ class Schedule:
         ]
 
     def both_ends_live(self, line: Line) -> int:
-        return max(self.live[line.source], self.live[line.target])
+        """An end that no start needs can be energised once its island has finished."""
+        ends = (line.source, line.target)
+        last = (self.steps_of[self.plan.island_of[bus]][-1].start for bus in ends)
+        return max(map(self.live.get, ends, last))
 
     def name_of(self, unit: Unit) -> str:
         return unit.name or self.case.bus_by_id[unit.bus].name

@@ -7,7 +7,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case
 from ppsr_core.case.wording import listed, megawatts
-from ppsr_core.plan.model import Island, Plan
+from ppsr_core.plan.model import Island, Plan, switching_faults
 from ppsr_core.plan.power import imbalance_mw, spare_mw
 from ppsr_core.plan.voltage import voltage_faults
 
@@ -17,7 +17,10 @@ def verify(case: Case, plan: Plan) -> list[str]:
     # The island rules look up the plan's ids, so they wait until those are known to be right.
     if faults := list(_coverage_faults(case, plan)):
         return faults
-    rules = (_connection_faults, _window_faults, _power_faults, _balance_faults, voltage_faults)
+    rules = [_connection_faults, _window_faults, _power_faults, _balance_faults]
+    if case.has_switching:
+        # The voltage rule begins with the switching rule.
+        rules.append(voltage_faults if case.voltage else switching_faults)
     return [
         f"Island {island.black_start}: {fault}."
         for island in plan.islands
@@ -65,9 +68,10 @@ def _window_faults(case: Case, island: Island) -> Iterator[str]:
 
 def _power_faults(case: Case, island: Island) -> Iterator[str]:
     # No curve falls after its start, so the periods up to the last start settle it.
-    spare = spare_mw(case, island, int(island.restoration_time))
+    spare = spare_mw(case.with_reserve, island, int(island.restoration_time))
     if spare.size and not spare.min() >= -TOLERANCE_MW:
-        yield f"{megawatts(-spare.min())} short at {clock(int(spare.argmin()) + 1)}"
+        reserve = ", with the reserve" if case.reserve_percent else ""
+        yield f"{megawatts(-spare.min())} short at {clock(int(spare.argmin()) + 1)}{reserve}"
 
 
 def _balance_faults(case: Case, island: Island) -> Iterator[str]:

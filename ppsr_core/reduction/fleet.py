@@ -92,7 +92,7 @@ def gather_fleet(case: Case, network: Network) -> Fleet:
     numbers: dict[tuple[float, ...], int] = {}
     designs: list[Unit] = []
     design = []
-    for unit in case.units_to_start:
+    for unit in case.with_reserve.units_to_start:
         if (key := unit.figures) not in numbers:
             numbers[key] = len(designs)
             designs.append(unit if unit.kind is Kind.GENERATOR else replace(unit, capacity_mw=0.0))

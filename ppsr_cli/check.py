@@ -1,0 +1,64 @@
+"""`ppsr check`."""
+
+import json
+from typing import Any
+
+import typer
+
+from ppsr_cli import flags
+from ppsr_cli.inputs import takes_study
+from ppsr_cli.interrupt import stoppable
+from ppsr_cli.solve import with_result
+from ppsr_core.case.checks import missing_electrical_data
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.rules import limit_phrases
+from ppsr_core.case.wording import counted, listed
+from ppsr_core.methods.options import Options
+from ppsr_core.plan.ac_check import UNCHECKED, AcCheck, check_ac
+from ppsr_core.scenarios.study import Study
+
+NOT_PASSED = 1
+_NO_PLAN = "There is no plan to check."
+
+
+@takes_study
+def check(
+    study: Study,
+    scenario: flags.ScenarioName = None,
+    time_limit: flags.TimeLimit = Options.time_limit,
+    seed: flags.Seed = Options.seed,
+    solver: flags.SolverChoice = Options.solver,
+    as_json: flags.AsJson = False,
+) -> None:
+    """Run the AC check, solving first if need be. Exit 0: passed. 1: not. 2: bad input."""
+    case = study.case_of()
+    if missing := missing_electrical_data(case):
+        raise InputError(missing)
+    _, result = with_result(study, Options(time_limit=time_limit, seed=seed, solver=solver))
+    if (plan := result.plan) is None:
+        nothing = {"passed": False, "islands": [], "verdict": _NO_PLAN}
+        print(json.dumps(nothing) if as_json else _NO_PLAN)
+        raise typer.Exit(NOT_PASSED)
+    checked = stoppable(lambda stop: check_ac(case, plan, stop.is_set))
+    print(json.dumps(_fields(checked)) if as_json else _text(checked))
+    if not checked.passed:
+        raise typer.Exit(NOT_PASSED)
+
+
+def _fields(checked: AcCheck) -> dict[str, Any]:
+    islands = [
+        {"black_start": root, "faults": [{"period": f.period, "text": str(f)} for f in faults]}
+        for root, faults in checked.faults.items()
+    ]
+    return {"passed": checked.passed, "islands": islands, "verdict": checked.verdict}
+
+
+def _text(checked: AcCheck) -> str:
+    lines = [f"{checked.verdict}."]
+    for first, *others in filter(None, checked.faults.values()):
+        more = f" No state was found for {counted(len(others), 'later period')} either."
+        lines.append(f"  {first}.{more if others else ''}")
+    lines += [f"The limits were {listed(limit_phrases(checked.limits))}.", UNCHECKED]
+    if any(checked.faults.values()):
+        lines.append("For a plan that passes, solve with --switching-time 5 --voltage.")
+    return "\n".join(lines)

@@ -1,0 +1,131 @@
+"""The operating rules: the edits that set them, and the words for those in force."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from ppsr_core.case.copies import find, with_items, with_unit
+from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.model import Case, Kind, VoltageLimits
+from ppsr_core.case.wording import counted, figure, listed
+
+USUAL_SWITCHING_MINUTES = 5.0
+
+
+@dataclass(frozen=True)
+class SetSwitchingTime:
+    """Set or, with None, clear the minutes to close each line, or one line.
+
+    A time for one line turns the rule on, and the other lines then take no time.
+    """
+
+    minutes: float | None
+    line: str | None = None
+    op: Literal["set_switching_time"] = "set_switching_time"
+
+    def apply(self, case: Case) -> Case:
+        if self.line is None:
+            return replace(case, switching_minutes=self.minutes)
+        if self.minutes is not None and case.switching_minutes is None:
+            case = replace(case, switching_minutes=0.0)
+        return with_items(case, "lines", "line", [self.line], switching_minutes=self.minutes)
+
+    def describe(self, case: Case) -> str:
+        label = "a line" if self.line is None else find(case.line_by_id, self.line, "line").label
+        if self.minutes is not None:
+            return f"Take {figure(self.minutes)} min to close {label}"
+        return f"Give {label} the usual switching time" if self.line else "Clear the switching time"
+
+
+@dataclass(frozen=True)
+class SetReserve:
+    percent: float
+    op: Literal["set_reserve"] = "set_reserve"
+
+    def apply(self, case: Case) -> Case:
+        return replace(case, reserve_percent=self.percent)
+
+    def describe(self, case: Case) -> str:
+        return f"Keep a reserve of {figure(self.percent)}%" if self.percent else "Keep no reserve"
+
+
+@dataclass(frozen=True)
+class SetVoltageRule:
+    """Turn the voltage rule on with these limits or, with None, off."""
+
+    limits: VoltageLimits | None
+    op: Literal["set_voltage_rule"] = "set_voltage_rule"
+
+    def apply(self, case: Case) -> Case:
+        return replace(case, voltage=self.limits)
+
+    def describe(self, case: Case) -> str:
+        if self.limits is None:
+            return "Turn the voltage rule off"
+        before = limit_phrases(case.voltage or VoltageLimits())
+        changed = listed(words for words in limit_phrases(self.limits) if words not in before)
+        if case.voltage and changed:
+            return f"Set the voltage rule to {changed}"
+        return "Turn the voltage rule on" + (f", with {changed}" if changed else "")
+
+
+@dataclass(frozen=True)
+class SetMvarLimits:
+    """Give a unit Mvar limits of its own. None leaves an end to the voltage rule's figure."""
+
+    unit: str
+    min_mvar: float | None = None
+    max_mvar: float | None = None
+    op: Literal["set_mvar_limits"] = "set_mvar_limits"
+
+    def apply(self, case: Case) -> Case:
+        if find(case.unit_by_id, self.unit, "unit").kind is Kind.CRITICAL_LOAD:
+            raise InputError(Problem("A critical load has no Mvar limits.", "unit"))
+        return with_unit(case, self.unit, min_mvar=self.min_mvar, max_mvar=self.max_mvar)
+
+    def describe(self, case: Case) -> str:
+        label = case.unit_by_id[self.unit].label
+        ends = (("no less than", self.min_mvar), ("no more than", self.max_mvar))
+        limits = listed(f"{words} {figure(end)} Mvar" for words, end in ends if end is not None)
+        return f"Let the {label} give {limits}" if limits else f"Clear the {label}'s Mvar limits"
+
+
+RuleEdit = SetSwitchingTime | SetReserve | SetVoltageRule | SetMvarLimits
+
+
+def operable_edits(case: Case) -> tuple[RuleEdit, ...]:
+    """What "Make it operable" does: it turns on whichever of the two rules is off."""
+    timed = () if case.switching_minutes else (SetSwitchingTime(USUAL_SWITCHING_MINUTES),)
+    return (*timed, *(() if case.voltage else (SetVoltageRule(VoltageLimits()),)))
+
+
+def papers_rules(case: Case) -> Case:
+    """The case without its operating rules."""
+    if not case.has_operating_rules:
+        return case
+    return replace(case, switching_minutes=None, reserve_percent=0.0, voltage=None)
+
+
+def limit_phrases(limits: VoltageLimits) -> list[str]:
+    """The band, the units' Mvar, the draws' power factor and the ratings, in that order."""
+    least, most = figure(limits.min_mvar_per_mw), figure(limits.max_mvar_per_mw)
+    return [
+        f"a band of {figure(limits.lowest_pu)} to {figure(limits.highest_pu)} pu",
+        f"{least} to {most} Mvar for each MW of a unit's capacity",
+        f"draws at a power factor of {figure(round(limits.power_factor, 2))}",
+        "line ratings on" if limits.ratings else "line ratings off",
+    ]
+
+
+def rules_in_force(case: Case) -> list[str]:
+    """A short phrase for each operating rule that is on. The paper's rules have none."""
+    phrases = []
+    if case.switching_minutes is not None:
+        own = sum(line.switching_minutes is not None for line in case.lines)
+        others = f" ({counted(own, 'line has its', 'lines have their')} own)" if own else ""
+        phrases.append(f"{figure(case.switching_minutes)} min a line{others}")
+    if case.reserve_percent:
+        phrases.append(f"{figure(case.reserve_percent)}% reserve")
+    if limits := case.voltage:
+        band = f"{figure(limits.lowest_pu)} to {figure(limits.highest_pu)} pu"
+        phrases.append(f"voltage {band}" + ("" if limits.ratings else ", ratings off"))
+    return phrases

@@ -1,0 +1,80 @@
+"""The AC check of any plan, also of one that was made without the voltage rule."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+from ppsr_core.case.checks import missing_electrical_data
+from ppsr_core.case.clock import clock
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.model import Case, VoltageLimits
+from ppsr_core.case.wording import counted
+from ppsr_core.plan.model import Island, Plan
+from ppsr_core.plan.schedule import Schedule
+from ppsr_core.plan.states import find_states
+from ppsr_core.power_flow.causes import AcCause, AcFault
+
+UNCHECKED = "Frequency, transients and protection are not checked."
+
+
+@dataclass(frozen=True)
+class AcCheck:
+    """`plan` has a switching order, and the states that were found. `faults` is by island.
+
+    A fault says that no state was found for a period, which does not prove that there is none.
+    """
+
+    plan: Plan
+    limits: VoltageLimits
+    faults: Mapping[str, tuple[AcFault, ...]]
+    stopped: bool = False
+
+    @property
+    def passed(self) -> bool:
+        return not self.stopped and not any(self.faults.values())
+
+    @property
+    def first_fault(self) -> AcFault | None:
+        """The earliest, and of those the worst."""
+        faults = (fault for faults in self.faults.values() for fault in faults)
+        return min(faults, key=lambda fault: (fault.period, -fault.distance), default=None)
+
+    @property
+    def verdict(self) -> str:
+        if self.passed:
+            return "AC check passed: every step has a steady state within the limits"
+        if not (failing := sum(map(bool, self.faults.values()))):
+            return "AC check stopped before its end"
+        islands = counted(len(self.plan.islands), "island")
+        return f"AC check failed in {failing} of {islands}. {self.first_fault}"
+
+
+def check_ac(case: Case, plan: Plan, stop: Callable[[], bool] | None = None) -> AcCheck:
+    """Seek a state for each period, within the case's voltage limits or else the default ones.
+
+    A plan with no switching order has its lines closed just in time, along the shortest paths.
+    A grid without impedances raises InputError.
+    """
+    if missing := missing_electrical_data(case):
+        raise InputError(missing)
+    limits, schedule = case.voltage or VoltageLimits(), Schedule(case, plan)
+    islands, faults, stopped = [], {}, False
+    for island in plan.islands:
+        root = island.black_start
+        island = replace(island, switching=schedule.switching_of[root])
+        if early := _start_without_power(case, island):
+            faults[root] = early
+        else:
+            found = find_states(case, limits, island, stop=stop)
+            island, faults[root] = replace(island, states=found.states), found.faults
+            stopped |= found.stopped
+        islands.append(island)
+    return AcCheck(Plan(tuple(islands)), limits, faults, stopped)
+
+
+def _start_without_power(case: Case, island: Island) -> tuple[AcFault, ...]:
+    """The paper's rules allow that, for a unit that draws nothing."""
+    root, first = island.black_start, min(island.starts, key=island.starts.__getitem__, default="")
+    if not first or island.starts[first] >= (live := case.live_period(root)):
+        return ()
+    reason = f"the {case.unit_by_id[first].label} starts, and there is no power until {clock(live)}"
+    return (AcFault(root, island.starts[first], AcCause.NO_POWER_FLOW, 0.0, 0.0, reason),)

@@ -1,0 +1,43 @@
+"""Take over a plan that was made for another case, such as the one before an edit."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ppsr_core.case.model import Case
+from ppsr_core.plan.changes import carried_split
+from ppsr_core.plan.model import Island, Plan, assemble_plan, switching_faults
+from ppsr_core.plan.states import find_states
+from ppsr_core.plan.verify import verify
+
+
+def borrowed_plan(case: Case, plan: Plan, stop: Callable[[], bool] | None = None) -> Plan | None:
+    """The same islands and starts as a verified plan of this case, or None if they break a rule.
+
+    Each island keeps its switching order and its states where they still hold. Elsewhere it takes
+    the fastest paths, and new states are sought until `stop` says otherwise.
+    """
+    dark = set(case.dark_buses)
+    split = {b: root for b, root in carried_split(plan, case.black_starts).items() if b not in dark}
+    own = {island.black_start: island for island in plan.islands}
+    fresh = assemble_plan(case, split, plan.starts)
+    islands = [_with_own_order(case, i, own.get(i.black_start)) for i in fresh.islands]
+    if case.voltage:
+        if verify(replace(case, voltage=None), Plan(tuple(islands))) or any(
+            any(switching_faults(case, island)) for island in islands
+        ):
+            return None
+        for place, island in enumerate(islands):
+            found = find_states(case, case.voltage, island, first_fault_only=True, stop=stop)
+            if not found.passed:
+                return None
+            islands[place] = replace(island, states=found.states)
+    borrowed = Plan(tuple(islands))
+    return None if verify(case, borrowed) else borrowed
+
+
+def _with_own_order(case: Case, fresh: Island, own: Island | None) -> Island:
+    """Only the voltage rule has a reason for a path that is not the fastest."""
+    if own is None or case.voltage is None or not own.states or own.starts != fresh.starts:
+        return fresh
+    kept = replace(fresh, switching=own.switching, states=own.states)
+    return fresh if any(switching_faults(case, kept)) else kept

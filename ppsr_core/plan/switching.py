@@ -1,0 +1,131 @@
+"""The switching rule: which lines an island closes, and when. Times here are in minutes."""
+
+import heapq
+import math
+from collections.abc import Container, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock_minutes, periods_up
+from ppsr_core.case.model import Case, Line
+
+# Sums such as 0.1 + 0.2 are not exact.
+_SLACK_MINUTES = 1e-9
+
+
+@dataclass(frozen=True)
+class Closing:
+    """One step of a switching order. The line is closed from `source`, and live at `minute`."""
+
+    line: str
+    source: str
+    target: str
+    minute: float
+
+    @property
+    def period(self) -> int:
+        return periods_up(self.minute)
+
+
+class Arrival(NamedTuple):
+    """The soonest that a bus can be live, and the last line of that path. A root has none."""
+
+    minute: float
+    line: Line | None
+
+    @property
+    def period(self) -> int:
+        return periods_up(self.minute)
+
+
+def fastest_paths(
+    case: Case, roots: Iterable[str], within: Container[str] | None = None
+) -> dict[str, Arrival]:
+    """Each bus that these black-start buses reach, soonest first. Fewer lines break a tie.
+
+    No path passes another black-start bus.
+    """
+    heap: list[tuple[float, int, int, str, Line | None]] = [
+        (case.live_minute(root), 0, order, root, None) for order, root in enumerate(roots)
+    ]
+    heapq.heapify(heap)
+    found: dict[str, Arrival] = {}
+    order = len(heap)
+    while heap:
+        minute, hops, _, bus, feeder = heapq.heappop(heap)
+        if bus in found:
+            continue
+        found[bus] = Arrival(minute, feeder)
+        for line in case.lines_at[bus]:
+            other = line.other_end(bus)
+            is_open = other not in case.black_starts and (within is None or other in within)
+            if is_open and other not in found:
+                later, order = minute + case.minutes_to_close(line), order + 1
+                heapq.heappush(heap, (later, hops + 1, order, other, line))
+    return found
+
+
+def just_in_time(
+    case: Case, root: str, feeders: Mapping[str, Line | None], starts: Mapping[str, int]
+) -> tuple[Closing, ...]:
+    """Close only the lines that a start needs, each as late as it can be, from the root outward.
+
+    `feeders` maps a bus to the line that feeds it. A start that comes too soon for its path leaves
+    the closings late, which the verifier then reports.
+    """
+    source: dict[str, tuple[str, Line]] = {}
+    due: dict[str, float] = {}
+    for name in sorted(starts, key=starts.__getitem__):
+        bus, path = case.unit_by_id[name].bus, []
+        due.setdefault(bus, starts[name] * MINUTES_PER_PERIOD)
+        while bus not in source and (line := feeders.get(bus)):
+            path.append((bus, (bus := line.other_end(bus), line)))
+        source.update(reversed(path))
+    for bus, (above, line) in reversed(source.items()):
+        latest = _minutes_before(due[bus], case.minutes_to_close(line))
+        due[above] = min(due.get(above, math.inf), latest)
+    # The paper's rules let a unit that draws nothing start before there is any power.
+    due[root] = case.live_minute(root) if case.has_switching else 0
+    for bus, (above, line) in source.items():
+        due[bus] = max(due[bus], due[above] + case.minutes_to_close(line))
+    steps = (Closing(line.id, above, bus, due[bus]) for bus, (above, line) in source.items())
+    return tuple(sorted(steps, key=lambda step: step.minute))
+
+
+def _minutes_before(minute: float, duration: float) -> float:
+    """Rounded so that adding the duration again never passes the minute."""
+    before = minute - duration
+    return before if before + duration <= minute else math.nextafter(before, -math.inf)
+
+
+def order_faults(
+    case: Case,
+    root: str,
+    members: Container[str],
+    switching: Iterable[Closing],
+    starts: Mapping[str, int],
+) -> Iterator[str]:
+    """live(target) >= live(source) + the line's time, and live(bus) <= the minute of its starts."""
+    live = {root: case.live_minute(root)}
+    closed, minute = set(), 0.0
+    for step in switching:
+        line = case.line_by_id.get(step.line)
+        if line not in case.lines_at.get(step.source, ()) or line is None:
+            yield f"no usable line {step.line} leaves bus {step.source}"
+            return
+        if line.other_end(step.source) != step.target or step.target not in members:
+            yield f"{line.label} does not lead to a bus {step.target} in the island"
+            return
+        if line.id in closed or step.source not in live or not minute <= step.minute < math.inf:
+            yield f"{line.label} must be closed once, in time order, and from a live bus"
+            return
+        soonest = live[step.source] + case.minutes_to_close(line)
+        if step.minute < soonest - _SLACK_MINUTES:
+            yield f"{line.label} cannot be live before {clock_minutes(soonest)}"
+        closed.add(line.id)
+        minute = step.minute
+        live.setdefault(step.target, minute)
+    for name, start in starts.items():
+        unit = case.unit_by_id[name]
+        if unit.bus not in live or not start >= periods_up(live[unit.bus]):
+            yield f"the {unit.label} starts before its bus is live"
