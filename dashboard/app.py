@@ -16,6 +16,7 @@ from dashboard.shell.commands import serve_commands
 from dashboard.shell.polling import serve_polling
 from dashboard.shell.widgets import aria
 from dashboard.views import compare, methods, plan, present, sweeps, train
+from ppsr_reports.palette import css_variables
 
 # The tabs in order, by their names in the address. Each has `layout()` and `register(app)`.
 VIEWS = {
@@ -49,7 +50,8 @@ def create_app(server: Flask) -> Dash:
         add_log_handler=False,
         enable_mcp=False,
     )
-    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
+    index = app.index_string.replace("<html>", '<html lang="en">')
+    app.index_string = index.replace("{%css%}", f"<style>{css_variables()}</style>{{%css%}}")
     for part in (header, *VIEWS.values(), export):
         part.register(app)
     open_files.register(app, train.open_exercise_file)

@@ -16,64 +16,38 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case, Kind, Line, Unit
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.power import output_curves
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.palette import island_colours
 
 Positions = Mapping[str, tuple[float, float]]
-Forest = Mapping[str, str | None]
-Started = Sequence[tuple[Unit, int]]
-# Power sweeps along a path in this last share of the period before its buses are due.
-_SWEEP = 0.8
+# Power travels along a path in this last share of the period before its buses are due.
+_TRAVEL = 0.8
 _MOST_NAMED = 3
 
 
-def timeline(case: Case, plan: Plan, positions: Positions) -> dict[str, Any]:
+def timeline(schedule: Schedule, positions: Positions) -> dict[str, Any]:
     """Everything the player needs, ready for JSON. `frames` runs from period 0 to `end`."""
-    started = [(unit, plan.starts.get(unit.id, 1)) for unit in case.active_units]
-    end = max(_full_output(unit, start) for unit, start in started)
-    forest, live = Schedule(case, plan).forest, Schedule(case, plan).live
+    case, plan = schedule.case, schedule.plan
     bus_rows = {bus.id: row for row, bus in enumerate(case.buses)}
     colours = island_colours(case)
+    islands = [island.black_start for island in plan.islands]
+    lines = (
+        (bus_rows[line.source], bus_rows[line.target], *_role_and_period(schedule, line))
+        for line in case.lines
+    )
+    units = (
+        (unit, bus_rows[s.unit.bus], s.unit.kind.value, s.start, s.cranked, s.at_full_output)
+        for unit, s in schedule.step_of.items()
+    )
     return {
         "finish": plan.restoration_time,
-        "end": end,
+        "end": schedule.last_period,
         "spacing": _typical_line(case, positions),
-        "islands": [
-            {
-                "id": island.black_start,
-                "bus": bus_rows[island.black_start],
-                "colour": colours[island.black_start],
-            }
-            for island in plan.islands
-        ],
-        "buses": _buses(case, plan, positions, forest, live),
-        "lines": _columns(
-            ("source", "target", "role", "live"),
-            (
-                (
-                    bus_rows[line.source],
-                    bus_rows[line.target],
-                    *_role_and_period(line, plan, forest, live),
-                )
-                for line in case.lines
-            ),
-        ),
-        "units": _columns(
-            ("id", "bus", "kind", "start", "ramp", "full"),
-            (
-                (
-                    unit.id,
-                    bus_rows[unit.bus],
-                    unit.kind.value,
-                    start,
-                    _ramping(unit, start),
-                    _full_output(unit, start),
-                )
-                for unit, start in started
-            ),
-        ),
-        "frames": _frames(plan, started, live, end),
+        "islands": [{"id": bus, "bus": bus_rows[bus], "colour": colours[bus]} for bus in islands],
+        "buses": _buses(schedule, positions),
+        "lines": _columns(("source", "target", "role", "live"), lines),
+        "units": _columns(("id", "bus", "kind", "start", "ramp", "full"), units),
+        "frames": _frames(schedule),
     }
 
 
@@ -83,25 +57,16 @@ def _typical_line(case: Case, positions: Positions) -> float:
     return median([length for length in lengths if length] or [1.0])
 
 
-def _ramping(unit: Unit, start: int) -> int:
-    return start if unit.kind is Kind.CRITICAL_LOAD else start + unit.cranking_periods
-
-
-def _full_output(unit: Unit, start: int) -> int:
-    return start + unit.full_output_age - 1
-
-
 def _columns(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> dict[str, list[Any]]:
     table = list(rows)
     return {name: [row[column] for row in table] for column, name in enumerate(names)}
 
 
-def _buses(
-    case: Case, plan: Plan, positions: Positions, forest: Forest, live: Mapping[str, int]
-) -> dict[str, list[Any]]:
+def _buses(schedule: Schedule, positions: Positions) -> dict[str, list[Any]]:
+    case, plan, forest = schedule.case, schedule.plan, schedule.forest
     rows: dict[str | None, int] = {bus.id: row for row, bus in enumerate(case.buses)}
     islands = {island.black_start: row for row, island in enumerate(plan.islands)}
-    sweeps = _sweeps(forest, live)
+    travels = _travel_times(forest, schedule.live)
     return _columns(
         ("id", "name", "x", "y", "island", "parent", "leaves", "arrives"),
         (
@@ -111,14 +76,14 @@ def _buses(
                 *(float(f"{axis:.7g}") for axis in positions[bus.id]),
                 islands.get(plan.island_of.get(bus.id, ""), -1),
                 rows.get(forest.get(bus.id), -1),
-                *sweeps.get(bus.id, (None, None)),
+                *travels.get(bus.id, (None, None)),
             )
             for bus in case.buses
         ),
     )
 
 
-def _sweeps(forest: Forest, live: Mapping[str, int]) -> dict[str, tuple[float, float]]:
+def _travel_times(forest: Mapping[str, str | None], live: Mapping[str, int]) -> dict[str, Any]:
     """When the drawing's light leaves each bus's parent and arrives, in fractions of a period."""
     hops: dict[str, int] = {}
     most: Counter[int] = Counter()
@@ -127,37 +92,36 @@ def _sweeps(forest: Forest, live: Mapping[str, int]) -> dict[str, tuple[float, f
         most[live[bus]] = max(most[live[bus]], hops[bus])
 
     def moment(period: int, hop: int) -> float:
-        return round(period - _SWEEP * (1 - hop / most[period]), 4)
+        return round(period - _TRAVEL * (1 - hop / most[period]), 4)
 
     return {bus: (moment(live[bus], hop - 1), moment(live[bus], hop)) for bus, hop in hops.items()}
 
 
-def _role_and_period(
-    line: Line, plan: Plan, forest: Forest, live: Mapping[str, int]
-) -> tuple[str, int | None]:
+def _role_and_period(schedule: Schedule, line: Line) -> tuple[str, int | None]:
     """A tie stays open, so its period is when both ends are live."""
     source, target = line.source, line.target
-    if not line.in_service or source not in live or target not in live:
+    island_of, forest = schedule.plan.island_of, schedule.forest
+    if not line.in_service or source not in island_of or target not in island_of:
         return "off", None
-    period = max(live[source], live[target])
-    if plan.island_of[source] != plan.island_of[target]:
+    period = schedule.both_ends_live(line)
+    if island_of[source] != island_of[target]:
         return "tie", period
     if line.kept_open:
         return "off", None
     return "path" if target == forest[source] or source == forest[target] else "mesh", period
 
 
-def _frames(
-    plan: Plan, started: Started, live: Mapping[str, int], end: int
-) -> list[dict[str, Any]]:
-    generated = [0.0, *np.clip(output_curves(started, end), 0, None).sum(axis=0).tolist()]
-    newly_live = Counter(live.values())
+def _frames(schedule: Schedule) -> list[dict[str, Any]]:
+    plan, end = schedule.plan, schedule.last_period
+    outputs = list(schedule.outputs_until(end).values())
+    generated = [0.0, *np.clip(outputs, 0, None).sum(axis=0).tolist()]
+    newly_live = Counter(schedule.live.values())
     starting, ramping, full = defaultdict(list), defaultdict(list), defaultdict(list)
-    for unit, start in started:
-        starting[start].append(unit)
-        if unit.kind is Kind.GENERATOR:
-            ramping[_ramping(unit, start)].append(unit)
-            full[_full_output(unit, start)].append(unit)
+    for step in schedule.step_of.values():
+        starting[step.start].append(step.unit)
+        if step.unit.kind is Kind.GENERATOR:
+            ramping[step.cranked].append(step.unit)
+            full[step.at_full_output].append(step.unit)
 
     frames, buses, ramped = [], 0, 0
     running: Counter[Kind] = Counter()
@@ -166,16 +130,16 @@ def _frames(
         running.update(unit.kind for unit in starting[period])
         ramped += len(ramping[period])
         cranking = running[Kind.GENERATOR] - ramped
-        news = [*_starts(starting[period]), *_milestones(plan, period, end)]
-        # What running generators do is news only while little else happens.
-        if len(news) < 2:
-            news += _says(ramping[period], "begins to ramp up", "begin to ramp up")
-        if len(news) < 2 and period < end:
-            news += _says(full[period], "reaches full output", "reach full output")
+        told = [*_starts(starting[period]), *_milestones(plan, period, end)]
+        # What running generators do is told only while little else happens.
+        if len(told) < 2:
+            told += _says(ramping[period], "begins to ramp up", "begin to ramp up")
+        if len(told) < 2 and period < end:
+            told += _says(full[period], "reaches full output", "reach full output")
         frames.append(
             {
                 "clock": clock(period),
-                "caption": " ".join(news) or _lull(plan, period, cranking, generated[period]),
+                "caption": " ".join(told) or _lull(plan, period, cranking, generated[period]),
                 "buses": buses,
                 "generators": running[Kind.GENERATOR],
                 "loads": running[Kind.CRITICAL_LOAD],
@@ -213,17 +177,17 @@ def _says(units: Sequence[Unit], singular: str, plural: str) -> list[str]:
 def _milestones(plan: Plan, period: int, end: int) -> list[str]:
     if period == 0:
         return ["The grid is dark."]
-    news = []
+    sentences = []
     done = [island.black_start for island in plan.islands if island.restoration_time == period]
     if period == plan.restoration_time:
-        news.append("Everything has now started.")
+        sentences.append("Everything has now started.")
     elif len(done) == 1:
-        news.append(f"Island {done[0]} has started everything.")
+        sentences.append(f"Island {done[0]} has started everything.")
     elif done:
-        news.append(f"Islands {listed(done, _MOST_NAMED)} have started everything.")
+        sentences.append(f"Islands {listed(done, _MOST_NAMED)} have started everything.")
     if period == end:
-        news.append("Every unit is at full output.")
-    return news
+        sentences.append("Every unit is at full output.")
+    return sentences
 
 
 def _lull(plan: Plan, period: int, cranking: int, generated_mw: float) -> str:

@@ -1,5 +1,9 @@
 // The Cytoscape stylesheet. Sizes are in screen pixels, so that zooming in makes room.
-ppsr.gridInk = { text: "#1b2430", paper: "#ffffff", grey: "#98a2b1", alert: "#c92a2a", changed: "#fab005" };
+ppsr.colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--ppsr-${name}`).trim();
+ppsr.gridInk = {
+  text: ppsr.colour("text"), paper: ppsr.colour("surface"), grey: ppsr.colour("no-island"),
+  alert: ppsr.colour("bad"), changed: ppsr.colour("changed"),
+};
 ppsr.gridOpacity = { unlit: 0.3, faded: 0.18 };
 
 // The room between buses at this zoom, and the size of a bus and a line that suit it.
@@ -72,19 +76,19 @@ ppsr.gridStyle = ({ islands, zoom }) => {
     "node.pinned": { ...ring(ink.text, 2.5), "z-index": 5 },
     "node.bottleneck": halo(ink.alert, 7, 0.2),
     "node.changed": { ...halo(ink.changed, Math.max(3, dot * 0.4), 0.5), "z-index": 4 },
-    "node.candidate": { ...halo("#7048e8", Math.max(4, dot * 0.5), 0.4), "z-index": 4 },
-    "node.saves": halo("#7048e8", Math.max(3, dot * 0.35), 0.25),
-    "node.best": { ...halo("#7048e8", Math.max(4, dot * 0.5), 0.6), ...ring(ink.text, 1.5), "z-index": 6 },
-    "node.unsure": halo("#566173", 9, 0.35),
-    "edge.unsure": halo("#566173", 6, 0.35),
-    "node.delays": halo("#e8590c", 9, 0.5),
-    "edge.delays": halo("#e8590c", 6, 0.6),
+    "node.candidate": { ...halo(ppsr.colour("hint"), Math.max(4, dot * 0.5), 0.4), "z-index": 4 },
+    "node.saves": halo(ppsr.colour("hint"), Math.max(3, dot * 0.35), 0.25),
+    "node.best": { ...halo(ppsr.colour("hint"), Math.max(4, dot * 0.5), 0.6), ...ring(ink.text, 1.5), "z-index": 6 },
+    "node.unsure": halo(ppsr.colour("muted"), 9, 0.35),
+    "edge.unsure": halo(ppsr.colour("muted"), 6, 0.35),
+    "node.delays": halo(ppsr.colour("delay"), 9, 0.5),
+    "edge.delays": halo(ppsr.colour("delay"), 6, 0.6),
     "node.fatal": { ...halo(ink.alert, 9, 0.7), ...ring(ink.text, 3) },
     "edge.fatal": { ...halo(ink.alert, Math.max(2.5, wire * 2.5), 0.7), "line-color": ink.text },
     "node.alert": { ...halo(ink.alert, 9, 0.4), ...ring(ink.alert, 2), ...label, "z-index": 8 },
     "edge.alert": { "line-color": ink.alert, "line-opacity": 1, width: px(wire + 3) },
-    "node.cranking": { "background-color": ink.paper, ...ring("#f08c00", Math.max(1.5, dot * 0.2)) },
-    "node.ramping": halo("#fab005", Math.max(2, dot * 0.35), 0.55),
+    "node.cranking": { "background-color": ink.paper, ...ring(ppsr.colour("cranking"), Math.max(1.5, dot * 0.2)) },
+    "node.ramping": halo(ppsr.colour("changed"), Math.max(2, dot * 0.35), 0.55),
     "node.unlit": { "background-opacity": ppsr.gridOpacity.unlit, "underlay-opacity": 0 },
     "edge.unlit": { "line-opacity": ppsr.gridOpacity.unlit },
     ".faded": { opacity: ppsr.gridOpacity.faded },

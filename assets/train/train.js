@@ -12,7 +12,7 @@
     const rows = [...document.querySelectorAll("#train-units [data-bus]")];
     const row = rows.find(({ dataset }) => dataset.bus === bus);
     row?.scrollIntoView({ block: "nearest" });
-    row?.animate([{ background: "#ffe08a" }, { background: "transparent" }], 1800);
+    row?.animate([{ background: `${ppsr.colour("changed")}77` }, { background: "transparent" }], 1800);
     return Boolean(row);
   }
 

@@ -1,4 +1,4 @@
-"""The look that all charts share.
+"""The look that all charts share, and their shapes as Plotly takes them.
 
 Figures are plain dictionaries: plotly.graph_objects would spend longer checking a large Gantt
 than the solver spends on its plan.
@@ -6,103 +6,117 @@ than the solver spends on its plan.
 
 import html
 import textwrap
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from ppsr_core.case.clock import clock
-from ppsr_core.case.model import Case, Unit
-from ppsr_core.plan.model import Island, Plan
-from ppsr_reports import theme
+from ppsr_reports import palette
+from ppsr_reports.charts.shapes import Guide, Series
 
 Figure = dict[str, Any]
 
 FONT = "Inter, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
 
-MOST_ISLANDS = 20
-
-_CLEAR = "rgba(0,0,0,0)"
 _TICK_STEPS = (1, 2, 3, 6, 12, 24, 48, 96, 288, 576)
-_LEAST_PERIODS_SHOWN = 24
+_LONGEST_LINE = 52
+_AXIS = {"gridcolor": palette.GRIDLINE, "zerolinecolor": palette.MUTED, "automargin": True}
+_LAYOUT = {
+    "template": {"layout": {"xaxis": _AXIS, "yaxis": _AXIS}},
+    "font": {"family": FONT, "size": 12, "color": palette.TEXT},
+    "paper_bgcolor": palette.CLEAR,
+    "plot_bgcolor": palette.CLEAR,
+    "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
+    "barmode": "overlay",
+    "hovermode": "closest",
+    "hoverlabel": {
+        "bgcolor": palette.TEXT,
+        "bordercolor": palette.TEXT,
+        "font": {"color": palette.SURFACE},
+        "align": "left",
+    },
+    "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+    "showlegend": False,
+    "dragmode": False,
+}
 
 
-class Ink(NamedTuple):
-    text: str
-    muted: str
-    rule: str
-    paper: str
-    alert: str
+def figure(traces: Iterable[Figure], **layout: Any) -> Figure:
+    return {"data": list(traces), "layout": _LAYOUT | layout}
 
 
-def ink(dark: bool) -> Ink:
-    if dark:
-        return Ink("#F1F3F5", "#AAB3C0", "#2A313D", "#14181F", "#FF8787")
-    return Ink(theme.INK, theme.MUTED, "#E7EAEF", "#FFFFFF", theme.ALERT)
+def message_figure(text: str) -> Figure:
+    place = {"xref": "paper", "x": 0.5, "yref": "paper", "y": 0.5}
+    note = {"text": _wrapped(text), "showarrow": False, "font": {"color": palette.MUTED}}
+    hidden = {"visible": False, "automargin": False}
+    return figure([], xaxis=hidden, yaxis=hidden, annotations=[place | note])
 
 
-def base_layout(dark: bool = False) -> dict[str, Any]:
-    colours = ink(dark)
-    axis = {"gridcolor": colours.rule, "zerolinecolor": colours.muted, "automargin": True}
+def trace(series: Series) -> Figure:
+    line = {"color": series.colour, "width": series.width, "dash": series.stroke or "solid"}
+    marker = {"color": series.colour, "symbol": series.marker, "size": series.size}
+    parts = {"lines": series.stroke, "markers": series.marker}
     return {
-        "template": {"layout": {"xaxis": axis, "yaxis": axis}},
-        "font": {"family": FONT, "size": 12, "color": colours.text},
-        "paper_bgcolor": _CLEAR,
-        "plot_bgcolor": _CLEAR,
-        "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
-        "hovermode": "closest",
-        "hoverlabel": {
-            "bgcolor": theme.INK,
-            "bordercolor": theme.INK,
-            "font": {"color": "#FFFFFF"},
-            "align": "left",
-        },
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-        "showlegend": False,
-        "dragmode": False,
+        "type": "scatter",
+        "mode": "+".join(part for part, drawn in parts.items() if drawn),
+        "name": plain(series.name),
+        "x": list(series.x),
+        "y": list(series.y),
+        "line": line | {"shape": "hv" if series.stepped else "linear"},
+        "marker": marker | {"opacity": 1, "line": {"width": 1.5 * ("open" in str(series.marker))}},
+        "opacity": 0.22 if series.faint else 1,
+        "fill": "tozeroy" if series.filled else "none",
+        "fillcolor": palette.tinted(series.colour, 0.08),
+        **pointable(series.notes, series.picks),
     }
 
 
-def clock_axis(periods: int, *, first: int = 0, most_ticks: int = 6) -> dict[str, Any]:
+def bars(spans: Sequence[tuple[float, float, float]], width: Any, **marker: Any) -> Figure:
+    """Level bars, each given as its y and the x of its two ends."""
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "y": [round(y, 4) for y, _, _ in spans],
+        "base": [min(ends) for _, *ends in spans],
+        "x": [abs(right - left) for _, left, right in spans],
+        "width": width,
+        "marker": marker,
+        "showlegend": False,
+    }
+
+
+def pointable(notes: Iterable[Sequence[str]], picks: Iterable[Any]) -> Figure:
+    """What pointing at each point shows, under a heading, and what a click on it selects."""
+    texts = [
+        "<br>".join([f"<b>{plain(heading)}</b>", *map(_wrapped, filter(None, lines))])
+        for heading, *lines in notes
+    ]
+    return {"hovertext": texts, "hoverinfo": "text" if texts else "none", "customdata": list(picks)}
+
+
+def guide_line(guide: Guide, axis: str = "x") -> Figure:
+    line = {"color": guide.colour, "width": 1.2, "dash": guide.stroke}
+    return across(axis, guide.at, guide.at, type="line", line=line)
+
+
+def across(axis: str, low: float, high: float, **look: Any) -> Figure:
+    """A shape from `low` to `high` on this axis, over the whole length of the other."""
+    other = "y" if axis == "x" else "x"
+    ends = {f"{axis}0": low, f"{axis}1": high, f"{other}0": 0, f"{other}1": 1}
+    return {"type": "rect", f"{other}ref": "paper", **ends, **look}
+
+
+def ticked_axis(ticks: Iterable[tuple[float, str]], span: Sequence[float], **look: Any) -> Figure:
+    pairs = list(ticks)
+    marks = {"tickvals": [at for at, _ in pairs], "ticktext": [plain(text) for _, text in pairs]}
+    return {"range": list(span), "fixedrange": True, "zeroline": False, **marks, **look}
+
+
+def clock_axis(periods: int, *, first: int = 0, most_ticks: int = 6, **look: Any) -> Figure:
     """An axis in periods, labelled with clock times."""
     fitting = (step for step in _TICK_STEPS if (periods - first) / step <= most_ticks)
-    step = next(fitting, _TICK_STEPS[-1])
-    ticks = [tick for tick in range(0, periods + 1, step) if tick >= first]
-    return {
-        "range": [first, periods],
-        "tickvals": ticks,
-        "ticktext": [clock(tick) for tick in ticks],
-        "tickangle": 0,
-        "fixedrange": True,
-        "zeroline": False,
-    }
-
-
-def last_period(case: Case, plan: Plan) -> int:
-    """How far charts run: to full output, unless that would squeeze the starts into a corner."""
-    full = (plan.starts.get(unit.id, 1) + unit.full_output_age - 1 for unit in case.active_units)
-    room = max(_LEAST_PERIODS_SHOWN, plan.restoration_time * 3 // 2)
-    return max(plan.restoration_time + 2, min(max(full), room))
-
-
-def charted_islands(plan: Plan, chosen: str | None = None) -> list[Island]:
-    """All of them or, if they are too many to draw, the chosen one and those that finish last."""
-    ranked = sorted(plan.islands, key=lambda i: (i.black_start != chosen, -i.restoration_time))
-    kept = {island.black_start for island in ranked[:MOST_ISLANDS]}
-    return [island for island in plan.islands if island.black_start in kept]
-
-
-def finish_line(plan: Plan, dark: bool) -> dict[str, Any]:
-    line = {"color": ink(dark).text, "width": 1.2, "dash": "dot"}
-    at = plan.restoration_time
-    return {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1, "line": line}
-
-
-def picks(island: str | None, unit: Unit | None) -> list[str | None]:
-    """A point's customdata: the island, unit and bus that a click on it selects."""
-    return [island, unit.id, unit.bus] if unit else [island]
-
-
-def tinted(colour: str, opacity: float) -> str:
-    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
-    return f"rgba({red},{green},{blue},{opacity})"
+    ticks = range(0, periods + 1, next(fitting, _TICK_STEPS[-1]))
+    shown = ((tick, clock(tick)) for tick in ticks if tick >= first)
+    return ticked_axis(shown, (first, periods), tickangle=0, **look)
 
 
 def plain(text: str) -> str:
@@ -110,15 +124,6 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "%&#123;")
 
 
-def wrapped(text: str, width: int = 52) -> str:
-    return "<br>".join(map(plain, textwrap.wrap(text, width)))
-
-
-def message_figure(text: str, dark: bool = False) -> Figure:
-    note = {"text": wrapped(text), "xref": "paper", "yref": "paper", "showarrow": False}
-    layout = {
-        "xaxis": {"visible": False, "automargin": False},
-        "yaxis": {"visible": False, "automargin": False},
-        "annotations": [{**note, "x": 0.5, "y": 0.5, "font": {"color": ink(dark).muted}}],
-    }
-    return {"data": [], "layout": base_layout(dark) | layout}
+def _wrapped(text: str) -> str:
+    lines = textwrap.wrap(text, _LONGEST_LINE) if len(text) > _LONGEST_LINE else [text]
+    return "<br>".join(map(plain, lines))

@@ -6,17 +6,18 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from ppsr_reports.palette import CLEAR
+
 ComponentId = str | dict[str, Any]
 
 _BLANK_AXIS = {"visible": False}
-_CLEAR = "rgba(0,0,0,0)"
 BLANK_FIGURE = {
     "data": [],
     "layout": {
         "xaxis": _BLANK_AXIS,
         "yaxis": _BLANK_AXIS,
-        "paper_bgcolor": _CLEAR,
-        "plot_bgcolor": _CLEAR,
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
     },
 }
 

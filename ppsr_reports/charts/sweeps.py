@@ -1,16 +1,19 @@
-"""What a sweep's ranked chart shows, the same on the page and in reports."""
+"""What a sweep's chart shows: its rows as ranked bars, or as a curve."""
 
 import math
-from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any, NamedTuple
 
+from ppsr_core.case.clock import clock
 from ppsr_core.plan.result import Status
+from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.model import Row, Sweep
 from ppsr_core.sweeps.ranking import delay_range, is_answered, ranked, time_range
-from ppsr_core.sweeps.wording import effect
+from ppsr_reports import palette
+from ppsr_reports.charts.shapes import Series
 
 
-class Verdict(StrEnum):
+class Effect(StrEnum):
     NO_PLAN = "no-plan"
     LATER = "later"
     UNSURE = "unsure"
@@ -18,61 +21,107 @@ class Verdict(StrEnum):
     SOONER = "sooner"
 
 
-@dataclass(frozen=True)
-class Bar:
+class RankedBar(NamedTuple):
     """In periods: solid from the chart's origin to `certain`, and hatched from `low` to `high`."""
 
     row: Row
     text: str
-    verdict: Verdict
+    effect: Effect
     certain: float
     low: float
     high: float
 
 
-@dataclass(frozen=True)
-class Chart:
+class RankedChart(NamedTuple):
     """`origin` is the base plan's time, or 0 without one. A bar with no end stops at `last`."""
 
-    bars: tuple[Bar, ...]
+    bars: tuple[RankedBar, ...]
     origin: int
     first: int
     last: int
 
 
-def verdict(sweep: Sweep, row: Row) -> Verdict:
+class CurveChart(NamedTuple):
+    """x counts the `figures`, evenly spaced as they grow by factors. `base` is a time, or 0."""
+
+    plans: Series
+    proofs: Series
+    no_plan: Series
+    figures: list[str]
+    title: str
+    base: int
+    first: int
+    last: int
+
+
+def effect_of(sweep: Sweep, row: Row) -> Effect:
     """What is proven of an answered row, against the base."""
     if row.status is Status.INFEASIBLE:
-        return Verdict.NO_PLAN
+        return Effect.NO_PLAN
     if sweep.matches_base(row):
-        return Verdict.SAME
+        return Effect.SAME
     if (delays := delay_range(sweep, row)) is None:
         cured = sweep.base and sweep.base.status is Status.INFEASIBLE and row.restoration_time
-        return Verdict.SOONER if cured else Verdict.UNSURE
+        return Effect.SOONER if cured else Effect.UNSURE
     least, most = delays
     if least > 0:
-        return Verdict.LATER
+        return Effect.LATER
     if most < 0:
-        return Verdict.SOONER
-    return Verdict.SAME if least == most else Verdict.UNSURE
+        return Effect.SOONER
+    return Effect.SAME if least == most else Effect.UNSURE
 
 
-def ranked_chart(sweep: Sweep, most: int = 15) -> Chart:
+def ranked_chart(sweep: Sweep, most: int = 15) -> RankedChart:
     """The leading rows. Those with no plan, of which there may be hundreds, leave others room."""
     rows = [entry.row for entry in ranked(sweep) if is_answered(entry.row)]
     if sweep.topic.is_loss:
         fatal = [row for row in rows if row.status is Status.INFEASIBLE]
         others = rows[len(fatal) :]
-        telling = sum(verdict(sweep, row) is not Verdict.SAME for row in others)
+        telling = sum(effect_of(sweep, row) is not Effect.SAME for row in others)
         rows = fatal[: max(most // 3, most - max(telling, 1))] + others
     rows = rows[:most]
     origin = (sweep.base and sweep.base.restoration_time) or 0
     times = [origin, *(int(time) for row in rows for time in time_range(row) if time < math.inf)]
     first, last = min(times), max(times) + 1
-    return Chart(tuple(_bar(sweep, row, origin, last) for row in rows), origin, first, last)
+    return RankedChart(tuple(_bar(sweep, row, origin, last) for row in rows), origin, first, last)
 
 
-def _bar(sweep: Sweep, row: Row, origin: int, last: int) -> Bar:
+def curve_chart(sweep: Sweep) -> CurveChart:
+    rows = {x: row for x, row in enumerate(sweep.rows) if is_answered(row)}
+    times = {x: row.restoration_time for x, row in rows.items() if row.restoration_time is not None}
+    bounds = {x: row.lower_bound for x, row in rows.items() if row.status is not Status.INFEASIBLE}
+    base = (sweep.base and sweep.base.restoration_time) or 0
+    levels = [*times.values(), *bounds.values(), *filter(None, [base])] or [1]
+    fatal = dict.fromkeys(sorted(rows.keys() - bounds.keys()), max(levels) + 1)
+
+    def series(name: str, y: dict[int, int], colour: str, **look: Any) -> Series:
+        notes, picks = [row_note(sweep, rows[x]) for x in y], [rows[x].subject for x in y]
+        return Series(name, list(y), list(y.values()), colour, notes=notes, picks=picks, **look)
+
+    dotted = {"stroke": "dot", "width": 1.5, "marker": "circle-open", "size": 15}
+    return CurveChart(
+        series("Best plan", times, palette.HEADING, marker="circle", size=9),
+        series("No plan is sooner than", bounds, palette.DELAY, **dotted),
+        series("No plan exists", fatal, palette.BAD, stroke=None, marker="x", size=12),
+        [row.label.removesuffix(" MW") for row in sweep.rows],
+        f"{wording.SUBJECT_HEADINGS[sweep.topic]} (MW)",
+        base,
+        min(levels),
+        max(levels) + 1,
+    )
+
+
+def row_note(sweep: Sweep, row: Row) -> list[str]:
+    """What pointing at a row's bar or point shows."""
+    lines = [row.label, wording.effect(sweep, row)]
+    if row.restoration_time is not None:
+        lines.append(f"Best plan {clock(row.restoration_time)}")
+    if row.status is not Status.INFEASIBLE:
+        lines.append(f"No sooner than {clock(row.lower_bound)}")
+    return [*lines, wording.note(sweep, row), "Click to open it"]
+
+
+def _bar(sweep: Sweep, row: Row, origin: int, last: int) -> RankedBar:
     low, high = (min(time, last) for time in time_range(row))
     certain = min(max(origin, low), high)
-    return Bar(row, effect(sweep, row), verdict(sweep, row), certain, low, high)
+    return RankedBar(row, wording.effect(sweep, row), effect_of(sweep, row), certain, low, high)

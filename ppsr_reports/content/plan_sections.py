@@ -85,7 +85,7 @@ def playback(schedule: Schedule, positions: Positions) -> Playback:
         Picture("schedule", "Start-up schedule", "", partial(draw_schedule, schedule), 0.6),
         Picture("spare", "Spare capacity", "", partial(draw_early_capacity, schedule), 0.6),
     )
-    return Playback(partial(timeline, schedule.case, schedule.plan, positions), charts)
+    return Playback(partial(timeline, schedule, positions), charts)
 
 
 def _islands(schedule: Schedule, positions: Positions) -> Iterator[Block]:

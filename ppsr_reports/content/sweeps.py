@@ -10,7 +10,7 @@ from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.model import Sweep, Topic
 from ppsr_core.sweeps.ranking import is_answered, ranked
-from ppsr_reports.charts.sweeps import ranked_chart
+from ppsr_reports.charts.sweeps import curve_chart, ranked_chart
 from ppsr_reports.content.basis import edits_in_words
 from ppsr_reports.content.blocks import Block, Column, Holds, Paragraph, Picture, Section, Table
 from ppsr_reports.pictures.sweeps import draw_curve, draw_ranking
@@ -70,10 +70,10 @@ def _blocks(study: Study, sweep: Sweep, table: Table) -> Iterator[Block]:
             f"“{sweep.scenario or study.case.name}” {basis}.",
             is_warning=True,
         )
-    if answered := [entry.row for entry in ranked(sweep) if is_answered(entry.row)]:
+    if any(map(is_answered, sweep.rows)):
         if sweep.topic.is_curve:
             reading = "Where the best plan lies above the bound, the fastest is between the two."
-            draw, aspect = partial(draw_curve, sweep, answered), 0.34
+            draw, aspect = partial(draw_curve, curve_chart(sweep)), 0.34
         else:
             reading = f"{'Worst loss' if sweep.topic.is_loss else 'Best site'} first."
             chart = ranked_chart(sweep, _MOST_ROWS_SHOWN)

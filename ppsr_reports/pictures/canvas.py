@@ -14,12 +14,14 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 from PIL import Image
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
-from ppsr_reports import theme
+from ppsr_reports import palette
+from ppsr_reports.charts.shapes import Series
 from ppsr_reports.content.blocks import Picture
 from ppsr_reports.fonts import MAIN_FAMILY, fallback_fonts, in_main_font
 from ppsr_reports.text import plain, shortened
@@ -30,17 +32,18 @@ DOTS_PER_INCH = 200
 SMALL = 7.0
 CAPTION_INCHES = 0.8
 
+_STROKES = {"solid": "-", "dash": "--", "dashdot": "-.", "dot": ":", None: "none"}
 _STYLE: dict[Any, Any] = {
     "font.family": [MAIN_FAMILY, "sans-serif"],
     "font.size": 8.0,
     "figure.autolayout": False,
     "figure.constrained_layout.use": False,
     "savefig.bbox": "standard",
-    "text.color": theme.INK,
+    "text.color": palette.TEXT,
     "text.parse_math": False,
     "text.usetex": False,
-    "axes.edgecolor": theme.MUTED,
-    "axes.labelcolor": theme.MUTED,
+    "axes.edgecolor": palette.MUTED,
+    "axes.labelcolor": palette.MUTED,
     "axes.linewidth": 0.6,
     "axes.axisbelow": True,
     "axes.spines.top": False,
@@ -48,10 +51,10 @@ _STYLE: dict[Any, Any] = {
     "axes.titlesize": 8.5,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
-    "grid.color": theme.RULE,
+    "grid.color": palette.BORDER,
     "grid.linewidth": 0.5,
-    "xtick.color": theme.MUTED,
-    "ytick.color": theme.MUTED,
+    "xtick.color": palette.MUTED,
+    "ytick.color": palette.MUTED,
     "legend.frameon": False,
     "legend.fontsize": 7.5,
     "svg.fonttype": "none",
@@ -147,6 +150,28 @@ def restoration_time_axis(axes: Axes) -> None:
     axes.grid(axis="y")
 
 
+def plot(axes: Axes, series: Series, **style: Any) -> list[Line2D]:
+    """The series as a line. `style` overrides its look."""
+    look: dict[str, Any] = {
+        # matplotlib leaves a label that begins with an underscore out of a legend.
+        "label": f" {label(series.name, 32)}",
+        "color": series.colour,
+        "linestyle": _STROKES[series.stroke],
+        "drawstyle": "steps-post" if series.stepped else "default",
+    }
+    return axes.plot(series.x, series.y, **(look | style))
+
+
+def time_line(axes: Axes, name: str, period: int) -> list[Artist]:
+    """Marks a time other than 0, and returns the legend's entry for it."""
+    look: dict[str, Any] = {"color": palette.TEXT, "linestyle": "--", "linewidth": 0.9}
+    return [axes.axvline(period, label=f"{name}, {clock(period)}", **look)] if period else []
+
+
+def legend_key(name: str, color: str = palette.MUTED, **style: Any) -> Line2D:
+    return Line2D([], [], label=name, color=color, solid_capstyle="butt", **style)
+
+
 def legend_below(figure: Figure, handles: Sequence[Artist]) -> None:
     """As many columns as fit, in rows of equal length."""
     if not handles:
@@ -174,9 +199,9 @@ def settle_layout(figure: Figure) -> None:
 def _draw_caption(figure: Figure, caption: Caption) -> None:
     width, height = figure.get_size_inches()
     lines = (
-        (0.24, 12, "bold", theme.ACCENT),
-        (0.45, 8.5, "normal", theme.INK),
-        (0.63, SMALL, "normal", theme.MUTED),
+        (0.24, 12, "bold", palette.HEADING),
+        (0.45, 8.5, "normal", palette.TEXT),
+        (0.63, SMALL, "normal", palette.MUTED),
     )
     for text, (inches, size, weight, colour) in zip(caption, lines, strict=True):
         words = label(text, int(width * POINTS_PER_INCH / (0.62 * size)))

@@ -1,6 +1,8 @@
 """Megawatts over time: the islands' capacity, and the critical load that is served."""
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import get_args
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -8,57 +10,39 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ppsr_core.case.clock import clock
 from ppsr_core.plan.schedule import Schedule, Step
-from ppsr_reports import theme
-from ppsr_reports.charts.time_axis import chart_end
-from ppsr_reports.palette import PALETTE, island_colours
-from ppsr_reports.pictures.canvas import SMALL, label, legend_below, time_axis
-
-_LINE_STYLES = ("-", "--", "-.", ":")
+from ppsr_reports import palette
+from ppsr_reports.charts.curves import island_curves, total_curve
+from ppsr_reports.charts.scope import chart_end
+from ppsr_reports.charts.shapes import Stroke
+from ppsr_reports.pictures.canvas import SMALL, label, legend_below, plot, time_axis, time_line
 
 
 def draw_capacity(schedule: Schedule, figure: Figure) -> None:
     early, whole = figure.subplots(1, 2)
-    inches, end = figure.get_figwidth() / 2 - 0.7, schedule.last_period
-    last_start = max(schedule.plan.restoration_time, 1)
-    curves = schedule.spare
-    colours = [island_colours(schedule.case)[island] for island in curves]
-    periods = np.arange(1, end + 1)
-    _island_lines(early, schedule, last_start)
-    _mw_axes(early, "Each island, up to the last start", last_start, inches)
-    whole.stackplot(periods, list(curves.values()), colors=colours, edgecolor="white", lw=0.3)
-    _mw_axes(whole, "All islands, up to full output", end, inches)
-    handles: list[Artist] = []
-    if len(curves) <= len(PALETTE):
-        handles = [
-            Patch(color=c, label=f"Island {label(i)}") for i, c in zip(curves, colours, strict=True)
-        ]
-    name = f"Last start, {clock(schedule.plan.restoration_time)}"
-    line = whole.axvline(schedule.plan.restoration_time, color=theme.INK, ls="--", lw=0.9)
-    line.set_label(name)
-    legend_below(figure, [*handles, line])
+    inches, last_start = figure.get_figwidth() / 2 - 0.7, schedule.plan.restoration_time
+    _island_lines(early, schedule, "Each island, up to the last start", max(last_start, 1), inches)
+    curves = island_curves(schedule, schedule.last_period)
+    heights, colours = [curve.y for curve in curves], [curve.colour for curve in curves]
+    whole.stackplot(curves[0].x, heights, colors=colours, edgecolor=palette.SURFACE, lw=0.3)
+    _mw_axes(whole, "All islands, up to full output", schedule.last_period, inches)
+    named = curves if len(curves) <= len(palette.ISLANDS) else []
+    keys = [Patch(color=curve.colour, label=label(curve.name, 25)) for curve in named]
+    legend_below(figure, [*keys, *time_line(whole, "Last start", last_start)])
 
 
 def draw_early_capacity(schedule: Schedule, figure: Figure) -> None:
     """Each island's spare capacity, over the same span as the schedule."""
-    axes = figure.subplots()
-    _island_lines(axes, schedule, chart_end(schedule))
-    _mw_axes(axes, "", chart_end(schedule), figure.get_figwidth() - 1)
+    end = chart_end(schedule, printed=True)
+    _island_lines(figure.subplots(), schedule, "", end, figure.get_figwidth() - 1)
 
 
 def draw_totals(schedules: Mapping[str, Schedule], figure: Figure) -> None:
     """The spare capacity of several scenarios, laid over one another."""
     axes = figure.subplots()
     end = max(schedule.last_period for schedule in schedules.values()) + 1
-    for place, (name, schedule) in enumerate(schedules.items()):
-        total = np.sum(list(schedule.spare.values()), axis=0)
-        axes.plot(
-            np.arange(1, end + 1), np.pad(total, (0, end - len(total)), mode="edge"),
-            color=PALETTE[place % len(PALETTE)], linestyle=_LINE_STYLES[place % len(_LINE_STYLES)],
-            # matplotlib leaves a label that begins with an underscore out of a legend.
-            label=f" {label(name, 32)}",
-        )  # fmt: skip
+    for name, colour, stroke in zip(schedules, cycle(palette.ISLANDS), cycle(get_args(Stroke))):
+        plot(axes, total_curve(schedules[name], end, name, colour, stroke=stroke))
     _mw_axes(axes, "", end, figure.get_figwidth() - 1)
     legend_below(figure, axes.get_lines())
 
@@ -72,19 +56,19 @@ def draw_critical_loads(schedule: Schedule, tightest: Sequence[Step], figure: Fi
     demands = [step.unit.cranking_mw for step in steps]
     served = np.bincount([step.start for step in steps], demands, end + 1).cumsum()
     panels[0].fill_between(
-        range(end + 1), served, step="post", color=theme.ACCENT, alpha=0.15, lw=0
+        range(end + 1), served, step="post", color=palette.HEADING, alpha=0.15, lw=0
     )
-    panels[0].step(range(end + 1), served, where="post", color=theme.ACCENT)
+    panels[0].step(range(end + 1), served, where="post", color=palette.HEADING)
     _mw_axes(panels[0], "Critical load served" if tightest else "", end, inches)
     panels[0].set_ylabel("Served (MW)")
     if tightest:
         legend_below(figure, _draw_deadlines(panels[1], schedule, tightest, inches))
 
 
-def _island_lines(axes: Axes, schedule: Schedule, end: int) -> None:
-    for island, curve in schedule.spare.items():
-        shown, colour = curve[:end], island_colours(schedule.case)[island]
-        axes.plot(np.arange(1, len(shown) + 1), shown, ".-", color=colour, lw=1.1, ms=2)
+def _island_lines(axes: Axes, schedule: Schedule, title: str, end: int, inches: float) -> None:
+    for curve in island_curves(schedule, end):
+        plot(axes, curve, marker=".", linewidth=1.1, markersize=2)
+    _mw_axes(axes, title, end, inches)
 
 
 def _draw_deadlines(
@@ -92,10 +76,10 @@ def _draw_deadlines(
 ) -> list[Artist]:
     rows, starts = range(len(steps)), [step.start for step in steps]
     deadlines = [step.unit.latest or 0 for step in steps]
-    axes.hlines(rows, starts, deadlines, color=theme.RULE, linewidth=3)
+    axes.hlines(rows, starts, deadlines, color=palette.BORDER, linewidth=3)
     handles = [
-        *axes.plot(starts, rows, "^", color=theme.ACCENT, markersize=5, label="Served"),
-        *axes.plot(deadlines, rows, "|", color=theme.ALERT, ms=11, mew=2, label="Deadline"),
+        *axes.plot(starts, rows, "^", color=palette.HEADING, markersize=5, label="Served"),
+        *axes.plot(deadlines, rows, "|", color=palette.BAD_TEXT, ms=11, mew=2, label="Deadline"),
     ]
     names = [f"{step.unit.bus} {schedule.name_of(step.unit)}".strip() for step in steps]
     axes.set_yticks(rows, [label(f"Bus {name}", 22) for name in names], size=SMALL)

@@ -10,11 +10,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
-from matplotlib.lines import Line2D
 
 from ppsr_core.case.model import Case, Kind
-from ppsr_reports import theme
-from ppsr_reports.pictures.canvas import POINTS_PER_INCH, label
+from ppsr_reports import palette
+from ppsr_reports.pictures.canvas import POINTS_PER_INCH, label, legend_key
 from ppsr_reports.pictures.labels import LabelPlacer, Point
 
 Positions = Mapping[str, Point]
@@ -25,7 +24,6 @@ _SHAPES: dict[Kind | None, tuple[str, float, str]] = {
     Kind.GENERATOR: ("s", 0.9, "Generator"),
     Kind.BLACK_START: ("*", 2.4, "Black-start unit"),
 }
-UNASSIGNED = "#9AA3AF"
 _MOST_LABELLED_BUSES = 320
 _MOST_LABELLED_ISLANDS = 40
 # An SVG with more shapes runs to many megabytes, and a browser draws it anew at each scroll.
@@ -77,7 +75,7 @@ class GridMap:
                     [self.places[bus][0] for bus in buses], [self.places[bus][1] for bus in buses],
                     s=(2 * self._radius_of(kind)) ** 2, marker=marker, zorder=2,
                     c=[self._colour(bus) for bus in buses],
-                    edgecolors=theme.INK if founds else "white",
+                    edgecolors=palette.TEXT if founds else palette.SURFACE,
                     linewidths=0.6 if founds else 0.1 * self.radius,
                 )  # fmt: skip
                 size = {Kind.BLACK_START: 9, None: 3}.get(kind, 4.5)
@@ -115,8 +113,8 @@ class GridMap:
             self.axes.annotate(
                 text, self.places[root], offset, textcoords="offset points", ha="center",
                 va="center", size=7.5, weight="bold", zorder=4,
-                bbox={"boxstyle": "round,pad=0.25", "fc": "white", "ec": colour, "lw": 1.3},
-                arrowprops={"arrowstyle": "-", "color": theme.INK, "lw": 0.6, "shrinkB": 3},
+                bbox={"boxstyle": "round,pad=0.25", "fc": palette.SURFACE, "ec": colour, "lw": 1.3},
+                arrowprops={"arrowstyle": "-", "color": palette.TEXT, "lw": 0.6, "shrinkB": 3},
             )  # fmt: skip
 
     def _label_bus(self, placer: LabelPlacer, bus: str) -> None:
@@ -125,7 +123,7 @@ class GridMap:
             self.axes.annotate(
                 text, self.places[bus], offset, textcoords="offset points", ha="center",
                 va="center_baseline", size=6, zorder=3,
-                bbox={"boxstyle": "round,pad=0.05", "fc": "white", "ec": "none", "alpha": 0.8},
+                bbox={"boxstyle": "round,pad=0.05", "fc": palette.SURFACE, "lw": 0, "alpha": 0.8},
             )  # fmt: skip
 
     def _radius_of(self, kind: Kind | None) -> float:
@@ -133,8 +131,4 @@ class GridMap:
         return max(radius, 6.0) if kind is Kind.BLACK_START else radius
 
     def _colour(self, bus: str) -> str:
-        return self.colours.get(bus, UNASSIGNED)
-
-
-def legend_key(name: str, color: str = theme.MUTED, **style: Any) -> Line2D:
-    return Line2D([], [], label=name, color=color, solid_capstyle="butt", **style)
+        return self.colours.get(bus, palette.NO_ISLAND)

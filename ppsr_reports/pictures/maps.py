@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.plan.schedule import Schedule
-from ppsr_reports import theme
+from ppsr_reports import palette
 from ppsr_reports.palette import island_colours
-from ppsr_reports.pictures.canvas import label, legend_below, settle_layout
-from ppsr_reports.pictures.grid_map import UNASSIGNED, GridMap, Positions, legend_key
+from ppsr_reports.pictures.canvas import label, legend_below, legend_key, settle_layout
+from ppsr_reports.pictures.grid_map import GridMap, Positions
 
-_TIE: dict[str, Any] = {"color": theme.INK, "linestyle": (0, (3, 2))}
+_TIE: dict[str, Any] = {"color": palette.TEXT, "linestyle": (0, (3, 2))}
 
 
 def map_aspect(positions: Positions) -> float:
@@ -45,10 +45,10 @@ def draw_side_by_side(
         if changed:
             axes.scatter(
                 *np.array([positions[bus] for bus in changed]).T, s=(3.4 * grid.radius) ** 2,
-                facecolors="none", edgecolors=theme.INK, linewidths=0.2 * grid.radius, zorder=1.5,
+                facecolors="none", edgecolors=palette.TEXT, lw=0.2 * grid.radius, zorder=1.5,
             )  # fmt: skip
             handles.append(
-                legend_key("Changed island", theme.INK, marker="o", mfc="none", ls="none")
+                legend_key("Changed island", palette.TEXT, marker="o", mfc="none", ls="none")
             )
         grids.append(grid)
     legend_below(figure, handles)
@@ -64,14 +64,14 @@ def draw_unsplit_grid(
     """A grid with no plan, and the buses and lines that stand in the way of one."""
     lines = [case.line_by_id[line] for line in alert_lines if line in case.line_by_id]
     places = {bus: positions[bus] for bus in case.neighbours}
-    colours = dict.fromkeys(alert_buses, theme.ALERT)
+    colours = dict.fromkeys(alert_buses, palette.BAD_TEXT)
     grid = GridMap(figure.subplots(), case, places, colours, _area_of(figure))
-    grid.draw_lines(_inner_lines(case, grid.places, {}), 1.0, color=theme.RULE)
+    grid.draw_lines(_inner_lines(case, grid.places, {}), 1.0, color=palette.BORDER)
     ends = [(line.source, line.target) for line in lines]
-    grid.draw_lines([e for e in ends if set(e) <= grid.places.keys()], 2.0, color=theme.ALERT)
+    grid.draw_lines([e for e in ends if set(e) <= grid.places.keys()], 2.0, color=palette.BAD_TEXT)
     handles = grid.draw_buses()
     if alert_buses or lines:
-        handles.append(legend_key("In the conflict", color=theme.ALERT, linewidth=5))
+        handles.append(legend_key("In the conflict", color=palette.BAD_TEXT, linewidth=5))
     legend_below(figure, handles)
     settle_layout(figure)
     grid.draw_labels(name_islands=False)
@@ -83,10 +83,8 @@ def draw_cranking_paths(
     """One island in `area` square inches. Returns the map, yet to be labelled, and its legend."""
     case, island_of = schedule.case, schedule.plan.island_of
     places = {bus: positions[bus] for bus, root in island_of.items() if root == island}
-    grid = GridMap(
-        axes, case, places, dict.fromkeys(places, island_colours(schedule.case)[island]), area
-    )
-    grid.draw_lines(_inner_lines(case, places, island_of), 0.7, color=theme.RULE)
+    grid = GridMap(axes, case, places, dict.fromkeys(places, island_colours(case)[island]), area)
+    grid.draw_lines(_inner_lines(case, places, island_of), 0.7, color=palette.BORDER)
     on_paths = (schedule.path_to(step.unit.bus) for step in schedule.steps_of[island])
     used = dict.fromkeys(bus for path in on_paths for bus in path)
     grid.draw_lines([(bus, up) for bus in used if (up := schedule.forest[bus]) is not None], 1.3)
@@ -97,7 +95,8 @@ def _draw_split(
     axes: Axes, area: float, schedule: Schedule, positions: Positions
 ) -> tuple[GridMap, list[Artist]]:
     case, island_of = schedule.case, schedule.plan.island_of
-    colours = {bus: island_colours(schedule.case)[island] for bus, island in island_of.items()}
+    of_island = island_colours(case)
+    colours = {bus: of_island[island] for bus, island in island_of.items()}
     grid = GridMap(axes, case, {bus: positions[bus] for bus in case.neighbours}, colours, area)
     grid.draw_lines(_inner_lines(case, grid.places, island_of), 1.0, tint=0.75)
     ties = [(line.source, line.target) for line in schedule.ties]
@@ -106,7 +105,7 @@ def _draw_split(
     if ties:
         handles.append(legend_key("Tie line", linewidth=0.8, **_TIE))
     if case.dark_buses:
-        handles.append(legend_key("Left dark", color=UNASSIGNED, linewidth=5))
+        handles.append(legend_key("Left dark", color=palette.NO_ISLAND, linewidth=5))
     return grid, handles
 
 

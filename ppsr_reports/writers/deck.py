@@ -6,7 +6,7 @@ from typing import Any
 
 from pptx.enum.text import MSO_ANCHOR
 
-from ppsr_reports import theme
+from ppsr_reports import palette
 from ppsr_reports.content.blocks import (
     Block,
     Bullets,
@@ -63,7 +63,7 @@ class _Flow:
             # A few lines do not get a slide to themselves.
             if only_words and followed_words and self._has_room(self._height_of(section)):
                 self._top += 2 * _GAP
-                self._text(section.title, slides.TITLE_SIZE, ink=theme.ACCENT, bold=True)
+                self._text(section.title, slides.TITLE_SIZE, ink=palette.HEADING, bold=True)
             else:
                 self._new_slide(section.title)
             for block in section.blocks:
@@ -114,17 +114,17 @@ class _Flow:
     def _warning(self, text: str) -> None:
         text = slides.fitted(text, _LEAD_SIZE, WIDTH - 2 * _GAP, 16)
         place = self._take(_height(text, _LEAD_SIZE, 2 * _GAP) + 2 * _GAP)
-        frame = self._panel(place, theme.WARNING_FILL)
-        write(frame.paragraphs[0], text, _LEAD_SIZE, theme.WARNING_INK)
+        frame = self._panel(place, palette.WARN_FILL)
+        write(frame.paragraphs[0], text, _LEAD_SIZE, palette.WARN_TEXT)
 
     def _key_figures(self, block: KeyFigures) -> None:
         _, top, _, height = self._take(104)
         step = (WIDTH + _GAP) / len(block.items)
         for place, (name, value) in enumerate(block.items):
             left, width = box(LEFT + place * step, step - _GAP)
-            frame = self._panel([left, top, width, height], theme.SHADE)
-            write(frame.paragraphs[0], value, 24, theme.ACCENT, bold=True)
-            write(frame.add_paragraph(), name, _CAPTION_SIZE, theme.MUTED)
+            frame = self._panel([left, top, width, height], palette.BG)
+            write(frame.paragraphs[0], value, 24, palette.HEADING, bold=True)
+            write(frame.add_paragraph(), name, _CAPTION_SIZE, palette.MUTED)
         self._top += _GAP
 
     def _panel(self, place: Sequence[Any], fill: str) -> Any:
@@ -143,7 +143,7 @@ class _Flow:
         png = BytesIO(render(picture, "png", (WIDTH / scale, height / scale)))
         shape = self._slide.shapes.add_picture(png, *self._take(height))
         shape.element.nvPicPr.cNvPr.set("descr", plain(f"{picture.title}. {picture.description}"))
-        self._text(picture.description, _NOTE_SIZE, ink=theme.MUTED)
+        self._text(picture.description, _NOTE_SIZE, ink=palette.MUTED)
 
     def _table(self, table: Table) -> None:
         note, caption = _note_height(table.note), _height(table.title, _CAPTION_SIZE) + _GAP
@@ -173,7 +173,7 @@ class _Flow:
             first, used = rows.stop, used + 1
             self._new_slide(f"{table.title}, continued")
         if note := table.note if is_whole else cut:
-            self._text(note, _NOTE_SIZE, ink=theme.MUTED)
+            self._text(note, _NOTE_SIZE, ink=palette.MUTED)
 
 
 def _height(text: str, size: float, indent: float = 0) -> float:

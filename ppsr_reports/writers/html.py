@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ppsr_reports import theme
+from ppsr_reports import palette
 from ppsr_reports.content.blocks import Holds, Picture, Report
 from ppsr_reports.pictures.canvas import Plot, render, render_chart
 from ppsr_reports.player import player_script, player_style
@@ -32,7 +32,7 @@ def write_html(report: Report) -> bytes:
     script = f"{player_script()}\n{_SCRIPT.read_text(encoding='utf-8')}"
     page = pages.get_template("report.html").render(
         report=report,
-        theme=theme,
+        colours=Markup(palette.css_variables()),
         island=Holds.ISLAND,
         source_of=_source_of,
         chart_of=_chart_of,

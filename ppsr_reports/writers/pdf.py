@@ -13,7 +13,7 @@ from reportlab.lib.units import inch
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
-from ppsr_reports import theme
+from ppsr_reports import palette
 from ppsr_reports.content.blocks import (
     Block,
     Bullets,
@@ -42,24 +42,24 @@ _BUILDING = threading.Lock()
 rl_config.useA85 = 0
 
 
-def _style(size: float, font: str = REGULAR, colour: str = theme.INK, **more: Any) -> Any:
+def _style(size: float, font: str = REGULAR, colour: str = palette.TEXT, **more: Any) -> Any:
     return ParagraphStyle(
         "", fontName=font, fontSize=size, leading=size * 1.35, textColor=colour, **more
     )
 
 
 _TITLE = _style(19, BOLD, spaceAfter=3)
-_SUBTITLE = _style(9.5, colour=theme.MUTED, spaceAfter=12)
-_HEADLINE = _style(13.5, BOLD, theme.ACCENT, spaceAfter=10)
-_HEADING = _style(13, BOLD, theme.ACCENT, spaceBefore=16, spaceAfter=6)
+_SUBTITLE = _style(9.5, colour=palette.MUTED, spaceAfter=12)
+_HEADLINE = _style(13.5, BOLD, palette.HEADING, spaceAfter=10)
+_HEADING = _style(13, BOLD, palette.HEADING, spaceBefore=16, spaceAfter=6)
 _CAPTION = _style(9, BOLD, spaceBefore=8, spaceAfter=4)
 _BODY = _style(9, spaceAfter=6)
 _BULLET = _style(9, leftIndent=12, bulletFontName=REGULAR, spaceAfter=3)
 _WARNING = _style(
-    9, colour=theme.WARNING_INK, backColor=theme.WARNING_FILL, borderPadding=5, leftIndent=5,
+    9, colour=palette.WARN_TEXT, backColor=palette.WARN_FILL, borderPadding=5, leftIndent=5,
     rightIndent=5, spaceBefore=10, spaceAfter=12,
 )  # fmt: skip
-_SMALL = _style(7, colour=theme.MUTED)
+_SMALL = _style(7, colour=palette.MUTED)
 _KEY_VALUE = _style(12, BOLD)
 _CELL = _style(_CELL_SIZE)
 _HEADER_CELL = {right: _style(_CELL_SIZE, BOLD, alignment=2 * right) for right in (False, True)}
@@ -159,8 +159,8 @@ def _block(block: Block, section: Section, report: Report, width: float) -> list
 def _key_figures(block: KeyFigures, width: float) -> Any:
     cells = [[_text(value, _KEY_VALUE), _text(name, _SMALL)] for name, value in block.items]
     style = [
-        ("BACKGROUND", (0, 0), (-1, -1), theme.SHADE),
-        ("LINEAFTER", (0, 0), (-2, -1), 4, "white"),
+        ("BACKGROUND", (0, 0), (-1, -1), palette.BG),
+        ("LINEAFTER", (0, 0), (-2, -1), 4, palette.SURFACE),
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("TOPPADDING", (0, 0), (-1, -1), 7),
         ("BOTTOMPADDING", (0, 0), (-1, -1), 7),
@@ -194,12 +194,12 @@ def _table(table: Table, captioned: bool, report: Report, width: float) -> Any:
     everywhere = ((0, top), (-1, -1))
     style = [
         ("FONT", *everywhere, REGULAR, _CELL_SIZE, _CELL.leading),
-        ("TEXTCOLOR", *everywhere, theme.INK),
+        ("TEXTCOLOR", *everywhere, palette.TEXT),
         ("VALIGN", *everywhere, "TOP"),
         *((f"{side}PADDING", *everywhere, _CELL_PADDING) for side in ("LEFT", "RIGHT")),
         *((f"{side}PADDING", *everywhere, 2) for side in ("TOP", "BOTTOM")),
-        ("LINEBELOW", *everywhere, 0.4, theme.RULE),
-        ("BACKGROUND", (0, top), (-1, top), theme.SHADE),
+        ("LINEBELOW", *everywhere, 0.4, palette.BORDER),
+        ("BACKGROUND", (0, top), (-1, top), palette.BG),
         ("VALIGN", (0, top), (-1, top), "BOTTOM"),
         *(("LEFTPADDING", (n, top), (n, -1), _CELL_PADDING + gap) for n, gap in enumerate(gaps)),
         *(("ALIGN", (n, 0), (n, -1), "RIGHT") for n, c in enumerate(table.columns) if c.is_numeric),
@@ -221,10 +221,10 @@ def _footer(report: Report, width: float, canvas: Canvas, document: Any) -> None
     note = platypus.Paragraph(f"{markup(source)}<br/>{markup(report.caveat)}", _SMALL)
     _, height = note.wrap(width - 0.7 * inch, _MARGIN)
     note.drawOn(canvas, _MARGIN, _MARGIN - 4 - height)
-    canvas.setStrokeColor(theme.RULE)
+    canvas.setStrokeColor(palette.BORDER)
     canvas.line(_MARGIN, _MARGIN, _MARGIN + width, _MARGIN)
     canvas.setFont(REGULAR, _SMALL.fontSize)
-    canvas.setFillColor(theme.MUTED)
+    canvas.setFillColor(palette.MUTED)
     canvas.drawRightString(_MARGIN + width, _MARGIN - 11, f"Page {document.page}")
 
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from reportlab import platypus
 from reportlab.lib.styles import ParagraphStyle
 
-from ppsr_reports import theme
+from ppsr_reports import palette
 from ppsr_reports.text import plain
 from ppsr_reports.writers.pdf_text import REGULAR, markup, text_width
 
 _SIZE, _LINE, _GUTTER, _NUMBER = 8.5, 16, 24, 22
-_ENTRY = ParagraphStyle("", fontName=REGULAR, fontSize=_SIZE, leading=_SIZE, textColor=theme.INK)
+_ENTRY = ParagraphStyle("", fontName=REGULAR, fontSize=_SIZE, leading=_SIZE, textColor=palette.TEXT)
 
 
 class Bookmark(platypus.Flowable):
@@ -30,7 +30,7 @@ class Bookmark(platypus.Flowable):
         canvas.addOutlineEntry(self.title, self.key)
         canvas.beginForm(self.key, 0, -_SIZE, _NUMBER, _LINE)
         canvas.setFont(REGULAR, _SIZE)
-        canvas.setFillColor(theme.INK)
+        canvas.setFillColor(palette.TEXT)
         canvas.drawRightString(_NUMBER, 0, str(canvas.getPageNumber()))
         canvas.endForm()
 
@@ -52,7 +52,7 @@ class Contents(platypus.Flowable):
             entry = platypus.Paragraph(markup(_cut(bookmark.title, width - _NUMBER)), _ENTRY)
             entry.wrap(self.width, _LINE)
             entry.drawOn(canvas, 0, 0)
-            canvas.setStrokeColor(theme.RULE)
+            canvas.setStrokeColor(palette.BORDER)
             canvas.setLineWidth(0.4)
             canvas.line(0, -5, width, -5)
             canvas.linkRect("", bookmark.key, (0, -5, width, _LINE - 5), relative=1, thickness=0)

@@ -10,7 +10,7 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
-from ppsr_reports import theme
+from ppsr_reports import palette
 from ppsr_reports.content.blocks import Holds, Table
 from ppsr_reports.text import plain
 from ppsr_reports.writers import slides
@@ -64,7 +64,7 @@ def draw(
     grid = frame.table._tbl
     grid.remove(grid.tr_lst[0])
     for number, row in enumerate((0, *rows)):
-        fill = theme.ACCENT if not row else "#FFFFFF" if number % 2 else theme.SHADE
+        fill = palette.HEADING if not row else palette.SURFACE if number % 2 else palette.BG
         grid.append(parse_xml(_row(measured, row, fill, colours)))
 
 
@@ -99,7 +99,7 @@ def _row(measured: Measured, row: int, fill: str, colours: Mapping[str, str]) ->
     table, size, cells = measured.table, measured.size, []
     gaps = gutters(table, _GUTTER)
     for text, column, gap in zip(measured.rows[row], table.columns, gaps, strict=True):
-        runs = _run(text, size, theme.INK if row else "#FFFFFF", bold=not row)
+        runs = _run(text, size, palette.TEXT if row else palette.SURFACE, bold=not row)
         if row and column.holds is Holds.ISLAND and text in colours:
             runs = _run(f"{SWATCH}\N{NO-BREAK SPACE}", size, colours[text], bold=False) + runs
         cells.append(

@@ -13,7 +13,7 @@ from pptx.oxml.ns import qn
 from pptx.util import Pt
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
-from ppsr_reports import theme
+from ppsr_reports import palette
 from ppsr_reports.content.blocks import Report
 from ppsr_reports.text import plain, shortened
 
@@ -42,14 +42,14 @@ class Deck:
     def add_cover(self, title: str, *lines: str) -> None:
         slide = self._presentation.slides.add_slide(self._presentation.slide_layouts[_COVER])
         slide.background.fill.solid()
-        slide.background.fill.fore_color.rgb = colour(theme.ACCENT)
+        slide.background.fill.fore_color.rgb = colour(palette.HEADING)
         frame = prepare(slide.shapes.title.text_frame, MSO_ANCHOR.BOTTOM)
-        write(frame.paragraphs[0], shortened(title, 70), 38, "#FFFFFF", bold=True)
+        write(frame.paragraphs[0], shortened(title, 70), 38, palette.SURFACE, bold=True)
         frame = prepare(slide.placeholders[1].text_frame)
         for place, line in enumerate(lines):
             paragraph = frame.add_paragraph() if place else frame.paragraphs[0]
             paragraph.space_after = Pt(12)
-            write(paragraph, shortened(line, 150), 16 if place else 24, "#FFFFFF")
+            write(paragraph, shortened(line, 150), 16 if place else 24, palette.SURFACE)
 
     def add_slide(self, title: str) -> Any:
         layout: Any = self._presentation.slide_layouts[_TITLE_ONLY]
@@ -57,9 +57,9 @@ class Deck:
         title = shortened(title, 90)
         size = min(TITLE_SIZE, math.floor(WIDTH / (1.12 * text_width(title, 1))))
         frame = prepare(slide.shapes.title.text_frame, MSO_ANCHOR.MIDDLE)
-        write(frame.paragraphs[0], title, size, theme.ACCENT, bold=True)
+        write(frame.paragraphs[0], title, size, palette.HEADING, bold=True)
         footer = slide.shapes.add_textbox(*box(LEFT, BOTTOM + 10, WIDTH - 50, 24))
-        write(prepare(footer.text_frame).paragraphs[0], self._footer, 9, theme.MUTED)
+        write(prepare(footer.text_frame).paragraphs[0], self._footer, 9, palette.MUTED)
         number = next(p for p in layout.placeholders if _is(p, PP_PLACEHOLDER.SLIDE_NUMBER))
         # python-pptx does not hand a layout's slide number on to its slides.
         copied = copy.deepcopy(number.element)
@@ -103,7 +103,7 @@ def prepare(frame: Any, anchor: MSO_ANCHOR = MSO_ANCHOR.TOP, margin: float = 0) 
 
 
 def write(
-    paragraph: Any, text: str, size: float, ink: str = theme.INK, bold: bool = False,
+    paragraph: Any, text: str, size: float, ink: str = palette.TEXT, bold: bool = False,
     right: bool = False,
 ) -> None:  # fmt: skip
     paragraph.alignment = PP_ALIGN.RIGHT if right else PP_ALIGN.LEFT

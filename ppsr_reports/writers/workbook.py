@@ -12,7 +12,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from ppsr_reports import theme
+from ppsr_reports import palette
 from ppsr_reports.content.blocks import Bullets, Cell, Holds, KeyFigures, Paragraph, Report, Table
 from ppsr_reports.text import plain, shortened
 
@@ -24,12 +24,12 @@ _SUMMARY_WIDTH = 100
 _PAGE_WIDTH = 175
 _font = partial(Font, name="Calibri", size=11)
 _BODY = _font()
-_HEADING = _font(bold=True, size=12, color=theme.ACCENT[1:])
-_HEADER = _font(bold=True, color="FFFFFF")
+_HEADING = _font(bold=True, size=12, color=palette.HEADING[1:])
+_HEADER = _font(bold=True, color=palette.SURFACE[1:])
 # Keeps a number under its heading, and clear of the text in the next column.
 _SPACE_AFTER = "_0_0"
 _WRAPPED = Alignment(wrap_text=True)
-_HEADER_FILL = PatternFill("solid", fgColor=theme.ACCENT[1:])
+_HEADER_FILL = PatternFill("solid", fgColor=palette.HEADING[1:])
 
 
 def write_workbook(report: Report) -> bytes:

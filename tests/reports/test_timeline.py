@@ -8,6 +8,7 @@ import pytest
 from ppsr_core.case.model import Bus, Case, Kind, Line, Unit
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.plan.model import assemble_plan
+from ppsr_core.plan.schedule import Schedule
 from ppsr_core.solving import solve
 from ppsr_reports.timeline import timeline
 from tests.support import brute_force
@@ -16,7 +17,7 @@ from tests.support.tiny import paper_example, tiny_case
 
 def played(case, plan):
     positions = {bus.id: (row, row % 3) for row, bus in enumerate(case.buses)}
-    return json.loads(json.dumps(timeline(case, plan, positions), allow_nan=False))
+    return json.loads(json.dumps(timeline(Schedule(case, plan), positions), allow_nan=False))
 
 
 def rows(table):

@@ -8,6 +8,7 @@ from dash import html
 from ppsr_core.case.clock import clock
 from ppsr_core.case.wording import counted
 from ppsr_core.scenarios.compare import Comparison, Shift, shift_words
+from ppsr_reports.palette import LATER, SOONER, tinted
 
 TABLE = "compare-differences-table"
 
@@ -72,7 +73,7 @@ def _unit_row(shift: Shift, widest: int) -> Row:
 
 
 def _bar(periods: int, widest: int) -> str:
-    colour = "#E69F0055" if periods > 0 else "#56B4E955"
+    colour = tinted(LATER if periods > 0 else SOONER, 0.33)
     share = abs(periods) / widest
     return f"linear-gradient(to right, {colour} {share:.0%}, transparent 0) no-repeat"
 

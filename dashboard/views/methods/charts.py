@@ -1,20 +1,27 @@
 """Restoration times of numbered random tries, against the fastest known."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from dashboard.figures.style import Figure, base_layout, clock_axis, message_figure
+from dashboard.figures.style import Figure, across, clock_axis, figure, message_figure, trace
 from ppsr_core.case.clock import clock
 from ppsr_core.methods.random_splits import SPLITS, RandomSplit
 from ppsr_core.milp.paper.messages import SplitOutcome
 from ppsr_core.plan.result import RunEnded
-from ppsr_reports import theme
+from ppsr_reports import palette
+from ppsr_reports.charts.shapes import Series
 
-_GOOD = "#1F7A3A"
-_BLUE = "#1864AB"
 _LEAST_RUNS_SHOWN = 8
+_OUTCOMES = {
+    SplitOutcome.PLAN: (palette.ACCENT, "circle"),
+    SplitOutcome.ROUGH_PLAN: (palette.ACCENT, "circle-open"),
+    SplitOutcome.SHORT_OF_POWER: (palette.BAD_TEXT, "x-thin-open"),
+    SplitOutcome.TOO_LATE: (palette.BOUND, "triangle-up"),
+    SplitOutcome.BREAKS_RULE: (palette.TEXT, "square-open"),
+    SplitOutcome.UNDECIDED: (palette.MUTED, "diamond-open"),
+}
 
-# A try's number, its time if it has one, and its hover text.
+# A try's number, its time if it has one, and what pointing at it shows.
 Point = tuple[int, int | None, str]
 
 
@@ -32,108 +39,68 @@ def runs_figure(runs: Sequence[RunEnded], target: Target | None) -> Figure:
         times = ((run.run, getattr(run, time_of)) for run in found)
         return [(number, time, f"Run {number}: {words} {clock(time)}") for number, time in times]
 
-    gains = {
-        "type": "scatter",
-        "mode": "lines",
-        "x": [x for run in found for x in (run.run, run.run, None)],
-        "y": [y for run in found for y in (run.first_time, run.final_time, None)],
-        "line": {"color": theme.MUTED, "width": 1},
-        "hoverinfo": "skip",
-        "showlegend": False,
-    }
-    first = _marks("First plan", points("first plan", "first_time"), theme.MUTED, "circle-open", 12)
-    final = _marks("After local search", points("final plan", "final_time"), _BLUE, "circle")
-    lost = [
-        (r.run, None, f"Run {r.run}: ended before a split worked") for r in runs if r not in found
+    x = [x for run in found for x in (run.run, run.run, None)]
+    y = [y for run in found for y in (run.first_time, run.final_time, None)]
+    lost = [r.run for r in runs if r not in found]
+    unfinished = [(run, None, f"Run {run}: ended before a split worked") for run in lost]
+    series = [
+        Series("", x, y, palette.MUTED, width=1),
+        _marks("First plan", points("first plan", "first_time"), palette.MUTED, "circle-open", 12),
+        _marks(
+            "After local search", points("final plan", "final_time"), *_OUTCOMES[SplitOutcome.PLAN]
+        ),
+        _marks("No split worked yet", unfinished, *_OUTCOMES[SplitOutcome.SHORT_OF_POWER]),
     ]
-    none = _marks("No split worked yet", lost, theme.ALERT, "x-thin-open")
-    count = max(_LEAST_RUNS_SHOWN, *(run.run for run in runs))
-    return _figure([gains, first, final], [none], target, "Run", count)
+    return _figure(series, target, "Run", max(_LEAST_RUNS_SHOWN, *(run.run for run in runs)))
 
 
 def splits_figure(splits: Sequence[RandomSplit], target: Target | None) -> Figure:
     if not splits:
         return message_figure("Grow the islands at random, and only then schedule each one.")
 
-    def marks(outcome: SplitOutcome, colour: str, symbol: str) -> Figure:
-        points = [
-            (
-                s.number,
-                s.time,
-                f"Split {s.number}: {outcome.value if s.time is None else clock(s.time)}",
-            )
-            for s in splits
-            if s.outcome is outcome
-        ]
-        return _marks(outcome.value.capitalize(), points, colour, symbol)
+    def point(split: RandomSplit) -> Point:
+        words = split.outcome.value if split.time is None else clock(split.time)
+        return split.number, split.time, f"Split {split.number}: {words}"
 
-    failures = [
-        marks(SplitOutcome.SHORT_OF_POWER, theme.ALERT, "x-thin-open"),
-        marks(SplitOutcome.TOO_LATE, theme.BOUND, "triangle-up"),
-        marks(SplitOutcome.BREAKS_RULE, theme.INK, "square-open"),
-        marks(SplitOutcome.UNDECIDED, theme.MUTED, "diamond-open"),
+    series = [
+        _marks(
+            outcome.value.capitalize(), [point(s) for s in splits if s.outcome is outcome], *look
+        )
+        for outcome, look in _OUTCOMES.items()
     ]
-    plans = [
-        marks(SplitOutcome.PLAN, _BLUE, "circle"),
-        marks(SplitOutcome.ROUGH_PLAN, _BLUE, "circle-open"),
-    ]
-    return _figure(plans, failures, target, "Random split", SPLITS)
+    return _figure(series, target, "Random split", SPLITS)
 
 
-def _marks(name: str, points: Sequence[Point], colour: str, symbol: str, size: int = 7) -> Figure:
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "name": f"{name} ({len(points)})",
-        "x": [number for number, _, _ in points],
-        "y": [time for _, time, _ in points],
-        "hovertext": [text for _, _, text in points],
-        "hoverinfo": "text",
-        "marker": {"color": colour, "symbol": symbol, "size": size, "line": {"width": 1.5}},
-    }
+def _marks(name: str, points: Sequence[Point], colour: str, marker: str, size: int = 7) -> Series:
+    x, y, notes = [p[0] for p in points], [p[1] for p in points], [p[2:] for p in points]
+    return Series(f"{name} ({len(x)})", x, y, colour, None, marker=marker, size=size, notes=notes)
 
 
-def _figure(
-    timed: list[Figure], failed: list[Figure], target: Target | None, noun: str, count: int
-) -> Figure:
+def _figure(series: list[Series], target: Target | None, noun: str, count: int) -> Figure:
     """Tries without a plan stand in a band of their own, above all the times."""
-    timed = [trace for trace in timed if trace["x"]]
+    timed = [each for each in series if each.x and each.y[0] is not None]
+    failed = [each for each in series if each.x and each.y[0] is None]
     if target:
-        timed = [*timed, _target_line(target, count)]
-    times = [time for trace in timed for time in trace["y"] if time is not None] or [1]
+        name = f"{'Proven fastest' if target.proven else 'Best known'}: {clock(target.time)}"
+        timed.append(Series(name, [0, count + 1], [target.time] * 2, palette.GOOD, "dash", 2))
+    times = [time for each in timed for time in each.y if time is not None] or [1]
     low, high = max(0, min(times) - 2), max(times) + 1
-    axis = clock_axis(high, first=low, most_ticks=5)
-    layout: dict[str, Any] = {
-        "xaxis": {
-            "range": [0.2, count + 0.8],
-            "title": {"text": noun, "standoff": 4},
-            "showgrid": False,
-        },
-        "yaxis": axis,
-        "showlegend": True,
-        "legend": {"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top"},
-    }
-    if failed := [trace for trace in failed if trace["x"]]:
+    axis, shapes = clock_axis(high, first=low, most_ticks=5), []
+    if failed:
         half = (high - low) * 0.06
         band = high + 3 * half
-        failed = [trace | {"y": [band] * len(trace["x"])} for trace in failed]
+        failed = [each._replace(y=[band] * len(each.x)) for each in failed]
         axis["range"] = [low, band + half]
         axis["tickvals"].append(band)
         axis["ticktext"].append("No plan")
-        shade = {"type": "rect", "layer": "below", "fillcolor": theme.SHADE, "line": {"width": 0}}
-        span = {"xref": "paper", "x0": 0, "x1": 1, "y0": band - half, "y1": band + half}
-        layout["shapes"] = [shade | span]
-    layout["xaxis"] |= {"zeroline": False, "tickformat": "d"}
-    return {"data": [*timed, *failed], "layout": base_layout() | layout}
-
-
-def _target_line(target: Target, count: int) -> Figure:
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": f"{'Proven fastest' if target.proven else 'Best known'}: {clock(target.time)}",
-        "x": [0, count + 1],
-        "y": [target.time] * 2,
-        "line": {"color": _GOOD, "width": 2, "dash": "dash"},
-        "hoverinfo": "skip",
-    }
+        shade = {"layer": "below", "fillcolor": palette.BG, "line": {"width": 0}}
+        shapes.append(across("y", band - half, band + half, **shade))
+    numbers = {"showgrid": False, "zeroline": False, "tickformat": "d"}
+    return figure(
+        (trace(each) | {"showlegend": bool(each.name)} for each in (*timed, *failed)),
+        xaxis={"range": [0.2, count + 0.8], "title": {"text": noun, "standoff": 4}, **numbers},
+        yaxis=axis,
+        shapes=shapes,
+        showlegend=True,
+        legend={"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top"},
+    )

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Dash, Output, html
 
-from dashboard.figures.bounds import bounds_figure, moves
+from dashboard.figures.bounds import bounds_figure
 from dashboard.figures.style import message_figure
 from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
@@ -14,6 +14,7 @@ from dashboard.shell.status import Stopwatch
 from dashboard.shell.widgets import aria, card, graph
 from ppsr_core.case.clock import clock
 from ppsr_core.plan.result import Status
+from ppsr_reports.charts.bounds import moves
 
 
 def layout() -> html.Section:

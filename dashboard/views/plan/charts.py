@@ -7,13 +7,14 @@ from dash import Dash, Input, Output, html
 
 from dashboard.figures.curves import By, curves_figure
 from dashboard.figures.gantt import gantt_figure
-from dashboard.figures.style import MOST_ISLANDS, Figure, message_figure
+from dashboard.figures.style import Figure, message_figure
 from dashboard.server.sessions import current_workspace
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, card, graph, icon
 from dashboard.views.plan.selection import SELECTION, Picked, focus_of, selects
 from dashboard.views.plan.shown import shown_plan
 from ppsr_core.plan.model import Plan
+from ppsr_reports.charts.scope import MOST_ISLANDS
 
 _CURVES = {"unit": "Units", "island": "Islands", "total": "Total"}
 _KEYS = {
@@ -76,11 +77,10 @@ def register(app: Dash) -> None:
         if (solved := current_workspace().snapshot().shown) is None:
             return _NO_PLAN, {}, "Start-up schedule", True, True
         island, unit = focus_of(picked, solved.case, solved.plan)
-        opened = [island] if island else None
         figure = gantt_figure(
             solved.case,
             solved.plan,
-            opened=opened,
+            opened=[island] if island else [],
             selected=unit,
             all_loads=all_loads,
             legend=False,
@@ -95,7 +95,7 @@ def register(app: Dash) -> None:
         if (solved := current_workspace().snapshot().shown) is None:
             return _NO_PLAN
         island, unit = focus_of(picked, solved.case, solved.plan)
-        return curves_figure(solved.case, solved.plan, by=by, island=island, selected=unit)
+        return curves_figure(solved.case, solved.plan, by, island, unit)
 
 
 def _title(plan: Plan, island: str | None) -> str:

@@ -43,8 +43,7 @@ def _line(solved: Solved, name: str) -> Facts:
         return
     ends = dict.fromkeys((island_of[line.source], island_of[line.target]))
     yield "Ties islands" if len(ends) > 1 else "Island", [_island_link(solved, end) for end in ends]
-    live = Schedule(solved.case, solved.plan).live
-    yield "Both ends live", clock(max(live[line.source], live[line.target]))
+    yield "Both ends live", clock(Schedule(solved.case, solved.plan).both_ends_live(line))
 
 
 def _island(solved: Solved, name: str) -> Facts:

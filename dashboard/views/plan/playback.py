@@ -6,6 +6,7 @@ from flask import Response, jsonify
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.polling import watch
+from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.player import player_script, player_style
 from ppsr_reports.timeline import timeline
 
@@ -21,7 +22,8 @@ def register(app: Dash) -> None:
     def current_timeline() -> Response:
         snapshot = current_workspace().snapshot()
         solved = snapshot.current
-        return jsonify(solved and timeline(solved.case, solved.plan, snapshot.study.positions))
+        schedule = Schedule(solved.case, solved.plan) if solved else None
+        return jsonify(schedule and timeline(schedule, snapshot.study.positions))
 
     app.clientside_callback(
         "stamp => { ppsr.playback.planChanged(JSON.parse(stamp)[0]); }",

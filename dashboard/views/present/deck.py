@@ -44,7 +44,7 @@ def deck(study: Study, rivals: Sequence[str] = ()) -> dict[str, Any]:
     assumed = " · assumed figures" if any(unit.assumed for unit in case.active_units) else ""
     return {
         "subject": f"{case.name} · {study.current}{assumed}",
-        "timeline": timeline(case, plan, study.positions),
+        "timeline": timeline(Schedule(case, plan), study.positions),
         "slides": slides,
     }
 
@@ -134,7 +134,7 @@ def _side(study: Study, side: Side) -> dict[str, Any]:
         "edits": _few(side.own_edits, 2),
         "reason": side.result.reason if side.result and not plan else "",
         "presented": is_presented,
-        "timeline": timeline(side.case, plan, study.positions)
+        "timeline": timeline(Schedule(side.case, plan), study.positions)
         if plan and not is_presented
         else None,
     }

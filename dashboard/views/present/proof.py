@@ -41,16 +41,16 @@ def _telling_steps(history: Sequence[BoundStep]) -> list[BoundStep]:
 
 def _told(step: BoundStep, earlier: BoundStep | None) -> dict[str, Any]:
     lower, upper = step.lower_bound, step.upper_bound
-    news = []
+    sentences = []
     if upper is not None and (earlier is None or upper != earlier.upper_bound):
-        news.append(f"A plan is found that takes {clock(upper)}.")
+        sentences.append(f"A plan is found that takes {clock(upper)}.")
     if lower > (max(earlier.lower_bound, 1) if earlier else 1):
-        news.append(f"Anything under {clock(lower)} is proven impossible.")
+        sentences.append(f"Anything under {clock(lower)} is proven impossible.")
     return {
         "after": f"{step.seconds:.{2 if step.seconds < 10 else 0}f} s",
         "lower": lower,
         "upper": upper,
         "impossible": f"under {clock(lower)}" if lower > 1 else "",
         "achieved": "" if upper is None else clock(upper),
-        "caption": " ".join(news),
+        "caption": " ".join(sentences),
     }

@@ -7,13 +7,13 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html
 
 from dashboard.figures.style import message_figure
+from dashboard.figures.sweeps import chart_of
 from dashboard.grid import GridDrawing, scene
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, card, graph
-from dashboard.views.sweeps.charts import chart_of
 from dashboard.views.sweeps.marks import marked_scene, place_of
 from dashboard.views.sweeps.runner import SweepRunner, changes
 from ppsr_core.case.edits import apply_edits
@@ -23,7 +23,7 @@ from ppsr_core.scenarios.from_sweep import scenario_of
 from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.model import Sweep
 from ppsr_core.sweeps.ranking import is_answered, ranked
-from ppsr_reports.charts.sweeps import Verdict, verdict
+from ppsr_reports.charts.sweeps import Effect, effect_of
 
 # assets/sweeps/studies.js knows the ids and commands that begin with "studies".
 _GRID = GridDrawing("studies-grid")
@@ -43,7 +43,7 @@ def layout() -> list[Any]:
     table = dag.AgGrid(
         id="studies-table",
         getRowId="params.data.id",
-        rowClassRules={name: f"params.data.verdict == '{name}'" for name in (*Verdict, "failed")},
+        rowClassRules={name: f"params.data.verdict == '{name}'" for name in (*Effect, "failed")},
         defaultColDef={"sortable": False, "suppressMovable": True},
         dashGridOptions={
             "rowHeight": 27,
@@ -144,7 +144,7 @@ def _table(case: Case, sweep: Sweep) -> dict[str, Any]:
             "id": entry.row.subject,
             "cells": wording.cells(sweep, entry),
             "place": place_of(case, sweep, entry.row),
-            "verdict": verdict(sweep, entry.row) if is_answered(entry.row) else entry.row.state,
+            "verdict": effect_of(sweep, entry.row) if is_answered(entry.row) else entry.row.state,
         }
         for entry in ranked(sweep)[:_MOST_ROWS]
     ]

@@ -10,9 +10,9 @@ from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.model import Row, Sweep, Topic
 from ppsr_core.sweeps.ranking import is_answered, ranked
-from ppsr_reports.charts.sweeps import Verdict, verdict
+from ppsr_reports.charts.sweeps import Effect, effect_of
 
-_LOSS_MARKS = {Verdict.NO_PLAN: "fatal", Verdict.LATER: "delays", Verdict.UNSURE: "unsure"}
+_LOSS_MARKS = {Effect.NO_PLAN: "fatal", Effect.LATER: "delays", Effect.UNSURE: "unsure"}
 
 
 def marked_scene(study: Study, case: Case, sweep: Sweep, have: str | None) -> dict[str, Any]:
@@ -49,9 +49,9 @@ def place_of(case: Case, sweep: Sweep, row: Row) -> dict[str, str]:
 def _marked(sweep: Sweep) -> list[tuple[Row, str]]:
     if sweep.topic.is_curve:
         return [(sweep.rows[0], "candidate")]
-    verdicts = [(e.row, verdict(sweep, e.row)) for e in ranked(sweep) if is_answered(e.row)]
+    verdicts = [(e.row, effect_of(sweep, e.row)) for e in ranked(sweep) if is_answered(e.row)]
     if sweep.topic.is_loss:
         return [(row, _LOSS_MARKS[found]) for row, found in verdicts if found in _LOSS_MARKS]
-    savers = [row for row, found in verdicts if found is Verdict.SOONER]
+    savers = [row for row, found in verdicts if found is Effect.SOONER]
     best = min((row.restoration_time or 0 for row in savers), default=None)
     return [(row, "best" if row.restoration_time == best else "saves") for row in savers]

@@ -11,8 +11,9 @@ from dashboard.views.train.controls import action
 from dashboard.views.train.exercise_session import SessionView
 from dashboard.views.train.tables import MOST_LISTED, island_button, unit_table
 from ppsr_core.case.clock import clock
-from ppsr_core.case.model import Kind, Unit
+from ppsr_core.case.model import Unit
 from ppsr_core.case.wording import megawatts
+from ppsr_core.plan.schedule import Phase
 from ppsr_core.training.exercise import routine_units
 from ppsr_core.training.position import Position
 from ppsr_reports.palette import island_colours
@@ -40,14 +41,6 @@ def clock_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
     units = unit_table(view, groups, lambda unit: _state(position, unit))
     fixed = [html.Div(top, className="row"), _spare(view, one_by_one), *switch]
     return [*fixed, *_due_now(view)], [units]
-
-
-def phase(unit: Unit, age: int) -> str:
-    if unit.kind is Kind.CRITICAL_LOAD:
-        return "Supplied"
-    if age <= unit.cranking_periods:
-        return "Cranking"
-    return "Ramping" if age < unit.full_output_age else "Full output"
 
 
 def _due_now(view: SessionView) -> list[html.Div]:
@@ -84,9 +77,10 @@ def _heading(position: Position, island: str) -> list[Any]:
 
 
 def _state(position: Position, unit: Unit) -> Any:
-    if start := position.starts.get(unit.id):
-        since = html.Small(f"started at {clock(start)}", className="muted")
-        return [phase(unit, position.period - start + 1), since]
+    if step := position.schedule.step_of.get(unit.id):
+        phase = step.phase_in(position.period)
+        since = html.Small(f"started at {clock(step.start)}", className="muted")
+        return ["Supplied" if phase is Phase.SERVED else phase.value, since]
     return action(
         "Start",
         moves.train_start,

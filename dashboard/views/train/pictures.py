@@ -2,19 +2,19 @@
 
 from typing import Any
 
+from dashboard.figures.curves import mw_figure
 from dashboard.figures.gantt import gantt_figure
-from dashboard.figures.style import Figure, base_layout, clock_axis, ink, plain
+from dashboard.figures.style import Figure, clock_axis, guide_line
 from dashboard.grid import scene
 from dashboard.shell.widgets import BLANK_FIGURE
-from dashboard.views.train.clock_panel import phase
 from dashboard.views.train.exercise_session import SessionView
 from ppsr_core.case.clock import clock
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.power import spare_mw
-from ppsr_core.plan.schedule import Schedule
+from ppsr_core.plan.schedule import Phase
 from ppsr_core.training.dead_ends import dead_ends
 from ppsr_core.training.position import Position
-from ppsr_reports.palette import island_colours
+from ppsr_reports.charts.curves import island_curves
+from ppsr_reports.charts.shapes import Guide
 
 _PERIODS_AHEAD = 12
 _MARK_WORDS = {
@@ -66,44 +66,21 @@ def _shown_plan(view: SessionView) -> Plan:
 
 def _clock_marks(position: Position, marked: set[str]) -> dict[str, list[str]]:
     """The grid lights up along the cranking paths of the units started. Marks need light too."""
-    schedule = Schedule(position.case, position.plan)
+    schedule = position.schedule
     live = {bus for step in schedule.steps for bus in schedule.path_to(step.unit.bus)}
-    phases = [(s.unit.bus, phase(s.unit, position.period - s.start + 1)) for s in schedule.steps]
+    phases = [(s.unit.bus, s.phase_in(position.period)) for s in schedule.steps]
     return {
         "unlit": [bus for bus in position.split if bus not in live and bus not in marked],
-        "cranking": [bus for bus, now in phases if now == "Cranking"],
-        "ramping": [bus for bus, now in phases if now == "Ramping"],
+        "cranking": [bus for bus, now in phases if now is Phase.CRANKING],
+        "ramping": [bus for bus, now in phases if now is Phase.RAMPING],
     }
 
 
 def _spare_figure(position: Position) -> Figure:
-    now, colours = position.period, island_colours(position.case)
-    end, traces = now + _PERIODS_AHEAD, []
-    for island in position.plan.islands:
-        spare = (spare_mw(position.case, island, end).round(1) + 0.0).tolist()
-        for first, last, dash in ((1, now, "solid"), (now, end, "dot")):
-            periods = range(first, last + 1)
-            traces.append(
-                {
-                    "x": list(periods),
-                    "y": spare[first - 1 : last],
-                    "text": [clock(period) for period in periods],
-                    "name": plain(f"Island {island.black_start}"),
-                    "mode": "lines",
-                    "line": {"color": colours[island.black_start], "dash": dash},
-                    "hovertemplate": "%{y} MW at %{text}",
-                }
-            )
-    cursor = {"type": "line", "x0": now, "x1": now, "yref": "paper", "y0": 0, "y1": 1}
-    layout = {
-        "xaxis": clock_axis(end, most_ticks=7) | {"ticklabelstandoff": 6},
-        "yaxis": {
-            "rangemode": "tozero",
-            "ticksuffix": " MW",
-            "ticklabelstandoff": 8,
-            "fixedrange": True,
-        },
-        "showlegend": False,
-        "shapes": [cursor | {"line": {"color": ink(False).text, "width": 1.2}}],
-    }
-    return {"data": traces, "layout": base_layout(False) | layout}
+    now, end = position.period, position.period + _PERIODS_AHEAD
+    whole = island_curves(position.schedule, end)
+    so_far = [curve._replace(x=curve.x[:now], y=curve.y[:now]) for curve in whole]
+    ahead = [c._replace(x=c.x[now - 1 :], y=c.y[now - 1 :], stroke="dot") for c in whole]
+    axis = clock_axis(end, most_ticks=7, ticklabelstandoff=6)
+    cursor = guide_line(Guide("Now", now, stroke="solid"))
+    return mw_figure(so_far + ahead, "", xaxis=axis, shapes=[cursor])

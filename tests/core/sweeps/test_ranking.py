@@ -11,7 +11,7 @@ from ppsr_core.plan.result import Result, Status
 from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.model import Row, State, Sweep, Topic
 from ppsr_core.sweeps.ranking import ranked
-from ppsr_reports.charts.sweeps import Verdict, ranked_chart, verdict
+from ppsr_reports.charts.sweeps import Effect, effect_of, ranked_chart
 
 
 def row(name, low, high, **more):
@@ -52,24 +52,24 @@ def test_a_rank_spans_just_the_places_that_the_bounds_allow(topic, drawn):
 @pytest.mark.parametrize(
     ("answer", "base", "words", "found"),
     [
-        (row("a", 22, 22), (20, 20), "10 min later", Verdict.LATER),
-        (row("a", 21, 23), (20, 20), "5 min to 15 min later", Verdict.LATER),
-        (row("a", 20, 21), (20, 20), "Up to 5 min later", Verdict.UNSURE),
-        (row("a", 19, 21), (20, 20), "From 5 min sooner to 5 min later", Verdict.UNSURE),
-        (row("a", 20, 20), (20, 20), "No change", Verdict.SAME),
-        (row("a", 18, 18), (19, 20), "5 min to 10 min sooner", Verdict.SOONER),
-        (row("a", 1, 18), (20, 20), "At least 10 min sooner", Verdict.SOONER),
-        (row("a", 1, 21), (20, 20), "At most 5 min later", Verdict.UNSURE),
-        (row("a", 22, None), (20, 20), "At least 10 min later", Verdict.LATER),
-        (row("a", 1, None), (20, 20), "No plan found", Verdict.UNSURE),
-        (row("a", 19, 20, narrows=True), (19, 20), "As fast as the base plan", Verdict.SAME),
-        (row("a", 19, None, state=State.SKIPPED), (20, 20), "At best 5 min sooner", Verdict.UNSURE),
-        (row("a", 1, None, status=Status.INFEASIBLE), (20, 20), "No plan exists", Verdict.NO_PLAN),
+        (row("a", 22, 22), (20, 20), "10 min later", Effect.LATER),
+        (row("a", 21, 23), (20, 20), "5 min to 15 min later", Effect.LATER),
+        (row("a", 20, 21), (20, 20), "Up to 5 min later", Effect.UNSURE),
+        (row("a", 19, 21), (20, 20), "From 5 min sooner to 5 min later", Effect.UNSURE),
+        (row("a", 20, 20), (20, 20), "No change", Effect.SAME),
+        (row("a", 18, 18), (19, 20), "5 min to 10 min sooner", Effect.SOONER),
+        (row("a", 1, 18), (20, 20), "At least 10 min sooner", Effect.SOONER),
+        (row("a", 1, 21), (20, 20), "At most 5 min later", Effect.UNSURE),
+        (row("a", 22, None), (20, 20), "At least 10 min later", Effect.LATER),
+        (row("a", 1, None), (20, 20), "No plan found", Effect.UNSURE),
+        (row("a", 19, 20, narrows=True), (19, 20), "As fast as the base plan", Effect.SAME),
+        (row("a", 19, None, state=State.SKIPPED), (20, 20), "At best 5 min sooner", Effect.UNSURE),
+        (row("a", 1, None, status=Status.INFEASIBLE), (20, 20), "No plan exists", Effect.NO_PLAN),
     ],
 )
 def test_an_effect_is_worded_from_both_pairs_of_bounds(answer, base, words, found):
     whole = sweep(Topic.LINE, answer, base=base)
-    assert (wording.effect(whole, answer), verdict(whole, answer)) == (words, found)
+    assert (wording.effect(whole, answer), effect_of(whole, answer)) == (words, found)
 
 
 @pytest.mark.parametrize(

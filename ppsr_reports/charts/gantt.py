@@ -1,0 +1,82 @@
+"""The start-up Gantt: a bar for each unit's phases, and a triangle where loads are served."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ppsr_core.case.model import Kind
+from ppsr_core.plan.schedule import Phase, Step
+
+# How solid each phase's bar is.
+PHASE_TINTS = {Phase.CRANKING: 0.25, Phase.RAMPING: 0.6, Phase.FULL_OUTPUT: 1.0}
+
+
+class GanttRow(NamedTuple):
+    """A row of one unit or, if `folded`, of an island or of its critical loads."""
+
+    label: str
+    island: str
+    steps: list[Step]
+    folded: bool = False
+    height: float = 1.0
+    top: float = 0.0
+
+    @property
+    def middle(self) -> float:
+        return self.top + self.height / 2
+
+
+class Lane(NamedTuple):
+    """The place within a row of one bar or triangle, which alike steps may share."""
+
+    row: GanttRow
+    steps: list[Step]
+    y: float
+    thickness: float
+
+
+@dataclass(frozen=True)
+class Gantt:
+    """x is in periods, up to `end`. y runs downward, in the unit of the rows' heights."""
+
+    rows: list[GanttRow]
+    bars: list[Lane]
+    loads: list[Lane]
+    colours: dict[str, str]
+    end: int
+
+    @property
+    def height(self) -> float:
+        return self.rows[-1].top + self.rows[-1].height
+
+    def spans(self, phase: Phase) -> Iterator[tuple[Lane, int, int]]:
+        """Each bar that shows this phase, and the periods from and to which it does."""
+        place = list(PHASE_TINTS).index(phase)
+        for lane in self.bars:
+            step = lane.steps[0]
+            edges = (step.start, step.cranked, step.at_full_output, self.end)
+            if (left := edges[place]) < (right := min(edges[place + 1], self.end)):
+                yield lane, left, right
+
+    def windows(self, side: str, lanes: Iterable[Lane]) -> list[tuple[Lane, Step, int]]:
+        """Each "earliest" or "latest" start in these lanes that is in view."""
+        return [
+            (lane, step, period)
+            for lane in lanes
+            for step in lane.steps
+            if (period := getattr(step.unit, side)) is not None and period <= self.end
+        ]
+
+
+def is_load(step: Step) -> bool:
+    return step.unit.kind is Kind.CRITICAL_LOAD
+
+
+def grouped(steps: Iterable[Step], merge_bars: bool = True) -> list[list[Step]]:
+    """The loads served in one period share a mark. So may units whose bars would be alike."""
+    groups: dict[object, list[Step]] = defaultdict(list)
+    for step in steps:
+        phases = (step.unit.kind, step.start, step.cranked, step.at_full_output)
+        groups[phases if merge_bars or is_load(step) else step.unit.id].append(step)
+    return list(groups.values())

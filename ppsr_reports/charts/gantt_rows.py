@@ -1,0 +1,102 @@
+"""Which rows a start-up Gantt has, and where each unit lies on them."""
+
+import math
+from collections.abc import Collection
+
+from ppsr_core.case.model import Kind, Unit
+from ppsr_core.case.wording import counted
+from ppsr_core.plan.schedule import Schedule, Step
+from ppsr_reports.charts.gantt import Gantt, GanttRow, Lane, grouped, is_load
+from ppsr_reports.charts.scope import chart_end, charted_islands
+from ppsr_reports.palette import island_colours
+
+_MOST_UNITS_ALL_OPEN = 16
+_MOST_LOADS_LISTED = 8
+_ROWS_IN_VIEW = 10
+
+
+def folding_gantt(
+    schedule: Schedule, opened: Collection[str], selected: str | None, all_loads: bool
+) -> Gantt:
+    """Each island folded into a band, or those `opened` with a row of height 1 for each unit."""
+    end = chart_end(schedule)
+    steps_of = {island: sorted(steps, key=_order) for island, steps in schedule.steps_of.items()}
+    shown = [island for island in steps_of if island in opened]
+    if not shown and len(schedule.case.active_units) <= _MOST_UNITS_ALL_OPEN:
+        shown = list(steps_of)
+    rows = [row for each in shown for row in _open(steps_of[each], selected, all_loads, end)]
+    if not rows:
+        # Room that is left over goes to the islands with the most bars.
+        bars = {island: len(grouped(steps_of[island])) for island in charted_islands(schedule.plan)}
+        spare = max(0, _ROWS_IN_VIEW - len(bars)) / sum(bars.values())
+        rows = [_band(island, steps_of[island], 1 + spare * n) for island, n in bars.items()]
+    return _stacked(schedule, rows, end, margin=0.1, load_lane=0.3, thickest=0.35, merge_bars=True)
+
+
+def whole_gantt(schedule: Schedule, points: float) -> Gantt:
+    """A band for each island with a bar for every unit, `points` high in all."""
+    steps_of = schedule.steps_of
+    bars = {island: sum(not is_load(step) for step in steps) for island, steps in steps_of.items()}
+    load_lane = min(7.0, points / len(bars) / 3)
+    bar = (points - 2 * load_lane * len(bars)) / sum(bars.values())
+    rows = [_band(island, steps_of[island], 2 * load_lane + bar * n) for island, n in bars.items()]
+    end = chart_end(schedule, printed=True)
+    return _stacked(schedule, rows, end, load_lane / 2, load_lane, bar)
+
+
+def island_gantt(schedule: Schedule, island: str, points: float) -> Gantt:
+    """A row for each unit and one for all critical loads, within a height of `points`."""
+    steps = schedule.steps_of[island]
+    bars = [step for step in steps if not is_load(step)]
+    height = points / max(len(bars) + 1.5, _ROWS_IN_VIEW)
+    rows = [GanttRow(f"Unit {step.unit.id}", island, [step], height=height) for step in bars]
+    if loads := list(filter(is_load, steps)):
+        rows.append(GanttRow("Critical loads", island, loads, True, max(1.4 * height, 12)))
+    return _stacked(schedule, rows, chart_end(schedule, printed=True), 0, 7.5, height)
+
+
+def _stacked(
+    schedule: Schedule, rows: list[GanttRow], end: int, margin: float, load_lane: float,
+    thickest: float, merge_bars: bool = False,
+) -> Gantt:  # fmt: skip
+    """In a folded row, bars lie one under another, none over `thickest`, with the loads below."""
+    gantt = Gantt([], [], [], island_colours(schedule.case), end)
+    for unplaced in rows:
+        gantt.rows.append(row := unplaced._replace(top=gantt.height if gantt.rows else 0.0))
+        groups = grouped(row.steps, merge_bars)
+        bars = [steps for steps in groups if not is_load(steps[0])]
+        loads = [steps for steps in groups if is_load(steps[0])]
+        band = row.height - 2 * margin - (load_lane if bars and loads else 0)
+        lane = min(band / max(len(bars), 1), thickest) if row.folded else band
+        first = row.top + margin + (band - lane * (len(bars) - 1)) / 2
+        gantt.bars.extend(Lane(row, steps, first + lane * n, lane) for n, steps in enumerate(bars))
+        y = gantt.height - margin - load_lane / 3 if bars else row.middle
+        gantt.loads.extend(Lane(row, steps, y, load_lane) for steps in loads)
+    return gantt
+
+
+def _order(step: Step) -> tuple[bool, int, int]:
+    return step.unit.kind is not Kind.BLACK_START, step.start, step.cranked
+
+
+def _band(island: str, steps: list[Step], height: float) -> GanttRow:
+    return GanttRow(f"Island {island}", island, steps, True, height)
+
+
+def _open(steps: list[Step], selected: str | None, all_loads: bool, end: int) -> list[GanttRow]:
+    def foldable(step: Step) -> bool:
+        unit = step.unit
+        special = unit.id == selected or unit.earliest or (unit.latest or math.inf) <= end
+        return is_load(step) and not special
+
+    island, loads = steps[0].island, list(filter(foldable, steps))
+    fold = len(loads) > _MOST_LOADS_LISTED and not all_loads
+    rows = [GanttRow(_label(s.unit), island, [s]) for s in steps if not (fold and foldable(s))]
+    if fold:
+        rows.insert(1, GanttRow(counted(len(loads), "load"), island, loads, True))
+    return rows
+
+
+def _label(unit: Unit) -> str:
+    noun = {Kind.BLACK_START: "Black start", Kind.GENERATOR: "Generator"}.get(unit.kind, "Load")
+    return f"{noun} {unit.bus if unit.kind is Kind.BLACK_START else unit.id}"
