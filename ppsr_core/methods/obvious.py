@@ -60,7 +60,7 @@ def missed_deadline(case: Case) -> str:
 
 
 def _too_far(case: Case, paths: Mapping[str, Arrival], unit: Unit) -> str:
-    parents = {bus: path.line and path.line.other_end(bus) for bus, path in paths.items()}
+    parents = {bus: line.other_end(bus) if line else None for bus, (_, line) in paths.items()}
     buses = path_from_root(parents, unit.bus)
     soonest = f"The {unit.label} cannot have power before {clock_minutes(paths[unit.bus].minute)}"
     if len(buses) == 1:
@@ -80,11 +80,11 @@ def overloaded_lines(case: Case) -> str:
         at_bus[unit.bus].append(unit)
     for name, units in at_bus.items():
         bus, lines = case.bus_by_id[name], case.lines_at[name]
-        ratings = [line.branch and line.branch.rating_mva for line in lines]
+        rated = sum((line.branch.rating_mva or math.inf) for line in lines if line.branch)
         has_source = len(units) > 1 and any(unit.kind is not Kind.CRITICAL_LOAD for unit in units)
-        if has_source or name in case.black_starts or bus.shunt_mw < 0 or not all(ratings):
+        if has_source or name in case.black_starts or bus.shunt_mw < 0:
             continue
-        drawn, rated = sum(unit.draw_mw for unit in units), sum(filter(None, ratings))
+        drawn = sum(unit.draw_mw for unit in units)
         mva = drawn if bus.shunt_mvar else drawn / case.voltage.power_factor
         if mva > rated + 2 * TOLERANCE_MVA * (len(lines) + 1):
             names, mva_words = listed(line.label for line in lines), figures_apart(mva, rated)
