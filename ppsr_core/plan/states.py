@@ -10,7 +10,7 @@ from ppsr_core.plan.voltage import island_periods, wiring_faults
 from ppsr_core.power_flow.causes import AcFault, fault_of
 from ppsr_core.power_flow.check import state_faults
 from ppsr_core.power_flow.dispatch import Dispatch
-from ppsr_core.power_flow.finder import find_dispatch
+from ppsr_core.power_flow.finder import find_dispatch, is_far_out_of_reach
 from ppsr_core.power_flow.state import AcState
 
 
@@ -33,10 +33,12 @@ def find_states(
     island: Island,
     *,
     first_fault_only: bool = False,
+    nearest: bool = True,
     stop: Callable[[], bool] | None = None,
 ) -> FoundStates:
     """A state for each period of the island's switching order. Its own are kept where they hold.
 
+    Without `nearest`, no time goes into the nearest state of a period that is far out of reach.
     `stop` is asked before each period. An order that is not sound raises InputError.
     """
     if wrong := list(wiring_faults(case, island)):
@@ -57,8 +59,9 @@ def find_states(
             dispatch = Dispatch(volts, period.output_mva(volts, shunts_in).real, shunts_in, 0.0)
             states.append(state)
             continue
-        dispatch = find_dispatch(period, dispatch)
-        if not dispatch.distance:
+        worth_seeking = nearest or not is_far_out_of_reach(period)
+        dispatch = find_dispatch(period, dispatch) if worth_seeking else None
+        if dispatch and not dispatch.distance:
             states.append(period.state_of(dispatch.volts, dispatch.shunts_in))
             continue
         faults.append(fault_of(period, dispatch))

@@ -52,27 +52,24 @@ _Finding = tuple[AcCause, float, float, str, str | None, str | None]
 _NEAREST = "in the nearest state found"
 
 
-def fault_of(period: AcPeriod, nearest: Dispatch) -> AcFault:
-    balanced = nearest.distance < np.inf
-    finding = _plain_shortage(period) or (
-        _worst_limit(period, nearest) if balanced else _no_power_flow(period)
-    )
-    state = period.state_of(nearest.volts, nearest.shunts_in) if balanced else None
-    return AcFault(period.network.buses[0], period.period, *finding, state, nearest.distance)
+def fault_of(period: AcPeriod, nearest: Dispatch | None) -> AcFault:
+    island, finding = period.network.buses[0], _plain_shortage(period)
+    if nearest is None or nearest.distance == np.inf:
+        return AcFault(island, period.period, *(finding or _no_power_flow(period)))
+    state = period.state_of(nearest.volts, nearest.shunts_in)
+    finding = finding or _worst_limit(period, nearest)
+    return AcFault(island, period.period, *finding, state, nearest.distance)
 
 
 def _plain_shortage(period: AcPeriod) -> _Finding | None:
     """What the island's totals show, with no power flow."""
-    network, drawn = period.network, period.drawn.sum().item()
-    least, most = period.least.sum().item(), period.most.sum().item()
-    if drawn.real > most.real + TOLERANCE_MW:
+    drawn, available = period.drawn.real.sum(), period.most.real.sum()
+    if drawn > available + TOLERANCE_MW:
         reason = "it draws {} MW, and its units can give {}"
-        return _finding(AcCause.MW_SHORT, drawn.real, most.real, reason)
-    charging = network.charging_mvar.sum().item()
-    absorbed = drawn.imag - least.imag - np.minimum(network.shunts.imag, 0).sum().item()
-    if charging * period.limits.lowest_pu**2 > absorbed:
+        return _finding(AcCause.MW_SHORT, drawn, available, reason)
+    if period.charging_mvar * period.limits.lowest_pu**2 > period.absorbable_mvar >= 0:
         reason = "its lines give {} Mvar, and it can absorb {}"
-        return _finding(AcCause.LINE_CHARGING, charging, absorbed, reason)
+        return _finding(AcCause.LINE_CHARGING, period.charging_mvar, period.absorbable_mvar, reason)
     return None
 
 

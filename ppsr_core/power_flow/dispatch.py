@@ -20,8 +20,9 @@ VOLTAGE_SCALE_PU = 0.1
 _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-4, 1e-9, 1e3
 _MOST_STEPS, _MOST_FIRST_STEPS = 40, 10
 _LONGEST_STEP_PU = 0.3
-# A step that promises to remove less than this share of the distance ends the search.
-_STALLED = 0.01
+# A step that promises to remove less than this share of the distance ends the search. A step
+# that is much damped cannot promise much, and within `_NEAR` one with no damping is tried first.
+_STALLED, _CRAWLING, _NEAR = 0.25, 0.03, 1e-3
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +63,17 @@ class _Readings:
     values: Reals
 
 
+@dataclass(frozen=True, slots=True)
+class _Model:
+    """The readings as linear in the choices. `metric` measures a step by how far it moves them."""
+
+    linear: Linearisation
+    values: Reals
+    slopes: Reals
+    metric: Reals
+    curvature: Reals
+
+
 class _Dispatcher:
     def __init__(self, equations: Equations) -> None:
         self.equations, period = equations, equations.period
@@ -94,56 +106,65 @@ class _Dispatcher:
 
     def run(self, start: Dispatch) -> Dispatch:
         equations = self.equations
-        point = self._first_power_flow(equations.point_at(start.volts, start.mw, start.shunts_in))
-        if point is None:
+        # After a miss there is little room, and to aim well inside would only lead away from it.
+        aims = list(_AIMS[1:] if 0 < start.distance < np.inf else _AIMS)
+        point = equations.point_at(start.volts, start.mw, start.shunts_in)
+        if not (balanced := self._first_power_flow(point, aims[0])):
             return Dispatch(start.volts, start.mw, start.shunts_in)
-        now, aims, damping = self._read(point), list(_AIMS), _FIRST_DAMPING
-        linear = None
+        best = self._descend(self._read(balanced), aims)
+        mw = np.zeros(len(best.volts))
+        mw[equations.period.sources] = best.outputs.real
+        distance = 0.0 if self._inside(best.values) else self._distance(best.values, 0)
+        return Dispatch(best.volts, mw, equations.shunts_in(best.point), distance)
+
+    def _first_power_flow(self, point: OperatingPoint, aim: float) -> OperatingPoint | None:
+        """Newton steps that change the choices too, since those at the start may allow no flow."""
+        if self.equations.is_balanced(point):
+            return point
+        for _ in range(_MOST_FIRST_STEPS):
+            model = self._model(self._read(point))
+            change, _ = self._step(model, _FIRST_DAMPING, aim)
+            change /= max(1, np.abs(model.linear.volts @ change).max() / _LONGEST_STEP_PU)
+            point = self.equations.stepped(model.linear, change)
+            if balanced := self.equations.balanced(model.linear, point):
+                return balanced
+        return None
+
+    def _descend(self, now: _Readings, aims: list[float]) -> _Readings:
+        """Levenberg-Marquardt steps from one power flow to the next."""
+        damping, model = _FIRST_DAMPING, None
         for _ in range(_MOST_STEPS):
             if self._inside(now.values) or damping > _MOST_DAMPING:
                 break
-            if linear is None:
-                linear = equations.linearise(now.point)
-                slopes, metric, curvature = self._slopes(now, linear)
-            change, hoped = self._step(now, slopes, damping * metric + curvature, aims[0])
-            while aims[0] and not self._inside(hoped):
-                del aims[0]
-                change, hoped = self._step(now, slopes, damping * metric + curvature, aims[0])
+            model = model or self._model(now)
+            change, hoped = self._step(model, damping, aims[0])
             distance = self._distance(now.values, aims[0])
             promised = distance - self._distance(hoped, aims[0])
-            if promised < _STALLED * distance:
-                if damping <= _LEAST_DAMPING or distance > _STALLED or damping > _FIRST_DAMPING:
+            stalled = promised < distance * (_STALLED if damping <= _FIRST_DAMPING else _CRAWLING)
+            if aims[0] and (stalled or not self._inside(hoped)):
+                del aims[0]
+                continue
+            if stalled:
+                if distance > _NEAR or not _LEAST_DAMPING < damping <= _FIRST_DAMPING:
                     break
                 damping = _LEAST_DAMPING
                 continue
             gained = -np.inf
-            if np.abs(linear.volts @ change).max() <= _LONGEST_STEP_PU and (
-                point := equations.balanced(linear, equations.stepped(linear, change))
-            ):
-                trial = self._read(point)
+            if trial := self._after(model.linear, change):
                 gained = distance - self._distance(trial.values, aims[0])
                 if gained > 0 or self._inside(trial.values):
-                    now, linear = trial, None
+                    now, model = trial, None
             if gained > 0.5 * promised:
                 damping = max(damping / 10, _LEAST_DAMPING)
             elif not gained > 0.1 * promised:
                 damping = max(damping * 10, 0.1 * distance)
-        mw = np.zeros(len(now.volts))
-        mw[equations.period.sources] = now.outputs.real
-        distance = 0.0 if self._inside(now.values) else self._distance(now.values, 0)
-        return Dispatch(now.volts, mw, equations.shunts_in(now.point), distance)
+        return now
 
-    def _first_power_flow(self, point: OperatingPoint) -> OperatingPoint | None:
-        """Newton steps that change the choices too, since those at the start may allow no flow."""
-        for _ in range(_MOST_FIRST_STEPS):
-            now, linear = self._read(point), self.equations.linearise(point)
-            slopes, metric, curvature = self._slopes(now, linear)
-            change, _ = self._step(now, slopes, _FIRST_DAMPING * metric + curvature, _AIMS[0])
-            change /= max(1, np.abs(linear.volts @ change).max() / _LONGEST_STEP_PU)
-            point = self.equations.stepped(linear, change)
-            if balanced := self.equations.balanced(linear, point):
-                return balanced
-        return None
+    def _after(self, linear: Linearisation, change: Reals) -> _Readings | None:
+        if not np.abs(linear.volts @ change).max() <= _LONGEST_STEP_PU:
+            return None
+        point = self.equations.balanced(linear, self.equations.stepped(linear, change))
+        return self._read(point) if point else None
 
     def _read(self, point: OperatingPoint) -> _Readings:
         network = self.network
@@ -155,8 +176,8 @@ class _Dispatcher:
         values = np.concatenate([np.abs(volts), outputs.real, outputs.imag, point.shares, carried])
         return _Readings(point, volts, outputs, currents, values * self.weights)
 
-    def _slopes(self, now: _Readings, linear: Linearisation) -> tuple[Reals, Reals, Reals]:
-        """How the readings change with the choices; a step's size; and the distance's curvature."""
+    def _model(self, now: _Readings) -> _Model:
+        linear = self.equations.linearise(now.point)
         network, rated, first = self.network, self.rated, self.first_line_row
         columns, volts = self.equations.choice_count + 1, now.volts[:, None]
         at_ends = linear.volts[network.ends]
@@ -170,10 +191,11 @@ class _Dispatcher:
         magnitudes = (linear.volts * (volts.conj() / np.abs(volts))).real
         parts = [magnitudes, linear.outputs.real, linear.outputs.imag, shares, flows.real]
         slopes = np.concatenate(parts) * self.weights[:, None]
-        metric = slopes[:first, :-1].T @ slopes[:first, :-1]
+        values, slopes = now.values + slopes[:, -1], slopes[:, :-1]
+        metric = slopes[:first].T @ slopes[:first]
 
         # Losses and a line's MVA are least where their slopes vanish, so slopes alone overshoot.
-        outside = excess(now.values + slopes[:, -1], self.least, self.most)
+        outside = excess(values, self.least, self.most)
         curvature = np.zeros_like(metric)
         if (short := outside[self.mw_rows].max()) > 0:
             lossy = currents[1, :, :-1] * np.sqrt(np.abs(network.resistances))[:, None]
@@ -181,14 +203,14 @@ class _Dispatcher:
         if len(over := np.flatnonzero(outside[first:] > 0)):
             across = flows[over, :-1].imag * self.weights[first + over, None]
             curvature += across.T * (outside / (self.most + outside))[first + over] @ across
-        return slopes, metric, curvature
+        return _Model(linear, values, slopes, metric, curvature)
 
-    def _step(self, now: _Readings, slopes: Reals, cost: Reals, aim: float) -> tuple[Reals, Reals]:
-        """The best change in the linear model, and the readings that it should give."""
-        values, inset = now.values + slopes[:, -1], aim * self.inset
-        change = nearest_change(values, slopes[:, :-1], self.least + inset, self.most - inset, cost)
-        change = np.append(change, 1.0)
-        return change, now.values + slopes @ change
+    def _step(self, model: _Model, damping: float, aim: float) -> tuple[Reals, Reals]:
+        """The best change in the model, and the readings that it should give."""
+        least, most = self.least + aim * self.inset, self.most - aim * self.inset
+        cost = damping * model.metric + model.curvature
+        change = nearest_change(model.values, model.slopes, least, most, cost)
+        return np.append(change, 1.0), model.values + model.slopes @ change
 
     def _distance(self, values: Reals, aim: float) -> float:
         outside = excess(values, self.least + aim * self.inset, self.most - aim * self.inset)

@@ -124,6 +124,10 @@ class Equations:
         shares = point.shares + change[2 * count - 1 : -1]
         return OperatingPoint(point.polar + linear.polar @ change, mw, shares)
 
+    def is_balanced(self, point: OperatingPoint) -> bool:
+        mismatch = self._mismatch(self.evaluate(point.polar, point.shares)[1], point.mw)
+        return np.abs(mismatch).max(initial=0) < _BALANCED_MVA
+
     def balanced(self, linear: Linearisation, point: OperatingPoint) -> OperatingPoint | None:
         """The power flow near `point` with the same choices, or None if it is not close at hand."""
         polar, inverse, before = point.polar.copy(), linear.inverse, np.inf

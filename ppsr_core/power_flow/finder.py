@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ppsr_core.power_flow.check import TOLERANCE_MVA
 from ppsr_core.power_flow.dispatch import Dispatch, best_dispatch
 from ppsr_core.power_flow.network import Indices, Reals
 from ppsr_core.power_flow.period import AcPeriod
@@ -21,7 +22,22 @@ def find_dispatch(period: AcPeriod, before: Dispatch | None = None) -> Dispatch:
     best = best_dispatch(period, _start(period, before if warm else None), _NO_SHUNTS)
     if warm and best.distance == np.inf:
         best = best_dispatch(period, _start(period, None), _NO_SHUNTS)
-    return _with_shunts_chosen(period, best) if best.distance else best
+    if not best.distance or is_far_out_of_reach(period):
+        return best
+    return _with_shunts_chosen(period, best)
+
+
+def is_far_out_of_reach(period: AcPeriod) -> bool:
+    """Whether the island's totals leave no hope. A rule of thumb with ample room, and no proof.
+
+    Within the voltage band, series reactance takes up only a part of the Mvar and MW that pass it.
+    """
+    drawn_mw = period.drawn.real.sum()
+    if drawn_mw > period.most.real.sum() + TOLERANCE_MVA:
+        return True
+    least_charging = period.charging_mvar * period.limits.lowest_pu**2
+    absorbable = period.absorbable_mvar
+    return absorbable >= 0 and 0.6 * least_charging > absorbable + 0.5 * drawn_mw
 
 
 def _start(period: AcPeriod, before: Dispatch | None) -> Dispatch:
@@ -42,7 +58,7 @@ def _start(period: AcPeriod, before: Dispatch | None) -> Dispatch:
                 volts.append(volts[target] * ratio)
     available = period.most.real
     mw = available * min(1, period.drawn.real.sum() / max(available.sum(), 1e-9))
-    return Dispatch(np.array(volts), mw, shunts_in)
+    return Dispatch(np.array(volts), mw, shunts_in, before.distance if before else np.inf)
 
 
 def _with_shunts_chosen(period: AcPeriod, best: Dispatch) -> Dispatch:

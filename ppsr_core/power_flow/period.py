@@ -35,6 +35,17 @@ class AcPeriod:
         places = sorted({self.network.index[unit.bus] for unit, _ in self.running})
         return np.array(sorted(places, key=lambda place: -self.most[place].real), np.intp)
 
+    @property
+    def charging_mvar(self) -> float:
+        """What the lines give at 1 pu."""
+        return self.network.charging_mvar.sum().item()
+
+    @property
+    def absorbable_mvar(self) -> float:
+        """What the draws, the running units and every reactor can take at 1 pu."""
+        reactors = np.minimum(self.network.shunts.imag, 0)
+        return (self.drawn.imag - self.least.imag - reactors).sum().item()
+
     def asks_the_same_as(self, other: "AcPeriod") -> bool:
         """Whether the lines and draws are the same, so that a state of the other may serve."""
         return self.network is other.network and np.array_equal(self.drawn, other.drawn)
