@@ -8,7 +8,9 @@ from functools import cached_property
 
 from ppsr_core.case.graph import breadth_first
 
-TOLERANCE_MW = 1e-6
+# A miss of just 1e-6 MW passes however its sum is rounded, and one of 1.001e-6 MW never does.
+ROUNDING_MW = 2.0**-30
+TOLERANCE_MW = 1e-6 + ROUNDING_MW
 BASE_MVA = 100.0
 
 

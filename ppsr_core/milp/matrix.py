@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,11 @@ class Matrix:
     values: Floats
     row_lower: Floats
     row_upper: Floats
+
+    @cached_property
+    def rows(self) -> NDArray[np.intp]:
+        """The row of each value."""
+        return np.repeat(np.arange(len(self.row_lower)), np.diff(self.row_starts))
 
 
 @dataclass(frozen=True, kw_only=True)

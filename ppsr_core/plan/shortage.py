@@ -49,8 +49,12 @@ def patient_rank(unit: Unit) -> tuple[bool, float]:
 
 
 def lasting_shortage(units: Sequence[Unit], started: Iterable[Unit] = ()) -> Shortage | None:
-    """What these units cannot start even as one island, beside those that have `started`."""
-    black_starts = (unit for unit in units if unit.kind is Kind.BLACK_START)
+    """What these units cannot start even as one island, beside those that have `started`.
+
+    The loads may be spread over all the islands, and each may fall short by the tolerance.
+    """
+    black_starts = [unit for unit in units if unit.kind is Kind.BLACK_START]
+    islands = max(1, len({unit.bus for unit in black_starts}))
     supply = sum(unit.lasting_mw for unit in (*started, *black_starts))
     generators = sorted((unit for unit in units if unit.kind is Kind.GENERATOR), key=patient_rank)
     for index, unit in enumerate(generators):
@@ -58,7 +62,7 @@ def lasting_shortage(units: Sequence[Unit], started: Iterable[Unit] = ()) -> Sho
             return Shortage(tuple(generators[index:]), supply)
         supply += unit.capacity_mw
     loads = tuple(unit for unit in units if unit.kind is Kind.CRITICAL_LOAD)
-    if loads and sum(load.cranking_mw for load in loads) > supply + TOLERANCE_MW:
+    if loads and sum(load.cranking_mw for load in loads) > supply + islands * TOLERANCE_MW:
         return Shortage(loads, supply)
     return None
 

@@ -12,6 +12,8 @@ from ppsr_core.reduction.network import Floats, Ints, Network
 from ppsr_core.reduction.shared import Shared
 
 NEVER = 10**9
+# A deadline after this period may well stand for "none", and is left out until it matters.
+NEAR = 64
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,15 @@ class Fleet(Shared):
     def patient_order(self) -> list[int]:
         return sorted(range(len(self.designs)), key=lambda d: patient_rank(self.designs[d]))
 
-    def without_deadlines(self) -> "Fleet":
-        return replace(self, designs=tuple(replace(unit, latest=None) for unit in self.designs))
+    def without_deadlines(self, after: int = 0) -> "Fleet":
+        if not ((after < self.latest) & (self.latest < NEVER)).any():
+            return self
+        designs = (replace(u, latest=None) if (u.latest or 0) > after else u for u in self.designs)
+        return replace(self, designs=tuple(designs))
+
+    def up_to(self, horizon: int) -> "Fleet":
+        """As good for plans that end by the horizon, and far deadlines cost it nothing."""
+        return self.without_deadlines(after=max(horizon, NEAR))
 
     def curves(self, horizon: int) -> Floats:
         """MW by design and by periods since the start, 0 being the period of the start."""

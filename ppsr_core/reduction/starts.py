@@ -11,7 +11,7 @@ from ppsr_core.case.model import TOLERANCE_MW
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Floats, Ints
 
-# Wider than the rule's tolerance, so that rounding cannot lose a start.
+# For each island. Wider than the rule's tolerance, so that rounding cannot lose a start.
 _MARGIN_MW = 2 * TOLERANCE_MW
 
 
@@ -29,12 +29,15 @@ def too_heavy(fleet: Fleet, supply: Floats, horizon: int) -> NDArray[np.bool_]:
     return (fleet.draw > most[deadlines(fleet, horizon)] + _MARGIN_MW)[fleet.design]
 
 
-def early_starts(fleet: Fleet, owned: Ints, supply: Floats, horizon: int) -> tuple[Ints, Floats]:
+def early_starts(
+    fleet: Fleet, owned: Ints, supply: Floats, horizon: int, islands: int = 1
+) -> tuple[Ints, Floats]:
     """How many early starts an island may need, by design and period; and the most MW it can have.
 
     The island holds at most `owned` units of each design, and `supply` is its black-start MW.
     A start can move one period earlier unless it is the unit's earliest or some curve rises in
     that period. Nor can units start while they draw more than the island could possibly have.
+    It may be a pool of several `islands`.
     """
     curves = fleet.curves(horizon)
     rising = np.diff(curves, axis=1) > 0
@@ -44,7 +47,7 @@ def early_starts(fleet: Fleet, owned: Ints, supply: Floats, horizon: int) -> tup
     rises = np.diff(supply, prepend=0) > 0
     most = supply.copy()
     for period in range(1, horizon):
-        room = np.floor((most[period] + _MARGIN_MW) / np.maximum(fleet.draw, 1e-18))
+        room = np.floor((most[period] + islands * _MARGIN_MW) / np.maximum(fleet.draw, 1e-18))
         copies = np.minimum(owned, room)
         worthwhile = rises[period] | (fleet.earliest == period)
         early = worthwhile & (fleet.earliest <= period) & (period <= last) & (copies > 0)

@@ -24,7 +24,7 @@ class Annealer:
         rng: RandomState,
     ) -> None:
         """The state starts as close to `wish` as it can, though that need not be valid."""
-        self._fleet = fleet
+        self._fleet = fleet = fleet.up_to(horizon)
         graph = graph_of(network, fleet)
         forest = plant_forest(network, wish.island)
         rank = np.argsort(np.lexsort((graph.payback, wish.start)))
@@ -54,7 +54,10 @@ class Annealer:
         return np.abs(self.islands.injection) > self._search.graph.limit + SLACK_MW
 
     def aim(self, horizon: int) -> None:
-        """Keep the state, and forget the best that it has been."""
+        """Keep the state, and forget the best that it has been.
+
+        The far deadlines that were left out for the first horizon stay out.
+        """
         search = self._search
         if horizon >= len(search.scratch.spare):
             scratch = search.scratch._replace(spare=np.zeros(horizon + 1))

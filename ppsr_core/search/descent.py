@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 from ppsr_core.reduction.draft import Draft, Precedent
-from ppsr_core.reduction.fleet import NEVER, Fleet
+from ppsr_core.reduction.fleet import NEAR, NEVER, Fleet
 from ppsr_core.reduction.network import FREE, Network
 from ppsr_core.search.annealer import Annealer
 from ppsr_core.search.cooling import Cooling
@@ -84,6 +84,14 @@ class Descent:
         self._annealer.islands.weight[:] = _WEIGHT
         self._annealer.islands.balance_weight[:] = _BALANCE_WEIGHT
 
+    def _aim(self, horizon: int) -> None:
+        """A longer horizon may bring in deadlines that were too far off to count."""
+        latest, annealer = self._fleet.latest, self._annealer
+        if ((max(annealer.horizon, NEAR) < latest) & (latest <= horizon)).any():
+            self._plant(self._blank._replace(island=annealer.island), horizon)
+        else:
+            annealer.aim(horizon)
+
     def _restart_cycles(self) -> None:
         self._cooling = Cooling(self._thorough, self._random)
         self.fruitless = 0
@@ -123,7 +131,7 @@ class Descent:
             return
         if self._best is None and annealer.short_of_power.any():
             horizon = 2 * annealer.horizon
-            annealer.aim(horizon if horizon <= _LONGEST_HORIZON else self._generous)
+            self._aim(horizon if horizon <= _LONGEST_HORIZON else self._generous)
         elif is_long and self._random.random() < _REPLANT_CHANCE:
             # No reheating frees an island that others have walled in.
             self._plant(self._blank, annealer.horizon)

@@ -27,7 +27,7 @@ def schedule_early(
 
     An effort of 1 is thorough. At 0, or once interrupted, each unit only moves up where it fits.
     """
-    timing = timing_of(fleet, draft.finish)
+    timing = timing_of(fleet.up_to(draft.finish), draft.finish)
     start = draft.start.copy()
     unit_island = draft.island[fleet.node]
     is_load = timing.cranking == NEVER

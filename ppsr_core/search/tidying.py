@@ -10,6 +10,7 @@ from ppsr_core.reduction.draft import Draft, Precedent
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Ints, Network
 from ppsr_core.search.annealer import Annealer
+from ppsr_core.search.kernels.hops import count_hops
 from ppsr_core.search.kernels.jit import RandomState, new_random_state
 from ppsr_core.search.kernels.state import Prices
 
@@ -21,6 +22,7 @@ _BULK = 6
 _STEPS = 100
 _MOVES_PER_LINK = 1500
 _MOST_MOVES = 2_000_000
+_ISLANDS_AT_ONCE = 16
 
 
 class _Stage(NamedTuple):
@@ -54,17 +56,16 @@ def tidy_split(
     interrupted: Callable[[], bool],
 ) -> Draft:
     """A valid draft that ends no later than this one, and is at least as tidy."""
-    membership = _HOP_PRICE * _hops(network)
-    if precedent is not None:
-        membership -= _MOVED_BUS_PRICE * precedent.buses
-    prices = Prices(0.0, _PIN_PRICE, 1.0, membership.astype(np.float32))
+    if (membership := _membership_prices(network, precedent, interrupted)) is None:
+        return draft
+    prices = Prices(0.0, _PIN_PRICE, 1.0, membership)
     tidier = _Tidier(network, fleet, draft, prices, new_random_state(seed), interrupted)
     if precedent is None:
         for stage in (_SMOOTH, _RESHAPE, _SMOOTH):
             tidier.anneal(tidier.best, stage)
         return tidier.best
     for _ in range(_MENDING_ATTEMPTS):
-        if not precedent.is_kept_by(tidier.best):
+        if not interrupted() and not precedent.is_kept_by(tidier.best):
             tidier.anneal(precedent.draft, _MEND)
     if precedent.is_kept_by(tidier.best) and precedent.buses.any(axis=1).all():
         return tidier.best
@@ -111,17 +112,21 @@ class _Tidier:
         return float(ties + membership.sum(dtype=float))
 
 
-def _hops(network: Network) -> NDArray[np.float32]:
-    """By node and island: links on a shortest path from the island's root."""
+def _membership_prices(
+    network: Network, precedent: Precedent | None, interrupted: Callable[[], bool]
+) -> NDArray[np.float32] | None:
+    """By node and island. On a large grid that takes long enough to be interrupted."""
     roots = len(network.islands)
-    hops = np.full((network.size, roots), network.size, dtype=np.float32)
-    for root in range(roots):
-        depth = {root: 0}
-        queue = [root]
-        for node in queue:
-            for other in network.links[node]:
-                if other >= roots and other not in depth:
-                    depth[other] = depth[node] + 1
-                    queue.append(other)
-        hops[queue, root] = list(depth.values())
-    return hops
+    prices = np.empty((network.size, roots), dtype=np.float32)
+    queue = np.empty(network.size, dtype=np.int32)
+    for first in range(0, roots, _ISLANDS_AT_ONCE):
+        if interrupted():
+            return None
+        islands = slice(first, min(first + _ISLANDS_AT_ONCE, roots))
+        hops = np.empty((islands.stop - first, network.size), dtype=np.int32)
+        for root, row in enumerate(hops, first):
+            count_hops(network.offsets, network.targets, roots, root, row, queue)
+        prices[:, islands] = _HOP_PRICE * hops.T.astype(np.float32)
+        if precedent is not None:
+            prices[:, islands] -= _MOVED_BUS_PRICE * precedent.buses[:, islands]
+    return prices

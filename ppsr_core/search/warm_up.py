@@ -58,3 +58,6 @@ def _call_every_kernel() -> None:
     draft = search.Descent(network, fleet, None, (0,)).advance()
     assert draft is not None
     search.schedule_early(fleet, draft, 0, 1)
+    # Past its first step, tidying calls no kernel of its own.
+    answers = iter([False])
+    search.tidy_split(network, fleet, draft, None, 0, lambda: next(answers, True))

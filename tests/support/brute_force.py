@@ -7,7 +7,8 @@ bus to the black-start bus of its island. None stands for "no plan at any horizo
 from functools import cache
 from itertools import combinations, product
 
-TOLERANCE_MW = 1e-6
+# The extra is for rounding, so that a miss of just 1e-6 MW passes as it does on paper.
+TOLERANCE_MW = 1e-6 + 9e-10
 
 
 def optimum(case):

@@ -48,6 +48,51 @@ def tiny_case(seed, *, conditions=True):
     return case
 
 
+def edge_case(seed):
+    """A tiny case in round figures, so with many ties, each moved by about the tolerance."""
+    rng, case = random.Random(f"edge {seed}"), tiny_case(seed)
+
+    def near(mw, sign):
+        miss = rng.choice([-1e-6, 0, 0, 4e-7, 7e-7, 7e-7, 1e-6, 1.3e-6, 1.6e-6, 2e-6, 5e-6])
+        return mw and 5 * max(1, round(mw / 5)) + sign * miss
+
+    units = (
+        replace(u, capacity_mw=near(u.capacity_mw, 0), cranking_mw=near(u.cranking_mw, 1))
+        for u in case.units
+    )
+    buses = (replace(bus, load_mw=near(bus.load_mw, rng.choice([-1, 1]))) for bus in case.buses)
+    return replace(case, name=f"Edge {seed}", units=tuple(units), buses=tuple(buses))
+
+
+def huge_case(seed):
+    """A tiny case with units of up to 1,000,000 MW, in which ties hold or miss by a little."""
+    rng, case = random.Random(f"huge {seed}"), edge_case(seed)
+    scale = rng.choice([1032.793, 6941.04, 24_000])
+
+    def grown(mw):
+        return round(mw) * scale
+
+    def drawn(mw):
+        return mw and grown(mw) + rng.choice([0, 0, 0, 7e-7, 2e-6, 1e-3, 0.01])
+
+    units = (
+        replace(u, capacity_mw=grown(u.capacity_mw), cranking_mw=drawn(u.cranking_mw))
+        for u in case.units
+    )
+    buses = (
+        replace(bus, generation_mw=grown(bus.generation_mw), load_mw=drawn(bus.load_mw))
+        for bus in case.buses
+    )
+    return replace(
+        case,
+        name=f"Huge {seed}",
+        units=tuple(units),
+        buses=tuple(buses),
+        balance_limit_mw=case.balance_limit_mw and grown(case.balance_limit_mw),
+        island_limits_mw={island: grown(mw) for island, mw in case.island_limits_mw.items()},
+    )
+
+
 def _bus(rng, name):
     return Bus(name, generation_mw=rng.choice([0, 0, 10, 25]), load_mw=rng.choice([0, 5, 7.5, 15]))
 

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pyomo.core import ConcreteModel, Objective
 
-from ppsr_core.case.model import TOLERANCE_MW
 from ppsr_core.milp.ladder.power import IslandPower, Share, Terms, add_components, linear
 from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.reduction.fleet import NEVER, Fleet
@@ -30,8 +29,9 @@ def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Bu
     periods = horizon or int(fleet.latest[fleet.latest < NEVER].max(initial=0)) + 1
     supply = fleet.black_start_mw(periods)
     capacity = [sum(unit.capacity_mw for unit in units) for units in fleet.black_starts]
-    membership = None
+    membership, pooled = None, 1
     if rung is Rung.POOLED:
+        pooled = len(supply)
         supply, capacity = supply.sum(axis=0, keepdims=True), [sum(capacity)]
         shares = [{d: Share(count, [], count) for d, count in enumerate(fleet.count.tolist())}]
     elif rung is Rung.SEPARATE:
@@ -42,7 +42,7 @@ def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Bu
         membership = _membership(model, network, fleet, horizon)
         shares = [membership.shares(fleet, island) for island in range(len(supply))]
     islands = [
-        IslandPower(model, fleet, mw, owned, periods)
+        IslandPower(model, fleet, mw, owned, periods, pooled)
         for mw, owned in zip(supply, shares, strict=True)
     ]
     for island in islands:
@@ -56,7 +56,7 @@ def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Bu
         _start_each_unit_once(model, fleet, islands)
     if rung >= Rung.REACH:
         for island in islands:
-            model.rules.add(linear(*island.spare(horizon)) >= -TOLERANCE_MW)
+            island.cover(horizon)
     model.shortfall = Objective(expr=_shortfall(fleet, islands, horizon))
     return Built(model, islands, membership)
 
@@ -115,9 +115,9 @@ def _shortfall(fleet: Fleet, islands: list[IslandPower], horizon: int) -> Any:
         np.arange(len(fleet.count)), horizon - deadlines(fleet, horizon)
     ]
     terms: Terms = []
-    spare = float(at_deadline @ fleet.count) + TOLERANCE_MW * len(fleet.black_starts)
+    spare = float(at_deadline @ fleet.count)
     for island in islands:
         gains, supply = island.spare(horizon, waiting_units=False)
         terms += [(-gain, variable) for gain, variable in gains]
-        spare += supply
+        spare += supply + island.tolerance
     return linear(terms, -spare)

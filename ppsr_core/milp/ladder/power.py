@@ -30,19 +30,28 @@ def linear(terms: Terms, constant: float = 0.0) -> Any:
 
 
 class IslandPower:
-    """One island's schedule. A unit that does not start early starts at its deadline."""
+    """One island's schedule. A unit that does not start early starts at its deadline.
+
+    A pool of several `islands` may fall short by the tolerance of each.
+    """
 
     def __init__(
-        self, model: Any, fleet: Fleet, supply: Floats, shares: Mapping[int, Share], horizon: int
+        self,
+        model: Any,
+        fleet: Fleet,
+        supply: Floats,
+        shares: Mapping[int, Share],
+        horizon: int,
+        islands: int = 1,
     ) -> None:
         self._model, self._fleet, self._supply, self._shares = model, fleet, supply, shares
-        self._horizon = horizon
+        self._horizon, self.tolerance = horizon, islands * TOLERANCE_MW
         self._curves = fleet.curves(horizon).tolist()
         self._due = deadlines(fleet, horizon).tolist()
         self.early: dict[int, dict[int, Any]] = {}
         most = np.zeros_like(fleet.count)
         most[list(shares)] = [share.most for share in shares.values()]
-        copies, _ = early_starts(fleet, most, supply, horizon)
+        copies, _ = early_starts(fleet, most, supply, horizon, islands)
         for design, start in np.argwhere(copies).tolist():
             variable = model.counts.add()
             variable.setub(int(copies[design, start]))
@@ -59,7 +68,10 @@ class IslandPower:
         periods = {start for starts in self.early.values() for start in starts}
         periods |= {self._due[design] for design in self._shares}
         for period in sorted(periods - {self._horizon}):
-            self._model.rules.add(linear(*self.spare(period)) >= -TOLERANCE_MW)
+            self.cover(period)
+
+    def cover(self, period: int) -> None:
+        self._model.rules.add(linear(*self.spare(period)) >= -self.tolerance)
 
     def spare(self, period: int, *, waiting_units: bool = True) -> tuple[Terms, float]:
         """The island's MW. Without `waiting_units`, only what its early starts change."""
@@ -80,7 +92,7 @@ class IslandPower:
         """In place of the horizon: once all deadlines have passed, the island may wait at will."""
         fleet, model = self._fleet, self._model
         terms: Terms = []
-        constant = black_start_mw + TOLERANCE_MW
+        constant = black_start_mw + self.tolerance
 
         def take(design: int, mw: float) -> float:
             terms.extend((mw * count, variable) for count, variable in self._shares[design].terms)
@@ -106,6 +118,18 @@ class IslandPower:
             constant += take(design, lasting[design])
         constant += sum(take(design, lasting[design]) for design in waiting if is_load[design])
         model.rules.add(linear(terms, constant) >= 0)
+
+    def chosen_shares(self) -> dict[int, float]:
+        """In the solution, how many units of each design it holds. Zones deal parts of loads."""
+        return {
+            design: round(fixed + sum(count * variable.value for count, variable in terms), 4)
+            for design, (fixed, terms, _) in self._shares.items()
+        }
+
+    def chosen_starts(self, design: int) -> list[int]:
+        """In the solution, the early starts."""
+        counts = self.early.get(design, {})
+        return [period for period, count in counts.items() for _ in range(round(count.value))]
 
 
 def keep_within(model: Any, imbalance: Terms, limit: float) -> None:

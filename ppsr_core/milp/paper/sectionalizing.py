@@ -5,7 +5,7 @@ from typing import Any
 from pyomo.core import Binary, ConstraintList, Integers, Var, quicksum
 
 from ppsr_core.case.graph import breadth_first
-from ppsr_core.case.model import Case
+from ppsr_core.case.model import TOLERANCE_MW, Case
 from ppsr_core.milp.paper.splits import connected_split, links
 from ppsr_core.milp.paper.starts import may_outwait, read_starts, start_model, started
 from ppsr_core.plan.model import Plan, assemble_plan
@@ -111,7 +111,7 @@ def _limit_imbalance(model: Any, case: Case) -> None:
     for island in model.islands:
         if injecting and (limit := case.balance_limit_of(island)) is not None:
             imbalance = quicksum(bus.injection_mw * model.x[bus.id, island] for bus in injecting)
-            model.balance.add((-limit, imbalance, limit))
+            model.balance.add((-limit - TOLERANCE_MW, imbalance, limit + TOLERANCE_MW))
 
 
 def _conserve_flow(model: Any, senders: set[str]) -> None:

@@ -17,7 +17,7 @@ from pyomo.core import (
 )
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from ppsr_core.case.model import Unit
+from ppsr_core.case.model import TOLERANCE_MW, Unit
 
 Sources = Mapping[str, Sequence[Unit]]
 
@@ -70,10 +70,11 @@ def _keep_windows(model: Any, units: Sequence[Unit]) -> None:
 
 
 def _cover_cranking_power(model: Any, units: Sequence[Unit], sources: Sources) -> None:
-    """In every period, each island's units sum to at least 0 MW."""
+    """In every period, each island's units sum to at least 0 MW. A pool has every tolerance."""
     model.power = ConstraintList()
     curves = [[unit.output_mw(age) for age in model.periods] for unit in units]
     for island, black_starts in sources.items():
+        tolerance = TOLERANCE_MW * len({unit.bus for unit in black_starts})
         starts = [[model.s[unit.id, island, t] for t in model.periods] for unit in units]
         for period in model.periods:
             terms = [
@@ -84,4 +85,4 @@ def _cover_cranking_power(model: Any, units: Sequence[Unit], sources: Sources) -
             ]
             if terms:
                 supply = sum(unit.output_mw(period) for unit in black_starts)
-                model.power.add(LinearExpression(terms) >= -supply)
+                model.power.add(LinearExpression(terms) >= -supply - tolerance)

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppsr_core.case.model import TOLERANCE_MW
+from ppsr_core.case.model import ROUNDING_MW, TOLERANCE_MW
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Floats, Ints
 from ppsr_core.search.kernels.jit import step
 
 # Stricter than the verifier, so that rounding cannot turn a fit into a fault.
-SLACK_MW = TOLERANCE_MW / 2
+SLACK_MW = TOLERANCE_MW - ROUNDING_MW / 2
 
 
 class Timing(NamedTuple):
