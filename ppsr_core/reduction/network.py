@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ppsr_core.case.graph import breadth_first
-from ppsr_core.case.model import Case
+from ppsr_core.case.model import Case, Line
 from ppsr_core.reduction.shared import Shared
 
 Ints = NDArray[np.int32]
@@ -19,12 +20,22 @@ FREE = -1
 TORN = -2
 
 
+class SwitchingTimes(NamedTuple):
+    """By link, its line and the minutes to close it. By root, the minute at which it is live."""
+
+    line_ids: tuple[str, ...]
+    minutes: Floats
+    live_minutes: Floats
+
+
 @dataclass(frozen=True)
 class Network(Shared):
     """Nodes are groups of buses. Node j, for j below the number of islands, is island j's root.
 
     The links of node v are `targets[offsets[v]:offsets[v + 1]]`, and `lines` counts the lines
     behind each. Links between two roots are left out, as no island can use them.
+
+    With `switching`, a bus's distance matters. So no buses are merged, and each line is a link.
     """
 
     islands: tuple[str, ...]
@@ -35,6 +46,7 @@ class Network(Shared):
     pin: Ints
     injection: Floats
     limit: Floats
+    switching: SwitchingTimes | None = None
 
     @property
     def size(self) -> int:
@@ -55,11 +67,23 @@ class Network(Shared):
 
 def reduce_network(case: Case) -> Network:
     islands = tuple(case.black_starts)
-    leader = _leaders(case)
+    dark = set(case.dark_buses)
+    unmerged = {bus: bus for bus in case.neighbours if bus not in dark}
+    leader = unmerged if case.has_switching else _leaders(case)
     number = {bus: node for node, bus in enumerate(dict.fromkeys([*islands, *leader.values()]))}
     node_of = {bus: number[head] for bus, head in leader.items()}
-    lines = Counter(_node_pairs(case, node_of))
-    pairs = np.array(sorted(lines), dtype=np.int32).reshape(-1, 2)
+    links = sorted(_links(case, node_of), key=lambda link: link[0])
+    if case.has_switching:
+        ends, counts = [pair for pair, _ in links], [1] * len(links)
+        switching = SwitchingTimes(
+            tuple(line.id for _, line in links),
+            np.array([case.minutes_to_close(line) for _, line in links], dtype=float),
+            np.array([case.live_minute(island) for island in islands], dtype=float),
+        )
+    else:
+        lines = Counter(pair for pair, _ in links)
+        ends, counts, switching = list(lines), list(lines.values()), None
+    pairs = np.array(ends, dtype=np.int32).reshape(-1, 2)
     injection = np.zeros(len(number))
     for bus, node in node_of.items():
         if bus not in case.black_starts:
@@ -70,10 +94,11 @@ def reduce_network(case: Case) -> Network:
         node_of=node_of,
         offsets=np.searchsorted(pairs[:, 0], np.arange(len(number) + 1)).astype(np.int32),
         targets=pairs[:, 1].copy(),
-        lines=np.array([lines[a, b] for a, b in pairs.tolist()], dtype=np.int32),
+        lines=np.array(counts, dtype=np.int32),
         pin=_node_pins(case, node_of, len(number)),
         injection=injection,
         limit=np.array([np.inf if limit is None else limit for limit in limits], dtype=float),
+        switching=switching,
     )
 
 
@@ -123,14 +148,14 @@ def _gates(links: Mapping[str | None, list[str | None]]) -> dict[str, str]:
     return gate
 
 
-def _node_pairs(case: Case, node_of: Mapping[str, int]) -> Iterator[tuple[int, int]]:
+def _links(case: Case, node_of: Mapping[str, int]) -> Iterator[tuple[tuple[int, int], Line]]:
     roots = len(case.black_starts)
     for line in case.lines:
         a, b = node_of.get(line.source), node_of.get(line.target)
         usable = line.in_service and not line.kept_open
         if usable and a is not None and b is not None and a != b and max(a, b) >= roots:
-            yield a, b
-            yield b, a
+            yield (a, b), line
+            yield (b, a), line
 
 
 def _node_pins(case: Case, node_of: Mapping[str, int], size: int) -> Ints:

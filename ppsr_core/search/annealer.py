@@ -4,10 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppsr_core.reduction.draft import Draft
-from ppsr_core.reduction.fleet import Fleet
-from ppsr_core.reduction.network import Ints, Network
-from ppsr_core.search.kernels.anneal import Search, anneal
+from ppsr_core.reduction.network import Ints
+from ppsr_core.reduction.reduced import Reduced
+from ppsr_core.search.kernels.anneal import anneal
+from ppsr_core.search.kernels.forest import Forest, new_forest
 from ppsr_core.search.kernels.jit import RandomState
+from ppsr_core.search.kernels.moves import Search
 from ppsr_core.search.kernels.sequence import SLACK_MW, timing_of
 from ppsr_core.search.kernels.state import Best, Prices, graph_of, islands_of, scratch_for
 from ppsr_core.search.planting import plant_forest
@@ -16,17 +18,16 @@ from ppsr_core.search.planting import plant_forest
 class Annealer:
     def __init__(
         self,
-        network: Network,
-        fleet: Fleet,
+        reduced: Reduced,
         wish: Draft,
         horizon: int,
         prices: Prices,
         rng: RandomState,
     ) -> None:
         """The state starts as close to `wish` as it can, though that need not be valid."""
-        self._fleet = fleet = fleet.up_to(horizon)
-        graph = graph_of(network, fleet)
-        forest = plant_forest(network, wish.island)
+        network, fleet = reduced.network, reduced.fleet.up_to(horizon)
+        self._fleet, graph = fleet, graph_of(network, fleet)
+        forest = self._plant(reduced, wish)
         rank = np.argsort(np.lexsort((graph.payback, wish.start)))
         self.islands = islands_of(graph, forest.island, forest.island[fleet.node], rank)
         self.best = Best(np.array([np.inf, 0.0]), forest.island.copy(), np.zeros_like(fleet.node))
@@ -35,6 +36,9 @@ class Annealer:
         self._search = Search(
             graph, timing, forest, self.islands, scratch, prices, self.best, rng, horizon
         )
+
+    def _plant(self, reduced: Reduced, wish: Draft) -> Forest:
+        return new_forest(*plant_forest(reduced.network, wish.island))
 
     @property
     def horizon(self) -> int:
@@ -47,7 +51,8 @@ class Annealer:
     @property
     def short_of_power(self) -> NDArray[np.bool_]:
         islands = self.islands
-        return (islands.draw > islands.supply + SLACK_MW) | (islands.short_early > 0)
+        lacking = islands.short_early + islands.inoperable
+        return (islands.draw > islands.supply + SLACK_MW) | (lacking > 0)
 
     @property
     def off_balance(self) -> NDArray[np.bool_]:

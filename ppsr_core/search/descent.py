@@ -5,12 +5,13 @@ import random
 import numpy as np
 
 from ppsr_core.reduction.draft import Draft, Precedent
-from ppsr_core.reduction.fleet import NEAR, NEVER, Fleet
-from ppsr_core.reduction.network import FREE, Network
-from ppsr_core.search.annealer import Annealer
+from ppsr_core.reduction.fleet import NEAR, NEVER
+from ppsr_core.reduction.network import FREE
+from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.search.cooling import Cooling
 from ppsr_core.search.kernels.jit import new_random_state
 from ppsr_core.search.kernels.state import Prices
+from ppsr_core.search.operating import annealer_for
 
 _CHUNK = 20_000
 # Shares of a typical draw, for each island: what a near miss lacks, and what is plenty to spare.
@@ -35,9 +36,9 @@ class Descent:
     """What it finds depends on its seeds and on the drafts it is told of, never on the clock."""
 
     def __init__(
-        self, network: Network, fleet: Fleet, precedent: Precedent | None, seeds: tuple[int, ...]
+        self, reduced: Reduced, precedent: Precedent | None, seeds: tuple[int, ...]
     ) -> None:
-        self._network, self._fleet = network, fleet
+        network, fleet, _ = self._reduced = reduced
         self._rng = new_random_state(*seeds)
         self._random = random.Random(repr(seeds))
         self._thorough = _THOROUGH_MOVES_PER_LINK * len(network.targets) / _CHUNK
@@ -58,6 +59,12 @@ class Descent:
             self._best = draft.finish
             self._plant(draft, max(draft.finish - 1, 1))
             self._restart_cycles()
+
+    def go_back_to(self, draft: Draft, best: int | None) -> None:
+        """This draft has turned out not to be valid, and `best` is the finish to beat after all."""
+        self._best = best
+        self._plant(draft, draft.finish)
+        self._restart_cycles()
 
     def advance(self) -> Draft | None:
         """Make a few milliseconds of moves; return any draft that beats the best."""
@@ -80,13 +87,15 @@ class Descent:
 
     def _plant(self, wish: Draft, horizon: int) -> None:
         prices = Prices(_SUPPLY_PRICE, self._scale, 0.0, np.zeros((1, 1), dtype=np.float32))
-        self._annealer = Annealer(self._network, self._fleet, wish, horizon, prices, self._rng)
+        self._annealer = annealer_for(self._reduced)(
+            self._reduced, wish, horizon, prices, self._rng
+        )
         self._annealer.islands.weight[:] = _WEIGHT
         self._annealer.islands.balance_weight[:] = _BALANCE_WEIGHT
 
     def _aim(self, horizon: int) -> None:
         """A longer horizon may bring in deadlines that were too far off to count."""
-        latest, annealer = self._fleet.latest, self._annealer
+        latest, annealer = self._reduced.fleet.latest, self._annealer
         if ((max(annealer.horizon, NEAR) < latest) & (latest <= horizon)).any():
             self._plant(self._blank._replace(island=annealer.island), horizon)
         else:

@@ -5,11 +5,11 @@ from collections import deque
 import numpy as np
 
 from ppsr_core.reduction.network import FREE, Ints, Network
-from ppsr_core.search.kernels.forest import NONE, Forest, new_forest
+from ppsr_core.search.kernels.forest import NONE
 
 
-def plant_forest(network: Network, wished: Ints) -> Forest:
-    """Serve the pins where a path is free, then the wished islands, then the nearest island."""
+def plant_forest(network: Network, wished: Ints) -> tuple[Ints, Ints]:
+    """Each node's island and parent: pins where a path is free, then wishes, then the nearest."""
     roots = len(network.islands)
     island = [*range(roots), *[NONE] * (network.size - roots)]
     parent = [NONE] * network.size
@@ -25,7 +25,7 @@ def plant_forest(network: Network, wished: Ints) -> Forest:
                 if island[other] == NONE and (not choosy or wish[other] == island[node]):
                     island[other], parent[other] = island[node], node
                     queue.append(other)
-    return new_forest(np.array(island, dtype=np.int32), np.array(parent, dtype=np.int32))
+    return np.array(island, dtype=np.int32), np.array(parent, dtype=np.int32)
 
 
 def _route(

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppsr_core.reduction.draft import Draft, Precedent
-from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Ints, Network
-from ppsr_core.search.annealer import Annealer
+from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.search.kernels.hops import count_hops
 from ppsr_core.search.kernels.jit import RandomState, new_random_state
 from ppsr_core.search.kernels.state import Prices
+from ppsr_core.search.operating import annealer_for
 
 # Prices and temperatures are in tie lines.
 _HOP_PRICE = 0.05
@@ -48,18 +48,17 @@ _MENDING_ATTEMPTS = 4
 
 
 def tidy_split(
-    network: Network,
-    fleet: Fleet,
+    reduced: Reduced,
     draft: Draft,
     precedent: Precedent | None,
     seed: int,
     interrupted: Callable[[], bool],
 ) -> Draft:
     """A valid draft that ends no later than this one, and is at least as tidy."""
-    if (membership := _membership_prices(network, precedent, interrupted)) is None:
+    if (membership := _membership_prices(reduced.network, precedent, interrupted)) is None:
         return draft
     prices = Prices(0.0, _PIN_PRICE, 1.0, membership)
-    tidier = _Tidier(network, fleet, draft, prices, new_random_state(seed), interrupted)
+    tidier = _Tidier(reduced, draft, prices, new_random_state(seed), interrupted)
     if precedent is None:
         for stage in (_SMOOTH, _RESHAPE, _SMOOTH):
             tidier.anneal(tidier.best, stage)
@@ -76,24 +75,23 @@ def tidy_split(
 class _Tidier:
     def __init__(
         self,
-        network: Network,
-        fleet: Fleet,
+        reduced: Reduced,
         draft: Draft,
         prices: Prices,
         rng: RandomState,
         interrupted: Callable[[], bool],
     ) -> None:
-        self._network, self._fleet, self._prices, self._rng = network, fleet, prices, rng
+        self._reduced, self._prices, self._rng = reduced, prices, rng
         self._interrupted = interrupted
         self.best = draft
 
     def anneal(self, start: Draft, stage: _Stage) -> None:
         if self._interrupted():
             return
-        network, fleet = self._network, self._fleet
+        network, fleet, _ = reduced = self._reduced
         moves = min(_MOVES_PER_LINK * len(network.targets), _MOST_MOVES) * stage.share
         prices = self._prices._replace(supply=stage.supply / fleet.typical_draw)
-        annealer = Annealer(network, fleet, start, self.best.finish, prices, self._rng)
+        annealer = annealer_for(reduced)(reduced, start, self.best.finish, prices, self._rng)
         annealer.best.untidiness[:] = self._score(self.best.island), self._score(annealer.island)
         islands = annealer.islands
         islands.weight[:] = islands.balance_weight[:] = stage.weight / fleet.typical_draw
@@ -106,7 +104,7 @@ class _Tidier:
             islands.balance_weight[:] *= np.where(annealer.off_balance, stage.growth, 0.96)
 
     def _score(self, island: Ints) -> float:
-        network = self._network
+        network = self._reduced.network
         ties = network.lines[island[network.sources] != island[network.targets]].sum() / 2
         membership = self._prices.membership[np.arange(network.size), island]
         return float(ties + membership.sum(dtype=float))

@@ -62,11 +62,16 @@ def rehang(forest: Forest, top: int, node: int, host: int) -> None:
     """Cut the subtree of `top`, make its member `node` the root, and hang that on `host`."""
     while True:
         above = forest.parent[node]
-        _detach(forest, node)
-        _attach(forest, node, host)
+        hang(forest, node, host)
         if node == top:
             return
         node, host = above, node
+
+
+@step
+def hang(forest: Forest, node: int, parent: int) -> None:
+    _detach(forest, node)
+    _attach(forest, node, parent)
 
 
 @step

@@ -75,6 +75,11 @@ def step(function: Function) -> Function:
     return cast(Function, njit(**flags)(function))
 
 
+def routine(function: Function) -> Function:
+    """Compile a step that is too long to copy into each of its callers."""
+    return cast(Function, njit(no_cpython_wrapper=True, **_FLAGS)(function))
+
+
 def when_compiling(tell: Callable[[], None]) -> AbstractContextManager[object]:
     """Within this context, `tell` hears of each function that is not in the cache."""
 

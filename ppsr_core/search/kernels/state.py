@@ -30,13 +30,17 @@ class Graph(NamedTuple):
 
 
 class Islands(NamedTuple):
-    """By island: its first `size` ordered units and their starts, and its running sums."""
+    """By island: its first `size` ordered units and their starts, and its running sums.
+
+    `inoperable` says how far it is from keeping the switching and voltage rules, as so many MW.
+    """
 
     size: Ints
     order: Ints
     starts: Ints
     supply: Floats
     short_early: Floats
+    inoperable: Floats
     draw: Floats
     injection: Floats
     stray_pins: Ints
@@ -108,6 +112,7 @@ def islands_of(graph: Graph, island: Ints, unit_island: Ints, rank: NDArray[np.i
         starts=np.zeros(order.shape, dtype=np.int32),
         supply=np.zeros(count),
         short_early=np.zeros(count),
+        inoperable=np.zeros(count),
         draw=np.bincount(island, graph.draw, count).astype(float),
         injection=np.bincount(island, graph.injection, count).astype(float),
         stray_pins=np.bincount(island[stray], minlength=count).astype(np.int32),
