@@ -1,14 +1,11 @@
 """One Cytoscape grid, and the stores through which callbacks talk to it."""
 
-from dataclasses import dataclass
-
 import dash_cytoscape as cyto
 from dash import Dash, Input, dcc, html
 
 from dashboard.shell.widgets import aria, data
 
 
-@dataclass(frozen=True)
 class GridDrawing:
     """Callbacks write `scene` and `brush`, and read `have`, `tapped`, `painted` and `moved`.
 
@@ -16,34 +13,16 @@ class GridDrawing:
     each new plan of a large grid, and would lose their classes whenever a bus is dragged.
     """
 
-    id: str
-    draggable: bool = False
-
-    @property
-    def scene(self) -> str:
-        return f"{self.id}-scene"
-
-    @property
-    def have(self) -> str:
-        """The key of the geometry that the browser holds already."""
-        return f"{self.id}-have"
-
-    @property
-    def brush(self) -> str:
-        """The island that clicks and drags paint buses into, or None."""
-        return f"{self.id}-brush"
-
-    @property
-    def tapped(self) -> str:
-        return f"{self.id}-tapped"
-
-    @property
-    def painted(self) -> str:
-        return f"{self.id}-painted"
-
-    @property
-    def moved(self) -> str:
-        return f"{self.id}-moved"
+    def __init__(self, id: str, draggable: bool = False) -> None:
+        self.id, self.draggable = id, draggable
+        self.scene = f"{id}-scene"
+        # The key of the geometry that the browser holds already.
+        self.have = f"{id}-have"
+        # The island that clicks and drags paint buses into, or None.
+        self.brush = f"{id}-brush"
+        self.tapped = f"{id}-tapped"
+        self.painted = f"{id}-painted"
+        self.moved = f"{id}-moved"
 
     def layout(self, label: str, *, search: bool = True, legend: bool = True) -> html.Div:
         stores = (self.scene, self.have, self.brush, self.tapped, self.painted, self.moved)

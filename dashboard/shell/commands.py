@@ -35,6 +35,15 @@ class Fields:
             raise InputError(Problem("Fill this in.", name))
         return text
 
+    def texts(self, name: str) -> list[str]:
+        values = self.values.get(name)
+        return [str(value) for value in values] if isinstance(values, list) else []
+
+    def whole_number(self, name: str) -> int:
+        if not (number := self.number(name)).is_integer():
+            raise InputError(Problem("Give a whole number.", name))
+        return int(number)
+
     def optional_number(self, name: str) -> float | None:
         return self.number(name) if self.text(name) else None
 
@@ -86,8 +95,18 @@ def runs(command: Command, **values: Any) -> dict[str, Any]:
     return {"data-command": command.__name__, "data-values": json.dumps(values)}
 
 
+def action(
+    text: Any, command: Command, /, symbol: str = "", primary: bool = False, **props: Any
+) -> html.Button:
+    """A button that runs the command. `values` in `props` go to the command."""
+    props |= runs(command, **props.pop("values", {}))
+    look = "button primary" if primary else "button"
+    children = [icon(symbol), text] if symbol else text
+    return html.Button(children, type="button", className=look, **props)
+
+
 def button(text: str, command: Command, /, **values: Any) -> html.Button:
-    return html.Button(text, type="button", className="button", **runs(command, **values))
+    return action(text, command, values=values)
 
 
 def icon_command(name: str, label: str, command: Command, /, **values: Any) -> html.Button:

@@ -9,7 +9,7 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell import pickers, solver_settings
 from dashboard.shell.actions import VIEW
-from dashboard.shell.commands import Fields, accept, icon_command, runs
+from dashboard.shell.commands import Fields, accept, action, icon_command
 from dashboard.shell.polling import versions, watch
 from dashboard.shell.status import Stopwatch, headline_of, run_line, solver_notices, tone_of
 from dashboard.shell.widgets import aria, icon, small_button
@@ -20,8 +20,8 @@ from ppsr_reports.text import file_stem
 def layout(views: list[str], opener: Any, exporter: Any) -> html.Header:
     """What has the class "answer" is hidden from a trainee."""
     run_buttons = [
-        html.Button([icon("stop"), "Stop"], id="stop", className="button", **runs(stop)),
-        html.Button([icon("again"), "Solve again"], id="again", className="button", **runs(again)),
+        action("Stop", stop, "stop", id="stop"),
+        action("Solve again", again, "again", id="again"),
         solver_settings.layout(),
     ]
     top = [

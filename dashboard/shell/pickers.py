@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import Dash, Input, Output, ctx, html, no_update
 
 from dashboard.server.sessions import current_workspace
@@ -10,26 +9,18 @@ from dashboard.server.workspace import Workspace
 from dashboard.shell.actions import notify
 from dashboard.shell.commands import Fields, accept, button, field, form
 from dashboard.shell.polling import versions, watch
-from dashboard.shell.widgets import aria, popover
+from dashboard.shell.widgets import popover, select
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import TITLES, builtin_case
 
 _OPEN = "open:"
+_LONG_LIST = {
+    "maxDropdownHeight": 520,
+    "comboboxProps": {"width": 320, "position": "bottom-start", "shadow": "md"},
+}
 
 
 def layout() -> html.Div:
-    def picker(id: str, label: str, width: int) -> dmc.Select:
-        return dmc.Select(
-            id=id,
-            data=[],
-            w=width,
-            size="xs",
-            allowDeselect=False,
-            maxDropdownHeight=520,
-            comboboxProps={"width": 320, "position": "bottom-start", "shadow": "md"},
-            **aria(label=label),
-        )
-
     scenarios = [
         form("branch", "Branch", branch, field("name", "New scenario, from this one", hint="Name")),
         form("rename", "Rename", rename, field("name", "Rename this scenario", hint="Name")),
@@ -37,8 +28,8 @@ def layout() -> html.Div:
     ]
     return html.Div(
         [
-            picker("case", "Case", 130),
-            picker("scenario", "Scenario", 140),
+            select("case", "Case", 130, **_LONG_LIST),
+            select("scenario", "Scenario", 140, **_LONG_LIST),
             popover(
                 "scenarios", "branch", "Branch, rename or delete a scenario", scenarios, "Branch"
             ),

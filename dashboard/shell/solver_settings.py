@@ -7,7 +7,6 @@ from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, choice, field, form
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import popover
-from ppsr_core.case.errors import InputError, Problem
 
 METHODS = {
     "auto": "Default method",
@@ -23,14 +22,12 @@ def layout() -> html.Div:
 
 
 def set_options(workspace: Workspace, fields: Fields) -> None:
-    counts = {name: fields.number(name) for name in ("seed", "runs")}
-    if broken := [name for name, count in counts.items() if not count.is_integer()]:
-        raise InputError(Problem("Give a whole number.", broken[0]))
     workspace.set_options(
         method=fields.text("method"),
         solver=fields.text("solver"),
         time_limit=fields.number("time_limit"),
-        **{name: int(count) for name, count in counts.items()},
+        seed=fields.whole_number("seed"),
+        runs=fields.whole_number("runs"),
     )
 
 

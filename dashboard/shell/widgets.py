@@ -1,6 +1,6 @@
 """Small pieces that give every view the same look."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -66,6 +66,19 @@ def small_button(id: ComponentId, text: str, icon_name: str = "", **props: Any) 
     return dmc.Button(text, id=id, leftSection=icon(icon_name) if icon_name else None, **props)
 
 
+def select(id: str, label: str, width: int | str, **props: Any) -> dmc.Select:
+    """A list to pick from, which a callback fills."""
+    props |= aria(label=label)
+    return dmc.Select(id=id, data=[], size="xs", w=width, allowDeselect=False, **props)
+
+
+def segments(id: str, label: str, options: Mapping[str, str], **props: Any) -> dmc.SegmentedControl:
+    """A few choices side by side. The first is chosen, unless `value` names another."""
+    items = [{"value": value, "label": text} for value, text in options.items()]
+    props = {"value": items[0]["value"], **aria(label=label), **props}
+    return dmc.SegmentedControl(id=id, data=items, size="xs", **props)
+
+
 def swatch(colour: str) -> html.Span:
     return html.Span(className="swatch", style={"background": colour})
 
@@ -80,14 +93,13 @@ def popover(id: str, icon_name: str, label: str, children: Any, text: str = "") 
     """A button that opens a small panel. Without `text`, it shows its icon alone."""
     name = f"{id}-button"
     worded = html.Button([icon(icon_name), text], id=name, title=label, className="button")
-    target = dmc.PopoverTarget(worded if text else icon_button(name, icon_name, label))
-    panel = dmc.PopoverDropdown(html.Div(children, id=f"{id}-panel", className="stack"))
+    target = worded if text else icon_button(name, icon_name, label)
+    return dropdown(id, target, html.Div(children, id=f"{id}-panel", className="stack"), width=330)
+
+
+def dropdown(id: str, target: Any, panel: html.Div, **props: Any) -> dmc.Popover:
+    """The keyboard stays in the panel while it is open, and then returns to `target`."""
+    parts = [dmc.PopoverTarget(target), dmc.PopoverDropdown(panel)]
     return dmc.Popover(
-        [target, panel],
-        id=id,
-        width=330,
-        shadow="md",
-        trapFocus=True,
-        returnFocus=True,
-        withRoles=False,
+        parts, id=id, shadow="md", trapFocus=True, returnFocus=True, withRoles=False, **props
     )

@@ -9,9 +9,9 @@ from dashboard.dialogs.export.jobs import ExportJob, ExportJobs, report_queue
 from dashboard.server.sessions import current_server_state, current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.actions import notify
-from dashboard.shell.commands import Fields, accept, icon_command, runs
+from dashboard.shell.commands import Fields, accept, action, icon_command
 from dashboard.shell.polling import watch
-from dashboard.shell.widgets import aria, small_button
+from dashboard.shell.widgets import aria, dropdown, small_button
 
 _REPORTS = {
     "html": ("Web page", "Offline, with playback"),
@@ -45,21 +45,9 @@ def layout() -> html.Div:
         *(_figure_row(part, name) for part, name in _FIGURES.items()),
         _choice(everything, everything, "zip"),
     ]
-    menu = dmc.Popover(
-        [
-            dmc.PopoverTarget(small_button("export", "Export", "export")),
-            dmc.PopoverDropdown(
-                html.Div(panel, id="export-panel", role="dialog", **aria(label="Export"))
-            ),
-        ],
-        id="export-menu",
-        position="bottom-end",
-        width=390,
-        shadow="md",
-        trapFocus=True,
-        returnFocus=True,
-        withRoles=False,
-    )
+    opener = small_button("export", "Export", "export")
+    dialog = html.Div(panel, id="export-panel", role="dialog", **aria(label="Export"))
+    menu = dropdown("export-menu", opener, dialog, position="bottom-end", width=390)
     progress = html.Div(id="export-progress", role="status")
     return html.Div([menu, progress, dcc.Download(id="export-download")])
 
@@ -117,5 +105,5 @@ def _figure_row(part: str, name: str) -> html.Div:
 
 
 def _choice(children: Any, label: str, file_format: str, part: str = "") -> html.Button:
-    attributes = {**aria(label=label), **runs(export_file, format=file_format, part=part)}
-    return html.Button(children, type="button", className="button", **attributes)
+    values = {"format": file_format, "part": part}
+    return action(children, export_file, values=values, **aria(label=label))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from dashboard.dialogs.open.uploads import Uploads
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields
-from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.errors import InputError
 from ppsr_core.files.generate import check_black_starts
 from ppsr_core.files.reading.choices import Choices, header_key, meaning_from
 from ppsr_core.files.reading.fields import Role
@@ -57,14 +57,12 @@ def import_assumed(workspace: Workspace, fields: Fields) -> None:
 
 
 def import_generate(workspace: Workspace, fields: Fields) -> None:
-    uploads, count = workspace.part(Uploads), fields.number("black_starts")
+    uploads, count = workspace.part(Uploads), fields.whole_number("black_starts")
     _, reading = uploads.contents()
     if reading is None or reading.grid is None:
         raise InputError("Add a grid file first.")
-    if not count.is_integer():
-        raise InputError(Problem("Give a whole number.", "black_starts"))
-    check_black_starts(reading.grid, int(count))
-    uploads.choose(lambda old: replace(old, black_starts=int(count)))
+    check_black_starts(reading.grid, count)
+    uploads.choose(lambda old: replace(old, black_starts=count))
 
 
 def import_remove(workspace: Workspace, fields: Fields) -> None:

@@ -1,4 +1,4 @@
-"""The Open button and its dialog. assets/import.js takes the files and shows the dialog."""
+"""The Open button and its dialog. assets/open/import.js takes the files and shows the dialog."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from dashboard.dialogs.open.uploads import Uploads
 from dashboard.server.sessions import current_workspace
 from dashboard.shell.commands import accept, icon_command
 from dashboard.shell.polling import watch
-from dashboard.shell.widgets import aria, icon, small_button
+from dashboard.shell.widgets import aria, data, icon, small_button
 from ppsr_core.files.reading.limits import MOST_BUSES, MOST_BYTES
 
 _KINDS = {
@@ -32,7 +32,6 @@ def layout() -> html.Div:
         html.P(id="import-refusal", className="bad", role="alert"),
         html.Div(_guide(), id="import-found"),
     ]
-    most: dict[str, Any] = {"data-most-bytes": MOST_BYTES, "data-keeps-focus": ""}
     dialog = html.Dialog(
         [
             html.H2("Open a grid or a study", id="import-title"),
@@ -41,7 +40,7 @@ def layout() -> html.Div:
         ],
         id="import",
         **aria(labelledby="import-title"),
-        **most,
+        **data(most_bytes=str(MOST_BYTES), keeps_focus=""),
     )
     return html.Div([small_button("import-show", "Open", "open"), dialog])
 

@@ -59,7 +59,7 @@ def tables(reading: Reading) -> Iterator[Any]:
 def _select(
     command: Command, options: Mapping[str, str], value: str, label: str, **values: str
 ) -> html.Select:
-    """assets/import.js sends the choice. The name lets the keyboard find its place again."""
+    """assets/open/import.js sends the choice. The name lets the keyboard find its place again."""
     items = [
         html.Option(text, value=code, selected=code == value) for code, text in options.items()
     ]

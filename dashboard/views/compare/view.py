@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, ctx, html
 
 from dashboard.grid import GridDrawing, scene
@@ -10,7 +9,7 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import accept, button, field, form
 from dashboard.shell.polling import watch
-from dashboard.shell.widgets import aria, card, graph
+from dashboard.shell.widgets import aria, card, graph, segments, select
 from dashboard.views.compare import pair
 from dashboard.views.compare.curves import overlaid_curves
 from dashboard.views.compare.differences import TABLE, differences, summary
@@ -37,14 +36,8 @@ def layout() -> html.Div:
         html.Span(id="compare-summary", className="muted"),
     ]
     keys = [html.Span([html.I(className=f"key key-{key}"), words]) for key, words in _KEYS.items()]
-    kinds = dmc.SegmentedControl(
-        id="compare-of",
-        data=[{"value": "units", "label": "Starts"}, {"value": "buses", "label": "Buses"}],
-        value="units",
-        size="xs",
-        **aria(label="Differences in"),
-    )
-    island = _select("compare-island", "Island to draw", 140)
+    kinds = segments("compare-of", "Differences in", {"units": "Starts", "buses": "Buses"})
+    island = select("compare-island", "Island to draw", 140)
     return html.Div(
         [
             html.Div(verdict, className="compare-verdict", **aria(live="polite")),
@@ -105,14 +98,10 @@ def register(app: Dash) -> None:
         return figure, options, chosen if chosen in islands else _ALL_ISLANDS
 
 
-def _select(id: str, label: str, width: int | str) -> dmc.Select:
-    return dmc.Select(id=id, data=[], size="xs", w=width, allowDeselect=False, **aria(label=label))
-
-
 def _side(side: str) -> html.Section:
     head = [
         html.Span(side, className=f"compare-letter compare-{side}"),
-        _select(f"compare-name-{side}", f"Scenario {side}", "clamp(130px, 10vw, 260px)"),
+        select(f"compare-name-{side}", f"Scenario {side}", "clamp(130px, 10vw, 260px)"),
         html.Span(id=f"compare-finish-{side}", className="compare-finish"),
     ]
     return html.Section(

@@ -9,7 +9,7 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.tasks import TaskState
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, runs
+from dashboard.shell.commands import Fields, accept, action
 from dashboard.shell.polling import watch
 from dashboard.shell.solver_settings import METHODS
 from dashboard.shell.widgets import aria, card, graph, table
@@ -66,13 +66,8 @@ def layout() -> html.Div:
 
 def _button(trial: str, text: str, name: str) -> html.Button:
     """One button both starts and stops, so that it keeps the keyboard's focus."""
-    return html.Button(
-        text,
-        id=f"methods-{trial}-button",
-        className="button",
-        **aria(description=name),
-        **runs(methods_toggle, trial=trial),
-    )
+    named = {"id": f"methods-{trial}-button", **aria(description=name)}
+    return action(text, methods_toggle, values={"trial": trial}, **named)
 
 
 def methods_toggle(workspace: Workspace, fields: Fields) -> None:

@@ -10,7 +10,7 @@ from dashboard.figures.gantt import gantt_figure
 from dashboard.figures.style import Figure, message_figure
 from dashboard.server.sessions import current_workspace
 from dashboard.shell.polling import watch
-from dashboard.shell.widgets import aria, card, graph, icon
+from dashboard.shell.widgets import aria, card, graph, icon, segments
 from dashboard.views.plan.selection import SELECTION, Picked, focus_of, selects
 from dashboard.views.plan.shown import shown_plan
 from ppsr_core.plan.model import Plan
@@ -41,14 +41,7 @@ def layout() -> html.Div:
         html.Div(frame, id="gantt-rows", tabIndex=0, **aria(label="Start-up schedule")),
         html.Div(keys, className="grid-legend"),
     ]
-    by = dmc.SegmentedControl(
-        id="curves-by",
-        data=[{"value": value, "label": label} for value, label in _CURVES.items()],
-        value="island",
-        size="xs",
-        transitionDuration=0,
-        **aria(label="Draw a curve for"),
-    )
+    by = segments("curves-by", "Draw a curve for", _CURVES, value="island", transitionDuration=0)
     cards = [
         card(html.Span(id="gantt-title"), *gantt, actions=tools, className="gantt"),
         card("Capacity", graph("curves", "MW over time"), actions=by, className="curves"),

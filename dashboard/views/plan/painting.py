@@ -6,7 +6,7 @@ from dash import Dash, Input, Output, html
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, button, runs
+from dashboard.shell.commands import Fields, accept, action, button
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, data, swatch
 from dashboard.views.plan.network import NETWORK
@@ -24,7 +24,7 @@ def layout() -> html.Div:
     buttons = [
         button("Undo stroke", undo_stroke),
         button("Cancel", end_painting),
-        html.Button("Schedule these islands", className="button primary", **runs(use_painting)),
+        action("Schedule these islands", use_painting, primary=True),
     ]
     tools = html.Div([brushes, *buttons], className="row wrap")
     return html.Div([tools, html.P(_HINT, className="hint")], id="painting", hidden=True)
@@ -37,9 +37,8 @@ def begin_painting(workspace: Workspace, fields: Fields) -> None:
 
 
 def paint_buses(workspace: Workspace, fields: Fields) -> None:
-    buses = fields.values.get("buses")
-    names = [str(bus) for bus in buses] if isinstance(buses, list) else []
-    workspace.part(PaintedSplit).paint(workspace.snapshot().case, names, fields.required("island"))
+    buses, island = fields.texts("buses"), fields.required("island")
+    workspace.part(PaintedSplit).paint(workspace.snapshot().case, buses, island)
 
 
 def undo_stroke(workspace: Workspace, fields: Fields) -> None:

@@ -1,4 +1,4 @@
-"""What the user has picked. assets/plan.js keeps it in one store, which every panel reads."""
+"""What the user has picked. assets/plan/plan.js keeps it in one store, which every panel reads."""
 
 import json
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Every unit in one editable table. assets/plan_units.js sends what is typed or pasted."""
+"""Every unit in one editable table. assets/plan/plan_units.js sends what is typed or pasted."""
 
 from typing import Any
 
@@ -72,9 +72,8 @@ def type_in_cell(workspace: Workspace, fields: Fields) -> None:
 
 
 def paste_cells(workspace: Workspace, fields: Fields) -> None:
-    units = fields.values.get("units")
-    names = [str(unit) for unit in units] if isinstance(units, list) else []
-    cells = pasted_cells(str(fields.values.get("text", "")), names, fields.text("column"))
+    units = fields.texts("units")
+    cells = pasted_cells(str(fields.values.get("text", "")), units, fields.text("column"))
     workspace.apply(*edits_of_cells(workspace.snapshot().case, cells))
 
 

@@ -10,7 +10,7 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.tasks import Task
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, button, runs
+from dashboard.shell.commands import Fields, accept, action, button
 from dashboard.shell.polling import watch
 from dashboard.shell.status import solver_notices
 from dashboard.shell.widgets import card
@@ -127,8 +127,7 @@ def _conflict(conflict: Conflict) -> Iterator[Any]:
     if conflict.remedies:
         yield html.P("The nearest change that gives a plan:", className="muted")
     for remedy in conflict.remedies:
-        command = runs(apply_remedy, text=remedy.text)
-        yield _row(html.Button(remedy.text, className="button primary", **command))
+        yield _row(action(remedy.text, apply_remedy, primary=True, values={"text": remedy.text}))
 
 
 def _against_optimum(own: Result, task: Task | None) -> list[Any]:

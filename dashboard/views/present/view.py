@@ -8,11 +8,12 @@ from dash import Dash, Input, Output, ctx, dcc, html
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.polling import versions, watch
-from dashboard.shell.widgets import aria, icon
+from dashboard.shell.widgets import aria, icon, segments
 from dashboard.views.present.deck import deck
 from ppsr_core.scenarios.study import Study
 
 _MOST_COMPARED_UNASKED = 3
+_THEMES = {"light": "Light", "dark": "Dark"}
 _KEYS = {
     "← →": "slides",
     "↑ ↓": "step within a slide",
@@ -42,14 +43,7 @@ def layout() -> html.Div:
         maw=420,
         **aria(label="Scenarios to compare with"),
     )
-    theme = dmc.SegmentedControl(
-        id="present-theme",
-        data=[{"value": "light", "label": "Light"}, {"value": "dark", "label": "Dark"}],
-        value="light",
-        size="xs",
-        persistence=True,
-        **aria(label="Colours"),
-    )
+    theme = segments("present-theme", "Colours", _THEMES, persistence=True)
     toolbar = [
         html.Nav(id="present-steps", **aria(label="Slides")),
         html.Div(compared, id="present-rivals-box", hidden=True),

@@ -4,10 +4,9 @@ from typing import Any
 
 from dash import html
 
-from dashboard.shell.commands import runs
+from dashboard.shell.commands import action, runs
 from dashboard.shell.widgets import aria, swatch
 from dashboard.views.train import moves
-from dashboard.views.train.controls import action
 from dashboard.views.train.exercise_session import SessionView
 from dashboard.views.train.tables import MOST_LISTED, island_button, unit_table
 from ppsr_core.case.clock import clock

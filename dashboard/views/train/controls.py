@@ -5,28 +5,16 @@ from typing import Any
 
 from dash import html
 
-from dashboard.shell.commands import Command, runs
-from dashboard.shell.widgets import icon
-
-
-def action(
-    text: str, command: Command, /, symbol: str = "", primary: bool = False, **props: Any
-) -> html.Button:
-    """`values` in `props` go to the command."""
-    return html.Button(
-        [icon(symbol), text] if symbol else text,
-        type="button",
-        className="button primary" if primary else "button",
-        **runs(command, **props.pop("values", {})),
-        **props,
-    )
+from dashboard.shell.commands import Command
+from dashboard.shell.widgets import data, icon
 
 
 def file_picker(text: str, command: Command, /, many: bool = False, **values: Any) -> html.Button:
-    """assets/train.js asks for files, and runs the command on each."""
+    """assets/train/train.js asks for files, and runs the command on each."""
     pick = json.dumps({"command": command.__name__, "many": many, "values": values})
-    data: dict[str, Any] = {"data-train-pick": pick}
-    return html.Button([icon("open"), text], type="button", className="button", **data)
+    return html.Button(
+        [icon("open"), text], type="button", className="button", **data(train_pick=pick)
+    )
 
 
 def download(text: str, address: str) -> html.A:

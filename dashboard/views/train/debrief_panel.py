@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import html
 
-from dashboard.shell.commands import field, form
+from dashboard.shell.commands import action, field, form
 from dashboard.shell.widgets import aria
 from dashboard.views.train import moves
-from dashboard.views.train.controls import action, download
+from dashboard.views.train.controls import download
 from dashboard.views.train.exercise_session import SessionView
 from dashboard.views.train.home import next_shipped
 from ppsr_core.case.clock import clock

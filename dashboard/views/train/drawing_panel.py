@@ -4,10 +4,9 @@ from typing import Any
 
 from dash import html
 
-from dashboard.shell.commands import field, form
+from dashboard.shell.commands import action, field, form
 from dashboard.shell.widgets import table
 from dashboard.views.train import moves
-from dashboard.views.train.controls import action
 from dashboard.views.train.exercise_session import SessionView
 from dashboard.views.train.tables import MOST_LISTED, island_button, unit_table
 from ppsr_core.case.model import TOLERANCE_MW, Kind

@@ -6,10 +6,10 @@ from typing import Any
 
 from dash import html
 
-from dashboard.shell.commands import choice, field, form
+from dashboard.shell.commands import action, choice, field, form
 from dashboard.shell.widgets import aria, card
 from dashboard.views.train import moves, teaching
-from dashboard.views.train.controls import action, file_picker
+from dashboard.views.train.controls import file_picker
 from dashboard.views.train.exercise_session import SavedSession
 from dashboard.views.train.state import TrainingState
 from ppsr_core.case.clock import clock

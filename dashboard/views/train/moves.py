@@ -22,7 +22,7 @@ def shipped(fields: Fields) -> Exercise:
 
 
 def uploaded(fields: Fields) -> tuple[bytes, str]:
-    """The bytes and the name of a file that assets/train.js sent."""
+    """The bytes and the name of a file that assets/train/train.js sent."""
     return fields.text("text").encode(errors="replace"), fields.text("name")
 
 
@@ -60,9 +60,9 @@ def train_island(workspace: Workspace, fields: Fields) -> None:
 
 def train_paint(workspace: Workspace, fields: Fields) -> None:
     """`buses` is a stroke's list, or what the trainee typed."""
-    session, given = training_of(workspace).session, fields.values.get("buses")
-    if isinstance(given, list):
-        buses = list(map(str, given))
+    session = training_of(workspace).session
+    if isinstance(fields.values.get("buses"), list):
+        buses = fields.texts("buses")
     else:
         buses = drawing.typed_buses(session.exercise.case, fields.text("buses"))
     island = session.view().saved.island

@@ -9,7 +9,7 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import accept
 from dashboard.shell.polling import watch
-from dashboard.shell.widgets import aria, graph
+from dashboard.shell.widgets import aria, data, graph
 from dashboard.views.train import home, moves, pictures, play, teaching
 from dashboard.views.train.downloads import serve_downloads
 from dashboard.views.train.exercise_session import SessionView
@@ -19,9 +19,6 @@ from dashboard.views.train.state import TrainingState, training_of
 
 GRID = GridDrawing("train-grid")
 
-# See assets/focus.js.
-_KEEPS_FOCUS: dict[str, Any] = {"data-keeps-focus": ""}
-_TAKES_FOCUS: dict[str, Any] = {"data-takes-focus": "", "tabIndex": -1}
 _SCREENS = ("home", "exercise", "class")
 _OUTPUTS = {
     **{screen: Output(f"train-{screen}", "hidden") for screen in _SCREENS},
@@ -51,17 +48,17 @@ def layout() -> html.Div:
         html.H3(id="train-chart-title"),
         html.Div(room, tabIndex=0, role="group", **aria(labelledby="train-chart-title")),
     ]
-    side = [html.Div(id="train-panel-top", **_TAKES_FOCUS), html.Div(id="train-panel")]
+    top = html.Div(id="train-panel-top", tabIndex=-1, **data(takes_focus=""))
     exercise = [
         html.Div(id="train-bar", className="train-bar"),
         html.Div(words, id="train-words", className="card"),
         html.Div(GRID.layout("The exercise's grid"), id="train-grid-card", className="card"),
         html.Div(chart, id="train-chart-card", className="card", hidden=True),
-        html.Div(side, id="train-side", className="card"),
+        html.Div([top, html.Div(id="train-panel")], id="train-side", className="card"),
     ]
     screens = zip(_SCREENS, (home.layout(), exercise, []), strict=True)
     shown = [html.Div(parts, id=f"train-{screen}", hidden=True) for screen, parts in screens]
-    return html.Div([html.H1("Training"), *shown], id="train-screens", **_KEEPS_FOCUS)
+    return html.Div([html.H1("Training"), *shown], id="train-screens", **data(keeps_focus=""))
 
 
 def register(app: Dash) -> None:

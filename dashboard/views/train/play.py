@@ -4,11 +4,11 @@ from typing import Any
 
 from dash import html
 
-from dashboard.shell.commands import field, form
+from dashboard.shell.commands import action, field, form
 from dashboard.shell.widgets import aria, icon
 from dashboard.views.train import moves
 from dashboard.views.train.clock_panel import clock_panel
-from dashboard.views.train.controls import action, confirmed
+from dashboard.views.train.controls import confirmed
 from dashboard.views.train.debrief_panel import debrief_panel
 from dashboard.views.train.drawing_panel import drawing_panel
 from dashboard.views.train.exercise_session import SessionView

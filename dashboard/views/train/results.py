@@ -6,10 +6,11 @@ from typing import Any
 from dash import html
 
 from dashboard.server.sessions import current_server_state
+from dashboard.shell.commands import action
 from dashboard.shell.widgets import card, icon, table
 from dashboard.views.train import moves, teaching
 from dashboard.views.train.classroom import TraineeResult
-from dashboard.views.train.controls import action, confirmed, download, file_picker
+from dashboard.views.train.controls import confirmed, download, file_picker
 from dashboard.views.train.state import TrainingState
 from ppsr_core.case.wording import counted
 from ppsr_reports.content.blocks import Column, Holds, Table

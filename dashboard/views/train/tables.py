@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from dashboard.shell.commands import runs
-from dashboard.shell.widgets import aria, swatch
+from dashboard.shell.widgets import aria, data, swatch
 from dashboard.views.train import moves
 from dashboard.views.train.exercise_session import SessionView
 from ppsr_core.case.clock import clock
@@ -72,8 +72,7 @@ def _row(
         html.Td() if is_load else _pair(unit.capacity_mw, f"over {_ramp(unit)}"),
         *([html.Td(state(unit))] if state else []),
     ]
-    data: dict[str, Any] = {"data-bus": unit.bus}
-    return html.Tr(cells, className="hinted" if hinted else "", **data)
+    return html.Tr(cells, className="hinted" if hinted else "", **data(bus=unit.bus))
 
 
 def _ramp(unit: Unit) -> str:
