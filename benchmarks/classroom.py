@@ -92,7 +92,7 @@ def server() -> Iterator[tuple[psutil.Popen, str]]:
                 process.terminate()
 
 
-def held(process: psutil.Process) -> tuple[int, int, int]:
+def in_use(process: psutil.Process) -> tuple[int, int, int]:
     """Threads, processes and MB of the server with its solver processes."""
     time.sleep(REST_SECONDS)
     family = [process, *process.children(recursive=True)]
@@ -106,7 +106,7 @@ def lesson(count: int, seconds: float) -> dict[str, object]:
         list(pool.map(lambda user: user.arrive(count / 2), users))
         for _ in range(2):
             list(pool.map(lambda user: user.work(seconds / 2), users))
-            rests.append(held(process))
+            rests.append(in_use(process))
         for user in users:
             user.page.close()
     times = [each for user in users for each in user.page.times]

@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import math
+import os
 import platform
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import median
 from typing import IO, Self, TypeVar
 
@@ -99,11 +101,17 @@ class Run:
     capped: bool
 
 
-def run_process(command: Sequence[str], cap: float | None = None) -> Run:
-    """Time a command from launch to exit. After `cap` seconds it is killed, with its children."""
+def run_process(command: Sequence[str], cap: float | None = None, code: Path | None = None) -> Run:
+    """Time a command from launch to exit. After `cap` seconds it is killed, with its children.
+
+    `code` is the checkout of ppsr that the command is to run.
+    """
+    env = None if code is None else {**os.environ, "PYTHONPATH": str(code)}
     began = time.perf_counter()
     pipe = subprocess.PIPE
-    process = psutil.Popen(command, stdout=pipe, stderr=pipe, encoding="utf-8", errors="replace")
+    process = psutil.Popen(
+        command, stdout=pipe, stderr=pipe, encoding="utf-8", errors="replace", cwd=code, env=env
+    )
     stdout: list[tuple[float, str]] = []
     stderr: list[tuple[float, str]] = []
     capped = threading.Event()

@@ -1,7 +1,7 @@
 """Frames a second while a plan plays, in Chromium at 1920x1080 without a graphics card.
 
-Each run plays from the blackout to the last start. The baseline only marks ever more buses
-through the grid's own redrawing, with no charts, caption or round trip.
+Each run plays from the blackout to the last start. The baselines only mark ever more buses, with
+no charts, caption or round trip: first as the page does it, then with Cytoscape drawing every bus.
 """
 
 import shutil
@@ -34,6 +34,12 @@ COUNT_FRAMES = """async ([seconds, restyle]) => {
   }
   if (restyle) grid.mark("changed", []);
   return (1000 * (stamps.length - 1)) / (stamps.at(-1) - stamps[0]);
+}"""
+SKETCH_ABOVE = """buses => {
+  const before = ppsr.GridOverview.MOST_IN_FULL;
+  ppsr.GridOverview.MOST_IN_FULL = buses;
+  ppsr.grid("network").refresh();
+  return before;
 }"""
 
 
@@ -70,14 +76,17 @@ def measure(page: Page, seconds: float) -> list[str]:
         page.keyboard.press(key)
     in_plan, plan_requests = play(page, ".player-time", seconds)
     page.keyboard.press("Escape")
-    baseline = page.evaluate(COUNT_FRAMES, [seconds, True])
+    marking = page.evaluate(COUNT_FRAMES, [seconds, True])
+    usual = page.evaluate(SKETCH_ABOVE, 10**9)
+    cytoscape = page.evaluate(COUNT_FRAMES, [seconds, True])
+    page.evaluate(SKETCH_ABOVE, usual)
 
     page.get_by_role("tab", name="Present").click()
     page.locator("#present-steps").get_by_text("Playback").click()
     for key in ("f", "+", "+", "r"):
         page.keyboard.press(key)
     presented, present_requests = play(page, ".present-clock", seconds)
-    rates = [f"{rate:.0f}" for rate in (in_plan, presented, baseline)]
+    rates = [f"{rate:.0f}" for rate in (in_plan, presented, marking, cytoscape)]
     return [*rates, str(plan_requests + present_requests)]
 
 
@@ -100,7 +109,8 @@ def main() -> None:
             finally:
                 server.close()
     print(f"Frames a second, on {machine()}")
-    print_table(["Case", "Target", "Plan view", "Present", "Marking", "Requests"], rows)
+    header = ["Case", "Target", "Plan view", "Present", "Marking", "Cytoscape alone", "Requests"]
+    print_table(header, rows)
 
 
 if __name__ == "__main__":

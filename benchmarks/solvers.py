@@ -53,11 +53,11 @@ def measure(case: str, method: str, seed: int, limit: float) -> Solve:
         sys.exit(f"{case} {flags} failed: {run.stderr_lines[-3:]}")
     answer = json.loads(run.stdout)
     # For plans and for bounds: when each new value was first announced.
-    news: dict[str, dict[str, float]] = {"plan of": {}, "none can beat": {}}
+    announced: dict[str, dict[str, float]] = {"plan of": {}, "none can beat": {}}
     for seconds, line in run.stderr_lines:
         if match := _PROGRESS.search(line):
-            news[match[1]].setdefault(match[0], seconds)
-    plans, bounds = (list(seen.values()) or [math.inf] for seen in news.values())
+            announced[match[1]].setdefault(match[0], seconds)
+    plans, bounds = (list(seen.values()) or [math.inf] for seen in announced.values())
     return Solve(
         time=answer["restoration_time"] or math.inf,
         lower_bound=answer["lower_bound"],

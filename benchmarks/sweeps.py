@@ -18,7 +18,7 @@ from ppsr_core.plan.result import Status
 from ppsr_core.scenarios.study import Study
 from ppsr_core.search.warm_up import compile_kernels
 from ppsr_core.solving import solve
-from ppsr_core.sweeps.model import Row, State
+from ppsr_core.sweeps.model import State, SweepRow
 from ppsr_core.sweeps.ranking import time_range
 
 TARGETS = {
@@ -42,7 +42,7 @@ class Swept(NamedTuple):
     study: Study
 
     @property
-    def rows(self) -> tuple[Row, ...]:
+    def rows(self) -> tuple[SweepRow, ...]:
         return self.study.sweeps[0].rows
 
 
@@ -54,7 +54,7 @@ def swept(command: str, file: Path, *flags: str, case: Path | None = None) -> Sw
     return Swept(command, run.seconds, open_study(file))
 
 
-def solved_alone(study: Study, rows: Sequence[Row]) -> tuple[int, int, float]:
+def solved_alone(study: Study, rows: Sequence[SweepRow]) -> tuple[int, int, float]:
     """How many rows a fresh solve contradicts, how many both prove alike, and its mean time."""
     contradicted, alike, total = 0, 0, 0.0
     for row in rows:
@@ -68,10 +68,10 @@ def solved_alone(study: Study, rows: Sequence[Row]) -> tuple[int, int, float]:
     return contradicted, alike, total / len(rows)
 
 
-def proven_rows(run: Swept) -> list[Row]:
+def proven_rows(run: Swept) -> list[SweepRow]:
     """Only these are fixed work: a row that runs to its limit takes as long on any machine."""
     proven = (r for r in run.rows if r.state is State.SOLVED and r.status is Status.OPTIMAL)
-    chosen: list[Row] = []
+    chosen: list[SweepRow] = []
     for row in sorted(proven, key=lambda row: row.seconds):
         if sum(each.seconds for each in chosen) < REPEATED_SECONDS:
             chosen.append(row)
@@ -83,7 +83,8 @@ def speed_up(runs: Sequence[Swept], folder: Path) -> str:
     run = max(losses, key=lambda run: sum(row.seconds for row in proven_rows(run)))
     again = proven_rows(run)
     rows = (
-        Row(subject=r.subject, label=r.label, edits=r.edits) if r in again else r for r in run.rows
+        SweepRow(subject=r.subject, label=r.label, edits=r.edits) if r in again else r
+        for r in run.rows
     )
     save_study(
         run.study.with_sweep(replace(run.study.sweeps[0], rows=tuple(rows))), folder / "part"

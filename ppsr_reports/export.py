@@ -11,14 +11,14 @@ from ppsr_core.scenarios.study import Study
 from ppsr_reports.text import file_stem, shortened
 
 if TYPE_CHECKING:
-    from ppsr_reports.content.blocks import Picture, Report, Table
+    from ppsr_reports.content.blocks import Picture, Report, ReportTable
     from ppsr_reports.pictures.canvas import ImageFormat
 
 FORMATS = ("html", "pdf", "pptx", "xlsx", "csv", "png", "svg", "zip")
 _DEFAULT_PARTS = {"csv": "schedule", "png": "map", "svg": "map"}
 _FIGURE_INCHES = 9.0
 
-Part = TypeVar("Part", "Picture", "Table")
+Part = TypeVar("Part", "Picture", "ReportTable")
 
 
 def export(study: Study, file_format: str, part: str | None = None) -> bytes:
@@ -76,7 +76,7 @@ def _named(parts: Iterable[Part], name: str, noun: str) -> Part:
     return found[name]
 
 
-def _csv(table: "Table") -> bytes:
+def _csv(table: "ReportTable") -> bytes:
     from ppsr_reports.writers.csv_table import write_csv
 
     return write_csv(table)

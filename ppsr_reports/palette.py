@@ -43,8 +43,8 @@ def tinted(colour: str, opacity: float) -> str:
 
 def island_colours(case: Case) -> dict[str, str]:
     """Colours follow the black-start units' order, which edits keep, lost units included."""
-    founders = (unit for unit in case.units if unit.kind is Kind.BLACK_START)
-    slots = {unit.id: slot for slot, unit in enumerate(founders)}
+    black_starts = (unit for unit in case.units if unit.kind is Kind.BLACK_START)
+    slots = {unit.id: slot for slot, unit in enumerate(black_starts)}
     return {
         bus: ISLANDS[slots[units[0].id] % len(ISLANDS)] for bus, units in case.black_starts.items()
     }

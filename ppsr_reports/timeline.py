@@ -17,9 +17,9 @@ from ppsr_core.case.model import Case, Kind, Line, Unit
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
+from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.palette import island_colours
 
-Positions = Mapping[str, tuple[float, float]]
 # Power travels along a path in this last share of the period before its buses are due.
 _TRAVEL = 0.8
 _MOST_NAMED = 3

@@ -19,7 +19,7 @@ from ppsr_core.case.wording import capitalised, counted, listed, megawatts
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
-from ppsr_reports.charts.gantt import PHASE_TINTS, Gantt, GanttRow, Lane, is_load
+from ppsr_reports.charts.gantt import PHASE_TINTS, Gantt, GanttRow, Lane
 from ppsr_reports.charts.gantt_rows import folding_gantt
 from ppsr_reports.charts.scope import picks
 from ppsr_reports.charts.shapes import Guide, Series
@@ -131,9 +131,9 @@ def _pointable(lanes: Sequence[Lane]) -> Figure:
 
 def _note(lane: Lane) -> list[str]:
     step, units = lane.steps[0], [step.unit for step in lane.steps]
-    size = sum(unit.cranking_mw if is_load(step) else unit.capacity_mw for unit in units)
+    size = sum(unit.cranking_mw if step.is_load else unit.capacity_mw for unit in units)
     lines = [capitalised(step.unit.label), f"{megawatts(size)}, starts at {clock(step.start)}"]
-    if not is_load(step):
+    if not step.is_load:
         lines.append(f"Full output at {clock(step.at_full_output)}")
     if len(units) > 1:
         buses = listed((unit.bus for unit in units), most=3)

@@ -1,16 +1,16 @@
 """What the browser needs to draw a case and a split, as compact columns."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ppsr_core.case.clock import clock
-from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import megawatts
+from ppsr_core.plan.model import assemble_plan
+from ppsr_core.plan.schedule import Schedule
+from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.palette import island_colours
 
-Positions = Mapping[str, tuple[float, float]]
 Marks = Mapping[str, Iterable[str]]
 
 # A bus with several units takes the shape of the first of these kinds that it has.
@@ -33,7 +33,8 @@ def scene(
     colours = island_colours(case)
     slots = {island: slot for slot, island in enumerate(colours)}
     split = {**island_of, **{island: island for island in colours}}
-    parents = _parents(case, split)
+    # Cranking paths go as far as the split has them: it may be half painted, or out of date.
+    parents = Schedule(case, assemble_plan(case, split, {})).forest
     own_marks = {
         "out": [bus.id for bus in case.buses if not bus.in_service],
         "dark": case.dark_buses,
@@ -92,17 +93,6 @@ def _geometry(
         "target": [index[line.target] for line in case.lines],
     }
     return {"key": key, "geometry": geometry}
-
-
-def _parents(case: Case, split: Mapping[str, str]) -> dict[str, str | None]:
-    """Cranking paths, as far as the split has them: it may be half painted, or out of date."""
-    members = defaultdict(set)
-    for bus, island in split.items():
-        members[island].add(bus)
-    parents: dict[str, str | None] = {}
-    for island in case.black_starts:
-        parents |= breadth_first(case.neighbours, [island], members[island])
-    return parents
 
 
 def _shapes(case: Case) -> str:

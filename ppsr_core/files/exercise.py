@@ -9,7 +9,7 @@ from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.envelope import Envelope
 from ppsr_core.files.study_json import from_json, to_json
 from ppsr_core.layout.positions import bus_positions
-from ppsr_core.training.attempt import Attempt, Record
+from ppsr_core.training.attempt import Attempt, AttemptRecord
 from ppsr_core.training.exercise import Exercise, check_exercise, check_trainee
 
 Value = TypeVar("Value")
@@ -30,7 +30,7 @@ class HandIn:
     id: str
     trainee: str
     exercise: str
-    attempts: tuple[Record, ...]
+    attempts: tuple[AttemptRecord, ...]
 
 
 def is_exercise(data: bytes) -> bool:
@@ -83,7 +83,7 @@ def hand_in_from_bytes(data: bytes, exercise: Exercise, file_name: str | None = 
     return hand_in
 
 
-def _check_attempts(records: tuple[Record, ...], exercise: Exercise) -> None:
+def _check_attempts(records: tuple[AttemptRecord, ...], exercise: Exercise) -> None:
     if not 0 < len(records) <= MOST_ATTEMPTS:
         raise InputError(f"It must hold 1 to {MOST_ATTEMPTS} attempts.")
     for record in records:

@@ -10,7 +10,7 @@ from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.study import Study
-from ppsr_core.sweeps.model import Row
+from ppsr_core.sweeps.model import SweepRow
 
 # The verifier's memory grows with the last start, so a wild one is refused before that.
 _LATEST_START = 100 * MOST_PERIODS
@@ -36,7 +36,7 @@ def study_faults(study: Study) -> Iterator[str]:
 
 
 def _faults(
-    place: str, base: Case, edits: tuple[Edit, ...], answer: Result | Row | None
+    place: str, base: Case, edits: tuple[Edit, ...], answer: Result | SweepRow | None
 ) -> Iterator[str]:
     try:
         case = apply_edits(base, edits)
@@ -55,7 +55,7 @@ def _broken_rules(case: Case, plan: Plan) -> list[str]:
     return verify(case, plan)
 
 
-def _status_fits(answer: Result | Row) -> bool:
+def _status_fits(answer: Result | SweepRow) -> bool:
     if answer.plan is None:
         return answer.status in (Status.INFEASIBLE, Status.UNKNOWN)
     gap = answer.plan.restoration_time - answer.lower_bound

@@ -36,6 +36,10 @@ class Step:
     start: int
 
     @property
+    def is_load(self) -> bool:
+        return self.unit.kind is Kind.CRITICAL_LOAD
+
+    @property
     def cranked(self) -> int:
         """The period from which a generator or black-start unit ramps up."""
         return min(self.start + self.unit.cranking_periods, self.at_full_output)
@@ -52,7 +56,7 @@ class Step:
     def phase_in(self, period: int) -> Phase:
         if period < self.start:
             return Phase.WAITING
-        if self.unit.kind is Kind.CRITICAL_LOAD:
+        if self.is_load:
             return Phase.SERVED
         if period < self.cranked:
             return Phase.CRANKING
@@ -95,7 +99,7 @@ class Schedule:
     @cached_property
     def load_steps(self) -> list[Step]:
         """Closest to its deadline first; those with none follow in time order."""
-        loads = (step for step in self.steps if step.unit.kind is Kind.CRITICAL_LOAD)
+        loads = (step for step in self.steps if step.is_load)
         return sorted(loads, key=lambda step: (step.slack is None, step.slack, step.start))
 
     @cached_property

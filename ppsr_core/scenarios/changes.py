@@ -20,15 +20,15 @@ def branched(study: Study, name: str) -> Study:
 
 def added(study: Study, scenario: Scenario) -> Study:
     """Add the scenario and make it current. A taken name gets a number; a twin is reused."""
-    held = {each.name: each for each in study.scenarios}
+    present = {each.name: each for each in study.scenarios}
     numbered = (f"{scenario.name} ({number})" for number in count(2))
     name = next(
         name
         for name in chain([scenario.name], numbered)
-        if name not in held or held[name].edits == scenario.edits
+        if name not in present or present[name].edits == scenario.edits
     )
-    parent = scenario.parent if scenario.parent in held else None
-    new = held.get(name) or replace(scenario, name=name, parent=parent)
+    parent = scenario.parent if scenario.parent in present else None
+    new = present.get(name) or replace(scenario, name=name, parent=parent)
     return replace(study.with_scenario(new), current=name)
 
 

@@ -5,10 +5,10 @@ from ppsr_core.case.wording import megawatts
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.scenarios.changes import LONGEST_NAME
 from ppsr_core.scenarios.study import Scenario
-from ppsr_core.sweeps.model import Row, Sweep, Topic
+from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
 
 
-def scenario_of(sweep: Sweep, row: Row) -> Scenario:
+def scenario_of(sweep: Sweep, row: SweepRow) -> Scenario:
     """A row's plan is not tidied, so it comes along only where a new solve might not match it."""
     result = None
     if row.plan and row.status is Status.FEASIBLE:
@@ -17,7 +17,7 @@ def scenario_of(sweep: Sweep, row: Row) -> Scenario:
     return Scenario(name, (*sweep.edits, *row.edits), sweep.scenario, result)
 
 
-def _name(topic: Topic, row: Row) -> str:
+def _name(topic: Topic, row: SweepRow) -> str:
     if topic.is_loss:
         return f"Without {row.label}"
     parts = [

@@ -13,7 +13,7 @@ from ppsr_core.plan.result import BoundRaised, Event, PlanFound, Result, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.sweeps.bounds import is_settled, with_bound, with_plan, without_any_plan
 from ppsr_core.sweeps.losses import screened
-from ppsr_core.sweeps.model import Row, State, Topic
+from ppsr_core.sweeps.model import State, SweepRow, Topic
 from ppsr_core.sweeps.spare import roomiest, total_spare_mw
 
 
@@ -32,7 +32,7 @@ class RowTask:
     """The solve ends once the row is proven slower than `rival`, the best time of any site."""
 
     index: int
-    row: Row
+    row: SweepRow
     seconds: float
     rival: int | None = None
 
@@ -40,7 +40,7 @@ class RowTask:
         return self.rival is not None and lower_bound > self.rival
 
 
-def answer(setting: Setting, task: RowTask, stop: threading.Event) -> Row:
+def answer(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
     """A row that is stopped midway still waits, and keeps the bounds that it has reached."""
     began = time.perf_counter()
     row = task.row
@@ -51,7 +51,7 @@ def answer(setting: Setting, task: RowTask, stop: threading.Event) -> Row:
     return replace(row, seconds=row.seconds + time.perf_counter() - began)
 
 
-def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> Row:
+def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
     row = task.row
 
     def state() -> State:
@@ -92,7 +92,7 @@ def _load_kernels() -> None:
     compile_kernels()
 
 
-def _with_spare_mw(row: Row, case: Case) -> Row:
+def _with_spare_mw(row: SweepRow, case: Case) -> SweepRow:
     if row.plan is None:
         return row
     plan = roomiest(case, row.plan)

@@ -10,13 +10,13 @@ from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.sweeps.bounds import is_improved_by, is_settled, with_base_bound, with_plan_of
 from ppsr_core.sweeps.losses import spare_lines
-from ppsr_core.sweeps.model import Row, State
+from ppsr_core.sweeps.model import State, SweepRow
 
 # The rows that a plan improves, each with its index.
-Borrowers = Iterator[tuple[int, Row]]
+Borrowers = Iterator[tuple[int, SweepRow]]
 
 
-def among_lines(case: Case, base: Result, rows: Sequence[Row], lender: Row) -> Borrowers:
+def among_lines(case: Case, base: Result, rows: Sequence[SweepRow], lender: SweepRow) -> Borrowers:
     """A plan for the whole grid outlasts the loss of any line that it does not need."""
     if lender.plan is None:
         return
@@ -29,7 +29,7 @@ def among_lines(case: Case, base: Result, rows: Sequence[Row], lender: Row) -> B
         yield index, replace(served, state=State.SOLVED, error=None) if is_done else served
 
 
-def among_sites(case: Case, rows: Sequence[Row], lender: Row) -> Borrowers:
+def among_sites(case: Case, rows: Sequence[SweepRow], lender: SweepRow) -> Borrowers:
     """The new unit may stand anywhere in its island, unless a pin or a balance limit forbids."""
     if lender.plan is None or lender.subject in case.black_starts:
         return
@@ -42,7 +42,7 @@ def among_sites(case: Case, rows: Sequence[Row], lender: Row) -> Borrowers:
             yield index, with_plan_of(row, replace(lender, plan=Plan(moved)))
 
 
-def _in_want(rows: Sequence[Row], subjects: set[str], lender: Row) -> Borrowers:
+def _in_want(rows: Sequence[SweepRow], subjects: set[str], lender: SweepRow) -> Borrowers:
     for index, row in enumerate(rows):
         has_hope = row.status is not Status.INFEASIBLE
         if row.subject in subjects and has_hope and is_improved_by(row, lender):

@@ -8,10 +8,10 @@ from ppsr_core.case.model import Case
 from ppsr_core.methods.progress import ContradictionError
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result, Status
-from ppsr_core.sweeps.model import Row
+from ppsr_core.sweeps.model import SweepRow
 
 
-def with_plan(row: Row, plan: Plan | None) -> Row:
+def with_plan(row: SweepRow, plan: Plan | None) -> SweepRow:
     """The plan must be valid for the row's own case."""
     known = row.restoration_time
     if plan is None or (known is not None and plan.restoration_time >= known):
@@ -19,17 +19,17 @@ def with_plan(row: Row, plan: Plan | None) -> Row:
     return _checked(replace(row, restoration_time=plan.restoration_time, plan=plan, spare_mw=None))
 
 
-def is_improved_by(row: Row, other: Row) -> bool:
+def is_improved_by(row: SweepRow, other: SweepRow) -> bool:
     """Whether the other's plan is faster, or as fast with more to spare."""
 
-    def merit(each: Row) -> tuple[float, float]:
+    def merit(each: SweepRow) -> tuple[float, float]:
         time, spare = each.restoration_time, each.spare_mw
         return math.inf if time is None else time, math.inf if spare is None else -spare
 
     return merit(other) < merit(row)
 
 
-def with_plan_of(row: Row, other: Row) -> Row:
+def with_plan_of(row: SweepRow, other: SweepRow) -> SweepRow:
     """The other's plan, which must be valid for the row's own case, if it is the better."""
     if not is_improved_by(row, other):
         return row
@@ -37,19 +37,19 @@ def with_plan_of(row: Row, other: Row) -> Row:
     return _checked(replace(row, restoration_time=time, plan=other.plan, spare_mw=other.spare_mw))
 
 
-def with_bound(row: Row, lower_bound: int, reason: str) -> Row:
+def with_bound(row: SweepRow, lower_bound: int, reason: str) -> SweepRow:
     if lower_bound <= row.lower_bound or row.status is Status.INFEASIBLE:
         return row
     return _checked(replace(row, lower_bound=lower_bound, reason=reason))
 
 
-def without_any_plan(row: Row, reason: str) -> Row:
+def without_any_plan(row: SweepRow, reason: str) -> SweepRow:
     if row.status is Status.INFEASIBLE:
         return row
     return _checked(replace(row, status=Status.INFEASIBLE, reason=reason))
 
 
-def with_base_bound(row: Row, base_case: Case, case: Case, base: Result) -> Row:
+def with_base_bound(row: SweepRow, base_case: Case, case: Case, base: Result) -> SweepRow:
     """What is proven of the base, if that carries over to the row's own case."""
     if not carries_over(base_case, case):
         return row
@@ -57,11 +57,11 @@ def with_base_bound(row: Row, base_case: Case, case: Case, base: Result) -> Row:
     return without_any_plan(row, base.reason) if base.status is Status.INFEASIBLE else row
 
 
-def is_settled(row: Row) -> bool:
+def is_settled(row: SweepRow) -> bool:
     return row.status in (Status.OPTIMAL, Status.INFEASIBLE)
 
 
-def _checked(row: Row) -> Row:
+def _checked(row: SweepRow) -> SweepRow:
     if (time := row.restoration_time) is None:
         return row
     if row.status is Status.INFEASIBLE or row.lower_bound > time:

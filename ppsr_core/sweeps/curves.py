@@ -16,7 +16,7 @@ from ppsr_core.sweeps.bounds import (
     with_plan,
     without_any_plan,
 )
-from ppsr_core.sweeps.model import Row, State
+from ppsr_core.sweeps.model import State, SweepRow
 
 
 def ends_first(count: int) -> Iterator[int]:
@@ -29,12 +29,12 @@ def ends_first(count: int) -> Iterator[int]:
             spans += [(middle, high), (low, middle)]
 
 
-def with_base(row: Row, case: Case, base: Result) -> Row:
+def with_base(row: SweepRow, case: Case, base: Result) -> SweepRow:
     own = apply_edits(case, row.edits)
     return with_base_bound(_with_valid_plan(row, own, base.plan), case, own, base)
 
 
-def shared_along(rows: Sequence[Row], case: Case) -> list[Row]:
+def shared_along(rows: Sequence[SweepRow], case: Case) -> list[SweepRow]:
     """Pass each row's plan up the curve and its bound down."""
     found, cases = list(rows), [apply_edits(case, row.edits) for row in rows]
     for index in range(1, len(found)):
@@ -53,7 +53,7 @@ def shared_along(rows: Sequence[Row], case: Case) -> list[Row]:
     ]
 
 
-def _with_valid_plan(row: Row, case: Case, plan: Plan | None) -> Row:
+def _with_valid_plan(row: SweepRow, case: Case, plan: Plan | None) -> SweepRow:
     known = row.restoration_time
     if plan is None or (known is not None and known <= plan.restoration_time):
         return row

@@ -9,7 +9,7 @@ from ppsr_core.plan.model import Plan, assemble_plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.sweeps.bounds import with_base_bound, with_plan, without_any_plan
-from ppsr_core.sweeps.model import Row, State
+from ppsr_core.sweeps.model import State, SweepRow
 
 
 def cutting_lines(lines: Iterable[Line]) -> set[str]:
@@ -33,7 +33,7 @@ def spare_lines(case: Case, plan: Plan) -> set[str]:
     return case.line_by_id.keys() - cutting_lines(inside)
 
 
-def screened(row: Row, before: Case, base: Result) -> Row:
+def screened(row: SweepRow, before: Case, base: Result) -> SweepRow:
     """The row with all that follows from the base. It still waits if it needs a solve."""
     after = row.edits[0].apply(before)
     if after.stranded_units or not after.black_starts:

@@ -39,7 +39,7 @@ class State(StrEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Row:
+class SweepRow:
     """One variation. `subject` is the id of the lost unit, lost line or bus, or a figure in MW.
 
     `edits` follow the sweep's own. `stranded` holds unit ids. `spare_mw` is what all islands
@@ -83,7 +83,7 @@ class Sweep:
 
     topic: Topic
     title: str
-    rows: tuple[Row, ...]
+    rows: tuple[SweepRow, ...]
     scenario: str = ""
     edits: tuple[Edit, ...] = ()
     base: Result | None = None
@@ -98,7 +98,7 @@ class Sweep:
     def waiting(self) -> int:
         return sum(row.state is State.WAITING for row in self.rows)
 
-    def matches_base(self, row: Row) -> bool:
+    def matches_base(self, row: SweepRow) -> bool:
         return self.base is not None and row.keeps_up_with(self.base)
 
     def base_case(self, study_case: Case) -> Case:

@@ -7,12 +7,14 @@ from dataclasses import replace
 from ppsr_core.sweeps import borrowing, curves, losses, time_sharing
 from ppsr_core.sweeps.answer import RowTask, Setting
 from ppsr_core.sweeps.bounds import with_plan_of
-from ppsr_core.sweeps.model import Row, State, Sweep, Topic
+from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
 from ppsr_core.sweeps.ranking import ranked
 from ppsr_core.workers.parallel import TaskOutcome
 
 # A plan of a large grid takes tens of kilobytes, and a sweep may have thousands of rows.
 MOST_PLANS = 20
+# Verifying the base's plan once for each line of a larger grid would hold up the first rows.
+_MOST_SCREENED_AT_ONCE = 500
 
 
 class SweepProgress:
@@ -56,7 +58,7 @@ class SweepProgress:
         seconds = time_sharing.seconds_for(self.sweep, row)
         return RowTask(index, replace(row, state=State.WAITING), seconds, rival)
 
-    def record(self, outcome: TaskOutcome[RowTask, Row], stopped: Callable[[], bool]) -> None:
+    def record(self, outcome: TaskOutcome[RowTask, SweepRow], stopped: Callable[[], bool]) -> None:
         index, setting = outcome.item.index, self._setting
         if outcome.value:
             self._solving_seconds += outcome.value.seconds - outcome.item.row.seconds
@@ -75,7 +77,7 @@ class SweepProgress:
             self._rows = _without_solving(self._rows, setting)
         self._publish()
 
-    def _lend(self, lender: Row, stopped: Callable[[], bool]) -> None:
+    def _lend(self, lender: SweepRow, stopped: Callable[[], bool]) -> None:
         setting = self._setting
         if setting.topic is Topic.LINE:
             borrowers = borrowing.among_lines(setting.case, setting.base, self._rows, lender)
@@ -108,7 +110,7 @@ class SweepProgress:
         return min((time for time in times if time is not None), default=None)
 
 
-def _order(rows: list[Row], setting: Setting) -> Iterable[int]:
+def _order(rows: list[SweepRow], setting: Setting) -> Iterable[int]:
     if setting.topic.is_curve:
         return curves.ends_first(len(rows))
     if setting.topic is not Topic.LINE:
@@ -126,9 +128,17 @@ def _order(rows: list[Row], setting: Setting) -> Iterable[int]:
     )
 
 
-def _without_solving(rows: list[Row], setting: Setting) -> list[Row]:
+def _without_solving(rows: list[SweepRow], setting: Setting) -> list[SweepRow]:
     """Fill in what follows at once from the base and from other rows."""
     case, base = setting.case, setting.base
+    if setting.topic is Topic.LINE and base.plan and len(case.lines) <= _MOST_SCREENED_AT_ONCE:
+        spare = losses.spare_lines(case, base.plan)
+        return [
+            losses.screened(row, case, base)
+            if row.state is State.WAITING and row.subject in spare
+            else row
+            for row in rows
+        ]
     if setting.topic is Topic.BALANCE:
         rows = [curves.with_base(row, case, base) for row in rows]
     return curves.shared_along(rows, case) if setting.topic.is_curve else rows

@@ -11,7 +11,7 @@ from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.ids import free_unit_id
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import listed, megawatts
-from ppsr_core.sweeps.model import Row, Sweep, Topic
+from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
 
 _SIZE_FACTORS = (0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4)
 _USUAL_LIMITS = 7
@@ -51,7 +51,7 @@ class NewUnit:
 
 def black_start_losses(case: Case) -> Sweep:
     rows = (
-        Row(
+        SweepRow(
             subject=unit.id,
             label=f"black-start unit {unit.id}"
             + ("" if unit.id == unit.bus else f" at bus {unit.bus}"),
@@ -65,7 +65,9 @@ def black_start_losses(case: Case) -> Sweep:
 
 def line_losses(case: Case) -> Sweep:
     rows = (
-        Row(subject=line.id, label=f"line {line.id}", edits=(SetInService("line", (line.id,)),))
+        SweepRow(
+            subject=line.id, label=f"line {line.id}", edits=(SetInService("line", (line.id,)),)
+        )
         for line in case.lines
         if line.in_service and line.source in case.neighbours and line.target in case.neighbours
     )
@@ -80,7 +82,7 @@ def sites(case: Case, unit: NewUnit, buses: Sequence[str] | None = None) -> Swee
     candidates = _live_buses(case, buses or list(case.neighbours), "buses")
     # Well-connected buses tend to win, and an early winner lets more of the rest be skipped.
     candidates.sort(key=lambda bus: -len(case.neighbours[bus]))
-    rows = (Row(subject=b, label=f"bus {b}", edits=(unit.at(case, b),)) for b in candidates)
+    rows = (SweepRow(subject=b, label=f"bus {b}", edits=(unit.at(case, b),)) for b in candidates)
     title = f"Siting a new {megawatts(unit.capacity_mw)} black-start unit{unit.timing}"
     among = f", among buses {listed(dict.fromkeys(buses), most=4)}" if buses else ""
     return Sweep(topic=Topic.SITE, title=title + among, rows=tuple(rows))
@@ -121,8 +123,8 @@ def balance_curve(
     return Sweep(topic=Topic.BALANCE, title=title, rows=tuple(rows))
 
 
-def _figure_row(mw: float, *edits: Edit) -> Row:
-    return Row(subject=f"{mw:.12g}", label=f"{mw:,.12g} MW", edits=edits)
+def _figure_row(mw: float, *edits: Edit) -> SweepRow:
+    return SweepRow(subject=f"{mw:.12g}", label=f"{mw:,.12g} MW", edits=edits)
 
 
 def _live_buses(case: Case, buses: Iterable[str], field: str = "bus") -> list[str]:

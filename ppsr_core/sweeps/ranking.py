@@ -5,7 +5,7 @@ from bisect import bisect_left
 from dataclasses import dataclass
 
 from ppsr_core.plan.result import Result, Status
-from ppsr_core.sweeps.model import Row, State, Sweep, Topic
+from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Ranked:
     `last`. Rows of a curve, and rows with no answer, have no place.
     """
 
-    row: Row
+    row: SweepRow
     first: int | None = None
     last: int | None = None
 
@@ -27,7 +27,7 @@ class Ranked:
         return str(self.first) if self.first == self.last else f"{self.first} to {self.last}"
 
 
-def time_range(answer: Row | Result) -> tuple[float, float]:
+def time_range(answer: SweepRow | Result) -> tuple[float, float]:
     """The periods between which the fastest restoration lies; infinity stands for never."""
     if answer.status is Status.INFEASIBLE:
         return math.inf, math.inf
@@ -35,7 +35,7 @@ def time_range(answer: Row | Result) -> tuple[float, float]:
     return answer.lower_bound, math.inf if time is None else time
 
 
-def delay_range(sweep: Sweep, row: Row) -> tuple[float, float] | None:
+def delay_range(sweep: Sweep, row: SweepRow) -> tuple[float, float] | None:
     """The least and most periods by which the row ends later than the base; negative is sooner."""
     if not is_answered(row) or sweep.base is None or sweep.base.plan is None:
         return None
@@ -44,7 +44,7 @@ def delay_range(sweep: Sweep, row: Row) -> tuple[float, float] | None:
     return max(least, 0) if row.narrows else least, high - base_low
 
 
-def is_answered(row: Row) -> bool:
+def is_answered(row: SweepRow) -> bool:
     return row.state not in (State.WAITING, State.FAILED)
 
 
@@ -65,13 +65,13 @@ def ranked(sweep: Sweep) -> list[Ranked]:
     return [*placed, *map(Ranked, sorted(others, key=lambda row: row.state is State.WAITING))]
 
 
-def _score(topic: Topic, row: Row) -> tuple[float, float]:
+def _score(topic: Topic, row: SweepRow) -> tuple[float, float]:
     """The row's range on a scale where less comes first."""
     low, high = time_range(row)
     return (-high, -low) if topic.is_loss else (low, high)
 
 
-def _order(topic: Topic, row: Row) -> tuple[float, ...]:
+def _order(topic: Topic, row: SweepRow) -> tuple[float, ...]:
     """Sort by what is certain: the delay that is proven, or the saving that a plan achieves."""
     best, worst = _score(topic, row)
     if topic.is_loss:

@@ -3,7 +3,7 @@
 Otherwise most of a siting's time would go on proving just how far behind the losers are.
 """
 
-from ppsr_core.sweeps.model import Row, Sweep, Topic
+from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
 from ppsr_core.sweeps.ranking import ranked
 
 # Up to this many sites all get the whole limit at once.
@@ -12,13 +12,13 @@ _FIRST_ROUND_SHARE = 0.2
 _MEAN_SHARE = 0.25
 
 
-def seconds_for(sweep: Sweep, row: Row) -> float:
+def seconds_for(sweep: Sweep, row: SweepRow) -> float:
     first_round = sweep.time_limit * _FIRST_ROUND_SHARE
     is_first = _has_rounds(sweep) and row.seconds < first_round and not row.is_open
     return first_round if is_first else sweep.time_limit
 
 
-def shortlist(sweep: Sweep) -> list[Row]:
+def shortlist(sweep: Sweep) -> list[SweepRow]:
     """The open sites that have yet to get the whole limit, best first, while time remains."""
     if not _has_rounds(sweep) or _unspent(sweep) <= 0:
         return []

@@ -6,7 +6,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.result import Status
-from ppsr_core.sweeps.model import Row, State, Sweep, Topic
+from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
 from ppsr_core.sweeps.ranking import Ranked, delay_range, is_answered, ranked, time_range
 
 SUBJECT_HEADINGS = {
@@ -39,7 +39,7 @@ def cells(sweep: Sweep, entry: Ranked) -> dict[str, str]:
     return found | {"Note": note(sweep, row)}
 
 
-def effect(sweep: Sweep, row: Row) -> str:
+def effect(sweep: Sweep, row: SweepRow) -> str:
     """The row against the base: '10 min later', 'No change', 'Up to 5 min sooner'."""
     if not is_answered(row):
         return ""
@@ -64,7 +64,7 @@ def effect(sweep: Sweep, row: Row) -> str:
     return "No plan found"
 
 
-def note(sweep: Sweep, row: Row) -> str:
+def note(sweep: Sweep, row: SweepRow) -> str:
     if row.state is State.SOLVED and row.status is Status.OPTIMAL:
         return "A new plan, proven fastest" if sweep.topic.is_loss else "Proven fastest"
     if row.state is State.SOLVED and row.status is not Status.INFEASIBLE:
@@ -111,7 +111,7 @@ def _shift(least: int, most: int) -> str:
     return f"{clock(near)} to {clock(far)} {way}" if near else f"Up to {clock(far)} {way}"
 
 
-def _losses(sweep: Sweep, rows: list[Row]) -> list[str]:
+def _losses(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
     sentences = []
     fatal = [row for row in rows if row.status is Status.INFEASIBLE]
     if sweep.base and sweep.base.status is Status.INFEASIBLE:
@@ -140,7 +140,7 @@ def _losses(sweep: Sweep, rows: list[Row]) -> list[str]:
     return [*sentences, *_open_bounds(sweep, rows)]
 
 
-def _sites(sweep: Sweep, rows: list[Row]) -> list[str]:
+def _sites(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
     if not rows:
         return []
     best = rows[0]
@@ -156,7 +156,7 @@ def _sites(sweep: Sweep, rows: list[Row]) -> list[str]:
     return [*sentences, *_open_bounds(sweep, rows)]
 
 
-def _curve(sweep: Sweep, rows: list[Row]) -> list[str]:
+def _curve(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
     times = [(row.restoration_time, row) for row in rows if row.restoration_time is not None]
     sentences = []
     if fatal := [row for row in rows if row.status is Status.INFEASIBLE]:
@@ -169,7 +169,7 @@ def _curve(sweep: Sweep, rows: list[Row]) -> list[str]:
     return [*sentences, *_open_bounds(sweep, rows)]
 
 
-def _open_bounds(sweep: Sweep, rows: list[Row]) -> list[str]:
+def _open_bounds(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
     count = sum(row.is_open and not sweep.matches_base(row) for row in rows)
     return [f"The bounds have not met in {counted(count, 'scenario')}."] if count else []
 

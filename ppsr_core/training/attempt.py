@@ -13,7 +13,7 @@ MOST_MOVES = 10_000
 
 
 @dataclass(frozen=True)
-class Record:
+class AttemptRecord:
     """All that is saved of an attempt. `given_up` ends one that still has units to start."""
 
     moves: tuple[Move, ...] = ()
@@ -25,13 +25,13 @@ class Record:
 
 @dataclass(frozen=True)
 class Attempt:
-    record: Record
+    record: AttemptRecord
     position: Position
 
     @classmethod
-    def of(cls, case: Case, record: Record | None = None) -> Self:
+    def of(cls, case: Case, record: AttemptRecord | None = None) -> Self:
         """Replaying checks every move, so a saved attempt is trusted no more than a new one."""
-        record, position = record or Record(), opening(case)
+        record, position = record or AttemptRecord(), opening(case)
         _check_length(len(record.moves))
         for move in record.moves:
             position = after(position, move)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ppsr_core.case.model import Kind
 from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.scope import picks
@@ -35,7 +34,7 @@ def unit_curves(
     steps = [
         step
         for step in schedule.step_of.values()
-        if step.unit.kind is not Kind.CRITICAL_LOAD or step.unit.id == selected
+        if not step.is_load or step.unit.id == selected
         if island not in colours or step.island == island
     ]
     steps.sort(key=lambda step: (step.unit.id != selected, -step.unit.capacity_mw))

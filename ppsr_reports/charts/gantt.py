@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ppsr_core.case.model import Kind
 from ppsr_core.plan.schedule import Phase, Step
 
 # How solid each phase's bar is.
@@ -69,14 +68,10 @@ class Gantt:
         ]
 
 
-def is_load(step: Step) -> bool:
-    return step.unit.kind is Kind.CRITICAL_LOAD
-
-
 def grouped(steps: Iterable[Step], merge_bars: bool = True) -> list[list[Step]]:
     """The loads served in one period share a mark. So may units whose bars would be alike."""
     groups: dict[object, list[Step]] = defaultdict(list)
     for step in steps:
         phases = (step.unit.kind, step.start, step.cranked, step.at_full_output)
-        groups[phases if merge_bars or is_load(step) else step.unit.id].append(step)
+        groups[phases if merge_bars or step.is_load else step.unit.id].append(step)
     return list(groups.values())

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import counted
 from ppsr_core.plan.schedule import Schedule, Step
-from ppsr_reports.charts.gantt import Gantt, GanttRow, Lane, grouped, is_load
+from ppsr_reports.charts.gantt import Gantt, GanttRow, Lane, grouped
 from ppsr_reports.charts.scope import chart_end, charted_islands
 from ppsr_reports.palette import island_colours
 
@@ -36,7 +36,7 @@ def folding_gantt(
 def whole_gantt(schedule: Schedule, points: float) -> Gantt:
     """A band for each island with a bar for every unit, `points` high in all."""
     steps_of = schedule.steps_of
-    bars = {island: sum(not is_load(step) for step in steps) for island, steps in steps_of.items()}
+    bars = {island: sum(not step.is_load for step in steps) for island, steps in steps_of.items()}
     load_lane = min(7.0, points / len(bars) / 3)
     bar = (points - 2 * load_lane * len(bars)) / sum(bars.values())
     rows = [_band(island, steps_of[island], 2 * load_lane + bar * n) for island, n in bars.items()]
@@ -47,10 +47,10 @@ def whole_gantt(schedule: Schedule, points: float) -> Gantt:
 def island_gantt(schedule: Schedule, island: str, points: float) -> Gantt:
     """A row for each unit and one for all critical loads, within a height of `points`."""
     steps = schedule.steps_of[island]
-    bars = [step for step in steps if not is_load(step)]
+    bars = [step for step in steps if not step.is_load]
     height = points / max(len(bars) + 1.5, _ROWS_IN_VIEW)
     rows = [GanttRow(f"Unit {step.unit.id}", island, [step], height=height) for step in bars]
-    if loads := list(filter(is_load, steps)):
+    if loads := [step for step in steps if step.is_load]:
         rows.append(GanttRow("Critical loads", island, loads, True, max(1.4 * height, 12)))
     return _stacked(schedule, rows, chart_end(schedule, printed=True), 0, 7.5, height)
 
@@ -64,8 +64,8 @@ def _stacked(
     for unplaced in rows:
         gantt.rows.append(row := unplaced._replace(top=gantt.height if gantt.rows else 0.0))
         groups = grouped(row.steps, merge_bars)
-        bars = [steps for steps in groups if not is_load(steps[0])]
-        loads = [steps for steps in groups if is_load(steps[0])]
+        bars = [steps for steps in groups if not steps[0].is_load]
+        loads = [steps for steps in groups if steps[0].is_load]
         band = row.height - 2 * margin - (load_lane if bars and loads else 0)
         lane = min(band / max(len(bars), 1), thickest) if row.folded else band
         first = row.top + margin + (band - lane * (len(bars) - 1)) / 2
@@ -87,7 +87,7 @@ def _open(steps: list[Step], selected: str | None, all_loads: bool, end: int) ->
     def foldable(step: Step) -> bool:
         unit = step.unit
         special = unit.id == selected or unit.earliest or (unit.latest or math.inf) <= end
-        return is_load(step) and not special
+        return step.is_load and not special
 
     island, loads = steps[0].island, list(filter(foldable, steps))
     fold = len(loads) > _MOST_LOADS_LISTED and not all_loads

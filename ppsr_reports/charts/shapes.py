@@ -1,10 +1,11 @@
-"""What line charts are made of. Their text is plain, and each drawer makes it safe."""
+"""What charts are made of. Their text is plain, and each drawer makes it safe."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from ppsr_reports import palette
 
+Positions = Mapping[str, tuple[float, float]]
 Stroke = Literal["solid", "dash", "dashdot", "dot"]
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ppsr_core.case.clock import clock
 from ppsr_core.plan.result import Status
 from ppsr_core.sweeps import wording
-from ppsr_core.sweeps.model import Row, Sweep
+from ppsr_core.sweeps.model import Sweep, SweepRow
 from ppsr_core.sweeps.ranking import delay_range, is_answered, ranked, time_range
 from ppsr_reports import palette
 from ppsr_reports.charts.shapes import Series
@@ -24,7 +24,7 @@ class Effect(StrEnum):
 class RankedBar(NamedTuple):
     """In periods: solid from the chart's origin to `certain`, and hatched from `low` to `high`."""
 
-    row: Row
+    row: SweepRow
     text: str
     effect: Effect
     certain: float
@@ -54,7 +54,7 @@ class CurveChart(NamedTuple):
     last: int
 
 
-def effect_of(sweep: Sweep, row: Row) -> Effect:
+def effect_of(sweep: Sweep, row: SweepRow) -> Effect:
     """What is proven of an answered row, against the base."""
     if row.status is Status.INFEASIBLE:
         return Effect.NO_PLAN
@@ -111,7 +111,7 @@ def curve_chart(sweep: Sweep) -> CurveChart:
     )
 
 
-def row_note(sweep: Sweep, row: Row) -> list[str]:
+def row_note(sweep: Sweep, row: SweepRow) -> list[str]:
     """What pointing at a row's bar or point shows."""
     lines = [row.label, wording.effect(sweep, row)]
     if row.restoration_time is not None:
@@ -121,7 +121,7 @@ def row_note(sweep: Sweep, row: Row) -> list[str]:
     return [*lines, wording.note(sweep, row), "Click to open it"]
 
 
-def _bar(sweep: Sweep, row: Row, origin: int, last: int) -> RankedBar:
+def _bar(sweep: Sweep, row: SweepRow, origin: int, last: int) -> RankedBar:
     low, high = (min(time, last) for time in time_range(row))
     certain = min(max(origin, low), high)
     return RankedBar(row, wording.effect(sweep, row), effect_of(sweep, row), certain, low, high)

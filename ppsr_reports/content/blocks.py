@@ -24,7 +24,7 @@ class Holds(Enum):
 
 
 @dataclass(frozen=True)
-class Column:
+class ReportColumn:
     title: str
     holds: Holds = Holds.TEXT
 
@@ -55,20 +55,14 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """`name` is what a file or `--part` calls it. `note` explains a column to a reader."""
 
     name: str
     title: str
-    columns: tuple[Column, ...]
+    columns: tuple[ReportColumn, ...]
     rows: tuple[tuple[Cell, ...], ...]
     note: str = ""
-
-    @classmethod
-    def of(
-        cls, name: str, title: str, columns: Sequence[Column], rows: Iterable[Sequence[Cell]]
-    ) -> "Table":
-        return cls(name, title, tuple(columns), tuple(map(tuple, rows)))
 
     def shown_rows(self) -> list[list[str]]:
         return [
@@ -86,26 +80,38 @@ class Table:
         place = [column.title for column in self.columns].index(title)
         return [row[place] for row in self.rows]
 
-    def titled(self, title: str, note: str = "") -> "Table":
+    def titled(self, title: str, note: str = "") -> "ReportTable":
         return replace(self, title=title, note=note)
 
-    def keeping(self, rows: Iterable[tuple[Cell, ...]]) -> "Table":
+    def keeping(self, rows: Iterable[tuple[Cell, ...]]) -> "ReportTable":
         return replace(self, rows=tuple(rows))
 
-    def leading(self, most: int) -> "Table":
+    def leading(self, most: int) -> "ReportTable":
         if len(self.rows) <= most:
             return self
         note = f"The first {most} of {len(self.rows):,} rows. The workbook holds them all."
         return replace(self, rows=self.rows[:most], note=note)
 
-    def without(self, *titles: str) -> "Table":
+    def without(self, *titles: str) -> "ReportTable":
         kept = [place for place, column in enumerate(self.columns) if column.title not in titles]
         rows = tuple(tuple(row[place] for place in kept) for row in self.rows)
         return replace(self, columns=tuple(self.columns[place] for place in kept), rows=rows)
 
-    def without_blank_columns(self) -> "Table":
+    def without_blank_columns(self) -> "ReportTable":
         titles = (column.title for column in self.columns)
         return self.without(*(title for title in titles if set(self.cells(title)) <= {None, ""}))
+
+
+# A column's title, what it holds, and how to get its cell from the item that a row is about.
+ColumnSpec = tuple[str, Holds, Callable[[Any], Cell]]
+
+
+def tabulate(
+    name: str, title: str, columns: Sequence[ColumnSpec], items: Iterable[Any]
+) -> ReportTable:
+    """A row for each item."""
+    rows = tuple(tuple(cell_of(item) for _, _, cell_of in columns) for item in items)
+    return ReportTable(name, title, tuple(ReportColumn(*column[:2]) for column in columns), rows)
 
 
 @dataclass(frozen=True)
@@ -139,7 +145,7 @@ class KeyFigures:
     items: tuple[tuple[str, str], ...]
 
 
-Block = Paragraph | Bullets | KeyFigures | Table | Picture
+Block = Paragraph | Bullets | KeyFigures | ReportTable | Picture
 
 
 @dataclass(frozen=True)
@@ -170,7 +176,7 @@ class Report:
     caveat: str
     sections: tuple[Section, ...]
     appendix: tuple[Section, ...] = ()
-    tables: tuple[Table, ...] = ()
+    tables: tuple[ReportTable, ...] = ()
     colours: Mapping[str, str] = field(default_factory=dict)
     playback: Playback | None = None
 

@@ -7,18 +7,25 @@ from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.plan.headline import closeness, headline
 from ppsr_core.plan.result import Result
 from ppsr_core.plan.schedule import Schedule
-from ppsr_core.scenarios.compare import Comparison, compare, scenario_table, shift_words
+from ppsr_core.scenarios.compare import (
+    Comparison,
+    ScenarioRow,
+    compare,
+    scenario_table,
+    shift_words,
+)
 from ppsr_core.scenarios.study import Study
 from ppsr_reports.content.basis import edits_in_words
 from ppsr_reports.content.blocks import (
     Block,
     Bullets,
-    Column,
+    ColumnSpec,
     Holds,
     Paragraph,
     Picture,
+    ReportTable,
     Section,
-    Table,
+    tabulate,
 )
 from ppsr_reports.pictures.curves import draw_totals
 from ppsr_reports.pictures.maps import draw_side_by_side
@@ -26,7 +33,7 @@ from ppsr_reports.pictures.maps import draw_side_by_side
 _MOST_SHIFTS_SHOWN = 10
 
 
-def comparison_of(study: Study) -> tuple[list[Section], list[Table]]:
+def comparison_of(study: Study) -> tuple[list[Section], list[ReportTable]]:
     """All scenarios in a table, then this one against the one that it branched from."""
     if len(study.scenarios) == 1:
         return [], []
@@ -43,31 +50,22 @@ def comparison_of(study: Study) -> tuple[list[Section], list[Table]]:
     return sections, [everything, shifts] if shifts.rows else [everything]
 
 
-def _scenarios(study: Study) -> Table:
-    columns = (
-        Column("Scenario"),
-        Column("Restoration time", Holds.TIME),
-        Column("Standing"),
-        Column("Against the first"),
-        Column("Islands", Holds.NUMBER),
-        Column("Tie lines", Holds.NUMBER),
-        Column("Buses moved", Holds.NUMBER),
-        Column("Edits"),
-    )
-    rows = (
-        (
-            row.name,
-            row.result.restoration_time if row.result else None,
-            _standing(row.result),
-            shift_words(row.delay).capitalize() if place and row.delay is not None else None,
-            row.islands,
-            row.tie_lines,
-            row.buses_changed if place else None,
-            edits_in_words(row.edits),
-        )
-        for place, row in enumerate(scenario_table(study))
-    )
-    return Table.of("scenarios", "Every scenario of the study", columns, rows)
+def _scenarios(study: Study) -> ReportTable:
+    def shift(row: ScenarioRow) -> str | None:
+        return None if row is rows[0] or row.delay is None else shift_words(row.delay).capitalize()
+
+    rows = scenario_table(study)
+    columns: list[ColumnSpec] = [
+        ("Scenario", Holds.TEXT, lambda row: row.name),
+        ("Restoration time", Holds.TIME, lambda row: row.result and row.result.restoration_time),
+        ("Standing", Holds.TEXT, lambda row: _standing(row.result)),
+        ("Against the first", Holds.TEXT, shift),
+        ("Islands", Holds.NUMBER, lambda row: row.islands),
+        ("Tie lines", Holds.NUMBER, lambda row: row.tie_lines),
+        ("Buses moved", Holds.NUMBER, lambda row: None if row is rows[0] else row.buses_changed),
+        ("Edits", Holds.TEXT, lambda row: edits_in_words(row.edits)),
+    ]
+    return tabulate("scenarios", "Every scenario of the study", columns, rows)
 
 
 def _standing(result: Result | None) -> str:
@@ -78,27 +76,21 @@ def _standing(result: Result | None) -> str:
     return closeness(result.restoration_time, result.lower_bound).capitalize()
 
 
-def _shifts(comparison: Comparison) -> Table:
-    columns = (
-        Column("Unit"),
-        Column("Start before", Holds.TIME),
-        Column("Start now", Holds.TIME),
-        Column("Change"),
-    )
-    rows = (
-        (
-            capitalised(shift.unit.label),
-            shift.before,
-            shift.after,
-            "In one plan only" if shift.periods is None else shift_words(shift.periods),
-        )
-        for shift in comparison.shifts
-        if shift.periods != 0
-    )
-    return Table.of("shifts", f"Starts that differ from “{comparison.before.name}”", columns, rows)
+def _shifts(comparison: Comparison) -> ReportTable:
+    def change(periods: int | None) -> str:
+        return "In one plan only" if periods is None else shift_words(periods)
+
+    columns: list[ColumnSpec] = [
+        ("Unit", Holds.TEXT, lambda shift: capitalised(shift.unit.label)),
+        ("Start before", Holds.TIME, lambda shift: shift.before),
+        ("Start now", Holds.TIME, lambda shift: shift.after),
+        ("Change", Holds.TEXT, lambda shift: change(shift.periods)),
+    ]
+    moved = (shift for shift in comparison.shifts if shift.periods != 0)
+    return tabulate("shifts", f"Starts that differ from “{comparison.before.name}”", columns, moved)
 
 
-def _pair(study: Study, comparison: Comparison, shifts: Table) -> Iterator[Block]:
+def _pair(study: Study, comparison: Comparison, shifts: ReportTable) -> Iterator[Block]:
     sides = (comparison.before, comparison.after)
     plans = {side.name: Schedule(side.case, side.plan) for side in sides if side.plan}
     if len(plans) < len(sides):

@@ -5,8 +5,8 @@ from functools import partial
 
 from ppsr_core.case.model import Case
 from ppsr_core.plan.result import Conflict, Result, Status
+from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.content.blocks import Block, Bullets, Paragraph, Picture
-from ppsr_reports.pictures.grid_map import Positions
 from ppsr_reports.pictures.maps import draw_unsplit_grid, map_aspect
 
 

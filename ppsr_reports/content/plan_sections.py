@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
-from ppsr_core.case.model import Kind
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.schedule import Schedule
+from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.content import plan_tables
 from ppsr_reports.content.blocks import (
     Block,
@@ -15,12 +15,11 @@ from ppsr_reports.content.blocks import (
     Paragraph,
     Picture,
     Playback,
+    ReportTable,
     Section,
-    Table,
 )
 from ppsr_reports.pictures.curves import draw_capacity, draw_critical_loads, draw_early_capacity
 from ppsr_reports.pictures.gantt import draw_island, draw_schedule
-from ppsr_reports.pictures.grid_map import Positions
 from ppsr_reports.pictures.maps import draw_islands, map_aspect
 from ppsr_reports.timeline import timeline
 
@@ -171,10 +170,10 @@ def _ties(schedule: Schedule) -> Iterator[Block]:
 
 
 def _island(
-    schedule: Schedule, positions: Positions, island: Island, start_up: Table
+    schedule: Schedule, positions: Positions, island: Island, start_up: ReportTable
 ) -> Iterator[Block]:
     root = island.black_start
-    loads = sum(step.unit.kind is Kind.CRITICAL_LOAD for step in schedule.steps_of[root])
+    loads = sum(step.is_load for step in schedule.steps_of[root])
     size = counted(len(island.buses), "bus", "buses")
     if not island.starts:
         yield Paragraph(f"{size}, with no generator or critical load to start.")
@@ -198,7 +197,7 @@ def _island(
     )
 
 
-def _for_reading(table: Table) -> Table:
+def _for_reading(table: ReportTable) -> ReportTable:
     """Without the columns that say nothing: a bus's only unit has the bus's id."""
     same = table.cells("Unit") == table.cells("Bus")
     return (table.without("Unit") if same else table).without_blank_columns()

@@ -1,16 +1,16 @@
 """A plan in rows. Spreadsheets get these as they are, and readers a choice of their columns."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
-from ppsr_core.case.model import Kind, Line, Unit
+from ppsr_core.case.model import Bus, Kind, Line, Unit
+from ppsr_core.plan.model import Island
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.plan.schedule import Schedule, Step
-from ppsr_reports.content.blocks import Cell, Column, Holds, Table
+from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportTable, tabulate
 
-_ISLAND = Column("Island", Holds.ISLAND)
-_UNIT = (Column("Unit"), Column("Bus"), Column("Name"))
-_FIGURES = Column("Figures")
+_ISLAND: ColumnSpec = ("Island", Holds.ISLAND, lambda step: step.island)
+_FIGURES: ColumnSpec = ("Figures", Holds.TEXT, lambda step: _origin([step.unit]))
 _ACTIONS = {
     Kind.BLACK_START: "Black start",
     Kind.GENERATOR: "Crank generator",
@@ -18,254 +18,175 @@ _ACTIONS = {
 }
 
 
-def data_tables(schedule: Schedule) -> list[Table]:
+def data_tables(schedule: Schedule) -> list[ReportTable]:
     makers = (islands, black_starts, start_up, paths, critical_loads, ties, buses)
     return [make(schedule) for make in makers]
 
 
-def islands(schedule: Schedule) -> Table:
-    columns = (
+def islands(schedule: Schedule) -> ReportTable:
+    def units(island: Island, *kinds: Kind) -> list[Unit]:
+        return [s.unit for s in schedule.steps_of[island.black_start] if s.unit.kind in kinds]
+
+    case, load = schedule.case, Kind.CRITICAL_LOAD
+    columns: list[ColumnSpec] = [
+        ("Island", Holds.ISLAND, lambda i: i.black_start),
+        ("Buses", Holds.NUMBER, lambda i: len(i.buses)),
+        ("Generators", Holds.NUMBER, lambda i: len(units(i, Kind.GENERATOR))),
+        ("Capacity", Holds.MW, lambda i: sum(_capacity(unit) or 0 for unit in units(i, *Kind))),
+        ("Critical loads", Holds.NUMBER, lambda i: len(units(i, load))),
+        ("Critical demand", Holds.MW, lambda i: sum(unit.cranking_mw for unit in units(i, load))),
+        ("Last start", Holds.TIME, lambda i: i.restoration_time or None),
+        ("Imbalance", Holds.MW, lambda i: imbalance_mw(case, i)),
+        ("Balance limit", Holds.MW, lambda i: case.balance_limit_of(i.black_start)),
+        ("Figures", Holds.TEXT, lambda i: _origin(units(i, *Kind))),
+    ]
+    return tabulate("islands", "Each island in figures", columns, schedule.plan.islands)
+
+
+def black_starts(schedule: Schedule) -> ReportTable:
+    columns: list[ColumnSpec] = [
         _ISLAND,
-        Column("Buses", Holds.NUMBER),
-        Column("Generators", Holds.NUMBER),
-        Column("Capacity", Holds.MW),
-        Column("Critical loads", Holds.NUMBER),
-        Column("Critical demand", Holds.MW),
-        Column("Last start", Holds.TIME),
-        Column("Imbalance", Holds.MW),
-        Column("Balance limit", Holds.MW),
+        *_unit_columns(schedule),
+        ("Capacity", Holds.MW, lambda step: step.unit.capacity_mw),
+        ("First output", Holds.TIME, lambda step: step.cranked),
+        ("Full output", Holds.TIME, lambda step: step.at_full_output),
         _FIGURES,
-    )
-    case, rows = schedule.case, []
-    for island in schedule.plan.islands:
-        units = [step.unit for step in schedule.steps_of[island.black_start]]
-        loads = [unit for unit in units if unit.kind is Kind.CRITICAL_LOAD]
-        rows.append(
-            (
-                island.black_start,
-                len(island.buses),
-                sum(unit.kind is Kind.GENERATOR for unit in units),
-                sum(_capacity(unit) or 0 for unit in units),
-                len(loads),
-                sum(load.cranking_mw for load in loads),
-                island.restoration_time or None,
-                imbalance_mw(case, island),
-                case.balance_limit_of(island.black_start),
-                _origin(units),
-            )
-        )
-    return Table.of("islands", "Each island in figures", columns, rows)
+    ]
+    steps = (step for step in schedule.steps if step.unit.kind is Kind.BLACK_START)
+    return tabulate("black-starts", "Black-start units", columns, steps)
 
 
-def black_starts(schedule: Schedule) -> Table:
-    columns = (
+def start_up(schedule: Schedule) -> ReportTable:
+    def spare(step: Step) -> float:
+        # The verifier's tolerance may leave a millionth of a MW below zero.
+        return max(0.0, float(schedule.spare[step.island][step.start - 1]))
+
+    numbers = {s.unit.id: n for steps in schedule.steps_of.values() for n, s in enumerate(steps, 1)}
+    columns: list[ColumnSpec] = [
         _ISLAND,
-        *_UNIT,
-        Column("Capacity", Holds.MW),
-        Column("First output", Holds.TIME),
-        Column("Full output", Holds.TIME),
+        ("Step", Holds.NUMBER, lambda step: numbers[step.unit.id]),
+        ("Start", Holds.TIME, lambda step: step.start),
+        ("Action", Holds.TEXT, lambda step: _ACTIONS[step.unit.kind]),
+        *_unit_columns(schedule),
+        ("Draws", Holds.MW, lambda step: _draw(step.unit)),
+        ("Capacity", Holds.MW, lambda step: _capacity(step.unit)),
+        ("Ramps from", Holds.TIME, lambda step: None if step.is_load else step.cranked),
+        ("Full output", Holds.TIME, lambda step: None if step.is_load else step.at_full_output),
+        ("Earliest start", Holds.TIME, lambda step: step.unit.earliest),
+        ("Latest start", Holds.TIME, lambda step: step.unit.latest),
+        ("Island spare", Holds.MW, spare),
+        _path_column(schedule),
         _FIGURES,
-    )
-    rows = (
-        (
-            step.island,
-            *_identity(schedule, step),
-            step.unit.capacity_mw,
-            step.cranked,
-            step.at_full_output,
-            _origin([step.unit]),
-        )
-        for step in schedule.steps
-        if step.unit.kind is Kind.BLACK_START
-    )
-    return Table.of("black-starts", "Black-start units", columns, rows)
+    ]
+    return tabulate("schedule", "Every step, island by island", columns, schedule.steps)
 
 
-def start_up(schedule: Schedule) -> Table:
-    columns = (
+def paths(schedule: Schedule) -> ReportTable:
+    columns: list[ColumnSpec] = [
         _ISLAND,
-        Column("Step", Holds.NUMBER),
-        Column("Start", Holds.TIME),
-        Column("Action"),
-        *_UNIT,
-        Column("Draws", Holds.MW),
-        Column("Capacity", Holds.MW),
-        Column("Ramps from", Holds.TIME),
-        Column("Full output", Holds.TIME),
-        Column("Earliest start", Holds.TIME),
-        Column("Latest start", Holds.TIME),
-        Column("Island spare", Holds.MW),
-        Column("Cranking path"),
+        *_unit_columns(schedule),
+        ("Needed by", Holds.TIME, lambda step: step.start),
+        ("Lines", Holds.NUMBER, lambda step: len(schedule.path_to(step.unit.bus)) - 1),
+        _path_column(schedule),
         _FIGURES,
-    )
-    rows = (
-        (step.island, number, *_step_cells(schedule, step))
-        for steps in schedule.steps_of.values()
-        for number, step in enumerate(steps, 1)
-    )
-    return Table.of("schedule", "Every step, island by island", columns, rows)
+    ]
+    steps = (step for step in schedule.steps if step.unit.kind is not Kind.BLACK_START)
+    return tabulate("paths", "The cranking path to each unit", columns, steps)
 
 
-def paths(schedule: Schedule) -> Table:
-    columns = (
+def critical_loads(schedule: Schedule) -> ReportTable:
+    columns: list[ColumnSpec] = [
         _ISLAND,
-        *_UNIT,
-        Column("Needed by", Holds.TIME),
-        Column("Lines", Holds.NUMBER),
-        Column("Cranking path"),
+        *_unit_columns(schedule),
+        ("Demand", Holds.MW, lambda step: step.unit.cranking_mw),
+        ("Served", Holds.TIME, lambda step: step.start),
+        ("Deadline", Holds.TIME, lambda step: step.unit.latest),
+        ("Time to spare", Holds.TIME, lambda step: step.slack),
         _FIGURES,
-    )
-    rows = (
-        (
-            step.island,
-            *_identity(schedule, step),
-            step.start,
-            len(schedule.path_to(step.unit.bus)) - 1,
-            _path(schedule, step),
-            _origin([step.unit]),
-        )
-        for step in schedule.steps
-        if step.unit.kind is not Kind.BLACK_START
-    )
-    return Table.of("paths", "The cranking path to each unit", columns, rows)
+    ]
+    title = "Critical loads against their deadlines"
+    return tabulate("critical-loads", title, columns, schedule.load_steps)
 
 
-def critical_loads(schedule: Schedule) -> Table:
-    columns = (
-        _ISLAND,
-        *_UNIT,
-        Column("Demand", Holds.MW),
-        Column("Served", Holds.TIME),
-        Column("Deadline", Holds.TIME),
-        Column("Time to spare", Holds.TIME),
-        _FIGURES,
-    )
-    rows = (
-        (
-            step.island,
-            *_identity(schedule, step),
-            step.unit.cranking_mw,
-            step.start,
-            step.unit.latest,
-            step.slack,
-            _origin([step.unit]),
-        )
-        for step in schedule.load_steps
-    )
-    return Table.of("critical-loads", "Critical loads against their deadlines", columns, rows)
+def loads_by_island(schedule: Schedule) -> ReportTable:
+    columns: list[ColumnSpec] = [
+        ("Island", Holds.ISLAND, lambda loads: loads[0].island),
+        ("Critical loads", Holds.NUMBER, len),
+        ("Demand", Holds.MW, lambda loads: sum(step.unit.cranking_mw for step in loads)),
+        ("First served", Holds.TIME, lambda loads: loads[0].start),
+        ("Last served", Holds.TIME, lambda loads: loads[-1].start),
+    ]
+    groups = ([step for step in steps if step.is_load] for steps in schedule.steps_of.values())
+    return tabulate("loads-by-island", "Critical loads by island", columns, filter(None, groups))
 
 
-def loads_by_island(schedule: Schedule) -> Table:
-    columns = (
-        _ISLAND,
-        Column("Critical loads", Holds.NUMBER),
-        Column("Demand", Holds.MW),
-        Column("First served", Holds.TIME),
-        Column("Last served", Holds.TIME),
-    )
-    rows = []
-    for island, steps in schedule.steps_of.items():
-        if loads := [step for step in steps if step.unit.kind is Kind.CRITICAL_LOAD]:
-            demand = sum(step.unit.cranking_mw for step in loads)
-            rows.append((island, len(loads), demand, loads[0].start, loads[-1].start))
-    return Table.of("loads-by-island", "Critical loads by island", columns, rows)
+def ties(schedule: Schedule) -> ReportTable:
+    island_of, live = schedule.plan.island_of, schedule.both_ends_live
+    columns: list[ColumnSpec] = [
+        ("Line", Holds.TEXT, lambda line: line.id),
+        ("From bus", Holds.TEXT, lambda line: line.source),
+        ("From island", Holds.ISLAND, lambda line: island_of[line.source]),
+        ("To bus", Holds.TEXT, lambda line: line.target),
+        ("To island", Holds.ISLAND, lambda line: island_of[line.target]),
+        ("Both ends live", Holds.TIME, live),
+        ("Note", Holds.TEXT, lambda line: "Kept open" if line.kept_open else None),
+    ]
+    lines = sorted(schedule.ties, key=live)
+    return tabulate("ties", "Every tie line, earliest first", columns, lines)
 
 
-def ties(schedule: Schedule) -> Table:
-    columns = (
-        Column("Line"),
-        Column("From bus"),
-        Column("From island", Holds.ISLAND),
-        Column("To bus"),
-        Column("To island", Holds.ISLAND),
-        Column("Both ends live", Holds.TIME),
-        Column("Note"),
-    )
-    island_of = schedule.plan.island_of
-    rows = (
-        (
-            line.id,
-            line.source,
-            island_of[line.source],
-            line.target,
-            island_of[line.target],
-            schedule.both_ends_live(line),
-            "Kept open" if line.kept_open else None,
-        )
-        for line in sorted(schedule.ties, key=schedule.both_ends_live)
-    )
-    return Table.of("ties", "Every tie line, earliest first", columns, rows)
-
-
-def ties_by_border(schedule: Schedule) -> Table:
-    columns = (
-        _ISLAND,
-        Column("Neighbour", Holds.ISLAND),
-        Column("Tie lines", Holds.NUMBER),
-        Column("First live at both ends"),
-        Column("From", Holds.TIME),
-        Column("All live from", Holds.TIME),
-    )
+def ties_by_border(schedule: Schedule) -> ReportTable:
     order = {island: place for place, island in enumerate(schedule.steps_of)}
+    live = schedule.both_ends_live
     borders: dict[tuple[str, ...], list[Line]] = defaultdict(list)
-    for line in sorted(schedule.ties, key=schedule.both_ends_live):
+    for line in sorted(schedule.ties, key=live):
         sides = (schedule.plan.island_of[bus] for bus in (line.source, line.target))
         borders[tuple(sorted(sides, key=order.__getitem__))].append(line)
-    live = schedule.both_ends_live
-    rows = (
-        (one, other, len(lines), f"Line {lines[0].id}", live(lines[0]), live(lines[-1]))
-        for (one, other), lines in borders.items()
-    )
-    return Table.of("borders", "Where islands meet, earliest first", columns, rows)
+    columns: list[ColumnSpec] = [
+        ("Island", Holds.ISLAND, lambda pair: pair[0]),
+        ("Neighbour", Holds.ISLAND, lambda pair: pair[1]),
+        ("Tie lines", Holds.NUMBER, lambda pair: len(borders[pair])),
+        ("First live at both ends", Holds.TEXT, lambda pair: f"Line {borders[pair][0].id}"),
+        ("From", Holds.TIME, lambda pair: live(borders[pair][0])),
+        ("All live from", Holds.TIME, lambda pair: live(borders[pair][-1])),
+    ]
+    return tabulate("borders", "Where islands meet, earliest first", columns, borders)
 
 
-def buses(schedule: Schedule) -> Table:
-    columns = (
-        Column("Bus"),
-        Column("Name"),
-        _ISLAND,
-        Column("Energised from bus"),
-        Column("Live", Holds.TIME),
-        Column("Note"),
-    )
+def buses(schedule: Schedule) -> ReportTable:
+    def note(bus: Bus) -> str | None:
+        return None if bus.id in island_of else "Left dark" if bus.in_service else "Out of service"
+
     island_of = schedule.plan.island_of
-    rows = (
-        (
-            bus.id,
-            bus.name,
-            island_of.get(bus.id),
-            schedule.forest.get(bus.id),
-            schedule.live.get(bus.id),
-            None if bus.id in island_of else "Left dark" if bus.in_service else "Out of service",
-        )
-        for bus in schedule.case.buses
-    )
-    return Table.of("buses", "Each bus and its island", columns, rows)
+    columns: list[ColumnSpec] = [
+        ("Bus", Holds.TEXT, lambda bus: bus.id),
+        ("Name", Holds.TEXT, lambda bus: bus.name),
+        ("Island", Holds.ISLAND, lambda bus: island_of.get(bus.id)),
+        ("Energised from bus", Holds.TEXT, lambda bus: schedule.forest.get(bus.id)),
+        ("Live", Holds.TIME, lambda bus: schedule.live.get(bus.id)),
+        ("Note", Holds.TEXT, note),
+    ]
+    return tabulate("buses", "Each bus and its island", columns, schedule.case.buses)
 
 
-def _step_cells(schedule: Schedule, step: Step) -> Iterator[Cell]:
-    unit = step.unit
-    produces = unit.kind is not Kind.CRITICAL_LOAD
-    yield from (step.start, _ACTIONS[unit.kind], *_identity(schedule, step))
-    yield None if unit.kind is Kind.BLACK_START else -unit.output_mw(1)
-    yield _capacity(unit)
-    yield from (step.cranked, step.at_full_output) if produces else (None, None)
-    yield from (unit.earliest, unit.latest)
-    # The verifier's tolerance may leave a millionth of a MW below zero.
-    yield max(0.0, float(schedule.spare[step.island][step.start - 1]))
-    yield from (_path(schedule, step), _origin([unit]))
+def _unit_columns(schedule: Schedule) -> list[ColumnSpec]:
+    return [
+        ("Unit", Holds.TEXT, lambda step: step.unit.id),
+        ("Bus", Holds.TEXT, lambda step: step.unit.bus),
+        ("Name", Holds.TEXT, lambda step: schedule.name_of(step.unit)),
+    ]
 
 
-def _identity(schedule: Schedule, step: Step) -> tuple[str, str, str]:
-    return step.unit.id, step.unit.bus, schedule.name_of(step.unit)
+def _path_column(schedule: Schedule) -> ColumnSpec:
+    return "Cranking path", Holds.TEXT, lambda step: " → ".join(schedule.path_to(step.unit.bus))
+
+
+def _draw(unit: Unit) -> float | None:
+    return None if unit.kind is Kind.BLACK_START else -unit.output_mw(1)
 
 
 def _capacity(unit: Unit) -> float | None:
     return None if unit.kind is Kind.CRITICAL_LOAD else unit.capacity_mw
-
-
-def _path(schedule: Schedule, step: Step) -> str:
-    return " → ".join(schedule.path_to(step.unit.bus))
 
 
 def _origin(units: Iterable[Unit]) -> str | None:

@@ -8,17 +8,26 @@ from ppsr_core.case.edits import describe_edits
 from ppsr_core.plan.result import Status
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import wording
-from ppsr_core.sweeps.model import Sweep, Topic
+from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
 from ppsr_core.sweeps.ranking import is_answered, ranked
 from ppsr_reports.charts.sweeps import curve_chart, ranked_chart
 from ppsr_reports.content.basis import edits_in_words
-from ppsr_reports.content.blocks import Block, Column, Holds, Paragraph, Picture, Section, Table
+from ppsr_reports.content.blocks import (
+    Block,
+    ColumnSpec,
+    Holds,
+    Paragraph,
+    Picture,
+    ReportTable,
+    Section,
+    tabulate,
+)
 from ppsr_reports.pictures.sweeps import draw_curve, draw_ranking
 
 _MOST_ROWS_SHOWN = 12
 
 
-def sweeps_of(study: Study) -> tuple[list[Section], list[Table]]:
+def sweeps_of(study: Study) -> tuple[list[Section], list[ReportTable]]:
     sections, tables = [], []
     seen: Counter[str] = Counter()
     for sweep in study.sweeps:
@@ -34,33 +43,24 @@ def _heading(sweep: Sweep) -> str:
     return sweep.title.split(", ")[0]
 
 
-def _table(sweep: Sweep, name: str) -> Table:
-    columns = (
-        Column("Rank"),
-        Column(wording.SUBJECT_HEADINGS[sweep.topic]),
-        Column("Effect"),
-        Column("Best plan", Holds.TIME),
-        Column("No sooner than", Holds.TIME),
-        Column("Spare", Holds.MW),
-        Column("Note"),
-    )
-    rows = (
-        (
-            entry.place,
-            row.label,
-            wording.effect(sweep, row),
-            row.restoration_time,
-            row.lower_bound if is_answered(row) and row.status is not Status.INFEASIBLE else None,
-            row.spare_mw if sweep.topic is Topic.SITE else None,
-            wording.note(sweep, row),
-        )
-        for entry in ranked(sweep)
-        for row in [entry.row]
-    )
-    return Table.of(name, sweep.name, columns, rows).without_blank_columns()
+def _table(sweep: Sweep, name: str) -> ReportTable:
+    def bound(row: SweepRow) -> int | None:
+        return row.lower_bound if is_answered(row) and row.status is not Status.INFEASIBLE else None
+
+    is_siting = sweep.topic is Topic.SITE
+    columns: list[ColumnSpec] = [
+        ("Rank", Holds.TEXT, lambda entry: entry.place),
+        (wording.SUBJECT_HEADINGS[sweep.topic], Holds.TEXT, lambda entry: entry.row.label),
+        ("Effect", Holds.TEXT, lambda entry: wording.effect(sweep, entry.row)),
+        ("Best plan", Holds.TIME, lambda entry: entry.row.restoration_time),
+        ("No sooner than", Holds.TIME, lambda entry: bound(entry.row)),
+        ("Spare", Holds.MW, lambda entry: entry.row.spare_mw if is_siting else None),
+        ("Note", Holds.TEXT, lambda entry: wording.note(sweep, entry.row)),
+    ]
+    return tabulate(name, sweep.name, columns, ranked(sweep)).without_blank_columns()
 
 
-def _blocks(study: Study, sweep: Sweep, table: Table) -> Iterator[Block]:
+def _blocks(study: Study, sweep: Sweep, table: ReportTable) -> Iterator[Block]:
     yield Paragraph(f"{wording.summary(sweep)} {wording.base_line(sweep)}.".strip())
     if sweep.edits != study.scenario().edits:
         edits = edits_in_words(describe_edits(study.case, sweep.edits))

@@ -70,7 +70,7 @@ class Caption(NamedTuple):
     caveat: str
 
 
-class Plot(NamedTuple):
+class PlotMargins(NamedTuple):
     """The margins around a chart's axes, as shares of the figure, and the x at their right end."""
 
     left: float
@@ -97,12 +97,12 @@ def render_pixels(picture: Picture, size: tuple[float, float]) -> Image.Image:
     return Image.frombytes("RGB", dots, pixels, "raw", "RGBX")
 
 
-def render_chart(picture: Picture, size: tuple[float, float]) -> tuple[bytes, Plot]:
+def render_chart(picture: Picture, size: tuple[float, float]) -> tuple[bytes, PlotMargins]:
     """As SVG, and where its one pair of axes came to lie."""
     svg, figure = _rendered(picture, "svg", size, None)
     (axes,) = figure.axes
     box = axes.get_position()
-    return svg, Plot(box.x0, 1 - box.x1, 1 - box.y1, box.y0, axes.get_xlim()[1])
+    return svg, PlotMargins(box.x0, 1 - box.x1, 1 - box.y1, box.y0, axes.get_xlim()[1])
 
 
 def _rendered(

@@ -11,6 +11,7 @@ from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
 from ppsr_reports.charts.gantt import PHASE_TINTS, Gantt
 from ppsr_reports.charts.gantt_rows import island_gantt, whole_gantt
+from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.pictures.canvas import (
     POINTS_PER_INCH,
     SMALL,
@@ -21,7 +22,6 @@ from ppsr_reports.pictures.canvas import (
     time_axis,
     time_line,
 )
-from ppsr_reports.pictures.grid_map import Positions
 from ppsr_reports.pictures.maps import draw_cranking_paths
 
 # What the legend and the time axis take from a figure's height.

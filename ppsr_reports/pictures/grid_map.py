@@ -13,10 +13,10 @@ from matplotlib.colors import to_rgba
 
 from ppsr_core.case.model import Case, Kind
 from ppsr_reports import palette
+from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.pictures.canvas import POINTS_PER_INCH, label, legend_key
-from ppsr_reports.pictures.labels import LabelPlacer, Point
+from ppsr_reports.pictures.labels import LabelPlacer
 
-Positions = Mapping[str, Point]
 # Marker, radius against a generator's, and name; the most telling kind last, as it is drawn on top.
 _SHAPES: dict[Kind | None, tuple[str, float, str]] = {
     None: ("o", 0.5, "Other bus"),
@@ -70,13 +70,13 @@ class GridMap:
         handles: list[Artist] = []
         for kind, (marker, _, name) in _SHAPES.items():
             if buses := [bus for bus, found in self.kinds.items() if found is kind]:
-                founds = kind is Kind.BLACK_START
+                is_black_start = kind is Kind.BLACK_START
                 self.axes.scatter(
                     [self.places[bus][0] for bus in buses], [self.places[bus][1] for bus in buses],
                     s=(2 * self._radius_of(kind)) ** 2, marker=marker, zorder=2,
                     c=[self._colour(bus) for bus in buses],
-                    edgecolors=palette.TEXT if founds else palette.SURFACE,
-                    linewidths=0.6 if founds else 0.1 * self.radius,
+                    edgecolors=palette.TEXT if is_black_start else palette.SURFACE,
+                    linewidths=0.6 if is_black_start else 0.1 * self.radius,
                 )  # fmt: skip
                 size = {Kind.BLACK_START: 9, None: 3}.get(kind, 4.5)
                 handles.insert(

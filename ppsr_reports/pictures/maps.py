@@ -12,9 +12,10 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
+from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.palette import island_colours
 from ppsr_reports.pictures.canvas import label, legend_below, legend_key, settle_layout
-from ppsr_reports.pictures.grid_map import GridMap, Positions
+from ppsr_reports.pictures.grid_map import GridMap
 
 _TIE: dict[str, Any] = {"color": palette.TEXT, "linestyle": (0, (3, 2))}
 

@@ -3,20 +3,20 @@
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-from ppsr_reports.content.blocks import Holds, Table
+from ppsr_reports.content.blocks import Holds, ReportTable
 
 Ruler = Callable[[str], float]
 SWATCH = "■"
 
 
-def gutters(table: Table, gap: float) -> list[float]:
+def gutters(table: ReportTable, gap: float) -> list[float]:
     """Room before each column: text that follows figures would otherwise run into them."""
     pairs = pairwise(table.columns)
     return [0.0, *(gap * (left.is_numeric and not right.is_numeric) for left, right in pairs)]
 
 
 def column_widths(
-    table: Table,
+    table: ReportTable,
     rows: Sequence[Sequence[str]],
     total: float,
     paddings: Sequence[float],

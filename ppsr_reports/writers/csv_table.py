@@ -3,13 +3,13 @@
 import csv
 from io import StringIO
 
-from ppsr_reports.content.blocks import Cell, Table
+from ppsr_reports.content.blocks import Cell, ReportTable
 from ppsr_reports.text import plain
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def write_csv(table: Table) -> bytes:
+def write_csv(table: ReportTable) -> bytes:
     text = StringIO()
     writer = csv.writer(text)
     writer.writerow(column.data_title for column in table.columns)

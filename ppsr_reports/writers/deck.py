@@ -14,8 +14,8 @@ from ppsr_reports.content.blocks import (
     Paragraph,
     Picture,
     Report,
+    ReportTable,
     Section,
-    Table,
 )
 from ppsr_reports.pictures.canvas import POINTS_PER_INCH, render
 from ppsr_reports.text import plain
@@ -33,16 +33,16 @@ _MOST_TABLE_SLIDES, _MOST_APPENDIX_ROWS = 4, 2500
 def write_deck(report: Report) -> bytes:
     deck = slides.Deck(report)
     deck.add_cover(report.title, report.headline, report.subtitle)
-    _Flow(deck, report, _MOST_TABLE_SLIDES).run(report.sections)
+    _SlideFiller(deck, report, _MOST_TABLE_SLIDES).run(report.sections)
     if report.appendix:
         deck.add_cover("Appendix", "Each island's steps in time order, with their cranking paths")
-        tables = (b for each in report.appendix for b in each.blocks if isinstance(b, Table))
+        tables = (b for each in report.appendix for b in each.blocks if isinstance(b, ReportTable))
         is_huge = sum(len(table.rows) for table in tables) > _MOST_APPENDIX_ROWS
-        _Flow(deck, report, 1 if is_huge else None).run(report.appendix)
+        _SlideFiller(deck, report, 1 if is_huge else None).run(report.appendix)
     return deck.to_bytes()
 
 
-class _Flow:
+class _SlideFiller:
     """Lays blocks down a slide, and goes on to a new slide when that is full."""
 
     def __init__(self, deck: slides.Deck, report: Report, most_table_slides: int | None) -> None:
@@ -56,7 +56,7 @@ class _Flow:
         followed_words = False
         for section in sections:
             only_words = all(isinstance(block, Paragraph | Bullets) for block in section.blocks)
-            has_figures = any(isinstance(block, Picture | Table) for block in section.blocks)
+            has_figures = any(isinstance(block, Picture | ReportTable) for block in section.blocks)
             self._title, self._size = section.title, _LEAD_SIZE if has_figures else _BODY_SIZE
             if only_words and self._height_of(section) > BOTTOM - TOP + _HEADING_HEIGHT:
                 self._size = _LEAD_SIZE
@@ -83,7 +83,7 @@ class _Flow:
                 self._key_figures(block)
             case Picture():
                 self._picture(block)
-            case Table():
+            case ReportTable():
                 self._table(block)
 
     def _height_of(self, section: Section) -> float:
@@ -145,7 +145,7 @@ class _Flow:
         shape.element.nvPicPr.cNvPr.set("descr", plain(f"{picture.title}. {picture.description}"))
         self._text(picture.description, _NOTE_SIZE, ink=palette.MUTED)
 
-    def _table(self, table: Table) -> None:
+    def _table(self, table: ReportTable) -> None:
         note, caption = _note_height(table.note), _height(table.title, _CAPTION_SIZE) + _GAP
         room = BOTTOM - self._top - note - caption * (self._top > TOP)
         measured = slide_tables.measure(table, room)
@@ -158,7 +158,7 @@ class _Flow:
             self._text(table.title, _CAPTION_SIZE, bold=True)
         self._rows(measured)
 
-    def _rows(self, measured: slide_tables.Measured) -> None:
+    def _rows(self, measured: slide_tables.MeasuredTable) -> None:
         table, first, used = measured.table, 1, 1
         while True:
             cut = f"The workbook and the PDF hold all {len(table.rows):,} rows."

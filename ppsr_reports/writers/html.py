@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from ppsr_reports import palette
 from ppsr_reports.content.blocks import Holds, Picture, Report
-from ppsr_reports.pictures.canvas import Plot, render, render_chart
+from ppsr_reports.pictures.canvas import PlotMargins, render, render_chart
 from ppsr_reports.player import player_script, player_style
 from ppsr_reports.text import plain
 
@@ -48,7 +48,7 @@ def _source_of(picture: Picture) -> str:
     return _address(render(picture, "svg", (_PICTURE_INCHES, _PICTURE_INCHES * picture.aspect)))
 
 
-def _chart_of(picture: Picture) -> tuple[str, Plot]:
+def _chart_of(picture: Picture) -> tuple[str, PlotMargins]:
     svg, plot = render_chart(picture, (_CHART_INCHES, _CHART_INCHES * picture.aspect))
     return _address(svg), plot
 

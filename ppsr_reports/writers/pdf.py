@@ -22,8 +22,8 @@ from ppsr_reports.content.blocks import (
     Paragraph,
     Picture,
     Report,
+    ReportTable,
     Section,
-    Table,
 )
 from ppsr_reports.pictures.canvas import render_pixels
 from ppsr_reports.text import plain, shortened
@@ -65,7 +65,7 @@ _CELL = _style(_CELL_SIZE)
 _HEADER_CELL = {right: _style(_CELL_SIZE, BOLD, alignment=2 * right) for right in (False, True)}
 
 
-class _Figure(platypus.Flowable):
+class _PictureFlowable(platypus.Flowable):
     """Rendered only as its page is, so that one picture's pixels are held at a time."""
 
     def __init__(self, picture: Picture, width: float) -> None:
@@ -121,7 +121,7 @@ def _page(name: str, report: Report) -> Any:
 
 def _section(section: Section, mark: Bookmark, report: Report, width: float) -> Iterator[Any]:
     # A heading stays on the page of the figure that follows it, or of the text that leads to one.
-    figures = [block for block in section.blocks[:2] if isinstance(block, Picture | Table)]
+    figures = [block for block in section.blocks[:2] if isinstance(block, Picture | ReportTable)]
     yield platypus.CondPageBreak((_unbroken(figures[0], width) if figures else 0) + 1.2 * inch)
     yield mark
     yield _text(section.title, _HEADING)
@@ -129,7 +129,7 @@ def _section(section: Section, mark: Bookmark, report: Report, width: float) -> 
         yield from _block(block, section, report, width)
 
 
-def _unbroken(block: Picture | Table, width: float) -> float:
+def _unbroken(block: Picture | ReportTable, width: float) -> float:
     """The height that must stay on one page: a picture, a short table, or a long one's start."""
     if isinstance(block, Picture):
         return block.aspect * width
@@ -147,10 +147,10 @@ def _block(block: Block, section: Section, report: Report, width: float) -> list
         case KeyFigures():
             return [_key_figures(block, width)]
         case Picture():
-            image = _Figure(block, width)
+            image = _PictureFlowable(block, width)
             parts = [_text(block.title, _CAPTION), image, _text(block.description, _SMALL)]
             return [platypus.KeepTogether(parts), _gap()]
-        case Table():
+        case ReportTable():
             note = [_text(block.note, _SMALL)] if block.note else []
             table = _table(block, block.title != section.title, report, width)
             return [platypus.CondPageBreak(_unbroken(block, width)), table, *note, _gap()]
@@ -169,7 +169,7 @@ def _key_figures(block: KeyFigures, width: float) -> Any:
     return platypus.Table([cells], width / len(cells), style=style, spaceAfter=10)
 
 
-def _table(table: Table, captioned: bool, report: Report, width: float) -> Any:
+def _table(table: ReportTable, captioned: bool, report: Report, width: float) -> Any:
     rows = table.shown_rows()
     ruler = partial(text_width, size=_CELL_SIZE)
     gaps = gutters(table, _GUTTER)

@@ -11,7 +11,7 @@ from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
 from ppsr_reports import palette
-from ppsr_reports.content.blocks import Holds, Table
+from ppsr_reports.content.blocks import Holds, ReportTable
 from ppsr_reports.text import plain
 from ppsr_reports.writers import slides
 from ppsr_reports.writers.columns import SWATCH, column_widths, gutters
@@ -22,10 +22,10 @@ _BOLD_WIDTH = 1.1
 
 
 @dataclass(frozen=True)
-class Measured:
+class MeasuredTable:
     """`rows` and `heights` begin with the header's."""
 
-    table: Table
+    table: ReportTable
     size: int
     widths: Sequence[float]
     rows: Sequence[Sequence[str]]
@@ -43,7 +43,7 @@ class Measured:
         return self.heights[0] + sum(self.heights[row] for row in rows)
 
 
-def measure(table: Table, room: float) -> Measured:
+def measure(table: ReportTable, room: float) -> MeasuredTable:
     """In the largest type that fits the room with one line to a row, or else in the smallest."""
     for size in _SIZES[:-1]:
         if len(table.rows) * size * slides.LINE_SPACING < room:
@@ -55,7 +55,11 @@ def measure(table: Table, room: float) -> Measured:
 
 
 def draw(
-    slide: Any, place: Sequence[Any], measured: Measured, rows: range, colours: Mapping[str, str]
+    slide: Any,
+    place: Sequence[Any],
+    measured: MeasuredTable,
+    rows: range,
+    colours: Mapping[str, str],
 ) -> None:
     """Rows are written as XML: cell by cell, python-pptx takes a minute for a large grid."""
     frame = slide.shapes.add_table(1, len(measured.widths), *place)
@@ -68,7 +72,7 @@ def draw(
         grid.append(parse_xml(_row(measured, row, fill, colours)))
 
 
-def _at_size(table: Table, size: int) -> Measured:
+def _at_size(table: ReportTable, size: int) -> MeasuredTable:
     texts = table.shown_rows()
     paddings = [2 * _MARGIN + 2 + gap for gap in gutters(table, _GUTTER)]
     ruler = partial(slides.text_width, size=size)
@@ -79,7 +83,7 @@ def _at_size(table: Table, size: int) -> Measured:
     rows = [[fit(t, width=room) for t, room in zip(row, rooms, strict=True)] for row in texts]
     heights = [_height(titles, [room / _BOLD_WIDTH for room in rooms], size)]
     heights += [_height(row, rooms, size) for row in rows]
-    return Measured(table, size, widths, [titles, *rows], heights)
+    return MeasuredTable(table, size, widths, [titles, *rows], heights)
 
 
 def _height(row: Sequence[str], rooms: Sequence[float], size: int) -> float:
@@ -95,7 +99,7 @@ def _padding(size: int) -> float:
     return (size - 5) / 2
 
 
-def _row(measured: Measured, row: int, fill: str, colours: Mapping[str, str]) -> str:
+def _row(measured: MeasuredTable, row: int, fill: str, colours: Mapping[str, str]) -> str:
     table, size, cells = measured.table, measured.size, []
     gaps = gutters(table, _GUTTER)
     for text, column, gap in zip(measured.rows[row], table.columns, gaps, strict=True):

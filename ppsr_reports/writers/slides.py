@@ -1,4 +1,4 @@
-"""A 16:9 deck's furniture: its layouts, titles, footers and text boxes. Lengths are in points."""
+"""A 16:9 deck's layouts, titles, footers and text boxes. Lengths are in points."""
 
 import copy
 import math

@@ -13,7 +13,15 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from ppsr_reports import palette
-from ppsr_reports.content.blocks import Bullets, Cell, Holds, KeyFigures, Paragraph, Report, Table
+from ppsr_reports.content.blocks import (
+    Bullets,
+    Cell,
+    Holds,
+    KeyFigures,
+    Paragraph,
+    Report,
+    ReportTable,
+)
 from ppsr_reports.text import plain, shortened
 
 _LONGEST_CELL = 32_000
@@ -69,7 +77,7 @@ def _summary_lines(report: Report) -> Iterator[tuple[str, Font]]:
         yield from ((f"{_sheet_name(table)}: {table.title}", _BODY) for table in report.tables)
 
 
-def _sheet_name(table: Table) -> str:
+def _sheet_name(table: ReportTable) -> str:
     return table.name.replace("-", " ").capitalize()
 
 
@@ -84,7 +92,7 @@ def _words(block: object) -> Iterable[str]:
     return []
 
 
-def _write_table(sheet: Any, table: Table) -> None:
+def _write_table(sheet: Any, table: ReportTable) -> None:
     rows, total_width = table.data_rows(), 0
     for place, column in enumerate(table.columns):
         longest = max((len(str(row[place])) for row in rows if not column.is_numeric), default=0)

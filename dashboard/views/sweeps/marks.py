@@ -8,7 +8,7 @@ from ppsr_core.case.edits import AddUnit
 from ppsr_core.case.model import Case
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import wording
-from ppsr_core.sweeps.model import Row, Sweep, Topic
+from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
 from ppsr_core.sweeps.ranking import is_answered, ranked
 from ppsr_reports.charts.sweeps import Effect, effect_of
 
@@ -37,7 +37,7 @@ def marked_scene(study: Study, case: Case, sweep: Sweep, have: str | None) -> di
     )
 
 
-def place_of(case: Case, sweep: Sweep, row: Row) -> dict[str, str]:
+def place_of(case: Case, sweep: Sweep, row: SweepRow) -> dict[str, str]:
     """As the grid names a selection: {'bus': id}, {'line': id}, or nothing."""
     if sweep.topic is Topic.LINE:
         return {"line": row.subject}
@@ -46,7 +46,7 @@ def place_of(case: Case, sweep: Sweep, row: Row) -> dict[str, str]:
     return {"bus": first.unit.bus} if isinstance(first := row.edits[0], AddUnit) else {}
 
 
-def _marked(sweep: Sweep) -> list[tuple[Row, str]]:
+def _marked(sweep: Sweep) -> list[tuple[SweepRow, str]]:
     if sweep.topic.is_curve:
         return [(sweep.rows[0], "candidate")]
     verdicts = [(e.row, effect_of(sweep, e.row)) for e in ranked(sweep) if is_answered(e.row)]

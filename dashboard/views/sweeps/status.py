@@ -17,7 +17,7 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.scenarios.saved_sweeps import resumed
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import questions, wording
-from ppsr_core.sweeps.model import Row, State, Sweep, Topic
+from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
 from ppsr_core.sweeps.ranking import ranked
 
 _LONGER = 3
@@ -151,7 +151,7 @@ def _offers(sweep: Sweep) -> dict[str, Any]:
     return offers
 
 
-def _best_site(sweep: Sweep) -> Row | None:
+def _best_site(sweep: Sweep) -> SweepRow | None:
     best = ranked(sweep)[0].row if sweep.topic is Topic.SITE else None
     return best if best and best.restoration_time is not None else None
 

@@ -10,7 +10,7 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Unit
 from ppsr_core.files.exercise import MOST_ATTEMPTS
 from ppsr_core.plan.verify import verify
-from ppsr_core.training.attempt import Attempt, Record
+from ppsr_core.training.attempt import Attempt, AttemptRecord
 from ppsr_core.training.coach import Coach, Memory
 from ppsr_core.training.debrief import Debrief, debrief
 from ppsr_core.training.exercise import Exercise, routine_units
@@ -37,7 +37,7 @@ class SavedSession:
     id: str
     class_code: str = ""
     trainee: str = ""
-    records: tuple[Record, ...] = (Record(),)
+    records: tuple[AttemptRecord, ...] = (AttemptRecord(),)
     scores: tuple[Score, ...] = ()
     island: str = ""
     routine: bool = False
@@ -174,7 +174,7 @@ class ExerciseSession:
             moves = old.records[-1].moves
             # All the moves of a finished attempt would finish the new one as well.
             keep = min(keep, len(moves) - self._attempt.position.finished)
-            fresh = Attempt.of(self.exercise.case, Record(moves[:keep]))
+            fresh = Attempt.of(self.exercise.case, AttemptRecord(moves[:keep]))
             self._saved = replace(
                 old, records=(*old.records, fresh.record), scores=(*old.scores, score(fresh, None))
             )

@@ -1,6 +1,7 @@
 """The instructor's screen for one class: how to share it, and everyone's results."""
 
 from collections.abc import Iterable
+from types import SimpleNamespace
 from typing import Any
 
 from dash import html
@@ -13,38 +14,34 @@ from dashboard.views.train.classroom import TraineeResult
 from dashboard.views.train.controls import confirmed, download, file_picker
 from dashboard.views.train.state import TrainingState
 from ppsr_core.case.wording import counted
-from ppsr_reports.content.blocks import Column, Holds, Table
+from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportTable, tabulate
 
-_COLUMNS = (
-    Column("Trainee"),
-    Column("Attempt", Holds.NUMBER),
-    Column("Stage"),
-    Column("Time", Holds.TIME),
-    Column("Behind the best", Holds.TIME),
-    Column("Fastest possible"),
-    Column("Best for their islands"),
-    Column("First decision that cost time"),
-    Column("Hints", Holds.NUMBER),
-    Column("Undos", Holds.NUMBER),
-    Column("Refusals", Holds.NUMBER),
-)
+_COLUMNS: list[ColumnSpec] = [
+    ("Trainee", Holds.TEXT, lambda row: row.trainee),
+    ("Attempt", Holds.NUMBER, lambda row: row.number),
+    ("Stage", Holds.TEXT, lambda row: row.score.stage),
+    ("Time", Holds.TIME, lambda row: row.score.time),
+    ("Behind the best", Holds.TIME, lambda row: row.score.lost),
+    ("Fastest possible", Holds.TEXT, lambda row: row.score.optimum),
+    ("Best for their islands", Holds.TEXT, lambda row: row.score.own_islands),
+    ("First decision that cost time", Holds.TEXT, lambda row: row.score.setback),
+    ("Hints", Holds.NUMBER, lambda row: row.score.hints),
+    ("Undos", Holds.NUMBER, lambda row: row.score.undos),
+    ("Refusals", Holds.NUMBER, lambda row: row.score.refusals),
+]
 _LOCAL_ONLY = (
     "This link works on this computer only. For a room of computers, start ppsr with "
     "--host 0.0.0.0, or hand out the file."
 )
 
 
-def results_table(entries: Iterable[TraineeResult]) -> Table:
+def results_table(entries: Iterable[TraineeResult]) -> ReportTable:
     rows = (
-        (
-            *(entry.trainee, number, each.stage, each.time, each.lost),
-            *(each.optimum, each.own_islands, each.setback),
-            *(each.hints, each.undos, each.refusals),
-        )
+        SimpleNamespace(trainee=entry.trainee, number=number, score=score)
         for entry in entries
-        for number, each in enumerate(entry.scores, 1)
+        for number, score in enumerate(entry.scores, 1)
     )
-    return Table.of("results", "Results", _COLUMNS, rows)
+    return tabulate("results", "Results", _COLUMNS, rows)
 
 
 def class_screen(training: TrainingState, code: str) -> list[Any]:
@@ -96,7 +93,7 @@ def _results(code: str, entries: list[TraineeResult]) -> html.Section:
     ]
     body: Any = html.P("Nobody has joined yet.", className="muted")
     if entries:
-        body = table((column.title for column in _COLUMNS), results_table(entries).shown_rows())
+        body = table((title for title, *_ in _COLUMNS), results_table(entries).shown_rows())
     whose = f" of {counted(len(entries), 'trainee')}" if entries else ""
     title = f"Results{whose}, seen only in this browser"
     return card(title, html.Div(body, id="train-results"), actions=buttons)

@@ -18,7 +18,7 @@ from ppsr_core.files.exercise import (
     is_exercise,
 )
 from ppsr_core.files.exercise_builtin import builtin_exercises
-from ppsr_core.training.attempt import Attempt, Record
+from ppsr_core.training.attempt import Attempt, AttemptRecord
 from ppsr_core.training.moves import Begin, Start
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -114,7 +114,7 @@ def test_any_value_anywhere_ends_in_an_exercise_or_a_clear_error(sample, data):
 
 def test_a_result_is_replayed_and_must_be_for_this_exercise():
     three = builtin_exercises()["three-units"]
-    cheat = HandIn("1", "A", fingerprint(three), (Record((Begin(), Start(("2", "3")))),))
+    cheat = HandIn("1", "A", fingerprint(three), (AttemptRecord((Begin(), Start(("2", "3")))),))
     with pytest.raises(InputError, match=r"damaged\. Bus 3 needs 30 MW"):
         hand_in_from_bytes(hand_in_to_bytes(cheat), three)
     with pytest.raises(InputError, match="another exercise than 'Three units'"):

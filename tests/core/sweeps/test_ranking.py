@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.sweeps import wording
-from ppsr_core.sweeps.model import Row, State, Sweep, Topic
+from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
 from ppsr_core.sweeps.ranking import ranked
 from ppsr_reports.charts.sweeps import Effect, effect_of, ranked_chart
 
@@ -17,7 +17,9 @@ from ppsr_reports.charts.sweeps import Effect, effect_of, ranked_chart
 def row(name, low, high, **more):
     status = Status.UNKNOWN if high is None else Status.OPTIMAL if low == high else Status.FEASIBLE
     given = {"state": State.SOLVED, "status": status, **more}
-    return Row(subject=name, label=name, edits=(), lower_bound=low, restoration_time=high, **given)
+    return SweepRow(
+        subject=name, label=name, edits=(), lower_bound=low, restoration_time=high, **given
+    )
 
 
 def sweep(topic, *rows, base=(20, 20)):

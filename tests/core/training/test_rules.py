@@ -6,7 +6,7 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.plan.verify import verify
 from ppsr_core.training import drawing
-from ppsr_core.training.attempt import Attempt, Record
+from ppsr_core.training.attempt import Attempt, AttemptRecord
 from ppsr_core.training.dead_ends import dead_ends
 from ppsr_core.training.moves import Begin, Draw, Start, Wait
 from ppsr_core.training.rules import after
@@ -105,13 +105,13 @@ def test_a_refusal_never_shows_equal_figures():
     case = paper_example()
     case = replace(case, units=(*case.units, Unit("x", "2", Kind.CRITICAL_LOAD, 0, 10.004)))
     with pytest.raises(InputError, match=r"needs 10\.004 MW; this island has 10\.000 MW spare"):
-        Attempt.of(case, Record((Begin(), Start(("x",)))))
+        Attempt.of(case, AttemptRecord((Begin(), Start(("x",)))))
 
 
 def test_undo_takes_back_moves_until_the_attempt_is_over():
     attempt = shipped("three-units", Begin(), Start(("2",)), Wait(4))
     assert attempt.undo().position == shipped("three-units", Begin(), Start(("2",))).position
-    assert attempt.undo().undo(0).record == Record(undos=2)
+    assert attempt.undo().undo(0).record == AttemptRecord(undos=2)
     with pytest.raises(InputError, match="nothing to undo"):
         attempt.undo(0).undo()
     with pytest.raises(InputError, match="is over"):
