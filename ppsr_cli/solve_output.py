@@ -30,7 +30,9 @@ def as_json(case: Case, result: Result, unpinned: Result | None, *, states: bool
             }
             for island in (result.plan.islands if result.plan else ())
         ],
-        "reason": headline(result) if result.status is Status.UNKNOWN else result.reason,
+        "reason": _reason(result) or headline(result)
+        if result.status is Status.UNKNOWN
+        else result.reason,
         "dark_buses": case.dark_buses,
         "method": result.method,
         "solver": result.solver,
@@ -38,6 +40,11 @@ def as_json(case: Case, result: Result, unpinned: Result | None, *, states: bool
         "notices": result.notices,
     }
     return json.dumps(fields | ({"unpinned": bounds_of(unpinned)} if unpinned else {}))
+
+
+def _reason(result: Result) -> str:
+    """With no plan and no proof, the reason for a bound would read as the reason for that."""
+    return "" if result.status is Status.UNKNOWN and not result.conflict else result.reason
 
 
 def _switching(case: Case, island: Island) -> list[dict[str, Any]]:
@@ -65,8 +72,8 @@ def as_text(case: Case, result: Result, unpinned: Result | None) -> str:
     lines = [f"{case.name}: {plain_dashes(headline(result, case))}"]
     if rules := rules_in_force(case):
         lines.append(f"Operating rules: {listed(rules)}. {UNCHECKED}")
-    if result.reason and result.status is not Status.UNKNOWN:
-        lines.append(result.reason)
+    if reason := _reason(result):
+        lines.append(reason)
     if result.conflict:
         lines += [f"Try: {remedy.text}" for remedy in result.conflict.remedies]
     for island in result.plan.islands if result.plan else ():

@@ -5,8 +5,11 @@ from collections.abc import Callable
 
 from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
-from ppsr_core.methods.options import Options
+from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.plan.result import Event, NoPlanProven, Result, Status
+
+# A search that finds no plan under the voltage rule leaves some of its time for finding a cure.
+_LEAST_SEARCH_SECONDS, _MOST_CURE_SECONDS = 36.0, 24.0
 
 
 def solve(
@@ -21,9 +24,14 @@ def solve(
     ends the solve with the best plan so far. A case that cannot be solved raises InputError.
     """
     options = options or Options()
-    result = run_method(case, options, on_event, stop)
-    if result.status is Status.INFEASIBLE and options.explain:
-        if on_event:
+    shortcuts = Shortcuts()
+    if case.voltage and options.explain:
+        spare = max(options.time_limit / 10, options.time_limit - _LEAST_SEARCH_SECONDS)
+        shortcuts = Shortcuts(give_up=min(spare, _MOST_CURE_SECONDS))
+    result = run_method(case, options, on_event, stop, shortcuts)
+    is_refuted = result.status is Status.INFEASIBLE
+    if options.explain and (is_refuted or result.conflict):
+        if on_event and is_refuted:
             on_event(NoPlanProven(result.seconds, result.reason))
         # Imported on demand, to keep it out of the start-up time of every other solve.
         from ppsr_core.explain.why_no_plan import explained

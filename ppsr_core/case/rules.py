@@ -61,8 +61,7 @@ class SetVoltageRule:
     def describe(self, case: Case) -> str:
         if self.limits is None:
             return "Turn the voltage rule off"
-        before = limit_phrases(case.voltage or VoltageLimits())
-        changed = listed(words for words in limit_phrases(self.limits) if words not in before)
+        changed = limit_changes(case.voltage or VoltageLimits(), self.limits)
         if case.voltage and changed:
             return f"Set the voltage rule to {changed}"
         return "Turn the voltage rule on" + (f", with {changed}" if changed else "")
@@ -114,6 +113,10 @@ def limit_phrases(limits: VoltageLimits) -> list[str]:
         f"draws at a power factor of {figure(round(limits.power_factor, 2))}",
         "line ratings on" if limits.ratings else "line ratings off",
     ]
+
+
+def limit_changes(old: VoltageLimits, new: VoltageLimits) -> str:
+    return listed(words for words in limit_phrases(new) if words not in limit_phrases(old))
 
 
 def rules_in_force(case: Case) -> list[str]:

@@ -11,6 +11,7 @@ from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.prover import Prover
 from ppsr_core.methods.searching import Searcher, SearchState, SharedSearch
+from ppsr_core.methods.steady import blame
 from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.reduction.network import FREE, TORN
 
@@ -21,15 +22,17 @@ _NODES = 50
 # A rung waits for a turn that is long enough for a model of its size, in nodes times islands.
 _SIZE = {Rung.REACH: 15_000, Rung.EXACT: 1_000}
 _SIZE_WITHOUT_CLOCK = 150
+_SWITCHING_FACTOR = 4
 _TORN = "Buses that can only be reached through one another are pinned to different islands."
 
 
 def run(progress: Progress, shortcuts: Shortcuts) -> None:
     shared = SharedSearch(progress, shortcuts)
-    if (shared.network.pin == TORN).any():
+    network, fleet, _ = shared.reduced
+    if (network.pin == TORN).any():
         progress.prove_infeasible(_TORN)
         return
-    prover = Prover(progress, shared.network, shared.fleet, shared.finished)
+    prover = Prover(progress, network, fleet, shared.finished)
     shared.incumbent.keep_previous_plan()
     if not shared.finished():
         others = progress.options.cores - 1
@@ -40,23 +43,32 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
             for future in searches:
                 future.result()
     shared.tidy()
+    if shared.near_misses and not progress.plan and not progress.infeasible:
+        blame(progress, shared.reduced, min(shared.near_misses.values(), key=lambda m: m.fault))
 
 
 def _take_turns(shared: SharedSearch, prover: Prover, searcher: Searcher) -> None:
     """With no other core to search meanwhile, proofs wait until the search has stalled."""
-    length = 1
+    length, knows_relaxed = 1, shared.progress.case.voltage is None
     while not shared.finished():
         if length == 1 and shared.is_alone:
             searcher.search_until_stalled()
         standing = shared.standing()
         _prove(shared, prover, length)
+        if not knows_relaxed:
+            # No proof knows the voltage rule, so none can refute what a plan without it achieves.
+            prover.cannot_refute(searcher.finish_without_voltage())
+            knows_relaxed = True
         searcher.take_turn(length, standing)
         length = length * _GROWTH if shared.standing() == standing else 1
 
 
 def _prove(shared: SharedSearch, prover: Prover, length: int) -> None:
-    seconds, network = _SECONDS * length, shared.network
+    seconds, network = _SECONDS * length, shared.reduced.network
     size = int((network.pin == FREE).sum()) * len(network.islands)
+    if network.switching:
+        # Each unit and each link then has variables of its own.
+        size *= _SWITCHING_FACTOR
     rungs = [rung for rung in Rung if size <= _SIZE.get(rung, math.inf) * length]
     if size == 0:
         rungs.remove(Rung.SEPARATE)

@@ -46,7 +46,7 @@ def obvious_refutation(case: Case) -> str:
         return f"In island {short[0]}{reserve}, {short[1]}."
     if shortage := lasting_shortage(with_reserve.active_units):
         return f"However the grid is split{reserve}, {shortage}."
-    return missed_deadline(case) or overloaded_lines(case)
+    return missed_deadline(case) or next(iter(overloaded_buses(case).values()), "")
 
 
 def missed_deadline(case: Case) -> str:
@@ -68,13 +68,14 @@ def _too_far(case: Case, paths: Mapping[str, Arrival], unit: Unit) -> str:
     return f"{soonest}: its fastest path is {' → '.join(buses)}."
 
 
-def overloaded_lines(case: Case) -> str:
-    """Why some bus cannot be fed, if it draws more than the ratings of all its lines together.
+def overloaded_buses(case: Case) -> dict[str, str]:
+    """Each bus that draws more than the ratings of all its lines together, and that in words.
 
     Only the units on a bus can feed it otherwise, and its shunt can supply the Mvar.
     """
     if case.voltage is None or not case.voltage.ratings:
-        return ""
+        return {}
+    found = {}
     at_bus: dict[str, list[Unit]] = defaultdict(list)
     for unit in case.active_units:
         at_bus[unit.bus].append(unit)
@@ -87,10 +88,11 @@ def overloaded_lines(case: Case) -> str:
         drawn = sum(unit.draw_mw for unit in units)
         mva = drawn if bus.shunt_mvar else drawn / case.voltage.power_factor
         if mva > rated + 2 * TOLERANCE_MVA * (len(lines) + 1):
-            names, mva_words = listed(line.label for line in lines), figures_apart(mva, rated)
+            names = listed(line.label for line in lines)
+            draws, rating = figures_apart(mva, rated)
             verb = "is rated" if len(lines) == 1 else "are together rated"
-            return f"Bus {name} draws {mva_words[0]} MVA, and {names} {verb} {mva_words[1]} MVA."
-    return ""
+            found[name] = f"Bus {name} draws {draws} MVA, and {names} {verb} {rating} MVA."
+    return found
 
 
 def unreachable_pins(case: Case) -> list[str]:

@@ -53,10 +53,12 @@ class Options:
 class Shortcuts:
     """What a study that solves many related cases already knows, or does not need.
 
-    The caller answers for `lower_bound`: it must be proven for this very case.
+    The caller answers for `lower_bound`: it must be proven for this very case. A solve that
+    has no plan yet ends once only `give_up` seconds are left.
     """
 
     lower_bound: int = 0
     bound_reason: str = ""
     tidy: bool = True
     any_plan: bool = False
+    give_up: float = 0.0

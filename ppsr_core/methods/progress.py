@@ -10,6 +10,7 @@ from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import (
     BoundRaised,
     BoundStep,
+    Conflict,
     Event,
     Notice,
     PlanFound,
@@ -38,6 +39,7 @@ class Progress:
         self.lower_bound = 0
         self.reason = ""
         self.infeasible = False
+        self.conflict: Conflict | None = None
         self._on_event = on_event or (lambda event: None)
         self._stop = stop or threading.Event()
         self._began = time.perf_counter()
@@ -150,6 +152,7 @@ class Progress:
                 history=tuple(self._history),
                 notices=tuple(self._notices),
                 runs=tuple(self._runs),
+                conflict=self.conflict,
                 stopped=self.stopped and not self.settled,
             )
 

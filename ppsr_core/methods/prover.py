@@ -43,6 +43,10 @@ class Prover:
             else:
                 self._learn(question, answer)
 
+    def cannot_refute(self, horizon: int | None) -> None:
+        if horizon is not None:
+            self._ladder.passed(Rung.EXACT, horizon)
+
     def rule_out(self, rung: Rung, seconds: float) -> Draft | None:
         """Ask if there is any plan at all."""
         return self.ask(rung, None, seconds) if self._ladder.may_refute_all(rung) else None

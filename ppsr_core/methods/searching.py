@@ -11,19 +11,20 @@ from ppsr_core import search
 from ppsr_core.methods.incumbent import Incumbent
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
-from ppsr_core.reduction.draft import Draft
-from ppsr_core.reduction.fleet import gather_fleet
-from ppsr_core.reduction.network import reduce_network
+from ppsr_core.methods.steady import SteadyIncumbent
+from ppsr_core.reduction.draft import Draft, NearMiss
+from ppsr_core.reduction.reduced import reduce_case
 from ppsr_core.search.warm_up import start_loading
 
 # For each link and unit, and at most: the moves of a turn, and the fruitless ones of a stall.
 _TURN_MOVES, _MOST_TURN_MOVES = 6000, 30_000_000
 _STALL_MOVES, _MOST_STALL_MOVES = 1000, 2_000_000
 _STALLS_BEFORE_TIDYING = 4
+_CHUNKS_BEFORE_FIRST_STATES, _CHUNKS_BEFORE_STATES = 5, 25
 _TIDYING_SECONDS = 4.0
 _TIDYING_GRACE_SECONDS = 0.3
 _POLL_SECONDS = 0.02
-_COMPILING = "Compiling the search. This happens once, and takes about half a minute."
+_COMPILING = "Compiling the search. This happens once, and takes a minute or two."
 
 
 class SearchState(Enum):
@@ -38,11 +39,12 @@ Standing = tuple[SearchState, int | None]
 class SharedSearch:
     def __init__(self, progress: Progress, shortcuts: Shortcuts) -> None:
         self.progress, self.shortcuts = progress, shortcuts
-        self.network = reduce_network(progress.case)
-        self.fleet = gather_fleet(progress.case, self.network)
-        self.incumbent = Incumbent(progress, self.network, self.fleet)
+        self.reduced = reduce_case(progress.case)
+        keeper = SteadyIncumbent if progress.case.voltage else Incumbent
+        self.incumbent = keeper(progress, self.reduced)
         self.is_alone = progress.options.cores == 1
         self.has_stalled = False
+        self.near_misses: dict[int, NearMiss] = {}
         self._core_ended = threading.Event()
 
     def state(self) -> SearchState:
@@ -55,8 +57,9 @@ class SharedSearch:
         return self.state(), self.progress.upper_bound
 
     def finished(self) -> bool:
-        enough = self.shortcuts.any_plan and self.progress.plan is not None
-        return enough or self.progress.over or self._core_ended.is_set()
+        progress, shortcuts = self.progress, self.shortcuts
+        enough = shortcuts.any_plan if progress.plan else progress.seconds_left < shortcuts.give_up
+        return enough or progress.over or self._core_ended.is_set()
 
     @contextmanager
     def ending_with_this_core(self) -> Iterator[None]:
@@ -69,7 +72,7 @@ class SharedSearch:
     def kernels_are_loaded(self) -> bool:
         """Wait for them, unless the user stops the solve first."""
         progress, began = self.progress, time.perf_counter()
-        loading = start_loading()
+        loading = start_loading(progress.case.has_switching)
         while not loading.done.wait(_POLL_SECONDS):
             if progress.stopped or progress.infeasible:
                 return False
@@ -94,10 +97,11 @@ class Searcher:
 
     def __init__(self, shared: SharedSearch, core: int) -> None:
         self._shared, self._core = shared, core
-        things = len(shared.network.targets) + len(shared.fleet.ids) + 1
+        things = len(shared.reduced.network.targets) + len(shared.reduced.fleet.ids) + 1
         self._stall = min(_STALL_MOVES * things, _MOST_STALL_MOVES)
         self._turn = min(_TURN_MOVES * things, _MOST_TURN_MOVES)
         self._moves = 0
+        self._unchecked: Draft | None = None
 
     def search_on(self) -> None:
         with self._shared.ending_with_this_core():
@@ -111,11 +115,22 @@ class Searcher:
         goal = self._moves + self._turn * length
         self._search_while(lambda: self._moves < goal and self._shared.standing() == standing)
 
+    def finish_without_voltage(self) -> int | None:
+        """That of a quick search under the other rules."""
+        shared, finish = self._shared, None
+        if shared.kernels_are_loaded():
+            seeds = (shared.progress.options.seed,)
+            descent = search.Descent(shared.reduced._replace(electrical=None), None, seeds)
+            bound = shared.progress.lower_bound
+            while finish != bound and descent.fruitless < self._stall and not shared.finished():
+                finish = draft.finish if (draft := descent.advance()) else finish
+        return finish
+
     @cached_property
     def _descent(self) -> "search.Descent":
         shared = self._shared
         seeds = (shared.progress.options.seed, self._core)
-        return search.Descent(shared.network, shared.fleet, shared.incumbent.precedent, seeds)
+        return search.Descent(shared.reduced, shared.incumbent.precedent, seeds)
 
     def _search_while(self, wanted: Callable[[], bool]) -> None:
         while not self._shared.finished() and wanted() and self._shared.kernels_are_loaded():
@@ -125,12 +140,22 @@ class Searcher:
         shared, descent, progress = self._shared, self._descent, self._shared.progress
         if shared.incumbent.draft is not None:
             descent.beat(shared.incumbent.draft)
-        if draft := descent.advance():
-            shared.incumbent.offer(draft, "the search")
+        self._unchecked = descent.advance() or self._unchecked
         self._moves += descent.chunk
-        if descent.fruitless >= self._stall:
-            shared.has_stalled = True
         # The bounds may never meet, and then this is the plan that the user is left with.
         last_call = progress.seconds_left < min(progress.options.time_limit / 10, _TIDYING_SECONDS)
+        # To find a draft's AC states takes long, so that waits while better drafts come quickly.
+        wait = _CHUNKS_BEFORE_STATES if progress.plan else _CHUNKS_BEFORE_FIRST_STATES
+        if not progress.case.voltage or last_call or descent.fruitless >= wait * descent.chunk:
+            self._offer()
+        if descent.nearest:
+            shared.near_misses[self._core] = descent.nearest
+        if descent.fruitless >= self._stall and not self._unchecked:
+            shared.has_stalled = True
         if last_call or descent.fruitless >= _STALLS_BEFORE_TIDYING * self._stall:
             shared.tidy()
+
+    def _offer(self) -> None:
+        draft, self._unchecked = self._unchecked, None
+        if draft and not self._shared.incumbent.offer(draft, "the search"):
+            self._descent.go_back_to(draft, self._shared.progress.upper_bound)

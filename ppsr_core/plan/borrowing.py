@@ -41,3 +41,10 @@ def _with_own_order(case: Case, fresh: Island, own: Island | None) -> Island:
         return fresh
     kept = replace(fresh, switching=own.switching, states=own.states)
     return fresh if any(switching_faults(case, kept)) else kept
+
+
+def plan_as_it_stands(case: Case, plan: Plan) -> Plan | None:
+    """The plan if it passes, with another switching order if need be. No AC state is sought."""
+    if not verify(case, plan):
+        return plan
+    return borrowed_plan(case, plan, stop=lambda: True) if case.has_switching else None

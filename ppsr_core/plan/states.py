@@ -39,7 +39,7 @@ def find_states(
     """A state for each period of the island's switching order. Its own are kept where they hold.
 
     Without `nearest`, no time goes into the nearest state of a period that is far out of reach.
-    `stop` is asked before each period. An order that is not sound raises InputError.
+    `stop` is asked before each search. An order that is not sound raises InputError.
     """
     if wrong := list(wiring_faults(case, island)):
         raise InputError(*(f"Island {island.black_start}: {fault}." for fault in wrong))
@@ -48,8 +48,6 @@ def find_states(
     faults: list[AcFault] = []
     dispatch, before = None, None
     for period in island_periods(case, limits, island):
-        if stop and stop():
-            return FoundStates(tuple(states), tuple(faults), stopped=True)
         known = [own[period.period]] if period.period in own else []
         if states and before and period.asks_the_same_as(before):
             known.append(replace(states[-1], period=period.period))
@@ -59,6 +57,8 @@ def find_states(
             dispatch = Dispatch(volts, period.output_mva(volts, shunts_in).real, shunts_in, 0.0)
             states.append(state)
             continue
+        if stop and stop():
+            return FoundStates(tuple(states), tuple(faults), stopped=True)
         worth_seeking = nearest or not is_far_out_of_reach(period)
         dispatch = find_dispatch(period, dispatch) if worth_seeking else None
         if dispatch and not dispatch.distance:

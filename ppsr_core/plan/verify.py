@@ -17,7 +17,7 @@ def verify(case: Case, plan: Plan) -> list[str]:
     # The island rules look up the plan's ids, so they wait until those are known to be right.
     if faults := list(_coverage_faults(case, plan)):
         return faults
-    rules = [_connection_faults, _window_faults, _power_faults, _balance_faults]
+    rules = [_connection_faults, _window_faults, power_faults, _balance_faults]
     if case.has_switching:
         # The voltage rule begins with the switching rule.
         rules.append(voltage_faults if case.voltage else switching_faults)
@@ -66,7 +66,7 @@ def _window_faults(case: Case, island: Island) -> Iterator[str]:
             yield f"the {unit.label} starts in period {start}, outside its window"
 
 
-def _power_faults(case: Case, island: Island) -> Iterator[str]:
+def power_faults(case: Case, island: Island) -> Iterator[str]:
     # No curve falls after its start, so the periods up to the last start settle it.
     spare = spare_mw(case.with_reserve, island, int(island.restoration_time))
     if spare.size and not spare.min() >= -TOLERANCE_MW:

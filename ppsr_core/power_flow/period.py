@@ -101,11 +101,8 @@ def ac_periods(
             if unit.kind is Kind.GENERATOR:
                 changes.setdefault(int(runs_from), []).append((place, -unit.cranking_mw))
 
-    first, drawn_mw, network = (
-        first_live_period(case, black_start),
-        np.zeros(len(whole.buses)),
-        None,
-    )
+    first, drawn_mw = case.live_period(black_start), np.zeros(len(whole.buses))
+    network: AcNetwork | None = None
     for period in range(1, int(last) + 1):
         for place, change in changes.get(period, ()):
             drawn_mw[place] += change
@@ -123,8 +120,3 @@ def ac_periods(
                 most[place] += complex(mw, most_mvar)
         drawn = drawn_mw[:live] * complex(1, limits.drawn_mvar_per_mw)
         yield AcPeriod(period, network, limits, drawn, least, most, tuple(running))
-
-
-def first_live_period(case: Case, black_start: str) -> int:
-    """The period in which a black-start bus first has power."""
-    return min(unit.cranking_periods for unit in case.black_starts[black_start]) + 1

@@ -27,8 +27,16 @@ class Draft(NamedTuple):
         return int(self.start.max(initial=0))
 
 
+class NearMiss(NamedTuple):
+    """A draft that lacks AC states: by how much, as estimated, and in which island most."""
+
+    draft: Draft
+    fault: float
+    island: int
+
+
 class Precedent(NamedTuple):
-    """An earlier plan: by node and island, how many buses it had there; its starts; and its links."""
+    """An earlier plan: by node and island, how many buses it had there; its starts and links."""
 
     buses: Ints
     start: Ints

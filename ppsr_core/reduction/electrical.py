@@ -39,8 +39,14 @@ class Electrical(NamedTuple):
     highest_pu: float
     drawn_mvar_per_mw: float
 
+    def leave_more_room(self, island: int) -> None:
+        self.margin[island] = min(2 * self.margin[island] + _FIRST_MARGIN, _WIDEST_MARGIN)
 
-FIRST_MARGIN = 0.01
+    def leave_less_room(self) -> None:
+        self.margin[:] /= 2
+
+
+_FIRST_MARGIN, _WIDEST_MARGIN = 0.01, 0.4
 _FOR_EVER = 10**9
 
 
@@ -76,7 +82,7 @@ def electrical_of(case: Case, network: Network) -> Electrical | None:
         capacity=np.array([unit.capacity_mw for unit in units], dtype=float),
         least_mvar=least,
         most_mvar=most,
-        margin=np.full(len(network.islands), FIRST_MARGIN),
+        margin=np.full(len(network.islands), _FIRST_MARGIN),
         lowest_pu=float(limits.lowest_pu),
         highest_pu=float(limits.highest_pu),
         drawn_mvar_per_mw=float(limits.drawn_mvar_per_mw),

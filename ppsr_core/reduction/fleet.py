@@ -81,6 +81,11 @@ class Fleet(Shared):
         designs = (replace(u, latest=None) if (u.latest or 0) > after else u for u in self.designs)
         return replace(self, designs=tuple(designs))
 
+    def one_by_one(self) -> "Fleet":
+        """With a design for each unit, for a model in which it matters where each one stands."""
+        designs = tuple(self.designs[design] for design in self.design.tolist())
+        return replace(self, design=np.arange(len(designs), dtype=np.int32), designs=designs)
+
     def up_to(self, horizon: int) -> "Fleet":
         """As good for plans that end by the horizon, and far deadlines cost it nothing."""
         return self.without_deadlines(after=max(horizon, NEAR))

@@ -29,15 +29,27 @@ def too_heavy(fleet: Fleet, supply: Floats, horizon: int) -> NDArray[np.bool_]:
     return (fleet.draw > most[deadlines(fleet, horizon)] + _MARGIN_MW)[fleet.design]
 
 
+def arrivals_of(fleet: Fleet, ready: Ints, horizon: int, *, or_later: bool) -> Ints:
+    """By design and period, how many units' buses may go live. `ready` is each unit's soonest."""
+    arrivals = np.zeros((len(fleet.designs), horizon + 1), dtype=np.int32)
+    np.add.at(arrivals, (fleet.design, np.minimum(ready, horizon)), 1)
+    return arrivals.cumsum(axis=1, dtype=np.int32) if or_later else arrivals
+
+
 def early_starts(
-    fleet: Fleet, owned: Ints, supply: Floats, horizon: int, islands: int = 1
+    fleet: Fleet,
+    owned: Ints,
+    supply: Floats,
+    horizon: int,
+    islands: int = 1,
+    arrivals: Ints | None = None,
 ) -> tuple[Ints, Floats]:
     """How many early starts an island may need, by design and period; and the most MW it can have.
 
     The island holds at most `owned` units of each design, and `supply` is its black-start MW.
     A start can move one period earlier unless it is the unit's earliest or some curve rises in
     that period. Nor can units start while they draw more than the island could possibly have.
-    It may be a pool of several `islands`.
+    It may be a pool of several `islands`. With `arrivals`, a unit must also wait for its bus.
     """
     curves = fleet.curves(horizon)
     rising = np.diff(curves, axis=1) > 0
@@ -50,6 +62,9 @@ def early_starts(
         room = np.floor((most[period] + islands * _MARGIN_MW) / np.maximum(fleet.draw, 1e-18))
         copies = np.minimum(owned, room)
         worthwhile = rises[period] | (fleet.earliest == period)
+        if arrivals is not None:
+            copies = np.minimum(copies, arrivals[:, : period + 1].sum(axis=1))
+            worthwhile |= arrivals[:, period] > 0
         early = worthwhile & (fleet.earliest <= period) & (period <= last) & (copies > 0)
         needed[early, period] = copies[early]
         if (starting := early | ((due == period) & (owned > 0))).any():

@@ -9,9 +9,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ppsr_core.search.descent import Descent as Descent
     from ppsr_core.search.scheduling import schedule_early as schedule_early
+    from ppsr_core.search.steady_scheduling import schedule_steadily as schedule_steadily
     from ppsr_core.search.tidying import tidy_split as tidy_split
 
-_HOMES = {"Descent": "descent", "schedule_early": "scheduling", "tidy_split": "tidying"}
+_HOMES = {
+    "Descent": "descent",
+    "schedule_early": "scheduling",
+    "schedule_steadily": "steady_scheduling",
+    "tidy_split": "tidying",
+}
 
 
 def __getattr__(name: str) -> Any:

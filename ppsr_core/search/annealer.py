@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ppsr_core.reduction.draft import Draft
+from ppsr_core.reduction.draft import Draft, NearMiss
 from ppsr_core.reduction.network import Ints
 from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.search.kernels.anneal import anneal
@@ -27,7 +27,7 @@ class Annealer:
         """The state starts as close to `wish` as it can, though that need not be valid."""
         network, fleet = reduced.network, reduced.fleet.up_to(horizon)
         self._fleet, graph = fleet, graph_of(network, fleet)
-        forest = self._plant(reduced, wish)
+        forest = self._plant(reduced, wish, horizon)
         rank = np.argsort(np.lexsort((graph.payback, wish.start)))
         self.islands = islands_of(graph, forest.island, forest.island[fleet.node], rank)
         self.best = Best(np.array([np.inf, 0.0]), forest.island.copy(), np.zeros_like(fleet.node))
@@ -37,7 +37,7 @@ class Annealer:
             graph, timing, forest, self.islands, scratch, prices, self.best, rng, horizon
         )
 
-    def _plant(self, reduced: Reduced, wish: Draft) -> Forest:
+    def _plant(self, reduced: Reduced, wish: Draft, horizon: int) -> Forest:
         return new_forest(*plant_forest(reduced.network, wish.island))
 
     @property
@@ -86,3 +86,7 @@ class Annealer:
         ordered = self._search.graph.units
         start[ordered] = self.best.start[ordered]
         return Draft(self.best.island.copy(), start)
+
+    def near_miss(self) -> NearMiss | None:
+        """The state, if it can show why the voltage rule is hard to keep."""
+        return None

@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 
-from ppsr_core.reduction.draft import Draft, Precedent
+from ppsr_core.reduction.draft import Draft, NearMiss, Precedent
 from ppsr_core.reduction.fleet import NEAR, NEVER
 from ppsr_core.reduction.network import FREE
 from ppsr_core.reduction.reduced import Reduced
@@ -30,6 +30,7 @@ _REPLANT_CHANCE = 0.3
 _FORGET_CHANCE = 0.7
 _ANCHORED_CYCLE = 20
 _LONGEST_HORIZON = 2000
+_ROUNDS_OF_CRANKING = 5
 
 
 class Descent:
@@ -38,16 +39,23 @@ class Descent:
     def __init__(
         self, reduced: Reduced, precedent: Precedent | None, seeds: tuple[int, ...]
     ) -> None:
-        network, fleet, _ = self._reduced = reduced
+        network, fleet, electrical = self._reduced = reduced
         self._rng = new_random_state(*seeds)
         self._random = random.Random(repr(seeds))
         self._thorough = _THOROUGH_MOVES_PER_LINK * len(network.targets) / _CHUNK
         self._scale = fleet.typical_draw
         self._soonest = int(fleet.earliest.max(initial=1))
         self._generous = self._soonest + 2 * fleet.longest_age
+        if electrical is not None:
+            # Each period costs an estimate, and once the generators run, more time adds little.
+            cranking = int(electrical.ramps_after.max())
+            self._generous = min(
+                self._generous, self._soonest + _ROUNDS_OF_CRANKING * max(cranking, 1)
+            )
         self.chunk = min(_CHUNK, 50 * (len(network.targets) + len(fleet.ids)) + 1)
         self._blank = Draft(np.full(network.size, FREE), np.full(len(fleet.ids), NEVER))
         self._best: int | None = None
+        self.nearest: NearMiss | None = None
         self._supply_price = _SUPPLY_PRICE
         self._anchors = None if precedent is None else precedent.buses.astype(np.float32)
         self._plant(self._blank if precedent is None else precedent.draft, self._generous)
@@ -80,10 +88,17 @@ class Descent:
             annealer.set_membership(self._anchors * np.float32(-_ANCHOR_PRICE * temperature))
         if annealer.run(self.chunk, temperature, cooling.bulk, tidying=anchored):
             return self._descend()
+        if self._best is None:
+            self._note_if_nearest()
         self._reweigh()
         if cooling.done == cooling.steps:
             self._next_cycle()
         return None
+
+    def _note_if_nearest(self) -> None:
+        miss = self._annealer.near_miss()
+        if miss and (self.nearest is None or miss.fault < self.nearest.fault):
+            self.nearest = miss
 
     def _plant(self, wish: Draft, horizon: int) -> None:
         prices = Prices(_SUPPLY_PRICE, self._scale, 0.0, np.zeros((1, 1), dtype=np.float32))
@@ -138,6 +153,10 @@ class Descent:
         short = np.maximum(islands.draw - islands.supply, 0).mean() / self._scale
         if not self._cooling.begin_again(short / _NEAR_MISS if self._best else 0.0):
             return
+        if (electrical := self._reduced.electrical) is not None:
+            if not is_long:
+                return
+            electrical.leave_less_room()
         if self._best is None and annealer.short_of_power.any():
             horizon = 2 * annealer.horizon
             self._aim(horizon if horizon <= _LONGEST_HORIZON else self._generous)

@@ -5,8 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ppsr_core.reduction.draft import Draft
-from ppsr_core.reduction.fleet import NEVER, Fleet
+from ppsr_core.reduction.fleet import NEVER
 from ppsr_core.reduction.network import Ints
+from ppsr_core.reduction.paths import paths_within
+from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.search.kernels.jit import RandomState, new_random_state
 from ppsr_core.search.kernels.schedule import Queue, fit, hasten
 from ppsr_core.search.kernels.sequence import Timing, timing_of
@@ -17,7 +19,7 @@ _MOVES_PER_UNIT = 400
 
 
 def schedule_early(
-    fleet: Fleet,
+    reduced: Reduced,
     draft: Draft,
     seed: int,
     effort: float,
@@ -27,7 +29,7 @@ def schedule_early(
 
     An effort of 1 is thorough. At 0, or once interrupted, each unit only moves up where it fits.
     """
-    timing = timing_of(fleet.up_to(draft.finish), draft.finish)
+    fleet, timing = reduced.fleet, timing_within(reduced, draft)
     start = draft.start.copy()
     unit_island = draft.island[fleet.node]
     is_load = timing.cranking == NEVER
@@ -44,12 +46,22 @@ def schedule_early(
     return Draft(draft.island, start)
 
 
+def timing_within(reduced: Reduced, draft: Draft) -> Timing:
+    """The units' figures, with none starting before the draft's paths can reach it."""
+    network, fleet, _ = reduced
+    timing = timing_of(fleet.up_to(draft.finish), draft.finish)
+    if network.switching:
+        live = paths_within(network, draft.island, draft.link).period
+        np.maximum(timing.earliest, live[fleet.node], out=timing.earliest)
+    return timing
+
+
 def _schedule_island(timing: Timing, queue: Queue, effort: float, rng: RandomState) -> None:
     units, start = queue.order.copy(), queue.kept
 
     def improve(effort: float, heat: float) -> None:
         finish = int(start[units].max())
-        queue.order[:] = _in_start_order(timing, units, start, finish)
+        queue.order[:] = in_start_order(timing, units, start, finish)
         hasten(timing, queue, finish, _moves(len(units), finish, effort), heat, rng)
 
     improve(0, 0.0)
@@ -66,7 +78,7 @@ def _finish_sooner(timing: Timing, queue: Queue, effort: float, rng: RandomState
     heat = 0.3 * queue.draw / len(units)
     soonest = int(timing.earliest[units].max())
     while (horizon := int(start[units].max()) - 1) >= soonest:
-        order = _in_start_order(timing, ordered, start, horizon + 1)
+        order = in_start_order(timing, ordered, start, horizon + 1)
         moves = _moves(len(order), horizon, effort)
         if not fit(
             timing, queue._replace(order=order, trial=order.copy()), horizon, moves, heat, rng
@@ -75,7 +87,7 @@ def _finish_sooner(timing: Timing, queue: Queue, effort: float, rng: RandomState
         start[waiting] = horizon
 
 
-def _in_start_order(timing: Timing, units: Ints, start: Ints, finish: int) -> Ints:
+def in_start_order(timing: Timing, units: Ints, start: Ints, finish: int) -> Ints:
     """Generators that feed the island by its finish, then loads, then the other generators."""
     feeds = start[units] <= finish - timing.cranking[units]
     group = np.where(feeds, 0, np.where(timing.cranking[units] == NEVER, 1, 2))

@@ -1,6 +1,7 @@
 """Among splits of equal time: close to the plan before, few tie lines, short cranking paths."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from ppsr_core.reduction.draft import Draft, Precedent
 from ppsr_core.reduction.network import Ints, Network
+from ppsr_core.reduction.paths import NO_LINK, paths_within
 from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.search.kernels.hops import count_hops
 from ppsr_core.search.kernels.jit import RandomState, new_random_state
@@ -55,6 +57,10 @@ def tidy_split(
     interrupted: Callable[[], bool],
 ) -> Draft:
     """A valid draft that ends no later than this one, and is at least as tidy."""
+    if reduced.electrical is not None:
+        split = tidy_split(_with_paths_pinned(reduced, draft), draft, precedent, seed, interrupted)
+        link = paths_within(reduced.network, split.island, draft.link).link
+        return Draft(split.island, draft.start, link)
     if (membership := _membership_prices(reduced.network, precedent, interrupted)) is None:
         return draft
     prices = Prices(0.0, _PIN_PRICE, 1.0, membership)
@@ -70,6 +76,17 @@ def tidy_split(
         return tidier.best
     tidier.anneal(tidier.best, _RETURN)
     return tidier.best
+
+
+def _with_paths_pinned(reduced: Reduced, draft: Draft) -> Reduced:
+    """AC states hold for as long as only buses that stay dark change their island."""
+    network, fleet, _ = reduced
+    link, pin = paths_within(network, draft.island, draft.link).link, network.pin.copy()
+    nodes = fleet.node
+    while len(nodes):
+        pin[nodes] = draft.island[nodes]
+        nodes = np.unique(network.sources[link[nodes[link[nodes] != NO_LINK]]])
+    return Reduced(replace(network, pin=pin, switching=None), fleet, None)
 
 
 class _Tidier:

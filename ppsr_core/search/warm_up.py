@@ -1,12 +1,12 @@
 """Load the kernels from the cache on disk, or compile them, once for the whole process."""
 
 import threading
+from dataclasses import replace
 from functools import cache
 
 from ppsr_core import search
-from ppsr_core.case.model import Bus, Case, Kind, Line, Unit
-from ppsr_core.reduction.fleet import gather_fleet
-from ppsr_core.reduction.network import reduce_network
+from ppsr_core.case.model import SWITCH, Bus, Case, Kind, Line, Unit, VoltageLimits
+from ppsr_core.reduction.reduced import reduce_case
 
 _lock = threading.Lock()
 
@@ -14,7 +14,8 @@ _lock = threading.Lock()
 class Loading:
     """Runs in a thread of its own, so that no caller is deaf to Stop while it waits."""
 
-    def __init__(self) -> None:
+    def __init__(self, operating: bool) -> None:
+        self._operating = operating
         self.done = threading.Event()
         self.compiling = False
         self.error: Exception | None = None
@@ -25,7 +26,7 @@ class Loading:
             from ppsr_core.search.kernels.jit import when_compiling
 
             with when_compiling(lambda: setattr(self, "compiling", True)):
-                _call_every_kernel()
+                _call_every_kernel(self._operating)
         except Exception as error:
             self.error = error
         finally:
@@ -35,29 +36,34 @@ class Loading:
 _only_loading = cache(Loading)
 
 
-def start_loading() -> Loading:
+def start_loading(operating: bool = False) -> Loading:
+    """The kernels for a switching order load only when they are wanted, and bring the others."""
     with _lock:
-        return _only_loading()
+        return _only_loading(operating)
 
 
-def compile_kernels() -> None:
-    loading = start_loading()
+def compile_kernels(operating: bool = True) -> None:
+    loading = start_loading(operating)
     loading.done.wait()
     if loading.error:
         raise loading.error
 
 
-def _call_every_kernel() -> None:
+def _call_every_kernel(operating: bool) -> None:
     units = (
         Unit("source", "a", Kind.BLACK_START, capacity_mw=2, ramping_periods=2),
         Unit("load", "b", Kind.CRITICAL_LOAD, cranking_mw=2),
     )
-    case = Case("warm-up", (Bus("a"), Bus("b")), (Line("a-b", "a", "b"),), units)
-    network = reduce_network(case)
-    fleet = gather_fleet(case, network)
-    draft = search.Descent(network, fleet, None, (0,)).advance()
+    case = Case("warm-up", (Bus("a"), Bus("b")), (Line("a-b", "a", "b", branch=SWITCH),), units)
+    reduced = reduce_case(case)
+    draft = search.Descent(reduced, None, (0,)).advance()
     assert draft is not None
-    search.schedule_early(fleet, draft, 0, 1)
+    search.schedule_early(reduced, draft, 0, 1)
     # Past its first step, tidying calls no kernel of its own.
-    answers = iter([False])
-    search.tidy_split(network, fleet, draft, None, 0, lambda: next(answers, True))
+    answers = iter([False, False])
+    search.tidy_split(reduced, draft, None, 0, lambda: next(answers, True))
+    if operating:
+        reduced = reduce_case(replace(case, voltage=VoltageLimits()))
+        draft = search.Descent(reduced, None, (0,)).advance()
+        assert draft is not None
+        search.schedule_steadily(reduced, draft, lambda: False)

@@ -70,7 +70,7 @@ def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
 
     if state() is not State.WAITING:
         return replace(row, state=state())
-    _load_kernels()
+    _load_kernels(setting.case.has_switching)
     case = apply_edits(setting.case, row.edits)
     previous = row.plan or setting.base.plan
     options = replace(setting.options, previous=previous, time_limit=task.seconds)
@@ -85,11 +85,11 @@ def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
 
 
 @cache
-def _load_kernels() -> None:
+def _load_kernels(operating: bool) -> None:
     """Before a row's clock starts: on a new worker, compiling would use up its time."""
     from ppsr_core.search.warm_up import compile_kernels
 
-    compile_kernels()
+    compile_kernels(operating)
 
 
 def _with_spare_mw(row: SweepRow, case: Case) -> SweepRow:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.model import Case
+from ppsr_core.plan.borrowing import plan_as_it_stands
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result, Status
-from ppsr_core.plan.verify import verify
 from ppsr_core.sweeps.bounds import is_improved_by, is_settled, with_base_bound, with_plan_of
 from ppsr_core.sweeps.losses import spare_lines
 from ppsr_core.sweeps.model import State, SweepRow
@@ -22,9 +22,9 @@ def among_lines(case: Case, base: Result, rows: Sequence[SweepRow], lender: Swee
         return
     for index, row in _in_want(rows, spare_lines(case, lender.plan), lender):
         after = row.edits[0].apply(case)
-        if verify(after, lender.plan):
+        if (plan := plan_as_it_stands(after, lender.plan)) is None:
             continue
-        served = with_base_bound(with_plan_of(row, lender), case, after, base)
+        served = with_base_bound(with_plan_of(row, replace(lender, plan=plan)), case, after, base)
         is_done = is_settled(served) or served.keeps_up_with(base)
         yield index, replace(served, state=State.SOLVED, error=None) if is_done else served
 
@@ -38,8 +38,8 @@ def among_sites(case: Case, rows: Sequence[SweepRow], lender: SweepRow) -> Borro
     for index, row in _in_want(rows, set(own.buses), lender):
         moved = tuple(replace(i, black_start=row.subject) if i is own else i for i in islands)
         # The verifier gets a plan of its own, so that thousands of rows do not keep its tables.
-        if not verify(apply_edits(case, row.edits), Plan(moved)):
-            yield index, with_plan_of(row, replace(lender, plan=Plan(moved)))
+        if plan := plan_as_it_stands(apply_edits(case, row.edits), Plan(moved)):
+            yield index, with_plan_of(row, replace(lender, plan=Plan(plan.islands)))
 
 
 def _in_want(rows: Sequence[SweepRow], subjects: set[str], lender: SweepRow) -> Borrowers:

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from ppsr_core.case.model import Case, Line
 from ppsr_core.case.wording import listed
-from ppsr_core.plan.model import Plan, assemble_plan
+from ppsr_core.plan.borrowing import borrowed_plan
+from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result, Status
-from ppsr_core.plan.verify import verify
 from ppsr_core.sweeps.bounds import with_base_bound, with_plan, without_any_plan
 from ppsr_core.sweeps.model import State, SweepRow
 
@@ -52,14 +52,11 @@ def screened(row: SweepRow, before: Case, base: Result) -> SweepRow:
     row = with_base_bound(row, before, after, base)
     if row.status is Status.INFEASIBLE:
         return replace(row, state=State.SOLVED)
-    if base.plan and after.black_starts.keys() == before.black_starts.keys():
-        lit = base.plan.island_of.keys() - set(after.dark_buses)
-        plan = assemble_plan(
-            after, {bus: base.plan.island_of[bus] for bus in lit}, base.plan.starts
-        )
-        if not verify(after, plan):
-            row = with_plan(row, plan)
-            if row.narrows:
-                # Thousands of rows need no copy of the base's plan.
-                return replace(row, state=State.STANDS, plan=None if plan == base.plan else plan)
+    if base.plan is None or after.black_starts.keys() != before.black_starts.keys():
+        return row
+    if plan := borrowed_plan(after, base.plan, stop=lambda: True):
+        row = with_plan(row, plan)
+        if row.narrows:
+            # Thousands of rows need no copy of the base's plan.
+            return replace(row, state=State.STANDS, plan=None if plan == base.plan else plan)
     return row

@@ -5,12 +5,15 @@ it does not depend on how a search left the schedule, loads first go as late as 
 generators as early as they fit.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
-from ppsr_core.plan.model import Island, Plan
+from ppsr_core.plan.model import Island, Plan, switching_order
 from ppsr_core.plan.power import output_curves, spare_mw
 from ppsr_core.plan.schedule import Schedule
+from ppsr_core.plan.switching import fastest_paths
 
 
 def total_spare_mw(case: Case, plan: Plan) -> float:
@@ -20,7 +23,10 @@ def total_spare_mw(case: Case, plan: Plan) -> float:
 
 def roomiest(case: Case, plan: Plan) -> Plan:
     """The same islands, no later, and with no less to spare at the plan's restoration time."""
-    schedule, horizon = Schedule(case, plan), plan.restoration_time
+    if case.voltage:
+        # Other starts would need other AC states.
+        return plan
+    schedule, horizon = Schedule(case.with_reserve, plan), plan.restoration_time
     return Plan(tuple(_roomiest(schedule, island, horizon) for island in plan.islands))
 
 
@@ -33,19 +39,26 @@ def _roomiest(schedule: Schedule, island: Island, horizon: int) -> Island:
     generators = [unit for unit in units if unit.kind is Kind.GENERATOR]
     generators.sort(key=lambda unit: (starts[unit.id], -unit.capacity_mw))
     spare = spare_mw(case, Island(island.black_start, island.buses, starts), horizon)
+    paths = (
+        fastest_paths(case, [island.black_start], set(island.buses)) if case.has_switching else {}
+    )
     moved = True
     while moved:
         moved = False
         for unit in generators:
-            start, spare = _earliest_fit(unit, starts[unit.id], spare)
+            soonest = max(unit.earliest or 1, paths[unit.bus].period if paths else 1)
+            start, spare = _earliest_fit(unit, soonest, starts[unit.id], spare)
             moved |= start < starts[unit.id]
             starts[unit.id] = start
-    return Island(island.black_start, island.buses, starts)
+    island = Island(island.black_start, island.buses, starts)
+    return replace(island, switching=switching_order(case, island)) if paths else island
 
 
-def _earliest_fit(unit: Unit, start: int, spare: np.ndarray) -> tuple[int, np.ndarray]:
+def _earliest_fit(
+    unit: Unit, soonest: int, start: int, spare: np.ndarray
+) -> tuple[int, np.ndarray]:
     """The earliest start that fits and adds MW at the horizon, and the spare MW that it leaves."""
-    periods = range(unit.earliest or 1, start + 1)
+    periods = range(soonest, start + 1)
     curves = output_curves(((unit, period) for period in periods), len(spare))
     options = spare + curves - curves[-1]
     better = (options.min(axis=1) >= -TOLERANCE_MW / 2) & (

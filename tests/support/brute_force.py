@@ -4,8 +4,11 @@ It reads only the plain fields of a case and shares no logic with the product. A
 bus to the black-start bus of its island. None stands for "no plan at any horizon".
 """
 
+from dataclasses import replace
+from fractions import Fraction
 from functools import cache
 from itertools import combinations, product
+from math import ceil
 
 # The extra is for rounding, so that a miss of just 1e-6 MW passes as it does on paper.
 TOLERANCE_MW = 1e-6 + 9e-10
@@ -44,7 +47,7 @@ def island_times(case, split):
     """Each island's own best time, or None if the split itself breaks a rule."""
     if not _obeys_rules(case, split):
         return None
-    units = _active_units(case)
+    units = [_under_the_rules(case, split, unit) for unit in _active_units(case)]
     return {
         root: island_time(tuple(unit for unit in units if split[unit.bus] == root))
         for root in _roots(case)
@@ -99,6 +102,34 @@ def output(unit, age):
     if unit.kind == "CL" or age <= unit.cranking_periods:
         return -unit.cranking_mw
     return ramped(age - unit.cranking_periods - 1)
+
+
+def _under_the_rules(case, split, unit):
+    """The unit with its draw raised by the reserve, and its window opening once its bus is live."""
+    if unit.kind == "BS":
+        return unit
+    unit = replace(unit, cranking_mw=unit.cranking_mw * (1 + case.reserve_percent / 100))
+    if case.switching_minutes is None and case.voltage is None:
+        return unit
+    root = split[unit.bus]
+    idle = min(u.cranking_periods for u in _active_units(case) if (u.kind, u.bus) == ("BS", root))
+    minute = 5 * (idle + 1) + min(_path_minutes(case, split, [root], unit.bus))
+    return replace(unit, earliest=max(unit.earliest or 1, ceil(minute / 5)))
+
+
+def _path_minutes(case, split, path, goal):
+    """The exact time of every way in which the path can go on to the goal within its island."""
+    if path[-1] == goal:
+        yield 0
+        return
+    for line in case.lines:
+        if line.in_service and not line.kept_open and path[-1] in (line.source, line.target):
+            bus = line.target if line.source == path[-1] else line.source
+            if bus not in path and split.get(bus) == path[0]:
+                own = line.switching_minutes
+                minutes = case.switching_minutes if own is None else own
+                step = 0 if case.switching_minutes is None else Fraction(str(minutes))
+                yield from (step + rest for rest in _path_minutes(case, split, [*path, bus], goal))
 
 
 def _steady_age(unit):

@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 
 from ppsr_core.case.ids import free_unit_id, named_lines
-from ppsr_core.case.model import Bus, Case, Kind, Unit
+from ppsr_core.case.model import Branch, Bus, Case, Kind, Unit, VoltageLimits
 
 
 def paper_example():
@@ -46,6 +46,32 @@ def tiny_case(seed, *, conditions=True):
         if conditions and rng.random() < chance:
             case = add_condition(rng, case)
     return case
+
+
+def operated_case(seed):
+    """A tiny case with a switching time, a reserve or both. Some lines have times of their own."""
+    rng, case = random.Random(f"operated {seed}"), tiny_case(seed)
+    minutes = rng.choice([None, 0, 2, 2.5, 5, 5, 5, 7, 10])
+    reserve = rng.choice([0, 0, 0, 5, 12.5, 25]) if minutes is not None else rng.choice([10, 25])
+    own = [None, None, 0, 0.1, 4.9, 15, 30] if minutes is not None and seed % 2 else [None]
+    lines = tuple(replace(line, switching_minutes=rng.choice(own)) for line in case.lines)
+    rules = {"switching_minutes": minutes, "reserve_percent": reserve}
+    return replace(case, name=f"Operated {seed}", lines=lines, **rules)
+
+
+def electrical_case(seed):
+    """An operated case under the voltage rule, in which charging, drops and ratings all bite."""
+    rng, case = random.Random(f"electrical {seed}"), operated_case(seed)
+
+    def branch():
+        reactance = rng.choice([0.02, 0.1, 0.3, 0.8])
+        charging, tap = rng.choice([0, 0, 0.01, 0.02, 0.05]), rng.choice([1, 1, 1, 0.95, 1.05])
+        return Branch(reactance / 5, reactance, charging, tap, 0, rng.choice([None, None, 15, 40]))
+
+    lines = tuple(replace(line, branch=branch()) for line in case.lines)
+    buses = tuple(replace(bus, shunt_mvar=rng.choice([0, 0, 0, 0, -3, 4])) for bus in case.buses)
+    name = f"Electrical {seed}"
+    return replace(case, name=name, lines=lines, buses=buses, voltage=VoltageLimits())
 
 
 def edge_case(seed):

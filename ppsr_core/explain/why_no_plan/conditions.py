@@ -2,16 +2,19 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import Edit, PinBus, SetBalanceLimit, SetWindow
-from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
-from ppsr_core.case.wording import megawatts
-from ppsr_core.plan.model import Plan
+from ppsr_core.case.model import TOLERANCE_MW, Case, Line, Unit
+from ppsr_core.case.rules import SetReserve, SetSwitchingTime
+from ppsr_core.case.wording import figure, megawatts
+from ppsr_core.plan.model import Plan, assemble_plan, switching_faults
 from ppsr_core.plan.power import imbalance_mw
+from ppsr_core.plan.verify import power_faults
 
 
 class _EasedCase:
@@ -23,10 +26,13 @@ class _EasedCase:
         self.limit_mw = case.balance_limit_mw
         self.island_limits_mw = dict(case.island_limits_mw)
         self.pins = dict(case.pins)
+        self.reserve_percent = case.reserve_percent
+        # By line, with None for the time of all lines that have none of their own.
+        self.minutes: dict[str | None, float] = {}
 
 
 class Condition(ABC):
-    """Eased in whole steps: periods for a window, MW for a limit. None lifts it altogether."""
+    """Eased in whole steps: periods, MW, percent or minutes. None lifts it altogether."""
 
     plural: ClassVar[str]
     nearest: ClassVar[str] = ""
@@ -182,10 +188,99 @@ class Pin(Condition):
         return f"unpin bus {self.bus}", PinBus(self.bus, None)
 
 
+@dataclass(frozen=True)
+class Reserve(Condition):
+    plural = "the reserve"
+    nearest = "the most that works"
+
+    percent: float
+
+    @property
+    def text(self) -> str:
+        return f"the reserve of {figure(self.percent)}%"
+
+    @property
+    def buses(self) -> tuple[str, ...]:
+        return ()
+
+    def strain(self, case: Case, plan: Plan) -> int:
+        def holds(after: Case) -> bool:
+            return not any(any(power_faults(after, island)) for island in plan.islands)
+
+        return _fewest_steps(self, self.percent, case, holds)
+
+    def ease(self, eased_case: _EasedCase, steps: int | None) -> None:
+        eased_case.reserve_percent = _lowered(self.percent, steps)
+
+    def change(self, after: Case) -> tuple[str, Edit]:
+        percent = after.reserve_percent
+        return f"lower the reserve to {figure(percent)}%", SetReserve(percent)
+
+
+@dataclass(frozen=True)
+class SwitchingTime(Condition):
+    """With no `line`, it is the time of all lines that have none of their own."""
+
+    plural = "the switching times of the lines at buses"
+    nearest = "the longest that works"
+
+    minutes: float
+    line: Line | None = None
+
+    @property
+    def text(self) -> str:
+        return f"the {figure(self.minutes)} min that it takes to close {self._label}"
+
+    @property
+    def buses(self) -> tuple[str, ...]:
+        return (self.line.source, self.line.target) if self.line else ()
+
+    @property
+    def _label(self) -> str:
+        return self.line.label if self.line else "a line"
+
+    def strain(self, case: Case, plan: Plan) -> int:
+        def holds(after: Case) -> bool:
+            islands = assemble_plan(after, plan.island_of, plan.starts).islands
+            return not any(any(switching_faults(after, island)) for island in islands)
+
+        return _fewest_steps(self, self.minutes, case, holds)
+
+    def ease(self, eased_case: _EasedCase, steps: int | None) -> None:
+        eased_case.minutes[self.line.id if self.line else None] = _lowered(self.minutes, steps)
+
+    def change(self, after: Case) -> tuple[str, Edit]:
+        name = self.line.id if self.line else None
+        minutes = (
+            after.minutes_to_close(after.line_by_id[name]) if name else after.switching_minutes
+        )
+        return f"close {self._label} in {figure(minutes or 0)} min", SetSwitchingTime(minutes, name)
+
+
+def _lowered(amount: float, steps: int | None) -> float:
+    if steps == 0:
+        return amount
+    return 0.0 if steps is None else float(math.ceil(amount) - steps)
+
+
+def _fewest_steps(
+    condition: Condition, amount: float, case: Case, holds: Callable[[Case], bool]
+) -> int:
+    """Down to zero, if no less will do."""
+    steps = range(math.ceil(amount))
+    return bisect_left(steps, True, key=lambda count: holds(eased(case, {condition: count})))
+
+
 def conditions_of(case: Case) -> list[Condition]:
     """Those that a planner would sooner see named come first."""
     due = sorted((u for u in case.units_to_start if u.latest), key=lambda u: u.latest or 0)
     found: list[Condition] = [Latest(unit, unit.latest or 0) for unit in due]
+    if case.reserve_percent:
+        found.append(Reserve(case.reserve_percent))
+    # With no deadline, a plan can wait for any path.
+    if case.switching_minutes is not None and due:
+        times = [(case.switching_minutes, None), *((x.switching_minutes, x) for x in case.lines)]
+        found += [SwitchingTime(minutes, line) for minutes, line in times if minutes]
     general = tuple(island for island in case.black_starts if island not in case.island_limits_mw)
     if case.balance_limit_mw is not None and general:
         found.append(Limit(case.balance_limit_mw, None, general))
@@ -199,8 +294,17 @@ def eased(case: Case, steps: Mapping[Condition, int | None]) -> Case:
     eased_case = _EasedCase(case)
     for condition, count in steps.items():
         condition.ease(eased_case, count)
+    minutes, lines = eased_case.minutes, case.lines
+    if minutes.keys() - {None}:
+        lines = tuple(
+            replace(line, switching_minutes=minutes[line.id]) if line.id in minutes else line
+            for line in lines
+        )
     return replace(
         case,
+        lines=lines,
+        switching_minutes=minutes.get(None, case.switching_minutes),
+        reserve_percent=eased_case.reserve_percent,
         units=tuple(eased_case.units.values()),
         balance_limit_mw=eased_case.limit_mw,
         island_limits_mw=eased_case.island_limits_mw,

@@ -8,7 +8,7 @@ from dataclasses import replace
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import capitalised, listed
-from ppsr_core.explain.why_no_plan import shortage
+from ppsr_core.explain.why_no_plan import shortage, voltage
 from ppsr_core.explain.why_no_plan.clash import clash_words, easings, joint_easing, smallest_clash
 from ppsr_core.explain.why_no_plan.conditions import keeping_only
 from ppsr_core.explain.why_no_plan.outages import (
@@ -18,6 +18,7 @@ from ppsr_core.explain.why_no_plan.outages import (
     stranding_outages,
 )
 from ppsr_core.explain.why_no_plan.trials import Trials
+from ppsr_core.methods.obvious import missed_deadline
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.result import Conflict, Remedy, Result, Status
 from ppsr_core.plan.shortage import lasting_shortage, short_island
@@ -26,6 +27,7 @@ from ppsr_core.plan.shortage import lasting_shortage, short_island
 _SECONDS = 12.0
 _SHARE_OF_TIME_LIMIT = 0.2
 _SHARE_FOR_ONE_TRIAL = 0.2
+_SLOWER_WITH_VOLTAGE = 2
 
 Diagnosis = tuple[str, Conflict]
 
@@ -35,21 +37,28 @@ def explained(
 ) -> Result:
     """An infeasible result with its `conflict`, and the same words in `reason`.
 
-    The conflict is always proven, and each remedy always has a verified plan. Where time runs
+    A search that has found no plan under the voltage rule has named its nearest miss as a conflict.
+    That proves nothing, and only gains remedies.
+
+    Otherwise the conflict is proven. Each remedy always has a verified plan. Where time runs
     short, the conflict is less narrow and the remedies are fewer or less near.
     """
-    if result.status is not Status.INFEASIBLE:
+    is_proven = result.status is Status.INFEASIBLE
+    if not is_proven and not result.conflict:
         return result
     began = time.monotonic()
     seconds = max(_SECONDS, _SHARE_OF_TIME_LIMIT * options.time_limit)
+    if case.voltage:
+        seconds *= _SLOWER_WITH_VOLTAGE
     trials = Trials(
-        case,
+        case if is_proven else None,
         options,
         stop or threading.Event(),
         seconds=min(seconds, options.time_limit - result.seconds),
         seconds_each=max(_SHARE_FOR_ONE_TRIAL * seconds, 1.5 * result.seconds),
     )
-    if (diagnosis := _diagnose(case, trials)) is None:
+    diagnosis = _diagnose(case, trials) if is_proven else _nearest_miss(case, result, trials)
+    if diagnosis is None:
         return result
     reason, conflict = diagnosis
     if conflict.remedies:
@@ -63,13 +72,31 @@ def explained(
     )
 
 
+def _nearest_miss(case: Case, result: Result, trials: Trials) -> Diagnosis:
+    assert result.conflict is not None
+    remedies = tuple(voltage.looser_limits(case, result.conflict, trials))
+    reason = f"The nearest plan found has no AC state here. {result.conflict.conditions[0]}."
+    return reason, replace(result.conflict, remedies=remedies)
+
+
 def _diagnose(case: Case, trials: Trials) -> Diagnosis | None:
+    if case.voltage:
+        return voltage.overload(case, trials) or _diagnose_without_voltage(case, trials)
     if case.stranded_units:
         return _stranded(case, trials)
     unconditional = trials.ask(keeping_only(case, ()))
     if unconditional.plan:
         return _clashing(case, trials)
     return _short_of_power(case, trials) if unconditional.refuted else None
+
+
+def _diagnose_without_voltage(case: Case, trials: Trials) -> Diagnosis | None:
+    with trials.share(0.5):
+        if (diagnosis := _diagnose(voltage.without_voltage(case), trials)) is None:
+            return None
+    reason, conflict = diagnosis
+    remedies = voltage.kept_under_voltage(case, conflict.remedies, trials)
+    return reason, replace(conflict, remedies=tuple(remedies))
 
 
 def _stranded(case: Case, trials: Trials) -> Diagnosis:
@@ -95,6 +122,8 @@ def _clashing(case: Case, trials: Trials) -> Diagnosis:
         island, lack = short
         claim = f"{claim}: in island {island}, {lack}"
         buses += [unit.bus for unit in lack.units]
+    if too_far := missed_deadline(keeping_only(case, clash)):
+        claim = f"{claim}. {too_far.removesuffix('.')}"
     return _diagnosis(claim, words, buses, _flat(cures), [*remedies, *map(putting_back, cures)])
 
 

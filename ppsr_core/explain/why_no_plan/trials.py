@@ -12,9 +12,9 @@ from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.obvious import obvious_refutation
 from ppsr_core.methods.options import Options, Shortcuts, Solver
+from ppsr_core.plan.borrowing import plan_as_it_stands
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Status
-from ppsr_core.plan.verify import verify
 
 Item = TypeVar("Item")
 
@@ -31,11 +31,11 @@ class Trial(NamedTuple):
 
 
 class Trials:
-    """`refuted` is the case already proven to have no plan."""
+    """`refuted` is a case already proven to have no plan."""
 
     def __init__(
         self,
-        refuted: Case,
+        refuted: Case | None,
         options: Options,
         stop: threading.Event,
         seconds: float,
@@ -49,7 +49,7 @@ class Trials:
         self._seconds_each = seconds_each
         self._hasty_seconds = max(_HASTY_SECONDS, _HASTY_SHARE * seconds)
         self._plans = [options.previous] if options.previous else []
-        self._refuted = [refuted]
+        self._refuted = [refuted] if refuted else []
         self._undecided: list[tuple[Case, float]] = []
 
     @property
@@ -71,8 +71,8 @@ class Trials:
         if case in self._refuted or obvious_refutation(case):
             return Trial(refuted=True)
         for plan in reversed(self._plans):
-            if not self._stop.is_set() and not verify(case, plan):
-                return Trial(plan)
+            if not self._stop.is_set() and (valid := plan_as_it_stands(case, plan)):
+                return Trial(valid)
         seconds = min(self._seconds_each, self._hasty_seconds if hastily else math.inf)
         if any(case == asked and seconds <= given for asked, given in self._undecided):
             return Trial()

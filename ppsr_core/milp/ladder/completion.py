@@ -9,12 +9,16 @@ from ppsr_core.case.model import Unit
 from ppsr_core.milp.ladder.power import IslandPower
 from ppsr_core.plan.power import output_curves
 from ppsr_core.reduction.fleet import Fleet
+from ppsr_core.reduction.network import Ints
 
 
 def completed_starts(
-    fleet: Fleet, power: IslandPower, black_starts: Sequence[Unit]
+    fleet: Fleet, power: IslandPower, black_starts: Sequence[Unit], soonest: Ints
 ) -> dict[int, list[int]]:
-    """By design, the start of each unit in a solved island. `fleet` is the model's own."""
+    """By design, the start of each unit in a solved island.
+
+    `fleet` is the model's own, and `soonest` is by design.
+    """
     spare = _Spare(power.tolerance)
     for unit in black_starts:
         spare.add(unit, 1)
@@ -29,7 +33,8 @@ def completed_starts(
     for design in filter(held.__contains__, fleet.patient_order):
         unit, periods = fleet.designs[design], starts[design]
         while (part := min(1.0, held[design] - len(periods))) > 0:
-            periods.append(spare.first_room(unit, part, int(fleet.cranking[design])))
+            cranking = fleet.cranking.item(design)
+            periods.append(spare.first_room(part * unit.draw_mw, soonest.item(design), cranking))
             spare.add(unit, periods[-1], part)
     return starts
 
@@ -45,10 +50,9 @@ class _Spare:
             self._mw = np.pad(self._mw, (0, missing), mode="edge")
         self._mw += part * output_curves([(unit, start)], len(self._mw))[0]
 
-    def first_room(self, unit: Unit, part: float, cranking: int) -> int:
+    def first_room(self, mw: float, start: int, cranking: int) -> int:
         """The model has seen to it that there is room once nothing changes any more."""
-        start = unit.earliest or 1
-        for period in (np.flatnonzero(self._mw[:-1] < part * unit.draw_mw) + 1).tolist():
+        for period in (np.flatnonzero(self._mw[:-1] < mw) + 1).tolist():
             if start <= period < start + cranking:
                 start = period + 1
         return start

@@ -13,6 +13,7 @@ from ppsr_core.milp.matrix import Outcome, SolverSettings, Verdict
 from ppsr_core.reduction.draft import Draft
 from ppsr_core.reduction.fleet import NEAR, Fleet
 from ppsr_core.reduction.network import Network
+from ppsr_core.reduction.paths import paths_within
 from ppsr_core.workers.channel import Channel
 
 _MOST_WAITING = 20
@@ -27,6 +28,8 @@ def answer(channel: Channel, network: Network, fleet: Fleet, question: RungQuest
     only relaxes the model, until a solution misses it.
     """
     heeded = question.horizon or NEAR
+    if network.switching and question.rung is Rung.EXACT:
+        fleet = fleet.one_by_one()
     while True:
         near = fleet.up_to(heeded)
         built = build(network, near, question.rung, question.horizon)
@@ -35,7 +38,7 @@ def answer(channel: Channel, network: Network, fleet: Fleet, question: RungQuest
         needs_starts = question.rung is Rung.EXACT or (near is not fleet and not question.horizon)
         if finding is not Finding.PASSED or not needs_starts:
             return RungAnswer(finding, outcome.solver, outcome.notice)
-        starts = _read_starts(built, near, question)
+        starts = _read_starts(built, network, near, question)
         if not (missed := _first_missed_deadline(fleet, starts)):
             draft = _read_draft(built, fleet, starts, question.horizon)
             return RungAnswer(finding, outcome.solver, outcome.notice, draft)
@@ -60,15 +63,19 @@ def _solve(channel: Channel, built: Built, question: RungQuestion) -> Outcome:
     return solve_model(built.model, question.solver, settings)
 
 
-def _read_starts(built: Built, fleet: Fleet, question: RungQuestion) -> Starts:
+def _read_starts(built: Built, network: Network, fleet: Fleet, question: RungQuestion) -> Starts:
     """With a horizon, only the early ones."""
     if question.horizon:
         return [{d: power.chosen_starts(d) for d in power.early} for power in built.islands]
     sources = fleet.black_starts
     if question.rung is Rung.POOLED:
         sources = (tuple(unit for units in sources for unit in units),)
+    soonest = fleet.earliest
+    if network.switching and built.membership:
+        live = paths_within(network, built.membership.chosen()).period
+        soonest = np.maximum(soonest, live[fleet.node])
     islands = zip(built.islands, sources, strict=True)
-    return [completed_starts(fleet, power, black_starts) for power, black_starts in islands]
+    return [completed_starts(fleet, power, units, soonest) for power, units in islands]
 
 
 def _first_missed_deadline(fleet: Fleet, starts: Starts) -> int | None:

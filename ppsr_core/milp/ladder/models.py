@@ -8,9 +8,11 @@ from pyomo.core import ConcreteModel, Objective
 
 from ppsr_core.milp.ladder.power import IslandPower, Share, Terms, add_components, linear
 from ppsr_core.milp.ladder.rungs import Rung
+from ppsr_core.milp.ladder.switching import wait_for_fastest_paths, wait_for_own_paths
 from ppsr_core.reduction.fleet import NEVER, Fleet
-from ppsr_core.reduction.network import Network
-from ppsr_core.reduction.starts import deadlines
+from ppsr_core.reduction.network import FREE, Ints, Network
+from ppsr_core.reduction.paths import soonest_periods
+from ppsr_core.reduction.starts import arrivals_of, deadlines
 
 if TYPE_CHECKING:
     from ppsr_core.milp.ladder.islands import Membership
@@ -29,7 +31,10 @@ def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Bu
     periods = horizon or int(fleet.latest[fleet.latest < NEVER].max(initial=0)) + 1
     supply = fleet.black_start_mw(periods)
     capacity = [sum(unit.capacity_mw for unit in units) for units in fleet.black_starts]
-    membership, pooled = None, 1
+    membership, pooled, ready = None, 1, None
+    if network.switching and rung is not Rung.POOLED:
+        ready = soonest_periods(network)[:, fleet.node]
+    has_detours = rung is Rung.EXACT and _has_detours(network)
     if rung is Rung.POOLED:
         pooled = len(supply)
         supply, capacity = supply.sum(axis=0, keepdims=True), [sum(capacity)]
@@ -37,17 +42,23 @@ def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Bu
     elif rung is Rung.SEPARATE:
         shares = _dealt_shares(model, fleet, periods, deal_all=horizon is None)
     elif rung is Rung.REACH:
-        shares = _zone_shares(model, network, fleet, horizon)
+        shares = _zone_shares(model, network, fleet, horizon, ready)
     else:
-        membership = _membership(model, network, fleet, horizon)
+        membership = _membership(model, network, fleet, horizon, ready)
         shares = [membership.shares(fleet, island) for island in range(len(supply))]
-    islands = [
-        IslandPower(model, fleet, mw, owned, periods, pooled)
-        for mw, owned in zip(supply, shares, strict=True)
-    ]
+    islands = []
+    for root, (mw, owned) in enumerate(zip(supply, shares, strict=True)):
+        arrivals = None
+        if ready is not None:
+            arrivals = arrivals_of(fleet, ready[root], periods, or_later=has_detours)
+        islands.append(IslandPower(model, fleet, mw, owned, periods, pooled, arrivals))
     for island in islands:
         island.limit_to_shares()
         island.cover_early_periods()
+    if ready is not None:
+        wait_for_fastest_paths(model, fleet, ready, islands)
+    if membership and has_detours:
+        wait_for_own_paths(model, network, fleet, membership.joins, islands, horizon)
     if horizon is None:
         for island, mw in zip(islands, capacity, strict=True):
             island.start_the_rest_some_day(mw)
@@ -59,6 +70,12 @@ def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Bu
             island.cover(horizon)
     model.shortfall = Objective(expr=_shortfall(fleet, islands, horizon))
     return Built(model, islands, membership)
+
+
+def _has_detours(network: Network) -> bool:
+    """Whether a split can make a bus wait for longer than its fastest path would."""
+    switching = network.switching
+    return bool(switching and switching.minutes.any() and (network.pin == FREE).any())
 
 
 def _dealt_shares(
@@ -86,22 +103,24 @@ def _start_each_unit_once(model: Any, fleet: Fleet, islands: list[IslandPower]) 
 
 
 def _zone_shares(
-    model: Any, network: Network, fleet: Fleet, horizon: int | None
+    model: Any, network: Network, fleet: Fleet, horizon: int | None, ready: Ints | None
 ) -> list[dict[int, Share]]:
     # Imported on demand: networkx takes longer to load than the lower rungs take to solve.
     from ppsr_core.milp.ladder.reach import Zones, find_gates
 
-    zones = Zones(model, network, find_gates(network, fleet, horizon))
+    zones = Zones(model, network, find_gates(network, fleet, horizon, ready))
     zones.follow_dominators()
     zones.keep_balance()
     return zones.shares(fleet)
 
 
-def _membership(model: Any, network: Network, fleet: Fleet, horizon: int | None) -> "Membership":
+def _membership(
+    model: Any, network: Network, fleet: Fleet, horizon: int | None, ready: Ints | None
+) -> "Membership":
     from ppsr_core.milp.ladder.islands import Membership
     from ppsr_core.milp.ladder.reach import find_gates
 
-    membership = Membership(model, network, find_gates(network, fleet, horizon))
+    membership = Membership(model, network, find_gates(network, fleet, horizon, ready))
     membership.join_one_island_each()
     membership.follow_dominators()
     membership.keep_balance()

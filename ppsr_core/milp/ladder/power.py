@@ -10,7 +10,7 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from ppsr_core.case.model import TOLERANCE_MW
 from ppsr_core.reduction.fleet import NEVER, Fleet
-from ppsr_core.reduction.network import Floats
+from ppsr_core.reduction.network import Floats, Ints
 from ppsr_core.reduction.starts import deadlines, early_starts
 
 Terms = list[tuple[float, Any]]
@@ -43,6 +43,7 @@ class IslandPower:
         shares: Mapping[int, Share],
         horizon: int,
         islands: int = 1,
+        arrivals: Ints | None = None,
     ) -> None:
         self._model, self._fleet, self._supply, self._shares = model, fleet, supply, shares
         self._horizon, self.tolerance = horizon, islands * TOLERANCE_MW
@@ -51,7 +52,7 @@ class IslandPower:
         self.early: dict[int, dict[int, Any]] = {}
         most = np.zeros_like(fleet.count)
         most[list(shares)] = [share.most for share in shares.values()]
-        copies, _ = early_starts(fleet, most, supply, horizon, islands)
+        copies, _ = early_starts(fleet, most, supply, horizon, islands, arrivals)
         for design, start in np.argwhere(copies).tolist():
             variable = model.counts.add()
             variable.setub(int(copies[design, start]))
@@ -139,5 +140,6 @@ def keep_within(model: Any, imbalance: Terms, limit: float) -> None:
 def add_components(model: Any) -> None:
     model.counts = VarList(domain=NonNegativeIntegers)
     model.fractions = VarList(bounds=(0, 1))
+    model.amounts = VarList()
     model.switches = VarList(domain=Binary)
     model.rules = ConstraintList()

@@ -9,22 +9,27 @@ from numpy.typing import NDArray
 
 from ppsr_core.milp.ladder.power import Share, Terms, keep_within, linear
 from ppsr_core.reduction.fleet import NEVER, Fleet
-from ppsr_core.reduction.network import FREE, Network
-from ppsr_core.reduction.starts import too_heavy
+from ppsr_core.reduction.network import FREE, Ints, Network
+from ppsr_core.reduction.starts import deadlines, too_heavy
 
 Gates = list[dict[int, int]]
 
 
-def find_gates(network: Network, fleet: Fleet, horizon: int | None) -> Gates:
+def find_gates(network: Network, fleet: Fleet, horizon: int | None, ready: Ints | None) -> Gates:
     """By island, for each node that it can reach: the last node that lies on every path to it.
 
-    An island cannot pass another's pin, nor a unit that it could not start in time.
+    An island cannot pass another's pin, nor a unit that it could not start in time. Under a
+    switching time, `ready` says by island and unit how soon its bus can be live.
     """
     gates = []
     for root, supply in enumerate(fleet.black_start_mw(horizon or 0)):
         usable = np.isin(network.pin, (FREE, root))
         if horizon:
             usable[fleet.node[too_heavy(fleet, supply, horizon)]] = False
+        if ready is not None:
+            usable[fleet.node[ready[root] > deadlines(fleet, horizon or NEVER)[fleet.design]]] = (
+                False
+            )
         gates.append(_dominators(network, root, usable))
     return gates
 

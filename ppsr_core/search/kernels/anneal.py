@@ -74,7 +74,8 @@ def _regraft(search: Search, temperature: float, bulk: float, tidying: bool) -> 
 @step
 def _reorder(search: Search, temperature: float) -> int:
     island = below(search.rng, len(search.islands.size))
-    if (count := search.islands.size[island]) < 2:
+    count = search.islands.size[island]
+    if count < 2:
         return 0
     trial = try_reordering(search, island)
     if power_rise(search, island, trial) > allowance(search.rng, temperature):

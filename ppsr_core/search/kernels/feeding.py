@@ -34,7 +34,7 @@ class Feeding(NamedTuple):
     hold: Ints
 
 
-def feeding_of(network: Network, fleet: Fleet, paths: Paths, hold: Ints) -> Feeding:
+def feeding_of(network: Network, fleet: Fleet, paths: Paths) -> Feeding:
     assert network.switching is not None
     due = np.zeros(network.size, np.int32)
     due[fleet.node] = np.iinfo(np.int32).max
@@ -46,7 +46,7 @@ def feeding_of(network: Network, fleet: Fleet, paths: Paths, hold: Ints) -> Feed
         queued=np.zeros(network.size, bool),
         minutes=network.switching.minutes,
         earliest=fleet.earliest[fleet.design],
-        hold=hold.astype(np.int32),
+        hold=np.zeros_like(fleet.node),
     )
 
 

@@ -101,10 +101,13 @@ def new_random_state(*seeds: int) -> RandomState:
 def uniform(rng: RandomState) -> float:
     """A number in [0, 1), from the SplitMix64 generator of Steele, Lea and Flood."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = rng[0]
+    return float(np.int64(scrambled(rng[0]) >> np.uint64(11))) * 2.0**-53
+
+
+@step
+def scrambled(bits: np.uint64) -> np.uint64:
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
+    return (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
 
 
 @step

@@ -78,8 +78,8 @@ def try_transfer(search: Search, size: int, loser: int, gainer: int, tidying: bo
     if units:
         lost = _try_without(search, size, loser)
         gained = _try_with(search, size, gainer)
-    rise += _power_cost(search, loser, lost, islands.draw[loser] - draw)
-    rise += _power_cost(search, gainer, gained, islands.draw[gainer] + draw)
+    rise += power_cost(search, loser, lost, islands.draw[loser] - draw)
+    rise += power_cost(search, gainer, gained, islands.draw[gainer] + draw)
     return Transfer(rise, untidiness, draw, injection, units, strays_out, strays_in, lost, gained)
 
 
@@ -170,7 +170,7 @@ def power_rise(search: Search, island: int, power: tuple[float, float]) -> float
     """What another schedule of the same units adds to the island's cost."""
     islands = search.islands
     now, draw = (islands.supply[island], islands.short_early[island]), islands.draw[island]
-    return _power_cost(search, island, power, draw) - _power_cost(search, island, now, draw)
+    return power_cost(search, island, power, draw) - power_cost(search, island, now, draw)
 
 
 @step
@@ -193,7 +193,7 @@ def adopt_trial(
 
 
 @step
-def _power_cost(search: Search, island: int, power: tuple[float, float], draw: float) -> float:
+def power_cost(search: Search, island: int, power: tuple[float, float], draw: float) -> float:
     supply, short_early = power
     short = max(0.0, draw - supply) + short_early
     return search.islands.weight[island] * short - search.prices.supply * supply
@@ -209,7 +209,7 @@ def _imbalance_cost(search: Search, island: int, injection: float) -> float:
 def _cost_now(search: Search, island: int) -> float:
     islands = search.islands
     power = (islands.supply[island], islands.short_early[island])
-    cost = _power_cost(search, island, power, islands.draw[island])
+    cost = power_cost(search, island, power, islands.draw[island])
     return cost + _imbalance_cost(search, island, islands.injection[island])
 
 
@@ -246,10 +246,15 @@ def _untidiness_change(search: Search, size: int, loser: int, gainer: int, tidyi
 
 
 @step
+def is_tidier(search: Search) -> bool:
+    return bool(search.best.untidiness[1] < search.best.untidiness[0] - 1e-9)
+
+
+@step
 def keep_if_tidier(search: Search) -> bool:
     """The state must be valid."""
     islands, best = search.islands, search.best
-    if not best.untidiness[1] < best.untidiness[0] - 1e-9:
+    if not is_tidier(search):
         return False
     best.untidiness[0] = best.untidiness[1]
     copy_into(best.island, search.forest.island)

@@ -5,16 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ppsr_core.reduction.network import Floats, Ints
+from ppsr_core.search.kernels.charging import sequence_steadily
 from ppsr_core.search.kernels.estimate import Estimator, island_fault
 from ppsr_core.search.kernels.feeding import Feeding, lateness, regrow, retime, undo_regrowth
 from ppsr_core.search.kernels.forest import NONE, collect_subtree, hang, lies_under
 from ppsr_core.search.kernels.jit import allowance, below, kernel, step, uniform
 from ppsr_core.search.kernels.moves import (
     Search,
+    Transfer,
     adopt_trial,
     is_faulty,
+    is_tidier,
     keep_if_tidier,
     make_transfer,
+    power_cost,
     power_rise,
     schedule_island,
     some_ancestor,
@@ -24,15 +28,19 @@ from ppsr_core.search.kernels.moves import (
 )
 from ppsr_core.search.kernels.sequence import copy_into
 
-_REORDER_SHARE, _REORDER_SHARE_WITH_VOLTAGE = 0.05, 0.3
-_HOLD_SHARE = 0.6
-_AFRESH_CHANCE = 0.7
+_REORDER_SHARE, _AFRESH_CHANCE = 0.05, 0.7
+# Under the voltage rule, the fastest path is seldom the best, and starts need more attention.
+_STEADY_REORDER_SHARE, _STEADY_AFRESH_CHANCE = 0.3, 0.2
+_CAUTION_SHARE, _MOST_CAUTION = 0.05, 6
+# A hold costs this many times the temperature, or else needless ones pile up and delay everything.
+_HOLD_SHARE, _HOLD_PRICE, _EASING_CHANCE = 0.4, 6.0, 0.7
+_LEAVING_CHANCE = 0.8
 
 
 class Operation(NamedTuple):
     """By island, `late` counts periods and `unsteady` is the estimate of its AC faults.
 
-    Without the voltage rule, the estimator has no units.
+    Without the voltage rule, the estimator has no units. A link costs its price while it feeds.
     """
 
     feeding: Feeding
@@ -42,6 +50,7 @@ class Operation(NamedTuple):
     best_link: Ints
     late_price: float
     depth_price: float
+    link_prices: Floats
 
 
 @kernel
@@ -49,9 +58,11 @@ def operate(
     search: Search, operation: Operation, moves: int, temperature: float, bulk: float, tidying: bool
 ) -> bool:
     """As `anneal`. The links of the state that is kept go to `operation.best_link`."""
-    faulty, kept = _take_stock(search, operation), False
-    share = _REORDER_SHARE_WITH_VOLTAGE if _has_voltage(operation) else _REORDER_SHARE
+    faulty, kept = 0, False
+    share = _STEADY_REORDER_SHARE if _has_voltage(operation) else _REORDER_SHARE
     for move in range(moves + 1):
+        if move == 0 or (faulty == 0 and _has_voltage(operation) and is_tidier(search)):
+            faulty = _take_stock(search, operation)
         if faulty == 0 and keep_if_tidier(search):
             copy_into(operation.best_link, operation.feeding.link)
             kept = True
@@ -81,8 +92,14 @@ def _take_stock(search: Search, operation: Operation) -> int:
         schedule_island(search, island)
         unsteady = 0.0
         if _has_voltage(operation):
+            order = islands.order[island, : islands.size[island]]
+            power = _resequence(search, operation, island, order, islands.starts[island])
+            islands.supply[island], islands.short_early[island] = power
             _show_own_starts(search, estimator, island)
-            unsteady = _estimate(search, operation, island, np.inf)
+            island_of, link = search.forest.island, operation.feeding.link
+            unsteady = island_fault(
+                estimator, island_of, link, island, np.inf, _has_voltage(operation)
+            )
         _record(search, operation, island, 0, unsteady)
         faulty += is_faulty(search, island)
     return faulty
@@ -100,31 +117,29 @@ def _regraft(
         return 0
     top = some_ancestor(search, node)
     loser, gainer = forest.island[node], forest.island[host]
-    if loser == gainer and lies_under(forest, host, top):
+    before = is_faulty(search, loser) + (loser != gainer) * is_faulty(search, gainer)
+    if (loser == gainer and lies_under(forest, host, top)) or _is_left(search, operation, before):
         return 0
     size = collect_subtree(forest, top, int(bulk / (1.0 - uniform(rng))), search.scratch.nodes)
     if size == 0:
         return 0
-    nodes, was_late, late, deeper, retimed, needed = (
-        search.scratch.nodes[:size],
-        0,
-        0,
-        0,
-        False,
-        False,
-    )
+    nodes = search.scratch.nodes[:size]
+    was_late = late = deeper = 0
+    retimed = needed = False
+    dearer, prices = 0.0, operation.link_prices
     for node in nodes:
         was_late += lateness(search, feeding, node)
-    regrow(search, feeding, nodes, link, uniform(rng) < _AFRESH_CHANCE)
+    afresh = uniform(rng) < (_STEADY_AFRESH_CHANCE if _has_voltage(operation) else _AFRESH_CHANCE)
+    regrow(search, feeding, nodes, link, afresh)
     for node in nodes:
         late += lateness(search, feeding, node)
         deeper += feeding.depth[node] - feeding.was_depth[node]
+        dearer += prices[feeding.link[node]] - prices[feeding.was_link[node]]
         retimed |= retime(search, feeding, node)
         needed |= feeding.due[node] > 0
     weight = search.islands.weight
-    allowed = allowance(rng, temperature) - operation.depth_price * deeper
+    allowed = allowance(rng, temperature) - operation.depth_price * deeper - dearer
     allowed -= operation.late_price * (weight[gainer] * late - weight[loser] * was_late)
-    before = is_faulty(search, loser) + (loser != gainer) * is_faulty(search, gainer)
     if loser == gainer:
         made = _reroute(search, operation, loser, retimed, needed, allowed)
     else:
@@ -153,7 +168,7 @@ def _transfer(
     search: Search, operation: Operation, nodes: Ints, gainer: int, needed: bool, allowed: float,
     tidying: bool,
 ) -> bool:  # fmt: skip
-    islands, scratch, estimator = search.islands, search.scratch, operation.estimator
+    islands, estimator = search.islands, operation.estimator
     loser = search.forest.island[nodes[0]]
     transfer = try_transfer(search, len(nodes), loser, gainer, tidying)
     allowed -= transfer.rise
@@ -165,12 +180,8 @@ def _transfer(
         for node in nodes:
             search.forest.island[node] = gainer
         if transfer.units:
-            kept, grown = (
-                islands.size[loser] - transfer.units,
-                islands.size[gainer] + transfer.units,
-            )
-            _show_starts(estimator, scratch.order[0, :kept], scratch.starts[0])
-            _show_starts(estimator, scratch.order[1, :grown], scratch.starts[1])
+            transfer, rise = _resequence_both(search, operation, loser, gainer, transfer)
+            allowed -= rise
         gained = _estimate(search, operation, gainer, allowed)
         allowed -= weight[gainer] * gained
         lost = _estimate(search, operation, loser, allowed)
@@ -188,19 +199,59 @@ def _transfer(
 
 
 @step
+def _resequence_both(
+    search: Search, operation: Operation, loser: int, gainer: int, old: Transfer
+) -> tuple[Transfer, float]:
+    """The transfer with starts that heed the lines' charging, and what that adds to its cost."""
+    islands, scratch = search.islands, search.scratch
+    kept = scratch.order[0, : islands.size[loser] - old.units]
+    grown = scratch.order[1, : islands.size[gainer] + old.units]
+    lost = _resequence(search, operation, loser, kept, scratch.starts[0])
+    gained = _resequence(search, operation, gainer, grown, scratch.starts[1])
+    _show_starts(operation.estimator, kept, scratch.starts[0])
+    _show_starts(operation.estimator, grown, scratch.starts[1])
+    less, more = islands.draw[loser] - old.draw, islands.draw[gainer] + old.draw
+    rise = power_cost(search, loser, lost, less) - power_cost(search, loser, old.lost, less)
+    rise += power_cost(search, gainer, gained, more) - power_cost(search, gainer, old.gained, more)
+    moved = old.untidiness, old.draw, old.injection, old.units, old.strays_out, old.strays_in
+    return Transfer(old.rise, *moved, lost, gained), rise
+
+
+@step
+def _resequence(
+    search: Search, operation: Operation, island: int, order: Ints, starts: Ints
+) -> tuple[float, float]:
+    """As `try_order`, which serves as a quicker and more hopeful first test."""
+    timing, spare, link = search.timing, search.scratch.spare, operation.feeding.link
+    short = sequence_steadily(
+        timing, operation.estimator, link, np.int64(island), search.horizon, order, starts, spare
+    )
+    return spare[search.horizon], short
+
+
+@step
 def _reschedule(search: Search, operation: Operation, temperature: float) -> int:
-    """Change one island's priorities or, for the sake of its voltages, one unit's hold."""
+    """Change one island's priorities or, for its voltages' sake, its caution or a unit's hold."""
     islands, rng, hold = search.islands, search.rng, operation.feeding.hold
     island = below(rng, len(islands.size))
-    if islands.size[island] == 0:
+    if islands.size[island] == 0 or _is_left(search, operation, is_faulty(search, island)):
         return 0
     before, allowed = is_faulty(search, island), allowance(rng, temperature)
-    if _has_voltage(operation) and uniform(rng) < _HOLD_SHARE:
+    choice, caution = uniform(rng) if _has_voltage(operation) else 1.0, operation.estimator.caution
+    if choice < _CAUTION_SHARE:
+        former, caution[island] = caution[island], below(rng, _MOST_CAUTION + 1)
+        trial = _try_again(search, island)
+        if not _adopt_if_allowed(search, operation, island, trial, allowed, False):
+            caution[island] = former
+    elif choice < _CAUTION_SHARE + _HOLD_SHARE:
         place = below(rng, islands.size[island])
         unit, start = islands.order[island, place], islands.starts[island, place]
         node, was = operation.estimator.grid.node[unit], hold[unit]
-        shift = int(1.0 / (1.0 - uniform(rng))) * (1 if uniform(rng) < 0.5 else -1)
-        hold[unit] = max(0, min(start + shift, search.horizon))
+        shift = int(min((1.0 - uniform(rng)) ** -2.0, search.horizon))
+        is_eased = was > 0 and uniform(rng) < _EASING_CHANCE
+        sooner = 0 if shift > 1 else min(was, start) - 1
+        hold[unit] = sooner if is_eased else min(start + shift, search.horizon)
+        allowed -= _HOLD_PRICE * temperature * (int(hold[unit] > 0) - int(was > 0))
         retime(search, operation.feeding, node)
         trial = _try_again(search, island)
         if not _adopt_if_allowed(search, operation, island, trial, allowed, False):
@@ -210,6 +261,12 @@ def _reschedule(search: Search, operation: Operation, temperature: float) -> int
         _adopt_if_allowed(search, operation, island, try_reordering(search, island), allowed, False)
     _record(search, operation, island, 0, operation.unsteady[island])
     return is_faulty(search, island) - before
+
+
+@step
+def _is_left(search: Search, operation: Operation, faulty: int) -> bool:
+    """Estimates are dear, so most of them go to the islands that are at fault."""
+    return faulty == 0 and _has_voltage(operation) and uniform(search.rng) < _LEAVING_CHANCE
 
 
 @step
@@ -227,11 +284,13 @@ def _adopt_if_allowed(
     """The trial is a schedule of the island's own units, in row 0 of the scratch arrays."""
     count, weight = search.islands.size[island], search.islands.weight[island]
     unsteady = operation.unsteady[island]
-    allowed += weight * unsteady - power_rise(search, island, trial)
-    if allowed < 0:
+    allowed += weight * unsteady
+    if allowed < power_rise(search, island, trial):
         return False
     if _has_voltage(operation):
         order, starts = search.scratch.order[0, :count], search.scratch.starts[0]
+        trial = _resequence(search, operation, island, order, starts)
+        allowed -= power_rise(search, island, trial)
         if _show_starts(operation.estimator, order, starts) or rerouted:
             unsteady = _estimate(search, operation, island, allowed)
         if weight * unsteady > allowed:
@@ -246,10 +305,10 @@ def _adopt_if_allowed(
 def _estimate(search: Search, operation: Operation, island: int, allowed: float) -> float:
     enough = allowed / search.islands.weight[island]
     island_of, link = search.forest.island, operation.feeding.link
-    return (
-        island_fault(operation.estimator, island_of, link, np.int64(island), enough)
-        if enough >= 0
-        else 0.0
+    if enough < 0:
+        return 0.0
+    return island_fault(
+        operation.estimator, island_of, link, np.int64(island), enough, np.bool_(False)
     )
 
 

@@ -50,6 +50,19 @@ def sequence(
     or, when `eager`, whenever it can. `spare[horizon]` ends as the island's supply: what it has to
     set against the draw of all its units.
     """
+    urgent = start_at_deadlines(timing, island, horizon, order, spare)
+    for place in range(len(order)):
+        unit = order[place]
+        starts[place] = first_fit(timing, unit, timing.earliest[unit], horizon, eager, 0.0, spare)
+        move_up(timing, unit, starts[place], horizon, spare)
+    return short_before(horizon, spare) if urgent else 0.0
+
+
+@step
+def start_at_deadlines(
+    timing: Timing, island: int, horizon: int, order: Ints, spare: Floats
+) -> bool:
+    """Return whether any deadline comes before the horizon."""
     for period in range(horizon + 1):
         spare[period] = timing.black_start[island, period]
     urgent = False
@@ -58,25 +71,17 @@ def sequence(
             urgent = True
             _add_curve(timing, unit, timing.latest[unit], horizon, 1.0, spare)
             spare[horizon] += timing.draw[unit]
-    for place in range(len(order)):
-        unit = order[place]
-        due = min(timing.latest[unit], horizon)
-        last = due - 1 if eager else min(due - 1, horizon - timing.cranking[unit])
-        starts[place] = start = _first_fit(timing, unit, last, due, spare)
-        if start < due:
-            _add_curve(timing, unit, start, horizon, 1.0, spare)
-            _add_curve(timing, unit, due, horizon, -1.0, spare)
-    short = 0.0
-    if urgent:
-        for period in range(1, horizon):
-            short += max(0.0, -spare[period] - SLACK_MW)
-    return short
+    return urgent
 
 
 @step
-def _first_fit(timing: Timing, unit: int, last: int, due: int, spare: Floats) -> int:
-    need = timing.draw[unit] - SLACK_MW
-    start = period = int(timing.earliest[unit])
+def first_fit(
+    timing: Timing, unit: int, soonest: int, horizon: int, eager: bool, lost: float, spare: Floats
+) -> int:
+    """The first start worth making for which there is room, or else the deadline."""
+    due, need = min(timing.latest[unit], horizon), timing.draw[unit] + lost - SLACK_MW
+    last = due - 1 if eager else min(due - 1, horizon - timing.cranking[unit])
+    start = period = int(soonest)
     while start <= last:
         if period >= due or period - start >= timing.cranking[unit]:
             return start
@@ -84,6 +89,22 @@ def _first_fit(timing: Timing, unit: int, last: int, due: int, spare: Floats) ->
             start = period + 1
         period += 1
     return due
+
+
+@step
+def move_up(timing: Timing, unit: int, start: int, horizon: int, spare: Floats) -> None:
+    due = min(timing.latest[unit], horizon)
+    if start < due:
+        _add_curve(timing, unit, start, horizon, 1.0, spare)
+        _add_curve(timing, unit, due, horizon, -1.0, spare)
+
+
+@step
+def short_before(horizon: int, spare: Floats) -> float:
+    short = 0.0
+    for period in range(1, horizon):
+        short += max(0.0, -spare[period] - SLACK_MW)
+    return short
 
 
 @step

@@ -13,6 +13,7 @@ from ppsr_core.plan.verify import verify
 from ppsr_core.reduction.draft import plan_of
 from ppsr_core.reduction.fleet import gather_fleet
 from ppsr_core.reduction.network import TORN, reduce_network
+from ppsr_core.reduction.reduced import reduce_case
 from ppsr_core.search.descent import Descent
 from ppsr_core.workers.channel import Channel
 from tests.support import brute_force
@@ -58,9 +59,8 @@ def test_no_rung_refutes_a_plan_that_the_search_finds():
     checked = 0
     for seed in range(20):
         case = medium_case(seed)
-        network = reduce_network(case)
-        fleet = gather_fleet(case, network)
-        descent = Descent(network, fleet, None, (seed,))
+        network, fleet, _ = reduced = reduce_case(case)
+        descent = Descent(reduced, None, (seed,))
         if drafts := [draft for _ in range(20) if (draft := descent.advance())]:
             assert verify(case, plan_of(case, network, fleet, drafts[-1])) == []
             for rung in Rung.POOLED, Rung.SEPARATE, Rung.REACH:
