@@ -1,7 +1,9 @@
 """`ppsr check`."""
 
 import json
-from typing import Any
+import sys
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
@@ -13,6 +15,8 @@ from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.rules import limit_phrases
 from ppsr_core.case.wording import counted, listed
+from ppsr_core.files.atomic import write_atomically
+from ppsr_core.files.state_export import state_name, state_to_matpower
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.ac_check import UNCHECKED, AcCheck, check_ac
 from ppsr_core.scenarios.study import Study
@@ -29,6 +33,9 @@ def check(
     seed: flags.Seed = Options.seed,
     solver: flags.SolverChoice = Options.solver,
     as_json: flags.AsJson = False,
+    states_to: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Write each state as a MATPOWER case.")
+    ] = None,
 ) -> None:
     """Run the AC check, solving first if need be. Exit 0: passed. 1: not. 2: bad input."""
     case = study.case_of()
@@ -41,8 +48,22 @@ def check(
         raise typer.Exit(NOT_PASSED)
     checked = stoppable(lambda stop: check_ac(case, plan, stop.is_set))
     print(json.dumps(_fields(checked)) if as_json else _text(checked))
+    if states_to:
+        _write_states(checked, states_to)
     if not checked.passed:
         raise typer.Exit(NOT_PASSED)
+
+
+def _write_states(checked: AcCheck, folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The folder {folder} cannot be made: {error.strerror}.") from None
+    readings = [each for island in checked.faults for each in checked.readings(island)]
+    for reading in readings:
+        file = folder / f"{state_name(reading)}.m"
+        write_atomically(file, state_to_matpower(checked.case, reading))
+    print(f"Wrote {counted(len(readings), 'state')} to {folder}", file=sys.stderr)
 
 
 def _fields(checked: AcCheck) -> dict[str, Any]:

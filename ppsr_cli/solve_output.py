@@ -7,9 +7,8 @@ from typing import Any
 from ppsr_cli.outputs import plain_dashes
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
-from ppsr_core.case.rules import rules_in_force
+from ppsr_core.case.rules import caveat_of, rules_in_force
 from ppsr_core.case.wording import counted, listed
-from ppsr_core.plan.ac_check import UNCHECKED
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.result import Result, Status
@@ -71,7 +70,7 @@ def bounds_of(result: Result) -> dict[str, Any]:
 def as_text(case: Case, result: Result, unpinned: Result | None) -> str:
     lines = [f"{case.name}: {plain_dashes(headline(result, case))}"]
     if rules := rules_in_force(case):
-        lines.append(f"Operating rules: {listed(rules)}. {UNCHECKED}")
+        lines.append(f"Operating rules: {listed(rules)}. {caveat_of(case)}")
     if reason := _reason(result):
         lines.append(reason)
     if result.conflict:

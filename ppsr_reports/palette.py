@@ -8,6 +8,8 @@ ISLANDS = (
     "#882255", "#44AA99", "#AA4499", "#117733", "#DDCC77", "#CC6677", "#88CCEE", "#EE3377",
 )  # fmt: skip
 NO_ISLAND = "#98A2B1"
+# From below the band, through its low end, middle and high end, to above it.
+VOLTAGES = ("#7048E8", "#339AF0", "#A5D8FF", "#F1F3F5", "#FFD8A8", "#FD7E14", "#F03E3E")
 LATER, SOONER = ISLANDS[1], ISLANDS[4]
 
 TEXT, MUTED, HEADING, ACCENT = "#1B2430", "#566173", "#14456E", "#1864AB"

@@ -2,7 +2,7 @@
 
 from importlib.resources import files
 
-_SCRIPTS = ("clock.js", "labels.js", "painter.js", "grid.js", "controls.js")
+_SCRIPTS = ("clock.js", "labels.js", "voltage.js", "painter.js", "grid.js", "controls.js")
 
 
 def player_script() -> str:

@@ -12,21 +12,27 @@ from typing import Any
 
 import numpy as np
 
-from ppsr_core.case.clock import clock
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.model import Case, Kind, Line, Unit
 from ppsr_core.case.wording import counted, listed, megawatts
+from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.shapes import Positions
-from ppsr_reports.palette import island_colours
+from ppsr_reports.palette import VOLTAGES, island_colours
 
 # Power travels along a path in this last share of the period before its buses are due.
 _TRAVEL = 0.8
 _MOST_NAMED = 3
 
 
-def timeline(schedule: Schedule, positions: Positions) -> dict[str, Any]:
-    """Everything the player needs, ready for JSON. `frames` runs from period 0 to `end`."""
+def timeline(
+    schedule: Schedule, positions: Positions, check: AcCheck | None = None
+) -> dict[str, Any]:
+    """Everything the player needs, ready for JSON. `frames` runs from period 0 to `end`.
+
+    The voltages come from the plan's own states, or else from its AC check.
+    """
     case, plan = schedule.case, schedule.plan
     bus_rows = {bus.id: row for row, bus in enumerate(case.buses)}
     colours = island_colours(case)
@@ -48,7 +54,20 @@ def timeline(schedule: Schedule, positions: Positions) -> dict[str, Any]:
         "lines": _columns(("source", "target", "role", "live"), lines),
         "units": _columns(("id", "bus", "kind", "start", "ramp", "full"), units),
         "frames": _frames(schedule),
+        "voltages": _voltages(check or AcCheck(case, plan), bus_rows),
     }
+
+
+def _voltages(check: AcCheck, rows: Mapping[str, int]) -> dict[str, Any] | None:
+    """By period, the rows of the buses that have a voltage, and each one's thousandths of a pu."""
+    nearest = (fault.nearest for faults in check.faults.values() for fault in faults)
+    states = [*(s for island in check.plan.islands for s in island.states), *filter(None, nearest)]
+    periods: dict[int, dict[str, list[int]]] = defaultdict(lambda: {"bus": [], "pu": []})
+    for state in states:
+        periods[state.period]["bus"] += map(rows.__getitem__, state.volts)
+        periods[state.period]["pu"] += (round(1000 * pu) for pu, _ in state.volts.values())
+    band = [check.limits.lowest_pu, check.limits.highest_pu]
+    return {"band": band, "colours": VOLTAGES, "periods": dict(periods)} if states else None
 
 
 def _typical_line(case: Case, positions: Positions) -> float:
@@ -66,7 +85,11 @@ def _buses(schedule: Schedule, positions: Positions) -> dict[str, list[Any]]:
     case, plan, forest = schedule.case, schedule.plan, schedule.forest
     rows: dict[str | None, int] = {bus.id: row for row, bus in enumerate(case.buses)}
     islands = {island.black_start: row for row, island in enumerate(plan.islands)}
-    travels = _travel_times(forest, schedule.live)
+    live = schedule.live
+    # A bus that no start needs stays dark to the end.
+    travels: dict[str, Any] = dict.fromkeys(forest, (schedule.last_period + 1,) * 2)
+    travels |= _travel_times({bus: forest[bus] for bus in forest if bus in live}, live)
+    travels |= _closing_times(schedule)
     return _columns(
         ("id", "name", "x", "y", "island", "parent", "leaves", "arrives"),
         (
@@ -97,6 +120,16 @@ def _travel_times(forest: Mapping[str, str | None], live: Mapping[str, int]) -> 
     return {bus: (moment(live[bus], hop - 1), moment(live[bus], hop)) for bus, hop in hops.items()}
 
 
+def _closing_times(schedule: Schedule) -> dict[str, Any]:
+    """As `_travel_times`, for the lines that take time to close."""
+    case, times = schedule.case, {}
+    for step in (step for island in schedule.plan.islands for step in island.switching):
+        if minutes := case.minutes_to_close(case.line_by_id[step.line]):
+            ends = (step.minute - minutes, step.minute)
+            times[step.target] = tuple(round(end / MINUTES_PER_PERIOD, 4) for end in ends)
+    return times
+
+
 def _role_and_period(schedule: Schedule, line: Line) -> tuple[str, int | None]:
     """A tie stays open, so its period is when both ends are live."""
     source, target = line.source, line.target
@@ -106,6 +139,8 @@ def _role_and_period(schedule: Schedule, line: Line) -> tuple[str, int | None]:
     period = schedule.both_ends_live(line)
     if island_of[source] != island_of[target]:
         return "tie", period
+    if schedule.case.has_switching:
+        return ("path", period) if line.id in schedule.closed_lines else ("off", None)
     if line.kept_open:
         return "off", None
     return "path" if target == forest[source] or source == forest[target] else "mesh", period
@@ -123,6 +158,10 @@ def _frames(schedule: Schedule) -> list[dict[str, Any]]:
             ramping[step.cranked].append(step.unit)
             full[step.at_full_output].append(step.unit)
 
+    closing = defaultdict(list)
+    for each in (each for island in plan.islands for each in island.switching):
+        closing[each.period].append(each.line)
+
     frames, buses, ramped = [], 0, 0
     running: Counter[Kind] = Counter()
     for period in range(end + 1):
@@ -130,7 +169,11 @@ def _frames(schedule: Schedule) -> list[dict[str, Any]]:
         running.update(unit.kind for unit in starting[period])
         ramped += len(ramping[period])
         cranking = running[Kind.GENERATOR] - ramped
-        told = [*_starts(starting[period]), *_milestones(plan, period, end)]
+        told = [
+            *_closings(closing[period]),
+            *_starts(starting[period]),
+            *_milestones(plan, period, end),
+        ]
         # What running generators do is told only while little else happens.
         if len(told) < 2:
             told += _says(ramping[period], "begins to ramp up", "begin to ramp up")
@@ -147,6 +190,13 @@ def _frames(schedule: Schedule) -> list[dict[str, Any]]:
             }
         )
     return frames
+
+
+def _closings(lines: Sequence[str]) -> list[str]:
+    if len(lines) > _MOST_NAMED:
+        return [f"{len(lines):,} more lines are live."]
+    subject = "Line {} is" if len(lines) == 1 else "Lines {} are"
+    return [f"{subject.format(listed(lines))} live."] if lines else []
 
 
 def _starts(units: Sequence[Unit]) -> list[str]:

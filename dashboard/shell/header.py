@@ -7,7 +7,7 @@ from dash import Dash, Input, Output, dcc, html
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell import pickers, solver_settings
+from dashboard.shell import ac_verdict, pickers, solver_settings
 from dashboard.shell.actions import VIEW
 from dashboard.shell.commands import Fields, accept, action, icon_command
 from dashboard.shell.polling import versions, watch
@@ -20,14 +20,16 @@ from ppsr_reports.text import file_stem
 def layout(views: list[str], opener: Any, exporter: Any) -> html.Header:
     """What has the class "answer" is hidden from a trainee."""
     run_buttons = [
+        ac_verdict.operable_button(),
         action("Stop", stop, "stop", id="stop"),
         action("Solve again", again, "again", id="again"),
         solver_settings.layout(),
     ]
+    headline = html.H1("Starting…", id="headline", className="answer busy", **aria(live="polite"))
     top = [
         html.Span("ppsr", className="brand"),
         html.Div(pickers.layout(), className="answer"),
-        html.H1("Starting…", id="headline", className="answer busy", **aria(live="polite")),
+        html.Div([headline, ac_verdict.verdict_line()], className="answer outcome"),
         html.Div(run_buttons, className="row answer"),
     ]
     tabs = dmc.TabsList([dmc.TabsTab(view.title(), value=view) for view in views])
@@ -63,6 +65,7 @@ def dismiss(workspace: Workspace, fields: Fields) -> None:
 
 def register(app: Dash) -> None:
     pickers.register(app)
+    ac_verdict.register(app)
     solver_settings.register(app)
     accept(app, stop, again, dismiss)
     app.clientside_callback(

@@ -67,9 +67,9 @@ def small_button(id: ComponentId, text: str, icon_name: str = "", **props: Any) 
 
 
 def select(id: str, label: str, width: int | str, **props: Any) -> dmc.Select:
-    """A list to pick from, which a callback fills."""
-    props |= aria(label=label)
-    return dmc.Select(id=id, data=[], size="xs", w=width, allowDeselect=False, **props)
+    """A list to pick from, which a callback fills unless it is given its `data`."""
+    props = {"data": [], **aria(label=label), **props}
+    return dmc.Select(id=id, size="xs", w=width, allowDeselect=False, **props)
 
 
 def segments(id: str, label: str, options: Mapping[str, str], **props: Any) -> dmc.SegmentedControl:

@@ -6,7 +6,7 @@ from typing import Literal
 from ppsr_core.case.copies import find, with_items, with_unit
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Case, Kind, VoltageLimits
-from ppsr_core.case.wording import counted, figure, listed
+from ppsr_core.case.wording import capitalised, counted, figure, listed
 
 USUAL_SWITCHING_MINUTES = 5.0
 
@@ -61,9 +61,9 @@ class SetVoltageRule:
     def describe(self, case: Case) -> str:
         if self.limits is None:
             return "Turn the voltage rule off"
-        changed = limit_changes(case.voltage or VoltageLimits(), self.limits)
-        if case.voltage and changed:
-            return f"Set the voltage rule to {changed}"
+        if case.voltage and (words := change_words(case.voltage, self.limits)):
+            return capitalised(words)
+        changed = _changed_phrases(VoltageLimits(), self.limits)
         return "Turn the voltage rule on" + (f", with {changed}" if changed else "")
 
 
@@ -104,6 +104,16 @@ def papers_rules(case: Case) -> Case:
     return replace(case, switching_minutes=None, reserve_percent=0.0, voltage=None)
 
 
+def without_voltage(case: Case) -> Case:
+    """All that the proofs know of the case. Nothing starts before its black-start bus is live."""
+    if case.voltage is None:
+        return case
+    if case.switching_minutes is not None:
+        return replace(case, voltage=None)
+    lines = tuple(replace(line, switching_minutes=None) for line in case.lines)
+    return replace(case, voltage=None, switching_minutes=0.0, lines=lines)
+
+
 def limit_phrases(limits: VoltageLimits) -> list[str]:
     """The band, the units' Mvar, the draws' power factor and the ratings, in that order."""
     least, most = figure(limits.min_mvar_per_mw), figure(limits.max_mvar_per_mw)
@@ -115,7 +125,14 @@ def limit_phrases(limits: VoltageLimits) -> list[str]:
     ]
 
 
-def limit_changes(old: VoltageLimits, new: VoltageLimits) -> str:
+def change_words(old: VoltageLimits, new: VoltageLimits) -> str:
+    if old.ratings != new.ratings and replace(old, ratings=new.ratings) == new:
+        return f"turn line ratings {'on' if new.ratings else 'off'}"
+    changed = _changed_phrases(old, new)
+    return changed and f"set the voltage rule to {changed}"
+
+
+def _changed_phrases(old: VoltageLimits, new: VoltageLimits) -> str:
     return listed(words for words in limit_phrases(new) if words not in limit_phrases(old))
 
 
@@ -132,3 +149,26 @@ def rules_in_force(case: Case) -> list[str]:
         band = f"{figure(limits.lowest_pu)} to {figure(limits.highest_pu)} pu"
         phrases.append(f"voltage {band}" + ("" if limits.ratings else ", ratings off"))
     return phrases
+
+
+def checked_and_not(case: Case) -> tuple[list[str], list[str]]:
+    """Of what the paper's rules leave out, what this case's plans are checked for, and what not."""
+    limits = case.voltage
+    checks = {
+        "switching time": case.switching_minutes is not None,
+        "voltage": bool(limits),
+        "reactive power": bool(limits),
+        "losses": bool(limits),
+        "line ratings": bool(limits and limits.ratings),
+        **dict.fromkeys(("frequency", "transients", "protection"), False),
+    }
+    return [name for name in checks if checks[name]], [name for name in checks if not checks[name]]
+
+
+def caveat_of(case: Case) -> str:
+    checked, unchecked = checked_and_not(case)
+    if not checked:
+        return (
+            "Counts MW only: voltage, frequency, line ratings and switching time are not checked."
+        )
+    return f"{capitalised(listed(unchecked, most=8))} are not checked."

@@ -17,7 +17,7 @@ class Bottleneck:
     """An island that finishes last, at `time`.
 
     `missing_mw` is what it would lack if `last_units` started one period earlier and all else
-    stayed. `windowed_units` are those of them that may not start earlier.
+    stayed, with any reserve counted. `windowed_units` are those of them that may not start earlier.
     """
 
     island: str
@@ -55,7 +55,7 @@ def why_not_sooner(case: Case, result: Result) -> WhyNotSooner | None:
     if result.plan is None or not (time := result.plan.restoration_time):
         return None
     last = (island for island in result.plan.islands if island.restoration_time == time)
-    schedule = Schedule(case, result.plan)
+    schedule = Schedule(case.with_reserve, result.plan)
     bottlenecks = tuple(_bottleneck(schedule, island) for island in last)
     return WhyNotSooner(bottlenecks, _sentence(bottlenecks), _proof(result, time))
 

@@ -3,14 +3,18 @@
 from dataclasses import replace
 from functools import cache
 
+from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.ids import named_lines
-from ppsr_core.case.model import Bus, Case, Kind, Unit
+from ppsr_core.case.model import Branch, Bus, Case, Kind, Unit
+from ppsr_core.case.rules import operable_edits
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.layout.positions import LINE_LENGTH, bus_positions
 from ppsr_core.training.exercise import Exercise
 
 # IEEE-30 gives this latest start to every unit that has no deadline.
 _NO_DEADLINE = 100
+# About 200 km at 400 kV, and 15 km at 110 kV.
+_LONG_LINE, _SHORT_LINE = Branch(0.004, 0.04, 1.1), Branch(0.015, 0.05, 0.005)
 
 
 @cache
@@ -18,6 +22,7 @@ def builtin_exercises() -> dict[str, Exercise]:
     return {
         "three-units": _three_units(),
         "two-valleys": _two_valleys(),
+        "long-line": _long_line(),
         "ieee30": _deadlines(),
         "ieee118": _whole_system(),
     }
@@ -68,6 +73,39 @@ def _two_valleys() -> Exercise:
             Unit("8", "8", Kind.GENERATOR, 24, 6, 2, 4),
         ),
     )
+
+
+def _long_line() -> Exercise:
+    exercise = _drawn(
+        "The long line",
+        "Each line now takes 5 minutes to close, and every step needs a sound voltage. A live "
+        "line gives off Mvar, the more the longer it is, and a small unit can absorb only a few. "
+        "A line of 200 km runs from the hydro plant straight to the coal plant.",
+        places={
+            "1": ("Hydro plant", 0, 0),
+            "2": ("Town turbine", 0, 1.2),
+            "3": ("Hospital", 0.9, 2),
+            "4": ("Coal plant", 4.4, 0),
+            "5": ("Junction", 3.6, 1),
+            "6": ("Waterworks", 2.4, 1.3),
+            "7": ("Mill turbine", 3.2, 2.2),
+            "8": ("Diesel set", 4.4, 2.2),
+        },
+        lines="1-4 1-2 2-3 3-6 4-5 5-6 6-7 7-8",
+        units=(
+            Unit("1", "1", Kind.BLACK_START, 30),
+            Unit("8", "8", Kind.BLACK_START, 10),
+            Unit("2", "2", Kind.GENERATOR, 40, 8, 2, 3),
+            Unit("3", "3", Kind.CRITICAL_LOAD, cranking_mw=32),
+            Unit("4", "4", Kind.GENERATOR, 200, 20, 6, 8),
+            Unit("6", "6", Kind.CRITICAL_LOAD, cranking_mw=6),
+            Unit("7", "7", Kind.GENERATOR, 30, 6, 2, 3),
+        ),
+    )
+    long, *short = exercise.case.lines
+    lines = (replace(long, branch=_LONG_LINE), *(replace(s, branch=_SHORT_LINE) for s in short))
+    case = replace(exercise.case, lines=lines)
+    return replace(exercise, case=apply_edits(case, operable_edits(case)))
 
 
 def _deadlines() -> Exercise:

@@ -43,8 +43,9 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
             for future in searches:
                 future.result()
     shared.tidy()
-    if shared.near_misses and not progress.plan and not progress.infeasible:
-        blame(progress, shared.reduced, min(shared.near_misses.values(), key=lambda m: m.fault))
+    has_failed = not (progress.plan or progress.infeasible or progress.stopped)
+    if has_failed and progress.case.voltage:
+        progress.conflict = blame(progress, shared.reduced, shared.near_misses.values())
 
 
 def _take_turns(shared: SharedSearch, prover: Prover, searcher: Searcher) -> None:

@@ -23,7 +23,9 @@ class Incumbent:
         self._unmoved: Draft | None = None
         self.draft: Draft | None = None
         previous = progress.options.previous
-        self.precedent = previous and precedent_of(previous, reduced.network, reduced.fleet)
+        self.precedent = (
+            precedent_of(previous, reduced.network, reduced.fleet) if previous else None
+        )
 
     def keep_previous_plan(self) -> None:
         """The plan from before an edit stands, if it still obeys every rule."""

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from ppsr_core.case.clock import clock, clock_minutes
-from ppsr_core.case.graph import breadth_first, path_from_root
+from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
 from ppsr_core.case.wording import figures_apart, listed, megawatts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.plan.shortage import lasting_shortage, short_island
-from ppsr_core.plan.switching import Arrival, fastest_paths
+from ppsr_core.plan.switching import Arrival, fastest_paths, path_words
 from ppsr_core.power_flow.check import TOLERANCE_MVA
 
 
@@ -28,7 +28,7 @@ def settle_the_obvious(progress: Progress) -> None:
         if case.has_switching:
             paths = fastest_paths(case, case.black_starts)
             farthest = max(case.units_to_start, key=lambda unit: paths[unit.bus].minute)
-            progress.raise_bound(paths[farthest.bus].period, _too_far(case, paths, farthest))
+            progress.raise_bound(paths[farthest.bus].period, too_far(paths, farthest))
 
 
 def obvious_refutation(case: Case) -> str:
@@ -55,17 +55,15 @@ def missed_deadline(case: Case) -> str:
     paths = fastest_paths(case, case.black_starts) if urgent else {}
     for unit in urgent:
         if unit.latest and paths[unit.bus].period > unit.latest:
-            return f"{_too_far(case, paths, unit)} It must start by {clock(unit.latest)}."
+            return f"{too_far(paths, unit)} It must start by {clock(unit.latest)}."
     return ""
 
 
-def _too_far(case: Case, paths: Mapping[str, Arrival], unit: Unit) -> str:
-    parents = {bus: line.other_end(bus) if line else None for bus, (_, line) in paths.items()}
-    buses = path_from_root(parents, unit.bus)
+def too_far(paths: Mapping[str, Arrival], unit: Unit) -> str:
     soonest = f"The {unit.label} cannot have power before {clock_minutes(paths[unit.bus].minute)}"
-    if len(buses) == 1:
+    if paths[unit.bus].line is None:
         return f"{soonest}, when its black-start unit first gives any."
-    return f"{soonest}: its fastest path is {' → '.join(buses)}."
+    return f"{soonest}: its fastest path is {path_words(paths, unit.bus)}."
 
 
 def overloaded_buses(case: Case) -> dict[str, str]:

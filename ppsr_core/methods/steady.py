@@ -1,6 +1,6 @@
 """Under the voltage rule, the search only estimates. A draft counts once its states are found."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -62,15 +62,18 @@ class SteadyIncumbent(Incumbent):
         return island
 
 
-def blame(progress: Progress, reduced: Reduced, miss: NearMiss) -> None:
-    """Say where the search came nearest to a plan, and still found no state."""
+def blame(progress: Progress, reduced: Reduced, misses: Iterable[NearMiss]) -> Conflict:
+    """Where the search came nearest to a plan, and still found no state."""
     case, deadline = progress.case, progress.seconds + min(progress.seconds_left, _BLAMING_SECONDS)
-    assert case.voltage is not None
-    island = plan_of(case, reduced.network, reduced.fleet, miss.draft).islands[miss.island]
-    found = find_states(
-        case, case.voltage, island, nearest=False, stop=lambda: progress.seconds > deadline
-    )
-    if found.faults:
-        fault = max(found.faults, key=lambda fault: fault.distance)
-        lines = (fault.line,) if fault.line else ()
-        progress.conflict = Conflict((str(fault),), (fault.bus or fault.island,), lines)
+
+    def stop() -> bool:
+        return progress.stopped or progress.seconds > deadline
+
+    if case.voltage and (miss := min(misses, key=lambda miss: miss.fault, default=None)):
+        islands = plan_of(case, reduced.network, reduced.fleet, miss.draft).islands
+        for place in np.argsort(-miss.faults).tolist():
+            found = find_states(case, case.voltage, islands[place], nearest=False, stop=stop)
+            if fault := max(found.faults, key=lambda fault: fault.distance, default=None):
+                buses, lines = (fault.bus or fault.island,), (fault.line,) if fault.line else ()
+                return Conflict((f"The nearest miss: {fault}",), buses, lines)
+    return Conflict(("The time ran out before any one fault could be named",))

@@ -1,7 +1,9 @@
 """The AC check of any plan, also of one that was made without the voltage rule."""
 
+import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.clock import clock
@@ -9,11 +11,13 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case, VoltageLimits
 from ppsr_core.case.wording import counted
 from ppsr_core.plan.model import Island, Plan
+from ppsr_core.plan.readings import Reading, readings_of
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.plan.states import find_states
 from ppsr_core.power_flow.causes import AcCause, AcFault
 
 UNCHECKED = "Frequency, transients and protection are not checked."
+_MOST_SECONDS = 120.0
 
 
 @dataclass(frozen=True)
@@ -23,10 +27,20 @@ class AcCheck:
     A fault says that no state was found for a period, which does not prove that there is none.
     """
 
+    case: Case
     plan: Plan
-    limits: VoltageLimits
-    faults: Mapping[str, tuple[AcFault, ...]]
+    faults: Mapping[str, tuple[AcFault, ...]] = field(default_factory=dict)
     stopped: bool = False
+
+    @property
+    def limits(self) -> VoltageLimits:
+        return self.case.voltage or VoltageLimits()
+
+    def readings(self, black_start: str) -> list[Reading]:
+        """For each period of the island that has a state, or else a nearest one."""
+        island = next(each for each in self.plan.islands if each.black_start == black_start)
+        nearest = (fault.nearest for fault in self.faults.get(black_start, ()) if fault.nearest)
+        return list(readings_of(self.case, self.limits, island, nearest))
 
     @property
     def passed(self) -> bool:
@@ -68,7 +82,13 @@ def check_ac(case: Case, plan: Plan, stop: Callable[[], bool] | None = None) -> 
             island, faults[root] = replace(island, states=found.states), found.faults
             stopped |= found.stopped
         islands.append(island)
-    return AcCheck(Plan(tuple(islands)), limits, faults, stopped)
+    return AcCheck(case, Plan(tuple(islands)), faults, stopped)
+
+
+def check_in_worker(channel: Any, case: Case, plan: Plan) -> AcCheck:
+    """`check_ac`, as a worker process calls it for the page, which cannot wait for ever."""
+    deadline = time.monotonic() + _MOST_SECONDS
+    return check_ac(case, plan, lambda: channel.cancelled() or time.monotonic() > deadline)
 
 
 def _start_without_power(case: Case, island: Island) -> tuple[AcFault, ...]:

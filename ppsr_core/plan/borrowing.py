@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ppsr_core.case.model import Case
+from ppsr_core.case.rules import without_voltage
 from ppsr_core.plan.changes import carried_split
 from ppsr_core.plan.model import Island, Plan, assemble_plan, switching_faults
 from ppsr_core.plan.states import find_states
@@ -22,9 +23,7 @@ def borrowed_plan(case: Case, plan: Plan, stop: Callable[[], bool] | None = None
     fresh = assemble_plan(case, split, plan.starts)
     islands = [_with_own_order(case, i, own.get(i.black_start)) for i in fresh.islands]
     if case.voltage:
-        if verify(replace(case, voltage=None), Plan(tuple(islands))) or any(
-            any(switching_faults(case, island)) for island in islands
-        ):
+        if verify(without_voltage(case), Plan(tuple(islands))):
             return None
         for place, island in enumerate(islands):
             found = find_states(case, case.voltage, island, first_fault_only=True, stop=stop)

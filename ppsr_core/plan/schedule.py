@@ -134,6 +134,10 @@ class Schedule:
         }
 
     @cached_property
+    def closed_lines(self) -> set[str]:
+        return {step.line for steps in self.switching_of.values() for step in steps}
+
+    @cached_property
     def forest(self) -> dict[str, str | None]:
         """Each bus's predecessor on its cranking path, parents before children."""
         forest: dict[str, str | None] = {}

@@ -65,6 +65,14 @@ def fastest_paths(
     return found
 
 
+def path_words(paths: Mapping[str, Arrival], bus: str) -> str:
+    """'1 → 2 → 4', from the black-start bus."""
+    buses = [bus]
+    while line := paths[buses[-1]].line:
+        buses.append(line.other_end(buses[-1]))
+    return " → ".join(reversed(buses))
+
+
 def just_in_time(
     case: Case, root: str, feeders: Mapping[str, Line | None], starts: Mapping[str, int]
 ) -> tuple[Closing, ...]:

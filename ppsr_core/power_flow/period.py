@@ -118,5 +118,5 @@ def ac_periods(
                 running.append((unit, mw := unit.output_mw(period - start + 1)))
                 least[place] += complex(0, least_mvar)
                 most[place] += complex(mw, most_mvar)
-        drawn = drawn_mw[:live] * complex(1, limits.drawn_mvar_per_mw)
+        drawn = np.asarray(drawn_mw[:live] * complex(1, limits.drawn_mvar_per_mw), np.complex128)
         yield AcPeriod(period, network, limits, drawn, least, most, tuple(running))

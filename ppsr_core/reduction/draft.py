@@ -8,7 +8,7 @@ from ppsr_core.case.model import Case
 from ppsr_core.plan.changes import carried_split
 from ppsr_core.plan.model import Plan, assemble_plan
 from ppsr_core.reduction.fleet import NEVER, Fleet
-from ppsr_core.reduction.network import FREE, Ints, Network
+from ppsr_core.reduction.network import FREE, Floats, Ints, Network
 from ppsr_core.reduction.paths import NO_LINK
 
 
@@ -28,11 +28,14 @@ class Draft(NamedTuple):
 
 
 class NearMiss(NamedTuple):
-    """A draft that lacks AC states: by how much, as estimated, and in which island most."""
+    """A draft that lacks AC states, with the estimate of each island's faults."""
 
     draft: Draft
-    fault: float
-    island: int
+    faults: Floats
+
+    @property
+    def fault(self) -> float:
+        return float(self.faults.sum())
 
 
 class Precedent(NamedTuple):

@@ -71,7 +71,7 @@ class OperatingAnnealer(Annealer):
             return None
         start = estimator.start[: len(self._fleet.ids)].copy()
         draft = Draft(self.island.copy(), start, feeding.link.copy())
-        return NearMiss(draft, float(unsteady.sum()), int(unsteady.argmax()))
+        return NearMiss(draft, unsteady.copy())
 
 
 def _link_prices(reduced: Reduced) -> Floats:

@@ -22,6 +22,8 @@ _REMEMBERED = 32
 # A question takes several solves, so each gets only this share of the time that is left.
 _SHARE = 1 / 3
 _LEAST_SECONDS = 1.0
+# Under the voltage rule the bounds seldom meet, so a solve would always take all its time.
+_VOLTAGE_SECONDS_PER_BUS = 0.05
 
 
 @dataclass(frozen=True)
@@ -89,12 +91,12 @@ class Coach:
         self, memory: Memory, stop: threading.Event | None = None, seconds: float = 90.0
     ) -> None:
         self._memory = memory
-        self._stop = stop or threading.Event()
+        self.stop = stop or threading.Event()
         self._effort = seconds
         self._deadline = time.monotonic() + seconds
 
     def given(self, seconds: float) -> "Coach":
-        return Coach(self._memory, self._stop, seconds)
+        return Coach(self._memory, self.stop, seconds)
 
     def learn(self, case: Case, plan: Plan) -> None:
         """Take note of a trainee's plan, which may beat the best that the solver finds."""
@@ -111,19 +113,21 @@ class Coach:
     def outlook(self, case: Case, *, tidy: bool = False, near: Plan | None = None) -> Outlook:
         """With `tidy`, every start is as early as it can be. `near` is a split to stay close to."""
         known, worth_solving = self._memory.recall(case, tidy, self._effort)
-        if known.impossible or self._stop.is_set() or not (worth_solving or near):
+        if known.impossible or self.stop.is_set() or not (worth_solving or near):
             return known
         seconds = max(_LEAST_SECONDS, (self._deadline - time.monotonic()) * _SHARE)
+        if case.voltage:
+            seconds = min(seconds, _LEAST_SECONDS + len(case.buses) * _VOLTAGE_SECONDS_PER_BUS)
         options = Options(time_limit=seconds, previous=near or known.plan, explain=False)
         shortcuts = Shortcuts(
             lower_bound=known.lower_bound,
             bound_reason="Nothing faster was possible earlier in the exercise.",
             tidy=tidy,
         )
-        result = run_method(case, options, stop=self._stop, shortcuts=shortcuts)
+        result = run_method(case, options, stop=self.stop, shortcuts=shortcuts)
         plans = [plan for plan in (result.plan, known.plan) if plan]
         found = _consistent(plans, result.lower_bound, result.status is Status.INFEASIBLE)
-        effort = 0 if self._stop.is_set() else self._effort
+        effort = 0 if self.stop.is_set() else self._effort
         self._memory.answers.append(_KnownOutlook(case, found, tidy and effort > 0, effort))
         return found
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import TOLERANCE_MW, Kind, Unit
+from ppsr_core.methods.obvious import too_far
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.shortage import lasting_shortage
 from ppsr_core.training.position import Position
@@ -24,14 +25,21 @@ def dead_ends(position: Position) -> list[DeadEnd]:
     found: list[DeadEnd] = []
     for island in position.plan.islands:
         waiting = [u for u in position.waiting if position.split[u.bus] == island.black_start]
-        missed = list(_missed_deadline(position, island, waiting))
+        missed = [*_too_far(position, waiting), *_missed_deadline(position, island, waiting)][:1]
         found += missed or _never_enough(position, island, waiting)
     return found
 
 
+def _too_far(position: Position, waiting: list[Unit]) -> Iterator[DeadEnd]:
+    for unit in waiting:
+        if unit.latest and position.live_from(unit) > unit.latest:
+            text = f"{too_far(position.arrivals, unit)} It must start by {clock(unit.latest)}."
+            yield DeadEnd(text, [unit])
+
+
 def _missed_deadline(position: Position, island: Island, waiting: list[Unit]) -> Iterator[DeadEnd]:
     due = [unit for unit in waiting if unit.latest == position.period]
-    need_mw, spare_mw = sum(unit.draw_mw for unit in due), position.spare[island.black_start]
+    need_mw, spare_mw = sum(map(position.need_mw, due)), position.spare[island.black_start]
     if due and need_mw > spare_mw + TOLERANCE_MW:
         need, spare = need_and_spare(need_mw, spare_mw)
         yield DeadEnd(
@@ -42,8 +50,9 @@ def _missed_deadline(position: Position, island: Island, waiting: list[Unit]) ->
 
 
 def _never_enough(position: Position, island: Island, waiting: list[Unit]) -> Iterator[DeadEnd]:
-    started = (step.unit for step in position.schedule.steps_of[island.black_start])
-    if shortage := lasting_shortage(waiting, started):
+    counted = position.case.with_reserve.unit_by_id
+    started = (counted[step.unit.id] for step in position.schedule.steps_of[island.black_start])
+    if shortage := lasting_shortage([counted[unit.id] for unit in waiting], started):
         units = shortage.units[:1] if shortage.units[0].kind is Kind.GENERATOR else shortage.units
         need, spare = need_and_spare(shortage.needed_mw, shortage.most_mw)
         yield DeadEnd(

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass, replace
 
+from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Unit
+from ppsr_core.case.rules import without_voltage
 from ppsr_core.case.wording import capitalised
+from ppsr_core.plan.ac_check import AcCheck, check_ac
 from ppsr_core.plan.verify import verify
 from ppsr_core.training.attempt import Attempt
 from ppsr_core.training.coach import Coach, Outlook
@@ -13,6 +16,7 @@ from ppsr_core.training.decisions import Decision, decisions, first_to_rule_out
 from ppsr_core.training.exercise import routine_units
 from ppsr_core.training.hints import drawing_words, redraw
 from ppsr_core.training.moves import Start, Wait
+from ppsr_core.training.position import Position
 from ppsr_core.training.words import unit_list
 
 
@@ -39,6 +43,7 @@ class Debrief:
 
     After a costly split, `setbacks` also holds the first loss against the best for that split.
     `on_track` means that the best time known could still be reached when the attempt ended.
+    `ac_passed` is None if the attempt is unfinished, or the grid has no impedances.
     """
 
     time: int | None
@@ -46,10 +51,15 @@ class Debrief:
     own_islands: Outlook | None
     setbacks: tuple[Setback, ...]
     on_track: bool
+    ac_verdict: str = ""
+    ac_passed: bool | None = None
+    breaks_voltage_rule: bool = False
 
     @property
     def lost(self) -> int | None:
         """Periods behind the best plan known."""
+        if self.breaks_voltage_rule:
+            return None
         return self.time - self.optimum.time if self.time and self.optimum.time else None
 
     @property
@@ -59,6 +69,8 @@ class Debrief:
         if self.time is None:
             return "You stopped before everything was started."
         done = f"You started everything by {clock(self.time)}"
+        if self.breaks_voltage_rule:
+            return f"{done}, but the plan fails the AC check."
         if self.lost:
             rival = "the fastest possible" if self.optimum.proven else "the best plan found"
             return f"{done}, {clock(self.lost)} later than {rival}."
@@ -80,12 +92,15 @@ def outlook_words(outlook: Outlook) -> str:
 
 def debrief(attempt: Attempt, coach: Coach) -> Debrief:
     case, position, made = attempt.position.case, attempt.position, decisions(attempt)
-    time = None
+    time = check = None
     if position.finished:
-        if faults := verify(case, position.plan):
+        if faults := verify(without_voltage(case), position.plan):
             raise RuntimeError(f"The rules let a faulty plan through. {faults[0]}")
-        coach.learn(case, position.plan)
-        time = position.plan.restoration_time
+        time, check = position.plan.restoration_time, _ac_check(position, coach)
+        if case.voltage is None:
+            coach.learn(case, position.plan)
+        elif check and check.passed:
+            coach.learn(case, check.plan)
     optimum = coach.outlook(case, tidy=True)
     own = None if position.drawing else coach.way_on(made[0].after)
     here = coach.way_on(position)
@@ -96,7 +111,24 @@ def debrief(attempt: Attempt, coach: Coach) -> Debrief:
     if own and setbacks and setbacks[0].period == 0:
         setbacks += _first_setback(made[1:], own, coach)
     on_track = here.time is not None and here.time == optimum.time
-    return Debrief(time, optimum, own, setbacks, on_track)
+    found = Debrief(time, optimum, own, setbacks, on_track)
+    if check is None:
+        return found
+    breaks = case.voltage is not None and not check.passed
+    return replace(
+        found, ac_verdict=check.verdict, ac_passed=check.passed, breaks_voltage_rule=breaks
+    )
+
+
+def _ac_check(position: Position, coach: Coach) -> AcCheck | None:
+    """A trainee chooses no paths, so under the voltage rule any in the islands drawn may serve."""
+    case = position.case
+    if missing_electrical_data(case):
+        return None
+    check = check_ac(case, position.plan, coach.stop.is_set)
+    if case.voltage and not check.passed and (plan := coach.way_on(position).plan):
+        return AcCheck(case, plan)
+    return check
 
 
 def _with_faster(outlook: Outlook, narrower: Outlook) -> Outlook:

@@ -7,6 +7,7 @@ from functools import cached_property
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
 from ppsr_core.plan.model import Plan, assemble_plan
 from ppsr_core.plan.schedule import Schedule
+from ppsr_core.plan.switching import Arrival, fastest_paths
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Position:
 
     @cached_property
     def plan(self) -> Plan:
-        """The plan so far: it obeys every rule only once the position is finished."""
+        """The plan so far: once finished, it obeys every rule but the voltage rule."""
         return assemble_plan(self.case, self.split, self.starts)
 
     @cached_property
@@ -52,23 +53,40 @@ class Position:
 
     @cached_property
     def spare(self) -> dict[str, float]:
-        """Each island's spare MW in the current period."""
+        """Each island's spare MW in the current period, beyond any reserve."""
         spare = dict.fromkeys(self.case.black_starts, 0.0)
-        for step in self.schedule.step_of.values():
+        for step in Schedule(self.case.with_reserve, self.plan).step_of.values():
             spare[step.island] += step.output_in(max(self.period, 1))
         return spare
 
     @cached_property
     def steady_from(self) -> int:
         """The period from which waiting brings no more MW and opens no more windows."""
-        return max([self.schedule.last_period, *(unit.earliest or 1 for unit in self.waiting)])
+        return max([self.schedule.last_period, *map(self.soonest, self.waiting)])
+
+    @cached_property
+    def arrivals(self) -> dict[str, Arrival]:
+        """Under a switching order, the fastest path to each bus within its island as drawn."""
+        found: dict[str, Arrival] = {}
+        for island in self.plan.islands if self.case.has_switching else ():
+            found |= fastest_paths(self.case, [island.black_start], set(island.buses))
+        return found
+
+    def live_from(self, unit: Unit) -> int:
+        return self.arrivals[unit.bus].period if unit.bus in self.arrivals else 1
+
+    def soonest(self, unit: Unit) -> int:
+        return max(unit.earliest or 1, self.live_from(unit))
+
+    def need_mw(self, unit: Unit) -> float:
+        return self.case.with_reserve.unit_by_id[unit.id].draw_mw
 
     def has_power_for(self, unit: Unit) -> bool:
         # No curve falls after its start, so a start that fits now fits in every later period.
-        return unit.draw_mw <= self.spare[self.split[unit.bus]] + TOLERANCE_MW
+        return self.need_mw(unit) <= self.spare[self.split[unit.bus]] + TOLERANCE_MW
 
     def can_start(self, unit: Unit) -> bool:
-        return self.period >= (unit.earliest or 1) and self.has_power_for(unit)
+        return self.period >= self.soonest(unit) and self.has_power_for(unit)
 
     def with_starts(self, units: Iterable[str]) -> "Position":
         return replace(self, starts={**self.starts, **dict.fromkeys(units, self.period)})

@@ -9,6 +9,7 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
 from ppsr_core.case.wording import capitalised, megawatts
+from ppsr_core.methods.obvious import too_far
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.training.moves import Begin, Draw, Move, Start, Wait
 from ppsr_core.training.position import Position
@@ -75,9 +76,13 @@ def _start_refusal(position: Position, unit: Unit) -> str | None:
         return f"{name} was started at {clock(position.starts[unit.id])}."
     if position.period < (earliest := unit.earliest or 1):
         return f"{name} may not start before {clock(earliest)}."
+    if position.period < position.live_from(unit):
+        return too_far(position.arrivals, unit)
     if not position.has_power_for(unit):
-        need, spare = need_and_spare(unit.draw_mw, position.spare[position.split[unit.bus]])
-        return f"{name} needs {need}; this island has {spare} spare."
+        spare_mw = position.spare[position.split[unit.bus]]
+        need, spare = need_and_spare(position.need_mw(unit), spare_mw)
+        reserve = " with the reserve" if position.case.reserve_percent else ""
+        return f"{name} needs {need}{reserve}; this island has {spare} spare."
     return None
 
 

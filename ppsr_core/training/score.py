@@ -32,6 +32,8 @@ def score(attempt: Attempt, debrief: Debrief | None) -> Score:
     known = (stage, time, record.hints, record.undos, record.refusals)
     if debrief is None:
         return Score(*known)
+    if debrief.breaks_voltage_rule:
+        known = ("Failed the AC check", None, *known[2:])
     return Score(
         *known,
         lost=debrief.lost,

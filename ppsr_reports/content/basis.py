@@ -5,26 +5,26 @@ from functools import partial
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import describe_edits
-from ppsr_core.case.model import Case, Kind
-from ppsr_core.case.wording import counted, listed, megawatts
+from ppsr_core.case.model import Case, Kind, VoltageLimits
+from ppsr_core.case.rules import caveat_of, limit_phrases
+from ppsr_core.case.wording import counted, figure, listed, megawatts
+from ppsr_core.explain.obstacles import obstacle
 from ppsr_core.explain.why_not_sooner import why_not_sooner
 from ppsr_core.plan.result import Result
 from ppsr_core.scenarios.study import Study
 from ppsr_reports.content.blocks import Block, Bullets, Paragraph, Picture, Section
 from ppsr_reports.pictures.bounds import draw_bounds
 
-_NOT_CHECKED = (
-    "Voltage and reactive power, including the charging of long lines and transformers.",
-    "Frequency, stability, and the surge when a cold load is picked up.",
-    "Line and transformer ratings, losses, and protection settings.",
-    "The time that switching takes, and whether crews, fuel and communications are at hand.",
+_ALWAYS_LEFT_OUT = (
+    "Frequency, stability, and the surge when a transformer or a cold load is picked up.",
+    "Protection settings, and whether crews, fuel and communications are at hand.",
     "Synchronising the islands, and bringing back the load that is not critical.",
 )
 
 
 def caveat(case: Case) -> str:
     """Short enough for the foot of every page."""
-    text = "Counts MW only: voltage, frequency, line ratings and switching time are not checked."
+    text = caveat_of(case)
     if share := _assumed_share(case):
         return f"{share} unit figures are assumed. {text}"
     return text
@@ -56,7 +56,8 @@ def closeness(case: Case, result: Result, time: int) -> Section:
     blocks: list[Block] = [Paragraph(text)]
     if why := why_not_sooner(case, result):
         proof = [result.reason] if result.lower_bound > 1 and result.reason else []
-        blocks.append(Bullets((why.sentence, *proof)))
+        held = [found.text] if result.plan and (found := obstacle(case, result.plan)) else []
+        blocks.append(Bullets((why.sentence, *held, *proof)))
     if result.history and time:
         blocks.append(
             Picture(
@@ -97,17 +98,37 @@ def data_and_limits(case: Case) -> Iterator[Section]:
     yield Section(
         "What the model does not check",
         (
-            Paragraph(
-                "The model counts MW only. It checks that each island is connected, never runs "
-                "short of power, and keeps to the time windows and balance limits. It leaves out:"
-            ),
-            Bullets(_NOT_CHECKED),
+            *_checks(case),
             Paragraph(
                 "A plan needs those studies before it is used on a real grid. This report claims "
                 "compliance with no standard."
             ),
         ),
     )
+
+
+def _checks(case: Case) -> Iterator[Block]:
+    limits, left_out = case.voltage, []
+    text = (
+        "It checks that each island is connected, never runs short of power, and keeps to the "
+        "time windows and balance limits."
+    )
+    if case.reserve_percent:
+        text += f" Each draw counts {figure(case.reserve_percent)}% more, as a reserve."
+    if case.switching_minutes is None:
+        left_out.append("The time that switching takes.")
+    else:
+        text += " Each line is closed from a live bus, and takes its switching time."
+    if limits:
+        figures = f"{listed(limit_phrases(limits))}{' (all assumed)' * (limits == VoltageLimits())}"
+        text += f" Up to its last start, each island has an AC steady state with {figures}."
+    else:
+        left_out.append("Voltage, losses and reactive power, such as the charging of long lines.")
+    if not (limits and limits.ratings):
+        left_out.append("Line and transformer ratings.")
+    counts = "MW and Mvar" if limits else "MW only"
+    yield Paragraph(f"The model counts {counts}. {text} It leaves out:")
+    yield Bullets((*left_out, *_ALWAYS_LEFT_OUT))
 
 
 def _assumed_share(case: Case) -> str:

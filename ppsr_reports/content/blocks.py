@@ -7,7 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock_minutes
 from ppsr_core.case.wording import megawatts
 
 Cell = str | int | float | None
@@ -20,7 +20,11 @@ class Holds(Enum):
     ISLAND = auto()
     NUMBER = auto()
     MW = auto()
+    PU = auto()
     TIME = auto()
+
+
+_UNITS = {Holds.MW: " (MW)", Holds.PU: " (pu)", Holds.TIME: " (min)"}
 
 
 @dataclass(frozen=True)
@@ -35,14 +39,16 @@ class ReportColumn:
     @property
     def data_title(self) -> str:
         """The title above bare numbers, which need their unit."""
-        return self.title + {Holds.MW: " (MW)", Holds.TIME: " (min)"}.get(self.holds, "")
+        return self.title + _UNITS.get(self.holds, "")
 
     def shown(self, cell: Cell) -> str:
         """The cell for a reader."""
         if cell is None or isinstance(cell, str):
             return cell or ""
         if self.holds is Holds.TIME:
-            return clock(int(cell))
+            return clock_minutes(cell * MINUTES_PER_PERIOD)
+        if self.holds is Holds.PU:
+            return f"{cell:.3f} pu"
         return megawatts(cell) if self.holds is Holds.MW else f"{cell:,}"
 
     def datum(self, cell: Cell) -> Cell:
@@ -50,8 +56,9 @@ class ReportColumn:
         if cell is None or isinstance(cell, str):
             return cell
         if self.holds is Holds.TIME:
-            return cell * MINUTES_PER_PERIOD
-        return round(float(cell), 6) + 0.0 if self.holds is Holds.MW else cell
+            minutes = round(cell * MINUTES_PER_PERIOD, 6)
+            return minutes if minutes % 1 else int(minutes)
+        return round(float(cell), 6) + 0.0 if self.holds in (Holds.MW, Holds.PU) else cell
 
 
 @dataclass(frozen=True)

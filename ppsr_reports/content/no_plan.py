@@ -19,6 +19,8 @@ def explanation(case: Case, result: Result, positions: Positions) -> Iterator[Bl
             "The search ended with neither a plan nor a proof that there is none. A longer search "
             "may find either."
         )
+        if result.conflict:
+            yield Paragraph(result.reason)
     if conflict.remedies:
         yield Paragraph("Any one of these changes gives the scenario a plan:")
         yield Bullets(tuple(remedy.text for remedy in conflict.remedies))

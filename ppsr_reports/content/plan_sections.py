@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
+from ppsr_core.case.rules import rules_in_force
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.shapes import Positions
-from ppsr_reports.content import plan_tables
+from ppsr_reports.content import operating, plan_tables
 from ppsr_reports.content.blocks import (
     Block,
     KeyFigures,
@@ -53,6 +54,8 @@ def overview(schedule: Schedule) -> Iterator[Block]:
         "restoration time is the last start of a generator or critical load. Every unit is at "
         f"full output by {clock(schedule.last_period)}."
     )
+    if rules := rules_in_force(case):
+        yield Paragraph(f"The plan keeps these operating rules: {listed(rules)}.")
     if dark := case.dark_buses:
         yield Paragraph(
             f"Left dark, with no path to a black-start unit: {counted(len(dark), 'bus', 'buses')} "
@@ -71,9 +74,9 @@ def plan_sections(schedule: Schedule, positions: Positions) -> Iterator[Section]
 
 
 def appendix(schedule: Schedule, positions: Positions) -> Iterator[Section]:
-    start_up = plan_tables.start_up(schedule)
+    orders = operating.switching(schedule)
     for island in schedule.plan.islands:
-        blocks = _island(schedule, positions, island, start_up)
+        blocks = _island(schedule, positions, island, orders)
         yield Section(f"Island {island.black_start}", tuple(blocks))
     if len(schedule.ties) > _MOST_TIES_UP_FRONT:
         yield Section("All tie lines", (plan_tables.ties(schedule).without_blank_columns(),))
@@ -170,9 +173,9 @@ def _ties(schedule: Schedule) -> Iterator[Block]:
 
 
 def _island(
-    schedule: Schedule, positions: Positions, island: Island, start_up: ReportTable
+    schedule: Schedule, positions: Positions, island: Island, orders: ReportTable
 ) -> Iterator[Block]:
-    root = island.black_start
+    root, is_drawn = island.black_start, len(schedule.plan.islands) <= _MOST_ISLANDS_DRAWN
     loads = sum(step.is_load for step in schedule.steps_of[root])
     size = counted(len(island.buses), "bus", "buses")
     if not island.starts:
@@ -181,7 +184,7 @@ def _island(
         counts = ((len(island.starts) - loads, "generator"), (loads, "critical load"))
         units = listed(counted(count, noun) for count, noun in counts if count)
         yield Paragraph(f"{size}, with {units} started by {clock(island.restoration_time)}.")
-        if len(island.buses) > 3 and len(schedule.plan.islands) <= _MOST_ISLANDS_DRAWN:
+        if len(island.buses) > 3 and is_drawn:
             yield Picture(
                 f"island-{root}",
                 f"Island {root}: cranking paths and schedule",
@@ -189,12 +192,7 @@ def _island(
                 partial(draw_island, schedule, positions, root),
                 aspect=0.47,
             )
-    steps = start_up.keeping(row for row in start_up.rows if row[0] == root)
-    steps = steps.without("Island", "Ramps from", "Figures")
-    yield _for_reading(steps).titled(
-        f"Island {root}: steps in time order",
-        "Island spare is what is left once all the starts of that time are made.",
-    )
+    yield from operating.island_order(schedule, island, orders, drawn=is_drawn)
 
 
 def _for_reading(table: ReportTable) -> ReportTable:

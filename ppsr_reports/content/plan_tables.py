@@ -1,13 +1,14 @@
 """A plan in rows. Spreadsheets get these as they are, and readers a choice of their columns."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from ppsr_core.case.model import Bus, Kind, Line, Unit
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.plan.schedule import Schedule, Step
 from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportTable, tabulate
+from ppsr_reports.content.operating import set_points, switching
 
 _ISLAND: ColumnSpec = ("Island", Holds.ISLAND, lambda step: step.island)
 _FIGURES: ColumnSpec = ("Figures", Holds.TEXT, lambda step: _origin([step.unit]))
@@ -19,7 +20,9 @@ _ACTIONS = {
 
 
 def data_tables(schedule: Schedule) -> list[ReportTable]:
-    makers = (islands, black_starts, start_up, paths, critical_loads, ties, buses)
+    makers: tuple[Callable[[Schedule], ReportTable], ...]
+    makers = (islands, black_starts, start_up, paths, critical_loads, ties, buses, switching)
+    makers += (set_points,) if schedule.case.voltage else ()
     return [make(schedule) for make in makers]
 
 
@@ -155,14 +158,19 @@ def ties_by_border(schedule: Schedule) -> ReportTable:
 
 def buses(schedule: Schedule) -> ReportTable:
     def note(bus: Bus) -> str | None:
-        return None if bus.id in island_of else "Left dark" if bus.in_service else "Out of service"
+        if bus.id in island_of:
+            return None if bus.id in schedule.live else "No start needs it"
+        return "Left dark" if bus.in_service else "Out of service"
+
+    def feeder(bus: Bus) -> str | None:
+        return schedule.forest[bus.id] if bus.id in schedule.live else None
 
     island_of = schedule.plan.island_of
     columns: list[ColumnSpec] = [
         ("Bus", Holds.TEXT, lambda bus: bus.id),
         ("Name", Holds.TEXT, lambda bus: bus.name),
         ("Island", Holds.ISLAND, lambda bus: island_of.get(bus.id)),
-        ("Energised from bus", Holds.TEXT, lambda bus: schedule.forest.get(bus.id)),
+        ("Energised from bus", Holds.TEXT, feeder),
         ("Live", Holds.TIME, lambda bus: schedule.live.get(bus.id)),
         ("Note", Holds.TEXT, note),
     ]

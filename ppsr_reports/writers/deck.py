@@ -35,7 +35,7 @@ def write_deck(report: Report) -> bytes:
     deck.add_cover(report.title, report.headline, report.subtitle)
     _SlideFiller(deck, report, _MOST_TABLE_SLIDES).run(report.sections)
     if report.appendix:
-        deck.add_cover("Appendix", "Each island's steps in time order, with their cranking paths")
+        deck.add_cover("Appendix", "Each island's switching order")
         tables = (b for each in report.appendix for b in each.blocks if isinstance(b, ReportTable))
         is_huge = sum(len(table.rows) for table in tables) > _MOST_APPENDIX_ROWS
         _SlideFiller(deck, report, 1 if is_huge else None).run(report.appendix)

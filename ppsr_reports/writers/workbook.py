@@ -131,7 +131,7 @@ def _fit_to_pages(sheet: Any, across: int) -> None:
 def _cell(sheet: Any, value: Cell, holds: Holds = Holds.TEXT) -> Any:
     if not isinstance(value, str):
         cell = WriteOnlyCell(sheet, value)
-        cell.number_format = ("#,##0.00" if holds is Holds.MW else "#,##0") + _SPACE_AFTER
+        cell.number_format = _number_format(value, holds) + _SPACE_AFTER
         return cell
     cell = WriteOnlyCell(sheet, shortened(plain(value), _LONGEST_CELL) or None)
     if value:
@@ -141,3 +141,9 @@ def _cell(sheet: Any, value: Cell, holds: Holds = Holds.TEXT) -> Any:
     if len(value) > _WIDEST_COLUMN:
         cell.alignment = _WRAPPED
     return cell
+
+
+def _number_format(value: float | None, holds: Holds) -> str:
+    if holds is Holds.PU:
+        return "0.000"
+    return "#,##0.00" if holds is Holds.MW or (value or 0) % 1 else "#,##0"

@@ -1,21 +1,20 @@
 """The files that a browser has asked for, from the click until it collects them."""
 
-import queue
 import threading
 from dataclasses import dataclass
 from functools import partial
 
+from dashboard.server.apart import run_apart
 from dashboard.server.state import ServerState
 from dashboard.server.tasks import FairQueue, Task
 from dashboard.server.workspace import Workspace
 from ppsr_core.case.errors import InputError
 from ppsr_core.scenarios.study import Study
 from ppsr_core.workers.cores import usable_cores
-from ppsr_core.workers.pool import Job, Reply
 from ppsr_reports.export import check_request, file_name
 
 MOST_JOBS = 6
-_POLL_SECONDS = 0.1
+_EXPORT = "ppsr_reports.export:export_in_worker"
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ class ExportJobs:
                 return
             if len(self._jobs) >= MOST_JOBS:
                 raise InputError(f"{MOST_JOBS} files are on their way. Wait for one to arrive.")
-            task = Task(self._workspace.id, partial(_made_apart, study, file_format, part))
+            task = Task(self._workspace.id, partial(run_apart, _EXPORT, (study, file_format, part)))
             self._jobs.append(ExportJob(name, study, export_queue.submit(task)))
 
     def pending(self) -> list[ExportJob]:
@@ -69,20 +68,3 @@ class ExportJobs:
             jobs, self._jobs = self._jobs, []
         for job in jobs:
             job.task.cancel()
-
-
-def _made_apart(
-    study: Study, file_format: str, part: str | None, stop: threading.Event
-) -> bytes | None:
-    """Drawing holds Python's lock for seconds, which here would slow every browser's requests."""
-    inbox: queue.Queue[Reply] = queue.Queue()
-    job = Job("ppsr_reports.export:export_in_worker", (study, file_format, part), inbox)
-    while not job.ended.wait(_POLL_SECONDS):
-        if stop.is_set():
-            job.cancel()
-            job.ended.wait()
-            return None
-    reply = inbox.get()
-    if reply.kind == "done":
-        return reply.value
-    raise InputError(reply.value if reply.kind == "refused" else f"It failed: {reply.value}.")

@@ -19,7 +19,13 @@ _REPORTS = {
     "pptx": ("PowerPoint", "Slides that you can edit"),
     "xlsx": ("Workbook", "Every table, for Excel"),
 }
-_TABLES = {"islands": "Islands", "schedule": "Schedule", "paths": "Paths", "ties": "Tie lines"}
+_TABLES = {
+    "islands": "Islands",
+    "schedule": "Schedule",
+    "switching": "Switching",
+    "paths": "Paths",
+    "ties": "Tie lines",
+}
 _FIGURES = {
     "map": "Island map",
     "schedule": "Start-up schedule",

@@ -13,6 +13,8 @@ from dashboard.views.plan import (
     network,
     painting,
     playback,
+    rules,
+    steps,
     unit_table,
     what_if,
     why,
@@ -39,5 +41,5 @@ def layout() -> html.Div:
 
 
 def register(app: Dash) -> None:
-    for part in (changes, unit_table, *_PANELS, playback):
+    for part in (changes, rules, steps, unit_table, *_PANELS, playback):
         part.register(app)

@@ -9,7 +9,7 @@ from dashboard.server.sessions import current_workspace
 from dashboard.shell.commands import button, choice, field, form
 from dashboard.shell.polling import versions, watch
 from dashboard.shell.widgets import aria, card, icon
-from dashboard.views.plan import changes
+from dashboard.views.plan import changes, rules
 from dashboard.views.plan.facts import plan_facts
 from dashboard.views.plan.selection import SELECTION, Picked, link, selects
 from dashboard.views.plan.shown import shown_plan
@@ -55,7 +55,7 @@ def _inspected(case: Case, picked: Picked) -> tuple[str, list[Any]]:
     if bus := case.bus_by_id.get(picked.get("bus", "")):
         return " · ".join(filter(None, (f"Bus {bus.id}", bus.name))), list(_bus(case, bus))
     if line := case.line_by_id.get(picked.get("line", "")):
-        return f"Line {line.id}", [_line(line)]
+        return f"Line {line.id}", [_line(case, line)]
     if (island := picked.get("island", "")) in case.black_starts:
         return f"Island {island}", list(_island(case, island))
     return "", []
@@ -66,7 +66,7 @@ def _bus(case: Case, bus: Bus) -> Iterator[html.Div]:
         yield _group("Out of service", _buttons(_service("bus", bus)))
         return
     units = [unit for unit in case.units if unit.bus == bus.id]
-    yield from map(_unit, units, range(len(units)))
+    yield from (_unit(case, unit, number) for number, unit in enumerate(units))
     yield _group("Black start here", *_black_start_forms(case, bus.id))
     if all(unit.kind is not Kind.CRITICAL_LOAD for unit in units):
         demand = field("cranking_mw", "Demand (MW)", bus.load_mw if bus.load_mw > 0 else None)
@@ -83,7 +83,7 @@ def _bus(case: Case, bus: Bus) -> Iterator[html.Div]:
     )
 
 
-def _unit(unit: Unit, number: int) -> html.Div:
+def _unit(case: Case, unit: Unit, number: int) -> html.Div:
     title: list[Any] = [" ".join(filter(None, (unit.kind.noun.capitalize(), unit.name)))]
     if unit.assumed:
         title.append(html.Span("assumed", className="badge assumed"))
@@ -97,7 +97,9 @@ def _unit(unit: Unit, number: int) -> html.Div:
     elif unit.kind is Kind.GENERATOR:
         buttons.insert(0, button("Make black-start", changes.make_black_start, unit=unit.id))
     figures = form(f"unit-figures-{number}", "Apply", changes.change_unit, *fields, unit=unit.id)
-    return _group(title, html.Div(figures, className="pairs"), _buttons(*buttons))
+    gives_mvar = unit.kind is not Kind.CRITICAL_LOAD
+    mvar = [rules.mvar_form(case.voltage, unit, number)] if case.voltage and gives_mvar else []
+    return _group(title, html.Div(figures, className="pairs"), *mvar, _buttons(*buttons))
 
 
 def _black_start_forms(case: Case, bus: str) -> Iterator[html.Form]:
@@ -121,7 +123,7 @@ def _pin_form(case: Case, bus: str) -> Iterator[html.Form]:
         yield form("pin-bus", "Pin", changes.pin_bus, which, bus=bus)
 
 
-def _line(line: Line) -> html.Div:
+def _line(case: Case, line: Line) -> html.Div:
     ends = [link(f"bus {end}", bus=end) for end in (line.source, line.target)]
     words = "Let it close" if line.kept_open else "Keep open"
     opening = button(words, changes.keep_open, line=line.id, open=not line.kept_open)
@@ -131,6 +133,7 @@ def _line(line: Line) -> html.Div:
         html.P(["From ", ends[0], " to ", ends[1]]),
         _buttons(*[opening] * line.in_service, _service("line", line)),
         html.P("No island relies on a line kept open, but it can be a tie line.", className="hint"),
+        rules.line_form(case, line),
     )
 
 
@@ -139,7 +142,7 @@ def _island(case: Case, island: str) -> Iterator[html.Div]:
     limit = field("limit_mw", "This island's limit (MW)", case.island_limits_mw.get(island), shared)
     balance = form("island-balance", "Set", changes.set_balance, limit, island=island)
     yield _group("Load balance", balance)
-    yield from map(_unit, case.black_starts[island], range(len(case.black_starts[island])))
+    yield from (_unit(case, unit, number) for number, unit in enumerate(case.black_starts[island]))
 
 
 def _service(what: str, item: Bus | Line | Unit) -> html.Button:

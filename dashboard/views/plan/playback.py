@@ -3,6 +3,7 @@
 from dash import Dash, html
 from flask import Response, jsonify
 
+from dashboard.server.ac_checks import ac_standing
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.polling import watch
@@ -20,10 +21,11 @@ def register(app: Dash) -> None:
 
     @app.server.get("/_timeline")
     def current_timeline() -> Response:
-        snapshot = current_workspace().snapshot()
+        workspace = current_workspace()
+        snapshot, (check, _) = workspace.snapshot(), ac_standing(workspace)
         solved = snapshot.current
         schedule = Schedule(solved.case, solved.plan) if solved else None
-        return jsonify(schedule and timeline(schedule, snapshot.study.positions))
+        return jsonify(schedule and timeline(schedule, snapshot.study.positions, check))
 
     app.clientside_callback(
         "stamp => { ppsr.playback.planChanged(JSON.parse(stamp)[0]); }",
@@ -43,8 +45,10 @@ def _serve_player(app: Dash) -> None:
 
 def _plan(workspace: Workspace) -> dict[str, int | bool | None]:
     snapshot = workspace.snapshot()
+    # The timeline gains its voltages when the AC check arrives.
+    version = 2 * snapshot.versions.plan + (ac_standing(workspace).check is not None)
     return {
         "case": snapshot.versions.case,
-        "plan": snapshot.versions.plan if snapshot.current else None,
+        "plan": version if snapshot.current else None,
         "solving": snapshot.state.busy,
     }

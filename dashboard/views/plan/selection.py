@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 from dash import html
 
+from dashboard.server.snapshot import Solved
 from ppsr_core.case.model import Case, Kind
+from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.model import Plan
 
 SELECTION = "selection"
@@ -28,6 +30,17 @@ def focus_of(picked: Picked, case: Case, plan: Plan) -> Focus:
     units = [unit for unit in case.active_units if unit.bus == bus]
     units.sort(key=lambda unit: (unit.id != picked.get("unit"), list(Kind).index(unit.kind)))
     return Focus(plan.island_of.get(bus), units[0].id if units else None)
+
+
+def island_in_view(picked: Picked, solved: Solved, check: AcCheck | None) -> str:
+    """For what shows one island at a time: the one picked, else one at fault, else the last."""
+    line = solved.case.line_by_id.get((picked or {}).get("line", ""))
+    island = solved.plan.island_of.get(line.source) if line else None
+    if island := island or focus_of(picked, solved.case, solved.plan).island:
+        return island
+    if check and (fault := check.first_fault):
+        return fault.island
+    return max(solved.plan.islands, key=lambda each: each.restoration_time).black_start
 
 
 def selects(**picked: str) -> dict[str, Any]:

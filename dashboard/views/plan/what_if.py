@@ -10,7 +10,7 @@ from dashboard.server.sessions import current_workspace
 from dashboard.shell.commands import button, choice, field, form, icon_command
 from dashboard.shell.polling import versions, watch
 from dashboard.shell.widgets import card, icon, swatch
-from dashboard.views.plan import changes
+from dashboard.views.plan import changes, rules
 from dashboard.views.plan.painting import begin_painting
 from dashboard.views.plan.selection import link
 from ppsr_core.case.clock import clock
@@ -58,6 +58,7 @@ def layout() -> html.Div:
     paint = button("Paint your own islands", begin_painting)
     sections = [
         _section("black-starts", "Black-start units", "", add, opened=True),
+        _section("rules", "Operating rules", "", html.Div(id="rule-forms", className="stack")),
         _section("windows", "Start windows", "Minutes after the blackout.", window),
         _section("balance", "Load balance", "How far generation may differ from load.", balance),
         _section("outages", "Outages", "", outage),
@@ -71,6 +72,7 @@ def layout() -> html.Div:
 def register(app: Dash) -> None:
     lists = {
         "black-starts": _black_starts,
+        "rules": rules.entries,
         "windows": _windows,
         "balance": _limits,
         "outages": _outages,
@@ -80,13 +82,14 @@ def register(app: Dash) -> None:
     @app.callback(
         *(Output(f"{name}-{part}", "children") for name in lists for part in ("list", "count")),
         Output("balance-island", "children"),
+        Output("rule-forms", "children"),
         watch(app, "conditions-changed", versions("case"), "plan"),
     )
     def draw(_: str) -> list[Any]:
         case = current_workspace().snapshot().case
         islands = {"": "All", **{island: island for island in case.black_starts}}
         drawn = [part for entries in lists.values() for part in _listed(entries(case))]
-        return [*drawn, choice("island", "Island", islands)]
+        return [*drawn, choice("island", "Island", islands), rules.forms(case)]
 
 
 def _section(name: str, title: str, hint: str, adder: Any, opened: bool = False) -> html.Details:

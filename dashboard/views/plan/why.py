@@ -17,13 +17,29 @@ from dashboard.shell.widgets import card
 from dashboard.views.plan.optimum import FreeOptimum
 from ppsr_core.case.edits import UseSplit
 from ppsr_core.case.errors import InputError
+from ppsr_core.explain.obstacles import Obstacle, obstacle
 from ppsr_core.explain.why_not_sooner import why_not_sooner
+from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Conflict, Result, Status
 from ppsr_core.scenarios.own_split import verdict
 from ppsr_core.scenarios.study import Scenario
 
 _NOT_SOONER = "Why not sooner?"
 _NO_PLAN = "Why is there no plan?"
+
+
+class _Obstacles:
+    """Remembers the current plan's, which takes power flows to find."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._known: tuple[Plan | None, Obstacle | None] = (None, None)
+
+    def of(self, now: Snapshot) -> Obstacle | None:
+        if now.current is None:
+            return None
+        if (known := self._known)[0] is not now.current.plan:
+            known = self._known = now.current.plan, obstacle(now.case, now.current.plan)
+        return known[1]
 
 
 def layout() -> html.Section:
@@ -40,6 +56,13 @@ def apply_remedy(workspace: Workspace, fields: Fields) -> None:
     workspace.apply(*remedy.edits)
 
 
+def try_cure(workspace: Workspace, fields: Fields) -> None:
+    found = workspace.part(_Obstacles).of(workspace.snapshot())
+    if not found or not found.cure or found.text != fields.text("text"):
+        raise InputError("The plan has changed since this was suggested.")
+    workspace.apply(found.cure)
+
+
 def search_longer(workspace: Workspace, fields: Fields) -> None:
     workspace.set_options(time_limit=fields.number("seconds"))
 
@@ -54,7 +77,7 @@ def show_optimum(workspace: Workspace, fields: Fields) -> None:
 
 
 def register(app: Dash) -> None:
-    accept(app, apply_remedy, search_longer, show_optimum)
+    accept(app, apply_remedy, try_cure, search_longer, show_optimum)
 
     @app.callback(
         Output("why-title", "children"),
@@ -90,6 +113,7 @@ def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
             )
     elif why := why_not_sooner(now.case, result):
         yield html.P(_unbroken(why.sentence))
+        yield from _obstacle(now)
         yield html.P(_unbroken(why.proof), className="muted")
     elif result.plan:
         yield html.P("There is no generator or critical load to start.")
@@ -98,6 +122,18 @@ def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
     else:
         ending = "The search was stopped" if result.stopped else "Time ran out"
         yield html.P(f"{ending} before a plan was found. That does not prove that there is none.")
+        if result.conflict:
+            yield from _conflict(
+                result.conflict, "The voltage rule is what the search could not keep"
+            )
+
+
+def _obstacle(now: Snapshot) -> Iterator[Any]:
+    if found := current_workspace().part(_Obstacles).of(now):
+        yield html.P(_unbroken(found.text), id="obstacle")
+        if found.cure:
+            words = found.cure.describe(now.case)
+            yield _row(button(f"Try: {words[0].lower()}{words[1:]}", try_cure, text=found.text))
 
 
 def _notices(result: Result) -> list[html.P]:
@@ -119,8 +155,9 @@ def _unbroken(text: str) -> str:
     return re.sub(r"(?<=\d) (?=(h|min|MW)\b)|(?<=\d h) (?=\d)", "\N{NO-BREAK SPACE}", text)
 
 
-def _conflict(conflict: Conflict) -> Iterator[Any]:
-    lead = "This cannot be met" if len(conflict.conditions) == 1 else "These cannot all be met"
+def _conflict(conflict: Conflict, lead: str = "") -> Iterator[Any]:
+    if not lead:
+        lead = "This cannot be met" if len(conflict.conditions) == 1 else "These cannot all be met"
     marked = ", as marked on the grid" if conflict.buses or conflict.lines else ""
     yield html.P(f"{lead}{marked}:")
     yield html.Ul([html.Li(words) for words in conflict.conditions], className="conflict")

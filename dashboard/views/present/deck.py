@@ -8,7 +8,8 @@ from dashboard.views.present.proof import proof_slide
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.model import Case, Kind, Unit
-from ppsr_core.case.wording import counted, megawatts
+from ppsr_core.case.rules import checked_and_not
+from ppsr_core.case.wording import capitalised, counted, listed, megawatts
 from ppsr_core.plan.headline import closeness, headline, outcome
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result
@@ -152,18 +153,18 @@ def _basis(case: Case, edits: Sequence[str]) -> Slide:
         checked.append("Each start is within its time window")
     if case.balance_limit_mw is not None or case.island_limits_mw:
         checked.append("Each balance limit is kept")
+    also, unchecked = checked_and_not(case)
+    checked += [capitalised(listed(also))] if also else []
+    counts = "megawatts and Mvar" if case.voltage else "megawatts only"
     return {
         "kind": "basis",
         "name": "What it rests on",
         "title": "What this plan rests on",
-        "lead": "The model counts megawatts only, and claims compliance with no standard.",
+        "lead": f"The model counts {counts}, and claims compliance with no standard.",
         "columns": [
             {"heading": "Given", "items": given},
             {"heading": "Checked", "items": checked},
-            {
-                "heading": "Not checked",
-                "items": ["Voltage", "Frequency", "Line ratings", "Switching time"],
-            },
+            {"heading": "Not checked", "items": list(map(capitalised, unchecked))},
         ],
     }
 

@@ -80,13 +80,16 @@ def _state(position: Position, unit: Unit) -> Any:
         phase = step.phase_in(position.period)
         since = html.Small(f"started at {clock(step.start)}", className="muted")
         return ["Supplied" if phase is Phase.SERVED else phase.value, since]
-    return action(
+    start = action(
         "Start",
         moves.train_start,
         primary=position.can_start(unit),
         values={"unit": unit.id},
         **aria(label=f"Start the {unit.label}"),
     )
+    if (live := position.live_from(unit)) <= position.period:
+        return start
+    return [start, html.Small(f"live at {clock(live)}", className="muted")]
 
 
 def _routine_switch(view: SessionView) -> html.Button:

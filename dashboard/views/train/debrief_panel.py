@@ -11,13 +11,9 @@ from dashboard.views.train.controls import download
 from dashboard.views.train.exercise_session import SessionView
 from dashboard.views.train.home import next_shipped
 from ppsr_core.case.clock import clock
+from ppsr_core.case.rules import caveat_of
 from ppsr_core.case.wording import counted
 from ppsr_core.training.debrief import Debrief, Setback, outlook_words
-
-_LIMITS = (
-    "The exercise counts MW only. It does not check voltage, frequency, line ratings or "
-    "switching time."
-)
 
 
 def debrief_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
@@ -31,11 +27,13 @@ def debrief_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
         f"{counted(record.undos, 'undo')}, {counted(record.refusals, 'refused move')}."
     )
     rest = [
-        html.Div(_findings(debrief), id="train-findings", className="stack"),
+        html.Div(
+            [*_ac_check(debrief), *_findings(debrief)], id="train-findings", className="stack"
+        ),
         *([_plan_switch(view, debrief)] if debrief.optimum.plan else []),
         html.P(help_taken, className="muted"),
         _hand_in(view),
-        html.Small(_LIMITS, className="muted"),
+        html.Small(caveat_of(view.exercise.case), className="muted"),
     ]
     return [_times(debrief), html.Div(_ways_on(view, debrief), className="row wrap")], rest
 
@@ -63,9 +61,22 @@ def _again(primary: bool) -> html.Button:
     return action("Try again from the start", moves.train_again, "again", primary)
 
 
+def _ac_check(debrief: Debrief) -> list[Any]:
+    if debrief.ac_passed is None:
+        return []
+    verdict = html.P(f"{debrief.ac_verdict}.", id="train-ac")
+    if debrief.breaks_voltage_rule:
+        title = html.H3("An operator could not carry this plan out")
+        return [html.Div([title, verdict], className="train-setback")]
+    aside = [] if debrief.ac_passed else [html.Small("This exercise does not ask you to pass it.")]
+    return [html.Div([verdict, *aside], className="good" if debrief.ac_passed else "muted")]
+
+
 def _findings(debrief: Debrief) -> list[Any]:
     if debrief.setbacks:
         return [_setback(each, number) for number, each in enumerate(debrief.setbacks)]
+    if debrief.breaks_voltage_rule:
+        return []
     if debrief.on_track and debrief.optimum.proven:
         so_far = "" if debrief.time else " up to where you stopped"
         return [html.P(f"None of your decisions cost any time{so_far}.", className="good")]

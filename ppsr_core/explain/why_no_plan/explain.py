@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.model import Case
+from ppsr_core.case.rules import without_voltage
 from ppsr_core.case.wording import capitalised, listed
 from ppsr_core.explain.why_no_plan import shortage, voltage
 from ppsr_core.explain.why_no_plan.clash import clash_words, easings, joint_easing, smallest_clash
@@ -27,7 +28,7 @@ from ppsr_core.plan.shortage import lasting_shortage, short_island
 _SECONDS = 12.0
 _SHARE_OF_TIME_LIMIT = 0.2
 _SHARE_FOR_ONE_TRIAL = 0.2
-_SLOWER_WITH_VOLTAGE = 2
+_SLOWER_WITH_VOLTAGE = 1.5
 
 Diagnosis = tuple[str, Conflict]
 
@@ -75,7 +76,7 @@ def explained(
 def _nearest_miss(case: Case, result: Result, trials: Trials) -> Diagnosis:
     assert result.conflict is not None
     remedies = tuple(voltage.looser_limits(case, result.conflict, trials))
-    reason = f"The nearest plan found has no AC state here. {result.conflict.conditions[0]}."
+    reason = f"No plan was found that keeps the voltage rule. {result.conflict.conditions[0]}."
     return reason, replace(result.conflict, remedies=remedies)
 
 
@@ -92,7 +93,7 @@ def _diagnose(case: Case, trials: Trials) -> Diagnosis | None:
 
 def _diagnose_without_voltage(case: Case, trials: Trials) -> Diagnosis | None:
     with trials.share(0.5):
-        if (diagnosis := _diagnose(voltage.without_voltage(case), trials)) is None:
+        if (diagnosis := _diagnose(without_voltage(case), trials)) is None:
             return None
     reason, conflict = diagnosis
     remedies = voltage.kept_under_voltage(case, conflict.remedies, trials)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.model import Case, VoltageLimits
-from ppsr_core.case.rules import SetVoltageRule, limit_changes
+from ppsr_core.case.rules import SetVoltageRule, change_words
 from ppsr_core.case.wording import counted
 from ppsr_core.explain.why_no_plan.shortage import leaving_out
 from ppsr_core.explain.why_no_plan.trials import Trials
@@ -15,11 +15,6 @@ from ppsr_core.plan.result import Conflict, Remedy
 RULE_OFF = Remedy("turn the voltage rule off", (SetVoltageRule(None),))
 # Each try widens the band by so many pu at both ends, and the Mvar that units absorb by a factor.
 _WIDENINGS = ((0.0, 1.5), (0.0, 3.0), (0.05, 6.0))
-
-
-def without_voltage(case: Case) -> Case:
-    """All that the proofs know of the case. Nothing starts before its black-start bus is live."""
-    return replace(case, voltage=None, switching_minutes=case.switching_minutes or 0.0)
 
 
 def overload(case: Case, trials: Trials) -> tuple[str, Conflict] | None:
@@ -32,7 +27,7 @@ def overload(case: Case, trials: Trials) -> tuple[str, Conflict] | None:
     unrated = _new_limits(case.voltage, replace(case.voltage, ratings=False))
     fewer = leaving_out([unit for unit in case.units_to_start if unit.bus in found])
     cures = list(_working(case, [unrated, fewer], trials)) or _rule_off(case, trials)
-    return first, Conflict(tuple(found.values()), tuple(found), lines, tuple(cures))
+    return first, Conflict((first,), tuple(found), lines, tuple(cures))
 
 
 def looser_limits(case: Case, conflict: Conflict, trials: Trials) -> list[Remedy]:
@@ -62,7 +57,7 @@ def kept_under_voltage(case: Case, remedies: Iterable[Remedy], trials: Trials) -
 
 
 def _new_limits(old: VoltageLimits, new: VoltageLimits) -> Remedy:
-    return Remedy(f"set the voltage rule to {limit_changes(old, new)}", (SetVoltageRule(new),))
+    return Remedy(change_words(old, new), (SetVoltageRule(new),))
 
 
 def _rule_off(case: Case, trials: Trials) -> list[Remedy]:

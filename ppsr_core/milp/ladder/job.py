@@ -11,9 +11,10 @@ from ppsr_core.milp.ladder.models import Built, build
 from ppsr_core.milp.ladder.rungs import Finding, Rung, RungAnswer, RungQuestion
 from ppsr_core.milp.matrix import Outcome, SolverSettings, Verdict
 from ppsr_core.reduction.draft import Draft
-from ppsr_core.reduction.fleet import NEAR, Fleet
+from ppsr_core.reduction.fleet import NEAR, NEVER, Fleet
 from ppsr_core.reduction.network import Network
 from ppsr_core.reduction.paths import paths_within
+from ppsr_core.reduction.starts import deadlines
 from ppsr_core.workers.channel import Channel
 
 _MOST_WAITING = 20
@@ -88,7 +89,7 @@ def _read_draft(built: Built, fleet: Fleet, starts: Starts, horizon: int | None)
     if built.membership is None:
         return None
     island_of = built.membership.chosen()
-    start = fleet.latest[fleet.design].clip(max=horizon)
+    start = deadlines(fleet, horizon or NEVER)[fleet.design]
     unit_island = island_of[fleet.node]
     for island, by_design in enumerate(starts):
         for design, periods in by_design.items():

@@ -15,6 +15,8 @@ from ppsr_core.search.kernels.radial import Tree, new_tree, period_fault
 
 # A gap of 1 in squared voltage counts as this many typical draws.
 _VOLT_PRICE = 5.0
+# A fault below this many typical draws counts for more than its size, or nothing would mend it.
+_LEAST_PRICE = 0.5
 # A period at fault is watched for this many thorough estimates.
 _WATCHED_FOR = 60
 _FIRST_CAUTION = 2.0
@@ -35,6 +37,7 @@ class Estimator(NamedTuple):
     sources: Ints
     minutes: Floats
     volt_price: float
+    least_price: float
     caution: Floats
     start: Ints
     watched: Ints
@@ -63,6 +66,7 @@ def new_estimator(
         sources=network.sources,
         minutes=network.switching.minutes,
         volt_price=_VOLT_PRICE * typical_draw,
+        least_price=_LEAST_PRICE * typical_draw,
         start=np.ones(units, np.int32),
         units=np.zeros(units, np.int32),
         found=np.zeros(size, np.int32),
@@ -183,6 +187,7 @@ def _known_fault(estimator: Estimator, units: Ints, live: int, period: int, marg
     if estimator.known_keys[slot] != key:
         _load_tree(estimator, units, live, period)
         fault = period_fault(estimator.grid, estimator.tree, live, margin, estimator.volt_price)
+        fault += math.sqrt(fault * estimator.least_price)
         estimator.known_keys[slot], estimator.known_faults[slot] = key, fault
     return estimator.known_faults[slot]
 

@@ -19,6 +19,8 @@ from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 RandomState = NDArray[np.uint64]
+# A routine is compiled again for each type that it is called with, so callers convert to these.
+as_whole, as_flag = cast(Callable[[int], int], np.int64), cast(Callable[[bool], bool], np.bool_)
 
 # Kernels allocate nothing. Without the runtime, a tuple of arrays costs no reference counts.
 _FLAGS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -77,7 +79,8 @@ def step(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compile a step that is too long to copy into each of its callers."""
-    return cast(Function, njit(no_cpython_wrapper=True, **_FLAGS)(function))
+    flags = {**_FLAGS, "no_cpython_wrapper": True}
+    return cast(Function, njit(**flags)(function))
 
 
 def when_compiling(tell: Callable[[], None]) -> AbstractContextManager[object]:

@@ -9,7 +9,7 @@ from ppsr_core.search.kernels.charging import sequence_steadily
 from ppsr_core.search.kernels.estimate import Estimator, island_fault
 from ppsr_core.search.kernels.feeding import Feeding, lateness, regrow, retime, undo_regrowth
 from ppsr_core.search.kernels.forest import NONE, collect_subtree, hang, lies_under
-from ppsr_core.search.kernels.jit import allowance, below, kernel, step, uniform
+from ppsr_core.search.kernels.jit import allowance, as_flag, as_whole, below, kernel, step, uniform
 from ppsr_core.search.kernels.moves import (
     Search,
     Transfer,
@@ -224,7 +224,7 @@ def _resequence(
     """As `try_order`, which serves as a quicker and more hopeful first test."""
     timing, spare, link = search.timing, search.scratch.spare, operation.feeding.link
     short = sequence_steadily(
-        timing, operation.estimator, link, np.int64(island), search.horizon, order, starts, spare
+        timing, operation.estimator, link, as_whole(island), search.horizon, order, starts, spare
     )
     return spare[search.horizon], short
 
@@ -308,7 +308,7 @@ def _estimate(search: Search, operation: Operation, island: int, allowed: float)
     if enough < 0:
         return 0.0
     return island_fault(
-        operation.estimator, island_of, link, np.int64(island), enough, np.bool_(False)
+        operation.estimator, island_of, link, as_whole(island), enough, as_flag(False)
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ppsr_core.reduction.electrical import Electrical
 from ppsr_core.reduction.network import Floats, Ints
-from ppsr_core.search.kernels.jit import routine, step
+from ppsr_core.search.kernels.jit import as_whole, routine, step
 from ppsr_core.search.kernels.regions import (
     Regions,
     add_region,
@@ -127,7 +127,7 @@ def _reactive_fault(
             fault += volt_price * add_region(regions, own, place)
         if place:
             fault += _cross_link(grid, tree, place, own, margin)
-            above = np.int64(tree.above[place])
+            above = as_whole(tree.above[place])
             if regions.corners[above]:
                 fault += volt_price * add_region(regions, above, own)
             else:

@@ -83,7 +83,7 @@
       dress(button("back", () => clock.step(-1)), "back", "Step back", "←"),
       play,
       dress(button("forward", () => clock.step(1)), "forward", "Step forward", "→"),
-      ...[slider, speed, time, caption],
+      ...[slider, speed, player.voltageSwitch(clock), time, caption],
     );
   }
 

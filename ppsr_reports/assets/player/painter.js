@@ -149,6 +149,7 @@
       stroke(context, pulse, colour, thick(1.6), alpha * (1 - (scene.time % 1)));
     }
 
+    player.paintVoltages(context, scene);
     if (scene.marked.length) paintMarks(context, scene);
     timeline.islands.forEach(({ bus }, row) => {
       const star = new Path2D();

@@ -1,0 +1,88 @@
+"""One AC state of one island as a MATPOWER case, for a planner's own power-flow tools."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
+from ppsr_core.case.model import BASE_MVA, Case
+from ppsr_core.plan.readings import Reading
+from ppsr_core.power_flow.network import branch_of
+
+_LOAD_BUS, _HELD_BUS, _SLACK_BUS = 1, 2, 3
+_COLUMNS = {
+    "bus": "bus_i type Pd Qd Gs Bs area Vm Va baseKV zone Vmax Vmin",
+    "gen": "bus Pg Qg Qmax Qmin Vg mBase status Pmax Pmin",
+    "branch": "fbus tbus r x b rateA rateB rateC ratio angle status angmin angmax",
+}
+# MATPOWER's newer columns of a generator, which a power flow does not read.
+_UNUSED_GEN_COLUMNS = 11
+
+Row = tuple[float, ...]
+
+
+def state_name(reading: Reading) -> str:
+    """A name that suits a file, and the MATLAB function in it."""
+    island = re.sub(r"[^0-9A-Za-z]", lambda m: f"_{ord(m[0]):x}", reading.demands.network.buses[0])
+    return f"island_{island[:40]}_at_{reading.period * MINUTES_PER_PERIOD:03}_min"
+
+
+def state_to_matpower(case: Case, reading: Reading) -> bytes:
+    """The black-start bus is the slack, and every other running unit holds its MW and voltage."""
+    buses = reading.demands.network.buses
+    keeps_ids = all(re.fullmatch(r"[1-9][0-9]{0,8}", bus) for bus in buses)
+    numbers = {bus: int(bus) if keeps_ids else place for place, bus in enumerate(buses, 1)}
+    tables = {
+        "bus": _buses(case, reading, numbers),
+        "gen": _generators(reading, numbers),
+        "branch": _branches(reading, numbers),
+    }
+    limits = "It keeps every limit." if reading.holds else "It is the nearest, and breaks a limit."
+    lines = [
+        f"function mpc = {state_name(reading)}",
+        f"% The state that ppsr found for this island at {clock(reading.period)}. {limits}",
+        "mpc.version = '2';",
+        f"mpc.baseMVA = {BASE_MVA:g};",
+    ]
+    for name, rows in tables.items():
+        lines += [f"% {_COLUMNS[name]}", f"mpc.{name} = [", *map(_row, rows), "];"]
+    if not keeps_ids:
+        lines += ["mpc.bus_name = {", *(f"\t{_quoted(bus)};" for bus in buses), "};"]
+    return "\n".join([*lines, ""]).encode()
+
+
+def _buses(case: Case, reading: Reading, numbers: Mapping[str, int]) -> Iterator[Row]:
+    demands, band = reading.demands, reading.demands.limits
+    held = {point.unit.bus for point in reading.set_points}
+    for place, (name, number) in enumerate(numbers.items()):
+        bus, drawn = case.bus_by_id[name], demands.drawn[place]
+        kind = _SLACK_BUS if place == 0 else _HELD_BUS if name in held else _LOAD_BUS
+        shunt = (bus.shunt_mw, bus.shunt_mvar) if name in reading.state.shunts else (0, 0)
+        ratings = (bus.base_kv or 1, 1, band.highest_pu, band.lowest_pu)
+        yield number, kind, drawn.real, drawn.imag, *shunt, 1, *reading.state.volts[name], *ratings
+
+
+def _generators(reading: Reading, numbers: Mapping[str, int]) -> Iterator[Row]:
+    for unit, pu, mw, mvar, available in reading.set_points:
+        least, most = reading.demands.limits.mvar_range(unit)
+        row = numbers[unit.bus], mw, mvar, most, least, pu, BASE_MVA, 1, available, 0
+        yield *row, *[0] * _UNUSED_GEN_COLUMNS
+
+
+def _branches(reading: Reading, numbers: Mapping[str, int]) -> Iterator[Row]:
+    network = reading.demands.network
+    for line, rating in zip(network.lines, network.ratings_mva.tolist(), strict=True):
+        ends, b = (numbers[line.source], numbers[line.target]), branch_of(line)
+        ratings = (rating if rating < math.inf else 0, 0, 0)
+        ratio = 0 if b.tap == 1 and not b.shift_degrees else b.tap
+        figures = b.resistance, b.reactance, b.charging, *ratings, ratio, b.shift_degrees
+        yield *ends, *figures, 1, -360, 360
+
+
+def _row(values: Iterable[float]) -> str:
+    return "".join(f"\t{value + 0.0:.12g}" for value in values) + ";"
+
+
+def _quoted(text: str) -> str:
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return "'" + printable.replace("'", "''") + "'"

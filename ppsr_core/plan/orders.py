@@ -1,0 +1,74 @@
+"""An island's switching order as an operator reads it: one thing to do in each row."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_up
+from ppsr_core.case.model import Kind
+from ppsr_core.plan.model import Island
+from ppsr_core.plan.schedule import Schedule, Step
+from ppsr_core.plan.switching import Closing
+
+_VERBS = {Kind.BLACK_START: "Start", Kind.GENERATOR: "Crank", Kind.CRITICAL_LOAD: "Serve"}
+
+
+class Order(NamedTuple):
+    """By `minute`, the line is live and the unit at its end has started. Either may be missing.
+
+    `shunt` holds a bus and whether its shunt goes in. `hold_pu` is for the black-start bus, and
+    is known only where the plan has a state. `spare_mw` counts all the starts of that period.
+    """
+
+    island: str
+    minute: float
+    spare_mw: float
+    hold_pu: float | None
+    closing: Closing | None = None
+    step: Step | None = None
+    shunt: tuple[str, bool] | None = None
+
+    @property
+    def period(self) -> int:
+        return periods_up(self.minute)
+
+    @property
+    def action(self) -> str:
+        """All but the closing, in words."""
+        if self.shunt:
+            return f"Switch {'in' if self.shunt[1] else 'out'} the shunt at bus {self.shunt[0]}"
+        return f"{_VERBS[self.step.unit.kind]} the {self.step.unit.label}" if self.step else ""
+
+
+def orders_of(schedule: Schedule, island: Island) -> list[Order]:
+    """In time order and from the black-start bus outward. `island` may bring states of its own."""
+    root = island.black_start
+    holds = {state.period: state.volts[root][0] for state in island.states}
+
+    def order(minute: float) -> Order:
+        # The verifier's tolerance may leave a millionth of a MW below zero.
+        spare = max(0.0, schedule.spare[root].item(max(periods_up(minute), 1) - 1))
+        return Order(root, minute, spare, holds.get(periods_up(minute)))
+
+    arriving = {(each.target, each.minute) for each in schedule.switching_of[root]}
+    orders: list[Order] = []
+    at_ends: dict[tuple[str, float], list[Step]] = {}
+    for step in schedule.steps_of[root]:
+        if (key := (step.unit.bus, step.start * MINUTES_PER_PERIOD)) in arriving:
+            at_ends.setdefault(key, []).append(step)
+        else:
+            orders.append(order(key[1])._replace(step=step))
+    for closing in schedule.switching_of[root]:
+        steps = iter(at_ends.pop((closing.target, closing.minute), ()))
+        orders.append(order(closing.minute)._replace(closing=closing, step=next(steps, None)))
+        orders += [order(closing.minute)._replace(step=step) for step in steps]
+    for period, shunt in _shunt_changes(island):
+        orders.append(order(period * MINUTES_PER_PERIOD)._replace(shunt=shunt))
+    return sorted(orders, key=lambda each: each.minute)
+
+
+def _shunt_changes(island: Island) -> Iterator[tuple[int, tuple[str, bool]]]:
+    before: tuple[str, ...] = ()
+    for state in sorted(island.states, key=lambda state: state.period):
+        yield from ((state.period, (bus, False)) for bus in before if bus not in state.shunts)
+        yield from ((state.period, (bus, True)) for bus in state.shunts if bus not in before)
+        before = state.shunts
