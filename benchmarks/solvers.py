@@ -25,6 +25,7 @@ LIMITS = {
     "rte1951": 30,
     "peg2383": 45,
 }
+HEADER = ("Case", "Periods", "Proven", "First plan", "Best plan", "Proof", "Whole", "Memory")
 BASELINES = ("exact", "bounding")
 # On this case, the baselines get long enough to show the ratio that the docs claim.
 _SHOWCASE, _SHOWCASE_RATIO = "ieee118", 55
@@ -46,8 +47,8 @@ class Solve:
     peak_mb: float
 
 
-def measure(case: str, method: str, seed: int, limit: float) -> Solve:
-    flags = f"--method {method} --solver highs --seed {seed} --time-limit {limit} --json"
+def measure(case: str, method: str, seed: int, limit: float, rules: str = "") -> Solve:
+    flags = f"--method {method} --solver highs --seed {seed} --time-limit {limit} --json {rules}"
     run = run_process([*PPSR, "solve", case, *flags.split()], cap=limit + _OVERRUN_SECONDS)
     if run.capped or run.exit_code not in (0, 1) or not run.stdout:
         sys.exit(f"{case} {flags} failed: {run.stderr_lines[-3:]}")
@@ -70,8 +71,8 @@ def measure(case: str, method: str, seed: int, limit: float) -> Solve:
     )
 
 
-def row(case: str, seeds: int, limit: float, cap: float) -> list[str]:
-    ours = [measure(case, "auto", seed, limit) for seed in range(seeds)]
+def row(case: str, seeds: int, limit: float, cap: float, rules: str = "") -> list[str]:
+    ours = [measure(case, "auto", seed, limit, rules) for seed in range(seeds)]
     mid = Solve(*(median(column) for column in zip(*map(astuple, ours), strict=True)))
     proven = sum(math.isfinite(solve.proof) for solve in ours)
     proof = seconds_text(mid.proof)
@@ -115,8 +116,7 @@ def main() -> None:
     cap = 0 if args.no_baselines else args.cap
     compile_kernels()
     rows = [row(case, args.seeds, args.limit or LIMITS[case], cap) for case in args.cases]
-    header = ["Case", "Periods", "Proven", "First plan", "Best plan", "Proof", "Whole", "Memory"]
-    print_table([*header, *(f"`{method}`" for method in BASELINES if cap)], rows)
+    print_table([*HEADER, *(f"`{method}`" for method in BASELINES if cap)], rows)
     print(f"\nMedian of {args.seeds} seeds; baselines on seed 0. {machine()}.")
 
 

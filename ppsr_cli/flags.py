@@ -11,7 +11,7 @@ TimeLimit = Annotated[
 ]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Seeds every random choice.")]
 SolverChoice = Annotated[
-    Solver, typer.Option("--solver", help="auto takes Gurobi where its licence allows, else HiGHS.")
+    Solver, typer.Option("--solver", help="auto takes Gurobi under a full licence, else HiGHS.")
 ]
 Workers = Annotated[
     int | None, typer.Option("--workers", metavar="N", help="Cores to use; all, if not given.")

@@ -11,6 +11,7 @@ import typer
 
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import wait_for
+from ppsr_core.case.errors import InputError
 from ppsr_core.scenarios.study import Study
 
 _PORT = "If not given: 8050, or the next free one."
@@ -44,3 +45,5 @@ def serve(
             # A terminal browser would block until it is closed.
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
         wait_for(threading.Event())
+    if unsaved := server.state.unsaved():
+        raise InputError(*unsaved)

@@ -57,7 +57,7 @@ class Sweeper:
         try:
             sweep, self.stopped = stoppable(
                 lambda stop: (
-                    run_sweep(self.study.case, sweep, self.options, self._hear, stop),
+                    run_sweep(self.study.case, sweep, self.options, self._hear, stop, _tell),
                     stop.is_set(),
                 )
             )
@@ -131,3 +131,7 @@ def _row(topic: Topic, entry: Ranked) -> dict[str, Any]:
     if topic is Topic.SITE:
         found["spare_mw"] = row.spare_mw
     return found
+
+
+def _tell(notice: str) -> None:
+    print(notice, file=sys.stderr)

@@ -18,7 +18,7 @@ SOLVING = f"{INPUT} time-limit seed solver workers scheduler scenario json out"
 FLAGS = {
     "serve": f"{INPUT} port host no-browser data-dir",
     "solve": f"{SOLVING} method runs states",
-    "check": f"{INPUT} scenario time-limit seed solver json",
+    "check": f"{INPUT} scenario time-limit seed solver json states-to",
     "generate": f"{READING} out black-starts",
     "report": f"{INPUT} out part scenario time-limit",
     "sweep": f"{SOLVING} lose balance-limits",

@@ -18,7 +18,7 @@ class Autosave:
         self._store = store
         self._noted: tuple[int, int] | None = None
         self._rested_at = 0.0
-        self._failure = ""
+        self.cause = self._failure = ""
         self._dismissed = ""
 
     @property
@@ -46,10 +46,12 @@ class Autosave:
         before, began = self.warnings, time.monotonic()
         try:
             self._store.flush()
-            self._failure = self._dismissed = ""
+            self.cause = self._failure = self._dismissed = ""
         except (OSError, InputError) as error:
             cause = error.__cause__ or error
-            words = failure_in_words(cause) if isinstance(cause, OSError) else str(cause)
+            self.cause = words = (
+                failure_in_words(cause) if isinstance(cause, OSError) else str(cause)
+            )
             self._failure = (
                 f"Your latest work is not saved automatically: {words}. What was saved before is "
                 "safe, and ppsr keeps trying. Save downloads a copy."

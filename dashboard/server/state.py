@@ -93,6 +93,9 @@ class ServerState(HasParts):
             queue.close(_CLOSING_SECONDS)
         self.save_all()
 
+    def unsaved(self) -> list[str]:
+        return list(dict.fromkeys(text for each in self.workspaces() for text in each.unsaved()))
+
     def take_turns(self) -> None:
         """Pause long solves, as far as others wait for their slots."""
         for workspace in self.workspaces() if self.queues.quick.blocked() else ():

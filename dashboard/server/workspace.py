@@ -33,6 +33,8 @@ class Workspace(HasParts):
         self, folder: Path, start: Study, store: StudyStore, queues: Queues, solve: Solve
     ) -> None:
         super().__init__()
+        # By file, what a view could not save. The view takes an entry out once it can.
+        self.failed_saves: dict[Path, str] = {}
         self.id = folder.name
         self.folder = folder
         self._queues = queues
@@ -190,6 +192,14 @@ class Workspace(HasParts):
     @property
     def saved(self) -> bool:
         return self._autosave.holds(self._snapshot.versions)
+
+    def unsaved(self) -> list[str]:
+        """The work whose last save failed, each with the cause."""
+        cause, name = self._autosave.cause, self._snapshot.case.name
+        study = (
+            [f"The latest changes to the study {name} were not saved: {cause}."] if cause else []
+        )
+        return [*study, *self.failed_saves.values()]
 
     def abandon_solves(self) -> None:
         """For a server that is closing: solves end with their best plans, and none begins."""

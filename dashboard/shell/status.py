@@ -69,7 +69,7 @@ def run_line(snapshot: Snapshot, seconds: float) -> str:
 
 
 def solver_notices(result: Result | None) -> list[str]:
-    """Why HiGHS stood in for Gurobi. It is so on most solves, and asks nothing of a planner."""
+    """Why HiGHS stood in for a Gurobi that cannot run. That asks nothing of a planner."""
     notices = result.notices if result else ()
     return [notice for notice in notices if notice.startswith(SOLVERS["gurobi"])]
 

@@ -40,6 +40,7 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
         workers=options.workers,
         scheduler=options.scheduler,
         stopped=lambda: is_over(progress, shortcuts),
+        on_notice=progress.notice,
     ):
         if isinstance(outcome.value, InputError):
             raise outcome.value

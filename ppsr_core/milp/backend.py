@@ -57,12 +57,15 @@ def _guarded(matrix: Matrix, settings: SolverSettings) -> SolverSettings:
 def _choose(solver: str, matrix: Matrix) -> tuple[ModuleType, str]:
     if solver == "highs":
         return highs, ""
-    if not (problem := gurobi.licence_problem(matrix)):
-        return gurobi, ""
-    if solver == "gurobi":
+    licence = gurobi.licence()
+    if solver == "auto" and licence.problem:
+        return highs, f"{licence.problem}, so HiGHS is used."
+    if solver == "auto":
+        return highs if licence.is_restricted else gurobi, ""
+    if refusal := licence.refusal(matrix):
         advice = "Choose the solver auto or highs, or install a full licence."
-        raise InputError(Problem(f"{problem}. {advice}", "solver"))
-    return highs, f"{problem}, so HiGHS is used."
+        raise InputError(Problem(f"{refusal}. {advice}", "solver"))
+    return gurobi, gurobi.RESTRICTED_NOTICE if licence.is_restricted else ""
 
 
 def _judge_constants(matrix: Matrix, settings: SolverSettings) -> Outcome:

@@ -2,7 +2,7 @@
 
 import math
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,48 +15,56 @@ _TOO_LARGE = (
     f"Gurobi's licence here is limited to {_RESTRICTED_SIZE:,} variables and constraints, "
     "and this case needs more"
 )
+RESTRICTED_NOTICE = (
+    "This solve uses the restricted Gurobi licence that comes with pip. It is for evaluation "
+    "only, and not for production use."
+)
 _CUTOFF_SLACK = 1e-5
 
 
-def licence_problem(matrix: Matrix) -> str:
-    """Why Gurobi may not solve this model, without a full stop; empty if it may."""
-    if problem := _environment()[1]:
-        return problem
-    return _TOO_LARGE if _size(matrix) > _RESTRICTED_SIZE and _is_restricted() else ""
+class Licence(NamedTuple):
+    """`problem` says why Gurobi cannot run at all, without a full stop."""
+
+    problem: str = ""
+    is_restricted: bool = False
+
+    def refusal(self, matrix: Matrix) -> str:
+        """Why Gurobi may not solve this model; empty if it may."""
+        is_too_large = self.is_restricted and _size(matrix) > _RESTRICTED_SIZE
+        return _TOO_LARGE if is_too_large else self.problem
+
+
+@cache
+def licence() -> Licence:
+    try:
+        import gurobipy
+    except ImportError:
+        return Licence("Gurobi is not installed (the package gurobipy)")
+    try:
+        with _environment() as environment:
+            # Some licences are checked only when there is something to solve.
+            _solve_nothing(environment, 1)
+            try:
+                _solve_nothing(environment, _RESTRICTED_SIZE + 1)
+            except gurobipy.GurobiError:
+                return Licence(is_restricted=True)
+    except gurobipy.GurobiError as error:
+        return Licence(f"Gurobi has no usable licence ({str(error).strip().rstrip('.')})")
+    return Licence()
 
 
 def solve_matrix(matrix: Matrix, settings: SolverSettings) -> Outcome:
     import gurobipy
 
-    with gurobipy.Model(env=_environment()[0]) as model:
+    with _environment() as environment, gurobipy.Model(env=environment) as model:
         return _solve(model, matrix, settings)
 
 
-@cache
-def _environment() -> tuple[Any, str]:
-    """A started environment, or the reason why there is none."""
-    try:
-        import gurobipy
-    except ImportError:
-        return None, "Gurobi is not installed (the package gurobipy)"
-    try:
-        environment = gurobipy.Env(params={"OutputFlag": 0})
-        # Some licences are checked only when there is something to solve.
-        _solve_nothing(environment, 1)
-    except gurobipy.GurobiError as error:
-        return None, f"Gurobi has no usable licence ({str(error).strip().rstrip('.')})"
-    return environment, ""
-
-
-@cache
-def _is_restricted() -> bool:
+def _environment() -> Any:
+    """It holds a licence token while it is open, so none outlasts its solve."""
     import gurobipy
 
-    try:
-        _solve_nothing(_environment()[0], _RESTRICTED_SIZE + 1)
-    except gurobipy.GurobiError:
-        return True
-    return False
+    return gurobipy.Env(params={"OutputFlag": 0})
 
 
 def _solve_nothing(environment: Any, variables: int) -> None:

@@ -31,6 +31,8 @@ _FORGET_CHANCE = 0.7
 _ANCHORED_CYCLE = 20
 _LONGEST_HORIZON = 2000
 _ROUNDS_OF_CRANKING = 5
+# A later miss has a longer horizon and takes longer to explain, so it must be clearly nearer.
+_NEARER = 0.9
 
 
 class Descent:
@@ -97,7 +99,7 @@ class Descent:
 
     def _note_if_nearest(self) -> None:
         miss = self._annealer.near_miss()
-        if miss and (self.nearest is None or miss.fault < self.nearest.fault):
+        if miss and (self.nearest is None or miss.fault < _NEARER * self.nearest.fault):
             self.nearest = miss
 
     def _plant(self, wish: Draft, horizon: int) -> None:

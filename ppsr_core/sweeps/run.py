@@ -29,6 +29,7 @@ def run_sweep(
     options: Options | None = None,
     on_update: OnUpdate = lambda sweep, seconds_left: None,
     stop: threading.Event | None = None,
+    on_notice: Callable[[str], None] = lambda text: None,
 ) -> Sweep:
     """Begin or resume a sweep. Of the options, solver, seed, workers and scheduler count.
 
@@ -59,6 +60,7 @@ def run_sweep(
             workers=options.workers,
             scheduler=options.scheduler,
             stopped=stop.is_set,
+            on_notice=on_notice,
         )
         with closing(outcomes):
             for outcome in outcomes:

@@ -19,14 +19,14 @@ _POLL_SECONDS = 0.2
 
 
 class Cluster:
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, on_notice: Callable[[str], None]) -> None:
         try:
             import distributed
         except ImportError:
             raise _problem(
                 "A cluster needs Dask. Install it with: pip install distributed"
             ) from None
-        self._address = address
+        self._address, self._on_notice = address, on_notice
         try:
             self._client = distributed.Client(
                 address, timeout=CONNECT_SECONDS, set_as_default=False
@@ -41,16 +41,21 @@ class Cluster:
             raise _problem(f"The scheduler at {address} has no worker. {cure}") from None
         self._stop = distributed.Event(f"ppsr-stop-{uuid.uuid4().hex}", client=self._client)
         self._stopped_at: float | None = None
-        self._running: set[Any] = set()
+        self._running: dict[Any, Future[Any]] = {}
         self._slots, self._counted_at = 1, -_POLL_SECONDS
 
     def slots(self) -> int:
         """Workers may come and go while tasks run."""
         with self._connected():
             if time.monotonic() > self._counted_at + _POLL_SECONDS:
-                self._slots = max(1, sum(self._client.nthreads().values()))
+                before, self._slots = self._slots, sum(self._client.nthreads().values())
                 self._counted_at = time.monotonic()
-        return self._slots
+                if before and not self._slots:
+                    self._on_notice(
+                        f"The scheduler at {self._address} has lost its last worker. The work "
+                        f"goes on once you start one with: dask worker {self._address}"
+                    )
+        return max(1, self._slots)
 
     def submit(self, work: Callable[[Any, threading.Event], Any], item: Any) -> Future[Any]:
         # As a partial, Dask does not search the arguments for futures, which takes long on a grid.
@@ -58,8 +63,9 @@ class Cluster:
         with self._connected():
             remote = self._client.submit(task, key=f"ppsr-{uuid.uuid4().hex}")
         local: Future[Any] = Future()
-        self._running.add(remote)
-        remote.add_done_callback(partial(self._hand_over, local))
+        self._running[remote] = local
+        # Dask runs all callbacks on one thread, and a lost result would hold up every other.
+        threading.Thread(target=self._hand_over, args=(remote,), daemon=True).start()
         return local
 
     def stop(self) -> None:
@@ -68,21 +74,25 @@ class Cluster:
                 self._stopped_at = time.monotonic()
                 self._stop.set()
             elif time.monotonic() > self._stopped_at + _GRACE_SECONDS:
-                self._client.cancel(list(self._running))
+                self._client.cancel(late := list(self._running))
+                for remote in late:
+                    self._settle(remote, RuntimeError("No worker handed the task in."))
 
     def close(self) -> None:
         with contextlib.suppress(InputError), self._connected():
             self._stop.set() if self._running else self._stop.clear()
         self._client.close()
 
-    def _hand_over(self, local: Future[Any], remote: Any) -> None:
+    def _hand_over(self, remote: Any) -> None:
         """Fetching waits for a result that died with its worker to be made again."""
         try:
-            local.set_result(remote.result())
+            self._settle(remote, value=remote.result())
         except BaseException as error:
-            local.set_exception(error if isinstance(error, Exception) else RuntimeError(error))
-        finally:
-            self._running.discard(remote)
+            self._settle(remote, error if isinstance(error, Exception) else RuntimeError(error))
+
+    def _settle(self, remote: Any, error: Exception | None = None, value: Any = None) -> None:
+        if local := self._running.pop(remote, None):
+            local.set_exception(error) if error else local.set_result(value)
 
     @contextlib.contextmanager
     def _connected(self) -> Iterator[None]:

@@ -40,6 +40,7 @@ def run_tasks(
     workers: int | None = None,
     scheduler: str | None = None,
     stopped: Callable[[], bool] = lambda: False,
+    on_notice: Callable[[str], None] = lambda text: None,
 ) -> Generator[TaskOutcome[Item, Value], None, None]:
     """Yield one outcome of `work(item, stop)` for each item taken, as each ends.
 
@@ -47,7 +48,7 @@ def run_tasks(
     outcomes so far. When `stopped()` turns true, none is taken, each running task's `stop` is set,
     and what those return is still yielded. For a cluster, `work` and the items must pickle.
     """
-    pool = _open_pool(workers, scheduler)
+    pool = _open_pool(workers, scheduler, on_notice)
     remaining = iter(items)
     running: dict[Any, Item] = {}
     ended: queue.Queue[Any] = queue.Queue()
@@ -80,12 +81,14 @@ def _outcome(item: Item, future: Any) -> TaskOutcome[Item, Any]:
         return TaskOutcome(item, error=f"{type(error).__name__}: {error}")
 
 
-def _open_pool(workers: int | None, scheduler: str | None) -> _Pool:
+def _open_pool(
+    workers: int | None, scheduler: str | None, on_notice: Callable[[str], None]
+) -> _Pool:
     if scheduler is None:
         return _Threads(workers or usable_cores())
     from ppsr_core.workers.cluster import Cluster
 
-    return Cluster(scheduler)
+    return Cluster(scheduler, on_notice)
 
 
 class _Threads:

@@ -123,7 +123,7 @@ def _checks(case: Case) -> Iterator[Block]:
         figures = f"{listed(limit_phrases(limits))}{' (all assumed)' * (limits == VoltageLimits())}"
         text += f" Up to its last start, each island has an AC steady state with {figures}."
     else:
-        left_out.append("Voltage, losses and reactive power, such as the charging of long lines.")
+        left_out.append("Voltage and reactive power, such as long lines' charging, and losses.")
     if not (limits and limits.ratings):
         left_out.append("Line and transformer ratings.")
     counts = "MW and Mvar" if limits else "MW only"

@@ -16,12 +16,18 @@ def switching(schedule: Schedule) -> ReportTable:
     def line(order: Order) -> str | None:
         return schedule.case.line_by_id[order.closing.line].short_label if order.closing else None
 
+    def full_output(order: Order) -> int | None:
+        return order.step.at_full_output if order.step and not order.step.is_load else None
+
     columns: list[ColumnSpec] = [
         ("Island", Holds.ISLAND, lambda order: order.island),
         ("Time", Holds.TIME, lambda order: order.minute / MINUTES_PER_PERIOD),
         ("Close line", Holds.TEXT, line),
         ("To bus", Holds.TEXT, lambda order: order.closing and order.closing.target),
         ("Then", Holds.TEXT, lambda order: order.action or None),
+        ("Name", Holds.TEXT, lambda order: order.step and schedule.name_of(order.step.unit)),
+        ("Draws", Holds.MW, lambda order: order.step and (order.step.unit.draw_mw or None)),
+        ("Full output", Holds.TIME, full_output),
         ("Hold", Holds.PU, lambda order: order.hold_pu),
         ("Island spare", Holds.MW, lambda order: order.spare_mw),
     ]

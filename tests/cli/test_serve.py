@@ -3,6 +3,7 @@
 import contextlib
 import os
 import signal
+import subprocess
 import sys
 
 import psutil
@@ -104,3 +105,27 @@ def test_another_host_gets_a_token_in_the_link_that_is_printed_and_opened(
         main(["--host", "classroom.invalid", "--data-dir", str(tmp_path)])
     assert opened[0].startswith("http://classroom.invalid:") and "/?token=" in opened[0]
     assert opened[0] in capsys.readouterr().out
+
+
+# As `ppsr`, but the disk is full.
+FULL_DISK = """
+import errno, os
+from ppsr_cli.__main__ import run
+def fsync(descriptor):
+    raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+os.fsync = fsync
+run()
+"""
+
+
+def test_ctrl_c_on_a_full_disk_names_the_unsaved_work_and_exits_with_an_error(tmp_path):
+    command = (sys.executable, "-c", FULL_DISK)
+    with serving(tmp_path, "ieee30", command=command, stderr=subprocess.PIPE) as process:
+        visitor = Visitor(process.url)
+        visitor.command("set_reserve", percent=1)
+        visitor.command("train_shipped", name="three-units")
+        process.send_signal(signal.SIGINT)
+        assert process.wait(PATIENCE_SECONDS) == 2
+        told = process.stderr.read()
+    assert "The latest changes to the study ieee30 were not saved: the disk is full" in told
+    assert "cannot save your training" in told

@@ -97,7 +97,7 @@ def test_bad_input_exits_2_and_names_the_cause(ppsr, line, words):
 
 
 def test_a_newer_study_is_neither_solved_nor_overwritten(ppsr, tmp_path):
-    (tmp_path / "new.json").write_bytes(data := b'{"format": "ppsr-study", "version": 2}')
+    (tmp_path / "new.json").write_bytes(data := b'{"format": "ppsr-study", "version": 3}')
     for line in ("solve new.json", "serve new.json", "solve ieee30 --out new.json"):
         code, _, err = ppsr(line)
         assert code == 2 and "newer version" in err
@@ -147,3 +147,27 @@ def test_ctrl_c_prints_the_best_plan_so_far_and_leaves_nothing_running():
         printed = json.loads(process.communicate(timeout=PATIENCE_SECONDS)[0])
     assert process.returncode == 0 and all(map(has_ended, solvers))
     assert verify(builtin_case("ieee30"), plan_in(printed)) == []
+
+
+def test_json_holds_the_switching_order_and_on_request_the_states(ppsr):
+    line = "solve ieee30 --switching-time 5 --voltage --time-limit 4 --json"
+    code, out, _ = ppsr(f"{line} --states --out plan.ppsr.json")
+    island = max(json.loads(out)["islands"], key=lambda island: len(island["switching"]))
+    assert code == 0
+    assert {"from", "to", "circuit", "minute"} <= island["switching"][0].keys()
+    live = {island["black_start"], *(step["to"] for step in island["switching"])}
+    assert island["states"][-1]["volts"].keys() == live
+
+    code, out, _ = ppsr("check plan.ppsr.json --json --states-to states")
+    assert (code, json.loads(out)["passed"]) == (0, True)
+    last = f"island_{island['black_start']}_at_{5 * island['restoration_time']:03}_min.m"
+    assert "mpc.branch" in Path("states", last).read_text()
+
+
+def test_check_fails_a_plan_of_the_papers_rules_in_a_planners_words(ppsr):
+    code, out, _ = ppsr("check ieee118 --json")
+    printed = json.loads(out)
+    faults = [fault for island in printed["islands"] for fault in island["faults"]]
+    assert (code, printed["passed"]) == (1, False)
+    words = r"Island \d+ at 5 min: its lines give [\d.]+ Mvar, and it can absorb [\d.]+"
+    assert any(re.fullmatch(words, fault["text"]) and fault["period"] == 1 for fault in faults)

@@ -8,8 +8,10 @@ import pypdf
 import pytest
 from PIL import Image
 
+from ppsr_core import Options, solve
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Kind
+from ppsr_core.files.exercise_builtin import builtin_exercises
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import Conflict, Remedy, Status
 from ppsr_core.scenarios.study import Scenario
@@ -72,9 +74,9 @@ def test_a_readers_tables_hold_the_plans_figures(file_format):
     for row in (
         "1 4 1 70 MW 1 30 MW 20 min -30 MW Partly assumed",
         "5 5 10 MW 5 min 5 min",
-        "2 5 min Crank generator 2 10 MW 60 MW 30 min 0 MW 1 → 2",
-        "3 20 min Serve critical load 3 30 MW 30 min 0 MW 1 → 2 → 3",
-        "3 20 min Serve critical load 6 20 MW 10 MW 5 → 6",
+        "5 min 1-2 2 Crank the generator at bus 2 10 MW 30 min 0 MW",
+        "20 min 2-3 3 Serve the critical load at bus 3 30 MW 0 MW",
+        "20 min 5-6 6 Serve the critical load at bus 6 20 MW 10 MW",
         "1 3 30 MW 20 min 30 min 10 min",
         "3-4 3 1 4 5 20 min",
     ):
@@ -211,3 +213,15 @@ def test_a_wide_sheet_prints_across_pages_with_its_first_columns_on_each():
 def test_a_bad_request_names_the_choices(file_format, part, message):
     with pytest.raises(InputError, match=message):
         export(towns_study(), file_format, part)
+
+
+@pytest.mark.parametrize("file_format", ["html", "pdf", "pptx", "xlsx"])
+def test_an_operable_plans_report_has_its_switching_order_and_says_what_is_checked(file_format):
+    case = builtin_exercises()["long-line"].case
+    result = solve(case, Options(workers=1))
+    study = Study(case, (Scenario("Base case", result=result),))
+    text = text_of(export(study, file_format), file_format)
+    assert "Frequency, transients and protection are not checked." in text
+    assert "an AC steady state with a band of 0.9 to 1.1 pu" in text
+    assert "MW only" not in text
+    assert re.search(r"10( min)? 1-2 2 Crank the generator at bus 2 Town turbine .* [01]\.\d", text)

@@ -2,9 +2,11 @@
 
 import json
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
+from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Line, Unit
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.plan.model import assemble_plan
@@ -114,3 +116,16 @@ def test_no_power_is_drawn_on_a_tie_or_an_open_line():
     assert shown["lines"]["role"] == ["path", "off", "off", "tie"]
     assert shown["lines"]["live"] == [3, None, None, 3]
     assert shown["buses"]["island"] == [0, 0, 1, -1]
+
+
+def test_lines_light_up_one_after_another_and_a_needless_bus_stays_dark():
+    base = paper_example()
+    lines = named_lines([("1", "2"), ("2", "3"), ("3", "4")])
+    case = replace(base, buses=(*base.buses, Bus("4")), lines=lines, switching_minutes=4)
+    plan = assemble_plan(case, dict.fromkeys("1234", "1"), {"2": 2, "3": 5})
+    shown = timeline(Schedule(case, plan), {bus: (int(bus), 0) for bus in "1234"})
+    assert shown["buses"]["leaves"][1:3] == [1.2, 4.2]
+    assert shown["buses"]["arrives"][1:3] == [2, 5]
+    assert shown["buses"]["arrives"][3] > shown["end"]
+    assert shown["lines"]["role"] == ["path", "path", "off"]
+    assert shown["frames"][2]["caption"].startswith("Line 1-2 is live.")

@@ -113,14 +113,19 @@ class TrainingState:
             try:
                 entry = TraineeResult(saved.trainee, saved.scores)
                 self.classroom.report(saved.class_code, f"browser {self.workspace.id}", entry)
+                self.workspace.failed_saves.pop(self._folder / key, None)
             except InputError as error:
+                lost = f"The class's table lacks the latest results of {saved.trainee}. {error}"
+                self.workspace.failed_saves[self._folder / key] = lost
                 self._warn(error)
 
     def _keep(self, path: Path, value: Any) -> None:
         """A full disk must not end a lesson."""
         try:
             (store.write if isinstance(value, bytes) else store.save)(path, value)
+            self.workspace.failed_saves.pop(path, None)
         except InputError as error:
+            self.workspace.failed_saves[path] = str(error)
             self._warn(error)
 
     def _warn(self, error: InputError) -> None:

@@ -119,3 +119,9 @@ def test_a_result_is_replayed_and_must_be_for_this_exercise():
         hand_in_from_bytes(hand_in_to_bytes(cheat), three)
     with pytest.raises(InputError, match="another exercise than 'Three units'"):
         hand_in_from_bytes(RESULT, three)
+
+
+def test_the_version_2_sample_still_opens():
+    exercise = exercise_from_bytes((SAMPLES / "version-2.exercise.json").read_bytes())
+    assert (exercise.case.switching_minutes, exercise.case.voltage.lowest_pu) == (5, 0.9)
+    assert exercise.case.line_by_id["1-4"].branch.charging == 1.1

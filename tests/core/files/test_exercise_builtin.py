@@ -6,10 +6,11 @@ from ppsr_core.training.debrief import debrief
 from tests.support import brute_force
 from tests.support.trainees import best_from, follow_hints, patient_coach, shipped
 
-# Two by brute force, and two from the paper.
+# Three by brute force, and two from the paper.
 OPTIMA = {
     "three-units": brute_force.optimum(builtin_exercises()["three-units"].case),
     "two-valleys": brute_force.optimum(builtin_exercises()["two-valleys"].case),
+    "long-line": brute_force.optimum(builtin_exercises()["long-line"].case),
     "ieee30": 12,
     "ieee118": 20,
 }

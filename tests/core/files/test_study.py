@@ -162,3 +162,13 @@ def test_any_one_wrong_value_ends_in_a_study_or_a_clear_error(data):
         assert isinstance(study_from_bytes(resealed(spoil)), Study)
     except InputError as error:
         assert "damaged" in str(error)
+
+
+def test_format_version_2_opens_with_all_that_it_holds():
+    study = open_study(SAMPLE.with_name("version-2.study.json"))
+    case, plan = study.case_of(), study.scenario().result.plan
+    assert (case.switching_minutes, case.reserve_percent, case.voltage.highest_pu) == (5, 2, 1.08)
+    assert case.line_by_id["1-4"].branch.charging == 1.1
+    assert case.line_by_id["4-5"].switching_minutes == 2.5
+    assert case.unit_by_id["8"].min_mvar == -4
+    assert all(island.switching and island.states for island in plan.islands)

@@ -8,22 +8,24 @@ import pytest
 
 from ppsr_core.case.model import Kind
 from ppsr_core.methods.options import Options
+from ppsr_core.milp.gurobi import RESTRICTED_NOTICE
 from ppsr_core.plan.result import Status
+from ppsr_core.plan.verify import verify
 from ppsr_core.solving import solve
 from tests.support import brute_force
-from tests.support.tiny import tiny_case
+from tests.support.tiny import edge_case, electrical_case, huge_case, operated_case, tiny_case
 
 SEEDS = range(300)
 PATIENT = Options(time_limit=600, workers=1, solver="highs", explain=False)
 
 
 @cache
-def optimum(seed):
-    return brute_force.optimum(tiny_case(seed))
+def optimum(seed, make=tiny_case):
+    return brute_force.optimum(make(seed))
 
 
-def disagreement(seed, options):
-    case, best = tiny_case(seed), optimum(seed)
+def disagreement(seed, options, make=tiny_case):
+    case, best = make(seed), optimum(seed, make)
     result = solve(case, replace(options, seed=seed))
     status = Status.INFEASIBLE if best is None else Status.OPTIMAL
     if (result.status, result.restoration_time) != (status, best):
@@ -31,7 +33,8 @@ def disagreement(seed, options):
     if result.plan and brute_force.split_time(case, result.plan.island_of) != best:
         return f"seed {seed}: the split does not take {best}"
     # A plan that the verifier dropped, or a solver that failed, leaves a notice.
-    return f"seed {seed}: {result.notices}" if result.notices else None
+    notices = set(result.notices) - {RESTRICTED_NOTICE}
+    return f"seed {seed}: {notices}" if notices else None
 
 
 def test_the_seeds_cover_every_rule():
@@ -79,3 +82,50 @@ def test_the_randomized_method_never_claims_more_than_brute_force():
     for seed in [seed for seed in SEEDS if optimum(seed) is not None][:15]:
         result = solve(tiny_case(seed), options)
         assert result.lower_bound <= optimum(seed) <= result.restoration_time, seed
+
+
+@pytest.mark.parametrize(
+    ("make", "method", "solver", "seeds"),
+    [
+        (operated_case, "auto", "highs", SEEDS),
+        (operated_case, "auto", "gurobi", SEEDS[:30]),
+        (edge_case, "auto", "highs", SEEDS[:150]),
+        (edge_case, "exact", "highs", SEEDS[:50]),
+        (edge_case, "exact", "gurobi", SEEDS[:20]),
+        (huge_case, "auto", "highs", SEEDS[:100]),
+        (huge_case, "auto", "gurobi", SEEDS[:30]),
+        (huge_case, "exact", "highs", SEEDS[:30]),
+    ],
+)
+def test_operating_rules_near_ties_and_huge_units_agree_too(make, method, solver, seeds):
+    options = replace(PATIENT, method=method, solver=solver, time_limit=60)
+    assert [fault for seed in seeds if (fault := disagreement(seed, options, make))] == []
+
+
+def test_the_operating_rules_change_many_answers():
+    changed = Counter(
+        "reserve" if operated_case(seed).switching_minutes is None else "switching"
+        for seed in SEEDS
+        if optimum(seed, operated_case) != optimum(seed)
+    )
+    assert changed["reserve"] >= 10
+    assert changed["switching"] >= 60
+
+
+def test_no_bound_passes_a_plan_that_has_its_states():
+    """Brute force knows every rule but the voltage rule, so no more may be proven than it says."""
+    outcomes = Counter()
+    for seed in SEEDS[:200]:
+        case, best = electrical_case(seed), optimum(seed, electrical_case)
+        result = solve(case, replace(PATIENT, time_limit=0.15, seed=seed))
+        assert result.notices == (), seed
+        if result.plan:
+            assert verify(case, result.plan) == [], seed
+            assert result.lower_bound <= best <= result.restoration_time, seed
+            outcomes["as fast" if result.restoration_time == best else "slower"] += 1
+        elif result.status is Status.INFEASIBLE and best is not None:
+            assert "is rated" in result.reason or "together rated" in result.reason, seed
+        else:
+            assert best is None or result.lower_bound <= best, seed
+    assert outcomes["as fast"] >= 10
+    assert outcomes["slower"] >= 3

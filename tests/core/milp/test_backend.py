@@ -1,7 +1,9 @@
 """Both solvers for real, on models within the licence that comes with gurobipy."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
+import gurobipy
 import pytest
 from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Var
 
@@ -60,20 +62,36 @@ def test_no_time_gives_no_proof(solver):
     assert outcome.verdict in (Verdict.UNKNOWN, Verdict.FEASIBLE)
 
 
-def test_a_model_past_the_licence_falls_back_or_is_refused():
-    model = knapsack(items=[(1, 1)] * 2001)
-    outcome = solve_model(model, "auto", SolverSettings())
-    assert outcome.objective == pytest.approx(-10)
-    if not gurobi._is_restricted():
-        assert outcome.solver == "Gurobi"
-        return
-    assert outcome.solver == "HiGHS"
-    assert "limited to 2,000 variables" in outcome.notice
+@pytest.mark.parametrize(("restricted", "taken"), [(True, "HiGHS"), (False, "Gurobi")])
+def test_auto_takes_gurobi_only_under_a_full_licence(monkeypatch, restricted, taken):
+    monkeypatch.setattr(gurobi, "licence", lambda: gurobi.Licence(is_restricted=restricted))
+    outcome = solve_model(knapsack(), "auto", SolverSettings())
+    assert (outcome.solver, outcome.notice) == (taken, "")
+
+
+def test_the_restricted_licence_is_named_and_refuses_a_large_model(monkeypatch):
+    monkeypatch.setattr(gurobi, "licence", lambda: gurobi.Licence(is_restricted=True))
+    outcome = solve_model(knapsack(items=[(1, 1)] * 2000), "gurobi", SolverSettings())
+    assert outcome.solver == "Gurobi"
+    assert "for evaluation only" in outcome.notice
     with pytest.raises(InputError, match=r"limited to 2,000 .* Choose the solver auto or highs"):
-        solve_model(model, "gurobi", SolverSettings())
-    assert (
-        solve_model(knapsack(items=[(1, 1)] * 2000), "gurobi", SolverSettings()).solver == "Gurobi"
-    )
+        solve_model(knapsack(items=[(1, 1)] * 2001), "gurobi", SolverSettings())
+
+
+def test_the_licence_is_told_by_what_it_takes_and_no_token_is_kept(monkeypatch):
+    opened, real = [], gurobi._environment
+    monkeypatch.setattr(gurobi, "_environment", lambda: opened.append(real()) or opened[-1])
+    gurobi.licence.cache_clear()
+    solve_model(knapsack(), "gurobi", SolverSettings())
+    assert len(opened) == 2
+    for environment in opened:
+        with pytest.raises(gurobipy.GurobiError):
+            gurobipy.Model(env=environment)
+    with real() as environment, gurobipy.Model(env=environment) as model:
+        model.addVars(2001)
+        refusal = pytest.raises(gurobipy.GurobiError, match="size-limited")
+        with refusal if gurobi.licence().is_restricted else nullcontext():
+            model.optimize()
 
 
 @pytest.fixture

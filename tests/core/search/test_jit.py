@@ -12,7 +12,7 @@ from numba.core import caching
 
 from ppsr_core.files.study import save_study
 from ppsr_core.scenarios.study import Study
-from ppsr_core.search.kernels import anneal, jit, sequence, state
+from ppsr_core.search.kernels import anneal, jit, moves, sequence, state
 from tests.support import brute_force
 from tests.support.serving import solved
 from tests.support.tiny import tiny_case
@@ -78,7 +78,7 @@ def test_the_cache_notices_what_changes_the_answer(start, tmp_path, module, old,
 
 
 @pytest.mark.parametrize(
-    ("module", "name"), [(sequence, "TOLERANCE_MW"), (anneal, "FREE"), (state, "NEVER")]
+    ("module", "name"), [(sequence, "TOLERANCE_MW"), (moves, "FREE"), (state, "NEVER")]
 )
 def test_the_real_kernels_depend_on_constants_from_outside(monkeypatch, module, name):
     before = jit.fingerprint(anneal.__name__)

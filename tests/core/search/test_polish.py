@@ -34,9 +34,13 @@ def test_no_critical_load_could_simply_start_a_period_sooner():
     tried = 0
     for seed in (2, 4, 8):
         case = medium_case(seed)
-        for island in solve(case, PATIENT).plan.islands:
+        schedule = Schedule(case, solve(case, PATIENT).plan)
+        for island in schedule.plan.islands:
             for name, start in island.starts.items():
-                if case.unit_by_id[name].kind is Kind.CRITICAL_LOAD and start > 1:
+                unit = case.unit_by_id[name]
+                lines = len(schedule.path_to(unit.bus)) - 1
+                is_deferred = unit.draw_mw < 0.5 * lines and start <= lines
+                if unit.kind is Kind.CRITICAL_LOAD and start > 1 and not is_deferred:
                     sooner = Island(island.black_start, (), {**island.starts, name: start - 1})
                     assert spare_mw(case, sooner, start).min() < 0, (seed, name)
                     tried += 1

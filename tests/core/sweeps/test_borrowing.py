@@ -3,7 +3,7 @@ from dataclasses import replace
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.verify import verify
-from ppsr_core.sweeps import borrowing, losses, questions
+from ppsr_core.sweeps import losses, questions
 from ppsr_core.sweeps.borrowing import among_lines, among_sites
 from ppsr_core.sweeps.bounds import with_plan
 from ppsr_core.sweeps.spare import roomiest, total_spare_mw
@@ -63,8 +63,7 @@ def test_no_plan_is_borrowed_that_the_verifier_refuses_on_the_new_case(monkeypat
     case = two_towns()
     sweep = questions.line_losses(case)
     base = swept(case, sweep).base
-    for module in (borrowing, losses):
-        monkeypatch.setattr(module, "verify", needing_the_line)
+    monkeypatch.setattr("ppsr_core.plan.borrowing.verify", needing_the_line)
     found = among_lines(case, base, sweep.rows, lent(case, sweep, "3-4", "1115551"))
     assert {row.subject for _, row in found} == {"2-3#2", "3-4"}
     states = {row.subject: losses.screened(row, case, base).state for row in sweep.rows}

@@ -9,6 +9,7 @@ import pytest
 from ppsr_core.case.edits import SetInService, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Bus, Line
+from ppsr_core.files.exercise_builtin import builtin_exercises
 from ppsr_core.files.study import study_from_bytes, study_to_bytes
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.result import Status
@@ -22,7 +23,7 @@ from ppsr_core.sweeps.questions import NewUnit
 from ppsr_core.sweeps.ranking import ranked
 from tests.support.brute_force import optimum
 from tests.support.sweeps import swept, times, two_towns
-from tests.support.tiny import tiny_case
+from tests.support.tiny import operated_case, tiny_case
 
 UNIT = NewUnit(8, 1, 1)
 QUESTIONS = {
@@ -52,10 +53,11 @@ def solves(monkeypatch):
     return cases
 
 
+@pytest.mark.parametrize("make", [tiny_case, operated_case])
 @pytest.mark.parametrize("topic", QUESTIONS)
-def test_rows_agree_with_brute_force(topic):
+def test_rows_agree_with_brute_force(topic, make):
     for seed in range(12):
-        case = tiny_case(seed)
+        case = make(seed)
         sweep = swept(case, QUESTIONS[topic](case), workers=1 + seed % 2)
         truths = {row.subject: true_time(case, row) for row in sweep.rows}
         truths = {subject: math.inf if time is None else time for subject, time in truths.items()}
@@ -220,3 +222,14 @@ def test_finals_end_when_the_siting_has_had_its_time(monkeypatch):
     monkeypatch.setattr(run, "answer", never_settles)
     sweep = swept(two_towns(), questions.sites(two_towns(), NewUnit(60)))
     assert sorted(row.seconds for row in sweep.rows) == [24] * 5 + [144] * 2
+
+
+@pytest.mark.parametrize("topic", ["line", "site"])
+def test_each_plan_of_a_sweep_under_the_voltage_rule_has_its_states(topic):
+    case = builtin_exercises()["long-line"].case
+    sweep = run.run_sweep(case, begun(Study(case), QUESTIONS[topic](case), 0.5), Options(workers=1))
+    planned = [row for row in sweep.rows if row.restoration_time]
+    assert len(planned) >= 3
+    for row in planned:
+        assert verify(apply_edits(case, row.edits), row.plan or sweep.base.plan) == [], row.label
+    assert topic == "site" or times(sweep)["4-5"] is None

@@ -1,16 +1,21 @@
 """The runner, sweeps and the randomized method on a real Dask cluster."""
 
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+import distributed
 import pytest
 
 from ppsr_core.case.edits import SetInService, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.methods.options import Options
+from ppsr_core.scenarios.saved_sweeps import begun
+from ppsr_core.scenarios.study import Study
 from ppsr_core.solving import solve
 from ppsr_core.sweeps import questions, run
+from ppsr_core.sweeps.model import State
 from ppsr_core.workers import cluster as cluster_module
 from ppsr_core.workers.parallel import run_tasks
 from tests.support.cluster import running_cluster, wait_until
@@ -99,3 +104,43 @@ def test_without_dask_the_cure_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match="pip install distributed"):
         list(run_tasks(inverse, [1], scheduler="never contacted"))
+
+
+def test_a_sweep_that_loses_its_last_worker_says_so_and_stops_with_its_rows(tmp_path, monkeypatch):
+    case, stop, notices = two_towns(), threading.Event(), []
+    monkeypatch.setattr(run, "answer", partial(held_answer, tmp_path, "4-5"))
+
+    def kill_the_worker():
+        wait_until(lambda: next(tmp_path.glob("*.pid"), None))
+        cluster.workers[0].kill()
+
+    def hear(notice):
+        notices.append(notice)
+        stop.set()
+
+    with running_cluster(tmp_path, workers=1) as cluster, ThreadPoolExecutor() as pool:
+        pool.submit(kill_the_worker)
+        sweep = begun(Study(case), questions.line_losses(case), time_limit=120)
+        options = Options(scheduler=cluster.address)
+        sweep = run.run_sweep(case, sweep, options, stop=stop, on_notice=hear)
+    assert [notice for notice in notices if "lost its last worker" in notice] == notices != []
+    assert times(sweep)["1-2"] == 5
+    assert {row.subject: row.state for row in sweep.rows}["4-5"] is State.WAITING
+
+
+def test_a_result_that_cannot_be_fetched_delays_no_other(cluster, monkeypatch):
+    fetch, released = distributed.Future.result, threading.Event()
+
+    def held(future):
+        if (value := fetch(future)) == 1:
+            released.wait(60)
+            return released.is_set()
+        return value
+
+    monkeypatch.setattr(distributed.Future, "result", held)
+    values = []
+    for outcome in run_tasks(inverse, [1, 2, 4, 8], scheduler=cluster.address):
+        values.append(outcome.value)
+        if len(values) == 3:
+            released.set()
+    assert values == [0.5, 0.25, 0.125, True]

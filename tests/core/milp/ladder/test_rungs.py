@@ -6,9 +6,10 @@ from dataclasses import replace
 import pytest
 
 from ppsr_core.files.builtin import builtin_case
-from ppsr_core.methods.obvious import unreachable_pins
+from ppsr_core.methods.obvious import missed_deadline, unreachable_pins
 from ppsr_core.milp.ladder.job import answer
 from ppsr_core.milp.ladder.rungs import Finding, Rung, RungQuestion
+from ppsr_core.plan.switching import fastest_paths
 from ppsr_core.plan.verify import verify
 from ppsr_core.reduction.draft import plan_of
 from ppsr_core.reduction.fleet import gather_fleet
@@ -18,7 +19,7 @@ from ppsr_core.search.descent import Descent
 from ppsr_core.workers.channel import Channel
 from tests.support import brute_force
 from tests.support.medium import medium_case
-from tests.support.tiny import tiny_case
+from tests.support.tiny import operated_case, tiny_case
 
 
 def ask(case, rung, horizon):
@@ -33,18 +34,22 @@ def ask(case, rung, horizon):
     return found.finding
 
 
-def tiny_cases():
+def tiny_cases(make):
     for seed in range(1000, 1200):
-        case = tiny_case(seed)
-        obvious = case.stranded_units or unreachable_pins(case)
+        case = make(seed)
+        obvious = case.stranded_units or unreachable_pins(case) or missed_deadline(case)
         if not obvious and TORN not in reduce_network(case).pin:
             yield case, brute_force.optimum(case)
 
 
-def test_no_rung_refutes_the_optimum_and_the_last_refutes_all_below_it():
+@pytest.mark.parametrize("make", [tiny_case, operated_case])
+def test_no_rung_refutes_the_optimum_and_the_last_refutes_all_below_it(make):
     first_to_refute = Counter()
-    for case, best in tiny_cases():
+    for case, best in tiny_cases(make):
         soonest = max((unit.earliest or 1 for unit in case.units_to_start), default=1)
+        if case.has_switching:
+            paths = fastest_paths(case, case.black_starts)
+            soonest = max([soonest, *(paths[unit.bus].period for unit in case.units_to_start)])
         if best is not None:
             for horizon in (max(best, 1), best + 3, None):
                 assert {ask(case, rung, horizon) for rung in Rung} == {Finding.PASSED}, case.name

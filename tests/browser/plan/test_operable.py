@@ -1,0 +1,85 @@
+"""From a plan that fails the AC check to one that an operator can carry out."""
+
+from playwright.sync_api import expect
+
+from ppsr_core.plan.verify import verify
+
+
+def make_operable(planner):
+    page = planner.page
+    page.get_by_role("button", name="Make it operable").click()
+    expect(page.locator("#ac-verdict")).to_contain_text("voltage 0.9 to 1.1 pu. AC check passed.")
+    planner.workspace.stop()
+    return planner.settle()
+
+
+def test_one_click_turns_a_failed_check_into_an_operable_plan_and_undo_turns_it_back(planner):
+    page, verdict = planner.page, planner.page.locator("#ac-verdict")
+    expect(verdict).to_contain_text("AC check failed. Island ")
+    now = make_operable(planner)
+    assert verify(now.case, now.current.plan) == []
+    expect(page.locator("#operable")).to_be_hidden()
+    expect(page.locator("#edits li")).to_have_count(2)
+    expect(page.locator("#rules-list .badge")).to_have_text(["assumed", "assumed"])
+    page.keyboard.press("Control+z")
+    expect(verdict).to_contain_text("AC check failed. Island ")
+    assert not planner.settle().case.has_operating_rules
+
+
+def test_the_steps_charts_playback_and_export_show_the_plans_states(planner, tmp_path):
+    page, plan = planner.page, make_operable(planner).current.plan
+    island = max(plan.islands, key=lambda each: len(each.switching))
+    page.locator(f"#islands tr[data-island='{island.black_start}']").click()
+    page.locator("#schedule-as").get_by_text("Steps").click()
+    expect(page.locator("#gantt-title")).to_have_text(f"Steps of island {island.black_start}")
+    lines = page.locator("#steps td:nth-child(2) button")
+    expect(lines).to_have_text([step.line for step in island.switching])
+
+    with page.expect_download() as download:
+        page.locator("#steps a").last.click()
+    download.value.save_as(file := tmp_path / download.value.suggested_filename)
+    assert f"{island.states[-1].volts[island.black_start][0]:.12g}" in file.read_text()
+
+    page.locator("#curves-of").click()
+    page.get_by_role("option", name="Voltage").click()
+    expect(page.locator("#curves .ytitle")).to_have_text(f"Island {island.black_start} (pu)")
+    highest = page.evaluate("document.querySelector('#curves .js-plotly-plot').data[2].y")
+    assert highest == [max(pu for pu, _ in state.volts.values()) for state in island.states]
+
+    page.evaluate("ppsr.playback.clock.seek(ppsr.playback.clock.finish)")
+    drawing = "document.querySelector('.playback-overlay').toDataURL()"
+    switch = page.get_by_role("button", name="Colour buses by voltage")
+    expect(switch).to_be_visible()
+    page.wait_for_selector(".playback-overlay")
+    before = page.evaluate(drawing)
+    switch.click()
+    expect(switch).to_contain_text("1.1")
+    assert page.evaluate(drawing) != before
+
+
+def test_the_rules_forms_set_their_figures_and_refuse_bad_ones(planner):
+    page = planner.page
+    page.locator("#rules summary").click()
+    page.locator("#set-reserve input").fill("2")
+    page.keyboard.press("Enter")
+    assert planner.settle().case.reserve_percent == 2
+    page.locator("#set-voltage [name=lowest_pu]").fill("1.2")
+    page.keyboard.press("Enter")
+    expect(page.locator("#set-voltage .refusal")).to_contain_text("The voltage band must rise")
+    page.locator("#set-voltage [name=lowest_pu]").fill("0,85")
+    page.locator("#set-voltage [name=power_factor]").fill("1")
+    page.keyboard.press("Enter")
+    expect(page.locator("#rules-list")).to_contain_text("0.85 to 1.1")
+    limits = planner.workspace.snapshot().case.voltage
+    assert (limits.lowest_pu, limits.drawn_mvar_per_mw, limits.ratings) == (0.85, 0, True)
+
+
+def test_why_not_sooner_names_a_path_and_its_button_eases_it(planner):
+    page = planner.page
+    page.locator("#rules summary").click()
+    page.locator("#set-switching input").fill("10")
+    page.keyboard.press("Enter")
+    planner.settle()
+    expect(page.locator("#obstacle")).to_contain_text("can be closed: ")
+    page.get_by_role("button", name="Try: take 9 min to close a line").click()
+    assert planner.settle().case.switching_minutes == 9

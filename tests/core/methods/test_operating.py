@@ -1,0 +1,97 @@
+"""The default method under the operating rules, on the built-in grids."""
+
+from dataclasses import replace
+
+import pytest
+
+from ppsr_core import InputError, Kind, Status, VoltageLimits, solve, verify
+from ppsr_core.case.edits import SetInService, apply_edits
+from ppsr_core.files.builtin import builtin_case
+from ppsr_core.files.exercise_builtin import builtin_exercises
+from ppsr_core.plan.changes import changed_buses
+from ppsr_core.plan.schedule import Schedule
+from tests.support.operable import PATIENT, operable, operable_ieee118, solved_to
+
+
+@pytest.mark.parametrize(
+    ("name", "minutes", "best"),
+    [("ieee118", 5, 23), ("ieee118", 2, 22), ("sc500", 5, 18), ("peg1354", 5, 24)],
+)
+def test_the_known_answers_with_a_switching_time_are_proven(name, minutes, best):
+    case = replace(builtin_case(name), switching_minutes=minutes)
+    result = solve(case, replace(PATIENT, workers=2))
+    assert (result.status, result.restoration_time) == (Status.OPTIMAL, best)
+
+
+def test_ieee118_gets_a_plan_with_a_state_for_every_period():
+    case, result = operable_ieee118()
+    assert result.lower_bound <= 23 < result.restoration_time <= 30
+    assert verify(case, result.plan) == []
+    for island in result.plan.islands:
+        assert [s.period for s in island.states] == list(range(1, island.restoration_time + 1))
+
+
+def test_an_edit_that_spares_the_plan_keeps_it_with_its_states():
+    case, result = operable_ieee118()
+    tie = Schedule(case, result.plan).ties[0].id
+    edited = apply_edits(case, [SetInService("line", (tie,))])
+    again = solved_to(edited, result.restoration_time, previous=result.plan)
+    assert again.history[-1].reason == "Plan from the plan before"
+    assert changed_buses(result.plan, again.plan) == []
+    assert [i.states for i in again.plan.islands] == [i.states for i in result.plan.islands]
+
+
+def test_the_search_goes_round_a_line_that_no_island_could_absorb():
+    case = builtin_exercises()["long-line"].case
+    result = solve(case, PATIENT)
+    assert result.status is Status.OPTIMAL
+    assert "1-4" not in Schedule(case, result.plan).closed_lines
+
+
+def test_tidying_brings_loads_forward_and_keeps_the_states():
+    case = builtin_exercises()["long-line"].case
+    late = replace(case.unit_by_id["4"], earliest=20)
+    case = replace(case, units=tuple(late if u.id == "4" else u for u in case.units))
+    plan = solve(case, PATIENT).plan
+    assert verify(case, plan) == []
+    assert plan.restoration_time == 20
+    assert max(plan.starts[u.id] for u in case.units if u.kind is Kind.CRITICAL_LOAD) < 10
+
+
+@pytest.mark.parametrize("method", ["exact", "bounding", "randomized"])
+def test_the_papers_methods_say_that_they_keep_the_papers_model(method):
+    with pytest.raises(InputError, match="keeps the paper's model"):
+        solve(replace(builtin_case("ieee30"), reserve_percent=5), replace(PATIENT, method=method))
+
+
+def test_a_grid_without_impedances_takes_every_rule_but_the_voltage_rule():
+    case = builtin_exercises()["two-valleys"].case
+    with pytest.raises(InputError, match="resistance, reactance and charging"):
+        solve(replace(case, voltage=VoltageLimits()), PATIENT)
+    timed = replace(case, switching_minutes=5, reserve_percent=10)
+    assert solve(timed, PATIENT).restoration_time > solve(case, PATIENT).restoration_time
+
+
+def test_a_case_whose_search_fails_gets_its_cause_and_a_cure_that_works():
+    case = builtin_exercises()["long-line"].case
+    case = apply_edits(case, [SetInService("line", ("4-5",))])
+    lines = (
+        replace(x, branch=replace(x.branch, charging=x.branch.charging * 0.55)) for x in case.lines
+    )
+    case = replace(case, lines=tuple(lines))
+    result = solve(case, replace(PATIENT, time_limit=8, explain=True))
+    assert (result.status, result.plan) == (Status.UNKNOWN, None)
+    assert "Island 1" in result.reason
+    assert "Mvar" in result.reason
+    assert result.conflict.remedies
+    for remedy in result.conflict.remedies:
+        assert solved_to(apply_edits(case, remedy.edits), 10_000).plan, remedy.text
+
+
+def test_a_line_that_is_too_weak_for_its_load_is_named_with_a_cure():
+    case = operable(builtin_case("sc500"))
+    result = solve(case, replace(PATIENT, explain=True, workers=2))
+    assert result.status is Status.INFEASIBLE
+    assert "is rated" in result.reason
+    assert "51" in result.conflict.buses
+    assert result.conflict.remedies[0].text == "Turn line ratings off"

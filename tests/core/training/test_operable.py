@@ -1,0 +1,71 @@
+"""An exercise keeps its scenario's operating rules."""
+
+from dataclasses import replace
+
+import pytest
+
+from ppsr_core import InputError
+from ppsr_core.case.edits import SetWindow
+from ppsr_core.files.exercise_builtin import builtin_exercises
+from ppsr_core.training.attempt import Attempt
+from ppsr_core.training.coach import Coach, Memory
+from ppsr_core.training.dead_ends import dead_ends
+from ppsr_core.training.debrief import debrief
+from ppsr_core.training.hints import hint
+from ppsr_core.training.moves import Begin, Draw, Start, Wait
+from ppsr_core.training.score import score
+from tests.support.tiny import paper_example
+
+LONG_LINE = builtin_exercises()["long-line"].case
+
+
+def played(case, *moves):
+    attempt = Attempt.of(case)
+    for move in moves:
+        attempt = attempt.play(move)
+    return attempt
+
+
+def test_a_start_is_refused_until_its_bus_can_be_live():
+    attempt = played(replace(paper_example(), switching_minutes=7), Begin(), Wait(2))
+    with pytest.raises(InputError, match=r"cannot have power before 12 min: .* path is 1 → 2"):
+        attempt.play(Start(("2",)))
+    assert attempt.play(Wait(3)).play(Start(("2",))).position.starts == {"2": 3}
+
+
+def test_a_start_must_leave_the_reserve():
+    attempt = played(replace(paper_example(), reserve_percent=10), Begin())
+    with pytest.raises(InputError, match="needs 11 MW with the reserve; this island has 10 MW"):
+        attempt.play(Start(("2",)))
+
+
+def test_islands_that_leave_a_deadline_out_of_reach_are_a_dead_end():
+    case = SetWindow("5", None, 3).apply(_with_load_at_5())
+    near = {"2": "1", "3": "1", "4": "1", "5": "1", "6": "8", "7": "8"}
+    assert dead_ends(played(case, Draw(near)).position) == []
+    (dead_end,) = dead_ends(played(case, Draw(near | {"5": "8"})).position)
+    assert "8 → 7 → 6 → 5. It must start by 15 min" in dead_end.text
+
+
+def _with_load_at_5():
+    load = replace(LONG_LINE.unit_by_id["6"], id="5", bus="5", cranking_mw=1)
+    return replace(LONG_LINE, units=(*LONG_LINE.units, load))
+
+
+def test_the_long_line_is_as_fast_and_fails_the_ac_check():
+    split = {"2": "1", "3": "1", "4": "1", "5": "8", "6": "8", "7": "8"}
+    moves = (Wait(2), Start(("2", "4", "7")), Wait(4), Start(("6",)), Wait(6), Start(("3",)))
+    attempt = played(LONG_LINE, Draw(split), Begin(), *moves)
+    found = debrief(attempt, Coach(Memory()))
+    assert (found.time, found.optimum.time, found.optimum.proven) == (6, 6, True)
+    assert (found.ac_passed, found.lost) == (False, None)
+    assert "Island 1 at 10 min: its lines give 111 Mvar" in found.ac_verdict
+    assert score(attempt, found).stage == "Failed the AC check"
+
+
+def test_following_the_hints_passes_the_ac_check():
+    attempt, memory = Attempt.of(LONG_LINE), Memory()
+    while not attempt.over:
+        attempt = attempt.play(hint(attempt, Coach(memory)).move)
+    found = debrief(attempt, Coach(memory))
+    assert (found.ac_passed, found.lost) == (True, 0)
