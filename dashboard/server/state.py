@@ -15,7 +15,7 @@ from dashboard.server.tasks import FairQueue, Queues
 from dashboard.server.workspace import Workspace
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import DEFAULT_CASE, builtin_case
-from ppsr_core.files.study import study_to_bytes
+from ppsr_core.files.study import fingerprints
 from ppsr_core.layout.positions import with_positions
 from ppsr_core.scenarios.study import Study
 from ppsr_core.solving import solve
@@ -41,7 +41,7 @@ class ServerState(HasParts):
         self.url = ""
         self.token: str | None = None
         self.queues = Queues(quick=FairQueue(max(2, usable_cores() // 2)), long=FairQueue(1))
-        self._origin = hashlib.sha256(study_to_bytes(start)).hexdigest() if start else ""
+        self._origins = fingerprints(start) if start else ("",)
         self._start = with_positions(start or Study(builtin_case(DEFAULT_CASE)))
         self._solve = solve
         self._lock = threading.Lock()
@@ -133,8 +133,8 @@ class ServerState(HasParts):
 
     def _recovered(self, folder: Path) -> Workspace:
         store, study, notice = StudyStore(folder), self._start, ""
-        store.begin(self._origin)
-        earlier = [entry for entry in store.others() if self._origin in ("", entry.origin)]
+        store.begin(self._origins[0])
+        earlier = [entry for entry in store.others() if {"", entry.origin} & set(self._origins)]
         if earlier:
             try:
                 study = with_positions(store.read(earlier[0].key))

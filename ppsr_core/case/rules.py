@@ -83,9 +83,20 @@ class SetMvarLimits:
 
     def describe(self, case: Case) -> str:
         label = case.unit_by_id[self.unit].label
-        ends = (("no less than", self.min_mvar), ("no more than", self.max_mvar))
-        limits = listed(f"{words} {figure(end)} Mvar" for words, end in ends if end is not None)
-        return f"Let the {label} give {limits}" if limits else f"Clear the {label}'s Mvar limits"
+        phrases = []
+        if (least := self.min_mvar) is not None:
+            phrases.append(
+                f"{'absorb up to' if least <= 0 else 'give at least'} {figure(abs(least))}"
+            )
+        if (most := self.max_mvar) is not None:
+            phrases.append(
+                f"{'give up to' if most >= 0 else 'absorb at least'} {figure(abs(most))}"
+            )
+        return (
+            f"Let the {label} {listed(phrases)} Mvar"
+            if phrases
+            else f"Clear the Mvar limits of the {label}"
+        )
 
 
 RuleEdit = SetSwitchingTime | SetReserve | SetVoltageRule | SetMvarLimits

@@ -65,7 +65,7 @@ def _one_period_sooner(
             live = {step.target: step.minute for step in sooner.switching}
             return _long_path(schedule, max(units, key=lambda unit: live.get(unit.bus, 0)))
     which = f"the {units[0].label}" if len(units) == 1 else f"the last {len(units):,} units"
-    opening = f"Starting {which} {clock(1)} sooner"
+    opening = f"A start {clock(1)} sooner for {which}"
     if any(power_faults(case, sooner)):
         if any(power_faults(replace(case, reserve_percent=0.0), sooner)):
             return None

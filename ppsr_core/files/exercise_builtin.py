@@ -1,4 +1,4 @@
-"""The exercises that ship with ppsr, easiest first."""
+"""The exercises that ship with ppsr, easiest first, and then one under the operating rules."""
 
 from dataclasses import replace
 from functools import cache
@@ -22,9 +22,9 @@ def builtin_exercises() -> dict[str, Exercise]:
     return {
         "three-units": _three_units(),
         "two-valleys": _two_valleys(),
-        "long-line": _long_line(),
         "ieee30": _deadlines(),
         "ieee118": _whole_system(),
+        "long-line": _long_line(),
     }
 
 

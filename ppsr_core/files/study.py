@@ -3,18 +3,23 @@
 import hashlib
 import json
 import os
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.model import Bus, Case, Line, Unit
 from ppsr_core.files.atomic import write_atomically
 from ppsr_core.files.envelope import Envelope
 from ppsr_core.files.study_checks import study_faults
 from ppsr_core.files.study_json import from_json, to_json
+from ppsr_core.plan.model import Island
 from ppsr_core.scenarios.study import Study
 
 _FILE = Envelope("ppsr-study", 2, "study")
+# New fields go last, so these counts tell them from those of version 1.
+_FIELDS_IN_VERSION_1: dict[Any, int] = {Case: 7, Bus: 8, Line: 5, Unit: 12, Island: 3}
+_LATER_FIELDS = {f.name for kind, old in _FIELDS_IN_VERSION_1.items() for f in fields(kind)[old:]}
 
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:
@@ -39,6 +44,21 @@ def is_study(data: bytes) -> bool:
 def study_to_bytes(study: Study) -> bytes:
     body = to_json(study, Study)
     return _FILE.write(checksum=_checksum(body), study=body)
+
+
+def fingerprints(study: Study) -> tuple[str, str]:
+    """One that tells studies apart, and the one that release 1.0 gave the same files."""
+    body = _without_later_fields(to_json(study, Study))
+    first = replace(_FILE, version=1).write(checksum=_checksum(body), study=body)
+    return hashlib.sha256(study_to_bytes(study)).hexdigest(), hashlib.sha256(first).hexdigest()
+
+
+def _without_later_fields(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_without_later_fields, value))
+    if isinstance(value, dict):
+        return {k: _without_later_fields(v) for k, v in value.items() if k not in _LATER_FIELDS}
+    return value
 
 
 def study_from_bytes(data: bytes, file_name: str | None = None) -> Study:

@@ -8,7 +8,7 @@ from ppsr_core.methods.progress import Progress
 from ppsr_core.plan.borrowing import borrowed_plan
 from ppsr_core.plan.far_loads import with_far_loads_deferred
 from ppsr_core.plan.model import Plan
-from ppsr_core.reduction.draft import Draft, plan_of, precedent_of
+from ppsr_core.reduction.draft import Draft, NearMiss, plan_of, precedent_of
 from ppsr_core.reduction.reduced import Reduced
 
 _BEFORE = "the plan before"
@@ -42,6 +42,9 @@ class Incumbent:
                 return True
             draft, plan = self._planned(draft)
             return plan is not None and self._keep(draft, plan, source)
+
+    def try_near_miss(self, miss: NearMiss) -> None:
+        """Only the voltage rule has near misses."""
 
     def tidy(self, interrupted: Callable[[], bool]) -> None:
         """Tidy the draft unless that is done or under way. The same draft gives the same plan."""

@@ -148,10 +148,18 @@ class Searcher:
         wait = _CHUNKS_BEFORE_STATES if progress.plan else _CHUNKS_BEFORE_FIRST_STATES
         if not progress.case.voltage or last_call or descent.fruitless >= wait * descent.chunk:
             self._offer()
-        if descent.nearest:
-            shared.near_misses[self._core] = descent.nearest
         if descent.fruitless >= self._stall and not self._unchecked:
             shared.has_stalled = True
+        is_overdue = (
+            not progress.plan and descent.fruitless >= _CHUNKS_BEFORE_STATES * descent.chunk
+        )
+        if (
+            is_overdue
+            and (miss := descent.nearest)
+            and shared.near_misses.get(self._core) is not miss
+        ):
+            shared.near_misses[self._core] = miss
+            shared.incumbent.try_near_miss(miss)
         if last_call or descent.fruitless >= _STALLS_BEFORE_TIDYING * self._stall:
             shared.tidy()
 

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from ppsr_core import search
+from ppsr_core.case.rules import without_voltage
 from ppsr_core.methods.incumbent import Incumbent
 from ppsr_core.methods.progress import Progress
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import Conflict
 from ppsr_core.plan.states import find_states
+from ppsr_core.plan.verify import verify
 from ppsr_core.reduction.draft import Draft, NearMiss, plan_of
 from ppsr_core.reduction.reduced import Reduced
 
@@ -24,6 +26,15 @@ class SteadyIncumbent(Incumbent):
         self._limits, self._electrical = progress.case.voltage, reduced.electrical
         # By black-start bus, the island whose states were found last.
         self._latest: dict[str, Island] = {}
+
+    def try_near_miss(self, miss: NearMiss) -> None:
+        """The estimate can also be too gloomy. The least likely island is tried first."""
+        progress, plan = self._progress, self._plan_of(miss.draft)
+        if verify(without_voltage(progress.case), plan):
+            return
+        suspects = (plan.islands[place] for place in np.argsort(-miss.faults).tolist())
+        if all(self._with_states(island, lambda: progress.over) for island in suspects):
+            self.offer(miss.draft, "the search")
 
     def _planned(self, draft: Draft) -> tuple[Draft, Plan | None]:
         """Where the estimate was too hopeful for an island, it leaves more room from now on."""

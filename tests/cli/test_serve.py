@@ -127,5 +127,5 @@ def test_ctrl_c_on_a_full_disk_names_the_unsaved_work_and_exits_with_an_error(tm
         process.send_signal(signal.SIGINT)
         assert process.wait(PATIENCE_SECONDS) == 2
         told = process.stderr.read()
-    assert "The latest changes to the study ieee30 were not saved: the disk is full" in told
+    assert "The latest changes to the study IEEE-30 were not saved: the disk is full" in told
     assert "cannot save your training" in told

@@ -14,7 +14,7 @@ from ppsr_core.case.model import Kind
 from ppsr_core.files.exercise_builtin import builtin_exercises
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import Conflict, Remedy, Status
-from ppsr_core.scenarios.study import Scenario
+from ppsr_core.scenarios.study import Scenario, Study
 from ppsr_core.sweeps import questions
 from ppsr_reports.export import export
 from tests.support.branches import branched_study
@@ -221,7 +221,7 @@ def test_an_operable_plans_report_has_its_switching_order_and_says_what_is_check
     result = solve(case, Options(workers=1))
     study = Study(case, (Scenario("Base case", result=result),))
     text = text_of(export(study, file_format), file_format)
-    assert "Frequency, transients and protection are not checked." in text
+    assert "Frequency, stability, and the surge" in text
     assert "an AC steady state with a band of 0.9 to 1.1 pu" in text
     assert "MW only" not in text
     assert re.search(r"10( min)? 1-2 2 Crank the generator at bus 2 Town turbine .* [01]\.\d", text)

@@ -1,5 +1,6 @@
 """An island's switching order, and the download of each of its AC states."""
 
+import re
 from typing import Any
 from urllib.parse import urlencode
 
@@ -14,7 +15,6 @@ from dashboard.views.plan.selection import SELECTION, Picked, island_in_view, li
 from dashboard.views.plan.shown import shown_plan
 from ppsr_core.case.clock import clock, clock_minutes
 from ppsr_core.case.model import Case
-from ppsr_core.case.wording import megawatts
 from ppsr_core.files.state_export import state_name, state_to_matpower
 from ppsr_core.plan.orders import Order, orders_of
 from ppsr_core.plan.schedule import Schedule
@@ -22,10 +22,10 @@ from ppsr_core.plan.schedule import Schedule
 _MOST_ROWS = 500
 _COLUMNS = {
     "Time": "A line is live by this time",
-    "Close line": "",
+    "Close": "",
     "Then": "",
-    "Hold": "The voltage at the black-start bus",
-    "Spare": "What is left once all the starts of that period are made",
+    "Hold pu": "The voltage to hold at the black-start bus",
+    "Spare MW": "What is spare once all the starts of that period are made",
     "State": "The AC state of that period, as a MATPOWER case",
 }
 
@@ -73,9 +73,9 @@ def _row(case: Case, order: Order, unlinked: set[int]) -> html.Tr:
     cells: list[Any] = [
         clock_minutes(order.minute),
         line and link(line.short_label, line=line.id),
-        link(order.action, bus=order.step.unit.bus) if order.step else order.action,
-        order.hold_pu and f"{order.hold_pu:.3f} pu",
-        megawatts(order.spare_mw),
+        link(_brief(order.action), bus=order.step.unit.bus) if order.step else _brief(order.action),
+        order.hold_pu and f"{order.hold_pu:.3f}",
+        f"{order.spare_mw:,.1f}",
         _download(order) if order.period in unlinked else None,
     ]
     unlinked.discard(order.period)
@@ -86,3 +86,10 @@ def _download(order: Order) -> html.A:
     words = f"Download the state at {clock(order.period)} as a MATPOWER case"
     address = f"_state?{urlencode({'island': order.island, 'period': order.period})}"
     return html.A(icon("export"), href=address, download="", title=words, **aria(label=words))
+
+
+def _brief(action: str) -> str:
+    """'Serve load at 4', which fits the panel of a laptop."""
+    return re.sub(r" the (critical |black-start )?", " ", action, count=1).replace(
+        " at bus ", " at "
+    )

@@ -1,8 +1,12 @@
 """From a plan that fails the AC check to one that an operator can carry out."""
 
+from dataclasses import replace
+
 from playwright.sync_api import expect
 
 from ppsr_core.plan.verify import verify
+from tests.support.planner import Planner
+from tests.support.tiny import paper_example
 
 
 def make_operable(planner):
@@ -74,12 +78,9 @@ def test_the_rules_forms_set_their_figures_and_refuse_bad_ones(planner):
     assert (limits.lowest_pu, limits.drawn_mvar_per_mw, limits.ratings) == (0.85, 0, True)
 
 
-def test_why_not_sooner_names_a_path_and_its_button_eases_it(planner):
-    page = planner.page
-    page.locator("#rules summary").click()
-    page.locator("#set-switching input").fill("10")
-    page.keyboard.press("Enter")
-    planner.settle()
-    expect(page.locator("#obstacle")).to_contain_text("can be closed: ")
-    page.get_by_role("button", name="Try: take 9 min to close a line").click()
-    assert planner.settle().case.switching_minutes == 9
+def test_why_not_sooner_names_a_path_and_its_button_eases_it(start_server, new_page):
+    server = start_server(replace(paper_example(), switching_minutes=30))
+    planner = Planner(page := new_page(server.url), server)
+    expect(page.locator("#obstacle")).to_contain_text("can be closed: 1 → 2 → 3")
+    page.get_by_role("button", name="Try: take 29 min to close a line").click()
+    assert planner.settle().case.switching_minutes == 29

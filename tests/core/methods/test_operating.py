@@ -72,13 +72,20 @@ def test_a_grid_without_impedances_takes_every_rule_but_the_voltage_rule():
     assert solve(timed, PATIENT).restoration_time > solve(case, PATIENT).restoration_time
 
 
+def only_by_the_long_line(share):
+    """The coal plant's one line has this share of its charging."""
+    case = apply_edits(builtin_exercises()["long-line"].case, [SetInService("line", ("4-5",))])
+    long, *short = case.lines
+    branch = replace(long.branch, charging=long.branch.charging * share)
+    return replace(case, lines=(replace(long, branch=branch), *short))
+
+
+def test_a_plan_that_the_estimate_just_misses_is_found_all_the_same():
+    assert solved_to(only_by_the_long_line(0.53), 10_000, time_limit=60).plan
+
+
 def test_a_case_whose_search_fails_gets_its_cause_and_a_cure_that_works():
-    case = builtin_exercises()["long-line"].case
-    case = apply_edits(case, [SetInService("line", ("4-5",))])
-    lines = (
-        replace(x, branch=replace(x.branch, charging=x.branch.charging * 0.55)) for x in case.lines
-    )
-    case = replace(case, lines=tuple(lines))
+    case = only_by_the_long_line(0.7)
     result = solve(case, replace(PATIENT, time_limit=8, explain=True))
     assert (result.status, result.plan) == (Status.UNKNOWN, None)
     assert "Island 1" in result.reason

@@ -36,7 +36,8 @@ def test_the_optimum_lands_in_the_model(solver):
     outcome = solve_model(model, solver, SolverSettings(), lambda *message: heard.append(message))
     assert (outcome.verdict, outcome.objective) == (Verdict.OPTIMAL, pytest.approx(-10))
     assert [round(x.value) for x in model.x.values()] == [0, 1, 1]
-    assert heard == [(NAMES[solver], "")]
+    is_restricted = solver == "gurobi" and gurobi.licence().is_restricted
+    assert heard == [(NAMES[solver], gurobi.RESTRICTED_NOTICE * is_restricted)]
 
 
 @both
