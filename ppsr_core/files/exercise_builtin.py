@@ -82,14 +82,14 @@ def _long_line() -> Exercise:
         "line gives off Mvar, the more the longer it is, and a small unit can absorb only a few. "
         "A line of 200 km runs from the hydro plant straight to the coal plant.",
         places={
-            "1": ("Hydro plant", 0, 0),
-            "2": ("Town turbine", 0, 1.2),
-            "3": ("Hospital", 0.9, 2),
-            "4": ("Coal plant", 4.4, 0),
-            "5": ("Junction", 3.6, 1),
-            "6": ("Waterworks", 2.4, 1.3),
-            "7": ("Mill turbine", 3.2, 2.2),
-            "8": ("Diesel set", 4.4, 2.2),
+            "1": ("Hydro plant", 0, 2.2),
+            "2": ("Town turbine", 0, 1),
+            "3": ("Hospital", 0.9, 0.4),
+            "4": ("Coal plant", 4.4, 2.2),
+            "5": ("Junction", 3.6, 1.2),
+            "6": ("Waterworks", 2.4, 0.9),
+            "7": ("Mill turbine", 3.2, 0),
+            "8": ("Diesel set", 4.4, 0),
         },
         lines="1-4 1-2 2-3 3-6 4-5 5-6 6-7 7-8",
         units=(

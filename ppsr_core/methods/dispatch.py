@@ -23,12 +23,8 @@ def run_method(
     shortcuts: Shortcuts | None = None,
 ) -> Result:
     check_case(case)
-    if options.method != "auto" and case.has_operating_rules:
-        message = (
-            f"The {options.method} method keeps the paper's model, which has no rule for "
-            f"{listed(rules_in_force(case))}. Use the method auto, or turn those rules off."
-        )
-        raise InputError(Problem(message, "method"))
+    if options.method != "auto":
+        check_papers_model(case, f"The {options.method} method", "Use the method auto, or turn")
     shortcuts = shortcuts or Shortcuts()
     progress = Progress(case, options, on_event, stop)
     if case.switching_minutes is None and any(line.switching_minutes for line in case.lines):
@@ -39,3 +35,10 @@ def run_method(
         # Imported on demand: each method pays only for the libraries that it uses.
         import_module(f"ppsr_core.methods.{options.method}").run(progress, shortcuts)
     return progress.result()
+
+
+def check_papers_model(case: Case, subject: str, advice: str = "Turn") -> None:
+    if case.has_operating_rules:
+        rules = listed(rules_in_force(case))
+        message = f"{subject} keeps the paper's model, which has no rule for {rules}."
+        raise InputError(Problem(f"{message} {advice} those rules off.", "method"))

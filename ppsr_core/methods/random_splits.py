@@ -10,6 +10,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted
+from ppsr_core.methods.dispatch import check_papers_model
 from ppsr_core.methods.options import Options
 from ppsr_core.methods.paper_jobs import JobGroup, stream_seed
 from ppsr_core.milp.paper.messages import LONG_HORIZON, Budget, SplitOutcome
@@ -31,6 +32,7 @@ def try_random_splits(
     case: Case, options: Options, count: int = SPLITS, stopped: Callable[[], bool] = lambda: False
 ) -> Iterator[RandomSplit]:
     """Each split as it is judged. The time limit holds for each, and the seed fixes them all."""
+    check_papers_model(case, "This experiment")
     work = partial(_judge, case, options)
     for outcome in run_tasks(work, range(1, count + 1), workers=options.workers, stopped=stopped):
         if outcome.error:

@@ -162,8 +162,8 @@ def _ties(schedule: Schedule) -> Iterator[Block]:
         return
     yield Paragraph(
         f"The plan leaves {counted(len(ties), 'tie line')} open between islands. One can be closed "
-        "only once both its ends are live and the two islands are synchronised. A bus goes live "
-        "when a cranking path first needs it, or else at its island's last start."
+        "only once both its ends are live and the two islands are synchronised. A bus is live "
+        "once a cranking path needs it. Any other counts as live from its island's last start."
     )
     if len(ties) > _MOST_TIES_UP_FRONT:
         table = plan_tables.ties_by_border(schedule)

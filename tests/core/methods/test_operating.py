@@ -8,6 +8,7 @@ from ppsr_core import InputError, Kind, Status, VoltageLimits, solve, verify
 from ppsr_core.case.edits import SetInService, apply_edits
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.exercise_builtin import builtin_exercises
+from ppsr_core.methods.random_splits import try_random_splits
 from ppsr_core.plan.changes import changed_buses
 from ppsr_core.plan.schedule import Schedule
 from tests.support.operable import PATIENT, operable, operable_ieee118, solved_to
@@ -62,6 +63,11 @@ def test_tidying_brings_loads_forward_and_keeps_the_states():
 def test_the_papers_methods_say_that_they_keep_the_papers_model(method):
     with pytest.raises(InputError, match="keeps the paper's model"):
         solve(replace(builtin_case("ieee30"), reserve_percent=5), replace(PATIENT, method=method))
+
+
+def test_so_does_the_experiment_with_random_splits():
+    with pytest.raises(InputError, match="keeps the paper's model"):
+        next(try_random_splits(replace(builtin_case("ieee30"), switching_minutes=5), PATIENT))
 
 
 def test_a_grid_without_impedances_takes_every_rule_but_the_voltage_rule():
