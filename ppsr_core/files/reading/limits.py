@@ -1,6 +1,8 @@
 """How large a file may be. Past a limit it is refused before the work is done."""
 
+import gzip
 import io
+import zlib
 from pathlib import PurePosixPath
 
 from ppsr_core.case.errors import InputError
@@ -12,6 +14,7 @@ MOST_BUSES = 200_000
 MOST_ROWS = 1_048_576
 MOST_COLUMNS = 2_500
 MOST_CELLS = 25_000_000
+MOST_SECONDS = 300
 
 ZIP_MARK = b"PK\x03\x04"
 
@@ -25,6 +28,24 @@ def check_bytes(size: int, unpacked: bool = False) -> None:
 def check_count(count: int, most: int, things: str) -> None:
     if count > most:
         raise InputError(f"This file has more than the limit of {most:,} {things}.")
+
+
+def check_plain_xml(data: bytes) -> None:
+    """Entities can swell a small file past any limit, or bring another file into it."""
+    if b"<!DOCTYPE" in data:
+        raise InputError(
+            "This XML file has a DOCTYPE, which ppsr does not read. Export it without."
+        )
+
+
+def gunzipped(data: bytes) -> bytes:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            member = file.read(MOST_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError("This .gz file is damaged.") from error
+    check_bytes(len(member), unpacked=True)
+    return member
 
 
 def unzipped(data: bytes) -> list[tuple[str, bytes]]:

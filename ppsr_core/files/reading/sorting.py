@@ -30,7 +30,7 @@ def sort_sources(sources: Iterable[Source], findings: Findings) -> Sorted:
     found, grids, given = Sorted(), [], set[Role]()
     faults = len(findings.problems)
     # A table that the user named for a role takes the place of a workbook's sheet.
-    for source in sorted(sources, key=lambda source: source.role in (None, Role.LINES)):
+    for source in sorted(_joined(sources), key=lambda source: source.role in (None, Role.LINES)):
         with findings.catching(source.name):
             content = _content(source, findings)
             if isinstance(content, list):
@@ -50,6 +50,14 @@ def sort_sources(sources: Iterable[Source], findings: Findings) -> Sorted:
         findings.refuse(Problem(f"{listed(grids)} each hold a grid. Open one at a time."))
     found.intact = len(findings.problems) == faults
     return found
+
+
+def _joined(sources: Iterable[Source]) -> list[Source]:
+    """The files of a CGMES model are one source."""
+    parts, others = list[Source](), list[Source]()
+    for source in sources:
+        (parts if source.role is None and source.is_cgmes else others).append(source)
+    return others + ([parts[0].with_parts(parts[1:])] if len(parts) > 1 else parts)
 
 
 def _content(source: Source, findings: Findings) -> Grid | Study | list[Sheet]:

@@ -2,24 +2,26 @@
 
 import os
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path, PureWindowsPath
 
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.grid import Grid
+from ppsr_core.files.reading.cgmes import cgmes_candidates, is_cgmes, read_cgmes
 from ppsr_core.files.reading.delimited import read_delimited
+from ppsr_core.files.reading.exchange import exchange_reader
 from ppsr_core.files.reading.fields import Role
 from ppsr_core.files.reading.limits import MOST_BYTES, check_bytes
+from ppsr_core.files.reading.other_programs import refuse_other_programs
+from ppsr_core.files.reading.packed import packed_grid
 from ppsr_core.files.reading.sheet import Sheet
 from ppsr_core.files.reading.text import decoded
 from ppsr_core.files.study import is_study, study_from_bytes
 from ppsr_core.scenarios.study import Study
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_SAVE_AS = {
-    ".sav": "This is a PSS/E saved case. In PSS/E, save it as power flow raw data (.raw).",
-    ".rawx": "ppsr does not read .rawx. In PSS/E, save the case as .raw.",
-}
 _SCRIPT = re.compile(r"^[ \t]*mpc\.\w+[ \t]*=", re.MULTILINE)
 _TRAINING = re.compile(rb'"format"\s*:\s*"ppsr-(exercise|result)"')
 _RAW = re.compile(r"END OF (BUS|SYSTEM-WIDE) DATA|/ *PSS", re.IGNORECASE)
@@ -36,16 +38,24 @@ class Content:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """`role` is what the user gave the file as. Without one, its headers tell."""
+    """`role` is what the user gave the file as. Without one, its headers tell.
+
+    A CGMES model that comes as several files has them as its `parts`, and no data of its own.
+    """
 
     name: str
     data: bytes
     role: Role | None = None
+    parts: tuple["Source", ...] = ()
     _read: dict[str | None, Content] = field(default_factory=dict, repr=False)
+    _wholes: list["Source"] = field(default_factory=list, repr=False)
 
     @classmethod
     def at(cls, path: str | os.PathLike[str], role: Role | None = None) -> "Source":
         try:
+            files = (cls.at(each) for each in cgmes_candidates(Path(path)))
+            if parts := tuple(file for file in files if file.is_cgmes):
+                return cls(os.fspath(path), b"", role, parts)
             check_bytes(Path(path).stat().st_size)
             with Path(path).open("rb") as file:
                 # A pipe tells no size.
@@ -64,6 +74,18 @@ class Source:
         stem = PureWindowsPath(self.name).stem.encode(errors="replace").decode()
         return re.sub(r"[ ._-]lines$", "", stem, flags=re.IGNORECASE) or "Grid"
 
+    @cached_property
+    def is_cgmes(self) -> bool:
+        return bool(self.parts) or is_cgmes(self.data)
+
+    def with_parts(self, others: Sequence["Source"]) -> "Source":
+        """One CGMES model. It is kept, as its content is."""
+        parts = (self, *others)
+        if not self._wholes or self._wholes[0].parts != parts:
+            shared = os.path.commonprefix([part.stem for part in parts]).rstrip(" ._-")
+            self._wholes[:] = [Source(shared or "CGMES model", b"", self.role, parts)]
+        return self._wholes[0]
+
     def content(self, encoding: str | None) -> Content:
         """Kept, because the page asks again after each of the user's answers."""
         if encoding not in self._read:
@@ -74,12 +96,20 @@ class Source:
     def _content(self, encoding: str | None) -> Content:
         # Each reader is imported only when needed, as start-up time counts.
         data, suffix = self.data, PureWindowsPath(self.name).suffix.lower()
-        if suffix in _SAVE_AS:
-            raise InputError(_SAVE_AS[suffix])
+        if self.is_cgmes:
+            parts = ((each.name, each.data) for each in self.parts or [self])
+            return Content(*read_cgmes(self.stem, parts))
+        refuse_other_programs(data, suffix)
         if not data.strip():
             raise InputError("This file is empty.")
         if _TRAINING.search(data, 0, 1024):
             raise InputError("This file belongs to an exercise. Open it in the Train view.")
+        if not is_study(data) and (reader := exchange_reader(data, suffix)):
+            return Content(*reader(self.stem, data, encoding))
+        if packed := packed_grid(self.name, data):
+            name, member, notes = packed
+            content = Source(name, member).content(encoding)
+            return replace(content, notes=notes + content.notes)
         if is_study(data) or suffix == ".json":
             return Content(study_from_bytes(data, self.name), [])
         if data.startswith(_OLD_EXCEL):

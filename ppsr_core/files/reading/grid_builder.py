@@ -1,0 +1,170 @@
+"""A grid put together from equipment that is given in kV, ohms and siemens."""
+
+import cmath
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ppsr_core.case.checks import MOST_MW
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.ids import Namer
+from ppsr_core.case.model import BASE_MVA, SWITCH, Branch, Bus, Line
+from ppsr_core.case.wording import listed
+from ppsr_core.files.grid import Grid, Machine
+from ppsr_core.files.reading.limits import MOST_BUSES, check_count
+from ppsr_core.files.reading.lines import lines_from
+
+# What programs write where a machine has no limit.
+_NO_LIMIT = 9999
+
+
+@dataclass(frozen=True, slots=True)
+class Circuit:
+    """An ideal transformer at the source, then `ohms` in series, with `siemens` to ground.
+
+    The voltage behind the transformer is the source's times `ratio`. NaN: not known.
+    """
+
+    ohms: complex
+    siemens: float = 0.0
+    ratio: complex = 1.0
+    rating_mva: float = math.nan
+
+
+class GridBuilder:
+    """A figure that is NaN was not given."""
+
+    def __init__(self, buses: Sequence[Bus]) -> None:
+        check_count(len(buses), MOST_BUSES, "buses")
+        self.buses = {bus.id: bus for bus in buses}
+        self.notes: list[str] = []
+        self._links: list[tuple[str, str, bool, str, str, Branch | None]] = []
+        self._machines: dict[str, list[Machine]] = defaultdict(list)
+        self._totals: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        self._devices = Namer()
+        self._without_mw: dict[str, None] = {}
+        self._loops: list[str] = []
+
+    def kv(self, bus: str) -> float:
+        return self.buses[bus].base_kv or math.nan
+
+    def add_load(self, bus: str, mw: float) -> None:
+        self._add_mw(bus, "load_mw", mw)
+
+    def add_generation(self, bus: str, mw: float) -> None:
+        self._add_mw(bus, "generation_mw", mw)
+
+    def add_shunt(self, bus: str, drawn_mw: float, given_mvar: float) -> None:
+        for total, value in (("shunt_mw", drawn_mw), ("shunt_mvar", given_mvar)):
+            if abs(value) < MOST_MW:
+                self._totals[bus][total] += value
+
+    def add_machine(
+        self, bus: str, name: str, in_service: bool, most_mw: float, mvar: tuple[float, float]
+    ) -> None:
+        capacity = _limit(most_mw)
+        least, most = (None, None) if mvar[0] > mvar[1] else map(_limit, mvar)
+        machine = Machine(name, capacity and max(capacity, 0.0), in_service, least, most)
+        self._machines[bus].append(machine)
+
+    def add_link(
+        self, source: str, target: str, in_service: bool, name: str, circuit: Circuit | None
+    ) -> None:
+        """A link without a `circuit` is a switch."""
+        branch = SWITCH if circuit is None else self._branch(source, target, circuit)
+        self._link(source, target, in_service, name, "", branch)
+
+    def add_three_windings(
+        self, buses: Sequence[str], live: Sequence[bool], name: str, windings: Sequence[Circuit]
+    ) -> None:
+        """Each winding leads from its bus to the star point."""
+        device = self._devices.next_id(*buses)
+        for a, b, other in ((0, 1, 2), (0, 2, 1), (1, 2, 0)):
+            near, far, third = windings[a], windings[b], windings[other]
+            ohms = near.ohms + far.ohms
+            if live[other]:
+                # A winding may have no impedance, which would leave the other two unjoined.
+                least = 1e-6 * (abs(near.ohms) + abs(far.ohms))
+                ohms += quotient(near.ohms * far.ohms, third.ohms or 1j * least or 1)
+            scale = abs(far.ratio) * abs(far.ratio)
+            circuit = Circuit(
+                quotient(ohms, scale),
+                sum(winding.siemens for winding in windings) / (3 if all(live) else 1) * scale,
+                quotient(near.ratio, far.ratio),
+                least_known([near.rating_mva, far.rating_mva]),
+            )
+            branch = self._branch(buses[a], buses[b], circuit)
+            self._link(buses[a], buses[b], live[a] and live[b], name, device, branch)
+
+    def leave_out(self, things: str, names: Sequence[str], why: str) -> None:
+        if names:
+            self.notes.append(f"{things} are left out, as {why}: {listed(names)}.")
+
+    def grid(self, name: str) -> tuple[Grid, list[str]]:
+        if not self.buses:
+            raise InputError("This file has no buses.")
+        self.leave_out("Links", self._loops, "both their ends are on one bus")
+        if self._without_mw:
+            where = listed(self._without_mw)
+            self.notes.append(f"A load or dispatch is not given, and counts as 0 MW, at {where}.")
+        lines = tuple(
+            Line(line.id, *link[:3], circuit=link[3], device=link[4], branch=link[5])
+            for line, link in zip(
+                lines_from([(*link[:2], True) for link in self._links]), self._links, strict=True
+            )
+        )
+        buses = tuple(
+            replace(bus, **self._totals[bus.id]) if bus.id in self._totals else bus  # type: ignore[arg-type]
+            for bus in self.buses.values()
+        )
+        return Grid(name, buses, lines, dict(self._machines)), self.notes
+
+    def _add_mw(self, bus: str, total: str, mw: float) -> None:
+        if math.isnan(mw):
+            self._without_mw[bus] = None
+        elif abs(mw) > MOST_MW:
+            raise InputError(f"A load or dispatch at bus {bus} is over {MOST_MW:,} MW.")
+        else:
+            self._totals[bus][total] += mw
+
+    def _link(
+        self, source: str, target: str, live: bool, name: str, device: str, branch: Branch | None
+    ) -> None:
+        if source != target:
+            self._links.append((source, target, live, name, device, branch))
+        elif not device:
+            self._loops.append(name or source)
+
+    def _branch(self, source: str, target: str, circuit: Circuit) -> Branch | None:
+        kv = self.kv(target)
+        base_ohms = kv * kv / BASE_MVA
+        series, charging = quotient(circuit.ohms, base_ohms), circuit.siemens * base_ohms
+        tap = quotient(kv, circuit.ratio * self.kv(source))
+        figures = (series.real, series.imag, charging, tap.real, tap.imag)
+        if not all(abs(figure) < 1e15 for figure in figures) or not tap:
+            return None
+        return Branch(
+            series.real,
+            series.imag if series else SWITCH.reactance,
+            charging,
+            abs(tap),
+            math.degrees(cmath.phase(tap)) + 0.0,
+            circuit.rating_mva if 0 < circuit.rating_mva < MOST_MW else None,
+        )
+
+
+def quotient(above: complex, below: complex) -> complex:
+    return above / below if below else math.nan
+
+
+def turned(ratio: float, degrees: float) -> complex:
+    return cmath.rect(ratio, math.radians(degrees)) if math.isfinite(degrees) else math.nan
+
+
+def least_known(figures: Sequence[float]) -> float:
+    return min((figure for figure in figures if figure > 0), default=math.nan)
+
+
+def _limit(figure: float) -> float | None:
+    return figure if abs(figure) < MOST_MW and abs(figure) != _NO_LIMIT else None
