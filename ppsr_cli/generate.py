@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ppsr_cli.inputs import Columns, Decimal, Encoding, tell_notes
+from ppsr_cli.inputs import FORMATS, Columns, Decimal, Encoding, tell_notes
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Kind
 from ppsr_core.case.wording import counted, listed
@@ -14,9 +14,10 @@ from ppsr_core.files.atomic import write_atomically
 from ppsr_core.files.generate import assumed_units, usual_black_starts
 from ppsr_core.files.reading.choices import Choices
 from ppsr_core.files.reading.opening import read_paths
+from ppsr_core.files.reading.packed import GRID_SUFFIXES
 from ppsr_core.files.units_table import units_csv
 
-_GRID = "A grid file (lines table, .m, .mat, .raw, .xlsx) or a built-in name."
+_GRID = f"A grid ({FORMATS}) or a built-in name."
 _COUNT = "If not given: one for every 20 buses, and 12 at most."
 
 
@@ -33,7 +34,7 @@ def generate(
     found = reading.checked_grid()
     if out.resolve() == Path(grid).resolve():
         raise InputError(f"--out would write over the grid file, {grid}. Name another file.")
-    if out.suffix.lower() in (".xlsx", ".xls", ".m", ".mat", ".raw", ".json"):
+    if out.suffix.lower() in (".xlsx", ".xls", ".json", *GRID_SUFFIXES):
         raise InputError(f"--out writes a CSV table, so name it {out.with_suffix('.csv')}.")
     count = usual_black_starts(found) if black_starts is None else black_starts
     units, notes = assumed_units(found, count)

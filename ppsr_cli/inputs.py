@@ -27,7 +27,8 @@ def _rule(name: str, metavar: str | None, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Operating rules")
 
 
-_CASE = f"A grid file (lines table, .m, .mat, .raw, .xlsx), a saved study, or: {', '.join(TITLES)}."
+FORMATS = "tables, MATPOWER, PSS/E, CGMES, UCTE, XIIDM, DGS or pandapower"
+_CASE = f"A grid ({FORMATS}), a saved study, or: {', '.join(TITLES)}."
 _UNITS = "A table of black-start units, generators and critical loads."
 _ISLANDS = "A split of your own: each bus and its island."
 _COORDINATES = "A table of each bus's latitude and longitude."

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from ppsr_core.case.errors import InputError
+from ppsr_core.files.reading.packed import GRID_SUFFIXES
 from ppsr_core.files.study import is_study, open_study
 
-_INPUT_SUFFIXES = (".csv", ".tsv", ".xlsx", ".m", ".mat", ".raw")
+_INPUT_SUFFIXES = (".csv", ".tsv", ".xlsx", *GRID_SUFFIXES)
 
 
 def plain_dashes(text: str) -> str:

@@ -12,7 +12,8 @@ from ppsr_core.files.reading.fields import Role
 from ppsr_core.files.reading.opening import Reading, read_sources
 from ppsr_core.files.reading.sources import Source
 
-MOST_FILES = 8
+# A CGMES model with its boundary set can be nine files.
+MOST_FILES = 16
 
 
 class Uploads:

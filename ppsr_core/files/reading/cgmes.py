@@ -87,7 +87,7 @@ def _model(parts: dict[bytes, str]) -> Model:
         raise InputError("This CGMES model has several states (SSH) of one grid. Keep only one.")
     notes = []
     if not states and any(_has_profile(data, b"Equipment") for data in parts):
-        notes.append(f"There is no SSH file, so no load, dispatch or switch state. {_TOGETHER}")
+        notes.append(f"there is no SSH file, so no load, dispatch or switch state. {_TOGETHER}")
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for number, (data, stem) in enumerate(parts.items()):

@@ -86,7 +86,7 @@ def dgs_model(text: str) -> Model:
         if row.get("ID") in connected
     ]
     if unread:
-        notes.append(f"Equipment of kinds that ppsr does not read is left out: {listed(unread)}.")
+        notes.append(f"equipment of kinds that ppsr does not read is left out: {listed(unread)}.")
     return Model("dgs", tables.text().encode(), notes)
 
 
@@ -102,7 +102,7 @@ def _restate_series_links(rows: dict[str, list[Row]]) -> list[str]:
             figures = dict.fromkeys(("nphshift", "ag", *_SERIES_FIGURES), "0") | {"Sn": "100"}
             figures["x_pu"] = figures["x_pu_ji"] = f"{reactance if reactance < 1e9 else 0:.9f}"
             rows["ElmZpu"].append(_identity(row) | figures)
-    return [f"No reactance is given for {listed(unknown)}, so none is taken."] if unknown else []
+    return [f"no reactance is given for {listed(unknown)}, so none is taken."] if unknown else []
 
 
 def _series_reactance(row: Row) -> float:

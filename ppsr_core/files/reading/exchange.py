@@ -22,6 +22,8 @@ _IIDM = {
     "biidm": re.compile(rb"\ABinary IIDM"),
 }
 _PANDAPOWER = re.compile(rb'\A\W{0,100}\{.{0,500}"_module"\s*:\s*"panda', re.S)
+_RAWX = re.compile(rb'\A\W{0,100}\{.{0,2000}"caseid"\s*:', re.S)
+_SHEET_NAME = re.compile(rb'<(?:\w+:)?sheet [^<>]*?name="(\w+)"')
 _DGS = re.compile(rb"^\$\$General;", re.MULTILINE)
 _UCTE = re.compile(rb"\A\W{0,10}##C[ \t]*\d{4}\.\d\d\.\d\d")
 
@@ -35,6 +37,8 @@ def exchange_reader(data: bytes, suffix: str) -> Reader | None:
     for kind, mark in _IIDM.items():
         if mark.match(head):
             return _iidm(kind)
+    if suffix == ".rawx" or _RAWX.match(head):
+        return _rawx
     if suffix == ".dgs" or _DGS.search(head):
         return _dgs
     if suffix in (".uct", ".ucte") or _UCTE.match(head):
@@ -50,9 +54,7 @@ def _is_pandapower_workbook(data: bytes) -> bool:
             if archive.getinfo("xl/workbook.xml").compress_type > zipfile.ZIP_DEFLATED:
                 return False
             with archive.open("xl/workbook.xml") as file:
-                sheets = set(
-                    re.findall(rb'<(?:\w+:)?sheet [^<>]*?name="(\w+)"', file.read(200_000))
-                )
+                sheets = set(_SHEET_NAME.findall(file.read(200_000)))
             size = sum(entry.file_size for entry in archive.infolist())
     except Exception:
         # The reader of workbooks says what is wrong with it.
@@ -86,6 +88,13 @@ def _iidm(kind: str) -> Reader:
         return *read_model(name, Model(kind, data)), None
 
     return read
+
+
+def _rawx(name: str, data: bytes, encoding: str | None) -> tuple[Grid, list[str], str | None]:
+    from ppsr_core.files.reading.psse_rawx import read_rawx
+
+    text, legacy = decoded(data, encoding)
+    return *read_rawx(name, text), legacy
 
 
 def _dgs(name: str, data: bytes, encoding: str | None) -> tuple[Grid, list[str], str | None]:

@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 from ppsr_core.case.checks import MOST_MW
 from ppsr_core.case.errors import InputError
@@ -12,11 +13,14 @@ from ppsr_core.case.ids import Namer
 from ppsr_core.case.model import BASE_MVA, SWITCH, Branch, Bus, Line
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid, Machine
+from ppsr_core.files.reading.electrical import (
+    NO_LIMIT,
+    mvar_limits,
+    unusable_figures,
+    usable_branch,
+)
 from ppsr_core.files.reading.limits import MOST_BUSES, check_count
 from ppsr_core.files.reading.lines import lines_from
-
-# What programs write where a machine has no limit.
-_NO_LIMIT = 9999
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,9 +67,9 @@ class GridBuilder:
     def add_machine(
         self, bus: str, name: str, in_service: bool, most_mw: float, mvar: tuple[float, float]
     ) -> None:
-        capacity = _limit(most_mw)
-        least, most = (None, None) if mvar[0] > mvar[1] else map(_limit, mvar)
-        machine = Machine(name, capacity and max(capacity, 0.0), in_service, least, most)
+        limited = abs(most_mw) < MOST_MW and most_mw != NO_LIMIT
+        capacity = max(most_mw, 0.0) if limited else None
+        machine = Machine(name, capacity, in_service, *mvar_limits(*mvar))
         self._machines[bus].append(machine)
 
     def add_link(
@@ -78,19 +82,18 @@ class GridBuilder:
     def add_three_windings(
         self, buses: Sequence[str], live: Sequence[bool], name: str, windings: Sequence[Circuit]
     ) -> None:
-        """Each winding leads from its bus to the star point."""
+        """Each winding leads from its bus to the star point.
+
+        A plan closes one pair at a time, so each line is its pair with the third winding open.
+        """
         device = self._devices.next_id(*buses)
-        for a, b, other in ((0, 1, 2), (0, 2, 1), (1, 2, 0)):
-            near, far, third = windings[a], windings[b], windings[other]
-            ohms = near.ohms + far.ohms
-            if live[other]:
-                # A winding may have no impedance, which would leave the other two unjoined.
-                least = 1e-6 * (abs(near.ohms) + abs(far.ohms))
-                ohms += quotient(near.ohms * far.ohms, third.ohms or 1j * least or 1)
+        siemens = sum(winding.siemens for winding in windings)
+        for a, b in combinations(range(3), 2):
+            near, far = windings[a], windings[b]
             scale = abs(far.ratio) * abs(far.ratio)
             circuit = Circuit(
-                quotient(ohms, scale),
-                sum(winding.siemens for winding in windings) / (3 if all(live) else 1) * scale,
+                quotient(near.ohms + far.ohms, scale),
+                siemens * scale,
                 quotient(near.ratio, far.ratio),
                 least_known([near.rating_mva, far.rating_mva]),
             )
@@ -104,10 +107,10 @@ class GridBuilder:
     def grid(self, name: str) -> tuple[Grid, list[str]]:
         if not self.buses:
             raise InputError("This file has no buses.")
-        self.leave_out("Links", self._loops, "both their ends are on one bus")
+        self.leave_out("links", self._loops, "both their ends are on one bus")
         if self._without_mw:
             where = listed(self._without_mw)
-            self.notes.append(f"A load or dispatch is not given, and counts as 0 MW, at {where}.")
+            self.notes.append(f"a load or dispatch is not given, and counts as 0 MW, at {where}.")
         lines = tuple(
             Line(line.id, *link[:3], circuit=link[3], device=link[4], branch=link[5])
             for line, link in zip(
@@ -118,7 +121,9 @@ class GridBuilder:
             replace(bus, **self._totals[bus.id]) if bus.id in self._totals else bus  # type: ignore[arg-type]
             for bus in self.buses.values()
         )
-        return Grid(name, buses, lines, dict(self._machines)), self.notes
+        return Grid(name, buses, lines, dict(self._machines)), self.notes + unusable_figures(
+            lines, ()
+        )
 
     def _add_mw(self, bus: str, total: str, mw: float) -> None:
         if math.isnan(mw):
@@ -144,14 +149,9 @@ class GridBuilder:
         figures = (series.real, series.imag, charging, tap.real, tap.imag)
         if not all(abs(figure) < 1e15 for figure in figures) or not tap:
             return None
-        return Branch(
-            series.real,
-            series.imag if series else SWITCH.reactance,
-            charging,
-            abs(tap),
-            math.degrees(cmath.phase(tap)) + 0.0,
-            circuit.rating_mva if 0 < circuit.rating_mva < MOST_MW else None,
-        )
+        shift = math.degrees(cmath.phase(tap)) + 0.0
+        rating = circuit.rating_mva if circuit.rating_mva < MOST_MW else 0.0
+        return usable_branch(BASE_MVA, series.real, series.imag, charging, abs(tap), shift, rating)
 
 
 def quotient(above: complex, below: complex) -> complex:
@@ -164,7 +164,3 @@ def turned(ratio: float, degrees: float) -> complex:
 
 def least_known(figures: Sequence[float]) -> float:
     return min((figure for figure in figures if figure > 0), default=math.nan)
-
-
-def _limit(figure: float) -> float | None:
-    return figure if abs(figure) < MOST_MW and abs(figure) != _NO_LIMIT else None

@@ -33,9 +33,7 @@ def check_count(count: int, most: int, things: str) -> None:
 def check_plain_xml(data: bytes) -> None:
     """Entities can swell a small file past any limit, or bring another file into it."""
     if b"<!DOCTYPE" in data:
-        raise InputError(
-            "This XML file has a DOCTYPE, which ppsr does not read. Export it without."
-        )
+        raise InputError("This XML file has a DOCTYPE, which is not read. Export it without.")
 
 
 def gunzipped(data: bytes) -> bytes:

@@ -8,6 +8,7 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Bus
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid
+from ppsr_core.files.reading.electrical import DC_NOTE
 from ppsr_core.files.reading.grid_builder import Circuit, GridBuilder, quotient
 from ppsr_core.files.reading.pandapower_tables import Element, Tables
 from ppsr_core.files.reading.pandapower_transformers import (
@@ -19,19 +20,16 @@ from ppsr_core.files.reading.pandapower_transformers import (
 )
 from ppsr_core.files.reading.text import quoted
 
-_LEFT_OUT = {
-    ("DC lines", "they carry no cranking power"): ("dcline", "line_dc"),
-    ("Converters and static compensators", "ppsr has no model of them"): (
-        *("svc", "ssc", "vsc", "b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar"),
-    ),
-}
+_DC_LINES = ("dcline", "line_dc")
+_CONVERTERS = ("svc", "ssc", "vsc", "b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar")
 TABLES = frozenset(
     (
         *("bus", "bus_geodata", "line", "trafo", "trafo3w", "impedance", "tcsc", "switch"),
         *("ext_grid", "res_ext_grid", "gen", "sgen", "asymmetric_sgen", "storage"),
         *("load", "asymmetric_load", "motor", "ward", "xward", "shunt"),
         *("trafo_characteristic_table", "shunt_characteristic_table"),
-        *(table for tables in _LEFT_OUT.values() for table in tables),
+        *_DC_LINES,
+        *_CONVERTERS,
     )
 )
 _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
@@ -47,18 +45,17 @@ def pandapower_grid(name: str, tables: Tables) -> tuple[Grid, list[str]]:
     net.add_links()
     net.add_generators()
     net.add_loads()
-    for (things, why), kinds in _LEFT_OUT.items():
-        names = [row.name for kind in kinds for row in tables.get(kind, ())]
-        net.builder.leave_out(things, names, why)
+    if any(map(tables.get, _DC_LINES)):
+        net.builder.notes.append(DC_NOTE)
+    names = [row.name for kind in _CONVERTERS for row in tables.get(kind, ())]
+    net.builder.leave_out("converters and static compensators", names, "ppsr has no model of them")
     return net.builder.grid(name)
 
 
 class _Net:
     def __init__(self, tables: Tables) -> None:
         if any("p_kw" in row.cells for kind in ("load", "gen", "sgen") for row in tables[kind][:1]):
-            raise InputError(
-                "This is from pandapower 1. Open it in a later one, and save it again."
-            )
+            raise InputError("This is from pandapower 1. Save it again with a later version.")
         self._tables, rows = tables, tables["bus"]
         counts = Counter(row.index for row in rows)
         if repeated := [index or "a blank" for index, n in counts.items() if n > 1 or not index]:
@@ -71,7 +68,7 @@ class _Net:
         buses = [_bus(row, self._ids[row.index], places.get(row.index)) for row in rows]
         self.builder = GridBuilder(buses)
         if any(index != bus for index, bus in self._ids.items()):
-            self.builder.notes.append("Buses go by the numbers in their names, not by index.")
+            self.builder.notes.append("buses go by the numbers in their names, not by index.")
 
     def add_links(self) -> None:
         tables, builder, opened = self._tables, self.builder, self._open_ends()
@@ -94,7 +91,7 @@ class _Net:
             series = _impedance(row, *kvs) if row.table == "impedance" else None
             builder.add_link(source, target, row.says("in_service"), row.text("name"), series)
         if names := [row.name for row in tables["tcsc"]]:
-            builder.notes.append(f"Series compensators count as bypassed: {listed(names)}.")
+            builder.notes.append(f"series compensators count as bypassed: {listed(names)}.")
         for row in tables["switch"]:
             if row.text("et") == "b":
                 source, target = self._bus_of(row, "bus"), self._bus_of(row, "element")

@@ -50,9 +50,8 @@ class Element:
     def says(self, column: str) -> bool:
         """A table without the column means yes."""
         value = self.cells.get(column, True)
-        if (
-            answer := value if isinstance(value, bool) else _YES_NO.get(plain(value).lower())
-        ) is None:
+        answer = value if isinstance(value, bool) else _YES_NO.get(plain(value).lower())
+        if answer is None:
             raise self.refusal(column, f"{quoted(plain(value))} is neither true nor false.")
         return answer
 

@@ -89,14 +89,14 @@ class NetworkBuses:
             if (name := self._bar_label(bar)) != bus
         ]
         if joined:
-            yield f"Busbars that closed switches join are one bus: {listed(joined)}."
+            yield f"busbars that closed switches join are one bus: {listed(joined)}."
         unusual = [
             label(row)
             for row in self._switches
             if row.get("CGMES.normalOpen") == ("false" if row["open"] else "true")
         ]
         if unusual:
-            yield f"Switches stand as the file has them, not as is normal: {listed(unusual)}."
+            yield f"switches stand as the file has them, not as is normal: {listed(unusual)}."
 
     def _node(self, row: Row, side: str) -> tuple[str, int | str]:
         level = row[f"voltage_level{side}_id"]

@@ -7,6 +7,7 @@ from typing import Any
 
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid
+from ppsr_core.files.reading.electrical import DC_NOTE
 from ppsr_core.files.reading.grid_builder import Circuit, GridBuilder, least_known, turned
 from ppsr_core.files.reading.powsybl import Model
 from ppsr_core.files.reading.powsybl_buses import SIDES, NetworkBuses, Row, circuit_of, label, rows
@@ -35,7 +36,7 @@ class _Links:
     def __init__(
         self, network: Any, buses: NetworkBuses, builder: GridBuilder, suffix: str
     ) -> None:
-        self._network, self._buses, self._builder = network, buses, equipment
+        self._network, self._buses, self._builder = network, buses, builder
         self._suffix = suffix
         self._limits: dict[tuple[str, str], list[Row]] = defaultdict(list)
         for row in rows(network.get_loading_limits()):
@@ -74,7 +75,7 @@ class _Links:
             builder.add_link(source, target, on and far_on, name, self._joined(near, far))
         if borders := self._buses.border_ids.values():
             builder.notes.append(
-                f"Border nodes are buses, with the exchange as their load: {listed(borders)}."
+                f"border nodes are buses, with the exchange as their load: {listed(borders)}."
             )
 
     def _add(self, row: Row, circuit: Circuit) -> None:
@@ -108,7 +109,7 @@ def _winding(row: Row, side: str, limit_mva: float, rated_mva: float) -> Circuit
 
 
 def _add_injections(
-    tables: Mapping[str, Sequence[Row]], buses: NetworkBuses, builder: Equipment
+    tables: Mapping[str, Sequence[Row]], buses: NetworkBuses, builder: GridBuilder
 ) -> None:
     for row in (*tables["generators"], *tables["batteries"]):
         bus, live = buses.end(row)
@@ -134,12 +135,13 @@ def _name_the_rest(network: Any, model: Model, builder: GridBuilder) -> None:
         frames = (getattr(network, f"get_{kind}")(attributes=["name"]) for kind in kinds)
         return [label(row) for frame in frames for row in rows(frame)]
 
-    builder.leave_out("DC lines", names("hvdc_lines", "dc_lines"), "they carry no cranking power")
+    if names("hvdc_lines", "dc_lines"):
+        builder.notes.append(DC_NOTE)
     compensators = names("static_var_compensators")
-    builder.leave_out("Static var compensators", compensators, "ppsr has no model of them")
+    builder.leave_out("static var compensators", compensators, "ppsr has no model of them")
     if model.expected:
         found = {*network.get_identifiables().index, *network.get_aliases()["alias"]}
         found = {each.lstrip("_") for each in found}
         lost = [name for each, name in model.expected.items() if each not in found]
         why = "pypowsybl found no place for them (is the boundary set missing?)"
-        builder.leave_out("Some links, generators or loads", lost, why)
+        builder.leave_out("some links, generators or loads", lost, why)

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, islice
 
@@ -15,8 +15,8 @@ from ppsr_core.files.grid import Grid, Machine
 from ppsr_core.files.reading.electrical import DC_NOTE, unusable_figures
 from ppsr_core.files.reading.limits import MOST_BUSES, check_count
 from ppsr_core.files.reading.psse_equipment import Equipment, EquipmentReader
-from ppsr_core.files.reading.psse_records import Record, Records
-from ppsr_core.files.reading.psse_sections import UNKNOWN, Header, entries, split_header
+from ppsr_core.files.reading.psse_records import Record
+from ppsr_core.files.reading.psse_sections import UNKNOWN, Entry, Header, entries, split_header
 from ppsr_core.files.reading.psse_substations import Substations
 from ppsr_core.files.reading.text import quoted, tidy
 
@@ -27,8 +27,12 @@ _CHANGES = "This file lists changes to another case. Save the whole case."
 
 def read_raw(name: str, text: str) -> tuple[Grid, list[str]]:
     header, records = split_header(text)
+    return grid_of_entries(name, header, entries(records, header.version))
+
+
+def grid_of_entries(name: str, header: Header, found: Iterable[Entry]) -> tuple[Grid, list[str]]:
     contents = _Contents(header)
-    contents.read(records)
+    contents.read(found)
     equipment, notes = _at_listed_buses(contents, header)
     # Ids come from the file's own bus numbers, and so before any bus is split.
     lines, devices = Namer(), Namer()
@@ -53,7 +57,7 @@ class _Contents:
         self.substations = Substations()
         self.unread: dict[str, list[Record]] = defaultdict(list)
 
-    def read(self, records: Records) -> None:
+    def read(self, found: Iterable[Entry]) -> None:
         readers: dict[str, Callable[..., Equipment | None]] = {
             "bus": self._bus,
             **EquipmentReader(self.header, self.buses).by_section,
@@ -61,7 +65,7 @@ class _Contents:
         }
         problems: list[Problem] = []
         try:
-            for section, rows in entries(records, self.header.version):
+            for section, rows in found:
                 try:
                     if section not in readers:
                         self.unread[section].append(rows[0])

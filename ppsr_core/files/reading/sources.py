@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path, PureWindowsPath
 
 from ppsr_core.case.errors import InputError, Problem
@@ -82,7 +83,9 @@ class Source:
         """One CGMES model. It is kept, as its content is."""
         parts = (self, *others)
         if not self._wholes or self._wholes[0].parts != parts:
-            shared = os.path.commonprefix([part.stem for part in parts]).rstrip(" ._-")
+            letters = zip(*(part.stem for part in parts), strict=False)
+            same = takewhile(lambda each: len(set(each)) == 1, letters)
+            shared = "".join(each[0] for each in same).rstrip(" ._-")
             self._wholes[:] = [Source(shared or "CGMES model", b"", self.role, parts)]
         return self._wholes[0]
 
