@@ -113,7 +113,9 @@ def written_by_powsybl(network, suffix):
 
 @cache
 def powsybl_file(suffix, rich=False):
-    return written_by_powsybl(powsybl_network(rich), suffix)
+    data = written_by_powsybl(powsybl_network(rich), suffix)
+    # pypowsybl writes a UCTE transformer's nodes in the opposite order to its voltages.
+    return data.replace(f"{B} {D}".encode(), f"{D} {B}".encode()) if suffix == "uct" else data
 
 
 def pandapower_network(rich):
@@ -166,3 +168,52 @@ def written_by_pandapower(net, suffix):
 @cache
 def pandapower_file(suffix, rich=False):
     return written_by_pandapower(pandapower_network(rich), suffix)
+
+
+# Neither program writes DGS. Line B is open at South, and a series reactor joins Middle to South.
+DGS = """$$General;ID(a:40);Descr(a:40);Val(a:40)
+1;Version;5.0
+$$ElmNet;ID(a:40);loc_name(a:40);fold_id(p);frnom(r)
+2;Grid;;50
+$$ElmTerm;ID(a:40);loc_name(a:40);fold_id(p);iUsage(i);uknom(r);outserv(i)
+3;North;2;0;110;0
+4;Middle;2;0;110;0
+5;South;2;0;110;0
+$$TypLne;ID(a:40);loc_name(a:40);uline(r);sline(r);rline(r);xline(r);bline(r);gline(r)
+6;Wire;110;0.6;0.1;0.4;3;0
+$$ElmLne;ID(a:40);loc_name(a:40);fold_id(p);typ_id(p);dline(r);nlnum(i);outserv(i)
+7;A;2;6;10;1;0
+8;B;2;6;20;1;0
+$$ElmSind;ID(a:40);loc_name(a:40);fold_id(p);ucn(r);xrea(r);outserv(i)
+9;Reactor;2;110;12.1;0
+$$ElmLod;ID(a:40);loc_name(a:40);fold_id(p);mode_inp(a:3);plini(r);qlini(r);scale0(r);outserv(i)
+10;Town;2;PQ;40;5;0.5;0
+$$StaCubic;ID(a:40);loc_name(a:40);fold_id(p);obj_bus(i);obj_id(p)
+11;A1;3;0;7
+12;A2;4;1;7
+13;B1;3;0;8
+14;B2;5;1;8
+15;R1;4;0;9
+16;R2;5;1;9
+17;L;4;0;10
+$$StaSwitch;ID(a:40);loc_name(a:40);fold_id(p);on_off(i);aUsage(a:4)
+18;Breaker;14;0;cbk
+"""
+
+CGMES_PLACES = """<?xml version="1.0" encoding="UTF-8"?>
+<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+ xmlns:cim="http://iec.ch/TC57/2013/CIM-schema-cim16#"
+ xmlns:md="http://iec.ch/TC57/61970-552/ModelDescription/1#">
+<md:FullModel rdf:about="urn:uuid:places">
+<md:Model.profile>http://entsoe.eu/CIM/GeographicalLocation/2/1</md:Model.profile>
+<md:Model.modelingAuthoritySet>powsybl.org</md:Model.modelingAuthoritySet></md:FullModel>
+<cim:CoordinateSystem rdf:ID="_wgs"><cim:IdentifiedObject.name>WGS84</cim:IdentifiedObject.name>
+<cim:CoordinateSystem.crsUrn>urn:ogc:def:crs:EPSG::4326</cim:CoordinateSystem.crsUrn>
+</cim:CoordinateSystem>
+<cim:Location rdf:ID="_site"><cim:Location.CoordinateSystem rdf:resource="#_wgs"/>
+<cim:Location.PowerSystemResources rdf:resource="#_FALPHA"/></cim:Location>
+<cim:PositionPoint rdf:ID="_point"><cim:PositionPoint.Location rdf:resource="#_site"/>
+<cim:PositionPoint.xPosition>2.5</cim:PositionPoint.xPosition>
+<cim:PositionPoint.yPosition>48.5</cim:PositionPoint.yPosition></cim:PositionPoint>
+</rdf:RDF>
+"""

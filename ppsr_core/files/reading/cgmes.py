@@ -7,7 +7,7 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path, PureWindowsPath
-from urllib.parse import unquote
+from urllib.parse import unquote_plus
 
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.wording import listed
@@ -92,7 +92,8 @@ def _model(parts: dict[bytes, str]) -> Model:
     with zipfile.ZipFile(packed, "w") as archive:
         for number, (data, stem) in enumerate(parts.items()):
             archive.writestr(f"{number}_{re.sub(r'[^A-Za-z0-9_-]', '', stem)[-100:]}.xml", data)
-    return Model("zip", packed.getvalue(), notes, expected)
+    has_places = any(b":PositionPoint" in data for data in parts)
+    return Model("zip", packed.getvalue(), notes, expected, has_places)
 
 
 def _has_profile(data: bytes, word: bytes) -> bool:
@@ -104,4 +105,4 @@ def _equipment(data: bytes) -> Iterable[tuple[str, str]]:
         body = data[found.end() : found.end() + 3000].partition(b":" + found[1] + b">")[0]
         own, name = found[2], (_NAME.findall(body) or [found[2]])[0]
         own_id, words = (html.unescape(each.decode(errors="replace")) for each in (own, name))
-        yield unquote(own_id).lstrip("_"), tidy(words)[:80]
+        yield unquote_plus(own_id).lstrip("_"), tidy(words)[:80]

@@ -33,6 +33,7 @@ class Model:
     data: bytes
     notes: list[str] = field(default_factory=list)
     expected: dict[str, str] = field(default_factory=dict)
+    has_places: bool = False
 
 
 def read_model(name: str, model: Model) -> tuple[Grid, list[str]]:

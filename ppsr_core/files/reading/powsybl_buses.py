@@ -48,6 +48,7 @@ class NetworkBuses:
         tables: Mapping[str, Sequence[Row]],
         borders: Mapping[str, Row],
         suffix: str,
+        places: Mapping[str, Row],
     ) -> None:
         self._network, self._suffix = network, suffix
         attributes = ["name", "substation_id", "nominal_v", "topology_kind"]
@@ -66,7 +67,6 @@ class NetworkBuses:
         ids = distinct_ids([*map(self._candidates, nodes), *([tidy(key)] for key in borders)])
         self.border_ids = dict(zip(borders, ids[len(nodes) :], strict=True))
         self._ids = dict(zip(nodes, ids, strict=False))
-        places = {r["id"]: r for r in rows(network.get_extensions("substationPosition"))}
         self.buses = [self._bus(node, places) for node in nodes] + [
             Bus(self.border_ids[key], base_kv=self._levels[row["voltage_level_id"]]["nominal_v"])
             for key, row in borders.items()

@@ -16,10 +16,10 @@ _SIDE_NUMBERS = {"ONE": "1", "TWO": "2", "THREE": "3", "NONE": ""}
 _PERMANENT = -1
 
 
-def network_grid(name: str, network: Any, model: Model) -> tuple[Grid, list[str]]:
+def network_grid(name: str, network: Any, model: Model, places: Any) -> tuple[Grid, list[str]]:
     tables = {kind: rows(getattr(network, f"get_{kind}")(all_attributes=True)) for kind in SIDES}
     borders = {_border(row): row for row in tables["boundary_lines"] if not row["paired"]}
-    buses = NetworkBuses(network, tables, borders, model.suffix)
+    buses = NetworkBuses(network, tables, borders, model.suffix, {r["id"]: r for r in rows(places)})
     builder = GridBuilder(buses.buses)
     builder.notes += buses.notes()
     links = _Links(network, buses, builder, model.suffix)

@@ -15,10 +15,8 @@ from ppsr_core.files.reading.powsybl import TITLES, Model
 from ppsr_core.files.reading.powsybl_network import network_grid
 from ppsr_core.files.reading.text import tidy
 
-_PARAMETERS = {
-    "zip": {"iidm.import.cgmes.post-processors": "cgmesGLImport"},
-    "dgs": {"powerfactory.import.geodata": "true"},
-}
+_PARAMETERS = {"dgs": {"powerfactory.import.geodata": "true"}}
+_WITH_PLACES = {"iidm.import.cgmes.post-processors": "cgmesGLImport"}
 _ADVICE = {
     "zip": "Open its EQ, SSH and TP files and the boundary set together.",
     "dgs": "Export it as DGS 5 in ASCII, with the types of its equipment.",
@@ -32,7 +30,11 @@ def model_grid(name: str, model: Model, folder: str) -> tuple[Grid, list[str]]:
     path.write_bytes(model.data)
     try:
         network = pypowsybl.network.load(path, _PARAMETERS.get(model.suffix))
-        grid, notes = network_grid(name, network, model)
+        # Asked for places, pypowsybl drops the loads and switch states of a CGMES 3 model.
+        placed = pypowsybl.network.load(path, _WITH_PLACES) if model.has_places else network
+        grid, notes = network_grid(
+            name, network, model, placed.get_extensions("substationPosition")
+        )
     except (pypowsybl.PyPowsyblError, UnicodeError) as error:
         cause = re.sub(r"\b(?:[a-z]\w*\.)+\w+(?:Exception|Error)\b:? *", "", str(error))
         cause = tidy(cause.replace(folder, "")[:400]).rstrip(".") or "it is damaged"

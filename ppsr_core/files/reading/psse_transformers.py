@@ -53,11 +53,13 @@ def magnetising(rows: Sequence[Record], base_kv: float, base_mva: float) -> comp
 
 
 def _ratio(code: float, winding: Record, base_kv: float) -> float:
+    # MATPOWER writes 0 for the nominal ratio.
+    given = winding.figure(0)
     if code == 2:
-        return _over(winding.figure(0), base_kv) if winding.text(0) else 1.0
+        return _over(given, base_kv) if given else 1.0
     if code == 3 and (nominal := winding.figure(1)):
-        return winding.figure(0, 1.0) * _over(nominal, base_kv)
-    return winding.figure(0, 1.0) if code in (1, 3) else math.nan
+        return (given or 1.0) * _over(nominal, base_kv)
+    return (given or 1.0) if code in (1, 3) else math.nan
 
 
 def _impedance(code: float, row: Record, at: int, base_mva: float) -> complex:

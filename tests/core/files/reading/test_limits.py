@@ -1,4 +1,3 @@
-import io
 import zipfile
 
 import pytest
@@ -6,14 +5,7 @@ import pytest
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.reading import limits
 from ppsr_core.files.reading.limits import unzipped
-
-
-def zipped(files, method=zipfile.ZIP_DEFLATED):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", method) as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return buffer.getvalue()
+from tests.support.grid_files import zipped
 
 
 def test_a_zip_gives_its_files_and_those_of_the_zips_in_it():
