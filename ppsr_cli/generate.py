@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ppsr_cli.inputs import FORMATS, Columns, Decimal, Encoding, tell_notes
+from ppsr_cli.inputs import FORMATS, Columns, Decimal, Encoding, Tables, tell_notes
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Kind
 from ppsr_core.case.wording import counted, listed
@@ -26,11 +26,14 @@ def generate(
     out: Annotated[Path, typer.Option(metavar="UNITS.csv", help="The units table to write.")],
     black_starts: Annotated[int | None, typer.Option(metavar="N", help=_COUNT)] = None,
     column: Columns = None,
+    table: Tables = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
 ) -> None:
     """Write a table of assumed units for a grid that has no restoration data."""
-    reading = read_paths(grid, choices=Choices.from_flags(column or (), decimal, encoding))
+    reading = read_paths(
+        grid, choices=Choices.from_flags(column or (), decimal, encoding, table or ())
+    )
     found = reading.checked_grid()
     if out.resolve() == Path(grid).resolve():
         raise InputError(f"--out would write over the grid file, {grid}. Name another file.")
@@ -39,6 +42,6 @@ def generate(
     count = usual_black_starts(found) if black_starts is None else black_starts
     units, notes = assumed_units(found, count)
     write_atomically(out, units_csv(units))
-    tell_notes([*reading.findings.notes, *notes])
+    tell_notes([*reading.findings.told, *notes])
     kinds = Counter(unit.kind for unit in units)
     print(f"Wrote {listed(counted(kinds[kind], kind.noun) for kind in Kind)} to {out}.")

@@ -27,7 +27,7 @@ def _rule(name: str, metavar: str | None, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Operating rules")
 
 
-FORMATS = "tables, MATPOWER, PSS/E, CGMES, UCTE, XIIDM, DGS or pandapower"
+FORMATS = "tables or their folder, MATPOWER, PSS/E, CGMES, UCTE, XIIDM, DGS or pandapower"
 _CASE = f"A grid ({FORMATS}), a saved study, or: {', '.join(TITLES)}."
 _UNITS = "A table of black-start units, generators and critical loads."
 _ISLANDS = "A split of your own: each bus and its island."
@@ -37,10 +37,12 @@ _SWITCHING = "The minutes that it takes to close each line. The plan then has a 
 _RESERVE = "Count each cranking power and critical load as larger by this much."
 _VOLTAGE = "Give each step an AC state within the voltage, Mvar and line limits."
 _COLUMN = "What a column holds, such as 'Start-up=cranking_time:min' or 'Notes=ignore'. Repeatable."
+_TABLE = "What a sheet or a folder's table lists, such as 'Ties=lines' or 'Old=ignore'. Repeatable."
 _DECIMAL = "The decimal mark, where a table leaves it open."
 _ENCODING = "The encoding of text files that are not Unicode, such as cp1250."
 
 Columns = Annotated[list[str] | None, _flag("--column", "HEADER=FIELD", _COLUMN)]
+Tables = Annotated[list[str] | None, _flag("--table", "TITLE=ROLE", _TABLE)]
 Decimal = Annotated[str | None, _flag("--decimal", "point|comma", _DECIMAL)]
 Encoding = Annotated[str | None, _flag("--encoding", "NAME", _ENCODING)]
 
@@ -53,6 +55,7 @@ class Inputs:
     coordinates: Annotated[Path | None, _flag("--coordinates", "FILE", _COORDINATES)] = None
     balance_limit: Annotated[float | None, _flag("--balance-limit", "MW", _BALANCE)] = None
     column: Columns = None
+    table: Tables = None
     decimal: Decimal = None
     encoding: Encoding = None
     switching_time: Annotated[float | None, _rule("--switching-time", "MIN", _SWITCHING)] = None
@@ -123,10 +126,15 @@ def _from_files(inputs: Inputs) -> Study:
         units=inputs.units,
         islands=inputs.islands,
         coordinates=inputs.coordinates,
-        choices=Choices.from_flags(inputs.column or (), inputs.decimal, inputs.encoding),
+        choices=Choices.from_flags(
+            inputs.column or (), inputs.decimal, inputs.encoding, inputs.table or ()
+        ),
     )
     study = reading.checked_study()
-    tell_notes(reading.findings.notes)
+    fresh = {doubt.caution for doubt in reading.findings.doubts}
+    tell_notes(
+        [*reading.findings.told, *(str(each) for each in study.cautions if each not in fresh)]
+    )
     return study
 
 

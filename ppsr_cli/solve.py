@@ -70,10 +70,12 @@ def solve(
     finally:
         if as_json and states and result.plan and not case.voltage:
             result = replace(result, plan=check_ac(case, result.plan).plan)
+        cautions = tuple(map(str, study.cautions))
         if as_json:
+            result = replace(result, notices=(*cautions, *result.notices))
             print(solve_output.as_json(case, result, unpinned, states=states))
         else:
-            print(solve_output.as_text(case, result, unpinned))
+            print(solve_output.as_text(case, result, unpinned, cautions))
     if result.plan is None:
         raise typer.Exit(NO_PLAN)
 

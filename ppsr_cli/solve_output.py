@@ -67,8 +67,9 @@ def bounds_of(result: Result) -> dict[str, Any]:
     }
 
 
-def as_text(case: Case, result: Result, unpinned: Result | None) -> str:
+def as_text(case: Case, result: Result, unpinned: Result | None, cautions: tuple[str, ...]) -> str:
     lines = [f"{case.name}: {plain_dashes(headline(result, case))}"]
+    lines += [f"Caution: {text}" for text in cautions]
     if rules := rules_in_force(case):
         lines.append(f"Operating rules: {listed(rules)}. {caveat_of(case)}")
     if reason := _reason(result):

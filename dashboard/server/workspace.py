@@ -222,6 +222,9 @@ class Workspace(HasParts):
         with self._change():
             self._autosave.dismiss(text)
             self._notices = tuple(notice for notice in self._notices if notice != text)
+            kept = tuple(each for each in self._study.cautions if str(each) != text)
+            if kept != self._study.cautions:
+                self._study = replace(self._study, cautions=kept)
 
     @contextmanager
     def _change(self) -> Iterator[None]:
@@ -302,7 +305,7 @@ class Workspace(HasParts):
             out_of_date=shown is not None and shown.result is not result,
             can_undo=history.can_undo(now),
             can_redo=history.can_redo(),
-            notices=(*self._autosave.warnings, *self._notices),
+            notices=(*self._autosave.warnings, *map(str, self._study.cautions), *self._notices),
         )
         self._snapshot = replace(new, versions=versions_after(old, new, self._opened))
         self._opened = False

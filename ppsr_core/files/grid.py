@@ -33,7 +33,8 @@ class Grid:
             # An assumed capacity must not pass for one that a grid file gave.
             if unit.kind is not Kind.CRITICAL_LOAD:
                 capacity = None if unit.assumed else unit.capacity_mw
-                machines.setdefault(unit.bus, []).append(Machine(unit.name, capacity))
+                machine = Machine(unit.name, capacity, True, unit.min_mvar, unit.max_mvar)
+                machines.setdefault(unit.bus, []).append(machine)
         return cls(case.name, case.buses, case.lines, machines)
 
     def with_units(self, units: Sequence[Unit]) -> Case:

@@ -15,6 +15,6 @@ def read_case(
     """
     reading = read_paths(case, units, islands)
     study = reading.checked_study()
-    for note in reading.findings.notes:
+    for note in (*reading.findings.notes, *map(str, study.cautions)):
         warnings.warn(note, stacklevel=2)
     return study.case_of()

@@ -22,14 +22,30 @@ class Scenario:
 
 
 @dataclass(frozen=True)
+class Caution:
+    """Something in a table that was not understood, and could change a plan."""
+
+    table: str
+    text: str
+    of_units: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.table}: {self.text}"
+
+
+@dataclass(frozen=True)
 class Study:
-    """`positions` holds each bus's x and y on the drawing, with y growing downward."""
+    """`positions` holds each bus's x and y on the drawing, with y growing downward.
+
+    `cautions` are shown with every result until the user dismisses them.
+    """
 
     case: Case
     scenarios: tuple[Scenario, ...] = (Scenario(BASE_SCENARIO),)
     current: str = BASE_SCENARIO
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     sweeps: tuple[Sweep, ...] = ()
+    cautions: tuple[Caution, ...] = ()
 
     def scenario(self, name: str | None = None) -> Scenario:
         """The scenario of that name, or the current one."""

@@ -39,6 +39,10 @@ def assumed_warning(case: Case) -> Iterator[Block]:
         )
 
 
+def cautions(study: Study) -> Iterator[Block]:
+    return (Paragraph(str(caution), is_warning=True) for caution in study.cautions)
+
+
 def closeness(case: Case, result: Result, time: int) -> Section:
     if result.lower_bound >= time:
         text = (

@@ -133,3 +133,7 @@ def problems(reading):
 
 def notes(reading):
     return "\n".join(reading.findings.notes)
+
+
+def cautions(reading):
+    return "\n".join(str(doubt.caution) for doubt in reading.findings.doubts)

@@ -16,7 +16,7 @@ from dashboard.shell.widgets import aria, data, icon, small_button
 from ppsr_core.files.reading.limits import MOST_BUSES, MOST_BYTES
 
 _KINDS = {
-    "A grid": "MATPOWER, PSS/E, CGMES, UCTE, XIIDM, DGS, pandapower, or a table of lines",
+    "A grid": "MATPOWER, PSS/E, CGMES, UCTE, XIIDM, DGS, pandapower, or tables of lines and buses",
     "Its units": "Black-start units, generators and critical loads, as CSV or .xlsx",
     "If you have them": "Bus coordinates, and a split into islands",
     "Or all in one": "A workbook with a sheet for each table, or a saved study",

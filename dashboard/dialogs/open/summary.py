@@ -12,8 +12,9 @@ from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import counted, megawatts
 from ppsr_core.files.generate import usual_black_starts
 from ppsr_core.files.grid import Grid
+from ppsr_core.files.reading.choices import IGNORE
 from ppsr_core.files.reading.fields import Role
-from ppsr_core.files.reading.findings import Findings, Question
+from ppsr_core.files.reading.findings import Doubt, Findings, Question
 from ppsr_core.files.reading.opening import Reading
 
 
@@ -24,6 +25,8 @@ def summary(reading: Reading) -> Iterator[Any]:
     if findings.questions:
         asked = map(_question, findings.questions)
         yield _box("import-questions", "info", counted(len(findings.questions), "question"), *asked)
+    if findings.doubts:
+        yield _box("import-doubts", "warning", "Not understood", *map(_doubt, findings.doubts))
     if reading.grid:
         yield _totals(reading, reading.grid)
         given = any(Role.UNITS in roles for _, roles in reading.sheets)
@@ -56,8 +59,8 @@ def _box(id: str, icon_name: str, title: str, *children: Any) -> html.Section:
 
 
 def _problems(findings: Findings) -> html.Section:
-    rows = ([p.file, p.row, p.column, p.message] for p in findings.listed_problems())
-    title = counted(len(findings.problems) + findings.unlisted_problems, "problem")
+    rows = [[p.file, p.row, p.column, p.message] for p in findings.listed_problems()]
+    title = counted(len(rows) + max(findings.unlisted_problems - 1, 0), "problem")
     listing = html.Div(table(["File", "Row", "Column", "What is wrong"], rows), tabIndex="0")
     return _box("import-problems", "warning", title, listing)
 
@@ -71,6 +74,20 @@ def _question(question: Question) -> html.Div:
     ]
     text: list[Any] = [html.B(problem.column), f" in {problem.file}: {problem.message}"]
     return html.Div([html.P(text), html.Div(buttons, className="row wrap")], className="stack")
+
+
+def _doubt(doubt: Doubt) -> html.Div:
+    if not doubt.is_open:
+        return html.Div(html.P(str(doubt.caution)))
+    name = doubt.sheet.name
+    if doubt.header:
+        ignore = button(
+            "Ignore it", answers.import_column, table=name, header=doubt.header, value=IGNORE
+        )
+    else:
+        ignore = button("Ignore it", answers.import_role, table=name, value="nothing")
+    text = html.P(f"{doubt.caution} Say below what it is, or it is named with every plan.")
+    return html.Div([text, html.Div(ignore, className="row")], className="stack")
 
 
 def _totals(reading: Reading, grid: Grid) -> html.Section:

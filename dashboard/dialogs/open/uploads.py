@@ -9,11 +9,13 @@ from dashboard.server.workspace import Workspace
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.reading.choices import Choices
 from ppsr_core.files.reading.fields import Role
+from ppsr_core.files.reading.limits import MOST_BYTES
 from ppsr_core.files.reading.opening import Reading, read_sources
 from ppsr_core.files.reading.sources import Source
 
-# A CGMES model with its boundary set can be nine files.
-MOST_FILES = 16
+# PyPSA saves a solved network as some thirty files.
+MOST_FILES = 60
+_MOST_FULL_FILES = 8
 
 
 class Uploads:
@@ -32,6 +34,9 @@ class Uploads:
         with self._lock:
             if len(self._sources.keys() | {source.name}) > MOST_FILES:
                 raise InputError(f"Open at most {MOST_FILES} files together. Remove one first.")
+            sizes = (len(each.data) for each in (self._sources | {source.name: source}).values())
+            if sum(sizes) > (most := _MOST_FULL_FILES * MOST_BYTES):
+                raise InputError(f"Together, these files are larger than {most // 10**6:,} MB.")
             self._sources[source.name] = source
             self._changed()
 
@@ -72,6 +77,10 @@ class Uploads:
             roles = {role for _, roles in reading.sheets for role in roles}
             if reading.for_open_study and roles == {Role.ISLANDS}:
                 self._workspace.apply(reading.study.scenario().edits[-1])
+                cautions = reading.study.cautions
+                self._workspace.update_study(
+                    reading.study.case, lambda old: replace(old, cautions=cautions)
+                )
             elif roles or not reading.for_open_study:
                 self._workspace.open(reading.study)
             self.clear()

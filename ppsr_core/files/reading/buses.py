@@ -9,6 +9,7 @@ from typing import Any
 
 from ppsr_core.case.model import Bus
 from ppsr_core.case.wording import counted, listed
+from ppsr_core.files.reading.findings import UNUSED
 from ppsr_core.files.reading.table import Row, Table, rows_in_words
 
 _ATTRIBUTES = {
@@ -59,6 +60,9 @@ class BusBook:
             self.buses[bus] = Bus(bus)
         return bus
 
+    def change(self, bus: str, **figures: Any) -> None:
+        self.buses[bus] = replace(self.buses[bus], **figures)
+
     def locate(self, table: Table, strict: bool = True) -> list[tuple[str, Row]]:
         """The rows whose bus is in the grid. Others are refused or, if not `strict`, noted."""
         found = [(self.find(row.values["bus"]), row) for row in table.rows]
@@ -84,6 +88,7 @@ class BusBook:
                 table.lacks(*missing)
             elif halves := [row.number for _, row in rows if len(row.values.keys() & pair) == 1]:
                 table.note(f"ignored half a position in {rows_in_words(halves)}.")
+        _drop_guesses_that_differ(table, rows)
         counts = Counter(bus for bus, _ in rows)
         changes: dict[str, dict[str, Any]] = {}
         for bus, row in rows:
@@ -103,7 +108,19 @@ class BusBook:
                 said["in_service"] = row.values["in_service"]
         for bus, said in changes.items():
             if said:
-                self.buses[bus] = replace(self.buses[bus], **said)
+                self.change(bus, **said)
+
+
+def _drop_guesses_that_differ(table: Table, rows: list[tuple[str, Row]]) -> None:
+    """A column that differs between a bus's rows is not the bus's total after all."""
+    for key in ("generation", "load"):
+        if key in table.headers and table.is_guess(key):
+            pairs = {(bus, row.values[key]) for bus, row in rows if key in row.values}
+            if len(dict(pairs)) < len(pairs):
+                text = f"differs between the rows of a bus. {UNUSED}"
+                table.caution(key, f"column '{table.headers[key]}' {text}")
+                for _, row in rows:
+                    row.values.pop(key, None)
 
 
 def _figures(table: Table, row: Row) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""Capacities that a units table leaves to the grid file."""
+"""Capacities and Mvar limits that a units table leaves to the grid file."""
 
 from collections.abc import Mapping, Sequence
 
@@ -17,6 +17,7 @@ def fill_capacities(
         for row, share in zip(rows, shares or [()] * len(rows), strict=True):
             if share and not any(machine.in_service for machine in share):
                 idle += [] if "in_service" in row.values else [bus]
+            _fill_mvar_limits(row, share)
             if "capacity" in row.values or "capacity" in row.unread:
                 continue
             sizes = [each.capacity_mw for each in share if each.capacity_mw is not None]
@@ -42,6 +43,14 @@ def fill_capacities(
             f"the grid file has a generator out of service at bus {listed(dict.fromkeys(idle))}. "
             "It is started all the same, unless an In service column says no."
         )
+
+
+def _fill_mvar_limits(row: Row, share: Sequence[Machine]) -> None:
+    """A row that gives a limit of its own takes neither, so that the two cannot cross."""
+    if share and not row.values.keys() & {"min_mvar", "max_mvar"}:
+        for key in ("min_mvar", "max_mvar"):
+            if None not in (limits := [getattr(machine, key) for machine in share]):
+                row.values[key] = sum(limits)
 
 
 def _shares(rows: list[Row], machines: Sequence[Machine]) -> list[Sequence[Machine]] | None:

@@ -1,8 +1,10 @@
 """What one cell says: a figure, a yes or no, or a bus."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ppsr_core.case.model import Kind
 from ppsr_core.files.reading.fields import HOURS
 from ppsr_core.files.reading.headers import Meaning, compact, measure_named
 from ppsr_core.files.reading.text import quoted
@@ -12,11 +14,22 @@ Cell = str | float
 
 _LARGEST = 1e9
 _NOTHING = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "nan", "null", "none"}
-_ANSWERS = {
-    True: "1 y yes true t x on in inservice closed online bs ja wahr oui vrai si",
-    False: "0 n no false f off out outofservice open offline nbs nein falsch non faux",
+_STATES = {
+    True: "in inservice closed online normallyclosed active connected enabled",
+    False: "out outofservice open offline normallyopen opened inactive disconnected disabled",
 }
-_STATES = {"in", "out", "inservice", "outofservice", "closed", "open", "online", "offline"}
+_ANSWERS = {
+    True: f"1 y yes true t x on bs ja wahr oui vrai si {_STATES[True]}",
+    False: f"0 n no false f off nbs nein falsch non faux {_STATES[False]}",
+}
+_STATE_WORDS = {word for words in _STATES.values() for word in words.split()}
+_KIND_WORDS = {
+    Kind.BLACK_START: "bs bsu blackstart blackstartunit blackstartgenerator",
+    Kind.GENERATOR: "nbs nbsu gen generator nonblackstart nonblackstartunit nonblackstartgenerator",
+    Kind.CRITICAL_LOAD: "cl load criticalload critical",
+    None: "trans transshipment transmission transit none empty bus",
+}
+KINDS = {word: kind for kind, words in _KIND_WORDS.items() for word in words.split()} | {"": None}
 _YES_OR_NO = {word: answer for answer, words in _ANSWERS.items() for word in words.split()}
 _FIGURE = re.compile(r"([-+]?(?:\d|[.,]\d)[\d.,]*(?:[eE][-+]?\d{1,3})?) ?(\D.*)?", re.ASCII)
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
@@ -92,7 +105,23 @@ def yes_or_no(cell: Cell) -> bool:
 
 def is_outage(cell: Cell) -> bool:
     """Under 'Out of service', both 'yes' and 'out' mean out, and both 'no' and 'in' mean in."""
-    return yes_or_no(cell) != (_word(cell) in _STATES)
+    return yes_or_no(cell) != (_word(cell) in _STATE_WORDS)
+
+
+def is_closed(cell: Cell) -> bool:
+    """A switch that is normally closed is NC, and one that is normally open is NO."""
+    return _word(cell) == "nc" or yes_or_no(cell)
+
+
+def are_switch_states(cells: Iterable[Cell], bare: bool) -> bool:
+    """A `bare` 1 or yes is no state under such a header as 'Breaker': there may just be one."""
+    words = set(map(_word, cells))
+    named = {*_STATE_WORDS, "nc", *(["no"] if "nc" in words else [])}
+    return words <= (named | _YES_OR_NO.keys() if bare else named)
+
+
+def is_figure(cell: Cell) -> bool:
+    return isinstance(cell, float) or written(cell) is not None
 
 
 def _word(cell: Cell) -> str:
@@ -133,9 +162,14 @@ def figure_of(cell: Cell, meaning: Meaning, mark: str) -> float:
         value = _number(figure, figure.mark or mark, cell)
         repeats_header = measure and measure.name.startswith(figure.suffix)
         if figure.suffix and not repeats_header:
-            measure = measure_named(meaning.field, figure.suffix)
-            if measure is None or figure.suffix[0] in "-+:/<>":
+            own = measure_named(meaning.field, figure.suffix)
+            if (
+                not (own and measure)
+                or own.base is not measure.base
+                or figure.suffix[0] in "-+:/<>"
+            ):
                 raise _no_value(cell)
+            measure = own
     if not abs(value) <= _LARGEST:
         raise BadCell(f"{quoted(text_of(cell))} is too large.")
     return value if measure is None or measure.factor == 1 else _scaled(value, measure.factor)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.reading.fields import FIELDS, Role
 from ppsr_core.files.reading.headers import Meaning, compact, meanings_of, measure_named
+from ppsr_core.files.reading.sheet import Sheet
 
 IGNORE = "ignore"
 ANY_TABLE = ""
@@ -16,8 +17,8 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}
 class Choices:
     """`columns` maps a table and a header to a meaning, or to None for a column to ignore.
 
-    `roles` says what a table is to be read as. `black_starts` asks for generated units,
-    and `assumed` marks a table's own as assumed.
+    `roles` says what a table is to be read as, and `titled` does so by a table's title alone.
+    `black_starts` asks for generated units, and `assumed` marks a table's own as assumed.
     """
 
     columns: Mapping[tuple[str, str], Meaning | None] = field(default_factory=dict)
@@ -26,6 +27,7 @@ class Choices:
     encoding: str | None = None
     black_starts: int | None = None
     assumed: bool = False
+    titled: Mapping[str, tuple[Role, ...]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *DECIMAL_MARKS):
@@ -37,7 +39,11 @@ class Choices:
 
     @classmethod
     def from_flags(
-        cls, columns: Iterable[str], decimal: str | None, encoding: str | None
+        cls,
+        columns: Iterable[str],
+        decimal: str | None,
+        encoding: str | None,
+        tables: Iterable[str] = (),
     ) -> "Choices":
         chosen = {}
         for flag in columns:
@@ -45,7 +51,19 @@ class Choices:
             if not equals:
                 raise InputError(f"--column takes HEADER=FIELD, not '{flag}'.")
             chosen[ANY_TABLE, header_key(header)] = meaning_from(code)
-        return cls(chosen, decimal=decimal, encoding=encoding)
+        return cls(chosen, decimal=decimal, encoding=encoding, titled=dict(map(_role_from, tables)))
+
+    def roles_of(self, sheet: Sheet) -> tuple[Role, ...] | None:
+        return self.roles.get(sheet.name, self.titled.get(header_key(sheet.title)))
+
+
+def _role_from(flag: str) -> tuple[str, tuple[Role, ...]]:
+    title, equals, role = flag.rpartition("=")
+    if not equals or compact(role) not in (*Role, IGNORE):
+        raise InputError(
+            f"--table takes TITLE=ROLE, not '{flag}'. The roles are {', '.join(Role)} and {IGNORE}."
+        )
+    return header_key(title), () if compact(role) == IGNORE else (Role(compact(role)),)
 
 
 def header_key(header: str) -> str:

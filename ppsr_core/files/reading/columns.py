@@ -5,11 +5,29 @@ from collections.abc import Iterable
 
 from ppsr_core.case.errors import Problem
 from ppsr_core.case.wording import listed
-from ppsr_core.files.reading.cells import is_blank, is_yes_or_no, label_of, needs_measure, text_of
-from ppsr_core.files.reading.choices import ANY_TABLE, IGNORE, header_key
+from ppsr_core.files.reading.cells import (
+    are_switch_states,
+    is_blank,
+    is_figure,
+    is_yes_or_no,
+    label_of,
+    needs_measure,
+    text_of,
+)
+from ppsr_core.files.reading.choices import ANY_TABLE, IGNORE, header_key, meaning_from
 from ppsr_core.files.reading.fields import FIELDS, HOURS, Form, Role, fields_of
 from ppsr_core.files.reading.findings import Column, Findings, Question
-from ppsr_core.files.reading.headers import Match, Meaning, match, meanings_of, resembling
+from ppsr_core.files.reading.headers import (
+    Match,
+    Meaning,
+    compact,
+    ends_from_nought,
+    match,
+    meanings_of,
+    resembling,
+    words_of,
+)
+from ppsr_core.files.reading.roles import Subject
 from ppsr_core.files.reading.sheet import Sheet
 
 _SAMPLES = 3
@@ -21,21 +39,36 @@ def columns_of(sheet: Sheet, role: Role, findings: Findings) -> list[Column]:
     chosen = _apply_choices(sheet, role, columns, findings)
     taken = {column.meaning.field for column in chosen if column.meaning}
     others = [column for column in columns if column not in chosen]
-    for column in others:
+    found = {c.index: match(re.sub(r" \(copy \d+\)$", "", c.header), role) for c in others}
+    for column in sorted(others, key=lambda column: found[column.index].tentative):
         if role is Role.LINES and sheet.header_row is None and len(columns) == 2 and not chosen:
             column.meanings = (Meaning(FIELDS["to" if column.index else "from"]),)
             continue
-        found = match(re.sub(r" \(copy \d+\)$", "", column.header), role)
-        meanings = () if found.loose and _is_other_text(sheet, column, found) else found.meanings
-        column.meanings = tuple(each for each in meanings if each.field not in taken)
-        _settle_measure(sheet, column, findings)
+        if (own := found[column.index]).tentative:
+            taken |= {meaning.field for each in columns for meaning in each.meanings}
+        if _fits(sheet, column, own):
+            column.meanings = tuple(each for each in own.meanings if each.field not in taken)
+            _settle_measure(sheet, column, findings)
     for field in fields_of(role):
         rivals = [c for c in columns if c.meaning and c.meaning.field is field]
         if len(rivals) > 1:
             _settle_rivals(sheet, role, rivals, findings)
     _stand_in_for_bus(role, columns)
+    if role is Role.LINES:
+        _stand_in_for_end(columns)
+    elif role is Role.UNITS:
+        _take_load_as_critical(sheet, columns)
     _ask_about_lookalikes(sheet, role, columns, others, findings)
     return columns
+
+
+def ask_whether_critical(sheet: Sheet, column: Column, rows: str, findings: Findings) -> None:
+    load = column.meanings[0]
+    column.meanings = (Meaning(FIELDS["demand"], load.measure), load)
+    text = (
+        f"{rows.capitalize()} a load, but no type. Is it a critical load, or the bus's normal load?"
+    )
+    _ask(sheet, column, text, findings, False)
 
 
 def note_ignored_columns(findings: Findings) -> None:
@@ -68,27 +101,42 @@ def _sample(sheet: Sheet, index: int) -> str:
     return "; ".join(found)
 
 
-def _is_other_text(sheet: Sheet, column: Column, found: Match) -> bool:
+def _fits(sheet: Sheet, column: Column, found: Match) -> bool:
     """'State' may say open or closed, but more often says Ohio."""
-    if found.meanings[0].field.form is not Form.YES_NO:
-        return False
+    if not (found.loose or found.tentative):
+        return True
+    field = found.meanings[0].field
     filled = [cell for cell in sheet.cells(column.index) if cell != ""]
-    return 2 * sum(map(is_yes_or_no, filled)) < len(filled)
+    if found.loose:
+        return field.form is not Form.YES_NO or 2 * sum(map(is_yes_or_no, filled)) >= len(filled)
+    given = {cell for cell in filled if not is_blank(cell)}
+    if field.key == "normal_state":
+        words = set(words_of(column.header))
+        plain = bool(words & {"state", "status", "closed"}) and "open" not in words
+        return are_switch_states(given, bare=plain)
+    test = {Form.NUMBER: is_figure, Form.YES_NO: is_yes_or_no}.get(field.form)
+    return test is None or all(map(test, given))
 
 
 def _apply_choices(
     sheet: Sheet, role: Role, columns: list[Column], findings: Findings
 ) -> list[Column]:
-    chosen, choices = [], findings.choices.columns
+    choices = findings.choices.columns
     for column in columns:
-        for key in ((table, header_key(column.header)) for table in (sheet.name, ANY_TABLE)):
-            if key in choices and (
-                (meaning := choices[key]) is None or role in meaning.field.roles
-            ):
-                column.meanings = (meaning,) if meaning else ()
-                chosen.append(column)
-                break
-    return chosen
+        keys = ((table, header_key(column.header)) for table in (sheet.name, ANY_TABLE))
+        _choose(column, role, [choices[key] for key in keys if key in choices])
+    taken, ends = {c.meaning.field for c in columns if c.meaning}, ends_from_nought(sheet.headers)
+    for column in columns:
+        code = sheet.known_columns.get(column.header) or ends.get(compact(column.header))
+        if code and not column.chosen:
+            known = meaning_from(code)
+            _choose(column, role, [] if known and known.field in taken else [known])
+    return [column for column in columns if column.chosen]
+
+
+def _choose(column: Column, role: Role, meanings: list[Meaning | None]) -> None:
+    if fitting := [each for each in meanings if each is None or role in each.field.roles]:
+        column.meanings, column.chosen = (fitting[0],) if fitting[0] else (), True
 
 
 def _ask(sheet: Sheet, column: Column, text: str, findings: Findings, ignorable: bool) -> None:
@@ -111,6 +159,8 @@ def _settle_measure(sheet: Sheet, column: Column, findings: Findings) -> None:
             m for m in column.meanings if m.measure is HOURS and ":" in "".join(map(str, cells))
         ]
         column.meanings = tuple(hours or column.meanings[:1])
+    elif column.meanings[0].field.lenient:
+        column.meanings = ()
     elif one_field:
         _ask(sheet, column, "The header does not say what it is measured in.", findings, False)
     else:
@@ -130,6 +180,8 @@ def _settle_rivals(sheet: Sheet, role: Role, rivals: list[Column], findings: Fin
     )
     if agree or field.key in ("unit", "name", "bus_name"):
         best = [first]
+    elif field.lenient:
+        best = [first] if field.form is Form.TEXT or field.key == "rating" else []
     for column in rivals:
         if column not in best:
             column.meanings = ()
@@ -153,6 +205,26 @@ def _stand_in_for_bus(role: Role, columns: list[Column]) -> None:
         by_name = (c for c in columns if name in match(c.header, Role.BUSES).meanings)
         if column := next(by_name, None):
             column.meanings = (Meaning(FIELDS["bus"]),)
+
+
+def _stand_in_for_end(columns: list[Column]) -> None:
+    """With an HV and an MV bus, or an MV and an LV bus, a transformer has just two windings."""
+    named = {c.meanings[0].field.key: c for c in columns if c.meanings}
+    if "third" in named and len(missing := {"from", "to"} - named.keys()) == 1:
+        named["third"].meanings = (Meaning(FIELDS[missing.pop()]),)
+
+
+def _take_load_as_critical(sheet: Sheet, columns: list[Column]) -> None:
+    """In a table of nothing but critical loads, 'Load' or 'MW' is their demand."""
+    keys = {meaning.field.key for column in columns for meaning in column.meanings}
+    of_loads = sheet.subject is Subject.CRITICAL_LOADS or not keys & {"type", "capacity"}
+    if not of_loads or keys & {"demand", "cranking_power", "cranking_time", "black_start"}:
+        return
+    for column in columns:
+        load = match(column.header, Role.LOADS).meanings
+        if load and load[0].field.key == "load" and not column.chosen and not column.in_doubt:
+            column.meanings = (Meaning(FIELDS["demand"], load[0].measure),)
+            return
 
 
 def _ask_about_lookalikes(

@@ -11,7 +11,7 @@ from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.reading.headers import recognised
 from ppsr_core.files.reading.limits import MOST_CELLS, MOST_ROWS, check_count
 from ppsr_core.files.reading.sheet import HEADER_WITHIN, NumberedRow, Sheet, filled_rows, sheet_of
-from ppsr_core.files.reading.text import tidy
+from ppsr_core.files.reading.text import stem_of, tidy
 
 _SEPARATORS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=([^\n"])"?[\t;,]*(?=\n)', re.IGNORECASE)
@@ -29,7 +29,7 @@ def read_delimited(name: str, text: str) -> Sheet:
     check_count(text.count(separator), MOST_CELLS, "cells")
     if not (rows := filled_rows(_rows(text, separator))):
         raise InputError("This file is empty.")
-    return sheet_of(name, name, rows, separator)
+    return sheet_of(name, name, rows, separator, stem_of(name))
 
 
 def _fitness(text: str, separator: str) -> tuple[int, int]:

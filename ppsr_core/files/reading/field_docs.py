@@ -18,7 +18,8 @@ def _row(field: Field) -> str:
         ", ".join(field.roles),
         ", ".join(measure.name for measure in field.measures),
         field.meaning,
-        ", ".join(filter(None, (field.spellings, field.loose))),
+        ", ".join(filter(None, (field.spellings, field.loose, field.tentative)))
+        + "".join(f". Among {role}: {names}" for role, names in field.within),
     )
     return f"| {' | '.join(cells)} |"
 

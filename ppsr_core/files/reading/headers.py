@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from functools import cache
 
@@ -11,8 +11,8 @@ from ppsr_core.files.reading.fields import FIELDS, Field, Form, Measure, Role, f
 
 _OWNERS = ("generator", "gen", "unit")
 _ID_ENDINGS = ("number", "num", "no", "nr", "id")
-_UNIT_SIGNS = {"capacity", "cranking_power", "cranking_time", "ramping_time", "ramp_rate", "demand"}
 _LONGEST_HEADER = 80
+_MAIN_ROLES = (Role.LINES, Role.UNITS, Role.BUSES, Role.ISLANDS)
 
 
 @dataclass(frozen=True)
@@ -40,12 +40,26 @@ class Match:
     meanings: tuple[Meaning, ...] = ()
     loose: bool = False
     owned: bool = False
+    tentative: bool = False
 
 
 def compact(text: str) -> str:
     """'Ramp rate (MW/min)' becomes 'rampratemwmin'."""
     text = unicodedata.normalize("NFKD", text).casefold().replace("%", "pct")
     return re.sub(r"[\W_]+", "", text)
+
+
+def words_of(text: str) -> list[str]:
+    """'MaxStart_time (min)' has the words max, start, time and min."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
+def ends_from_nought(headers: Iterable[str]) -> dict[str, str]:
+    """By compact header, the ends in a table that begins at bus0, where bus1 is not the first."""
+    names = set(map(compact, headers))
+    stem = next((s for s in ("bus", "node") if {f"{s}0", f"{s}1"} <= names), None)
+    return {f"{stem}{n}": key for n, key in enumerate(("from", "to", "third")) if stem}
 
 
 def meanings_of(field: Field) -> list[Meaning]:
@@ -63,7 +77,7 @@ def match(header: str, role: Role) -> Match:
         return known[name]
     for owner in _OWNERS:
         if name.startswith(owner) and (found := known.get(name.removeprefix(owner))):
-            return Match(found.meanings, found.loose, owned=True)
+            return replace(found, owned=True)
     return Match()
 
 
@@ -81,28 +95,22 @@ def resembling(header: str, fields: Iterable[Field]) -> Field | None:
     return None
 
 
-def likely_role(headers: Iterable[str]) -> Role | None:
-    headers = list(headers)
-
-    def found(role: Role, loosely: bool = True) -> set[str]:
-        matches = (match(header, role) for header in headers)
-        return {m.field.key for each in matches for m in each.meanings if loosely or not each.loose}
-
-    if found(Role.LINES) >= {"from", "to"} and not found(Role.UNITS) & {"cranking_power"}:
-        return Role.LINES
-    if found(Role.UNITS, loosely=False) & _UNIT_SIGNS:
-        return Role.UNITS
-    if "island" in found(Role.ISLANDS, loosely=False):
-        return Role.ISLANDS
-    of_buses = found(Role.BUSES)
-    return Role.BUSES if "bus" in of_buses and len(of_buses) > 1 else None
-
-
 def recognised(cells: Iterable[object]) -> int:
     """How many fields the row names, if it is taken for a header."""
     texts = [cell for cell in cells if isinstance(cell, str) and not cell[:1].isdigit() and cell]
-    named = (match(text, role).meanings for text in texts[:200] for role in Role)
-    return len({meanings[0].field.key for meanings in named if meanings})
+    texts = [text[:_LONGEST_HEADER] for text in texts[:200]]
+    keys = {key for text in texts for key in _keys_named(text)}
+    return len(keys | {"from", "to"} if ends_from_nought(texts) else keys)
+
+
+def _keys_named(text: str) -> Iterator[str]:
+    """Such headers as 'B' and 'Breaker' are left out, as a row of data may hold them too."""
+    for role in _MAIN_ROLES:
+        found = match(text, role)
+        for field in (meaning.field for meaning in found.meanings[:1]):
+            vague = found.tentative and (field.form is Form.YES_NO or len(text) <= 3)
+            if not (vague or field.lenient):
+                yield field.key
 
 
 def is_measure(text: str) -> bool:
@@ -117,13 +125,20 @@ def _spellings(listing: str) -> list[str]:
 def _known(role: Role) -> dict[str, Match]:
     exact: dict[str, list[Meaning]] = {}
     loose: dict[str, Match] = {}
+    tentative: dict[str, Match] = {}
     for field in fields_of(role):
         for ending, meanings in _endings(field).items():
             for name in dict.fromkeys(_spellings(f"{field.title}, {field.spellings}")):
                 exact.setdefault(name + ending, []).extend(meanings)
             for name in _spellings(field.loose):
                 loose.setdefault(name + ending, Match(tuple(meanings), loose=True))
-    return loose | {name: Match(tuple(dict.fromkeys(each))) for name, each in exact.items()}
+            for name in _spellings(f"{field.tentative}, {dict(field.within).get(role, '')}"):
+                tentative.setdefault(name + ending, Match(tuple(meanings), tentative=True))
+    return (
+        tentative
+        | loose
+        | {name: Match(tuple(dict.fromkeys(each))) for name, each in exact.items()}
+    )
 
 
 def _endings(field: Field) -> dict[str, list[Meaning]]:

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,19 +13,24 @@ from ppsr_core.case.model import Case, Unit
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.builtin import TITLES, builtin_case
 from ppsr_core.files.generate import assumed_units
-from ppsr_core.files.grid import Grid
+from ppsr_core.files.grid import Grid, Machine
 from ppsr_core.files.reading.buses import BusBook, in_natural_order
 from ppsr_core.files.reading.choices import ANY_TABLE, Choices, header_key
 from ppsr_core.files.reading.columns import note_ignored_columns
 from ppsr_core.files.reading.fields import Role
-from ppsr_core.files.reading.findings import Findings
+from ppsr_core.files.reading.findings import Findings, short_name
 from ppsr_core.files.reading.islands import read_split
-from ppsr_core.files.reading.lines import read_lines
+from ppsr_core.files.reading.kinds import names_no_unit
+from ppsr_core.files.reading.lines import linked_rows, read_lines
+from ppsr_core.files.reading.loads import read_loads
+from ppsr_core.files.reading.machines import read_machines, tell_of_unstarted
 from ppsr_core.files.reading.sheet import Sheet
+from ppsr_core.files.reading.shunts import read_shunts, shunts_table
 from ppsr_core.files.reading.sorting import Sorted, sort_sources
 from ppsr_core.files.reading.sources import Source
 from ppsr_core.files.reading.table import Table, read_table
-from ppsr_core.files.reading.units import names_no_unit, read_units
+from ppsr_core.files.reading.units import read_units
+from ppsr_core.files.reading.unread import caution_about_unread
 from ppsr_core.scenarios import changes as scenarios
 from ppsr_core.scenarios.study import Scenario, Study
 
@@ -84,7 +89,7 @@ def read_paths(
         raise InputError(f"There is no file or built-in case '{name}'. Built in: {known}.")
     paths = (None if base else case, units, coordinates, islands)
     sources = []
-    for role, path in zip(Role, paths, strict=True):
+    for role, path in zip((Role.LINES, Role.UNITS, Role.BUSES, Role.ISLANDS), paths, strict=True):
         with findings.catching():
             sources += [] if path is None else [Source.at(path, role)]
     return _read(sources, base, findings)
@@ -105,15 +110,32 @@ def _read(sources: Iterable[Source], base: Study | None, findings: Findings) -> 
     kept = base is not None and files.whole is None
     if base is None and not files.read_as(Role.UNITS):
         _take_units_from_split(files, findings)
-    tables = {role: [read_table(s, role, findings) for s in files.read_as(role)] for role in Role}
+    tables = {role: [_table(s, role, findings) for s in files.read_as(role)] for role in Role}
     note_ignored_columns(findings)
+    caution_about_unread(files.sheets, findings)
     _check_choices_used(files, findings)
     grid, study = None, None
     with findings.catching():
         grid, units = _grid_and_units(files, base, tables, findings)
         if grid and findings.clear and (study := _study(grid, units, base, findings)):
             study = _with_splits(study, tables[Role.ISLANDS])
+            study = _with_cautions(study, base, files, findings)
     return Reading(findings, files.sheets, grid, study if findings.clear else None, kept)
+
+
+def _table(sheet: Sheet, role: Role, findings: Findings) -> Table:
+    return (
+        shunts_table(sheet, findings) if role is Role.SHUNTS else read_table(sheet, role, findings)
+    )
+
+
+def _with_cautions(study: Study, base: Study | None, files: Sorted, findings: Findings) -> Study:
+    """The old ones stay, unless their table was read again or their units were replaced."""
+    again, new_units = {short_name(sheet) for sheet, _ in files.sheets}, files.read_as(Role.UNITS)
+    old = base.cautions if base else ()
+    kept = [each for each in old if each.table not in again and not (each.of_units and new_units)]
+    cautions = (*kept, *(doubt.caution for doubt in findings.doubts))
+    return study if cautions == study.cautions else replace(study, cautions=cautions)
 
 
 def _take_units_from_split(files: Sorted, findings: Findings) -> None:
@@ -129,6 +151,12 @@ def _check_choices_used(files: Sorted, findings: Findings) -> None:
     for table, header in findings.choices.columns:
         if table == ANY_TABLE and header not in headers and files.intact:
             findings.refuse(Problem(f"--column names '{header}', but no table has that header."))
+    titles = [header_key(sheet.title) for sheet, _ in files.sheets]
+    for title in findings.choices.titled:
+        if title not in titles and files.intact:
+            findings.refuse(
+                Problem(f"--table names '{title}', but the tables are {listed(titles) or 'none'}.")
+            )
 
 
 def _grid_and_units(
@@ -137,32 +165,52 @@ def _grid_and_units(
     """The units are None if no table gives any."""
     grid = Grid.of(base.case) if base else files.whole if isinstance(files.whole, Grid) else None
     book = BusBook(grid.buses if grid else ())
-    if listing := tables[Role.LINES]:
-        lines = read_lines(listing, book)
+    linked = linked_rows(listing := tables[Role.LINES], book)
+    if listing:
         whole = (
             all(len(table.rows) * 2 > len(table.sheet.rows) for table in listing) or findings.clear
         )
-        grid = Grid(files.name, (), lines) if lines and whole else None
+        grid = Grid(files.name, (), ()) if any(rows for _, rows in linked) and whole else None
         _add_buses_without_lines(book, tables, {table.sheet.file for table in listing})
     if grid is None and findings.clear:
         raise InputError("There is no grid among these files: no line joins two buses.")
-    for table in tables[Role.BUSES] if grid else ():
-        if len(table.headers) == 1 and not listing:
-            table.lacks("latitude", "x")
-        book.describe(table, book.locate(table, strict=False), of_units=False)
-    machines = grid.machines if grid else {}
+    machines = {**grid.machines, **_describe_buses(tables, book)} if grid else {}
     units = [u for t in tables[Role.UNITS] for u in read_units(t, book if grid else None, machines)]
     if grid is None:
         return None, None
+    for table in tables[Role.GENERATORS] if units else ():
+        tell_of_unstarted(table, book, units)
     buses = in_natural_order(book.buses.values()) if listing else tuple(book.buses.values())
-    return replace(grid, buses=buses), _told_apart(units) if tables[Role.UNITS] else None
+    lines = read_lines(linked, book) if listing else grid.lines
+    return Grid(grid.name, buses, lines, machines), _told_apart(units) if tables[
+        Role.UNITS
+    ] else None
+
+
+def _describe_buses(
+    tables: dict[Role, list[Table]], book: BusBook
+) -> Mapping[str, Sequence[Machine]]:
+    """Gives the generators that the tables list."""
+    grid_files = {table.sheet.file for table in tables[Role.LINES]}
+    # A table from another file has the last word.
+    for table in sorted(tables[Role.BUSES], key=lambda table: table.sheet.file not in grid_files):
+        if len(table.headers) == 1 and not grid_files:
+            table.lacks("latitude", "x")
+        book.describe(table, book.locate(table, strict=False), of_units=False)
+    read_loads(tables[Role.LOADS], book)
+    read_shunts([*tables[Role.BUSES], *tables[Role.UNITS]], tables[Role.SHUNTS], book)
+    return read_machines(tables[Role.GENERATORS], book)
 
 
 def _add_buses_without_lines(
     book: BusBook, tables: dict[Role, list[Table]], grid_files: set[str]
 ) -> None:
     """Only a row that declares a bus adds one. For a unit, an unknown bus is likelier a slip."""
-    own = [table for table in tables[Role.BUSES] if table.sheet.file in grid_files]
+    own = [
+        table
+        for table in tables[Role.BUSES]
+        if table.sheet.file in grid_files or table.sheet.program
+    ]
     rows = [row for table in own for row in table.rows]
     rows += [row for table in tables[Role.UNITS] for row in table.rows if names_no_unit(row)]
     for row in rows:
@@ -212,8 +260,8 @@ def _study(
     return study
 
 
-def _electrical(case: Case) -> list[tuple[float, bool]]:
-    return [(bus.injection_mw, bus.in_service) for bus in case.buses]
+def _electrical(case: Case) -> list[tuple[float, ...]]:
+    return [(bus.injection_mw, bus.in_service, bus.shunt_mw, bus.shunt_mvar) for bus in case.buses]
 
 
 def _check(study: Study, findings: Findings) -> None:

@@ -13,7 +13,13 @@ _GZIP_MARK = b"\x1f\x8b"
 
 def is_archive(data: bytes) -> bool:
     """A workbook is a zip too."""
-    return data.startswith(ZIP_MARK) and b"xl/workbook.xml" not in data
+    return data.startswith(ZIP_MARK) and b"xl/workbook.xml" not in data[_directory_at(data) :]
+
+
+def _directory_at(data: bytes) -> int:
+    """Where the zip's own list of files begins. A workbook inside it has a list too."""
+    end = data.rfind(b"PK\x05\x06")
+    return max(end - int.from_bytes(data[end + 12 : end + 16], "little"), 0)
 
 
 def packed_grid(name: str, data: bytes) -> tuple[str, bytes, list[str]] | None:

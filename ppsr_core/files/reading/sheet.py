@@ -2,14 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from ppsr_core.files.reading.cells import Cell, text_of, written
+from ppsr_core.files.reading.adjacency import adjacency_links
+from ppsr_core.files.reading.cells import Cell, is_figure, text_of
 from ppsr_core.files.reading.fields import Role
-from ppsr_core.files.reading.headers import compact, is_measure, likely_role, recognised
+from ppsr_core.files.reading.headers import compact, is_measure, recognised
 from ppsr_core.files.reading.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, check_count
+from ppsr_core.files.reading.roles import Subject, likely_role, subject_of
 
 NumberedRow = tuple[int, Sequence[Cell]]
 
@@ -21,7 +23,9 @@ _TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
 class Sheet:
     """`name` is the file's, with the sheet's if it has several. A workbook has no `separator`.
 
-    `skipped` holds the numbers of rows below the header that are totals or remarks.
+    `skipped` holds the numbers of rows below the header that are totals or remarks. `title` is
+    the sheet's, or the file's stem. A table that a known `program` saved has a `known_role`,
+    and `known_columns` gives the codes of those headers that mean more than they say.
     """
 
     name: str
@@ -31,10 +35,19 @@ class Sheet:
     rows: list[NumberedRow]
     skipped: list[int]
     separator: str | None
+    title: str = ""
+    program: str = ""
+    known_role: Role | None = None
+    known_columns: Mapping[str, str] = field(default_factory=dict)
+    is_dc: bool = False
+
+    @cached_property
+    def subject(self) -> Subject | None:
+        return Subject.DC_LINES if self.is_dc else subject_of(self.title)
 
     @cached_property
     def role(self) -> Role | None:
-        return likely_role(self.headers)
+        return self.known_role or likely_role(self.headers, self.cells, self.subject)
 
     def cells(self, index: int) -> list[Cell]:
         return [row[index] if index < len(row) else "" for _, row in self.rows]
@@ -54,14 +67,18 @@ def filled_rows(rows: Iterable[NumberedRow]) -> list[NumberedRow]:
     return kept
 
 
-def sheet_of(name: str, file: str, rows: list[NumberedRow], separator: str | None) -> Sheet:
+def sheet_of(
+    name: str, file: str, rows: list[NumberedRow], separator: str | None, title: str
+) -> Sheet:
     """`rows` are filled, and there is at least one."""
+    if links := adjacency_links(rows):
+        return Sheet(name, file, ("From", "To"), None, links, [], separator, title)
     top = rows[:HEADER_WITHIN]
     at = max(range(len(top)), key=lambda i: (recognised(top[i][1]) > 1) * recognised(top[i][1]))
     if recognised(top[at][1]) < 2:
         at = next((i for i, (_, row) in enumerate(top) if len(_filled(row)) > 1), 0)
     number, header = rows[at]
-    if headless := all(map(_is_figure, _filled(header))):
+    if headless := all(map(is_figure, _filled(header))):
         titles, body = [""] * len(header), rows[at:]
     else:
         titles, body = list(map(text_of, header)), rows[at + 1 :]
@@ -77,15 +94,11 @@ def sheet_of(name: str, file: str, rows: list[NumberedRow], separator: str | Non
     aside = {n for n, row in body if (row == header and not headless) or _is_aside(row, n > last)}
     kept = [(n, row) for n, row in body if n not in aside]
     header_row = None if headless else number
-    return Sheet(name, file, _distinct(titles), header_row, kept, sorted(aside), separator)
+    return Sheet(name, file, _distinct(titles), header_row, kept, sorted(aside), separator, title)
 
 
 def _filled(row: Sequence[Cell]) -> list[Cell]:
     return [cell for cell in row if cell not in ("", "-", "---")]
-
-
-def _is_figure(cell: Cell) -> bool:
-    return isinstance(cell, float) or written(cell) is not None
 
 
 def _are_measures(cells: list[Cell]) -> bool:
@@ -103,7 +116,7 @@ def _is_aside(row: Sequence[Cell], at_foot: bool) -> bool:
         return True
     comment = first.startswith(("#", "```")) and not re.match(r"#(\d|N/A|[A-Z/0]+[!?])", first)
     # A plant may be called Total, but then its row holds other words too.
-    total = _TOTAL.fullmatch(first) and all(map(_is_figure, _filled(row)[1:]))
+    total = _TOTAL.fullmatch(first) and all(map(is_figure, _filled(row)[1:]))
     return (
         comment
         or bool(total)

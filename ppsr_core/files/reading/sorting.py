@@ -6,11 +6,21 @@ from dataclasses import dataclass, field
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid
+from ppsr_core.files.reading.choices import Choices
+from ppsr_core.files.reading.electrical import DC_NOTE
 from ppsr_core.files.reading.fields import Role
-from ppsr_core.files.reading.findings import Findings
+from ppsr_core.files.reading.findings import UNUSED, Findings
+from ppsr_core.files.reading.programs import as_programs_mean_them, needless
+from ppsr_core.files.reading.roles import Subject
 from ppsr_core.files.reading.sheet import Sheet
 from ppsr_core.files.reading.sources import Source
+from ppsr_core.files.reading.text import stem_of
+from ppsr_core.files.reading.unread import holds_data
 from ppsr_core.scenarios.study import Study
+
+_AT_BUSES: set[Role | None] = {Role.BUSES, Role.LOADS, Role.GENERATORS, Role.SHUNTS}
+# Their rows have two ends, but add no line to the grid's own.
+_NO_LINES = (Subject.DC_LINES, Subject.EVENTS)
 
 
 @dataclass
@@ -27,29 +37,56 @@ class Sorted:
 
 
 def sort_sources(sources: Iterable[Source], findings: Findings) -> Sorted:
-    found, grids, given = Sorted(), [], set[Role]()
+    found, grids, tables = Sorted(), [], list[tuple[Source, list[Sheet]]]()
     faults = len(findings.problems)
     # A table that the user named for a role takes the place of a workbook's sheet.
-    for source in sorted(_joined(sources), key=lambda source: source.role in (None, Role.LINES)):
+    for source in sorted(
+        _joined(_needed(sources, findings)), key=lambda source: source.role in (None, Role.LINES)
+    ):
         with findings.catching(source.name):
             content = _content(source, findings)
             if isinstance(content, list):
-                sheets = _with_roles(source, content, given, findings)
-                found.sheets += sheets
-                given |= {source.role} if source.role else set()
-                if any(Role.LINES in roles for _, roles in sheets):
-                    found.name = found.name or source.stem
+                tables.append((source, content))
             elif source.role not in (None, Role.LINES):
                 what = "a saved study" if isinstance(content, Study) else "a grid"
                 raise InputError(f"This is {what}, not a table of {source.role}.")
             else:
                 found.whole = content
                 grids.append(source.name)
+    _add_tables(found, tables, findings)
     grids += [sheet.name for sheet in found.read_as(Role.LINES)[:1]]
     if len(grids) > 1:
         findings.refuse(Problem(f"{listed(grids)} each hold a grid. Open one at a time."))
     found.intact = len(findings.problems) == faults
     return found
+
+
+def _needed(sources: Iterable[Source], findings: Findings) -> list[Source]:
+    """All of a program's files may be dropped on the page, its time series too."""
+    sources = list(sources)
+    spare = needless({stem_of(source.name) for source in sources if source.role is None})
+    if ignored := [source.name for source in sources if stem_of(source.name) in spare]:
+        findings.note(f"Ignored {listed(ignored)}.")
+    return [source for source in sources if source.name not in ignored]
+
+
+def _add_tables(
+    found: Sorted, tables: list[tuple[Source, list[Sheet]]], findings: Findings
+) -> None:
+    of_grid = [s for source, sheets in tables if source.role in (None, Role.LINES) for s in sheets]
+    known, given = as_programs_mean_them(of_grid, findings), set[Role]()
+    has_lines = found.whole is not None or any(
+        s.role is Role.LINES and s.subject not in _NO_LINES for s in of_grid
+    )
+    for source, sheets in tables:
+        with findings.catching(source.name):
+            meant = [each for sheet in sheets if (each := known.get(sheet.name, sheet))]
+            kept = _with_roles(source, meant, given, has_lines, findings) if meant else []
+            found.sheets += kept
+            # A buses table adds to the grid's own, whose loads and voltages must not be lost.
+            given |= {source.role} - {Role.BUSES} if source.role else set()
+            if any(Role.LINES in roles for _, roles in kept):
+                found.name = found.name or source.stem
 
 
 def _joined(sources: Iterable[Source]) -> list[Source]:
@@ -74,34 +111,48 @@ def _content(source: Source, findings: Findings) -> Grid | Study | list[Sheet]:
 
 
 def _with_roles(
-    source: Source, sheets: list[Sheet], given: set[Role], findings: Findings
+    source: Source, sheets: list[Sheet], given: set[Role], has_lines: bool, findings: Findings
 ) -> list[tuple[Sheet, tuple[Role, ...]]]:
-    wanted, chosen = source.role, findings.choices.roles
+    wanted, choices = source.role, findings.choices
     if wanted and len(sheets) == 1:
-        if (
-            wanted is Role.LINES
-            and sheets[0].role not in (None, Role.LINES)
-            and not findings.choices.columns
-        ):
-            raise InputError(f"This is a table of {sheets[0].role}, where a grid is needed.")
-        return [(sheets[0], (wanted,))]
-    if wanted and not any(sheet.role is wanted for sheet in sheets):
-        named = [sheet for sheet in sheets if sheet.name.casefold().endswith(f" {wanted}")]
+        return [
+            (sheets[0], choices.roles_of(sheets[0]) or (_role_of_lone(sheets[0], wanted, choices),))
+        ]
+    chosen = {
+        sheet.name: roles for sheet in sheets if (roles := choices.roles_of(sheet)) is not None
+    }
+    welcome = _AT_BUSES if wanted is Role.BUSES else {wanted}
+    if wanted and not any(welcome & {*chosen.get(sheet.name, [sheet.role])} for sheet in sheets):
+        named = [sheet for sheet in sheets if sheet.title.casefold().split()[-1:] == [wanted]]
         if not named:
-            raise InputError(f"No sheet of this workbook has the headers of a table of {wanted}.")
-        chosen = {**chosen, named[0].name: (wanted,)}
+            raise InputError(f"No table in here has the headers of a table of {wanted}.")
+        chosen[named[0].name] = (wanted,)
     kept = []
     for sheet in sheets:
         role = sheet.role
-        unwanted = role is not wanted if wanted not in (None, Role.LINES) else role in given
+        unwanted = role not in welcome if wanted not in (None, Role.LINES) else role in given
         # The template has sheets that may be left empty.
         unused = unwanted or (len(sheets) > 1 and not sheet.rows)
-        roles = chosen.get(sheet.name, () if role is None or unused else (role,))
+        no_lines = role is Role.LINES and has_lines and sheet.subject in _NO_LINES
+        roles = chosen.get(sheet.name, () if role is None or unused or no_lines else (role,))
+        kept.append((sheet, roles))
         if role is None and sheet.name not in chosen and len(sheets) == 1:
             headers = listed(f"'{header[:30]}'" for header in sheet.headers)
             message = f"The headers ({headers}) do not tell what this table lists. Choose below."
             findings.refuse(Problem(message, file=sheet.name))
-        elif not roles and sheet.rows:
+        elif roles or not sheet.rows:
+            continue
+        elif sheet.name in chosen or (role and unused) or not (no_lines or holds_data(sheet)):
             findings.note(f"{sheet.name}: ignored.")
-        kept.append((sheet, roles))
+        elif sheet.subject is Subject.DC_LINES:
+            findings.note(f"{sheet.name}: {DC_NOTE}")
+        else:
+            text = f"this table is not understood. {UNUSED}"
+            findings.caution(sheet, None, text, wanted is Role.UNITS, is_open=True)
     return kept
+
+
+def _role_of_lone(sheet: Sheet, wanted: Role, choices: Choices) -> Role:
+    if wanted is Role.LINES and sheet.role not in (None, Role.LINES) and not choices.columns:
+        raise InputError(f"This is a table of {sheet.role}, where a grid is needed.")
+    return sheet.role if wanted is Role.BUSES and sheet.role and sheet.role in _AT_BUSES else wanted

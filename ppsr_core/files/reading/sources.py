@@ -10,15 +10,16 @@ from pathlib import Path, PureWindowsPath
 
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.grid import Grid
+from ppsr_core.files.reading.bundle import is_table, read_bundle, zipped_folder
 from ppsr_core.files.reading.cgmes import cgmes_candidates, is_cgmes, read_cgmes
 from ppsr_core.files.reading.delimited import read_delimited
 from ppsr_core.files.reading.exchange import exchange_reader
 from ppsr_core.files.reading.fields import Role
-from ppsr_core.files.reading.limits import MOST_BYTES, check_bytes
+from ppsr_core.files.reading.limits import MOST_BYTES, check_bytes, unzipped
 from ppsr_core.files.reading.other_programs import refuse_other_programs
-from ppsr_core.files.reading.packed import packed_grid
+from ppsr_core.files.reading.packed import is_archive, packed_grid
 from ppsr_core.files.reading.sheet import Sheet
-from ppsr_core.files.reading.text import decoded
+from ppsr_core.files.reading.text import decoded, stem_of
 from ppsr_core.files.study import is_study, study_from_bytes
 from ppsr_core.scenarios.study import Study
 
@@ -57,6 +58,9 @@ class Source:
             files = (cls.at(each) for each in cgmes_candidates(Path(path)))
             if parts := tuple(file for file in files if file.is_cgmes):
                 return cls(os.fspath(path), b"", role, parts)
+            if Path(path).is_dir() and role in (None, Role.LINES):
+                name = Path(path).resolve() if Path(path).name in ("", "..") else path
+                return cls(os.fspath(name), zipped_folder(Path(path)), role)
             check_bytes(Path(path).stat().st_size)
             with Path(path).open("rb") as file:
                 # A pipe tells no size.
@@ -71,9 +75,7 @@ class Source:
 
     @property
     def stem(self) -> str:
-        # A Windows path splits at either kind of slash.
-        stem = PureWindowsPath(self.name).stem.encode(errors="replace").decode()
-        return re.sub(r"[ ._-]lines$", "", stem, flags=re.IGNORECASE) or "Grid"
+        return re.sub(r"[ ._-]lines$", "", stem_of(self.name), flags=re.IGNORECASE) or "Grid"
 
     @cached_property
     def is_cgmes(self) -> bool:
@@ -113,6 +115,9 @@ class Source:
             name, member, notes = packed
             content = Source(name, member).content(encoding)
             return replace(content, notes=notes + content.notes)
+        members = unzipped(data) if is_archive(data) and suffix != ".xlsx" else []
+        if any(is_table(name) for name, _ in members):
+            return Content(*read_bundle(self.name, members, encoding))
         if is_study(data) or suffix == ".json":
             return Content(study_from_bytes(data, self.name), [])
         if data.startswith(_OLD_EXCEL):

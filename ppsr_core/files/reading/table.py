@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ppsr_core.case.errors import Problem
@@ -9,9 +10,9 @@ from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.reading import cells
 from ppsr_core.files.reading.choices import DECIMAL_MARKS
 from ppsr_core.files.reading.columns import columns_of
-from ppsr_core.files.reading.fields import FIELDS, Form, Role, fields_of
+from ppsr_core.files.reading.fields import FIELDS, Form, Measure, Role, fields_of
 from ppsr_core.files.reading.findings import Column, Findings, Question, Understood
-from ppsr_core.files.reading.headers import Meaning
+from ppsr_core.files.reading.headers import Meaning, match
 from ppsr_core.files.reading.sheet import Sheet
 
 _LONGEST_CELL = 250
@@ -32,6 +33,18 @@ class Table:
     headers: dict[str, str]
     rows: list[Row]
     findings: Findings
+    role: Role
+    columns: dict[str, Column]
+
+    @cached_property
+    def measures(self) -> dict[str, Measure]:
+        meanings = (column.meaning for column in self.columns.values())
+        return {each.field.key: each.measure for each in meanings if each and each.measure}
+
+    def is_guess(self, field: str) -> bool:
+        """Whether the field's header could well mean something else."""
+        found = match(self.headers[field], self.role)
+        return (found.loose or found.tentative) and not self.columns[field].chosen
 
     def refuse(self, row: Row | None, field: str | None, message: str) -> None:
         number = row.number if row else self.sheet.header_row
@@ -48,6 +61,16 @@ class Table:
     def note(self, text: str) -> None:
         self.findings.note(f"{self.sheet.name}: {text}")
 
+    def caution(self, field: str | None, text: str, of_units: bool = False) -> None:
+        header = self.headers.get(field or "")
+        self.findings.caution(self.sheet, header, text, of_units or self.role is Role.UNITS)
+
+    def leave_out(self, field: str, numbers: list[int], why: str) -> None:
+        """For figures that only the operating rules need."""
+        if numbers:
+            where = f"'{self.headers[field]}' in {rows_in_words(numbers)}"
+            self.caution(field, f"left out {where}: {why}.")
+
 
 def rows_in_words(numbers: list[int]) -> str:
     return f"{'row' if len(numbers) == 1 else 'rows'} {listed(map(str, numbers))}"
@@ -57,7 +80,8 @@ def read_table(sheet: Sheet, role: Role, findings: Findings) -> Table:
     """Rows that lack a required field are refused, and left out."""
     columns = columns_of(sheet, role, findings)
     headers = {m.field.key: column.header for column in columns for m in column.meanings}
-    table = Table(sheet, headers, [], findings)
+    by_field = {m.field.key: column for column in columns for m in column.meanings}
+    table = Table(sheet, headers, [], findings, role, by_field)
     required = [field.key for field in fields_of(role) if field.required]
     if missing := [key for key in required if key not in headers]:
         for key in missing:
@@ -75,7 +99,9 @@ def read_table(sheet: Sheet, role: Role, findings: Findings) -> Table:
 def _fill(table: Table, columns: list[Column], required: list[str]) -> None:
     used = [(column.index, column.meaning) for column in columns if column.meaning]
     in_doubt = {m.field.key for column in columns if column.in_doubt for m in column.meanings}
-    mark = _decimal_mark(table, columns)
+    strict = [c for c in columns if c.meanings and not c.meanings[0].field.lenient]
+    mark = _decimal_mark(table, strict)
+    lenient_mark = mark if len(strict) == len(table.columns) else _sure_mark(table, columns)
     overlong = _overlong_rows(table)
     for number, raw in table.sheet.rows:
         if number in overlong:
@@ -83,8 +109,11 @@ def _fill(table: Table, columns: list[Column], required: list[str]) -> None:
         row = Row(number, {}, set())
         for index, meaning in used:
             if index < len(raw) and raw[index] != "":
-                _read_cell(table, row, raw[index], meaning, mark)
-        if not row.values and not row.unread:
+                _read_cell(
+                    table, row, raw[index], meaning, lenient_mark if meaning.field.lenient else mark
+                )
+        # A row with only an id or a remark in it holds no figure.
+        if row.values.keys() <= {"circuit"} and all(FIELDS[key].lenient for key in row.unread):
             continue
         row.unread.update(in_doubt)
         blank = [key for key in required if key not in row.values and key != "island"]
@@ -93,9 +122,14 @@ def _fill(table: Table, columns: list[Column], required: list[str]) -> None:
                 table.refuse(row, key, "The bus is missing.")
         if not blank:
             table.rows.append(row)
+    for key in (key for key in table.columns if FIELDS[key].lenient):
+        numbers = [row.number for row in table.rows if key in row.unread]
+        table.leave_out(key, numbers, "it is not a number, or its decimal mark is in doubt")
 
 
-def _read_cell(table: Table, row: Row, cell: cells.Cell, meaning: Meaning, mark: str) -> None:
+def _read_cell(
+    table: Table, row: Row, cell: cells.Cell, meaning: Meaning, mark: str | None
+) -> None:
     key, form = meaning.field.key, meaning.field.form
     try:
         if isinstance(cell, str) and len(cell) > _LONGEST_CELL:
@@ -110,15 +144,18 @@ def _read_cell(table: Table, row: Row, cell: cells.Cell, meaning: Meaning, mark:
             row.values["in_service"] = not cells.is_outage(cell) and row.values.get(
                 "in_service", True
             )
-        elif key == "in_service":
-            row.values[key] = cells.yes_or_no(cell) and row.values.get(key, True)
+        elif key in ("in_service", "normal_state"):
+            row.values["in_service"] = cells.is_closed(cell) and row.values.get("in_service", True)
         elif form is Form.YES_NO:
             row.values[key] = cells.yes_or_no(cell)
+        elif mark is None and (figure := cells.written(cell)) and figure.either_way:
+            row.unread.add(key)
         else:
-            row.values[key] = cells.figure_of(cell, meaning, mark)
+            row.values[key] = cells.figure_of(cell, meaning, mark or ".")
     except cells.BadCell as error:
         row.unread.add(key)
-        table.refuse(row, key, str(error))
+        if not meaning.field.lenient:
+            table.refuse(row, key, str(error))
 
 
 def _overlong_rows(table: Table) -> set[int]:
@@ -136,26 +173,31 @@ def _overlong_rows(table: Table) -> set[int]:
     return overlong
 
 
-def _decimal_mark(table: Table, columns: list[Column]) -> str:
+def _sure_mark(table: Table, columns: list[Column]) -> str | None:
     """The mark for figures like '1,250': as the table's other figures show, or as the user says."""
-    sheet, findings = table.sheet, table.findings
+    sheet, chosen = table.sheet, table.findings.choices.decimal
     marks, doubts = _marks_seen(sheet, columns)
     if len(marks) == 1:
         return marks.pop()
     only_points = not marks and "," not in doubts
     if only_points and sheet.separator == ",":
         return "."
-    if findings.choices.decimal:
-        return DECIMAL_MARKS[findings.choices.decimal]
+    if chosen:
+        return DECIMAL_MARKS[chosen]
     # Where a point parts thousands, spreadsheets separate with semicolons.
-    settled = only_points and sheet.separator != ";"
-    if doubts and not settled and not any(each.about_decimals for each in findings.questions):
-        mark, problem = next(iter(doubts.items()))
+    return "." if not doubts or (only_points and sheet.separator != ";") else None
+
+
+def _decimal_mark(table: Table, columns: list[Column]) -> str:
+    if sure := _sure_mark(table, columns):
+        return sure
+    if not any(each.about_decimals for each in table.findings.questions):
+        mark, problem = next(iter(_marks_seen(table.sheet, columns)[1].items()))
         answers = {
             name: "Decimals" if each == mark else "Thousands"
             for name, each in DECIMAL_MARKS.items()
         }
-        findings.questions.append(Question(problem, answers, about_decimals=True))
+        table.findings.questions.append(Question(problem, answers, about_decimals=True))
     return "."
 
 

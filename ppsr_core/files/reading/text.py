@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from pathlib import PureWindowsPath
 
 from ppsr_core.case.errors import InputError, Problem
 
@@ -41,6 +42,11 @@ def tidy(text: str) -> str:
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).translate(_FULL_WIDTH)
     return " ".join(text.split())
+
+
+def stem_of(name: str) -> str:
+    # A Windows path splits at either kind of slash.
+    return PureWindowsPath(name).stem.encode(errors="replace").decode()
 
 
 def quoted(text: str) -> str:

@@ -11,17 +11,11 @@ from ppsr_core.files.grid import Machine
 from ppsr_core.files.reading.buses import BusBook
 from ppsr_core.files.reading.capacities import fill_capacities
 from ppsr_core.files.reading.fields import FIELDS
-from ppsr_core.files.reading.headers import compact
+from ppsr_core.files.reading.findings import UNUSED
+from ppsr_core.files.reading.kinds import kinds_of
+from ppsr_core.files.reading.machines import drop_unusable_limits
 from ppsr_core.files.reading.table import Row, Table, rows_in_words
-from ppsr_core.files.reading.text import quoted
 
-_KIND_WORDS = {
-    Kind.BLACK_START: "bs bsu blackstart blackstartunit blackstartgenerator",
-    Kind.GENERATOR: "nbs nbsu gen generator nonblackstart nonblackstartunit nonblackstartgenerator",
-    Kind.CRITICAL_LOAD: "cl load criticalload critical",
-    None: "trans transshipment transmission transit none empty bus",
-}
-_KINDS = {word: kind for kind, words in _KIND_WORDS.items() for word in words.split()} | {"": None}
 _RAMPS = ("ramping_time", "ramp_rate", "ramp_share")
 _FIGURES = ("capacity", "cranking_power", "cranking_time", *_RAMPS, "demand", "earliest", "latest")
 _COLUMN_OF = {
@@ -31,11 +25,9 @@ _COLUMN_OF = {
     "ramping_periods": _RAMPS,
     "earliest": ("earliest",),
     "latest": ("latest",),
+    "min_mvar": ("min_mvar",),
+    "max_mvar": ("max_mvar",),
 }
-
-
-def names_no_unit(row: Row) -> bool:
-    return "type" in row.values and _KINDS.get(compact(row.values["type"]), True) is None
 
 
 def read_units(
@@ -44,7 +36,8 @@ def read_units(
     """The units, not yet told apart by id. With no `book`, only faults of the table show."""
     located = book.locate(table) if book else []
     bus_of = {row.number: bus for bus, row in located}
-    kinds = _kinds(table)
+    kinds = kinds_of(table)
+    drop_unusable_limits(table)
     generators = defaultdict(list)
     for bus, row in located:
         if kinds.get(row.number) in (Kind.BLACK_START, Kind.GENERATOR):
@@ -58,53 +51,13 @@ def read_units(
             site = bus_of.get(row.number)
             known_as = book.buses[site].name if book and site else ""
             unit = maker.unit(row, site or row.values["bus"], kind, known_as)
-            units += [unit] if site else []
+            units += [unit, *maker.load_beside(row, unit)] if site else []
     maker.tell()
     if free := [u.bus for u in units if u.kind is Kind.CRITICAL_LOAD and not u.cranking_mw]:
         table.note(f"the critical load at bus {listed(free)} has a demand of 0 MW.")
     if book and (dead := [unit.bus for unit in units if not book.buses[unit.bus].in_service]):
         table.note(f"units at buses that are out of service are not started: bus {listed(dead)}.")
     return units
-
-
-def _kinds(table: Table) -> dict[int, Kind | None]:
-    """By row number. A row whose kind cannot be told is refused, and left out."""
-    flagged = "black_start" in table.headers
-    typed = "type" in table.headers
-    if (
-        typed
-        and flagged
-        and not any(_KINDS.get(compact(r.values.get("type", ""))) for r in table.rows)
-    ):
-        typed = False
-        table.note(f"ignored '{table.headers['type']}', which holds none of BS, NBS and CL.")
-    if table.rows and not (typed or flagged or "demand" in table.headers):
-        table.lacks("type", "black_start")
-        return {}
-    kinds: dict[int, Kind | None] = {}
-    for row in table.rows:
-        text, flag = row.values.get("type") if typed else None, row.values.get("black_start")
-        generates = any(row.values.get(key) for key in _FIGURES[:6])
-        if row.unread & {"type", "black_start"}:
-            continue
-        if text is None and not (flag or generates):
-            kinds[row.number] = Kind.CRITICAL_LOAD if row.values.get("demand") else None
-            if flag is not None and not row.values.get("demand"):
-                kinds[row.number] = Kind.GENERATOR
-        elif text is None and flagged:
-            kinds[row.number] = Kind.BLACK_START if flag else Kind.GENERATOR
-        elif text is None or compact(text) not in _KINDS:
-            fault = "The type is missing." if text is None else f"{quoted(text)} is not a type."
-            table.refuse(row, "type", f"{fault} Write BS, NBS, CL or Trans.")
-        elif flag and compact(text) in ("gen", "generator"):
-            kinds[row.number] = Kind.BLACK_START
-        elif flag is not None and flag != (_KINDS[compact(text)] is Kind.BLACK_START):
-            table.refuse(row, "black_start", f"This contradicts the type, {quoted(text)}.")
-        else:
-            kinds[row.number] = _KINDS[compact(text)]
-    if idle := [r.number for r in table.rows if names_no_unit(r) and r.values.get("capacity")]:
-        table.note(f"ignored the figures in {rows_in_words(idle)}, whose type is no unit.")
-    return kinds
 
 
 class _Maker:
@@ -114,6 +67,7 @@ class _Maker:
         self.table = table
         self.rounded: Counter[str] = Counter()
         self.ignored: defaultdict[str, list[int]] = defaultdict(list)
+        self.shared: list[int] = []
 
     def unit(self, row: Row, bus: str, kind: Kind, bus_name: str) -> Unit:
         values = row.values
@@ -141,13 +95,11 @@ class _Maker:
             name="" if name == bus_name else name,
             assumed=values.get("assumed", False) or self.table.findings.choices.assumed,
             in_service=values.get("in_service", True),
+            min_mvar=None if is_load else values.get("min_mvar"),
+            max_mvar=None if is_load else values.get("max_mvar"),
         )
         if not waits and (earliest > 1 or values.get("cranking_power")):
             self.ignored["the cranking power and earliest start of a black-start unit"] += [
-                row.number
-            ]
-        if not is_load and values.get("demand"):
-            self.ignored["a critical load in a generator's row; give it a row of its own"] += [
                 row.number
             ]
         for problem in unit_problems(unit):
@@ -155,7 +107,24 @@ class _Maker:
             self.table.refuse(row, next(given, None), problem.message)
         return unit
 
+    def load_beside(self, row: Row, unit: Unit) -> list[Unit]:
+        """A critical load in a generator's row. The row's window and state are the generator's."""
+        if unit.kind is Kind.CRITICAL_LOAD or not row.values.get("demand"):
+            return []
+        self.shared.append(row.number)
+        if self.table.is_guess("demand"):
+            return []
+        own = Row(row.number, {"demand": row.values["demand"], "assumed": unit.assumed}, set())
+        return [self.unit(own, unit.bus, Kind.CRITICAL_LOAD, "")]
+
     def tell(self) -> None:
+        rows = rows_in_words(self.shared)
+        if self.shared and self.table.is_guess("demand"):
+            header = self.table.headers["demand"]
+            text = f"column '{header}' holds MW beside a generator in {rows}. {UNUSED}"
+            self.table.findings.caution(self.table.sheet, header, text, True, is_open=True)
+        elif self.shared:
+            self.table.note(f"the critical load in {rows} is a unit beside the generator.")
         for key, count in self.rounded.items():
             way = "down" if key == "latest" else "up"
             self.table.note(

@@ -12,8 +12,9 @@ import openpyxl
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.reading.cells import Cell
 from ppsr_core.files.reading.limits import check_bytes
+from ppsr_core.files.reading.roles import subject_of
 from ppsr_core.files.reading.sheet import NumberedRow, Sheet, filled_rows, sheet_of
-from ppsr_core.files.reading.text import tidy
+from ppsr_core.files.reading.text import stem_of, tidy
 
 # It warns of styles and drawings that it drops, none of which is read here.
 warnings.filterwarnings("ignore", module="openpyxl")
@@ -31,7 +32,13 @@ def read_workbook(name: str, data: bytes) -> tuple[list[Sheet], list[str]]:
     if not filled:
         raise InputError("This workbook is empty.")
     sheets = [
-        sheet_of(f"{name}, sheet {title}" if len(filled) > 1 else name, name, rows, None)
+        sheet_of(
+            f"{name}, sheet {title}" if len(filled) > 1 else name,
+            name,
+            rows,
+            None,
+            title if len(filled) > 1 or subject_of(title) else stem_of(name),
+        )
         for title, rows in filled.items()
     ]
     return sheets, [f"the hidden sheet {title} is ignored." for title in hidden]

@@ -35,7 +35,8 @@ def test_one_row_stands_for_a_buss_generators_in_service():
 
 def test_rows_that_cannot_be_matched_to_generators_are_refused():
     found = problems(read(grid_m=SCRIPT, units_csv=BY_RATE + "2,0,1,5,1\n2,0,1,5,1\n4,0,1,5,1\n"))
-    assert "row 4: The capacity is missing, and the grid file has 1 generator at bus 2" in found
+    assert "row 3: The capacity is missing, and the grid file has 1 generator at bus 2" in found
+    assert "(1 more row like it: 4.)" in found
     assert "row 5: The capacity is missing, and the grid file has no generator at bus 4" in found
 
 
