@@ -2,6 +2,7 @@
 
 import csv
 import io
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -104,6 +105,14 @@ def workbook(**sheets):
     return file.getvalue()
 
 
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", method) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return buffer.getvalue()
+
+
 def read(choices=None, base=None, **files):
     """`grid_m=...` stands for a file named grid.m, dropped on the page."""
     sources = [
@@ -124,3 +133,7 @@ def problems(reading):
 
 def notes(reading):
     return "\n".join(reading.findings.notes)
+
+
+def cautions(reading):
+    return "\n".join(str(doubt.caution) for doubt in reading.findings.doubts)
