@@ -10,6 +10,7 @@ import random
 import re
 import sys
 import tempfile
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
@@ -37,9 +38,12 @@ def made_up_grid(size: int) -> Tables:
     ends = [(n, dice.randint(max(1, n - 30), n - 1)) for n in range(2, size + 1)]
     ends += [(n, dice.randint(max(1, n - 300), n - 1)) for n in range(2, size + 1, 3)]
     return {
-        "bus": [[n, 1, *noise(7), 138, *noise(7)] for n in range(1, size + 1)],
-        "gen": [[n, *noise(6), 1, 100, *noise(16)] for n in range(1, size + 1, 5)],
-        "branch": [[*pair, *noise(8), 1, *noise(10)] for pair in ends],
+        "bus": [
+            [n, 3 if n == 1 else 1, *noise(4), 1, 1, 0, 138, 1, 1.1, 0.9, *noise(4)]
+            for n in range(1, size + 1)
+        ],
+        "gen": [[n, *noise(2), 9, -9, 1, 100, 1, 100, *noise(16)] for n in range(1, size + 1, 5)],
+        "branch": [[*pair, *noise(3), 90, 95, 99, 0, 0, 1, *noise(10)] for pair in ends],
     }
 
 
@@ -52,7 +56,11 @@ def write_files(tables: Tables, folder: Path) -> None:
     script = "".join(f"mpc.{name} = [\n{joined(rows, ' ')}];\n" for name, rows in tables.items())
     (folder / "grid.m").write_text(script, encoding="ascii")
     matrices = {name: np.array(rows) for name, rows in tables.items()}
-    scipy.io.savemat(folder / "grid.mat", {"mpc": matrices}, do_compression=True)
+    scipy.io.savemat(
+        folder / "grid.mat",
+        {"mpc": {"version": "2", "baseMVA": 100.0, **matrices}},
+        do_compression=True,
+    )
     sections = [
         [[row[0], f"'BUS {row[0]}'", 138, 1, *row[2:9]] for row in bus],
         [[row[0], "'1'", 1, 1, 1, row[2], row[3], 0, 0, 0, 0] for row in bus],
@@ -70,6 +78,21 @@ def write_files(tables: Tables, folder: Path) -> None:
         for row in rows:
             sheet.append(row)
     book.save(folder / "grid.xlsx")
+    write_other_programs_files(folder)
+
+
+def write_other_programs_files(folder: Path) -> None:
+    import pandapower
+    import pypowsybl
+    from pandapower.converter.matpower import from_mpc
+
+    network = pypowsybl.network.load(folder / "grid.mat")
+    network.save(folder / "grid.xiidm", "XIIDM")
+    network.save(folder / "grid.rawx", "PSS/E", {"psse.export.raw-format": "false"})
+    (folder / "cgmes.zip").write_bytes(network.save_to_binary_buffer("CGMES").getvalue())
+    net = from_mpc(str(folder / "grid.mat"))
+    pandapower.to_json(net, str(folder / "pandapower.json"))
+    pandapower.to_excel(net, str(folder / "pandapower.xlsx"))
 
 
 def bare_reading(path: Path) -> Callable[[], object]:
@@ -78,6 +101,9 @@ def bare_reading(path: Path) -> Callable[[], object]:
         return lambda: scipy.io.loadmat(io.BytesIO(data))
     if path.suffix == ".xlsx":
         return lambda: [list(sheet.values) for sheet in openpyxl.load_workbook(path, True)]
+    if path.suffix == ".zip":
+        with zipfile.ZipFile(path) as archive:
+            data = b"".join(map(archive.read, archive.namelist()))
     return lambda: [float(word) for word in re.findall(rb"\d+\.?\d*", data)]
 
 
@@ -89,7 +115,7 @@ def time_formats(size: int) -> None:
             grid, seconds = timed(lambda path=path: read_paths(path).checked_grid())
             assert (len(grid.buses), len(grid.lines)) == (size, len(tables["branch"]))
             times = map(seconds_text, (seconds, timed(bare_reading(path))[1]))
-            rows.append([path.suffix, f"{path.stat().st_size / 1e6:.1f}", *times])
+            rows.append([path.name, f"{path.stat().st_size / 1e6:.1f}", *times])
     print_table([f"{size:,} buses", "MB", "Read", "Baseline"], rows)
     print(f"\nStress layout: {seconds_text(timed(lambda: bus_positions(grid.with_units(())))[1])}")
 

@@ -4,6 +4,7 @@ from ppsr_core.case.model import Kind
 from ppsr_core.files.exercise import exercise_to_bytes
 from ppsr_core.files.exercise_builtin import builtin_exercises
 from tests.support.grid_files import LINES, SCRIPT, UNITS
+from tests.support.program_files import PYPSA
 
 DROP = """(files) => {
   const dataTransfer = new DataTransfer();
@@ -104,3 +105,15 @@ def test_cancel_forgets_the_files_and_an_exercise_goes_to_train(page):
     page.evaluate(DROP, {"first.json": exercise_to_bytes(exercise).decode()})
     expect(page.locator("#view-panel-train")).to_be_visible()
     expect(page.locator("#import")).to_be_hidden()
+
+
+def test_separate_tables_open_and_a_strange_column_is_named_until_dismissed(page, server):
+    units = "Bus,Type,Capacity (MW),Hot window (h)\nBus 0,BS,30,2\nFar,BS,30,3\n"
+    page.evaluate(DROP, {**PYPSA, "units.csv": units})
+    expect(page.locator("#import-doubts")).to_contain_text("'Hot window (h)' holds times")
+    assert len(open_files(page, server).case.lines) == 3
+    notice = page.locator("#notices li", has_text="'Hot window (h)' holds times")
+    expect(notice).to_be_visible()
+    notice.get_by_role("button").click()
+    expect(notice).to_have_count(0)
+    assert server.state.workspaces()[0].snapshot().study.cautions == ()

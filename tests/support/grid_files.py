@@ -116,7 +116,10 @@ def zipped(files, method=zipfile.ZIP_DEFLATED):
 def read(choices=None, base=None, **files):
     """`grid_m=...` stands for a file named grid.m, dropped on the page."""
     sources = [
-        Source(name.replace("_", "."), data.encode() if isinstance(data, str) else data)
+        Source(
+            name if "." in name else name.replace("_", "."),
+            data.encode() if isinstance(data, str) else data,
+        )
         for name, data in files.items()
     ]
     return read_sources(sources, choices or Choices(), base)

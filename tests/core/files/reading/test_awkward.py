@@ -1,5 +1,6 @@
 """Small files, each of a kind that is easy to misread. Read rightly, most take 30 minutes."""
 
+import html
 import json
 from pathlib import Path
 
@@ -94,7 +95,8 @@ def test_loads_add_up_and_a_motor_is_one(ppsr):
 
 
 def test_an_adjacency_matrix_gives_its_links(ppsr, tmp_path):
-    assert ppsr("generate adjacency.csv --out", str(units := tmp_path / "units.csv"))[0] == 0
+    units = tmp_path / "units.csv"
+    assert ppsr("generate adjacency.csv --out", str(units))[0] == 0
     ids = [line.id for line in read_case("adjacency.csv", units=units).lines]
     assert ids == ["Node 1-Node 2", "Node 2-Node 3", "Node 3-Node 4"]
 
@@ -110,3 +112,15 @@ def test_messages_name_the_true_cause_once(ppsr):
     assert "PowerWorld" in ppsr("solve other-format.aux --units units3.csv")[2]
     (message,) = ppsr("solve lines3.csv --units fuel-type.csv")[2].splitlines()
     assert "'HYDRO' and 'STEAM', and none of BS, NBS and CL" in message
+
+
+def test_a_column_that_is_not_understood_is_named_with_every_result(ppsr, tmp_path):
+    lines, study, report = (tmp_path / name for name in ("a.csv", "a.ppsr.json", "a.html"))
+    lines.write_text("From,To,Crew delay (min)\n1,2,5\n2,3,20\n")
+    named = "a.csv: column 'Crew delay (min)' holds times, but is not understood."
+    _, out, err = ppsr("solve --units units3.csv --out", str(study), str(lines))
+    assert out.splitlines()[1].startswith(f"Caution: {named}")
+    assert '--column "Crew delay (min)=FIELD"' in err
+    assert json.loads(ppsr("solve --json", str(study))[1])["notices"][0].startswith(named)
+    ppsr("report --out", str(report), str(study))
+    assert named in html.unescape(report.read_text())
