@@ -18,7 +18,7 @@ from ppsr_core.scenarios.study import Study
 
 _FILE = Envelope("ppsr-study", 2, "study")
 # New fields go last, so these counts tell them from those of version 1.
-_FIELDS_IN_VERSION_1: dict[Any, int] = {Case: 7, Bus: 8, Line: 5, Unit: 12, Island: 3}
+_FIELDS_IN_VERSION_1: dict[Any, int] = {Study: 5, Case: 7, Bus: 8, Line: 5, Unit: 12, Island: 3}
 _LATER_FIELDS = {f.name for kind, old in _FIELDS_IN_VERSION_1.items() for f in fields(kind)[old:]}
 
 

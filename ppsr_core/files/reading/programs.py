@@ -51,10 +51,11 @@ _PYPSA_OTHERS = (
     "network snapshots investment_periods periods scenarios carriers global_constraints stores "
     "sub_networks shapes line_types transformer_types meta crs"
 )
+_RTS_UNUSED = ("Pump Load MW", "Inertia MJ/MW", "Ramp Rate MW/Min")
 _RTS_TABLES = {
     "bus": (Role.BUSES, dict[str, str]()),
-    "branch": (Role.LINES, {"Duration": IGNORE, "X": "reactance:pu"}),
-    "gen": (Role.GENERATORS, dict.fromkeys(("Pump Load MW", "Inertia MJ/MW"), IGNORE)),
+    "branch": (Role.LINES, {"Duration": IGNORE, "Tran OutRate": IGNORE, "X": "reactance:pu"}),
+    "gen": (Role.GENERATORS, dict.fromkeys(_RTS_UNUSED, IGNORE)),
 }
 _RTS_OTHERS = (
     "reserves simulation_objects storage timeseries_pointers time_series_parameter_to_file "
@@ -166,8 +167,9 @@ def _not_ac(by_title: dict[str, Sheet]) -> set[str]:
 
 
 def _with_first_snapshot(sheet: Sheet, series: Sheet) -> Sheet:
-    # Names that are all numbers do not pass for a header.
-    rows = [series.headers] * bool(series.header_row) + [row for _, row in series.rows[:2]]
+    # Names that are all numbers do not pass for a header, and a lone name passes for a title.
+    rows = [row for _, row in series.title_rows]
+    rows += [series.headers] * bool(series.header_row) + [row for _, row in series.rows[:2]]
     first = dict(zip(map(label_of, rows[0]), rows[1], strict=False)) if len(rows) > 1 else {}
     pairs = zip(_column(sheet, "name"), _column(sheet, "p_set"), strict=True)
     return _with_column(sheet, "p_set", [first.get(label_of(name), own) for name, own in pairs])

@@ -40,6 +40,7 @@ class Sheet:
     known_role: Role | None = None
     known_columns: Mapping[str, str] = field(default_factory=dict)
     is_dc: bool = False
+    title_rows: Sequence[NumberedRow] = ()
 
     @cached_property
     def subject(self) -> Subject | None:
@@ -94,7 +95,10 @@ def sheet_of(
     aside = {n for n, row in body if (row == header and not headless) or _is_aside(row, n > last)}
     kept = [(n, row) for n, row in body if n not in aside]
     header_row = None if headless else number
-    return Sheet(name, file, _distinct(titles), header_row, kept, sorted(aside), separator, title)
+    headers, skipped = _distinct(titles), sorted(aside)
+    return Sheet(
+        name, file, headers, header_row, kept, skipped, separator, title, title_rows=rows[:at]
+    )
 
 
 def _filled(row: Sequence[Cell]) -> list[Cell]:

@@ -103,8 +103,9 @@ def test_an_adjacency_matrix_gives_its_links(ppsr, tmp_path):
 
 def test_a_three_winding_transformer_is_lost_whole(ppsr):
     line = "sweep three-winding.raw --units three-winding.units.csv --lose line"
-    (row,) = (row for row in ppsr(line)[1].splitlines() if "transformer 1-2-3" in row.lower())
-    assert "no plan" in row.lower()
+    (row,) = (row for row in ppsr(line)[1].splitlines() if "Strands" in row)
+    assert "transformer 1-2-3" in row
+    assert row.endswith("can reach the generator at bus 3.")
 
 
 def test_messages_name_the_true_cause_once(ppsr):

@@ -124,7 +124,7 @@ def test_sheets_of_transformers_switches_and_shunts():
     grid = reading.checked_grid()
     assert [(x.id, x.device) for x in grid.lines if x.in_service] == [
         ("1-2", ""),
-        *((pair, "2-3-4") for pair in ("2-3", "2-4", "3-4")),
+        *((pair, "2-4-3") for pair in ("2-4", "2-3", "4-3")),
         ("4-5", ""),
         ("5-6", ""),
     ]
