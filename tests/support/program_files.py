@@ -9,7 +9,8 @@ PYPSA = {
     "a,Bus 0,Bus 1,20.0,2.0,0.0002,600.0,True\nb,Bus 0,Bus 1,30.0,3.0,0.0,500.0,False\n",
     "transformers.csv": "name,bus0,bus1,x,s_nom,tap_ratio\nT,Bus 1,Bus 2,0.1,200.0,1.02\n",
     "links.csv": "name,bus0,bus1,p_nom\nCable,Bus 0,Far,100.0\n",
-    "generators.csv": "name,bus,control,p_nom,p_set,marginal_cost\nG,Bus 0,Slack,300.0,80.0,9.0\n",
+    "generators.csv": "name,bus,control,p_nom,p_set,marginal_cost,q_min\n"
+    "G,Bus 0,Slack,300.0,80.0,9.0,-70\n",
     "generators-p_max_pu.csv": ",G\n0,1.0\n1,0.5\n",
     "loads.csv": "name,bus,p_set\nA,Bus 1,0.0\nB,Bus 1,15.0\nC,Bus 2,5.0\nD,Warm,99.0\n",
     "loads-p_set.csv": ",A\n0,60.0\n1,70.0\n",

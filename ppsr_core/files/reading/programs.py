@@ -19,7 +19,7 @@ _ON_RATING = {
     "x": "reactance:pu on rating",
     "b": "charging:pu on rating",
 }
-_MACHINE = {"name": "unit", "p_nom": "capacity", "p_set": "generation"}
+_MACHINE = {"name": "unit", "p_nom": "capacity", "p_set": "generation", "q_min": "min_mvar"}
 _PYPSA_TABLES = {
     "buses": (Role.BUSES, {"name": "bus", "v_nom": "voltage", "generator": IGNORE}),
     "lines": (Role.LINES, _ENDS | {"r": "resistance:ohm", "x": "reactance:ohm", "b": "charging:S"}),

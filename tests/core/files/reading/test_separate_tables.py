@@ -50,7 +50,7 @@ def test_pypsas_tables(opened):
     assert astuple(line.branch) == pytest.approx((2 / 1444, 20 / 1444, 0.2888, 1, 0, 600))
     assert (line.circuit, idle.in_service, transformer.id) == ("a", False, "Bus 1-Bus 2")
     assert astuple(transformer.branch) == pytest.approx((0, 0.05, 0, 1.02, 0, 200))
-    assert grid.machines["Bus 0"][0].capacity_mw == 300
+    assert [(m.capacity_mw, m.min_mvar) for m in grid.machines["Bus 0"]] == [(300, -70)]
     assert "DC lines are left out" in notes(reading)
     assert cautions(reading) == ""
 
