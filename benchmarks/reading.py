@@ -112,7 +112,11 @@ def time_formats(size: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         write_files(tables, Path(folder))
         for path in sorted(Path(folder).iterdir()):
-            grid, seconds = timed(lambda path=path: read_paths(path).checked_grid())
+            reading, seconds = timed(lambda path=path: read_paths(path))
+            if reading.findings.problems:
+                print(f"{path.name} is refused. {reading.findings.problems[0].message}")
+                continue
+            grid = reading.checked_grid()
             assert (len(grid.buses), len(grid.lines)) == (size, len(tables["branch"]))
             times = map(seconds_text, (seconds, timed(bare_reading(path))[1]))
             rows.append([path.name, f"{path.stat().st_size / 1e6:.1f}", *times])
@@ -159,8 +163,9 @@ def check_matpower(folder: Path) -> bool:
 if __name__ == "__main__":
     parser = arguments(__doc__)
     parser.add_argument("--matpower", type=Path, metavar="FOLDER")
+    parser.add_argument("--buses", type=int, default=25_000)
     options = parser.parse_args()
     print(machine())
-    time_formats(1_000 if options.quick else 25_000)
+    time_formats(1_000 if options.quick else options.buses)
     if options.matpower and not check_matpower(options.matpower):
         sys.exit(1)

@@ -39,9 +39,9 @@ class _Links:
         self._network, self._buses, self._builder = network, buses, builder
         self._suffix = suffix
         self._limits: dict[tuple[str, str], list[Row]] = defaultdict(list)
-        for row in rows(network.get_loading_limits()):
-            if row["acceptable_duration"] == _PERMANENT:
-                self._limits[row["element_id"], _SIDE_NUMBERS[row["side"]]].append(row)
+        limits = network.get_loading_limits(attributes=["value"]).reset_index()
+        for row in rows(limits[limits["acceptable_duration"] == _PERMANENT]):
+            self._limits[row["element_id"], _SIDE_NUMBERS[row["side"]]].append(row)
 
     def add_branches(self, tables: Mapping[str, Sequence[Row]]) -> None:
         for row in tables["lines"]:
