@@ -111,7 +111,8 @@ def test_separate_tables_open_and_a_strange_column_is_named_until_dismissed(page
     units = "Bus,Type,Capacity (MW),Hot window (h)\nBus 0,BS,30,2\nFar,BS,30,3\n"
     page.evaluate(DROP, {**PYPSA, "units.csv": units})
     expect(page.locator("#import-doubts")).to_contain_text("'Hot window (h)' holds times")
-    assert len(open_files(page, server).case.lines) == 3
+    case = open_files(page, server).case
+    assert (case.name, len(case.lines)) == ("PyPSA grid", 3)
     notice = page.locator("#notices li", has_text="'Hot window (h)' holds times")
     expect(notice).to_be_visible()
     notice.get_by_role("button").click()

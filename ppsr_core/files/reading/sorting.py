@@ -86,7 +86,9 @@ def _add_tables(
             # A buses table adds to the grid's own, whose loads and voltages must not be lost.
             given |= {source.role} - {Role.BUSES} if source.role else set()
             if any(Role.LINES in roles for _, roles in kept):
-                found.name = found.name or source.stem
+                # A program's loose tables are named for what they list, not for the grid.
+                program = kept[0][0].program if len(sheets) == 1 else ""
+                found.name = found.name or (f"{program} grid" if program else source.stem)
 
 
 def _joined(sources: Iterable[Source]) -> list[Source]:
