@@ -18,15 +18,19 @@ class Autosave:
         self._store = store
         self._noted: tuple[int, int] | None = None
         self._rested_at = 0.0
-        self.cause = self._failure = ""
+        self.cause = ""
         self._dismissed = ""
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (self._failure,) if self._failure not in ("", self._dismissed) else ()
+        failure = (
+            f"Your latest work is not saved automatically: {self.cause}. What was saved before is "
+            "safe, and ppsr keeps trying. Save downloads a copy."
+        )
+        return (failure,) if self.cause and failure != self._dismissed else ()
 
     def dismiss(self, text: str) -> None:
-        if text == self._failure:
+        if text in self.warnings:
             self._dismissed = text
 
     def holds(self, versions: Versions) -> bool:
@@ -46,16 +50,10 @@ class Autosave:
         before, began = self.warnings, time.monotonic()
         try:
             self._store.flush()
-            self.cause = self._failure = self._dismissed = ""
+            self.cause = self._dismissed = ""
         except (OSError, InputError) as error:
             cause = error.__cause__ or error
-            self.cause = words = (
-                failure_in_words(cause) if isinstance(cause, OSError) else str(cause)
-            )
-            self._failure = (
-                f"Your latest work is not saved automatically: {words}. What was saved before is "
-                "safe, and ppsr keeps trying. Save downloads a copy."
-            )
+            self.cause = failure_in_words(cause) if isinstance(cause, OSError) else str(cause)
         now = time.monotonic()
         self._rested_at = max(self._rested_at, now + _REST_PER_WRITE * (now - began))
         return self.warnings != before

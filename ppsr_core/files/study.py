@@ -42,15 +42,18 @@ def is_study(data: bytes) -> bool:
 
 
 def study_to_bytes(study: Study) -> bytes:
-    body = to_json(study, Study)
-    return _FILE.write(checksum=_checksum(body), study=body)
+    return _written(_FILE, to_json(study, Study))
+
+
+def _written(envelope: Envelope, body: Any) -> bytes:
+    return envelope.write(checksum=_checksum(body), study=body)
 
 
 def fingerprints(study: Study) -> tuple[str, str]:
     """One that tells studies apart, and the one that release 1.0 gave the same files."""
-    body = _without_later_fields(to_json(study, Study))
-    first = replace(_FILE, version=1).write(checksum=_checksum(body), study=body)
-    return hashlib.sha256(study_to_bytes(study)).hexdigest(), hashlib.sha256(first).hexdigest()
+    body = to_json(study, Study)
+    first = _written(replace(_FILE, version=1), _without_later_fields(body))
+    return hashlib.sha256(_written(_FILE, body)).hexdigest(), hashlib.sha256(first).hexdigest()
 
 
 def _without_later_fields(value: Any) -> Any:
