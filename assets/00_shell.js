@@ -37,11 +37,15 @@ ppsr.show = (view) => ppsr.set("view", { value: view });
   }
 
   // Panels are hidden, never unmounted: Cytoscape goes blank when it is mounted a second time.
-  ppsr.viewChosen = (view) => {
+  let chosen;
+  ppsr.viewChosen = async (view) => {
     if (!view) return ppsr.show(viewInAddress());
     for (const panel of document.querySelectorAll(".view")) panel.hidden = panel !== panelOf(view);
-    document.body.dataset.view = view;
     history.replaceState(null, "", `#${view}`);
+    chosen = view;
+    await ppsr.mount(panelOf(view).id);
+    if (chosen !== view) return;
+    document.body.dataset.view = view;
     document.dispatchEvent(new CustomEvent("ppsr:view", { detail: view }));
   };
 

@@ -11,6 +11,7 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import psutil
 from measure import PPSR, PeakMemory, arguments, machine, median, print_table, seconds_text
@@ -50,10 +51,19 @@ AT_REST = """() => window.ppsr?.grid("network").scene?.planFor && !ppsr.drawing(
 
 
 @contextmanager
-def served(name: str) -> Iterator[tuple[str, int]]:
+def chromium() -> Iterator[Browser]:
+    path = os.environ.get("PPSR_BROWSER") or shutil.which("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+
+
+@contextmanager
+def served(name: str, code: Path | None = None) -> Iterator[tuple[str, int]]:
+    """The address and process id of a server. `code` is the checkout that it is to run."""
+    where = {} if code is None else {"cwd": code, "env": {**os.environ, "PYTHONPATH": str(code)}}
     with tempfile.TemporaryDirectory() as folder:
         command = [*PPSR, "serve", name, "--no-browser", "--port", "0", "--data-dir", folder]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as server:
+        with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8", **where) as server:
             try:
                 assert server.stdout
                 yield server.stdout.readline().split()[-1], server.pid
@@ -129,9 +139,7 @@ def row(browser: Browser, name: str, count: int) -> list[str]:
 def main() -> None:
     quick = arguments(__doc__).parse_args().quick
     names, count = (["ieee118"], 1) if quick else (list(TARGETS), 5)
-    path = os.environ.get("PPSR_BROWSER") or shutil.which("chromium")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+    with chromium() as browser:
         rows = [row(browser, name, count) for name in names]
     print(f"{machine()}. Median (worst) of {count} black-start losses.\n")
     header = ["Case", "Edit to plan on screen", "Target", "With no page", "Stop", "Server + tab"]

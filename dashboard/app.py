@@ -1,6 +1,7 @@
-"""The Dash application: the header, and every view mounted once beneath it."""
+"""The Dash application: the header, and beneath it each view, mounted when it is first used."""
 
-from pathlib import Path
+import re
+from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Dash, html
@@ -10,13 +11,15 @@ from dashboard.dialogs import export
 from dashboard.dialogs import open as open_files
 from dashboard.figures.style import FONT
 from dashboard.library_internals import use_react_19
+from dashboard.server.page_files import assets_folder, page_files
+from dashboard.server.page_head import TITLE, page_head
 from dashboard.shell import header
 from dashboard.shell.actions import TOASTS, VIEW, report_error
 from dashboard.shell.commands import serve_commands
+from dashboard.shell.on_demand import mount_on_demand, mount_stores, placeholder
 from dashboard.shell.polling import serve_polling
 from dashboard.shell.widgets import aria
 from dashboard.views import compare, methods, plan, present, sweeps, train
-from ppsr_reports.palette import css_variables
 
 # The tabs in order, by their names in the address. Each has `layout()` and `register(app)`.
 VIEWS = {
@@ -34,15 +37,29 @@ _THEME = {
     "defaultRadius": 6,
     "respectReducedMotion": True,
 }
+_WITH_TABLES = ("compare", "sweeps")
+# Dash adds this to every page, though ours has no DataTable.
+_UNUSED_SCRIPT = re.compile(r'<script src="[^"]*/dash_table/[^>]*></script>')
+_TABLE_SCRIPT = re.compile(r'<script (src="[^"]*/dash_ag_grid/)')
+
+
+class _Page(Dash):
+    def interpolate_index(self, *args: Any, **parts: Any) -> str:
+        scripts = _UNUSED_SCRIPT.sub("", parts["scripts"])
+        scripts = _TABLE_SCRIPT.sub(r'<script id="table-library" data-\1', scripts)
+        own = f'<script src="{page_files()["page.js"].address}"></script>'
+        body = (parts["app_entry"], parts["config"], scripts, own, parts["renderer"])
+        return page_head() + "\n".join(body)
 
 
 def create_app(server: Flask) -> Dash:
     use_react_19()
-    app = Dash(
+    app = _Page(
         __name__,
         server=server,  # type: ignore[arg-type]
-        assets_folder=str(_assets_folder()),
-        title="ppsr: parallel power system restoration",
+        assets_folder=str(assets_folder()),
+        include_assets_files=False,
+        title=TITLE,
         update_title=None,
         prevent_initial_callbacks=True,
         suppress_callback_exceptions=True,
@@ -50,34 +67,32 @@ def create_app(server: Flask) -> Dash:
         add_log_handler=False,
         enable_mcp=False,
     )
-    index = app.index_string.replace("<html>", '<html lang="en">')
-    app.index_string = index.replace("{%css%}", f"<style>{css_variables()}</style>{{%css%}}")
     for part in (header, *VIEWS.values(), export):
         part.register(app)
+    for name, view in VIEWS.items():
+        mount_on_demand(app, _panel_id(name), view.layout)
     open_files.register(app, train.open_exercise_file)
     serve_commands(app)
-    page = [_shell(), dmc.NotificationContainer(id=TOASTS), *serve_polling(app)]
+    page = [_shell(), dmc.NotificationContainer(id=TOASTS), *serve_polling(app), *mount_stores(app)]
     app.layout = dmc.MantineProvider(page, theme=_THEME, forceColorScheme="light")
     return app
 
 
-def _assets_folder() -> Path:
-    """An installed ppsr has them inside this package, and a checkout beside it."""
-    inside = Path(__file__).with_name("assets")
-    return inside if inside.is_dir() else inside.parents[1] / "assets"
+def _panel_id(view: str) -> str:
+    return f"{VIEW}-panel-{view}"
 
 
 def _shell() -> html.Div:
     top = header.layout(list(VIEWS), open_files.layout(), export.layout())
     panels = [
-        html.Div(
-            part.layout(),
-            id=f"{VIEW}-panel-{view}",
+        placeholder(
+            _panel_id(view),
+            has_table=view in _WITH_TABLES,
             className="view",
             role="tabpanel",
             hidden=True,
             **aria(label=view.title()),
         )
-        for view, part in VIEWS.items()
+        for view in VIEWS
     ]
     return html.Div([top, html.Main(panels, className="views")], className="shell")

@@ -40,6 +40,10 @@
   }
 
   ppsr.units = {
+    async open() {
+      await ppsr.mount("units-room");
+      ppsr.set("units-drawer", { opened: true });
+    },
     filter: async (text) => (await dash_ag_grid.getApiAsync("units")).setGridOption("quickFilterText", text),
   };
 

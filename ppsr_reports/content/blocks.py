@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import Any
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, Any
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock_minutes
 from ppsr_core.case.wording import megawatts
+
+# The dashboard uses these tables, and would start a quarter of a second later with Matplotlib.
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Cell = str | int | float | None
 
@@ -128,7 +130,7 @@ class Picture:
     name: str
     title: str
     description: str
-    draw: Callable[[Figure], None]
+    draw: Callable[["Figure"], None]
     aspect: float = 0.5
 
 

@@ -8,7 +8,6 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.polling import watch
 from ppsr_core.plan.schedule import Schedule
-from ppsr_reports.player import player_script, player_style
 from ppsr_reports.timeline import timeline
 
 
@@ -17,8 +16,6 @@ def layout() -> html.Div:
 
 
 def register(app: Dash) -> None:
-    _serve_player(app)
-
     @app.server.get("/_timeline")
     def current_timeline() -> Response:
         workspace = current_workspace()
@@ -31,16 +28,6 @@ def register(app: Dash) -> None:
         "stamp => { ppsr.playback.planChanged(JSON.parse(stamp)[0]); }",
         watch(app, "playback-changed", _plan, view="plan"),
     )
-
-
-def _serve_player(app: Dash) -> None:
-    """The same player as in the HTML report. The Present view draws with it too."""
-    script, style = player_script(), player_style()
-    route = app.server.add_url_rule
-    route("/_player.js", "player_script", lambda: Response(script, mimetype="text/javascript"))
-    route("/_player.css", "player_style", lambda: Response(style, mimetype="text/css"))
-    app.config.external_scripts.append("/_player.js")
-    app.config.external_stylesheets.append("/_player.css")
 
 
 def _plan(workspace: Workspace) -> dict[str, int | bool | None]:

@@ -9,19 +9,25 @@ from dash import Dash, Input, Output, html, no_update
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, field, form
+from dashboard.shell.on_demand import mount_on_demand, placeholder
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria
 from dashboard.views.plan import changes
 from dashboard.views.plan.unit_cells import HEADERS, edits_of_cells, pasted_cells, unit_rows
 from dashboard.views.plan.unit_fields import LABELS
 
+_ROOM = "units-room"
 _HINT = (
     "Type in a cell, or paste cells from a spreadsheet. "
     "Cells pasted with their header row and a Unit column find their own places."
 )
 
 
-def layout() -> dmc.Drawer:
+def layout() -> html.Div:
+    return placeholder(_ROOM, has_table=True, hidden=True)
+
+
+def _drawer() -> html.Div:
     table = dag.AgGrid(
         id="units",
         columnDefs=[_column(name, header) for name, header in HEADERS.items()],
@@ -52,7 +58,7 @@ def layout() -> dmc.Drawer:
         form("add-unit", "Add", changes.add_black_start, *fields),
     ]
     refusal = html.Div(id="units-refusal", className="bad", role="alert")
-    return dmc.Drawer(
+    drawer = dmc.Drawer(
         html.Div([html.Div(tools, className="row"), refusal, table], id="unit-table"),
         id="units-drawer",
         title="All units",
@@ -64,6 +70,8 @@ def layout() -> dmc.Drawer:
         transitionProps={"duration": 0},
         classNames={"body": "units-body", "content": "units-content"},
     )
+    # The drawer draws itself elsewhere, and `ppsr.mount` waits for a child.
+    return html.Div(drawer)
 
 
 def type_in_cell(workspace: Workspace, fields: Fields) -> None:
@@ -79,9 +87,8 @@ def paste_cells(workspace: Workspace, fields: Fields) -> None:
 
 def register(app: Dash) -> None:
     accept(app, type_in_cell, paste_cells)
-    app.clientside_callback(
-        "() => true", Output("units-drawer", "opened"), Input("open-units", "n_clicks")
-    )
+    mount_on_demand(app, _ROOM, _drawer)
+    app.clientside_callback("() => { ppsr.units.open(); }", Input("open-units", "n_clicks"))
     app.clientside_callback("text => { ppsr.units.filter(text); }", Input("units-filter", "value"))
 
     @app.callback(

@@ -1,0 +1,61 @@
+"""The page's own scripts and styles, joined into one file each, and Plotly's script."""
+
+import hashlib
+from collections.abc import Iterator
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+from flask import Flask, Response, abort
+
+from ppsr_reports.palette import css_variables
+from ppsr_reports.player import player_script, player_style
+
+_FOR_GOOD = {"Cache-Control": "private, max-age=31536000, immutable"}
+
+
+class PageFile(NamedTuple):
+    """The `address` changes with the contents, so a browser may keep them for good."""
+
+    address: str
+    contents: bytes
+    mimetype: str
+
+
+@cache
+def page_files() -> dict[str, PageFile]:
+    """The player is the HTML report's. The Plan and Present views draw with it too."""
+    script = "\n;\n".join([player_script(), *_assets("js")])
+    style = "\n".join([css_variables(), player_style(), *_assets("css")])
+    # Found without importing plotly, which the page must not wait for.
+    plotly = Path(str((spec := find_spec("plotly")) and spec.origin)).with_name("package_data")
+    files = {
+        "page.js": (script.encode(), "text/javascript"),
+        "page.css": (style.encode(), "text/css"),
+        "plotly.js": ((plotly / "plotly.min.js").read_bytes(), "text/javascript"),
+    }
+    return {
+        name: PageFile(f"/_files/{hashlib.sha256(data).hexdigest()[:12]}/{name}", data, mimetype)
+        for name, (data, mimetype) in files.items()
+    }
+
+
+def serve_page_files(server: Flask) -> None:
+    @server.get("/_files/<stamp>/<name>")
+    def page_file(stamp: str, name: str) -> Response:
+        file = page_files().get(name) or abort(404)
+        return Response(file.contents, 200, _FOR_GOOD, file.mimetype)
+
+
+def assets_folder() -> Path:
+    """An installed ppsr has them inside the dashboard, and a checkout beside it."""
+    inside = Path(__file__).parents[1] / "assets"
+    return inside if inside.is_dir() else inside.parents[1] / "assets"
+
+
+def _assets(suffix: str) -> Iterator[str]:
+    """Those that every view shares come first."""
+    folder = assets_folder()
+    for pattern in (f"*.{suffix}", f"*/*.{suffix}"):
+        yield from (path.read_text(encoding="utf-8") for path in sorted(folder.glob(pattern)))
