@@ -31,6 +31,16 @@
     }
   }
 
+  // React hears only of a native change.
+  ppsr.emptyForm = (form) => {
+    clearRefusals();
+    for (const input of form.querySelectorAll("input")) {
+      if (!input.value) continue;
+      Reflect.set(HTMLInputElement.prototype, "value", "", input);
+      input.dispatchEvent(new Event("input", { bubbles: true }));
+    }
+  };
+
   function refuse(source, problems) {
     const text = problems.map((problem) => problem.text).join(" ");
     const place = source.closest("form, .row, li") ?? source.parentElement;
@@ -48,8 +58,9 @@
   async function run(source, fields = {}) {
     const problems = await ppsr.command(source.dataset.command, { ...JSON.parse(source.dataset.values), ...fields });
     clearRefusals();
-    if (problems.length) refuse(source, problems);
-    else document.dispatchEvent(new CustomEvent("ppsr:done", { detail: source.dataset.command }));
+    if (problems.length) return refuse(source, problems);
+    if (source.dataset.startsEmpty) ppsr.emptyForm(source);
+    document.dispatchEvent(new CustomEvent("ppsr:done", { detail: source.dataset.command }));
   }
 
   const closeButtonProps = { "aria-label": "Dismiss" };

@@ -78,7 +78,7 @@ def _other_users(study: Path, folder: Path) -> None:
         answers_until(lambda: True)
         rest_ends = time.monotonic() + 2
         rows = [("At rest", *answers_until(lambda: time.monotonic() > rest_ends))]
-        jobs = server.state.workspace("the presenter").part(ExportJobs)
+        jobs = server.state.workspace("the presenter").tab_part(ExportJobs)
         jobs.submit(server.state.part(report_queue), "pdf", None)
         (job,) = jobs.pending()
         rows.append((f"Making {job.file_name}", *answers_until(job.task.ended.is_set)))

@@ -16,7 +16,7 @@ from ppsr_core.sweeps.ranking import ranked
 from ppsr_core.sweeps.typed import bus_list, megawatt_list, new_unit
 
 _BUSES = "The candidates; every bus in service, if not given."
-_SIZES = "Then give the restoration time for each of these sizes, at the best site."
+_SIZES = "Then give the last start for each of these sizes, at the best site."
 _LIMITS = "Then give it for each of these balance limits, with the unit at the best site."
 
 

@@ -14,7 +14,7 @@ from ppsr_core.sweeps import questions
 from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT
 from ppsr_core.sweeps.typed import megawatt_list
 
-_LIMITS = "In place of --lose: the restoration time at each of these balance limits."
+_LIMITS = "In place of --lose: the last start at each of these balance limits."
 
 
 @takes_study

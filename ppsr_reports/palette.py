@@ -50,3 +50,9 @@ def island_colours(case: Case) -> dict[str, str]:
     return {
         bus: ISLANDS[slots[units[0].id] % len(ISLANDS)] for bus, units in case.black_starts.items()
     }
+
+
+def ink_on(colour: str) -> str:
+    """Dark text or light, whichever can be read on this colour."""
+    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
+    return TEXT if 0.3 * red + 0.59 * green + 0.11 * blue > 140 else SURFACE

@@ -31,9 +31,16 @@ ppsr.GridControls = class {
       button("plus", "Zoom in", () => grid.zoomBy(1.6)),
       button("minus", "Zoom out", () => grid.zoomBy(1 / 1.6)),
       button("fit", "Show the whole grid", () => grid.fit()),
-      this.hint,
     );
+    if (!grid.fixed) this.views = new ppsr.GridViews(grid, tools);
+    tools.append(this.hint);
+    this.tools = tools;
     grid.stage.addEventListener("keydown", (event) => this.press(event));
+  }
+
+  // With the grid's own margin, this keeps the buses clear of the tools.
+  get headroom() {
+    return this.search ? this.tools.offsetHeight - 8 : 0;
   }
 
   searchBox() {
@@ -77,9 +84,11 @@ ppsr.GridControls = class {
     const [bus] = this.matches(text);
     this.hint.textContent = bus === undefined && text.trim() ? `No bus matches “${text.trim()}”` : "";
     if (bus === undefined) return;
-    this.grid.reveal(bus);
     if (this.grid.brush !== null && this.grid.tint(bus)) this.grid.reportPainted([bus]);
     this.grid.choose({ bus: this.grid.model.buses[bus] });
+    // An island shown alone gives way to this bus's first.
+    this.grid.refresh();
+    this.grid.reveal(bus);
   }
 
   press(event) {
@@ -110,7 +119,7 @@ ppsr.GridControls = class {
       ["g", "Generator"],
       ["c", "Critical load"],
       ["e", "Empty bus"],
-      ["tie", "Tie line"],
+      ["tie", model.discs.length ? "Tie lines, counted" : "Tie line"],
       ...Object.entries({ ...this.grid.markWords, open: "Kept open" }).filter(([name]) => used(name)),
     ];
     const islands = model.islands.length <= ppsr.GridControls.MOST_ISLANDS ? model.islands : [];

@@ -1,8 +1,6 @@
 // One grid on the page: keeps its Cytoscape instance in step with its model. See grid/component.py.
 (() => {
   const MARGIN_PX = 26;
-  // With the margin, this keeps the buses clear of the search box and the badges.
-  const TOOLS_PX = 16;
   const READABLE_ZOOM = 1.3;
   const MOST_ZOOM = 6;
 
@@ -34,11 +32,12 @@
         if (!scene.geometry) return;
         this.key = scene.key;
         if (this.model.setGeometry(scene.geometry)) this.clear();
-        for (const [bus, { element }] of this.drawnBuses) element.position(this.positionOf(bus));
         ppsr.set(`${this.id}-have`, { data: scene.key });
       }
       this.scene = scene;
       this.model.setScene(scene);
+      this.isPlaced = false;
+      this.frame.dispatchEvent(new CustomEvent("ppsr:placing", { bubbles: true, detail: this.id }));
       this.refresh();
       this.frame.dispatchEvent(new CustomEvent("ppsr:scene", { bubbles: true, detail: this.id }));
     }
@@ -60,18 +59,25 @@
       if (!this.attach()) return;
       this.stage.classList.toggle("painting", this.brush !== null);
       this.cy.autoungrabify(this.fixed || this.brush !== null);
+      this.refreshSoon();
+    }
+
+    // The pixels that a fitted grid may fill. Discs have their labels inside them.
+    get room() {
+      const margin = this.view?.byIsland && !this.view.alone ? MARGIN_PX / 2 : MARGIN_PX;
+      const less = (size) => Math.max(size - 2 * margin, 50);
+      return { width: less(this.cy.width()), height: less(this.cy.height() - this.controls.headroom) };
     }
 
     fit() {
-      if (!this.ready) return;
+      if (!this.isPlaced) return;
       const { x, y, width, height } = this.model.bounds();
-      const room = (size) => Math.max(size - 2 * MARGIN_PX, 50);
-      const top = this.controls.search ? TOOLS_PX : 0;
-      const zoom = Math.min(room(this.cy.width()) / width, room(this.cy.height() - top) / height, 2.5);
+      const top = this.controls.headroom;
+      const zoom = Math.min(this.room.width / width, this.room.height / height, 2.5);
       this.cy.minZoom(zoom / 2).maxZoom(MOST_ZOOM);
       // Labels hang below their buses.
       this.centre({ x, y: y + (5 - top / 2) / zoom }, zoom);
-      this.fitted = true;
+      Object.assign(this, { fitted: true, fittedTo: this.placings });
       this.refreshSoon();
     }
 
@@ -82,6 +88,7 @@
 
     // Brings a bus into view, unless it can be made out where it is.
     reveal(bus, { zoom = true } = {}) {
+      if (!this.model.shows(bus)) return;
       const { x1, x2, y1, y2 } = this.cy.extent();
       const { x, y } = this.positionOf(bus);
       const tooSmall = zoom && this.cy.zoom() < READABLE_ZOOM / 4;
@@ -122,6 +129,7 @@
       // dash-cytoscape's listeners copy every element into Dash's state on a drag or a click.
       this.cy.removeAllListeners();
       this.overview = new ppsr.GridOverview(this);
+      this.labels = new ppsr.GridLabels(this);
       this.controls = new ppsr.GridControls(this);
       this.pointer = new ppsr.GridPointer(this);
       const settle = ppsr.debounced(() => this.refresh(), 120);
@@ -141,7 +149,7 @@
       this.drawnLines.clear();
       this.size = undefined;
       if (this.controls.search) this.controls.search.value = "";
-      this.frame.dispatchEvent(new CustomEvent("ppsr:cleared", { bubbles: true, detail: this.id }));
+      this.controls.views?.begin();
     }
 
     centre({ x, y }, zoom) {
@@ -167,34 +175,49 @@
       if (!this.ready || !this.stage.clientWidth || !this.stage.clientHeight) return;
       // The legend takes its room first, or a fitted grid would lose its lowest labels.
       this.controls.update();
+      const view = this.controls.views?.inForce() ?? {};
+      this.controls.views?.update(view);
+      let refit = JSON.stringify(view) !== JSON.stringify(this.view);
+      this.view = view;
       const size = `${this.stage.clientWidth} ${this.stage.clientHeight}`;
       if (size !== this.size) {
         // A legend that gains a line also resizes the stage, and that must not move the view.
         const frameSize = `${this.frame.clientWidth} ${this.frame.clientHeight}`;
-        const refit = !this.size || (this.fitted && frameSize !== this.frameSize);
+        refit ||= !this.size || (this.fitted && frameSize !== this.frameSize);
         Object.assign(this, { size, frameSize });
         this.cy.resize();
-        if (refit) this.fit();
       }
+      if (refit) this.aspect = this.room.width / this.room.height;
+      if (refit || !this.isPlaced) this.place();
+      // Trees take another shape with each plan, so a view that showed all of them still must.
+      if (refit || (this.fitted && this.model.shown && this.fittedTo !== this.placings)) this.fit();
       this.cy.batch(() => this.syncElements());
       this.restyle();
       this.overview.redraw();
       this.controls.update();
     }
 
+    place() {
+      this.model.place(this.view, this.aspect);
+      Object.assign(this, { isPlaced: true, placings: (this.placings ?? 0) + 1 });
+      this.cy.batch(() => {
+        for (const [bus, { element }] of this.drawnBuses) if (!element.grabbed()) element.position(this.positionOf(bus));
+      });
+    }
+
     restyle() {
       // Restyling a large grid takes a moment, so sizes follow the zoom in steps.
       const zoom = 1.25 ** Math.round(Math.log(this.cy.zoom()) / Math.log(1.25));
-      const wanted = { islands: this.model.islands, zoom };
+      const wanted = [this.model.islands, zoom, this.model.stars.map((star) => this.model.starSize(star, zoom))];
       if (JSON.stringify(wanted) === this.styled) return;
       this.styled = JSON.stringify(wanted);
-      this.cy.style().fromJson(ppsr.gridStyle(wanted)).update();
+      this.cy.style().fromJson(ppsr.gridStyle(this.model, zoom)).update();
     }
 
     syncElements() {
       const { model } = this;
       const buses = this.overview.detailed();
-      const joins = (line) => buses.has(model.source[line]) && buses.has(model.target[line]);
+      const joins = (line) => buses.has(model.source[line]) && buses.has(model.target[line]) && model.showsLine(line);
       const lines = new Set([...model.lines.keys()].filter(joins));
       this.drop(this.drawnLines, lines);
       this.drop(this.drawnBuses, buses);
@@ -211,6 +234,12 @@
           target: `b${model.target[line]}`,
         },
       }));
+      // A drag moves a black-start unit, unless the drawing is being rearranged. Any other pans.
+      const rearranging = this.controls.views?.wish.rearranging;
+      for (const [bus, { element }] of this.drawnBuses) {
+        const pans = this.brush === null && (this.fixed || !(rearranging || model.shapes[bus] === "b"));
+        if (pans !== element.pannable()) element[pans ? "panify" : "unpanify"]();
+      }
     }
 
     drop(drawn, wanted) {

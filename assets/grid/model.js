@@ -7,13 +7,14 @@ ppsr.GridModel = class {
     this.sceneMarks = [];
     this.selection = null;
     this.path = new Set();
+    this.discs = [];
   }
 
   // Returns true if this is another grid than before.
   setGeometry(geometry) {
     const fresh = geometry.topology !== this.topology;
     const indexed = (ids) => new Map(ids.map((id, index) => [id, index]));
-    Object.assign(this, geometry);
+    Object.assign(this, geometry, { shown: null });
     if (fresh) {
       this.busIndex = indexed(this.buses);
       this.lineIndex = indexed(this.lines);
@@ -25,6 +26,8 @@ ppsr.GridModel = class {
     }
     this.x = this.x.map((x) => x * this.stretch);
     this.y = this.y.map((y) => y * this.stretch);
+    this.map = { x: this.x, y: this.y };
+    this.mapBounds = this.bounds();
     return fresh;
   }
 
@@ -34,15 +37,50 @@ ppsr.GridModel = class {
     this.sceneMarks = Object.keys({ ...marks, ...lineMarks });
     for (const name of this.sceneMarks) this.mark(name, marks[name], lineMarks[name]);
     this.select(this.selection);
-    this.labelledAbove = this.starsOverOthers();
+    this.stars = islands.map(({ id }) => this.busIndex.get(id));
   }
 
-  // A label under one of these would hide the next star.
-  starsOverOthers() {
-    const stars = this.islands.map(({ id }) => this.busIndex.get(id));
-    const { SPACING } = ppsr.GridModel;
-    const isOver = (a, b) => Math.abs(this.x[b] - this.x[a]) < SPACING / 2 && this.y[b] > this.y[a] && this.y[b] < this.y[a] + 1.5 * SPACING;
-    return new Set(stars.filter((a) => stars.some((b) => isOver(a, b))));
+  // Puts the buses where the view has them. `shown` holds those that it shows, unless that is all.
+  place({ byIsland, alone }, aspect) {
+    const slot = this.slotOf(alone);
+    const trees = byIsland && (alone ? ppsr.gridTrees.alone(this, slot, aspect) : ppsr.gridTrees.inRing(this, aspect));
+    const members = trees ? trees.points.keys() : alone && [...this.buses.keys()].filter((bus) => this.island[bus] === slot);
+    const at = (axis) => (trees ? this.buses.map((_, bus) => trees.points.get(bus)?.[axis] ?? 0) : this.map[axis]);
+    Object.assign(this, { byIsland, x: at("x"), y: at("y"), discs: trees ? trees.discs : [], shown: members ? new Set(members) : null });
+    const stars = this.stars.filter((star) => this.shows(star));
+    const apart = (a, b) => (a === b ? Infinity : Math.hypot(this.x[a] - this.x[b], this.y[a] - this.y[b]));
+    this.starRoom = new Map(stars.map((a) => [a, stars.reduce((least, b) => Math.min(least, apart(a, b)), Infinity)]));
+  }
+
+  shows(bus) {
+    return this.shown?.has(bus) ?? true;
+  }
+
+  // A tree leaves out the other lines, but for the selected one and the selected island's ties.
+  joins(a, b, line = -1) {
+    if (!this.shows(a) || !this.shows(b)) return false;
+    if (!this.byIsland || this.parent[a] === b || this.parent[b] === a) return true;
+    const isSelectedTie = this.island[a] !== this.island[b] && [this.island[a], this.island[b]].includes(this.selectedIsland);
+    return line >= 0 && (line === this.selectedLine || isSelectedTie);
+  }
+
+  showsLine(line) {
+    return this.joins(this.source[line], this.target[line], line);
+  }
+
+  // In pixels. Stars that stand close together shrink, so that neither hides the other.
+  starSize(bus, zoom) {
+    return Math.min(Math.max(18, ppsr.gridSizes(zoom).dot * 2), Math.max(8, (this.starRoom.get(bus) ?? Infinity) * zoom));
+  }
+
+  tiesBetweenIslands() {
+    const pairs = new Map();
+    for (const line of this.lines.keys()) {
+      if (!this.isTie(line) || this.marks.get("out").lines.has(line)) continue;
+      const slots = [this.island[this.source[line]], this.island[this.target[line]]].sort((a, b) => a - b);
+      pairs.set(`${slots}`, { slots, count: 1 + (pairs.get(`${slots}`)?.count ?? 0) });
+    }
+    return [...pairs.values()].filter(({ slots }) => !slots.includes(this.selectedIsland));
   }
 
   mark(name, buses = [], lines = []) {
@@ -68,11 +106,12 @@ ppsr.GridModel = class {
     return this.marks.get(name)?.buses.has(bus) ?? false;
   }
 
-  bounds(buses = this.buses.keys()) {
+  bounds() {
     let [left, right, top, bottom] = [Infinity, -Infinity, Infinity, -Infinity];
-    for (const bus of buses) {
-      [left, right] = [Math.min(left, this.x[bus]), Math.max(right, this.x[bus])];
-      [top, bottom] = [Math.min(top, this.y[bus]), Math.max(bottom, this.y[bus])];
+    const points = [...(this.shown ?? this.buses.keys())].map((bus) => ({ x: this.x[bus], y: this.y[bus], radius: 0 }));
+    for (const { x, y, radius } of this.shown && this.discs.length ? this.discs : points) {
+      [left, right] = [Math.min(left, x - radius), Math.max(right, x + radius)];
+      [top, bottom] = [Math.min(top, y - radius), Math.max(bottom, y + radius)];
     }
     return { x: (left + right) / 2, y: (top + bottom) / 2, width: right - left, height: bottom - top };
   }
@@ -80,7 +119,7 @@ ppsr.GridModel = class {
   // Buses within `radius` of a point, nearest first.
   near({ x, y }, radius) {
     const distance = (bus) => Math.hypot(this.x[bus] - x, this.y[bus] - y);
-    const found = [...this.buses.keys()].filter((bus) => distance(bus) <= radius);
+    const found = [...this.buses.keys()].filter((bus) => distance(bus) <= radius && this.shows(bus));
     return found.sort((a, b) => distance(a) - distance(b));
   }
 
@@ -92,7 +131,7 @@ ppsr.GridModel = class {
       const [dx, dy, px, py] = [this.x[b] - this.x[a], this.y[b] - this.y[a], x - this.x[a], y - this.y[a]];
       const along = Math.min(1, Math.max(0, (px * dx + py * dy) / (dx * dx + dy * dy || 1)));
       const distance = Math.hypot(px - along * dx, py - along * dy);
-      if (distance < radius) [nearest, radius] = [line, distance];
+      if (distance < radius && this.showsLine(line)) [nearest, radius] = [line, distance];
     }
     return nearest;
   }
@@ -115,7 +154,6 @@ ppsr.GridModel = class {
   busClasses(bus) {
     let classes = `${this.shapes[bus]} i${this.island[bus]}`;
     for (const [name, { buses }] of this.marks) if (buses.has(bus)) classes += ` ${name}`;
-    if (this.labelledAbove.has(bus)) classes += " above";
     if (bus === this.selectedBus) classes += " chosen";
     if (this.path.has(bus)) classes += " path";
     return this.isFaded(this.island[bus]) ? `${classes} faded` : classes;

@@ -21,7 +21,7 @@ ppsr.GridOverview = class {
   detailed() {
     const { model, cy } = this.grid;
     const { MOST_IN_VIEW, MOST_PER_MARK, SKETCHED } = ppsr.GridOverview;
-    const all = [...model.buses.keys()];
+    const all = [...(model.shown ?? model.buses.keys())];
     this.coarse = false;
     if (!this.needed) return new Set(all);
     const { x1, x2, y1, y2 } = cy.extent();
@@ -36,14 +36,19 @@ ppsr.GridOverview = class {
         ...[...lines].map(ends).filter((pair) => pair.some(inView)).slice(0, MOST_PER_MARK).flat(),
       ]);
     const shown = this.coarse ? visible.filter((bus) => model.shapes[bus] === "b") : visible;
-    return new Set([...shown, ...marked, ...ends(model.selectedLine), ...model.path]);
+    return new Set([...shown, ...marked, ...ends(model.selectedLine), ...model.path].filter((bus) => model.shows(bus)));
   }
 
   redraw() {
     this.frame ??= requestAnimationFrame(() => {
       this.frame = undefined;
-      this.canvas.hidden = !this.needed;
-      if (this.needed) new ppsr.GridSketch(this.grid, this.canvas).draw();
+      const { grid, canvas } = this;
+      if (!grid.isPlaced) return;
+      canvas.hidden = !this.needed && !grid.model.discs.length;
+      const pen = canvas.hidden ? null : ppsr.freshPen(canvas, grid.cy);
+      if (grid.model.discs.length) ppsr.drawDiscs(pen, grid);
+      if (this.needed) new ppsr.GridSketch(grid, pen).draw();
+      grid.labels.draw();
     });
   }
 };

@@ -14,6 +14,7 @@ ppsr.GridPointer = class {
     grid.cy.on("tapstart", (event) => this.beginStroke(event));
     grid.cy.on("tapdrag", (event) => this.extendStroke(event));
     grid.cy.on("tapend", () => this.endStroke());
+    grid.cy.on("drag", "node", ({ target }) => this.dragged(target));
     grid.cy.on("dragfree", "node", ({ target }) => this.dropped(target));
   }
 
@@ -40,14 +41,18 @@ ppsr.GridPointer = class {
   }
 
   hover(event) {
+    if (this.grid.cy.$(":grabbed").length) return;
     const target = event.originalEvent.buttons ? null : this.target(event);
     this.card.hidden = !target;
     this.grid.stage.classList.toggle("over", Boolean(target));
     if (!target) return;
-    const [title, ...lines] = target.line ? this.aboutLine(target.line) : this.aboutBus(target.bus);
+    this.showCard(target.line ? this.aboutLine(target.line) : this.aboutBus(target.bus), event.renderedPosition);
+  }
+
+  showCard([title, ...lines], { x, y }) {
+    this.card.hidden = false;
     const rows = lines.map((line) => ppsr.element("div", {}, line));
     this.card.replaceChildren(ppsr.element("strong", {}, title), ...rows);
-    const { x, y } = event.renderedPosition;
     const beside = (at, size, room) => Math.max(0, at + 14 + size > room ? at - 14 - size : at + 14);
     this.card.style.left = `${beside(x, this.card.offsetWidth, this.grid.cy.width())}px`;
     this.card.style.top = `${beside(y, this.card.offsetHeight, this.grid.cy.height())}px`;
@@ -59,11 +64,12 @@ ppsr.GridPointer = class {
     const island = model.islands[model.island[bus]];
     const marks = Object.entries(this.grid.markWords).filter(([name]) => model.has(name, bus));
     return [
-      `Bus ${id}${model.names[bus] ? ` · ${model.names[bus]}` : ""}`,
+      [`Bus ${id}`, model.names[bus], model.kv[bus] && `${model.kv[bus]} kV`].filter(Boolean).join(" · "),
       island ? `Island ${island.id}` : "In no island",
       `Generation ${model.generation[bus]} MW, load ${model.load[bus]} MW`,
       ...model.facts.filter(([at]) => at === id).map(([, text]) => text),
       ...marks.map(([, words]) => words),
+      ...(model.shapes[bus] === "b" && !this.grid.fixed ? ["Drag the star onto a bus to move the unit"] : []),
     ];
   }
 
@@ -100,10 +106,33 @@ ppsr.GridPointer = class {
     this.stroke = undefined;
   }
 
+  get rearranging() {
+    return this.grid.controls.views?.wish.rearranging;
+  }
+
+  busUnder(node) {
+    const { model, cy } = this.grid;
+    return model.buses[model.near(node.position(), (1.5 * ppsr.GridPointer.REACH_PX) / cy.zoom())[0]];
+  }
+
+  dragged(node) {
+    const { model, overview } = this.grid;
+    if (this.rearranging) {
+      [model.x[node.data("index")], model.y[node.data("index")]] = [node.position("x"), node.position("y")];
+      return overview.redraw();
+    }
+    const onto = this.busUnder(node);
+    const words = onto === undefined || onto === node.data("bus") ? "Drop it on a bus" : `Move the unit to bus ${onto}`;
+    this.showCard([words], node.renderedPosition());
+  }
+
   dropped(node) {
-    const { model } = this.grid;
-    const { x, y } = node.position();
-    [model.x[node.data("index")], model.y[node.data("index")]] = [x, y];
-    this.grid.report("moved", { bus: node.data("bus"), x: x / model.stretch, y: y / model.stretch });
+    const { grid } = this;
+    const [bus, { x, y }, onto] = [node.data("bus"), node.position(), this.busUnder(node)];
+    if (this.rearranging) return grid.report("moved", { bus, x: x / grid.model.stretch, y: y / grid.model.stretch });
+    // The bus stays where it is. The star appears on the other once the server has moved the unit.
+    node.position(grid.positionOf(node.data("index")));
+    this.card.hidden = true;
+    if (onto !== undefined && onto !== bus) grid.report("moved", { bus, onto });
   }
 };

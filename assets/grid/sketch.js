@@ -3,24 +3,21 @@ ppsr.GridSketch = class {
   // Past this many, buses would hide the lines, and only hairlines are stroked fast enough.
   static MOST_IN_STYLE = 4000;
 
-  constructor(grid, canvas) {
+  constructor(grid, pen) {
     const { model, cy } = grid;
     const [zoom, pan] = [cy.zoom(), cy.pan()];
-    Object.assign(this, { grid, model, width: cy.width(), height: cy.height(), ...ppsr.gridSizes(zoom) });
+    Object.assign(this, { grid, model, pen, width: cy.width(), height: cy.height(), ...ppsr.gridSizes(zoom) });
     this.x = model.x.map((x) => x * zoom + pan.x);
     this.y = model.y.map((y) => y * zoom + pan.y);
-    [canvas.width, canvas.height] = [this.width * devicePixelRatio, this.height * devicePixelRatio];
-    this.pen = canvas.getContext("2d");
-    this.pen.scale(devicePixelRatio, devicePixelRatio);
   }
 
   draw() {
     const { model, grid } = this;
-    const buses = [...model.buses.keys()].filter((bus) => this.inView(bus, bus) && !grid.drawnBuses.has(bus));
+    const buses = [...model.buses.keys()].filter((bus) => model.shows(bus) && this.inView(bus, bus) && !grid.drawnBuses.has(bus));
     const crowded = buses.length > ppsr.GridSketch.MOST_IN_STYLE;
     for (const bus of buses) if (model.has("changed", bus)) this.halo(bus);
     for (const line of model.lines.keys()) {
-      if (this.inView(model.source[line], model.target[line]) && !grid.drawnLines.has(line)) this.line(line, crowded);
+      if (this.inView(model.source[line], model.target[line]) && !grid.drawnLines.has(line) && model.showsLine(line)) this.line(line, crowded);
     }
     if (!crowded) for (const bus of buses) this.bus(bus);
   }

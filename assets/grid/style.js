@@ -2,7 +2,7 @@
 ppsr.colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--ppsr-${name}`).trim();
 ppsr.gridInk = {
   text: ppsr.colour("text"), paper: ppsr.colour("surface"), grey: ppsr.colour("no-island"),
-  alert: ppsr.colour("bad"), changed: ppsr.colour("changed"),
+  alert: ppsr.colour("bad"), changed: ppsr.colour("changed"), muted: ppsr.colour("muted"),
 };
 ppsr.gridOpacity = { unlit: 0.3, faded: 0.18 };
 
@@ -12,9 +12,9 @@ ppsr.gridSizes = (zoom) => {
   return { room, dot: Math.min(18, Math.max(4, room * 0.27)), wire: Math.min(2.2, Math.max(0.8, room * 0.036)) };
 };
 
-ppsr.gridStyle = ({ islands, zoom }) => {
+ppsr.gridStyle = (model, zoom) => {
   const ink = ppsr.gridInk;
-  const { room, dot, wire } = ppsr.gridSizes(zoom);
+  const { dot, wire } = ppsr.gridSizes(zoom);
   const px = (pixels) => pixels / zoom;
   const sized = (pixels) => ({ width: px(pixels), height: px(pixels) });
   const ring = (colour, width) => ({ "border-color": colour, "border-width": px(width) });
@@ -25,20 +25,12 @@ ppsr.gridStyle = ({ islands, zoom }) => {
     "underlay-shape": "ellipse",
   });
   const dashed = (on, off) => ({ "line-style": "dashed", "line-dash-pattern": [px(on), px(off)] });
-  const label = { label: "data(bus)" };
+  const star = (node) => px(model.starSize(node.data("index"), zoom));
   const rules = {
     core: { "active-bg-opacity": 0 },
     node: {
       ...sized(dot * 0.62),
-      ...(room > 46 ? label : {}),
       "background-color": ink.grey,
-      color: ink.text,
-      "font-family": "Segoe UI, Roboto, Helvetica, Arial, sans-serif",
-      "font-size": px(room > 110 ? 14 : room > 80 ? 12 : 10.5),
-      "text-valign": "bottom",
-      "text-margin-y": px(2),
-      "text-outline-color": ink.paper,
-      "text-outline-width": px(1.6),
       "overlay-opacity": 0,
       "z-index": 1,
     },
@@ -49,20 +41,17 @@ ppsr.gridStyle = ({ islands, zoom }) => {
       "line-color": ink.grey,
       "overlay-opacity": 0,
     },
-    "node.g": { shape: "rectangle", ...sized(dot * 0.95), ...(room > 28 ? label : {}) },
+    "node.g": { shape: "rectangle", ...sized(dot * 0.95) },
     "node.c": { shape: "triangle", ...sized(dot * 1.15) },
     "node.b": {
       shape: "star",
-      ...sized(Math.max(18, dot * 2)),
+      width: star,
+      height: star,
       ...ring(ink.text, 1.3),
-      ...(islands.length <= 40 || room > 20 ? label : {}),
-      "font-size": px(room > 110 ? 15 : room > 36 ? 13 : 11.5),
-      "font-weight": 700,
-      "text-outline-width": px(2.4),
       "z-index": 9,
     },
   };
-  islands.forEach(({ colour }, slot) => {
+  model.islands.forEach(({ colour }, slot) => {
     rules[`node.i${slot}`] = { "background-color": colour };
     rules[`edge.i${slot}`] = { "line-color": colour };
   });
@@ -70,7 +59,6 @@ ppsr.gridStyle = ({ islands, zoom }) => {
     "edge.tie": { "line-color": ink.text, "line-opacity": 0.6, width: px(wire * 0.8), ...dashed(4, 3) },
     "edge.open": { "line-color": ink.text, width: px(wire + 1), ...dashed(2, 5) },
     "edge.out": { "line-color": ink.alert, "line-opacity": 0.7, width: px(wire + 0.5), ...dashed(2, 4) },
-    "node.above": { "text-valign": "top", "text-margin-y": px(-1) },
     "node.dark": { "background-color": ink.text, ...sized(Math.max(8, dot * 0.9)) },
     "node.out": { "background-color": ink.paper, ...ring(ink.alert, 2), ...sized(Math.max(9, dot)) },
     "node.pinned": { ...ring(ink.text, 2.5), "z-index": 5 },
@@ -85,7 +73,7 @@ ppsr.gridStyle = ({ islands, zoom }) => {
     "edge.delays": halo(ppsr.colour("delay"), 6, 0.6),
     "node.fatal": { ...halo(ink.alert, 9, 0.7), ...ring(ink.text, 3) },
     "edge.fatal": { ...halo(ink.alert, Math.max(2.5, wire * 2.5), 0.7), "line-color": ink.text },
-    "node.alert": { ...halo(ink.alert, 9, 0.4), ...ring(ink.alert, 2), ...label, "z-index": 8 },
+    "node.alert": { ...halo(ink.alert, 9, 0.4), ...ring(ink.alert, 2), "z-index": 8 },
     "edge.alert": { "line-color": ink.alert, "line-opacity": 1, width: px(wire + 3) },
     "node.cranking": { "background-color": ink.paper, ...ring(ppsr.colour("cranking"), Math.max(1.5, dot * 0.2)) },
     "node.ramping": halo(ppsr.colour("changed"), Math.max(2, dot * 0.35), 0.55),
@@ -93,8 +81,8 @@ ppsr.gridStyle = ({ islands, zoom }) => {
     "edge.unlit": { "line-opacity": ppsr.gridOpacity.unlit },
     ".faded": { opacity: ppsr.gridOpacity.faded },
     "edge.path": { width: px(wire + 2), "underlay-color": ink.text, "underlay-opacity": 0.85, "underlay-padding": px(wire / 2 + 2.5), "z-index": 5 },
-    "node.path": { ...ring(ink.text, 1.5), ...label, "z-index": 10 },
-    "node.chosen": { ...halo(ink.text, 8, 0.22), ...ring(ink.text, 2.5), "font-weight": 700 },
+    "node.path": { ...ring(ink.text, 1.5), "z-index": 10 },
+    "node.chosen": { ...halo(ink.text, 8, 0.22), ...ring(ink.text, 2.5) },
     "edge.chosen": { width: px(wire + 4), "line-opacity": 1 },
   });
   return Object.entries(rules).map(([selector, style]) => ({ selector, style }));

@@ -4,6 +4,7 @@
   const byId = (id) => document.getElementById(id);
   let picked = null;
   let scrolledTo = null;
+  let scenario;
 
   function select(target) {
     const { at, ...names } = target ?? {};
@@ -19,6 +20,7 @@
   function selectAndShow(target) {
     select(target);
     const bus = grid().model.busIndex?.get(target.bus);
+    grid().refresh();
     if (bus !== undefined) grid().reveal(bus, { zoom: false });
   }
 
@@ -39,7 +41,7 @@
 
   ppsr.plan = {
     tapped: (target) => grid().brush === null && select(target),
-    moved: (position) => send("move_bus", position),
+    moved: (drop) => send(drop.onto ? "move_black_start" : "move_bus", drop),
     painted: (stroke) => send("paint_buses", stroke),
     // Scrolls an opened island to the selected unit, once for each selection, and back up after it.
     ganttDrawn({ layout }) {
@@ -56,7 +58,7 @@
     clicked(chart, click) {
       const [island, unit, bus] = click?.points[0].customdata ?? [];
       if (unit) selectAndShow({ bus, unit });
-      else if (island && chart === "gantt" && byId("gantt-tools").checkVisibility()) ppsr.set("all-loads", { checked: true });
+      else if (island && chart === "gantt" && byId("gantt-loads").checkVisibility()) ppsr.set("all-loads", { checked: true });
       else if (island) select({ island });
       // Dash ignores a click that equals the last one.
       if (click) ppsr.set(chart, { clickData: null });
@@ -81,15 +83,19 @@
     markSelectedIsland();
   });
 
-  // What was typed for one grid means nothing on the next. React hears only of a native change.
-  document.addEventListener("ppsr:cleared", ({ detail }) => {
+  // A tall grid stands beside the charts, and not above them.
+  document.addEventListener("ppsr:placing", ({ detail }) => {
     if (detail !== "network") return;
-    for (const input of document.querySelectorAll("#what-if input")) {
-      if (!input.value) continue;
-      Reflect.set(HTMLInputElement.prototype, "value", "", input);
-      input.dispatchEvent(new Event("input", { bubbles: true }));
+    const { scene, model } = grid();
+    if (!scene.isRearranged) byId("plan-middle").classList.toggle("tall", model.mapBounds.height > model.mapBounds.width && !grid().overview.needed);
+    if (scene.scenario === undefined || scene.scenario === scenario) return;
+    // What was typed or picked for one scenario means nothing in the next.
+    if (scenario !== undefined) {
+      for (const form of document.querySelectorAll("form[data-starts-empty]")) ppsr.emptyForm(form);
+      document.querySelector("#what-if .card-body").scrollTop = 0;
+      select(null);
     }
-    document.querySelector("#what-if .card-body").scrollTop = 0;
+    scenario = scene.scenario;
   });
 
   function followScroll({ target }) {
@@ -100,10 +106,11 @@
   // Where there is room, the three main questions stand open.
   document.addEventListener(
     "ppsr:view",
-    () => {
+    function openSections({ detail }) {
+      if (detail !== "plan") return;
+      document.removeEventListener("ppsr:view", openSections);
       if (innerHeight > 900) for (const section of ["windows", "balance"]) byId(section).open = true;
     },
-    { once: true },
   );
 
   document.addEventListener("keydown", (event) => {

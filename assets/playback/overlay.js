@@ -10,7 +10,7 @@ ppsr.PlaybackOverlay = class {
     if (!this.network.ready || model.buses.length !== timeline.buses.id.length) return this.hide();
     if (this.grid?.timeline !== timeline) this.open(timeline);
     this.time = time;
-    const view = JSON.stringify([cy.zoom(), cy.pan(), this.network.key, model.selection]);
+    const view = JSON.stringify([cy.zoom(), cy.pan(), this.network.placings, model.selection]);
     if (view === this.view) return this.grid.draw(time);
     this.view = view;
     const island = timeline.islands.findIndex(({ id }) => id === model.islands[model.selectedIsland]?.id);
@@ -21,12 +21,14 @@ ppsr.PlaybackOverlay = class {
   open(timeline) {
     this.hide();
     const { model, cy, stage, frame } = this.network;
+    const OUT_OF_SIGHT = -1e6;
     const place = () => {
       const [zoom, pan] = [cy.zoom(), cy.pan()];
       return {
-        x: model.x.map((x) => x * zoom + pan.x),
+        x: model.x.map((x, bus) => (model.shows(bus) ? x * zoom + pan.x : OUT_OF_SIGHT)),
         y: model.y.map((y) => y * zoom + pan.y),
         spacing: timeline.spacing * model.stretch * zoom,
+        joins: model.shown && ((from, to) => model.joins(from, to)),
       };
     };
     const canvas = ppsr.element("canvas", { class: "player-grid player-dark playback-overlay", "aria-hidden": "true" });

@@ -22,7 +22,7 @@
     bar = ppsr.element("fieldset", {}, controls);
     document.getElementById("playback").replaceChildren(bar);
 
-    const followers = [new ppsr.PlaybackOverlay(ppsr.grid("network")), ...CHARTS.map((id) => new ppsr.PlaybackCursor(id))];
+    const followers = [new ppsr.PlaybackOverlay(ppsr.grid("network")), new ppsr.PlaybackSteps(), ...CHARTS.map((id) => new ppsr.PlaybackCursor(id))];
     clock.follow(({ engaged }) => {
       if (engaged) fetchTimeline();
       const showing = engaged && held === wanted.plan;

@@ -1,8 +1,17 @@
 """The two bounds stepping toward each other, each step with its reason."""
 
+import math
 from collections.abc import Sequence
 
-from dashboard.figures.style import Figure, clock_axis, figure, message_figure, trace
+from dashboard.figures.style import (
+    Figure,
+    clock_axis,
+    figure,
+    margins_for,
+    message_figure,
+    ticked_axis,
+    trace,
+)
 from ppsr_core.case.clock import clock
 from ppsr_core.plan.result import BoundStep
 from ppsr_reports.charts.bounds import BoundsChart, bounds_chart
@@ -17,12 +26,13 @@ def bounds_figure(history: Sequence[BoundStep], seconds: float) -> Figure:
         return message_figure("No bounds yet.")
     low, high = min(levels) - 1, max(levels) + 1
     axis = clock_axis(high, first=max(low, 1), most_ticks=4, ticklabelstandoff=7)
+    seconds_span = (math.log10(chart.start), math.log10(chart.end))
     return figure(
         (trace(series) | {"cliponaxis": False} for series in (chart.plans, chart.proofs)),
-        xaxis={"range": [0, chart.end], "ticksuffix": " s", "nticks": 6, "zeroline": False},
-        yaxis=axis | {"range": [low - 0.5, high]},
+        xaxis=ticked_axis(chart.ticks, seconds_span, type="log", automargin=False),
+        yaxis=axis | {"range": [low - 0.5, high], "automargin": False},
         annotations=[_key(chart)],
-        margin={"l": 40, "r": 12, "t": 26, "b": 8},
+        margin=margins_for(axis["ticktext"], ["s"], top=26, bottom=22),
         shapes=[_GAP | dict(zip(("x0", "x1", "y0", "y1"), gap, strict=True)) for gap in chart.gaps],
     )
 

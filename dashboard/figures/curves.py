@@ -3,46 +3,70 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
-from dashboard.figures.style import Figure, clock_axis, figure, guide_line, plain, trace
+from dashboard.figures.style import (
+    Figure,
+    clock_axis,
+    figure,
+    guide_line,
+    margins_for,
+    plain,
+    trace,
+)
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
+from ppsr_core.case.wording import counted
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
-from ppsr_reports import palette
-from ppsr_reports.charts.curves import island_curves, total_curve, unit_curves
-from ppsr_reports.charts.scope import chart_end, charted_islands
+from ppsr_reports.charts.curves import island_curves, supply_curves, unit_curves
+from ppsr_reports.charts.scope import charted_islands
 from ppsr_reports.charts.shapes import Guide, Series
 
-By = Literal["island", "unit", "total"]
+By = Literal["supply", "island", "unit"]
 
 _MOST_UNITS = 60
+_LONGEST_TAG = 6
 # Labels at the curves' ends keep this share of the height apart.
 _LABEL_ROOM = 0.065
 
 
 def curves_figure(
-    case: Case, plan: Plan, by: By = "island", island: str | None = None, unit: str | None = None
+    case: Case,
+    plan: Plan,
+    by: By = "supply",
+    island: str | None = None,
+    unit: str | None = None,
+    full_ramp: bool = False,
 ) -> Figure:
-    """The `island` and the `unit` stand out."""
+    """Up to the last start, unless it is the `full_ramp`. The `island` and the `unit` stand out."""
     schedule = Schedule(case, plan)
-    end, title = chart_end(schedule), "Spare MW"
+    end = max(plan.restoration_time, 2, schedule.last_period * full_ramp)
     if by == "unit":
         curves = unit_curves(schedule, end, island, unit)
-        cut = f" ({_MOST_UNITS} largest)" if len(curves) > _MOST_UNITS else ""
-        curves, title = curves[:_MOST_UNITS], f"MW{cut}"
+        key = f"The {_MOST_UNITS} largest units" if len(curves) > _MOST_UNITS else "Each unit"
+        curves = curves[:_MOST_UNITS]
     elif by == "island":
         curves = island_curves(schedule, end, charted_islands(plan, island), island)
-        title += f" ({len(curves)} islands)" * (len(curves) < len(plan.islands))
+        key = f"Spare in {len(curves)} of {counted(len(plan.islands), 'island')}"
     else:
-        curves = [total_curve(schedule, end, "All islands", palette.TEXT, filled=True)]
-    return mw_figure(
+        curves = supply_curves(schedule, end, island)
+        names = (f"<span style='color:{each.colour}'>━</span> {each.name}" for each in curves)
+        key = "  ".join([plain(f"Island {island}:" if island else "All islands:"), *names])
+    widest = f"{max(max(curve.y) for curve in curves):,.0f} MW"
+    tags = [curve.tag[:_LONGEST_TAG] or "00" for curve in curves]
+    place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1}
+    drawn = mw_figure(
         curves,
-        title,
-        xaxis=clock_axis(end, most_ticks=3),
-        margin={"l": 8, "r": 42, "t": 8, "b": 8},
+        "",
+        xaxis=clock_axis(end, most_ticks=3, automargin=False),
+        margin=margins_for([f"{widest} "], tags, top=22, bottom=22),
         shapes=[guide_line(Guide("Last start", plan.restoration_time))],
-        annotations=list(_end_labels(curves)),
+        annotations=[
+            {"text": key, "yanchor": "bottom", "showarrow": False, **place},
+            *_end_labels(curves),
+        ],
     )
+    drawn["layout"]["yaxis"]["automargin"] = False
+    return drawn
 
 
 def mw_figure(curves: Sequence[Series], title: str, **layout: Any) -> Figure:
@@ -69,5 +93,5 @@ def _end_labels(curves: list[Series]) -> Iterator[Figure]:
         free = (y for y in places if all(abs(y - other) >= room for other in taken))
         if curve.tag and not curve.faint and (y := next(free, None)) is not None:
             taken.append(y)
-            text = plain(curve.tag[:6])
+            text = plain(curve.tag[:_LONGEST_TAG])
             yield {"x": curve.x[-1], "y": y, "text": text, "xanchor": "left", "showarrow": False}

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
+from dashboard.figures.starts import starts_figure
 from dashboard.figures.style import (
     Figure,
     across,
@@ -9,7 +10,9 @@ from dashboard.figures.style import (
     clock_axis,
     figure,
     guide_line,
+    margins_for,
     pointable,
+    side_texts,
     ticked_axis,
     trace,
 )
@@ -20,7 +23,7 @@ from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
 from ppsr_reports.charts.gantt import PHASE_TINTS, Gantt, GanttRow, Lane
-from ppsr_reports.charts.gantt_rows import folding_gantt
+from ppsr_reports.charts.gantt_rows import unit_gantt
 from ppsr_reports.charts.scope import picks
 from ppsr_reports.charts.shapes import Guide, Series
 
@@ -28,6 +31,7 @@ _ROW_PX = 16
 _AXIS_PX = 20
 _LEGEND_PX = 36
 _LEAST_ROWS = 7
+_MOST_UNITS_UNFOLDED = 16
 
 
 def gantt_figure(
@@ -39,18 +43,24 @@ def gantt_figure(
     all_loads: bool = False,
     legend: bool = True,
 ) -> Figure:
-    """With islands `opened`, only those are drawn. `selected` is a unit.
+    """The units of the islands `opened` or, with none and too many units, a line for each island.
 
-    `layout.meta.height` is the least height in pixels at which every label can be read.
+    `selected` is a unit. `layout.meta.height` is the least height at which labels can be read.
     """
-    gantt = folding_gantt(Schedule(case, plan), opened, selected, all_loads)
-    labels = ((row.middle, row.label) for row in gantt.rows)
-    span = (max(gantt.height, _LEAST_ROWS if opened else 3), 0)
+    schedule = Schedule(case, plan)
+    if not opened and len(case.active_units) > _MOST_UNITS_UNFOLDED:
+        return starts_figure(schedule)
+    gantt = unit_gantt(schedule, opened or schedule.steps_of, selected, all_loads)
+    labels = [(row.middle, row.label) for row in gantt.rows]
+    times = [(row.middle, clock(row.steps[0].start)) for row in gantt.rows]
+    span = (max(gantt.height, _LEAST_ROWS), 0)
     last_start = guide_line(Guide("Last start", plan.restoration_time))
+    marks = [_starts(gantt), _loads(gantt), *_windows(gantt), side_texts("Start", gantt.end, times)]
     return figure(
-        [_backdrop(gantt), *_phases(gantt), _loads(gantt), *_windows(gantt), *_legend_keys()],
-        xaxis=clock_axis(gantt.end, most_ticks=7, side="top"),
-        yaxis=ticked_axis(labels, span, ticklabelstandoff=6, showgrid=False),
+        [_backdrop(gantt), *_phases(gantt), *marks, *(_legend_keys() if legend else ())],
+        xaxis=clock_axis(gantt.end, most_ticks=4, side="top", automargin=False),
+        yaxis=ticked_axis(labels, span, ticklabelstandoff=6, showgrid=False, automargin=False),
+        margin=margins_for(*(dict(each).values() for each in (labels, times)), top=_AXIS_PX),
         showlegend=legend,
         legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemclick": False},
         shapes=[*_row_shading(gantt.rows, selected), last_start],
@@ -78,14 +88,17 @@ def _phases(gantt: Gantt) -> Iterator[Figure]:
         yield drawn | _pointable(lanes) | {"name": phase.value}
 
 
-def _loads(gantt: Gantt) -> Figure:
-    def size(lane: Lane) -> int:
-        crowded = lane.y != lane.row.middle and lane.row.height < 1.3
-        return (5 if crowded else 8) + (len(lane.steps) > 1) * 2
+def _starts(gantt: Gantt) -> Figure:
+    marker = {"symbol": "line-ns", "size": 10, "line": {"color": palette.TEXT, "width": 3}}
+    x, y = [lane.steps[0].start for lane in gantt.bars], [lane.y for lane in gantt.bars]
+    look = {"name": "Start mark", "mode": "markers", "marker": marker, "showlegend": False}
+    return {"x": x, "y": y, **look, **_pointable(gantt.bars)}
 
+
+def _loads(gantt: Gantt) -> Figure:
     marker = {
         "symbol": "triangle-up",
-        "size": [size(lane) for lane in gantt.loads],
+        "size": [12 if len(lane.steps) > 1 else 9 for lane in gantt.loads],
         "color": [gantt.colours[lane.row.island] for lane in gantt.loads],
         "line": {"color": palette.TEXT, "width": 0.7},
     }

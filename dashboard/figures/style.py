@@ -19,6 +19,7 @@ FONT = "Inter, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans
 
 _TICK_STEPS = (1, 2, 3, 6, 12, 24, 48, 96, 288, 576)
 _LONGEST_LINE = 52
+_LETTER_PX = {" ": 3, "i": 4, "l": 4, "m": 10, "▲": 11, "■": 10}
 _AXIS = {"gridcolor": palette.GRIDLINE, "zerolinecolor": palette.MUTED, "automargin": True}
 _LAYOUT = {
     "template": {"layout": {"xaxis": _AXIS, "yaxis": _AXIS}},
@@ -82,6 +83,35 @@ def bars(spans: Sequence[tuple[float, float, float]], width: Any, **marker: Any)
         "marker": marker,
         "showlegend": False,
     }
+
+
+def side_texts(name: str, x: float, texts: Iterable[tuple[float, str]]) -> Figure:
+    """A column of texts in the right margin, each at its y."""
+    pairs = list(texts)
+    return {
+        "name": name,
+        "mode": "text",
+        "x": [x] * len(pairs),
+        "y": [y for y, _ in pairs],
+        "text": [" " + plain(text) for _, text in pairs],
+        "textposition": "middle right",
+        "textfont": {"size": 11.5},
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def margins_for(left: Iterable[str], right: Iterable[str], top: int, bottom: int = 0) -> Figure:
+    """Room for these texts. Plotly would find it by drawing the chart twice."""
+
+    def pixels(texts: Iterable[str]) -> int:
+        widths = (
+            sum(_LETTER_PX.get(each, 10 if each.isupper() else 7) for each in t) for t in texts
+        )
+        return max(widths, default=0) + 12
+
+    return {"l": pixels(left), "r": pixels(right), "t": top, "b": bottom}
 
 
 def pointable(notes: Iterable[Sequence[str]], picks: Iterable[Any]) -> Figure:

@@ -3,7 +3,7 @@
 import dash_cytoscape as cyto
 from dash import Dash, Input, dcc, html
 
-from dashboard.shell.widgets import aria, data
+from dashboard.shell.widgets import aria, data, maximise_button
 
 
 class GridDrawing:
@@ -24,7 +24,9 @@ class GridDrawing:
         self.painted = f"{id}-painted"
         self.moved = f"{id}-moved"
 
-    def layout(self, label: str, *, search: bool = True, legend: bool = True) -> html.Div:
+    def layout(
+        self, label: str, *, search: bool = True, legend: bool = True, maximise: bool = True
+    ) -> html.Div:
         stores = (self.scene, self.have, self.brush, self.tapped, self.painted, self.moved)
         network = cyto.Cytoscape(
             id=self.id,
@@ -46,6 +48,7 @@ class GridDrawing:
             [
                 stage,
                 html.Div(className="grid-tools", **data(search=str(search).lower())),
+                maximise_button() if maximise else None,
                 html.Div(className="grid-legend", hidden=not legend),
                 *(dcc.Store(id=store) for store in stores),
             ],

@@ -76,7 +76,7 @@ def _geometry(
     points = tuple(positions.get(bus, (0.0, 0.0)) for bus in index)
     ends = tuple((line.id, line.source, line.target) for line in case.lines)
     topology = f"{hash((tuple(index), ends)):x}"
-    figures = tuple((bus.name, bus.generation_mw, bus.load_mw) for bus in case.buses)
+    figures = tuple((bus.name, bus.base_kv, bus.generation_mw, bus.load_mw) for bus in case.buses)
     key = f"{topology}:{hash((points, figures)):x}"
     if key == have:
         return {"key": key}
@@ -84,6 +84,7 @@ def _geometry(
         "topology": topology,
         "buses": list(index),
         "names": [bus.name for bus in case.buses],
+        "kv": [bus.base_kv and round(bus.base_kv, 1) for bus in case.buses],
         "generation": [round(bus.generation_mw, 1) for bus in case.buses],
         "load": [round(bus.load_mw, 1) for bus in case.buses],
         "x": [x for x, _ in points],

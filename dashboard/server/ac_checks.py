@@ -26,7 +26,7 @@ class AcStanding(NamedTuple):
 
 def ac_standing(workspace: Workspace) -> AcStanding:
     """That of the current plan. Cheap enough to poll."""
-    return workspace.part(_AcChecks).standing(workspace.snapshot())
+    return workspace.tab_part(_AcChecks).standing(workspace.snapshot())
 
 
 def ac_token(token: Callable[[Workspace], object]) -> Callable[[Workspace], object]:

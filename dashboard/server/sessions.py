@@ -6,6 +6,7 @@ import secrets
 from flask import Flask, Response, current_app, g, request
 
 from dashboard.server.state import ServerState
+from dashboard.server.tabs import asking_tab
 from dashboard.server.workspace import Workspace
 
 COOKIE = "ppsr_workspace"
@@ -24,6 +25,15 @@ def current_workspace() -> Workspace:
 
 def keep_sessions(server: Flask, server_state: ServerState) -> None:
     server.extensions["ppsr"] = server_state
+
+    @server.before_request
+    def note_tab() -> None:
+        # A link cannot send a header.
+        asking_tab.set((request.headers.get("X-Ppsr-Tab") or request.args.get("tab", ""))[:32])
+
+    @server.teardown_request
+    def forget_tab(_: BaseException | None) -> None:
+        asking_tab.set("")
 
     @server.after_request
     def hand_out_cookie(response: Response) -> Response:

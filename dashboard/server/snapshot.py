@@ -1,6 +1,9 @@
 """What a workspace looks like at one moment. A page polls for it."""
 
+import itertools
+import time
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from dashboard.server.tasks import TaskState
@@ -8,6 +11,7 @@ from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result
+from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.study import Scenario, Study
 
 
@@ -18,6 +22,10 @@ class Solved:
     case: Case
     plan: Plan
     result: Result
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return Schedule(self.case, self.plan)
 
 
 class Versions(NamedTuple):
@@ -31,6 +39,14 @@ class Versions(NamedTuple):
     study: int
     positions: int
     notices: int
+    scenario: int  # Another scenario or another study.
+
+
+_numbers = itertools.count(time.time_ns() // 1000)
+
+
+def first_versions() -> Versions:
+    return Versions(*[next(_numbers)] * len(Versions._fields))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +54,8 @@ class Snapshot:
     """`result` is the current scenario's: so far while `state.busy`, and None if that failed.
 
     `shown` is the plan to draw. While `out_of_date` it belongs to an earlier case or run.
-    `before` is what was shown before the last change. `place` is 1 for the next solve to start.
+    `before` is what was shown before the last edit of this scenario.
+    `place` is 1 for the next solve to start.
     """
 
     study: Study
@@ -55,6 +72,7 @@ class Snapshot:
     can_undo: bool = False
     can_redo: bool = False
     notices: tuple[str, ...] = ()
+    time_limit: float = 0.0
 
     @property
     def scenario(self) -> Scenario:
@@ -84,7 +102,8 @@ def versions_after(old: Snapshot, new: Snapshot, opened: bool) -> Versions:
         "study": old.study is not new.study,
         "positions": old.study.positions is not new.study.positions,
         "notices": old.notices != new.notices,
+        "scenario": old.study.current != new.study.current,
     }
-    number = old.versions.any + 1
+    number = next(_numbers)
     moved = {part: number for part, differs in changed.items() if differs or opened}
     return old.versions._replace(any=number, **moved) if moved else old.versions

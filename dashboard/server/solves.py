@@ -31,6 +31,7 @@ class BackgroundSolve:
     """Answers every scenario that has just these edits. `on_change` is called from any thread.
 
     On a busy server it takes several turns, each a task of its own, within the one time limit.
+    It goes on from an `earlier` result in the same way, with a time limit and a seed of its own.
     """
 
     def __init__(
@@ -41,14 +42,23 @@ class BackgroundSolve:
         options: Options,
         solve: Solve,
         on_change: Callable[[], None],
+        earlier: Result | None = None,
     ) -> None:
         self.edits = edits
         self.so_far = Result(Status.UNKNOWN, None, 0, "", 0.0, options.method, "")
-        self._case, self._options, self._solve, self._on_change = case, options, solve, on_change
         self._turns = 0
+        if earlier and earlier.plan and earlier.method == options.method and not earlier.runs:
+            self.so_far, self._turns = replace(earlier, stopped=False), len(earlier.history) or 1
+            options = replace(options, time_limit=earlier.seconds + options.time_limit)
+        self._case, self._options, self._solve, self._on_change = case, options, solve, on_change
         self._turn_began: float | None = None
         self._paused = False
         self.task = Task(owner, self._take_turn, on_change)
+
+    @property
+    def time_limit(self) -> float:
+        """The seconds on the result's clock at which it ends."""
+        return self._options.time_limit
 
     def stop(self) -> None:
         self._paused = False
@@ -133,12 +143,15 @@ class BackgroundSolves:
     def error_of(self, edits: Edits) -> str:
         return next((error for failed, error in self._failures if failed == edits), "")
 
-    def start(self, edits: Edits, case: Case, options: Options) -> None:
+    def start(
+        self, edits: Edits, case: Case, options: Options, earlier: Result | None = None
+    ) -> None:
         if self._closed:
             return
         self._drop(lambda other: other == edits)
+        hooks = self._solve, self._on_change
         self._runs.append(
-            run := BackgroundSolve(self._owner, edits, case, options, self._solve, self._on_change)
+            run := BackgroundSolve(self._owner, edits, case, options, *hooks, earlier)
         )
         # Whoever edits again while waiting would otherwise go to the back each time.
         if self._vacated is not None:

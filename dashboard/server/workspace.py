@@ -11,10 +11,11 @@ from typing import Any
 
 from dashboard.server.autosave import Autosave
 from dashboard.server.history import History
-from dashboard.server.parts import HasParts
-from dashboard.server.snapshot import Snapshot, Solved, Versions, versions_after
+from dashboard.server.parts import HasParts, Part
+from dashboard.server.snapshot import Snapshot
 from dashboard.server.solves import BackgroundSolves, Solve
 from dashboard.server.study_store import StoredStudy, StudyStore
+from dashboard.server.tabs import Tab, Tabs
 from dashboard.server.tasks import Queues, Task, TaskState
 from ppsr_core.case.edits import Edit, apply_edits
 from ppsr_core.case.errors import InputError
@@ -27,7 +28,7 @@ from ppsr_core.scenarios.study import Scenario, Study
 
 
 class Workspace(HasParts):
-    """A method that raises InputError has changed nothing."""
+    """A method acts on the asking tab's scenario. If it raises InputError, nothing has changed."""
 
     def __init__(
         self, folder: Path, start: Study, store: StudyStore, queues: Queues, solve: Solve
@@ -40,7 +41,7 @@ class Workspace(HasParts):
         self._queues = queues
         self._lock = threading.Condition()
         self._changing = False
-        self._opened = False
+        self._revision = 0
         self._store = store
         self._autosave = Autosave(store)
         self._runs = BackgroundSolves(self.id, queues.quick, solve, self._refresh)
@@ -48,26 +49,33 @@ class Workspace(HasParts):
         self._histories: dict[str, History] = defaultdict(History)
         self._options = Options()
         self._notices: tuple[str, ...] = ()
-        self._study = start
-        self._case = start.case_of()
-        first = Versions(*[time.time_ns() // 1000] * len(Versions._fields))
-        self._snapshot = Snapshot(start, self._case, self._options, first)
+        self._tabs = Tabs(Tab(start, start.case_of(), self._options))
         self._refresh()
 
     def snapshot(self) -> Snapshot:
         """Cheap enough to poll."""
-        now = self._snapshot
+        tab = self._tab()
+        now = tab.snapshot
         # The queue moves up without telling those who wait.
         if now.place and (run := self._runs.of(now.scenario.edits)) and run.task.place != now.place:
             self._refresh()
-        return self._snapshot
+        # A tab that was closed never asks again, so only the front one is kept up to date.
+        if tab.revision != self._revision:
+            with self._lock:
+                self._update(tab)
+        return tab.snapshot
+
+    def tab_part(self, factory: Callable[["Workspace"], Part]) -> Part:
+        """As `part`, for state that belongs to the scenario or the page in the asking tab."""
+        parts = self._tab().parts
+        return parts[factory] if factory in parts else parts.setdefault(factory, factory(self))
 
     def wait(self, timeout: float = 120.0) -> Snapshot:
         """Block until the current scenario's solve has ended."""
         with self._lock:
-            if not self._lock.wait_for(lambda: not self._snapshot.state.busy, timeout):
-                raise TimeoutError(f"The solve is still {self._snapshot.state}.")
-            return self._snapshot
+            if not self._lock.wait_for(lambda: not self.snapshot().state.busy, timeout):
+                raise TimeoutError(f"The solve is still {self.snapshot().state}.")
+            return self.snapshot()
 
     def apply(self, *edits: Edit) -> None:
         """Make the edits as one step of undo."""
@@ -84,14 +92,14 @@ class Workspace(HasParts):
         with self._change():
             now = self._study.scenario()
             if (history := self._histories[now.name]).can_undo(now):
-                self._show(self._study.with_scenario(history.before(now)))
+                self._study = self._study.with_scenario(history.before(now))
                 history.went_back(now)
 
     def redo(self) -> None:
         with self._change():
             now = self._study.scenario()
             if (history := self._histories[now.name]).can_redo():
-                self._show(self._study.with_scenario(history.after(now)))
+                self._study = self._study.with_scenario(history.after(now))
                 history.went_forward(now)
 
     def branch(self, name: str) -> None:
@@ -107,21 +115,24 @@ class Workspace(HasParts):
         with self._change():
             if scenario.result and solved_on is not self._study.case:
                 raise InputError("Another study has been opened since.")
-            self._show(scenarios.added(self._study, scenario))
+            self._study = scenarios.added(self._study, scenario)
 
     def switch(self, name: str) -> None:
         with self._change():
             if name != self._study.current:
-                self._show(scenarios.switched(self._study, name))
+                self._study = scenarios.switched(self._study, name)
 
     def rename(self, old: str, new: str) -> None:
         with self._change():
             self._study = scenarios.renamed(self._study, old, new)
+            for tab in self._tabs:
+                if tab.study.current == old:
+                    tab.show(replace(self._study, current=new.strip()))
             self._histories[new.strip()] = self._histories.pop(old, History())
 
     def delete(self, name: str) -> None:
         with self._change():
-            self._show(scenarios.deleted(self._study, name))
+            self._study = scenarios.deleted(self._study, name)
             self._histories.pop(name, None)
 
     def move_buses(self, positions: Mapping[str, tuple[float, float]]) -> None:
@@ -137,22 +148,25 @@ class Workspace(HasParts):
     def study_to_save(self) -> Study:
         """The study, with the best plans so far of the solves under way."""
         with self._lock:
-            return self._runs.with_best_so_far(self._study)
+            (tab := self._tab()).follow(self._study)
+            return self._runs.with_best_so_far(tab.study)
 
     def set_options(self, **changes: Any) -> None:
         """Solve again with these Options, unless only the time changed and none is needed."""
         with self._change():
             old, self._options = self._options, replace(self._options, **changes)
-            result = self._snapshot.result
+            result = self._tabs.front.snapshot.result
             settled = result is not None and result.status in (Status.OPTIMAL, Status.INFEASIBLE)
             if settled:
                 old = replace(old, time_limit=self._options.time_limit)
             if old != self._options:
-                self._solve()
+                only_time = replace(old, time_limit=self._options.time_limit) == self._options
+                self._solve(self._tabs.front, go_on=only_time)
 
     def solve_again(self) -> None:
+        """The bounds and their history carry on from the result on screen."""
         with self._change():
-            self._solve()
+            self._solve(self._tabs.front, go_on=True)
 
     def stop(self) -> None:
         """End the current scenario's solve, and keep its best plan."""
@@ -185,17 +199,17 @@ class Workspace(HasParts):
 
     def autosave(self) -> None:
         with self._lock:
-            self._autosave.take_note(self._snapshot.versions, self.study_to_save)
+            self._autosave.take_note(self._tabs.front.snapshot.versions, self.study_to_save)
         if self._autosave.write():
             self._refresh()
 
     @property
     def saved(self) -> bool:
-        return self._autosave.holds(self._snapshot.versions)
+        return self._autosave.holds(self._tabs.front.snapshot.versions)
 
     def unsaved(self) -> list[str]:
         """The work whose last save failed, each with the cause."""
-        cause, name = self._autosave.cause, self._snapshot.case.name
+        cause, name = self._autosave.cause, self._case.name
         study = (
             [f"The latest changes to the study {name} were not saved: {cause}."] if cause else []
         )
@@ -236,9 +250,31 @@ class Workspace(HasParts):
             if kept != self._study.cautions:
                 self._study = replace(self._study, cautions=kept)
 
+    @property
+    def _study(self) -> Study:
+        return self._tabs.front.study
+
+    @_study.setter
+    def _study(self, study: Study) -> None:
+        self._tabs.front.show(study)
+
+    @property
+    def _case(self) -> Case:
+        return self._tabs.front.case
+
+    def _tab(self) -> Tab:
+        if (tab := self._tabs.known()) is None:
+            with self._lock:
+                tab = self._tabs.asking()
+        tab.last_seen = time.monotonic()
+        return tab
+
     @contextmanager
     def _change(self) -> Iterator[None]:
         with self._lock:
+            if (tab := self._tab()) is not self._tabs.front:
+                self._update(tab)
+                self._tabs.front = tab
             self._changing = True
             try:
                 yield
@@ -249,74 +285,67 @@ class Workspace(HasParts):
     def _edit(self, edits: tuple[Edit, ...], case: Case) -> None:
         now = self._study.scenario()
         self._histories[now.name].record(now)
-        self._show(self._study.with_scenario(replace(now, edits=edits, result=None)), case)
-
-    def _show(self, study: Study, case: Case | None = None) -> None:
-        if study.scenario().edits is not self._study.scenario().edits:
-            self._case = case or study.case_of()
-        self._study = study
+        edited = replace(now, edits=edits, result=None)
+        self._tabs.front.show(self._study.with_scenario(edited), case)
 
     def _load(self, study: Study, case: Case) -> None:
         self._store.put_aside(self.study_to_save())
         self._runs.clear()
         self._queues.long.cancel_all(self.id)
         self._histories.clear()
-        self._study, self._case, self._opened = study, case, True
+        for tab in self._tabs:
+            tab.show(study, case)
+            tab.has_new_study = True
 
-    def _solve(self) -> None:
-        shown = None if self._opened else self._snapshot.shown
+    def _solve(self, tab: Tab, go_on: bool = False) -> None:
+        shown, result = tab.plan_on_screen(), tab.snapshot.result
         options = replace(self._options, previous=shown.plan if shown else None)
-        self._runs.start(self._study.scenario().edits, self._case, options)
+        self._runs.start(tab.study.scenario().edits, tab.case, options, result if go_on else None)
 
     def _refresh(self) -> None:
-        """Bring the runs in line with the study, and publish a snapshot of both."""
+        """Something has changed, on any thread."""
         with self._lock:
-            if self._changing:
-                return
-            # Cancelling a waiting task calls back on this very thread.
-            self._changing = True
-            try:
-                self._study = self._runs.collect(self._study)
-                now = self._study.scenario()
-                if not (now.result or self._runs.of(now.edits) or self._runs.error_of(now.edits)):
-                    self._solve()
-                self._publish(now)
-            finally:
-                self._changing = False
+            self._revision += 1
+            self._update(self._tabs.front)
 
-    def _publish(self, now: Scenario) -> None:
-        old, run, error = self._snapshot, self._runs.of(now.edits), self._runs.error_of(now.edits)
+    def _update(self, tab: Tab) -> None:
+        """Bring the runs in line with the study, and publish the tab's snapshot of both."""
+        if self._changing:
+            return
+        # Cancelling a waiting task calls back on this very thread.
+        self._changing = True
+        try:
+            self._study = self._runs.collect(self._study)
+            tab.follow(self._study)
+            now = tab.study.scenario()
+            if not (now.result or self._runs.of(now.edits) or self._runs.error_of(now.edits)):
+                self._solve(tab)
+            tab.publish(self._standing(tab))
+            tab.revision = self._revision
+            self._lock.notify_all()
+        finally:
+            self._changing = False
+
+    def _standing(self, tab: Tab) -> Snapshot:
+        now = tab.study.scenario()
+        run, error = self._runs.of(now.edits), self._runs.error_of(now.edits)
         result, place = (run.so_far, run.task.place) if run else (now.result, 0)
         if run:
             state = TaskState.WAITING if place else TaskState.SOLVING
         else:
             state = TaskState.FAILED if error else TaskState.DONE
-        shown, before = (None, None) if self._opened else (old.shown, old.before)
-        if self._case is not old.case:
-            before = shown
-        if (
-            result
-            and result.plan
-            and not (shown and shown.result is result and shown.case is self._case)
-        ):
-            shown = Solved(self._case, result.plan, result)
         history = self._histories[now.name]
-        new = Snapshot(
-            study=self._study,
-            case=self._case,
+        return Snapshot(
+            study=tab.study,
+            case=tab.case,
             options=self._options,
-            versions=old.versions,
+            versions=tab.snapshot.versions,
             state=state,
             place=place,
             result=result,
             error=error,
-            shown=shown,
-            before=before,
-            out_of_date=shown is not None and shown.result is not result,
+            time_limit=run.time_limit if run else 0.0,
             can_undo=history.can_undo(now),
             can_redo=history.can_redo(),
-            notices=(*self._autosave.warnings, *map(str, self._study.cautions), *self._notices),
+            notices=(*self._autosave.warnings, *map(str, tab.study.cautions), *self._notices),
         )
-        self._snapshot = replace(new, versions=versions_after(old, new, self._opened))
-        self._opened = False
-        self._lock.notify_all()

@@ -6,8 +6,7 @@ from dashboard.server.ac_checks import ac_standing
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, action
 from dashboard.shell.polling import watch
-from ppsr_core.case.rules import operable_edits, rules_in_force
-from ppsr_core.case.wording import listed
+from ppsr_core.case.rules import operable_edits
 
 _OPERABLE = "Take 5 min to close each line, and keep every voltage and Mvar within its limits"
 
@@ -35,18 +34,16 @@ def register(app: Dash) -> None:
 def _verdict(workspace: Workspace) -> tuple[str, str, str, bool]:
     """The words, their tone, the details, and whether to offer the button."""
     now, (check, why_not) = workspace.snapshot(), ac_standing(workspace)
-    rules = listed(rules_in_force(now.case))
-    lead = f"With {rules}. " if rules else ""
     if now.current is None:
-        return lead, "muted", "", False
+        return "", "muted", "", False
     if why_not:
-        return f"{lead}No AC check is possible.", "muted", why_not, False
+        return "No AC check is possible.", "muted", why_not, False
     can_offer = bool(operable_edits(now.case))
     if check is None:
         words = "The AC check follows the solve." if now.state.busy else "Checking voltages…"
-        return lead + words, "muted", "", can_offer
+        return words, "muted", "", can_offer
     if fault := check.first_fault:
-        return f"{lead}AC check failed. {fault}.", "bad", f"{check.verdict}.", can_offer
+        return f"AC check failed. {fault}.", "bad", f"{check.verdict}.", can_offer
     if check.passed:
-        return f"{lead}AC check passed.", "good", f"{check.verdict}.", can_offer
-    return f"{lead}{check.verdict}.", "muted", "", can_offer
+        return "AC check passed.", "good", f"{check.verdict}.", can_offer
+    return f"{check.verdict}.", "muted", "", can_offer

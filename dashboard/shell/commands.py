@@ -17,7 +17,20 @@ from flask import Response, jsonify, request
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.widgets import aria, icon
+from ppsr_core.case.clock import minutes_in
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.ids import bus_called
+from ppsr_core.case.model import Case
+
+# By the ending of a field's name, the unit that may be typed after its figure.
+_UNITS = {
+    "_per_mw": "",
+    "_mw": "MW",
+    "_mvar": "Mvar",
+    "_pu": "pu",
+    "percent": "%",
+    "time_limit": "s",
+}
 
 
 class Fields:
@@ -39,6 +52,21 @@ class Fields:
         values = self.values.get(name)
         return [str(value) for value in values] if isinstance(values, list) else []
 
+    def bus(self, name: str, case: Case) -> str:
+        """The id of the bus that the field names, by its id or its name."""
+        return bus_called(case, self.required(name), name)
+
+    def minutes(self, name: str) -> float:
+        """From a bare number, or from a time as the page prints it."""
+        if (minutes := minutes_in(text := self.required(name))) is not None:
+            return minutes
+        if re.search(r"[^-+\d.,]", text):
+            raise InputError(Problem(f"'{text}' is not a time. Write 90 or 1 h 30 min.", name))
+        return self.number(name)
+
+    def optional_minutes(self, name: str) -> float | None:
+        return self.minutes(name) if self.text(name) else None
+
     def whole_number(self, name: str) -> int:
         if not (number := self.number(name)).is_integer():
             raise InputError(Problem("Give a whole number.", name))
@@ -54,6 +82,8 @@ class Fields:
 
     def signed_number(self, name: str) -> float:
         text = self.required(name)
+        unit = next((unit for ending, unit in _UNITS.items() if name.endswith(ending)), "")
+        text = re.sub(rf"(?i)^±\s*|(?<=\d)\s*{unit}$", "", text)
         whole, comma, rest = text.partition(",")
         if comma and "." not in text and len(rest) == 3 and whole.strip("-0"):
             raise InputError(Problem(f"Write {text} as {whole}{rest} or {whole}.{rest}.", name))
@@ -118,6 +148,15 @@ def form(id: str, submit: str, command: Command, /, *fields: Any, **values: Any)
     """Fields in a row. What is wrong shows under them, and the field at fault is marked."""
     send = html.Button(submit, type="submit", className="button")
     return html.Form([*fields, send], id=id, className="form", **runs(command, **values))
+
+
+def adding_form(
+    id: str, submit: str, command: Command, /, *fields: Any, **values: Any
+) -> html.Form:
+    """A form that shows no figure of the case, and so is emptied once it has been used."""
+    built = form(id, submit, command, *fields, **values)
+    setattr(built, "data-starts-empty", "true")
+    return built
 
 
 def field(name: str, label: str, value: float | str | None = None, hint: str = "") -> dmc.TextInput:

@@ -11,7 +11,14 @@ from dashboard.shell import ac_verdict, pickers, solver_settings
 from dashboard.shell.actions import VIEW
 from dashboard.shell.commands import Fields, accept, action, icon_command
 from dashboard.shell.polling import versions, watch
-from dashboard.shell.status import Stopwatch, headline_of, run_line, solver_notices, tone_of
+from dashboard.shell.status import (
+    Stopwatch,
+    headline_of,
+    run_line,
+    scope_of,
+    solver_notices,
+    tone_of,
+)
 from dashboard.shell.widgets import aria, icon, small_button
 from ppsr_core.files.study import study_to_bytes
 from ppsr_reports.text import file_stem
@@ -26,10 +33,11 @@ def layout(views: list[str], opener: Any, exporter: Any) -> html.Header:
         solver_settings.layout(),
     ]
     headline = html.H1("Starting…", id="headline", className="answer busy", **aria(live="polite"))
+    scope = [html.P(id="milestones"), html.P(id="rules-in-force"), ac_verdict.verdict_line()]
     top = [
         html.Span("ppsr", className="brand"),
         html.Div(pickers.layout(), className="answer"),
-        html.Div([headline, ac_verdict.verdict_line()], className="answer outcome"),
+        html.Div([headline, html.Div(scope, className="answer scope")], className="answer outcome"),
         html.Div(run_buttons, className="row answer"),
     ]
     tabs = dmc.TabsList([dmc.TabsTab(view.title(), value=view) for view in views])
@@ -73,6 +81,7 @@ def register(app: Dash) -> None:
     )
     # The words travel in the poll's reply itself, and assets/status.js writes them.
     watch(app, "status-changed", _status, urgent=True)
+    watch(app, "scope-changed", lambda workspace: scope_of(workspace.snapshot()), urgent=True)
 
     @app.callback(Output("notices", "children"), watch(app, "notices-changed", versions("notices")))
     def draw_notices(_: str) -> list[html.Li]:
@@ -90,6 +99,6 @@ def register(app: Dash) -> None:
 
 def _status(workspace: Workspace) -> tuple[str, str, str, str, bool]:
     snapshot = workspace.snapshot()
-    line = run_line(snapshot, workspace.part(Stopwatch).seconds(snapshot))
+    line = run_line(snapshot, workspace.tab_part(Stopwatch).seconds(snapshot))
     why_solver = " ".join(solver_notices(snapshot.result))
     return headline_of(snapshot), tone_of(snapshot), line, why_solver, snapshot.state.busy

@@ -7,7 +7,7 @@ from dash import Dash, Input, Output, ctx, html, no_update
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.actions import notify
-from dashboard.shell.commands import Fields, accept, button, field, form
+from dashboard.shell.commands import Fields, accept, adding_form, button, field
 from dashboard.shell.polling import versions, watch
 from dashboard.shell.widgets import popover, select
 from ppsr_core.case.errors import InputError
@@ -22,8 +22,10 @@ _LONG_LIST = {
 
 def layout() -> html.Div:
     scenarios = [
-        form("branch", "Branch", branch, field("name", "New scenario, from this one", hint="Name")),
-        form("rename", "Rename", rename, field("name", "Rename this scenario", hint="Name")),
+        adding_form(
+            "branch", "Branch", branch, field("name", "New scenario, from this one", hint="Name")
+        ),
+        adding_form("rename", "Rename", rename, field("name", "Rename this scenario", hint="Name")),
         html.Div(button("Delete this scenario", delete), className="row wrap"),
     ]
     return html.Div(

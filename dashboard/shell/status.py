@@ -6,6 +6,8 @@ from dashboard.server.snapshot import Snapshot
 from dashboard.server.tasks import TaskState
 from dashboard.server.workspace import Workspace
 from dashboard.shell.solver_settings import METHODS, SOLVERS
+from ppsr_core.case.clock import clock
+from ppsr_core.case.rules import caveat_of, rules_in_force
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.result import Result, Status
 
@@ -38,6 +40,13 @@ def headline_of(snapshot: Snapshot) -> str:
     return headline(result, snapshot.case)
 
 
+def scope_of(snapshot: Snapshot) -> tuple[list[tuple[str, str]], str, str]:
+    """What stands beside the headline: the plan's times, the rules, and what those leave out."""
+    times = snapshot.current.schedule.milestones.items() if snapshot.current else ()
+    rules = ", ".join(rules_in_force(snapshot.case)) or "the paper's, MW only"
+    return [(name, clock(at)) for name, at in times], f"Rules: {rules}", caveat_of(snapshot.case)
+
+
 def tone_of(snapshot: Snapshot) -> str:
     """The colour of the dot before the headline."""
     if snapshot.state.busy:
@@ -60,7 +69,7 @@ def run_line(snapshot: Snapshot, seconds: float) -> str:
         doing = "Finding out why"
     elif snapshot.state is TaskState.SOLVING:
         aim = "Ready to use · Looking for a faster plan" if result.plan else "Searching"
-        doing = f"{aim}: {seconds:.0f} s of {snapshot.options.time_limit:g} s"
+        doing = f"{aim}: {seconds:.0f} s of {snapshot.time_limit:.0f} s"
     elif result.status in (Status.OPTIMAL, Status.INFEASIBLE):
         doing, solver = f"Solved in {seconds:.1f} s", solver or "no solver needed"
     else:

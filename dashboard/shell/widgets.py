@@ -28,9 +28,18 @@ def aria(**attributes: str) -> dict[str, Any]:
 
 
 def card(title: Any, *children: Any, actions: Any = None, className: str = "") -> html.Section:
-    head = html.Div([html.H2(title), html.Div(actions, className="row")], className="card-head")
+    head = html.Div(
+        [html.H2(title), html.Div(actions, className="row"), maximise_button()],
+        className="card-head",
+    )
     body = html.Div(list(children), className="card-body")
     return html.Section([head, body], className=f"card {className}".strip())
+
+
+def maximise_button() -> html.Button:
+    """Makes the card that it stands in fill the view. See assets/maximise.js."""
+    named = {"title": "Maximise", **aria(label="Maximise", pressed="false")}
+    return html.Button(icon("maximise"), className="icon-button maximise", **named)
 
 
 def graph(id: str, label: str) -> html.Div:

@@ -29,6 +29,7 @@ _TESTS: dict[type, dict[str, _Test]] = {
         "switching_minutes": lambda new, old: old is None or (new is not None and new > old),
         "reserve_percent": lambda new, old: new > old,
         "voltage": lambda new, old: old is None,
+        **_fixed("balance_counts_black_start"),
     },
     Bus: _fixed(
         "id name generation_mw load_mw base_kv longitude latitude in_service shunt_mw shunt_mvar"

@@ -146,6 +146,22 @@ class SetBalanceLimit:
 
 
 @dataclass(frozen=True)
+class CountBlackStartBus:
+    """Whether balance limits count the generation and load of each black-start bus itself."""
+
+    counted: bool = True
+    op: Literal["count_black_start_bus"] = "count_black_start_bus"
+
+    def apply(self, case: Case) -> Case:
+        return replace(case, balance_counts_black_start=self.counted)
+
+    def describe(self, case: Case) -> str:
+        if self.counted:
+            return "Count the black-start bus in balance limits"
+        return "Leave the black-start bus out of balance limits"
+
+
+@dataclass(frozen=True)
 class SetInService:
     """Take buses, lines or units out of service, or put them back. A transformer goes whole."""
 
@@ -234,6 +250,7 @@ Edit = (
     | SetBalanceLimit
     | SetInService
     | KeepOpen
+    | CountBlackStartBus
     | PinBus
     | UseSplit
     | RuleEdit

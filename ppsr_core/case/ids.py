@@ -1,10 +1,13 @@
-"""How lines and units get their ids."""
+"""How lines and units get their ids, and how a bus is found by what a user calls it."""
 
+import re
 from collections import Counter
 from collections.abc import Container, Iterable
 from itertools import count
 
-from ppsr_core.case.model import Line
+from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.model import Case, Line
+from ppsr_core.case.wording import listed
 
 
 class Namer:
@@ -30,3 +33,20 @@ def free_unit_id(bus: str, taken: Container[str]) -> str:
     if bus not in taken:
         return bus
     return next(name for number in count(2) if (name := f"{bus}#{number}") not in taken)
+
+
+def buses_called(case: Case, text: str) -> list[str]:
+    """The bus of that id, with or without the word 'bus', or else all buses of that name."""
+    bare = re.sub(r"(?i)^bus\s+", "", text)
+    if found := next((each for each in (text, bare) if each in case.bus_by_id), None):
+        return [found]
+    wanted = {" ".join(each.split()).casefold() for each in (text, bare)} - {""}
+    return [bus.id for bus in case.buses if " ".join(bus.name.split()).casefold() in wanted]
+
+
+def bus_called(case: Case, text: str, field: str) -> str:
+    """Raises InputError under the name `field` unless the text names just one bus."""
+    if len(found := buses_called(case, text)) == 1:
+        return found[0]
+    several = f"Several buses are called {text}. Give one of their numbers: {listed(found)}."
+    raise InputError(Problem(several if found else f"There is no bus {text} in this case.", field))

@@ -212,8 +212,9 @@ class Case:
     """A grid, its units and the planner's conditions. An island is named by its black-start bus.
 
     `island_limits_mw` overrides `balance_limit_mw` for single islands. `pins` maps a bus to the
-    island it must join. The last three fields are the operating rules, all off by default: the
+    island it must join. The next three fields are the operating rules, all off by default: the
     time to close a line that has none of its own, the reserve on each draw, and the voltage rule.
+    A balance limit leaves out the black-start bus, as the paper does, unless the last says so.
     """
 
     name: str
@@ -226,6 +227,7 @@ class Case:
     switching_minutes: float | None = None
     reserve_percent: float = 0.0
     voltage: VoltageLimits | None = None
+    balance_counts_black_start: bool = False
 
     @cached_property
     def bus_by_id(self) -> dict[str, Bus]:
@@ -290,6 +292,11 @@ class Case:
         """Units on dark buses. While there is one, the case has no plan."""
         dark = set(self.dark_buses)
         return tuple(unit for unit in self.units_to_start if unit.bus in dark)
+
+    def limited_injection_mw(self, bus: str) -> float:
+        """What the bus adds to the imbalance that a balance limit holds."""
+        counts = self.balance_counts_black_start or bus not in self.black_starts
+        return self.bus_by_id[bus].injection_mw if counts else 0.0
 
     def balance_limit_of(self, island: str) -> float | None:
         return self.island_limits_mw.get(island, self.balance_limit_mw)

@@ -20,7 +20,7 @@ def study_faults(study: Study) -> Iterator[str]:
     names = [scenario.name for scenario in study.scenarios]
     if len(set(names)) != len(names) or study.current not in names:
         yield "Its scenarios need names of their own, and one of them must be current."
-    if not study.positions.keys() <= study.case.bus_by_id.keys():
+    if not {*study.positions, *study.moved_from} <= study.case.bus_by_id.keys():
         yield "It places buses that the grid lacks."
     for scenario in study.scenarios:
         place = f"Scenario '{scenario.name}'"

@@ -113,8 +113,8 @@ def lasting_imbalance(case: Case) -> str:
     if None in limits:
         return ""
     allowed = sum(limit + TOLERANCE_MW for limit in limits if limit is not None)
-    counted = case.neighbours.keys() - case.black_starts.keys() - set(case.dark_buses)
-    total = abs(math.fsum(case.bus_by_id[bus].injection_mw for bus in counted))
+    counted = case.neighbours.keys() - set(case.dark_buses)
+    total = abs(math.fsum(map(case.limited_injection_mw, counted)))
     if total <= allowed + TOLERANCE_MW:
         return ""
     return (

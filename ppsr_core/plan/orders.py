@@ -10,6 +10,7 @@ from ppsr_core.plan.schedule import Schedule, Step
 from ppsr_core.plan.switching import Closing
 
 _VERBS = {Kind.BLACK_START: "Start", Kind.GENERATOR: "Crank", Kind.CRITICAL_LOAD: "Serve"}
+_SHORT_NOUNS = {Kind.BLACK_START: "unit", Kind.GENERATOR: "generator", Kind.CRITICAL_LOAD: "load"}
 
 
 class Order(NamedTuple):
@@ -37,6 +38,16 @@ class Order(NamedTuple):
         if self.shunt:
             return f"Switch {'in' if self.shunt[1] else 'out'} the shunt at bus {self.shunt[0]}"
         return f"{_VERBS[self.step.unit.kind]} the {self.step.unit.label}" if self.step else ""
+
+    @property
+    def short_action(self) -> str:
+        """'Serve load 4', which fits a narrow panel."""
+        if self.shunt:
+            return f"Switch {'in' if self.shunt[1] else 'out'} shunt {self.shunt[0]}"
+        if self.step is None:
+            return ""
+        unit = self.step.unit
+        return f"{_VERBS[unit.kind]} {_SHORT_NOUNS[unit.kind]} {unit.id}"
 
 
 def orders_of(schedule: Schedule, island: Island) -> list[Order]:

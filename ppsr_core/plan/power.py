@@ -1,6 +1,7 @@
 """An island's megawatts: spare capacity over time, and load balance."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,5 +38,18 @@ def spare_mw(case: Case, island: Island, periods: int) -> NDArray[np.float64]:
 
 
 def imbalance_mw(case: Case, island: Island) -> float:
-    """Generation minus load over the island's buses, the black-start bus aside."""
-    return sum(case.bus_by_id[b].injection_mw for b in island.buses if b != island.black_start)
+    """Generation minus load over the buses that the island's balance limit counts."""
+    return sum(map(case.limited_injection_mw, island.buses))
+
+
+class Imbalances(NamedTuple):
+    """An island's generation minus load, without its black-start bus and with it."""
+
+    paper_mw: float
+    whole_mw: float
+
+
+def imbalances(case: Case, island: Island) -> Imbalances:
+    own = case.bus_by_id[island.black_start].injection_mw
+    paper = sum(case.bus_by_id[b].injection_mw for b in island.buses if b != island.black_start)
+    return Imbalances(paper, paper + own)

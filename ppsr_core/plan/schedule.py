@@ -109,6 +109,18 @@ class Schedule:
         return max(step.at_full_output for step in self.step_of.values())
 
     @cached_property
+    def milestones(self) -> dict[str, int]:
+        """The periods that sum up a plan, by name. A case with no critical load lacks the first."""
+        periods = {
+            "Last critical load": max(
+                (step.start for step in self.steps if step.is_load), default=0
+            ),
+            "Last start": self.plan.restoration_time,
+            "Full output": self.last_period,
+        }
+        return {name: period for name, period in periods.items() if period}
+
+    @cached_property
     def spare(self) -> dict[str, NDArray[np.float64]]:
         """Each island's spare MW in periods 1 to `last_period`."""
         return self.spare_until(self.last_period)

@@ -86,8 +86,7 @@ def reduce_network(case: Case) -> Network:
     pairs = np.array(ends, dtype=np.int32).reshape(-1, 2)
     injection = np.zeros(len(number))
     for bus, node in node_of.items():
-        if bus not in case.black_starts:
-            injection[node] += case.bus_by_id[bus].injection_mw
+        injection[node] += case.limited_injection_mw(bus)
     limits = [case.balance_limit_of(island) for island in islands]
     return Network(
         islands=islands,

@@ -96,7 +96,13 @@ def with_buses_at(study: Study, positions: Mapping[str, tuple[float, float]]) ->
     for bus, point in moved.items():
         if bus not in study.case.bus_by_id or not all(map(math.isfinite, point)):
             raise InputError(f"Bus {bus} cannot be placed there.")
-    return replace(study, positions={**study.positions, **moved})
+    first = {bus: study.positions[bus] for bus in moved if bus in study.positions}
+    positions, moved_from = {**study.positions, **moved}, {**first, **study.moved_from}
+    return replace(study, positions=positions, moved_from=moved_from)
+
+
+def with_buses_put_back(study: Study) -> Study:
+    return replace(study, positions={**study.positions, **study.moved_from}, moved_from={})
 
 
 def _kept(old: Result | None, new: Result) -> Result:

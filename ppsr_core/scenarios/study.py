@@ -37,7 +37,8 @@ class Caution:
 class Study:
     """`positions` holds each bus's x and y on the drawing, with y growing downward.
 
-    `cautions` are shown with every result until the user dismisses them.
+    `cautions` are shown with every result until the user dismisses them. `moved_from` holds
+    the first position of each bus that the user has moved.
     """
 
     case: Case
@@ -46,6 +47,7 @@ class Study:
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     sweeps: tuple[Sweep, ...] = ()
     cautions: tuple[Caution, ...] = ()
+    moved_from: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
     def scenario(self, name: str | None = None) -> Scenario:
         """The scenario of that name, or the current one."""

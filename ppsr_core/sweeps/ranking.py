@@ -2,7 +2,8 @@
 
 import math
 from bisect import bisect_left
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
@@ -14,17 +15,23 @@ class Ranked:
 
     Where bounds overlap, or rows are still unanswered, that is only known to lie from `first` to
     `last`. Rows of a curve, and rows with no answer, have no place.
+
+    Sites whose plans end together are equals, however far each is proven. They share the places
+    in `as_equals`, which are those that they would take as one.
     """
 
     row: SweepRow
     first: int | None = None
     last: int | None = None
+    as_equals: tuple[int, int] | None = None
 
     @property
     def place(self) -> str:
         if self.first is None:
             return ""
-        return str(self.first) if self.first == self.last else f"{self.first} to {self.last}"
+        first, last = self.as_equals or (self.first, self.last)
+        place = str(first) if first == last else f"{first} to {last}"
+        return f"{place}, equal" if self.as_equals else place
 
 
 def time_range(answer: SweepRow | Result) -> tuple[float, float]:
@@ -61,8 +68,24 @@ def ranked(sweep: Sweep) -> list[Ranked]:
         for row in rows
         for best, worst in [_score(sweep.topic, row)]
     ]
+    if sweep.topic is Topic.SITE:
+        shared = _places_of_equals(scores)
+        placed = [replace(e, as_equals=shared.get(time_range(e.row)[1])) for e in placed]
     others = (row for row in sweep.rows if not is_answered(row))
     return [*placed, *map(Ranked, sorted(others, key=lambda row: row.state is State.WAITING))]
+
+
+def _places_of_equals(scores: list[tuple[float, float]]) -> dict[float, tuple[int, int]]:
+    """By the time of a plan that several sites have."""
+    counts = Counter(time for _, time in scores if time < math.inf)
+    return {
+        time: (
+            1 + sum(other < time for _, other in scores),
+            1 + sum(bound < time != other for bound, other in scores),
+        )
+        for time, count in counts.items()
+        if count > 1
+    }
 
 
 def _score(topic: Topic, row: SweepRow) -> tuple[float, float]:
@@ -76,4 +99,5 @@ def _order(topic: Topic, row: SweepRow) -> tuple[float, ...]:
     best, worst = _score(topic, row)
     if topic.is_loss:
         return worst, best, -len(row.stranded), row.state is State.STANDS
-    return worst, best, -(row.spare_mw or 0.0)
+    # A proof that timed out is no merit.
+    return worst, -(row.spare_mw or 0.0), -best

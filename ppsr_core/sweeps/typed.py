@@ -5,6 +5,7 @@ import re
 
 from ppsr_core.case.clock import periods_up
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.ids import bus_called, buses_called
 from ppsr_core.case.model import Case
 from ppsr_core.sweeps.questions import NewUnit
 
@@ -33,6 +34,9 @@ def megawatt_list(text: str, field: str) -> list[float]:
 
 
 def bus_list(text: str, case: Case) -> list[str]:
-    """Commas part the buses. So do spaces, except inside a bus's own id."""
+    """Commas part the buses. So do spaces, except inside a bus's own id or name."""
     parts = (part.strip() for part in re.split(r"[,;\n\t]", text))
-    return [bus for part in parts for bus in ([part] if part in case.bus_by_id else part.split())]
+    words = (
+        word for part in parts for word in ([part] if buses_called(case, part) else part.split())
+    )
+    return [bus_called(case, word, "bus") if buses_called(case, word) else word for word in words]

@@ -146,13 +146,22 @@ def _sites(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
     best = rows[0]
     if best.restoration_time is None:
         return ["No site solved so far gives a plan.", *_open_bounds(sweep, rows)]
-    proven = all(time_range(row)[0] >= best.restoration_time for row in rows[1:])
-    lead = "The best site" if proven and len(rows) == len(sweep.rows) else "The best site found"
-    ending = f"everything started by {clock(best.restoration_time)}"
-    sentences = [f"{lead} is {best.label}: {ending} ({effect(sweep, best).lower()})."]
-    if peers := sum(row.restoration_time == best.restoration_time for row in rows[1:]):
-        others = counted(peers, "other site is", "other sites are")
-        sentences.append(f"{others} as fast, in plans with no more MW to spare.")
+    equals = [row for row in rows if row.restoration_time == best.restoration_time]
+    unproven = [row for row in rows if time_range(row)[0] < best.restoration_time]
+    is_sure = len(rows) == len(sweep.rows) and (not unproven or unproven == equals == [best])
+    found, ending = (
+        "" if is_sure else " found",
+        f"everything started by {clock(best.restoration_time)}",
+    )
+    if len(equals) == 1:
+        sentences = [
+            f"The best site{found} is {best.label}: {ending} ({effect(sweep, best).lower()})."
+        ]
+    else:
+        names = listed((row.label for row in equals), most=4)
+        surest = max(equals, key=lambda row: row.lower_bound)
+        saving = effect(sweep, surest).lower()
+        sentences = [f"The best sites{found} are equal: {names}, each with {ending} ({saving})."]
     return [*sentences, *_open_bounds(sweep, rows)]
 
 

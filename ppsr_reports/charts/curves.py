@@ -9,7 +9,7 @@ from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.scope import picks
 from ppsr_reports.charts.shapes import Series
-from ppsr_reports.palette import island_colours
+from ppsr_reports.palette import ACCENT, TEXT, island_colours
 
 
 def island_curves(
@@ -54,6 +54,19 @@ def total_curve(
     """The spare MW of all islands together, or of just one."""
     spare = schedule.spare_until(end)
     return _curve(name, spare[island] if island else sum(spare.values()), colour, **look)
+
+
+def supply_curves(schedule: Schedule, end: int, island: str | None = None) -> list[Series]:
+    """What the running units give, and what cranking and loads draw, in one island or in all."""
+    outputs = schedule.outputs_until(end)
+    steps = schedule.steps_of[island] if island else schedule.steps
+    megawatts = np.array([outputs[step.unit.id] for step in steps])
+    colour = island_colours(schedule.case)[island] if island else ACCENT
+    drawn = -megawatts.clip(max=0).sum(axis=0)
+    return [
+        _curve("Supply", megawatts.clip(min=0).sum(axis=0), colour, stepped=True),
+        _curve("Drawn", drawn, TEXT, stepped=True, filled=True, width=1.4),
+    ]
 
 
 def _curve(name: str, megawatts: Any, colour: str, **look: Any) -> Series:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from ppsr_core.plan.schedule import Phase, Step
 
-# How solid each phase's bar is.
-PHASE_TINTS = {Phase.CRANKING: 0.25, Phase.RAMPING: 0.6, Phase.FULL_OUTPUT: 1.0}
+# How solid each phase's bar is. The start is what a plan decides, so it stands out most.
+PHASE_TINTS = {Phase.CRANKING: 1.0, Phase.RAMPING: 0.5, Phase.FULL_OUTPUT: 0.22}
 
 
 class GanttRow(NamedTuple):
@@ -27,7 +27,7 @@ class GanttRow(NamedTuple):
 
 
 class Lane(NamedTuple):
-    """The place within a row of one bar or triangle, which alike steps may share."""
+    """The place within a row of one bar, or of the triangle that several loads may share."""
 
     row: GanttRow
     steps: list[Step]
@@ -68,10 +68,9 @@ class Gantt:
         ]
 
 
-def grouped(steps: Iterable[Step], merge_bars: bool = True) -> list[list[Step]]:
-    """The loads served in one period share a mark. So may units whose bars would be alike."""
-    groups: dict[object, list[Step]] = defaultdict(list)
+def grouped(steps: Iterable[Step]) -> list[list[Step]]:
+    """The loads served in one period share a mark."""
+    groups: dict[int | str, list[Step]] = defaultdict(list)
     for step in steps:
-        phases = (step.unit.kind, step.start, step.cranked, step.at_full_output)
-        groups[phases if merge_bars or step.is_load else step.unit.id].append(step)
+        groups[step.start if step.is_load else step.unit.id].append(step)
     return list(groups.values())

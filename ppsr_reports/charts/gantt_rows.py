@@ -1,36 +1,30 @@
 """Which rows a start-up Gantt has, and where each unit lies on them."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import counted
 from ppsr_core.plan.schedule import Schedule, Step
 from ppsr_reports.charts.gantt import Gantt, GanttRow, Lane, grouped
-from ppsr_reports.charts.scope import chart_end, charted_islands
+from ppsr_reports.charts.scope import chart_end
 from ppsr_reports.palette import island_colours
 
-_MOST_UNITS_ALL_OPEN = 16
-_MOST_LOADS_LISTED = 8
+# So many of an island's starts are always named, wherever the rest are counted.
+FIRST_STARTS = 3
+_MOST_LOADS_LISTED = 2
 _ROWS_IN_VIEW = 10
 
 
-def folding_gantt(
-    schedule: Schedule, opened: Collection[str], selected: str | None, all_loads: bool
+def unit_gantt(
+    schedule: Schedule, islands: Iterable[str], selected: str | None, all_loads: bool
 ) -> Gantt:
-    """Each island folded into a band, or those `opened` with a row of height 1 for each unit."""
+    """A row of height 1 for each unit, in the order of the starts. Loads may share one."""
     end = chart_end(schedule)
-    steps_of = {island: sorted(steps, key=_order) for island, steps in schedule.steps_of.items()}
-    shown = [island for island in steps_of if island in opened]
-    if not shown and len(schedule.case.active_units) <= _MOST_UNITS_ALL_OPEN:
-        shown = list(steps_of)
-    rows = [row for each in shown for row in _open(steps_of[each], selected, all_loads, end)]
-    if not rows:
-        # Room that is left over goes to the islands with the most bars.
-        bars = {island: len(grouped(steps_of[island])) for island in charted_islands(schedule.plan)}
-        spare = max(0, _ROWS_IN_VIEW - len(bars)) / sum(bars.values())
-        rows = [_band(island, steps_of[island], 1 + spare * n) for island, n in bars.items()]
-    return _stacked(schedule, rows, end, margin=0.1, load_lane=0.3, thickest=0.35, merge_bars=True)
+    steps = (schedule.steps_of[island] for island in islands)
+    rows = [row for each in steps for row in _unit_rows(each, selected, all_loads, end)]
+    return _stacked(schedule, rows, end, margin=0.1, load_lane=0.3, thickest=1)
 
 
 def whole_gantt(schedule: Schedule, points: float) -> Gantt:
@@ -57,13 +51,13 @@ def island_gantt(schedule: Schedule, island: str, points: float) -> Gantt:
 
 def _stacked(
     schedule: Schedule, rows: list[GanttRow], end: int, margin: float, load_lane: float,
-    thickest: float, merge_bars: bool = False,
+    thickest: float,
 ) -> Gantt:  # fmt: skip
     """In a folded row, bars lie one under another, none over `thickest`, with the loads below."""
     gantt = Gantt([], [], [], island_colours(schedule.case), end)
     for unplaced in rows:
         gantt.rows.append(row := unplaced._replace(top=gantt.height if gantt.rows else 0.0))
-        groups = grouped(row.steps, merge_bars)
+        groups = grouped(row.steps)
         bars = [steps for steps in groups if not steps[0].is_load]
         loads = [steps for steps in groups if steps[0].is_load]
         band = row.height - 2 * margin - (load_lane if bars and loads else 0)
@@ -75,28 +69,27 @@ def _stacked(
     return gantt
 
 
-def _order(step: Step) -> tuple[bool, int, int]:
-    return step.unit.kind is not Kind.BLACK_START, step.start, step.cranked
-
-
 def _band(island: str, steps: list[Step], height: float) -> GanttRow:
     return GanttRow(f"Island {island}", island, steps, True, height)
 
 
-def _open(steps: list[Step], selected: str | None, all_loads: bool, end: int) -> list[GanttRow]:
-    def foldable(step: Step) -> bool:
+def _unit_rows(
+    steps: list[Step], selected: str | None, all_loads: bool, end: int
+) -> Iterator[GanttRow]:
+    first = [step for step in steps if step.unit.kind is not Kind.BLACK_START][:FIRST_STARTS]
+
+    def shared_start(step: Step) -> int | None:
         unit = step.unit
         special = unit.id == selected or unit.earliest or (unit.latest or math.inf) <= end
-        return step.is_load and not special
+        return step.start if step.is_load and not (all_loads or special or step in first) else None
 
-    island, loads = steps[0].island, list(filter(foldable, steps))
-    fold = len(loads) > _MOST_LOADS_LISTED and not all_loads
-    rows = [GanttRow(_label(s.unit), island, [s]) for s in steps if not (fold and foldable(s))]
-    if fold:
-        rows.insert(1, GanttRow(counted(len(loads), "load"), island, loads, True))
-    return rows
+    for start, group in groupby(steps, shared_start):
+        if len(alike := list(group)) > _MOST_LOADS_LISTED and start:
+            yield GanttRow(counted(len(alike), "load"), alike[0].island, alike, True)
+        else:
+            yield from (GanttRow(short_name(step.unit), step.island, [step]) for step in alike)
 
 
-def _label(unit: Unit) -> str:
+def short_name(unit: Unit) -> str:
     noun = {Kind.BLACK_START: "Black start", Kind.GENERATOR: "Generator"}.get(unit.kind, "Load")
     return f"{noun} {unit.bus if unit.kind is Kind.BLACK_START else unit.id}"

@@ -164,6 +164,8 @@ def _conditions(case: Case) -> Iterator[str]:
     if case.balance_limit_mw is not None:
         others = "other " if case.island_limits_mw else ""
         yield f"Every {others}island balances within {megawatts(case.balance_limit_mw)}."
+    if case.balance_counts_black_start:
+        yield "Balance limits count the black-start bus."
     units, lines, buses = ("unit", "units"), ("line", "lines"), ("bus", "buses")
     for words, (one, many), ids in (
         ("Earliest start set", units, [unit.id for unit in case.units_to_start if unit.earliest]),

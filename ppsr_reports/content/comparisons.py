@@ -57,7 +57,7 @@ def _scenarios(study: Study) -> ReportTable:
     rows = scenario_table(study)
     columns: list[ColumnSpec] = [
         ("Scenario", Holds.TEXT, lambda row: row.name),
-        ("Restoration time", Holds.TIME, lambda row: row.result and row.result.restoration_time),
+        ("Last start", Holds.TIME, lambda row: row.result and row.result.restoration_time),
         ("Standing", Holds.TEXT, lambda row: _standing(row.result)),
         ("Against the first", Holds.TEXT, shift),
         ("Islands", Holds.NUMBER, lambda row: row.islands),
@@ -102,7 +102,7 @@ def _pair(study: Study, comparison: Comparison, shifts: ReportTable) -> Iterator
     yield Picture(
         "comparison-map",
         "The two splits side by side",
-        "Each map gives its scenario's restoration time. Rings mark the buses that change island.",
+        "Each map gives its scenario's last start. Rings mark the buses that change island.",
         partial(draw_side_by_side, plans, study.positions, comparison.changed_buses),
     )
     yield Picture(

@@ -6,6 +6,7 @@ from functools import partial
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.rules import rules_in_force
 from ppsr_core.case.wording import counted, listed, megawatts
+from ppsr_core.explain.unused import why_unused
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.shapes import Positions
@@ -26,6 +27,7 @@ from ppsr_reports.timeline import timeline
 
 _MOST_DEADLINES_DRAWN = 14
 _MOST_TIES_UP_FRONT = 12
+_MOST_UNUSED_EXPLAINED = 3
 # Past this, a picture of each island takes longer to draw than anyone would look at them.
 _MOST_ISLANDS_DRAWN = 40
 
@@ -35,11 +37,10 @@ def overview(schedule: Schedule) -> Iterator[Block]:
     loads = len(schedule.load_steps)
     yield KeyFigures(
         (
-            ("Restoration time", clock(plan.restoration_time)),
+            *((name, clock(period)) for name, period in schedule.milestones.items()),
             ("Islands", f"{len(plan.islands):,}"),
             ("Generators", f"{len(plan.starts) - loads:,}"),
             ("Critical loads", f"{loads:,}"),
-            ("Tie lines", f"{len(schedule.ties):,}"),
         )
     )
     buses = counted(len(plan.island_of), "bus", "buses")
@@ -51,9 +52,13 @@ def overview(schedule: Schedule) -> Iterator[Block]:
     )
     yield Paragraph(
         f"Times count from the start of schedule, in steps of {MINUTES_PER_PERIOD} minutes. The "
-        "restoration time is the last start of a generator or critical load. Every unit is at "
-        f"full output by {clock(schedule.last_period)}."
+        "plan makes the last start of a generator or critical load as early as it can. The grid "
+        f"is not restored by then: every unit is at full output by {clock(schedule.last_period)}, "
+        f"and {counted(len(schedule.ties), 'tie line')} can join the islands."
     )
+    unused = [each.black_start for each in plan.islands if not each.starts]
+    for name in unused[:_MOST_UNUSED_EXPLAINED]:
+        yield Paragraph(f"Island {name} is unused: {why_unused(case, name)}.")
     if rules := rules_in_force(case):
         yield Paragraph(f"The plan keeps these operating rules: {listed(rules)}.")
     if dark := case.dark_buses:
@@ -102,7 +107,8 @@ def _islands(schedule: Schedule, positions: Positions) -> Iterator[Block]:
     table = plan_tables.islands(schedule).without_blank_columns()
     yield table.titled(
         table.title,
-        "Imbalance is the island's usual generation minus load, the black-start bus aside.",
+        "Imbalance is the island's usual generation minus load, the black-start bus aside. "
+        "The last column counts that bus too.",
     )
 
 

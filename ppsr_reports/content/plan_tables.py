@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 from ppsr_core.case.model import Bus, Kind, Line, Unit
 from ppsr_core.plan.model import Island
-from ppsr_core.plan.power import imbalance_mw
+from ppsr_core.plan.power import imbalances
 from ppsr_core.plan.schedule import Schedule, Step
 from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportTable, tabulate
 from ppsr_reports.content.operating import set_points, switching
@@ -39,9 +39,10 @@ def islands(schedule: Schedule) -> ReportTable:
         ("Critical loads", Holds.NUMBER, lambda i: len(units(i, load))),
         ("Critical demand", Holds.MW, lambda i: sum(unit.cranking_mw for unit in units(i, load))),
         ("Last start", Holds.TIME, lambda i: i.restoration_time or None),
-        ("Imbalance", Holds.MW, lambda i: imbalance_mw(case, i)),
+        ("Imbalance", Holds.MW, lambda i: imbalances(case, i).paper_mw),
         ("Balance limit", Holds.MW, lambda i: case.balance_limit_of(i.black_start)),
         ("Figures", Holds.TEXT, lambda i: _origin(units(i, *Kind))),
+        ("With its own bus", Holds.MW, lambda i: imbalances(case, i).whole_mw),
     ]
     return tabulate("islands", "Each island in figures", columns, schedule.plan.islands)
 

@@ -80,6 +80,6 @@ def _blocks(study: Study, sweep: Sweep, table: ReportTable) -> Iterator[Block]:
             if len(chart.bars) < len(sweep.rows):
                 reading += f" The chart shows {len(chart.bars)} of {len(sweep.rows):,}."
             draw, aspect = partial(draw_ranking, chart), 0.15 + 0.025 * len(chart.bars)
-        yield Picture(table.name, f"{_heading(sweep)}: restoration time", reading, draw, aspect)
+        yield Picture(table.name, f"{_heading(sweep)}: last start", reading, draw, aspect)
     if table.rows:
         yield table.titled(f"{sweep.title}: results").leading(_MOST_ROWS_SHOWN)

@@ -144,7 +144,7 @@ def restoration_time_axis(axes: Axes) -> None:
     """Call once the curves are drawn."""
     low, high = axes.get_ylim()
     axes.set_ylim(max(0, low - 1), high + 1)
-    axes.set_ylabel("Restoration time")
+    axes.set_ylabel("Last start")
     axes.yaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 3, 6, 10]))
     axes.yaxis.set_major_formatter(lambda periods, _: clock(round(periods)))
     axes.grid(axis="y")

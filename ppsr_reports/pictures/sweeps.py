@@ -54,7 +54,7 @@ def draw_ranking(chart: RankedChart, figure: Figure) -> None:
         side.tick_params(axis="y", length=0)
     axes.grid(axis="x")
     axes.set_xlim(max(0, chart.first - 1), chart.last)
-    axes.set_xlabel("Restoration time (h:min)")
+    axes.set_xlabel("Last start (h:min)")
     clock_axis(axes.xaxis, chart.last - chart.first + 1, figure.get_figwidth() - 3)
     legend_below(figure, [*keys.values(), *time_line(axes, "Base", chart.origin)])
 

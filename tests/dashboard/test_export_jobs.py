@@ -13,7 +13,7 @@ from tests.support.serving import PATIENCE_SECONDS
 @pytest.fixture
 def jobs(workspace):
     workspace.open(towns_study())
-    return workspace.part(ExportJobs)
+    return workspace.tab_part(ExportJobs)
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def ended(jobs):
 def test_a_file_is_made_in_another_process_and_handed_over_once(server_state, jobs, monkeypatch):
     monkeypatch.setattr(export, "export", lambda *_: pytest.fail("made in the server"))
     jobs.submit(server_state.part(report_queue), "csv", "ties")
-    assert server_state.workspace("another browser").part(ExportJobs).pending() == []
+    assert server_state.workspace("another browser").tab_part(ExportJobs).pending() == []
     assert [row["Line"] for row in csv_rows(ended(jobs).value)] == ["3-4"]
     assert jobs.collect() is None
 

@@ -60,13 +60,13 @@ def layout() -> html.Div:
 
 def export_file(workspace: Workspace, fields: Fields) -> None:
     export_queue = current_server_state().part(report_queue)
-    workspace.part(ExportJobs).submit(
+    workspace.tab_part(ExportJobs).submit(
         export_queue, fields.text("format"), fields.text("part") or None
     )
 
 
 def export_cancel(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(ExportJobs).cancel()
+    workspace.tab_part(ExportJobs).cancel()
 
 
 def register(app: Dash) -> None:
@@ -78,7 +78,7 @@ def register(app: Dash) -> None:
         watch(app, "export-changed", _token),
     )
     def deliver(_: str) -> tuple[Any, Any]:
-        jobs, download = current_workspace().part(ExportJobs), no_update
+        jobs, download = current_workspace().tab_part(ExportJobs), no_update
         if job := jobs.collect():
             if job.task.error:
                 notify(f"{job.file_name} was not made. {job.task.error}", error=True)
@@ -88,7 +88,7 @@ def register(app: Dash) -> None:
 
 
 def _token(workspace: Workspace) -> list[tuple[int, str, int]]:
-    tasks = (job.task for job in workspace.part(ExportJobs).pending())
+    tasks = (job.task for job in workspace.tab_part(ExportJobs).pending())
     return [(id(task), task.state, task.place) for task in tasks]
 
 

@@ -38,7 +38,7 @@ class Pair:
 
 
 def compare_choose(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Pair).choose(fields.required("side"), fields.required("name"))
+    workspace.tab_part(Pair).choose(fields.required("side"), fields.required("name"))
 
 
 def compare_open(workspace: Workspace, fields: Fields) -> None:

@@ -135,7 +135,7 @@ def _register_side(app: Dash, letter: str, changed: Input) -> None:
     def draw_side(picked: str | None, _: str, have: str | None) -> tuple[Any, ...]:
         workspace = current_workspace()
         if picked and f"{picker}.value" in ctx.triggered_prop_ids:
-            workspace.part(Pair).choose(letter, picked)
+            workspace.tab_part(Pair).choose(letter, picked)
         study, comparison = _compared(workspace)
         side = comparison.before if letter == SIDES[0] else comparison.after
         conflict = side.result.conflict if side.result else None
@@ -185,9 +185,9 @@ def _opener(name: str) -> html.Button:
 
 def _compared(workspace: Workspace) -> tuple[Study, Comparison]:
     study = workspace.study_to_save()
-    return study, compare(study, *workspace.part(Pair).names(study))
+    return study, compare(study, *workspace.tab_part(Pair).names(study))
 
 
 def _token(workspace: Workspace) -> list[Any]:
     snapshot = workspace.snapshot()
-    return [snapshot.versions.any, workspace.part(Pair).names(snapshot.study)]
+    return [snapshot.versions.any, workspace.tab_part(Pair).names(snapshot.study)]

@@ -90,4 +90,6 @@ class TrialRunner:
             task.cancel()
 
     def _start(self, trial: str, work: Callable[[threading.Event], None]) -> None:
-        self._record.tasks[trial] = self._workspace.start_task(_TASK, work, long=True)
+        self._record.tasks[trial] = self._workspace.start_task(
+            f"{_TASK} {id(self)}", work, long=True
+        )

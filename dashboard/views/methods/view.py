@@ -52,12 +52,12 @@ def layout() -> html.Div:
         card(
             "Randomized method, run by run",
             html.P(id="methods-runs-note"),
-            graph("methods-runs", "Each run's first and final restoration time"),
+            graph("methods-runs", "The last start in each run's first and final plan"),
         ),
         card(
             "Why splitting and scheduling belong together",
             html.P(id="methods-splits-note"),
-            graph("methods-splits", "Restoration times of random splits against the optimum"),
+            graph("methods-splits", "Last starts of random splits against the optimum"),
             actions=_button(EXPERIMENT, f"Try {SPLITS} random splits", "the experiment"),
         ),
     ]
@@ -71,7 +71,7 @@ def _button(trial: str, text: str, name: str) -> html.Button:
 
 
 def methods_toggle(workspace: Workspace, fields: Fields) -> None:
-    runner, trial = workspace.part(TrialRunner), fields.text("trial")
+    runner, trial = workspace.tab_part(TrialRunner), fields.text("trial")
     if runner.record().running(trial):
         runner.stop()
     elif trial == EXPERIMENT:
@@ -91,16 +91,20 @@ def register(app: Dash) -> None:
     @app.callback(output=outputs, inputs=[watch(app, "methods-changed", _token, "methods")])
     def draw(_: object) -> dict[str, Any]:
         workspace = current_workspace()
-        snapshot, runner = workspace.snapshot(), workspace.part(TrialRunner)
+        snapshot, runner = workspace.snapshot(), workspace.tab_part(TrialRunner)
         record, results = runner.record(), runner.results()
         return _methods(snapshot, record, results) | _random_tries(record, results)
 
     # An edit made in another view must stop a trial that it has made pointless.
-    watch(app, "methods-kept-current", lambda workspace: bool(workspace.part(TrialRunner).record()))
+    watch(
+        app,
+        "methods-kept-current",
+        lambda workspace: bool(workspace.tab_part(TrialRunner).record()),
+    )
 
 
 def _token(workspace: Workspace) -> list[Any]:
-    record, versions = workspace.part(TrialRunner).record(), workspace.snapshot().versions
+    record, versions = workspace.tab_part(TrialRunner).record(), workspace.snapshot().versions
     states = [task.state for task in list(record.tasks.values())]
     seconds = [result.seconds for result in list(record.results.values())]
     return [versions.case, versions.result, states, seconds, len(record.splits)]

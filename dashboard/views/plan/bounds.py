@@ -51,4 +51,4 @@ def _changes(workspace: Workspace) -> list[int]:
 def _seconds_shown(workspace: Workspace, now: Snapshot) -> float:
     """The chart comes to rest when the bounds do, so that a long wait cannot squash its steps."""
     last_step = now.result.history[-1].seconds if now.result and now.result.history else 0.0
-    return min(workspace.part(Stopwatch).seconds(now), 2 * last_step + 1)
+    return min(workspace.tab_part(Stopwatch).seconds(now), 2 * last_step + 1)

@@ -1,5 +1,9 @@
 """The commands that edit the case."""
 
+import re
+from collections.abc import Iterator
+from itertools import product
+
 from dash import Dash
 
 from dashboard.server.workspace import Workspace
@@ -7,15 +11,24 @@ from dashboard.shell.commands import Fields, accept
 from dashboard.views.plan.unit_fields import edits_for
 from ppsr_core.case import edits
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.case.ids import free_unit_id
+from ppsr_core.case.ids import bus_called, buses_called, free_unit_id
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import listed
 
 
 def add_black_start(workspace: Workspace, fields: Fields) -> None:
-    bus, size = fields.required("bus"), _above_zero(fields, "capacity_mw")
-    name = free_unit_id(bus, workspace.snapshot().case.unit_by_id)
+    case = workspace.snapshot().case
+    bus, size = fields.bus("bus", case), _above_zero(fields, "capacity_mw")
+    name = free_unit_id(bus, case.unit_by_id)
     workspace.apply(edits.AddUnit(Unit(name, bus, Kind.BLACK_START, capacity_mw=size)))
+
+
+def move_black_start(workspace: Workspace, fields: Fields) -> None:
+    """A star stands for all the black-start units on its bus."""
+    case = workspace.snapshot().case
+    if not (units := case.black_starts.get(bus := fields.required("bus"))):
+        raise InputError(f"Bus {bus} has no black-start unit any more.")
+    workspace.apply(*(edits.MoveUnit(unit.id, fields.bus("onto", case)) for unit in units))
 
 
 def mark_critical(workspace: Workspace, fields: Fields) -> None:
@@ -25,8 +38,8 @@ def mark_critical(workspace: Workspace, fields: Fields) -> None:
 
 
 def change_unit(workspace: Workspace, fields: Fields) -> None:
-    unit = unit_named(workspace.snapshot().case, fields.required("unit"))
-    workspace.apply(*edits_for(unit, fields))
+    case = workspace.snapshot().case
+    workspace.apply(*edits_for(case, unit_named(case, fields.required("unit")), fields))
 
 
 def make_black_start(workspace: Workspace, fields: Fields) -> None:
@@ -35,10 +48,11 @@ def make_black_start(workspace: Workspace, fields: Fields) -> None:
 
 def set_window(workspace: Workspace, fields: Fields) -> None:
     """This form does not show the unit's window, so an end left empty stays as it is."""
-    unit = _unit_to_start(workspace.snapshot().case, fields.required("unit"))
+    case = workspace.snapshot().case
+    unit = _unit_to_start(case, fields.required("unit"))
     if not (window := {end: text for end in ("earliest", "latest") if (text := fields.text(end))}):
         raise InputError(Problem("Give an earliest start, a latest start, or both.", "latest"))
-    workspace.apply(*edits_for(unit, Fields(window)))
+    workspace.apply(*edits_for(case, unit, Fields(window)))
 
 
 def set_balance(workspace: Workspace, fields: Fields) -> None:
@@ -49,17 +63,22 @@ def set_balance(workspace: Workspace, fields: Fields) -> None:
         workspace.apply(edits.SetBalanceLimit(limit, island))
 
 
+def count_black_start_bus(workspace: Workspace, fields: Fields) -> None:
+    counted = bool(fields.values.get("counted"))
+    if counted != workspace.snapshot().case.balance_counts_black_start:
+        workspace.apply(edits.CountBlackStartBus(counted))
+
+
 def set_service(workspace: Workspace, fields: Fields) -> None:
     case, name = workspace.snapshot().case, fields.required("name")
     wanted = bool(fields.values.get("in_service"))
     if (what := fields.text("what")) == "line":
-        item = case.line_by_id.get(name) or case.line_by_id.get(_turned_round(name))
+        item = next(filter(None, map(case.line_by_id.get, _line_ids(case, name))), None)
         if item is None:
             raise InputError(Problem(f"There is no line {name}. Name both ends: 4-5.", "name"))
         edit, current = edits.SetInService("line", (item.id,), wanted), item.in_service
     elif what == "bus":
-        if name not in case.bus_by_id:
-            raise InputError(Problem(f"There is no bus {name} in this case.", "name"))
+        name = fields.bus("name", case)
         edit, current = edits.SetInService("bus", (name,), wanted), case.bus_by_id[name].in_service
     else:
         unit = unit_named(case, name, "name")
@@ -85,28 +104,33 @@ def unpin_all(workspace: Workspace, fields: Fields) -> None:
 
 def register(app: Dash) -> None:
     accept(app, add_black_start, mark_critical, change_unit, make_black_start, set_window)
+    accept(app, move_black_start, count_black_start_bus)
     accept(app, set_balance, set_service, keep_open, pin_bus, unpin_all)
 
 
 def unit_named(case: Case, name: str, field: str = "unit") -> Unit:
-    if name not in case.unit_by_id:
-        raise InputError(Problem(f"There is no unit {name} in this case.", field))
-    return case.unit_by_id[name]
+    """By its id or, if it is the only one there, by its bus."""
+    if name in case.unit_by_id:
+        return case.unit_by_id[name]
+    buses = buses_called(case, name)
+    if len(there := [unit for unit in case.units if unit.bus in buses]) == 1:
+        return there[0]
+    choices = f" Name one of {listed(unit.id for unit in there)}." if there else ""
+    raise InputError(Problem(f"There is no unit {name} in this case.{choices}", field))
 
 
 def _unit_to_start(case: Case, name: str) -> Unit:
     """By its id or, as a planner is likelier to know, by its bus."""
     if (unit := case.unit_by_id.get(name)) and unit.kind is not Kind.BLACK_START:
         return unit
+    name = bus_called(case, name, "unit")
     there = [unit for unit in case.units_to_start if unit.bus == name]
     if len(there) == 1:
         return there[0]
     if there:
         words = f"Bus {name} has several units. Name one: {listed(unit.id for unit in there)}."
-    elif name in case.bus_by_id:
-        words = f"Bus {name} has no generator or critical load to start."
     else:
-        words = f"There is no bus {name} in this case."
+        words = f"Bus {name} has no generator or critical load to start."
     raise InputError(Problem(words, "unit"))
 
 
@@ -116,5 +140,14 @@ def _above_zero(fields: Fields, name: str) -> float:
     return size
 
 
-def _turned_round(line: str) -> str:
-    return "-".join(end.strip() for end in reversed(line.split("-")))
+def _line_ids(case: Case, text: str) -> Iterator[str]:
+    """The ids that the text may stand for: either way round, and with buses by their names."""
+    yield (text := re.sub(r"(?i)^line\s+", "", text))
+    for dash in re.finditer("-", text):
+        ends = (
+            buses_called(case, end.strip()) for end in (text[: dash.start()], text[dash.end() :])
+        )
+        pairs = [f"{a}-{b}" for pair in product(*ends) for a, b in (pair, pair[::-1])]
+        # Names that fit several lines fit none.
+        if len({frozenset(each.split("-")) for each in pairs if each in case.line_by_id}) == 1:
+            yield from pairs

@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, html
 
 from dashboard.figures.ac import ac_figure
-from dashboard.figures.curves import By, curves_figure
+from dashboard.figures.curves import curves_figure
 from dashboard.figures.gantt import gantt_figure
 from dashboard.figures.style import Figure, message_figure
 from dashboard.server.ac_checks import ac_standing, ac_token
@@ -16,47 +16,51 @@ from dashboard.shell.widgets import aria, card, graph, icon, segments, select
 from dashboard.views.plan import steps
 from dashboard.views.plan.selection import SELECTION, Picked, focus_of, island_in_view, selects
 from dashboard.views.plan.shown import shown_plan
+from ppsr_core.case.model import Case
 from ppsr_core.plan.model import Plan
-from ppsr_reports.charts.scope import MOST_ISLANDS
+from ppsr_reports.charts.scope import MOST_ISLANDS, charted_islands
 
-_CURVES = {"unit": "Units", "island": "Islands", "total": "Total"}
-_SCHEDULE = {"chart": "Chart", "steps": "Steps"}
-_QUANTITIES = {"mw": "Capacity", "voltage": "Voltage", "mvar": "Mvar"}
-_KEYS = {
-    "pale": "Cranking",
-    "darker": "Ramping",
-    "solid": "Full output",
-    "c": "Critical load",
-    "window": "Window",
+_SCHEDULE = {"chart": "Islands", "units": "Units", "steps": "Steps"}
+_QUANTITIES = {
+    "supply": "Supply and draw",
+    "island": "Spare by island",
+    "unit": "Output by unit",
+    "voltage": "Voltage",
+    "mvar": "Mvar",
 }
+_UNIT_KEYS = {"solid": "Cranking", "lighter": "Ramping", "pale": "Full output", "c": "Load"}
+_SUMMARY_KEYS = {"g": "Generator", "c": "Load", "count": "Starts", "pale-count": "Loads only"}
 _NO_PLAN = message_figure("No plan yet.")
 
 
 def layout() -> html.Div:
-    back = html.Button([icon("left"), "All islands"], className="button", **selects())
+    back = html.Button([icon("left"), "All islands"], className="link", **selects())
     loads = dmc.Checkbox(id="all-loads", label="Each load", size="xs", checked=False)
-    tools = [
+    # The legend stands outside the chart, so that it stays in view while the rows scroll.
+    foot = [
+        html.Div(id="gantt-keys", className="grid-legend"),
         html.Span("Click an island to open it", id="gantt-hint", className="hint"),
-        html.Div([loads, back], id="gantt-tools", className="row", hidden=True),
-        segments("schedule-as", "Show the schedule as", _SCHEDULE, transitionDuration=0),
+        html.Div(loads, id="gantt-loads", hidden=True),
     ]
     frame = html.Div(graph("gantt", "When each unit cranks, ramps and runs"), id="gantt-frame")
-    # The legend stands outside the chart, so that it stays in view while the rows scroll.
-    keys = [html.Span([html.I(className=f"key key-{key}"), text]) for key, text in _KEYS.items()]
     gantt = [
         html.Div(frame, id="gantt-rows", tabIndex=0, **aria(label="Start-up schedule")),
-        html.Div(keys, className="grid-legend"),
+        html.Div(foot, id="gantt-foot", className="row"),
         steps.layout(),
     ]
-    by = segments("curves-by", "Draw a curve for", _CURVES, value="island", transitionDuration=0)
+    tools = [
+        html.Div(back, id="gantt-tools", hidden=True),
+        segments("schedule-as", "Show the schedule as", _SCHEDULE, transitionDuration=0),
+    ]
     options = [{"value": value, "label": text} for value, text in _QUANTITIES.items()]
-    quantity = select("curves-of", "What to chart", 104, value="mw", data=options)
+    quantity = select("curves-of", "What to chart", 140, value="supply", data=options)
+    ramp = dmc.Checkbox(id="full-ramp", label="Full ramp", size="xs", checked=False)
     cards = [
         card(html.Span(id="gantt-title"), *gantt, actions=tools, className="gantt"),
         card(
             quantity,
             graph("curves", "The curves over time"),
-            actions=html.Div(by, id="curves-tools"),
+            actions=html.Div(ramp, id="curves-tools"),
             className="curves",
         ),
     ]
@@ -64,70 +68,61 @@ def layout() -> html.Div:
 
 
 def register(app: Dash) -> None:
-    changed = watch(app, "charts-changed", shown_plan, "plan")
     for chart in ("gantt", "curves"):
         script = f"click => {{ ppsr.plan.clicked('{chart}', click); }}"
         app.clientside_callback(script, Input(chart, "clickData"))
     app.clientside_callback("figure => { ppsr.plan.ganttDrawn(figure); }", Input("gantt", "figure"))
+    app.clientside_callback(
+        "as => as !== 'steps'", Output("steps", "hidden"), Input("schedule-as", "value")
+    )
 
     @app.callback(
         Output("gantt", "figure"),
         Output("gantt-frame", "style"),
+        Output("gantt-title", "children"),
+        Output("gantt-keys", "children"),
         Output("gantt-hint", "hidden"),
+        Output("gantt-loads", "hidden"),
         Output("gantt-tools", "hidden"),
         Input(SELECTION, "data"),
+        Input("schedule-as", "value"),
         Input("all-loads", "checked"),
-        changed,
+        watch(app, "charts-changed", shown_plan, "plan"),
     )
-    def draw_gantt(picked: Picked, all_loads: bool, _: str) -> tuple[Any, ...]:
+    def draw_gantt(picked: Picked, shown_as: str, all_loads: bool, _: str) -> tuple[Any, ...]:
         if (solved := current_workspace().snapshot().shown) is None:
-            return _NO_PLAN, {}, True, True
+            return _NO_PLAN, {}, _title(None, None, shown_as), [], True, True, True
         island, unit = focus_of(picked, solved.case, solved.plan)
+        every = charted_islands(solved.plan) if shown_as == "units" else []
         figure = gantt_figure(
             solved.case,
             solved.plan,
-            opened=[island] if island else [],
+            opened=[island] if island else every,
             selected=unit,
             all_loads=all_loads,
             legend=False,
         )
-        height = {"minHeight": figure["layout"]["meta"]["height"]}
-        return figure, height, bool(island), not island
-
-    app.clientside_callback(
-        "as => as !== 'steps'", Output("steps", "hidden"), Input("schedule-as", "value")
-    )
-    checked = watch(app, "checked-changed", ac_token(shown_plan), "plan")
-
-    @app.callback(
-        Output("gantt-title", "children"),
-        Input(SELECTION, "data"),
-        Input("schedule-as", "value"),
-        checked,
-    )
-    def name_schedule(picked: Picked, shown_as: str, _: str) -> str:
-        workspace = current_workspace()
-        if (solved := workspace.snapshot().shown) is None:
-            return "Start-up schedule"
-        if shown_as == "steps":
-            return f"Steps of island {island_in_view(picked, solved, ac_standing(workspace).check)}"
-        return _title(solved.plan, focus_of(picked, solved.case, solved.plan).island)
+        meta = figure["layout"]["meta"]
+        is_summary = meta.get("is_summary", False)
+        title, keys = _title(solved.plan, island, shown_as), _keys(solved.case, is_summary)
+        height = {"minHeight": meta["height"]}
+        return figure, height, title, keys, not is_summary, is_summary, not island
 
     @app.callback(
         Output("curves", "figure"),
         Output("curves-tools", "hidden"),
         Input(SELECTION, "data"),
-        Input("curves-by", "value"),
         Input("curves-of", "value"),
-        checked,
+        Input("full-ramp", "checked"),
+        watch(app, "curves-changed", ac_token(shown_plan), "plan"),
     )
-    def draw_curves(picked: Picked, by: By, quantity: str, _: str) -> tuple[Figure, bool]:
-        workspace = current_workspace()
+    def draw_curves(picked: Picked, quantity: Any, full_ramp: bool, _: str) -> tuple[Figure, bool]:
+        workspace, is_ac = current_workspace(), quantity in ("voltage", "mvar")
         if (solved := workspace.snapshot().shown) is None:
-            return _NO_PLAN, quantity != "mw"
-        if quantity == "mw":
+            return _NO_PLAN, is_ac
+        if not is_ac:
             island, unit = focus_of(picked, solved.case, solved.plan)
-            return curves_figure(solved.case, solved.plan, by, island, unit), False
+            return curves_figure(solved.case, solved.plan, quantity, island, unit, full_ramp), False
         check, why_not = ac_standing(workspace)
         if check is None:
             return message_figure(why_not or "The AC check follows the solve."), True
@@ -135,9 +130,18 @@ def register(app: Dash) -> None:
         return ac_figure(check, in_view, of_voltage=quantity == "voltage"), True
 
 
-def _title(plan: Plan, island: str | None) -> str:
+def _keys(case: Case, is_summary: bool) -> list[html.Span]:
+    keys = dict(_SUMMARY_KEYS if is_summary else _UNIT_KEYS)
+    if not is_summary and any(unit.earliest or unit.latest for unit in case.units_to_start):
+        keys["window"] = "Window"
+    return [html.Span([html.I(className=f"key key-{key}"), text]) for key, text in keys.items()]
+
+
+def _title(plan: Plan | None, island: str | None, shown_as: str) -> str:
+    if shown_as == "steps":
+        return f"Steps of island {island}" if island else "Steps in time order"
     if island:
         return f"Start-up of island {island}"
-    if len(plan.islands) > MOST_ISLANDS:
+    if plan and len(plan.islands) > MOST_ISLANDS:
         return f"Start-up of the last {MOST_ISLANDS} of {len(plan.islands):,} islands"
     return "Start-up schedule"

@@ -9,10 +9,10 @@ from dashboard.server.snapshot import Solved
 from dashboard.shell.widgets import swatch
 from dashboard.views.plan.selection import link
 from ppsr_core.case.clock import clock
-from ppsr_core.case.wording import counted, megawatts
+from ppsr_core.case.wording import capitalised, counted, megawatts
+from ppsr_core.explain.unused import why_unused
 from ppsr_core.explain.why_not_sooner import why_not_sooner
-from ppsr_core.plan.power import imbalance_mw
-from ppsr_core.plan.schedule import Schedule
+from ppsr_core.plan.power import imbalances
 from ppsr_reports.palette import island_colours
 
 Facts = Iterator[tuple[str, Any]]
@@ -33,7 +33,7 @@ def _bus(solved: Solved, bus: str) -> Facts:
     units = [unit for unit in case.units_to_start if unit.bus == bus]
     for unit in units:
         yield "Starts at" if len(units) == 1 else f"{unit.id} at", clock(plan.starts[unit.id])
-    if len(path := Schedule(case, plan).path_to(bus)) > 1:
+    if len(path := solved.schedule.path_to(bus)) > 1:
         yield "Cranking path", " → ".join(path)
 
 
@@ -43,7 +43,7 @@ def _line(solved: Solved, name: str) -> Facts:
         return
     ends = dict.fromkeys((island_of[line.source], island_of[line.target]))
     yield "Ties islands" if len(ends) > 1 else "Island", [_island_link(solved, end) for end in ends]
-    yield "Both ends live", clock(Schedule(solved.case, solved.plan).both_ends_live(line))
+    yield "Both ends live", clock(solved.schedule.both_ends_live(line))
 
 
 def _island(solved: Solved, name: str) -> Facts:
@@ -51,8 +51,12 @@ def _island(solved: Solved, name: str) -> Facts:
     if island is None:
         return
     yield "Size", f"{counted(len(island.buses), 'bus', 'buses')}, {len(island.starts):,} to start"
-    yield "Finishes at", clock(island.restoration_time)
-    yield "Imbalance", megawatts(imbalance_mw(solved.case, island))
+    if island.starts:
+        yield "Last start", clock(island.restoration_time)
+    else:
+        yield "Unused", f"{capitalised(why_unused(solved.case, name))}."
+    paper, whole = map(megawatts, imbalances(solved.case, island))
+    yield "Imbalance", f"{paper} without its black-start bus, {whole} with it"
     if why := why_not_sooner(solved.case, solved.result):
         yield from (("Why", each.sentence) for each in why.bottlenecks if each.island == name)
 

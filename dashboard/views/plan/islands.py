@@ -12,18 +12,23 @@ from dashboard.views.plan.selection import link, selects
 from dashboard.views.plan.shown import shown_plan
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
+from ppsr_core.explain.unused import why_unused
 from ppsr_core.explain.why_not_sooner import Bottleneck, why_not_sooner
 from ppsr_core.plan.model import Island
-from ppsr_core.plan.power import imbalance_mw
+from ppsr_core.plan.power import imbalances
 from ppsr_reports.palette import island_colours
 
 _COLUMNS = {
     "Island": "Named after its black-start bus",
     "Buses": "",
     "MW": "The capacity of its black-start units and generators",
-    "Finishes": "When its last unit starts",
-    "Imbalance": "Generation minus load in MW, and the limit on it",
+    "Last start": "When its last unit starts",
 }
+_IMBALANCES = {
+    "Without ★": "The paper's figure, which leaves out the island's black-start bus",
+    "With ★": "With the generation and load of the black-start bus itself",
+}
+_MOST_UNUSED_EXPLAINED = 3
 
 
 def layout() -> html.Section:
@@ -39,21 +44,33 @@ def register(app: Dash) -> None:
         return _table(solved) if solved else html.P("No plan yet.", className="hint")
 
 
-def _table(solved: Solved) -> html.Table:
-    why, colours = why_not_sooner(solved.case, solved.result), island_colours(solved.case)
+def _table(solved: Solved) -> list[Any]:
+    case, colours = solved.case, island_colours(solved.case)
+    why = why_not_sooner(case, solved.result)
     last = {bottleneck.island: bottleneck for bottleneck in why.bottlenecks} if why else {}
-    head = html.Tr([html.Th(name, title=about, scope="col") for name, about in _COLUMNS.items()])
+    names = [html.Th(name, title=about, scope="col", rowSpan=2) for name, about in _COLUMNS.items()]
+    both = html.Th("Imbalance (MW)", title="Usual generation minus load", colSpan=2)
+    each = [html.Th(name, title=about, scope="col") for name, about in _IMBALANCES.items()]
     rows = [
-        _row(solved.case, island, colours[island.black_start], last.get(island.black_start))
+        _row(case, island, colours[island.black_start], last.get(island.black_start))
         for island in solved.plan.islands
     ]
-    return html.Table([html.Thead(head), html.Tbody(rows)], className="table")
+    head = html.Thead([html.Tr([*names, both]), html.Tr(each)])
+    unused = [island.black_start for island in solved.plan.islands if not island.starts]
+    notes = [
+        f"Island {name} is unused: {why_unused(case, name)}."
+        for name in unused[:_MOST_UNUSED_EXPLAINED]
+    ]
+    table = html.Table([head, html.Tbody(rows)], className="table")
+    return [table, html.P(" ".join([*notes, "★ is the black-start bus."]), className="hint")]
 
 
 def _row(case: Case, island: Island, colour: str, bottleneck: Bottleneck | None) -> html.Tr:
     name = island.black_start
     units = (*case.black_starts[name], *(case.unit_by_id[unit] for unit in island.starts))
-    finish = clock(island.restoration_time) if island.starts else "at once"
+    finish = clock(island.restoration_time) if island.starts else "unused"
+    limit, counts = case.balance_limit_of(name), case.balance_counts_black_start
+    paper, whole = imbalances(case, island)
     cells = [
         html.Td(link([swatch(colour), name], island=name)),
         html.Td(f"{len(island.buses):,}"),
@@ -61,7 +78,8 @@ def _row(case: Case, island: Island, colour: str, bottleneck: Bottleneck | None)
         html.Td(finish, className="last", title=bottleneck.sentence)
         if bottleneck
         else html.Td(finish),
-        _imbalance(imbalance_mw(case, island), case.balance_limit_of(name)),
+        _imbalance(paper, None if counts else limit),
+        _imbalance(whole, limit if counts else None),
     ]
     return html.Tr(cells, **selects(island=name), **data(island=name))
 
@@ -70,6 +88,6 @@ def _imbalance(imbalance: float, limit: float | None) -> html.Td:
     digits = 1 if limit is not None and limit < 10 else 0
     text = f"{imbalance:+,.{digits}f}" if round(imbalance, digits) else "0"
     if limit is None:
-        return html.Td(f"{text} MW")
+        return html.Td(text)
     used = {"--used": f"{min(1, abs(imbalance) / limit) if limit else 1:.0%}"}
     return html.Td(f"{text} of\N{NO-BREAK SPACE}±{limit:,g}", className="gauge", style=used)

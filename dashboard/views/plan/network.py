@@ -16,6 +16,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.explain.why_not_sooner import why_not_sooner
 from ppsr_core.plan.changes import carried_split, changed_buses
+from ppsr_core.scenarios.changes import with_buses_put_back
 from ppsr_core.scenarios.compare import shift_words
 
 NETWORK = GridDrawing("network", draggable=True)
@@ -33,9 +34,13 @@ def move_bus(workspace: Workspace, fields: Fields) -> None:
     workspace.move_buses({fields.required("bus"): point})
 
 
+def reset_drawing(workspace: Workspace, fields: Fields) -> None:
+    workspace.update_study(workspace.snapshot().study.case, with_buses_put_back)
+
+
 def register(app: Dash) -> None:
     NETWORK.register(app)
-    accept(app, move_bus)
+    accept(app, move_bus, reset_drawing)
     for store, script in ((NETWORK.tapped, "tapped"), (NETWORK.moved, "moved")):
         app.clientside_callback(f"data => {{ ppsr.plan.{script}(data); }}", Input(store, "data"))
 
@@ -48,7 +53,7 @@ def register(app: Dash) -> None:
     def draw(_: str, have: str | None) -> tuple[dict[str, Any], list[html.Span]]:
         workspace = current_workspace()
         now = workspace.snapshot()
-        if (draft := workspace.part(PaintedSplit).split(now.case)) is not None:
+        if (draft := workspace.tab_part(PaintedSplit).split(now.case)) is not None:
             return scene(now.case, now.study.positions, draft, have=have), []
         conflict = now.result.conflict if now.result else None
         drawn = scene(
@@ -62,6 +67,8 @@ def register(app: Dash) -> None:
         )
         state = {
             "outOfDate": now.out_of_date,
+            "scenario": now.versions.scenario,
+            "isRearranged": bool(now.study.moved_from),
             "planFor": now.current and now.versions.case,
             "markWords": {"alert": "In conflict"},
         }
@@ -70,9 +77,9 @@ def register(app: Dash) -> None:
 
 def _changes(workspace: Workspace) -> list[int]:
     now = workspace.snapshot()
-    versions, draft = now.versions, workspace.part(PaintedSplit).version
+    versions, draft = now.versions, workspace.tab_part(PaintedSplit).version
     in_conflict = bool(now.result and now.result.conflict)
-    return [versions.case, versions.plan, versions.positions, draft, in_conflict]
+    return [versions.case, versions.plan, id(now.before), versions.positions, draft, in_conflict]
 
 
 def _plan_marks(now: Snapshot) -> dict[str, Iterable[str]]:

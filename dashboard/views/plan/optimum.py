@@ -48,4 +48,4 @@ class FreeOptimum:
                 return known
             return solve(free, options, None, stop)
 
-        return self._workspace.start_task("free optimum", work)
+        return self._workspace.start_task(f"free optimum {id(self)}", work)

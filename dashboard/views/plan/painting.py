@@ -33,27 +33,27 @@ def layout() -> html.Div:
 def begin_painting(workspace: Workspace, fields: Fields) -> None:
     now = workspace.snapshot()
     shown = carried_split(now.shown.plan, now.case.black_starts) if now.shown else {}
-    workspace.part(PaintedSplit).begin(now.case, {**shown, **now.case.pins})
+    workspace.tab_part(PaintedSplit).begin(now.case, {**shown, **now.case.pins})
 
 
 def paint_buses(workspace: Workspace, fields: Fields) -> None:
     buses, island = fields.texts("buses"), fields.required("island")
-    workspace.part(PaintedSplit).paint(workspace.snapshot().case, buses, island)
+    workspace.tab_part(PaintedSplit).paint(workspace.snapshot().case, buses, island)
 
 
 def undo_stroke(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(PaintedSplit).undo()
+    workspace.tab_part(PaintedSplit).undo()
 
 
 def end_painting(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(PaintedSplit).end()
+    workspace.tab_part(PaintedSplit).end()
 
 
 def use_painting(workspace: Workspace, fields: Fields) -> None:
-    if (split := workspace.part(PaintedSplit).split(workspace.snapshot().case)) is None:
+    if (split := workspace.tab_part(PaintedSplit).split(workspace.snapshot().case)) is None:
         raise InputError("The case has changed, so the painting has ended.")
     workspace.apply(UseSplit(split))
-    workspace.part(PaintedSplit).end()
+    workspace.tab_part(PaintedSplit).end()
 
 
 def register(app: Dash) -> None:
@@ -83,4 +83,4 @@ def register(app: Dash) -> None:
 def _colours(workspace: Workspace) -> dict[str, str]:
     """Empty unless the planner is painting."""
     case = workspace.snapshot().case
-    return {} if workspace.part(PaintedSplit).split(case) is None else island_colours(case)
+    return {} if workspace.tab_part(PaintedSplit).split(case) is None else island_colours(case)

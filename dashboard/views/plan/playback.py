@@ -7,7 +7,6 @@ from dashboard.server.ac_checks import ac_standing
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.polling import watch
-from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.timeline import timeline
 
 
@@ -21,7 +20,7 @@ def register(app: Dash) -> None:
         workspace = current_workspace()
         snapshot, (check, _) = workspace.snapshot(), ac_standing(workspace)
         solved = snapshot.current
-        schedule = Schedule(solved.case, solved.plan) if solved else None
+        schedule = solved.schedule if solved else None
         return jsonify(schedule and timeline(schedule, snapshot.study.positions, check))
 
     app.clientside_callback(

@@ -30,7 +30,7 @@ def set_switching_time(workspace: Workspace, fields: Fields) -> None:
     case, name = workspace.snapshot().case, fields.text("line") or None
     current = case.line_by_id[name].switching_minutes if name in case.line_by_id else None
     current = current if name else case.switching_minutes
-    minutes = fields.number("minutes") if current is None else fields.optional_number("minutes")
+    minutes = (fields.minutes if current is None else fields.optional_minutes)("minutes")
     if minutes != current:
         workspace.apply(rules.SetSwitchingTime(minutes, name))
 

@@ -25,6 +25,8 @@ class Focus(NamedTuple):
 
 def focus_of(picked: Picked, case: Case, plan: Plan) -> Focus:
     picked = picked or {}
+    if line := case.line_by_id.get(picked.get("line", "")):
+        return Focus(plan.island_of.get(line.source))
     if (bus := picked.get("bus")) is None:
         return Focus(picked["island"]) if picked.get("island") in case.black_starts else Focus()
     units = [unit for unit in case.active_units if unit.bus == bus]
@@ -34,9 +36,7 @@ def focus_of(picked: Picked, case: Case, plan: Plan) -> Focus:
 
 def island_in_view(picked: Picked, solved: Solved, check: AcCheck | None) -> str:
     """For what shows one island at a time: the one picked, else one at fault, else the last."""
-    line = solved.case.line_by_id.get((picked or {}).get("line", ""))
-    island = solved.plan.island_of.get(line.source) if line else None
-    if island := island or focus_of(picked, solved.case, solved.plan).island:
+    if island := focus_of(picked, solved.case, solved.plan).island:
         return island
     if check and (fault := check.first_fault):
         return fault.island

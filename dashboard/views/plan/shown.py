@@ -11,7 +11,7 @@ class _LastSeen:
 
 def shown_plan(workspace: Workspace) -> int:
     """Unlike the plan's version, it stays put when the plan merely goes out of date."""
-    now, last = workspace.snapshot(), workspace.part(_LastSeen)
+    now, last = workspace.snapshot(), workspace.tab_part(_LastSeen)
     (old, version), new = last.shown, now.shown
     if not (old and new and old.plan is new.plan and old.case is new.case):
         last.shown = (new, version := now.versions.plan)

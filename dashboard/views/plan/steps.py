@@ -1,6 +1,8 @@
-"""An island's switching order, and the download of each of its AC states."""
+"""The switching order of one island or of all, and the download of each AC state.
 
-import re
+assets/plan/steps.js ties the rows to the playback clock.
+"""
+
 from typing import Any
 from urllib.parse import urlencode
 
@@ -9,24 +11,26 @@ from flask import Response, request
 
 from dashboard.server.ac_checks import ac_standing, ac_token
 from dashboard.server.sessions import current_workspace
+from dashboard.server.tabs import asking_tab
 from dashboard.shell.polling import watch
-from dashboard.shell.widgets import aria, data, icon
-from dashboard.views.plan.selection import SELECTION, Picked, island_in_view, link
+from dashboard.shell.widgets import aria, data, icon, swatch
+from dashboard.views.plan.selection import SELECTION, Picked, focus_of, link
 from dashboard.views.plan.shown import shown_plan
 from ppsr_core.case.clock import clock, clock_minutes
 from ppsr_core.case.model import Case
 from ppsr_core.files.state_export import state_name, state_to_matpower
 from ppsr_core.plan.orders import Order, orders_of
-from ppsr_core.plan.schedule import Schedule
+from ppsr_reports.palette import island_colours
 
-_MOST_ROWS = 500
+_MOST_ROWS = 300
 _COLUMNS = {
-    "Time": "A line is live by this time",
+    "Time": "A line is live by this time. Click it to set the playback clock.",
+    "Island": "",
     "Close": "",
     "Then": "",
-    "Hold pu": "The voltage to hold at the black-start bus",
-    "Spare MW": "What is spare once all the starts of that period are made",
-    "State": "The AC state of that period, as a MATPOWER case",
+    "pu": "The voltage to hold at the black-start bus",
+    "Spare": "The MW that are spare once all the starts of that period are made",
+    "AC": "The AC state of that period, as a MATPOWER case",
 }
 
 
@@ -56,40 +60,42 @@ def register(app: Dash) -> None:
         if shown_as != "steps" or (solved := workspace.snapshot().shown) is None:
             return html.P("No plan yet.", className="hint")
         check, _why_not = ac_standing(workspace)
-        root = island_in_view(picked, solved, check)
-        island = next(i for i in (check or solved).plan.islands if i.black_start == root)
-        orders = orders_of(Schedule(solved.case, solved.plan), island)
-        unlinked = {reading.period for reading in check.readings(root)} if check else set()
-        rows = [_row(solved.case, order, unlinked) for order in orders[:_MOST_ROWS]]
+        root = focus_of(picked, solved.case, solved.plan).island
+        islands = [i for i in (check or solved).plan.islands if root in (None, i.black_start)]
+        schedule, colours = solved.schedule, island_colours(solved.case)
+        orders = [order for island in islands for order in orders_of(schedule, island)]
+        orders.sort(key=lambda order: order.minute)
+        roots = [island.black_start for island in islands]
+        unlinked = {(at, r.period) for at in roots for r in check.readings(at)} if check else set()
+        rows = [_row(solved.case, each, colours, unlinked) for each in orders[:_MOST_ROWS]]
         head = [html.Th(name, title=about, scope="col") for name, about in _COLUMNS.items()]
         table = html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)], className="table")
-        rest = f"Export has the other {len(orders) - len(rows):,} steps."
+        where = "Export has" if root else "Click an island for its own. Export has"
+        rest = f"{where} the other {len(orders) - len(rows):,} steps."
         return [table, html.P(rest, className="hint")] if len(orders) > len(rows) else table
 
 
-def _row(case: Case, order: Order, unlinked: set[int]) -> html.Tr:
-    """The first row of each period in `unlinked` takes the link to its state."""
+def _row(
+    case: Case, order: Order, colours: dict[str, str], unlinked: set[tuple[str, int]]
+) -> html.Tr:
+    """The first row of each island and period in `unlinked` takes the link to its state."""
     line = case.line_by_id[order.closing.line] if order.closing else None
+    state, action = (order.island, order.period), order.short_action
     cells: list[Any] = [
-        clock_minutes(order.minute),
+        html.Button(clock_minutes(order.minute), className="link step-time"),
+        link([swatch(colours[order.island]), order.island], island=order.island),
         line and link(line.short_label, line=line.id),
-        link(_brief(order.action), bus=order.step.unit.bus) if order.step else _brief(order.action),
+        link(action, bus=order.step.unit.bus, unit=order.step.unit.id) if order.step else action,
         order.hold_pu and f"{order.hold_pu:.3f}",
         f"{order.spare_mw:,.1f}",
-        _download(order) if order.period in unlinked else None,
+        _download(order) if state in unlinked else None,
     ]
-    unlinked.discard(order.period)
+    unlinked.discard(state)
     return html.Tr([html.Td(cell) for cell in cells], **data(period=str(order.period)))
 
 
 def _download(order: Order) -> html.A:
     words = f"Download the state at {clock(order.period)} as a MATPOWER case"
-    address = f"_state?{urlencode({'island': order.island, 'period': order.period})}"
+    query = {"island": order.island, "period": order.period, "tab": asking_tab.get()}
+    address = f"_state?{urlencode(query)}"
     return html.A(icon("export"), href=address, download="", title=words, **aria(label=words))
-
-
-def _brief(action: str) -> str:
-    """'Serve load at 4', which fits the panel of a laptop."""
-    return re.sub(r" the (critical |black-start )?", " ", action, count=1).replace(
-        " at bus ", " at "
-    )

@@ -100,7 +100,11 @@ def _row_edits(case: Case, unit: Unit, row: Mapping[str, str]) -> list[Edit]:
     for name in LABELS.keys() - figures_of(unit).keys():
         if fields.optional_number(name):
             raise InputError(Problem(f"A {unit.kind.noun} has no such figure.", name))
-    edits = [*edits_for(unit, fields), *_kind_edits(unit, fields), *_service_edits(unit, fields)]
+    edits = [
+        *edits_for(case, unit, fields),
+        *_kind_edits(unit, fields),
+        *_service_edits(unit, fields),
+    ]
     for edit in edits:
         case = edit.apply(case)
     if edits and (problems := list(unit_problems(case.unit_by_id[unit.id]))):

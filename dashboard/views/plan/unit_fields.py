@@ -7,7 +7,7 @@ from ppsr_core.case.checks import MOST_PERIODS
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_down, periods_up
 from ppsr_core.case.edits import ChangeUnit, Edit, MoveUnit, SetWindow
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.case.model import Kind, Unit
+from ppsr_core.case.model import Case, Kind, Unit
 
 LABELS = {
     "capacity_mw": "Capacity (MW)",
@@ -34,7 +34,7 @@ def figures_of(unit: Unit) -> dict[str, float | None]:
     }
 
 
-def edits_for(unit: Unit, fields: Fields) -> list[Edit]:
+def edits_for(case: Case, unit: Unit, fields: Fields) -> list[Edit]:
     """The edits that give the unit those of its figures that were sent and differ."""
     typed = {name: _read(fields, name) for name in _FIGURES[unit.kind] if name in fields.values}
     changed = {name: value for name, value in typed.items() if _differs(value, getattr(unit, name))}
@@ -44,15 +44,17 @@ def edits_for(unit: Unit, fields: Fields) -> list[Edit]:
     if changed.keys() & set(_WINDOW):
         window = {name: changed.get(name, getattr(unit, name)) for name in _WINDOW}
         edits.append(SetWindow(unit.id, **window))
-    if "bus" in fields.values and (bus := fields.required("bus")) != unit.bus:
+    if "bus" in fields.values and (bus := fields.bus("bus", case)) != unit.bus:
         edits.append(MoveUnit(unit.id, bus))
     return edits
 
 
 def _read(fields: Fields, name: str) -> Any:
-    number = fields.optional_number(name) if name in _WINDOW else fields.number(name)
-    if number is None or name.endswith("_mw"):
-        return number
+    if name.endswith("_mw"):
+        return fields.number(name)
+    number = fields.optional_minutes(name) if name in _WINDOW else fields.minutes(name)
+    if number is None:
+        return None
     if number > MOST_PERIODS * MINUTES_PER_PERIOD:
         raise InputError(Problem(f"Give a time of at most {clock(MOST_PERIODS)}.", name))
     if name == "latest":

@@ -8,7 +8,7 @@ from dash import Dash, Input, Output, html, no_update
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, field, form
+from dashboard.shell.commands import Fields, accept, adding_form, field
 from dashboard.shell.on_demand import mount_on_demand, placeholder
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria
@@ -55,7 +55,7 @@ def _drawer() -> html.Div:
         dmc.TextInput(id="units-filter", label="Show rows with", size="xs", w=150),
         html.Button("Copy table", id="copy-units", className="button"),
         html.P(_HINT, className="hint grow"),
-        form("add-unit", "Add", changes.add_black_start, *fields),
+        adding_form("add-unit", "Add", changes.add_black_start, *fields),
     ]
     refusal = html.Div(id="units-refusal", className="bad", role="alert")
     drawer = dmc.Drawer(

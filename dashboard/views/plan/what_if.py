@@ -7,7 +7,7 @@ from typing import Any
 from dash import Dash, Output, html
 
 from dashboard.server.sessions import current_workspace
-from dashboard.shell.commands import button, choice, field, form, icon_command
+from dashboard.shell.commands import adding_form, button, choice, field, icon_command, runs
 from dashboard.shell.polling import versions, watch
 from dashboard.shell.widgets import card, icon, swatch
 from dashboard.views.plan import changes, rules
@@ -26,14 +26,14 @@ _MOST_PINS = 10
 
 
 def layout() -> html.Div:
-    add = form(
+    add = adding_form(
         "add-black-start",
         "Add",
         changes.add_black_start,
         field("bus", "At bus"),
         field("capacity_mw", "Size (MW)"),
     )
-    window = form(
+    window = adding_form(
         "set-window",
         "Set",
         changes.set_window,
@@ -41,14 +41,15 @@ def layout() -> html.Div:
         field("earliest", "Earliest", hint="min"),
         field("latest", "Latest", hint="min"),
     )
-    balance = form(
+    balance = adding_form(
         "set-balance",
         "Set",
         changes.set_balance,
         html.Div(id="balance-island"),
         field("limit_mw", "Limit (MW)"),
     )
-    outage = form(
+    counting = html.Div(id="balance-counting", className="row wrap")
+    outage = adding_form(
         "take-out",
         "Take out",
         changes.set_service,
@@ -59,8 +60,13 @@ def layout() -> html.Div:
     sections = [
         _section("black-starts", "Black-start units", "", add, opened=True),
         _section("rules", "Operating rules", "", html.Div(id="rule-forms", className="stack")),
-        _section("windows", "Start windows", "Minutes after the blackout.", window),
-        _section("balance", "Load balance", "How far generation may differ from load.", balance),
+        _section("windows", "Start windows", "After the blackout, as 90 or 1 h 30 min.", window),
+        _section(
+            "balance",
+            "Load balance",
+            "How far generation may differ from load.",
+            [balance, counting],
+        ),
         _section("outages", "Outages", "", outage),
         _section("pins", "Your own islands", "Click a bus to pin it, a line to open it.", paint),
     ]
@@ -82,6 +88,7 @@ def register(app: Dash) -> None:
     @app.callback(
         *(Output(f"{name}-{part}", "children") for name in lists for part in ("list", "count")),
         Output("balance-island", "children"),
+        Output("balance-counting", "children"),
         Output("rule-forms", "children"),
         watch(app, "conditions-changed", versions("case"), "plan"),
     )
@@ -89,7 +96,7 @@ def register(app: Dash) -> None:
         case = current_workspace().snapshot().case
         islands = {"": "All", **{island: island for island in case.black_starts}}
         drawn = [part for entries in lists.values() for part in _listed(entries(case))]
-        return [*drawn, choice("island", "Island", islands), rules.forms(case)]
+        return [*drawn, choice("island", "Island", islands), _counting(case), rules.forms(case)]
 
 
 def _section(name: str, title: str, hint: str, adder: Any, opened: bool = False) -> html.Details:
@@ -142,6 +149,16 @@ def _limits(case: Case) -> Iterator[Entry]:
             words = f"Clear the balance limit of {name}"
             clear = icon_command("close", words, changes.set_balance, island=island)
             yield capitalised(name), f"±{megawatts(limit)}", clear
+
+
+def _counting(case: Case) -> list[Any]:
+    counts = case.balance_counts_black_start
+    words = (
+        "Limits count the black-start bus." if counts else "Limits leave out the black-start bus."
+    )
+    switch = runs(changes.count_black_start_bus, counted=not counts)
+    change = html.Button("Leave it out" if counts else "Count it", className="link", **switch)
+    return [html.Span(words, className="hint"), change]
 
 
 def _outages(case: Case) -> Iterator[Entry]:

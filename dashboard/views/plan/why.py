@@ -17,7 +17,9 @@ from dashboard.shell.widgets import card
 from dashboard.views.plan.optimum import FreeOptimum
 from ppsr_core.case.edits import UseSplit
 from ppsr_core.case.errors import InputError
+from ppsr_core.case.wording import counted
 from ppsr_core.explain.obstacles import Obstacle, obstacle
+from ppsr_core.explain.why_no_plan.explain import cause_of
 from ppsr_core.explain.why_not_sooner import why_not_sooner
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Conflict, Result, Status
@@ -57,7 +59,7 @@ def apply_remedy(workspace: Workspace, fields: Fields) -> None:
 
 
 def try_cure(workspace: Workspace, fields: Fields) -> None:
-    found = workspace.part(_Obstacles).of(workspace.snapshot())
+    found = workspace.tab_part(_Obstacles).of(workspace.snapshot())
     if not found or not found.cure or found.text != fields.text("text"):
         raise InputError("The plan has changed since this was suggested.")
     workspace.apply(found.cure)
@@ -69,7 +71,7 @@ def search_longer(workspace: Workspace, fields: Fields) -> None:
 
 def show_optimum(workspace: Workspace, fields: Fields) -> None:
     now = workspace.snapshot()
-    if not (task := workspace.part(FreeOptimum).task(now)) or task.value is None:
+    if not (task := workspace.tab_part(FreeOptimum).task(now)) or task.value is None:
         raise InputError("The case has changed since the optimum was found.")
     edits = (*now.scenario.edits, UseSplit({}))
     unpinned = Scenario("No bus pinned", edits, now.scenario.name, task.value)
@@ -90,7 +92,7 @@ def register(app: Dash) -> None:
         now = workspace.snapshot()
         parts = [html.P(now.error, className="bad", role="alert")] if now.error else []
         if now.result:
-            parts += _against_optimum(now.result, workspace.part(FreeOptimum).task(now))
+            parts += _against_optimum(now.result, workspace.tab_part(FreeOptimum).task(now))
             parts += _explanation(now, now.result)
             parts += _notices(now.result)
         impossible = now.result and now.result.status is Status.INFEASIBLE
@@ -100,13 +102,15 @@ def register(app: Dash) -> None:
 
 def _changes(workspace: Workspace) -> list[Any]:
     now = workspace.snapshot()
-    task = workspace.part(FreeOptimum).task(now)
+    task = workspace.tab_part(FreeOptimum).task(now)
     return [now.versions.case, now.versions.result, task and task.state]
 
 
 def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
     if result.status is Status.INFEASIBLE:
-        yield from _conflict(result.conflict) if result.conflict else [html.P(result.reason)]
+        yield from (
+            _conflict(result, result.conflict) if result.conflict else [html.P(result.reason)]
+        )
         if now.state.busy:
             yield html.P(
                 "Looking for the conflict, and for a change that works…", className="muted"
@@ -123,13 +127,11 @@ def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
         ending = "The search was stopped" if result.stopped else "Time ran out"
         yield html.P(f"{ending} before a plan was found. That does not prove that there is none.")
         if result.conflict:
-            yield from _conflict(
-                result.conflict, "The voltage rule is what the search could not keep"
-            )
+            yield from _conflict(result, result.conflict)
 
 
 def _obstacle(now: Snapshot) -> Iterator[Any]:
-    if found := current_workspace().part(_Obstacles).of(now):
+    if found := current_workspace().tab_part(_Obstacles).of(now):
         yield html.P(_unbroken(found.text), id="obstacle")
         if found.cure:
             words = found.cure.describe(now.case)
@@ -155,16 +157,17 @@ def _unbroken(text: str) -> str:
     return re.sub(r"(?<=\d) (?=(h|min|MW)\b)|(?<=\d h) (?=\d)", "\N{NO-BREAK SPACE}", text)
 
 
-def _conflict(conflict: Conflict, lead: str = "") -> Iterator[Any]:
-    if not lead:
-        lead = "This cannot be met" if len(conflict.conditions) == 1 else "These cannot all be met"
-    marked = ", as marked on the grid" if conflict.buses or conflict.lines else ""
-    yield html.P(f"{lead}{marked}:")
-    yield html.Ul([html.Li(words) for words in conflict.conditions], className="conflict")
+def _conflict(result: Result, conflict: Conflict) -> Iterator[Any]:
+    """The cause, then the cures, then the details, folded."""
+    yield html.P(_unbroken(cause_of(result)), id="cause")
     if conflict.remedies:
         yield html.P("The nearest change that gives a plan:", className="muted")
     for remedy in conflict.remedies:
         yield _row(action(remedy.text, apply_remedy, primary=True, values={"text": remedy.text}))
+    marked = ", marked on the grid" if conflict.buses or conflict.lines else ""
+    summary = html.Summary(f"{counted(len(conflict.conditions), 'condition')} in conflict{marked}")
+    items = html.Ul([html.Li(words) for words in conflict.conditions], className="conflict")
+    yield html.Details([summary, items])
 
 
 def _against_optimum(own: Result, task: Task | None) -> list[Any]:

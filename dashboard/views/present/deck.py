@@ -88,7 +88,7 @@ def _islands(case: Case, plan: Plan) -> Slide:
                 island.black_start,
                 megawatts(sum(unit.capacity_mw for unit in case.black_starts[island.black_start])),
                 f"{len(island.buses):,}",
-                clock(island.restoration_time) if island.starts else "at once",
+                clock(island.restoration_time) if island.starts else "unused",
             ],
         }
         for row, island in sorted(ranked[:_MOST_ISLANDS])

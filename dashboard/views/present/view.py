@@ -80,7 +80,7 @@ def register(app: Dash) -> None:
     )
     def draw(picked: list[str] | None, _: str) -> tuple[Any, ...]:
         workspace = current_workspace()
-        study, chosen = workspace.study_to_save(), workspace.part(_Compared).chosen
+        study, chosen = workspace.study_to_save(), workspace.tab_part(_Compared).chosen
         subject = (workspace.snapshot().versions.grid, study.current)
         if "present-rivals.value" in ctx.triggered_prop_ids:
             chosen[subject] = picked or []

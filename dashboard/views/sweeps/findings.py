@@ -66,7 +66,7 @@ def layout() -> list[Any]:
         html.Section(drawing, className="card sweeps-map"),
         card(
             html.Span(id="sweeps-chart-title"),
-            graph("studies-chart", "Restoration time of each scenario"),
+            graph("studies-chart", "The last start in each scenario"),
             className="studies-chart",
         ),
         card(
@@ -134,7 +134,7 @@ def studies_open(workspace: Workspace, fields: Fields) -> None:
 
 def _chart_title(sweep: Sweep) -> str:
     if sweep.topic.is_curve:
-        return f"Restoration time against {wording.SUBJECT_HEADINGS[sweep.topic].lower()}"
+        return f"Last start against {wording.SUBJECT_HEADINGS[sweep.topic].lower()}"
     return "The worst losses" if sweep.topic.is_loss else "The best sites"
 
 

@@ -93,7 +93,7 @@ def _question(case: Case, fields: Fields) -> Sweep:
         case Topic.SIZE:
             sizes = megawatt_list(fields.text("sizes"), "sizes")
             return questions.size_curve(
-                case, _unit(fields, _USUAL_MW), fields.required("bus"), sizes
+                case, _unit(fields, _USUAL_MW), fields.bus("bus", case), sizes
             )
         case Topic.BALANCE:
             return questions.balance_curve(case, megawatt_list(fields.text("limit_mw"), "limit_mw"))
@@ -102,6 +102,6 @@ def _question(case: Case, fields: Fields) -> Sweep:
 
 def _unit(fields: Fields, capacity_mw: float) -> NewUnit:
     minutes = (
-        fields.optional_number(name) or 0 for name in ("cranking_periods", "ramping_periods")
+        fields.optional_minutes(name) or 0 for name in ("cranking_periods", "ramping_periods")
     )
     return new_unit(capacity_mw, *minutes)

@@ -29,6 +29,7 @@ _SECONDS = 12.0
 _SHARE_OF_TIME_LIMIT = 0.2
 _SHARE_FOR_ONE_TRIAL = 0.2
 _SLOWER_WITH_VOLTAGE = 1.5
+_BEFORE_CURE = " The nearest change that works: "
 
 Diagnosis = tuple[str, Conflict]
 
@@ -63,7 +64,7 @@ def explained(
         return result
     reason, conflict = diagnosis
     if conflict.remedies:
-        reason = f"{reason} The nearest change that works: {conflict.remedies[0].text}."
+        reason = f"{reason}{_BEFORE_CURE}{conflict.remedies[0].text}."
     labelled = (replace(r, text=capitalised(r.text)) for r in conflict.remedies)
     return replace(
         result,
@@ -71,6 +72,11 @@ def explained(
         conflict=replace(conflict, remedies=tuple(labelled)),
         seconds=result.seconds + time.monotonic() - began,
     )
+
+
+def cause_of(result: Result) -> str:
+    """Why there is no plan, without the cure that an explained result's `reason` ends in."""
+    return result.reason.partition(_BEFORE_CURE)[0]
 
 
 def _nearest_miss(case: Case, result: Result, trials: Trials) -> Diagnosis:
@@ -130,8 +136,10 @@ def _clashing(case: Case, trials: Trials) -> Diagnosis:
 
 def _short_of_power(case: Case, trials: Trials) -> Diagnosis:
     free = keeping_only(case, ())
+    pooled = lasting_shortage(case.active_units)
+    short = None if pooled else short_island(free)
     with trials.share(0.3):
-        needy = shortage.unsupplied_units(free, trials)
+        needy = list(short[1].units) if short else shortage.unsupplied_units(free, trials)
     with trials.share(0.3):
         cures = curing_outages(case, trials)
     with trials.share(0.4):
@@ -140,8 +148,10 @@ def _short_of_power(case: Case, trials: Trials) -> Diagnosis:
         fewer = shortage.fewest_left_out(free, needy, trials)
     remedies = [*map(putting_back, cures), *_completed(case, filter(None, [larger, fewer]), trials)]
     words = list(map(shortage.demand_words, needy))
-    if pooled := lasting_shortage(case.active_units):
+    if pooled:
         claim = f"However the grid is split, {pooled}"
+    elif short:
+        claim = shortage.short_island_words(case, *short)
     else:
         claim = f"No split can supply {listed(words)}{' together' * (len(words) > 1)}"
     return _diagnosis(claim, words, (unit.bus for unit in needy), _flat(cures), remedies)

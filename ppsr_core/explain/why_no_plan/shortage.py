@@ -11,7 +11,7 @@ from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import listed, megawatts
 from ppsr_core.explain.why_no_plan.trials import Trials
 from ppsr_core.plan.result import Remedy
-from ppsr_core.plan.shortage import lasting_shortage
+from ppsr_core.plan.shortage import Shortage, lasting_shortage
 
 _MOST_ISLANDS_TRIED = 3
 
@@ -33,6 +33,18 @@ def unsupplied_units(case: Case, trials: Trials) -> list[Unit]:
 def demand_words(unit: Unit) -> str:
     purpose = "" if unit.kind is Kind.CRITICAL_LOAD else " to crank"
     return f"the {unit.label} ({megawatts(unit.cranking_mw)}{purpose})"
+
+
+def short_island_words(case: Case, island: str, lack: Shortage) -> str:
+    own = [unit for unit in lack.units if unit.bus == island and unit.kind is Kind.GENERATOR]
+    supply = sum(unit.capacity_mw for unit in case.black_starts[island])
+    if not own or lack.most_mw > supply:
+        return f"In island {island}, {lack}"
+    return (
+        f"The black-start unit at bus {island}, of {megawatts(supply)}, is too small to crank any "
+        f"generator that it can reach, yet must start the one on its own bus, which needs "
+        f"{megawatts(own[0].cranking_mw)}"
+    )
 
 
 def enlargement(case: Case, needy: Sequence[Unit], trials: Trials) -> Remedy | None:

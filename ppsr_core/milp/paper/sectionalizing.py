@@ -106,11 +106,10 @@ def _start_units_in_their_islands(model: Any, case: Case, open_ended: bool) -> N
 
 def _limit_imbalance(model: Any, case: Case) -> None:
     model.balance = ConstraintList()
-    others = [case.bus_by_id[bus] for bus in model.buses if bus not in case.black_starts]
-    injecting = [bus for bus in others if bus.injection_mw]
+    injecting = {bus: mw for bus in model.buses if (mw := case.limited_injection_mw(bus))}
     for island in model.islands:
         if injecting and (limit := case.balance_limit_of(island)) is not None:
-            imbalance = quicksum(bus.injection_mw * model.x[bus.id, island] for bus in injecting)
+            imbalance = quicksum(mw * model.x[bus, island] for bus, mw in injecting.items())
             model.balance.add((-limit - TOLERANCE_MW, imbalance, limit + TOLERANCE_MW))
 
 

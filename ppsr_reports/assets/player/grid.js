@@ -65,7 +65,7 @@
       const theme = { font: style.fontFamily, fontSize: parseFloat(style.fontSize) };
       for (const name of ["ink", "paper", "unlit"]) theme[name] = variable(name);
 
-      const { x, y, spacing } = this.place(width, height, theme.fontSize * 2);
+      const { x, y, spacing, joins } = this.place(width, height, theme.fontSize * 2);
       const size = Math.max(1.2, Math.min(theme.fontSize * 0.5, spacing / 7));
       const dark = style.colorScheme === "dark";
       const within = (at, end) => at >= -size && at <= end + size;
@@ -73,7 +73,7 @@
       const seen = [...x.keys()].filter((bus) => inView[bus]);
       const fewStars = this.timeline.islands.filter(({ bus }) => inView[bus]).length <= MOST_LARGE_STARS;
       const scene = {
-        ...{ x, y, width, height, size, theme, inView, fewStars, timeline: this.timeline, unitAt: this.unitAt },
+        ...{ x, y, joins, width, height, size, theme, inView, fewStars, timeline: this.timeline, unitAt: this.unitAt },
         crowded: seen.length > MOST_IN_DETAIL,
         starSize: Math.max(size, fewStars ? theme.fontSize * 0.36 : 2.5),
         colours: this.timeline.islands.map(({ colour }) => player.shade(colour, dark)),

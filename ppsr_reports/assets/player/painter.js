@@ -30,7 +30,7 @@
   function segment(path, scene, from, to, share = 1) {
     const { x, y, width, height } = scene;
     const beyond = (at, end) => Math.max(at[from], at[to]) < 0 || Math.min(at[from], at[to]) > end;
-    if (beyond(x, width) || beyond(y, height)) return;
+    if (beyond(x, width) || beyond(y, height) || scene.joins?.(from, to) === false) return;
     path.moveTo(x[from], y[from]);
     path.lineTo(x[from] + (x[to] - x[from]) * share, y[from] + (y[to] - y[from]) * share);
   }

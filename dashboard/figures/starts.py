@@ -1,0 +1,111 @@
+"""Every island's starts on one line each: how many in each period, and which come first."""
+
+from itertools import groupby
+
+from dashboard.figures.style import (
+    Figure,
+    bars,
+    clock_axis,
+    figure,
+    guide_line,
+    margins_for,
+    pointable,
+    side_texts,
+    ticked_axis,
+)
+from ppsr_core.case.clock import clock
+from ppsr_core.case.model import Kind
+from ppsr_core.case.wording import capitalised, counted, listed
+from ppsr_core.plan.schedule import Schedule, Step
+from ppsr_reports import palette
+from ppsr_reports.charts.gantt_rows import FIRST_STARTS
+from ppsr_reports.charts.scope import charted_islands, picks
+from ppsr_reports.charts.shapes import Guide
+
+_ROW_PX = 13
+_AXIS_PX = 20
+_LEAST_ROWS = 5
+_LONGEST_ID = 10
+_MOST_NAMED_ON_POINTING = 12
+_HEADING = "First starts"
+
+
+def starts_figure(schedule: Schedule) -> Figure:
+    """`layout.meta.height` is the least height in pixels at which every label can be read."""
+    islands, end = charted_islands(schedule.plan), schedule.plan.restoration_time + 1
+    starts = [
+        [step for step in schedule.steps_of[island] if step.unit.kind is not Kind.BLACK_START]
+        for island in islands
+    ]
+    names, firsts = [f"Island {island}" for island in islands], list(map(_first_starts, starts))
+    whole_rows = bars([(row, 0, end) for row in range(len(islands))], 1, color=palette.CLEAR)
+    heading = {"text": _HEADING, "xref": "paper", "x": 1, "xanchor": "left", "xshift": 3}
+    heading |= {"yref": "paper", "y": 1, "yanchor": "bottom", "font": {"color": palette.MUTED}}
+    return figure(
+        [
+            whole_rows | pointable((), map(picks, islands)),
+            _periods(starts, palette.island_colours(schedule.case)),
+            side_texts(_HEADING, end, enumerate(firsts)),
+        ],
+        xaxis=clock_axis(end, most_ticks=3, side="top", automargin=False),
+        yaxis=ticked_axis(
+            enumerate(names),
+            (max(len(islands), _LEAST_ROWS) - 0.5, -0.5),
+            ticklabelstandoff=4,
+            showgrid=False,
+            automargin=False,
+        ),
+        margin=margins_for(names, [*firsts, _HEADING], top=_AXIS_PX),
+        annotations=[heading | {"showarrow": False}],
+        shapes=[
+            guide_line(Guide("", row + 0.5, palette.GRIDLINE, "solid"), "y")
+            for row in range(len(islands))
+        ],
+        meta={"height": len(islands) * _ROW_PX + _AXIS_PX, "is_summary": True},
+    )
+
+
+def _periods(starts: list[list[Step]], colours: dict[str, str]) -> Figure:
+    """A box for each period in which an island starts something. It is pale for loads alone."""
+    boxes = [
+        (row, list(steps))
+        for row, island_steps in enumerate(starts)
+        for _, steps in groupby(island_steps, lambda step: step.start)
+    ]
+    groups = [steps for _, steps in boxes]
+    outlines = [colours[steps[0].island] for steps in groups]
+    pale = [all(step.is_load for step in steps) for steps in groups]
+    drawn = bars(
+        [(row, steps[0].start - 0.46, steps[0].start + 0.46) for row, steps in boxes],
+        0.8 if len(starts) > 8 else 0.6,
+        color=[palette.tinted(c, 0.15 if p else 1) for c, p in zip(outlines, pale, strict=True)],
+        line={"color": outlines, "width": 1},
+    )
+    inks = [palette.TEXT if p else palette.ink_on(c) for c, p in zip(outlines, pale, strict=True)]
+    counts = {
+        "name": "Starts",
+        "text": [str(len(steps)) for steps in groups],
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textangle": 0,
+        "constraintext": "none",
+        "textfont": {"color": inks, "size": 10},
+    }
+    return drawn | counts | pointable(map(_note, groups), (picks(s[0].island) for s in groups))
+
+
+def _first_starts(steps: list[Step]) -> str:
+    if not steps:
+        return "unused"
+    first = (f"{'▲' if s.is_load else '■'} {s.unit.id[:_LONGEST_ID]}" for s in steps[:FIRST_STARTS])
+    rest = len(steps) - FIRST_STARTS
+    return "  ".join(first) + (f"  +{rest:,}" if rest > 0 else "")
+
+
+def _note(steps: list[Step]) -> list[str]:
+    lines = [f"Island {steps[0].island} at {clock(steps[0].start)}"]
+    for kind in (Kind.GENERATOR, Kind.CRITICAL_LOAD):
+        if ids := [step.unit.id for step in steps if step.unit.kind is kind]:
+            named = listed(ids, most=_MOST_NAMED_ON_POINTING)
+            lines.append(f"{capitalised(counted(len(ids), kind.noun))}: {named}")
+    return lines
