@@ -31,8 +31,9 @@ ppsr.show = (view) => ppsr.set("view", { value: view });
   const panelOf = (view) => document.getElementById(`view-panel-${view}`);
 
   function viewInAddress() {
+    if (document.body.hasAttribute("data-alone")) return "train";
     const query = new URLSearchParams(location.search);
-    const wanted = [location.hash.slice(1), query.get("view"), query.has("exercise") && "train"];
+    const wanted = [location.hash.slice(1), query.get("view")];
     return wanted.map((view) => (view === "studies" ? "sweeps" : view)).find(panelOf) || "plan";
   }
 
@@ -40,6 +41,7 @@ ppsr.show = (view) => ppsr.set("view", { value: view });
   let chosen;
   ppsr.viewChosen = async (view) => {
     if (!view) return ppsr.show(viewInAddress());
+    if (document.body.hasAttribute("data-alone") && view !== "train") return ppsr.show("train");
     for (const panel of document.querySelectorAll(".view")) panel.hidden = panel !== panelOf(view);
     history.replaceState(null, "", `#${view}`);
     chosen = view;

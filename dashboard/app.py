@@ -11,7 +11,8 @@ from dashboard.dialogs import export
 from dashboard.dialogs import open as open_files
 from dashboard.figures.style import FONT
 from dashboard.library_internals import use_react_19
-from dashboard.server.page_files import assets_folder, page_files
+from dashboard.server.manual import serve_manual
+from dashboard.server.page_files import page_files, shipped_folder
 from dashboard.server.page_head import TITLE, page_head
 from dashboard.shell import header
 from dashboard.shell.actions import TOASTS, VIEW, report_error
@@ -57,7 +58,7 @@ def create_app(server: Flask) -> Dash:
     app = _Page(
         __name__,
         server=server,  # type: ignore[arg-type]
-        assets_folder=str(assets_folder()),
+        assets_folder=str(shipped_folder("assets")),
         include_assets_files=False,
         title=TITLE,
         update_title=None,
@@ -73,6 +74,7 @@ def create_app(server: Flask) -> Dash:
         mount_on_demand(app, _panel_id(name), view.layout)
     open_files.register(app, train.open_exercise_file)
     serve_commands(app)
+    serve_manual(server)
     page = [_shell(), dmc.NotificationContainer(id=TOASTS), *serve_polling(app), *mount_stores(app)]
     app.layout = dmc.MantineProvider(page, theme=_THEME, forceColorScheme="light")
     return app

@@ -1,8 +1,9 @@
 """A study's current scenario as a file. Each format's libraries load only when it is asked for."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from io import BytesIO
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from ppsr_core.case.errors import InputError
@@ -15,21 +16,33 @@ if TYPE_CHECKING:
     from ppsr_reports.pictures.canvas import ImageFormat
 
 FORMATS = ("html", "pdf", "pptx", "xlsx", "csv", "png", "svg", "zip")
+# By its title, each one's field in a report, and that field's value without it.
+OPTIONAL_PARTS: dict[str, tuple[str, Any]] = {
+    "Appendix, island by island": ("appendix", ()),
+    "Playback": ("playback", None),
+}
 _DEFAULT_PARTS = {"csv": "schedule", "png": "map", "svg": "map"}
 _FIGURE_INCHES = 9.0
 
 Part = TypeVar("Part", "Picture", "ReportTable")
 
 
-def export(study: Study, file_format: str, part: str | None = None) -> bytes:
+def export(
+    study: Study, file_format: str, part: str | None = None, left_out: Collection[str] = ()
+) -> bytes:
     """`part` names a CSV's table or a PNG's or SVG's figure. A ZIP holds every one of those.
 
+    `left_out` names any of the `OPTIONAL_PARTS`.
     Raises InputError if the format or the part is unknown, or the scenario is not solved.
     """
     from ppsr_reports.content.report import compose
 
     check_request(file_format, part)
     report = compose(study)
+    report = replace(
+        report,
+        **{field: none for title, (field, none) in OPTIONAL_PARTS.items() if title in left_out},
+    )
     part = part or _DEFAULT_PARTS.get(file_format, "")
     match file_format:
         case "html":
@@ -50,9 +63,9 @@ def export(study: Study, file_format: str, part: str | None = None) -> bytes:
     return write(report)
 
 
-def export_in_worker(_channel: object, study: Study, file_format: str, part: str | None) -> bytes:
+def export_in_worker(_channel: object, *request: Any) -> bytes:
     """`export`, as a worker process calls it."""
-    return export(study, file_format, part)
+    return export(*request)
 
 
 def check_request(file_format: str, part: str | None) -> None:

@@ -40,7 +40,7 @@ ppsr.GridControls = class {
 
   // With the grid's own margin, this keeps the buses clear of the tools.
   get headroom() {
-    return this.search ? this.tools.offsetHeight - 8 : 0;
+    return this.search ? this.tools.offsetHeight + 2 : 0;
   }
 
   searchBox() {

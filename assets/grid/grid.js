@@ -64,7 +64,7 @@
 
     // The pixels that a fitted grid may fill. Discs have their labels inside them.
     get room() {
-      const margin = this.view?.byIsland && !this.view.alone ? MARGIN_PX / 2 : MARGIN_PX;
+      const margin = this.view?.byIsland && !this.view.alone ? MARGIN_PX / 3 : MARGIN_PX;
       const less = (size) => Math.max(size - 2 * margin, 50);
       return { width: less(this.cy.width()), height: less(this.cy.height() - this.controls.headroom) };
     }
@@ -76,7 +76,7 @@
       const zoom = Math.min(this.room.width / width, this.room.height / height, 2.5);
       this.cy.minZoom(zoom / 2).maxZoom(MOST_ZOOM);
       // Labels hang below their buses.
-      this.centre({ x, y: y + (5 - top / 2) / zoom }, zoom);
+      this.centre({ x, y: y + ((this.model.discs.length ? 0 : 5) - top / 2) / zoom }, zoom);
       Object.assign(this, { fitted: true, fittedTo: this.placings });
       this.refreshSoon();
     }

@@ -40,10 +40,13 @@ ppsr.GridLabels = class {
       return { x: model.x[bus] * zoom + pan.x, y: model.y[bus] * zoom + pan.y, width: size, height: size, isMark: model.shapes[bus] !== "b" };
     };
     for (const bus of drawnBuses.keys()) this.take(markOf(bus));
+    const parents = model.byIsland && !model.discs.length && this.grid.aspect >= 1 ? new Set(model.parent) : null;
     for (const bus of this.wanted(room)) {
       const isBold = model.shapes[bus] === "b" || bus === model.selectedBus;
       const size = (room > 110 ? 13 : room > 80 ? 12 : 10.5) + 2 * isBold;
       const spots = this.spotsBeside(markOf(bus), this.sized(this.textOf(bus), size, isBold));
+      // In a tree that grows to the right, only that side of a leaf is sure to be its own.
+      if (parents && !parents.has(bus)) spots.unshift(spots[2]);
       // An important label may cover a bus, but never a star or another label.
       const spot = spots.find((each) => this.isFree(each)) ?? spots.find((each) => (isBold || model.path.has(bus)) && this.isFree(each, true));
       if (spot) this.write(spot, ppsr.gridInk.text);

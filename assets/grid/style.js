@@ -9,7 +9,7 @@ ppsr.gridOpacity = { unlit: 0.3, faded: 0.18 };
 // The room between buses at this zoom, and the size of a bus and a line that suit it.
 ppsr.gridSizes = (zoom) => {
   const room = ppsr.GridModel.SPACING * zoom;
-  return { room, dot: Math.min(18, Math.max(4, room * 0.27)), wire: Math.min(2.2, Math.max(0.8, room * 0.036)) };
+  return { room, dot: Math.min(18, Math.max(2.4, Math.min(4, room * 0.4), room * 0.27)), wire: Math.min(2.2, Math.max(0.8, room * 0.036)) };
 };
 
 ppsr.gridStyle = (model, zoom) => {

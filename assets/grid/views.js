@@ -1,6 +1,6 @@
 // The Plan grid's choices: map or by island, one island alone, the labels, and rearranging.
 ppsr.GridViews = class {
-  static LABELS = { number: "Numbers", name: "Names", "number kv": "Numbers, kV", "name kv": "Names, kV" };
+  static LABELS = { number: "Numbers", name: "Names", "number kv": "With kV", "name kv": "Names, kV" };
 
   constructor(grid, tools) {
     this.grid = grid;
@@ -9,6 +9,8 @@ ppsr.GridViews = class {
     this.trees = button("By island", "Each island as a tree from its black-start unit", () => this.choose({ byIsland: true, rearranging: false }));
     this.alone = button("", "Hide or show the other islands", () => this.choose({ alone: this.wish.alone ? null : this.selectedIsland() }));
     this.rearrange = button("Rearrange", "Drag buses to tidy the drawing", () => this.choose({ rearranging: !this.wish.rearranging }));
+    this.rearrange.setAttribute("aria-label", "Rearrange");
+    this.rearrange.replaceChildren(ppsr.element("span", { class: "icon icon-move" }), ppsr.element("span", { class: "if-roomy" }, "Rearrange"));
     this.reset = button("Reset drawing", "Put every bus back where it was", () => ppsr.command("reset_drawing"));
     const onchange = ({ target }) => {
       grid.labels.shows = target.value;

@@ -55,7 +55,7 @@
     bar.disabled = wanted.plan === null || held === null;
     const waiting = wanted.solving ? "Playback waits for a plan." : "There is no plan to play.";
     bar.querySelector(".playback-hint").textContent =
-      wanted.plan === null ? waiting : "Press play, or the space bar, to watch the grid come back.";
+      wanted.plan === null ? waiting : "Press play to watch the restart.";
   }
 
   document.addEventListener("keydown", (event) => {

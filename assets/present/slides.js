@@ -186,5 +186,5 @@
     return { body: box("columns", ...lists) };
   }
 
-  ppsr.slideBuilders = { outcome, islands, playback, loads, comparison, proof, basis };
+  ppsr.slideBuilders = { outcome, islands, playback, loads, comparison, proof, basis, chart: ppsr.chartSlide };
 })((window.ppsr ??= {}));

@@ -33,7 +33,7 @@
       element(
         "article",
         { class: "present-slide", "data-kind": slide.kind, "data-proven": Boolean(slide.proven) },
-        element("header", {}, element("h2", {}, slide.title), element("p", {}, slide.lead ?? "")),
+        element("header", {}, element("h2", {}, slide.title), element("p", {}, slide.lead ?? ""), element("div", { class: "present-times" }, slide.kind === "outcome" ? slide.note : "")),
         state.slide.body,
         element("footer", {}, element("span", {}, deck.subject), element("span", {}, place)),
       ),
@@ -59,6 +59,7 @@
     if (state.slide && JSON.stringify(state.latest) === JSON.stringify(state.deck)) return;
     const name = state.deck?.slides?.[state.index].name;
     state.deck = state.latest;
+    document.getElementById("present-changed-note").hidden = true;
     show(state.deck?.slides?.findIndex((slide) => slide.name === name) ?? 0);
   }
 
@@ -84,7 +85,6 @@
     if (document.fullscreenElement) return document.exitFullscreen();
     stage().classList.remove("present-live");
     document.getElementById("present-start").focus();
-    adoptLatest();
   }
 
   const KEYS = {
@@ -113,6 +113,7 @@
 
   document.addEventListener("click", (event) => {
     if (event.target.closest("#present-start")) start();
+    else if (event.target.closest("#present-update")) adoptLatest();
     else if (event.target.closest("#present-stage") && isLive()) {
       const { left, width } = stage().getBoundingClientRect();
       move(event.clientX < left + width / 5 ? -1 : 1);
@@ -131,10 +132,11 @@
 
   ppsr.present = {
     setDark,
-    // A talk keeps its plan to the end, even if the solver finds a better one meanwhile.
+    // Slides on show change only at the presenter's word, whatever the solver or another tab does.
     load(deck) {
       state.latest = deck;
-      if (!isLive() || !state.deck?.slides) adoptLatest();
+      if (!state.slide || (deck.picks !== state.deck.picks && !isLive())) return adoptLatest();
+      document.getElementById("present-changed-note").hidden = JSON.stringify(deck) === JSON.stringify(state.deck);
     },
   };
 })((window.ppsr ??= {}));

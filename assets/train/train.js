@@ -67,14 +67,4 @@
   document.addEventListener("ppsr:done", ({ detail }) => {
     if (NEW_STAGE.includes(detail)) document.getElementById("train-panel").scrollTop = 0;
   });
-
-  // The code leaves the address once used, so that a reload does not pull the trainee back to it.
-  document.addEventListener("ppsr:view", () => {
-    const address = new URL(location.href);
-    const code = address.searchParams.get("exercise");
-    if (code === null) return;
-    address.searchParams.delete("exercise");
-    history.replaceState(null, "", address);
-    send("train_join", { code });
-  });
 })();

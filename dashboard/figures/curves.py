@@ -57,8 +57,10 @@ def curves_figure(
     drawn = mw_figure(
         curves,
         "",
-        xaxis=clock_axis(end, most_ticks=3, automargin=False),
-        margin=margins_for([f"{widest} "], tags, top=22, bottom=22),
+        xaxis=clock_axis(
+            end, most_ticks=3 if full_ramp else 3.6, automargin=False, ticklabelstandoff=5
+        ),
+        margin=margins_for([f"{widest} "], tags, top=22, bottom=26),
         shapes=[guide_line(Guide("Last start", plan.restoration_time))],
         annotations=[
             {"text": key, "yanchor": "bottom", "showarrow": False, **place},

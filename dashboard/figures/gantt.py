@@ -59,8 +59,15 @@ def gantt_figure(
     return figure(
         [_backdrop(gantt), *_phases(gantt), *marks, *(_legend_keys() if legend else ())],
         xaxis=clock_axis(gantt.end, most_ticks=4, side="top", automargin=False),
-        yaxis=ticked_axis(labels, span, ticklabelstandoff=6, showgrid=False, automargin=False),
-        margin=margins_for(*(dict(each).values() for each in (labels, times)), top=_AXIS_PX),
+        yaxis=ticked_axis(
+            labels,
+            span,
+            ticklabelstandoff=6,
+            showgrid=False,
+            automargin=False,
+            ticklabeloverflow="allow",
+        ),
+        margin=margins_for(dict(labels).values(), dict(times).values(), top=_AXIS_PX),
         showlegend=legend,
         legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemclick": False},
         shapes=[*_row_shading(gantt.rows, selected), last_start],

@@ -23,7 +23,7 @@ from ppsr_reports.charts.scope import charted_islands, picks
 from ppsr_reports.charts.shapes import Guide
 
 _ROW_PX = 13
-_AXIS_PX = 20
+_AXIS_PX = 23
 _LEAST_ROWS = 5
 _LONGEST_ID = 10
 _MOST_NAMED_ON_POINTING = 12
@@ -39,7 +39,7 @@ def starts_figure(schedule: Schedule) -> Figure:
     ]
     names, firsts = [f"Island {island}" for island in islands], list(map(_first_starts, starts))
     whole_rows = bars([(row, 0, end) for row in range(len(islands))], 1, color=palette.CLEAR)
-    heading = {"text": _HEADING, "xref": "paper", "x": 1, "xanchor": "left", "xshift": 3}
+    heading = {"text": _HEADING, "xref": "paper", "x": 1, "xanchor": "left", "xshift": 24}
     heading |= {"yref": "paper", "y": 1, "yanchor": "bottom", "font": {"color": palette.MUTED}}
     return figure(
         [
@@ -47,15 +47,18 @@ def starts_figure(schedule: Schedule) -> Figure:
             _periods(starts, palette.island_colours(schedule.case)),
             side_texts(_HEADING, end, enumerate(firsts)),
         ],
-        xaxis=clock_axis(end, most_ticks=3, side="top", automargin=False),
+        xaxis=clock_axis(end, most_ticks=3.6, side="top", automargin=False),
         yaxis=ticked_axis(
             enumerate(names),
             (max(len(islands), _LEAST_ROWS) - 0.5, -0.5),
             ticklabelstandoff=4,
             showgrid=False,
+            ticklabeloverflow="allow",
             automargin=False,
         ),
-        margin=margins_for(names, [*firsts, _HEADING], top=_AXIS_PX),
+        margin=margins_for(names, [*firsts, _HEADING], top=_AXIS_PX, bottom=2),
+        # A count that does not fit its box is left out, and shows on pointing.
+        uniformtext={"mode": "hide", "minsize": 9},
         annotations=[heading | {"showarrow": False}],
         shapes=[
             guide_line(Guide("", row + 0.5, palette.GRIDLINE, "solid"), "y")
@@ -88,7 +91,6 @@ def _periods(starts: list[list[Step]], colours: dict[str, str]) -> Figure:
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
-        "constraintext": "none",
         "textfont": {"color": inks, "size": 10},
     }
     return drawn | counts | pointable(map(_note, groups), (picks(s[0].island) for s in groups))

@@ -141,7 +141,7 @@ def ticked_axis(ticks: Iterable[tuple[float, str]], span: Sequence[float], **loo
     return {"range": list(span), "fixedrange": True, "zeroline": False, **marks, **look}
 
 
-def clock_axis(periods: int, *, first: int = 0, most_ticks: int = 6, **look: Any) -> Figure:
+def clock_axis(periods: int, *, first: int = 0, most_ticks: float = 6, **look: Any) -> Figure:
     """An axis in periods, labelled with clock times."""
     fitting = (step for step in _TICK_STEPS if (periods - first) / step <= most_ticks)
     ticks = range(0, periods + 1, next(fitting, _TICK_STEPS[-1]))

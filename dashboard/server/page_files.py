@@ -48,14 +48,14 @@ def serve_page_files(server: Flask) -> None:
         return Response(file.contents, 200, _FOR_GOOD, file.mimetype)
 
 
-def assets_folder() -> Path:
-    """An installed ppsr has them inside the dashboard, and a checkout beside it."""
-    inside = Path(__file__).parents[1] / "assets"
-    return inside if inside.is_dir() else inside.parents[1] / "assets"
+def shipped_folder(name: str) -> Path:
+    """An installed ppsr has assets/ and docs/ inside the dashboard, and a checkout beside it."""
+    inside = Path(__file__).parents[1] / name
+    return inside if inside.is_dir() else inside.parents[1] / name
 
 
 def _assets(suffix: str) -> Iterator[str]:
     """Those that every view shares come first."""
-    folder = assets_folder()
+    folder = shipped_folder("assets")
     for pattern in (f"*.{suffix}", f"*/*.{suffix}"):
         yield from (path.read_text(encoding="utf-8") for path in sorted(folder.glob(pattern)))

@@ -39,6 +39,7 @@ def layout(views: list[str], opener: Any, exporter: Any) -> html.Header:
         html.Div(pickers.layout(), className="answer"),
         html.Div([headline, html.Div(scope, className="answer scope")], className="answer outcome"),
         html.Div(run_buttons, className="row answer"),
+        html.A("Help", id="help", href="help/", target="_blank", className="link"),
     ]
     tabs = dmc.TabsList([dmc.TabsTab(view.title(), value=view) for view in views])
     save = [small_button("save", "Save", "save"), dcc.Download(id="saved-study")]

@@ -4,7 +4,7 @@ Otherwise most of a siting's time would go on proving just how far behind the lo
 """
 
 from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
-from ppsr_core.sweeps.ranking import ranked
+from ppsr_core.sweeps.ranking import ranked, time_range
 
 # Up to this many sites all get the whole limit at once.
 FEW_SITES = 20
@@ -23,7 +23,9 @@ def shortlist(sweep: Sweep) -> list[SweepRow]:
     if not _has_rounds(sweep) or _unspent(sweep) <= 0:
         return []
     rows = (entry.row for entry in ranked(sweep))
-    return [row for row in rows if row.is_open and row.seconds < sweep.time_limit]
+    waiting = (row for row in rows if row.is_open and row.seconds < sweep.time_limit)
+    # Of equal plans, that with the lowest bound has the most to gain.
+    return sorted(waiting, key=lambda row: time_range(row)[::-1])
 
 
 def seconds_of_second_round(sweep: Sweep) -> float:

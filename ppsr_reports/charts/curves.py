@@ -64,8 +64,8 @@ def supply_curves(schedule: Schedule, end: int, island: str | None = None) -> li
     colour = island_colours(schedule.case)[island] if island else ACCENT
     drawn = -megawatts.clip(max=0).sum(axis=0)
     return [
-        _curve("Supply", megawatts.clip(min=0).sum(axis=0), colour, stepped=True),
-        _curve("Drawn", drawn, TEXT, stepped=True, filled=True, width=1.4),
+        _curve("Supply", megawatts.clip(min=0).sum(axis=0), colour),
+        _curve("Drawn", drawn, TEXT, filled=True, width=1.4),
     ]
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.rules import rules_in_force
 from ppsr_core.case.wording import counted, listed, megawatts
-from ppsr_core.explain.unused import why_unused
+from ppsr_core.explain.unused import unused_sentences
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.shapes import Positions
@@ -27,7 +27,6 @@ from ppsr_reports.timeline import timeline
 
 _MOST_DEADLINES_DRAWN = 14
 _MOST_TIES_UP_FRONT = 12
-_MOST_UNUSED_EXPLAINED = 3
 # Past this, a picture of each island takes longer to draw than anyone would look at them.
 _MOST_ISLANDS_DRAWN = 40
 
@@ -56,9 +55,8 @@ def overview(schedule: Schedule) -> Iterator[Block]:
         f"is not restored by then: every unit is at full output by {clock(schedule.last_period)}, "
         f"and {counted(len(schedule.ties), 'tie line')} can join the islands."
     )
-    unused = [each.black_start for each in plan.islands if not each.starts]
-    for name in unused[:_MOST_UNUSED_EXPLAINED]:
-        yield Paragraph(f"Island {name} is unused: {why_unused(case, name)}.")
+    if unused := unused_sentences(case, plan):
+        yield Paragraph(" ".join(unused))
     if rules := rules_in_force(case):
         yield Paragraph(f"The plan keeps these operating rules: {listed(rules)}.")
     if dark := case.dark_buses:

@@ -35,6 +35,8 @@ def test_any_two_scenarios_go_side_by_side(start_server, new_page):
     first.first.click()
     page.wait_for_function("ppsr.grid('compare-grid-B').model.selection?.bus === '3'")
     page.keyboard.press("Tab")
+    expect(page.locator(".compare-all .maximise")).to_be_focused()
+    page.keyboard.press("Tab")
     expect(page.locator("#compare-scenarios :focus")).to_have_count(1)
     before = on_both_grids(page, "({ cy }) => cy.zoom()")[0]
     page.locator("#compare-grid-B-frame").get_by_label("Zoom out").click()

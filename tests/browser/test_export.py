@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 from playwright.sync_api import expect
 
+from tests.support.branches import branched_study
 from tests.support.reported import csv_rows, towns_study
 
 
@@ -42,3 +45,19 @@ def test_the_exported_web_page_plays_offline_and_asks_nothing_of_any_host(
     assert report.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
     assert report.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]
+
+
+def test_a_report_holds_no_other_scenario_until_it_is_chosen(start_server, new_page, tmp_path):
+    page = new_page(start_server(replace(branched_study(), current="Late")).url)
+    page.get_by_role("button", name="Export", exact=True).click()
+
+    def report():
+        text = downloaded(page, "Web page Offline, with playback", tmp_path).read_text()
+        return [words in text for words in ("“Base”", "Hopeless", "Appendix")]
+
+    expect(page.get_by_role("checkbox", name="Hopeless")).not_to_be_checked()
+    assert report() == [False, False, True]
+    for name, is_in in (("Base", True), ("Appendix", False)):
+        (box := page.get_by_role("checkbox", name=name)).click()
+        expect(box).to_be_checked(checked=is_in)
+    assert report() == [True, False, False]

@@ -2,16 +2,19 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from ppsr_core.case.edits import AddUnit
+from ppsr_core.case.edits import AddUnit, SetWindow
 from ppsr_core.plan.result import BoundStep
+from ppsr_core.sweeps.questions import black_start_losses
+from ppsr_core.sweeps.wording import summary
 from tests.support.branches import LOAD, branched_study, scenario
+from tests.support.sweeps import swept
 
 NAME = "<b>Hospital</b> first, with a name that runs on for as long as a name is allowed"
 SPILLING = """() => {
   const stage = document.getElementById("present-stage").getBoundingClientRect();
   const inside = (box) =>
     box.left >= stage.left && box.right <= stage.right && box.bottom <= stage.bottom;
-  const all = [...document.querySelectorAll(".present-slide *")];
+  const all = [...document.querySelectorAll(".present-slide *:not(svg *)")];
   return all.filter((each) => !inside(each.getBoundingClientRect())).map((each) => each.className);
 }"""
 
@@ -25,6 +28,16 @@ def talk():
     return replace(study, scenarios=(study.scenario("Base"), new), current=NAME)
 
 
+def choose(page, name):
+    page.get_by_role("button", name="Contents").click()
+    box = page.get_by_role("checkbox", name=name, exact=True)
+    was = box.get_attribute("aria-checked")
+    box.click()
+    expect(box).not_to_have_attribute("aria-checked", was)
+    page.get_by_role("button", name="Contents").click()
+    page.wait_for_function("!ppsr.drawing()")
+
+
 def test_a_talk_runs_full_screen_from_the_keyboard(start_server, new_page):
     page = new_page(start_server(talk()).url + "/#present", width=1366, height=768)
     stage = page.locator("#present-stage")
@@ -36,6 +49,7 @@ def test_a_talk_runs_full_screen_from_the_keyboard(start_server, new_page):
         expect(title).to_have_text(words)
 
     expect(title).to_have_text("Everything started by 25 min")
+    choose(page, "Base")
     page.get_by_role("button", name="Full screen").click()
     page.wait_for_function("document.fullscreenElement?.id === 'present-stage'")
     expect(stage.locator("button, input, select")).to_have_count(0)
@@ -49,6 +63,8 @@ def test_a_talk_runs_full_screen_from_the_keyboard(start_server, new_page):
     page.keyboard.press("Space")
     expect(stage).to_contain_text("paused")
 
+    turn_to("What starts when")
+    expect(stage.locator(".ytick")).to_contain_text(["Generator 2", "Generator 3"])
     turn_to("The critical load has power by 20 min")
     expect(stage).to_contain_text("due by 30 min")
     turn_to(f"“{NAME}” finishes 5 min later than “Base”")
@@ -69,17 +85,40 @@ def test_a_talk_runs_full_screen_from_the_keyboard(start_server, new_page):
     expect(page.get_by_role("button", name="Full screen")).to_be_focused()
 
 
-def test_the_slides_follow_the_scenario_and_the_chosen_comparisons(start_server, new_page):
+def test_other_scenarios_stay_out_until_they_are_chosen(start_server, new_page):
+    page = new_page(start_server(branched_study()).url + "/#present")
+    names = page.locator("#present-steps button")
+    usual = ["Outcome", "Islands", "Playback", "Schedule"]
+    expect(names).to_have_text([*usual, "How we know", "What it rests on"])
+    choose(page, "Late")
+    choose(page, "How we know")
+    expect(names).to_have_text([*usual, "Against Late", "What it rests on"])
+
+
+def test_a_sweep_gets_a_slide(start_server, new_page):
+    study = branched_study()
+    sweep = swept(study.case, black_start_losses(study.case))
+    page = new_page(
+        start_server(study.with_sweep(sweep := replace(sweep, scenario="Base"))).url + "/#present"
+    )
+    page.get_by_role("button", name=sweep.name).click()
+    expect(page.locator("#present-stage header")).to_contain_text(summary(sweep))
+    expect(page.locator("#present-stage .ytick")).to_have_count(len(sweep.rows))
+    assert page.evaluate(SPILLING) == []
+
+
+def test_slides_change_only_when_the_presenter_says_so(start_server, new_page):
     server = start_server(branched_study())
-    page = new_page(server.url)
-    page.get_by_role("tab", name="Present").click()
-    rivals = page.locator("#present-steps").get_by_text("Against")
-    expect(rivals).to_have_text(["Against Late", "Against Hopeless"])
-    page.keyboard.press("ArrowRight")
-    expect(page.locator("#present-stage h2")).to_have_text("2 islands restart side by side")
-
-    page.locator("#present-rivals-box input:visible").press("Backspace")
-    expect(rivals).to_have_text(["Against Late"])
-
-    server.state.workspaces()[0].switch("Hopeless")
-    expect(page.locator("#present-stage")).to_contain_text("Bus 3 cannot start by 5 min.")
+    page = new_page(server.url + "/#present")
+    title = page.locator("#present-stage h2")
+    expect(title).to_have_text("Everything started by 20 min")
+    workspace = server.state.workspaces()[0]
+    workspace.apply(SetWindow("3", earliest=9))
+    workspace.wait()
+    page.evaluate("ppsr.poke()")
+    page.wait_for_function("!ppsr.drawing()")
+    expect(page.get_by_text("The study has changed")).to_be_visible()
+    expect(title).to_have_text("Everything started by 20 min")
+    page.get_by_role("button", name="Update the slides").click()
+    expect(title).to_have_text("Everything started by 45 min")
+    expect(page.get_by_text("The study has changed")).to_be_hidden()

@@ -25,7 +25,7 @@ def test_a_proven_plan_is_called_fastest():
     assert shown["outcome"]["lead"] == "Proven fastest: no other plan can finish sooner."
     assert [row["cells"] for row in shown["islands"]["rows"]] == [
         ["1", "10 MW", "3", "20 min"],
-        ["4", "40 MW", "1", "at once"],
+        ["4", "40 MW", "1", "unused"],
     ]
 
 

@@ -17,6 +17,7 @@ from tests.support.serving import Visitor, serving, solved
 from tests.support.tiny import paper_example
 
 ROOT = Path(__file__).parents[2]
+SHIPPED = ("assets", "docs")
 PACKAGES = ("dashboard", "ppsr_cli", "ppsr_core", "ppsr_reports")
 OFFLINE = ("--quiet", "--no-index", "--no-deps", "--no-build-isolation")
 
@@ -25,7 +26,7 @@ OFFLINE = ("--quiet", "--no-index", "--no-deps", "--no-build-isolation")
 def source(tmp_path_factory):
     """A copy, so that building leaves nothing in the checkout."""
     copy = tmp_path_factory.mktemp("source")
-    for name in (*PACKAGES, "assets"):
+    for name in (*PACKAGES, *SHIPPED):
         shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, copy)
@@ -48,10 +49,10 @@ def pip(*arguments):
 
 
 def package_files(folder):
-    found = (path for name in (*PACKAGES, "assets") for path in folder.glob(f"{name}/**/*"))
+    found = (path for name in (*PACKAGES, *SHIPPED) for path in folder.glob(f"{name}/**/*"))
     files = (path for path in found if path.is_file() and "__pycache__" not in path.parts)
     names = (path.relative_to(folder).as_posix() for path in files)
-    return {f"dashboard/{name}" if name.startswith("assets/") else name for name in names}
+    return {f"dashboard/{name}" if name.startswith(SHIPPED) else name for name in names}
 
 
 def install(requirement, folder):
@@ -87,7 +88,7 @@ def test_an_install_serves_the_page_and_solves_and_writes_nothing_to_itself(
     with serving(tmp_path / "data", "ieee30", command=command, **home) as server:
         visitor = Visitor(server.url)
         files = visitor.page_files()
-        assert any(file.startswith("/assets/") for file in files)
+        assert any(file.startswith("/_files/") for file in files)
         assert all(file.startswith("/") and visitor.get(file).content for file in files)
         assert visitor.headline() == "Everything started by 1 h — proven fastest"
 

@@ -159,7 +159,8 @@ def _obeys_rules(case, split):
         if _reach(lines, [root], members & live) != members:
             return False
         limit = case.island_limits_mw.get(root, case.balance_limit_mw)
-        net = sum(b.generation_mw - b.load_mw for b in case.buses if b.id in members - {root})
+        counted = members if case.balance_counts_black_start else members - {root}
+        net = sum(b.generation_mw - b.load_mw for b in case.buses if b.id in counted)
         if limit is not None and abs(net) > limit + TOLERANCE_MW:
             return False
     has_every_unit = all(unit.bus in split for unit in _active_units(case))

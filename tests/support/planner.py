@@ -52,10 +52,10 @@ class Planner:
         return self.page.evaluate(_SPLIT)
 
     def buses(self, mark):
-        return set(self.page.evaluate(_DRAWN, [f"node.{mark}", "bus"]))
+        return set(self.page.evaluate(_DRAWN, [f"node.{mark}".rstrip("."), "bus"]))
 
     def lines(self, mark):
-        return set(self.page.evaluate(_DRAWN, [f"edge.{mark}", "line"]))
+        return set(self.page.evaluate(_DRAWN, [f"edge.{mark}".rstrip("."), "line"]))
 
     def point_of(self, bus):
         return self.page.evaluate(_BUS_POINT, bus)

@@ -8,10 +8,10 @@ from dashboard.server.apart import run_apart
 from dashboard.server.state import ServerState
 from dashboard.server.tasks import FairQueue, Task
 from dashboard.server.workspace import Workspace
+from dashboard.shell.contents import PARTS, Contents, contents_of
 from ppsr_core.case.errors import InputError
-from ppsr_core.scenarios.study import Study
 from ppsr_core.workers.cores import usable_cores
-from ppsr_reports.export import check_request, file_name
+from ppsr_reports.export import OPTIONAL_PARTS, check_request, file_name
 
 MOST_JOBS = 6
 _EXPORT = "ppsr_reports.export:export_in_worker"
@@ -20,13 +20,17 @@ _EXPORT = "ppsr_reports.export:export_in_worker"
 @dataclass(frozen=True)
 class ExportJob:
     file_name: str
-    study: Study
+    request: tuple[object, ...]
     task: Task
 
 
 def report_queue(server_state: ServerState) -> FairQueue:
     """Apart from the solves' queue, so that no edit waits for a report."""
     return FairQueue(max(1, usable_cores() // 2))
+
+
+def report_contents(workspace: Workspace) -> Contents:
+    return contents_of(workspace, "export", OPTIONAL_PARTS)
 
 
 class ExportJobs:
@@ -43,14 +47,16 @@ class ExportJobs:
         study = self._workspace.study_to_save()
         if study.scenario().result is None:
             raise InputError("There is no plan to export yet.")
-        name = file_name(study, file_format, part)
+        name, contents = file_name(study, file_format, part), report_contents(self._workspace)
+        left_out = [title for title, is_in in contents.groups[PARTS].items() if not is_in]
+        request = (contents.narrowed(study), file_format, part, left_out)
         with self._lock:
-            if any(job.file_name == name and job.study is study for job in self._jobs):
+            if any(job.request == request for job in self._jobs):
                 return
             if len(self._jobs) >= MOST_JOBS:
                 raise InputError(f"{MOST_JOBS} files are on their way. Wait for one to arrive.")
-            task = Task(self._workspace.id, partial(run_apart, _EXPORT, (study, file_format, part)))
-            self._jobs.append(ExportJob(name, study, export_queue.submit(task)))
+            task = Task(self._workspace.id, partial(run_apart, _EXPORT, request))
+            self._jobs.append(ExportJob(name, request, export_queue.submit(task)))
 
     def pending(self) -> list[ExportJob]:
         with self._lock:

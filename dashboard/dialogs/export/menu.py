@@ -3,15 +3,16 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Output, dcc, html, no_update
+from dash import Dash, Input, Output, dcc, html, no_update
 
-from dashboard.dialogs.export.jobs import ExportJob, ExportJobs, report_queue
+from dashboard.dialogs.export.jobs import ExportJob, ExportJobs, report_contents, report_queue
 from dashboard.server.sessions import current_server_state, current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.actions import notify
 from dashboard.shell.commands import Fields, accept, action, icon_command
+from dashboard.shell.contents import pick_content
 from dashboard.shell.polling import watch
-from dashboard.shell.widgets import aria, dropdown, small_button
+from dashboard.shell.widgets import aria, data, dropdown, small_button
 
 _REPORTS = {
     "html": ("Web page", "Offline, with playback"),
@@ -44,6 +45,7 @@ def layout() -> html.Div:
     everything = "Every table and figure, as a ZIP"
     panel = [
         html.H2("Report of this scenario"),
+        html.Div(id="export-contents", className="contents"),
         html.Div(reports, className="export-reports"),
         html.H2("One table, as CSV"),
         html.Div(tables, className="export-tables"),
@@ -52,7 +54,9 @@ def layout() -> html.Div:
         _choice(everything, everything, "zip"),
     ]
     opener = small_button("export", "Export", "export")
-    dialog = html.Div(panel, id="export-panel", role="dialog", **aria(label="Export"))
+    dialog = html.Div(
+        panel, id="export-panel", role="dialog", **aria(label="Export"), **data(keeps_focus="")
+    )
     menu = dropdown("export-menu", opener, dialog, position="bottom-end", width=390)
     progress = html.Div(id="export-progress", role="status")
     return html.Div([menu, progress, dcc.Download(id="export-download")])
@@ -70,7 +74,15 @@ def export_cancel(workspace: Workspace, fields: Fields) -> None:
 
 
 def register(app: Dash) -> None:
-    accept(app, export_file, export_cancel)
+    accept(app, export_file, export_cancel, pick_content)
+    app.clientside_callback("() => { ppsr.poke(); }", Input("export-menu", "opened"))
+
+    @app.callback(
+        Output("export-contents", "children"),
+        watch(app, "export-contents-changed", report_contents, needs="export-panel"),
+    )
+    def draw_contents(_: str) -> list[Any]:
+        return report_contents(current_workspace()).picker()
 
     @app.callback(
         Output("export-download", "data"),

@@ -14,7 +14,6 @@ from ppsr_core.plan.result import Event, Result, Status
 from ppsr_core.solving import solve
 
 EXPERIMENT = "splits"
-_TASK = "methods"
 
 
 @dataclass
@@ -38,6 +37,8 @@ class TrialRunner:
         self._workspace = workspace
         self._record = TrialRecord(workspace.snapshot().case)
         self._lock = threading.RLock()
+        # Each tab has a runner of its own.
+        self._task_name = f"trial {id(self)}"
 
     def record(self) -> TrialRecord:
         """An edit starts a new one."""
@@ -86,10 +87,8 @@ class TrialRunner:
             self._start(EXPERIMENT, work)
 
     def stop(self) -> None:
-        if task := self._workspace.task(_TASK):
+        if task := self._workspace.task(self._task_name):
             task.cancel()
 
     def _start(self, trial: str, work: Callable[[threading.Event], None]) -> None:
-        self._record.tasks[trial] = self._workspace.start_task(
-            f"{_TASK} {id(self)}", work, long=True
-        )
+        self._record.tasks[trial] = self._workspace.start_task(self._task_name, work, long=True)

@@ -39,7 +39,7 @@ def layout() -> html.Div:
     # The legend stands outside the chart, so that it stays in view while the rows scroll.
     foot = [
         html.Div(id="gantt-keys", className="grid-legend"),
-        html.Span("Click an island to open it", id="gantt-hint", className="hint"),
+        html.Span("Click an island", id="gantt-hint", className="hint"),
         html.Div(loads, id="gantt-loads", hidden=True),
     ]
     frame = html.Div(graph("gantt", "When each unit cranks, ramps and runs"), id="gantt-frame")
@@ -53,7 +53,7 @@ def layout() -> html.Div:
         segments("schedule-as", "Show the schedule as", _SCHEDULE, transitionDuration=0),
     ]
     options = [{"value": value, "label": text} for value, text in _QUANTITIES.items()]
-    quantity = select("curves-of", "What to chart", 140, value="supply", data=options)
+    quantity = select("curves-of", "What to chart", 156, value="supply", data=options)
     ramp = dmc.Checkbox(id="full-ramp", label="Full ramp", size="xs", checked=False)
     cards = [
         card(html.Span(id="gantt-title"), *gantt, actions=tools, className="gantt"),

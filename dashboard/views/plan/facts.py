@@ -54,7 +54,7 @@ def _island(solved: Solved, name: str) -> Facts:
     if island.starts:
         yield "Last start", clock(island.restoration_time)
     else:
-        yield "Unused", f"{capitalised(why_unused(solved.case, name))}."
+        yield "Unused", f"{capitalised(why_unused(solved.case, solved.plan, name))}."
     paper, whole = map(megawatts, imbalances(solved.case, island))
     yield "Imbalance", f"{paper} without its black-start bus, {whole} with it"
     if why := why_not_sooner(solved.case, solved.result):

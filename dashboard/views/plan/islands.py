@@ -12,7 +12,7 @@ from dashboard.views.plan.selection import link, selects
 from dashboard.views.plan.shown import shown_plan
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
-from ppsr_core.explain.unused import why_unused
+from ppsr_core.explain.unused import unused_sentences
 from ppsr_core.explain.why_not_sooner import Bottleneck, why_not_sooner
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.power import imbalances
@@ -28,7 +28,6 @@ _IMBALANCES = {
     "Without ★": "The paper's figure, which leaves out the island's black-start bus",
     "With ★": "With the generation and load of the black-start bus itself",
 }
-_MOST_UNUSED_EXPLAINED = 3
 
 
 def layout() -> html.Section:
@@ -56,11 +55,7 @@ def _table(solved: Solved) -> list[Any]:
         for island in solved.plan.islands
     ]
     head = html.Thead([html.Tr([*names, both]), html.Tr(each)])
-    unused = [island.black_start for island in solved.plan.islands if not island.starts]
-    notes = [
-        f"Island {name} is unused: {why_unused(case, name)}."
-        for name in unused[:_MOST_UNUSED_EXPLAINED]
-    ]
+    notes = unused_sentences(case, solved.plan)
     table = html.Table([head, html.Tbody(rows)], className="table")
     return [table, html.P(" ".join([*notes, "★ is the black-start bus."]), className="hint")]
 

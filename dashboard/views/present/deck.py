@@ -1,8 +1,10 @@
 """The words and figures of a presentation, for people who are new to restoration."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
+from dashboard.figures.gantt import gantt_figure
+from dashboard.figures.sweeps import chart_of
 from dashboard.views.present.loads import loads_slides
 from dashboard.views.present.proof import proof_slide
 from ppsr_core.case.clock import clock
@@ -16,16 +18,22 @@ from ppsr_core.plan.result import Result
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.compare import Comparison, Side, compare
 from ppsr_core.scenarios.study import Study
+from ppsr_core.sweeps.model import Sweep
+from ppsr_core.sweeps.wording import summary
 from ppsr_reports.timeline import timeline
 
 Slide = dict[str, Any]
 # As many as can be read from the back of a room.
 _MOST_ISLANDS = 14
 _MOST_EDITS = 3
+# The outcome is never shown without what it rests on, so neither can be left out.
+OPTIONAL_SLIDES = ("Islands", "Playback", "Schedule", "Critical loads", "How we know")
 
 
-def deck(study: Study, rivals: Sequence[str] = ()) -> dict[str, Any]:
-    """The current scenario's slides, with one for each rival scenario, or else a `message`."""
+def deck(
+    study: Study, rivals: Sequence[str] = (), parts: Collection[str] = OPTIONAL_SLIDES
+) -> dict[str, Any]:
+    """The current scenario's slides, with one for each rival and sweep, or else a `message`."""
     result = study.scenario().result
     if result is None:
         return {"message": "The slides appear as soon as there is a plan."}
@@ -33,13 +41,16 @@ def deck(study: Study, rivals: Sequence[str] = ()) -> dict[str, Any]:
         return {"message": f"{headline(result)}. {result.reason}".strip()}
     case, plan = study.case_of(), result.plan
     edits = describe_edits(study.case, study.scenario().edits)
+    playback = {"kind": "playback", "name": "Playback", "title": "How the power comes back"}
     slides = [
         _outcome(case, plan, result),
-        _islands(case, plan),
-        {"kind": "playback", "name": "Playback", "title": "How the power comes back"},
-        *loads_slides(case, plan),
+        *[_islands(case, plan)] * ("Islands" in parts),
+        *[playback] * ("Playback" in parts),
+        *[_schedule(case, plan)] * ("Schedule" in parts),
+        *(loads_slides(case, plan) if "Critical loads" in parts else ()),
         *(_comparison(study, compare(study, rival, study.current)) for rival in rivals),
-        proof_slide(result, plan.restoration_time),
+        *map(_sweep, study.sweeps),
+        *[proof_slide(result, plan.restoration_time)] * ("How we know" in parts),
         _basis(case, edits),
     ]
     assumed = " · assumed figures" if any(unit.assumed for unit in case.active_units) else ""
@@ -55,6 +66,7 @@ def _outcome(case: Case, plan: Plan, result: Result) -> Slide:
     proven = result.lower_bound >= finish
     verdict = closeness(finish, result.lower_bound).capitalize()
     rivals = "plan that keeps to the given islands" if case.pins else "other plan"
+    times = Schedule(case, plan).milestones.items()
     notes = {
         Kind.BLACK_START: "with no help from the grid",
         Kind.GENERATOR: "once at full output",
@@ -67,6 +79,7 @@ def _outcome(case: Case, plan: Plan, result: Result) -> Slide:
         "title": outcome(finish),
         "proven": proven,
         "lead": f"{verdict}: no {rivals} can finish sooner." if proven else f"{verdict}.",
+        "note": " · ".join(f"{name} at {clock(at)}" for name, at in times if name != "Last start"),
         "figures": [_figure(units, notes[kind]) for kind, units in groups.items() if units],
     }
 
@@ -107,6 +120,26 @@ def _islands(case: Case, plan: Plan) -> Slide:
         "headings": ["Island", "Black start", "Buses", "All started"],
         "rows": rows,
         "note": f"The {len(rows)} that finish last." if len(rows) < len(plan.islands) else "",
+    }
+
+
+def _schedule(case: Case, plan: Plan) -> Slide:
+    figure = gantt_figure(case, plan)
+    counts = "Each box counts the starts in five minutes. ■ is a generator, and ▲ a critical load."
+    bars = "Each generator is cranked, and then ramps up to its full output."
+    lead = counts if figure["layout"]["meta"].get("is_summary") else bars
+    title = "What starts when"
+    return {"kind": "chart", "name": "Schedule", "title": title, "lead": lead, "figure": figure}
+
+
+def _sweep(sweep: Sweep) -> Slide:
+    name = sweep.name
+    return {
+        "kind": "chart",
+        "name": name,
+        "title": name,
+        "lead": summary(sweep),
+        "figure": chart_of(sweep),
     }
 
 

@@ -2,17 +2,16 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import Dash, Input, Output, ctx, dcc, html
+from dash import Dash, Input, Output, dcc, html
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.polling import versions, watch
-from dashboard.shell.widgets import aria, icon, segments
-from dashboard.views.present.deck import deck
-from ppsr_core.scenarios.study import Study
+from dashboard.shell.commands import accept
+from dashboard.shell.contents import PARTS, SCENARIOS, Contents, contents_of, pick_content
+from dashboard.shell.polling import watch
+from dashboard.shell.widgets import aria, data, icon, popover, segments
+from dashboard.views.present.deck import OPTIONAL_SLIDES, deck
 
-_MOST_COMPARED_UNASKED = 3
 _THEMES = {"light": "Light", "dark": "Dark"}
 _KEYS = {
     "← →": "slides",
@@ -25,28 +24,17 @@ _KEYS = {
 }
 
 
-class _Compared:
-    """The scenarios that get a comparison slide, once the presenter has chosen."""
-
-    def __init__(self, workspace: Workspace) -> None:
-        self.chosen: dict[tuple[int, str], list[str]] = {}
-
-
 def layout() -> html.Div:
-    compared = dmc.MultiSelect(
-        id="present-rivals",
-        data=[],
-        value=[],
-        placeholder="Compare with…",
-        size="xs",
-        miw=180,
-        maw=420,
-        **aria(label="Scenarios to compare with"),
-    )
+    picker = html.Div(id="present-picker", className="contents", **data(keeps_focus=""))
+    update = html.Button("Update the slides", id="present-update", className="button")
+    changed: list[Any] = ["The study has changed since these slides were made.", update]
     theme = segments("present-theme", "Colours", _THEMES, persistence=True)
     toolbar = [
         html.Nav(id="present-steps", **aria(label="Slides")),
-        html.Div(compared, id="present-rivals-box", hidden=True),
+        html.Div(
+            changed, id="present-changed-note", className="row warn", role="status", hidden=True
+        ),
+        popover("present-contents", "table", "Choose the slides", picker, "Contents"),
         theme,
         html.Button([icon("fit"), "Full screen"], id="present-start", className="button primary"),
     ]
@@ -70,28 +58,32 @@ def register(app: Dash) -> None:
         prevent_initial_call=False,
     )
 
+    app.clientside_callback("() => { ppsr.poke(); }", Input("present-contents", "opened"))
+    accept(app, pick_content)
+
     @app.callback(
-        Output("present-deck", "data"),
-        Output("present-rivals", "data"),
-        Output("present-rivals", "value"),
-        Output("present-rivals-box", "hidden"),
-        Input("present-rivals", "value"),
-        watch(app, "present-changed", versions("any"), view="present"),
+        Output("present-deck", "data"), watch(app, "present-changed", _changes, "present")
     )
-    def draw(picked: list[str] | None, _: str) -> tuple[Any, ...]:
+    def draw(_: str) -> dict[str, Any]:
         workspace = current_workspace()
-        study, chosen = workspace.study_to_save(), workspace.tab_part(_Compared).chosen
-        subject = (workspace.snapshot().versions.grid, study.current)
-        if "present-rivals.value" in ctx.triggered_prop_ids:
-            chosen[subject] = picked or []
-        others = [each.name for each in study.scenarios if each.name != study.current]
-        compared = [name for name in chosen.get(subject, _relatives(study)) if name in others]
-        return deck(study, compared), others, compared, not others
+        contents = _contents(workspace)
+        study = contents.narrowed(workspace.study_to_save())
+        made = deck(study, contents.chosen(SCENARIOS), contents.chosen(PARTS))
+        return made | {"picks": contents.picks}
+
+    @app.callback(
+        Output("present-picker", "children"),
+        watch(
+            app, "present-contents-changed", _contents, "present", needs="present-contents-panel"
+        ),
+    )
+    def draw_picker(_: str) -> list[Any]:
+        return _contents(current_workspace()).picker()
 
 
-def _relatives(study: Study) -> list[str]:
-    """The scenario's parent, then its branches, then the rest."""
-    current = study.scenario()
-    solved = [each for each in study.scenarios if each.result and each is not current]
-    solved.sort(key=lambda each: (each.name != current.parent, each.parent != current.name))
-    return [each.name for each in solved[:_MOST_COMPARED_UNASKED]]
+def _contents(workspace: Workspace) -> Contents:
+    return contents_of(workspace, "present", OPTIONAL_SLIDES)
+
+
+def _changes(workspace: Workspace) -> list[int]:
+    return [workspace.snapshot().versions.any, _contents(workspace).picks]

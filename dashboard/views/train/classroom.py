@@ -6,7 +6,7 @@ import shutil
 import threading
 import time
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dashboard.server.state import ServerState
@@ -35,10 +35,22 @@ class ClassInfo:
 
 @dataclass(frozen=True)
 class TraineeResult:
-    """One trainee, with a score for each attempt."""
+    """One trainee, with a score for each attempt. The `tag` tells two of one name apart.
+
+    `moves` counts those of the attempt under way, and is None if there is none. `since` is when
+    the trainee ran into the `dead_end` or, with none, last moved.
+    """
 
     trainee: str
     scores: tuple[Score, ...]
+    tag: str = ""
+    moves: int | None = None
+    dead_end: str = ""
+    since: float = 0.0
+
+
+def tag_of(session_id: str) -> str:
+    return session_id[:4].upper()
 
 
 class Classroom:
@@ -86,8 +98,12 @@ class Classroom:
 
     def results(self, instructor: str, code: str) -> list[TraineeResult]:
         with self._lock:
-            entries = self._entries_of(self.own_class(instructor, code).code).values()
-            return sorted(entries, key=lambda entry: entry.trainee.casefold())
+            entries = self._entries_of(self.own_class(instructor, code).code).items()
+            tagged = [replace(entry, tag=entry.tag or tag_of(name)) for name, entry in entries]
+        return sorted(tagged, key=lambda entry: (entry.trainee.casefold(), entry.tag))
+
+    def is_taught_by(self, instructor: str, code: str) -> bool:
+        return code in self._classes and self._classes[code].instructor == instructor
 
     def version(self, instructor: str) -> int:
         """Changes with the results of any of the instructor's classes."""
@@ -97,7 +113,16 @@ class Classroom:
         """Replace one member's entry. If the disk refuses, it is kept in memory all the same."""
         name = hashlib.sha256(member.encode()).hexdigest()[:32]
         with self._lock:
-            if self.is_open(code) and self._entries_of(code).get(name) != entry:
+            if not self.is_open(code):
+                return
+            old = self._entries_of(code).get(name)
+            stays = (
+                old
+                and old.since
+                and ((old.dead_end and entry.dead_end) or old.moves == entry.moves)
+            )
+            entry = replace(entry, since=old.since if old and stays else time.time())
+            if entry != old:
                 self._entries[code][name] = entry
                 self._versions[self._classes[code].instructor] += 1
                 store.save(self._results_folder(code) / f"{name}.json", entry)

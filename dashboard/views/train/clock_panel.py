@@ -25,21 +25,36 @@ def clock_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
         html.Span(clock(position.period), id="train-time"),
         html.Small(f"{len(position.starts):,} of {total:,} started", className="muted"),
     ]
+    undo = action("Undo the last move", moves.train_undo, "undo", primary=True)
+    way_out = [html.Div(undo, className="stack")] if view.saved.dead_end else []
     top = [
         html.Div(now, className="grow"),
         action("Next 5 min", moves.train_wait, "right"),
-        action("Skip ahead", moves.train_wait, "next", primary=stuck, values={"skip": True}),
+        action(
+            "Skip ahead",
+            moves.train_wait,
+            "next",
+            primary=stuck and not way_out,
+            values={"skip": True},
+        ),
     ]
     switch = [_routine_switch(view)] if view.exercise.routine_help else []
-    one_by_one = len(view.own_units) > MOST_LISTED
+    fixed = [
+        html.Div(top, className="row"),
+        _spare(view, len(view.own_units) > MOST_LISTED),
+        *switch,
+    ]
+    return [*way_out, *fixed, *([] if way_out else _due_now(view))], _units(view)
+
+
+def _units(view: SessionView) -> list[Any]:
+    position, one_by_one = view.position, len(view.own_units) > MOST_LISTED
     islands = [view.saved.island] if one_by_one else list(view.exercise.case.black_starts)
     groups = (
         (_heading(position, island), [u for u in view.own_units if position.split[u.bus] == island])
         for island in islands
     )
-    units = unit_table(view, groups, lambda unit: _state(position, unit))
-    fixed = [html.Div(top, className="row"), _spare(view, one_by_one), *switch]
-    return [*fixed, *_due_now(view)], [units]
+    return [unit_table(view, groups, lambda unit: _state(position, unit, not view.saved.dead_end))]
 
 
 def _due_now(view: SessionView) -> list[html.Div]:
@@ -75,7 +90,7 @@ def _heading(position: Position, island: str) -> list[Any]:
     return [swatch(colour), f"Island {island}: {_spare_words(position, island)}"]
 
 
-def _state(position: Position, unit: Unit) -> Any:
+def _state(position: Position, unit: Unit, can_finish: bool) -> Any:
     if step := position.schedule.step_of.get(unit.id):
         phase = step.phase_in(position.period)
         since = html.Small(f"started at {clock(step.start)}", className="muted")
@@ -83,7 +98,7 @@ def _state(position: Position, unit: Unit) -> Any:
     start = action(
         "Start",
         moves.train_start,
-        primary=position.can_start(unit),
+        primary=can_finish and position.can_start(unit),
         values={"unit": unit.id},
         **aria(label=f"Start the {unit.label}"),
     )

@@ -12,6 +12,7 @@ from ppsr_core.files.exercise import MOST_ATTEMPTS
 from ppsr_core.plan.verify import verify
 from ppsr_core.training.attempt import Attempt, AttemptRecord
 from ppsr_core.training.coach import Coach, Memory
+from ppsr_core.training.dead_ends import dead_ends
 from ppsr_core.training.debrief import Debrief, debrief
 from ppsr_core.training.exercise import Exercise, routine_units
 from ppsr_core.training.hints import Hint, hint
@@ -45,6 +46,8 @@ class SavedSession:
     hint: Hint | None = None
     debrief: Debrief | None = None
     show_fastest: bool = False
+    dead_end: str = ""
+    is_under_way: bool = True
 
 
 class SessionView(NamedTuple):
@@ -226,8 +229,16 @@ class ExerciseSession:
             new,
             records=(*new.records[:-1], attempt.record),
             scores=(*new.scores[:-1], score(attempt, new.debrief)),
+            dead_end=_dead_end(attempt),
+            is_under_way=not attempt.over,
         )
         self._on_change(self._saved)
+
+
+def _dead_end(attempt: Attempt) -> str:
+    """While the islands are being drawn, more strokes can mend anything."""
+    ends = () if attempt.over or attempt.position.drawing else dead_ends(attempt.position)
+    return ends[0].text if ends else ""
 
 
 def _plans_verify(exercise: Exercise, review: Debrief) -> bool:

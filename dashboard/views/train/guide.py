@@ -76,9 +76,9 @@ def _next_deadline(waiting: list[Unit]) -> str:
 
 def _on_the_clock(view: SessionView) -> Instruction:
     position, own = view.position, view.own_units
-    if ends := dead_ends(position):
+    if view.saved.dead_end:
         ways = "Undo, ask for a hint," if view.exercise.hints else "Undo,"
-        return Instruction(f"{ends[0].text} {ways} or give up to see the debrief.", "warn")
+        return Instruction(f"{view.saved.dead_end} {ways} or give up to see the debrief.", "warn")
     if due := [unit for unit in position.due if unit in own]:
         return Instruction(
             f"This is the latest start for {unit_list(due)}. Press Start now.", "warn"

@@ -65,6 +65,10 @@ def register(app: Dash) -> None:
     accept(app, *moves.COMMANDS, *teaching.COMMANDS)
     serve_downloads(app.server)
     GRID.register(app)
+    # assets/train/alone.js hears this.
+    watch(
+        app, "in-class-changed", lambda workspace: training_of(workspace).is_in_class, urgent=True
+    )
     for store, method in ((GRID.painted, "painted"), (GRID.tapped, "tapped")):
         app.clientside_callback(f"data => {{ ppsr.train.{method}(data); }}", Input(store, "data"))
 

@@ -7,6 +7,7 @@ from dash import html
 from dashboard.shell.commands import action, field, form
 from dashboard.shell.widgets import aria, icon
 from dashboard.views.train import moves
+from dashboard.views.train.classroom import tag_of
 from dashboard.views.train.clock_panel import clock_panel
 from dashboard.views.train.controls import confirmed
 from dashboard.views.train.debrief_panel import debrief_panel
@@ -20,14 +21,16 @@ _STAGES = ("Draw the islands", "Run the clock", "Debrief")
 
 def bar(view: SessionView) -> list[Any]:
     stage = 2 if view.attempt.over else 0 if view.position.drawing else 1
+    trainee = f"{view.saved.trainee} ({tag_of(view.saved.id)})"
     stages = [
         html.Li(name, **(aria(current="step") if number == stage else {}))
         for number, name in enumerate(_STAGES)
     ]
     return [
-        action("Exercises", moves.train_home, "left"),
+        action("Exercises", moves.train_home, "left", id="train-leave"),
         html.H2(view.exercise.title),
         html.Ol(stages, className="train-stages grow"),
+        html.Span(trainee if view.saved.class_code and view.saved.trainee else "", id="train-who"),
         html.Div([] if view.attempt.over or view.needs_name else _help(view), className="row"),
     ]
 

@@ -1,6 +1,8 @@
 """The instructor's screen for one class: how to share it, and everyone's results."""
 
-from collections.abc import Iterable
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from types import SimpleNamespace
 from typing import Any
 
@@ -8,11 +10,12 @@ from dash import html
 
 from dashboard.server.sessions import current_server_state
 from dashboard.shell.commands import action
-from dashboard.shell.widgets import card, icon, table
+from dashboard.shell.widgets import aria, card, icon, table
 from dashboard.views.train import moves, teaching
 from dashboard.views.train.classroom import TraineeResult
 from dashboard.views.train.controls import confirmed, download, file_picker
 from dashboard.views.train.state import TrainingState
+from ppsr_core.case.clock import clock_minutes
 from ppsr_core.case.wording import counted
 from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportTable, tabulate
 
@@ -29,19 +32,38 @@ _COLUMNS: list[ColumnSpec] = [
     ("Undos", Holds.NUMBER, lambda row: row.score.undos),
     ("Refusals", Holds.NUMBER, lambda row: row.score.refusals),
 ]
+_IDLE_MINUTES = 3
 _LOCAL_ONLY = (
     "This link works on this computer only. For a room of computers, start ppsr with "
     "--host 0.0.0.0, or hand out the file."
 )
 
 
-def results_table(entries: Iterable[TraineeResult]) -> ReportTable:
+def results_table(entries: Sequence[TraineeResult]) -> ReportTable:
     rows = (
-        SimpleNamespace(trainee=entry.trainee, number=number, score=score)
-        for entry in entries
+        SimpleNamespace(trainee=name, number=number, score=score)
+        for entry, name in zip(entries, _names(entries), strict=True)
         for number, score in enumerate(entry.scores, 1)
     )
     return tabulate("results", "Results", _COLUMNS, rows)
+
+
+def _names(entries: Sequence[TraineeResult]) -> list[str]:
+    """A name that several trainees have gains the tag that each sees on their own screen."""
+    counts = Counter(entry.trainee.casefold() for entry in entries)
+    return [e.trainee + f" ({e.tag})" * (counts[e.trainee.casefold()] > 1) for e in entries]
+
+
+def _stuck(entries: Sequence[TraineeResult]) -> Iterator[html.Li]:
+    """Whoever has waited longest comes first."""
+    named = zip(entries, _names(entries), strict=True)
+    for entry, name in sorted(named, key=lambda pair: pair[0].since):
+        minutes = int((time.time() - entry.since) / 60)
+        if entry.moves is not None and (entry.dead_end or minutes >= _IDLE_MINUTES):
+            trouble = "has been in a dead end" if entry.dead_end else "has made no move"
+            lasting = f"for {clock_minutes(minutes)}" if minutes else "for under a minute"
+            began = time.strftime("%H:%M", time.localtime(entry.since))
+            yield html.Li([html.B(name), f" {trouble} since {began}, {lasting}. {entry.dead_end}"])
 
 
 def class_screen(training: TrainingState, code: str) -> list[Any]:
@@ -94,6 +116,8 @@ def _results(code: str, entries: list[TraineeResult]) -> html.Section:
     body: Any = html.P("Nobody has joined yet.", className="muted")
     if entries:
         body = table((title for title, *_ in _COLUMNS), results_table(entries).shown_rows())
+    if stuck := list(_stuck(entries)):
+        body = [html.Ul(stuck, id="train-stuck", **aria(label="Who is stuck")), body]
     whose = f" of {counted(len(entries), 'trainee')}" if entries else ""
     title = f"Results{whose}, seen only in this browser"
     return card(title, html.Div(body, id="train-results"), actions=buttons)

@@ -12,7 +12,7 @@ from typing import Any, Literal
 from dashboard.server.sessions import current_server_state
 from dashboard.server.workspace import Workspace
 from dashboard.views.train import store
-from dashboard.views.train.classroom import Classroom, TraineeResult
+from dashboard.views.train.classroom import Classroom, TraineeResult, tag_of
 from dashboard.views.train.exercise_session import ExerciseSession, SavedSession
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import exercise_to_bytes, fingerprint
@@ -60,9 +60,19 @@ class TrainingState:
         """Changes with anything on screen."""
         screen = self.screen
         if screen.shows != "exercise":
-            return [self._version, self.classroom.version(self.workspace.id)]
+            # A class's table counts the minutes for which each trainee has been stuck.
+            moment = int(time.time() / 20) if screen.shows == "class" else 0
+            return [self._version, self.classroom.version(self.workspace.id), moment]
         view = self.session_at(screen).view()
         return [self._version, view.job, view.place, view.failure]
+
+    @property
+    def is_in_class(self) -> bool:
+        """Whether an attempt at another's class is under way. The other views hold its answer."""
+        saved = self.saved.get(self.screen.key) if self.screen.shows == "exercise" else None
+        if saved is None or not saved.is_under_way or not self.classroom.is_open(saved.class_code):
+            return False
+        return not self.classroom.is_taught_by(self.workspace.id, saved.class_code)
 
     def show(self, screen: Screen) -> None:
         with self._lock:
@@ -111,7 +121,10 @@ class TrainingState:
         self._keep(self._folder / key / _SAVED_FILE, saved)
         if saved.class_code and saved.trainee:
             try:
-                entry = TraineeResult(saved.trainee, saved.scores)
+                moves = len(saved.records[-1].moves) if saved.is_under_way else None
+                entry = TraineeResult(
+                    saved.trainee, saved.scores, tag_of(saved.id), moves, saved.dead_end
+                )
                 self.classroom.report(saved.class_code, f"browser {self.workspace.id}", entry)
                 self.workspace.failed_saves.pop(self._folder / key, None)
             except InputError as error:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields
-from dashboard.views.train.classroom import TraineeResult
+from dashboard.views.train.classroom import TraineeResult, tag_of
 from dashboard.views.train.exercise_session import SECONDS
 from dashboard.views.train.moves import shipped, uploaded
 from dashboard.views.train.state import Screen, training_of
@@ -68,7 +68,10 @@ def train_add_result(workspace: Workspace, fields: Fields) -> None:
     hand_in = hand_in_from_bytes(data, exercise, file_name)
     attempts = [Attempt.of(exercise.case, record) for record in hand_in.attempts]
     scores, memory = [score(attempt, None) for attempt in attempts], Memory()
-    member, entry = f"file {hand_in.id}", TraineeResult(hand_in.trainee, tuple(scores))
+    member, entry = (
+        f"file {hand_in.id}",
+        TraineeResult(hand_in.trainee, tuple(scores), tag_of(hand_in.id)),
+    )
 
     def mark(number: int, stop: threading.Event) -> None:
         found = debrief(attempts[number], Coach(memory, stop, SECONDS["debrief"]))

@@ -41,6 +41,9 @@ def test_windows_are_set_and_cleared_and_edits_undone_redone_and_removed(planner
     planner.expect_time("1 h 30 min")
     expect(page.locator("#shift")).to_contain_text("30 min later than before")
     expect(page.locator("#why")).to_contain_text("generator at bus 20 may not start before")
+    page.locator("#schedule-as").get_by_text("Units").click()
+    expect(page.locator("#gantt-keys")).to_contain_text("Window")
+    planner.catch_up()
     windows = {trace.get("name"): trace["x"] for trace in planner.chart("gantt", "data")}
     assert windows["Earliest start"] == [18]
 

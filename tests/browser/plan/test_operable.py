@@ -12,7 +12,9 @@ from tests.support.tiny import paper_example
 def make_operable(planner):
     page = planner.page
     page.get_by_role("button", name="Make it operable").click()
-    expect(page.locator("#ac-verdict")).to_contain_text("voltage 0.9 to 1.1 pu. AC check passed.")
+    rules = "Rules: 5 min a line, voltage 0.9 to 1.1 pu"
+    expect(page.locator("#rules-in-force")).to_have_text(rules)
+    expect(page.locator("#ac-verdict")).to_have_text("AC check passed.")
     planner.workspace.stop()
     return planner.settle()
 
@@ -36,7 +38,7 @@ def test_the_steps_charts_playback_and_export_show_the_plans_states(planner, tmp
     page.locator(f"#islands tr[data-island='{island.black_start}']").click()
     page.locator("#schedule-as").get_by_text("Steps").click()
     expect(page.locator("#gantt-title")).to_have_text(f"Steps of island {island.black_start}")
-    lines = page.locator("#steps td:nth-child(2) button")
+    lines = page.locator("#steps td:nth-child(3) button")
     expect(lines).to_have_text([step.line for step in island.switching])
 
     with page.expect_download() as download:

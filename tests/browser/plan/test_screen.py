@@ -81,7 +81,8 @@ def test_a_bus_a_bar_or_an_island_is_selected_everywhere(planner):
     expect(page.locator(f"#islands tr[data-island='{plan.island_of['8']}']")).to_have_css(
         "background-color", "rgb(231, 241, 251)"
     )
-    page.locator("#curves-by").get_by_text("Units").click()
+    page.click("#curves-of")
+    page.get_by_role("option", name="Output by unit").click()
     planner.catch_up()
     bold = [trace["name"] for trace in planner.chart("curves", "data") if trace["opacity"] == 1]
     assert bold == ["Generator at bus 8"]
@@ -103,6 +104,7 @@ def test_a_bus_a_bar_or_an_island_is_selected_everywhere(planner):
 
 def test_the_view_and_dragged_buses_stay_put(planner):
     page = planner.page
+    planner.press("Rearrange")
     x, y = planner.point_of("5")
     before = planner.workspace.snapshot().study.positions["5"]
     page.mouse.move(x, y)
@@ -125,6 +127,12 @@ def test_the_view_and_dragged_buses_stay_put(planner):
     drawn = "({ model: m }) => [m.x[4] / m.stretch, m.y[4] / m.stretch].map(Math.round)"
     assert page.evaluate(f"({drawn})(ppsr.grid('network'))") == [round(each) for each in after]
     assert len(planner.edits()) == 1
+
+    planner.press("Rearrange")
+    planner.press("Reset drawing")
+    assert planner.settle().study.positions["5"] == before
+    assert page.evaluate(f"({drawn})(ppsr.grid('network'))") == [round(each) for each in before]
+    expect(page.get_by_role("button", name="Reset drawing")).to_be_disabled()
 
 
 def test_the_keyboard_alone_makes_an_edit_and_everything_has_a_label_and_contrast(planner):
@@ -204,6 +212,7 @@ def test_a_sketched_bus_or_line_can_be_clicked(start_server, new_page):
     page = planner.page
     planner.workspace.wait()
     planner.catch_up()
+    planner.press("Map")
     # With buses 18 px apart, the middle of a line is clear of both ends, and all is still sketched.
     page.evaluate("""() => {
       const { cy } = ppsr.grid("network");

@@ -129,3 +129,22 @@ def test_no_bound_passes_a_plan_that_has_its_states():
             assert best is None or result.lower_bound <= best, seed
     assert outcomes["as fast"] >= 10
     assert outcomes["slower"] >= 3
+
+
+def counting_case(seed):
+    case = (operated_case if seed % 3 == 0 else tiny_case)(seed)
+    limit = 10.0 * (seed % 7) if case.balance_limit_mw is None else case.balance_limit_mw
+    return replace(case, balance_limit_mw=limit, balance_counts_black_start=True)
+
+
+def test_a_limit_that_counts_the_black_start_bus():
+    def changes_the_answer(seed):
+        usual = replace(counting_case(seed), balance_counts_black_start=False)
+        return brute_force.optimum(usual) != optimum(seed, counting_case)
+
+    seeds = SEEDS[:150]
+    assert sum(map(changes_the_answer, seeds)) >= 10
+    assert not list(filter(None, (disagreement(seed, PATIENT, counting_case) for seed in seeds)))
+    exact = replace(PATIENT, method="exact")
+    papers = (seed for seed in seeds if seed % 3 and changes_the_answer(seed))
+    assert not list(filter(None, (disagreement(seed, exact, counting_case) for seed in papers)))

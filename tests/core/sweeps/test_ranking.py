@@ -95,10 +95,22 @@ def test_sites_of_equal_time_are_listed_by_spare_mw():
     )
     entries = ranked(sweep(Topic.SITE, *rows))
     assert [(entry.row.subject, entry.place) for entry in entries] == [
-        ("c", "1"),
-        ("a", "1"),
+        ("c", "1, equal"),
+        ("a", "1, equal"),
         ("b", "3"),
     ]
+
+
+def test_a_proof_that_timed_out_does_not_make_a_site_the_best():
+    rows = row("bus 12", 16, 17), row("bus 49", 17, 17), row("bus 80", 17, 17), row("bus 9", 16, 18)
+    found = sweep(Topic.SITE, *rows)
+    assert [(entry.row.subject, entry.place) for entry in ranked(found)[:3]] == [
+        (bus, "1 to 2, equal") for bus in ("bus 49", "bus 80", "bus 12")
+    ]
+    assert wording.summary(found).startswith(
+        "The best sites found are equal: bus 49, bus 80 and bus 12, each with everything started "
+        "by 1 h 25 min (15 min sooner)."
+    )
 
 
 def test_losses_with_no_plan_leave_the_chart_room_for_delays():

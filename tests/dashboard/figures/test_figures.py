@@ -6,10 +6,12 @@ import pytest
 from dashboard.figures.bounds import bounds_figure
 from dashboard.figures.curves import curves_figure
 from dashboard.figures.gantt import gantt_figure
+from dashboard.figures.starts import starts_figure
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Unit
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import BoundStep
+from ppsr_core.plan.schedule import Schedule
 
 # The paper's example, with its optimal starts.
 CASE = Case(
@@ -58,7 +60,11 @@ def test_many_critical_loads_fold_into_one_row_until_asked_for():
         return gantt_figure(case, plan, **options)["layout"]["yaxis"]["ticktext"]
 
     assert rows() == ["Island a"]
-    assert rows(opened=["a"]) == ["Black start a", "40 loads", "Generator b", "Generator c"]
+    first_three = ["Generator b", "Generator c", "Load load 0"]
+    assert rows(opened=["a"]) == ["Black start a", *first_three, "39 loads"]
+    summary = traces(gantt_figure(case, plan))
+    assert summary["Starts"]["text"] == ["1", "1", "40"]
+    assert summary["First starts"]["text"] == [" ■ b  ■ c  ▲ load 0  +39"]
     assert "Load load 7" in rows(opened=["a"], selected="load 7")
     assert len(rows(opened=["a"], all_loads=True)) == 43
 
@@ -71,14 +77,16 @@ def test_of_many_islands_the_charts_keep_the_last_to_finish_and_the_total_keeps_
     plan = Plan(tuple(Island(bus, (bus,), {f"load {bus}": int(bus)}) for bus in buses))
     last = [f"Island {bus}" for bus in buses[10:]]
     assert gantt_figure(case, plan)["layout"]["yaxis"]["ticktext"] == last
-    assert set(traces(curves_figure(case, plan, island="1"))) == {"Island 1", *last[1:]}
-    assert traces(curves_figure(case, plan, by="total"))["All islands"]["y"][-1] == 270
+    assert set(traces(curves_figure(case, plan, "island", "1"))) == {"Island 1", *last[1:]}
+    assert [curve["y"][-1] for curve in curves_figure(case, plan)["data"]] == [300, 30]
 
 
 def test_curves_carry_the_papers_figures():
-    first = traces(curves_figure(CASE, PLAN, by="unit"))["Generator at bus b"]["y"]
+    first = traces(curves_figure(CASE, PLAN, by="unit", full_ramp=True))["Generator at bus b"]["y"]
     assert (first[3], first[5]) == (20, 60)
-    assert traces(curves_figure(CASE, PLAN, by="total"))["All islands"]["y"][18] == 250
+    assert traces(curves_figure(CASE, PLAN, full_ramp=True))["Supply"]["y"][18] == 250
+    opening = traces(curves_figure(CASE, PLAN))
+    assert (opening["Supply"]["y"], opening["Drawn"]["y"]) == ([10, 10, 10, 30], [10, 10, 0, 30])
 
 
 def test_each_bound_steps_with_its_reason_as_plain_text():
@@ -91,6 +99,7 @@ def test_each_bound_steps_with_its_reason_as_plain_text():
     "figure",
     [
         gantt_figure(CASE, PLAN, selected="b"),
+        starts_figure(Schedule(CASE, PLAN)),
         curves_figure(CASE, PLAN),
         bounds_figure(HISTORY, 1.0),
         bounds_figure((), 0.0),

@@ -131,7 +131,8 @@ def test_a_scenario_left_mid_solve_gets_its_own_result(mine, solver):
 
 
 @pytest.mark.parametrize("found", [None, 12, 13])
-def test_solving_again_never_costs_the_proof(mine, solver, found):
+def test_solving_again_costs_neither_the_proof_nor_its_history(mine, solver, found):
+    earlier = mine.wait().result
     mine.solve_again()
     call = solver.next()
     if found:
@@ -139,7 +140,7 @@ def test_solving_again_never_costs_the_proof(mine, solver, found):
     call.end()
     result = mine.wait().result
     assert (result.status, result.plan) == (Status.OPTIMAL, plan_of(12))
-    assert "the earlier result stands" in result.notices[-1]
+    assert result.history == earlier.history and result.seconds >= earlier.seconds
 
 
 def test_another_method_shows_its_own_plan_even_if_slower(mine, solver):

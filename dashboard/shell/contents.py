@@ -1,0 +1,87 @@
+"""What a presentation or a report is to hold. Other scenarios stay out until they are chosen."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from dash import html
+
+from dashboard.server.workspace import Workspace
+from dashboard.shell.commands import Fields, runs
+from dashboard.shell.widgets import aria
+from ppsr_core.scenarios.study import Study
+
+PARTS, SCENARIOS, SWEEPS = "Parts", "Other scenarios", "Sweeps"
+
+
+class Contents(NamedTuple):
+    """For each group, whether each of its items is in. `picks` counts the user's choices."""
+
+    purpose: str
+    groups: dict[str, dict[str, bool]]
+    picks: int
+
+    def chosen(self, group: str) -> list[str]:
+        return [name for name, is_in in self.groups[group].items() if is_in]
+
+    def narrowed(self, study: Study) -> Study:
+        """The study with no trace of the scenarios and sweeps that are left out."""
+        names = {study.current, *self.chosen(SCENARIOS)}
+        scenarios = tuple(
+            replace(each, parent=each.parent if each.parent in names else None)
+            for each in study.scenarios
+            if each.name in names
+        )
+        sweeps = tuple(each for each in study.sweeps if each.name in self.chosen(SWEEPS))
+        return replace(study, scenarios=scenarios, sweeps=sweeps)
+
+    def picker(self) -> list[Any]:
+        return [
+            html.Fieldset(
+                [html.Legend(group), *(self._box(group, *item) for item in items.items())]
+            )
+            for group, items in self.groups.items()
+            if items
+        ]
+
+    def _box(self, group: str, name: str, is_in: bool) -> html.Button:
+        toggle = runs(pick_content, purpose=self.purpose, group=group, name=name, is_in=not is_in)
+        return html.Button(name, role="checkbox", **aria(checked=str(is_in).lower()), **toggle)
+
+
+class _Picks:
+    """They hold for one scenario, so that none is shown by a choice made for another."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._made: tuple[int, dict[tuple[str, ...], bool]] = (0, {})
+        self.count = 0
+
+    @property
+    def made(self) -> dict[tuple[str, ...], bool]:
+        if (scenario := self._workspace.snapshot().versions.scenario) != self._made[0]:
+            self._made = (scenario, {})
+        return self._made[1]
+
+
+def contents_of(workspace: Workspace, purpose: str, parts: Iterable[str]) -> Contents:
+    study, picks = workspace.snapshot().study, workspace.tab_part(_Picks)
+    usual = {
+        PARTS: dict.fromkeys(parts, True),
+        SCENARIOS: {each.name: False for each in study.scenarios if each.name != study.current},
+        SWEEPS: {each.name: each.scenario == study.current for each in study.sweeps},
+    }
+    groups = {
+        group: {
+            name: picks.made.get((purpose, group, name), is_in) for name, is_in in items.items()
+        }
+        for group, items in usual.items()
+    }
+    return Contents(purpose, groups, picks.count)
+
+
+def pick_content(workspace: Workspace, fields: Fields) -> None:
+    picks = workspace.tab_part(_Picks)
+    item = tuple(map(fields.text, ("purpose", "group", "name")))
+    picks.made[item] = bool(fields.values.get("is_in"))
+    picks.count += 1
