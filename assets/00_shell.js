@@ -40,7 +40,10 @@ ppsr.show = (view) => ppsr.set("view", { value: view });
   // Panels are hidden, never unmounted: Cytoscape goes blank when it is mounted a second time.
   let chosen;
   ppsr.viewChosen = async (view) => {
-    if (!view) return ppsr.show(viewInAddress());
+    if (!view) {
+      ppsr.mount(panelOf(viewInAddress()).id);
+      return ppsr.show(viewInAddress());
+    }
     if (document.body.hasAttribute("data-alone") && view !== "train") return ppsr.show("train");
     for (const panel of document.querySelectorAll(".view")) panel.hidden = panel !== panelOf(view);
     history.replaceState(null, "", `#${view}`);

@@ -36,7 +36,7 @@
     heldSince = pressing && due.some(({ urgent }) => !urgent) ? (heldSince ?? performance.now()) : null;
     if (heldSince !== null && performance.now() - heldSince > LONGEST_HOLD_MS) heldSince = null;
     for (const { store, stamp, token, urgent } of due) {
-      if ((heldSince !== null && !urgent) || stillDrawing(store)) continue;
+      if ((heldSince !== null && !urgent && (seen.has(store) || answerDue)) || stillDrawing(store)) continue;
       seen.set(store, stamp);
       if (ppsr.hearers.has(store)) ppsr.hearers.get(store)(token);
       else ppsr.set(store, { data: stamp });

@@ -27,7 +27,7 @@ def launch(browser: Browser, code: Path) -> Launch:
     page = browser.new_page(viewport={"width": 1920, "height": 1080})
     page.set_default_timeout(600_000)
     # A new tab is busy with itself for a moment.
-    page.wait_for_timeout(1000)
+    page.wait_for_timeout(2500)
     began = time.perf_counter()
     with served("ieee118", code) as (url, _):
         page.goto(url, wait_until="commit")

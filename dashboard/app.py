@@ -39,14 +39,14 @@ _THEME = {
     "respectReducedMotion": True,
 }
 _WITH_TABLES = ("compare", "sweeps")
-# Dash adds this to every page, though ours has no DataTable.
-_UNUSED_SCRIPT = re.compile(r'<script src="[^"]*/dash_table/[^>]*></script>')
+# Dash adds these to every page. Ours has no DataTable, and a polyfill of its own in its head.
+_UNUSED_SCRIPTS = re.compile(r'<script src="[^"]*/(dash_table/|polyfill@)[^>]*></script>')
 _TABLE_SCRIPT = re.compile(r'<script (src="[^"]*/dash_ag_grid/)')
 
 
 class _Page(Dash):
     def interpolate_index(self, *args: Any, **parts: Any) -> str:
-        scripts = _UNUSED_SCRIPT.sub("", parts["scripts"])
+        scripts = _UNUSED_SCRIPTS.sub("", parts["scripts"])
         scripts = _TABLE_SCRIPT.sub(r'<script id="table-library" data-\1', scripts)
         own = f'<script src="{page_files()["page.js"].address}"></script>'
         body = (parts["app_entry"], parts["config"], scripts, own, parts["renderer"])

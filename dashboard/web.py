@@ -14,6 +14,7 @@ from flask import Flask
 from platformdirs import user_data_path
 from waitress import wasyncore
 
+from dashboard.library_internals import import_few_mantine_components
 from dashboard.server.guards import guard, is_loopback
 from dashboard.server.page_files import serve_page_files
 from dashboard.server.page_head import head_first
@@ -55,6 +56,7 @@ def _guarded(server_state: ServerState, host: str) -> Flask:
 
 
 def _with_page(server: Flask) -> Flask:
+    import_few_mantine_components()
     from dashboard.app import create_app
 
     create_app(server)

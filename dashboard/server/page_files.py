@@ -1,14 +1,14 @@
-"""The page's own scripts and styles, joined into one file each, and Plotly's script."""
+"""The page's own scripts and styles, joined into one file each, and two libraries' scripts."""
 
 import hashlib
 from collections.abc import Iterator
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
 from flask import Flask, Response, abort
 
+from dashboard.library_internals import plotly_script, polyfill_script
 from ppsr_reports.palette import css_variables
 from ppsr_reports.player import player_script, player_style
 
@@ -28,12 +28,11 @@ def page_files() -> dict[str, PageFile]:
     """The player is the HTML report's. The Plan and Present views draw with it too."""
     script = "\n;\n".join([player_script(), *_assets("js")])
     style = "\n".join([css_variables(), player_style(), *_assets("css")])
-    # Found without importing plotly, which the page must not wait for.
-    plotly = Path(str((spec := find_spec("plotly")) and spec.origin)).with_name("package_data")
     files = {
         "page.js": (script.encode(), "text/javascript"),
         "page.css": (style.encode(), "text/css"),
-        "plotly.js": ((plotly / "plotly.min.js").read_bytes(), "text/javascript"),
+        "plotly.js": (plotly_script(), "text/javascript"),
+        "polyfill.js": (polyfill_script(), "text/javascript"),
     }
     return {
         name: PageFile(f"/_files/{hashlib.sha256(data).hexdigest()[:12]}/{name}", data, mimetype)

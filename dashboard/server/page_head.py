@@ -1,13 +1,14 @@
 """The start of the page, which a browser works on while the server is still loading the rest."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from flask import Flask, Response, request
+from flask import Flask, Response, request, stream_with_context
 from werkzeug.test import run_wsgi_app
 
 from dashboard.server.page_files import page_files
+from dashboard.server.sessions import current_workspace
 
 TITLE = "ppsr: parallel power system restoration"
 
@@ -24,6 +25,7 @@ def page_head() -> str:
 <link rel="icon" href="/assets/favicon.ico">
 <link rel="stylesheet" href="{files["page.css"].address}">
 <script src="{files["plotly.js"].address}"></script>
+<script src="{files["polyfill.js"].address}"></script>
 </head>
 <body>
 """
@@ -34,7 +36,14 @@ def head_first(early: Flask, whole: Future[Flask]) -> WSGIApplication:
 
     @early.get("/")
     def page() -> Response:
-        return Response(_in_two_parts(whole.result, dict(request.environ)), mimetype="text/html")
+        def parts() -> Iterator[bytes]:
+            yield (head := page_head().encode())
+            whole_page, _, _ = run_wsgi_app(whole.result(), dict(request.environ), buffered=True)
+            yield b"".join(whole_page).removeprefix(head)
+            # Its first solve then runs while the browser reads the scripts.
+            current_workspace()
+
+        return Response(stream_with_context(parts()), mimetype="text/html")
 
     def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         path = environ["PATH_INFO"]
@@ -42,9 +51,3 @@ def head_first(early: Flask, whole: Future[Flask]) -> WSGIApplication:
         return (early if is_early else whole.result())(environ, start_response)
 
     return answer
-
-
-def _in_two_parts(whole: Callable[[], Flask], environ: WSGIEnvironment) -> Iterator[bytes]:
-    yield (head := page_head().encode())
-    parts, _, _ = run_wsgi_app(whole(), environ, buffered=True)
-    yield b"".join(parts).removeprefix(head)
