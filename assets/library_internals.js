@@ -30,6 +30,7 @@ ppsr.internals = {
       width: xaxis._length,
       height: yaxis._length,
       pixelsTo: (x) => xaxis.l2p(x),
+      yAt: (pixels) => yaxis.p2l(pixels - yaxis._offset),
     };
   },
 };

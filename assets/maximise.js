@@ -7,7 +7,7 @@
     button.title = on ? "Back to its size (Esc)" : "Maximise";
     const card = button.closest(".card");
     card.toggleAttribute("data-maximised", on);
-    card.style.setProperty("--below-header", `${document.querySelector(".views").offsetTop}px`);
+    document.body.style.setProperty("--below-header", `${document.querySelector(".views").offsetTop}px`);
   }
 
   function restore() {
@@ -30,4 +30,5 @@
     true,
   );
   document.addEventListener("ppsr:view", restore);
+  document.addEventListener("ppsr:done", ({ detail }) => detail === "begin_painting" && restore());
 })();

@@ -117,9 +117,9 @@ def tab_memory_mb(browser: Browser) -> float:
     return max(tab.memory_info().rss for tab in tabs) / 1e6
 
 
-def row(browser: Browser, name: str, count: int) -> list[str]:
+def row(browser: Browser, name: str, count: int, other: Path | None) -> list[str]:
     losses = list(itertools.islice(builtin_case(name).black_starts, count))
-    with served(name) as (url, pid), PeakMemory(pid) as memory:
+    with served(name, other) as (url, pid), PeakMemory(pid) as memory:
         page = browser.new_page(viewport={"width": 1920, "height": 1080})
         page.set_default_timeout(180_000)
         page.goto(url)
@@ -127,7 +127,7 @@ def row(browser: Browser, name: str, count: int) -> list[str]:
         tab_mb = tab_memory_mb(browser)
         page.close()
     return [
-        name,
+        f"{name}, the other" if other else name,
         f"{seconds_text(median(edits))} ({seconds_text(max(edits))})",
         TARGETS[name],
         seconds_text(median(without_a_page(name, losses))),
@@ -137,10 +137,13 @@ def row(browser: Browser, name: str, count: int) -> list[str]:
 
 
 def main() -> None:
-    quick = arguments(__doc__).parse_args().quick
-    names, count = (["ieee118"], 1) if quick else (list(TARGETS), 5)
+    parser = arguments(__doc__)
+    parser.add_argument("other", type=Path, nargs="?", help="another checkout, to measure in turn")
+    args = parser.parse_args()
+    checkouts = [args.other.resolve(), None] if args.other else [None]
+    names, count = (["ieee118"], 1) if args.quick else (list(TARGETS), 5)
     with chromium() as browser:
-        rows = [row(browser, name, count) for name in names]
+        rows = [row(browser, name, count, code) for name in names for code in checkouts]
     print(f"{machine()}. Median (worst) of {count} black-start losses.\n")
     header = ["Case", "Edit to plan on screen", "Target", "With no page", "Stop", "Server + tab"]
     print_table(header, rows)

@@ -29,8 +29,9 @@ class SimulatedPage:
         self._local = threading.local()
         self._pool = ThreadPoolExecutor(_CONNECTIONS - 1)
         self._seen: dict[str, str] = {}
-        self._drawing: dict[str, list[Future[None]]] = {}
+        self._drawing: dict[str, list[Future[bytes]]] = {}
         self._pause = _QUICKEST
+        self._mounted: set[str] = set()
         files = re.findall(rb'<(?:script|link)[^>]* (?:src|href)="([^"]+)"', self._ask("/"))
         list(self._pool.map(self._ask, (file.decode() for file in files)))
         self._props = dict(_props_in(json.loads(self._ask("/_dash-layout"))))
@@ -44,6 +45,8 @@ class SimulatedPage:
     def beat(self) -> None:
         """Wait as the page would, then ask what has changed."""
         time.sleep(self._pause)
+        if self.view not in self._mounted:
+            self._mount(self.view)
         pulse = json.loads(self._ask(f"/_pulse?view={self.view}"))
         self.solving = pulse["solving"]
         self.headline = pulse["watches"]["status-changed"]["token"][0]
@@ -64,7 +67,13 @@ class SimulatedPage:
     def close(self) -> None:
         self._pool.shutdown()
 
-    def _call(self, callback: dict[str, Any], store: str) -> None:
+    def _mount(self, view: str) -> None:
+        output = f"view-panel-{view}.children"
+        callback = next(each for each in self._callbacks if each["output"] == output)
+        self._props |= _props_in(json.loads(self._call(callback, callback["inputs"][0]["id"])))
+        self._mounted.add(view)
+
+    def _call(self, callback: dict[str, Any], store: str) -> bytes:
         def filled(items: list[dict[str, str]]) -> list[dict[str, Any]]:
             return [each | {"value": self._props.get(tuple(each.values()))} for each in items]
 
@@ -85,6 +94,7 @@ class SimulatedPage:
             drawn = json.loads(reply or "{}").get("response", {}).get(f"{scene[1]}-scene")
             if drawn:
                 self._props[f"{scene[1]}-have", "data"] = drawn["data"].get("key")
+        return reply
 
     def _ask(self, path: str, body: dict[str, Any] | None = None) -> bytes:
         headers = {"Cookie": self._cookie, "Content-Type": "application/json"}

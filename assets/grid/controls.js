@@ -134,6 +134,7 @@ ppsr.GridControls = class {
       overview.coarse ? ppsr.element("span", {}, "Zoom in for bus numbers") : "",
       ppsr.element("span", { class: "grid-islands" }, islands.length ? "Islands" : "", ...islands.map(chip)),
     );
+    this.grid.frame.parentElement.style.setProperty("--legend-height", `${this.legend.offsetHeight}px`);
   }
 
   toggle(island) {

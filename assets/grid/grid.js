@@ -183,8 +183,9 @@
       if (size !== this.size) {
         // A legend that gains a line also resizes the stage, and that must not move the view.
         const frameSize = `${this.frame.clientWidth} ${this.frame.clientHeight}`;
-        refit ||= !this.size || (this.fitted && frameSize !== this.frameSize);
-        Object.assign(this, { size, frameSize });
+        const maximised = Boolean(this.frame.closest("[data-maximised]"));
+        refit ||= !this.size || (this.fitted && frameSize !== this.frameSize) || maximised !== this.maximised;
+        Object.assign(this, { size, frameSize, maximised });
         this.cy.resize();
       }
       if (refit) this.aspect = this.room.width / this.room.height;

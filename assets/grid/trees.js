@@ -2,7 +2,7 @@
 ppsr.gridTrees = (() => {
   const TURN = 2 * Math.PI;
   // Discs keep this many radii between their centres, which leaves room for the ties.
-  const APART = 2.25;
+  const APART = 2.4;
 
   // Each bus's depth and its place among the leaves, both from 0 to 1.
   function treeOf(root, children) {
@@ -52,7 +52,8 @@ ppsr.gridTrees = (() => {
   function ring(count, aspect) {
     const largest = Math.min(aspect, 1) / 2;
     if (count === 1) return { radius: largest, centres: [{ x: 0, y: 0 }] };
-    for (let radius = largest; ; radius *= 0.96) {
+    // Ties across a ring need a passage between its two sides.
+    for (let radius = count > 4 ? largest * 0.42 : largest; ; radius *= 0.96) {
       const isClear = (one, at, all) => all.slice(at + 1).every(({ x, y }) => Math.hypot(x - one.x, y - one.y) >= APART * radius);
       const rings = [0, 0.25, 0.5].map((shift) => along(count, aspect / 2 - radius, 0.5 - radius, shift));
       const centres = rings.find((each) => each.every(isClear));

@@ -47,9 +47,8 @@ ppsr.GridViews = class {
     const { model, brush } = this.grid;
     const hasTrees = model.parent.some((parent) => parent >= 0) && !model.marks.get("alert")?.buses.size;
     const isFree = brush === null && !this.wish.rearranging && hasTrees;
-    // The island that is alone follows the selection.
-    if (this.wish.alone) this.wish.alone = this.selectedIsland() ?? this.wish.alone;
-    if (model.slotOf(this.wish.alone) < 0) this.wish.alone = null;
+    // The island that is alone is the selected one, as in the charts.
+    if (this.wish.alone) this.wish.alone = this.selectedIsland() ?? null;
     return { byIsland: isFree && this.wish.byIsland, alone: isFree ? this.wish.alone : null };
   }
 

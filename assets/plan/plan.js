@@ -93,6 +93,7 @@
     if (scenario !== undefined) {
       for (const form of document.querySelectorAll("form[data-starts-empty]")) ppsr.emptyForm(form);
       document.querySelector("#what-if .card-body").scrollTop = 0;
+      grid().controls.search.value = "";
       select(null);
     }
     scenario = scene.scenario;

@@ -8,7 +8,7 @@ ppsr.drawSteps = ({ rows, colours, note }) => {
     ["Then", ""],
     [rows.some(({ hold }) => hold) ? "Hold pu" : "", "The voltage to hold at the black-start bus"],
     ["Spare MW", "What is spare once all the starts of that period are made"],
-    ["AC", "The AC state of that period, as a MATPOWER case"],
+    ["State", "The AC state of that period, as a MATPOWER case"],
   ];
   const link = (picked, ...words) => element("button", { type: "button", class: "link", "data-select": JSON.stringify(picked) }, ...words);
   const download = (href) => {

@@ -32,7 +32,7 @@
     stage().replaceChildren(
       element(
         "article",
-        { class: "present-slide", "data-kind": slide.kind, "data-proven": Boolean(slide.proven) },
+        { class: "present-slide", "data-kind": slide.kind, "data-proven": Boolean(slide.proven), "data-warns": Boolean(slide.warns) },
         element("header", {}, element("h2", {}, slide.title), element("p", {}, slide.lead ?? ""), element("div", { class: "present-times" }, slide.kind === "outcome" ? slide.note : "")),
         state.slide.body,
         element("footer", {}, element("span", {}, deck.subject), element("span", {}, place)),

@@ -21,4 +21,6 @@ def ac_figure(check: AcCheck, island: str, *, of_voltage: bool) -> Figure:
         map(trace, chart.series),
         xaxis=clock_axis(readings[-1].period + 1, most_ticks=3),
         yaxis={"title": title, "fixedrange": True},
+        showlegend=True,
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 10}},
     )

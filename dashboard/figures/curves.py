@@ -26,7 +26,7 @@ By = Literal["supply", "island", "unit"]
 _MOST_UNITS = 60
 _LONGEST_TAG = 6
 # Labels at the curves' ends keep this share of the height apart.
-_LABEL_ROOM = 0.065
+_LABEL_ROOM = 0.09
 
 
 def curves_figure(

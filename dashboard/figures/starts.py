@@ -24,10 +24,12 @@ from ppsr_reports.charts.shapes import Guide
 
 _ROW_PX = 13
 _AXIS_PX = 23
+_NARROWEST_PX = 440
+_COUNT_PX = 10
 _LEAST_ROWS = 5
 _LONGEST_ID = 10
 _MOST_NAMED_ON_POINTING = 12
-_HEADING = "First starts"
+_HEADING = "First units started"
 
 
 def starts_figure(schedule: Schedule) -> Figure:
@@ -41,10 +43,13 @@ def starts_figure(schedule: Schedule) -> Figure:
     whole_rows = bars([(row, 0, end) for row in range(len(islands))], 1, color=palette.CLEAR)
     heading = {"text": _HEADING, "xref": "paper", "x": 1, "xanchor": "left", "xshift": 24}
     heading |= {"yref": "paper", "y": 1, "yanchor": "bottom", "font": {"color": palette.MUTED}}
+    margin = margins_for(names, [*firsts, f"{_HEADING}    "], top=_AXIS_PX, bottom=2)
+    counts_fit = (_NARROWEST_PX - margin["l"] - margin["r"]) / end >= _COUNT_PX
     return figure(
         [
             whole_rows | pointable((), map(picks, islands)),
-            _periods(starts, palette.island_colours(schedule.case)),
+            _periods(starts, palette.island_colours(schedule.case))
+            | {"constraintext": "none" if counts_fit else "both"},
             side_texts(_HEADING, end, enumerate(firsts)),
         ],
         xaxis=clock_axis(end, most_ticks=3.6, side="top", automargin=False),
@@ -56,8 +61,8 @@ def starts_figure(schedule: Schedule) -> Figure:
             ticklabeloverflow="allow",
             automargin=False,
         ),
-        margin=margins_for(names, [*firsts, _HEADING], top=_AXIS_PX, bottom=2),
-        # A count that does not fit its box is left out, and shows on pointing.
+        margin=margin,
+        # Where boxes may be too narrow, a count that does not fit is left out.
         uniformtext={"mode": "hide", "minsize": 9},
         annotations=[heading | {"showarrow": False}],
         shapes=[
@@ -91,7 +96,7 @@ def _periods(starts: list[list[Step]], colours: dict[str, str]) -> Figure:
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
-        "textfont": {"color": inks, "size": 10},
+        "textfont": {"color": inks, "size": 9.5},
     }
     return drawn | counts | pointable(map(_note, groups), (picks(s[0].island) for s in groups))
 

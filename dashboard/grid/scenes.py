@@ -6,7 +6,7 @@ from typing import Any
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import megawatts
-from ppsr_core.plan.model import assemble_plan
+from ppsr_core.plan.model import Plan, assemble_plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.palette import island_colours
@@ -26,15 +26,19 @@ def scene(
     marks: Marks | None = None,
     line_marks: Marks | None = None,
     notes: Mapping[str, str] | None = None,
+    plan: Plan | None = None,
     have: str | None = None,
 ) -> dict[str, Any]:
-    """`island_of` may leave buses out. `have` names geometry that need not be sent again."""
+    """`island_of` may leave buses out. `have` names geometry that need not be sent again.
+
+    If the split is that of a `plan` for this case, the cranking paths follow its switching order.
+    """
     index = {bus.id: number for number, bus in enumerate(case.buses)}
     colours = island_colours(case)
     slots = {island: slot for slot, island in enumerate(colours)}
     split = {**island_of, **{island: island for island in colours}}
     # Cranking paths go as far as the split has them: it may be half painted, or out of date.
-    parents = Schedule(case, assemble_plan(case, split, {})).forest
+    parents = Schedule(case, plan or assemble_plan(case, split, {})).forest
     own_marks = {
         "out": [bus.id for bus in case.buses if not bus.in_service],
         "dark": case.dark_buses,

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from dashboard.server.tasks import FairQueue, Task
 from dashboard.server.workspace import Workspace
 from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.plan.ac_check import AcCheck
+from ppsr_core.scenarios.study import Caution, Study
 
 _CHECK = "ppsr_core.plan.ac_check:check_in_worker"
 
@@ -27,6 +29,15 @@ class AcStanding(NamedTuple):
 def ac_standing(workspace: Workspace) -> AcStanding:
     """That of the current plan. Cheap enough to poll."""
     return workspace.tab_part(_AcChecks).standing(workspace.snapshot())
+
+
+def with_ac_failure(workspace: Workspace, study: Study) -> Study:
+    """What is shown to others must not hide a failed check that the planner has seen."""
+    check, result = ac_standing(workspace).check, study.scenario().result
+    if not (check and check.first_fault and result and result.plan):
+        return study
+    lead, _, fault = check.verdict.partition(". ")
+    return replace(study, cautions=(Caution(lead, f"{fault}."), *study.cautions))
 
 
 def ac_token(token: Callable[[Workspace], object]) -> Callable[[Workspace], object]:

@@ -36,12 +36,19 @@ def free_unit_id(bus: str, taken: Container[str]) -> str:
 
 
 def buses_called(case: Case, text: str) -> list[str]:
-    """The bus of that id, with or without the word 'bus', or else all buses of that name."""
+    """The bus of that id, with or without the word 'bus', or else all buses of that name.
+
+    Failing those, a name's first words will do, since many end in a voltage.
+    """
     bare = re.sub(r"(?i)^bus\s+", "", text)
     if found := next((each for each in (text, bare) if each in case.bus_by_id), None):
         return [found]
-    wanted = {" ".join(each.split()).casefold() for each in (text, bare)} - {""}
-    return [bus.id for bus in case.buses if " ".join(bus.name.split()).casefold() in wanted]
+    wanted = [words for each in (text, bare) if (words := each.casefold().split())]
+    names = {bus.id: bus.name.casefold().split() for bus in case.buses}
+    whole = [bus for bus, name in names.items() if name in wanted]
+    # A number that is no bus's id is a slip, even if some name begins with it.
+    starts = [words for words in wanted if not words[0].isdigit() and words[0] != "bus"]
+    return whole or [bus for bus, name in names.items() if any(name[: len(w)] == w for w in starts)]
 
 
 def bus_called(case: Case, text: str, field: str) -> str:

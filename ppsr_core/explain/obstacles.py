@@ -38,6 +38,9 @@ def obstacle(case: Case, plan: Plan) -> Obstacle | None:
     """In an island that finishes last: what holds its last starts, or a generator they need."""
     if not case.has_operating_rules or (finish := plan.restoration_time) <= 1:
         return None
+    # No rule can be to blame while a window keeps some unit from starting sooner.
+    if any((unit.earliest or 1) >= finish for unit in case.units_to_start):
+        return None
     schedule, deadline = Schedule(case, plan), time.monotonic() + _SECONDS
     island = next(each for each in plan.islands if each.restoration_time == finish)
     steps = [

@@ -36,7 +36,8 @@ def why_unused(case: Case, plan: Plan, island: str) -> str:
         return f"its {megawatts(supply)} can start no unit that it can reach"
     by_then = sum(unit.output_mw(plan.restoration_time) for unit in case.black_starts[island])
     if all(unit.draw_mw > by_then + TOLERANCE_MW for unit in units):
-        return f"by {clock(plan.restoration_time)}, its {megawatts(by_then)} can start no unit"
+        given = f"only {megawatts(by_then)}, too little for any unit" if by_then else "no power"
+        return f"by {clock(plan.restoration_time)}, the black start gives {given}"
     if Kind.GENERATOR not in within_means:
         return (
             f"its {megawatts(supply)} can crank no generator in reach, and others serve the loads"

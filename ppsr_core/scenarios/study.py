@@ -23,7 +23,10 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Caution:
-    """Something in a table that was not understood, and could change a plan."""
+    """Something in a table that was not understood, and could change a plan.
+
+    A report or a presentation of a plan that has failed the AC check gets one for that too.
+    """
 
     table: str
     text: str

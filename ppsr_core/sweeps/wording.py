@@ -180,7 +180,7 @@ def _curve(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
 
 def _open_bounds(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
     count = sum(row.is_open and not sweep.matches_base(row) for row in rows)
-    return [f"The bounds have not met in {counted(count, 'scenario')}."] if count else []
+    return [f"The fastest time is not proven in {counted(count, 'scenario')}."] if count else []
 
 
 def done_line(sweep: Sweep) -> str:

@@ -37,7 +37,6 @@ def overview(schedule: Schedule) -> Iterator[Block]:
     yield KeyFigures(
         (
             *((name, clock(period)) for name, period in schedule.milestones.items()),
-            ("Islands", f"{len(plan.islands):,}"),
             ("Generators", f"{len(plan.starts) - loads:,}"),
             ("Critical loads", f"{loads:,}"),
         )

@@ -4,6 +4,7 @@ import threading
 from dataclasses import dataclass
 from functools import partial
 
+from dashboard.server.ac_checks import with_ac_failure
 from dashboard.server.apart import run_apart
 from dashboard.server.state import ServerState
 from dashboard.server.tasks import FairQueue, Task
@@ -49,7 +50,12 @@ class ExportJobs:
             raise InputError("There is no plan to export yet.")
         name, contents = file_name(study, file_format, part), report_contents(self._workspace)
         left_out = [title for title, is_in in contents.groups[PARTS].items() if not is_in]
-        request = (contents.narrowed(study), file_format, part, left_out)
+        request = (
+            with_ac_failure(self._workspace, contents.narrowed(study)),
+            file_format,
+            part,
+            left_out,
+        )
         with self._lock:
             if any(job.request == request for job in self._jobs):
                 return

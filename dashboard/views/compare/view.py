@@ -147,6 +147,7 @@ def _register_side(app: Dash, letter: str, changed: Input) -> None:
                 "changed": comparison.changed_buses,
                 "alert": conflict.buses if conflict else (),
             },
+            plan=side.plan,
             have=have,
         )
         alone = len(study.scenarios) == 1

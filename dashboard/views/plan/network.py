@@ -63,6 +63,7 @@ def register(app: Dash) -> None:
             marks={"alert": conflict.buses if conflict else (), **_plan_marks(now)},
             line_marks={"alert": conflict.lines if conflict else ()},
             notes=_starts(now),
+            plan=now.current.plan if now.current else None,
             have=have,
         )
         state = {

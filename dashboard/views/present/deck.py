@@ -17,7 +17,7 @@ from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.compare import Comparison, Side, compare
-from ppsr_core.scenarios.study import Study
+from ppsr_core.scenarios.study import Caution, Study
 from ppsr_core.sweeps.model import Sweep
 from ppsr_core.sweeps.wording import summary
 from ppsr_reports.timeline import timeline
@@ -51,7 +51,7 @@ def deck(
         *(_comparison(study, compare(study, rival, study.current)) for rival in rivals),
         *map(_sweep, study.sweeps),
         *[proof_slide(result, plan.restoration_time)] * ("How we know" in parts),
-        _basis(case, edits),
+        _basis(case, edits, study.cautions),
     ]
     assumed = " · assumed figures" if any(unit.assumed for unit in case.active_units) else ""
     return {
@@ -125,7 +125,10 @@ def _islands(case: Case, plan: Plan) -> Slide:
 
 def _schedule(case: Case, plan: Plan) -> Slide:
     figure = gantt_figure(case, plan)
-    counts = "Each box counts the starts in five minutes. ■ is a generator, and ▲ a critical load."
+    counts = (
+        "A box counts the starts in five minutes, and is pale if all are loads. "
+        "■ is a generator, and ▲ a critical load."
+    )
     bars = "Each generator is cranked, and then ramps up to its full output."
     lead = counts if figure["layout"]["meta"].get("is_summary") else bars
     title = "What starts when"
@@ -174,7 +177,7 @@ def _side(study: Study, side: Side) -> dict[str, Any]:
     }
 
 
-def _basis(case: Case, edits: Sequence[str]) -> Slide:
+def _basis(case: Case, edits: Sequence[str], cautions: Sequence[Caution]) -> Slide:
     assumed = sum(unit.assumed for unit in case.active_units)
     given = _few(edits, _MOST_EDITS) or ["The grid as loaded, with no edit"]
     if assumed:
@@ -189,11 +192,13 @@ def _basis(case: Case, edits: Sequence[str]) -> Slide:
     also, unchecked = checked_and_not(case)
     checked += [capitalised(listed(also))] if also else []
     counts = "megawatts and Mvar" if case.voltage else "megawatts only"
+    claim = f"The model counts {counts}, and claims compliance with no standard."
     return {
         "kind": "basis",
         "name": "What it rests on",
         "title": "What this plan rests on",
-        "lead": f"The model counts {counts}, and claims compliance with no standard.",
+        "lead": " ".join([claim, *map(str, cautions[:1])]),
+        "warns": bool(cautions),
         "columns": [
             {"heading": "Given", "items": given},
             {"heading": "Checked", "items": checked},

@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import Dash, Input, Output, dcc, html
 
+from dashboard.server.ac_checks import ac_token, with_ac_failure
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import accept
@@ -28,12 +29,10 @@ def layout() -> html.Div:
     picker = html.Div(id="present-picker", className="contents", **data(keeps_focus=""))
     update = html.Button("Update the slides", id="present-update", className="button")
     changed: list[Any] = ["The study has changed since these slides were made.", update]
+    note = html.Div(changed, id="present-changed-note", className="row", role="status", hidden=True)
     theme = segments("present-theme", "Colours", _THEMES, persistence=True)
     toolbar = [
         html.Nav(id="present-steps", **aria(label="Slides")),
-        html.Div(
-            changed, id="present-changed-note", className="row warn", role="status", hidden=True
-        ),
         popover("present-contents", "table", "Choose the slides", picker, "Contents"),
         theme,
         html.Button([icon("fit"), "Full screen"], id="present-start", className="button primary"),
@@ -43,7 +42,7 @@ def layout() -> html.Div:
         [
             html.Div(toolbar, className="present-toolbar"),
             html.Section(id="present-stage", tabIndex=0, **aria(label="Slide")),
-            html.P(keys, className="present-keys"),
+            html.Div([note, html.P(keys, className="present-keys")], className="present-foot"),
             dcc.Store(id="present-deck"),
         ],
         className="present-view",
@@ -62,12 +61,12 @@ def register(app: Dash) -> None:
     accept(app, pick_content)
 
     @app.callback(
-        Output("present-deck", "data"), watch(app, "present-changed", _changes, "present")
+        Output("present-deck", "data"), watch(app, "present-changed", ac_token(_changes), "present")
     )
     def draw(_: str) -> dict[str, Any]:
         workspace = current_workspace()
         contents = _contents(workspace)
-        study = contents.narrowed(workspace.study_to_save())
+        study = with_ac_failure(workspace, contents.narrowed(workspace.study_to_save()))
         made = deck(study, contents.chosen(SCENARIOS), contents.chosen(PARTS))
         return made | {"picks": contents.picks}
 

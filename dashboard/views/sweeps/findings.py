@@ -104,9 +104,10 @@ def register(app: Dash) -> None:
         sweep, snapshot = workspace.part(SweepRunner).shown, workspace.snapshot()
         study = snapshot.study
         if sweep is None:
-            split = snapshot.current.plan.island_of if snapshot.current else {}
+            plan = snapshot.current.plan if snapshot.current else None
+            split = plan.island_of if plan else {}
             blank = message_figure("The ranking shows here once a sweep has run.")
-            drawing = scene(snapshot.case, study.positions, split, have=have)
+            drawing = scene(snapshot.case, study.positions, split, plan=plan, have=have)
             return drawing, blank, "Ranking", "Scenarios", {"columns": [], "rows": []}
         case = sweep.base_case(study.case)
         cut = f": the first {_MOST_ROWS:,}; reports have all" if sweep.rows[_MOST_ROWS:] else ""

@@ -33,6 +33,7 @@ def marked_scene(study: Study, case: Case, sweep: Sweep, have: str | None) -> di
         marks=marks["bus"],
         line_marks=marks["line"],
         notes=notes,
+        plan=plan,
         have=have,
     )
 

@@ -42,8 +42,7 @@ def short_island_words(case: Case, island: str, lack: Shortage) -> str:
         return f"In island {island}, {lack}"
     return (
         f"The black-start unit at bus {island}, of {megawatts(supply)}, is too small to crank any "
-        f"generator that it can reach, yet must start the one on its own bus, which needs "
-        f"{megawatts(own[0].cranking_mw)}"
+        "generator that it can reach, yet must start the one on its own bus"
     )
 
 

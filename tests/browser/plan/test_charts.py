@@ -34,7 +34,8 @@ def test_every_islands_first_starts_can_be_read_and_the_rest_are_counted(
     counts = named(planner.chart("gantt", "data"))["Starts"]["text"]
     assert sum(map(int, counts)) == len(schedule.plan.starts)
 
-    page.click("#islands tr[data-island='51']")
+    label = page.locator("#gantt .ytick", has_text="Island 51").bounding_box()
+    page.mouse.click(label["x"] + 10, label["y"] + 6)
     expect(page.locator("#gantt .ytick").first).to_have_text("Black start 51")
     drawn, steps = named(planner.chart("gantt", "data")), schedule.steps_of["51"]
     assert drawn["Start mark"]["x"] == [step.start for step in steps if not step.is_load]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
+from ppsr_core.case.model import Line
 from ppsr_core.plan.verify import verify
 from tests.support.planner import Planner
 from tests.support.tiny import paper_example
@@ -86,3 +87,35 @@ def test_why_not_sooner_names_a_path_and_its_button_eases_it(start_server, new_p
     expect(page.locator("#obstacle")).to_contain_text("can be closed: 1 → 2 → 3")
     page.get_by_role("button", name="Try: take 29 min to close a line").click()
     assert planner.settle().case.switching_minutes == 29
+
+
+def test_the_grid_draws_the_paths_that_the_plan_closes_and_not_the_shortest(start_server, new_page):
+    case = paper_example()
+    slow = Line("1-3", "1", "3", switching_minutes=120)
+    server = start_server(replace(case, lines=(*case.lines, slow), switching_minutes=5))
+    planner = Planner(new_page(server.url), server)
+    planner.settle()
+    planner.click_bus("3")
+    assert planner.lines("path") == {"1-2", "2-3"}
+    planner.press("By island")
+    assert planner.lines("") == {"1-2", "2-3"}
+
+
+def test_an_export_and_the_slides_tell_of_a_failed_check(planner):
+    page = planner.page
+    expect(page.locator("#ac-verdict")).to_contain_text("AC check failed")
+    planner.press("Export")
+    with page.expect_download() as download:
+        planner.press("Web page Offline, with playback")
+    assert "AC check failed in" in download.value.path().read_text()
+    page.get_by_role("tab", name="Present").click()
+    planner.press("What it rests on")
+    expect(page.locator("#present-stage header")).to_contain_text("AC check failed")
+
+
+def test_no_rule_is_blamed_for_a_time_that_a_window_sets(planner):
+    planner.submit("set-window", unit=20, earliest="3 h")
+    planner.submit("set-switching", minutes=5)
+    planner.expect_time("3 h")
+    expect(planner.page.locator("#why")).to_contain_text("may not start before")
+    expect(planner.page.locator("#obstacle")).to_have_count(0)

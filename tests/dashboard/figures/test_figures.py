@@ -64,7 +64,7 @@ def test_many_critical_loads_fold_into_one_row_until_asked_for():
     assert rows(opened=["a"]) == ["Black start a", *first_three, "39 loads"]
     summary = traces(gantt_figure(case, plan))
     assert summary["Starts"]["text"] == ["1", "1", "40"]
-    assert summary["First starts"]["text"] == [" ■ b  ■ c  ▲ load 0  +39"]
+    assert summary["First units started"]["text"] == [" ■ b  ■ c  ▲ load 0  +39"]
     assert "Load load 7" in rows(opened=["a"], selected="load 7")
     assert len(rows(opened=["a"], all_loads=True)) == 43
 

@@ -52,6 +52,6 @@ def test_a_bus_is_found_by_its_id_before_its_name_and_never_guessed():
     def found(text):
         return Fields({"bus": text}).bus("bus", case)
 
-    assert [found(text) for text in ("1", "Bus 2", "north mill")] == ["1", "2", "1"]
+    assert [found(text) for text in ("1", "Bus 2", "north mill", "North")] == ["1", "2", "1", "1"]
     with pytest.raises(InputError, match="Give one of their numbers: 3 and 4"):
         found("dam")
