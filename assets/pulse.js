@@ -93,6 +93,8 @@
   });
   document.addEventListener("visibilitychange", poke);
   document.addEventListener("click", ({ target }) => (stopping ||= Boolean(target.closest("#stop"))));
+  // The first request starts the first solve, which then runs while the page is being built.
+  addEventListener("DOMContentLoaded", () => fetch("_pulse").catch(() => {}));
   ppsr.poke = poke;
   // Scripts that take a watch's token themselves, in place of its store.
   ppsr.hearers = new Map();

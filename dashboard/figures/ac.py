@@ -17,8 +17,9 @@ def ac_figure(check: AcCheck, island: str, *, of_voltage: bool) -> Figure:
         else mvar_chart(readings, colour)
     )
     title = {"text": plain(f"Island {island} ({chart.unit})"), "standoff": 6}
+    # The first two are the limits, which need one key between them.
     return figure(
-        map(trace, chart.series),
+        (trace(s) | {"showlegend": bool(place and s.x)} for place, s in enumerate(chart.series)),
         xaxis=clock_axis(readings[-1].period + 1, most_ticks=3),
         yaxis={"title": title, "fixedrange": True},
         showlegend=True,

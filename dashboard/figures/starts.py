@@ -44,12 +44,11 @@ def starts_figure(schedule: Schedule) -> Figure:
     heading = {"text": _HEADING, "xref": "paper", "x": 1, "xanchor": "left", "xshift": 24}
     heading |= {"yref": "paper", "y": 1, "yanchor": "bottom", "font": {"color": palette.MUTED}}
     margin = margins_for(names, [*firsts, f"{_HEADING}    "], top=_AXIS_PX, bottom=2)
-    counts_fit = (_NARROWEST_PX - margin["l"] - margin["r"]) / end >= _COUNT_PX
+    box_px = (_NARROWEST_PX - margin["l"] - margin["r"]) / end
     return figure(
         [
             whole_rows | pointable((), map(picks, islands)),
-            _periods(starts, palette.island_colours(schedule.case))
-            | {"constraintext": "none" if counts_fit else "both"},
+            _periods(starts, palette.island_colours(schedule.case), box_px),
             side_texts(_HEADING, end, enumerate(firsts)),
         ],
         xaxis=clock_axis(end, most_ticks=3.6, side="top", automargin=False),
@@ -73,7 +72,7 @@ def starts_figure(schedule: Schedule) -> Figure:
     )
 
 
-def _periods(starts: list[list[Step]], colours: dict[str, str]) -> Figure:
+def _periods(starts: list[list[Step]], colours: dict[str, str], box_px: float) -> Figure:
     """A box for each period in which an island starts something. It is pale for loads alone."""
     boxes = [
         (row, list(steps))
@@ -96,7 +95,8 @@ def _periods(starts: list[list[Step]], colours: dict[str, str]) -> Figure:
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
-        "textfont": {"color": inks, "size": 9.5},
+        "textfont": {"color": inks, "size": 12 if box_px > 2 * _COUNT_PX else 9.5},
+        "constraintext": "none" if box_px >= _COUNT_PX else "both",
     }
     return drawn | counts | pointable(map(_note, groups), (picks(s[0].island) for s in groups))
 

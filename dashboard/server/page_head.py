@@ -8,7 +8,6 @@ from flask import Flask, Response, request, stream_with_context
 from werkzeug.test import run_wsgi_app
 
 from dashboard.server.page_files import page_files
-from dashboard.server.sessions import current_workspace
 
 TITLE = "ppsr: parallel power system restoration"
 
@@ -40,8 +39,6 @@ def head_first(early: Flask, whole: Future[Flask]) -> WSGIApplication:
             yield (head := page_head().encode())
             whole_page, _, _ = run_wsgi_app(whole.result(), dict(request.environ), buffered=True)
             yield b"".join(whole_page).removeprefix(head)
-            # Its first solve then runs while the browser reads the scripts.
-            current_workspace()
 
         return Response(stream_with_context(parts()), mimetype="text/html")
 

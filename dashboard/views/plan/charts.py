@@ -125,7 +125,7 @@ def register(app: Dash) -> None:
             return curves_figure(solved.case, solved.plan, quantity, island, unit, full_ramp), False
         check, why_not = ac_standing(workspace)
         if workspace.snapshot().out_of_date:
-            return message_figure("There is no plan to check for the case as it stands."), True
+            return message_figure("There is no current plan to check."), True
         if check is None:
             return message_figure(why_not or "The AC check follows the solve."), True
         in_view = island_in_view(picked, solved, check)
