@@ -26,6 +26,7 @@ from ppsr_core.solving import solve
 
 TARGETS = {"ieee118": "1 s", "peg2383": "3 s"}
 FIRST_SOLVE_SECONDS = 5
+ROUNDS = 3
 
 # Both scripts end two frames after the change, by when the browser has painted it.
 PAINTED = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
@@ -47,7 +48,8 @@ STOP = f"""async (button) => {{
   return (performance.now() - began) / 1000;
 }}"""
 AT_REST = """() => window.ppsr?.grid("network").scene?.planFor && !ppsr.drawing()
-  && document.getElementById("stop").hidden"""
+  && document.getElementById("stop").hidden
+  && !document.getElementById("ac-verdict")?.textContent.match(/Checking|follows/)"""
 
 
 @contextmanager
@@ -82,7 +84,7 @@ def on_the_page(page: Page, losses: list[str]) -> tuple[list[float], list[float]
     page.wait_for_function("window.ppsr?.grid('network').scene?.planFor")
     page.wait_for_timeout(FIRST_SOLVE_SECONDS * 1000)
     edits, stops = [], []
-    for bus in losses:
+    for bus in losses * ROUNDS:
         come_to_rest(page)
         remove = page.get_by_label(f"Remove the black-start unit at bus {bus}", exact=True)
         edits.append(remove.evaluate(EDIT))
@@ -144,7 +146,7 @@ def main() -> None:
     names, count = (["ieee118"], 1) if args.quick else (list(TARGETS), 5)
     with chromium() as browser:
         rows = [row(browser, name, count, code) for name in names for code in checkouts]
-    print(f"{machine()}. Median (worst) of {count} black-start losses.\n")
+    print(f"{machine()}. Median (worst) of {count * ROUNDS} black-start losses.\n")
     header = ["Case", "Edit to plan on screen", "Target", "With no page", "Stop", "Server + tab"]
     print_table(header, rows)
 

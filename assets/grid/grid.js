@@ -132,7 +132,7 @@
       this.labels = new ppsr.GridLabels(this);
       this.controls = new ppsr.GridControls(this);
       this.pointer = new ppsr.GridPointer(this);
-      const settle = ppsr.debounced(() => this.refresh(), 120);
+      const settle = ppsr.debounced(() => this.fitted || this.refresh(), 120);
       this.cy.on("viewport", () => {
         this.fitted = false;
         if (this.ready) this.overview.redraw();

@@ -77,6 +77,16 @@ class Workspace(HasParts):
                 raise TimeoutError(f"The solve is still {self.snapshot().state}.")
             return self.snapshot()
 
+    def wait_for_plan(self, seconds: float) -> None:
+        """Block for at most this long, while a solve that is running has yet to give a plan."""
+
+        def has_news() -> bool:
+            now = self.snapshot()
+            return now.current is not None or now.state is not TaskState.SOLVING
+
+        with self._lock:
+            self._lock.wait_for(has_news, seconds)
+
     def apply(self, *edits: Edit) -> None:
         """Make the edits as one step of undo."""
         with self._change():

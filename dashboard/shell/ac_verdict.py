@@ -4,7 +4,8 @@ from dash import Dash, html
 
 from dashboard.server.ac_checks import ac_standing
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, action
+from dashboard.shell.commands import accept, action
+from dashboard.shell.fields import Fields
 from dashboard.shell.polling import watch
 from ppsr_core.case.rules import operable_edits
 

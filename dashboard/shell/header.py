@@ -9,7 +9,8 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell import ac_verdict, pickers, solver_settings
 from dashboard.shell.actions import VIEW
-from dashboard.shell.commands import Fields, accept, action, icon_command
+from dashboard.shell.commands import accept, action, icon_command
+from dashboard.shell.fields import Fields
 from dashboard.shell.polling import versions, watch
 from dashboard.shell.status import (
     Stopwatch,

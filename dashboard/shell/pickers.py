@@ -7,7 +7,8 @@ from dash import Dash, Input, Output, ctx, html, no_update
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.actions import notify
-from dashboard.shell.commands import Fields, accept, adding_form, button, field
+from dashboard.shell.commands import accept, adding_form, button, field
+from dashboard.shell.fields import Fields
 from dashboard.shell.polling import versions, watch
 from dashboard.shell.widgets import popover, select
 from ppsr_core.case.errors import InputError

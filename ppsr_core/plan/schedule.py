@@ -111,10 +111,9 @@ class Schedule:
     @cached_property
     def milestones(self) -> dict[str, int]:
         """The periods that sum up a plan, by name. A case with no critical load lacks the first."""
+        loads = (step.start for step in self.step_of.values() if step.is_load)
         periods = {
-            "Last critical load": max(
-                (step.start for step in self.steps if step.is_load), default=0
-            ),
+            "Last critical load": max(loads, default=0),
             "Last start": self.plan.restoration_time,
             "Full output": self.last_period,
         }

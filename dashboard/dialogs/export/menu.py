@@ -9,8 +9,9 @@ from dashboard.dialogs.export.jobs import ExportJob, ExportJobs, report_contents
 from dashboard.server.sessions import current_server_state, current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.actions import notify
-from dashboard.shell.commands import Fields, accept, action, icon_command
+from dashboard.shell.commands import accept, action, icon_command
 from dashboard.shell.contents import pick_content
+from dashboard.shell.fields import Fields
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, data, dropdown, small_button
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from dashboard.dialogs.open.uploads import Uploads
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields
+from dashboard.shell.fields import Fields
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.generate import check_black_starts
 from ppsr_core.files.reading.choices import Choices, header_key, meaning_from

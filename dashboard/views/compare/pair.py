@@ -1,7 +1,7 @@
 """Which two scenarios are compared, and the commands that change that."""
 
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields
+from dashboard.shell.fields import Fields
 from ppsr_core.scenarios.study import Scenario, Study
 
 SIDES = ("A", "B")

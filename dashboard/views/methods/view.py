@@ -9,7 +9,8 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.tasks import TaskState
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, action
+from dashboard.shell.commands import accept, action
+from dashboard.shell.fields import Fields
 from dashboard.shell.polling import watch
 from dashboard.shell.solver_settings import METHODS
 from dashboard.shell.widgets import aria, card, graph, table

@@ -7,7 +7,8 @@ from itertools import product
 from dash import Dash
 
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept
+from dashboard.shell.commands import accept
+from dashboard.shell.fields import Fields
 from dashboard.views.plan.unit_fields import edits_for
 from ppsr_core.case import edits
 from ppsr_core.case.errors import InputError, Problem

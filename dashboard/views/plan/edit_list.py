@@ -6,7 +6,8 @@ from dash import Dash, Output, html
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, icon_command, runs
+from dashboard.shell.commands import accept, icon_command, runs
+from dashboard.shell.fields import Fields
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import card, icon_button
 from ppsr_core.case.edits import describe_edits

@@ -9,7 +9,8 @@ from dashboard.grid import GridDrawing, scene
 from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept
+from dashboard.shell.commands import accept
+from dashboard.shell.fields import Fields
 from dashboard.shell.polling import watch
 from dashboard.views.plan.painted_split import PaintedSplit
 from ppsr_core.case.clock import clock

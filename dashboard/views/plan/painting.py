@@ -6,7 +6,8 @@ from dash import Dash, Input, Output, html
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, action, button
+from dashboard.shell.commands import accept, action, button
+from dashboard.shell.fields import Fields
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, data, swatch
 from dashboard.views.plan.network import NETWORK

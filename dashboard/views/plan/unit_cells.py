@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from dashboard.shell.commands import Fields
+from dashboard.shell.fields import Fields
 from dashboard.views.plan.changes import unit_named
 from dashboard.views.plan.unit_fields import LABELS, edits_for, figures_of
 from ppsr_core.case.checks import unit_problems

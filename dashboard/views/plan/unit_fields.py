@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dashboard.shell.commands import Fields
+from dashboard.shell.fields import Fields
 from ppsr_core.case.checks import MOST_PERIODS
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_down, periods_up
 from ppsr_core.case.edits import ChangeUnit, Edit, MoveUnit, SetWindow

@@ -8,7 +8,8 @@ from dash import Dash, Input, Output, html, no_update
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, adding_form, field
+from dashboard.shell.commands import accept, adding_form, field
+from dashboard.shell.fields import Fields
 from dashboard.shell.on_demand import mount_on_demand, placeholder
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria

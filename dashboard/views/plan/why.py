@@ -10,7 +10,8 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.tasks import Task
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, action, button
+from dashboard.shell.commands import accept, action, button
+from dashboard.shell.fields import Fields
 from dashboard.shell.polling import watch
 from dashboard.shell.status import solver_notices
 from dashboard.shell.widgets import card

@@ -11,7 +11,8 @@ from dashboard.figures.sweeps import chart_of
 from dashboard.grid import GridDrawing, scene
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept
+from dashboard.shell.commands import accept
+from dashboard.shell.fields import Fields
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, card, graph
 from dashboard.views.sweeps.marks import marked_scene, place_of

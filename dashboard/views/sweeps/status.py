@@ -8,7 +8,8 @@ from dash import Dash, Output, html
 from dashboard.server.sessions import current_workspace
 from dashboard.server.tasks import Task
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, button, runs
+from dashboard.shell.commands import accept, button, runs
+from dashboard.shell.fields import Fields
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, card, icon, popover
 from dashboard.views.sweeps.runner import SweepRunner, changes, launch

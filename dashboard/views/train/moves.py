@@ -1,7 +1,7 @@
 """The commands of a trainee."""
 
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields
+from dashboard.shell.fields import Fields
 from dashboard.views.train.state import Screen, training_of
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import exercise_from_bytes

@@ -4,7 +4,7 @@ import threading
 from dataclasses import replace
 
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields
+from dashboard.shell.fields import Fields
 from dashboard.views.train.classroom import TraineeResult, tag_of
 from dashboard.views.train.exercise_session import SECONDS
 from dashboard.views.train.moves import shipped, uploaded
