@@ -8,6 +8,7 @@
   const FAILURES_BEFORE_WARNING = 2;
 
   const seen = new Map();
+  const hearing = new Set();
   let pause = QUICKEST_MS;
   let failures = 0;
   let visits = 0;
@@ -22,7 +23,18 @@
 
   // Dash discards a callback's reply if its input changes meanwhile, so such a change must wait.
   function stillDrawing(store) {
-    return callbacksUnderWay().some((callback) => hasInput(callback, store));
+    return hearing.has(store) || callbacksUnderWay().some((callback) => hasInput(callback, store));
+  }
+
+  // A hearer that takes time returns a promise, and is told again if that comes to false.
+  async function tell(store, token) {
+    const work = ppsr.hearers.get(store)(token);
+    if (!(work instanceof Promise)) return;
+    hearing.add(store);
+    const isDone = await work.catch(reportError);
+    hearing.delete(store);
+    if (isDone === false) seen.delete(store);
+    else poke();
   }
 
   // Drawing every panel takes far longer than drawing the headline and the grid, so those go first.
@@ -38,7 +50,7 @@
     for (const { store, stamp, token, urgent } of due) {
       if ((heldSince !== null && !urgent && (seen.has(store) || answerDue)) || stillDrawing(store)) continue;
       seen.set(store, stamp);
-      if (ppsr.hearers.has(store)) ppsr.hearers.get(store)(token);
+      if (ppsr.hearers.has(store)) tell(store, token);
       else ppsr.set(store, { data: stamp });
     }
     return due.length > 0;
@@ -99,7 +111,7 @@
   // Scripts that take a watch's token themselves, in place of its store.
   ppsr.hearers = new Map();
   // Whether the page has yet to catch up with what it has heard from the server.
-  ppsr.drawing = () => moving || callbacksUnderWay().length > 0;
+  ppsr.drawing = () => moving || hearing.size > 0 || callbacksUnderWay().length > 0;
   // Any callback may have changed the workspace, so ask as soon as one has answered.
   new PerformanceObserver((list) => {
     if (list.getEntries().some(({ name }) => isCallbackRequest(name))) poke();

@@ -25,7 +25,7 @@ class SimulatedPage:
         self.solving = True
         self.headline = ""
         self._address = urlsplit(url).netloc
-        self._cookie = ""
+        self._cookie = self._grid_key = ""
         self._local = threading.local()
         self._pool = ThreadPoolExecutor(_CONNECTIONS - 1)
         self._seen: dict[str, str] = {}
@@ -61,11 +61,18 @@ class SimulatedPage:
                     for callback in self._callbacks
                     if {"id": store, "property": "data"} in callback["inputs"]
                 ]
+                if store == "network-changed":
+                    self._drawing[store] = [self._pool.submit(self._fetch_scene)]
         slower = min(max(self._pause, _QUICKEST) * 1.5, _SOLVING if self.solving else _IDLE)
         self._pause = _QUICKEST if changed else slower
 
     def close(self) -> None:
         self._pool.shutdown()
+
+    def _fetch_scene(self) -> bytes:
+        reply = self._ask(f"/_scene?have={self._grid_key}")
+        self._grid_key = json.loads(reply)["key"]
+        return reply
 
     def _mount(self, view: str) -> None:
         output = f"view-panel-{view}.children"

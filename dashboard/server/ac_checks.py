@@ -33,7 +33,8 @@ def ac_standing(workspace: Workspace) -> AcStanding:
 
 def with_ac_failure(workspace: Workspace, study: Study) -> Study:
     """What is shown to others must not hide a failed check that the planner has seen."""
-    check, result = ac_standing(workspace).check, study.scenario().result
+    check = workspace.tab_part(_AcChecks).standing(workspace.snapshot(), may_start=False).check
+    result = study.scenario().result
     if not (check and check.first_fault and result and result.plan):
         return study
     lead, _, fault = check.verdict.partition(". ")
@@ -58,12 +59,12 @@ class _AcChecks:
         self._known = AcStanding()
         self._task: Task | None = None
 
-    def standing(self, now: Snapshot) -> AcStanding:
+    def standing(self, now: Snapshot, may_start: bool = True) -> AcStanding:
         with self._lock:
             self._follow(solved := now.current)
             if solved is None or any(self._known):
                 return self._known
-            if self._task is None and not now.state.busy:
+            if may_start and self._task is None and not now.state.busy:
                 work = partial(run_apart, _CHECK, (solved.case, solved.plan))
                 queue = current_server_state().part(_check_queue)
                 self._task = queue.submit(Task(self._owner, work))

@@ -2,6 +2,7 @@
 
 assets/pulse.js asks, and writes a watch's store when its token has changed. It waits for the
 callbacks on that store to finish first, so that, unlike with dcc.Interval, no reply is dropped.
+A script may take a token itself, as a hearer, in place of the store.
 """
 
 from collections.abc import Callable

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from dash import Dash, Input, Output, State, html
+from dash import Dash, Input, html
+from flask import Response, jsonify, request
 
 from dashboard.grid import GridDrawing, scene
 from dashboard.server.sessions import current_workspace
@@ -45,36 +46,37 @@ def register(app: Dash) -> None:
     for store, script in ((NETWORK.tapped, "tapped"), (NETWORK.moved, "moved")):
         app.clientside_callback(f"data => {{ ppsr.plan.{script}(data); }}", Input(store, "data"))
 
-    @app.callback(
-        Output(NETWORK.scene, "data"),
-        Output("badges", "children"),
-        watch(app, "network-changed", _changes, "plan", urgent=True),
-        State(NETWORK.have, "data"),
+    # assets/plan/scene.js fetches the scene. By way of Dash, each plan would show 0.1 s later.
+    watch(app, "network-changed", _changes, "plan", urgent=True)
+
+    @app.server.get("/_scene")
+    def current_scene() -> Response:
+        return jsonify(_scene(current_workspace(), request.args.get("have")))
+
+
+def _scene(workspace: Workspace, have: str | None) -> dict[str, Any]:
+    now = workspace.snapshot()
+    if (draft := workspace.tab_part(PaintedSplit).split(now.case)) is not None:
+        return scene(now.case, now.study.positions, draft, have=have) | {"badges": []}
+    conflict = now.result.conflict if now.result else None
+    drawn = scene(
+        now.case,
+        now.study.positions,
+        carried_split(now.shown.plan, now.case.black_starts) if now.shown else {},
+        marks={"alert": conflict.buses if conflict else (), **_plan_marks(now)},
+        line_marks={"alert": conflict.lines if conflict else ()},
+        notes=_starts(now),
+        plan=now.current.plan if now.current else None,
+        have=have,
     )
-    def draw(_: str, have: str | None) -> tuple[dict[str, Any], list[html.Span]]:
-        workspace = current_workspace()
-        now = workspace.snapshot()
-        if (draft := workspace.tab_part(PaintedSplit).split(now.case)) is not None:
-            return scene(now.case, now.study.positions, draft, have=have), []
-        conflict = now.result.conflict if now.result else None
-        drawn = scene(
-            now.case,
-            now.study.positions,
-            carried_split(now.shown.plan, now.case.black_starts) if now.shown else {},
-            marks={"alert": conflict.buses if conflict else (), **_plan_marks(now)},
-            line_marks={"alert": conflict.lines if conflict else ()},
-            notes=_starts(now),
-            plan=now.current.plan if now.current else None,
-            have=have,
-        )
-        state = {
-            "outOfDate": now.out_of_date,
-            "scenario": now.versions.scenario,
-            "isRearranged": bool(now.study.moved_from),
-            "planFor": now.current and now.versions.case,
-            "markWords": {"alert": "In conflict"},
-        }
-        return drawn | state, list(_badges(now))
+    return drawn | {
+        "outOfDate": now.out_of_date,
+        "scenario": now.versions.scenario,
+        "isRearranged": bool(now.study.moved_from),
+        "planFor": now.current and now.versions.case,
+        "markWords": {"alert": "In conflict"},
+        "badges": list(_badges(now)),
+    }
 
 
 def _changes(workspace: Workspace) -> list[int]:
@@ -103,15 +105,16 @@ def _starts(now: Snapshot) -> dict[str, str]:
     return {bus: f"Starts at {' and '.join(starts)}" for bus, starts in times.items()}
 
 
-def _badges(now: Snapshot) -> Iterator[html.Span]:
+def _badges(now: Snapshot) -> Iterator[tuple[str, dict[str, str]]]:
+    """The words of each, and its element's attributes."""
     if now.out_of_date:
-        yield html.Span("Out of date: this is the earlier plan", className="badge stale")
+        yield "Out of date: this is the earlier plan", {"class": "badge stale"}
     elif now.current and now.before:
         moved = len(changed_buses(now.before.plan, now.current.plan))
         shift = now.current.plan.restoration_time - now.before.plan.restoration_time
         buses = counted(moved, "bus", "buses") if moved else "no bus"
         words = f"{shift_words(shift)} {'than' if shift else 'as'} before · {buses} changed island"
-        yield html.Span(capitalised(words), id="shift", className="badge")
+        yield capitalised(words), {"id": "shift", "class": "badge"}
     if assumed := sum(unit.assumed for unit in now.case.active_units):
         words = f"Assumed figures: {counted(assumed, 'unit')}"
-        yield html.Span(words, title=_ASSUMED, className="badge assumed")
+        yield words, {"title": _ASSUMED, "class": "badge assumed"}
