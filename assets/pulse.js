@@ -27,14 +27,15 @@
   }
 
   // A hearer that takes time returns a promise, and is told again if that comes to false.
-  async function tell(store, token) {
+  function tell(store, token) {
     const work = ppsr.hearers.get(store)(token);
     if (!(work instanceof Promise)) return;
     hearing.add(store);
-    const isDone = await work.catch(reportError);
-    hearing.delete(store);
-    if (isDone === false) seen.delete(store);
-    else poke();
+    work.catch(reportError).then((isDone) => {
+      hearing.delete(store);
+      if (isDone === false) seen.delete(store);
+      else poke();
+    });
   }
 
   // Drawing every panel takes far longer than drawing the headline and the grid, so those go first.

@@ -94,6 +94,8 @@
       const tooSmall = zoom && this.cy.zoom() < READABLE_ZOOM / 4;
       const inView = x > x1 && x < x2 && y > y1 && y < y2;
       if (tooSmall || !inView) this.centre({ x, y }, tooSmall ? READABLE_ZOOM : this.cy.zoom());
+      // A tree may be far more crowded here than the map is.
+      while (tooSmall && this.cy.zoom() < MOST_ZOOM && this.overview.detailed() && this.overview.coarse) this.zoomBy(1.6);
     }
 
     // What the user picked: a bus, a line, an island or nothing.

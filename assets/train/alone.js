@@ -9,12 +9,14 @@
     if (isAlone && ppsr.view() && ppsr.view() !== "train") ppsr.show("train");
   }
 
+  // It joins at once, so that the exercise is the first thing drawn. A refusal waits for the page.
   async function join() {
-    const problems = await ppsr.command("train_join", { code });
+    const shown = new Promise((done) => document.addEventListener("ppsr:view", done, { once: true }));
+    const [problems] = await Promise.all([ppsr.command("train_join", { code }), shown]);
     if (problems.length) ppsr.toast(problems.map(({ text }) => text).join(" "));
   }
 
   showAlone(false);
   ppsr.hearers.set("in-class-changed", showAlone);
-  if (code !== null) document.addEventListener("ppsr:view", join, { once: true });
+  if (code !== null) join();
 })();

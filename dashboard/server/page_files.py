@@ -46,6 +46,12 @@ def serve_page_files(server: Flask) -> None:
         file = page_files().get(name) or abort(404)
         return Response(file.contents, 200, _FOR_GOOD, file.mimetype)
 
+    # Release 1.0 served the player at these addresses.
+    @server.get("/_player.<any(js, css):kind>")
+    def player_file(kind: str) -> Response:
+        text = player_script() if kind == "js" else player_style()
+        return Response(text, mimetype=page_files()[f"page.{kind}"].mimetype)
+
 
 def shipped_folder(name: str) -> Path:
     """An installed ppsr has assets/ and docs/ inside the dashboard, and a checkout beside it."""

@@ -1,5 +1,6 @@
 """The solves that one workspace has under way in the background, and their results so far."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -48,8 +49,10 @@ class BackgroundSolve:
         self.so_far = Result(Status.UNKNOWN, None, 0, "", 0.0, options.method, "")
         self._turns = 0
         if earlier and earlier.plan and earlier.method == options.method and not earlier.runs:
-            self.so_far, self._turns = replace(earlier, stopped=False), len(earlier.history) or 1
-            options = replace(options, time_limit=earlier.seconds + options.time_limit)
+            self.so_far, self._turns = replace(earlier, stopped=False), 1
+            # The same seed would only repeat the search that has just ended.
+            seed = options.seed + math.ceil(earlier.seconds * 10)
+            options = replace(options, time_limit=earlier.seconds + options.time_limit, seed=seed)
         self._case, self._options, self._solve, self._on_change = case, options, solve, on_change
         self._turn_began: float | None = None
         self._paused = False

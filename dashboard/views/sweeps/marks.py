@@ -25,7 +25,7 @@ def marked_scene(study: Study, case: Case, sweep: Sweep, have: str | None) -> di
             if kind == "bus" and not sweep.topic.is_curve:
                 doing = f"Losing {row.label}" if sweep.topic.is_loss else "A new unit here"
                 notes.setdefault(name, f"{doing}: {wording.effect(sweep, row).lower()}")
-    plan = sweep.base and sweep.base.plan
+    plan = sweep.base.plan if sweep.base else None
     return scene(
         case,
         study.positions,

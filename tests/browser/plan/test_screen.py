@@ -203,6 +203,9 @@ def test_a_grid_of_25000_buses_shows_detail_only_when_zoomed_in(start_server, ne
     planner.find("12880")
     expect(page.locator("#inspector-title")).to_have_text("Bus 12880")
     expect(page.locator("#network-frame .grid-legend")).not_to_contain_text("Zoom in")
+    planner.press("Map")
+    planner.find("12880")
+    expect(page.locator("#network-frame .grid-legend")).not_to_contain_text("Zoom in")
     assert {"12880", "12881", "13040"} <= planner.buses("e")
     assert len(planner.buses("e")) < 1500
 
