@@ -25,6 +25,7 @@ ppsr.GridViews = class {
   // No island of a large grid can be made out on its map.
   begin() {
     this.wish = { byIsland: this.grid.overview.needed, alone: null, rearranging: false };
+    this.awaitsPlan = true;
     const { names, kv } = this.grid.model;
     const lacking = { name: !names.some(Boolean), kv: !kv.some(Boolean) };
     for (const option of this.labels.options) option.disabled = option.value.split(" ").some((part) => lacking[part]);
@@ -46,6 +47,9 @@ ppsr.GridViews = class {
   inForce() {
     const { model, brush } = this.grid;
     const hasTrees = model.parent.some((parent) => parent >= 0) && !model.marks.get("alert")?.buses.size;
+    // The first plan must not take the map from a user who has zoomed in on it.
+    if (hasTrees && this.awaitsPlan && this.grid.size && !this.grid.fitted) this.wish.byIsland = false;
+    this.awaitsPlan &&= !hasTrees;
     const isFree = brush === null && !this.wish.rearranging && hasTrees;
     // The island that is alone is the selected one, as in the charts.
     if (this.wish.alone) this.wish.alone = this.selectedIsland() ?? null;

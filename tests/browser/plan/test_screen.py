@@ -197,6 +197,9 @@ def at_a_lattice(side, start_server, new_page):
 def test_a_grid_of_25000_buses_shows_detail_only_when_zoomed_in(start_server, new_page):
     planner = at_a_lattice(160, start_server, new_page)
     page = planner.page
+    expect(page.get_by_role("button", name="By island")).to_have_attribute("aria-pressed", "true")
+    planner.workspace.wait()
+    planner.catch_up()
     expect(page.locator("#network-frame .grid-legend")).to_contain_text("Zoom in")
     assert page.evaluate("ppsr.grid('network').cy.nodes().length") == 2
 

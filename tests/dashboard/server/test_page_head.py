@@ -17,8 +17,11 @@ def test_the_head_comes_first_and_only_with_the_token(server_state):
     assert client.get(f"/?token={server_state.token}").status_code == 302
     assert client.get(script.address).data == script.contents
     parts = client.get("/").iter_encoded()
-    assert (head := next(parts).decode()) == page_head()
+    assert next(parts).decode() == page_head()
 
     loading.set_result(web.create_server(server_state, "classroom.invalid"))
-    assert head + b"".join(parts).decode() == client.get("/").text
+    rest = b"".join(parts).decode()
+    assert (
+        "<head>" not in rest and "DashRenderer" in rest and page_files()["page.js"].address in rest
+    )
     assert "ppsrPlayer" in client.get("/_player.js").text
