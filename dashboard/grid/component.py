@@ -24,9 +24,7 @@ class GridDrawing:
         self.painted = f"{id}-painted"
         self.moved = f"{id}-moved"
 
-    def layout(
-        self, label: str, *, search: bool = True, legend: bool = True, maximise: bool = True
-    ) -> html.Div:
+    def layout(self, label: str, *, search: bool = True, legend: bool = True) -> html.Div:
         stores = (self.scene, self.have, self.brush, self.tapped, self.painted, self.moved)
         network = cyto.Cytoscape(
             id=self.id,
@@ -48,7 +46,7 @@ class GridDrawing:
             [
                 stage,
                 html.Div(className="grid-tools", **data(search=str(search).lower())),
-                maximise_button() if maximise else None,
+                maximise_button(),
                 html.Div(className="grid-legend", hidden=not legend),
                 *(dcc.Store(id=store) for store in stores),
             ],
