@@ -1,10 +1,16 @@
 """The Sweeps view, used as a planner would."""
 
+from dataclasses import replace
+
 import pytest
 from playwright.sync_api import expect
 
 from ppsr_core.files.study import open_study
-from tests.support.sweeps import Gate, times, two_towns
+from ppsr_core.plan.result import Status
+from ppsr_core.scenarios.study import Study
+from ppsr_core.sweeps.model import State
+from ppsr_core.sweeps.questions import NewUnit, sites
+from tests.support.sweeps import Gate, swept, times, two_towns
 
 MARKED = (
     "name => ppsr.grid('studies-grid').cy.$(`.${name}`).map(e => e.data('line') ?? e.data('bus'))"
@@ -107,3 +113,24 @@ def test_the_address_of_release_1_opens_this_view(server, new_page):
     page = new_page(f"{server.url}/#studies")
     expect(page.get_by_role("tab", name="Sweeps")).to_have_attribute("aria-selected", "true")
     expect(page.get_by_role("button", name="Run the sweep")).to_be_visible()
+
+
+def test_sites_of_one_time_are_called_equal_though_a_proof_timed_out(start_server, new_page):
+    case = two_towns()
+    sweep = swept(case, sites(case, NewUnit(60.0, 0, 0), ["1", "5"]))
+    rows = tuple(
+        replace(
+            each,
+            state=State.SOLVED,
+            status=status,
+            lower_bound=bound,
+            restoration_time=3,
+            plan=None,
+        )
+        for each, status, bound in zip(
+            sweep.rows, (Status.FEASIBLE, Status.OPTIMAL), (2, 3), strict=True
+        )
+    )
+    page = new_page(start_server(Study(case, sweeps=(replace(sweep, rows=rows),))).url + "/#sweeps")
+    expect(page.locator("#sweeps-summary")).to_contain_text("The best sites found are equal")
+    expect(page.locator("#studies-table").get_by_text("1, equal")).to_have_count(2)
