@@ -7,6 +7,7 @@ meet or time is up, the best plan is tidied.
 import math
 from concurrent.futures import ThreadPoolExecutor
 
+from ppsr_core.methods.branching import Branching
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.prover import Prover
@@ -19,6 +20,8 @@ from ppsr_core.reduction.network import FREE, TORN
 _GROWTH = 3
 _SECONDS = 1.5
 _NODES = 50
+# What that rung can refute, it mostly refutes at once.
+_FIRST_SEPARATE_SHARE = 0.3
 # A rung waits for a turn that is long enough for a model of its size, in nodes times islands.
 _SIZE = {Rung.REACH: 15_000, Rung.EXACT: 1_000}
 _SIZE_WITHOUT_CLOCK = 150
@@ -51,11 +54,12 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
 def _take_turns(shared: SharedSearch, prover: Prover, searcher: Searcher) -> None:
     """With no other core to search meanwhile, proofs wait until the search has stalled."""
     length, knows_relaxed = 1, shared.progress.case.voltage is None
+    branching = Branching(shared, prover)
     while not shared.finished():
         if length == 1 and shared.is_alone:
             searcher.search_until_stalled()
         standing = shared.standing()
-        _prove(shared, prover, length)
+        _prove(shared, prover, branching, length)
         if not knows_relaxed:
             # No proof knows the voltage rule, so none can refute what a plan without it achieves.
             prover.cannot_refute(searcher.finish_without_voltage())
@@ -64,7 +68,7 @@ def _take_turns(shared: SharedSearch, prover: Prover, searcher: Searcher) -> Non
         length = length * _GROWTH if shared.standing() == standing else 1
 
 
-def _prove(shared: SharedSearch, prover: Prover, length: int) -> None:
+def _prove(shared: SharedSearch, prover: Prover, branching: Branching, length: int) -> None:
     seconds, network = _SECONDS * length, shared.reduced.network
     size = int((network.pin == FREE).sum()) * len(network.islands)
     if network.switching:
@@ -87,11 +91,19 @@ def _prove(shared: SharedSearch, prover: Prover, length: int) -> None:
     def has_just_stalled() -> bool:
         return not was_stalled and shared.state() is SearchState.STALLED
 
-    # The slow rungs wait for a first plan, which tells them which horizon to ask about.
-    is_starting = shared.state() is SearchState.STARTING
-    for rung in timed:
-        if rung <= Rung.SEPARATE or not is_starting:
+    def climb(rung: Rung, seconds: float) -> None:
+        if rung in timed:
             shared.offer(prover.climb(rung, seconds, paused=has_just_stalled))
-    if must_repeat and size <= _SIZE_WITHOUT_CLOCK * length:
+
+    climb(Rung.POOLED, seconds)
+    climb(Rung.SEPARATE, seconds * (_FIRST_SEPARATE_SHARE if length == 1 else 1))
+    # The slow proofs wait for a first plan, which tells them which horizon to ask about.
+    if shared.state() is SearchState.IMPROVING and branching.take_turn(length):
+        # It settles far more than the last two rungs, so they get a turn of a third the length.
+        seconds, length = seconds / _GROWTH, length // _GROWTH
+    if length and shared.state() is not SearchState.STARTING:
+        climb(Rung.REACH, seconds)
+        climb(Rung.EXACT, seconds)
+    if must_repeat and size <= _SIZE_WITHOUT_CLOCK * length and length:
         upper = shared.progress.upper_bound
         shared.offer(prover.ask(Rung.EXACT, upper and upper - 1, math.inf, _NODES * length))

@@ -32,6 +32,13 @@ def reason_for(rung: Rung, horizon: int | None) -> str:
     return _NO_PLAN_EVER[rung] if horizon is None else _NO_PLAN_BY[rung].format(clock(horizon))
 
 
+def branching_reason(horizon: int) -> str:
+    return (
+        "A search through every split into connected islands found none that starts everything "
+        f"by {clock(horizon)}."
+    )
+
+
 class Ladder:
     """Remembers the horizons that each rung is known not to refute."""
 
@@ -45,6 +52,9 @@ class Ladder:
         for weaker in (other for other in Rung if other <= rung):
             self._passed_ever.add(weaker)
             self._passed[weaker] = min(self._passed[weaker], horizon or math.inf)
+
+    def may_refute(self, horizon: int) -> bool:
+        return horizon < self._passed[Rung.EXACT]
 
     def may_refute_all(self, rung: Rung) -> bool:
         return self._progress.plan is None and rung not in self._passed_ever

@@ -47,6 +47,9 @@ class Prover:
         if horizon is not None:
             self._ladder.passed(Rung.EXACT, horizon)
 
+    def may_refute(self, horizon: int) -> bool:
+        return self._ladder.may_refute(horizon)
+
     def rule_out(self, rung: Rung, seconds: float) -> Draft | None:
         """Ask if there is any plan at all."""
         return self.ask(rung, None, seconds) if self._ladder.may_refute_all(rung) else None

@@ -14,7 +14,7 @@ from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.steady import SteadyIncumbent
 from ppsr_core.reduction.draft import Draft, NearMiss
 from ppsr_core.reduction.reduced import reduce_case
-from ppsr_core.search.warm_up import start_loading
+from ppsr_core.search.warm_up import Kernels, start_loading
 
 # For each link and unit, and at most: the moves of a turn, and the fruitless ones of a stall.
 _TURN_MOVES, _MOST_TURN_MOVES = 6000, 30_000_000
@@ -69,10 +69,10 @@ class SharedSearch:
         finally:
             self._core_ended.set()
 
-    def kernels_are_loaded(self) -> bool:
+    def kernels_are_loaded(self, kernels: Kernels | None = None) -> bool:
         """Wait for them, unless the user stops the solve first."""
         progress, began = self.progress, time.perf_counter()
-        loading = start_loading(progress.case.has_switching)
+        loading = start_loading(kernels or Kernels.to_search(progress.case))
         while not loading.done.wait(_POLL_SECONDS):
             if progress.stopped or progress.infeasible:
                 return False
@@ -81,9 +81,9 @@ class SharedSearch:
                 began = time.perf_counter()
         return True
 
-    def offer(self, draft: Draft | None) -> None:
+    def offer(self, draft: Draft | None, source: str = "the exact model") -> None:
         if draft and self.kernels_are_loaded():
-            self.incumbent.offer(draft, "the exact model")
+            self.incumbent.offer(draft, source)
 
     def tidy(self) -> None:
         progress = self.progress

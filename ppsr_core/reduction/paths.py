@@ -11,6 +11,8 @@ from ppsr_core.reduction.network import FREE, Floats, Ints, Network
 
 NO_LINK = -1
 UNREACHED = 10**9
+# Wider than the rule's own allowance for rounding.
+SLACK_MINUTES = 1e-6
 
 
 class Paths(NamedTuple):

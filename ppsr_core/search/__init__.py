@@ -1,4 +1,4 @@
-"""Compiled searches that find and polish plans.
+"""Compiled searches that find and polish plans, or rule them out.
 
 They load on first use: Numba takes most of a second to start, and proofs need not wait for it.
 """
@@ -7,12 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ppsr_core.search.branching.brancher import Brancher as Brancher
+    from ppsr_core.search.branching.building import Outline as Outline
     from ppsr_core.search.descent import Descent as Descent
     from ppsr_core.search.scheduling import schedule_early as schedule_early
     from ppsr_core.search.steady_scheduling import schedule_steadily as schedule_steadily
     from ppsr_core.search.tidying import tidy_split as tidy_split
 
 _HOMES = {
+    "Brancher": "branching.brancher",
+    "Outline": "branching.building",
     "Descent": "descent",
     "schedule_early": "scheduling",
     "schedule_steadily": "steady_scheduling",

@@ -70,8 +70,8 @@ class Annealer:
         self._search = search._replace(horizon=horizon)
         self.best.untidiness[0] = np.inf
 
-    def set_prices(self, supply: float, tie: float) -> None:
-        prices = self._search.prices._replace(supply=supply, tie=tie)
+    def set_prices(self, supply: float, tie: float, unevenness: float = 0.0) -> None:
+        prices = self._search.prices._replace(supply=supply, tie=tie, unevenness=unevenness)
         self._search = self._search._replace(prices=prices)
 
     def set_membership(self, table: NDArray[np.float32]) -> None:
@@ -86,6 +86,20 @@ class Annealer:
         ordered = self._search.graph.units
         start[ordered] = self.best.start[ordered]
         return Draft(self.best.island.copy(), start)
+
+    @property
+    def missing_mw(self) -> float:
+        """What the islands lack in all, or infinity if the state breaks another rule too."""
+        islands = self.islands
+        if self.off_balance.any() or islands.stray_pins.any() or islands.inoperable.any():
+            return np.inf
+        return float((np.maximum(islands.draw - islands.supply, 0) + islands.short_early).sum())
+
+    def draft_as_it_stands(self) -> Draft:
+        islands, start = self.islands, np.full_like(self.best.start, self.horizon)
+        is_held = np.arange(islands.order.shape[1]) < islands.size[:, None]
+        start[islands.order[is_held]] = islands.starts[is_held]
+        return Draft(self.island.copy(), start)
 
     def near_miss(self) -> NearMiss | None:
         """The state, if it can show why the voltage rule is hard to keep."""

@@ -11,6 +11,10 @@ _SHARE_ABOVE_COOL = 0.75
 _HOT_SPREAD = 0.2
 _BULK_HOT, _BULK_COLD = 12, 6
 _MOST_WARMINGS = 6
+# A pooled cycle starts hotter, and over these shares of it the price of unevenness rises and ends.
+_POOLED_HOT = 0.7
+_EVENING_OUT, _UNEVENNESS = (0.65, 0.9), (0.007, 0.18)
+_POOLED_CHANCE = 0.8
 # Cycles grow slowly, for many chances. But a hard case needs thousands of moves for each link, so
 # a large grid hurries through the lengths between. Lengths are counted in steps.
 _SLOW_GROWTH, _FAST_GROWTH = 1.7, 3.0
@@ -24,7 +28,7 @@ class Cooling:
         self._thorough, self._chance = thorough, chance
         self.length = self.steps = 1
         self.done = self._warmings = 0
-        self._hot = _HOT
+        self._hot, self.is_pooled = _HOT, False
 
     @property
     def is_long(self) -> bool:
@@ -41,13 +45,25 @@ class Cooling:
         """The size of subtree that is always tried."""
         return float(_BULK_HOT * (_BULK_COLD / _BULK_HOT) ** (self.done / self.steps))
 
-    def begin_again(self, miss: float) -> bool:
+    @property
+    def unevenness(self) -> float:
+        """Where the grid as a whole lacks power, an island's own need only hinders the search for
+        more: each generator that changes island would need loads to go with it. So a *pooled*
+        cycle hardly counts that need until near its end.
+        """
+        done = self.done / self.steps
+        if not self.is_pooled or done >= _EVENING_OUT[1]:
+            return 0.0
+        return float(np.exp(np.interp(done, _EVENING_OUT, np.log(_UNEVENNESS))))
+
+    def begin_again(self, miss: float, is_scarce: bool) -> bool:
         """Begin the next cycle. `miss` is how far the last one missed, with 1 for a near miss.
 
         Reheating would undo a near miss, so that is only warmed, and the answer is False. Each
         further warming is for a miss that is half as wide.
         """
         self.done, self._hot = 0, _HOT * self._chance.lognormvariate(0, _HOT_SPREAD)
+        self.is_pooled = False
         if self.is_long and 0 < miss < 0.5**self._warmings and self._warmings < _MOST_WARMINGS:
             self.steps, self._warmings = self.length // 6, self._warmings + 1
             self._hot *= _WARM / _HOT
@@ -56,4 +72,6 @@ class Cooling:
         longer = int(self.length * (_FAST_GROWTH if hurry else _SLOW_GROWTH)) + 1
         self.steps = self.length = min(longer, _LONGEST_CYCLE)
         self._warmings = 0
+        if is_scarce and self.is_long and self._chance.random() < _POOLED_CHANCE:
+            self.is_pooled, self._hot = True, self._hot * _POOLED_HOT / _HOT
         return True

@@ -19,7 +19,7 @@ _NEAR_MISS, _PLENTY = 0.02, 0.15
 _SUPPLY_PRICE = 0.55
 # Compact islands have far more spanning trees, which pulls annealing toward them. Paying for
 # tie lines, in proportion to the temperature, frees an island to reach for a distant generator.
-_TIE_REWARD = 0.6
+_TIE_REWARD, _POOLED_TIE_REWARD = 0.6, 1.0
 # After an edit, short cycles charge for each bus that leaves its island, also by the temperature.
 _ANCHOR_PRICE = 1.5
 _WEIGHT = 0.45
@@ -84,7 +84,11 @@ class Descent:
         annealer, cooling = self._annealer, self._cooling
         cooling.done += 1
         temperature = self._scale * cooling.temperature
-        annealer.set_prices(tie=-_TIE_REWARD * temperature, supply=self._supply_price)
+        if cooling.is_pooled:
+            unevenness = cooling.unevenness / self._scale
+            annealer.set_prices(1.0, -_POOLED_TIE_REWARD * temperature, unevenness)
+        else:
+            annealer.set_prices(self._supply_price, -_TIE_REWARD * temperature)
         anchored = self._anchors is not None and cooling.length <= _ANCHORED_CYCLE
         if self._anchors is not None and anchored:
             annealer.set_membership(self._anchors * np.float32(-_ANCHOR_PRICE * temperature))
@@ -92,7 +96,11 @@ class Descent:
             return self._descend()
         if self._best is None:
             self._note_if_nearest()
+        elif (missing := annealer.missing_mw) < self.missing_mw:
+            self.missing_mw, self.closest = missing, annealer.draft_as_it_stands()
         self._reweigh()
+        if cooling.unevenness:
+            annealer.islands.weight[annealer.islands.short_early == 0] = _WEIGHT
         if cooling.done == cooling.steps:
             self._next_cycle()
         return None
@@ -121,6 +129,9 @@ class Descent:
     def _restart_cycles(self) -> None:
         self._cooling = Cooling(self._thorough, self._random)
         self.fruitless = 0
+        # The state that has lacked least for a plan one period faster than the best.
+        self.closest: Draft | None = None
+        self.missing_mw = np.inf
 
     def _descend(self) -> Draft:
         """Lower the horizon for as long as the state holds without a move."""
@@ -153,7 +164,9 @@ class Descent:
         annealer, islands = self._annealer, self._annealer.islands
         is_long = self._cooling.is_long
         short = np.maximum(islands.draw - islands.supply, 0).mean() / self._scale
-        if not self._cooling.begin_again(short / _NEAR_MISS if self._best else 0.0):
+        is_scarce = (islands.supply - islands.draw).sum() < 0 and self._reduced.electrical is None
+        miss = short / _NEAR_MISS if self._best else 0.0
+        if not self._cooling.begin_again(miss, is_scarce and self._best is not None):
             return
         if (electrical := self._reduced.electrical) is not None:
             if not is_long:

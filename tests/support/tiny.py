@@ -211,3 +211,29 @@ def _with_dark_bus(rng, case):
     dark = Bus("dark", load_mw=100)
     stranded = (Unit("dark", "dark", Kind.CRITICAL_LOAD, cranking_mw=1),) * (rng.random() < 0.15)
     return replace(case, buses=(*case.buses, dark), units=case.units + stranded)
+
+
+def meshed_case(seed):
+    """Too large for brute force: 16 to 30 buses, on which islands compete for paths and units."""
+    rng = random.Random(f"meshed {seed}")
+    width, count = rng.choice([3, 4, 5]), rng.randint(16, 30)
+    names = [str(number) for number in range(count)]
+    ends = []
+    for bus in range(1, count):
+        earlier = [bus - 1] * (bus % width > 0) + [bus - width] * (bus >= width)
+        ends += [(str(bus), str(other)) for other in rng.sample(earlier, len(earlier))][
+            : rng.choice([1, 2, 2])
+        ]
+    roots = rng.sample(names, rng.choice([2, 3, 3, 4]))
+    units = [Unit(bus, bus, Kind.BLACK_START, rng.choice([12, 21, 21, 30])) for bus in roots]
+    for bus in (name for name in names if name not in roots):
+        if rng.random() < 0.6:
+            figures = rng.randint(90, 125) / 10, rng.randint(3, 5), rng.randint(3, 9)
+            units.append(Unit(bus, bus, Kind.GENERATOR, rng.randint(20, 60), *figures))
+        else:
+            units.append(Unit(bus, bus, Kind.CRITICAL_LOAD, cranking_mw=rng.randint(10, 150) / 10))
+    buses = tuple(_bus(rng, name) for name in names)
+    case = Case(f"Meshed {seed}", buses, named_lines(ends), tuple(units))
+    if seed % 4 == 1:
+        return replace(case, switching_minutes=rng.choice([2, 5]))
+    return replace(case, balance_limit_mw=35) if seed % 4 == 2 else case

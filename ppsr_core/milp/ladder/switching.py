@@ -10,10 +10,8 @@ from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.milp.ladder.power import IslandPower, Terms, linear
 from ppsr_core.reduction.fleet import NEVER, Fleet
 from ppsr_core.reduction.network import Floats, Ints, Network
+from ppsr_core.reduction.paths import SLACK_MINUTES
 from ppsr_core.reduction.starts import deadlines
-
-# Wider than the rule's own allowance for rounding.
-_SLACK_MINUTES = 1e-6
 
 
 def wait_for_fastest_paths(
@@ -62,7 +60,7 @@ def wait_for_own_paths(
             for island in islands
             for start, variable in island.early.get(unit, {}).items()
         ]
-        model.rules.add(linear([(1.0, live[fleet.node[unit]]), *sooner]) <= last + _SLACK_MINUTES)
+        model.rules.add(linear([(1.0, live[fleet.node[unit]]), *sooner]) <= last + SLACK_MINUTES)
 
 
 def _choose_feeders(

@@ -15,7 +15,7 @@ from ppsr_core.search.kernels.moves import (
     try_transfer,
 )
 
-_REORDER_SHARE = 0.05
+_REORDER_SHARE = 0.15
 
 
 @kernel

@@ -83,6 +83,12 @@ def routine(function: Function) -> Function:
     return cast(Function, njit(**flags)(function))
 
 
+def loose_routine(function: Function) -> Function:
+    """Compile a routine that may add up in any order, which is several times as fast."""
+    flags = {**_FLAGS, "no_cpython_wrapper": True, "fastmath": {"reassoc", "contract", "nsz"}}
+    return cast(Function, njit(**flags)(function))
+
+
 def when_compiling(tell: Callable[[], None]) -> AbstractContextManager[object]:
     """Within this context, `tell` hears of each function that is not in the cache."""
 

@@ -8,8 +8,8 @@ from ppsr_core.search.kernels.jit import RandomState, below, step, uniform
 from ppsr_core.search.kernels.sequence import SLACK_MW, Timing, copy_into, move_within, sequence
 from ppsr_core.search.kernels.state import Best, Graph, Islands, Prices, Scratch
 
-_CLIMB_CHANCE = 0.5
-_SHORT_ORDER = 40
+_CLIMB_CHANCE = 0.3
+_SHORT_ORDER = 15
 
 
 class Search(NamedTuple):
@@ -195,8 +195,11 @@ def adopt_trial(
 @step
 def power_cost(search: Search, island: int, power: tuple[float, float], draw: float) -> float:
     supply, short_early = power
-    short = max(0.0, draw - supply) + short_early
-    return search.islands.weight[island] * short - search.prices.supply * supply
+    prices, weight = search.prices, search.islands.weight[island]
+    cost: float = weight * short_early - prices.supply * supply
+    if prices.unevenness:
+        return cost + prices.unevenness * (draw - supply) ** 2
+    return cost + float(weight) * max(0.0, draw - supply)
 
 
 @step

@@ -60,12 +60,16 @@ class Scratch(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """What the cost counts beside MW short. Only tidying reads the table by node and island."""
+    """What the cost counts beside MW short. Only tidying reads the table by node and island.
+
+    With `unevenness`, islands pay only by the square of what they lack or spare at the horizon.
+    """
 
     supply: float
     pin: float
     tie: float
     membership: NDArray[np.float32]
+    unevenness: float = 0.0
 
 
 class Best(NamedTuple):
