@@ -26,6 +26,8 @@ _FIRST_SEPARATE_SHARE = 0.3
 _SIZE = {Rung.REACH: 15_000, Rung.EXACT: 1_000}
 _SIZE_WITHOUT_CLOCK = 150
 _SWITCHING_FACTOR = 4
+# From here on, the separate islands' model takes far longer to build than a crowd takes to find.
+_SIZE_FOR_CROWDS_FIRST = 150_000
 _TORN = "Buses that can only be reached through one another are pinned to different islands."
 
 
@@ -83,7 +85,7 @@ def _prove(shared: SharedSearch, prover: Prover, branching: Branching, length: i
 
     was_stalled = shared.state() is SearchState.STALLED
     if was_stalled:
-        for rung in rungs:
+        for rung in (rung for rung in rungs if rung is not Rung.CROWD):
             prover.rule_out_timeless(rung, seconds)
         for rung in timed:
             shared.offer(prover.rule_out(rung, seconds))
@@ -96,12 +98,15 @@ def _prove(shared: SharedSearch, prover: Prover, branching: Branching, length: i
             shared.offer(prover.climb(rung, seconds, paused=has_just_stalled))
 
     climb(Rung.POOLED, seconds)
+    if size > _SIZE_FOR_CROWDS_FIRST:
+        climb(Rung.CROWD, seconds)
     climb(Rung.SEPARATE, seconds * (_FIRST_SEPARATE_SHARE if length == 1 else 1))
     # The slow proofs wait for a first plan, which tells them which horizon to ask about.
     if shared.state() is SearchState.IMPROVING and branching.take_turn(length):
         # It settles far more than the last two rungs, so they get a turn of a third the length.
         seconds, length = seconds / _GROWTH, length // _GROWTH
     if length and shared.state() is not SearchState.STARTING:
+        climb(Rung.CROWD, seconds)
         climb(Rung.REACH, seconds)
         climb(Rung.EXACT, seconds)
     if must_repeat and size <= _SIZE_WITHOUT_CLOCK * length and length:

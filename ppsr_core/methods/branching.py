@@ -12,7 +12,7 @@ from ppsr_core.search.warm_up import Kernels
 _TURN_WORK, _PIECE_WORK = 2 * 10**9, 10**7
 # A larger model gets less of a turn, since it is seldom settled and the annealing needs the time.
 _LARGEST_WITH_WHOLE_TURN, _LARGEST = 2_500_000, 20_000_000
-_LEAST_SHARE = 0.3
+_LEAST_SHARE = 0.1
 _MOST_MEMBERSHIPS = 100_000
 
 
@@ -29,9 +29,13 @@ class Branching:
         progress = self._shared.progress
         while (brancher := self._for_horizon(progress.lower_bound)) and not brancher.is_over:
             share = 1.0 if brancher.outline.size <= _LARGEST_WITH_WHOLE_TURN else _LEAST_SHARE
-            goal = brancher.work + _TURN_WORK * length * share
-            while brancher.work < goal and not brancher.is_over and not self._shared.finished():
+            spent = 0.0
+            while spent < _TURN_WORK * length * share and not brancher.is_over:
+                if self._shared.finished():
+                    return False
                 brancher.advance(_PIECE_WORK)
+                # The first prices often refute a large model at once, so they are always found.
+                spent += _PIECE_WORK * (1 if brancher.has_prices else share)
             if not brancher.is_over:
                 return share == 1
             horizon = brancher.outline.horizon

@@ -14,6 +14,8 @@ _NO_PLAN_BY = {
     "to start everything by {}.",
     Rung.SEPARATE: "Each black-start unit cranks on its own, and however the generators are "
     "shared out, too little power is running to start everything by {}.",
+    Rung.CROWD: "Some black-start units stand so close together that not all can reach the rest "
+    "of the grid. Those that can do not have the power to start everything there by {}.",
     Rung.REACH: "Each island is limited to the buses that it can reach, and no way of sharing "
     "them out starts everything by {}.",
     Rung.EXACT: "Every split into connected islands was ruled out for {}.",
@@ -48,8 +50,8 @@ class Ladder:
         self._passed_ever: set[Rung] = set()
 
     def passed(self, rung: Rung, horizon: int | None) -> None:
-        """What a rung cannot refute, no rung below it can."""
-        for weaker in (other for other in Rung if other <= rung):
+        """What a rung cannot refute, no rung that it includes can."""
+        for weaker in (other for other in Rung if rung.includes(other)):
             self._passed_ever.add(weaker)
             self._passed[weaker] = min(self._passed[weaker], horizon or math.inf)
 
@@ -57,7 +59,7 @@ class Ladder:
         return horizon < self._passed[Rung.EXACT]
 
     def may_refute_all(self, rung: Rung) -> bool:
-        return self._progress.plan is None and rung not in self._passed_ever
+        return not (self._progress.plan or rung in self._passed_ever) and rung in _NO_PLAN_EVER
 
     def horizons(self, rung: Rung) -> Iterator[int]:
         """Bisect what is open to this rung, or with no plan yet, climb in growing strides.
@@ -66,7 +68,7 @@ class Ladder:
         """
         progress = self._progress
         cap = math.inf
-        stride = _POOLED_STRIDE if rung is Rung.POOLED else 1
+        stride = _POOLED_STRIDE if rung.is_one_pool else 1
         while True:
             lower = max(progress.lower_bound, 1)
             top = min(self._passed[rung], progress.upper_bound or math.inf, cap) - 1

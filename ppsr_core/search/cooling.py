@@ -14,7 +14,7 @@ _MOST_WARMINGS = 6
 # A pooled cycle starts hotter, and over these shares of it the price of unevenness rises and ends.
 _POOLED_HOT = 0.7
 _EVENING_OUT, _UNEVENNESS = (0.65, 0.9), (0.007, 0.18)
-_POOLED_CHANCE = 0.8
+_POOLED_CHANCE = 0.9
 # Cycles grow slowly, for many chances. But a hard case needs thousands of moves for each link, so
 # a large grid hurries through the lengths between. Lengths are counted in steps.
 _SLOW_GROWTH, _FAST_GROWTH = 1.7, 3.0
@@ -68,7 +68,7 @@ class Cooling:
             self.steps, self._warmings = self.length // 6, self._warmings + 1
             self._hot *= _WARM / _HOT
             return False
-        hurry = _MIDDLING_CYCLE < self.length < self._thorough
+        hurry = _MIDDLING_CYCLE < self.length < self._thorough and not is_scarce
         longer = int(self.length * (_FAST_GROWTH if hurry else _SLOW_GROWTH)) + 1
         self.steps = self.length = min(longer, _LONGEST_CYCLE)
         self._warmings = 0

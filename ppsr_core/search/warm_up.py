@@ -70,7 +70,7 @@ def _call_every_kernel(kernels: Kernels) -> None:
     case = Case("warm-up", (Bus("a"), Bus("b")), (Line("a-b", "a", "b", branch=SWITCH),), units)
     reduced = reduce_case(case)
     if kernels is Kernels.BRANCHING:
-        search.Brancher(search.Outline(reduced.network, reduced.fleet, 2), 0).advance(1)
+        search.Brancher(search.Outline(reduced.network, reduced.fleet, 2), 0).advance(10**6)
         return
     draft = search.Descent(reduced, None, (0,)).advance()
     assert draft is not None

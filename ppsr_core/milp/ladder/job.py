@@ -55,7 +55,7 @@ def _solve(channel: Channel, built: Built, question: RungQuestion) -> Outcome:
         # Only a model with a horizon has an objective.
         cutoff=None if question.horizon is None else 0.0,
         first_only=True,
-        relax=question.rung is Rung.POOLED and question.horizon is not None,
+        relax=question.rung.is_one_pool and question.horizon is not None,
         # Plans for a horizon come from the search, far sooner than from a solver's heuristics.
         heuristics=question.horizon is None,
         seed=question.seed,

@@ -10,7 +10,7 @@ from ppsr_core.milp.ladder.power import IslandPower, Share, Terms, add_component
 from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.milp.ladder.switching import wait_for_fastest_paths, wait_for_own_paths
 from ppsr_core.reduction.fleet import NEVER, Fleet
-from ppsr_core.reduction.network import FREE, Ints, Network
+from ppsr_core.reduction.network import FREE, Floats, Ints, Network
 from ppsr_core.reduction.paths import soonest_periods
 from ppsr_core.reduction.starts import arrivals_of, deadlines
 
@@ -32,13 +32,16 @@ def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Bu
     supply = fleet.black_start_mw(periods)
     capacity = [sum(unit.capacity_mw for unit in units) for units in fleet.black_starts]
     membership, pooled, ready = None, 1, None
-    if network.switching and rung is not Rung.POOLED:
+    if network.switching and not rung.is_one_pool:
         ready = soonest_periods(network)[:, fleet.node]
     has_detours = rung is Rung.EXACT and _has_detours(network)
     if rung is Rung.POOLED:
         pooled = len(supply)
         supply, capacity = supply.sum(axis=0, keepdims=True), [sum(capacity)]
         shares = [{d: Share(count, [], count) for d, count in enumerate(fleet.count.tolist())}]
+    elif rung is Rung.CROWD:
+        pooled = len(supply)
+        supply, shares = _beyond_the_crowd(model, network, fleet, supply)
     elif rung is Rung.SEPARATE:
         shares = _dealt_shares(model, fleet, periods, deal_all=horizon is None)
     elif rung is Rung.REACH:
@@ -68,7 +71,12 @@ def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Bu
     if rung >= Rung.REACH:
         for island in islands:
             island.cover(horizon)
-    model.shortfall = Objective(expr=_shortfall(fleet, islands, horizon))
+    if rung is Rung.CROWD:
+        terms, spare = islands[0].spare(horizon)
+        lacking = linear([(-mw, variable) for mw, variable in terms], -spare - islands[0].tolerance)
+    else:
+        lacking = _shortfall(fleet, islands, horizon)
+    model.shortfall = Objective(expr=lacking)
     return Built(model, islands, membership)
 
 
@@ -76,6 +84,26 @@ def _has_detours(network: Network) -> bool:
     """Whether a split can make a bus wait for longer than its fastest path would."""
     switching = network.switching
     return bool(switching and switching.minutes.any() and (network.pin == FREE).any())
+
+
+def _beyond_the_crowd(
+    model: Any, network: Network, fleet: Fleet, supply: Floats
+) -> tuple[Floats, list[dict[int, Share]]]:
+    """One pool of the islands that get out, at their strongest. It may leave what is inside."""
+    # Imported on demand, as most solves end without it.
+    from ppsr_core.reduction.crowds import find_crowd
+
+    shut_in, optional = np.zeros(supply.shape[1]), np.zeros_like(fleet.count)
+    if crowd := find_crowd(network, fleet):
+        weakest_first = np.sort(supply[crowd.islands], axis=0)
+        shut_in = weakest_first[: len(crowd.islands) - crowd.ways].sum(axis=0)
+        optional = np.bincount(fleet.design[crowd.inside[fleet.node]], minlength=len(optional))
+    counts = zip(fleet.count.tolist(), optional.tolist(), strict=True)
+    shares = {
+        design: Share(count - inside, [(inside, model.fractions.add())] if inside else [], count)
+        for design, (count, inside) in enumerate(counts)
+    }
+    return supply.sum(axis=0, keepdims=True) - shut_in, [shares]
 
 
 def _dealt_shares(

@@ -7,12 +7,22 @@ from ppsr_core.reduction.draft import Draft
 
 
 class Rung(IntEnum):
-    """Each model keeps more of the rules than the one before. The last keeps them all."""
+    """The last model keeps all the rules, and the others only some."""
 
     POOLED = 0
     SEPARATE = 1
-    REACH = 2
-    EXACT = 3
+    CROWD = 2
+    REACH = 3
+    EXACT = 4
+
+    def includes(self, other: "Rung") -> bool:
+        """Whether it keeps every rule that the other does."""
+        is_apart = self is Rung.CROWD or other is Rung.CROWD
+        return other in (self, Rung.POOLED) or self is Rung.EXACT or (other < self and not is_apart)
+
+    @property
+    def is_one_pool(self) -> bool:
+        return self in (Rung.POOLED, Rung.CROWD)
 
 
 class Finding(Enum):

@@ -12,11 +12,6 @@ from ppsr_core.reduction.starts import arrivals_of, deadlines, early_starts
 from ppsr_core.search.branching.choices import NONE, Choices, Flags, Links, Options
 from ppsr_core.search.branching.rows import island_rows, joined_rows
 
-# Against a node's island: how readily the search branches on a start, and on a count of starts.
-_START_PRIORITY, _COUNT_PRIORITY = 0.5, 10.0
-# A start is worth making if it yields this share of the best in its period, for each MW drawn.
-_GOOD_YIELD = 0.75
-
 
 class Built(NamedTuple):
     """`barred` is by node and island. By option: its unit or NONE, and its start or count."""
@@ -48,10 +43,9 @@ class Outline:
         if network.switching:
             self.ready = soonest_periods(network)[:, fleet.node]
         early, self.most = zip(*map(self._early_starts, self.supplies, self.ready), strict=True)
-        self.early = np.array(early) > 0
+        self.starts = np.array(early) > 0
         # The other units simply start at the horizon, and count with their node.
-        self.has_choice = self.early.any(axis=(0, 2)) | (self.due < horizon)
-        self.starts = self.early.copy()
+        self.has_choice = self.starts.any(axis=(0, 2)) | (self.due < horizon)
         self.starts[:, self.has_choice, self.due[self.has_choice]] = True
 
     @property
@@ -97,7 +91,7 @@ def build_choices(outline: Outline) -> Built:
     every = _Listed(*map(np.concatenate, zip(*parts, strict=True)))
     order = np.lexsort((every.item, every.node))
     every = _Listed(*(field[order] for field in every))
-    options, group, node, priority = _numbered(outline, every)
+    options, group, node = _numbered(outline, every)
     switching = network.switching
     times = (switching.minutes, switching.live_minutes) if switching else np.zeros((2, 0))
     choices = Choices(
@@ -110,7 +104,6 @@ def build_choices(outline: Outline) -> Built:
         first_item=_offsets(node, network.size),
         first_option=_offsets(options.item, len(node)),
         node=node,
-        priority=priority,
     )
     barred = (network.pin[:, None] != FREE) & (network.pin[:, None] != np.arange(choices.islands))
     unit = np.where(every.item < units, every.item, NONE)
@@ -132,8 +125,8 @@ def _unit_options(outline: Outline, island: int, first_column: int) -> _Listed:
     return _listed(unit, fleet.node[unit], island, start, column[fleet.design[unit], start], minute)
 
 
-def _numbered(outline: Outline, listed: _Listed) -> tuple[Options, Ints, Ints, Floats]:
-    """The options, each variable's group, each item's node, and each variable's priority."""
+def _numbered(outline: Outline, listed: _Listed) -> tuple[Options, Ints, Ints]:
+    """The options, each variable's group, and each item's node."""
     network, fleet = outline.network, outline.fleet
     width, nodes = len(network.islands), network.size
     is_first = np.diff(listed.item, prepend=NONE) != 0
@@ -146,10 +139,6 @@ def _numbered(outline: Outline, listed: _Listed) -> tuple[Options, Ints, Ints, F
     key += (listed.island + 1) * is_own
     _, example, choice = np.unique(key, return_index=True, return_inverse=True)
     group = np.concatenate([np.repeat(np.arange(nodes), width), nodes + item[example]])
-    weight, heaviest = np.ones(len(item)), np.ones(nodes)
-    weight[is_unit] = _weights(outline)[design]
-    np.maximum.at(heaviest, listed.node, weight)
-    priority = np.where(is_unit, _START_PRIORITY * weight, _COUNT_PRIORITY)[example]
     options = Options(
         item=item.astype(np.int32),
         joins=(listed.node * width + listed.island).astype(np.int32),
@@ -159,19 +148,7 @@ def _numbered(outline: Outline, listed: _Listed) -> tuple[Options, Ints, Ints, F
         is_own=is_own,
     )
     node = listed.node[is_first].astype(np.int32)
-    return options, group.astype(np.int32), node, np.append(np.repeat(heaviest, width), priority)
-
-
-def _weights(outline: Outline) -> Floats:
-    """By design. The relaxation errs most in starting part of a large unit, so those come first."""
-    fleet, horizon = outline.fleet, outline.horizon
-    early = outline.early.any(axis=0)[:, 1:] & (fleet.draw > 0)[:, None]
-    draw = np.where(fleet.draw > 0, fleet.draw, 1.0)
-    yields = (1 + fleet.curves(horizon)[:, ::-1] / draw[:, None]) * early
-    is_good = (early & (yields >= _GOOD_YIELD * yields.max(axis=0, initial=0))).any(axis=1)
-    return (
-        np.where(is_good, draw / np.median(draw[is_good]) if is_good.any() else 1, 1).clip(1) ** 2
-    )
+    return options, group.astype(np.int32), node
 
 
 def _offsets(owners: Ints, count: int) -> Ints:

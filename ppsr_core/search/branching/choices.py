@@ -65,4 +65,3 @@ class Choices(NamedTuple):
     first_item: Ints
     first_option: Ints
     node: Ints
-    priority: Floats

@@ -12,7 +12,6 @@ from ppsr_core.search.branching.clauses import (
     CONFLICTS,
     DECIDED,
     DEPTH,
-    IS_BEGUN,
     LASTING,
     RESTARTS,
     SET,
@@ -54,6 +53,7 @@ class Branching(NamedTuple):
     reasons: Reasons
     simplex: Simplex
     learning: Learning
+    priority: Floats
     share: Floats
     sums: Floats
     next_restart: Ints
@@ -77,15 +77,18 @@ def begin(choices: Choices, trail: Trail, barred: Flags) -> None:
 
 
 @kernel
+def find_first_prices(search: Branching, work: int) -> bool:
+    """These take longest, and are worth finding to the end. False if `work` was not enough."""
+    choices, trail, _, _ = search.reasons
+    return lower_prices(choices, trail, search.simplex, work) != PAUSED
+
+
+@kernel
 def branch(search: Branching, work: int, stepwise: bool) -> int:
     """Go on until the trail's tally of work passes `work` or, if `stepwise`, a clause is learnt."""
     choices, trail, _, _ = search.reasons
     tally = trail.tally
     while tally[WORK] < work:
-        if not tally[IS_BEGUN]:
-            # The first prices take longest, and are worth finding to the end.
-            tally[IS_BEGUN] = lower_prices(choices, trail, search.simplex, work) != PAUSED
-            continue
         broken = _follow(search)
         variable = _most_urgent(search) if broken == NONE else NONE
         if variable != NONE:
@@ -160,8 +163,8 @@ def _most_urgent(search: Branching) -> int:
         if trail.value[variable] == 0:
             share = search.share[variable]
             urgency = search.learning.activity[variable] + _SHARE_WEIGHT * share * (1.1 - share)
-            if best == NONE or urgency * choices.priority[variable] > most:
-                best, most = variable, urgency * choices.priority[variable]
+            if best == NONE or urgency * search.priority[variable] > most:
+                best, most = variable, urgency * search.priority[variable]
     return best
 
 
