@@ -12,6 +12,7 @@ from ppsr_cli import flags, solve_output
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import stoppable
 from ppsr_cli.outputs import check_study_target, plain_dashes
+from ppsr_cli.proof import check_proof_target, write_proof
 from ppsr_core import solving
 from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.clock import clock
@@ -46,10 +47,15 @@ def solve(
         bool, typer.Option("--states", help="With --json, give each period's AC state too.")
     ] = False,
     out: Annotated[Path | None, typer.Option(metavar="STUDY", help="Save a study here.")] = None,
+    proof: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Write what the lower bound rests on.")
+    ] = None,
 ) -> None:
     """Find the fastest plan. Exit 0: a plan. Exit 1: no plan. Exit 2: bad input."""
     if out:
         check_study_target(out)
+    if proof:
+        check_proof_target(proof)
     case, saved = study.case_of(), study.scenario().result
     if states and (missing := missing_electrical_data(case)):
         raise InputError(missing)
@@ -76,6 +82,8 @@ def solve(
             print(solve_output.as_json(case, result, unpinned, states=states))
         else:
             print(solve_output.as_text(case, result, unpinned, cautions))
+    if proof:
+        write_proof(case, result, seed, proof)
     if result.plan is None:
         raise typer.Exit(NO_PLAN)
 

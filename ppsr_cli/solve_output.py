@@ -10,6 +10,7 @@ from ppsr_core.case.model import Case
 from ppsr_core.case.rules import caveat_of, rules_in_force
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.plan.headline import headline
+from ppsr_core.plan.margin import margin_sentence
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.scenarios.own_split import verdict
@@ -38,6 +39,9 @@ def as_json(case: Case, result: Result, unpinned: Result | None, *, states: bool
         "seconds": round(result.seconds, 3),
         "notices": result.notices,
     }
+    if margin := result.margin:
+        time, more = margin.plan.restoration_time, dict(margin.more_mw)
+        fields["margin"] = {"restoration_time": time, "more_mw": more}
     return json.dumps(fields | ({"unpinned": bounds_of(unpinned)} if unpinned else {}))
 
 
@@ -74,6 +78,8 @@ def as_text(case: Case, result: Result, unpinned: Result | None, cautions: tuple
         lines.append(f"Operating rules: {listed(rules)}. {caveat_of(case)}")
     if reason := _reason(result):
         lines.append(reason)
+    if result.margin:
+        lines.append(margin_sentence(result))
     if result.conflict:
         lines += [f"Try: {remedy.text}" for remedy in result.conflict.remedies]
     for island in result.plan.islands if result.plan else ():

@@ -130,6 +130,8 @@ def _row(topic: Topic, entry: Ranked) -> dict[str, Any]:
         found["stranded"] = row.stranded
     if topic is Topic.SITE:
         found["spare_mw"] = row.spare_mw
+    if row.open_margin_mw:
+        found["margin_mw"] = row.open_margin_mw
     return found
 
 

@@ -47,8 +47,12 @@ def following(earlier: Result, event: Event) -> Event:
 def result_of_turns(so_far: Result, last: Result, seconds: float) -> Result:
     """The result of a solve that took several turns, from all their events and the last one."""
     best = last if last.status is Status.INFEASIBLE else so_far
+    is_open = best.status is Status.FEASIBLE
+    alike = (each for each in (so_far, last) if each.restoration_time == best.restoration_time)
+    margins = [each.margin for each in alike if each.margin and is_open]
     return replace(
         best,
+        margin=min(margins, key=lambda margin: margin.total_mw, default=None),
         seconds=seconds,
         history=so_far.history,
         solver=last.solver or so_far.solver,
@@ -69,4 +73,4 @@ def _stepped(result: Result, reason: str) -> Result:
     step = BoundStep(result.seconds, result.lower_bound, upper, reason)
     with_plan = Status.OPTIMAL if upper == result.lower_bound else Status.FEASIBLE
     status = Status.UNKNOWN if upper is None else with_plan
-    return replace(result, status=status, history=(*result.history, step))
+    return replace(result, status=status, history=(*result.history, step), margin=None)

@@ -22,6 +22,7 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.layout.positions import with_positions
 from ppsr_core.methods.options import Options
+from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Status
 from ppsr_core.scenarios import changes as scenarios
 from ppsr_core.scenarios.study import Scenario, Study
@@ -87,11 +88,13 @@ class Workspace(HasParts):
         with self._lock:
             self._lock.wait_for(has_news, seconds)
 
-    def apply(self, *edits: Edit) -> None:
-        """Make the edits as one step of undo."""
+    def apply(self, *edits: Edit, plan: Plan | None = None) -> None:
+        """Make the edits as one step of undo. The solve starts from `plan`, if one is known."""
         with self._change():
             if edits:
                 self._edit((*self._study.scenario().edits, *edits), apply_edits(self._case, edits))
+            if plan:
+                self._solve(self._tabs.front, start=plan)
 
     def remove_edit(self, index: int) -> None:
         with self._change():
@@ -307,9 +310,9 @@ class Workspace(HasParts):
             tab.show(study, case)
             tab.has_new_study = True
 
-    def _solve(self, tab: Tab, go_on: bool = False) -> None:
+    def _solve(self, tab: Tab, go_on: bool = False, start: Plan | None = None) -> None:
         shown, result = tab.plan_on_screen(), tab.snapshot.result
-        options = replace(self._options, previous=shown.plan if shown else None)
+        options = replace(self._options, previous=start or (shown.plan if shown else None))
         self._runs.start(tab.study.scenario().edits, tab.case, options, result if go_on else None)
 
     def _refresh(self) -> None:

@@ -14,11 +14,22 @@ from ppsr_core.files.envelope import Envelope
 from ppsr_core.files.study_checks import study_faults
 from ppsr_core.files.study_json import from_json, to_json
 from ppsr_core.plan.model import Island
+from ppsr_core.plan.result import Result
 from ppsr_core.scenarios.study import Study
+from ppsr_core.sweeps.model import SweepRow
 
 _FILE = Envelope("ppsr-study", 2, "study")
 # New fields go last, so these counts tell them from those of version 1.
-_FIELDS_IN_VERSION_1: dict[Any, int] = {Study: 5, Case: 7, Bus: 8, Line: 5, Unit: 12, Island: 3}
+_FIELDS_IN_VERSION_1: dict[Any, int] = {
+    Study: 5,
+    Case: 7,
+    Bus: 8,
+    Line: 5,
+    Unit: 12,
+    Island: 3,
+    Result: 12,
+    SweepRow: 14,
+}
 _LATER_FIELDS = {f.name for kind, old in _FIELDS_IN_VERSION_1.items() for f in fields(kind)[old:]}
 
 

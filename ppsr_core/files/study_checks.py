@@ -6,6 +6,7 @@ from ppsr_core.case.checks import MOST_PERIODS
 from ppsr_core.case.edits import Edit, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
+from ppsr_core.plan.margin import holds
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.verify import verify
@@ -47,12 +48,23 @@ def _faults(
         yield f"{place} has a plan that breaks a rule. {broken[0]}"
     elif answer and not _status_fits(answer):
         yield f"{place} has a status that its plan and lower bound do not bear out."
+    elif isinstance(answer, Result) and not _margin_fits(case, answer):
+        yield f"{place} has a margin that gives no faster plan."
 
 
 def _broken_rules(case: Case, plan: Plan) -> list[str]:
     if any(not 1 <= start <= _LATEST_START for start in plan.starts.values()):
         return ["A start lies outside any schedule."]
     return verify(case, plan)
+
+
+def _margin_fits(case: Case, result: Result) -> bool:
+    if (margin := result.margin) is None:
+        return True
+    is_faster = all(
+        1 <= start < (result.restoration_time or 0) for start in margin.plan.starts.values()
+    )
+    return is_faster and result.status is Status.FEASIBLE and holds(case, margin)
 
 
 def _status_fits(answer: Result | SweepRow) -> bool:

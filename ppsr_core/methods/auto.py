@@ -48,6 +48,7 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
             for future in searches:
                 future.result()
     shared.tidy()
+    progress.margin = shared.margin()
     has_failed = not (progress.plan or progress.infeasible or progress.stopped)
     if has_failed and progress.case.voltage:
         progress.conflict = blame(progress, shared.reduced, shared.near_misses.values())

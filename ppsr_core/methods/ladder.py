@@ -34,6 +34,12 @@ def reason_for(rung: Rung, horizon: int | None) -> str:
     return _NO_PLAN_EVER[rung] if horizon is None else _NO_PLAN_BY[rung].format(clock(horizon))
 
 
+def rung_of(reason: str, horizon: int | None) -> Rung | None:
+    """The rung that gives this reason, if any does."""
+    rungs = _NO_PLAN_EVER if horizon is None else _NO_PLAN_BY
+    return next((rung for rung in rungs if reason.startswith(reason_for(rung, horizon))), None)
+
+
 def branching_reason(horizon: int) -> str:
     return (
         "A search through every split into connected islands found none that starts everything "

@@ -12,6 +12,7 @@ from ppsr_core.plan.result import (
     BoundStep,
     Conflict,
     Event,
+    Margin,
     Notice,
     PlanFound,
     Result,
@@ -40,6 +41,7 @@ class Progress:
         self.reason = ""
         self.infeasible = False
         self.conflict: Conflict | None = None
+        self.margin: Margin | None = None
         self._on_event = on_event or (lambda event: None)
         self._stop = stop or threading.Event()
         self._began = time.perf_counter()
@@ -154,6 +156,7 @@ class Progress:
                 runs=tuple(self._runs),
                 conflict=self.conflict,
                 stopped=self.stopped and not self.settled,
+                margin=self.margin,
             )
 
     def _record(self, reason: str) -> None:

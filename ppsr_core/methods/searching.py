@@ -12,7 +12,9 @@ from ppsr_core.methods.incumbent import Incumbent
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.steady import SteadyIncumbent
-from ppsr_core.reduction.draft import Draft, NearMiss
+from ppsr_core.plan.margin import margin_of
+from ppsr_core.plan.result import Margin
+from ppsr_core.reduction.draft import Draft, NearMiss, plan_of
 from ppsr_core.reduction.reduced import reduce_case
 from ppsr_core.search.warm_up import Kernels, start_loading
 
@@ -45,6 +47,8 @@ class SharedSearch:
         self.is_alone = progress.options.cores == 1
         self.has_stalled = False
         self.near_misses: dict[int, NearMiss] = {}
+        # By core: the MW that its closest draft for a faster plan lacks, and that draft.
+        self.closest: dict[int, tuple[float, Draft]] = {}
         self._core_ended = threading.Event()
 
     def state(self) -> SearchState:
@@ -84,6 +88,16 @@ class SharedSearch:
     def offer(self, draft: Draft | None, source: str = "the exact model") -> None:
         if draft and self.kernels_are_loaded():
             self.incumbent.offer(draft, source)
+
+    def margin(self) -> Margin | None:
+        """The voltage rule has none, since such a draft would also need its AC states."""
+        progress, (network, fleet, _) = self.progress, self.reduced
+        upper = progress.upper_bound or 0
+        faster = [pair for pair in self.closest.values() if pair[1].finish < upper]
+        if not faster or progress.settled or progress.stopped or progress.case.voltage:
+            return None
+        _, draft = min(faster, key=lambda pair: pair[0])
+        return margin_of(progress.case, plan_of(progress.case, network, fleet, draft))
 
     def tidy(self) -> None:
         progress = self.progress
@@ -142,6 +156,8 @@ class Searcher:
             descent.beat(shared.incumbent.draft)
         self._unchecked = descent.advance() or self._unchecked
         self._moves += descent.chunk
+        if descent.closest:
+            shared.closest[self._core] = descent.missing_mw, descent.closest
         # The bounds may never meet, and then this is the plan that the user is left with.
         last_call = progress.seconds_left < min(progress.options.time_limit / 10, _TIDYING_SECONDS)
         # To find a draft's AC states takes long, so that waits while better drafts come quickly.

@@ -1,6 +1,8 @@
 """Solve a matrix with HiGHS."""
 
 import math
+import tempfile
+from pathlib import Path
 from typing import Any
 
 import highspy
@@ -36,6 +38,13 @@ def solve_matrix(matrix: Matrix, settings: SolverSettings) -> Outcome:
     highs.cbMipImprovingSolution.subscribe(on_improvement)
     highs.run()
     return _outcome(highs, matrix, settings, cutoff)
+
+
+def as_mps(matrix: Matrix, *, relax: bool) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.mps")
+        _loaded(matrix, SolverSettings(relax=relax)).writeModel(str(path))
+        return path.read_bytes()
 
 
 def _loaded(matrix: Matrix, settings: SolverSettings) -> highspy.Highs:

@@ -1,5 +1,6 @@
 """What a solve reports, while it runs and when it ends."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -90,8 +91,26 @@ class Conflict:
 
 
 @dataclass(frozen=True)
+class Margin:
+    """A faster plan that holds if these islands' black-start units have so many MW more.
+
+    It is the nearest that the search found, so less may be enough.
+    """
+
+    more_mw: Mapping[str, float]
+    plan: Plan
+
+    @property
+    def total_mw(self) -> float:
+        return round(sum(self.more_mw.values()), 6)
+
+
+@dataclass(frozen=True)
 class Result:
-    """`reason` says why there is no plan, or else why none can beat the lower bound."""
+    """`reason` says why there is no plan, or else why none can beat the lower bound.
+
+    There is a `margin` only where the bounds are still apart.
+    """
 
     status: Status
     plan: Plan | None
@@ -105,6 +124,7 @@ class Result:
     runs: tuple[RunEnded, ...] = ()
     conflict: Conflict | None = None
     stopped: bool = False
+    margin: Margin | None = None
 
     @property
     def restoration_time(self) -> int | None:

@@ -11,7 +11,7 @@ from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.plan.result import BoundRaised, Event, PlanFound, Result, Status
 from ppsr_core.plan.verify import verify
-from ppsr_core.sweeps.bounds import is_settled, with_bound, with_plan, without_any_plan
+from ppsr_core.sweeps.bounds import is_settled, with_bound, with_margin, with_plan, without_any_plan
 from ppsr_core.sweeps.losses import screened
 from ppsr_core.sweeps.model import State, SweepRow, Topic
 from ppsr_core.sweeps.spare import roomiest, total_spare_mw
@@ -80,6 +80,7 @@ def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
         row = without_any_plan(row, result.reason)
     if setting.topic is Topic.SITE and row.spare_mw is None:
         row = _with_spare_mw(row, case)
+    row = with_margin(row, result)
     out_of_time = state() is State.WAITING and not result.stopped
     return replace(row, state=State.SOLVED if out_of_time else state())
 

@@ -16,7 +16,8 @@ def with_plan(row: SweepRow, plan: Plan | None) -> SweepRow:
     known = row.restoration_time
     if plan is None or (known is not None and plan.restoration_time >= known):
         return row
-    return _checked(replace(row, restoration_time=plan.restoration_time, plan=plan, spare_mw=None))
+    time = plan.restoration_time
+    return _checked(replace(row, restoration_time=time, plan=plan, spare_mw=None, margin_mw=None))
 
 
 def is_improved_by(row: SweepRow, other: SweepRow) -> bool:
@@ -33,8 +34,16 @@ def with_plan_of(row: SweepRow, other: SweepRow) -> SweepRow:
     """The other's plan, which must be valid for the row's own case, if it is the better."""
     if not is_improved_by(row, other):
         return row
-    time = other.restoration_time
+    if (time := other.restoration_time) != row.restoration_time:
+        row = replace(row, margin_mw=None)
     return _checked(replace(row, restoration_time=time, plan=other.plan, spare_mw=other.spare_mw))
+
+
+def with_margin(row: SweepRow, result: Result) -> SweepRow:
+    """The smaller of the row's margin and that of a solve of its own case."""
+    if result.margin is None or result.restoration_time != row.restoration_time:
+        return row
+    return replace(row, margin_mw=min(result.margin.total_mw, row.margin_mw or math.inf))
 
 
 def with_bound(row: SweepRow, lower_bound: int, reason: str) -> SweepRow:

@@ -45,6 +45,7 @@ class SweepRow:
     `edits` follow the sweep's own. `stranded` holds unit ids. `spare_mw` is what all islands
     together have to spare at the restoration time. Only a sweep's leading rows keep their `plan`.
     With `narrows`, every plan of the row gives one for the base, so the base's bound carries over.
+    `margin_mw` is the black-start capacity, in all, that the best split found lacks to be faster.
     """
 
     subject: str
@@ -61,12 +62,17 @@ class SweepRow:
     narrows: bool = False
     spare_mw: float | None = None
     plan: Plan | None = None
+    margin_mw: float | None = None
 
     @property
     def is_open(self) -> bool:
         """More time might change the answer."""
         unsettled = self.status in (Status.FEASIBLE, Status.UNKNOWN)
         return unsettled and self.state in (State.SOLVED, State.STANDS)
+
+    @property
+    def open_margin_mw(self) -> float | None:
+        return self.margin_mw if self.is_open else None
 
     def keeps_up_with(self, base: Result) -> bool:
         """Its plan is as fast as the base's, and any faster one would serve the base too."""

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 from ppsr_core.plan.result import Result, Status
@@ -18,17 +18,23 @@ class Ranked:
 
     Sites whose plans end together are equals, however far each is proven. They share the places
     in `as_equals`, which are those that they would take as one.
+
+    Open rows with the same bounds are put in the order of their margins, which proves nothing.
+    `by_margin` is the place that this gives.
     """
 
     row: SweepRow
     first: int | None = None
     last: int | None = None
     as_equals: tuple[int, int] | None = None
+    by_margin: int | None = None
 
     @property
     def place(self) -> str:
         if self.first is None:
             return ""
+        if self.by_margin and not self.as_equals:
+            return f"{self.by_margin}, unproven"
         first, last = self.as_equals or (self.first, self.last)
         place = str(first) if first == last else f"{first} to {last}"
         return f"{place}, equal" if self.as_equals else place
@@ -68,11 +74,27 @@ def ranked(sweep: Sweep) -> list[Ranked]:
         for row in rows
         for best, worst in [_score(sweep.topic, row)]
     ]
+    placed = _by_margins(sweep.topic, placed)
     if sweep.topic is Topic.SITE:
         shared = _places_of_equals(scores)
         placed = [replace(e, as_equals=shared.get(time_range(e.row)[1])) for e in placed]
     others = (row for row in sweep.rows if not is_answered(row))
     return [*placed, *map(Ranked, sorted(others, key=lambda row: row.state is State.WAITING))]
+
+
+def _by_margins(topic: Topic, placed: list[Ranked]) -> list[Ranked]:
+    """Tied rows swap places among themselves. A loss is worse, and a site too, if it lacks more."""
+    tied: dict[tuple[float, float], list[int]] = defaultdict(list)
+    for place, entry in enumerate(placed):
+        if entry.row.open_margin_mw:
+            tied[time_range(entry.row)].append(place)
+    ordered = list(placed)
+    for places in (places for places in tied.values() if len(places) > 1):
+        entries = [placed[place] for place in places]
+        entries.sort(key=lambda entry: entry.row.margin_mw or 0.0, reverse=topic.is_loss)
+        for place, entry in zip(places, entries, strict=True):
+            ordered[place] = replace(entry, by_margin=place + 1)
+    return ordered
 
 
 def _places_of_equals(scores: list[tuple[float, float]]) -> dict[float, tuple[int, int]]:

@@ -67,6 +67,8 @@ def effect(sweep: Sweep, row: SweepRow) -> str:
 def note(sweep: Sweep, row: SweepRow) -> str:
     if row.state is State.SOLVED and row.status is Status.OPTIMAL:
         return "A new plan, proven fastest" if sweep.topic.is_loss else "Proven fastest"
+    if margin := row.open_margin_mw:
+        return f"Unproven: {clock(1)} sooner would need {megawatts(margin)} more"
     if row.state is State.SOLVED and row.status is not Status.INFEASIBLE:
         is_bases = sweep.matches_base(row)
         return (
@@ -87,11 +89,17 @@ def base_line(sweep: Sweep) -> str:
 
 def summary(sweep: Sweep) -> str:
     """What the sweep found, in a few sentences."""
-    rows = [entry.row for entry in ranked(sweep) if is_answered(entry.row)]
+    entries = ranked(sweep)
+    rows = [entry.row for entry in entries if is_answered(entry.row)]
     if sweep.topic.is_loss:
         sentences = _losses(sweep, rows)
     else:
         sentences = _curve(sweep, rows) if sweep.topic.is_curve else _sites(sweep, rows)
+    if any(entry.by_margin for entry in entries):
+        sentences.append(
+            "Those with the same bounds are ranked by the MW that a faster plan lacks, "
+            "and that order is unproven."
+        )
     if failed := sum(row.state is State.FAILED for row in sweep.rows):
         sentences.append(f"{counted(failed, 'scenario')} failed.")
     if sweep.waiting:

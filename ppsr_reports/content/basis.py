@@ -10,6 +10,7 @@ from ppsr_core.case.rules import caveat_of, limit_phrases
 from ppsr_core.case.wording import counted, figure, listed, megawatts
 from ppsr_core.explain.obstacles import obstacle
 from ppsr_core.explain.why_not_sooner import why_not_sooner
+from ppsr_core.plan.margin import margin_sentence
 from ppsr_core.plan.result import Result
 from ppsr_core.scenarios.study import Study
 from ppsr_reports.content.blocks import Block, Bullets, Paragraph, Picture, Section
@@ -61,7 +62,8 @@ def closeness(case: Case, result: Result, time: int) -> Section:
     if why := why_not_sooner(case, result):
         proof = [result.reason] if result.lower_bound > 1 and result.reason else []
         held = [found.text] if result.plan and (found := obstacle(case, result.plan)) else []
-        blocks.append(Bullets((why.sentence, *held, *proof)))
+        near = [margin_sentence(result)] if result.margin else []
+        blocks.append(Bullets((why.sentence, *held, *near, *proof)))
     if result.history and time:
         blocks.append(
             Picture(

@@ -18,10 +18,11 @@ from dashboard.shell.widgets import card
 from dashboard.views.plan.optimum import FreeOptimum
 from ppsr_core.case.edits import UseSplit
 from ppsr_core.case.errors import InputError
-from ppsr_core.case.wording import counted
+from ppsr_core.case.wording import counted, megawatts
 from ppsr_core.explain.obstacles import Obstacle, obstacle
 from ppsr_core.explain.why_no_plan.explain import cause_of
 from ppsr_core.explain.why_not_sooner import why_not_sooner
+from ppsr_core.plan.margin import added_capacity, margin_sentence
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Conflict, Result, Status
 from ppsr_core.scenarios.own_split import verdict
@@ -66,6 +67,13 @@ def try_cure(workspace: Workspace, fields: Fields) -> None:
     workspace.apply(found.cure)
 
 
+def add_margin(workspace: Workspace, fields: Fields) -> None:
+    now = workspace.snapshot()
+    if not (now.result and now.result.margin) or margin_sentence(now.result) != fields.text("text"):
+        raise InputError("The plan has changed since this was suggested.")
+    workspace.apply(*added_capacity(now.case, now.result.margin), plan=now.result.margin.plan)
+
+
 def search_longer(workspace: Workspace, fields: Fields) -> None:
     workspace.set_options(time_limit=fields.number("seconds"))
 
@@ -80,7 +88,7 @@ def show_optimum(workspace: Workspace, fields: Fields) -> None:
 
 
 def register(app: Dash) -> None:
-    accept(app, apply_remedy, try_cure, search_longer, show_optimum)
+    accept(app, apply_remedy, try_cure, add_margin, search_longer, show_optimum)
 
     @app.callback(
         Output("why-title", "children"),
@@ -119,6 +127,7 @@ def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
     elif why := why_not_sooner(now.case, result):
         yield html.P(_unbroken(why.sentence))
         yield from _obstacle(now)
+        yield from _margin(result)
         yield html.P(_unbroken(why.proof), className="muted")
     elif result.plan:
         yield html.P("There is no generator or critical load to start.")
@@ -137,6 +146,13 @@ def _obstacle(now: Snapshot) -> Iterator[Any]:
         if found.cure:
             words = found.cure.describe(now.case)
             yield _row(button(f"Try: {words[0].lower()}{words[1:]}", try_cure, text=found.text))
+
+
+def _margin(result: Result) -> Iterator[Any]:
+    if result.margin:
+        yield html.P(_unbroken(sentence := margin_sentence(result)), id="margin")
+        words = f"Try: add {megawatts(result.margin.total_mw)} of black-start capacity"
+        yield _row(button(words, add_margin, text=sentence))
 
 
 def _notices(result: Result) -> list[html.P]:

@@ -24,6 +24,7 @@ from ppsr_core.search.branching.clauses import (
 )
 from ppsr_core.search.branching.simplex import column_worth
 from ppsr_core.search.kernels.jit import as_whole, routine, step
+from ppsr_core.search.kernels.sequence import copy_into
 
 _MOST_SAVED = 1024
 # An item with no option left counts as this many times the largest worth, below zero.
@@ -34,6 +35,7 @@ class Bound(NamedTuple):
     """The worth of each column, of each item and node in each island, and of each node at best.
 
     `saved` keeps the prices under which variables were set, and `saved_at` the trail's length then.
+    `broken_by` has those of the last shortfall, for a written proof.
     """
 
     column: Floats
@@ -47,6 +49,7 @@ class Bound(NamedTuple):
     siblings: Ints
     saved: Floats
     saved_at: Ints
+    broken_by: Floats
 
 
 def new_bound(choices: Choices) -> Bound:
@@ -63,6 +66,7 @@ def new_bound(choices: Choices) -> Bound:
         siblings=np.zeros(variables, np.int32),
         saved=np.zeros((_MOST_SAVED, len(choices.rows.least))),
         saved_at=np.zeros(_MOST_SAVED, np.int32),
+        broken_by=np.zeros(len(choices.rows.least)),
     )
 
 
@@ -72,6 +76,7 @@ def apply_prices(choices: Choices, trail: Trail, bound: Bound, price: Floats) ->
     tally, none = trail.tally, as_whole(NONE)
     spare, now = _spare(choices, trail, bound, price, tally[SET], none), tally[SET]
     if spare < 0:
+        copy_into(bound.broken_by, price)
         return shortfall(choices, trail, bound, price, now, none)
     while tally[SAVED] and bound.saved_at[tally[SAVED] - 1] >= now:
         tally[SAVED] -= 1
@@ -86,8 +91,7 @@ def apply_prices(choices: Choices, trail: Trail, bound: Bound, price: Floats) ->
         for item in range(choices.first_item[node], choices.first_item[node + 1]):
             _exclude_choices(choices, trail, bound, item, least, saved)
     if tally[SET] > now:
-        for row in range(len(price)):
-            bound.saved[saved, row] = price[row]
+        copy_into(bound.saved[saved], price)
         bound.saved_at[saved] = now
         tally[SAVED] += 1
     return NONE

@@ -1,16 +1,13 @@
 """One horizon's complete search, which goes on from wherever it last paused."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ppsr_core.reduction.draft import Draft
-from ppsr_core.reduction.network import Ints
 from ppsr_core.search.branching import loop
 from ppsr_core.search.branching.bound import new_bound
 from ppsr_core.search.branching.building import Outline, build_choices
 from ppsr_core.search.branching.choices import NONE
-from ppsr_core.search.branching.clauses import LITERALS, SIZE, WORK, new_trail
+from ppsr_core.search.branching.clauses import LITERALS, WORK, new_trail
 from ppsr_core.search.branching.connection import new_walk
 from ppsr_core.search.branching.learning import Reasons, new_learning
 from ppsr_core.search.branching.priority import priorities
@@ -18,7 +15,6 @@ from ppsr_core.search.branching.simplex import new_simplex
 
 _STORE = 4_000_000
 _LONGEST_CLAUSES = 32
-_ENDLESS = 2**62
 
 
 class Brancher:
@@ -29,7 +25,7 @@ class Brancher:
         choices, variables = self.built.choices, len(self.built.choices.group)
         self._trail = new_trail(choices, max(store, _LONGEST_CLAUSES * (variables + LITERALS)))
         walk = new_walk(outline.network.size, choices.islands)
-        self._search = loop.Branching(
+        self.search = loop.Branching(
             Reasons(choices, self._trail, walk, new_bound(choices)),
             new_simplex(choices, seed),
             new_learning(variables),
@@ -56,24 +52,16 @@ class Brancher:
     def advance(self, work: int) -> None:
         goal = self.work + work
         if not self.has_prices:
-            self._find_first_prices(goal)
+            self.find_first_prices(goal)
         if self.has_prices and not self.is_over:
-            self._state = loop.branch(self._search, goal, False)
+            self._state = loop.branch(self.search, goal, False)
 
-    def steps(self) -> Iterator[Ints]:
-        """Search to the end, and yield the literals of each clause as it is learnt."""
-        self._find_first_prices(_ENDLESS)
-        while (clause := loop.branch(self._search, _ENDLESS, True)) >= 0:
-            first = clause + LITERALS
-            yield self._trail.store[first : first + self._trail.store[clause + SIZE]].copy()
-        self._state = clause
-
-    def _find_first_prices(self, goal: int) -> None:
-        self.has_prices = loop.find_first_prices(self._search, goal)
+    def find_first_prices(self, goal: int) -> None:
+        self.has_prices = loop.find_first_prices(self.search, goal)
         if self.has_prices:
-            simplex = self._search.simplex
+            simplex = self.search.simplex
             taken = np.append(simplex.key[:-1], simplex.held[simplex.owner >= 0])
-            self._search.priority[:] = priorities(self.outline, self.built, taken)
+            self.search.priority[:] = priorities(self.outline, self.built, taken)
 
     def draft(self) -> Draft | None:
         """What it has found. The rows are eased a little, so this may miss a rule by that much."""

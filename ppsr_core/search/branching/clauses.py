@@ -13,10 +13,10 @@ from ppsr_core.reduction.network import Ints
 from ppsr_core.search.branching.choices import NONE, Choices, Flags
 from ppsr_core.search.kernels.jit import routine, step
 
-# Why a variable was set.
+# Why a variable was set. From CUT_OFF on, the paths or the prices gave the reason.
 DECIDED, CLAUSE, SIBLING, CUT_OFF, GATE, LATE, PRICED = range(7)
 # The places in `Trail.tally`.
-SET, FOLLOWED, DEPTH, USED, CONFLICTS, WORK, SAVED, RESTARTS, CLEANED = range(9)
+SET, FOLLOWED, DEPTH, USED, CONFLICTS, WORK, SAVED, RESTARTS, CLEANED, BROKEN = range(10)
 # A clause's header. Its glue is the number of levels that it joins, or one of the two marks below.
 SIZE, NEXT, GLUE, LAST_USE, LITERALS = 0, 1, 3, 4, 5
 PASSING, LASTING = -1, 0
@@ -53,7 +53,7 @@ def new_trail(choices: Choices, room: int) -> Trail:
         store=np.zeros(room, np.int32),
         watch=np.full(2 * count, NONE, np.int32),
         changed=np.ones(choices.islands, bool),
-        tally=np.zeros(CLEANED + 1, np.int64),
+        tally=np.zeros(BROKEN + 1, np.int64),
     )  # fmt: skip
 
 

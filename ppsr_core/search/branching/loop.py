@@ -8,6 +8,7 @@ from ppsr_core.reduction.network import Floats, Ints
 from ppsr_core.search.branching.bound import apply_prices
 from ppsr_core.search.branching.choices import NONE, Choices, Flags
 from ppsr_core.search.branching.clauses import (
+    BROKEN,
     CLEANED,
     CONFLICTS,
     DECIDED,
@@ -43,7 +44,7 @@ from ppsr_core.search.branching.simplex import (
 from ppsr_core.search.kernels.jit import as_whole, kernel, step
 
 # What `branch` returns, if it is not a clause that was just learnt.
-UNDECIDED, REFUTED, SOLVED = -1, -2, -3
+UNDECIDED, REFUTED, SOLVED = NONE, -2, -3
 _CONFLICTS_BETWEEN_RESTARTS, _CONFLICTS_BETWEEN_CLEANINGS = 30, 1000
 _LONGEST_RUN = 64
 _SHARE_WEIGHT = 1e-3
@@ -101,7 +102,7 @@ def branch(search: Branching, work: int, stepwise: bool) -> int:
             broken = _check_rows(search)
         if broken == NONE:
             return SOLVED
-        level = 0
+        level, tally[BROKEN] = 0, broken
         for literal in trail.store[span(trail, broken)]:
             level = max(level, trail.level[literal >> 1])
         if level == 0:
@@ -113,7 +114,7 @@ def branch(search: Branching, work: int, stepwise: bool) -> int:
         if clause == NONE:
             go_back(trail, 0)
             forget_clauses(trail)
-        elif stepwise:
+        if stepwise:
             return clause
     return UNDECIDED
 

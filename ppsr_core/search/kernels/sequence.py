@@ -1,8 +1,9 @@
 """Turn a priority order of one island's units into starts."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ppsr_core.case.model import ROUNDING_MW, TOLERANCE_MW
 from ppsr_core.reduction.fleet import Fleet
@@ -127,6 +128,6 @@ def move_within(order: Ints, source: int, target: int) -> None:
 
 
 @step
-def copy_into(target: Ints, source: Ints) -> None:
+def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
     for place in range(len(source)):
         target[place] = source[place]

@@ -95,7 +95,8 @@ def test_an_edit_that_leaves_the_plan_valid_moves_no_bus():
 def test_a_plan_is_mended_with_fewer_moves_than_a_new_one_takes():
     case, plan = builtin_case("ieee118"), base_plan()
     # A pin taken from another fastest plan breaks this one, and leaves the optimum as it is.
-    other = solve(case, replace(PATIENT, seed=1)).plan
+    others = (solve(case, replace(PATIENT, seed=seed)).plan for seed in range(1, 20))
+    other = next(other for other in others if changed_buses(plan, other))
     bus = changed_buses(plan, other)[0]
     edited = apply_edits(case, [PinBus(bus, other.island_of[bus])])
     options = replace(PATIENT, seed=5)

@@ -1,0 +1,56 @@
+"""The files of a result's proof."""
+
+from importlib.resources import files
+
+from pyomo.core import Objective
+
+from ppsr_core.case.model import Case
+from ppsr_core.explain.proof.page import page
+from ppsr_core.explain.proof.search_files import model_json, steps_jsonl
+from ppsr_core.methods.ladder import branching_reason, rung_of
+from ppsr_core.methods.obvious import obvious_refutation
+from ppsr_core.milp import highs
+from ppsr_core.milp.ladder.models import build
+from ppsr_core.milp.ladder.rungs import Rung
+from ppsr_core.milp.matrix import compile_matrix
+from ppsr_core.milp.near_misses import loosened
+from ppsr_core.plan.result import Result, Status
+from ppsr_core.reduction.reduced import Reduced, reduce_case
+from ppsr_core.search.branching.brancher import Brancher
+from ppsr_core.search.branching.building import Outline
+
+
+def proof_files(case: Case, result: Result, seed: int = 0) -> dict[str, bytes]:
+    """By name. The model is built again, and the complete search is run again with that seed."""
+    horizon = None if result.status is Status.INFEASIBLE else result.lower_bound - 1
+    rung, found = rung_of(result.reason, horizon), {}
+    if horizon and result.reason == branching_reason(horizon):
+        network, fleet, _ = reduce_case(case)
+        brancher, rung = Brancher(Outline(network, fleet, horizon), seed), Rung.EXACT
+        found["search.json"], found["steps.jsonl"] = model_json(brancher), steps_jsonl(brancher)
+        found["confirm.py"] = files(__package__).joinpath("confirm.py").read_bytes()
+    elif rung is None and result.method != "auto" and not _is_obvious(case, result):
+        # The paper's methods prove the same claim as the exact rung.
+        rung = Rung.EXACT
+    if rung is not None:
+        found["model.mps"] = _mps(reduce_case(case), rung, horizon)
+    return {"README.md": page(case, result, rung, "confirm.py" in found).encode(), **found}
+
+
+def _is_obvious(case: Case, result: Result) -> bool:
+    if result.status is Status.INFEASIBLE:
+        return bool(obvious_refutation(case))
+    return result.lower_bound <= max((u.earliest or 1 for u in case.units_to_start), default=1)
+
+
+def _mps(reduced: Reduced, rung: Rung, horizon: int | None) -> bytes:
+    """The solve asked whether the shortfall must pass zero. Here a row says that it may not."""
+    network, fleet, _ = reduced
+    if network.switching and rung is Rung.EXACT:
+        fleet = fleet.one_by_one()
+    model = build(network, fleet.up_to(horizon) if horizon else fleet, rung, horizon).model
+    for shortfall in model.component_data_objects(Objective):
+        model.rules.add(shortfall.expr <= 0)
+        shortfall.deactivate()
+    relax = rung.is_one_pool and horizon is not None
+    return highs.as_mps(loosened(compile_matrix(model)), relax=relax)
