@@ -9,6 +9,7 @@ import pickle
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from dataclasses import fields
 from functools import partial
 from importlib.util import find_spec
 from itertools import islice
@@ -69,10 +70,14 @@ def scaling(code: Path, command: str) -> str:
 
 def plain(case: Case) -> dict[str, Any]:
     """With nothing of ppsr in it, so that any checkout can read it."""
-    return {name: getattr(case, name) for name in case.__dataclass_fields__} | {
-        "buses": [vars(bus) for bus in case.buses],
-        "lines": [{**vars(line), "branch": None} for line in case.lines],
-        "units": [{**vars(unit), "kind": unit.kind.value} for unit in case.units],
+
+    def values(table: Any) -> dict[str, Any]:
+        return {field.name: getattr(table, field.name) for field in fields(table)}
+
+    return values(case) | {
+        "buses": list(map(values, case.buses)),
+        "lines": [values(line) | {"branch": None} for line in case.lines],
+        "units": [values(unit) | {"kind": unit.kind.value} for unit in case.units],
     }
 
 

@@ -33,6 +33,7 @@ class Brancher:
             share=np.zeros(variables),
             sums=np.zeros(len(choices.rows.least)),
             next_restart=np.zeros(1, np.int32),
+            last_failed=np.zeros(variables, bool),
         )
         loop.begin(choices, self._trail, self.built.barred)
         self._state, self.has_prices = loop.UNDECIDED, False

@@ -51,6 +51,8 @@ _SHARE_WEIGHT = 1e-3
 
 
 class Branching(NamedTuple):
+    """A decision gives a variable the value that it had in the last conflict, at first yes."""
+
     reasons: Reasons
     simplex: Simplex
     learning: Learning
@@ -58,6 +60,7 @@ class Branching(NamedTuple):
     share: Floats
     sums: Floats
     next_restart: Ints
+    last_failed: Flags
 
 
 @kernel
@@ -96,7 +99,7 @@ def branch(search: Branching, work: int, stepwise: bool) -> int:
             if not _restarts(search):
                 trail.level_start[tally[DEPTH]] = tally[SET]
                 tally[DEPTH] += 1
-                assign(trail, 2 * variable, DECIDED, NONE)
+                assign(trail, 2 * variable + search.last_failed[variable], DECIDED, NONE)
             continue
         if broken == NONE:
             broken = _check_rows(search)
@@ -108,6 +111,8 @@ def branch(search: Branching, work: int, stepwise: bool) -> int:
         if level == 0:
             return REFUTED
         tally[CONFLICTS] += 1
+        for literal in trail.order[: tally[SET]]:
+            search.last_failed[literal >> 1] = literal & 1
         tally[WORK] += 2 * len(choices.group)
         go_back(trail, level)
         clause = learn(search.reasons, search.learning, broken)

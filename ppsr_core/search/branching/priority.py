@@ -8,7 +8,8 @@ from ppsr_core.search.branching.choices import NONE
 
 # Against a node's island: a unit's start, and a count of starts.
 _START, _COUNT = 0.5, 10.0
-_HEAVY = 2.0
+# A unit is large if it draws this many times as much as is usual.
+_LARGE = 2.5
 
 
 def priorities(outline: Outline, built: Built, taken: Ints) -> Floats:
@@ -22,10 +23,11 @@ def priorities(outline: Outline, built: Built, taken: Ints) -> Floats:
     started = np.unique(design[built.figure[taken] < outline.due[design]])
     weight = np.ones(len(fleet.designs))
     if started.size and (usual := np.median(fleet.draw[started])):
-        weight[started] = np.maximum(fleet.draw[started] / usual, 1) ** 2
+        large = started[fleet.draw[started] >= _LARGE * usual]
+        weight[large] = (fleet.draw[large] / usual) ** 2
     weight = weight[fleet.design]
-    heavy_units = np.bincount(fleet.node, weight > _HEAVY, nodes)
-    by_node = (1 + np.bincount(fleet.node, weight - 1, nodes)) * np.maximum(heavy_units, 1) ** 3
+    large_units = np.bincount(fleet.node, weight > 1, nodes)
+    by_node = (1 + np.bincount(fleet.node, weight - 1, nodes)) * np.maximum(large_units, 1) ** 3
     priority = np.full(len(choices.group), _COUNT)
     priority[: nodes * choices.islands] = np.repeat(by_node, choices.islands)
     is_start = built.unit != NONE
