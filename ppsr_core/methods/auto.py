@@ -86,7 +86,7 @@ def _prove(shared: SharedSearch, prover: Prover, branching: Branching, length: i
 
     was_stalled = shared.state() is SearchState.STALLED
     if was_stalled:
-        for rung in (rung for rung in rungs if rung is not Rung.CROWD):
+        for rung in rungs:
             prover.rule_out_timeless(rung, seconds)
         for rung in timed:
             shared.offer(prover.rule_out(rung, seconds))

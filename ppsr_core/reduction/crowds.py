@@ -1,6 +1,6 @@
 """Black-start units that stand so close together that not all of them can reach the wider grid."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,7 +55,7 @@ def _capacities(network: Network, absorbed: Floats) -> csr_array:
     """Node v is entered at v and left at size + v. The source and the sink come last."""
     size, roots = network.size, len(network.islands)
     nodes, is_open = np.arange(size), network.targets >= roots
-    arcs = [
+    arcs: list[tuple[Any, ...]] = [
         (2 * size, nodes[:roots], 2 * _PARTS),
         (nodes, size + nodes, _PARTS),
         (size + network.sources[is_open], network.targets[is_open], 2 * _PARTS),

@@ -58,6 +58,9 @@ class Descent:
         self._blank = Draft(np.full(network.size, FREE), np.full(len(fleet.ids), NEVER))
         self._best: int | None = None
         self.nearest: NearMiss | None = None
+        # The state that has lacked least for a plan one period faster than the best.
+        self.closest: Draft | None = None
+        self.missing_mw: float = np.inf
         self._supply_price = _SUPPLY_PRICE
         self._anchors = None if precedent is None else precedent.buses.astype(np.float32)
         self._plant(self._blank if precedent is None else precedent.draft, self._generous)
@@ -129,9 +132,7 @@ class Descent:
     def _restart_cycles(self) -> None:
         self._cooling = Cooling(self._thorough, self._random)
         self.fruitless = 0
-        # The state that has lacked least for a plan one period faster than the best.
-        self.closest: Draft | None = None
-        self.missing_mw = np.inf
+        self.missing_mw, self.closest = np.inf, None
 
     def _descend(self) -> Draft:
         """Lower the horizon for as long as the state holds without a move."""

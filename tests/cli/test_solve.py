@@ -19,6 +19,7 @@ from ppsr_core.files.study import open_study, save_study
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.study import Scenario, Study
+from tests.support.margins import open_result
 from tests.support.serving import PATIENCE_SECONDS, PPSR, has_ended, solved
 from tests.support.tiny import paper_example
 
@@ -171,3 +172,22 @@ def test_check_fails_a_plan_of_the_papers_rules_in_a_planners_words(ppsr):
     assert (code, printed["passed"]) == (1, False)
     words = r"Island \d+ at 5 min: its lines give [\d.]+ Mvar, and it can absorb [\d.]+"
     assert any(re.fullmatch(words, fault["text"]) and fault["period"] == 1 for fault in faults)
+
+
+def test_a_proof_goes_into_a_new_folder_and_never_among_other_files(ppsr):
+    assert ppsr("solve ieee118 --proof proof")[0] == 0
+    assert "No plan starts everything before 1 h 40 min" in Path("proof/README.md").read_text()
+    written = {file: file.read_bytes() for file in Path("proof").iterdir()}
+    assert Path("proof/model.mps") in written
+    for target in ("proof", "proof/README.md", "missing/proof"):
+        code, out, err = ppsr(f"solve ieee30 --proof {target}")
+        assert (code, out) == (2, "") and "--proof" in err
+    assert {file: file.read_bytes() for file in Path("proof").iterdir()} == written
+
+
+def test_a_margin_is_printed_in_words_and_as_json(ppsr, monkeypatch):
+    monkeypatch.setattr(solving, "solve", lambda *arguments: open_result())
+    save_study(Study(paper_example()), "example.json")
+    assert "5 min sooner would need 20 MW more in island 1." in ppsr("solve example.json")[1]
+    printed = json.loads(ppsr("solve example.json --json")[1])
+    assert printed["margin"] == {"restoration_time": 3, "more_mw": {"1": 20}}

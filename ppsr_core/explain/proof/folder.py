@@ -52,5 +52,7 @@ def _mps(reduced: Reduced, rung: Rung, horizon: int | None) -> bytes:
     for shortfall in model.component_data_objects(Objective):
         model.rules.add(shortfall.expr <= 0)
         shortfall.deactivate()
+    # Solvers give no verdict on a model without variables.
+    model.rules.add(model.fractions.add() >= 0)
     relax = rung.is_one_pool and horizon is not None
     return highs.as_mps(loosened(compile_matrix(model)), relax=relax)

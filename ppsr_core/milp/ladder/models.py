@@ -93,7 +93,7 @@ def _beyond_the_crowd(
     # Imported on demand, as most solves end without it.
     from ppsr_core.reduction.crowds import find_crowd
 
-    shut_in, optional = np.zeros(supply.shape[1]), np.zeros_like(fleet.count)
+    shut_in, optional = np.zeros(supply.shape[1]), np.zeros(len(fleet.count), int)
     if crowd := find_crowd(network, fleet):
         weakest_first = np.sort(supply[crowd.islands], axis=0)
         shut_in = weakest_first[: len(crowd.islands) - crowd.ways].sum(axis=0)

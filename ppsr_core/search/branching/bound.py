@@ -23,7 +23,7 @@ from ppsr_core.search.branching.clauses import (
     was_excluded,
 )
 from ppsr_core.search.branching.simplex import column_worth
-from ppsr_core.search.kernels.jit import as_whole, routine, step
+from ppsr_core.search.kernels.jit import as_index, as_whole, routine, step
 from ppsr_core.search.kernels.sequence import copy_into
 
 _MOST_SAVED = 1024
@@ -224,11 +224,11 @@ def _price_item(choices: Choices, bound: Bound, item: int) -> None:
     first = choices.node[item] * choices.islands
     for island in range(len(best)):
         best[island] = bound.hopeless[0]
-    last = np.uint32(choices.first_option[item + 1])
-    for option in range(np.uint32(choices.first_option[item]), last):
-        if not bound.shut[np.uint32(options.choice[option])]:
-            island = np.uint32(options.joins[option] - first)
-            best[island] = max(best[island], bound.column[np.uint32(options.column[option])])
+    last = as_index(choices.first_option[item + 1])
+    for option in range(as_index(choices.first_option[item]), last):
+        if not bound.shut[as_index(options.choice[option])]:
+            island = as_index(options.joins[option] - first)
+            best[island] = max(best[island], bound.column[as_index(options.column[option])])
 
 
 @step

@@ -90,7 +90,7 @@ def build_choices(outline: Outline) -> Built:
     parts.append(_listed(item, 0, 0, 0, columns + np.arange(2), np.inf))
     every = _Listed(*map(np.concatenate, zip(*parts, strict=True)))
     order = np.lexsort((every.item, every.node))
-    every = _Listed(*(field[order] for field in every))
+    every = _listed(*(field[order] for field in every))
     options, group, node = _numbered(outline, every)
     switching = network.switching
     times = (switching.minutes, switching.live_minutes) if switching else np.zeros((2, 0))

@@ -12,7 +12,7 @@ import numpy as np
 from ppsr_core.reduction.network import Floats, Ints
 from ppsr_core.search.branching.choices import NONE, Choices, Rows
 from ppsr_core.search.branching.clauses import WORK, Trail
-from ppsr_core.search.kernels.jit import as_whole, loose_routine, step
+from ppsr_core.search.kernels.jit import as_index, as_whole, loose_routine, step
 
 # What a slot holds, unless it is a tie within an item: nothing, or a price at its floor.
 _FREE, _FLOOR = -1, -2
@@ -81,8 +81,8 @@ def is_open(choices: Choices, trail: Trail, option: int) -> bool:
 @step
 def column_worth(rows: Rows, column: int, price: Floats) -> float:
     total = 0.0
-    for place in range(np.uint32(rows.offsets[column]), np.uint32(rows.offsets[column + 1])):
-        total += rows.entry[place] * price[np.uint32(rows.row[place])]
+    for place in range(as_index(rows.offsets[column]), as_index(rows.offsets[column + 1])):
+        total += rows.entry[place] * price[as_index(rows.row[place])]
     return total
 
 
@@ -173,7 +173,7 @@ def _add_row(inverse: Floats, target: int, factor: float, source: int) -> None:
 
 @step
 def _worth(choices: Choices, lp: Simplex, option: int) -> float:
-    return float(lp.value[np.uint32(choices.options.column[option])] + lp.noise[option])
+    return float(lp.value[as_index(choices.options.column[option])] + lp.noise[option])
 
 
 @step
@@ -364,9 +364,9 @@ def _find_rival(choices: Choices, lp: Simplex, item: int) -> None:
     """The first option to overtake the item's key as the prices move."""
     columns, key = choices.options.column, lp.key[item]
     worth, rate, rival, distance = _worth(choices, lp, key), lp.rate[columns[key]], NONE, np.inf
-    for place in range(np.uint32(lp.first_open[item]), np.uint32(lp.first_open[item + 1])):
-        option = np.uint32(lp.open[place])
-        gain = lp.rate[np.uint32(columns[option])] - rate
+    for place in range(as_index(lp.first_open[item]), as_index(lp.first_open[item + 1])):
+        option = as_index(lp.open[place])
+        gain = lp.rate[as_index(columns[option])] - rate
         if gain > 1e-8 and not lp.is_tied[option]:
             behind = worth - _worth(choices, lp, option)
             if behind < distance * gain:

@@ -21,6 +21,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 RandomState = NDArray[np.uint64]
 # A routine is compiled again for each type that it is called with, so callers convert to these.
 as_whole, as_flag = cast(Callable[[int], int], np.int64), cast(Callable[[bool], bool], np.bool_)
+# An index without a sign is not checked for counting from the end, which matters in inner loops.
+as_index = cast(Callable[[Any], int], np.uint32)
 
 # Kernels allocate nothing. Without the runtime, a tuple of arrays costs no reference counts.
 _FLAGS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}

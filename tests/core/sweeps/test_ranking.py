@@ -9,9 +9,11 @@ from hypothesis import strategies as st
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.sweeps import wording
+from ppsr_core.sweeps.bounds import with_margin, with_plan, with_plan_of
 from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
 from ppsr_core.sweeps.ranking import ranked
 from ppsr_reports.charts.sweeps import Effect, effect_of, ranked_chart
+from tests.support.margins import example_plan, open_result
 
 
 def row(name, low, high, **more):
@@ -123,3 +125,38 @@ def test_losses_with_no_plan_leave_the_chart_room_for_delays():
         (22, 22, 22),
         (21, 21, 23),
     ]
+
+
+def test_rows_with_the_same_open_bounds_are_ranked_by_margin_and_called_unproven():
+    rows = (
+        row("near", 21, 22, margin_mw=0.8),
+        row("far", 21, 22, margin_mw=40.0),
+        row("worst", 23, 23, margin_mw=5.0),
+        row("alone", 20, 21, margin_mw=3.0),
+    )
+    losses = sweep(Topic.LINE, *rows)
+    places = [(entry.row.label, entry.place) for entry in ranked(losses)]
+    assert places == [
+        ("worst", "1"),
+        ("far", "2, unproven"),
+        ("near", "3, unproven"),
+        ("alone", "2 to 4"),
+    ]
+    assert wording.note(losses, rows[0]) == "Unproven: 5 min sooner would need 0.8 MW more"
+    assert wording.note(losses, rows[2]) == "A new plan, proven fastest"
+    sites = sweep(Topic.SITE, rows[1], rows[0])
+    assert [(e.row.label, e.place) for e in ranked(sites)] == [
+        ("near", "1, equal"),
+        ("far", "1, equal"),
+    ]
+    assert all("that order is unproven" in wording.summary(each) for each in (losses, sites))
+    assert "order" not in wording.summary(sweep(Topic.LINE, *rows[1:]))
+
+
+def test_a_margin_goes_with_the_plan_that_it_was_measured_against():
+    near = with_margin(row("a", 2, 4, margin_mw=25.0), open_result())
+    assert near.margin_mw == 20
+    assert with_margin(row("a", 2, 3), open_result()).margin_mw is None
+    assert with_plan(near, example_plan(3)).margin_mw is None
+    assert with_plan_of(near, row("b", 2, 3)).margin_mw is None
+    assert with_plan_of(near, row("b", 2, 4, spare_mw=1.0)).margin_mw == 20

@@ -1,0 +1,113 @@
+"""A written proof holds for a checker that knows nothing of ppsr, and a false one does not."""
+
+import json
+import subprocess
+import sys
+from collections import Counter
+from dataclasses import replace
+
+import highspy
+import pytest
+
+from ppsr_core.case.edits import SetInService, SetWindow
+from ppsr_core.explain.proof.confirm import first_unconfirmed
+from ppsr_core.explain.proof.folder import proof_files
+from ppsr_core.explain.proof.search_files import model_json, steps_jsonl
+from ppsr_core.files.builtin import builtin_case
+from ppsr_core.methods.options import Options
+from ppsr_core.reduction.reduced import reduce_case
+from ppsr_core.search.branching.brancher import Brancher
+from ppsr_core.search.branching.building import Outline
+from ppsr_core.solving import solve
+from tests.support.tiny import meshed_case, operated_case, paper_example, tiny_case
+
+PATIENT = Options(time_limit=600, workers=1, solver="highs")
+
+
+def written(folder, case, result):
+    files = proof_files(case, result)
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    return files
+
+
+def is_infeasible(folder):
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    assert highs.readModel(str(folder / "model.mps")) != highspy.HighsStatus.kError
+    highs.run()
+    return highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+
+
+def brancher_for(case, horizon, **settings):
+    network, fleet, _ = reduce_case(case)
+    return Brancher(Outline(network, fleet, horizon), 0, **settings)
+
+
+def is_refuted(case, horizon):
+    (brancher := brancher_for(case, horizon)).advance(10**11)
+    return brancher.is_refuted
+
+
+@pytest.mark.parametrize(
+    ("make", "method", "seeds"),
+    [(tiny_case, "auto", 80), (operated_case, "auto", 40), (tiny_case, "exact", 20)],
+)
+def test_every_kind_of_bound_is_confirmed(make, method, seeds, tmp_path):
+    kinds = Counter()
+    for seed in range(seeds):
+        case = make(seed)
+        files = written(tmp_path, case, solve(case, replace(PATIENT, method=method)))
+        kinds[len(files)] += 1
+        assert "model.mps" not in files or is_infeasible(tmp_path), seed
+        assert "confirm.py" not in files or first_unconfirmed(tmp_path) is None, seed
+        assert ("model.mps" in files) == (b"model.mps" in files["README.md"]), seed
+    assert min(kinds[1], kinds[2]) >= 2
+
+
+def test_the_model_of_a_bound_that_is_too_high_has_a_solution(tmp_path):
+    case = paper_example()
+    result = solve(case, PATIENT)
+    false = replace(result, lower_bound=5, reason=result.reason.replace("15 min", "20 min"))
+    assert "model.mps" in written(tmp_path, case, false)
+    assert not is_infeasible(tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_steps_of_a_search_are_confirmed(seed, tmp_path):
+    case = meshed_case(seed)
+    horizon = next((h for h in range(1, 25) if not is_refuted(case, h + 1)), 25)
+    brancher = brancher_for(case, horizon, **({"store": 0} if seed % 3 else {}))
+    (tmp_path / "search.json").write_bytes(model_json(brancher))
+    (tmp_path / "steps.jsonl").write_bytes(steps_jsonl(brancher))
+    assert first_unconfirmed(tmp_path) is None
+
+
+def test_a_real_proof_stands_alone_and_fails_once_it_is_falsified(tmp_path):
+    case = SetInService("unit", ("21",)).apply(builtin_case("ieee118"))
+    result = solve(case, PATIENT)
+    assert result.lower_bound == result.restoration_time == 21
+    files = written(tmp_path, case, result)
+    run = subprocess.run([sys.executable, "confirm.py"], cwd=tmp_path, capture_output=True)
+    assert (run.returncode, run.stdout[:9]) == (0, b"Confirmed")
+
+    lines = files["steps.jsonl"].splitlines(keepends=True)
+    for kind in (b"by_prices", b"by_paths"):
+        kept = (line.replace(kind, b"unknown") for line in lines)
+        (tmp_path / "steps.jsonl").write_bytes(b"".join(kept))
+        assert first_unconfirmed(tmp_path)
+    (tmp_path / "steps.jsonl").write_bytes(b"".join(lines[: len(lines) // 2]))
+    assert first_unconfirmed(tmp_path)
+    (tmp_path / "steps.jsonl").write_bytes(files["steps.jsonl"])
+    model = json.loads(files["search.json"])
+    model["least"][0] -= 100 / model["mw"]
+    (tmp_path / "search.json").write_text(json.dumps(model))
+    assert first_unconfirmed(tmp_path)
+
+
+def test_a_plain_bound_needs_no_model_and_names_stay_text():
+    case = replace(SetWindow("3", earliest=9).apply(paper_example()), name="<b>\n[x](y)")
+    files = proof_files(case, solve(case, PATIENT))
+    assert list(files) == ["README.md"]
+    assert b"\\<b\\> \\[x\\](y)" in files["README.md"]
+    assert b"may not start before 45 min" in files["README.md"]
