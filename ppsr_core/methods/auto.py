@@ -1,4 +1,4 @@
-"""The default method: annealing lowers one bound while a ladder of proofs raises the other.
+"""The default method: annealing lowers one bound while proofs raise the other.
 
 One core takes turns between proofs and search. Every other core only searches. When the bounds
 meet or time is up, the best plan is tidied.
@@ -6,6 +6,8 @@ meet or time is up, the best plan is tidied.
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
 
 from ppsr_core.methods.branching import Branching
 from ppsr_core.methods.options import Shortcuts
@@ -20,8 +22,9 @@ from ppsr_core.reduction.network import FREE, TORN
 _GROWTH = 3
 _SECONDS = 1.5
 _NODES = 50
-# What that rung can refute, it mostly refutes at once.
-_FIRST_SEPARATE_SHARE = 0.3
+# What the separate islands can refute, they mostly refute at once. So in the first turn they get
+# a share of the time that grows with the size, between these ends.
+_SEPARATE_SIZES, _SEPARATE_SHARES = (2_000, 10_000), (0.2, 0.6)
 # A rung waits for a turn that is long enough for a model of its size, in nodes times islands.
 _SIZE = {Rung.REACH: 15_000, Rung.EXACT: 1_000}
 _SIZE_WITHOUT_CLOCK = 150
@@ -101,7 +104,8 @@ def _prove(shared: SharedSearch, prover: Prover, branching: Branching, length: i
     climb(Rung.POOLED, seconds)
     if size > _SIZE_FOR_CROWDS_FIRST:
         climb(Rung.CROWD, seconds)
-    climb(Rung.SEPARATE, seconds * (_FIRST_SEPARATE_SHARE if length == 1 else 1))
+    share = float(np.interp(size, _SEPARATE_SIZES, _SEPARATE_SHARES)) if length == 1 else 1.0
+    climb(Rung.SEPARATE, seconds * share)
     # The slow proofs wait for a first plan, which tells them which horizon to ask about.
     if shared.state() is SearchState.IMPROVING and branching.take_turn(length):
         # It settles far more than the last two rungs, so they get a turn of a third the length.

@@ -31,6 +31,7 @@ class Prover:
         self._timeless = fleet.without_deadlines() if (fleet.latest < NEVER).any() else None
         self._timeless_passed: set[Rung] = set()
         for question, answer in recall(self._key):
+            self._note_tried(question, answer)
             self._learn(question, answer)
 
     def rule_out_timeless(self, rung: Rung, seconds: float) -> None:
@@ -70,10 +71,10 @@ class Prover:
             return None
         question = self._question(rung, horizon, seconds, nodes)
         answer = self._await(question, self._fleet)
-        if self._key and rung <= Rung.SEPARATE and answer.finding is not Finding.UNDECIDED:
+        was_answered = answer.solver or answer.finding is not Finding.UNDECIDED
+        if self._key and rung <= Rung.SEPARATE and was_answered:
             remember(self._key, question, answer)
-        if answer.solver and nodes is None:
-            self._tried[rung, horizon] = seconds
+        self._note_tried(question, answer)
         self._learn(question, answer)
         return answer.draft
 
@@ -82,6 +83,10 @@ class Prover:
     ) -> RungQuestion:
         options = self._progress.options
         return RungQuestion(rung, horizon, options.solver, options.seed, seconds, nodes)
+
+    def _note_tried(self, question: RungQuestion, answer: RungAnswer) -> None:
+        if answer.solver and question.nodes is None:
+            self._tried[question.rung, question.horizon] = question.seconds
 
     def _learn(self, question: RungQuestion, answer: RungAnswer) -> None:
         progress, rung, horizon = self._progress, question.rung, question.horizon

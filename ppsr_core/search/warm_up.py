@@ -54,8 +54,9 @@ def start_loading(kernels: Kernels = Kernels.ANNEALING) -> Loading:
         return _only_loading(kernels)
 
 
-def compile_kernels(operating: bool = True) -> None:
-    for kernels in (Kernels.OPERATING if operating else Kernels.ANNEALING, Kernels.BRANCHING):
+def compile_kernels(*wanted: Kernels) -> None:
+    """Wait for these, or for all."""
+    for kernels in wanted or (Kernels.OPERATING, Kernels.BRANCHING):
         loading = start_loading(kernels)
         loading.done.wait()
         if loading.error:

@@ -3,7 +3,6 @@
 import threading
 import time
 from dataclasses import dataclass, replace
-from functools import cache
 
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.model import Case
@@ -11,6 +10,7 @@ from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.plan.result import BoundRaised, Event, PlanFound, Result, Status
 from ppsr_core.plan.verify import verify
+from ppsr_core.search.warm_up import Kernels, compile_kernels
 from ppsr_core.sweeps.bounds import is_settled, with_bound, with_margin, with_plan, without_any_plan
 from ppsr_core.sweeps.losses import screened
 from ppsr_core.sweeps.model import State, SweepRow, Topic
@@ -70,7 +70,8 @@ def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
 
     if state() is not State.WAITING:
         return replace(row, state=state())
-    _load_kernels(setting.case.has_switching)
+    # Before the row's clock starts: on a new worker, compiling would use up its time.
+    compile_kernels(Kernels.to_search(setting.case))
     case = apply_edits(setting.case, row.edits)
     previous = row.plan or setting.base.plan
     options = replace(setting.options, previous=previous, time_limit=task.seconds)
@@ -83,14 +84,6 @@ def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
     row = with_margin(row, result)
     out_of_time = state() is State.WAITING and not result.stopped
     return replace(row, state=State.SOLVED if out_of_time else state())
-
-
-@cache
-def _load_kernels(operating: bool) -> None:
-    """Before a row's clock starts: on a new worker, compiling would use up its time."""
-    from ppsr_core.search.warm_up import compile_kernels
-
-    compile_kernels(operating)
 
 
 def _with_spare_mw(row: SweepRow, case: Case) -> SweepRow:

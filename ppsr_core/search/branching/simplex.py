@@ -95,7 +95,7 @@ def add_column(rows: Rows, column: int, factor: float, sums: Floats) -> None:
 @loose_routine
 def lower_prices(choices: Choices, trail: Trail, lp: Simplex, pause_at: int) -> int:
     """Go on from the last prices until they stall or, if a pause is set, until they are best."""
-    if not lp.price.sum() < _HIGHEST_PRICES:
+    if not _dot(lp.price, lp.price) < _HIGHEST_PRICES**2:
         lp.price.fill(0.0)
         lp.figures[_PIVOTS] = np.inf
     if lp.figures[_PIVOTS] > _PIVOTS_BETWEEN_RESETS:

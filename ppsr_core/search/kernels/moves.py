@@ -8,8 +8,9 @@ from ppsr_core.search.kernels.jit import RandomState, below, step, uniform
 from ppsr_core.search.kernels.sequence import SLACK_MW, Timing, copy_into, move_within, sequence
 from ppsr_core.search.kernels.state import Best, Graph, Islands, Prices, Scratch
 
-_CLIMB_CHANCE = 0.3
-_SHORT_ORDER = 15
+# Of each pair, the second is for a pooled cycle, which gains more from small and likely moves.
+_CLIMB_CHANCE = (0.5, 0.3)
+_SHORT_ORDER = (40, 15)
 
 
 class Search(NamedTuple):
@@ -39,6 +40,11 @@ class Transfer(NamedTuple):
 
 
 @step
+def is_pooled(search: Search) -> int:
+    return int(search.prices.unevenness > 0)
+
+
+@step
 def schedule_island(search: Search, island: int) -> None:
     islands = search.islands
     order = islands.order[island, : islands.size[island]]
@@ -49,8 +55,8 @@ def schedule_island(search: Search, island: int) -> None:
 @step
 def some_ancestor(search: Search, node: int) -> int:
     """The node itself, or ever more seldom one further up. Never a root."""
-    parent = search.forest.parent
-    while parent[parent[node]] != NONE and uniform(search.rng) < _CLIMB_CHANCE:
+    parent, chance = search.forest.parent, _CLIMB_CHANCE[is_pooled(search)]
+    while parent[parent[node]] != NONE and uniform(search.rng) < chance:
         node = parent[node]
     return node
 
@@ -134,7 +140,8 @@ def _try_with(search: Search, size: int, island: int) -> tuple[float, float]:
 @step
 def _place_for(search: Search, unit: int, order: Ints) -> int:
     """At random, or else by payback, which in a long order is far more often right."""
-    if uniform(search.rng) * (len(order) + _SHORT_ORDER) < _SHORT_ORDER:
+    short = _SHORT_ORDER[is_pooled(search)]
+    if uniform(search.rng) * (len(order) + short) < short:
         return below(search.rng, len(order) + 1)
     place = 0
     for other in order:
