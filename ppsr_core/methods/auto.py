@@ -28,6 +28,8 @@ _SEPARATE_SIZES, _SEPARATE_SHARES = (2_000, 10_000), (0.2, 0.6)
 # A rung waits for a turn that is long enough for a model of its size, in nodes times islands.
 _SIZE = {Rung.REACH: 15_000, Rung.EXACT: 1_000}
 _SIZE_WITHOUT_CLOCK = 150
+# The rungs settle a model this small in less time than the complete search takes to load.
+_TINY = 150
 _SWITCHING_FACTOR = 4
 # From here on, the separate islands' model takes far longer to build than a crowd takes to find.
 _SIZE_FOR_CROWDS_FIRST = 150_000
@@ -107,7 +109,8 @@ def _prove(shared: SharedSearch, prover: Prover, branching: Branching, length: i
     share = float(np.interp(size, _SEPARATE_SIZES, _SEPARATE_SHARES)) if length == 1 else 1.0
     climb(Rung.SEPARATE, seconds * share)
     # The slow proofs wait for a first plan, which tells them which horizon to ask about.
-    if shared.state() is SearchState.IMPROVING and branching.take_turn(length):
+    is_worth_loading = length > 1 or size > _TINY
+    if shared.state() is SearchState.IMPROVING and is_worth_loading and branching.take_turn(length):
         # It settles far more than the last two rungs, so they get a turn of a third the length.
         seconds, length = seconds / _GROWTH, length // _GROWTH
     if length and shared.state() is not SearchState.STARTING:

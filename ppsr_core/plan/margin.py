@@ -51,7 +51,7 @@ def margin_sentence(result: Result) -> str:
         need = f"{megawatts(margin.total_mw)} more, spread over {counted(len(more), 'island')}"
     else:
         need = listed(f"{megawatts(mw)} more in island {island}" for island, mw in more.items())
-    return f"With the best split found, {sooner} sooner would need {need}."
+    return f"In the nearest plan found, {sooner} sooner would need {need}."
 
 
 def _quickest(case: Case, island: str) -> Unit:

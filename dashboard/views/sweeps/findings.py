@@ -31,7 +31,7 @@ _GRID = GridDrawing("studies-grid")
 # The table is sent anew every second while a sweep runs.
 _MOST_ROWS = 5000
 _SIZES: dict[str, dict[str, float]] = {
-    "Rank": {"width": 92},
+    "Rank": {"width": 104},
     "Effect": {"flex": 1.3, "minWidth": 170},
     "Best plan": {"width": 92},
     "No sooner than": {"width": 112},

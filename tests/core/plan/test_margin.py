@@ -21,7 +21,7 @@ def test_the_margin_is_the_capacity_that_the_plan_lacks():
     case = paper_example()
     assert margin_of(case, example_plan(3)) == MARGIN
     assert margin_of(replace(case, reserve_percent=1.1), example_plan(3)).more_mw == {"1": 20.4}
-    sentence = "With the best split found, 5 min sooner would need 20 MW more in island 1."
+    sentence = "In the nearest plan found, 5 min sooner would need 20 MW more in island 1."
     assert margin_sentence(open_result()) == sentence
 
 
