@@ -44,6 +44,13 @@ def bounds(code: Path, *case: str, limit: float) -> str:
     return f"{'..'.join(map(str, periods))} in {seconds_text(run.seconds)}, {run.peak_mb:.0f} MB"
 
 
+def generated(code: Path, grid: str, black_starts: int, limit: float) -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        units = str(Path(folder, "units.csv"))
+        run_process([*PPSR, "generate", grid, "--black-starts", str(black_starts), "--out", units])
+        return bounds(code, grid, "--units", units, limit=limit)
+
+
 def over_seeds(code: Path, case: str, seeds: int, limit: float) -> str:
     runs = [ppsr(code, f"solve {case} --time-limit {limit} --seed {n}") for n in range(seeds)]
     times = [run.seconds if found["status"] == "optimal" else float("inf") for run, found in runs]
@@ -121,7 +128,7 @@ def works(edit_seed: int) -> Iterator[tuple[str, Work]]:
         grid = str(Path(spec.origin).with_name("data") / "case13659pegase.m")
         yield (
             "case13659pegase with 60 black-start units, in 30 s",
-            lambda code: bounds(code, grid, "--black-starts", "60", limit=30),
+            partial(generated, grid=grid, black_starts=60, limit=30),
         )
     yield f"Two workers against one, on `{SCALING}`", partial(scaling, command=SCALING)
 
