@@ -10,7 +10,7 @@ from ppsr_core.search.kernels.anneal import anneal
 from ppsr_core.search.kernels.forest import Forest, new_forest
 from ppsr_core.search.kernels.jit import RandomState
 from ppsr_core.search.kernels.moves import Search
-from ppsr_core.search.kernels.sequence import SLACK_MW, timing_of
+from ppsr_core.search.kernels.sequence import SLACK_MW, new_spare, timing_of
 from ppsr_core.search.kernels.state import Best, Prices, graph_of, islands_of, scratch_for
 from ppsr_core.search.planting import plant_forest
 
@@ -64,8 +64,8 @@ class Annealer:
         The far deadlines that were left out for the first horizon stay out.
         """
         search = self._search
-        if horizon >= len(search.scratch.spare):
-            scratch = search.scratch._replace(spare=np.zeros(horizon + 1))
+        if horizon >= search.timing.black_start.shape[1]:
+            scratch = search.scratch._replace(spare=new_spare(horizon))
             search = search._replace(timing=timing_of(self._fleet, horizon), scratch=scratch)
         self._search = search._replace(horizon=horizon)
         self.best.untidiness[0] = np.inf

@@ -11,7 +11,7 @@ from ppsr_core.reduction.paths import paths_within
 from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.search.kernels.jit import RandomState, new_random_state
 from ppsr_core.search.kernels.schedule import Queue, fit, hasten
-from ppsr_core.search.kernels.sequence import Timing, timing_of
+from ppsr_core.search.kernels.sequence import Timing, new_spare, timing_of
 
 # Bounds the unit-periods that one kernel call handles, and so the wait after Stop.
 _MOST_STEPS = 20_000_000
@@ -35,7 +35,7 @@ def schedule_early(
     is_load = timing.cranking == NEVER
     # A period gained by one load outweighs whatever it costs the generators.
     urgency = np.where(is_load, 1.0, 1 / (1 + draft.finish * np.count_nonzero(~is_load)))
-    spare = np.zeros(draft.finish + 1)
+    spare = new_spare(draft.finish)
     for island in np.unique(unit_island).tolist():
         units = np.flatnonzero(unit_island == island).astype(np.int32)
         draw = float(timing.draw[units].sum())

@@ -64,5 +64,6 @@ class _Mover:
     def _output(self, units: Ints) -> Floats:
         output = np.zeros(self._periods)
         for unit, start in zip(units.tolist(), self.start[units].tolist(), strict=True):
-            output[start:] += self._timing.curves[self._timing.design[unit], : len(output) - start]
+            curve = self._timing.curves[self._timing.design[unit]]
+            output += curve[len(curve) // 2 - start :][: len(output)]
         return output

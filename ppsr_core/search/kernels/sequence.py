@@ -9,13 +9,19 @@ from ppsr_core.case.model import ROUNDING_MW, TOLERANCE_MW
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Floats, Ints
 from ppsr_core.search.kernels.jit import step
+from ppsr_core.search.kernels.lanes import add_difference, bits_below, lowest_bit, padded
 
 # Stricter than the verifier, so that rounding cannot turn a fit into a fault.
 SLACK_MW = TOLERANCE_MW - ROUNDING_MW / 2
+# Up to this horizon, the periods fit the bits of one number.
+_SHORT_HORIZON = 55
 
 
 class Timing(NamedTuple):
-    """Figures by unit, then curves by design and black-start MW by island."""
+    """Figures by unit, then curves by design and black-start MW by island.
+
+    A curve begins in the middle of its row, so that it can be read from before its start.
+    """
 
     design: Ints
     draw: Floats
@@ -28,16 +34,20 @@ class Timing(NamedTuple):
 
 def timing_of(fleet: Fleet, horizon: int) -> Timing:
     """Good for any horizon up to this one."""
-    design = fleet.design
+    design, width = fleet.design, padded(horizon + 1)
     return Timing(
         design=design,
         draw=fleet.draw[design],
         cranking=fleet.cranking[design],
         earliest=fleet.earliest[design],
         latest=fleet.latest[design],
-        curves=np.ascontiguousarray(fleet.curves(horizon)),
+        curves=np.pad(fleet.curves(width), ((0, 0), (width, 0))),
         black_start=fleet.black_start_mw(horizon),
     )
+
+
+def new_spare(horizon: int) -> Floats:
+    return np.zeros(padded(horizon + 1))
 
 
 @step
@@ -70,7 +80,7 @@ def start_at_deadlines(
     for unit in order:
         if timing.latest[unit] < horizon:
             urgent = True
-            _add_curve(timing, unit, timing.latest[unit], horizon, 1.0, spare)
+            _shift(timing, unit, timing.latest[unit], timing.curves.shape[1] // 2, horizon, spare)
             spare[horizon] += timing.draw[unit]
     return urgent
 
@@ -82,6 +92,9 @@ def first_fit(
     """The first start worth making for which there is room, or else the deadline."""
     due, need = min(timing.latest[unit], horizon), timing.draw[unit] + lost - SLACK_MW
     last = due - 1 if eager else min(due - 1, horizon - timing.cranking[unit])
+    if horizon <= _SHORT_HORIZON:
+        lacking = bits_below(spare, horizon, need) & ((1 << int(due)) - 1)
+        return min(_first_clear(lacking, int(timing.cranking[unit]), int(soonest), int(last)), due)
     start = period = int(soonest)
     while start <= last:
         if period >= due or period - start >= timing.cranking[unit]:
@@ -93,11 +106,24 @@ def first_fit(
 
 
 @step
+def _first_clear(lacking: int, length: int, first: int, last: int) -> int:
+    """The first start of so many clear bits, or one beyond any short horizon.
+
+    It has no branch that depends on the bits, since those are what makes the plain way slow.
+    """
+    blocked, covered = lacking if length else 0, 1
+    for _ in range(6):
+        more = max(min(covered, length - covered), 0)
+        blocked |= blocked >> more
+        covered += more
+    beyond = _SHORT_HORIZON + 1
+    allowed = ((1 << max(last + 1, 0)) - 1) & -(1 << min(first, beyond))
+    return lowest_bit(allowed & ~blocked | 1 << beyond)
+
+
+@step
 def move_up(timing: Timing, unit: int, start: int, horizon: int, spare: Floats) -> None:
-    due = min(timing.latest[unit], horizon)
-    if start < due:
-        _add_curve(timing, unit, start, horizon, 1.0, spare)
-        _add_curve(timing, unit, due, horizon, -1.0, spare)
+    _shift(timing, unit, start, min(timing.latest[unit], horizon), horizon, spare)
 
 
 @step
@@ -109,12 +135,11 @@ def short_before(horizon: int, spare: Floats) -> float:
 
 
 @step
-def _add_curve(
-    timing: Timing, unit: int, start: int, horizon: int, sign: float, spare: Floats
-) -> None:
-    curve, rest = timing.curves[timing.design[unit]], spare[start : horizon + 1]
-    for age in range(len(rest)):
-        rest[age] += sign * curve[age]
+def _shift(timing: Timing, unit: int, start: int, before: int, horizon: int, spare: Floats) -> None:
+    """Count the unit from this start instead of the one before."""
+    middle = timing.curves.shape[1] // 2
+    curve = timing.curves[timing.design[unit]]
+    add_difference(spare, horizon, curve, middle - start, middle - before)
 
 
 @step

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ppsr_core.reduction.fleet import NEVER, Fleet
 from ppsr_core.reduction.network import Floats, Ints, Network
+from ppsr_core.search.kernels.sequence import new_spare
 
 
 class Graph(NamedTuple):
@@ -132,5 +133,5 @@ def scratch_for(graph: Graph, units: int, horizon: int) -> Scratch:
         leaving=np.zeros(units, dtype=bool),
         order=np.zeros((2, len(graph.units) + 1), dtype=np.int32),
         starts=np.zeros((2, len(graph.units) + 1), dtype=np.int32),
-        spare=np.zeros(horizon + 1),
+        spare=new_spare(horizon),
     )
