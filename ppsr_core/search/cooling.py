@@ -11,8 +11,7 @@ _SHARE_ABOVE_COOL = 0.75
 _HOT_SPREAD = 0.2
 _BULK_HOT, _BULK_COLD = 12, 6
 _MOST_WARMINGS = 6
-# A pooled cycle starts hotter, and over these shares of it the price of unevenness rises and ends.
-_POOLED_HOT = 0.7
+# Over these shares of a pooled cycle, the price of unevenness rises and ends.
 _EVENING_OUT, _UNEVENNESS = (0.65, 0.9), (0.007, 0.18)
 _POOLED_CHANCE = 0.9
 # Cycles grow slowly, for many chances. But a hard case needs thousands of moves for each link, so
@@ -72,6 +71,5 @@ class Cooling:
         longer = int(self.length * (_FAST_GROWTH if hurry else _SLOW_GROWTH)) + 1
         self.steps = self.length = min(longer, _LONGEST_CYCLE)
         self._warmings = 0
-        if is_scarce and self.is_long and self._chance.random() < _POOLED_CHANCE:
-            self.is_pooled, self._hot = True, self._hot * _POOLED_HOT / _HOT
+        self.is_pooled = is_scarce and self.is_long and self._chance.random() < _POOLED_CHANCE
         return True

@@ -19,7 +19,7 @@ _NEAR_MISS, _PLENTY = 0.02, 0.15
 _SUPPLY_PRICE = 0.55
 # Compact islands have far more spanning trees, which pulls annealing toward them. Paying for
 # tie lines, in proportion to the temperature, frees an island to reach for a distant generator.
-_TIE_REWARD, _POOLED_TIE_REWARD = 0.6, 1.0
+_TIE_REWARD = 0.6
 # After an edit, short cycles charge for each bus that leaves its island, also by the temperature.
 _ANCHOR_PRICE = 1.5
 _WEIGHT = 0.45
@@ -87,11 +87,9 @@ class Descent:
         annealer, cooling = self._annealer, self._cooling
         cooling.done += 1
         temperature = self._scale * cooling.temperature
-        if cooling.is_pooled:
-            unevenness = cooling.unevenness / self._scale
-            annealer.set_prices(1.0, -_POOLED_TIE_REWARD * temperature, unevenness)
-        else:
-            annealer.set_prices(self._supply_price, -_TIE_REWARD * temperature)
+        supply_price = 1.0 if cooling.is_pooled else self._supply_price
+        unevenness = cooling.unevenness / self._scale
+        annealer.set_prices(supply_price, -_TIE_REWARD * temperature, unevenness)
         anchored = self._anchors is not None and cooling.length <= _ANCHORED_CYCLE
         if self._anchors is not None and anchored:
             annealer.set_membership(self._anchors * np.float32(-_ANCHOR_PRICE * temperature))

@@ -6,7 +6,6 @@ from ppsr_core.search.kernels.moves import (
     Search,
     adopt_trial,
     is_faulty,
-    is_pooled,
     keep_if_tidier,
     make_transfer,
     power_rise,
@@ -16,8 +15,7 @@ from ppsr_core.search.kernels.moves import (
     try_transfer,
 )
 
-# The second is for a pooled cycle.
-_REORDER_SHARE = (0.05, 0.15)
+_REORDER_SHARE = 0.05
 
 
 @kernel
@@ -31,7 +29,7 @@ def anneal(search: Search, moves: int, temperature: float, bulk: float, tidying:
     for island in range(len(search.islands.size)):
         schedule_island(search, island)
         faulty += is_faulty(search, island)
-    kept, reorder_share = False, _REORDER_SHARE[is_pooled(search)]
+    kept = False
     for move in range(moves + 1):
         if faulty == 0 and keep_if_tidier(search):
             kept = True
@@ -39,7 +37,7 @@ def anneal(search: Search, moves: int, temperature: float, bulk: float, tidying:
                 break
         if move == moves:
             break
-        if len(search.graph.targets) == 0 or uniform(search.rng) < reorder_share:
+        if len(search.graph.targets) == 0 or uniform(search.rng) < _REORDER_SHARE:
             faulty += _reorder(search, temperature)
         else:
             faulty += _regraft(search, temperature, bulk, tidying)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -21,6 +22,13 @@ _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 def padded(length: int) -> int:
     return -(-length // LANES) * LANES
+
+
+def aligned_zeros(length: int) -> Floats:
+    """Padded, and with no group across two cache lines, which would stall each read of it."""
+    room = np.zeros(padded(length) + LANES)
+    skipped = -(room.ctypes.data // room.itemsize) % LANES
+    return room[skipped : skipped - LANES]
 
 
 def _or_plain(compiled: Any) -> Callable[[Function], Function]:

@@ -8,9 +8,9 @@ from ppsr_core.search.kernels.jit import RandomState, below, step, uniform
 from ppsr_core.search.kernels.sequence import SLACK_MW, Timing, copy_into, move_within, sequence
 from ppsr_core.search.kernels.state import Best, Graph, Islands, Prices, Scratch
 
-# Of each pair, the second is for a pooled cycle, which gains more from small and likely moves.
-_CLIMB_CHANCE = (0.5, 0.3)
-_SHORT_ORDER = (40, 15)
+_CLIMB_CHANCE = 0.5
+_SHORT_ORDER = 40
+_ONE_MORE_CHANCE = 0.1
 
 
 class Search(NamedTuple):
@@ -40,11 +40,6 @@ class Transfer(NamedTuple):
 
 
 @step
-def is_pooled(search: Search) -> int:
-    return int(search.prices.unevenness > 0)
-
-
-@step
 def schedule_island(search: Search, island: int) -> None:
     islands = search.islands
     order = islands.order[island, : islands.size[island]]
@@ -55,8 +50,8 @@ def schedule_island(search: Search, island: int) -> None:
 @step
 def some_ancestor(search: Search, node: int) -> int:
     """The node itself, or ever more seldom one further up. Never a root."""
-    parent, chance = search.forest.parent, _CLIMB_CHANCE[is_pooled(search)]
-    while parent[parent[node]] != NONE and uniform(search.rng) < chance:
+    parent = search.forest.parent
+    while parent[parent[node]] != NONE and uniform(search.rng) < _CLIMB_CHANCE:
         node = parent[node]
     return node
 
@@ -140,8 +135,7 @@ def _try_with(search: Search, size: int, island: int) -> tuple[float, float]:
 @step
 def _place_for(search: Search, unit: int, order: Ints) -> int:
     """At random, or else by payback, which in a long order is far more often right."""
-    short = _SHORT_ORDER[is_pooled(search)]
-    if uniform(search.rng) * (len(order) + short) < short:
+    if uniform(search.rng) * (len(order) + _SHORT_ORDER) < _SHORT_ORDER:
         return below(search.rng, len(order) + 1)
     place = 0
     for other in order:
@@ -159,17 +153,38 @@ def _mark_units(search: Search, size: int, leaving: bool) -> None:
 
 @step
 def try_reordering(search: Search, island: int) -> tuple[float, float]:
-    """Swap two of the island's priorities, or move one, in row 0 of the scratch arrays."""
+    """Change the island's priorities, mostly by one swap or move, in row 0 of the scratch arrays."""
     islands, rng = search.islands, search.rng
     count = islands.size[island]
     first, second = below(rng, count), below(rng, count)
     order = search.scratch.order[0, :count]
     copy_into(order, islands.order[island, :count])
-    if uniform(rng) < 0.5:
+    if uniform(rng) < _ONE_MORE_CHANCE:
+        _fit_one_more(search, order, islands.starts[island])
+    elif uniform(rng) < 0.5:
         order[first], order[second] = order[second], order[first]
     else:
         move_within(order, first, second)
     return try_order(search, island, order, search.scratch.starts[0])
+
+
+@step
+def _fit_one_more(search: Search, order: Ints, starts: Ints) -> None:
+    """Put the smallest draws first, one more of them than now start first.
+
+    No single swap leads there, since the gain comes only with the last of them.
+    """
+    draw, soonest, together = search.timing.draw, search.horizon, 0
+    for start in starts[: len(order)]:
+        soonest = min(soonest, start)
+    for start in starts[: len(order)]:
+        together += start == soonest
+    for front in range(min(together + 1, len(order))):
+        least = front
+        for place in range(front + 1, len(order)):
+            if draw[order[place]] < draw[order[least]]:
+                least = place
+        move_within(order, least, front)
 
 
 @step

@@ -9,7 +9,13 @@ from ppsr_core.case.model import ROUNDING_MW, TOLERANCE_MW
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Floats, Ints
 from ppsr_core.search.kernels.jit import step
-from ppsr_core.search.kernels.lanes import add_difference, bits_below, lowest_bit, padded
+from ppsr_core.search.kernels.lanes import (
+    add_difference,
+    aligned_zeros,
+    bits_below,
+    lowest_bit,
+    padded,
+)
 
 # Stricter than the verifier, so that rounding cannot turn a fit into a fault.
 SLACK_MW = TOLERANCE_MW - ROUNDING_MW / 2
@@ -47,7 +53,7 @@ def timing_of(fleet: Fleet, horizon: int) -> Timing:
 
 
 def new_spare(horizon: int) -> Floats:
-    return np.zeros(padded(horizon + 1))
+    return aligned_zeros(horizon + 1)
 
 
 @step
@@ -112,10 +118,10 @@ def _first_clear(lacking: int, length: int, first: int, last: int) -> int:
     It has no branch that depends on the bits, since those are what makes the plain way slow.
     """
     blocked, covered = lacking if length else 0, 1
-    for _ in range(6):
-        more = max(min(covered, length - covered), 0)
-        blocked |= blocked >> more
-        covered += more
+    while 2 * covered < min(length, _SHORT_HORIZON):
+        blocked |= blocked >> covered
+        covered *= 2
+    blocked |= blocked >> max(min(length, _SHORT_HORIZON) - covered, 0)
     beyond = _SHORT_HORIZON + 1
     allowed = ((1 << max(last + 1, 0)) - 1) & -(1 << min(first, beyond))
     return lowest_bit(allowed & ~blocked | 1 << beyond)
