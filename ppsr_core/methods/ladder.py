@@ -65,7 +65,7 @@ class Ladder:
         return horizon < self._passed[Rung.EXACT]
 
     def may_refute_all(self, rung: Rung) -> bool:
-        return not (self._progress.plan or rung in self._passed_ever) and rung in _NO_PLAN_EVER
+        return not (self._progress.plan or rung in self._passed_ever or rung.needs_horizon)
 
     def horizons(self, rung: Rung) -> Iterator[int]:
         """Bisect what is open to this rung, or with no plan yet, climb in growing strides.

@@ -36,7 +36,7 @@ class Prover:
 
     def rule_out_timeless(self, rung: Rung, seconds: float) -> None:
         """Ask if there is any plan even without deadlines, which takes a far smaller model."""
-        if self._timeless and rung not in self._timeless_passed and rung is not Rung.CROWD:
+        if self._timeless and rung not in self._timeless_passed and not rung.needs_horizon:
             question = self._question(rung, None, seconds)
             answer = self._await(question, self._timeless)
             if answer.finding is Finding.PASSED:

@@ -12,7 +12,7 @@ from ppsr_core.methods.incumbent import Incumbent
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.steady import SteadyIncumbent
-from ppsr_core.plan.margin import margin_of
+from ppsr_core.plan.margin import added_supply, margin_of
 from ppsr_core.plan.result import Margin
 from ppsr_core.reduction.draft import Draft, NearMiss, plan_of
 from ppsr_core.reduction.reduced import reduce_case
@@ -90,14 +90,21 @@ class SharedSearch:
             self.incumbent.offer(draft, source)
 
     def margin(self) -> Margin | None:
-        """The voltage rule has none, since such a draft would also need its AC states."""
         progress, (network, fleet, _) = self.progress, self.reduced
-        upper = progress.upper_bound or 0
+        case, upper = progress.case, progress.upper_bound or 0
         faster = [pair for pair in self.closest.values() if pair[1].finish < upper]
-        if not faster or progress.settled or progress.stopped or progress.case.voltage:
+        if not faster or progress.settled or progress.stopped:
             return None
         _, draft = min(faster, key=lambda pair: pair[0])
-        return margin_of(progress.case, plan_of(progress.case, network, fleet, draft))
+        if not (rough := margin_of(case, plan_of(case, network, fleet, draft))):
+            return None
+        # A little more power lets a generator start sooner, which may then give all the rest.
+        enough = {
+            network.islands.index(island): added_supply(case, island, mw, draft.finish)
+            for island, mw in rough.more_mw.items()
+        }
+        draft = search.schedule_with_least(self.reduced, draft, enough, progress.options.seed)
+        return margin_of(case, plan_of(case, network, fleet, draft)) or rough
 
     def tidy(self) -> None:
         progress = self.progress

@@ -3,6 +3,9 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import ChangeUnit, apply_edits
 from ppsr_core.case.errors import InputError
@@ -54,6 +57,13 @@ def margin_sentence(result: Result) -> str:
     return f"In the nearest plan found, {sooner} sooner would need {need}."
 
 
+def added_supply(case: Case, island: str, mw: float, periods: int) -> NDArray[np.float64]:
+    """What that much more capacity gives the island, from period 1 on."""
+    supply: NDArray[np.float64]
+    (supply,) = output_curves([(replace(_quickest(case, island), capacity_mw=mw), 1)], periods)
+    return supply
+
+
 def _quickest(case: Case, island: str) -> Unit:
     return min(case.black_starts[island], key=lambda u: (u.cranking_periods, u.ramping_periods))
 
@@ -64,8 +74,7 @@ def _more_capacity(case: Case, island: Island) -> float:
     lacking = -spare_mw(case.with_reserve, island, periods)
     if not (is_short := lacking > TOLERANCE_MW).any():
         return 0.0
-    one_mw = replace(_quickest(case, island.black_start), capacity_mw=1.0)
-    given = output_curves([(one_mw, 1)], periods)[0][is_short]
+    given = added_supply(case, island.black_start, 1.0, periods)[is_short]
     if not given.all():
         return math.inf
     needed = ((lacking[is_short] - TOLERANCE_MW / 2) / given).max()

@@ -58,7 +58,8 @@ class Descent:
         self._blank = Draft(np.full(network.size, FREE), np.full(len(fleet.ids), NEVER))
         self._best: int | None = None
         self.nearest: NearMiss | None = None
-        # The state that has lacked least for a plan one period faster than the best.
+        # The state that has lacked least for a plan one period faster than the best. Under the
+        # voltage rule there is none, since it would also need its AC states.
         self.closest: Draft | None = None
         self.missing_mw: float = np.inf
         self._supply_price = _SUPPLY_PRICE
@@ -97,7 +98,7 @@ class Descent:
             return self._descend()
         if self._best is None:
             self._note_if_nearest()
-        elif (missing := annealer.missing_mw) < self.missing_mw:
+        elif not self._reduced.electrical and (missing := annealer.missing_mw) < self.missing_mw:
             self.missing_mw, self.closest = missing, annealer.draft_as_it_stands()
         self._reweigh()
         if cooling.unevenness:

@@ -1,12 +1,12 @@
-"""Schedule each island of a valid draft as early as it can be."""
+"""Schedule each island of a draft anew, with the split left as it is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
 from ppsr_core.reduction.draft import Draft
 from ppsr_core.reduction.fleet import NEVER
-from ppsr_core.reduction.network import Ints
+from ppsr_core.reduction.network import Floats, Ints
 from ppsr_core.reduction.paths import paths_within
 from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.search.kernels.jit import RandomState, new_random_state
@@ -16,6 +16,7 @@ from ppsr_core.search.kernels.sequence import Timing, new_spare, timing_of
 # Bounds the unit-periods that one kernel call handles, and so the wait after Stop.
 _MOST_STEPS = 20_000_000
 _MOVES_PER_UNIT = 400
+_HALVINGS = 8
 
 
 def schedule_early(
@@ -29,21 +30,31 @@ def schedule_early(
 
     An effort of 1 is thorough. At 0, or once interrupted, each unit only moves up where it fits.
     """
-    fleet, timing = reduced.fleet, timing_within(reduced, draft)
-    start = draft.start.copy()
-    unit_island = draft.island[fleet.node]
-    is_load = timing.cranking == NEVER
-    # A period gained by one load outweighs whatever it costs the generators.
-    urgency = np.where(is_load, 1.0, 1 / (1 + draft.finish * np.count_nonzero(~is_load)))
-    spare = new_spare(draft.finish)
-    for island in np.unique(unit_island).tolist():
-        units = np.flatnonzero(unit_island == island).astype(np.int32)
-        draw = float(timing.draw[units].sum())
-        queue = Queue(island, draw, units, units.copy(), units.copy(), spare, urgency, start)
-        _schedule_island(
-            timing, queue, 0 if interrupted() else effort, new_random_state(seed, island)
-        )
+    timing, start = timing_within(reduced, draft), draft.start.copy()
+    for queue in _queues(reduced, draft.island, timing, start):
+        rng = new_random_state(seed, queue.island)
+        _schedule_island(timing, queue, 0 if interrupted() else effort, rng)
     return Draft(draft.island, start)
+
+
+def schedule_with_least(
+    reduced: Reduced, draft: Draft, enough: Mapping[int, Floats], seed: int
+) -> Draft:
+    """`enough` has the further MW, by island and period, with which the draft would be valid.
+
+    Each such island gets starts for the least share of that with which it can still finish.
+    """
+    timing, start, horizon = timing_within(reduced, draft), draft.start.copy(), draft.finish
+    for queue in _queues(reduced, draft.island, timing, start):
+        if (more := enough.get(queue.island)) is not None:
+            supply, rng = timing.black_start[queue.island, 1:], new_random_state(seed, queue.island)
+            own, low, high = supply.copy(), 0.0, 1.0
+            for _ in range(_HALVINGS):
+                share = (low + high) / 2
+                supply[:] = own + share * more
+                fits = _finish_by(timing, queue, horizon, horizon, 1 / len(enough), rng)
+                low, high = (low, share) if fits else (share, high)
+    return draft._replace(start=start)
 
 
 def timing_within(reduced: Reduced, draft: Draft) -> Timing:
@@ -54,6 +65,18 @@ def timing_within(reduced: Reduced, draft: Draft) -> Timing:
         live = paths_within(network, draft.island, draft.link).period
         np.maximum(timing.earliest, live[fleet.node], out=timing.earliest)
     return timing
+
+
+def _queues(reduced: Reduced, split: Ints, timing: Timing, start: Ints) -> Iterator[Queue]:
+    unit_island, finish = split[reduced.fleet.node], int(start.max(initial=0))
+    is_load = timing.cranking == NEVER
+    # A period gained by one load outweighs whatever it costs the generators.
+    urgency = np.where(is_load, 1.0, 1 / (1 + finish * np.count_nonzero(~is_load)))
+    spare = new_spare(finish)
+    for island in np.unique(unit_island).tolist():
+        units = np.flatnonzero(unit_island == island).astype(np.int32)
+        draw = float(timing.draw[units].sum())
+        yield Queue(island, draw, units, units.copy(), units.copy(), spare, urgency, start)
 
 
 def _schedule_island(timing: Timing, queue: Queue, effort: float, rng: RandomState) -> None:
@@ -72,19 +95,25 @@ def _schedule_island(timing: Timing, queue: Queue, effort: float, rng: RandomSta
 
 
 def _finish_sooner(timing: Timing, queue: Queue, effort: float, rng: RandomState) -> None:
+    soonest = int(timing.earliest[queue.order].max())
+    while (finish := int(queue.kept[queue.order].max())) > soonest:
+        if not _finish_by(timing, queue, finish - 1, finish, effort, rng):
+            return
+
+
+def _finish_by(
+    timing: Timing, queue: Queue, horizon: int, finish: int, effort: float, rng: RandomState
+) -> bool:
+    """The kept starts end by `finish`, and stay as they are unless this succeeds."""
     units, start = queue.order, queue.kept
     matters = (timing.cranking[units] < NEVER) | (timing.latest[units] < NEVER)
-    waiting, ordered = units[~matters], units[matters]
-    heat = 0.3 * queue.draw / len(units)
-    soonest = int(timing.earliest[units].max())
-    while (horizon := int(start[units].max()) - 1) >= soonest:
-        order = in_start_order(timing, ordered, start, horizon + 1)
-        moves = _moves(len(order), horizon, effort)
-        if not fit(
-            timing, queue._replace(order=order, trial=order.copy()), horizon, moves, heat, rng
-        ):
-            return
-        start[waiting] = horizon
+    order = in_start_order(timing, units[matters], start, finish)
+    moves, heat = _moves(len(order), horizon, effort), 0.3 * queue.draw / len(units)
+    if fits := fit(
+        timing, queue._replace(order=order, trial=order.copy()), horizon, moves, heat, rng
+    ):
+        start[units[~matters]] = horizon
+    return fits
 
 
 def in_start_order(timing: Timing, units: Ints, start: Ints, finish: int) -> Ints:

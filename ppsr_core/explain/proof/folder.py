@@ -10,12 +10,14 @@ from ppsr_core.explain.proof.search_files import model_json, steps_jsonl
 from ppsr_core.methods.ladder import branching_reason, rung_of
 from ppsr_core.methods.obvious import obvious_refutation
 from ppsr_core.milp import highs
-from ppsr_core.milp.ladder.models import build
+from ppsr_core.milp.ladder.models import build, fleet_for
 from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.milp.matrix import compile_matrix
 from ppsr_core.milp.near_misses import loosened
 from ppsr_core.plan.result import Result, Status
-from ppsr_core.reduction.reduced import Reduced, reduce_case
+from ppsr_core.reduction.fleet import Fleet
+from ppsr_core.reduction.network import Network
+from ppsr_core.reduction.reduced import reduce_case
 from ppsr_core.search.branching.brancher import Brancher
 from ppsr_core.search.branching.building import Outline
 
@@ -23,18 +25,21 @@ from ppsr_core.search.branching.building import Outline
 def proof_files(case: Case, result: Result, seed: int = 0) -> dict[str, bytes]:
     """By name. The model is built again, and the complete search is run again with that seed."""
     horizon = None if result.status is Status.INFEASIBLE else result.lower_bound - 1
-    rung, found = rung_of(result.reason, horizon), {}
-    if horizon and result.reason == branching_reason(horizon):
-        network, fleet, _ = reduce_case(case)
-        brancher, rung = Brancher(Outline(network, fleet, horizon), seed), Rung.EXACT
+    rung = rung_of(result.reason, horizon)
+    was_searched = bool(horizon and result.reason == branching_reason(horizon))
+    # The paper's methods prove the same claim as the exact rung.
+    if was_searched or (rung is None and result.method != "auto" and not _is_obvious(case, result)):
+        rung = Rung.EXACT
+    found = {"README.md": page(case, result, rung, was_searched).encode()}
+    if rung is None:
+        return found
+    network, fleet, _ = reduce_case(case)
+    found["model.mps"] = _mps(network, fleet, rung, horizon)
+    if was_searched and horizon:
+        brancher = Brancher(Outline(network, fleet, horizon), seed)
         found["search.json"], found["steps.jsonl"] = model_json(brancher), steps_jsonl(brancher)
         found["confirm.py"] = files(__package__).joinpath("confirm.py").read_bytes()
-    elif rung is None and result.method != "auto" and not _is_obvious(case, result):
-        # The paper's methods prove the same claim as the exact rung.
-        rung = Rung.EXACT
-    if rung is not None:
-        found["model.mps"] = _mps(reduce_case(case), rung, horizon)
-    return {"README.md": page(case, result, rung, "confirm.py" in found).encode(), **found}
+    return found
 
 
 def _is_obvious(case: Case, result: Result) -> bool:
@@ -43,16 +48,13 @@ def _is_obvious(case: Case, result: Result) -> bool:
     return result.lower_bound <= max((u.earliest or 1 for u in case.units_to_start), default=1)
 
 
-def _mps(reduced: Reduced, rung: Rung, horizon: int | None) -> bytes:
+def _mps(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> bytes:
     """The solve asked whether the shortfall must pass zero. Here a row says that it may not."""
-    network, fleet, _ = reduced
-    if network.switching and rung is Rung.EXACT:
-        fleet = fleet.one_by_one()
+    fleet = fleet_for(network, fleet, rung)
     model = build(network, fleet.up_to(horizon) if horizon else fleet, rung, horizon).model
     for shortfall in model.component_data_objects(Objective):
         model.rules.add(shortfall.expr <= 0)
         shortfall.deactivate()
     # Solvers give no verdict on a model without variables.
     model.rules.add(model.fractions.add() >= 0)
-    relax = rung.is_one_pool and horizon is not None
-    return highs.as_mps(loosened(compile_matrix(model)), relax=relax)
+    return highs.as_mps(loosened(compile_matrix(model)), relax=rung.is_linear(horizon))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ppsr_core.milp.backend import solve_model
 from ppsr_core.milp.ladder.completion import completed_starts
-from ppsr_core.milp.ladder.models import Built, build
+from ppsr_core.milp.ladder.models import Built, build, fleet_for
 from ppsr_core.milp.ladder.rungs import Finding, Rung, RungAnswer, RungQuestion
 from ppsr_core.milp.matrix import Outcome, SolverSettings, Verdict
 from ppsr_core.reduction.draft import Draft
@@ -29,8 +29,7 @@ def answer(channel: Channel, network: Network, fleet: Fleet, question: RungQuest
     only relaxes the model, until a solution misses it.
     """
     heeded = question.horizon or NEAR
-    if network.switching and question.rung is Rung.EXACT:
-        fleet = fleet.one_by_one()
+    fleet = fleet_for(network, fleet, question.rung)
     while True:
         near = fleet.up_to(heeded)
         built = build(network, near, question.rung, question.horizon)
@@ -55,7 +54,7 @@ def _solve(channel: Channel, built: Built, question: RungQuestion) -> Outcome:
         # Only a model with a horizon has an objective.
         cutoff=None if question.horizon is None else 0.0,
         first_only=True,
-        relax=question.rung.is_one_pool and question.horizon is not None,
+        relax=question.rung.is_linear(question.horizon),
         # Plans for a horizon come from the search, far sooner than from a solver's heuristics.
         heuristics=question.horizon is None,
         seed=question.seed,

@@ -25,6 +25,11 @@ class Built:
     membership: "Membership | None"
 
 
+def fleet_for(network: Network, fleet: Fleet, rung: Rung) -> Fleet:
+    """The units as this rung's model must be given them."""
+    return fleet.one_by_one() if network.switching and rung is Rung.EXACT else fleet
+
+
 def build(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> Built:
     model = ConcreteModel()
     add_components(model)

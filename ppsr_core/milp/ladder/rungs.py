@@ -24,6 +24,15 @@ class Rung(IntEnum):
     def is_one_pool(self) -> bool:
         return self in (Rung.POOLED, Rung.CROWD)
 
+    @property
+    def needs_horizon(self) -> bool:
+        """Whether it cannot be asked if there is any plan at all."""
+        return self is Rung.CROWD
+
+    def is_linear(self, horizon: int | None) -> bool:
+        """Whether its model is solved without whole numbers."""
+        return self.is_one_pool and horizon is not None
+
 
 class Finding(Enum):
     REFUTED = "no plan can end by the horizon"

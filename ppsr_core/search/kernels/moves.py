@@ -153,7 +153,7 @@ def _mark_units(search: Search, size: int, leaving: bool) -> None:
 
 @step
 def try_reordering(search: Search, island: int) -> tuple[float, float]:
-    """Change the island's priorities, mostly by one swap or move, in row 0 of the scratch arrays."""
+    """Change the island's priorities a little, in row 0 of the scratch arrays."""
     islands, rng = search.islands, search.rng
     count = islands.size[island]
     first, second = below(rng, count), below(rng, count)

@@ -172,3 +172,9 @@ def test_format_version_2_opens_with_all_that_it_holds():
     assert case.line_by_id["4-5"].switching_minutes == 2.5
     assert case.unit_by_id["8"].min_mvar == -4
     assert all(island.switching and island.states for island in plan.islands)
+
+
+def test_format_version_2_opens_with_its_margin():
+    result = open_study(SAMPLE.with_name("version-2.margin.study.json")).scenario().result
+    assert (result.restoration_time, result.margin.plan.restoration_time) == (4, 3)
+    assert result.margin.more_mw == {"1": 20.0}

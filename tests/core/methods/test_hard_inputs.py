@@ -39,7 +39,9 @@ def test_the_right_answer_is_proven(name, method, best, solver):
 @pytest.mark.parametrize("solver", ["highs", "gurobi"])
 def test_no_model_without_a_horizon_refutes_huge_units(solver):
     network, fleet, _ = reduce_case(case_named("huge-units"))
-    questions = (RungQuestion(rung, None, solver, 0, 600) for rung in set(Rung) - {Rung.CROWD})
+    questions = (
+        RungQuestion(rung, None, solver, 0, 600) for rung in Rung if not rung.needs_horizon
+    )
     assert {job.answer(Channel(), network, fleet, q).finding for q in questions} == {Finding.PASSED}
 
 

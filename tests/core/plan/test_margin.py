@@ -7,8 +7,8 @@ import pytest
 from ppsr_core.case.edits import ChangeUnit, SetWindow, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.study import study_from_bytes, study_to_bytes
-from ppsr_core.methods import auto
 from ppsr_core.methods.options import Options
+from ppsr_core.methods.proofs import Proofs
 from ppsr_core.plan.margin import added_capacity, holds, margin_of, margin_sentence
 from ppsr_core.plan.result import Margin, Status
 from ppsr_core.solving import solve
@@ -39,7 +39,7 @@ def test_there_is_none_where_capacity_is_not_what_is_lacking(edit):
 
 @pytest.mark.parametrize("make", [tiny_case, operated_case])
 def test_brute_force_finds_the_faster_plan_that_a_solve_promises(make, monkeypatch):
-    monkeypatch.setattr(auto, "_prove", lambda *arguments: None)
+    monkeypatch.setattr(Proofs, "take_turn", lambda *arguments: None)
     checked = 0
     for seed in range(60):
         case = make(seed)

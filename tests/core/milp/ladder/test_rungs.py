@@ -24,7 +24,7 @@ from tests.support.tiny import operated_case, tiny_case
 
 def ask(case, rung, horizon):
     """The finding. Any plan that comes with it is checked."""
-    if rung is Rung.CROWD and horizon is None:
+    if rung.needs_horizon and horizon is None:
         return Finding.PASSED
     network = reduce_network(case)
     fleet = gather_fleet(case, network)
