@@ -22,8 +22,9 @@ _SWITCHING_FACTOR = 4
 _SIZE = {Rung.REACH: 15_000, Rung.EXACT: 1_000}
 _SIZE_WITHOUT_CLOCK = 150
 # What the separate islands can refute, they mostly refute at once. So in the first turn they get
-# a share of the time that grows with the size, between these ends.
-_SEPARATE_SIZES, _SEPARATE_SHARES = (2_000, 10_000), (0.2, 0.6)
+# a share of the time that grows with the size, between these ends. Under a switching time
+# they refute more, and more slowly.
+_SEPARATE_SIZES, _SEPARATE_SHARES, _SWITCHING_SHARES = (2_000, 10_000), (0.2, 0.6), (0.6, 1.0)
 # From here on, the separate islands' model takes far longer to build than a crowd takes to find.
 _SIZE_FOR_CROWDS_FIRST = 150_000
 # The rungs settle a model this small in less time than the complete search takes to load.
@@ -70,7 +71,8 @@ class Proofs:
         self._climb(Rung.POOLED, length)
         if self._size > _SIZE_FOR_CROWDS_FIRST:
             self._climb(Rung.CROWD, length)
-        first = float(np.interp(self._size, _SEPARATE_SIZES, _SEPARATE_SHARES))
+        shares = _SWITCHING_SHARES if self._shared.reduced.network.switching else _SEPARATE_SHARES
+        first = float(np.interp(self._size, _SEPARATE_SIZES, shares))
         self._climb(Rung.SEPARATE, first if length == 1 else length)
 
     def _prove_slowly(self, length: int) -> None:
