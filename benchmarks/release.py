@@ -34,7 +34,9 @@ def row(command: str, other: Path, seeds: int) -> list[str]:
     theirs, ours = map(median, zip(*runs, strict=True))
     name = command.replace(" --solver highs", "").replace(" --seed {seed}", "")
     name = name.replace("{folder}/{seed}", "plan")
-    return [f"`{name}`", seconds_text(theirs), seconds_text(ours), f"{ours / theirs:.2f}"]
+    # A machine's speed drifts, so each run is compared with the one just before it.
+    ratio = median(after / before for before, after in runs)
+    return [f"`{name}`", seconds_text(theirs), seconds_text(ours), f"{ratio:.2f}"]
 
 
 def main() -> None:
