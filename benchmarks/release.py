@@ -13,7 +13,7 @@ HERE = Path(__file__).resolve().parents[1]
 CASES = ("ieee30", "ieee118", "ieee300-100mw", "ieee300", "peg1354", "rte1888", "rte1951")
 COMMANDS = (
     *(f"solve {case} --solver highs --seed {{seed}}" for case in CASES),
-    "solve ieee30 --solver highs --method exact",
+    "solve ieee30 --solver highs --method exact --seed {seed}",
     "sweep ieee30 --solver highs --lose line",
     "report ieee118 --out {folder}/{seed}.pdf",
     "report ieee118 --out {folder}/{seed}.html",
