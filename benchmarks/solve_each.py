@@ -1,6 +1,6 @@
-"""Solve a pickled list of cases, the first as the base. what_ifs.py runs this in each checkout.
+"""Solve edited cases from the base case's plan. what_ifs.py runs this in each checkout.
 
-It uses only the public names, and of each table only the fields that this checkout knows.
+It uses only names that every release has, and only the fields that this checkout knows.
 """
 
 import pickle
@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ppsr_core import Bus, Case, Kind, Line, Options, Status, Unit, solve
+from ppsr_core.plan.model import Island, Plan
 
 
 def known(kind: Any, values: dict[str, Any]) -> Any:
@@ -27,8 +28,10 @@ def case_of(values: dict[str, Any]) -> Case:
 
 
 def main() -> None:
-    base, *edited = pickle.loads(Path(sys.argv[1]).read_bytes())
-    plan = solve(case_of(base), Options(solver="highs")).plan
+    islands, base, *edited = pickle.loads(Path(sys.argv[1]).read_bytes())
+    # As on the page, the process has solved the base case and remembers its proofs.
+    solve(case_of(base), Options(solver="highs"))
+    plan = Plan(tuple(Island(*island) for island in islands))
     options = Options(solver="highs", time_limit=float(sys.argv[2]), previous=plan, explain=False)
     for values in edited:
         result = solve(case_of(values), options)
