@@ -12,6 +12,7 @@ from ppsr_core.methods.proofs import GROWTH, Proofs
 from ppsr_core.methods.prover import Prover
 from ppsr_core.methods.searching import Searcher, SharedSearch
 from ppsr_core.methods.steady import blame
+from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.reduction.network import TORN
 
 _TORN = "Buses that can only be reached through one another are pinned to different islands."
@@ -19,11 +20,10 @@ _TORN = "Buses that can only be reached through one another are pinned to differ
 
 def run(progress: Progress, shortcuts: Shortcuts) -> None:
     shared = SharedSearch(progress, shortcuts)
-    network, fleet, _ = shared.reduced
-    if (network.pin == TORN).any():
+    if (shared.reduced.network.pin == TORN).any():
         progress.prove_infeasible(_TORN)
         return
-    prover = Prover(progress, network, fleet, shared.finished)
+    prover = Prover(progress, shared.reduced, shared.ladder, shared.finished)
     shared.incumbent.keep_previous_plan()
     if not shared.finished():
         others = progress.options.cores - 1
@@ -51,7 +51,8 @@ def _take_turns(shared: SharedSearch, prover: Prover, searcher: Searcher) -> Non
         proofs.take_turn(length)
         if not knows_relaxed:
             # No proof knows the voltage rule, so none can refute what a plan without it achieves.
-            prover.cannot_refute(searcher.finish_without_voltage())
+            if finish := searcher.finish_without_voltage():
+                shared.ladder.passed(Rung.EXACT, finish)
             knows_relaxed = True
         searcher.take_turn(length, standing)
         length = length * GROWTH if shared.standing() == standing else 1

@@ -2,8 +2,8 @@
 
 from ppsr_core import search
 from ppsr_core.methods.ladder import branching_reason
-from ppsr_core.methods.prover import Prover
 from ppsr_core.methods.searching import SharedSearch
+from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.plan.verify import verify
 from ppsr_core.reduction.draft import Draft, plan_of
 from ppsr_core.search.warm_up import Kernels
@@ -17,8 +17,8 @@ _MOST_MEMBERSHIPS = 100_000
 
 
 class Branching:
-    def __init__(self, shared: SharedSearch, prover: Prover) -> None:
-        self._shared, self._prover = shared, prover
+    def __init__(self, shared: SharedSearch) -> None:
+        self._shared = shared
         self._brancher: search.Brancher | None = None
         self._too_large = shared.reduced.network.size * len(shared.reduced.network.islands) > (
             _MOST_MEMBERSHIPS
@@ -47,7 +47,11 @@ class Branching:
 
     def _for_horizon(self, horizon: int) -> "search.Brancher | None":
         shared, (network, fleet, _) = self._shared, self._shared.reduced
-        if self._too_large or shared.finished() or not self._prover.may_refute(horizon):
+        if (
+            self._too_large
+            or shared.finished()
+            or not shared.ladder.may_refute(Rung.EXACT, horizon)
+        ):
             return None
         if self._brancher is None or self._brancher.outline.horizon != horizon:
             outline = search.Outline(network, fleet, horizon)
@@ -61,7 +65,7 @@ class Branching:
         """A draft that misses by a rounding is left to the exact rung. Voltage comes later."""
         case, (network, fleet, _) = self._shared.progress.case, self._shared.reduced
         if case.voltage:
-            self._prover.cannot_refute(draft.finish)
+            self._shared.ladder.passed(Rung.EXACT, draft.finish)
         elif verify(case, plan_of(case, network, fleet, draft)):
             return
         self._shared.offer(draft, "the complete search")

@@ -1,6 +1,7 @@
 """Which proof to try next, and what its answer means."""
 
 import math
+import threading
 from collections.abc import Iterator
 
 from ppsr_core.case.clock import clock
@@ -48,21 +49,23 @@ def branching_reason(horizon: int) -> str:
 
 
 class Ladder:
-    """Remembers the horizons that each rung is known not to refute."""
+    """Remembers the horizons that each rung is known not to refute. Any core may tell it."""
 
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
+        self._lock = threading.Lock()
         self._passed = dict.fromkeys(Rung, math.inf)
         self._passed_ever: set[Rung] = set()
 
     def passed(self, rung: Rung, horizon: int | None) -> None:
         """What a rung cannot refute, no rung that it includes can."""
-        for weaker in (other for other in Rung if rung.includes(other)):
-            self._passed_ever.add(weaker)
-            self._passed[weaker] = min(self._passed[weaker], horizon or math.inf)
+        with self._lock:
+            for weaker in filter(rung.includes, Rung):
+                self._passed_ever.add(weaker)
+                self._passed[weaker] = min(self._passed[weaker], horizon or math.inf)
 
-    def may_refute(self, horizon: int) -> bool:
-        return horizon < self._passed[Rung.EXACT]
+    def may_refute(self, rung: Rung, horizon: int) -> bool:
+        return horizon < self._passed[rung]
 
     def may_refute_all(self, rung: Rung) -> bool:
         return not (self._progress.plan or rung in self._passed_ever or rung.needs_horizon)

@@ -34,7 +34,7 @@ _TINY = 150
 class Proofs:
     def __init__(self, shared: SharedSearch, prover: Prover) -> None:
         self._shared, self._prover = shared, prover
-        self._branching = Branching(shared, prover)
+        self._branching = Branching(shared)
         network = shared.reduced.network
         self._size = int((network.pin == FREE).sum()) * len(network.islands)
         self._size *= _SWITCHING_FACTOR if network.switching else 1

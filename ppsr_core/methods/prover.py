@@ -1,5 +1,6 @@
 """Put the ladder's questions to a solver process, and report what they prove."""
 
+import contextlib
 import queue
 from collections.abc import Callable
 
@@ -11,7 +12,7 @@ from ppsr_core.methods.proof_memory import recall, remember
 from ppsr_core.milp.ladder.rungs import Finding, Rung, RungAnswer, RungQuestion
 from ppsr_core.reduction.draft import Draft
 from ppsr_core.reduction.fleet import NEVER, Fleet
-from ppsr_core.reduction.network import Network
+from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.workers.pool import Job, Reply
 
 _POLL_SECONDS = 0.005
@@ -20,11 +21,11 @@ _MOST_FAILURES = 3
 
 class Prover:
     def __init__(
-        self, progress: Progress, network: Network, fleet: Fleet, finished: Callable[[], bool]
+        self, progress: Progress, reduced: Reduced, ladder: Ladder, finished: Callable[[], bool]
     ) -> None:
+        network, fleet, _ = reduced
         self._progress, self._network, self._fleet = progress, network, fleet
-        self._finished = finished
-        self._ladder = Ladder(progress)
+        self._ladder, self._finished = ladder, finished
         self._failures = 0
         self._tried: dict[tuple[Rung, int | None], float] = {}
         self._key = (key := units_key(progress.case)) and (key, progress.options.solver)
@@ -43,13 +44,6 @@ class Prover:
                 self._timeless_passed.add(rung)
             else:
                 self._learn(question, answer)
-
-    def cannot_refute(self, horizon: int | None) -> None:
-        if horizon is not None:
-            self._ladder.passed(Rung.EXACT, horizon)
-
-    def may_refute(self, horizon: int) -> bool:
-        return self._ladder.may_refute(horizon)
 
     def rule_out(self, rung: Rung, seconds: float) -> Draft | None:
         """Ask if there is any plan at all."""
@@ -102,24 +96,30 @@ class Prover:
             progress.raise_bound(horizon + 1, reason_for(rung, horizon))
 
     def _await(self, question: RungQuestion, fleet: Fleet) -> RungAnswer:
-        if self._failures >= _MOST_FAILURES or self._is_moot(question):
-            return RungAnswer(Finding.UNDECIDED)
+        if answer := self._without_solver(question):
+            return answer
         inbox: queue.Queue[Reply] = queue.Queue()
         job = Job("ppsr_core.milp.ladder.job:answer", (self._network, fleet, question), inbox)
         try:
-            while not self._is_moot(question):
-                try:
+            while not (answer := self._without_solver(question)):
+                with contextlib.suppress(queue.Empty):
                     return self._read(inbox.get(timeout=_POLL_SECONDS))
-                except queue.Empty:
-                    continue
-            return RungAnswer(Finding.UNDECIDED)
+            return answer
         finally:
             job.cancel()
 
-    def _is_moot(self, question: RungQuestion) -> bool:
-        upper = self._progress.upper_bound
-        answered = upper is not None and (question.horizon is None or upper <= question.horizon)
-        return answered or self._finished()
+    def _without_solver(self, question: RungQuestion) -> RungAnswer | None:
+        """The answer, once the search has solved the rung's model or no answer is wanted."""
+        upper, rung, horizon = self._progress.upper_bound, question.rung, question.horizon
+        is_solved = upper is not None and (horizon is None or upper <= horizon)
+        # The exact rung is also asked for plans.
+        if horizon is not None and rung is not Rung.EXACT:
+            is_solved |= not self._ladder.may_refute(rung, horizon)
+        if is_solved:
+            return RungAnswer(Finding.PASSED)
+        if self._failures >= _MOST_FAILURES or self._finished():
+            return RungAnswer(Finding.UNDECIDED)
+        return None
 
     def _read(self, reply: Reply) -> RungAnswer:
         if reply.kind == "refused":

@@ -9,9 +9,11 @@ from functools import cached_property
 
 from ppsr_core import search
 from ppsr_core.methods.incumbent import Incumbent
+from ppsr_core.methods.ladder import Ladder
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.steady import SteadyIncumbent
+from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.plan.margin import added_supply, margin_of
 from ppsr_core.plan.result import Margin
 from ppsr_core.reduction.draft import Draft, NearMiss, plan_of
@@ -44,6 +46,7 @@ class SharedSearch:
         self.reduced = reduce_case(progress.case)
         keeper = SteadyIncumbent if progress.case.voltage else Incumbent
         self.incumbent = keeper(progress, self.reduced)
+        self.ladder = Ladder(progress)
         self.is_alone = progress.options.cores == 1
         self.has_stalled = False
         self.near_misses: dict[int, NearMiss] = {}
@@ -165,6 +168,9 @@ class Searcher:
         self._moves += descent.chunk
         if descent.closest:
             shared.closest[self._core] = descent.missing_mw, descent.closest
+        if descent.enough_by and shared.ladder.may_refute(Rung.SEPARATE, descent.enough_by):
+            # Such a state solves that rung's model, so no time need go on refuting it.
+            shared.ladder.passed(Rung.SEPARATE, descent.enough_by)
         # The bounds may never meet, and then this is the plan that the user is left with.
         last_call = progress.seconds_left < min(progress.options.time_limit / 10, _TIDYING_SECONDS)
         # To find a draft's AC states takes long, so that waits while better drafts come quickly.

@@ -95,6 +95,13 @@ class Annealer:
             return np.inf
         return float((np.maximum(islands.draw - islands.supply, 0) + islands.short_early).sum())
 
+    @property
+    def has_enough_in_all(self) -> bool:
+        """Whether no island would lack power, if they could share it in the last period."""
+        islands = self.islands
+        lacks_earlier = islands.short_early.any() or islands.inoperable.any()
+        return bool(islands.supply.sum() >= islands.draw.sum() and not lacks_earlier)
+
     def draft_as_it_stands(self) -> Draft:
         islands, start = self.islands, np.full_like(self.best.start, self.horizon)
         is_held = np.arange(islands.order.shape[1]) < islands.size[:, None]

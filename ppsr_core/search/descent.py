@@ -62,6 +62,8 @@ class Descent:
         # voltage rule there is none, since it would also need its AC states.
         self.closest: Draft | None = None
         self.missing_mw: float = np.inf
+        # The earliest horizon at which some state has had enough power in all.
+        self.enough_by: int | None = None
         self._supply_price = _SUPPLY_PRICE
         self._anchors = None if precedent is None else precedent.buses.astype(np.float32)
         self._plant(self._blank if precedent is None else precedent.draft, self._generous)
@@ -98,8 +100,8 @@ class Descent:
             return self._descend()
         if self._best is None:
             self._note_if_nearest()
-        elif not self._reduced.electrical and (missing := annealer.missing_mw) < self.missing_mw:
-            self.missing_mw, self.closest = missing, annealer.draft_as_it_stands()
+        elif not self._reduced.electrical:
+            self._note_if_closest()
         self._reweigh()
         if cooling.unevenness:
             annealer.islands.weight[annealer.islands.short_early == 0] = _WEIGHT
@@ -111,6 +113,13 @@ class Descent:
         miss = self._annealer.near_miss()
         if miss and (self.nearest is None or miss.fault < _NEARER * self.nearest.fault):
             self.nearest = miss
+
+    def _note_if_closest(self) -> None:
+        annealer = self._annealer
+        if (missing := annealer.missing_mw) < self.missing_mw:
+            self.missing_mw, self.closest = missing, annealer.draft_as_it_stands()
+        if self.enough_by != annealer.horizon and annealer.has_enough_in_all:
+            self.enough_by = annealer.horizon
 
     def _plant(self, wish: Draft, horizon: int) -> None:
         prices = Prices(_SUPPLY_PRICE, self._scale, 0.0, np.zeros((1, 1), dtype=np.float32))

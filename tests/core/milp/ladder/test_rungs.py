@@ -76,6 +76,20 @@ def test_no_rung_refutes_a_plan_that_the_search_finds():
     assert checked >= 10
 
 
+@pytest.mark.parametrize("make", [tiny_case, operated_case])
+def test_the_separate_islands_refute_no_horizon_with_enough_power_in_all(make):
+    """The default method does not ask them then, so this is what keeps it from losing a proof."""
+    below_the_optimum = 0
+    for case, best in tiny_cases(make):
+        descent = Descent(reduce_case(case), None, (0,))
+        for _ in range(40):
+            descent.advance()
+        if horizon := descent.enough_by:
+            assert ask(case, Rung.SEPARATE, horizon) is Finding.PASSED, case.name
+            below_the_optimum += horizon < best
+    assert below_the_optimum >= 3
+
+
 @pytest.mark.parametrize(
     ("name", "rung", "horizon", "finding"),
     [
