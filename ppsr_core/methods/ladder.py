@@ -84,6 +84,10 @@ class Ladder:
             if top < lower or (top == math.inf and stride > _LONGEST_STRIDE):
                 return
             horizon = lower + stride - 1 if top == math.inf else (lower + int(top)) // 2
+            if rung is Rung.SEPARATE:
+                # It seldom refutes much more than the pool does. A late horizon would be overtaken
+                # by the search, and a question that is called off can cost a new solver process.
+                horizon = min(horizon, lower + stride - 1)
             yield horizon
             stride *= 2
             if progress.lower_bound <= horizon:

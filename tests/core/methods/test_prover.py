@@ -1,4 +1,4 @@
-"""A question to the solver process ends as soon as the search has answered it."""
+"""Which horizons the solver process is asked about, and when a question is called off."""
 
 import pytest
 
@@ -60,3 +60,19 @@ def test_a_question_that_the_end_of_the_solve_cuts_short_stays_open(silent_solve
     _, after_an_edit, _ = prover_for(SetBalanceLimit(100).apply(case))
     assert ladder.may_refute(Rung.SEPARATE, 19)
     assert after_an_edit.may_refute(Rung.SEPARATE, 19)
+
+
+@pytest.mark.parametrize("rung", Rung)
+@pytest.mark.parametrize("strength", [10, 11, 12, 17, 39, 40])
+def test_a_climb_ends_at_the_first_horizon_that_the_rung_cannot_refute(rung, strength):
+    progress = Progress(builtin_case("ieee30"), Options())
+    progress.raise_bound(10, "a test")
+    (ladder := Ladder(progress)).passed(Rung.EXACT, 40)
+    asked = []
+    for horizon in ladder.horizons(rung):
+        asked.append(horizon)
+        if horizon < strength:
+            progress.raise_bound(horizon + 1, "a test")
+    assert progress.lower_bound == strength
+    assert len(set(asked)) == len(asked) <= 9
+    assert (asked[0] == 10) == (rung is Rung.SEPARATE)
