@@ -143,13 +143,19 @@ class Descent:
         self.missing_mw, self.closest = np.inf, None
 
     def _descend(self) -> Draft:
-        """Lower the horizon for as long as the state holds without a move."""
+        """Lower the horizon for as long as the state holds without a move.
+
+        Long horizons go in strides, since on a large grid one period at a time takes seconds.
+        """
         annealer = self._annealer
-        while True:
-            draft = annealer.best_draft()
-            annealer.aim(max(draft.finish - 1, 1))
-            if draft.finish <= self._soonest or not annealer.run(0, 0.0, 0):
-                break
+        draft, stride = annealer.best_draft(), annealer.horizon
+        while stride:
+            stride = max(min(stride, (draft.finish - max(self._soonest, NEAR)) // 2), 1)
+            annealer.aim(max(draft.finish - stride, 1))
+            if draft.finish > self._soonest and annealer.run(0, 0.0, 0):
+                draft = annealer.best_draft()
+            else:
+                stride //= 2
         self._best = draft.finish
         self._restart_cycles()
         return draft
