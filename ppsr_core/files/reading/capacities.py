@@ -17,12 +17,12 @@ def fill_capacities(
         for row, share in zip(rows, shares or [()] * len(rows), strict=True):
             if share and not any(machine.in_service for machine in share):
                 idle += [] if "in_service" in row.values else [bus]
-            _fill_mvar_limits(row, share)
             if "capacity" in row.values or "capacity" in row.unread:
                 continue
             sizes = [each.capacity_mw for each in share if each.capacity_mw is not None]
             if share and len(sizes) == len(share):
                 row.values["capacity"] = sum(sizes)
+                _fill_mvar_limits(row, share)
                 taken += 1
                 summed += [bus] if len(share) > 1 else []
                 continue
@@ -46,8 +46,11 @@ def fill_capacities(
 
 
 def _fill_mvar_limits(row: Row, share: Sequence[Machine]) -> None:
-    """A row that gives a limit of its own takes neither, so that the two cannot cross."""
-    if share and not row.values.keys() & {"min_mvar", "max_mvar"}:
+    """Limits go with the capacity, since a unit of another size is not that machine.
+
+    A row that gives a limit of its own takes neither, so that the two cannot cross.
+    """
+    if not row.values.keys() & {"min_mvar", "max_mvar"}:
         for key in ("min_mvar", "max_mvar"):
             if None not in (limits := [getattr(machine, key) for machine in share]):
                 row.values[key] = sum(limits)

@@ -133,10 +133,14 @@ def test_sheets_of_transformers_switches_and_shunts():
     assert "sheet Outages: this table is not understood" in cautions(reading)
 
 
-def test_mvar_limits_come_from_the_row_or_else_from_the_grid_file():
-    units = f"{HEADER},Qmin,Qmax\n1,BS,10,0,0,5,-3,4\n2,NBS,60,10,10,15,,\n"
-    case = read(grid_m=SCRIPT, units_csv=units).checked_study().case
-    assert [(unit.min_mvar, unit.max_mvar) for unit in case.units] == [(-3, 4), (-9, 9)]
+@pytest.mark.parametrize(
+    ("capacity", "own", "limits"),
+    [("", ",", (-9, 9)), ("60", ",", (None, None)), ("", "-3,4", (-3, 4)), ("60", "-3,4", (-3, 4))],
+)
+def test_mvar_limits_come_from_the_grid_file_only_with_the_capacity(capacity, own, limits):
+    units = f"{HEADER},Qmin,Qmax\n1,BS,10,0,0,5,,\n2,NBS,{capacity},10,10,15,{own}\n"
+    unit = read(grid_m=SCRIPT, units_csv=units).checked_study().case.units[1]
+    assert (unit.min_mvar, unit.max_mvar) == limits
 
 
 def test_coordinates_add_to_a_workbooks_own_buses(tmp_path):
