@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from dashboard.server.apart import run_apart
 from dashboard.server.sessions import current_server_state
 from dashboard.server.snapshot import Snapshot, Solved
 from dashboard.server.state import ServerState
@@ -15,6 +14,7 @@ from dashboard.server.workspace import Workspace
 from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.scenarios.study import Caution, Study
+from ppsr_core.workers.pool import run_job
 
 _CHECK = "ppsr_core.plan.ac_check:check_in_worker"
 
@@ -65,7 +65,7 @@ class _AcChecks:
             if solved is None or any(self._known):
                 return self._known
             if may_start and self._task is None and not now.state.busy:
-                work = partial(run_apart, _CHECK, (solved.case, solved.plan))
+                work = partial(run_job, _CHECK, (solved.case, solved.plan))
                 queue = current_server_state().part(_check_queue)
                 self._task = queue.submit(Task(self._owner, work))
             return AcStanding(self._task.value, self._task.error) if self._task else self._known

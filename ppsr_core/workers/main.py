@@ -1,4 +1,7 @@
-"""The loop inside a solver process. It ends when the parent's pipe closes."""
+"""The loop inside a helper process. It ends when the parent's pipe closes.
+
+Its arguments name modules to load ahead of the first job.
+"""
 
 import gc
 import os
@@ -22,6 +25,9 @@ def main() -> None:
     # Solvers print banners, which must not land among the replies.
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    # On Windows, loading a library such as SciPy hangs while a thread reads standard input.
+    orders = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
 
     def reply(kind: str, value: Any) -> None:
         replies.write(pickle.dumps((kind, value)))
@@ -29,10 +35,10 @@ def main() -> None:
 
     # Models are many small objects that live long, so frequent collections only cost time.
     gc.set_threshold(100_000)
-    # Before the listener starts: on Windows, loading a library can hang while stdin is being read.
-    import_module("ppsr_core.milp.backend")
     requests: queue.Queue[Request] = queue.Queue()
-    threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()
+    threading.Thread(target=_listen, args=(orders, requests), daemon=True).start()
+    for module in sys.argv[1:]:
+        import_module(module)
     while True:
         target, args, cancel = requests.get()
         module, function = target.split(":")

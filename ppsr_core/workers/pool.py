@@ -1,4 +1,4 @@
-"""Solver processes, kept warm between jobs and killed when they do not stop in time.
+"""Helper processes, kept warm between jobs and killed when they do not stop in time.
 
 A worker is a plain subprocess rather than a multiprocessing child, so a caller's script needs no
 `__main__` guard and a daemon process, such as a Dask worker, may start one.
@@ -6,19 +6,24 @@ A worker is a plain subprocess rather than a multiprocessing child, so a caller'
 
 import atexit
 import contextlib
+import math
 import os
 import pickle
 import queue
 import subprocess
 import sys
 import threading
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from ppsr_core.case.errors import InputError
+
 # No caller waits for a cancelled job, and a new worker costs most of a second.
 _GRACE_SECONDS = 3.0
 _HANDOVER_SECONDS = 0.15
+_POLL_SECONDS = 0.02
 _MOST_IDLE = max(2, min(os.cpu_count() or 1, 8))
 
 
@@ -37,13 +42,16 @@ class Reply:
 class Job:
     """Runs `function(channel, *args)` in a worker; `target` names it as 'package.module:function'.
 
-    The name keeps Pyomo out of the calling process. Replies arrive in `inbox`.
+    The name keeps Pyomo out of the calling process. Replies arrive in `inbox`. A job that runs
+    `alone` gets a new worker, which ends with it and so gives back the memory that it took.
     """
 
-    def __init__(self, target: str, args: tuple[Any, ...], inbox: "queue.Queue[Reply]") -> None:
-        self.inbox = inbox
+    def __init__(
+        self, target: str, args: tuple[Any, ...], inbox: "queue.Queue[Reply]", alone: bool = False
+    ) -> None:
+        self.inbox, self.alone = inbox, alone
         self.ended = threading.Event()
-        self._worker = _pool.take()
+        self._worker = _pool.take_new() if alone else _pool.take()
         self._worker.start(self, (target, args))
 
     def cancel(self) -> None:
@@ -51,13 +59,44 @@ class Job:
         self._worker.cancel(self)
 
 
+class JobFailed(InputError):
+    """The job met a fault, or its process died."""
+
+
+def run_job(
+    target: str,
+    args: tuple[Any, ...],
+    stop: threading.Event | None = None,
+    *,
+    seconds: float = math.inf,
+    alone: bool = False,
+) -> Any:
+    """What the job returns, or None once `stop` is set. Raises TimeoutError after `seconds`."""
+    job, deadline = Job(target, args, queue.Queue(), alone), time.monotonic() + seconds
+    try:
+        while not job.ended.wait(_POLL_SECONDS):
+            if time.monotonic() > deadline:
+                raise TimeoutError
+            if stop and stop.is_set():
+                job.cancel()
+                job.ended.wait()
+                return None
+    finally:
+        job.cancel()
+    if (reply := job.inbox.get()).kind == "failed":
+        raise JobFailed(f"It failed: {reply.value}.")
+    if reply.kind == "refused":
+        raise InputError(reply.value)
+    return reply.value
+
+
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, *preloaded: str) -> None:
         package_parent = str(Path(__file__).resolve().parents[2])
         search_path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), package_parent]))
         self.process = subprocess.Popen(
             # -P keeps files in the user's current folder from shadowing libraries.
-            [sys.executable, "-P", "-m", "ppsr_core.workers.main"],
+            [sys.executable, "-P", "-m", "ppsr_core.workers.main", *preloaded],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -124,7 +163,9 @@ class _Worker:
         with self._lock:
             job, self._job, self.stopping = self._job, None, None
         if job is not None:
-            if not self._dead:
+            if job.alone:
+                self.process.kill()
+            elif not self._dead:
                 _pool.give_back(self)
             job.ended.set()
             job.inbox.put(Reply(job, kind, value))
@@ -147,6 +188,10 @@ class _ProcessPool:
                     return worker
             return self._spawn()
 
+    def take_new(self) -> _Worker:
+        with self._lock:
+            return self._spawn()
+
     def give_back(self, worker: _Worker) -> None:
         with self._lock:
             if len(self._idle) < _MOST_IDLE:
@@ -162,7 +207,7 @@ class _ProcessPool:
     def warm(self, count: int) -> None:
         with self._lock:
             while len(self._all) < min(count, _MOST_IDLE):
-                self._idle.insert(0, self._spawn())
+                self._idle.insert(0, self._spawn("ppsr_core.milp.backend"))
 
     def close(self) -> None:
         with self._lock:
@@ -172,8 +217,8 @@ class _ProcessPool:
         for worker in workers:
             worker.process.wait()
 
-    def _spawn(self) -> _Worker:
-        worker = _Worker()
+    def _spawn(self, *preloaded: str) -> _Worker:
+        worker = _Worker(*preloaded)
         self._all.add(worker)
         return worker
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from dashboard.server.ac_checks import with_ac_failure
-from dashboard.server.apart import run_apart
 from dashboard.server.state import ServerState
 from dashboard.server.tasks import FairQueue, Task
 from dashboard.server.workspace import Workspace
 from dashboard.shell.contents import PARTS, Contents, contents_of
 from ppsr_core.case.errors import InputError
 from ppsr_core.workers.cores import usable_cores
+from ppsr_core.workers.pool import run_job
 from ppsr_reports.export import OPTIONAL_PARTS, check_request, file_name
 
 MOST_JOBS = 6
@@ -61,7 +61,7 @@ class ExportJobs:
                 return
             if len(self._jobs) >= MOST_JOBS:
                 raise InputError(f"{MOST_JOBS} files are on their way. Wait for one to arrive.")
-            task = Task(self._workspace.id, partial(run_apart, _EXPORT, request))
+            task = Task(self._workspace.id, partial(run_job, _EXPORT, request))
             self._jobs.append(ExportJob(name, request, export_queue.submit(task)))
 
     def pending(self) -> list[ExportJob]:
