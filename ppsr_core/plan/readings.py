@@ -1,5 +1,6 @@
 """What an operator's meters show in each AC state of an island."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +10,7 @@ from ppsr_core.case.model import Case, Unit, VoltageLimits
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.voltage import island_periods
 from ppsr_core.power_flow.period import AcPeriod
-from ppsr_core.power_flow.state import AcState
+from ppsr_core.power_flow.state import AcState, Voltages
 
 
 class SetPoint(NamedTuple):
@@ -36,8 +37,8 @@ class Reading:
 
     @property
     def voltage_range(self) -> tuple[float, float]:
-        magnitudes = [pu for pu, _ in self.state.volts.values()]
-        return min(magnitudes), max(magnitudes)
+        pu = Voltages.of(self.state.volts).table[:, 0]
+        return pu.min().item(), pu.max().item()
 
     @property
     def mvar(self) -> float:
@@ -54,10 +55,11 @@ class Reading:
         demands, points = self.demands, []
         outputs = demands.output_mva(*demands.arrays_of(self.state))
         places = [demands.network.index[unit.bus] for unit, _ in demands.running]
+        units_at = Counter(places)
         for place, (unit, available) in zip(places, demands.running, strict=True):
             above = complex(outputs[place] - demands.least[place])
             span = complex(demands.most[place] - demands.least[place])
-            (least, most), even = demands.limits.mvar_range(unit), 1 / places.count(place)
+            (least, most), even = demands.limits.mvar_range(unit), 1 / units_at[place]
             mw = above.real * (available / span.real if span.real else even)
             mvar = least + above.imag * ((most - least) / span.imag if span.imag else even)
             points.append(SetPoint(unit, self.state.volts[unit.bus][0], mw, mvar, available))

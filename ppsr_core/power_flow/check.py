@@ -7,7 +7,7 @@ import numpy as np
 from ppsr_core.case.wording import figure, listed
 from ppsr_core.power_flow.network import Phasors, Reals
 from ppsr_core.power_flow.period import AcPeriod
-from ppsr_core.power_flow.state import AcState
+from ppsr_core.power_flow.state import AcState, Voltages
 
 TOLERANCE_MVA = 0.005
 TOLERANCE_PU = 5e-5
@@ -21,7 +21,7 @@ def state_faults(period: AcPeriod, state: AcState) -> list[str]:
     if wrong := [str(bus) for bus in state.shunts if bus not in live]:
         return [f"its state has a shunt in at bus {listed(wrong)}, which is not live"]
     try:
-        table = np.array(list(state.volts.values()), float).reshape(len(live), 2)
+        table = Voltages.of(state.volts).table
     except (TypeError, ValueError, OverflowError):
         return ["its state must give each voltage as two numbers, pu and degrees"]
     if not (sound := np.isfinite(table).all(axis=1) & (table[:, 0] > 0)).all():

@@ -22,6 +22,7 @@ class AcNetwork:
     Admittances are in MVA at 1 pu. In `ends`, row 0 holds each line's source and row 1 its target.
     The current into an end is `own` times its own voltage plus `across` times the other end's.
     A line that has no rating, or whose rating is not enforced, has an infinite one.
+    `places` is `index` continued to the buses that become live later, for states to share.
     """
 
     buses: tuple[str, ...]
@@ -34,6 +35,7 @@ class AcNetwork:
     charging_mvar: Reals
     ratings_mva: Reals
     shunts: Phasors
+    places: dict[str, int]
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -53,6 +55,7 @@ class AcNetwork:
             self.charging_mvar[:count],
             self.ratings_mva[:count],
             self.shunts[:live],
+            self.places,
         )
 
     def line_mva(self, volts: Phasors) -> Phasors:
@@ -100,6 +103,7 @@ def ac_network(case: Case, black_start: str, lines: Sequence[Line], ratings: boo
         charging_mvar=BASE_MVA * charging,
         ratings_mva=rating if ratings else np.full(len(lines), math.inf),
         shunts=np.array([complex(bus.shunt_mw, bus.shunt_mvar) for bus in buses]),
+        places=index,
     )
 
 

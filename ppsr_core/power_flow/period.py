@@ -10,7 +10,7 @@ import numpy as np
 
 from ppsr_core.case.model import Case, Kind, Line, Unit, VoltageLimits
 from ppsr_core.power_flow.network import AcNetwork, Indices, Phasors, Reals, ac_network
-from ppsr_core.power_flow.state import AcState
+from ppsr_core.power_flow.state import AcState, Voltages
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +52,8 @@ class AcPeriod:
 
     def arrays_of(self, state: AcState) -> tuple[Phasors, Reals]:
         """A state's voltages, and a 1 for each shunt that is in."""
-        buses = self.network.buses
-        pu, degrees = np.array([state.volts[bus] for bus in buses], float).T
+        buses, volts = self.network.buses, Voltages.of(state.volts)
+        pu, degrees = volts.table[[volts.places[bus] for bus in buses]].T
         shunts_in = np.zeros(len(buses))
         shunts_in[[self.network.index[bus] for bus in state.shunts]] = 1
         return pu * np.exp(1j * np.radians(degrees)), shunts_in
@@ -62,9 +62,9 @@ class AcPeriod:
         """Angles count from the black-start bus."""
         buses = self.network.buses
         degrees = (np.angle(volts, deg=True) - np.angle(volts[0], deg=True) + 180) % 360 - 180
-        pairs = zip(np.abs(volts).tolist(), degrees.tolist(), strict=True)
+        table = np.column_stack([np.abs(volts), degrees])
         shunts = tuple(buses[place] for place in np.flatnonzero(shunts_in))
-        return AcState(self.period, dict(zip(buses, pairs, strict=True)), shunts)
+        return AcState(self.period, Voltages(self.network.places, table), shunts)
 
     def output_mva(self, volts: Phasors, shunts_in: Reals) -> Phasors:
         """What the running units of each bus must give, by Kirchhoff's laws."""

@@ -1,7 +1,59 @@
 """An island's AC steady state in one period."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING, Annotated, Any
+
+if TYPE_CHECKING:
+    from ppsr_core.power_flow.network import Reals
+
+
+class Voltages(Mapping[str, tuple[float, float]]):
+    """Bus to pu and degrees, held as one row of `table` for each bus.
+
+    `places` numbers the buses from 0, in order. It may go on to buses that are not yet live, so
+    that one serves all the states of an island.
+    """
+
+    def __init__(self, places: Mapping[str, int], table: "Reals") -> None:
+        self.places, self.table = places, table
+
+    @classmethod
+    def of(cls, volts: Mapping[str, tuple[float, float]]) -> "Voltages":
+        import numpy as np  # Here, since a plan's types must load quickly.
+
+        if isinstance(volts, Voltages):
+            return volts
+        table = np.array(list(volts.values()), float).reshape(len(volts), 2)
+        return cls({bus: place for place, bus in enumerate(volts)}, table)
+
+    def __getitem__(self, bus: str) -> tuple[float, float]:
+        if (place := self.places[bus]) >= len(self.table):
+            raise KeyError(bus)
+        return self.table.item(place, 0), self.table.item(place, 1)
+
+    def __iter__(self) -> Iterator[str]:
+        return islice(self.places, len(self.table))
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+    def __deepcopy__(self, memo: object) -> dict[str, tuple[float, float]]:
+        """So that `dataclasses.asdict` gives a state as plain values, ready for JSON."""
+        return dict(self)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> Any:
+        """A study holds them as a plain mapping."""
+        from pydantic_core import core_schema
+
+        plain = handler(source)
+        saved = core_schema.plain_serializer_function_ser_schema(dict, return_schema=plain)
+        return core_schema.no_info_after_validator_function(cls.of, plain, serialization=saved)
 
 
 @dataclass(frozen=True)
@@ -9,5 +61,5 @@ class AcState:
     """`volts` holds pu and degrees for exactly the live buses. `shunts` names those that are in."""
 
     period: int
-    volts: Mapping[str, tuple[float, float]]
+    volts: Annotated[Mapping[str, tuple[float, float]], Voltages]
     shunts: tuple[str, ...] = ()
