@@ -37,8 +37,8 @@ def with_ac_failure(workspace: Workspace, study: Study) -> Study:
     result = study.scenario().result
     if not (check and check.first_fault and result and result.plan):
         return study
-    lead, _, fault = check.verdict.partition(". ")
-    return replace(study, cautions=(Caution(lead, f"{fault}."), *study.cautions))
+    caution = Caution(check.summary, f"{check.first_fault}.")
+    return replace(study, cautions=(caution, *study.cautions))
 
 
 def ac_token(token: Callable[[Workspace], object]) -> Callable[[Workspace], object]:

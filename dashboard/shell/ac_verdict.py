@@ -8,6 +8,7 @@ from dashboard.shell.commands import accept, action
 from dashboard.shell.fields import Fields
 from dashboard.shell.polling import watch
 from ppsr_core.case.rules import operable_edits
+from ppsr_core.plan.ac_check import AcOutcome
 
 _OPERABLE = "Take 5 min to close each line, and keep every voltage and Mvar within its limits"
 
@@ -43,8 +44,8 @@ def _verdict(workspace: Workspace) -> tuple[str, str, str, bool]:
     if check is None:
         words = "The AC check follows the solve." if now.state.busy else "Checking voltages…"
         return words, "muted", "", can_offer
-    if fault := check.first_fault:
-        return f"AC check failed. {fault}.", "bad", f"{check.verdict}.", can_offer
-    if check.passed:
+    if check.outcome is AcOutcome.FAILED:
+        return f"AC check failed. {check.first_fault}.", "bad", f"{check.verdict}.", can_offer
+    if check.outcome is AcOutcome.PASSED:
         return "AC check passed.", "good", f"{check.verdict}.", can_offer
     return f"{check.verdict}.", "muted", "", can_offer

@@ -3,10 +3,10 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from typing import Any
 
 from ppsr_core.case.checks import missing_electrical_data
-from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case, VoltageLimits
 from ppsr_core.case.wording import counted
@@ -18,6 +18,14 @@ from ppsr_core.power_flow.causes import AcCause, AcFault
 
 UNCHECKED = "Frequency, transients and protection are not checked."
 _MOST_SECONDS = 120.0
+
+
+class AcOutcome(StrEnum):
+    """A check that is stopped after it has met a fault has failed."""
+
+    PASSED = "passed"
+    FAILED = "failed"
+    STOPPED = "stopped"
 
 
 @dataclass(frozen=True)
@@ -43,8 +51,14 @@ class AcCheck:
         return list(readings_of(self.case, self.limits, island, nearest))
 
     @property
+    def outcome(self) -> AcOutcome:
+        if any(self.faults.values()):
+            return AcOutcome.FAILED
+        return AcOutcome.STOPPED if self.stopped else AcOutcome.PASSED
+
+    @property
     def passed(self) -> bool:
-        return not self.stopped and not any(self.faults.values())
+        return self.outcome is AcOutcome.PASSED
 
     @property
     def first_fault(self) -> AcFault | None:
@@ -53,13 +67,18 @@ class AcCheck:
         return min(faults, key=lambda fault: (fault.period, -fault.distance), default=None)
 
     @property
-    def verdict(self) -> str:
-        if self.passed:
+    def summary(self) -> str:
+        """The outcome in words."""
+        if self.outcome is AcOutcome.PASSED:
             return "AC check passed: every step has a steady state within the limits"
-        if not (failing := sum(map(bool, self.faults.values()))):
+        if self.outcome is AcOutcome.STOPPED:
             return "AC check stopped before its end"
-        islands = counted(len(self.plan.islands), "island")
-        return f"AC check failed in {failing} of {islands}. {self.first_fault}"
+        failing = sum(map(bool, self.faults.values()))
+        return f"AC check failed in {failing} of {counted(len(self.plan.islands), 'island')}"
+
+    @property
+    def verdict(self) -> str:
+        return f"{self.summary}. {self.first_fault}" if self.first_fault else self.summary
 
 
 def check_ac(case: Case, plan: Plan, stop: Callable[[], bool] | None = None) -> AcCheck:
@@ -96,5 +115,5 @@ def _start_without_power(case: Case, island: Island) -> tuple[AcFault, ...]:
     root, first = island.black_start, min(island.starts, key=island.starts.__getitem__, default="")
     if not first or island.starts[first] >= (live := case.live_period(root)):
         return ()
-    reason = f"the {case.unit_by_id[first].label} starts, and there is no power until {clock(live)}"
-    return (AcFault(root, island.starts[first], AcCause.NO_POWER_FLOW, 0.0, 0.0, reason),)
+    start, unit = island.starts[first], case.unit_by_id[first]
+    return (AcFault(root, start, AcCause.EARLY_START, start, live, unit=unit),)
