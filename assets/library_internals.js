@@ -1,6 +1,6 @@
 // Every use that the page's scripts make of a private part of Dash, Cytoscape or Plotly.
 // Any release may change these, so pyproject.toml caps those libraries at the versions tested.
-// Before raising a cap, run tests/browser. The server's side is dashboard/library_internals.py.
+// Before raising a cap, run tests/browser.
 ppsr.internals = {
   // The callbacks that Dash has been asked to run and has not yet applied.
   callbacksUnderWay() {

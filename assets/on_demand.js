@@ -2,27 +2,9 @@
 (() => {
   const RETRY_MS = 3000;
   const mounts = new Map();
-  let tableLibrary;
 
-  function loadTableLibrary() {
-    tableLibrary ??= new Promise((onload, failed) => {
-      const onerror = () => {
-        tableLibrary = undefined;
-        failed();
-      };
-      const src = document.getElementById("table-library").dataset.src;
-      document.head.append(ppsr.element("script", { src, onload, onerror }));
-    });
-    return tableLibrary;
-  }
-
-  async function ask(id) {
+  function ask(id) {
     if (ppsr.internals.callbacksUnderWay().some((each) => ppsr.internals.hasInput(each, `${id}-wanted`))) return;
-    try {
-      if (document.getElementById(id).dataset.hasTable === "true") await loadTableLibrary();
-    } catch {
-      return;
-    }
     ppsr.set(`${id}-wanted`, { data: Date.now() });
   }
 

@@ -6,7 +6,6 @@ import mimetypes
 import os
 import secrets
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import waitress
@@ -14,10 +13,8 @@ from flask import Flask
 from platformdirs import user_data_path
 from waitress import wasyncore
 
-from dashboard.library_internals import import_few_mantine_components
+from dashboard.app import create_app
 from dashboard.server.guards import guard, is_loopback
-from dashboard.server.page_files import serve_page_files
-from dashboard.server.page_head import head_first
 from dashboard.server.ports import address_of, listen
 from dashboard.server.sessions import keep_sessions
 from dashboard.server.state import ServerState
@@ -35,10 +32,6 @@ _POLL_SECONDS = 0.2
 
 def create_server(server_state: ServerState, host: str = "127.0.0.1") -> Flask:
     """The whole application. Off loopback it sets `server_state.token`, and demands it."""
-    return _with_page(_guarded(server_state, host))
-
-
-def _guarded(server_state: ServerState, host: str) -> Flask:
     server = Flask(__name__, static_folder=None)
     # Settings meant for other apps must not turn on debugging, or point the page at another host.
     server.debug = False
@@ -51,14 +44,6 @@ def _guarded(server_state: ServerState, host: str) -> Flask:
         server_state.token = server_state.token or secrets.token_urlsafe(18)
     guard(server, server_state.token)
     keep_sessions(server, server_state)
-    serve_page_files(server)
-    return server
-
-
-def _with_page(server: Flask) -> Flask:
-    import_few_mantine_components()
-    from dashboard.app import create_app
-
     create_app(server)
     return server
 
@@ -82,12 +67,9 @@ class Server:
             self.state = ServerState(folder, start)
             stack.callback(self.state.close)
             self.url = self.state.url = address_of(host, listener.getsockname()[1])
-            loader = stack.enter_context(ThreadPoolExecutor(1, "ppsr-loading"))
-            early, whole = _guarded(self.state, host), _guarded(self.state, host)
-            application = head_first(early, loading := loader.submit(_with_page, whole))
             self._channels: dict[int, wasyncore.dispatcher] = {}
             self._waitress = waitress.create_server(
-                application,
+                create_server(self.state, host),
                 map=self._channels,
                 sockets=[listener],
                 threads=_REQUEST_THREADS,
@@ -105,7 +87,7 @@ class Server:
         self._thread = threading.Thread(target=self._serve, name="ppsr-server", daemon=True)
         self._thread.start()
         # Last, so that the search loads while the browser opens and does not hold that up.
-        loading.add_done_callback(lambda _: start_loading())
+        start_loading()
 
     def close(self) -> None:
         """Stop answering, stop every solve, and save all work."""

@@ -1,4 +1,4 @@
-"""The page's own scripts and styles, joined into one file each, and two libraries' scripts."""
+"""The page's own scripts and styles, joined into one file each, and Plotly's script."""
 
 import hashlib
 from collections.abc import Iterator
@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flask import Flask, Response, abort
+from plotly.offline import get_plotlyjs
 
-from dashboard.library_internals import plotly_script, polyfill_script
 from ppsr_reports.palette import css_variables
 from ppsr_reports.player import player_script, player_style
 
@@ -31,8 +31,8 @@ def page_files() -> dict[str, PageFile]:
     files = {
         "page.js": (script.encode(), "text/javascript"),
         "page.css": (style.encode(), "text/css"),
-        "plotly.js": (plotly_script(), "text/javascript"),
-        "polyfill.js": (polyfill_script(), "text/javascript"),
+        # Dash would fetch it only for a dcc.Graph, and the slides draw with it too.
+        "plotly.js": (get_plotlyjs().encode(), "text/javascript"),
     }
     return {
         name: PageFile(f"/_files/{hashlib.sha256(data).hexdigest()[:12]}/{name}", data, mimetype)

@@ -4,13 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-FETCHED = "performance.getEntriesByType('resource').map((each) => each.name).join(' ')"
 
-
-def test_a_view_and_its_libraries_come_when_it_is_first_used(page):
-    assert "ag_grid" not in page.evaluate(FETCHED)
-    assert set(page.evaluate("Object.keys(Plotly.PlotSchema.get().traces)")) == {"scatter", "bar"}
-    assert page.evaluate("[typeof regeneratorRuntime, typeof core]") == ["object", "undefined"]
+def test_a_view_comes_when_it_is_first_used(page):
     mounted = page.locator(".view:not(:empty)")
     expect(mounted).to_have_count(1)
     page.get_by_role("tab", name="Sweeps").click()

@@ -10,7 +10,7 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import accept, adding_form, field
 from dashboard.shell.fields import Fields
-from dashboard.shell.on_demand import mount_on_demand, placeholder
+from dashboard.shell.on_demand import mount_on_demand
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria
 from dashboard.views.plan import changes
@@ -25,7 +25,7 @@ _HINT = (
 
 
 def layout() -> html.Div:
-    return placeholder(_ROOM, has_table=True, hidden=True)
+    return html.Div(id=_ROOM, hidden=True)
 
 
 def _drawer() -> html.Div:

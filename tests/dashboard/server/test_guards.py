@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from dashboard.server.page_files import page_files
 from dashboard.server.sessions import COOKIE
 from dashboard.web import create_server
 
@@ -113,3 +114,12 @@ def test_a_cookie_cannot_name_a_folder_or_another_workspace(local, server_state)
         server_state.folder.name
     ]
     assert owner.get_cookie(COOKIE).http_only
+
+
+def test_the_pages_own_files_need_the_token_too(shared, server_state):
+    client = shared.test_client()
+    addresses = [file.address for file in page_files().values()] + ["/_player.js", "/_player.css"]
+    assert {client.get(address).status_code for address in addresses} == {403}
+    client.get(f"/?token={server_state.token}")
+    assert {client.get(address).status_code for address in addresses} == {200}
+    assert "ppsrPlayer" in client.get("/_player.js").text
