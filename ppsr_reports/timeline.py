@@ -85,11 +85,9 @@ def _buses(schedule: Schedule, positions: Positions) -> dict[str, list[Any]]:
     case, plan, forest = schedule.case, schedule.plan, schedule.forest
     rows: dict[str | None, int] = {bus.id: row for row, bus in enumerate(case.buses)}
     islands = {island.black_start: row for row, island in enumerate(plan.islands)}
-    live = schedule.live
     # A bus that no start needs stays dark to the end.
     travels: dict[str, Any] = dict.fromkeys(forest, (schedule.last_period + 1,) * 2)
-    travels |= _travel_times({bus: forest[bus] for bus in forest if bus in live}, live)
-    travels |= _closing_times(schedule)
+    travels |= _travel_times(schedule)
     return _columns(
         ("id", "name", "x", "y", "island", "parent", "leaves", "arrives"),
         (
@@ -106,51 +104,42 @@ def _buses(schedule: Schedule, positions: Positions) -> dict[str, list[Any]]:
     )
 
 
-def _travel_times(forest: Mapping[str, str | None], live: Mapping[str, int]) -> dict[str, Any]:
-    """When the drawing's light leaves each bus's parent and arrives, in fractions of a period."""
+def _travel_times(schedule: Schedule) -> dict[str, list[float]]:
+    """When the drawing's light leaves each bus's feeder and arrives, in fractions of a period.
+
+    Lines that take no time to close light up one after another, just before their buses are due.
+    """
+    case, live, feeders = schedule.case, schedule.live, schedule.replay.end.feeders
     hops: dict[str, int] = {}
     most: Counter[int] = Counter()
-    for bus, parent in forest.items():
-        hops[bus] = hops[parent] + 1 if parent is not None and live[parent] == live[bus] else 1
-        most[live[bus]] = max(most[live[bus]], hops[bus])
+    for bus, period in live.items():
+        feeder = feeders.get(bus)
+        hops[bus] = hops[feeder.source] + 1 if feeder and live[feeder.source] == period else 1
+        most[period] = max(most[period], hops[bus])
 
-    def moment(period: int, hop: int) -> float:
-        return round(period - _TRAVEL * (1 - hop / most[period]), 4)
+    def ends(bus: str) -> list[float]:
+        period, feeder = live[bus], feeders.get(bus)
+        if feeder and (minutes := case.minutes_to_close(case.line_by_id[feeder.line])):
+            return [end / MINUTES_PER_PERIOD for end in (feeder.minute - minutes, feeder.minute)]
+        return [period - _TRAVEL * (1 - hop / most[period]) for hop in (hops[bus] - 1, hops[bus])]
 
-    return {bus: (moment(live[bus], hop - 1), moment(live[bus], hop)) for bus, hop in hops.items()}
-
-
-def _closing_times(schedule: Schedule) -> dict[str, Any]:
-    """As `_travel_times`, for the lines that take time to close."""
-    case, times = schedule.case, {}
-    for step in (step for island in schedule.plan.islands for step in island.switching):
-        if minutes := case.minutes_to_close(case.line_by_id[step.line]):
-            ends = (step.minute - minutes, step.minute)
-            times[step.target] = tuple(round(end / MINUTES_PER_PERIOD, 4) for end in ends)
-    return times
+    return {bus: [round(end, 4) for end in ends(bus)] for bus in live}
 
 
 def _role_and_period(schedule: Schedule, line: Line) -> tuple[str, int | None]:
     """A tie stays open, so its period is when both ends are live."""
-    source, target = line.source, line.target
-    island_of, forest = schedule.plan.island_of, schedule.forest
-    if not line.in_service or source not in island_of or target not in island_of:
-        return "off", None
+    end = schedule.replay.end
+    if closing := end.closed.get(line.id):
+        return "path", closing.period
     period = schedule.both_ends_live(line)
-    if island_of[source] != island_of[target]:
-        return "tie", period
-    if schedule.case.has_switching:
-        return ("path", period) if line.id in schedule.closed_lines else ("off", None)
-    if line.kept_open:
-        return "off", None
-    return "path" if target == forest[source] or source == forest[target] else "mesh", period
+    is_tie = period and end.system_of[line.source] != end.system_of[line.target]
+    return ("tie", period) if is_tie and line.in_service else ("off", None)
 
 
 def _frames(schedule: Schedule) -> list[dict[str, Any]]:
     plan, end = schedule.plan, schedule.last_period
     outputs = list(schedule.outputs_until(end).values())
     generated = [0.0, *np.clip(outputs, 0, None).sum(axis=0).tolist()]
-    newly_live = Counter(schedule.live.values())
     starting, ramping, full = defaultdict(list), defaultdict(list), defaultdict(list)
     for step in schedule.step_of.values():
         starting[step.start].append(step.unit)
@@ -158,14 +147,14 @@ def _frames(schedule: Schedule) -> list[dict[str, Any]]:
             ramping[step.cranked].append(step.unit)
             full[step.at_full_output].append(step.unit)
 
+    # Under the paper's rules lines take no time, and the starts are the whole story.
     closing = defaultdict(list)
-    for each in (each for island in plan.islands for each in island.switching):
+    for each in schedule.replay.end.closed.values() if schedule.case.has_switching else ():
         closing[each.period].append(each.line)
 
-    frames, buses, ramped = [], 0, 0
+    frames, ramped = [], 0
     running: Counter[Kind] = Counter()
-    for period in range(end + 1):
-        buses += newly_live[period]
+    for period, situation in enumerate(schedule.replay.in_periods(range(end + 1))):
         running.update(unit.kind for unit in starting[period])
         ramped += len(ramping[period])
         cranking = running[Kind.GENERATOR] - ramped
@@ -183,7 +172,7 @@ def _frames(schedule: Schedule) -> list[dict[str, Any]]:
             {
                 "clock": clock(period),
                 "caption": " ".join(told) or _lull(plan, period, cranking, generated[period]),
-                "buses": buses,
+                "buses": len(situation.live),
                 "generators": running[Kind.GENERATOR],
                 "loads": running[Kind.CRITICAL_LOAD],
                 "mw": round(generated[period], 1),

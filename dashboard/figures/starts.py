@@ -16,7 +16,8 @@ from dashboard.figures.style import (
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Kind
 from ppsr_core.case.wording import capitalised, counted, listed
-from ppsr_core.plan.schedule import Schedule, Step
+from ppsr_core.plan.actions import UnitStart
+from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
 from ppsr_reports.charts.gantt_rows import FIRST_STARTS
 from ppsr_reports.charts.scope import charted_islands, picks
@@ -72,7 +73,7 @@ def starts_figure(schedule: Schedule) -> Figure:
     )
 
 
-def _periods(starts: list[list[Step]], colours: dict[str, str], box_px: float) -> Figure:
+def _periods(starts: list[list[UnitStart]], colours: dict[str, str], box_px: float) -> Figure:
     """A box for each period in which an island starts something. It is pale for loads alone."""
     boxes = [
         (row, list(steps))
@@ -101,7 +102,7 @@ def _periods(starts: list[list[Step]], colours: dict[str, str], box_px: float) -
     return drawn | counts | pointable(map(_note, groups), (picks(s[0].island) for s in groups))
 
 
-def _first_starts(steps: list[Step]) -> str:
+def _first_starts(steps: list[UnitStart]) -> str:
     if not steps:
         return "unused"
     first = (f"{'▲' if s.is_load else '■'} {s.unit.id[:_LONGEST_ID]}" for s in steps[:FIRST_STARTS])
@@ -109,7 +110,7 @@ def _first_starts(steps: list[Step]) -> str:
     return "  ".join(first) + (f"  +{rest:,}" if rest > 0 else "")
 
 
-def _note(steps: list[Step]) -> list[str]:
+def _note(steps: list[UnitStart]) -> list[str]:
     lines = [f"Island {steps[0].island} at {clock(steps[0].start)}"]
     for kind in (Kind.GENERATOR, Kind.CRITICAL_LOAD):
         if ids := [step.unit.id for step in steps if step.unit.kind is kind]:

@@ -15,10 +15,11 @@ from ppsr_core.case.rules import (
     SetVoltageRule,
 )
 from ppsr_core.case.wording import counted, figure
-from ppsr_core.plan.model import Island, Plan, switching_faults, switching_order
+from ppsr_core.plan.model import Island, Plan, switching_order
+from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.plan.states import find_states
-from ppsr_core.plan.verify import power_faults
+from ppsr_core.plan.verify import keeps_power_rule, keeps_switching_rule
 from ppsr_core.power_flow.causes import AcCause, AcFault
 
 # A page waits for the answer.
@@ -64,13 +65,13 @@ def _one_period_sooner(
     if case.has_switching:
         feeders = {step.target: case.line_by_id[step.line] for step in island.switching}
         sooner = replace(sooner, switching=switching_order(case, sooner, feeders))
-        if any(switching_faults(case, sooner)):
-            live = {step.target: step.minute for step in sooner.switching}
+        if not keeps_switching_rule(case, sooner):
+            live = replay_of(case, sooner).end.live
             return _long_path(schedule, max(units, key=lambda unit: live.get(unit.bus, 0)))
     which = f"the {units[0].label}" if len(units) == 1 else f"the last {len(units):,} units"
     opening = f"A start {clock(1)} sooner for {which}"
-    if any(power_faults(case, sooner)):
-        if any(power_faults(replace(case, reserve_percent=0.0), sooner)):
+    if not keeps_power_rule(case, sooner):
+        if not keeps_power_rule(replace(case, reserve_percent=0.0), sooner):
             return None
         text = f"{opening} would cut into the reserve of {figure(case.reserve_percent)}%."
         return Obstacle(text, SetReserve(0.0))

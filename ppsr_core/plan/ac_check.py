@@ -10,9 +10,8 @@ from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case, VoltageLimits
 from ppsr_core.case.wording import counted
-from ppsr_core.plan.model import Island, Plan
+from ppsr_core.plan.model import Island, Plan, with_switching
 from ppsr_core.plan.readings import Reading, readings_of
-from ppsr_core.plan.schedule import Schedule
 from ppsr_core.plan.states import find_states
 from ppsr_core.power_flow.causes import AcCause, AcFault
 
@@ -89,11 +88,11 @@ def check_ac(case: Case, plan: Plan, stop: Callable[[], bool] | None = None) -> 
     """
     if missing := missing_electrical_data(case):
         raise InputError(missing)
-    limits, schedule = case.voltage or VoltageLimits(), Schedule(case, plan)
+    limits = case.voltage or VoltageLimits()
     islands, faults, stopped = [], {}, False
     for island in plan.islands:
         root = island.black_start
-        island = replace(island, switching=schedule.switching_of[root])
+        island = with_switching(case, island)
         if early := _start_without_power(case, island):
             faults[root] = early
         else:

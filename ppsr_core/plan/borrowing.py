@@ -6,9 +6,9 @@ from dataclasses import replace
 from ppsr_core.case.model import Case
 from ppsr_core.case.rules import without_voltage
 from ppsr_core.plan.changes import carried_split
-from ppsr_core.plan.model import Island, Plan, assemble_plan, switching_faults
+from ppsr_core.plan.model import Island, Plan, assemble_plan
 from ppsr_core.plan.states import find_states
-from ppsr_core.plan.verify import verify
+from ppsr_core.plan.verify import keeps_switching_rule, verify
 
 
 def borrowed_plan(case: Case, plan: Plan, stop: Callable[[], bool] | None = None) -> Plan | None:
@@ -39,7 +39,7 @@ def _with_own_order(case: Case, fresh: Island, own: Island | None) -> Island:
     if own is None or case.voltage is None or not own.states or own.starts != fresh.starts:
         return fresh
     kept = replace(fresh, switching=own.switching, states=own.states)
-    return fresh if any(switching_faults(case, kept)) else kept
+    return kept if keeps_switching_rule(case, kept) else fresh
 
 
 def plan_as_it_stands(case: Case, plan: Plan) -> Plan | None:

@@ -12,7 +12,8 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.plan.model import Island, Plan
-from ppsr_core.plan.power import output_curves, spare_mw
+from ppsr_core.plan.power import output_curves
+from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.result import Margin, Result
 from ppsr_core.plan.verify import verify
 
@@ -71,7 +72,7 @@ def _quickest(case: Case, island: str) -> Unit:
 def _more_capacity(case: Case, island: Island) -> float:
     """Rounded up. A unit that is still ramping gives only part of what is added."""
     periods = max(island.restoration_time, 1)
-    lacking = -spare_mw(case.with_reserve, island, periods)
+    lacking = -replay_of(case, island).spare_mw(periods, with_reserve=True)
     if not (is_short := lacking > TOLERANCE_MW).any():
         return 0.0
     given = added_supply(case, island.black_start, 1.0, periods)[is_short]

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.model import Case, Line
-from ppsr_core.plan.switching import Closing, fastest_paths, just_in_time, order_faults
+from ppsr_core.plan.actions import Action, Closing, ShuntSwitching, UnitStart
+from ppsr_core.plan.switching import fastest_paths, just_in_time
 from ppsr_core.power_flow.state import AcState
 
 
@@ -26,6 +28,20 @@ class Island:
     @property
     def restoration_time(self) -> int:
         return max(self.starts.values(), default=0)
+
+    def actions(self, case: Case) -> Iterator[Action]:
+        """Its closings, its starts and its shunts' changes. Black-start units start in period 1."""
+        root = self.black_start
+        yield from self.switching
+        yield from (UnitStart(root, unit, 1) for unit in case.black_starts[root])
+        for name, start in self.starts.items():
+            yield UnitStart(root, case.unit_by_id[name], start)
+        before: tuple[str, ...] = ()
+        for state in sorted(self.states, key=lambda state: state.period):
+            now, minute = state.shunts, state.period * MINUTES_PER_PERIOD
+            yield from (ShuntSwitching(bus, False, minute) for bus in before if bus not in now)
+            yield from (ShuntSwitching(bus, True, minute) for bus in now if bus not in before)
+            before = now
 
 
 @dataclass(frozen=True)
@@ -81,6 +97,8 @@ def switching_order(
     return just_in_time(case, island.black_start, feeders, island.starts)
 
 
-def switching_faults(case: Case, island: Island) -> Iterator[str]:
-    members = set(island.buses)
-    return order_faults(case, island.black_start, members, island.switching, island.starts)
+def with_switching(case: Case, island: Island) -> Island:
+    """A plan under the paper's rules lists no closings. These are the ones that it implies."""
+    if case.has_switching:
+        return island
+    return replace(island, switching=switching_order(case, island))

@@ -1,13 +1,12 @@
 """An island's switching order as an operator reads it: one thing to do in each row."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_up
+from ppsr_core.case.clock import periods_up
 from ppsr_core.case.model import Kind
+from ppsr_core.plan.actions import Closing, ShuntSwitching, UnitStart
 from ppsr_core.plan.model import Island
-from ppsr_core.plan.schedule import Schedule, Step
-from ppsr_core.plan.switching import Closing
+from ppsr_core.plan.schedule import Schedule
 
 _VERBS = {Kind.BLACK_START: "Start", Kind.GENERATOR: "Crank", Kind.CRITICAL_LOAD: "Serve"}
 _SHORT_NOUNS = {Kind.BLACK_START: "unit", Kind.GENERATOR: "generator", Kind.CRITICAL_LOAD: "load"}
@@ -16,8 +15,8 @@ _SHORT_NOUNS = {Kind.BLACK_START: "unit", Kind.GENERATOR: "generator", Kind.CRIT
 class Order(NamedTuple):
     """By `minute`, the line is live and the unit at its end has started. Either may be missing.
 
-    `shunt` holds a bus and whether its shunt goes in. `hold_pu` is for the black-start bus, and
-    is known only where the plan has a state. `spare_mw` counts all the starts of that period.
+    `hold_pu` is for the black-start bus, and is known only where the plan has a state. `spare_mw`
+    counts all the starts of that period.
     """
 
     island: str
@@ -25,8 +24,8 @@ class Order(NamedTuple):
     spare_mw: float
     hold_pu: float | None
     closing: Closing | None = None
-    step: Step | None = None
-    shunt: tuple[str, bool] | None = None
+    step: UnitStart | None = None
+    shunt: ShuntSwitching | None = None
 
     @property
     def period(self) -> int:
@@ -36,14 +35,14 @@ class Order(NamedTuple):
     def action(self) -> str:
         """All but the closing, in words."""
         if self.shunt:
-            return f"Switch {'in' if self.shunt[1] else 'out'} the shunt at bus {self.shunt[0]}"
+            return f"{self.shunt.verb} the shunt at bus {self.shunt.bus}"
         return f"{_VERBS[self.step.unit.kind]} the {self.step.unit.label}" if self.step else ""
 
     @property
     def short_action(self) -> str:
         """'Serve load 4', which fits a narrow panel."""
         if self.shunt:
-            return f"Switch {'in' if self.shunt[1] else 'out'} shunt {self.shunt[0]}"
+            return f"{self.shunt.verb} shunt {self.shunt.bus}"
         if self.step is None:
             return ""
         unit = self.step.unit
@@ -60,26 +59,20 @@ def orders_of(schedule: Schedule, island: Island) -> list[Order]:
         spare = max(0.0, schedule.spare[root].item(max(periods_up(minute), 1) - 1))
         return Order(root, minute, spare, holds.get(periods_up(minute)))
 
-    arriving = {(each.target, each.minute) for each in schedule.switching_of[root]}
+    end = schedule.replay.end
+    closings = [each for each in end.closed.values() if end.system_of[each.target] == root]
+    arriving = {(each.target, each.minute) for each in closings}
     orders: list[Order] = []
-    at_ends: dict[tuple[str, float], list[Step]] = {}
+    at_ends: dict[tuple[str, float], list[UnitStart]] = {}
     for step in schedule.steps_of[root]:
-        if (key := (step.unit.bus, step.start * MINUTES_PER_PERIOD)) in arriving:
+        if (key := (step.unit.bus, step.minute)) in arriving:
             at_ends.setdefault(key, []).append(step)
         else:
-            orders.append(order(key[1])._replace(step=step))
-    for closing in schedule.switching_of[root]:
+            orders.append(order(step.minute)._replace(step=step))
+    for closing in closings:
         steps = iter(at_ends.pop((closing.target, closing.minute), ()))
         orders.append(order(closing.minute)._replace(closing=closing, step=next(steps, None)))
         orders += [order(closing.minute)._replace(step=step) for step in steps]
-    for period, shunt in _shunt_changes(island):
-        orders.append(order(period * MINUTES_PER_PERIOD)._replace(shunt=shunt))
+    shunts = (each for each in island.actions(schedule.case) if isinstance(each, ShuntSwitching))
+    orders += [order(shunt.minute)._replace(shunt=shunt) for shunt in shunts]
     return sorted(orders, key=lambda each: each.minute)
-
-
-def _shunt_changes(island: Island) -> Iterator[tuple[int, tuple[str, bool]]]:
-    before: tuple[str, ...] = ()
-    for state in sorted(island.states, key=lambda state: state.period):
-        yield from ((state.period, (bus, False)) for bus in before if bus not in state.shunts)
-        yield from ((state.period, (bus, True)) for bus in state.shunts if bus not in before)
-        before = state.shunts

@@ -1,4 +1,4 @@
-"""An island's megawatts: spare capacity over time, and load balance."""
+"""Megawatts: each unit's output over time, and an island's load balance."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -28,13 +28,6 @@ def output_curves(started: Iterable[tuple[Unit, int]], periods: int) -> NDArray[
     age = np.arange(1, periods + 1) - start + 1
     produced = capacity * np.clip((age - cranking - is_cranked) / ramping, 0, 1)
     return produced - drawn * is_cranked * ((age >= 1) & (age <= cranking))
-
-
-def spare_mw(case: Case, island: Island, periods: int) -> NDArray[np.float64]:
-    """What the island's units sum to in periods 1 to `periods`."""
-    started = [(unit, 1) for unit in case.black_starts[island.black_start]]
-    started += [(case.unit_by_id[unit], start) for unit, start in island.starts.items()]
-    return output_curves(started, periods).sum(axis=0)
 
 
 def imbalance_mw(case: Case, island: Island) -> float:

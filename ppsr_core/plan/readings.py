@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ppsr_core.case.model import Case, Unit, VoltageLimits
 from ppsr_core.plan.model import Island
+from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.voltage import island_periods
 from ppsr_core.power_flow.period import AcPeriod
 from ppsr_core.power_flow.state import AcState, Voltages
@@ -72,6 +73,6 @@ def readings_of(
     """In time order, for the island's own states and for these that only come near."""
     own = {state.period: state for state in island.states}
     states = {state.period: state for state in nearest} | own
-    for demands in island_periods(case, limits, island) if states else ():
+    for demands in island_periods(replay_of(case, island), limits, island) if states else ():
         if state := states.get(demands.period):
             yield Reading(demands, state, demands.period in own)

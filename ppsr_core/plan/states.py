@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case, VoltageLimits
 from ppsr_core.plan.model import Island
-from ppsr_core.plan.voltage import island_periods, wiring_faults
+from ppsr_core.plan.replay import replay_of
+from ppsr_core.plan.verify import wiring_faults
+from ppsr_core.plan.voltage import island_periods
 from ppsr_core.power_flow.causes import AcFault, fault_of
 from ppsr_core.power_flow.check import state_faults
 from ppsr_core.power_flow.dispatch import Dispatch
@@ -41,13 +43,14 @@ def find_states(
     Without `nearest`, no time goes into the nearest state of a period that is far out of reach.
     `stop` is asked before each search. An order that is not sound raises InputError.
     """
-    if wrong := list(wiring_faults(case, island)):
+    replay = replay_of(case, island)
+    if wrong := wiring_faults(replay, island):
         raise InputError(*(f"Island {island.black_start}: {fault}." for fault in wrong))
     own = {state.period: state for state in island.states}
     states: list[AcState] = []
     faults: list[AcFault] = []
     dispatch, before = None, None
-    for period in island_periods(case, limits, island):
+    for period in island_periods(replay, limits, island):
         known = [own[period.period]] if period.period in own else []
         if states and before and period.asks_the_same_as(before):
             known.append(replace(states[-1], period=period.period))

@@ -1,30 +1,13 @@
-"""The switching rule: which lines an island closes, and when. Times here are in minutes."""
+"""Which lines an island closes, and when. Times here are in minutes."""
 
 import heapq
 import math
-from collections.abc import Container, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Mapping
 from typing import NamedTuple
 
-from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock_minutes, periods_up
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_up
 from ppsr_core.case.model import Case, Line
-
-# Sums such as 0.1 + 0.2 are not exact.
-_SLACK_MINUTES = 1e-9
-
-
-@dataclass(frozen=True)
-class Closing:
-    """One step of a switching order. The line is closed from `source`, and live at `minute`."""
-
-    line: str
-    source: str
-    target: str
-    minute: float
-
-    @property
-    def period(self) -> int:
-        return periods_up(self.minute)
+from ppsr_core.plan.actions import Closing
 
 
 class Arrival(NamedTuple):
@@ -104,36 +87,3 @@ def _minutes_before(minute: float, duration: float) -> float:
     """Rounded so that adding the duration again never passes the minute."""
     before = minute - duration
     return before if before + duration <= minute else math.nextafter(before, -math.inf)
-
-
-def order_faults(
-    case: Case,
-    root: str,
-    members: Container[str],
-    switching: Iterable[Closing],
-    starts: Mapping[str, int],
-) -> Iterator[str]:
-    """live(target) >= live(source) + the line's time, and live(bus) <= the minute of its starts."""
-    live = {root: case.live_minute(root)}
-    closed, minute = set(), 0.0
-    for step in switching:
-        line = case.line_by_id.get(step.line)
-        if line not in case.lines_at.get(step.source, ()) or line is None:
-            yield f"no usable line {step.line} leaves bus {step.source}"
-            return
-        if line.other_end(step.source) != step.target or step.target not in members:
-            yield f"{line.label} does not lead to a bus {step.target} in the island"
-            return
-        if line.id in closed or step.source not in live or not minute <= step.minute < math.inf:
-            yield f"{line.label} must be closed once, in time order, and from a live bus"
-            return
-        soonest = live[step.source] + case.minutes_to_close(line)
-        if step.minute < soonest - _SLACK_MINUTES:
-            yield f"{line.label} cannot be live before {clock_minutes(soonest)}"
-        closed.add(line.id)
-        minute = step.minute
-        live.setdefault(step.target, minute)
-    for name, start in starts.items():
-        unit = case.unit_by_id[name]
-        if unit.bus not in live or not start >= periods_up(live[unit.bus]):
-            yield f"the {unit.label} starts before its bus is live"

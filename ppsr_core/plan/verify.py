@@ -1,15 +1,21 @@
 """The rules of a plan. Every plan passes here before anyone sees it."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
-from ppsr_core.case.clock import clock
+from ppsr_core.case.clock import clock, clock_minutes, periods_up
 from ppsr_core.case.graph import breadth_first
-from ppsr_core.case.model import TOLERANCE_MW, Case
+from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, VoltageLimits
 from ppsr_core.case.wording import listed, megawatts
-from ppsr_core.plan.model import Island, Plan, switching_faults
-from ppsr_core.plan.power import imbalance_mw, spare_mw
-from ppsr_core.plan.voltage import voltage_faults
+from ppsr_core.plan.model import Island, Plan
+from ppsr_core.plan.power import imbalance_mw
+from ppsr_core.plan.replay import Replay, replay_of
+from ppsr_core.plan.voltage import island_periods
+from ppsr_core.power_flow.check import state_faults
+
+# Sums such as 0.1 + 0.2 are not exact.
+_SLACK_MINUTES = 1e-9
 
 
 def verify(case: Case, plan: Plan) -> list[str]:
@@ -17,16 +23,41 @@ def verify(case: Case, plan: Plan) -> list[str]:
     # The island rules look up the plan's ids, so they wait until those are known to be right.
     if faults := list(_coverage_faults(case, plan)):
         return faults
-    rules = [_connection_faults, _window_faults, power_faults, _balance_faults]
-    if case.has_switching:
-        # The voltage rule begins with the switching rule.
-        rules.append(voltage_faults if case.voltage else switching_faults)
     return [
         f"Island {island.black_start}: {fault}."
         for island in plan.islands
-        for rule in rules
-        for fault in rule(case, island)
+        for fault in _island_faults(case, island)
     ]
+
+
+def keeps_power_rule(case: Case, island: Island) -> bool:
+    return not any(_power_faults(replay_of(case, island), island))
+
+
+def keeps_switching_rule(case: Case, island: Island) -> bool:
+    return not any(_switching_faults(replay_of(case, island), island))
+
+
+def wiring_faults(replay: Replay, island: Island) -> list[str]:
+    """What keeps the switching order from giving a live network in every period."""
+    lines = (replay.case.line_by_id[closing.line] for closing in island.switching)
+    return list(_switching_faults(replay, island)) or [
+        f"{line.label} has no impedance, which the voltage rule needs"
+        for line in lines
+        if line.branch is None
+    ]
+
+
+def _island_faults(case: Case, island: Island) -> Iterator[str]:
+    replay = replay_of(case, island)
+    yield from _connection_faults(case, island)
+    yield from _window_faults(replay)
+    yield from _power_faults(replay, island)
+    yield from _balance_faults(case, island)
+    if case.voltage:
+        yield from wiring_faults(replay, island) or _voltage_faults(replay, case.voltage, island)
+    elif case.has_switching:
+        yield from _switching_faults(replay, island)
 
 
 def _coverage_faults(case: Case, plan: Plan) -> Iterator[str]:
@@ -58,19 +89,20 @@ def _connection_faults(case: Case, island: Island) -> Iterator[str]:
         yield f"no path inside the island leads to bus {listed(cut_off)}"
 
 
-def _window_faults(case: Case, island: Island) -> Iterator[str]:
-    for name, start in island.starts.items():
-        unit = case.unit_by_id[name]
+def _window_faults(replay: Replay) -> Iterator[str]:
+    for _, unit, start in replay.starts:
+        if unit.kind is Kind.BLACK_START:
+            continue
         too_late = unit.latest is not None and start > unit.latest
         if start != int(start) or start < (unit.earliest or 1) or too_late:
             yield f"the {unit.label} starts in period {start}, outside its window"
 
 
-def power_faults(case: Case, island: Island) -> Iterator[str]:
+def _power_faults(replay: Replay, island: Island) -> Iterator[str]:
     # No curve falls after its start, so the periods up to the last start settle it.
-    spare = spare_mw(case.with_reserve, island, int(island.restoration_time))
+    spare = replay.spare_mw(int(island.restoration_time), with_reserve=True)
     if spare.size and not spare.min() >= -TOLERANCE_MW:
-        reserve = ", with the reserve" if case.reserve_percent else ""
+        reserve = ", with the reserve" if replay.case.reserve_percent else ""
         yield f"{megawatts(-spare.min())} short at {clock(int(spare.argmin()) + 1)}{reserve}"
 
 
@@ -78,3 +110,51 @@ def _balance_faults(case: Case, island: Island) -> Iterator[str]:
     limit = case.balance_limit_of(island.black_start)
     if limit is not None and abs(imbalance := imbalance_mw(case, island)) > limit + TOLERANCE_MW:
         yield f"its imbalance of {megawatts(imbalance)} is past the limit of {megawatts(limit)}"
+
+
+def _switching_faults(replay: Replay, island: Island) -> Iterator[str]:
+    """live(target) >= live(source) + the line's time, and live(bus) <= the minute of its starts."""
+    if fault := _order_fault(replay.case, island):
+        yield fault
+        return
+    case, end = replay.case, replay.end
+    for closing in island.switching:
+        line = case.line_by_id[closing.line]
+        if line.id not in end.closed:
+            yield f"{line.label} must be closed from a live bus"
+            return
+        soonest = end.live[closing.source] + case.minutes_to_close(line)
+        if closing.minute < soonest - _SLACK_MINUTES:
+            yield f"{line.label} cannot be live before {clock_minutes(soonest)}"
+    for _, unit, start in replay.starts:
+        is_live = unit.bus in end.live and start >= periods_up(end.live[unit.bus])
+        if not is_live and unit.kind is not Kind.BLACK_START:
+            yield f"the {unit.label} starts before its bus is live"
+
+
+def _order_fault(case: Case, island: Island) -> str | None:
+    """The first closing that the island's list may not hold, whatever is live."""
+    members, named, minute = set(island.buses), set(), 0.0
+    for closing in island.switching:
+        line = case.line_by_id.get(closing.line)
+        if line is None or line not in case.lines_at.get(closing.source, ()):
+            return f"no usable line {closing.line} leaves bus {closing.source}"
+        if line.other_end(closing.source) != closing.target or closing.target not in members:
+            return f"{line.label} does not lead to a bus {closing.target} in the island"
+        if line.id in named or not minute <= closing.minute < math.inf:
+            return f"{line.label} must be closed once, in time order, and from a live bus"
+        named.add(line.id)
+        minute = closing.minute
+    return None
+
+
+def _voltage_faults(replay: Replay, limits: VoltageLimits, island: Island) -> Iterator[str]:
+    counts = Counter(state.period for state in island.states)
+    states = {state.period: state for state in island.states}
+    for period in island_periods(replay, limits, island):
+        if (count := counts[period.period]) != 1:
+            yield f"it has {'more than one' if count else 'no'} AC state at {clock(period.period)}"
+            # A stray figure could otherwise ask for periods without end.
+            return
+        for fault in state_faults(period, states[period.period]):
+            yield f"at {clock(period.period)}, {fault}"

@@ -1,43 +1,41 @@
-"""The voltage rule, checked from an island's own switching order and states."""
+"""What the voltage rule asks of an island in each period, read from the replay."""
 
-from collections import Counter
 from collections.abc import Iterator
 
-from ppsr_core.case.clock import clock
-from ppsr_core.case.model import Case, VoltageLimits
-from ppsr_core.plan.model import Island, switching_faults
-from ppsr_core.power_flow.check import state_faults
-from ppsr_core.power_flow.period import AcPeriod, ac_periods
+import numpy as np
+
+from ppsr_core.case.model import VoltageLimits
+from ppsr_core.plan.model import Island
+from ppsr_core.plan.replay import Replay, Situation
+from ppsr_core.power_flow.network import AcNetwork, ac_network
+from ppsr_core.power_flow.period import AcPeriod
 
 
-def island_periods(case: Case, limits: VoltageLimits, island: Island) -> Iterator[AcPeriod]:
-    """The periods that need a state. The island must have no `wiring_faults`."""
-    closed = [(case.line_by_id[step.line], step.period) for step in island.switching]
-    return ac_periods(case, limits, island.black_start, closed, island.starts)
+def island_periods(replay: Replay, limits: VoltageLimits, island: Island) -> Iterator[AcPeriod]:
+    """Each period from the one in which the black-start bus is live to the last start or closing.
+
+    The replay is of this island alone, which must have no `wiring_faults`.
+    """
+    case, root = replay.case, island.black_start
+    last = max([island.restoration_time, *(closing.period for closing in island.switching)])
+    lines = [case.line_by_id[line] for line in replay.end.closed]
+    network = whole = ac_network(case, root, lines, limits.ratings)
+    for situation in replay.in_periods(range(case.live_period(root), int(last) + 1)):
+        if len(situation.closed) != len(network.lines):
+            network = whole.first(len(situation.closed))
+        yield _ac_period(situation, network, limits)
 
 
-def voltage_faults(case: Case, island: Island) -> Iterator[str]:
-    if case.voltage is None:
-        return
-    if faults := list(wiring_faults(case, island)):
-        yield from faults
-        return
-    counts = Counter(state.period for state in island.states)
-    states = {state.period: state for state in island.states}
-    for period in island_periods(case, case.voltage, island):
-        if (count := counts[period.period]) != 1:
-            yield f"it has {'more than one' if count else 'no'} AC state at {clock(period.period)}"
-            # A stray figure could otherwise ask for periods without end.
-            return
-        for fault in state_faults(period, states[period.period]):
-            yield f"at {clock(period.period)}, {fault}"
-
-
-def wiring_faults(case: Case, island: Island) -> Iterator[str]:
-    """What keeps the switching order from giving a live network in every period."""
-    if faults := list(switching_faults(case, island)):
-        yield from faults
-        return
-    for line in (case.line_by_id[step.line] for step in island.switching):
-        if line.branch is None:
-            yield f"{line.label} has no impedance, which the voltage rule needs"
+def _ac_period(situation: Situation, network: AcNetwork, limits: VoltageLimits) -> AcPeriod:
+    period, running = situation.period, []
+    drawn, least, most = np.zeros((3, len(network.buses)), complex)
+    for start in situation.started.values():
+        place, mw = network.index[start.unit.bus], start.output_in(period)
+        if start.runs_in(period):
+            running.append((start.unit, mw))
+            least_mvar, most_mvar = limits.mvar_range(start.unit)
+            least[place] += complex(0, least_mvar)
+            most[place] += complex(mw, most_mvar)
+        else:
+            drawn[place] -= mw * complex(1, limits.drawn_mvar_per_mw)
+    return AcPeriod(period, network, limits, drawn, least, most, tuple(running))

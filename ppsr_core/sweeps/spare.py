@@ -11,14 +11,14 @@ import numpy as np
 
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
 from ppsr_core.plan.model import Island, Plan, switching_order
-from ppsr_core.plan.power import output_curves, spare_mw
-from ppsr_core.plan.schedule import Schedule
+from ppsr_core.plan.power import output_curves
+from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.switching import fastest_paths
 
 
 def total_spare_mw(case: Case, plan: Plan) -> float:
     horizon = max(plan.restoration_time, 1)
-    return round(sum(step.output_in(horizon) for step in Schedule(case, plan).step_of.values()), 6)
+    return round(replay_of(case, *plan.islands).spare_mw(horizon).item(-1), 6)
 
 
 def roomiest(case: Case, plan: Plan) -> Plan:
@@ -26,19 +26,19 @@ def roomiest(case: Case, plan: Plan) -> Plan:
     if case.voltage:
         # Other starts would need other AC states.
         return plan
-    schedule, horizon = Schedule(case.with_reserve, plan), plan.restoration_time
-    return Plan(tuple(_roomiest(schedule, island, horizon) for island in plan.islands))
+    horizon = plan.restoration_time
+    return Plan(tuple(_roomiest(case.with_reserve, island, horizon) for island in plan.islands))
 
 
-def _roomiest(schedule: Schedule, island: Island, horizon: int) -> Island:
-    case, starts = schedule.case, dict(island.starts)
+def _roomiest(case: Case, island: Island, horizon: int) -> Island:
+    starts = dict(island.starts)
     units = [case.unit_by_id[name] for name in starts]
     for unit in units:
-        if unit.kind is Kind.CRITICAL_LOAD or schedule.step_of[unit.id].cranked > horizon:
+        if unit.kind is Kind.CRITICAL_LOAD or starts[unit.id] + unit.cranking_periods > horizon:
             starts[unit.id] = min(unit.latest or horizon, horizon)
     generators = [unit for unit in units if unit.kind is Kind.GENERATOR]
     generators.sort(key=lambda unit: (starts[unit.id], -unit.capacity_mw))
-    spare = spare_mw(case, Island(island.black_start, island.buses, starts), horizon)
+    spare = replay_of(case, replace(island, starts=starts)).spare_mw(horizon)
     paths = (
         fastest_paths(case, [island.black_start], set(island.buses)) if case.has_switching else {}
     )

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
 from ppsr_core.plan.model import Plan, assemble_plan
+from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.plan.switching import Arrival, fastest_paths
 
@@ -55,7 +56,7 @@ class Position:
     def spare(self) -> dict[str, float]:
         """Each island's spare MW in the current period, beyond any reserve."""
         spare = dict.fromkeys(self.case.black_starts, 0.0)
-        for step in Schedule(self.case.with_reserve, self.plan).step_of.values():
+        for step in replay_of(self.case.with_reserve, *self.plan.islands).starts:
             spare[step.island] += step.output_in(max(self.period, 1))
         return spare
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ppsr_core.plan.schedule import Phase, Step
+from ppsr_core.plan.actions import Phase, UnitStart
 
 # How solid each phase's bar is. The start is what a plan decides, so it stands out most.
 PHASE_TINTS = {Phase.CRANKING: 1.0, Phase.RAMPING: 0.5, Phase.FULL_OUTPUT: 0.22}
@@ -16,7 +16,7 @@ class GanttRow(NamedTuple):
 
     label: str
     island: str
-    steps: list[Step]
+    steps: list[UnitStart]
     folded: bool = False
     height: float = 1.0
     top: float = 0.0
@@ -30,7 +30,7 @@ class Lane(NamedTuple):
     """The place within a row of one bar, or of the triangle that several loads may share."""
 
     row: GanttRow
-    steps: list[Step]
+    steps: list[UnitStart]
     y: float
     thickness: float
 
@@ -58,7 +58,7 @@ class Gantt:
             if (left := edges[place]) < (right := min(edges[place + 1], self.end)):
                 yield lane, left, right
 
-    def windows(self, side: str, lanes: Iterable[Lane]) -> list[tuple[Lane, Step, int]]:
+    def windows(self, side: str, lanes: Iterable[Lane]) -> list[tuple[Lane, UnitStart, int]]:
         """Each "earliest" or "latest" start in these lanes that is in view."""
         return [
             (lane, step, period)
@@ -68,9 +68,9 @@ class Gantt:
         ]
 
 
-def grouped(steps: Iterable[Step]) -> list[list[Step]]:
+def grouped(steps: Iterable[UnitStart]) -> list[list[UnitStart]]:
     """The loads served in one period share a mark."""
-    groups: dict[int | str, list[Step]] = defaultdict(list)
+    groups: dict[int | str, list[UnitStart]] = defaultdict(list)
     for step in steps:
         groups[step.start if step.is_load else step.unit.id].append(step)
     return list(groups.values())

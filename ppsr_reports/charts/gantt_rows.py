@@ -6,7 +6,8 @@ from itertools import groupby
 
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import counted
-from ppsr_core.plan.schedule import Schedule, Step
+from ppsr_core.plan.actions import UnitStart
+from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.gantt import Gantt, GanttRow, Lane, grouped
 from ppsr_reports.charts.scope import chart_end
 from ppsr_reports.palette import island_colours
@@ -69,16 +70,16 @@ def _stacked(
     return gantt
 
 
-def _band(island: str, steps: list[Step], height: float) -> GanttRow:
+def _band(island: str, steps: list[UnitStart], height: float) -> GanttRow:
     return GanttRow(f"Island {island}", island, steps, True, height)
 
 
 def _unit_rows(
-    steps: list[Step], selected: str | None, all_loads: bool, end: int
+    steps: list[UnitStart], selected: str | None, all_loads: bool, end: int
 ) -> Iterator[GanttRow]:
     first = [step for step in steps if step.unit.kind is not Kind.BLACK_START][:FIRST_STARTS]
 
-    def shared_start(step: Step) -> int | None:
+    def shared_start(step: UnitStart) -> int | None:
         unit = step.unit
         special = unit.id == selected or unit.earliest or (unit.latest or math.inf) <= end
         return step.start if step.is_load and not (all_loads or special or step in first) else None

@@ -41,15 +41,18 @@ def overview(schedule: Schedule) -> Iterator[Block]:
             ("Critical loads", f"{loads:,}"),
         )
     )
-    buses = counted(len(plan.island_of), "bus", "buses")
+    buses = counted(len(schedule.live), "bus", "buses")
     islands = counted(len(plan.islands), "island")
+    unneeded = len(plan.island_of) - len(schedule.live)
     yield Paragraph(
-        f"After a total blackout, this plan restores {buses} as {islands}. Each island has a "
+        f"After a total blackout, this plan energises {buses} as {islands}. Each island has a "
         "black-start unit, which starts with no outside power. That power cranks other "
         "generators, which in turn start more, and serves the critical loads."
+        + f" No start needs the other {counted(unneeded, 'bus', 'buses')}."
+        * bool(unneeded)
     )
     yield Paragraph(
-        f"Times count from the start of schedule, in steps of {MINUTES_PER_PERIOD} minutes. The "
+        f"Times count from the start of restoration, in steps of {MINUTES_PER_PERIOD} minutes. The "
         "plan makes the last start of a generator or critical load as early as it can. The grid "
         f"is not restored by then: every unit is at full output by {clock(schedule.last_period)}, "
         f"and {counted(len(schedule.ties), 'tie line')} can join the islands."
@@ -60,7 +63,7 @@ def overview(schedule: Schedule) -> Iterator[Block]:
         yield Paragraph(f"The plan keeps these operating rules: {listed(rules)}.")
     if dark := case.dark_buses:
         yield Paragraph(
-            f"Left dark, with no path to a black-start unit: {counted(len(dark), 'bus', 'buses')} "
+            f"No path leads from a black-start unit to {counted(len(dark), 'bus', 'buses')} "
             f"({listed(dark, 12)}).",
             is_warning=True,
         )
@@ -166,7 +169,7 @@ def _ties(schedule: Schedule) -> Iterator[Block]:
     yield Paragraph(
         f"The plan leaves {counted(len(ties), 'tie line')} open between islands. One can be closed "
         "only once both its ends are live and the two islands are synchronised. A bus is live "
-        "once a cranking path needs it. Any other counts as live from its island's last start."
+        "once a cranking path needs it, and any other stays dark in this plan."
     )
     if len(ties) > _MOST_TIES_UP_FRONT:
         table = plan_tables.ties_by_border(schedule)

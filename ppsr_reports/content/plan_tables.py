@@ -1,12 +1,14 @@
 """A plan in rows. Spreadsheets get these as they are, and readers a choice of their columns."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from ppsr_core.case.model import Bus, Kind, Line, Unit
+from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.power import imbalances
-from ppsr_core.plan.schedule import Schedule, Step
+from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportTable, tabulate
 from ppsr_reports.content.operating import set_points, switching
 
@@ -61,7 +63,7 @@ def black_starts(schedule: Schedule) -> ReportTable:
 
 
 def start_up(schedule: Schedule) -> ReportTable:
-    def spare(step: Step) -> float:
+    def spare(step: UnitStart) -> float:
         # The verifier's tolerance may leave a millionth of a MW below zero.
         return max(0.0, float(schedule.spare[step.island][step.start - 1]))
 
@@ -125,6 +127,9 @@ def loads_by_island(schedule: Schedule) -> ReportTable:
 
 
 def ties(schedule: Schedule) -> ReportTable:
+    def note(line: Line) -> str | None:
+        return "Kept open" if line.kept_open else None if live(line) else "An end stays dark"
+
     island_of, live = schedule.plan.island_of, schedule.both_ends_live
     columns: list[ColumnSpec] = [
         ("Line", Holds.TEXT, lambda line: line.id),
@@ -133,24 +138,26 @@ def ties(schedule: Schedule) -> ReportTable:
         ("To bus", Holds.TEXT, lambda line: line.target),
         ("To island", Holds.ISLAND, lambda line: island_of[line.target]),
         ("Both ends live", Holds.TIME, live),
-        ("Note", Holds.TEXT, lambda line: "Kept open" if line.kept_open else None),
+        ("Note", Holds.TEXT, note),
     ]
-    lines = sorted(schedule.ties, key=live)
-    return tabulate("ties", "Every tie line, earliest first", columns, lines)
+    return tabulate("ties", "Every tie line, earliest first", columns, _earliest_ties(schedule))
 
 
 def ties_by_border(schedule: Schedule) -> ReportTable:
+    def first(pair: tuple[str, ...]) -> str | None:
+        return f"Line {borders[pair][0].id}" if live(borders[pair][0]) else None
+
     order = {island: place for place, island in enumerate(schedule.steps_of)}
     live = schedule.both_ends_live
     borders: dict[tuple[str, ...], list[Line]] = defaultdict(list)
-    for line in sorted(schedule.ties, key=live):
+    for line in _earliest_ties(schedule):
         sides = (schedule.plan.island_of[bus] for bus in (line.source, line.target))
         borders[tuple(sorted(sides, key=order.__getitem__))].append(line)
     columns: list[ColumnSpec] = [
         ("Island", Holds.ISLAND, lambda pair: pair[0]),
         ("Neighbour", Holds.ISLAND, lambda pair: pair[1]),
         ("Tie lines", Holds.NUMBER, lambda pair: len(borders[pair])),
-        ("First live at both ends", Holds.TEXT, lambda pair: f"Line {borders[pair][0].id}"),
+        ("First live at both ends", Holds.TEXT, first),
         ("From", Holds.TIME, lambda pair: live(borders[pair][0])),
         ("All live from", Holds.TIME, lambda pair: live(borders[pair][-1])),
     ]
@@ -161,7 +168,7 @@ def buses(schedule: Schedule) -> ReportTable:
     def note(bus: Bus) -> str | None:
         if bus.id in island_of:
             return None if bus.id in schedule.live else "No start needs it"
-        return "Left dark" if bus.in_service else "Out of service"
+        return "Unreachable" if bus.in_service else "Out of service"
 
     def feeder(bus: Bus) -> str | None:
         return schedule.forest[bus.id] if bus.id in schedule.live else None
@@ -176,6 +183,10 @@ def buses(schedule: Schedule) -> ReportTable:
         ("Note", Holds.TEXT, note),
     ]
     return tabulate("buses", "Each bus and its island", columns, schedule.case.buses)
+
+
+def _earliest_ties(schedule: Schedule) -> list[Line]:
+    return sorted(schedule.ties, key=lambda line: schedule.both_ends_live(line) or math.inf)
 
 
 def _unit_columns(schedule: Schedule) -> list[ColumnSpec]:

@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ppsr_core.plan.schedule import Schedule, Step
+from ppsr_core.plan.actions import UnitStart
+from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
 from ppsr_reports.charts.curves import island_curves, total_curve
 from ppsr_reports.charts.scope import chart_end
@@ -47,7 +48,7 @@ def draw_totals(schedules: Mapping[str, Schedule], figure: Figure) -> None:
     legend_below(figure, axes.get_lines())
 
 
-def draw_critical_loads(schedule: Schedule, tightest: Sequence[Step], figure: Figure) -> None:
+def draw_critical_loads(schedule: Schedule, tightest: Sequence[UnitStart], figure: Figure) -> None:
     """The load served so far and, beside it, the starts that come closest to their deadlines."""
     panels = figure.subplots(1, 2 if tightest else 1, squeeze=False)[0]
     inches = figure.get_figwidth() / len(panels) - 1
@@ -72,7 +73,7 @@ def _island_lines(axes: Axes, schedule: Schedule, title: str, end: int, inches: 
 
 
 def _draw_deadlines(
-    axes: Axes, schedule: Schedule, steps: Sequence[Step], inches: float
+    axes: Axes, schedule: Schedule, steps: Sequence[UnitStart], inches: float
 ) -> list[Artist]:
     rows, starts = range(len(steps)), [step.start for step in steps]
     deadlines = [step.unit.latest or 0 for step in steps]

@@ -66,10 +66,10 @@ def test_each_path_runs_from_the_black_start_to_its_unit_inside_the_island(solve
 def test_the_ties_are_the_lines_between_islands(solved_cases):
     for case, plan, report in solved_cases:
         live = {row["Bus"]: row["Live (min)"] for row in rows_of(report, "buses")}
-        lit = (line for line in case.lines if live[line.source] and live[line.target])
+        joined = (line for line in case.lines if {line.source, line.target} <= {*plan.island_of})
         assert {row["Line"]: row["Both ends live (min)"] for row in rows_of(report, "ties")} == {
-            line.id: max(live[line.source], live[line.target])
-            for line in lit
+            line.id: max(ends) if all(ends := (live[line.source], live[line.target])) else None
+            for line in joined
             if line.in_service and plan.island_of[line.source] != plan.island_of[line.target]
         }
 

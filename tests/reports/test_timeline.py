@@ -80,7 +80,8 @@ def test_each_frame_counts_what_has_happened(plans):
             generated = sum(max(0, brute_force.output(unit, age)) for unit, age in running)
             assert (frame["generators"], frame["loads"]) == (kinds["NBS"], kinds["CL"])
             assert frame["mw"] == pytest.approx(generated, abs=0.051)
-        assert (shown["frames"][0]["buses"], frame["buses"]) == (0, len(plan.island_of))
+        on_paths = {bus for unit, _ in started for bus in Schedule(case, plan).path_to(unit.bus)}
+        assert (shown["frames"][0]["buses"], frame["buses"]) == (0, len(on_paths))
 
 
 def test_light_reaches_each_unit_along_closed_lines_before_it_starts(plans):
@@ -88,7 +89,7 @@ def test_light_reaches_each_unit_along_closed_lines_before_it_starts(plans):
         buses = rows(shown["buses"])
         for unit in rows(shown["units"]):
             bus = buses[unit["bus"]]
-            assert 0 < bus["arrives"] <= unit["start"]
+            assert 0 < bus["arrives"] <= unit["ramp" if unit["kind"] == "BS" else "start"]
             while bus["parent"] >= 0:
                 parent = buses[bus["parent"]]
                 assert parent["id"] in case.neighbours[bus["id"]]

@@ -6,7 +6,8 @@ import random
 from dataclasses import replace
 
 from ppsr_core.case.model import SWITCH, Branch, Bus, Case, Kind, Line, Unit, VoltageLimits
-from ppsr_core.plan.model import Closing, Island
+from ppsr_core.plan.actions import Closing
+from ppsr_core.plan.model import Island
 from ppsr_core.power_flow.state import AcState
 
 PERIOD = 2

@@ -33,7 +33,9 @@ def _bus(solved: Solved, bus: str) -> Facts:
     units = [unit for unit in case.units_to_start if unit.bus == bus]
     for unit in units:
         yield "Starts at" if len(units) == 1 else f"{unit.id} at", clock(plan.starts[unit.id])
-    if len(path := solved.schedule.path_to(bus)) > 1:
+    if bus not in solved.schedule.live:
+        yield "Stays dark", "No start needs it."
+    elif len(path := solved.schedule.path_to(bus)) > 1:
         yield "Cranking path", " → ".join(path)
 
 
@@ -43,7 +45,8 @@ def _line(solved: Solved, name: str) -> Facts:
         return
     ends = dict.fromkeys((island_of[line.source], island_of[line.target]))
     yield "Ties islands" if len(ends) > 1 else "Island", [_island_link(solved, end) for end in ends]
-    yield "Both ends live", clock(solved.schedule.both_ends_live(line))
+    period = solved.schedule.both_ends_live(line)
+    yield "Both ends live", clock(period) if period else "Not in this plan"
 
 
 def _island(solved: Solved, name: str) -> Facts:

@@ -6,8 +6,9 @@ from typing import Any
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import megawatts
+from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.schedule import Schedule, Step
+from ppsr_core.plan.schedule import Schedule
 
 # As many as can be read from the back of a room.
 _MOST_LOADS = 8
@@ -42,7 +43,7 @@ def loads_slides(case: Case, plan: Plan) -> list[dict[str, Any]]:
     return [slide]
 
 
-def _load(schedule: Schedule, step: Step) -> dict[str, Any]:
+def _load(schedule: Schedule, step: UnitStart) -> dict[str, Any]:
     load, name = step.unit, schedule.name_of(step.unit)
     if load.latest is None:
         margin = ""

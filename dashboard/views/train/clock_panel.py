@@ -12,7 +12,7 @@ from dashboard.views.train.tables import MOST_LISTED, island_button, unit_table
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Unit
 from ppsr_core.case.wording import megawatts
-from ppsr_core.plan.schedule import Phase
+from ppsr_core.plan.actions import Phase
 from ppsr_core.training.exercise import routine_units
 from ppsr_core.training.position import Position
 from ppsr_reports.palette import island_colours

@@ -9,8 +9,8 @@ from dashboard.grid import scene
 from dashboard.shell.widgets import BLANK_FIGURE
 from dashboard.views.train.exercise_session import SessionView
 from ppsr_core.case.clock import clock
+from ppsr_core.plan.actions import Phase
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.schedule import Phase
 from ppsr_core.training.dead_ends import dead_ends
 from ppsr_core.training.position import Position
 from ppsr_reports.charts.curves import island_curves
@@ -66,13 +66,12 @@ def _shown_plan(view: SessionView) -> Plan:
 
 def _clock_marks(position: Position, marked: set[str]) -> dict[str, list[str]]:
     """The grid lights up along the cranking paths of the units started. Marks need light too."""
-    schedule = position.schedule
-    live = {bus for step in schedule.steps for bus in schedule.path_to(step.unit.bus)}
-    phases = [(s.unit.bus, s.phase_in(position.period)) for s in schedule.steps]
+    now = position.schedule.replay.in_period(position.period)
+    phases = [(start.unit.bus, start.phase_in(now.period)) for start in now.started.values()]
     return {
-        "unlit": [bus for bus in position.split if bus not in live and bus not in marked],
-        "cranking": [bus for bus, now in phases if now is Phase.CRANKING],
-        "ramping": [bus for bus, now in phases if now is Phase.RAMPING],
+        "unlit": [bus for bus in position.split if bus not in now.live and bus not in marked],
+        "cranking": [bus for bus, phase in phases if phase is Phase.CRANKING],
+        "ramping": [bus for bus, phase in phases if phase is Phase.RAMPING],
     }
 
 

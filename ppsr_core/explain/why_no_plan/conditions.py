@@ -12,9 +12,9 @@ from ppsr_core.case.edits import Edit, PinBus, SetBalanceLimit, SetWindow
 from ppsr_core.case.model import TOLERANCE_MW, Case, Line, Unit
 from ppsr_core.case.rules import SetReserve, SetSwitchingTime
 from ppsr_core.case.wording import figure, megawatts
-from ppsr_core.plan.model import Plan, assemble_plan, switching_faults
+from ppsr_core.plan.model import Plan, assemble_plan
 from ppsr_core.plan.power import imbalance_mw
-from ppsr_core.plan.verify import power_faults
+from ppsr_core.plan.verify import keeps_power_rule, keeps_switching_rule
 
 
 class _EasedCase:
@@ -205,7 +205,7 @@ class Reserve(Condition):
 
     def strain(self, case: Case, plan: Plan) -> int:
         def holds(after: Case) -> bool:
-            return not any(any(power_faults(after, island)) for island in plan.islands)
+            return all(keeps_power_rule(after, island) for island in plan.islands)
 
         return _fewest_steps(self, self.percent, case, holds)
 
@@ -242,7 +242,7 @@ class SwitchingTime(Condition):
     def strain(self, case: Case, plan: Plan) -> int:
         def holds(after: Case) -> bool:
             islands = assemble_plan(after, plan.island_of, plan.starts).islands
-            return not any(any(switching_faults(after, island)) for island in islands)
+            return all(keeps_switching_rule(after, island) for island in islands)
 
         return _fewest_steps(self, self.minutes, case, holds)
 

@@ -3,7 +3,7 @@
 from ppsr_core.case.model import Kind
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.model import Island, assemble_plan
-from ppsr_core.plan.power import spare_mw
+from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.solving import solve
 from tests.support import brute_force
@@ -42,6 +42,6 @@ def test_no_critical_load_could_simply_start_a_period_sooner():
                 is_deferred = unit.draw_mw < 0.5 * lines and start <= lines
                 if unit.kind is Kind.CRITICAL_LOAD and start > 1 and not is_deferred:
                     sooner = Island(island.black_start, (), {**island.starts, name: start - 1})
-                    assert spare_mw(case, sooner, start).min() < 0, (seed, name)
+                    assert replay_of(case, sooner).spare_mw(start).min() < 0, (seed, name)
                     tried += 1
     assert tried > 5

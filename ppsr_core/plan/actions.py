@@ -1,0 +1,90 @@
+"""What operators do. A plan is a list of these actions, each at its minute."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_up
+from ppsr_core.case.model import Kind, Unit
+
+
+class Phase(StrEnum):
+    WAITING = "Waiting"
+    CRANKING = "Cranking"
+    RAMPING = "Ramping"
+    FULL_OUTPUT = "Full output"
+    SERVED = "Served"
+
+
+@dataclass(frozen=True)
+class Closing:
+    """The line is closed from `source`, and live at `minute`."""
+
+    line: str
+    source: str
+    target: str
+    minute: float
+
+    @property
+    def period(self) -> int:
+        return periods_up(self.minute)
+
+
+class UnitStart(NamedTuple):
+    """A unit starts in period `start`, or a critical load is served from then on."""
+
+    island: str
+    unit: Unit
+    start: int
+
+    @property
+    def minute(self) -> float:
+        return self.start * MINUTES_PER_PERIOD
+
+    @property
+    def is_load(self) -> bool:
+        return self.unit.kind is Kind.CRITICAL_LOAD
+
+    @property
+    def cranked(self) -> int:
+        """The period from which a generator or black-start unit runs, and ramps up."""
+        return self.start if self.is_load else self.start + self.unit.cranking_periods
+
+    @property
+    def at_full_output(self) -> int:
+        return self.start + self.unit.full_output_age - 1
+
+    @property
+    def slack(self) -> int | None:
+        """The periods left before the unit's latest start, if it has one."""
+        return None if self.unit.latest is None else self.unit.latest - self.start
+
+    def phase_in(self, period: int) -> Phase:
+        if period < self.start:
+            return Phase.WAITING
+        if self.is_load:
+            return Phase.SERVED
+        if period < self.cranked:
+            return Phase.CRANKING
+        return Phase.RAMPING if period < self.at_full_output else Phase.FULL_OUTPUT
+
+    def runs_in(self, period: int) -> bool:
+        """Whether it is past its cranking time, and so can give MW and Mvar."""
+        return not self.is_load and period >= self.cranked
+
+    def output_in(self, period: int) -> float:
+        """The unit's MW, below zero while it draws."""
+        return self.unit.output_mw(period - self.start + 1)
+
+
+class ShuntSwitching(NamedTuple):
+    bus: str
+    goes_in: bool
+    minute: float
+
+    @property
+    def verb(self) -> str:
+        return "Switch in" if self.goes_in else "Switch out"
+
+
+Action = Closing | UnitStart | ShuntSwitching
