@@ -32,7 +32,7 @@ def solve(
     is_refuted = result.status is Status.INFEASIBLE
     if options.explain and (is_refuted or result.conflict):
         if on_event and is_refuted:
-            on_event(NoPlanProven(result.seconds, result.reason))
+            on_event(NoPlanProven(result.seconds, result.reason, result.proof))
         # Imported on demand, to keep it out of the start-up time of every other solve.
         from ppsr_core.explain.why_no_plan import explained
 

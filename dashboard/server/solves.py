@@ -6,13 +6,12 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from dashboard.server.so_far import following, result_after, result_of_turns, without_proofs
 from dashboard.server.tasks import FairQueue, Task, TaskState
 from ppsr_core.case.edits import Edit
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
-from ppsr_core.methods.progress import ContradictionError
-from ppsr_core.plan.result import Event, Result, Status
+from ppsr_core.plan.bounds import ContradictionError, no_result, result_after, without_proofs
+from ppsr_core.plan.result import Event, Result, RunEnded, Status
 from ppsr_core.scenarios.changes import answered
 from ppsr_core.scenarios.study import Study
 
@@ -46,10 +45,10 @@ class BackgroundSolve:
         earlier: Result | None = None,
     ) -> None:
         self.edits = edits
-        self.so_far = Result(Status.UNKNOWN, None, 0, "", 0.0, options.method, "")
+        self.result = no_result(options.method)
         self._turns = 0
         if earlier and earlier.plan and earlier.method == options.method and not earlier.runs:
-            self.so_far, self._turns = replace(earlier, stopped=False), 1
+            self.result, self._turns = replace(earlier, stopped=False), 1
             # The same seed would only repeat the search that has just ended.
             seed = options.seed + math.ceil(earlier.seconds * 10)
             options = replace(options, time_limit=earlier.seconds + options.time_limit, seed=seed)
@@ -69,11 +68,11 @@ class BackgroundSolve:
 
     def give_way(self, waiting: list[Task]) -> None:
         """Pause, if the turn is over for one of these tasks' sake."""
-        ending = self.task.stop.is_set() or self.so_far.status is Status.OPTIMAL
+        ending = self.task.stop.is_set() or self.result.status is Status.OPTIMAL
         if not waiting or ending or self._turn_began is None:
             return
         turn, newcomers = LONG_TURN_SECONDS, sum(not task.resumed for task in waiting)
-        if self.so_far.plan and newcomers:
+        if self.result.plan and newcomers:
             turn = max(CROWDED_TURN_SECONDS, SHORT_TURN_SECONDS / newcomers)
         if time.monotonic() - self._turn_began >= turn:
             self._paused = True
@@ -85,7 +84,7 @@ class BackgroundSolve:
             return False
         if self.task.value.seconds >= self._options.time_limit:
             return False
-        self.so_far = replace(self.task.value, stopped=False)
+        self.result = replace(self.task.value, stopped=False)
         self._paused, self._turn_began = False, None
         self.task = Task(self.task.owner, self._take_turn, self._on_change, resumed=True)
         return True
@@ -94,22 +93,22 @@ class BackgroundSolve:
         """The final result or, from a run that has none, the best that it reached."""
         if self.task.value is not None:
             return self.task.value
-        return replace(self.so_far, stopped=self.so_far.status is not Status.OPTIMAL)
+        return replace(self.result, stopped=self.result.status is not Status.OPTIMAL)
 
     def _take_turn(self, stop: threading.Event) -> Result:
         try:
             return self._solve_on(stop)
         except ContradictionError:
-            self.so_far = without_proofs(self.so_far)
+            self.result = without_proofs(self.result)
             raise
 
     def _solve_on(self, stop: threading.Event) -> Result:
         self._turn_began = time.monotonic()
         self._turns += 1
-        earlier = self.so_far
+        earlier = self.result
 
         def hear(event: Event) -> None:
-            self.so_far = result_after(self.so_far, following(earlier, event))
+            self.result = result_after(self.result, _following(earlier, event))
             self._on_change()
 
         if self._turns == 1:
@@ -122,7 +121,30 @@ class BackgroundSolve:
             previous=earlier.plan or self._options.previous,
         )
         last = self._solve(self._case, options, hear, stop)
-        return result_of_turns(self.so_far, last, earlier.seconds + last.seconds)
+        return _result_of_turns(self.result, last, earlier.seconds + last.seconds)
+
+
+def _following(earlier: Result, event: Event) -> Event:
+    """An event of a later turn, counted on from where the earlier turns ended."""
+    if isinstance(event, RunEnded) and earlier.runs:
+        event = replace(event, run=event.run + max(ended.run for ended in earlier.runs))
+    return replace(event, seconds=earlier.seconds + event.seconds)
+
+
+def _result_of_turns(heard: Result, last: Result, seconds: float) -> Result:
+    """The result of a solve that took several turns, from all their events and the last one."""
+    best = last if last.status is Status.INFEASIBLE else heard
+    is_open = best.status is Status.FEASIBLE
+    alike = (each for each in (heard, last) if each.restoration_time == best.restoration_time)
+    margins = [each.margin for each in alike if each.margin and is_open]
+    return replace(
+        best,
+        margin=min(margins, key=lambda margin: margin.total_mw, default=None),
+        seconds=seconds,
+        history=heard.history,
+        solver=last.solver or heard.solver,
+        stopped=last.stopped and not best.status.is_settled,
+    )
 
 
 class BackgroundSolves:
@@ -187,13 +209,13 @@ class BackgroundSolves:
             self._runs.remove(run)
             if run.task.error:
                 self._failures.append((run.edits, run.task.error))
-            if not run.task.error or run.so_far.plan:
+            if not run.task.error or run.result.plan:
                 study = answered(study, run.edits, run.outcome())
         return study
 
     def with_best_so_far(self, study: Study) -> Study:
         for run in self._runs:
-            if run.so_far.plan:
+            if run.result.plan:
                 study = answered(study, run.edits, run.outcome())
         return study
 

@@ -41,7 +41,7 @@ class ServerState(HasParts):
         self.url = ""
         self.token: str | None = None
         self.queues = Queues(quick=FairQueue(max(2, usable_cores() // 2)), long=FairQueue(1))
-        self._origins = fingerprints(start) if start else ("",)
+        self._origins = fingerprints(start) if start else [""]
         self._start = with_positions(start or Study(builtin_case(DEFAULT_CASE)))
         self._solve = solve
         self._lock = threading.Lock()

@@ -23,7 +23,6 @@ from ppsr_core.case.model import Case
 from ppsr_core.layout.positions import with_positions
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.result import Status
 from ppsr_core.scenarios import changes as scenarios
 from ppsr_core.scenarios.study import Scenario, Study
 
@@ -169,7 +168,7 @@ class Workspace(HasParts):
         with self._change():
             old, self._options = self._options, replace(self._options, **changes)
             result = self._tabs.front.snapshot.result
-            settled = result is not None and result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+            settled = result is not None and result.status.is_settled
             if settled:
                 old = replace(old, time_limit=self._options.time_limit)
             if old != self._options:
@@ -342,7 +341,7 @@ class Workspace(HasParts):
     def _standing(self, tab: Tab) -> Snapshot:
         now = tab.study.scenario()
         run, error = self._runs.of(now.edits), self._runs.error_of(now.edits)
-        result, place = (run.so_far, run.task.place) if run else (now.result, 0)
+        result, place = (run.result, run.task.place) if run else (now.result, 0)
         if run:
             state = TaskState.WAITING if place else TaskState.SOLVING
         else:

@@ -17,7 +17,6 @@ from dashboard.shell.status import (
     headline_of,
     run_line,
     scope_of,
-    solver_notices,
     tone_of,
 )
 from dashboard.shell.widgets import aria, icon, small_button
@@ -102,5 +101,5 @@ def register(app: Dash) -> None:
 def _status(workspace: Workspace) -> tuple[str, str, str, str, bool]:
     snapshot = workspace.snapshot()
     line = run_line(snapshot, workspace.tab_part(Stopwatch).seconds(snapshot))
-    why_solver = " ".join(solver_notices(snapshot.result))
+    why_solver = " ".join(snapshot.result.solver_notices if snapshot.result else ())
     return headline_of(snapshot), tone_of(snapshot), line, why_solver, snapshot.state.busy

@@ -70,17 +70,11 @@ def run_line(snapshot: Snapshot, seconds: float) -> str:
     elif snapshot.state is TaskState.SOLVING:
         aim = "Ready to use · Looking for a faster plan" if result.plan else "Searching"
         doing = f"{aim}: {seconds:.0f} s of {snapshot.time_limit:.0f} s"
-    elif result.status in (Status.OPTIMAL, Status.INFEASIBLE):
+    elif result.status.is_settled:
         doing, solver = f"Solved in {seconds:.1f} s", solver or "no solver needed"
     else:
         doing = f"{'Stopped' if result.stopped else 'Time ran out'} after {seconds:.1f} s"
     return " · ".join(filter(None, (doing, METHODS.get(result.method, result.method), solver)))
-
-
-def solver_notices(result: Result | None) -> list[str]:
-    """Why HiGHS stood in for a Gurobi that cannot run. That asks nothing of a planner."""
-    notices = result.notices if result else ()
-    return [notice for notice in notices if notice.startswith(SOLVERS["gurobi"])]
 
 
 def _waiting(snapshot: Snapshot) -> str:

@@ -14,23 +14,16 @@ from ppsr_core.files.envelope import Envelope
 from ppsr_core.files.study_checks import study_faults
 from ppsr_core.files.study_json import from_json, to_json
 from ppsr_core.plan.model import Island
-from ppsr_core.plan.result import Result
+from ppsr_core.plan.result import Conflict, Result
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps.model import SweepRow
 
-_FILE = Envelope("ppsr-study", 2, "study")
-# New fields go last, so these counts tell them from those of version 1.
-_FIELDS_IN_VERSION_1: dict[Any, int] = {
-    Study: 5,
-    Case: 7,
-    Bus: 8,
-    Line: 5,
-    Unit: 12,
-    Island: 3,
-    Result: 12,
-    SweepRow: 14,
+_FILE = Envelope("ppsr-study", 3, "study")
+# New fields go last. So for each earlier version, these counts tell which came after it.
+_FIELD_COUNTS: dict[int, dict[Any, int]] = {
+    2: {Result: 13, Conflict: 4},
+    1: {Study: 5, Case: 7, Bus: 8, Line: 5, Unit: 12, Island: 3, Result: 12, SweepRow: 14},
 }
-_LATER_FIELDS = {f.name for kind, old in _FIELDS_IN_VERSION_1.items() for f in fields(kind)[old:]}
 
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:
@@ -60,18 +53,22 @@ def _written(envelope: Envelope, body: Any) -> bytes:
     return envelope.write(checksum=_checksum(body), study=body)
 
 
-def fingerprints(study: Study) -> tuple[str, str]:
-    """One that tells studies apart, and the one that release 1.0 gave the same files."""
+def fingerprints(study: Study) -> list[str]:
+    """One that tells studies apart, and then those that earlier releases gave the same files."""
     body = to_json(study, Study)
-    first = _written(replace(_FILE, version=1), _without_later_fields(body))
-    return hashlib.sha256(_written(_FILE, body)).hexdigest(), hashlib.sha256(first).hexdigest()
+    files = [_written(_FILE, body)]
+    for version, counts in _FIELD_COUNTS.items():
+        later = {field.name for kind, count in counts.items() for field in fields(kind)[count:]}
+        body = _without(later, body)
+        files.append(_written(replace(_FILE, version=version), body))
+    return [hashlib.sha256(file).hexdigest() for file in files]
 
 
-def _without_later_fields(value: Any) -> Any:
+def _without(names: set[str], value: Any) -> Any:
     if isinstance(value, list):
-        return list(map(_without_later_fields, value))
+        return [_without(names, item) for item in value]
     if isinstance(value, dict):
-        return {k: _without_later_fields(v) for k, v in value.items() if k not in _LATER_FIELDS}
+        return {name: _without(names, item) for name, item in value.items() if name not in names}
     return value
 
 

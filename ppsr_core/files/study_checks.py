@@ -6,6 +6,7 @@ from ppsr_core.case.checks import MOST_PERIODS
 from ppsr_core.case.edits import Edit, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
+from ppsr_core.plan.bounds import ContradictionError, status_of
 from ppsr_core.plan.margin import holds
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result, Status
@@ -68,7 +69,9 @@ def _margin_fits(case: Case, result: Result) -> bool:
 
 
 def _status_fits(answer: Result | SweepRow) -> bool:
-    if answer.plan is None:
-        return answer.status in (Status.INFEASIBLE, Status.UNKNOWN)
-    gap = answer.plan.restoration_time - answer.lower_bound
-    return gap >= 0 and answer.status is (Status.FEASIBLE if gap else Status.OPTIMAL)
+    time = answer.plan.restoration_time if answer.plan else None
+    impossible = answer.status is Status.INFEASIBLE
+    try:
+        return answer.status is status_of(time, answer.lower_bound, impossible)
+    except ContradictionError:
+        return False

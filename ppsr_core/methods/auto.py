@@ -13,15 +13,14 @@ from ppsr_core.methods.prover import Prover
 from ppsr_core.methods.searching import Searcher, SharedSearch
 from ppsr_core.methods.steady import blame
 from ppsr_core.milp.ladder.rungs import Rung
+from ppsr_core.plan.reasons import PinnedApart
 from ppsr_core.reduction.network import TORN
-
-_TORN = "Buses that can only be reached through one another are pinned to different islands."
 
 
 def run(progress: Progress, shortcuts: Shortcuts) -> None:
     shared = SharedSearch(progress, shortcuts)
     if (shared.reduced.network.pin == TORN).any():
-        progress.prove_infeasible(_TORN)
+        progress.prove_infeasible(PinnedApart())
         return
     prover = Prover(progress, shared.reduced, shared.ladder, shared.finished)
     shared.incumbent.keep_previous_plan()

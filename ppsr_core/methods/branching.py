@@ -1,9 +1,9 @@
 """The complete search's part in the default method: it settles the earliest open horizon."""
 
 from ppsr_core import search
-from ppsr_core.methods.ladder import branching_reason
 from ppsr_core.methods.searching import SharedSearch
 from ppsr_core.milp.ladder.rungs import Rung
+from ppsr_core.plan.reasons import Proof, Refuted
 from ppsr_core.plan.verify import verify
 from ppsr_core.reduction.draft import Draft, plan_of
 from ppsr_core.search.warm_up import Kernels
@@ -40,7 +40,7 @@ class Branching:
                 return share == 1
             horizon = brancher.outline.horizon
             if brancher.is_refuted:
-                progress.raise_bound(horizon + 1, branching_reason(horizon))
+                progress.raise_bound(horizon + 1, Refuted(Proof.SEARCH, horizon))
             elif draft := brancher.draft():
                 self._offer(draft)
         return False

@@ -12,6 +12,7 @@ from ppsr_core.case.wording import listed
 from ppsr_core.methods.obvious import settle_the_obvious
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.methods.progress import Progress
+from ppsr_core.plan.reasons import Quoted
 from ppsr_core.plan.result import Event, Result
 
 
@@ -30,7 +31,7 @@ def run_method(
     if case.switching_minutes is None and any(line.switching_minutes for line in case.lines):
         progress.notice("The lines' own switching times count only once a switching time is set.")
     settle_the_obvious(progress)
-    progress.raise_bound(shortcuts.lower_bound, shortcuts.bound_reason)
+    progress.raise_bound(shortcuts.lower_bound, Quoted(shortcuts.bound_reason))
     if not progress.infeasible:
         # Imported on demand: each method pays only for the libraries that it uses.
         import_module(f"ppsr_core.methods.{options.method}").run(progress, shortcuts)

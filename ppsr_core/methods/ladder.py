@@ -1,51 +1,14 @@
-"""Which proof to try next, and what its answer means."""
+"""Which horizon to ask each rung about next."""
 
 import math
 import threading
 from collections.abc import Iterator
 
-from ppsr_core.case.clock import clock
 from ppsr_core.methods.progress import Progress
 from ppsr_core.milp.ladder.rungs import Rung
 
 _POOLED_STRIDE = 8
 _LONGEST_STRIDE = 32
-_NO_PLAN_BY = {
-    Rung.POOLED: "Even with all black-start units feeding one island, there is not enough power "
-    "to start everything by {}.",
-    Rung.SEPARATE: "Each black-start unit cranks on its own, and however the generators are "
-    "shared out, too little power is running to start everything by {}.",
-    Rung.CROWD: "Some black-start units stand so close together that not all can reach the rest "
-    "of the grid. Those that can do not have the power to start everything there by {}.",
-    Rung.REACH: "Each island is limited to the buses that it can reach, and no way of sharing "
-    "them out starts everything by {}.",
-    Rung.EXACT: "Every split into connected islands was ruled out for {}.",
-}
-_NO_PLAN_EVER = {
-    Rung.POOLED: "Even with all black-start units feeding one island, some unit can never start "
-    "when it must.",
-    Rung.SEPARATE: "However the units are shared among the black-start units, some unit can "
-    "never start when it must.",
-    Rung.REACH: "No way of sharing out the buses that each island can reach meets every condition.",
-    Rung.EXACT: "No split into connected islands meets every condition, however long it takes.",
-}
-
-
-def reason_for(rung: Rung, horizon: int | None) -> str:
-    return _NO_PLAN_EVER[rung] if horizon is None else _NO_PLAN_BY[rung].format(clock(horizon))
-
-
-def rung_of(reason: str, horizon: int | None) -> Rung | None:
-    """The rung that gives this reason, if any does."""
-    rungs = _NO_PLAN_EVER if horizon is None else _NO_PLAN_BY
-    return next((rung for rung in rungs if reason.startswith(reason_for(rung, horizon))), None)
-
-
-def branching_reason(horizon: int) -> str:
-    return (
-        "A search through every split into connected islands found none that starts everything "
-        f"by {clock(horizon)}."
-    )
 
 
 class Ladder:

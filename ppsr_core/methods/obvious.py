@@ -2,15 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
 
-from ppsr_core.case.clock import clock, clock_minutes
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
-from ppsr_core.case.wording import figures_apart, listed, megawatts
 from ppsr_core.methods.progress import Progress
+from ppsr_core.plan import reasons
 from ppsr_core.plan.shortage import lasting_shortage, short_island
-from ppsr_core.plan.switching import Arrival, fastest_paths, path_words
+from ppsr_core.plan.switching import fastest_paths
 from ppsr_core.power_flow.check import TOLERANCE_MVA
 
 
@@ -20,60 +18,48 @@ def settle_the_obvious(progress: Progress) -> None:
         progress.prove_infeasible(reason)
     elif case.units_to_start:
         last = max(case.units_to_start, key=lambda unit: unit.earliest or 1)
-        if (earliest := last.earliest or 1) > 1:
-            reason = f"The {last.label} may not start before {clock(earliest)}."
-        else:
-            reason = "Nothing starts before the first period."
-        progress.raise_bound(earliest, reason)
+        progress.raise_bound(last.earliest or 1, reasons.EarliestStart(last))
         if case.has_switching:
             paths = fastest_paths(case, case.black_starts)
             farthest = max(case.units_to_start, key=lambda unit: paths[unit.bus].minute)
-            progress.raise_bound(paths[farthest.bus].period, too_far(paths, farthest))
+            progress.raise_bound(paths[farthest.bus].period, reasons.TooFar(farthest, paths))
 
 
-def obvious_refutation(case: Case) -> str:
-    """Why the case has no plan, or nothing if it takes a solver to tell."""
-    if stranded := case.stranded_units:
-        names = listed(f"the {unit.label}" for unit in stranded)
-        return f"No line in service leads from a black-start unit to {names}."
+def obvious_refutation(case: Case) -> reasons.Reason | None:
+    """Why the case has no plan, or None if it takes a solver to tell."""
+    if case.stranded_units:
+        return reasons.Stranded(case.stranded_units)
     if cut_off := unreachable_pins(case):
-        names = listed(f"bus {bus} to island {case.pins[bus]}" for bus in cut_off)
-        return f"No path can join a pinned bus to its island: {names}."
+        return reasons.WalledOff({bus: case.pins[bus] for bus in cut_off})
     if imbalance := lasting_imbalance(case):
         return imbalance
-    with_reserve, reserve = case.with_reserve, ", with the reserve" if case.reserve_percent else ""
+    with_reserve, has_reserve = case.with_reserve, case.reserve_percent > 0
     if case.pins and (short := short_island(with_reserve)):
-        return f"In island {short[0]}{reserve}, {short[1]}."
+        island, lack = short
+        return reasons.ShortOfPower(lack, island, has_reserve)
     if shortage := lasting_shortage(with_reserve.active_units):
-        return f"However the grid is split{reserve}, {shortage}."
-    return missed_deadline(case) or next(iter(overloaded_buses(case).values()), "")
+        return reasons.ShortOfPower(shortage, None, has_reserve)
+    return missed_deadline(case) or next(iter(overloaded_buses(case)), None)
 
 
-def missed_deadline(case: Case) -> str:
+def missed_deadline(case: Case) -> reasons.TooFar | None:
     """Why some unit's bus cannot be live by its latest start, if the fastest path shows it."""
     urgent = [unit for unit in case.units_to_start if unit.latest and case.has_switching]
     paths = fastest_paths(case, case.black_starts) if urgent else {}
     for unit in urgent:
         if unit.latest and paths[unit.bus].period > unit.latest:
-            return f"{too_far(paths, unit)} It must start by {clock(unit.latest)}."
-    return ""
+            return reasons.TooFar(unit, paths, unit.latest)
+    return None
 
 
-def too_far(paths: Mapping[str, Arrival], unit: Unit) -> str:
-    soonest = f"The {unit.label} cannot have power before {clock_minutes(paths[unit.bus].minute)}"
-    if paths[unit.bus].line is None:
-        return f"{soonest}, when its black-start unit first gives any."
-    return f"{soonest}: its fastest path is {path_words(paths, unit.bus)}."
-
-
-def overloaded_buses(case: Case) -> dict[str, str]:
-    """Each bus that draws more than the ratings of all its lines together, and that in words.
+def overloaded_buses(case: Case) -> list[reasons.Overloaded]:
+    """Each bus that draws more than the ratings of all its lines together.
 
     Only the units on a bus can feed it otherwise, and its shunt can supply the Mvar.
     """
     if case.voltage is None or not case.voltage.ratings:
-        return {}
-    found = {}
+        return []
+    found = []
     at_bus: dict[str, list[Unit]] = defaultdict(list)
     for unit in case.active_units:
         at_bus[unit.bus].append(unit)
@@ -86,10 +72,7 @@ def overloaded_buses(case: Case) -> dict[str, str]:
         drawn = sum(unit.draw_mw for unit in units)
         mva = drawn if bus.shunt_mvar else drawn / case.voltage.power_factor
         if mva > rated + 2 * TOLERANCE_MVA * (len(lines) + 1):
-            names = listed(line.label for line in lines)
-            draws, rating = figures_apart(mva, rated)
-            verb = "is rated" if len(lines) == 1 else "are together rated"
-            found[name] = f"Bus {name} draws {draws} MVA, and {names} {verb} {rating} MVA."
+            found.append(reasons.Overloaded(name, lines, mva, rated))
     return found
 
 
@@ -107,17 +90,12 @@ def unreachable_pins(case: Case) -> list[str]:
     ]
 
 
-def lasting_imbalance(case: Case) -> str:
+def lasting_imbalance(case: Case) -> reasons.Unbalanced | None:
     """Why the islands cannot all keep their balance limits, if the totals alone show it."""
     limits = [case.balance_limit_of(island) for island in case.black_starts]
     if None in limits:
-        return ""
+        return None
     allowed = sum(limit + TOLERANCE_MW for limit in limits if limit is not None)
     counted = case.neighbours.keys() - set(case.dark_buses)
     total = abs(math.fsum(map(case.limited_injection_mw, counted)))
-    if total <= allowed + TOLERANCE_MW:
-        return ""
-    return (
-        f"Generation and load differ by {megawatts(total)} over the whole grid, and the islands' "
-        f"balance limits add up to only {megawatts(allowed)}."
-    )
+    return reasons.Unbalanced(total, allowed) if total > allowed + TOLERANCE_MW else None

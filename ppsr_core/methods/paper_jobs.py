@@ -8,6 +8,7 @@ from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.milp.paper.messages import Bound, Budget, Found, Message, Remark, SolverUsed
+from ppsr_core.plan.reasons import Proof, Quoted
 from ppsr_core.workers.pool import Job, Reply
 
 _POLL_SECONDS = 0.02
@@ -59,15 +60,16 @@ class JobGroup:
 
 
 def relay(progress: Progress, message: Message) -> None:
+    """Each of the paper's proofs shows what the exact rung would."""
     match message:
         case Found(plan, source, tidier):
             progress.offer(plan, source, tidier=tidier)
         case Bound(None, reason):
-            progress.prove_infeasible(reason)
+            progress.prove_infeasible(Quoted(reason, Proof.EXACT))
         case Bound(int(lower_bound), reason):
-            progress.raise_bound(lower_bound, reason)
-        case SolverUsed(name):
-            progress.used_solver(name)
+            progress.raise_bound(lower_bound, Quoted(reason, Proof.EXACT))
+        case SolverUsed(name, notice):
+            progress.used_solver(name, notice)
         case Remark(text):
             progress.notice(text)
 

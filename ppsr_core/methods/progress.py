@@ -1,18 +1,21 @@
-"""The two bounds of one solve. Every method reports through here, from any thread."""
+"""One solve's clock and result. Every method reports through here, from any thread."""
 
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
+from ppsr_core.plan.bounds import no_result, result_after
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.reasons import Reason, proof_of
 from ppsr_core.plan.result import (
     BoundRaised,
-    BoundStep,
     Conflict,
     Event,
     Margin,
+    NoPlanProven,
     Notice,
     PlanFound,
     Result,
@@ -20,10 +23,6 @@ from ppsr_core.plan.result import (
     Status,
 )
 from ppsr_core.plan.verify import verify
-
-
-class ContradictionError(RuntimeError):
-    """A plan and a proof disagree. That is a fault in ppsr, and no result may be trusted."""
 
 
 class Progress:
@@ -36,19 +35,13 @@ class Progress:
     ) -> None:
         self.case = case
         self.options = options
-        self.plan: Plan | None = None
-        self.lower_bound = 0
-        self.reason = ""
-        self.infeasible = False
         self.conflict: Conflict | None = None
         self.margin: Margin | None = None
+        self._result = no_result(options.method)
         self._on_event = on_event or (lambda event: None)
         self._stop = stop or threading.Event()
         self._began = time.perf_counter()
         self._lock = threading.RLock()
-        self._history: list[BoundStep] = []
-        self._notices: list[str] = []
-        self._runs: list[RunEnded] = []
         self._solvers: set[str] = set()
         self._excused = False
 
@@ -61,13 +54,24 @@ class Progress:
         return max(0.0, self.options.time_limit - self.seconds)
 
     @property
+    def plan(self) -> Plan | None:
+        return self._result.plan
+
+    @property
     def upper_bound(self) -> int | None:
-        return self.plan.restoration_time if self.plan else None
+        return self._result.restoration_time
+
+    @property
+    def lower_bound(self) -> int:
+        return self._result.lower_bound
+
+    @property
+    def infeasible(self) -> bool:
+        return self._result.status is Status.INFEASIBLE
 
     @property
     def settled(self) -> bool:
-        """The bounds have met, or there is proven to be no plan."""
-        return self.infeasible or self.upper_bound == self.lower_bound
+        return self._result.status.is_settled
 
     @property
     def stopped(self) -> bool:
@@ -86,43 +90,30 @@ class Progress:
             if faults := verify(self.case, plan):
                 self.notice(f"A plan from {source} broke a rule and was dropped. {faults[0]}")
                 return False
-            if self.infeasible or plan.restoration_time < self.lower_bound:
-                raise ContradictionError(f"A plan from {source} refutes the proof: {self.reason}")
-            self.plan = plan
-            if plan.restoration_time != best:
-                self._record(f"Plan from {source}")
-            self._on_event(PlanFound(self.seconds, plan, source))
+            self._report(PlanFound(self.seconds, plan, source))
             return True
 
-    def raise_bound(self, lower_bound: int, reason: str) -> None:
+    def raise_bound(self, lower_bound: int, reason: Reason) -> None:
         """Call only with a proof for the whole case that no plan ends before `lower_bound`."""
         with self._lock:
-            if lower_bound <= self.lower_bound or self.infeasible:
-                return
-            if self.plan and lower_bound > self.plan.restoration_time:
-                raise ContradictionError(f"A verified plan refutes the proof: {reason}")
-            self.lower_bound, self.reason = lower_bound, reason
-            self._record(reason)
-            self._on_event(BoundRaised(self.seconds, lower_bound, reason))
+            if lower_bound > self.lower_bound and not self.infeasible:
+                self._report(BoundRaised(self.seconds, lower_bound, str(reason), proof_of(reason)))
 
-    def prove_infeasible(self, reason: str) -> None:
+    def prove_infeasible(self, reason: Reason) -> None:
         """Call only with a proof for the whole case that no plan exists at any horizon."""
         with self._lock:
-            if self.plan:
-                raise ContradictionError(f"A verified plan refutes the proof: {reason}")
-            if not self.infeasible:
-                self.infeasible, self.reason = True, reason
+            event = NoPlanProven(self.seconds, str(reason), proof_of(reason))
+            self._result = result_after(self._result, event)
 
-    def notice(self, text: str) -> None:
+    def notice(self, text: str, *, is_of_solver: bool = False) -> None:
         with self._lock:
-            if text not in self._notices:
-                self._notices.append(text)
-                self._on_event(Notice(self.seconds, text))
+            if text not in self._result.notices:
+                self._report(Notice(self.seconds, text, is_of_solver))
 
     def excuse(self, seconds: float, cause: str) -> None:
         """Take a wait that is not the solve's own off the clock, and say once what it is for."""
         with self._lock:
-            last_step = self._history[-1].seconds if self._history else 0.0
+            last_step = max((step.seconds for step in self._result.history), default=0.0)
             self._began += min(seconds, self.seconds - last_step)
             if not self._excused:
                 self._excused = True
@@ -130,34 +121,26 @@ class Progress:
 
     def end_run(self, run: int, first_time: int | None, final_time: int | None) -> None:
         with self._lock:
-            self._runs.append(RunEnded(self.seconds, run, first_time, final_time))
-            self._on_event(self._runs[-1])
+            self._report(RunEnded(self.seconds, run, first_time, final_time))
 
-    def used_solver(self, name: str) -> None:
+    def used_solver(self, name: str, notice: str = "") -> None:
+        """The notice says why it is this one, or what it is limited to."""
         with self._lock:
             self._solvers.add(name)
+            if notice:
+                self.notice(notice, is_of_solver=True)
 
     def result(self) -> Result:
         with self._lock:
-            if self.plan:
-                status = Status.OPTIMAL if self.settled else Status.FEASIBLE
-            else:
-                status = Status.INFEASIBLE if self.infeasible else Status.UNKNOWN
-            return Result(
-                status=status,
-                plan=self.plan,
-                lower_bound=self.lower_bound,
-                reason=self.reason,
+            return replace(
+                self._result,
                 seconds=self.seconds,
-                method=self.options.method,
                 solver=" and ".join(sorted(self._solvers)),
-                history=tuple(self._history),
-                notices=tuple(self._notices),
-                runs=tuple(self._runs),
                 conflict=self.conflict,
                 stopped=self.stopped and not self.settled,
                 margin=self.margin,
             )
 
-    def _record(self, reason: str) -> None:
-        self._history.append(BoundStep(self.seconds, self.lower_bound, self.upper_bound, reason))
+    def _report(self, event: Event) -> None:
+        self._result = result_after(self._result, event)
+        self._on_event(event)

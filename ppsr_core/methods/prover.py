@@ -6,10 +6,11 @@ from collections.abc import Callable
 
 from ppsr_core.case.carry_over import units_key
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.methods.ladder import Ladder, reason_for
+from ppsr_core.methods.ladder import Ladder
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.proof_memory import recall, remember
 from ppsr_core.milp.ladder.rungs import Finding, Rung, RungAnswer, RungQuestion
+from ppsr_core.plan.reasons import Proof, Refuted
 from ppsr_core.reduction.draft import Draft
 from ppsr_core.reduction.fleet import NEVER, Fleet
 from ppsr_core.reduction.reduced import Reduced
@@ -85,15 +86,13 @@ class Prover:
     def _learn(self, question: RungQuestion, answer: RungAnswer) -> None:
         progress, rung, horizon = self._progress, question.rung, question.horizon
         if answer.solver:
-            progress.used_solver(answer.solver)
-        if answer.notice:
-            progress.notice(answer.notice)
+            progress.used_solver(answer.solver, answer.notice)
         if answer.finding is Finding.PASSED:
             self._ladder.passed(rung, horizon)
         elif answer.finding is Finding.REFUTED and horizon is None:
-            progress.prove_infeasible(reason_for(rung, None))
+            progress.prove_infeasible(Refuted(Proof[rung.name], None))
         elif answer.finding is Finding.REFUTED and horizon is not None:
-            progress.raise_bound(horizon + 1, reason_for(rung, horizon))
+            progress.raise_bound(horizon + 1, Refuted(Proof[rung.name], horizon))
 
     def _await(self, question: RungQuestion, fleet: Fleet) -> RungAnswer:
         if answer := self._without_solver(question):

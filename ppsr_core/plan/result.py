@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from ppsr_core.case.edits import Edit
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.reasons import Proof
 
 
 class Status(StrEnum):
@@ -13,6 +14,11 @@ class Status(StrEnum):
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"
     UNKNOWN = "unknown"
+
+    @property
+    def is_settled(self) -> bool:
+        """More time would change nothing."""
+        return self in (Status.OPTIMAL, Status.INFEASIBLE)
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,7 @@ class BoundRaised:
     seconds: float
     lower_bound: int
     reason: str
+    proof: Proof | None = None
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,7 @@ class NoPlanProven:
 
     seconds: float
     reason: str
+    proof: Proof | None = None
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,7 @@ class Notice:
 
     seconds: float
     text: str
+    is_of_solver: bool = False
 
 
 @dataclass(frozen=True)
@@ -82,12 +91,13 @@ class Remedy:
 
 @dataclass(frozen=True)
 class Conflict:
-    """Conditions that cannot all hold, and where they lie on the grid."""
+    """Conditions that cannot all hold, and where they lie on the grid. `cause` sums them up."""
 
     conditions: tuple[str, ...]
     buses: tuple[str, ...] = ()
     lines: tuple[str, ...] = ()
     remedies: tuple[Remedy, ...] = ()
+    cause: str = ""
 
 
 @dataclass(frozen=True)
@@ -109,7 +119,8 @@ class Margin:
 class Result:
     """`reason` says why there is no plan, or else why none can beat the lower bound.
 
-    There is a `margin` only where the bounds are still apart.
+    `proof` is what that rests on, if it is known. There is a `margin` only where the bounds are
+    still apart. `solver_notices` are those of the notices that only tell which solver ran, and why.
     """
 
     status: Status
@@ -125,6 +136,8 @@ class Result:
     conflict: Conflict | None = None
     stopped: bool = False
     margin: Margin | None = None
+    proof: Proof | None = None
+    solver_notices: tuple[str, ...] = ()
 
     @property
     def restoration_time(self) -> int | None:

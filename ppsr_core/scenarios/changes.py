@@ -116,7 +116,9 @@ def _kept(old: Result | None, new: Result) -> Result:
     else:
         return new
     note = f"The {new.method} method ended {ending}, so the earlier result stands."
-    return replace(old, notices=tuple(dict.fromkeys((*old.notices, *new.notices, note))))
+    notices = tuple(dict.fromkeys((*old.notices, *new.notices, note)))
+    of_solver = tuple(dict.fromkeys((*old.solver_notices, *new.solver_notices)))
+    return replace(old, notices=notices, solver_notices=of_solver)
 
 
 def _falls_short(new: Result, old: Result) -> bool:

@@ -11,7 +11,7 @@ from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.plan.result import BoundRaised, Event, PlanFound, Result, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.search.warm_up import Kernels, compile_kernels
-from ppsr_core.sweeps.bounds import is_settled, with_bound, with_margin, with_plan, without_any_plan
+from ppsr_core.sweeps.bounds import with_bound, with_margin, with_plan, without_any_plan
 from ppsr_core.sweeps.losses import screened
 from ppsr_core.sweeps.model import State, SweepRow, Topic
 from ppsr_core.sweeps.spare import roomiest, total_spare_mw
@@ -55,7 +55,7 @@ def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
     row = task.row
 
     def state() -> State:
-        if is_settled(row) or row.keeps_up_with(setting.base):
+        if row.status.is_settled or row.keeps_up_with(setting.base):
             return State.SOLVED
         return State.SKIPPED if task.cannot_win(row.lower_bound) else State.WAITING
 

@@ -8,7 +8,7 @@ from ppsr_core.case.model import Case
 from ppsr_core.plan.borrowing import plan_as_it_stands
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result, Status
-from ppsr_core.sweeps.bounds import is_improved_by, is_settled, with_base_bound, with_plan_of
+from ppsr_core.sweeps.bounds import is_improved_by, with_base_bound, with_plan_of
 from ppsr_core.sweeps.losses import spare_lines
 from ppsr_core.sweeps.model import State, SweepRow
 
@@ -25,7 +25,7 @@ def among_lines(case: Case, base: Result, rows: Sequence[SweepRow], lender: Swee
         if (plan := plan_as_it_stands(after, lender.plan)) is None:
             continue
         served = with_base_bound(with_plan_of(row, replace(lender, plan=plan)), case, after, base)
-        is_done = is_settled(served) or served.keeps_up_with(base)
+        is_done = served.status.is_settled or served.keeps_up_with(base)
         yield index, replace(served, state=State.SOLVED, error=None) if is_done else served
 
 

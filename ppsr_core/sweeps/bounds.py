@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ppsr_core.case.carry_over import carries_over
 from ppsr_core.case.model import Case
-from ppsr_core.methods.progress import ContradictionError
+from ppsr_core.plan.bounds import status_of
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.sweeps.model import SweepRow
@@ -66,13 +66,6 @@ def with_base_bound(row: SweepRow, base_case: Case, case: Case, base: Result) ->
     return without_any_plan(row, base.reason) if base.status is Status.INFEASIBLE else row
 
 
-def is_settled(row: SweepRow) -> bool:
-    return row.status in (Status.OPTIMAL, Status.INFEASIBLE)
-
-
 def _checked(row: SweepRow) -> SweepRow:
-    if (time := row.restoration_time) is None:
-        return row
-    if row.status is Status.INFEASIBLE or row.lower_bound > time:
-        raise ContradictionError(f"A verified plan for {row.label} refutes the proof: {row.reason}")
-    return replace(row, status=Status.OPTIMAL if row.lower_bound == time else Status.FEASIBLE)
+    impossible = row.status is Status.INFEASIBLE
+    return replace(row, status=status_of(row.restoration_time, row.lower_bound, impossible))

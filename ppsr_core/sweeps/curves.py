@@ -10,7 +10,6 @@ from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.sweeps.bounds import (
-    is_settled,
     with_base_bound,
     with_bound,
     with_plan,
@@ -49,7 +48,8 @@ def shared_along(rows: Sequence[SweepRow], case: Case) -> list[SweepRow]:
             reason = f"No plan is faster even at {larger.label}."
             found[index] = with_bound(row, larger.lower_bound, reason)
     return [
-        replace(row, state=State.SOLVED, error=None) if is_settled(row) else row for row in found
+        replace(row, state=State.SOLVED, error=None) if row.status.is_settled else row
+        for row in found
     ]
 
 

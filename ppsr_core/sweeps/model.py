@@ -67,8 +67,7 @@ class SweepRow:
     @property
     def is_open(self) -> bool:
         """More time might change the answer."""
-        unsettled = self.status in (Status.FEASIBLE, Status.UNKNOWN)
-        return unsettled and self.state in (State.SOLVED, State.STANDS)
+        return not self.status.is_settled and self.state in (State.SOLVED, State.STANDS)
 
     @property
     def open_margin_mw(self) -> float | None:

@@ -4,16 +4,15 @@ import threading
 import time
 from collections import deque
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import NamedTuple
 
 from ppsr_core.case.carry_over import carries_over
 from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
-from ppsr_core.methods.progress import ContradictionError
+from ppsr_core.plan.bounds import Bounds
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.result import Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.training.dead_ends import dead_ends
 from ppsr_core.training.position import Position
@@ -26,32 +25,11 @@ _LEAST_SECONDS = 1.0
 _VOLTAGE_SECONDS_PER_BUS = 0.05
 
 
-@dataclass(frozen=True)
-class Outlook:
-    """The fastest way on that is known, and what is proven about any other."""
-
-    plan: Plan | None
-    lower_bound: int = 0
-    impossible: bool = False
-
-    @property
-    def time(self) -> int | None:
-        return self.plan.restoration_time if self.plan else None
-
-    @property
-    def proven(self) -> bool:
-        return self.impossible or self.time == self.lower_bound
-
-    def rules_out(self, time: int | None) -> bool:
-        """It is proven that no way on ends by that period or, for None, at all."""
-        return self.impossible or (time is not None and self.lower_bound > time)
-
-
-class _KnownOutlook(NamedTuple):
+class _Answer(NamedTuple):
     """`effort` is the seconds that its question was given, and 0 if that was cut short."""
 
     case: Case
-    outlook: Outlook
+    outlook: Bounds
     tidy: bool
     effort: float
 
@@ -60,9 +38,9 @@ class Memory:
     """The latest answers about one exercise."""
 
     def __init__(self) -> None:
-        self.answers: deque[_KnownOutlook] = deque(maxlen=_REMEMBERED)
+        self.answers: deque[_Answer] = deque(maxlen=_REMEMBERED)
 
-    def recall(self, case: Case, tidy: bool, effort: float) -> tuple[Outlook, bool]:
+    def recall(self, case: Case, tidy: bool, effort: float) -> tuple[Bounds, bool]:
         """What is known of the case, and whether a solve of that effort might add to it.
 
         Proofs carry over from wider cases, and plans from any case if they still verify.
@@ -70,10 +48,9 @@ class Memory:
         answers = list(self.answers)[::-1]
         wider = [answer for answer in answers if carries_over(answer.case, case)]
         plans = (answer.outlook.plan for answer in answers if answer.tidy or not tidy)
-        known = _consistent(
-            [plan for plan in plans if plan and not verify(case, plan)],
-            max((answer.outlook.lower_bound for answer in wider), default=0),
-            any(answer.outlook.impossible for answer in wider),
+        known = Bounds().joined(
+            *(Bounds(plan) for plan in plans if plan and not verify(case, plan)),
+            *(replace(answer.outlook, plan=None) for answer in wider),
         )
         as_good = known.plan and any(
             a.effort >= effort and a.outlook.time == known.time for a in wider
@@ -100,17 +77,17 @@ class Coach:
 
     def learn(self, case: Case, plan: Plan) -> None:
         """Take note of a trainee's plan, which may beat the best that the solver finds."""
-        self._memory.answers.append(_KnownOutlook(case, Outlook(plan), tidy=False, effort=0))
+        self._memory.answers.append(_Answer(case, Bounds(plan), tidy=False, effort=0))
 
     def way_on(
         self, position: Position, *, tidy: bool = False, postponed: Container[str] = ()
-    ) -> Outlook:
+    ) -> Bounds:
         """The outlook from a position, if the `postponed` units sit this period out."""
         if dead_ends(position):
-            return Outlook(None, impossible=True)
+            return Bounds(impossible=True)
         return self.outlook(position.remaining_case(postponed), tidy=tidy)
 
-    def outlook(self, case: Case, *, tidy: bool = False, near: Plan | None = None) -> Outlook:
+    def outlook(self, case: Case, *, tidy: bool = False, near: Plan | None = None) -> Bounds:
         """With `tidy`, every start is as early as it can be. `near` is a split to stay close to."""
         known, worth_solving = self._memory.recall(case, tidy, self._effort)
         if known.impossible or self.stop.is_set() or not (worth_solving or near):
@@ -125,16 +102,7 @@ class Coach:
             tidy=tidy,
         )
         result = run_method(case, options, stop=self.stop, shortcuts=shortcuts)
-        plans = [plan for plan in (result.plan, known.plan) if plan]
-        found = _consistent(plans, result.lower_bound, result.status is Status.INFEASIBLE)
+        found = Bounds.of(result).joined(known)
         effort = 0 if self.stop.is_set() else self._effort
-        self._memory.answers.append(_KnownOutlook(case, found, tidy and effort > 0, effort))
+        self._memory.answers.append(_Answer(case, found, tidy and effort > 0, effort))
         return found
-
-
-def _consistent(plans: list[Plan], lower_bound: int, impossible: bool) -> Outlook:
-    fastest = min(plans, key=lambda plan: plan.restoration_time, default=None)
-    outlook = Outlook(fastest, lower_bound, impossible)
-    if fastest and outlook.rules_out(outlook.time):
-        raise ContradictionError("A verified plan refutes an earlier proof.")
-    return outlook

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import TOLERANCE_MW, Kind, Unit
-from ppsr_core.methods.obvious import too_far
 from ppsr_core.plan.model import Island
+from ppsr_core.plan.reasons import TooFar
 from ppsr_core.plan.shortage import lasting_shortage
 from ppsr_core.training.position import Position
 from ppsr_core.training.words import need_and_spare, unit_list
@@ -33,8 +33,7 @@ def dead_ends(position: Position) -> list[DeadEnd]:
 def _too_far(position: Position, waiting: list[Unit]) -> Iterator[DeadEnd]:
     for unit in waiting:
         if unit.latest and position.live_from(unit) > unit.latest:
-            text = f"{too_far(position.arrivals, unit)} It must start by {clock(unit.latest)}."
-            yield DeadEnd(text, [unit])
+            yield DeadEnd(str(TooFar(unit, position.arrivals, unit.latest)), [unit])
 
 
 def _missed_deadline(position: Position, island: Island, waiting: list[Unit]) -> Iterator[DeadEnd]:

@@ -8,9 +8,10 @@ from ppsr_core.case.model import Unit
 from ppsr_core.case.rules import without_voltage
 from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.ac_check import AcCheck, check_ac
+from ppsr_core.plan.bounds import Bounds
 from ppsr_core.plan.verify import verify
 from ppsr_core.training.attempt import Attempt
-from ppsr_core.training.coach import Coach, Outlook
+from ppsr_core.training.coach import Coach
 from ppsr_core.training.dead_ends import dead_ends
 from ppsr_core.training.decisions import Decision, decisions, first_to_rule_out
 from ppsr_core.training.exercise import routine_units
@@ -47,8 +48,8 @@ class Debrief:
     """
 
     time: int | None
-    optimum: Outlook
-    own_islands: Outlook | None
+    optimum: Bounds
+    own_islands: Bounds | None
     setbacks: tuple[Setback, ...]
     on_track: bool
     ac_verdict: str = ""
@@ -79,7 +80,7 @@ class Debrief:
         return f"{done}: the solver found nothing faster."
 
 
-def outlook_words(outlook: Outlook) -> str:
+def outlook_words(outlook: Bounds) -> str:
     """A time that is called the best only where that is proven."""
     if outlook.impossible:
         return "cannot finish"
@@ -131,13 +132,13 @@ def _ac_check(position: Position, coach: Coach) -> AcCheck | None:
     return check
 
 
-def _with_faster(outlook: Outlook, narrower: Outlook) -> Outlook:
+def _with_faster(outlook: Bounds, narrower: Bounds) -> Bounds:
     if narrower.time and (outlook.time is None or narrower.time < outlook.time):
         return replace(outlook, plan=narrower.plan)
     return outlook
 
 
-def _first_setback(made: list[Decision], best: Outlook, coach: Coach) -> tuple[Setback, ...]:
+def _first_setback(made: list[Decision], best: Bounds, coach: Coach) -> tuple[Setback, ...]:
     if best.time is None or not (costly := first_to_rule_out(made, best.time, coach)):
         return ()
     before = coach.way_on(costly.before, tidy=True)
@@ -164,7 +165,7 @@ def _name(costly: Decision, best: int, coach: Coach) -> str:
     return capitalised(costly.words)
 
 
-def _cost(costly: Decision, best: int, proven: bool, then: Outlook) -> str:
+def _cost(costly: Decision, best: int, proven: bool, then: Bounds) -> str:
     if then.impossible:
         causes = (dead_end.text for dead_end in dead_ends(costly.after)[:1])
         return " ".join(["After that there was no way to finish.", *causes])
@@ -175,7 +176,7 @@ def _cost(costly: Decision, best: int, proven: bool, then: Outlook) -> str:
 
 
 def _better(
-    costly: Decision, before: Outlook, then: Outlook, coach: Coach
+    costly: Decision, before: Bounds, then: Bounds, coach: Coach
 ) -> tuple[str, tuple[str, ...]]:
     """What a faster plan does in its place, and at which buses."""
     position, plan = costly.before, before.plan
@@ -198,7 +199,7 @@ def _better(
     return f"A better plan first starts {unit_list(missed)}.", tuple(unit.bus for unit in missed)
 
 
-def _in_late_islands(costly: Decision, time: int, then: Outlook, units: list[Unit]) -> list[Unit]:
+def _in_late_islands(costly: Decision, time: int, then: Bounds, units: list[Unit]) -> list[Unit]:
     """Of the units left waiting, those in the islands that then fell behind, if that is known."""
     left = [unit for unit in units if unit.id not in costly.after.starts] or units
     if isinstance(costly.move, Wait) and costly.move.routine:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import listed
+from ppsr_core.plan.bounds import Bounds
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.training.attempt import Attempt
-from ppsr_core.training.coach import Coach, Outlook
+from ppsr_core.training.coach import Coach
 from ppsr_core.training.decisions import decisions, first_to_rule_out
 from ppsr_core.training.exercise import routine_units
 from ppsr_core.training.moves import Begin, Draw, Move, Start, Wait
@@ -66,7 +67,7 @@ def drawing_words(move: Draw) -> str:
     return "; ".join(parts) if len(parts) <= 6 else listed(parts)
 
 
-def _way(outlook: Outlook) -> str:
+def _way(outlook: Bounds) -> str:
     return "The fastest way on" if outlook.proven else "The best way on that the solver found"
 
 

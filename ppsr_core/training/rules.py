@@ -9,8 +9,8 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
 from ppsr_core.case.wording import capitalised, megawatts
-from ppsr_core.methods.obvious import too_far
 from ppsr_core.plan.power import imbalance_mw
+from ppsr_core.plan.reasons import TooFar
 from ppsr_core.training.moves import Begin, Draw, Move, Start, Wait
 from ppsr_core.training.position import Position
 from ppsr_core.training.words import bus_list, need_and_spare, unit_list, unit_name
@@ -61,7 +61,7 @@ def check_drawable(case: Case, bus: str, island: str | None) -> None:
     if bus not in case.neighbours:
         raise InputError(f"Bus {bus} is out of service.")
     if bus in case.dark_buses:
-        raise InputError(f"No line in service leads to bus {bus}, so it stays dark.")
+        raise InputError(f"No line in service leads to bus {bus}, so it cannot be reached.")
     if island is not None and island not in case.black_starts:
         raise InputError(f"There is no black-start unit at bus {island}.")
     if bus in case.black_starts and bus != island:
@@ -77,7 +77,7 @@ def _start_refusal(position: Position, unit: Unit) -> str | None:
     if position.period < (earliest := unit.earliest or 1):
         return f"{name} may not start before {clock(earliest)}."
     if position.period < position.live_from(unit):
-        return too_far(position.arrivals, unit)
+        return str(TooFar(unit, position.arrivals))
     if not position.has_power_for(unit):
         spare_mw = position.spare[position.split[unit.bus]]
         need, spare = need_and_spare(position.need_mw(unit), spare_mw)

@@ -4,13 +4,13 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from dashboard.server.so_far import result_after
 from dashboard.server.tasks import Task
 from dashboard.server.workspace import Workspace
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Method
 from ppsr_core.methods.random_splits import RandomSplit, try_random_splits
-from ppsr_core.plan.result import Event, Result, Status
+from ppsr_core.plan.bounds import no_result, result_after
+from ppsr_core.plan.result import Event, Result
 from ppsr_core.solving import solve
 
 EXPERIMENT = "splits"
@@ -60,18 +60,18 @@ class TrialRunner:
             options = replace(chosen, method=method, previous=None, explain=False)
             record = self.record()
             record.charted = method
-            so_far = record.results[method] = Result(Status.UNKNOWN, None, 0, "", 0.0, method, "")
+            latest = record.results[method] = no_result(method)
 
             def publish(result: Result) -> None:
-                nonlocal so_far
+                nonlocal latest
                 with self._lock:
                     # A run that was started again no longer owns the entry.
-                    if record.results[method] is so_far:
+                    if record.results[method] is latest:
                         record.results[method] = result
-                    so_far = result
+                    latest = result
 
             def hear(event: Event) -> None:
-                publish(result_after(so_far, event))
+                publish(result_after(latest, event))
 
             self._start(method, lambda stop: publish(solve(record.case, options, hear, stop)))
 

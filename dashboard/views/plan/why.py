@@ -13,14 +13,12 @@ from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import accept, action, button
 from dashboard.shell.fields import Fields
 from dashboard.shell.polling import watch
-from dashboard.shell.status import solver_notices
 from dashboard.shell.widgets import card
 from dashboard.views.plan.optimum import FreeOptimum
 from ppsr_core.case.edits import UseSplit
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.wording import counted, megawatts
 from ppsr_core.explain.obstacles import Obstacle, obstacle
-from ppsr_core.explain.why_no_plan.explain import cause_of
 from ppsr_core.explain.why_not_sooner import why_not_sooner
 from ppsr_core.plan.margin import added_capacity, margin_sentence
 from ppsr_core.plan.model import Plan
@@ -156,17 +154,17 @@ def _margin(result: Result) -> Iterator[Any]:
 
 
 def _notices(result: Result) -> list[html.P]:
-    routine = solver_notices(result)
-    return [html.P(notice, className="hint") for notice in result.notices if notice not in routine]
+    """Which solver ran asks nothing of a planner."""
+    notices = (notice for notice in result.notices if notice not in result.solver_notices)
+    return [html.P(notice, className="hint") for notice in notices]
 
 
 def _longer(now: Snapshot) -> html.Button | None:
     result = now.result
-    if now.state.busy or not result or result.stopped:
+    if now.state.busy or not result or result.stopped or result.status.is_settled:
         return None
     seconds = max(10.0, now.options.time_limit * 3)
-    is_open = result.status in (Status.FEASIBLE, Status.UNKNOWN)
-    return button(f"Search for {seconds:g} s", search_longer, seconds=seconds) if is_open else None
+    return button(f"Search for {seconds:g} s", search_longer, seconds=seconds)
 
 
 def _unbroken(text: str) -> str:
@@ -176,7 +174,7 @@ def _unbroken(text: str) -> str:
 
 def _conflict(result: Result, conflict: Conflict) -> Iterator[Any]:
     """The cause, then the cures, then the details, folded."""
-    yield html.P(_unbroken(cause_of(result)), id="cause")
+    yield html.P(_unbroken(conflict.cause or result.reason), id="cause")
     if conflict.remedies:
         yield html.P("The nearest change that gives a plan:", className="muted")
     for remedy in conflict.remedies:

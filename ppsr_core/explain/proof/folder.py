@@ -7,13 +7,12 @@ from pyomo.core import Objective
 from ppsr_core.case.model import Case
 from ppsr_core.explain.proof.page import page
 from ppsr_core.explain.proof.search_files import model_json, steps_jsonl
-from ppsr_core.methods.ladder import branching_reason, rung_of
-from ppsr_core.methods.obvious import obvious_refutation
 from ppsr_core.milp import highs
 from ppsr_core.milp.ladder.models import build, fleet_for
 from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.milp.matrix import compile_matrix
 from ppsr_core.milp.near_misses import loosened
+from ppsr_core.plan.reasons import Proof
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Network
@@ -21,15 +20,15 @@ from ppsr_core.reduction.reduced import reduce_case
 from ppsr_core.search.branching.brancher import Brancher
 from ppsr_core.search.branching.building import Outline
 
+# The complete search proves the same claim as the exact rung.
+_RUNGS = {Proof[rung.name]: rung for rung in Rung} | {Proof.SEARCH: Rung.EXACT}
+
 
 def proof_files(case: Case, result: Result, seed: int = 0) -> dict[str, bytes]:
     """By name. The model is built again, and the complete search is run again with that seed."""
     horizon = None if result.status is Status.INFEASIBLE else result.lower_bound - 1
-    rung = rung_of(result.reason, horizon)
-    was_searched = bool(horizon and result.reason == branching_reason(horizon))
-    # The paper's methods prove the same claim as the exact rung.
-    if was_searched or (rung is None and result.method != "auto" and not _is_obvious(case, result)):
-        rung = Rung.EXACT
+    was_searched = result.proof is Proof.SEARCH
+    rung = _RUNGS.get(result.proof or Proof.FIGURES)
     found = {"README.md": page(case, result, rung, was_searched).encode()}
     if rung is None:
         return found
@@ -40,12 +39,6 @@ def proof_files(case: Case, result: Result, seed: int = 0) -> dict[str, bytes]:
         found["search.json"], found["steps.jsonl"] = model_json(brancher), steps_jsonl(brancher)
         found["confirm.py"] = files(__package__).joinpath("confirm.py").read_bytes()
     return found
-
-
-def _is_obvious(case: Case, result: Result) -> bool:
-    if result.status is Status.INFEASIBLE:
-        return bool(obvious_refutation(case))
-    return result.lower_bound <= max((u.earliest or 1 for u in case.units_to_start), default=1)
 
 
 def _mps(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> bytes:

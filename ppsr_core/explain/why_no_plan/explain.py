@@ -21,6 +21,7 @@ from ppsr_core.explain.why_no_plan.outages import (
 from ppsr_core.explain.why_no_plan.trials import Trials
 from ppsr_core.methods.obvious import missed_deadline
 from ppsr_core.methods.options import Options
+from ppsr_core.plan.reasons import ShortOfPower, Stranded
 from ppsr_core.plan.result import Conflict, Remedy, Result, Status
 from ppsr_core.plan.shortage import lasting_shortage, short_island
 
@@ -29,15 +30,12 @@ _SECONDS = 12.0
 _SHARE_OF_TIME_LIMIT = 0.2
 _SHARE_FOR_ONE_TRIAL = 0.2
 _SLOWER_WITH_VOLTAGE = 1.5
-_BEFORE_CURE = " The nearest change that works: "
-
-Diagnosis = tuple[str, Conflict]
 
 
 def explained(
     case: Case, result: Result, options: Options, stop: threading.Event | None = None
 ) -> Result:
-    """An infeasible result with its `conflict`, and the same words in `reason`.
+    """An infeasible result with its `conflict`, whose cause and first remedy are its `reason`.
 
     A search that has found no plan under the voltage rule has named its nearest miss as a conflict.
     That proves nothing, and only gains remedies.
@@ -59,12 +57,12 @@ def explained(
         seconds=min(seconds, options.time_limit - result.seconds),
         seconds_each=max(_SHARE_FOR_ONE_TRIAL * seconds, 1.5 * result.seconds),
     )
-    diagnosis = _diagnose(case, trials) if is_proven else _nearest_miss(case, result, trials)
-    if diagnosis is None:
+    conflict = _diagnose(case, trials) if is_proven else _nearest_miss(case, result, trials)
+    if conflict is None:
         return result
-    reason, conflict = diagnosis
+    reason = conflict.cause
     if conflict.remedies:
-        reason = f"{reason}{_BEFORE_CURE}{conflict.remedies[0].text}."
+        reason += f" The nearest change that works: {conflict.remedies[0].text}."
     labelled = (replace(r, text=capitalised(r.text)) for r in conflict.remedies)
     return replace(
         result,
@@ -74,19 +72,14 @@ def explained(
     )
 
 
-def cause_of(result: Result) -> str:
-    """Why there is no plan, without the cure that an explained result's `reason` ends in."""
-    return result.reason.partition(_BEFORE_CURE)[0]
-
-
-def _nearest_miss(case: Case, result: Result, trials: Trials) -> Diagnosis:
+def _nearest_miss(case: Case, result: Result, trials: Trials) -> Conflict:
     assert result.conflict is not None
     remedies = tuple(voltage.looser_limits(case, result.conflict, trials))
-    reason = f"No plan was found that keeps the voltage rule. {result.conflict.conditions[0]}."
-    return reason, replace(result.conflict, remedies=remedies)
+    cause = f"No plan was found that keeps the voltage rule. {result.conflict.conditions[0]}."
+    return replace(result.conflict, remedies=remedies, cause=cause)
 
 
-def _diagnose(case: Case, trials: Trials) -> Diagnosis | None:
+def _diagnose(case: Case, trials: Trials) -> Conflict | None:
     if case.voltage:
         return voltage.overload(case, trials) or _diagnose_without_voltage(case, trials)
     if case.stranded_units:
@@ -97,26 +90,24 @@ def _diagnose(case: Case, trials: Trials) -> Diagnosis | None:
     return _short_of_power(case, trials) if unconditional.refuted else None
 
 
-def _diagnose_without_voltage(case: Case, trials: Trials) -> Diagnosis | None:
+def _diagnose_without_voltage(case: Case, trials: Trials) -> Conflict | None:
     with trials.share(0.5):
-        if (diagnosis := _diagnose(without_voltage(case), trials)) is None:
+        if (conflict := _diagnose(without_voltage(case), trials)) is None:
             return None
-    reason, conflict = diagnosis
     remedies = voltage.kept_under_voltage(case, conflict.remedies, trials)
-    return reason, replace(conflict, remedies=tuple(remedies))
+    return replace(conflict, remedies=tuple(remedies))
 
 
-def _stranded(case: Case, trials: Trials) -> Diagnosis:
+def _stranded(case: Case, trials: Trials) -> Conflict:
     units, rim = case.stranded_units, stranding_outages(case)
     names = [f"the {unit.label}" for unit in units]
     with trials.share(0.5):
         remedies = _completed(case, [shortage.leaving_out(units)], trials)
     remedies += map(putting_back, curing_outages(case, trials, rim))
-    claim = f"No line in service leads from a black-start unit to {listed(names)}"
-    return _diagnosis(claim, names, (unit.bus for unit in units), rim, remedies)
+    return _conflict(Stranded(units).claim, names, (unit.bus for unit in units), rim, remedies)
 
 
-def _clashing(case: Case, trials: Trials) -> Diagnosis:
+def _clashing(case: Case, trials: Trials) -> Conflict:
     with trials.share(0.5):
         clash = smallest_clash(case, trials)
     with trials.share(0.8):
@@ -130,11 +121,11 @@ def _clashing(case: Case, trials: Trials) -> Diagnosis:
         claim = f"{claim}: in island {island}, {lack}"
         buses += [unit.bus for unit in lack.units]
     if too_far := missed_deadline(keeping_only(case, clash)):
-        claim = f"{claim}. {too_far.removesuffix('.')}"
-    return _diagnosis(claim, words, buses, _flat(cures), [*remedies, *map(putting_back, cures)])
+        claim = f"{claim}. {too_far.claim}"
+    return _conflict(claim, words, buses, _flat(cures), [*remedies, *map(putting_back, cures)])
 
 
-def _short_of_power(case: Case, trials: Trials) -> Diagnosis:
+def _short_of_power(case: Case, trials: Trials) -> Conflict:
     free = keeping_only(case, ())
     pooled = lasting_shortage(case.active_units)
     short = None if pooled else short_island(free)
@@ -149,12 +140,12 @@ def _short_of_power(case: Case, trials: Trials) -> Diagnosis:
     remedies = [*map(putting_back, cures), *_completed(case, filter(None, [larger, fewer]), trials)]
     words = list(map(shortage.demand_words, needy))
     if pooled:
-        claim = f"However the grid is split, {pooled}"
+        claim = ShortOfPower(pooled).claim
     elif short:
         claim = shortage.short_island_words(case, *short)
     else:
         claim = f"No split can supply {listed(words)}{' together' * (len(words) > 1)}"
-    return _diagnosis(claim, words, (unit.bus for unit in needy), _flat(cures), remedies)
+    return _conflict(claim, words, (unit.bus for unit in needy), _flat(cures), remedies)
 
 
 def _completed(case: Case, changes: Iterable[Remedy], trials: Trials) -> list[Remedy]:
@@ -173,18 +164,18 @@ def _flat(cures: Iterable[Sequence[Outage]]) -> list[Outage]:
     return [outage for cure in cures for outage in cure]
 
 
-def _diagnosis(
+def _conflict(
     claim: str,
     conditions: Sequence[str],
     buses: Iterable[str],
     outages: Sequence[Outage],
     remedies: Sequence[Remedy],
-) -> Diagnosis:
+) -> Conflict:
     lost = [outage.text for outage in outages]
-    conflict = Conflict(
+    return Conflict(
         conditions=(*conditions, *lost),
         buses=tuple(dict.fromkeys([*buses, *(bus for each in outages for bus in each.buses)])),
         lines=tuple(dict.fromkeys(line for outage in outages for line in outage.lines)),
         remedies=tuple(remedies),
+        cause=f"{claim}, with {listed(lost)}." if lost else f"{claim}.",
     )
-    return f"{claim}, with {listed(lost)}." if lost else f"{claim}.", conflict

@@ -17,17 +17,17 @@ RULE_OFF = Remedy("turn the voltage rule off", (SetVoltageRule(None),))
 _WIDENINGS = ((0.0, 1.5), (0.0, 3.0), (0.05, 6.0))
 
 
-def overload(case: Case, trials: Trials) -> tuple[str, Conflict] | None:
+def overload(case: Case, trials: Trials) -> Conflict | None:
     if case.voltage is None or not (found := overloaded_buses(case)):
         return None
-    first, *others = found.values()
-    if others:
-        first += f" The same holds for {counted(len(others), 'other bus', 'other buses')}."
-    lines = tuple(line.id for bus in found for line in case.lines_at[bus])
+    first, buses = str(found[0]), tuple(each.bus for each in found)
+    if others := len(found) - 1:
+        first += f" The same holds for {counted(others, 'other bus', 'other buses')}."
+    lines = tuple(line.id for each in found for line in each.lines)
     unrated = _new_limits(case.voltage, replace(case.voltage, ratings=False))
-    fewer = leaving_out([unit for unit in case.units_to_start if unit.bus in found])
+    fewer = leaving_out([unit for unit in case.units_to_start if unit.bus in buses])
     cures = list(_working(case, [unrated, fewer], trials)) or _rule_off(case, trials)
-    return first, Conflict((first,), tuple(found), lines, tuple(cures))
+    return Conflict((first,), buses, lines, tuple(cures), cause=first)
 
 
 def looser_limits(case: Case, conflict: Conflict, trials: Trials) -> list[Remedy]:

@@ -35,6 +35,7 @@ class Bound:
 @dataclass(frozen=True)
 class SolverUsed:
     name: str
+    notice: str
 
 
 @dataclass(frozen=True)

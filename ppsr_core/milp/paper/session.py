@@ -71,9 +71,7 @@ class Session:
         return outcome.verdict is Verdict.OPTIMAL
 
     def _announce(self, solver: str, notice: str) -> None:
-        self.send(SolverUsed(solver))
-        if notice:
-            self.send(Remark(notice))
+        self.send(SolverUsed(solver, notice))
 
 
 def job(

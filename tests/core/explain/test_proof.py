@@ -68,7 +68,7 @@ def test_every_kind_of_bound_is_confirmed(make, method, seeds, tmp_path):
 def test_the_model_of_a_bound_that_is_too_high_has_a_solution(tmp_path):
     case = paper_example()
     result = solve(case, PATIENT)
-    false = replace(result, lower_bound=5, reason=result.reason.replace("15 min", "20 min"))
+    false = replace(result, lower_bound=5)
     assert "model.mps" in written(tmp_path, case, false)
     assert not is_infeasible(tmp_path)
 
@@ -111,3 +111,11 @@ def test_a_plain_bound_needs_no_model_and_names_stay_text():
     assert list(files) == ["README.md"]
     assert b"\\<b\\> \\[x\\](y)" in files["README.md"]
     assert b"may not start before 45 min" in files["README.md"]
+
+
+def test_a_proof_that_there_is_no_plan_keeps_its_model_once_the_conflict_is_explained(tmp_path):
+    case = SetWindow("3", latest=3).apply(paper_example())
+    result = solve(case, PATIENT)
+    assert result.reason.startswith(result.conflict.cause)
+    assert "model.mps" in written(tmp_path, case, result)
+    assert is_infeasible(tmp_path)

@@ -13,7 +13,13 @@ from hypothesis import strategies as st
 from ppsr_core.case import edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Kind, Unit
-from ppsr_core.files.study import open_study, save_study, study_from_bytes, study_to_bytes
+from ppsr_core.files.study import (
+    fingerprints,
+    open_study,
+    save_study,
+    study_from_bytes,
+    study_to_bytes,
+)
 from ppsr_core.methods.options import Options
 from ppsr_core.scenarios.study import Scenario, Study
 from ppsr_core.solving import solve
@@ -115,7 +121,7 @@ def start_all_at_once(study):
 SPOILED = {
     "cut short": lambda: SAMPLE.read_bytes()[:5000],
     "not a ppsr study": lambda: b"\x80\x04\x95 a pickle is just bytes",
-    "newer version": lambda: SAMPLE.read_bytes().replace(b'"version": 1', b'"version": 3'),
+    "newer version": lambda: SAMPLE.read_bytes().replace(b'"version": 1', b'"version": 99'),
     "changed after ppsr saved it": lambda: SAMPLE.read_bytes().replace(b"Glen Lyn", b"Glen Lin"),
     "plan that breaks a rule": lambda: resealed(start_all_at_once),
     "do not bear out": lambda: resealed(lambda study: base(study).update(lower_bound=11)),
@@ -178,3 +184,15 @@ def test_format_version_2_opens_with_its_margin():
     result = open_study(SAMPLE.with_name("version-2.margin.study.json")).scenario().result
     assert (result.restoration_time, result.margin.plan.restoration_time) == (4, 3)
     assert result.margin.more_mw == {"1": 20.0}
+
+
+def test_format_version_3_opens_with_what_its_proof_rests_on():
+    study = open_study(SAMPLE.with_name("version-3.study.json"))
+    result = study.scenario("No plan").result
+    assert (result.proof, study.scenario("Base case").result.proof) == ("pooled", "pooled")
+    assert result.conflict.cause.startswith("No plan can meet")
+
+
+def test_work_begun_from_a_file_under_either_earlier_release_is_found_by_its_fingerprint():
+    of_1_1, of_1_0 = (each[:16] for each in fingerprints(open_study(SAMPLE))[1:])
+    assert (of_1_1, of_1_0) == ("796642d31925b121", "543148449f9f809a")

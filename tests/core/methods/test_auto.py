@@ -18,9 +18,11 @@ from ppsr_core.case.edits import (
 from ppsr_core.case.model import Kind
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
-from ppsr_core.methods.progress import ContradictionError, Progress
+from ppsr_core.methods.progress import Progress
+from ppsr_core.plan.bounds import ContradictionError
 from ppsr_core.plan.changes import changed_buses
 from ppsr_core.plan.model import Island, Plan
+from ppsr_core.plan.reasons import Quoted
 from ppsr_core.plan.result import BoundRaised, PlanFound, Status
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.plan.verify import verify
@@ -128,6 +130,6 @@ def test_a_wrong_plan_is_dropped_and_a_wrong_proof_raises():
     assert not progress.offer(Plan((Island("1", tuple("123"), {"2": 1, "3": 3}),)), "a test")
     assert progress.offer(Plan((Island("1", tuple("123"), {"2": 1, "3": 4}),)), "a test")
     with pytest.raises(ContradictionError):
-        progress.raise_bound(5, "a false proof")
+        progress.raise_bound(5, Quoted("A false proof."))
     with pytest.raises(ContradictionError):
-        progress.prove_infeasible("a false proof")
+        progress.prove_infeasible(Quoted("A false proof."))

@@ -9,6 +9,7 @@ from ppsr_core.methods.ladder import Ladder
 from ppsr_core.methods.options import Options
 from ppsr_core.methods.progress import Progress
 from ppsr_core.milp.ladder.rungs import Rung
+from ppsr_core.plan.reasons import Quoted
 from ppsr_core.reduction.reduced import reduce_case
 
 
@@ -66,13 +67,13 @@ def test_a_question_that_the_end_of_the_solve_cuts_short_stays_open(silent_solve
 @pytest.mark.parametrize("strength", [10, 11, 12, 17, 39, 40])
 def test_a_climb_ends_at_the_first_horizon_that_the_rung_cannot_refute(rung, strength):
     progress = Progress(builtin_case("ieee30"), Options())
-    progress.raise_bound(10, "a test")
+    progress.raise_bound(10, Quoted("A test."))
     (ladder := Ladder(progress)).passed(Rung.EXACT, 40)
     asked = []
     for horizon in ladder.horizons(rung):
         asked.append(horizon)
         if horizon < strength:
-            progress.raise_bound(horizon + 1, "a test")
+            progress.raise_bound(horizon + 1, Quoted("A test."))
     assert progress.lower_bound == strength
     assert len(set(asked)) == len(asked) <= 9
     assert (asked[0] == 10) == (rung is Rung.SEPARATE)

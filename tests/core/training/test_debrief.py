@@ -3,8 +3,9 @@ from itertools import pairwise
 
 import pytest
 
+from ppsr_core.plan.bounds import Bounds
 from ppsr_core.training import drawing
-from ppsr_core.training.coach import Coach, Memory, Outlook
+from ppsr_core.training.coach import Coach, Memory
 from ppsr_core.training.debrief import debrief, outlook_words
 from ppsr_core.training.moves import Begin, Draw, Start, Wait
 from ppsr_core.training.score import score
@@ -77,4 +78,4 @@ def test_nothing_is_called_fastest_without_a_proof():
     found = debrief(attempt, Coach(Memory(), stop))
     assert found.verdict.endswith("the solver found nothing faster.")
     assert (found.optimum.proven, found.setbacks) == (False, ())
-    assert outlook_words(Outlook(attempt.position.plan, 3)) == "15 min to 35 min"
+    assert outlook_words(Bounds(attempt.position.plan, 3)) == "15 min to 35 min"

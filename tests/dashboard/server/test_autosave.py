@@ -79,7 +79,7 @@ def test_plain_ppsr_opens_on_the_latest_work(workspace, restart):
     ("spoil", "words"),
     [
         (lambda data: data[: len(data) // 2], "damaged"),
-        (lambda data: data.replace(b'"version": 2', b'"version": 3'), "newer version"),
+        (lambda data: data.replace(b'"version": ', b'"version": 9'), "newer version"),
     ],
 )
 def test_saved_work_that_cannot_be_opened_is_named_and_left_alone(

@@ -6,7 +6,7 @@ from dashboard.server import solves
 from dashboard.server.tasks import TaskState
 from dashboard.shell.status import headline_of
 from ppsr_core.case.edits import SetBalanceLimit
-from ppsr_core.methods.progress import ContradictionError
+from ppsr_core.plan.bounds import ContradictionError
 from ppsr_core.plan.result import Result, Status
 from tests.support.scripted import plan_of
 

@@ -6,7 +6,7 @@ from dashboard.server.tasks import TaskState
 from ppsr_core.case.edits import ChangeUnit, SetBalanceLimit, SetInService
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import builtin_case
-from ppsr_core.methods.progress import ContradictionError
+from ppsr_core.plan.bounds import ContradictionError
 from ppsr_core.plan.result import Status
 from tests.support.scripted import plan_of
 
