@@ -3,6 +3,7 @@
 import sys
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import TypeVar
 
 Value = TypeVar("Value")
@@ -13,15 +14,13 @@ _WAKE_SECONDS = 0.2
 
 def stoppable(work: Callable[[threading.Event], Value]) -> Value:
     """Run `work(stop)`. The first Ctrl-C sets `stop`; a second one gives up."""
-    stop, ended = threading.Event(), threading.Event()
-    values: list[Value] = []
-    errors: list[BaseException] = []
+    stop, ended, outcome = threading.Event(), threading.Event(), Future[Value]()
 
     def run() -> None:
         try:
-            values.append(work(stop))
+            outcome.set_result(work(stop))
         except BaseException as error:
-            errors.append(error)
+            outcome.set_exception(error)
         ended.set()
 
     try:
@@ -31,9 +30,7 @@ def stoppable(work: Callable[[threading.Event], Value]) -> Value:
         stop.set()
         print("Stopping, and keeping the best so far.", file=sys.stderr)
         wait_for(ended)
-    if errors:
-        raise errors[0]
-    return values[0]
+    return outcome.result()
 
 
 def wait_for(event: threading.Event) -> None:

@@ -93,7 +93,7 @@ def as_text(case: Case, result: Result, unpinned: Result | None, cautions: tuple
     if unpinned:
         lines.append(verdict(result, unpinned))
     if case.dark_buses:
-        lines.append(f"Left dark, with no path to a black-start unit: {listed(case.dark_buses)}.")
+        lines.append(f"Unreachable, with no path to a black-start unit: {listed(case.dark_buses)}.")
     if any(unit.assumed for unit in case.active_units):
         lines.append("Some of this case's unit figures are assumed.")
     return "\n".join(lines)

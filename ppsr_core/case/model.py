@@ -283,13 +283,13 @@ class Case:
 
     @cached_property
     def dark_buses(self) -> tuple[str, ...]:
-        """Buses in service with no path to any black-start unit."""
+        """The unreachable buses: in service, with no path to any black-start unit."""
         reached = breadth_first(self.neighbours, self.black_starts)
         return tuple(bus for bus in self.neighbours if bus not in reached)
 
     @cached_property
     def stranded_units(self) -> tuple[Unit, ...]:
-        """Units on dark buses. While there is one, the case has no plan."""
+        """Units on unreachable buses. While there is one, the case has no plan."""
         dark = set(self.dark_buses)
         return tuple(unit for unit in self.units_to_start if unit.bus in dark)
 

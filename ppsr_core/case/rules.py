@@ -108,13 +108,6 @@ def operable_edits(case: Case) -> tuple[RuleEdit, ...]:
     return (*timed, *(() if case.voltage else (SetVoltageRule(VoltageLimits()),)))
 
 
-def papers_rules(case: Case) -> Case:
-    """The case without its operating rules."""
-    if not case.has_operating_rules:
-        return case
-    return replace(case, switching_minutes=None, reserve_percent=0.0, voltage=None)
-
-
 def without_voltage(case: Case) -> Case:
     """All that the proofs know of the case. Nothing starts before its black-start bus is live."""
     if case.voltage is None:

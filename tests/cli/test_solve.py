@@ -98,7 +98,7 @@ def test_bad_input_exits_2_and_names_the_cause(ppsr, line, words):
 
 
 def test_a_newer_study_is_neither_solved_nor_overwritten(ppsr, tmp_path):
-    (tmp_path / "new.json").write_bytes(data := b'{"format": "ppsr-study", "version": 3}')
+    (tmp_path / "new.json").write_bytes(data := b'{"format": "ppsr-study", "version": 99}')
     for line in ("solve new.json", "serve new.json", "solve ieee30 --out new.json"):
         code, _, err = ppsr(line)
         assert code == 2 and "newer version" in err
