@@ -14,8 +14,8 @@ from solvers import bounds_text, measure
 
 from ppsr_core.case.model import Case, Line
 from ppsr_core.files.builtin import builtin_case
-from ppsr_core.files.reading.choices import Choices
 from ppsr_core.files.reading.opening import read_paths
+from ppsr_core.files.reading.tables.choices import Choices
 from ppsr_core.files.study import save_study
 from ppsr_core.scenarios.study import Study
 from ppsr_core.search.warm_up import compile_kernels

@@ -12,9 +12,9 @@ from ppsr_core.case.model import Kind
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.atomic import write_atomically
 from ppsr_core.files.generate import assumed_units, usual_black_starts
-from ppsr_core.files.reading.choices import Choices
+from ppsr_core.files.reading.formats import GRID_SUFFIXES
 from ppsr_core.files.reading.opening import read_paths
-from ppsr_core.files.reading.packed import GRID_SUFFIXES
+from ppsr_core.files.reading.tables.choices import Choices
 from ppsr_core.files.units_table import units_csv
 
 _GRID = f"A grid ({FORMATS}) or a built-in name."

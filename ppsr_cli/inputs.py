@@ -15,6 +15,7 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import VoltageLimits
 from ppsr_core.case.rules import SetReserve, SetSwitchingTime, SetVoltageRule
 from ppsr_core.files.builtin import TITLES, builtin_case
+from ppsr_core.files.reading.formats import GRID_TITLES
 from ppsr_core.scenarios.changes import switched
 from ppsr_core.scenarios.study import Study
 
@@ -27,7 +28,7 @@ def _rule(name: str, metavar: str | None, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Operating rules")
 
 
-FORMATS = "tables or their folder, MATPOWER, PSS/E, CGMES, UCTE, XIIDM, DGS or pandapower"
+FORMATS = f"{GRID_TITLES}, or tables or their folder"
 _CASE = f"A grid ({FORMATS}), a saved study, or: {', '.join(TITLES)}."
 _UNITS = "A table of black-start units, generators and critical loads."
 _ISLANDS = "A split of your own: each bus and its island."
@@ -118,8 +119,8 @@ def _edits(inputs: Inputs, study: Study) -> Iterator[Edit]:
 
 
 def _from_files(inputs: Inputs) -> Study:
-    from ppsr_core.files.reading.choices import Choices
     from ppsr_core.files.reading.opening import read_paths
+    from ppsr_core.files.reading.tables.choices import Choices
 
     reading = read_paths(
         str(inputs.case),

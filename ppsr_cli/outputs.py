@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from ppsr_core.case.errors import InputError
-from ppsr_core.files.reading.packed import GRID_SUFFIXES
+from ppsr_core.files.reading.formats import GRID_SUFFIXES, TABLE_SUFFIXES
 from ppsr_core.files.study import is_study, open_study
 
-_INPUT_SUFFIXES = (".csv", ".tsv", ".xlsx", *GRID_SUFFIXES)
+_INPUT_SUFFIXES = TABLE_SUFFIXES + GRID_SUFFIXES
 
 
 def plain_dashes(text: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.model import Kind, Unit
-from ppsr_core.files.reading.fields import FIELDS, Role, fields_of
+from ppsr_core.files.reading.tables.fields import FIELDS, Role, fields_of
 
 Values = dict[str, str | float]
 

@@ -10,9 +10,6 @@ import warnings
 from functools import cache
 from pathlib import Path
 
-from ppsr_core.case.errors import InputError
-from ppsr_core.files.reading.powsybl_process import model_grid
-
 # The names are UCTE's node codes. Each has its kV and a load by which it is known in any format.
 A, B, C, D, E, F = "FALPHA11", "FBRAVO11", "FCHARL11", "FBRAVO21", "FCHARL21", "FCHARL71"
 BUSES = {A: (380, 10), B: (380, 20), C: (380, 30), D: (220, 40), E: (220, 50), F: (20, 6)}
@@ -37,14 +34,6 @@ POWSYBL_FORMATS = {
     "rawx": ("PSS/E", {"psse.export.raw-format": "false"}),
     "mat": ("MATPOWER", {}),
 }
-
-
-def answer_in_this_process(request):
-    """Stands for powsybl._answer, and saves the seconds that a process takes to start."""
-    try:
-        return model_grid(*pickle.loads(request))
-    except InputError as error:
-        return error
 
 
 def line_name(source, target, circuit):

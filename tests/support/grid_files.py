@@ -8,9 +8,9 @@ import numpy as np
 import openpyxl
 import scipy.io
 
-from ppsr_core.files.reading.choices import Choices
 from ppsr_core.files.reading.opening import read_sources
 from ppsr_core.files.reading.sources import Source
+from ppsr_core.files.reading.tables.choices import Choices
 
 LINES = "From,To\n1,2\n2,3\n3,4\n"
 HEADER = "Bus,Type,Capacity (MW),Cranking power (MW),Cranking time (min),Ramping time (min)"

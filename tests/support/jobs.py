@@ -25,3 +25,10 @@ def crash(channel, *args):
 
 def hang(channel, *args):
     threading.Event().wait()
+
+
+def in_this_process(target, args, **how):
+    """Stands for run_job where pypowsybl reads, and saves the seconds that its start takes."""
+    from ppsr_core.files.reading.powsybl.model import model_grid
+
+    return model_grid(*args)

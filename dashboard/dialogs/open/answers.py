@@ -7,8 +7,8 @@ from dashboard.server.workspace import Workspace
 from dashboard.shell.fields import Fields
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.generate import check_black_starts
-from ppsr_core.files.reading.choices import Choices, header_key, meaning_from
-from ppsr_core.files.reading.fields import Role
+from ppsr_core.files.reading.tables.choices import Choices, header_key, meaning_from
+from ppsr_core.files.reading.tables.fields import Role
 
 # What a table can be read as: the code, the words, and the roles.
 READINGS = {

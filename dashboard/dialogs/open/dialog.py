@@ -13,10 +13,11 @@ from dashboard.server.sessions import current_workspace
 from dashboard.shell.commands import accept, icon_command
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, data, icon, small_button
+from ppsr_core.files.reading.formats import GRID_TITLES
 from ppsr_core.files.reading.limits import MOST_BUSES, MOST_BYTES
 
 _KINDS = {
-    "A grid": "MATPOWER, PSS/E, CGMES, UCTE, XIIDM, DGS, pandapower, or tables of lines and buses",
+    "A grid": f"{GRID_TITLES}, or tables of lines and buses",
     "Its units": "Black-start units, generators and critical loads, as CSV or .xlsx",
     "If you have them": "Bus coordinates, and a split into islands",
     "Or all in one": "A workbook with a sheet for each table, or a saved study",

@@ -12,10 +12,10 @@ from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import counted, megawatts
 from ppsr_core.files.generate import usual_black_starts
 from ppsr_core.files.grid import Grid
-from ppsr_core.files.reading.choices import IGNORE
-from ppsr_core.files.reading.fields import Role
-from ppsr_core.files.reading.findings import Doubt, Findings, Question
 from ppsr_core.files.reading.opening import Reading
+from ppsr_core.files.reading.tables.choices import IGNORE
+from ppsr_core.files.reading.tables.fields import Role
+from ppsr_core.files.reading.tables.findings import Doubt, Findings, Question
 
 
 def summary(reading: Reading) -> Iterator[Any]:

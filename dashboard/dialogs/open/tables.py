@@ -9,12 +9,12 @@ from dashboard.dialogs.open import answers
 from dashboard.shell.commands import Command, runs
 from dashboard.shell.widgets import aria
 from ppsr_core.case.wording import counted
-from ppsr_core.files.reading.choices import IGNORE
-from ppsr_core.files.reading.fields import Role, fields_of
-from ppsr_core.files.reading.findings import Column
-from ppsr_core.files.reading.headers import meanings_of
 from ppsr_core.files.reading.opening import Reading
-from ppsr_core.files.reading.sheet import Sheet
+from ppsr_core.files.reading.tables.choices import IGNORE
+from ppsr_core.files.reading.tables.fields import Role, fields_of
+from ppsr_core.files.reading.tables.findings import Column
+from ppsr_core.files.reading.tables.headers import meanings_of
+from ppsr_core.files.reading.tables.sheet import Sheet
 
 _AUTOMATIC = {"": "Detect"}
 _ENCODINGS = {

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from dashboard.server.workspace import Workspace
 from ppsr_core.case.errors import InputError
-from ppsr_core.files.reading.choices import Choices
-from ppsr_core.files.reading.fields import Role
 from ppsr_core.files.reading.limits import MOST_BYTES
 from ppsr_core.files.reading.opening import Reading, read_sources
 from ppsr_core.files.reading.sources import Source
+from ppsr_core.files.reading.tables.choices import Choices
+from ppsr_core.files.reading.tables.fields import Role
 
 # PyPSA saves a solved network as some thirty files.
 MOST_FILES = 60

@@ -3,8 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from ppsr_core.files.reading.buses import spelling_key
+from ppsr_core.files.reading.text import spelling_key
 
 Node = Hashable
 
@@ -27,10 +28,8 @@ class BusView:
     def __init__(
         self, bus_nodes: Sequence[Node], spare_nodes: Sequence[Node], switches: Sequence[Switch]
     ) -> None:
-        self._section: dict[Node, Node] = {}
-        closed = _neighbours((s.source, s.target) for s in switches if s.closed)
-        for node in (*bus_nodes, *spare_nodes, *closed):
-            _spread([node], closed, self._section)
+        closed = ((s.source, s.target) for s in switches if s.closed)
+        self._section = sections((*bus_nodes, *spare_nodes), closed)
         self._open = [switch for switch in switches if not switch.closed]
         beyond = _neighbours((self.section(s.source), self.section(s.target)) for s in self._open)
         self._bus: dict[Node, Node] = {}
@@ -58,6 +57,14 @@ class BusView:
             if a != b:
                 links.setdefault(frozenset((a, b)), Switch(a, b, False, switch.name))
         return list(links.values())
+
+
+def sections(nodes: Iterable[Node], closed: Iterable[tuple[Node, Node]]) -> dict[Any, Any]:
+    """For each node, the first of those that the closed switches join it to."""
+    neighbours, first = _neighbours(closed), dict[Node, Node]()
+    for node in (*nodes, *neighbours):
+        _spread([node], neighbours, first)
+    return first
 
 
 def distinct_ids(candidates: Sequence[Sequence[str]]) -> list[str]:

@@ -1,26 +1,24 @@
-"""A grid put together from equipment that is given in kV, ohms and siemens."""
+"""A grid put together from its equipment. Electrical figures of no use never refuse a file."""
 
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from ppsr_core.case.checks import MOST_MW
+from ppsr_core.case.checks import MOST_MW, is_usable_branch
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.ids import Namer
 from ppsr_core.case.model import BASE_MVA, SWITCH, Branch, Bus, Line
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid, Machine
-from ppsr_core.files.reading.electrical import (
-    NO_LIMIT,
-    mvar_limits,
-    unusable_figures,
-    usable_branch,
-)
 from ppsr_core.files.reading.limits import MOST_BUSES, check_count
-from ppsr_core.files.reading.lines import lines_from
+
+DC_NOTE = "DC lines are left out: they carry no cranking power."
+# What power-flow files hold for a limit that nobody entered.
+NO_LIMIT = 9999.0
+_NO_IMPEDANCE = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,10 +41,11 @@ class GridBuilder:
         check_count(len(buses), MOST_BUSES, "buses")
         self.buses = {bus.id: bus for bus in buses}
         self.notes: list[str] = []
-        self._links: list[tuple[str, str, bool, str, str, Branch | None]] = []
-        self._machines: dict[str, list[Machine]] = defaultdict(list)
+        self.lines: list[Line] = []
+        self.machines: dict[str, list[Machine]] = defaultdict(list)
+        self.unusable_shunts: list[str] = []
         self._totals: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-        self._devices = Namer()
+        self._line_ids, self._devices = Namer(), Namer()
         self._without_mw: dict[str, None] = {}
         self._loops: list[str] = []
 
@@ -69,8 +68,7 @@ class GridBuilder:
     ) -> None:
         limited = abs(most_mw) < MOST_MW and most_mw != NO_LIMIT
         capacity = max(most_mw, 0.0) if limited else None
-        machine = Machine(name, capacity, in_service, *mvar_limits(*mvar))
-        self._machines[bus].append(machine)
+        self.machines[bus].append(Machine(name, capacity, in_service, *mvar_limits(*mvar)))
 
     def add_link(
         self, source: str, target: str, in_service: bool, name: str, circuit: Circuit | None
@@ -111,19 +109,13 @@ class GridBuilder:
         if self._without_mw:
             where = listed(self._without_mw)
             self.notes.append(f"a load or dispatch is not given, and counts as 0 MW, at {where}.")
-        lines = tuple(
-            Line(line.id, *link[:3], circuit=link[3], device=link[4], branch=link[5])
-            for line, link in zip(
-                lines_from([(*link[:2], True) for link in self._links]), self._links, strict=True
-            )
-        )
+        lines = with_distinct_ids(self.lines)
         buses = tuple(
             replace(bus, **self._totals[bus.id]) if bus.id in self._totals else bus  # type: ignore[arg-type]
             for bus in self.buses.values()
         )
-        return Grid(name, buses, lines, dict(self._machines)), self.notes + unusable_figures(
-            lines, ()
-        )
+        notes = self.notes + unusable_figures(lines, self.unusable_shunts)
+        return Grid(name, buses, lines, dict(self.machines)), notes
 
     def _add_mw(self, bus: str, total: str, mw: float) -> None:
         if math.isnan(mw):
@@ -137,7 +129,8 @@ class GridBuilder:
         self, source: str, target: str, live: bool, name: str, device: str, branch: Branch | None
     ) -> None:
         if source != target:
-            self._links.append((source, target, live, name, device, branch))
+            line_id = self._line_ids.next_id(source, target)
+            self.lines.append(Line(line_id, source, target, live, False, name, device, branch))
         elif not device:
             self._loops.append(name or source)
 
@@ -154,6 +147,13 @@ class GridBuilder:
         return usable_branch(BASE_MVA, series.real, series.imag, charging, abs(tap), shift, rating)
 
 
+def with_distinct_ids(lines: Sequence[Line]) -> tuple[Line, ...]:
+    """A line from bus 'a' to bus 'b#2' would have the id of a second one from 'a' to 'b'."""
+    if len({line.id for line in lines}) == len(lines):
+        return tuple(lines)
+    return tuple(replace(line, id=f"{line.id}@{n}") for n, line in enumerate(lines, 1))
+
+
 def quotient(above: complex, below: complex) -> complex:
     return above / below if below else math.nan
 
@@ -164,3 +164,51 @@ def turned(ratio: float, degrees: float) -> complex:
 
 def least_known(figures: Sequence[float]) -> float:
     return min((figure for figure in figures if figure > 0), default=math.nan)
+
+
+def usable_branch(
+    base_mva: float,
+    resistance: float,
+    reactance: float,
+    charging: float = 0.0,
+    tap: float = 1.0,
+    shift_degrees: float = 0.0,
+    rating_mva: float = 0.0,
+) -> Branch | None:
+    """From figures per unit on `base_mva`, or None if they make no sense. A rating of 0 is none."""
+    if not base_mva > 0 or math.isnan(rating_mva):
+        return None
+    scale = BASE_MVA / base_mva
+    resistance, reactance = resistance * scale, reactance * scale
+    if abs(resistance) + abs(reactance) < _NO_IMPEDANCE:
+        resistance, reactance = SWITCH.resistance, SWITCH.reactance
+    charging *= base_mva / BASE_MVA
+    branch = Branch(resistance, reactance, charging, tap, shift_degrees, _rating(rating_mva))
+    return branch if is_usable_branch(branch) else None
+
+
+def switch_branch(rating_mva: float = 0.0) -> Branch:
+    return replace(SWITCH, rating_mva=_rating(rating_mva))
+
+
+def mvar_limits(least: float, most: float) -> tuple[float | None, float | None]:
+    if least > most:
+        return None, None
+    return (least if abs(least) < NO_LIMIT else None, most if abs(most) < NO_LIMIT else None)
+
+
+def unusable_figures(lines: Iterable[Line], buses: Iterable[str]) -> list[str]:
+    """Notes on the lines that have no branch, and on the buses whose shunts could not be read."""
+    notes = []
+    if labels := [line.label for line in lines if line.branch is None]:
+        notes.append(
+            f"there are no usable electrical figures for {listed(labels)}. "
+            "Only the voltage rule needs them."
+        )
+    if names := listed(dict.fromkeys(buses)):
+        notes.append(f"left out a shunt with unusable figures at bus {names}.")
+    return notes
+
+
+def _rating(mva: float) -> float | None:
+    return mva if 0 < mva < math.inf else None

@@ -1,8 +1,10 @@
-"""How large a file may be. Past a limit it is refused before the work is done."""
+"""How large a file may be, unpacked too. Past a limit it is refused before the work is done."""
 
 import gzip
 import io
-import zlib
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import PurePosixPath
 
 from ppsr_core.case.errors import InputError
@@ -16,7 +18,8 @@ MOST_COLUMNS = 2_500
 MOST_CELLS = 25_000_000
 MOST_SECONDS = 300
 
-ZIP_MARK = b"PK\x03\x04"
+ZIP_MARK, GZIP_MARK = b"PK\x03\x04", b"\x1f\x8b"
+DAMAGED_WORKBOOK = "This workbook is damaged. Save it again as .xlsx or CSV."
 
 
 def check_bytes(size: int, unpacked: bool = False) -> None:
@@ -36,17 +39,25 @@ def check_plain_xml(data: bytes) -> None:
         raise InputError("This XML file has a DOCTYPE, which is not read. Export it without.")
 
 
-def gunzipped(data: bytes) -> bytes:
+@contextmanager
+def refusing(message: str) -> Iterator[None]:
+    """In a library, a damaged file surfaces as anything from a zlib error to a KeyError."""
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-            member = file.read(MOST_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError("This .gz file is damaged.") from error
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(message) from error
+
+
+def gunzipped(data: bytes) -> bytes:
+    with refusing("This .gz file is damaged."), gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+        member = file.read(MOST_BYTES + 1)
     check_bytes(len(member), unpacked=True)
     return member
 
 
-def unzipped(data: bytes) -> list[tuple[str, bytes]]:
+def unzipped(data: bytes, damaged: str = "This zip is damaged.") -> list[tuple[str, bytes]]:
     """The name and bytes of each file in a zip, and in the .zip files inside it.
 
     The limits hold for all of them together. A name is for messages, and no path to write to.
@@ -57,7 +68,8 @@ def unzipped(data: bytes) -> list[tuple[str, bytes]]:
         folder, packed, depth = pending.pop(0)
         if depth > MOST_NESTING:
             raise InputError("This file holds a zip in a zip in a zip. Unpack it first.")
-        members = _members(packed, size, count)
+        with refusing(damaged):
+            members = _members(packed, size, count)
         size, count = size + sum(len(each) for _, each in members), count + len(members)
         for name, member in members:
             path = PurePosixPath(folder, name.replace("\\", "/").lstrip("/"))
@@ -72,22 +84,14 @@ def unzipped(data: bytes) -> list[tuple[str, bytes]]:
 
 
 def _members(data: bytes, size_so_far: int, count_so_far: int) -> list[tuple[str, bytes]]:
-    import zipfile
-
     # Counted on the bytes, as merely listing a million entries takes seconds.
     check_count(count_so_far + data.count(b"PK\x01\x02"), MOST_MEMBERS, "files inside it")
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-            check_bytes(size_so_far + sum(entry.file_size for entry in entries), unpacked=True)
-            if any(entry.flag_bits & 1 for entry in entries):
-                raise InputError("This zip has a password. Unpack it first.")
-            # Python unpacks the other methods without regard to the size that an entry declares.
-            if {e.compress_type for e in entries} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
-                raise InputError("This zip is packed in an unusual way. Unpack it first.")
-            return [(e.filename, archive.open(e).read(e.file_size + 1)) for e in entries]
-    except InputError:
-        raise
-    except Exception as error:
-        # Damage surfaces as anything from a zlib error to a ValueError.
-        raise InputError("This zip is damaged.") from error
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+        check_bytes(size_so_far + sum(entry.file_size for entry in entries), unpacked=True)
+        if any(entry.flag_bits & 1 for entry in entries):
+            raise InputError("This zip has a password. Unpack it first.")
+        # Python unpacks the other methods without regard to the size that an entry declares.
+        if {e.compress_type for e in entries} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+            raise InputError("This zip is packed in an unusual way. Unpack it first.")
+        return [(e.filename, archive.open(e).read(e.file_size + 1)) for e in entries]

@@ -1,8 +1,7 @@
 """From files to a study, with everything that was understood, asked or refused on the way."""
 
 import os
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,24 +12,19 @@ from ppsr_core.case.model import Case, Unit
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.builtin import TITLES, builtin_case
 from ppsr_core.files.generate import assumed_units
-from ppsr_core.files.grid import Grid, Machine
-from ppsr_core.files.reading.buses import BusBook, in_natural_order
-from ppsr_core.files.reading.choices import ANY_TABLE, Choices, header_key
-from ppsr_core.files.reading.columns import note_ignored_columns
-from ppsr_core.files.reading.fields import Role
-from ppsr_core.files.reading.findings import Findings, short_name
-from ppsr_core.files.reading.islands import read_split
-from ppsr_core.files.reading.kinds import names_no_unit
-from ppsr_core.files.reading.lines import linked_rows, read_lines
-from ppsr_core.files.reading.loads import read_loads
-from ppsr_core.files.reading.machines import read_machines, tell_of_unstarted
-from ppsr_core.files.reading.sheet import Sheet
-from ppsr_core.files.reading.shunts import read_shunts, shunts_table
+from ppsr_core.files.grid import Grid
 from ppsr_core.files.reading.sorting import Sorted, sort_sources
 from ppsr_core.files.reading.sources import Source
-from ppsr_core.files.reading.table import Table, read_table
-from ppsr_core.files.reading.units import read_units
-from ppsr_core.files.reading.unread import caution_about_unread
+from ppsr_core.files.reading.tables.choices import ANY_TABLE, Choices, header_key
+from ppsr_core.files.reading.tables.columns import note_ignored_columns
+from ppsr_core.files.reading.tables.contents.equipment import shunts_table
+from ppsr_core.files.reading.tables.contents.grid import grid_and_units
+from ppsr_core.files.reading.tables.contents.islands import read_split
+from ppsr_core.files.reading.tables.fields import Role
+from ppsr_core.files.reading.tables.findings import Findings, short_name
+from ppsr_core.files.reading.tables.sheet import Sheet
+from ppsr_core.files.reading.tables.table import Table, read_table
+from ppsr_core.files.reading.tables.unread import caution_about_unread
 from ppsr_core.scenarios import changes as scenarios
 from ppsr_core.scenarios.study import Scenario, Study
 
@@ -116,7 +110,8 @@ def _read(sources: Iterable[Source], base: Study | None, findings: Findings) -> 
     _check_choices_used(files, findings)
     grid, study = None, None
     with findings.catching():
-        grid, units = _grid_and_units(files, base, tables, findings)
+        own = Grid.of(base.case) if base else files.whole if isinstance(files.whole, Grid) else None
+        grid, units = grid_and_units(files.name, own, tables, findings)
         if grid and findings.clear and (study := _study(grid, units, base, findings)):
             study = _with_splits(study, tables[Role.ISLANDS])
             study = _with_cautions(study, base, files, findings)
@@ -124,9 +119,9 @@ def _read(sources: Iterable[Source], base: Study | None, findings: Findings) -> 
 
 
 def _table(sheet: Sheet, role: Role, findings: Findings) -> Table:
-    return (
-        shunts_table(sheet, findings) if role is Role.SHUNTS else read_table(sheet, role, findings)
-    )
+    if role is Role.SHUNTS:
+        return shunts_table(sheet, findings)
+    return read_table(sheet, role, findings)
 
 
 def _with_cautions(study: Study, base: Study | None, files: Sorted, findings: Findings) -> Study:
@@ -159,77 +154,6 @@ def _check_choices_used(files: Sorted, findings: Findings) -> None:
             )
 
 
-def _grid_and_units(
-    files: Sorted, base: Study | None, tables: dict[Role, list[Table]], findings: Findings
-) -> tuple[Grid | None, list[Unit] | None]:
-    """The units are None if no table gives any."""
-    grid = Grid.of(base.case) if base else files.whole if isinstance(files.whole, Grid) else None
-    book = BusBook(grid.buses if grid else ())
-    linked = linked_rows(listing := tables[Role.LINES], book)
-    if listing:
-        whole = (
-            all(len(table.rows) * 2 > len(table.sheet.rows) for table in listing) or findings.clear
-        )
-        grid = Grid(files.name, (), ()) if any(rows for _, rows in linked) and whole else None
-        _add_buses_without_lines(book, tables, {table.sheet.file for table in listing})
-    if grid is None and findings.clear:
-        raise InputError("There is no grid among these files: no line joins two buses.")
-    machines = {**grid.machines, **_describe_buses(tables, book)} if grid else {}
-    units = [u for t in tables[Role.UNITS] for u in read_units(t, book if grid else None, machines)]
-    if grid is None:
-        return None, None
-    for table in tables[Role.GENERATORS] if units else ():
-        tell_of_unstarted(table, book, units)
-    buses = in_natural_order(book.buses.values()) if listing else tuple(book.buses.values())
-    lines = read_lines(linked, book) if listing else grid.lines
-    return Grid(grid.name, buses, lines, machines), _told_apart(units) if tables[
-        Role.UNITS
-    ] else None
-
-
-def _describe_buses(
-    tables: dict[Role, list[Table]], book: BusBook
-) -> Mapping[str, Sequence[Machine]]:
-    """Gives the generators that the tables list."""
-    grid_files = {table.sheet.file for table in tables[Role.LINES]}
-    # A table from another file has the last word.
-    for table in sorted(tables[Role.BUSES], key=lambda table: table.sheet.file not in grid_files):
-        if len(table.headers) == 1 and not grid_files:
-            table.lacks("latitude", "x")
-        book.describe(table, book.locate(table, strict=False), of_units=False)
-    read_loads(tables[Role.LOADS], book)
-    read_shunts([*tables[Role.BUSES], *tables[Role.UNITS]], tables[Role.SHUNTS], book)
-    return read_machines(tables[Role.GENERATORS], book)
-
-
-def _add_buses_without_lines(
-    book: BusBook, tables: dict[Role, list[Table]], grid_files: set[str]
-) -> None:
-    """Only a row that declares a bus adds one. For a unit, an unknown bus is likelier a slip."""
-    own = [
-        table
-        for table in tables[Role.BUSES]
-        if table.sheet.file in grid_files or table.sheet.program
-    ]
-    rows = [row for table in own for row in table.rows]
-    rows += [row for table in tables[Role.UNITS] for row in table.rows if names_no_unit(row)]
-    for row in rows:
-        book.add(row.values["bus"])
-
-
-def _told_apart(units: list[Unit]) -> list[Unit]:
-    """A bus's first unit has the bus's id, and the next ones '10#2', '10#3' and so on."""
-    buses, counts = {unit.bus for unit in units}, Counter[str]()
-    named = []
-    for unit in units:
-        counts[unit.bus] += 1
-        while counts[unit.bus] > 1 and f"{unit.bus}#{counts[unit.bus]}" in buses:
-            counts[unit.bus] += 1
-        count = counts[unit.bus]
-        named.append(unit if count == 1 else replace(unit, id=f"{unit.bus}#{count}"))
-    return named
-
-
 def _study(
     grid: Grid, units: list[Unit] | None, base: Study | None, findings: Findings
 ) -> Study | None:
@@ -252,12 +176,14 @@ def _study(
     else:
         return None
     if base:
-        places = [
-            [(bus.longitude, bus.latitude) for bus in each.buses] for each in (grid, base.case)
-        ]
-        study = replace(study, positions=base.positions if places[0] == places[1] else {})
+        moved = _places(grid) != _places(base.case)
+        study = replace(study, positions={} if moved else base.positions)
     _check(study, findings)
     return study
+
+
+def _places(grid: Grid | Case) -> list[tuple[float | None, ...]]:
+    return [(bus.longitude, bus.latitude) for bus in grid.buses]
 
 
 def _electrical(case: Case) -> list[tuple[float, ...]]:

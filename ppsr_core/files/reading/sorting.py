@@ -6,16 +6,17 @@ from dataclasses import dataclass, field
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid
-from ppsr_core.files.reading.choices import Choices
-from ppsr_core.files.reading.electrical import DC_NOTE
-from ppsr_core.files.reading.fields import Role
-from ppsr_core.files.reading.findings import UNUSED, Findings
-from ppsr_core.files.reading.programs import as_programs_mean_them, needless
-from ppsr_core.files.reading.roles import Subject
-from ppsr_core.files.reading.sheet import Sheet
+from ppsr_core.files.reading.file import WrongEncoding
+from ppsr_core.files.reading.grid_builder import DC_NOTE
 from ppsr_core.files.reading.sources import Source
+from ppsr_core.files.reading.tables.choices import Choices
+from ppsr_core.files.reading.tables.fields import Role
+from ppsr_core.files.reading.tables.findings import UNUSED, Findings
+from ppsr_core.files.reading.tables.programs import as_programs_mean_them, needless
+from ppsr_core.files.reading.tables.roles import Subject
+from ppsr_core.files.reading.tables.sheet import Sheet
+from ppsr_core.files.reading.tables.unread import holds_data
 from ppsr_core.files.reading.text import stem_of
-from ppsr_core.files.reading.unread import holds_data
 from ppsr_core.scenarios.study import Study
 
 _AT_BUSES: set[Role | None] = {Role.BUSES, Role.LOADS, Role.GENERATORS, Role.SHUNTS}
@@ -40,9 +41,8 @@ def sort_sources(sources: Iterable[Source], findings: Findings) -> Sorted:
     found, grids, tables = Sorted(), [], list[tuple[Source, list[Sheet]]]()
     faults = len(findings.problems)
     # A table that the user named for a role takes the place of a workbook's sheet.
-    for source in sorted(
-        _joined(_needed(sources, findings)), key=lambda source: source.role in (None, Role.LINES)
-    ):
+    given = _joined(_needed(sources, findings))
+    for source in sorted(given, key=lambda source: source.role in (None, Role.LINES)):
         with findings.catching(source.name):
             content = _content(source, findings)
             if isinstance(content, list):
@@ -88,7 +88,7 @@ def _add_tables(
             if any(Role.LINES in roles for _, roles in kept):
                 # A program's loose tables are named for what they list, not for the grid.
                 program = kept[0][0].program if len(sheets) == 1 else ""
-                found.name = found.name or (f"{program} grid" if program else source.stem)
+                found.name = found.name or (f"{program} grid" if program else source.file().stem)
 
 
 def _joined(sources: Iterable[Source]) -> list[Source]:
@@ -100,15 +100,19 @@ def _joined(sources: Iterable[Source]) -> list[Source]:
 
 
 def _content(source: Source, findings: Findings) -> Grid | Study | list[Sheet]:
-    # If the chosen encoding is refused, the user must still be able to choose another.
-    findings.legacy_text |= bool(findings.choices.encoding)
-    content = source.content(findings.choices.encoding)
-    findings.legacy_text |= bool(content.legacy)
+    try:
+        content = source.content(findings.choices.encoding)
+    except InputError as error:
+        # If an encoding is refused, the user must still be able to choose another.
+        findings.legacy_text |= bool(findings.choices.encoding) or isinstance(error, WrongEncoding)
+        raise
+    findings.legacy_text |= bool(content.legacy or findings.choices.encoding)
     for note in content.notes:
         findings.note(f"{source.name}: {note}")
     if content.legacy and not findings.choices.encoding:
         cure = "If names look wrong, choose another encoding (--encoding)."
-        findings.note(f"{source.name}: not Unicode, so read as {content.legacy}. {cure}")
+        guessed = listed(dict.fromkeys(content.legacy))
+        findings.note(f"{source.name}: not Unicode, so read as {guessed}. {cure}")
     return content.value
 
 
@@ -117,12 +121,9 @@ def _with_roles(
 ) -> list[tuple[Sheet, tuple[Role, ...]]]:
     wanted, choices = source.role, findings.choices
     if wanted and len(sheets) == 1:
-        return [
-            (sheets[0], choices.roles_of(sheets[0]) or (_role_of_lone(sheets[0], wanted, choices),))
-        ]
-    chosen = {
-        sheet.name: roles for sheet in sheets if (roles := choices.roles_of(sheet)) is not None
-    }
+        roles = choices.roles_of(sheets[0]) or (_role_of_lone(sheets[0], wanted, choices),)
+        return [(sheets[0], roles)]
+    chosen = {s.name: said for s in sheets if (said := choices.roles_of(s)) is not None}
     welcome = _AT_BUSES if wanted is Role.BUSES else {wanted}
     if wanted and not any(welcome & {*chosen.get(sheet.name, [sheet.role])} for sheet in sheets):
         named = [sheet for sheet in sheets if sheet.title.casefold().split()[-1:] == [wanted]]
@@ -139,9 +140,8 @@ def _with_roles(
         roles = chosen.get(sheet.name, () if role is None or unused or no_lines else (role,))
         kept.append((sheet, roles))
         if role is None and sheet.name not in chosen and len(sheets) == 1:
-            headers = listed(f"'{header[:30]}'" for header in sheet.headers)
-            message = f"The headers ({headers}) do not tell what this table lists. Choose below."
-            findings.refuse(Problem(message, file=sheet.name))
+            message = f"The headers ({sheet.header_list}) do not tell what this table lists."
+            findings.refuse(Problem(f"{message} Choose below.", file=sheet.name))
         elif roles or not sheet.rows:
             continue
         elif sheet.name in chosen or (role and unused) or not (no_lines or holds_data(sheet)):

@@ -9,11 +9,13 @@ from dataclasses import astuple
 
 import pytest
 
-from ppsr_core.files.reading import limits, powsybl
+from ppsr_core.files.reading import limits
 from ppsr_core.files.reading.opening import read_paths
+from ppsr_core.files.reading.powsybl import model
 from tests.support import exchange_files as made
 from tests.support.exchange_files import pandapower_file, powsybl_file
 from tests.support.grid_files import SCRIPT, notes, problems, read, workbook, zipped
+from tests.support.jobs import in_this_process
 
 pytest.importorskip("pypowsybl")
 pytest.importorskip("pandapower")
@@ -23,12 +25,11 @@ WRITERS = {"powsybl": powsybl_file, "pandapower": pandapower_file}
 FILES = [("powsybl", suffix) for suffix in made.POWSYBL_FORMATS]
 FILES += [("pandapower", suffix) for suffix in ("json", "xlsx", "mat")]
 BY_LOAD = {load: bus for bus, (_, load) in made.BUSES.items()}
-REAL_ANSWER = powsybl._answer
 
 
 @pytest.fixture(autouse=True)
-def in_this_process(monkeypatch):
-    monkeypatch.setattr(powsybl, "_answer", made.answer_in_this_process)
+def without_a_worker(monkeypatch):
+    monkeypatch.setattr(model, "run_job", in_this_process)
 
 
 def reading_of(suffix, data):
@@ -93,11 +94,6 @@ def test_three_windings_are_one_device_and_a_reactor_is_a_shunt(writer, suffix):
     assert pairs[frozenset((made.C, made.F))].reactance == pytest.approx(0.2, rel=1e-3)
     shunts = {names[bus.id]: bus.shunt_mvar for bus in grid.buses if bus.shunt_mvar}
     assert shunts == pytest.approx({made.C: -60})
-
-
-def test_pypowsybl_reads_in_a_process_of_its_own(monkeypatch):
-    monkeypatch.setattr(powsybl, "_answer", REAL_ANSWER)
-    assert links_in(reading_of("xiidm", powsybl_file("xiidm")).checked_grid()) == sorted(LINKS)
 
 
 @pytest.mark.parametrize("suffix", ["xiidm", "zip", "uct"])

@@ -10,11 +10,12 @@ from functools import partial
 
 import pytest
 
-from ppsr_core.files.reading import powsybl
-from ppsr_core.files.reading.choices import Choices
+from ppsr_core.files.reading.powsybl import model
+from ppsr_core.files.reading.tables.choices import Choices
 from ppsr_core.files.study import study_from_bytes, study_to_bytes
 from tests.support import exchange_files as made
 from tests.support.grid_files import HEADER, LINES, SCRIPT, UNITS, mat, raw, read, workbook, zipped
+from tests.support.jobs import in_this_process
 from tests.support.program_files import PYPSA, RTS
 from tests.support.raw_files import every_section
 
@@ -110,7 +111,7 @@ def test_damage_ends_in_a_case_or_a_clear_error(target, files):
     ids=["RAWX", "XIIDM", "JIIDM", "BIIDM", "UCTE", "DGS", "CGMES", "JSON", "workbook"],
 )
 def test_so_does_damage_to_another_programs_file(suffix, write, part, monkeypatch):
-    monkeypatch.setattr(powsybl, "_answer", made.answer_in_this_process)
+    monkeypatch.setattr(model, "run_job", in_this_process)
     dice, sample = random.Random(suffix), write(suffix, rich=True)
     damage = partial(damaged_inside, part=part) if part else damaged
     rounds = (sample, *(damage(sample, dice) for _ in range(ROUNDS // 10)))

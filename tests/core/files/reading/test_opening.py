@@ -1,3 +1,4 @@
+import zipfile
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
@@ -8,10 +9,11 @@ from ppsr_core.case.edits import SetBalanceLimit
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import TITLES, builtin_case
 from ppsr_core.files.reading import limits
-from ppsr_core.files.reading.field_docs import field_table
+from ppsr_core.files.reading.formats import GRIDS
 from ppsr_core.files.reading.opening import read_paths
 from ppsr_core.files.study import study_to_bytes
 from ppsr_core.scenarios.study import Scenario, Study
+from tests.support.field_table import field_table
 from tests.support.grid_files import (
     LINES,
     SCRIPT,
@@ -22,6 +24,7 @@ from tests.support.grid_files import (
     raw,
     read,
     workbook,
+    zipped,
 )
 
 CASES = files("ppsr_core.files") / "cases"
@@ -80,6 +83,16 @@ def test_two_bare_columns_are_lines(tmp_path):
 def test_grid_files_are_known_by_their_content():
     assert len(read(a_txt=SCRIPT).checked_grid().buses) == 4
     assert len(read(a_txt=raw(33)).checked_grid().buses) == 4
+
+
+def test_plain_text_under_a_workbooks_name_is_a_table():
+    assert len(read(a_xlsx=LINES).checked_grid().lines) == 3
+
+
+def test_a_zip_is_not_taken_for_what_it_begins_with():
+    study = study_to_bytes(Study(case_of(UNITS)))
+    data = zipped({"old.json": study, "lines.csv": "From,To\n7,8\n"}, zipfile.ZIP_STORED)
+    assert [line.id for line in read(a_zip=data).checked_grid().lines] == ["7-8"]
 
 
 def test_coordinates_for_the_open_study_keep_its_scenarios_and_redraw_it():
@@ -143,7 +156,11 @@ def test_a_workbook_is_measured_unpacked(monkeypatch):
 
 @pytest.mark.parametrize(
     ("reader", "dropped"),
-    [("matpower", {"a_m": SCRIPT}), ("psse", {"a_raw": raw(33)}), ("lines", {"a_csv": LINES})],
+    [
+        ("matpower.grid", {"a_m": SCRIPT}),
+        ("psse.grid", {"a_raw": raw(33)}),
+        ("tables.contents.lines", {"a_csv": LINES}),
+    ],
 )
 def test_too_many_buses_are_refused(reader, dropped, monkeypatch):
     monkeypatch.setattr(f"ppsr_core.files.reading.{reader}.MOST_BUSES", 3)
@@ -157,6 +174,9 @@ def test_too_many_rows_or_columns_are_refused():
 
 def test_the_docs_show_the_fields_the_limits_and_an_example_that_reads():
     assert field_table() in DOCS
+    grids = DOCS.split("## Grids")[1].split("\n\n")[1]
+    for each in GRIDS:
+        assert all(word in grids for word in (each.title, *(f"`{s}`" for s in each.suffixes)))
     for limit in (limits.MOST_BUSES, limits.MOST_ROWS, limits.MOST_COLUMNS, limits.MOST_CELLS):
         assert f"| {limit:,} |" in DOCS
     assert f"| {limits.MOST_BYTES // 10**6} MB |" in DOCS

@@ -1,0 +1,1 @@
+"""PowerFactory's DGS files."""

@@ -1,0 +1,166 @@
+"""A grid from MATPOWER's bus, gen and branch tables, and PowerModels' table of switches."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.ids import Namer
+from ppsr_core.case.model import Bus, Line
+from ppsr_core.case.wording import listed
+from ppsr_core.files.grid import Grid, Machine
+from ppsr_core.files.reading.grid_builder import (
+    DC_NOTE,
+    mvar_limits,
+    switch_branch,
+    unusable_figures,
+    usable_branch,
+)
+from ppsr_core.files.reading.limits import MOST_BUSES, check_count
+from ppsr_core.files.reading.text import tidy
+
+COLUMNS_READ = {
+    "bus": {"BUS_I": 0, "BUS_TYPE": 1, "PD": 2, "BASE_KV": 9},
+    "gen": {"GEN_BUS": 0, "PG": 1, "GEN_STATUS": 7, "PMAX": 8},
+    "branch": {"F_BUS": 0, "T_BUS": 1, "BR_STATUS": 10},
+    "switch": {"F_BUS": 0, "T_BUS": 1, "STATE": 4, "STATUS": 6},
+}
+# Only the voltage rule needs these, so a fault in them refuses no file.
+_ELECTRICAL = {
+    "bus": {"GS": 4, "BS": 5},
+    "gen": {"QMIN": 4, "QMAX": 3},
+    "branch": {"BR_R": 2, "BR_X": 3, "BR_B": 4, "TAP": 8, "SHIFT": 9, "RATE_A": 5},
+    "switch": {"RATING": 5},
+}
+_REQUIRED = ("bus", "gen", "branch")
+_DC_TABLES = {"dcline", "branchdc", "branch_dc", "dcbranch"}
+# Costs, names, labels and the rest of a DC grid.
+_IRRELEVANT = re.compile(
+    r".*(cost|name|type|fuel|dc).*|areas?|version|baseMVA|[ANH]|Cw|fparm|z?[lu]|z0"
+)
+_BUS_COLUMNS = ("BUS_I", "GEN_BUS", "F_BUS", "T_BUS")
+_ISOLATED = 4
+_LARGEST = 1e15
+
+
+@dataclass(frozen=True)
+class Tables:
+    """`lines` holds the line of the file on which each row stands, where the file has lines.
+
+    `others` names the file's further tables that have rows.
+    """
+
+    matrices: Mapping[str, np.ndarray]
+    bus_names: Sequence[str] = ()
+    lines: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    base_mva: float = math.nan
+    others: Sequence[str] = ()
+
+    def columns(self, name: str, electrical: bool = False) -> np.ndarray:
+        wanted = list((_ELECTRICAL if electrical else COLUMNS_READ)[name].values())
+        matrix = self.matrices.get(name, np.empty(0))
+        return matrix[:, wanted] if matrix.size else np.empty((0, len(wanted)))
+
+    def rows(self, name: str) -> Iterator[tuple[list[float], list[float]]]:
+        """Each row's columns that are read, and its electrical ones."""
+        return zip(self.columns(name).tolist(), self.columns(name, True).tolist(), strict=True)
+
+    def problem(self, name: str, index: int, column: str, message: str) -> Problem:
+        row = self.lines[name][index] if name in self.lines else index + 1
+        return Problem(message, row=row, column=f"{column} of {name}")
+
+
+def only_figure(value: object) -> float:
+    """Not a number unless the value is a matrix of one figure."""
+    return value.item() if isinstance(value, np.ndarray) and value.size == 1 else math.nan
+
+
+def matpower_grid(name: str, tables: Tables) -> tuple[Grid, list[str]]:
+    _check_shapes(tables)
+    if problems := [*_bad_figures(tables)] or [*_bad_buses(tables)]:
+        raise InputError(*problems)
+    machines: dict[str, list[Machine]] = defaultdict(list)
+    generation: dict[float, float] = defaultdict(float)
+    for (bus, output, status, most), mvar in tables.rows("gen"):
+        capacity = max(most, 0.0) if math.isfinite(most) else None
+        machines[str(int(bus))].append(Machine("", capacity, status > 0, *mvar_limits(*mvar)))
+        generation[bus] += output if status > 0 else 0.0
+    rows = tables.columns("bus").tolist()
+    names = tables.bus_names if len(tables.bus_names) == len(rows) else [""] * len(rows)
+    shunts = tables.columns("bus", electrical=True)
+    readable = (np.abs(shunts) < _LARGEST).all(axis=1)
+    figures = zip(rows, names, np.where(readable[:, None], shunts, 0.0).tolist(), strict=True)
+    buses = tuple(
+        Bus(
+            str(int(bus)),
+            tidy(label),
+            generation[bus],
+            load,
+            kv or None,
+            in_service=kind != _ISOLATED,
+            shunt_mw=drawn,
+            shunt_mvar=given,
+        )
+        for (bus, kind, load, kv), label, (drawn, given) in figures
+    )
+    lines = tuple(_lines(tables))
+    notes = [DC_NOTE] if _DC_TABLES.intersection(tables.others) else []
+    if unread := [name for name in tables.others if not _IRRELEVANT.fullmatch(name)]:
+        notes.append(f"left out the table {listed(unread, most=20)}, which ppsr does not read.")
+    notes += unusable_figures(lines, (buses[at].id for at in np.flatnonzero(~readable)))
+    if tables.bus_names and names is not tables.bus_names:
+        notes.append("bus_name is ignored, as it does not hold one name for each bus.")
+    return Grid(name, buses, lines, dict(machines)), notes
+
+
+def _lines(tables: Tables) -> Iterator[Line]:
+    namer = Namer()
+    for (near, far, status), (r, x, b, tap, shift, rating) in tables.rows("branch"):
+        ends = str(int(near)), str(int(far))
+        branch = usable_branch(tables.base_mva, r, x, b, tap or 1.0, shift, rating)
+        yield Line(namer.next_id(*ends), *ends, status > 0, branch=branch)
+    for (near, far, closed, status), (rating,) in tables.rows("switch"):
+        ends, live = (str(int(near)), str(int(far))), closed > 0 and status > 0
+        yield Line(namer.next_id(*ends), *ends, live, branch=switch_branch(rating))
+
+
+def _check_shapes(tables: Tables) -> None:
+    if missing := [name for name in _REQUIRED if name not in tables.matrices]:
+        raise InputError(f"This is not a MATPOWER case: it has no {' or '.join(missing)} table.")
+    for name, matrix in tables.matrices.items():
+        needed = max(COLUMNS_READ[name].values()) + 1
+        if matrix.size and matrix.shape[1] < needed:
+            raise InputError(f"The {name} table needs {needed} columns, not {matrix.shape[1]}.")
+    if not tables.matrices["bus"].size:
+        raise InputError("The bus table is empty.")
+    check_count(len(tables.matrices["bus"]), MOST_BUSES, "buses")
+
+
+def _bad_figures(tables: Tables) -> Iterator[Problem]:
+    for name, titles in COLUMNS_READ.items():
+        for title, values in zip(titles, tables.columns(name).T, strict=True):
+            good, wanted = np.abs(values) < _LARGEST, "a finite number"
+            if title in _BUS_COLUMNS:
+                good, wanted = good & (values >= 0) & (values == np.floor(values)), "a bus number"
+            elif title == "PMAX":
+                good = ~np.isnan(values)
+            for index in np.flatnonzero(~good)[:1000].tolist():
+                yield tables.problem(name, index, title, f"{values[index]:g} is not {wanted}.")
+
+
+def _bad_buses(tables: Tables) -> Iterator[Problem]:
+    known = set()
+    for index, bus in enumerate(tables.columns("bus")[:, 0].tolist()):
+        if bus in known:
+            yield tables.problem("bus", index, "BUS_I", f"Bus {bus:.0f} is listed twice.")
+        known.add(bus)
+    for name in ("gen", "branch", "switch"):
+        for title, values in zip(COLUMNS_READ[name], tables.columns(name).T, strict=True):
+            if title in _BUS_COLUMNS:
+                for index in np.flatnonzero(~np.isin(values, list(known)))[:1000].tolist():
+                    message = f"The bus table has no bus {values[index]:.0f}."
+                    yield tables.problem(name, index, title, message)

@@ -1,0 +1,1 @@
+"""The formats that pypowsybl reads: CGMES, UCTE and IIDM."""

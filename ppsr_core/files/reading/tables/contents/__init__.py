@@ -1,0 +1,1 @@
+"""What the rows of tables describe: buses, lines, equipment, units and islands."""

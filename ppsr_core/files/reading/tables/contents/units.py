@@ -1,0 +1,318 @@
+"""Units from a units table: the kind of each row, its figures, and what the grid file adds."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+
+from ppsr_core.case.checks import unit_problems
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_down, periods_up
+from ppsr_core.case.model import Kind, Unit
+from ppsr_core.case.wording import counted, listed
+from ppsr_core.files.grid import Machine
+from ppsr_core.files.reading.tables.cells import KINDS
+from ppsr_core.files.reading.tables.columns import ask_whether_critical
+from ppsr_core.files.reading.tables.contents.buses import BusBook
+from ppsr_core.files.reading.tables.contents.equipment import drop_unusable_limits
+from ppsr_core.files.reading.tables.fields import FIELDS, RAMPS
+from ppsr_core.files.reading.tables.findings import UNUSED
+from ppsr_core.files.reading.tables.headers import compact
+from ppsr_core.files.reading.tables.roles import Subject
+from ppsr_core.files.reading.tables.table import BadRow, Row, Table, rows_in_words
+from ppsr_core.files.reading.text import quoted
+
+_CRANKING = ("cranking_time",)
+_OF_GENERATORS = ("capacity", "cranking_power", "cranking_time", *RAMPS)
+_WINDOW = ("earliest", "latest")
+_FIGURES = (*_OF_GENERATORS, "demand", *_WINDOW)
+_COLUMN_OF = {
+    "capacity_mw": ("capacity",),
+    "cranking_mw": ("demand", "cranking_power"),
+    "cranking_periods": _CRANKING,
+    "ramping_periods": RAMPS,
+    "earliest": ("earliest",),
+    "latest": ("latest",),
+    "min_mvar": ("min_mvar",),
+    "max_mvar": ("max_mvar",),
+}
+
+
+def read_units(
+    table: Table, book: BusBook | None, machines: Mapping[str, Sequence[Machine]]
+) -> list[Unit]:
+    """The units, not yet told apart by id. With no `book`, only faults of the table show."""
+    located = book.locate(table) if book else []
+    bus_of = {row.number: bus for bus, row in located}
+    kinds = _kinds_of(table)
+    drop_unusable_limits(table)
+    generators = defaultdict(list)
+    for bus, row in located:
+        if kinds.get(row.number) in (Kind.BLACK_START, Kind.GENERATOR):
+            generators[bus].append(row)
+    _fill_capacities(table, generators, machines)
+    if book:
+        book.describe(table, located, of_units=True)
+    maker, units = _Maker(table), []
+    for row in table.rows:
+        if kind := kinds.get(row.number):
+            site = bus_of.get(row.number)
+            known_as = book.buses[site].name if book and site else ""
+            unit = maker.unit(row, site or row.values["bus"], kind, known_as)
+            units += [unit, *maker.load_beside(row, unit)] if site else []
+    maker.tell()
+    if free := [u.bus for u in units if u.kind is Kind.CRITICAL_LOAD and not u.cranking_mw]:
+        table.note(f"the critical load at bus {listed(free)} has a demand of 0 MW.")
+    if book and (dead := [unit.bus for unit in units if not book.buses[unit.bus].in_service]):
+        table.note(f"units at buses that are out of service are not started: bus {listed(dead)}.")
+    return units
+
+
+class _Maker:
+    """Makes units from rows, and keeps track of what it rounds and ignores."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.rounded: Counter[str] = Counter()
+        self.ignored: list[int] = []
+        self.shared: list[int] = []
+
+    def unit(self, row: Row, bus: str, kind: Kind, bus_name: str) -> Unit:
+        values = row.values
+        for key in _FIGURES:
+            if values.get(key, 0) < 0:
+                self.table.refuse(row, key, f"{FIELDS[key].title} cannot be negative.")
+                row.unread.add(key)
+                del values[key]
+        is_load, waits = kind is Kind.CRITICAL_LOAD, kind is not Kind.BLACK_START
+        needed = kind is Kind.GENERATOR
+        earliest = self._periods("earliest", values.get("earliest", 0))
+        name, latest = values.get("unit") or values.get("name", ""), values.get("latest")
+        unit = Unit(
+            id=bus,
+            bus=bus,
+            kind=kind,
+            capacity_mw=0.0 if is_load else values.get("capacity", 0.0),
+            cranking_mw=self._drawn(row, kind),
+            cranking_periods=0 if is_load else self._periods(*self._first(row, _CRANKING, needed)),
+            ramping_periods=0 if is_load else self._ramping_periods(row, needed),
+            earliest=earliest if waits and earliest > 1 else None,
+            latest=self._periods("latest", latest) if waits and latest else None,
+            name="" if name == bus_name else name,
+            assumed=values.get("assumed", False) or self.table.findings.choices.assumed,
+            in_service=values.get("in_service", True),
+            min_mvar=None if is_load else values.get("min_mvar"),
+            max_mvar=None if is_load else values.get("max_mvar"),
+        )
+        if not waits and (earliest > 1 or values.get("cranking_power")):
+            self.ignored.append(row.number)
+        for problem in unit_problems(unit):
+            given = (key for key in _COLUMN_OF[str(problem.field)] if key in values)
+            self.table.refuse(row, next(given, None), problem.message)
+        return unit
+
+    def load_beside(self, row: Row, unit: Unit) -> list[Unit]:
+        """A critical load in a generator's row. The row's window and state are the generator's."""
+        if unit.kind is Kind.CRITICAL_LOAD or not row.values.get("demand"):
+            return []
+        self.shared.append(row.number)
+        if self.table.is_guess("demand"):
+            return []
+        own = Row(row.number, {"demand": row.values["demand"], "assumed": unit.assumed}, set())
+        return [self.unit(own, unit.bus, Kind.CRITICAL_LOAD, "")]
+
+    def tell(self) -> None:
+        rows = rows_in_words(self.shared)
+        if self.shared and self.table.is_guess("demand"):
+            header = self.table.headers["demand"]
+            text = f"column '{header}' holds MW beside a generator in {rows}. {UNUSED}"
+            self.table.findings.caution(self.table.sheet, header, text, True, is_open=True)
+        elif self.shared:
+            self.table.note(f"the critical load in {rows} is a unit beside the generator.")
+        for key, count in self.rounded.items():
+            way = "down" if key == "latest" else "up"
+            self.table.note(
+                f"the {FIELDS[key].title.lower()} of {counted(count, 'unit')} is rounded {way} "
+                f"to whole {MINUTES_PER_PERIOD}-minute periods."
+            )
+        if self.ignored:
+            what = "the cranking power and earliest start of a black-start unit"
+            self.table.note(f"in {rows_in_words(self.ignored)}, ignored {what}.")
+
+    def _first(self, row: Row, keys: tuple[str, ...], needed: bool) -> tuple[str, float]:
+        """The first of these figures that the row gives. A blank is never taken for a needed 0."""
+        given = [(key, row.values[key]) for key in keys if key in row.values]
+        if not given and needed and not row.unread.intersection(keys):
+            if present := [key for key in keys if key in self.table.headers]:
+                title = FIELDS[present[0]].title.lower()
+                self.table.refuse(row, present[0], f"The {title} is missing. Write 0 for none.")
+            else:
+                self.table.lacks(*keys[:2])
+        return next((pair for pair in given if pair[1]), given[0] if given else (keys[0], 0.0))
+
+    def _drawn(self, row: Row, kind: Kind) -> float:
+        if kind is Kind.BLACK_START:
+            return 0.0
+        keys = ("demand", "cranking_power") if kind is Kind.CRITICAL_LOAD else ("cranking_power",)
+        drawn = self._first(row, keys, needed=True)[1]
+        if kind is Kind.CRITICAL_LOAD and not drawn and row.values.get("capacity"):
+            cure = "A critical load's demand goes under Critical load or Cranking power."
+            self.table.refuse(row, "capacity", f"This critical load has only a capacity. {cure}")
+        return drawn
+
+    def _ramping_periods(self, row: Row, needed: bool) -> int:
+        key, value = self._first(row, RAMPS, needed)
+        capacity = row.values.get("capacity", 0.0)
+        if key != "ramping_time" and capacity:
+            if value < 1e-9:
+                self.table.refuse(row, key, "At a ramp rate of 0 the unit never gives power.")
+                return 0
+            value = (capacity if key == "ramp_rate" else 1) / value
+        return self._periods("ramping_time", value if key == "ramping_time" or capacity else 0)
+
+    def _periods(self, key: str, minutes: float) -> int:
+        down, up = periods_down(minutes), periods_up(minutes)
+        if down != up:
+            self.rounded[key] += 1
+        return down if key == "latest" else up
+
+
+def _fill_capacities(
+    table: Table, generators: Mapping[str, list[Row]], machines: Mapping[str, Sequence[Machine]]
+) -> None:
+    """Give each generator's row a capacity, or refuse it. `generators` holds each bus's rows."""
+    taken, summed, idle = 0, [], []
+    for bus, rows in generators.items():
+        shares = _shares(rows, machines.get(bus, ()))
+        for row, share in zip(rows, shares or [()] * len(rows), strict=True):
+            if share and not any(machine.in_service for machine in share):
+                idle += [] if "in_service" in row.values else [bus]
+            if "capacity" in row.values or "capacity" in row.unread:
+                continue
+            sizes = [each.capacity_mw for each in share if each.capacity_mw is not None]
+            if share and len(sizes) == len(share):
+                row.values["capacity"] = sum(sizes)
+                _fill_mvar_limits(row, share)
+                taken += 1
+                summed += [bus] if len(share) > 1 else []
+                continue
+            row.unread.add("capacity")
+            if not machines and "capacity" not in table.headers:
+                table.lacks("capacity")
+            elif not machines:
+                table.refuse(row, "capacity", "The capacity is missing.")
+            else:
+                why = _why_not(bus, len(rows), len(machines.get(bus, ())), bool(share))
+                table.refuse(row, "capacity", f"The capacity is missing, and {why}.")
+    if taken:
+        table.note(f"the capacity of {counted(taken, 'unit')} comes from the grid file.")
+    if summed:
+        table.note(f"one row stands for all the grid file's generators at bus {listed(summed)}.")
+    if idle:
+        table.note(
+            f"the grid file has a generator out of service at bus {listed(dict.fromkeys(idle))}. "
+            "It is started all the same, unless an In service column says no."
+        )
+
+
+def _fill_mvar_limits(row: Row, share: Sequence[Machine]) -> None:
+    """Limits go with the capacity, since a unit of another size is not that machine.
+
+    A row that gives a limit of its own takes neither, so that the two cannot cross.
+    """
+    if not row.values.keys() & {"min_mvar", "max_mvar"}:
+        for key in ("min_mvar", "max_mvar"):
+            if None not in (limits := [getattr(machine, key) for machine in share]):
+                row.values[key] = sum(limits)
+
+
+def _shares(rows: list[Row], machines: Sequence[Machine]) -> list[Sequence[Machine]] | None:
+    """The machines that each row stands for: by id, else in order, else all for a single row."""
+    by_id = {machine.id: machine for machine in machines if machine.id}
+    ids = [row.values.get("unit", "") for row in rows]
+    if len(set(ids)) == len(ids) and all(each in by_id for each in ids):
+        return [[by_id[each]] for each in ids]
+    running = [machine for machine in machines if machine.in_service]
+    for candidates in (machines, running):
+        if len(candidates) == len(rows):
+            return [[machine] for machine in candidates]
+    return [running or machines] if len(rows) == 1 and machines else None
+
+
+def _why_not(bus: str, rows: int, machines: int, matched: bool) -> str:
+    if matched:
+        return f"the grid file gives none for the generator at bus {bus}"
+    if not machines:
+        return f"the grid file has no generator at bus {bus}"
+    return f"the grid file has {counted(machines, 'generator')} at bus {bus}, against {rows} here"
+
+
+def names_no_unit(row: Row) -> bool:
+    return "type" in row.values and KINDS.get(compact(row.values["type"]), True) is None
+
+
+def _kinds_of(table: Table) -> dict[int, Kind | None]:
+    """By row number. A row whose kind cannot be told is refused, and left out."""
+    flagged, typed = "black_start" in table.headers, "type" in table.headers
+    types = list(dict.fromkeys(row.values["type"] for row in table.rows if "type" in row.values))
+    if typed and not any(KINDS.get(compact(text)) for text in types):
+        if flagged or table.sheet.subject is Subject.CRITICAL_LOADS:
+            typed = False
+            table.note(f"ignored '{table.headers['type']}', which holds none of BS, NBS and CL.")
+        elif len(types) > 1 and not any(compact(text) in KINDS for text in types):
+            found = f"This holds {listed(map(quoted, types))}, and none of BS, NBS and CL."
+            table.refuse(
+                None, "type", f"{found} Write those, or add a column Black start of yes and no."
+            )
+            return {}
+    if table.rows and not (typed or flagged or "demand" in table.headers):
+        table.lacks("type", "black_start")
+        return {}
+    kinds = {}
+    for row in table.rows:
+        try:
+            if not row.unread & {"type", "black_start"}:
+                kinds[row.number] = _kind(row, row.values.get("type") if typed else None, flagged)
+        except BadRow as fault:
+            table.refuse(row, *fault.args)
+    _tell_of_rows_without_units(table, kinds)
+    return kinds
+
+
+def _kind(row: Row, text: str | None, flagged: bool) -> Kind | None:
+    flag, demand = row.values.get("black_start"), row.values.get("demand")
+    if text is None and not (flag or _gives(row, *_OF_GENERATORS)):
+        if demand or flag is not None:
+            return Kind.CRITICAL_LOAD if demand else Kind.GENERATOR
+        if _gives(row, *_WINDOW) and "demand" not in row.unread:
+            raise BadRow("type", "This row has a start window, but no type and no critical load.")
+        return None
+    if text is None and flagged:
+        return Kind.BLACK_START if flag else Kind.GENERATOR
+    if text is None or compact(text) not in KINDS:
+        fault = "The type is missing." if text is None else f"{quoted(text)} is not a type."
+        raise BadRow("type", f"{fault} Write BS, NBS, CL or Trans.")
+    if flag and compact(text) in ("gen", "generator"):
+        return Kind.BLACK_START
+    if flag is not None and flag != (KINDS[compact(text)] is Kind.BLACK_START):
+        raise BadRow("black_start", f"This contradicts the type, {quoted(text)}.")
+    return KINDS[compact(text)]
+
+
+def _gives(row: Row, *keys: str) -> bool:
+    return any(row.values.get(key) for key in keys)
+
+
+def _tell_of_rows_without_units(table: Table, kinds: dict[int, Kind | None]) -> None:
+    spare = [row for row in table.rows if kinds.get(row.number, True) is None]
+    figures = ("capacity", "cranking_power", "demand")
+    if idle := [row.number for row in spare if names_no_unit(row) and _gives(row, *figures)]:
+        table.caution(None, f"ignored the figures in {rows_in_words(idle)}, whose type is no unit.")
+    loads = [row.number for row in spare if _gives(row, "load") and not names_no_unit(row)]
+    if not loads or table.columns["load"].chosen:
+        return
+    if "demand" in table.headers or Kind.CRITICAL_LOAD in kinds.values():
+        table.note(f"the load in {rows_in_words(loads)} is a normal load, and not a critical one.")
+    elif any("load" in row.values for row in table.rows if kinds.get(row.number)):
+        text = f"column '{table.headers['load']}' is read as normal load, so no load is critical."
+        table.findings.caution(table.sheet, table.headers["load"], text, True, is_open=True)
+    else:
+        rows = f"{rows_in_words(loads)} {'has' if len(loads) == 1 else 'have'}"
+        ask_whether_critical(table.sheet, table.columns["load"], rows, table.findings)

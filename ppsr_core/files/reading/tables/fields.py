@@ -1,0 +1,141 @@
+"""The fields of fields.toml, from which the readers, the template and the docs all come."""
+
+import tomllib
+from dataclasses import dataclass
+from enum import StrEnum
+from importlib.resources import files
+from typing import Any
+
+from ppsr_core.case.clock import MINUTES_PER_PERIOD
+
+
+class Role(StrEnum):
+    """What a table lists."""
+
+    LINES = "lines"
+    UNITS = "units"
+    BUSES = "buses"
+    ISLANDS = "islands"
+    LOADS = "loads"
+    GENERATORS = "generators"
+    SHUNTS = "shunts"
+
+
+class Base(StrEnum):
+    """What an electrical figure is relative to, where that is not the grid's 100 MVA."""
+
+    GRID = "grid"
+    VOLTAGE = "voltage"
+    RATING = "rating"
+
+
+class Form(StrEnum):
+    BUS = "a bus"
+    TEXT = "text"
+    YES_NO = "yes or no"
+    NUMBER = "a number"
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A unit of measure. `factor` leads to MW, minutes or MW a minute. `spellings` are compact."""
+
+    name: str
+    factor: float
+    spellings: str
+    base: Base = Base.GRID
+
+
+@dataclass(frozen=True)
+class Field:
+    """`spellings` are headers besides the title. `loose` ones yield to any that is not.
+
+    A header that names no measure has the first, unless the field `needs_measure`. A field that
+    is `decisive` changes the plan, so a header that only resembles it is asked about.
+
+    `tentative` headers yield to all others, and count only if the cells fit. `within` holds
+    more of them for single roles. A `lenient` field never keeps a file from opening.
+    """
+
+    key: str
+    title: str
+    roles: tuple[Role, ...]
+    meaning: str
+    form: Form = Form.NUMBER
+    spellings: str = ""
+    loose: str = ""
+    measures: tuple[Measure, ...] = ()
+    decisive: bool = False
+    required: bool = False
+    tentative: str = ""
+    within: tuple[tuple[Role, str], ...] = ()
+    lenient: bool = False
+
+    @property
+    def needs_measure(self) -> bool:
+        return self.measures in (_MEASURES["time"], _MEASURES["rate"], _MEASURES["share"])
+
+    @property
+    def header(self) -> str:
+        named = not self.measures or self.title.endswith(self.measures[0].name)
+        return self.title if named else f"{self.title} ({self.measures[0].name})"
+
+
+MINUTES = Measure("min", 1, "min mins minute minutes")
+PERIODS = Measure(
+    "periods",
+    MINUTES_PER_PERIOD,
+    "period periods 5min 5mins 5minutes 5minperiods 5minuteperiods periodsof5min periods5min steps",
+)
+HOURS = Measure("h", 60, "h hr hrs hour hours hmm hhmm")
+SIEMENS = Measure("S", 1, "s siemens mho", Base.VOLTAGE)
+_MW, _MVA = Measure("MW", 1, "mw megawatt megawatts"), Measure("MVA", 1, "mva mw")
+_REACTIVE = (Measure("Mvar", 1, "mvar mvars"), Measure("kvar", 1e-3, "kvar"))
+_PER_UNIT = (
+    Measure("pu", 1, "pu perunit puon100mva pu100mva"),
+    Measure("% on 100 MVA", 0.01, "pcton100mva pct100mva"),
+    Measure("pu on rating", 1, "puonrating", Base.RATING),
+    Measure("% on rating", 0.01, "pctonrating", Base.RATING),
+)
+_MEASURES = {
+    "time": (MINUTES, PERIODS, HOURS, Measure("s", 1 / 60, "sec secs seconds s")),
+    "power": (_MW, Measure("kW", 1e-3, "kw"), Measure("GW", 1e3, "gw")),
+    "rate": (
+        Measure("MW/min", 1, "mwmin mwpermin mwminute mwperminute"),
+        Measure("MW/period", 1 / MINUTES_PER_PERIOD, "mwperiod mwperperiod mw5min mwper5min"),
+        Measure("MW/h", 1 / 60, "mwh mwhr mwhour mwperh mwperhr mwperhour"),
+    ),
+    "share": (Measure("%/min", 0.01, "pctmin pctpermin pctminute percentmin percentperminute"),),
+    "voltage": (Measure("kV", 1, "kv"),),
+    "north": (Measure("°N", 1, "n deg degrees degn"), Measure("°S", -1, "s degs")),
+    "east": (Measure("°E", 1, "e deg degrees dege"), Measure("°W", -1, "w degw")),
+    "impedance": (*_PER_UNIT, Measure("ohm", 1, "ohm ohms \u03c9", Base.VOLTAGE)),
+    "susceptance": (*_PER_UNIT, SIEMENS, Measure("µS", 1e-6, "\u03bcs microsiemens", Base.VOLTAGE)),
+    "apparent": (_MVA, Measure("kVA", 1e-3, "kva")),
+    "base": (_MVA,),
+    "reactive": _REACTIVE,
+    "angle": (Measure("degrees", 1, "degrees degree deg"),),
+    "shunt_g": (_MW, SIEMENS),
+    "shunt_b": (*_REACTIVE, SIEMENS),
+}
+
+
+def _field(key: str, entry: dict[str, Any]) -> Field:
+    return Field(
+        key,
+        roles=tuple(map(Role, entry.pop("roles"))),
+        form=Form(entry.pop("form", Form.NUMBER)),
+        measures=_MEASURES[entry.pop("measures")] if "measures" in entry else (),
+        within=tuple((Role(role), names) for role, names in entry.pop("within", {}).items()),
+        **entry,
+    )
+
+
+_ENTRIES = tomllib.loads((files(__package__) / "fields.toml").read_text(encoding="utf-8"))
+FIELDS = {key: _field(key, entry) for key, entry in _ENTRIES.items()}
+# Three ways to say how fast a generator ramps.
+RAMPS = ("ramping_time", "ramp_rate", "ramp_share")
+
+
+def fields_of(role: Role) -> list[Field]:
+    return [field for field in FIELDS.values() if role in field.roles]

@@ -1,0 +1,152 @@
+"""What a column's header may mean."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+from functools import cache
+
+from ppsr_core.files.reading.tables.fields import FIELDS, Field, Form, Measure, Role, fields_of
+
+_OWNERS = ("generator", "gen", "unit")
+_ID_ENDINGS = ("number", "num", "no", "nr", "id")
+_LONGEST_HEADER = 80
+_MAIN_ROLES = (Role.LINES, Role.UNITS, Role.BUSES, Role.ISLANDS)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    field: Field
+    measure: Measure | None = None
+
+    @property
+    def code(self) -> str:
+        """As `--column` takes it."""
+        measure = self.measure if len(self.field.measures) > 1 else None
+        return f"{self.field.key}:{measure.name}" if measure else self.field.key
+
+    @property
+    def words(self) -> str:
+        return f"{self.field.title} ({self.measure.name})" if self.measure else self.field.title
+
+
+@dataclass(frozen=True)
+class Match:
+    """`owned` is for a header such as 'gen_bus', which says more than 'bus' does."""
+
+    meanings: tuple[Meaning, ...] = ()
+    loose: bool = False
+    owned: bool = False
+    tentative: bool = False
+
+
+def compact(text: str) -> str:
+    """'Ramp rate (MW/min)' becomes 'rampratemwmin'."""
+    text = unicodedata.normalize("NFKD", text).casefold().replace("%", "pct")
+    return re.sub(r"[\W_]+", "", text)
+
+
+def words_of(text: str) -> list[str]:
+    """'MaxStart_time (min)' has the words max, start, time and min."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
+def ends_from_nought(headers: Iterable[str]) -> dict[str, str]:
+    """By compact header, the ends in a table that begins at bus0, where bus1 is not the first."""
+    names = set(map(compact, headers))
+    stem = next((s for s in ("bus", "node") if {f"{s}0", f"{s}1"} <= names), None)
+    return {f"{stem}{n}": key for n, key in enumerate(("from", "to", "third")) if stem}
+
+
+def meanings_of(field: Field) -> list[Meaning]:
+    return [Meaning(field, measure) for measure in field.measures] or [Meaning(field)]
+
+
+def measure_named(field: Field, text: str) -> Measure | None:
+    name = compact(text)
+    return next((each for each in field.measures if name in each.spellings.split()), None)
+
+
+def match(header: str, role: Role) -> Match:
+    name, known = compact(header[:_LONGEST_HEADER]), _known(role)
+    if name in known:
+        return known[name]
+    for owner in _OWNERS:
+        if name.startswith(owner) and (found := known.get(name.removeprefix(owner))):
+            return replace(found, owned=True)
+    return Match()
+
+
+def resembling(header: str, fields: Iterable[Field]) -> Field | None:
+    """The field for which the header may be a misspelling, or whose measure it garbles."""
+    whole = compact(header[:_LONGEST_HEADER])
+    bare = compact(re.split(r"[(\[]", header[:_LONGEST_HEADER])[0])
+    for field in fields:
+        for name in _spellings(f"{field.title}, {field.spellings}"):
+            alike = len(name) > 7 and (
+                name in whole or SequenceMatcher(None, name, bare).ratio() > 0.86
+            )
+            if alike or name == bare:
+                return field
+    return None
+
+
+def recognised(cells: Iterable[object]) -> int:
+    """How many fields the row names, if it is taken for a header."""
+    texts = [cell for cell in cells if isinstance(cell, str) and not cell[:1].isdigit() and cell]
+    texts = [text[:_LONGEST_HEADER] for text in texts[:200]]
+    keys = {key for text in texts for key in _keys_named(text)}
+    return len(keys | {"from", "to"} if ends_from_nought(texts) else keys)
+
+
+def _keys_named(text: str) -> Iterator[str]:
+    """Such headers as 'B' and 'Breaker' are left out, as a row of data may hold them too."""
+    for role in _MAIN_ROLES:
+        found = match(text, role)
+        for field in (meaning.field for meaning in found.meanings[:1]):
+            vague = found.tentative and (field.form is Form.YES_NO or len(text) <= 3)
+            if not (vague or field.lenient):
+                yield field.key
+
+
+def is_measure(text: str) -> bool:
+    return any(measure_named(field, text) for field in FIELDS.values())
+
+
+def _spellings(listing: str) -> list[str]:
+    return [name for name in map(compact, listing.split(",")) if name]
+
+
+@cache
+def _known(role: Role) -> dict[str, Match]:
+    exact: dict[str, list[Meaning]] = {}
+    loose: dict[str, Match] = {}
+    tentative: dict[str, Match] = {}
+    for field in fields_of(role):
+        for ending, meanings in _endings(field).items():
+            for name in dict.fromkeys(_spellings(f"{field.title}, {field.spellings}")):
+                exact.setdefault(name + ending, []).extend(meanings)
+            for name in _spellings(field.loose):
+                loose.setdefault(name + ending, Match(tuple(meanings), loose=True))
+            for name in _spellings(f"{field.tentative}, {dict(field.within).get(role, '')}"):
+                tentative.setdefault(name + ending, Match(tuple(meanings), tentative=True))
+    sure = {name: Match(tuple(dict.fromkeys(each))) for name, each in exact.items()}
+    return tentative | loose | sure
+
+
+def _endings(field: Field) -> dict[str, list[Meaning]]:
+    every = meanings_of(field)
+    endings = {"": every if field.needs_measure else every[:1]}
+    if field.form is Form.BUS or field.key == "island":
+        endings |= dict.fromkeys(_ID_ENDINGS, every)
+    if field.form is Form.YES_NO:
+        endings |= dict.fromkeys(("yn", "yesno", "01", "10", "flag"), every)
+    for measure in field.measures:
+        for name in measure.spellings.split():
+            endings[f"in{name}"] = [Meaning(field, measure)]
+            # A bare 's' is more often a plural than seconds.
+            if name != "s":
+                endings[name] = [Meaning(field, measure)]
+    return endings

@@ -1,0 +1,177 @@
+"""Tables as PyPSA and RTS-GMLC save them, whose headers mean more than they say."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+
+from ppsr_core.case.wording import counted, listed
+from ppsr_core.files.reading.tables.cells import Cell, label_of, text_of
+from ppsr_core.files.reading.tables.choices import IGNORE
+from ppsr_core.files.reading.tables.fields import Role
+from ppsr_core.files.reading.tables.findings import Findings
+from ppsr_core.files.reading.tables.sheet import Sheet
+
+PYPSA, RTS = "PyPSA", "RTS-GMLC"
+SET_POINTS = ("loads-p_set", "generators-p_set", "storage_units-p_set")
+
+_ENDS = {"name": "circuit", "bus0": "from", "bus1": "to", "s_nom": "rating"}
+_ON_RATING = {
+    "r": "resistance:pu on rating",
+    "x": "reactance:pu on rating",
+    "b": "charging:pu on rating",
+}
+_MACHINE = {"name": "unit", "p_nom": "capacity", "p_set": "generation", "q_min": "min_mvar"}
+_PYPSA_TABLES = {
+    "buses": (Role.BUSES, {"name": "bus", "v_nom": "voltage", "generator": IGNORE}),
+    "lines": (Role.LINES, _ENDS | {"r": "resistance:ohm", "x": "reactance:ohm", "b": "charging:S"}),
+    "transformers": (Role.LINES, _ENDS | _ON_RATING | {"v_nom": IGNORE}),
+    "generators": (Role.GENERATORS, _MACHINE),
+    "storage_units": (Role.GENERATORS, _MACHINE),
+    "loads": (Role.LOADS, {"name": IGNORE, "p_set": "load"}),
+    "shunt_impedances": (Role.SHUNTS, {"g": "shunt_mw:S", "b": "shunt_mvar:S", "type": IGNORE}),
+}
+_PYPSA_UNUSED = re.compile(
+    r".*_(pu|pu_eff|extendable|time|before|initial|min|per_period)"
+    r"|committable|cyclic_state_of_charge|sub_network|tap_side|tap_position|num_parallel"
+)
+_PYPSA_OTHERS = (
+    "network snapshots investment_periods periods scenarios carriers global_constraints stores "
+    "sub_networks shapes line_types transformer_types meta crs"
+)
+_RTS_UNUSED = ("Pump Load MW", "Inertia MJ/MW", "Ramp Rate MW/Min")
+_RTS_TABLES = {
+    "bus": (Role.BUSES, dict[str, str]()),
+    "branch": (Role.LINES, {"Duration": IGNORE, "Tran OutRate": IGNORE, "X": "reactance:pu"}),
+    "gen": (Role.GENERATORS, dict.fromkeys(_RTS_UNUSED, IGNORE)),
+}
+_RTS_OTHERS = (
+    "reserves simulation_objects storage timeseries_pointers time_series_parameter_to_file "
+    "gen.newhrs readme gen_mapping gencost"
+)
+
+
+def needless(stems: Collection[str]) -> set[str]:
+    """Those of a program's files or sheets that hold nothing of the grid, such as time series."""
+    if "buses" in stems and ("network" in stems or "snapshots" in stems):
+        tables = {*_PYPSA_TABLES, "links", *_PYPSA_OTHERS.split()}
+        series = {stem for stem in stems if "-" in stem and stem.split("-")[0] in tables}
+        return {*stems} & {*_PYPSA_OTHERS.split(), *series} - {*SET_POINTS}
+    if all(table in stems for table in _RTS_TABLES):
+        return {stem for stem in stems if stem.casefold() in _RTS_OTHERS.split()}
+    return set()
+
+
+def as_programs_mean_them(sheets: Sequence[Sheet], findings: Findings) -> dict[str, Sheet | None]:
+    """By name, each sheet that is a known program's, or None for one that is not needed."""
+    by_title = {sheet.title: sheet for sheet in sheets}
+    linked = any({"name", "bus0", "bus1"} <= {*sheet.headers} for sheet in sheets)
+    if linked and "buses" in by_title and "name" in by_title["buses"].headers:
+        return _of_pypsa(by_title, findings)
+    if "branch" in by_title and "Cont Rating" in by_title["branch"].headers:
+        known = ((by_title[t], *table) for t, table in _RTS_TABLES.items() if t in by_title)
+        return {
+            s.name: replace(s, program=RTS, known_role=role, known_columns=columns)
+            for s, role, columns in known
+        }
+    # Alone, a table of PyPSA's still has its reactance in ohms.
+    lone = (s for s in sheets if {"bus0", "bus1", "s_nom"} <= {*s.headers})
+    return {
+        s.name: _known(s, "transformers" if s.title == "transformers" else "lines") for s in lone
+    }
+
+
+def _of_pypsa(by_title: dict[str, Sheet], findings: Findings) -> dict[str, Sheet | None]:
+    spent = needless(by_title) | ({*SET_POINTS} & by_title.keys())
+    found: dict[str, Sheet | None] = {by_title[title].name: None for title in spent}
+    foreign = _not_ac(by_title)
+    if foreign:
+        buses = f"{counted(len(foreign), 'bus', 'buses')} of DC, heat or the like"
+        findings.note(
+            f"{by_title['buses'].name}: left out {buses}, "
+            f"with all that is there: {listed(sorted(foreign))}."
+        )
+    for title in (title for title in _PYPSA_TABLES if title in by_title):
+        sheet = by_title[title]
+        if series := by_title.get(f"{title}-p_set"):
+            sheet = _with_first_snapshot(sheet, series)
+            findings.note(f"{series.name}: the first snapshot is taken as the normal state.")
+        if title == "transformers":
+            sheet = _with_taps_at_bus0(sheet)
+        ends = ("name",) if title == "buses" else ("bus", "bus0", "bus1")
+        places = zip(sheet.rows, *(_column(sheet, header) for header in ends), strict=True)
+        rows = [row for row, *at in places if foreign.isdisjoint(map(label_of, at))]
+        found[sheet.name] = _known(replace(sheet, rows=rows), title) if rows else None
+    if links := by_title.get("links"):
+        found[links.name] = replace(_known(links, "lines"), is_dc=True)
+    return found
+
+
+def _known(sheet: Sheet, title: str) -> Sheet:
+    role, columns = _PYPSA_TABLES[title]
+    unused = list(filter(_PYPSA_UNUSED.fullmatch, sheet.headers))
+    if sheet.role is Role.UNITS:
+        # A planner has added restoration data to the generators.
+        role, unused = Role.UNITS, [h for h in unused if not h.endswith(("_time", "_min"))]
+    if title == "buses" and len(place := {"x", "y"} & {*sheet.headers}) == 1:
+        # PyPSA saves no column that holds only zeros.
+        sheet = _with_column(sheet, "y" if "x" in place else "x", [0.0] * len(sheet.rows))
+    known = dict.fromkeys(unused, IGNORE) | columns
+    return replace(sheet, program=PYPSA, known_role=role, known_columns=known)
+
+
+def _column(sheet: Sheet, header: str) -> list[Cell]:
+    if header not in sheet.headers:
+        return [""] * len(sheet.rows)
+    return sheet.cells(sheet.headers.index(header))
+
+
+def _with_column(sheet: Sheet, header: str, cells: Iterable[Cell]) -> Sheet:
+    headers = tuple(dict.fromkeys((*sheet.headers, header)))
+    at, width = headers.index(header), len(sheet.headers)
+    rows = []
+    for (number, row), cell in zip(sheet.rows, cells, strict=True):
+        padded = [*row, *[""] * (width - len(row))]
+        rows.append((number, [*padded[:at], cell, *padded[at + (at < width) :]]))
+    return replace(sheet, headers=headers, rows=list(rows))
+
+
+def _not_ac(by_title: dict[str, Sheet]) -> set[str]:
+    """A carrier is free text, so a bus that a line reaches is taken for AC unless it says DC."""
+    branches = [by_title[title] for title in ("lines", "transformers") if title in by_title]
+    wired = {label_of(c) for s in branches for end in ("bus0", "bus1") for c in _column(s, end)}
+    names, carriers = (_column(by_title["buses"], header) for header in ("name", "carrier"))
+    pairs = ((label_of(n), text_of(c).casefold()) for n, c in zip(names, carriers, strict=True))
+    kept = ("", "ac", "electricity")
+    return {n for n, c in pairs if n and (c == "dc" or (c not in kept and n not in wired))}
+
+
+def _with_first_snapshot(sheet: Sheet, series: Sheet) -> Sheet:
+    # Names that are all numbers do not pass for a header, and a lone name passes for a title.
+    rows = [row for _, row in series.title_rows]
+    rows += [series.headers] * bool(series.header_row) + [row for _, row in series.rows[:2]]
+    first = dict(zip(map(label_of, rows[0]), rows[1], strict=False)) if len(rows) > 1 else {}
+    pairs = zip(_column(sheet, "name"), _column(sheet, "p_set"), strict=True)
+    return _with_column(sheet, "p_set", [first.get(label_of(name), own) for name, own in pairs])
+
+
+def _with_taps_at_bus0(sheet: Sheet) -> Sheet:
+    """A tap t at the far end is the same as 1/t at the near one, behind t² times the impedance."""
+    sides, taps = _column(sheet, "tap_side"), _column(sheet, "tap_ratio")
+    far = [
+        _number(tap) if _number(side) == 1 else None for side, tap in zip(sides, taps, strict=True)
+    ]
+    for header, power in (("r", 2), ("x", 2), ("b", -2), ("tap_ratio", -2)):
+        if any(far) and header in sheet.headers:
+            cells = [
+                value * tap**power if tap and 0.1 < tap < 10 and (value := _number(cell)) else cell
+                for cell, tap in zip(_column(sheet, header), far, strict=True)
+            ]
+            sheet = _with_column(sheet, header, cells)
+    return sheet
+
+
+def _number(cell: Cell) -> float | None:
+    try:
+        return float(cell)
+    except ValueError:
+        return None

@@ -1,0 +1,172 @@
+"""Rows of cells under a header, wherever in the file that header stands."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations
+
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.wording import listed
+from ppsr_core.files.reading.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, check_count
+from ppsr_core.files.reading.tables.cells import Cell, is_blank, is_figure, label_of, text_of
+from ppsr_core.files.reading.tables.fields import Role
+from ppsr_core.files.reading.tables.headers import compact, is_measure, recognised
+from ppsr_core.files.reading.tables.roles import Subject, likely_role, subject_of
+
+NumberedRow = tuple[int, Sequence[Cell]]
+
+_HEADER_WITHIN = 60
+_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
+
+_FEWEST_BUSES = 3
+_MOST_TITLE_ROWS = 5
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`name` is the file's, with the sheet's if it has several. A workbook has no `separator`.
+
+    `skipped` holds the numbers of rows below the header that are totals or remarks. `title` is
+    the sheet's, or the file's stem. A table that a known `program` saved has a `known_role`,
+    and `known_columns` gives the codes of those headers that mean more than they say.
+    """
+
+    name: str
+    file: str
+    headers: tuple[str, ...]
+    header_row: int | None
+    rows: list[NumberedRow]
+    skipped: list[int]
+    separator: str | None
+    title: str = ""
+    program: str = ""
+    known_role: Role | None = None
+    known_columns: Mapping[str, str] = field(default_factory=dict)
+    is_dc: bool = False
+    title_rows: Sequence[NumberedRow] = ()
+
+    @cached_property
+    def subject(self) -> Subject | None:
+        return Subject.DC_LINES if self.is_dc else subject_of(self.title)
+
+    @cached_property
+    def role(self) -> Role | None:
+        return self.known_role or likely_role(self.headers, self.cells, self.subject)
+
+    @property
+    def header_list(self) -> str:
+        return listed(f"'{header[:30]}'" for header in self.headers)
+
+    def cells(self, index: int) -> list[Cell]:
+        return [row[index] if index < len(row) else "" for _, row in self.rows]
+
+
+def filled_rows(rows: Iterable[NumberedRow]) -> list[NumberedRow]:
+    """The rows that hold anything, within the limits."""
+    kept, cells = [], 0
+    for number, row in rows:
+        cells += len(row)
+        check_count(number, MOST_ROWS, "rows")
+        check_count(cells, MOST_CELLS, "cells")
+        if row.count("") < len(row):
+            if len(row) > MOST_COLUMNS and any(cell != "" for cell in row[MOST_COLUMNS:]):
+                check_count(len(row), MOST_COLUMNS, "columns")
+            kept.append((number, row[:MOST_COLUMNS]))
+    return kept
+
+
+def sheet_of(
+    name: str, file: str, rows: list[NumberedRow], separator: str | None, title: str
+) -> Sheet:
+    """`rows` are filled, and there is at least one."""
+    if links := _matrix_links(rows):
+        return Sheet(name, file, ("From", "To"), None, links, [], separator, title)
+    top = rows[:_HEADER_WITHIN]
+    at = max(range(len(top)), key=lambda i: (recognised(top[i][1]) > 1) * recognised(top[i][1]))
+    if recognised(top[at][1]) < 2:
+        at = next((i for i, (_, row) in enumerate(top) if len(_filled(row)) > 1), 0)
+    number, header = rows[at]
+    if headless := all(map(is_figure, _filled(header))):
+        titles, body = [""] * len(header), rows[at:]
+    else:
+        titles, body = list(map(text_of, header)), rows[at + 1 :]
+    if body and _are_measures(_filled(body[0][1])):
+        for index, cell in enumerate(body[0][1][: len(titles)]):
+            if not compact(titles[index]).endswith(compact(measure := text_of(cell))):
+                titles[index] += f" ({measure.strip('()[]')})"
+        body = body[1:]
+    if separator is None:
+        titles += [""] * (max((len(row) for _, row in body), default=0) - len(titles))
+    check_count(len(body) * len(titles), MOST_CELLS, "cells")
+    last = max((number for number, row in body if len(_filled(row)) > 1), default=0)
+    aside = {n for n, row in body if (row == header and not headless) or _is_aside(row, n > last)}
+    kept = [(n, row) for n, row in body if n not in aside]
+    header_row = None if headless else number
+    headers, skipped = _distinct(titles), sorted(aside)
+    return Sheet(
+        name, file, headers, header_row, kept, skipped, separator, title, title_rows=rows[:at]
+    )
+
+
+def _filled(row: Sequence[Cell]) -> list[Cell]:
+    return [cell for cell in row if cell not in ("", "-", "---")]
+
+
+def _are_measures(cells: list[Cell]) -> bool:
+    """A second header row, of 'MW' and 'min'."""
+    return all(isinstance(cell, str) and is_measure(cell) for cell in cells) and any(
+        len(str(cell)) > 1 for cell in cells
+    )
+
+
+def _is_aside(row: Sequence[Cell], at_foot: bool) -> bool:
+    first = next(cell for cell in row if cell != "")
+    if not isinstance(first, str) or first.isdigit():
+        return False
+    if not _filled(row):
+        return True
+    comment = first.startswith(("#", "```")) and not re.match(r"#(\d|N/A|[A-Z/0]+[!?])", first)
+    # A plant may be called Total, but then its row holds other words too.
+    total = _TOTAL.fullmatch(first) and all(map(is_figure, _filled(row)[1:]))
+    remark = at_foot and " " in first and first.count(" ") + first.count(":") > 1
+    return bool(comment or total or remark)
+
+
+def _distinct(titles: list[str]) -> tuple[str, ...]:
+    seen: Counter[str] = Counter()
+    headers = []
+    for index, title in enumerate(titles):
+        title = title[:200] or f"Column {index + 1}"
+        seen[title.casefold()] += 1
+        times = seen[title.casefold()]
+        headers.append(title if times == 1 else f"{title} (copy {times})")
+    return tuple(headers)
+
+
+def _matrix_links(rows: list[NumberedRow]) -> list[NumberedRow]:
+    """If the table has a row and a column for each bus, each link as a row of two buses."""
+    for at in range(min(len(rows), _MOST_TITLE_ROWS)):
+        size = len(rows) - at - 1
+        if size < _FEWEST_BUSES or not size <= len(rows[at][1]) <= size + 1:
+            continue
+        buses, body = list(map(label_of, rows[at][1][-size:])), rows[at + 1 :]
+        labelled = [label_of(row[0]) for _, row in body] == buses
+        stems = {bus.rstrip("0123456789").casefold() for bus in buses}
+        if len(set(buses)) < size or not (labelled or stems <= {"node", "node ", "bus", "bus "}):
+            continue
+        matrix = [[*row[labelled:], *[""] * size][:size] for _, row in body]
+        entries = {label_of(cell) for row in matrix for cell in row if not is_blank(cell)}
+        if entries <= {"0", "1"}:
+            joined = [[label_of(cell) == "1" for cell in row] for row in matrix]
+            pairs = (
+                p for p in combinations(range(size), 2) if joined[p[0]][p[1]] or joined[p[1]][p[0]]
+            )
+            return [(body[a][0], (buses[a], buses[b])) for a, b in pairs]
+        if labelled and all(map(is_figure, entries)):
+            raise InputError(
+                "This is a matrix of buses against buses, and holds more than 0 and 1. "
+                "List the lines instead, under the headers From and To."
+            )
+    return []
