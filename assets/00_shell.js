@@ -3,16 +3,7 @@ window.ppsr = window.ppsr || {};
 
 ppsr.set = (id, props) => window.dash_clientside.set_props(id, props);
 
-// Children are nodes or strings, so a user's text can never become markup.
-ppsr.element = (tag, attributes = {}, ...children) => {
-  const node = document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) {
-    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
-    else node.setAttribute(name, value);
-  }
-  node.append(...children);
-  return node;
-};
+ppsr.element = ppsrPlayer.element;
 
 ppsr.debounced = (action, milliseconds) => {
   let timer;

@@ -2,12 +2,12 @@
 
 from importlib.resources import files
 
-_SCRIPTS = ("clock.js", "labels.js", "voltage.js", "painter.js", "grid.js", "controls.js")
+_SCRIPTS = ("clock", "painter", "labels", "voltage", "moment", "grid", "controls")
 
 
 def player_script() -> str:
     """Defines `window.ppsrPlayer`. It needs no other script."""
-    return "\n".join(map(_asset, _SCRIPTS))
+    return "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
 
 
 def player_style() -> str:

@@ -1,5 +1,6 @@
 // The discs that the islands stand on in the view by island, and the ties between them.
-ppsr.drawDiscs = (pen, { model, cy, labels }) => {
+// Returns the counts of those ties, for the labels.
+ppsr.drawDiscs = (pen, { model, cy }) => {
   const PULLS = [0, 0.5, 1, 1.5, 2, 2.5];
   const STEPS = Array.from({ length: 19 }, (_, step) => (step + 1) / 20);
   const MOST_ROUTED = 40;
@@ -11,8 +12,7 @@ ppsr.drawDiscs = (pen, { model, cy, labels }) => {
   const [zoom, pan] = [cy.zoom(), cy.pan()];
   const onScreen = ({ x, y, radius, slot }) => [slot, { x: x * zoom + pan.x, y: y * zoom + pan.y, radius: radius * zoom }];
   const discs = new Map(model.discs.map(onScreen));
-  labels.tieCounts = [];
-  pen.save();
+  const tieCounts = [];
   pen.strokeStyle = ppsr.gridInk.text;
   pen.setLineDash([4, 3]);
   for (const { slots, count } of model.tiesBetweenIslands()) {
@@ -29,7 +29,7 @@ ppsr.drawDiscs = (pen, { model, cy, labels }) => {
     pen.quadraticCurveTo(...bend, b.x, b.y);
     pen.stroke();
     const middle = along(a, bend, b, 0.5);
-    if (!isFaded && isOutside([a, b, ...others], middle)) labels.tieCounts.push({ ...middle, text: String(count) });
+    if (!isFaded && isOutside([a, b, ...others], middle)) tieCounts.push({ ...middle, text: String(count) });
   }
   pen.setLineDash([]);
   for (const [slot, { x, y, radius }] of discs) {
@@ -40,5 +40,5 @@ ppsr.drawDiscs = (pen, { model, cy, labels }) => {
       pen.fill();
     }
   }
-  pen.restore();
+  return tieCounts;
 };

@@ -3,6 +3,7 @@
   const MARGIN_PX = 26;
   const READABLE_ZOOM = 1.3;
   const MOST_ZOOM = 6;
+  const OUT_OF_SIGHT = -1e6;
 
   class Grid {
     constructor(id) {
@@ -157,6 +158,14 @@
     centre({ x, y }, zoom) {
       const pan = { x: this.cy.width() / 2 - x * zoom, y: this.cy.height() / 2 - y * zoom };
       this.cy.viewport({ zoom, pan });
+    }
+
+    // The stage's size and each bus's place, in pixels. A bus that is not shown lies far outside.
+    onScreen() {
+      const { model, cy } = this;
+      const [zoom, pan] = [cy.zoom(), cy.pan()];
+      const x = model.x.map((at, bus) => (model.shows(bus) ? at * zoom + pan.x : OUT_OF_SIGHT));
+      return { x, y: model.y.map((at) => at * zoom + pan.y), width: cy.width(), height: cy.height() };
     }
 
     positionOf(bus) {

@@ -44,11 +44,41 @@ ppsr.GridOverview = class {
       this.frame = undefined;
       const { grid, canvas } = this;
       if (!grid.isPlaced) return;
+      const view = grid.onScreen();
       canvas.hidden = !this.needed && !grid.model.discs.length;
-      const pen = canvas.hidden ? null : ppsr.freshPen(canvas, grid.cy);
-      if (grid.model.discs.length) ppsr.drawDiscs(pen, grid);
-      if (this.needed) new ppsr.GridSketch(grid, pen).draw();
-      grid.labels.draw();
+      const painter = canvas.hidden ? null : new ppsrPlayer.Painter(canvas, view);
+      const tieCounts = grid.model.discs.length ? ppsr.drawDiscs(painter.context, grid) : [];
+      if (this.needed) this.sketch(painter, view);
+      grid.labels.draw(view, tieCounts);
     });
+  }
+
+  // The buses and lines in view that have no element, as style.js would have them.
+  sketch(painter, { x, y, width, height }) {
+    const { model, cy, drawnBuses, drawnLines } = this.grid;
+    const { dot, wire } = ppsr.gridSizes(cy.zoom());
+    const marks = { g: ["square", dot * 0.475], c: ["triangle", dot * 0.62], e: ["disc", dot * 0.31] };
+    const colourOf = (slot) => model.islands[slot]?.colour ?? ppsr.gridInk.grey;
+    const fading = (...ends) => (ends.every((bus) => model.isFaded(model.island[bus])) ? ppsr.gridOpacity.faded : 1);
+    const dimming = (...ends) => (ends.some((bus) => model.has("unlit", bus)) ? ppsr.gridOpacity.unlit : 1);
+    const inView = (bus) => x[bus] >= 0 && x[bus] <= width && y[bus] >= 0 && y[bus] <= height;
+    const buses = [...model.buses.keys()].filter((bus) => inView(bus) && !drawnBuses.has(bus));
+    const crowded = buses.length > ppsrPlayer.Painter.MOST_IN_DETAIL;
+    for (const bus of buses.filter((each) => model.has("changed", each))) {
+      painter.layer({ fill: ppsr.gridInk.changed, alpha: 0.5 * fading(bus) }).mark("disc", bus, dot * 0.95);
+    }
+    for (const line of model.lines.keys()) {
+      if (drawnLines.has(line) || !model.showsLine(line)) continue;
+      const ends = [model.source[line], model.target[line]];
+      const look = model.isTie(line) && !crowded
+        ? { stroke: ppsr.gridInk.text, width: wire * 0.8, dash: [4, 3], alpha: Math.min(0.6, dimming(...ends)) }
+        : { stroke: colourOf(model.lineIsland(line)), width: crowded ? 1 / devicePixelRatio : wire, alpha: dimming(...ends) };
+      painter.layer({ ...look, alpha: look.alpha * fading(...ends) }).line(...ends);
+    }
+    for (const bus of crowded ? [] : buses) {
+      const [shape, size] = marks[model.shapes[bus]] ?? marks.e;
+      painter.layer({ fill: colourOf(model.island[bus]), alpha: dimming(bus) * fading(bus) }).mark(shape, bus, size);
+    }
+    painter.paint();
   }
 };

@@ -21,16 +21,11 @@ ppsr.PlaybackOverlay = class {
   open(timeline) {
     this.hide();
     const { model, cy, stage, frame } = this.network;
-    const OUT_OF_SIGHT = -1e6;
-    const place = () => {
-      const [zoom, pan] = [cy.zoom(), cy.pan()];
-      return {
-        x: model.x.map((x, bus) => (model.shows(bus) ? x * zoom + pan.x : OUT_OF_SIGHT)),
-        y: model.y.map((y) => y * zoom + pan.y),
-        spacing: timeline.spacing * model.stretch * zoom,
-        joins: model.shown && ((from, to) => model.joins(from, to)),
-      };
-    };
+    const place = () => ({
+      ...this.network.onScreen(),
+      spacing: timeline.spacing * model.stretch * cy.zoom(),
+      joins: model.shown && ((from, to) => model.joins(from, to)),
+    });
     const canvas = ppsr.element("canvas", { class: "player-grid player-dark playback-overlay", "aria-hidden": "true" });
     this.legend = ppsr.element("div", { class: "player-dark playback-legend" }, ppsrPlayer.legend());
     stage.append(canvas);

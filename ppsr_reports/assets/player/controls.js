@@ -22,7 +22,10 @@
     const made = ["svg", "path"].includes(tag)
       ? document.createElementNS("http://www.w3.org/2000/svg", tag)
       : document.createElement(tag);
-    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+    for (const [name, value] of Object.entries(attributes)) {
+      if (name.startsWith("on")) made.addEventListener(name.slice(2), value);
+      else made.setAttribute(name, value);
+    }
     made.append(...children);
     return made;
   }
@@ -35,11 +38,7 @@
     return button;
   }
 
-  function button(name, action) {
-    const made = element("button", { type: "button", class: `player-${name}` });
-    made.addEventListener("click", action);
-    return made;
-  }
+  const button = (name, onclick) => element("button", { type: "button", class: `player-${name}`, onclick });
 
   // The slider's notches: every period up to the last start, then a few for the hours of ramping.
   function notches({ finish, end }) {

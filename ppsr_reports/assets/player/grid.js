@@ -6,8 +6,6 @@
   const PHASES = { dark: "not started", cranking: "cranking", ramping: "ramping", full: "at full output" };
   const MOST_NAMED = 150;
   const MOST_MARKS_NAMED = 12;
-  // With more buses in view, no shape can be made out, and the painter leaves out detail.
-  const MOST_IN_DETAIL = 4000;
   const MOST_LARGE_STARS = 40;
   const MOST_ZOOM = 60;
   const DIMMEST = 0.33;
@@ -31,6 +29,21 @@
       if (leading[bus] < 0 || rank(row) < rank(leading[bus])) leading[bus] = row;
     });
     return leading;
+  }
+
+  // Black-start buses come first, in bold, unless there are too many; then the `named` ones.
+  function labelsOf(scene, named) {
+    const { timeline, theme, x, y } = scene;
+    const placer = new player.LabelPlacer(scene, theme.font);
+    const roots = new Set(timeline.islands.map(({ bus }) => bus));
+    const box = (bus, size) => ({ x: x[bus], y: y[bus], width: size, height: size });
+    for (const bus of roots) placer.take(box(bus, scene.starSize * 3.4));
+    for (const bus of new Set([...(scene.fewStars ? roots : []), ...named])) {
+      const isBold = roots.has(bus);
+      const mark = box(bus, isBold ? scene.starSize * 4 : scene.size * (scene.spotlight ? 3.4 : 2.2));
+      placer.place(timeline.buses.id[bus], mark, { size: theme.fontSize * (isBold ? 1 : 0.8), colour: theme.ink, isBold });
+    }
+    return placer.placed;
   }
 
   class Grid {
@@ -58,8 +71,6 @@
       const { canvas } = this;
       const [width, height] = [canvas.clientWidth, canvas.clientHeight];
       if (!width || !height) return;
-      canvas.width = Math.round(width * devicePixelRatio);
-      canvas.height = Math.round(height * devicePixelRatio);
       const style = getComputedStyle(canvas);
       const variable = (name) => style.getPropertyValue(`--player-${name}`).trim();
       const theme = { font: style.fontFamily, fontSize: parseFloat(style.fontSize) };
@@ -72,9 +83,11 @@
       const inView = x.map((at, bus) => within(at, width) && within(y[bus], height));
       const seen = [...x.keys()].filter((bus) => inView[bus]);
       const fewStars = this.timeline.islands.filter(({ bus }) => inView[bus]).length <= MOST_LARGE_STARS;
+      const [crowded, thin] = [seen.length > player.Painter.MOST_IN_DETAIL, Math.max(0.7, size / 6)];
       const scene = {
-        ...{ x, y, joins, width, height, size, theme, inView, fewStars, timeline: this.timeline, unitAt: this.unitAt },
-        crowded: seen.length > MOST_IN_DETAIL,
+        ...{ x, y, joins, width, height, size, theme, inView, fewStars, crowded, thin },
+        ...{ timeline: this.timeline, unitAt: this.unitAt },
+        thick: (times) => (crowded ? 1 / devicePixelRatio : thin * times),
         starSize: Math.max(size, fewStars ? theme.fontSize * 0.36 : 2.5),
         colours: this.timeline.islands.map(({ colour }) => player.shade(colour, dark)),
         marked: this.marked,
@@ -82,7 +95,7 @@
       };
       const roomy = seen.length <= MOST_NAMED && spacing > theme.fontSize * 3.4;
       const named = roomy ? seen : this.marked.length <= MOST_MARKS_NAMED ? this.marked : [];
-      this.scene = { ...scene, labels: player.placeLabels(canvas.getContext("2d"), scene, named) };
+      this.scene = { ...scene, labels: labelsOf(scene, named) };
       this.draw(this.time, this.pulse);
     }
 
@@ -106,11 +119,7 @@
     // `pulse` rings the units that start in this period.
     draw(time, pulse = true) {
       Object.assign(this, { time, pulse });
-      if (!this.scene) return;
-      const context = this.canvas.getContext("2d");
-      context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-      context.clearRect(0, 0, this.scene.width, this.scene.height);
-      player.paint(context, { ...this.scene, time, pulse, focus: this.focus });
+      if (this.scene) player.paintMoment(this.canvas, { ...this.scene, time, pulse, focus: this.focus });
     }
 
     describe({ offsetX, offsetY }) {
@@ -130,7 +139,7 @@
         return [`${KINDS[units.kind[row]]}, start at ${frames[units.start[row]].clock}: ${state}`];
       });
       const name = `Bus ${buses.id[bus]} ${buses.name[bus]}`.trim();
-      this.canvas.title = [name, island ? `island ${island.id}` : "left dark", ...details].join("\n");
+      this.canvas.title = [name, island ? `island ${island.id}` : "in no island", ...details].join("\n");
     }
 
     listen() {

@@ -1,0 +1,85 @@
+// What a timeline's grid looks like at one moment: which lines are live, and what each unit does.
+(() => {
+  const FADED = 0.18;
+  const SHAPES = { NBS: "square", CL: "triangle" };
+
+  // A layer for each island. The others fade beside one that is in focus.
+  function byIsland(painter, { colours, focus }, lookOf) {
+    return colours.map((colour, island) => {
+      const { alpha = 1, ...look } = lookOf(colour);
+      return painter.layer({ ...look, alpha: focus === null || focus === island ? alpha : alpha * FADED });
+    });
+  }
+
+  function traceLines(painter, scene) {
+    const { timeline, time, theme, size, thin, thick } = scene;
+    const { lines, buses } = timeline;
+    const glows = byIsland(painter, scene, (stroke) => ({ stroke, width: size * 4.5, alpha: 0.14, cap: "round" }));
+    const dark = painter.layer({ stroke: theme.unlit, width: thin });
+    const ties = painter.layer({ stroke: theme.ink, width: thin, alpha: 0.6, dash: [thin * 3, thin * 3] });
+    const meshes = byIsland(painter, scene, (stroke) => ({ stroke, width: thin, alpha: 0.55 }));
+    const paths = byIsland(painter, scene, (stroke) => ({ stroke, width: thick(2.2) }));
+    lines.role.forEach((role, row) => {
+      const [from, to] = [lines.source[row], lines.target[row]];
+      if (role === "off" || time < lines.live[row]) dark.line(from, to);
+      else if (role === "tie") ties.line(from, to);
+      else if (role === "mesh") meshes[buses.island[from]].line(from, to);
+    });
+    buses.parent.forEach((parent, bus) => {
+      if (parent < 0 || time <= buses.leaves[bus]) return;
+      const share = Math.min(1, (time - buses.leaves[bus]) / (buses.arrives[bus] - buses.leaves[bus]));
+      paths[buses.island[bus]].line(parent, bus, share);
+      if (!scene.crowded) glows[buses.island[bus]].line(parent, bus, share);
+    });
+  }
+
+  function traceBuses(painter, scene) {
+    const { timeline, time, theme, crowded, thick } = scene;
+    const { buses, units } = timeline;
+    const dark = painter.layer({ fill: theme.unlit });
+    const hollow = byIsland(painter, scene, (stroke) => ({ stroke, width: thick(1.6), fill: theme.paper }));
+    const solid = byIsland(painter, scene, (fill) => ({ fill }));
+    const pulses = byIsland(painter, scene, (stroke) => ({ stroke, width: thick(1.6), alpha: 1 - (time % 1) }));
+    scene.unitAt.forEach((unit, bus) => {
+      if (units.kind[unit] === "BS" || (crowded && unit < 0) || !scene.inView[bus]) return;
+      const island = buses.island[bus];
+      const [shape, size] = unit < 0 ? ["disc", scene.size * 0.45] : [SHAPES[units.kind[unit]], scene.size];
+      const isLive = island >= 0 && time >= buses.arrives[bus];
+      const phase = !isLive ? "dark" : unit < 0 ? "full" : ppsrPlayer.phase(units, unit, time);
+      (phase === "dark" ? dark : phase === "full" ? solid[island] : hollow[island]).mark(shape, bus, size);
+      if (phase === "ramping") {
+        const share = (time - units.ramp[unit] + 1) / (units.full[unit] - units.ramp[unit] + 1);
+        solid[island].mark(shape, bus, size, share);
+      }
+      if (scene.pulse && isLive && !crowded && Math.floor(time) === units.start[unit]) {
+        pulses[island].mark("disc", bus, size * (1.9 + 1.6 * (time % 1)));
+      }
+    });
+  }
+
+  // Marked buses are ringed or, under a spotlight, stand out as dots while the rest fades.
+  function traceMarks(painter, { marked, spotlight, size, theme, colours, timeline }) {
+    const radius = spotlight ? Math.max(size * 1.7, theme.fontSize / 6) : size * 1.8 + 1;
+    for (const bus of marked) {
+      const look = spotlight ? { fill: colours[timeline.buses.island[bus]], stroke: theme.paper } : { stroke: theme.ink };
+      painter.layer({ ...look, width: 1.3 }).mark("disc", bus, radius);
+    }
+  }
+
+  function traceStars(painter, { timeline, time, theme, colours, fewStars, starSize }) {
+    timeline.islands.forEach(({ bus }, island) => {
+      const fill = time >= timeline.buses.arrives[bus] ? colours[island] : theme.unlit;
+      painter.layer({ fill, stroke: theme.ink, width: fewStars ? 1.5 : 0.8 }).mark("star", bus, starSize);
+    });
+  }
+
+  ppsrPlayer.paintMoment = (canvas, scene) => {
+    const painter = new ppsrPlayer.Painter(canvas, scene);
+    for (const trace of [traceLines, traceBuses, ppsrPlayer.traceVoltages]) trace(painter, scene);
+    painter.paint();
+    if (scene.spotlight) painter.fade(2 * FADED);
+    for (const trace of [traceMarks, traceStars]) trace(painter, scene);
+    painter.paint();
+    painter.write(scene.labels, scene.theme.paper);
+  };
+})();
