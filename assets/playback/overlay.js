@@ -13,8 +13,7 @@ ppsr.PlaybackOverlay = class {
     const view = JSON.stringify([cy.zoom(), cy.pan(), this.network.placings, model.selection]);
     if (view === this.view) return this.grid.draw(time);
     this.view = view;
-    const island = timeline.islands.findIndex(({ id }) => id === model.islands[model.selectedIsland]?.id);
-    Object.assign(this.grid, { time, marked: [...model.path], focus: island < 0 ? null : island });
+    Object.assign(this.grid, { time, marked: [...model.path], focus: model.islands[model.selectedIsland]?.id });
     this.grid.refresh();
   }
 

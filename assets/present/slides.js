@@ -1,31 +1,31 @@
-// Each kind of slide. A builder returns its `body`, and may offer `keys`, `grids` and `leave`.
+// Draws each kind of slide in ppsr_reports/content/slides.py.
+// A builder returns its `body`, and may offer `keys`, `grids` and `leave`.
 (function (ppsr) {
   "use strict";
 
   const SECONDS_PER_PROOF_STEP = 2;
-  const element = (...parts) => window.ppsrPlayer.element(...parts);
+  const CHART_WIDTH = 900;
+  const BOXES = "A box counts the starts in five minutes, and is pale if all are loads. ■ is a generator, and ▲ a critical load.";
+  const { element } = ppsr;
   const box = (name, ...children) => element("div", { class: `present-${name}` }, ...children);
   const percent = (share) => `${100 * Math.max(0, Math.min(1, share))}%`;
 
-  function styled(made, properties) {
-    for (const [name, value] of Object.entries(properties)) made.style.setProperty(name, value);
-    return made;
-  }
+  const styled = (made, style) => Object.assign(made, { style });
 
   // The grid as it stands once every unit is at full output.
   function map(timeline, options = {}) {
-    const canvas = element("canvas", { class: "player-grid", role: "img" });
-    canvas.setAttribute("aria-label", "The grid, coloured by island");
+    const canvas = element("canvas", { class: "player-grid", role: "img", "aria-label": "The grid, coloured by island" });
     const grid = new window.ppsrPlayer.Grid(canvas, timeline, { interactive: false, ...options });
     grid.draw(timeline.end, false);
     return { grid, frame: box("map", canvas) };
   }
 
-  function outcome({ figures }, { timeline }) {
+  function outcome({ cards }, { timeline }) {
     const { grid, frame } = map(timeline);
-    const tiles = figures.map(({ number, words, note }) =>
-      box("figure", element("b", {}, number), box("words", words, element("small", {}, note))),
-    );
+    const tiles = cards.map(([heading, [note]]) => {
+      const [number, ...words] = heading.split(" ");
+      return box("figure", element("b", {}, number), box("words", words.join(" "), element("small", {}, note)));
+    });
     return { body: box("split", box("figures", ...tiles), frame), grids: [grid] };
   }
 
@@ -34,18 +34,17 @@
     let picked = -1;
     const pick = (place) => {
       picked = slide.rows[place] ? place : -1;
-      grid.focus = slide.rows[picked]?.island ?? null;
+      grid.focus = slide.rows[picked]?.[0] ?? null;
       grid.draw(timeline.end, false);
       rows.forEach((row, at) => row.classList.toggle("present-picked", at === picked));
     };
-    const rows = slide.rows.map(({ island, cells: [name, ...others] }, place) => {
-      const swatch = styled(element("i", { class: "present-swatch" }), { background: colour(island) });
-      const cells = others.map((text) => element("td", {}, text));
-      const row = element("tr", {}, element("td", {}, swatch, name), ...cells);
-      return Object.assign(row, { onmousemove: () => pick(place), onmouseleave: () => pick(-1) });
+    const rows = slide.rows.map(([island, ...others], place) => {
+      const swatch = element("i", { class: "present-swatch", style: `background:${colour(island)}` });
+      const pointing = { onmousemove: () => pick(place), onmouseleave: () => pick(-1) };
+      return element("tr", pointing, element("td", {}, swatch, island), ...others.map((text) => element("td", {}, text)));
     });
     const head = element("tr", {}, ...slide.headings.map((text) => element("th", {}, text)));
-    const table = styled(element("table", {}, head, ...rows), { "--rows": rows.length + 1 });
+    const table = element("table", { style: `--rows:${rows.length + 1}` }, head, ...rows);
     return {
       body: box("split", box("islands", table, box("note", slide.note)), frame),
       grids: [grid],
@@ -106,51 +105,60 @@
     };
   }
 
-  function loads({ rows, note }, { timeline, colour }) {
+  // One of the page's charts. It is drawn small and enlarged, so that its text grows too.
+  function chart({ figure, title }) {
+    const { data, layout } = structuredClone(figure);
+    const [width, height] = [CHART_WIDTH, Math.max(370, layout.meta?.height ?? 0)];
+    const plot = element("div", { style: `width:${width}px;height:${height}px` });
+    const frame = element("div", { class: "present-chart", role: "img", "aria-label": title }, plot);
+    // Plotly measures text on the page, so it waits for the slide to be there.
+    const sizes = new ResizeObserver(async () => {
+      if (!plot.data) await window.Plotly.newPlot(plot, data, { ...layout, width, height }, { staticPlot: true });
+      plot.style.scale = 0.96 * Math.min(frame.clientWidth / width, frame.clientHeight / height);
+    });
+    sizes.observe(frame);
+    const leave = () => {
+      sizes.disconnect();
+      window.Plotly.purge(plot);
+    };
+    return { body: box("stack", frame, box("note", layout.meta?.is_summary ? BOXES : "")), leave };
+  }
+
+  function loads({ rows, values, note }, { timeline, colour }) {
+    const [starts, deadlines] = [3, 4].map((column) => values.map((row) => row[column]));
     // A far-off deadline would squeeze every bar, so it stands at the edge with its time beside it.
-    const last = Math.max(...rows.map(({ start }) => start));
-    const near = rows.map(({ deadline }) => deadline ?? 0).filter((at) => at <= 2 * timeline.finish);
-    const span = Math.max(last, ...near) * (near.length < rows.length ? 1.25 : 1.02);
-    const lines = rows.flatMap(({ label, size, island, start, deadline, margin }) => {
-      const bar = styled(box("wait"), { width: percent(start / span), color: colour(island) });
-      const track = box("lane", bar);
-      if (deadline !== null) {
-        const flag = box(deadline > span ? "far-deadline" : "deadline");
-        track.append(styled(flag, { left: percent(deadline / span) }));
-      }
-      const time = element("b", {}, timeline.frames[start].clock);
-      return [box("name", label), box("note", size), time, track, box("note", margin)];
+    const near = deadlines.filter((at) => at <= 2 * timeline.finish);
+    const span = Math.max(...starts, ...near) * (near.length < rows.length ? 1.25 : 1.02);
+    const lines = rows.flatMap(([label, island, size, time, due], row) => {
+      const [start, deadline] = [starts[row], deadlines[row]];
+      const track = box("lane", styled(box("wait"), `width:${percent(start / span)};color:${colour(island)}`));
+      if (due) track.append(styled(box(deadline > span ? "far-deadline" : "deadline"), `left:${percent(deadline / span)}`));
+      const margin = deadline === start ? "just in time" : due && `due by ${due}`;
+      return [box("name", label), box("note", size), element("b", {}, time), track, box("note", margin)];
     });
     const key = "Each line runs from the blackout until the load has power.";
-    const flags = rows.some(({ deadline }) => deadline !== null) ? "Red marks the deadline." : "";
-    const footnote = box("note", [note, key, flags].join(" "));
+    const footnote = box("note", [note, key, deadlines.some(Boolean) ? "Red marks the deadline." : ""].join(" "));
     return { body: box("stack", box("loads", ...lines), footnote) };
   }
 
-  function comparison({ sides, changed }, { timeline }) {
-    const grids = [];
-    const halves = sides.map((side) => {
-      const own = side.presented ? timeline : side.timeline;
-      const drawn = own && map(own, { spotlight: changed });
-      if (drawn) grids.push(drawn.grid);
-      return box(
-        "side",
-        box("side-title", box("name", side.name), element("b", {}, side.time)),
-        box("edits", ...side.edits.map((edit) => box("name", edit))),
-        drawn ? drawn.frame : box("reason", side.reason),
-      );
-    });
-    return { body: box("sides", ...halves), grids };
+  function comparison({ rows, rival, changed }, { timeline }) {
+    const maps = [rival, timeline].map((each) => each && map(each, { spotlight: changed }));
+    const halves = rows.map(([name, time, edits, reason], side) =>
+      box("side", box("side-title", box("name", name), element("b", {}, time)), box("edits", edits), maps[side]?.frame ?? box("reason", reason)),
+    );
+    const key = box("note", changed.length ? "Dots mark the buses that change island." : "");
+    return { body: box("stack", box("sides", ...halves), key), grids: maps.flatMap((each) => each?.grid ?? []) };
   }
 
-  function proof({ steps, ending }) {
-    const times = steps.flatMap(({ lower, upper }) => [lower, upper ?? lower]).filter((at) => at > 1);
+  function proof({ rows: steps, values, note: ending }) {
+    const times = values.flatMap(([, lower, upper]) => [lower, upper]).filter((at) => at > 1);
     const [least, most] = times.length ? [Math.min(...times), Math.max(...times)] : [1, 1];
     // Both ends keep room for their words.
     const place = (at) => (most > least ? 0.22 + (0.56 * (at - least)) / (most - least) : 0.5);
-    const rows = steps.map(({ after, lower, upper, impossible, achieved }) => {
-      const left = styled(box("impossible", impossible), { "--to": percent(impossible ? place(lower) : 0) });
-      const right = styled(box("achieved", achieved), { "--to": percent(achieved ? 1 - place(upper) : 0) });
+    const rows = steps.map(([after, impossible, achieved], row) => {
+      const [, lower, upper] = values[row];
+      const left = styled(box("impossible", impossible && `under ${impossible}`), `--to:${percent(impossible ? place(lower) : 0)}`);
+      const right = styled(box("achieved", achieved), `--to:${percent(achieved ? 1 - place(upper) : 0)}`);
       return box("squeeze", box("note", after), box("range", left, right));
     });
     const key = ["✕ Impossible", "Still unknown", "✓ A plan exists"].map((words) => element("b", {}, words));
@@ -162,7 +170,7 @@
       clearTimeout(timer);
       shown = Math.max(1, Math.min(steps.length + 1, count));
       rows.forEach((row, at) => row.classList.toggle("present-reached", at < shown));
-      caption.textContent = steps[shown - 1]?.caption ?? ending;
+      caption.textContent = steps[shown - 1]?.at(-1) ?? ending;
       const goesOn = running && shown <= steps.length;
       timer = goesOn ? setTimeout(() => show(shown + 1, true), 1000 * SECONDS_PER_PROOF_STEP) : null;
     };
@@ -179,12 +187,12 @@
     };
   }
 
-  function basis({ columns }) {
-    const lists = columns.map(({ heading, items }) =>
+  function basis({ cards }) {
+    const lists = cards.map(([heading, items]) =>
       element("section", {}, element("h3", {}, heading), ...items.map((item) => element("p", {}, item))),
     );
     return { body: box("columns", ...lists) };
   }
 
-  ppsr.slideBuilders = { outcome, islands, playback, loads, comparison, proof, basis, chart: ppsr.chartSlide };
+  ppsr.slideBuilders = { outcome, islands, playback, loads, comparison, proof, basis, chart };
 })((window.ppsr ??= {}));

@@ -24,7 +24,7 @@
     const slide = deck.slides[state.index];
     // A variable, so that a change of theme recolours a slide without restarting it.
     const colour = (island) => {
-      const light = deck.timeline.islands[island].colour;
+      const light = deck.timeline.islands.find(({ id }) => id === island).colour;
       return `light-dark(${light}, ${shade(light, true)})`;
     };
     state.slide = ppsr.slideBuilders[slide.kind](slide, { timeline: deck.timeline, colour });
@@ -32,8 +32,8 @@
     stage().replaceChildren(
       element(
         "article",
-        { class: "present-slide", "data-kind": slide.kind, "data-proven": Boolean(slide.proven), "data-warns": Boolean(slide.warns) },
-        element("header", {}, element("h2", {}, slide.title), element("p", {}, slide.lead ?? ""), element("div", { class: "present-times" }, slide.kind === "outcome" ? slide.note : "")),
+        { class: "present-slide", "data-kind": slide.kind, "data-tone": slide.tone },
+        element("header", {}, element("h2", {}, slide.title), element("p", {}, slide.lead), element("div", { class: "present-times" }, slide.kind === "outcome" ? slide.note : "")),
         state.slide.body,
         element("footer", {}, element("span", {}, deck.subject), element("span", {}, place)),
       ),
@@ -46,9 +46,8 @@
     const list = document.getElementById("present-steps");
     const hadFocus = list.contains(document.activeElement);
     const buttons = slides.map(({ name }, index) => {
-      const button = window.ppsrPlayer.element("button", { type: "button" }, name);
-      if (index === state.index) button.setAttribute("aria-current", "step");
-      return Object.assign(button, { onclick: () => show(index) });
+      const current = index === state.index && { "aria-current": "step" };
+      return ppsr.element("button", { type: "button", onclick: () => show(index), ...current }, name);
     });
     list.replaceChildren(...buttons);
     if (hadFocus) buttons[state.index]?.focus();

@@ -1,6 +1,8 @@
 """What a sweep's chart shows: its rows as ranked bars, or as a curve."""
 
 import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -52,6 +54,15 @@ class CurveChart(NamedTuple):
     base: int
     first: int
     last: int
+
+
+def part_names(sweeps: Iterable[Sweep]) -> Iterator[str]:
+    """What a report calls each one's table and picture."""
+    seen: Counter[str] = Counter()
+    for sweep in sweeps:
+        name = f"lose-{sweep.topic}" if sweep.topic.is_loss else str(sweep.topic)
+        seen[name] += 1
+        yield name if seen[name] == 1 else f"{name}-{seen[name]}"
 
 
 def effect_of(sweep: Sweep, row: SweepRow) -> Effect:

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock_minutes
 from ppsr_core.case.wording import megawatts
+from ppsr_core.scenarios.compare import Comparison
+from ppsr_core.sweeps.model import Sweep
 
 # The dashboard uses these tables, and would start a quarter of a second later with Matplotlib.
 if TYPE_CHECKING:
@@ -164,6 +166,22 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Slide:
+    """`kind` names its layout, and `picture` one of the report's. `cards` are headed lists."""
+
+    kind: str
+    name: str
+    title: str
+    lead: str = ""
+    note: str = ""
+    table: ReportTable | None = None
+    cards: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    picture: str = ""
+    tone: Literal["", "good", "bad"] = ""
+    about: Comparison | Sweep | None = None
+
+
+@dataclass(frozen=True)
 class Playback:
     """`timeline` makes the player's data. Each chart has one pair of axes, with x in periods."""
 
@@ -188,6 +206,7 @@ class Report:
     tables: tuple[ReportTable, ...] = ()
     colours: Mapping[str, str] = field(default_factory=dict)
     playback: Playback | None = None
+    slides: tuple[Slide, ...] = ()
 
     @property
     def title(self) -> str:

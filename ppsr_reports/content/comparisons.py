@@ -33,16 +33,21 @@ from ppsr_reports.pictures.maps import draw_side_by_side
 _MOST_SHIFTS_SHOWN = 10
 
 
+def reference_of(study: Study) -> str | None:
+    """The scenario that the current one branched from, or else the first, if that is another."""
+    name = study.scenario().parent or study.scenarios[0].name
+    return None if name == study.current else name
+
+
 def comparison_of(study: Study) -> tuple[list[Section], list[ReportTable]]:
-    """All scenarios in a table, then this one against the one that it branched from."""
+    """All scenarios in a table, then this one against its reference."""
     if len(study.scenarios) == 1:
         return [], []
     everything = _scenarios(study)
     edited = zip(everything.cells("Scenario"), everything.cells("Edits"), strict=True)
     edits = Bullets(tuple(f"“{name}”: {words or 'no edits'}." for name, words in edited))
     sections = [Section("Scenarios", (everything.without("Edits").without_blank_columns(), edits))]
-    reference = study.scenario().parent or study.scenarios[0].name
-    if reference == study.current:
+    if not (reference := reference_of(study)):
         return sections, [everything]
     comparison = compare(study, reference, study.current)
     shifts = _shifts(comparison)

@@ -11,10 +11,11 @@ from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.study import Study
 from ppsr_reports.content import basis
 from ppsr_reports.content.blocks import Report, Section
-from ppsr_reports.content.comparisons import comparison_of
+from ppsr_reports.content.comparisons import comparison_of, reference_of
 from ppsr_reports.content.no_plan import explanation
 from ppsr_reports.content.plan_sections import appendix, overview, plan_sections, playback
 from ppsr_reports.content.plan_tables import data_tables
+from ppsr_reports.content.slides import OPTIONAL_SLIDES, slides_of
 from ppsr_reports.content.sweeps import sweeps_of
 from ppsr_reports.palette import island_colours
 
@@ -43,7 +44,10 @@ def compose(study: Study) -> Report:
         why = Section("Why there is no plan", (*warning, *explanation(case, result, positions)))
         return report(sections=(why, *closing), tables=(*comparison_tables, *sweep_tables))
     schedule = Schedule(case, result.plan)
+    rivals = [reference] if (reference := reference_of(study)) else []
+    stills = set(OPTIONAL_SLIDES) - {"Playback"}
     return report(
+        slides=tuple(slides_of(study, schedule, result, rivals, stills)),
         sections=(
             Section("Summary", (*overview(schedule), *warning)),
             *plan_sections(schedule, positions),

@@ -1,6 +1,5 @@
 """The study's saved sweeps: weak points, siting, and the curves of size and balance limit."""
 
-from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
@@ -10,7 +9,7 @@ from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
 from ppsr_core.sweeps.ranking import is_answered, ranked
-from ppsr_reports.charts.sweeps import curve_chart, ranked_chart
+from ppsr_reports.charts.sweeps import curve_chart, part_names, ranked_chart
 from ppsr_reports.content.basis import edits_in_words
 from ppsr_reports.content.blocks import (
     Block,
@@ -29,11 +28,8 @@ _MOST_ROWS_SHOWN = 12
 
 def sweeps_of(study: Study) -> tuple[list[Section], list[ReportTable]]:
     sections, tables = [], []
-    seen: Counter[str] = Counter()
-    for sweep in study.sweeps:
-        name = f"lose-{sweep.topic}" if sweep.topic.is_loss else str(sweep.topic)
-        seen[name] += 1
-        tables.append(_table(sweep, name if seen[name] == 1 else f"{name}-{seen[name]}"))
+    for name, sweep in zip(part_names(study.sweeps), study.sweeps, strict=True):
+        tables.append(_table(sweep, name))
         sections.append(Section(_heading(sweep), tuple(_blocks(study, sweep, tables[-1]))))
     return sections, tables
 

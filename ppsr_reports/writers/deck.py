@@ -1,10 +1,11 @@
-"""A report as a PowerPoint deck, with text and tables that a presenter can edit."""
+"""A PowerPoint deck: the slides, then the rest of the report. Text and tables can be edited."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from io import BytesIO
 from typing import Any
 
-from pptx.enum.text import MSO_ANCHOR
+from pptx.util import Pt
 
 from ppsr_reports import palette
 from ppsr_reports.content.blocks import (
@@ -16,6 +17,7 @@ from ppsr_reports.content.blocks import (
     Report,
     ReportTable,
     Section,
+    Slide,
 )
 from ppsr_reports.pictures.canvas import POINTS_PER_INCH, render
 from ppsr_reports.text import plain
@@ -28,12 +30,25 @@ _HEADING_HEIGHT = 2 * _GAP + slides.TITLE_SIZE * LINE_SPACING
 # A picture is drawn small and shown large, so that its text can be read across a room.
 _PICTURE_ZOOM = 1.4
 _MOST_TABLE_SLIDES, _MOST_APPENDIX_ROWS = 4, 2500
+_BESIDE_MAP = 370
+_TONES = {"": palette.TEXT, "good": palette.GOOD_TEXT, "bad": palette.BAD_TEXT}
 
 
 def write_deck(report: Report) -> bytes:
     deck = slides.Deck(report)
     deck.add_cover(report.title, report.headline, report.subtitle)
-    _SlideFiller(deck, report, _MOST_TABLE_SLIDES).run(report.sections)
+    filler, sections = _SlideFiller(deck, report, _MOST_TABLE_SLIDES), report.sections
+    if report.slides:
+        pictures = {picture.name: picture for picture in report.pictures}
+        shown = [pictures.get(slide.picture) for slide in report.slides]
+        for slide, picture in zip(report.slides, shown, strict=True):
+            filler.present(slide, picture)
+        deck.add_cover("Details", "The figures behind the slides")
+        sections = tuple(
+            replace(each, blocks=tuple(block for block in each.blocks if block not in shown))
+            for each in sections
+        )
+    filler.run(sections)
     if report.appendix:
         deck.add_cover("Appendix", "Each island's switching order")
         tables = (b for each in report.appendix for b in each.blocks if isinstance(b, ReportTable))
@@ -51,6 +66,26 @@ class _SlideFiller:
         self._slide: Any = None
         self._top: float = BOTTOM
         self._title, self._size = "", _BODY_SIZE
+
+    def present(self, slide: Slide, picture: Picture | None) -> None:
+        """The map stands beside the table or the cards, and any other picture under them."""
+        self._title, beside = slide.title, slide.picture == "map"
+        self._new_slide(slide.title)
+        self._text(slide.lead, _LEAD_SIZE, ink=_TONES[slide.tone])
+        top, bottom = self._top, BOTTOM - _note_height(slide.note, _LEAD_SIZE)
+        width = _BESIDE_MAP if beside else WIDTH
+        if slide.table:
+            room = (bottom - top) / (3 if picture and not beside else 1)
+            self._rows(slide_tables.measure(slide.table.without_blank_columns(), room, width))
+        elif slide.cards:
+            self._cards(list(slide.cards.items()), width, bottom - top, is_stack=beside)
+        if picture and beside:
+            self._draw(picture, LEFT + width + _GAP, top, WIDTH - width - _GAP, bottom - top)
+        elif picture:
+            self._draw(picture, LEFT, self._top, WIDTH, bottom - self._top)
+        if slide.note:
+            self._top = max(self._top, bottom + _GAP) if beside else self._top
+            self._text(slide.note, _LEAD_SIZE)
 
     def run(self, sections: Sequence[Section]) -> None:
         followed_words = False
@@ -80,7 +115,7 @@ class _SlideFiller:
                 for item in block.items:
                     self._text(item, self._size, _INDENT)
             case KeyFigures():
-                self._key_figures(block)
+                self._cards([(value, [name]) for name, value in block.items], WIDTH, 96)
             case Picture():
                 self._picture(block)
             case ReportTable():
@@ -97,11 +132,11 @@ class _SlideFiller:
     def _new_slide(self, title: str) -> None:
         self._slide, self._top = self._deck.add_slide(title), TOP
 
-    def _take(self, height: float) -> list[Any]:
+    def _take(self, height: float, width: float = WIDTH) -> list[Any]:
         if not self._has_room(height) and self._top > TOP:
             self._new_slide(f"{self._title}, continued")
         top, self._top = self._top, self._top + height + _GAP
-        return box(LEFT, top, WIDTH, height)
+        return box(LEFT, top, width, height)
 
     def _text(self, text: str, size: float, indent: float = 0, **look: Any) -> None:
         text = slides.fitted(text, size, WIDTH - indent, 16)
@@ -117,33 +152,43 @@ class _SlideFiller:
         frame = self._panel(place, palette.WARN_FILL)
         write(frame.paragraphs[0], text, _LEAD_SIZE, palette.WARN_TEXT)
 
-    def _key_figures(self, block: KeyFigures) -> None:
-        _, top, _, height = self._take(104)
-        step = (WIDTH + _GAP) / len(block.items)
-        for place, (name, value) in enumerate(block.items):
-            left, width = box(LEFT + place * step, step - _GAP)
-            frame = self._panel([left, top, width, height], palette.BG)
-            write(frame.paragraphs[0], value, 24, palette.HEADING, bold=True)
-            write(frame.add_paragraph(), name, _CAPTION_SIZE, palette.MUTED)
-        self._top += _GAP
+    def _cards(
+        self, cards: Sequence[tuple[str, Sequence[str]]], width: float, height: float,
+        is_stack: bool = False,
+    ) -> None:  # fmt: skip
+        """Headed lists that share this room, side by side or one under another."""
+        across, down = (1, len(cards)) if is_stack else (len(cards), 1)
+        width, height = (width + _GAP) / across, (height + _GAP) / down
+        for place, (heading, lines) in enumerate(cards):
+            left, top = LEFT + place % across * width, self._top + place // across * height
+            frame = self._panel(box(left, top, width - _GAP, height - _GAP), palette.BG)
+            write(frame.paragraphs[0], heading, 24, palette.HEADING, bold=True)
+            for line in lines:
+                text = slides.fitted(line, _LEAD_SIZE, width - 3 * _GAP, 3)
+                write(paragraph := frame.add_paragraph(), text, _LEAD_SIZE)
+                paragraph.space_before = Pt(_GAP / 2)
+        self._top += height * down
 
     def _panel(self, place: Sequence[Any], fill: str) -> Any:
         shape = self._slide.shapes.add_textbox(*place)
         shape.fill.solid()
         shape.fill.fore_color.rgb = slides.colour(fill)
-        return prepare(shape.text_frame, MSO_ANCHOR.MIDDLE, _GAP)
+        return prepare(shape.text_frame, margin=_GAP)
 
     def _picture(self, picture: Picture) -> None:
         note = _note_height(picture.description)
         least = min(picture.aspect * WIDTH * 0.66, BOTTOM - TOP - note - 60)
         if not self._has_room(least + note):
             self._new_slide(picture.title)
-        height = BOTTOM - self._top - note
-        scale = POINTS_PER_INCH * _PICTURE_ZOOM
-        png = BytesIO(render(picture, "png", (WIDTH / scale, height / scale)))
-        shape = self._slide.shapes.add_picture(png, *self._take(height))
-        shape.element.nvPicPr.cNvPr.set("descr", plain(f"{picture.title}. {picture.description}"))
+        self._draw(picture, LEFT, self._top, WIDTH, BOTTOM - self._top - note)
+        self._top = BOTTOM - note + _GAP
         self._text(picture.description, _NOTE_SIZE, ink=palette.MUTED)
+
+    def _draw(self, picture: Picture, left: float, top: float, width: float, height: float) -> None:
+        scale = POINTS_PER_INCH * _PICTURE_ZOOM
+        png = BytesIO(render(picture, "png", (width / scale, height / scale)))
+        shape = self._slide.shapes.add_picture(png, *box(left, top, width, height))
+        shape.element.nvPicPr.cNvPr.set("descr", plain(f"{picture.title}. {picture.description}"))
 
     def _table(self, table: ReportTable) -> None:
         note, caption = _note_height(table.note), _height(table.title, _CAPTION_SIZE) + _GAP
@@ -165,7 +210,7 @@ class _SlideFiller:
             is_last = used == self._most_table_slides
             room = BOTTOM - self._top - _note_height(cut if is_last else table.note)
             rows = measured.rows_within(first, room)
-            place = self._take(measured.height_of(rows))
+            place = self._take(measured.height_of(rows), sum(measured.widths))
             slide_tables.draw(self._slide, place, measured, rows, self._colours)
             is_whole = rows.stop >= len(measured.rows)
             if is_whole or is_last:
@@ -180,5 +225,5 @@ def _height(text: str, size: float, indent: float = 0) -> float:
     return slides.lines_needed(text, size, WIDTH - indent) * size * LINE_SPACING
 
 
-def _note_height(note: str) -> float:
-    return _height(note, _NOTE_SIZE) + _GAP if note else 0
+def _note_height(note: str, size: float = _NOTE_SIZE) -> float:
+    return _height(note, size) + _GAP if note else 0

@@ -43,15 +43,15 @@ class MeasuredTable:
         return self.heights[0] + sum(self.heights[row] for row in rows)
 
 
-def measure(table: ReportTable, room: float) -> MeasuredTable:
+def measure(table: ReportTable, room: float, width: float = slides.WIDTH) -> MeasuredTable:
     """In the largest type that fits the room with one line to a row, or else in the smallest."""
     for size in _SIZES[:-1]:
         if len(table.rows) * size * slides.LINE_SPACING < room:
-            measured = _at_size(table, size)
+            measured = _at_size(table, size, width)
             wraps = max(measured.heights[1:], default=0) > _lines_height(1, size)
             if not wraps and sum(measured.heights) <= room:
                 return measured
-    return _at_size(table, _SIZES[-1])
+    return _at_size(table, _SIZES[-1], width)
 
 
 def draw(
@@ -72,11 +72,11 @@ def draw(
         grid.append(parse_xml(_row(measured, row, fill, colours)))
 
 
-def _at_size(table: ReportTable, size: int) -> MeasuredTable:
+def _at_size(table: ReportTable, size: int, total: float) -> MeasuredTable:
     texts = table.shown_rows()
     paddings = [2 * _MARGIN + 2 + gap for gap in gutters(table, _GUTTER)]
     ruler = partial(slides.text_width, size=size)
-    widths = column_widths(table, texts, slides.WIDTH, [each + 1 for each in paddings], ruler)
+    widths = column_widths(table, texts, total, [each + 1 for each in paddings], ruler)
     rooms = [width - padding for width, padding in zip(widths, paddings, strict=True)]
     titles = [column.title for column in table.columns]
     fit = partial(slides.fitted, size=size, most_lines=_MOST_CELL_LINES)

@@ -8,7 +8,7 @@ from typing import Any
 from pptx import Presentation
 from pptx.dml.color import RGBColor
 from pptx.enum.shapes import PP_PLACEHOLDER
-from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
+from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.oxml.ns import qn
 from pptx.util import Pt
 from reportlab.pdfbase.pdfmetrics import stringWidth
@@ -97,7 +97,7 @@ def colour(code: str) -> RGBColor:
 
 
 def prepare(frame: Any, anchor: MSO_ANCHOR = MSO_ANCHOR.TOP, margin: float = 0) -> Any:
-    frame.word_wrap, frame.vertical_anchor = True, anchor
+    frame.word_wrap, frame.vertical_anchor, frame.auto_size = True, anchor, MSO_AUTO_SIZE.NONE
     frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = Pt(margin)
     return frame
 

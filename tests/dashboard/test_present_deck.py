@@ -1,17 +1,21 @@
 from dataclasses import replace
+from io import BytesIO
 
+import pptx
 import pytest
 
 from dashboard.views.present.deck import deck
-from dashboard.views.present.proof import proof_slide
 from ppsr_core.case.edits import AddUnit, PinBus
 from ppsr_core.plan.result import BoundStep, Status
 from ppsr_core.scenarios.study import Study
+from ppsr_reports.content.slides import OPTIONAL_SLIDES
+from ppsr_reports.export import export
 from tests.support.branches import LOAD, branched_study, scenario
+from tests.support.reported import slide_texts
 
 
 def slides(study, *compared):
-    return {slide["kind"]: slide for slide in deck(study, compared)["slides"]}
+    return {slide["kind"]: slide for slide in deck(study, compared, OPTIONAL_SLIDES)["slides"]}
 
 
 def with_result(study, **changes):
@@ -23,7 +27,7 @@ def test_a_proven_plan_is_called_fastest():
     shown = slides(branched_study())
     assert shown["outcome"]["title"] == "Everything started by 20 min"
     assert shown["outcome"]["lead"] == "Proven fastest: no other plan can finish sooner."
-    assert [row["cells"] for row in shown["islands"]["rows"]] == [
+    assert shown["islands"]["rows"] == [
         ["1", "10 MW", "3", "20 min"],
         ["4", "40 MW", "1", "unused"],
     ]
@@ -44,9 +48,9 @@ def test_with_pins_a_plan_is_fastest_only_among_those_that_keep_to_them():
 )
 def test_a_plan_with_a_gap_is_never_called_fastest(bound, lead, least):
     shown = slides(with_result(branched_study(), status=Status.FEASIBLE, lower_bound=bound))
-    assert (shown["outcome"]["lead"], shown["outcome"]["proven"]) == (lead, False)
+    assert (shown["outcome"]["lead"], shown["outcome"]["tone"]) == (lead, "")
     assert shown["proof"]["title"] == "How close to the fastest?"
-    assert shown["proof"]["ending"].endswith(f"between {least} and 20 min.")
+    assert shown["proof"]["note"].endswith(f"between {least} and 20 min.")
 
 
 def test_loads_with_the_least_time_in_hand_come_first():
@@ -61,10 +65,10 @@ def test_loads_with_the_least_time_in_hand_come_first():
     shown = slides(study.with_scenario(new))["loads"]
     assert shown["title"] == "All 3 critical loads have power by 30 min"
     assert shown["lead"] == "At least half have it by 20 min. Every deadline is met: 2 of 2."
-    assert [(row["label"], row["start"], row["margin"]) for row in shown["rows"]] == [
-        ("Tight (2)", 6, "just in time"),
-        ("Loose (2)", 4, "due by 1 h"),
-        ("Large (2)", 4, ""),
+    assert [(name, served, due) for name, _, _, served, due in shown["rows"]] == [
+        ("Tight (2)", "30 min", "30 min"),
+        ("Loose (2)", "20 min", "1 h"),
+        ("Large (2)", "20 min", ""),
     ]
 
 
@@ -72,28 +76,41 @@ def test_a_comparison_carries_the_other_plan_and_the_buses_that_differ():
     shown = slides(branched_study(), "Late")["comparison"]
     assert shown["title"] == "“Base” finishes 15 min sooner than “Late”"
     assert shown["changed"] == ("3",)
-    assert shown["sides"][0]["timeline"]["finish"] == 7
+    assert shown["rival"]["finish"] == 7
 
 
 def test_assumed_figures_are_owned_up_to():
     study = branched_study()
     units = tuple(replace(unit, assumed=unit.id == "2") for unit in study.case.units)
     study = replace(study, case=replace(study.case, units=units))
-    assert deck(study)["subject"].endswith("assumed figures")
-    assert "The figures of 1 unit are assumed" in slides(study)["basis"]["columns"][0]["items"]
+    assert deck(study, (), ())["subject"].endswith("assumed figures")
+    assert "The figures of 1 unit are assumed" in slides(study)["basis"]["cards"][0][1]
 
 
 def test_a_long_search_is_retold_in_a_few_steps_that_end_where_it_did():
     plans = [BoundStep(step / 10, 0, 40 - step, "") for step in range(37)]
-    result = branched_study().scenario().result
-    steps = proof_slide(replace(result, history=(*plans, BoundStep(9, 4, 4, ""))), 4)["steps"]
+    study = with_result(branched_study(), history=(*plans, BoundStep(9, 4, 4, "")))
+    steps = slides(study)["proof"]["values"]
     assert len(steps) == 6
-    assert [(step["lower"], step["upper"]) for step in (steps[0], steps[-1])] == [(0, 40), (4, 4)]
+    assert [step[1:3] for step in (steps[0], steps[-1])] == [(None, 40), (4, 4)]
+
+
+def test_the_powerpoint_opens_with_the_same_slides_but_for_the_playback():
+    study = replace(branched_study(), current="Late")
+    presented = deck(study, ["Base"], set(OPTIONAL_SLIDES) - {"Playback"})["slides"]
+    _, *exported = pptx.Presentation(BytesIO(export(study, "pptx"))).slides
+    assert len(presented) == 6
+    for slide, page in zip(presented, exported, strict=False):
+        cells = [cell for row in slide.get("rows", ()) for cell in row]
+        cards = [text for heading, lines in slide.get("cards", ()) for text in (heading, *lines)]
+        text = "\n".join(slide_texts(page))
+        said = (slide["title"], slide["lead"], slide["note"], *cells, *cards)
+        assert [words for words in said if words not in text] == []
 
 
 def test_without_a_plan_there_is_a_message_instead():
     study = branched_study()
-    assert deck(replace(study, current="Hopeless")) == {
+    assert deck(replace(study, current="Hopeless"), (), ()) == {
         "message": "No plan exists — proven. Bus 3 cannot start by 5 min."
     }
-    assert "slides" not in deck(Study(study.case))
+    assert "slides" not in deck(Study(study.case), (), ())

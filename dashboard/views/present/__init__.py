@@ -1,4 +1,4 @@
-"""Slides for a room. The server words them; assets/present draws and turns them."""
+"""Slides for a room. The reports word them; assets/present draws and turns them."""
 
 from dashboard.views.present.view import layout, register
 

@@ -11,7 +11,8 @@ from dashboard.shell.commands import accept
 from dashboard.shell.contents import PARTS, SCENARIOS, Contents, contents_of, pick_content
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, data, icon, popover, segments
-from dashboard.views.present.deck import OPTIONAL_SLIDES, deck
+from dashboard.views.present.deck import deck
+from ppsr_reports.content.slides import OPTIONAL_SLIDES
 
 _THEMES = {"light": "Light", "dark": "Dark"}
 _KEYS = {

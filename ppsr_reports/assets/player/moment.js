@@ -4,10 +4,11 @@
   const SHAPES = { NBS: "square", CL: "triangle" };
 
   // A layer for each island. The others fade beside one that is in focus.
-  function byIsland(painter, { colours, focus }, lookOf) {
+  function byIsland(painter, { colours, focus, timeline }, lookOf) {
     return colours.map((colour, island) => {
       const { alpha = 1, ...look } = lookOf(colour);
-      return painter.layer({ ...look, alpha: focus === null || focus === island ? alpha : alpha * FADED });
+      const isFaded = focus && focus !== timeline.islands[island].id;
+      return painter.layer({ ...look, alpha: isFaded ? alpha * FADED : alpha });
     });
   }
 
