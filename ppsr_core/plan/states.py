@@ -12,6 +12,7 @@ from ppsr_core.plan.voltage import island_periods
 from ppsr_core.power_flow.causes import AcFault, fault_of
 from ppsr_core.power_flow.check import state_faults
 from ppsr_core.power_flow.dispatch import Dispatch
+from ppsr_core.power_flow.equations import Equations
 from ppsr_core.power_flow.finder import find_dispatch, is_far_out_of_reach
 from ppsr_core.power_flow.state import AcState
 
@@ -56,8 +57,7 @@ def find_states(
             known.append(replace(states[-1], period=period.period))
         before = period
         if state := next((each for each in known if not state_faults(period, each)), None):
-            volts, shunts_in = period.arrays_of(state)
-            dispatch = Dispatch(volts, period.output_mva(volts, shunts_in).real, shunts_in, 0.0)
+            dispatch = Dispatch(Equations(period.network), *period.arrays_of(state), 0.0)
             states.append(state)
             continue
         if stop and stop():

@@ -113,8 +113,11 @@ def _worst_limit(period: AcPeriod, nearest: Dispatch) -> AcFault:
     mw = excess(output.real, period.least.real, period.most.real) / scale
     mvar = excess(output.imag, period.least.imag, period.most.imag) / scale
     over = excess(carried, 0, ratings) / np.minimum(ratings, scale)
+    if output.real.sum() >= 0:
+        # A unit goes below 0 MW only to ease some other limit, which is then the cause.
+        mw = np.maximum(mw, 0)
     worst = max(volts, mw, mvar, over, key=lambda outside: outside @ outside)
-    place = int(mw.argmax() if worst is mw and mw.max() > 0 else np.abs(worst).argmax())
+    place = int(np.abs(worst).argmax())
 
     if worst is over:
         fault = _fault(period, AcCause.OVERLOAD, carried[place], ratings[place])

@@ -1,28 +1,27 @@
-"""Choose the units' MW and voltages, by damped least squares on the distance outside the limits."""
+"""Choose the units' MW and voltages, by least squares on the distance outside the limits."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ppsr_core.power_flow.check import TOLERANCE_MVA, TOLERANCE_PU
-from ppsr_core.power_flow.equations import Equations, Linearisation, OperatingPoint
-from ppsr_core.power_flow.least_squares import excess, nearest_change
+from ppsr_core.power_flow.equations import Equations, Linearised, Point, quantities, split
+from ppsr_core.power_flow.least_squares import InteriorPoint, excess
 from ppsr_core.power_flow.network import Indices, Phasors, Reals
 from ppsr_core.power_flow.period import AcPeriod
 
 # A state is handed out only if it uses at most this share of the check's tolerances.
 _TOLERANCE_USED = 0.2
-# The steps aim this share of each range inside it, and less only where that is out of reach.
-_VOLTAGE_INSET, _POWER_INSET = 0.15, 0.04
-_AIMS = (1.0, 0.1, 0.0)
-# Being this far out of the voltage band counts as much as the island's whole load out of balance.
-VOLTAGE_SCALE_PU = 0.1
-_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-4, 1e-9, 1e3
-_MOST_STEPS, _MOST_FIRST_STEPS = 40, 10
-_LONGEST_STEP_PU = 0.3
-# A step that promises to remove less than this share of the distance ends the search. A step
-# that is much damped cannot promise much, and within `_NEAR` one with no damping is tried first.
-_STALLED, _CRAWLING, _NEAR = 0.25, 0.03, 1e-3
+_BALANCED_MVA = 1e-5
+# Being this far out of the voltage band counts as much as the system's whole load out of balance.
+# That load is capped, or a large system's units would count for nothing beside its lines.
+VOLTAGE_SCALE_PU, _LARGEST_SCALE_MVA = 0.1, 1000.0
+_MOST_STEPS, _MOST_CORRECTIONS = 30, 12
+# All the searches of one period share this many steps, divided by its buses and lines.
+_WORK, _FEWEST_STEPS = 220_000, 40
+# In pu at a bus, and in radians across a line.
+_LONGEST_STEP = 0.3
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,189 +31,124 @@ class Dispatch:
     `distance` is 0 inside the limits, and infinite if the voltages do not balance the buses.
     """
 
+    equations: Equations
     volts: Phasors
-    mw: Reals
     shunts_in: Reals
     distance: float = np.inf
 
 
 def power_scale(period: AcPeriod) -> float:
     """The MVA against which a source's distance outside its limits is measured."""
-    return max(period.drawn.real.sum() + np.abs(period.network.charging_mvar).sum(), 1.0)
+    mva = period.drawn.real.sum() + np.abs(period.network.charging_mvar).sum()
+    return min(max(mva, 1.0), _LARGEST_SCALE_MVA)
 
 
-def best_dispatch(period: AcPeriod, start: Dispatch, undecided: Indices) -> Dispatch:
-    """A dispatch inside the limits, or else the nearest that is found from `start`."""
-    try:
-        with np.errstate(all="ignore"):
-            return _Dispatcher(Equations(period, start.shunts_in, undecided)).run(start)
-    except np.linalg.LinAlgError:
-        return Dispatch(start.volts, start.mw, start.shunts_in)
+class _Problem:
+    """Each of the equations' quantities is `held` to one value, `limited` to a range, or free."""
 
+    def __init__(self, period: AcPeriod, equations: Equations, undecided: Indices) -> None:
+        network, band, sources = period.network, period.limits, period.sources
+        ratings, ones = np.tile(network.ratings_mva, 2), np.ones(len(network.buses))
+        self.network, self.equations, self.scale = network, equations, power_scale(period)
+        low, high = period.least - period.drawn, period.most - period.drawn
+        least = np.concatenate([low.real, low.imag, band.lowest_pu * ones, 0 * ones, -ratings])
+        most = np.concatenate([high.real, high.imag, band.highest_pu * ones, ones, ratings])
+        self.size = len(least)
+        tolerance, weights = np.full(self.size, TOLERANCE_MVA), np.zeros(self.size)
+        split(network, tolerance).pu[:] = TOLERANCE_PU
 
-@dataclass(frozen=True, slots=True)
-class _Readings:
-    """`values` holds voltages, the sources' MW and Mvar, shunts' shares, and rated lines' MVA."""
+        power, pu, shares, carried = split(network, weights)
+        power[:, sources], pu[:] = 1 / self.scale, 1 / VOLTAGE_SCALE_PU
+        # A unit that has no MW yet is held to none, unless the losses could then come from nowhere.
+        power[0, sources[1:]] *= period.most.real[sources[1:]] > 0
+        shares[undecided] = np.sqrt(np.abs(network.shunts[undecided]) / self.scale)
+        carried[:] = np.isfinite(network.ratings_mva) / np.minimum(network.ratings_mva, self.scale)
 
-    point: OperatingPoint
-    volts: Phasors
-    outputs: Phasors
-    currents: Phasors
-    values: Reals
+        self.held, self.limited = np.flatnonzero(power == 0), np.flatnonzero(weights)
+        self.needed, self.weights = least[self.held], weights[self.limited]
+        self.least, self.most = self.weighted(least), self.weighted(most)
+        self.tolerance = _TOLERANCE_USED * self.weighted(tolerance)
 
+    def weighted(self, values: Reals) -> Reals:
+        return values[self.limited] * self.weights
 
-@dataclass(frozen=True, slots=True)
-class _Model:
-    """The readings as linear in the choices. `metric` measures a step by how far it moves them."""
+    def mismatch(self, values: Reals) -> Reals:
+        return np.abs(self.needed - values[self.held])
 
-    linear: Linearisation
-    values: Reals
-    slopes: Reals
-    metric: Reals
-    curvature: Reals
+    def distance(self, values: Reals) -> float:
+        outside = excess(self.weighted(values), self.least, self.most)
+        return 0.0 if (np.abs(outside) <= self.tolerance).all() else float(outside @ outside)
 
+    def wanted(self, values: Reals, targets: Reals | None = None) -> Reals:
+        """The changes that balance the buses, and that bring the rest to any weighted targets."""
+        changes = np.zeros(len(values))
+        changes[self.held] = self.needed - values[self.held]
+        if targets is not None:
+            changes[self.limited] = targets / self.weights - values[self.limited]
+        return changes
 
-class _Dispatcher:
-    def __init__(self, equations: Equations) -> None:
-        self.equations, period = equations, equations.period
-        self.network, band = period.network, period.limits
-        self.rated = np.flatnonzero(np.isfinite(self.network.ratings_mva))
-        buses, count, shunts = len(period.drawn), equations.source_count, len(equations.undecided)
-        least, most = period.least[period.sources], period.most[period.sources]
-        ratings, self.scale = np.tile(self.network.ratings_mva[self.rated], 2), power_scale(period)
-        self.mw_rows = slice(buses, buses + count)
-        self.first_line_row = buses + 2 * count + shunts
+    def linearised(self, point: Point, interior: InteriorPoint, prices: Reals) -> Linearised:
+        compliance, upper = np.zeros((2, self.size))
+        split(self.network, compliance).carried[:] = np.inf
+        compliance[self.limited] = interior.compliance / self.weights**2
+        upper[self.limited] = interior.prices[1] * self.weights
+        of_ratings = split(self.network, upper).carried
+        return Linearised(self.equations, point, compliance, prices, of_ratings)
 
-        low, high = np.full(buses, band.lowest_pu), np.full(buses, band.highest_pu)
-        low = np.concatenate([low, least.real, least.imag, np.zeros(shunts), -ratings])
-        high = np.concatenate([high, most.real, most.imag, np.ones(shunts), ratings])
-        sizes = np.abs(equations.shunt_mva)
-        weights = np.concatenate(
-            [
-                np.full(buses, 1 / VOLTAGE_SCALE_PU),
-                np.full(2 * count, 1 / self.scale),
-                np.sqrt(sizes / self.scale),
-                1 / np.minimum(ratings, self.scale),
-            ]
-        )
-        inset = _POWER_INSET * np.minimum(high - low, self.scale)
-        inset[:buses] = _VOLTAGE_INSET * (band.highest_pu - band.lowest_pu)
-        tolerance = np.full(len(low), TOLERANCE_MVA)
-        tolerance[:buses] = TOLERANCE_PU
-        self.weights, self.least, self.most = weights, weights * low, weights * high
-        self.inset, self.tolerance = weights * inset, weights * tolerance * _TOLERANCE_USED
-
-    def run(self, start: Dispatch) -> Dispatch:
-        equations = self.equations
-        # After a miss there is little room, and to aim well inside would only lead away from it.
-        aims = list(_AIMS[1:] if 0 < start.distance < np.inf else _AIMS)
-        point = equations.point_at(start.volts, start.mw, start.shunts_in)
-        if not (balanced := self._first_power_flow(point, aims[0])):
-            return Dispatch(start.volts, start.mw, start.shunts_in)
-        best = self._descend(self._read(balanced), aims)
-        mw = np.zeros(len(best.volts))
-        mw[equations.period.sources] = best.outputs.real
-        distance = 0.0 if self._inside(best.values) else self._distance(best.values, 0)
-        return Dispatch(best.volts, mw, equations.shunts_in(best.point), distance)
-
-    def _first_power_flow(self, point: OperatingPoint, aim: float) -> OperatingPoint | None:
-        """Newton steps that change the choices too, since those at the start may allow no flow."""
-        if self.equations.is_balanced(point):
-            return point
-        for _ in range(_MOST_FIRST_STEPS):
-            model = self._model(self._read(point))
-            change, _ = self._step(model, _FIRST_DAMPING, aim)
-            change /= max(1, np.abs(model.linear.volts @ change).max() / _LONGEST_STEP_PU)
-            point = self.equations.stepped(model.linear, change)
-            if balanced := self.equations.balanced(model.linear, point):
-                return balanced
-        return None
-
-    def _descend(self, now: _Readings, aims: list[float]) -> _Readings:
-        """Levenberg-Marquardt steps from one power flow to the next."""
-        damping, model = _FIRST_DAMPING, None
-        for _ in range(_MOST_STEPS):
-            if self._inside(now.values) or damping > _MOST_DAMPING:
+    def balanced(self, linear: Linearised, point: Point, values: Reals) -> Dispatch:
+        """After Newton's corrections on the last factors, for as long as they help."""
+        before = np.inf
+        for _ in range(_MOST_CORRECTIONS):
+            if not _BALANCED_MVA <= (worst := self.mismatch(values).max(initial=0)) < before:
                 break
-            model = model or self._model(now)
-            change, hoped = self._step(model, damping, aims[0])
-            distance = self._distance(now.values, aims[0])
-            promised = distance - self._distance(hoped, aims[0])
-            stalled = promised < distance * (_STALLED if damping <= _FIRST_DAMPING else _CRAWLING)
-            if aims[0] and (stalled or not self._inside(hoped)):
-                del aims[0]
-                continue
-            if stalled:
-                if distance > _NEAR or not _LEAST_DAMPING < damping <= _FIRST_DAMPING:
-                    break
-                damping = _LEAST_DAMPING
-                continue
-            gained = -np.inf
-            if trial := self._after(model.linear, change):
-                gained = distance - self._distance(trial.values, aims[0])
-                if gained > 0 or self._inside(trial.values):
-                    now, model = trial, None
-            if gained > 0.5 * promised:
-                damping = max(damping / 10, _LEAST_DAMPING)
-            elif not gained > 0.1 * promised:
-                damping = max(damping * 10, 0.1 * distance)
-        return now
+            point = point.moved(linear.step(self.wanted(values)).unknowns)
+            values, before = quantities(self.network, point), worst
+        return self.judged(point, values)
 
-    def _after(self, linear: Linearisation, change: Reals) -> _Readings | None:
-        if not np.abs(linear.volts @ change).max() <= _LONGEST_STEP_PU:
-            return None
-        point = self.equations.balanced(linear, self.equations.stepped(linear, change))
-        return self._read(point) if point else None
+    def judged(self, point: Point, values: Reals) -> Dispatch:
+        sound = (self.mismatch(values) < _BALANCED_MVA).all() and np.isfinite(values).all()
+        return Dispatch(self.equations, *point, self.distance(values) if sound else np.inf)
 
-    def _read(self, point: OperatingPoint) -> _Readings:
-        network = self.network
-        kept, outputs = self.equations.evaluate(point.polar, point.shares)
-        volts, outputs = self.equations.to_all @ kept, outputs[: self.equations.source_count]
-        at_ends = volts[network.ends]
-        currents = network.own * at_ends + network.across * at_ends[::-1]
-        carried = np.abs(at_ends * currents)[:, self.rated].ravel()
-        values = np.concatenate([np.abs(volts), outputs.real, outputs.imag, point.shares, carried])
-        return _Readings(point, volts, outputs, currents, values * self.weights)
 
-    def _model(self, now: _Readings) -> _Model:
-        linear = self.equations.linearise(now.point)
-        network, rated, first = self.network, self.rated, self.first_line_row
-        columns, volts = self.equations.choice_count + 1, now.volts[:, None]
-        at_ends = linear.volts[network.ends]
-        currents = network.own[..., None] * at_ends + network.across[..., None] * at_ends[::-1]
-        end_volts, end_currents = volts[network.ends[:, rated]], now.currents[:, rated, None]
-        flows = at_ends[:, rated] * end_currents.conj() + end_volts * currents[:, rated].conj()
-        # Turned so that the real part lies along the present flow, and the imaginary across it.
-        flows *= np.exp(-1j * np.angle(end_volts * end_currents.conj()))
-        flows = flows.reshape(-1, columns)
-        shares = np.eye(len(now.point.shares), columns, 2 * self.equations.source_count - 1)
-        magnitudes = (linear.volts * (volts.conj() / np.abs(volts))).real
-        parts = [magnitudes, linear.outputs.real, linear.outputs.imag, shares, flows.real]
-        slopes = np.concatenate(parts) * self.weights[:, None]
-        values, slopes = now.values + slopes[:, -1], slopes[:, :-1]
-        metric = slopes[:first].T @ slopes[:first]
+class Dispatcher:
+    """Seeks dispatches for one period, for as long as it has `steps_left`."""
 
-        # Losses and a line's MVA are least where their slopes vanish, so slopes alone overshoot.
-        outside = excess(values, self.least, self.most)
-        curvature = np.zeros_like(metric)
-        if (short := outside[self.mw_rows].max()) > 0:
-            lossy = currents[1, :, :-1] * np.sqrt(np.abs(network.resistances))[:, None]
-            curvature += 2 * short / self.scale * (lossy.conj().T @ lossy).real
-        if len(over := np.flatnonzero(outside[first:] > 0)):
-            across = flows[over, :-1].imag * self.weights[first + over, None]
-            curvature += across.T * (outside / (self.most + outside))[first + over] @ across
-        return _Model(linear, values, slopes, metric, curvature)
+    def __init__(self, period: AcPeriod) -> None:
+        size = len(period.network.buses) + len(period.network.lines)
+        self.period, self.steps_left = period, max(_WORK // size, _FEWEST_STEPS)
 
-    def _step(self, model: _Model, damping: float, aim: float) -> tuple[Reals, Reals]:
-        """The best change in the model, and the readings that it should give."""
-        least, most = self.least + aim * self.inset, self.most - aim * self.inset
-        cost = damping * model.metric + model.curvature
-        change = nearest_change(model.values, model.slopes, least, most, cost)
-        return np.append(change, 1.0), model.values + model.slopes @ change
+    def best(self, start: Dispatch, undecided: Indices) -> Dispatch:
+        """A dispatch inside the limits, or else the nearest that is found from `start`."""
+        problem = _Problem(self.period, start.equations, undecided)
+        with np.errstate(all="ignore"):
+            found = self._descent(problem, Point(start.volts, start.shunts_in))
+            return min(found, key=lambda dispatch: dispatch.distance)
 
-    def _distance(self, values: Reals, aim: float) -> float:
-        outside = excess(values, self.least + aim * self.inset, self.most - aim * self.inset)
-        return float(outside @ outside)
-
-    def _inside(self, values: Reals) -> bool:
-        return bool((np.abs(excess(values, self.least, self.most)) <= self.tolerance).all())
+    def _descent(self, problem: _Problem, point: Point) -> Iterator[Dispatch]:
+        """The start, and each point at which the search might end. Only those are balanced."""
+        values, prices = quantities(problem.network, point), np.zeros((2, len(point.volts)))
+        yield (first := problem.judged(point, values))
+        if not first.distance:
+            return
+        unrest = min(problem.mismatch(values).sum() / problem.scale, 1)
+        # Widened a little, so that even a range of no width has an inside.
+        least, most = problem.least - problem.tolerance / 2, problem.most + problem.tolerance / 2
+        interior = InteriorPoint(problem.weighted(values), least, most, unrest)
+        for left in reversed(range(min(self.steps_left, _MOST_STEPS))):
+            self.steps_left -= 1
+            try:
+                linear = problem.linearised(point, interior, prices)
+            except RuntimeError:  # The matrix is singular.
+                return
+            trial = linear.step(problem.wanted(values, interior.targets))
+            interior.correct_aim(problem.weighted(values + trial.changes))
+            step = linear.step(problem.wanted(values, interior.targets))
+            longest = _LONGEST_STEP / max(step.size(problem.network), _LONGEST_STEP)
+            length = interior.advance(problem.weighted(values + step.changes), longest)
+            hoped = problem.distance(values + length * step.changes)
+            point, prices = point.moved(length * step.unknowns), step.prices
+            values = quantities(problem.network, point)
+            if not hoped or not left or interior.is_nearly_least(hoped):
+                yield (found := problem.balanced(linear, point, values))
+                if found.distance <= 1.2 * hoped:
+                    return

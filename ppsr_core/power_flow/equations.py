@@ -1,152 +1,213 @@
-"""An island's power-flow equations, and how their solution moves with what the plan may choose.
+"""A system's power-flow equations, linearised, and weighted least squares on them.
 
-The choices are each source's voltage, each source's MW but the first's, which takes up the rest,
-and the share that is in of each shunt still undecided. Buses that neither give nor draw are
-eliminated first (Kron reduction), and the unknowns are the angles and magnitudes of the others.
+The unknowns are each bus's angle and log voltage, and the share that is in of its shunt. No bus is
+the slack: the first only gives the angles their zero. Every matrix is sparse, and SciPy is imported
+only once one is needed, since most solves seek no state.
 """
 
-from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ppsr_core.power_flow.network import Indices, Phasors, Reals
-from ppsr_core.power_flow.period import AcPeriod
+from ppsr_core.power_flow.network import AcNetwork, Indices, Phasors, Reals
 
-_BALANCED_MVA = 1e-5
-_MOST_CORRECTIONS = 12
-
-
-@dataclass(frozen=True, slots=True)
-class OperatingPoint:
-    """`polar` holds the kept buses' angles, then their magnitudes. `mw` is each source's output."""
-
-    polar: Reals
-    mw: Reals
-    shares: Reals
+# A bus has four unknowns in the matrix: its angle and log voltage, and the prices of MW and Mvar.
+_PER_BUS = 4
+# How the power across a line, at each end, moves with its ends' angles and then their log voltages.
+_ACROSS = np.array([[1j, -1j, 1, 1], [-1j, 1j, 1, 1]])
+_OWN = np.array([[0, 0, 2, 0], [0, 0, 0, 2]])
+# An admittance that holds the first bus at its voltage.
+_HOLDING_MVA = 1e4
 
 
-@dataclass(frozen=True, slots=True)
-class Linearisation:
-    """The last column of each array is the change that balances the buses with no choice changed.
+class Step(NamedTuple):
+    """`unknowns` has a row each for angles, log voltages and shares, and `prices` for MW and Mvar.
 
-    The other columns are the change for each choice: in `polar`, in all the live buses' voltages,
-    and in the sources' outputs.
+    `changes` is what the step does to the quantities, to first order.
     """
 
-    point: OperatingPoint
-    inverse: Reals
-    polar: Reals
+    unknowns: Reals
+    prices: Reals
+    changes: Reals
+
+    def size(self, network: AcNetwork) -> float:
+        """The largest change in a log voltage, or in the angle across a line."""
+        sources, targets = self.unknowns[0, network.ends]
+        return max(np.abs(self.unknowns[1]).max(), np.abs(sources - targets).max(initial=0))
+
+
+class Point(NamedTuple):
     volts: Phasors
-    outputs: Phasors
+    shares: Reals
+
+    def moved(self, unknowns: Reals) -> "Point":
+        angles, logs, shares = unknowns
+        return Point(self.volts * np.exp(logs + 1j * angles), self.shares + shares)
+
+
+class Parts(NamedTuple):
+    """Views of the MW and Mvar that buses give, their pu and shares, and the MVA at lines' ends."""
+
+    power: Reals
+    pu: Reals
+    shares: Reals
+    carried: Reals
+
+
+def quantities(network: AcNetwork, point: Point) -> Reals:
+    """Everything that has a limit, in one array that `split` takes apart."""
+    given, carried = network.bus_mva(*point), np.abs(network.line_mva(point.volts))
+    return np.concatenate([given.real, given.imag, np.abs(point.volts), point.shares, *carried])
+
+
+def split(network: AcNetwork, values: Reals) -> Parts:
+    by_bus = values[: 4 * len(network.buses)].reshape(4, -1)
+    return Parts(by_bus[:2], by_bus[2], by_bus[3], values[by_bus.size :].reshape(2, -1))
+
+
+class _Pattern(NamedTuple):
+    """Where the unknowns of each bus and line lie, and where their blocks' entries are stored."""
+
+    of_buses: Indices
+    of_lines: Indices
+    entries: Indices
+    rows: NDArray[np.int32]
+    column_starts: NDArray[np.int32]
 
 
 class Equations:
-    """`shunts_in` holds the shunts that are settled, and `undecided` the buses of the others."""
+    """What depends on the network alone, worked out once and only if it is needed."""
 
-    def __init__(self, period: AcPeriod, shunts_in: Reals, undecided: Indices) -> None:
-        network, sources = period.network, period.sources
-        self.period, self.undecided = period, undecided
-        self.settled = shunts_in.copy()
-        self.settled[undecided] = 0
-        matrix = network.admittance_matrix()
-        matrix.flat[:: len(matrix) + 1] += self.settled * network.shunts
+    def __init__(self, network: AcNetwork) -> None:
+        self.network = network
 
-        active = np.abs(period.drawn) > _BALANCED_MVA
-        active[undecided] = active[sources] = True
-        passive = np.flatnonzero(~active)
-        active[sources] = False
-        self.kept = kept = np.concatenate([sources, np.flatnonzero(active)])
-        self.size, self.source_count = size, count = len(kept), len(sources)
-        self.to_all = np.zeros((len(matrix), size), complex)
-        self.to_all[kept, np.arange(size)] = 1
-        if len(passive):
-            rows = matrix[passive]
-            self.to_all[passive] = -np.linalg.solve(rows[:, passive], rows[:, kept])
-        self.matrix = matrix[kept] @ self.to_all
-        self.drawn = period.drawn[kept]
-        self.shunt_places = self.to_all[undecided].real.argmax(axis=1)
-        self.shunt_mva = network.shunts[undecided].conj()
-        # The angles and MW balances of all but the first source, then the magnitudes and Mvar
-        # balances of the buses that hold no voltage.
-        self.unknowns = np.concatenate([np.arange(1, size), np.arange(size + count, 2 * size)])
-        self.choice_count = 2 * count - 1 + len(undecided)
+    def carried_over(self, before: AcNetwork, volts: Phasors) -> Phasors:
+        """Voltages that spread the currents of an earlier, smaller network over this one's lines.
 
-    def point_at(self, volts: Phasors, mw: Reals, shunts_in: Reals) -> OperatingPoint:
-        """From arrays over all the live buses. The point need not be balanced."""
-        kept = volts[self.kept]
-        polar = np.concatenate([np.angle(kept), np.abs(kept)])
-        return OperatingPoint(polar, mw[self.period.sources], shunts_in[self.undecided])
+        Copying voltages along the new lines would drive huge currents round any new loop.
+        """
+        currents = np.zeros(len(self.network.buses), complex)
+        own, across = _conductances(before)
+        np.add.at(
+            currents, before.ends, own * volts[before.ends] + across * volts[before.ends[::-1]]
+        )
+        currents[0] += _HOLDING_MVA * volts[0]
+        return self._conductance_factors.solve(currents)
 
-    def shunts_in(self, point: OperatingPoint) -> Reals:
-        shares = self.settled.copy()
-        shares[self.undecided] = point.shares
-        return shares
+    def factorised(self, of_lines: Reals, of_buses: Reals) -> Any:
+        """The LU factors of the sum of a square block for each line and for each bus."""
+        *_, entries, rows, column_starts = self.pattern
+        values = np.bincount(entries, np.concatenate([of_lines, of_buses], axis=None))
+        return _lu((values, rows, column_starts), len(column_starts) - 1, "NATURAL")
 
-    def evaluate(self, polar: Reals, shares: Reals) -> tuple[Phasors, Phasors]:
-        """The kept buses' voltages, and the output that each would need."""
-        pu = polar[self.size :]
-        volts = pu * np.exp(1j * polar[: self.size])
-        outputs = volts * (self.matrix @ volts).conj() + self.drawn
-        if len(shares):
-            outputs[self.shunt_places] += shares * self.shunt_mva * pu[self.shunt_places] ** 2
-        return volts, outputs
+    @cached_property
+    def pattern(self) -> _Pattern:
+        # The order of buses that keeps the small factors sparse does the same for the large ones.
+        order = self._conductance_factors.perm_c.astype(np.intp)
+        of_buses = _PER_BUS * order + np.arange(_PER_BUS)[:, None]
+        of_lines, size = of_buses[:, self.network.ends].reshape(2 * _PER_BUS, -1).T, of_buses.size
+        blocks = [at[:, :, None] + size * at[:, None] for at in (of_lines, of_buses.T)]
+        cells, entries = np.unique(np.concatenate(blocks, axis=None), return_inverse=True)
+        starts = np.searchsorted(cells, size * np.arange(size + 1)).astype(np.int32)
+        return _Pattern(of_buses, of_lines, entries, (cells % size).astype(np.int32), starts)
 
-    def linearise(self, point: OperatingPoint) -> Linearisation:
-        size, count, places = self.size, self.source_count, self.shunt_places
-        volts, outputs = self.evaluate(point.polar, point.shares)
-        pu, own = point.polar[size:], np.diag(outputs - self.drawn)
-        terms = volts[:, None] * (self.matrix * volts).conj()
-        terms[places, places] += point.shares * self.shunt_mva * pu[places] ** 2
-        by_polar = np.concatenate([1j * (own - terms), (own + terms) / pu], axis=1)
-        jacobian = np.concatenate([by_polar.real, by_polar.imag])[self.unknowns]
-        inverse = np.linalg.inv(jacobian[:, self.unknowns])
+    @cached_property
+    def _conductance_factors(self) -> Any:
+        ends, values = self.network.ends, np.append(_conductances(self.network), _HOLDING_MVA)
+        places = np.append([ends, ends], 0), np.append([ends, ends[::-1]], 0)
+        return _lu((values, places), len(self.network.buses), "MMD_AT_PLUS_A")
 
-        columns = np.arange(self.choice_count)
-        polar = np.zeros((2 * size, self.choice_count + 1))
-        polar[size + columns[:count], columns[:count]] = 1
-        by_shunt = np.zeros((size, self.choice_count + 1), complex)
-        by_shunt[places, columns[2 * count - 1 :]] = self.shunt_mva * pu[places] ** 2
-        unbalanced = np.concatenate([by_shunt.real, by_shunt.imag])[self.unknowns]
-        unbalanced[:, :count] = jacobian[:, size : size + count]
-        unbalanced[columns[: count - 1], columns[count : 2 * count - 1]] = -1
-        unbalanced[:, -1] = self._mismatch(outputs, point.mw)
-        polar[self.unknowns] = -inverse @ unbalanced
 
-        moved = volts[:, None] * (1j * polar[:size] + polar[size:] / pu[:, None])
-        by_choice = by_polar[:count] @ polar + by_shunt[:count]
-        return Linearisation(point, inverse, polar, self.to_all @ moved, by_choice)
+def _conductances(network: AcNetwork) -> tuple[Reals, Phasors]:
+    """`own` and `across` as if each impedance were a resistance, so that nothing can resonate."""
+    sizes, ratios = 1 / np.abs(network.impedances), network.ratios
+    own: Reals = np.array([sizes / np.abs(ratios) ** 2, sizes])
+    return own, np.array([-sizes / ratios.conj(), -sizes / ratios])
 
-    def stepped(self, linear: Linearisation, change: Reals) -> OperatingPoint:
-        """Where a change in the choices, and in the last column, leads to first order."""
-        point, count = linear.point, self.source_count
-        mw = point.mw.copy()
-        mw[1:] += change[count : 2 * count - 1]
-        shares = point.shares + change[2 * count - 1 : -1]
-        return OperatingPoint(point.polar + linear.polar @ change, mw, shares)
 
-    def is_balanced(self, point: OperatingPoint) -> bool:
-        mismatch = self._mismatch(self.evaluate(point.polar, point.shares)[1], point.mw)
-        return np.abs(mismatch).max(initial=0) < _BALANCED_MVA
+def _lu(entries: tuple[Any, ...], size: int, order: str) -> Any:
+    from scipy.sparse import csc_array
+    from scipy.sparse.linalg import splu
 
-    def balanced(self, linear: Linearisation, point: OperatingPoint) -> OperatingPoint | None:
-        """The power flow near `point` with the same choices, or None if it is not close at hand."""
-        polar, inverse, before = point.polar.copy(), linear.inverse, np.inf
-        for correction in range(_MOST_CORRECTIONS):
-            mismatch = self._mismatch(self.evaluate(polar, point.shares)[1], point.mw)
-            worst = np.abs(mismatch).max(initial=0)
-            if worst < _BALANCED_MVA:
-                sound = polar[self.size :].min() > 0
-                return OperatingPoint(polar, point.mw, point.shares) if sound else None
-            if not worst < (before if correction > 2 else np.inf):
-                break
-            # The old Jacobian serves for as long as it gains a digit or so each time.
-            if worst > 0.25 * before:
-                inverse = self.linearise(OperatingPoint(polar, point.mw, point.shares)).inverse
-            polar[self.unknowns] -= inverse @ mismatch
-            before = worst
-        return None
+    # A pivot off the diagonal spoils the order, so only one that is all but zero is passed over.
+    # Wide panels would only slow factors as sparse as these.
+    matrix = csc_array(entries, (size, size))
+    return splu(matrix, order, diag_pivot_thresh=1e-7, relax=1, panel_size=1)
 
-    def _mismatch(self, outputs: Phasors, mw: Reals) -> Reals:
-        mismatch = np.concatenate([outputs.real[1:], outputs.imag[self.source_count :]])
-        mismatch[: self.source_count - 1] -= mw[1:]
-        return mismatch
+
+class Linearised:
+    """Finds the step whose changes in the quantities come nearest to those that are wanted.
+
+    Each miss counts as its square over its `compliance`. That may be 0 for a bus's power or share,
+    which is then met exactly, and infinite for a line. The matrix is [[J, -C], [H, J']], for the
+    Jacobian J of the buses' powers, their compliance C, and the curvature H of all the rest.
+    `prices` are the last step's, and `line_prices` those of the lines' ratings.
+    """
+
+    def __init__(
+        self,
+        equations: Equations,
+        point: Point,
+        compliance: Reals,
+        prices: Reals,
+        line_prices: Reals,
+    ) -> None:
+        network = equations.network
+        self._network, self._pattern = network, equations.pattern
+        self._compliance, self._pu = split(network, compliance), np.abs(point.volts)
+        shunts = self._pu**2 * network.shunts.conj()
+        self._by_share = np.array([shunts.real, shunts.imag])
+        of_lines = self._line_blocks(point.volts, prices, line_prices)
+        self._factors = equations.factorised(of_lines, self._bus_blocks(point.shares))
+
+    def _line_blocks(self, volts: Phasors, prices: Reals, line_prices: Reals) -> Reals:
+        network, ends = self._network, self._network.ends
+        own = self._pu[ends] ** 2 * network.own.conj()
+        across = volts[ends] * (network.across * volts[ends[::-1]]).conj()
+        slopes = across.T[..., None] * _ACROSS + own.T[..., None] * _OWN
+        # Turned so that the real part lies along the present flow, and the imaginary across it.
+        turned = slopes * np.exp(-1j * np.angle(own + across)).T[..., None]
+        self._along = turned.real
+        # Losses and a line's MVA are least where their slopes vanish, so slopes alone overshoot.
+        mw, mvar = prices[:, ends]
+        losing = np.maximum(mw * network.impedances.real + mvar * network.impedances.imag, 0)
+        turning = 2 * line_prices / (np.abs(own + across) + network.ratings_mva)
+        weights = np.concatenate([losing + 1 / self._compliance.carried, losing + turning])
+        rows = np.concatenate([turned.real, turned.imag], axis=1)
+
+        blocks = np.zeros((len(network.lines), 2 * _PER_BUS, 2 * _PER_BUS))
+        blocks[:, :2, :4], blocks[:, 2:4, :4] = slopes.real, slopes.imag
+        blocks[:, 4:, :4] = (rows.mT * weights.T[:, None]) @ rows
+        blocks[:, 4:, 4:] = blocks[:, :4, :4].mT
+        return blocks
+
+    def _bus_blocks(self, shares: Reals) -> Reals:
+        """A share is no unknown of the matrix: it adds to the compliance of its bus's power."""
+        of_power, of_pu, of_share, _ = self._compliance
+        blocks = np.zeros((_PER_BUS, _PER_BUS, len(shares)))
+        blocks[:2, 1] = blocks[3, 2:] = 2 * shares * self._by_share
+        blocks[:2, 2:] = -of_share * self._by_share * self._by_share[:, None]
+        blocks[0, 2] -= of_power[0]
+        blocks[1, 3] -= of_power[1]
+        blocks[2, 0, 0] = 1  # The first angle stays, since turning them all changes nothing else.
+        blocks[3, 1] = self._pu**2 / of_pu
+        return blocks.transpose(2, 0, 1)
+
+    def step(self, wanted: Reals) -> Step:
+        places, at_lines = self._pattern.of_buses, self._pattern.of_lines
+        power, pu, shares, carried = split(self._network, wanted)
+        of_power, of_pu, of_share, of_line = self._compliance
+        right = np.zeros(places.size)
+        right[places[:2]] = power - shares * self._by_share
+        right[places[3]] = self._pu * pu / of_pu
+        np.add.at(right, at_lines[:, 4:], np.einsum("lek,el->lk", self._along, carried / of_line))
+        solution = self._factors.solve(right)
+
+        found = solution[places]
+        prices = found[2:]
+        shares = shares - of_share * (prices * self._by_share).sum(axis=0)
+        carried = np.einsum("lek,lk->el", self._along, solution[at_lines[:, :4]])
+        changes = [power + of_power * prices, self._pu * found[1], shares, carried]
+        return Step(np.array([found[0], found[1], shares]), prices, np.concatenate(changes, None))

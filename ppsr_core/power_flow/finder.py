@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ppsr_core.power_flow.check import TOLERANCE_MVA
-from ppsr_core.power_flow.dispatch import Dispatch, best_dispatch
+from ppsr_core.power_flow.dispatch import Dispatch, Dispatcher
+from ppsr_core.power_flow.equations import Equations
 from ppsr_core.power_flow.network import Indices, Reals
 from ppsr_core.power_flow.period import AcPeriod
 
@@ -18,13 +19,14 @@ def find_dispatch(period: AcPeriod, before: Dispatch | None = None) -> Dispatch:
 
     Shunts are switched only where the units alone do not suffice.
     """
+    dispatcher = Dispatcher(period)
     warm = before is not None and before.distance < np.inf
-    best = best_dispatch(period, _start(period, before if warm else None), _NO_SHUNTS)
+    best = dispatcher.best(_start(period, before if warm else None), _NO_SHUNTS)
     if warm and best.distance == np.inf:
-        best = best_dispatch(period, _start(period, None), _NO_SHUNTS)
+        best = dispatcher.best(_start(period, None), _NO_SHUNTS)
     if not best.distance or is_far_out_of_reach(period):
         return best
-    return _with_shunts_chosen(period, best)
+    return _with_shunts_chosen(dispatcher, best)
 
 
 def is_far_out_of_reach(period: AcPeriod) -> bool:
@@ -41,43 +43,37 @@ def is_far_out_of_reach(period: AcPeriod) -> bool:
 
 
 def _start(period: AcPeriod, before: Dispatch | None) -> Dispatch:
-    """The earlier voltages, carried out along the new lines, and MW shared by what can be given."""
+    """The earlier dispatch on this period's lines, or else the middle of the band."""
     network, band = period.network, period.limits
-    volts = [complex(band.lowest_pu + band.highest_pu) / 2]
-    shunts_in = np.zeros(len(network.buses))
-    if before is not None:
-        volts = before.volts.tolist()
-        shunts_in[: len(volts)] = before.shunts_in
-    if len(volts) < len(network.buses):
-        for (source, target), ratio in zip(
-            network.ends.T.tolist(), network.ratios.tolist(), strict=True
-        ):
-            if target == len(volts):
-                volts.append(volts[source] / ratio)
-            elif source == len(volts):
-                volts.append(volts[target] * ratio)
-    available = period.most.real
-    mw = available * min(1, period.drawn.real.sum() / max(available.sum(), 1e-9))
-    return Dispatch(np.array(volts), mw, shunts_in, before.distance if before else np.inf)
+    if before is None:
+        middle = np.array([complex(band.lowest_pu + band.highest_pu) / 2])
+        before = Dispatch(Equations(network.first(0)), middle, np.zeros(1))
+    if before.equations.network is network:
+        return before
+    equations, shunts_in = Equations(network), np.zeros(len(network.buses))
+    shunts_in[: len(before.volts)] = before.shunts_in
+    volts = equations.carried_over(before.equations.network, before.volts)
+    return Dispatch(equations, volts, shunts_in)
 
 
-def _with_shunts_chosen(period: AcPeriod, best: Dispatch) -> Dispatch:
+def _with_shunts_chosen(dispatcher: Dispatcher, best: Dispatch) -> Dispatch:
     """Depth first: let the undecided shunts be partly in, round them, and settle one if need be."""
-    sizes = np.abs(period.network.shunts)
+    shunts = dispatcher.period.network.shunts
+    sizes = np.abs(shunts)
     waiting = [(best, np.flatnonzero(sizes))] if sizes.any() else []
     tried = {best.shunts_in.tobytes()}
     for branch in range(_MOST_SHUNT_BRANCHES):
-        if not waiting:
+        if not waiting or not dispatcher.steps_left:
             break
         start, undecided = waiting.pop()
-        relaxed = best_dispatch(period, start, undecided)
+        relaxed = dispatcher.best(start, undecided)
         # The first is rounded even so, for the sake of a nearer state to show.
         if relaxed.distance and (branch or relaxed.distance > 0.5 * best.distance):
             continue
-        rounded = _rounded(relaxed.shunts_in, period.network.shunts.imag, undecided)
+        rounded = _rounded(relaxed.shunts_in, shunts.imag, undecided)
         if rounded.tobytes() not in tried:
             tried.add(rounded.tobytes())
-            found = best_dispatch(period, replace(relaxed, shunts_in=rounded), _NO_SHUNTS)
+            found = dispatcher.best(replace(relaxed, shunts_in=rounded), _NO_SHUNTS)
             best = min(best, found, key=lambda dispatch: dispatch.distance)
         if relaxed.distance or not best.distance:
             break

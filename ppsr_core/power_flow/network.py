@@ -19,7 +19,8 @@ Indices = NDArray[np.intp]
 class AcNetwork:
     """Buses in the order in which they become live, and lines in the order in which they close.
 
-    Admittances are in MVA at 1 pu. In `ends`, row 0 holds each line's source and row 1 its target.
+    Admittances are in MVA at 1 pu, and `impedances` are the inverses of the series ones.
+    In `ends`, row 0 holds each line's source and row 1 its target.
     The current into an end is `own` times its own voltage plus `across` times the other end's.
     A line that has no rating, or whose rating is not enforced, has an infinite one.
     `places` is `index` continued to the buses that become live later, for states to share.
@@ -31,7 +32,7 @@ class AcNetwork:
     own: Phasors
     across: Phasors
     ratios: Phasors
-    resistances: Reals
+    impedances: Phasors
     charging_mvar: Reals
     ratings_mva: Reals
     shunts: Phasors
@@ -51,7 +52,7 @@ class AcNetwork:
             self.own[:, :count],
             self.across[:, :count],
             self.ratios[:count],
-            self.resistances[:count],
+            self.impedances[:count],
             self.charging_mvar[:count],
             self.ratings_mva[:count],
             self.shunts[:live],
@@ -68,13 +69,6 @@ class AcNetwork:
         given = np.abs(volts) ** 2 * shunts_in * self.shunts.conj()
         np.add.at(given, self.ends.ravel(), self.line_mva(volts).ravel())
         return given
-
-    def admittance_matrix(self) -> Phasors:
-        """Of the lines alone."""
-        matrix = np.zeros((len(self.buses),) * 2, complex)
-        np.add.at(matrix, (self.ends, self.ends), self.own)
-        np.add.at(matrix, (self.ends, self.ends[::-1]), self.across)
-        return matrix
 
 
 def ac_network(case: Case, black_start: str, lines: Sequence[Line], ratings: bool) -> AcNetwork:
@@ -99,7 +93,7 @@ def ac_network(case: Case, black_start: str, lines: Sequence[Line], ratings: boo
         own=np.array([own / tap**2, own]),
         across=np.array([-series / ratio.conj(), -series / ratio]),
         ratios=ratio,
-        resistances=resistance / BASE_MVA,
+        impedances=1 / series,
         charging_mvar=BASE_MVA * charging,
         ratings_mva=rating if ratings else np.full(len(lines), math.inf),
         shunts=np.array([complex(bus.shunt_mw, bus.shunt_mvar) for bus in buses]),
