@@ -1,7 +1,7 @@
 """The grid with buses merged wherever every plan must put them in one island."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -109,42 +109,22 @@ def _leaders(case: Case) -> dict[str, str]:
     rooted = {
         bus: root for root in pinned for bus in breadth_first(case.neighbours, [root], pinned[root])
     }
-    links: dict[str | None, list[str | None]] = {root: [None] for root in pinned}
-    links[None] = list(pinned)
-    for bus, others in case.neighbours.items():
-        links.setdefault(rooted.get(bus, bus), []).extend(rooted.get(b, b) for b in others)
-    gate = _gates(links)
+    ends = ((bus, other) for bus, others in case.neighbours.items() for other in others)
+    gate = _gates(pinned, ((rooted.get(a, a), rooted.get(b, b)) for a, b in ends))
     return {bus: gate[head] for bus in case.neighbours if (head := rooted.get(bus, bus)) in gate}
 
 
-def _gates(links: Mapping[str | None, list[str | None]]) -> dict[str, str]:
-    """The outermost bus that lies on every path from any black start to a bus, or the bus itself.
+def _gates(roots: Iterable[str], links: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """The outermost bus that lies on every path from any root to a bus, or the bus itself."""
+    # Solver processes load this module too, and have no use for networkx.
+    import networkx as nx
 
-    These are the cut vertices of a depth-first search from None, which is linked to every root.
-    Every solve needs them, and a small one cannot afford to import networkx (docs/benchmarks.md).
-    """
-    depth: dict[str | None, int] = {None: 0}
-    low = dict(depth)
-    parent: dict[str, str | None] = {}
-    stack: list[tuple[str | None, Iterator[str | None]]] = [(None, iter(links[None]))]
-    while stack:
-        bus, remaining = stack[-1]
-        for other in remaining:
-            if other is not None and other not in depth:
-                parent[other] = bus
-                depth[other] = low[other] = len(stack)
-                stack.append((other, iter(links[other])))
-                break
-            low[bus] = min(low[bus], depth[other])
-        else:
-            stack.pop()
-            if bus is not None:
-                low[parent[bus]] = min(low[parent[bus]], low[bus])
-    gate: dict[str, str] = {}
-    for child, above in parent.items():
-        behind = above is not None and (gate[above] != above or low[child] >= depth[above])
-        gate[child] = gate[above] if above is not None and behind else child
-    return gate
+    source = object()
+    graph = nx.Graph([*links, *((source, root) for root in roots)])
+    blocks = (block for block in nx.biconnected_components(graph) if source in block)
+    gates = set().union(*blocks) - {source}
+    behind = set(graph) - gates - {source}
+    return {bus: gate for gate in gates for bus in breadth_first(graph, [gate], behind)}
 
 
 def _links(case: Case, node_of: Mapping[str, int]) -> Iterator[tuple[tuple[int, int], Line]]:
