@@ -1,13 +1,16 @@
 """Every method against brute force, on seeded tiny cases that use every rule of the model."""
 
+import threading
 from collections import Counter
 from dataclasses import replace
 from functools import cache
+from unittest.mock import patch
 
 import pytest
 
 from ppsr_core.case.model import Kind
 from ppsr_core.methods.options import Options
+from ppsr_core.methods.proofs import Proofs
 from ppsr_core.milp.gurobi import RESTRICTED_NOTICE
 from ppsr_core.plan.result import Status
 from ppsr_core.plan.verify import verify
@@ -112,12 +115,23 @@ def test_the_operating_rules_change_many_answers():
     assert changed["switching"] >= 60
 
 
+def solved_until_a_round_is_fruitless(case, seed):
+    """Under the voltage rule the bounds may never meet. This ends by work done, not by time."""
+    stop, take_turn = threading.Event(), Proofs.take_turn
+
+    def take_turn_or_stop(proofs, length):
+        take_turn(proofs, length) if length == 1 else stop.set()
+
+    with patch.object(Proofs, "take_turn", take_turn_or_stop):
+        return solve(case, replace(PATIENT, seed=seed), stop=stop)
+
+
 def test_no_bound_passes_a_plan_that_has_its_states():
     """Brute force knows every rule but the voltage rule, so no more may be proven than it says."""
     outcomes = Counter()
     for seed in SEEDS[:200]:
         case, best = electrical_case(seed), optimum(seed, electrical_case)
-        result = solve(case, replace(PATIENT, time_limit=0.15, seed=seed))
+        result = solved_until_a_round_is_fruitless(case, seed)
         assert result.notices == (), seed
         if result.plan:
             assert verify(case, result.plan) == [], seed

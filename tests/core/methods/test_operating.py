@@ -26,7 +26,8 @@ def test_the_known_answers_with_a_switching_time_are_proven(name, minutes, best)
 
 def test_ieee118_gets_a_plan_with_a_state_for_every_period():
     case, result = operable_ieee118()
-    assert result.lower_bound <= 23 < result.restoration_time <= 30
+    # The fastest plan with this switching time and no other rule takes 23 periods.
+    assert result.lower_bound <= 23 <= result.restoration_time <= 30
     assert verify(case, result.plan) == []
     for island in result.plan.islands:
         assert [s.period for s in island.states] == list(range(1, island.restoration_time + 1))
