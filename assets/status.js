@@ -8,3 +8,7 @@ ppsr.hearers.set("status-changed", ([words, tone, line, whySolver, busy]) => {
   stop.toggleAttribute("hidden", !busy);
   again.toggleAttribute("hidden", busy);
 });
+
+ppsr.hearers.set("compiling-changed", (line) => {
+  document.getElementById("compiling").textContent = line;
+});

@@ -19,7 +19,7 @@ from dashboard.server.ports import address_of, listen
 from dashboard.server.sessions import keep_sessions
 from dashboard.server.state import ServerState
 from ppsr_core.scenarios.study import Study
-from ppsr_core.search.warm_up import start_loading
+from ppsr_core.search.warm_up import load_in_background
 
 # Room for several files at the readers' own limit, as base64, so that those get to say why.
 MOST_REQUEST_BYTES = 512 * 2**20
@@ -87,7 +87,7 @@ class Server:
         self._thread = threading.Thread(target=self._serve, name="ppsr-server", daemon=True)
         self._thread.start()
         # Last, so that the search loads while the browser opens and does not hold that up.
-        start_loading()
+        load_in_background()
 
     def close(self) -> None:
         """Stop answering, stop every solve, and save all work."""

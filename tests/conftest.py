@@ -46,3 +46,19 @@ def server_state(tmp_path):
 @pytest.fixture
 def workspace(server_state):
     return server_state.workspace("a browser")
+
+
+@pytest.fixture
+def first_run(monkeypatch):
+    """Takes the sets of kernels that are to be missing."""
+    from tests.support.compiling import FirstRun
+
+    runs = []
+
+    def begin(*missing):
+        runs.append(FirstRun(monkeypatch, *missing))
+        return runs[-1]
+
+    yield begin
+    for run in runs:
+        run.finish()

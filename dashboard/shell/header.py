@@ -21,6 +21,7 @@ from dashboard.shell.status import (
 )
 from dashboard.shell.widgets import aria, icon, small_button
 from ppsr_core.files.study import study_to_bytes
+from ppsr_core.search.warm_up import compiling_line
 from ppsr_reports.text import file_stem
 
 
@@ -55,6 +56,7 @@ def layout(views: list[str], opener: Any, exporter: Any) -> html.Header:
             html.Div(bottom, className="header-bottom"),
             html.Div(offline, id="offline", className="offline", role="alert", hidden=True),
             html.Div(id="page-error", className="offline", role="alert", hidden=True),
+            html.Div(id="compiling", className="compiling", role="status"),
             html.Ul(id="notices", className="notices", **aria(live="polite")),
         ]
     )
@@ -82,6 +84,7 @@ def register(app: Dash) -> None:
     )
     # The words travel in the poll's reply itself, and assets/status.js writes them.
     watch(app, "status-changed", _status, urgent=True)
+    watch(app, "compiling-changed", lambda _: compiling_line(), urgent=True)
     watch(app, "scope-changed", lambda workspace: scope_of(workspace.snapshot()), urgent=True)
 
     @app.callback(Output("notices", "children"), watch(app, "notices-changed", versions("notices")))

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from ppsr_core.reduction.network import Floats, Ints
+from ppsr_core.search.kernels.hops import UNREACHED, count_hops, reach_nearest
 from ppsr_core.search.kernels.jit import kernel, step
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int32]
 
 # About a second's work. Small graphs spend it on more near buses and pivots for each bus.
 _TERM_BUDGET = 2_000_000
@@ -28,7 +27,7 @@ def stress_layout(graph: csr_array) -> Floats:
     each = max(_TERM_BUDGET // (2 * size), 20)
     pivots, pivot_hops = _spread_pivots(starts, others, min(size, each, 200))
     near, near_hops = np.empty((2, size, min(size - 1, each)), np.int32)
-    _nearest(starts, others, near, near_hops, *np.full((2, size), -1, np.int32))
+    _nearest(starts, others, near, near_hops, *np.full((2, size), UNREACHED, np.int32))
     # A pivot stands for the buses of its region that have no exact term.
     shares = np.bincount(pivot_hops.argmin(axis=1)) * (1 - near.shape[1] / (size - 1)) / 2
     random = np.random.default_rng(0)
@@ -47,8 +46,8 @@ def _spread_pivots(starts: Ints, others: Ints, count: int) -> tuple[Ints, Ints]:
     gap, queue = np.full(size, size, np.int32), np.empty(size, np.int32)
     for slot in range(count):
         pivots[slot] = gap.argmax()
-        found = np.full(size, -1, np.int32)
-        _explore_all(starts, others, int(pivots[slot]), found, queue)
+        found = np.full(size, UNREACHED, np.int32)
+        count_hops(starts, others, int(pivots[slot]), found, queue)
         hops[:, slot] = found
         gap = np.minimum(gap, found)
     return pivots, hops
@@ -65,37 +64,17 @@ def _classical_scaling(pivot_hops: Ints) -> Floats:
 
 
 @kernel
-def _explore_all(starts: Ints, others: Ints, root: int, hops: Ints, queue: Ints) -> None:
-    _explore(starts, others, root, len(hops), hops, queue)
-
-
-@step
-def _explore(starts: Ints, others: Ints, root: int, most: int, hops: Ints, queue: Ints) -> None:
-    """Put the `most` nodes nearest the root in `queue`. `hops` is -1 for nodes not yet reached."""
-    queue[0], hops[root] = root, 0
-    head, tail = 0, 1
-    while head < tail < most:
-        node = queue[head]
-        head += 1
-        for slot in range(starts[node], starts[node + 1]):
-            other = others[slot]
-            if hops[other] < 0 and tail < most:
-                hops[other], queue[tail] = hops[node] + 1, other
-                tail += 1
-
-
-@kernel
 def _nearest(
     starts: Ints, others: Ints, near: Ints, near_hops: Ints, hops: Ints, queue: Ints
 ) -> None:
     size, count = near.shape
     for node in range(size):
-        _explore(starts, others, node, count + 1, hops, queue)
+        reach_nearest(starts, others, node, count + 1, hops, queue)
         for slot in range(count):
             other = queue[slot + 1]
             near[node, slot], near_hops[node, slot] = other, hops[other]
-            hops[other] = -1
-        hops[node] = -1
+            hops[other] = UNREACHED
+        hops[node] = UNREACHED
 
 
 @kernel

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
-from ppsr_core.methods.proofs import GROWTH, Proofs
+from ppsr_core.methods.proofs import Proofs
 from ppsr_core.methods.prover import Prover
 from ppsr_core.methods.searching import Searcher, SharedSearch
 from ppsr_core.methods.steady import blame
@@ -54,4 +54,4 @@ def _take_turns(shared: SharedSearch, prover: Prover, searcher: Searcher) -> Non
                 shared.ladder.passed(Rung.EXACT, finish)
             knows_relaxed = True
         searcher.take_turn(length, standing)
-        length = length * GROWTH if shared.standing() == standing else 1
+        length = proofs.grown(length) if shared.standing() == standing else 1

@@ -6,7 +6,7 @@ from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.plan.reasons import Proof, Refuted
 from ppsr_core.plan.verify import verify
 from ppsr_core.reduction.draft import Draft, plan_of
-from ppsr_core.search.warm_up import Kernels
+from ppsr_core.search.warm_up import Kernels, start_loading
 
 # About 3 s in a turn of length 1, in pieces of about 20 ms.
 _TURN_WORK, _PIECE_WORK = 2 * 10**9, 10**7
@@ -19,6 +19,7 @@ _MOST_MEMBERSHIPS = 100_000
 class Branching:
     def __init__(self, shared: SharedSearch) -> None:
         self._shared = shared
+        self.awaits_compiler = False
         self._brancher: search.Brancher | None = None
         self._too_large = shared.reduced.network.size * len(shared.reduced.network.islands) > (
             _MOST_MEMBERSHIPS
@@ -26,7 +27,7 @@ class Branching:
 
     def take_turn(self, length: int) -> bool:
         """Each horizon gets a whole turn. Return whether the last one is still worth more."""
-        progress = self._shared.progress
+        progress, self.awaits_compiler = self._shared.progress, False
         while (brancher := self._for_horizon(progress.lower_bound)) and not brancher.is_over:
             share = 1.0 if brancher.outline.size <= _LARGEST_WITH_WHOLE_TURN else _LEAST_SHARE
             spent = 0.0
@@ -56,10 +57,17 @@ class Branching:
         if self._brancher is None or self._brancher.outline.horizon != horizon:
             outline = search.Outline(network, fleet, horizon)
             self._too_large = outline.size > _LARGEST
-            if self._too_large or not shared.kernels_are_loaded(Kernels.BRANCHING):
+            if self._too_large or not self._kernels_are_loaded():
                 return None
             self._brancher = search.Brancher(outline, shared.progress.options.seed)
         return self._brancher
+
+    def _kernels_are_loaded(self) -> bool:
+        """Waiting for the cache lets a run repeat. While they compile, the other proofs go on."""
+        loading = start_loading(Kernels.BRANCHING)
+        is_loaded = loading.wait(lambda: loading.is_compiling or self._shared.finished())
+        self.awaits_compiler = not is_loaded
+        return is_loaded
 
     def _offer(self, draft: Draft) -> None:
         """A draft that misses by a rounding is left to the exact rung. Voltage comes later."""

@@ -43,7 +43,6 @@ class Progress:
         self._began = time.perf_counter()
         self._lock = threading.RLock()
         self._solvers: set[str] = set()
-        self._excused = False
 
     @property
     def seconds(self) -> float:
@@ -110,14 +109,11 @@ class Progress:
             if text not in self._result.notices:
                 self._report(Notice(self.seconds, text, is_of_solver))
 
-    def excuse(self, seconds: float, cause: str) -> None:
-        """Take a wait that is not the solve's own off the clock, and say once what it is for."""
+    def excuse(self, seconds: float) -> None:
+        """Take a wait that is not the solve's own off the clock."""
         with self._lock:
             last_step = max((step.seconds for step in self._result.history), default=0.0)
             self._began += min(seconds, self.seconds - last_step)
-            if not self._excused:
-                self._excused = True
-                self._on_event(Notice(self.seconds, cause))
 
     def end_run(self, run: int, first_time: int | None, final_time: int | None) -> None:
         with self._lock:

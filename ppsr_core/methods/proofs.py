@@ -11,7 +11,7 @@ from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.reduction.network import FREE
 
 # Turns grow until one changes the standing. One of length 1 allows this much for each proof.
-GROWTH = 3
+_GROWTH = 3
 _SECONDS = 1.5
 _NODES = 50
 
@@ -57,9 +57,13 @@ class Proofs:
         may_branch = shared.state() is SearchState.IMPROVING and (length > 1 or size > _TINY)
         if may_branch and self._branching.take_turn(length):
             # It settles far more than the last rungs, so they get a turn of a third the length.
-            length //= GROWTH
+            length //= _GROWTH
         if length:
             self._prove_slowly(length)
+
+    def grown(self, length: int) -> int:
+        """Turns stay short while the complete search compiles, so that it is soon put to work."""
+        return _GROWTH if self._branching.awaits_compiler else length * _GROWTH
 
     def _rule_out(self, rungs: list[Rung], seconds: float) -> None:
         for rung in rungs:

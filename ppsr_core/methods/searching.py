@@ -28,7 +28,6 @@ _CHUNKS_BEFORE_FIRST_STATES, _CHUNKS_BEFORE_STATES = 5, 25
 _TIDYING_SECONDS = 4.0
 _TIDYING_GRACE_SECONDS = 0.3
 _POLL_SECONDS = 0.02
-_COMPILING = "Compiling the search. This happens once, and takes a minute or two."
 
 
 class SearchState(Enum):
@@ -76,15 +75,15 @@ class SharedSearch:
         finally:
             self._core_ended.set()
 
-    def kernels_are_loaded(self, kernels: Kernels | None = None) -> bool:
-        """Wait for them, unless the user stops the solve first."""
+    def kernels_are_loaded(self) -> bool:
+        """Wait for them, unless the user stops the solve first. Compiling is off the clock."""
         progress, began = self.progress, time.perf_counter()
-        loading = start_loading(kernels or Kernels.to_search(progress.case))
+        loading = start_loading(Kernels.to_search(progress.case))
         while not loading.done.wait(_POLL_SECONDS):
             if progress.stopped or progress.infeasible:
                 return False
-            if loading.compiling:
-                progress.excuse(time.perf_counter() - began, _COMPILING)
+            if loading.is_compiling:
+                progress.excuse(time.perf_counter() - began)
                 began = time.perf_counter()
         return True
 
@@ -161,38 +160,53 @@ class Searcher:
             self._advance()
 
     def _advance(self) -> None:
-        shared, descent, progress = self._shared, self._descent, self._shared.progress
+        shared, descent = self._shared, self._descent
         if shared.incumbent.draft is not None:
             descent.beat(shared.incumbent.draft)
         self._unchecked = descent.advance() or self._unchecked
         self._moves += descent.chunk
+        self._share_findings()
+        if self._is_time_to_offer():
+            self._offer()
+        if descent.fruitless >= self._stall and not self._unchecked:
+            shared.has_stalled = True
+        if not shared.progress.plan and self._has_been_fruitless_for(_CHUNKS_BEFORE_STATES):
+            self._try_near_miss()
+        if self._is_nearly_out_of_time or descent.fruitless >= _STALLS_BEFORE_TIDYING * self._stall:
+            shared.tidy()
+
+    def _share_findings(self) -> None:
+        shared, descent = self._shared, self._descent
         if descent.closest:
             shared.closest[self._core] = descent.missing_mw, descent.closest
         if descent.enough_by and shared.ladder.may_refute(Rung.SEPARATE, descent.enough_by):
             # Such a state solves that rung's model, so no time need go on refuting it.
             shared.ladder.passed(Rung.SEPARATE, descent.enough_by)
-        # The bounds may never meet, and then this is the plan that the user is left with.
-        last_call = progress.seconds_left < min(progress.options.time_limit / 10, _TIDYING_SECONDS)
-        # To find a draft's AC states takes long, so that waits while better drafts come quickly.
-        wait = _CHUNKS_BEFORE_STATES if progress.plan else _CHUNKS_BEFORE_FIRST_STATES
-        if not progress.case.voltage or last_call or descent.fruitless >= wait * descent.chunk:
-            self._offer()
-        if descent.fruitless >= self._stall and not self._unchecked:
-            shared.has_stalled = True
-        is_overdue = (
-            not progress.plan and descent.fruitless >= _CHUNKS_BEFORE_STATES * descent.chunk
-        )
-        if (
-            is_overdue
-            and (miss := descent.nearest)
-            and shared.near_misses.get(self._core) is not miss
-        ):
-            shared.near_misses[self._core] = miss
-            shared.incumbent.try_near_miss(miss)
-        if last_call or descent.fruitless >= _STALLS_BEFORE_TIDYING * self._stall:
-            shared.tidy()
+
+    def _is_time_to_offer(self) -> bool:
+        """To find a draft's AC states takes long, so that waits while better ones come quickly."""
+        progress = self._shared.progress
+        if not progress.case.voltage or self._is_nearly_out_of_time:
+            return True
+        chunks = _CHUNKS_BEFORE_STATES if progress.plan else _CHUNKS_BEFORE_FIRST_STATES
+        return self._has_been_fruitless_for(chunks)
 
     def _offer(self) -> None:
         draft, self._unchecked = self._unchecked, None
         if draft and not self._shared.incumbent.offer(draft, "the search"):
             self._descent.go_back_to(draft, self._shared.progress.upper_bound)
+
+    def _try_near_miss(self) -> None:
+        shared, miss = self._shared, self._descent.nearest
+        if miss and shared.near_misses.get(self._core) is not miss:
+            shared.near_misses[self._core] = miss
+            shared.incumbent.try_near_miss(miss)
+
+    def _has_been_fruitless_for(self, chunks: int) -> bool:
+        return self._descent.fruitless >= chunks * self._descent.chunk
+
+    @property
+    def _is_nearly_out_of_time(self) -> bool:
+        """The bounds may never meet, and then this is the plan that the user is left with."""
+        progress = self._shared.progress
+        return progress.seconds_left < min(progress.options.time_limit / 10, _TIDYING_SECONDS)

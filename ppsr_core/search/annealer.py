@@ -6,13 +6,13 @@ from numpy.typing import NDArray
 from ppsr_core.reduction.draft import Draft, NearMiss
 from ppsr_core.reduction.network import Ints
 from ppsr_core.reduction.reduced import Reduced
+from ppsr_core.search.initial_forest import initial_forest
 from ppsr_core.search.kernels.anneal import anneal
 from ppsr_core.search.kernels.forest import Forest, new_forest
 from ppsr_core.search.kernels.jit import RandomState
 from ppsr_core.search.kernels.moves import Search
 from ppsr_core.search.kernels.sequence import SLACK_MW, new_spare, timing_of
 from ppsr_core.search.kernels.state import Best, Prices, graph_of, islands_of, scratch_for
-from ppsr_core.search.planting import plant_forest
 
 
 class Annealer:
@@ -27,7 +27,7 @@ class Annealer:
         """The state starts as close to `wish` as it can, though that need not be valid."""
         network, fleet = reduced.network, reduced.fleet.up_to(horizon)
         self._fleet, graph = fleet, graph_of(network, fleet)
-        forest = self._plant(reduced, wish, horizon)
+        forest = self._first_forest(reduced, wish, horizon)
         rank = np.argsort(np.lexsort((graph.payback, wish.start)))
         self.islands = islands_of(graph, forest.island, forest.island[fleet.node], rank)
         self.best = Best(np.array([np.inf, 0.0]), forest.island.copy(), np.zeros_like(fleet.node))
@@ -37,8 +37,8 @@ class Annealer:
             graph, timing, forest, self.islands, scratch, prices, self.best, rng, horizon
         )
 
-    def _plant(self, reduced: Reduced, wish: Draft, horizon: int) -> Forest:
-        return new_forest(*plant_forest(reduced.network, wish.island))
+    def _first_forest(self, reduced: Reduced, wish: Draft, horizon: int) -> Forest:
+        return new_forest(*initial_forest(reduced.network, wish.island))
 
     @property
     def horizon(self) -> int:

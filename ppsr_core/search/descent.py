@@ -26,7 +26,7 @@ _WEIGHT = 0.45
 _BALANCE_WEIGHT = 0.03
 _REWEIGHING = 3.0
 _THOROUGH_MOVES_PER_LINK = 3000
-_REPLANT_CHANCE = 0.3
+_FRESH_START_CHANCE = 0.3
 _FORGET_CHANCE = 0.7
 _ANCHORED_CYCLE = 20
 _LONGEST_HORIZON = 2000
@@ -66,20 +66,20 @@ class Descent:
         self.enough_by: int | None = None
         self._supply_price = _SUPPLY_PRICE
         self._anchors = None if precedent is None else precedent.buses.astype(np.float32)
-        self._plant(self._blank if precedent is None else precedent.draft, self._generous)
+        self._start_from(self._blank if precedent is None else precedent.draft, self._generous)
         self._restart_cycles()
 
     def beat(self, draft: Draft) -> None:
         """Go on from this valid draft, unless one as fast is already known."""
         if self._best is None or draft.finish < self._best:
             self._best = draft.finish
-            self._plant(draft, max(draft.finish - 1, 1))
+            self._start_from(draft, max(draft.finish - 1, 1))
             self._restart_cycles()
 
     def go_back_to(self, draft: Draft, best: int | None) -> None:
         """This draft has turned out not to be valid, and `best` is the finish to beat after all."""
         self._best = best
-        self._plant(draft, draft.finish)
+        self._start_from(draft, draft.finish)
         self._restart_cycles()
 
     def advance(self) -> Draft | None:
@@ -121,7 +121,7 @@ class Descent:
         if self.enough_by != annealer.horizon and annealer.has_enough_in_all:
             self.enough_by = annealer.horizon
 
-    def _plant(self, wish: Draft, horizon: int) -> None:
+    def _start_from(self, wish: Draft, horizon: int) -> None:
         prices = Prices(_SUPPLY_PRICE, self._scale, 0.0, np.zeros((1, 1), dtype=np.float32))
         self._annealer = annealer_for(self._reduced)(
             self._reduced, wish, horizon, prices, self._rng
@@ -133,7 +133,7 @@ class Descent:
         """A longer horizon may bring in deadlines that were too far off to count."""
         latest, annealer = self._reduced.fleet.latest, self._annealer
         if ((max(annealer.horizon, NEAR) < latest) & (latest <= horizon)).any():
-            self._plant(self._blank._replace(island=annealer.island), horizon)
+            self._start_from(self._blank._replace(island=annealer.island), horizon)
         else:
             annealer.aim(horizon)
 
@@ -190,8 +190,8 @@ class Descent:
         if self._best is None and annealer.short_of_power.any():
             horizon = 2 * annealer.horizon
             self._aim(horizon if horizon <= _LONGEST_HORIZON else self._generous)
-        elif is_long and self._random.random() < _REPLANT_CHANCE:
+        elif is_long and self._random.random() < _FRESH_START_CHANCE:
             # No reheating frees an island that others have walled in.
-            self._plant(self._blank, annealer.horizon)
+            self._start_from(self._blank, annealer.horizon)
         elif self._random.random() < _FORGET_CHANCE:
             islands.weight[:] = _WEIGHT

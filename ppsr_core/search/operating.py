@@ -9,11 +9,11 @@ from ppsr_core.reduction.network import Floats
 from ppsr_core.reduction.paths import NO_LINK, paths_within
 from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.search.annealer import Annealer
+from ppsr_core.search.initial_forest import initial_forest
 from ppsr_core.search.kernels.estimate import by_period, new_estimator
-from ppsr_core.search.kernels.feeding import feeding_of
 from ppsr_core.search.kernels.forest import NONE, Forest, new_forest
 from ppsr_core.search.kernels.operate import Operation, operate
-from ppsr_core.search.planting import plant_forest
+from ppsr_core.search.kernels.switching_paths import new_switching_paths
 
 # A period late counts as this many typical draws. Each line on a bus's path costs this share of
 # the temperature: a forest left to itself grows paths far longer than they need be.
@@ -27,14 +27,14 @@ _MOVES_PER_ESTIMATE = 20
 
 
 class OperatingAnnealer(Annealer):
-    def _plant(self, reduced: Reduced, wish: Draft, horizon: int) -> Forest:
+    def _first_forest(self, reduced: Reduced, wish: Draft, horizon: int) -> Forest:
         network, fleet = reduced.network, self._fleet
-        island, _ = plant_forest(network, wish.island)
+        island, _ = initial_forest(network, wish.island)
         paths = paths_within(network, island, wish.link)
         self._has_voltage = reduced.electrical is not None
         grid = reduced.electrical or no_electrical()
         self._operation = Operation(
-            feeding_of(network, fleet, paths),
+            new_switching_paths(network, fleet, paths),
             new_estimator(network, grid, fleet.typical_draw, horizon),
             late=np.zeros(len(network.islands), np.int32),
             unsteady=np.zeros(len(network.islands)),
@@ -66,11 +66,11 @@ class OperatingAnnealer(Annealer):
         return super().best_draft()._replace(link=link)
 
     def near_miss(self) -> NearMiss | None:
-        feeding, estimator, late, unsteady, *_ = self._operation
+        paths, estimator, late, unsteady, *_ = self._operation
         if late.any() or not unsteady.any():
             return None
         start = estimator.start[: len(self._fleet.ids)].copy()
-        draft = Draft(self.island.copy(), start, feeding.link.copy())
+        draft = Draft(self.island.copy(), start, paths.link.copy())
         return NearMiss(draft, unsteady.copy())
 
 

@@ -11,7 +11,7 @@ from ppsr_core.reduction.draft import Draft, Precedent
 from ppsr_core.reduction.network import Ints, Network
 from ppsr_core.reduction.paths import NO_LINK, paths_within
 from ppsr_core.reduction.reduced import Reduced
-from ppsr_core.search.kernels.hops import count_hops
+from ppsr_core.search.kernels.hops import UNREACHED, count_hops
 from ppsr_core.search.kernels.jit import RandomState, new_random_state
 from ppsr_core.search.kernels.state import Prices
 from ppsr_core.search.operating import annealer_for
@@ -24,7 +24,6 @@ _BULK = 6
 _STEPS = 100
 _MOVES_PER_LINK = 1500
 _MOST_MOVES = 2_000_000
-_ISLANDS_AT_ONCE = 16
 
 
 class _Stage(NamedTuple):
@@ -134,14 +133,15 @@ def _membership_prices(
     roots = len(network.islands)
     prices = np.empty((network.size, roots), dtype=np.float32)
     queue = np.empty(network.size, dtype=np.int32)
-    for first in range(0, roots, _ISLANDS_AT_ONCE):
+    for root in range(roots):
         if interrupted():
             return None
-        islands = slice(first, min(first + _ISLANDS_AT_ONCE, roots))
-        hops = np.empty((islands.stop - first, network.size), dtype=np.int32)
-        for root, row in enumerate(hops, first):
-            count_hops(network.offsets, network.targets, roots, root, row, queue)
-        prices[:, islands] = _HOP_PRICE * hops.T.astype(np.float32)
+        hops = np.full(network.size, UNREACHED, dtype=np.int32)
+        # No path passes another root.
+        hops[:roots] = network.size
+        count_hops(network.offsets, network.targets, root, hops, queue)
+        hops[hops == UNREACHED] = network.size
+        prices[:, root] = _HOP_PRICE * hops.astype(np.float32)
         if precedent is not None:
-            prices[:, islands] -= _MOVED_BUS_PRICE * precedent.buses[:, islands]
+            prices[:, root] -= _MOVED_BUS_PRICE * precedent.buses[:, root]
     return prices

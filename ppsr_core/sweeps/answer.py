@@ -10,7 +10,7 @@ from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.plan.result import BoundRaised, Event, PlanFound, Result, Status
 from ppsr_core.plan.verify import verify
-from ppsr_core.search.warm_up import Kernels, compile_kernels
+from ppsr_core.search.warm_up import Kernels, start_loading
 from ppsr_core.sweeps.bounds import with_bound, with_margin, with_plan, without_any_plan
 from ppsr_core.sweeps.losses import screened
 from ppsr_core.sweeps.model import State, SweepRow, Topic
@@ -71,7 +71,8 @@ def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
     if state() is not State.WAITING:
         return replace(row, state=state())
     # Before the row's clock starts: on a new worker, compiling would use up its time.
-    compile_kernels(Kernels.to_search(setting.case))
+    if not start_loading(Kernels.to_search(setting.case)).wait(stop.is_set):
+        return row
     case = apply_edits(setting.case, row.edits)
     previous = row.plan or setting.base.plan
     options = replace(setting.options, previous=previous, time_limit=task.seconds)

@@ -10,7 +10,8 @@ from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.reduction.electrical import Electrical
 from ppsr_core.reduction.fleet import NEVER
 from ppsr_core.reduction.network import Floats, Ints, Network
-from ppsr_core.search.kernels.jit import kernel, routine, scrambled, step
+from ppsr_core.search.kernels.by_reference import by_reference
+from ppsr_core.search.kernels.jit import as_flag, kernel, routine, scrambled, step
 from ppsr_core.search.kernels.radial import Tree, new_tree, period_fault
 
 # A gap of 1 in squared voltage counts as this many typical draws.
@@ -27,6 +28,7 @@ _MOST_PERIODS = 2**30
 Keys = NDArray[np.uint64]
 
 
+@by_reference
 class Estimator(NamedTuple):
     """`start` is by unit, and 1 for black-start units. From `units` on, it is room to work in.
 
@@ -105,7 +107,7 @@ def estimate_fault(
     estimator: Estimator, island_of: Ints, link: Ints, island: int, enough: float
 ) -> float:
     """`island_fault`, for Python."""
-    return island_fault(estimator, island_of, link, island, enough, True)
+    return island_fault(estimator, island_of, link, island, enough, as_flag(True))
 
 
 @routine

@@ -5,7 +5,7 @@ import pickle
 import sys
 import zlib
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextvars import ContextVar
 from numbers import Number
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -17,6 +17,8 @@ from numba.core import event
 from numba.extending import is_jitted
 from numpy.typing import NDArray
 
+from ppsr_core.search.kernels import by_reference
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 RandomState = NDArray[np.uint64]
 # A routine is compiled again for each type that it is called with, so callers convert to these.
@@ -26,9 +28,7 @@ as_index = cast(Callable[[Any], int], np.uint32)
 
 # Kernels allocate nothing. Without the runtime, a tuple of arrays costs no reference counts.
 _FLAGS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-# Before it reads its cache, Numba loads a compiler that these kernels do not need (see
-# docs/benchmarks.md). Skipping that reaches into its internals, so only versions tried do so.
-_LOADS_WITHOUT_COMPILER = {(0, 68)}
+_only_from_cache = ContextVar("only_from_cache", default=False)
 
 
 def kernel(function: Function) -> Function:
@@ -39,10 +39,6 @@ def kernel(function: Function) -> Function:
     # Numba's cache watches only the function's own file, so its name must tell of the rest.
     function.__qualname__ += f"_{fingerprint(function.__module__):08x}"
     compiled = njit(cache=True, nogil=True, **_FLAGS)(function)
-    if numba.version_info.short in _LOADS_WITHOUT_COMPILER:
-        cache = compiled._cache
-        # The guard lets Windows go on while another process has the file locked.
-        cache.load_overload = cache._guard_against_spurious_io_errors()(cache._load_overload)
 
     def call(*arguments: object) -> object:
         try:
@@ -62,7 +58,7 @@ def fingerprint(module: str) -> int:
     It covers each module whose steps or named tuples they can reach. Constants must be imported
     by name, and count by their value, so that other edits to their files recompile nothing.
     """
-    modules, checksum = [module, __name__], 0
+    modules, checksum = [module, __name__, by_reference.__name__], 0
     for name in modules:
         checksum = zlib.crc32(Path(inspect.getfile(sys.modules[name])).read_bytes(), checksum)
         for value in vars(sys.modules[name]).values():
@@ -74,34 +70,53 @@ def fingerprint(module: str) -> int:
 
 
 def step(function: Function) -> Function:
-    """Compile a function that only kernels call."""
-    flags = {**_FLAGS, "forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, njit(**flags)(function))
+    """Compile a function that only kernels call, to be copied into each of its callers."""
+    return _compile_for_kernels(function, forceinline=True)
 
 
 def routine(function: Function) -> Function:
-    """Compile a step that is too long to copy into each of its callers."""
-    flags = {**_FLAGS, "no_cpython_wrapper": True}
-    return cast(Function, njit(**flags)(function))
+    """Compile a step that is too long to copy. The time to compile grows fast with length."""
+    # Left unset, this option would be taken over from the first caller.
+    return _compile_for_kernels(function, forceinline=False)
 
 
 def loose_routine(function: Function) -> Function:
     """Compile a routine that may add up in any order, which is several times as fast."""
-    flags = {**_FLAGS, "no_cpython_wrapper": True, "fastmath": {"reassoc", "contract", "nsz"}}
+    fastmath = {"reassoc", "contract", "nsz"}
+    return _compile_for_kernels(function, forceinline=False, fastmath=fastmath)
+
+
+def _compile_for_kernels(function: Function, **options: Any) -> Function:
+    flags = {**_FLAGS, **options, "no_cpython_wrapper": True}
     return cast(Function, njit(**flags)(function))
 
 
-def when_compiling(tell: Callable[[], None]) -> AbstractContextManager[object]:
-    """Within this context, `tell` hears of each function that is not in the cache."""
+class _NotCached(Exception):
+    pass
 
-    class Listener(event.Listener):
-        def on_start(self, event: object) -> None:
-            tell()
 
-        def on_end(self, event: object) -> None:
-            pass
+class _RefuseToCompile(event.Listener):
+    def on_start(self, event: object) -> None:
+        if _only_from_cache.get():
+            raise _NotCached
 
-    return event.install_listener("numba:compile", Listener())
+    def on_end(self, event: object) -> None:
+        pass
+
+
+event.register("numba:compile", _RefuseToCompile())
+
+
+def runs_from_cache(work: Callable[[], object]) -> bool:
+    """Do the work, or give up at the first kernel that would have to be compiled."""
+    token = _only_from_cache.set(True)
+    try:
+        work()
+    except _NotCached:
+        return False
+    finally:
+        _only_from_cache.reset(token)
+    return True
 
 
 def new_random_state(*seeds: int) -> RandomState:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ppsr_core.reduction.network import FREE, Ints
+from ppsr_core.search.kernels.by_reference import by_reference
 from ppsr_core.search.kernels.forest import NONE, Forest
 from ppsr_core.search.kernels.jit import RandomState, below, step, uniform
 from ppsr_core.search.kernels.sequence import SLACK_MW, Timing, copy_into, move_within, sequence
@@ -13,6 +14,7 @@ _SHORT_ORDER = 40
 _ONE_MORE_CHANCE = 0.1
 
 
+@by_reference
 class Search(NamedTuple):
     graph: Graph
     timing: Timing

@@ -5,11 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ppsr_core.reduction.network import Floats, Ints
+from ppsr_core.search.kernels.by_reference import by_reference
 from ppsr_core.search.kernels.charging import sequence_steadily
 from ppsr_core.search.kernels.estimate import Estimator, island_fault
-from ppsr_core.search.kernels.feeding import Feeding, lateness, regrow, retime, undo_regrowth
 from ppsr_core.search.kernels.forest import NONE, collect_subtree, hang, lies_under
-from ppsr_core.search.kernels.jit import allowance, as_flag, as_whole, below, kernel, step, uniform
+from ppsr_core.search.kernels.jit import (
+    allowance,
+    as_flag,
+    as_whole,
+    below,
+    kernel,
+    routine,
+    step,
+    uniform,
+)
 from ppsr_core.search.kernels.moves import (
     Search,
     Transfer,
@@ -27,6 +36,14 @@ from ppsr_core.search.kernels.moves import (
     try_transfer,
 )
 from ppsr_core.search.kernels.sequence import copy_into
+from ppsr_core.search.kernels.switching_paths import (
+    SwitchingPaths,
+    lateness,
+    regrow,
+    retime,
+    total_lateness,
+    undo_regrowth,
+)
 
 _REORDER_SHARE, _AFRESH_CHANCE = 0.05, 0.7
 # Under the voltage rule, the fastest path is seldom the best, and starts need more attention.
@@ -37,13 +54,14 @@ _HOLD_SHARE, _HOLD_PRICE, _EASING_CHANCE = 0.4, 6.0, 0.7
 _LEAVING_CHANCE = 0.8
 
 
+@by_reference
 class Operation(NamedTuple):
     """By island, `late` counts periods and `unsteady` is the estimate of its AC faults.
 
     Without the voltage rule, the estimator has no units. A link costs its price while it feeds.
     """
 
-    feeding: Feeding
+    paths: SwitchingPaths
     estimator: Estimator
     late: Ints
     unsteady: Floats
@@ -51,6 +69,20 @@ class Operation(NamedTuple):
     late_price: float
     depth_price: float
     link_prices: Floats
+
+
+class Regraft(NamedTuple):
+    """A subtree on trial with new paths. Its `size` nodes are listed in the scratch arrays.
+
+    `allowed` is what its effect on starts and voltages may add to the cost.
+    """
+
+    size: int
+    loser: int
+    gainer: int
+    has_units: bool
+    is_retimed: bool
+    allowed: float
 
 
 @kernel
@@ -64,7 +96,7 @@ def operate(
         if move == 0 or (faulty == 0 and _has_voltage(operation) and is_tidier(search)):
             faulty = _take_stock(search, operation)
         if faulty == 0 and keep_if_tidier(search):
-            copy_into(operation.best_link, operation.feeding.link)
+            copy_into(operation.best_link, operation.paths.link)
             kept = True
             if not tidying:
                 break
@@ -77,15 +109,15 @@ def operate(
     return kept
 
 
-@step
+@routine
 def _take_stock(search: Search, operation: Operation) -> int:
     """Work out all that follows from the state, and count the faulty islands."""
     islands, estimator, faulty = search.islands, operation.estimator, 0
     for island in range(len(islands.size)):
         operation.late[island] = 0
     for node in range(len(search.forest.island)):
-        retime(search, operation.feeding, node)
-        operation.late[search.forest.island[node]] += lateness(search, operation.feeding, node)
+        retime(search, operation.paths, node)
+        operation.late[search.forest.island[node]] += lateness(search, operation.paths, node)
     for unit in range(len(search.best.start) if _has_voltage(operation) else 0):
         estimator.start[unit] = search.horizon
     for island in range(len(islands.size)):
@@ -96,27 +128,25 @@ def _take_stock(search: Search, operation: Operation) -> int:
             power = _resequence(search, operation, island, order, islands.starts[island])
             islands.supply[island], islands.short_early[island] = power
             _show_own_starts(search, estimator, island)
-            island_of, link = search.forest.island, operation.feeding.link
-            unsteady = island_fault(
-                estimator, island_of, link, island, np.inf, _has_voltage(operation)
-            )
+            island_of, link = search.forest.island, operation.paths.link
+            unsteady = island_fault(estimator, island_of, link, island, np.inf, as_flag(True))
         _record(search, operation, island, 0, unsteady)
         faulty += is_faulty(search, island)
     return faulty
 
 
-@step
+@routine
 def _regraft(
     search: Search, operation: Operation, temperature: float, bulk: float, tidying: bool
 ) -> int:
     """Feed a subtree through another link. Each move returns the change in faulty islands."""
-    graph, forest, rng, feeding = search.graph, search.forest, search.rng, operation.feeding
+    graph, forest, rng, paths = search.graph, search.forest, search.rng, operation.paths
     link = below(rng, len(graph.targets))
     host, node = graph.sources[link], graph.targets[link]
-    if forest.parent[node] == NONE or feeding.link[node] == link or forest.parent[host] == node:
+    if forest.parent[node] == NONE or paths.link[node] == link or forest.parent[host] == node:
         return 0
     top = some_ancestor(search, node)
-    loser, gainer = forest.island[node], forest.island[host]
+    loser, gainer = as_whole(forest.island[node]), as_whole(forest.island[host])
     before = is_faulty(search, loser) + (loser != gainer) * is_faulty(search, gainer)
     if (loser == gainer and lies_under(forest, host, top)) or _is_left(search, operation, before):
         return 0
@@ -124,97 +154,126 @@ def _regraft(
     if size == 0:
         return 0
     nodes = search.scratch.nodes[:size]
-    was_late = late = deeper = 0
-    retimed = needed = False
-    dearer, prices = 0.0, operation.link_prices
-    for node in nodes:
-        was_late += lateness(search, feeding, node)
+    was_late = total_lateness(search, paths, nodes)
     afresh = uniform(rng) < (_STEADY_AFRESH_CHANCE if _has_voltage(operation) else _AFRESH_CHANCE)
-    regrow(search, feeding, nodes, link, afresh)
-    for node in nodes:
-        late += lateness(search, feeding, node)
-        deeper += feeding.depth[node] - feeding.was_depth[node]
-        dearer += prices[feeding.link[node]] - prices[feeding.was_link[node]]
-        retimed |= retime(search, feeding, node)
-        needed |= feeding.due[node] > 0
-    weight = search.islands.weight
-    allowed = allowance(rng, temperature) - operation.depth_price * deeper - dearer
+    regrow(search, paths, nodes, link, afresh)
+    late, weight = total_lateness(search, paths, nodes), search.islands.weight
+    has_units, is_retimed = _retime_units(search, paths, nodes)
+    allowed = _left_after_paths(operation, nodes, allowance(rng, temperature))
     allowed -= operation.late_price * (weight[gainer] * late - weight[loser] * was_late)
+    move = Regraft(size, loser, gainer, has_units, is_retimed, allowed)
     if loser == gainer:
-        made = _reroute(search, operation, loser, retimed, needed, allowed)
+        made = _reroute(search, operation, move)
     else:
-        made = _transfer(search, operation, nodes, gainer, needed, allowed, tidying)
+        made = _transfer(search, operation, move, tidying)
     if not made:
-        undo_regrowth(search, feeding, nodes)
+        undo_regrowth(search, paths, nodes)
         return 0
     _record(search, operation, loser, -was_late, operation.unsteady[loser])
     _record(search, operation, gainer, late, operation.unsteady[gainer])
     for node in nodes:
-        hang(forest, node, graph.sources[feeding.link[node]])
+        hang(forest, node, graph.sources[paths.link[node]])
     return is_faulty(search, loser) + (loser != gainer) * is_faulty(search, gainer) - before
 
 
 @step
-def _reroute(
-    search: Search, operation: Operation, island: int, retimed: bool, needed: bool, allowed: float
-) -> bool:
-    if not retimed and not (needed and _has_voltage(operation)):
-        return allowed >= 0
-    return _adopt_if_allowed(search, operation, island, _try_again(search, island), allowed, True)
+def _retime_units(search: Search, paths: SwitchingPaths, nodes: Ints) -> tuple[bool, bool]:
+    """Return whether the nodes have any unit, and whether any earliest start has changed."""
+    has_units = is_retimed = False
+    for node in nodes:
+        has_units |= paths.due[node] > 0
+        is_retimed |= retime(search, paths, node)
+    return has_units, is_retimed
 
 
 @step
-def _transfer(
-    search: Search, operation: Operation, nodes: Ints, gainer: int, needed: bool, allowed: float,
-    tidying: bool,
-) -> bool:  # fmt: skip
-    islands, estimator = search.islands, operation.estimator
-    loser = search.forest.island[nodes[0]]
-    transfer = try_transfer(search, len(nodes), loser, gainer, tidying)
-    allowed -= transfer.rise
-    if needed and _has_voltage(operation):
-        weight, unsteady = islands.weight, operation.unsteady
-        allowed += weight[loser] * unsteady[loser] + weight[gainer] * unsteady[gainer]
-        if allowed < 0:
-            return False
-        for node in nodes:
-            search.forest.island[node] = gainer
-        if transfer.units:
-            transfer, rise = _resequence_both(search, operation, loser, gainer, transfer)
-            allowed -= rise
-        gained = _estimate(search, operation, gainer, allowed)
-        allowed -= weight[gainer] * gained
-        lost = _estimate(search, operation, loser, allowed)
-        allowed -= weight[loser] * lost
-        if allowed >= 0:
-            unsteady[loser], unsteady[gainer] = lost, gained
-        else:
-            for node in nodes:
-                search.forest.island[node] = loser
-            _show_own_starts(search, estimator, loser)
-            _show_own_starts(search, estimator, gainer)
-    if allowed >= 0:
-        make_transfer(search, len(nodes), loser, gainer, transfer)
-    return allowed >= 0
+def _left_after_paths(operation: Operation, nodes: Ints, allowed: float) -> float:
+    """The allowance, less what the nodes' new paths cost beyond their old ones."""
+    paths, prices = operation.paths, operation.link_prices
+    deeper, dearer = 0, 0.0
+    for node in nodes:
+        deeper += paths.depth[node] - paths.was_depth[node]
+        dearer += prices[paths.link[node]] - prices[paths.was_link[node]]
+    return allowed - operation.depth_price * deeper - dearer
+
+
+@step
+def _reroute(search: Search, operation: Operation, move: Regraft) -> bool:
+    """Try a move within one island, and return whether it was made."""
+    if not move.is_retimed and not (move.has_units and _has_voltage(operation)):
+        return move.allowed >= 0
+    trial = _try_again(search, move.loser)
+    return _adopt_if_allowed(search, operation, move.loser, trial, move.allowed, as_flag(True))
+
+
+@routine
+def _transfer(search: Search, operation: Operation, move: Regraft, tidying: bool) -> bool:
+    """Try a move between two islands, and return whether it was made."""
+    transfer = try_transfer(search, move.size, move.loser, move.gainer, tidying)
+    is_allowed = move.allowed - transfer.rise >= 0
+    if move.has_units and _has_voltage(operation):
+        transfer, is_allowed = _weigh_voltages(search, operation, move, transfer)
+    if is_allowed:
+        make_transfer(search, move.size, move.loser, move.gainer, transfer)
+    return is_allowed
+
+
+@routine
+def _weigh_voltages(
+    search: Search, operation: Operation, move: Regraft, transfer: Transfer
+) -> tuple[Transfer, bool]:
+    """The transfer with starts that heed the lines' charging, and whether it is allowed."""
+    loser, gainer = move.loser, move.gainer
+    weight, unsteady = search.islands.weight, operation.unsteady
+    faults_now = weight[loser] * unsteady[loser] + weight[gainer] * unsteady[gainer]
+    allowed = move.allowed - transfer.rise + faults_now
+    if allowed < 0:
+        return transfer, False
+    _put_in_island(search, move.size, gainer)
+    if transfer.units:
+        transfer, rise = _resequence_both(search, operation, move, transfer)
+        allowed -= rise
+    gainers_faults = _estimate(search, operation, gainer, allowed)
+    allowed -= weight[gainer] * gainers_faults
+    losers_faults = _estimate(search, operation, loser, allowed)
+    if allowed - weight[loser] * losers_faults >= 0:
+        unsteady[loser], unsteady[gainer] = losers_faults, gainers_faults
+        return transfer, True
+    _put_in_island(search, move.size, loser)
+    _show_own_starts(search, operation.estimator, loser)
+    _show_own_starts(search, operation.estimator, gainer)
+    return transfer, False
+
+
+@step
+def _put_in_island(search: Search, size: int, island: int) -> None:
+    for node in search.scratch.nodes[:size]:
+        search.forest.island[node] = island
 
 
 @step
 def _resequence_both(
-    search: Search, operation: Operation, loser: int, gainer: int, old: Transfer
+    search: Search, operation: Operation, move: Regraft, old: Transfer
 ) -> tuple[Transfer, float]:
-    """The transfer with starts that heed the lines' charging, and what that adds to its cost."""
-    islands, scratch = search.islands, search.scratch
-    kept = scratch.order[0, : islands.size[loser] - old.units]
-    grown = scratch.order[1, : islands.size[gainer] + old.units]
-    lost = _resequence(search, operation, loser, kept, scratch.starts[0])
-    gained = _resequence(search, operation, gainer, grown, scratch.starts[1])
-    _show_starts(operation.estimator, kept, scratch.starts[0])
-    _show_starts(operation.estimator, grown, scratch.starts[1])
+    """The transfer with both islands' new schedules, and what those add to its cost."""
+    islands, loser, gainer = search.islands, move.loser, move.gainer
+    lost = _resequence_row(search, operation, as_whole(0), loser, -old.units)
+    gained = _resequence_row(search, operation, as_whole(1), gainer, old.units)
     less, more = islands.draw[loser] - old.draw, islands.draw[gainer] + old.draw
     rise = power_cost(search, loser, lost, less) - power_cost(search, loser, old.lost, less)
     rise += power_cost(search, gainer, gained, more) - power_cost(search, gainer, old.gained, more)
-    moved = old.untidiness, old.draw, old.injection, old.units, old.strays_out, old.strays_in
-    return Transfer(old.rise, *moved, lost, gained), rise
+    # The schedules are a transfer's last two fields.
+    return Transfer(*old[:-2], lost, gained), rise
+
+
+@step
+def _resequence_row(
+    search: Search, operation: Operation, row: int, island: int, more_units: int
+) -> tuple[float, float]:
+    order = search.scratch.order[row, : search.islands.size[island] + more_units]
+    power = _resequence(search, operation, island, order, search.scratch.starts[row])
+    _show_starts(operation.estimator, order, search.scratch.starts[row])
+    return power
 
 
 @step
@@ -222,17 +281,17 @@ def _resequence(
     search: Search, operation: Operation, island: int, order: Ints, starts: Ints
 ) -> tuple[float, float]:
     """As `try_order`, which serves as a quicker and more hopeful first test."""
-    timing, spare, link = search.timing, search.scratch.spare, operation.feeding.link
+    timing, spare, link = search.timing, search.scratch.spare, operation.paths.link
     short = sequence_steadily(
-        timing, operation.estimator, link, as_whole(island), search.horizon, order, starts, spare
+        timing, operation.estimator, link, island, search.horizon, order, starts, spare
     )
     return spare[search.horizon], short
 
 
-@step
+@routine
 def _reschedule(search: Search, operation: Operation, temperature: float) -> int:
     """Change one island's priorities or, for its voltages' sake, its caution or a unit's hold."""
-    islands, rng, hold = search.islands, search.rng, operation.feeding.hold
+    islands, rng, hold = search.islands, search.rng, operation.paths.hold
     island = below(rng, len(islands.size))
     if islands.size[island] == 0 or _is_left(search, operation, is_faulty(search, island)):
         return 0
@@ -241,7 +300,7 @@ def _reschedule(search: Search, operation: Operation, temperature: float) -> int
     if choice < _CAUTION_SHARE:
         former, caution[island] = caution[island], below(rng, _MOST_CAUTION + 1)
         trial = _try_again(search, island)
-        if not _adopt_if_allowed(search, operation, island, trial, allowed, False):
+        if not _adopt_if_allowed(search, operation, island, trial, allowed, as_flag(False)):
             caution[island] = former
     elif choice < _CAUTION_SHARE + _HOLD_SHARE:
         place = below(rng, islands.size[island])
@@ -252,13 +311,14 @@ def _reschedule(search: Search, operation: Operation, temperature: float) -> int
         sooner = 0 if shift > 1 else min(was, start) - 1
         hold[unit] = sooner if is_eased else min(start + shift, search.horizon)
         allowed -= _HOLD_PRICE * temperature * (int(hold[unit] > 0) - int(was > 0))
-        retime(search, operation.feeding, node)
+        retime(search, operation.paths, node)
         trial = _try_again(search, island)
-        if not _adopt_if_allowed(search, operation, island, trial, allowed, False):
+        if not _adopt_if_allowed(search, operation, island, trial, allowed, as_flag(False)):
             hold[unit] = was
-            retime(search, operation.feeding, node)
+            retime(search, operation.paths, node)
     else:
-        _adopt_if_allowed(search, operation, island, try_reordering(search, island), allowed, False)
+        trial = try_reordering(search, island)
+        _adopt_if_allowed(search, operation, island, trial, allowed, as_flag(False))
     _record(search, operation, island, 0, operation.unsteady[island])
     return is_faulty(search, island) - before
 
@@ -276,7 +336,7 @@ def _try_again(search: Search, island: int) -> tuple[float, float]:
     return try_order(search, island, order, search.scratch.starts[0])
 
 
-@step
+@routine
 def _adopt_if_allowed(
     search: Search, operation: Operation, island: int, trial: tuple[float, float], allowed: float,
     rerouted: bool,
@@ -304,12 +364,10 @@ def _adopt_if_allowed(
 @step
 def _estimate(search: Search, operation: Operation, island: int, allowed: float) -> float:
     enough = allowed / search.islands.weight[island]
-    island_of, link = search.forest.island, operation.feeding.link
+    island_of, link = search.forest.island, operation.paths.link
     if enough < 0:
         return 0.0
-    return island_fault(
-        operation.estimator, island_of, link, as_whole(island), enough, as_flag(False)
-    )
+    return island_fault(operation.estimator, island_of, link, island, enough, as_flag(False))
 
 
 @step

@@ -11,6 +11,7 @@ import numpy as np
 
 from ppsr_core.reduction.electrical import Electrical
 from ppsr_core.reduction.network import Floats, Ints
+from ppsr_core.search.kernels.by_reference import by_reference
 from ppsr_core.search.kernels.jit import as_whole, routine, step
 from ppsr_core.search.kernels.regions import (
     Regions,
@@ -28,7 +29,11 @@ _LOSS_MARGIN = 10.0
 _STABLE_SHARE = 0.4
 _SLACK = 1e-7
 
+# Its own module does not load Numba.
+by_reference(Electrical)
 
+
+@by_reference
 class Tree(NamedTuple):
     """An island's nodes by place, each after the one `above` that feeds it. The root is first.
 

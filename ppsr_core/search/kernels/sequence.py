@@ -9,7 +9,7 @@ from ppsr_core.case.model import ROUNDING_MW, TOLERANCE_MW
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Floats, Ints
 from ppsr_core.search.kernels.jit import step
-from ppsr_core.search.kernels.lanes import (
+from ppsr_core.search.kernels.simd import (
     add_difference,
     aligned_zeros,
     bits_below,

@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 
 from ppsr_core.reduction.fleet import NEVER, Fleet
 from ppsr_core.reduction.network import Floats, Ints, Network
+from ppsr_core.search.kernels.by_reference import by_reference
 from ppsr_core.search.kernels.sequence import new_spare
 
 
+@by_reference
 class Graph(NamedTuple):
     """The network, with each node's total draw and its ordered units.
 
@@ -30,6 +32,7 @@ class Graph(NamedTuple):
     payback: Floats
 
 
+@by_reference
 class Islands(NamedTuple):
     """By island: its first `size` ordered units and their starts, and its running sums.
 
@@ -49,6 +52,7 @@ class Islands(NamedTuple):
     balance_weight: Floats
 
 
+@by_reference
 class Scratch(NamedTuple):
     """Room for a move on trial. Row 0 is the island that loses, row 1 the one that gains."""
 

@@ -1,18 +1,18 @@
 """The kernels' cache, tried on a tiny kernel because the real ones take long to compile."""
 
-import errno
 import importlib
 import os
 import sys
-from types import SimpleNamespace
+from typing import NamedTuple
 
 import numba
+import numpy as np
 import pytest
-from numba.core import caching
 
 from ppsr_core.files.study import save_study
 from ppsr_core.scenarios.study import Study
 from ppsr_core.search.kernels import anneal, jit, moves, sequence, state
+from ppsr_core.search.kernels.by_reference import by_reference
 from tests.support import brute_force
 from tests.support.serving import solved
 from tests.support.tiny import tiny_case
@@ -50,11 +50,10 @@ def start(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
 
     def start():
-        compiled = []
         try:
             tiny = importlib.import_module("tiny_kernel")
-            with jit.when_compiling(lambda: compiled.append(True)):
-                return tiny.answer(tiny.Pair(5, 7)), bool(compiled)
+            was_cached = jit.runs_from_cache(lambda: tiny.answer(tiny.Pair(5, 7)))
+            return tiny.answer(tiny.Pair(5, 7)), not was_cached
         finally:
             for name in SOURCES:
                 sys.modules.pop(name, None)
@@ -94,13 +93,27 @@ def test_a_truncated_cache_file_is_replaced(start, tmp_path, suffix, share):
     assert [start(), start()] == [(10, True), (10, False)]
 
 
-def test_a_cache_file_that_windows_has_locked_is_done_without(start, monkeypatch):
-    def locked(*_):
-        raise PermissionError(errno.EACCES, "Another process has the file open")
+def test_a_tuple_passed_by_reference_gives_its_fields_and_shares_its_arrays():
+    @by_reference
+    class Inner(NamedTuple):
+        is_on: bool
+        values: object
 
-    monkeypatch.setattr(caching, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
-    monkeypatch.setattr(caching.IndexDataCacheFile, "_load_index", locked)
-    assert start() == (10, True)
+    @by_reference
+    class Outer(NamedTuple):
+        factor: float
+        inner: Inner
+
+    @numba.njit(**jit._FLAGS)
+    def scale(outer):
+        outer.inner.values[1] *= outer.factor
+        return outer.inner.is_on
+
+    values = np.array([1.0, 2.0])
+    held = sys.getrefcount(values)
+    assert scale(Outer(3.0, Inner(True, values))) is True
+    assert scale(Outer(0.5, Inner(False, values))) is False
+    assert (values.tolist(), sys.getrefcount(values)) == ([1.0, 3.0], held)
 
 
 def test_a_solve_works_with_the_compiler_switched_off(tmp_path):

@@ -1,4 +1,4 @@
-"""Work on eight periods at once, which Numba does not arrange by itself for loops this short.
+"""Vector instructions for eight periods at once, which Numba does not use in loops this short.
 
 Each function reads and writes whole groups of eight, so its arrays must be padded to them.
 """
@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from ppsr_core.reduction.network import Floats
@@ -41,8 +41,8 @@ def _or_plain(compiled: Any) -> Callable[[Function], Function]:
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> Any:
-    first = builder.gep(context.make_array(kind)(context, builder, array).data, [offset])
-    return builder.bitcast(first, _VECTOR.as_pointer())
+    data = cgutils.create_struct_proxy(kind)(context, builder, value=array).data
+    return builder.bitcast(builder.gep(data, [offset]), _VECTOR.as_pointer())
 
 
 def _load(builder: Any, address: Any) -> Any:
@@ -75,6 +75,14 @@ def _compiled_below(_: Any, array: Any, at: Any, least: Any) -> Any:
     return types.int64(array, types.intp, types.float64), emit
 
 
+@intrinsic
+def _compiled_lowest_bit(_: Any, bits: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], cgutils.false_bit)
+
+    return types.int64(types.int64), emit
+
+
 @_or_plain(_compiled_add)
 def _add(target: Floats, at: int, source: Floats, plus: int, minus: int) -> None:
     target[at : at + LANES] += source[plus : plus + LANES] - source[minus : minus + LANES]
@@ -85,8 +93,8 @@ def _below(array: Floats, at: int, least: float) -> int:
     return sum(1 << lane for lane in range(LANES) if array[at + lane] < least)
 
 
-@_or_plain(trailing_zeros)
-def _trailing_zeros(bits: int) -> int:
+@_or_plain(_compiled_lowest_bit)
+def lowest_bit(bits: int) -> int:
     return int(bits & -bits).bit_length() - 1
 
 
@@ -104,8 +112,3 @@ def bits_below(array: Floats, last: int, least: float) -> int:
     for at in range(0, last + 1, LANES):
         bits |= _below(array, at, least) << at
     return bits
-
-
-@step
-def lowest_bit(bits: int) -> int:
-    return _trailing_zeros(bits)

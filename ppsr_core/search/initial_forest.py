@@ -8,7 +8,7 @@ from ppsr_core.reduction.network import FREE, Ints, Network
 from ppsr_core.search.kernels.forest import NONE
 
 
-def plant_forest(network: Network, wished: Ints) -> tuple[Ints, Ints]:
+def initial_forest(network: Network, wished: Ints) -> tuple[Ints, Ints]:
     """Each node's island and parent: pins where a path is free, then wishes, then the nearest."""
     roots = len(network.islands)
     island = [*range(roots), *[NONE] * (network.size - roots)]
