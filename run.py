@@ -8,10 +8,13 @@ python run.py test        runs the tests; further arguments go to pytest
 # Any Python 3 may be asked to run this file, and must get as far as saying that it is too old.
 import hashlib
 import os
+import re
 import signal
 import subprocess
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -19,6 +22,11 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
 FIND_PIP = "import importlib.util, sys; sys.exit(not importlib.util.find_spec('pip'))"
+UV = "uv==0.14.0"
+# uv reads none of pip's settings, so with any of these it must not be used.
+PIP_ONLY_SETTINGS = re.compile(r"\.(index-url|no-index|proxy|client-cert)=")
+# These take a compiler and an hour to build, so an older wheel is better than their source.
+WHEELS = [f"--only-binary={name}" for name in ("llvmlite", "numba", "numpy", "scipy", "highspy")]
 COMPILE = "from ppsr_core.search.warm_up import compile_kernels; compile_kernels()"
 # In the order of their folders, the slow browser tests come first, and no core idles at the end.
 SIDE_BY_SIDE = ["--numprocesses", "2", "--dist", "loadfile", "--no-loadscope-reorder"]
@@ -31,13 +39,15 @@ def main(arguments: "list[str]") -> None:
         make_venv()
     project = [ROOT / "pyproject.toml", ROOT / "requirements.txt"]
     once("ppsr", project, install_ppsr)
-    # The kernels compile in constants from elsewhere in the core.
-    once("kernels", [*project, *sorted(ROOT.glob("ppsr_core/**/*.py"))], compile_kernels)
     if arguments[:1] != ["test"]:
         # -P keeps files in the user's current folder from shadowing libraries.
         hand_over("-P", "-m", "ppsr_cli", *arguments)
-    once("tests", [*project, ROOT / "requirements-dev.txt"], install_test_tools)
-    need(python("-m", "tests.support.chromium"), "The tests found no browser, and could get none.")
+    with ThreadPoolExecutor() as background:
+        compiled = background.submit(python, "-c", COMPILE)
+        once("tests", [*project, ROOT / "requirements-dev.txt"], install_test_tools)
+        has_browser = python("-m", "tests.support.chromium")
+    need(has_browser, "The tests found no browser, and could get none.")
+    need(compiled.result(), "The search could not be compiled; the cause is above.")
     os.chdir(ROOT)
     hand_over("-m", "pytest", *(arguments[1:] or SIDE_BY_SIDE))
 
@@ -60,34 +70,43 @@ def make_venv() -> None:
 
 
 def install_ppsr() -> None:
-    say("Installing ppsr and its libraries. This takes a few minutes, the first time only.")
+    say("Installing ppsr and its libraries. This takes about a minute, the first time only.")
     has_pip = python("-c", FIND_PIP) or python("-m", "ensurepip")
     need(has_pip, "This Python comes without pip. On Debian or Ubuntu, install python3-venv.")
-    if pip_install("--requirement", "requirements.txt"):
-        installed = pip_install("--no-deps", "--editable", ".")
+    if install("--requirement", "requirements.txt"):
+        installed = install("--no-deps", "--editable", ".")
     else:
         say("The pinned versions did not install here. Trying the newest that fit this machine.")
         installed = pip_install("--editable", ".")
     need(installed, "ppsr could not be installed; pip says why above. Set-up needs the internet.")
 
 
-def compile_kernels() -> None:
-    say("Compiling the search for this machine.")
-    # pip has done this for the libraries, but leaves it out for an editable install.
-    python("-m", "compileall", "-q", *(path.parent.name for path in ROOT.glob("*/__init__.py")))
-    need(python("-c", COMPILE), "The search could not be compiled; the cause is above.")
-
-
 def install_test_tools() -> None:
     say("Installing what the tests need.")
-    installed = pip_install("--requirement", "requirements-dev.txt")
+    installed = install("--requirement", "requirements-dev.txt")
     need(installed, "The test tools could not be installed; pip says why above.")
 
 
+def install(*arguments: str) -> bool:
+    """With uv where that works, since it is several times as fast as pip."""
+    uv = ["-m", "uv", "pip", "install", "--system-certs", "--python", str(PYTHON), *WHEELS]
+    return (gets_uv() and python(*uv, *arguments)) or pip_install(*arguments)
+
+
+@lru_cache(maxsize=1)
+def gets_uv() -> bool:
+    return not PIP_ONLY_SETTINGS.search(pip_settings()) and pip_install("--only-binary=uv", UV)
+
+
 def pip_install(*arguments: str) -> bool:
-    # These take a compiler and an hour to build, so an older wheel is better than their source.
-    wheels = ["--prefer-binary", "--only-binary", "llvmlite,numba,numpy,scipy,highspy"]
-    return python("-m", "pip", "install", "--disable-pip-version-check", *wheels, *arguments)
+    # Python compiles each module when it is first used, and most of them never are.
+    options = ["--disable-pip-version-check", "--no-compile", "--prefer-binary", *WHEELS]
+    return python("-m", "pip", "install", *options, *arguments)
+
+
+def pip_settings() -> str:
+    command = [str(PYTHON), "-m", "pip", "config", "list"]
+    return subprocess.run(command, capture_output=True, text=True, errors="replace").stdout
 
 
 def python(*arguments: str) -> bool:

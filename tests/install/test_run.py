@@ -20,11 +20,12 @@ def run(tmp_path, monkeypatch):
     """Returns the commands that one start gave. Those that hold a `failing` word fail."""
     for name in ("run.py", "pyproject.toml", "requirements.txt", "requirements-dev.txt"):
         shutil.copy(ROOT / name, tmp_path)
-    spec = importlib.util.spec_from_file_location("run", tmp_path / "run.py")
-    spec.loader.exec_module(script := importlib.util.module_from_spec(spec))
     monkeypatch.chdir(tmp_path)
 
-    def run(*arguments, failing=()):
+    def run(*arguments, failing=(), pip_settings="global.find-links='wheels'"):
+        spec = importlib.util.spec_from_file_location("run", tmp_path / "run.py")
+        spec.loader.exec_module(script := importlib.util.module_from_spec(spec))
+        script.pip_settings = lambda: pip_settings
         commands = []
 
         def succeeds(*command):
@@ -47,7 +48,7 @@ def run(tmp_path, monkeypatch):
 
 def test_only_the_first_start_needs_the_internet(run):
     first = "\n".join(run())
-    assert all(step in first for step in ("venv", "requirements.txt", "compile_kernels"))
+    assert all(step in first for step in ("venv", "requirements.txt"))
     assert run("solve", "ieee30") == ["-P -m ppsr_cli solve ieee30"]
 
 
@@ -57,12 +58,25 @@ def test_new_pins_are_installed_at_the_next_start(run, tmp_path):
     assert any("requirements.txt" in command for command in run())
 
 
-def test_a_changed_constant_outside_the_kernels_is_compiled_at_the_next_start(run, tmp_path):
-    model = tmp_path / "ppsr_core" / "case" / "model.py"
-    model.parent.mkdir(parents=True)
-    for tolerance in (1e-6, 1e-5):
-        model.write_text(f"TOLERANCE_MW = {tolerance}")
-        assert any("compile_kernels" in command for command in run())
+def installers(commands):
+    return [command.split()[1] for command in commands if "requirements.txt" in command]
+
+
+def test_the_first_start_installs_with_uv_and_leaves_compiling_to_ppsr(run):
+    commands = run()
+    assert installers(commands) == ["uv"]
+    assert not any("compile_kernels" in command for command in commands)
+
+
+def test_where_uv_fails_pip_installs_the_same_pins(run):
+    assert installers(run(failing=["uv"])) == ["uv", "pip"]
+
+
+@pytest.mark.parametrize("setting", ["global.index-url='x'", ":env:.no-index='1'", "user.proxy=x"])
+def test_a_user_who_has_told_pip_where_to_look_gets_only_pip(run, setting):
+    commands = run(pip_settings=setting)
+    assert installers(commands) == ["pip"]
+    assert not any("uv" in command.split() or "uv==" in command for command in commands)
 
 
 def test_where_the_pins_do_not_fit_newer_versions_are_tried(run):
@@ -76,9 +90,10 @@ def test_a_failed_install_says_so_and_is_tried_again(run):
     assert any("requirements.txt" in command for command in run())
 
 
-def test_the_test_command_installs_its_tools_and_a_browser(run):
-    *_, tools, browser, tests = run("test", "-k", "study")
-    assert tools.endswith("requirements-dev.txt") and browser.endswith("chromium")
+def test_the_test_command_gets_its_tools_a_browser_and_the_kernels_first(run):
+    *set_up, tests = run("test", "-k", "study")
+    for step in ("requirements-dev.txt", "chromium", "compile_kernels"):
+        assert any(step in command for command in set_up)
     assert tests == "-m pytest -k study"
 
 
