@@ -19,7 +19,7 @@ _BALANCED_MVA = 1e-5
 VOLTAGE_SCALE_PU, _LARGEST_SCALE_MVA = 0.1, 1000.0
 _MOST_STEPS, _MOST_CORRECTIONS = 30, 12
 # All the searches of one period share this many steps, divided by its buses and lines.
-_WORK, _FEWEST_STEPS = 220_000, 40
+_WORK, _FEWEST_STEPS = 190_000, 35
 # In pu at a bus, and in radians across a line.
 _LONGEST_STEP = 0.3
 
