@@ -21,6 +21,13 @@
   // Resolves to the problems that made the server refuse; none if it went through.
   ppsr.command = (name, values = {}) => (queue = queue.then(() => post(name, values)));
 
+  // For a gesture that has no form to show a refusal in. Resolves to whether it went through.
+  ppsr.send = async (name, values) => {
+    const problems = await ppsr.command(name, values);
+    if (problems.length) ppsr.toast(problems.map(({ text }) => text).join(" "));
+    return !problems.length;
+  };
+
   ppsr.commandsSent = () => queue;
 
   function clearRefusals() {

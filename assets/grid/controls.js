@@ -3,7 +3,7 @@ ppsr.gridMarkWords = {
   bottleneck: "Finishes last",
   changed: "Changed island",
   pinned: "Pinned",
-  dark: "Dark: no path",
+  unreachable: "Unreachable",
   out: "Out of service",
   alert: "Needs attention",
   candidate: "Candidate",

@@ -43,12 +43,6 @@
       this.frame.dispatchEvent(new CustomEvent("ppsr:scene", { bubbles: true, detail: this.id }));
     }
 
-    mark(name, buses, lines) {
-      if (!this.ready) return;
-      this.model.mark(name, buses, lines);
-      this.refreshSoon();
-    }
-
     select(selection) {
       if (!this.ready) return;
       this.model.select(selection);

@@ -59,7 +59,7 @@ ppsr.gridStyle = (model, zoom) => {
     "edge.tie": { "line-color": ink.text, "line-opacity": 0.6, width: px(wire * 0.8), ...dashed(4, 3) },
     "edge.open": { "line-color": ink.text, width: px(wire + 1), ...dashed(2, 5) },
     "edge.out": { "line-color": ink.alert, "line-opacity": 0.7, width: px(wire + 0.5), ...dashed(2, 4) },
-    "node.dark": { "background-color": ink.text, ...sized(Math.max(8, dot * 0.9)) },
+    "node.unreachable": { "background-color": ink.text, ...sized(Math.max(8, dot * 0.9)) },
     "node.out": { "background-color": ink.paper, ...ring(ink.alert, 2), ...sized(Math.max(9, dot)) },
     "node.pinned": { ...ring(ink.text, 2.5), "z-index": 5 },
     "node.bottleneck": halo(ink.alert, 7, 0.2),

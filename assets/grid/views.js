@@ -11,7 +11,7 @@ ppsr.GridViews = class {
     this.rearrange = button("Rearrange", "Drag buses to tidy the drawing", () => this.choose({ rearranging: !this.wish.rearranging }));
     this.rearrange.setAttribute("aria-label", "Rearrange");
     this.rearrange.replaceChildren(ppsr.element("span", { class: "icon icon-move" }), ppsr.element("span", { class: "if-roomy" }, "Rearrange"));
-    this.reset = button("Reset drawing", "Put every bus back where it was", () => ppsr.command("reset_drawing"));
+    this.reset = button("Reset drawing", "Put every bus back where it was", () => ppsr.send("reset_drawing"));
     const onchange = ({ target }) => {
       grid.labels.shows = target.value;
       grid.overview.redraw();

@@ -34,15 +34,10 @@
     return document.querySelector(row);
   }
 
-  async function send(command, values) {
-    const problems = await ppsr.command(command, values);
-    if (problems.length) ppsr.toast(problems.map(({ text }) => text).join(" "));
-  }
-
   ppsr.plan = {
     tapped: (target) => grid().brush === null && select(target),
-    moved: (drop) => send(drop.onto ? "move_black_start" : "move_bus", drop),
-    painted: (stroke) => send("paint_buses", stroke),
+    moved: (drop) => ppsr.send(drop.onto ? "move_black_start" : "move_bus", drop),
+    painted: (stroke) => ppsr.send("paint_buses", stroke),
     // Scrolls an opened island to the selected unit, once for each selection, and back up after it.
     ganttDrawn({ layout }) {
       const row = layout.shapes?.find(({ name }) => name === "selected");
@@ -122,6 +117,6 @@
     const command = { z: event.shiftKey ? "redo" : back, y: "redo" }[event.key.toLowerCase()];
     if (!command) return;
     event.preventDefault();
-    send(command);
+    ppsr.send(command);
   });
 })();

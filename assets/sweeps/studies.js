@@ -1,4 +1,4 @@
-// The Studies view's table, and the clicks that open a scenario. See views/sweeps/findings.py.
+// The Sweeps view's table, and the clicks that open a scenario. See views/sweeps/findings.py.
 (() => {
   const MARKS = ["fatal", "delays", "unsure", "best", "saves"];
   let shown = { columns: [], rows: [] };
@@ -8,9 +8,7 @@
   const subjectAt = ({ target }) => target.closest?.("#studies-table .ag-row")?.getAttribute("row-id");
 
   async function open(subject) {
-    const problems = await ppsr.command("studies_open", { name: shown.name, subject });
-    if (problems.length) ppsr.toast(problems.map(({ text }) => text).join(" "));
-    else ppsr.show("plan");
+    if (await ppsr.send("studies_open", { name: shown.name, subject })) ppsr.show("plan");
   }
 
   function pointAt(event) {

@@ -3,11 +3,6 @@
   // One byte past the server's limit, so that it can say why it refuses.
   const MOST_BYTES = 100 * 2 ** 20 + 1;
 
-  async function send(command, values) {
-    const problems = await ppsr.command(command, values);
-    if (problems.length) ppsr.toast(problems.map(({ text }) => text).join(" "));
-  }
-
   function pointOut(bus) {
     const rows = [...document.querySelectorAll("#train-units [data-bus]")];
     const row = rows.find(({ dataset }) => dataset.bus === bus);
@@ -17,7 +12,7 @@
   }
 
   ppsr.train = {
-    painted: ({ buses }) => send("train_paint", { buses }),
+    painted: ({ buses }) => ppsr.send("train_paint", { buses }),
 
     // A black-start bus picks its island to paint. Later, any bus leads to its units in the list.
     tapped({ bus, island }) {
@@ -25,7 +20,7 @@
       const index = model.busIndex.get(bus);
       const picks = brush === null ? !pointOut(bus) : model.shapes[index] === "b";
       const picked = island ?? (picks ? model.islands[model.island[index]]?.id : undefined);
-      if (picked !== undefined) send("train_island", { island: picked });
+      if (picked !== undefined) ppsr.send("train_island", { island: picked });
     },
   };
 
@@ -34,7 +29,7 @@
     input.multiple = many;
     input.addEventListener("change", async () => {
       for (const file of input.files) {
-        await send(command, { ...values, name: file.name, text: await file.slice(0, MOST_BYTES).text() });
+        await ppsr.send(command, { ...values, name: file.name, text: await file.slice(0, MOST_BYTES).text() });
       }
     });
     input.click();

@@ -7,6 +7,7 @@ from dashboard.figures.style import (
     Figure,
     clock_axis,
     figure,
+    key_above,
     margins_for,
     message_figure,
     ticked_axis,
@@ -44,5 +45,4 @@ def _key(chart: BoundsChart) -> Figure:
         for symbol, line in (("●", chart.plans), ("◆", chart.proofs))
         if line.y
     ]
-    place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1, "yshift": 5}
-    return {"text": "   ".join(names), "yanchor": "bottom", "showarrow": False, **place}
+    return key_above("   ".join(names), yshift=5)

@@ -8,6 +8,7 @@ from dashboard.figures.style import (
     clock_axis,
     figure,
     guide_line,
+    key_above,
     margins_for,
     plain,
     trace,
@@ -53,7 +54,6 @@ def curves_figure(
         key = "  ".join([plain(f"Island {island}:" if island else "All islands:"), *names])
     widest = f"{max(max(curve.y) for curve in curves):,.0f} MW"
     tags = [curve.tag[:_LONGEST_TAG] or "00" for curve in curves]
-    place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1}
     drawn = mw_figure(
         curves,
         "",
@@ -62,10 +62,7 @@ def curves_figure(
         ),
         margin=margins_for([f"{widest} "], tags, top=22, bottom=26),
         shapes=[guide_line(Guide("Last start", plan.restoration_time))],
-        annotations=[
-            {"text": key, "yanchor": "bottom", "showarrow": False, **place},
-            *_end_labels(curves),
-        ],
+        annotations=[key_above(key), *_end_labels(curves)],
     )
     drawn["layout"]["yaxis"]["automargin"] = False
     return drawn

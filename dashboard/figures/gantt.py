@@ -7,13 +7,12 @@ from dashboard.figures.style import (
     Figure,
     across,
     bars,
-    clock_axis,
     figure,
     guide_line,
     margins_for,
     pointable,
+    row_axes,
     side_texts,
-    ticked_axis,
     trace,
 )
 from ppsr_core.case.clock import clock
@@ -22,8 +21,7 @@ from ppsr_core.case.wording import capitalised, counted, listed, megawatts
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
-from ppsr_reports.charts.gantt import PHASE_TINTS, Gantt, GanttRow, Lane
-from ppsr_reports.charts.gantt_rows import unit_gantt
+from ppsr_reports.charts.gantt import PHASE_TINTS, Gantt, GanttRow, Lane, unit_gantt
 from ppsr_reports.charts.scope import picks
 from ppsr_reports.charts.shapes import Guide, Series
 
@@ -32,6 +30,7 @@ _AXIS_PX = 20
 _LEGEND_PX = 36
 _LEAST_ROWS = 7
 _MOST_UNITS_UNFOLDED = 16
+_START = {"symbol": "line-ns", "size": 10, "line": {"color": palette.TEXT, "width": 3}}
 
 
 def gantt_figure(
@@ -53,20 +52,13 @@ def gantt_figure(
     gantt = unit_gantt(schedule, opened or schedule.steps_of, selected, all_loads)
     labels = [(row.middle, row.label) for row in gantt.rows]
     times = [(row.middle, clock(row.steps[0].start)) for row in gantt.rows]
+    side = side_texts("Start", gantt.end, times)
     span = (max(gantt.height, _LEAST_ROWS), 0)
     last_start = guide_line(Guide("Last start", plan.restoration_time))
-    marks = [_starts(gantt), _loads(gantt), *_windows(gantt), side_texts("Start", gantt.end, times)]
+    marks = [_marks("Start mark", gantt.bars, _START), _loads(gantt), *_windows(gantt)]
     return figure(
-        [_backdrop(gantt), *_phases(gantt), *marks, *(_legend_keys() if legend else ())],
-        xaxis=clock_axis(gantt.end, most_ticks=4, side="top", automargin=False),
-        yaxis=ticked_axis(
-            labels,
-            span,
-            ticklabelstandoff=6,
-            showgrid=False,
-            automargin=False,
-            ticklabeloverflow="allow",
-        ),
+        [_backdrop(gantt), *_phases(gantt), *marks, side, *(_legend_keys() if legend else ())],
+        **row_axes(labels, span, gantt.end, most_ticks=4),
         margin=margins_for(dict(labels).values(), dict(times).values(), top=_AXIS_PX),
         showlegend=legend,
         legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemclick": False},
@@ -95,13 +87,6 @@ def _phases(gantt: Gantt) -> Iterator[Figure]:
         yield drawn | _pointable(lanes) | {"name": phase.value}
 
 
-def _starts(gantt: Gantt) -> Figure:
-    marker = {"symbol": "line-ns", "size": 10, "line": {"color": palette.TEXT, "width": 3}}
-    x, y = [lane.steps[0].start for lane in gantt.bars], [lane.y for lane in gantt.bars]
-    look = {"name": "Start mark", "mode": "markers", "marker": marker, "showlegend": False}
-    return {"x": x, "y": y, **look, **_pointable(gantt.bars)}
-
-
 def _loads(gantt: Gantt) -> Figure:
     marker = {
         "symbol": "triangle-up",
@@ -109,9 +94,13 @@ def _loads(gantt: Gantt) -> Figure:
         "color": [gantt.colours[lane.row.island] for lane in gantt.loads],
         "line": {"color": palette.TEXT, "width": 0.7},
     }
-    x, y = [lane.steps[0].start for lane in gantt.loads], [lane.y for lane in gantt.loads]
-    look = {"name": "Critical load", "mode": "markers", "marker": marker, "showlegend": False}
-    return {"x": x, "y": y, **look, **_pointable(gantt.loads)}
+    return _marks("Critical load", gantt.loads, marker)
+
+
+def _marks(name: str, lanes: Sequence[Lane], marker: Figure) -> Figure:
+    x, y = [lane.steps[0].start for lane in lanes], [lane.y for lane in lanes]
+    look = {"name": name, "mode": "markers", "marker": marker, "showlegend": False}
+    return {"x": x, "y": y, **look, **_pointable(lanes)}
 
 
 def _windows(gantt: Gantt) -> Iterator[Figure]:

@@ -5,13 +5,13 @@ from itertools import groupby
 from dashboard.figures.style import (
     Figure,
     bars,
-    clock_axis,
     figure,
     guide_line,
+    key_above,
     margins_for,
     pointable,
+    row_axes,
     side_texts,
-    ticked_axis,
 )
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Kind
@@ -19,7 +19,7 @@ from ppsr_core.case.wording import capitalised, counted, listed
 from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
-from ppsr_reports.charts.gantt_rows import FIRST_STARTS
+from ppsr_reports.charts.gantt import FIRST_STARTS
 from ppsr_reports.charts.scope import charted_islands, picks
 from ppsr_reports.charts.shapes import Guide
 
@@ -42,29 +42,21 @@ def starts_figure(schedule: Schedule) -> Figure:
     ]
     names, firsts = [f"Island {island}" for island in islands], list(map(_first_starts, starts))
     whole_rows = bars([(row, 0, end) for row in range(len(islands))], 1, color=palette.CLEAR)
-    heading = {"text": _HEADING, "xref": "paper", "x": 1, "xanchor": "left", "xshift": 24}
-    heading |= {"yref": "paper", "y": 1, "yanchor": "bottom", "font": {"color": palette.MUTED}}
+    heading = key_above(_HEADING, xanchor="left", xshift=24, font={"color": palette.MUTED})
     margin = margins_for(names, [*firsts, f"{_HEADING}    "], top=_AXIS_PX, bottom=2)
     box_px = (_NARROWEST_PX - margin["l"] - margin["r"]) / end
+    span = (max(len(islands), _LEAST_ROWS) - 0.5, -0.5)
     return figure(
         [
             whole_rows | pointable((), map(picks, islands)),
             _periods(starts, palette.island_colours(schedule.case), box_px),
             side_texts(_HEADING, end, enumerate(firsts)),
         ],
-        xaxis=clock_axis(end, most_ticks=3.6, side="top", automargin=False),
-        yaxis=ticked_axis(
-            enumerate(names),
-            (max(len(islands), _LEAST_ROWS) - 0.5, -0.5),
-            ticklabelstandoff=4,
-            showgrid=False,
-            ticklabeloverflow="allow",
-            automargin=False,
-        ),
+        **row_axes(enumerate(names), span, end, most_ticks=3.6),
         margin=margin,
         # Where boxes may be too narrow, a count that does not fit is left out.
         uniformtext={"mode": "hide", "minsize": 9},
-        annotations=[heading | {"showarrow": False}],
+        annotations=[heading],
         shapes=[
             guide_line(Guide("", row + 0.5, palette.GRIDLINE, "solid"), "y")
             for row in range(len(islands))

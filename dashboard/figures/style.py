@@ -149,6 +149,23 @@ def clock_axis(periods: int, *, first: int = 0, most_ticks: float = 6, **look: A
     return ticked_axis(shown, (first, periods), tickangle=0, **look)
 
 
+def row_axes(
+    labels: Iterable[tuple[float, str]], span: Sequence[float], periods: int, most_ticks: float
+) -> Figure:
+    """Named rows under a clock. The margins are left to `margins_for`."""
+    look = {"showgrid": False, "ticklabelstandoff": 5, "ticklabeloverflow": "allow"}
+    return {
+        "xaxis": clock_axis(periods, most_ticks=most_ticks, side="top", automargin=False),
+        "yaxis": ticked_axis(labels, span, automargin=False, **look),
+    }
+
+
+def key_above(text: str, **look: Any) -> Figure:
+    """One text at the top right, which unlike a legend takes no room from the chart."""
+    place = {"xref": "paper", "x": 1, "xanchor": "right", "yref": "paper", "y": 1}
+    return {"text": text, "yanchor": "bottom", "showarrow": False, **place, **look}
+
+
 def plain(text: str) -> str:
     """Plotly reads tags and %{templates} in labels; a user's text must stay text."""
     return html.escape(text, quote=False).replace("%{", "%&#123;")

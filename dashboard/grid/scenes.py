@@ -41,7 +41,7 @@ def scene(
     parents = Schedule(case, plan or assemble_plan(case, split, {})).forest
     own_marks = {
         "out": [bus.id for bus in case.buses if not bus.in_service],
-        "dark": case.dark_buses,
+        "unreachable": case.dark_buses,
         "pinned": case.pins if len(case.pins) < len(case.buses) / 2 else (),
     }
     own_line_marks = {

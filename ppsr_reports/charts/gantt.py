@@ -1,12 +1,23 @@
 """The start-up Gantt: a bar for each unit's phases, and a triangle where loads are served."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
+from ppsr_core.case.model import Kind, Unit
+from ppsr_core.case.wording import counted
 from ppsr_core.plan.actions import Phase, UnitStart
+from ppsr_core.plan.schedule import Schedule
+from ppsr_reports.charts.scope import chart_end
+from ppsr_reports.palette import island_colours
 
+# So many of an island's starts are always named, wherever the rest are counted.
+FIRST_STARTS = 3
+_MOST_LOADS_LISTED = 2
+_ROWS_IN_VIEW = 10
 # How solid each phase's bar is. The start is what a plan decides, so it stands out most.
 PHASE_TINTS = {Phase.CRANKING: 1.0, Phase.RAMPING: 0.5, Phase.FULL_OUTPUT: 0.22}
 
@@ -68,7 +79,85 @@ class Gantt:
         ]
 
 
-def grouped(steps: Iterable[UnitStart]) -> list[list[UnitStart]]:
+def unit_gantt(
+    schedule: Schedule, islands: Iterable[str], selected: str | None, all_loads: bool
+) -> Gantt:
+    """A row of height 1 for each unit, in the order of the starts. Loads may share one."""
+    end = chart_end(schedule)
+    steps = (schedule.steps_of[island] for island in islands)
+    rows = [row for each in steps for row in _unit_rows(each, selected, all_loads, end)]
+    return _stacked(schedule, rows, end, margin=0.1, load_lane=0.3, thickest=1)
+
+
+def whole_gantt(schedule: Schedule, points: float) -> Gantt:
+    """A band for each island with a bar for every unit, `points` high in all."""
+    steps_of = schedule.steps_of
+    bars = {island: sum(not step.is_load for step in steps) for island, steps in steps_of.items()}
+    load_lane = min(7.0, points / len(bars) / 3)
+    bar = (points - 2 * load_lane * len(bars)) / sum(bars.values())
+    rows = [_band(island, steps_of[island], 2 * load_lane + bar * n) for island, n in bars.items()]
+    end = chart_end(schedule, printed=True)
+    return _stacked(schedule, rows, end, load_lane / 2, load_lane, bar)
+
+
+def island_gantt(schedule: Schedule, island: str, points: float) -> Gantt:
+    """A row for each unit and one for all critical loads, within a height of `points`."""
+    steps = schedule.steps_of[island]
+    bars = [step for step in steps if not step.is_load]
+    height = points / max(len(bars) + 1.5, _ROWS_IN_VIEW)
+    rows = [GanttRow(f"Unit {step.unit.id}", island, [step], height=height) for step in bars]
+    if loads := [step for step in steps if step.is_load]:
+        rows.append(GanttRow("Critical loads", island, loads, True, max(1.4 * height, 12)))
+    return _stacked(schedule, rows, chart_end(schedule, printed=True), 0, 7.5, height)
+
+
+def _stacked(
+    schedule: Schedule, rows: list[GanttRow], end: int, margin: float, load_lane: float,
+    thickest: float,
+) -> Gantt:  # fmt: skip
+    """In a folded row, bars lie one under another, none over `thickest`, with the loads below."""
+    gantt = Gantt([], [], [], island_colours(schedule.case), end)
+    for unplaced in rows:
+        gantt.rows.append(row := unplaced._replace(top=gantt.height if gantt.rows else 0.0))
+        groups = _grouped(row.steps)
+        bars = [steps for steps in groups if not steps[0].is_load]
+        loads = [steps for steps in groups if steps[0].is_load]
+        band = row.height - 2 * margin - (load_lane if bars and loads else 0)
+        lane = min(band / max(len(bars), 1), thickest) if row.folded else band
+        first = row.top + margin + (band - lane * (len(bars) - 1)) / 2
+        gantt.bars.extend(Lane(row, steps, first + lane * n, lane) for n, steps in enumerate(bars))
+        y = gantt.height - margin - load_lane / 3 if bars else row.middle
+        gantt.loads.extend(Lane(row, steps, y, load_lane) for steps in loads)
+    return gantt
+
+
+def _band(island: str, steps: list[UnitStart], height: float) -> GanttRow:
+    return GanttRow(f"Island {island}", island, steps, True, height)
+
+
+def _unit_rows(
+    steps: list[UnitStart], selected: str | None, all_loads: bool, end: int
+) -> Iterator[GanttRow]:
+    first = [step for step in steps if step.unit.kind is not Kind.BLACK_START][:FIRST_STARTS]
+
+    def shared_start(step: UnitStart) -> int | None:
+        unit = step.unit
+        special = unit.id == selected or unit.earliest or (unit.latest or math.inf) <= end
+        return step.start if step.is_load and not (all_loads or special or step in first) else None
+
+    for start, group in groupby(steps, shared_start):
+        if len(alike := list(group)) > _MOST_LOADS_LISTED and start:
+            yield GanttRow(counted(len(alike), "load"), alike[0].island, alike, True)
+        else:
+            yield from (GanttRow(_short_name(step.unit), step.island, [step]) for step in alike)
+
+
+def _short_name(unit: Unit) -> str:
+    noun = {Kind.BLACK_START: "Black start", Kind.GENERATOR: "Generator"}.get(unit.kind, "Load")
+    return f"{noun} {unit.bus if unit.kind is Kind.BLACK_START else unit.id}"
+
+
+def _grouped(steps: Iterable[UnitStart]) -> list[list[UnitStart]]:
     """The loads served in one period share a mark."""
     groups: dict[int | str, list[UnitStart]] = defaultdict(list)
     for step in steps:

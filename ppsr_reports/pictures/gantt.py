@@ -9,8 +9,7 @@ from matplotlib.patches import Patch
 
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
-from ppsr_reports.charts.gantt import PHASE_TINTS, Gantt
-from ppsr_reports.charts.gantt_rows import island_gantt, whole_gantt
+from ppsr_reports.charts.gantt import PHASE_TINTS, Gantt, island_gantt, whole_gantt
 from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.pictures.canvas import (
     POINTS_PER_INCH,

@@ -106,7 +106,7 @@ def _draw_split(
     if ties:
         handles.append(legend_key("Tie line", linewidth=0.8, **_TIE))
     if case.dark_buses:
-        handles.append(legend_key("Left dark", color=palette.NO_ISLAND, linewidth=5))
+        handles.append(legend_key("Unreachable", color=palette.NO_ISLAND, linewidth=5))
     return grid, handles
 
 

@@ -104,10 +104,9 @@
         "=": () => this.changeSpeed(1),
         "-": () => this.changeSpeed(-1),
       }[event.key];
-      if (!action || player.keyIsTaken(event)) return false;
+      if (!action || player.keyIsTaken(event)) return;
       event.preventDefault();
       action();
-      return true;
     }
 
     advance(seconds) {

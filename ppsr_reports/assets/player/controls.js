@@ -95,8 +95,7 @@
 
   // Fills the container with grid, legend and controls. Keys work while the focus is inside it.
   function mount(container, timeline) {
-    const canvas = element("canvas", { class: "player-grid", role: "img" });
-    canvas.setAttribute("aria-label", "The grid, lit as far as the clock has run");
+    const canvas = element("canvas", { class: "player-grid", role: "img", "aria-label": "The grid, lit as far as the clock has run" });
     const clock = new player.Clock(timeline);
     container.classList.add("player");
     container.replaceChildren(canvas, legend(), controls(clock));
