@@ -2,37 +2,43 @@
 
 Each run plays from the blackout to the last start. The baselines only mark ever more buses, with
 no charts, caption or round trip: first as the page does it, then with Cytoscape drawing every bus.
+Make the other checkout as for release.py.
 """
 
-import shutil
 import tempfile
 import threading
 from pathlib import Path
 
 from measure import arguments, machine, print_table
-from playwright.sync_api import Page, sync_playwright
+from page import chromium, served
+from playwright.sync_api import Page, ViewportSize
 
-from dashboard.web import Server
 from ppsr_core.files.builtin import builtin_case
+from ppsr_core.files.study import save_study
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.result import Event, PlanFound
 from ppsr_core.scenarios.study import BASE_SCENARIO, Scenario, Study
 from ppsr_core.solving import solve
 
 TARGETS = {"ieee118": 20, "peg2383": 3}
+SCREEN: ViewportSize = {"width": 1920, "height": 1080}
 PERIODS = {"ieee118": 20, "peg2383": 23}
 # Two presses of "+" give four times the usual speed.
 SECONDS_PER_PERIOD = 1.5 / 4
 
 COUNT_FRAMES = """async ([seconds, restyle]) => {
   const grid = ppsr.grid("network");
+  const mark = (share) => {
+    const { buses } = grid.model;
+    grid.model.mark("changed", buses.slice(0, Math.ceil(share * buses.length)));
+    grid.refresh();
+  };
   const stamps = [await new Promise(requestAnimationFrame)];
   for (let share = 0; share < 1; share = (stamps.at(-1) - stamps[0]) / 1000 / seconds) {
-    const { buses } = grid.model;
-    if (restyle) grid.mark("changed", buses.slice(0, Math.ceil(share * buses.length)));
+    if (restyle) mark(share);
     stamps.push(await new Promise(requestAnimationFrame));
   }
-  if (restyle) grid.mark("changed", []);
+  if (restyle) mark(0);
   return (1000 * (stamps.length - 1)) / (stamps.at(-1) - stamps[0]);
 }"""
 SKETCH_ABOVE = """buses => {
@@ -91,23 +97,24 @@ def measure(page: Page, seconds: float) -> list[str]:
 
 
 def main() -> None:
-    quick = arguments(__doc__).parse_args().quick
-    rows = []
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-gpu"]
-        )
-        for name in ["ieee118"] if quick else TARGETS:
-            seconds = 2 if quick else PERIODS[name] * SECONDS_PER_PERIOD
-            server = Server(solved(name), port=0, folder=Path(folder))
-            try:
-                with browser.new_page(viewport={"width": 1920, "height": 1080}) as page:
+    parser = arguments(__doc__)
+    parser.add_argument("other", type=Path, nargs="?", help="another checkout, to measure in turn")
+    args, rows = parser.parse_args(), []
+    checkouts = [args.other.resolve(), None] if args.other else [None]
+    with chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        for name in ["ieee118"] if args.quick else TARGETS:
+            seconds = 2 if args.quick else PERIODS[name] * SECONDS_PER_PERIOD
+            save_study(solved(name), study := Path(folder) / f"{name}.json")
+            for code in checkouts:
+                with (
+                    served(str(study), code) as (url, _),
+                    browser.new_page(viewport=SCREEN) as page,
+                ):
                     page.set_default_timeout(120_000)
-                    page.goto(server.url)
+                    page.goto(url)
                     page.evaluate("performance.setResourceTimingBufferSize(100000)")
-                    rows.append([name, TARGETS[name], *measure(page, seconds)])
-            finally:
-                server.close()
+                    label = f"{name}, the other" if code else name
+                    rows.append([label, TARGETS[name], *measure(page, seconds)])
     print(f"Frames a second, on {machine()}")
     header = ["Case", "Target", "Plan view", "Present", "Marking", "Cytoscape alone", "Requests"]
     print_table(header, rows)

@@ -1,6 +1,7 @@
-"""Whole commands in this checkout and in another, such as the last release, taken in turn.
+"""Whole commands in this checkout and in another, taken in turn.
 
-Make the other with `git worktree add FOLDER COMMIT`. Both run on this environment's libraries.
+The baseline of every benchmark that takes another checkout is release 1.1. Make it with
+`git worktree add FOLDER c3fd112`. Both run on this environment's libraries.
 """
 
 import sys
