@@ -40,6 +40,7 @@ def test_the_exported_web_page_plays_offline_and_asks_nothing_of_any_host(
     expect(report.locator(".player-time")).to_have_text("20 min")
     expect(report.locator(".player-caption")).to_contain_text("Everything has now started.")
     assert cursor.bounding_box()["x"] > at_first
+    report.get_by_label("Speed").select_option("8")
     report.locator(".player-play").click()
     expect(report.locator(".player-caption")).to_contain_text("Every unit is at full output.")
     assert report.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")

@@ -1,8 +1,17 @@
 """What the page loads when, and its manual."""
 
-import re
-
 from playwright.sync_api import expect
+
+TARGETS = """async () => {
+  const read = async ({ href }) => {
+    const html = await (await fetch(href)).text();
+    const chapter = new DOMParser().parseFromString(html, "text/html");
+    const target = (each) => each.getAttribute("href") ?? each.getAttribute("src");
+    const links = [...chapter.querySelectorAll("main :is(a, img)")];
+    return links.map((link) => new URL(target(link), href).href);
+  };
+  return (await Promise.all([...document.querySelectorAll("nav a")].map(read))).flat();
+}"""
 
 
 def test_a_view_comes_when_it_is_first_used(page):
@@ -18,13 +27,10 @@ def test_help_opens_the_manual_from_this_server_and_its_links_lead_somewhere(pag
         page.get_by_role("link", name="Help").click()
     manual = popup.value
     expect(manual.locator("h1")).to_have_text("Tutorial")
-    links = set()
-    for chapter in manual.locator("nav a").evaluate_all("all => all.map((a) => a.href)"):
-        manual.goto(chapter)
-        targets = "all => all.map((each) => each.href ?? each.src)"
-        links |= set(manual.locator("main :is(a, img)").evaluate_all(targets))
+    links = [link.partition("#") for link in set(manual.evaluate(TARGETS))]
     assert len(links) > 30
-    for link in links:
-        address, _, anchor = link.partition("#")
-        assert address.startswith(server.url) and (reply := manual.request.get(address)).ok, link
-        assert not anchor or re.search(f'id="{anchor}"', reply.text()), link
+    assert all(address.startswith(server.url) for address, _, _ in links)
+    replies = {address: manual.request.get(address) for address in {link[0] for link in links}}
+    for address, _, anchor in links:
+        assert replies[address].ok, address
+        assert not anchor or f'id="{anchor}"' in replies[address].text(), (address, anchor)

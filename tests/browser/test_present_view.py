@@ -85,26 +85,21 @@ def test_a_talk_runs_full_screen_from_the_keyboard(start_server, new_page):
     expect(page.get_by_role("button", name="Full screen")).to_be_focused()
 
 
-def test_other_scenarios_stay_out_until_they_are_chosen(start_server, new_page):
-    page = new_page(start_server(branched_study()).url + "/#present")
+def test_a_sweep_gets_a_slide_and_other_scenarios_only_once_chosen(start_server, new_page):
+    study = branched_study()
+    sweep = replace(swept(study.case, black_start_losses(study.case)), scenario="Base")
+    page = new_page(start_server(study.with_sweep(sweep)).url + "/#present")
     names = page.locator("#present-steps button")
     usual = ["Outcome", "Islands", "Playback", "Schedule"]
-    expect(names).to_have_text([*usual, "How we know", "What it rests on"])
-    choose(page, "Late")
-    choose(page, "How we know")
-    expect(names).to_have_text([*usual, "Against Late", "What it rests on"])
-
-
-def test_a_sweep_gets_a_slide(start_server, new_page):
-    study = branched_study()
-    sweep = swept(study.case, black_start_losses(study.case))
-    page = new_page(
-        start_server(study.with_sweep(sweep := replace(sweep, scenario="Base"))).url + "/#present"
-    )
+    expect(names).to_have_text([*usual, sweep.name, "How we know", "What it rests on"])
     page.get_by_role("button", name=sweep.name).click()
     expect(page.locator("#present-stage header")).to_contain_text(summary(sweep))
     expect(page.locator("#present-stage .ytick")).to_have_count(len(sweep.rows))
     assert page.evaluate(SPILLING) == []
+
+    choose(page, "Late")
+    choose(page, "How we know")
+    expect(names).to_have_text([*usual, "Against Late", sweep.name, "What it rests on"])
 
 
 def test_slides_change_only_when_the_presenter_says_so(start_server, new_page):

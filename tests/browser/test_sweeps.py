@@ -109,12 +109,6 @@ def test_siting_leads_on_to_its_curves(sweeps):
     expect(summary).to_contain_text("The best site is bus 5")
 
 
-def test_the_address_of_release_1_opens_this_view(server, new_page):
-    page = new_page(f"{server.url}/#studies")
-    expect(page.get_by_role("tab", name="Sweeps")).to_have_attribute("aria-selected", "true")
-    expect(page.get_by_role("button", name="Run the sweep")).to_be_visible()
-
-
 def test_sites_of_one_time_are_called_equal_though_a_proof_timed_out(start_server, new_page):
     case = two_towns()
     sweep = swept(case, sites(case, NewUnit(60.0, 0, 0), ["1", "5"]))
@@ -131,6 +125,10 @@ def test_sites_of_one_time_are_called_equal_though_a_proof_timed_out(start_serve
             sweep.rows, (Status.FEASIBLE, Status.OPTIMAL), (2, 3), strict=True
         )
     )
-    page = new_page(start_server(Study(case, sweeps=(replace(sweep, rows=rows),))).url + "/#sweeps")
+    server = start_server(Study(case, sweeps=(replace(sweep, rows=rows),)))
+    # This was the view's address in release 1.0.
+    page = new_page(f"{server.url}/#studies")
+    expect(page.get_by_role("tab", name="Sweeps")).to_have_attribute("aria-selected", "true")
+    expect(page.get_by_role("button", name="Run the sweep")).to_be_visible()
     expect(page.locator("#sweeps-summary")).to_contain_text("The best sites found are equal")
     expect(page.locator("#studies-table").get_by_text("1, equal")).to_have_count(2)

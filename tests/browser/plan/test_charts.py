@@ -9,28 +9,32 @@ from tests.support.planner import Planner
 
 TEXTS = """(texts) => texts.filter((text) => text.checkVisibility())
   .map((text) => ({ text: text.textContent, ...text.getBoundingClientRect().toJSON() }))"""
+FILLS_ITS_FRAME = """() => {
+  const [frame, chart] = ["#gantt-frame", "#gantt .main-svg"].map((s) => document.querySelector(s));
+  return ["clientWidth", "clientHeight"].every((size) => Math.abs(frame[size] - chart[size]) < 2);
+}"""
 
 
 def named(traces):
     return {trace.get("name"): trace for trace in traces[::-1]}
 
 
-@pytest.mark.parametrize("size", [(1920, 1080), (1366, 768)])
-def test_every_islands_first_starts_can_be_read_and_the_rest_are_counted(
-    start_server, new_page, size
-):
+def test_every_islands_first_starts_can_be_read_and_the_rest_are_counted(start_server, new_page):
     server = start_server()
-    planner = Planner(page := new_page(server.url, *size), server)
+    planner = Planner(page := new_page(server.url), server)
     schedule = planner.expect_time("1 h 40 min").current.schedule
     firsts = page.locator("#gantt .scatterlayer .textpoint text")
     expect(firsts).to_have_count(len(schedule.steps_of))
-    frame = page.locator("#gantt-rows").bounding_box()
-    for box, steps in zip(firsts.evaluate_all(TEXTS), schedule.steps_of.values(), strict=True):
-        ids = [step.unit.id for step in steps if step.unit.kind is not Kind.BLACK_START]
-        words = [word for word in box["text"].split() if word not in "▲■"]
-        assert words == ([*ids[:3], f"+{len(ids) - 3}"] if ids[3:] else ids or ["unused"])
-        assert box["right"] <= frame["x"] + frame["width"]
-        assert box["bottom"] <= frame["y"] + frame["height"]
+    for width, height in ((1920, 1080), (1366, 768)):
+        page.set_viewport_size({"width": width, "height": height})
+        page.wait_for_function(FILLS_ITS_FRAME)
+        frame = page.locator("#gantt-rows").bounding_box()
+        for box, steps in zip(firsts.evaluate_all(TEXTS), schedule.steps_of.values(), strict=True):
+            ids = [step.unit.id for step in steps if step.unit.kind is not Kind.BLACK_START]
+            words = [word for word in box["text"].split() if word not in "▲■"]
+            assert words == ([*ids[:3], f"+{len(ids) - 3}"] if ids[3:] else ids or ["unused"])
+            assert box["right"] <= frame["x"] + frame["width"]
+            assert box["bottom"] <= frame["y"] + frame["height"]
     counts = named(planner.chart("gantt", "data"))["Starts"]["text"]
     assert sum(map(int, counts)) == len(schedule.plan.starts)
 
@@ -44,7 +48,7 @@ def test_every_islands_first_starts_can_be_read_and_the_rest_are_counted(
     ]
 
 
-def test_the_curves_open_on_supply_and_draw_up_to_the_last_start(planner):
+def test_the_curves_end_at_the_last_start_and_the_bounds_outlast_solving_again(planner):
     schedule = planner.settle().current.schedule
     supply, drawn = planner.chart("curves", "data")
     assert (supply["name"], drawn["name"], supply["x"][-1]) == ("Supply", "Drawn", 12)
@@ -53,6 +57,14 @@ def test_the_curves_open_on_supply_and_draw_up_to_the_last_start(planner):
     planner.page.get_by_label("Full ramp").check()
     planner.catch_up()
     assert planner.chart("curves", "data")[0]["x"][-1] == schedule.last_period
+
+    earlier = planner.settle().result
+    assert planner.chart("bounds", "layout.xaxis.type") == "log"
+    drawn = [trace["x"][:-1] for trace in planner.chart("bounds", "data")]
+    planner.press("Solve again")
+    later = planner.settle().result
+    assert later.seconds > earlier.seconds and later.history == earlier.history
+    assert [trace["x"][:-1] for trace in planner.chart("bounds", "data")] == drawn
 
 
 def test_any_panel_can_be_maximised(planner):
@@ -84,13 +96,3 @@ def test_the_steps_are_in_time_order_and_tied_to_the_clock_and_the_grid(planner)
     expect(rows.first).to_be_in_viewport()
     planner.press("Crank generator 20")
     assert planner.buses("chosen") == {"20"}
-
-
-def test_the_bounds_have_a_logarithmic_clock_and_outlast_solving_again(planner):
-    earlier = planner.settle().result
-    assert planner.chart("bounds", "layout.xaxis.type") == "log"
-    drawn = [trace["x"][:-1] for trace in planner.chart("bounds", "data")]
-    planner.press("Solve again")
-    later = planner.settle().result
-    assert later.seconds > earlier.seconds and later.history == earlier.history
-    assert [trace["x"][:-1] for trace in planner.chart("bounds", "data")] == drawn

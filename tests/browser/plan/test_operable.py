@@ -32,6 +32,15 @@ def test_one_click_turns_a_failed_check_into_an_operable_plan_and_undo_turns_it_
     expect(verdict).to_contain_text("AC check failed. Island ")
     assert not planner.settle().case.has_operating_rules
 
+    # An export and the slides tell of the failed check too.
+    planner.press("Export")
+    with page.expect_download() as download:
+        planner.press("Web page Offline, with playback")
+    assert "AC check failed in" in download.value.path().read_text()
+    page.get_by_role("tab", name="Present").click()
+    planner.press("What it rests on")
+    expect(page.locator("#present-stage header")).to_contain_text("AC check failed")
+
 
 def test_the_steps_charts_playback_and_export_show_the_plans_states(planner, tmp_path):
     page, plan = planner.page, make_operable(planner).current.plan
@@ -99,18 +108,6 @@ def test_the_grid_draws_the_paths_that_the_plan_closes_and_not_the_shortest(star
     assert planner.lines("path") == {"1-2", "2-3"}
     planner.press("By island")
     assert planner.lines("") == {"1-2", "2-3"}
-
-
-def test_an_export_and_the_slides_tell_of_a_failed_check(planner):
-    page = planner.page
-    expect(page.locator("#ac-verdict")).to_contain_text("AC check failed")
-    planner.press("Export")
-    with page.expect_download() as download:
-        planner.press("Web page Offline, with playback")
-    assert "AC check failed in" in download.value.path().read_text()
-    page.get_by_role("tab", name="Present").click()
-    planner.press("What it rests on")
-    expect(page.locator("#present-stage header")).to_contain_text("AC check failed")
 
 
 def test_no_rule_is_blamed_for_a_time_that_a_window_sets(planner):

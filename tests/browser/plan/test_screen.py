@@ -1,12 +1,14 @@
 import json
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Unit
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.study import Study
+from ppsr_reports.palette import island_colours
 from tests.support.planner import Planner
 
 BOXES = """() => [...document.querySelectorAll("#headline, #plan .card")]
@@ -19,6 +21,12 @@ BETWEEN = """(ids) => {
   const [a, b] = ids.map((id) => model.busIndex.get(id));
   return ["x", "y"].map((axis) =>
     box[axis] + cy.pan(axis) + (cy.zoom() * (model[axis][a] + model[axis][b])) / 2);
+}"""
+PAINTED_AT = """async ([x, y]) => {
+  await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
+  const canvas = document.querySelector("#network-frame .grid-overview");
+  const { left, top } = canvas.getBoundingClientRect();
+  return [...canvas.getContext("2d").getImageData(x - left, y - top, 1, 1).data.slice(0, 3)];
 }"""
 NAMELESS = """() => [...document.querySelectorAll("button, input, select")]
   .filter((node) => node.checkVisibility())
@@ -225,6 +233,12 @@ def test_a_sketched_bus_or_line_can_be_clicked(start_server, new_page):
       cy.zoom({ level: 0.3, renderedPosition: { x: cy.width() / 2, y: cy.height() / 2 } });
     }""")
     assert planner.buses("e") == set()
+    planner.catch_up()
+    case, plan = (now := planner.workspace.snapshot()).case, now.current.plan
+    colour = island_colours(case)[plan.island_of["400"]]
+    assert page.evaluate(PAINTED_AT, page.evaluate(BETWEEN, ["400", "400"])) == pytest.approx(
+        list(bytes.fromhex(colour[1:])), abs=8
+    )
     page.mouse.click(*page.evaluate(BETWEEN, ["700", "701"]))
     expect(page.locator("#inspector-title")).to_contain_text("Line 700-701")
     page.mouse.click(*page.evaluate(BETWEEN, ["400", "400"]))
