@@ -3,6 +3,7 @@
 import csv
 import io
 import zipfile
+from itertools import starmap
 
 import numpy as np
 import openpyxl
@@ -113,16 +114,14 @@ def zipped(files, method=zipfile.ZIP_DEFLATED):
     return buffer.getvalue()
 
 
+def source(name, data):
+    """`grid_m` stands for a file named grid.m, dropped on the page."""
+    name = name if "." in name else name.replace("_", ".")
+    return Source(name, data.encode() if isinstance(data, str) else data)
+
+
 def read(choices=None, base=None, **files):
-    """`grid_m=...` stands for a file named grid.m, dropped on the page."""
-    sources = [
-        Source(
-            name if "." in name else name.replace("_", "."),
-            data.encode() if isinstance(data, str) else data,
-        )
-        for name, data in files.items()
-    ]
-    return read_sources(sources, choices or Choices(), base)
+    return read_sources(starmap(source, files.items()), choices or Choices(), base)
 
 
 def case_of(units, choices=None):

@@ -6,15 +6,27 @@ import os
 import random
 import re
 import zipfile
-from functools import partial
+from functools import lru_cache, partial
+from itertools import starmap
 
 import pytest
 
+from ppsr_core.files.reading.opening import read_sources
 from ppsr_core.files.reading.powsybl import model
 from ppsr_core.files.reading.tables.choices import Choices
 from ppsr_core.files.study import study_from_bytes, study_to_bytes
 from tests.support import exchange_files as made
-from tests.support.grid_files import HEADER, LINES, SCRIPT, UNITS, mat, raw, read, workbook, zipped
+from tests.support.grid_files import (
+    HEADER,
+    LINES,
+    SCRIPT,
+    UNITS,
+    mat,
+    raw,
+    source,
+    workbook,
+    zipped,
+)
 from tests.support.jobs import in_this_process
 from tests.support.program_files import PYPSA, RTS
 from tests.support.raw_files import every_section
@@ -79,8 +91,12 @@ def damaged_inside(data, dice, part):
     return zipped(files | {name: damaged(files[name], dice)})
 
 
+# A source keeps what it has read, so the files beside the damaged one are read once.
+kept_source = lru_cache(source)
+
+
 def gives_a_case(files):
-    reading = read(Choices(black_starts=1), **files)
+    reading = read_sources(starmap(kept_source, files.items()), Choices(black_starts=1))
     if study := reading.study:
         assert study_from_bytes(study_to_bytes(study)).case_of() == study.case_of()
     else:
