@@ -26,7 +26,7 @@ class Kernels(Enum):
 
     ANNEALING = "Compiling the search, once only. Plans come when that is done."
     BRANCHING = "Compiling the complete search, once only. Until then, a proof may take longer."
-    OPERATING = "Compiling the search under operating rules, once only. Such plans wait for it."
+    OPERATING = "Compiling the search for operating rules, once only. Cases with those rules wait."
 
     @classmethod
     def to_search(cls, case: Case) -> "Kernels":

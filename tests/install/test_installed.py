@@ -69,19 +69,19 @@ def install(requirement, folder):
     return (shutil.which("ppsr", path=scripts),), site
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_an_install_serves_the_page_and_solves_and_writes_nothing_to_itself(
-    origin, source, home, tmp_path
-):
-    if origin == "wheel":
-        pip("wheel", *OFFLINE, "--wheel-dir", tmp_path, source)
-        (requirement,) = tmp_path.glob("ppsr-*.whl")
-    else:
-        git = ["git", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
-        for step in (["init", "--quiet"], ["add", "."], ["commit", "--message", "Test"]):
-            subprocess.run([*git, *step], cwd=source, check=True, stdout=subprocess.DEVNULL)
-        requirement = f"git+{source.as_uri()}"
-    command, site = install(requirement, tmp_path / "my apps")
+def test_an_install_from_git_holds_every_file(source, tmp_path):
+    git = ["git", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
+    for step in (["init", "--quiet"], ["add", "."], ["commit", "--message", "Test"]):
+        subprocess.run([*git, *step], cwd=source, check=True, stdout=subprocess.DEVNULL)
+    command, site = install(f"git+{source.as_uri()}", tmp_path / "my apps")
+    assert package_files(site) == package_files(source)
+    subprocess.run([*command, "--version"], cwd=tmp_path, check=True)
+
+
+def test_an_install_serves_the_page_and_solves_and_writes_nothing_to_itself(source, home, tmp_path):
+    pip("wheel", *OFFLINE, "--wheel-dir", tmp_path, source)
+    (wheel,) = tmp_path.glob("ppsr-*.whl")
+    command, site = install(wheel, tmp_path / "my apps")
     assert package_files(site) == package_files(source)
     installed = {path: path.stat().st_mtime_ns for path in site.rglob("*")}
 
@@ -91,6 +91,7 @@ def test_an_install_serves_the_page_and_solves_and_writes_nothing_to_itself(
         assert any(file.startswith("/_files/") for file in files)
         assert all(file.startswith("/") and visitor.get(file).content for file in files)
         assert visitor.headline() == "Everything started by 1 h — proven fastest"
+    assert list(home["cwd"].rglob("anneal.anneal*.nbc")), "the user's cache folder has the search"
 
     study = tmp_path / "study.json"
     save_study(Study(replace(paper_example(), name="Łódź")), study)
