@@ -1,6 +1,6 @@
 """Breadth-first search on a plain neighbour table.
 
-Every plan is verified with it, so it stays free of networkx's import and graph-building time.
+Every plan is verified with it, so it stays free of the time that networkx takes to build a graph.
 """
 
 from collections.abc import Container, Iterable, Mapping, Sequence

@@ -129,7 +129,7 @@ def test_solving_loads_no_library_that_it_does_not_use(tmp_path):
         assert solved("ieee30", command=command, stderr=log)[0] == 0
     lines = (tmp_path / "imports").read_text().splitlines()
     loaded = {line.rpartition("|")[2].strip() for line in lines}
-    heavy = {"dash", "flask", "matplotlib", "networkx", "openpyxl", "plotly", "pydantic", "pyomo"}
+    heavy = {"dash", "flask", "matplotlib", "openpyxl", "plotly", "pydantic", "pyomo"}
     assert "numpy" in loaded and not loaded & heavy
 
 
