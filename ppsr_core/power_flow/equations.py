@@ -84,15 +84,13 @@ class Equations:
         self.network = network
 
     def carried_over(self, before: AcNetwork, volts: Phasors) -> Phasors:
-        """Voltages that spread the currents of an earlier, smaller network over this one's lines.
+        """Voltages that spread the currents of `before`, a first part of this network, over it all.
 
         Copying voltages along the new lines would drive huge currents round any new loop.
         """
         currents = np.zeros(len(self.network.buses), complex)
-        own, across = _conductances(before)
-        np.add.at(
-            currents, before.ends, own * volts[before.ends] + across * volts[before.ends[::-1]]
-        )
+        (own, across), at_ends = _conductances(before), volts[before.ends]
+        np.add.at(currents, before.ends, own * at_ends + across * at_ends[::-1])
         currents[0] += _HOLDING_MVA * volts[0]
         return self._conductance_factors.solve(currents)
 
@@ -123,7 +121,8 @@ class Equations:
 def _conductances(network: AcNetwork) -> tuple[Reals, Phasors]:
     """`own` and `across` as if each impedance were a resistance, so that nothing can resonate."""
     sizes, ratios = 1 / np.abs(network.impedances), network.ratios
-    own: Reals = np.array([sizes / np.abs(ratios) ** 2, sizes])
+    # A trace of leakage keeps every pivot above zero, however far apart the impedances are.
+    own: Reals = (1 + 1e-13) * np.array([sizes / np.abs(ratios) ** 2, sizes])
     return own, np.array([-sizes / ratios.conj(), -sizes / ratios])
 
 
@@ -134,7 +133,7 @@ def _lu(entries: tuple[Any, ...], size: int, order: str) -> Any:
     # A pivot off the diagonal spoils the order, so only one that is all but zero is passed over.
     # Wide panels would only slow factors as sparse as these.
     matrix = csc_array(entries, (size, size))
-    return splu(matrix, order, diag_pivot_thresh=1e-7, relax=1, panel_size=1)
+    return splu(matrix, order, diag_pivot_thresh=1e-11, relax=1, panel_size=1)
 
 
 class Linearised:
