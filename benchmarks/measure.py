@@ -17,7 +17,7 @@ from typing import IO, Self, TypeVar
 
 import psutil
 
-from ppsr_core.workers.cores import usable_cores
+from ppsr_core.workers.parallel import usable_cores
 
 __all__ = [
     "PPSR",

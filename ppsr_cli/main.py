@@ -1,4 +1,4 @@
-"""The `ppsr` command. Each subcommand is the function of that name in the module of that name."""
+"""The `ppsr` command. A subcommand is the function of that name, in the module that it maps to."""
 
 import io
 import sys
@@ -7,7 +7,8 @@ from importlib import import_module
 
 from ppsr_core.case.errors import InputError
 
-COMMANDS = ("serve", "solve", "check", "generate", "report", "sweep", "site")
+COMMANDS = {name: name for name in ("serve", "solve", "check", "generate", "report")}
+COMMANDS |= {"sweep": "sweeps", "site": "sweeps"}
 BAD_INPUT = 2
 OWN_FAULT = 3
 _HELP = (
@@ -63,7 +64,7 @@ def _run(arguments: list[str]) -> None:
     )
     app.callback(help=_HELP)(lambda: None)
     for name in arguments[:1] if arguments[0] in COMMANDS else COMMANDS:
-        app.command(name)(getattr(import_module(f"ppsr_cli.{name}"), name))
+        app.command(name)(getattr(import_module(f"ppsr_cli.{COMMANDS[name]}"), name))
     app(arguments, prog_name="ppsr")
 
 

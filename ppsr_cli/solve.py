@@ -11,8 +11,7 @@ import typer
 from ppsr_cli import flags, solve_output
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import stoppable
-from ppsr_cli.outputs import check_study_target, plain_dashes
-from ppsr_cli.proof import check_proof_target, write_proof
+from ppsr_cli.outputs import check_proof_target, check_study_target, plain_dashes, write_proof
 from ppsr_core import solving
 from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.clock import clock

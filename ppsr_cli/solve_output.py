@@ -9,11 +9,10 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.case.rules import caveat_of, rules_in_force
 from ppsr_core.case.wording import counted, listed
-from ppsr_core.plan.headline import headline
+from ppsr_core.plan.headline import against_unpinned, headline
 from ppsr_core.plan.margin import margin_sentence
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.result import Result, Status
-from ppsr_core.scenarios.own_split import verdict
 
 
 def as_json(case: Case, result: Result, unpinned: Result | None, *, states: bool = False) -> str:
@@ -91,7 +90,7 @@ def as_text(case: Case, result: Result, unpinned: Result | None, cautions: tuple
             ending += f", {counted(len(island.switching), 'line')} to close"
         lines.append(f"  Island {island.black_start}: {size}{ending}")
     if unpinned:
-        lines.append(verdict(result, unpinned))
+        lines.append(against_unpinned(result, unpinned))
     if case.dark_buses:
         lines.append(f"Unreachable, with no path to a black-start unit: {listed(case.dark_buses)}.")
     if any(unit.assumed for unit in case.active_units):

@@ -34,7 +34,7 @@ def solve(
         if on_event and is_refuted:
             on_event(NoPlanProven(result.seconds, result.reason, result.proof))
         # Imported on demand, to keep it out of the start-up time of every other solve.
-        from ppsr_core.explain.why_no_plan import explained
+        from ppsr_core.explain.why_no_plan.explain import explained
 
         return explained(case, result, options, stop)
     return result

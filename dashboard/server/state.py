@@ -19,7 +19,7 @@ from ppsr_core.files.study import fingerprints
 from ppsr_core.layout.positions import with_positions
 from ppsr_core.scenarios.study import Study
 from ppsr_core.solving import solve
-from ppsr_core.workers.cores import usable_cores
+from ppsr_core.workers.parallel import usable_cores
 
 _log = logging.getLogger(__name__)
 

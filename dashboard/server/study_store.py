@@ -12,8 +12,8 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.wording import counted
 from ppsr_core.files.atomic import remove_stale_drafts, write_atomically
 from ppsr_core.files.builtin import TITLES, builtin_case
+from ppsr_core.files.envelope import from_json
 from ppsr_core.files.study import open_study, study_to_bytes
-from ppsr_core.files.study_json import from_json
 from ppsr_core.layout.positions import bus_positions
 from ppsr_core.scenarios.study import Study
 

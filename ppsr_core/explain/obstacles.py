@@ -15,10 +15,10 @@ from ppsr_core.case.rules import (
     SetVoltageRule,
 )
 from ppsr_core.case.wording import counted, figure
+from ppsr_core.plan.ac_check import find_states
 from ppsr_core.plan.model import Island, Plan, switching_order
 from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.schedule import Schedule
-from ppsr_core.plan.states import find_states
 from ppsr_core.plan.verify import keeps_power_rule, keeps_switching_rule
 from ppsr_core.power_flow.causes import AcCause, AcFault
 

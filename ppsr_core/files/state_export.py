@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.model import BASE_MVA, Case
-from ppsr_core.plan.readings import Reading
+from ppsr_core.plan.voltage import Reading
 from ppsr_core.power_flow.network import branch_of
 
 _LOAD_BUS, _HELD_BUS, _SLACK_BUS = 1, 2, 3

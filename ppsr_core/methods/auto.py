@@ -6,12 +6,12 @@ meet or time is up, the best plan is tidied.
 
 from concurrent.futures import ThreadPoolExecutor
 
+from ppsr_core.methods.incumbent import blame
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.proofs import Proofs
 from ppsr_core.methods.prover import Prover
 from ppsr_core.methods.searching import Searcher, SharedSearch
-from ppsr_core.methods.steady import blame
 from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.plan.reasons import PinnedApart
 from ppsr_core.reduction.network import TORN

@@ -2,18 +2,25 @@
 
 import threading
 from collections.abc import Callable
-from importlib import import_module
 
 from ppsr_core.case.checks import check_case
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Case
 from ppsr_core.case.rules import rules_in_force
 from ppsr_core.case.wording import listed
+from ppsr_core.methods import auto, paper
 from ppsr_core.methods.obvious import settle_the_obvious
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.plan.reasons import Quoted
 from ppsr_core.plan.result import Event, Result
+
+_METHODS = {
+    "auto": auto.run,
+    "exact": paper.exact,
+    "bounding": paper.bounding,
+    "randomized": paper.randomized,
+}
 
 
 def run_method(
@@ -33,8 +40,7 @@ def run_method(
     settle_the_obvious(progress)
     progress.raise_bound(shortcuts.lower_bound, Quoted(shortcuts.bound_reason))
     if not progress.infeasible:
-        # Imported on demand: each method pays only for the libraries that it uses.
-        import_module(f"ppsr_core.methods.{options.method}").run(progress, shortcuts)
+        _METHODS[options.method](progress, shortcuts)
     return progress.result()
 
 

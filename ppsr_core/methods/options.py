@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.plan.model import Plan
-from ppsr_core.workers.cores import usable_cores
+from ppsr_core.workers.parallel import usable_cores
 
 Method = Literal["auto", "exact", "bounding", "randomized"]
 Solver = Literal["auto", "highs", "gurobi"]

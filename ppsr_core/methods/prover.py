@@ -2,13 +2,14 @@
 
 import contextlib
 import queue
-from collections.abc import Callable
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
 
 from ppsr_core.case.carry_over import units_key
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.methods.ladder import Ladder
 from ppsr_core.methods.progress import Progress
-from ppsr_core.methods.proof_memory import recall, remember
 from ppsr_core.milp.ladder.rungs import Finding, Rung, RungAnswer, RungQuestion
 from ppsr_core.plan.reasons import Proof, Refuted
 from ppsr_core.reduction.draft import Draft
@@ -18,6 +19,10 @@ from ppsr_core.workers.pool import Job, Reply
 
 _POLL_SECONDS = 0.005
 _MOST_FAILURES = 3
+_MOST_FLEETS = 64
+# Answers of the rungs that ignore the network. They hold again after any edit to it.
+_lock = threading.Lock()
+_answers: OrderedDict[Hashable, dict[Hashable, tuple[RungQuestion, RungAnswer]]] = OrderedDict()
 
 
 class Prover:
@@ -129,3 +134,16 @@ class Prover:
             return RungAnswer(Finding.UNDECIDED)
         answer: RungAnswer = reply.value
         return answer
+
+
+def remember(key: Hashable, question: RungQuestion, answer: RungAnswer) -> None:
+    with _lock:
+        _answers.setdefault(key, {})[question.rung, question.horizon] = (question, answer)
+        _answers.move_to_end(key)
+        if len(_answers) > _MOST_FLEETS:
+            _answers.popitem(last=False)
+
+
+def recall(key: Hashable) -> list[tuple[RungQuestion, RungAnswer]]:
+    with _lock:
+        return list(_answers.get(key, {}).values())

@@ -8,11 +8,10 @@ from enum import Enum
 from functools import cached_property
 
 from ppsr_core import search
-from ppsr_core.methods.incumbent import Incumbent
+from ppsr_core.methods.incumbent import Incumbent, SteadyIncumbent
 from ppsr_core.methods.ladder import Ladder
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
-from ppsr_core.methods.steady import SteadyIncumbent
 from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.plan.margin import added_supply, margin_of
 from ppsr_core.plan.result import Margin

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from ppsr_core.case.model import Case
 from ppsr_core.case.rules import without_voltage
+from ppsr_core.plan.ac_check import find_states
 from ppsr_core.plan.changes import carried_split
 from ppsr_core.plan.model import Island, Plan, assemble_plan
-from ppsr_core.plan.states import find_states
 from ppsr_core.plan.verify import keeps_switching_rule, verify
 
 

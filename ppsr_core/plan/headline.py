@@ -1,4 +1,4 @@
-"""A result in one line of plain words."""
+"""A result in one line of plain words, which claims only what its bounds support."""
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
@@ -28,3 +28,20 @@ def headline(result: Result, case: Case | None = None) -> str:
         return "No plan exists — proven"
     ending = "the search was stopped" if result.stopped else "time ran out"
     return f"No plan found before {ending} — one may still exist"
+
+
+def against_unpinned(own: Result, free: Result) -> str:
+    """The planner's own islands, set against the optimum with no bus pinned."""
+    mine, best = own.restoration_time, free.restoration_time
+    if mine is not None and mine <= free.lower_bound:
+        return f"Your islands lose nothing: no split finishes before {clock(mine)}."
+    if best is None:
+        found = "exists" if free.status is Status.INFEASIBLE else "was found"
+        return f"With no bus pinned, no plan {found}{' either' if mine is None else ''}."
+    name = "The optimum" if free.status is Status.OPTIMAL else "The best plan found"
+    words = f"{name} with no bus pinned finishes at {clock(best)}"
+    if mine is None or mine < best:
+        return f"{words}."
+    if mine == best:
+        return f"{words}, the same as yours."
+    return f"{words}, {clock(mine - best)} sooner than yours."

@@ -1,14 +1,19 @@
-"""What the voltage rule asks of an island in each period, read from the replay."""
+"""An island's periods under the voltage rule: what each asks, and what the meters then show."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ppsr_core.case.model import VoltageLimits
+from ppsr_core.case.model import Case, Unit, VoltageLimits
 from ppsr_core.plan.model import Island
-from ppsr_core.plan.replay import Replay, Situation
+from ppsr_core.plan.replay import Replay, Situation, replay_of
 from ppsr_core.power_flow.network import AcNetwork, ac_network
 from ppsr_core.power_flow.period import AcPeriod
+from ppsr_core.power_flow.state import AcState, Voltages
 
 
 def island_periods(replay: Replay, limits: VoltageLimits, island: Island) -> Iterator[AcPeriod]:
@@ -39,3 +44,67 @@ def _ac_period(situation: Situation, network: AcNetwork, limits: VoltageLimits) 
         else:
             drawn[place] -= mw * complex(1, limits.drawn_mvar_per_mw)
     return AcPeriod(period, network, limits, drawn, least, most, tuple(running))
+
+
+class SetPoint(NamedTuple):
+    """What one running unit gives, and the voltage that it holds."""
+
+    unit: Unit
+    pu: float
+    mw: float
+    mvar: float
+    available_mw: float
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A state that does not `hold` is the nearest that was found, and breaks a limit."""
+
+    demands: AcPeriod
+    state: AcState
+    holds: bool
+
+    @property
+    def period(self) -> int:
+        return self.state.period
+
+    @property
+    def voltage_range(self) -> tuple[float, float]:
+        pu = Voltages.of(self.state.volts).table[:, 0]
+        return pu.min().item(), pu.max().item()
+
+    @property
+    def mvar(self) -> float:
+        """What the running units give together. Below zero, they absorb."""
+        return sum(point.mvar for point in self.set_points)
+
+    @property
+    def mvar_limits(self) -> tuple[float, float]:
+        return self.demands.least.imag.sum().item(), self.demands.most.imag.sum().item()
+
+    @cached_property
+    def set_points(self) -> list[SetPoint]:
+        """Units on one bus share its MW and Mvar by the width of their ranges."""
+        demands, points = self.demands, []
+        outputs = demands.output_mva(*demands.arrays_of(self.state))
+        places = [demands.network.index[unit.bus] for unit, _ in demands.running]
+        units_at = Counter(places)
+        for place, (unit, available) in zip(places, demands.running, strict=True):
+            above = complex(outputs[place] - demands.least[place])
+            span = complex(demands.most[place] - demands.least[place])
+            (least, most), even = demands.limits.mvar_range(unit), 1 / units_at[place]
+            mw = above.real * (available / span.real if span.real else even)
+            mvar = least + above.imag * ((most - least) / span.imag if span.imag else even)
+            points.append(SetPoint(unit, self.state.volts[unit.bus][0], mw, mvar, available))
+        return points
+
+
+def readings_of(
+    case: Case, limits: VoltageLimits, island: Island, nearest: Iterable[AcState] = ()
+) -> Iterator[Reading]:
+    """In time order, for the island's own states and for these that only come near."""
+    own = {state.period: state for state in island.states}
+    states = {state.period: state for state in nearest} | own
+    for demands in island_periods(replay_of(case, island), limits, island) if states else ():
+        if state := states.get(demands.period):
+            yield Reading(demands, state, demands.period in own)

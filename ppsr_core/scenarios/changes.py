@@ -33,11 +33,11 @@ def added(study: Study, scenario: Scenario) -> Study:
 
 
 def switched(study: Study, name: str) -> Study:
-    return replace(study, current=_existing(study, name).name)
+    return replace(study, current=existing(study, name).name)
 
 
 def renamed(study: Study, old: str, new: str) -> Study:
-    if _existing(study, old).name == new.strip():
+    if existing(study, old).name == new.strip():
         return study
     new = _free_name(study, new)
     scenarios = tuple(
@@ -58,7 +58,7 @@ def renamed(study: Study, old: str, new: str) -> Study:
 
 def deleted(study: Study, name: str) -> Study:
     """Its branches pass to its parent."""
-    gone = _existing(study, name)
+    gone = existing(study, name)
     scenarios = tuple(
         replace(each, parent=gone.parent) if each.parent == name else each
         for each in study.scenarios
@@ -127,7 +127,7 @@ def _falls_short(new: Result, old: Result) -> bool:
     return (new.restoration_time, -new.lower_bound) > (old.restoration_time, -old.lower_bound)
 
 
-def _existing(study: Study, name: str) -> Scenario:
+def existing(study: Study, name: str) -> Scenario:
     if all(each.name != name for each in study.scenarios):
         raise InputError(Problem(f"There is no scenario named '{name}'.", "name"))
     return study.scenario(name)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import describe_edits
-from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case, Unit
 from ppsr_core.plan.changes import changed_buses
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.schedule import Schedule
+from ppsr_core.scenarios.changes import existing
 from ppsr_core.scenarios.study import Scenario, Study
 
 
@@ -71,7 +71,7 @@ class ScenarioRow:
 
 
 def compare(study: Study, before: str, after: str) -> Comparison:
-    one, other = _scenario(study, before), _scenario(study, after)
+    one, other = existing(study, before), existing(study, after)
     first, second = _side(study, one, other), _side(study, other, one)
     verdict = _verdict(first, second)
     if first.plan is None or second.plan is None:
@@ -88,7 +88,7 @@ def compare(study: Study, before: str, after: str) -> Comparison:
 
 def scenario_table(study: Study, reference: str | None = None) -> list[ScenarioRow]:
     """A row for each scenario, set against `reference`, or else against the first."""
-    anchor = study.scenarios[0] if reference is None else _scenario(study, reference)
+    anchor = study.scenarios[0] if reference is None else existing(study, reference)
     base = anchor.result.plan if anchor.result else None
     rows = []
     for scenario in study.scenarios:
@@ -113,12 +113,6 @@ def shift_words(periods: int) -> str:
     if periods == 0:
         return "same time"
     return f"{clock(abs(periods))} {'later' if periods > 0 else 'sooner'}"
-
-
-def _scenario(study: Study, name: str) -> Scenario:
-    if all(scenario.name != name for scenario in study.scenarios):
-        raise InputError(f"There is no scenario '{name}' in this study.")
-    return study.scenario(name)
 
 
 def _side(study: Study, scenario: Scenario, other: Scenario) -> Side:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from ppsr_core.sweeps import borrowing, curves, losses, time_sharing
+from ppsr_core.sweeps import borrowing, losses, time_sharing
 from ppsr_core.sweeps.answer import RowTask, Setting
 from ppsr_core.sweeps.bounds import with_plan_of
 from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
@@ -112,7 +112,7 @@ class SweepProgress:
 
 def _order(rows: list[SweepRow], setting: Setting) -> Iterable[int]:
     if setting.topic.is_curve:
-        return curves.ends_first(len(rows))
+        return borrowing.ends_first(len(rows))
     if setting.topic is not Topic.LINE:
         return range(len(rows))
     # A line that cuts the grid in two is often the worst loss, and quick to judge. The loss of a
@@ -140,5 +140,5 @@ def _without_solving(rows: list[SweepRow], setting: Setting) -> list[SweepRow]:
             for row in rows
         ]
     if setting.topic is Topic.BALANCE:
-        rows = [curves.with_base(row, case, base) for row in rows]
-    return curves.shared_along(rows, case) if setting.topic.is_curve else rows
+        rows = [borrowing.with_base(row, case, base) for row in rows]
+    return borrowing.shared_along(rows, case) if setting.topic.is_curve else rows

@@ -1,20 +1,22 @@
 """The five kinds of sweep, each as a list of rows that wait to be solved."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from ppsr_core.case.checks import MOST_MW, MOST_PERIODS
-from ppsr_core.case.clock import clock
+from ppsr_core.case.clock import clock, periods_up
 from ppsr_core.case.edits import AddUnit, Edit, SetBalanceLimit, SetInService
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.case.ids import free_unit_id
+from ppsr_core.case.ids import bus_called, buses_called, free_unit_id
 from ppsr_core.case.model import Case, Kind, Unit, one_per_device
 from ppsr_core.case.wording import listed, megawatts
 from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
 
 _SIZE_FACTORS = (0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4)
 _USUAL_LIMITS = 7
+_MOST_FIGURES = 100
 
 
 @dataclass(frozen=True)
@@ -145,3 +147,33 @@ def _usual_limits(case: Case) -> list[float]:
     share = (sum(map(abs, injections)) / 2 + abs(sum(injections))) / len(case.black_starts)
     figures = [float(step * 10**power) for power in range(9) for step in (1, 2, 5)]
     return figures[: sum(figure < share for figure in figures) + 1][-_USUAL_LIMITS:]
+
+
+def new_unit(capacity_mw: float, cranking_minutes: float, ramping_minutes: float) -> NewUnit:
+    def periods(minutes: float) -> int:
+        # NewUnit words the refusal, which rounding -2 minutes up to 0 periods would dodge.
+        return periods_up(minutes) if 0 <= minutes < math.inf else -1
+
+    return NewUnit(capacity_mw, periods(cranking_minutes), periods(ramping_minutes))
+
+
+def megawatt_list(text: str, field: str) -> list[float]:
+    figures = []
+    for word in re.findall(r"[^,;\s]+", re.sub(r"(?i)mw", " ", text)):
+        try:
+            figures.append(float(word))
+        except ValueError:
+            message = f"'{word}' is not a number. List MW figures, such as 20, 50, 100."
+            raise InputError(Problem(message, field)) from None
+    if len(figures) > _MOST_FIGURES:
+        raise InputError(Problem(f"List at most {_MOST_FIGURES} figures.", field))
+    return figures
+
+
+def bus_list(text: str, case: Case) -> list[str]:
+    """Commas part the buses. So do spaces, except inside a bus's own id or name."""
+    parts = (part.strip() for part in re.split(r"[,;\n\t]", text))
+    words = (
+        word for part in parts for word in ([part] if buses_called(case, part) else part.split())
+    )
+    return [bus_called(case, word, "bus") if buses_called(case, word) else word for word in words]

@@ -5,9 +5,8 @@ from typing import Self
 
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
-from ppsr_core.training.moves import Move
 from ppsr_core.training.position import Position, opening
-from ppsr_core.training.rules import after
+from ppsr_core.training.rules import Move, after
 
 MOST_MOVES = 10_000
 

@@ -14,8 +14,7 @@ from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.plan.bounds import Bounds
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.verify import verify
-from ppsr_core.training.dead_ends import dead_ends
-from ppsr_core.training.position import Position
+from ppsr_core.training.position import Position, dead_ends
 
 _REMEMBERED = 32
 # A question takes several solves, so each gets only this share of the time that is left.

@@ -12,12 +12,11 @@ from ppsr_core.plan.bounds import Bounds
 from ppsr_core.plan.verify import verify
 from ppsr_core.training.attempt import Attempt
 from ppsr_core.training.coach import Coach
-from ppsr_core.training.dead_ends import dead_ends
 from ppsr_core.training.decisions import Decision, decisions, first_to_rule_out
 from ppsr_core.training.exercise import routine_units
 from ppsr_core.training.hints import drawing_words, redraw
-from ppsr_core.training.moves import Start, Wait
-from ppsr_core.training.position import Position
+from ppsr_core.training.position import Position, dead_ends
+from ppsr_core.training.rules import Start, Wait
 from ppsr_core.training.words import unit_list
 
 
@@ -208,3 +207,39 @@ def _in_late_islands(costly: Decision, time: int, then: Bounds, units: list[Unit
     islands = then.plan.islands if then.plan else ()
     late = {island.black_start for island in islands if island.restoration_time > time}
     return [unit for unit in left if costly.after.split[unit.bus] in late] or left
+
+
+@dataclass(frozen=True)
+class Score:
+    """`lost` counts the periods behind the best plan known. It and the words need the debrief."""
+
+    stage: str
+    time: int | None
+    hints: int
+    undos: int
+    refusals: int
+    lost: int | None = None
+    optimum: str = ""
+    own_islands: str = ""
+    setback: str = ""
+
+
+def score(attempt: Attempt, debrief: Debrief | None) -> Score:
+    position, record = attempt.position, attempt.record
+    if attempt.over:
+        stage = "Finished" if position.finished else "Gave up"
+    else:
+        stage = "Drawing islands" if position.drawing else f"Clock at {clock(position.period)}"
+    time = position.plan.restoration_time if position.finished else None
+    known = (stage, time, record.hints, record.undos, record.refusals)
+    if debrief is None:
+        return Score(*known)
+    if debrief.breaks_voltage_rule:
+        known = ("Failed the AC check", None, *known[2:])
+    return Score(
+        *known,
+        lost=debrief.lost,
+        optimum=outlook_words(debrief.optimum),
+        own_islands=outlook_words(debrief.own_islands) if debrief.own_islands else "",
+        setback=debrief.setbacks[0].decision if debrief.setbacks else "",
+    )

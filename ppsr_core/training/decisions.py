@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from ppsr_core.case.clock import clock
 from ppsr_core.training.attempt import Attempt
 from ppsr_core.training.coach import Coach
-from ppsr_core.training.moves import Begin, Draw, Move, Start, Wait
 from ppsr_core.training.position import Position, opening
-from ppsr_core.training.rules import after
+from ppsr_core.training.rules import Begin, Draw, Move, Start, Wait, after
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,8 @@ from collections.abc import Iterable, Mapping
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.graph import breadth_first, path_from_root
 from ppsr_core.case.model import Case
-from ppsr_core.training.moves import Draw
 from ppsr_core.training.position import Position, opening
-from ppsr_core.training.rules import check_drawable
+from ppsr_core.training.rules import Draw, check_drawable
 
 # A path takes a bus from another island only to spare itself a detour of this many free buses.
 _COST_OF_TAKING = 4

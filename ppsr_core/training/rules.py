@@ -1,7 +1,8 @@
-"""Make a move, or refuse it with the reason."""
+"""What a trainee can do. Each move is a record that can be saved, and is made or refused."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from ppsr_core.case.checks import MOST_PERIODS
 from ppsr_core.case.clock import clock
@@ -11,9 +12,43 @@ from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
 from ppsr_core.case.wording import capitalised, megawatts
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.plan.reasons import TooFar
-from ppsr_core.training.moves import Begin, Draw, Move, Start, Wait
 from ppsr_core.training.position import Position
 from ppsr_core.training.words import bus_list, need_and_spare, unit_list, unit_name
+
+
+@dataclass(frozen=True)
+class Draw:
+    """Give buses to islands; None frees a bus."""
+
+    buses: Mapping[str, str | None]
+    op: Literal["draw"] = "draw"
+
+
+@dataclass(frozen=True)
+class Begin:
+    """Settle on the islands as drawn, and start the clock."""
+
+    op: Literal["begin"] = "begin"
+
+
+@dataclass(frozen=True)
+class Start:
+    """Start these units in the current period."""
+
+    units: tuple[str, ...]
+    op: Literal["start"] = "start"
+
+
+@dataclass(frozen=True)
+class Wait:
+    """Run the clock to a period. `routine` holds the starts that the computer makes on the way."""
+
+    until: int
+    routine: Mapping[str, int] = field(default_factory=dict)
+    op: Literal["wait"] = "wait"
+
+
+Move = Draw | Begin | Start | Wait
 
 
 def after(position: Position, move: Move) -> Position:

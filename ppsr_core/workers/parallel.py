@@ -1,5 +1,6 @@
 """Run independent tasks on every local core, or on a Dask cluster."""
 
+import os
 import queue
 import threading
 from collections.abc import Callable, Generator, Iterable
@@ -9,7 +10,6 @@ from itertools import islice
 from typing import Any, Generic, Protocol, TypeVar
 
 from ppsr_core.case.errors import InputError
-from ppsr_core.workers.cores import usable_cores
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -117,3 +117,9 @@ class _Threads:
     def close(self) -> None:
         self.stop()
         self._executor.shutdown()
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

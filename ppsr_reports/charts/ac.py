@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import VoltageLimits
-from ppsr_core.plan.readings import Reading
+from ppsr_core.plan.voltage import Reading
 from ppsr_reports import palette
 from ppsr_reports.charts.shapes import Series
 

@@ -6,7 +6,7 @@ from functools import partial
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.rules import rules_in_force
 from ppsr_core.case.wording import counted, listed, megawatts
-from ppsr_core.explain.unused import unused_sentences
+from ppsr_core.explain.why_not_sooner import unused_sentences
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.shapes import Positions

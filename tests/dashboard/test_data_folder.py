@@ -14,7 +14,7 @@ from dashboard.server.sessions import COOKIE
 from dashboard.views.train.state import Screen, training_of
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.study import study_to_bytes
-from ppsr_core.training.moves import Begin, Start
+from ppsr_core.training.rules import Begin, Start
 from tests.support.serving import Visitor
 
 SAMPLE = Path(__file__).parent / "samples" / "version-1"

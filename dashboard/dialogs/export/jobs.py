@@ -10,7 +10,7 @@ from dashboard.server.tasks import FairQueue, Task
 from dashboard.server.workspace import Workspace
 from dashboard.shell.contents import PARTS, Contents, contents_of
 from ppsr_core.case.errors import InputError
-from ppsr_core.workers.cores import usable_cores
+from ppsr_core.workers.parallel import usable_cores
 from ppsr_core.workers.pool import run_job
 from ppsr_reports.export import OPTIONAL_PARTS, check_request, file_name
 

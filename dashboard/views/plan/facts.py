@@ -10,8 +10,7 @@ from dashboard.shell.widgets import swatch
 from dashboard.views.plan.selection import link
 from ppsr_core.case.clock import clock
 from ppsr_core.case.wording import capitalised, counted, megawatts
-from ppsr_core.explain.unused import why_unused
-from ppsr_core.explain.why_not_sooner import why_not_sooner
+from ppsr_core.explain.why_not_sooner import why_not_sooner, why_unused
 from ppsr_core.plan.power import imbalances
 from ppsr_reports.palette import island_colours
 

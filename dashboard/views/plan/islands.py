@@ -12,8 +12,7 @@ from dashboard.views.plan.selection import link, selects
 from dashboard.views.plan.shown import shown_plan
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
-from ppsr_core.explain.unused import unused_sentences
-from ppsr_core.explain.why_not_sooner import Bottleneck, why_not_sooner
+from ppsr_core.explain.why_not_sooner import Bottleneck, unused_sentences, why_not_sooner
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.power import imbalances
 from ppsr_reports.palette import island_colours

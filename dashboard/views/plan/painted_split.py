@@ -8,8 +8,8 @@ from dashboard.server.workspace import Workspace
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.training.drawing import fill, paint
-from ppsr_core.training.moves import Draw
 from ppsr_core.training.position import Position
+from ppsr_core.training.rules import Draw
 
 Split = Mapping[str, str]
 

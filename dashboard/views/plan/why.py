@@ -20,10 +20,10 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.wording import counted, megawatts
 from ppsr_core.explain.obstacles import Obstacle, obstacle
 from ppsr_core.explain.why_not_sooner import why_not_sooner
+from ppsr_core.plan.headline import against_unpinned
 from ppsr_core.plan.margin import added_capacity, margin_sentence
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Conflict, Result, Status
-from ppsr_core.scenarios.own_split import verdict
 from ppsr_core.scenarios.study import Scenario
 
 _NOT_SOONER = "Why not sooner?"
@@ -192,7 +192,7 @@ def _against_optimum(own: Result, task: Task | None) -> list[Any]:
     if task.value is None:
         parts = [html.P(task.error or "Finding the optimum with no bus pinned…")]
     else:
-        parts = [html.P(verdict(own, task.value))]
+        parts = [html.P(against_unpinned(own, task.value))]
         parts += [_row(button("Show that plan", show_optimum))] if task.value.plan else []
     return [html.Div(parts, id="against-optimum", className="stack")]
 

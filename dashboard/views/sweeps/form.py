@@ -15,8 +15,7 @@ from ppsr_core.case.model import Case
 from ppsr_core.scenarios.saved_sweeps import begun
 from ppsr_core.sweeps import questions
 from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT, Sweep, Topic
-from ppsr_core.sweeps.questions import NewUnit
-from ppsr_core.sweeps.typed import bus_list, megawatt_list, new_unit
+from ppsr_core.sweeps.questions import NewUnit, bus_list, megawatt_list, new_unit
 
 _QUESTIONS = {
     Topic.LINE: "What if we lose a line?",

@@ -13,8 +13,8 @@ from dashboard.server.state import ServerState
 from dashboard.views.train import store
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import exercise_to_bytes
+from ppsr_core.training.debrief import Score
 from ppsr_core.training.exercise import Exercise
-from ppsr_core.training.score import Score
 
 MOST_CLASSES = 100
 # Easy to copy from a projector: no 0 and o, no 1 and l.

@@ -13,8 +13,7 @@ from ppsr_core.case.model import TOLERANCE_MW, Kind
 from ppsr_core.case.wording import megawatts
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.power import imbalance_mw
-from ppsr_core.training.dead_ends import dead_ends
-from ppsr_core.training.position import Position, opening
+from ppsr_core.training.position import Position, dead_ends, opening
 from ppsr_core.training.rules import split_faults
 
 

@@ -12,14 +12,11 @@ from ppsr_core.files.exercise import MOST_ATTEMPTS
 from ppsr_core.plan.verify import verify
 from ppsr_core.training.attempt import Attempt, AttemptRecord
 from ppsr_core.training.coach import Coach, Memory
-from ppsr_core.training.dead_ends import dead_ends
-from ppsr_core.training.debrief import Debrief, debrief
+from ppsr_core.training.debrief import Debrief, Score, debrief, score
 from ppsr_core.training.exercise import Exercise, routine_units
-from ppsr_core.training.hints import Hint, hint
-from ppsr_core.training.moves import Draw, Move
-from ppsr_core.training.position import Position
-from ppsr_core.training.score import Score, score
-from ppsr_core.training.waiting import run_clock
+from ppsr_core.training.hints import Hint, hint, run_clock
+from ppsr_core.training.position import Position, dead_ends
+from ppsr_core.training.rules import Draw, Move
 
 Job = Literal["hint", "clock", "debrief"]
 StartTask = Callable[[Callable[[threading.Event], Any]], Task]

@@ -6,8 +6,7 @@ from dashboard.views.train.exercise_session import SessionView
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Unit
 from ppsr_core.case.wording import counted
-from ppsr_core.training.dead_ends import dead_ends
-from ppsr_core.training.position import opening
+from ppsr_core.training.position import dead_ends, opening
 from ppsr_core.training.rules import split_faults
 from ppsr_core.training.words import unit_list
 

@@ -8,7 +8,7 @@ from ppsr_core.files.exercise import exercise_from_bytes
 from ppsr_core.files.exercise_builtin import builtin_exercises
 from ppsr_core.training import drawing
 from ppsr_core.training.exercise import Exercise, check_trainee
-from ppsr_core.training.moves import Begin, Start
+from ppsr_core.training.rules import Begin, Start
 
 
 def open_exercise_file(workspace: Workspace, data: bytes, file_name: str) -> None:

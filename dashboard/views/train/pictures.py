@@ -11,8 +11,7 @@ from dashboard.views.train.exercise_session import SessionView
 from ppsr_core.case.clock import clock
 from ppsr_core.plan.actions import Phase
 from ppsr_core.plan.model import Plan
-from ppsr_core.training.dead_ends import dead_ends
-from ppsr_core.training.position import Position
+from ppsr_core.training.position import Position, dead_ends
 from ppsr_reports.charts.curves import island_curves
 from ppsr_reports.charts.shapes import Guide
 

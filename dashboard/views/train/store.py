@@ -7,9 +7,8 @@ from typing import Any, TypeVar
 
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.atomic import failure_in_words, write_atomically
-from ppsr_core.files.envelope import Envelope
+from ppsr_core.files.envelope import Envelope, from_json, to_json
 from ppsr_core.files.exercise import exercise_from_bytes
-from ppsr_core.files.study_json import from_json, to_json
 from ppsr_core.training.exercise import Exercise
 
 Value = TypeVar("Value")

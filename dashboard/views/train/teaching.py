@@ -15,9 +15,8 @@ from ppsr_core.plan.result import Status
 from ppsr_core.scenarios import changes as scenarios
 from ppsr_core.training.attempt import Attempt
 from ppsr_core.training.coach import Coach, Memory
-from ppsr_core.training.debrief import debrief
+from ppsr_core.training.debrief import debrief, score
 from ppsr_core.training.exercise import Exercise, check_exercise
-from ppsr_core.training.score import score
 
 
 def train_make(workspace: Workspace, fields: Fields) -> None:

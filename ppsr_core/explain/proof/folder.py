@@ -1,11 +1,12 @@
-"""The files of a result's proof."""
+"""The files of a result's proof, with a page that says what is claimed and how to confirm it."""
 
+import re
 from importlib.resources import files
 
 from pyomo.core import Objective
 
+from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
-from ppsr_core.explain.proof.page import page
 from ppsr_core.explain.proof.search_files import model_json, steps_jsonl
 from ppsr_core.milp import highs
 from ppsr_core.milp.ladder.models import build, fleet_for
@@ -22,6 +23,16 @@ from ppsr_core.search.branching.building import Outline
 
 # The complete search proves the same claim as the exact rung.
 _RUNGS = {Proof[rung.name]: rung for rung in Rung} | {Proof.SEARCH: Rung.EXACT}
+_KEEPS = {
+    Rung.POOLED: "treats all black-start units as one source, and ignores the lines",
+    Rung.SEPARATE: "lets each island live on its own power, and ignores the paths between buses",
+    Rung.CROWD: "pools the black-start units that can reach the wider grid, and asks them to start "
+    "only what lies beyond the crowd",
+    Rung.REACH: "keeps to the buses that each island can reach, and ignores the paths themselves",
+    Rung.EXACT: "keeps every rule except the voltage rule, which can only rule out more plans",
+}
+_SECTIONS = ("steps.md", "model.md")
+_NO_SOLVER = "This follows from the case's own figures, so there is no model to confirm.\n"
 
 
 def proof_files(case: Case, result: Result, seed: int = 0) -> dict[str, bytes]:
@@ -51,3 +62,21 @@ def _mps(network: Network, fleet: Fleet, rung: Rung, horizon: int | None) -> byt
     # Solvers give no verdict on a model without variables.
     model.rules.add(model.fractions.add() >= 0)
     return highs.as_mps(loosened(compile_matrix(model)), relax=rung.is_linear(horizon))
+
+
+def page(case: Case, result: Result, rung: Rung | None, has_steps: bool) -> str:
+    claim = f"No plan starts everything before {clock(result.lower_bound)}."
+    if result.status is Status.INFEASIBLE:
+        claim = "There is no plan, however long it may take."
+    elif result.lower_bound <= 1:
+        return f"# The proof for {_as_text(case.name)}\n\nNothing was ruled out.\n"
+    head = f"# The proof for {_as_text(case.name)}\n\n**{claim}** {_as_text(result.reason)}\n\n"
+    if rung is None:
+        return head + _NO_SOLVER
+    steps, model = (files(__package__).joinpath(name).read_text("utf-8") for name in _SECTIONS)
+    return head + f"{steps}\n" * has_steps + model.format(keeps=_KEEPS[rung])
+
+
+def _as_text(text: str) -> str:
+    """A user's names must not become Markdown."""
+    return re.sub(r"[\\`*_\[\]<>&#|~]", r"\\\g<0>", " ".join(text.split()))

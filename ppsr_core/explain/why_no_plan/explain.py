@@ -9,7 +9,7 @@ from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.model import Case
 from ppsr_core.case.rules import without_voltage
 from ppsr_core.case.wording import capitalised, listed
-from ppsr_core.explain.why_no_plan import shortage, voltage
+from ppsr_core.explain.why_no_plan import changes
 from ppsr_core.explain.why_no_plan.clash import clash_words, easings, joint_easing, smallest_clash
 from ppsr_core.explain.why_no_plan.conditions import keeping_only
 from ppsr_core.explain.why_no_plan.outages import (
@@ -74,14 +74,14 @@ def explained(
 
 def _nearest_miss(case: Case, result: Result, trials: Trials) -> Conflict:
     assert result.conflict is not None
-    remedies = tuple(voltage.looser_limits(case, result.conflict, trials))
+    remedies = tuple(changes.looser_limits(case, result.conflict, trials))
     cause = f"No plan was found that keeps the voltage rule. {result.conflict.conditions[0]}."
     return replace(result.conflict, remedies=remedies, cause=cause)
 
 
 def _diagnose(case: Case, trials: Trials) -> Conflict | None:
     if case.voltage:
-        return voltage.overload(case, trials) or _diagnose_without_voltage(case, trials)
+        return changes.overload(case, trials) or _diagnose_without_voltage(case, trials)
     if case.stranded_units:
         return _stranded(case, trials)
     unconditional = trials.ask(keeping_only(case, ()))
@@ -94,7 +94,7 @@ def _diagnose_without_voltage(case: Case, trials: Trials) -> Conflict | None:
     with trials.share(0.5):
         if (conflict := _diagnose(without_voltage(case), trials)) is None:
             return None
-    remedies = voltage.kept_under_voltage(case, conflict.remedies, trials)
+    remedies = changes.kept_under_voltage(case, conflict.remedies, trials)
     return replace(conflict, remedies=tuple(remedies))
 
 
@@ -102,7 +102,7 @@ def _stranded(case: Case, trials: Trials) -> Conflict:
     units, rim = case.stranded_units, stranding_outages(case)
     names = [f"the {unit.label}" for unit in units]
     with trials.share(0.5):
-        remedies = _completed(case, [shortage.leaving_out(units)], trials)
+        remedies = _completed(case, [changes.leaving_out(units)], trials)
     remedies += map(putting_back, curing_outages(case, trials, rim))
     return _conflict(Stranded(units).claim, names, (unit.bus for unit in units), rim, remedies)
 
@@ -130,28 +130,28 @@ def _short_of_power(case: Case, trials: Trials) -> Conflict:
     pooled = lasting_shortage(case.active_units)
     short = None if pooled else short_island(free)
     with trials.share(0.3):
-        needy = list(short[1].units) if short else shortage.unsupplied_units(free, trials)
+        needy = list(short[1].units) if short else changes.unsupplied_units(free, trials)
     with trials.share(0.3):
         cures = curing_outages(case, trials)
     with trials.share(0.4):
-        larger = shortage.enlargement(free, needy, trials)
+        larger = changes.enlargement(free, needy, trials)
     with trials.share(0.3):
-        fewer = shortage.fewest_left_out(free, needy, trials)
+        fewer = changes.fewest_left_out(free, needy, trials)
     remedies = [*map(putting_back, cures), *_completed(case, filter(None, [larger, fewer]), trials)]
-    words = list(map(shortage.demand_words, needy))
+    words = list(map(changes.demand_words, needy))
     if pooled:
         claim = ShortOfPower(pooled).claim
     elif short:
-        claim = shortage.short_island_words(case, *short)
+        claim = changes.short_island_words(case, *short)
     else:
         claim = f"No split can supply {listed(words)}{' together' * (len(words) > 1)}"
     return _conflict(claim, words, (unit.bus for unit in needy), _flat(cures), remedies)
 
 
-def _completed(case: Case, changes: Iterable[Remedy], trials: Trials) -> list[Remedy]:
+def _completed(case: Case, tried: Iterable[Remedy], trials: Trials) -> list[Remedy]:
     """The changes that work, each with the easing that the case's conditions then still need."""
     remedies = []
-    for change in changes:
+    for change in tried:
         after = apply_edits(case, change.edits)
         if trials.ask(after).plan:
             remedies.append(change)

@@ -17,8 +17,8 @@ from ppsr_core.case.edits import (
 )
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Unit
-from ppsr_core.explain.why_no_plan import explained
 from ppsr_core.explain.why_no_plan.conditions import conditions_of, keeping_only
+from ppsr_core.explain.why_no_plan.explain import explained
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
 from ppsr_core.milp.paper.splits import random_split

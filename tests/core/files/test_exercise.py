@@ -19,7 +19,7 @@ from ppsr_core.files.exercise import (
 )
 from ppsr_core.files.exercise_builtin import builtin_exercises
 from ppsr_core.training.attempt import Attempt, AttemptRecord
-from ppsr_core.training.moves import Begin, Start
+from ppsr_core.training.rules import Begin, Start
 
 SAMPLES = Path(__file__).parent / "samples"
 EXERCISE = (SAMPLES / "version-1.exercise.json").read_bytes()

@@ -4,7 +4,7 @@ import pytest
 
 from ppsr_core.case.edits import KeepOpen, SetBalanceLimit
 from ppsr_core.files.builtin import builtin_case
-from ppsr_core.methods import proof_memory, prover
+from ppsr_core.methods import prover
 from ppsr_core.methods.ladder import Ladder
 from ppsr_core.methods.options import Options
 from ppsr_core.methods.progress import Progress
@@ -32,7 +32,7 @@ def silent_solver(monkeypatch):
             running.remove(self)
 
     monkeypatch.setattr(prover, "Job", Job)
-    monkeypatch.setattr(proof_memory, "_answers", type(proof_memory._answers)())
+    monkeypatch.setattr(prover, "_answers", type(prover._answers)())
     return running
 
 

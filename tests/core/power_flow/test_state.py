@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ppsr_core import InputError
-from ppsr_core.files.study_json import from_json, to_json
+from ppsr_core.files.envelope import from_json, to_json
 from ppsr_core.power_flow.state import AcState, Voltages
 
 PLAIN = AcState(2, {"7": (1.02, 0.0), "3": (0.99, -1.5)}, ("3",))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ppsr_core import Branch, Bus, Case, Kind, Line, Unit, VoltageLimits
-from ppsr_core.plan.states import find_states
+from ppsr_core.plan.ac_check import find_states
 from ppsr_core.reduction.draft import Draft, plan_of
 from ppsr_core.reduction.paths import paths_within
 from ppsr_core.reduction.reduced import reduce_case

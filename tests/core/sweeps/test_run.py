@@ -14,8 +14,7 @@ from ppsr_core.files.study import study_from_bytes, study_to_bytes
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.result import Status
 from ppsr_core.plan.verify import verify
-from ppsr_core.scenarios.from_sweep import scenario_of
-from ppsr_core.scenarios.saved_sweeps import begun, resumed, stored
+from ppsr_core.scenarios.saved_sweeps import begun, resumed, scenario_of, stored
 from ppsr_core.scenarios.study import Scenario, Study
 from ppsr_core.sweeps import answer, progress, questions, run, time_sharing
 from ppsr_core.sweeps.model import State

@@ -6,9 +6,8 @@ import pytest
 from ppsr_core.plan.bounds import Bounds
 from ppsr_core.training import drawing
 from ppsr_core.training.coach import Coach, Memory
-from ppsr_core.training.debrief import debrief, outlook_words
-from ppsr_core.training.moves import Begin, Draw, Start, Wait
-from ppsr_core.training.score import score
+from ppsr_core.training.debrief import debrief, outlook_words, score
+from ppsr_core.training.rules import Begin, Draw, Start, Wait
 from tests.support import brute_force
 from tests.support.trainees import best_from, patient_coach, playable_seeds, random_attempt, shipped
 

@@ -1,16 +1,18 @@
-"""What `ppsr sweep` and `ppsr site` share: progress, saving as it goes, and the output."""
+"""`ppsr sweep` and `ppsr site`, with their progress, their saving as they go, and their output."""
 
 import contextlib
 import json
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
+from ppsr_cli import flags
+from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import stoppable
 from ppsr_cli.outputs import check_study_target, plain_dashes
 from ppsr_cli.solve_output import bounds_of
@@ -19,11 +21,15 @@ from ppsr_core.files.study import save_study
 from ppsr_core.methods.options import Options
 from ppsr_core.scenarios.saved_sweeps import begun, stored
 from ppsr_core.scenarios.study import Study
-from ppsr_core.sweeps import wording
-from ppsr_core.sweeps.model import Sweep, Topic
+from ppsr_core.sweeps import questions, wording
+from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT, Sweep, Topic
+from ppsr_core.sweeps.questions import bus_list, megawatt_list, new_unit
 from ppsr_core.sweeps.ranking import Ranked, ranked
 from ppsr_core.sweeps.run import run_sweep
 
+_CURVE = "In place of --lose: the last start at each of these balance limits."
+_BUSES = "The candidates; every bus in service, if not given."
+_SIZES = "Then give the last start for each of these sizes, at the best site."
 Out = Annotated[
     Path | None,
     typer.Option(metavar="STUDY", help="Save here as it goes. Give that file as CASE to resume."),
@@ -34,6 +40,86 @@ _TELL_SECONDS = 1.0
 _SAVE_SECONDS = 5.0
 _SUBJECT_KEYS = {Topic.SITE: "bus", Topic.SIZE: "capacity_mw", Topic.BALANCE: "limit_mw"}
 _CURVE_KEYS = {Topic.SIZE: "sizes", Topic.BALANCE: "balance_limits"}
+
+
+@takes_study
+def sweep(
+    study: Study,
+    lose: Annotated[
+        Literal["black-start", "line"] | None, typer.Option(help="What to lose, one at a time.")
+    ] = None,
+    balance_limits: Annotated[str | None, typer.Option(metavar="MW,MW", help=_CURVE)] = None,
+    time_limit: flags.TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: flags.Seed = Options.seed,
+    solver: flags.SolverChoice = Options.solver,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    scenario: flags.ScenarioName = None,
+    as_json: flags.AsJson = False,
+    out: Out = None,
+) -> None:
+    """Lose each black-start unit, or each line, in turn, and rank the delay."""
+    if (lose is None) == (balance_limits is None):
+        raise InputError("Give one of --lose black-start, --lose line and --balance-limits.")
+    case = study.case_of()
+    if balance_limits is not None:
+        question = questions.balance_curve(case, megawatt_list(balance_limits, "limit_mw"))
+    else:
+        question = (questions.line_losses if lose == "line" else questions.black_start_losses)(case)
+    options = Options(
+        time_limit=time_limit, seed=seed, solver=solver, workers=workers, scheduler=scheduler
+    )
+    sweeper = Sweeper(study, options, out)
+    sweeper.finish([sweeper.run(question)], as_json)
+
+
+_LIMITS = "Then give it for each of these balance limits, with the unit at the best site."
+
+
+@takes_study
+def site(
+    study: Study,
+    capacity: Annotated[float, typer.Option(metavar="MW", help="The new unit's size.")],
+    buses: Annotated[str | None, typer.Option(metavar="BUS,BUS", help=_BUSES)] = None,
+    cranking_time: Annotated[
+        float, typer.Option(metavar="MIN", help="Minutes before it gives any power.")
+    ] = 0,
+    ramping_time: Annotated[
+        float, typer.Option(metavar="MIN", help="Minutes from then to full output.")
+    ] = 0,
+    sizes: Annotated[str | None, typer.Option(metavar="MW,MW", help=_SIZES)] = None,
+    balance_limits: Annotated[str | None, typer.Option(metavar="MW,MW", help=_LIMITS)] = None,
+    time_limit: flags.TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: flags.Seed = Options.seed,
+    solver: flags.SolverChoice = Options.solver,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    scenario: flags.ScenarioName = None,
+    as_json: flags.AsJson = False,
+    out: Out = None,
+) -> None:
+    """Rank the buses for a new black-start unit by the time that it would save."""
+    case, unit = study.case_of(), new_unit(capacity, cranking_time, ramping_time)
+    question = questions.sites(case, unit, bus_list(buses or "", case))
+
+    def curves_at(bus: str) -> Iterator[Sweep]:
+        if sizes is not None:
+            yield questions.size_curve(case, unit, bus, megawatt_list(sizes, "sizes"))
+        if balance_limits is not None:
+            limits = megawatt_list(balance_limits, "limit_mw")
+            yield questions.balance_curve(case, limits, (unit, bus))
+
+    # Bad figures are refused now, not after minutes of siting.
+    list(curves_at(question.rows[0].subject))
+    options = Options(
+        time_limit=time_limit, seed=seed, solver=solver, workers=workers, scheduler=scheduler
+    )
+    sweeper = Sweeper(study, options, out)
+    found = [sweeper.run(question)]
+    for curve in curves_at(ranked(found[0])[0].row.subject):
+        if not sweeper.stopped:
+            found.append(sweeper.run(curve))
+    sweeper.finish(found, as_json)
 
 
 @dataclass
