@@ -13,7 +13,6 @@ from ppsr_reports.text import file_stem, shortened
 
 if TYPE_CHECKING:
     from ppsr_reports.content.blocks import Picture, Report, ReportTable
-    from ppsr_reports.pictures.canvas import ImageFormat
 
 FORMATS = ("html", "pdf", "pptx", "xlsx", "csv", "png", "svg", "zip")
 # By its title, each one's field in a report, and that field's value without it.
@@ -38,11 +37,8 @@ def export(
     from ppsr_reports.content.report import compose
 
     check_request(file_format, part)
-    report = compose(study)
-    report = replace(
-        report,
-        **{field: none for title, (field, none) in OPTIONAL_PARTS.items() if title in left_out},
-    )
+    emptied = dict(OPTIONAL_PARTS[title] for title in OPTIONAL_PARTS if title in left_out)
+    report = replace(compose(study), **emptied)
     part = part or _DEFAULT_PARTS.get(file_format, "")
     match file_format:
         case "html":
@@ -56,8 +52,7 @@ def export(
         case "csv":
             return _csv(_named(report.tables, part, "table"))
         case "png" | "svg":
-            picture = _named(report.pictures, part, "figure")
-            return _figure(report, picture, "png" if file_format == "png" else "svg")
+            return _figure(report, _named(report.pictures, part, "figure"), file_format)
         case _:
             return _bundle(report)
     return write(report)
@@ -95,12 +90,12 @@ def _csv(table: "ReportTable") -> bytes:
     return write_csv(table)
 
 
-def _figure(report: "Report", picture: "Picture", image_format: "ImageFormat") -> bytes:
-    from ppsr_reports.pictures.canvas import CAPTION_INCHES, Caption, render
+def _figure(report: "Report", picture: "Picture", image_format: str) -> bytes:
+    from ppsr_reports.pictures.canvas import CAPTION_INCHES, render
 
     source = f"{shortened(report.grid, 22)} · {shortened(report.scenario, 22)} · {report.headline}"
     size = (_FIGURE_INCHES, _FIGURE_INCHES * picture.aspect + CAPTION_INCHES)
-    return render(picture, image_format, size, Caption(picture.title, source, report.caveat))
+    return render(picture, image_format, size, (picture.title, source, report.caveat))[0]
 
 
 def _bundle(report: "Report") -> bytes:

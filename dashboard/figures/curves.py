@@ -1,5 +1,6 @@
-"""MW over time, on the page."""
+"""The page's line charts: MW, voltage and Mvar over time, and the bounds of a solve."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
@@ -10,17 +11,23 @@ from dashboard.figures.style import (
     guide_line,
     key_above,
     margins_for,
+    message_figure,
     plain,
+    ticked_axis,
     trace,
 )
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted
+from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.result import BoundStep
 from ppsr_core.plan.schedule import Schedule
-from ppsr_reports.charts.curves import island_curves, supply_curves, unit_curves
-from ppsr_reports.charts.scope import charted_islands
-from ppsr_reports.charts.shapes import Guide, Series
+from ppsr_reports.charts.ac import mvar_chart, voltage_chart
+from ppsr_reports.charts.bounds import BoundsChart, bounds_chart
+from ppsr_reports.charts.schedule import charted_islands, island_curves, supply_curves, unit_curves
+from ppsr_reports.charts.shapes import Series
+from ppsr_reports.palette import CHANGED, island_colours, tinted
 
 By = Literal["supply", "island", "unit"]
 
@@ -28,6 +35,7 @@ _MOST_UNITS = 60
 _LONGEST_TAG = 6
 # Labels at the curves' ends keep this share of the height apart.
 _LABEL_ROOM = 0.09
+_GAP = {"type": "rect", "fillcolor": tinted(CHANGED, 0.16), "line": {"width": 0}, "layer": "below"}
 
 
 def curves_figure(
@@ -61,7 +69,7 @@ def curves_figure(
             end, most_ticks=3 if full_ramp else 3.6, automargin=False, ticklabelstandoff=5
         ),
         margin=margins_for([f"{widest} "], tags, top=22, bottom=26),
-        shapes=[guide_line(Guide("Last start", plan.restoration_time))],
+        shapes=[guide_line(plan.restoration_time)],
         annotations=[key_above(key), *_end_labels(curves)],
     )
     drawn["layout"]["yaxis"]["automargin"] = False
@@ -94,3 +102,53 @@ def _end_labels(curves: list[Series]) -> Iterator[Figure]:
             taken.append(y)
             text = plain(curve.tag[:_LONGEST_TAG])
             yield {"x": curve.x[-1], "y": y, "text": text, "xanchor": "left", "showarrow": False}
+
+
+def ac_figure(check: AcCheck, island: str, *, of_voltage: bool) -> Figure:
+    """An island's voltages or Mvar against their limits."""
+    if not (readings := check.readings(island)):
+        why = "no power flow was found" if check.faults.get(island) else "it starts nothing"
+        return message_figure(f"Island {island} has no AC state: {why}.")
+    colour = island_colours(check.case)[island]
+    chart = (
+        voltage_chart(readings, check.limits, colour)
+        if of_voltage
+        else mvar_chart(readings, colour)
+    )
+    title = {"text": plain(f"Island {island} ({chart.unit})"), "standoff": 6}
+    # The first two are the limits, which need one key between them.
+    return figure(
+        (trace(s) | {"showlegend": bool(place and s.x)} for place, s in enumerate(chart.series)),
+        xaxis=clock_axis(readings[-1].period + 1, most_ticks=3),
+        yaxis={"title": title, "fixedrange": True},
+        showlegend=True,
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 10}},
+    )
+
+
+def bounds_figure(history: Sequence[BoundStep], seconds: float) -> Figure:
+    """The two bounds stepping toward each other, each step with its reason."""
+    chart = bounds_chart(history, seconds)
+    if not (levels := [*chart.plans.y, *chart.proofs.y]):
+        return message_figure("No bounds yet.")
+    low, high = min(levels) - 1, max(levels) + 1
+    axis = clock_axis(high, first=max(low, 1), most_ticks=4, ticklabelstandoff=7)
+    seconds_span = (math.log10(chart.start), math.log10(chart.end))
+    return figure(
+        (trace(series) | {"cliponaxis": False} for series in (chart.plans, chart.proofs)),
+        xaxis=ticked_axis(chart.ticks, seconds_span, type="log", automargin=False),
+        yaxis=axis | {"range": [low - 0.5, high], "automargin": False},
+        annotations=[_bounds_key(chart)],
+        margin=margins_for(axis["ticktext"], ["s"], top=26, bottom=22),
+        shapes=[_GAP | dict(zip(("x0", "x1", "y0", "y1"), gap, strict=True)) for gap in chart.gaps],
+    )
+
+
+def _bounds_key(chart: BoundsChart) -> Figure:
+    """Each line's name and latest level, above the chart. One text cannot overlap itself."""
+    names = [
+        f"<span style='color:{line.colour}'>{symbol} {line.name} <b>{clock(line.y[-1])}</b></span>"
+        for symbol, line in (("●", chart.plans), ("◆", chart.proofs))
+        if line.y
+    ]
+    return key_above("   ".join(names), yshift=5)

@@ -1,14 +1,15 @@
 """The start-up Gantt, on the page."""
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby
 
-from dashboard.figures.starts import starts_figure
 from dashboard.figures.style import (
     Figure,
     across,
     bars,
     figure,
     guide_line,
+    key_above,
     margins_for,
     pointable,
     row_axes,
@@ -16,14 +17,23 @@ from dashboard.figures.style import (
     trace,
 )
 from ppsr_core.case.clock import clock
-from ppsr_core.case.model import Case
+from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import capitalised, counted, listed, megawatts
+from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
-from ppsr_reports.charts.gantt import PHASE_TINTS, Gantt, GanttRow, Lane, unit_gantt
-from ppsr_reports.charts.scope import picks
-from ppsr_reports.charts.shapes import Guide, Series
+from ppsr_reports.charts.schedule import (
+    FIRST_STARTS,
+    PHASE_TINTS,
+    Gantt,
+    GanttRow,
+    Lane,
+    charted_islands,
+    picks,
+    unit_gantt,
+)
+from ppsr_reports.charts.shapes import Series
 
 _ROW_PX = 16
 _AXIS_PX = 20
@@ -31,6 +41,14 @@ _LEGEND_PX = 36
 _LEAST_ROWS = 7
 _MOST_UNITS_UNFOLDED = 16
 _START = {"symbol": "line-ns", "size": 10, "line": {"color": palette.TEXT, "width": 3}}
+_ISLAND_ROW_PX = 13
+_ISLAND_AXIS_PX = 23
+_NARROWEST_PX = 440
+_COUNT_PX = 10
+_LEAST_ISLAND_ROWS = 5
+_LONGEST_ID = 10
+_MOST_NAMED_ON_POINTING = 12
+_HEADING = "First units started"
 
 
 def gantt_figure(
@@ -44,7 +62,7 @@ def gantt_figure(
 ) -> Figure:
     """The units of the islands `opened` or, with none and too many units, a line for each island.
 
-    `selected` is a unit. `layout.meta.height` is the least height at which labels can be read.
+    `selected` is a unit. `layout.meta.height` is the least height in pixels that shows all labels.
     """
     schedule = Schedule(case, plan)
     if not opened and len(case.active_units) > _MOST_UNITS_UNFOLDED:
@@ -54,7 +72,6 @@ def gantt_figure(
     times = [(row.middle, clock(row.steps[0].start)) for row in gantt.rows]
     side = side_texts("Start", gantt.end, times)
     span = (max(gantt.height, _LEAST_ROWS), 0)
-    last_start = guide_line(Guide("Last start", plan.restoration_time))
     marks = [_marks("Start mark", gantt.bars, _START), _loads(gantt), *_windows(gantt)]
     return figure(
         [_backdrop(gantt), *_phases(gantt), *marks, side, *(_legend_keys() if legend else ())],
@@ -62,7 +79,7 @@ def gantt_figure(
         margin=margins_for(dict(labels).values(), dict(times).values(), top=_AXIS_PX),
         showlegend=legend,
         legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemclick": False},
-        shapes=[*_row_shading(gantt.rows, selected), last_start],
+        shapes=[*_row_shading(gantt.rows, selected), guide_line(plan.restoration_time)],
         meta={"height": round(gantt.height * _ROW_PX) + _AXIS_PX + legend * _LEGEND_PX},
     )
 
@@ -130,7 +147,11 @@ def _row_shading(rows: list[GanttRow], selected: str | None) -> Iterator[Figure]
             line = {"color": palette.TEXT, "width": 1.5}
             yield across("y", row.top, row.top + 1, name="selected", line=line)
         elif row.island != above.island:
-            yield guide_line(Guide("", row.top, palette.GRIDLINE, "solid"), "y")
+            yield _divider(row.top)
+
+
+def _divider(y: float) -> Figure:
+    return guide_line(y, "y", palette.GRIDLINE, "solid")
 
 
 def _pointable(lanes: Sequence[Lane]) -> Figure:
@@ -149,4 +170,81 @@ def _note(lane: Lane) -> list[str]:
         lines[0] = f"{counted(len(units), step.unit.kind.noun)} at buses {buses}"
     elif step.unit.latest:
         lines.append(f"Must start by {clock(step.unit.latest)}")
+    return lines
+
+
+def starts_figure(schedule: Schedule) -> Figure:
+    """Every island's starts on one line each: how many in each period, and which come first."""
+    islands, end = charted_islands(schedule.plan), schedule.plan.restoration_time + 1
+    starts = [
+        [step for step in schedule.steps_of[island] if step.unit.kind is not Kind.BLACK_START]
+        for island in islands
+    ]
+    names, firsts = [f"Island {island}" for island in islands], list(map(_first_starts, starts))
+    whole_rows = bars([(row, 0, end) for row in range(len(islands))], 1, color=palette.CLEAR)
+    heading = key_above(_HEADING, xanchor="left", xshift=24, font={"color": palette.MUTED})
+    margin = margins_for(names, [*firsts, f"{_HEADING}    "], top=_ISLAND_AXIS_PX, bottom=2)
+    box_px = (_NARROWEST_PX - margin["l"] - margin["r"]) / end
+    span = (max(len(islands), _LEAST_ISLAND_ROWS) - 0.5, -0.5)
+    return figure(
+        [
+            whole_rows | pointable((), map(picks, islands)),
+            _periods(starts, palette.island_colours(schedule.case), box_px),
+            side_texts(_HEADING, end, enumerate(firsts)),
+        ],
+        **row_axes(enumerate(names), span, end, most_ticks=3.6),
+        margin=margin,
+        # Where boxes may be too narrow, a count that does not fit is left out.
+        uniformtext={"mode": "hide", "minsize": 9},
+        annotations=[heading],
+        shapes=[_divider(row + 0.5) for row in range(len(islands))],
+        meta={"height": len(islands) * _ISLAND_ROW_PX + _ISLAND_AXIS_PX, "is_summary": True},
+    )
+
+
+def _periods(starts: list[list[UnitStart]], colours: dict[str, str], box_px: float) -> Figure:
+    """A box for each period in which an island starts something. It is pale for loads alone."""
+    boxes = [
+        (row, list(steps))
+        for row, island_steps in enumerate(starts)
+        for _, steps in groupby(island_steps, lambda step: step.start)
+    ]
+    groups = [steps for _, steps in boxes]
+    outlines = [colours[steps[0].island] for steps in groups]
+    pale = [all(step.is_load for step in steps) for steps in groups]
+    drawn = bars(
+        [(row, steps[0].start - 0.46, steps[0].start + 0.46) for row, steps in boxes],
+        0.8 if len(starts) > 8 else 0.6,
+        color=[palette.tinted(c, 0.15 if p else 1) for c, p in zip(outlines, pale, strict=True)],
+        line={"color": outlines, "width": 1},
+    )
+    inks = [palette.TEXT if p else palette.ink_on(c) for c, p in zip(outlines, pale, strict=True)]
+    counts = {
+        "name": "Starts",
+        "text": [str(len(steps)) for steps in groups],
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textangle": 0,
+        "textfont": {"color": inks, "size": 12 if box_px > 2 * _COUNT_PX else 9.5},
+        "constraintext": "none" if box_px >= _COUNT_PX else "both",
+    }
+    return (
+        drawn | counts | pointable(map(_period_note, groups), (picks(s[0].island) for s in groups))
+    )
+
+
+def _first_starts(steps: list[UnitStart]) -> str:
+    if not steps:
+        return "unused"
+    first = (f"{'▲' if s.is_load else '■'} {s.unit.id[:_LONGEST_ID]}" for s in steps[:FIRST_STARTS])
+    rest = len(steps) - FIRST_STARTS
+    return "  ".join(first) + (f"  +{rest:,}" if rest > 0 else "")
+
+
+def _period_note(steps: list[UnitStart]) -> list[str]:
+    lines = [f"Island {steps[0].island} at {clock(steps[0].start)}"]
+    for kind in (Kind.GENERATOR, Kind.CRITICAL_LOAD):
+        if ids := [step.unit.id for step in steps if step.unit.kind is kind]:
+            named = listed(ids, most=_MOST_NAMED_ON_POINTING)
+            lines.append(f"{capitalised(counted(len(ids), kind.noun))}: {named}")
     return lines

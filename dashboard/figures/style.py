@@ -11,7 +11,7 @@ from typing import Any
 
 from ppsr_core.case.clock import clock
 from ppsr_reports import palette
-from ppsr_reports.charts.shapes import Guide, Series
+from ppsr_reports.charts.shapes import Series
 
 Figure = dict[str, Any]
 
@@ -123,9 +123,9 @@ def pointable(notes: Iterable[Sequence[str]], picks: Iterable[Any]) -> Figure:
     return {"hovertext": texts, "hoverinfo": "text" if texts else "none", "customdata": list(picks)}
 
 
-def guide_line(guide: Guide, axis: str = "x") -> Figure:
-    line = {"color": guide.colour, "width": 1.2, "dash": guide.stroke}
-    return across(axis, guide.at, guide.at, type="line", line=line)
+def guide_line(at: float, axis: str = "x", colour: str = palette.TEXT, dash: str = "dot") -> Figure:
+    """A line right across a chart, at one value."""
+    return across(axis, at, at, type="line", line={"color": colour, "width": 1.2, "dash": dash})
 
 
 def across(axis: str, low: float, high: float, **look: Any) -> Figure:

@@ -18,7 +18,6 @@ from ppsr_core.case.wording import megawatts
 from ppsr_core.sweeps.model import Sweep
 from ppsr_core.sweeps.ranking import is_answered
 from ppsr_reports import palette
-from ppsr_reports.charts.shapes import Guide
 from ppsr_reports.charts.sweeps import (
     Effect,
     RankedBar,
@@ -100,7 +99,7 @@ def _base_line(time: int, axis: str) -> Figure:
         return {}
     other = "y" if axis == "x" else "x"
     label = {"text": "Base", axis: time, other: 1, f"{other}ref": "paper", "yanchor": "bottom"}
-    line = guide_line(Guide("Base", time, stroke="dash"), axis)
+    line = guide_line(time, axis, dash="dash")
     return {"shapes": [line], "annotations": [label | {"showarrow": False}]}
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from ppsr_reports import palette
-
 Positions = Mapping[str, tuple[float, float]]
 Stroke = Literal["solid", "dash", "dashdot", "dot"]
 
@@ -29,12 +27,3 @@ class Series(NamedTuple):
     tag: str = ""
     notes: Sequence[Sequence[str]] = ()
     picks: Sequence[Any] = ()
-
-
-class Guide(NamedTuple):
-    """A line right across a chart, at one value."""
-
-    name: str
-    at: float
-    colour: str = palette.TEXT
-    stroke: Stroke = "dot"

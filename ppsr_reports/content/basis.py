@@ -14,7 +14,7 @@ from ppsr_core.plan.margin import margin_sentence
 from ppsr_core.plan.result import Result
 from ppsr_core.scenarios.study import Study
 from ppsr_reports.content.blocks import Block, Bullets, Paragraph, Picture, Section
-from ppsr_reports.pictures.bounds import draw_bounds
+from ppsr_reports.pictures.last_start import draw_bounds
 
 _ALWAYS_LEFT_OUT = (
     "Frequency, stability, and the surge when a transformer or a cold load is picked up.",

@@ -7,10 +7,11 @@ from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.rules import rules_in_force
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.explain.why_not_sooner import unused_sentences
+from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.shapes import Positions
-from ppsr_reports.content import operating, plan_tables
+from ppsr_reports.content import plan_tables
 from ppsr_reports.content.blocks import (
     Block,
     KeyFigures,
@@ -20,9 +21,15 @@ from ppsr_reports.content.blocks import (
     ReportTable,
     Section,
 )
-from ppsr_reports.pictures.curves import draw_capacity, draw_critical_loads, draw_early_capacity
-from ppsr_reports.pictures.gantt import draw_island, draw_schedule
 from ppsr_reports.pictures.maps import draw_islands, map_aspect
+from ppsr_reports.pictures.schedule import (
+    draw_ac,
+    draw_capacity,
+    draw_critical_loads,
+    draw_early_capacity,
+    draw_island,
+    draw_schedule,
+)
 from ppsr_reports.timeline import timeline
 
 _MOST_DEADLINES_DRAWN = 14
@@ -79,7 +86,7 @@ def plan_sections(schedule: Schedule, positions: Positions) -> Iterator[Section]
 
 
 def appendix(schedule: Schedule, positions: Positions) -> Iterator[Section]:
-    orders = operating.switching(schedule)
+    orders = plan_tables.switching(schedule)
     for island in schedule.plan.islands:
         blocks = _island(schedule, positions, island, orders)
         yield Section(f"Island {island.black_start}", tuple(blocks))
@@ -181,6 +188,7 @@ def _ties(schedule: Schedule) -> Iterator[Block]:
 def _island(
     schedule: Schedule, positions: Positions, island: Island, orders: ReportTable
 ) -> Iterator[Block]:
+    """`orders` is the switching of all islands."""
     root, is_drawn = island.black_start, len(schedule.plan.islands) <= _MOST_ISLANDS_DRAWN
     loads = sum(step.is_load for step in schedule.steps_of[root])
     size = counted(len(island.buses), "bus", "buses")
@@ -198,7 +206,22 @@ def _island(
                 partial(draw_island, schedule, positions, root),
                 aspect=0.47,
             )
-    yield from operating.island_order(schedule, island, orders, drawn=is_drawn)
+    note = "A line is live by its time. "
+    if island.states:
+        note += "Hold is the voltage at the black-start bus; the workbook has every unit's. "
+    if island.states and is_drawn:
+        yield Picture(
+            f"ac-{root}",
+            f"Island {root}: voltage and Mvar",
+            "Each period has an AC state within the limits. Below zero, the units absorb Mvar.",
+            partial(draw_ac, AcCheck(schedule.case, schedule.plan), root),
+            aspect=0.34,
+        )
+    own = orders.keeping(row for row in orders.rows if row[0] == root).without("Island")
+    yield own.without_blank_columns().titled(
+        f"Island {root}: switching order",
+        f"{note}Island spare is what is left once all the starts of that period are made.",
+    )
 
 
 def _for_reading(table: ReportTable) -> ReportTable:

@@ -5,7 +5,7 @@ import threading
 import warnings
 from collections.abc import Sequence
 from io import BytesIO
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -17,7 +17,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
-from PIL import Image
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_reports import palette
@@ -26,7 +25,6 @@ from ppsr_reports.content.blocks import Picture
 from ppsr_reports.fonts import MAIN_FAMILY, fallback_fonts, in_main_font
 from ppsr_reports.text import plain, shortened
 
-ImageFormat = Literal["png", "svg"]
 POINTS_PER_INCH = 72
 DOTS_PER_INCH = 200
 SMALL = 7.0
@@ -64,50 +62,13 @@ _STYLE: dict[Any, Any] = {
 _DRAWING = threading.Lock()
 
 
-class Caption(NamedTuple):
-    title: str
-    source: str
-    caveat: str
-
-
-class PlotMargins(NamedTuple):
-    """The margins around a chart's axes, as shares of the figure, and the x at their right end."""
-
-    left: float
-    right: float
-    top: float
-    bottom: float
-    end: float
-
-
 def render(
-    picture: Picture,
-    image_format: ImageFormat,
-    size: tuple[float, float],
-    caption: Caption | None = None,
-) -> bytes:
-    """`size` is in inches. A figure that travels alone needs a caption."""
-    return _rendered(picture, image_format, size, caption)[0]
-
-
-def render_pixels(picture: Picture, size: tuple[float, float]) -> Image.Image:
-    """For a writer that compresses pictures itself."""
-    pixels, figure = _rendered(picture, "rgba", size, None)
-    dots = figure.canvas.get_width_height()
-    return Image.frombytes("RGB", dots, pixels, "raw", "RGBX")
-
-
-def render_chart(picture: Picture, size: tuple[float, float]) -> tuple[bytes, PlotMargins]:
-    """As SVG, and where its one pair of axes came to lie."""
-    svg, figure = _rendered(picture, "svg", size, None)
-    (axes,) = figure.axes
-    box = axes.get_position()
-    return svg, PlotMargins(box.x0, 1 - box.x1, 1 - box.y1, box.y0, axes.get_xlim()[1])
-
-
-def _rendered(
-    picture: Picture, image_format: str, size: tuple[float, float], caption: Caption | None
+    picture: Picture, image_format: str, size: tuple[float, float], caption: Sequence[str] = ()
 ) -> tuple[bytes, Figure]:
+    """The file, and the figure as it was laid out. `size` is in inches.
+
+    A figure that travels alone needs a `caption`: its title, its source and the caveat.
+    """
     file = BytesIO()
     with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing")
@@ -196,7 +157,7 @@ def settle_layout(figure: Figure) -> None:
     figure.set_layout_engine(None)
 
 
-def _draw_caption(figure: Figure, caption: Caption) -> None:
+def _draw_caption(figure: Figure, caption: Sequence[str]) -> None:
     width, height = figure.get_size_inches()
     lines = (
         (0.24, 12, "bold", palette.HEADING),

@@ -21,7 +21,7 @@ from ppsr_reports.content.blocks import (
 )
 from ppsr_reports.pictures.canvas import POINTS_PER_INCH, render
 from ppsr_reports.text import plain
-from ppsr_reports.writers import slide_tables, slides
+from ppsr_reports.writers import slides
 from ppsr_reports.writers.slides import BOTTOM, LEFT, LINE_SPACING, TOP, WIDTH, box, prepare, write
 
 _BODY_SIZE, _LEAD_SIZE, _NOTE_SIZE, _CAPTION_SIZE = 20, 16, 12, 15
@@ -76,7 +76,7 @@ class _SlideFiller:
         width = _BESIDE_MAP if beside else WIDTH
         if slide.table:
             room = (bottom - top) / (3 if picture and not beside else 1)
-            self._rows(slide_tables.measure(slide.table.without_blank_columns(), room, width))
+            self._rows(slides.measure_table(slide.table.without_blank_columns(), room, width))
         elif slide.cards:
             self._cards(list(slide.cards.items()), width, bottom - top, is_stack=beside)
         if picture and beside:
@@ -186,24 +186,24 @@ class _SlideFiller:
 
     def _draw(self, picture: Picture, left: float, top: float, width: float, height: float) -> None:
         scale = POINTS_PER_INCH * _PICTURE_ZOOM
-        png = BytesIO(render(picture, "png", (width / scale, height / scale)))
+        png = BytesIO(render(picture, "png", (width / scale, height / scale))[0])
         shape = self._slide.shapes.add_picture(png, *box(left, top, width, height))
         shape.element.nvPicPr.cNvPr.set("descr", plain(f"{picture.title}. {picture.description}"))
 
     def _table(self, table: ReportTable) -> None:
         note, caption = _note_height(table.note), _height(table.title, _CAPTION_SIZE) + _GAP
         room = BOTTOM - self._top - note - caption * (self._top > TOP)
-        measured = slide_tables.measure(table, room)
+        measured = slides.measure_table(table, room)
         fits = sum(measured.heights) <= room
         runs_on_anyway = sum(measured.heights) > BOTTOM - TOP and room > (BOTTOM - TOP) / 2
         if self._top > TOP and not (fits or runs_on_anyway):
             self._new_slide(table.title)
-            measured = slide_tables.measure(table, BOTTOM - TOP - note)
+            measured = slides.measure_table(table, BOTTOM - TOP - note)
         elif self._top > TOP:
             self._text(table.title, _CAPTION_SIZE, bold=True)
         self._rows(measured)
 
-    def _rows(self, measured: slide_tables.MeasuredTable) -> None:
+    def _rows(self, measured: slides.MeasuredTable) -> None:
         table, first, used = measured.table, 1, 1
         while True:
             cut = f"The workbook and the PDF hold all {len(table.rows):,} rows."
@@ -211,7 +211,7 @@ class _SlideFiller:
             room = BOTTOM - self._top - _note_height(cut if is_last else table.note)
             rows = measured.rows_within(first, room)
             place = self._take(measured.height_of(rows), sum(measured.widths))
-            slide_tables.draw(self._slide, place, measured, rows, self._colours)
+            slides.draw_rows(self._slide, place, measured, rows, self._colours)
             is_whole = rows.stop >= len(measured.rows)
             if is_whole or is_last:
                 break

@@ -7,10 +7,11 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
+from matplotlib.axes import Axes
 
 from ppsr_reports import palette
 from ppsr_reports.content.blocks import Holds, Picture, Report
-from ppsr_reports.pictures.canvas import PlotMargins, render, render_chart
+from ppsr_reports.pictures.canvas import render
 from ppsr_reports.player import player_script, player_style
 from ppsr_reports.text import plain
 
@@ -34,8 +35,7 @@ def write_html(report: Report) -> bytes:
         report=report,
         colours=Markup(palette.css_variables()),
         island=Holds.ISLAND,
-        source_of=_source_of,
-        chart_of=_chart_of,
+        drawn=_drawn,
         timeline=report.playback.timeline() if report.playback else None,
         player_style=Markup(player_style()),
         script=Markup(script),
@@ -44,17 +44,11 @@ def write_html(report: Report) -> bytes:
     return page.encode()
 
 
-def _source_of(picture: Picture) -> str:
-    return _address(render(picture, "svg", (_PICTURE_INCHES, _PICTURE_INCHES * picture.aspect)))
-
-
-def _chart_of(picture: Picture) -> tuple[str, PlotMargins]:
-    svg, plot = render_chart(picture, (_CHART_INCHES, _CHART_INCHES * picture.aspect))
-    return _address(svg), plot
-
-
-def _address(svg: bytes) -> str:
-    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+def _drawn(picture: Picture, follows_clock: bool = False) -> tuple[str, Axes]:
+    """Its address, and its first axes, over which the clock's line may run."""
+    inches = _CHART_INCHES if follows_clock else _PICTURE_INCHES
+    svg, figure = render(picture, "svg", (inches, inches * picture.aspect))
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}", figure.axes[0]
 
 
 def _printable(value: Any) -> Any:

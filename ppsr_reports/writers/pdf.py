@@ -1,11 +1,13 @@
 """A report as an A4 document."""
 
+import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from io import BytesIO
 from typing import Any
 
+from PIL import Image
 from reportlab import platypus, rl_config
 from reportlab.lib.pagesizes import A4, landscape
 from reportlab.lib.styles import ParagraphStyle
@@ -25,12 +27,12 @@ from ppsr_reports.content.blocks import (
     ReportTable,
     Section,
 )
-from ppsr_reports.pictures.canvas import render_pixels
+from ppsr_reports.pictures.canvas import render
 from ppsr_reports.text import plain, shortened
 from ppsr_reports.writers.columns import SWATCH, column_widths, gutters
-from ppsr_reports.writers.pdf_contents import Bookmark, Contents
 from ppsr_reports.writers.pdf_text import BOLD, REGULAR, markup, needs_no_markup, text_width
 
+_ENTRY_SIZE, _LINE, _ENTRY_GAP, _NUMBER = 8.5, 16, 24, 22
 _MARGIN = 0.7 * inch
 _MOST_CONTENTS, _MOST_ROWS_UNBROKEN = 40, 14
 # The appendix lies on its side, to give the cranking paths room.
@@ -40,6 +42,60 @@ _CELL_SIZE, _CELL_PADDING, _GUTTER = 7.5, 4, 8
 _BUILDING = threading.Lock()
 # Encoding pictures as text takes longer than drawing them, and makes the file larger.
 rl_config.useA85 = 0
+
+
+class _Bookmark(platypus.Flowable):
+    """Defines the drawing of its page number, which the contents have used pages before.
+
+    A PDF allows that, and it spares laying out the whole document twice.
+    """
+
+    def __init__(self, title: str, key: str) -> None:
+        super().__init__()
+        self.title, self.key = plain(title), key
+
+    def draw(self) -> None:
+        canvas = self.canv
+        canvas.bookmarkHorizontal(self.key, 0, 0)
+        canvas.addOutlineEntry(self.title, self.key)
+        canvas.beginForm(self.key, 0, -_ENTRY_SIZE, _NUMBER, _LINE)
+        canvas.setFont(REGULAR, _ENTRY_SIZE)
+        canvas.setFillColor(palette.TEXT)
+        canvas.drawRightString(_NUMBER, 0, str(canvas.getPageNumber()))
+        canvas.endForm()
+
+
+class _Contents(platypus.Flowable):
+    """The list of contents, in two columns."""
+
+    def __init__(self, bookmarks: Sequence[_Bookmark], width: float) -> None:
+        super().__init__()
+        self._bookmarks, self._rows = bookmarks, math.ceil(len(bookmarks) / 2)
+        self.width, self.height = width, self._rows * _LINE
+
+    def draw(self) -> None:
+        canvas, width = self.canv, (self.width - _ENTRY_GAP) / 2
+        style = _style(_ENTRY_SIZE).clone("", leading=_ENTRY_SIZE)
+        for place, bookmark in enumerate(self._bookmarks):
+            column, row = divmod(place, self._rows)
+            canvas.saveState()
+            canvas.translate(column * (width + _ENTRY_GAP), self.height - (row + 1) * _LINE + 5)
+            entry = platypus.Paragraph(markup(_cut(bookmark.title, width - _NUMBER)), style)
+            entry.wrap(self.width, _LINE)
+            entry.drawOn(canvas, 0, 0)
+            canvas.setStrokeColor(palette.BORDER)
+            canvas.setLineWidth(0.4)
+            canvas.line(0, -5, width, -5)
+            canvas.linkRect("", bookmark.key, (0, -5, width, _LINE - 5), relative=1, thickness=0)
+            canvas.translate(width - _NUMBER, 0)
+            canvas.doForm(bookmark.key)
+            canvas.restoreState()
+
+
+def _cut(text: str, width: float) -> str:
+    while text_width(text, _ENTRY_SIZE) > width:
+        text = f"{text[: len(text) * 19 // 20 - 1]}…"
+    return text
 
 
 def _style(size: float, font: str = REGULAR, colour: str = palette.TEXT, **more: Any) -> Any:
@@ -73,7 +129,9 @@ class _PictureFlowable(platypus.Flowable):
         self._picture, self.width, self.height = picture, width, width * picture.aspect
 
     def draw(self) -> None:
-        pixels = render_pixels(self._picture, (self.width / inch, self.height / inch))
+        # Bare pixels, as reportlab compresses them itself.
+        rgba, figure = render(self._picture, "rgba", (self.width / inch, self.height / inch))
+        pixels = Image.frombytes("RGB", figure.canvas.get_width_height(), rgba, "raw", "RGBX")
         self.canv.drawImage(ImageReader(pixels), 0, 0, self.width, self.height)
 
 
@@ -92,7 +150,7 @@ def write_pdf(report: Report) -> bytes:
 
 def _story(report: Report) -> Iterator[Any]:
     sections = (*report.sections, *report.appendix)
-    marks = [Bookmark(section.title, f"section{n}") for n, section in enumerate(sections)]
+    marks = [_Bookmark(section.title, f"section{n}") for n, section in enumerate(sections)]
     yield _text(shortened(report.title, 120), _TITLE)
     yield _text(shortened(report.subtitle, 240), _SUBTITLE)
     yield _text(report.headline, _HEADLINE)
@@ -103,7 +161,7 @@ def _story(report: Report) -> Iterator[Any]:
             width = _room_on("appendix")
         yield from _section(section, mark, report, width)
         if place == 0 and report.appendix:
-            contents = Contents(marks[1 : _MOST_CONTENTS + 1], width)
+            contents = _Contents(marks[1 : _MOST_CONTENTS + 1], width)
             yield platypus.KeepTogether([_text("Contents", _HEADING), contents])
             yield platypus.PageBreak()
 
@@ -119,7 +177,7 @@ def _page(name: str, report: Report) -> Any:
     return platypus.PageTemplate(name, [frame], footer, pagesize=_PAGES[name])
 
 
-def _section(section: Section, mark: Bookmark, report: Report, width: float) -> Iterator[Any]:
+def _section(section: Section, mark: _Bookmark, report: Report, width: float) -> Iterator[Any]:
     # A heading stays on the page of the figure that follows it, or of the text that leads to one.
     figures = [block for block in section.blocks[:2] if isinstance(block, Picture | ReportTable)]
     yield platypus.CondPageBreak((_unbroken(figures[0], width) if figures else 0) + 1.2 * inch)
@@ -149,11 +207,16 @@ def _block(block: Block, section: Section, report: Report, width: float) -> list
         case Picture():
             image = _PictureFlowable(block, width)
             parts = [_text(block.title, _CAPTION), image, _text(block.description, _SMALL)]
-            return [platypus.KeepTogether(parts), _gap()]
+            return [platypus.KeepTogether(parts), platypus.Spacer(0, 6)]
         case ReportTable():
             note = [_text(block.note, _SMALL)] if block.note else []
             table = _table(block, block.title != section.title, report, width)
-            return [platypus.CondPageBreak(_unbroken(block, width)), table, *note, _gap()]
+            return [
+                platypus.CondPageBreak(_unbroken(block, width)),
+                table,
+                *note,
+                platypus.Spacer(0, 6),
+            ]
 
 
 def _key_figures(block: KeyFigures, width: float) -> Any:
@@ -230,7 +293,3 @@ def _footer(report: Report, width: float, canvas: Canvas, document: Any) -> None
 
 def _text(text: str, style: Any) -> Any:
     return platypus.Paragraph(markup(text), style)
-
-
-def _gap() -> Any:
-    return platypus.Spacer(0, 6)

@@ -7,9 +7,7 @@ from dashboard.figures.style import Figure, clock_axis, guide_line, message_figu
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.compare import Comparison
 from ppsr_reports import palette
-from ppsr_reports.charts.curves import total_curve
-from ppsr_reports.charts.scope import chart_end
-from ppsr_reports.charts.shapes import Guide
+from ppsr_reports.charts.schedule import chart_end, total_curve
 from ppsr_reports.text import shortened
 
 # Side A is dashed as well, so that the two differ without colour. compare.css has the same colours.
@@ -28,13 +26,12 @@ def overlaid_curves(comparison: Comparison, island: str | None = None) -> Figure
     }
     if not schedules:
         return message_figure("There is no plan to draw.")
-    end, curves, finishes = max(map(chart_end, schedules.values())), [], []
+    end, curves, finishes = max(map(chart_end, schedules.values())), [], {}
     for letter, schedule in schedules.items():
         name, (colour, stroke) = f"{letter}: {shortened(sides[letter].name, 28)}", _LINES[letter]
         curves.append(total_curve(schedule, end, name, colour, island, stroke=stroke))
         islands = (each for each in schedule.plan.islands if island in (None, each.black_start))
-        finish = max(each.restoration_time for each in islands)
-        finishes.append(Guide(f" {letter} all started ", finish, colour))
+        finishes[letter] = max(each.restoration_time for each in islands)
     return mw_figure(
         curves,
         "Spare MW",
@@ -45,17 +42,18 @@ def overlaid_curves(comparison: Comparison, island: str | None = None) -> Figure
     )
 
 
-def _finish_lines(finishes: list[Guide], end: int) -> Iterator[Figure]:
+def _finish_lines(finishes: dict[str, int], end: int) -> Iterator[Figure]:
     """The line whose label passes over the other line is the taller one."""
-    leftward = max(guide.at for guide in finishes) > end / 2
-    ordered = sorted(finishes, key=lambda guide: guide.at, reverse=leftward)
-    for guide, top in zip(ordered, (1, 0.85), strict=False):
+    leftward = max(finishes.values()) > end / 2
+    ordered = sorted(finishes, key=finishes.__getitem__, reverse=leftward)
+    for letter, top in zip(ordered, (1, 0.85), strict=False):
+        finish, colour = finishes[letter], _LINES[letter][0]
         label = {
-            "text": guide.name,
+            "text": f" {letter} all started ",
             "textposition": "end",
             "textangle": 0,
-            "xanchor": "right" if leftward and guide.at > end / 4 else "left",
+            "xanchor": "right" if leftward and finish > end / 4 else "left",
             "yanchor": "top",
-            "font": {"color": guide.colour, "size": 11},
+            "font": {"color": colour, "size": 11},
         }
-        yield guide_line(guide) | {"y1": top, "label": label}
+        yield guide_line(finish, colour=colour) | {"y1": top, "label": label}

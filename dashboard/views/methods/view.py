@@ -4,7 +4,7 @@ from typing import Any, cast
 
 from dash import Dash, Output, html
 
-from dashboard.figures.bounds import bounds_figure
+from dashboard.figures.curves import bounds_figure
 from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.tasks import TaskState

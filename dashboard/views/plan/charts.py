@@ -5,8 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, html
 
-from dashboard.figures.ac import ac_figure
-from dashboard.figures.curves import curves_figure
+from dashboard.figures.curves import ac_figure, curves_figure
 from dashboard.figures.gantt import gantt_figure
 from dashboard.figures.style import Figure, message_figure
 from dashboard.server.ac_checks import ac_standing, ac_token
@@ -18,7 +17,7 @@ from dashboard.views.plan.selection import SELECTION, Picked, focus_of, island_i
 from dashboard.views.plan.shown import shown_plan
 from ppsr_core.case.model import Case
 from ppsr_core.plan.model import Plan
-from ppsr_reports.charts.scope import MOST_ISLANDS, charted_islands
+from ppsr_reports.charts.schedule import MOST_ISLANDS, charted_islands
 
 _SCHEDULE = {"chart": "Islands", "units": "Units", "steps": "Steps"}
 _QUANTITIES = {

@@ -12,8 +12,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.plan.actions import Phase
 from ppsr_core.plan.model import Plan
 from ppsr_core.training.position import Position, dead_ends
-from ppsr_reports.charts.curves import island_curves
-from ppsr_reports.charts.shapes import Guide
+from ppsr_reports.charts.schedule import island_curves
 
 _PERIODS_AHEAD = 12
 _MARK_WORDS = {
@@ -80,5 +79,5 @@ def _spare_figure(position: Position) -> Figure:
     so_far = [curve._replace(x=curve.x[:now], y=curve.y[:now]) for curve in whole]
     ahead = [c._replace(x=c.x[now - 1 :], y=c.y[now - 1 :], stroke="dot") for c in whole]
     axis = clock_axis(end, most_ticks=7, ticklabelstandoff=6)
-    cursor = guide_line(Guide("Now", now, stroke="solid"))
+    cursor = guide_line(now, dash="solid")
     return mw_figure(so_far + ahead, "", xaxis=axis, shapes=[cursor])

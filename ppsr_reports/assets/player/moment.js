@@ -18,13 +18,11 @@
     const glows = byIsland(painter, scene, (stroke) => ({ stroke, width: size * 4.5, alpha: 0.14, cap: "round" }));
     const dark = painter.layer({ stroke: theme.unlit, width: thin });
     const ties = painter.layer({ stroke: theme.ink, width: thin, alpha: 0.6, dash: [thin * 3, thin * 3] });
-    const meshes = byIsland(painter, scene, (stroke) => ({ stroke, width: thin, alpha: 0.55 }));
     const paths = byIsland(painter, scene, (stroke) => ({ stroke, width: thick(2.2) }));
     lines.role.forEach((role, row) => {
       const [from, to] = [lines.source[row], lines.target[row]];
       if (role === "off" || time < lines.live[row]) dark.line(from, to);
       else if (role === "tie") ties.line(from, to);
-      else if (role === "mesh") meshes[buses.island[from]].line(from, to);
     });
     buses.parent.forEach((parent, bus) => {
       if (parent < 0 || time <= buses.leaves[bus]) return;

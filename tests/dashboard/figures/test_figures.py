@@ -3,10 +3,8 @@ from dataclasses import replace
 import plotly.graph_objects as go
 import pytest
 
-from dashboard.figures.bounds import bounds_figure
-from dashboard.figures.curves import curves_figure
-from dashboard.figures.gantt import gantt_figure
-from dashboard.figures.starts import starts_figure
+from dashboard.figures.curves import bounds_figure, curves_figure
+from dashboard.figures.gantt import gantt_figure, starts_figure
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Unit
 from ppsr_core.plan.model import Island, Plan

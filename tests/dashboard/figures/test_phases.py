@@ -9,8 +9,8 @@ from ppsr_core.case.model import Kind
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.solving import solve
-from ppsr_reports.charts.scope import chart_end
-from ppsr_reports.pictures.gantt import draw_schedule
+from ppsr_reports.charts.schedule import chart_end
+from ppsr_reports.pictures.schedule import draw_schedule
 from ppsr_reports.timeline import timeline
 from tests.support import brute_force
 from tests.support.tiny import paper_example, tiny_case

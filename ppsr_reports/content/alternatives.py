@@ -1,11 +1,12 @@
-"""The scenario against the study's others."""
+"""The scenario beside its alternatives: the study's other scenarios, and its saved sweeps."""
 
 from collections.abc import Iterator
 from functools import partial
 
+from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.plan.headline import closeness, headline
-from ppsr_core.plan.result import Result
+from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.compare import (
     Comparison,
@@ -15,6 +16,10 @@ from ppsr_core.scenarios.compare import (
     shift_words,
 )
 from ppsr_core.scenarios.study import Study
+from ppsr_core.sweeps import wording
+from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
+from ppsr_core.sweeps.ranking import is_answered, ranked
+from ppsr_reports.charts.sweeps import curve_chart, part_names, ranked_chart
 from ppsr_reports.content.basis import edits_in_words
 from ppsr_reports.content.blocks import (
     Block,
@@ -27,10 +32,12 @@ from ppsr_reports.content.blocks import (
     Section,
     tabulate,
 )
-from ppsr_reports.pictures.curves import draw_totals
+from ppsr_reports.pictures.last_start import draw_curve, draw_ranking
 from ppsr_reports.pictures.maps import draw_side_by_side
+from ppsr_reports.pictures.schedule import draw_totals
 
 _MOST_SHIFTS_SHOWN = 10
+_MOST_ROWS_SHOWN = 12
 
 
 def reference_of(study: Study) -> str | None:
@@ -119,3 +126,58 @@ def _pair(study: Study, comparison: Comparison, shifts: ReportTable) -> Iterator
     )
     if shifts.rows:
         yield shifts.leading(_MOST_SHIFTS_SHOWN)
+
+
+def sweeps_of(study: Study) -> tuple[list[Section], list[ReportTable]]:
+    sections, tables = [], []
+    for name, sweep in zip(part_names(study.sweeps), study.sweeps, strict=True):
+        tables.append(_sweep_table(sweep, name))
+        sections.append(Section(_heading(sweep), tuple(_sweep_blocks(study, sweep, tables[-1]))))
+    return sections, tables
+
+
+def _heading(sweep: Sweep) -> str:
+    """The title without its details, which the table gives."""
+    return sweep.title.split(", ")[0]
+
+
+def _sweep_table(sweep: Sweep, name: str) -> ReportTable:
+    def bound(row: SweepRow) -> int | None:
+        return row.lower_bound if is_answered(row) and row.status is not Status.INFEASIBLE else None
+
+    is_siting = sweep.topic is Topic.SITE
+    columns: list[ColumnSpec] = [
+        ("Rank", Holds.TEXT, lambda entry: entry.place),
+        (wording.SUBJECT_HEADINGS[sweep.topic], Holds.TEXT, lambda entry: entry.row.label),
+        ("Effect", Holds.TEXT, lambda entry: wording.effect(sweep, entry.row)),
+        ("Best plan", Holds.TIME, lambda entry: entry.row.restoration_time),
+        ("No sooner than", Holds.TIME, lambda entry: bound(entry.row)),
+        ("Spare", Holds.MW, lambda entry: entry.row.spare_mw if is_siting else None),
+        ("Note", Holds.TEXT, lambda entry: wording.note(sweep, entry.row)),
+    ]
+    return tabulate(name, sweep.name, columns, ranked(sweep)).without_blank_columns()
+
+
+def _sweep_blocks(study: Study, sweep: Sweep, table: ReportTable) -> Iterator[Block]:
+    yield Paragraph(f"{wording.summary(sweep)} {wording.base_line(sweep)}.".strip())
+    if sweep.edits != study.scenario().edits:
+        edits = edits_in_words(describe_edits(study.case, sweep.edits))
+        basis = f"with these edits: {edits}" if edits else "with no edits"
+        yield Paragraph(
+            f"These results are not for this report's plan, but for "
+            f"“{sweep.scenario or study.case.name}” {basis}.",
+            is_warning=True,
+        )
+    if any(map(is_answered, sweep.rows)):
+        if sweep.topic.is_curve:
+            reading = "Where the best plan lies above the bound, the fastest is between the two."
+            draw, aspect = partial(draw_curve, curve_chart(sweep)), 0.34
+        else:
+            reading = f"{'Worst loss' if sweep.topic.is_loss else 'Best site'} first."
+            chart = ranked_chart(sweep, _MOST_ROWS_SHOWN)
+            if len(chart.bars) < len(sweep.rows):
+                reading += f" The chart shows {len(chart.bars)} of {len(sweep.rows):,}."
+            draw, aspect = partial(draw_ranking, chart), 0.15 + 0.025 * len(chart.bars)
+        yield Picture(table.name, f"{_heading(sweep)}: last start", reading, draw, aspect)
+    if table.rows:
+        yield table.titled(f"{sweep.title}: results").leading(_MOST_ROWS_SHOWN)

@@ -1,25 +1,51 @@
-"""The start-up Gantt: a bar for each unit's phases, and a triangle where loads are served."""
+"""A schedule's charts: the start-up Gantt, and the curves of MW over time."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ppsr_core.case.model import Kind, Unit
-from ppsr_core.case.wording import counted
+from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.plan.actions import Phase, UnitStart
+from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
-from ppsr_reports.charts.scope import chart_end
-from ppsr_reports.palette import island_colours
+from ppsr_reports.charts.shapes import Series
+from ppsr_reports.palette import ACCENT, TEXT, island_colours
 
+MOST_ISLANDS = 20
+_LEAST_PERIODS_SHOWN = 24
 # So many of an island's starts are always named, wherever the rest are counted.
 FIRST_STARTS = 3
 _MOST_LOADS_LISTED = 2
 _ROWS_IN_VIEW = 10
 # How solid each phase's bar is. The start is what a plan decides, so it stands out most.
 PHASE_TINTS = {Phase.CRANKING: 1.0, Phase.RAMPING: 0.5, Phase.FULL_OUTPUT: 0.22}
+
+
+def chart_end(schedule: Schedule, *, printed: bool = False) -> int:
+    """Ramping can go on for hours, which would squeeze the starts. Paper has room for more."""
+    last_start = schedule.plan.restoration_time
+    if printed:
+        return min(schedule.last_period + 2, 2 * last_start + 8)
+    room = max(_LEAST_PERIODS_SHOWN, last_start * 3 // 2)
+    return max(last_start + 2, min(schedule.last_period, room))
+
+
+def charted_islands(plan: Plan, chosen: str | None = None) -> list[str]:
+    """All of them or, if they are too many to draw, the chosen one and those that finish last."""
+    ranked = sorted(plan.islands, key=lambda i: (i.black_start != chosen, -i.restoration_time))
+    kept = {island.black_start for island in ranked[:MOST_ISLANDS]}
+    return [island.black_start for island in plan.islands if island.black_start in kept]
+
+
+def picks(island: str | None, unit: Unit | None = None) -> list[str | None]:
+    """The island, unit and bus that a click on a point selects."""
+    return [island, unit.id, unit.bus] if unit else [island]
 
 
 class GanttRow(NamedTuple):
@@ -48,7 +74,10 @@ class Lane(NamedTuple):
 
 @dataclass(frozen=True)
 class Gantt:
-    """x is in periods, up to `end`. y runs downward, in the unit of the rows' heights."""
+    """A bar for each unit's phases, and a triangle where loads are served.
+
+    x is in periods, up to `end`. y runs downward, in the unit of the rows' heights.
+    """
 
     rows: list[GanttRow]
     bars: list[Lane]
@@ -163,3 +192,66 @@ def _grouped(steps: Iterable[UnitStart]) -> list[list[UnitStart]]:
     for step in steps:
         groups[step.start if step.is_load else step.unit.id].append(step)
     return list(groups.values())
+
+
+def island_curves(
+    schedule: Schedule, end: int, islands: Iterable[str] = (), chosen: str | None = None
+) -> list[Series]:
+    """The spare MW of these islands, or of all. Beside a `chosen` one, the others are faint."""
+    colours, spare = island_colours(schedule.case), schedule.spare_until(end)
+    return [
+        _curve(
+            f"Island {island}", spare[island], colours[island], tag=island,
+            faint=chosen in colours and island != chosen, picks=[picks(island)] * end,
+        )
+        for island in islands or spare
+    ]  # fmt: skip
+
+
+def unit_curves(
+    schedule: Schedule, end: int, island: str | None, selected: str | None
+) -> list[Series]:
+    """The `selected` unit, then the generating units of one island or of all, largest first."""
+    colours, outputs = island_colours(schedule.case), schedule.outputs_until(end)
+    steps = [
+        step
+        for step in schedule.step_of.values()
+        if not step.is_load or step.unit.id == selected
+        if island not in colours or step.island == island
+    ]
+    steps.sort(key=lambda step: (step.unit.id != selected, -step.unit.capacity_mw))
+    return [
+        _curve(
+            capitalised(s.unit.label), outputs[s.unit.id], colours[s.island], width=1.6,
+            faint=steps[0].unit.id == selected != s.unit.id, tag=s.unit.id,
+            picks=[picks(s.island, s.unit)] * end,
+        )
+        for s in steps
+    ]  # fmt: skip
+
+
+def total_curve(
+    schedule: Schedule, end: int, name: str, colour: str, island: str | None = None, **look: Any
+) -> Series:
+    """The spare MW of all islands together, or of just one."""
+    spare = schedule.spare_until(end)
+    return _curve(name, spare[island] if island else sum(spare.values()), colour, **look)
+
+
+def supply_curves(schedule: Schedule, end: int, island: str | None = None) -> list[Series]:
+    """What the running units give, and what cranking and loads draw, in one island or in all."""
+    outputs = schedule.outputs_until(end)
+    steps = schedule.steps_of[island] if island else schedule.steps
+    megawatts = np.array([outputs[step.unit.id] for step in steps])
+    colour = island_colours(schedule.case)[island] if island else ACCENT
+    drawn = -megawatts.clip(max=0).sum(axis=0)
+    return [
+        _curve("Supply", megawatts.clip(min=0).sum(axis=0), colour),
+        _curve("Drawn", drawn, TEXT, filled=True, width=1.4),
+    ]
+
+
+def _curve(name: str, megawatts: Any, colour: str, **look: Any) -> Series:
+    # Adding zero turns a rounded -0.0 into 0.0.
+    heights = (np.round(megawatts, 2) + 0.0).tolist()
+    return Series(name, range(1, len(heights) + 1), heights, colour, **look)

@@ -1,4 +1,4 @@
-"""A sweep's rows as ranked bars, or as a curve."""
+"""How the last start moves: as a solve goes on, and from row to row of a sweep."""
 
 import math
 from typing import Any
@@ -7,9 +7,10 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from ppsr_core.plan.result import Result
 from ppsr_reports import palette
+from ppsr_reports.charts.bounds import bounds_chart
 from ppsr_reports.charts.sweeps import CurveChart, Effect, RankedChart
-from ppsr_reports.pictures.bounds import PLANS, PROOFS
 from ppsr_reports.pictures.canvas import (
     clock_axis,
     label,
@@ -19,6 +20,9 @@ from ppsr_reports.pictures.canvas import (
     time_line,
 )
 
+# The two differ in their strokes as well, as a report may be printed in grey.
+_PLANS: dict[str, Any] = {"label": "Best plan found", "color": palette.HEADING, "linestyle": "-"}
+_PROOFS: dict[str, Any] = {"label": "No plan is faster", "color": palette.BOUND, "linestyle": "--"}
 _UNSETTLED: dict[str, Any] = {
     "facecolor": palette.SURFACE,
     "edgecolor": palette.MUTED,
@@ -30,6 +34,24 @@ _EFFECTS = {
     Effect.LATER: ("Later", palette.BOUND),
     Effect.SOONER: ("Sooner", palette.ISLANDS[0]),
 }
+
+
+def draw_bounds(result: Result, figure: Figure) -> None:
+    """How the best plan and the proof closed in on each other."""
+    axes, chart = figure.subplots(), bounds_chart(result.history, result.seconds)
+    for series, look in ((chart.plans, _PLANS), (chart.proofs, _PROOFS)):
+        if series.y:
+            # A bound of one period holds for every case, and would only flatten the chart.
+            first = int(series.y[0] == 1 < series.y[-1])
+            shown = series._replace(x=series.x[first:], y=series.y[first:])
+            plot(axes, shown, linewidth=1.6, marker="o", markersize=4, markevery=[0, -1], **look)
+    axes.set_xscale("log")
+    axes.set_xticks([at for at, _ in chart.ticks], [text for _, text in chart.ticks])
+    axes.set_xticks([], minor=True)
+    axes.set_xlim(chart.start, chart.end)
+    axes.set_xlabel("Computing time, on a logarithmic scale")
+    restoration_time_axis(axes)
+    legend_below(figure, axes.get_lines())
 
 
 def draw_ranking(chart: RankedChart, figure: Figure) -> None:
@@ -61,8 +83,8 @@ def draw_ranking(chart: RankedChart, figure: Figure) -> None:
 
 def draw_curve(chart: CurveChart, figure: Figure) -> None:
     axes = figure.subplots()
-    handles = plot(axes, chart.plans, marker="o", markersize=4, **PLANS)
-    handles += plot(axes, chart.proofs, marker="_", markersize=9, **PROOFS)
+    handles = plot(axes, chart.plans, marker="o", markersize=4, **_PLANS)
+    handles += plot(axes, chart.proofs, marker="_", markersize=9, **_PROOFS)
     shaded = [
         axes.axvspan(x - 0.5, x + 0.5, facecolor=palette.NO_PLAN, label=chart.no_plan.name)
         for x in chart.no_plan.x
