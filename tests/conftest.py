@@ -13,7 +13,12 @@ settings.load_profile("repeatable")
 
 
 @pytest.fixture
-def start_server(tmp_path):
+def port():
+    return 0
+
+
+@pytest.fixture
+def start_server(tmp_path, port):
     """Starts real servers on free ports. They share one data folder unless given another."""
     from dashboard.web import Server
 
@@ -21,7 +26,7 @@ def start_server(tmp_path):
 
     def start(start=None, host="127.0.0.1", folder=tmp_path / "data"):
         study = Study(start) if isinstance(start, Case) else start
-        servers.append(Server(study, host, 0, folder))
+        servers.append(Server(study, host, port, folder))
         return servers[-1]
 
     yield start

@@ -1,5 +1,7 @@
 """Real Chromium on a real server. An error in the console fails the test."""
 
+from urllib.parse import urlsplit
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -21,17 +23,25 @@ _AS_PLAYWRIGHT = (
     "OptimizationHints,NetworkTimeServiceQuerying,PreconnectToSearch"
 )
 _FLAGS = ["--disable-gpu", f"--disable-features={_TOOLBAR},{_AS_PLAYWRIGHT}"]
+_SCREEN = {"width": 1920, "height": 1080}
 
 expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="session")
-def browser():
-    path = installed_browser()
+def profile(tmp_path_factory):
+    """A browser with a cache on disk. Keeping the compiled scripts saves a third of a page load."""
+    folder, path = tmp_path_factory.mktemp("profile"), installed_browser()
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=_FLAGS)
-        yield browser
-        browser.close()
+        launch = playwright.chromium.launch_persistent_context
+        with launch(folder, executable_path=path, args=_FLAGS, viewport=_SCREEN) as profile:
+            yield profile
+
+
+@pytest.fixture
+def port(monkeypatch):
+    """The first free one of a few, since the browser keeps scripts by their address."""
+    monkeypatch.setattr("dashboard.server.ports.DEFAULT_PORT", 18050)
 
 
 @pytest.fixture
@@ -43,26 +53,50 @@ def console_errors():
 
 
 @pytest.fixture
-def new_page(browser, start_server, console_errors):
+def new_page(profile, start_server, console_errors):
     """Opens an address as a new user. Asking for `start_server` closes pages before servers."""
-    contexts = []
+    contexts, origins = [], set()
 
     def hear(message):
         if message.type == "error":
             console_errors.append(message.text)
 
+    def hear_thrown(thrown):
+        console_errors.append(str(thrown.error))
+
     def open_page(url, width=1920, height=1080):
-        contexts.append(context := browser.new_context(viewport={"width": width, "height": height}))
+        context = profile.browser.new_context(viewport=_SCREEN) if contexts else profile
+        contexts.append(context)
         context.set_default_timeout(PATIENCE_MS)
         context.on("console", hear)
-        context.on("weberror", lambda thrown: console_errors.append(str(thrown.error)))
+        context.on("weberror", hear_thrown)
         page = context.new_page()
+        page.set_viewport_size({"width": width, "height": height})
         page.goto(url)
+        origins.add(f"http://{urlsplit(url).netloc}")
         return page
 
     yield open_page
-    for context in contexts:
+    for context in contexts[1:]:
         context.close()
+    if contexts:
+        forget_the_user(profile, origins)
+        profile.remove_listener("console", hear)
+        profile.remove_listener("weberror", hear_thrown)
+
+
+def forget_the_user(profile, origins):
+    blank, *pages = profile.pages
+    for page in pages:
+        page.close()
+    profile.clear_cookies()
+    profile.clear_permissions()
+    session = profile.new_cdp_session(blank)
+    for origin in origins:
+        session.send(
+            "Storage.clearDataForOrigin", {"origin": origin, "storageTypes": "local_storage"}
+        )
+    session.detach()
 
 
 @pytest.fixture
