@@ -1,4 +1,4 @@
-// Mounts a part of the page when it is first used. See shell/on_demand.py.
+// Mounts a part of the page when it is first used. See shell/polling.py.
 (() => {
   const RETRY_MS = 3000;
   const mounts = new Map();

@@ -1,4 +1,4 @@
-// Names this tab in every request, so that it can show a scenario of its own. See server/tabs.py.
+// Names this tab in every request, so that it can show a scenario of its own. See server/snapshot.py.
 (() => {
   const KEY = "ppsr-tab";
   // The name is stored only across a reload. A duplicated tab would otherwise inherit it.

@@ -22,7 +22,7 @@ from measure import (
     timed,
 )
 
-from dashboard.dialogs.export.jobs import ExportJobs, report_queue
+from dashboard.dialogs.export import ExportJobs, report_queue
 from dashboard.web import Server
 from ppsr_core.files.study import open_study
 

@@ -7,15 +7,13 @@ from flask import Flask
 from dashboard.dialogs import export
 from dashboard.dialogs import open as open_files
 from dashboard.figures.style import FONT
-from dashboard.server.manual import serve_manual
-from dashboard.server.page_files import page_files, serve_page_files, shipped_folder
+from dashboard.server.page_files import page_files, serve_manual, serve_page_files, shipped_folder
 from dashboard.shell import header
-from dashboard.shell.actions import TOASTS, VIEW, report_error
 from dashboard.shell.commands import serve_commands
-from dashboard.shell.on_demand import mount_on_demand, mount_stores
-from dashboard.shell.polling import serve_polling
-from dashboard.shell.widgets import aria
+from dashboard.shell.polling import mount_on_demand, mount_stores, serve_polling
+from dashboard.shell.widgets import TOASTS, VIEW, aria, report_error
 from dashboard.views import compare, methods, plan, present, sweeps, train
+from dashboard.views.train.commands import open_exercise_file
 
 # The tabs in order, by their names in the address. Each has `layout()` and `register(app)`.
 VIEWS = {
@@ -64,7 +62,7 @@ def create_app(server: Flask) -> Dash:
         part.register(app)
     for name, view in VIEWS.items():
         mount_on_demand(app, _panel_id(name), view.layout)
-    open_files.register(app, train.open_exercise_file)
+    open_files.register(app, open_exercise_file)
     serve_commands(app)
     serve_page_files(server)
     serve_manual(server)

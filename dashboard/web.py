@@ -14,10 +14,8 @@ from platformdirs import user_data_path
 from waitress import wasyncore
 
 from dashboard.app import create_app
-from dashboard.server.guards import guard, is_loopback
-from dashboard.server.ports import address_of, listen
-from dashboard.server.sessions import keep_sessions
-from dashboard.server.state import ServerState
+from dashboard.server.guards import address_of, guard, is_loopback, listen
+from dashboard.server.sessions import ServerState, keep_sessions
 from ppsr_core.scenarios.study import Study
 from ppsr_core.search.warm_up import load_in_background
 

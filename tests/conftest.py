@@ -41,7 +41,7 @@ def server(start_server):
 
 @pytest.fixture
 def server_state(tmp_path):
-    from dashboard.server.state import ServerState
+    from dashboard.server.sessions import ServerState
 
     server_state = ServerState(tmp_path / "data", Study(builtin_case("ieee30")))
     yield server_state

@@ -1,4 +1,4 @@
-// One grid on the page: keeps its Cytoscape instance in step with its model. See grid/component.py.
+// One grid on the page: keeps its Cytoscape instance in step with its model. See grid.py.
 (() => {
   const MARGIN_PX = 26;
   const READABLE_ZOOM = 1.3;

@@ -6,9 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from dashboard.server.sessions import current_server_state
+from dashboard.server.sessions import ServerState, current_server_state
 from dashboard.server.snapshot import Snapshot, Solved
-from dashboard.server.state import ServerState
 from dashboard.server.tasks import FairQueue, Task
 from dashboard.server.workspace import Workspace
 from ppsr_core.case.checks import missing_electrical_data

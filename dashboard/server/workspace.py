@@ -7,15 +7,12 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self, TypeVar
 
-from dashboard.server.autosave import Autosave
+from dashboard.server.autosave import Autosave, StoredStudy, StudyStore
 from dashboard.server.history import History
-from dashboard.server.parts import HasParts, Part
-from dashboard.server.snapshot import Snapshot
+from dashboard.server.snapshot import Snapshot, Tab, Tabs
 from dashboard.server.solves import BackgroundSolves, Solve
-from dashboard.server.study_store import StoredStudy, StudyStore
-from dashboard.server.tabs import Tab, Tabs
 from dashboard.server.tasks import Queues, Task, TaskState
 from ppsr_core.case.edits import Edit, apply_edits
 from ppsr_core.case.errors import InputError
@@ -25,6 +22,23 @@ from ppsr_core.methods.options import Options
 from ppsr_core.plan.model import Plan
 from ppsr_core.scenarios import changes as scenarios
 from ppsr_core.scenarios.study import Scenario, Study
+
+Part = TypeVar("Part")
+
+
+class HasParts:
+    """Holds the state that a view keeps on a workspace or on the whole server."""
+
+    def __init__(self) -> None:
+        self._parts: dict[Callable[..., Any], Any] = {}
+        self._parts_lock = threading.RLock()
+
+    def part(self, factory: Callable[[Self], Part]) -> Part:
+        """The one `factory(self)`, made on first use. It guards its own state against threads."""
+        with self._parts_lock:
+            if factory not in self._parts:
+                self._parts[factory] = factory(self)
+            return self._parts[factory]
 
 
 class Workspace(HasParts):

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 from dash import html
 
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import runs
-from dashboard.shell.fields import Fields
+from dashboard.shell.commands import Fields, runs
 from dashboard.shell.widgets import aria
 from ppsr_core.scenarios.study import Study
 

@@ -7,19 +7,11 @@ from dash import Dash, Input, Output, dcc, html
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell import ac_verdict, pickers, solver_settings
-from dashboard.shell.actions import VIEW
-from dashboard.shell.commands import accept, action, icon_command
-from dashboard.shell.fields import Fields
+from dashboard.shell import pickers, status
+from dashboard.shell.commands import Fields, accept, action, icon_command
 from dashboard.shell.polling import versions, watch
-from dashboard.shell.status import (
-    Stopwatch,
-    headline_of,
-    run_line,
-    scope_of,
-    tone_of,
-)
-from dashboard.shell.widgets import aria, icon, small_button
+from dashboard.shell.status import Stopwatch, headline_of, run_line, scope_of, tone_of
+from dashboard.shell.widgets import VIEW, aria, icon, small_button
 from ppsr_core.files.study import study_to_bytes
 from ppsr_core.search.warm_up import compiling_line
 from ppsr_reports.text import file_stem
@@ -28,13 +20,13 @@ from ppsr_reports.text import file_stem
 def layout(views: list[str], opener: Any, exporter: Any) -> html.Header:
     """What has the class "answer" is hidden from a trainee."""
     run_buttons = [
-        ac_verdict.operable_button(),
+        status.operable_button(),
         action("Stop", stop, "stop", id="stop"),
         action("Solve again", again, "again", id="again"),
-        solver_settings.layout(),
+        pickers.settings_layout(),
     ]
     headline = html.H1("Starting…", id="headline", className="answer busy", **aria(live="polite"))
-    scope = [html.P(id="milestones"), html.P(id="rules-in-force"), ac_verdict.verdict_line()]
+    scope = [html.P(id="milestones"), html.P(id="rules-in-force"), html.P(id="ac-verdict")]
     top = [
         html.Span("ppsr", className="brand"),
         html.Div(pickers.layout(), className="answer"),
@@ -76,8 +68,7 @@ def dismiss(workspace: Workspace, fields: Fields) -> None:
 
 def register(app: Dash) -> None:
     pickers.register(app)
-    ac_verdict.register(app)
-    solver_settings.register(app)
+    status.register(app)
     accept(app, stop, again, dismiss)
     app.clientside_callback(
         "view => { ppsr.viewChosen(view); }", Input(VIEW, "value"), prevent_initial_call=False

@@ -1,4 +1,4 @@
-"""The header's choice of case and of scenario."""
+"""The header's choices: the case, the scenario, and the method, solver and time limit."""
 
 from typing import Any
 
@@ -6,19 +6,38 @@ from dash import Dash, Input, Output, ctx, html, no_update
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.actions import notify
-from dashboard.shell.commands import accept, adding_form, button, field
-from dashboard.shell.fields import Fields
+from dashboard.shell.commands import Fields, accept, adding_form, button, choice, field, form
 from dashboard.shell.polling import versions, watch
-from dashboard.shell.widgets import popover, select
+from dashboard.shell.widgets import notify, popover, select
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import TITLES, builtin_case
 
+METHODS = {
+    "auto": "Default method",
+    "exact": "Paper's exact method",
+    "bounding": "Paper's bounding method",
+    "randomized": "Paper's randomized method",
+}
+SOLVERS = {"auto": "Gurobi if licensed, else HiGHS", "highs": "HiGHS", "gurobi": "Gurobi"}
 _OPEN = "open:"
 _LONG_LIST = {
     "maxDropdownHeight": 520,
     "comboboxProps": {"width": 320, "position": "bottom-start", "shadow": "md"},
 }
+
+
+def settings_layout() -> html.Div:
+    return popover("settings", "settings", "Time limit, method and solver", None, "Settings")
+
+
+def set_options(workspace: Workspace, fields: Fields) -> None:
+    workspace.set_options(
+        method=fields.text("method"),
+        solver=fields.text("solver"),
+        time_limit=fields.number("time_limit"),
+        seed=fields.whole_number("seed"),
+        runs=fields.whole_number("runs"),
+    )
 
 
 def layout() -> html.Div:
@@ -54,7 +73,22 @@ def delete(workspace: Workspace, fields: Fields) -> None:
 
 
 def register(app: Dash) -> None:
-    accept(app, branch, rename, delete)
+    accept(app, set_options, branch, rename, delete)
+    changed = watch(app, "options-changed", lambda workspace: repr(workspace.snapshot().options))
+
+    @app.callback(Output("settings-panel", "children"), changed)
+    def draw_settings(_: str) -> html.Form:
+        options = current_workspace().snapshot().options
+        return form(
+            "options",
+            "Apply",
+            set_options,
+            choice("method", "Method", METHODS, options.method),
+            choice("solver", "Solver", SOLVERS, options.solver),
+            field("time_limit", "Time limit (s)", options.time_limit),
+            field("seed", "Seed", options.seed),
+            field("runs", "Random runs", options.runs),
+        )
 
     # A picker is read and set by one callback, so that setting it is never taken for a choice.
     @app.callback(

@@ -1,5 +1,6 @@
-"""How the page learns of changes: one small request answers for every watch at once.
+"""How the page asks for what to draw: changes as they come, and parts when they are first used.
 
+One small request answers for every watch at once.
 assets/pulse.js asks, and writes a watch's store when its token has changed. It waits for the
 callbacks on that store to finish first, so that, unlike with dcc.Interval, no reply is dropped.
 A script may take a token itself, as a hearer, in place of the store.
@@ -8,7 +9,7 @@ A script may take a token itself, as a hearer, in place of the store.
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from dash import Dash, Input, dcc
+from dash import Dash, Input, Output, dcc
 from flask import Response, jsonify, request
 
 from dashboard.server.sessions import current_workspace
@@ -67,3 +68,13 @@ def serve_polling(app: Dash) -> list[dcc.Store]:
 
 def _watches(app: Dash) -> dict[str, _Watch]:
     return app.server.extensions.setdefault("ppsr.watches", {})
+
+
+def mount_on_demand(app: Dash, id: str, layout: Callable[[], Any]) -> None:
+    """The element `id` stays empty until `ppsr.mount(id)`. See assets/on_demand.js."""
+    mount_stores(app).append(store := dcc.Store(id=f"{id}-wanted"))
+    app.callback(Output(id, "children"), Input(store, "data"))(lambda _: layout())
+
+
+def mount_stores(app: Dash) -> list[dcc.Store]:
+    return app.server.extensions.setdefault("ppsr.mounts", [])

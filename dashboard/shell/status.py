@@ -1,15 +1,23 @@
-"""The solve in words: the headline, and the line under it."""
+"""The solve in words: the headline, the line under it, and the AC check's verdict."""
 
 import time
 
+from dash import Dash, html
+
+from dashboard.server.ac_checks import ac_standing
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.tasks import TaskState
 from dashboard.server.workspace import Workspace
-from dashboard.shell.solver_settings import METHODS, SOLVERS
+from dashboard.shell.commands import Fields, accept, action
+from dashboard.shell.pickers import METHODS, SOLVERS
+from dashboard.shell.polling import watch
 from ppsr_core.case.clock import clock
-from ppsr_core.case.rules import caveat_of, rules_in_force
+from ppsr_core.case.rules import caveat_of, operable_edits, rules_in_force
+from ppsr_core.plan.ac_check import AcOutcome
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.result import Result, Status
+
+_OPERABLE = "Take 5 min to close each line, and keep every voltage and Mvar within its limits"
 
 
 class Stopwatch:
@@ -79,3 +87,37 @@ def run_line(snapshot: Snapshot, seconds: float) -> str:
 
 def _waiting(snapshot: Snapshot) -> str:
     return f"Waiting for a free core — number {max(snapshot.place, 1)} in the queue"
+
+
+def operable_button() -> html.Button:
+    return action(
+        "Make it operable", make_operable, primary=True, id="operable", title=_OPERABLE, hidden=True
+    )
+
+
+def make_operable(workspace: Workspace, fields: Fields) -> None:
+    workspace.apply(*operable_edits(workspace.snapshot().case))
+
+
+def register(app: Dash) -> None:
+    accept(app, make_operable)
+    # assets/verdict.js writes the words, which travel in the poll's reply.
+    watch(app, "verdict-changed", _verdict, urgent=True)
+
+
+def _verdict(workspace: Workspace) -> tuple[str, str, str, bool]:
+    """The words, their tone, the details, and whether to offer the button."""
+    now, (check, why_not) = workspace.snapshot(), ac_standing(workspace)
+    if now.current is None:
+        return "", "muted", "", False
+    if why_not:
+        return "No AC check is possible.", "muted", why_not, False
+    can_offer = bool(operable_edits(now.case))
+    if check is None:
+        words = "The AC check follows the solve." if now.state.busy else "Checking voltages…"
+        return words, "muted", "", can_offer
+    if check.outcome is AcOutcome.FAILED:
+        return f"AC check failed. {check.first_fault}.", "bad", f"{check.verdict}.", can_offer
+    if check.outcome is AcOutcome.PASSED:
+        return "AC check passed.", "good", f"{check.verdict}.", can_offer
+    return f"{check.verdict}.", "muted", "", can_offer

@@ -1,11 +1,13 @@
 """Small pieces that give every view the same look."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import dcc, html, no_update, set_props
 
+from ppsr_core.case.errors import InputError
 from ppsr_reports.palette import CLEAR
 
 ComponentId = str | dict[str, Any]
@@ -20,6 +22,10 @@ BLANK_FIGURE = {
         "plot_bgcolor": CLEAR,
     },
 }
+VIEW = "view"
+TOASTS = "toasts"
+
+_log = logging.getLogger(__name__)
 
 
 def aria(**attributes: str) -> dict[str, Any]:
@@ -112,3 +118,26 @@ def dropdown(id: str, target: Any, panel: html.Div, **props: Any) -> dmc.Popover
     return dmc.Popover(
         parts, id=id, shadow="md", trapFocus=True, returnFocus=True, withRoles=False, **props
     )
+
+
+def notify(text: str, error: bool = False) -> None:
+    toast = {
+        "action": "show",
+        "id": f"toast-{hash(text):x}",
+        "message": text,
+        "color": "red" if error else "blue",
+        "autoClose": 12_000 if error else 5_000,
+        "withBorder": True,
+        "closeButtonProps": {"aria-label": "Dismiss"},
+    }
+    set_props(TOASTS, {"sendNotifications": [toast]})
+
+
+def report_error(error: Exception) -> Any:
+    """Stands in for the reply of a callback that raised."""
+    if isinstance(error, InputError):
+        notify(str(error), error=True)
+    else:
+        _log.error("A callback failed.", exc_info=error)
+        notify(f"That did not work, through a fault in ppsr: {error!r}", error=True)
+    return no_update

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from dashboard import web
-from dashboard.server import ports
+from dashboard.server import guards
 from ppsr_cli import serve
 from ppsr_cli.main import main
 from tests.support.cluster import wait_until
@@ -97,7 +97,7 @@ def test_another_host_gets_a_token_in_the_link_that_is_printed_and_opened(
     tmp_path, monkeypatch, capsys
 ):
     opened = []
-    monkeypatch.setattr(web, "listen", lambda host, port: ports.listen("127.0.0.1", 0))
+    monkeypatch.setattr(web, "listen", lambda host, port: guards.listen("127.0.0.1", 0))
     monkeypatch.setattr(serve.webbrowser, "open", opened.append)
     monkeypatch.setattr(serve.signal, "signal", lambda number, handler: None)
     monkeypatch.setattr(serve, "wait_for", lambda event: wait_until(lambda: opened))

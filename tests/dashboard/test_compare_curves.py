@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.views.compare.curves import overlaid_curves
+from dashboard.views.compare.differences import overlaid_curves
 from ppsr_core.scenarios.compare import compare
 from tests.support import brute_force
 from tests.support.branches import branched_study

@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.dialogs.export.jobs import MOST_JOBS, ExportJobs, report_queue
+from dashboard.dialogs.export import MOST_JOBS, ExportJobs, report_queue
 from dashboard.server.tasks import FairQueue, Task
 from ppsr_core.case.edits import SetWindow
 from ppsr_core.case.errors import InputError

@@ -4,7 +4,7 @@ from io import BytesIO
 import pptx
 import pytest
 
-from dashboard.views.present.deck import deck
+from dashboard.views.present import deck
 from ppsr_core.case.edits import AddUnit, PinBus
 from ppsr_core.plan.result import BoundStep, Status
 from ppsr_core.scenarios.study import Study

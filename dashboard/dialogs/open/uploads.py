@@ -1,21 +1,48 @@
-"""The files that one browser has dropped, and its answers about them, until it opens them."""
+"""The files that one browser has dropped, and the routes and commands that take and open them."""
 
+import io
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from flask import Flask, Response, jsonify, request, send_file
+
+from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
+from dashboard.shell.commands import Fields
 from ppsr_core.case.errors import InputError
-from ppsr_core.files.reading.limits import MOST_BYTES
+from ppsr_core.files.exercise import is_exercise
+from ppsr_core.files.generate import check_black_starts
+from ppsr_core.files.reading.limits import MOST_BYTES, check_bytes
 from ppsr_core.files.reading.opening import Reading, read_sources
 from ppsr_core.files.reading.sources import Source
-from ppsr_core.files.reading.tables.choices import Choices
+from ppsr_core.files.reading.tables.choices import Choices, header_key, meaning_from
 from ppsr_core.files.reading.tables.fields import Role
+from ppsr_core.files.reading.text import tidy
+from ppsr_core.files.units_table import template_workbook, units_csv
+from ppsr_reports.text import file_stem, shortened
 
 # PyPSA saves a solved network as some thirty files.
 MOST_FILES = 60
 _MOST_FULL_FILES = 8
+# What a table can be read as: the code, the words, and the roles.
+READINGS = {
+    "units": ("Units", (Role.UNITS,)),
+    "lines": ("Lines", (Role.LINES,)),
+    "buses": ("Buses or coordinates", (Role.BUSES,)),
+    "loads": ("Normal loads", (Role.LOADS,)),
+    "generators": ("The grid's generators", (Role.GENERATORS,)),
+    "shunts": ("Shunts", (Role.SHUNTS,)),
+    "islands": ("A split into islands", (Role.ISLANDS,)),
+    "units+islands": ("Units, and a split", (Role.UNITS, Role.ISLANDS)),
+    "nothing": ("Nothing: ignore it", ()),
+}
+# Takes a file's bytes and its name.
+OpenExercise = Callable[[Workspace, bytes, str], None]
+
+TEMPLATE = "_import/ppsr-template.xlsx"
+UNITS = "_import/units.csv"
 
 
 class Uploads:
@@ -88,3 +115,106 @@ class Uploads:
     def _changed(self) -> None:
         self._reading = None
         self.version += 1
+
+
+def import_column(workspace: Workspace, fields: Fields) -> None:
+    table, meaning = fields.text("table"), meaning_from(fields.text("value"))
+
+    def chosen(choices: Choices) -> Choices:
+        # A field goes to the column that it was given last.
+        others = {
+            key: old
+            for key, old in choices.columns.items()
+            if not (key[0] == table and old and meaning and old.field is meaning.field)
+        }
+        key = table, header_key(fields.text("header"))
+        return replace(choices, columns={**others, key: meaning})
+
+    workspace.part(Uploads).choose(chosen)
+
+
+def import_role(workspace: Workspace, fields: Fields) -> None:
+    if fields.text("value") not in READINGS:
+        raise InputError("Choose what this table lists.")
+    roles = {fields.text("table"): READINGS[fields.text("value")][1]}
+    workspace.part(Uploads).choose(lambda old: replace(old, roles={**old.roles, **roles}))
+
+
+def import_decimal(workspace: Workspace, fields: Fields) -> None:
+    workspace.part(Uploads).choose(lambda old: replace(old, decimal=fields.text("value") or None))
+
+
+def import_encoding(workspace: Workspace, fields: Fields) -> None:
+    workspace.part(Uploads).choose(lambda old: replace(old, encoding=fields.text("value") or None))
+
+
+def import_assumed(workspace: Workspace, fields: Fields) -> None:
+    workspace.part(Uploads).choose(lambda old: replace(old, assumed=fields.text("value") == "yes"))
+
+
+def import_generate(workspace: Workspace, fields: Fields) -> None:
+    uploads, count = workspace.part(Uploads), fields.whole_number("black_starts")
+    _, reading = uploads.contents()
+    if reading is None or reading.grid is None:
+        raise InputError("Add a grid file first.")
+    check_black_starts(reading.grid, count)
+    uploads.choose(lambda old: replace(old, black_starts=count))
+
+
+def import_remove(workspace: Workspace, fields: Fields) -> None:
+    workspace.part(Uploads).remove(str(fields.values.get("file")))
+
+
+def import_cancel(workspace: Workspace, fields: Fields) -> None:
+    workspace.part(Uploads).clear()
+
+
+def import_open(workspace: Workspace, fields: Fields) -> None:
+    workspace.part(Uploads).open()
+
+
+COMMANDS = (
+    import_column,
+    import_role,
+    import_decimal,
+    import_encoding,
+    import_assumed,
+    import_generate,
+    import_remove,
+    import_cancel,
+    import_open,
+)
+
+
+def serve_files(server: Flask, open_exercise: OpenExercise) -> None:
+    """Files go as plain bytes: a Dash callback would carry them as base64 in JSON."""
+
+    @server.post("/_import/file")
+    def import_file() -> Response:
+        workspace = current_workspace()
+        name = shortened(tidy(request.args.get("name", "")), 120) or "file"
+        try:
+            check_bytes(request.content_length or 0)
+            if is_exercise(data := request.get_data()):
+                open_exercise(workspace, data, name)
+                return jsonify(view="train")
+            workspace.part(Uploads).add(Source(name, data))
+        except InputError as error:
+            return jsonify(refusal=f"{name}: {str(error).removeprefix(f'{name}: ')}")
+        return jsonify({})
+
+    @server.get(f"/{TEMPLATE}")
+    def import_template() -> Response:
+        return _download(template_workbook(), "ppsr-template.xlsx")
+
+    @server.get(f"/{UNITS}")
+    def import_units() -> Response | tuple[str, int]:
+        _, reading = current_workspace().part(Uploads).contents()
+        if reading is None or reading.study is None:
+            return "There are no units to download.", 404
+        case = reading.study.case
+        return _download(units_csv(case.units), f"{file_stem(case.name) or 'grid'}.units.csv")
+
+
+def _download(data: bytes, name: str) -> Response:
+    return send_file(io.BytesIO(data), as_attachment=True, download_name=name)

@@ -4,15 +4,11 @@ from dash import Dash, dcc, html
 
 from dashboard.shell.widgets import data
 from dashboard.views.plan import (
-    bounds,
     changes,
     charts,
-    edit_list,
     inspector,
     islands,
     network,
-    painting,
-    playback,
     rules,
     steps,
     unit_table,
@@ -21,13 +17,11 @@ from dashboard.views.plan import (
 )
 from dashboard.views.plan.selection import SELECTION
 
-_PANELS = (what_if, inspector, edit_list, network, painting, charts, why, bounds, islands)
-
 
 def layout() -> html.Div:
-    left = [inspector.layout(), what_if.layout(), edit_list.layout()]
-    middle = [network.layout(painting.layout()), playback.layout(), charts.layout()]
-    right = [why.layout(), islands.layout(), bounds.layout()]
+    left = [inspector.layout(), what_if.layout(), what_if.edits_layout()]
+    middle = [network.layout(), steps.playback_layout(), charts.layout()]
+    right = [why.layout(), islands.layout(), charts.bounds_layout()]
     return html.Div(
         [
             html.Div(left, id="plan-left", **data(keeps_focus="")),
@@ -41,5 +35,16 @@ def layout() -> html.Div:
 
 
 def register(app: Dash) -> None:
-    for part in (changes, rules, steps, unit_table, *_PANELS, playback):
+    for part in (
+        changes,
+        rules,
+        steps,
+        unit_table,
+        what_if,
+        inspector,
+        network,
+        charts,
+        why,
+        islands,
+    ):
         part.register(app)

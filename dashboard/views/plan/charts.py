@@ -1,22 +1,34 @@
-"""The start-up Gantt and the capacity curves."""
+"""The Plan view's charts: the start-up Gantt, the capacity curves, and the two bounds closing."""
 
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, html
 
-from dashboard.figures.curves import ac_figure, curves_figure
+from dashboard.figures.curves import ac_figure, bounds_figure, curves_figure
 from dashboard.figures.gantt import gantt_figure
 from dashboard.figures.style import Figure, message_figure
 from dashboard.server.ac_checks import ac_standing, ac_token
 from dashboard.server.sessions import current_workspace
+from dashboard.server.snapshot import Snapshot
+from dashboard.server.workspace import Workspace
 from dashboard.shell.polling import watch
+from dashboard.shell.status import Stopwatch
 from dashboard.shell.widgets import aria, card, graph, icon, segments, select
 from dashboard.views.plan import steps
-from dashboard.views.plan.selection import SELECTION, Picked, focus_of, island_in_view, selects
-from dashboard.views.plan.shown import shown_plan
+from dashboard.views.plan.selection import (
+    SELECTION,
+    Picked,
+    focus_of,
+    island_in_view,
+    selects,
+    shown_plan,
+)
+from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.result import Status
+from ppsr_reports.charts.bounds import moves
 from ppsr_reports.charts.schedule import MOST_ISLANDS, charted_islands
 
 _SCHEDULE = {"chart": "Islands", "units": "Units", "steps": "Steps"}
@@ -64,6 +76,29 @@ def layout() -> html.Div:
         ),
     ]
     return html.Div(cards, className="charts")
+
+
+def _keys(case: Case, is_summary: bool) -> list[html.Span]:
+    keys = dict(_SUMMARY_KEYS if is_summary else _UNIT_KEYS)
+    if not is_summary and any(unit.earliest or unit.latest for unit in case.units_to_start):
+        keys["window"] = "Window"
+    return [html.Span([html.I(className=f"key key-{key}"), text]) for key, text in keys.items()]
+
+
+def _title(plan: Plan | None, island: str | None, shown_as: str) -> str:
+    if shown_as == "steps":
+        return f"Steps of island {island}" if island else "Steps in time order"
+    if island:
+        return f"Start-up of island {island}"
+    if plan and len(plan.islands) > MOST_ISLANDS:
+        return f"Start-up of the last {MOST_ISLANDS} of {len(plan.islands):,} islands"
+    return "Start-up schedule"
+
+
+def bounds_layout() -> html.Section:
+    chart = graph("bounds", "The best plan and the proven lower bound, as the search went on")
+    reasons = html.Ul(id="reasons", tabIndex=0, **aria(label="The reason for each proven bound"))
+    return card("Closing in on the fastest plan", chart, reasons, className="bounds")
 
 
 def register(app: Dash) -> None:
@@ -130,19 +165,31 @@ def register(app: Dash) -> None:
         in_view = island_in_view(picked, solved, check)
         return ac_figure(check, in_view, of_voltage=quantity == "voltage"), True
 
+    @app.callback(
+        Output("bounds", "figure"),
+        Output("reasons", "children"),
+        watch(app, "bounds-changed", _bounds_token, "plan"),
+    )
+    def draw_bounds(_: str) -> tuple[dict[str, Any], list[html.Li]]:
+        workspace = current_workspace()
+        now = workspace.snapshot()
+        history = now.result.history if now.result else ()
+        reasons = [
+            html.Li([html.Strong(f"Not before {clock(level)}. "), step.reason])
+            for step, level in reversed(moves(history, "lower_bound"))
+        ]
+        if now.result and now.result.status is Status.INFEASIBLE:
+            return message_figure("No plan exists, however long it may take."), []
+        return bounds_figure(history, _seconds_shown(workspace, now)), reasons
 
-def _keys(case: Case, is_summary: bool) -> list[html.Span]:
-    keys = dict(_SUMMARY_KEYS if is_summary else _UNIT_KEYS)
-    if not is_summary and any(unit.earliest or unit.latest for unit in case.units_to_start):
-        keys["window"] = "Window"
-    return [html.Span([html.I(className=f"key key-{key}"), text]) for key, text in keys.items()]
+
+def _bounds_token(workspace: Workspace) -> list[int]:
+    now = workspace.snapshot()
+    history, status = (now.result.history, now.result.status) if now.result else ((), None)
+    return [hash((history, status)), int(_seconds_shown(workspace, now)), now.state.busy]
 
 
-def _title(plan: Plan | None, island: str | None, shown_as: str) -> str:
-    if shown_as == "steps":
-        return f"Steps of island {island}" if island else "Steps in time order"
-    if island:
-        return f"Start-up of island {island}"
-    if plan and len(plan.islands) > MOST_ISLANDS:
-        return f"Start-up of the last {MOST_ISLANDS} of {len(plan.islands):,} islands"
-    return "Start-up schedule"
+def _seconds_shown(workspace: Workspace, now: Snapshot) -> float:
+    """The chart comes to rest when the bounds do, so that a long wait cannot squash its steps."""
+    last_step = now.result.history[-1].seconds if now.result and now.result.history else 0.0
+    return min(workspace.tab_part(Stopwatch).seconds(now), 2 * last_step + 1)

@@ -8,8 +8,7 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Solved
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import card, data, swatch
-from dashboard.views.plan.selection import link, selects
-from dashboard.views.plan.shown import shown_plan
+from dashboard.views.plan.selection import link, selects, shown_plan
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.explain.why_not_sooner import Bottleneck, unused_sentences, why_not_sooner

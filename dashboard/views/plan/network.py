@@ -1,34 +1,94 @@
-"""The grid with its islands, and the badges that say how to read it."""
+"""The grid with its islands, and the painting of a split of one's own on it."""
 
-from collections.abc import Iterable, Iterator
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
-from dash import Dash, Input, html
+from dash import Dash, Input, Output, html
 from flask import Response, jsonify, request
 
 from dashboard.grid import GridDrawing, scene
 from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import accept
-from dashboard.shell.fields import Fields
+from dashboard.shell.commands import Fields, accept, action, button
 from dashboard.shell.polling import watch
-from dashboard.views.plan.painted_split import PaintedSplit
+from dashboard.shell.widgets import aria, data, swatch
 from ppsr_core.case.clock import clock
+from ppsr_core.case.edits import UseSplit
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.model import Case
 from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.explain.why_not_sooner import why_not_sooner
 from ppsr_core.plan.changes import carried_split, changed_buses
 from ppsr_core.scenarios.changes import with_buses_put_back
 from ppsr_core.scenarios.compare import shift_words
+from ppsr_core.training.drawing import fill, paint
+from ppsr_core.training.position import Position
+from ppsr_core.training.rules import Draw
+from ppsr_reports.palette import island_colours
 
+Split = Mapping[str, str]
 NETWORK = GridDrawing("network", draggable=True)
 
 _ASSUMED = "These units' figures are made up for the exercise. “All units” shows which."
+_HINT = "Choose an island, then click, drag over or search for buses. Islands stay connected."
 
 
-def layout(toolbar: Any) -> html.Section:
+class PaintedSplit:
+    """It is whole and connected after every stroke. It belongs to one case, so an edit ends it."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.version = 0
+        self._lock = threading.RLock()
+        self._case: Case | None = None
+        self._strokes: list[Split] = []
+
+    def split(self, case: Case) -> Split | None:
+        with self._lock:
+            return self._strokes[-1] if case is self._case else None
+
+    def begin(self, case: Case, split: Split) -> None:
+        free = replace(case, pins={})
+        usable = {bus: island for bus, island in split.items() if bus in case.neighbours}
+        whole = _filled(free, usable | {island: island for island in case.black_starts})
+        with self._lock:
+            self._case, self._strokes = case, [whole]
+            self.version += 1
+
+    def paint(self, case: Case, buses: Iterable[str], island: str) -> None:
+        with self._lock:
+            # Even a refused stroke is redrawn, as the browser has tinted its buses already.
+            self.version += 1
+            if (split := self.split(case)) is None:
+                raise InputError("The case has changed, so the painting has ended.")
+            free = replace(case, pins={})
+            painted = _after(split, paint(Position(free, split), buses, island))
+            self._strokes.append(_filled(free, painted))
+
+    def undo(self) -> None:
+        with self._lock:
+            self._strokes[:] = self._strokes[:-1] or self._strokes
+            self.version += 1
+
+    def end(self) -> None:
+        with self._lock:
+            self._case, self._strokes = None, []
+            self.version += 1
+
+
+def _filled(case: Case, split: Split) -> Split:
+    return _after(split, fill(Position(case, split)))
+
+
+def _after(split: Split, move: Draw) -> Split:
+    return {bus: island for bus, island in {**split, **move.buses}.items() if island is not None}
+
+
+def layout() -> html.Section:
     badges = html.Div(id="badges", role="status")
-    return html.Section([toolbar, NETWORK.layout("The grid"), badges], className="card network")
+    return html.Section([_toolbar(), NETWORK.layout("The grid"), badges], className="card network")
 
 
 def move_bus(workspace: Workspace, fields: Fields) -> None:
@@ -38,20 +98,6 @@ def move_bus(workspace: Workspace, fields: Fields) -> None:
 
 def reset_drawing(workspace: Workspace, fields: Fields) -> None:
     workspace.update_study(workspace.snapshot().study.case, with_buses_put_back)
-
-
-def register(app: Dash) -> None:
-    NETWORK.register(app)
-    accept(app, move_bus, reset_drawing)
-    for store, script in ((NETWORK.tapped, "tapped"), (NETWORK.moved, "moved")):
-        app.clientside_callback(f"data => {{ ppsr.plan.{script}(data); }}", Input(store, "data"))
-
-    # assets/plan/scene.js fetches the scene. By way of Dash, each plan would show 0.1 s later.
-    watch(app, "network-changed", _changes, "plan", urgent=True)
-
-    @app.server.get("/_scene")
-    def current_scene() -> Response:
-        return jsonify(_scene(current_workspace(), request.args.get("have")))
 
 
 def _scene(workspace: Workspace, have: str | None) -> dict[str, Any]:
@@ -118,3 +164,82 @@ def _badges(now: Snapshot) -> Iterator[tuple[str, dict[str, str]]]:
     if assumed := sum(unit.assumed for unit in now.case.active_units):
         words = f"Assumed figures: {counted(assumed, 'unit')}"
         yield words, {"title": _ASSUMED, "class": "badge assumed"}
+
+
+def _toolbar() -> html.Div:
+    brushes = html.Div(id="brushes", className="row wrap grow", role="group", **aria(label="Brush"))
+    buttons = [
+        button("Undo stroke", undo_stroke),
+        button("Cancel", end_painting),
+        action("Schedule these islands", use_painting, primary=True),
+    ]
+    tools = html.Div([brushes, *buttons], className="row wrap")
+    return html.Div([tools, html.P(_HINT, className="hint")], id="painting", hidden=True)
+
+
+def begin_painting(workspace: Workspace, fields: Fields) -> None:
+    now = workspace.snapshot()
+    shown = carried_split(now.shown.plan, now.case.black_starts) if now.shown else {}
+    workspace.tab_part(PaintedSplit).begin(now.case, {**shown, **now.case.pins})
+
+
+def paint_buses(workspace: Workspace, fields: Fields) -> None:
+    buses, island = fields.texts("buses"), fields.required("island")
+    workspace.tab_part(PaintedSplit).paint(workspace.snapshot().case, buses, island)
+
+
+def undo_stroke(workspace: Workspace, fields: Fields) -> None:
+    workspace.tab_part(PaintedSplit).undo()
+
+
+def end_painting(workspace: Workspace, fields: Fields) -> None:
+    workspace.tab_part(PaintedSplit).end()
+
+
+def use_painting(workspace: Workspace, fields: Fields) -> None:
+    if (split := workspace.tab_part(PaintedSplit).split(workspace.snapshot().case)) is None:
+        raise InputError("The case has changed, so the painting has ended.")
+    workspace.apply(UseSplit(split))
+    workspace.tab_part(PaintedSplit).end()
+
+
+def register(app: Dash) -> None:
+    NETWORK.register(app)
+    accept(app, move_bus, reset_drawing)
+    for store, script in ((NETWORK.tapped, "tapped"), (NETWORK.moved, "moved")):
+        app.clientside_callback(f"data => {{ ppsr.plan.{script}(data); }}", Input(store, "data"))
+
+    # assets/plan/scene.js fetches the scene. By way of Dash, each plan would show 0.1 s later.
+    watch(app, "network-changed", _changes, "plan", urgent=True)
+
+    @app.server.get("/_scene")
+    def current_scene() -> Response:
+        return jsonify(_scene(current_workspace(), request.args.get("have")))
+
+    accept(app, begin_painting, paint_buses, undo_stroke, end_painting, use_painting)
+    app.clientside_callback("data => { ppsr.plan.painted(data); }", Input(NETWORK.painted, "data"))
+
+    @app.callback(
+        Output("painting", "hidden"),
+        Output("brushes", "children"),
+        Output(NETWORK.brush, "data"),
+        watch(app, "painting-changed", _colours, "plan"),
+    )
+    def draw_toolbar(_: str) -> tuple[bool, list[Any], str | None]:
+        colours = _colours(current_workspace())
+        brushes = [
+            html.Button(
+                [swatch(colour), island],
+                className="button",
+                **aria(label=f"Paint island {island}", pressed=str(not slot).lower()),
+                **data(brush=island),
+            )
+            for slot, (island, colour) in enumerate(colours.items())
+        ]
+        return not colours, brushes, next(iter(colours), None)
+
+
+def _colours(workspace: Workspace) -> dict[str, str]:
+    """Empty unless the planner is painting."""
+    case = workspace.snapshot().case
+    return {} if workspace.tab_part(PaintedSplit).split(case) is None else island_colours(case)

@@ -8,8 +8,7 @@ from typing import Any
 from dash import Dash, html
 
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import accept, choice, field, form, icon_command
-from dashboard.shell.fields import Fields
+from dashboard.shell.commands import Fields, accept, choice, field, form, icon_command
 from dashboard.views.plan.changes import unit_named
 from dashboard.views.plan.selection import link
 from ppsr_core.case import rules

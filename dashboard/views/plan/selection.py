@@ -1,4 +1,7 @@
-"""What the user has picked. assets/plan/plan.js keeps it in one store, which every panel reads."""
+"""What every panel draws: the plan on screen, and what the user has picked in it.
+
+assets/plan/plan.js keeps what is picked in one store.
+"""
 
 import json
 from collections.abc import Mapping
@@ -7,6 +10,7 @@ from typing import Any, NamedTuple
 from dash import html
 
 from dashboard.server.snapshot import Solved
+from dashboard.server.workspace import Workspace
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.model import Plan
@@ -50,3 +54,17 @@ def selects(**picked: str) -> dict[str, Any]:
 
 def link(text: Any, **picked: str) -> html.Button:
     return html.Button(text, type="button", className="link", **selects(**picked))
+
+
+class _LastSeen:
+    def __init__(self, workspace: Workspace) -> None:
+        self.shown: tuple[Solved | None, int] = (None, 0)
+
+
+def shown_plan(workspace: Workspace) -> int:
+    """A watch's token. Unlike the plan's version, it stays put when the plan goes out of date."""
+    now, last = workspace.snapshot(), workspace.tab_part(_LastSeen)
+    (old, version), new = last.shown, now.shown
+    if not (old and new and old.plan is new.plan and old.case is new.case):
+        last.shown = (new, version := now.versions.plan)
+    return version

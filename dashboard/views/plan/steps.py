@@ -1,28 +1,45 @@
-"""The switching order of one island or of all, and the download of each AC state.
+"""The plan in time order: the playback clock, the switching order, and each AC state's download.
 
-assets/plan/steps.js draws the rows, which are too many for Dash, and ties them to the clock.
+The clock runs in the browser: see assets/playback. assets/plan/steps.js draws the rows, which are
+too many for Dash, and ties them to the clock.
 """
 
 from typing import Any
 from urllib.parse import urlencode
 
 from dash import Dash, Input, Output, dcc, html
-from flask import Response, request
+from flask import Response, jsonify, request
 
 from dashboard.server.ac_checks import ac_standing, ac_token
 from dashboard.server.sessions import current_workspace
-from dashboard.server.tabs import asking_tab
+from dashboard.server.snapshot import asking_tab
+from dashboard.server.workspace import Workspace
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria
-from dashboard.views.plan.selection import SELECTION, Picked, focus_of
-from dashboard.views.plan.shown import shown_plan
+from dashboard.views.plan.selection import SELECTION, Picked, focus_of, shown_plan
 from ppsr_core.case.clock import clock_minutes
 from ppsr_core.case.model import Case
 from ppsr_core.files.state_export import state_name, state_to_matpower
 from ppsr_core.plan.orders import Order, orders_of
 from ppsr_reports.palette import island_colours
+from ppsr_reports.timeline import timeline
 
 _MOST_ROWS = 5000
+
+
+def playback_layout() -> html.Div:
+    return html.Div(id="playback", className="playback")
+
+
+def _plan(workspace: Workspace) -> dict[str, int | bool | None]:
+    snapshot = workspace.snapshot()
+    # The timeline gains its voltages when the AC check arrives.
+    version = 2 * snapshot.versions.plan + (ac_standing(workspace).check is not None)
+    return {
+        "case": snapshot.versions.case,
+        "plan": version if snapshot.current else None,
+        "solving": snapshot.state.busy,
+    }
 
 
 def layout() -> html.Div:
@@ -31,6 +48,19 @@ def layout() -> html.Div:
 
 
 def register(app: Dash) -> None:
+    @app.server.get("/_timeline")
+    def current_timeline() -> Response:
+        workspace = current_workspace()
+        snapshot, (check, _) = workspace.snapshot(), ac_standing(workspace)
+        solved = snapshot.current
+        schedule = solved.schedule if solved else None
+        return jsonify(schedule and timeline(schedule, snapshot.study.positions, check))
+
+    app.clientside_callback(
+        "stamp => { ppsr.playback.planChanged(JSON.parse(stamp)[0]); }",
+        watch(app, "playback-changed", _plan, view="plan"),
+    )
+
     @app.server.get("/_state")
     def download_state() -> Response:
         check, _ = ac_standing(current_workspace())

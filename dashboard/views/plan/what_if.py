@@ -1,4 +1,4 @@
-"""The conditions on the plan, each kind as a list with a form to add to it."""
+"""The conditions on the plan, each kind with a form to add to it, and the edits made so far."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -7,13 +7,25 @@ from typing import Any
 from dash import Dash, Output, html
 
 from dashboard.server.sessions import current_workspace
-from dashboard.shell.commands import adding_form, button, choice, field, icon_command, runs
+from dashboard.server.workspace import Workspace
+from dashboard.shell.commands import (
+    Fields,
+    accept,
+    adding_form,
+    button,
+    choice,
+    field,
+    icon_command,
+    runs,
+)
 from dashboard.shell.polling import versions, watch
-from dashboard.shell.widgets import card, icon, swatch
+from dashboard.shell.widgets import card, icon, icon_button, swatch
 from dashboard.views.plan import changes, rules
-from dashboard.views.plan.painting import begin_painting
+from dashboard.views.plan.network import begin_painting
 from dashboard.views.plan.selection import link
 from ppsr_core.case.clock import clock
+from ppsr_core.case.edits import describe_edits
+from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case, Unit
 from ppsr_core.case.wording import capitalised, counted, megawatts
 from ppsr_reports.palette import island_colours
@@ -23,6 +35,7 @@ Entry = tuple[Any, str, html.Button]
 
 _MOST_ENTRIES = 30
 _MOST_PINS = 10
+_MOST_LISTED = 100
 
 
 def layout() -> html.Div:
@@ -73,30 +86,6 @@ def layout() -> html.Div:
     table = html.Button([icon("table"), "All units"], id="open-units", className="button")
     hint = html.P("Click any bus or line to change it.", className="hint")
     return html.Div(card("What if…", hint, *sections, actions=table), id="what-if")
-
-
-def register(app: Dash) -> None:
-    lists = {
-        "black-starts": _black_starts,
-        "rules": rules.entries,
-        "windows": _windows,
-        "balance": _limits,
-        "outages": _outages,
-        "pins": _pins,
-    }
-
-    @app.callback(
-        *(Output(f"{name}-{part}", "children") for name in lists for part in ("list", "count")),
-        Output("balance-island", "children"),
-        Output("balance-counting", "children"),
-        Output("rule-forms", "children"),
-        watch(app, "conditions-changed", versions("case"), "plan"),
-    )
-    def draw(_: str) -> list[Any]:
-        case = current_workspace().snapshot().case
-        islands = {"": "All", **{island: island for island in case.black_starts}}
-        drawn = [part for entries in lists.values() for part in _listed(entries(case))]
-        return [*drawn, choice("island", "Island", islands), _counting(case), rules.forms(case)]
 
 
 def _section(name: str, title: str, hint: str, adder: Any, opened: bool = False) -> html.Details:
@@ -187,3 +176,77 @@ def _pins(case: Case) -> Iterator[Entry]:
     for bus, island in case.pins.items():
         free = icon_command("close", f"Unpin bus {bus}", changes.pin_bus, bus=bus)
         yield link(f"Bus {bus}", bus=bus), f"in island {island}", free
+
+
+def edits_layout() -> html.Section:
+    buttons = [
+        icon_button("undo", "undo", "Undo (Ctrl+Z)", disabled=True, **runs(undo)),
+        icon_button("redo", "redo", "Redo (Ctrl+Y)", disabled=True, **runs(redo)),
+    ]
+    edits = html.Ol(id="edits", className="entries")
+    return card("Your edits", edits, actions=buttons, className="edit-list")
+
+
+def undo(workspace: Workspace, fields: Fields) -> None:
+    workspace.undo()
+
+
+def redo(workspace: Workspace, fields: Fields) -> None:
+    workspace.redo()
+
+
+def remove_edit(workspace: Workspace, fields: Fields) -> None:
+    """A second click before the list is redrawn must not remove the edit that has moved up."""
+    if fields.values.get("version") != workspace.snapshot().versions.case:
+        raise InputError("The list has just changed. Choose the edit again.")
+    workspace.remove_edit(int(fields.number("index")))
+
+
+def register(app: Dash) -> None:
+    lists = {
+        "black-starts": _black_starts,
+        "rules": rules.entries,
+        "windows": _windows,
+        "balance": _limits,
+        "outages": _outages,
+        "pins": _pins,
+    }
+
+    @app.callback(
+        *(Output(f"{name}-{part}", "children") for name in lists for part in ("list", "count")),
+        Output("balance-island", "children"),
+        Output("balance-counting", "children"),
+        Output("rule-forms", "children"),
+        watch(app, "conditions-changed", versions("case"), "plan"),
+    )
+    def draw(_: str) -> list[Any]:
+        case = current_workspace().snapshot().case
+        islands = {"": "All", **{island: island for island in case.black_starts}}
+        drawn = [part for entries in lists.values() for part in _listed(entries(case))]
+        return [*drawn, choice("island", "Island", islands), _counting(case), rules.forms(case)]
+
+    accept(app, undo, redo, remove_edit)
+
+    @app.callback(
+        Output("edits", "children"),
+        Output("undo", "disabled"),
+        Output("redo", "disabled"),
+        watch(app, "edits-changed", _edits, "plan"),
+    )
+    def draw_edits(_: str) -> tuple[list[Any], bool, bool]:
+        now = current_workspace().snapshot()
+        sentences = list(enumerate(describe_edits(now.study.case, now.scenario.edits)))
+        items = [_edit_item(index, words, now.versions.case) for index, words in sentences[::-1]]
+        if (rest := len(items) - _MOST_LISTED) > 0:
+            items[_MOST_LISTED:] = [html.Li(f"and {rest:,} earlier edits", className="muted")]
+        return items, not now.can_undo, not now.can_redo
+
+
+def _edits(workspace: Workspace) -> tuple[int, bool, bool]:
+    now = workspace.snapshot()
+    return now.versions.case, now.can_undo, now.can_redo
+
+
+def _edit_item(index: int, words: str, version: int) -> html.Li:
+    remove = icon_command("close", f"Remove: {words}", remove_edit, index=index, version=version)
+    return html.Li([html.Span(words, className="grow"), remove])

@@ -1,7 +1,9 @@
 """Why the plan ends no sooner, or why there is none and what would help."""
 
 import re
+import threading
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from dash import Dash, Output, html
@@ -10,24 +12,64 @@ from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.tasks import Task
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import accept, action, button
-from dashboard.shell.fields import Fields
+from dashboard.shell.commands import Fields, accept, action, button
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import card
-from dashboard.views.plan.optimum import FreeOptimum
 from ppsr_core.case.edits import UseSplit
 from ppsr_core.case.errors import InputError
+from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted, megawatts
 from ppsr_core.explain.obstacles import Obstacle, obstacle
 from ppsr_core.explain.why_not_sooner import why_not_sooner
+from ppsr_core.methods.options import Options
 from ppsr_core.plan.headline import against_unpinned
 from ppsr_core.plan.margin import added_capacity, margin_sentence
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Conflict, Result, Status
 from ppsr_core.scenarios.study import Scenario
+from ppsr_core.solving import solve
 
 _NOT_SOONER = "Why not sooner?"
 _NO_PLAN = "Why is there no plan?"
+
+
+class FreeOptimum:
+    """The best plan with no bus pinned, sought once the pinned case has its own answer."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._lock = threading.Lock()
+        self._pinned: Case | None = None
+        self._free: Case | None = None
+        self._task: Task | None = None
+
+    def task(self, now: Snapshot) -> Task | None:
+        """None while there is nothing to compare. Cheap enough to poll."""
+        with self._lock:
+            if now.case is not self._pinned:
+                self._pinned, free = now.case, replace(now.case, pins={})
+                if self._task and free != self._free:
+                    self._task.cancel()
+                    self._task = None
+                self._free = free
+            if not now.case.pins or now.state.busy:
+                return None
+            self._task = self._task or self._start(now)
+            return self._task
+
+    def _start(self, now: Snapshot) -> Task:
+        free, before = replace(now.case, pins={}), now.before
+        known = before.result if before and before.case == free else None
+        nearest = known or now.shown
+        previous = nearest.plan if nearest else None
+        options = Options(time_limit=now.options.time_limit, previous=previous, explain=False)
+
+        def work(stop: threading.Event) -> Result:
+            if known and known.status is Status.OPTIMAL:
+                return known
+            return solve(free, options, None, stop)
+
+        return self._workspace.start_task(f"free optimum {id(self)}", work)
 
 
 class _Obstacles:

@@ -1,4 +1,4 @@
-"""Above the findings: the sweep in words, its progress, and what can be done with it."""
+"""The study's sweeps, and the one on screen in words: its progress, and what can be done next."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,8 +8,7 @@ from dash import Dash, Output, html
 from dashboard.server.sessions import current_workspace
 from dashboard.server.tasks import Task
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import accept, button, runs
-from dashboard.shell.fields import Fields
+from dashboard.shell.commands import Fields, accept, button, runs
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, card, icon, popover
 from dashboard.views.sweeps.runner import SweepRunner, changes, launch
@@ -56,27 +55,6 @@ def layout() -> html.Section:
         actions=[*buttons, html.Div(delete, id="sweeps-deleting", hidden=True)],
         className="sweeps-status",
     )
-
-
-def register(app: Dash) -> None:
-    accept(app, sweeps_stop, sweeps_resume, sweeps_follow, studies_delete)
-    texts = ("title", "summary", "trouble", "progress", "base", *_BUTTONS)
-    outputs = {name: Output(f"sweeps-{name}", "children") for name in texts}
-    hidden = {name: Output(f"sweeps-{name}", "hidden") for name in (*_BUTTONS, "bar", "deleting")}
-    bar = [Output("sweeps-bar", "value"), Output("sweeps-bar", "max")]
-
-    @app.callback([outputs, hidden, bar], [watch(app, "sweeps-state", changes, "sweeps")])
-    def draw_status(_: str) -> list[Any]:
-        workspace = current_workspace()
-        sweep = workspace.part(SweepRunner).shown
-        said = _said(workspace, sweep) if sweep else {"title": "Sweeps", "summary": _INVITATION}
-        rows, waiting = (len(sweep.rows), sweep.waiting) if sweep else (1, 0)
-        shown = {*said, *(["bar"] if waiting else []), *(["deleting"] if sweep else [])}
-        return [
-            {name: said.get(name) for name in outputs},
-            {name: name not in shown for name in hidden},
-            [str(rows - waiting), rows],
-        ]
 
 
 def sweeps_stop(workspace: Workspace, fields: Fields) -> None:
@@ -163,3 +141,63 @@ def _drift(study: Study, sweep: Sweep) -> str:
         return ""
     fate = "deleted" if edits is None else "edited"
     return f". The scenario has since been {fate}; these results are for it as it was."
+
+
+def list_layout() -> html.Section:
+    return card("Results", html.Ul(id="sweeps-saved"), className="sweeps-saved")
+
+
+def register(app: Dash) -> None:
+    accept(app, sweeps_stop, sweeps_resume, sweeps_follow, studies_delete, sweeps_show)
+    texts = ("title", "summary", "trouble", "progress", "base", *_BUTTONS)
+    outputs = {name: Output(f"sweeps-{name}", "children") for name in texts}
+    hidden = {name: Output(f"sweeps-{name}", "hidden") for name in (*_BUTTONS, "bar", "deleting")}
+    bar = [Output("sweeps-bar", "value"), Output("sweeps-bar", "max")]
+
+    @app.callback([outputs, hidden, bar], [watch(app, "sweeps-state", changes, "sweeps")])
+    def draw_status(_: str) -> list[Any]:
+        workspace = current_workspace()
+        sweep = workspace.part(SweepRunner).shown
+        said = _said(workspace, sweep) if sweep else {"title": "Sweeps", "summary": _INVITATION}
+        rows, waiting = (len(sweep.rows), sweep.waiting) if sweep else (1, 0)
+        shown = {*said, *(["bar"] if waiting else []), *(["deleting"] if sweep else [])}
+        return [
+            {name: said.get(name) for name in outputs},
+            {name: name not in shown for name in hidden},
+            [str(rows - waiting), rows],
+        ]
+
+    @app.callback(Output("sweeps-saved", "children"), watch(app, "sweeps-list", _items, "sweeps"))
+    def draw_list(_: str) -> list[html.Li]:
+        empty = html.Li("Results are saved with your work, and go into reports.", className="muted")
+        return [_item(*item) for item in _items(current_workspace())] or [empty]
+
+
+def sweeps_show(workspace: Workspace, fields: Fields) -> None:
+    workspace.part(SweepRunner).show(str(fields.values.get("name")))
+
+
+def _items(workspace: Workspace) -> list[tuple[str, str, str, bool]]:
+    runner = workspace.part(SweepRunner)
+    shown = runner.shown.name if runner.shown else None
+    return [
+        (
+            sweep.name,
+            sweep.title,
+            f"{sweep.scenario} · {_state(runner, sweep)}",
+            sweep.name == shown,
+        )
+        for sweep in reversed(workspace.snapshot().study.sweeps)
+    ]
+
+
+def _state(runner: SweepRunner, sweep: Sweep) -> str:
+    if (task := runner.task_of(sweep.name)) and task.state.busy:
+        return "running"
+    return "stopped" if sweep.waiting else "done"
+
+
+def _item(name: str, title: str, detail: str, is_shown: bool) -> html.Li:
+    words = [html.Strong(title), html.Span(detail, className="muted")]
+    current = aria(current=str(is_shown).lower())
+    return html.Li(html.Button(words, type="button", **current, **runs(sweeps_show, name=name)))

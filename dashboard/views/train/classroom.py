@@ -9,7 +9,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dashboard.server.state import ServerState
+from dashboard.server.sessions import ServerState
 from dashboard.views.train import store
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import exercise_to_bytes

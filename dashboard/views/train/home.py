@@ -8,8 +8,8 @@ from dash import html
 
 from dashboard.shell.commands import action, choice, field, form
 from dashboard.shell.widgets import aria, card
-from dashboard.views.train import moves, teaching
-from dashboard.views.train.controls import file_picker
+from dashboard.views.train import commands
+from dashboard.views.train.commands import file_picker
 from dashboard.views.train.exercise_session import SavedSession
 from dashboard.views.train.state import TrainingState
 from ppsr_core.case.clock import clock
@@ -32,13 +32,13 @@ def layout() -> list[Any]:
         "Restore a blacked-out grid yourself",
         how,
         html.Ul(id="train-exercises", className="train-list"),
-        actions=file_picker("Open an exercise file", moves.train_open_file),
+        actions=file_picker("Open an exercise file", commands.train_open_file),
     )
     teach = card(
         "For instructors: set an exercise",
         html.Div(id="train-make"),
         html.Div(id="train-classes"),
-        actions=file_picker("Set from a file", teaching.train_share_file),
+        actions=file_picker("Set from a file", commands.train_share_file),
     )
     return [practise, teach]
 
@@ -49,7 +49,7 @@ def exercise_list(training: TrainingState) -> list[html.Li]:
     undone = (key for key in keys.values() if key not in saved or _best(saved[key]) is None)
     suggested = next(undone, None)
     items = [
-        _item("", each.title, _origin(each), each, _open(each, moves.train_resume, key=key))
+        _item("", each.title, _origin(each), each, _open(each, commands.train_resume, key=key))
         for key, each in saved.items()
         if key not in keys.values()
     ]
@@ -61,9 +61,9 @@ def exercise_list(training: TrainingState) -> list[html.Li]:
             f"{counted(len(case.units_to_start), 'unit')} to start."
         )
         label = aria(label=f"Set for a class: {exercise.title}")
-        share = action("Set for a class", teaching.train_share, values={"name": name}, **label)
+        share = action("Set for a class", commands.train_share, values={"name": name}, **label)
         begin = _open(
-            mine or exercise.title, moves.train_shipped, keys[name] == suggested, name=name
+            mine or exercise.title, commands.train_shipped, keys[name] == suggested, name=name
         )
         items.append(_item(str(number), exercise.title, size, mine, share, begin))
     return items
@@ -85,7 +85,7 @@ def make_form(study: Study) -> list[Any]:
         choice("hints", "Hints", {"yes": "Allowed", "no": "Not allowed"}),
         choice("routine", "Routine starts", {"no": "By the trainee", "yes": "Computer may help"}),
     )
-    make = form("train-make-form", "Make the exercise", teaching.train_make, *fields)
+    make = form("train-make-form", "Make the exercise", commands.train_make, *fields)
     return [html.P(about, className="muted"), make]
 
 
@@ -94,7 +94,7 @@ def class_list(training: TrainingState) -> list[Any]:
     for made in training.classroom.classes_of(training.workspace.id):
         trainees = counted(len(training.classroom.results(made.instructor, made.code)), "trainee")
         when = time.strftime("%d %b %H:%M", time.localtime(made.made))
-        show = action("Link and results", teaching.train_class, values={"code": made.code})
+        show = action("Link and results", commands.train_class, values={"code": made.code})
         items.append(_item("", made.title, f"Set {when}. {trainees}.", None, show))
     return [html.H3("Your classes"), html.Ul(items, className="train-list")] if items else []
 

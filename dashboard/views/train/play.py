@@ -1,22 +1,33 @@
-"""The frame around an exercise: its bar, and the lines that guide, refuse and hint."""
+"""The frame around an exercise: its bar, the lines that guide, refuse and hint, and the debrief."""
 
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from dash import html
 
 from dashboard.shell.commands import action, field, form
 from dashboard.shell.widgets import aria, icon
-from dashboard.views.train import moves
+from dashboard.views.train import commands
+from dashboard.views.train.attempt_panel import clock_panel, drawing_panel
 from dashboard.views.train.classroom import tag_of
-from dashboard.views.train.clock_panel import clock_panel
-from dashboard.views.train.controls import confirmed
-from dashboard.views.train.debrief_panel import debrief_panel
-from dashboard.views.train.drawing_panel import drawing_panel
+from dashboard.views.train.commands import confirmed, download
 from dashboard.views.train.exercise_session import SessionView
-from dashboard.views.train.guide import solver_words
+from dashboard.views.train.home import next_shipped
+from ppsr_core.case.clock import clock
+from ppsr_core.case.model import Unit
+from ppsr_core.case.rules import caveat_of
+from ppsr_core.case.wording import counted
+from ppsr_core.training.debrief import Debrief, Setback, outlook_words
 from ppsr_core.training.exercise import Exercise
+from ppsr_core.training.position import dead_ends, opening
+from ppsr_core.training.rules import split_faults
+from ppsr_core.training.words import unit_list
 
 _STAGES = ("Draw the islands", "Run the clock", "Debrief")
+_AT_WORK = {
+    "hint": "Working out a hint from where you stand…",
+    "clock": "The computer is making the routine starts…",
+    "debrief": "Working out your debrief…",
+}
 
 
 def bar(view: SessionView) -> list[Any]:
@@ -27,7 +38,7 @@ def bar(view: SessionView) -> list[Any]:
         for number, name in enumerate(_STAGES)
     ]
     return [
-        action("Exercises", moves.train_home, "left", id="train-leave"),
+        action("Exercises", commands.train_home, "left", id="train-leave"),
         html.H2(view.exercise.title),
         html.Ol(stages, className="train-stages grow"),
         html.Span(trainee if view.saved.class_code and view.saved.trainee else "", id="train-who"),
@@ -43,7 +54,7 @@ def note(view: SessionView) -> tuple[list[Any], str]:
     if view.failure or saved.refusal:
         return [icon("warning"), html.Span(view.failure or saved.refusal)], "refused"
     if saved.hint:
-        follow = action("Do it", moves.train_follow) if saved.hint.can_be_followed else None
+        follow = action("Do it", commands.train_follow) if saved.hint.can_be_followed else None
         return [icon("info"), html.Span(f"Hint: {saved.hint.text}"), follow], "advice"
     return [], ""
 
@@ -51,7 +62,7 @@ def note(view: SessionView) -> tuple[list[Any], str]:
 def panel(view: SessionView) -> tuple[list[Any], list[Any]]:
     """What stays in sight at the top of the side panel, and what scrolls under it."""
     if view.needs_name:
-        name = form("train-name", "Begin", moves.train_name, field("trainee", "Your name"))
+        name = form("train-name", "Begin", commands.train_name, field("trainee", "Your name"))
         privacy = "Your instructor sees your name and your results. Other trainees do not."
         return [name, html.P(privacy, className="muted")], _briefing(view.exercise)
     if view.attempt.over:
@@ -64,11 +75,11 @@ def _help(view: SessionView) -> list[Any]:
     give_up = confirmed(
         "Give up",
         "This ends the attempt, and shows the debrief with the answer.",
-        action("Give up and see the debrief", moves.train_give_up),
+        action("Give up and see the debrief", commands.train_give_up),
     )
     return [
-        action("Undo", moves.train_undo, "undo", disabled=not view.attempt.record.moves),
-        action("Hint", moves.train_hint, "info") if view.exercise.hints else None,
+        action("Undo", commands.train_undo, "undo", disabled=not view.attempt.record.moves),
+        action("Hint", commands.train_hint, "info") if view.exercise.hints else None,
         give_up,
     ]
 
@@ -78,3 +89,192 @@ def _briefing(exercise: Exercise, shown: bool = True) -> list[Any]:
         return []
     parts = [html.Summary("Briefing"), html.P(exercise.briefing)]
     return [html.Details(parts, open=shown, className="train-briefing")]
+
+
+class Instruction(NamedTuple):
+    text: str
+    tone: Literal["plain", "warn", "good"] = "plain"
+
+
+def next_step(view: SessionView) -> Instruction:
+    if view.needs_name:
+        return Instruction("Give your name to begin.")
+    if view.attempt.over:
+        return _after(view)
+    return _while_drawing(view) if view.position.drawing else _on_the_clock(view)
+
+
+def solver_words(view: SessionView) -> str:
+    if view.job and view.place:
+        return f"Waiting for the solver: you are number {view.place} in the queue."
+    return _AT_WORK[view.job] if view.job else ""
+
+
+def _after(view: SessionView) -> Instruction:
+    if (debrief := view.saved.debrief) is None:
+        done = "Everything is started." if view.position.finished else "The attempt is over."
+        return Instruction(f"{done} Your debrief comes next.")
+    if debrief.lost == 0:
+        return Instruction(debrief.verdict, "good")
+    advice = "See on the right where the time went, then try again." if debrief.setbacks else ""
+    return Instruction(f"{debrief.verdict} {advice}".strip())
+
+
+def _while_drawing(view: SessionView) -> Instruction:
+    position = view.position
+    if free := position.free_buses:
+        return Instruction(
+            f"Click or drag over buses to give them to island {view.saved.island}, or pick "
+            f"another island on the right. {counted(len(free), 'bus is', 'buses are')} still free."
+        )
+    if fault := next(split_faults(position), None):
+        return Instruction(f"{fault} Give some buses to another island.", "warn")
+    if not opening(position.case).free_buses:
+        return Instruction(
+            "There is nothing to draw here: every bus has its island. Press Start the clock."
+        )
+    if ends := dead_ends(position):
+        return Instruction(f"{ends[0].text} Give some buses to another island.", "warn")
+    return Instruction(
+        "Every bus has an island. Change any that you like, then press Start the clock."
+    )
+
+
+def _next_deadline(waiting: list[Unit]) -> str:
+    if not (soonest := min((unit.latest for unit in waiting if unit.latest), default=None)):
+        return ""
+    units = unit_list(unit for unit in waiting if unit.latest == soonest)
+    return f" Next deadline: {units}, by {clock(soonest)}."
+
+
+def _on_the_clock(view: SessionView) -> Instruction:
+    position, own = view.position, view.own_units
+    if view.saved.dead_end:
+        ways = "Undo, ask for a hint," if view.exercise.hints else "Undo,"
+        return Instruction(f"{view.saved.dead_end} {ways} or give up to see the debrief.", "warn")
+    if due := [unit for unit in position.due if unit in own]:
+        return Instruction(
+            f"This is the latest start for {unit_list(due)}. Press Start now.", "warn"
+        )
+    waiting = [unit for unit in own if unit.id not in position.starts]
+    if not waiting:
+        return Instruction(
+            "Only routine starts are left. Press Skip ahead, and the computer makes them."
+        )
+    if ready := [unit for unit in waiting if position.can_start(unit)]:
+        return Instruction(
+            f"{counted(len(ready), 'unit')} can start now. Press Start beside a unit, or keep the "
+            f"MW for later and press Next 5 min.{_next_deadline(waiting)}"
+        )
+    return Instruction(
+        "Nothing can start yet. Press Next 5 min, or Skip ahead to your next chance."
+    )
+
+
+def debrief_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
+    if (debrief := view.saved.debrief) is None:
+        retry = action("Work out the debrief", commands.train_debrief, "again", primary=True)
+        wait = html.P("The solver is going back over your decisions.", className="muted")
+        return [wait if view.job else html.Div([retry, _again(False)], className="row")], []
+    record = view.attempt.record
+    help_taken = (
+        f"Attempt {len(view.saved.records)}: {counted(record.hints, 'hint')}, "
+        f"{counted(record.undos, 'undo')}, {counted(record.refusals, 'refused move')}."
+    )
+    rest = [
+        html.Div(
+            [*_ac_check(debrief), *_findings(debrief)], id="train-findings", className="stack"
+        ),
+        *([_plan_switch(view, debrief)] if debrief.optimum.plan else []),
+        html.P(help_taken, className="muted"),
+        _hand_in(view),
+        html.Small(caveat_of(view.exercise.case), className="muted"),
+    ]
+    return [_times(debrief), html.Div(_ways_on(view, debrief), className="row wrap")], rest
+
+
+def _times(debrief: Debrief) -> html.Dl:
+    own = outlook_words(debrief.own_islands) if debrief.own_islands else "not drawn"
+    figures = (
+        ("Your time", clock(debrief.time) if debrief.time else "not finished"),
+        ("Best for your islands", own),
+        ("Fastest possible", outlook_words(debrief.optimum)),
+    )
+    tiles = [html.Div([html.Dt(name), html.Dd(value)]) for name, value in figures]
+    return html.Dl(tiles, id="train-times")
+
+
+def _ways_on(view: SessionView, debrief: Debrief) -> list[Any]:
+    well, shipped = debrief.lost == 0, next_shipped(view.exercise)
+    if shipped is None or view.saved.class_code:
+        return [_again(not well and not debrief.setbacks)]
+    onward = action(
+        "Next exercise", commands.train_shipped, "right", well, values={"name": shipped}
+    )
+    return [_again(not well and not debrief.setbacks), onward]
+
+
+def _again(primary: bool) -> html.Button:
+    return action("Try again from the start", commands.train_again, "again", primary)
+
+
+def _ac_check(debrief: Debrief) -> list[Any]:
+    if debrief.ac_passed is None:
+        return []
+    verdict = html.P(f"{debrief.ac_verdict}.", id="train-ac")
+    if debrief.breaks_voltage_rule:
+        title = html.H3("An operator could not carry this plan out")
+        return [html.Div([title, verdict], className="train-setback")]
+    aside = [] if debrief.ac_passed else [html.Small("This exercise does not ask you to pass it.")]
+    return [html.Div([verdict, *aside], className="good" if debrief.ac_passed else "muted")]
+
+
+def _findings(debrief: Debrief) -> list[Any]:
+    if debrief.setbacks:
+        return [_setback(each, number) for number, each in enumerate(debrief.setbacks)]
+    if debrief.breaks_voltage_rule:
+        return []
+    if debrief.on_track and debrief.optimum.proven:
+        so_far = "" if debrief.time else " up to where you stopped"
+        return [html.P(f"None of your decisions cost any time{so_far}.", className="good")]
+    return [html.P("The solver could not show that any of your decisions cost time.")]
+
+
+def _setback(setback: Setback, number: int) -> html.Div:
+    which = "The first decision" if setback.first else "A decision"
+    title = f"{which} that cost {'more ' if number else ''}time"
+    if number:
+        title = f"With your islands, {title[0].lower()}{title[1:]}"
+    again = action(
+        "Try again from just before it",
+        commands.train_again,
+        "undo",
+        primary=not number,
+        values={"keep": setback.moves_before},
+    )
+    words: list[Any] = [html.B(f"{setback.decision}. "), f"{setback.cost} {setback.better}".strip()]
+    return html.Div([html.H3(title), html.P(words), again], className="train-setback")
+
+
+def _plan_switch(view: SessionView, debrief: Debrief) -> html.Div:
+    best = "The fastest plan" if debrief.optimum.proven else "The best plan found"
+    buttons = [
+        action(
+            text,
+            commands.train_show_plan,
+            values={"fastest": fastest},
+            **aria(pressed=str(fastest == view.saved.show_fastest).lower()),
+        )
+        for text, fastest in (("Your plan", False), (best, True))
+    ]
+    return html.Div(["On the left:", *buttons], className="row")
+
+
+def _hand_in(view: SessionView) -> Any:
+    saved = view.saved
+    if saved.class_code:
+        return html.P(f"Your instructor has this result under the name {saved.trainee}.")
+    name = form("train-name", "Use this name", commands.train_name, field("trainee", "Your name"))
+    step = download(f"Download the result file of {saved.trainee}", "hand-in")
+    parts = [html.Summary("Hand in to an instructor"), step if saved.trainee else name]
+    return html.Details(parts, open=bool(saved.trainee), className="train-hand-in")

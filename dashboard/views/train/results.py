@@ -1,23 +1,29 @@
-"""The instructor's screen for one class: how to share it, and everyone's results."""
+"""The instructor's screen for one class, and the files that the Train view hands out."""
 
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from io import BytesIO
 from types import SimpleNamespace
 from typing import Any
 
 from dash import html
+from flask import Blueprint, Flask, Response, send_file
 
-from dashboard.server.sessions import current_server_state
+from dashboard.server.sessions import current_server_state, current_workspace
 from dashboard.shell.commands import action
 from dashboard.shell.widgets import aria, card, icon, table
-from dashboard.views.train import moves, teaching
+from dashboard.views.train import commands
 from dashboard.views.train.classroom import TraineeResult
-from dashboard.views.train.controls import confirmed, download, file_picker
-from dashboard.views.train.state import TrainingState
+from dashboard.views.train.commands import confirmed, download, file_picker
+from dashboard.views.train.state import TrainingState, training_of
 from ppsr_core.case.clock import clock_minutes
+from ppsr_core.case.errors import InputError
 from ppsr_core.case.wording import counted
+from ppsr_core.files.exercise import HandIn, exercise_to_bytes, fingerprint, hand_in_to_bytes
 from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportTable, tabulate
+from ppsr_reports.text import file_stem
+from ppsr_reports.writers.csv_table import write_csv
 
 _COLUMNS: list[ColumnSpec] = [
     ("Trainee", Holds.TEXT, lambda row: row.trainee),
@@ -71,12 +77,12 @@ def class_screen(training: TrainingState, code: str) -> list[Any]:
     delete = confirmed(
         "Delete",
         "The link stops working, and the results are deleted for good.",
-        action("Delete the class", teaching.train_delete, "trash", values={"code": code}),
+        action("Delete the class", commands.train_delete, "trash", values={"code": code}),
     )
     bar = [
-        action("Exercises", moves.train_home, "left"),
+        action("Exercises", commands.train_home, "left"),
         html.H2(made.title, className="grow"),
-        action("Try it yourself", teaching.train_try, "play", values={"code": code}),
+        action("Try it yourself", commands.train_try, "play", values={"code": code}),
         delete,
     ]
     entries = training.classroom.results(training.workspace.id, code)
@@ -110,7 +116,7 @@ def _sharing(code: str) -> html.Section:
 
 def _results(code: str, entries: list[TraineeResult]) -> html.Section:
     buttons = [
-        file_picker("Add result files", teaching.train_add_result, many=True, code=code),
+        file_picker("Add result files", commands.train_add_result, many=True, code=code),
         download("Download as CSV", f"{code}/results"),
     ]
     body: Any = html.P("Nobody has joined yet.", className="muted")
@@ -121,3 +127,40 @@ def _results(code: str, entries: list[TraineeResult]) -> html.Section:
     whose = f" of {counted(len(entries), 'trainee')}" if entries else ""
     title = f"Results{whose}, seen only in this browser"
     return card(title, html.Div(body, id="train-results"), actions=buttons)
+
+
+def serve_downloads(server: Flask) -> None:
+    downloads = Blueprint("train", __name__, url_prefix="/_train")
+
+    @downloads.get("/<code>/exercise")
+    def exercise_file(code: str) -> Response:
+        training = training_of(current_workspace())
+        title = training.classroom.own_class(training.workspace.id, code).title
+        return _file(exercise_to_bytes(training.classroom.exercise(code)), title, "exercise.json")
+
+    @downloads.get("/<code>/results")
+    def results_file(code: str) -> Response:
+        training = training_of(current_workspace())
+        title = training.classroom.own_class(training.workspace.id, code).title
+        entries = training.classroom.results(training.workspace.id, code)
+        return _file(write_csv(results_table(entries)), title, "results.csv")
+
+    @downloads.get("/hand-in")
+    def hand_in_file() -> Response:
+        view = training_of(current_workspace()).session.view()
+        saved = view.saved
+        if not saved.trainee:
+            raise InputError("Give your name first.")
+        hand_in = HandIn(saved.id, saved.trainee, fingerprint(view.exercise), saved.records)
+        return _file(hand_in_to_bytes(hand_in), f"{saved.trainee} {saved.title}", "result.json")
+
+    @downloads.errorhandler(InputError)
+    def refuse(error: InputError) -> Response:
+        return Response(f"{error}\n", status=404, mimetype="text/plain")
+
+    server.register_blueprint(downloads)
+
+
+def _file(data: bytes, title: str, suffix: str) -> Response:
+    name = f"{file_stem(title) or 'ppsr'}.{suffix}"
+    return send_file(BytesIO(data), as_attachment=True, download_name=name)

@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.server import state as state_module
+from dashboard.server import sessions
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.scenarios.study import Study
 from tests.support.scripted import ScriptedSolver
@@ -14,9 +14,9 @@ def solver():
 @pytest.fixture
 def scripted_state(tmp_path, solver, monkeypatch):
     """Two solves at a time, and no pause but those that the test calls for."""
-    monkeypatch.setattr(state_module, "usable_cores", lambda: 2)
-    monkeypatch.setattr(state_module, "_TURN_CHECK_SECONDS", 3600)
-    server_state = state_module.ServerState(tmp_path, Study(builtin_case("ieee30")), solver)
+    monkeypatch.setattr(sessions, "usable_cores", lambda: 2)
+    monkeypatch.setattr(sessions, "_TURN_CHECK_SECONDS", 3600)
+    server_state = sessions.ServerState(tmp_path, Study(builtin_case("ieee30")), solver)
     yield server_state
     for workspace in server_state.workspaces():
         workspace.abandon_solves()

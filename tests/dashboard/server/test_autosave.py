@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from dashboard.server.state import ServerState
+from dashboard.server.sessions import ServerState
 from dashboard.server.tasks import TaskState
 from ppsr_core.case.edits import SetBalanceLimit, SetWindow
 from ppsr_core.files.builtin import builtin_case

@@ -1,27 +1,27 @@
 import pytest
 
-from dashboard.server import ports
+from dashboard.server import guards
 from ppsr_core.case.errors import InputError
 
 
 @pytest.fixture
 def taken():
-    with ports.listen("127.0.0.1", 0) as listener:
+    with guards.listen("127.0.0.1", 0) as listener:
         yield listener.getsockname()[1]
 
 
 def test_a_default_port_in_use_gets_another(taken, monkeypatch):
-    monkeypatch.setattr(ports, "DEFAULT_PORT", taken)
-    with ports.listen("127.0.0.1", None) as listener:
+    monkeypatch.setattr(guards, "DEFAULT_PORT", taken)
+    with guards.listen("127.0.0.1", None) as listener:
         assert listener.getsockname()[1] != taken
 
 
 def test_a_chosen_port_in_use_gets_a_clear_message(taken):
     with pytest.raises(InputError, match=f"Port {taken} is in use. Give another --port"):
-        ports.listen("127.0.0.1", taken)
+        guards.listen("127.0.0.1", taken)
 
 
 def test_the_printed_address_can_be_typed_in_a_browser(monkeypatch):
-    monkeypatch.setattr(ports.socket, "gethostname", lambda: "classroom")
-    assert ports.address_of("::1", 8050) == "http://[::1]:8050"
-    assert ports.address_of("0.0.0.0", 8050) == "http://classroom:8050"
+    monkeypatch.setattr(guards.socket, "gethostname", lambda: "classroom")
+    assert guards.address_of("::1", 8050) == "http://[::1]:8050"
+    assert guards.address_of("0.0.0.0", 8050) == "http://classroom:8050"

@@ -4,7 +4,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from dashboard.server.tabs import asking_tab
+from dashboard.server.snapshot import asking_tab
 from ppsr_core.case.edits import SetWindow
 from ppsr_core.files.builtin import builtin_case
 

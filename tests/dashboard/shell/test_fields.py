@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.shell.fields import Fields
+from dashboard.shell.commands import Fields
 from ppsr_core.case.clock import clock_minutes
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Bus, Case

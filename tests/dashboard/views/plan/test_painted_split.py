@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard.views.plan.painted_split import PaintedSplit
+from dashboard.views.plan.network import PaintedSplit
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.obvious import unreachable_pins

@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.views.plan.unit_cells import HEADERS, edits_of_cells, pasted_cells, unit_rows
+from dashboard.views.plan.unit_table import HEADERS, edits_of_cells, pasted_cells, unit_rows
 from ppsr_core.case.edits import ChangeUnit, MakeBlackStart, MoveUnit, SetInService, SetWindow
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import builtin_case

@@ -1,21 +1,43 @@
-"""The upper half of the dialog: what is wrong, what is asked, and what the files add up to."""
+"""What the dialog says of the files: faults, questions, totals, and how each table was read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from dash import html
 
-from dashboard.dialogs.open import answers, routes
-from dashboard.shell.commands import button, field, form
-from dashboard.shell.widgets import icon, table
+from dashboard.dialogs.open import uploads
+from dashboard.shell.commands import Command, button, field, form, runs
+from dashboard.shell.widgets import aria, icon, table
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import counted, megawatts
 from ppsr_core.files.generate import usual_black_starts
 from ppsr_core.files.grid import Grid
 from ppsr_core.files.reading.opening import Reading
 from ppsr_core.files.reading.tables.choices import IGNORE
-from ppsr_core.files.reading.tables.fields import Role
-from ppsr_core.files.reading.tables.findings import Doubt, Findings, Question
+from ppsr_core.files.reading.tables.fields import Role, fields_of
+from ppsr_core.files.reading.tables.findings import Column, Doubt, Findings, Question
+from ppsr_core.files.reading.tables.headers import meanings_of
+from ppsr_core.files.reading.tables.sheet import Sheet
+
+_AUTOMATIC = {"": "Detect"}
+_ENCODINGS = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1257": "Baltic",
+    "cp1254": "Turkish",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp932": "Japanese",
+    "gb18030": "Chinese, simplified",
+    "big5": "Chinese, traditional",
+    "cp949": "Korean",
+    "mac_roman": "Classic Mac",
+    "cp850": "DOS",
+}
+_IGNORED_IN_VIEW = 4
+_MOST_COLUMNS = 120
 
 
 def summary(reading: Reading) -> Iterator[Any]:
@@ -67,7 +89,7 @@ def _problems(findings: Findings) -> html.Section:
 
 def _question(question: Question) -> html.Div:
     problem = question.problem
-    command = answers.import_decimal if question.about_decimals else answers.import_column
+    command = uploads.import_decimal if question.about_decimals else uploads.import_column
     buttons = [
         button(words, command, table=problem.file, header=problem.column, value=code)
         for code, words in question.answers.items()
@@ -82,10 +104,10 @@ def _doubt(doubt: Doubt) -> html.Div:
     name = doubt.sheet.name
     if doubt.header:
         ignore = button(
-            "Ignore it", answers.import_column, table=name, header=doubt.header, value=IGNORE
+            "Ignore it", uploads.import_column, table=name, header=doubt.header, value=IGNORE
         )
     else:
-        ignore = button("Ignore it", answers.import_role, table=name, value="nothing")
+        ignore = button("Ignore it", uploads.import_role, table=name, value="nothing")
     text = html.P(f"{doubt.caution} Say below what it is, or it is named with every plan.")
     return html.Div([text, html.Div(ignore, className="row")], className="stack")
 
@@ -134,9 +156,9 @@ def _generator(reading: Reading, grid: Grid) -> html.Section:
     count = reading.findings.choices.black_starts
     number = field("black_starts", "Black-start units", count or usual_black_starts(grid))
     submit = "Generate again" if reading.study else "Generate assumed units"
-    asking = form("import-generate", submit, answers.import_generate, number)
+    asking = form("import-generate", submit, uploads.import_generate, number)
     if reading.study:
-        link = html.A("Download them as a table", href=routes.UNITS, className="link", download="")
+        link = html.A("Download them as a table", href=uploads.UNITS, className="link", download="")
         text: list[Any] = [
             "They are marked as assumed wherever they appear. ",
             link,
@@ -148,3 +170,87 @@ def _generator(reading: Reading, grid: Grid) -> html.Section:
         "with black-start units at the best-connected buses."
     ]
     return _box("import-assume", "info", "This grid has no restoration data", html.P(text), asking)
+
+
+def tables(reading: Reading) -> Iterator[Any]:
+    for sheet, roles in reading.sheets:
+        if sheet.rows or roles:
+            yield _sheet(reading, sheet, roles)
+    choices, settings = reading.findings.choices, []
+    if any(Role.UNITS in roles for _, roles in reading.sheets):
+        figures = {"no": "As the table says", "yes": "Mark all as assumed"}
+        assumed = "yes" if choices.assumed else "no"
+        settings.append(_labelled("Unit figures", uploads.import_assumed, figures, assumed))
+    if any(sheet.separator for sheet, _ in reading.sheets):
+        marks = _AUTOMATIC | {"point": "Point: 1.5", "comma": "Comma: 1,5"}
+        settings.append(_labelled("Decimal mark", uploads.import_decimal, marks, choices.decimal))
+    if reading.findings.legacy_text:
+        encodings = _AUTOMATIC | _ENCODINGS
+        settings.append(_labelled("Encoding", uploads.import_encoding, encodings, choices.encoding))
+    if settings:
+        yield html.Div(settings, className="import-settings")
+
+
+def _select(
+    command: Command, options: Mapping[str, str], value: str, label: str, **values: str
+) -> html.Select:
+    """assets/open/import.js sends the choice. The name lets the keyboard find its place again."""
+    items = [
+        html.Option(text, value=code, selected=code == value) for code, text in options.items()
+    ]
+    return html.Select(items, name=label, key=value, **aria(label=label), **runs(command, **values))
+
+
+def _labelled(label: str, command: Command, options: Mapping[str, str], value: str | None) -> Any:
+    return html.Label([label, _select(command, options, value or "", label)], className="choice")
+
+
+def _sheet(reading: Reading, sheet: Sheet, roles: tuple[Role, ...]) -> html.Section:
+    options = {code: words for code, (words, _) in uploads.READINGS.items()}
+    code = next(code for code, (_, each) in uploads.READINGS.items() if each == roles)
+    if not roles and sheet.role is None and sheet.name not in reading.findings.choices.roles:
+        options, code = {"": "Choose…"} | options, ""
+    picker = _select(uploads.import_role, options, code, f"Read {sheet.name} as", table=sheet.name)
+    understood = [each for each in reading.findings.tables if each.table == sheet.name]
+    rows = max((each.rows for each in understood), default=0) or len(sheet.rows)
+    head = [
+        html.H3([sheet.name, html.Span(counted(rows, "row"), className="hint")]),
+        html.Label(["Read as", picker], className="choice"),
+    ]
+    body = list(_columns(sheet, roles, reading.findings.columns_of(sheet.name)))
+    return html.Section([html.Div(head, className="row"), *body], className="import-sheet")
+
+
+def _columns(sheet: Sheet, roles: tuple[Role, ...], columns: list[Column]) -> Iterator[Any]:
+    meanings = (each for role in roles for field in fields_of(role) for each in meanings_of(field))
+    options = {IGNORE: "Ignored"} | {meaning.code: meaning.words for meaning in meanings}
+
+    def cards(chosen: list[Column]) -> html.Div:
+        return html.Div(
+            [_column(sheet, each, options) for each in chosen], className="import-columns"
+        )
+
+    ignored = [column for column in columns if not column.meanings and column.sample]
+    used = [column for column in columns if column.meanings]
+    if len(ignored) <= _IGNORED_IN_VIEW or len(used) < 2:
+        yield cards(sorted(used + ignored[:_MOST_COLUMNS], key=lambda column: column.index))
+    else:
+        yield cards(used)
+        title = html.Summary(counted(len(ignored), "ignored column"))
+        yield html.Details([title, cards(ignored[:_MOST_COLUMNS])])
+
+
+def _column(sheet: Sheet, column: Column, options: dict[str, str]) -> html.Div:
+    code, state = (column.meaning.code, "used") if column.meaning else (IGNORE, "ignored")
+    if column.in_doubt:
+        options, code, state = {"": "Choose…"} | options, "", "asked"
+    label = f"{column.header} in {sheet.name}"
+    picker = _select(
+        uploads.import_column, options, code, label, table=sheet.name, header=column.header
+    )
+    parts = [
+        html.B(column.header, title=column.header),
+        html.Span(column.sample or "empty", className="hint"),
+        picker,
+    ]
+    return html.Div(parts, className=f"choice {state}")

@@ -1,9 +1,12 @@
-"""The stage, and the few settings around it."""
+"""The Present view: the reports' slides for a room. assets/present draws and turns them."""
 
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from dash import Dash, Input, Output, dcc, html
 
+from dashboard.figures.gantt import gantt_figure
+from dashboard.figures.sweeps import chart_of
 from dashboard.server.ac_checks import ac_token, with_ac_failure
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
@@ -11,8 +14,13 @@ from dashboard.shell.commands import accept
 from dashboard.shell.contents import PARTS, SCENARIOS, Contents, contents_of, pick_content
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, data, icon, popover, segments
-from dashboard.views.present.deck import deck
-from ppsr_reports.content.slides import OPTIONAL_SLIDES
+from ppsr_core.plan.headline import headline
+from ppsr_core.plan.schedule import Schedule
+from ppsr_core.scenarios.compare import Comparison
+from ppsr_core.scenarios.study import Study
+from ppsr_reports.content.blocks import Slide
+from ppsr_reports.content.slides import OPTIONAL_SLIDES, slides_of
+from ppsr_reports.timeline import timeline
 
 _THEMES = {"light": "Light", "dark": "Dark"}
 _KEYS = {
@@ -24,6 +32,42 @@ _KEYS = {
     "F": "full screen",
     "Esc": "leave",
 }
+
+
+def deck(study: Study, rivals: Sequence[str], parts: Collection[str]) -> dict[str, Any]:
+    """The current scenario's slides, with live drawings for pictures, or else a `message`."""
+    result = study.scenario().result
+    if result is None:
+        return {"message": "The slides appear as soon as there is a plan."}
+    if result.plan is None:
+        return {"message": f"{headline(result)}. {result.reason}".strip()}
+    schedule = Schedule(case := study.case_of(), result.plan)
+    slides = slides_of(study, schedule, result, rivals, parts)
+    assumed = " · assumed figures" if any(unit.assumed for unit in case.active_units) else ""
+    return {
+        "subject": f"{case.name} · {study.current}{assumed}",
+        "timeline": timeline(schedule, study.positions),
+        "slides": [_words(slide) | _drawings(slide, study, schedule) for slide in slides],
+    }
+
+
+def _words(slide: Slide) -> dict[str, Any]:
+    words = {
+        part: getattr(slide, part) for part in ("kind", "name", "title", "lead", "note", "tone")
+    }
+    if table := slide.table:
+        headings = [column.title for column in table.columns]
+        return words | {"headings": headings, "rows": table.shown_rows(), "values": table.rows}
+    return words | {"cards": list(slide.cards.items())}
+
+
+def _drawings(slide: Slide, study: Study, schedule: Schedule) -> dict[str, Any]:
+    if isinstance(about := slide.about, Comparison):
+        rival = about.before.plan and Schedule(about.before.case, about.before.plan)
+        return {"rival": rival and timeline(rival, study.positions), "changed": about.changed_buses}
+    if slide.kind == "chart":
+        return {"figure": chart_of(about) if about else gantt_figure(schedule.case, schedule.plan)}
+    return {}
 
 
 def layout() -> html.Div:

@@ -1,0 +1,244 @@
+"""The commands of a trainee and of an instructor, and the buttons that the screens share."""
+
+import json
+import threading
+from dataclasses import replace
+from typing import Any
+
+from dash import html
+
+from dashboard.server.workspace import Workspace
+from dashboard.shell.commands import Command, Fields
+from dashboard.shell.widgets import data, icon
+from dashboard.views.train.classroom import TraineeResult, tag_of
+from dashboard.views.train.exercise_session import SECONDS
+from dashboard.views.train.state import Screen, training_of
+from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.files.exercise import exercise_from_bytes, hand_in_from_bytes
+from ppsr_core.files.exercise_builtin import builtin_exercises
+from ppsr_core.plan.result import Status
+from ppsr_core.scenarios import changes as scenarios
+from ppsr_core.training import drawing
+from ppsr_core.training.attempt import Attempt
+from ppsr_core.training.coach import Coach, Memory
+from ppsr_core.training.debrief import debrief, score
+from ppsr_core.training.exercise import Exercise, check_exercise, check_trainee
+from ppsr_core.training.rules import Begin, Start
+
+
+def open_exercise_file(workspace: Workspace, data: bytes, file_name: str) -> None:
+    training_of(workspace).begin(exercise_from_bytes(data, file_name))
+
+
+def shipped(fields: Fields) -> Exercise:
+    if exercise := builtin_exercises().get(fields.text("name")):
+        return exercise
+    raise InputError("There is no such exercise.")
+
+
+def uploaded(fields: Fields) -> tuple[bytes, str]:
+    """The bytes and the name of a file that assets/train/train.js sent."""
+    return fields.text("text").encode(errors="replace"), fields.text("name")
+
+
+def train_home(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).show(Screen())
+
+
+def train_shipped(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).begin(shipped(fields))
+
+
+def train_resume(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).show(Screen("exercise", fields.text("key")))
+
+
+def train_open_file(workspace: Workspace, fields: Fields) -> None:
+    open_exercise_file(workspace, *uploaded(fields))
+
+
+def train_join(workspace: Workspace, fields: Fields) -> None:
+    training, code = training_of(workspace), fields.text("code").lower()
+    training.begin(training.classroom.exercise(code), code)
+
+
+def train_name(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).session.choose(trainee=check_trainee(fields.text("trainee")))
+
+
+def train_island(workspace: Workspace, fields: Fields) -> None:
+    session = training_of(workspace).session
+    if (island := fields.text("island")) not in session.exercise.case.black_starts:
+        raise InputError(f"There is no island {island}.")
+    session.choose(island=island)
+
+
+def train_paint(workspace: Workspace, fields: Fields) -> None:
+    """`buses` is a stroke's list, or what the trainee typed."""
+    session = training_of(workspace).session
+    if isinstance(fields.values.get("buses"), list):
+        buses = fields.texts("buses")
+    else:
+        buses = drawing.typed_buses(session.exercise.case, fields.text("buses"))
+    island = session.view().saved.island
+    session.play(lambda position: drawing.paint(position, buses, island))
+
+
+def train_fill(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).session.play(drawing.fill)
+
+
+def train_clear(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).session.play(drawing.clear)
+
+
+def train_begin(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).session.play(lambda position: Begin())
+
+
+def train_start(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).session.play(lambda position: Start((fields.text("unit"),)))
+
+
+def train_wait(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).session.run_clock(skip=bool(fields.values.get("skip")))
+
+
+def train_routine(workspace: Workspace, fields: Fields) -> None:
+    session = training_of(workspace).session
+    if not session.exercise.routine_help:
+        raise InputError("In this exercise you make every start yourself.")
+    session.choose(routine=bool(fields.values.get("on")), hint=None)
+
+
+def train_undo(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).session.undo()
+
+
+def train_hint(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).session.ask_for_hint()
+
+
+def train_follow(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).session.follow_hint()
+
+
+def train_give_up(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).session.give_up()
+
+
+def train_debrief(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).session.ask_for_debrief()
+
+
+def train_show_plan(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).session.choose(show_fastest=bool(fields.values.get("fastest")))
+
+
+def train_again(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).session.try_again(int(fields.optional_number("keep") or 0))
+
+
+def train_make(workspace: Workspace, fields: Fields) -> None:
+    study = scenarios.switched(workspace.snapshot().study, fields.text("scenario"))
+    if (result := study.scenario().result) and result.status is Status.INFEASIBLE:
+        message = f"No trainee could finish: this scenario has no plan. {result.reason}"
+        raise InputError(Problem(message, "scenario"))
+    exercise = Exercise(
+        title=" ".join(fields.text("title").split()),
+        case=study.case_of(),
+        briefing=fields.text("briefing"),
+        hints=fields.text("hints") != "no",
+        routine_help=fields.text("routine") == "yes",
+        positions=study.positions,
+    )
+    check_exercise(exercise)
+    _set_for_class(workspace, exercise)
+
+
+def train_share(workspace: Workspace, fields: Fields) -> None:
+    _set_for_class(workspace, shipped(fields))
+
+
+def train_share_file(workspace: Workspace, fields: Fields) -> None:
+    _set_for_class(workspace, exercise_from_bytes(*uploaded(fields)))
+
+
+def train_class(workspace: Workspace, fields: Fields) -> None:
+    training_of(workspace).show(Screen("class", fields.text("code")))
+
+
+def train_try(workspace: Workspace, fields: Fields) -> None:
+    """Take a class's exercise without appearing in its results."""
+    training = training_of(workspace)
+    training.begin(training.classroom.exercise(_own_code(workspace, fields)))
+
+
+def train_delete(workspace: Workspace, fields: Fields) -> None:
+    training = training_of(workspace)
+    training.classroom.delete(workspace.id, fields.text("code"))
+    training.show(Screen())
+
+
+def train_add_result(workspace: Workspace, fields: Fields) -> None:
+    """The trainee's rows appear at once, and each is filled in as its debrief is worked out."""
+    classroom, code = training_of(workspace).classroom, _own_code(workspace, fields)
+    exercise, (data, file_name) = classroom.exercise(code), uploaded(fields)
+    hand_in = hand_in_from_bytes(data, exercise, file_name)
+    attempts = [Attempt.of(exercise.case, record) for record in hand_in.attempts]
+    scores, memory = [score(attempt, None) for attempt in attempts], Memory()
+    member, entry = (
+        f"file {hand_in.id}",
+        TraineeResult(hand_in.trainee, tuple(scores), tag_of(hand_in.id)),
+    )
+
+    def mark(number: int, stop: threading.Event) -> None:
+        found = debrief(attempts[number], Coach(memory, stop, SECONDS["debrief"]))
+        if not stop.is_set():
+            scores[number] = score(attempts[number], found)
+            classroom.report(code, member, replace(entry, scores=tuple(scores)))
+            queue(number + 1)
+
+    # One attempt to a turn, so that a class's files hold up nobody's hint for long.
+    def queue(number: int) -> None:
+        if number < len(attempts) and attempts[number].over:
+            workspace.start_task(f"train {code} {member} {number}", lambda s: mark(number, s))
+
+    classroom.report(code, member, entry)
+    queue(0)
+
+
+def _own_code(workspace: Workspace, fields: Fields) -> str:
+    return training_of(workspace).classroom.own_class(workspace.id, fields.text("code")).code
+
+
+def _set_for_class(workspace: Workspace, exercise: Exercise) -> None:
+    training = training_of(workspace)
+    training.show(Screen("class", training.classroom.create(workspace.id, exercise)))
+
+
+def file_picker(text: str, command: Command, /, many: bool = False, **values: Any) -> html.Button:
+    """assets/train/train.js asks for files, and runs the command on each."""
+    pick = json.dumps({"command": command.__name__, "many": many, "values": values})
+    return html.Button(
+        [icon("open"), text], type="button", className="button", **data(train_pick=pick)
+    )
+
+
+def download(text: str, address: str) -> html.A:
+    return html.A([icon("save"), text], href=f"_train/{address}", download="", className="button")
+
+
+def confirmed(text: str, question: str, button: html.Button) -> html.Details:
+    """A button that cannot be taken back shows only once the user has read what it does."""
+    body = html.Div([html.P(question), button], className="stack")
+    return html.Details([html.Summary(text, className="button"), body], className="train-confirm")
+
+
+COMMANDS = (
+    train_home, train_shipped, train_resume, train_open_file, train_join, train_name, train_island,
+    train_paint, train_fill, train_clear, train_begin, train_start, train_wait, train_routine,
+    train_undo, train_hint, train_follow, train_give_up, train_debrief, train_show_plan,
+    train_again, train_make, train_share, train_share_file, train_class, train_try, train_delete,
+    train_add_result,
+)  # fmt: skip
