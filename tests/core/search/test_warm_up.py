@@ -5,15 +5,17 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from types import SimpleNamespace
 
 import psutil
 
 from ppsr_core import Status, solve
 from ppsr_core.files.builtin import builtin_case
+from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.proofs import Proofs
 from ppsr_core.methods.prover import Prover
+from ppsr_core.methods.searching import SharedSearch
 from ppsr_core.search import warm_up
 from ppsr_core.search.warm_up import Kernels
 from tests.support.operable import PATIENT
@@ -56,20 +58,21 @@ def test_stop_is_heard_while_the_search_compiles(first_run):
 
 
 def test_compiling_the_search_does_not_count_toward_the_time_limit(first_run, monkeypatch):
-    compiler, excused, excuse = first_run(Kernels.ANNEALING), [], Progress.excuse
-    options = replace(PATIENT, time_limit=1)
+    now, case = [0.0], builtin_case("ieee30")
+    clock = SimpleNamespace(perf_counter=lambda: now[0])
+    for module in ("progress", "searching"):
+        monkeypatch.setattr(f"ppsr_core.methods.{module}.time", clock)
+    compiler, progress = first_run(Kernels.ANNEALING), Progress(case, PATIENT)
+    loading = warm_up.start_loading(Kernels.ANNEALING)
+    compiler.asked.wait()
 
-    def finish_once_past_the_limit(progress, seconds):
-        excuse(progress, seconds)
-        excused.append(seconds)
-        if sum(excused) > options.time_limit:
-            left.append(progress.seconds_left)
-            stop.set()
+    def wait_an_hour_once(seconds):
+        has_waited, now[0] = now[0] > 0, 3600.0
+        return has_waited
 
-    left, stop = [], threading.Event()
-    monkeypatch.setattr(Progress, "excuse", finish_once_past_the_limit)
-    solve(builtin_case("ieee30"), options, stop=stop)
-    assert compiler.asked.is_set() and left[0] > 0
+    monkeypatch.setattr(loading.done, "wait", wait_an_hour_once)
+    assert SharedSearch(progress, Shortcuts()).kernels_are_loaded()
+    assert progress.seconds_left == PATIENT.time_limit
 
 
 def test_a_program_that_ends_while_it_compiles_leaves_no_process_behind(tmp_path):
