@@ -64,8 +64,8 @@ def _voltages(check: AcCheck, rows: Mapping[str, int]) -> dict[str, Any] | None:
     states = [*(s for island in check.plan.islands for s in island.states), *filter(None, nearest)]
     periods: dict[int, dict[str, list[int]]] = defaultdict(lambda: {"bus": [], "pu": []})
     for state in states:
-        periods[state.period]["bus"] += map(rows.__getitem__, state.volts)
-        periods[state.period]["pu"] += (round(1000 * pu) for pu, _ in state.volts.values())
+        periods[state.period]["bus"] += map(rows.__getitem__, state.voltages)
+        periods[state.period]["pu"] += (round(1000 * pu) for pu, _ in state.voltages.values())
     band = [check.limits.lowest_pu, check.limits.highest_pu]
     return {"band": band, "colours": VOLTAGES, "periods": dict(periods)} if states else None
 

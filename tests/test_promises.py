@@ -51,3 +51,10 @@ def test_no_field_has_left_the_json_of_a_solve(capsys):
     result = json.loads(printed_by(capsys, "solve", "ieee30", "--json"))
     assert set(SOLVE_FIELDS.split()) <= result.keys()
     assert set(ISLAND_FIELDS.split()) <= result["islands"][0].keys()
+
+
+def test_a_states_voltages_go_into_json_as_they_are():
+    case = ppsr_core.read_case("ieee30")
+    islands = ppsr_core.check_ac(case, ppsr_core.solve(case).plan).plan.islands
+    island = next(island for island in islands if island.states)
+    assert island.black_start in json.loads(json.dumps(island.states[0].volts))

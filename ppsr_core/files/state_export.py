@@ -59,7 +59,16 @@ def _buses(case: Case, reading: Reading, numbers: Mapping[str, int]) -> Iterator
         kind = _SLACK_BUS if place == 0 else _HELD_BUS if name in held else _LOAD_BUS
         shunt = (bus.shunt_mw, bus.shunt_mvar) if name in reading.state.shunts else (0, 0)
         ratings = (bus.base_kv or 1, 1, band.highest_pu, band.lowest_pu)
-        yield number, kind, drawn.real, drawn.imag, *shunt, 1, *reading.state.volts[name], *ratings
+        yield (
+            number,
+            kind,
+            drawn.real,
+            drawn.imag,
+            *shunt,
+            1,
+            *reading.state.voltages[name],
+            *ratings,
+        )
 
 
 def _generators(reading: Reading, numbers: Mapping[str, int]) -> Iterator[Row]:

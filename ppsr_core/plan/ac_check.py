@@ -62,7 +62,7 @@ def find_states(
     for period in island_periods(replay, limits, island):
         known = [own[period.period]] if period.period in own else []
         if states and before and period.asks_the_same_as(before):
-            known.append(replace(states[-1], period=period.period))
+            known.append(AcState(period.period, states[-1].voltages, states[-1].shunts))
         before = period
         if state := next((each for each in known if not state_faults(period, each)), None):
             dispatch = Dispatch(Equations(period.network), *period.arrays_of(state), 0.0)

@@ -52,7 +52,7 @@ class Order(NamedTuple):
 def orders_of(schedule: Schedule, island: Island) -> list[Order]:
     """In time order and from the black-start bus outward. `island` may bring states of its own."""
     root = island.black_start
-    holds = {state.period: state.volts[root][0] for state in island.states}
+    holds = {state.period: state.voltages[root][0] for state in island.states}
 
     def order(minute: float) -> Order:
         # The verifier's tolerance may leave a millionth of a MW below zero.

@@ -70,7 +70,7 @@ class Reading:
 
     @property
     def voltage_range(self) -> tuple[float, float]:
-        pu = Voltages.of(self.state.volts).table[:, 0]
+        pu = Voltages.of(self.state.voltages).table[:, 0]
         return pu.min().item(), pu.max().item()
 
     @property
@@ -95,7 +95,7 @@ class Reading:
             (least, most), even = demands.limits.mvar_range(unit), 1 / units_at[place]
             mw = above.real * (available / span.real if span.real else even)
             mvar = least + above.imag * ((most - least) / span.imag if span.imag else even)
-            points.append(SetPoint(unit, self.state.volts[unit.bus][0], mw, mvar, available))
+            points.append(SetPoint(unit, self.state.voltages[unit.bus][0], mw, mvar, available))
         return points
 
 

@@ -16,16 +16,16 @@ TOLERANCE_PU = 5e-5
 def state_faults(period: AcPeriod, state: AcState) -> list[str]:
     """Each limit that the state breaks, in words. An empty list means that it holds."""
     live = period.network.index.keys()
-    if wrong := sorted(map(str, live ^ state.volts.keys())):
+    if wrong := sorted(map(str, live ^ state.voltages.keys())):
         return [f"its state must give the voltages of just the live buses; check {listed(wrong)}"]
     if wrong := [str(bus) for bus in state.shunts if bus not in live]:
         return [f"its state has a shunt in at bus {listed(wrong)}, which is not live"]
     try:
-        table = Voltages.of(state.volts).table
+        table = Voltages.of(state.voltages).table
     except (TypeError, ValueError, OverflowError):
         return ["its state must give each voltage as two numbers, pu and degrees"]
     if not (sound := np.isfinite(table).all(axis=1) & (table[:, 0] > 0)).all():
-        wrong = [bus for bus, good in zip(state.volts, sound, strict=True) if not good]
+        wrong = [bus for bus, good in zip(state.voltages, sound, strict=True) if not good]
         return [f"its state has no usable voltage for bus {listed(wrong)}"]
     with np.errstate(all="ignore"):
         return list(limit_faults(period, *period.arrays_of(state)))

@@ -49,7 +49,7 @@ class AcPeriod:
 
     def arrays_of(self, state: AcState) -> tuple[Phasors, Reals]:
         """A state's voltages, and a 1 for each shunt that is in."""
-        buses, volts = self.network.buses, Voltages.of(state.volts)
+        buses, volts = self.network.buses, Voltages.of(state.voltages)
         pu, degrees = volts.table[[volts.places[bus] for bus in buses]].T
         shunts_in = np.zeros(len(buses))
         shunts_in[[self.network.index[bus] for bus in state.shunts]] = 1

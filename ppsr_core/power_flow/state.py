@@ -39,13 +39,6 @@ class Voltages(Mapping[str, tuple[float, float]]):
     def __len__(self) -> int:
         return len(self.table)
 
-    def __repr__(self) -> str:
-        return repr(dict(self))
-
-    def __deepcopy__(self, memo: object) -> dict[str, tuple[float, float]]:
-        """So that `dataclasses.asdict` gives a state as plain values, ready for JSON."""
-        return dict(self)
-
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> Any:
         """A study holds them as a plain mapping."""
@@ -56,10 +49,29 @@ class Voltages(Mapping[str, tuple[float, float]]):
         return core_schema.no_info_after_validator_function(cls.of, plain, serialization=saved)
 
 
+class _DictOnceRead:
+    """A field that turns into a plain dict when it is read, as programs expect for their JSON."""
+
+    def __get__(self, state: object, owner: type | None = None) -> Any:
+        if state is None:
+            raise AttributeError("The field has no default.")
+        if isinstance(volts := vars(state)["volts"], Voltages):
+            volts = vars(state)["volts"] = dict(volts)
+        return volts
+
+    def __set__(self, state: object, volts: Any) -> None:
+        vars(state)["volts"] = volts
+
+
 @dataclass(frozen=True)
 class AcState:
     """`volts` holds pu and degrees for exactly the live buses. `shunts` names those that are in."""
 
     period: int
-    volts: Annotated[Mapping[str, tuple[float, float]], Voltages]
+    volts: Annotated[Mapping[str, tuple[float, float]], Voltages] = _DictOnceRead()  # type: ignore[assignment]
     shunts: tuple[str, ...] = ()
+
+    @property
+    def voltages(self) -> Mapping[str, tuple[float, float]]:
+        """The same as `volts`, left as arrays if it still is."""
+        return vars(self)["volts"]

@@ -47,7 +47,7 @@ def test_the_search_goes_round_a_line_that_no_island_could_absorb():
     case = builtin_exercises()["long-line"].case
     result = solve(case, PATIENT)
     assert result.status is Status.OPTIMAL
-    assert "1-4" not in Schedule(case, result.plan).closed_lines
+    assert "1-4" not in Schedule(case, result.plan).replay.end.closed
 
 
 def test_tidying_brings_loads_forward_and_keeps_the_states():

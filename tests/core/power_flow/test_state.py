@@ -31,8 +31,8 @@ def test_it_is_printed_and_saved_as_a_plain_mapping():
     assert json.loads(json.dumps(asdict(HELD))) == saved
     assert to_json(HELD, AcState) == to_json(PLAIN, AcState) == saved
     opened = from_json(saved, AcState)
+    assert isinstance(opened.voltages, Voltages)
     assert opened == PLAIN
-    assert isinstance(opened.volts, Voltages)
     with pytest.raises(InputError, match="volts/7/1"):
         from_json({**saved, "volts": {"7": [1.02, "north"]}}, AcState)
 
@@ -40,4 +40,4 @@ def test_it_is_printed_and_saved_as_a_plain_mapping():
 def test_states_share_their_bus_ids_in_a_pickle():
     places = {f"bus {place}": place for place in range(500)}
     states = [AcState(live, Voltages(places, np.ones((live, 2)))) for live in range(401, 501)]
-    assert len(pickle.dumps(states)) < 1.1 * sum(state.volts.table.nbytes for state in states)
+    assert len(pickle.dumps(states)) < 1.1 * sum(state.voltages.table.nbytes for state in states)
