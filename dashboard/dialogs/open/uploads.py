@@ -14,12 +14,12 @@ from dashboard.shell.commands import Fields
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import is_exercise
 from ppsr_core.files.generate import check_black_starts
+from ppsr_core.files.reading.file import tidy
 from ppsr_core.files.reading.limits import MOST_BYTES, check_bytes
 from ppsr_core.files.reading.opening import Reading, read_sources
 from ppsr_core.files.reading.sources import Source
 from ppsr_core.files.reading.tables.choices import Choices, header_key, meaning_from
 from ppsr_core.files.reading.tables.fields import Role
-from ppsr_core.files.reading.text import tidy
 from ppsr_core.files.units_table import template_workbook, units_csv
 from ppsr_reports.text import file_stem, shortened
 

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ppsr_core.files.reading.text import spelling_key
+from ppsr_core.files.reading.file import spelling_key
 
 Node = Hashable
 

@@ -1,6 +1,7 @@
-"""One file as the readers get it: its bytes, its text, or the files packed in it."""
+"""One file as the readers get it, and its text made fit for names and messages."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,11 +9,12 @@ from pathlib import PureWindowsPath
 
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.reading.limits import DAMAGED_WORKBOOK, ZIP_MARK, unzipped
-from ppsr_core.files.reading.text import stem_of
 
 _UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 # With more to choose from, a Western header such as 'B (µS)' is taken for Thai or Chinese.
 _WINDOWS = (*(f"cp{page}" for page in range(1250, 1258)), "cp932")
+_FULL_WIDTH = {0xFEE0 + ord(sign): sign for sign in "0123456789.,+-"}
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b-\u200f\u2060\ufeff]")
 
 
 class WrongEncoding(InputError):
@@ -82,3 +84,28 @@ class File:
 
     def inner(self, name: str, data: bytes) -> "File":
         return File(name, data, self.encoding, self.legacy)
+
+
+def tidy(text: str) -> str:
+    """Single spaces, nothing invisible, and one spelling for each accented letter."""
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).translate(_FULL_WIDTH)
+    return " ".join(text.split())
+
+
+def spelling_key(bus: str) -> str:
+    """The same for 'North' and 'NORTH', and for '0042' and '42'."""
+    if re.fullmatch(r"\d+|\d{1,3}([, ]\d{3})+", bus):
+        return bus.replace(",", "").replace(" ", "").lstrip("0") or "0"
+    return bus.casefold()
+
+
+def stem_of(name: str) -> str:
+    # A Windows path splits at either kind of slash.
+    return PureWindowsPath(name).stem.encode(errors="replace").decode()
+
+
+def quoted(text: str) -> str:
+    """A piece of a file, short enough for a message."""
+    text = tidy(text[:200])
+    return f"'{text}'" if len(text) <= 70 else f"'{text[:67]}...'"

@@ -74,7 +74,7 @@ def _is_archive(file: File) -> bool:
 
 CGMES = Format(
     "CGMES",
-    _reader("powsybl.cgmes:read_cgmes"),
+    _reader("powsybl.model:read_cgmes"),
     mark=lambda file: file.parts or any(map(is_cgmes_part, file.members or [file])),
 )
 GRIDS = (
@@ -86,7 +86,7 @@ GRIDS = (
     ),
     Format(
         "MATPOWER",
-        _reader("matpower.mat_file:read_mat"),
+        _reader("matpower.grid:read_mat"),
         (".mat",),
         _in_head(rb"\AMATLAB.{0,250}\0"),
     ),
@@ -120,12 +120,12 @@ GRIDS = (
     ),
     Format(
         "pandapower",
-        _reader("pandapower.grid:read_json"),
+        _reader("pandapower.grid:read_network"),
         mark=_in_head(rb'\A\W{0,100}\{.{0,500}"_module"\s*:\s*"panda'),
     ),
     Format(
         "pandapower",
-        _reader("pandapower.grid:read_workbook"),
+        _reader("pandapower.grid:read_network"),
         mark=lambda file: {b"bus", b"dtypes"} <= _sheet_names(file),
     ),
 )
@@ -139,8 +139,8 @@ _DELIMITED = Format(
     lambda file: file.suffix == ".xlsx" and not file.members,
 )
 _PACKED = (
-    Format("gzip", _reader("packed:read_gzip"), mark=lambda file: file.data.startswith(GZIP_MARK)),
-    Format("zip", _reader("packed:read_zip"), mark=_is_archive),
+    Format("gzip", _reader("sources:read_gzip"), mark=lambda file: file.data.startswith(GZIP_MARK)),
+    Format("zip", _reader("sources:read_zip"), mark=_is_archive),
 )
 
 _POWERWORLD = "In Simulator, choose File, Save Case As, and the PTI raw format (.raw)."

@@ -17,7 +17,6 @@ from ppsr_core.files.reading.sorting import Sorted, sort_sources
 from ppsr_core.files.reading.sources import Source
 from ppsr_core.files.reading.tables.choices import ANY_TABLE, Choices, header_key
 from ppsr_core.files.reading.tables.columns import note_ignored_columns
-from ppsr_core.files.reading.tables.contents.equipment import shunts_table
 from ppsr_core.files.reading.tables.contents.grid import grid_and_units
 from ppsr_core.files.reading.tables.contents.islands import read_split
 from ppsr_core.files.reading.tables.fields import Role
@@ -119,9 +118,17 @@ def _read(sources: Iterable[Source], base: Study | None, findings: Findings) -> 
 
 
 def _table(sheet: Sheet, role: Role, findings: Findings) -> Table:
-    if role is Role.SHUNTS:
-        return shunts_table(sheet, findings)
-    return read_table(sheet, role, findings)
+    if role is not Role.SHUNTS:
+        return read_table(sheet, role, findings)
+    # Only the voltage rule needs shunts, so what is wrong here keeps no file from opening.
+    apart = Findings(
+        findings.choices, notes=findings.notes, tables=findings.tables, doubts=findings.doubts
+    )
+    table = read_table(sheet, role, apart)
+    if faults := [*apart.listed_problems(), *(each.problem for each in apart.questions)]:
+        first = faults[0]
+        table.caution(None, f"some shunts are not read. In row {first.row}: {first.message}")
+    return table
 
 
 def _with_cautions(study: Study, base: Study | None, files: Sorted, findings: Findings) -> Study:

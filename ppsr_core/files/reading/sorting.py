@@ -6,17 +6,15 @@ from dataclasses import dataclass, field
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid
-from ppsr_core.files.reading.file import WrongEncoding
+from ppsr_core.files.reading.file import WrongEncoding, stem_of
 from ppsr_core.files.reading.grid_builder import DC_NOTE
 from ppsr_core.files.reading.sources import Source
 from ppsr_core.files.reading.tables.choices import Choices
 from ppsr_core.files.reading.tables.fields import Role
 from ppsr_core.files.reading.tables.findings import UNUSED, Findings
 from ppsr_core.files.reading.tables.programs import as_programs_mean_them, needless
-from ppsr_core.files.reading.tables.roles import Subject
-from ppsr_core.files.reading.tables.sheet import Sheet
+from ppsr_core.files.reading.tables.sheet import Sheet, Subject
 from ppsr_core.files.reading.tables.unread import holds_data
-from ppsr_core.files.reading.text import stem_of
 from ppsr_core.scenarios.study import Study
 
 _AT_BUSES: set[Role | None] = {Role.BUSES, Role.LOADS, Role.GENERATORS, Role.SHUNTS}

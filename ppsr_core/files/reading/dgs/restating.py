@@ -12,10 +12,9 @@ from itertools import count
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid
-from ppsr_core.files.reading.file import File
+from ppsr_core.files.reading.file import File, tidy
 from ppsr_core.files.reading.grid_builder import quotient
 from ppsr_core.files.reading.powsybl.model import Model, read_model
-from ppsr_core.files.reading.text import tidy
 
 Row = dict[str, str]
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.files.reading.text import quoted
+from ppsr_core.files.reading.file import quoted
 
 # Stands for the line break after '...', so that lines can still be counted.
 _CONTINUED = "\v"

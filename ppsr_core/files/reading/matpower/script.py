@@ -7,11 +7,10 @@ import numpy as np
 
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.grid import Grid
-from ppsr_core.files.reading.file import File
+from ppsr_core.files.reading.file import File, quoted
 from ppsr_core.files.reading.matpower import matlab
 from ppsr_core.files.reading.matpower.grid import COLUMNS_READ, Tables, matpower_grid, only_figure
 from ppsr_core.files.reading.matpower.matlab import STRING, Matrix, NotUnderstood, Statement
-from ppsr_core.files.reading.text import quoted
 
 
 def _numbered(names: str, first: int = 1) -> dict[str, int]:

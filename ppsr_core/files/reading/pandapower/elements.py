@@ -9,15 +9,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.files.reading.file import File
-from ppsr_core.files.reading.limits import (
-    MOST_CELLS,
-    MOST_COLUMNS,
-    MOST_ROWS,
-    check_count,
-    refusing,
-)
-from ppsr_core.files.reading.text import quoted, tidy
+from ppsr_core.files.reading import limits
+from ppsr_core.files.reading.file import File, quoted, tidy
 
 _YES_NO = {"true": True, "1": True, "false": False, "0": False}
 
@@ -76,7 +69,7 @@ def plain(value: Any) -> str:
 
 def json_tables(file: File, wanted: frozenset[str]) -> Tables:
     """The network's single values make the one row of the table 'parameters'."""
-    with refusing("This pandapower file is damaged. Save it again with to_json."):
+    with limits.refusing("This pandapower file is damaged. Save it again with to_json."):
         net = _unwrapped(json.loads(file.text))
         tables = {"parameters": [Element("parameters", 0, net)]}
         for name in wanted & net.keys():
@@ -90,7 +83,7 @@ def workbook_tables(file: File, wanted: frozenset[str]) -> Tables:
     from ppsr_core.files.reading.tables.workbook import opened_workbook
 
     tables = {}
-    with refusing("This workbook is damaged. Save it again with to_excel."):
+    with limits.refusing("This workbook is damaged. Save it again with to_excel."):
         book = opened_workbook(file)
         for name in {*wanted, "parameters"} & set(book.sheetnames):
             rows = book[name].iter_rows(values_only=True)
@@ -107,8 +100,8 @@ def _unwrapped(value: Any) -> Any:
 
 
 def _elements(table: str, columns: Any, rows: Any) -> Iterator[Element]:
-    check_count(len(columns), MOST_COLUMNS, "columns")
-    most = min(MOST_ROWS, MOST_CELLS // max(len(columns), 1))
+    limits.check_count(len(columns), limits.MOST_COLUMNS, "columns")
+    most = min(limits.MOST_ROWS, limits.MOST_CELLS // max(len(columns), 1))
     for count, (index, cells) in enumerate(rows, 1):
-        check_count(count, most, "rows in a table")
+        limits.check_count(count, most, "rows in a table")
         yield Element(table, index, dict(zip(columns, cells, strict=False)))

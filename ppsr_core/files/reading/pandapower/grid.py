@@ -3,28 +3,25 @@
 import json
 import math
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Bus
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid
-from ppsr_core.files.reading.file import File
-from ppsr_core.files.reading.grid_builder import DC_NOTE, Circuit, GridBuilder, quotient
+from ppsr_core.files.reading.file import File, quoted
+from ppsr_core.files.reading.grid_builder import DC_NOTE, Circuit, GridBuilder, quotient, turned
 from ppsr_core.files.reading.pandapower.elements import (
     Element,
     Tables,
     json_tables,
     workbook_tables,
 )
-from ppsr_core.files.reading.pandapower.transformers import (
-    WINDINGS,
-    Steps,
-    step_of,
-    three_windings,
-    two_windings,
-)
-from ppsr_core.files.reading.text import quoted
 
+# The rows of a table of steps, by characteristic and step.
+Steps = Mapping[tuple[str, str], Element]
+
+_WINDINGS = ("hv", "mv", "lv")
 _DC_LINES = ("dcline", "line_dc")
 _CONVERTERS = ("svc", "ssc", "vsc", "b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar")
 _TABLES = frozenset(
@@ -41,19 +38,12 @@ _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _ENDS = {
     "line": ("from_bus", "to_bus"),
     "trafo": ("hv_bus", "lv_bus"),
-    "trafo3w": tuple(f"{side}_bus" for side in WINDINGS),
+    "trafo3w": tuple(f"{side}_bus" for side in _WINDINGS),
 }
 
 
-def read_json(file: File) -> tuple[Grid, list[str]]:
-    return _grid(file.stem, json_tables(file, _TABLES))
-
-
-def read_workbook(file: File) -> tuple[Grid, list[str]]:
-    return _grid(file.stem, workbook_tables(file, _TABLES))
-
-
-def _grid(name: str, tables: Tables) -> tuple[Grid, list[str]]:
+def read_network(file: File) -> tuple[Grid, list[str]]:
+    tables = (workbook_tables if file.members else json_tables)(file, _TABLES)
     net = _Net(defaultdict(list, tables))
     net.add_links()
     net.add_generators()
@@ -62,7 +52,7 @@ def _grid(name: str, tables: Tables) -> tuple[Grid, list[str]]:
         net.builder.notes.append(DC_NOTE)
     names = [row.name for kind in _CONVERTERS for row in tables.get(kind, ())]
     net.builder.leave_out("converters and static compensators", names, "ppsr has no model of them")
-    return net.builder.grid(name)
+    return net.builder.grid(file.stem)
 
 
 class _Net:
@@ -93,10 +83,10 @@ class _Net:
                 on, name = row.says("in_service"), row.text("name")
                 live = [on and (kind, row.index, bus) not in opened for bus in ends]
                 if kind == "trafo3w":
-                    builder.add_three_windings(ends, live, name, three_windings(row, steps))
+                    builder.add_three_windings(ends, live, name, _three_windings(row, steps))
                     continue
                 kv = builder.kv(ends[0])
-                circuit = _line(row, kv, hertz) if kind == "line" else two_windings(row, steps)
+                circuit = _line(row, kv, hertz) if kind == "line" else _two_windings(row, steps)
                 builder.add_link(ends[0], ends[1], all(live), name, circuit)
         for row in (*tables["impedance"], *tables["tcsc"]):
             source, target = self._bus_of(row, "from_bus"), self._bus_of(row, "to_bus")
@@ -136,7 +126,7 @@ class _Net:
                 if not row.says("in_service"):
                     continue
                 if kind == "shunt":
-                    step = step_of(row, steps, "step_dependency_table", "step")
+                    step = _step_of(row, steps, "step_dependency_table", "step")
                     ratio = quotient(builder.kv(bus), row.figure("vn_kv", builder.kv(bus))).real
                     times = ratio * ratio * (1.0 if step else row.figure("step", 1.0))
                     mw, mvar = ((step or row).figure(key) * times for key in ("p_mw", "q_mvar"))
@@ -212,3 +202,81 @@ def _mw(row: Element) -> float:
         shaft = row.power("pn_mech_mw") * row.figure("loading_percent", 100.0)
         return quotient(shaft, row.figure("efficiency_percent", 100.0)).real
     return row.power("ps_mw" if row.table.endswith("ward") else "p_mw")
+
+
+def _two_windings(row: Element, steps: Steps) -> Circuit:
+    """At the taps where it stands."""
+    step = _step_of(row, steps, "tap_dependency_table", "tap_pos")
+    parallel, mva = row.figure("parallel", 1.0), row.figure("sn_mva")
+    high, low = (row.figure(f"vn_{side}_kv") * _tap(row, side, step) for side in ("hv", "lv"))
+    squared = abs(low) * abs(low)
+    return Circuit(
+        quotient(_percent(step or row, "") / 100 * squared, mva * parallel),
+        quotient(_magnetising_mvar(row, mva) * parallel, squared).real,
+        quotient(low, high) * turned(1, -row.figure("shift_degree", 0.0)),
+        mva * row.figure("df", 1.0) * parallel,
+    )
+
+
+def _three_windings(row: Element, steps: Steps) -> list[Circuit]:
+    """The star point has the rated voltage of the high side."""
+    step = _step_of(row, steps, "tap_dependency_table", "tap_pos")
+    star_kv, mva = row.figure("vn_hv_kv"), [row.figure(f"sn_{side}_mva") for side in _WINDINGS]
+    # Each short-circuit voltage is that from its winding to the next.
+    pairs = [
+        quotient(_percent(step or row, f"_{side}") / 100, min(mva[n], mva[(n + 1) % 3]))
+        for n, side in enumerate(_WINDINGS)
+    ]
+    windings = []
+    for n, side in enumerate(_WINDINGS):
+        ohms = (pairs[n] + pairs[n - 1] - pairs[n - 2]) / 2 * star_kv * star_kv
+        tap = _tap(row, side, step)
+        if row.text("tap_at_star_point").lower() in ("true", "1"):
+            ohms *= abs(tap) * abs(tap)
+            tap = quotient(1, tap)
+        shift = turned(1, row.figure(f"shift_{side}_degree", 0.0))
+        ratio = quotient(star_kv, row.figure(f"vn_{side}_kv") * tap) * shift
+        mvar = _magnetising_mvar(row, mva[0]) if n == 0 else 0.0
+        windings.append(Circuit(ohms, quotient(mvar, star_kv * star_kv).real, ratio, mva[n]))
+    return windings
+
+
+def _step_of(row: Element, steps: Steps, switch: str, position: str) -> Element | None:
+    if row.text(switch).lower() not in ("true", "1"):
+        return None
+    return steps.get((row.text("id_characteristic_table"), row.text(position)))
+
+
+def _percent(row: Element, side: str) -> complex:
+    whole, real = row.figure(f"vk{side}_percent"), row.figure(f"vkr{side}_percent")
+    squared = whole * whole - real * real
+    return complex(real, math.copysign(math.sqrt(squared), whole) if squared >= 0 else math.nan)
+
+
+def _magnetising_mvar(row: Element, mva: float) -> float:
+    whole, lost = row.figure("i0_percent", 0.0) / 100 * mva, row.figure("pfe_kw", 0.0) / 1000
+    return -math.sqrt(max(whole * whole - lost * lost, 0.0))
+
+
+def _tap(row: Element, side: str, step: Element | None) -> complex:
+    """The factor by which the tap changers alter that side's rated voltage."""
+    factor: complex = 1.0
+    for tap in ("tap", "tap2"):
+        if row.text(f"{tap}_side") != side:
+            continue
+        kind = row.text(f"{tap}_changer_type")
+        if f"{tap}_changer_type" not in row.cells:
+            kind = "Ideal" if row.figure(f"{tap}_phase_shifter") == 1 else "Ratio"
+        away = row.figure(f"{tap}_pos") - row.figure(f"{tap}_neutral")
+        share = away * row.figure(f"{tap}_step_percent", 0.0) / 100
+        degrees = row.figure(f"{tap}_step_degree", 0.0)
+        if step and tap == "tap":
+            factor *= turned(step.figure("voltage_ratio"), step.figure("angle_deg", 0.0))
+        elif math.isnan(away):
+            continue
+        elif kind == "Ideal":
+            by_share = 2 * math.degrees(math.asin(share / 2)) if abs(share) <= 2 else math.nan
+            factor *= turned(1, away * degrees if degrees else by_share)
+        elif kind in ("Ratio", "Symmetrical"):
+            factor *= 1 + turned(share, degrees)
+    return factor

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 from ppsr_core.case.model import SWITCH, Branch, Bus
 from ppsr_core.files.grid import Machine
+from ppsr_core.files.reading.file import tidy
 from ppsr_core.files.reading.grid_builder import NO_LIMIT, mvar_limits, switch_branch, usable_branch
 from ppsr_core.files.reading.psse.records import Record
 from ppsr_core.files.reading.psse.sections import Header
-from ppsr_core.files.reading.psse.transformers import magnetising, transformer_branches
-from ppsr_core.files.reading.text import tidy
 
 _ON_OFF = range(2)
 # A switch may also be stuck closed.
@@ -21,6 +21,8 @@ _CONSTANT_IMPEDANCE = 3
 # Where a switched shunt names what it controls, by the first version to have it there.
 _CONTROLLED_AT = {35: 10, 32: 8, 30: 6, 29: 5}
 _SHUNT_STATUS_AT = {10: 4, 8: 3}
+# Where the impedance between two windings begins in the transformer's second row.
+_IMPEDANCE_AT = {(0, 1): 0, (1, 2): 3, (0, 2): 6}
 
 
 @dataclass(slots=True)
@@ -125,8 +127,8 @@ class EquipmentReader:
             live = [first.code(11, "STAT", range(3)) > 0] * 2
         kvs = [((known := self._buses.get(bus)) and known.base_kv) or math.nan for bus in buses]
         transformer = Equipment("transformer", _id(first, 3), first, buses, live)
-        transformer.branches = transformer_branches(rows, kvs, self._base_mva)
-        transformer.shunts = [magnetising(rows, kvs[0], self._base_mva)]
+        transformer.branches = _transformer_branches(rows, kvs, self._base_mva)
+        transformer.shunts = [_magnetising(rows, kvs[0], self._base_mva)]
         return transformer
 
     def _facts(self, record: Record) -> Equipment:
@@ -171,3 +173,71 @@ def _at_bus(noun: str, record: Record, status: float) -> Equipment:
 def _between(noun: str, record: Record, status: int) -> Equipment:
     buses = [record.bus(0, "I"), record.bus(1, "J")]
     return Equipment(noun, _id(record, 2), record, buses, [status != 0] * 2)
+
+
+def _transformer_branches(
+    rows: Sequence[Record], base_kvs: Sequence[float], base_mva: float
+) -> list[Branch | None]:
+    """A branch for each pair of windings, whichever of the codes CW and CZ the figures are in.
+
+    PSS/E puts the impedance between two ideal ratios, each per unit of its bus's base voltage.
+    A base voltage that is not known is not a number.
+    """
+    first, impedances, *windings = rows
+    ratios = [_ratio(first.figure(4, 1), *each) for each in zip(windings, base_kvs, strict=True)]
+    # Of two windings, only the first has an angle and a rating.
+    rated = windings if len(windings) == 3 else [windings[0], Record(first.row, [])]
+    branches = []
+    for near, far in combinations(range(len(windings)), 2):
+        impedance = _impedance(first.figure(5, 1), impedances, _IMPEDANCE_AT[near, far], base_mva)
+        # MATPOWER's model has one ratio, at the source, so the impedance moves past the other.
+        impedance *= ratios[far] * ratios[far]
+        ratings = [mva for each in (near, far) if (mva := rated[each].figure(3)) > 0]
+        branch = usable_branch(
+            base_mva,
+            impedance.real,
+            impedance.imag,
+            tap=_over(ratios[near], ratios[far]),
+            shift_degrees=rated[near].figure(2) - rated[far].figure(2),
+            rating_mva=min(ratings, default=0.0),
+        )
+        branches.append(branch)
+    return branches
+
+
+def _magnetising(rows: Sequence[Record], base_kv: float, base_mva: float) -> complex:
+    """The MW drawn and the Mvar given at the first winding's bus, at 1 pu."""
+    first, impedances, winding = rows[:3]
+    loss, current, code = first.figure(7), first.figure(8), first.figure(6, 1)
+    if code != 2 or not (loss or current):
+        return complex(loss, current) * base_mva
+    mw, mva = loss / 1e6, current * (impedances.figure(2) or base_mva)
+    ratio = _over(base_kv, nominal) if (nominal := winding.figure(1)) else 1.0
+    return complex(mw, -math.sqrt(max(mva * mva - mw * mw, 0.0))) * ratio * ratio
+
+
+def _ratio(code: float, winding: Record, base_kv: float) -> float:
+    # MATPOWER writes 0 for the nominal ratio.
+    given = winding.figure(0)
+    if code == 2:
+        return _over(given, base_kv) if given else 1.0
+    if code == 3 and (nominal := winding.figure(1)):
+        return (given or 1.0) * _over(nominal, base_kv)
+    return (given or 1.0) if code in (1, 3) else math.nan
+
+
+def _impedance(code: float, row: Record, at: int, base_mva: float) -> complex:
+    """Per unit on the file's base."""
+    resistance, reactance = row.figure(at), row.figure(at + 1, math.nan)
+    own_mva = base_mva if code == 1 else row.figure(at + 2) or base_mva
+    if code == 3:
+        # The load loss in watts, and the size of the whole impedance.
+        resistance = _over(resistance / 1e6, own_mva)
+        square = reactance * reactance - resistance * resistance
+        reactance = math.sqrt(square) if square >= 0 else math.nan
+    scale = _over(base_mva, own_mva) if code in (1, 2, 3) else math.nan
+    return complex(resistance, reactance) * scale
+
+
+def _over(value: float, divisor: float) -> float:
+    return value / divisor if divisor > 0 else math.nan

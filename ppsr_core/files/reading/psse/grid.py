@@ -12,14 +12,13 @@ from ppsr_core.case.ids import Namer
 from ppsr_core.case.model import Bus, Line
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.grid import Grid
-from ppsr_core.files.reading.file import File
+from ppsr_core.files.reading.file import File, quoted, tidy
 from ppsr_core.files.reading.grid_builder import DC_NOTE, GridBuilder
 from ppsr_core.files.reading.limits import MOST_BUSES, check_count
 from ppsr_core.files.reading.psse.equipment import Equipment, EquipmentReader
 from ppsr_core.files.reading.psse.records import Record
 from ppsr_core.files.reading.psse.sections import UNKNOWN, Entry, Header, entries, split_header
 from ppsr_core.files.reading.psse.substations import Substations
-from ppsr_core.files.reading.text import quoted, tidy
 
 _ISOLATED = 4
 _MOST_PROBLEMS = 1000

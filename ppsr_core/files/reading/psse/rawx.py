@@ -10,11 +10,10 @@ from typing import Any
 
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.grid import Grid
-from ppsr_core.files.reading.file import File
+from ppsr_core.files.reading.file import File, tidy
 from ppsr_core.files.reading.psse.grid import grid_of_entries
 from ppsr_core.files.reading.psse.records import Record
 from ppsr_core.files.reading.psse.sections import VERSIONS, Entry, Header
-from ppsr_core.files.reading.text import tidy
 
 _FIRST_VERSION = 35
 _DAMAGED = "Save the case again in PSS/E."

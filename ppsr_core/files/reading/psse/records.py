@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.files.reading.text import quoted
+from ppsr_core.files.reading.file import quoted
 
 # One item and what parts it from the next. Two commas in a row leave an item to its default.
 _ITEM = re.compile(

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ppsr_core.case.model import Kind
+from ppsr_core.files.reading.file import quoted
 from ppsr_core.files.reading.tables.fields import HOURS
 from ppsr_core.files.reading.tables.headers import Meaning, compact, measure_named
-from ppsr_core.files.reading.text import quoted
 
 # A workbook's numbers stay numbers, so no decimal mark is ever in doubt there.
 Cell = str | float

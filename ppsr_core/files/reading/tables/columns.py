@@ -28,8 +28,7 @@ from ppsr_core.files.reading.tables.headers import (
     resembling,
     words_of,
 )
-from ppsr_core.files.reading.tables.roles import Subject
-from ppsr_core.files.reading.tables.sheet import Sheet
+from ppsr_core.files.reading.tables.sheet import Sheet, Subject
 
 _SAMPLES = 3
 

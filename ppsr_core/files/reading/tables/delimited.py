@@ -8,10 +8,9 @@ from collections.abc import Iterator
 import clevercsv
 
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.files.reading.file import File
+from ppsr_core.files.reading.file import File, stem_of, tidy
 from ppsr_core.files.reading.limits import MOST_CELLS, MOST_ROWS, check_count
 from ppsr_core.files.reading.tables.sheet import NumberedRow, Sheet, filled_rows, sheet_of
-from ppsr_core.files.reading.text import stem_of, tidy
 
 _SEPARATORS = "\t;,|"
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 100, 20_000

@@ -14,8 +14,7 @@ from ppsr_core.files.reading.tables.cells import (
 from ppsr_core.files.reading.tables.fields import Role
 from ppsr_core.files.reading.tables.findings import UNUSED, Findings
 from ppsr_core.files.reading.tables.headers import compact, match, words_of
-from ppsr_core.files.reading.tables.roles import Subject
-from ppsr_core.files.reading.tables.sheet import Sheet
+from ppsr_core.files.reading.tables.sheet import Sheet, Subject
 
 _WORDS = {
     "times": "time times deadline duration delay window earliest latest until start minutes mins "

@@ -9,12 +9,16 @@ from typing import Any
 import openpyxl
 
 from ppsr_core.case.errors import InputError
-from ppsr_core.files.reading.file import File
+from ppsr_core.files.reading.file import File, stem_of, tidy
 from ppsr_core.files.reading.limits import DAMAGED_WORKBOOK, refusing
 from ppsr_core.files.reading.tables.cells import Cell
-from ppsr_core.files.reading.tables.roles import subject_of
-from ppsr_core.files.reading.tables.sheet import NumberedRow, Sheet, filled_rows, sheet_of
-from ppsr_core.files.reading.text import stem_of, tidy
+from ppsr_core.files.reading.tables.sheet import (
+    NumberedRow,
+    Sheet,
+    filled_rows,
+    sheet_of,
+    subject_of,
+)
 
 # It warns of styles and drawings that it drops, none of which is read here.
 warnings.filterwarnings("ignore", module="openpyxl")

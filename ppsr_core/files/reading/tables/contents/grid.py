@@ -1,24 +1,24 @@
 """The grid and its units, from all the tables together."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.ids import free_unit_id
-from ppsr_core.case.model import Unit
+from ppsr_core.case.model import Kind, Unit
+from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid, Machine
-from ppsr_core.files.reading.tables.contents.buses import BusBook, in_natural_order
-from ppsr_core.files.reading.tables.contents.equipment import (
-    read_loads,
-    read_machines,
-    read_shunts,
-    tell_of_unstarted,
+from ppsr_core.files.reading.tables.contents.network import BusBook, linked_rows, read_lines
+from ppsr_core.files.reading.tables.contents.units import (
+    drop_unusable_limits,
+    names_no_unit,
+    read_units,
 )
-from ppsr_core.files.reading.tables.contents.lines import linked_rows, read_lines
-from ppsr_core.files.reading.tables.contents.units import names_no_unit, read_units
-from ppsr_core.files.reading.tables.fields import Role
+from ppsr_core.files.reading.tables.fields import Base, Role
 from ppsr_core.files.reading.tables.findings import Findings
-from ppsr_core.files.reading.tables.table import Table
+from ppsr_core.files.reading.tables.sheet import Subject
+from ppsr_core.files.reading.tables.table import Row, Table, rows_in_words
 
 
 def grid_and_units(
@@ -38,8 +38,8 @@ def grid_and_units(
     if grid is None:
         return None, None
     for table in tables[Role.GENERATORS] if units else ():
-        tell_of_unstarted(table, book, units)
-    buses = in_natural_order(book.buses.values()) if listing else tuple(book.buses.values())
+        _tell_of_unstarted(table, book, units)
+    buses = book.in_natural_order() if listing else tuple(book.buses.values())
     lines = read_lines(linked, book) if listing else grid.lines
     named = _told_apart(units) if tables[Role.UNITS] else None
     return Grid(grid.name, buses, lines, machines), named
@@ -55,9 +55,9 @@ def _describe_buses(
         if len(table.headers) == 1 and not grid_files:
             table.lacks("latitude", "x")
         book.describe(table, book.locate(table, strict=False), of_units=False)
-    read_loads(tables[Role.LOADS], book)
-    read_shunts([*tables[Role.BUSES], *tables[Role.UNITS]], tables[Role.SHUNTS], book)
-    return read_machines(tables[Role.GENERATORS], book)
+    _read_loads(tables[Role.LOADS], book)
+    _read_shunts([*tables[Role.BUSES], *tables[Role.UNITS]], tables[Role.SHUNTS], book)
+    return _read_machines(tables[Role.GENERATORS], book)
 
 
 def _add_buses_without_lines(
@@ -78,3 +78,99 @@ def _told_apart(units: list[Unit]) -> list[Unit]:
         buses.add(name)
         named[name] = replace(unit, id=name)
     return list(named.values())
+
+
+def _read_loads(tables: Iterable[Table], book: BusBook) -> None:
+    """A bus's load is the sum of its rows that are in service."""
+    totals: dict[str, float] = {}
+    for table in tables:
+        if "load" not in table.headers and not table.sheet.program:
+            table.lacks("load")
+        located = book.locate(table, strict=False)
+        counts = Counter(bus for bus, row in located if "load" in row.values)
+        if again := [bus for bus in counts if bus in totals]:
+            table.caution(None, f"its loads at bus {listed(again)} are added to another table's.")
+        if several := [bus for bus, count in counts.items() if count > 1]:
+            table.note(f"the loads at bus {listed(several)} are added up.")
+        if off := [row.number for _, row in located if not row.values.get("in_service", True)]:
+            table.note(f"the load in {rows_in_words(off)} is out of service, and adds nothing.")
+        for bus, row in located:
+            if "load" in row.values:
+                drawn = row.values.pop("load") * row.values.get("in_service", True)
+                totals[bus] = totals.get(bus, 0.0) + drawn
+        book.describe(table, located, of_units=True)
+    for bus, total in totals.items():
+        book.change(bus, load_mw=total)
+
+
+def _read_shunts(of_buses: Iterable[Table], of_shunts: Iterable[Table], book: BusBook) -> None:
+    """Rows of shunts add up. Where they are given, they replace what a bus had."""
+    for table in of_buses:
+        for bus, key, value in _shunt_figures(table, table.rows, book):
+            book.change(bus, **{key: value})
+    totals: dict[tuple[str, str], float] = {}
+    for table in of_shunts:
+        rows = [row for row in table.rows if row.values.get("in_service", True) and not row.unread]
+        lost = [row.number for row in rows if not book.find(row.values["bus"])]
+        table.leave_out("bus", lost, "the grid has no such bus")
+        for bus, key, value in _shunt_figures(table, rows, book):
+            totals[bus, key] = totals.get((bus, key), 0.0) + value
+    for (bus, key), total in totals.items():
+        book.change(bus, **{key: total})
+
+
+def _shunt_figures(table: Table, rows: list[Row], book: BusBook) -> list[tuple[str, str, float]]:
+    figures = []
+    for key in table.measures.keys() & {"shunt_mw", "shunt_mvar"}:
+        in_siemens, unusable = table.measures[key].base is Base.VOLTAGE, []
+        for row in rows:
+            if not (value := row.values.get(key)) or not (bus := book.find(row.values["bus"])):
+                continue
+            if key == "shunt_mvar" and _is_reactor(table, row):
+                value = -abs(value)
+            if kv := book.buses[bus].base_kv if in_siemens else 1:
+                figures.append((bus, key, value * kv**2))
+            else:
+                unusable.append(row.number)
+        table.leave_out(key, unusable, "siemens need the bus's voltage")
+    return figures
+
+
+def _is_reactor(table: Table, row: Row) -> bool:
+    """Planners list a reactor by its size, without the sign."""
+    kind = row.values.get("type", "").casefold()
+    by_title = (
+        table.sheet.subject is Subject.REACTORS and "cap" not in kind + table.sheet.title.casefold()
+    )
+    return by_title or "react" in kind or "induct" in kind
+
+
+def _read_machines(tables: Iterable[Table], book: BusBook) -> Mapping[str, Sequence[Machine]]:
+    """Each bus's generators. The dispatch of those in service goes into the book."""
+    machines, dispatch = defaultdict(list), defaultdict[str, float](float)
+    for table in tables:
+        drop_unusable_limits(table)
+        located = book.locate(table, strict=False)
+        for bus, row in located:
+            values, running = row.values, row.values.get("in_service", True)
+            capacity = max(values["capacity"], 0.0) if "capacity" in values else None
+            limits = values.get("min_mvar"), values.get("max_mvar")
+            machines[bus].append(Machine(values.get("unit", ""), capacity, running, *limits))
+            if "generation" in values:
+                dispatch[bus] += values.pop("generation") * running
+        book.describe(table, located, of_units=True)
+    for bus, total in dispatch.items():
+        book.change(bus, generation_mw=total)
+    return dict(machines)
+
+
+def _tell_of_unstarted(table: Table, book: BusBook, units: Iterable[Unit]) -> None:
+    """Only units are started, but a planner's own table of generators may be meant as units."""
+    started = {unit.bus for unit in units if unit.kind is not Kind.CRITICAL_LOAD}
+    buses = (book.find(r.values["bus"]) for r in table.rows if r.values.get("in_service", True))
+    if idle := [bus for bus in dict.fromkeys(buses) if bus and bus not in started]:
+        text = f"no unit stands for the generators at bus {listed(idle)}, so they are not started."
+        if table.sheet.program or table.findings.choices.roles_of(table.sheet):
+            table.note(text)
+        else:
+            table.caution(None, text, of_units=True)

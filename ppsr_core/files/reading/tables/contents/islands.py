@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted, listed
+from ppsr_core.files.reading.file import spelling_key
 from ppsr_core.files.reading.tables.cells import is_blank
-from ppsr_core.files.reading.tables.contents.buses import BusBook
+from ppsr_core.files.reading.tables.contents.network import BusBook
 from ppsr_core.files.reading.tables.table import Row, Table
-from ppsr_core.files.reading.text import spelling_key
 
 _MOST_SENTENCES = 5
 

@@ -1,5 +1,6 @@
 """Units from a units table: the kind of each row, its figures, and what the grid file adds."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -8,16 +9,16 @@ from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_down, periods_up
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.grid import Machine
+from ppsr_core.files.reading.file import quoted
+from ppsr_core.files.reading.grid_builder import NO_LIMIT
 from ppsr_core.files.reading.tables.cells import KINDS
 from ppsr_core.files.reading.tables.columns import ask_whether_critical
-from ppsr_core.files.reading.tables.contents.buses import BusBook
-from ppsr_core.files.reading.tables.contents.equipment import drop_unusable_limits
+from ppsr_core.files.reading.tables.contents.network import BusBook
 from ppsr_core.files.reading.tables.fields import FIELDS, RAMPS
 from ppsr_core.files.reading.tables.findings import UNUSED
 from ppsr_core.files.reading.tables.headers import compact
-from ppsr_core.files.reading.tables.roles import Subject
+from ppsr_core.files.reading.tables.sheet import Subject
 from ppsr_core.files.reading.tables.table import BadRow, Row, Table, rows_in_words
-from ppsr_core.files.reading.text import quoted
 
 _CRANKING = ("cranking_time",)
 _OF_GENERATORS = ("capacity", "cranking_power", "cranking_time", *RAMPS)
@@ -221,6 +222,21 @@ def _fill_mvar_limits(row: Row, share: Sequence[Machine]) -> None:
         for key in ("min_mvar", "max_mvar"):
             if None not in (limits := [getattr(machine, key) for machine in share]):
                 row.values[key] = sum(limits)
+
+
+def drop_unusable_limits(table: Table) -> None:
+    crossed = [
+        row
+        for row in table.rows
+        if row.values.get("min_mvar", -math.inf) > row.values.get("max_mvar", math.inf)
+    ]
+    for row in crossed:
+        del row.values["min_mvar"], row.values["max_mvar"]
+    table.leave_out("min_mvar", [row.number for row in crossed], "it is above the most Mvar")
+    for row in table.rows:
+        for key in row.values.keys() & {"min_mvar", "max_mvar"}:
+            if abs(row.values[key]) >= NO_LIMIT:
+                del row.values[key]
 
 
 def _shares(rows: list[Row], machines: Sequence[Machine]) -> list[Sequence[Machine]] | None:

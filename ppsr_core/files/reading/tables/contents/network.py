@@ -1,27 +1,147 @@
-"""A grid's lines, with their electrical figures and switching times, from lines tables."""
+"""The buses that tables refer to, and the lines between them with their electrical figures."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
 from itertools import combinations
 from statistics import median
+from typing import Any
 
 from ppsr_core.case.checks import MOST_SWITCHING_MINUTES
 from ppsr_core.case.ids import Namer
-from ppsr_core.case.model import BASE_MVA, SWITCH, Branch, Line
+from ppsr_core.case.model import BASE_MVA, SWITCH, Branch, Bus, Line
+from ppsr_core.case.wording import counted, listed
+from ppsr_core.files.reading.file import spelling_key
 from ppsr_core.files.reading.grid_builder import with_distinct_ids
 from ppsr_core.files.reading.limits import MOST_BUSES, check_count
-from ppsr_core.files.reading.tables.contents.buses import BusBook
 from ppsr_core.files.reading.tables.fields import Base
+from ppsr_core.files.reading.tables.findings import UNUSED
 from ppsr_core.files.reading.tables.headers import compact
-from ppsr_core.files.reading.tables.roles import Subject
+from ppsr_core.files.reading.tables.sheet import Subject
 from ppsr_core.files.reading.tables.table import BadRow, Row, Table, rows_in_words
 
+_ATTRIBUTES = {
+    "generation": "generation_mw",
+    "load": "load_mw",
+    "voltage": "base_kv",
+    "x": "longitude",
+    "y": "latitude",
+    "longitude": "longitude",
+    "latitude": "latitude",
+}
+_MOST_DEGREES = {"latitude": 90, "longitude": 360}
+_PLACES = (("latitude", "longitude"), ("x", "y"))
+_TOTALS = ("generation", "load")
+_FEW = 8
 Linked = list[tuple[Row, tuple[str, ...]]]
 _NEEDED = {"resistance", "reactance", "charging", "tap", "shift", "base_mva"}
 _MOST_USUAL_PU = 2.0
 _LEAST_PU, _MOST_PU = 1e-9, 1e6
 _LEAST_TAP, _MOST_TAP = 0.5, 1.5
+
+
+class BusBook:
+    """The grid's buses, while tables add to what is known of them."""
+
+    def __init__(self, buses: Iterable[Bus]) -> None:
+        self.buses = {bus.id: bus for bus in buses}
+
+    @cached_property
+    def _aliases(self) -> dict[str, str]:
+        names = Counter(bus.name.casefold() for bus in self.buses.values())
+        named = {bus.name.casefold(): bus.id for bus in self.buses.values()}
+        # A mistyped number must not land on a bus that merely has a number for a name.
+        unique = {n: bus for n, bus in named.items() if n and names[n] == 1 and not n.isdigit()}
+        return unique | {spelling_key(bus): bus for bus in self.buses}
+
+    def in_natural_order(self) -> tuple[Bus, ...]:
+        ids = sorted(self.buses, key=lambda bus: re.sub(r"\d+", lambda n: n[0].zfill(20), bus))
+        return tuple(self.buses[bus] for bus in ids)
+
+    def find(self, text: str) -> str | None:
+        return text if text in self.buses else self._aliases.get(spelling_key(text))
+
+    def add(self, text: str) -> str:
+        if (bus := self.find(text)) is None:
+            bus = self._aliases[spelling_key(text)] = text
+            self.buses[bus] = Bus(bus)
+        return bus
+
+    def change(self, bus: str, **figures: Any) -> None:
+        self.buses[bus] = replace(self.buses[bus], **figures)
+
+    def locate(self, table: Table, strict: bool = True) -> list[tuple[str, Row]]:
+        """The rows whose bus is in the grid. Others are refused or, if not `strict`, noted."""
+        found = [(self.find(row.values["bus"]), row) for row in table.rows]
+        lost = [row for bus, row in found if bus is None]
+        names = list(dict.fromkeys(row.values["bus"][:40] for row in lost))
+        lacking = f"{counted(len(names), 'bus', 'buses')} of this table: {listed(names, most=20)}"
+        if lost and not strict and len(lost) < len(found):
+            table.note(f"the grid lacks {lacking}. Those rows are ignored.")
+        elif len(lost) > _FEW:
+            table.refuse(lost[0], "bus", f"The grid lacks {lacking}. Do the files belong together?")
+        else:
+            for row in lost:
+                table.refuse(row, "bus", f"The grid has no bus {row.values['bus'][:40]}.")
+        return [(bus, row) for bus, row in found if bus is not None]
+
+    def describe(self, table: Table, rows: list[tuple[str, Row]], of_units: bool) -> None:
+        """Take the rows' figures for their buses. A name that the grid file gave is kept."""
+        for pair in _PLACES:
+            missing = [key for key in pair if key not in table.headers]
+            if len(missing) == 1 and not of_units:
+                table.lacks(*missing)
+            elif halves := [row.number for _, row in rows if len(row.values.keys() & pair) == 1]:
+                table.note(f"ignored half a position in {rows_in_words(halves)}.")
+        _drop_guesses_that_differ(table, rows)
+        counts = Counter(bus for bus, _ in rows)
+        changes: dict[str, dict[str, Any]] = {}
+        for bus, row in rows:
+            said = changes.setdefault(bus, {})
+            for key, value in _figures(table, row).items():
+                differs = said.setdefault(_ATTRIBUTES[key], value) != value
+                if differs and key in _TOTALS:
+                    cure = "Give the bus's total once, or the same on each of its rows."
+                    table.refuse(row, key, f"An earlier row gives bus {bus} another {key}. {cure}")
+            alone = not of_units or counts[bus] == 1
+            name = row.values.get("bus_name") or (row.values.get("name") if alone else None)
+            if name and not self.buses[bus].name:
+                said.setdefault("name", name)
+            if not of_units and "in_service" in row.values:
+                said["in_service"] = row.values["in_service"]
+        for bus, said in changes.items():
+            if said:
+                self.change(bus, **said)
+
+
+def _drop_guesses_that_differ(table: Table, rows: list[tuple[str, Row]]) -> None:
+    """A column that differs between a bus's rows is not the bus's total after all."""
+    for key in _TOTALS:
+        if key in table.headers and table.is_guess(key):
+            pairs = {(bus, row.values[key]) for bus, row in rows if key in row.values}
+            if len(dict(pairs)) < len(pairs):
+                text = f"differs between the rows of a bus. {UNUSED}"
+                table.caution(key, f"column '{table.headers[key]}' {text}")
+                for _, row in rows:
+                    row.values.pop(key, None)
+
+
+def _figures(table: Table, row: Row) -> dict[str, float]:
+    figures = {key: row.values[key] for key in _ATTRIBUTES if key in row.values}
+    for key, most in _MOST_DEGREES.items():
+        if abs(figures.get(key, 0)) > most:
+            fault = f"A {key} lies from -{most} to {most}, not at {figures[key]:g}."
+            table.refuse(row, key, f"{fault} Are latitude and longitude swapped?")
+    if "latitude" in table.headers and "longitude" in table.headers:
+        figures = {key: value for key, value in figures.items() if key not in ("x", "y")}
+    for pair in _PLACES:
+        # Exports write 0, 0 for a place that they do not know.
+        unknown = pair[0] == "latitude" and not any(figures.get(key) for key in pair)
+        if unknown or not all(key in figures for key in pair):
+            figures = {key: value for key, value in figures.items() if key not in pair}
+    return figures
 
 
 def linked_rows(tables: Iterable[Table], book: BusBook) -> list[tuple[Table, Linked]]:
