@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ppsr_core.case.errors import InputError
-    from ppsr_core.case.model import Branch, Bus, Case, Kind, Line, Unit, VoltageLimits
+    from ppsr_core.case.model import (
+        Branch,
+        Bus,
+        Case,
+        Kind,
+        Line,
+        Shunt,
+        Technology,
+        Unit,
+        VoltageLimits,
+    )
     from ppsr_core.files.loading import read_case
     from ppsr_core.files.study import open_study, save_study
     from ppsr_core.methods.options import Options
@@ -30,8 +40,10 @@ __all__ = [
     "PlanFound",
     "Result",
     "Scenario",
+    "Shunt",
     "Status",
     "Study",
+    "Technology",
     "Unit",
     "VoltageLimits",
     "check_ac",

@@ -10,7 +10,7 @@ from ppsr_cli.main import main
 
 NAMES = (
     "BoundRaised Bus Case InputError Kind Line Options PlanFound Result Scenario Status Study Unit "
-    "open_study read_case save_study solve verify Branch VoltageLimits check_ac"
+    "open_study read_case save_study solve verify Branch VoltageLimits check_ac Shunt Technology"
 )
 READING = "column decimal encoding"
 INPUT = f"{READING} units islands coordinates balance-limit switching-time reserve voltage"

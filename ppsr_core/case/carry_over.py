@@ -29,10 +29,11 @@ _TESTS: dict[type, dict[str, _Test]] = {
         "switching_minutes": lambda new, old: old is None or (new is not None and new > old),
         "reserve_percent": lambda new, old: new > old,
         "voltage": lambda new, old: old is None,
-        **_fixed("balance_counts_black_start"),
+        **_fixed("balance_counts_black_start star_points"),
     },
     Bus: _fixed(
         "id name generation_mw load_mw base_kv longitude latitude in_service shunt_mw shunt_mvar"
+        " load_mvar other_shunts"
     ),
     Line: {
         **_fixed("id source target circuit device branch"),
@@ -42,7 +43,7 @@ _TESTS: dict[type, dict[str, _Test]] = {
     },
     Unit: {
         **_fixed("id bus kind cranking_mw cranking_periods ramping_periods name assumed"),
-        **_fixed("min_mvar max_mvar"),
+        **_fixed("min_mvar max_mvar technology min_mw cold_cranking_periods priority"),
         "capacity_mw": lambda new, old: new < old,
         "earliest": lambda new, old: (new or 1) >= (old or 1),
         "latest": lambda new, old: (new or math.inf) <= (old or math.inf),

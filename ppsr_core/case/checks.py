@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.case.model import Branch, Case, Kind, Unit
+from ppsr_core.case.model import Branch, Case, Kind, Shunt, Unit
 from ppsr_core.case.wording import counted, listed
 
 # Past these, sums lose the 1e-6 MW tolerance and schedules outgrow memory.
@@ -14,6 +14,7 @@ MOST_MW = 1_000_000
 MOST_PERIODS = 2016
 MOST_SWITCHING_MINUTES = 240
 MOST_RESERVE_PERCENT = 100
+MOST_SHUNT_STEPS = 999
 # Past these, admittances are too large or too small to compute with.
 _MOST_PER_UNIT = 1e12
 _MOST_TAP = 1e4
@@ -24,6 +25,7 @@ def check_case(case: Case) -> None:
     problems = [
         *_repeated_ids(case),
         *_unknown_buses(case),
+        *_star_points(case),
         *_bus_figures(case),
         *_branch_figures(case),
         *(problem for unit in case.units for problem in unit_problems(unit)),
@@ -43,12 +45,14 @@ def unit_problems(unit: Unit) -> Iterator[Problem]:
         return Problem(f"The {unit.label}: {text}.", field)
 
     drawn = "demand" if unit.kind is Kind.CRITICAL_LOAD else "cranking power"
-    for field, words in (("capacity_mw", "capacity"), ("cranking_mw", drawn)):
+    powers = {"capacity_mw": "capacity", "cranking_mw": drawn, "min_mw": "minimum stable output"}
+    for field, words in powers.items():
         if not 0 <= (value := getattr(unit, field)) <= MOST_MW:
             yield problem(field, f"{words} must be from 0 to {MOST_MW:,} MW, not {value:g}")
     for field, words in (
         ("cranking_periods", "cranking time"),
         ("ramping_periods", "ramping time"),
+        ("cold_cranking_periods", "cold cranking time"),
         ("earliest", "the earliest start"),
     ):
         value = getattr(unit, field) or 0
@@ -62,6 +66,8 @@ def unit_problems(unit: Unit) -> Iterator[Problem]:
     if unit.min_mvar is not None and unit.max_mvar is not None and unit.min_mvar > unit.max_mvar:
         limits = f"({unit.min_mvar:g}) is above the highest ({unit.max_mvar:g})"
         yield problem("min_mvar", f"the lowest Mvar {limits}")
+    if unit.priority is not None and not (unit.priority >= 1 and unit.priority % 1 == 0):
+        yield problem("priority", "its priority must be a whole number from 1 up")
     if unit.latest is not None and unit.latest < 1:
         yield problem("latest", f"the latest start must be {clock(1)} or later")
     elif unit.latest is not None and unit.latest < (unit.earliest or 1):
@@ -76,8 +82,14 @@ def is_usable_branch(branch: Branch) -> bool:
         and abs(branch.charging) < _MOST_PER_UNIT
         and 1 / _MOST_TAP < branch.tap < _MOST_TAP
         and math.isfinite(branch.shift_degrees)
+        and math.isfinite(branch.source_mw + branch.source_mvar)
+        and math.isfinite(branch.target_mw + branch.target_mvar)
         and (branch.rating_mva is None or 0 < branch.rating_mva < math.inf)
     )
+
+
+def is_usable_shunt(shunt: Shunt) -> bool:
+    return math.isfinite(shunt.mw + shunt.mvar) and shunt.steps in range(1, MOST_SHUNT_STEPS + 1)
 
 
 def _repeated_ids(case: Case) -> Iterator[Problem]:
@@ -94,11 +106,25 @@ def _unknown_buses(case: Case) -> Iterator[Problem]:
             yield Problem(f"{owners} at buses that the grid lacks: {listed(unknown)}.", "bus")
 
 
+def _star_points(case: Case) -> Iterator[Problem]:
+    if not case.star_points:
+        return
+    if len(case.bus_by_id) < len({bus.id for bus in case.buses}) + len(case.star_points):
+        yield Problem("Each star point needs an id that no other, and no bus, has.")
+    strays = [line.source for line in case.lines]
+    strays += [line.target for line in case.lines if not line.device]
+    strays += [*(unit.bus for unit in case.units), *case.pins]
+    if wrong := listed(dict.fromkeys(filter(case.is_star_point, strays))):
+        message = f"{wrong} lies inside a transformer, and only its windings may end there."
+        yield Problem(message, "bus")
+
+
 def _bus_figures(case: Case) -> Iterator[Problem]:
-    if wrong := [bus.id for bus in case.buses if not math.isfinite(bus.injection_mw)]:
+    if wrong := [b.id for b in case.buses if not math.isfinite(b.injection_mw + b.load_mvar)]:
         yield Problem(f"Generation and load must be numbers. Check buses {listed(wrong)}.")
-    if wrong := [bus.id for bus in case.buses if not math.isfinite(bus.shunt_mw + bus.shunt_mvar)]:
-        yield Problem(f"A shunt's MW and Mvar must be numbers. Check buses {listed(wrong)}.")
+    if wrong := [bus.id for bus in case.buses if not all(map(is_usable_shunt, bus.shunts))]:
+        needs = f"MW and Mvar that are numbers, and 1 to {MOST_SHUNT_STEPS} steps"
+        yield Problem(f"A shunt needs {needs}. Check buses {listed(wrong)}.")
 
 
 def _branch_figures(case: Case) -> Iterator[Problem]:

@@ -26,9 +26,29 @@ class Kind(StrEnum):
         return {"BS": "black-start unit", "NBS": "generator", "CL": "critical load"}[self.value]
 
 
+class Technology(StrEnum):
+    HYDRO = "hydro"
+    GAS_TURBINE = "gas turbine"
+    COMBINED_CYCLE = "combined cycle"
+    STEAM = "steam"
+    NUCLEAR = "nuclear"
+    WIND = "wind"
+    SOLAR = "solar"
+    STORAGE = "storage"
+
+
+@dataclass(frozen=True, slots=True)
+class Shunt:
+    """At 1 pu, each step that is in draws `mw` and gives `mvar`: a reactor's is below zero."""
+
+    mw: float
+    mvar: float
+    steps: int = 1
+
+
 @dataclass(frozen=True, slots=True)
 class Bus:
-    """At 1 pu, its shunt draws `shunt_mw` and gives `shunt_mvar`: a reactor's is below zero."""
+    """`shunt_mw` and `shunt_mvar` are a shunt of one step, and `other_shunts` any beside it."""
 
     id: str
     name: str = ""
@@ -40,6 +60,14 @@ class Bus:
     in_service: bool = True
     shunt_mw: float = 0.0
     shunt_mvar: float = 0.0
+    load_mvar: float = 0.0
+    other_shunts: tuple[Shunt, ...] = ()
+
+    @property
+    def shunts(self) -> tuple[Shunt, ...]:
+        has_first = self.shunt_mw or self.shunt_mvar
+        first = (Shunt(self.shunt_mw, self.shunt_mvar),) if has_first else ()
+        return (*first, *self.other_shunts)
 
     @property
     def injection_mw(self) -> float:
@@ -50,7 +78,8 @@ class Bus:
 class Branch:
     """A line's electrical figures in MATPOWER's branch model, per unit on `BASE_MVA`.
 
-    The tap and the shift lie at the line's source. `rating_mva` is its normal rating.
+    The tap and the shift lie at the line's source. `rating_mva` is its normal rating. At 1 pu on
+    its bus, each end also draws so many MW and gives so many Mvar, for as long as the line is live.
     """
 
     resistance: float
@@ -59,6 +88,10 @@ class Branch:
     tap: float = 1.0
     shift_degrees: float = 0.0
     rating_mva: float | None = None
+    source_mw: float = 0.0
+    source_mvar: float = 0.0
+    target_mw: float = 0.0
+    target_mvar: float = 0.0
 
 
 # A closed switch or breaker has no impedance to speak of, but the branch model divides by it.
@@ -70,7 +103,7 @@ class Line:
     """Any link between two buses. One that is kept open exists, but no island may rely on it.
 
     `circuit` is the grid file's own id for it among parallel ones. `device` names the
-    three-winding transformer that it is part of, whose lines are lost and opened together.
+    three-winding transformer that it is a winding of, whose windings are lost and opened together.
     """
 
     id: str
@@ -116,7 +149,11 @@ def one_per_device(lines: Iterable[Line]) -> list[Line]:
 
 @dataclass(frozen=True, slots=True)
 class Unit:
-    """A critical load's demand is its `cranking_mw`. `assumed` marks made-up figures."""
+    """A critical load's demand is its `cranking_mw`. `assumed` marks made-up figures.
+
+    `min_mw` is the minimum stable output. A generator that misses its latest start needs
+    `cold_cranking_periods` instead. A `priority` of 1 comes first. No plan reads those three yet.
+    """
 
     id: str
     bus: str
@@ -132,6 +169,10 @@ class Unit:
     in_service: bool = True
     min_mvar: float | None = None
     max_mvar: float | None = None
+    technology: Technology | None = None
+    min_mw: float = 0.0
+    cold_cranking_periods: int | None = None
+    priority: int | None = None
 
     def output_mw(self, age: int) -> float:
         """MW in the unit's `age`-th period; 1 is the period in which it starts."""
@@ -214,7 +255,10 @@ class Case:
     `island_limits_mw` overrides `balance_limit_mw` for single islands. `pins` maps a bus to the
     island it must join. The next three fields are the operating rules, all off by default: the
     time to close a line that has none of its own, the reserve on each draw, and the voltage rule.
-    A balance limit leaves out the black-start bus, as the paper does, unless the last says so.
+    A balance limit leaves out the black-start bus, as the paper does, unless the next says so.
+
+    The windings of a three-winding transformer lead to one of the `star_points`. To a plan that is
+    an empty bus, and `bus_by_id` has it as one. It is not among the `buses`, which users handle.
     """
 
     name: str
@@ -228,10 +272,21 @@ class Case:
     reserve_percent: float = 0.0
     voltage: VoltageLimits | None = None
     balance_counts_black_start: bool = False
+    star_points: tuple[str, ...] = ()
 
     @cached_property
     def bus_by_id(self) -> dict[str, Bus]:
-        return {bus.id: bus for bus in self.buses}
+        return {bus.id: bus for bus in (*self.buses, *map(Bus, self.star_points))}
+
+    def is_star_point(self, bus: str) -> bool:
+        return bus in self._star_points
+
+    def without_star_points(self, buses: Iterable[str]) -> list[str]:
+        return [bus for bus in buses if bus not in self._star_points]
+
+    @cached_property
+    def _star_points(self) -> frozenset[str]:
+        return frozenset(self.star_points)
 
     @cached_property
     def line_by_id(self) -> dict[str, Line]:
@@ -256,7 +311,8 @@ class Case:
     @cached_property
     def neighbours(self) -> dict[str, tuple[str, ...]]:
         """For each bus in service, the buses that it can energise directly."""
-        found: dict[str, dict[str, None]] = {bus.id: {} for bus in self.buses if bus.in_service}
+        in_service = (bus.id for bus in self.bus_by_id.values() if bus.in_service)
+        found: dict[str, dict[str, None]] = {bus: {} for bus in in_service}
         for line in self.lines:
             usable = line.in_service and not line.kept_open and line.source != line.target
             if usable and line.source in found and line.target in found:
@@ -332,10 +388,14 @@ class Case:
         return numbers
 
     def minutes_to_close(self, line: Line) -> float:
-        """A line's own time counts only while the case has a switching time."""
-        if self.switching_minutes is None or line.switching_minutes is None:
-            return self.switching_minutes or 0.0
-        return line.switching_minutes
+        """A line's own time counts only while the case has a switching time.
+
+        A path through a transformer takes as long with three windings as with two.
+        """
+        minutes = self.switching_minutes or 0.0
+        if self.switching_minutes is not None and line.switching_minutes is not None:
+            minutes = line.switching_minutes
+        return minutes / 2 if line.target in self._star_points else minutes
 
     def live_period(self, island: str) -> int:
         """The period in which a black-start bus first has power."""

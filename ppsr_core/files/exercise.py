@@ -15,7 +15,7 @@ Value = TypeVar("Value")
 
 MOST_BYTES = 100 * 2**20
 MOST_ATTEMPTS = 100
-_EXERCISE = Envelope("ppsr-exercise", 2, "exercise")
+_EXERCISE = Envelope("ppsr-exercise", 3, "exercise")
 _RESULT = Envelope("ppsr-result", 1, "result file")
 _VERSION_1_FIELDS = frozenset((
     "title", "case", "briefing", "hints", "routine_help", "positions", "name", "buses", "lines",

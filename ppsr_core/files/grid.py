@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ppsr_core.case.model import Bus, Case, Kind, Line, Unit
+from ppsr_core.case.model import Bus, Case, Kind, Line, Technology, Unit
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +15,9 @@ class Machine:
     in_service: bool = True
     min_mvar: float | None = None
     max_mvar: float | None = None
+    name: str = ""
+    technology: Technology | None = None
+    min_mw: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Grid:
     buses: tuple[Bus, ...]
     lines: tuple[Line, ...]
     machines: Mapping[str, Sequence[Machine]] = field(default_factory=dict)
+    star_points: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, case: Case) -> "Grid":
@@ -35,7 +39,7 @@ class Grid:
                 capacity = None if unit.assumed else unit.capacity_mw
                 machine = Machine(unit.name, capacity, True, unit.min_mvar, unit.max_mvar)
                 machines.setdefault(unit.bus, []).append(machine)
-        return cls(case.name, case.buses, case.lines, machines)
+        return cls(case.name, case.buses, case.lines, machines, case.star_points)
 
     def with_units(self, units: Sequence[Unit]) -> Case:
-        return Case(self.name, self.buses, self.lines, tuple(units))
+        return Case(self.name, self.buses, self.lines, tuple(units), star_points=self.star_points)

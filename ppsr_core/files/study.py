@@ -11,7 +11,7 @@ from typing import Any
 from ppsr_core.case.checks import MOST_PERIODS
 from ppsr_core.case.edits import Edit, apply_edits
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.case.model import Bus, Case, Line, Unit
+from ppsr_core.case.model import Branch, Bus, Case, Line, Unit
 from ppsr_core.files.atomic import write_atomically
 from ppsr_core.files.envelope import Envelope, from_json, to_json
 from ppsr_core.plan.bounds import ContradictionError, status_of
@@ -25,7 +25,7 @@ from ppsr_core.sweeps.model import SweepRow
 _FILE = Envelope("ppsr-study", 3, "study")
 # New fields go last. So for each earlier version, these counts tell which came after it.
 _FIELD_COUNTS: dict[int, dict[Any, int]] = {
-    2: {Result: 13, Conflict: 4},
+    2: {Case: 11, Bus: 10, Branch: 6, Unit: 14, Result: 13, Conflict: 4},
     1: {Study: 5, Case: 7, Bus: 8, Line: 5, Unit: 12, Island: 3, Result: 12, SweepRow: 14},
 }
 # The verifier's memory grows with the last start, so a wild one is refused before that.

@@ -86,15 +86,20 @@ def ac_network(case: Case, black_start: str, lines: Sequence[Line], ratings: boo
     own = series + 0.5j * BASE_MVA * charging
     ratio = tap * np.exp(1j * np.radians(shift))
     buses = [case.bus_by_id[bus] for bus in index]
+    at_ends = [
+        (complex(b.source_mw, b.source_mvar), complex(b.target_mw, b.target_mvar))
+        for b in map(branch_of, lines)
+    ]
+    to_ground = np.array(at_ends, complex).reshape(-1, 2).T
     return AcNetwork(
         buses=tuple(index),
         lines=tuple(lines),
         ends=np.array(ends, np.intp).reshape(-1, 2).T,
-        own=np.array([own / tap**2, own]),
+        own=np.array([own / tap**2, own]) + to_ground,
         across=np.array([-series / ratio.conj(), -series / ratio]),
         ratios=ratio,
         impedances=1 / series,
-        charging_mvar=BASE_MVA * charging,
+        charging_mvar=BASE_MVA * charging + to_ground.imag.sum(axis=0),
         ratings_mva=rating if ratings else np.full(len(lines), math.inf),
         shunts=np.array([complex(bus.shunt_mw, bus.shunt_mvar) for bus in buses]),
         places=index,

@@ -3,14 +3,13 @@
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
 
-from ppsr_core.case.checks import MOST_MW, is_usable_branch
+from ppsr_core.case.checks import MOST_MW, MOST_SHUNT_STEPS, is_usable_branch
 from ppsr_core.case.errors import InputError
-from ppsr_core.case.ids import Namer
-from ppsr_core.case.model import BASE_MVA, SWITCH, Branch, Bus, Line
+from ppsr_core.case.ids import Namer, free_unit_id
+from ppsr_core.case.model import BASE_MVA, SWITCH, Branch, Bus, Line, Shunt, Technology
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid, Machine
 from ppsr_core.files.reading.limits import MOST_BUSES, check_count
@@ -25,13 +24,16 @@ _NO_IMPEDANCE = 1e-9
 class Circuit:
     """An ideal transformer at the source, then `ohms` in series, with `siemens` to ground.
 
-    The voltage behind the transformer is the source's times `ratio`. NaN: not known.
+    The voltage behind the transformer is the source's times `ratio`. NaN: not known. Half of
+    `siemens` lies at each end of the ohms. `to_ground` adds an admittance, in siemens, at the
+    near end and at the far end of the ohms: uneven charging, losses to ground, or magnetising.
     """
 
     ohms: complex
     siemens: float = 0.0
     ratio: complex = 1.0
     rating_mva: float = math.nan
+    to_ground: tuple[complex, complex] = (0, 0)
 
 
 class GridBuilder:
@@ -45,30 +47,44 @@ class GridBuilder:
         self.machines: dict[str, list[Machine]] = defaultdict(list)
         self.unusable_shunts: list[str] = []
         self._totals: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        self._shunts: dict[str, list[Shunt]] = defaultdict(list)
+        self._star_kv: dict[str, float] = {}
         self._line_ids, self._devices = Namer(), Namer()
         self._without_mw: dict[str, None] = {}
         self._loops: list[str] = []
 
     def kv(self, bus: str) -> float:
-        return self.buses[bus].base_kv or math.nan
+        return self._star_kv[bus] if bus in self._star_kv else self.buses[bus].base_kv or math.nan
 
-    def add_load(self, bus: str, mw: float) -> None:
+    def add_load(self, bus: str, mw: float, mvar: float = 0.0) -> None:
         self._add_mw(bus, "load_mw", mw)
+        if abs(mvar) < MOST_MW:
+            self._totals[bus]["load_mvar"] += mvar
 
     def add_generation(self, bus: str, mw: float) -> None:
         self._add_mw(bus, "generation_mw", mw)
 
-    def add_shunt(self, bus: str, drawn_mw: float, given_mvar: float) -> None:
-        for total, value in (("shunt_mw", drawn_mw), ("shunt_mvar", given_mvar)):
-            if abs(value) < MOST_MW:
-                self._totals[bus][total] += value
+    def add_shunt(self, bus: str, drawn_mw: float, given_mvar: float, steps: int = 1) -> None:
+        """The figures are those of one step. Shunts at one bus are switched apart."""
+        mw, mvar = (value if abs(value) < MOST_MW else 0.0 for value in (drawn_mw, given_mvar))
+        if (mw or mvar) and steps > 0:
+            self._shunts[bus].append(Shunt(mw, mvar, min(steps, MOST_SHUNT_STEPS)))
 
     def add_machine(
-        self, bus: str, name: str, in_service: bool, most_mw: float, mvar: tuple[float, float]
+        self,
+        bus: str,
+        name: str,
+        in_service: bool,
+        most_mw: float,
+        mvar: tuple[float, float],
+        technology: Technology | None = None,
+        least_mw: float = 0.0,
     ) -> None:
         limited = abs(most_mw) < MOST_MW and most_mw != NO_LIMIT
         capacity = max(most_mw, 0.0) if limited else None
-        self.machines[bus].append(Machine(name, capacity, in_service, *mvar_limits(*mvar)))
+        least = least_mw if 0 < least_mw < MOST_MW else 0.0
+        machine = Machine(name, capacity, in_service, *mvar_limits(*mvar), name, technology, least)
+        self.machines[bus].append(machine)
 
     def add_link(
         self, source: str, target: str, in_service: bool, name: str, circuit: Circuit | None
@@ -82,21 +98,13 @@ class GridBuilder:
     ) -> None:
         """Each winding leads from its bus to the star point.
 
-        A plan closes one pair at a time, so each line is its pair with the third winding open.
+        The star point's base voltage is what the first winding makes of its own bus's.
         """
         device = self._devices.next_id(*buses)
-        siemens = sum(winding.siemens for winding in windings)
-        for a, b in combinations(range(3), 2):
-            near, far = windings[a], windings[b]
-            scale = abs(far.ratio) * abs(far.ratio)
-            circuit = Circuit(
-                quotient(near.ohms + far.ohms, scale),
-                siemens * scale,
-                quotient(near.ratio, far.ratio),
-                least_known([near.rating_mva, far.rating_mva]),
-            )
-            branch = self._branch(buses[a], buses[b], circuit)
-            self._link(buses[a], buses[b], live[a] and live[b], name, device, branch)
+        star = star_point_id(device, self.buses)
+        self._star_kv[star] = abs(windings[0].ratio) * self.kv(buses[0])
+        for bus, is_live, winding in zip(buses, live, windings, strict=True):
+            self._link(bus, star, is_live, name, device, self._branch(bus, star, winding))
 
     def leave_out(self, things: str, names: Sequence[str], why: str) -> None:
         if names:
@@ -110,12 +118,14 @@ class GridBuilder:
             where = listed(self._without_mw)
             self.notes.append(f"a load or dispatch is not given, and counts as 0 MW, at {where}.")
         lines = with_distinct_ids(self.lines)
-        buses = tuple(
-            replace(bus, **self._totals[bus.id]) if bus.id in self._totals else bus  # type: ignore[arg-type]
-            for bus in self.buses.values()
-        )
+        buses = tuple(map(self._with_totals, self.buses.values()))
         notes = self.notes + unusable_figures(lines, self.unusable_shunts)
-        return Grid(name, buses, lines, dict(self.machines)), notes
+        return Grid(name, buses, lines, dict(self.machines), tuple(self._star_kv)), notes
+
+    def _with_totals(self, bus: Bus) -> Bus:
+        if bus.id in self._totals:
+            bus = replace(bus, **self._totals[bus.id])  # type: ignore[arg-type]
+        return with_shunts(bus, self._shunts[bus.id]) if bus.id in self._shunts else bus
 
     def _add_mw(self, bus: str, total: str, mw: float) -> None:
         if math.isnan(mw):
@@ -144,7 +154,32 @@ class GridBuilder:
             return None
         shift = math.degrees(cmath.phase(tap)) + 0.0
         rating = circuit.rating_mva if circuit.rating_mva < MOST_MW else 0.0
-        return usable_branch(BASE_MVA, series.real, series.imag, charging, abs(tap), shift, rating)
+        branch = usable_branch(
+            BASE_MVA, series.real, series.imag, charging, abs(tap), shift, rating
+        )
+        near, far = (siemens * kv * kv for siemens in circuit.to_ground)
+        return with_end_shunts(branch, near / abs(tap) ** 2, far)
+
+
+def star_point_id(device: str, buses: Container[str]) -> str:
+    return free_unit_id(f"star {device}", buses)
+
+
+def with_shunts(bus: Bus, shunts: Sequence[Shunt]) -> Bus:
+    """A first shunt of one step goes into the fields in which programs have always found it."""
+    first, *others = *bus.shunts, *shunts
+    if first.steps > 1:
+        return replace(bus, other_shunts=(first, *others))
+    return replace(bus, shunt_mw=first.mw, shunt_mvar=first.mvar, other_shunts=tuple(others))
+
+
+def with_end_shunts(branch: Branch | None, source: complex, target: complex) -> Branch | None:
+    """Each is the MW drawn + j the Mvar given, at 1 pu on its bus. None if they make no sense."""
+    if branch is None or not (source or target):
+        return branch
+    ends = {"source_mw": source.real, "source_mvar": source.imag}
+    ends |= {"target_mw": target.real, "target_mvar": target.imag}
+    return replace(branch, **ends) if abs(source) + abs(target) < MOST_MW else None
 
 
 def with_distinct_ids(lines: Sequence[Line]) -> tuple[Line, ...]:

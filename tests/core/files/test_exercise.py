@@ -64,7 +64,7 @@ def changed(old, new):
         (RESULT, "not a ppsr exercise"),
         (b"[" * 100_000, "not a ppsr exercise"),
         (EXERCISE[:500], "cut short"),
-        (changed(b'"version": 1', b'"version": 3'), "newer version"),
+        (changed(b'"version": 1', b'"version": 99'), "newer version"),
         (changed(b'"hints"', b'"optimum":3,"hints"'), "optimum"),
         (changed(b'"capacity_mw":20.0', b'"capacity_mw":-20.0'), "capacity must be"),
         (changed(b"[252.0,", b"[NaN,"), "damaged"),
