@@ -22,13 +22,17 @@ class Machine:
 
 @dataclass(frozen=True)
 class Grid:
-    """`machines` holds each bus's generators, in the file's order."""
+    """`machines` holds each bus's generators, in the file's order.
+
+    `cautions` name what the file holds that could change an AC state, and is not applied.
+    """
 
     name: str
     buses: tuple[Bus, ...]
     lines: tuple[Line, ...]
     machines: Mapping[str, Sequence[Machine]] = field(default_factory=dict)
     star_points: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, case: Case) -> "Grid":

@@ -99,7 +99,7 @@ def _question(question: Question) -> html.Div:
 
 
 def _doubt(doubt: Doubt) -> html.Div:
-    if not doubt.is_open:
+    if not (doubt.is_open and doubt.sheet):
         return html.Div(html.P(str(doubt.caution)))
     name = doubt.sheet.name
     if doubt.header:

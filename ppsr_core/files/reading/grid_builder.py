@@ -43,6 +43,7 @@ class GridBuilder:
         check_count(len(buses), MOST_BUSES, "buses")
         self.buses = {bus.id: bus for bus in buses}
         self.notes: list[str] = []
+        self._cautions: dict[str, None] = {}
         self.lines: list[Line] = []
         self.machines: dict[str, list[Machine]] = defaultdict(list)
         self.unusable_shunts: list[str] = []
@@ -106,6 +107,10 @@ class GridBuilder:
         for bus, is_live, winding in zip(buses, live, windings, strict=True):
             self._link(bus, star, is_live, name, device, self._branch(bus, star, winding))
 
+    def caution(self, text: str) -> None:
+        """For what could change an AC state and is not applied. It is shown with every plan."""
+        self._cautions[text] = None
+
     def leave_out(self, things: str, names: Sequence[str], why: str) -> None:
         if names:
             self.notes.append(f"{things} are left out, as {why}: {listed(names)}.")
@@ -120,7 +125,8 @@ class GridBuilder:
         lines = with_distinct_ids(self.lines)
         buses = tuple(map(self._with_totals, self.buses.values()))
         notes = self.notes + unusable_figures(lines, self.unusable_shunts)
-        return Grid(name, buses, lines, dict(self.machines), tuple(self._star_kv)), notes
+        stars, cautions = tuple(self._star_kv), tuple(self._cautions)
+        return Grid(name, buses, lines, dict(self.machines), stars, cautions), notes
 
     def _with_totals(self, bus: Bus) -> Bus:
         if bus.id in self._totals:

@@ -11,11 +11,11 @@ from ppsr_core.files.reading.grid_builder import DC_NOTE
 from ppsr_core.files.reading.sources import Source
 from ppsr_core.files.reading.tables.choices import Choices
 from ppsr_core.files.reading.tables.fields import Role
-from ppsr_core.files.reading.tables.findings import UNUSED, Findings
+from ppsr_core.files.reading.tables.findings import UNUSED, Doubt, Findings, short_name
 from ppsr_core.files.reading.tables.programs import as_programs_mean_them, needless
 from ppsr_core.files.reading.tables.sheet import Sheet, Subject
 from ppsr_core.files.reading.tables.unread import holds_data
-from ppsr_core.scenarios.study import Study
+from ppsr_core.scenarios.study import Caution, Study
 
 _AT_BUSES: set[Role | None] = {Role.BUSES, Role.LOADS, Role.GENERATORS, Role.SHUNTS}
 # Their rows have two ends, but add no line to the grid's own.
@@ -107,6 +107,8 @@ def _content(source: Source, findings: Findings) -> Grid | Study | list[Sheet]:
     findings.legacy_text |= bool(content.legacy or findings.choices.encoding)
     for note in content.notes:
         findings.note(f"{source.name}: {note}")
+    for text in content.value.cautions if isinstance(content.value, Grid) else ():
+        findings.doubts.append(Doubt(Caution(short_name(source), text)))
     if content.legacy and not findings.choices.encoding:
         cure = "If names look wrong, choose another encoding (--encoding)."
         guessed = listed(dict.fromkeys(content.legacy))

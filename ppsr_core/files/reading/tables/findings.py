@@ -8,6 +8,7 @@ from pathlib import PureWindowsPath
 
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.wording import counted, listed
+from ppsr_core.files.reading.sources import Source
 from ppsr_core.files.reading.tables.choices import IGNORE, Choices
 from ppsr_core.files.reading.tables.fields import Role
 from ppsr_core.files.reading.tables.headers import Meaning
@@ -72,13 +73,13 @@ class Doubt:
     """If it `is_open`, a choice for its column, or else for its table, settles it."""
 
     caution: Caution
-    sheet: Sheet
-    header: str | None
-    is_open: bool
+    sheet: Sheet | None = None
+    header: str | None = None
+    is_open: bool = False
 
     def with_flags(self) -> str:
         """As the command line puts it."""
-        if not self.is_open:
+        if not (self.is_open and self.sheet):
             return str(self.caution)
         flag = (
             f'--column "{self.header}=FIELD"'
@@ -153,7 +154,7 @@ class Findings:
                 self.refuse(replace(problem, file=problem.file or file))
 
 
-def short_name(sheet: Sheet) -> str:
+def short_name(sheet: Sheet | Source) -> str:
     """A study is passed on, and should not tell where its files were kept."""
     return PureWindowsPath(sheet.name).name.encode(errors="replace").decode()
 

@@ -42,7 +42,7 @@ def grid_and_units(
     buses = book.in_natural_order() if listing else tuple(book.buses.values())
     lines = read_lines(linked, book) if listing else grid.lines
     named = _told_apart(units) if tables[Role.UNITS] else None
-    return Grid(grid.name, buses, lines, machines), named
+    return replace(grid, buses=buses, lines=lines, machines=machines), named
 
 
 def _describe_buses(
