@@ -133,7 +133,8 @@ def _table(sheet: Sheet, role: Role, findings: Findings) -> Table:
 
 def _with_cautions(study: Study, base: Study | None, files: Sorted, findings: Findings) -> Study:
     """The old ones stay, unless their table was read again or their units were replaced."""
-    again, new_units = {short_name(sheet) for sheet, _ in files.sheets}, files.read_as(Role.UNITS)
+    again = {short_name(sheet.name) for sheet, _ in files.sheets}
+    new_units = files.read_as(Role.UNITS)
     old = base.cautions if base else ()
     kept = [each for each in old if each.table not in again and not (each.of_units and new_units)]
     cautions = (*kept, *(doubt.caution for doubt in findings.doubts))

@@ -108,7 +108,7 @@ def _content(source: Source, findings: Findings) -> Grid | Study | list[Sheet]:
     for note in content.notes:
         findings.note(f"{source.name}: {note}")
     for text in content.value.cautions if isinstance(content.value, Grid) else ():
-        findings.doubts.append(Doubt(Caution(short_name(source), text)))
+        findings.doubts.append(Doubt(Caution(short_name(source.name), text)))
     if content.legacy and not findings.choices.encoding:
         cure = "If names look wrong, choose another encoding (--encoding)."
         guessed = listed(dict.fromkeys(content.legacy))

@@ -8,7 +8,6 @@ from pathlib import PureWindowsPath
 
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.wording import counted, listed
-from ppsr_core.files.reading.sources import Source
 from ppsr_core.files.reading.tables.choices import IGNORE, Choices
 from ppsr_core.files.reading.tables.fields import Role
 from ppsr_core.files.reading.tables.headers import Meaning
@@ -119,7 +118,7 @@ class Findings:
     def caution(
         self, sheet: Sheet, header: str | None, text: str, of_units: bool, is_open: bool = False
     ) -> None:
-        doubt = Doubt(Caution(short_name(sheet), text, of_units), sheet, header, is_open)
+        doubt = Doubt(Caution(short_name(sheet.name), text, of_units), sheet, header, is_open)
         if all(doubt.caution != each.caution for each in self.doubts):
             self.doubts.append(doubt)
 
@@ -154,9 +153,9 @@ class Findings:
                 self.refuse(replace(problem, file=problem.file or file))
 
 
-def short_name(sheet: Sheet | Source) -> str:
+def short_name(file: str) -> str:
     """A study is passed on, and should not tell where its files were kept."""
-    return PureWindowsPath(sheet.name).name.encode(errors="replace").decode()
+    return PureWindowsPath(file).name.encode(errors="replace").decode()
 
 
 def _kind_of(problem: Problem) -> Hashable:
