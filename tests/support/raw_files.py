@@ -106,7 +106,7 @@ def every_section(version):
         transfer="1,2,'A',10\n",
         owner="1,'GRID CO'\n",
         facts=SERIES.format(mode=2),
-        switched_shunt=f"3,{shunt},12.5,2,12.5\n",
+        switched_shunt=f"3,{shunt},12.5,{'1,' * (version >= 35)}2,12.5\n",
         gne="'G1','MODEL',1,3,2,0,0\n1,1,3\n0,0.5\n",
         induction=MOTOR.format(status=1, mw=15),
         substation=substation(breaker("1,2", 1), "2,1,'M','1 '\n2,2,'B',3,'1 '\n"),

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ppsr_core.case.checks import MOST_MW
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.ids import Namer
 from ppsr_core.case.model import Bus, Line
@@ -18,12 +19,16 @@ from ppsr_core.files.grid import Grid, Machine
 from ppsr_core.files.reading.file import File, tidy
 from ppsr_core.files.reading.grid_builder import (
     DC_NOTE,
+    UNUSABLE_LIMITS,
     mvar_limits,
     switch_branch,
+    unknown_tables,
     unusable_figures,
+    unusable_shunts,
     usable_branch,
 )
 from ppsr_core.files.reading.limits import MOST_BUSES, MOST_SECONDS, check_bytes, check_count
+from ppsr_core.files.reading.technologies import technology_of
 from ppsr_core.workers.channel import Channel
 from ppsr_core.workers.pool import JobFailed, run_job
 
@@ -35,16 +40,17 @@ COLUMNS_READ = {
 }
 # Only the voltage rule needs these, so a fault in them refuses no file.
 _ELECTRICAL = {
-    "bus": {"GS": 4, "BS": 5},
-    "gen": {"QMIN": 4, "QMAX": 3},
+    "bus": {"GS": 4, "BS": 5, "QD": 3},
+    "gen": {"QMIN": 4, "QMAX": 3, "PMIN": 9},
     "branch": {"BR_R": 2, "BR_X": 3, "BR_B": 4, "TAP": 8, "SHIFT": 9, "RATE_A": 5},
     "switch": {"RATING": 5},
 }
+TEXTS_READ = ("bus_name", "gen_name", "gentype", "genfuel")
 _REQUIRED = ("bus", "gen", "branch")
 _DC_TABLES = {"dcline", "branchdc", "branch_dc", "dcbranch"}
-# Costs, names, labels and the rest of a DC grid.
+# Costs, names, labels, places, lines that are not yet built and the rest of a DC grid.
 _IRRELEVANT = re.compile(
-    r".*(cost|name|type|fuel|dc).*|areas?|version|baseMVA|[ANH]|Cw|fparm|z?[lu]|z0"
+    r".*(cost|name|type|fuel|dc|coord|geo|emission).*|ne_.*|areas?|zones?|version|baseMVA|[ANH]|Cw|fparm|z?[lu]|z0"
 )
 _BUS_COLUMNS = ("BUS_I", "GEN_BUS", "F_BUS", "T_BUS")
 _ISOLATED = 4
@@ -55,11 +61,12 @@ _LARGEST = 1e15
 class Tables:
     """`lines` holds the line of the file on which each row stands, where the file has lines.
 
+    `texts` has the cells of each of TEXTS_READ, row by row.
     `others` names the file's further tables that have rows.
     """
 
     matrices: Mapping[str, np.ndarray]
-    bus_names: Sequence[str] = ()
+    texts: Mapping[str, Sequence[str]] = field(default_factory=dict)
     lines: Mapping[str, Sequence[int]] = field(default_factory=dict)
     base_mva: float = math.nan
     others: Sequence[str] = ()
@@ -67,7 +74,17 @@ class Tables:
     def columns(self, name: str, electrical: bool = False) -> np.ndarray:
         wanted = list((_ELECTRICAL if electrical else COLUMNS_READ)[name].values())
         matrix = self.matrices.get(name, np.empty(0))
-        return matrix[:, wanted] if matrix.size else np.empty((0, len(wanted)))
+        if not matrix.size:
+            return np.empty((0, len(wanted)))
+        return np.pad(matrix, ((0, 0), (0, max(max(wanted) + 1 - matrix.shape[1], 0))))[:, wanted]
+
+    def labels(self, name: str, table: str) -> list[Sequence[str]] | None:
+        """The cells of `name` for each row of the table. None if they do not go into its rows."""
+        cells, count = self.texts.get(name, ()), len(self.matrices[table])
+        width = len(cells) // max(count, 1)
+        if width * count != len(cells):
+            return None
+        return [cells[row * width : (row + 1) * width] for row in range(count)]
 
     def rows(self, name: str) -> Iterator[tuple[list[float], list[float]]]:
         """Each row's columns that are read, and its electrical ones."""
@@ -87,38 +104,82 @@ def matpower_grid(name: str, tables: Tables) -> tuple[Grid, list[str]]:
     _check_shapes(tables)
     if problems := [*_bad_figures(tables)] or [*_bad_buses(tables)]:
         raise InputError(*problems)
+    notes = [DC_NOTE] if _DC_TABLES.intersection(tables.others) else []
+    labels = {}
+    for text in TEXTS_READ:
+        table = text[:3]
+        if (found := tables.labels(text, table)) is None:
+            notes.append(f"{text} is ignored, as it does not hold one name for each {table}.")
+        labels[text] = found or [()] * len(tables.matrices[table])
     machines: dict[str, list[Machine]] = defaultdict(list)
     generation: dict[float, float] = defaultdict(float)
-    for (bus, output, status, most), mvar in tables.rows("gen"):
-        capacity = max(most, 0.0) if math.isfinite(most) else None
-        machines[str(int(bus))].append(Machine("", capacity, status > 0, *mvar_limits(*mvar)))
+    described = zip(tables.rows("gen"), *(labels[text] for text in TEXTS_READ[1:]), strict=False)
+    for (row, electrical), *words in described:
+        bus, output, status, _ = row
+        machines[str(int(bus))].append(_machine(row, electrical, *words))
         generation[bus] += output if status > 0 else 0.0
-    rows = tables.columns("bus").tolist()
-    names = tables.bus_names if len(tables.bus_names) == len(rows) else [""] * len(rows)
-    shunts = tables.columns("bus", electrical=True)
-    readable = (np.abs(shunts) < _LARGEST).all(axis=1)
-    figures = zip(rows, names, np.where(readable[:, None], shunts, 0.0).tolist(), strict=True)
+    electrical = tables.columns("bus", electrical=True)
+    readable = np.abs(electrical) < MOST_MW
+    rows = tables.columns("bus").tolist(), np.where(readable, electrical, 0.0).tolist()
     buses = tuple(
         Bus(
             str(int(bus)),
-            tidy(label),
+            tidy(label[0]) if label else "",
             generation[bus],
             load,
             kv or None,
             in_service=kind != _ISOLATED,
             shunt_mw=drawn,
             shunt_mvar=given,
+            load_mvar=mvar,
         )
-        for (bus, kind, load, kv), label, (drawn, given) in figures
+        for (bus, kind, load, kv), (drawn, given, mvar), label in zip(
+            *rows, labels["bus_name"], strict=True
+        )
     )
     lines = tuple(_lines(tables))
-    notes = [DC_NOTE] if _DC_TABLES.intersection(tables.others) else []
-    if unread := [name for name in tables.others if not _IRRELEVANT.fullmatch(name)]:
-        notes.append(f"left out the table {listed(unread, most=20)}, which ppsr does not read.")
-    notes += unusable_figures(lines, (buses[at].id for at in np.flatnonzero(~readable)))
-    if tables.bus_names and names is not tables.bus_names:
-        notes.append("bus_name is ignored, as it does not hold one name for each bus.")
-    return Grid(name, buses, lines, dict(machines)), notes
+    cautions = (
+        *unknown_tables(other for other in tables.others if not _IRRELEVANT.fullmatch(other)),
+        *unusable_shunts(buses[at].id for at in np.flatnonzero(~readable[:, :2].all(axis=1))),
+        *_unapplied_limits(tables.matrices["gen"]),
+    )
+    grid = Grid(name, buses, lines, dict(machines), cautions=cautions)
+    return grid, notes + unusable_figures(lines)
+
+
+def _machine(
+    row: list[float],
+    electrical: list[float],
+    names: Sequence[str],
+    types: Sequence[str],
+    fuels: Sequence[str],
+) -> Machine:
+    """Some files give the type and the fuel beside the name."""
+    (_, _, status, most), (least_mvar, most_mvar, least) = row, electrical
+    # These two mean otherwise in a gentype than elsewhere.
+    kinds = ({"CT": "combined cycle", "NG": "nuclear"}.get(each.strip(), each) for each in types)
+    return Machine(
+        "",
+        max(most, 0.0) if math.isfinite(most) else None,
+        status > 0,
+        *mvar_limits(least_mvar, most_mvar),
+        tidy(names[0]) if names else "",
+        technology_of(*names[1:], *kinds, *fuels),
+        least if 0 < least <= min(most, MOST_MW) else 0.0,
+    )
+
+
+def _unapplied_limits(gen: np.ndarray) -> Iterator[str]:
+    def buses(rows: np.ndarray) -> str:
+        return listed(dict.fromkeys(f"{bus:.0f}" for bus in gen[rows & (gen[:, 7] > 0), 0]))
+
+    if gen.size and (where := buses(~(gen[:, 4] <= gen[:, 3]))):
+        yield f"{UNUSABLE_LIMITS} a generator at bus {where}."
+    if gen.size and gen.shape[1] >= 16:
+        # Between the outputs PC1 and PC2, a capability curve may cut into QMIN to QMAX.
+        cuts = (gen[:, [12, 14]] > gen[:, [4]]) | (gen[:, [13, 15]] < gen[:, [3]])
+        if where := buses((gen[:, 10] != gen[:, 11]) & cuts.any(axis=1)):
+            yield f"QMIN and QMAX stand in for the capability curve of a generator at bus {where}."
 
 
 def _lines(tables: Tables) -> Iterator[Line]:
@@ -196,11 +257,16 @@ def load_tables(channel: Channel, data: bytes) -> Tables:
     matrices = {name: figures[name] for name in COLUMNS_READ if name in figures}
     # Bare tables cannot be told from the other variables that were saved with them.
     further = figures if cases else {"dcline"} & figures.keys()
-    others = [name for name in further if name not in matrices and figures[name].size > 1]
+    filled = (name for name in further if figures[name].size > 1 and figures[name].any())
+    others = [name for name in filled if name not in matrices]
+    texts = {name: _texts(case.get(name, ())) for name in TEXTS_READ}
+    return Tables(matrices, texts, base_mva=only_figure(figures.get("baseMVA")), others=others)
+
+
+def _texts(value: Any) -> list[str]:
     # A name is a row of a matrix of characters, or a cell that holds such a matrix.
-    texts = (np.ravel(name) for name in np.ravel(case.get("bus_name", ()), order="F"))
-    names = [str(text[0]) if text.size and text.dtype.kind == "U" else "" for text in texts]
-    return Tables(matrices, names, base_mva=only_figure(figures.get("baseMVA")), others=others)
+    texts = (np.ravel(name) for name in np.ravel(value))
+    return [str(text[0]) if text.size and text.dtype.kind == "U" else "" for text in texts]
 
 
 def _fields(value: Any) -> dict[str, Any]:

@@ -9,7 +9,13 @@ from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.grid import Grid
 from ppsr_core.files.reading.file import File, quoted
 from ppsr_core.files.reading.matpower import matlab
-from ppsr_core.files.reading.matpower.grid import COLUMNS_READ, Tables, matpower_grid, only_figure
+from ppsr_core.files.reading.matpower.grid import (
+    COLUMNS_READ,
+    TEXTS_READ,
+    Tables,
+    matpower_grid,
+    only_figure,
+)
 from ppsr_core.files.reading.matpower.matlab import STRING, Matrix, NotUnderstood, Statement
 
 
@@ -57,7 +63,7 @@ class _Script:
         self.prefix = "mpc."
         self.variables: dict[str, Matrix | None] = {}
         self.lines: dict[str, list[int]] = {}
-        self.names: list[str] = []
+        self.texts: dict[str, list[str]] = {}
         self.others: dict[str, None] = {}
         self.notes: list[str] = []
 
@@ -65,7 +71,7 @@ class _Script:
         found = {name: self.variables.get(self.prefix + name) for name in COLUMNS_READ}
         matrices = {name: table for name, table in found.items() if table is not None}
         base = self.variables.get(f"{self.prefix}baseMVA")
-        return Tables(matrices, self.names, self.lines, only_figure(base), list(self.others))
+        return Tables(matrices, self.texts, self.lines, only_figure(base), list(self.others))
 
     def follow(self, statements: Iterator[Statement]) -> None:
         open_blocks = 0
@@ -143,9 +149,10 @@ class _Script:
             )
         elif field in COLUMNS_READ or _REACHES_FAR.search(right):
             raise NotUnderstood
-        elif field == "bus_name":
+        elif field in TEXTS_READ:
             only_strings = not indexed and not STRING.sub("", right).strip("{}[];, \t\n\v")
-            self.names = [self.strings[int(n)] for n in STRING.findall(right) if only_strings]
+            found = STRING.findall(right) if only_strings else []
+            self.texts[field] = [self.strings[int(n)] for n in found]
         else:
             self.variables[name] = None if indexed else self._known(right)
             # Where the tables have no prefix, they cannot be told from other variables.

@@ -5,7 +5,7 @@ pandapower's own reader imports and calls whatever a file names, so it is not us
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ppsr_core.case.errors import InputError, Problem
@@ -46,6 +46,10 @@ class Element:
             raise self.refusal(column, f"{quoted(self.text(column))} is not a number.")
         return self.figure(column) * self.figure("scaling", 1.0)
 
+    def is_set(self, column: str) -> bool:
+        """A flag that may be left blank."""
+        return _YES_NO.get(self.text(column).lower(), False)
+
     def says(self, column: str) -> bool:
         """A table without the column means yes."""
         value = self.cells.get(column, True)
@@ -67,25 +71,28 @@ def plain(value: Any) -> str:
     return tidy(str(value)[:200]).encode(errors="replace").decode() if value is not None else ""
 
 
-def json_tables(file: File, wanted: frozenset[str]) -> Tables:
+def json_tables(file: File, wanted: Callable[[str], object]) -> Tables:
     """The network's single values make the one row of the table 'parameters'."""
     with limits.refusing("This pandapower file is damaged. Save it again with to_json."):
         net = _unwrapped(json.loads(file.text))
         tables = {"parameters": [Element("parameters", 0, net)]}
-        for name in wanted & net.keys():
-            frame = _unwrapped(net[name])
-            pairs = zip(frame["index"], frame["data"], strict=True)
-            tables[name] = list(_elements(name, frame["columns"], pairs))
+        for name in filter(wanted, net):
+            if isinstance(net[name], dict) and "Frame" in net[name].get("_class", ""):
+                frame = _unwrapped(net[name])
+                # A table with two indexes is saved column by column.
+                if net[name].get("orient", "split") == "split":
+                    pairs = zip(frame["index"], frame["data"], strict=True)
+                    tables[name] = list(_elements(name, frame["columns"], pairs))
     return tables
 
 
-def workbook_tables(file: File, wanted: frozenset[str]) -> Tables:
+def workbook_tables(file: File, wanted: Callable[[str], object]) -> Tables:
     from ppsr_core.files.reading.tables.workbook import opened_workbook
 
     tables = {}
     with limits.refusing("This workbook is damaged. Save it again with to_excel."):
         book = opened_workbook(file)
-        for name in {*wanted, "parameters"} & set(book.sheetnames):
+        for name in filter(wanted, book.sheetnames):
             rows = book[name].iter_rows(values_only=True)
             columns = next(rows, ())[1:]
             pairs = ((row[0], row[1:]) for row in rows if any(c is not None for c in row))

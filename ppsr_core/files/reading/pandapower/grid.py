@@ -2,56 +2,69 @@
 
 import json
 import math
+import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from ppsr_core.case.errors import InputError
-from ppsr_core.case.model import Bus
+from ppsr_core.case.model import Bus, Technology
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid
 from ppsr_core.files.reading.file import File, quoted
-from ppsr_core.files.reading.grid_builder import DC_NOTE, Circuit, GridBuilder, quotient, turned
+from ppsr_core.files.reading.grid_builder import (
+    DC_NOTE,
+    Circuit,
+    GridBuilder,
+    quotient,
+    unknown_tables,
+)
+from ppsr_core.files.reading.pandapower import circuits
 from ppsr_core.files.reading.pandapower.elements import (
     Element,
     Tables,
     json_tables,
     workbook_tables,
 )
+from ppsr_core.files.reading.technologies import technology_of
 
-# The rows of a table of steps, by characteristic and step.
-Steps = Mapping[tuple[str, str], Element]
+# The rows of a table of steps, by characteristic and then by step.
+Steps = Mapping[str, Mapping[str, Element]]
 
-_WINDINGS = ("hv", "mv", "lv")
 _DC_LINES = ("dcline", "line_dc")
 _CONVERTERS = ("svc", "ssc", "vsc", "b2b_vsc", "bi_vsc", "vsc_stacked", "vsc_bipolar")
-_TABLES = frozenset(
+_READ = frozenset(
     (
         *("bus", "bus_geodata", "line", "trafo", "trafo3w", "impedance", "tcsc", "switch"),
         *("ext_grid", "res_ext_grid", "gen", "sgen", "asymmetric_sgen", "storage"),
         *("load", "asymmetric_load", "motor", "ward", "xward", "shunt"),
-        *("trafo_characteristic_table", "shunt_characteristic_table"),
+        *("trafo_characteristic_table", "shunt_characteristic_table", "parameters"),
         *_DC_LINES,
         *_CONVERTERS,
     )
 )
+# Results, costs, types, controls and the rest of a DC grid. A curve is told of with its owner.
+_PASSED_OVER = re.compile(
+    r"_?(empty_)?res_.*|.*(_cost|_dc|_geodata|std_types?|characteristic.*|profiles?)|q_capability.*"
+    r"|dtypes|measurement|controller|group|output_writer|user_pf_options|loadcases"
+)
+_ELECTRICAL_COLUMN = re.compile(r"(.*_)?(bus|mw|mvar|mva|kw|kvar|ohm|pu)")
 _SWITCHED = {"l": "line", "t": "trafo", "t3": "trafo3w"}
 _ENDS = {
     "line": ("from_bus", "to_bus"),
     "trafo": ("hv_bus", "lv_bus"),
-    "trafo3w": tuple(f"{side}_bus" for side in _WINDINGS),
+    "trafo3w": tuple(f"{side}_bus" for side in circuits.WINDINGS),
 }
 
 
 def read_network(file: File) -> tuple[Grid, list[str]]:
-    tables = (workbook_tables if file.members else json_tables)(file, _TABLES)
+    read = workbook_tables if file.members else json_tables
+    tables = read(file, lambda name: name in _READ or not _PASSED_OVER.fullmatch(name))
     net = _Net(defaultdict(list, tables))
     net.add_links()
     net.add_generators()
     net.add_loads()
-    if any(map(tables.get, _DC_LINES)):
-        net.builder.notes.append(DC_NOTE)
-    names = [row.name for kind in _CONVERTERS for row in tables.get(kind, ())]
-    net.builder.leave_out("converters and static compensators", names, "ppsr has no model of them")
+    net.add_shunts()
+    net.tell_of_the_rest()
     return net.builder.grid(file.stem)
 
 
@@ -70,37 +83,40 @@ class _Net:
         places = {row.index: row for row in tables["bus_geodata"]}
         buses = [_bus(row, self._ids[row.index], places.get(row.index)) for row in rows]
         self.builder = GridBuilder(buses)
+        self._taps = self._steps("trafo_characteristic_table")
         if any(index != bus for index, bus in self._ids.items()):
             self.builder.notes.append("buses go by the numbers in their names, not by index.")
 
     def add_links(self) -> None:
         tables, builder, opened = self._tables, self.builder, self._open_ends()
         hertz = next((row.figure("f_hz") for row in tables["parameters"]), math.nan)
-        steps = self._steps("trafo_characteristic_table")
         for kind in _ENDS:
             for row in tables[kind]:
                 ends = [self._bus_of(row, column) for column in _ENDS[kind]]
                 on, name = row.says("in_service"), row.text("name")
                 live = [on and (kind, row.index, bus) not in opened for bus in ends]
-                if kind == "trafo3w":
-                    builder.add_three_windings(ends, live, name, _three_windings(row, steps))
-                    continue
-                kv = builder.kv(ends[0])
-                circuit = _line(row, kv, hertz) if kind == "line" else _two_windings(row, steps)
-                builder.add_link(ends[0], ends[1], all(live), name, circuit)
+                if kind == "line":
+                    circuit = circuits.line(row, builder.kv(ends[0]), builder.kv(ends[1]), hertz)
+                    builder.add_link(ends[0], ends[1], all(live), name, circuit)
+                elif kind == "trafo":
+                    circuit = circuits.two_windings(row, self._tap_step(row))
+                    builder.add_link(ends[0], ends[1], all(live), name, circuit)
+                else:
+                    windings = circuits.three_windings(row, self._tap_step(row))
+                    builder.add_three_windings(ends, live, name, windings)
         for row in (*tables["impedance"], *tables["tcsc"]):
             source, target = self._bus_of(row, "from_bus"), self._bus_of(row, "to_bus")
             kvs = builder.kv(source), builder.kv(target)
-            series = _impedance(row, *kvs) if row.table == "impedance" else None
+            series = circuits.impedance(row, *kvs) if row.table == "impedance" else None
             builder.add_link(source, target, row.says("in_service"), row.text("name"), series)
-        if names := [row.name for row in tables["tcsc"]]:
-            builder.notes.append(f"series compensators count as bypassed: {listed(names)}.")
         for row in tables["switch"]:
             if row.text("et") == "b":
                 source, target = self._bus_of(row, "bus"), self._bus_of(row, "element")
                 # pandapower takes a switch's resistance for twice its reactance.
-                ohms = row.figure("z_ohm") * (2 + 1j) / math.sqrt(5)
-                switch = Circuit(ohms) if ohms.real > 0 else None
+                ohms = max(row.figure("z_ohm", 0.0), 0.0) * (2 + 1j) / math.sqrt(5)
+                rating = math.sqrt(3) * builder.kv(source) * row.figure("in_ka")
+                known = ohms.real > 0 or rating > 0
+                switch = Circuit(ohms, rating_mva=rating) if known else None
                 builder.add_link(source, target, row.says("closed"), row.text("name"), switch)
 
     def add_generators(self) -> None:
@@ -108,32 +124,77 @@ class _Net:
         for kind in ("ext_grid", "gen", "sgen", "asymmetric_sgen", "storage"):
             for row in self._tables[kind]:
                 bus, live = self._bus_of(row, "bus"), row.says("in_service")
-                most = row.figure("max_p_mw")
+                most, least = row.figure("max_p_mw"), row.figure("min_p_mw")
+                technology = technology_of(row.text("type"), row.text("fuel"))
                 mvar = row.figure("min_q_mvar"), row.figure("max_q_mvar")
                 mw = _mw(results.get(row.index, row) if kind == "ext_grid" else row)
                 if kind == "storage":
                     # Its figures are those of a load.
-                    mw, most, mvar = -mw, -row.figure("min_p_mw"), (-mvar[1], -mvar[0])
-                self.builder.add_machine(bus, row.text("name"), live, most, mvar)
+                    mw, most, mvar = -mw, -least, (-mvar[1], -mvar[0])
+                    technology, least = Technology.STORAGE, 0.0
+                self.builder.add_machine(bus, row.text("name"), live, most, mvar, technology, least)
                 if live:
                     self.builder.add_generation(bus, mw)
 
     def add_loads(self) -> None:
-        builder, steps = self.builder, self._steps("shunt_characteristic_table")
-        for kind in ("load", "asymmetric_load", "motor", "ward", "xward", "shunt"):
+        for kind in ("load", "asymmetric_load", "motor", "ward", "xward"):
             for row in self._tables[kind]:
                 bus = self._bus_of(row, "bus")
                 if not row.says("in_service"):
                     continue
-                if kind == "shunt":
-                    step = _step_of(row, steps, "step_dependency_table", "step")
-                    ratio = quotient(builder.kv(bus), row.figure("vn_kv", builder.kv(bus))).real
-                    times = ratio * ratio * (1.0 if step else row.figure("step", 1.0))
-                    mw, mvar = ((step or row).figure(key) * times for key in ("p_mw", "q_mvar"))
-                    builder.add_shunt(bus, mw, -mvar)
-                else:
-                    builder.add_load(bus, _mw(row))
-                    builder.add_shunt(bus, row.figure("pz_mw"), -row.figure("qz_mvar"))
+                self.builder.add_load(bus, _mw(row), _mvar(row))
+                if kind.endswith("ward"):
+                    mw, mvar = row.figure("pz_mw", 0.0), row.figure("qz_mvar", 0.0)
+                    self.builder.add_shunt(bus, mw, -mvar)
+
+    def add_shunts(self) -> None:
+        builder, steps = self.builder, self._steps("shunt_characteristic_table")
+        for row in self._tables["shunt"]:
+            bus = self._bus_of(row, "bus")
+            if not row.says("in_service"):
+                continue
+            ratio = quotient(builder.kv(bus), row.figure("vn_kv", builder.kv(bus))).real
+            tabled = row.is_set("step_dependency_table")
+            own = steps.get(row.text("id_characteristic_table"), {}).values() if tabled else [row]
+            settings = [
+                complex(each.figure("p_mw", 0.0), -each.figure("q_mvar", 0.0)) * ratio * ratio
+                for each in own
+            ]
+            if tabled:
+                builder.add_sections(bus, settings or [math.nan])
+            else:
+                count = max(row.figure("step", 1.0), row.figure("max_step", 1.0))
+                builder.add_shunt(bus, settings[0].real, settings[0].imag, count)
+
+    def tell_of_the_rest(self) -> None:
+        def caution(words: str, *kinds: str, where: Callable[[Element], object] = bool) -> None:
+            rows = (row for kind in kinds for row in self._tables[kind] if where(row))
+            if names := listed(row.name for row in rows if row.says("in_service")):
+                self.builder.caution(f"{words}: {names}.")
+
+        def lacks_step(row: Element) -> bool:
+            tabled = row.is_set("tap_dependency_table") or row.is_set("tap_dependent_impedance")
+            return tabled and not self._tap_step(row)
+
+        def has_curve(row: Element) -> bool:
+            return row.is_set("reactive_capability_curve")
+
+        if any(self._tables[kind] for kind in _DC_LINES):
+            self.builder.notes.append(DC_NOTE)
+        caution("no Mvar is counted from converters and static compensators", *_CONVERTERS)
+        caution("series compensators count as bypassed", "tcsc")
+        caution("the voltage source of an extended ward is left out", "xward")
+        caution("the impedance from the first bus counts both ways", "impedance", where=_is_one_way)
+        caution("a tap characteristic is not applied", "trafo", "trafo3w", where=lacks_step)
+        caution("a capability curve is not applied", "gen", "sgen", where=has_curve)
+        unknown = (
+            name
+            for name, rows in self._tables.items()
+            if name not in _READ and any(row.cells.get("in_service", True) for row in rows)
+            if any(_ELECTRICAL_COLUMN.fullmatch(str(column)) for column in rows[0].cells)
+        )
+        for text in unknown_tables(unknown):
+            self.builder.caution(text)
 
     def _bus_of(self, row: Element, column: str) -> str:
         if (bus := self._ids.get(row.text(column))) is None:
@@ -157,7 +218,15 @@ class _Net:
         return opened
 
     def _steps(self, table: str) -> Steps:
-        return {(r.text("id_characteristic"), r.text("step")): r for r in self._tables[table]}
+        found: dict[str, dict[str, Element]] = defaultdict(dict)
+        for row in self._tables[table]:
+            found[row.text("id_characteristic")][row.text("step")] = row
+        return found
+
+    def _tap_step(self, row: Element) -> Element | None:
+        if not row.is_set("tap_dependency_table"):
+            return None
+        return self._taps.get(row.text("id_characteristic_table"), {}).get(row.text("tap_pos"))
 
 
 def _bus(row: Element, bus: str, place: Element | None) -> Bus:
@@ -180,21 +249,6 @@ def _point(geo: object) -> Element:
     return Element("geo", None, {"x": x, "y": y})
 
 
-def _line(row: Element, kv: float, hertz: float) -> Circuit:
-    km, parallel = row.figure("length_km"), row.figure("parallel", 1.0)
-    ohms = complex(row.figure("r_ohm_per_km"), row.figure("x_ohm_per_km")) * km
-    farads = row.figure("c_nf_per_km", 0.0) * 1e-9 * km * parallel
-    rating = math.sqrt(3) * kv * row.figure("max_i_ka") * row.figure("df", 1.0) * parallel
-    return Circuit(quotient(ohms, parallel), farads and math.tau * hertz * farads, 1.0, rating)
-
-
-def _impedance(row: Element, source_kv: float, target_kv: float) -> Circuit:
-    base_ohms = quotient(target_kv * target_kv, row.figure("sn_mva")).real
-    ohms = complex(row.figure("rft_pu"), row.figure("xft_pu")) * base_ohms
-    siemens = quotient(row.figure("bf_pu", 0.0) + row.figure("bt_pu", 0.0), base_ohms).real
-    return Circuit(ohms, siemens, quotient(target_kv, source_kv))
-
-
 def _mw(row: Element) -> float:
     if row.table.startswith("asymmetric"):
         return sum(row.power(f"p_{phase}_mw") for phase in "abc")
@@ -204,79 +258,15 @@ def _mw(row: Element) -> float:
     return row.power("ps_mw" if row.table.endswith("ward") else "p_mw")
 
 
-def _two_windings(row: Element, steps: Steps) -> Circuit:
-    """At the taps where it stands."""
-    step = _step_of(row, steps, "tap_dependency_table", "tap_pos")
-    parallel, mva = row.figure("parallel", 1.0), row.figure("sn_mva")
-    high, low = (row.figure(f"vn_{side}_kv") * _tap(row, side, step) for side in ("hv", "lv"))
-    squared = abs(low) * abs(low)
-    return Circuit(
-        quotient(_percent(step or row, "") / 100 * squared, mva * parallel),
-        quotient(_magnetising_mvar(row, mva) * parallel, squared).real,
-        quotient(low, high) * turned(1, -row.figure("shift_degree", 0.0)),
-        mva * row.figure("df", 1.0) * parallel,
-    )
+def _mvar(row: Element) -> float:
+    if row.table == "motor":
+        factor = row.figure("cos_phi")
+        return _mw(row) * math.tan(math.acos(factor)) if 0 < factor <= 1 else math.nan
+    columns = ("q_mvar", "qs_mvar", "q_a_mvar", "q_b_mvar", "q_c_mvar")
+    given = sum(row.figure(column, 0.0) for column in columns if column in row.cells)
+    return given * row.figure("scaling", 1.0)
 
 
-def _three_windings(row: Element, steps: Steps) -> list[Circuit]:
-    """The star point has the rated voltage of the high side."""
-    step = _step_of(row, steps, "tap_dependency_table", "tap_pos")
-    star_kv, mva = row.figure("vn_hv_kv"), [row.figure(f"sn_{side}_mva") for side in _WINDINGS]
-    # Each short-circuit voltage is that from its winding to the next.
-    pairs = [
-        quotient(_percent(step or row, f"_{side}") / 100, min(mva[n], mva[(n + 1) % 3]))
-        for n, side in enumerate(_WINDINGS)
-    ]
-    windings = []
-    for n, side in enumerate(_WINDINGS):
-        ohms = (pairs[n] + pairs[n - 1] - pairs[n - 2]) / 2 * star_kv * star_kv
-        tap = _tap(row, side, step)
-        if row.text("tap_at_star_point").lower() in ("true", "1"):
-            ohms *= abs(tap) * abs(tap)
-            tap = quotient(1, tap)
-        shift = turned(1, row.figure(f"shift_{side}_degree", 0.0))
-        ratio = quotient(star_kv, row.figure(f"vn_{side}_kv") * tap) * shift
-        mvar = _magnetising_mvar(row, mva[0]) if n == 0 else 0.0
-        windings.append(Circuit(ohms, quotient(mvar, star_kv * star_kv).real, ratio, mva[n]))
-    return windings
-
-
-def _step_of(row: Element, steps: Steps, switch: str, position: str) -> Element | None:
-    if row.text(switch).lower() not in ("true", "1"):
-        return None
-    return steps.get((row.text("id_characteristic_table"), row.text(position)))
-
-
-def _percent(row: Element, side: str) -> complex:
-    whole, real = row.figure(f"vk{side}_percent"), row.figure(f"vkr{side}_percent")
-    squared = whole * whole - real * real
-    return complex(real, math.copysign(math.sqrt(squared), whole) if squared >= 0 else math.nan)
-
-
-def _magnetising_mvar(row: Element, mva: float) -> float:
-    whole, lost = row.figure("i0_percent", 0.0) / 100 * mva, row.figure("pfe_kw", 0.0) / 1000
-    return -math.sqrt(max(whole * whole - lost * lost, 0.0))
-
-
-def _tap(row: Element, side: str, step: Element | None) -> complex:
-    """The factor by which the tap changers alter that side's rated voltage."""
-    factor: complex = 1.0
-    for tap in ("tap", "tap2"):
-        if row.text(f"{tap}_side") != side:
-            continue
-        kind = row.text(f"{tap}_changer_type")
-        if f"{tap}_changer_type" not in row.cells:
-            kind = "Ideal" if row.figure(f"{tap}_phase_shifter") == 1 else "Ratio"
-        away = row.figure(f"{tap}_pos") - row.figure(f"{tap}_neutral")
-        share = away * row.figure(f"{tap}_step_percent", 0.0) / 100
-        degrees = row.figure(f"{tap}_step_degree", 0.0)
-        if step and tap == "tap":
-            factor *= turned(step.figure("voltage_ratio"), step.figure("angle_deg", 0.0))
-        elif math.isnan(away):
-            continue
-        elif kind == "Ideal":
-            by_share = 2 * math.degrees(math.asin(share / 2)) if abs(share) <= 2 else math.nan
-            factor *= turned(1, away * degrees if degrees else by_share)
-        elif kind in ("Ratio", "Symmetrical"):
-            factor *= 1 + turned(share, degrees)
-    return factor
+def _is_one_way(row: Element) -> bool:
+    figures = ((row.figure(f"{part}ft_pu"), f"{part}tf_pu") for part in "rx")
+    return any(abs(row.figure(back, there) - there) > 1e-9 for there, back in figures)

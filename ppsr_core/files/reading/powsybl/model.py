@@ -25,15 +25,16 @@ from ppsr_core.files.reading.file import File, quoted, stem_of, tidy
 from ppsr_core.files.reading.formats import is_cgmes_part
 from ppsr_core.files.reading.limits import MOST_SECONDS, check_bytes, check_plain_xml
 from ppsr_core.files.reading.powsybl.network import network_grid
+from ppsr_core.files.reading.powsybl.places import Places, cgmes_places
 from ppsr_core.workers.channel import Channel
 from ppsr_core.workers.pool import JobFailed, run_job
 
 REQUIREMENT = "pypowsybl>=1.17"
-_WITH_PLACES = {"iidm.import.cgmes.post-processors": "cgmesGLImport"}
 _TOGETHER = "Open the model's files together: name their folder or zip, or drop them all."
 _ADVICE = "Open its EQ, SSH and TP files and the boundary set together."
 _EQUIPMENT = re.compile(
     rb"<\w+:(ACLineSegment|SeriesCompensator|EquivalentBranch|PowerTransformer|SynchronousMachine"
+    rb"|(?:Linear|Nonlinear)ShuntCompensator|EquivalentShunt|StaticVarCompensator"
     rb"|EnergyConsumer|ConformLoad|NonConformLoad)\s+rdf:ID=\"_?([^\"]+)\""
 )
 _NAME = re.compile(rb"IdentifiedObject\.name>([^<]*)")
@@ -55,7 +56,7 @@ class Model:
     advice: str = ""
     parameters: dict[str, str] | None = None
     expected: dict[str, str] = field(default_factory=dict)
-    has_places: bool = False
+    places: Places = field(default_factory=dict)
 
 
 def read_iidm(file: File, title: str) -> tuple[Grid, list[str]]:
@@ -113,9 +114,7 @@ def model_grid(name: str, title: str, model: Model, folder: str) -> tuple[Grid, 
     path.write_bytes(model.data)
     try:
         network = pypowsybl.network.load(path, model.parameters)
-        # Asked for places, pypowsybl drops the loads and switch states of a CGMES 3 model.
-        placed = pypowsybl.network.load(path, _WITH_PLACES) if model.has_places else network
-        places = placed.get_extensions("substationPosition")
+        places = model.places or network.get_extensions("substationPosition").to_dict("index")
         grid, notes = network_grid(name, network, model.suffix, model.expected, places)
     except (pypowsybl.PyPowsyblError, UnicodeError) as error:
         cause = re.sub(r"\b(?:[a-z]\w*\.)+\w+(?:Exception|Error)\b:? *", "", str(error))
@@ -157,8 +156,8 @@ def _cgmes_model(parts: dict[bytes, str]) -> Model:
     with zipfile.ZipFile(packed, "w") as archive:
         for number, (data, stem) in enumerate(parts.items()):
             archive.writestr(f"{number}_{re.sub(r'[^A-Za-z0-9_-]', '', stem)[-100:]}.xml", data)
-    has_places = any(b":PositionPoint" in data for data in parts)
-    return Model("zip", packed.getvalue(), notes, _ADVICE, None, expected, has_places)
+    places, more = cgmes_places(parts)
+    return Model("zip", packed.getvalue(), notes + more, _ADVICE, None, expected, places)
 
 
 def _has_profile(data: bytes, word: bytes) -> bool:

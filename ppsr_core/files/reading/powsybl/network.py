@@ -6,12 +6,20 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ppsr_core.case.model import Bus
+from ppsr_core.case.model import Bus, Technology
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid
 from ppsr_core.files.reading.bus_view import BusView, Node, Switch, distinct_ids
 from ppsr_core.files.reading.file import tidy
-from ppsr_core.files.reading.grid_builder import DC_NOTE, Circuit, GridBuilder, least_known, turned
+from ppsr_core.files.reading.grid_builder import (
+    DC_NOTE,
+    Circuit,
+    GridBuilder,
+    least_known,
+    line_circuit,
+    turned,
+)
+from ppsr_core.files.reading.technologies import technology_of
 
 Row = dict[str, Any]
 
@@ -148,7 +156,8 @@ class _NetworkBuses:
     def _bus(self, node: Any, places: Mapping[str, Row]) -> Bus:
         level, bus = self._levels[node[0]], self._ids[node]
         name = tidy((self._members[node] or [level])[0]["name"])
-        place = places.get(level["substation_id"], {})
+        keys = (each for id in (level["substation_id"], node[0]) for each in (id, id.lstrip("_")))
+        place = next(filter(None, map(places.get, keys)), {})
         position = [place.get(key, math.nan) for key in ("longitude", "latitude")]
         known = all(map(math.isfinite, position)) and any(position)
         longitude, latitude = position if known else (None, None)
@@ -164,7 +173,7 @@ def _circuit_of(row: Row, suffix: str) -> str:
 
 
 def network_grid(
-    name: str, network: Any, suffix: str, expected: Mapping[str, str], places: Any
+    name: str, network: Any, suffix: str, expected: Mapping[str, str], places: Mapping[str, Row]
 ) -> tuple[Grid, list[str]]:
     net = _Network(network, suffix, places)
     net.add_branches()
@@ -172,15 +181,17 @@ def network_grid(
     for source, target, switch in net.buses.open_switches():
         net.builder.add_link(source, target, False, switch, None)
     net.add_injections()
+    net.add_shunts()
+    net.tell_of_curves()
     _name_the_rest(network, expected, net.builder)
     return net.builder.grid(name)
 
 
 class _Network:
-    def __init__(self, network: Any, suffix: str, places: Any) -> None:
+    def __init__(self, network: Any, suffix: str, places: Mapping[str, Row]) -> None:
         self._network, self._suffix = network, suffix
         self._tables = {k: _rows(getattr(network, f"get_{k}")(all_attributes=True)) for k in _SIDES}
-        self.buses = _NetworkBuses(network, self._tables, suffix, _by_id(places))
+        self.buses = _NetworkBuses(network, self._tables, suffix, places)
         self.builder = GridBuilder(self.buses.buses)
         self.builder.notes += self.buses.notes()
         self._limits: dict[tuple[str, str], list[Row]] = defaultdict(list)
@@ -191,7 +202,7 @@ class _Network:
     def add_branches(self) -> None:
         for row in self._tables["lines"]:
             ohms, rating = complex(row["r"], row["x"]), self._rating(row, "1", "2")
-            self._add(row, Circuit(ohms, row["b1"] + row["b2"], 1.0, rating))
+            self._add(row, line_circuit(ohms, _siemens(row, "1"), _siemens(row, "2"), rating))
         for row in self._tables["2_windings_transformers"]:
             self._add(row, _winding(row, "", self._rating(row, "1", "2"), row["rated_s"]))
         for row in self._tables["3_windings_transformers"]:
@@ -211,7 +222,7 @@ class _Network:
             (bus, live), border = self.buses.end(row), self.buses.border_ids[_border(row)]
             builder.add_link(bus, border, live, _circuit_of(row, self._suffix), self._joined(row))
             if live:
-                builder.add_load(border, row["p0"])
+                builder.add_load(border, row["p0"], row["q0"])
             if live and row["id"] in generation:
                 builder.add_generation(border, generation[row["id"]]["target_p"])
         for near, far in ties.values():
@@ -230,18 +241,45 @@ class _Network:
             # A capability curve has no single pair of limits.
             curve = "_at_target_p" if row["reactive_limits_kind"] == "CURVE" else ""
             mvar = row[f"min_q{curve}"], row[f"max_q{curve}"]
-            builder.add_machine(bus, _label(row), live, row["max_p"], mvar)
+            source = row.get("energy_source")
+            technology = technology_of(source) if source else Technology.STORAGE
+            name, figures = tidy(row["name"]) or _label(row), (row["max_p"], mvar, technology)
+            builder.add_machine(bus, name, live, *figures, row["min_p"], _label(row))
             if live:
                 builder.add_generation(bus, row["target_p"])
         for row in tables["loads"]:
             bus, live = buses.end(row)
             if live:
-                builder.add_load(bus, row["p0"])
-        for row in tables["shunt_compensators"]:
-            bus, live = buses.end(row)
-            if live:
-                squared = builder.kv(bus) * builder.kv(bus)
-                builder.add_shunt(bus, row["g"] * squared, row["b"] * squared)
+                builder.add_load(bus, row["p0"], row["q0"])
+
+    def add_shunts(self) -> None:
+        even = _by_id(self._network.get_linear_shunt_compensator_sections())
+        uneven = defaultdict(list)
+        for row in _rows(self._network.get_non_linear_shunt_compensator_sections()):
+            uneven[row["id"]].append(_siemens(row))
+        for row in self._tables["shunt_compensators"]:
+            bus, live = self.buses.end(row)
+            squared = self.builder.kv(bus) * self.builder.kv(bus)
+            if live and row["id"] in even:
+                step = even[row["id"]]
+                # The conductance may be left out.
+                mw = 0.0 if math.isnan(step["g_per_section"]) else step["g_per_section"] * squared
+                mvar = step["b_per_section"] * squared
+                self.builder.add_shunt(bus, mw, mvar, row["max_section_count"])
+            elif live:
+                self.builder.add_sections(bus, [each * squared for each in uneven[row["id"]]])
+
+    def tell_of_curves(self) -> None:
+        """A curve whose limits are the same at every output is applied in full."""
+        limits = defaultdict(set)
+        for point in _rows(self._network.get_reactive_capability_curve_points()):
+            limits[point["id"]].add((point["min_q"], point["max_q"]))
+        rows = (*self._tables["generators"], *self._tables["batteries"])
+        curved = (row for row in rows if len(limits[row["id"]]) > 1 and self.buses.end(row)[1])
+        if names := listed(map(_label, curved)):
+            self.builder.caution(
+                f"the Mvar limits at normal dispatch stand in for the capability curve of {names}."
+            )
 
     def _add(self, row: Row, circuit: Circuit) -> None:
         (source, on), (target, far_on) = self.buses.end(row, "1"), self.buses.end(row, "2")
@@ -251,7 +289,9 @@ class _Network:
     def _joined(self, *halves: Row) -> Circuit:
         ohms = sum(complex(row["r"], row["x"]) for row in halves)
         rating = least_known([self._rating(row, "") for row in halves])
-        return Circuit(ohms, sum(row["b"] for row in halves), 1.0, rating)
+        # Each half has its admittance to ground at its own bus, and none at the border.
+        near, far, *_ = *map(_siemens, halves), 0j
+        return line_circuit(ohms, near, far, rating)
 
     def _rating(self, row: Row, *sides: str) -> float:
         ratings = []
@@ -267,24 +307,27 @@ def _border(row: Row) -> str:
     return row["pairing_key"] or f"End of {_label(row)}"
 
 
+def _siemens(row: Row, side: str = "") -> complex:
+    return complex(row[f"g{side}"], row[f"b{side}"])
+
+
 def _winding(row: Row, side: str, limit_mva: float, rated_mva: float) -> Circuit:
-    r, x, b = (row[f"{figure}{side}_at_current_tap"] for figure in "rxb")
+    r, x, g, b = (row[f"{figure}{side}_at_current_tap"] for figure in "rxgb")
     ratio = turned(row[f"rho{side}"], row[f"alpha{side}"])
-    return Circuit(complex(r, x), b, ratio, limit_mva if limit_mva > 0 else rated_mva)
+    rating = limit_mva if limit_mva > 0 else rated_mva
+    return Circuit(complex(r, x), 0.0, ratio, rating, (complex(g, b), 0))
 
 
 def _name_the_rest(network: Any, expected: Mapping[str, str], builder: GridBuilder) -> None:
-    def names(*kinds: str) -> list[str]:
-        frames = (getattr(network, f"get_{kind}")(attributes=["name"]) for kind in kinds)
-        return [_label(row) for frame in frames for row in _rows(frame)]
-
-    if names("hvdc_lines", "dc_lines"):
+    if len(network.get_hvdc_lines(attributes=[])) or len(network.get_dc_lines(attributes=[])):
         builder.notes.append(DC_NOTE)
-    compensators = names("static_var_compensators")
-    builder.leave_out("static var compensators", compensators, "ppsr has no model of them")
+    kinds = ("static_var_compensators", "vsc_converter_stations", "voltage_source_converters")
+    rows = (row for kind in kinds for row in _rows(getattr(network, f"get_{kind}")()))
+    if names := listed(_label(row) for row in rows if row.get("connected", row.get("connected1"))):
+        builder.caution(f"no Mvar is counted from converters and static compensators: {names}.")
     if expected:
         found = {*network.get_identifiables().index, *network.get_aliases()["alias"]}
         found = {each.lstrip("_") for each in found}
         lost = [name for each, name in expected.items() if each not in found]
         why = "pypowsybl found no place for them (is the boundary set missing?)"
-        builder.leave_out("some links, generators or loads", lost, why)
+        builder.leave_out("some links, generators, loads or shunts", lost, why)

@@ -2,18 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations, islice
+from itertools import islice
 
-from ppsr_core.case.checks import MOST_MW
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.ids import Namer
-from ppsr_core.case.model import Bus, Line
-from ppsr_core.case.wording import counted, listed
+from ppsr_core.case.model import Bus, Line, Shunt
+from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid
 from ppsr_core.files.reading.file import File, quoted, tidy
-from ppsr_core.files.reading.grid_builder import DC_NOTE, GridBuilder
+from ppsr_core.files.reading.grid_builder import DC_NOTE, GridBuilder, star_point_id
 from ppsr_core.files.reading.limits import MOST_BUSES, check_count
 from ppsr_core.files.reading.psse.equipment import Equipment, EquipmentReader
 from ppsr_core.files.reading.psse.records import Record
@@ -34,17 +33,21 @@ def grid_of_entries(name: str, header: Header, found: Iterable[Entry]) -> tuple[
     contents = _Contents(header)
     contents.read(found)
     equipment, notes = _at_listed_buses(contents, header)
+    notes += contents.reader.correct_impedances()
     # Ids come from the file's own bus numbers, and so before any bus is split.
     lines, devices = Namer(), Namer()
-    ids = [_ids(piece, lines, devices) for piece in equipment]
+    ids = [_ids(piece, lines, devices, contents.buses) for piece in equipment]
     ties, switching_notes = contents.substations.apply(contents.buses, equipment)
-    ids += [_ids(tie, lines, devices) for tie in ties]
+    ids += [_ids(tie, lines, devices, contents.buses) for tie in ties]
     equipment += ties
     builder = GridBuilder(list(contents.buses.values()))
     for piece, (device, names) in zip(equipment, ids, strict=True):
-        builder.lines += _lines(piece, device, names)
-        _add_at_buses(piece, builder)
-    builder.notes += [*notes, *switching_notes, *_notes(equipment, contents.unread)]
+        if len(piece.buses) > 1:
+            builder.lines += _lines(piece, device, names, builder)
+        else:
+            _add_at_bus(piece, builder)
+    builder.notes += [*notes, *switching_notes]
+    _tell_of_the_rest(equipment, contents, builder)
     return builder.grid(name)
 
 
@@ -55,13 +58,14 @@ class _Contents:
         self.header = header
         self.buses: dict[str, Bus] = {}
         self.equipment: list[Equipment] = []
+        self.reader = EquipmentReader(header, self.buses)
         self.substations = Substations()
         self.unread: dict[str, list[Record]] = defaultdict(list)
 
     def read(self, found: Iterable[Entry]) -> None:
         readers: dict[str, Callable[..., Equipment | None]] = {
             "bus": self._bus,
-            **EquipmentReader(self.header, self.buses).by_section,
+            **self.reader.by_section,
             **self.substations.by_section,
         }
         problems: list[Problem] = []
@@ -108,7 +112,8 @@ class _Contents:
             in_service=record.code(3, "IDE", range(-4, 6)) != _ISOLATED,
         )
         # Before version 31, a bus carried its shunt.
-        if self.header.version < 31 and (shunt := complex(record.figure(4), record.figure(5))):
+        if self.header.version < 31 and (record.figure(4) or record.figure(5)):
+            shunt = Shunt(record.figure(4), record.figure(5))
             return Equipment("fixed shunt", "1", record, [bus], [True], shunts=[shunt])
         return None
 
@@ -132,48 +137,59 @@ def _at_listed_buses(contents: _Contents, header: Header) -> tuple[list[Equipmen
     return kept, [f"the bus data has no bus {missing}. Left out for that reason: {names}."]
 
 
-def _ids(piece: Equipment, lines: Namer, devices: Namer) -> tuple[str, list[str]]:
-    """Its name if it is several lines, and the ids of its lines."""
-    device = devices.next_id(*piece.buses) if len(piece.buses) > 2 else ""
-    return device, [lines.next_id(*ends) for ends in combinations(piece.buses, 2)]
+def _ids(
+    piece: Equipment, lines: Namer, devices: Namer, buses: Container[str]
+) -> tuple[str, list[str]]:
+    """Its name if it has three windings, and the ids of its lines."""
+    if len(piece.buses) < 3:
+        return "", [lines.next_id(*piece.buses)] if len(piece.buses) == 2 else []
+    device = devices.next_id(*piece.buses)
+    return device, [lines.next_id(bus, star_point_id(device, buses)) for bus in piece.buses]
 
 
-def _lines(piece: Equipment, device: str, names: list[str]) -> Iterator[Line]:
-    """Only one island can hold two of three buses, so a triangle joins just as a star does."""
-    pairs = combinations(range(len(piece.buses)), 2)
-    for name, (near, far), branch in zip(names, pairs, piece.branches, strict=True):
-        ends, live = (piece.buses[near], piece.buses[far]), piece.live[near] and piece.live[far]
-        yield Line(name, *ends, live, circuit=piece.id, device=device, branch=branch)
+def _lines(piece: Equipment, device: str, names: list[str], builder: GridBuilder) -> Iterator[Line]:
+    target = builder.add_star_point(device) if device else piece.buses[1]
+    for n, name in enumerate(names):
+        live, branch = piece.live[n] if device else all(piece.live), piece.branches[n]
+        yield Line(name, piece.buses[n], target, live, False, piece.id, device, branch)
 
 
-def _add_at_buses(piece: Equipment, builder: GridBuilder) -> None:
-    if piece.machine:
-        builder.machines[piece.buses[0]].append(replace(piece.machine, in_service=piece.live[0]))
-    if sum(piece.live) < min(len(piece.live), 2):
-        return
-    if len(piece.buses) == 1:
-        builder.add_generation(piece.buses[0], piece.generation_mw)
-        builder.add_load(piece.buses[0], piece.load_mw)
-    for bus, live, shunt in zip(piece.buses, piece.live, piece.shunts, strict=False):
-        if not abs(shunt) < MOST_MW:
-            builder.unusable_shunts += [bus] if None not in piece.branches else []
-        elif live and shunt:
-            builder.add_shunt(bus, shunt.real, shunt.imag)
+def _add_at_bus(piece: Equipment, builder: GridBuilder) -> None:
+    (bus,), (live,) = piece.buses, piece.live
+    if machine := piece.machine:
+        kept = machine if machine.in_service == live else replace(machine, in_service=live)
+        builder.machines[bus].append(kept)
+    if live:
+        builder.add_generation(bus, piece.generation_mw)
+        builder.add_load(bus, piece.load.real, piece.load.imag)
+        for shunt in piece.shunts:
+            builder.add_shunt(bus, shunt.mw, shunt.mvar, shunt.steps)
 
 
-def _notes(equipment: Sequence[Equipment], unread: dict[str, list[Record]]) -> Iterator[str]:
-    if count := sum(len(piece.buses) == 3 for piece in equipment):
-        transformers = counted(count, "three-winding transformer")
-        yield f"read {transformers} as three lines each, which are lost and opened together."
-    facts = [piece for piece in equipment if piece.noun == "FACTS device" and all(piece.live)]
-    if facts:
-        names = listed(piece.label for piece in facts)
-        yield f"a series element counts as a line, but no Mvar is counted from {names}."
+def _tell_of_the_rest(
+    equipment: Sequence[Equipment], contents: _Contents, builder: GridBuilder
+) -> None:
+    unread, unapplied = contents.unread, defaultdict(list)
+    for piece in equipment:
+        if piece.unapplied and any(piece.live):
+            unapplied[piece.unapplied].append(piece.label)
+    for words, labels in unapplied.items():
+        builder.caution(f"{words} {listed(labels)}.")
+    strays = (
+        piece.label
+        for piece in contents.equipment
+        if any(piece.live) and not piece.load and any(b not in builder.buses for b in piece.buses)
+    )
+    builder.leave_out("some things in service", list(strays), "the bus data lacks their buses")
     if any(section.endswith("DC") for section in unread):
-        yield DC_NOTE
-    if "impedance correction" in unread:
-        yield "the transformers' impedance correction tables are not applied."
+        builder.notes.append(DC_NOTE)
+    # A VSC line's first row has its name, and the next two have its converters.
+    named = (row for row in unread.get("VSC DC", ()) if row.kind(0) == "s" and row.figure(1, 1))
+    if names := listed(quoted(row.text(0)) for row in named):
+        builder.caution(f"no Mvar is counted from the converters of DC line {names}.")
     if names := listed(quoted(record.text(0)) for record in unread.get("GNE", ())):
-        yield f"left out the GNE device {names}: what it does is not in the file."
+        builder.caution(f"left out the GNE device {names}: what it does is not in the file.")
     if rows := listed(str(record.row) for record in unread.get(UNKNOWN, ())):
-        yield f"left out row {rows}, which no section of this version has a place for."
+        builder.caution(f"left out row {rows}, which no section of this version has a place for.")
+    if motors := [p.label for p in equipment if p.noun == "induction machine" and p.live[0]]:
+        builder.notes.append(f"a bus's normal load has the MW, but no Mvar, of {listed(motors)}.")

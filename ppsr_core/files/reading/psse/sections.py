@@ -192,25 +192,26 @@ def _later_entries(records: Records, version: int) -> Iterator[Entry]:
             shape = first.shape
             fitting = [at for at, (_, wanted) in enumerate(order) if re.fullmatch(wanted, shape)]
             place = min(reversed(fitting), key=lambda at: abs(at - place), default=place)
-            yield from _later_section(records, order[place][0] if fitting else UNKNOWN)
+            yield from _later_section(records, order[place][0] if fitting else UNKNOWN, version)
         place += 1
 
 
-def _later_section(records: Records, name: str) -> Iterator[Entry]:
+def _later_section(records: Records, name: str, version: int) -> Iterator[Entry]:
     """A file may end without the last 0."""
     for record in records.section(name, may_stop=True):
         if name == "substation":
             for part in ("node", "substation switch", "terminal"):
                 yield from ((part, [record, each]) for each in records.section(name, may_stop=True))
             continue
-        yield name, [record]
+        rows = [record]
         if name == "GNE":
             _skip(records, _rows_of_gne(record))
-        # A long table goes on in further rows, which may begin with 0.
-        while name == "impedance correction" and (ahead := records.peek()):
-            if ahead.kind(1) != "n":
+        # A long table goes on in further rows of whole points, which may begin with 0.
+        while name == "impedance correction" and version >= 34 and (ahead := records.peek()):
+            if len(ahead.items) % 3 == 1:
                 break
-            _skip(records, 1)
+            rows.append(records.take(name))
+        yield name, rows
 
 
 def _rows_of_gne(first: Record) -> int:

@@ -90,8 +90,9 @@ def test_three_windings_are_one_device_and_a_reactor_is_a_shunt(writer, suffix):
     grid = reading_of(suffix, WRITERS[writer](suffix, rich=True)).checked_grid()
     names, windings = names_in(grid), [line for line in grid.lines if line.device]
     assert (len(grid.buses), len(grid.lines), len({x.device for x in windings})) == (6, 9, 1)
-    pairs = {frozenset((names[x.source], names[x.target])): x.branch for x in windings}
-    assert pairs[frozenset((made.C, made.F))].reactance == pytest.approx(0.2, rel=1e-3)
+    assert {x.target for x in windings} == set(grid.star_points)
+    reactances = {names[x.source]: x.branch.reactance for x in windings}
+    assert reactances == pytest.approx({made.C: 0.05, made.E: 0.1, made.F: 0.15}, rel=1e-3)
     shunts = {names[bus.id]: bus.shunt_mvar for bus in grid.buses if bus.shunt_mvar}
     assert shunts == pytest.approx({made.C: -60})
 

@@ -1,7 +1,5 @@
 """The electrical figures of MATPOWER and PSS/E files, against other programs' readings."""
 
-import cmath
-import math
 from dataclasses import astuple, replace
 from importlib.util import find_spec
 from itertools import product
@@ -9,8 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from ppsr_core.case.model import BASE_MVA, SWITCH, Branch
+from ppsr_core.case.model import SWITCH, Branch
 from ppsr_core.files.reading.opening import read_paths
+from tests.support.flows import mismatch
 from tests.support.grid_files import SCRIPT, notes, read
 from tests.support.raw_files import branch, grid_of, three_buses
 
@@ -32,42 +31,10 @@ IMPEDANCES = {
 MAGNETISING = {1: "0.002,-0.01", 2: "90000,0.006"}
 
 
-def mva_into_grid(grid, volts, closed):
-    """At each bus, by MATPOWER's branch model."""
-    into = {
-        bus.id: complex(bus.shunt_mw, -bus.shunt_mvar) * abs(volts[bus.id]) ** 2
-        for bus in grid.buses
-    }
-    for line in closed:
-        figures = line.branch
-        near = volts[line.source] / cmath.rect(figures.tap, math.radians(figures.shift_degrees))
-        far = volts[line.target]
-        for bus, own, other in ((line.source, near, far), (line.target, far, near)):
-            through = (own - other) / complex(figures.resistance, figures.reactance)
-            into[bus] += BASE_MVA * own * (through + 0.5j * figures.charging * own).conjugate()
-    return into
-
-
-def assert_carries_powsybls_flow(text, folder, loaded, closed=None):
-    """At the voltages that pypowsybl finds, our figures give its output and the load."""
-    powsybl = pytest.importorskip("pypowsybl")
+def assert_carries_powsybls_flow(text, folder, ends):
+    pytest.importorskip("pypowsybl")
     (folder / "grid.raw").write_text(text)
-    network = powsybl.network.load(folder / "grid.raw")
-    exact = {"newtonRaphsonConvEpsPerEq": "1e-9", "slackBusPMaxMismatch": "1e-6"}
-    # From a flat start, it may not get past a shift of 30 degrees.
-    start = powsybl.loadflow.VoltageInitMode.DC_VALUES
-    settings = powsybl.loadflow.Parameters(voltage_init_mode=start, provider_parameters=exact)
-    assert powsybl.loadflow.run_ac(network, settings)[0].status.name == "CONVERGED"
-    grid, found = grid_of(text), network.get_bus_breaker_view_buses().fillna(0)
-    volts = {
-        bus.id: cmath.rect(row.v_mag / bus.base_kv, math.radians(row.v_angle))
-        for bus in grid.buses
-        for row in [found.loc[f"B{bus.id}"]]
-    }
-    lines = [x for x in grid.lines if (x.id in closed if closed else x.in_service)]
-    into, output = mva_into_grid(grid, volts, lines), network.get_generators().iloc[0]
-    assert into[loaded] == pytest.approx(-70 - 25j, abs=1e-3)
-    assert into["1"] == pytest.approx(-complex(output.p, output.q), abs=1e-3)
+    assert mismatch(folder / "grid.raw") == (pytest.approx(0, abs=1e-3), ends)
 
 
 def radial(loaded, **rows):
@@ -80,15 +47,15 @@ def test_a_transformer_in_any_codes_carries_pypowsybls_flow(cw, cz, cm, tmp_path
     impedance = ",".join(IMPEDANCES[cz].split(",")[:3])
     transformer = f"1,2,0,'1',{cw},{cz},{cm},{MAGNETISING[cm]},2,'T',1\n{impedance}\n"
     transformer += f"{RATIOS[cw][0]},12,150\n{RATIOS[cw][1]}\n"
-    assert_carries_powsybls_flow(radial("2", base_mva=250, transformer=transformer), tmp_path, "2")
+    assert_carries_powsybls_flow(radial("2", base_mva=250, transformer=transformer), tmp_path, 2)
 
 
 @pytest.mark.parametrize(("code", "loaded"), list(product((1, 2, 3), "23")))
-def test_a_path_through_three_windings_carries_pypowsybls_flow(code, loaded, tmp_path):
-    transformer = f"1,2,3,'1',{code},{code},1,0,0,2,'T',1\n{IMPEDANCES[code]},1,0\n"
+def test_three_windings_carry_pypowsybls_flow(code, loaded, tmp_path):
+    transformer = f"1,2,3,'1',{code},{code},1,0.002,-0.01,2,'T',1\n{IMPEDANCES[code]},1,0\n"
     transformer += "".join(map("{},{},90\n".format, RATIOS[code], (3, -4, 30)))
     text = radial(loaded, transformer=transformer)
-    assert_carries_powsybls_flow(text, tmp_path, loaded, [f"1-{loaded}"])
+    assert_carries_powsybls_flow(text, tmp_path, 3)
 
 
 def test_lines_and_shunts_carry_pypowsybls_flow(tmp_path):
@@ -101,7 +68,7 @@ def test_lines_and_shunts_carry_pypowsybls_flow(tmp_path):
         fixed_shunt="3,'1',1,0.5,-8\n3,'2',0,0,99\n",
         switched_shunt="3,0,0,1,1.05,0.95,0,100,' ',12,2,6\n",
     )
-    assert_carries_powsybls_flow(text, tmp_path, "3")
+    assert_carries_powsybls_flow(text, tmp_path, 4)
 
 
 @pytest.mark.parametrize("version", range(29, 37))
@@ -116,10 +83,10 @@ def test_an_old_raw_file_has_its_shunts_in_the_bus_data():
     assert (bus.shunt_mw, bus.shunt_mvar) == (0.5, -20)
 
 
-def test_a_pair_of_windings_has_the_lower_of_their_ratings():
+def test_each_winding_has_its_own_rating():
     transformer = f"1,2,3,'1',1,1,1,0,0,2,'T',1\n{IMPEDANCES[1]}\n1,0,0,150\n1,0,0,90\n1,0,0,0\n"
     lines = grid_of(radial("2", transformer=transformer)).lines
-    assert [line.branch.rating_mva for line in lines] == [90, 150, 90]
+    assert [line.branch.rating_mva for line in lines] == [150, 90, None]
 
 
 @pytest.mark.parametrize(

@@ -15,8 +15,8 @@ def test_names_voltages_dispatch_and_outages_are_read():
     grid = grid_of(SCRIPT)
     assert grid.buses == (
         Bus("1", NAMES[0], 8, 0, 345),
-        Bus("2", NAMES[1], 50, 20.5, 138),
-        Bus("3", NAMES[2], 2.5, 40, 138),
+        Bus("2", NAMES[1], 50, 20.5, 138, load_mvar=5),
+        Bus("3", NAMES[2], 2.5, 40, 138, load_mvar=8),
         Bus("4", NAMES[3], 0, 0, 13.8, in_service=False),
     )
     assert {line.id: line.in_service for line in grid.lines} == {

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from ppsr_core.case.model import SWITCH, Branch
-from tests.support.grid_files import notes, problems, read
+from ppsr_core.case.model import SWITCH, Branch, Shunt
+from tests.support.grid_files import cautions, notes, problems, read
 from tests.support.raw_files import (
     DC_LINE,
     MOTOR,
@@ -73,12 +73,15 @@ def test_each_section_is_told_by_its_place_and_shape(version):
         "1", "1", *["S"] * (version >= 34), "T", "T", "T", "SERIES 1"
     ]  # fmt: skip
     assert [line.circuit for line in grid.lines if not line.in_service] == ["S"] * (version >= 34)
-    assert [bus.shunt_mvar for bus in grid.buses] == [0, -20 * (version >= 31), 12.5]
+    assert [bus.shunts for bus in grid.buses] == [
+        (),
+        (Shunt(0.5, -20),) * (version >= 31),
+        (Shunt(0, 12.5, 2),),
+    ]
     assert grid.buses[2].load_mw == (85 if version >= 33 else 70)
     assert "DC lines" in notes(reading)
-    assert "impedance correction" in notes(reading)
-    assert ("GNE device 'G1'" in notes(reading)) == (version >= 32)
-    assert "no section" not in notes(reading)
+    gne = "grid.raw: left out the GNE device 'G1': what it does is not in the file."
+    assert cautions(reading) == gne * (version >= 32)
 
 
 def test_a_dc_line_joins_nothing():
@@ -119,14 +122,16 @@ def test_an_induction_machine_is_load_or_generation(status, mw, load, generation
 def test_circuits_are_shown_and_ids_still_count_in_the_files_order():
     lines = branch(33, "1,2", "B") + branch(33, "1,2", "A ") + branch(33, "2,1", "C")
     text = three_buses(branch=lines, transformer=THREE_WINDINGS, facts=SERIES.format(mode=1))
+    windings = [line for line in grid_of(text).lines if line.device == "1-2-3"]
     assert [line.label for line in grid_of(text).lines] == [
         "line 1-2 (circuit B)",
         "line 1-2#2 (circuit A)",
         "line 2-1 (circuit C)",
-        "line 1-2#3 of transformer 1-2-3 (circuit T)",
-        "line 1-3 of transformer 1-2-3 (circuit T)",
-        "line 2-3 of transformer 1-2-3 (circuit T)",
-        "line 2-3#2 (circuit SERIES 1)",
+        *(line.label for line in windings),
+        "line 2-3 (circuit SERIES 1)",
+    ]
+    assert [(x.source, x.target, x.circuit) for x in windings] == [
+        (n, "star 1-2-3", "T") for n in "123"
     ]
 
 
@@ -174,7 +179,7 @@ def test_a_generator_behind_an_open_breaker_is_out():
 def test_an_open_breaker_takes_out_one_winding_of_three():
     station = substation(breaker("1,2", 0), "2,1,'M','1'\n2,1,'B',1,'1'\n2,2,'3',1,3,'T'\n")
     text = three_buses(35, branch=branch(35, "1,2"), transformer=THREE_WINDINGS, substation=station)
-    assert list(live(grid_of(text))) == ["1-2", "1-3"]
+    assert list(live(grid_of(text))) == ["1-2", "1-star 1-2-3", "3-star 1-2-3"]
 
 
 def test_a_switch_at_an_unknown_node_is_placed():

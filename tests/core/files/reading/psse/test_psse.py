@@ -41,15 +41,12 @@ def test_other_ways_to_write_the_same_case(text):
     assert_same_grid(text)
 
 
-@pytest.mark.parametrize(
-    ("status", "live"),
-    [(0, []), (1, ["2-3#2", "2-4", "3-4"]), (2, ["2-4"]), (3, ["2-3#2"]), (4, ["3-4"])],
-)
+@pytest.mark.parametrize(("status", "live"), [(0, ""), (1, "234"), (2, "24"), (3, "23"), (4, "34")])
 def test_a_three_winding_transformer_joins_the_windings_in_service(status, live):
     record = f"2,3,4,'1',1,1,1,0,0,2,'T',{status}\n0,0.1\n1\n1\n1\n"
     lines = read(grid_raw=raw(33, record)).checked_grid().lines[3:]
     assert len(lines) == 3
-    assert [line.id for line in lines if line.in_service] == live
+    assert [line.source for line in lines if line.in_service] == list(live)
 
 
 def test_switching_devices_are_lines():
