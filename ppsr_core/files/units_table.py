@@ -11,7 +11,8 @@ from ppsr_core.files.reading.tables.fields import FIELDS, Role, fields_of
 Values = dict[str, str | float]
 
 _WRITTEN = ("bus", "type", "capacity", "cranking_power", "cranking_time", "ramping_time")
-_WRITTEN_LAST = ("earliest", "latest", "assumed")
+_WRITTEN_LAST = ("earliest", "latest", "assumed", "unit")
+_PARTICULARS = ("technology", "min_mw", "cold_cranking_time", "priority", "min_mvar", "max_mvar")
 _EXAMPLE_UNITS = (
     Unit("1", "1", Kind.BLACK_START, 10, ramping_periods=1),
     Unit("2", "2", Kind.GENERATOR, 60, 10, 2, 3),
@@ -20,7 +21,7 @@ _EXAMPLE_UNITS = (
 )
 _EXAMPLE_LINES = (("1", "2"), ("2", "3"), ("2", "4"))
 _TEMPLATE = {
-    Role.UNITS: (*_WRITTEN, "demand", *_WRITTEN_LAST, "unit"),
+    Role.UNITS: (*_WRITTEN, "demand", *_WRITTEN_LAST, *_PARTICULARS),
     Role.LINES: ("from", "to", "in_service"),
     Role.BUSES: ("bus", "bus_name", "generation", "load", "voltage", "latitude", "longitude"),
     Role.ISLANDS: ("bus", "island"),
@@ -28,18 +29,23 @@ _TEMPLATE = {
 
 
 def units_csv(units: Iterable[Unit]) -> bytes:
-    keys = (*_WRITTEN, *_WRITTEN_LAST)
+    rows = list(map(_values, units))
+    states = ["in_service"] if any("in_service" in values for values in rows) else []
+    keys = (*_WRITTEN, *_WRITTEN_LAST, *_PARTICULARS, *states)
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(FIELDS[key].header for key in keys)
-    for values in map(_values, units):
-        bus = str(values["bus"])
-        # A spreadsheet would take such an id for a formula. The readers undo this wrapping.
-        values["bus"] = '="{}"'.format(bus.replace('"', '""')) if bus[0] in "=+-@" else bus
-        writer.writerow(values.get(key, "") for key in keys)
+    writer.writerows([_as_text(values.get(key, "")) for key in keys] for values in rows)
     content = text.getvalue()
     # Without the mark, Excel takes UTF-8 for a local encoding.
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")
+
+
+def _as_text(value: str | float) -> str | float:
+    """A spreadsheet would take some ids and names for formulas. The readers undo this wrapping."""
+    if isinstance(value, str) and value.startswith(tuple("=+-@")):
+        return '="{}"'.format(value.replace('"', '""'))
+    return value
 
 
 def template_workbook() -> bytes:
@@ -76,11 +82,21 @@ def template_workbook() -> bytes:
 
 def _values(unit: Unit, demand: str = "cranking_power") -> Values:
     periods = {"earliest": unit.earliest, "latest": unit.latest}
-    values: Values = {"bus": unit.bus, "type": unit.kind.value}
+    values: dict[str, str | float | None] = {
+        "bus": unit.bus,
+        "type": unit.kind.value,
+        "assumed": "yes" if unit.assumed else None,
+        "in_service": None if unit.in_service else "no",
+        "unit": unit.name or None,
+        "technology": unit.technology,
+        "priority": unit.priority,
+    }
     if unit.kind is Kind.CRITICAL_LOAD:
         values[demand] = unit.cranking_mw
     else:
         values |= {"capacity": unit.capacity_mw, "cranking_power": unit.cranking_mw}
+        values |= {"min_mw": unit.min_mw, "min_mvar": unit.min_mvar, "max_mvar": unit.max_mvar}
         periods |= {"cranking_time": unit.cranking_periods, "ramping_time": unit.ramping_periods}
+        periods |= {"cold_cranking_time": unit.cold_cranking_periods}
     values |= {key: n * MINUTES_PER_PERIOD for key, n in periods.items() if n is not None}
-    return values | ({"assumed": "yes"} if unit.assumed else {})
+    return {key: value for key, value in values.items() if value is not None}

@@ -110,7 +110,7 @@ def _read(sources: Iterable[Source], base: Study | None, findings: Findings) -> 
     grid, study = None, None
     with findings.catching():
         own = Grid.of(base.case) if base else files.whole if isinstance(files.whole, Grid) else None
-        grid, units = grid_and_units(files.name, own, tables, findings)
+        grid, units = grid_and_units(files.name, own, tables, findings, base is None)
         if grid and findings.clear and (study := _study(grid, units, base, findings)):
             study = _with_splits(study, tables[Role.ISLANDS])
             study = _with_cautions(study, base, files, findings)
@@ -194,8 +194,8 @@ def _places(grid: Grid | Case) -> list[tuple[float | None, ...]]:
     return [(bus.longitude, bus.latitude) for bus in grid.buses]
 
 
-def _electrical(case: Case) -> list[tuple[float, ...]]:
-    return [(bus.injection_mw, bus.in_service, bus.shunt_mw, bus.shunt_mvar) for bus in case.buses]
+def _electrical(case: Case) -> list[tuple[object, ...]]:
+    return [(bus.injection_mw, bus.in_service, bus.shunts) for bus in case.buses]
 
 
 def _check(study: Study, findings: Findings) -> None:

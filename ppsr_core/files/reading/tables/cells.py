@@ -14,6 +14,7 @@ Cell = str | float
 
 _LARGEST = 1e9
 _NOTHING = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "nan", "null", "none"}
+_ENDLESS = {"inf", "infinity", "infinite", "\u221e", "unlimited", "no limit"}
 _STATES = {
     True: "in inservice closed online normallyclosed active connected enabled",
     False: "out outofservice open offline normallyopen opened inactive disconnected disabled",
@@ -75,6 +76,10 @@ def text_of(cell: Cell) -> str:
 
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.casefold() in _NOTHING
+
+
+def is_endless(cell: Cell) -> bool:
+    return text_of(cell).casefold().lstrip("+-") in _ENDLESS
 
 
 def label_of(cell: Cell) -> str:

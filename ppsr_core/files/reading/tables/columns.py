@@ -7,6 +7,7 @@ from itertools import chain, islice
 from ppsr_core.case.errors import Problem
 from ppsr_core.case.wording import listed
 from ppsr_core.files.reading.tables.cells import (
+    KINDS,
     are_switch_states,
     is_blank,
     is_figure,
@@ -29,6 +30,7 @@ from ppsr_core.files.reading.tables.headers import (
     words_of,
 )
 from ppsr_core.files.reading.tables.sheet import Sheet, Subject
+from ppsr_core.files.reading.technologies import technology_of
 
 _SAMPLES = 3
 
@@ -39,6 +41,8 @@ def columns_of(sheet: Sheet, role: Role, findings: Findings) -> list[Column]:
     taken = {column.meaning.field for column in chosen if column.meaning}
     others = [column for column in columns if column not in chosen]
     found = {c.index: match(re.sub(r" \(copy \d+\)$", "", c.header), role) for c in others}
+    if role in (Role.UNITS, Role.GENERATORS):
+        found |= _types_that_are_technologies(sheet, role, others)
     for column in sorted(others, key=lambda column: found[column.index].tentative):
         if role is Role.LINES and sheet.header_row is None and len(columns) == 2 and not chosen:
             column.meanings = (Meaning(FIELDS["to" if column.index else "from"]),)
@@ -87,6 +91,23 @@ def _ignored_in_words(columns: Iterable[Column]) -> str:
 def _sample(sheet: Sheet, index: int) -> str:
     filled = (row[index] for _, row in sheet.rows if index < len(row) and row[index] != "")
     return "; ".join(text_of(cell)[:24] for cell in islice(filled, _SAMPLES))
+
+
+def _types_that_are_technologies(
+    sheet: Sheet, role: Role, columns: list[Column]
+) -> dict[int, Match]:
+    """'Unit type' may say STEAM, where another column, or none, has to say BS or NBS."""
+    found = {c.index: each for c in columns for each in match(c.header, Role.UNITS).meanings[:1]}
+    typed = {
+        i: set(map(text_of, sheet.cells(i))) for i, m in found.items() if m.field.key == "type"
+    }
+    others = {
+        index: Match((Meaning(FIELDS["technology"]),), loose=True)
+        for index, texts in typed.items()
+        if any(map(technology_of, texts)) and not any(KINDS.get(compact(t)) for t in texts)
+    }
+    flagged = any(meaning.field.key == "black_start" for meaning in found.values())
+    return others if role is Role.GENERATORS or flagged or len(others) < len(typed) else {}
 
 
 def _fits(sheet: Sheet, column: Column, found: Match) -> bool:

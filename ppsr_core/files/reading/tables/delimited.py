@@ -66,4 +66,4 @@ def _cell(text: str) -> str:
         return text
     cell = tidy(text)
     # Exports write ="007" to keep a spreadsheet from dropping the zeros.
-    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+    return cell[2:-1].replace('""', '"') if cell.startswith('="') and cell.endswith('"') else cell

@@ -54,7 +54,8 @@ class Field:
     is `decisive` changes the plan, so a header that only resembles it is asked about.
 
     `tentative` headers yield to all others, and count only if the cells fit. `within` holds
-    more of them for single roles. A `lenient` field never keeps a file from opening.
+    more of them for single roles. A `lenient` field never keeps a file from opening. No plan
+    depends on one that is `descriptive`, so a fault in it is worth a note, and no caution.
     """
 
     key: str
@@ -70,6 +71,7 @@ class Field:
     tentative: str = ""
     within: tuple[tuple[Role, str], ...] = ()
     lenient: bool = False
+    descriptive: bool = False
 
     @property
     def needs_measure(self) -> bool:

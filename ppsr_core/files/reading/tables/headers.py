@@ -5,13 +5,20 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
-from functools import cache
+from functools import cache, lru_cache
 
 from ppsr_core.files.reading.tables.fields import FIELDS, Field, Form, Measure, Role, fields_of
 
 _OWNERS = ("generator", "gen", "unit")
 _ID_ENDINGS = ("number", "num", "no", "nr", "id")
 _LONGEST_HEADER = 80
+_MVA = r"(?<![\d.,])(\d{1,3}[, ]\d{3}|\d{1,6}(?:\.\d+)?)"
+_BASE = re.compile(
+    rf"(?:\b(?:on|at) )?(?:\ban? )?(?:s?base(?: of)?\W*)?{_MVA}[ -]?MVA(?: base)?"
+    rf"|(?:base\W*MVA|MVA\W*base|s_?base)[^\w.]*{_MVA}",
+    re.IGNORECASE,
+)
+_OF_BASE = re.compile(r"base|\bp\.?u\b|per.?(unit|cent)|%|\bon \d", re.IGNORECASE)
 _MAIN_ROLES = (Role.LINES, Role.UNITS, Role.BUSES, Role.ISLANDS)
 
 
@@ -41,9 +48,13 @@ class Match:
     tentative: bool = False
 
 
+@lru_cache(maxsize=4096)
 def compact(text: str) -> str:
     """'Ramp rate (MW/min)' becomes 'rampratemwmin'."""
     text = unicodedata.normalize("NFKD", text).casefold().replace("%", "pct")
+    # 'B/2' is not 'B2', and 'B (uS)' is not 'Bus'.
+    text = re.sub(r"1?[/\u2044] ?2(?!\d)", "half", text)
+    text = re.sub(r"(?<=[ (\[_/])us(?![a-z])|^us(?=/|$)", "\u03bcs", text)
     return re.sub(r"[\W_]+", "", text)
 
 
@@ -69,8 +80,26 @@ def measure_named(field: Field, text: str) -> Measure | None:
     return next((each for each in field.measures if name in each.spellings.split()), None)
 
 
+def names_measure(header: str, field: Field) -> bool:
+    name = compact(without_base(header))
+    endings = (each for measure in field.measures for each in measure.spellings.split())
+    return any(name.endswith(each) and (len(each) > 1 or "(" in header) for each in endings)
+
+
+def base_in(text: str) -> float | None:
+    """The MVA of 'per unit on a 1,000 MVA base', or of 'Base MVA: 1000'."""
+    found = _BASE.search(text) if _OF_BASE.search(text) else None
+    return float(re.sub("[, ]", "", found[1] or found[2])) or None if found else None
+
+
+def without_base(header: str) -> str:
+    return _BASE.sub("", header) if base_in(header) else header
+
+
 def match(header: str, role: Role) -> Match:
-    name, known = compact(header[:_LONGEST_HEADER]), _known(role)
+    # A capital S in brackets is siemens, and no plural.
+    header = re.sub(r"[(\[]S[)\]]$", " in S", header[:_LONGEST_HEADER])
+    name, known = compact(without_base(header)), _known(role)
     if name in known:
         return known[name]
     for owner in _OWNERS:

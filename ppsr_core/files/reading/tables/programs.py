@@ -38,11 +38,10 @@ _PYPSA_OTHERS = (
     "network snapshots investment_periods periods scenarios carriers global_constraints stores "
     "sub_networks shapes line_types transformer_types meta crs"
 )
-_RTS_UNUSED = ("Pump Load MW", "Inertia MJ/MW", "Ramp Rate MW/Min")
 _RTS_TABLES = {
     "bus": (Role.BUSES, dict[str, str]()),
     "branch": (Role.LINES, {"Duration": IGNORE, "Tran OutRate": IGNORE, "X": "reactance:pu"}),
-    "gen": (Role.GENERATORS, dict.fromkeys(_RTS_UNUSED, IGNORE)),
+    "gen": (Role.GENERATORS, {}),
 }
 _RTS_OTHERS = (
     "reserves simulation_objects storage timeseries_pointers time_series_parameter_to_file "
@@ -68,16 +67,19 @@ def as_programs_mean_them(sheets: Sequence[Sheet], findings: Findings) -> dict[s
     if linked and "buses" in by_title and "name" in by_title["buses"].headers:
         return _of_pypsa(by_title, findings)
     if "branch" in by_title and "Cont Rating" in by_title["branch"].headers:
-        known = ((by_title[t], *table) for t, table in _RTS_TABLES.items() if t in by_title)
-        return {
-            s.name: replace(s, program=RTS, known_role=role, known_columns=columns)
-            for s, role, columns in known
-        }
+        return {by_title[t].name: _of_rts(by_title[t]) for t in _RTS_TABLES if t in by_title}
     # Alone, a table of PyPSA's still has its reactance in ohms.
     lone = (s for s in sheets if {"bus0", "bus1", "s_nom"} <= {*s.headers})
     return {
         s.name: _known(s, "transformers" if s.title == "transformers" else "lines") for s in lone
     }
+
+
+def _of_rts(sheet: Sheet) -> Sheet:
+    role, columns = _RTS_TABLES[sheet.title]
+    # A planner may have added restoration data to the generators.
+    role = Role.UNITS if role is Role.GENERATORS and sheet.role is Role.UNITS else role
+    return replace(sheet, program=RTS, known_role=role, known_columns=columns)
 
 
 def _of_pypsa(by_title: dict[str, Sheet], findings: Findings) -> dict[str, Sheet | None]:

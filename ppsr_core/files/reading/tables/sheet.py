@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
 from itertools import combinations
@@ -27,8 +27,10 @@ NumberedRow = tuple[int, Sequence[Cell]]
 _HEADER_WITHIN = 60
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
 
+_LIKE_MEASURE = re.compile(r"[(\[].+[)\]]|(?!n/a)\w+/\w+", re.IGNORECASE)
 _FEWEST_BUSES = 3
 _MOST_TITLE_ROWS = 5
+_LONGEST_REMARK = 500
 
 
 class Subject(Enum):
@@ -108,7 +110,9 @@ def _likely_role(
     types = map(text_of, set(cells(units["type"]))) if "type" in units else ()
     if sure & _UNIT_SIGNS or (placed and "black_start" in sure and "capacity" in units):
         typed = any(text and compact(text) in KINDS for text in types)
-        restores = typed or units.keys() & {*_RESTORATION, "black_start"}
+        # Market data has start times too.
+        signs = {*_RESTORATION, "black_start"} - ({"cranking_time"} - sure)
+        restores = typed or units.keys() & signs
         only_machines = not restores and subject in (None, Subject.GENERATORS)
         return Role.GENERATORS if only_machines else Role.UNITS
     if "island" in found(Role.ISLANDS, loosely=False):
@@ -164,6 +168,13 @@ class Sheet:
     known_columns: Mapping[str, str] = field(default_factory=dict)
     is_dc: bool = False
     title_rows: Sequence[NumberedRow] = ()
+    remark_rows: Sequence[NumberedRow] = ()
+
+    @cached_property
+    def remarks(self) -> list[str]:
+        """What stands above the header, and in the skipped rows."""
+        rows = (*self.title_rows, *self.remark_rows[:_HEADER_WITHIN])
+        return [" ".join(map(text_of, _filled(row)))[:_LONGEST_REMARK] for _, row in rows]
 
     @cached_property
     def subject(self) -> Subject | None:
@@ -210,7 +221,7 @@ def sheet_of(
         titles, body = [""] * len(header), rows[at:]
     else:
         titles, body = list(map(text_of, header)), rows[at + 1 :]
-    if body and _are_measures(_filled(body[0][1])):
+    if body and _are_measures(body[0][1]):
         for index, cell in enumerate(body[0][1][: len(titles)]):
             if not compact(titles[index]).endswith(compact(measure := text_of(cell))):
                 titles[index] += f" ({measure.strip('()[]')})"
@@ -223,20 +234,23 @@ def sheet_of(
     kept = [(n, row) for n, row in body if n not in aside]
     header_row = None if headless else number
     headers, skipped = _distinct(titles), sorted(aside)
-    return Sheet(
-        name, file, headers, header_row, kept, skipped, separator, title, title_rows=rows[:at]
-    )
+    sheet = Sheet(name, file, headers, header_row, kept, skipped, separator, title)
+    return replace(sheet, title_rows=rows[:at], remark_rows=[r for r in body if r[0] in aside])
 
 
 def _filled(row: Sequence[Cell]) -> list[Cell]:
     return [cell for cell in row if cell not in ("", "-", "---")]
 
 
-def _are_measures(cells: list[Cell]) -> bool:
-    """A second header row, of 'MW' and 'min'."""
-    return all(isinstance(cell, str) and is_measure(cell) for cell in cells) and any(
-        len(str(cell)) > 1 for cell in cells
-    )
+def _are_measures(row: Sequence[Cell]) -> bool:
+    """A second header row, of 'MW' and 'min'. If it names no bus, some may be unknown."""
+    cells = _filled(row)
+    known = [cell for cell in cells if isinstance(cell, str) and is_measure(cell)]
+    shaped = [cell for cell in cells if isinstance(cell, str) and _LIKE_MEASURE.fullmatch(cell)]
+    if not any(len(cell) > 1 or cell == "%" for cell in known + shaped):
+        return False
+    no_data = not _filled(row[:1]) and not any(map(is_figure, cells))
+    return len(known) == len(cells) or no_data
 
 
 def _is_aside(row: Sequence[Cell], at_foot: bool) -> bool:

@@ -73,8 +73,11 @@ class Table:
     def leave_out(self, field: str, numbers: list[int], why: str) -> None:
         """For figures that only the operating rules need."""
         if numbers:
-            where = f"'{self.headers[field]}' in {rows_in_words(numbers)}"
-            self.caution(field, f"left out {where}: {why}.")
+            text = f"left out '{self.headers[field]}' in {rows_in_words(numbers)}: {why}."
+            if FIELDS[field].descriptive:
+                self.note(text)
+            else:
+                self.caution(field, text)
 
 
 def rows_in_words(numbers: list[int]) -> str:
@@ -142,7 +145,7 @@ def _read_cell(
             row.values[key] = cells.bus_of(cell)
         elif form is Form.TEXT:
             row.values[key] = cells.label_of(cell) if key == "island" else cells.text_of(cell)
-        elif cells.is_blank(cell):
+        elif cells.is_blank(cell) or (_may_be_endless(table, key) and cells.is_endless(cell)):
             return
         elif key in ("in_service", "normal_state", "out_of_service"):
             live = not cells.is_outage(cell) if key == "out_of_service" else cells.is_closed(cell)
@@ -157,6 +160,11 @@ def _read_cell(
         row.unread.add(key)
         if not meaning.field.lenient:
             table.refuse(row, key, str(error))
+
+
+def _may_be_endless(table: Table, key: str) -> bool:
+    of_machine = key == "capacity" and table.role is Role.GENERATORS
+    return of_machine or key in ("rating", "min_mvar", "max_mvar")
 
 
 def _overlong_rows(table: Table) -> set[int]:

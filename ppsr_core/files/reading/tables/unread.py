@@ -1,8 +1,9 @@
-"""Cautions for the columns and tables that were not understood, yet could change a plan."""
+"""Cautions for the columns and tables that were not understood, yet could change a result."""
 
 import re
 from collections.abc import Sequence
 
+from ppsr_core.files.reading.file import quoted
 from ppsr_core.files.reading.tables.cells import (
     Cell,
     is_blank,
@@ -12,25 +13,47 @@ from ppsr_core.files.reading.tables.cells import (
     written,
 )
 from ppsr_core.files.reading.tables.fields import Role
-from ppsr_core.files.reading.tables.findings import UNUSED, Findings
-from ppsr_core.files.reading.tables.headers import compact, match, words_of
+from ppsr_core.files.reading.tables.findings import UNUSED, Column, Findings
+from ppsr_core.files.reading.tables.headers import (
+    compact,
+    match,
+    measure_named,
+    names_measure,
+    words_of,
+)
+from ppsr_core.files.reading.tables.programs import PYPSA
 from ppsr_core.files.reading.tables.sheet import Sheet, Subject
 
+_ELECTRICAL = "electrical figures"
 _WORDS = {
     "times": "time times deadline duration delay window earliest latest until start minutes mins "
     "hour hours hr hrs sec secs seconds periods",
     "MW": "mw kw gw megawatts load loads demand power capacity generation",
-    "electrical figures": "ohm ohms \u03c9 siemens \u03bcs nf \u03bcf charging "
-    "susceptance capacitance reactance resistance impedance tap rating shunt",
+    _ELECTRICAL: "ohm ohms \u03c9 siemens \u03bcs nf \u03bcf charging susceptance capacitance "
+    "reactance resistance impedance inductance conductance admittance tap rating derating shunt "
+    "mvar kvar reactor capacitor compensation",
+    "Mvar": "mvar mvars kvar reactive q leading lagging",
 }
-_ENDINGS = {"times": "min h s", "electrical figures": "km pu"}
+_OF_LINES = (
+    "mva kva ka amps ampacity imax ratio shift shifter winding windv parallel circuits uk ukr vk "
+    "vkr magnetising magnetizing mag"
+)
+_ENDINGS = {"times": "min h s", _ELECTRICAL: "km pu"}
+_SYMBOL = re.compile(r"[rxzbgyc](l|c|m|s|sh|t|pu|ohms?)?")
+_IMPEDANCE = re.compile(r"[xz](l|s|t|pu|ohms?)?|reactance|impedance|inductance|ohms?|\u03c9|[uv]k")
 _STATE_WORDS = "status service open closed switch breaker position available availability critical"
 _STATE_CELLS = "planned proposed future retired mothballed decommissioned inactive unavailable"
 _CLOCK = re.compile(r"(?<!\d)\d{1,2}:[0-5]\d")
 # The usual columns of power-flow and market data, on which no rule of ppsr depends.
 _HARMLESS = re.compile(
-    r"period\d+|[pqv]min(mw|pu)?|angmin|v(mag|m|max|setpoint)?pu|qd|.*(mvar|reactive)load|load(mvar|id|name|number|no)"
-    r"|(lte|ste|emergency)rating.*|rat(e|ing)[bc](mva)?|.*(cost|price|factor).*|length.*"
+    r"period\d+|vmin(pu)?|angmin|v(mag|m|max|setpoint)?pu|load(id|name|number|no)|length.*"
+    r"|(lte|ste|emergency)rating.*|rat(e|ing)[bc23](mva)?|(?!.*rating).*factor.*|[rxbgc]0.*"
+    r"|q(g|gen|set)(mvar)?|(mvar|reactive)(inj|gen|output|dispatch).*|genmvar|hr(avg|incr)\d+"
+    r"|min(imum)?(up|down|run|on|off)time.*|pump(ing)?load.*|.*(outage|out|repair)(rate|time|dur).*"
+)
+_HARMLESS_WORDS = (
+    "cost costs price emission emissions heat mttf mttr mtbf inertia damping efficiency mwh "
+    "flow loading coord coordinate"
 )
 _MOST_CELLS_SEEN = 2_000
 
@@ -38,22 +61,52 @@ _MOST_CELLS_SEEN = 2_000
 def caution_about_unread(
     sheets: Sequence[tuple[Sheet, tuple[Role, ...]]], findings: Findings
 ) -> None:
+    of_lines = [each for each in findings.tables if each.role is Role.LINES]
+    # Without a reactance there is no voltage rule, whatever else the tables hold.
+    electrical = not of_lines or any(_is_impedance(c) for each in of_lines for c in each.columns)
     for sheet, roles in sheets:
         columns = findings.columns_of(sheet.name) if roles else []
-        # Without a reactance there is no voltage rule, whatever else the table holds.
-        keys = {meaning.field.key for column in columns for meaning in column.meanings}
-        electrical = "reactance" in keys or Role.SHUNTS in roles
-        unread = [
-            (column.header, held)
-            for column in columns
-            if not (column.meanings or column.chosen)
-            and column.sample
-            and _matters(sheet, column.header, roles)
-            if (held := _held(column.header, sheet.cells(column.index), roles, electrical))
-        ]
-        for header, held in unread:
-            text = f"column '{header}' holds {held}, but is not understood. {UNUSED}"
-            findings.caution(sheet, header, text, Role.UNITS in roles, is_open=True)
+        # PyPSA has a header of its own for each figure that it uses.
+        wanted = _wanted(roles, electrical and sheet.program != PYPSA)
+        for column in columns:
+            unread = column.sample and not (column.meanings or column.chosen)
+            if not (unread and _matters(sheet, column.header, roles, columns)):
+                continue
+            if held := _held(column.header, sheet.cells(column.index), roles, wanted):
+                text = f"column '{column.header}' holds {held}, but is not understood. {UNUSED}"
+                findings.caution(sheet, column.header, text, Role.UNITS in roles, is_open=True)
+        _caution_about_remarks(sheet, columns, Role.UNITS in roles, findings)
+
+
+def _is_impedance(column: Column) -> bool:
+    if column.meanings:
+        return column.meanings[0].field.key == "reactance"
+    return any(map(_IMPEDANCE.fullmatch, words_of(column.header)))
+
+
+def _wanted(roles: tuple[Role, ...], electrical: bool) -> list[str]:
+    """A generator's times and ohms would have no use, even if they were understood."""
+    wanted = ["times"] if {Role.UNITS, Role.LINES, Role.BUSES, Role.LOADS} & {*roles} else []
+    if not electrical:
+        return [*wanted, "MW"]
+    return [*wanted, "MW", "Mvar" if {Role.UNITS, Role.GENERATORS} & {*roles} else _ELECTRICAL]
+
+
+def _caution_about_remarks(
+    sheet: Sheet, columns: list[Column], of_units: bool, findings: Findings
+) -> None:
+    """A title such as 'All in kW' is not applied, as it may speak of only some columns."""
+    for remark in sheet.remarks:
+        words = [word for word in words_of(remark.replace("%", " percent ")) if len(word) > 1]
+        for column in columns:
+            if not (meaning := column.meaning) or column.chosen or not meaning.measure:
+                continue
+            named = set(filter(None, (measure_named(meaning.field, word) for word in words)))
+            bare = not (names_measure(column.header, meaning.field) or meaning.field.descriptive)
+            if bare and named and meaning.measure not in named and not meaning.field.needs_measure:
+                read = f"column '{column.header}' is read in {meaning.measure.name}"
+                text = f"{read}, though the table says {quoted(remark)}."
+                findings.caution(sheet, column.header, text, of_units, is_open=True)
 
 
 def holds_data(sheet: Sheet) -> bool:
@@ -67,16 +120,21 @@ def _is_datum(cell: Cell) -> bool:
     return is_yes_or_no(cell) or (is_figure(cell) and len(str(cell).split()) < 3)
 
 
-def _matters(sheet: Sheet, header: str, roles: tuple[Role, ...]) -> bool:
-    if _HARMLESS.fullmatch(compact(header)):
+def _matters(sheet: Sheet, header: str, roles: tuple[Role, ...], columns: list[Column]) -> bool:
+    words = set(words_of(header))
+    if _HARMLESS.fullmatch(compact(header)) or words & {*_HARMLESS_WORDS.split()}:
         return False
+    if "ramp" in words and Role.GENERATORS in roles:
+        return False
+    if "warm" in words:
+        return not any(c.meaning and c.meaning.field.key == "cranking_time" for c in columns)
     if roles == (Role.ISLANDS,):
         # A published split comes with its units and its plan, but buses' own data would be lost.
         return bool(match(header, Role.BUSES).meanings) and sheet.role is Role.ISLANDS
     return True
 
 
-def _held(header: str, cells: list[Cell], roles: tuple[Role, ...], electrical: bool) -> str | None:
+def _held(header: str, cells: list[Cell], roles: tuple[Role, ...], wanted: list[str]) -> str | None:
     filled = list(dict.fromkeys(cell for cell in cells if not is_blank(cell)))[:_MOST_CELLS_SEEN]
     words = words_of(header)
     if _are_states(words, filled, roles):
@@ -84,16 +142,18 @@ def _held(header: str, cells: list[Cell], roles: tuple[Role, ...], electrical: b
     figures = [figure for cell in filled if (figure := written(label_of(cell)))]
     if not any(figure.digits.strip("0.,+-") or figure.suffix for figure in figures):
         return None
-    # A generator's times and a bus's ohms would have no use, even if they were understood.
-    wanted = ["MW"]
-    wanted += ["times"] if {Role.UNITS, Role.LINES, Role.BUSES, Role.LOADS} & {*roles} else []
-    wanted += ["electrical figures"] if electrical else []
+    # One circuit, or a ratio of 1, is what a line has anyway.
+    if {"parallel", "circuits", "ratio"} & {*words} and set(map(label_of, filled)) == {"1"}:
+        return None
     suffixes = {compact(figure.suffix) for figure in figures}
-    for held in _WORDS:
+    for held in wanted:
         signs, endings = _WORDS[held].split(), _ENDINGS.get(held, "").split()
         named = any(word in signs for word in words) or (len(words) > 1 and words[-1] in endings)
-        if held in wanted and (named or suffixes & {*signs, *endings} - {"s"}):
+        if named or suffixes & {*signs, *endings} - {"s"}:
             return held
+    of_lines = {*words} & {*_OF_LINES.split()} or any(map(_SYMBOL.fullmatch, words[:1]))
+    if of_lines and Role.LINES in roles and _ELECTRICAL in wanted:
+        return _ELECTRICAL
     return "times" if all(_CLOCK.match(label_of(cell)) for cell in filled) else None
 
 

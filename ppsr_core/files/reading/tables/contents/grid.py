@@ -1,14 +1,15 @@
 """The grid and its units, from all the tables together."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.ids import free_unit_id
-from ppsr_core.case.model import Kind, Unit
+from ppsr_core.case.model import Unit
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid, Machine
+from ppsr_core.files.reading.tables.contents.machines import Machines, tell_of_machines_left_out
 from ppsr_core.files.reading.tables.contents.network import BusBook, linked_rows, read_lines
 from ppsr_core.files.reading.tables.contents.units import (
     drop_unusable_limits,
@@ -19,10 +20,15 @@ from ppsr_core.files.reading.tables.fields import Base, Role
 from ppsr_core.files.reading.tables.findings import Findings
 from ppsr_core.files.reading.tables.sheet import Subject
 from ppsr_core.files.reading.tables.table import Row, Table, rows_in_words
+from ppsr_core.files.reading.technologies import technology_of
 
 
 def grid_and_units(
-    name: str, grid: Grid | None, tables: dict[Role, list[Table]], findings: Findings
+    name: str,
+    grid: Grid | None,
+    tables: dict[Role, list[Table]],
+    findings: Findings,
+    tell_left_out: bool,
 ) -> tuple[Grid | None, list[Unit] | None]:
     """Lines tables make a grid of that `name`. The units are None if no table gives any."""
     book = BusBook(grid.buses if grid else ())
@@ -37,17 +43,15 @@ def grid_and_units(
     units = [u for t in tables[Role.UNITS] for u in read_units(t, book if grid else None, machines)]
     if grid is None:
         return None, None
-    for table in tables[Role.GENERATORS] if units else ():
-        _tell_of_unstarted(table, book, units)
+    if units and tell_left_out:
+        tell_of_machines_left_out(tables[Role.UNITS][0], units, machines, book.buses)
     buses = book.in_natural_order() if listing else tuple(book.buses.values())
     lines = read_lines(linked, book) if listing else grid.lines
     named = _told_apart(units) if tables[Role.UNITS] else None
     return replace(grid, buses=buses, lines=lines, machines=machines), named
 
 
-def _describe_buses(
-    tables: dict[Role, list[Table]], book: BusBook
-) -> Mapping[str, Sequence[Machine]]:
+def _describe_buses(tables: dict[Role, list[Table]], book: BusBook) -> Machines:
     """Gives the generators that the tables list."""
     grid_files = {table.sheet.file for table in tables[Role.LINES]}
     # A table from another file has the last word.
@@ -82,7 +86,7 @@ def _told_apart(units: list[Unit]) -> list[Unit]:
 
 def _read_loads(tables: Iterable[Table], book: BusBook) -> None:
     """A bus's load is the sum of its rows that are in service."""
-    totals: dict[str, float] = {}
+    totals: dict[str, dict[str, float]] = {}
     for table in tables:
         if "load" not in table.headers and not table.sheet.program:
             table.lacks("load")
@@ -95,12 +99,14 @@ def _read_loads(tables: Iterable[Table], book: BusBook) -> None:
         if off := [row.number for _, row in located if not row.values.get("in_service", True)]:
             table.note(f"the load in {rows_in_words(off)} is out of service, and adds nothing.")
         for bus, row in located:
-            if "load" in row.values:
-                drawn = row.values.pop("load") * row.values.get("in_service", True)
-                totals[bus] = totals.get(bus, 0.0) + drawn
+            for key, attribute in (("load", "load_mw"), ("load_mvar", "load_mvar")):
+                if key in row.values:
+                    drawn = row.values.pop(key) * row.values.get("in_service", True)
+                    total = totals.setdefault(bus, {})
+                    total[attribute] = total.get(attribute, 0.0) + drawn
         book.describe(table, located, of_units=True)
     for bus, total in totals.items():
-        book.change(bus, load_mw=total)
+        book.change(bus, **total)
 
 
 def _read_shunts(of_buses: Iterable[Table], of_shunts: Iterable[Table], book: BusBook) -> None:
@@ -145,7 +151,7 @@ def _is_reactor(table: Table, row: Row) -> bool:
     return by_title or "react" in kind or "induct" in kind
 
 
-def _read_machines(tables: Iterable[Table], book: BusBook) -> Mapping[str, Sequence[Machine]]:
+def _read_machines(tables: Iterable[Table], book: BusBook) -> Machines:
     """Each bus's generators. The dispatch of those in service goes into the book."""
     machines, dispatch = defaultdict(list), defaultdict[str, float](float)
     for table in tables:
@@ -155,22 +161,13 @@ def _read_machines(tables: Iterable[Table], book: BusBook) -> Mapping[str, Seque
             values, running = row.values, row.values.get("in_service", True)
             capacity = max(values["capacity"], 0.0) if "capacity" in values else None
             limits = values.get("min_mvar"), values.get("max_mvar")
-            machines[bus].append(Machine(values.get("unit", ""), capacity, running, *limits))
+            technology = technology_of(values.get("technology", ""))
+            name, least = values.get("unit", ""), values.get("min_mw", 0.0)
+            particulars = values.get("machine_id", name), capacity, running, *limits, name
+            machines[bus].append(Machine(*particulars, technology, least))
             if "generation" in values:
                 dispatch[bus] += values.pop("generation") * running
         book.describe(table, located, of_units=True)
     for bus, total in dispatch.items():
         book.change(bus, generation_mw=total)
     return dict(machines)
-
-
-def _tell_of_unstarted(table: Table, book: BusBook, units: Iterable[Unit]) -> None:
-    """Only units are started, but a planner's own table of generators may be meant as units."""
-    started = {unit.bus for unit in units if unit.kind is not Kind.CRITICAL_LOAD}
-    buses = (book.find(r.values["bus"]) for r in table.rows if r.values.get("in_service", True))
-    if idle := [bus for bus in dict.fromkeys(buses) if bus and bus not in started]:
-        text = f"no unit stands for the generators at bus {listed(idle)}, so they are not started."
-        if table.sheet.program or table.findings.choices.roles_of(table.sheet):
-            table.note(text)
-        else:
-            table.caution(None, text, of_units=True)

@@ -38,7 +38,7 @@ def read_split(table: Table, case: Case) -> dict[str, str]:
         return islands
     repaired = _repaired(table, case, islands, rows)
     placed = {*islands, *dark, *case.black_starts}
-    if free := [bus for bus in case.neighbours if bus not in placed]:
+    if free := [bus for bus in case.without_star_points(case.neighbours) if bus not in placed]:
         buses = counted(len(free), "bus", "buses")
         table.note(f"the solver places the {buses} left out: {listed(free)}.")
     return repaired
@@ -83,7 +83,7 @@ def _repaired(
     loaded = {unit.bus for unit in case.units_to_start}
     adrift = [bus for bus in given if bus not in placed]
     empty = [bus for bus in adrift if bus not in loaded]
-    for bus, before in breadth_first(case.neighbours, placed, set(empty)).items():
+    for bus, before in breadth_first(case.neighbours, placed, {*empty, *case.star_points}).items():
         placed[bus] = placed[before or bus]
     for bus in (bus for bus in adrift if bus in loaded):
         message = f"Bus {bus} carries a unit, but has no path to bus {islands[bus]} in its island."

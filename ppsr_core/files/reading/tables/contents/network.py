@@ -25,6 +25,7 @@ from ppsr_core.files.reading.tables.table import BadRow, Row, Table, rows_in_wor
 _ATTRIBUTES = {
     "generation": "generation_mw",
     "load": "load_mw",
+    "load_mvar": "load_mvar",
     "voltage": "base_kv",
     "x": "longitude",
     "y": "latitude",

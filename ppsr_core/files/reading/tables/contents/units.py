@@ -1,24 +1,26 @@
 """Units from a units table: the kind of each row, its figures, and what the grid file adds."""
 
 import math
+import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable
 
-from ppsr_core.case.checks import unit_problems
+from ppsr_core.case.checks import MOST_MW, MOST_PERIODS, unit_problems
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_down, periods_up
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import counted, listed
-from ppsr_core.files.grid import Machine
 from ppsr_core.files.reading.file import quoted
 from ppsr_core.files.reading.grid_builder import NO_LIMIT
 from ppsr_core.files.reading.tables.cells import KINDS
 from ppsr_core.files.reading.tables.columns import ask_whether_critical
+from ppsr_core.files.reading.tables.contents.machines import Machines, fill_from_machines
 from ppsr_core.files.reading.tables.contents.network import BusBook
 from ppsr_core.files.reading.tables.fields import FIELDS, RAMPS
 from ppsr_core.files.reading.tables.findings import UNUSED
 from ppsr_core.files.reading.tables.headers import compact
 from ppsr_core.files.reading.tables.sheet import Subject
 from ppsr_core.files.reading.tables.table import BadRow, Row, Table, rows_in_words
+from ppsr_core.files.reading.technologies import technology_of
 
 _CRANKING = ("cranking_time",)
 _OF_GENERATORS = ("capacity", "cranking_power", "cranking_time", *RAMPS)
@@ -34,11 +36,14 @@ _COLUMN_OF = {
     "min_mvar": ("min_mvar",),
     "max_mvar": ("max_mvar",),
 }
+_PARTICULARS: dict[str, Callable[[float], bool]] = {
+    "min_mw": lambda mw: 0 <= mw <= MOST_MW,
+    "cold_cranking_time": lambda minutes: 0 <= minutes <= MOST_PERIODS * MINUTES_PER_PERIOD,
+    "priority": lambda rank: rank >= 1 and rank % 1 == 0,
+}
 
 
-def read_units(
-    table: Table, book: BusBook | None, machines: Mapping[str, Sequence[Machine]]
-) -> list[Unit]:
+def read_units(table: Table, book: BusBook | None, machines: Machines) -> list[Unit]:
     """The units, not yet told apart by id. With no `book`, only faults of the table show."""
     located = book.locate(table) if book else []
     bus_of = {row.number: bus for bus, row in located}
@@ -48,7 +53,7 @@ def read_units(
     for bus, row in located:
         if kinds.get(row.number) in (Kind.BLACK_START, Kind.GENERATOR):
             generators[bus].append(row)
-    _fill_capacities(table, generators, machines)
+    fill_from_machines(table, generators, machines)
     if book:
         book.describe(table, located, of_units=True)
     maker, units = _Maker(table), []
@@ -85,7 +90,8 @@ class _Maker:
         is_load, waits = kind is Kind.CRITICAL_LOAD, kind is not Kind.BLACK_START
         needed = kind is Kind.GENERATOR
         earliest = self._periods("earliest", values.get("earliest", 0))
-        name, latest = values.get("unit") or values.get("name", ""), values.get("latest")
+        name, latest = values.get("name", ""), values.get("latest")
+        cold = None if is_load else values.get("cold_cranking_time")
         unit = Unit(
             id=bus,
             bus=bus,
@@ -96,11 +102,17 @@ class _Maker:
             ramping_periods=0 if is_load else self._ramping_periods(row, needed),
             earliest=earliest if waits and earliest > 1 else None,
             latest=self._periods("latest", latest) if waits and latest else None,
-            name="" if name == bus_name else name,
+            name=values.get("unit") or ("" if name == bus_name else name),
             assumed=values.get("assumed", False) or self.table.findings.choices.assumed,
             in_service=values.get("in_service", True),
             min_mvar=None if is_load else values.get("min_mvar"),
             max_mvar=None if is_load else values.get("max_mvar"),
+            technology=technology_of(values.get("technology", "")),
+            min_mw=0.0 if is_load else values.get("min_mw", 0.0),
+            cold_cranking_periods=cold
+            if cold is None
+            else self._periods("cold_cranking_time", cold),
+            priority=int(values["priority"]) if "priority" in values else None,
         )
         if not waits and (earliest > 1 or values.get("cranking_power")):
             self.ignored.append(row.number)
@@ -175,56 +187,17 @@ class _Maker:
         return down if key == "latest" else up
 
 
-def _fill_capacities(
-    table: Table, generators: Mapping[str, list[Row]], machines: Mapping[str, Sequence[Machine]]
-) -> None:
-    """Give each generator's row a capacity, or refuse it. `generators` holds each bus's rows."""
-    taken, summed, idle = 0, [], []
-    for bus, rows in generators.items():
-        shares = _shares(rows, machines.get(bus, ()))
-        for row, share in zip(rows, shares or [()] * len(rows), strict=True):
-            if share and not any(machine.in_service for machine in share):
-                idle += [] if "in_service" in row.values else [bus]
-            if "capacity" in row.values or "capacity" in row.unread:
-                continue
-            sizes = [each.capacity_mw for each in share if each.capacity_mw is not None]
-            if share and len(sizes) == len(share):
-                row.values["capacity"] = sum(sizes)
-                _fill_mvar_limits(row, share)
-                taken += 1
-                summed += [bus] if len(share) > 1 else []
-                continue
-            row.unread.add("capacity")
-            if not machines and "capacity" not in table.headers:
-                table.lacks("capacity")
-            elif not machines:
-                table.refuse(row, "capacity", "The capacity is missing.")
-            else:
-                why = _why_not(bus, len(rows), len(machines.get(bus, ())), bool(share))
-                table.refuse(row, "capacity", f"The capacity is missing, and {why}.")
-    if taken:
-        table.note(f"the capacity of {counted(taken, 'unit')} comes from the grid file.")
-    if summed:
-        table.note(f"one row stands for all the grid file's generators at bus {listed(summed)}.")
-    if idle:
-        table.note(
-            f"the grid file has a generator out of service at bus {listed(dict.fromkeys(idle))}. "
-            "It is started all the same, unless an In service column says no."
-        )
-
-
-def _fill_mvar_limits(row: Row, share: Sequence[Machine]) -> None:
-    """Limits go with the capacity, since a unit of another size is not that machine.
-
-    A row that gives a limit of its own takes neither, so that the two cannot cross.
-    """
-    if not row.values.keys() & {"min_mvar", "max_mvar"}:
-        for key in ("min_mvar", "max_mvar"):
-            if None not in (limits := [getattr(machine, key) for machine in share]):
-                row.values[key] = sum(limits)
-
-
 def drop_unusable_limits(table: Table) -> None:
+    """Of a table of units or generators. What a machine absorbs is often listed without a sign."""
+    absorbed = re.search("lead|absor|underexc", compact(table.headers.get("min_mvar", "")))
+    for row in table.rows:
+        if absorbed and row.values.get("min_mvar", 0) > 0:
+            row.values["min_mvar"] *= -1
+    for key, is_usable in _PARTICULARS.items():
+        unusable = [row for row in table.rows if not is_usable(row.values.get(key, 1))]
+        for row in unusable:
+            del row.values[key]
+        table.leave_out(key, [row.number for row in unusable], "no unit has such a figure")
     crossed = [
         row
         for row in table.rows
@@ -237,27 +210,6 @@ def drop_unusable_limits(table: Table) -> None:
         for key in row.values.keys() & {"min_mvar", "max_mvar"}:
             if abs(row.values[key]) >= NO_LIMIT:
                 del row.values[key]
-
-
-def _shares(rows: list[Row], machines: Sequence[Machine]) -> list[Sequence[Machine]] | None:
-    """The machines that each row stands for: by id, else in order, else all for a single row."""
-    by_id = {machine.id: machine for machine in machines if machine.id}
-    ids = [row.values.get("unit", "") for row in rows]
-    if len(set(ids)) == len(ids) and all(each in by_id for each in ids):
-        return [[by_id[each]] for each in ids]
-    running = [machine for machine in machines if machine.in_service]
-    for candidates in (machines, running):
-        if len(candidates) == len(rows):
-            return [[machine] for machine in candidates]
-    return [running or machines] if len(rows) == 1 and machines else None
-
-
-def _why_not(bus: str, rows: int, machines: int, matched: bool) -> str:
-    if matched:
-        return f"the grid file gives none for the generator at bus {bus}"
-    if not machines:
-        return f"the grid file has no generator at bus {bus}"
-    return f"the grid file has {counted(machines, 'generator')} at bus {bus}, against {rows} here"
 
 
 def names_no_unit(row: Row) -> bool:

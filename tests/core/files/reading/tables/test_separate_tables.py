@@ -47,9 +47,11 @@ def test_pypsas_tables(opened):
         "Far": (380, 0, 0),
     }
     line, idle, transformer = grid.lines
-    assert astuple(line.branch) == pytest.approx((2 / 1444, 20 / 1444, 0.2888, 1, 0, 600))
+    assert astuple(line.branch) == pytest.approx(
+        astuple(Branch(2 / 1444, 20 / 1444, 0.2888, 1, 0, 600))
+    )
     assert (line.circuit, idle.in_service, transformer.id) == ("a", False, "Bus 1-Bus 2")
-    assert astuple(transformer.branch) == pytest.approx((0, 0.05, 0, 1.02, 0, 200))
+    assert astuple(transformer.branch) == pytest.approx(astuple(Branch(0, 0.05, 0, 1.02, 0, 200)))
     assert [(m.capacity_mw, m.min_mvar) for m in grid.machines["Bus 0"]] == [(300, -70)]
     assert "DC lines are left out" in notes(reading)
     assert cautions(reading) == ""
@@ -82,7 +84,7 @@ def test_a_lines_table_gives_circuits_figures_and_switching_times():
     first, second = lines_of(
         f"{header}\n1,2,A,1,10,100,150,2\n1,2,B,,,,,\n", buses_csv="Bus,kV\n1,100\n"
     )
-    assert astuple(first.branch) == pytest.approx((0.01, 0.1, 0.01, 1, 0, 150))
+    assert astuple(first.branch) == pytest.approx(astuple(Branch(0.01, 0.1, 0.01, 1, 0, 150)))
     assert (first.switching_minutes, first.label) == (2, "line 1-2 (circuit A)")
     assert (second.id, second.circuit, second.branch, second.switching_minutes) == (
         "1-2#2",
