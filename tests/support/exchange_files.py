@@ -159,36 +159,6 @@ def pandapower_file(suffix, rich=False):
     return written_by_pandapower(pandapower_network(rich), suffix)
 
 
-# Neither program writes DGS. Line B is open at South, and a series reactor joins Middle to South.
-DGS = """$$General;ID(a:40);Descr(a:40);Val(a:40)
-1;Version;5.0
-$$ElmNet;ID(a:40);loc_name(a:40);fold_id(p);frnom(r)
-2;Grid;;50
-$$ElmTerm;ID(a:40);loc_name(a:40);fold_id(p);iUsage(i);uknom(r);outserv(i)
-3;North;2;0;110;0
-4;Middle;2;0;110;0
-5;South;2;0;110;0
-$$TypLne;ID(a:40);loc_name(a:40);uline(r);sline(r);rline(r);xline(r);bline(r);gline(r)
-6;Wire;110;0.6;0.1;0.4;3;0
-$$ElmLne;ID(a:40);loc_name(a:40);fold_id(p);typ_id(p);dline(r);nlnum(i);outserv(i)
-7;A;2;6;10;1;0
-8;B;2;6;20;1;0
-$$ElmSind;ID(a:40);loc_name(a:40);fold_id(p);ucn(r);xrea(r);outserv(i)
-9;Reactor;2;110;12.1;0
-$$ElmLod;ID(a:40);loc_name(a:40);fold_id(p);mode_inp(a:3);plini(r);qlini(r);scale0(r);outserv(i)
-10;Town;2;PQ;40;5;0.5;0
-$$StaCubic;ID(a:40);loc_name(a:40);fold_id(p);obj_bus(i);obj_id(p)
-11;A1;3;0;7
-12;A2;4;1;7
-13;B1;3;0;8
-14;B2;5;1;8
-15;R1;4;0;9
-16;R2;5;1;9
-17;L;4;0;10
-$$StaSwitch;ID(a:40);loc_name(a:40);fold_id(p);on_off(i);aUsage(a:4)
-18;Breaker;14;0;cbk
-"""
-
 CGMES_PLACES = """<?xml version="1.0" encoding="UTF-8"?>
 <rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#"
  xmlns:cim="http://iec.ch/TC57/2013/CIM-schema-cim16#"

@@ -114,7 +114,7 @@ GRIDS = (
     _iidm("BIIDM", rb"\ABinary IIDM"),
     Format(
         "PowerFactory DGS",
-        _reader("dgs.restating:read_dgs"),
+        _reader("dgs.grid:read_dgs"),
         (".dgs",),
         _in_head(rb"^\$\$General;"),
     ),
@@ -175,7 +175,7 @@ _REFUSED = (
     ),
     _refused(
         "This is a PowerFactory project. In PowerFactory, choose File, Export, DGS Format, "
-        "and version 5 in ASCII (.dgs).",
+        "and version 5, 6 or 7 in ASCII (.dgs).",
         ".pfd",
         ".dz",
     ),

@@ -54,7 +54,6 @@ class Model:
     data: bytes
     notes: list[str] = field(default_factory=list)
     advice: str = ""
-    parameters: dict[str, str] | None = None
     expected: dict[str, str] = field(default_factory=dict)
     places: Places = field(default_factory=dict)
 
@@ -113,7 +112,7 @@ def model_grid(name: str, title: str, model: Model, folder: str) -> tuple[Grid, 
     path = Path(folder, f"grid.{model.suffix}")
     path.write_bytes(model.data)
     try:
-        network = pypowsybl.network.load(path, model.parameters)
+        network = pypowsybl.network.load(path)
         places = model.places or network.get_extensions("substationPosition").to_dict("index")
         grid, notes = network_grid(name, network, model.suffix, model.expected, places)
     except (pypowsybl.PyPowsyblError, UnicodeError) as error:
@@ -157,7 +156,7 @@ def _cgmes_model(parts: dict[bytes, str]) -> Model:
         for number, (data, stem) in enumerate(parts.items()):
             archive.writestr(f"{number}_{re.sub(r'[^A-Za-z0-9_-]', '', stem)[-100:]}.xml", data)
     places, more = cgmes_places(parts)
-    return Model("zip", packed.getvalue(), notes + more, _ADVICE, None, expected, places)
+    return Model("zip", packed.getvalue(), notes + more, _ADVICE, expected, places)
 
 
 def _has_profile(data: bytes, word: bytes) -> bool:

@@ -139,8 +139,6 @@ class _NetworkBuses:
         return BusView(live, spare, switches)
 
     def _bar_label(self, bar: Row) -> str:
-        if self._suffix == "dgs":
-            return tidy(bar["id"].removeprefix(f"{bar['voltage_level_id']}_"))
         return tidy(bar["name"]) if self._suffix == "zip" and bar["name"] else _label(bar)
 
     def _candidates(self, node: Any) -> list[str]:

@@ -153,20 +153,6 @@ def test_a_node_breaker_grid_gives_pypowsybls_own_bus_view():
     assert "DC lines are left out" in notes(reading)
 
 
-def test_a_dgs_file_keeps_its_series_reactor_and_its_open_line():
-    grid = reading_of("dgs", made.DGS).checked_grid()
-    loads = {bus.id: bus.load_mw for bus in grid.buses}
-    assert loads == pytest.approx({"North": 0, "Middle": 20, "South": 0})
-    links = {(x.source, x.target): x for x in grid.lines}
-    assert {ends: x.in_service for ends, x in links.items()} == {
-        ("North", "Middle"): True,
-        ("North", "South"): False,
-        ("Middle", "South"): True,
-    }
-    reactances = [links["North", "Middle"].branch, links["Middle", "South"].branch]
-    assert [each.reactance for each in reactances] == pytest.approx([4 / 121, 0.1], rel=1e-4)
-
-
 def test_pandapowers_switches_open_lines_and_join_buses():
     import pandapower as pp
 

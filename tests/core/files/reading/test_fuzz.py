@@ -16,6 +16,7 @@ from ppsr_core.files.reading.powsybl import model
 from ppsr_core.files.reading.tables.choices import Choices
 from ppsr_core.files.study import study_from_bytes, study_to_bytes
 from tests.support import exchange_files as made
+from tests.support.dgs_files import EVERY_KIND
 from tests.support.grid_files import (
     HEADER,
     LINES,
@@ -52,6 +53,7 @@ TARGETS = [
     ("grid_xlsx", {"grid_xlsx": workbook(Lines=LINES, Units=UNITS)}),
     *((name, TABLES) for name in TABLES),
     *(("grid_raw", {"grid_raw": every_section(version)}) for version in (29, 33, 36)),
+    ("grid_dgs", {"grid_dgs": EVERY_KIND}),
     ("grid_m_gz", {"grid_m_gz": gzip.compress(SCRIPT.encode(), mtime=0)}),
     ("grid_zip", {"grid_zip": zipped({"lines.csv": LINES, "units.csv": UNITS})}),
     ("matrix_csv", {"matrix_csv": ",A,B,C\nA,0,1,0\nB,1,0,1\nC,0,1,0\n"}),
@@ -119,12 +121,11 @@ def test_damage_ends_in_a_case_or_a_clear_error(target, files):
     [
         *((suffix, made.powsybl_file, None) for suffix in ("rawx", "xiidm", "jiidm", "biidm")),
         ("uct", lambda suffix, rich: made.powsybl_file(suffix), None),
-        ("dgs", lambda suffix, rich: made.DGS.encode(), None),
         ("zip", made.powsybl_file, "EQ|SSH|TP"),
         ("json", made.pandapower_file, None),
         ("xlsx", made.pandapower_file, r"sheet[1-9]\.xml"),
     ],
-    ids=["RAWX", "XIIDM", "JIIDM", "BIIDM", "UCTE", "DGS", "CGMES", "JSON", "workbook"],
+    ids=["RAWX", "XIIDM", "JIIDM", "BIIDM", "UCTE", "CGMES", "JSON", "workbook"],
 )
 def test_so_does_damage_to_another_programs_file(suffix, write, part, monkeypatch):
     monkeypatch.setattr(model, "run_job", in_this_process)
