@@ -31,12 +31,15 @@ def ac_standing(workspace: Workspace) -> AcStanding:
 
 
 def with_ac_failure(workspace: Workspace, study: Study) -> Study:
-    """What is shown to others must not hide a failed check that the planner has seen."""
+    """What is shown to others must not hide a failed or stopped check that the planner has seen."""
     check = workspace.tab_part(_AcChecks).standing(workspace.snapshot(), may_start=False).check
     result = study.scenario().result
-    if not (check and check.first_fault and result and result.plan):
+    if not (check and result and result.plan) or (check.passed and not check.other_circuits):
         return study
-    caution = Caution(check.summary, f"{check.first_fault}.")
+    if check.passed:
+        caution = Caution("AC check passed only with other circuits", f"{check.summary}.")
+    else:
+        caution = Caution(check.summary, f"{check.first_fault or 'It had met no fault so far'}.")
     return replace(study, cautions=(caution, *study.cautions))
 
 

@@ -117,7 +117,9 @@ def _verdict(workspace: Workspace) -> tuple[str, str, str, bool]:
         words = "The AC check follows the solve." if now.state.busy else "Checking voltages…"
         return words, "muted", "", can_offer
     if check.outcome is AcOutcome.FAILED:
-        return f"AC check failed. {check.first_fault}.", "bad", f"{check.verdict}.", can_offer
+        failed = f"AC check failed, and {check.stop_words}" if check.stopped else "AC check failed"
+        return f"{failed}. {check.first_fault}.", "bad", f"{check.verdict}.", can_offer
     if check.outcome is AcOutcome.PASSED:
-        return "AC check passed.", "good", f"{check.verdict}.", can_offer
-    return f"{check.verdict}.", "muted", "", can_offer
+        passed = ", ".join(filter(None, ["AC check passed", check.circuits_words]))
+        return f"{passed}.", "good", f"{check.verdict}.", can_offer
+    return f"{check.verdict}.", "muted", f"{check.verdict}.", can_offer

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
+from itertools import chain, count
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.graph import breadth_first
@@ -92,6 +93,11 @@ class Branch:
     source_mvar: float = 0.0
     target_mw: float = 0.0
     target_mvar: float = 0.0
+
+    @property
+    def given_mvar(self) -> float:
+        """What its charging and its ends' shunts give together at 1 pu."""
+        return BASE_MVA * self.charging + self.source_mvar + self.target_mvar
 
 
 # A closed switch or breaker has no impedance to speak of, but the branch model divides by it.
@@ -277,6 +283,30 @@ class Case:
     @cached_property
     def bus_by_id(self) -> dict[str, Bus]:
         return {bus.id: bus for bus in (*self.buses, *map(Bus, self.star_points))}
+
+    @cached_property
+    def shunts_at(self) -> dict[str, dict[str, Shunt]]:
+        """Each bus's shunts by id: the bus's own for its first, then '2#2', '2#3' and so on."""
+        found: dict[str, dict[str, Shunt]] = {}
+        for bus in (bus for bus in self.buses if bus.shunts):
+            further = (name for n in count(2) if (name := f"{bus.id}#{n}") not in self.bus_by_id)
+            found[bus.id] = dict(zip(chain([bus.id], further), bus.shunts, strict=False))
+        return found
+
+    @cached_property
+    def bus_of_shunt(self) -> dict[str, str]:
+        return {name: bus for bus, shunts in self.shunts_at.items() for name in shunts}
+
+    def steps_in(self, shunts: Iterable[str]) -> Counter[str]:
+        """How many steps of each shunt a state's list puts in.
+
+        Older states may name a bus that has no shunt, or name one twice for its one step.
+        """
+        steps = Counter(name for name in shunts if name in self.bus_of_shunt)
+        for name in steps.keys() & self.shunts_at.keys():
+            if self.shunts_at[name][name].steps == 1:
+                steps[name] = 1
+        return steps
 
     def is_star_point(self, bus: str) -> bool:
         return bus in self._star_points

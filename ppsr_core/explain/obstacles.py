@@ -63,7 +63,7 @@ def _one_period_sooner(
         return None
     sooner = replace(island, starts={**island.starts, **{unit.id: start for unit in units}})
     if case.has_switching:
-        feeders = {step.target: case.line_by_id[step.line] for step in island.switching}
+        feeders = {step.target: case.line_by_id[step.line] for step in island.switching[::-1]}
         sooner = replace(sooner, switching=switching_order(case, sooner, feeders))
         if not keeps_switching_rule(case, sooner):
             live = replay_of(case, sooner).end.live

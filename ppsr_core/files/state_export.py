@@ -2,7 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count
+
+import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.model import BASE_MVA, Case
@@ -17,21 +20,33 @@ _COLUMNS = {
 }
 # MATPOWER's newer columns of a generator, which a power flow does not read.
 _UNUSED_GEN_COLUMNS = 11
+_STAR_BAND = (2, 0)
+_is_number = re.compile(r"[1-9][0-9]{0,8}").fullmatch
 
 Row = tuple[float, ...]
 
 
-def state_name(reading: Reading) -> str:
-    """A name that suits a file, and the MATLAB function in it."""
-    island = re.sub(r"[^0-9A-Za-z]", lambda m: f"_{ord(m[0]):x}", reading.demands.network.buses[0])
-    return f"island_{island[:40]}_at_{reading.period * MINUTES_PER_PERIOD:03}_min"
+def state_name(case: Case, reading: Reading) -> str:
+    """A name that suits a file and the MATLAB function in it, and that no other state has."""
+    root = reading.demands.network.buses[0]
+    island = _stem(root)
+    # Most disks tell no capitals from small letters. No stem holds '_no', which is no hex number.
+    if sum(_stem(other).lower() == island.lower() for other in case.black_starts) > 1:
+        island = f"{island[:32]}_no{list(case.black_starts).index(root) + 1}"
+    return f"island_{island}_at_{reading.period * MINUTES_PER_PERIOD:03}_min"
+
+
+def _stem(bus: str) -> str:
+    return re.sub(r"[^0-9A-Za-z]", lambda match: f"_{ord(match[0]):x}", bus)[:40]
 
 
 def state_to_matpower(case: Case, reading: Reading) -> bytes:
-    """The black-start bus is the slack, and every other running unit holds its MW and voltage."""
+    """The black-start bus is the slack, and every other running unit holds its MW and voltage.
+
+    MATPOWER has no star points and no shunts on lines, so those become buses and their shunts.
+    """
     buses = reading.demands.network.buses
-    keeps_ids = all(re.fullmatch(r"[1-9][0-9]{0,8}", bus) for bus in buses)
-    numbers = {bus: int(bus) if keeps_ids else place for place, bus in enumerate(buses, 1)}
+    numbers = _numbers(case, buses)
     tables = {
         "bus": _buses(case, reading, numbers),
         "gen": _generators(reading, numbers),
@@ -39,36 +54,37 @@ def state_to_matpower(case: Case, reading: Reading) -> bytes:
     }
     limits = "It keeps every limit." if reading.holds else "It is the nearest, and breaks a limit."
     lines = [
-        f"function mpc = {state_name(reading)}",
+        f"function mpc = {state_name(case, reading)}",
         f"% The state that ppsr found for this island at {clock(reading.period)}. {limits}",
         "mpc.version = '2';",
         f"mpc.baseMVA = {BASE_MVA:g};",
     ]
     for name, rows in tables.items():
         lines += [f"% {_COLUMNS[name]}", f"mpc.{name} = [", *map(_row, rows), "];"]
-    if not keeps_ids:
+    if any(bus != str(number) for bus, number in numbers.items()):
         lines += ["mpc.bus_name = {", *(f"\t{_quoted(bus)};" for bus in buses), "};"]
     return "\n".join([*lines, ""]).encode()
 
 
+def _numbers(case: Case, buses: Sequence[str]) -> dict[str, int]:
+    if not all(map(_is_number, case.without_star_points(buses))):
+        return {bus: place for place, bus in enumerate(buses, 1)}
+    unused = count(max(map(int, filter(_is_number, case.bus_by_id))) + 1)
+    return {bus: next(unused) if case.is_star_point(bus) else int(bus) for bus in buses}
+
+
 def _buses(case: Case, reading: Reading, numbers: Mapping[str, int]) -> Iterator[Row]:
-    demands, band = reading.demands, reading.demands.limits
+    demands, network, limits = reading.demands, reading.demands.network, reading.demands.limits
     held = {point.unit.bus for point in reading.set_points}
+    shunts = network.by_bus(demands.arrays_of(reading.state)[1] * network.shunts.mva)
+    np.add.at(shunts, network.ends, network.end_shunts)
     for place, (name, number) in enumerate(numbers.items()):
-        bus, drawn = case.bus_by_id[name], demands.drawn[place]
         kind = _SLACK_BUS if place == 0 else _HELD_BUS if name in held else _LOAD_BUS
-        shunt = (bus.shunt_mw, bus.shunt_mvar) if name in reading.state.shunts else (0, 0)
-        ratings = (bus.base_kv or 1, 1, band.highest_pu, band.lowest_pu)
-        yield (
-            number,
-            kind,
-            drawn.real,
-            drawn.imag,
-            *shunt,
-            1,
-            *reading.state.voltages[name],
-            *ratings,
-        )
+        drawn, shunt = demands.drawn[place], shunts[place]
+        powers = drawn.real, drawn.imag, shunt.real, shunt.imag
+        band = _STAR_BAND if network.is_star[place] else (limits.highest_pu, limits.lowest_pu)
+        kv = case.bus_by_id[name].base_kv or 1
+        yield number, kind, *powers, 1, *reading.state.voltages[name], kv, 1, *band
 
 
 def _generators(reading: Reading, numbers: Mapping[str, int]) -> Iterator[Row]:

@@ -149,8 +149,8 @@ class SteadyIncumbent(Incumbent):
         )
         if not found.passed:
             return None
-        self._latest[island.black_start] = island = replace(island, states=found.states)
-        return island
+        self._latest[island.black_start] = found.island
+        return found.island
 
 
 def blame(progress: Progress, reduced: Reduced, misses: Iterable[NearMiss]) -> Conflict:

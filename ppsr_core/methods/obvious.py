@@ -55,7 +55,8 @@ def missed_deadline(case: Case) -> reasons.TooFar | None:
 def overloaded_buses(case: Case) -> list[reasons.Overloaded]:
     """Each bus that draws more than the ratings of all its lines together.
 
-    Only the units on a bus can feed it otherwise, and its shunt can supply the Mvar.
+    Only the units on a bus can feed it otherwise, and its shunts can supply the Mvar. A rating
+    holds for all that enters a line, so a shunt at a line's end is of no help.
     """
     if case.voltage is None or not case.voltage.ratings:
         return []
@@ -67,10 +68,10 @@ def overloaded_buses(case: Case) -> list[reasons.Overloaded]:
         bus, lines = case.bus_by_id[name], case.lines_at[name]
         rated = sum((line.branch.rating_mva or math.inf) for line in lines if line.branch)
         has_source = len(units) > 1 and any(unit.kind is not Kind.CRITICAL_LOAD for unit in units)
-        if has_source or name in case.black_starts or bus.shunt_mw < 0:
+        if has_source or name in case.black_starts or any(shunt.mw < 0 for shunt in bus.shunts):
             continue
         drawn = sum(unit.draw_mw for unit in units)
-        mva = drawn if bus.shunt_mvar else drawn / case.voltage.power_factor
+        mva = drawn if bus.shunts else drawn / case.voltage.power_factor
         if mva > rated + 2 * TOLERANCE_MVA * (len(lines) + 1):
             found.append(reasons.Overloaded(name, lines, mva, rated))
     return found

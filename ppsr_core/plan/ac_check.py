@@ -1,7 +1,7 @@
 """Find the AC states that prove a plan, also one that was made without the voltage rule."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
@@ -9,7 +9,8 @@ from typing import Any
 from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case, VoltageLimits
-from ppsr_core.case.wording import counted
+from ppsr_core.case.wording import counted, listed
+from ppsr_core.plan.circuits import other_order
 from ppsr_core.plan.model import Island, Plan, with_switching
 from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.verify import wiring_faults
@@ -19,17 +20,21 @@ from ppsr_core.power_flow.check import state_faults
 from ppsr_core.power_flow.dispatch import Dispatch
 from ppsr_core.power_flow.equations import Equations
 from ppsr_core.power_flow.finder import find_dispatch, is_far_out_of_reach
+from ppsr_core.power_flow.period import AcPeriod
 from ppsr_core.power_flow.state import AcState
 
 UNCHECKED = "Frequency, transients and protection are not checked."
 _MOST_SECONDS = 120.0
+# Each change of circuits must leave at most this share of a fault's distance.
+_NEARER = 0.95
+_MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
 class FoundStates:
-    """The periods that have a state, and those that have none. `stopped` means cut short."""
+    """`island` has the states that were found, and their switching order. `stopped`: cut short."""
 
-    states: tuple[AcState, ...]
+    island: Island
     faults: tuple[AcFault, ...]
     stopped: bool = False
 
@@ -46,39 +51,92 @@ def find_states(
     first_fault_only: bool = False,
     nearest: bool = True,
     stop: Callable[[], bool] | None = None,
+    on_period: Callable[[str, int], None] | None = None,
 ) -> FoundStates:
     """A state for each period of the island's switching order. Its own are kept where they hold.
 
+    Where other or further parallel circuits mend the first period at fault, the order takes them.
     Without `nearest`, no time goes into the nearest state of a period that is far out of reach.
     `stop` is asked before each search. An order that is not sound raises InputError.
     """
-    replay = replay_of(case, island)
-    if wrong := wiring_faults(replay, island):
+    search = _Search(case, limits, nearest, stop, on_period)
+    if wrong := wiring_faults(replay_of(case, island), island):
         raise InputError(*(f"Island {island.black_start}: {fault}." for fault in wrong))
-    own = {state.period: state for state in island.states}
     states: list[AcState] = []
     faults: list[AcFault] = []
-    dispatch, before = None, None
-    for period in island_periods(replay, limits, island):
-        known = [own[period.period]] if period.period in own else []
-        if states and before and period.asks_the_same_as(before):
-            known.append(AcState(period.period, states[-1].voltages, states[-1].shunts))
-        before = period
-        if state := next((each for each in known if not state_faults(period, each)), None):
-            dispatch = Dispatch(Equations(period.network), *period.arrays_of(state), 0.0)
-            states.append(state)
-            continue
-        if stop and stop():
-            return FoundStates(tuple(states), tuple(faults), stopped=True)
-        worth_seeking = nearest or not is_far_out_of_reach(period)
-        dispatch = find_dispatch(period, dispatch) if worth_seeking else None
-        if dispatch and not dispatch.distance:
-            states.append(period.state_of(dispatch.volts, dispatch.shunts_in))
-            continue
-        faults.append(fault_of(period, dispatch))
-        if first_fault_only:
-            break
-    return FoundStates(tuple(states), tuple(faults))
+    periods = search.periods(island)
+    while step := next(periods, None):
+        period, found = step
+        if isinstance(found, AcState):
+            states.append(found)
+        elif not faults and (mended := search.mended(island, states, period, found)):
+            island, states, periods = mended
+        else:
+            faults.append(found)
+            if first_fault_only:
+                break
+    return FoundStates(replace(island, states=tuple(states)), tuple(faults), search.stopped)
+
+
+_Periods = Iterator[tuple[AcPeriod, AcState | AcFault]]
+
+
+@dataclass
+class _Search:
+    case: Case
+    limits: VoltageLimits
+    nearest: bool
+    stop: Callable[[], bool] | None
+    on_period: Callable[[str, int], None] | None
+    stopped: bool = False
+
+    def periods(self, island: Island) -> _Periods:
+        """Each period with its state or its fault, until the search is stopped."""
+        own = {state.period: state for state in island.states}
+        dispatch, before, latest = None, None, None
+        for period in island_periods(replay_of(self.case, island), self.limits, island):
+            known = [own[period.period]] if period.period in own else []
+            if latest and before and period.asks_the_same_as(before):
+                known.append(AcState(period.period, latest.voltages, latest.shunts))
+            before = period
+            if state := next((each for each in known if not state_faults(period, each)), None):
+                dispatch = Dispatch(Equations(period.network), *period.arrays_of(state), 0.0)
+                yield period, (latest := state)
+                continue
+            if self.stopped or (self.stop and self.stop()):
+                self.stopped = True
+                return
+            if self.on_period:
+                self.on_period(island.black_start, period.period)
+            worth_seeking = self.nearest or not is_far_out_of_reach(period)
+            dispatch = find_dispatch(period, dispatch) if worth_seeking else None
+            if dispatch and not dispatch.distance:
+                yield period, (latest := period.state_of(dispatch.volts, dispatch.shunts_in))
+            else:
+                yield period, fault_of(period, dispatch)
+
+    def mended(
+        self, island: Island, states: list[AcState], period: AcPeriod, fault: AcFault
+    ) -> tuple[Island, list[AcState], _Periods] | None:
+        """With other circuits: the island, its states up to this period, and the periods after.
+
+        It goes on changing circuits for as long as the fault shrinks.
+        """
+        later = tuple(state for state in island.states if state.period >= period.period)
+        while order := other_order(self.case, island, period, fault):
+            island = replace(island, switching=order, states=(*states, *later))
+            periods, states, before = self.periods(island), [], fault
+            for period, found in periods:  # noqa: B007
+                if isinstance(found, AcFault):
+                    fault = found
+                    break
+                states.append(found)
+                if found.period == before.period:
+                    return island, states, periods
+            is_nearer = fault.distance <= _NEARER * before.distance
+            if self.stopped or fault.period < before.period or not is_nearer:
+                break
+        return None
 
 
 class AcOutcome(StrEnum):
@@ -94,12 +152,16 @@ class AcCheck:
     """`plan` has a switching order, and the states that were found. `faults` is by island.
 
     A fault says that no state was found for a period, which does not prove that there is none.
+    `unchecked` names the islands that a stopped check did not finish. `other_circuits` are the
+    lines that it had to close beside, or in place of, those of the plan's order.
     """
 
     case: Case
     plan: Plan
     faults: Mapping[str, tuple[AcFault, ...]] = field(default_factory=dict)
     stopped: bool = False
+    unchecked: tuple[str, ...] = ()
+    other_circuits: tuple[str, ...] = ()
 
     @property
     def limits(self) -> VoltageLimits:
@@ -131,38 +193,60 @@ class AcCheck:
     def summary(self) -> str:
         """The outcome in words."""
         if self.outcome is AcOutcome.PASSED:
-            return "AC check passed: every step has a steady state within the limits"
+            passed = "AC check passed: every step has a steady state within the limits"
+            return ", ".join(filter(None, [passed, self.circuits_words]))
         if self.outcome is AcOutcome.STOPPED:
-            return "AC check stopped before its end"
+            return f"AC check {self.stop_words}"
         failing = sum(map(bool, self.faults.values()))
-        return f"AC check failed in {failing} of {counted(len(self.plan.islands), 'island')}"
+        failed = f"AC check failed in {failing} of {counted(len(self.plan.islands), 'island')}"
+        return f"{failed}, and {self.stop_words}" if self.stopped else failed
+
+    @property
+    def stop_words(self) -> str:
+        which = f"island{'s' * (len(self.unchecked) > 1)} {listed(self.unchecked, _MOST_NAMED)}"
+        return f"stopped before its end, with {which} not fully checked"
+
+    @property
+    def circuits_words(self) -> str:
+        names = listed(self.case.line_by_id[line].label for line in self.other_circuits)
+        return names and f"once it closes the parallel {names}"
 
     @property
     def verdict(self) -> str:
         return f"{self.summary}. {self.first_fault}" if self.first_fault else self.summary
 
 
-def check_ac(case: Case, plan: Plan, stop: Callable[[], bool] | None = None) -> AcCheck:
+def check_ac(
+    case: Case,
+    plan: Plan,
+    stop: Callable[[], bool] | None = None,
+    on_period: Callable[[str, int], None] | None = None,
+) -> AcCheck:
     """Seek a state for each period, within the case's voltage limits or else the default ones.
 
     A plan with no switching order has its lines closed just in time, along the shortest paths.
+    `on_period` hears of each island and period before its state is sought.
     A grid without impedances raises InputError.
     """
     if missing := missing_electrical_data(case):
         raise InputError(missing)
     limits = case.voltage or VoltageLimits()
-    islands, faults, stopped = [], {}, False
+    islands, faults, unchecked, others = [], {}, [], list[str]()
     for island in plan.islands:
         root = island.black_start
         island = with_switching(case, island)
         if early := _start_without_power(case, island):
-            faults[root] = early
+            found = FoundStates(island, early)
         else:
-            found = find_states(case, limits, island, stop=stop)
-            island, faults[root] = replace(island, states=found.states), found.faults
-            stopped |= found.stopped
-        islands.append(island)
-    return AcCheck(case, Plan(tuple(islands)), faults, stopped)
+            found = find_states(case, limits, island, stop=stop, on_period=on_period)
+        planned = {closing.line for closing in island.switching}
+        others += (each.line for each in found.island.switching if each.line not in planned)
+        if found.stopped:
+            unchecked.append(root)
+        islands.append(found.island)
+        faults[root] = found.faults
+    checked = Plan(tuple(islands))
+    return AcCheck(case, checked, faults, bool(unchecked), tuple(unchecked), tuple(others))
 
 
 def check_in_worker(channel: Any, case: Case, plan: Plan) -> AcCheck:

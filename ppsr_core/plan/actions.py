@@ -78,13 +78,11 @@ class UnitStart(NamedTuple):
 
 
 class ShuntSwitching(NamedTuple):
-    bus: str
-    goes_in: bool
-    minute: float
+    """So many steps of a shunt go in or, below zero, out."""
 
-    @property
-    def verb(self) -> str:
-        return "Switch in" if self.goes_in else "Switch out"
+    shunt: str
+    steps: int
+    minute: float
 
 
 Action = Closing | UnitStart | ShuntSwitching

@@ -29,7 +29,7 @@ def borrowed_plan(case: Case, plan: Plan, stop: Callable[[], bool] | None = None
             found = find_states(case, case.voltage, island, first_fault_only=True, stop=stop)
             if not found.passed:
                 return None
-            islands[place] = replace(island, states=found.states)
+            islands[place] = found.island
     borrowed = Plan(tuple(islands))
     return None if verify(case, borrowed) else borrowed
 

@@ -1,5 +1,6 @@
 """A plan: which island each bus joins, and when each unit starts."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -36,11 +37,11 @@ class Island:
         yield from (UnitStart(root, unit, 1) for unit in case.black_starts[root])
         for name, start in self.starts.items():
             yield UnitStart(root, case.unit_by_id[name], start)
-        before: tuple[str, ...] = ()
+        before: Counter[str] = Counter()
         for state in sorted(self.states, key=lambda state: state.period):
-            now, minute = state.shunts, state.period * MINUTES_PER_PERIOD
-            yield from (ShuntSwitching(bus, False, minute) for bus in before if bus not in now)
-            yield from (ShuntSwitching(bus, True, minute) for bus in now if bus not in before)
+            now, minute = case.steps_in(state.shunts), state.period * MINUTES_PER_PERIOD
+            yield from (ShuntSwitching(name, -n, minute) for name, n in (before - now).items())
+            yield from (ShuntSwitching(name, n, minute) for name, n in (now - before).items())
             before = now
 
 

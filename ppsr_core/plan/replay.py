@@ -3,6 +3,7 @@
 It says what the actions do, and judges none. That is the verifier's job.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, field, replace
@@ -34,6 +35,7 @@ class Situation:
     Each mapping is in order of time. `live` holds the minute since which each bus is live, and
     `feeders` the closing that energised it, unless its own black-start unit did. A system is a
     set of live buses joined by closed lines, and takes the name of a black-start bus in it.
+    `shunts_in` counts each shunt's steps.
     """
 
     minute: float = 0.0
@@ -42,7 +44,7 @@ class Situation:
     system_of: dict[str, str] = field(default_factory=dict)
     closed: dict[str, Closing] = field(default_factory=dict)
     started: dict[str, UnitStart] = field(default_factory=dict)
-    shunts_in: set[str] = field(default_factory=set)
+    shunts_in: Counter[str] = field(default_factory=Counter)
 
     @property
     def period(self) -> int:
@@ -62,8 +64,8 @@ class Situation:
                 self.started.setdefault(change.unit.id, change)
             case Closing() if change.source in self.live and change.line not in self.closed:
                 self._close(change)
-            case ShuntSwitching(bus, goes_in):
-                (self.shunts_in.add if goes_in else self.shunts_in.discard)(bus)
+            case ShuntSwitching(shunt, steps):
+                self.shunts_in[shunt] += steps
             case FirstPower(bus, minute) if bus not in self.live:
                 self.live[bus], self.system_of[bus] = minute, bus
 

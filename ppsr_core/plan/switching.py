@@ -26,7 +26,8 @@ def fastest_paths(
 ) -> dict[str, Arrival]:
     """Each bus that these black-start buses reach, soonest first. Fewer lines break a tie.
 
-    No path passes another black-start bus.
+    No path passes another black-start bus. Of parallel circuits that are as fast, it takes the
+    strongest.
     """
     heap: list[tuple[float, int, int, str, Line | None]] = [
         (case.live_minute(root), 0, order, root, None) for order, root in enumerate(roots)
@@ -38,7 +39,7 @@ def fastest_paths(
         minute, hops, _, bus, feeder = heapq.heappop(heap)
         if bus in found:
             continue
-        found[bus] = Arrival(minute, feeder)
+        found[bus] = Arrival(minute, feeder and _strongest_like(case, feeder, bus))
         for line in case.lines_at[bus]:
             other = line.other_end(bus)
             is_open = other not in case.black_starts and (within is None or other in within)
@@ -46,6 +47,22 @@ def fastest_paths(
                 later, order = minute + case.minutes_to_close(line), order + 1
                 heapq.heappush(heap, (later, hops + 1, order, other, line))
     return found
+
+
+def _strongest_like(case: Case, line: Line, bus: str) -> Line:
+    """The highest rating, and then the least impedance."""
+
+    def weakness(each: Line) -> tuple[float, ...]:
+        if (branch := each.branch) is None:
+            return (math.inf,)
+        impedance = math.hypot(branch.resistance, branch.reactance)
+        return -(branch.rating_mva or math.inf), impedance
+
+    other, minutes = line.other_end(bus), case.minutes_to_close(line)
+    parallel = [each for each in case.lines_at[bus] if other in (each.source, each.target)]
+    if len(parallel) == 1:
+        return line
+    return min((each for each in parallel if case.minutes_to_close(each) <= minutes), key=weakness)
 
 
 def path_words(paths: Mapping[str, Arrival], bus: str) -> str:

@@ -15,7 +15,7 @@ from ppsr_core.plan.voltage import island_periods
 from ppsr_core.power_flow.check import state_faults
 
 # Sums such as 0.1 + 0.2 are not exact.
-_SLACK_MINUTES = 1e-9
+SLACK_MINUTES = 1e-9
 
 
 def verify(case: Case, plan: Plan) -> list[str]:
@@ -124,7 +124,7 @@ def _switching_faults(replay: Replay, island: Island) -> Iterator[str]:
             yield f"{line.label} must be closed from a live bus"
             return
         soonest = end.live[closing.source] + case.minutes_to_close(line)
-        if closing.minute < soonest - _SLACK_MINUTES:
+        if closing.minute < soonest - SLACK_MINUTES:
             yield f"{line.label} cannot be live before {clock_minutes(soonest)}"
     for _, unit, start in replay.starts:
         is_live = unit.bus in end.live and start >= periods_up(end.live[unit.bus])

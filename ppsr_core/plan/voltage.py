@@ -70,7 +70,9 @@ class Reading:
 
     @property
     def voltage_range(self) -> tuple[float, float]:
-        pu = Voltages.of(self.state.voltages).table[:, 0]
+        network, volts = self.demands.network, Voltages.of(self.state.voltages)
+        stars = [volts.places[network.buses[place]] for place in np.flatnonzero(network.is_star)]
+        pu = np.delete(volts.table[:, 0], stars)
         return pu.min().item(), pu.max().item()
 
     @property

@@ -11,6 +11,7 @@ from ppsr_core.case.model import TOLERANCE_MW, Unit
 from ppsr_core.case.wording import figures_apart
 from ppsr_core.power_flow.dispatch import VOLTAGE_SCALE_PU, Dispatch, power_scale
 from ppsr_core.power_flow.least_squares import excess
+from ppsr_core.power_flow.network import rated_name
 from ppsr_core.power_flow.period import AcPeriod
 from ppsr_core.power_flow.state import AcState
 
@@ -35,7 +36,7 @@ class AcFault:
     whole island's unless `bus`, `line` or `unit` is set. `opposite` is the bus at the other
     extreme of voltage and its pu, if that is outside the band too. `nearest` obeys Kirchhoff's laws
     but breaks limits, and `distance` says by how much: 0.01 is one bus 0.01 pu out, or one line 10%
-    over its rating.
+    over its rating. `line_name` is the line or winding in words.
     """
 
     island: str
@@ -49,6 +50,7 @@ class AcFault:
     opposite: tuple[str, float] | None = None
     nearest: AcState | None = None
     distance: float = np.inf
+    line_name: str = ""
 
     @property
     def reason(self) -> str:
@@ -67,7 +69,7 @@ class AcFault:
             case AcCause.LOSSES:
                 words = f"it needs {amount} MW with losses, and its units can give {limit}"
             case AcCause.OVERLOAD:
-                words = f"line {self.line} carries {amount} MVA, and is rated {limit}"
+                words = f"{self.line_name} carries {amount} MVA, and is rated {limit}"
             case AcCause.MW_SHORT:
                 words = f"bus {self.bus} must give {amount} MW, and can give {limit}"
             case AcCause.MVAR_SHORT:
@@ -109,7 +111,7 @@ def _worst_limit(period: AcPeriod, nearest: Dispatch) -> AcFault:
     network, band, scale = period.network, period.limits, power_scale(period)
     pu, output = np.abs(nearest.volts), period.output_mva(nearest.volts, nearest.shunts_in)
     carried, ratings = np.abs(network.line_mva(nearest.volts)).max(axis=0), network.ratings_mva
-    volts = excess(pu, band.lowest_pu, band.highest_pu) / VOLTAGE_SCALE_PU
+    volts = excess(pu, *period.band) / VOLTAGE_SCALE_PU
     mw = excess(output.real, period.least.real, period.most.real) / scale
     mvar = excess(output.imag, period.least.imag, period.most.imag) / scale
     over = excess(carried, 0, ratings) / np.minimum(ratings, scale)
@@ -121,7 +123,8 @@ def _worst_limit(period: AcPeriod, nearest: Dispatch) -> AcFault:
 
     if worst is over:
         fault = _fault(period, AcCause.OVERLOAD, carried[place], ratings[place])
-        return replace(fault, line=network.lines[place].id)
+        line = network.lines[place]
+        return replace(fault, line=line.id, line_name=rated_name(network.case, line))
     if worst is mw and output.real.sum() > period.most.real.sum():
         return _fault(period, AcCause.LOSSES, output.real.sum(), period.most.real.sum())
     at_bus = partial(_fault, period, bus=network.buses[place])
@@ -132,9 +135,9 @@ def _worst_limit(period: AcPeriod, nearest: Dispatch) -> AcFault:
     if worst is mvar:
         return at_bus(AcCause.LINE_CHARGING, -output[place].imag, -period.least[place].imag)
     if volts[place] > 0:
-        fault, other = at_bus(AcCause.HIGH_VOLTAGE, pu[place], band.highest_pu), pu.argmin()
+        fault, other = at_bus(AcCause.HIGH_VOLTAGE, pu[place], band.highest_pu), volts.argmin()
     else:
-        fault, other = at_bus(AcCause.LOW_VOLTAGE, pu[place], band.lowest_pu), pu.argmax()
+        fault, other = at_bus(AcCause.LOW_VOLTAGE, pu[place], band.lowest_pu), volts.argmax()
     opposite = (network.buses[other], pu[other].item()) if volts[other] else None
     return replace(fault, opposite=opposite)
 

@@ -22,11 +22,13 @@ _MOST_STEPS, _MOST_CORRECTIONS = 30, 12
 _WORK, _FEWEST_STEPS = 190_000, 35
 # In pu at a bus, and in radians across a line.
 _LONGEST_STEP = 0.3
+# Below this, a star point's balance of power says too little of its currents.
+_LEAST_STAR_PU = 0.01
 
 
 @dataclass(frozen=True, slots=True)
 class Dispatch:
-    """Arrays over the live buses. A shunt that is undecided has a share between 0 and 1.
+    """The live buses' voltages, and the share in of each shunt: whole steps, once it is decided.
 
     `distance` is 0 inside the limits, and infinite if the voltages do not balance the buses.
     """
@@ -47,21 +49,21 @@ class _Problem:
     """Each of the equations' quantities is `held` to one value, `limited` to a range, or free."""
 
     def __init__(self, period: AcPeriod, equations: Equations, undecided: Indices) -> None:
-        network, band, sources = period.network, period.limits, period.sources
-        ratings, ones = np.tile(network.ratings_mva, 2), np.ones(len(network.buses))
+        network, (lowest, highest), sources = period.network, period.band, period.sources
+        ratings, ones = np.tile(network.ratings_mva, 2), np.ones(len(network.shunts.ids))
         self.network, self.equations, self.scale = network, equations, power_scale(period)
         low, high = period.least - period.drawn, period.most - period.drawn
-        least = np.concatenate([low.real, low.imag, band.lowest_pu * ones, 0 * ones, -ratings])
-        most = np.concatenate([high.real, high.imag, band.highest_pu * ones, ones, ratings])
+        least = np.concatenate([low.real, low.imag, lowest, 0 * ones, -ratings])
+        most = np.concatenate([high.real, high.imag, highest, ones, ratings])
         self.size = len(least)
         tolerance, weights = np.full(self.size, TOLERANCE_MVA), np.zeros(self.size)
         split(network, tolerance).pu[:] = TOLERANCE_PU
 
         power, pu, shares, carried = split(network, weights)
-        power[:, sources], pu[:] = 1 / self.scale, 1 / VOLTAGE_SCALE_PU
+        power[:, sources], pu[:] = 1 / self.scale, ~network.is_star / VOLTAGE_SCALE_PU
         # A unit that has no MW yet is held to none, unless the losses could then come from nowhere.
         power[0, sources[1:]] *= period.most.real[sources[1:]] > 0
-        shares[undecided] = np.sqrt(np.abs(network.shunts[undecided]) / self.scale)
+        shares[undecided] = np.sqrt(np.abs(network.shunts.mva[undecided]) / self.scale)
         carried[:] = np.isfinite(network.ratings_mva) / np.minimum(network.ratings_mva, self.scale)
 
         self.held, self.limited = np.flatnonzero(power == 0), np.flatnonzero(weights)
@@ -89,7 +91,8 @@ class _Problem:
 
     def linearised(self, point: Point, interior: InteriorPoint, prices: Reals) -> Linearised:
         compliance, upper = np.zeros((2, self.size))
-        split(self.network, compliance).carried[:] = np.inf
+        free = split(self.network, compliance)
+        free.pu[:] = free.carried[:] = np.inf
         compliance[self.limited] = interior.compliance / self.weights**2
         upper[self.limited] = interior.prices[1] * self.weights
         of_ratings = split(self.network, upper).carried
@@ -107,6 +110,7 @@ class _Problem:
 
     def judged(self, point: Point, values: Reals) -> Dispatch:
         sound = (self.mismatch(values) < _BALANCED_MVA).all() and np.isfinite(values).all()
+        sound &= (np.abs(point.volts[self.network.is_star]) > _LEAST_STAR_PU).all()
         return Dispatch(self.equations, *point, self.distance(values) if sound else np.inf)
 
 

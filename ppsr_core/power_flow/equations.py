@@ -1,8 +1,8 @@
 """A system's power-flow equations, linearised, and weighted least squares on them.
 
-The unknowns are each bus's angle and log voltage, and the share that is in of its shunt. No bus is
-the slack: the first only gives the angles their zero. Every matrix is sparse, and SciPy is imported
-only once one is needed, since most solves seek no state.
+The unknowns are each bus's angle and log voltage, and the share that is in of each shunt. No bus
+is the slack: the first only gives the angles their zero. Every matrix is sparse, and SciPy is
+imported only once one is needed, since most solves seek no state.
 """
 
 from functools import cached_property
@@ -23,7 +23,7 @@ _HOLDING_MVA = 1e4
 
 
 class Step(NamedTuple):
-    """`unknowns` has a row each for angles, log voltages and shares, and `prices` for MW and Mvar.
+    """`unknowns` holds angles, log voltages and then shares. `prices` has rows for MW and Mvar.
 
     `changes` is what the step does to the quantities, to first order.
     """
@@ -34,8 +34,9 @@ class Step(NamedTuple):
 
     def size(self, network: AcNetwork) -> float:
         """The largest change in a log voltage, or in the angle across a line."""
-        sources, targets = self.unknowns[0, network.ends]
-        return max(np.abs(self.unknowns[1]).max(), np.abs(sources - targets).max(initial=0))
+        angles, logs = self.unknowns[: 2 * len(network.buses)].reshape(2, -1)
+        sources, targets = angles[network.ends]
+        return max(np.abs(logs).max(), np.abs(sources - targets).max(initial=0))
 
 
 class Point(NamedTuple):
@@ -43,12 +44,13 @@ class Point(NamedTuple):
     shares: Reals
 
     def moved(self, unknowns: Reals) -> "Point":
-        angles, logs, shares = unknowns
+        size = len(self.volts)
+        angles, logs, shares = unknowns[:size], unknowns[size : 2 * size], unknowns[2 * size :]
         return Point(self.volts * np.exp(logs + 1j * angles), self.shares + shares)
 
 
 class Parts(NamedTuple):
-    """Views of the MW and Mvar that buses give, their pu and shares, and the MVA at lines' ends."""
+    """Views of the buses' MW, Mvar and pu, the shunts' shares, and the MVA at the lines' ends."""
 
     power: Reals
     pu: Reals
@@ -63,8 +65,9 @@ def quantities(network: AcNetwork, point: Point) -> Reals:
 
 
 def split(network: AcNetwork, values: Reals) -> Parts:
-    by_bus = values[: 4 * len(network.buses)].reshape(4, -1)
-    return Parts(by_bus[:2], by_bus[2], by_bus[3], values[by_bus.size :].reshape(2, -1))
+    by_bus = values[: 3 * len(network.buses)].reshape(3, -1)
+    rest, shunts = values[by_bus.size :], len(network.shunts.ids)
+    return Parts(by_bus[:2], by_bus[2], rest[:shunts], rest[shunts:].reshape(2, -1))
 
 
 class _Pattern(NamedTuple):
@@ -139,9 +142,9 @@ def _lu(entries: tuple[Any, ...], size: int, order: str) -> Any:
 class Linearised:
     """Finds the step whose changes in the quantities come nearest to those that are wanted.
 
-    Each miss counts as its square over its `compliance`. That may be 0 for a bus's power or share,
-    which is then met exactly, and infinite for a line. The matrix is [[J, -C], [H, J']], for the
-    Jacobian J of the buses' powers, their compliance C, and the curvature H of all the rest.
+    Each miss counts as its square over its `compliance`. That may be 0 for a power or a share,
+    which is then met exactly, and infinite for a pu or a line. The matrix is [[J, -C], [H, J']],
+    for the Jacobian J of the buses' powers, their compliance C, and the curvature H of the rest.
     `prices` are the last step's, and `line_prices` those of the lines' ratings.
     """
 
@@ -156,7 +159,7 @@ class Linearised:
         network = equations.network
         self._network, self._pattern = network, equations.pattern
         self._compliance, self._pu = split(network, compliance), np.abs(point.volts)
-        shunts = self._pu**2 * network.shunts.conj()
+        shunts = self._pu[network.shunts.places] ** 2 * network.shunts.mva.conj()
         self._by_share = np.array([shunts.real, shunts.imag])
         of_lines = self._line_blocks(point.volts, prices, line_prices)
         self._factors = equations.factorised(of_lines, self._bus_blocks(point.shares))
@@ -185,9 +188,9 @@ class Linearised:
     def _bus_blocks(self, shares: Reals) -> Reals:
         """A share is no unknown of the matrix: it adds to the compliance of its bus's power."""
         of_power, of_pu, of_share, _ = self._compliance
-        blocks = np.zeros((_PER_BUS, _PER_BUS, len(shares)))
-        blocks[:2, 1] = blocks[3, 2:] = 2 * shares * self._by_share
-        blocks[:2, 2:] = -of_share * self._by_share * self._by_share[:, None]
+        blocks, by_bus = np.zeros((_PER_BUS, _PER_BUS, len(of_pu))), self._network.by_bus
+        blocks[:2, 1] = blocks[3, 2:] = by_bus(2 * shares * self._by_share)
+        blocks[:2, 2:] = by_bus(-of_share * self._by_share * self._by_share[:, None])
         blocks[0, 2] -= of_power[0]
         blocks[1, 3] -= of_power[1]
         blocks[2, 0, 0] = 1  # The first angle stays, since turning them all changes nothing else.
@@ -199,14 +202,15 @@ class Linearised:
         power, pu, shares, carried = split(self._network, wanted)
         of_power, of_pu, of_share, of_line = self._compliance
         right = np.zeros(places.size)
-        right[places[:2]] = power - shares * self._by_share
+        right[places[:2]] = power - self._network.by_bus(shares * self._by_share)
         right[places[3]] = self._pu * pu / of_pu
         np.add.at(right, at_lines[:, 4:], np.einsum("lek,el->lk", self._along, carried / of_line))
         solution = self._factors.solve(right)
 
         found = solution[places]
         prices = found[2:]
-        shares = shares - of_share * (prices * self._by_share).sum(axis=0)
+        at_shunts = prices[:, self._network.shunts.places]
+        shares = shares - of_share * (at_shunts * self._by_share).sum(axis=0)
         carried = np.einsum("lek,lk->el", self._along, solution[at_lines[:, :4]])
         changes = [power + of_power * prices, self._pu * found[1], shares, carried]
-        return Step(np.array([found[0], found[1], shares]), prices, np.concatenate(changes, None))
+        return Step(np.append(found[:2], shares), prices, np.concatenate(changes, None))

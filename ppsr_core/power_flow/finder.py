@@ -7,11 +7,11 @@ import numpy as np
 from ppsr_core.power_flow.check import TOLERANCE_MVA
 from ppsr_core.power_flow.dispatch import Dispatch, Dispatcher
 from ppsr_core.power_flow.equations import Equations
-from ppsr_core.power_flow.network import Indices, Reals
+from ppsr_core.power_flow.network import AcNetwork, Indices, Reals, Shunts
 from ppsr_core.power_flow.period import AcPeriod
 
 _NO_SHUNTS: Indices = np.array([], np.intp)
-_MOST_SHUNT_BRANCHES = 12
+_MOST_SHUNT_BRANCHES, _MOST_CHOICES = 12, 5
 
 
 def find_dispatch(period: AcPeriod, before: Dispatch | None = None) -> Dispatch:
@@ -47,19 +47,19 @@ def _start(period: AcPeriod, before: Dispatch | None) -> Dispatch:
     network, band = period.network, period.limits
     if before is None:
         middle = np.array([complex(band.lowest_pu + band.highest_pu) / 2])
-        before = Dispatch(Equations(network.first(0)), middle, np.zeros(1))
+        before = Dispatch(Equations(network.first(0)), middle, np.zeros(0))
     if before.equations.network is network:
         return before
-    equations, shunts_in = Equations(network), np.zeros(len(network.buses))
-    shunts_in[: len(before.volts)] = before.shunts_in
+    equations, shunts_in = Equations(network), np.zeros(len(network.shunts.ids))
+    shunts_in[: len(before.shunts_in)] = before.shunts_in
     volts = equations.carried_over(before.equations.network, before.volts)
     return Dispatch(equations, volts, shunts_in)
 
 
 def _with_shunts_chosen(dispatcher: Dispatcher, best: Dispatch) -> Dispatch:
     """Depth first: let the undecided shunts be partly in, round them, and settle one if need be."""
-    shunts = dispatcher.period.network.shunts
-    sizes = np.abs(shunts)
+    network = dispatcher.period.network
+    sizes = np.abs(network.shunts.mva)
     waiting = [(best, np.flatnonzero(sizes))] if sizes.any() else []
     tried = {best.shunts_in.tobytes()}
     for branch in range(_MOST_SHUNT_BRANCHES):
@@ -70,7 +70,8 @@ def _with_shunts_chosen(dispatcher: Dispatcher, best: Dispatch) -> Dispatch:
         # The first is rounded even so, for the sake of a nearer state to show.
         if relaxed.distance and (branch or relaxed.distance > 0.5 * best.distance):
             continue
-        rounded = _rounded(relaxed.shunts_in, shunts.imag, undecided)
+        shares = _netted(network, relaxed.shunts_in, undecided)
+        rounded = _rounded(shares, network.shunts, undecided)
         if rounded.tobytes() not in tried:
             tried.add(rounded.tobytes())
             found = dispatcher.best(replace(relaxed, shunts_in=rounded), _NO_SHUNTS)
@@ -78,21 +79,44 @@ def _with_shunts_chosen(dispatcher: Dispatcher, best: Dispatch) -> Dispatch:
         if relaxed.distance or not best.distance:
             break
         if len(undecided):
-            error = np.abs(relaxed.shunts_in - rounded)[undecided] * sizes[undecided]
-            bus = undecided[error.argmax()]
-            for choice in (rounded[bus], 1 - rounded[bus]):
-                shunts_in = relaxed.shunts_in.copy()
-                shunts_in[bus] = choice
-                waiting.append((replace(relaxed, shunts_in=shunts_in), undecided[undecided != bus]))
+            error = np.abs(shares - rounded)[undecided] * sizes[undecided]
+            shunt = undecided[error.argmax()]
+            rest = undecided[undecided != shunt]
+            for choice in _choices(network.shunts, shunt, shares[shunt], rounded[shunt], rest):
+                shunts_in = shares.copy()
+                shunts_in[shunt] = choice
+                waiting.append((replace(relaxed, shunts_in=shunts_in), rest))
     return best
 
 
-def _rounded(shares: Reals, mvar: Reals, undecided: Indices) -> Reals:
-    """Each shunt in or out, the largest first, so that smaller ones make up for its rounding."""
-    rounded, owed = shares.copy(), 0.0
-    for bus in sorted(undecided.tolist(), key=lambda bus: -abs(mvar[bus])):
-        share = shares[bus]
-        made_up = owed / mvar[bus] if mvar[bus] and 0.1 < share < 0.9 else 0
-        rounded[bus] = share + made_up > 0.5
-        owed += (share - rounded[bus]) * mvar[bus]
+def _choices(shunts: Shunts, shunt: int, share: float, tried: float, rest: Indices) -> list[float]:
+    """The whole steps on either side of its share, the most promising last.
+
+    Where another shunt of its bus can make up for it, steps further off may do too.
+    """
+    steps, has_partner = shunts.steps[shunt], shunts.places[shunt] in shunts.places[rest]
+    nearest = sorted(np.arange(steps + 1) / steps, key=lambda choice: abs(choice - share))
+    further = nearest[2:_MOST_CHOICES] if has_partner else []
+    return [*further[::-1], *sorted(nearest[:2], key=lambda choice: abs(choice - tried))]
+
+
+def _netted(network: AcNetwork, shares: Reals, undecided: Indices) -> Reals:
+    """The same Mvar at each bus, with no reactor set against a capacitor."""
+    mvar, places = np.zeros(len(shares)), network.shunts.places
+    mvar[undecided] = (shares.clip(0, 1) * network.shunts.mva.imag)[undecided]
+    given, taken = network.by_bus(np.maximum([mvar, -mvar], 0))[:, places]
+    both = np.minimum(given, taken) * (mvar != 0)
+    own_side = np.where(mvar > 0, given, taken)
+    return shares * (1 - np.divide(both, own_side, out=np.zeros_like(both), where=both > 0))
+
+
+def _rounded(shares: Reals, shunts: Shunts, undecided: Indices) -> Reals:
+    """Whole steps of each shunt, the largest first, so that smaller ones make up for it."""
+    rounded, owed, step_mvar = shares.copy(), 0.0, shunts.mva.imag / shunts.steps
+    for shunt in sorted(undecided.tolist(), key=lambda shunt: -abs(step_mvar[shunt])):
+        steps, mvar = shunts.steps[shunt], step_mvar[shunt]
+        wanted = shares[shunt] * steps
+        made_up = owed / mvar if mvar and 0.1 < wanted < steps - 0.1 else 0
+        whole = min(max(round(wanted + made_up), 0), steps)
+        rounded[shunt], owed = whole / steps, owed + (wanted - whole) * mvar
     return rounded

@@ -32,6 +32,12 @@ class AcPeriod:
         places = sorted({self.network.index[unit.bus] for unit, _ in self.running})
         return np.array(sorted(places, key=lambda place: -self.most[place].real), np.intp)
 
+    @cached_property
+    def band(self) -> tuple[Reals, Reals]:
+        """The lowest and highest pu of each bus. A star point has neither."""
+        is_star, limits = self.network.is_star, self.limits
+        return np.where(is_star, 0, limits.lowest_pu), np.where(is_star, np.inf, limits.highest_pu)
+
     @property
     def charging_mvar(self) -> float:
         """What the lines give at 1 pu."""
@@ -40,7 +46,7 @@ class AcPeriod:
     @property
     def absorbable_mvar(self) -> float:
         """What the draws, the running units and every reactor can take at 1 pu."""
-        reactors = np.minimum(self.network.shunts.imag, 0)
+        reactors = self.network.by_bus(np.minimum(self.network.shunts.mva.imag, 0))
         return (self.drawn.imag - self.least.imag - reactors).sum().item()
 
     def asks_the_same_as(self, other: "AcPeriod") -> bool:
@@ -48,19 +54,21 @@ class AcPeriod:
         return self.network is other.network and np.array_equal(self.drawn, other.drawn)
 
     def arrays_of(self, state: AcState) -> tuple[Phasors, Reals]:
-        """A state's voltages, and a 1 for each shunt that is in."""
+        """A state's voltages, and the share that is in of each shunt."""
         buses, volts = self.network.buses, Voltages.of(state.voltages)
         pu, degrees = volts.table[[volts.places[bus] for bus in buses]].T
-        shunts_in = np.zeros(len(buses))
-        shunts_in[[self.network.index[bus] for bus in state.shunts]] = 1
+        shunts, steps = self.network.shunts, self.network.case.steps_in(state.shunts)
+        shunts_in = np.array([steps[name] for name in shunts.ids]) / shunts.steps
         return pu * np.exp(1j * np.radians(degrees)), shunts_in
 
     def state_of(self, volts: Phasors, shunts_in: Reals) -> AcState:
         """Angles count from the black-start bus."""
-        buses = self.network.buses
+        ids, _, steps, _ = self.network.shunts
         degrees = (np.angle(volts, deg=True) - np.angle(volts[0], deg=True) + 180) % 360 - 180
         table = np.column_stack([np.abs(volts), degrees])
-        shunts = tuple(buses[place] for place in np.flatnonzero(shunts_in))
+        shunts = tuple(
+            ids[at] for at in np.arange(len(ids)).repeat(np.rint(shunts_in * steps).astype(int))
+        )
         return AcState(self.period, Voltages(self.network.places, table), shunts)
 
     def output_mva(self, volts: Phasors, shunts_in: Reals) -> Phasors:

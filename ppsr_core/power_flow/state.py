@@ -65,7 +65,10 @@ class _DictOnceRead:
 
 @dataclass(frozen=True)
 class AcState:
-    """`volts` holds pu and degrees for exactly the live buses. `shunts` names those that are in."""
+    """`volts` holds pu and degrees for exactly the live buses and star points.
+
+    `shunts` lists a shunt's id once for each of its steps that is in: see `Case.shunts_at`.
+    """
 
     period: int
     volts: Annotated[Mapping[str, tuple[float, float]], Voltages] = _DictOnceRead()  # type: ignore[assignment]

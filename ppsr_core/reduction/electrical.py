@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppsr_core.case.model import BASE_MVA, Case, Kind
-from ppsr_core.power_flow.network import branch_of
+from ppsr_core.case.model import BASE_MVA, Case, Kind, Line
+from ppsr_core.plan.circuits import reinforced
 from ppsr_core.reduction.network import Floats, Ints, Network
 
 
@@ -14,7 +14,10 @@ class Electrical(NamedTuple):
     """Powers are in MW and Mvar, and impedances are scaled to suit.
 
     A link is seen from the node that feeds it. Its squared voltage is multiplied by `far_tap` on
-    the way in from the far end, and by `near_tap` on the way out. `charging` is that of one end.
+    the way in from the far end, and by `near_tap` on the way out. Between the taps, its ends give
+    `far_mvar` and `near_mvar`, their shunts included. At 1 pu it gives `charging` in all, and its
+    shunts draw `leakage`. By node, `least_shunt` and `most_shunt` are the range of its shunts'
+    Mvar, and `leeway` is the factor by which its squared voltage may leave the band.
     The units are the fleet's, followed by the black-start units; none counts a reserve.
     `margin` says by island what share of each limit the estimate leaves unused.
     """
@@ -22,10 +25,15 @@ class Electrical(NamedTuple):
     resistance: Floats
     reactance: Floats
     charging: Floats
+    far_mvar: Floats
+    near_mvar: Floats
+    leakage: Floats
     far_tap: Floats
     near_tap: Floats
     rating: Floats
-    shunt: Floats
+    least_shunt: Floats
+    most_shunt: Floats
+    leeway: Floats
     node: Ints
     draw: Floats
     idle: Ints
@@ -48,30 +56,29 @@ class Electrical(NamedTuple):
 
 _FIRST_MARGIN, _WIDEST_MARGIN = 0.01, 0.4
 _FOR_EVER = 10**9
+# A star point has no band, but the estimate needs some bounds.
+_STAR_LEEWAY = 4.0
 
 
 def electrical_of(case: Case, network: Network) -> Electrical | None:
     if (limits := case.voltage) is None or network.switching is None:
         return None
-    links = []
-    for name, far in zip(network.switching.line_ids, network.targets.tolist(), strict=True):
-        line = case.line_by_id[name]
-        branch, tap_is_far = branch_of(line), network.node_of[line.source] == far
-        taps = (branch.tap**-2, 1.0) if tap_is_far else (1.0, branch.tap**2)
-        rating = (limits.ratings and branch.rating_mva) or math.inf
-        impedance = (branch.resistance / BASE_MVA, branch.reactance / BASE_MVA)
-        links.append((*impedance, branch.charging * BASE_MVA / 2, *taps, rating))
-    shunt = np.zeros(network.size)
+    links = [
+        _link(case, case.line_by_id[name], far, network, limits.ratings)
+        for name, far in zip(network.switching.line_ids, network.targets.tolist(), strict=True)
+    ]
+    nodes = np.zeros((3, network.size))
     for bus, node in network.node_of.items():
-        shunt[node] = case.bus_by_id[bus].shunt_mvar
+        mvar = [shunt.steps * shunt.mvar for shunt in case.bus_by_id[bus].shunts]
+        nodes[:2, node] = sum(min(each, 0) for each in mvar), sum(max(each, 0) for each in mvar)
+        nodes[2, node] = _STAR_LEEWAY if case.is_star_point(bus) else 1
     units = [*case.units_to_start, *(u for units in case.black_starts.values() for u in units)]
     idle = [_FOR_EVER if u.kind is Kind.CRITICAL_LOAD else u.cranking_periods for u in units]
     least, most = np.array([limits.mvar_range(unit) for unit in units], dtype=float).T.copy()
-    resistance, reactance, charging, far_tap, near_tap, ratings = (
-        np.array(links, dtype=float).reshape(-1, 6).T.copy()
-    )
-    return Electrical(
-        *(resistance, reactance, charging, far_tap, near_tap, ratings, shunt),
+    by_link = np.array(links, dtype=float).reshape(-1, 9).T.copy()
+    return Electrical(  # type: ignore[misc]
+        *by_link,
+        *nodes,
         node=np.array([network.node_of[unit.bus] for unit in units], dtype=np.int32),
         draw=np.array([unit.draw_mw for unit in units], dtype=float),
         idle=np.array(idle, dtype=np.int32),
@@ -87,6 +94,19 @@ def electrical_of(case: Case, network: Network) -> Electrical | None:
         highest_pu=float(limits.highest_pu),
         drawn_mvar_per_mw=float(limits.drawn_mvar_per_mw),
     )
+
+
+def _link(case: Case, line: Line, far: int, network: Network, ratings: bool) -> tuple[float, ...]:
+    """It counts on the parallel circuits, which are closed once a state needs them."""
+    b, tap_is_far = reinforced(case, line), network.node_of[line.source] == far
+    half = b.charging * BASE_MVA / 2
+    at_source, at_target = half + b.source_mvar * b.tap**2, half + b.target_mvar
+    if tap_is_far:
+        ends = (at_source, at_target, b.source_mw + b.target_mw, b.tap**-2, 1.0)
+    else:
+        ends = (at_target, at_source, b.source_mw + b.target_mw, 1.0, b.tap**2)
+    rating = (ratings and b.rating_mva) or math.inf
+    return b.resistance / BASE_MVA, b.reactance / BASE_MVA, b.given_mvar, *ends, rating
 
 
 def no_electrical() -> Electrical:

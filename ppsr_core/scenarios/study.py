@@ -25,7 +25,7 @@ class Scenario:
 class Caution:
     """Something in a table that was not understood, and could change a plan.
 
-    A report or a presentation of a plan that has failed the AC check gets one for that too.
+    A report or a presentation also gets one for an AC check that its plan did not simply pass.
     """
 
     table: str

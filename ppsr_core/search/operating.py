@@ -79,7 +79,7 @@ def _link_prices(reduced: Reduced) -> Floats:
     if grid is None:
         return np.zeros(len(network.targets))
     impedance = np.hypot(grid.resistance, grid.reactance) * BASE_MVA
-    charging = 2 * np.abs(grid.charging)
+    charging = np.abs(grid.charging)
     return _CHARGING_PRICE * charging + _IMPEDANCE_PRICE * fleet.typical_draw * impedance
 
 

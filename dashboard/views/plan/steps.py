@@ -68,7 +68,8 @@ def register(app: Dash) -> None:
         readings = check.readings(island) if check and island in check.case.black_starts else ()
         if not check or not (reading := next((r for r in readings if r.period == period), None)):
             return Response("The plan has no such state any more.", 404, mimetype="text/plain")
-        saved_as = {"Content-Disposition": f"attachment; filename={state_name(reading)}.m"}
+        name = state_name(check.case, reading)
+        saved_as = {"Content-Disposition": f"attachment; filename={name}.m"}
         return Response(state_to_matpower(check.case, reading), 200, saved_as, "text/plain")
 
     app.clientside_callback("steps => { ppsr.drawSteps(steps); }", Input("steps-shown", "data"))

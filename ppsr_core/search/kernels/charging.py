@@ -26,7 +26,7 @@ def sequence_steadily(
     """As `sequence`. The lines that are closed only for the horizon are left to the estimate."""
     grid, excess = estimator.grid, estimator.excess
     for period in range(horizon + 1):
-        excess[period] = min(grid.shunt[island], 0.0)
+        excess[period] = grid.least_shunt[island]
     for unit in range(len(timing.design), len(grid.node)):
         if grid.node[unit] == island:
             _absorb(estimator, unit, 1, horizon, island)
@@ -97,7 +97,7 @@ def _close_path(
 
 @step
 def _charging(estimator: Estimator, link: Ints, node: int, root: int) -> float:
-    """What the node's link gives, less what its reactor can take."""
+    """What the node's link gives, less what its reactors can take."""
     grid = estimator.grid
     pu = grid.lowest_pu + _RISE_PU * estimator.caution[root]
-    return 2 * grid.charging[link[node]] * pu**2 + min(grid.shunt[node], 0.0)
+    return grid.charging[link[node]] * pu**2 + grid.least_shunt[node]

@@ -162,9 +162,9 @@ def _weigh_charging(
     lowest = grid.lowest_pu**2
     for place in range(size):
         period = estimator.live_from[place]
-        excess[period] += min(grid.shunt[tree.node[place]], 0.0)
+        excess[period] += grid.least_shunt[tree.node[place]]
         if place:
-            excess[period] += 2 * grid.charging[tree.link[place]] * lowest
+            excess[period] += grid.charging[tree.link[place]] * lowest
             keys[period] += scrambled(np.uint64(2 * tree.link[place] + 1))
     for unit in units:
         start, drawn = estimator.start[unit], grid.drawn_mvar_per_mw * grid.draw[unit]

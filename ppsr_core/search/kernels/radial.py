@@ -80,7 +80,7 @@ def _gather_needs(grid: Electrical, tree: Tree, live: int, margin: float) -> flo
         tree.low[place], tree.high[place] = _own_mvar(grid, tree, place, margin, 1.0)
     for place in range(live - 1, 0, -1):
         link, above = tree.link[place], tree.above[place]
-        low, high = tree.low[place] - grid.charging[link], tree.high[place] - grid.charging[link]
+        low, high = tree.low[place] - grid.far_mvar[link], tree.high[place] - grid.far_mvar[link]
         mvar, mw = _nearest_zero(low, high), tree.need[place] - tree.offer[place]
         if mw < 0:
             impedance = abs(grid.resistance[link]) + abs(grid.reactance[link])
@@ -89,12 +89,13 @@ def _gather_needs(grid: Electrical, tree: Tree, live: int, margin: float) -> flo
         tree.flow[place] = mw
         squared = mw * mw + mvar * mvar
         mw += max(0.0, grid.resistance[link]) * squared * (1 + _LOSS_MARGIN * margin)
+        mw += grid.leakage[link]
         tree.need[above] += max(mw, 0.0)
         tree.offer[above] += max(-mw, 0.0)
         # What an export would take up is left out, since it may never be called for.
         taken = grid.reactance[link] * (max(tree.flow[place], 0.0) ** 2 + mvar * mvar)
-        tree.low[above] += low + taken - grid.charging[link]
-        tree.high[above] += high + taken - grid.charging[link]
+        tree.low[above] += low + taken - grid.near_mvar[link]
+        tree.high[above] += high + taken - grid.near_mvar[link]
     return max(0.0, tree.need[0] - tree.offer[0])
 
 
@@ -117,10 +118,12 @@ def _reactive_fault(
     regions, fault = tree.regions, 0.0
     own = len(regions.corners) - 2
     inset = margin * (grid.highest_pu - grid.lowest_pu) / 2
-    lowest, highest = (grid.lowest_pu + inset) ** 2, (grid.highest_pu - inset) ** 2
+    band = (grid.lowest_pu + inset) ** 2, (grid.highest_pu - inset) ** 2
     for place in range(live):
         regions.corners[place] = 0
     for place in range(live - 1, -1, -1):
+        leeway = grid.leeway[tree.node[place]]
+        lowest, highest = band[0] / leeway, band[1] * leeway
         at_lowest = _own_mvar(grid, tree, place, margin, lowest)
         at_highest = _own_mvar(grid, tree, place, margin, highest)
         set_corner(regions, own, 0, lowest, at_lowest[0])
@@ -145,7 +148,7 @@ def _reactive_fault(
 def _cross_link(grid: Electrical, tree: Tree, place: int, row: int, margin: float) -> float:
     """Carry a region to the feeding end of the place's link. Return the MVA over its rating."""
     regions, link, mw = tree.regions, tree.link[place], tree.flow[place]
-    r, x, charging = grid.resistance[link], grid.reactance[link], grid.charging[link]
+    r, x, charging = grid.resistance[link], grid.reactance[link], grid.far_mvar[link]
     mvar = _nearest_zero(tree.low[place] - charging, tree.high[place] - charging)
     squared = mw * mw + mvar * mvar
     rating = grid.rating[link] * (1 - margin)
@@ -156,7 +159,7 @@ def _cross_link(grid: Electrical, tree: Tree, place: int, row: int, margin: floa
         far = regions.volts[row, corner] * grid.far_tap[link]
         series, current = regions.mvar[row, corner] - charging * far, squared / far
         near = far + 2 * (r * mw + x * series) + (r * r + x * x) * current
-        taken = series + x * current - charging * near
+        taken = series + x * current - grid.near_mvar[link] * near
         set_corner(regions, row, corner, near * grid.near_tap[link], taken)
     if rating < np.inf:
         over = max(over, limit_mvar(regions, row, room))
@@ -167,17 +170,17 @@ def _cross_link(grid: Electrical, tree: Tree, place: int, row: int, margin: floa
 def _own_mvar(
     grid: Electrical, tree: Tree, place: int, margin: float, volts: float
 ) -> tuple[float, float]:
-    """The least and most that a place can take in. Its shunt counts as if it could be partly in."""
+    """The least and most that a place can take in, as if its shunts had steps of any size."""
     drawn = grid.drawn_mvar_per_mw * tree.draw[place]
-    shunt = grid.shunt[tree.node[place]] * volts * (1 - margin)
+    node = tree.node[place]
     least, most = tree.least_mvar[place], tree.most_mvar[place]
     unused = (
         margin * min(abs(least), (most - least) / 2),
         margin * min(abs(most), (most - least) / 2),
     )
     return (
-        drawn - most + unused[1] - max(shunt, 0.0),
-        drawn - least - unused[0] - min(shunt, 0.0),
+        drawn - most + unused[1] - grid.most_shunt[node] * volts * (1 - margin),
+        drawn - least - unused[0] - grid.least_shunt[node] * volts * (1 - margin),
     )
 
 

@@ -11,6 +11,7 @@ from ppsr_core.power_flow.causes import AcCause
 
 PASSED = "AC check passed: every step has a steady state within the limits"
 FAILED = "AC check failed in 1 of 1 island"
+STOPPED = "stopped before its end, with island 1 not fully checked"
 CHARGING = "Island 1 at 10 min: its lines give 90 Mvar, and it can absorb 35"
 
 
@@ -31,9 +32,9 @@ def checked(charging=0.0, searches=None, cranking_periods=0):
     ("charging", "searches", "outcome", "verdict"),
     [
         (0, None, AcOutcome.PASSED, PASSED),
-        (0, 2, AcOutcome.STOPPED, "AC check stopped before its end"),
+        (0, 2, AcOutcome.STOPPED, f"AC check {STOPPED}"),
         (0.9, None, AcOutcome.FAILED, f"{FAILED}. {CHARGING}"),
-        (0.9, 2, AcOutcome.FAILED, f"{FAILED}. {CHARGING}"),
+        (0.9, 2, AcOutcome.FAILED, f"{FAILED}, and {STOPPED}. {CHARGING}"),
     ],
 )
 def test_each_outcome_has_its_verdict(charging, searches, outcome, verdict):

@@ -35,17 +35,17 @@ def closing(ends, minute):
 
 def test_a_closing_energises_a_bus_closes_a_loop_or_joins_two_systems():
     closings = [closing("ab", 12), closing("bc", 12), closing("ac", 20), closing("dc", 30)]
-    shunts = ShuntSwitching("c", True, 15), ShuntSwitching("c", False, 30)
+    shunts = ShuntSwitching("c", 2, 15), ShuntSwitching("c", -2, 30)
     replay = Replay(GRID, (*shunts, UnitStart("a", LOAD, 3), *closings, *BLACK_STARTS))
     assert replay.at(0) == Situation()
     assert replay.at(9.9).live == {"d": 5}
     assert replay.at(12).live == {"d": 5, "a": 10, "b": 12, "c": 12}
     assert ("load" in replay.at(14).started, "load" in replay.at(15).started) == (False, True)
     looped = replay.at(29)
-    assert (len(looped.closed), looped.feeders["c"].source, looped.shunts_in) == (3, "b", {"c"})
+    assert (len(looped.closed), looped.feeders["c"].source, looped.shunts_in) == (3, "b", {"c": 2})
     assert looped.system_of == {"a": "a", "b": "a", "c": "a", "d": "d"}
     assert replay.end == replay.at(30)
-    assert (set(replay.end.system_of.values()), replay.end.shunts_in) == ({"d"}, set())
+    assert (set(replay.end.system_of.values()), replay.end.shunts_in) == ({"d"}, {"c": 0})
     assert replay.spare_mw(3).tolist() == [10, 20, 16]
 
 

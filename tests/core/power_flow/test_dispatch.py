@@ -96,7 +96,7 @@ def test_shunts_are_chosen_wherever_some_choice_works():
 def test_no_shunt_is_switched_where_the_units_suffice():
     period = period_of([(0, 1, Branch(0.01, 0.1))], [(0, 50, -20, 20)], {1: 30 + 10j}, {1: 10})
     found = find_dispatch(period)
-    assert (found.distance, found.shunts_in.tolist()) == (0, [0, 0])
+    assert (found.distance, found.shunts_in.tolist()) == (0, [0])
 
 
 def test_units_in_a_loop_share_a_load_so_as_to_spare_a_weak_line():

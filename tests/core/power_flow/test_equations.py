@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from pypower.api import case30, ppoption, runpf
 
-from ppsr_core import Branch, Bus, Case, Line
+from ppsr_core import Branch, Bus, Case, Line, Shunt
 from ppsr_core.power_flow.equations import Equations, Linearised, Point, quantities, split
 from ppsr_core.power_flow.network import ac_network
 
-SIZE = 30
+SIZE, SHUNTS = 30, 5
 
 
 @pytest.fixture(scope="module")
@@ -35,6 +35,8 @@ def network(solved):
             solved["branch"][:, :10]
         )
     ]
+    # These two cancel out while both are in.
+    buses[6] = replace(buses[6], other_shunts=(Shunt(1, -5, 3), Shunt(-3, 15)))
     return ac_network(Case("meshed", tuple(buses), tuple(lines), ()), "1", lines, ratings=False)
 
 
@@ -59,12 +61,12 @@ def test_flows_and_injections_are_pypowers(solved, network):
     flows = solved["branch"][:, [13, 15]] + 1j * solved["branch"][:, [14, 16]]
     assert network.line_mva(volts) == pytest.approx(flows.T, abs=1e-7)
     mw, mvar = given_in(solved, network)
-    assert network.bus_mva(volts, np.ones(SIZE)) == pytest.approx(mw + 1j * mvar, abs=1e-7)
+    assert network.bus_mva(volts, np.ones(SHUNTS)) == pytest.approx(mw + 1j * mvar, abs=1e-7)
 
 
 def test_steps_from_a_flat_start_reach_pypowers_voltages(solved, network):
     equations, volts = Equations(network), volts_in(solved, network)
-    goal, compliance = np.zeros((2, len(quantities(network, Point(volts, np.ones(SIZE))))))
+    goal, compliance = np.zeros((2, len(quantities(network, Point(volts, np.ones(SHUNTS))))))
     aims, loose = split(network, goal), split(network, compliance)
     aims.power[:], aims.pu[:], aims.shares[:] = given_in(solved, network), np.abs(volts), 1
     # As in a plain power flow, the units hold their voltages and the first takes up the losses.
@@ -73,7 +75,7 @@ def test_steps_from_a_flat_start_reach_pypowers_voltages(solved, network):
     loose.pu[units], loose.power[1, units], loose.power[0, 0] = 1e-6, 1e9, 1e9
     aims.power[1, units] = aims.power[0, 0] = 0
 
-    point = Point(np.ones(SIZE, complex), np.ones(SIZE))
+    point = Point(np.ones(SIZE, complex), np.ones(SHUNTS))
     for _ in range(5):
         linear = Linearised(equations, point, compliance, np.zeros((2, SIZE)), 0.0)
         point = point.moved(linear.step(goal - quantities(network, point)).unknowns)
@@ -82,19 +84,19 @@ def test_steps_from_a_flat_start_reach_pypowers_voltages(solved, network):
 
 def test_a_step_is_the_least_squares_one_on_the_jacobian_of_finite_differences(solved, network):
     dice = np.random.default_rng(0)
-    point = Point(volts_in(solved, network), dice.uniform(0, 1, SIZE))
+    point = Point(volts_in(solved, network), dice.uniform(0, 1, SHUNTS))
     # A line's MVA has no slope at zero, so every line is given some flow.
-    point = point.moved(dice.normal(0, 0.01, (3, SIZE)))
-    nudges = 1e-6 * np.eye(3 * SIZE).reshape(-1, 3, SIZE)
+    point = point.moved(dice.normal(0, 0.01, 2 * SIZE + SHUNTS))
+    nudges = 1e-6 * np.eye(2 * SIZE + SHUNTS)
     up, down = ([quantities(network, point.moved(s * each)) for each in nudges] for s in (1, -1))
     jacobian = np.subtract(up, down).T / 2e-6
     wanted, compliance = dice.normal(size=len(jacobian)), dice.uniform(0.5, 2, len(jacobian))
 
     step = Linearised(Equations(network), point, compliance, np.zeros((2, SIZE)), 0.0).step(wanted)
-    assert step.changes == pytest.approx(jacobian @ step.unknowns.ravel(), abs=1e-5)
+    assert step.changes == pytest.approx(jacobian @ step.unknowns, abs=1e-5)
     weights = compliance**-0.5
     least, *_ = np.linalg.lstsq(jacobian[:, 1:] * weights[:, None], wanted * weights)
-    assert step.unknowns.ravel() == pytest.approx([0, *least], abs=1e-5)
+    assert step.unknowns == pytest.approx([0, *least], abs=1e-5)
 
 
 def test_new_lines_carry_voltages_on_through_their_taps_and_shifts():

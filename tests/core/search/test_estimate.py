@@ -1,9 +1,11 @@
 """The search's voltage estimate against the power flow, on an island that is made ever harder."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from ppsr_core import Branch, Bus, Case, Kind, Line, Unit, VoltageLimits
+from ppsr_core import Branch, Bus, Case, Kind, Line, Shunt, Unit, VoltageLimits
 from ppsr_core.plan.ac_check import find_states
 from ppsr_core.reduction.draft import Draft, plan_of
 from ppsr_core.reduction.paths import paths_within
@@ -14,7 +16,7 @@ SHORT = Branch(0.002, 0.02)
 STARTS = {"near": 2, "far": 6}
 
 
-def chain(last, load=20.0, mvar=200.0, shunt=0.0, helper_mw=0.0, turned=False):
+def chain(last, load=20.0, mvar=200.0, shunt=0.0, helper_mw=0.0, turned=False, others=()):
     """A black-start unit, a generator or a small load, and a load behind the `last` line."""
     near = Unit("near", "2", Kind.CRITICAL_LOAD, cranking_mw=1)
     if helper_mw:
@@ -25,8 +27,20 @@ def chain(last, load=20.0, mvar=200.0, shunt=0.0, helper_mw=0.0, turned=False):
         Unit("far", "3", Kind.CRITICAL_LOAD, cranking_mw=load),
     )
     lines = Line("a", "1", "2", branch=SHORT), Line("b", *("32" if turned else "23"), branch=last)
-    buses = Bus("1"), Bus("2"), Bus("3", shunt_mvar=shunt)
+    buses = Bus("1"), Bus("2"), Bus("3", shunt_mvar=shunt, other_shunts=others)
     return Case("chain", buses, lines, units, switching_minutes=5, voltage=VoltageLimits())
+
+
+def with_twin(case):
+    return replace(case, lines=(*case.lines, replace(case.lines[1], id="twin")))
+
+
+def with_star(case):
+    """The last line becomes two windings, which leave their star point near 0.8 pu."""
+    first, last = case.lines
+    branch = replace(last.branch, tap=1.25, reactance=0.03)
+    windings = (Line(bus, bus, "star", device="T", branch=branch) for bus in "23")
+    return replace(case, lines=(first, *windings), star_points=("star",))
 
 
 def only_draft(reduced):
@@ -66,6 +80,14 @@ STRAINS = {
     "Mvar with a capacitor": lambda x: chain(Branch(0.01, 0.1), load=150 * x, mvar=30, shunt=15),
     "charging": lambda x: chain(Branch(0.01, 0.1, x), mvar=30),
     "charging with a reactor": lambda x: chain(Branch(0.01, 0.1, x), mvar=30, shunt=-20),
+    "charging with steps of a reactor, and a capacitor": lambda x: chain(
+        Branch(0.01, 0.1, x), mvar=30, shunt=20, others=(Shunt(0, -5, 4),)
+    ),
+    "a reactor at the far end": lambda x: chain(Branch(0.01, 0.1, x, target_mvar=-20), mvar=30),
+    "a shunt before a tap": lambda x: chain(Branch(0, 0.1, tap=0.9, source_mvar=100 * x), mvar=30),
+    "a shunt's MW": lambda x: chain(Branch(0, 0.01, source_mw=20), load=300 * x),
+    "parallel circuits": lambda x: with_twin(chain(Branch(0.01, 0.1, rating_mva=25), load=100 * x)),
+    "a star point": lambda x: with_star(chain(Branch(0.01, 0.1), load=150 * x, mvar=30)),
     "rating": lambda x: chain(Branch(0.01, 0.1, rating_mva=50), load=100 * x),
     "tap at the near end": lambda x: chain(Branch(0, 0.1, tap=1 + 0.4 * x)),
     "tap at the far end": lambda x: chain(Branch(0, 0.1, tap=1 + 0.4 * x), turned=True),
