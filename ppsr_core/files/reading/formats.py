@@ -180,6 +180,12 @@ _REFUSED = (
         ".dz",
     ),
     _refused(
+        "This is a netCDF or HDF5 file. If it is a PyPSA network, save it with "
+        "export_to_csv_folder, and open that folder.",
+        ".nc",
+        mark=_in_head(rb"\A(\x89HDF|CDF[\x01\x02\x05])"),
+    ),
+    _refused(
         "This is a Python pickle, which ppsr never opens, as one can run code. "
         "In pandapower, save the network with to_json or to_excel.",
         ".p",

@@ -27,6 +27,7 @@ from ppsr_core.files.reading.tables.headers import (
     match,
     meanings_of,
     resembling,
+    uneven_charging,
     words_of,
 )
 from ppsr_core.files.reading.tables.sheet import Sheet, Subject
@@ -135,6 +136,7 @@ def _apply_choices(
         keys = ((table, header_key(column.header)) for table in (sheet.name, ANY_TABLE))
         _choose(column, role, [choices[key] for key in keys if key in choices])
     taken, ends = {c.meaning.field for c in columns if c.meaning}, ends_from_nought(sheet.headers)
+    ends |= uneven_charging(sheet.headers) if role is Role.LINES else {}
     for column in columns:
         code = sheet.known_columns.get(column.header) or ends.get(compact(column.header))
         if code and not column.chosen:

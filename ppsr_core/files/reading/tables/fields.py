@@ -1,9 +1,11 @@
 """The fields of fields.toml, from which the readers, the template and the docs all come."""
 
 import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from importlib.resources import files
+from itertools import product
 from typing import Any
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
@@ -22,11 +24,12 @@ class Role(StrEnum):
 
 
 class Base(StrEnum):
-    """What an electrical figure is relative to, where that is not the grid's 100 MVA."""
+    """What an electrical figure is relative to. The grid's MVA is 100 unless the table says so."""
 
     GRID = "grid"
     VOLTAGE = "voltage"
     RATING = "rating"
+    FIXED = "fixed"
 
 
 class Form(StrEnum):
@@ -38,12 +41,16 @@ class Form(StrEnum):
 
 @dataclass(frozen=True)
 class Measure:
-    """A unit of measure. `factor` leads to MW, minutes or MW a minute. `spellings` are compact."""
+    """A unit of measure. `factor` leads to MW, minutes or MW a minute. `spellings` are compact.
+
+    One that goes by a line's length has the km of that length as its `per_km`.
+    """
 
     name: str
     factor: float
     spellings: str
     base: Base = Base.GRID
+    per_km: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -93,12 +100,34 @@ HOURS = Measure("h", 60, "h hr hrs hour hours hmm hhmm")
 SIEMENS = Measure("S", 1, "s siemens mho", Base.VOLTAGE)
 _MW, _MVA = Measure("MW", 1, "mw megawatt megawatts"), Measure("MVA", 1, "mva mw")
 _REACTIVE = (Measure("Mvar", 1, "mvar mvars"), Measure("kvar", 1e-3, "kvar"))
+PERCENT = Measure("%", 0.01, "pct percent")
+_PU = Measure("pu", 1, "pu perunit")
 _PER_UNIT = (
-    Measure("pu", 1, "pu perunit puon100mva pu100mva"),
-    Measure("% on 100 MVA", 0.01, "pcton100mva pct100mva"),
-    Measure("pu on rating", 1, "puonrating", Base.RATING),
-    Measure("% on rating", 0.01, "pctonrating", Base.RATING),
+    _PU,
+    PERCENT,
+    Measure("% on 100 MVA", 0.01, "pcton100mva pct100mva", Base.FIXED),
+    Measure("pu on rating", 1, "puonrating puonownbase", Base.RATING),
+    Measure("% on rating", 0.01, "pctonrating pctonownbase", Base.RATING),
 )
+_OHM = Measure("ohm", 1, "ohm ohms \u03c9", Base.VOLTAGE)
+_MICROSIEMENS = Measure(
+    "µS", 1e-6, "\u03bcs microsiemens micros micromho micromhos umho \u03bcmho", Base.VOLTAGE
+)
+_SIEMENS = (SIEMENS, Measure("mS", 1e-3, "ms millisiemens", Base.VOLTAGE), _MICROSIEMENS)
+_LENGTHS = (
+    Measure("km", 1, "km kilometres kilometers"),
+    Measure("mi", 1.609344, "mi mile miles"),
+    Measure("m", 1e-3, "m metres meters"),
+)
+
+
+def _by_length(*measures: Measure) -> Iterator[Measure]:
+    for measure, length in product(measures, _LENGTHS[:2]):
+        parts = product(measure.spellings.split(), ("", "per"), length.spellings.split())
+        name, spellings = f"{measure.name}/{length.name}", " ".join(map("".join, parts))
+        yield Measure(name, measure.factor, spellings, measure.base, length.factor)
+
+
 _MEASURES = {
     "time": (MINUTES, PERIODS, HOURS, Measure("s", 1 / 60, "sec secs seconds s")),
     "power": (_MW, Measure("kW", 1e-3, "kw"), Measure("GW", 1e3, "gw")),
@@ -111,8 +140,21 @@ _MEASURES = {
     "voltage": (Measure("kV", 1, "kv"),),
     "north": (Measure("°N", 1, "n deg degrees degn"), Measure("°S", -1, "s degs")),
     "east": (Measure("°E", 1, "e deg degrees dege"), Measure("°W", -1, "w degw")),
-    "impedance": (*_PER_UNIT, Measure("ohm", 1, "ohm ohms \u03c9", Base.VOLTAGE)),
-    "susceptance": (*_PER_UNIT, SIEMENS, Measure("µS", 1e-6, "\u03bcs microsiemens", Base.VOLTAGE)),
+    "impedance": (*_PER_UNIT, _OHM, *_by_length(_OHM, _PU)),
+    "susceptance": (
+        *_PER_UNIT,
+        *_SIEMENS,
+        Measure("Mvar", 0.01, "mvar mvars", Base.FIXED),
+        Measure("kvar", 1e-5, "kvar", Base.FIXED),
+        *_by_length(SIEMENS, _MICROSIEMENS, _PU),
+    ),
+    "conductance": (
+        *_PER_UNIT,
+        *_SIEMENS,
+        Measure("MW", 0.01, "mw", Base.FIXED),
+        *_by_length(_MICROSIEMENS),
+    ),
+    "length": _LENGTHS,
     "apparent": (_MVA, Measure("kVA", 1e-3, "kva")),
     "base": (_MVA,),
     "reactive": _REACTIVE,

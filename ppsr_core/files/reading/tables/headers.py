@@ -19,6 +19,7 @@ _BASE = re.compile(
     re.IGNORECASE,
 )
 _OF_BASE = re.compile(r"base|\bp\.?u\b|per.?(unit|cent)|%|\bon \d", re.IGNORECASE)
+_MEASURES = {s for field in FIELDS.values() for m in field.measures for s in m.spellings.split()}
 _MAIN_ROLES = (Role.LINES, Role.UNITS, Role.BUSES, Role.ISLANDS)
 
 
@@ -71,6 +72,17 @@ def ends_from_nought(headers: Iterable[str]) -> dict[str, str]:
     return {f"{stem}{n}": key for n, key in enumerate(("from", "to", "third")) if stem}
 
 
+def uneven_charging(headers: Iterable[str]) -> dict[str, str]:
+    """By compact header, the codes of B1 and B2 where those are a line's ends, and no sequences."""
+    found = [m for h in headers if (m := re.fullmatch(r"([bgx])([12])(\D*)", compact(h)))]
+    symbols, codes = {each[1] + each[2] for each in found}, {}
+    for each in found if "b2" in symbols and "x2" not in symbols else ():
+        key = f"{'from' if each[2] == '1' else 'to'}_{each[1]}"
+        if key in FIELDS and (measure := measure_named(FIELDS[key], each[3] or "pu")):
+            codes[each[0]] = Meaning(FIELDS[key], measure).code
+    return codes
+
+
 def meanings_of(field: Field) -> list[Meaning]:
     return [Meaning(field, measure) for measure in field.measures] or [Meaning(field)]
 
@@ -99,9 +111,13 @@ def without_base(header: str) -> str:
 def match(header: str, role: Role) -> Match:
     # A capital S in brackets is siemens, and no plural.
     header = re.sub(r"[(\[]S[)\]]$", " in S", header[:_LONGEST_HEADER])
+    header = re.sub(r"(?<=[\s(\[])S(?=/)", "siemens", header)
     name, known = compact(without_base(header)), _known(role)
     if name in known:
         return known[name]
+    # '%X' is 'X (%)'.
+    if name.startswith("pct") and (found := known.get(name[3:] + "pct")):
+        return found
     for owner in _OWNERS:
         if name.startswith(owner) and (found := known.get(name.removeprefix(owner))):
             return replace(found, owned=True)
@@ -141,7 +157,7 @@ def _keys_named(text: str) -> Iterator[str]:
 
 
 def is_measure(text: str) -> bool:
-    return any(measure_named(field, text) for field in FIELDS.values())
+    return compact(without_base(text)) in _MEASURES
 
 
 def _spellings(listing: str) -> list[str]:

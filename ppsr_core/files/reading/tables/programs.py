@@ -3,37 +3,40 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.reading.tables.cells import Cell, label_of, text_of
 from ppsr_core.files.reading.tables.choices import IGNORE
 from ppsr_core.files.reading.tables.fields import Role
 from ppsr_core.files.reading.tables.findings import Findings
-from ppsr_core.files.reading.tables.sheet import Sheet
+from ppsr_core.files.reading.tables.pypsa import LINE_TYPES, Record, Restater, number
+from ppsr_core.files.reading.tables.sheet import NumberedRow, Sheet
 
 PYPSA, RTS = "PyPSA", "RTS-GMLC"
-SET_POINTS = ("loads-p_set", "generators-p_set", "storage_units-p_set")
+SET_POINTS = ("loads-p_set", "loads-q_set", "generators-p_set", "storage_units-p_set")
 
-_ENDS = {"name": "circuit", "bus0": "from", "bus1": "to", "s_nom": "rating"}
-_ON_RATING = {
-    "r": "resistance:pu on rating",
-    "x": "reactance:pu on rating",
-    "b": "charging:pu on rating",
-}
+_TYPES = {"lines": "line_types", "transformers": "transformer_types"}
+
+_ENDS = {"name": "circuit", "bus0": "from", "bus1": "to", "s_nom": "rating", "type": IGNORE}
+_OF_LINES = {"r": "resistance:ohm", "x": "reactance:ohm", "g": "conductance:S", "b": "charging:S"}
+_OF_TRANSFORMERS = {header: f"{code.split(':')[0]}:pu" for header, code in _OF_LINES.items()}
 _MACHINE = {"name": "unit", "p_nom": "capacity", "p_set": "generation", "q_min": "min_mvar"}
 _PYPSA_TABLES = {
     "buses": (Role.BUSES, {"name": "bus", "v_nom": "voltage", "generator": IGNORE}),
-    "lines": (Role.LINES, _ENDS | {"r": "resistance:ohm", "x": "reactance:ohm", "b": "charging:S"}),
-    "transformers": (Role.LINES, _ENDS | _ON_RATING | {"v_nom": IGNORE}),
+    "lines": (Role.LINES, _ENDS | _OF_LINES),
+    "transformers": (Role.LINES, _ENDS | _OF_TRANSFORMERS | {"v_nom": IGNORE}),
     "generators": (Role.GENERATORS, _MACHINE),
     "storage_units": (Role.GENERATORS, _MACHINE),
-    "loads": (Role.LOADS, {"name": IGNORE, "p_set": "load"}),
+    "loads": (Role.LOADS, {"name": IGNORE, "p_set": "load", "q_set": "load_mvar"}),
     "shunt_impedances": (Role.SHUNTS, {"g": "shunt_mw:S", "b": "shunt_mvar:S", "type": IGNORE}),
 }
 _PYPSA_UNUSED = re.compile(
-    r".*_(pu|pu_eff|extendable|time|before|initial|min|per_period)"
+    r".*_(pu|pu_eff|extendable|time|before|initial|min|max|mod|opt|per_period)"
     r"|committable|cyclic_state_of_charge|sub_network|tap_side|tap_position|num_parallel"
+    r"|sign|max_hours|maint.*|ramp_limit_.*|p_init|state_of_charge_set|voltage|frequency"
 )
+_ADDED = ("p_min", "q_max", "q_min", "switching_time", "switching_time_min")
 _PYPSA_OTHERS = (
     "network snapshots investment_periods periods scenarios carriers global_constraints stores "
     "sub_networks shapes line_types transformer_types meta crs"
@@ -54,7 +57,7 @@ def needless(stems: Collection[str]) -> set[str]:
     if "buses" in stems and ("network" in stems or "snapshots" in stems):
         tables = {*_PYPSA_TABLES, "links", *_PYPSA_OTHERS.split()}
         series = {stem for stem in stems if "-" in stem and stem.split("-")[0] in tables}
-        return {*stems} & {*_PYPSA_OTHERS.split(), *series} - {*SET_POINTS}
+        return {*stems} & {*_PYPSA_OTHERS.split(), *series} - {*SET_POINTS, *_TYPES.values()}
     if all(table in stems for table in _RTS_TABLES):
         return {stem for stem in stems if stem.casefold() in _RTS_OTHERS.split()}
     return set()
@@ -70,9 +73,8 @@ def as_programs_mean_them(sheets: Sequence[Sheet], findings: Findings) -> dict[s
         return {by_title[t].name: _of_rts(by_title[t]) for t in _RTS_TABLES if t in by_title}
     # Alone, a table of PyPSA's still has its reactance in ohms.
     lone = (s for s in sheets if {"bus0", "bus1", "s_nom"} <= {*s.headers})
-    return {
-        s.name: _known(s, "transformers" if s.title == "transformers" else "lines") for s in lone
-    }
+    titled = [(s, "transformers" if s.title == "transformers" else "lines") for s in lone]
+    return {s.name: _known(_restated(s, t, by_title, findings), t) for s, t in titled}
 
 
 def _of_rts(sheet: Sheet) -> Sheet:
@@ -83,7 +85,7 @@ def _of_rts(sheet: Sheet) -> Sheet:
 
 
 def _of_pypsa(by_title: dict[str, Sheet], findings: Findings) -> dict[str, Sheet | None]:
-    spent = needless(by_title) | ({*SET_POINTS} & by_title.keys())
+    spent = needless(by_title) | ({*SET_POINTS, *_TYPES.values()} & by_title.keys())
     found: dict[str, Sheet | None] = {by_title[title].name: None for title in spent}
     foreign = _not_ac(by_title)
     if foreign:
@@ -94,15 +96,16 @@ def _of_pypsa(by_title: dict[str, Sheet], findings: Findings) -> dict[str, Sheet
         )
     for title in (title for title in _PYPSA_TABLES if title in by_title):
         sheet = by_title[title]
-        if series := by_title.get(f"{title}-p_set"):
-            sheet = _with_first_snapshot(sheet, series)
-            findings.note(f"{series.name}: the first snapshot is taken as the normal state.")
-        if title == "transformers":
-            sheet = _with_taps_at_bus0(sheet)
+        for header in ("p_set", "q_set"):
+            if (name := f"{title}-{header}") in SET_POINTS and (series := by_title.get(name)):
+                sheet = _with_first_snapshot(sheet, series, header)
+                findings.note(f"{series.name}: the first snapshot is taken as the normal state.")
         ends = ("name",) if title == "buses" else ("bus", "bus0", "bus1")
         places = zip(sheet.rows, *(_column(sheet, header) for header in ends), strict=True)
         rows = [row for row, *at in places if foreign.isdisjoint(map(label_of, at))]
-        found[sheet.name] = _known(replace(sheet, rows=rows), title) if rows else None
+        sheet = replace(sheet, rows=rows)
+        sheet = sheet if title == "buses" else _restated(sheet, title, by_title, findings)
+        found[sheet.name] = _known(sheet, title) if rows else None
     if links := by_title.get("links"):
         found[links.name] = replace(_known(links, "lines"), is_dc=True)
     return found
@@ -110,7 +113,8 @@ def _of_pypsa(by_title: dict[str, Sheet], findings: Findings) -> dict[str, Sheet
 
 def _known(sheet: Sheet, title: str) -> Sheet:
     role, columns = _PYPSA_TABLES[title]
-    unused = list(filter(_PYPSA_UNUSED.fullmatch, sheet.headers))
+    # A planner may have added the limits that PyPSA lacks.
+    unused = [h for h in sheet.headers if _PYPSA_UNUSED.fullmatch(h) and h not in _ADDED]
     if sheet.role is Role.UNITS:
         # A planner has added restoration data to the generators.
         role, unused = Role.UNITS, [h for h in unused if not h.endswith(("_time", "_min"))]
@@ -131,9 +135,9 @@ def _with_column(sheet: Sheet, header: str, cells: Iterable[Cell]) -> Sheet:
     headers = tuple(dict.fromkeys((*sheet.headers, header)))
     at, width = headers.index(header), len(sheet.headers)
     rows = []
-    for (number, row), cell in zip(sheet.rows, cells, strict=True):
+    for (place, row), cell in zip(sheet.rows, cells, strict=True):
         padded = [*row, *[""] * (width - len(row))]
-        rows.append((number, [*padded[:at], cell, *padded[at + (at < width) :]]))
+        rows.append((place, [*padded[:at], cell, *padded[at + (at < width) :]]))
     return replace(sheet, headers=headers, rows=list(rows))
 
 
@@ -147,33 +151,35 @@ def _not_ac(by_title: dict[str, Sheet]) -> set[str]:
     return {n for n, c in pairs if n and (c == "dc" or (c not in kept and n not in wired))}
 
 
-def _with_first_snapshot(sheet: Sheet, series: Sheet) -> Sheet:
+def _with_first_snapshot(sheet: Sheet, series: Sheet, header: str) -> Sheet:
     # Names that are all numbers do not pass for a header, and a lone name passes for a title.
     rows = [row for _, row in series.title_rows]
     rows += [series.headers] * bool(series.header_row) + [row for _, row in series.rows[:2]]
     first = dict(zip(map(label_of, rows[0]), rows[1], strict=False)) if len(rows) > 1 else {}
-    pairs = zip(_column(sheet, "name"), _column(sheet, "p_set"), strict=True)
-    return _with_column(sheet, "p_set", [first.get(label_of(name), own) for name, own in pairs])
+    pairs = zip(_column(sheet, "name"), _column(sheet, header), strict=True)
+    return _with_column(sheet, header, [first.get(label_of(name), own) for name, own in pairs])
 
 
-def _with_taps_at_bus0(sheet: Sheet) -> Sheet:
-    """A tap t at the far end is the same as 1/t at the near one, behind t² times the impedance."""
-    sides, taps = _column(sheet, "tap_side"), _column(sheet, "tap_ratio")
-    far = [
-        _number(tap) if _number(side) == 1 else None for side, tap in zip(sides, taps, strict=True)
+def _records(sheet: Sheet | None) -> list[Record]:
+    return [dict(zip(sheet.headers, r, strict=False)) for _, r in sheet.rows] if sheet else []
+
+
+def _restated(sheet: Sheet, title: str, by_title: dict[str, Sheet], findings: Findings) -> Sheet:
+    """With what follows from types, signs and sizes of 0 written out."""
+    records, own = _records(sheet), _records(by_title.get(_TYPES.get(title, "")))
+    types = (LINE_TYPES if title == "lines" else {}) | {text_of(t.get("name", "")): t for t in own}
+    sizes = (number(each, key) for each in records for key in ("s_nom", "s_nom_opt"))
+    restater = Restater(types, any(sizes))
+    for record in records:
+        restater.of(title)(record)
+    for text, names in restater.notes.items():
+        findings.note(f"{sheet.name}: {text.format(listed(names))}")
+    for text, names in restater.cautions.items():
+        findings.caution(sheet, None, text.format(listed(names)), of_units=False)
+    headers = tuple(dict.fromkeys(chain(sheet.headers, *records)))
+    # Cells beyond the header stay, so that such a row is still refused.
+    rows: list[NumberedRow] = [
+        (at, [*(record.get(header, "") for header in headers), *row[len(sheet.headers) :]])
+        for (at, row), record in zip(sheet.rows, records, strict=True)
     ]
-    for header, power in (("r", 2), ("x", 2), ("b", -2), ("tap_ratio", -2)):
-        if any(far) and header in sheet.headers:
-            cells = [
-                value * tap**power if tap and 0.1 < tap < 10 and (value := _number(cell)) else cell
-                for cell, tap in zip(_column(sheet, header), far, strict=True)
-            ]
-            sheet = _with_column(sheet, header, cells)
-    return sheet
-
-
-def _number(cell: Cell) -> float | None:
-    try:
-        return float(cell)
-    except ValueError:
-        return None
+    return replace(sheet, headers=headers, rows=rows)

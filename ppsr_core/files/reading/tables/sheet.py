@@ -105,7 +105,7 @@ def _likely_role(
         return Role.LINES
     placed = units.keys() & {"bus", "bus_name"}
     of_shunts = subject in (Subject.SHUNTS, Subject.REACTORS) and not sure & _RESTORATION
-    if placed and of_shunts and "shunt_mvar" in found(Role.SHUNTS):
+    if placed and of_shunts and found(Role.SHUNTS).keys() & {"shunt_mvar", "step_mvar"}:
         return Role.SHUNTS
     types = map(text_of, set(cells(units["type"]))) if "type" in units else ()
     if sure & _UNIT_SIGNS or (placed and "black_start" in sure and "capacity" in units):

@@ -110,7 +110,7 @@ def _fill(table: Table, columns: list[Column], required: list[str]) -> None:
     strict = [c for c in columns if c.meanings and not c.meanings[0].field.lenient]
     mark = _decimal_mark(table, strict)
     lenient_mark = mark if len(strict) == len(table.columns) else _sure_mark(table, columns)
-    overlong = _overlong_rows(table)
+    overlong, stray = _overlong_rows(table), list[int]()
     for number, raw in table.sheet.rows:
         if number in overlong:
             continue
@@ -121,6 +121,7 @@ def _fill(table: Table, columns: list[Column], required: list[str]) -> None:
                 _read_cell(table, row, raw[index], meaning, own_mark)
         # A row with only an id or a remark in it holds no figure.
         if row.values.keys() <= {"circuit"} and all(FIELDS[key].lenient for key in row.unread):
+            stray += [number] if any(not FIELDS[key].descriptive for key in row.unread) else []
             continue
         row.unread.update(in_doubt)
         blank = [key for key in required if key not in row.values and key != "island"]
@@ -129,6 +130,8 @@ def _fill(table: Table, columns: list[Column], required: list[str]) -> None:
                 table.refuse(row, key, "The bus is missing.")
         if not blank:
             table.rows.append(row)
+    if stray:
+        table.caution(None, f"ignored {rows_in_words(stray)}, which has text in place of figures.")
     for key in (key for key in table.columns if FIELDS[key].lenient):
         numbers = [row.number for row in table.rows if key in row.unread]
         table.leave_out(key, numbers, "it is not a number, or its decimal mark is in doubt")

@@ -159,7 +159,7 @@ def test_a_workbook_is_measured_unpacked(monkeypatch):
     [
         ("matpower.grid", {"a_m": SCRIPT}),
         ("psse.grid", {"a_raw": raw(33)}),
-        ("tables.contents.network", {"a_csv": LINES}),
+        ("tables.contents.lines", {"a_csv": LINES}),
     ],
 )
 def test_too_many_buses_are_refused(reader, dropped, monkeypatch):

@@ -1,16 +1,20 @@
 """The grid and its units, from all the tables together."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
+from ppsr_core.case.checks import MOST_SHUNT_STEPS
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.ids import free_unit_id
-from ppsr_core.case.model import Unit
+from ppsr_core.case.model import Shunt, Unit
 from ppsr_core.case.wording import listed
 from ppsr_core.files.grid import Grid, Machine
+from ppsr_core.files.reading.grid_builder import with_shunts
+from ppsr_core.files.reading.tables.contents.lines import linked_rows, read_lines
 from ppsr_core.files.reading.tables.contents.machines import Machines, tell_of_machines_left_out
-from ppsr_core.files.reading.tables.contents.network import BusBook, linked_rows, read_lines
+from ppsr_core.files.reading.tables.contents.network import BusBook
 from ppsr_core.files.reading.tables.contents.units import (
     drop_unusable_limits,
     names_no_unit,
@@ -18,6 +22,7 @@ from ppsr_core.files.reading.tables.contents.units import (
 )
 from ppsr_core.files.reading.tables.fields import Base, Role
 from ppsr_core.files.reading.tables.findings import Findings
+from ppsr_core.files.reading.tables.headers import compact
 from ppsr_core.files.reading.tables.sheet import Subject
 from ppsr_core.files.reading.tables.table import Row, Table, rows_in_words
 from ppsr_core.files.reading.technologies import technology_of
@@ -32,7 +37,13 @@ def grid_and_units(
 ) -> tuple[Grid | None, list[Unit] | None]:
     """Lines tables make a grid of that `name`. The units are None if no table gives any."""
     book = BusBook(grid.buses if grid else ())
-    linked = linked_rows(listing := tables[Role.LINES], book)
+    for table in tables[Role.BUSES] if (listing := tables[Role.LINES]) else ():
+        book.keep_apart(row.values["bus"] for row in table.rows)
+    linked = linked_rows(listing, book)
+    if book.joined and not tables[Role.BUSES]:
+        pairs = listed(f"'{other}' for '{bus}'" for bus, other in book.joined.items())
+        cure = "If they are two buses, list both in a table of buses."
+        listing[0].caution(None, f"took bus {pairs}. {cure}")
     if listing:
         whole = findings.clear or all(len(t.rows) * 2 > len(t.sheet.rows) for t in listing)
         grid = Grid(name, (), ()) if any(rows for _, rows in linked) and whole else None
@@ -46,9 +57,9 @@ def grid_and_units(
     if units and tell_left_out:
         tell_of_machines_left_out(tables[Role.UNITS][0], units, machines, book.buses)
     buses = book.in_natural_order() if listing else tuple(book.buses.values())
-    lines = read_lines(linked, book) if listing else grid.lines
+    lines, stars = read_lines(linked, book) if listing else (grid.lines, grid.star_points)
     named = _told_apart(units) if tables[Role.UNITS] else None
-    return replace(grid, buses=buses, lines=lines, machines=machines), named
+    return replace(grid, buses=buses, lines=lines, machines=machines, star_points=stars), named
 
 
 def _describe_buses(tables: dict[Role, list[Table]], book: BusBook) -> Machines:
@@ -110,36 +121,51 @@ def _read_loads(tables: Iterable[Table], book: BusBook) -> None:
 
 
 def _read_shunts(of_buses: Iterable[Table], of_shunts: Iterable[Table], book: BusBook) -> None:
-    """Rows of shunts add up. Where they are given, they replace what a bus had."""
+    """Each row of shunts is switched apart. Where they are given, they replace what a bus had."""
+    found: dict[str, list[Shunt]] = {}
     for table in of_buses:
-        for bus, key, value in _shunt_figures(table, table.rows, book):
-            book.change(bus, **{key: value})
-    totals: dict[tuple[str, str], float] = {}
+        found |= {bus: [shunt] for bus, shunt in _shunts(table, table.rows, book)}
+    rows_at = defaultdict(list)
     for table in of_shunts:
         rows = [row for row in table.rows if row.values.get("in_service", True) and not row.unread]
         lost = [row.number for row in rows if not book.find(row.values["bus"])]
         table.leave_out("bus", lost, "the grid has no such bus")
-        for bus, key, value in _shunt_figures(table, rows, book):
-            totals[bus, key] = totals.get((bus, key), 0.0) + value
-    for (bus, key), total in totals.items():
-        book.change(bus, **{key: total})
+        shunts = _shunts(table, rows, book)
+        for bus, shunt in shunts:
+            rows_at[bus].append(shunt)
+        if both := listed({bus: 0 for bus, _ in shunts if bus in found or book.buses[bus].shunts}):
+            table.caution(None, f"its shunts replace those that bus {both} had already.")
+    for bus, own in (found | rows_at).items():
+        book.change(bus, shunt_mw=0.0, shunt_mvar=0.0, other_shunts=())
+        book.buses[bus] = with_shunts(book.buses[bus], own)
 
 
-def _shunt_figures(table: Table, rows: list[Row], book: BusBook) -> list[tuple[str, str, float]]:
-    figures = []
-    for key in table.measures.keys() & {"shunt_mw", "shunt_mvar"}:
-        in_siemens, unusable = table.measures[key].base is Base.VOLTAGE, []
-        for row in rows:
-            if not (value := row.values.get(key)) or not (bus := book.find(row.values["bus"])):
-                continue
-            if key == "shunt_mvar" and _is_reactor(table, row):
-                value = -abs(value)
-            if kv := book.buses[bus].base_kv if in_siemens else 1:
-                figures.append((bus, key, value * kv**2))
-            else:
-                unusable.append(row.number)
-        table.leave_out(key, unusable, "siemens need the bus's voltage")
-    return figures
+def _shunts(table: Table, rows: list[Row], book: BusBook) -> list[tuple[str, Shunt]]:
+    keys = [key for key in ("shunt_mw", "shunt_mvar", "step_mvar") if key in table.measures]
+    found, without_kv, uncounted, in_doubt = [], [], [], []
+    for row in rows if keys else ():
+        given = {key: row.values[key] for key in keys if row.values.get(key)}
+        if not given or not (bus := book.find(row.values["bus"])):
+            continue
+        kv, steps = book.buses[bus].base_kv or 0.0, row.values.get("steps", 1)
+        for key in (key for key in given if table.measures[key].base is Base.VOLTAGE):
+            given[key] *= kv**2
+        if not all(given.values()):
+            without_kv.append(row.number)
+        elif steps not in range(MOST_SHUNT_STEPS + 1):
+            uncounted.append(row.number)
+        elif steps:
+            mvar = given.get("step_mvar") or given.get("shunt_mvar", 0.0) / steps
+            mvar = -abs(mvar) if _is_reactor(table, row) else mvar
+            found.append((bus, Shunt(given.get("shunt_mw", 0.0) / steps, mvar, int(steps))))
+            in_doubt += [row.number] if steps > 1 and given.keys() == {"shunt_mvar"} else []
+    if without_kv:
+        table.leave_out(keys[-1], without_kv, "siemens need the bus's voltage")
+    table.leave_out("steps", uncounted, f"a shunt has up to {MOST_SHUNT_STEPS} whole steps")
+    if in_doubt and not re.search("total|shuntb", compact(header := table.headers["shunt_mvar"])):
+        cure = "Call it 'Total Mvar' or 'Mvar per step'."
+        table.caution("shunt_mvar", f"'{header}' is read as that of all steps together. {cure}")
+    return found
 
 
 def _is_reactor(table: Table, row: Row) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import astuple
 
 import pytest
 
-from ppsr_core.case.model import SWITCH, Branch
+from ppsr_core.case.model import SWITCH, Branch, Shunt
 from ppsr_core.files.reading.opening import read_paths, read_sources
 from ppsr_core.files.reading.sources import Source
 from ppsr_core.files.reading.tables.choices import Choices
@@ -126,12 +126,12 @@ def test_sheets_of_transformers_switches_and_shunts():
     grid = reading.checked_grid()
     assert [(x.id, x.device) for x in grid.lines if x.in_service] == [
         ("1-2", ""),
-        *((pair, "2-4-3") for pair in ("2-4", "2-3", "4-3")),
+        *((f"{bus}-star 2-4-3", "2-4-3") for bus in "243"),
         ("4-5", ""),
         ("5-6", ""),
     ]
     assert [(x.id, x.branch) for x in grid.lines[-2:]] == [("5-6", SWITCH), ("6-1", SWITCH)]
-    assert grid.buses[1].shunt_mvar == -50
+    assert grid.buses[1].shunts == (Shunt(0, -30), Shunt(0, -20))
     assert "sheet Outages: this table is not understood" in cautions(reading)
 
 
