@@ -246,7 +246,7 @@ def bundled(folder: Path) -> Iterator[Path]:
         network = getattr(pypowsybl.network, f"create_{name}")()
         network.save(path := folder / f"{name}.xiidm")
         yield path
-        if name.startswith("micro"):
+        if name == "ieee57":
             path = path.with_suffix(".zip")
             path.write_bytes(network.save_to_binary_buffer("CGMES").getvalue())
             yield path
