@@ -14,7 +14,7 @@ import tempfile
 import zipfile
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from urllib.parse import unquote_plus
 
@@ -35,6 +35,7 @@ _ADVICE = "Open its EQ, SSH and TP files and the boundary set together."
 _EQUIPMENT = re.compile(
     rb"<\w+:(ACLineSegment|SeriesCompensator|EquivalentBranch|PowerTransformer|SynchronousMachine"
     rb"|(?:Linear|Nonlinear)ShuntCompensator|EquivalentShunt|StaticVarCompensator"
+    rb"|ExternalNetworkInjection|PowerElectronicsConnection|AsynchronousMachine|EnergySource"
     rb"|EnergyConsumer|ConformLoad|NonConformLoad)\s+rdf:ID=\"_?([^\"]+)\""
 )
 _NAME = re.compile(rb"IdentifiedObject\.name>([^<]*)")
@@ -64,7 +65,11 @@ def read_iidm(file: File, title: str) -> tuple[Grid, list[str]]:
 
 
 def read_ucte(file: File) -> tuple[Grid, list[str]]:
-    return read_model(file, "UCTE", Model("uct", file.text.encode()))
+    grid, notes = read_model(file, "UCTE", Model("uct", file.text.encode()))
+    if re.search(r"^##TT.*\n\s*[^#\s]", file.text, re.MULTILINE):
+        unread = "the transformers' figures for each tap (##TT) are not applied."
+        grid = replace(grid, cautions=(*grid.cautions, unread))
+    return grid, notes
 
 
 def read_model(file: File, title: str, model: Model) -> tuple[Grid, list[str]]:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from ppsr_core.case.model import Bus
+from tests.support.flows import mismatch
 from tests.support.grid_files import NAMES, SCRIPT, mat, notes, problems, read
 
 INDEXES = "[PQ, PV, REF, NONE, BUS_I, BUS_TYPE, ...\n PD, QD] = idx_bus;\n"
@@ -144,3 +145,54 @@ def test_a_mat_file_that_crashes_scipy_is_called_damaged():
     assert crashing != data
     assert "damaged or cut short" in problems(read(grid_mat=crashing))
     assert read(grid_mat=mat()).checked_grid() == grid_of(SCRIPT)
+
+
+TWO_MACHINES = """mpc.baseMVA = 100;
+mpc.bus = [1 3 0 0 0 0 1 1 0 110 1 1.1 0.9; 2 1 60 9 1 -8 1 1 0 110 1 1.1 0.9];
+mpc.gen = [1 75 0 90 -45 1 100 1 150 40 0 0 0 0 0 0; 1 6 0 7 -3 1 100 1 12 0 0 0 0 0 0 0];
+mpc.branch = [1 2 0.005 0.04 0.01 0 0 0 0.97 8 1 -360 360; 2 1 0.01 0.1 0.2 0 0 0 0 0 1 -360 360];
+"""
+
+
+@pytest.mark.parametrize(
+    ("texts", "names", "technologies"),
+    [
+        ("mpc.gen_name = {'Alder steam'; 'Diesel'};", ["Alder steam", "Diesel"], [None, None]),
+        (
+            "mpc.gen_name = {'A' 'CT' 'Oil'; 'B' 'PV' 'Solar'};",
+            ["A", "B"],
+            ["gas turbine", "solar"],
+        ),
+        (
+            "mpc.gentype = {'ST'; 'ST'}; mpc.genfuel = {'nuclear'; 'ng'};",
+            ["", ""],
+            ["nuclear", "steam"],
+        ),
+        ("mpc.gentype = {'CT'; 'W2'};", ["", ""], ["combined cycle", "wind"]),
+        ("mpc.gen_name = {'A'; 'B'; 'C'};", ["", ""], [None, None]),
+    ],
+)
+def test_machines_have_their_names_technologies_and_minimums(texts, names, technologies):
+    found = [(m.name, m.technology, m.min_mw) for m in grid_of(TWO_MACHINES + texts).machines["1"]]
+    assert found == list(zip(names, technologies, (40, 0), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("mpc.storage = [2 0 0 5 9];", "left out the table 'storage'"),
+        ("mpc.bus(2, 6) = NaN;", "a shunt with unusable figures at bus 2"),
+        ("mpc.gen(1, 5) = 99;", "make no sense, those of a generator at bus 1"),
+        ("mpc.gen(1, [12 14 16]) = [150 90 20];", "capability curve of a generator at bus 1"),
+    ],
+)
+def test_what_is_not_applied_is_a_caution(code, words):
+    assert not grid_of(TWO_MACHINES + "mpc.gencost = [2 0 0 2 1 0];").cautions
+    (caution,) = grid_of(TWO_MACHINES + code).cautions
+    assert words in caution
+
+
+def test_pypowers_flows_are_ours(tmp_path):
+    pytest.importorskip("pypower")
+    (tmp_path / "grid.m").write_text(TWO_MACHINES)
+    assert mismatch(tmp_path / "grid.m") == (pytest.approx(0, abs=1e-6), 4)
