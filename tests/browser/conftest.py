@@ -41,7 +41,7 @@ def profile(tmp_path_factory):
 @pytest.fixture
 def port(monkeypatch):
     """The first free one of a few, since the browser keeps scripts by their address."""
-    monkeypatch.setattr("dashboard.server.ports.DEFAULT_PORT", 18050)
+    monkeypatch.setattr("dashboard.server.guards.DEFAULT_PORT", 18050)
 
 
 @pytest.fixture
