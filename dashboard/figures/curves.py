@@ -4,18 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
-from dashboard.figures.style import (
-    Figure,
-    clock_axis,
-    figure,
-    guide_line,
-    key_above,
-    margins_for,
-    message_figure,
-    plain,
-    ticked_axis,
-    trace,
-)
+from dashboard.figures import style
+from dashboard.figures.style import Figure
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted
@@ -23,11 +13,11 @@ from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import BoundStep
 from ppsr_core.plan.schedule import Schedule
-from ppsr_reports.charts.ac import mvar_chart, voltage_chart
-from ppsr_reports.charts.bounds import BoundsChart, bounds_chart
+from ppsr_reports.charts.ac import limit_charts
+from ppsr_reports.charts.last_start import BoundsChart, bounds_chart
 from ppsr_reports.charts.schedule import charted_islands, island_curves, supply_curves, unit_curves
 from ppsr_reports.charts.shapes import Series
-from ppsr_reports.palette import CHANGED, island_colours, tinted
+from ppsr_reports.palette import CHANGED, tinted
 
 By = Literal["supply", "island", "unit"]
 
@@ -59,18 +49,18 @@ def curves_figure(
     else:
         curves = supply_curves(schedule, end, island)
         names = (f"<span style='color:{each.colour}'>━</span> {each.name}" for each in curves)
-        key = "  ".join([plain(f"Island {island}:" if island else "All islands:"), *names])
+        key = "  ".join([style.plain(f"Island {island}:" if island else "All islands:"), *names])
     widest = f"{max(max(curve.y) for curve in curves):,.0f} MW"
     tags = [curve.tag[:_LONGEST_TAG] or "00" for curve in curves]
     drawn = mw_figure(
         curves,
         "",
-        xaxis=clock_axis(
+        xaxis=style.clock_axis(
             end, most_ticks=3 if full_ramp else 3.6, automargin=False, ticklabelstandoff=5
         ),
-        margin=margins_for([f"{widest} "], tags, top=22, bottom=26),
-        shapes=[guide_line(plan.restoration_time)],
-        annotations=[key_above(key), *_end_labels(curves)],
+        margin=style.margins_for([f"{widest} "], tags, top=22, bottom=26),
+        shapes=[style.guide_line(plan.restoration_time)],
+        annotations=[style.key_above(key), *_end_labels(curves)],
     )
     drawn["layout"]["yaxis"]["automargin"] = False
     return drawn
@@ -82,13 +72,13 @@ def mw_figure(curves: Sequence[Series], title: str, **layout: Any) -> Figure:
     named = {"title": {"text": title, "standoff": 6}}
     bare = {"ticksuffix": " MW", "ticklabelstandoff": 8}
     traces = map(_mw_trace, sorted(curves, key=lambda curve: not curve.faint))
-    return figure(traces, yaxis=axis | (named if title else bare), **layout)
+    return style.figure(traces, yaxis=axis | (named if title else bare), **layout)
 
 
 def _mw_trace(curve: Series) -> Figure:
-    note = f"<b>{plain(curve.name)}</b><br>%{{y:,.1f}} MW at %{{text}}<extra></extra>"
+    note = f"<b>{style.plain(curve.name)}</b><br>%{{y:,.1f}} MW at %{{text}}<extra></extra>"
     times = [clock(period) for period in curve.x]
-    return trace(curve) | {"text": times, "hovertemplate": note, "hoverinfo": "all"}
+    return style.trace(curve) | {"text": times, "hovertemplate": note, "hoverinfo": "all"}
 
 
 def _end_labels(curves: list[Series]) -> Iterator[Figure]:
@@ -100,26 +90,22 @@ def _end_labels(curves: list[Series]) -> Iterator[Figure]:
         free = (y for y in places if all(abs(y - other) >= room for other in taken))
         if curve.tag and not curve.faint and (y := next(free, None)) is not None:
             taken.append(y)
-            text = plain(curve.tag[:_LONGEST_TAG])
+            text = style.plain(curve.tag[:_LONGEST_TAG])
             yield {"x": curve.x[-1], "y": y, "text": text, "xanchor": "left", "showarrow": False}
 
 
 def ac_figure(check: AcCheck, island: str, *, of_voltage: bool) -> Figure:
     """An island's voltages or Mvar against their limits."""
-    if not (readings := check.readings(island)):
+    if not (charts := limit_charts(check, island)):
         why = "no power flow was found" if check.faults.get(island) else "it starts nothing"
-        return message_figure(f"Island {island} has no AC state: {why}.")
-    colour = island_colours(check.case)[island]
-    chart = (
-        voltage_chart(readings, check.limits, colour)
-        if of_voltage
-        else mvar_chart(readings, colour)
-    )
-    title = {"text": plain(f"Island {island} ({chart.unit})"), "standoff": 6}
+        return style.message_figure(f"Island {island} has no AC state: {why}.")
+    unit = "pu" if of_voltage else "Mvar"
+    series = charts[unit]
+    title = {"text": style.plain(f"Island {island} ({unit})"), "standoff": 6}
     # The first two are the limits, which need one key between them.
-    return figure(
-        (trace(s) | {"showlegend": bool(place and s.x)} for place, s in enumerate(chart.series)),
-        xaxis=clock_axis(readings[-1].period + 1, most_ticks=3),
+    return style.figure(
+        (style.trace(s) | {"showlegend": bool(place and s.x)} for place, s in enumerate(series)),
+        xaxis=style.clock_axis(series[0].x[-1] + 1, most_ticks=3),
         yaxis={"title": title, "fixedrange": True},
         showlegend=True,
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 10}},
@@ -130,16 +116,16 @@ def bounds_figure(history: Sequence[BoundStep], seconds: float) -> Figure:
     """The two bounds stepping toward each other, each step with its reason."""
     chart = bounds_chart(history, seconds)
     if not (levels := [*chart.plans.y, *chart.proofs.y]):
-        return message_figure("No bounds yet.")
+        return style.message_figure("No bounds yet.")
     low, high = min(levels) - 1, max(levels) + 1
-    axis = clock_axis(high, first=max(low, 1), most_ticks=4, ticklabelstandoff=7)
+    axis = style.clock_axis(high, first=max(low, 1), most_ticks=4, ticklabelstandoff=7)
     seconds_span = (math.log10(chart.start), math.log10(chart.end))
-    return figure(
-        (trace(series) | {"cliponaxis": False} for series in (chart.plans, chart.proofs)),
-        xaxis=ticked_axis(chart.ticks, seconds_span, type="log", automargin=False),
+    return style.figure(
+        (style.trace(series) | {"cliponaxis": False} for series in (chart.plans, chart.proofs)),
+        xaxis=style.ticked_axis(chart.ticks, seconds_span, type="log", automargin=False),
         yaxis=axis | {"range": [low - 0.5, high], "automargin": False},
         annotations=[_bounds_key(chart)],
-        margin=margins_for(axis["ticktext"], ["s"], top=26, bottom=22),
+        margin=style.margins_for(axis["ticktext"], ["s"], top=26, bottom=22),
         shapes=[_GAP | dict(zip(("x0", "x1", "y0", "y1"), gap, strict=True)) for gap in chart.gaps],
     )
 
@@ -151,4 +137,4 @@ def _bounds_key(chart: BoundsChart) -> Figure:
         for symbol, line in (("●", chart.plans), ("◆", chart.proofs))
         if line.y
     ]
-    return key_above("   ".join(names), yshift=5)
+    return style.key_above("   ".join(names), yshift=5)

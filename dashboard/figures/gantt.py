@@ -3,19 +3,8 @@
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
 
-from dashboard.figures.style import (
-    Figure,
-    across,
-    bars,
-    figure,
-    guide_line,
-    key_above,
-    margins_for,
-    pointable,
-    row_axes,
-    side_texts,
-    trace,
-)
+from dashboard.figures import style
+from dashboard.figures.style import Figure
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import capitalised, counted, listed, megawatts
@@ -70,16 +59,16 @@ def gantt_figure(
     gantt = unit_gantt(schedule, opened or schedule.steps_of, selected, all_loads)
     labels = [(row.middle, row.label) for row in gantt.rows]
     times = [(row.middle, clock(row.steps[0].start)) for row in gantt.rows]
-    side = side_texts("Start", gantt.end, times)
+    side = style.side_texts("Start", gantt.end, times)
     span = (max(gantt.height, _LEAST_ROWS), 0)
     marks = [_marks("Start mark", gantt.bars, _START), _loads(gantt), *_windows(gantt)]
-    return figure(
+    return style.figure(
         [_backdrop(gantt), *_phases(gantt), *marks, side, *(_legend_keys() if legend else ())],
-        **row_axes(labels, span, gantt.end, most_ticks=4),
-        margin=margins_for(dict(labels).values(), dict(times).values(), top=_AXIS_PX),
+        **style.row_axes(labels, span, gantt.end, most_ticks=4),
+        margin=style.margins_for(dict(labels).values(), dict(times).values(), top=_AXIS_PX),
         showlegend=legend,
         legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemclick": False},
-        shapes=[*_row_shading(gantt.rows, selected), guide_line(plan.restoration_time)],
+        shapes=[*_row_shading(gantt.rows, selected), style.guide_line(plan.restoration_time)],
         meta={"height": round(gantt.height * _ROW_PX) + _AXIS_PX + legend * _LEGEND_PX},
     )
 
@@ -89,14 +78,14 @@ def _backdrop(gantt: Gantt) -> Figure:
     rows = gantt.rows
     spans, heights = [(row.middle, 0, gantt.end) for row in rows], [row.height for row in rows]
     picked = (picks(row.island, None if row.folded else row.steps[0].unit) for row in rows)
-    return bars(spans, heights, color=palette.CLEAR) | pointable((), picked)
+    return style.bars(spans, heights, color=palette.CLEAR) | style.pointable((), picked)
 
 
 def _phases(gantt: Gantt) -> Iterator[Figure]:
     for phase, tint in PHASE_TINTS.items():
         spans = list(gantt.spans(phase))
         lanes = [lane for lane, _, _ in spans]
-        drawn = bars(
+        drawn = style.bars(
             [(lane.y, left, right) for lane, left, right in spans],
             [round(lane.thickness * 0.84, 4) for lane in lanes],
             color=[palette.tinted(gantt.colours[lane.row.island], tint) for lane in lanes],
@@ -130,7 +119,7 @@ def _windows(gantt: Gantt) -> Iterator[Figure]:
                 notes=[(capitalised(s.unit.label), f"{name} {clock(at)}") for _, s, at in ends],
                 picks=[picks(step.island, step.unit) for _, step, _ in ends],
             )  # fmt: skip
-            yield trace(series) | {"cliponaxis": False}
+            yield style.trace(series) | {"cliponaxis": False}
 
 
 def _legend_keys() -> Iterator[Figure]:
@@ -145,18 +134,18 @@ def _row_shading(rows: list[GanttRow], selected: str | None) -> Iterator[Figure]
     for above, row in zip([rows[0], *rows], rows, strict=False):
         if not row.folded and row.steps[0].unit.id == selected:
             line = {"color": palette.TEXT, "width": 1.5}
-            yield across("y", row.top, row.top + 1, name="selected", line=line)
+            yield style.across("y", row.top, row.top + 1, name="selected", line=line)
         elif row.island != above.island:
             yield _divider(row.top)
 
 
 def _divider(y: float) -> Figure:
-    return guide_line(y, "y", palette.GRIDLINE, "solid")
+    return style.guide_line(y, "y", palette.GRIDLINE, "solid")
 
 
 def _pointable(lanes: Sequence[Lane]) -> Figure:
     picked = (picks(n.row.island, n.steps[0].unit if len(n.steps) == 1 else None) for n in lanes)
-    return pointable(map(_note, lanes), picked)
+    return style.pointable(map(_note, lanes), picked)
 
 
 def _note(lane: Lane) -> list[str]:
@@ -181,18 +170,18 @@ def starts_figure(schedule: Schedule) -> Figure:
         for island in islands
     ]
     names, firsts = [f"Island {island}" for island in islands], list(map(_first_starts, starts))
-    whole_rows = bars([(row, 0, end) for row in range(len(islands))], 1, color=palette.CLEAR)
-    heading = key_above(_HEADING, xanchor="left", xshift=24, font={"color": palette.MUTED})
-    margin = margins_for(names, [*firsts, f"{_HEADING}    "], top=_ISLAND_AXIS_PX, bottom=2)
+    whole_rows = style.bars([(row, 0, end) for row in range(len(islands))], 1, color=palette.CLEAR)
+    heading = style.key_above(_HEADING, xanchor="left", xshift=24, font={"color": palette.MUTED})
+    margin = style.margins_for(names, [*firsts, f"{_HEADING}    "], top=_ISLAND_AXIS_PX, bottom=2)
     box_px = (_NARROWEST_PX - margin["l"] - margin["r"]) / end
     span = (max(len(islands), _LEAST_ISLAND_ROWS) - 0.5, -0.5)
-    return figure(
+    return style.figure(
         [
-            whole_rows | pointable((), map(picks, islands)),
+            whole_rows | style.pointable((), map(picks, islands)),
             _periods(starts, palette.island_colours(schedule.case), box_px),
-            side_texts(_HEADING, end, enumerate(firsts)),
+            style.side_texts(_HEADING, end, enumerate(firsts)),
         ],
-        **row_axes(enumerate(names), span, end, most_ticks=3.6),
+        **style.row_axes(enumerate(names), span, end, most_ticks=3.6),
         margin=margin,
         # Where boxes may be too narrow, a count that does not fit is left out.
         uniformtext={"mode": "hide", "minsize": 9},
@@ -212,7 +201,7 @@ def _periods(starts: list[list[UnitStart]], colours: dict[str, str], box_px: flo
     groups = [steps for _, steps in boxes]
     outlines = [colours[steps[0].island] for steps in groups]
     pale = [all(step.is_load for step in steps) for steps in groups]
-    drawn = bars(
+    drawn = style.bars(
         [(row, steps[0].start - 0.46, steps[0].start + 0.46) for row, steps in boxes],
         0.8 if len(starts) > 8 else 0.6,
         color=[palette.tinted(c, 0.15 if p else 1) for c, p in zip(outlines, pale, strict=True)],
@@ -229,7 +218,9 @@ def _periods(starts: list[list[UnitStart]], colours: dict[str, str], box_px: flo
         "constraintext": "none" if box_px >= _COUNT_PX else "both",
     }
     return (
-        drawn | counts | pointable(map(_period_note, groups), (picks(s[0].island) for s in groups))
+        drawn
+        | counts
+        | style.pointable(map(_period_note, groups), (picks(s[0].island) for s in groups))
     )
 
 

@@ -2,23 +2,14 @@
 
 import math
 
-from dashboard.figures.style import (
-    Figure,
-    bars,
-    clock_axis,
-    figure,
-    guide_line,
-    message_figure,
-    pointable,
-    ticked_axis,
-    trace,
-)
+from dashboard.figures import style
+from dashboard.figures.style import Figure
 from ppsr_core.case.clock import clock
 from ppsr_core.case.wording import megawatts
 from ppsr_core.sweeps.model import Sweep
 from ppsr_core.sweeps.ranking import is_answered
 from ppsr_reports import palette
-from ppsr_reports.charts.sweeps import (
+from ppsr_reports.charts.last_start import (
     Effect,
     RankedBar,
     RankedChart,
@@ -38,7 +29,7 @@ _LONGEST_LABEL = 28
 
 def chart_of(sweep: Sweep) -> Figure:
     if not any(map(is_answered, sweep.rows)):
-        return message_figure("Results show here as they come in.")
+        return style.message_figure("Results show here as they come in.")
     return _curve(sweep) if sweep.topic.is_curve else _ranking(sweep)
 
 
@@ -49,20 +40,24 @@ def _ranking(sweep: Sweep) -> Figure:
     hatching = _HATCHING | {"fgcolor": colours}
     traces = [
         # Unseen and full width, so that even a row with no change can be pointed at.
-        bars([(y, chart.first - 1, chart.last) for y, _ in slots], 0.62, opacity=0),
-        bars([(y, chart.origin, bar.certain) for y, bar in slots], 0.62, color=colours),
-        bars([(y, bar.low, bar.high) for y, bar in slots], 0.62, color=colours, pattern=hatching),
+        style.bars([(y, chart.first - 1, chart.last) for y, _ in slots], 0.62, opacity=0),
+        style.bars([(y, chart.origin, bar.certain) for y, bar in slots], 0.62, color=colours),
+        style.bars(
+            [(y, bar.low, bar.high) for y, bar in slots], 0.62, color=colours, pattern=hatching
+        ),
     ]
-    points = pointable((row_note(sweep, row) for row in rows), (row.subject for row in rows))
+    points = style.pointable((row_note(sweep, row) for row in rows), (row.subject for row in rows))
     anchor = {"type": "scatter", "x": [], "y": [], "yaxis": "y2", "hoverinfo": "skip"}
     span = (max(len(slots), _LEAST_SLOTS) - 0.5, -0.5)
     # A second axis sets each effect in a column of its own, clear of the bars.
     beside = {"overlaying": "y", "side": "right", "automargin": True, "ticklabelstandoff": 6}
-    return figure(
+    return style.figure(
         [*(each | points for each in traces), anchor],
         xaxis=_time_axis(chart),
-        yaxis=ticked_axis(enumerate(map(_name, chart.bars)), span, showgrid=False),
-        yaxis2=ticked_axis(enumerate(map(_effect, chart.bars)), span, showgrid=False, **beside),
+        yaxis=style.ticked_axis(enumerate(map(_name, chart.bars)), span, showgrid=False),
+        yaxis2=style.ticked_axis(
+            enumerate(map(_effect, chart.bars)), span, showgrid=False, **beside
+        ),
         margin={"l": 8, "r": 8, "t": 20, "b": 8},
         **_base_line(chart.origin, "x"),
     )
@@ -78,16 +73,16 @@ def _time_axis(chart: RankedChart) -> Figure:
     is_hatched = any(bar.low < bar.high for bar in chart.bars)
     title = _title("Everything started by" + " (hatched: unproven)" * is_hatched)
     span = (chart.first - 0.1, chart.last)
-    return ticked_axis(ticks, span, tickfont={"size": 11}, tickangle=0, title=title)
+    return style.ticked_axis(ticks, span, tickfont={"size": 11}, tickangle=0, title=title)
 
 
 def _curve(sweep: Sweep) -> Figure:
     chart = curve_chart(sweep)
-    times = clock_axis(chart.last, first=chart.first, title=_title("Everything started by"))
+    times = style.clock_axis(chart.last, first=chart.first, title=_title("Everything started by"))
     span = (-0.4, len(chart.figures) - 0.6)
-    return figure(
-        map(trace, (chart.plans, chart.proofs, chart.no_plan)),
-        xaxis=ticked_axis(enumerate(chart.figures), span, title=_title(chart.title)),
+    return style.figure(
+        map(style.trace, (chart.plans, chart.proofs, chart.no_plan)),
+        xaxis=style.ticked_axis(enumerate(chart.figures), span, title=_title(chart.title)),
         yaxis=times | {"range": [chart.first - 0.7, chart.last + 0.4]},
         showlegend=True,
         **_base_line(chart.base, "y"),
@@ -99,7 +94,7 @@ def _base_line(time: int, axis: str) -> Figure:
         return {}
     other = "y" if axis == "x" else "x"
     label = {"text": "Base", axis: time, other: 1, f"{other}ref": "paper", "yanchor": "bottom"}
-    line = guide_line(time, axis, dash="dash")
+    line = style.guide_line(time, axis, dash="dash")
     return {"shapes": [line], "annotations": [label | {"showarrow": False}]}
 
 

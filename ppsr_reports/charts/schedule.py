@@ -124,7 +124,8 @@ def whole_gantt(schedule: Schedule, points: float) -> Gantt:
     bars = {island: sum(not step.is_load for step in steps) for island, steps in steps_of.items()}
     load_lane = min(7.0, points / len(bars) / 3)
     bar = (points - 2 * load_lane * len(bars)) / sum(bars.values())
-    rows = [_band(island, steps_of[island], 2 * load_lane + bar * n) for island, n in bars.items()]
+    heights = {island: 2 * load_lane + bar * count for island, count in bars.items()}
+    rows = [GanttRow(f"Island {i}", i, steps_of[i], True, height) for i, height in heights.items()]
     end = chart_end(schedule, printed=True)
     return _stacked(schedule, rows, end, load_lane / 2, load_lane, bar)
 
@@ -158,10 +159,6 @@ def _stacked(
         y = gantt.height - margin - load_lane / 3 if bars else row.middle
         gantt.loads.extend(Lane(row, steps, y, load_lane) for steps in loads)
     return gantt
-
-
-def _band(island: str, steps: list[UnitStart], height: float) -> GanttRow:
-    return GanttRow(f"Island {island}", island, steps, True, height)
 
 
 def _unit_rows(

@@ -1,6 +1,7 @@
 """The scenario beside its alternatives: the study's other scenarios, and its saved sweeps."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from ppsr_core.case.edits import describe_edits
@@ -19,7 +20,7 @@ from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
 from ppsr_core.sweeps.ranking import is_answered, ranked
-from ppsr_reports.charts.sweeps import curve_chart, part_names, ranked_chart
+from ppsr_reports.charts.last_start import curve_chart, part_names, ranked_chart
 from ppsr_reports.content.basis import edits_in_words
 from ppsr_reports.content.blocks import (
     Block,
@@ -180,4 +181,4 @@ def _sweep_blocks(study: Study, sweep: Sweep, table: ReportTable) -> Iterator[Bl
             draw, aspect = partial(draw_ranking, chart), 0.15 + 0.025 * len(chart.bars)
         yield Picture(table.name, f"{_heading(sweep)}: last start", reading, draw, aspect)
     if table.rows:
-        yield table.titled(f"{sweep.title}: results").leading(_MOST_ROWS_SHOWN)
+        yield replace(table, title=f"{sweep.title}: results").leading(_MOST_ROWS_SHOWN)

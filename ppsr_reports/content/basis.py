@@ -31,17 +31,14 @@ def caveat(case: Case) -> str:
     return text
 
 
-def assumed_warning(case: Case) -> Iterator[Block]:
+def warnings(study: Study, case: Case) -> Iterator[Block]:
     if share := _assumed_share(case):
         yield Paragraph(
             f"{share} unit figures are assumed: they do not come from this grid's own equipment. "
             "Read the plan as an illustration until real figures replace them.",
             is_warning=True,
         )
-
-
-def cautions(study: Study) -> Iterator[Block]:
-    return (Paragraph(str(caution), is_warning=True) for caution in study.cautions)
+    yield from (Paragraph(str(caution), is_warning=True) for caution in study.cautions)
 
 
 def closeness(case: Case, result: Result, time: int) -> Section:

@@ -91,12 +91,6 @@ class ReportTable:
         place = [column.title for column in self.columns].index(title)
         return [row[place] for row in self.rows]
 
-    def titled(self, title: str, note: str = "") -> "ReportTable":
-        return replace(self, title=title, note=note)
-
-    def keeping(self, rows: Iterable[tuple[Cell, ...]]) -> "ReportTable":
-        return replace(self, rows=tuple(rows))
-
     def leading(self, most: int) -> "ReportTable":
         if len(self.rows) <= most:
             return self

@@ -1,6 +1,7 @@
 """What the plan is: islands, schedule, critical loads, tie lines, and each island's steps."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
@@ -111,12 +112,11 @@ def _islands(schedule: Schedule, positions: Positions) -> Iterator[Block]:
         partial(draw_islands, schedule, positions),
         aspect=map_aspect(positions),
     )
-    table = plan_tables.islands(schedule).without_blank_columns()
-    yield table.titled(
-        table.title,
+    note = (
         "Imbalance is the island's usual generation minus load, the black-start bus aside. "
-        "The last column counts that bus too.",
+        "The last column counts that bus too."
     )
+    yield replace(plan_tables.islands(schedule).without_blank_columns(), note=note)
 
 
 def _schedule(schedule: Schedule) -> Iterator[Block]:
@@ -164,7 +164,7 @@ def _critical_loads(schedule: Schedule) -> Iterator[Block]:
     )
     if due:
         table = plan_tables.critical_loads(schedule)
-        yield _for_reading(table.keeping(table.rows[: len(due)]))
+        yield _for_reading(replace(table, rows=table.rows[: len(due)]))
     if len(due) < len(steps):
         yield plan_tables.loads_by_island(schedule)
 
@@ -180,7 +180,7 @@ def _ties(schedule: Schedule) -> Iterator[Block]:
     )
     if len(ties) > _MOST_TIES_UP_FRONT:
         table = plan_tables.ties_by_border(schedule)
-        yield table.titled(table.title, "The appendix lists every tie line.")
+        yield replace(table, note="The appendix lists every tie line.")
     else:
         yield plan_tables.ties(schedule).without_blank_columns()
 
@@ -217,11 +217,10 @@ def _island(
             partial(draw_ac, AcCheck(schedule.case, schedule.plan), root),
             aspect=0.34,
         )
-    own = orders.keeping(row for row in orders.rows if row[0] == root).without("Island")
-    yield own.without_blank_columns().titled(
-        f"Island {root}: switching order",
-        f"{note}Island spare is what is left once all the starts of that period are made.",
-    )
+    note += "Island spare is what is left once all the starts of that period are made."
+    rows = tuple(row for row in orders.rows if row[0] == root)
+    own = replace(orders, title=f"Island {root}: switching order", rows=rows, note=note)
+    yield own.without("Island").without_blank_columns()
 
 
 def _for_reading(table: ReportTable) -> ReportTable:

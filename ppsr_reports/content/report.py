@@ -33,7 +33,7 @@ def compose(study: Study) -> Report:
         raise InputError(f"The plan of '{study.current}' does not hold. {faults[0]}")
     comparisons, comparison_tables = comparison_of(study)
     sweeps, sweep_tables = sweeps_of(study)
-    warning = (*basis.assumed_warning(case), *basis.cautions(study))
+    warning = tuple(basis.warnings(study, case))
     closing = (basis.edits(study, case), *comparisons, *sweeps, *basis.data_and_limits(case))
     report = partial(
         Report,

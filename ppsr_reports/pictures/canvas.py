@@ -133,6 +133,10 @@ def legend_key(name: str, color: str = palette.MUTED, **style: Any) -> Line2D:
     return Line2D([], [], label=name, color=color, solid_capstyle="butt", **style)
 
 
+def mark_key(name: str, marker: str, size: float = 4.5, **style: Any) -> Line2D:
+    return legend_key(name, marker=marker, markersize=size, linestyle="none", **style)
+
+
 def legend_below(figure: Figure, handles: Sequence[Artist]) -> None:
     """As many columns as fit, in rows of equal length."""
     if not handles:

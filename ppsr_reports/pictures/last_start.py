@@ -9,16 +9,8 @@ from matplotlib.patches import Patch
 
 from ppsr_core.plan.result import Result
 from ppsr_reports import palette
-from ppsr_reports.charts.bounds import bounds_chart
-from ppsr_reports.charts.sweeps import CurveChart, Effect, RankedChart
-from ppsr_reports.pictures.canvas import (
-    clock_axis,
-    label,
-    legend_below,
-    plot,
-    restoration_time_axis,
-    time_line,
-)
+from ppsr_reports.charts.last_start import CurveChart, Effect, RankedChart, bounds_chart
+from ppsr_reports.pictures import canvas
 
 # The two differ in their strokes as well, as a report may be printed in grey.
 _PLANS: dict[str, Any] = {"label": "Best plan found", "color": palette.HEADING, "linestyle": "-"}
@@ -44,14 +36,16 @@ def draw_bounds(result: Result, figure: Figure) -> None:
             # A bound of one period holds for every case, and would only flatten the chart.
             first = int(series.y[0] == 1 < series.y[-1])
             shown = series._replace(x=series.x[first:], y=series.y[first:])
-            plot(axes, shown, linewidth=1.6, marker="o", markersize=4, markevery=[0, -1], **look)
+            canvas.plot(
+                axes, shown, linewidth=1.6, marker="o", markersize=4, markevery=[0, -1], **look
+            )
     axes.set_xscale("log")
     axes.set_xticks([at for at, _ in chart.ticks], [text for _, text in chart.ticks])
     axes.set_xticks([], minor=True)
     axes.set_xlim(chart.start, chart.end)
     axes.set_xlabel("Computing time, on a logarithmic scale")
-    restoration_time_axis(axes)
-    legend_below(figure, axes.get_lines())
+    canvas.restoration_time_axis(axes)
+    canvas.legend_below(figure, axes.get_lines())
 
 
 def draw_ranking(chart: RankedChart, figure: Figure) -> None:
@@ -67,7 +61,9 @@ def draw_ranking(chart: RankedChart, figure: Figure) -> None:
             keys["unsettled"] = Patch(label="Not settled", **_UNSETTLED)
         elif bar.effect is not Effect.NO_PLAN:
             axes.plot(bar.certain, place, "o", color=palette.TEXT, markersize=3.5)
-    axes.set_yticks(places, [label(bar.row.label, 28) for bar in chart.bars], color=palette.TEXT)
+    axes.set_yticks(
+        places, [canvas.label(bar.row.label, 28) for bar in chart.bars], color=palette.TEXT
+    )
     axes.set_ylim(len(places) - 0.4, -0.6)
     effects = axes.secondary_yaxis("right")
     effects.set_yticks(places, [bar.text for bar in chart.bars], color=palette.TEXT)
@@ -77,14 +73,14 @@ def draw_ranking(chart: RankedChart, figure: Figure) -> None:
     axes.grid(axis="x")
     axes.set_xlim(max(0, chart.first - 1), chart.last)
     axes.set_xlabel("Last start (h:min)")
-    clock_axis(axes.xaxis, chart.last - chart.first + 1, figure.get_figwidth() - 3)
-    legend_below(figure, [*keys.values(), *time_line(axes, "Base", chart.origin)])
+    canvas.clock_axis(axes.xaxis, chart.last - chart.first + 1, figure.get_figwidth() - 3)
+    canvas.legend_below(figure, [*keys.values(), *canvas.time_line(axes, "Base", chart.origin)])
 
 
 def draw_curve(chart: CurveChart, figure: Figure) -> None:
     axes = figure.subplots()
-    handles = plot(axes, chart.plans, marker="o", markersize=4, **_PLANS)
-    handles += plot(axes, chart.proofs, marker="_", markersize=9, **_PROOFS)
+    handles = canvas.plot(axes, chart.plans, marker="o", markersize=4, **_PLANS)
+    handles += canvas.plot(axes, chart.proofs, marker="_", markersize=9, **_PROOFS)
     shaded = [
         axes.axvspan(x - 0.5, x + 0.5, facecolor=palette.NO_PLAN, label=chart.no_plan.name)
         for x in chart.no_plan.x
@@ -93,5 +89,5 @@ def draw_curve(chart: CurveChart, figure: Figure) -> None:
     axes.set_xticks(range(0, len(chart.figures), step), chart.figures[::step])
     axes.set_xlim(-0.5, len(chart.figures) - 0.5)
     axes.set_xlabel(chart.title)
-    restoration_time_axis(axes)
-    legend_below(figure, [*handles, *shaded[:1]])
+    canvas.restoration_time_axis(axes)
+    canvas.legend_below(figure, [*handles, *shaded[:1]])

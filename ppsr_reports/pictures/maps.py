@@ -19,13 +19,7 @@ from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
 from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.palette import island_colours
-from ppsr_reports.pictures.canvas import (
-    POINTS_PER_INCH,
-    label,
-    legend_below,
-    legend_key,
-    settle_layout,
-)
+from ppsr_reports.pictures import canvas
 from ppsr_reports.pictures.labels import LabelPlacer
 
 # Marker, radius against a generator's, and name; the most telling kind last, as it is drawn on top.
@@ -58,7 +52,7 @@ class GridMap:
     @cached_property
     def radius(self) -> float:
         """Of a generator's mark, in points: the more crowded the map, the smaller."""
-        spacing = POINTS_PER_INCH * math.sqrt(self.area / len(self.places))
+        spacing = canvas.POINTS_PER_INCH * math.sqrt(self.area / len(self.places))
         return min(3.4, max(0.5, 0.16 * spacing))
 
     @cached_property
@@ -91,9 +85,7 @@ class GridMap:
                     linewidths=0.6 if is_black_start else 0.1 * self.radius,
                 )  # fmt: skip
                 size = {Kind.BLACK_START: 9, None: 3}.get(kind, 4.5)
-                handles.insert(
-                    0, legend_key(name, marker=marker, markersize=size, linestyle="none")
-                )
+                handles.insert(0, canvas.mark_key(name, marker, size))
         self.axes.set_aspect("equal", adjustable="datalim")
         self.axes.margins(0.05)
         self.axes.invert_yaxis()
@@ -111,7 +103,9 @@ class GridMap:
         named = roots if name_islands and len(roots) <= _MOST_LABELLED_ISLANDS else []
         is_roomy = name_buses and len(self.places) <= _MOST_LABELLED_BUSES
         for root in named:
-            self._label_island(placer, root, f"Island {label(root)}" if is_roomy else label(root))
+            self._label_island(
+                placer, root, f"Island {canvas.label(root)}" if is_roomy else canvas.label(root)
+            )
         if is_roomy:
             for bus in sorted(self.places, key=lambda b: -list(_SHAPES).index(self.kinds[b])):
                 if bus not in named and (self.kinds[bus] in _MACHINES or self.radius >= _ROOMY):
@@ -130,7 +124,7 @@ class GridMap:
             )  # fmt: skip
 
     def _label_bus(self, placer: LabelPlacer, bus: str) -> None:
-        text, gap = label(bus, 12), self._radius_of(self.kinds[bus]) + 0.6
+        text, gap = canvas.label(bus, 12), self._radius_of(self.kinds[bus]) + 0.6
         if offset := placer.place(text, 6, self.places[bus], (gap, gap + 2), False):
             self.axes.annotate(
                 text, self.places[bus], offset, textcoords="offset points", ha="center",
@@ -154,8 +148,8 @@ def map_aspect(positions: Positions) -> float:
 
 def draw_islands(schedule: Schedule, positions: Positions, figure: Figure) -> None:
     grid, handles = _draw_split(figure.subplots(), _area_of(figure), schedule, positions)
-    legend_below(figure, handles)
-    settle_layout(figure)
+    canvas.legend_below(figure, handles)
+    canvas.settle_layout(figure)
     grid.draw_labels(name_islands=True)
 
 
@@ -168,18 +162,20 @@ def draw_side_by_side(
     for axes, (name, each) in zip(figure.subplots(1, 2), schedules.items(), strict=True):
         area = min(figure.get_figwidth() / 2, figure.get_figheight() - 0.6) ** 2 / 2
         grid, handles = _draw_split(axes, area, each, positions)
-        axes.set_title(f"{label(name, 30)}: {clock(each.plan.restoration_time)}", loc="center")
+        axes.set_title(
+            f"{canvas.label(name, 30)}: {clock(each.plan.restoration_time)}", loc="center"
+        )
         if changed:
             axes.scatter(
                 *np.array([positions[bus] for bus in changed]).T, s=(3.4 * grid.radius) ** 2,
                 facecolors="none", edgecolors=palette.TEXT, lw=0.2 * grid.radius, zorder=1.5,
             )  # fmt: skip
             handles.append(
-                legend_key("Changed island", palette.TEXT, marker="o", mfc="none", ls="none")
+                canvas.mark_key("Changed island", "o", 6, color=palette.TEXT, mfc="none")
             )
         grids.append(grid)
-    legend_below(figure, handles)
-    settle_layout(figure)
+    canvas.legend_below(figure, handles)
+    canvas.settle_layout(figure)
     for grid in grids:
         grid.draw_labels(name_islands=True, name_buses=False)
 
@@ -198,9 +194,9 @@ def draw_unsplit_grid(
     grid.draw_lines([e for e in ends if set(e) <= grid.places.keys()], 2.0, color=palette.BAD_TEXT)
     handles = grid.draw_buses()
     if alert_buses or lines:
-        handles.append(legend_key("In the conflict", color=palette.BAD_TEXT, linewidth=5))
-    legend_below(figure, handles)
-    settle_layout(figure)
+        handles.append(canvas.legend_key("In the conflict", color=palette.BAD_TEXT, linewidth=5))
+    canvas.legend_below(figure, handles)
+    canvas.settle_layout(figure)
     grid.draw_labels(name_islands=False)
 
 
@@ -215,7 +211,7 @@ def draw_cranking_paths(
     on_paths = (schedule.path_to(step.unit.bus) for step in schedule.steps_of[island])
     used = dict.fromkeys(bus for path in on_paths for bus in path)
     grid.draw_lines([(bus, up) for bus in used if (up := schedule.forest[bus]) is not None], 1.3)
-    return grid, [*grid.draw_buses(), legend_key("Cranking path", linewidth=1.4)]
+    return grid, [*grid.draw_buses(), canvas.legend_key("Cranking path", linewidth=1.4)]
 
 
 def _draw_split(
@@ -230,9 +226,9 @@ def _draw_split(
     grid.draw_lines(ties, 0.8, **_TIE)
     handles = grid.draw_buses()
     if ties:
-        handles.append(legend_key("Tie line", linewidth=0.8, **_TIE))
+        handles.append(canvas.legend_key("Tie line", linewidth=0.8, **_TIE))
     if case.dark_buses:
-        handles.append(legend_key("Unreachable", color=palette.NO_ISLAND, linewidth=5))
+        handles.append(canvas.legend_key("Unreachable", color=palette.NO_ISLAND, linewidth=5))
     return grid, handles
 
 

@@ -16,7 +16,7 @@ from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
-from ppsr_reports.charts.ac import mvar_chart, voltage_chart
+from ppsr_reports.charts.ac import limit_charts
 from ppsr_reports.charts.schedule import (
     PHASE_TINTS,
     Gantt,
@@ -27,18 +27,7 @@ from ppsr_reports.charts.schedule import (
     whole_gantt,
 )
 from ppsr_reports.charts.shapes import Positions, Stroke
-from ppsr_reports.palette import island_colours
-from ppsr_reports.pictures.canvas import (
-    POINTS_PER_INCH,
-    SMALL,
-    label,
-    legend_below,
-    legend_key,
-    plot,
-    settle_layout,
-    time_axis,
-    time_line,
-)
+from ppsr_reports.pictures import canvas
 from ppsr_reports.pictures.maps import draw_cranking_paths
 
 # What the legend and the time axis take from a figure's height.
@@ -47,18 +36,22 @@ _MARGINS_INCHES = 1.0
 
 def draw_schedule(schedule: Schedule, figure: Figure) -> None:
     axes = figure.subplots()
-    gantt = whole_gantt(schedule, (figure.get_figheight() - _MARGINS_INCHES) * POINTS_PER_INCH)
+    gantt = whole_gantt(
+        schedule, (figure.get_figheight() - _MARGINS_INCHES) * canvas.POINTS_PER_INCH
+    )
     handles = _draw_gantt(axes, gantt, figure.get_figwidth() - 1)
-    last_named, names = -SMALL, {}
+    last_named, names = -canvas.SMALL, {}
     for row in gantt.rows:
         axes.axhline(row.top + row.height, color=palette.BORDER, linewidth=0.5)
-        if row.middle - last_named > SMALL * 1.4:
-            last_named, names[row.middle] = row.middle, label(row.label, 25)
-    axes.set_yticks(list(names), list(names.values()), size=SMALL, color=palette.TEXT)
+        if row.middle - last_named > canvas.SMALL * 1.4:
+            last_named, names[row.middle] = row.middle, canvas.label(row.label, 25)
+    axes.set_yticks(list(names), list(names.values()), size=canvas.SMALL, color=palette.TEXT)
     axes.set_ylim(gantt.height, 0)
     if gantt.loads:
-        handles.append(_mark_key("Critical loads", "^"))
-    legend_below(figure, handles + time_line(axes, "Last start", schedule.plan.restoration_time))
+        handles.append(canvas.mark_key("Critical loads", "^"))
+    canvas.legend_below(
+        figure, handles + canvas.time_line(axes, "Last start", schedule.plan.restoration_time)
+    )
 
 
 def draw_island(schedule: Schedule, positions: Positions, island: str, figure: Figure) -> None:
@@ -67,21 +60,21 @@ def draw_island(schedule: Schedule, positions: Positions, island: str, figure: F
     map_axes, axes = figure.subplots(1, 2, width_ratios=(1.4, 1))
     area = width / 2 * (height - _MARGINS_INCHES) * 0.7
     grid, handles = draw_cranking_paths(map_axes, area, schedule, positions, island)
-    points = (height - _MARGINS_INCHES - 0.2) * POINTS_PER_INCH
+    points = (height - _MARGINS_INCHES - 0.2) * canvas.POINTS_PER_INCH
     gantt = island_gantt(schedule, island, points)
     handles += _draw_gantt(axes, gantt, width / 2 - 1)
     row_height = gantt.rows[0].height
-    names = {row.middle: label(row.label, 19) for row in gantt.rows if row.height >= 5.5}
-    size = min(SMALL, max(5.0, row_height * 0.85))
+    names = {row.middle: canvas.label(row.label, 19) for row in gantt.rows if row.height >= 5.5}
+    size = min(canvas.SMALL, max(5.0, row_height * 0.85))
     axes.set_yticks(list(names), list(names.values()), size=size, color=palette.TEXT)
     axes.set_ylim(max(points, gantt.height), -0.2 * row_height)
     for side, marker in (("earliest", ">"), ("latest", "<")):
         if ends := [(period, lane.y) for lane, _, period in gantt.windows(side, gantt.bars)]:
             axes.plot(*zip(*ends, strict=True), marker, color=palette.TEXT, markersize=4)
-            handles.append(_mark_key(f"{side.capitalize()} start", marker))
+            handles.append(canvas.mark_key(f"{side.capitalize()} start", marker))
     last = next(i.restoration_time for i in schedule.plan.islands if i.black_start == island)
-    legend_below(figure, handles + time_line(axes, "Last start", last))
-    settle_layout(figure)
+    canvas.legend_below(figure, handles + canvas.time_line(axes, "Last start", last))
+    canvas.settle_layout(figure)
     grid.draw_labels(name_islands=False)
 
 
@@ -103,14 +96,10 @@ def _draw_gantt(axes: Axes, gantt: Gantt, inches: float) -> list[Artist]:
             s=(0.6 * loads[0].thickness) ** 2, c=[gantt.colours[lane.row.island] for lane in loads],
             edgecolors=palette.SURFACE, linewidths=0.3, zorder=3,
         )  # fmt: skip
-    time_axis(axes, gantt.end, inches)
+    canvas.time_axis(axes, gantt.end, inches)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
     return [Patch(fc=to_rgba(palette.MUTED, tint), label=p) for p, tint in PHASE_TINTS.items()]
-
-
-def _mark_key(name: str, marker: str) -> Artist:
-    return legend_key(name, marker=marker, markersize=4.5, linestyle="none")
 
 
 def draw_capacity(schedule: Schedule, figure: Figure) -> None:
@@ -122,8 +111,8 @@ def draw_capacity(schedule: Schedule, figure: Figure) -> None:
     whole.stackplot(curves[0].x, heights, colors=colours, edgecolor=palette.SURFACE, lw=0.3)
     _mw_axes(whole, "All islands, up to full output", schedule.last_period, inches)
     named = curves if len(curves) <= len(palette.ISLANDS) else []
-    keys = [Patch(color=curve.colour, label=label(curve.name, 25)) for curve in named]
-    legend_below(figure, [*keys, *time_line(whole, "Last start", last_start)])
+    keys = [Patch(color=curve.colour, label=canvas.label(curve.name, 25)) for curve in named]
+    canvas.legend_below(figure, [*keys, *canvas.time_line(whole, "Last start", last_start)])
 
 
 def draw_early_capacity(schedule: Schedule, figure: Figure) -> None:
@@ -137,9 +126,9 @@ def draw_totals(schedules: Mapping[str, Schedule], figure: Figure) -> None:
     axes = figure.subplots()
     end = max(schedule.last_period for schedule in schedules.values()) + 1
     for name, colour, stroke in zip(schedules, cycle(palette.ISLANDS), cycle(get_args(Stroke))):
-        plot(axes, total_curve(schedules[name], end, name, colour, stroke=stroke))
+        canvas.plot(axes, total_curve(schedules[name], end, name, colour, stroke=stroke))
     _mw_axes(axes, "", end, figure.get_figwidth() - 1)
-    legend_below(figure, axes.get_lines())
+    canvas.legend_below(figure, axes.get_lines())
 
 
 def draw_critical_loads(schedule: Schedule, tightest: Sequence[UnitStart], figure: Figure) -> None:
@@ -157,12 +146,12 @@ def draw_critical_loads(schedule: Schedule, tightest: Sequence[UnitStart], figur
     _mw_axes(panels[0], "Critical load served" if tightest else "", end, inches)
     panels[0].set_ylabel("Served (MW)")
     if tightest:
-        legend_below(figure, _draw_deadlines(panels[1], schedule, tightest, inches))
+        canvas.legend_below(figure, _draw_deadlines(panels[1], schedule, tightest, inches))
 
 
 def _island_lines(axes: Axes, schedule: Schedule, title: str, end: int, inches: float) -> None:
     for curve in island_curves(schedule, end):
-        plot(axes, curve, marker=".", linewidth=1.1, markersize=2)
+        canvas.plot(axes, curve, marker=".", linewidth=1.1, markersize=2)
     _mw_axes(axes, title, end, inches)
 
 
@@ -177,11 +166,11 @@ def _draw_deadlines(
         *axes.plot(deadlines, rows, "|", color=palette.BAD_TEXT, ms=11, mew=2, label="Deadline"),
     ]
     names = [f"{step.unit.bus} {schedule.name_of(step.unit)}".strip() for step in steps]
-    axes.set_yticks(rows, [label(f"Bus {name}", 22) for name in names], size=SMALL)
+    axes.set_yticks(rows, [canvas.label(f"Bus {name}", 22) for name in names], size=canvas.SMALL)
     axes.set_ylim(max(len(steps), 4) - 0.3, -0.7)
     axes.set_title("Closest to their deadlines")
     axes.grid(axis="x")
-    time_axis(axes, max(deadlines) * 1.05 + 1, inches)
+    canvas.time_axis(axes, max(deadlines) * 1.05 + 1, inches)
     return list(handles)
 
 
@@ -191,21 +180,18 @@ def _mw_axes(axes: Axes, title: str, periods: int, inches: float) -> None:
     axes.set_ylim(bottom=0)
     axes.yaxis.set_major_formatter(lambda mw, _: f"{mw:,.10g}")
     axes.grid(axis="y")
-    time_axis(axes, periods, inches)
+    canvas.time_axis(axes, periods, inches)
 
 
 def draw_ac(check: AcCheck, island: str, figure: Figure) -> None:
     """An island's voltages and Mvar against their limits."""
-    readings, colour = check.readings(island), island_colours(check.case)[island]
-    charts = {
-        "Highest and lowest voltage": voltage_chart(readings, check.limits, colour),
-        "What the running units give": mvar_chart(readings, colour),
-    }
-    for axes, (title, chart) in zip(figure.subplots(1, 2), charts.items(), strict=True):
-        for series in chart.series:
-            plot(axes, series)
+    charts, panels = limit_charts(check, island), figure.subplots(1, 2)
+    titles = ("Highest and lowest voltage", "What the running units give")
+    for axes, title, unit in zip(panels, titles, charts, strict=True):
+        for series in charts[unit]:
+            canvas.plot(axes, series)
         axes.set_title(title)
-        axes.set_ylabel(chart.unit)
+        axes.set_ylabel(unit)
         axes.grid(axis="y")
-        time_axis(axes, readings[-1].period + 1, figure.get_figwidth() / 2 - 0.7)
-    legend_below(figure, [legend_key("Limits", chart.limits[0].colour, linestyle="--")])
+        canvas.time_axis(axes, charts[unit][0].x[-1] + 1, figure.get_figwidth() / 2 - 0.7)
+    canvas.legend_below(figure, [canvas.legend_key("Limits", palette.BAD, linestyle="--")])

@@ -28,7 +28,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Status
-from ppsr_reports.charts.bounds import moves
+from ppsr_reports.charts.last_start import moves
 from ppsr_reports.charts.schedule import MOST_ISLANDS, charted_islands
 
 _SCHEDULE = {"chart": "Islands", "units": "Units", "steps": "Steps"}

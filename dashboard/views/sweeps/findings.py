@@ -24,7 +24,7 @@ from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
 from ppsr_core.sweeps.ranking import is_answered, ranked
-from ppsr_reports.charts.sweeps import Effect, effect_of
+from ppsr_reports.charts.last_start import Effect, effect_of
 
 # assets/sweeps/studies.js knows the ids and commands that begin with "studies".
 _GRID = GridDrawing("studies-grid")

@@ -12,7 +12,7 @@ from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.bounds import with_margin, with_plan, with_plan_of
 from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
 from ppsr_core.sweeps.ranking import ranked
-from ppsr_reports.charts.sweeps import Effect, effect_of, ranked_chart
+from ppsr_reports.charts.last_start import Effect, effect_of, ranked_chart
 from tests.support.margins import example_plan, open_result
 
 
