@@ -40,9 +40,10 @@ def write_deck(report: Report) -> bytes:
     filler, sections = _SlideFiller(deck, report, _MOST_TABLE_SLIDES), report.sections
     if report.slides:
         pictures = {picture.name: picture for picture in report.pictures}
-        shown = [pictures.get(slide.picture) for slide in report.slides]
-        for slide, picture in zip(report.slides, shown, strict=True):
-            filler.present(slide, picture)
+        for slide in report.slides:
+            filler.present(slide, pictures.get(slide.picture))
+        # A map shares its slide, so the details show it again at full size.
+        shown = [pictures.get(slide.picture) for slide in report.slides if slide.kind == "chart"]
         deck.add_cover("Details", "The figures behind the slides")
         sections = tuple(
             replace(each, blocks=tuple(block for block in each.blocks if block not in shown))

@@ -15,6 +15,7 @@
     ["full", "full output"],
     ["load", "critical load"],
     ["tie", "tie line"],
+    ["dark", "dark or not started"],
   ];
 
   // Strings become text nodes, so a bus's name can never become markup.
