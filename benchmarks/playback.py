@@ -6,19 +6,11 @@ Make the other checkout as for release.py.
 """
 
 import tempfile
-import threading
 from pathlib import Path
 
-from measure import arguments, machine, print_table
+from measure import PPSR, arguments, machine, print_table, run_process
 from page import chromium, served
 from playwright.sync_api import Page, ViewportSize
-
-from ppsr_core.files.builtin import builtin_case
-from ppsr_core.files.study import save_study
-from ppsr_core.methods.options import Options
-from ppsr_core.plan.result import Event, PlanFound
-from ppsr_core.scenarios.study import BASE_SCENARIO, Scenario, Study
-from ppsr_core.solving import solve
 
 TARGETS = {"ieee118": 20, "peg2383": 3}
 SCREEN: ViewportSize = {"width": 1920, "height": 1080}
@@ -47,18 +39,6 @@ SKETCH_ABOVE = """buses => {
   ppsr.grid("network").refresh();
   return before;
 }"""
-
-
-def solved(name: str) -> Study:
-    """With the first plan that takes `PERIODS`. The proof is not what is measured."""
-    case, stop = builtin_case(name), threading.Event()
-
-    def hear(event: Event) -> None:
-        if isinstance(event, PlanFound) and event.plan.restoration_time <= PERIODS[name]:
-            stop.set()
-
-    result = solve(case, Options(time_limit=300), hear, stop)
-    return Study(case, (Scenario(BASE_SCENARIO, result=result),))
 
 
 def play(page: Page, clock: str, seconds: float) -> tuple[float, int]:
@@ -104,10 +84,14 @@ def main() -> None:
     with chromium() as browser, tempfile.TemporaryDirectory() as folder:
         for name in ["ieee118"] if args.quick else TARGETS:
             seconds = 2 if args.quick else PERIODS[name] * SECONDS_PER_PERIOD
-            save_study(solved(name), study := Path(folder) / f"{name}.json")
+            study = str(Path(folder) / f"{name}.json")
+            # Both play one plan. The other checkout saves it, as it may not read a later format.
+            run_process(
+                [*PPSR, "solve", name, "--time-limit", "20", "--out", study], code=checkouts[0]
+            )
             for code in checkouts:
                 with (
-                    served(str(study), code) as (url, _),
+                    served(study, code) as (url, _),
                     browser.new_page(viewport=SCREEN) as page,
                 ):
                     page.set_default_timeout(120_000)
