@@ -12,3 +12,15 @@ ppsr.hearers.set("status-changed", ([words, tone, line, whySolver, busy]) => {
 ppsr.hearers.set("compiling-changed", (line) => {
   document.getElementById("compiling").textContent = line;
 });
+
+// The line under the headline: the plan's times, the rules in force and the AC check's verdict.
+ppsr.hearers.set("scope-changed", ([times, rules, caveat]) => {
+  const named = ([name, time]) => ppsr.element("span", {}, `${name} `, ppsr.element("b", {}, time), " ");
+  document.getElementById("milestones").replaceChildren(...times.map(named));
+  Object.assign(document.getElementById("rules-in-force"), { textContent: rules, title: caveat });
+});
+
+ppsr.hearers.set("verdict-changed", ([words, tone, details, canOffer]) => {
+  Object.assign(document.getElementById("ac-verdict"), { textContent: words, className: tone, title: details });
+  document.getElementById("operable").toggleAttribute("hidden", !canOffer);
+});

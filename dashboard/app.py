@@ -10,7 +10,7 @@ from dashboard.figures.style import FONT
 from dashboard.server.page_files import page_files, serve_manual, serve_page_files, shipped_folder
 from dashboard.shell import header
 from dashboard.shell.commands import serve_commands
-from dashboard.shell.polling import mount_on_demand, mount_stores, serve_polling
+from dashboard.shell.polling import mount_on_demand, serve_polling
 from dashboard.shell.widgets import TOASTS, VIEW, aria, report_error
 from dashboard.views import compare, methods, plan, present, sweeps, train
 from dashboard.views.train.commands import open_exercise_file
@@ -61,25 +61,21 @@ def create_app(server: Flask) -> Dash:
     for part in (header, *VIEWS.values(), export):
         part.register(app)
     for name, view in VIEWS.items():
-        mount_on_demand(app, _panel_id(name), view.layout)
+        mount_on_demand(app, f"{VIEW}-panel-{name}", view.layout)
     open_files.register(app, open_exercise_file)
     serve_commands(app)
     serve_page_files(server)
     serve_manual(server)
-    page = [_shell(), dmc.NotificationContainer(id=TOASTS), *serve_polling(app), *mount_stores(app)]
+    page = [_shell(), dmc.NotificationContainer(id=TOASTS), *serve_polling(app)]
     app.layout = dmc.MantineProvider(page, theme=_THEME, forceColorScheme="light")
     return app
-
-
-def _panel_id(view: str) -> str:
-    return f"{VIEW}-panel-{view}"
 
 
 def _shell() -> html.Div:
     top = header.layout(list(VIEWS), open_files.layout(), export.layout())
     panels = [
         html.Div(
-            id=_panel_id(view),
+            id=f"{VIEW}-panel-{view}",
             className="view",
             role="tabpanel",
             hidden=True,

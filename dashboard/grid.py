@@ -82,7 +82,7 @@ class GridDrawing:
 def scene(
     case: Case,
     positions: Positions,
-    island_of: Mapping[str, str],
+    island_of: Mapping[str, str] | None = None,
     *,
     marks: Marks | None = None,
     line_marks: Marks | None = None,
@@ -92,32 +92,38 @@ def scene(
 ) -> dict[str, Any]:
     """`island_of` may leave buses out. `have` names geometry that need not be sent again.
 
-    If the split is that of a `plan` for this case, the cranking paths follow its switching order.
+    A `plan` for this case gives the cranking paths by its switching order, and the default split.
     """
     index = {bus.id: number for number, bus in enumerate(case.buses)}
     colours = island_colours(case)
     slots = {island: slot for slot, island in enumerate(colours)}
+    if island_of is None:
+        island_of = plan.island_of if plan else {}
     split = {**island_of, **{island: island for island in colours}}
     # Cranking paths go as far as the split has them: it may be half painted, or out of date.
     parents = Schedule(case, plan or assemble_plan(case, split, {})).forest
-    own_marks = {
+    marks = {
         "out": [bus.id for bus in case.buses if not bus.in_service],
         "unreachable": case.dark_buses,
         "pinned": case.pins if len(case.pins) < len(case.buses) / 2 else (),
+        **(marks or {}),
     }
-    own_line_marks = {
+    line_marks = {
         "out": [line.id for line in case.lines if not line.in_service],
         "open": [line.id for line in case.lines if line.kept_open],
+        **(line_marks or {}),
     }
+    # The lines of each bus's hover card.
+    cards = [(unit.bus, unit_summary(unit)) for unit in case.units]
     return {
         **_geometry(case, positions, index, have),
         "islands": [{"id": island, "colour": colour} for island, colour in colours.items()],
         "island": [slots.get(split.get(bus, ""), -1) for bus in index],
         "parent": [index.get(parents.get(bus) or "", -1) for bus in index],
         "shapes": _shapes(case),
-        "facts": _facts(case, notes or {}),
-        "marks": _lists({**own_marks, **(marks or {})}),
-        "lineMarks": _lists({**own_line_marks, **(line_marks or {})}),
+        "facts": [*cards, *(notes or {}).items()],
+        "marks": {name: list(ids) for name, ids in marks.items()},
+        "lineMarks": {name: list(ids) for name, ids in line_marks.items()},
     }
 
 
@@ -166,13 +172,3 @@ def _shapes(case: Case) -> str:
     for kind, letter in reversed(_SHAPES.items()):
         shapes |= {unit.bus: letter for unit in case.active_units if unit.kind is kind}
     return "".join(shapes.get(bus.id, _EMPTY) for bus in case.buses)
-
-
-def _facts(case: Case, notes: Mapping[str, str]) -> list[tuple[str, str]]:
-    """The lines of each bus's hover card."""
-    units = [(unit.bus, unit_summary(unit)) for unit in case.units]
-    return [*units, *notes.items()]
-
-
-def _lists(marks: Marks) -> dict[str, list[str]]:
-    return {name: list(ids) for name, ids in marks.items()}

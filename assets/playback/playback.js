@@ -65,16 +65,15 @@
   });
   document.addEventListener("ppsr:view", () => clock?.pause());
 
-  ppsr.playback = {
-    planChanged(news) {
-      const edited = news.case !== wanted.case;
-      wanted = news;
-      if (!clock) build();
-      if (edited || news.plan === null) clock.reset();
-      describe();
-      // A search may find several plans a second. Their timelines would only slow it down.
-      if (!news.solving || held === null) fetchTimeline();
-      clock.announce();
-    },
-  };
+  ppsr.playback = {};
+  ppsr.hearers.set("playback-changed", (news) => {
+    const edited = news.case !== wanted.case;
+    wanted = news;
+    if (!clock) build();
+    if (edited || news.plan === null) clock.reset();
+    describe();
+    // A search may find several plans a second. Their timelines would only slow it down.
+    if (!news.solving || held === null) fetchTimeline();
+    clock.announce();
+  });
 })();

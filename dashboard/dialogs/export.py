@@ -6,15 +6,15 @@ from functools import partial
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, dcc, html, no_update
+from dash import Dash, Input, dcc, html, no_update
 
 from dashboard.server.ac_checks import with_ac_failure
-from dashboard.server.sessions import ServerState, current_server_state, current_workspace
+from dashboard.server.sessions import ServerState, current_server_state
 from dashboard.server.tasks import FairQueue, Task
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, action, icon_command
+from dashboard.shell.commands import Fields, accept, action, icon_command, plain_command
 from dashboard.shell.contents import PARTS, Contents, contents_of, pick_content
-from dashboard.shell.polling import watch
+from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria, data, dropdown, notify, small_button
 from ppsr_core.case.errors import InputError
 from ppsr_core.workers.parallel import usable_cores
@@ -142,28 +142,23 @@ def export_file(workspace: Workspace, fields: Fields) -> None:
     )
 
 
-def export_cancel(workspace: Workspace, fields: Fields) -> None:
-    workspace.tab_part(ExportJobs).cancel()
+export_cancel = plain_command(
+    "export_cancel", lambda workspace: workspace.tab_part(ExportJobs).cancel()
+)
 
 
 def register(app: Dash) -> None:
     accept(app, export_file, export_cancel, pick_content)
     app.clientside_callback("() => { ppsr.poke(); }", Input("export-menu", "opened"))
+    changed = watch(app, "export-contents-changed", report_contents, needs="export-panel")
 
-    @app.callback(
-        Output("export-contents", "children"),
-        watch(app, "export-contents-changed", report_contents, needs="export-panel"),
-    )
-    def draw_contents(_: str) -> list[Any]:
-        return report_contents(current_workspace()).picker()
+    @draws(app, changed, ["export-contents"])
+    def draw_contents(workspace: Workspace) -> list[Any]:
+        return report_contents(workspace).picker()
 
-    @app.callback(
-        Output("export-download", "data"),
-        Output("export-progress", "children"),
-        watch(app, "export-changed", _token),
-    )
-    def deliver(_: str) -> tuple[Any, Any]:
-        jobs, download = current_workspace().tab_part(ExportJobs), no_update
+    @draws(app, watch(app, "export-changed", _token), ["export-download.data", "export-progress"])
+    def deliver(workspace: Workspace) -> tuple[Any, Any]:
+        jobs, download = workspace.tab_part(ExportJobs), no_update
         if job := jobs.collect():
             if job.task.error:
                 notify(f"{job.file_name} was not made. {job.task.error}", error=True)

@@ -55,10 +55,6 @@ class Versions(NamedTuple):
 _numbers = itertools.count(time.time_ns() // 1000)
 
 
-def first_versions() -> Versions:
-    return Versions(*[next(_numbers)] * len(Versions._fields))
-
-
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     """`result` is the current scenario's: so far while `state.busy`, and None if that failed.
@@ -124,7 +120,8 @@ class Tab:
 
     def __init__(self, study: Study, case: Case, options: Options) -> None:
         self.study, self.case = study, case
-        self.snapshot = Snapshot(study, case, options, first_versions())
+        versions = Versions(*[next(_numbers)] * len(Versions._fields))
+        self.snapshot = Snapshot(study, case, options, versions)
         self.parts: dict[Callable[..., Any], Any] = {}
         # The workspace's count of changes, as of the snapshot.
         self.revision = -1

@@ -53,14 +53,11 @@ class BackgroundSolve:
             seed = options.seed + math.ceil(earlier.seconds * 10)
             options = replace(options, time_limit=earlier.seconds + options.time_limit, seed=seed)
         self._case, self._options, self._solve, self._on_change = case, options, solve, on_change
+        # The seconds on the result's clock at which it ends.
+        self.time_limit = options.time_limit
         self._turn_began: float | None = None
         self._paused = False
         self.task = Task(owner, self._take_turn, on_change)
-
-    @property
-    def time_limit(self) -> float:
-        """The seconds on the result's clock at which it ends."""
-        return self._options.time_limit
 
     def stop(self) -> None:
         self._paused = False

@@ -16,7 +16,7 @@ from flask import Response, jsonify, request
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.widgets import aria, icon
+from dashboard.shell.widgets import icon, icon_button
 from ppsr_core.case.clock import minutes_in
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.ids import bus_called
@@ -101,6 +101,16 @@ class Fields:
 Command = Callable[[Workspace, Fields], None]
 
 
+def plain_command(name: str, act: Callable[[Workspace], None]) -> Command:
+    """A command that reads no field. The page knows it by `name`."""
+
+    def command(workspace: Workspace, fields: Fields) -> None:
+        act(workspace)
+
+    command.__name__ = name
+    return command
+
+
 def accept(app: Dash, *commands: Command) -> None:
     """Let the page run these functions, and no others."""
     _commands(app).update({command.__name__: command for command in commands})
@@ -146,8 +156,7 @@ def button(text: str, command: Command, /, **values: Any) -> html.Button:
 
 
 def icon_command(name: str, label: str, command: Command, /, **values: Any) -> html.Button:
-    attributes = {**aria(label=label), **runs(command, **values)}
-    return html.Button(icon(name), title=label, className="icon-button", **attributes)
+    return icon_button(name, label, **runs(command, **values))
 
 
 def form(id: str, submit: str, command: Command, /, *fields: Any, **values: Any) -> html.Form:

@@ -1,29 +1,131 @@
-"""The two rows above every view, and the notices under them."""
+"""The two rows above every view, with the solve in words, and the notices under them."""
 
+import time
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, dcc, html
+from dash import Dash, Input, dcc, html
 
-from dashboard.server.sessions import current_workspace
+from dashboard.server.ac_checks import ac_standing
+from dashboard.server.snapshot import Snapshot
+from dashboard.server.tasks import TaskState
 from dashboard.server.workspace import Workspace
-from dashboard.shell import pickers, status
-from dashboard.shell.commands import Fields, accept, action, icon_command
-from dashboard.shell.polling import versions, watch
-from dashboard.shell.status import Stopwatch, headline_of, run_line, scope_of, tone_of
-from dashboard.shell.widgets import VIEW, aria, icon, small_button
+from dashboard.shell import pickers
+from dashboard.shell.commands import Fields, accept, action, icon_command, plain_command
+from dashboard.shell.pickers import METHODS, SOLVERS
+from dashboard.shell.polling import draws, versions, watch
+from dashboard.shell.widgets import VIEW, aria, icon, popover, small_button
+from ppsr_core.case.clock import clock
+from ppsr_core.case.rules import caveat_of, operable_edits, rules_in_force
 from ppsr_core.files.study import study_to_bytes
+from ppsr_core.plan.ac_check import AcOutcome
+from ppsr_core.plan.headline import headline
+from ppsr_core.plan.result import Result, Status
 from ppsr_core.search.warm_up import compiling_line
 from ppsr_reports.text import file_stem
+
+_OPERABLE = "Take 5 min to close each line, and keep every voltage and Mvar within its limits"
+
+
+class Stopwatch:
+    """How long a workspace's solve has run. Its result knows only the time of its last event."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._seen: tuple[Result | None, float] = (None, 0.0)
+
+    def seconds(self, snapshot: Snapshot) -> float:
+        result, (seen, since) = snapshot.result, self._seen
+        if result is None:
+            return 0.0
+        if snapshot.state is TaskState.SOLVING and result is seen:
+            return result.seconds + time.monotonic() - since
+        if snapshot.state is TaskState.SOLVING:
+            self._seen = (result, time.monotonic())
+        return result.seconds
+
+
+def headline_of(snapshot: Snapshot) -> str:
+    result = snapshot.result
+    if snapshot.state is TaskState.WAITING and snapshot.current is None:
+        return _waiting(snapshot)
+    if result is None:
+        return "The solve failed — no plan"
+    if snapshot.state is TaskState.SOLVING and result.status is Status.UNKNOWN:
+        return "Looking for a new plan…" if snapshot.shown else "Looking for a plan…"
+    return headline(result, snapshot.case)
+
+
+def scope_of(snapshot: Snapshot) -> tuple[list[tuple[str, str]], str, str]:
+    """What stands beside the headline: the plan's times, the rules, and what those leave out."""
+    times = snapshot.current.schedule.milestones.items() if snapshot.current else ()
+    rules = ", ".join(rules_in_force(snapshot.case)) or "the paper's, MW only"
+    return [(name, clock(at)) for name, at in times], f"Rules: {rules}", caveat_of(snapshot.case)
+
+
+def tone_of(snapshot: Snapshot) -> str:
+    """The colour of the dot before the headline."""
+    if snapshot.state.busy:
+        return "ready" if snapshot.current else "busy"
+    if snapshot.result is None or snapshot.result.plan is None:
+        return "none"
+    return "proven" if snapshot.result.status is Status.OPTIMAL else "open"
+
+
+def run_line(snapshot: Snapshot, seconds: float) -> str:
+    result = snapshot.result
+    if snapshot.state is TaskState.WAITING:
+        return _waiting(snapshot) if snapshot.current else ""
+    if result is None:
+        return ""
+    solver = SOLVERS.get(result.solver, result.solver)
+    if snapshot.state is TaskState.SOLVING and result.status is Status.OPTIMAL:
+        doing = "Tidying the plan"
+    elif snapshot.state is TaskState.SOLVING and result.status is Status.INFEASIBLE:
+        doing = "Finding out why"
+    elif snapshot.state is TaskState.SOLVING:
+        aim = "Ready to use · Looking for a faster plan" if result.plan else "Searching"
+        doing = f"{aim}: {seconds:.0f} s of {snapshot.time_limit:.0f} s"
+    elif result.status.is_settled:
+        doing, solver = f"Solved in {seconds:.1f} s", solver or "no solver needed"
+    else:
+        doing = f"{'Stopped' if result.stopped else 'Time ran out'} after {seconds:.1f} s"
+    return " · ".join(filter(None, (doing, METHODS.get(result.method, result.method), solver)))
+
+
+def _waiting(snapshot: Snapshot) -> str:
+    return f"Waiting for a free core — number {max(snapshot.place, 1)} in the queue"
+
+
+def make_operable(workspace: Workspace, fields: Fields) -> None:
+    workspace.apply(*operable_edits(workspace.snapshot().case))
+
+
+def _verdict(workspace: Workspace) -> tuple[str, str, str, bool]:
+    """The words, their tone, the details, and whether to offer the button."""
+    now, (check, why_not) = workspace.snapshot(), ac_standing(workspace)
+    if now.current is None:
+        return "", "muted", "", False
+    if why_not:
+        return "No AC check is possible.", "muted", why_not, False
+    can_offer = bool(operable_edits(now.case))
+    if check is None:
+        words = "The AC check follows the solve." if now.state.busy else "Checking voltages…"
+        return words, "muted", "", can_offer
+    if check.outcome is AcOutcome.FAILED:
+        return f"AC check failed. {check.first_fault}.", "bad", f"{check.verdict}.", can_offer
+    if check.outcome is AcOutcome.PASSED:
+        return "AC check passed.", "good", f"{check.verdict}.", can_offer
+    return f"{check.verdict}.", "muted", "", can_offer
 
 
 def layout(views: list[str], opener: Any, exporter: Any) -> html.Header:
     """What has the class "answer" is hidden from a trainee."""
+    operable: dict[str, Any] = {"id": "operable", "title": _OPERABLE, "hidden": True}
     run_buttons = [
-        status.operable_button(),
+        action("Make it operable", make_operable, primary=True, **operable),
         action("Stop", stop, "stop", id="stop"),
         action("Solve again", again, "again", id="again"),
-        pickers.settings_layout(),
+        popover("settings", "settings", "Time limit, method and solver", None, "Settings"),
     ]
     headline = html.H1("Starting…", id="headline", className="answer busy", **aria(live="polite"))
     scope = [html.P(id="milestones"), html.P(id="rules-in-force"), html.P(id="ac-verdict")]
@@ -54,12 +156,8 @@ def layout(views: list[str], opener: Any, exporter: Any) -> html.Header:
     )
 
 
-def stop(workspace: Workspace, fields: Fields) -> None:
-    workspace.stop()
-
-
-def again(workspace: Workspace, fields: Fields) -> None:
-    workspace.solve_again()
+stop = plain_command("stop", Workspace.stop)
+again = plain_command("again", Workspace.solve_again)
 
 
 def dismiss(workspace: Workspace, fields: Fields) -> None:
@@ -67,27 +165,27 @@ def dismiss(workspace: Workspace, fields: Fields) -> None:
 
 
 def register(app: Dash) -> None:
+    accept(app, make_operable, stop, again, dismiss)
     pickers.register(app)
-    status.register(app)
-    accept(app, stop, again, dismiss)
     app.clientside_callback(
         "view => { ppsr.viewChosen(view); }", Input(VIEW, "value"), prevent_initial_call=False
     )
     # The words travel in the poll's reply itself, and assets/status.js writes them.
     watch(app, "status-changed", _status, urgent=True)
+    watch(app, "verdict-changed", _verdict, urgent=True)
     watch(app, "compiling-changed", lambda _: compiling_line(), urgent=True)
     watch(app, "scope-changed", lambda workspace: scope_of(workspace.snapshot()), urgent=True)
 
-    @app.callback(Output("notices", "children"), watch(app, "notices-changed", versions("notices")))
-    def draw_notices(_: str) -> list[html.Li]:
+    @draws(app, watch(app, "notices-changed", versions("notices")), ["notices"])
+    def draw_notices(workspace: Workspace) -> list[html.Li]:
         return [
             html.Li([icon("warning"), text, icon_command("close", "Dismiss", dismiss, text=text)])
-            for text in current_workspace().snapshot().notices
+            for text in workspace.snapshot().notices
         ]
 
-    @app.callback(Output("saved-study", "data"), Input("save", "n_clicks"))
-    def save(_: int) -> dict[str, Any]:
-        study = current_workspace().study_to_save()
+    @draws(app, Input("save", "n_clicks"), ["saved-study.data"])
+    def save(workspace: Workspace) -> dict[str, Any]:
+        study = workspace.study_to_save()
         name = f"{file_stem(study.case.name) or 'study'}.ppsr.json"
         return dcc.send_bytes(study_to_bytes(study), name)
 

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output, ctx, html, no_update
+from dash import Dash, Input, ctx, html, no_update
 
-from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, adding_form, button, choice, field, form
-from dashboard.shell.polling import versions, watch
+from dashboard.shell.polling import draws, versions, watch
 from dashboard.shell.widgets import notify, popover, select
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import TITLES, builtin_case
@@ -24,10 +23,6 @@ _LONG_LIST = {
     "maxDropdownHeight": 520,
     "comboboxProps": {"width": 320, "position": "bottom-start", "shadow": "md"},
 }
-
-
-def settings_layout() -> html.Div:
-    return popover("settings", "settings", "Time limit, method and solver", None, "Settings")
 
 
 def set_options(workspace: Workspace, fields: Fields) -> None:
@@ -76,9 +71,9 @@ def register(app: Dash) -> None:
     accept(app, set_options, branch, rename, delete)
     changed = watch(app, "options-changed", lambda workspace: repr(workspace.snapshot().options))
 
-    @app.callback(Output("settings-panel", "children"), changed)
-    def draw_settings(_: str) -> html.Form:
-        options = current_workspace().snapshot().options
+    @draws(app, changed, ["settings-panel"])
+    def draw_settings(workspace: Workspace) -> html.Form:
+        options = workspace.snapshot().options
         return form(
             "options",
             "Apply",
@@ -91,26 +86,18 @@ def register(app: Dash) -> None:
         )
 
     # A picker is read and set by one callback, so that setting it is never taken for a choice.
-    @app.callback(
-        Output("case", "data"),
-        Output("case", "value"),
-        Input("case", "value"),
-        watch(app, "case-opened", versions("grid")),
-    )
-    def pick_case(value: str, _: str) -> tuple[Any, Any]:
-        workspace = current_workspace()
+    changed = watch(app, "case-opened", versions("grid"))
+
+    @draws(app, changed, ["case.data", "case.value"], Input("case", "value"))
+    def pick_case(workspace: Workspace, value: str) -> tuple[Any, Any]:
         if "case.value" in ctx.triggered_prop_ids:
             _open(workspace, value)
         return _cases(workspace), _OPEN
 
-    @app.callback(
-        Output("scenario", "data"),
-        Output("scenario", "value"),
-        Input("scenario", "value"),
-        watch(app, "scenarios-changed", _scenarios),
-    )
-    def pick_scenario(value: str | None, _: str) -> tuple[Any, Any]:
-        workspace = current_workspace()
+    changed = watch(app, "scenarios-changed", _scenarios)
+
+    @draws(app, changed, ["scenario.data", "scenario.value"], Input("scenario", "value"))
+    def pick_scenario(workspace: Workspace, value: str | None) -> tuple[Any, Any]:
         if "scenario.value" in ctx.triggered_prop_ids and value:
             workspace.switch(value)
             return no_update, no_update

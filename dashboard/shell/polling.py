@@ -9,7 +9,7 @@ A script may take a token itself, as a hearer, in place of the store.
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from dash import Dash, Input, Output, dcc
+from dash import Dash, Input, Output, State, dcc
 from flask import Response, jsonify, request
 
 from dashboard.server.sessions import current_workspace
@@ -42,13 +42,26 @@ def watch(
     return Input(store, "data")
 
 
+def draws(
+    app: Dash, changed: Input, outputs: list[str], *reads: Input | State
+) -> Callable[[Callable[..., Any]], Any]:
+    """Makes `draw(workspace, *reads)` a callback on `changed`, which is mostly a watch.
+
+    An output is "id.property", or a bare id for its children.
+    """
+    names = (output.partition(".") for output in outputs)
+    targets = (Output(id, name or "children") for id, _, name in names)
+    callback = app.callback(*targets, changed, *reads)
+    return lambda draw: callback(lambda _, *values: draw(current_workspace(), *values))
+
+
 def versions(*parts: str) -> Token:
     """A token that changes with these fields of the snapshot's Versions."""
     return lambda workspace: [getattr(workspace.snapshot().versions, part) for part in parts]
 
 
 def serve_polling(app: Dash) -> list[dcc.Store]:
-    """Call once every watch is made. Returns their stores, for the layout."""
+    """Call once every watch and mount is made. Returns their stores, for the layout."""
     watches = _watches(app)
 
     @app.server.get("/_pulse")
@@ -63,7 +76,7 @@ def serve_polling(app: Dash) -> list[dcc.Store]:
         plan_due = now.state.busy and now.current is None
         return jsonify(watches=tokens, solving=now.state.busy, planDue=plan_due)
 
-    return [dcc.Store(id=store) for store in watches]
+    return [dcc.Store(id=store) for store in (*watches, *app.server.extensions["ppsr.mounts"])]
 
 
 def _watches(app: Dash) -> dict[str, _Watch]:
@@ -72,9 +85,5 @@ def _watches(app: Dash) -> dict[str, _Watch]:
 
 def mount_on_demand(app: Dash, id: str, layout: Callable[[], Any]) -> None:
     """The element `id` stays empty until `ppsr.mount(id)`. See assets/on_demand.js."""
-    mount_stores(app).append(store := dcc.Store(id=f"{id}-wanted"))
+    app.server.extensions.setdefault("ppsr.mounts", []).append(store := f"{id}-wanted")
     app.callback(Output(id, "children"), Input(store, "data"))(lambda _: layout())
-
-
-def mount_stores(app: Dash) -> list[dcc.Store]:
-    return app.server.extensions.setdefault("ppsr.mounts", [])

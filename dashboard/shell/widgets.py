@@ -10,8 +10,6 @@ from dash import dcc, html, no_update, set_props
 from ppsr_core.case.errors import InputError
 from ppsr_reports.palette import CLEAR
 
-ComponentId = str | dict[str, Any]
-
 _BLANK_AXIS = {"visible": False}
 BLANK_FIGURE = {
     "data": [],
@@ -70,15 +68,13 @@ def icon(name: str) -> html.Span:
     return html.Span(className=f"icon icon-{name}", **aria(hidden="true"))
 
 
-def icon_button(id: ComponentId, name: str, label: str, **props: Any) -> html.Button:
-    return html.Button(
-        icon(name), id=id, title=label, className="icon-button", **aria(label=label), **props
-    )
+def icon_button(name: str, label: str, **props: Any) -> html.Button:
+    props = {"title": label, **aria(label=label), **props}
+    return html.Button(icon(name), className="icon-button", **props)
 
 
-def small_button(id: ComponentId, text: str, icon_name: str = "", **props: Any) -> dmc.Button:
-    props = {"variant": "default", "size": "xs", **props}
-    return dmc.Button(text, id=id, leftSection=icon(icon_name) if icon_name else None, **props)
+def small_button(id: str, text: str, icon_name: str) -> dmc.Button:
+    return dmc.Button(text, id=id, leftSection=icon(icon_name), variant="default", size="xs")
 
 
 def select(id: str, label: str, width: int | str, **props: Any) -> dmc.Select:
@@ -108,7 +104,7 @@ def popover(id: str, icon_name: str, label: str, children: Any, text: str = "") 
     """A button that opens a small panel. Without `text`, it shows its icon alone."""
     name = f"{id}-button"
     worded = html.Button([icon(icon_name), text], id=name, title=label, className="button")
-    target = worded if text else icon_button(name, icon_name, label)
+    target = worded if text else icon_button(icon_name, label, id=name)
     return dropdown(id, target, html.Div(children, id=f"{id}-panel", className="stack"), width=330)
 
 

@@ -3,16 +3,15 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from dash import Dash, Input, Output, dcc, html
+from dash import Dash, Input, dcc, html
 
 from dashboard.figures.gantt import gantt_figure
 from dashboard.figures.sweeps import chart_of
 from dashboard.server.ac_checks import ac_token, with_ac_failure
-from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import accept
 from dashboard.shell.contents import PARTS, SCENARIOS, Contents, contents_of, pick_content
-from dashboard.shell.polling import watch
+from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria, data, icon, popover, segments
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.schedule import Schedule
@@ -105,24 +104,20 @@ def register(app: Dash) -> None:
     app.clientside_callback("() => { ppsr.poke(); }", Input("present-contents", "opened"))
     accept(app, pick_content)
 
-    @app.callback(
-        Output("present-deck", "data"), watch(app, "present-changed", ac_token(_changes), "present")
-    )
-    def draw(_: str) -> dict[str, Any]:
-        workspace = current_workspace()
+    @draws(app, watch(app, "present-changed", ac_token(_changes), "present"), ["present-deck.data"])
+    def draw(workspace: Workspace) -> dict[str, Any]:
         contents = _contents(workspace)
         study = with_ac_failure(workspace, contents.narrowed(workspace.study_to_save()))
         made = deck(study, contents.chosen(SCENARIOS), contents.chosen(PARTS))
         return made | {"picks": contents.picks}
 
-    @app.callback(
-        Output("present-picker", "children"),
-        watch(
-            app, "present-contents-changed", _contents, "present", needs="present-contents-panel"
-        ),
+    changed = watch(
+        app, "present-contents-changed", _contents, "present", needs="present-contents-panel"
     )
-    def draw_picker(_: str) -> list[Any]:
-        return _contents(current_workspace()).picker()
+
+    @draws(app, changed, ["present-picker"])
+    def draw_picker(workspace: Workspace) -> list[Any]:
+        return _contents(workspace).picker()
 
 
 def _contents(workspace: Workspace) -> Contents:

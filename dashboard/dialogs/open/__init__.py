@@ -5,14 +5,14 @@ assets/open/import.js takes the files and shows the dialog.
 
 from typing import Any
 
-from dash import Dash, Output, html
+from dash import Dash, html
 
 from dashboard.dialogs.open import uploads
 from dashboard.dialogs.open.findings import summary, tables, verdict
 from dashboard.dialogs.open.uploads import OpenExercise, Uploads
-from dashboard.server.sessions import current_workspace
-from dashboard.shell.commands import accept, icon_command
-from dashboard.shell.polling import watch
+from dashboard.server.workspace import Workspace
+from dashboard.shell.commands import icon_command
+from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria, data, icon, small_button
 from ppsr_core.files.reading.formats import GRID_TITLES
 from ppsr_core.files.reading.limits import MOST_BUSES, MOST_BYTES
@@ -48,18 +48,12 @@ def layout() -> html.Div:
 
 
 def register(app: Dash, open_exercise: OpenExercise) -> None:
-    accept(app, *uploads.COMMANDS)
-    uploads.serve_files(app.server, open_exercise)
+    uploads.register(app, open_exercise)
+    changed = watch(app, "import-changed", lambda workspace: workspace.part(Uploads).version)
 
-    @app.callback(
-        Output("import-files", "children"),
-        Output("import-found", "children"),
-        Output("import-verdict", "children"),
-        Output("import-open", "disabled"),
-        watch(app, "import-changed", lambda workspace: workspace.part(Uploads).version),
-    )
-    def draw_import(_: str) -> tuple[list[html.Li], list[Any], str, bool]:
-        names, reading = current_workspace().part(Uploads).contents()
+    @draws(app, changed, ["import-files", "import-found", "import-verdict", "import-open.disabled"])
+    def draw_import(workspace: Workspace) -> tuple[list[html.Li], list[Any], str, bool]:
+        names, reading = workspace.part(Uploads).contents()
         files = [
             html.Li(
                 [name, icon_command("close", f"Remove {name}", uploads.import_remove, file=name)]

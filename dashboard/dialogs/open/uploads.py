@@ -6,11 +6,12 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from flask import Flask, Response, jsonify, request, send_file
+from dash import Dash
+from flask import Response, jsonify, request, send_file
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields
+from dashboard.shell.commands import Fields, accept, plain_command
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import is_exercise
 from ppsr_core.files.generate import check_black_starts
@@ -165,31 +166,16 @@ def import_remove(workspace: Workspace, fields: Fields) -> None:
     workspace.part(Uploads).remove(str(fields.values.get("file")))
 
 
-def import_cancel(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Uploads).clear()
+import_cancel = plain_command("import_cancel", lambda workspace: workspace.part(Uploads).clear())
+import_open = plain_command("import_open", lambda workspace: workspace.part(Uploads).open())
 
 
-def import_open(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Uploads).open()
-
-
-COMMANDS = (
-    import_column,
-    import_role,
-    import_decimal,
-    import_encoding,
-    import_assumed,
-    import_generate,
-    import_remove,
-    import_cancel,
-    import_open,
-)
-
-
-def serve_files(server: Flask, open_exercise: OpenExercise) -> None:
+def register(app: Dash, open_exercise: OpenExercise) -> None:
     """Files go as plain bytes: a Dash callback would carry them as base64 in JSON."""
+    accept(app, import_column, import_role, import_decimal, import_encoding, import_assumed)
+    accept(app, import_generate, import_remove, import_cancel, import_open)
 
-    @server.post("/_import/file")
+    @app.server.post("/_import/file")
     def import_file() -> Response:
         workspace = current_workspace()
         name = shortened(tidy(request.args.get("name", "")), 120) or "file"
@@ -203,18 +189,16 @@ def serve_files(server: Flask, open_exercise: OpenExercise) -> None:
             return jsonify(refusal=f"{name}: {str(error).removeprefix(f'{name}: ')}")
         return jsonify({})
 
-    @server.get(f"/{TEMPLATE}")
+    @app.server.get(f"/{TEMPLATE}")
     def import_template() -> Response:
-        return _download(template_workbook(), "ppsr-template.xlsx")
+        workbook = io.BytesIO(template_workbook())
+        return send_file(workbook, as_attachment=True, download_name="ppsr-template.xlsx")
 
-    @server.get(f"/{UNITS}")
+    @app.server.get(f"/{UNITS}")
     def import_units() -> Response | tuple[str, int]:
         _, reading = current_workspace().part(Uploads).contents()
         if reading is None or reading.study is None:
             return "There are no units to download.", 404
         case = reading.study.case
-        return _download(units_csv(case.units), f"{file_stem(case.name) or 'grid'}.units.csv")
-
-
-def _download(data: bytes, name: str) -> Response:
-    return send_file(io.BytesIO(data), as_attachment=True, download_name=name)
+        name = f"{file_stem(case.name) or 'grid'}.units.csv"
+        return send_file(io.BytesIO(units_csv(case.units)), as_attachment=True, download_name=name)

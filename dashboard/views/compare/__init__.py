@@ -1,21 +1,41 @@
-"""The Compare view: two scenarios side by side, and a table of them all."""
+"""The Compare view: two scenarios side by side, and a table of them all to choose from."""
 
 from typing import Any
 
-from dash import Dash, Input, Output, State, ctx, html
+from dash import Dash, Input, State, ctx, html
 
 from dashboard.grid import GridDrawing, scene
-from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import accept, button, field, form
-from dashboard.shell.polling import watch
-from dashboard.shell.widgets import aria, card, graph, segments, select
-from dashboard.views.compare import scenarios
+from dashboard.shell.commands import Fields, accept, button, field, form, runs
+from dashboard.shell.polling import draws, watch
+from dashboard.shell.widgets import aria, card, graph, segments, select, table
 from dashboard.views.compare.differences import TABLE, differences, overlaid_curves, summary
-from dashboard.views.compare.scenarios import SIDES, Pair, edits_of, finish_of, scenarios_table
-from ppsr_core.scenarios.compare import Comparison, Side, compare
-from ppsr_core.scenarios.study import Study
+from ppsr_core.case.clock import clock
+from ppsr_core.case.wording import counted
+from ppsr_core.plan.headline import closeness
+from ppsr_core.plan.result import Result, Status
+from ppsr_core.scenarios.compare import (
+    Comparison,
+    ScenarioRow,
+    Side,
+    compare,
+    scenario_table,
+    shift_words,
+)
+from ppsr_core.scenarios.study import Scenario, Study
 
+SIDES = ("A", "B")
+UNEDITED = "As loaded"
+_HEADINGS = (
+    "Side",
+    "Scenario",
+    "Edits",
+    "All started by",
+    "Against A",
+    "Buses moved",
+    "Islands",
+    "Tie lines",
+)
 _GRIDS = {side: GridDrawing(f"compare-grid-{side}") for side in SIDES}
 _ALL_ISLANDS = "all"
 _ISLAND = "island:"
@@ -26,6 +46,119 @@ _KEYS = {
     "tie": "Tie line",
     "changed": "Changed island",
 }
+
+
+class Pair:
+    """The user's choice holds until they open another study or work on another scenario."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._chosen: tuple[object, tuple[str, str]] | None = None
+
+    def names(self, study: Study) -> tuple[str, str]:
+        """The same name twice only if the study has no other."""
+        if self._chosen:
+            subject, names = self._chosen
+            if subject == self._subject() and set(names) <= {each.name for each in study.scenarios}:
+                return names
+        return _natural_pair(study)
+
+    def choose(self, side: str, name: str) -> None:
+        """Choosing what the other side shows swaps the two."""
+        before, after = self.names(self._workspace.snapshot().study)
+        if side == SIDES[0]:
+            names = (name, before if name == after else after)
+        else:
+            names = (after if name == before else before, name)
+        self._chosen = (self._subject(), names)
+
+    def _subject(self) -> object:
+        snapshot = self._workspace.snapshot()
+        return snapshot.versions.grid, snapshot.study.current
+
+
+def compare_choose(workspace: Workspace, fields: Fields) -> None:
+    workspace.tab_part(Pair).choose(fields.required("side"), fields.required("name"))
+
+
+def compare_open(workspace: Workspace, fields: Fields) -> None:
+    workspace.switch(fields.required("name"))
+
+
+def compare_branch(workspace: Workspace, fields: Fields) -> None:
+    workspace.branch(fields.required("name"))
+
+
+def compare_unedited(workspace: Workspace, fields: Fields) -> None:
+    """For a planner who edited the only scenario, and now wants to see what that changed."""
+    current = workspace.snapshot().study.current
+    workspace.add_scenario(Scenario(UNEDITED))
+    workspace.switch(current)
+
+
+def _natural_pair(study: Study) -> tuple[str, str]:
+    """The current scenario against its parent, else against its newest branch or any other."""
+    current = study.scenario()
+    if current.parent:
+        return current.parent, current.name
+    others = [each for each in study.scenarios if each is not current]
+    if branches := [each for each in others if each.parent == current.name]:
+        return current.name, branches[-1].name
+    return (others[0] if others else current).name, current.name
+
+
+def scenarios_table(study: Study, pair: tuple[str, str]) -> html.Table:
+    return table(_HEADINGS, (_cells(row, pair) for row in scenario_table(study, pair[0])))
+
+
+def finish_of(result: Result | None) -> list[Any]:
+    """The restoration time, and beside it how far it is proven."""
+    if result is None:
+        words = ("Not solved yet", "")
+    elif (time := result.restoration_time) is not None:
+        words = (clock(time), closeness(time, result.lower_bound))
+    elif result.status is Status.INFEASIBLE:
+        words = ("No plan exists", "proven")
+    else:
+        words = ("No plan found", "one may exist")
+    return [html.B(words[0]), " ", html.Small(words[1], className="muted")]
+
+
+def edits_of(edits: tuple[str, ...], none: str) -> html.Span:
+    """On one line; the tooltip has them all."""
+    count = f"{counted(len(edits), 'edit')}: " if len(edits) > 1 else ""
+    text = count + "; ".join(edits) if edits else none
+    return html.Span(text, title="\n".join(edits), className="compare-edits")
+
+
+def _cells(row: ScenarioRow, pair: tuple[str, str]) -> list[Any]:
+    is_reference = row.name == pair[0]
+    choices = [
+        html.Button(
+            side,
+            className=f"compare-letter compare-{side}",
+            **aria(label=f"Show {row.name} as {side}", pressed=str(shown == row.name).lower()),
+            **runs(compare_choose, side=side, name=row.name),
+        )
+        for side, shown in zip(SIDES, pair, strict=True)
+    ]
+    name = html.Button(
+        row.name, className="link", title="Open in Plan", **runs(compare_open, name=row.name)
+    )
+    return [
+        html.Div(choices, className="row"),
+        [name, html.Small(f"from {row.parent}" if row.parent else "", className="muted")],
+        edits_of(row.edits, "None"),
+        finish_of(row.result),
+        "—" if is_reference or row.delay is None else shift_words(row.delay),
+        "—" if is_reference else _count(row.buses_changed),
+        _count(row.islands),
+        _count(row.tie_lines),
+    ]
+
+
+def _count(number: int | None) -> str:
+    return "—" if number is None else f"{number:,}"
 
 
 def layout() -> html.Div:
@@ -52,10 +185,10 @@ def layout() -> html.Div:
 def register(app: Dash) -> None:
     accept(
         app,
-        scenarios.compare_choose,
-        scenarios.compare_open,
-        scenarios.compare_branch,
-        scenarios.compare_unedited,
+        compare_choose,
+        compare_open,
+        compare_branch,
+        compare_unedited,
     )
     changed = watch(app, "compare-changed", _token, view="compare")
     for side in SIDES:
@@ -64,19 +197,12 @@ def register(app: Dash) -> None:
         "rows => { if (rows?.length) ppsr.compare.reveal(rows[0].bus); }",
         Input(TABLE, "selectedRows"),
     )
+    filled = [f"compare-{part}" for part in ("verdict", "summary", "differences", "scenarios")]
+    hidden = ["compare-invitation.hidden", "compare-unedited.hidden"]
 
-    @app.callback(
-        Output("compare-verdict", "children"),
-        Output("compare-summary", "children"),
-        Output("compare-differences", "children"),
-        Output("compare-scenarios", "children"),
-        Output("compare-invitation", "hidden"),
-        Output("compare-unedited", "hidden"),
-        Input("compare-of", "value"),
-        changed,
-    )
-    def draw_tables(of: str, _: str) -> tuple[Any, ...]:
-        study, comparison = _compared(current_workspace())
+    @draws(app, changed, [*filled, *hidden], Input("compare-of", "value"))
+    def draw_tables(workspace: Workspace, of: str) -> tuple[Any, ...]:
+        study, comparison = _compared(workspace)
         everything = scenarios_table(study, (comparison.before.name, comparison.after.name))
         if len(study.scenarios) == 1:
             alone = html.P("Differences show once there are two scenarios.", className="muted")
@@ -85,15 +211,14 @@ def register(app: Dash) -> None:
         table = differences(comparison, of)
         return comparison.verdict, summary(comparison), table, everything, True, True
 
-    @app.callback(
-        Output("compare-curves", "figure"),
-        Output("compare-island", "data"),
-        Output("compare-island", "value"),
-        Input("compare-island", "value"),
+    @draws(
+        app,
         changed,
+        ["compare-curves.figure", "compare-island.data", "compare-island.value"],
+        Input("compare-island", "value"),
     )
-    def draw_curves(chosen: str, _: str) -> tuple[Any, ...]:
-        comparison = _compared(current_workspace())[1]
+    def draw_curves(workspace: Workspace, chosen: str) -> tuple[Any, ...]:
+        comparison = _compared(workspace)[1]
         roots = {**comparison.before.case.black_starts, **comparison.after.case.black_starts}
         islands = {_ISLAND + root: root for root in roots}
         options = [{"value": _ALL_ISLANDS, "label": "All islands"}]
@@ -124,36 +249,18 @@ def _register_side(app: Dash, letter: str, changed: Input) -> None:
     grid, picker = _GRIDS[letter], f"compare-name-{letter}"
     grid.register(app)
     app.clientside_callback("tap => { ppsr.compare.select(tap); }", Input(grid.tapped, "data"))
+    filled = [f"compare-{part}-{letter}" for part in ("finish", "edits", "note")]
+    outputs = [f"{picker}.data", f"{picker}.value", *filled, f"{grid.scene}.data"]
 
-    @app.callback(
-        Output(picker, "data"),
-        Output(picker, "value"),
-        Output(f"compare-finish-{letter}", "children"),
-        Output(f"compare-edits-{letter}", "children"),
-        Output(f"compare-note-{letter}", "children"),
-        Output(grid.scene, "data"),
-        Input(picker, "value"),
-        changed,
-        State(grid.have, "data"),
-    )
-    def draw_side(picked: str | None, _: str, have: str | None) -> tuple[Any, ...]:
-        workspace = current_workspace()
+    @draws(app, changed, outputs, Input(picker, "value"), State(grid.have, "data"))
+    def draw_side(workspace: Workspace, picked: str | None, have: str | None) -> tuple[Any, ...]:
         if picked and f"{picker}.value" in ctx.triggered_prop_ids:
             workspace.tab_part(Pair).choose(letter, picked)
         study, comparison = _compared(workspace)
         side = comparison.before if letter == SIDES[0] else comparison.after
         conflict = side.result.conflict if side.result else None
-        drawing = scene(
-            side.case,
-            study.positions,
-            side.plan.island_of if side.plan else {},
-            marks={
-                "changed": comparison.changed_buses,
-                "alert": conflict.buses if conflict else (),
-            },
-            plan=side.plan,
-            have=have,
-        )
+        marks = {"changed": comparison.changed_buses, "alert": conflict.buses if conflict else ()}
+        drawing = scene(side.case, study.positions, marks=marks, plan=side.plan, have=have)
         alone = len(study.scenarios) == 1
         return (
             [each.name for each in study.scenarios],
@@ -168,24 +275,21 @@ def _register_side(app: Dash, letter: str, changed: Input) -> None:
 def _invitation() -> html.Div:
     """Mounted once, so that a solve's progress never wipes a half-typed name."""
     name = field("name", "Name of the new scenario", hint="Such as: Lose unit 45")
-    unedited = button("Or compare with the grid as loaded", scenarios.compare_unedited)
+    unedited = button("Or compare with the grid as loaded", compare_unedited)
     ways = [
         html.H2("What would you like to try?"),
         html.P("A branch starts as a copy. Change it in Plan, then come back to see what differs."),
-        form("compare-branch", "Branch", scenarios.compare_branch, name),
+        form("compare-branch", "Branch", compare_branch, name),
         html.Div(unedited, id="compare-unedited", className="stack"),
     ]
     return html.Div(ways, id="compare-invitation", hidden=True)
 
 
 def _why_no_plan(side: Side) -> html.P | None:
+    opener = button("Open in Plan", compare_open, name=side.name)
     if side.result is None:
-        return html.P(html.Span(["No plan yet. ", _opener(side.name)]))
-    return None if side.plan else html.P(side.result.reason or _opener(side.name))
-
-
-def _opener(name: str) -> html.Button:
-    return button("Open in Plan", scenarios.compare_open, name=name)
+        return html.P(html.Span(["No plan yet. ", opener]))
+    return None if side.plan else html.P(side.result.reason or opener)
 
 
 def _compared(workspace: Workspace) -> tuple[Study, Comparison]:

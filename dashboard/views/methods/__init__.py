@@ -1,5 +1,8 @@
 """The Methods view: the paper's methods and its experiment, tried beside the default method."""
 
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 from dash import Dash, Output, html
@@ -7,21 +10,24 @@ from dash import Dash, Output, html
 from dashboard.figures.curves import bounds_figure
 from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
-from dashboard.server.tasks import TaskState
+from dashboard.server.tasks import Task, TaskState
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, action
 from dashboard.shell.pickers import METHODS
 from dashboard.shell.polling import watch
 from dashboard.shell.widgets import aria, card, graph, table
 from dashboard.views.methods.charts import Target, runs_figure, splits_figure
-from dashboard.views.methods.trials import EXPERIMENT, TrialRecord, TrialRunner
 from ppsr_core.case.clock import clock
+from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted
 from ppsr_core.methods.options import Method
-from ppsr_core.methods.random_splits import SPLITS, findings
+from ppsr_core.methods.random_splits import SPLITS, RandomSplit, findings, try_random_splits
+from ppsr_core.plan.bounds import no_result, result_after
 from ppsr_core.plan.headline import closeness, headline
-from ppsr_core.plan.result import Result, Status
+from ppsr_core.plan.result import Event, Result, Status
+from ppsr_core.solving import solve
 
+EXPERIMENT = "splits"
 _HOW = {
     "auto": "A search, and a ladder of proofs",
     "exact": "One integer program for the grid",
@@ -31,6 +37,84 @@ _HOW = {
 _CELLS = ("result", "seconds", "solver")
 _TRIALS = (*METHODS, EXPERIMENT)
 _WAITING = "Waiting for a sweep or another trial to end…"
+
+
+@dataclass
+class TrialRecord:
+    """All that was tried on one case. A trial is a method's name, or EXPERIMENT."""
+
+    case: Case
+    results: dict[str, Result] = field(default_factory=dict)
+    splits: list[RandomSplit] = field(default_factory=list)
+    tasks: dict[str, Task] = field(default_factory=dict)
+    charted: str = ""
+
+    def running(self, trial: str) -> bool:
+        return trial in self.tasks and self.tasks[trial].state.busy
+
+
+class TrialRunner:
+    """Trials leave the plan on screen alone. One runs at a time, so their times can be compared."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._record = TrialRecord(workspace.snapshot().case)
+        self._lock = threading.RLock()
+        # Each tab has a runner of its own.
+        self._task_name = f"trial {id(self)}"
+
+    def record(self) -> TrialRecord:
+        """An edit starts a new one."""
+        with self._lock:
+            if (case := self._workspace.snapshot().case) is not self._record.case:
+                self.stop()
+                self._record = TrialRecord(case)
+            return self._record
+
+    def results(self) -> dict[str, Result]:
+        """By method. The plan on screen stands for its own method until that is run here."""
+        own = self._workspace.snapshot().result
+        with self._lock:
+            return ({own.method: own} if own else {}) | self.record().results
+
+    def run_method(self, method: Method) -> None:
+        with self._lock:
+            chosen = self._workspace.snapshot().options
+            options = replace(chosen, method=method, previous=None, explain=False)
+            record = self.record()
+            record.charted = method
+            latest = record.results[method] = no_result(method)
+
+            def publish(result: Result) -> None:
+                nonlocal latest
+                with self._lock:
+                    # A run that was started again no longer owns the entry.
+                    if record.results[method] is latest:
+                        record.results[method] = result
+                    latest = result
+
+            def hear(event: Event) -> None:
+                publish(result_after(latest, event))
+
+            self._start(method, lambda stop: publish(solve(record.case, options, hear, stop)))
+
+    def run_experiment(self) -> None:
+        with self._lock:
+            options, record = self._workspace.snapshot().options, self.record()
+            splits = record.splits = []
+
+            def work(stop: threading.Event) -> None:
+                for split in try_random_splits(record.case, options, stopped=stop.is_set):
+                    splits.append(split)
+
+            self._start(EXPERIMENT, work)
+
+    def stop(self) -> None:
+        if task := self._workspace.task(self._task_name):
+            task.cancel()
+
+    def _start(self, trial: str, work: Callable[[threading.Event], None]) -> None:
+        self._record.tasks[trial] = self._workspace.start_task(self._task_name, work, long=True)
 
 
 def layout() -> html.Div:

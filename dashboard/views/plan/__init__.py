@@ -3,24 +3,14 @@
 from dash import Dash, dcc, html
 
 from dashboard.shell.widgets import data
-from dashboard.views.plan import (
-    changes,
-    charts,
-    inspector,
-    islands,
-    network,
-    rules,
-    steps,
-    unit_table,
-    what_if,
-    why,
-)
+from dashboard.views.plan import charts, inspector, islands, network, unit_table, what_if, why
 from dashboard.views.plan.selection import SELECTION
 
 
 def layout() -> html.Div:
     left = [inspector.layout(), what_if.layout(), what_if.edits_layout()]
-    middle = [network.layout(), steps.playback_layout(), charts.layout()]
+    playback = html.Div(id="playback", className="playback")
+    middle = [network.layout(), playback, charts.layout()]
     right = [why.layout(), islands.layout(), charts.bounds_layout()]
     return html.Div(
         [
@@ -35,16 +25,5 @@ def layout() -> html.Div:
 
 
 def register(app: Dash) -> None:
-    for part in (
-        changes,
-        rules,
-        steps,
-        unit_table,
-        what_if,
-        inspector,
-        network,
-        charts,
-        why,
-        islands,
-    ):
+    for part in (what_if, inspector, network, charts, why, islands, unit_table):
         part.register(app)

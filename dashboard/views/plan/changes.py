@@ -8,7 +8,7 @@ from typing import Any
 from dash import Dash
 
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept
+from dashboard.shell.commands import Fields, accept, plain_command
 from ppsr_core.case import edits
 from ppsr_core.case.checks import MOST_PERIODS
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_down, periods_up
@@ -120,9 +120,20 @@ def unpin_all(workspace: Workspace, fields: Fields) -> None:
         workspace.apply(edits.UseSplit({}))
 
 
+undo = plain_command("undo", Workspace.undo)
+redo = plain_command("redo", Workspace.redo)
+
+
+def remove_edit(workspace: Workspace, fields: Fields) -> None:
+    """A second click before the list is redrawn must not remove the edit that has moved up."""
+    if fields.values.get("version") != workspace.snapshot().versions.case:
+        raise InputError("The list has just changed. Choose the edit again.")
+    workspace.remove_edit(int(fields.number("index")))
+
+
 def register(app: Dash) -> None:
     accept(app, add_black_start, mark_critical, change_unit, make_black_start, set_window)
-    accept(app, move_black_start, count_black_start_bus)
+    accept(app, move_black_start, count_black_start_bus, undo, redo, remove_edit)
     accept(app, set_balance, set_service, keep_open, pin_bus, unpin_all)
 
 

@@ -9,23 +9,16 @@ from dashboard.figures.curves import ac_figure, bounds_figure, curves_figure
 from dashboard.figures.gantt import gantt_figure
 from dashboard.figures.style import Figure, message_figure
 from dashboard.server.ac_checks import ac_standing, ac_token
-from dashboard.server.sessions import current_workspace
-from dashboard.server.snapshot import Snapshot
+from dashboard.server.snapshot import Snapshot, Solved
 from dashboard.server.workspace import Workspace
-from dashboard.shell.polling import watch
-from dashboard.shell.status import Stopwatch
+from dashboard.shell.header import Stopwatch
+from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria, card, graph, icon, segments, select
 from dashboard.views.plan import steps
-from dashboard.views.plan.selection import (
-    SELECTION,
-    Picked,
-    focus_of,
-    island_in_view,
-    selects,
-    shown_plan,
-)
+from dashboard.views.plan.selection import SELECTION, Picked, focus_of, selects, shown_plan
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
+from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Status
 from ppsr_reports.charts.last_start import moves
@@ -78,6 +71,15 @@ def layout() -> html.Div:
     return html.Div(cards, className="charts")
 
 
+def _island_in_view(picked: Picked, solved: Solved, check: AcCheck | None) -> str:
+    """For what shows one island at a time: the one picked, else one at fault, else the last."""
+    if island := focus_of(picked, solved.case, solved.plan).island:
+        return island
+    if check and (fault := check.first_fault):
+        return fault.island
+    return max(solved.plan.islands, key=lambda each: each.restoration_time).black_start
+
+
 def _keys(case: Case, is_summary: bool) -> list[html.Span]:
     keys = dict(_SUMMARY_KEYS if is_summary else _UNIT_KEYS)
     if not is_summary and any(unit.earliest or unit.latest for unit in case.units_to_start):
@@ -102,6 +104,7 @@ def bounds_layout() -> html.Section:
 
 
 def register(app: Dash) -> None:
+    steps.register(app)
     for chart in ("gantt", "curves"):
         script = f"click => {{ ppsr.plan.clicked('{chart}', click); }}"
         app.clientside_callback(script, Input(chart, "clickData"))
@@ -109,22 +112,20 @@ def register(app: Dash) -> None:
     app.clientside_callback(
         "as => as !== 'steps'", Output("steps", "hidden"), Input("schedule-as", "value")
     )
+    hidden = [f"gantt-{part}.hidden" for part in ("hint", "loads", "tools")]
 
-    @app.callback(
-        Output("gantt", "figure"),
-        Output("gantt-frame", "style"),
-        Output("gantt-title", "children"),
-        Output("gantt-keys", "children"),
-        Output("gantt-hint", "hidden"),
-        Output("gantt-loads", "hidden"),
-        Output("gantt-tools", "hidden"),
+    @draws(
+        app,
+        watch(app, "charts-changed", shown_plan, "plan"),
+        ["gantt.figure", "gantt-frame.style", "gantt-title", "gantt-keys", *hidden],
         Input(SELECTION, "data"),
         Input("schedule-as", "value"),
         Input("all-loads", "checked"),
-        watch(app, "charts-changed", shown_plan, "plan"),
     )
-    def draw_gantt(picked: Picked, shown_as: str, all_loads: bool, _: str) -> tuple[Any, ...]:
-        if (solved := current_workspace().snapshot().shown) is None:
+    def draw_gantt(
+        workspace: Workspace, picked: Picked, shown_as: str, all_loads: bool
+    ) -> tuple[Any, ...]:
+        if (solved := workspace.snapshot().shown) is None:
             return _NO_PLAN, {}, _title(None, None, shown_as), [], True, True, True
         island, unit = focus_of(picked, solved.case, solved.plan)
         every = charted_islands(solved.plan) if shown_as == "units" else []
@@ -142,16 +143,18 @@ def register(app: Dash) -> None:
         height = {"minHeight": meta["height"]}
         return figure, height, title, keys, not is_summary, is_summary, not island
 
-    @app.callback(
-        Output("curves", "figure"),
-        Output("curves-tools", "hidden"),
+    @draws(
+        app,
+        watch(app, "curves-changed", ac_token(shown_plan), "plan"),
+        ["curves.figure", "curves-tools.hidden"],
         Input(SELECTION, "data"),
         Input("curves-of", "value"),
         Input("full-ramp", "checked"),
-        watch(app, "curves-changed", ac_token(shown_plan), "plan"),
     )
-    def draw_curves(picked: Picked, quantity: Any, full_ramp: bool, _: str) -> tuple[Figure, bool]:
-        workspace, is_ac = current_workspace(), quantity in ("voltage", "mvar")
+    def draw_curves(
+        workspace: Workspace, picked: Picked, quantity: Any, full_ramp: bool
+    ) -> tuple[Figure, bool]:
+        is_ac = quantity in ("voltage", "mvar")
         if (solved := workspace.snapshot().shown) is None:
             return _NO_PLAN, is_ac
         if not is_ac:
@@ -162,16 +165,11 @@ def register(app: Dash) -> None:
             return message_figure("There is no current plan to check."), True
         if check is None:
             return message_figure(why_not or "The AC check follows the solve."), True
-        in_view = island_in_view(picked, solved, check)
+        in_view = _island_in_view(picked, solved, check)
         return ac_figure(check, in_view, of_voltage=quantity == "voltage"), True
 
-    @app.callback(
-        Output("bounds", "figure"),
-        Output("reasons", "children"),
-        watch(app, "bounds-changed", _bounds_token, "plan"),
-    )
-    def draw_bounds(_: str) -> tuple[dict[str, Any], list[html.Li]]:
-        workspace = current_workspace()
+    @draws(app, watch(app, "bounds-changed", _bounds_token, "plan"), ["bounds.figure", "reasons"])
+    def draw_bounds(workspace: Workspace) -> tuple[dict[str, Any], list[html.Li]]:
         now = workspace.snapshot()
         history = now.result.history if now.result else ()
         reasons = [

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from dash import Dash, Input, Output, html
+from dash import Dash, Input, html
 
-from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Solved
+from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import button, choice, field, form
-from dashboard.shell.polling import versions, watch
-from dashboard.shell.widgets import aria, card, icon, swatch
+from dashboard.shell.polling import draws, versions, watch
+from dashboard.shell.widgets import card, icon_button, swatch
 from dashboard.views.plan import changes, rules
 from dashboard.views.plan.changes import LABELS, figures_of
 from dashboard.views.plan.selection import SELECTION, Picked, link, selects, shown_plan
@@ -24,8 +24,7 @@ Facts = Iterator[tuple[str, Any]]
 
 
 def layout() -> html.Div:
-    named = {"title": "Back to What if", **aria(label="Back to What if")}
-    close = html.Button(icon("close"), className="icon-button", **named, **selects())
+    close = icon_button("close", "Back to What if", **selects())
     parts = (html.Div(id="inspector-facts"), html.Div(id="inspector-forms"))
     panel = card(html.Span(id="inspector-title"), *parts, actions=close)
     return html.Div(panel, id="inspector", hidden=True)
@@ -33,25 +32,21 @@ def layout() -> html.Div:
 
 def register(app: Dash) -> None:
     # The forms are drawn apart from the facts, so that a new plan never wipes what is being typed.
-    @app.callback(
-        Output("inspector-title", "children"),
-        Output("inspector-forms", "children"),
-        Output("inspector", "hidden"),
-        Output("what-if", "hidden"),
-        Input(SELECTION, "data"),
+    @draws(
+        app,
         watch(app, "inspected-case-changed", versions("case"), "plan", urgent=True),
+        ["inspector-title", "inspector-forms", "inspector.hidden", "what-if.hidden"],
+        Input(SELECTION, "data"),
     )
-    def draw_forms(picked: Picked, _: str) -> tuple[str, list[Any], bool, bool]:
-        title, parts = _inspected(current_workspace().snapshot().case, picked)
+    def draw_forms(workspace: Workspace, picked: Picked) -> tuple[str, list[Any], bool, bool]:
+        title, parts = _inspected(workspace.snapshot().case, picked)
         return title, parts, not title, bool(title)
 
-    @app.callback(
-        Output("inspector-facts", "children"),
-        Input(SELECTION, "data"),
-        watch(app, "inspected-plan-changed", shown_plan, "plan", needs="inspector"),
-    )
-    def draw_facts(picked: Picked, _: str) -> list[Any]:
-        solved = current_workspace().snapshot().shown
+    changed = watch(app, "inspected-plan-changed", shown_plan, "plan", needs="inspector")
+
+    @draws(app, changed, ["inspector-facts"], Input(SELECTION, "data"))
+    def draw_facts(workspace: Workspace, picked: Picked) -> list[Any]:
+        solved = workspace.snapshot().shown
         return _plan_facts(solved, picked) if solved and picked else []
 
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from dash import Dash, Output, html
+from dash import Dash, html
 
-from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Solved
-from dashboard.shell.polling import watch
+from dashboard.server.workspace import Workspace
+from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import card, data, swatch
 from dashboard.views.plan.selection import link, selects, shown_plan
 from ppsr_core.case.clock import clock
@@ -35,9 +35,9 @@ def layout() -> html.Section:
 def register(app: Dash) -> None:
     changed = watch(app, "islands-changed", shown_plan, "plan")
 
-    @app.callback(Output("islands", "children"), changed)
-    def draw(_: str) -> Any:
-        solved = current_workspace().snapshot().shown
+    @draws(app, changed, ["islands"])
+    def draw(workspace: Workspace) -> Any:
+        solved = workspace.snapshot().shown
         return _table(solved) if solved else html.P("No plan yet.", className="hint")
 
 

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from dash import Dash, Input, Output, html
+from dash import Dash, Input, html
 from flask import Response, jsonify, request
 
 from dashboard.grid import GridDrawing, scene
 from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, action, button
-from dashboard.shell.polling import watch
+from dashboard.shell.commands import Fields, accept, action, button, plain_command
+from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria, data, swatch
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import UseSplit
@@ -188,12 +188,12 @@ def paint_buses(workspace: Workspace, fields: Fields) -> None:
     workspace.tab_part(PaintedSplit).paint(workspace.snapshot().case, buses, island)
 
 
-def undo_stroke(workspace: Workspace, fields: Fields) -> None:
-    workspace.tab_part(PaintedSplit).undo()
-
-
-def end_painting(workspace: Workspace, fields: Fields) -> None:
-    workspace.tab_part(PaintedSplit).end()
+undo_stroke = plain_command(
+    "undo_stroke", lambda workspace: workspace.tab_part(PaintedSplit).undo()
+)
+end_painting = plain_command(
+    "end_painting", lambda workspace: workspace.tab_part(PaintedSplit).end()
+)
 
 
 def use_painting(workspace: Workspace, fields: Fields) -> None:
@@ -218,15 +218,11 @@ def register(app: Dash) -> None:
 
     accept(app, begin_painting, paint_buses, undo_stroke, end_painting, use_painting)
     app.clientside_callback("data => { ppsr.plan.painted(data); }", Input(NETWORK.painted, "data"))
+    changed = watch(app, "painting-changed", _colours, "plan")
 
-    @app.callback(
-        Output("painting", "hidden"),
-        Output("brushes", "children"),
-        Output(NETWORK.brush, "data"),
-        watch(app, "painting-changed", _colours, "plan"),
-    )
-    def draw_toolbar(_: str) -> tuple[bool, list[Any], str | None]:
-        colours = _colours(current_workspace())
+    @draws(app, changed, ["painting.hidden", "brushes", f"{NETWORK.brush}.data"])
+    def draw_toolbar(workspace: Workspace) -> tuple[bool, list[Any], str | None]:
+        colours = _colours(workspace)
         brushes = [
             html.Button(
                 [swatch(colour), island],

@@ -12,7 +12,6 @@ from dash import html
 from dashboard.server.snapshot import Solved
 from dashboard.server.workspace import Workspace
 from ppsr_core.case.model import Case, Kind
-from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.model import Plan
 
 SELECTION = "selection"
@@ -36,15 +35,6 @@ def focus_of(picked: Picked, case: Case, plan: Plan) -> Focus:
     units = [unit for unit in case.active_units if unit.bus == bus]
     units.sort(key=lambda unit: (unit.id != picked.get("unit"), list(Kind).index(unit.kind)))
     return Focus(plan.island_of.get(bus), units[0].id if units else None)
-
-
-def island_in_view(picked: Picked, solved: Solved, check: AcCheck | None) -> str:
-    """For what shows one island at a time: the one picked, else one at fault, else the last."""
-    if island := focus_of(picked, solved.case, solved.plan).island:
-        return island
-    if check and (fault := check.first_fault):
-        return fault.island
-    return max(solved.plan.islands, key=lambda each: each.restoration_time).black_start
 
 
 def selects(**picked: str) -> dict[str, Any]:

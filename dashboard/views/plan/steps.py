@@ -7,14 +7,14 @@ too many for Dash, and ties them to the clock.
 from typing import Any
 from urllib.parse import urlencode
 
-from dash import Dash, Input, Output, dcc, html
+from dash import Dash, Input, dcc, html
 from flask import Response, jsonify, request
 
 from dashboard.server.ac_checks import ac_standing, ac_token
 from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import asking_tab
 from dashboard.server.workspace import Workspace
-from dashboard.shell.polling import watch
+from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria
 from dashboard.views.plan.selection import SELECTION, Picked, focus_of, shown_plan
 from ppsr_core.case.clock import clock_minutes
@@ -25,10 +25,6 @@ from ppsr_reports.palette import island_colours
 from ppsr_reports.timeline import timeline
 
 _MOST_ROWS = 5000
-
-
-def playback_layout() -> html.Div:
-    return html.Div(id="playback", className="playback")
 
 
 def _plan(workspace: Workspace) -> dict[str, int | bool | None]:
@@ -56,10 +52,8 @@ def register(app: Dash) -> None:
         schedule = solved.schedule if solved else None
         return jsonify(schedule and timeline(schedule, snapshot.study.positions, check))
 
-    app.clientside_callback(
-        "stamp => { ppsr.playback.planChanged(JSON.parse(stamp)[0]); }",
-        watch(app, "playback-changed", _plan, view="plan"),
-    )
+    # assets/playback/playback.js hears this.
+    watch(app, "playback-changed", _plan, view="plan")
 
     @app.server.get("/_state")
     def download_state() -> Response:
@@ -72,15 +66,12 @@ def register(app: Dash) -> None:
         return Response(state_to_matpower(check.case, reading), 200, saved_as, "text/plain")
 
     app.clientside_callback("steps => { ppsr.drawSteps(steps); }", Input("steps-shown", "data"))
+    changed = watch(app, "steps-changed", ac_token(shown_plan), "plan", needs="steps")
 
-    @app.callback(
-        Output("steps-shown", "data"),
-        Input(SELECTION, "data"),
-        Input("schedule-as", "value"),
-        watch(app, "steps-changed", ac_token(shown_plan), "plan", needs="steps"),
+    @draws(
+        app, changed, ["steps-shown.data"], Input(SELECTION, "data"), Input("schedule-as", "value")
     )
-    def draw(picked: Picked, shown_as: str, _: str) -> dict[str, Any]:
-        workspace = current_workspace()
+    def draw(workspace: Workspace, picked: Picked, shown_as: str) -> dict[str, Any]:
         if shown_as != "steps" or (solved := workspace.snapshot().shown) is None:
             return {"rows": [], "note": "No plan yet." if shown_as == "steps" else ""}
         check, _why_not = ac_standing(workspace)

@@ -8,12 +8,11 @@ from typing import Any
 
 import dash_ag_grid as dag
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, html, no_update
+from dash import Dash, Input, html, no_update
 
-from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, adding_form, field
-from dashboard.shell.polling import mount_on_demand, watch
+from dashboard.shell.polling import draws, mount_on_demand, watch
 from dashboard.shell.widgets import aria
 from dashboard.views.plan import changes
 from dashboard.views.plan.changes import LABELS, edits_for, figures_of, unit_named
@@ -113,14 +112,11 @@ def register(app: Dash) -> None:
     mount_on_demand(app, _ROOM, _drawer)
     app.clientside_callback("() => { ppsr.units.open(); }", Input("open-units", "n_clicks"))
     app.clientside_callback("text => { ppsr.units.filter(text); }", Input("units-filter", "value"))
+    changed = watch(app, "units-changed", _changes, "plan", needs="unit-table")
 
-    @app.callback(
-        Output("units", "rowData"),
-        Input("units-drawer", "opened"),
-        watch(app, "units-changed", _changes, "plan", needs="unit-table"),
-    )
-    def draw(opened: bool, _: str) -> Any:
-        now = current_workspace().snapshot()
+    @draws(app, changed, ["units.rowData"], Input("units-drawer", "opened"))
+    def draw(workspace: Workspace, opened: bool) -> Any:
+        now = workspace.snapshot()
         plan = now.current.plan if now.current and not now.state.busy else None
         return unit_rows(now.case, plan) if opened else no_update
 

@@ -4,28 +4,17 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from dash import Dash, Output, html
+from dash import Dash, html
 
-from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import (
-    Fields,
-    accept,
-    adding_form,
-    button,
-    choice,
-    field,
-    icon_command,
-    runs,
-)
-from dashboard.shell.polling import versions, watch
+from dashboard.shell.commands import adding_form, button, choice, field, icon_command, runs
+from dashboard.shell.polling import draws, versions, watch
 from dashboard.shell.widgets import card, icon, icon_button, swatch
 from dashboard.views.plan import changes, rules
 from dashboard.views.plan.network import begin_painting
 from dashboard.views.plan.selection import link
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import describe_edits
-from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case, Unit
 from ppsr_core.case.wording import capitalised, counted, megawatts
 from ppsr_reports.palette import island_colours
@@ -180,29 +169,16 @@ def _pins(case: Case) -> Iterator[Entry]:
 
 def edits_layout() -> html.Section:
     buttons = [
-        icon_button("undo", "undo", "Undo (Ctrl+Z)", disabled=True, **runs(undo)),
-        icon_button("redo", "redo", "Redo (Ctrl+Y)", disabled=True, **runs(redo)),
+        icon_button("undo", "Undo (Ctrl+Z)", id="undo", disabled=True, **runs(changes.undo)),
+        icon_button("redo", "Redo (Ctrl+Y)", id="redo", disabled=True, **runs(changes.redo)),
     ]
     edits = html.Ol(id="edits", className="entries")
     return card("Your edits", edits, actions=buttons, className="edit-list")
 
 
-def undo(workspace: Workspace, fields: Fields) -> None:
-    workspace.undo()
-
-
-def redo(workspace: Workspace, fields: Fields) -> None:
-    workspace.redo()
-
-
-def remove_edit(workspace: Workspace, fields: Fields) -> None:
-    """A second click before the list is redrawn must not remove the edit that has moved up."""
-    if fields.values.get("version") != workspace.snapshot().versions.case:
-        raise InputError("The list has just changed. Choose the edit again.")
-    workspace.remove_edit(int(fields.number("index")))
-
-
 def register(app: Dash) -> None:
+    changes.register(app)
+    rules.register(app)
     lists = {
         "black-starts": _black_starts,
         "rules": rules.entries,
@@ -211,30 +187,21 @@ def register(app: Dash) -> None:
         "outages": _outages,
         "pins": _pins,
     }
+    filled = [f"{name}-{part}" for name in lists for part in ("list", "count")]
+    changed = watch(app, "conditions-changed", versions("case"), "plan")
 
-    @app.callback(
-        *(Output(f"{name}-{part}", "children") for name in lists for part in ("list", "count")),
-        Output("balance-island", "children"),
-        Output("balance-counting", "children"),
-        Output("rule-forms", "children"),
-        watch(app, "conditions-changed", versions("case"), "plan"),
-    )
-    def draw(_: str) -> list[Any]:
-        case = current_workspace().snapshot().case
+    @draws(app, changed, [*filled, "balance-island", "balance-counting", "rule-forms"])
+    def draw(workspace: Workspace) -> list[Any]:
+        case = workspace.snapshot().case
         islands = {"": "All", **{island: island for island in case.black_starts}}
         drawn = [part for entries in lists.values() for part in _listed(entries(case))]
         return [*drawn, choice("island", "Island", islands), _counting(case), rules.forms(case)]
 
-    accept(app, undo, redo, remove_edit)
+    changed = watch(app, "edits-changed", _edits, "plan")
 
-    @app.callback(
-        Output("edits", "children"),
-        Output("undo", "disabled"),
-        Output("redo", "disabled"),
-        watch(app, "edits-changed", _edits, "plan"),
-    )
-    def draw_edits(_: str) -> tuple[list[Any], bool, bool]:
-        now = current_workspace().snapshot()
+    @draws(app, changed, ["edits", "undo.disabled", "redo.disabled"])
+    def draw_edits(workspace: Workspace) -> tuple[list[Any], bool, bool]:
+        now = workspace.snapshot()
         sentences = list(enumerate(describe_edits(now.study.case, now.scenario.edits)))
         items = [_edit_item(index, words, now.versions.case) for index, words in sentences[::-1]]
         if (rest := len(items) - _MOST_LISTED) > 0:
@@ -248,5 +215,6 @@ def _edits(workspace: Workspace) -> tuple[int, bool, bool]:
 
 
 def _edit_item(index: int, words: str, version: int) -> html.Li:
-    remove = icon_command("close", f"Remove: {words}", remove_edit, index=index, version=version)
+    which = {"index": index, "version": version}
+    remove = icon_command("close", f"Remove: {words}", changes.remove_edit, **which)
     return html.Li([html.Span(words, className="grow"), remove])

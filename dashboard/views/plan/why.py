@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from dash import Dash, Output, html
+from dash import Dash, html
 
-from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.tasks import Task
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, action, button
-from dashboard.shell.polling import watch
+from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import card
 from ppsr_core.case.edits import UseSplit
 from ppsr_core.case.errors import InputError
@@ -130,19 +129,13 @@ def show_optimum(workspace: Workspace, fields: Fields) -> None:
 def register(app: Dash) -> None:
     accept(app, apply_remedy, try_cure, add_margin, search_longer, show_optimum)
 
-    @app.callback(
-        Output("why-title", "children"),
-        Output("why", "children"),
-        Output("why-actions", "children"),
-        watch(app, "why-changed", _changes, "plan"),
-    )
-    def draw(_: str) -> tuple[str, list[Any], html.Button | None]:
-        workspace = current_workspace()
+    @draws(app, watch(app, "why-changed", _changes, "plan"), ["why-title", "why", "why-actions"])
+    def draw(workspace: Workspace) -> tuple[str, list[Any], html.Button | None]:
         now = workspace.snapshot()
         parts = [html.P(now.error, className="bad", role="alert")] if now.error else []
         if now.result:
             parts += _against_optimum(now.result, workspace.tab_part(FreeOptimum).task(now))
-            parts += _explanation(now, now.result)
+            parts += _explanation(workspace, now, now.result)
             parts += _notices(now.result)
         impossible = now.result and now.result.status is Status.INFEASIBLE
         has_none = impossible or (not now.state.busy and now.current is None)
@@ -155,7 +148,7 @@ def _changes(workspace: Workspace) -> list[Any]:
     return [now.versions.case, now.versions.result, task and task.state]
 
 
-def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
+def _explanation(workspace: Workspace, now: Snapshot, result: Result) -> Iterator[Any]:
     if result.status is Status.INFEASIBLE:
         yield from (
             _conflict(result, result.conflict) if result.conflict else [html.P(result.reason)]
@@ -166,7 +159,7 @@ def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
             )
     elif why := why_not_sooner(now.case, result):
         yield html.P(_unbroken(why.sentence))
-        yield from _obstacle(now)
+        yield from _obstacle(workspace, now)
         yield from _margin(result)
         yield html.P(_unbroken(why.proof), className="muted")
     elif result.plan:
@@ -180,8 +173,8 @@ def _explanation(now: Snapshot, result: Result) -> Iterator[Any]:
             yield from _conflict(result, result.conflict)
 
 
-def _obstacle(now: Snapshot) -> Iterator[Any]:
-    if found := current_workspace().tab_part(_Obstacles).of(now):
+def _obstacle(workspace: Workspace, now: Snapshot) -> Iterator[Any]:
+    if found := workspace.tab_part(_Obstacles).of(now):
         yield html.P(_unbroken(found.text), id="obstacle")
         if found.cure:
             words = found.cure.describe(now.case)

@@ -1,12 +1,11 @@
 """The Sweeps view, and its form, which puts a question to the scenario on screen."""
 
 import dash_mantine_components as dmc
-from dash import Dash, Output, html
+from dash import Dash, html
 
-from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, field, runs
-from dashboard.shell.polling import watch
+from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria, card
 from dashboard.views.sweeps import findings, status
 from dashboard.views.sweeps.runner import launch
@@ -28,7 +27,8 @@ _USUAL_MW = 50
 
 
 def layout() -> html.Div:
-    side = html.Div([_form(), status.list_layout()], className="sweeps-side")
+    saved = card("Results", html.Ul(id="sweeps-saved"), className="sweeps-saved")
+    side = html.Div([_form(), saved], className="sweeps-side")
     return html.Div([side, status.layout(), *findings.layout()], className="sweeps")
 
 
@@ -76,9 +76,9 @@ def register(app: Dash) -> None:
     accept(app, sweeps_ask)
     renamed = watch(app, "sweeps-current", lambda w: w.snapshot().study.current, "sweeps")
 
-    @app.callback(Output("sweeps-scenario", "children"), renamed)
-    def name_scenario(_: str) -> str:
-        return f"“{current_workspace().snapshot().study.current}”"
+    @draws(app, renamed, ["sweeps-scenario"])
+    def name_scenario(workspace: Workspace) -> str:
+        return f"“{workspace.snapshot().study.current}”"
 
 
 def sweeps_ask(workspace: Workspace, fields: Fields) -> None:

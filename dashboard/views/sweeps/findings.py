@@ -5,15 +5,14 @@ from typing import Any
 
 import dash_ag_grid as dag
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, dcc, html
+from dash import Dash, Input, State, dcc, html
 
 from dashboard.figures.style import message_figure
 from dashboard.figures.sweeps import chart_of
 from dashboard.grid import GridDrawing, scene
-from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept
-from dashboard.shell.polling import watch
+from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria, card, graph
 from dashboard.views.sweeps.runner import SweepRunner, changes
 from ppsr_core.case.edits import AddUnit, apply_edits
@@ -92,24 +91,19 @@ def register(app: Dash) -> None:
     ):
         app.clientside_callback(f"value => {{ ppsr.studies.{script}(value); }}", source)
 
-    @app.callback(
-        Output(_GRID.scene, "data"),
-        Output("studies-chart", "figure"),
-        Output("sweeps-chart-title", "children"),
-        Output("sweeps-table-title", "children"),
-        Output("sweeps-shown", "data"),
-        watch(app, "sweeps-findings", changes, "sweeps"),
-        State(_GRID.have, "data"),
+    titles = ["sweeps-chart-title", "sweeps-table-title"]
+    outputs = [f"{_GRID.scene}.data", "studies-chart.figure", *titles, "sweeps-shown.data"]
+
+    @draws(
+        app, watch(app, "sweeps-findings", changes, "sweeps"), outputs, State(_GRID.have, "data")
     )
-    def draw_findings(_: str, have: str | None) -> tuple[Any, ...]:
-        workspace = current_workspace()
+    def draw_findings(workspace: Workspace, have: str | None) -> tuple[Any, ...]:
         sweep, snapshot = workspace.part(SweepRunner).shown, workspace.snapshot()
         study = snapshot.study
         if sweep is None:
             plan = snapshot.current.plan if snapshot.current else None
-            split = plan.island_of if plan else {}
             blank = message_figure("The ranking shows here once a sweep has run.")
-            drawing = scene(snapshot.case, study.positions, split, plan=plan, have=have)
+            drawing = scene(snapshot.case, study.positions, plan=plan, have=have)
             return drawing, blank, "Ranking", "Scenarios", {"columns": [], "rows": []}
         case = sweep.base_case(study.case)
         cut = f": the first {_MOST_ROWS:,}; reports have all" if sweep.rows[_MOST_ROWS:] else ""
@@ -178,15 +172,9 @@ def marked_scene(study: Study, case: Case, sweep: Sweep, have: str | None) -> di
                 doing = f"Losing {row.label}" if sweep.topic.is_loss else "A new unit here"
                 notes.setdefault(name, f"{doing}: {wording.effect(sweep, row).lower()}")
     plan = sweep.base.plan if sweep.base else None
+    buses, lines = marks["bus"], marks["line"]
     return scene(
-        case,
-        study.positions,
-        plan.island_of if plan else {},
-        marks=marks["bus"],
-        line_marks=marks["line"],
-        notes=notes,
-        plan=plan,
-        have=have,
+        case, study.positions, marks=buses, line_marks=lines, notes=notes, plan=plan, have=have
     )
 
 

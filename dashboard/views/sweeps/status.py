@@ -8,8 +8,8 @@ from dash import Dash, Output, html
 from dashboard.server.sessions import current_workspace
 from dashboard.server.tasks import Task
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, button, runs
-from dashboard.shell.polling import watch
+from dashboard.shell.commands import Fields, accept, button, plain_command, runs
+from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria, card, icon, popover
 from dashboard.views.sweeps.runner import SweepRunner, changes, launch
 from ppsr_core.case.edits import AddUnit
@@ -57,8 +57,7 @@ def layout() -> html.Section:
     )
 
 
-def sweeps_stop(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(SweepRunner).stop()
+sweeps_stop = plain_command("sweeps_stop", lambda workspace: workspace.part(SweepRunner).stop())
 
 
 def sweeps_resume(workspace: Workspace, fields: Fields) -> None:
@@ -143,10 +142,6 @@ def _drift(study: Study, sweep: Sweep) -> str:
     return f". The scenario has since been {fate}; these results are for it as it was."
 
 
-def list_layout() -> html.Section:
-    return card("Results", html.Ul(id="sweeps-saved"), className="sweeps-saved")
-
-
 def register(app: Dash) -> None:
     accept(app, sweeps_stop, sweeps_resume, sweeps_follow, studies_delete, sweeps_show)
     texts = ("title", "summary", "trouble", "progress", "base", *_BUTTONS)
@@ -167,10 +162,10 @@ def register(app: Dash) -> None:
             [str(rows - waiting), rows],
         ]
 
-    @app.callback(Output("sweeps-saved", "children"), watch(app, "sweeps-list", _items, "sweeps"))
-    def draw_list(_: str) -> list[html.Li]:
+    @draws(app, watch(app, "sweeps-list", _items, "sweeps"), ["sweeps-saved"])
+    def draw_list(workspace: Workspace) -> list[html.Li]:
         empty = html.Li("Results are saved with your work, and go into reports.", className="muted")
-        return [_item(*item) for item in _items(current_workspace())] or [empty]
+        return [_item(*item) for item in _items(workspace)] or [empty]
 
 
 def sweeps_show(workspace: Workspace, fields: Fields) -> None:

@@ -11,7 +11,7 @@ from dashboard.grid import GridDrawing, scene
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import accept
-from dashboard.shell.polling import watch
+from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import BLANK_FIGURE, aria, data, graph
 from dashboard.views.train import commands, home, play
 from dashboard.views.train.exercise_session import SessionView
@@ -27,22 +27,16 @@ from ppsr_reports.charts.schedule import island_curves
 GRID = GridDrawing("train-grid")
 
 _SCREENS = ("home", "exercise", "class")
+_FILLED = ("exercises", "classes", "bar", "step", "note", "panel-top", "panel", "chart-title")
 _OUTPUTS = {
     **{screen: Output(f"train-{screen}", "hidden") for screen in _SCREENS},
-    "exercises": Output("train-exercises", "children"),
-    "classes": Output("train-classes", "children"),
+    **{part: Output(f"train-{part}", "children") for part in _FILLED},
     "class_screen": Output("train-class", "children"),
-    "bar": Output("train-bar", "children"),
-    "step": Output("train-step", "children"),
     "step_tone": Output("train-step", "className"),
-    "note": Output("train-note", "children"),
     "note_tone": Output("train-note", "className"),
-    "panel_top": Output("train-panel-top", "children"),
-    "panel": Output("train-panel", "children"),
     "scene": Output(GRID.scene, "data"),
     "brush": Output(GRID.brush, "data"),
     "chart_hidden": Output("train-chart-card", "hidden"),
-    "chart_title": Output("train-chart-title", "children"),
     "chart": Output("train-chart", "figure"),
     "chart_height": Output("train-chart-room", "style"),
 }
@@ -97,9 +91,9 @@ def register(app: Dash) -> None:
         return dict.fromkeys(_OUTPUTS, no_update) | _screen(training_of(current_workspace()), have)
 
     # Apart from the rest, so that nothing else wipes what the instructor is typing.
-    @app.callback(Output("train-make", "children"), watch(app, "train-study", _scenarios, "train"))
-    def draw_make_form(_: str) -> list[Any]:
-        return home.make_form(current_workspace().snapshot().study)
+    @draws(app, watch(app, "train-study", _scenarios, "train"), ["train-make"])
+    def draw_make_form(workspace: Workspace) -> list[Any]:
+        return home.make_form(workspace.snapshot().study)
 
 
 def _scenarios(workspace: Workspace) -> list[str]:
@@ -130,12 +124,12 @@ def _exercise(view: SessionView, have: str | None) -> dict[str, Any]:
         "step_tone": step.tone,
         "note": note,
         "note_tone": note_tone,
-        "panel_top": top,
+        "panel-top": top,
         "panel": rest,
         "scene": _grid_scene(view, have),
         "brush": view.saved.island if painting else None,
         "chart_hidden": not title,
-        "chart_title": title,
+        "chart-title": title,
         "chart": figure,
         "chart_height": {"minHeight": figure["layout"].get("meta", {}).get("height", 0)},
     }

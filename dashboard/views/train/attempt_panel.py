@@ -128,10 +128,10 @@ def clock_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
 def _units_to_start(view: SessionView) -> list[Any]:
     position, one_by_one = view.position, len(view.own_units) > MOST_LISTED
     islands = [view.saved.island] if one_by_one else list(view.exercise.case.black_starts)
-    groups = (
-        (_heading(position, island), [u for u in view.own_units if position.split[u.bus] == island])
-        for island in islands
-    )
+    colours, groups = island_colours(position.case), []
+    for island in islands:
+        heading = [swatch(colours[island]), f"Island {island}: {_spare_words(position, island)}"]
+        groups.append((heading, [u for u in view.own_units if position.split[u.bus] == island]))
     return [unit_table(view, groups, lambda unit: _state(position, unit, not view.saved.dead_end))]
 
 
@@ -163,11 +163,6 @@ def _spare(view: SessionView, choosable: bool) -> html.Ul:
 
 def _spare_words(position: Position, island: str) -> str:
     return f"{megawatts(max(position.spare[island], 0.0))} spare"
-
-
-def _heading(position: Position, island: str) -> list[Any]:
-    colour = island_colours(position.case)[island]
-    return [swatch(colour), f"Island {island}: {_spare_words(position, island)}"]
 
 
 def _state(position: Position, unit: Unit, can_finish: bool) -> Any:
@@ -243,6 +238,7 @@ def _row(
     name = unit.name or view.exercise.case.bus_by_id[unit.bus].name
     ends = (("from", unit.earliest if (unit.earliest or 1) > 1 else None), ("by", unit.latest))
     window = ", ".join(f"{word} {clock(period)}" for word, period in ends if period)
+    ramp = clock(max(unit.ramping_periods, 1))
     title = f"{'Load' if is_load else 'Generator'} {unit.id}"
     cells = [
         html.Td(
@@ -251,14 +247,10 @@ def _row(
         _pair(
             unit.cranking_mw, "from then on" if is_load else f"for {clock(unit.cranking_periods)}"
         ),
-        html.Td() if is_load else _pair(unit.capacity_mw, f"over {_ramp(unit)}"),
+        html.Td() if is_load else _pair(unit.capacity_mw, f"over {ramp}"),
         *([html.Td(state(unit))] if state else []),
     ]
     return html.Tr(cells, className="hinted" if hinted else "", **data(bus=unit.bus))
-
-
-def _ramp(unit: Unit) -> str:
-    return clock(max(unit.ramping_periods, 1))
 
 
 def _pair(mw: float, words: str) -> html.Td:

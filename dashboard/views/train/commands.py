@@ -2,16 +2,17 @@
 
 import json
 import threading
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from dash import html
 
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Command, Fields
+from dashboard.shell.commands import Command, Fields, plain_command
 from dashboard.shell.widgets import data, icon
 from dashboard.views.train.classroom import TraineeResult, tag_of
-from dashboard.views.train.exercise_session import SECONDS
+from dashboard.views.train.exercise_session import SECONDS, ExerciseSession
 from dashboard.views.train.state import Screen, training_of
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.exercise import exercise_from_bytes, hand_in_from_bytes
@@ -41,8 +42,7 @@ def uploaded(fields: Fields) -> tuple[bytes, str]:
     return fields.text("text").encode(errors="replace"), fields.text("name")
 
 
-def train_home(workspace: Workspace, fields: Fields) -> None:
-    training_of(workspace).show(Screen())
+train_home = plain_command("train_home", lambda workspace: training_of(workspace).show(Screen()))
 
 
 def train_shipped(workspace: Workspace, fields: Fields) -> None:
@@ -84,16 +84,18 @@ def train_paint(workspace: Workspace, fields: Fields) -> None:
     session.play(lambda position: drawing.paint(position, buses, island))
 
 
-def train_fill(workspace: Workspace, fields: Fields) -> None:
-    training_of(workspace).session.play(drawing.fill)
+def _on_session(name: str, act: Callable[[ExerciseSession], None]) -> Command:
+    return plain_command(name, lambda workspace: act(training_of(workspace).session))
 
 
-def train_clear(workspace: Workspace, fields: Fields) -> None:
-    training_of(workspace).session.play(drawing.clear)
-
-
-def train_begin(workspace: Workspace, fields: Fields) -> None:
-    training_of(workspace).session.play(lambda position: Begin())
+train_fill = _on_session("train_fill", lambda session: session.play(drawing.fill))
+train_clear = _on_session("train_clear", lambda session: session.play(drawing.clear))
+train_begin = _on_session("train_begin", lambda session: session.play(lambda _: Begin()))
+train_undo = _on_session("train_undo", ExerciseSession.undo)
+train_hint = _on_session("train_hint", ExerciseSession.ask_for_hint)
+train_follow = _on_session("train_follow", ExerciseSession.follow_hint)
+train_give_up = _on_session("train_give_up", ExerciseSession.give_up)
+train_debrief = _on_session("train_debrief", ExerciseSession.ask_for_debrief)
 
 
 def train_start(workspace: Workspace, fields: Fields) -> None:
@@ -109,26 +111,6 @@ def train_routine(workspace: Workspace, fields: Fields) -> None:
     if not session.exercise.routine_help:
         raise InputError("In this exercise you make every start yourself.")
     session.choose(routine=bool(fields.values.get("on")), hint=None)
-
-
-def train_undo(workspace: Workspace, fields: Fields) -> None:
-    training_of(workspace).session.undo()
-
-
-def train_hint(workspace: Workspace, fields: Fields) -> None:
-    training_of(workspace).session.ask_for_hint()
-
-
-def train_follow(workspace: Workspace, fields: Fields) -> None:
-    training_of(workspace).session.follow_hint()
-
-
-def train_give_up(workspace: Workspace, fields: Fields) -> None:
-    training_of(workspace).session.give_up()
-
-
-def train_debrief(workspace: Workspace, fields: Fields) -> None:
-    training_of(workspace).session.ask_for_debrief()
 
 
 def train_show_plan(workspace: Workspace, fields: Fields) -> None:

@@ -50,7 +50,8 @@ def note(view: SessionView) -> tuple[list[Any], str]:
     """The reply to what the trainee last did, and its tone."""
     saved = view.saved
     if view.job:
-        return [icon("again"), html.Span(solver_words(view))], "busy"
+        queued = f"Waiting for the solver: you are number {view.place} in the queue."
+        return [icon("again"), html.Span(queued if view.place else _AT_WORK[view.job])], "busy"
     if view.failure or saved.refusal:
         return [icon("warning"), html.Span(view.failure or saved.refusal)], "refused"
     if saved.hint:
@@ -102,12 +103,6 @@ def next_step(view: SessionView) -> Instruction:
     if view.attempt.over:
         return _after(view)
     return _while_drawing(view) if view.position.drawing else _on_the_clock(view)
-
-
-def solver_words(view: SessionView) -> str:
-    if view.job and view.place:
-        return f"Waiting for the solver: you are number {view.place} in the queue."
-    return _AT_WORK[view.job] if view.job else ""
 
 
 def _after(view: SessionView) -> Instruction:

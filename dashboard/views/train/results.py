@@ -132,17 +132,14 @@ def _results(code: str, entries: list[TraineeResult]) -> html.Section:
 def serve_downloads(server: Flask) -> None:
     downloads = Blueprint("train", __name__, url_prefix="/_train")
 
-    @downloads.get("/<code>/exercise")
-    def exercise_file(code: str) -> Response:
-        training = training_of(current_workspace())
-        title = training.classroom.own_class(training.workspace.id, code).title
-        return _file(exercise_to_bytes(training.classroom.exercise(code)), title, "exercise.json")
-
-    @downloads.get("/<code>/results")
-    def results_file(code: str) -> Response:
-        training = training_of(current_workspace())
-        title = training.classroom.own_class(training.workspace.id, code).title
-        entries = training.classroom.results(training.workspace.id, code)
+    @downloads.get("/<code>/<any(exercise, results):kind>")
+    def class_file(code: str, kind: str) -> Response:
+        workspace = current_workspace()
+        classroom = training_of(workspace).classroom
+        title = classroom.own_class(workspace.id, code).title
+        if kind == "exercise":
+            return _file(exercise_to_bytes(classroom.exercise(code)), title, "exercise.json")
+        entries = classroom.results(workspace.id, code)
         return _file(write_csv(results_table(entries)), title, "results.csv")
 
     @downloads.get("/hand-in")

@@ -4,7 +4,7 @@ import pytest
 
 from dashboard.server import solves
 from dashboard.server.tasks import TaskState
-from dashboard.shell.status import headline_of
+from dashboard.shell.header import headline_of
 from ppsr_core.case.edits import SetBalanceLimit
 from ppsr_core.plan.bounds import ContradictionError
 from ppsr_core.plan.result import Result, Status
