@@ -6,7 +6,7 @@ from measure import arguments, machine, print_table, seconds_text, timed
 
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
-from ppsr_core.methods.random_splits import SPLITS, findings, try_random_splits
+from ppsr_core.methods.paper import SPLITS, findings, try_random_splits
 from ppsr_core.solving import solve
 
 

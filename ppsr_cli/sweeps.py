@@ -15,11 +15,11 @@ from ppsr_cli import flags
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import stoppable
 from ppsr_cli.outputs import check_study_target, plain_dashes
-from ppsr_cli.solve_output import bounds_of
+from ppsr_cli.solve import bounds_of
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.study import save_study
 from ppsr_core.methods.options import Options
-from ppsr_core.scenarios.saved_sweeps import begun, stored
+from ppsr_core.scenarios.changes import begun, stored
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import questions, wording
 from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT, Sweep, Topic

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ppsr_core.case.errors import InputError
     from ppsr_core.case.model import Branch, Bus, Case, Kind, Line, Unit, VoltageLimits
-    from ppsr_core.files.loading import read_case
+    from ppsr_core.files.reading.opening import read_case
     from ppsr_core.files.study import open_study, save_study
     from ppsr_core.methods.options import Options
     from ppsr_core.plan.ac_check import check_ac
@@ -53,7 +53,7 @@ _HOMES = (
     "scenarios.study",
     "solving",
     "files.study",
-    "files.loading",
+    "files.reading.opening",
 )
 
 

@@ -5,6 +5,7 @@ The tabs share the browser's study, and each shows a scenario of its own.
 
 import itertools
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -23,6 +24,7 @@ from ppsr_core.scenarios.study import Scenario, Study
 asking_tab: ContextVar[str] = ContextVar("asking_tab", default="")
 
 _MOST_TABS = 16
+_MOST_STEPS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,3 +192,40 @@ class Tabs:
                 others = (each for each in self._named if each != name)
                 del self._named[min(others, key=lambda each: self._named[each].last_seen)]
         return self._named[name] if name else self.front
+
+
+class History:
+    """Steps keep their results, so going back needs no solve.
+
+    Past the steps it remembers, as in a study just opened, undo takes the edits off one by one.
+    """
+
+    def __init__(self) -> None:
+        self._past: deque[Scenario] = deque(maxlen=_MOST_STEPS)
+        self._future: list[Scenario] = []
+
+    def can_undo(self, now: Scenario) -> bool:
+        return bool(self._past or now.edits)
+
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    def record(self, now: Scenario) -> None:
+        self._past.append(now)
+        self._future.clear()
+
+    def before(self, now: Scenario) -> Scenario:
+        step = self._past[-1] if self._past else Scenario(now.name, now.edits[:-1])
+        return replace(now, edits=step.edits, result=step.result)
+
+    def after(self, now: Scenario) -> Scenario:
+        return replace(now, edits=self._future[-1].edits, result=self._future[-1].result)
+
+    def went_back(self, left: Scenario) -> None:
+        if self._past:
+            self._past.pop()
+        self._future.append(left)
+
+    def went_forward(self, left: Scenario) -> None:
+        self._future.pop()
+        self._past.append(left)

@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from dashboard.server.autosave import Autosave, StoredStudy, StudyStore
-from dashboard.server.history import History
-from dashboard.server.snapshot import Snapshot, Tab, Tabs
+from dashboard.server.snapshot import History, Snapshot, Tab, Tabs
 from dashboard.server.solves import BackgroundSolves, Solve
 from dashboard.server.tasks import Queues, Task, TaskState
 from ppsr_core.case.edits import Edit, apply_edits

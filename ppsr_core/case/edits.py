@@ -6,8 +6,8 @@ from typing import Literal
 
 from ppsr_core.case.checks import check_case
 from ppsr_core.case.clock import clock
-from ppsr_core.case.copies import Item, find, with_items, with_unit
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.ids import Item, find, with_items, with_unit
 from ppsr_core.case.model import Case, Kind, Unit, one_per_device
 from ppsr_core.case.rules import RuleEdit
 from ppsr_core.case.wording import counted, listed, megawatts

@@ -1,13 +1,17 @@
-"""How lines and units get their ids, and how a bus is found by what a user calls it."""
+"""How lines and units get their ids, and how an item is found, or changed, by what it is called."""
 
 import re
 from collections import Counter
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
 from itertools import count
+from typing import Any, TypeVar
 
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Case, Line
 from ppsr_core.case.wording import listed
+
+Item = TypeVar("Item")
 
 
 class Namer:
@@ -57,3 +61,21 @@ def bus_called(case: Case, text: str, field: str) -> str:
         return found[0]
     several = f"Several buses are called {text}. Give one of their numbers: {listed(found)}."
     raise InputError(Problem(several if found else f"There is no bus {text} in this case.", field))
+
+
+def find(items: Mapping[str, Item], name: str, noun: str) -> Item:
+    if name not in items:
+        raise InputError(Problem(f"There is no {noun} {name} in this case.", noun))
+    return items[name]
+
+
+def with_items(case: Case, table: str, noun: str, ids: Iterable[str], **changes: Any) -> Case:
+    items = {item.id: item for item in getattr(case, table)}
+    for name in ids:
+        items[name] = replace(find(items, name, noun), **changes)
+    tables: dict[str, Any] = {table: tuple(items.values())}
+    return replace(case, **tables)
+
+
+def with_unit(case: Case, unit: str, **changes: Any) -> Case:
+    return with_items(case, "units", "unit", [unit], **changes)

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -14,6 +14,13 @@ from ppsr_core.case.graph import breadth_first
 ROUNDING_MW = 2.0**-30
 TOLERANCE_MW = 1e-6 + ROUNDING_MW
 BASE_MVA = 100.0
+
+
+@dataclass(frozen=True)
+class Shared:
+    def __getstate__(self) -> dict[str, object]:
+        """Only the fields go to a helper process: another thread may be filling a cache."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
 
 class Kind(StrEnum):
@@ -208,7 +215,7 @@ class VoltageLimits:
 
 
 @dataclass(frozen=True)
-class Case:
+class Case(Shared):
     """A grid, its units and the planner's conditions. An island is named by its black-start bus.
 
     `island_limits_mw` overrides `balance_limit_mw` for single islands. `pins` maps a bus to the

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ppsr_core.case.copies import find, with_items, with_unit
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.ids import find, with_items, with_unit
 from ppsr_core.case.model import Case, Kind, VoltageLimits
 from ppsr_core.case.wording import capitalised, counted, figure, listed
 

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.envelope import Envelope, from_json, to_json
 from ppsr_core.layout.positions import bus_positions
-from ppsr_core.training.attempt import Attempt, AttemptRecord
 from ppsr_core.training.exercise import Exercise, check_exercise, check_trainee
+from ppsr_core.training.rules import Attempt, AttemptRecord
 
 Value = TypeVar("Value")
 

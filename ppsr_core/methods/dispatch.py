@@ -4,10 +4,7 @@ import threading
 from collections.abc import Callable
 
 from ppsr_core.case.checks import check_case
-from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Case
-from ppsr_core.case.rules import rules_in_force
-from ppsr_core.case.wording import listed
 from ppsr_core.methods import auto, paper
 from ppsr_core.methods.obvious import settle_the_obvious
 from ppsr_core.methods.options import Options, Shortcuts
@@ -32,7 +29,9 @@ def run_method(
 ) -> Result:
     check_case(case)
     if options.method != "auto":
-        check_papers_model(case, f"The {options.method} method", "Use the method auto, or turn")
+        paper.check_papers_model(
+            case, f"The {options.method} method", "Use the method auto, or turn"
+        )
     shortcuts = shortcuts or Shortcuts()
     progress = Progress(case, options, on_event, stop)
     if case.switching_minutes is None and any(line.switching_minutes for line in case.lines):
@@ -42,10 +41,3 @@ def run_method(
     if not progress.infeasible:
         _METHODS[options.method](progress, shortcuts)
     return progress.result()
-
-
-def check_papers_model(case: Case, subject: str, advice: str = "Turn") -> None:
-    if case.has_operating_rules:
-        rules = listed(rules_in_force(case))
-        message = f"{subject} keeps the paper's model, which has no rule for {rules}."
-        raise InputError(Problem(f"{message} {advice} those rules off.", "method"))

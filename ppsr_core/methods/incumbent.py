@@ -7,19 +7,20 @@ from dataclasses import replace
 import numpy as np
 
 from ppsr_core import search
+from ppsr_core.case.graph import breadth_first
+from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.rules import without_voltage
 from ppsr_core.methods.progress import Progress
 from ppsr_core.plan.ac_check import find_states
 from ppsr_core.plan.borrowing import borrowed_plan
-from ppsr_core.plan.far_loads import with_far_loads_deferred
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import Conflict
 from ppsr_core.plan.verify import verify
-from ppsr_core.reduction.draft import Draft, NearMiss, plan_of, precedent_of
-from ppsr_core.reduction.reduced import Reduced
+from ppsr_core.reduction.draft import Draft, NearMiss, Reduced, plan_of, precedent_of
 
 _BEFORE = "the plan before"
 _BLAMING_SECONDS = 2.0
+_SMALL_MW_PER_LINE = 0.5
 
 
 class Incumbent:
@@ -168,3 +169,24 @@ def blame(progress: Progress, reduced: Reduced, misses: Iterable[NearMiss]) -> C
                 buses, lines = (fault.bus or fault.island,), (fault.line,) if fault.line else ()
                 return Conflict((f"The nearest miss: {fault}",), buses, lines)
     return Conflict(("The time ran out before any one fault could be named",))
+
+
+def with_far_loads_deferred(case: Case, plan: Plan) -> Plan:
+    """A load that is small for its path waits a period for each line, as far as that costs no time.
+
+    The paper's rules would let a plan open with it. A later start only leaves more MW to spare.
+    """
+    return plan if case.has_switching else Plan(tuple(_deferred(case, i) for i in plan.islands))
+
+
+def _deferred(case: Case, island: Island) -> Island:
+    lines: dict[str | None, int] = {None: -1}
+    parents = breadth_first(case.neighbours, [island.black_start], set(island.buses))
+    for bus, parent in parents.items():
+        lines[bus] = lines[parent] + 1
+    starts, finish = dict(island.starts), island.restoration_time
+    for unit in map(case.unit_by_id.__getitem__, starts):
+        far = lines[unit.bus]
+        if unit.kind is Kind.CRITICAL_LOAD and unit.draw_mw < _SMALL_MW_PER_LINE * far:
+            starts[unit.id] = max(starts[unit.id], min(far, finish, unit.latest or finish))
+    return replace(island, starts=starts)

@@ -9,7 +9,7 @@ from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.bounds import no_result, result_after
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.reasons import Reason, proof_of
+from ppsr_core.plan.reasons import Reason
 from ppsr_core.plan.result import (
     BoundRaised,
     Conflict,
@@ -96,12 +96,12 @@ class Progress:
         """Call only with a proof for the whole case that no plan ends before `lower_bound`."""
         with self._lock:
             if lower_bound > self.lower_bound and not self.infeasible:
-                self._report(BoundRaised(self.seconds, lower_bound, str(reason), proof_of(reason)))
+                self._report(BoundRaised(self.seconds, lower_bound, str(reason), reason.proof))
 
     def prove_infeasible(self, reason: Reason) -> None:
         """Call only with a proof for the whole case that no plan exists at any horizon."""
         with self._lock:
-            event = NoPlanProven(self.seconds, str(reason), proof_of(reason))
+            event = NoPlanProven(self.seconds, str(reason), reason.proof)
             self._result = result_after(self._result, event)
 
     def notice(self, text: str, *, is_of_solver: bool = False) -> None:

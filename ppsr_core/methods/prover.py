@@ -1,28 +1,75 @@
-"""Put the ladder's questions to a solver process, and report what they prove."""
+"""Choose the ladder's questions, put them to a solver process, and report what they prove."""
 
 import contextlib
+import math
 import queue
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 
 from ppsr_core.case.carry_over import units_key
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.methods.ladder import Ladder
 from ppsr_core.methods.progress import Progress
 from ppsr_core.milp.ladder.rungs import Finding, Rung, RungAnswer, RungQuestion
 from ppsr_core.plan.reasons import Proof, Refuted
-from ppsr_core.reduction.draft import Draft
+from ppsr_core.reduction.draft import Draft, Reduced
 from ppsr_core.reduction.fleet import NEVER, Fleet
-from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.workers.pool import Job, Reply
 
+_POOLED_STRIDE = 8
+_LONGEST_STRIDE = 32
 _POLL_SECONDS = 0.005
 _MOST_FAILURES = 3
 _MOST_FLEETS = 64
 # Answers of the rungs that ignore the network. They hold again after any edit to it.
 _lock = threading.Lock()
 _answers: OrderedDict[Hashable, dict[Hashable, tuple[RungQuestion, RungAnswer]]] = OrderedDict()
+
+
+class Ladder:
+    """Remembers the horizons that each rung is known not to refute. Any core may tell it."""
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress = progress
+        self._lock = threading.Lock()
+        self._passed = dict.fromkeys(Rung, math.inf)
+        self._passed_ever: set[Rung] = set()
+
+    def passed(self, rung: Rung, horizon: int | None) -> None:
+        """What a rung cannot refute, no rung that it includes can."""
+        with self._lock:
+            for weaker in filter(rung.includes, Rung):
+                self._passed_ever.add(weaker)
+                self._passed[weaker] = min(self._passed[weaker], horizon or math.inf)
+
+    def may_refute(self, rung: Rung, horizon: int) -> bool:
+        return horizon < self._passed[rung]
+
+    def may_refute_all(self, rung: Rung) -> bool:
+        return not (self._progress.plan or rung in self._passed_ever or rung.needs_horizon)
+
+    def horizons(self, rung: Rung) -> Iterator[int]:
+        """Bisect what is open to this rung, or with no plan yet, climb in growing strides.
+
+        A horizon that is not refuted caps the rest.
+        """
+        progress = self._progress
+        cap = math.inf
+        stride = _POOLED_STRIDE if rung.is_one_pool else 1
+        while True:
+            lower = max(progress.lower_bound, 1)
+            top = min(self._passed[rung], progress.upper_bound or math.inf, cap) - 1
+            if top < lower or (top == math.inf and stride > _LONGEST_STRIDE):
+                return
+            horizon = lower + stride - 1 if top == math.inf else (lower + int(top)) // 2
+            if rung is Rung.SEPARATE:
+                # It seldom refutes much more than the pool does. A late horizon would be overtaken
+                # by the search, and a question that is called off can cost a new solver process.
+                horizon = min(horizon, lower + stride - 1)
+            yield horizon
+            stride *= 2
+            if progress.lower_bound <= horizon:
+                cap = horizon
 
 
 class Prover:
@@ -95,9 +142,9 @@ class Prover:
         if answer.finding is Finding.PASSED:
             self._ladder.passed(rung, horizon)
         elif answer.finding is Finding.REFUTED and horizon is None:
-            progress.prove_infeasible(Refuted(Proof[rung.name], None))
+            progress.prove_infeasible(Refuted(None, Proof[rung.name]))
         elif answer.finding is Finding.REFUTED and horizon is not None:
-            progress.raise_bound(horizon + 1, Refuted(Proof[rung.name], horizon))
+            progress.raise_bound(horizon + 1, Refuted(horizon, Proof[rung.name]))
 
     def _await(self, question: RungQuestion, fleet: Fleet) -> RungAnswer:
         if answer := self._without_solver(question):

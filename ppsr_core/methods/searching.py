@@ -9,14 +9,13 @@ from functools import cached_property
 
 from ppsr_core import search
 from ppsr_core.methods.incumbent import Incumbent, SteadyIncumbent
-from ppsr_core.methods.ladder import Ladder
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
+from ppsr_core.methods.prover import Ladder
 from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.plan.margin import added_supply, margin_of
 from ppsr_core.plan.result import Margin
-from ppsr_core.reduction.draft import Draft, NearMiss, plan_of
-from ppsr_core.reduction.reduced import reduce_case
+from ppsr_core.reduction.draft import Draft, NearMiss, plan_of, reduce_case
 from ppsr_core.search.warm_up import Kernels, start_loading
 
 # For each link and unit, and at most: the moves of a turn, and the fruitless ones of a stall.

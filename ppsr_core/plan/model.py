@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
-from ppsr_core.case.model import Case, Line
+from ppsr_core.case.model import Case, Line, Shared
 from ppsr_core.plan.actions import Action, Closing, ShuntSwitching, UnitStart
 from ppsr_core.plan.switching import fastest_paths, just_in_time
 from ppsr_core.power_flow.state import AcState
@@ -45,7 +45,7 @@ class Island:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(Shared):
     islands: tuple[Island, ...]
 
     @cached_property

@@ -49,6 +49,8 @@ _NO_PLAN_EVER = {
 class Reason:
     """As text it is a sentence. `claim` lacks the full stop, so that more can follow."""
 
+    proof: Proof | None = Proof.FIGURES
+
     @property
     def claim(self) -> str:
         raise NotImplementedError
@@ -61,8 +63,8 @@ class Reason:
 class Refuted(Reason):
     """A model or the complete search has no plan that ends by the horizon or, for None, at all."""
 
-    proof: Proof
     horizon: int | None
+    proof: Proof = Proof.EXACT
 
     @property
     def claim(self) -> str:
@@ -179,7 +181,3 @@ class Overloaded(Reason):
         drawn, rated = figures_apart(self.drawn_mva, self.rated_mva)
         verb = "is rated" if len(self.lines) == 1 else "are together rated"
         return f"Bus {self.bus} draws {drawn} MVA, and {names} {verb} {rated} MVA"
-
-
-def proof_of(reason: Reason) -> Proof | None:
-    return reason.proof if isinstance(reason, Refuted | Quoted) else Proof.FIGURES

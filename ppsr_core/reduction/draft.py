@@ -1,4 +1,4 @@
-"""A plan as arrays, and the way between it and the plan that users see."""
+"""A case and a plan as arrays, and the way between that and the plan that users see."""
 
 from typing import NamedTuple
 
@@ -7,9 +7,23 @@ import numpy as np
 from ppsr_core.case.model import Case
 from ppsr_core.plan.changes import carried_split
 from ppsr_core.plan.model import Plan, assemble_plan
-from ppsr_core.reduction.fleet import NEVER, Fleet
-from ppsr_core.reduction.network import FREE, Floats, Ints, Network
+from ppsr_core.reduction.electrical import Electrical, electrical_of
+from ppsr_core.reduction.fleet import NEVER, Fleet, gather_fleet
+from ppsr_core.reduction.network import FREE, Floats, Ints, Network, reduce_network
 from ppsr_core.reduction.paths import NO_LINK
+
+
+class Reduced(NamedTuple):
+    """`electrical` is there under the voltage rule."""
+
+    network: Network
+    fleet: Fleet
+    electrical: Electrical | None
+
+
+def reduce_case(case: Case) -> Reduced:
+    network = reduce_network(case)
+    return Reduced(network, gather_fleet(case, network), electrical_of(case, network))
 
 
 class Draft(NamedTuple):

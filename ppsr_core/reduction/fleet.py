@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
+from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Shared, Unit
 from ppsr_core.plan.power import output_curves
 from ppsr_core.plan.shortage import patient_rank
-from ppsr_core.reduction.network import Floats, Ints, Network, Shared
+from ppsr_core.reduction.network import Floats, Ints, Network
 
 NEVER = 10**9
 # A deadline after this period may well stand for "none", and is left out until it matters.

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,20 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppsr_core.case.graph import breadth_first
-from ppsr_core.case.model import Case, Line
+from ppsr_core.case.model import Case, Line, Shared
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float64]
 FREE = -1
 # Pins on one node name two islands.
 TORN = -2
-
-
-@dataclass(frozen=True)
-class Shared:
-    def __getstate__(self) -> dict[str, object]:
-        """Only the fields go to a solver process: another thread may be filling a cache."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
 class SwitchingTimes(NamedTuple):

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ppsr_core.reduction.draft import Draft, NearMiss
+from ppsr_core.reduction.draft import Draft, NearMiss, Reduced
 from ppsr_core.reduction.network import Ints
-from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.search.initial_forest import initial_forest
 from ppsr_core.search.kernels.anneal import anneal
 from ppsr_core.search.kernels.forest import Forest, new_forest

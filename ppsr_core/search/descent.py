@@ -4,10 +4,9 @@ import random
 
 import numpy as np
 
-from ppsr_core.reduction.draft import Draft, NearMiss, Precedent
+from ppsr_core.reduction.draft import Draft, NearMiss, Precedent, Reduced
 from ppsr_core.reduction.fleet import NEAR, NEVER
 from ppsr_core.reduction.network import FREE
-from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.search.cooling import Cooling
 from ppsr_core.search.kernels.jit import new_random_state
 from ppsr_core.search.kernels.state import Prices

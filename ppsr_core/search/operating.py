@@ -3,11 +3,10 @@
 import numpy as np
 
 from ppsr_core.case.model import BASE_MVA
-from ppsr_core.reduction.draft import Draft, NearMiss
+from ppsr_core.reduction.draft import Draft, NearMiss, Reduced
 from ppsr_core.reduction.electrical import no_electrical
 from ppsr_core.reduction.network import Floats
 from ppsr_core.reduction.paths import NO_LINK, paths_within
-from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.search.annealer import Annealer
 from ppsr_core.search.initial_forest import initial_forest
 from ppsr_core.search.kernels.estimate import by_period, new_estimator

@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
-from ppsr_core.reduction.draft import Draft
+from ppsr_core.reduction.draft import Draft, Reduced
 from ppsr_core.reduction.fleet import NEVER
 from ppsr_core.reduction.network import Floats, Ints
 from ppsr_core.reduction.paths import paths_within
-from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.search.kernels.estimate import estimate_fault, new_estimator
 from ppsr_core.search.kernels.jit import RandomState, new_random_state
 from ppsr_core.search.kernels.schedule import Queue, fit, hasten

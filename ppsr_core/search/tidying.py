@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ppsr_core.reduction.draft import Draft, Precedent
+from ppsr_core.reduction.draft import Draft, Precedent, Reduced
 from ppsr_core.reduction.network import Ints, Network
 from ppsr_core.reduction.paths import NO_LINK, paths_within
-from ppsr_core.reduction.reduced import Reduced
 from ppsr_core.search.kernels.hops import UNREACHED, count_hops
 from ppsr_core.search.kernels.jit import RandomState, new_random_state
 from ppsr_core.search.kernels.state import Prices

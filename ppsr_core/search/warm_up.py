@@ -12,7 +12,7 @@ from enum import Enum
 
 from ppsr_core import search
 from ppsr_core.case.model import SWITCH, Bus, Case, Kind, Line, Unit, VoltageLimits
-from ppsr_core.reduction.reduced import reduce_case
+from ppsr_core.reduction.draft import reduce_case
 from ppsr_core.workers.channel import Channel
 from ppsr_core.workers.pool import run_job
 

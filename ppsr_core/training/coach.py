@@ -1,20 +1,23 @@
-"""The solver's view of a position, with a memory that spares most solves."""
+"""The solver's view of a position, or of an attempt's decisions. A memory spares most solves."""
 
 import threading
 import time
+from bisect import bisect_left
 from collections import deque
-from collections.abc import Container
-from dataclasses import replace
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ppsr_core.case.carry_over import carries_over
+from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.plan.bounds import Bounds
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.verify import verify
-from ppsr_core.training.position import Position, dead_ends
+from ppsr_core.training.position import Position, dead_ends, opening
+from ppsr_core.training.rules import Attempt, Begin, Draw, Move, Start, Wait, after
 
 _REMEMBERED = 32
 # A question takes several solves, so each gets only this share of the time that is left.
@@ -105,3 +108,61 @@ class Coach:
         effort = 0 if self.stop.is_set() else self._effort
         self._memory.answers.append(_Answer(case, found, tidy and effort > 0, effort))
         return found
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The whole split, one start, or one period let pass. `moves_before` is how to undo it."""
+
+    move: Move
+    before: Position
+    after: Position
+    moves_before: int
+
+    @property
+    def words(self) -> str:
+        now = clock(self.before.period)
+        if isinstance(self.move, Start):
+            return f"starting the {self.before.case.unit_by_id[self.move.units[0]].label} at {now}"
+        if isinstance(self.move, Wait):
+            return f"letting the clock run on from {now}"
+        return "drawing the islands"
+
+
+def decisions(attempt: Attempt) -> list[Decision]:
+    first = position = opening(attempt.position.case)
+    found = []
+    for index, move in enumerate(attempt.record.moves):
+        for step in _steps(position, move):
+            before, position = position, after(position, step)
+            if not isinstance(step, Draw):
+                found.append(Decision(step, first if before.drawing else before, position, index))
+    if position.drawing and position.split != first.split:
+        found.append(Decision(Begin(), first, position, len(attempt.record.moves)))
+    return found
+
+
+def first_to_rule_out(made: list[Decision], time: int | None, coach: Coach) -> Decision | None:
+    """The first decision after which it is proven that no way on ends by `time`, or at all.
+
+    Decisions only ever narrow the choice, so a few solves find it by bisection.
+    """
+
+    def lost(decision: Decision) -> bool:
+        return coach.way_on(decision.after).rules_out(time)
+
+    if not made or not lost(made[-1]):
+        return None
+    return made[bisect_left(made, True, hi=len(made) - 1, key=lost)]
+
+
+def _steps(position: Position, move: Move) -> Iterator[Move]:
+    if isinstance(move, Start):
+        yield from (Start((unit,)) for unit in move.units)
+    elif isinstance(move, Wait):
+        for period in range(position.period, move.until + 1):
+            routine = {unit: start for unit, start in move.routine.items() if start == period}
+            if period < move.until or routine:
+                yield Wait(min(period + 1, move.until), routine)
+    else:
+        yield move

@@ -10,14 +10,11 @@ from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.ac_check import AcCheck, check_ac
 from ppsr_core.plan.bounds import Bounds
 from ppsr_core.plan.verify import verify
-from ppsr_core.training.attempt import Attempt
-from ppsr_core.training.coach import Coach
-from ppsr_core.training.decisions import Decision, decisions, first_to_rule_out
+from ppsr_core.training.coach import Coach, Decision, decisions, first_to_rule_out
 from ppsr_core.training.exercise import routine_units
 from ppsr_core.training.hints import drawing_words, redraw
-from ppsr_core.training.position import Position, dead_ends
-from ppsr_core.training.rules import Start, Wait
-from ppsr_core.training.words import unit_list
+from ppsr_core.training.position import Position, dead_ends, unit_list
+from ppsr_core.training.rules import Attempt, Start, Wait
 
 
 @dataclass(frozen=True)

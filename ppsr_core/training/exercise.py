@@ -8,7 +8,7 @@ from ppsr_core.case.checks import check_case
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.methods.obvious import unreachable_pins
-from ppsr_core.training.words import bus_list, unit_list
+from ppsr_core.training.position import bus_list, unit_list
 
 LONGEST_TITLE = 80
 LONGEST_BRIEFING = 2000

@@ -12,13 +12,10 @@ from ppsr_core.case.wording import listed
 from ppsr_core.plan.bounds import Bounds
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
-from ppsr_core.training.attempt import Attempt
-from ppsr_core.training.coach import Coach
-from ppsr_core.training.decisions import decisions, first_to_rule_out
+from ppsr_core.training.coach import Coach, decisions, first_to_rule_out
 from ppsr_core.training.exercise import routine_units
-from ppsr_core.training.position import Position
-from ppsr_core.training.rules import Begin, Draw, Move, Start, Wait
-from ppsr_core.training.words import bus_list, unit_list
+from ppsr_core.training.position import Position, bus_list, unit_list
+from ppsr_core.training.rules import Attempt, Begin, Draw, Move, Start, Wait
 
 NO_PLAN = "This exercise has no plan at all, whatever you do. Tell your instructor."
 NOTHING_FOUND = "The solver found no way on in the time it had, though there may be one."

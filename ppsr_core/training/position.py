@@ -1,18 +1,19 @@
 """Where a trainee stands, and what follows from it without a solver, dead ends included."""
 
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
+from ppsr_core.case.wording import listed, megawatts
 from ppsr_core.plan.model import Island, Plan, assemble_plan
 from ppsr_core.plan.reasons import TooFar
 from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.plan.shortage import lasting_shortage
 from ppsr_core.plan.switching import Arrival, fastest_paths
-from ppsr_core.training.words import need_and_spare, unit_list
 
 
 @dataclass(frozen=True)
@@ -168,3 +169,37 @@ def _never_enough(position: Position, island: Island, waiting: list[Unit]) -> It
             f"{need}, and it will never have more than {spare} spare.",
             list(units),
         )
+
+
+def unit_name(unit: Unit) -> str:
+    """'bus 10' for a unit named after its bus, as operators say it."""
+    return f"bus {unit.bus}" if unit.id == unit.bus else f"unit {unit.id} at bus {unit.bus}"
+
+
+def unit_list(units: Iterable[Unit]) -> str:
+    """'the generators at buses 3 and 6, and the critical load at bus 4'."""
+    kinds: dict[Kind, list[Unit]] = defaultdict(list)
+    for unit in units:
+        kinds[unit.kind].append(unit)
+    return ", and ".join(map(_of_one_kind, kinds.values()))
+
+
+def _of_one_kind(units: list[Unit]) -> str:
+    if len(units) > 1 and all(unit.id == unit.bus for unit in units):
+        return f"the {units[0].kind.noun}s at {bus_list([unit.bus for unit in units])}"
+    return listed((f"the {unit.label}" for unit in units), most=4)
+
+
+def bus_list(buses: Collection[str]) -> str:
+    return f"{'bus' if len(buses) == 1 else 'buses'} {listed(buses, most=8)}"
+
+
+def need_and_spare(need_mw: float, spare_mw: float) -> tuple[str, str]:
+    """Two figures, with as many decimals as it takes to tell them apart."""
+    spare_mw = max(spare_mw, 0.0)
+    texts = megawatts(need_mw), megawatts(spare_mw)
+    for decimals in range(2, 8):
+        if texts[0] != texts[1]:
+            break
+        texts = f"{need_mw:,.{decimals}f} MW", f"{spare_mw:,.{decimals}f} MW"
+    return texts

@@ -1,8 +1,8 @@
-"""What a trainee can do. Each move is a record that can be saved, and is made or refused."""
+"""A trainee's attempt and its moves. Each is a record that can be saved, and is made or refused."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, Self
 
 from ppsr_core.case.checks import MOST_PERIODS
 from ppsr_core.case.clock import clock
@@ -12,8 +12,16 @@ from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
 from ppsr_core.case.wording import capitalised, megawatts
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.plan.reasons import TooFar
-from ppsr_core.training.position import Position
-from ppsr_core.training.words import bus_list, need_and_spare, unit_list, unit_name
+from ppsr_core.training.position import (
+    Position,
+    bus_list,
+    need_and_spare,
+    opening,
+    unit_list,
+    unit_name,
+)
+
+MOST_MOVES = 10_000
 
 
 @dataclass(frozen=True)
@@ -155,3 +163,66 @@ def _waited(position: Position, move: Wait) -> Position:
                 f"{unit_list(position.due)} ({needs})."
             )
     return position
+
+
+@dataclass(frozen=True)
+class AttemptRecord:
+    """All that is saved of an attempt. `given_up` ends one that still has units to start."""
+
+    moves: tuple[Move, ...] = ()
+    hints: int = 0
+    undos: int = 0
+    refusals: int = 0
+    given_up: bool = False
+
+
+@dataclass(frozen=True)
+class Attempt:
+    record: AttemptRecord
+    position: Position
+
+    @classmethod
+    def of(cls, case: Case, record: AttemptRecord | None = None) -> Self:
+        """Replaying checks every move, so a saved attempt is trusted no more than a new one."""
+        record, position = record or AttemptRecord(), opening(case)
+        _check_length(len(record.moves))
+        for move in record.moves:
+            position = after(position, move)
+        return cls(record, position)
+
+    @property
+    def over(self) -> bool:
+        return self.record.given_up or self.position.finished
+
+    def play(self, move: Move) -> Self:
+        """An impossible move raises InputError with the reason."""
+        self.check_open()
+        moves = (*self.record.moves, move)
+        _check_length(len(moves))
+        return type(self)(replace(self.record, moves=moves), after(self.position, move))
+
+    def undo(self, keep: int = -1) -> Self:
+        """Take back the last move, or all but the first `keep`."""
+        self.check_open()
+        if not (moves := self.record.moves):
+            raise InputError("There is nothing to undo.")
+        record = replace(self.record, moves=moves[:keep], undos=self.record.undos + 1)
+        return self.of(self.position.case, record)
+
+    def counting(self, *, hints: int = 0, refusals: int = 0) -> Self:
+        old = self.record
+        record = replace(old, hints=old.hints + hints, refusals=old.refusals + refusals)
+        return replace(self, record=record)
+
+    def give_up(self) -> Self:
+        self.check_open()
+        return replace(self, record=replace(self.record, given_up=True))
+
+    def check_open(self) -> None:
+        if self.over:
+            raise InputError("This attempt is over. Try again to make other moves.")
+
+
+def _check_length(moves: int) -> None:
+    if moves > MOST_MOVES:
+        raise InputError(f"An attempt holds at most {MOST_MOVES:,} moves.")

@@ -204,10 +204,11 @@ class _ProcessPool:
             self._all.discard(worker)
             self._idle = [other for other in self._idle if other is not worker]
 
-    def warm(self, count: int) -> None:
+    def warm(self) -> None:
+        """Have a worker running, so that the next job need not wait for Pyomo to load."""
         with self._lock:
-            while len(self._all) < min(count, _MOST_IDLE):
-                self._idle.insert(0, self._spawn("ppsr_core.milp.backend"))
+            if not self._all:
+                self._idle.append(self._spawn("ppsr_core.milp.backend"))
 
     def close(self) -> None:
         with self._lock:
@@ -224,13 +225,5 @@ class _ProcessPool:
 
 
 _pool = _ProcessPool()
-
-
-def warm_workers(count: int = 1) -> None:
-    """Have that many workers running, so that the next job need not wait for Pyomo to load."""
-    _pool.warm(count)
-
-
-@atexit.register
-def close_workers() -> None:
-    _pool.close()
+warm_workers = _pool.warm
+close_workers = atexit.register(_pool.close)

@@ -8,8 +8,7 @@ from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.model import Case, Kind, VoltageLimits
 from ppsr_core.case.rules import caveat_of, limit_phrases
 from ppsr_core.case.wording import counted, figure, listed, megawatts
-from ppsr_core.explain.obstacles import obstacle
-from ppsr_core.explain.why_not_sooner import why_not_sooner
+from ppsr_core.explain.why_not_sooner import obstacle, why_not_sooner
 from ppsr_core.plan.margin import margin_sentence
 from ppsr_core.plan.result import Result
 from ppsr_core.scenarios.study import Study

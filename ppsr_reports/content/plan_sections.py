@@ -56,7 +56,7 @@ def overview(schedule: Schedule) -> Iterator[Block]:
         f"After a total blackout, this plan energises {buses} as {islands}. Each island has a "
         "black-start unit, which starts with no outside power. That power cranks other "
         "generators, which in turn start more, and serves the critical loads."
-        + f" No start needs the other {counted(unneeded, 'bus', 'buses')}."
+        + f" {counted(unneeded, 'bus stays', 'buses stay')} dark, on no cranking path."
         * bool(unneeded)
     )
     yield Paragraph(

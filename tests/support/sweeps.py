@@ -5,7 +5,7 @@ import threading
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Unit
 from ppsr_core.methods.options import Options
-from ppsr_core.scenarios.saved_sweeps import begun
+from ppsr_core.scenarios.changes import begun
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import run
 

@@ -7,11 +7,10 @@ from dataclasses import replace
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise_builtin import builtin_exercises
 from ppsr_core.training import drawing
-from ppsr_core.training.attempt import Attempt
 from ppsr_core.training.coach import Coach, Memory
 from ppsr_core.training.exercise import Exercise, check_exercise
 from ppsr_core.training.hints import hint
-from ppsr_core.training.rules import Begin, Start, Wait
+from ppsr_core.training.rules import Attempt, Begin, Start, Wait
 from tests.support import brute_force
 from tests.support.tiny import tiny_case
 

@@ -21,7 +21,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted
 from ppsr_core.methods.options import Method
-from ppsr_core.methods.random_splits import SPLITS, RandomSplit, findings, try_random_splits
+from ppsr_core.methods.paper import SPLITS, RandomSplit, findings, try_random_splits
 from ppsr_core.plan.bounds import no_result, result_after
 from ppsr_core.plan.headline import closeness, headline
 from ppsr_core.plan.result import Event, Result, Status

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dashboard.figures.style import Figure, across, clock_axis, figure, message_figure, trace
 from ppsr_core.case.clock import clock
-from ppsr_core.methods.random_splits import SPLITS, RandomSplit
+from ppsr_core.methods.paper import SPLITS, RandomSplit
 from ppsr_core.milp.paper.messages import SplitOutcome
 from ppsr_core.plan.result import RunEnded
 from ppsr_reports import palette

@@ -18,8 +18,7 @@ from ppsr_core.case.edits import UseSplit
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted, megawatts
-from ppsr_core.explain.obstacles import Obstacle, obstacle
-from ppsr_core.explain.why_not_sooner import why_not_sooner
+from ppsr_core.explain.why_not_sooner import Obstacle, obstacle, why_not_sooner
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.headline import against_unpinned
 from ppsr_core.plan.margin import added_capacity, margin_sentence

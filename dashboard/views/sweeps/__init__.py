@@ -11,7 +11,7 @@ from dashboard.views.sweeps import findings, status
 from dashboard.views.sweeps.runner import launch
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Case
-from ppsr_core.scenarios.saved_sweeps import begun
+from ppsr_core.scenarios.changes import begun
 from ppsr_core.sweeps import questions
 from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT, Sweep, Topic
 from ppsr_core.sweeps.questions import NewUnit, bus_list, megawatt_list, new_unit

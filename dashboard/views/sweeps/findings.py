@@ -18,7 +18,7 @@ from dashboard.views.sweeps.runner import SweepRunner, changes
 from ppsr_core.case.edits import AddUnit, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
-from ppsr_core.scenarios.saved_sweeps import scenario_of
+from ppsr_core.scenarios.changes import scenario_of
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.model import Sweep, SweepRow, Topic

@@ -14,7 +14,7 @@ from dashboard.shell.widgets import aria, card, icon, popover
 from dashboard.views.sweeps.runner import SweepRunner, changes, launch
 from ppsr_core.case.edits import AddUnit
 from ppsr_core.case.errors import InputError
-from ppsr_core.scenarios.saved_sweeps import resumed
+from ppsr_core.scenarios.changes import resumed
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import questions, wording
 from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic

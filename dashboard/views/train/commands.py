@@ -20,11 +20,10 @@ from ppsr_core.files.exercise_builtin import builtin_exercises
 from ppsr_core.plan.result import Status
 from ppsr_core.scenarios import changes as scenarios
 from ppsr_core.training import drawing
-from ppsr_core.training.attempt import Attempt
 from ppsr_core.training.coach import Coach, Memory
 from ppsr_core.training.debrief import debrief, score
 from ppsr_core.training.exercise import Exercise, check_exercise, check_trainee
-from ppsr_core.training.rules import Begin, Start
+from ppsr_core.training.rules import Attempt, Begin, Start
 
 
 def open_exercise_file(workspace: Workspace, data: bytes, file_name: str) -> None:

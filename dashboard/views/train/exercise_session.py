@@ -10,13 +10,12 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Unit
 from ppsr_core.files.exercise import MOST_ATTEMPTS
 from ppsr_core.plan.verify import verify
-from ppsr_core.training.attempt import Attempt, AttemptRecord
 from ppsr_core.training.coach import Coach, Memory
 from ppsr_core.training.debrief import Debrief, Score, debrief, score
 from ppsr_core.training.exercise import Exercise, routine_units
 from ppsr_core.training.hints import Hint, hint, run_clock
 from ppsr_core.training.position import Position, dead_ends
-from ppsr_core.training.rules import Draw, Move
+from ppsr_core.training.rules import Attempt, AttemptRecord, Draw, Move
 
 Job = Literal["hint", "clock", "debrief"]
 StartTask = Callable[[Callable[[threading.Event], Any]], Task]

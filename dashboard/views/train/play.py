@@ -18,9 +18,8 @@ from ppsr_core.case.rules import caveat_of
 from ppsr_core.case.wording import counted
 from ppsr_core.training.debrief import Debrief, Setback, outlook_words
 from ppsr_core.training.exercise import Exercise
-from ppsr_core.training.position import dead_ends, opening
+from ppsr_core.training.position import dead_ends, opening, unit_list
 from ppsr_core.training.rules import split_faults
-from ppsr_core.training.words import unit_list
 
 _STAGES = ("Draw the islands", "Run the clock", "Debrief")
 _AT_WORK = {

@@ -1,13 +1,17 @@
 """The files of a result's proof, with a page that says what is claimed and how to confirm it."""
 
+import json
 import re
+from collections.abc import Iterator
 from importlib.resources import files
+from itertools import pairwise
+from typing import Any
 
+import numpy as np
 from pyomo.core import Objective
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
-from ppsr_core.explain.proof.search_files import model_json, steps_jsonl
 from ppsr_core.milp import highs
 from ppsr_core.milp.ladder.models import build, fleet_for
 from ppsr_core.milp.ladder.rungs import Rung
@@ -15,11 +19,13 @@ from ppsr_core.milp.matrix import compile_matrix
 from ppsr_core.milp.near_misses import loosened
 from ppsr_core.plan.reasons import Proof
 from ppsr_core.plan.result import Result, Status
+from ppsr_core.reduction.draft import reduce_case
 from ppsr_core.reduction.fleet import Fleet
 from ppsr_core.reduction.network import Network
-from ppsr_core.reduction.reduced import reduce_case
 from ppsr_core.search.branching.brancher import Brancher
 from ppsr_core.search.branching.building import Outline
+from ppsr_core.search.branching.choices import NONE
+from ppsr_core.search.branching.steps import steps_of
 
 # The complete search proves the same claim as the exact rung.
 _RUNGS = {Proof[rung.name]: rung for rung in Rung} | {Proof.SEARCH: Rung.EXACT}
@@ -80,3 +86,65 @@ def page(case: Case, result: Result, rung: Rung | None, has_steps: bool) -> str:
 def _as_text(text: str) -> str:
     """A user's names must not become Markdown."""
     return re.sub(r"[\\`*_\[\]<>&#|~]", r"\\\g<0>", " ".join(text.split()))
+
+
+def model_json(brancher: Brancher) -> bytes:
+    network, fleet = brancher.outline.network, brancher.outline.fleet
+    choices, barred, units, figures = brancher.built
+    rows, options, links = choices.rows, choices.options, choices.links
+    buses: list[list[str]] = [[] for _ in range(network.size)]
+    for bus, node in network.node_of.items():
+        buses[node].append(bus)
+    minutes = links.minutes if network.switching else np.zeros(len(links.targets))
+    ends = list(zip(links.targets.tolist(), minutes.tolist(), strict=True))
+    entries = list(zip(rows.row.tolist(), rows.entry.tolist(), strict=True))
+
+    def option(number: int) -> dict[str, Any]:
+        found = {
+            key: getattr(options, key).item(number) for key in ("item", "joins", "choice", "column")
+        }
+        if units[number] != NONE:
+            found |= {"unit": fleet.ids[units[number]], "start": figures.item(number)}
+        if network.switching and np.isfinite(options.minute[number]):
+            found["minute"] = options.minute.item(number)
+        return found
+
+    fields = {
+        "horizon": brancher.outline.horizon,
+        "islands": network.islands,
+        "buses": buses,
+        "links": [ends[first:last] for first, last in pairwise(links.offsets.tolist())],
+        "live": links.live.tolist() or [0.0] * choices.islands,
+        "groups": [list(range(*pair)) for pair in pairwise(choices.first_variable.tolist())],
+        "barred": np.flatnonzero(barred).tolist(),
+        "options": list(map(option, range(len(units)))),
+        "columns": [dict(entries[first:last]) for first, last in pairwise(rows.offsets.tolist())],
+        "least": rows.least.tolist(),
+        "mw": fleet.typical_draw,
+    }
+    return json.dumps(fields).encode()
+
+
+def steps_jsonl(brancher: Brancher) -> bytes:
+    return "".join(
+        json.dumps(line, separators=(",", ":")) + "\n" for line in _lines(brancher)
+    ).encode()
+
+
+def _lines(brancher: Brancher) -> Iterator[dict[str, Any]]:
+    numbers: dict[bytes, int] = {}
+    written: set[frozenset[int]] = set()
+    for literals, prices, islands in steps_of(brancher):
+        clause = [
+            -(literal >> 1) - 1 if literal & 1 else (literal >> 1) + 1 for literal in literals
+        ]
+        if frozenset(clause) in written:
+            continue
+        written.add(frozenset(clause))
+        line: dict[str, Any] = {"clause": clause, **({"by_paths": islands} if islands else {})}
+        if prices is not None:
+            if (key := prices.tobytes()) not in numbers:
+                numbers[key] = len(numbers)
+                yield {"prices": {row: price for row, price in enumerate(prices.tolist()) if price}}
+            line["by_prices"] = numbers[key]
+        yield line

@@ -1,6 +1,7 @@
 """From files to a study, with everything that was understood, asked or refused on the way."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -218,3 +219,17 @@ def _with_splits(study: Study, tables: list[Table]) -> Study:
         edits = (*parent.edits, UseSplit(read_split(table, case)))
         study = scenarios.added(study, Scenario(SPLIT_SCENARIO, edits, parent.name))
     return study
+
+
+def read_case(
+    case: AnyPath, *, units: AnyPath | None = None, islands: AnyPath | None = None
+) -> Case:
+    """Read a built-in name, a grid file, or a study's current scenario, as `ppsr solve` does.
+
+    Raises InputError. What was rounded, ignored or moved comes as warnings.
+    """
+    reading = read_paths(case, units, islands)
+    study = reading.checked_study()
+    for note in (*reading.findings.notes, *map(str, study.cautions)):
+        warnings.warn(note, stacklevel=2)
+    return study.case_of()

@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 
 import pytest
@@ -46,3 +47,11 @@ def test_a_bad_unit_is_refused_with_its_cause(change, words):
     case = paper_example()
     with pytest.raises(InputError, match=words):
         check_case(replace(case, units=(*case.units[:2], replace(case.units[2], **change))))
+
+
+def test_a_case_goes_to_a_helper_without_the_caches_that_other_threads_fill():
+    case = paper_example()
+    bare = pickle.dumps(case)
+    assert case.neighbours
+    assert pickle.dumps(case) == bare
+    assert pickle.loads(bare) == case

@@ -11,11 +11,10 @@ import pytest
 
 from ppsr_core.case.edits import SetInService, SetWindow
 from ppsr_core.explain.proof.confirm import first_unconfirmed
-from ppsr_core.explain.proof.folder import proof_files
-from ppsr_core.explain.proof.search_files import model_json, steps_jsonl
+from ppsr_core.explain.proof.folder import model_json, proof_files, steps_jsonl
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
-from ppsr_core.reduction.reduced import reduce_case
+from ppsr_core.reduction.draft import reduce_case
 from ppsr_core.search.branching.brancher import Brancher
 from ppsr_core.search.branching.building import Outline
 from ppsr_core.solving import solve

@@ -8,7 +8,7 @@ from ppsr_core import Status, solve
 from ppsr_core.case.edits import SetWindow, apply_edits
 from ppsr_core.case.model import Branch, VoltageLimits
 from ppsr_core.case.rules import SetMvarLimits, SetReserve, SetSwitchingTime
-from ppsr_core.explain.obstacles import obstacle
+from ppsr_core.explain.why_not_sooner import obstacle
 from tests.support import brute_force
 from tests.support.operable import PATIENT, solved_to
 from tests.support.tiny import operated_case, paper_example

@@ -23,8 +23,12 @@ def why(case, starts, split=ONE_ISLAND, lower_bound=None):
 def test_the_papers_example_lacks_the_last_generators_cranking_power():
     found = why(paper_example(), {"2": 1, "3": 4})
     (bottleneck,) = found.bottlenecks
-    assert (bottleneck.island, bottleneck.missing_mw, found.buses) == ("1", 20, ("3",))
-    assert found.text == (
+    assert (bottleneck.island, bottleneck.missing_mw, bottleneck.last_units[0].bus) == (
+        "1",
+        20,
+        "3",
+    )
+    assert f"{found.sentence} {found.proof}" == (
         "Island 1 finishes last, at 20 min: starting the generator at bus 3 just 5 min sooner "
         "would leave it 20 MW short. No plan is faster. Because."
     )

@@ -18,8 +18,7 @@ from ppsr_core.files.exercise import (
     is_exercise,
 )
 from ppsr_core.files.exercise_builtin import builtin_exercises
-from ppsr_core.training.attempt import Attempt, AttemptRecord
-from ppsr_core.training.rules import Begin, Start
+from ppsr_core.training.rules import Attempt, AttemptRecord, Begin, Start
 
 SAMPLES = Path(__file__).parent / "samples"
 EXERCISE = (SAMPLES / "version-1.exercise.json").read_bytes()

@@ -9,8 +9,8 @@ from unittest.mock import patch
 import pytest
 
 from ppsr_core.case.model import Kind
+from ppsr_core.methods.auto import Proofs
 from ppsr_core.methods.options import Options
-from ppsr_core.methods.proofs import Proofs
 from ppsr_core.milp.gurobi import RESTRICTED_NOTICE
 from ppsr_core.plan.result import Status
 from ppsr_core.plan.verify import verify

@@ -7,7 +7,7 @@ import pytest
 from ppsr_core import Options, Status, read_case, solve
 from ppsr_core.milp.ladder import job
 from ppsr_core.milp.ladder.rungs import Finding, Rung, RungQuestion
-from ppsr_core.reduction.reduced import reduce_case
+from ppsr_core.reduction.draft import reduce_case
 from ppsr_core.workers.channel import Channel
 
 CASES = Path(__file__).with_name("cases")

@@ -8,7 +8,7 @@ from ppsr_core import InputError, Kind, Status, VoltageLimits, solve, verify
 from ppsr_core.case.edits import SetInService, apply_edits
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.exercise_builtin import builtin_exercises
-from ppsr_core.methods.random_splits import try_random_splits
+from ppsr_core.methods.paper import try_random_splits
 from ppsr_core.plan.changes import changed_buses
 from ppsr_core.plan.schedule import Schedule
 from tests.support.operable import PATIENT, operable, operable_ieee118, solved_to

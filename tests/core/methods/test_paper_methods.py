@@ -10,8 +10,7 @@ from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Unit
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
-from ppsr_core.methods.paper_jobs import stream_seed
-from ppsr_core.methods.random_splits import RandomSplit, findings, try_random_splits
+from ppsr_core.methods.paper import RandomSplit, findings, stream_seed, try_random_splits
 from ppsr_core.milp.paper.messages import Budget, SplitOutcome
 from ppsr_core.milp.paper.sectionalizing import flow_model, start_from
 from ppsr_core.milp.paper.sequencing import evaluate_split

@@ -5,12 +5,12 @@ import pytest
 from ppsr_core.case.edits import KeepOpen, SetBalanceLimit
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods import prover
-from ppsr_core.methods.ladder import Ladder
 from ppsr_core.methods.options import Options
 from ppsr_core.methods.progress import Progress
+from ppsr_core.methods.prover import Ladder
 from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.plan.reasons import Quoted
-from ppsr_core.reduction.reduced import reduce_case
+from ppsr_core.reduction.draft import reduce_case
 
 
 def prover_for(case, finished=lambda: False):

@@ -7,8 +7,8 @@ import pytest
 from ppsr_core.case.edits import ChangeUnit, SetWindow, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.study import study_from_bytes, study_to_bytes
+from ppsr_core.methods.auto import Proofs
 from ppsr_core.methods.options import Options
-from ppsr_core.methods.proofs import Proofs
 from ppsr_core.plan.margin import added_capacity, holds, margin_of, margin_sentence
 from ppsr_core.plan.result import Margin, Status
 from ppsr_core.solving import solve

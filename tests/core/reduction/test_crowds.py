@@ -8,7 +8,7 @@ from ppsr_core.case.model import Bus, Case, Kind, Unit
 from ppsr_core.milp.ladder.job import answer
 from ppsr_core.milp.ladder.rungs import Finding, Rung, RungQuestion
 from ppsr_core.reduction.crowds import find_crowd
-from ppsr_core.reduction.reduced import reduce_case
+from ppsr_core.reduction.draft import reduce_case
 from ppsr_core.workers.channel import Channel
 from tests.support import brute_force
 

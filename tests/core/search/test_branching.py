@@ -7,9 +7,8 @@ import pytest
 from ppsr_core.milp.ladder.job import answer
 from ppsr_core.milp.ladder.rungs import Finding, Rung, RungQuestion
 from ppsr_core.plan.verify import verify
-from ppsr_core.reduction.draft import plan_of
+from ppsr_core.reduction.draft import plan_of, reduce_case
 from ppsr_core.reduction.network import TORN
-from ppsr_core.reduction.reduced import reduce_case
 from ppsr_core.search.branching.brancher import Brancher
 from ppsr_core.search.branching.building import Outline
 from ppsr_core.workers.channel import Channel

@@ -3,7 +3,7 @@
 import pytest
 
 from ppsr_core.case.model import Bus, Case, Kind, Unit
-from ppsr_core.reduction.reduced import reduce_case
+from ppsr_core.reduction.draft import reduce_case
 from ppsr_core.search.annealer import Annealer
 from ppsr_core.search.descent import Descent
 

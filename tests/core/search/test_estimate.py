@@ -5,9 +5,8 @@ import pytest
 
 from ppsr_core import Branch, Bus, Case, Kind, Line, Unit, VoltageLimits
 from ppsr_core.plan.ac_check import find_states
-from ppsr_core.reduction.draft import Draft, plan_of
+from ppsr_core.reduction.draft import Draft, plan_of, reduce_case
 from ppsr_core.reduction.paths import paths_within
-from ppsr_core.reduction.reduced import reduce_case
 from ppsr_core.search.kernels.estimate import estimate_fault, new_estimator
 
 SHORT = Branch(0.002, 0.02)

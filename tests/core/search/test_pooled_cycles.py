@@ -3,8 +3,7 @@
 from itertools import islice
 
 from ppsr_core.plan.verify import verify
-from ppsr_core.reduction.draft import plan_of
-from ppsr_core.reduction.reduced import reduce_case
+from ppsr_core.reduction.draft import plan_of, reduce_case
 from ppsr_core.search.cooling import Cooling
 from ppsr_core.search.descent import Descent
 from tests.support import brute_force

@@ -7,8 +7,7 @@ import pytest
 
 from ppsr_core.case.model import Bus, Case, Kind, Unit
 from ppsr_core.plan.verify import verify
-from ppsr_core.reduction.draft import Draft, plan_of
-from ppsr_core.reduction.reduced import reduce_case
+from ppsr_core.reduction.draft import Draft, plan_of, reduce_case
 from ppsr_core.search.annealer import Annealer
 from ppsr_core.search.kernels.jit import new_random_state
 from ppsr_core.search.kernels.state import Prices

@@ -11,9 +11,9 @@ import psutil
 
 from ppsr_core import Status, solve
 from ppsr_core.files.builtin import builtin_case
+from ppsr_core.methods.auto import Proofs
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
-from ppsr_core.methods.proofs import Proofs
 from ppsr_core.methods.prover import Prover
 from ppsr_core.methods.searching import SharedSearch
 from ppsr_core.search import warm_up

@@ -3,10 +3,10 @@ from dataclasses import replace
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.verify import verify
-from ppsr_core.sweeps import losses, questions
+from ppsr_core.sweeps import borrowing, questions
+from ppsr_core.sweeps.answer import roomiest, total_spare_mw
 from ppsr_core.sweeps.borrowing import among_lines, among_sites
-from ppsr_core.sweeps.bounds import with_plan
-from ppsr_core.sweeps.spare import roomiest, total_spare_mw
+from ppsr_core.sweeps.model import with_plan
 from tests.support.sweeps import swept, two_towns
 
 STARTS = {"2": 1, "4": 1, "3": 4, "6": 4}
@@ -66,5 +66,5 @@ def test_no_plan_is_borrowed_that_the_verifier_refuses_on_the_new_case(monkeypat
     monkeypatch.setattr("ppsr_core.plan.borrowing.verify", needing_the_line)
     found = among_lines(case, base, sweep.rows, lent(case, sweep, "3-4", "1115551"))
     assert {row.subject for _, row in found} == {"2-3#2", "3-4"}
-    states = {row.subject: losses.screened(row, case, base).state for row in sweep.rows}
+    states = {row.subject: borrowing.screened(row, case, base).state for row in sweep.rows}
     assert (states["2-3"], states["2-3#2"]) == ("waiting", "stands")

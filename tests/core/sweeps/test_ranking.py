@@ -9,8 +9,15 @@ from hypothesis import strategies as st
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.sweeps import wording
-from ppsr_core.sweeps.bounds import with_margin, with_plan, with_plan_of
-from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
+from ppsr_core.sweeps.model import (
+    State,
+    Sweep,
+    SweepRow,
+    Topic,
+    with_margin,
+    with_plan,
+    with_plan_of,
+)
 from ppsr_core.sweeps.ranking import ranked
 from ppsr_reports.charts.last_start import Effect, effect_of, ranked_chart
 from tests.support.margins import example_plan, open_result

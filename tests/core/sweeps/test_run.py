@@ -14,9 +14,9 @@ from ppsr_core.files.study import study_from_bytes, study_to_bytes
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.result import Status
 from ppsr_core.plan.verify import verify
-from ppsr_core.scenarios.saved_sweeps import begun, resumed, scenario_of, stored
+from ppsr_core.scenarios.changes import begun, resumed, scenario_of, stored
 from ppsr_core.scenarios.study import Scenario, Study
-from ppsr_core.sweeps import answer, progress, questions, run, time_sharing
+from ppsr_core.sweeps import answer, questions, run
 from ppsr_core.sweeps.model import State
 from ppsr_core.sweeps.questions import NewUnit
 from ppsr_core.sweeps.ranking import ranked
@@ -124,7 +124,7 @@ def test_a_flat_curve_needs_only_its_ends_solved(solves):
 
 
 def test_only_the_leading_rows_keep_their_plans(monkeypatch):
-    monkeypatch.setattr(progress, "MOST_PLANS", 2)
+    monkeypatch.setattr(run, "MOST_PLANS", 2)
     case = two_towns()
     sweep = swept(case, questions.sites(case, NewUnit(60)))
     assert [entry.row.plan is not None for entry in ranked(sweep)] == [True] * 2 + [False] * 5
@@ -204,7 +204,7 @@ def test_sites_left_open_by_their_heat_get_the_whole_limit(monkeypatch):
         hurried = replace(question, seconds=1e-9) if question.seconds < 120 else question
         return right(setting, hurried, stop)
 
-    monkeypatch.setattr(time_sharing, "FEW_SITES", 3)
+    monkeypatch.setattr(run, "FEW_SITES", 3)
     monkeypatch.setattr(run, "answer", fruitless_in_heats)
     sweep = swept(case, questions.sites(case, NewUnit(60)))
     assert limits == [24] * 7 + [120] * (len(limits) - 7)
@@ -217,7 +217,7 @@ def test_finals_end_when_the_siting_has_had_its_time(monkeypatch):
         row = question.row
         return replace(row, state=State.SOLVED, seconds=row.seconds + question.seconds)
 
-    monkeypatch.setattr(time_sharing, "FEW_SITES", 3)
+    monkeypatch.setattr(run, "FEW_SITES", 3)
     monkeypatch.setattr(run, "answer", never_settles)
     sweep = swept(two_towns(), questions.sites(two_towns(), NewUnit(60)))
     assert sorted(row.seconds for row in sweep.rows) == [24] * 5 + [144] * 2

@@ -7,11 +7,10 @@ import pytest
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.training import drawing
-from ppsr_core.training.attempt import Attempt
 from ppsr_core.training.coach import Coach, Memory
 from ppsr_core.training.exercise import routine_units
 from ppsr_core.training.hints import NO_PLAN, NOTHING_FOUND, hint, run_clock
-from ppsr_core.training.rules import Begin, Start, Wait
+from ppsr_core.training.rules import Attempt, Begin, Start, Wait
 from tests.support import brute_force
 from tests.support.tiny import paper_example
 from tests.support.trainees import (

@@ -7,12 +7,11 @@ import pytest
 from ppsr_core import InputError
 from ppsr_core.case.edits import SetWindow
 from ppsr_core.files.exercise_builtin import builtin_exercises
-from ppsr_core.training.attempt import Attempt
 from ppsr_core.training.coach import Coach, Memory
 from ppsr_core.training.debrief import debrief, score
 from ppsr_core.training.hints import hint
 from ppsr_core.training.position import dead_ends
-from ppsr_core.training.rules import Begin, Draw, Start, Wait
+from ppsr_core.training.rules import Attempt, Begin, Draw, Start, Wait
 from tests.support.tiny import paper_example
 
 LONG_LINE = builtin_exercises()["long-line"].case

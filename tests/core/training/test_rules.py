@@ -6,9 +6,8 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.plan.verify import verify
 from ppsr_core.training import drawing
-from ppsr_core.training.attempt import Attempt, AttemptRecord
 from ppsr_core.training.position import dead_ends
-from ppsr_core.training.rules import Begin, Draw, Start, Wait, after
+from ppsr_core.training.rules import Attempt, AttemptRecord, Begin, Draw, Start, Wait, after
 from tests.support import brute_force
 from tests.support.tiny import paper_example
 from tests.support.trainees import best_from, playable_seeds, random_attempt, shipped

@@ -11,7 +11,7 @@ import pytest
 from ppsr_core.case.edits import SetInService, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.methods.options import Options
-from ppsr_core.scenarios.saved_sweeps import begun
+from ppsr_core.scenarios.changes import begun
 from ppsr_core.scenarios.study import Study
 from ppsr_core.solving import solve
 from ppsr_core.sweeps import questions, run

@@ -11,10 +11,9 @@ from ppsr_core.milp.ladder.job import answer
 from ppsr_core.milp.ladder.rungs import Finding, Rung, RungQuestion
 from ppsr_core.plan.switching import fastest_paths
 from ppsr_core.plan.verify import verify
-from ppsr_core.reduction.draft import plan_of
+from ppsr_core.reduction.draft import plan_of, reduce_case
 from ppsr_core.reduction.fleet import gather_fleet
 from ppsr_core.reduction.network import TORN, reduce_network
-from ppsr_core.reduction.reduced import reduce_case
 from ppsr_core.search.descent import Descent
 from ppsr_core.workers.channel import Channel
 from tests.support import brute_force

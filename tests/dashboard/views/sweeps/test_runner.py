@@ -4,7 +4,7 @@ import pytest
 
 from dashboard.views.sweeps import runner as runner_module
 from dashboard.views.sweeps.runner import SweepRunner
-from ppsr_core.scenarios.saved_sweeps import begun
+from ppsr_core.scenarios.changes import begun
 from ppsr_core.sweeps import questions
 from tests.support.cluster import wait_until
 from tests.support.sweeps import Gate, times, two_towns
