@@ -19,7 +19,7 @@ if TYPE_CHECKING:
         Unit,
         VoltageLimits,
     )
-    from ppsr_core.files.loading import read_case
+    from ppsr_core.files.reading.opening import read_case
     from ppsr_core.files.study import open_study, save_study
     from ppsr_core.methods.options import Options
     from ppsr_core.plan.ac_check import check_ac
@@ -65,7 +65,7 @@ _HOMES = (
     "scenarios.study",
     "solving",
     "files.study",
-    "files.loading",
+    "files.reading.opening",
 )
 
 

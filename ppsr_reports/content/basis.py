@@ -8,8 +8,7 @@ from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.model import Case, Kind, VoltageLimits
 from ppsr_core.case.rules import caveat_of, limit_phrases
 from ppsr_core.case.wording import counted, figure, listed, megawatts
-from ppsr_core.explain.obstacles import obstacle
-from ppsr_core.explain.why_not_sooner import why_not_sooner
+from ppsr_core.explain.why_not_sooner import obstacle, why_not_sooner
 from ppsr_core.plan.margin import margin_sentence
 from ppsr_core.plan.result import Result
 from ppsr_core.scenarios.study import Study
@@ -31,17 +30,14 @@ def caveat(case: Case) -> str:
     return text
 
 
-def assumed_warning(case: Case) -> Iterator[Block]:
+def warnings(study: Study, case: Case) -> Iterator[Block]:
     if share := _assumed_share(case):
         yield Paragraph(
             f"{share} unit figures are assumed: they do not come from this grid's own equipment. "
             "Read the plan as an illustration until real figures replace them.",
             is_warning=True,
         )
-
-
-def cautions(study: Study) -> Iterator[Block]:
-    return (Paragraph(str(caution), is_warning=True) for caution in study.cautions)
+    yield from (Paragraph(str(caution), is_warning=True) for caution in study.cautions)
 
 
 def closeness(case: Case, result: Result, time: int) -> Section:

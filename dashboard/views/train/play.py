@@ -18,9 +18,8 @@ from ppsr_core.case.rules import caveat_of
 from ppsr_core.case.wording import counted
 from ppsr_core.training.debrief import Debrief, Setback, outlook_words
 from ppsr_core.training.exercise import Exercise
-from ppsr_core.training.position import dead_ends, opening
+from ppsr_core.training.position import dead_ends, opening, unit_list
 from ppsr_core.training.rules import split_faults
-from ppsr_core.training.words import unit_list
 
 _STAGES = ("Draw the islands", "Run the clock", "Debrief")
 _AT_WORK = {
@@ -50,7 +49,8 @@ def note(view: SessionView) -> tuple[list[Any], str]:
     """The reply to what the trainee last did, and its tone."""
     saved = view.saved
     if view.job:
-        return [icon("again"), html.Span(solver_words(view))], "busy"
+        queued = f"Waiting for the solver: you are number {view.place} in the queue."
+        return [icon("again"), html.Span(queued if view.place else _AT_WORK[view.job])], "busy"
     if view.failure or saved.refusal:
         return [icon("warning"), html.Span(view.failure or saved.refusal)], "refused"
     if saved.hint:
@@ -102,12 +102,6 @@ def next_step(view: SessionView) -> Instruction:
     if view.attempt.over:
         return _after(view)
     return _while_drawing(view) if view.position.drawing else _on_the_clock(view)
-
-
-def solver_words(view: SessionView) -> str:
-    if view.job and view.place:
-        return f"Waiting for the solver: you are number {view.place} in the queue."
-    return _AT_WORK[view.job] if view.job else ""
 
 
 def _after(view: SessionView) -> Instruction:
