@@ -7,8 +7,9 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.files.atomic import write_atomically
 from ppsr_core.files.reading.formats import GRID_SUFFIXES, TABLE_SUFFIXES
-from ppsr_core.files.study import is_study, open_study
+from ppsr_core.files.study import is_study, open_study, study_to_bytes
 from ppsr_core.plan.result import Result
+from ppsr_core.scenarios.study import Study
 
 _INPUT_SUFFIXES = TABLE_SUFFIXES + GRID_SUFFIXES
 
@@ -62,7 +63,7 @@ def write_proof(case: Case, result: Result, seed: int, folder: Path) -> None:
     from ppsr_core.explain.proof.folder import proof_files
 
     print(f"Writing the proof to {folder}.", file=sys.stderr)
-    files = proof_files(case, result, seed)
+    files = proof_files(case, result, study_to_bytes(Study(case)), seed)
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:

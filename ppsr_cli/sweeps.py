@@ -17,7 +17,8 @@ from ppsr_cli.interrupt import stoppable
 from ppsr_cli.outputs import check_study_target, plain_dashes
 from ppsr_cli.solve import bounds_of
 from ppsr_core.case.errors import InputError
-from ppsr_core.files.study import save_study
+from ppsr_core.files.atomic import write_atomically
+from ppsr_core.files.study import study_to_bytes
 from ppsr_core.methods.options import Options
 from ppsr_core.scenarios.changes import begun, stored
 from ppsr_core.scenarios.study import Study
@@ -177,7 +178,7 @@ class Sweeper:
     def _save(self) -> None:
         self._saved_at = time.monotonic()
         if self.out:
-            save_study(self.study, self.out)
+            write_atomically(self.out, study_to_bytes(self.study))
 
 
 def _as_text(sweep: Sweep) -> str:

@@ -33,8 +33,15 @@ _LATEST_START = 100 * MOST_PERIODS
 
 
 def save_study(study: Study, path: str | os.PathLike[str]) -> None:
-    """Write the study atomically. Raises InputError if it cannot be written."""
-    write_atomically(path, study_to_bytes(study))
+    """Write the study atomically. Raises InputError if it cannot be written, or would not open."""
+    data = study_to_bytes(study)
+    try:
+        fault = next(study_faults(from_json(_FILE.read(data)["study"], Study)), None)
+    except InputError as error:
+        fault = str(error)
+    if fault:
+        raise InputError(f"The study is not saved, since it would not open again. {fault}")
+    write_atomically(path, data)
 
 
 def open_study(path: str | os.PathLike[str]) -> Study:

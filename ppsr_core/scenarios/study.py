@@ -41,7 +41,8 @@ class Study:
     """`positions` holds each bus's x and y on the drawing, with y growing downward.
 
     `cautions` are shown with every result until the user dismisses them. `moved_from` holds
-    the first position of each bus that the user has moved.
+    the first position of each bus that the user has moved. Unless another is named, the current
+    scenario is the base case or, with none, the first.
     """
 
     case: Case
@@ -51,6 +52,11 @@ class Study:
     sweeps: tuple[Sweep, ...] = ()
     cautions: tuple[Caution, ...] = ()
     moved_from: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        names = [each.name for each in self.scenarios]
+        if self.current == BASE_SCENARIO and names and BASE_SCENARIO not in names:
+            object.__setattr__(self, "current", names[0])
 
     def scenario(self, name: str | None = None) -> Scenario:
         """The scenario of that name, or the current one."""

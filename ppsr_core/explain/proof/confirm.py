@@ -7,6 +7,7 @@ it may hold, or as -(v + 1) if it may fail.
 import heapq
 import json
 import math
+import runpy
 import sys
 from collections import defaultdict
 from pathlib import Path
@@ -141,6 +142,9 @@ def first_unconfirmed(folder: Path) -> int | None:
 
 
 if __name__ == "__main__":
-    if failed := first_unconfirmed(Path(__file__).parent):
+    here = Path(__file__).parent
+    if difference := next(runpy.run_path(str(here / "compare.py"))["differences"](here), None):
+        sys.exit(f"NOT confirmed: search.json does not state this case. {difference}")
+    if failed := first_unconfirmed(here):
         sys.exit(f"NOT confirmed: step {failed} does not follow.")
-    print("Confirmed: every step follows, and together they leave no plan.")
+    print("Confirmed: the model fits the case, and its steps follow and leave no plan.")

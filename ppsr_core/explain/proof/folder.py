@@ -41,12 +41,13 @@ _SECTIONS = ("steps.md", "model.md")
 _NO_SOLVER = "This follows from the case's own figures, so there is no model to confirm.\n"
 
 
-def proof_files(case: Case, result: Result, seed: int = 0) -> dict[str, bytes]:
+def proof_files(case: Case, result: Result, saved_case: bytes, seed: int = 0) -> dict[str, bytes]:
     """By name. The model is built again, and the complete search is run again with that seed."""
     horizon = None if result.status is Status.INFEASIBLE else result.lower_bound - 1
     was_searched = result.proof is Proof.SEARCH
     rung = _RUNGS.get(result.proof or Proof.FIGURES)
     found = {"README.md": page(case, result, rung, was_searched).encode()}
+    found["case.ppsr.json"] = saved_case
     if rung is None:
         return found
     network, fleet, _ = reduce_case(case)
@@ -54,7 +55,8 @@ def proof_files(case: Case, result: Result, seed: int = 0) -> dict[str, bytes]:
     if was_searched and horizon:
         brancher = Brancher(Outline(network, fleet, horizon), seed)
         found["search.json"], found["steps.jsonl"] = model_json(brancher), steps_jsonl(brancher)
-        found["confirm.py"] = files(__package__).joinpath("confirm.py").read_bytes()
+        for program in ("confirm.py", "compare.py"):
+            found[program] = files(__package__).joinpath(program).read_bytes()
     return found
 
 
@@ -77,6 +79,7 @@ def page(case: Case, result: Result, rung: Rung | None, has_steps: bool) -> str:
     elif result.lower_bound <= 1:
         return f"# The proof for {_as_text(case.name)}\n\nNothing was ruled out.\n"
     head = f"# The proof for {_as_text(case.name)}\n\n**{claim}** {_as_text(result.reason)}\n\n"
+    head += "The case is in `case.ppsr.json`, as a study that ppsr opens.\n\n"
     if rung is None:
         return head + _NO_SOLVER
     steps, model = (files(__package__).joinpath(name).read_text("utf-8") for name in _SECTIONS)
@@ -90,7 +93,7 @@ def _as_text(text: str) -> str:
 
 def model_json(brancher: Brancher) -> bytes:
     network, fleet = brancher.outline.network, brancher.outline.fleet
-    choices, barred, units, figures = brancher.built
+    choices, barred, units, figures, items, kinds = brancher.built
     rows, options, links = choices.rows, choices.options, choices.links
     buses: list[list[str]] = [[] for _ in range(network.size)]
     for bus, node in network.node_of.items():
@@ -98,6 +101,11 @@ def model_json(brancher: Brancher) -> bytes:
     minutes = links.minutes if network.switching else np.zeros(len(links.targets))
     ends = list(zip(links.targets.tolist(), minutes.tolist(), strict=True))
     entries = list(zip(rows.row.tolist(), rows.entry.tolist(), strict=True))
+    rest: list[list[str]] = [[] for _ in buses]
+    for unit in np.setdiff1d(range(len(fleet.ids)), units):
+        rest[fleet.node[unit]].append(fleet.ids[unit])
+    # After the nodes' items come the counts, each tied to a pair of rows, and last the margin.
+    pairs = [row for row, kind in enumerate(kinds) if kind["is"] == "count" and kind["sign"] == 1]
 
     def option(number: int) -> dict[str, Any]:
         found = {
@@ -105,6 +113,12 @@ def model_json(brancher: Brancher) -> bytes:
         }
         if units[number] != NONE:
             found |= {"unit": fleet.ids[units[number]], "start": figures.item(number)}
+        elif (place := items.item(number) - len(fleet.ids)) < network.size:
+            found["rest"] = rest[place]
+        elif place - network.size < len(pairs):
+            found |= {"count": figures.item(number), "row": pairs[place - network.size]}
+        else:
+            found["count"] = int(found["column"] == options.column.max())
         if network.switching and np.isfinite(options.minute[number]):
             found["minute"] = options.minute.item(number)
         return found
@@ -119,6 +133,7 @@ def model_json(brancher: Brancher) -> bytes:
         "barred": np.flatnonzero(barred).tolist(),
         "options": list(map(option, range(len(units)))),
         "columns": [dict(entries[first:last]) for first, last in pairwise(rows.offsets.tolist())],
+        "rows": kinds,
         "least": rows.least.tolist(),
         "mw": fleet.typical_draw,
     }

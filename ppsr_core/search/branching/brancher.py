@@ -68,7 +68,7 @@ class Brancher:
         """What it has found. The rows are eased a little, so this may miss a rule by that much."""
         if self._state != loop.SOLVED:
             return None
-        choices, _, unit, figure = self.built
+        choices, _, unit, figure, *_ = self.built
         holds = self._trail.value > 0
         island = holds[: len(self.built.barred)].reshape(-1, choices.islands).argmax(axis=1)
         chosen = holds[choices.options.joins] & holds[choices.options.choice] & (unit != NONE)

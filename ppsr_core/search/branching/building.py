@@ -14,12 +14,17 @@ from ppsr_core.search.branching.rows import island_rows, joined_rows
 
 
 class Built(NamedTuple):
-    """`barred` is by node and island. By option: its unit or NONE, and its start or count."""
+    """`barred` is by node and island. By option: its unit or NONE, and its start or count.
+
+    A written proof also needs each option's `item` as first listed, and each row's kind.
+    """
 
     choices: Choices
     barred: Flags
     unit: Ints
     figure: Ints
+    item: Ints
+    kinds: list[dict[str, Any]]
 
 
 class _Listed(NamedTuple):
@@ -107,7 +112,10 @@ def build_choices(outline: Outline) -> Built:
     )
     barred = (network.pin[:, None] != FREE) & (network.pin[:, None] != np.arange(choices.islands))
     unit = np.where(every.item < units, every.item, NONE)
-    return Built(choices, barred.ravel(), unit, every.figure)
+    owned = zip(network.islands, blocks, strict=True)
+    kinds = [kind | {"island": island} for island, block in owned for kind in block.kinds]
+    kinds.append({"is": "margin"})
+    return Built(choices, barred.ravel(), unit, every.figure, every.item, kinds)
 
 
 def _listed(*fields: Any) -> _Listed:

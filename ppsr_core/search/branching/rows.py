@@ -1,6 +1,6 @@
 """The rows of each island: its MW in each period, its balance, and two aids to the relaxation."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,11 +20,13 @@ class IslandRows(NamedTuple):
     """`columns` has a line for each start, each node's loads and each count's values, in turn.
 
     Row 0 is the last period. `counts` has the most that each count can be. MW are in typical draws.
+    `kinds` says what each row is, for a written proof.
     """
 
     least: Floats
     columns: Floats
     counts: list[int]
+    kinds: list[dict[str, Any]]
 
 
 def island_rows(
@@ -42,26 +44,30 @@ def island_rows(
     easing = _EASING_MW + _EASING_PER_MW * total
     no_starts, no_loads = np.zeros(len(design)), np.zeros(len(draws))
     rows = [(-supply[horizon], output(horizon), -draws)]
+    kinds: list[dict[str, Any]] = [{"is": "power", "period": horizon}]
     if limit < np.inf:
         rows += [(-limit, no_starts, sign * injections) for sign in (1, -1)]
+        kinds += [{"is": "balance", "sign": sign} for sign in (1, -1)]
     counted: list[tuple[int, int, float]] = []
     # No curve falls after its start, so only periods in which something starts can fail.
     for period in np.unique(start[start < horizon]).tolist():
         mw = output(period)
         rows.append((-supply[period], mw, no_loads))
+        kinds.append({"is": "power", "period": period})
         starting = (start == period) & (mw < 0)
         if (ascending := np.sort(np.repeat(-mw[starting], copies[starting]))).size < 2:
             continue
-        if most[period] <= supply[period] and (
-            cut := _rounded(mw, supply[period] + easing, ascending)
-        ):
-            rows.append((*cut, no_loads))
+        room = float(supply[period] + easing)
+        if most[period] <= supply[period] and (cut := _rounded(mw, room, ascending)):
+            rows.append((*cut[:2], no_loads))
+            kinds.append({"is": "rounding", "period": period, "step": cut[2], "room": room})
         # The relaxation would start 4.9 units where 4 fit. So their number is a choice of its own.
         least = float(ascending[0])
         if (most[period] + easing) / least < _LONGEST_COUNT + 1:
             sizes = np.floor(np.maximum(-mw, 0) / least)
             counted.append((len(rows), int((most[period] + easing) / least), least))
             rows += [(0.0, sign * least * sizes, no_loads) for sign in (1, -1)]
+            kinds += [{"is": "count", "period": period, "step": least, "sign": s} for s in (1, -1)]
     blocks = [np.array([np.concatenate(row[1:]) for row in rows]).T]
     for row, largest, least in counted:
         blocks.append(np.zeros((largest + 1, len(rows))))
@@ -71,6 +77,7 @@ def island_rows(
         least=(np.array([row[0] for row in rows]) - easing) / scale,
         columns=np.vstack(blocks) / scale,
         counts=[largest for _, largest, _ in counted],
+        kinds=kinds,
     )
 
 
@@ -95,7 +102,7 @@ def joined_rows(blocks: list[IslandRows]) -> Rows:
     )
 
 
-def _rounded(mw: Floats, room: float, ascending: Floats) -> tuple[float, Floats] | None:
+def _rounded(mw: Floats, room: float, ascending: Floats) -> tuple[float, Floats, float] | None:
     """A mixed-integer rounding cut: as many units as can fit only do so if all are small ones."""
     fitting = int((ascending.cumsum() <= room).sum())
     too_large = ascending[ascending > room - ascending[: max(fitting - 1, 0)].sum()]
@@ -106,4 +113,4 @@ def _rounded(mw: Floats, room: float, ascending: Floats) -> tuple[float, Floats]
     if not 0.01 < part < 0.99:
         return None
     sizes, rests = np.divmod(-mw / divisor, 1)
-    return -whole * divisor, -(sizes + np.maximum(rests - part, 0) / (1 - part)) * divisor
+    return -whole * divisor, -(sizes + np.maximum(rests - part, 0) / (1 - part)) * divisor, divisor

@@ -196,3 +196,27 @@ def test_format_version_3_opens_with_what_its_proof_rests_on():
 def test_work_begun_from_a_file_under_either_earlier_release_is_found_by_its_fingerprint():
     of_1_1, of_1_0 = (each[:16] for each in fingerprints(open_study(SAMPLE))[1:])
     assert (of_1_1, of_1_0) == ("796642d31925b121", "543148449f9f809a")
+
+
+def test_a_study_with_a_scenario_of_its_own_name_opens_on_that(tmp_path):
+    save_study(Study(paper_example(), (Scenario("Winter"),)), tmp_path / "study.json")
+    assert open_study(tmp_path / "study.json").scenario().name == "Winter"
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"current": "Summer"},
+        {"scenarios": (Scenario("Winter", parent="Gone"),)},
+        {"scenarios": (Scenario("Winter", (edits.SetWindow("gone"),)),)},
+        {"positions": {"gone": (0, 0)}},
+        {"positions": {"1": "here"}},
+        {"case": replace(paper_example(), reserve_percent=50), "scenarios": None},
+    ],
+)
+def test_a_study_that_would_not_open_is_not_saved_over_one_that_does(changes, tmp_path):
+    solved = Study(paper_example(), (Scenario("Winter", result=solve(paper_example())),))
+    save_study(solved, file := tmp_path / "study.json")
+    with pytest.raises(InputError, match="not saved"):
+        save_study(replace(solved, **{name: new for name, new in changes.items() if new}), file)
+    assert open_study(file) == solved
