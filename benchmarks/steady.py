@@ -109,7 +109,7 @@ def answer(case: Case, options: Options, before: Plan) -> Answer:
     return Answer(
         time=result.restoration_time,
         proven=result.status in (Status.OPTIMAL, Status.INFEASIBLE),
-        moved=len(changed_buses(before, result.plan)) if result.plan else None,
+        moved=len(changed_buses(case, before, result.plan)) if result.plan else None,
         final_plan=shown[-1] if shown else result.seconds,
         end=result.seconds,
     )

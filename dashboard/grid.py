@@ -102,6 +102,7 @@ def scene(
     split = {**island_of, **{island: island for island in colours}}
     # Cranking paths go as far as the split has them: it may be half painted, or out of date.
     parents = Schedule(case, plan or assemble_plan(case, split, {})).forest
+    case = case.as_shown
     marks = {
         "out": [bus.id for bus in case.buses if not bus.in_service],
         "unreachable": case.dark_buses,
@@ -122,7 +123,7 @@ def scene(
         "parent": [index.get(parents.get(bus) or "", -1) for bus in index],
         "shapes": _shapes(case),
         "facts": [*cards, *(notes or {}).items()],
-        "marks": {name: list(ids) for name, ids in marks.items()},
+        "marks": {name: [bus for bus in ids if bus in index] for name, ids in marks.items()},
         "lineMarks": {name: list(ids) for name, ids in line_marks.items()},
     }
 

@@ -133,7 +133,7 @@ def _as_json(case: Case, result: Result, unpinned: Result | None, *, states: boo
             {
                 "black_start": island.black_start,
                 "restoration_time": island.restoration_time,
-                "buses": island.buses,
+                "buses": case.without_star_points(island.buses),
                 "starts": dict(island.starts),
                 **({"switching": _switching(case, island)} if case.has_switching or states else {}),
                 **({"states": list(map(asdict, island.states))} if states else {}),
@@ -143,7 +143,7 @@ def _as_json(case: Case, result: Result, unpinned: Result | None, *, states: boo
         "reason": _reason(result) or headline(result)
         if result.status is Status.UNKNOWN
         else result.reason,
-        "dark_buses": case.dark_buses,
+        "dark_buses": case.as_shown.dark_buses,
         "method": result.method,
         "solver": result.solver,
         "seconds": round(result.seconds, 3),
@@ -194,7 +194,7 @@ def _as_text(case: Case, result: Result, unpinned: Result | None, cautions: tupl
         lines += [f"Try: {remedy.text}" for remedy in result.conflict.remedies]
     for island in result.plan.islands if result.plan else ():
         size = (
-            f"{counted(len(island.buses), 'bus', 'buses')}, {counted(len(island.starts), 'unit')}"
+            f"{counted(island.size(case), 'bus', 'buses')}, {counted(len(island.starts), 'unit')}"
         )
         ending = f" started by {clock(island.restoration_time)}" if island.starts else " to start"
         if case.has_switching:
@@ -202,8 +202,8 @@ def _as_text(case: Case, result: Result, unpinned: Result | None, cautions: tupl
         lines.append(f"  Island {island.black_start}: {size}{ending}")
     if unpinned:
         lines.append(against_unpinned(result, unpinned))
-    if case.dark_buses:
-        lines.append(f"Unreachable, with no path to a black-start unit: {listed(case.dark_buses)}.")
+    if unreachable := case.as_shown.dark_buses:
+        lines.append(f"Unreachable, with no path to a black-start unit: {listed(unreachable)}.")
     if any(unit.assumed for unit in case.active_units):
         lines.append("Some of this case's unit figures are assumed.")
     return "\n".join(lines)

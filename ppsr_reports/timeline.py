@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_up
 from ppsr_core.case.model import Case, Kind, Line, Unit
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.plan.ac_check import AcCheck
@@ -33,7 +33,7 @@ def timeline(
 
     The voltages come from the plan's own states, or else from its AC check.
     """
-    case, plan = schedule.case, schedule.plan
+    case, plan = schedule.case.as_shown, schedule.plan
     bus_rows = {bus.id: row for row, bus in enumerate(case.buses)}
     colours = island_colours(case)
     islands = [island.black_start for island in plan.islands]
@@ -54,7 +54,7 @@ def timeline(
         "lines": _columns(("source", "target", "role", "live"), lines),
         "units": _columns(("id", "bus", "kind", "start", "ramp", "full"), units),
         "frames": _frames(schedule),
-        "voltages": _voltages(check or AcCheck(case, plan), bus_rows),
+        "voltages": _voltages(check or AcCheck(schedule.case, plan), bus_rows),
     }
 
 
@@ -64,8 +64,9 @@ def _voltages(check: AcCheck, rows: Mapping[str, int]) -> dict[str, Any] | None:
     states = [*(s for island in check.plan.islands for s in island.states), *filter(None, nearest)]
     periods: dict[int, dict[str, list[int]]] = defaultdict(lambda: {"bus": [], "pu": []})
     for state in states:
-        periods[state.period]["bus"] += map(rows.__getitem__, state.voltages)
-        periods[state.period]["pu"] += (round(1000 * pu) for pu, _ in state.voltages.values())
+        volts = {rows[bus]: pu for bus, (pu, _) in state.voltages.items() if bus in rows}
+        periods[state.period]["bus"] += volts
+        periods[state.period]["pu"] += (round(1000 * pu) for pu in volts.values())
     band = [check.limits.lowest_pu, check.limits.highest_pu]
     return {"band": band, "colours": VOLTAGES, "periods": dict(periods)} if states else None
 
@@ -109,7 +110,8 @@ def _travel_times(schedule: Schedule) -> dict[str, list[float]]:
 
     Lines that take no time to close light up one after another, just before their buses are due.
     """
-    case, live, feeders = schedule.case, schedule.live, schedule.replay.end.feeders
+    case, feeders = schedule.case, schedule.replay.end.feeders
+    live = {bus: periods_up(minute) for bus, minute in schedule.replay.end.live.items()}
     hops: dict[str, int] = {}
     most: Counter[int] = Counter()
     for bus, period in live.items():
@@ -128,12 +130,10 @@ def _travel_times(schedule: Schedule) -> dict[str, list[float]]:
 
 def _role_and_period(schedule: Schedule, line: Line) -> tuple[str, int | None]:
     """A tie stays open, so its period is when both ends are live."""
-    end = schedule.replay.end
-    if closing := end.closed.get(line.id):
-        return "path", closing.period
-    period = schedule.both_ends_live(line)
-    is_tie = period and end.system_of[line.source] != end.system_of[line.target]
-    return ("tie", period) if is_tie and line.in_service else ("off", None)
+    end, period = schedule.replay.end, schedule.both_ends_live(line)
+    if period and line.in_service and end.system_of[line.source] != end.system_of[line.target]:
+        return "tie", period
+    return ("path", period) if period and line.id in end.closed else ("off", None)
 
 
 def _frames(schedule: Schedule) -> list[dict[str, Any]]:
@@ -150,7 +150,8 @@ def _frames(schedule: Schedule) -> list[dict[str, Any]]:
     # Under the paper's rules lines take no time, and the starts are the whole story.
     closing = defaultdict(list)
     for each in schedule.replay.end.closed.values() if schedule.case.has_switching else ():
-        closing[each.period].append(each.line)
+        if not schedule.case.is_star_point(each.target):
+            closing[each.period].append(schedule.case.line_by_id[each.line].name)
 
     frames, ramped = [], 0
     running: Counter[Kind] = Counter()
@@ -172,7 +173,7 @@ def _frames(schedule: Schedule) -> list[dict[str, Any]]:
             {
                 "clock": clock(period),
                 "caption": " ".join(told) or _lull(plan, period, cranking, generated[period]),
-                "buses": len(situation.live),
+                "buses": len(schedule.case.without_star_points(situation.live)),
                 "generators": running[Kind.GENERATOR],
                 "loads": running[Kind.CRITICAL_LOAD],
                 "mw": round(generated[period], 1),

@@ -45,7 +45,7 @@ def buses_called(case: Case, text: str) -> list[str]:
     Failing those, a name's first words will do, since many end in a voltage.
     """
     bare = re.sub(r"(?i)^bus\s+", "", text)
-    if found := next((each for each in (text, bare) if each in case.bus_by_id), None):
+    if found := next((each for each in (text, bare) if each in case.as_shown.bus_by_id), None):
         return [found]
     wanted = [words for each in (text, bare) if (words := each.casefold().split())]
     names = {bus.id: bus.name.casefold().split() for bus in case.buses}

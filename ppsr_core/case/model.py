@@ -133,13 +133,20 @@ class Line:
         return self.target if bus == self.source else self.source
 
     @property
+    def name(self) -> str:
+        """What users read and type: its id, or for a winding its transformer's."""
+        return self.device if self.is_winding else self.id
+
+    @property
     def label(self) -> str:
         """The line in a sentence: 'line 4-5#2 (circuit B)'. Users type its id, so that is kept."""
-        return f"line {self.short_label}"
+        return self.short_label if self.is_winding else f"line {self.short_label}"
 
     @property
     def short_label(self) -> str:
         """The line in a list of lines."""
+        if self.is_winding:
+            return f"{self.whole_label} at bus {self.source}"
         device = f" of transformer {self.device}" if self.device else ""
         return self._with_circuit(self.id + device)
 
@@ -147,6 +154,11 @@ class Line:
     def whole_label(self) -> str:
         """What is lost or opened with it: the line, or its whole transformer."""
         return self._with_circuit(f"transformer {self.device}") if self.device else self.label
+
+    @property
+    def is_winding(self) -> bool:
+        """Its id names its star point. Older studies hold a transformer as lines between buses."""
+        return bool(self.device) and self.device in self.id
 
     def _with_circuit(self, words: str) -> str:
         return f"{words} (circuit {self.circuit})" if self.circuit else words
@@ -314,6 +326,27 @@ class Case(Shared):
             if self.shunts_at[name][name].steps == 1:
                 steps[name] = 1
         return steps
+
+    @property
+    def as_shown(self) -> "Case":
+        """The case without star points, for drawing and for whatever a user does with its buses.
+
+        Each winding leads to the bus of the next one in service, which joins the same buses.
+        """
+        return self._without_star_points if self.star_points else self
+
+    @cached_property
+    def _without_star_points(self) -> "Case":
+        def shown(line: Line) -> Line:
+            if not self.is_star_point(line.target):
+                return line
+            windings = self.whole_of(line)
+            place = windings.index(line)
+            others = (*windings[place + 1 :], *windings[:place])
+            usable = (each for each in others if each.in_service and not each.kept_open)
+            return replace(line, target=next(usable, line).source)
+
+        return replace(self, lines=tuple(map(shown, self.lines)), star_points=())
 
     def is_star_point(self, bus: str) -> bool:
         return bus in self._star_points

@@ -56,7 +56,7 @@ def exercise_from_bytes(data: bytes, file_name: str | None = None) -> Exercise:
         return exercise
 
     exercise = _read(_EXERCISE, "exercise", data, file_name, checked)
-    if exercise.positions.keys() >= exercise.case.bus_by_id.keys():
+    if exercise.positions.keys() >= exercise.case.as_shown.bus_by_id.keys():
         return exercise
     return replace(exercise, positions=bus_positions(exercise.case) | dict(exercise.positions))
 

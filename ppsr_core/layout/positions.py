@@ -21,6 +21,7 @@ _SHIPPED = Path(__file__).parent / "drawings.json"
 
 def bus_positions(case: Case) -> Positions:
     """Each bus's x and y, with y growing downward and a typical line `LINE_LENGTH` long."""
+    case = case.as_shown
     shipped = None if has_coordinates(case) else _shipped().get(_fingerprint(case))
     points = shipped or _points(case)
     return {bus.id: (float(x), float(y)) for bus, (x, y) in zip(case.buses, points, strict=True)}
@@ -28,7 +29,7 @@ def bus_positions(case: Case) -> Positions:
 
 def with_positions(study: Study) -> Study:
     """The study with a position for every bus. Those that it already holds are kept."""
-    if study.positions.keys() >= study.case.bus_by_id.keys():
+    if study.positions.keys() >= study.case.as_shown.bus_by_id.keys():
         return study
     return replace(study, positions=bus_positions(study.case) | dict(study.positions))
 

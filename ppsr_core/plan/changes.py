@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ppsr_core.case.model import Case
 from ppsr_core.plan.model import Plan
 
 
@@ -18,11 +19,11 @@ def carried_split(before: Plan, islands: Iterable[str]) -> dict[str, str]:
     return {bus: successor[root] for bus, root in before.island_of.items() if root in successor}
 
 
-def changed_buses(before: Plan, after: Plan) -> list[str]:
+def changed_buses(case: Case, before: Plan, after: Plan) -> list[str]:
     """Buses of both plans that changed island."""
     carried = carried_split(before, (island.black_start for island in after.islands))
-    return [
+    return case.without_star_points(
         bus
         for bus, island in after.island_of.items()
         if bus in before.island_of and carried.get(bus) != island
-    ]
+    )

@@ -30,6 +30,10 @@ class Island:
     def restoration_time(self) -> int:
         return max(self.starts.values(), default=0)
 
+    def size(self, case: Case) -> int:
+        """How many buses it has. Star points are among its `buses`, and do not count."""
+        return len(case.without_star_points(self.buses))
+
     def actions(self, case: Case) -> Iterator[Action]:
         """Its closings, its starts and its shunts' changes. Black-start units start in period 1."""
         root = self.black_start
@@ -75,6 +79,8 @@ def assemble_plan(
     Where the case needs a switching order, each bus is fed by its line in `feeders`, or else by
     the fastest path within its island.
     """
+    if case.star_points:
+        island_of = {**_star_islands(case, island_of), **island_of}
     buses: dict[str, list[str]] = {root: [] for root in case.black_starts}
     schedules: dict[str, dict[str, int]] = {root: {} for root in case.black_starts}
     for bus in case.neighbours:
@@ -87,6 +93,15 @@ def assemble_plan(
     if case.has_switching:
         islands = (replace(i, switching=switching_order(case, i, feeders)) for i in islands)
     return Plan(tuple(islands))
+
+
+def _star_islands(case: Case, island_of: Mapping[str, str]) -> dict[str, str]:
+    """A user's split has no star points. Each joins the island with most of its windings."""
+    votes = {
+        star: Counter(island_of[bus] for bus in case.neighbours[star] if bus in island_of)
+        for star in case.star_points
+    }
+    return {star: counts.most_common(1)[0][0] for star, counts in votes.items() if counts}
 
 
 def switching_order(

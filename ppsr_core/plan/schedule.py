@@ -93,7 +93,9 @@ class Schedule:
             members = set(island.buses)
             live = (bus for bus in end.live if bus in members)
             forest |= breadth_first(self.case.neighbours, live, members)
-        return forest | {bus: closing.source for bus, closing in end.feeders.items()}
+        forest |= {bus: closing.source for bus, closing in end.feeders.items()}
+        stars = {star: forest.pop(star) for star in self.case.star_points if star in forest}
+        return {bus: stars.get(parent or "", parent) for bus, parent in forest.items()}
 
     def path_to(self, bus: str) -> list[str]:
         """The cranking path: the buses from the black-start bus to this one."""
@@ -102,7 +104,8 @@ class Schedule:
     @cached_property
     def live(self) -> dict[str, int]:
         """The period in which each bus is energised. One that no start needs stays dark."""
-        return {bus: periods_up(minute) for bus, minute in self.replay.end.live.items()}
+        live = self.replay.end.live
+        return {bus: periods_up(live[bus]) for bus in self.case.without_star_points(live)}
 
     @cached_property
     def ties(self) -> list[Line]:
@@ -110,7 +113,7 @@ class Schedule:
         island_of = self.plan.island_of
         return [
             line
-            for line in self.case.lines
+            for line in self.case.as_shown.lines
             if line.in_service
             and line.source in island_of
             and line.target in island_of

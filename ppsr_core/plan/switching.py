@@ -68,8 +68,10 @@ def _strongest_like(case: Case, line: Line, bus: str) -> Line:
 def path_words(paths: Mapping[str, Arrival], bus: str) -> str:
     """'1 → 2 → 4', from the black-start bus."""
     buses = [bus]
-    while line := paths[buses[-1]].line:
-        buses.append(line.other_end(buses[-1]))
+    while line := paths[bus].line:
+        bus = line.other_end(bus)
+        if not (line.is_winding and bus == line.target):
+            buses.append(bus)
     return " → ".join(reversed(buses))
 
 

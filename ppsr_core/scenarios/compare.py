@@ -82,7 +82,7 @@ def compare(study: Study, before: str, after: str) -> Comparison:
         for name, unit in units.items()
     ]
     shifts.sort(key=lambda shift: (shift.periods is not None, -abs(shift.periods or 0)))
-    changed = changed_buses(first.plan, second.plan)
+    changed = changed_buses(second.case, first.plan, second.plan)
     return Comparison(first, second, tuple(changed), tuple(shifts), *verdict)
 
 
@@ -103,7 +103,7 @@ def scenario_table(study: Study, reference: str | None = None) -> list[ScenarioR
                 islands=len(case.black_starts),
                 tie_lines=len(Schedule(case, plan).ties) if plan else None,
                 delay=plan.restoration_time - base.restoration_time if plan and base else None,
-                buses_changed=len(changed_buses(base, plan)) if plan and base else None,
+                buses_changed=len(changed_buses(case, base, plan)) if plan and base else None,
             )
         )
     return rows

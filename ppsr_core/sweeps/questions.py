@@ -83,7 +83,7 @@ def line_losses(case: Case) -> Sweep:
 
 def sites(case: Case, unit: NewUnit, buses: Sequence[str] | None = None) -> Sweep:
     """Every bus in service is a candidate, unless some are named."""
-    candidates = _live_buses(case, buses or list(case.neighbours), "buses")
+    candidates = _live_buses(case, buses or list(case.as_shown.neighbours), "buses")
     # Well-connected buses tend to win, and an early winner lets more of the rest be skipped.
     candidates.sort(key=lambda bus: -len(case.neighbours[bus]))
     rows = (SweepRow(subject=b, label=f"bus {b}", edits=(unit.at(case, b),)) for b in candidates)
@@ -133,7 +133,7 @@ def _figure_row(mw: float, *edits: Edit) -> SweepRow:
 
 def _live_buses(case: Case, buses: Iterable[str], field: str = "bus") -> list[str]:
     found = list(dict.fromkeys(buses))
-    if missing := [bus for bus in found if bus not in case.neighbours]:
+    if missing := [bus for bus in found if bus not in case.as_shown.neighbours]:
         raise InputError(Problem(f"No bus in service has the id {listed(missing)}.", field))
     return found
 

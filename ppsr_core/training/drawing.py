@@ -19,7 +19,7 @@ def paint(position: Position, buses: Iterable[str], island: str) -> Draw:
 
     Buses that lose their own path are freed. Of several buses, those that cannot go are left.
     """
-    case, split = position.case, dict(position.split)
+    case, split = position.case.as_shown, dict(position.split)
     wanted, refusals = [], []
     for bus in buses:
         try:
@@ -37,7 +37,7 @@ def paint(position: Position, buses: Iterable[str], island: str) -> Draw:
 
 def fill(position: Position) -> Draw:
     """Give every free bus to the nearest island."""
-    case, split = position.case, dict(position.split)
+    case, split = position.case.as_shown, dict(position.split)
     for bus, island in case.pins.items():
         if bus in case.neighbours and bus not in _connected(case, split):
             _join(case, split, [bus], island)
@@ -54,12 +54,13 @@ def clear(position: Position) -> Draw:
 
 def _draw_towards(position: Position, split: Mapping[str, str]) -> Draw:
     """The move that makes the drawing equal to `split`."""
-    buses = position.case.neighbours
+    buses = position.case.as_shown.neighbours
     return Draw({b: split.get(b) for b in buses if split.get(b) != position.split.get(b)})
 
 
 def typed_buses(case: Case, text: str) -> list[str]:
     """Read '4, 7 12-15', or a bus's whole id or name."""
+    case = case.as_shown
     by_name = {bus.name.casefold(): bus.id for bus in case.buses if bus.name}
     numbered = [(int(bus), bus) for bus in case.neighbours if re.fullmatch(r"[0-9]{1,9}", bus)]
     found = []

@@ -42,7 +42,9 @@ class Position:
     def free_buses(self) -> tuple[str, ...]:
         """Buses that still need an island."""
         dark = set(self.case.dark_buses)
-        return tuple(b for b in self.case.neighbours if b not in self.split and b not in dark)
+        return tuple(
+            b for b in self.case.as_shown.neighbours if b not in self.split and b not in dark
+        )
 
     @cached_property
     def waiting(self) -> tuple[Unit, ...]:

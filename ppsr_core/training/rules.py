@@ -89,7 +89,7 @@ def split_faults(position: Position) -> Iterator[str]:
     for island in position.plan.islands:
         name = island.black_start
         reached = breadth_first(case.neighbours, [name], set(island.buses))
-        if cut_off := [bus for bus in island.buses if bus not in reached]:
+        if cut_off := case.without_star_points(b for b in island.buses if b not in reached):
             yield f"No path inside island {name} leads to {bus_list(cut_off)}."
         limit, imbalance = case.balance_limit_of(name), imbalance_mw(case, island)
         if limit is not None and abs(imbalance) > limit + TOLERANCE_MW:
@@ -99,7 +99,7 @@ def split_faults(position: Position) -> Iterator[str]:
 
 
 def check_drawable(case: Case, bus: str, island: str | None) -> None:
-    if bus not in case.bus_by_id:
+    if bus not in case.as_shown.bus_by_id:
         raise InputError(f"There is no bus {bus} in this grid.")
     if bus not in case.neighbours:
         raise InputError(f"Bus {bus} is out of service.")

@@ -169,10 +169,10 @@ def _conditions(case: Case) -> Iterator[str]:
         ("Earliest start set", units, [unit.id for unit in case.units_to_start if unit.earliest]),
         ("Latest start set", units, [unit.id for unit in case.units_to_start if unit.latest]),
         ("Out of service", buses, [bus.id for bus in case.buses if not bus.in_service]),
-        ("Out of service", lines, [line.id for line in case.lines if not line.in_service]),
+        ("Out of service", lines, [line.name for line in case.lines if not line.in_service]),
         ("Out of service", units, [unit.id for unit in case.units if not unit.in_service]),
-        ("Kept open", lines, [line.id for line in case.lines if line.kept_open]),
+        ("Kept open", lines, [line.name for line in case.lines if line.kept_open]),
         ("Pinned to an island", buses, list(case.pins)),
     ):
-        if ids:
-            yield f"{words}: {one if len(ids) == 1 else many} {listed(ids, 12)}."
+        if named := list(dict.fromkeys(ids)):
+            yield f"{words}: {one if len(named) == 1 else many} {listed(named, 12)}."

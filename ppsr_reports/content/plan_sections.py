@@ -51,7 +51,7 @@ def overview(schedule: Schedule) -> Iterator[Block]:
     )
     buses = counted(len(schedule.live), "bus", "buses")
     islands = counted(len(plan.islands), "island")
-    unneeded = len(plan.island_of) - len(schedule.live)
+    unneeded = len(schedule.forest) - len(schedule.live)
     yield Paragraph(
         f"After a total blackout, this plan energises {buses} as {islands}. Each island has a "
         "black-start unit, which starts with no outside power. That power cranks other "
@@ -69,7 +69,7 @@ def overview(schedule: Schedule) -> Iterator[Block]:
         yield Paragraph(" ".join(unused))
     if rules := rules_in_force(case):
         yield Paragraph(f"The plan keeps these operating rules: {listed(rules)}.")
-    if dark := case.dark_buses:
+    if dark := case.as_shown.dark_buses:
         yield Paragraph(
             f"No path leads from a black-start unit to {counted(len(dark), 'bus', 'buses')} "
             f"({listed(dark, 12)}).",
@@ -191,7 +191,7 @@ def _island(
     """`orders` is the switching of all islands."""
     root, is_drawn = island.black_start, len(schedule.plan.islands) <= _MOST_ISLANDS_DRAWN
     loads = sum(step.is_load for step in schedule.steps_of[root])
-    size = counted(len(island.buses), "bus", "buses")
+    size = counted(island.size(schedule.case), "bus", "buses")
     if not island.starts:
         yield Paragraph(f"{size}, with no generator or critical load to start.")
     else:

@@ -37,7 +37,7 @@ def islands(schedule: Schedule) -> ReportTable:
     case, load = schedule.case, Kind.CRITICAL_LOAD
     columns: list[ColumnSpec] = [
         ("Island", Holds.ISLAND, lambda i: i.black_start),
-        ("Buses", Holds.NUMBER, lambda i: len(i.buses)),
+        ("Buses", Holds.NUMBER, lambda i: i.size(case)),
         ("Generators", Holds.NUMBER, lambda i: len(units(i, Kind.GENERATOR))),
         ("Capacity", Holds.MW, lambda i: sum(_capacity(unit) or 0 for unit in units(i, *Kind))),
         ("Critical loads", Holds.NUMBER, lambda i: len(units(i, load))),
@@ -134,7 +134,7 @@ def ties(schedule: Schedule) -> ReportTable:
 
     island_of, live = schedule.plan.island_of, schedule.both_ends_live
     columns: list[ColumnSpec] = [
-        ("Line", Holds.TEXT, lambda line: line.id),
+        ("Line", Holds.TEXT, lambda line: line.name),
         ("From bus", Holds.TEXT, lambda line: line.source),
         ("From island", Holds.ISLAND, lambda line: island_of[line.source]),
         ("To bus", Holds.TEXT, lambda line: line.target),
@@ -147,7 +147,7 @@ def ties(schedule: Schedule) -> ReportTable:
 
 def ties_by_border(schedule: Schedule) -> ReportTable:
     def first(pair: tuple[str, ...]) -> str | None:
-        return f"Line {borders[pair][0].id}" if live(borders[pair][0]) else None
+        return f"Line {borders[pair][0].name}" if live(borders[pair][0]) else None
 
     order = {island: place for place, island in enumerate(schedule.steps_of)}
     live = schedule.both_ends_live
@@ -220,6 +220,10 @@ def switching(schedule: Schedule) -> ReportTable:
     def line(order: Order) -> str | None:
         return schedule.case.line_by_id[order.closing.line].short_label if order.closing else None
 
+    def to_bus(order: Order) -> str | None:
+        bus = order.closing.target if order.closing else None
+        return None if bus and schedule.case.is_star_point(bus) else bus
+
     def full_output(order: Order) -> int | None:
         return order.step.at_full_output if order.step and not order.step.is_load else None
 
@@ -227,7 +231,7 @@ def switching(schedule: Schedule) -> ReportTable:
         ("Island", Holds.ISLAND, lambda order: order.island),
         ("Time", Holds.TIME, lambda order: order.minute / MINUTES_PER_PERIOD),
         ("Close line", Holds.TEXT, line),
-        ("To bus", Holds.TEXT, lambda order: order.closing and order.closing.target),
+        ("To bus", Holds.TEXT, to_bus),
         ("Then", Holds.TEXT, lambda order: order.action or None),
         ("Name", Holds.TEXT, lambda order: order.step and schedule.name_of(order.step.unit)),
         ("Draws", Holds.MW, lambda order: order.step and (order.step.unit.draw_mw or None)),

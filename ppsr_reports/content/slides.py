@@ -90,7 +90,7 @@ def _islands(schedule: Schedule) -> Slide:
     columns: list[ColumnSpec] = [
         ("Island", Holds.ISLAND, lambda island: island.black_start),
         ("Black start", Holds.MW, black_start_mw),
-        ("Buses", Holds.NUMBER, lambda island: len(island.buses)),
+        ("Buses", Holds.NUMBER, lambda island: island.size(schedule.case)),
         ("All started", Holds.TIME, lambda island: island.restoration_time or "unused"),
     ]
     table = tabulate("", "", columns, (island for island in islands if island in last))
@@ -195,8 +195,8 @@ def _basis(study: Study, case: Case) -> Slide:
     given = _few(edits, _MOST_EDITS) or ["The grid as loaded, with no edit"]
     if assumed := sum(unit.assumed for unit in case.active_units):
         given.append(f"The figures of {counted(assumed, 'unit')} are assumed")
-    if case.dark_buses:
-        given.append(f"{counted(len(case.dark_buses), 'bus is', 'buses are')} unreachable")
+    if unreachable := case.as_shown.dark_buses:
+        given.append(f"{counted(len(unreachable), 'bus is', 'buses are')} unreachable")
     checked = ["Each island is connected", "No island is ever short of megawatts"]
     if any(unit.earliest or unit.latest for unit in case.units_to_start):
         checked.append("Each start is within its time window")

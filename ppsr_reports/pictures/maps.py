@@ -185,6 +185,7 @@ def draw_unsplit_grid(
     figure: Figure,
 ) -> None:  # fmt: skip
     """A grid with no plan, and the buses and lines that stand in the way of one."""
+    case = case.as_shown
     lines = [case.line_by_id[line] for line in alert_lines if line in case.line_by_id]
     places = {bus: positions[bus] for bus in case.neighbours}
     colours = dict.fromkeys(alert_buses, palette.BAD_TEXT)
@@ -204,8 +205,8 @@ def draw_cranking_paths(
     axes: Axes, area: float, schedule: Schedule, positions: Positions, island: str
 ) -> tuple[GridMap, list[Artist]]:
     """One island in `area` square inches. Returns the map, yet to be labelled, and its legend."""
-    case, island_of = schedule.case, schedule.plan.island_of
-    places = {bus: positions[bus] for bus, root in island_of.items() if root == island}
+    case, island_of = schedule.case.as_shown, schedule.plan.island_of
+    places = {bus: positions[bus] for bus in schedule.forest if island_of[bus] == island}
     grid = GridMap(axes, case, places, dict.fromkeys(places, island_colours(case)[island]), area)
     grid.draw_lines(_inner_lines(case, places, island_of), 0.7, color=palette.BORDER)
     on_paths = (schedule.path_to(step.unit.bus) for step in schedule.steps_of[island])
@@ -217,7 +218,7 @@ def draw_cranking_paths(
 def _draw_split(
     axes: Axes, area: float, schedule: Schedule, positions: Positions
 ) -> tuple[GridMap, list[Artist]]:
-    case, island_of = schedule.case, schedule.plan.island_of
+    case, island_of = schedule.case.as_shown, schedule.plan.island_of
     of_island = island_colours(case)
     colours = {bus: of_island[island] for bus, island in island_of.items()}
     grid = GridMap(axes, case, {bus: positions[bus] for bus in case.neighbours}, colours, area)

@@ -171,7 +171,8 @@ def _above_zero(fields: Fields, name: str) -> float:
 
 def _line_ids(case: Case, text: str) -> Iterator[str]:
     """The ids that the text may stand for: either way round, and with buses by their names."""
-    yield (text := re.sub(r"(?i)^line\s+", "", text))
+    yield (text := re.sub(r"(?i)^(line|transformer)\s+", "", text))
+    yield from (line.id for line in case.lines if line.device == text)
     for dash in re.finditer("-", text):
         ends = (
             buses_called(case, end.strip()) for end in (text[: dash.start()], text[dash.end() :])

@@ -54,8 +54,8 @@ def _inspected(case: Case, picked: Picked) -> tuple[str, list[Any]]:
     picked = picked or {}
     if bus := case.bus_by_id.get(picked.get("bus", "")):
         return " · ".join(filter(None, (f"Bus {bus.id}", bus.name))), list(_bus(case, bus))
-    if line := case.line_by_id.get(picked.get("line", "")):
-        return f"Line {line.id}", [_line(case, line)]
+    if line := case.as_shown.line_by_id.get(picked.get("line", "")):
+        return capitalised(line.label), [_line(case, line)]
     if (island := picked.get("island", "")) in case.black_starts:
         return f"Island {island}", list(_island(case, island))
     return "", []
@@ -73,12 +73,12 @@ def _bus(case: Case, bus: Bus) -> Iterator[html.Div]:
         mark = form("mark-critical", "Mark as critical", changes.mark_critical, demand, bus=bus.id)
         yield _group("Critical load here", mark)
     figures = f"Generation {megawatts(bus.generation_mw)}, load {megawatts(bus.load_mw)}"
-    lines = [line.id for line in case.lines if bus.id in (line.source, line.target)]
+    lines = [line for line in case.lines if bus.id in (line.source, line.target)]
     yield _group(
         "This bus",
         html.P(figures, className="hint"),
         *_pin_form(case, bus.id),
-        html.P(["Lines", *(link(line, line=line) for line in lines)], className="row wrap"),
+        html.P(["Lines", *(link(line.name, line=line.id) for line in lines)], className="row wrap"),
         _buttons(_service("bus", bus)),
     )
 
@@ -181,7 +181,7 @@ def _bus_facts(solved: Solved, bus: str) -> Facts:
 
 
 def _line_facts(solved: Solved, name: str) -> Facts:
-    line, island_of = solved.case.line_by_id.get(name), solved.plan.island_of
+    line, island_of = solved.case.as_shown.line_by_id.get(name), solved.plan.island_of
     if not (line and line.in_service and {line.source, line.target} <= island_of.keys()):
         return
     ends = dict.fromkeys((island_of[line.source], island_of[line.target]))
@@ -194,7 +194,10 @@ def _island_facts(solved: Solved, name: str) -> Facts:
     island = next((each for each in solved.plan.islands if each.black_start == name), None)
     if island is None:
         return
-    yield "Size", f"{counted(len(island.buses), 'bus', 'buses')}, {len(island.starts):,} to start"
+    yield (
+        "Size",
+        f"{counted(island.size(solved.case), 'bus', 'buses')}, {len(island.starts):,} to start",
+    )
     if island.starts:
         yield "Last start", clock(island.restoration_time)
     else:

@@ -66,7 +66,7 @@ def _row(case: Case, island: Island, colour: str, bottleneck: Bottleneck | None)
     paper, whole = imbalances(case, island)
     cells = [
         html.Td(link([swatch(colour), name], island=name)),
-        html.Td(f"{len(island.buses):,}"),
+        html.Td(f"{island.size(case):,}"),
         html.Td(f"{sum(unit.capacity_mw for unit in units):,.0f}"),
         html.Td(finish, className="last", title=bottleneck.sentence)
         if bottleneck

@@ -50,8 +50,8 @@ class PaintedSplit:
             return self._strokes[-1] if case is self._case else None
 
     def begin(self, case: Case, split: Split) -> None:
-        free = replace(case, pins={})
-        usable = {bus: island for bus, island in split.items() if bus in case.neighbours}
+        free = replace(case.as_shown, pins={})
+        usable = {bus: island for bus, island in split.items() if bus in free.neighbours}
         whole = _filled(free, usable | {island: island for island in case.black_starts})
         with self._lock:
             self._case, self._strokes = case, [whole]
@@ -63,7 +63,7 @@ class PaintedSplit:
             self.version += 1
             if (split := self.split(case)) is None:
                 raise InputError("The case has changed, so the painting has ended.")
-            free = replace(case, pins={})
+            free = replace(case.as_shown, pins={})
             painted = _after(split, paint(Position(free, split), buses, island))
             self._strokes.append(_filled(free, painted))
 
@@ -138,7 +138,7 @@ def _plan_marks(now: Snapshot) -> dict[str, Iterable[str]]:
     why = why_not_sooner(now.case, now.current.result)
     return {
         "bottleneck": [bottleneck.island for bottleneck in why.bottlenecks] if why else (),
-        "changed": changed_buses(now.before.plan, now.current.plan) if now.before else (),
+        "changed": changed_buses(now.case, now.before.plan, now.current.plan) if now.before else (),
     }
 
 
@@ -156,7 +156,7 @@ def _badges(now: Snapshot) -> Iterator[tuple[str, dict[str, str]]]:
     if now.out_of_date:
         yield "Out of date: this is the earlier plan", {"class": "badge stale"}
     elif now.current and now.before:
-        moved = len(changed_buses(now.before.plan, now.current.plan))
+        moved = len(changed_buses(now.case, now.before.plan, now.current.plan))
         shift = now.current.plan.restoration_time - now.before.plan.restoration_time
         buses = counted(moved, "bus", "buses") if moved else "no bus"
         words = f"{shift_words(shift)} {'than' if shift else 'as'} before · {buses} changed island"

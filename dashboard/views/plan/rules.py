@@ -90,7 +90,7 @@ def entries(case: Case) -> Iterator[tuple[Any, str, html.Button]]:
             words = f"Give {line.label} the usual switching time"
             clear = icon_command("close", words, set_switching_time, line=line.id)
             yield (
-                link(f"Line {line.id}", line=line.id),
+                link(f"Line {line.name}", line=line.id),
                 f"{figure(line.switching_minutes)} min",
                 clear,
             )

@@ -149,15 +149,15 @@ def _outages(case: Case) -> Iterator[Entry]:
     yield from (entry("bus", b.id, f"bus {b.id}", bus=b.id) for b in case.buses if not b.in_service)
     for line in case.lines:
         if not line.in_service:
-            yield entry("line", line.id, f"line {line.id}", line=line.id)
+            yield entry("line", line.id, line.label, line=line.id)
 
 
 def _pins(case: Case) -> Iterator[Entry]:
     for line in case.lines:
         if line.kept_open:
-            words = f"Let line {line.id} close"
+            words = f"Let {line.label} close"
             close = icon_command("close", words, changes.keep_open, line=line.id)
-            yield link(f"Line {line.id}", line=line.id), "kept open", close
+            yield link(capitalised(line.label), line=line.id), "kept open", close
     if len(case.pins) > _MOST_PINS:
         free = icon_command("close", "Unpin every bus", changes.unpin_all)
         yield counted(len(case.pins), "bus", "buses"), "pinned", free

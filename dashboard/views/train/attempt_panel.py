@@ -56,7 +56,7 @@ def _islands(view: SessionView) -> html.Div:
         [
             island_button(view, island.black_start),
             megawatts(sum(unit.capacity_mw for unit in case.black_starts[island.black_start])),
-            len(island.buses),
+            island.size(position.case),
             _drawn_by(position, island, Kind.GENERATOR),
             _drawn_by(position, island, Kind.CRITICAL_LOAD),
             *([_balance(position, island)] if limited else []),

@@ -97,7 +97,8 @@ def _items(case: Case, model: Fields) -> Iterator[str]:
     """Each item must have variables of its own, and each unit and node a way into every island."""
     width, nodes = len(model["islands"]), len(model["buses"])
     memberships = [list(range(node * width, (node + 1) * width)) for node in range(nodes)]
-    by_item, units = defaultdict(list), []
+    by_item = defaultdict(list)
+    units: list[str] = []
     for option in model["options"]:
         by_item[option["item"]].append(option)
     choices = [sorted({option["choice"] for option in options}) for options in by_item.values()]
@@ -119,7 +120,7 @@ def _items(case: Case, model: Fields) -> Iterator[str]:
     summed = Counter(first["joins"] // width for first, *_ in by_item.values() if "rest" in first)
     has_limit = any(row["is"] == "balance" for row in model["rows"])
     for node, buses in enumerate(model["buses"]):
-        needs_one = has_limit and sum(map(case.injection, buses))
+        needs_one = has_limit and sum(case.injection(bus) for bus in buses) != 0
         if summed[node] > 1 or (needs_one and not summed[node]):
             yield f"Node {node} is not counted once."
 
@@ -152,7 +153,7 @@ def _expected(case: Case, model: Fields, number: int) -> tuple[float, list[float
     if row["is"] == "margin":
         return 0.0, [0.0] * len(options)
     island = model["islands"].index(row["island"])
-    own = [option if option["joins"] % width == island else {} for option in options]
+    own: list[Fields] = [option if option["joins"] % width == island else {} for option in options]
     if row["is"] == "balance":
         limit = case.fields["island_limits_mw"].get(row["island"], case.fields["balance_limit_mw"])
         buses = (model["buses"][o["joins"] // width] if "rest" in o else () for o in own)

@@ -91,19 +91,19 @@ def test_an_edit_that_leaves_the_plan_valid_moves_no_bus():
     tie = Schedule(case, plan).ties[0].id
     for edit in SetInService("line", (tie,)), KeepOpen(tie), PinBus("1", plan.island_of["1"]):
         result = solve(apply_edits(case, [edit]), replace(PATIENT, previous=plan, seed=5))
-        assert (result.status, changed_buses(plan, result.plan)) == (Status.OPTIMAL, [])
+        assert (result.status, changed_buses(case, plan, result.plan)) == (Status.OPTIMAL, [])
 
 
 def test_a_plan_is_mended_with_fewer_moves_than_a_new_one_takes():
     case, plan = builtin_case("ieee118"), base_plan()
     # A pin taken from another fastest plan breaks this one, and leaves the optimum as it is.
     others = (solve(case, replace(PATIENT, seed=seed)).plan for seed in range(1, 20))
-    other = next(other for other in others if changed_buses(plan, other))
-    bus = changed_buses(plan, other)[0]
+    other = next(other for other in others if changed_buses(case, plan, other))
+    bus = changed_buses(case, plan, other)[0]
     edited = apply_edits(case, [PinBus(bus, other.island_of[bus])])
     options = replace(PATIENT, seed=5)
     mended, new = (solve(edited, replace(options, previous=p)).plan for p in (plan, None))
-    assert 0 < len(changed_buses(plan, mended)) < len(changed_buses(plan, new))
+    assert 0 < len(changed_buses(case, plan, mended)) < len(changed_buses(case, plan, new))
 
 
 def test_a_given_split_is_scheduled_and_proven():

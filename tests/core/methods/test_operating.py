@@ -39,7 +39,7 @@ def test_an_edit_that_spares_the_plan_keeps_it_with_its_states():
     edited = apply_edits(case, [SetInService("line", (tie,))])
     again = solved_to(edited, result.restoration_time, previous=result.plan)
     assert again.history[-1].reason == "Plan from the plan before"
-    assert changed_buses(result.plan, again.plan) == []
+    assert changed_buses(case, result.plan, again.plan) == []
     assert [i.states for i in again.plan.islands] == [i.states for i in result.plan.islands]
 
 
