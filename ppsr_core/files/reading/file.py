@@ -95,7 +95,7 @@ def tidy(text: str) -> str:
 
 def spelling_key(bus: str) -> str:
     """The same for 'North' and 'NORTH', and for '0042' and '42'."""
-    if re.fullmatch(r"\d+|\d{1,3}([, ]\d{3})+", bus):
+    if bus.isdecimal() or re.fullmatch(r"\d{1,3}([, ]\d{3})+", bus):
         return bus.replace(",", "").replace(" ", "").lstrip("0") or "0"
     return bus.casefold()
 

@@ -133,6 +133,8 @@ def _with_roles(
     kept = []
     for sheet in sheets:
         role = sheet.role
+        if sheet.program and role is Role.UNITS and role in given:
+            role = Role.GENERATORS
         unwanted = role not in welcome if wanted not in (None, Role.LINES) else role in given
         # The template has sheets that may be left empty.
         unused = unwanted or (len(sheets) > 1 and not sheet.rows)

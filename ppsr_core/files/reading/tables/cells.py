@@ -33,6 +33,8 @@ _KIND_WORDS = {
 KINDS = {word: kind for kind, words in _KIND_WORDS.items() for word in words.split()} | {"": None}
 _YES_OR_NO = {word: answer for answer, words in _ANSWERS.items() for word in words.split()}
 _FIGURE = re.compile(r"([-+]?(?:\d|[.,]\d)[\d.,]*(?:[eE][-+]?\d{1,3})?) ?(\D.*)?", re.ASCII)
+# A figure that means the same under either decimal mark.
+_PLAIN = re.compile(r"-?(\d+|0\.\d+)", re.ASCII)
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -93,6 +95,8 @@ def label_of(cell: Cell) -> str:
 
 
 def bus_of(cell: Cell) -> str:
+    if isinstance(cell, str) and cell.isdigit():
+        return cell
     if isinstance(cell, str) and _NO_VALUE.fullmatch(cell):
         raise _no_value(cell, "a bus")
     return label_of(cell)
@@ -137,6 +141,8 @@ def _word(cell: Cell) -> str:
 def written(cell: Cell) -> Written | None:
     if not isinstance(cell, str) or len(cell) > 60:
         return None
+    if _PLAIN.fullmatch(cell):
+        return Written(cell, "")
     text = _SPACED_THOUSANDS.sub("", cell.replace("\u2212", "-").lstrip("'"))
     found = _FIGURE.fullmatch(text)
     return Written(found[1], found[2] or "") if found else None
@@ -155,7 +161,7 @@ def figure_of(cell: Cell, meaning: Meaning, mark: str) -> float:
     measure = meaning.measure
     if isinstance(cell, float):
         value = cell
-    elif cell.isascii() and cell.isdigit():
+    elif _PLAIN.fullmatch(cell):
         value = float(cell)
     elif HOURS in meaning.field.measures and (time := _CLOCK.fullmatch(cell)):
         if measure is not HOURS:

@@ -39,7 +39,7 @@ class Form(StrEnum):
     NUMBER = "a number"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Measure:
     """A unit of measure. `factor` leads to MW, minutes or MW a minute. `spellings` are compact.
 
@@ -53,7 +53,7 @@ class Measure:
     per_km: float = 0.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Field:
     """`spellings` are headers besides the title. `loose` ones yield to any that is not.
 

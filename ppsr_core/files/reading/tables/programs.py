@@ -36,6 +36,7 @@ _PYPSA_UNUSED = re.compile(
     r"|committable|cyclic_state_of_charge|sub_network|tap_side|tap_position|num_parallel"
     r"|sign|max_hours|maint.*|ramp_limit_.*|p_init|state_of_charge_set|voltage|frequency"
 )
+_APPLIED = "num_parallel tap_side tap_position model s_max_pu p_min_pu sign"
 _ADDED = ("p_min", "q_max", "q_min", "switching_time", "switching_time_min")
 _PYPSA_OTHERS = (
     "network snapshots investment_periods periods scenarios carriers global_constraints stores "
@@ -70,17 +71,19 @@ def as_programs_mean_them(sheets: Sequence[Sheet], findings: Findings) -> dict[s
     if linked and "buses" in by_title and "name" in by_title["buses"].headers:
         return _of_pypsa(by_title, findings)
     if "branch" in by_title and "Cont Rating" in by_title["branch"].headers:
-        return {by_title[t].name: _of_rts(by_title[t]) for t in _RTS_TABLES if t in by_title}
+        has_units = any(s.role is Role.UNITS and s.title != "gen" for s in sheets)
+        return {s.name: _of_rts(s, has_units) for s in sheets if s.title in _RTS_TABLES}
     # Alone, a table of PyPSA's still has its reactance in ohms.
     lone = (s for s in sheets if {"bus0", "bus1", "s_nom"} <= {*s.headers})
     titled = [(s, "transformers" if s.title == "transformers" else "lines") for s in lone]
     return {s.name: _known(_restated(s, t, by_title, findings), t) for s, t in titled}
 
 
-def _of_rts(sheet: Sheet) -> Sheet:
+def _of_rts(sheet: Sheet, has_units: bool) -> Sheet:
     role, columns = _RTS_TABLES[sheet.title]
     # A planner may have added restoration data to the generators.
-    role = Role.UNITS if role is Role.GENERATORS and sheet.role is Role.UNITS else role
+    if role is Role.GENERATORS and sheet.role is Role.UNITS and not has_units:
+        role = Role.UNITS
     return replace(sheet, program=RTS, known_role=role, known_columns=columns)
 
 
@@ -170,8 +173,11 @@ def _restated(sheet: Sheet, title: str, by_title: dict[str, Sheet], findings: Fi
     types = (LINE_TYPES if title == "lines" else {}) | {text_of(t.get("name", "")): t for t in own}
     sizes = (number(each, key) for each in records for key in ("s_nom", "s_nom_opt"))
     restater = Restater(types, any(sizes))
+    spent = {*_APPLIED.split(), *(["type"] if title in _TYPES else [])}
     for record in records:
         restater.of(title)(record)
+        # Emptied, so that no note calls them ignored.
+        record.update(dict.fromkeys(record.keys() & spent, ""))
     for text, names in restater.notes.items():
         findings.note(f"{sheet.name}: {text.format(listed(names))}")
     for text, names in restater.cautions.items():

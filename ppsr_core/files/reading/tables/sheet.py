@@ -197,12 +197,13 @@ def filled_rows(rows: Iterable[NumberedRow]) -> list[NumberedRow]:
     kept, cells = [], 0
     for number, row in rows:
         cells += len(row)
-        check_count(number, MOST_ROWS, "rows")
-        check_count(cells, MOST_CELLS, "cells")
+        if number > MOST_ROWS or cells > MOST_CELLS:
+            check_count(number, MOST_ROWS, "rows")
+            check_count(cells, MOST_CELLS, "cells")
         if row.count("") < len(row):
             if len(row) > MOST_COLUMNS and any(cell != "" for cell in row[MOST_COLUMNS:]):
                 check_count(len(row), MOST_COLUMNS, "columns")
-            kept.append((number, row[:MOST_COLUMNS]))
+            kept.append((number, row if len(row) <= MOST_COLUMNS else row[:MOST_COLUMNS]))
     return kept
 
 
@@ -229,7 +230,7 @@ def sheet_of(
     if separator is None:
         titles += [""] * (max((len(row) for _, row in body), default=0) - len(titles))
     check_count(len(body) * len(titles), MOST_CELLS, "cells")
-    last = max((number for number, row in body if len(_filled(row)) > 1), default=0)
+    last = next((number for number, row in reversed(body) if len(_filled(row)) > 1), 0)
     aside = {n for n, row in body if (row == header and not headless) or _is_aside(row, n > last)}
     kept = [(n, row) for n, row in body if n not in aside]
     header_row = None if headless else number
@@ -254,7 +255,7 @@ def _are_measures(row: Sequence[Cell]) -> bool:
 
 
 def _is_aside(row: Sequence[Cell], at_foot: bool) -> bool:
-    first = next(cell for cell in row if cell != "")
+    first = row[0] if row[0] != "" else next(cell for cell in row if cell != "")
     if not isinstance(first, str) or first.isdigit():
         return False
     if not _filled(row):

@@ -175,7 +175,7 @@ def _overlong_rows(table: Table) -> set[int]:
     sheet, width = table.sheet, len(table.sheet.headers)
     usual = Counter(len(row) for _, row in sheet.rows).most_common(1)[0][0]
     overlong = set()
-    for number, row in sheet.rows:
+    for number, row in (each for each in sheet.rows if len(each[1]) > width):
         longer = sheet.separator == "," and len(row) > max(usual, width) and row[width - 1] != ""
         if longer or any(cell != "" for cell in row[width:]):
             overlong.add(number)

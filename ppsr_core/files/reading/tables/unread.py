@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from ppsr_core.case.model import BASE_MVA
 from ppsr_core.files.reading.file import quoted
 from ppsr_core.files.reading.tables.cells import (
     Cell,
@@ -10,11 +11,13 @@ from ppsr_core.files.reading.tables.cells import (
     is_figure,
     is_yes_or_no,
     label_of,
+    text_of,
     written,
 )
 from ppsr_core.files.reading.tables.fields import Role
 from ppsr_core.files.reading.tables.findings import UNUSED, Column, Findings
 from ppsr_core.files.reading.tables.headers import (
+    base_in,
     compact,
     match,
     measure_named,
@@ -55,7 +58,7 @@ _HARMLESS_WORDS = (
     "cost costs price emission emissions heat mttf mttr mtbf inertia damping efficiency mwh "
     "flow loading coord coordinate"
 )
-_MOST_CELLS_SEEN = 2_000
+_MOST_CELLS_SEEN, _MOST_ROWS_SEEN = 2_000, 50
 
 
 def caution_about_unread(
@@ -76,6 +79,16 @@ def caution_about_unread(
                 text = f"column '{column.header}' holds {held}, but is not understood. {UNUSED}"
                 findings.caution(sheet, column.header, text, Role.UNITS in roles, is_open=True)
         _caution_about_remarks(sheet, columns, Role.UNITS in roles, findings)
+        if electrical and of_lines and not roles and findings.choices.roles_of(sheet) is None:
+            _caution_about_base(sheet, findings)
+
+
+def _caution_about_base(sheet: Sheet, findings: Findings) -> None:
+    rows = (sheet.headers, *(row for _, row in sheet.rows[:_MOST_ROWS_SEEN]))
+    text = " ".join([*sheet.remarks, *(text_of(cell)[:200] for row in rows for cell in row[:4])])
+    if (base := base_in(text) or BASE_MVA) != BASE_MVA:
+        cure = "It counts only above the lines' own header, or in a column Base MVA."
+        findings.caution(sheet, None, f"it names a base of {base:g} MVA. {cure}", False, True)
 
 
 def _is_impedance(column: Column) -> bool:

@@ -56,8 +56,7 @@ class BusBook:
         self.buses |= {bus: Bus(bus) for same in alike.values() if len(same) > 1 for bus in same}
 
     def in_natural_order(self) -> tuple[Bus, ...]:
-        ids = sorted(self.buses, key=lambda bus: re.sub(r"\d+", lambda n: n[0].zfill(20), bus))
-        return tuple(self.buses[bus] for bus in ids)
+        return tuple(self.buses[bus] for bus in sorted(self.buses, key=_padded))
 
     def find(self, text: str) -> str | None:
         return text if text in self.buses else self._aliases.get(spelling_key(text))
@@ -116,6 +115,10 @@ class BusBook:
         for bus, said in changes.items():
             if said:
                 self.change(bus, **said)
+
+
+def _padded(bus: str) -> str:
+    return bus.zfill(20) if bus.isdecimal() else re.sub(r"\d+", lambda n: n[0].zfill(20), bus)
 
 
 def _drop_guesses_that_differ(table: Table, rows: list[tuple[str, Row]]) -> None:
