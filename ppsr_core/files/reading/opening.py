@@ -208,8 +208,8 @@ def _check(study: Study, findings: Findings) -> None:
     check_case(case)
     for scenario in study.scenarios:
         study.case_of(scenario.name)
-    if case.dark_buses:
-        dark = f"{counted(len(case.dark_buses), 'bus', 'buses')}: {listed(case.dark_buses)}"
+    if buses := case.without_star_points(case.dark_buses):
+        dark = f"{counted(len(buses), 'bus', 'buses')}: {listed(buses)}"
         findings.note(f"No path leads from a black-start unit to {dark}.")
 
 

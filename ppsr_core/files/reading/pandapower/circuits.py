@@ -63,7 +63,8 @@ def three_windings(row: Element, step: Element | None) -> list[Circuit]:
         kv = quotient(star_kv, abs(tap)).real if row.is_set("tap_at_star_point") else star_kv
         half = (pairs[n] + pairs[n - 1] - pairs[n - 2]) / 4 * kv * kv
         siemens = quotient(_magnetising(row, mva[n]), kv * kv) if side == lossy else 0.0
-        ohms, ends = _pi_model(half, half, siemens)
+        at_star = row.text("loss_side") == "star"
+        ohms, ends = _pi_model(2 * half, 0, siemens) if at_star else _pi_model(half, half, siemens)
         shift = turned(1, row.figure(f"shift_{side}_degree", 0.0))
         ratio = quotient(star_kv, row.figure(f"vn_{side}_kv") * tap) * shift
         windings.append(Circuit(ohms, 0.0, ratio, mva[n], ends))

@@ -125,3 +125,17 @@ def test_a_column_that_is_not_understood_is_named_with_every_result(ppsr, tmp_pa
     assert json.loads(ppsr("solve --json", str(study))[1])["notices"][0].startswith(named)
     ppsr("report --out", str(report), str(study))
     assert named in html.unescape(report.read_text())
+
+
+@pytest.mark.parametrize(
+    ("grid", "units", "code", "words"),
+    [
+        ("winding-overload", "winding-overload", 1, "carries 77 MVA, and is rated 40"),
+        ("dark-line-reactor", "numbered", 1, "its lines give 30 Mvar"),
+        ("shunt-blocks", "numbered", 0, "AC check passed"),
+        ("reactor-and-capacitor", "numbered", 0, "AC check passed"),
+    ],
+)
+def test_the_ac_check_has_the_files_windings_and_shunts(ppsr, grid, units, code, words):
+    ended, out, _ = ppsr(f"check {grid}.raw --units {units}.units.csv")
+    assert (ended, words in out) == (code, True)
