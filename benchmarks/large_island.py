@@ -100,7 +100,7 @@ def row(grid: str, network: str, code: Path, units: Path | None, cap: float) -> 
     with tempfile.TemporaryDirectory() as folder:
         table = units.resolve() if units else Path(folder, "units.csv")
         if not units:
-            generate = [*PPSR, "generate", str(grid_file(grid)), "--out", str(table)]
+            generate = [*PPSR, "generate", str(grid_file(grid)), "--paper", "--out", str(table)]
             subprocess.run(generate, check=True, capture_output=True)
         flags = ["--here", network, "--grids", grid, "--units", str(table)]
         run = run_process([sys.executable, __file__, *flags], cap, code)

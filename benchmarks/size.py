@@ -47,7 +47,7 @@ def cases(matpower: Path | None, quick: bool) -> Iterator[tuple[str, Case]]:
     yield name, builtin_case(name)
     yield f"10 x {name}", chained(builtin_case(name), 10)
     if matpower and not quick:
-        choices = Choices(black_starts=BLACK_STARTS)
+        choices = Choices(black_starts=BLACK_STARTS, paper=True)
         for name in GENERATED:
             yield name, read_paths(matpower / f"{name}.m", choices=choices).checked_study().case
 

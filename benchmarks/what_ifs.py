@@ -48,7 +48,8 @@ def bounds(code: Path, *case: str, limit: float) -> str:
 def generated(code: Path, grid: str, black_starts: int, limit: float) -> str:
     with tempfile.TemporaryDirectory() as folder:
         units = str(Path(folder, "units.csv"))
-        run_process([*PPSR, "generate", grid, "--black-starts", str(black_starts), "--out", units])
+        flags = ["--paper", "--black-starts", str(black_starts), "--out", units]
+        run_process([*PPSR, "generate", grid, *flags])
         return bounds(code, grid, "--units", units, limit=limit)
 
 

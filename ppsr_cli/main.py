@@ -8,7 +8,7 @@ from importlib import import_module
 from ppsr_core.case.errors import InputError
 
 COMMANDS = {name: name for name in ("serve", "solve", "check", "generate", "report")}
-COMMANDS |= {"sweep": "sweeps", "site": "sweeps"}
+COMMANDS |= {"technologies": "generate", "sweep": "sweeps", "site": "sweeps"}
 BAD_INPUT = 2
 OWN_FAULT = 3
 _HELP = (

@@ -66,7 +66,8 @@
     else if (target.closest("#import-cancel")) dialog().close();
   });
   document.addEventListener("change", async ({ target }) => {
-    if (!target.matches("#import select") || target.selectedOptions[0].text === "Choose…") return;
+    if (!target.matches("#import select[data-command]")) return;
+    if (target.selectedOptions[0].text === "Choose…") return;
     const values = { ...JSON.parse(target.dataset.values), value: target.value };
     await send(target.dataset.command, values);
   });

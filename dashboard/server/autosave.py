@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from itertools import chain
 from pathlib import Path
 
 from dashboard.server.snapshot import Versions
@@ -15,7 +16,7 @@ from ppsr_core.case.wording import counted
 from ppsr_core.files.atomic import failure_in_words, remove_stale_drafts, write_atomically
 from ppsr_core.files.builtin import TITLES, builtin_case
 from ppsr_core.files.envelope import from_json
-from ppsr_core.files.study import open_study, study_to_bytes
+from ppsr_core.files.study import began_as, earlier_forms, open_study, study_to_bytes
 from ppsr_core.layout.positions import bus_positions
 from ppsr_core.scenarios.study import Study
 
@@ -83,8 +84,15 @@ class StudyStore:
     def begin(self, origin: str = "") -> None:
         self._key, self._origin = _new_key(), origin
 
-    def resume(self, key: str) -> None:
-        self._key, self._origin = key, self._entries[key].origin
+    def resume(self, key: str, origin: str = "") -> None:
+        self._key, self._origin = key, origin or self._entries[key].origin
+
+    def began_as(self, entry: StoredStudy, start: Study) -> bool:
+        """Whether an earlier release began it from the files that now give `start`."""
+        if entry.origin and entry.contents.startswith(f"{start.case.name}: "):
+            with contextlib.suppress(InputError):
+                return began_as(self.read(entry.key), entry.origin, start)
+        return False
 
     def read(self, key: str) -> Study:
         with self._lock:
@@ -161,7 +169,8 @@ def _holds_work(study: Study) -> bool:
     if study.sweeps or len(study.scenarios) > 1 or study.scenario().edits:
         return True
     built_in = (builtin_case(name) for name, title in TITLES.items() if title == study.case.name)
-    return study.case not in built_in or study.positions != bus_positions(study.case)
+    as_shipped = (each for case in built_in for each in chain([case], earlier_forms(case)))
+    return study.case not in as_shipped or study.positions != bus_positions(study.case)
 
 
 class Autosave:

@@ -37,6 +37,10 @@ _MOST_WORKSPACES = 100
 # Even a crowded server keeps a workspace this long, so that no request finds its own gone.
 _CROWDED_IDLE_SECONDS = 120
 _CLOSING_SECONDS = 3.0
+_READ_EARLIER = (
+    "This is your saved work. It has the grid as an earlier release of ppsr read it. "
+    "To read the files afresh, choose them under Open."
+)
 COOKIE = "ppsr_workspace"
 # The longest that browsers allow. Each visit to the page renews it.
 COOKIE_SECONDS = 400 * 24 * 3600
@@ -52,6 +56,7 @@ class ServerState(HasParts):
         self.url = ""
         self.token: str | None = None
         self.queues = Queues(quick=FairQueue(max(2, usable_cores() // 2)), long=FairQueue(1))
+        self._given = start
         self._origins = fingerprints(start) if start else [""]
         self._start = with_positions(start or Study(builtin_case(DEFAULT_CASE)))
         self._solve = solve
@@ -145,13 +150,16 @@ class ServerState(HasParts):
     def _recovered(self, folder: Path) -> Workspace:
         store, study, notice = StudyStore(folder), self._start, ""
         store.begin(self._origins[0])
-        earlier = [entry for entry in store.others() if {"", entry.origin} & set(self._origins)]
-        if earlier:
-            try:
-                study = with_positions(store.read(earlier[0].key))
-                store.resume(earlier[0].key)
-            except InputError as error:
-                notice = f"Your saved work could not be opened, and was left as it is. {error}"
+        for entry in store.others():
+            is_same = self._given is None or entry.origin in self._origins
+            if is_same or (self._given and store.began_as(entry, self._given)):
+                try:
+                    study = with_positions(store.read(entry.key))
+                    store.resume(entry.key, self._origins[0])
+                    notice = "" if is_same else _READ_EARLIER
+                except InputError as error:
+                    notice = f"Your saved work could not be opened, and was left as it is. {error}"
+                break
         workspace = Workspace(folder, study, store, self.queues, self._solve)
         if notice:
             workspace.notify(notice)

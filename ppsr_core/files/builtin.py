@@ -6,7 +6,7 @@ from importlib.resources import files
 
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.ids import named_lines
-from ppsr_core.case.model import Branch, Bus, Case, Kind, Line, Unit
+from ppsr_core.case.model import Branch, Bus, Case, Kind, Line, Technology, Unit
 
 DEFAULT_CASE = "ieee118"
 TITLES = {
@@ -19,8 +19,11 @@ TITLES = {
     "rte1888": "RTE-1888",
     "rte1951": "RTE-1951",
     "peg2383": "PEG-2383",
+    "illinois200": "Illinois-200",
+    "carolina500": "Carolina-500",
+    "texas2000": "Texas-2000",
 }
-# The other systems carry IEEE-118's units, dealt out by rank.
+# The other systems' units are assumed, as cases/CREDITS.md tells.
 _OWN_FIGURES = ("ieee30", "ieee118")
 
 
@@ -52,6 +55,7 @@ def _bus(row: dict[str, str]) -> Bus:
         base_kv=float(row["Base kV"]),
         shunt_mw=float(row.get("Shunt (MW)") or 0),
         shunt_mvar=float(row.get("Shunt (Mvar)") or 0),
+        load_mvar=float(row["Load (Mvar)"] or 0),
     )
 
 
@@ -90,7 +94,9 @@ def _unit(row: dict[str, str], assumed: bool) -> Unit:
         ramping_periods=periods("Ramping Time"),
         earliest=periods("ET") if has_window and periods("ET") > 1 else None,
         latest=periods("LT") if has_window and periods("LT") else None,
+        name=row.get("Unit", ""),
         assumed=assumed,
+        technology=Technology(row["Technology"]) if row.get("Technology") else None,
     )
 
 

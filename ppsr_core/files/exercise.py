@@ -2,11 +2,13 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.model import Bus, Case, Line, Unit
 from ppsr_core.files.envelope import Envelope, from_json, to_json
+from ppsr_core.files.study import fields_after
 from ppsr_core.layout.positions import bus_positions
 from ppsr_core.training.exercise import Exercise, check_exercise, check_trainee
 from ppsr_core.training.rules import Attempt, AttemptRecord
@@ -24,6 +26,11 @@ _VERSION_1_FIELDS = frozenset((
     "kind", "capacity_mw", "cranking_mw", "cranking_periods", "ramping_periods", "earliest",
     "latest", "assumed",
 ))  # fmt: skip
+# What releases 1.1 and 1.0 gave the exercises on built-in cases, whose other figures may change.
+_AS_SHIPPED = {
+    "64d44f63ea6aba6bc16621dc": ("cc6162a96327dfa00a6e4083", "65a75f759667a928d491e02e"),
+    "2a02639a80c76c872abc650b": ("153353bac11051b3388ae2ae", "26ab0a4c2f38275d304f882e"),
+}
 
 
 @dataclass(frozen=True)
@@ -62,10 +69,50 @@ def exercise_from_bytes(data: bytes, file_name: str | None = None) -> Exercise:
 
 
 def fingerprint(exercise: Exercise) -> str:
-    """The same for an exercise wherever it is opened, and whichever release opens it."""
+    """The same wherever the exercise is opened. Figures that its rules do not read play no part."""
+    body = _bodies(exercise)[1]
+    del body["case"]["name"]
+    every = {field.name for kind in (Bus, Line, Unit) for field in fields(kind)}
+    return _digest(_without(body, every - _read_fields(exercise.case)))
+
+
+def fingerprints(exercise: Exercise) -> list[str]:
+    """Its own, and then those that releases 1.1 and 1.0 gave it, which covered every figure."""
+    own, read = fingerprint(exercise), _read_fields(exercise.case)
+    body = _as_version_1(*_bodies(exercise))
+    earlier = (_digest(_without(body, fields_after(version) - read)) for version in (2, 1))
+    return list(dict.fromkeys((own, *_AS_SHIPPED.get(own, ()), *earlier)))
+
+
+def _read_fields(case: Case) -> set[str]:
+    """The fields of buses, lines and units that the case's rules read."""
+    names = "id in_service source target kept_open bus kind capacity_mw cranking_mw"
+    names += " cranking_periods ramping_periods earliest latest"
+    if case.balance_limit_mw is not None or case.island_limits_mw:
+        names += " generation_mw load_mw"
+    if case.has_switching:
+        names += " switching_minutes"
+    if case.voltage:
+        names += " branch shunt_mw shunt_mvar other_shunts min_mvar max_mvar"
+    return set(names.split())
+
+
+def _bodies(exercise: Exercise) -> tuple[Any, Any]:
+    """As JSON, with and without the fields that are left at their defaults."""
     # Reading it back makes 10 and 10.0 one number. A computed drawing may differ by machine.
     bare = from_json(to_json(replace(exercise, positions={}), Exercise), Exercise)
-    body = _as_version_1(to_json(bare, Exercise), to_json(bare, Exercise, defaults=False))
+    return to_json(bare, Exercise), to_json(bare, Exercise, defaults=False)
+
+
+def _without(body: Any, names: set[str]) -> Any:
+    tables = {
+        table: [{k: v for k, v in item.items() if k not in names} for item in body["case"][table]]
+        for table in ("buses", "lines", "units")
+    }
+    return body | {"case": body["case"] | tables}
+
+
+def _digest(body: Any) -> str:
     return hashlib.sha256(replace(_EXERCISE, version=1).write(exercise=body)).hexdigest()[:24]
 
 
@@ -88,16 +135,16 @@ def hand_in_to_bytes(hand_in: HandIn) -> bytes:
 
 def hand_in_from_bytes(data: bytes, exercise: Exercise, file_name: str | None = None) -> HandIn:
     """Results for this exercise, with every move replayed under the rules. Raises InputError."""
-    own = fingerprint(exercise)
+    known = fingerprints(exercise)
 
     def checked(body: Any) -> HandIn:
         hand_in = from_json(body, HandIn)
-        if hand_in.exercise == own:
+        if hand_in.exercise in known:
             _check_attempts(hand_in.attempts, exercise)
         return replace(hand_in, trainee=check_trainee(hand_in.trainee))
 
     hand_in = _read(_RESULT, "result", data, file_name, checked)
-    if hand_in.exercise != own:
+    if hand_in.exercise not in known:
         message = f"These results are for another exercise than '{exercise.title}'."
         raise InputError(Problem(message, file=file_name))
     return hand_in

@@ -38,10 +38,11 @@ class Grid:
     def of(cls, case: Case) -> "Grid":
         machines: dict[str, list[Machine]] = {}
         for unit in case.units:
-            # An assumed capacity must not pass for one that a grid file gave.
+            # A dealt-out capacity, which has no technology, must not pass for a grid file's.
             if unit.kind is not Kind.CRITICAL_LOAD:
-                capacity = None if unit.assumed else unit.capacity_mw
-                machine = Machine(unit.name, capacity, True, unit.min_mvar, unit.max_mvar)
+                capacity = None if unit.assumed and not unit.technology else unit.capacity_mw
+                particulars = unit.min_mvar, unit.max_mvar, unit.name, unit.technology, unit.min_mw
+                machine = Machine(unit.name, capacity, True, *particulars)
                 machines.setdefault(unit.bus, []).append(machine)
         return cls(case.name, case.buses, case.lines, machines, case.star_points)
 

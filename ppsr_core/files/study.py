@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Iterator
 from dataclasses import fields, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -63,11 +64,48 @@ def fingerprints(study: Study) -> list[str]:
     """One that tells studies apart, and then those that earlier releases gave the same files."""
     body = to_json(study, Study)
     files = [_written(_FILE, body)]
-    for version, counts in _FIELD_COUNTS.items():
-        later = {field.name for kind, count in counts.items() for field in fields(kind)[count:]}
-        body = _without(later, body)
-        files.append(_written(replace(_FILE, version=version), body))
+    for version in _FIELD_COUNTS:
+        earlier = _without(fields_after(version), body)
+        files.append(_written(replace(_FILE, version=version), earlier))
     return [hashlib.sha256(file).hexdigest() for file in files]
+
+
+def fields_after(version: int) -> set[str]:
+    """The names of the fields that came after that format version."""
+    later = (counts.items() for each, counts in _FIELD_COUNTS.items() if each >= version)
+    return {field.name for kind, count in chain(*later) for field in fields(kind)[count:]}
+
+
+def earlier_forms(case: Case) -> Iterator[Case]:
+    """The case with only the fields of each earlier format version."""
+    body = to_json(case, Case)
+    for version in _FIELD_COUNTS:
+        yield from_json(_without(fields_after(version), body), Case)
+
+
+def began_as(saved: Study, origin: str, start: Study) -> bool:
+    """Whether an earlier release began `saved`, of that fingerprint, from what now gives `start`.
+
+    Its readers made other figures of the same files, so the saved case stands in for today's.
+    """
+    if _outline(saved.case) != _outline(start.case):
+        return False
+    # The user may have dismissed cautions since.
+    cautions = {saved.cautions, start.cautions}
+    starts = (replace(start, case=saved.case, cautions=each) for each in cautions)
+    return any(origin in fingerprints(each)[1:] for each in starts)
+
+
+def _outline(case: Case) -> Any:
+    """What every release reads alike. Three windings were once a triangle of lines."""
+
+    def beside(bus: str) -> set[str]:
+        near = case.neighbours.get(bus, ())
+        beyond = (case.neighbours[other] for other in near if case.is_star_point(other))
+        return set(case.without_star_points(chain(near, *beyond))) - {bus}
+
+    buses = {bus.id: (round(bus.injection_mw, 3), beside(bus.id)) for bus in case.buses}
+    return case.name, buses, {u.id: (u.bus, u.kind, u.figures) for u in case.active_units}
 
 
 def _without(names: set[str], value: Any) -> Any:

@@ -71,7 +71,15 @@ def test_a_bare_grid_gets_assumed_units_and_a_saved_study_opens(page, server, tm
     page.get_by_role("button", name="Generate assumed units").click()
     table = download(page, page.get_by_role("link", name="Download them as a table"), tmp_path)
     assert table.read_text().count(",BS,") == 2
+    usual = download(page, page.get_by_role("link", name="a table by technology"), tmp_path)
+    page.evaluate(DROP, {"mine.csv": usual.read_text().replace("start,,0,5,", "start,,0,35,")})
+    expect(page.locator("#import-notes")).to_contain_text("from your table of technologies")
+    for made_from, note in (("paper", "dealt out by rank"), ("own", "their own capacity")):
+        page.get_by_label("Made from").select_option(made_from)
+        page.get_by_role("button", name="Generate again").click()
+        expect(page.locator("#import-notes")).to_contain_text(note)
     case = open_files(page, server).case
+    assert {units[0].cranking_periods for units in case.black_starts.values()} == {7}
     assert [unit.kind for unit in case.units].count(Kind.BLACK_START) == 2
     expect(page.get_by_text("Assumed figures: 3 units")).to_be_visible()
 

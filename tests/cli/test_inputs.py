@@ -40,6 +40,17 @@ def test_generated_units_solve_and_stay_marked_as_assumed(capsys):
     assert "assumed" in capsys.readouterr().out
 
 
+def test_generate_takes_an_edited_table_of_technologies_or_the_papers_units(folder):
+    assert exit_code("technologies", "--out", "mine.csv") == 0
+    table = folder / "mine.csv"
+    table.write_text(table.read_text().replace("black start,,0,5,10", "black start,,0,35,45"))
+    assert exit_code("generate", "grid.m", "--technologies", "mine.csv", "--out", "made.csv") == 0
+    assert ",35,45," in (folder / "made.csv").read_text()
+    assert exit_code("generate", "grid.m", "--technologies", "mine.csv", "--out", "mine.csv") == 2
+    assert exit_code("generate", "grid.m", "--paper", "--out", "made.csv") == 0
+    assert ",BS,48.49," in (folder / "made.csv").read_text()
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

@@ -6,11 +6,11 @@ from typing import Any
 from dash import html
 
 from dashboard.dialogs.open import uploads
-from dashboard.shell.commands import Command, button, field, form, runs
+from dashboard.shell.commands import Command, button, choice, field, form, runs
 from dashboard.shell.widgets import aria, icon, table
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import counted, megawatts
-from ppsr_core.files.generate import usual_black_starts
+from ppsr_core.files.generate import plant_count, usual_black_starts
 from ppsr_core.files.grid import Grid
 from ppsr_core.files.reading.opening import Reading
 from ppsr_core.files.reading.tables.choices import IGNORE
@@ -36,6 +36,7 @@ _ENCODINGS = {
     "mac_roman": "Classic Mac",
     "cp850": "DOS",
 }
+_MADE_FROM = {"own": "The grid's own machines", "paper": "IEEE-118's units, as in the paper"}
 _IGNORED_IN_VIEW = 4
 _MOST_COLUMNS = 120
 
@@ -69,6 +70,8 @@ def verdict(reading: Reading | None) -> str:
         return "Answer the questions to go on."
     if reading.study is None:
         return "Add a table of units, or use assumed ones."
+    if reading.technologies and not reading.findings.choices.black_starts:
+        return "The table of technologies is used only for a grid file that has no units."
     if reading.for_open_study:
         return "These files apply to the grid that is open."
     return "Your work so far stays in the list of cases."
@@ -153,23 +156,36 @@ def _tile(label: str, figure: str, detail: str) -> html.Div:
 
 
 def _generator(reading: Reading, grid: Grid) -> html.Section:
-    count = reading.findings.choices.black_starts
-    number = field("black_starts", "Black-start units", count or usual_black_starts(grid))
+    chosen, has_plants = reading.findings.choices, plant_count(grid, reading.technologies) > 0
+    count = chosen.black_starts or usual_black_starts(grid)
+    fields: list[Any] = [field("black_starts", "Black-start units", count)]
+    if has_plants:
+        fields.append(choice("units", "Made from", _MADE_FROM, "paper" if chosen.paper else "own"))
     submit = "Generate again" if reading.study else "Generate assumed units"
-    asking = form("import-generate", submit, uploads.import_generate, number)
+    asking = form("import-generate", submit, uploads.import_generate, *fields)
+    title = "This grid has no restoration data"
+    text: list[Any] = ["Drop a table of its units, or start with assumed ones. "]
     if reading.study:
-        link = html.A("Download them as a table", href=uploads.UNITS, className="link", download="")
-        text: list[Any] = [
+        title, link = "The units are assumed", _link("Download them as a table", uploads.UNITS)
+        text = [
             "They are marked as assumed wherever they appear. ",
             link,
-            " to put in real figures.",
+            " to put in real figures. ",
         ]
-        return _box("import-assume", "info", "The units are assumed", html.P(text), asking)
-    text = [
-        "Drop a table of its units, or start with assumed ones: IEEE-118's, dealt out by size, "
-        "with black-start units at the best-connected buses."
-    ]
-    return _box("import-assume", "info", "This grid has no restoration data", html.P(text), asking)
+    if not has_plants:
+        text.append("With no machines to go by, they are IEEE-118's, dealt out by size.")
+    elif not chosen.paper:
+        text.append("Machines keep their capacities. Their cranking power and times come from ")
+        usual = [
+            _link("a table by technology", uploads.TECHNOLOGIES),
+            ", which you can edit and drop here.",
+        ]
+        text += ["your table of technologies."] if reading.technologies else usual
+    return _box("import-assume", "info", title, html.P(text), asking)
+
+
+def _link(words: str, address: str) -> html.A:
+    return html.A(words, href=address, className="link", download="")
 
 
 def tables(reading: Reading) -> Iterator[Any]:

@@ -21,6 +21,7 @@ from ppsr_core.files.reading.opening import Reading, read_sources
 from ppsr_core.files.reading.sources import Source
 from ppsr_core.files.reading.tables.choices import Choices, header_key, meaning_from
 from ppsr_core.files.reading.tables.fields import Role
+from ppsr_core.files.technologies import technologies_csv
 from ppsr_core.files.units_table import template_workbook, units_csv
 from ppsr_reports.text import file_stem, shortened
 
@@ -37,6 +38,7 @@ READINGS = {
     "shunts": ("Shunts", (Role.SHUNTS,)),
     "islands": ("A split into islands", (Role.ISLANDS,)),
     "units+islands": ("Units, and a split", (Role.UNITS, Role.ISLANDS)),
+    "technologies": ("Technologies, for assumed units", (Role.TECHNOLOGIES,)),
     "nothing": ("Nothing: ignore it", ()),
 }
 # Takes a file's bytes and its name.
@@ -44,6 +46,7 @@ OpenExercise = Callable[[Workspace, bytes, str], None]
 
 TEMPLATE = "_import/ppsr-template.xlsx"
 UNITS = "_import/units.csv"
+TECHNOLOGIES = "_import/technologies.csv"
 
 
 class Uploads:
@@ -102,7 +105,7 @@ class Uploads:
             _, reading = self.contents()
             if reading is None or reading.study is None:
                 raise InputError("These files cannot be opened yet.")
-            roles = {role for _, roles in reading.sheets for role in roles}
+            roles = {role for _, roles in reading.sheets for role in roles} - {Role.TECHNOLOGIES}
             if reading.for_open_study and roles == {Role.ISLANDS}:
                 self._workspace.apply(reading.study.scenario().edits[-1])
                 cautions = reading.study.cautions
@@ -159,7 +162,8 @@ def import_generate(workspace: Workspace, fields: Fields) -> None:
     if reading is None or reading.grid is None:
         raise InputError("Add a grid file first.")
     check_black_starts(reading.grid, count)
-    uploads.choose(lambda old: replace(old, black_starts=count))
+    paper = fields.values.get("units") == "paper"
+    uploads.choose(lambda old: replace(old, black_starts=count, paper=paper))
 
 
 def import_remove(workspace: Workspace, fields: Fields) -> None:
@@ -193,6 +197,11 @@ def register(app: Dash, open_exercise: OpenExercise) -> None:
     def import_template() -> Response:
         workbook = io.BytesIO(template_workbook())
         return send_file(workbook, as_attachment=True, download_name="ppsr-template.xlsx")
+
+    @app.server.get(f"/{TECHNOLOGIES}")
+    def import_technologies() -> Response:
+        table = io.BytesIO(technologies_csv())
+        return send_file(table, as_attachment=True, download_name="technologies.csv")
 
     @app.server.get(f"/{UNITS}")
     def import_units() -> Response | tuple[str, int]:

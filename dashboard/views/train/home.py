@@ -2,6 +2,7 @@
 
 import time
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from dash import html
@@ -14,7 +15,7 @@ from dashboard.views.train.exercise_session import SavedSession
 from dashboard.views.train.state import TrainingState
 from ppsr_core.case.clock import clock
 from ppsr_core.case.wording import counted
-from ppsr_core.files.exercise import fingerprint
+from ppsr_core.files.exercise import fingerprint, fingerprints
 from ppsr_core.files.exercise_builtin import builtin_exercises
 from ppsr_core.scenarios.study import Study
 from ppsr_core.training.exercise import LONGEST_BRIEFING, LONGEST_TITLE, Exercise
@@ -45,7 +46,8 @@ def layout() -> list[Any]:
 
 def exercise_list(training: TrainingState) -> list[html.Li]:
     """Exercises from links and files, then the shipped ones. The next to take stands out."""
-    saved, keys = dict(training.saved), _shipped_keys()
+    saved = dict(training.saved)
+    keys = {name: training.key_among(prints) for name, prints in _shipped_prints().items()}
     undone = (key for key in keys.values() if key not in saved or _best(saved[key]) is None)
     suggested = next(undone, None)
     items = [
@@ -101,14 +103,18 @@ def class_list(training: TrainingState) -> list[Any]:
 
 def next_shipped(exercise: Exercise) -> str | None:
     """The name of the shipped exercise that follows this one."""
-    exercises = builtin_exercises()
-    later = zip(exercises.values(), list(exercises)[1:], strict=False)
-    return next((name for earlier, name in later if earlier == exercise), None)
+    shipped = builtin_exercises()
+    for earlier, name in pairwise(shipped):
+        # The title spares a large exercise the fingerprint.
+        is_named = shipped[earlier].title == exercise.title
+        if is_named and fingerprint(exercise) in _shipped_prints()[earlier]:
+            return name
+    return None
 
 
 @cache
-def _shipped_keys() -> dict[str, str]:
-    return {name: fingerprint(exercise) for name, exercise in builtin_exercises().items()}
+def _shipped_prints() -> dict[str, list[str]]:
+    return {name: fingerprints(exercise) for name, exercise in builtin_exercises().items()}
 
 
 def _item(

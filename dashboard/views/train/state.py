@@ -15,7 +15,7 @@ from dashboard.views.train import store
 from dashboard.views.train.classroom import Classroom, TraineeResult, tag_of
 from dashboard.views.train.exercise_session import ExerciseSession, SavedSession
 from ppsr_core.case.errors import InputError
-from ppsr_core.files.exercise import exercise_to_bytes, fingerprint
+from ppsr_core.files.exercise import exercise_to_bytes, fingerprints
 from ppsr_core.training.exercise import Exercise
 
 _SAVED_FILE = "sitting.json"
@@ -81,12 +81,16 @@ class TrainingState:
 
     def begin(self, exercise: Exercise, class_code: str = "") -> None:
         """Open the exercise, where this browser left it if it has met it before."""
-        key = f"class-{class_code}" if class_code else fingerprint(exercise)
+        key = f"class-{class_code}" if class_code else self.key_among(fingerprints(exercise))
         with self._lock:
             if key not in self._sessions:
                 self._keep(self._folder / key / store.EXERCISE_FILE, exercise_to_bytes(exercise))
                 self._seat(key, exercise, class_code)
             self.show(Screen("exercise", key))
+
+    def key_among(self, prints: list[str]) -> str:
+        """An earlier release kept the work on an exercise under its own fingerprint."""
+        return next((each for each in prints if each in self.saved), prints[0])
 
     def _turn_to(self, screen: Screen) -> None:
         if screen.shows == "class":

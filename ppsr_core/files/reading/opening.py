@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,11 +20,13 @@ from ppsr_core.files.reading.tables.choices import ANY_TABLE, Choices, header_ke
 from ppsr_core.files.reading.tables.columns import note_ignored_columns
 from ppsr_core.files.reading.tables.contents.grid import grid_and_units
 from ppsr_core.files.reading.tables.contents.islands import read_split
+from ppsr_core.files.reading.tables.contents.technologies import read_technologies
 from ppsr_core.files.reading.tables.fields import Role
 from ppsr_core.files.reading.tables.findings import Findings, short_name
 from ppsr_core.files.reading.tables.sheet import Sheet
 from ppsr_core.files.reading.tables.table import Table, read_table
 from ppsr_core.files.reading.tables.unread import caution_about_unread
+from ppsr_core.files.technologies import TechnologyRow
 from ppsr_core.scenarios import changes as scenarios
 from ppsr_core.scenarios.study import Scenario, Study
 
@@ -46,6 +48,7 @@ class Reading:
     grid: Grid | None = None
     study: Study | None = None
     for_open_study: bool = False
+    technologies: Sequence[TechnologyRow] = ()
 
     @property
     def needs_units(self) -> bool:
@@ -74,6 +77,7 @@ def read_paths(
     islands: AnyPath | None = None,
     coordinates: AnyPath | None = None,
     choices: Choices | None = None,
+    technologies: AnyPath | None = None,
 ) -> Reading:
     """`case` is a grid file, a saved study or the name of a built-in case."""
     findings, name = Findings(choices or Choices()), os.fspath(case)
@@ -81,9 +85,10 @@ def read_paths(
     if base is None and name.replace("-", "").isalnum() and not Path(name[:200]).exists():
         known = ", ".join(TITLES)
         raise InputError(f"There is no file or built-in case '{name}'. Built in: {known}.")
-    paths = (None if base else case, units, coordinates, islands)
+    paths = (None if base else case, units, coordinates, islands, technologies)
+    roles = (Role.LINES, Role.UNITS, Role.BUSES, Role.ISLANDS, Role.TECHNOLOGIES)
     sources = []
-    for role, path in zip((Role.LINES, Role.UNITS, Role.BUSES, Role.ISLANDS), paths, strict=True):
+    for role, path in zip(roles, paths, strict=True):
         with findings.catching():
             sources += [] if path is None else [Source.at(path, role)]
     return _read(sources, base, findings)
@@ -108,14 +113,14 @@ def _read(sources: Iterable[Source], base: Study | None, findings: Findings) -> 
     note_ignored_columns(findings)
     caution_about_unread(files.sheets, findings)
     _check_choices_used(files, findings)
-    grid, study = None, None
+    grid, study, rows = None, None, read_technologies(tables[Role.TECHNOLOGIES])
     with findings.catching():
         own = Grid.of(base.case) if base else files.whole if isinstance(files.whole, Grid) else None
         grid, units = grid_and_units(files.name, own, tables, findings, base is None)
-        if grid and findings.clear and (study := _study(grid, units, base, findings)):
+        if grid and findings.clear and (study := _study(grid, units, base, rows, findings)):
             study = _with_splits(study, tables[Role.ISLANDS])
             study = _with_cautions(study, base, files, findings)
-    return Reading(findings, files.sheets, grid, study if findings.clear else None, kept)
+    return Reading(findings, files.sheets, grid, study if findings.clear else None, kept, rows)
 
 
 def _table(sheet: Sheet, role: Role, findings: Findings) -> Table:
@@ -164,10 +169,16 @@ def _check_choices_used(files: Sorted, findings: Findings) -> None:
 
 
 def _study(
-    grid: Grid, units: list[Unit] | None, base: Study | None, findings: Findings
+    grid: Grid,
+    units: list[Unit] | None,
+    base: Study | None,
+    rows: Sequence[TechnologyRow],
+    findings: Findings,
 ) -> Study | None:
     if units is None and findings.choices.black_starts is not None:
-        units, notes = assumed_units(grid, findings.choices.black_starts)
+        units, notes = assumed_units(
+            grid, findings.choices.black_starts, findings.choices.paper, rows
+        )
         findings.notes += notes
     if units is None and base and grid.buses == base.case.buses:
         return base

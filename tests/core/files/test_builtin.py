@@ -20,6 +20,12 @@ def test_each_case_is_whole_credited_and_honest_about_its_figures(name):
     assert name in CREDIT
 
 
+def test_loads_have_their_mvar_and_own_machines_their_names():
+    assert builtin_case("ieee30").bus_by_id["2"].load_mvar == 12.7
+    plant = builtin_case("illinois200").unit_by_id["189"]
+    assert (plant.name, plant.kind, plant.technology) == ("CLINTON 1 2 nuclear", "CL", "nuclear")
+
+
 def test_the_docs_carry_the_packages_credit():
     docs = (Path(__file__).parents[3] / "docs" / "credits.md").read_text(encoding="utf-8")
     assert CREDIT.partition("\n")[2] in docs

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from ppsr_core.case.edits import SetInService, apply_edits
 from ppsr_core.case.errors import InputError
+from ppsr_core.case.model import Shunt, VoltageLimits
 from ppsr_core.files.exercise import (
     HandIn,
     exercise_from_bytes,
@@ -124,3 +125,49 @@ def test_the_version_2_sample_still_opens():
     exercise = exercise_from_bytes((SAMPLES / "version-2.exercise.json").read_bytes())
     assert (exercise.case.switching_minutes, exercise.case.voltage.lowest_pu) == (5, 0.9)
     assert exercise.case.line_by_id["1-4"].branch.charging == 1.1
+
+
+def test_the_version_3_sample_still_opens_under_its_fingerprint():
+    exercise = exercise_from_bytes((SAMPLES / "version-3.exercise.json").read_bytes())
+    case = exercise.case
+    assert (case.star_points, case.bus_by_id["2"].shunts) == (("star",), (Shunt(0, -5, 2),))
+    assert (case.unit_by_id["3"].technology, case.lines[0].branch.source_mvar) == ("steam", -1)
+    assert fingerprint(exercise) == "8cfde9517f2f4ed0907c05c6"
+
+
+def with_every(exercise, table, **figures):
+    items = tuple(replace(item, **figures) for item in getattr(exercise.case, table))
+    return replace(exercise, case=replace(exercise.case, **{table: items}))
+
+
+@pytest.mark.parametrize("release", ["1.0", "1.1"])
+@pytest.mark.parametrize("name", ["ieee30", "ieee118"])
+def test_an_earlier_releases_result_is_taken_whatever_the_figures_that_no_rule_reads(name, release):
+    data = (SAMPLES / f"release-{release}.{name}.result.json").read_bytes()
+    exercise = builtin_exercises()[name]
+    later = with_every(exercise, "buses", name="New", load_mw=1, base_kv=1, load_mvar=1)
+    later = with_every(with_every(later, "lines", branch=None), "units", name="New", min_mw=1)
+    for same in (exercise, later):
+        assert hand_in_from_bytes(data, same).trainee == "A trainee"
+    rules = [{"voltage": VoltageLimits()}, {"reserve_percent": 5}, {"balance_limit_mw": 900}]
+    others = [replace(exercise, case=replace(exercise.case, **rule)) for rule in rules]
+    for other in (*others, with_every(exercise, "units", ramping_periods=1)):
+        with pytest.raises(InputError, match="another exercise"):
+            hand_in_from_bytes(data, other)
+
+
+@pytest.mark.parametrize(
+    ("rule", "table", "figure"),
+    [
+        ({"balance_limit_mw": 900}, "buses", {"load_mw": 1}),
+        ({"switching_minutes": 5}, "lines", {"switching_minutes": 1}),
+        ({"voltage": VoltageLimits()}, "buses", {"other_shunts": (Shunt(0, 1),)}),
+        ({"voltage": VoltageLimits()}, "lines", {"branch": None}),
+        ({"voltage": VoltageLimits()}, "units", {"max_mvar": 1}),
+    ],
+)
+def test_a_figure_tells_exercises_apart_once_a_rule_reads_it(rule, table, figure):
+    plain = builtin_exercises()["ieee30"]
+    ruled = replace(plain, case=replace(plain.case, **rule))
+    assert fingerprint(with_every(plain, table, **figure)) == fingerprint(plain)
+    assert fingerprint(with_every(ruled, table, **figure)) != fingerprint(ruled)

@@ -18,7 +18,8 @@ class Choices:
     """`columns` maps a table and a header to a meaning, or to None for a column to ignore.
 
     `roles` says what a table is to be read as, and `titled` does so by a table's title alone.
-    `black_starts` asks for generated units, and `assumed` marks a table's own as assumed.
+    `black_starts` asks for generated units, and `paper` for IEEE-118's in place of the grid's own
+    machines. `assumed` marks a table's own units as assumed.
     """
 
     columns: Mapping[tuple[str, str], Meaning | None] = field(default_factory=dict)
@@ -28,6 +29,7 @@ class Choices:
     black_starts: int | None = None
     assumed: bool = False
     titled: Mapping[str, tuple[Role, ...]] = field(default_factory=dict)
+    paper: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *DECIMAL_MARKS):

@@ -21,6 +21,7 @@ class Role(StrEnum):
     LOADS = "loads"
     GENERATORS = "generators"
     SHUNTS = "shunts"
+    TECHNOLOGIES = "technologies"
 
 
 class Base(StrEnum):
@@ -137,6 +138,7 @@ _MEASURES = {
         Measure("MW/h", 1 / 60, "mwh mwhr mwhour mwperh mwperhr mwperhour"),
     ),
     "share": (Measure("%/min", 0.01, "pctmin pctpermin pctminute percentmin percentperminute"),),
+    "percent": (Measure("%", 1, "pct percent"),),
     "voltage": (Measure("kV", 1, "kv"),),
     "north": (Measure("°N", 1, "n deg degrees degn"), Measure("°S", -1, "s degs")),
     "east": (Measure("°E", 1, "e deg degrees dege"), Measure("°W", -1, "w degw")),

@@ -20,7 +20,7 @@ _BASE = re.compile(
 )
 _OF_BASE = re.compile(r"base|\bp\.?u\b|per.?(unit|cent)|%|\bon \d", re.IGNORECASE)
 _MEASURES = {s for field in FIELDS.values() for m in field.measures for s in m.spellings.split()}
-_MAIN_ROLES = (Role.LINES, Role.UNITS, Role.BUSES, Role.ISLANDS)
+_MAIN_ROLES = (Role.LINES, Role.UNITS, Role.BUSES, Role.ISLANDS, Role.TECHNOLOGIES)
 
 
 @dataclass(frozen=True)

@@ -104,6 +104,8 @@ def _likely_role(
     if _has_ends(headers, "bus" in sure) and "cranking_power" not in units:
         return Role.LINES
     placed = units.keys() & {"bus", "bus_name"}
+    if not placed and {"technology", "cranking_share"} <= found(Role.TECHNOLOGIES).keys():
+        return Role.TECHNOLOGIES
     of_shunts = subject in (Subject.SHUNTS, Subject.REACTORS) and not sure & _RESTORATION
     if placed and of_shunts and found(Role.SHUNTS).keys() & {"shunt_mvar", "step_mvar"}:
         return Role.SHUNTS
