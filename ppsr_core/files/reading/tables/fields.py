@@ -21,6 +21,7 @@ class Role(StrEnum):
     LOADS = "loads"
     GENERATORS = "generators"
     SHUNTS = "shunts"
+    TECHNOLOGIES = "technologies"
 
 
 class Base(StrEnum):
@@ -39,7 +40,7 @@ class Form(StrEnum):
     NUMBER = "a number"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Measure:
     """A unit of measure. `factor` leads to MW, minutes or MW a minute. `spellings` are compact.
 
@@ -53,7 +54,7 @@ class Measure:
     per_km: float = 0.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Field:
     """`spellings` are headers besides the title. `loose` ones yield to any that is not.
 
@@ -137,6 +138,7 @@ _MEASURES = {
         Measure("MW/h", 1 / 60, "mwh mwhr mwhour mwperh mwperhr mwperhour"),
     ),
     "share": (Measure("%/min", 0.01, "pctmin pctpermin pctminute percentmin percentperminute"),),
+    "percent": (Measure("%", 1, "pct percent"),),
     "voltage": (Measure("kV", 1, "kv"),),
     "north": (Measure("°N", 1, "n deg degrees degn"), Measure("°S", -1, "s degs")),
     "east": (Measure("°E", 1, "e deg degrees dege"), Measure("°W", -1, "w degw")),
