@@ -5,7 +5,6 @@ and PSS/E, UCTE, CGMES and IIDM files to pypowsybl. With no file, it takes the g
 programs bring with them. It fails if a line's end, or a bus's shunts, are off by over 0.01 MVA.
 """
 
-import argparse
 import cmath
 import logging
 import math
@@ -17,6 +16,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from importlib.util import find_spec
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -255,15 +255,15 @@ def bundled(folder: Path) -> Iterator[Path]:
 
 
 def main() -> None:
-    from measure import print_table
+    from measure import arguments, print_table
 
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = arguments(__doc__)
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE")
     warnings.simplefilter("ignore")
     logging.disable()
-    rows, matched = [], True
+    options, rows, matched = parser.parse_args(), [], True
     with tempfile.TemporaryDirectory() as folder:
-        for path in parser.parse_args().files or bundled(Path(folder)):
+        for path in options.files or islice(bundled(Path(folder)), 1 if options.quick else None):
             try:
                 worst, count = mismatch(path)
                 rows.append([path.name, f"{count:,}", f"{worst:.1e}"])

@@ -5,7 +5,8 @@ pandapower's own reader imports and calls whatever a file names, so it is not us
 
 import json
 import math
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Iterator
 from typing import Any
 
 from ppsr_core.case.errors import InputError, Problem
@@ -71,28 +72,30 @@ def plain(value: Any) -> str:
     return tidy(str(value)[:200]).encode(errors="replace").decode() if value is not None else ""
 
 
-def json_tables(file: File, wanted: Callable[[str], object]) -> Tables:
-    """The network's single values make the one row of the table 'parameters'."""
+def json_tables(file: File, known: frozenset[str], passed_over: re.Pattern[str]) -> Tables:
+    """The known tables, and any other that is not passed over.
+
+    The network's single values make the one row of the table 'parameters'.
+    """
     with limits.refusing("This pandapower file is damaged. Save it again with to_json."):
         net = _unwrapped(json.loads(file.text))
         tables = {"parameters": [Element("parameters", 0, net)]}
-        for name in filter(wanted, net):
-            if isinstance(net[name], dict) and "Frame" in net[name].get("_class", ""):
-                frame = _unwrapped(net[name])
-                # A table with two indexes is saved column by column.
-                if net[name].get("orient", "split") == "split":
-                    pairs = zip(frame["index"], frame["data"], strict=True)
-                    tables[name] = list(_elements(name, frame["columns"], pairs))
+        for name, value in net.items():
+            is_table = isinstance(value, dict) and value.get("orient") == "split"
+            if name in known or (is_table and not passed_over.fullmatch(name)):
+                frame = _unwrapped(value)
+                pairs = zip(frame["index"], frame["data"], strict=True)
+                tables[name] = list(_elements(name, frame["columns"], pairs))
     return tables
 
 
-def workbook_tables(file: File, wanted: Callable[[str], object]) -> Tables:
+def workbook_tables(file: File, known: frozenset[str], passed_over: re.Pattern[str]) -> Tables:
     from ppsr_core.files.reading.tables.workbook import opened_workbook
 
     tables = {}
     with limits.refusing("This workbook is damaged. Save it again with to_excel."):
         book = opened_workbook(file)
-        for name in filter(wanted, book.sheetnames):
+        for name in (n for n in book.sheetnames if n in known or not passed_over.fullmatch(n)):
             rows = book[name].iter_rows(values_only=True)
             columns = next(rows, ())[1:]
             pairs = ((row[0], row[1:]) for row in rows if any(c is not None for c in row))

@@ -58,7 +58,7 @@ _ENDS = {
 
 def read_network(file: File) -> tuple[Grid, list[str]]:
     read = workbook_tables if file.members else json_tables
-    tables = read(file, lambda name: name in _READ or not _PASSED_OVER.fullmatch(name))
+    tables = read(file, _READ, _PASSED_OVER)
     net = _Net(defaultdict(list, tables))
     net.add_links()
     net.add_generators()
