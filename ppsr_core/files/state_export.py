@@ -32,7 +32,8 @@ def state_name(case: Case, reading: Reading) -> str:
     island = _stem(root)
     # Most disks tell no capitals from small letters. No stem holds '_no', which is no hex number.
     if sum(_stem(other).lower() == island.lower() for other in case.black_starts) > 1:
-        island = f"{island[:32]}_no{list(case.black_starts).index(root) + 1}"
+        start = re.sub(r"_[0-9a-f]*$", "", island[:32])
+        island = f"{start}_no{list(case.black_starts).index(root) + 1}"
     return f"island_{island}_at_{reading.period * MINUTES_PER_PERIOD:03}_min"
 
 

@@ -20,6 +20,7 @@ _ACROSS = np.array([[1j, -1j, 1, 1], [-1j, 1j, 1, 1]])
 _OWN = np.array([[0, 0, 2, 0], [0, 0, 0, 2]])
 # An admittance that holds the first bus at its voltage.
 _HOLDING_MVA = 1e4
+_HOLDING_SHARE = 1e-10
 
 
 class Step(NamedTuple):
@@ -162,7 +163,11 @@ class Linearised:
         shunts = self._pu[network.shunts.places] ** 2 * network.shunts.mva.conj()
         self._by_share = np.array([shunts.real, shunts.imag])
         of_lines = self._line_blocks(point.volts, prices, line_prices)
-        self._factors = equations.factorised(of_lines, self._bus_blocks(point.shares))
+        of_buses = self._bus_blocks(point.shares)
+        # The first angle stays, since turning them all changes nothing else. What holds it must
+        # not be rounded away beside a line of hardly any impedance.
+        of_buses[0, 2, 0] = max(1, _HOLDING_SHARE * of_lines[:, 4, 0].max(initial=0))
+        self._factors = equations.factorised(of_lines, of_buses)
 
     def _line_blocks(self, volts: Phasors, prices: Reals, line_prices: Reals) -> Reals:
         network, ends = self._network, self._network.ends
@@ -193,7 +198,6 @@ class Linearised:
         blocks[:2, 2:] = by_bus(-of_share * self._by_share * self._by_share[:, None])
         blocks[0, 2] -= of_power[0]
         blocks[1, 3] -= of_power[1]
-        blocks[2, 0, 0] = 1  # The first angle stays, since turning them all changes nothing else.
         blocks[3, 1] = self._pu**2 / of_pu
         return blocks.transpose(2, 0, 1)
 
