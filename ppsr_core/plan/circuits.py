@@ -24,26 +24,29 @@ def circuits_beside(case: Case, line: Line) -> list[Line]:
     return [each for each in others if each.other_end(line.source) == line.target]
 
 
-def joint_rating(circuits: Sequence[Line]) -> float:
-    """What they carry together, shared by their admittances, when the first is at its rating."""
-    branches = [branch_of(line) for line in circuits]
-    admittances = [1 / complex(b.resistance, b.reactance) for b in branches]
-    volts = min(
-        (b.rating_mva or math.inf) / abs(y) for b, y in zip(branches, admittances, strict=True)
-    )
-    return volts * abs(sum(admittances)) if volts < math.inf else volts
-
-
 def reinforced(case: Case, line: Line) -> Branch:
-    """The line's figures, with the rating that it has beside the circuits that help it most."""
+    """The line's figures, with the impedance and rating that the circuits beside it could give."""
     best, spare = [line], circuits_beside(case, line)
-    if not spare:
-        return branch_of(line)
     while spare:
-        spare.remove(added := max(spare, key=lambda each: joint_rating([*best, each])))
-        if joint_rating([*best, added]) >= joint_rating(best):
+        spare.remove(added := max(spare, key=lambda each: _strength([*best, each])))
+        if _strength([*best, added]) > _strength(best):
             best.append(added)
-    return replace(branch_of(line), rating_mva=joint_rating(best))
+    if len(best) == 1:
+        return branch_of(line)
+    joint, mva = 1 / sum(map(_admittance, best)), _strength(best)[0]
+    return replace(branch_of(line), resistance=joint.real, reactance=joint.imag, rating_mva=mva)
+
+
+def _strength(circuits: Sequence[Line]) -> tuple[float, float]:
+    """The MVA that they carry together when one reaches its rating, and then their admittance."""
+    joint = abs(sum(map(_admittance, circuits)))
+    drops = ((branch_of(c).rating_mva or math.inf) / abs(_admittance(c)) for c in circuits)
+    return joint and joint * min(drops), joint
+
+
+def _admittance(line: Line) -> complex:
+    branch = branch_of(line)
+    return 1 / complex(branch.resistance, branch.reactance)
 
 
 def other_order(
@@ -89,7 +92,7 @@ def _strained(period: AcPeriod, fault: AcFault, places: list[int]) -> list[int]:
 
 def _next_circuit(case: Case, end: Situation, line: Line, spare: list[Line]) -> Line:
     closed = [line, *(each for each in circuits_beside(case, line) if each.id in end.closed)]
-    return max(spare, key=lambda each: joint_rating([*closed, each]))
+    return max(spare, key=lambda each: _strength([*closed, each]))
 
 
 def _given_mvar(line: Line) -> float:

@@ -105,7 +105,7 @@ class TooFar(Reason):
 
     @property
     def claim(self) -> str:
-        minute, line = self.paths[self.unit.bus]
+        minute, line, _ = self.paths[self.unit.bus]
         cause = ", when its black-start unit first gives any"
         if line:
             cause = f": its fastest path is {path_words(self.paths, self.unit.bus)}"

@@ -15,6 +15,7 @@ class Arrival(NamedTuple):
 
     minute: float
     line: Line | None
+    is_star_point: bool = False
 
     @property
     def period(self) -> int:
@@ -39,7 +40,8 @@ def fastest_paths(
         minute, hops, _, bus, feeder = heapq.heappop(heap)
         if bus in found:
             continue
-        found[bus] = Arrival(minute, feeder and _strongest_like(case, feeder, bus))
+        feeder = feeder and _strongest_like(case, feeder, bus)
+        found[bus] = Arrival(minute, feeder, case.is_star_point(bus))
         for line in case.lines_at[bus]:
             other = line.other_end(bus)
             is_open = other not in case.black_starts and (within is None or other in within)
@@ -72,7 +74,7 @@ def path_words(paths: Mapping[str, Arrival], bus: str) -> str:
         bus = line.other_end(bus)
         if not (line.is_winding and bus == line.target):
             buses.append(bus)
-    return " → ".join(reversed(buses))
+    return " → ".join(bus for bus in reversed(buses) if not paths[bus].is_star_point)
 
 
 def just_in_time(

@@ -5,7 +5,9 @@ import signal
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -172,6 +174,40 @@ def test_check_fails_a_plan_of_the_papers_rules_in_a_planners_words(ppsr):
     assert (code, printed["passed"]) == (1, False)
     words = r"Island \d+ at 5 min: its lines give [\d.]+ Mvar, and it can absorb [\d.]+"
     assert any(re.fullmatch(words, fault["text"]) and fault["period"] == 1 for fault in faults)
+
+
+@pytest.fixture
+def two_plants(ppsr):
+    plant = "Grand Valley Power Plant No."
+    Path("lines.csv").write_text(
+        f"Source,Target,R (pu),X (pu)\n{plant} 1,East,0.01,0.05\n{plant} 2,West,0.01,0.05\n"
+    )
+    Path("units.csv").write_text(
+        "Bus,Type,Capacity (MW),Critical load (MW)\n"
+        f"{plant} 1,BS,20,\n{plant} 2,BS,30,\nEast,CL,,10\nWest,CL,,15\n"
+    )
+    assert ppsr("solve lines.csv --units units.csv --out plan.ppsr.json")[0] == 0
+    return [f"{plant} 1", f"{plant} 2"]
+
+
+def test_check_writes_a_file_for_each_island_however_long_its_id(ppsr, two_plants):
+    code, out, _ = ppsr("check plan.ppsr.json --json --states-to states")
+    assert (code, json.loads(out)["stopped"]) == (0, False)
+    assert len(list(Path("states").iterdir())) == len(two_plants)
+
+
+def test_check_tells_its_progress_and_which_islands_its_time_limit_left(
+    ppsr, two_plants, monkeypatch
+):
+    # The check reads the clock as it begins, and twice before each search.
+    monkeypatch.setattr("ppsr_cli.check.time", SimpleNamespace(monotonic=count(0, 4).__next__))
+    code, out, err = ppsr("check plan.ppsr.json --json --time-limit 10")
+    printed = json.loads(out)
+    assert (code, printed["stopped"], printed["unchecked"]) == (1, True, two_plants[1:])
+    assert [island["checked"] for island in printed["islands"]] == [True, False]
+    assert f"stopped before its end, with island {two_plants[1]} not" in printed["verdict"]
+    assert f"checking island {two_plants[0]} (1 of 2) at 5 min" in err
+    assert "A longer --time-limit" in err
 
 
 def test_a_proof_goes_into_a_new_folder_and_never_among_other_files(ppsr):

@@ -9,6 +9,7 @@ from ppsr_core.case.edits import SetInService, apply_edits
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.exercise_builtin import builtin_exercises
 from ppsr_core.methods.paper import try_random_splits
+from ppsr_core.methods.searching import SharedSearch
 from ppsr_core.plan.changes import changed_buses
 from ppsr_core.plan.schedule import Schedule
 from tests.support.operable import PATIENT, operable, operable_ieee118, solved_to
@@ -91,9 +92,16 @@ def test_a_plan_that_the_estimate_just_misses_is_found_all_the_same():
     assert solved_to(only_by_the_long_line(0.53), 10_000, time_limit=60).plan
 
 
-def test_a_case_whose_search_fails_gets_its_cause_and_a_cure_that_works():
-    case = only_by_the_long_line(0.7)
-    result = solve(case, replace(PATIENT, time_limit=8, explain=True))
+def test_a_case_whose_search_fails_gets_its_cause_and_a_cure_that_works(monkeypatch):
+    def has_given_up(search):
+        return finished(search) or (
+            search.progress.case is case and search.has_stalled and search.near_misses
+        )
+
+    # The search ends by the work that it has done, so that a busy machine changes nothing.
+    case, finished = only_by_the_long_line(0.7), SharedSearch.finished
+    monkeypatch.setattr(SharedSearch, "finished", has_given_up)
+    result = solve(case, replace(PATIENT, explain=True))
     assert (result.status, result.plan) == (Status.UNKNOWN, None)
     assert "Island 1" in result.reason
     assert "Mvar" in result.reason

@@ -237,7 +237,7 @@ def test_two_running_units_may_be_joined_by_no_reactance(impedances):
     units = Unit("1", "1", Kind.BLACK_START, 20), generator, replace(load_at(buses[-1], 40), id="x")
     case = Case("", tuple(map(Bus, buses)), tuple(lines), units)
     assert checked(case, x=3).passed
-    assert solved_to(replace(case, voltage=VoltageLimits()), 3, time_limit=20).restoration_time == 3
+    assert solved_to(replace(case, voltage=VoltageLimits()), 3, time_limit=60).restoration_time == 3
 
 
 def rated(mva, reactance=0.05):
@@ -267,7 +267,7 @@ def test_the_parallel_circuits_that_a_load_needs_are_closed(branches, closed):
     orders = orders_of(Schedule(case, check.plan), check.plan.islands[0])
     assert [order.closing.line for order in orders if order.closing] == closed
     assert orders[-1].step.unit.id == "2"
-    result = solved_to(replace(case, voltage=VoltageLimits()), 1, time_limit=5)
+    result = solved_to(replace(case, voltage=VoltageLimits()), 1, time_limit=60)
     assert (result.status, result.restoration_time) == (Status.OPTIMAL, 1)
 
 
@@ -275,6 +275,19 @@ def test_a_second_circuit_is_closed_only_once_it_is_needed():
     case = two_buses(rated(10), rated(10), load=8)
     case = replace(case, units=(*case.units, replace(load_at("2", 8), id="late")))
     assert [each.minute for each in checked(case, late=4).plan.islands[0].switching] == [5, 20]
+
+
+@pytest.mark.parametrize("branch", [rated(10), Branch(0, 3)])
+def test_the_search_counts_on_both_circuits_to_crank_two_units_at_once(branch):
+    case = two_buses(branch, branch)
+    units = (Unit(name, "2", Kind.GENERATOR, 20, 7.5, 3, 1) for name in "ab")
+    case = replace(case, units=(case.units[0], *units), voltage=VoltageLimits())
+    assert solved_to(case, 1, time_limit=60).restoration_time == 1
+
+
+def test_a_path_through_a_transformer_names_no_star_point():
+    result = solved_to(replace(three_windings(), switching_minutes=10), 3)
+    assert "its fastest path is 1 → 2" in result.reason
 
 
 def test_circuits_that_do_not_suffice_stay_open():

@@ -86,6 +86,7 @@ STRAINS = {
     "a shunt before a tap": lambda x: chain(Branch(0, 0.1, tap=0.9, source_mvar=100 * x), mvar=30),
     "a shunt's MW": lambda x: chain(Branch(0, 0.01, source_mw=20), load=300 * x),
     "parallel circuits": lambda x: with_twin(chain(Branch(0.01, 0.1, rating_mva=25), load=100 * x)),
+    "long parallel circuits": lambda x: with_twin(chain(Branch(0.1, 0.6), load=150 * x)),
     "a star point": lambda x: with_star(chain(Branch(0.01, 0.1), load=150 * x, mvar=30)),
     "rating": lambda x: chain(Branch(0.01, 0.1, rating_mva=50), load=100 * x),
     "tap at the near end": lambda x: chain(Branch(0, 0.1, tap=1 + 0.4 * x)),
