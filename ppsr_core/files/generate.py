@@ -126,7 +126,7 @@ def _plant(id: str, bus: str, machines: list[Machine], rows: Rows) -> Unit:
     capacity = _total([_mw(machine) for machine in machines]) or 0.0
     drawn = _rounded(capacity * row.cranking_percent / 100)
     names = dict.fromkeys(machine.name for machine in machines if machine.name)
-    unit = Unit(id, bus, Kind.CRITICAL_LOAD, 0.0, drawn, name=listed(names, most=3), assumed=True)
+    unit = Unit(id, bus, Kind.CRITICAL_LOAD, 0.0, drawn, name=listed(names, most=2), assumed=True)
     if largest.technology is Technology.NUCLEAR:
         return replace(unit, technology=largest.technology)
     return replace(
