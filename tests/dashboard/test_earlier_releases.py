@@ -31,9 +31,7 @@ BROWSERS = pytest.mark.parametrize("cookie", ["a" * 64, "b" * 64], ids=["1.0", "
 
 
 @pytest.fixture
-def serve(tmp_path, monkeypatch):
-    # No test here looks at a drawing.
-    monkeypatch.setattr("dashboard.server.sessions.with_positions", lambda study: study)
+def serve(tmp_path):
     states = []
 
     def start(study):
