@@ -12,13 +12,21 @@ from ppsr_core.files.reading.tables.fields import FIELDS, Field, Form, Measure, 
 _OWNERS = ("generator", "gen", "unit")
 _ID_ENDINGS = ("number", "num", "no", "nr", "id")
 _LONGEST_HEADER = 80
-_MVA = r"(?<![\d.,])(\d{1,3}[, ]\d{3}|\d{1,6}(?:\.\d+)?)"
-_BASE = re.compile(
-    rf"(?:\b(?:on|at) )?(?:\ban? )?(?:s?base(?: of)?\W*)?{_MVA}[ -]?MVA(?: base)?"
-    rf"|(?:base\W*MVA|MVA\W*base|s_?base)[^\w.]*{_MVA}",
-    re.IGNORECASE,
-)
-_OF_BASE = re.compile(r"base|\bp\.?u\b|per.?(unit|cent)|%|\bon \d", re.IGNORECASE)
+_SIZE = r"(?<![\d.,])(?P<size>\d{1,3}[, ]\d{3}|\d{1,6}(\.\d+|,\d\d?)?)(?![.,]?\d)"
+_VA = r"(?P<prefix>[kMG])VA"
+_NAMED = r"(s_?b(ase)?|base( power)?)"
+# The surest wording first, as a title may hold a rating too.
+_BASES = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        rf"(\bon (an? )?)?{_SIZE}[ -]?{_VA}[ -](system )?base\b",
+        rf"(\bon (an? )?)?\b{_NAMED}( of| is)?\W*{_SIZE} ?{_VA}",
+        rf"\b{_NAMED}[\W_]*{_VA}[^\w.]*{_SIZE}",
+        rf"{_VA}[\W_]*base[^\w.]*{_SIZE}",
+        rf"\bs_?base[^\w.]*{_SIZE}(?P<prefix>)",
+        rf"(\bon (an? )?|(?<=pu)\W+|(?<=p\.u\.)\W+|(?<=per unit)\W+|(?<=%)\W*){_SIZE} ?{_VA}",
+    )
+]
 _MEASURES = {s for field in FIELDS.values() for m in field.measures for s in m.spellings.split()}
 _MAIN_ROLES = (Role.LINES, Role.UNITS, Role.BUSES, Role.ISLANDS, Role.TECHNOLOGIES)
 
@@ -55,7 +63,7 @@ def compact(text: str) -> str:
     text = unicodedata.normalize("NFKD", text).casefold().replace("%", "pct")
     # 'B/2' is not 'B2', and 'B (uS)' is not 'Bus'.
     text = re.sub(r"1?[/\u2044] ?2(?!\d)", "half", text)
-    text = re.sub(r"(?<=[ (\[_/])us(?![a-z])|^us(?=/|$)", "\u03bcs", text)
+    text = re.sub(r"(?<=[ (\[_/])u ?s(?![a-z])|^us(?=/|$)", "\u03bcs", text)
     return re.sub(r"[\W_]+", "", text)
 
 
@@ -100,18 +108,24 @@ def names_measure(header: str, field: Field) -> bool:
 
 def base_in(text: str) -> float | None:
     """The MVA of 'per unit on a 1,000 MVA base', or of 'Base MVA: 1000'."""
-    found = _BASE.search(text) if _OF_BASE.search(text) else None
-    return float(re.sub("[, ]", "", found[1] or found[2])) or None if found else None
+    if not (found := _base_match(text)):
+        return None
+    size = float(re.sub(r"[, ](?=\d{3})", "", found["size"]).replace(",", "."))
+    return size * {"k": 1e-3, "g": 1e3}.get(found["prefix"].lower(), 1) or None
 
 
 def without_base(header: str) -> str:
-    return _BASE.sub("", header) if base_in(header) else header
+    return header.replace(found[0], " ") if (found := _base_match(header)) else header
+
+
+def _base_match(text: str) -> re.Match[str] | None:
+    return next(filter(None, (pattern.search(text) for pattern in _BASES)), None)
 
 
 def match(header: str, role: Role) -> Match:
     # A capital S in brackets is siemens, and no plural.
     header = re.sub(r"[(\[]S[)\]]$", " in S", header[:_LONGEST_HEADER])
-    header = re.sub(r"(?<=[\s(\[])S(?=/)", "siemens", header)
+    header = re.sub(r"(?<=[\s(\[])(?<!u )S(?=/)", "siemens", header)
     name, known = compact(without_base(header)), _known(role)
     if name in known:
         return known[name]

@@ -14,6 +14,7 @@ from ppsr_core.files.reading.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, 
 from ppsr_core.files.reading.tables.cells import KINDS, Cell, is_blank, is_figure, label_of, text_of
 from ppsr_core.files.reading.tables.fields import Role
 from ppsr_core.files.reading.tables.headers import (
+    base_in,
     compact,
     ends_from_nought,
     is_measure,
@@ -246,13 +247,14 @@ def _filled(row: Sequence[Cell]) -> list[Cell]:
 
 
 def _are_measures(row: Sequence[Cell]) -> bool:
-    """A second header row, of 'MW' and 'min'. If it names no bus, some may be unknown."""
+    """A second header row, of 'MW' and 'min'. Beside two such, or no bus, some may be unknown."""
     cells = _filled(row)
     known = [cell for cell in cells if isinstance(cell, str) and is_measure(cell)]
     shaped = [cell for cell in cells if isinstance(cell, str) and _LIKE_MEASURE.fullmatch(cell)]
     if not any(len(cell) > 1 or cell == "%" for cell in known + shaped):
         return False
-    no_data = not _filled(row[:1]) and not any(map(is_figure, cells))
+    telling = not _filled(row[:1]) or sum(len(cell) > 1 or cell == "%" for cell in known) > 1
+    no_data = telling and not any(map(is_figure, cells))
     return len(known) == len(cells) or no_data
 
 
@@ -266,7 +268,8 @@ def _is_aside(row: Sequence[Cell], at_foot: bool) -> bool:
     # A plant may be called Total, but then its row holds other words too.
     total = _TOTAL.fullmatch(first) and all(map(is_figure, _filled(row)[1:]))
     remark = at_foot and " " in first and first.count(" ") + first.count(":") > 1
-    return bool(comment or total or remark)
+    base = "va" in first.casefold() and base_in(" ".join(map(text_of, row[:3])))
+    return bool(comment or total or remark or base)
 
 
 def _distinct(titles: list[str]) -> tuple[str, ...]:

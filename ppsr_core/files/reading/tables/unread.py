@@ -35,14 +35,16 @@ _WORDS = {
     _ELECTRICAL: "ohm ohms \u03c9 siemens \u03bcs nf \u03bcf charging susceptance capacitance "
     "reactance resistance impedance inductance conductance admittance tap rating derating shunt "
     "mvar kvar reactor capacitor compensation",
-    "Mvar": "mvar mvars kvar reactive q leading lagging",
+    "Mvar": "mvar mvars kvar var vars reactive q qmin qmax qlow qhigh leading lagging inductive "
+    "capacitive pf factor",
 }
 _OF_LINES = (
     "mva kva ka amps ampacity imax ratio shift shifter winding windv parallel circuits uk ukr vk "
-    "vkr magnetising magnetizing mag"
+    "vkr magnetising magnetizing mag current thermal limit smax pmax phase angle turns comp base "
+    "us lines"
 )
 _ENDINGS = {"times": "min h s", _ELECTRICAL: "km pu"}
-_SYMBOL = re.compile(r"[rxzbgyc](l|c|m|s|sh|t|pu|ohms?)?")
+_SYMBOL = re.compile(r"[jw]?[rxzbgc](l|c|ch|m|s|sh|t|pu|ohms?)?|y(sh)?")
 _IMPEDANCE = re.compile(r"[xz](l|s|t|pu|ohms?)?|reactance|impedance|inductance|ohms?|\u03c9|[uv]k")
 _STATE_WORDS = "status service open closed switch breaker position available availability critical"
 _STATE_CELLS = "planned proposed future retired mothballed decommissioned inactive unavailable"
@@ -52,12 +54,12 @@ _HARMLESS = re.compile(
     r"period\d+|vmin(pu)?|angmin|v(mag|m|max|setpoint)?pu|load(id|name|number|no)|length.*"
     r"|(lte|ste|emergency)rating.*|rat(e|ing)[bc23](mva)?|(?!.*rating).*factor.*|[rxbgc]0.*"
     r"|q(g|gen|set)(mvar)?|(mvar|reactive)(inj|gen|output|dispatch).*|genmvar|hr(avg|incr)\d+"
-    r"|min(imum)?(up|down|run|on|off)time.*|pump(ing)?load.*|.*(outage|out|repair)(rate|time|dur).*"
+    r"|min(imum)?(up|down|run|on|off)time.*|pump(ing)?load.*|rampdown.*|.*heatrate.*|startheat.*"
+    r"|(forced|scheduled)(outage|maint).*|meantime.*|(mw|mva|p|q)?flow.*|loading(pct)?|lossesmw"
+    r"|(from|to|start|end)[xy]|.*coord(inate)?|ang(le)?(diff)?(min|max).*"
 )
-_HARMLESS_WORDS = (
-    "cost costs price emission emissions heat mttf mttr mtbf inertia damping efficiency mwh "
-    "flow loading coord coordinate"
-)
+_HARMLESS_WORDS = "cost costs price emission emissions mttf mttr mtbf inertia damping efficiency"
+_VOLT_AMPERES = re.compile(r"(?<![a-z])[kMG]VA\b", re.IGNORECASE)
 _MOST_CELLS_SEEN, _MOST_ROWS_SEEN = 2_000, 50
 
 
@@ -86,7 +88,7 @@ def caution_about_unread(
 def _caution_about_base(sheet: Sheet, findings: Findings) -> None:
     rows = (sheet.headers, *(row for _, row in sheet.rows[:_MOST_ROWS_SEEN]))
     text = " ".join([*sheet.remarks, *(text_of(cell)[:200] for row in rows for cell in row[:4])])
-    if (base := base_in(text) or BASE_MVA) != BASE_MVA:
+    if (base := base_in(text[:_MOST_CELLS_SEEN]) or BASE_MVA) != BASE_MVA:
         cure = "It counts only above the lines' own header, or in a column Base MVA."
         findings.caution(sheet, None, f"it names a base of {base:g} MVA. {cure}", False, True)
 
@@ -100,16 +102,21 @@ def _is_impedance(column: Column) -> bool:
 def _wanted(roles: tuple[Role, ...], electrical: bool) -> list[str]:
     """A generator's times and ohms would have no use, even if they were understood."""
     wanted = ["times"] if {Role.UNITS, Role.LINES, Role.BUSES, Role.LOADS} & {*roles} else []
-    if not electrical:
-        return [*wanted, "MW"]
-    return [*wanted, "MW", "Mvar" if {Role.UNITS, Role.GENERATORS} & {*roles} else _ELECTRICAL]
+    figures = "Mvar" if {Role.UNITS, Role.GENERATORS} & {*roles} else _ELECTRICAL
+    return [figures] * electrical + wanted + ["MW"]
 
 
 def _caution_about_remarks(
     sheet: Sheet, columns: list[Column], of_units: bool, findings: Findings
 ) -> None:
     """A title such as 'All in kW' is not applied, as it may speak of only some columns."""
+    per_unit = any(c.meaning and c.meaning.field.key == "reactance" for c in columns)
     for remark in sheet.remarks:
+        if per_unit and _may_name_base(remark) and not base_in(remark):
+            text = (
+                f"{quoted(remark)} is not understood. If it names a base, write 'Base MVA: 1000'."
+            )
+            findings.caution(sheet, None, text, of_units)
         words = [word for word in words_of(remark.replace("%", " percent ")) if len(word) > 1]
         for column in columns:
             if not (meaning := column.meaning) or column.chosen or not meaning.measure:
@@ -120,6 +127,12 @@ def _caution_about_remarks(
                 read = f"column '{column.header}' is read in {meaning.measure.name}"
                 text = f"{read}, though the table says {quoted(remark)}."
                 findings.caution(sheet, column.header, text, of_units, is_open=True)
+
+
+def _may_name_base(remark: str) -> bool:
+    other = set(re.findall(r"\d+", remark)) - {"100", "0"} and not re.search(r"100 ?MVA", remark)
+    bound = {"above", "over", "below", "under"} & {*words_of(remark)}
+    return bool(other and _VOLT_AMPERES.search(remark) and not bound)
 
 
 def holds_data(sheet: Sheet) -> bool:
@@ -135,12 +148,15 @@ def _is_datum(cell: Cell) -> bool:
 
 def _matters(sheet: Sheet, header: str, roles: tuple[Role, ...], columns: list[Column]) -> bool:
     words = set(words_of(header))
+    keys = {column.meaning.field.key for column in columns if column.meaning}
+    if Role.UNITS in roles and re.fullmatch("(rated)?(powerfactor|pf)", compact(header)):
+        return not keys & {"min_mvar", "max_mvar"}
     if _HARMLESS.fullmatch(compact(header)) or words & {*_HARMLESS_WORDS.split()}:
         return False
     if "ramp" in words and Role.GENERATORS in roles:
         return False
     if "warm" in words:
-        return not any(c.meaning and c.meaning.field.key == "cranking_time" for c in columns)
+        return "cranking_time" not in keys
     if roles == (Role.ISLANDS,):
         # A published split comes with its units and its plan, but buses' own data would be lost.
         return bool(match(header, Role.BUSES).meanings) and sheet.role is Role.ISLANDS
@@ -159,14 +175,14 @@ def _held(header: str, cells: list[Cell], roles: tuple[Role, ...], wanted: list[
     if {"parallel", "circuits", "ratio"} & {*words} and set(map(label_of, filled)) == {"1"}:
         return None
     suffixes = {compact(figure.suffix) for figure in figures}
+    of_lines = {*words} & {*_OF_LINES.split()} or any(map(_SYMBOL.fullmatch, words))
+    if of_lines and Role.LINES in roles and _ELECTRICAL in wanted:
+        return _ELECTRICAL
     for held in wanted:
         signs, endings = _WORDS[held].split(), _ENDINGS.get(held, "").split()
         named = any(word in signs for word in words) or (len(words) > 1 and words[-1] in endings)
         if named or suffixes & {*signs, *endings} - {"s"}:
             return held
-    of_lines = {*words} & {*_OF_LINES.split()} or any(map(_SYMBOL.fullmatch, words[:1]))
-    if of_lines and Role.LINES in roles and _ELECTRICAL in wanted:
-        return _ELECTRICAL
     return "times" if all(_CLOCK.match(label_of(cell)) for cell in filled) else None
 
 

@@ -24,7 +24,7 @@ _SERIES = {key for pair in _PAIRS for key in pair}
 _TO_GROUND = {"conductance", "from_g", "from_b", "to_g", "to_b"}
 _PER_UNIT = {*_SERIES, *_TO_GROUND, "charging", "half_charging"}
 _NEEDED = {*_PER_UNIT, "tap", "shift", "base_mva"}
-_MOST_USUAL_PU = 2.0
+_MOST_USUAL_PU = {"reactance": 2.0, "charging": 20.0, "half_charging": 10.0}
 _LEAST_PU, _MOST_PU = 1e-9, 1e6
 _LEAST_TAP, _MOST_TAP = 0.5, 1.5
 
@@ -92,12 +92,17 @@ class _BranchReader:
         # A header that names a base speaks for the others too, unless they name their own.
         self._bases = {k: b for k in _PER_UNIT if (b := base_in(table.headers.get(k, "")))}
         self._base = min(titled, default=self._bases.get("reactance"))
-        sizes = [abs(x) for row in table.rows if (x := row.values.get("reactance"))]
-        self._not_per_unit = (
-            bool(sizes) and "reactance" in self._bare and median(sizes) > _MOST_USUAL_PU
-        )
+        sizes = {
+            key: [abs(value) for row in table.rows if (value := row.values.get(key))]
+            for key in _MOST_USUAL_PU.keys() & table.headers.keys()
+        }
+        self._not_per_unit = {
+            key
+            for key in self._bare & sizes.keys()
+            if sizes[key] and median(sizes[key]) > _MOST_USUAL_PU[key]
+        }
         # A column of nothing but zeros gives no figures, and PyPSA writes 0 for one it lacks.
-        self._zero_is_tie = bool(sizes) and not sheet.known_columns
+        self._zero_is_tie = bool(sizes.get("reactance")) and not sheet.known_columns
         self._of_transformers = bool(re.search("transformer|trafo|xfmr", compact(sheet.title)))
         self._is_presumed = False
 
@@ -154,8 +159,6 @@ class _BranchReader:
         return [self._branch(row, kv, first), *rest]
 
     def _series(self, row: Row, kv: float | None, resistance: str, reactance: str) -> complex:
-        if self._not_per_unit:
-            raise BadRow("reactance", "it is too large for per unit, and names no other measure")
         series = complex(self._per_unit(row, resistance, kv), self._per_unit(row, reactance, kv))
         if not _LEAST_PU <= abs(series) <= _MOST_PU:
             raise BadRow(reactance, "no line has such an impedance")
@@ -191,6 +194,8 @@ class _BranchReader:
         value: float = row.values.get(key, 0.0)
         if not value:
             return 0.0
+        if key in self._not_per_unit:
+            raise BadRow(key, "it is too large for per unit, and names no other measure")
         measure = self._table.measures[key]
         if (
             key in self._bare

@@ -88,6 +88,8 @@ def test_mvar_limits(headers, cells):
     ("headers", "cells", "caution"),
     [
         ("Reactive range", "25", "holds Mvar"),
+        ("Power factor", "0.85", "holds Mvar"),
+        ("Longest outage time (min)", "90", "holds times"),
         ("MTTF Hr,MTTR (h),Inertia MJ/MW,Min Up Time Hr,Heat rate", "520,35,2.6,4,9", ""),
         ("Priority,PMin,Cold start (h)", "high,-5,-1", ""),
     ],
