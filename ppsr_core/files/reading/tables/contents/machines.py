@@ -30,6 +30,8 @@ def fill_from_machines(
             if share and not any(machine.in_service for machine in share):
                 idle += [] if "in_service" in row.values else [bus]
             sizes = [each.capacity_mw for each in share if each.capacity_mw is not None]
+            # A unit whose very size is assumed need not be that machine.
+            is_assumed = row.values.get("assumed") and "capacity" in row.values
             if "capacity" in row.values or "capacity" in row.unread:
                 pass
             elif share and len(sizes) == len(share):
@@ -41,7 +43,7 @@ def fill_from_machines(
             else:
                 row.unread.add("capacity")
                 _refuse_blank(table, row, _why_not(bus, len(rows), len(here), share), machines)
-            if share:
+            if share and not is_assumed:
                 _fill_particulars(row, share)
     if taken:
         table.note(f"the capacity of {counted(taken, 'unit')} comes from the grid file.")

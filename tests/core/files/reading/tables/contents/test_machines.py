@@ -61,6 +61,7 @@ def test_machines_that_are_left_out_are_counted(rows, left_out):
 def test_assumed_units_leave_wind_waiting_without_a_caution():
     reading = reading_of("1,,BS,162,,,,yes", "2,,CL,,18,,,yes")
     assert reading.checked_study().cautions == ()
+    assert reading.study.case.units[0].technology is None
     assert "not started: 1 machine of the grid file (40 MW)" in notes(reading)
 
 
