@@ -76,11 +76,14 @@ class Tables:
         matrix = self.matrices.get(name, np.empty(0))
         if not matrix.size:
             return np.empty((0, len(wanted)))
-        return np.pad(matrix, ((0, 0), (0, max(max(wanted) + 1 - matrix.shape[1], 0))))[:, wanted]
+        lacking = max(wanted) + 1 - matrix.shape[1]
+        return (np.pad(matrix, ((0, 0), (0, lacking))) if lacking > 0 else matrix)[:, wanted]
 
     def labels(self, name: str, table: str) -> list[Sequence[str]] | None:
         """The cells of `name` for each row of the table. None if they do not go into its rows."""
         cells, count = self.texts.get(name, ()), len(self.matrices[table])
+        if not cells:
+            return [()] * count
         width = len(cells) // max(count, 1)
         if width * count != len(cells):
             return None
