@@ -27,8 +27,8 @@ def fastest_paths(
 ) -> dict[str, Arrival]:
     """Each bus that these black-start buses reach, soonest first. Fewer lines break a tie.
 
-    No path passes another black-start bus. Of parallel circuits that are as fast, it takes the
-    strongest.
+    No path passes another black-start bus. Of parallel circuits or transformers that are as
+    fast, it takes the one with the highest rating, and then the least impedance.
     """
     heap: list[tuple[float, int, int, str, Line | None]] = [
         (case.live_minute(root), 0, order, root, None) for order, root in enumerate(roots)
@@ -40,9 +40,8 @@ def fastest_paths(
         minute, hops, _, bus, feeder = heapq.heappop(heap)
         if bus in found:
             continue
-        feeder = feeder and _strongest_like(case, feeder, bus)
         found[bus] = Arrival(minute, feeder, case.is_star_point(bus))
-        for line in case.lines_at[bus]:
+        for line in _strongest_first(case, bus):
             other = line.other_end(bus)
             is_open = other not in case.black_starts and (within is None or other in within)
             if is_open and other not in found:
@@ -51,20 +50,26 @@ def fastest_paths(
     return found
 
 
-def _strongest_like(case: Case, line: Line, bus: str) -> Line:
-    """The highest rating, and then the least impedance."""
+def _strongest_first(case: Case, bus: str) -> list[Line]:
+    """The bus's lines. Parallel circuits change places among themselves, and so do windings."""
+    lines = case.lines_at[bus]
+    places: dict[str | None, list[int]] = {}
+    for place, line in enumerate(lines):
+        is_winding = case.is_star_point(line.target) and line.source == bus
+        places.setdefault(None if is_winding else line.other_end(bus), []).append(place)
+    ordered = list(lines)
+    for alike in (each for each in places.values() if len(each) > 1):
+        for place, line in zip(
+            alike, sorted((lines[at] for at in alike), key=_weakness), strict=True
+        ):
+            ordered[place] = line
+    return ordered
 
-    def weakness(each: Line) -> tuple[float, ...]:
-        if (branch := each.branch) is None:
-            return (math.inf,)
-        impedance = math.hypot(branch.resistance, branch.reactance)
-        return -(branch.rating_mva or math.inf), impedance
 
-    other, minutes = line.other_end(bus), case.minutes_to_close(line)
-    parallel = [each for each in case.lines_at[bus] if other in (each.source, each.target)]
-    if len(parallel) == 1:
-        return line
-    return min((each for each in parallel if case.minutes_to_close(each) <= minutes), key=weakness)
+def _weakness(line: Line) -> tuple[float, float]:
+    if (branch := line.branch) is None:
+        return math.inf, math.inf
+    return -(branch.rating_mva or math.inf), math.hypot(branch.resistance, branch.reactance)
 
 
 def path_words(paths: Mapping[str, Arrival], bus: str) -> str:

@@ -271,6 +271,13 @@ def test_the_parallel_circuits_that_a_load_needs_are_closed(branches, closed):
     assert (result.status, result.restoration_time) == (Status.OPTIMAL, 1)
 
 
+def test_the_stronger_of_two_transformers_with_three_windings_is_taken():
+    case = three_windings(36)
+    branch = Branch(0, 0.04, rating_mva=100)
+    strong = (Line(f"s{bus}", bus, "**", device="S", branch=branch) for bus in "123")
+    assert checked(replace(case, lines=(*case.lines, *strong), star_points=("*", "**"))).passed
+
+
 def test_a_second_circuit_is_closed_only_once_it_is_needed():
     case = two_buses(rated(10), rated(10), load=8)
     case = replace(case, units=(*case.units, replace(load_at("2", 8), id="late")))
