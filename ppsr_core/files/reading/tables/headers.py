@@ -174,6 +174,7 @@ def is_measure(text: str) -> bool:
     return compact(without_base(text)) in _MEASURES
 
 
+@cache
 def _spellings(listing: str) -> list[str]:
     return [name for name in map(compact, listing.split(",")) if name]
 
