@@ -1,4 +1,5 @@
 import threading
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
@@ -30,9 +31,8 @@ def test_the_page_follows_a_solve_step_by_step(server, new_page, solver, workspa
     page.click("#stop")
     assert call.stop.wait(60)
     notices = ("Gurobi has no usable licence, so HiGHS is used.", "One proof was lost.")
-    call.end_with(
-        Result(Status.FEASIBLE, plan, 10, "", 2.0, "auto", "HiGHS", (), notices, stopped=True)
-    )
+    result = Result(Status.FEASIBLE, plan, 10, "", 2.0, "auto", "HiGHS", (), notices, stopped=True)
+    call.end_with(replace(result, solver_notices=notices[:1]))
     planner.settle()
     expect(page.locator("#run-line")).to_have_text("Stopped after 2.0 s · Default method · HiGHS")
     expect(page.locator("#run-line")).to_have_attribute("title", notices[0])
