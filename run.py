@@ -27,6 +27,9 @@ UV = "uv==0.14.0"
 PIP_ONLY_SETTINGS = re.compile(r"\.(index-url|no-index|proxy|client-cert)=")
 # These take a compiler and an hour to build, so an older wheel is better than their source.
 WHEELS = [f"--only-binary={name}" for name in ("llvmlite", "numba", "numpy", "scipy", "highspy")]
+# Python compiles a module when it is first used, which most never are. But where it is told to
+# keep no bytecode, it would do so at every start.
+BYTECODE = "--compile" if sys.dont_write_bytecode else "--no-compile"
 COMPILE = "from ppsr_core.search.warm_up import compile_kernels; compile_kernels()"
 # In the order of their folders, the slow browser tests come first, and no core idles at the end.
 SIDE_BY_SIDE = ["--numprocesses", "2", "--dist", "loadfile", "--no-loadscope-reorder"]
@@ -90,7 +93,7 @@ def install_test_tools() -> None:
 def install(*arguments: str) -> bool:
     """With uv where that works, since it is several times as fast as pip."""
     uv = ["-m", "uv", "pip", "install", "--system-certs", "--python", str(PYTHON), *WHEELS]
-    return (gets_uv() and python(*uv, *arguments)) or pip_install(*arguments)
+    return (gets_uv() and python(*uv, BYTECODE, *arguments)) or pip_install(*arguments)
 
 
 @lru_cache(maxsize=1)
@@ -99,8 +102,7 @@ def gets_uv() -> bool:
 
 
 def pip_install(*arguments: str) -> bool:
-    # Python compiles each module when it is first used, and most of them never are.
-    options = ["--disable-pip-version-check", "--no-compile", "--prefer-binary", *WHEELS]
+    options = ["--disable-pip-version-check", BYTECODE, "--prefer-binary", *WHEELS]
     return python("-m", "pip", "install", *options, *arguments)
 
 
