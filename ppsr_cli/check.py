@@ -2,8 +2,6 @@
 
 import json
 import sys
-import threading
-import time
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,24 +9,20 @@ import typer
 
 from ppsr_cli import flags
 from ppsr_cli.inputs import takes_study
-from ppsr_cli.interrupt import stoppable
+from ppsr_cli.limited_check import limited_check
 from ppsr_cli.solve import with_result
 from ppsr_core.case.checks import missing_electrical_data
-from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError
-from ppsr_core.case.model import Case
 from ppsr_core.case.rules import limit_phrases
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.atomic import write_atomically
 from ppsr_core.files.state_export import state_name, state_to_matpower
 from ppsr_core.methods.options import Options
-from ppsr_core.plan.ac_check import UNCHECKED, AcCheck, check_ac
-from ppsr_core.plan.model import Plan
+from ppsr_core.plan.ac_check import UNCHECKED, AcCheck
 from ppsr_core.scenarios.study import Study
 
 NOT_PASSED = 1
 _NO_PLAN = "There is no plan to check."
-_SECONDS_BETWEEN_NEWS = 2.0
 
 
 @takes_study
@@ -55,31 +49,12 @@ def check(
         nothing |= {"stopped": False, "unchecked": [], "other_circuits": []}
         print(json.dumps(nothing) if as_json else _NO_PLAN)
         raise typer.Exit(NOT_PASSED)
-    checked = stoppable(lambda stop: _check_within(case, plan, time_limit, stop))
+    checked = limited_check(case, plan, time_limit)
     print(json.dumps(_fields(checked)) if as_json else _text(checked))
     if states_to:
         _write_states(checked, states_to)
     if not checked.passed:
         raise typer.Exit(NOT_PASSED)
-
-
-def _check_within(case: Case, plan: Plan, seconds: float, stop: threading.Event) -> AcCheck:
-    began = told = time.monotonic()
-    numbers = {island.black_start: number for number, island in enumerate(plan.islands, 1)}
-
-    def tell(island: str, period: int) -> None:
-        nonlocal told
-        if (now := time.monotonic()) >= told + _SECONDS_BETWEEN_NEWS:
-            told, where = now, f"island {island} ({numbers[island]} of {len(numbers)})"
-            print(f"{now - began:7.2f} s  checking {where} at {clock(period)}", file=sys.stderr)
-
-    print(f"Running the AC check, for at most {seconds:g} s.", file=sys.stderr)
-    checked = check_ac(
-        case, plan, lambda: stop.is_set() or time.monotonic() > began + seconds, tell
-    )
-    if checked.stopped and not stop.is_set():
-        print("The check ran out of time. A longer --time-limit lets it go on.", file=sys.stderr)
-    return checked
 
 
 def _write_states(checked: AcCheck, folder: Path) -> None:

@@ -12,6 +12,7 @@ import typer
 from ppsr_cli import flags
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import stoppable
+from ppsr_cli.limited_check import limited_check
 from ppsr_cli.outputs import check_proof_target, check_study_target, plain_dashes, write_proof
 from ppsr_core import solving
 from ppsr_core.case.checks import missing_electrical_data
@@ -22,7 +23,6 @@ from ppsr_core.case.rules import caveat_of, rules_in_force
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.study import save_study
 from ppsr_core.methods.options import Method, Options
-from ppsr_core.plan.ac_check import check_ac
 from ppsr_core.plan.headline import against_unpinned, headline
 from ppsr_core.plan.margin import margin_sentence
 from ppsr_core.plan.model import Island
@@ -79,7 +79,9 @@ def solve(
             save_study(answered(study, study.scenario().edits, result), out)
     finally:
         if as_json and states and result.plan and not case.voltage:
-            result = replace(result, plan=check_ac(case, result.plan).plan)
+            checked = limited_check(case, result.plan, time_limit)
+            cut_short = [f"The AC check {checked.stop_words}."] * checked.stopped
+            result = replace(result, plan=checked.plan, notices=(*result.notices, *cut_short))
         cautions = tuple(map(str, study.cautions))
         if as_json:
             result = replace(result, notices=(*cautions, *result.notices))

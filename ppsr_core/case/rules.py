@@ -27,10 +27,15 @@ class SetSwitchingTime:
             return replace(case, switching_minutes=self.minutes)
         if self.minutes is not None and case.switching_minutes is None:
             case = replace(case, switching_minutes=0.0)
-        return with_items(case, "lines", "line", [self.line], switching_minutes=self.minutes)
+        line = find(case.line_by_id, self.line, "line")
+        names = [each.id for each in case.whole_of(line)] if line.is_winding else [line.id]
+        return with_items(case, "lines", "line", names, switching_minutes=self.minutes)
 
     def describe(self, case: Case) -> str:
-        label = "a line" if self.line is None else find(case.line_by_id, self.line, "line").label
+        label = "a line"
+        if self.line is not None:
+            line = find(case.line_by_id, self.line, "line")
+            label = line.whole_label if line.is_winding else line.label
         if self.minutes is not None:
             return f"Take {figure(self.minutes)} min to close {label}"
         return f"Give {label} the usual switching time" if self.line else "Clear the switching time"

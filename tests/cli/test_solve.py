@@ -200,7 +200,8 @@ def test_check_tells_its_progress_and_which_islands_its_time_limit_left(
     ppsr, two_plants, monkeypatch
 ):
     # The check reads the clock as it begins, and twice before each search.
-    monkeypatch.setattr("ppsr_cli.check.time", SimpleNamespace(monotonic=count(0, 4).__next__))
+    clock = SimpleNamespace(monotonic=count(0, 4).__next__)
+    monkeypatch.setattr("ppsr_cli.limited_check.time", clock)
     code, out, err = ppsr("check plan.ppsr.json --json --time-limit 10")
     printed = json.loads(out)
     assert (code, printed["stopped"], printed["unchecked"]) == (1, True, two_plants[1:])
@@ -208,6 +209,8 @@ def test_check_tells_its_progress_and_which_islands_its_time_limit_left(
     assert f"stopped before its end, with island {two_plants[1]} not" in printed["verdict"]
     assert f"checking island {two_plants[0]} (1 of 2) at 5 min" in err
     assert "A longer --time-limit" in err
+    _, out, _ = ppsr("solve plan.ppsr.json --json --states --time-limit 10")
+    assert f"with island {two_plants[1]} not fully checked" in json.loads(out)["notices"][-1]
 
 
 def test_a_proof_goes_into_a_new_folder_and_never_among_other_files(ppsr):

@@ -54,8 +54,8 @@ def _inspected(case: Case, picked: Picked) -> tuple[str, list[Any]]:
     picked = picked or {}
     if bus := case.bus_by_id.get(picked.get("bus", "")):
         return " · ".join(filter(None, (f"Bus {bus.id}", bus.name))), list(_bus(case, bus))
-    if line := case.as_shown.line_by_id.get(picked.get("line", "")):
-        return capitalised(line.label), [_line(case, line)]
+    if line := case.line_by_id.get(picked.get("line", "")):
+        return f"{'Transformer' if line.is_winding else 'Line'} {line.name}", [_line(case, line)]
     if (island := picked.get("island", "")) in case.black_starts:
         return f"Island {island}", list(_island(case, island))
     return "", []
@@ -124,13 +124,14 @@ def _pin_form(case: Case, bus: str) -> Iterator[html.Form]:
 
 
 def _line(case: Case, line: Line) -> html.Div:
-    ends = [link(f"bus {end}", bus=end) for end in (line.source, line.target)]
+    buses = [each.source for each in case.whole_of(line)] if line.is_winding else ()
+    *others, last = (link(f"bus {end}", bus=end) for end in buses or (line.source, line.target))
     words = "Let it close" if line.kept_open else "Keep open"
     opening = button(words, changes.keep_open, line=line.id, open=not line.kept_open)
     state = "Kept open" if line.kept_open else "In service"
     return _group(
         state if line.in_service else "Out of service",
-        html.P(["From ", ends[0], " to ", ends[1]]),
+        html.P(["It joins ", *(part for end in others for part in (end, " and ")), last]),
         _buttons(*[opening] * line.in_service, _service("line", line)),
         html.P("No island relies on a line kept open, but it can be a tie line.", className="hint"),
         rules.line_form(case, line),
@@ -186,8 +187,9 @@ def _line_facts(solved: Solved, name: str) -> Facts:
         return
     ends = dict.fromkeys((island_of[line.source], island_of[line.target]))
     yield "Ties islands" if len(ends) > 1 else "Island", [_island_link(solved, end) for end in ends]
-    period = solved.schedule.both_ends_live(line)
-    yield "Both ends live", clock(period) if period else "Not in this plan"
+    if len(ends) > 1 or not line.is_winding:
+        period = solved.schedule.both_ends_live(line)
+        yield "Both ends live", clock(period) if period else "Not in this plan"
 
 
 def _island_facts(solved: Solved, name: str) -> Facts:

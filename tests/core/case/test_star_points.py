@@ -8,12 +8,15 @@ import pytest
 
 from dashboard.grid import scene
 from ppsr_core import solve, verify
+from ppsr_core.case.edits import apply_edits, describe_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.ids import buses_called
 from ppsr_core.case.model import Bus, Case, Kind, Line, Unit
+from ppsr_core.case.rules import SetSwitchingTime
 from ppsr_core.layout.positions import bus_positions
 from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.schedule import Schedule
+from ppsr_core.plan.switching import fastest_paths
 from ppsr_core.scenarios.study import Scenario, Study
 from ppsr_core.sweeps import questions
 from ppsr_core.training import drawing
@@ -79,6 +82,13 @@ def test_a_reason_gives_the_path_from_bus_to_bus():
     case = station(switching_minutes=10)
     result = solve(replace(case, lines=case.lines[:3], units=case.units[::3]))
     assert result.reason.endswith("its fastest path is 1 → 3.")
+
+
+def test_a_time_to_close_a_transformer_is_for_the_path_through_it():
+    edits = [SetSwitchingTime(20, f"2-{STAR}")]
+    case = apply_edits(station(switching_minutes=5), edits)
+    assert fastest_paths(case, ["1"])["3"].minute == 5 + 20
+    assert describe_edits(case, edits) == ["Take 20 min to close transformer 1-2-3"]
 
 
 def test_a_split_without_the_star_point_makes_a_whole_plan():

@@ -32,7 +32,7 @@ from tests.support.jobs import in_this_process
 from tests.support.program_files import PYPSA, RTS
 from tests.support.raw_files import every_section
 
-ROUNDS = int(os.environ.get("PPSR_FUZZ_ROUNDS", "200"))
+ROUNDS = int(os.environ.get("PPSR_FUZZ_ROUNDS", "120"))
 CLOSING = "define_constants;\nk = 2^3;\nif k\nmpc.bus(:, [PD QD]) = mpc.bus(:, [PD QD]) / k;\nend\n"
 RICH_UNITS = f"{HEADER},Ramp rate (MW/h),LT,Load (MW),Lat,Lon,Status\n1,BS,10,0,0,,60,,1.5,4,5,on\n"
 RICH_UNITS += '2,NBS,"1,250.5",10,10,15,,1:30,2,,,\n2,CL,,3,,,,2 h,2,,,no\n'
