@@ -2,24 +2,26 @@
 
 from ppsr_core.files.reading.tables.fields import FIELDS, Field
 
+MOST_SPELLINGS = 3
+
 
 def field_table() -> str:
     head = [
-        "| Header | `--column` name | Tables | Measures | Meaning | Other headers |",
+        "| Header | `--column` name | Tables | Measures | Meaning | Some other headers |",
         "|---" * 6 + "|",
     ]
     return "\n".join([*head, *map(_row, FIELDS.values())])
 
 
 def _row(field: Field) -> str:
+    spellings = ", ".join(filter(None, (field.spellings, field.loose, field.tentative)))
     cells = (
         f"**{field.title}**" if field.required else field.title,
         f"`{field.key}`",
         ", ".join(field.roles),
         ", ".join(measure.name for measure in field.measures),
         field.meaning,
-        ", ".join(filter(None, (field.spellings, field.loose, field.tentative)))
-        + "".join(f". Among {role}: {names}" for role, names in field.within),
+        ", ".join(spellings.split(", ")[:MOST_SPELLINGS]),
     )
     return f"| {' | '.join(cells)} |"
 
