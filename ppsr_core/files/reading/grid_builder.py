@@ -234,6 +234,19 @@ def line_circuit(ohms: complex, near: complex, far: complex, rating_mva: float) 
     return Circuit(ohms, 2 * half, 1.0, rating_mva, (near, far))
 
 
+def star_arms(pairs: Sequence[complex]) -> list[complex]:
+    """Each winding's impedance to the star point, from that between it and the next winding."""
+    return [(pairs[n] + pairs[n - 1] - pairs[n - 2]) / 2 for n in range(3)]
+
+
+def pi_model(
+    near: complex, far: complex, siemens: complex
+) -> tuple[complex, tuple[complex, complex]]:
+    """From a T model, which has the siemens to ground between two parts of the ohms."""
+    ohms = near + far + near * far * siemens
+    return ohms, (far * siemens / ohms, near * siemens / ohms) if ohms else (siemens, 0)
+
+
 def with_end_shunts(branch: Branch | None, source: complex, target: complex) -> Branch | None:
     """Each is the MW drawn + j the Mvar given, at 1 pu on its bus. None if they make no sense."""
     if branch is None or not (source or target):

@@ -7,7 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from ppsr_core.files.reading.dgs.objects import Object, first_known
-from ppsr_core.files.reading.grid_builder import NO_LIMIT, Circuit, least_known, quotient, turned
+from ppsr_core.files.reading.grid_builder import (
+    NO_LIMIT,
+    Circuit,
+    least_known,
+    pi_model,
+    quotient,
+    star_arms,
+    turned,
+)
 
 _ROOT_3 = math.sqrt(3)
 # The input modes of a low-voltage load, which has numbers for them.
@@ -73,8 +81,7 @@ def two_windings(transformer: Object) -> Circuit:
     base = quotient(abs(rated[1]) ** 2, mva * count)
     ohms, core = per_unit * base, quotient(_core(kind, "curmg", mva), base)
     near = complex(ohms.real * get("itrdr", 0.5), ohms.imag * get("itrdl", 0.5))
-    whole = ohms + near * (ohms - near) * core
-    ends = (core * (ohms - near) / whole, core * near / whole) if whole else (core, 0j)
+    whole, ends = pi_model(near, ohms - near, core)
     ratio = quotient(rated[1], rated[0]) * turned(1, -30 * get("nt2ag", 0))
     return Circuit(whole, 0.0, ratio, mva * count * factor, ends)
 
@@ -98,9 +105,9 @@ def three_windings(transformer: Object) -> list[Circuit]:
             tests = [_phasor(report[2 + k] / 100, losses[k]) for k in range(3)]
     pairs = [quotient(z * star_kv**2, base * count) for z, base in zip(tests, bases, strict=True)]
     core = quotient(_core(kind, "curm3", mva[0]) * mva[0] * count, star_kv**2)
-    windings = []
+    arms, windings = star_arms(pairs), []
     for n, side in enumerate(sides):
-        ohms = sum(pairs) / 2 - pairs[(n + 1) % 3]
+        ohms = arms[n]
         if not kind.flag("itapos"):
             # The tap is at the star point, not at the terminal.
             ohms = quotient(ohms, abs(taps[n]) ** 2)

@@ -3,7 +3,14 @@
 import math
 from dataclasses import replace
 
-from ppsr_core.files.reading.grid_builder import Circuit, line_circuit, quotient, turned
+from ppsr_core.files.reading.grid_builder import (
+    Circuit,
+    line_circuit,
+    pi_model,
+    quotient,
+    star_arms,
+    turned,
+)
 from ppsr_core.files.reading.pandapower.elements import Element
 
 WINDINGS = ("hv", "mv", "lv")
@@ -42,7 +49,7 @@ def two_windings(row: Element, step: Element | None) -> Circuit:
         ohms.real * row.figure("leakage_resistance_ratio_hv", 0.5),
         ohms.imag * row.figure("leakage_reactance_ratio_hv", 0.5),
     )
-    ohms, ends = _pi_model(near, ohms - near, quotient(_magnetising(row, mva) * parallel, squared))
+    ohms, ends = pi_model(near, ohms - near, quotient(_magnetising(row, mva) * parallel, squared))
     ratio = quotient(low, high) * turned(1, -row.figure("shift_degree", 0.0))
     return Circuit(ohms, 0.0, ratio, mva * row.figure("df", 1.0) * parallel, ends)
 
@@ -56,27 +63,19 @@ def three_windings(row: Element, step: Element | None) -> list[Circuit]:
         for n, side in enumerate(WINDINGS)
     ]
     lossy = row.text("loss_side") if row.text("loss_side") in WINDINGS else "hv"
-    windings = []
+    arms, windings = star_arms(pairs), []
     for n, side in enumerate(WINDINGS):
         tap = _tap(row, side, step)
         # A tap at the star point gives the same ratio, but lies on the impedance's other side.
         kv = quotient(star_kv, abs(tap)).real if row.is_set("tap_at_star_point") else star_kv
-        half = (pairs[n] + pairs[n - 1] - pairs[n - 2]) / 4 * kv * kv
+        half = arms[n] / 2 * kv * kv
         siemens = quotient(_magnetising(row, mva[n]), kv * kv) if side == lossy else 0.0
         at_star = row.text("loss_side") == "star"
-        ohms, ends = _pi_model(2 * half, 0, siemens) if at_star else _pi_model(half, half, siemens)
+        ohms, ends = pi_model(2 * half, 0, siemens) if at_star else pi_model(half, half, siemens)
         shift = turned(1, row.figure(f"shift_{side}_degree", 0.0))
         ratio = quotient(star_kv, row.figure(f"vn_{side}_kv") * tap) * shift
         windings.append(Circuit(ohms, 0.0, ratio, mva[n], ends))
     return windings
-
-
-def _pi_model(
-    near: complex, far: complex, siemens: complex
-) -> tuple[complex, tuple[complex, complex]]:
-    """From pandapower's T model, which has the siemens to ground between two parts of the ohms."""
-    ohms = near + far + near * far * siemens
-    return ohms, (far * siemens / ohms, near * siemens / ohms) if ohms else (siemens, 0)
 
 
 def _percent(row: Element, side: str) -> complex:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ppsr_core.case.model import Branch
-from ppsr_core.files.reading.grid_builder import usable_branch, with_end_shunts
+from ppsr_core.files.reading.grid_builder import star_arms, usable_branch, with_end_shunts
 from ppsr_core.files.reading.psse.records import Record
 
 # By the table's number: each ratio or angle, and the factor on the impedance there.
@@ -45,18 +45,14 @@ def branches_of(
         ratios = [_over(*ratios)]
     elif first.figure(21) == 1:
         # With this ZCOD, the tables correct the impedances between the windings.
-        series = _star([each * factor for each, factor in zip(series, factors, strict=True)])
+        series = star_arms([each * factor for each, factor in zip(series, factors, strict=True)])
     else:
-        series = [each * factor for each, factor in zip(_star(series), factors, strict=True)]
+        series = [each * factor for each, factor in zip(star_arms(series), factors, strict=True)]
     branches = [
         usable_branch(base_mva, z.real, z.imag, 0.0, ratio, winding.figure(2), winding.figure(3))
         for z, ratio, winding in zip(series, ratios, windings, strict=False)
     ]
     return [with_end_shunts(branches[0], _magnetising(rows, kvs[0], base_mva), 0), *branches[1:]]
-
-
-def _star(pairs: Sequence[complex]) -> list[complex]:
-    return [(pairs[n] + pairs[n - 1] - pairs[n - 2]) / 2 for n in range(3)]
 
 
 def _correction(table: Sequence[tuple[float, complex]], ratio: float, degrees: float) -> complex:

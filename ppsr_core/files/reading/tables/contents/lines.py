@@ -8,7 +8,12 @@ from statistics import median
 from ppsr_core.case.checks import MOST_SWITCHING_MINUTES
 from ppsr_core.case.ids import Namer
 from ppsr_core.case.model import BASE_MVA, SWITCH, Branch, Line
-from ppsr_core.files.reading.grid_builder import star_point_id, with_distinct_ids, with_end_shunts
+from ppsr_core.files.reading.grid_builder import (
+    star_arms,
+    star_point_id,
+    with_distinct_ids,
+    with_end_shunts,
+)
 from ppsr_core.files.reading.limits import MOST_BUSES, check_count
 from ppsr_core.files.reading.tables.contents.network import BusBook
 from ppsr_core.files.reading.tables.fields import PERCENT, Base
@@ -151,8 +156,7 @@ class _BranchReader:
             return [None] * 3
         if len(given) < 3:
             raise BadRow(given[0], "three windings need a reactance for each pair")
-        z12, z23, z31 = (self._series(row, kv, *pair) for pair in _PAIRS)
-        arms = ((z12 + z31 - z23) / 2, (z12 + z23 - z31) / 2, (z23 + z31 - z12) / 2)
+        arms = star_arms([self._series(row, kv, *pair) for pair in _PAIRS])
         first, *others = (z if abs(z) > _LEAST_PU else SWITCH.reactance * 1j for z in arms)
         ratings = (_rating(row, key) or _rating(row, "rating") for key in ("rating_2", "rating_3"))
         rest = (Branch(z.real, z.imag, rating_mva=r) for z, r in zip(others, ratings, strict=True))
