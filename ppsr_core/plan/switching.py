@@ -75,10 +75,8 @@ def _weakness(line: Line) -> tuple[float, float]:
 def path_words(paths: Mapping[str, Arrival], bus: str) -> str:
     """'1 → 2 → 4', from the black-start bus."""
     buses = [bus]
-    while line := paths[bus].line:
-        bus = line.other_end(bus)
-        if not (line.is_winding and bus == line.target):
-            buses.append(bus)
+    while line := paths[buses[-1]].line:
+        buses.append(line.other_end(buses[-1]))
     return " → ".join(bus for bus in reversed(buses) if not paths[bus].is_star_point)
 
 
