@@ -39,6 +39,7 @@ def test_a_solve_goes_on_without_the_complete_search_and_uses_it_once_it_is_ther
     # So that only the complete search can prove the plan, and the annealing's turns are short.
     for name in ("climb", "ask"):
         monkeypatch.setattr(Prover, name, lambda *arguments: None)
+    monkeypatch.setattr("ppsr_core.methods.prover.recall", lambda key: [])
     monkeypatch.setattr("ppsr_core.methods.searching._TURN_MOVES", 100)
     monkeypatch.setattr(Proofs, "take_turn", finish_before_the_third_turn)
     result = solve(builtin_case("ieee118"), PATIENT)
