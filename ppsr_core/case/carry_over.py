@@ -29,6 +29,7 @@ _TESTS: dict[type, dict[str, _Test]] = {
         "switching_minutes": lambda new, old: old is None or (new is not None and new > old),
         "reserve_percent": lambda new, old: new > old,
         "voltage": lambda new, old: old is None,
+        # `full_load` is left unknown, so that no proof carries to or from such a case.
         **_fixed("balance_counts_black_start star_points"),
     },
     Bus: _fixed(

@@ -177,7 +177,8 @@ class Unit:
     """A critical load's demand is its `cranking_mw`. `assumed` marks made-up figures.
 
     `min_mw` is the minimum stable output. A generator that misses its latest start needs
-    `cold_cranking_periods` instead. A `priority` of 1 comes first. No plan reads those three yet.
+    `cold_cranking_periods` instead. A `priority` of 1 comes first. Only a plan to full load
+    reads those three.
     """
 
     id: str
@@ -210,6 +211,21 @@ class Unit:
         else:
             ramped = age - self.cranking_periods - 1
         return self.capacity_mw * min(1.0, max(0.0, ramped / max(self.ramping_periods, 1)))
+
+    def is_late_in(self, start: int) -> bool:
+        return self.latest is not None and start > self.latest
+
+    def started_in(self, start: int) -> "Unit":
+        """The unit as it behaves after that start: a late generator starts cold."""
+        if self.cold_cranking_periods is None or not self.is_late_in(start):
+            return self
+        return replace(self, cranking_periods=self.cold_cranking_periods)
+
+    @property
+    def step_mw(self) -> float:
+        """The most by which its output rises in a period. A black-start unit has only its curve."""
+        is_free = self.kind is Kind.BLACK_START
+        return self.capacity_mw / (1 if is_free else max(self.ramping_periods, 1))
 
     @property
     def draw_mw(self) -> float:
@@ -273,6 +289,31 @@ class VoltageLimits:
         )
 
 
+@dataclass(frozen=True, slots=True)
+class FullLoadRules:
+    """The figures of the full-load rule. Each is assumed, and none comes from a standard.
+
+    In a period, a system closes at most `pace` lines for each of its live black-start buses, and
+    picks up at most `block_percent` of its running capacity. A start is exempt, and is flagged
+    above `flagged_block_percent`. A pick-up draws `cold_factor` times its load for `cold_periods`.
+    Energy counts over `counted_periods`, and that of critical loads `critical_weight` times.
+    A running unit is flagged within `flagged_mvar_percent` of a Mvar limit.
+    """
+
+    pace: int = 2
+    least_pickup_mw: float = 1.0
+    block_percent: float = 5.0
+    cold_factor: float = 1.5
+    cold_periods: int = 6
+    loop_degrees: float = 30.0
+    synchronising_minutes: float = 20.0
+    synchronising_pu: float = 0.1
+    counted_periods: int = 288
+    critical_weight: float = 10.0
+    flagged_block_percent: float = 25.0
+    flagged_mvar_percent: float = 10.0
+
+
 @dataclass(frozen=True)
 class Case(Shared):
     """A grid, its units and the planner's conditions. An island is named by its black-start bus.
@@ -284,6 +325,8 @@ class Case(Shared):
 
     The windings of a three-winding transformer lead to one of the `star_points`. To a plan that is
     an empty bus, and `bus_by_id` has it as one. It is not among the `buses`, which users handle.
+
+    With `full_load`, a plan goes on until the customers are back.
     """
 
     name: str
@@ -298,6 +341,7 @@ class Case(Shared):
     voltage: VoltageLimits | None = None
     balance_counts_black_start: bool = False
     star_points: tuple[str, ...] = ()
+    full_load: FullLoadRules | None = None
 
     @cached_property
     def bus_by_id(self) -> dict[str, Bus]:
@@ -419,6 +463,19 @@ class Case(Shared):
         dark = set(self.dark_buses)
         return tuple(unit for unit in self.units_to_start if unit.bus in dark)
 
+    @cached_property
+    def ordinary_mw(self) -> dict[str, float]:
+        """Each bus's load, less its critical loads, where any is left. Dead buses count too."""
+        loads = {bus.id: bus.load_mw for bus in self.buses}
+        for unit in self.units:
+            if unit.in_service and unit.kind is Kind.CRITICAL_LOAD:
+                loads[unit.bus] -= unit.cranking_mw
+        return {bus: mw for bus, mw in loads.items() if mw > TOLERANCE_MW}
+
+    def mvar_per_mw(self, bus: str) -> float:
+        """What the ordinary load of a bus that has some draws."""
+        return self.bus_by_id[bus].load_mvar / self.bus_by_id[bus].load_mw
+
     def limited_injection_mw(self, bus: str) -> float:
         """What the bus adds to the imbalance that a balance limit holds."""
         counts = self.balance_counts_black_start or bus not in self.black_starts
@@ -429,8 +486,8 @@ class Case(Shared):
 
     @property
     def has_switching(self) -> bool:
-        """Whether a plan needs a switching order, as it does for the voltage rule too."""
-        return self.switching_minutes is not None or self.voltage is not None
+        """Whether a plan needs a switching order, as it does for voltage and full load too."""
+        return self.switching_minutes is not None or bool(self.voltage or self.full_load)
 
     @property
     def has_operating_rules(self) -> bool:

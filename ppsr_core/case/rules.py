@@ -5,7 +5,7 @@ from typing import Literal
 
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.ids import find, with_items, with_unit
-from ppsr_core.case.model import Case, Kind, VoltageLimits
+from ppsr_core.case.model import Case, FullLoadRules, Kind, VoltageLimits
 from ppsr_core.case.wording import capitalised, counted, figure, listed
 
 USUAL_SWITCHING_MINUTES = 5.0
@@ -104,7 +104,21 @@ class SetMvarLimits:
         )
 
 
-RuleEdit = SetSwitchingTime | SetReserve | SetVoltageRule | SetMvarLimits
+@dataclass(frozen=True)
+class SetFullLoad:
+    """Plan to full load under these rules or, with None, only to the last start."""
+
+    rules: FullLoadRules | None
+    op: Literal["set_full_load"] = "set_full_load"
+
+    def apply(self, case: Case) -> Case:
+        return replace(case, full_load=self.rules)
+
+    def describe(self, case: Case) -> str:
+        return "Plan to full load" if self.rules else "Plan only to the last start"
+
+
+RuleEdit = SetSwitchingTime | SetReserve | SetVoltageRule | SetMvarLimits | SetFullLoad
 
 
 def operable_edits(case: Case) -> tuple[RuleEdit, ...]:

@@ -18,7 +18,7 @@ from ppsr_core.files.envelope import Envelope, from_json, to_json
 from ppsr_core.plan.bounds import ContradictionError, status_of
 from ppsr_core.plan.margin import holds
 from ppsr_core.plan.model import Island, Plan
-from ppsr_core.plan.result import Conflict, Result, Status
+from ppsr_core.plan.result import BoundStep, Conflict, Result, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps.model import SweepRow
@@ -26,7 +26,7 @@ from ppsr_core.sweeps.model import SweepRow
 _FILE = Envelope("ppsr-study", 3, "study")
 # New fields go last. So for each earlier version, these counts tell which came after it.
 _FIELD_COUNTS: dict[int, dict[Any, int]] = {
-    2: {Case: 11, Bus: 10, Branch: 6, Unit: 14, Result: 13, Conflict: 4},
+    2: {Case: 11, Bus: 10, Branch: 6, Unit: 14, Result: 13, Conflict: 4, Plan: 1, BoundStep: 4},
     1: {Study: 5, Case: 7, Bus: 8, Line: 5, Unit: 12, Island: 3, Result: 12, SweepRow: 14},
 }
 # The verifier's memory grows with the last start, so a wild one is refused before that.

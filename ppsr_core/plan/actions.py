@@ -85,4 +85,17 @@ class ShuntSwitching(NamedTuple):
     minute: float
 
 
-Action = Closing | UnitStart | ShuntSwitching
+@dataclass(frozen=True, slots=True)
+class Pickup:
+    """So many MW of a bus's ordinary load are served from this period on."""
+
+    bus: str
+    period: int
+    mw: float
+
+    @property
+    def minute(self) -> float:
+        return self.period * MINUTES_PER_PERIOD
+
+
+Action = Closing | UnitStart | ShuntSwitching | Pickup

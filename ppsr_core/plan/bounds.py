@@ -6,6 +6,7 @@ from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import (
     BoundRaised,
     BoundStep,
+    EnergyBoundRaised,
     Event,
     NoPlanProven,
     Notice,
@@ -14,6 +15,9 @@ from ppsr_core.plan.result import (
     RunEnded,
     Status,
 )
+
+# The tolerances of the rules let a plan pass a bound by this much.
+SLACK_MWH = 0.1
 
 
 class ContradictionError(RuntimeError):
@@ -28,6 +32,16 @@ def status_of(time: int | None, lower_bound: int, impossible: bool = False) -> S
         claim = "there is none" if impossible else f"none ends before period {lower_bound}"
         raise ContradictionError(f"A verified plan of {time} periods refutes a proof that {claim}.")
     return Status.OPTIMAL if time == lower_bound else Status.FEASIBLE
+
+
+def full_load_status(plan: Plan | None, bound_mwh: float) -> Status:
+    """Raises ContradictionError if the plan, which is verified, beats the bound."""
+    if plan is None or (full := plan.full_load) is None:
+        return Status.UNKNOWN
+    if full.unserved_mwh < bound_mwh - SLACK_MWH:
+        claim = f"none leaves less than {bound_mwh:.1f} MWh unserved"
+        raise ContradictionError(f"A verified plan refutes a proof that {claim}.")
+    return Status.PARTIAL if full.left_out or full.late else Status.FEASIBLE
 
 
 @dataclass(frozen=True)
@@ -76,6 +90,13 @@ def result_after(result: Result, event: Event) -> Result:
     """An event that tells nothing new, as in a solve's later turn, only moves the clock."""
     result, known = replace(result, seconds=event.seconds), Bounds.of(result)
     match event:
+        case PlanFound(plan=plan, source=source) if plan.full_load:
+            return _energy_moved(replace(result, plan=plan), f"Plan from {source}")
+        case EnergyBoundRaised(bound=energy) if (
+            result.energy_bound is None or energy.unserved_mwh > result.unserved_mwh_bound
+        ):
+            proven = replace(result, energy_bound=energy, reason=energy.reason)
+            return _energy_moved(proven, energy.reason)
         case PlanFound(plan=plan, source=source):
             return _moved(result, Bounds(plan).joined(known), f"Plan from {source}")
         case BoundRaised(lower_bound=bound) if bound > known.lower_bound and not known.impossible:
@@ -95,7 +116,17 @@ def result_after(result: Result, event: Event) -> Result:
 def without_proofs(result: Result) -> Result:
     """What is left once a proof has turned out wrong: the plan, which was verified."""
     status = status_of(result.restoration_time, 0)
-    return replace(result, status=status, lower_bound=0, reason="", proof=None, history=())
+    if result.unserved_mwh is not None:
+        status = full_load_status(result.plan, 0)
+    unproven = replace(result, lower_bound=0, reason="", proof=None, energy_bound=None)
+    return replace(unproven, status=status, history=())
+
+
+def _energy_moved(result: Result, cause: str) -> Result:
+    mwh = result.unserved_mwh, result.unserved_mwh_bound
+    step = BoundStep(result.seconds, 0, result.restoration_time, cause, *mwh)
+    status = full_load_status(result.plan, result.unserved_mwh_bound)
+    return replace(result, status=status, history=(*result.history, step))
 
 
 def _moved(result: Result, to: Bounds, cause: str) -> Result:

@@ -1,13 +1,14 @@
 """A plan: which island each bus joins, and when each unit starts."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.model import Case, Line, Shared
 from ppsr_core.plan.actions import Action, Closing, ShuntSwitching, UnitStart
+from ppsr_core.plan.full_load import FullLoad
 from ppsr_core.plan.switching import fastest_paths, just_in_time
 from ppsr_core.power_flow.state import AcState
 
@@ -18,6 +19,7 @@ class Island:
 
     Under a switching time or the voltage rule, `switching` holds the lines to close, in time order.
     Under the voltage rule, `states` holds a state for each period up to the last start or closing.
+    A plan to full load holds both in its `full_load` instead, and has no start for a unit left out.
     """
 
     black_start: str
@@ -40,18 +42,33 @@ class Island:
         yield from self.switching
         yield from (UnitStart(root, unit, 1) for unit in case.black_starts[root])
         for name, start in self.starts.items():
-            yield UnitStart(root, case.unit_by_id[name], start)
-        before: Counter[str] = Counter()
-        for state in sorted(self.states, key=lambda state: state.period):
-            now, minute = case.steps_in(state.shunts), state.period * MINUTES_PER_PERIOD
-            yield from (ShuntSwitching(name, -n, minute) for name, n in (before - now).items())
-            yield from (ShuntSwitching(name, n, minute) for name, n in (now - before).items())
-            before = now
+            yield UnitStart(root, case.unit_by_id[name].started_in(start), start)
+        yield from _shunt_changes(case, self.states)
+
+
+def _shunt_changes(case: Case, states: Iterable[AcState]) -> Iterator[ShuntSwitching]:
+    before: Counter[str] = Counter()
+    for state in sorted(states, key=lambda state: state.period):
+        now, minute = case.steps_in(state.shunts), state.period * MINUTES_PER_PERIOD
+        yield from (ShuntSwitching(name, -n, minute) for name, n in (before - now).items())
+        yield from (ShuntSwitching(name, n, minute) for name, n in (now - before).items())
+        before = now
 
 
 @dataclass(frozen=True)
 class Plan(Shared):
     islands: tuple[Island, ...]
+    full_load: FullLoad | None = None
+
+    def actions(self, case: Case) -> Iterator[Action]:
+        """All of them. Under the paper's rules, each line closes with the start that needs it."""
+        if self.full_load:
+            yield from self.full_load.switching
+            yield from _shunt_changes(case, self.full_load.states)
+        for island in self.islands:
+            yield from with_switching(case, island).actions(case)
+        if self.full_load:
+            yield from self.full_load.pickups
 
     @cached_property
     def restoration_time(self) -> int:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_down, periods_up
 from ppsr_core.case.model import Case, Kind
-from ppsr_core.plan.actions import Action, Closing, ShuntSwitching, UnitStart
+from ppsr_core.plan.actions import Action, Closing, Pickup, ShuntSwitching, UnitStart
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.power import output_curves
 
@@ -35,7 +35,8 @@ class Situation:
     Each mapping is in order of time. `live` holds the minute since which each bus is live, and
     `feeders` the closing that energised it, unless its own black-start unit did. A system is a
     set of live buses joined by closed lines, and takes the name of a black-start bus in it.
-    `shunts_in` counts each shunt's steps.
+    `shunts_in` counts each shunt's steps. `picked` holds each bus's pick-ups, and `synchronised`
+    the closings that joined two systems. Any other that is no feeder has closed a loop.
     """
 
     minute: float = 0.0
@@ -45,6 +46,8 @@ class Situation:
     closed: dict[str, Closing] = field(default_factory=dict)
     started: dict[str, UnitStart] = field(default_factory=dict)
     shunts_in: Counter[str] = field(default_factory=Counter)
+    picked: dict[str, tuple[Pickup, ...]] = field(default_factory=dict)
+    synchronised: dict[str, Closing] = field(default_factory=dict)
 
     @property
     def period(self) -> int:
@@ -66,6 +69,8 @@ class Situation:
                 self._close(change)
             case ShuntSwitching(shunt, steps):
                 self.shunts_in[shunt] += steps
+            case Pickup(bus):
+                self.picked[bus] = (*self.picked.get(bus, ()), change)
             case FirstPower(bus, minute) if bus not in self.live:
                 self.live[bus], self.system_of[bus] = minute, bus
 
@@ -76,6 +81,7 @@ class Situation:
         if bus not in self.live:
             self.live[bus], self.feeders[bus], self.system_of[bus] = closing.minute, closing, system
         elif (joined := self.system_of[bus]) != system:
+            self.synchronised[closing.line] = closing
             self.system_of.update({b: system for b, s in self.system_of.items() if s == joined})
 
 
@@ -116,7 +122,7 @@ class Replay:
     def spare_mw(self, periods: int, *, with_reserve: bool = False) -> NDArray[np.float64]:
         """What the units sum to in periods 1 to `periods`."""
         units = (self.case.with_reserve if with_reserve else self.case).unit_by_id
-        started = ((units[each.unit.id], each.start) for each in self.starts)
+        started = ((units[each.unit.id].started_in(each.start), each.start) for each in self.starts)
         return output_curves(started, periods).sum(axis=0)
 
     @cached_property

@@ -5,15 +5,19 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from ppsr_core.case.edits import Edit
+from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.reasons import Proof
 
 
 class Status(StrEnum):
+    """A plan to full load is never `OPTIMAL`, and is `PARTIAL` if a unit is left out or late."""
+
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"
     UNKNOWN = "unknown"
+    PARTIAL = "partial"
 
     @property
     def is_settled(self) -> bool:
@@ -23,7 +27,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class PlanFound:
-    """A verified plan: faster than the one before, or as fast and tidier."""
+    """A verified plan: better than the one before, or as good and tidier."""
 
     seconds: float
     plan: Plan
@@ -38,6 +42,12 @@ class BoundRaised:
     lower_bound: int
     reason: str
     proof: Proof | None = None
+
+
+@dataclass(frozen=True)
+class EnergyBoundRaised:
+    seconds: float
+    bound: EnergyBound
 
 
 @dataclass(frozen=True)
@@ -68,17 +78,22 @@ class RunEnded:
     final_time: int | None
 
 
-Event = PlanFound | BoundRaised | NoPlanProven | Notice | RunEnded
+Event = PlanFound | BoundRaised | EnergyBoundRaised | NoPlanProven | Notice | RunEnded
 
 
 @dataclass(frozen=True)
 class BoundStep:
-    """Both bounds, just after one of them moved, and what moved it."""
+    """Both bounds, just after one of them moved, and what moved it.
+
+    To full load, the bounds are the two in MWh, and `upper_bound` is just the plan's last start.
+    """
 
     seconds: float
     lower_bound: int
     upper_bound: int | None
     reason: str
+    unserved_mwh: float | None = None
+    unserved_mwh_bound: float | None = None
 
 
 @dataclass(frozen=True)
@@ -121,6 +136,8 @@ class Result:
 
     `proof` is what that rests on, if it is known. There is a `margin` only where the bounds are
     still apart. `solver_notices` are those of the notices that only tell which solver ran, and why.
+    To full load, the last start is not what is minimised: `lower_bound` is 0, and `energy_bound`
+    takes its place.
     """
 
     status: Status
@@ -138,6 +155,15 @@ class Result:
     margin: Margin | None = None
     proof: Proof | None = None
     solver_notices: tuple[str, ...] = ()
+    energy_bound: EnergyBound | None = None
+
+    @property
+    def unserved_mwh(self) -> float | None:
+        return self.plan.full_load.unserved_mwh if self.plan and self.plan.full_load else None
+
+    @property
+    def unserved_mwh_bound(self) -> float:
+        return self.energy_bound.unserved_mwh if self.energy_bound else 0.0
 
     @property
     def restoration_time(self) -> int | None:

@@ -13,7 +13,7 @@ from ppsr_core.case.clock import periods_up
 from ppsr_core.case.graph import breadth_first, path_from_root
 from ppsr_core.case.model import Case, Kind, Line, Unit
 from ppsr_core.plan.actions import UnitStart
-from ppsr_core.plan.model import Plan, with_switching
+from ppsr_core.plan.model import Plan
 from ppsr_core.plan.power import output_curves
 from ppsr_core.plan.replay import Replay, replay_of
 
@@ -27,8 +27,7 @@ class Schedule:
 
     @cached_property
     def replay(self) -> Replay:
-        """Under the paper's rules, each line closes with the first start that needs it."""
-        return replay_of(self.case, *(with_switching(self.case, i) for i in self.plan.islands))
+        return Replay(self.case, tuple(self.plan.actions(self.case)))
 
     @cached_property
     def step_of(self) -> dict[str, UnitStart]:
