@@ -11,7 +11,7 @@ from ppsr_core.case.model import Branch, Case, Line
 from ppsr_core.plan.actions import Closing
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.replay import Situation, replay_of
-from ppsr_core.plan.verify import SLACK_MINUTES
+from ppsr_core.plan.verify_switching import SLACK_MINUTES
 from ppsr_core.power_flow.causes import AcCause, AcFault
 from ppsr_core.power_flow.check import TOLERANCE_MVA
 from ppsr_core.power_flow.network import branch_of

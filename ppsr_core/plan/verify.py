@@ -1,33 +1,38 @@
 """The rules of a plan. Every plan passes here before anyone sees it."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 
-from ppsr_core.case.clock import clock, clock_minutes, periods_up
+from ppsr_core.case.clock import clock
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, VoltageLimits
-from ppsr_core.case.wording import listed, megawatts
+from ppsr_core.case.wording import capitalised, listed, megawatts
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.plan.replay import Replay, replay_of
+from ppsr_core.plan.verify_full_load import full_load_faults
+from ppsr_core.plan.verify_switching import impedance_faults, order_fault, timing_faults
 from ppsr_core.plan.voltage import island_periods
 from ppsr_core.power_flow.check import state_faults
-
-# Sums such as 0.1 + 0.2 are not exact.
-SLACK_MINUTES = 1e-9
 
 
 def verify(case: Case, plan: Plan) -> list[str]:
     """Each rule that the plan breaks, in words. An empty list means that the plan works."""
+    if case.full_load and not plan.full_load:
+        return ["The case asks for a plan to full load, and this one ends with the last start."]
+    if plan.full_load and not case.full_load:
+        return ["This is a plan to full load, and the case does not have that rule."]
     # The island rules look up the plan's ids, so they wait until those are known to be right.
     if faults := list(_coverage_faults(case, plan)):
         return faults
-    return [
+    faults = [
         f"Island {island.black_start}: {fault}."
         for island in plan.islands
         for fault in _island_faults(case, island)
     ]
+    if plan.full_load and not faults:
+        return [f"{capitalised(fault)}." for fault in full_load_faults(case, plan)]
+    return faults
 
 
 def keeps_power_rule(case: Case, island: Island) -> bool:
@@ -40,20 +45,19 @@ def keeps_switching_rule(case: Case, island: Island) -> bool:
 
 def wiring_faults(replay: Replay, island: Island) -> list[str]:
     """What keeps the switching order from giving a live network in every period."""
-    lines = (replay.case.line_by_id[closing.line] for closing in island.switching)
-    return list(_switching_faults(replay, island)) or [
-        f"{line.label} has no impedance, which the voltage rule needs"
-        for line in lines
-        if line.branch is None
-    ]
+    return list(_switching_faults(replay, island)) or impedance_faults(replay)
 
 
 def _island_faults(case: Case, island: Island) -> Iterator[str]:
-    replay = replay_of(case, island)
     yield from _connection_faults(case, island)
+    yield from _balance_faults(case, island)
+    if case.full_load:
+        if island.switching or island.states:
+            yield "in a plan to full load, it has no closings or states of its own"
+        return
+    replay = replay_of(case, island)
     yield from _window_faults(replay)
     yield from _power_faults(replay, island)
-    yield from _balance_faults(case, island)
     if case.voltage:
         yield from wiring_faults(replay, island) or _voltage_faults(replay, case.voltage, island)
     elif case.has_switching:
@@ -68,7 +72,8 @@ def _coverage_faults(case: Case, plan: Plan) -> Iterator[str]:
     if wrong := _differing(buses, Counter(case.neighbours.keys() - set(case.dark_buses))):
         yield f"Each bus that can be reached joins one island. Check {listed(wrong)}."
     starts = Counter((unit, i.black_start) for i in plan.islands for unit in i.starts)
-    due = Counter((unit.id, plan.island_of.get(unit.bus)) for unit in case.units_to_start)
+    units = (unit for unit in case.units_to_start if unit.id in plan.starts or not case.full_load)
+    due = Counter((unit.id, plan.island_of.get(unit.bus)) for unit in units)
     if wrong := sorted({unit for unit, _ in starts.keys() ^ due.keys()}):
         yield f"Each unit starts once, in the island of its bus. Check {listed(wrong)}."
     live_pins = ((bus, root) for bus, root in case.pins.items() if bus in case.neighbours)
@@ -113,39 +118,10 @@ def _balance_faults(case: Case, island: Island) -> Iterator[str]:
 
 
 def _switching_faults(replay: Replay, island: Island) -> Iterator[str]:
-    """live(target) >= live(source) + the line's time, and live(bus) <= the minute of its starts."""
-    if fault := _order_fault(replay.case, island):
+    if fault := order_fault(replay.case, island.switching, set(island.buses)):
         yield fault
-        return
-    case, end = replay.case, replay.end
-    for closing in island.switching:
-        line = case.line_by_id[closing.line]
-        if line.id not in end.closed:
-            yield f"{line.label} must be closed from a live bus"
-            return
-        soonest = end.live[closing.source] + case.minutes_to_close(line)
-        if closing.minute < soonest - SLACK_MINUTES:
-            yield f"{line.label} cannot be live before {clock_minutes(soonest)}"
-    for _, unit, start in replay.starts:
-        is_live = unit.bus in end.live and start >= periods_up(end.live[unit.bus])
-        if not is_live and unit.kind is not Kind.BLACK_START:
-            yield f"the {unit.label} starts before its bus is live"
-
-
-def _order_fault(case: Case, island: Island) -> str | None:
-    """The first closing that the island's list may not hold, whatever is live."""
-    members, named, minute = set(island.buses), set(), 0.0
-    for closing in island.switching:
-        line = case.line_by_id.get(closing.line)
-        if line is None or line not in case.lines_at.get(closing.source, ()):
-            return f"no usable line {closing.line} leaves bus {closing.source}"
-        if line.other_end(closing.source) != closing.target or closing.target not in members:
-            return f"{line.label} does not lead to a bus {closing.target} in the island"
-        if line.id in named or not minute <= closing.minute < math.inf:
-            return f"{line.label} must be closed once, in time order, and from a live bus"
-        named.add(line.id)
-        minute = closing.minute
-    return None
+    else:
+        yield from timing_faults(replay, island.switching)
 
 
 def _voltage_faults(replay: Replay, limits: VoltageLimits, island: Island) -> Iterator[str]:

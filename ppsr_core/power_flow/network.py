@@ -1,7 +1,7 @@
 """Live buses and closed lines as arrays, and the power that given voltages drive through them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -57,9 +57,9 @@ class AcNetwork:
     def index(self) -> dict[str, int]:
         return {bus: place for place, bus in enumerate(self.buses)}
 
-    def first(self, count: int) -> "AcNetwork":
-        """The network when only the first `count` lines are closed."""
-        live = int(self.ends[:, :count].max(initial=0)) + 1
+    def first(self, count: int, live: int = 1) -> "AcNetwork":
+        """When only the first `count` lines are closed, and at least `live` buses are live."""
+        live = int(self.ends[:, :count].max(initial=live - 1)) + 1
         shunts = np.searchsorted(self.shunts.places, live)
         return AcNetwork(
             self.case,
@@ -96,9 +96,14 @@ class AcNetwork:
         return sums
 
 
-def ac_network(case: Case, black_start: str, lines: Sequence[Line], ratings: bool) -> AcNetwork:
-    """Each of `lines` must touch the black-start bus or a line before it."""
-    index = {black_start: 0}
+def ac_network(
+    case: Case, black_start: str, lines: Sequence[Line], ratings: bool, buses: Iterable[str] = ()
+) -> AcNetwork:
+    """Each of `lines` must touch the black-start bus or a line before it.
+
+    A network of several systems needs its `buses` instead, in the order in which they become live.
+    """
+    index = {bus: place for place, bus in enumerate(dict.fromkeys([black_start, *buses]))}
     ends = [
         index.setdefault(bus, len(index)) for line in lines for bus in (line.source, line.target)
     ]

@@ -1,0 +1,210 @@
+"""The replay of a plan to full load as arrays, for the verifier and for all that is shown."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppsr_core.case.clock import periods_up
+from ppsr_core.case.model import Case, FullLoadRules, VoltageLimits
+from ppsr_core.plan.actions import Closing, UnitStart
+from ppsr_core.plan.full_load import FullLoad
+from ppsr_core.plan.model import Plan
+from ppsr_core.plan.power import output_curves
+from ppsr_core.plan.replay import Replay
+from ppsr_core.power_flow.network import AcNetwork, Indices, Reals, ac_network, branch_of
+from ppsr_core.power_flow.period import AcPeriod
+from ppsr_core.power_flow.state import AcState
+
+
+class Across(NamedTuple):
+    """The differences across an open line, after its tap and shift. Neither is below zero."""
+
+    pu: float
+    degrees: float
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    """Row 0 of each array is period 1, and the last row is the plan's last period.
+
+    A column is a bus in the order of `buses`, a unit in that of `starts`, or a system in that of
+    `roots`. A system has the column of the black-start bus that names it in that period.
+    """
+
+    case: Case
+    plan: Plan
+
+    @property
+    def full(self) -> FullLoad:
+        assert self.plan.full_load is not None
+        return self.plan.full_load
+
+    @property
+    def rules(self) -> FullLoadRules:
+        assert self.case.full_load is not None
+        return self.case.full_load
+
+    @cached_property
+    def last(self) -> int:
+        return self.full.last_period
+
+    @cached_property
+    def replay(self) -> Replay:
+        return Replay(self.case, tuple(self.plan.actions(self.case)))
+
+    @cached_property
+    def buses(self) -> dict[str, int]:
+        """The column of each bus and star point that becomes live, in that order."""
+        return {bus: place for place, bus in enumerate(self.replay.end.live)}
+
+    @cached_property
+    def roots(self) -> tuple[str, ...]:
+        return tuple(self.case.black_starts)
+
+    @property
+    def starts(self) -> list[UnitStart]:
+        return self.replay.starts
+
+    @cached_property
+    def unit_places(self) -> Indices:
+        return np.array([self.buses[start.unit.bus] for start in self.starts], np.intp)
+
+    @cached_property
+    def origin(self) -> dict[str, str]:
+        """The black-start bus from which each bus's feeders lead."""
+        end, origin = self.replay.end, dict[str, str]()
+        for bus in end.live:
+            origin[bus] = origin[end.feeders[bus].source] if bus in end.feeders else bus
+        return origin
+
+    @cached_property
+    def systems(self) -> Indices:
+        """The column of each bus's system, or -1 while the bus is dark."""
+        column = {root: place for place, root in enumerate(self.roots)}
+        of_roots = np.tile(np.arange(len(column)), (self.last, 1))
+        for tie in self.replay.end.synchronised.values():
+            later = of_roots[tie.period - 1 :]
+            ours, theirs = (later[0, column[self.origin[bus]]] for bus in (tie.source, tie.target))
+            later[later == theirs] = ours
+        of_buses = of_roots[:, [column[root] for root in self.origin.values()]]
+        live = [periods_up(minute) for minute in self.replay.end.live.values()]
+        return np.where(self._periods >= live, of_buses, -1)
+
+    def system_of(self, bus: str, period: int) -> str:
+        """The name of a live bus's system, once that period's lines are closed."""
+        return self.roots[self.systems.item(period - 1, self.buses[bus])]
+
+    def by_system(self, values: Reals, places: Indices | slice = slice(None)) -> Reals:
+        """Sum what lies at these buses, by default all, over each system."""
+        width = len(self.roots) + 1
+        cells = self.systems[:, places] + 1 + width * (self._periods - 1)
+        sums = np.bincount(cells.ravel(), values.ravel(), self.last * width)
+        return sums.reshape(self.last, width)[:, 1:].astype(float)
+
+    @cached_property
+    def picked_mw(self) -> Reals:
+        """By bus, what is picked up in just that period."""
+        picked = np.zeros((self.last, len(self.buses)))
+        for pickup in self.full.pickups:
+            picked[pickup.period - 1, self.buses[pickup.bus]] += pickup.mw
+        return picked
+
+    @cached_property
+    def served_mw(self) -> Reals:
+        """By bus, the ordinary load that is served, without cold load."""
+        return self.picked_mw.cumsum(axis=0)
+
+    @cached_property
+    def load_mw(self) -> Reals:
+        """By bus, what the ordinary load draws, with cold load."""
+        cold, lag = self.served_mw.copy(), min(self.rules.cold_periods, self.last)
+        cold[lag:] -= self.served_mw[: self.last - lag]
+        return self.served_mw + (self.rules.cold_factor - 1) * cold
+
+    @cached_property
+    def curve_mw(self) -> Reals:
+        """By unit, the most that it can give."""
+        return np.maximum(self._curves, 0)
+
+    @cached_property
+    def draw_mw(self) -> Reals:
+        """By unit, what it draws as it cranks, or as a critical load."""
+        return np.maximum(-self._curves, 0)
+
+    @cached_property
+    def output_mw(self) -> Reals:
+        """By unit, what the plan has it give."""
+        rows = [self.full.outputs.get(start.unit.id, (0,) * self.last) for start in self.starts]
+        return np.array(rows, float).reshape(len(rows), self.last).T
+
+    @cached_property
+    def is_running(self) -> NDArray[np.bool_]:
+        """By unit, whether it is past its cranking time."""
+        return self._periods >= [np.inf if each.is_load else each.cranked for each in self.starts]
+
+    @cached_property
+    def running_mw(self) -> Reals:
+        """By system, the capacity of its running units."""
+        capacities = [start.unit.capacity_mw for start in self.starts]
+        return self.by_system(self.is_running * capacities, self.unit_places)
+
+    @cached_property
+    def spare_mw(self) -> Reals:
+        """By system, its curves less its draws and its load. Losses come out of that."""
+        return self.by_system(self._curves, self.unit_places) - self.by_system(self.load_mw)
+
+    def at_buses(self, of_units: Reals) -> Reals:
+        sums = np.zeros((self.last, len(self.buses)))
+        np.add.at(sums.T, self.unit_places, of_units.T)
+        return sums
+
+    @cached_property
+    def states(self) -> dict[int, AcState]:
+        return {state.period: state for state in self.full.states}
+
+    def across(self, closing: Closing) -> Across | None:
+        """For a loop or a tie, in the period before. On MW alone it is not known."""
+        if (state := self.states.get(closing.period - 1)) is None:
+            return None
+        line = self.case.line_by_id[closing.line]
+        (near_pu, near), (far_pu, far) = state.voltages[line.source], state.voltages[line.target]
+        branch = branch_of(line)
+        degrees = (near % 360 - branch.shift_degrees - far % 360 + 180) % 360 - 180
+        return Across(abs(near_pu / branch.tap - far_pu), abs(degrees))
+
+    def demands(self, limits: VoltageLimits) -> Iterator[AcPeriod]:
+        """What each period with a live bus asks of its state, over all systems together."""
+        case, closings = self.case, self.replay.end.closed.values()
+        if not self.buses:
+            return
+        lines = [case.line_by_id[closing.line] for closing in closings]
+        whole = ac_network(case, next(iter(self.buses)), lines, limits.ratings, self.buses)
+        mvar = [case.mvar_per_mw(bus) if bus in case.ordinary_mw else 0 for bus in self.buses]
+        drawn = self.load_mw * (1 + 1j * np.array(mvar))
+        drawn += self.at_buses(self.draw_mw) * complex(1, limits.drawn_mvar_per_mw)
+        ranges = np.array([limits.mvar_range(start.unit) for start in self.starts]).T
+        least, most = (1j * self.at_buses(self.is_running * each) for each in ranges)
+        most += self.at_buses(self.curve_mw)
+        closed = np.searchsorted([each.period for each in closings], self._periods[:, 0], "right")
+        network: AcNetwork = whole
+        for row, live in enumerate((self.systems >= 0).sum(axis=1).tolist()):
+            if not live:
+                continue
+            if (len(network.lines), len(network.buses)) != (closed[row], live):
+                network = whole.first(closed[row], live)
+            units = zip(self.starts, self.curve_mw[row].tolist(), self.is_running[row], strict=True)
+            running = tuple((start.unit, mw) for start, mw, runs in units if runs)
+            now = np.s_[row, :live]
+            yield AcPeriod(row + 1, network, limits, drawn[now], least[now], most[now], running)
+
+    @cached_property
+    def _curves(self) -> Reals:
+        return output_curves(((each.unit, each.start) for each in self.starts), self.last).T
+
+    @cached_property
+    def _periods(self) -> Indices:
+        return np.arange(1, self.last + 1)[:, np.newaxis]
