@@ -10,8 +10,7 @@ from dashboard.server.sessions import ServerState, current_server_state
 from dashboard.server.snapshot import Snapshot, Solved
 from dashboard.server.tasks import FairQueue, Task
 from dashboard.server.workspace import Workspace
-from ppsr_core.case.checks import missing_electrical_data
-from ppsr_core.plan.ac_check import AcCheck
+from ppsr_core.plan.ac_check import AcCheck, why_no_check
 from ppsr_core.scenarios.study import Caution, Study
 from ppsr_core.workers.pool import run_job
 
@@ -83,4 +82,4 @@ class _AcChecks:
             # The verifier has passed the plan's own states.
             self._known = AcStanding(AcCheck(solved.case, solved.plan))
         elif solved:
-            self._known = AcStanding(why_not=missing_electrical_data(solved.case) or "")
+            self._known = AcStanding(why_not=why_no_check(solved.case) or "")

@@ -3,9 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from numbers import Integral
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.full_load_figures import FIGURES
 from ppsr_core.case.model import Branch, Case, Kind, Shunt, Unit
 from ppsr_core.case.wording import counted, listed
 
@@ -35,6 +37,7 @@ def check_case(case: Case) -> None:
         *_switching_times(case),
         *_reserve(case),
         *_voltage_rule(case),
+        *_full_load_rule(case),
     ]
     if problems:
         raise InputError(*problems)
@@ -190,6 +193,18 @@ def _voltage_rule(case: Case) -> Iterator[Problem]:
         yield Problem(f"The least Mvar is above the most for {listed(wrong)}.", "min_mvar")
     if missing := missing_electrical_data(case):
         yield Problem(missing, "voltage")
+
+
+def _full_load_rule(case: Case) -> Iterator[Problem]:
+    for name, each in FIGURES.items() if case.full_load else ():
+        value = getattr(case.full_load, name)
+        if not each.least <= value <= each.most or (
+            each.is_whole and not isinstance(value, Integral)
+        ):
+            allowed = (
+                f"{'a whole number ' * each.is_whole}from {each.least:g} to {each.words(each.most)}"
+            )
+            yield Problem(f"The {each.label} must be {allowed}, not {value}.", name)
 
 
 def missing_electrical_data(case: Case) -> str | None:

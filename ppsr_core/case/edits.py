@@ -57,7 +57,10 @@ class MoveUnit:
 
 @dataclass(frozen=True)
 class ChangeUnit:
-    """Set some of a unit's figures; None leaves a figure as it is."""
+    """Set some of a unit's figures; None leaves a figure as it is.
+
+    0 clears the cold cranking time or the priority.
+    """
 
     unit: str
     capacity_mw: float | None = None
@@ -65,10 +68,16 @@ class ChangeUnit:
     cranking_periods: int | None = None
     ramping_periods: int | None = None
     op: Literal["change_unit"] = "change_unit"
+    min_mw: float | None = None
+    cold_cranking_periods: int | None = None
+    priority: int | None = None
 
     def apply(self, case: Case) -> Case:
-        names = ("capacity_mw", "cranking_mw", "cranking_periods", "ramping_periods")
+        names = ("capacity_mw", "cranking_mw", "cranking_periods", "ramping_periods", "min_mw")
         changes = {name: value for name in names if (value := getattr(self, name)) is not None}
+        for name in ("cold_cranking_periods", "priority"):
+            if (value := getattr(self, name)) is not None:
+                changes[name] = value or None
         return with_unit(case, self.unit, **changes)
 
     def describe(self, case: Case) -> str:
@@ -78,7 +87,13 @@ class ChangeUnit:
         times = (("cranking time", self.cranking_periods), ("ramping time", self.ramping_periods))
         figures = [f"{name} {megawatts(mw)}" for name, mw in powers if mw is not None]
         figures += [f"{name} {clock(periods)}" for name, periods in times if periods is not None]
-        return f"Give the {unit.label} {listed(figures)}"
+        if self.min_mw is not None:
+            figures.append(f"minimum stable output {megawatts(self.min_mw)}")
+        if (cold := self.cold_cranking_periods) is not None:
+            figures.append(f"cold cranking time {clock(cold)}" if cold else "no cold cranking time")
+        if self.priority is not None:
+            figures.append(f"priority {self.priority}" if self.priority else "no priority")
+        return f"Give the {unit.label} {listed(figures, len(figures))}"
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,18 @@
 """The operating rules: the edits that set them, and the words for those in force."""
 
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from typing import Literal
 
+from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.full_load_figures import figure_phrases
 from ppsr_core.case.ids import find, with_items, with_unit
 from ppsr_core.case.model import Case, FullLoadRules, Kind, VoltageLimits
 from ppsr_core.case.wording import capitalised, counted, figure, listed
 
 USUAL_SWITCHING_MINUTES = 5.0
+_FULL_LOAD_CHECKS = ("pace", "block size", "cold load", "ramps", "synchronising")
 
 
 @dataclass(frozen=True)
@@ -115,16 +119,57 @@ class SetFullLoad:
         return replace(case, full_load=self.rules)
 
     def describe(self, case: Case) -> str:
-        return "Plan to full load" if self.rules else "Plan only to the last start"
+        if self.rules is None:
+            return "Plan only to the last start"
+        if case.full_load and (changed := figure_phrases(self.rules, case.full_load)):
+            return f"Assume {listed(changed, len(changed))}"
+        changed = figure_phrases(self.rules, FullLoadRules())
+        return "Plan to full load" + f", and assume {listed(changed, len(changed))}" * bool(changed)
 
 
 RuleEdit = SetSwitchingTime | SetReserve | SetVoltageRule | SetMvarLimits | SetFullLoad
 
 
+class Depth(StrEnum):
+    """How far a plan goes."""
+
+    PAPER = "paper"
+    OPERABLE = "operable"
+    FULL_LOAD = "full load"
+
+    @property
+    def label(self) -> str:
+        return {"paper": "Paper's starts", "operable": "Operable starts"}.get(self, "Full load")
+
+
+def depth_of(case: Case) -> Depth:
+    """Any one operating rule takes a case beyond the paper's starts."""
+    if case.full_load:
+        return Depth.FULL_LOAD
+    return Depth.OPERABLE if case.has_operating_rules else Depth.PAPER
+
+
+def edits_to(case: Case, depth: Depth) -> tuple[RuleEdit, ...]:
+    """They turn on or off whichever rules that takes, and keep the figures of those that stay on.
+
+    A grid without impedances goes to full load on MW alone.
+    """
+    edits: list[RuleEdit] = []
+    if bool(case.full_load) != (depth is Depth.FULL_LOAD):
+        edits.append(SetFullLoad(None if case.full_load else FullLoadRules()))
+    if depth is Depth.PAPER:
+        edits += [SetVoltageRule(None)] * bool(case.voltage)
+        edits += [SetSwitchingTime(None)] * (case.switching_minutes is not None)
+        return (*edits, *[SetReserve(0.0)] * bool(case.reserve_percent))
+    edits += [SetSwitchingTime(USUAL_SWITCHING_MINUTES)] * (not case.switching_minutes)
+    if not case.voltage and (depth is Depth.OPERABLE or not missing_electrical_data(case)):
+        edits.append(SetVoltageRule(VoltageLimits()))
+    return tuple(edits)
+
+
 def operable_edits(case: Case) -> tuple[RuleEdit, ...]:
     """What "Make it operable" does: it turns on whichever of the two rules is off."""
-    timed = () if case.switching_minutes else (SetSwitchingTime(USUAL_SWITCHING_MINUTES),)
-    return (*timed, *(() if case.voltage else (SetVoltageRule(VoltageLimits()),)))
+    return edits_to(case, Depth.OPERABLE)
 
 
 def without_voltage(case: Case) -> Case:
@@ -171,6 +216,9 @@ def rules_in_force(case: Case) -> list[str]:
     if limits := case.voltage:
         band = f"{figure(limits.lowest_pu)} to {figure(limits.highest_pu)} pu"
         phrases.append(f"voltage {band}" + ("" if limits.ratings else ", ratings off"))
+    if case.full_load:
+        changed = figure_phrases(case.full_load, FullLoadRules())
+        phrases.append("full load" + f" ({', '.join(changed)})" * bool(changed))
     return phrases
 
 
@@ -183,13 +231,18 @@ def checked_and_not(case: Case) -> tuple[list[str], list[str]]:
         "reactive power": bool(limits),
         "losses": bool(limits),
         "line ratings": bool(limits and limits.ratings),
-        **dict.fromkeys(("frequency", "transients", "protection"), False),
+        **dict.fromkeys(_FULL_LOAD_CHECKS if case.full_load else (), True),
+        "frequency (beyond the block rule)" if case.full_load else "frequency": False,
+        **dict.fromkeys(("transients", "protection"), False),
     }
     return [name for name in checks if checks[name]], [name for name in checks if not checks[name]]
 
 
 def caveat_of(case: Case) -> str:
     checked, unchecked = checked_and_not(case)
+    if case.full_load:
+        others = listed((name for name in unchecked if "frequency" not in name), most=8)
+        return f"Frequency is only guarded by the block rule, and {others} are not checked."
     if not checked:
         return (
             "Counts MW only: voltage, frequency, line ratings and switching time are not checked."

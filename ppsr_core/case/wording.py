@@ -10,6 +10,11 @@ def megawatts(value: float) -> str:
     return f"{round(value, 1) + 0.0:,.1f}".removesuffix(".0") + " MW"
 
 
+def megawatt_hours(value: float) -> str:
+    """Whole ones from 100 up."""
+    return megawatts(round(value) if abs(value) >= 100 else value) + "h"
+
+
 def figure(value: float) -> str:
     """Up to three decimals, with none that say nothing."""
     return f"{round(value, 3) + 0.0:,.3f}".rstrip("0").removesuffix(".")

@@ -1,4 +1,4 @@
-"""One AC state of one island as a MATPOWER case, for a planner's own power-flow tools."""
+"""One AC state of one system as a MATPOWER case, for a planner's own power-flow tools."""
 
 import math
 import re
@@ -56,7 +56,7 @@ def state_to_matpower(case: Case, reading: Reading) -> bytes:
     limits = "It keeps every limit." if reading.holds else "It is the nearest, and breaks a limit."
     lines = [
         f"function mpc = {state_name(case, reading)}",
-        f"% The state that ppsr found for this island at {clock(reading.period)}. {limits}",
+        f"% The state that ppsr found for this system at {clock(reading.period)}. {limits}",
         "mpc.version = '2';",
         f"mpc.baseMVA = {BASE_MVA:g};",
     ]

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
 from typing import Any
 
 from ppsr_core.case.checks import missing_electrical_data
@@ -12,9 +13,10 @@ from ppsr_core.case.model import Case, VoltageLimits
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.plan.circuits import other_order
 from ppsr_core.plan.model import Island, Plan, with_switching
+from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.replay import replay_of
-from ppsr_core.plan.verify import wiring_faults
-from ppsr_core.plan.voltage import Reading, island_periods, readings_of
+from ppsr_core.plan.verify import verify, wiring_faults
+from ppsr_core.plan.voltage import Reading, island_periods, readings_of, system_readings
 from ppsr_core.power_flow.causes import AcCause, AcFault, fault_of
 from ppsr_core.power_flow.check import state_faults
 from ppsr_core.power_flow.dispatch import Dispatch
@@ -168,10 +170,19 @@ class AcCheck:
         return self.case.voltage or VoltageLimits()
 
     def readings(self, black_start: str) -> list[Reading]:
-        """For each period of the island that has a state, or else a nearest one."""
+        """For each period of the island that has a state, or else a nearest one.
+
+        To full load, they are of the system of that name, and end once it has joined another.
+        """
+        if self.plan.full_load:
+            return list(system_readings(self._periods, black_start))
         island = next(each for each in self.plan.islands if each.black_start == black_start)
         nearest = (fault.nearest for fault in self.faults.get(black_start, ()) if fault.nearest)
         return list(readings_of(self.case, self.limits, island, nearest))
+
+    @cached_property
+    def _periods(self) -> Periods:
+        return Periods(self.case, self.plan)
 
     @property
     def outcome(self) -> AcOutcome:
@@ -216,6 +227,17 @@ class AcCheck:
         return f"{self.summary}. {self.first_fault}" if self.first_fault else self.summary
 
 
+def why_no_check(case: Case) -> str | None:
+    """Why the AC check cannot run on this case's plans, or None if it can."""
+    if (missing := missing_electrical_data(case)) or case.voltage or not case.full_load:
+        return missing
+    return (
+        "A plan to full load on MW alone has no AC check: its MW, pace, blocks and ramps are "
+        "verified, but not its voltage, Mvar, losses or line ratings. "
+        "Turn the voltage rule on for a plan with an AC state in each period."
+    )
+
+
 def check_ac(
     case: Case,
     plan: Plan,
@@ -226,10 +248,15 @@ def check_ac(
 
     A plan with no switching order has its lines closed just in time, along the shortest paths.
     `on_period` hears of each island and period before its state is sought.
-    A grid without impedances raises InputError.
+    A plan to full load is proven by its own states, so none is sought.
+    Raises InputError if that does not hold, and where there is a `why_no_check`.
     """
-    if missing := missing_electrical_data(case):
-        raise InputError(missing)
+    if why := why_no_check(case):
+        raise InputError(why)
+    if case.full_load or plan.full_load:
+        if wrong := verify(case, plan):
+            raise InputError(*wrong)
+        return AcCheck(case, plan, dict.fromkeys(case.black_starts, ()))
     limits = case.voltage or VoltageLimits()
     islands, faults, unchecked, others = [], {}, [], list[str]()
     for island in plan.islands:

@@ -1,7 +1,14 @@
 """A result in one line of plain words, which claims only what its bounds support."""
 
+import math
+
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
+from ppsr_core.case.wording import capitalised, figure, listed, megawatt_hours, megawatts
+from ppsr_core.plan.bounds import SLACK_MWH
+from ppsr_core.plan.load_curve import LoadCurve
+from ppsr_core.plan.model import Plan
+from ppsr_core.plan.obstacles import missed_counts, shortfall
 from ppsr_core.plan.result import Result, Status
 
 
@@ -19,10 +26,66 @@ def closeness(restoration_time: int, lower_bound: int) -> str:
     return f"at most {clock(restoration_time - lower_bound)} from the fastest possible"
 
 
+def load_outcome(case: Case, plan: Plan) -> str:
+    """When the ordinary load of a plan to full load is back, and what is short if not all is."""
+    assert plan.full_load is not None
+    curve = LoadCurve(case, plan.full_load.pickups)
+    if not case.ordinary_mw:
+        return "No ordinary load to bring back"
+    if not plan.full_load.pickups:
+        return f"None of the load comes back: {shortfall(case, plan)}".removesuffix(": ")
+    # Of shares that are reached together, only the largest is named.
+    shares = {period: share for share, period in curve.milestones.items()}
+    reached = [("all" if share == 100 else f"{share}%", at) for at, share in shares.items()]
+    ending = ""
+    if 100 not in shares.values():
+        last = len(curve.served_mw)
+        reached = [
+            *(each for each in reached if each[1] < last),
+            (f"{figure(curve.percent_served)}%", last),
+        ]
+        rest = megawatts(curve.load_mw - curve.served_mw.item(-1))
+        ending = f"; {rest} stays off, as {shortfall(case, plan)}"
+    (first, at), *later = reached
+    parts = [f"{first} of the load back by {clock(at)}"]
+    return capitalised(listed(parts + [f"{share} by {clock(at)}" for share, at in later])) + ending
+
+
+def energy_closeness(unserved_mwh: float, bound_mwh: float) -> str:
+    """Of the ordinary load's energy alone. Another plan may still do more for critical loads."""
+    if round(unserved_mwh - bound_mwh, 2) <= 0:
+        return "proven least"
+    if bound_mwh <= 0:
+        return "not proven least"
+    if unserved_mwh > 2 * bound_mwh:
+        return f"no plan leaves less than {megawatt_hours(math.floor(bound_mwh))}"
+    return f"at most {math.ceil(100 * (unserved_mwh / bound_mwh - 1))}% above the least possible"
+
+
+def energy_outcome(result: Result, case: Case | None = None) -> str:
+    """'16,444 MWh of ordinary load unserved, at most 12% above the least possible'."""
+    full = result.plan.full_load if result.plan else None
+    assert full is not None
+    words = f"{megawatt_hours(full.unserved_mwh)} of ordinary load unserved"
+    if case and (rules := case.full_load):
+        whole = LoadCurve(case, full.pickups).period_of(100)
+        words += f" in {clock(rules.counted_periods)}" * (
+            not whole or whole > rules.counted_periods
+        )
+    return f"{words}, {energy_closeness(full.unserved_mwh, result.unserved_mwh_bound)}"
+
+
 def headline(result: Result, case: Case | None = None) -> str:
-    """With the `case`, it says where "fastest" holds only among the splits that obey the pins."""
+    """With the `case`, it says where "fastest" holds only among the splits that obey the pins.
+
+    To full load, it needs the `case` to say when the load is back.
+    """
+    scope = ", with your pins" if case and case.pins else ""
+    if result.plan and result.plan.full_load:
+        back = f"{load_outcome(case, result.plan)} — " if case and case.full_load else ""
+        energy = f"{back}{energy_outcome(result, case)}{scope}"
+        return "; ".join(filter(None, [energy, missed_counts(result.plan)]))
     if (time := result.restoration_time) is not None:
-        scope = ", with your pins" if case and case.pins else ""
         return f"{outcome(time)} — {closeness(time, result.lower_bound)}{scope}"
     if result.status is Status.INFEASIBLE:
         return "No plan exists — proven"
@@ -32,6 +95,8 @@ def headline(result: Result, case: Case | None = None) -> str:
 
 def against_unpinned(own: Result, free: Result) -> str:
     """The planner's own islands, set against the optimum with no bus pinned."""
+    if own.unserved_mwh is not None or free.unserved_mwh is not None:
+        return _energy_against_unpinned(own, free)
     mine, best = own.restoration_time, free.restoration_time
     if mine is not None and mine <= free.lower_bound:
         return f"Your islands lose nothing: no split finishes before {clock(mine)}."
@@ -45,3 +110,17 @@ def against_unpinned(own: Result, free: Result) -> str:
     if mine == best:
         return f"{words}, the same as yours."
     return f"{words}, {clock(mine - best)} sooner than yours."
+
+
+def _energy_against_unpinned(own: Result, free: Result) -> str:
+    mine, best = own.unserved_mwh, free.unserved_mwh
+    if best is None or free.plan is None:
+        return "With no bus pinned, no plan was found."
+    words = f"The best plan found with no bus pinned leaves {megawatt_hours(best)} unserved"
+    if mine is not None and abs(mine - best) <= SLACK_MWH:
+        words += ", the same as yours"
+    elif mine is not None:
+        words += (
+            f", {megawatt_hours(abs(mine - best))} {'less' if best < mine else 'more'} than yours"
+        )
+    return ", with ".join(filter(None, [words, missed_counts(free.plan)])) + "."

@@ -1,7 +1,8 @@
 """The ordinary load that a plan serves in each period, and which of two plans is the better."""
 
+import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,7 +24,7 @@ class LoadCurve:
     """`served_mw` runs from period 1 to the last pick-up, and does not count cold load."""
 
     case: Case
-    pickups: Iterable[Pickup]
+    pickups: Collection[Pickup]
 
     @cached_property
     def load_mw(self) -> float:
@@ -45,8 +46,29 @@ class LoadCurve:
 
     def period_of(self, percent: float) -> int | None:
         """The first in which so much of the load is served, if there is one."""
-        reached = self.served_mw >= self.load_mw * percent / 100 - SERVED_WITHIN_MW
+        slack = self.slack_mw if percent == 100 else SERVED_WITHIN_MW
+        reached = self.served_mw >= self.load_mw * percent / 100 - slack
         return int(reached.argmax()) + 1 if reached.any() else None
+
+    @cached_property
+    def slack_mw(self) -> float:
+        """What rounding leaves at the buses that have all their load."""
+        rest = dict(self.case.ordinary_mw)
+        for pickup in self.pickups:
+            rest[pickup.bus] -= pickup.mw
+        return SERVED_WITHIN_MW + sum(mw for mw in rest.values() if 0 < mw <= SERVED_WITHIN_MW)
+
+    @property
+    def milestones(self) -> dict[int, int]:
+        """Percent to period, for those of 50, 90 and 100 that are reached."""
+        return {share: period for share in (50, 90, 100) if (period := self.period_of(share))}
+
+    @property
+    def percent_served(self) -> float:
+        """In the end. It is rounded down to a tenth, so that 100 means all."""
+        if self.period_of(100):
+            return 100
+        return math.floor(1000 * self.served_mw.item(-1) / self.load_mw + 1e-9) / 10
 
 
 def critical_unserved_mwh(case: Case, plan: Plan) -> float:

@@ -1,6 +1,5 @@
 """The replay of a plan to full load as arrays, for the verifier and for all that is shown."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppsr_core.case.clock import periods_up
-from ppsr_core.case.model import Case, FullLoadRules, VoltageLimits
+from ppsr_core.case.model import Case, FullLoadRules
 from ppsr_core.plan.actions import Closing, UnitStart
 from ppsr_core.plan.full_load import FullLoad
+from ppsr_core.plan.load_curve import LoadCurve
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.power import output_curves
 from ppsr_core.plan.replay import Replay
-from ppsr_core.power_flow.network import AcNetwork, Indices, Reals, ac_network, branch_of
+from ppsr_core.power_flow.network import Indices, Phasors, Reals, ac_network, branch_of
 from ppsr_core.power_flow.period import AcPeriod
 from ppsr_core.power_flow.state import AcState
 
@@ -57,6 +57,10 @@ class Periods:
         return Replay(self.case, tuple(self.plan.actions(self.case)))
 
     @cached_property
+    def load_curve(self) -> LoadCurve:
+        return LoadCurve(self.case, self.full.pickups)
+
+    @cached_property
     def buses(self) -> dict[str, int]:
         """The column of each bus and star point that becomes live, in that order."""
         return {bus: place for place, bus in enumerate(self.replay.end.live)}
@@ -86,7 +90,7 @@ class Periods:
         """The column of each bus's system, or -1 while the bus is dark."""
         column = {root: place for place, root in enumerate(self.roots)}
         of_roots = np.tile(np.arange(len(column)), (self.last, 1))
-        for tie in self.replay.end.synchronised.values():
+        for tie in self.ties:
             later = of_roots[tie.period - 1 :]
             ours, theirs = (later[0, column[self.origin[bus]]] for bus in (tie.source, tie.target))
             later[later == theirs] = ours
@@ -97,6 +101,25 @@ class Periods:
     def system_of(self, bus: str, period: int) -> str:
         """The name of a live bus's system, once that period's lines are closed."""
         return self.roots[self.systems.item(period - 1, self.buses[bus])]
+
+    def systems_in(self, period: int) -> dict[str, list[str]]:
+        """Each system's name, and its live black-start buses."""
+        found: dict[str, list[str]] = {}
+        for root in self.roots:
+            if self.systems[period - 1, self.buses[root]] >= 0:
+                found.setdefault(self.system_of(root, period), []).append(root)
+        return found
+
+    @cached_property
+    def ties(self) -> list[Closing]:
+        """The closings that synchronise two systems, in time order."""
+        return list(self.replay.end.synchronised.values())
+
+    @cached_property
+    def loops(self) -> list[Closing]:
+        end = self.replay.end
+        others = (each for each in end.closed.values() if each.line not in end.synchronised)
+        return [each for each in others if end.feeders.get(each.target) is not each]
 
     def by_system(self, values: Reals, places: Indices | slice = slice(None)) -> Reals:
         """Sum what lies at these buses, by default all, over each system."""
@@ -150,12 +173,18 @@ class Periods:
     def running_mw(self) -> Reals:
         """By system, the capacity of its running units."""
         capacities = [start.unit.capacity_mw for start in self.starts]
-        return self.by_system(self.is_running * capacities, self.unit_places)
+        return self.by_system(np.where(self.is_running, capacities, 0), self.unit_places)
 
     @cached_property
     def spare_mw(self) -> Reals:
-        """By system, its curves less its draws and its load. Losses come out of that."""
-        return self.by_system(self._curves, self.unit_places) - self.by_system(self.load_mw)
+        """By system, how far its units are below their curves."""
+        return self.by_system(self.curve_mw - self.output_mw, self.unit_places)
+
+    @cached_property
+    def available_mw(self) -> Reals:
+        """For the whole grid, what the curves leave for ordinary load, cold load and losses."""
+        available: Reals = self._curves.sum(axis=1)
+        return available
 
     def at_buses(self, of_units: Reals) -> Reals:
         sums = np.zeros((self.last, len(self.buses)))
@@ -176,21 +205,30 @@ class Periods:
         degrees = (near % 360 - branch.shift_degrees - far % 360 + 180) % 360 - 180
         return Across(abs(near_pu / branch.tap - far_pu), abs(degrees))
 
-    def demands(self, limits: VoltageLimits) -> Iterator[AcPeriod]:
-        """What each period with a live bus asks of its state, over all systems together."""
+    @cached_property
+    def mvar_ranges(self) -> Reals:
+        """Under the voltage rule, the least Mvar of each unit in row 0, and the most in row 1."""
+        limits = self.case.voltage
+        assert limits is not None
+        return np.array([limits.mvar_range(start.unit) for start in self.starts], float).T
+
+    @cached_property
+    def demands(self) -> list[AcPeriod]:
+        """What the voltage rule asks of each period with a live bus, over all systems together."""
         case, closings = self.case, self.replay.end.closed.values()
-        if not self.buses:
-            return
+        if (limits := case.voltage) is None or not self.buses:
+            return []
         lines = [case.line_by_id[closing.line] for closing in closings]
         whole = ac_network(case, next(iter(self.buses)), lines, limits.ratings, self.buses)
         mvar = [case.mvar_per_mw(bus) if bus in case.ordinary_mw else 0 for bus in self.buses]
         drawn = self.load_mw * (1 + 1j * np.array(mvar))
         drawn += self.at_buses(self.draw_mw) * complex(1, limits.drawn_mvar_per_mw)
-        ranges = np.array([limits.mvar_range(start.unit) for start in self.starts]).T
-        least, most = (1j * self.at_buses(self.is_running * each) for each in ranges)
+        least, most = (
+            self._running_at_buses(each).astype(complex) * 1j for each in self.mvar_ranges
+        )
         most += self.at_buses(self.curve_mw)
         closed = np.searchsorted([each.period for each in closings], self._periods[:, 0], "right")
-        network: AcNetwork = whole
+        network, found = whole, []
         for row, live in enumerate((self.systems >= 0).sum(axis=1).tolist()):
             if not live:
                 continue
@@ -199,7 +237,41 @@ class Periods:
             units = zip(self.starts, self.curve_mw[row].tolist(), self.is_running[row], strict=True)
             running = tuple((start.unit, mw) for start, mw, runs in units if runs)
             now = np.s_[row, :live]
-            yield AcPeriod(row + 1, network, limits, drawn[now], least[now], most[now], running)
+            found.append(
+                AcPeriod(row + 1, network, limits, drawn[now], least[now], most[now], running)
+            )
+        return found
+
+    @property
+    def volts(self) -> Phasors:
+        """By bus, in pu. A dark bus has 0, and so has every bus on MW alone."""
+        return self._ac[0]
+
+    @property
+    def generated_mva(self) -> Phasors:
+        """By bus, what Kirchhoff's laws ask of its running units."""
+        return self._ac[1]
+
+    @cached_property
+    def output_mvar(self) -> Reals:
+        """By unit, under the voltage rule. Units on one bus share by the width of their ranges."""
+        least, most = self.mvar_ranges
+        above = self.generated_mva.imag - self._running_at_buses(least)
+        widths = self._running_at_buses(most - least)
+        shares = np.divide(above, widths, out=np.zeros_like(above), where=widths > 0)
+        return np.where(self.is_running, least + shares[:, self.unit_places] * (most - least), 0)
+
+    @cached_property
+    def _ac(self) -> tuple[Phasors, Phasors]:
+        volts, generated = np.zeros((2, self.last, len(self.buses)), complex)
+        for demands in self.demands:
+            arrays = demands.arrays_of(self.states[demands.period])
+            now = np.s_[demands.period - 1, : len(demands.drawn)]
+            volts[now], generated[now] = arrays[0], demands.output_mva(*arrays)
+        return volts, generated
+
+    def _running_at_buses(self, of_units: Reals) -> Reals:
+        return self.at_buses(np.where(self.is_running, of_units, 0))
 
     @cached_property
     def _curves(self) -> Reals:

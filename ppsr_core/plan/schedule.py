@@ -14,10 +14,12 @@ from ppsr_core.case.graph import breadth_first, path_from_root
 from ppsr_core.case.model import Case, Kind, Line, Unit
 from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.power import output_curves
 from ppsr_core.plan.replay import Replay, replay_of
 
 _KIND_ORDER = (Kind.BLACK_START, Kind.CRITICAL_LOAD, Kind.GENERATOR)
+_SHARES = {50: "Half the load", 90: "90% of the load", 100: "All the load"}
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,12 @@ class Schedule:
 
     @cached_property
     def replay(self) -> Replay:
-        return Replay(self.case, tuple(self.plan.actions(self.case)))
+        return self.periods.replay
+
+    @cached_property
+    def periods(self) -> Periods:
+        """For a plan to full load: its systems, load, outputs and voltages in each period."""
+        return Periods(self.case, self.plan)
 
     @cached_property
     def step_of(self) -> dict[str, UnitStart]:
@@ -56,30 +63,58 @@ class Schedule:
 
     @cached_property
     def last_period(self) -> int:
-        """From here on, no unit's output changes."""
+        """From here on, no unit's output changes. A plan to full load has an end of its own."""
+        if self.plan.full_load:
+            return self.plan.full_load.last_period
         return max(step.at_full_output for step in self.step_of.values())
 
     @cached_property
     def milestones(self) -> dict[str, int]:
-        """The periods that sum up a plan, by name. A case with no critical load lacks the first."""
+        """The periods that sum up a plan, by name and in time order, as far as it has them."""
         loads = (step.start for step in self.step_of.values() if step.is_load)
         periods = {
             "Last critical load": max(loads, default=0),
             "Last start": self.plan.restoration_time,
-            "Full output": self.last_period,
         }
-        return {name: period for name, period in periods.items() if period}
+        if self.plan.full_load:
+            reached = self.periods.load_curve.milestones if self.case.ordinary_mw else {}
+            periods |= {_SHARES[share]: period for share, period in reached.items()}
+            if (ties := self.periods.ties) and len(ties) == len(self.plan.islands) - 1:
+                periods["One system"] = ties[-1].period
+        else:
+            periods["Full output"] = self.last_period
+        in_order = sorted(periods, key=periods.__getitem__)
+        return {name: periods[name] for name in in_order if periods[name]}
 
     @cached_property
     def spare(self) -> dict[str, NDArray[np.float64]]:
-        """Each island's spare MW in periods 1 to `last_period`."""
+        """Each island's spare MW in periods 1 to `last_period`.
+
+        To full load, it is that of the system of that name, and 0 once that has joined another.
+        """
         return self.spare_until(self.last_period)
 
     def spare_until(self, period: int) -> dict[str, NDArray[np.float64]]:
+        if self.plan.full_load:
+            return dict(zip(self.periods.roots, _until(self.periods.spare_mw, period), strict=True))
         return {i.black_start: replay_of(self.case, i).spare_mw(period) for i in self.plan.islands}
 
+    def system_at(self, bus: str, period: int) -> str:
+        """The name of the bus's system: its island's, unless the plan joins islands."""
+        if self.plan.full_load and self.periods.systems[period - 1, self.periods.buses[bus]] >= 0:
+            return self.periods.system_of(bus, period)
+        return self.plan.island_of[bus]
+
+    def spare_at(self, bus: str, period: int) -> float:
+        """That of the bus's system. The verifier's tolerance may leave a little below zero."""
+        return max(0.0, self.spare[self.system_at(bus, period)].item(period - 1))
+
     def outputs_until(self, period: int) -> dict[str, NDArray[np.float64]]:
-        """Each unit's MW in periods 1 to `period`."""
+        """Each unit's MW in periods 1 to `period`: its curve or, to full load, what it gives."""
+        if self.plan.full_load:
+            rows = _until(self.periods.output_mw - self.periods.draw_mw, period)
+            given = {step.unit.id: row for step, row in zip(self.periods.starts, rows, strict=True)}
+            return {unit: given[unit] for unit in self.step_of}
         started = ((step.unit, step.start) for step in self.step_of.values())
         return dict(zip(self.step_of, output_curves(started, period), strict=True))
 
@@ -87,7 +122,8 @@ class Schedule:
     def forest(self) -> dict[str, str | None]:
         """Each bus's predecessor, parents first: its feeder or, if it stays dark, the nearest."""
         end = self.replay.end
-        forest: dict[str, str | None] = {}
+        # Once islands have joined, a bus's feeder may come from another.
+        forest: dict[str, str | None] = dict.fromkeys(end.live if self.plan.full_load else ())
         for island in self.plan.islands:
             members = set(island.buses)
             live = (bus for bus in end.live if bus in members)
@@ -108,7 +144,10 @@ class Schedule:
 
     @cached_property
     def ties(self) -> list[Line]:
-        """Lines in service whose ends lie in different islands, in the case's order."""
+        """Lines in service whose ends lie in different islands, in the case's order.
+
+        A plan to full load synchronises across those of them that are in `periods.ties`.
+        """
         island_of = self.plan.island_of
         return [
             line
@@ -130,3 +169,8 @@ class Schedule:
 
     def _order(self, step: UnitStart) -> tuple[int, int, int]:
         return step.start, _KIND_ORDER.index(step.unit.kind), len(self.path_to(step.unit.bus))
+
+
+def _until(by_period: NDArray[np.float64], period: int) -> NDArray[np.float64]:
+    """Its columns in periods 1 to `period`, as rows. Past the plan's end, each keeps its value."""
+    return by_period[np.minimum(np.arange(period), len(by_period) - 1)].T

@@ -14,7 +14,7 @@ from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import counted, figure, listed
 from ppsr_core.plan.actions import Closing
 from ppsr_core.plan.full_load import Limit
-from ppsr_core.plan.load_curve import SERVED_WITHIN_MW, LoadCurve
+from ppsr_core.plan.load_curve import SERVED_WITHIN_MW
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.verify_switching import (
@@ -132,7 +132,7 @@ def _joining_faults(periods: Periods) -> Iterator[str]:
     end, origin, wait = periods.replay.end, periods.origin, periods.rules.synchronising_minutes
     system = {root: root for root in periods.roots}
     joined = dict.fromkeys(periods.roots, -math.inf)
-    busy = {(periods.system_of(t.source, t.period), t.period) for t in end.synchronised.values()}
+    busy = {(periods.system_of(t.source, t.period), t.period) for t in periods.ties}
     for closing in periods.full.switching:
         ours, theirs = system[origin[closing.source]], system[origin[closing.target]]
         if end.feeders.get(closing.target) is closing:
@@ -210,30 +210,28 @@ def _output_faults(periods: Periods) -> Iterator[str]:
 
 def _power_faults(periods: Periods) -> Iterator[str]:
     case, draws = periods.case, periods.by_system(periods.draw_mw, periods.unit_places)
+    drawn = draws + periods.by_system(periods.load_mw)
     if case.reserve_percent:
-        short = draws * case.reserve_percent / 100 - periods.spare_mw
+        curves = periods.by_system(periods.curve_mw, periods.unit_places)
+        short = drawn + draws * case.reserve_percent / 100 - curves
         for at in _firsts(short > TOLERANCE_MVA):
             yield f"{_system(periods, at)} is {figure(short[at])} MW short, with the reserve"
     if not case.voltage:
         given = periods.by_system(periods.output_mw, periods.unit_places)
-        drawn = draws + periods.by_system(periods.load_mw)
         for at in _firsts(np.abs(given - drawn) > TOLERANCE_MVA):
             words = f"gives {figure(given[at])} MW and draws {figure(drawn[at])}"
             yield f"{_system(periods, at)} {words}"
 
 
 def _state_faults(periods: Periods) -> Iterator[str]:
-    if not (limits := periods.case.voltage):
+    if not periods.case.voltage:
         return
-    planned, buses = periods.at_buses(periods.output_mw), list(periods.buses)
-    asked = np.zeros_like(planned)
-    for demands in periods.demands(limits):
-        state = periods.states[demands.period]
-        if faults := state_faults(demands, state):
+    for demands in periods.demands:
+        if faults := state_faults(demands, periods.states[demands.period]):
             yield from (f"at {clock(demands.period)}, {fault}" for fault in faults)
             return
-        given = demands.output_mva(*demands.arrays_of(state)).real
-        asked[demands.period - 1, : len(given)] = given
+    asked, planned = periods.generated_mva.real, periods.at_buses(periods.output_mw)
+    buses = list(periods.buses)
     for row, at in _firsts(np.abs(asked - planned) > TOLERANCE_MVA):
         words = f"{figure(asked[row, at])} MW, and its units give {figure(planned[row, at])}"
         yield f"at {clock(row + 1)}, bus {buses[at]} must generate {words}"
@@ -244,21 +242,18 @@ def _state_faults(periods: Periods) -> Iterator[str]:
 
 
 def _across_faults(periods: Periods) -> Iterator[str]:
-    end, rules = periods.replay.end, periods.rules
-    for closing in periods.full.switching:
-        if end.feeders.get(closing.target) is closing or not (across := periods.across(closing)):
-            continue
-        if closing.line in end.synchronised:
-            if across.pu > rules.synchronising_pu + TOLERANCE_PU:
-                words = f"{across.pu:.4f} pu, over the limit of {figure(rules.synchronising_pu)}"
-                yield _of(periods, closing, f"synchronises across {words}")
-        elif across.degrees > rules.loop_degrees + TOLERANCE_DEGREES:
-            words = f"{across.degrees:.2f} degrees, over the limit of {figure(rules.loop_degrees)}"
-            yield _of(periods, closing, f"closes a loop across {words}")
+    most_pu, most_degrees = periods.rules.synchronising_pu, periods.rules.loop_degrees
+    for tie in periods.ties:
+        if (across := periods.across(tie)) and across.pu > most_pu + TOLERANCE_PU:
+            words = f"{across.pu:.4f} pu, over the limit of {figure(most_pu)}"
+            yield _of(periods, tie, f"synchronises across {words}")
+    for loop in periods.loops:
+        if (across := periods.across(loop)) and across.degrees > most_degrees + TOLERANCE_DEGREES:
+            words = f"{across.degrees:.2f} degrees, over the limit of {figure(most_degrees)}"
+            yield _of(periods, loop, f"closes a loop across {words}")
 
 
 def _energy_faults(periods: Periods) -> Iterator[str]:
-    claimed = periods.full.unserved_mwh
-    mwh = LoadCurve(periods.case, periods.full.pickups).unserved_mwh
+    claimed, mwh = periods.full.unserved_mwh, periods.load_curve.unserved_mwh
     if not abs(claimed - mwh) <= _TOLERANCE_MWH:
         yield f"the pick-ups leave {figure(mwh)} MWh unserved, and the plan says {figure(claimed)}"

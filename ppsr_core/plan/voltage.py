@@ -1,8 +1,8 @@
-"""An island's periods under the voltage rule: what each asks, and what the meters then show."""
+"""A system's periods under the voltage rule: what each asks, and what the meters then show."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from ppsr_core.case.model import Case, Unit, VoltageLimits
 from ppsr_core.plan.model import Island
+from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.replay import Replay, Situation, replay_of
 from ppsr_core.power_flow.network import AcNetwork, ac_network
 from ppsr_core.power_flow.period import AcPeriod
@@ -58,11 +59,15 @@ class SetPoint(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """A state that does not `hold` is the nearest that was found, and breaks a limit."""
+    """A state that does not `hold` is the nearest that was found, and breaks a limit.
+
+    A plan to full load has chosen each unit's MW, which `outputs` then holds.
+    """
 
     demands: AcPeriod
     state: AcState
     holds: bool
+    outputs: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def period(self) -> int:
@@ -96,6 +101,7 @@ class Reading:
             span = complex(demands.most[place] - demands.least[place])
             (least, most), even = demands.limits.mvar_range(unit), 1 / units_at[place]
             mw = above.real * (available / span.real if span.real else even)
+            mw = self.outputs.get(unit.id, mw)
             mvar = least + above.imag * ((most - least) / span.imag if span.imag else even)
             points.append(SetPoint(unit, self.state.voltages[unit.bus][0], mw, mvar, available))
         return points
@@ -110,3 +116,23 @@ def readings_of(
     for demands in island_periods(replay_of(case, island), limits, island) if states else ():
         if state := states.get(demands.period):
             yield Reading(demands, state, demands.period in own)
+
+
+def system_readings(periods: Periods, system: str) -> Iterator[Reading]:
+    """In a plan to full load, for each period in which a system has this name.
+
+    The first bus of each reading is the black-start bus of that name.
+    """
+    case, root = periods.case, periods.buses[system]
+    names = [start.unit.id for start in periods.starts]
+    for whole in periods.demands:
+        row, state = whole.period - 1, periods.states[whole.period]
+        members = np.flatnonzero(periods.systems[row] == periods.roots.index(system))
+        if not members.size:
+            continue
+        demands = whole.part(np.r_[root, members[members != root]])
+        places, volts = demands.network.places, Voltages.of(state.voltages)
+        own = Voltages(places, volts.table[[volts.places[bus] for bus in places]])
+        shunts = tuple(name for name in state.shunts if case.bus_of_shunt.get(name) in places)
+        outputs = dict(zip(names, periods.output_mw[row].tolist(), strict=True))
+        yield Reading(demands, AcState(whole.period, own, shunts), True, outputs)

@@ -78,6 +78,24 @@ class AcNetwork:
             self.places,
         )
 
+    def part(self, places: Indices) -> "AcNetwork":
+        """Just these buses, in this order, and their lines. No line may lead to any other bus."""
+        index = {self.buses[place]: at for at, place in enumerate(places.tolist())}
+        moved = np.full(len(self.buses), -1)
+        moved[places] = np.arange(len(places))
+        kept = np.flatnonzero(moved[self.ends[0]] >= 0)
+        figures = ("own", "across", "ratios", "impedances", "end_shunts", "charging_mvar")
+        return replace(
+            self,
+            buses=tuple(index),
+            lines=tuple(self.lines[at] for at in kept.tolist()),
+            ends=moved[self.ends[:, kept]],
+            shunts=_shunts(self.case, index),
+            is_star=self.is_star[places],
+            places=index,
+            **{name: getattr(self, name)[..., kept] for name in (*figures, "ratings_mva")},
+        )
+
     def line_mva(self, volts: Phasors) -> Phasors:
         """The power into each line at each of its ends."""
         at_ends = volts[self.ends]

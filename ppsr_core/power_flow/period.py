@@ -49,6 +49,13 @@ class AcPeriod:
         reactors = self.network.by_bus(np.minimum(self.network.shunts.mva.imag, 0))
         return (self.drawn.imag - self.least.imag - reactors).sum().item()
 
+    def part(self, places: Indices) -> "AcPeriod":
+        """What is asked of just these buses: see `AcNetwork.part`."""
+        network = self.network.part(places)
+        running = tuple(each for each in self.running if each[0].bus in network.places)
+        drawn, least, most = self.drawn[places], self.least[places], self.most[places]
+        return AcPeriod(self.period, network, self.limits, drawn, least, most, running)
+
     def asks_the_same_as(self, other: "AcPeriod") -> bool:
         """Whether the lines and draws are the same, so that a state of the other may serve."""
         return self.network is other.network and np.array_equal(self.drawn, other.drawn)

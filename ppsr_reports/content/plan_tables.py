@@ -67,7 +67,7 @@ def black_starts(schedule: Schedule) -> ReportTable:
 def start_up(schedule: Schedule) -> ReportTable:
     def spare(step: UnitStart) -> float:
         # The verifier's tolerance may leave a millionth of a MW below zero.
-        return max(0.0, float(schedule.spare[step.island][step.start - 1]))
+        return schedule.spare_at(step.unit.bus, step.start)
 
     numbers = {s.unit.id: n for steps in schedule.steps_of.values() for n, s in enumerate(steps, 1)}
     columns: list[ColumnSpec] = [

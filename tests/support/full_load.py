@@ -77,7 +77,7 @@ def by_hand(case, switching=SWITCHING, pickups=PICKUPS, starts=None, last=10, **
     carried = periods.by_system(periods.draw_mw, periods.unit_places)
     carried += periods.by_system(periods.load_mw)
     states = []
-    for demands in periods.demands(case.voltage) if case.voltage else ():
+    for demands in periods.demands:
         names = {periods.system_of(bus, demands.period) for bus in demands.network.buses}
         states.append(state := _power_flow(demands, names))
         given = demands.output_mva(*demands.arrays_of(state)).real

@@ -70,7 +70,7 @@ def faults_of(case, plan, **state):
 
 def actions_of(check):
     orders = orders_of(Schedule(check.case, check.plan), check.plan.islands[0])
-    return [order.action for order in orders if order.shunt]
+    return [order.action for order in orders if order.words.long]
 
 
 @pytest.mark.parametrize(

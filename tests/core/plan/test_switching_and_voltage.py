@@ -16,6 +16,7 @@ from ppsr_core.plan.model import Plan, assemble_plan
 from ppsr_core.plan.orders import orders_of
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.power_flow.causes import AcCause
+from tests.support.full_load import WITH_VOLTAGE, by_hand
 from tests.support.operable import PATIENT, operable_ieee118
 from tests.support.tiny import paper_example
 
@@ -141,8 +142,16 @@ def matrices(text):
 
 def test_pypower_finds_the_same_voltages_in_each_exported_state():
     case, result = operable_ieee118()
-    check, compared = AcCheck(case, result.plan), 0
-    for island in result.plan.islands:
+    assert compared_with_pypower(case, result.plan) > 60
+
+
+def test_pypower_finds_the_same_voltages_before_and_after_synchronising():
+    assert compared_with_pypower(WITH_VOLTAGE, by_hand(WITH_VOLTAGE)) == 13
+
+
+def compared_with_pypower(case, plan):
+    check, compared = AcCheck(case, plan), 0
+    for island in plan.islands:
         for reading in check.readings(island.black_start):
             exported = matrices(state_to_matpower(case, reading).decode())
             if len(exported["bus"]) > len(exported["gen"]):
@@ -154,4 +163,4 @@ def test_pypower_finds_the_same_voltages_in_each_exported_state():
                 assert np.abs(solved["bus"][:, 7] - own[:, 0]).max() < 1e-4
                 assert np.abs(solved["bus"][:, 8] - own[:, 1]).max() < 1e-2
                 compared += 1
-    assert compared > 60
+    return compared

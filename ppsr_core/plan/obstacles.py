@@ -1,0 +1,97 @@
+"""In words, what holds back a plan to full load: its units, each stretch, and its last load."""
+
+from ppsr_core.case.clock import clock
+from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.wording import counted, figure
+from ppsr_core.plan.full_load import Limit, Missed, Obstacle, Stretch
+from ppsr_core.plan.load_curve import SERVED_WITHIN_MW, LoadCurve
+from ppsr_core.plan.model import Plan
+from ppsr_core.power_flow.network import rated_name
+
+# All but the first two tell of this plan, and prove nothing of any other.
+_OBSTACLES = {
+    Obstacle.UNREACHABLE: "no path leads to it from a black-start unit",
+    Obstacle.TOO_FAR: "no path can make its bus live in time",
+    Obstacle.POWER: "in this plan, its system lacks the MW for it{in_time}",
+    Obstacle.PACE: "at the pace of switching, this plan does not reach it{in_time}",
+    Obstacle.AC_STATE: "no AC state was found that starts it{in_time}, though one may exist",
+    Obstacle.LOAD_FIRST: "this plan gives the MW to load first",
+    Obstacle.CUT_SHORT: "the search ended before it found a way to start it{in_time}",
+}
+
+
+def missed_sentence(case: Case, plan: Plan, missed: Missed) -> str:
+    """Which unit is left out or late, and why."""
+    unit, start = case.unit_by_id[missed.unit], plan.starts.get(missed.unit)
+    why = _OBSTACLES[missed.obstacle].format(in_time=" in time" * (start is not None))
+    if start is None or unit.latest is None:
+        return f"The {unit.label} is left out: {why}."
+    is_load, is_cold = unit.kind is Kind.CRITICAL_LOAD, unit.cold_cranking_periods is not None
+    verb = "is served" if is_load else "starts cold" if is_cold else "starts"
+    return f"The {unit.label} {verb} at {clock(start)}, {clock(start - unit.latest)} late: {why}."
+
+
+def missed_sentences(case: Case, plan: Plan) -> list[str]:
+    """Critical loads first, by priority. Of equals, those left out come before the late ones."""
+
+    def urgency(missed: Missed) -> tuple[bool, bool, int]:
+        unit = case.unit_by_id[missed.unit]
+        return unit.kind is not Kind.CRITICAL_LOAD, unit.priority is None, unit.priority or 0
+
+    missed = (*plan.full_load.left_out, *plan.full_load.late) if plan.full_load else ()
+    return [missed_sentence(case, plan, each) for each in sorted(missed, key=urgency)]
+
+
+def missed_counts(plan: Plan) -> str:
+    """'2 units left out and 1 late', or nothing."""
+    full = plan.full_load
+    left_out, late = (len(full.left_out), len(full.late)) if full else (0, 0)
+    if left_out:
+        return f"{counted(left_out, 'unit')} left out" + f" and {late:,} late" * bool(late)
+    return f"{counted(late, 'unit')} late" if late else ""
+
+
+def stretch_sentence(case: Case, stretch: Stretch) -> str:
+    """Why the load does not come back sooner in that stretch of this plan."""
+    first, last = clock(stretch.first), clock(stretch.last)
+    when = f"At {first}" if first == last else f"From {first} to {last}"
+    return f"{when}, {limit_words(case, stretch)}."
+
+
+def limit_words(case: Case, stretch: Stretch) -> str:
+    assert case.full_load is not None
+    match stretch.limit:
+        case Limit.GENERATION:
+            return "generation binds: the running units have no more MW to give"
+        case Limit.BLOCK:
+            share = f"{figure(case.full_load.block_percent)}% of its running capacity"
+            return f"block size binds: a system may pick up only {share} in a period"
+        case Limit.PACE:
+            return "pace binds: the load that waits is at buses that are not yet live"
+        case Limit.VOLTAGE:
+            is_bus = stretch.place and not case.is_star_point(stretch.place)
+            where = f" at bus {stretch.place}" if is_bus else ""
+            return f"voltage binds: more load would break a voltage or Mvar limit{where}"
+        case Limit.RATING:
+            line = case.line_by_id.get(stretch.place)
+            name = rated_name(case, line) if line else "a line"
+            return f"a rating binds: more load would overload {name}"
+
+
+def shortfall(case: Case, plan: Plan) -> str:
+    """Whether generation or the network keeps the last of the load off. Empty if all is served."""
+    assert plan.full_load is not None
+    curve, stretches = LoadCurve(case, plan.full_load.pickups), plan.full_load.stretches
+    if curve.period_of(100):
+        return ""
+    unreached = sum(mw for bus, mw in case.ordinary_mw.items() if bus not in plan.island_of)
+    if curve.served_mw[-1] >= curve.load_mw - unreached - curve.slack_mw:
+        return "the network does not reach the rest"
+    limit = stretches[-1].limit if stretches else None
+    network = "the network limits this plan" * (limit in (Limit.VOLTAGE, Limit.RATING))
+    lasting = sum(unit.lasting_mw for unit in case.active_units if unit.bus in plan.island_of)
+    if lasting < curve.load_mw - unreached - SERVED_WITHIN_MW:
+        return "generation is short" + f", and {network}" * bool(network)
+    if limit is Limit.GENERATION:
+        return "generation is short in this plan"
+    return network or "this plan stops short of the rest"
