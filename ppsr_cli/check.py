@@ -11,14 +11,13 @@ from ppsr_cli import flags
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.limited_check import limited_check
 from ppsr_cli.solve import with_result
-from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.errors import InputError
-from ppsr_core.case.rules import limit_phrases
+from ppsr_core.case.rules import caveat_of, limit_phrases
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.files.atomic import write_atomically
 from ppsr_core.files.state_export import state_name, state_to_matpower
 from ppsr_core.methods.options import Options
-from ppsr_core.plan.ac_check import UNCHECKED, AcCheck
+from ppsr_core.plan.ac_check import UNCHECKED, AcCheck, why_no_check
 from ppsr_core.scenarios.study import Study
 
 NOT_PASSED = 1
@@ -41,8 +40,8 @@ def check(
 ) -> None:
     """Run the AC check, solving first if need be. Exit 0: passed. 1: not. 2: bad input."""
     case = study.case_of()
-    if missing := missing_electrical_data(case):
-        raise InputError(missing)
+    if why := why_no_check(case):
+        raise InputError(why)
     _, result = with_result(study, Options(time_limit=time_limit, seed=seed, solver=solver))
     if (plan := result.plan) is None:
         nothing = {"passed": False, "islands": [], "verdict": _NO_PLAN}
@@ -94,7 +93,8 @@ def _text(checked: AcCheck) -> str:
     for first, *others in filter(None, checked.faults.values()):
         more = f" No state was found for {counted(len(others), 'later period')} either."
         lines.append(f"  {first}.{more if others else ''}")
-    lines += [f"The limits were {listed(limit_phrases(checked.limits))}.", UNCHECKED]
+    lines += [f"The limits were {listed(limit_phrases(checked.limits))}."]
+    lines.append(caveat_of(checked.case) if checked.case.full_load else UNCHECKED)
     if any(checked.faults.values()):
         lines.append("For a plan that passes, solve with --switching-time 5 --voltage.")
     return "\n".join(lines)

@@ -12,8 +12,9 @@ import typer
 
 from ppsr_core.case.edits import Edit, SetBalanceLimit
 from ppsr_core.case.errors import InputError
-from ppsr_core.case.model import VoltageLimits
-from ppsr_core.case.rules import SetReserve, SetSwitchingTime, SetVoltageRule
+from ppsr_core.case.full_load_figures import FIGURES
+from ppsr_core.case.model import FullLoadRules, VoltageLimits
+from ppsr_core.case.rules import SetFullLoad, SetReserve, SetSwitchingTime, SetVoltageRule
 from ppsr_core.files.builtin import TITLES, builtin_case
 from ppsr_core.files.reading.formats import GRID_TITLES
 from ppsr_core.scenarios.changes import switched
@@ -37,6 +38,8 @@ _BALANCE = "The most that an island's generation and load may differ."
 _SWITCHING = "The minutes that it takes to close each line. The plan then has a switching order."
 _RESERVE = "Count each cranking power and critical load as larger by this much."
 _VOLTAGE = "Give each step an AC state within the voltage, Mvar and line limits."
+_FULL_LOAD = "Plan until the customers are back, with the least energy unserved."
+_ASSUME = f"A figure of the full-load rule, which it turns on. Repeatable: {', '.join(FIGURES)}."
 _COLUMN = "What a column holds, such as 'Start-up=cranking_time:min' or 'Notes=ignore'. Repeatable."
 _TABLE = "What a sheet or a folder's table lists, such as 'Ties=lines' or 'Old=ignore'. Repeatable."
 _DECIMAL = "The decimal mark, where a table leaves it open."
@@ -62,6 +65,8 @@ class Inputs:
     switching_time: Annotated[float | None, _rule("--switching-time", "MIN", _SWITCHING)] = None
     reserve: Annotated[float | None, _rule("--reserve", "PERCENT", _RESERVE)] = None
     voltage: Annotated[bool, _rule("--voltage", None, _VOLTAGE)] = False
+    full_load: Annotated[bool, _rule("--full-load", None, _FULL_LOAD)] = False
+    assume: Annotated[list[str] | None, _rule("--assume", "NAME=VALUE", _ASSUME)] = None
 
 
 def takes_study(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -116,6 +121,22 @@ def _edits(inputs: Inputs, study: Study) -> Iterator[Edit]:
         yield SetReserve(inputs.reserve)
     if inputs.voltage and study.case_of().voltage is None:
         yield SetVoltageRule(VoltageLimits())
+    if inputs.full_load or inputs.assume:
+        own = study.case_of().full_load
+        rules = replace(own or FullLoadRules(), **dict(map(_assumed, inputs.assume or ())))
+        if rules != own:
+            yield SetFullLoad(rules)
+
+
+def _assumed(text: str) -> tuple[str, Any]:
+    name, _, number = text.partition("=")
+    if (name := name.strip().replace("-", "_")) not in FIGURES:
+        raise InputError(f"--assume knows no '{name}'. It takes {', '.join(FIGURES)}.")
+    try:
+        value = float(number)
+    except ValueError:
+        raise InputError(f"--assume needs a number, as in {name}=2, not '{text}'.") from None
+    return name, int(value) if FIGURES[name].is_whole and value.is_integer() else value
 
 
 def _from_files(inputs: Inputs) -> Study:

@@ -1,9 +1,11 @@
 """`ppsr solve`, and what it prints."""
 
 import json
+import math
 import sys
 import threading
-from dataclasses import asdict, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,23 +16,40 @@ from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import stoppable
 from ppsr_cli.limited_check import limited_check
 from ppsr_cli.outputs import check_proof_target, check_study_target, plain_dashes, write_proof
+from ppsr_cli.plan_json import energy_fields, full_load_fields, island_fields
 from ppsr_core import solving
 from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.case.rules import caveat_of, rules_in_force
-from ppsr_core.case.wording import counted, listed
+from ppsr_core.case.wording import counted, listed, megawatt_hours
 from ppsr_core.files.study import save_study
 from ppsr_core.methods.options import Method, Options
+from ppsr_core.plan.flags import flag_sentences
+from ppsr_core.plan.full_load import FullLoad
 from ppsr_core.plan.headline import against_unpinned, headline
 from ppsr_core.plan.margin import margin_sentence
-from ppsr_core.plan.model import Island
-from ppsr_core.plan.result import BoundRaised, Event, Notice, PlanFound, Result, Status
+from ppsr_core.plan.model import Plan
+from ppsr_core.plan.obstacles import binding_sentence, missed_counts, missed_sentences
+from ppsr_core.plan.periods import Periods
+from ppsr_core.plan.result import (
+    BoundRaised,
+    EnergyBoundRaised,
+    Event,
+    Notice,
+    PlanFound,
+    Result,
+    Status,
+    full_load_may_help,
+)
 from ppsr_core.scenarios.changes import answered
 from ppsr_core.scenarios.study import Study
 
 NO_PLAN = 1
+_NO_STATES = "A plan to full load on MW alone has no AC states. Add --voltage for those."
+_TRY_FULL_LOAD = "Add --full-load for a plan that picks up load and lists any unit that it misses."
+_MOST_MISSED = 10
 
 
 @takes_study
@@ -55,13 +74,18 @@ def solve(
         Path | None, typer.Option(metavar="FOLDER", help="Write what the lower bound rests on.")
     ] = None,
 ) -> None:
-    """Find the fastest plan. Exit 0: a plan. Exit 1: no plan. Exit 2: bad input."""
+    """Find the best plan. Exit 0: a plan. Exit 1: no plan. Exit 2: bad input."""
     if out:
         check_study_target(out)
+    case, saved = study.case_of(), study.scenario().result
+    if proof and case.full_load:
+        raise InputError(
+            "--proof writes what a bound on the last start rests on, and a plan to full load has "
+            "none. Leave --proof out: the output says what its bound in MWh rests on."
+        )
     if proof:
         check_proof_target(proof)
-    case, saved = study.case_of(), study.scenario().result
-    if states and (missing := missing_electrical_data(case)):
+    if states and not case.full_load and (missing := missing_electrical_data(case)):
         raise InputError(missing)
     options = Options(
         method=method,
@@ -78,13 +102,15 @@ def solve(
         if out:
             save_study(answered(study, study.scenario().edits, result), out)
     finally:
-        if as_json and states and result.plan and not case.voltage:
+        if as_json and states and result.plan and not (case.voltage or case.full_load):
             checked = limited_check(case, result.plan, time_limit)
             cut_short = [f"The AC check {checked.stop_words}."] * checked.stopped
             result = replace(result, plan=checked.plan, notices=(*result.notices, *cut_short))
         cautions = tuple(map(str, study.cautions))
         if as_json:
-            result = replace(result, notices=(*cautions, *result.notices))
+            advice = [_NO_STATES] * bool(states and case.full_load and not case.voltage)
+            advice += [_TRY_FULL_LOAD] * full_load_may_help(case, result)
+            result = replace(result, notices=(*cautions, *result.notices, *advice))
             print(_as_json(case, result, unpinned, states=states))
         else:
             print(_as_text(case, result, unpinned, cautions))
@@ -117,6 +143,12 @@ def _solve(case: Case, options: Options, stop: threading.Event) -> tuple[Result,
 
 def _tell(event: Event) -> None:
     match event:
+        case PlanFound(plan=Plan(full_load=FullLoad() as full) as plan, source=source):
+            unserved = f"plan with {megawatt_hours(full.unserved_mwh)} unserved"
+            text = ", ".join(filter(None, [unserved, missed_counts(plan), f"from {source}"]))
+        case EnergyBoundRaised(bound=energy):
+            least = megawatt_hours(math.floor(energy.unserved_mwh))
+            text = f"none leaves less than {least}. {energy.reason}"
         case PlanFound(plan=plan, source=source):
             text = f"plan of {clock(plan.restoration_time)}, from {source}"
         case BoundRaised(lower_bound=bound, reason=reason):
@@ -129,19 +161,12 @@ def _tell(event: Event) -> None:
 
 
 def _as_json(case: Case, result: Result, unpinned: Result | None, *, states: bool = False) -> str:
+    plan = result.plan
     fields = {
         **bounds_of(result),
-        "islands": [
-            {
-                "black_start": island.black_start,
-                "restoration_time": island.restoration_time,
-                "buses": case.without_star_points(island.buses),
-                "starts": dict(island.starts),
-                **({"switching": _switching(case, island)} if case.has_switching or states else {}),
-                **({"states": list(map(asdict, island.states))} if states else {}),
-            }
-            for island in (result.plan.islands if result.plan else ())
-        ],
+        "islands": [island_fields(case, plan, i, states=states) for i in plan.islands]
+        if plan
+        else [],
         "reason": _reason(result) or headline(result)
         if result.status is Status.UNKNOWN
         else result.reason,
@@ -151,6 +176,9 @@ def _as_json(case: Case, result: Result, unpinned: Result | None, *, states: boo
         "seconds": round(result.seconds, 3),
         "notices": result.notices,
     }
+    if plan and plan.full_load:
+        bound = result.unserved_mwh_bound
+        fields["full_load"] = full_load_fields(Periods(case, plan), bound, states=states)
     if margin := result.margin:
         time, more = margin.plan.restoration_time, dict(margin.more_mw)
         fields["margin"] = {"restoration_time": time, "more_mw": more}
@@ -162,24 +190,13 @@ def _reason(result: Result) -> str:
     return "" if result.status is Status.UNKNOWN and not result.conflict else result.reason
 
 
-def _switching(case: Case, island: Island) -> list[dict[str, Any]]:
-    return [
-        {
-            "from": step.source,
-            "to": step.target,
-            "circuit": case.circuit_numbers[step.line],
-            "minute": int(step.minute) if step.minute % 1 == 0 else step.minute,
-            "line": step.line,
-        }
-        for step in island.switching
-    ]
-
-
 def bounds_of(result: Result) -> dict[str, Any]:
+    mwh = result.unserved_mwh
     return {
         "status": result.status.value,
         "restoration_time": result.restoration_time,
         "lower_bound": result.lower_bound,
+        **({} if mwh is None else energy_fields(mwh, result.unserved_mwh_bound)),
     }
 
 
@@ -194,18 +211,34 @@ def _as_text(case: Case, result: Result, unpinned: Result | None, cautions: tupl
         lines.append(margin_sentence(result))
     if result.conflict:
         lines += [f"Try: {remedy.text}" for remedy in result.conflict.remedies]
-    for island in result.plan.islands if result.plan else ():
-        size = (
-            f"{counted(island.size(case), 'bus', 'buses')}, {counted(len(island.starts), 'unit')}"
-        )
-        ending = f" started by {clock(island.restoration_time)}" if island.starts else " to start"
-        if case.has_switching:
-            ending += f", {counted(len(island.switching), 'line')} to close"
-        lines.append(f"  Island {island.black_start}: {size}{ending}")
+    lines += [_TRY_FULL_LOAD] * full_load_may_help(case, result)
+    lines += _plan_lines(case, result.plan) if result.plan else ()
     if unpinned:
         lines.append(against_unpinned(result, unpinned))
     if unreachable := case.as_shown.dark_buses:
         lines.append(f"Unreachable, with no path to a black-start unit: {listed(unreachable)}.")
     if any(unit.assumed for unit in case.active_units):
         lines.append("Some of this case's unit figures are assumed.")
+    if case.full_load:
+        lines.append("The figures of the full-load rule are assumed. --assume changes them.")
     return "\n".join(lines)
+
+
+def _plan_lines(case: Case, plan: Plan) -> Iterator[str]:
+    for island in plan.islands:
+        size = (
+            f"{counted(island.size(case), 'bus', 'buses')}, {counted(len(island.starts), 'unit')}"
+        )
+        ending = f" started by {clock(island.restoration_time)}" if island.starts else " to start"
+        if case.has_switching:
+            ending += f", {counted(len(plan.switching_of(island)), 'line')} to close"
+        yield f"  Island {island.black_start}: {size}{ending}"
+    if plan.full_load:
+        periods, missed = Periods(case, plan), missed_sentences(case, plan)
+        systems = counted(len(periods.systems_in(periods.last)), "system")
+        joinings = f"{counted(len(periods.ties), 'tie')} and {counted(len(periods.loops), 'loop')}"
+        yield f"It closes {joinings}, and ends at {clock(periods.last)} with {systems}."
+        yield from missed[:_MOST_MISSED]
+        if more := missed[_MOST_MISSED:]:
+            yield f"--json gives the reasons for {counted(len(more), 'more unit')}."
+        yield from filter(None, [binding_sentence(plan), *flag_sentences(periods)])

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
         Branch,
         Bus,
         Case,
+        FullLoadRules,
         Kind,
         Line,
         Shunt,
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     from ppsr_core.files.study import open_study, save_study
     from ppsr_core.methods.options import Options
     from ppsr_core.plan.ac_check import check_ac
-    from ppsr_core.plan.result import BoundRaised, PlanFound, Result, Status
+    from ppsr_core.plan.result import BoundRaised, EnergyBoundRaised, PlanFound, Result, Status
     from ppsr_core.plan.verify import verify
     from ppsr_core.scenarios.study import Scenario, Study
     from ppsr_core.solving import solve
@@ -33,6 +34,8 @@ __all__ = [
     "Branch",
     "Bus",
     "Case",
+    "EnergyBoundRaised",
+    "FullLoadRules",
     "InputError",
     "Kind",
     "Line",

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from ppsr_core.case.checks import MOST_PERIODS
-from ppsr_core.case.edits import Edit, apply_edits
+from ppsr_core.case.edits import ChangeUnit, Edit, apply_edits
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Branch, Bus, Case, Line, Unit
 from ppsr_core.files.atomic import write_atomically
 from ppsr_core.files.envelope import Envelope, from_json, to_json
-from ppsr_core.plan.bounds import ContradictionError, status_of
+from ppsr_core.plan.bounds import ContradictionError, full_load_status, status_of
 from ppsr_core.plan.margin import holds
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import BoundStep, Conflict, Result, Status
@@ -26,7 +26,17 @@ from ppsr_core.sweeps.model import SweepRow
 _FILE = Envelope("ppsr-study", 3, "study")
 # New fields go last. So for each earlier version, these counts tell which came after it.
 _FIELD_COUNTS: dict[int, dict[Any, int]] = {
-    2: {Case: 11, Bus: 10, Branch: 6, Unit: 14, Result: 13, Conflict: 4, Plan: 1, BoundStep: 4},
+    2: {
+        Case: 11,
+        Bus: 10,
+        Branch: 6,
+        Unit: 14,
+        Result: 13,
+        Conflict: 4,
+        Plan: 1,
+        BoundStep: 4,
+        ChangeUnit: 6,
+    },
     1: {Study: 5, Case: 7, Bus: 8, Line: 5, Unit: 12, Island: 3, Result: 12, SweepRow: 14},
 }
 # The verifier's memory grows with the last start, so a wild one is refused before that.
@@ -211,6 +221,9 @@ def _status_fits(answer: Result | SweepRow) -> bool:
     time = answer.plan.restoration_time if answer.plan else None
     impossible = answer.status is Status.INFEASIBLE
     try:
+        if answer.plan and answer.plan.full_load:
+            bound = answer.unserved_mwh_bound if isinstance(answer, Result) else 0.0
+            return not answer.lower_bound and answer.status is full_load_status(answer.plan, bound)
         return answer.status is status_of(time, answer.lower_bound, impossible)
     except ContradictionError:
         return False

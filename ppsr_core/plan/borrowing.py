@@ -16,7 +16,11 @@ def borrowed_plan(case: Case, plan: Plan, stop: Callable[[], bool] | None = None
 
     Each island keeps its switching order and its states where they still hold. Elsewhere it takes
     the fastest paths, and new states are sought until `stop` says otherwise.
+
+    A plan to full load is taken whole or not at all, and never for a case of the other kind.
     """
+    if case.full_load or plan.full_load:
+        return None if verify(case, plan) else plan
     dark = set(case.dark_buses)
     split = {b: root for b, root in carried_split(plan, case.black_starts).items() if b not in dark}
     own = {island.black_start: island for island in plan.islands}
@@ -46,4 +50,5 @@ def plan_as_it_stands(case: Case, plan: Plan) -> Plan | None:
     """The plan if it passes, with another switching order if need be. No AC state is sought."""
     if not verify(case, plan):
         return plan
-    return borrowed_plan(case, plan, stop=lambda: True) if case.has_switching else None
+    may_reorder = case.has_switching and not case.full_load
+    return borrowed_plan(case, plan, stop=lambda: True) if may_reorder else None

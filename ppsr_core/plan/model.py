@@ -70,6 +70,13 @@ class Plan(Shared):
         if self.full_load:
             yield from self.full_load.pickups
 
+    def switching_of(self, island: Island) -> tuple[Closing, ...]:
+        """The closings that lead to its buses, wherever the plan holds them."""
+        if self.full_load is None:
+            return island.switching
+        members = set(island.buses)
+        return tuple(each for each in self.full_load.switching if each.target in members)
+
     @cached_property
     def restoration_time(self) -> int:
         """The period of the last start."""

@@ -1,8 +1,10 @@
 """In words, what holds back a plan to full load: its units, each stretch, and its last load."""
 
+from collections import Counter
+
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case, Kind
-from ppsr_core.case.wording import counted, figure
+from ppsr_core.case.wording import counted, figure, listed
 from ppsr_core.plan.full_load import Limit, Missed, Obstacle, Stretch
 from ppsr_core.plan.load_curve import SERVED_WITHIN_MW, LoadCurve
 from ppsr_core.plan.model import Plan
@@ -56,6 +58,15 @@ def stretch_sentence(case: Case, stretch: Stretch) -> str:
     first, last = clock(stretch.first), clock(stretch.last)
     when = f"At {first}" if first == last else f"From {first} to {last}"
     return f"{when}, {limit_words(case, stretch)}."
+
+
+def binding_sentence(plan: Plan) -> str:
+    """All the stretches in one sentence, or nothing if there are none."""
+    lengths: Counter[Limit] = Counter()
+    for stretch in plan.full_load.stretches if plan.full_load else ():
+        lengths[stretch.limit] += stretch.last - stretch.first + 1
+    parts = listed(f"{limit} for {clock(periods)}" for limit, periods in lengths.most_common())
+    return parts and f"What holds the load back: {parts}."
 
 
 def limit_words(case: Case, stretch: Stretch) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from ppsr_core.case.edits import Edit
+from ppsr_core.case.model import Case
 from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.reasons import Proof
@@ -168,3 +169,12 @@ class Result:
     @property
     def restoration_time(self) -> int | None:
         return self.plan.restoration_time if self.plan else None
+
+
+def full_load_may_help(case: Case, result: Result) -> bool:
+    """Where the voltage rule has no plan, full load has one, if pins and limits allow a split."""
+    if result.plan or not case.voltage or case.full_load:
+        return False
+    is_free = not (case.pins or case.island_limits_mw) and case.balance_limit_mw is None
+    # A nearest miss has such a split.
+    return is_free or (result.status is Status.UNKNOWN and result.conflict is not None)

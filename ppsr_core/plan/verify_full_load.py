@@ -13,10 +13,11 @@ from ppsr_core.case.clock import clock, clock_minutes, periods_up
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import counted, figure, listed
 from ppsr_core.plan.actions import Closing
-from ppsr_core.plan.full_load import Limit
+from ppsr_core.plan.full_load import Limit, Obstacle
 from ppsr_core.plan.load_curve import SERVED_WITHIN_MW
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.periods import Periods
+from ppsr_core.plan.switching import fastest_paths
 from ppsr_core.plan.verify_switching import (
     SLACK_MINUTES,
     impedance_faults,
@@ -34,7 +35,7 @@ def full_load_faults(case: Case, plan: Plan) -> list[str]:
     periods = Periods(case, plan)
     groups = (
         (_start_faults, _list_faults, _stretch_faults),
-        (_length_faults,),
+        (_length_faults, _reason_faults),
         (_live_faults,),
         (_joining_faults, _pace_faults, _pickup_faults, _output_faults, _power_faults),
         (_state_faults,),
@@ -68,6 +69,18 @@ def _start_faults(periods: Periods) -> Iterator[str]:
         named = Counter(each.unit for each in given)
         if wrong := sorted((due - named) | (named - due)):
             yield f"the plan must list just the units that are {words}. Check {listed(wrong)}"
+
+
+def _reason_faults(periods: Periods) -> Iterator[str]:
+    """Two reasons claim that no plan does better, which an edit to the case may have undone."""
+    case, full = periods.case, periods.full
+    proven = (Obstacle.UNREACHABLE, Obstacle.TOO_FAR)
+    claims = [each for each in (*full.left_out, *full.late) if each.obstacle in proven]
+    paths = fastest_paths(case, case.black_starts) if claims else {}
+    for claim in claims:
+        path = paths.get((unit := case.unit_by_id[claim.unit]).bus)
+        if path and not (claim.obstacle is Obstacle.TOO_FAR and unit.is_late_in(path.period)):
+            yield f"the {unit.label} is not {claim.obstacle}, as the plan says it is"
 
 
 def _list_faults(periods: Periods) -> Iterator[str]:

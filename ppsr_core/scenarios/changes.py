@@ -9,6 +9,7 @@ from ppsr_core.case.edits import AddUnit, Edit, apply_edits
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.wording import megawatts
 from ppsr_core.methods.options import Options
+from ppsr_core.plan.load_curve import rank
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.scenarios.study import Scenario, Study
 from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
@@ -90,7 +91,7 @@ def answered(study: Study, edits: tuple[Edit, ...], result: Result) -> Study:
     """Give the result to each scenario with just these edits."""
     for scenario in study.scenarios:
         if scenario.edits == edits:
-            study = study.with_scenario(replace(scenario, result=_kept(scenario.result, result)))
+            study = study.with_scenario(replace(scenario, result=_kept(study, scenario, result)))
     return study
 
 
@@ -108,13 +109,13 @@ def with_buses_put_back(study: Study) -> Study:
     return replace(study, positions={**study.positions, **study.moved_from}, moved_from={})
 
 
-def _kept(old: Result | None, new: Result) -> Result:
+def _kept(study: Study, scenario: Scenario, new: Result) -> Result:
     """Solving again never costs an answer. Another method's plan is what the user asked to see."""
-    if old is None or old.status is Status.UNKNOWN:
+    if (old := scenario.result) is None or old.status is Status.UNKNOWN:
         return new
     if new.status is Status.UNKNOWN:
         ending = "without a plan"
-    elif new.method == old.method and _falls_short(new, old):
+    elif new.method == old.method and _falls_short(study, scenario.name, new, old):
         ending = "with less than before"
     else:
         return new
@@ -124,10 +125,15 @@ def _kept(old: Result | None, new: Result) -> Result:
     return replace(old, notices=notices, solver_notices=of_solver)
 
 
-def _falls_short(new: Result, old: Result) -> bool:
-    if new.restoration_time is None or old.restoration_time is None:
+def _falls_short(study: Study, name: str, new: Result, old: Result) -> bool:
+    if new.plan is None or old.plan is None:
         return False
-    return (new.restoration_time, -new.lower_bound) > (old.restoration_time, -old.lower_bound)
+    if new.plan.full_load:
+        case = study.case_of(name)
+        ours, theirs = rank(case, new.plan), rank(case, old.plan)
+        return (ours, -new.unserved_mwh_bound) > (theirs, -old.unserved_mwh_bound)
+    new_time, old_time = new.plan.restoration_time, old.plan.restoration_time
+    return (new_time, -new.lower_bound) > (old_time, -old.lower_bound)
 
 
 def existing(study: Study, name: str) -> Scenario:
@@ -183,7 +189,7 @@ def resumed(sweep: Sweep, time_limit: float) -> Sweep:
 
 def _to_improve(base: Result) -> Result:
     """A run goes on with a base that was stopped."""
-    return replace(base, stopped=base.status in (Status.FEASIBLE, Status.UNKNOWN))
+    return replace(base, stopped=not base.status.is_settled)
 
 
 def _asks(sweep: Sweep) -> tuple[object, ...]:
@@ -193,7 +199,7 @@ def _asks(sweep: Sweep) -> tuple[object, ...]:
 def scenario_of(sweep: Sweep, row: SweepRow) -> Scenario:
     """A row's plan is not tidied, so it comes along only where a new solve might not match it."""
     result = None
-    if row.plan and row.status is Status.FEASIBLE:
+    if row.plan and not row.status.is_settled:
         result = Result(row.status, row.plan, row.lower_bound, row.reason, row.seconds, "auto", "")
     name = _name(sweep.topic, row)[:LONGEST_NAME].strip()
     return Scenario(name, (*sweep.edits, *row.edits), sweep.scenario, result)

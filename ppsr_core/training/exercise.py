@@ -36,6 +36,9 @@ def check_exercise(exercise: Exercise) -> None:
         problems.append(Problem(f"Give a title of 1 to {LONGEST_TITLE} characters.", "title"))
     if len(exercise.briefing) > LONGEST_BRIEFING:
         problems.append(Problem(f"Keep the briefing to {LONGEST_BRIEFING} characters.", "briefing"))
+    if case.full_load:
+        message = "An exercise ends with the last start. Choose a scenario without full load."
+        problems.append(Problem(message, "scenario"))
     if not case.units_to_start:
         problems.append(Problem("This scenario has nothing for a trainee to start."))
     if case.stranded_units:

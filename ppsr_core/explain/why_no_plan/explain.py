@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import islice
 
 from ppsr_core.case.edits import UseSplit, apply_edits
-from ppsr_core.case.model import Case
-from ppsr_core.case.rules import without_voltage
+from ppsr_core.case.model import Case, FullLoadRules
+from ppsr_core.case.rules import SetFullLoad, without_voltage
 from ppsr_core.case.wording import capitalised, listed
 from ppsr_core.explain.why_no_plan import changes
 from ppsr_core.explain.why_no_plan.changes import (
@@ -29,7 +29,7 @@ from ppsr_core.explain.why_no_plan.trials import Trials
 from ppsr_core.methods.obvious import missed_deadline
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.reasons import ShortOfPower, Stranded
-from ppsr_core.plan.result import Conflict, Remedy, Result, Status
+from ppsr_core.plan.result import Conflict, Remedy, Result, Status, full_load_may_help
 from ppsr_core.plan.shortage import lasting_shortage, short_island
 
 # A planner is waiting. Only a time limit longer than the default buys a longer search.
@@ -40,6 +40,10 @@ _SLOWER_WITH_VOLTAGE = 1.5
 _MOST_SETS_TRIED = 40
 _MOST_EASED_ALONE = 3
 _MOST_NAMED = 3
+_FULL_LOAD = Remedy(
+    "Plan to full load, which may use load as ballast and leave units out",
+    (SetFullLoad(FullLoadRules()),),
+)
 
 
 def explained(
@@ -50,8 +54,9 @@ def explained(
     A search that has found no plan under the voltage rule has named its nearest miss as a conflict.
     That proves nothing, and only gains remedies.
 
-    Otherwise the conflict is proven. Each remedy always has a verified plan. Where time runs
-    short, the conflict is less narrow and the remedies are fewer or less near.
+    Otherwise the conflict is proven. Each remedy has a verified plan, but for full load, which
+    always has one. Where time runs short, the conflict is less narrow and the remedies are fewer
+    or less near.
     """
     is_proven = result.status is Status.INFEASIBLE
     if not is_proven and not result.conflict:
@@ -73,7 +78,8 @@ def explained(
     reason = conflict.cause
     if conflict.remedies:
         reason += f" The nearest change that works: {conflict.remedies[0].text}."
-    labelled = (replace(r, text=capitalised(r.text)) for r in conflict.remedies)
+    labelled = [replace(r, text=capitalised(r.text)) for r in conflict.remedies]
+    labelled += [_FULL_LOAD] * full_load_may_help(case, result)
     return replace(
         result,
         reason=reason,

@@ -6,6 +6,8 @@ import pytest
 
 from ppsr_core import InputError, Kind, Status, VoltageLimits, solve, verify
 from ppsr_core.case.edits import SetInService, apply_edits
+from ppsr_core.case.model import FullLoadRules
+from ppsr_core.case.rules import SetFullLoad
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.exercise_builtin import builtin_exercises
 from ppsr_core.methods.paper import try_random_splits
@@ -105,8 +107,9 @@ def test_a_case_whose_search_fails_gets_its_cause_and_a_cure_that_works(monkeypa
     assert (result.status, result.plan) == (Status.UNKNOWN, None)
     assert "Island 1" in result.reason
     assert "Mvar" in result.reason
-    assert result.conflict.remedies
-    for remedy in result.conflict.remedies:
+    *cures, full_load = result.conflict.remedies
+    assert cures and full_load.edits == (SetFullLoad(FullLoadRules()),)
+    for remedy in cures:
         assert solved_to(apply_edits(case, remedy.edits), 10_000).plan, remedy.text
 
 

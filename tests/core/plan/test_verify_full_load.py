@@ -165,6 +165,15 @@ def test_just_the_missed_units_are_listed():
         assert "Check 3" in said(ON_MW, changed(MW_PLAN, **{name: MISSED}))
 
 
+def test_a_reason_that_claims_a_proof_must_be_true():
+    def faults(case, obstacle):
+        return said(case, by_hand(case, starts={"3": 7, "4": 3}, late=(Missed("3", obstacle),)))
+
+    assert "is not too far" in faults(ON_MW, Obstacle.TOO_FAR)
+    assert "is not unreachable" in faults(ON_MW, Obstacle.UNREACHABLE)
+    assert not faults(with_unit(ON_MW, "3", earliest=None, latest=1), Obstacle.TOO_FAR)
+
+
 def test_a_late_generator_starts_cold():
     warm = by_hand(ON_MW, starts={"3": 7, "4": 3}, late=MISSED)
     cold = with_unit(ON_MW, "3", cold_cranking_periods=3)

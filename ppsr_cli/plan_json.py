@@ -1,0 +1,73 @@
+"""A plan as `ppsr solve --json` prints it. docs/command-line.md describes each field."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from ppsr_core.case.model import Case
+from ppsr_core.plan.actions import Closing
+from ppsr_core.plan.flags import flag_sentences
+from ppsr_core.plan.full_load import Missed
+from ppsr_core.plan.model import Island, Plan
+from ppsr_core.plan.obstacles import missed_sentence
+from ppsr_core.plan.periods import Periods
+from ppsr_core.power_flow.state import AcState
+
+
+def island_fields(case: Case, plan: Plan, island: Island, *, states: bool) -> dict[str, Any]:
+    fields: dict[str, Any] = {
+        "black_start": island.black_start,
+        "restoration_time": island.restoration_time,
+        "buses": case.without_star_points(island.buses),
+        "starts": dict(island.starts),
+    }
+    if case.has_switching or states:
+        fields["switching"] = _switching(case, plan.switching_of(island))
+    if states and not plan.full_load:
+        fields["states"] = _states(island.states)
+    return fields
+
+
+def full_load_fields(periods: Periods, bound_mwh: float, *, states: bool) -> dict[str, Any]:
+    case, plan, full, curve = periods.case, periods.plan, periods.full, periods.load_curve
+
+    def reasons(missed: Iterable[Missed]) -> list[dict[str, str]]:
+        return [{"unit": each.unit, "reason": missed_sentence(case, plan, each)} for each in missed]
+
+    return {
+        "starts": plan.starts,
+        "switching": _switching(case, full.switching),
+        "pickups": [{"bus": p.bus, "period": p.period, "mw": p.mw} for p in full.pickups],
+        **({"states": _states(full.states), "outputs": dict(full.outputs)} if states else {}),
+        "left_out": reasons(full.left_out),
+        "late": reasons(full.late),
+        "load_mw": round(curve.load_mw, 3),
+        "served_mw": round(curve.served_mw.item(-1), 3),
+        **energy_fields(full.unserved_mwh, bound_mwh),
+        "periods_to": {share: curve.period_of(share) for share in (50, 90, 100)},
+        "stretches": list(map(vars, full.stretches)),
+        "flags": flag_sentences(periods),
+    }
+
+
+def energy_fields(unserved_mwh: float, bound_mwh: float) -> dict[str, float]:
+    """The bound is rounded down, and its tolerance never shows it above the plan."""
+    bound = math.floor(1000 * min(bound_mwh, unserved_mwh)) / 1000
+    return {"unserved_mwh": round(unserved_mwh, 3), "unserved_mwh_bound": bound}
+
+
+def _switching(case: Case, closings: Iterable[Closing]) -> list[dict[str, Any]]:
+    return [
+        {
+            "from": step.source,
+            "to": step.target,
+            "circuit": case.circuit_numbers[step.line],
+            "minute": int(step.minute) if step.minute % 1 == 0 else step.minute,
+            "line": step.line,
+        }
+        for step in closings
+    ]
+
+
+def _states(states: Iterable[AcState]) -> list[dict[str, Any]]:
+    return [{"period": s.period, "volts": dict(s.voltages), "shunts": s.shunts} for s in states]
