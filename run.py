@@ -30,7 +30,7 @@ WHEELS = [f"--only-binary={name}" for name in ("llvmlite", "numba", "numpy", "sc
 # Python compiles a module when it is first used, which most never are. But where it is told to
 # keep no bytecode, it would do so at every start.
 BYTECODE = "--compile" if sys.dont_write_bytecode else "--no-compile"
-COMPILE = "from ppsr_core.search.warm_up import compile_kernels; compile_kernels()"
+COMPILE = "from ppsr_core.methods.warm_up import compile_kernels; compile_kernels()"
 # In the order of their folders, the slow browser tests come first, and no core idles at the end.
 SIDE_BY_SIDE = ["--numprocesses", "2", "--dist", "loadfile", "--no-loadscope-reorder"]
 

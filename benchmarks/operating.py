@@ -7,7 +7,7 @@ from measure import arguments, machine, median, print_table, seconds_text
 from solvers import HEADER, LIMITS, row
 
 from ppsr_core import Options, check_ac, read_case, solve
-from ppsr_core.search.warm_up import compile_kernels
+from ppsr_core.methods.warm_up import compile_kernels
 
 RULES = {"paper": "", "switching": "--switching-time 5", "voltage": "--switching-time 5 --voltage"}
 

@@ -17,8 +17,8 @@ from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.reading.opening import read_paths
 from ppsr_core.files.reading.tables.choices import Choices
 from ppsr_core.files.study import save_study
+from ppsr_core.methods.warm_up import compile_kernels
 from ppsr_core.scenarios.study import Study
-from ppsr_core.search.warm_up import compile_kernels
 
 GENERATED = ("case13659pegase", "case_ACTIVSg25k")
 BLACK_STARTS = 12

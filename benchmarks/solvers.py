@@ -11,7 +11,7 @@ from dataclasses import astuple, dataclass
 
 from measure import PPSR, arguments, machine, median, print_table, run_process, seconds_text
 
-from ppsr_core.search.warm_up import compile_kernels
+from ppsr_core.methods.warm_up import compile_kernels
 
 # Seconds that the default method gets.
 LIMITS = {

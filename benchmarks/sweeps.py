@@ -14,9 +14,9 @@ from measure import PPSR, arguments, machine, print_table, run_process, seconds_
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.files.study import open_study, save_study
 from ppsr_core.methods.options import Options
+from ppsr_core.methods.warm_up import compile_kernels
 from ppsr_core.plan.result import Status
 from ppsr_core.scenarios.study import Study
-from ppsr_core.search.warm_up import compile_kernels
 from ppsr_core.solving import solve
 from ppsr_core.sweeps.model import State, SweepRow
 from ppsr_core.sweeps.ranking import time_range

@@ -11,7 +11,7 @@ from measure import arguments, machine, print_table, seconds_text
 from size import chained
 
 from ppsr_core import Case, Options, read_case, solve
-from ppsr_core.search.warm_up import compile_kernels
+from ppsr_core.methods.warm_up import compile_kernels
 
 
 def seconds_taken(case: Case, limit: float, stop_after: float) -> str:

@@ -16,8 +16,8 @@ from waitress import wasyncore
 from dashboard.app import create_app
 from dashboard.server.guards import address_of, guard, is_loopback, listen
 from dashboard.server.sessions import ServerState, keep_sessions
+from ppsr_core.methods.warm_up import load_in_background
 from ppsr_core.scenarios.study import Study
-from ppsr_core.search.warm_up import load_in_background
 
 # Room for several files at the readers' own limit, as base64, so that those get to say why.
 MOST_REQUEST_BYTES = 512 * 2**20

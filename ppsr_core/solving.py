@@ -25,7 +25,7 @@ def solve(
     """
     options = options or Options()
     shortcuts = Shortcuts()
-    if case.voltage and options.explain:
+    if case.voltage and not case.full_load and options.explain:
         spare = max(options.time_limit / 10, options.time_limit - _LEAST_SEARCH_SECONDS)
         shortcuts = Shortcuts(give_up=min(spare, _MOST_CURE_SECONDS))
     result = run_method(case, options, on_event, stop, shortcuts)

@@ -18,10 +18,10 @@ from dashboard.shell.widgets import VIEW, aria, icon, popover, small_button
 from ppsr_core.case.clock import clock
 from ppsr_core.case.rules import caveat_of, operable_edits, rules_in_force
 from ppsr_core.files.study import study_to_bytes
+from ppsr_core.methods.warm_up import compiling_line
 from ppsr_core.plan.ac_check import AcOutcome
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.result import Result, Status
-from ppsr_core.search.warm_up import compiling_line
 from ppsr_reports.text import file_stem
 
 _OPERABLE = "Take 5 min to close each line, and keep every voltage and Mvar within its limits"

@@ -15,12 +15,12 @@ from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.prover import Prover
 from ppsr_core.methods.searching import Searcher, SearchState, SharedSearch
+from ppsr_core.methods.warm_up import Kernels, start_loading
 from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.plan.reasons import PinnedApart, Proof, Refuted
 from ppsr_core.plan.verify import verify
 from ppsr_core.reduction.draft import Draft, plan_of
 from ppsr_core.reduction.network import FREE, TORN
-from ppsr_core.search.warm_up import Kernels, start_loading
 
 # Turns grow until one changes the standing. One of length 1 allows this much for each proof.
 _GROWTH = 3

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ppsr_core.case.checks import check_case
 from ppsr_core.case.model import Case
-from ppsr_core.methods import auto, paper
+from ppsr_core.methods import auto, full_load, paper
 from ppsr_core.methods.obvious import settle_the_obvious
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.methods.progress import Progress
@@ -36,6 +36,9 @@ def run_method(
     progress = Progress(case, options, on_event, stop)
     if case.switching_minutes is None and any(line.switching_minutes for line in case.lines):
         progress.notice("The lines' own switching times count only once a switching time is set.")
+    if case.full_load:
+        full_load.run(progress, shortcuts)
+        return progress.result()
     settle_the_obvious(progress)
     progress.raise_bound(shortcuts.lower_bound, Quoted(shortcuts.bound_reason))
     if not progress.infeasible:

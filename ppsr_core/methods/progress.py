@@ -7,12 +7,16 @@ from dataclasses import replace
 
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
+from ppsr_core.methods.warm_up import Loading
 from ppsr_core.plan.bounds import no_result, result_after
+from ppsr_core.plan.full_load import EnergyBound
+from ppsr_core.plan.load_curve import rank
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.reasons import Reason
 from ppsr_core.plan.result import (
     BoundRaised,
     Conflict,
+    EnergyBoundRaised,
     Event,
     Margin,
     NoPlanProven,
@@ -23,6 +27,8 @@ from ppsr_core.plan.result import (
     Status,
 )
 from ppsr_core.plan.verify import verify
+
+_POLL_SECONDS = 0.02
 
 
 class Progress:
@@ -39,7 +45,7 @@ class Progress:
         self.margin: Margin | None = None
         self._result = no_result(options.method)
         self._on_event = on_event or (lambda event: None)
-        self._stop = stop or threading.Event()
+        self.stop = stop or threading.Event()
         self._began = time.perf_counter()
         self._lock = threading.RLock()
         self._solvers: set[str] = set()
@@ -74,23 +80,31 @@ class Progress:
 
     @property
     def stopped(self) -> bool:
-        return self._stop.is_set()
+        return self.stop.is_set()
 
     @property
     def over(self) -> bool:
         return self.settled or self.stopped or self.seconds_left == 0
 
     def offer(self, plan: Plan, source: str, *, tidier: bool = False) -> bool:
-        """Keep the plan if it passes the verifier and is faster, or as fast and `tidier`."""
+        """Keep the plan if it passes the verifier and is better, or as fast and `tidier`."""
         with self._lock:
-            best = self.upper_bound
-            if best is not None and plan.restoration_time > best - (not tidier):
+            if self.plan and not self._is_better(plan, self.plan, tidier):
                 return False
             if faults := verify(self.case, plan):
                 self.notice(f"A plan from {source} broke a rule and was dropped. {faults[0]}")
                 return False
             self._report(PlanFound(self.seconds, plan, source))
             return True
+
+    def _is_better(self, plan: Plan, best: Plan, tidier: bool) -> bool:
+        if plan.full_load:
+            return rank(self.case, plan) < rank(self.case, best)
+        return plan.restoration_time < best.restoration_time + tidier
+
+    def raise_energy_bound(self, bound: EnergyBound) -> None:
+        with self._lock:
+            self._report(EnergyBoundRaised(self.seconds, bound))
 
     def raise_bound(self, lower_bound: int, reason: Reason) -> None:
         """Call only with a proof for the whole case that no plan ends before `lower_bound`."""
@@ -108,6 +122,17 @@ class Progress:
         with self._lock:
             if text not in self._result.notices:
                 self._report(Notice(self.seconds, text, is_of_solver))
+
+    def waits_for(self, loading: Loading) -> bool:
+        """Return False if the solve ends before the kernels are loaded. Compiling is off the clock."""
+        began = time.perf_counter()
+        while not loading.done.wait(_POLL_SECONDS):
+            if self.stopped or self.infeasible:
+                return False
+            if loading.is_compiling:
+                self.excuse(time.perf_counter() - began)
+                began = time.perf_counter()
+        return True
 
     def excuse(self, seconds: float) -> None:
         """Take a wait that is not the solve's own off the clock."""

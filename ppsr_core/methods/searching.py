@@ -12,11 +12,11 @@ from ppsr_core.methods.incumbent import Incumbent, SteadyIncumbent
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.prover import Ladder
+from ppsr_core.methods.warm_up import Kernels, start_loading
 from ppsr_core.milp.ladder.rungs import Rung
 from ppsr_core.plan.margin import added_supply, margin_of
 from ppsr_core.plan.result import Margin
 from ppsr_core.reduction.draft import Draft, NearMiss, plan_of, reduce_case
-from ppsr_core.search.warm_up import Kernels, start_loading
 
 # For each link and unit, and at most: the moves of a turn, and the fruitless ones of a stall.
 _TURN_MOVES, _MOST_TURN_MOVES = 6000, 30_000_000
@@ -25,7 +25,6 @@ _STALLS_BEFORE_TIDYING = 4
 _CHUNKS_BEFORE_FIRST_STATES, _CHUNKS_BEFORE_STATES = 5, 25
 _TIDYING_SECONDS = 4.0
 _TIDYING_GRACE_SECONDS = 0.3
-_POLL_SECONDS = 0.02
 
 
 class SearchState(Enum):
@@ -74,16 +73,7 @@ class SharedSearch:
             self._core_ended.set()
 
     def kernels_are_loaded(self) -> bool:
-        """Wait for them, unless the user stops the solve first. Compiling is off the clock."""
-        progress, began = self.progress, time.perf_counter()
-        loading = start_loading(Kernels.to_search(progress.case))
-        while not loading.done.wait(_POLL_SECONDS):
-            if progress.stopped or progress.infeasible:
-                return False
-            if loading.is_compiling:
-                progress.excuse(time.perf_counter() - began)
-                began = time.perf_counter()
-        return True
+        return self.progress.waits_for(start_loading(Kernels.to_search(self.progress.case)))
 
     def offer(self, draft: Draft | None, source: str = "the exact model") -> None:
         if draft and self.kernels_are_loaded():

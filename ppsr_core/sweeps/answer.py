@@ -10,13 +10,13 @@ from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
+from ppsr_core.methods.warm_up import Kernels, start_loading
 from ppsr_core.plan.model import Island, Plan, switching_order
 from ppsr_core.plan.power import output_curves
 from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.result import BoundRaised, Event, PlanFound, Result, Status
 from ppsr_core.plan.switching import fastest_paths
 from ppsr_core.plan.verify import verify
-from ppsr_core.search.warm_up import Kernels, start_loading
 from ppsr_core.sweeps.borrowing import screened
 from ppsr_core.sweeps.model import (
     State,

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from ppsr_core.files.builtin import builtin_case
-from ppsr_core.search.warm_up import Kernels
+from ppsr_core.methods.warm_up import Kernels
 
 
 def test_a_plan_is_shown_while_the_rest_compiles_and_the_line_then_goes(

@@ -2,7 +2,7 @@
 
 import threading
 
-from ppsr_core.search import warm_up
+from ppsr_core.methods import warm_up
 
 
 class FirstRun:

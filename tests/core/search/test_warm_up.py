@@ -11,13 +11,13 @@ import psutil
 
 from ppsr_core import Status, solve
 from ppsr_core.files.builtin import builtin_case
+from ppsr_core.methods import warm_up
 from ppsr_core.methods.auto import Proofs
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.prover import Prover
 from ppsr_core.methods.searching import SharedSearch
-from ppsr_core.search import warm_up
-from ppsr_core.search.warm_up import Kernels
+from ppsr_core.methods.warm_up import Kernels
 from tests.support.operable import PATIENT
 from tests.support.serving import has_ended
 
@@ -79,7 +79,7 @@ def test_compiling_the_search_does_not_count_toward_the_time_limit(first_run, mo
 def test_a_program_that_ends_while_it_compiles_leaves_no_process_behind(tmp_path):
     program = """
 import psutil, time
-from ppsr_core.search.warm_up import Kernels, start_loading
+from ppsr_core.methods.warm_up import Kernels, start_loading
 start_loading(Kernels.BRANCHING)
 while not psutil.Process().children():
     time.sleep(0.01)

@@ -11,7 +11,7 @@ from dataclasses import replace
 from enum import Enum
 
 from ppsr_core import search
-from ppsr_core.case.model import SWITCH, Bus, Case, Kind, Line, Unit, VoltageLimits
+from ppsr_core.case.model import SWITCH, Bus, Case, FullLoadRules, Kind, Line, Unit, VoltageLimits
 from ppsr_core.reduction.draft import reduce_case
 from ppsr_core.workers.channel import Channel
 from ppsr_core.workers.pool import run_job
@@ -26,10 +26,13 @@ class Kernels(Enum):
 
     ANNEALING = "Compiling the search, once only. Plans come when that is done."
     BRANCHING = "Compiling the complete search, once only. Until then, a proof may take longer."
+    FULL_LOAD = "Compiling the search for plans to full load, once only. Those plans wait."
     OPERATING = "Compiling the search for operating rules, once only. Cases with those rules wait."
 
     @classmethod
     def to_search(cls, case: Case) -> "Kernels":
+        if case.full_load:
+            return cls.FULL_LOAD
         return cls.OPERATING if case.has_switching else cls.ANNEALING
 
 
@@ -102,7 +105,7 @@ def compiling_line() -> str:
 
 def compile_kernels() -> None:
     """Wait for them all. The annealing's are among those for the operating rules."""
-    for loading in [start_loading(Kernels.OPERATING), start_loading(Kernels.BRANCHING)]:
+    for loading in [start_loading(each) for each in Kernels if each is not Kernels.ANNEALING]:
         loading.done.wait()
         if loading.error:
             raise loading.error
@@ -118,6 +121,11 @@ def _call_every_kernel(kernels: Kernels) -> None:
         Unit("load", "b", Kind.CRITICAL_LOAD, cranking_mw=2),
     )
     case = Case("warm-up", (Bus("a"), Bus("b")), (Line("a-b", "a", "b", branch=SWITCH),), units)
+    if kernels is Kernels.FULL_LOAD:
+        from ppsr_core.restoration.search import call_every_kernel
+
+        call_every_kernel(replace(case, voltage=VoltageLimits(), full_load=FullLoadRules()))
+        return
     reduced = reduce_case(case)
     if kernels is Kernels.BRANCHING:
         search.Brancher(search.Outline(reduced.network, reduced.fleet, 2), 0).advance(10**6)

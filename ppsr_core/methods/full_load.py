@@ -1,0 +1,84 @@
+"""The method for a plan to full load: every core searches, while a relaxation raises the bound."""
+
+import threading
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from ppsr_core.case.model import Kind
+from ppsr_core.methods import auto
+from ppsr_core.methods.obvious import settle_the_obvious
+from ppsr_core.methods.options import Shortcuts
+from ppsr_core.methods.progress import Progress
+from ppsr_core.methods.warm_up import Kernels, start_loading
+from ppsr_core.plan.reasons import Quoted
+from ppsr_core.restoration.bound import energy_bounds
+
+_SOURCE = "the search"
+
+
+def run(progress: Progress, shortcuts: Shortcuts) -> None:
+    case, options = progress.case, progress.options
+    start_loading(Kernels.FULL_LOAD)
+    is_held = case.pins or any(case.balance_limit_of(i) is not None for i in case.black_starts)
+    split = _split(progress) if is_held else None
+    if is_held and split is None:
+        return
+    has_ended = threading.Event()
+
+    def is_over() -> bool:
+        is_enough = shortcuts.any_plan and progress.plan is not None
+        return progress.over or is_enough or has_ended.is_set()
+
+    def raise_bound() -> None:
+        for bound in energy_bounds(case, is_over):
+            progress.raise_energy_bound(bound)
+
+    with ThreadPoolExecutor(options.cores + 1, "ppsr-full-load") as pool:
+        try:
+            bounding = pool.submit(raise_bound)
+            if progress.waits_for(start_loading(Kernels.FULL_LOAD)):
+                from ppsr_core.restoration.grid import Model
+                from ppsr_core.restoration.period import blackout
+                from ppsr_core.restoration.search import Search
+
+                start = blackout(Model(case, split))
+                searches = [
+                    Search(
+                        start,
+                        (options.seed, core),
+                        is_over,
+                        lambda plan: progress.offer(plan, _SOURCE),
+                        lambda: progress.plan is not None,
+                    )
+                    for core in range(options.cores)
+                ]
+                for future in [pool.submit(search.search) for search in searches]:
+                    future.result()
+            bounding.result()
+        finally:
+            has_ended.set()
+
+
+def _split(progress: Progress) -> Mapping[str, str] | None:
+    """Islands within the pins and balance limits, from the search for the last start.
+
+    Only those limits can leave no plan, so it is asked again without the units to start.
+    """
+    case = replace(progress.case, full_load=None, voltage=None)
+    dark = set(case.dark_buses)
+    free = tuple(replace(unit, latest=None) for unit in case.units if unit.bus not in dark)
+    black_starts = tuple(unit for unit in case.units if unit.kind is Kind.BLACK_START)
+    for units, share in ((free, 0.1), (black_starts, 1.0)):
+        seconds = max(progress.seconds_left * share, 0.1)
+        options = replace(progress.options, time_limit=seconds, previous=None)
+        inner = Progress(replace(case, units=units), options, None, progress.stop)
+        settle_the_obvious(inner)
+        if not inner.infeasible:
+            auto.run(inner, Shortcuts(any_plan=units is black_starts, tidy=units is black_starts))
+        if inner.plan:
+            return inner.plan.island_of
+    if inner.infeasible:
+        result = inner.result()
+        progress.prove_infeasible(Quoted(result.reason, result.proof))
+    return None

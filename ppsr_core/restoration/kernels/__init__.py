@@ -1,0 +1,1 @@
+"""Compiled parts of the planner: the outline, and the optimal power flow."""

@@ -1,0 +1,240 @@
+"""One system's optimal power flow: its dispatch, shunts and pick-ups in one period.
+
+Any bus may be given MW or Mvar from nowhere, and any line may pass its rating, at a very high
+price. So there is always an answer, and where a limit is missed its prices say what is to blame.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ppsr_core.power_flow.network import Indices, Phasors
+from ppsr_core.reduction.network import Floats, Ints
+from ppsr_core.restoration.grid import Model
+from ppsr_core.restoration.kernels.blocks import SIZE, new_blocks
+from ppsr_core.restoration.kernels.equations import BUS_ROWS, LOG_PU, MVAR, MW, Equations, System
+from ppsr_core.restoration.kernels.interior_point import FIELDS, VARIABLE, optimise
+
+# Prices are in MW picked up.
+MISSING_PRICE, _HELD_BACK_PRICE = 1000.0, 30.0
+_OUTPUT_PRICE, _SHUNT_PRICE = 0.03, 0.004
+# The margins at a caution of 1: of a voltage, and for each Mvar of range and MVA of rating.
+_VOLTAGE_MARGIN, _MVAR_MARGIN, _RATING_MARGIN = 0.3, 0.004, 0.01
+_MOST_MISSING_MVA, _MISSED_MVA = 1e5, 3e-4
+_STAR_BAND = (0.3, 3.0)
+_FIRST_BARRIER, _SECOND_BARRIER, _LEAST_BARRIER = 0.3, 0.03, 2e-4
+_COLUMN = {name: place for place, name in enumerate(FIELDS)}
+
+
+class Sources(NamedTuple):
+    """The running units. Output up to `wanted` keeps a unit stable, or lets it go on ramping.
+
+    A step of output that is not used is never made up. `urgency`, from 0 to 1, says for how long a
+    unit still has to ramp.
+    """
+
+    units: Indices
+    most: Floats
+    wanted: Floats
+    before: Floats
+    urgency: Floats
+
+
+class Choices(NamedTuple):
+    """The ranges of the shunts' shares, and of the pick-ups at `buses`."""
+
+    least_shares: Floats
+    most_shares: Floats
+    buses: Indices
+    least_mw: Floats
+    most_mw: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """`demands`, `rewards` and `pulls` are by bus of the grid. A pull is a price on log voltage.
+
+    Of the `block`, only so much is `unheld` for load. The rest serves as ballast, if it must.
+    """
+
+    buses: Ints
+    lines: Ints
+    demands: Floats
+    sources: Sources
+    shunts: Indices
+    shares: Floats
+    block: float
+    unheld: float
+    rewards: Floats
+    pulls: Floats
+    caution: float
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """`volts`, `prices` and `flows` are by bus, row and line of the grid. `missed` is in MVA."""
+
+    volts: Phasors
+    prices: Floats
+    flows: Phasors
+    outputs: Floats
+    mvar: Floats
+    shares: Floats
+    picked: Floats
+    missed: float
+
+    @property
+    def holds(self) -> bool:
+        return self.missed < _MISSED_MVA
+
+
+def _variables(rows: Any, **fields: Any) -> Floats:
+    table = np.zeros((*np.shape(rows), len(FIELDS)))
+    for name, values in {"row": rows, "first": 1, **fields}.items():
+        table[..., _COLUMN[name]] = values
+    return table
+
+
+class OptimalFlow:
+    """Holds room to work in, so each thread needs its own."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, network, limits = model, model.network, model.case.voltage
+        assert limits is not None
+        self.equations, size = _equations(model), len(model.buses)
+        self.shunt_buses = np.array(
+            [model.place[network.buses[place]] for place in network.shunts.places], np.intp
+        )
+        is_star = np.array([[model.case.is_star_point(bus)] for bus in model.buses])
+        low, high = np.log(np.where(is_star, _STAR_BAND, (limits.lowest_pu, limits.highest_pu))).T
+        rows = BUS_ROWS * np.arange(size)[:, None] + [LOG_PU, MW, MW, MVAR, MVAR]
+        self._of_buses = _variables(
+            rows, first=[1, 1, -1, 1, -1], high=_MOST_MISSING_MVA, cost=MISSING_PRICE
+        )
+        self._of_buses[:, 0] = _variables(rows[:, 0], low=low, high=high, margin=_VOLTAGE_MARGIN)
+        # Each end's loading, and then its overload.
+        ratings = np.nan_to_num(network.ratings_mva, posinf=1)[:, None]
+        self._of_lines = _variables(
+            BUS_ROWS * size + 2 * np.arange(len(ratings))[:, None] + [0, 1, 0, 1],
+            first=np.where([1, 1, 0, 0], 1, 2 / ratings),
+            low=[-1, -1, 0, 0],
+            high=[1, 1, _MOST_MISSING_MVA, _MOST_MISSING_MVA],
+            cost=[0, 0, MISSING_PRICE, MISSING_PRICE],
+            margin=_RATING_MARGIN * ratings * [1, 1, 0, 0],
+        )
+        self.steps = self.solves = 0
+
+    def solve(
+        self, task: Task, choices: Choices, volts: Phasors, prices: Floats, like: Flow | None = None
+    ) -> Flow:
+        """Start from these voltages and prices, and from a flow of the same task if there is one."""
+        volts, prices = volts.copy(), prices.copy()
+        rated = task.lines[np.isfinite(self.equations.ratings[task.lines])]
+        of_buses, of_lines = self._of_buses[task.buses], self._of_lines[rated]
+        of_buses[:, 0, _COLUMN["value"]] = np.log(np.abs(volts[task.buses]))
+        of_buses[:, 0, _COLUMN["cost"]] = task.pulls[task.buses]
+        at_ends = volts[self.equations.ends[:, rated]]
+        currents = (
+            self.equations.own[:, rated] * at_ends + self.equations.across[:, rated] * at_ends[::-1]
+        )
+        loadings = np.abs(at_ends * currents) / self.equations.ratings[rated]
+        of_lines[:, :2, _COLUMN["value"]] = loadings.T**2
+        parts = [of_buses, of_lines, *self._chosen(task, choices, like)]
+        table = np.concatenate([part.reshape(-1, len(FIELDS)) for part in parts])
+        table[:, _COLUMN["margin"]] *= task.caution
+        system = System(task.buses, task.lines, volts, task.demands, prices)
+        barrier = _SECOND_BARRIER if like else _FIRST_BARRIER
+        steps = optimise(
+            self.equations, system, table.view(VARIABLE)[:, 0], barrier, _LEAST_BARRIER
+        )
+        self.steps += steps or 45
+        self.solves += 1
+        values = table[:, _COLUMN["value"]]
+        missed = values[table[:, _COLUMN["cost"]] == MISSING_PRICE]
+        ends = np.cumsum([part.size // len(FIELDS) for part in parts])
+        outputs, mvar, shares, picked = np.split(values, ends)[2:6]
+        return Flow(
+            volts,
+            prices,
+            self.equations.flows.copy(),
+            outputs.reshape(2, -1).sum(axis=0),
+            mvar,
+            shares,
+            picked,
+            missed[missed > 0.1 * _MISSED_MVA].sum() if steps else np.inf,
+        )
+
+    def _chosen(self, task: Task, choices: Choices, like: Flow | None) -> list[Floats]:
+        model, (units, most, wanted, before, urgency) = self._model, task.sources
+        rows, before = BUS_ROWS * model.grid.unit_bus[units], like.outputs if like else before
+        least_mvar, most_mvar = model.least_mvar[units], model.most_mvar[units]
+        shunts = model.network.shunts.mva[task.shunts]
+        cold, total = model.grid.cold_factor, len(self.equations.wanted) - 1
+        return [
+            _variables(
+                [rows, rows],
+                high=[wanted, most - wanted],
+                cost=_OUTPUT_PRICE * np.array([1 - 0.8 * urgency, 1.3 + 0 * urgency]),
+                value=[before, before - wanted],
+            ),
+            _variables(
+                rows + MVAR,
+                low=least_mvar,
+                high=most_mvar,
+                margin=_MVAR_MARGIN * (most_mvar - least_mvar),
+                value=like.mvar if like else 0,
+            ),
+            _variables(
+                BUS_ROWS * self.shunt_buses[task.shunts],
+                first=-shunts.real,
+                second=shunts.imag,
+                is_shunt=1,
+                low=choices.least_shares,
+                high=choices.most_shares,
+                cost=_SHUNT_PRICE * np.abs(shunts) * (1 - 2 * task.shares),
+                value=task.shares,
+            ),
+            _variables(
+                BUS_ROWS * choices.buses,
+                first=-cold,
+                second=-cold * model.mvar_per_mw[choices.buses],
+                total=-1,
+                low=choices.least_mw,
+                high=choices.most_mw,
+                cost=-task.rewards[choices.buses],
+                value=choices.most_mw * min(1, task.unheld / max(choices.most_mw.sum(), 1e-9)) / 2,
+            ),
+            _variables(
+                [total, total],
+                low=[-1, 0],
+                high=[task.unheld, task.block - task.unheld],
+                cost=[0, _HELD_BACK_PRICE],
+                value=[task.unheld / 2, 0],
+            ),
+        ]
+
+
+def _equations(model: Model) -> Equations:
+    network, ends, size = model.network, model.grid.ends, len(model.buses)
+    columns = [sorted(model.place[bus] for bus in later) for later in model.later.values()]
+    starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+    rows = np.array([row for column in columns for row in column], np.int32)
+    cells = size * np.arange(size).repeat(np.diff(starts)) + rows
+    entries = np.searchsorted(cells, size * ends.min(axis=0).astype(int) + ends.max(axis=0))
+    lines = len(model.lines)
+    return Equations(
+        ends,
+        np.ascontiguousarray(network.own),
+        np.ascontiguousarray(network.across),
+        network.impedances,
+        network.charging_mvar,
+        np.ascontiguousarray(network.ratings_mva),
+        entries.astype(np.int32),
+        new_blocks(starts, rows),
+        *np.zeros((2, 2, lines), complex),
+        np.zeros((lines, 2, 4)),
+        np.zeros((2 * SIZE, 2 * SIZE)),
+        *np.zeros((6, BUS_ROWS * size + 2 * lines + 1)),
+        *np.zeros((2, size, SIZE)),
+    )

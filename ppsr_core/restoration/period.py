@@ -1,0 +1,169 @@
+"""A settled period, as arrays. Each points to the one before, back to the blackout."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ppsr_core.case.clock import MINUTES_PER_PERIOD
+from ppsr_core.plan.full_load import Limit
+from ppsr_core.power_flow.network import Phasors
+from ppsr_core.reduction.network import Floats, Ints
+from ppsr_core.restoration.grid import NEVER, NONE, Model
+from ppsr_core.restoration.kernels.equations import BUS_ROWS
+from ppsr_core.restoration.optimal_flow import Sources
+
+_HALF_URGENT_STEPS = 8
+
+
+class Close(NamedTuple):
+    minute: float
+    line: int
+    source: int
+
+
+@dataclass(eq=False)
+class Period:
+    """The grid as this period leaves it, and the `closings` and pick-ups that are its own.
+
+    `live`, `closed` and `joined` are minutes: of each bus, of each line, and of each system's last
+    synchronising. A black-start bus has its minute from the outset. `systems` is by island.
+    `served` counts all pick-ups so far, and `cold` those that are still cold.
+    """
+
+    model: Model
+    number: int
+    before: "Period | None"
+    live: Floats
+    islands: Ints
+    closed: Floats
+    systems: Ints
+    joined: Floats
+    starts: Ints
+    outputs: Floats
+    served: Floats
+    cold: Floats
+    picked: Floats
+    volts: Phasors
+    shares: Floats
+    prices: Floats
+    closings: list[Close] = field(default_factory=list)
+    limit: tuple[Limit, str] = (Limit.GENERATION, "")
+
+    @property
+    def is_live(self) -> np.ndarray:
+        return self.live <= self.number * MINUTES_PER_PERIOD + 1e-9
+
+    @property
+    def system_of(self) -> Ints:
+        """By bus, and NONE where it is dark."""
+        return np.where(self.is_live, self.systems[self.islands], NONE)
+
+    @property
+    def load(self) -> Floats:
+        return self.served + (self.model.grid.cold_factor - 1) * self.cold
+
+    @property
+    def periods_running(self) -> Ints:
+        """By unit: 0 in the period in which it has just finished cranking, and less before."""
+        grid = self.model.grid
+        cranking = np.where(self.starts > grid.latest, grid.cold_cranking, grid.cranking)
+        return self.number - self.starts - cranking
+
+    @property
+    def curves(self) -> Floats:
+        grid = self.model.grid
+        return grid.capacity * ((self.periods_running + grid.is_black_start) / grid.ramping).clip(
+            0, 1
+        )
+
+    @property
+    def draws(self) -> Floats:
+        return self.model.grid.draw * ((self.starts <= self.number) & (self.periods_running < 0))
+
+    def sources(self) -> Sources:
+        """While `outputs` are still those of the period before."""
+        model, units = self.model, np.flatnonzero(self.periods_running >= 0)
+        most = np.minimum(self.curves, self.outputs + model.step_mw)
+        wanted = np.minimum(most, np.maximum(model.min_mw, model.grid.capacity - model.step_mw))
+        steps_left = (model.grid.capacity - most)[units] / np.maximum(model.step_mw[units], 1e-9)
+        urgency = steps_left / (steps_left + _HALF_URGENT_STEPS)
+        return Sources(units, most[units], wanted[units], self.outputs[units], urgency)
+
+    def back(self) -> Iterator["Period"]:
+        """This one and all before it, without the blackout."""
+        period = self
+        while period.before:
+            yield period
+            period = period.before
+
+    def at(self, number: int) -> "Period":
+        period = self
+        while period.number > number and period.before:
+            period = period.before
+        return period
+
+    def next(self, closings: list[Close], starts: list[int]) -> "Period":
+        """With these actions taken, and as yet with this period's outputs and no pick-up."""
+        copied = ("live", "islands", "closed", "systems", "joined", "starts", "outputs", "served")
+        arrays = {
+            name: getattr(self, name).copy() for name in (*copied, "volts", "shares", "prices")
+        }
+        number, cooling = self.number + 1, self.model.grid.cold_periods
+        cold = np.maximum(self.cold - self.at(number - cooling).picked, 0)
+        after = replace(self, number=number, before=self, closings=closings, cold=cold, **arrays)
+        after.picked = np.zeros(len(cold))
+        after.starts[starts] = number
+        for closing in closings:
+            after._close(closing)
+        return after
+
+    def pick_up(self, buses: np.ndarray, mw: Floats) -> None:
+        self.picked[buses] = mw
+        self.served[buses] += mw
+        self.cold[buses] += mw * (self.model.grid.cold_periods > 0)
+
+    def _close(self, closing: Close) -> None:
+        (minute, line, source), model = closing, self.model
+        is_forward = model.grid.ends[0, line] == source
+        target, self.closed[line] = model.grid.ends[int(is_forward), line], minute
+        volt = self.volts[source]
+        if model.case.voltage:
+            ratio = model.network.ratios[line]
+            volt = volt / ratio if is_forward else volt * ratio
+        if self.live[target] == np.inf:
+            self.live[target], self.islands[target] = minute, self.islands[source]
+            self.volts[target] = volt
+            self.prices[BUS_ROWS * target :][:2] = self.prices[BUS_ROWS * source :][:2]
+            return
+        ours, theirs = self.systems[self.islands[[source, target]]]
+        if ours != theirs:
+            turn = np.exp(1j * np.angle(volt / self.volts[target]))
+            self.volts[self.system_of == theirs] *= turn
+            self.systems[self.systems == theirs], self.joined[ours] = ours, minute
+
+
+def blackout(model: Model) -> Period:
+    buses, islands, limits = len(model.buses), len(model.roots), model.case.voltage
+    live, island_of = np.full(buses, np.inf), np.full(buses, NONE, np.int32)
+    live[model.roots], island_of[model.roots] = model.live_minutes, range(islands)
+    middle = (limits.lowest_pu + limits.highest_pu) / 2 if limits else 1
+    return Period(
+        model=model,
+        number=0,
+        before=None,
+        live=live,
+        islands=island_of,
+        closed=np.full(len(model.lines), np.inf),
+        systems=np.arange(islands, dtype=np.int32),
+        joined=np.full(islands, -1e6),
+        starts=np.where(model.grid.is_black_start, 1, NEVER).astype(np.int32),
+        outputs=np.zeros(len(model.units)),
+        served=np.zeros(buses),
+        cold=np.zeros(buses),
+        picked=np.zeros(buses),
+        volts=np.full(buses, middle, complex),
+        shares=np.zeros(len(model.network.shunts.ids) if limits else 0),
+        prices=np.zeros(BUS_ROWS * buses + 2 * len(model.lines) + 1),
+    )
