@@ -14,6 +14,7 @@ from ppsr_core.power_flow.network import Reals, branch_of
 
 # More than a path can gain from the rounding of its minutes.
 _ROUNDING_MINUTES = 1e-3
+_ENDLESS_MW = 1e9
 
 
 class Ceilings:
@@ -22,7 +23,7 @@ class Ceilings:
     def __init__(self, case: Case) -> None:
         assert case.full_load is not None
         self.case, self.rules = case, case.full_load
-        self.periods = np.arange(1, self.rules.counted_periods + 1)
+        self.count = self.rules.counted_periods
         paths = fastest_paths(case, case.black_starts)
         self.soonest = {b: periods_up(at.minute - _ROUNDING_MINUTES) for b, at in paths.items()}
         self.load_mw = {
@@ -30,30 +31,42 @@ class Ceilings:
         }
         self.black_starts = [(unit, 1) for units in case.black_starts.values() for unit in units]
         # A plan may leave out every critical load, and then has more for the ordinary load.
-        self.generators = [
-            unit
-            for unit in case.units_to_start
-            if unit.kind is Kind.GENERATOR and unit.bus in paths
-        ]
+        units = (unit for unit in case.with_reserve.units_to_start if unit.bus in paths)
+        self.generators = [unit for unit in units if unit.kind is Kind.GENERATOR]
 
-    def first_start(self, unit: Unit) -> int:
-        return max(self.soonest[unit.bus], unit.earliest or 1)
+    def ways_to_start(self, unit: Unit) -> list[tuple[Unit, int, int]]:
+        """The unit hot and cold, each with the first and the last period of such a start."""
+        first, last = max(self.soonest[unit.bus], unit.earliest or 1), self.count
+        if unit.latest is None or unit.cold_cranking_periods is None:
+            return [(unit, first, last)]
+        late = max(first, unit.latest + 1)
+        return [(unit, first, unit.latest)] * (first < late) + [(unit.started_in(late), late, last)]
 
     def running_mw(self, started: list[tuple[Unit, int]]) -> Reals:
-        """A row for each unit and start, with the capacity that is past its cranking time."""
-        rows = [(start + unit.cranking_periods, unit.capacity_mw) for unit, start in started]
-        cranked, capacity = np.array(rows, float).reshape(-1, 2).T[:, :, np.newaxis]
-        return capacity * (self.periods >= cranked)
+        """The capacity that is past its cranking time."""
+        return self._summed([(at + u.cranking_periods, u.capacity_mw) for u, at in started])
+
+    @cached_property
+    def closings(self) -> Reals:
+        """The most so far. A bus adds its pace once it can close a line, or be joined."""
+        paces: list[tuple[int, float]] = []
+        for bus in self.case.black_starts:
+            waits = map(self.case.minutes_to_close, self.case.lines_at[bus])
+            minute = self.case.live_minute(bus) + min([*waits, self.rules.synchronising_minutes])
+            paces.append((periods_up(minute - _ROUNDING_MINUTES), self.rules.pace))
+        return self._summed(paces).cumsum()
 
     def block_mw(self, running_mw: Reals) -> Reals:
         allowed = TOLERANCE_MVA * len(self.case.black_starts)
         return running_mw * self.rules.block_percent / 100 + allowed
 
     @cached_property
-    def free_mw(self) -> Reals:
-        """What comes from no unit: each live bus's tolerance, and losses below zero."""
+    def free_mw(self) -> dict[str, float]:
+        """What comes from no unit: the verifier's tolerances, and losses below zero."""
         case = self.case
         given = dict.fromkeys(self.soonest, TOLERANCE_MVA)
+        for unit in (*self.generators, *(unit for unit, _ in self.black_starts)):
+            given[unit.bus] += TOLERANCE_MVA
         if case.voltage:
             squared = (case.voltage.highest_pu + TOLERANCE_PU) ** 2
             for bus in given:
@@ -61,34 +74,35 @@ class Ceilings:
                 given[bus] += sum(max(0.0, -each.mw) * each.steps * squared for each in shunts)
                 lines = (line for line in case.lines_at[bus] if line.source == bus)
                 given[bus] += sum(_most_given_mw(case, line) for line in lines)
-        return self._once_live(given)
+        return {bus: min(mw, _ENDLESS_MW) for bus, mw in given.items()}
 
-    @cached_property
-    def served_mw(self) -> Reals:
+    def served_mw(self, carried_mw: float = math.inf) -> Reals:
         """With every generator started at once, hot or cold, and drawing nothing.
 
         Each limit only grows with what was served before, so the greedy curve is the highest.
         """
-        started = list(self.black_starts)
-        for unit in self.generators:
-            first = self.first_start(unit)
-            starts = (first, max(first, (unit.latest or 0) + 1))
-            start = min(starts, key=lambda at: at + unit.started_in(at).cranking_periods)
-            started.append((unit.started_in(start), start))
-        supply = output_curves(started, len(self.periods)).clip(0).sum(axis=0) + self.free_mw
-        block = self.block_mw(self.running_mw(started).sum(axis=0))
+        started = self.black_starts + [
+            min(self.ways_to_start(unit), key=lambda way: way[1] + way[0].cranking_periods)[:2]
+            for unit in self.generators
+        ]
+        supply = output_curves(started, self.count).clip(0).sum(axis=0)
+        supply += self.once_live(self.free_mw)
+        block = self.block_mw(self.running_mw(started))
         cold = self.rules.cold_periods
         factor = self.rules.cold_factor if cold else 1
         served = [0.0] * (cold + 1)
-        for live, most, step in zip(self._once_live(self.load_mw), supply, block, strict=True):
+        for live, most, step in zip(self.once_live(self.load_mw), supply, block, strict=True):
             cooled = max(factor - 1, 0) * served[-cold]
-            served.append(min(live, served[-1] + step, (most + cooled) / factor))
+            served.append(min(live, carried_mw, served[-1] + step, (most + cooled) / factor))
         return np.array(served[cold + 1 :])
 
-    def _once_live(self, mw_at: dict[str, float]) -> Reals:
-        places = np.array([self.soonest[bus] - 1 for bus in mw_at], int)
-        count = len(self.periods)
-        return np.bincount(places.clip(0, count), list(mw_at.values()), count).cumsum()[:count]
+    def once_live(self, mw_at: dict[str, float]) -> Reals:
+        return self._summed([(self.soonest[bus], mw) for bus, mw in mw_at.items()])
+
+    def _summed(self, from_period: list[tuple[int, float]]) -> Reals:
+        firsts, amounts = np.array(from_period, float).reshape(-1, 2).T
+        places = (firsts - 1).clip(0, self.count).astype(int)
+        return np.bincount(places, amounts, self.count)[: self.count].cumsum(dtype=float)
 
 
 def _most_given_mw(case: Case, line: Line) -> float:
