@@ -1,0 +1,107 @@
+"""The load that a plan to full load serves against time, and what holds it back."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ppsr_core.case.clock import clock
+from ppsr_core.case.wording import capitalised, megawatts
+from ppsr_core.plan.full_load import EnergyBound, Limit
+from ppsr_core.plan.load_curve import LoadCurve
+from ppsr_core.plan.obstacles import stretch_sentence
+from ppsr_core.plan.schedule import Schedule
+from ppsr_reports import palette
+from ppsr_reports.charts.shapes import Series
+
+LIMIT_COLOURS = {
+    Limit.GENERATION: palette.CRANKING,
+    Limit.BLOCK: palette.SOONER,
+    Limit.PACE: palette.NO_ISLAND,
+    Limit.VOLTAGE: palette.HINT,
+    Limit.RATING: palette.BAD,
+}
+_HEADROOM = 1.12
+
+
+class Band(NamedTuple):
+    """One limit binds from `left` to `right`. `name` is the limit's, for a key."""
+
+    name: str
+    left: int
+    right: int
+    colour: str
+    sentence: str
+
+
+class LoadChart(NamedTuple):
+    """x is in periods, from 0 to `end`, and y in MW, from 0 to `top`. `available` may pass `top`.
+
+    `whole` is a level line at all of the load. `milestones` marks 50%, 90% and all of it, as far as
+    they are reached, and the first line of each of its notes is a short label.
+    """
+
+    served: Series
+    available: Series
+    bound: Series | None
+    whole: Series
+    milestones: Series
+    bands: list[Band]
+    end: int
+    top: float
+
+    @property
+    def curves(self) -> list[Series]:
+        """Those that a key names, in its order."""
+        return [each for each in (self.served, self.available, self.bound, self.whole) if each]
+
+
+def load_end(*curves: LoadCurve) -> int:
+    """A little past the last pick-up of them all."""
+    last = max(len(curve.served_mw) for curve in curves)
+    return last + max(2, last // 12)
+
+
+def served_curve(
+    curve: LoadCurve, end: int, name: str = "Load served", colour: str = palette.ACCENT, **look: Any
+) -> Series:
+    return _held(name, curve.served_mw, end, colour, **look)
+
+
+def load_chart(schedule: Schedule, bound: EnergyBound | None = None) -> LoadChart:
+    """The bound's curve is that of a relaxation. A plan may pass it for a while, but not in sum."""
+    periods = schedule.periods
+    curve = periods.load_curve
+    end, reached = load_end(curve), curve.milestones if curve.load_mw else {}
+    heights = [round(curve.served_mw.item(period - 1), 2) for period in reached.values()]
+    notes = [
+        ("All" if share == 100 else f"{share}%", f"{megawatts(mw)} at {clock(period)}")
+        for (share, period), mw in zip(reached.items(), heights, strict=True)
+    ]
+    bands = [
+        Band(
+            capitalised(each.limit), each.first, min(each.last + 1, end), LIMIT_COLOURS[each.limit],
+            stretch_sentence(schedule.case, each),
+        )
+        for each in periods.full.stretches
+        if each.first < end
+    ]  # fmt: skip
+    available = periods.available_mw.clip(min=0)
+    return LoadChart(
+        served_curve(curve, end, filled=True),
+        _held("MW available", available, end, palette.MUTED, stroke="dot", width=1.6),
+        bound and _held("Bound", bound.served_mw, end, palette.GOOD, stroke="dash", width=1.6),
+        Series("All the load", [0, end], [round(curve.load_mw, 2)] * 2, palette.TEXT, width=1),
+        Series(
+            "Milestones", list(reached.values()), heights, palette.HEADING, None, marker="circle",
+            notes=notes,
+        ),
+        bands,
+        end,
+        _HEADROOM * max(curve.load_mw, 1),
+    )  # fmt: skip
+
+
+def _held(name: str, from_first: Any, end: int, colour: str, **look: Any) -> Series:
+    """It is 0 at the blackout, and keeps its last value up to `end`."""
+    heights = np.pad(np.round([0, *from_first], 2) + 0.0, (0, end), "edge")[: end + 1]
+    return Series(name, range(end + 1), heights.tolist(), colour, **look)
