@@ -14,16 +14,18 @@ import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_up
 from ppsr_core.case.model import Case, Kind, Line, Unit
-from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.plan.ac_check import AcCheck
-from ppsr_core.plan.model import Plan
+from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.schedule import Schedule
+from ppsr_core.power_flow.state import Voltages
+from ppsr_reports.captions import captions
 from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.palette import VOLTAGES, island_colours
 
 # Power travels along a path in this last share of the period before its buses are due.
 _TRAVEL = 0.8
-_MOST_NAMED = 3
+# A voltage so near the band is drawn within it.
+_UNSEEN_PU = 1e-3
 
 
 def timeline(
@@ -31,44 +33,43 @@ def timeline(
 ) -> dict[str, Any]:
     """Everything the player needs, ready for JSON. `frames` runs from period 0 to `end`.
 
-    The voltages come from the plan's own states, or else from its AC check.
+    After `finish`, units only ramp. The voltages are those of the `check`, if there is one.
     """
     case, plan = schedule.case.as_shown, schedule.plan
-    bus_rows = {bus.id: row for row, bus in enumerate(case.buses)}
+    rows = {bus.id: row for row, bus in enumerate(case.buses)}
     colours = island_colours(case)
     islands = [island.black_start for island in plan.islands]
-    lines = (
-        (bus_rows[line.source], bus_rows[line.target], *_role_and_period(schedule, line))
-        for line in case.lines
-    )
-    units = (
-        (unit, bus_rows[s.unit.bus], s.unit.kind.value, s.start, s.cranked, s.at_full_output)
-        for unit, s in schedule.step_of.items()
-    )
     return {
-        "finish": plan.restoration_time,
+        "finish": schedule.last_period if plan.full_load else plan.restoration_time,
         "end": schedule.last_period,
         "spacing": _typical_line(case, positions),
-        "islands": [{"id": bus, "bus": bus_rows[bus], "colour": colours[bus]} for bus in islands],
+        "islands": [{"id": bus, "bus": rows[bus], "colour": colours[bus]} for bus in islands],
         "buses": _buses(schedule, positions),
-        "lines": _columns(("source", "target", "role", "live"), lines),
-        "units": _columns(("id", "bus", "kind", "start", "ramp", "full"), units),
+        "lines": _lines(schedule, rows),
+        "units": _units(schedule, rows),
+        "fullLoad": plan.full_load and _full_load(schedule.periods, rows),
         "frames": _frames(schedule),
-        "voltages": _voltages(check or AcCheck(schedule.case, plan), bus_rows),
+        "meters": _meters(schedule),
+        "voltages": check and _voltages(check, rows),
     }
 
 
 def _voltages(check: AcCheck, rows: Mapping[str, int]) -> dict[str, Any] | None:
-    """By period, the rows of the buses that have a voltage, and each one's thousandths of a pu."""
+    """By period, a digit for each bus: the place of its colour, or past the last if it has none."""
+    plan, band = check.plan, [check.limits.lowest_pu, check.limits.highest_pu]
     nearest = (fault.nearest for faults in check.faults.values() for fault in faults)
-    states = [*(s for island in check.plan.islands for s in island.states), *filter(None, nearest)]
-    periods: dict[int, dict[str, list[int]]] = defaultdict(lambda: {"bus": [], "pu": []})
+    states = [*(s for island in plan.islands for s in island.states), *filter(None, nearest)]
+    states += plan.full_load.states if plan.full_load else ()
+    edges = np.linspace(band[0], band[1], len(VOLTAGES) - 1)
+    edges[[0, -1]] += -_UNSEEN_PU, _UNSEEN_PU
+    # Star points go to a further place, which is dropped.
+    shades: dict[int, Any] = defaultdict(lambda: np.full(len(rows) + 1, len(VOLTAGES), np.uint8))
     for state in states:
-        volts = {rows[bus]: pu for bus, (pu, _) in state.voltages.items() if bus in rows}
-        periods[state.period]["bus"] += volts
-        periods[state.period]["pu"] += (round(1000 * pu) for pu in volts.values())
-    band = [check.limits.lowest_pu, check.limits.highest_pu]
-    return {"band": band, "colours": VOLTAGES, "periods": dict(periods)} if states else None
+        volts = Voltages.of(state.voltages)
+        places = [rows.get(bus, -1) for bus in volts]
+        shades[state.period][places] = np.digitize(volts.table[:, 0], edges)
+    periods = {at: (each[:-1] + ord("0")).tobytes().decode() for at, each in shades.items()}
+    return {"band": band, "colours": VOLTAGES, "periods": periods} if states else None
 
 
 def _typical_line(case: Case, positions: Positions) -> float:
@@ -128,111 +129,110 @@ def _travel_times(schedule: Schedule) -> dict[str, list[float]]:
     return {bus: [round(end, 4) for end in ends(bus)] for bus in live}
 
 
-def _role_and_period(schedule: Schedule, line: Line) -> tuple[str, int | None]:
-    """A tie stays open, so its period is when both ends are live."""
-    end, period = schedule.replay.end, schedule.both_ends_live(line)
-    if period and line.in_service and end.system_of[line.source] != end.system_of[line.target]:
-        return "tie", period
-    return ("path", period) if period and line.id in end.closed else ("off", None)
+def _lines(schedule: Schedule, rows: Mapping[str, int]) -> dict[str, list[Any]]:
+    """A tie is `live` once both its ends are. Only a plan to full load `closes` ties and loops."""
+    closed, island_of = schedule.replay.end.closed, schedule.plan.island_of
+    joinings = (*schedule.periods.ties, *schedule.periods.loops) if schedule.plan.full_load else ()
+    closes = {closing.line: closing.period for closing in joinings}
+
+    def fate(line: Line) -> tuple[str, int | None, int | None]:
+        if not (period := schedule.both_ends_live(line)):
+            return "off", None, None
+        if line.id in closed and line.id not in closes:
+            return "path", period, None
+        closing = max(closes[line.id], period) if line.id in closes else None
+        if line.in_service and island_of[line.source] != island_of[line.target]:
+            return "tie", period, closing
+        return "off", None, closing
+
+    lines = schedule.case.as_shown.lines
+    return _columns(
+        ("source", "target", "role", "live", "closes"),
+        ((rows[line.source], rows[line.target], *fate(line)) for line in lines),
+    )
+
+
+def _units(schedule: Schedule, rows: Mapping[str, int]) -> dict[str, list[Any]]:
+    """One that is left out starts after the end."""
+
+    def times(unit: Unit) -> tuple[int, ...]:
+        if step := schedule.step_of.get(unit.id):
+            return step.start, step.cranked, step.at_full_output
+        return (schedule.last_period + 1,) * 3
+
+    units = schedule.case.active_units
+    return _columns(
+        ("id", "bus", "kind", "start", "ramp", "full"),
+        ((unit.id, rows[unit.bus], unit.kind.value, *times(unit)) for unit in units),
+    )
+
+
+def _full_load(periods: Periods, rows: Mapping[str, int]) -> dict[str, Any]:
+    """Each bus's ordinary `load`, and in time order what it has been `served` after a pick-up.
+
+    From the period of a join on, the `island` belongs to the `system` of that other island.
+    """
+    islands = [island.black_start for island in periods.plan.islands]
+    loads, served = periods.case.ordinary_mw, periods.served_mw.round(2)
+    buses = list(periods.buses)
+    pickups = (
+        (rows[buses[place]], row + 1, served.item(row, place))
+        for row, place in np.argwhere(periods.picked_mw).tolist()
+    )
+    joins = (
+        (period, islands.index(root), islands.index(system))
+        for period in sorted({tie.period for tie in periods.ties})
+        for system, roots in periods.systems_in(period).items()
+        for root in roots
+        if system != periods.system_of(root, period - 1)
+    )
+    return {
+        "load": [round(loads.get(bus, 0), 2) for bus in rows],
+        "pickups": _columns(("bus", "period", "served"), pickups),
+        "joins": _columns(("period", "island", "system"), joins),
+    }
 
 
 def _frames(schedule: Schedule) -> list[dict[str, Any]]:
-    plan, end = schedule.plan, schedule.last_period
+    end, steps = schedule.last_period, schedule.step_of.values()
+
+    def so_far(periods: Iterable[int]) -> list[int]:
+        return np.bincount(list(periods), minlength=end + 1).cumsum().tolist()
+
     outputs = list(schedule.outputs_until(end).values())
     generated = [0.0, *np.clip(outputs, 0, None).sum(axis=0).tolist()]
-    starting, ramping, full = defaultdict(list), defaultdict(list), defaultdict(list)
-    for step in schedule.step_of.values():
-        starting[step.start].append(step.unit)
-        if step.unit.kind is Kind.GENERATOR:
-            ramping[step.cranked].append(step.unit)
-            full[step.at_full_output].append(step.unit)
-
-    # Under the paper's rules lines take no time, and the starts are the whole story.
-    closing = defaultdict(list)
-    for each in schedule.replay.end.closed.values() if schedule.case.has_switching else ():
-        if not schedule.case.is_star_point(each.target):
-            closing[each.period].append(schedule.case.line_by_id[each.line].name)
-
-    frames, ramped = [], 0
-    running: Counter[Kind] = Counter()
-    for period, situation in enumerate(schedule.replay.in_periods(range(end + 1))):
-        running.update(unit.kind for unit in starting[period])
-        ramped += len(ramping[period])
-        cranking = running[Kind.GENERATOR] - ramped
-        told = [
-            *_closings(closing[period]),
-            *_starts(starting[period]),
-            *_milestones(plan, period, end),
-        ]
-        # What running generators do is told only while little else happens.
-        if len(told) < 2:
-            told += _says(ramping[period], "begins to ramp up", "begin to ramp up")
-        if len(told) < 2 and period < end:
-            told += _says(full[period], "reaches full output", "reach full output")
-        frames.append(
-            {
-                "clock": clock(period),
-                "caption": " ".join(told) or _lull(plan, period, cranking, generated[period]),
-                "buses": len(schedule.case.without_star_points(situation.live)),
-                "generators": running[Kind.GENERATOR],
-                "loads": running[Kind.CRITICAL_LOAD],
-                "mw": round(generated[period], 1),
-            }
-        )
-    return frames
-
-
-def _closings(lines: Sequence[str]) -> list[str]:
-    if len(lines) > _MOST_NAMED:
-        return [f"{len(lines):,} more lines are live."]
-    subject = "Line {} is" if len(lines) == 1 else "Lines {} are"
-    return [f"{subject.format(listed(lines))} live."] if lines else []
-
-
-def _starts(units: Sequence[Unit]) -> list[str]:
-    verbs = {
-        Kind.BLACK_START: ("starts on its own", "start on their own"),
-        Kind.GENERATOR: ("starts cranking", "start cranking"),
-        Kind.CRITICAL_LOAD: ("gets power", "get power"),
+    columns: dict[str, Sequence[Any]] = {
+        "clock": [clock(period) for period in range(end + 1)],
+        "caption": captions(schedule, generated),
+        "buses": so_far(schedule.live.values()),
+        "generators": so_far(step.start for step in steps if step.unit.kind is Kind.GENERATOR),
+        "loads": so_far(step.start for step in steps if step.is_load),
+        "mw": [round(mw, 1) for mw in generated],
     }
+    if schedule.plan.full_load:
+        columns["served"] = [0.0, *schedule.periods.load_curve.served_until(end).round(1).tolist()]
+    return [{name: column[at] for name, column in columns.items()} for at in range(end + 1)]
+
+
+def _meters(schedule: Schedule) -> list[dict[str, Any]]:
+    """Each shows one figure of the frames against all that the grid has of it."""
+    case, is_full = schedule.case, bool(schedule.plan.full_load)
+    kinds = Counter(unit.kind for unit in case.active_units)
+    sources = (unit for unit in case.active_units if unit.kind is not Kind.CRITICAL_LOAD)
+    meters = (
+        ("served", "MW of load served", sum(case.ordinary_mw.values()) * is_full),
+        ("generators", "generators started", kinds[Kind.GENERATOR]),
+        ("loads", "critical loads on", kinds[Kind.CRITICAL_LOAD]),
+        ("buses", "buses live", len(case.buses)),
+        # Short of full load, no load takes what the curves offer.
+        (
+            "mw",
+            f"MW {'generated' if is_full else 'available'}",
+            sum(u.capacity_mw for u in sources),
+        ),
+    )
     return [
-        sentence
-        for kind, forms in verbs.items()
-        for sentence in _says([unit for unit in units if unit.kind is kind], *forms)
+        {"key": key, "words": words, "total": round(total, 1)}
+        for key, words, total in meters
+        if total
     ]
-
-
-def _says(units: Sequence[Unit], singular: str, plural: str) -> list[str]:
-    """One sentence about units of one kind, or none if there are none."""
-    if not units:
-        return []
-    if len(units) == 1:
-        return [f"The {units[0].label} {singular}."]
-    noun, buses = units[0].kind.noun, [unit.bus for unit in units]
-    if len(units) > _MOST_NAMED or len(set(buses)) < len(buses):
-        return [f"{counted(len(units), noun)} {plural}."]
-    return [f"The {noun}s at buses {listed(buses)} {plural}."]
-
-
-def _milestones(plan: Plan, period: int, end: int) -> list[str]:
-    if period == 0:
-        return ["The grid is dark."]
-    sentences = []
-    done = [island.black_start for island in plan.islands if island.restoration_time == period]
-    if period == plan.restoration_time:
-        sentences.append("Everything has now started.")
-    elif len(done) == 1:
-        sentences.append(f"Island {done[0]} has started everything.")
-    elif done:
-        sentences.append(f"Islands {listed(done, _MOST_NAMED)} have started everything.")
-    if period == end:
-        sentences.append("Every unit is at full output.")
-    return sentences
-
-
-def _lull(plan: Plan, period: int, cranking: int, generated_mw: float) -> str:
-    upcoming = min((start for start in plan.starts.values() if start > period), default=None)
-    if upcoming is None:
-        return f"Output climbs to {megawatts(generated_mw)}."
-    now = f"{counted(cranking, 'generator is', 'generators are')} cranking"
-    return f"{now if cranking else 'Nothing starts now'}. The next start is at {clock(upcoming)}."

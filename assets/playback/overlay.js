@@ -10,6 +10,7 @@ ppsr.PlaybackOverlay = class {
     if (!this.network.ready || model.buses.length !== timeline.buses.id.length) return this.hide();
     if (this.grid?.timeline !== timeline) this.open(timeline);
     this.time = time;
+    this.meters.show(Math.floor(time));
     const view = JSON.stringify([cy.zoom(), cy.pan(), this.network.placings, model.selection]);
     if (view === this.view) return this.grid.draw(time);
     this.view = view;
@@ -26,8 +27,10 @@ ppsr.PlaybackOverlay = class {
       joins: model.shown && ((from, to) => model.joins(from, to)),
     });
     const canvas = ppsr.element("canvas", { class: "player-grid player-dark playback-overlay", "aria-hidden": "true" });
-    this.legend = ppsr.element("div", { class: "player-dark playback-legend" }, ppsrPlayer.legend());
-    stage.append(canvas);
+    this.legend = ppsr.element("div", { class: "player-dark playback-legend" }, ppsrPlayer.legend(timeline));
+    this.meters = ppsrPlayer.meters(timeline);
+    this.meters.body.classList.add("player-dark", "playback-meters");
+    stage.append(canvas, this.meters.body);
     frame.querySelector(".grid-legend").append(this.legend);
     this.grid = new ppsrPlayer.Grid(canvas, timeline, { interactive: false, place });
     // Cytoscape draws again whenever its view or selection changes.
@@ -41,6 +44,7 @@ ppsr.PlaybackOverlay = class {
     this.grid.destroy();
     this.grid.canvas.remove();
     this.legend.remove();
+    this.meters.body.remove();
     this.grid = this.view = null;
   }
 };

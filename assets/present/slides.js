@@ -12,10 +12,10 @@
 
   const styled = (made, style) => Object.assign(made, { style });
 
-  // The grid as it stands once every unit is at full output.
+  // The grid as it stands at the end of the plan.
   function map(timeline, options = {}) {
     const canvas = element("canvas", { class: "player-grid", role: "img", "aria-label": "The grid, coloured by island" });
-    const grid = new window.ppsrPlayer.Grid(canvas, timeline, { interactive: false, ...options });
+    const grid = new window.ppsrPlayer.Grid(canvas, timeline, { interactive: false, apart: true, ...options });
     grid.draw(timeline.end, false);
     return { grid, frame: box("map", canvas) };
   }
@@ -55,28 +55,11 @@
     };
   }
 
-  function meter(words, key, frames) {
-    const total = frames.at(-1)[key];
-    const [count, level] = [element("b"), box("level")];
-    const whole = (value) => Math.round(value).toLocaleString("en");
-    const show = (frame) => {
-      count.textContent = whole(frame[key]);
-      level.style.width = percent(frame[key] / total);
-    };
-    const label = element("span", {}, count, ` of ${whole(total)} ${words}`);
-    return total ? [{ show, body: box("meter", label, box("track", level)) }] : [];
-  }
-
   function playback(slide, { timeline }) {
-    const { grid, frame } = map(timeline);
+    const { grid, frame } = map(timeline, { apart: false });
     const clock = new window.ppsrPlayer.Clock(timeline);
     const [time, state, caption] = [box("clock"), box("note"), box("caption")];
-    const meters = [
-      ...meter("generators started", "generators", timeline.frames),
-      ...meter("critical loads on", "loads", timeline.frames),
-      ...meter("buses live", "buses", timeline.frames),
-      ...meter("MW generated", "mw", timeline.frames),
-    ];
+    const meters = window.ppsrPlayer.meters(timeline);
     let shown = null;
     clock.follow(({ time: moment, period, playing, speed }) => {
       grid.draw(moment);
@@ -87,12 +70,12 @@
       shown = period;
       time.textContent = timeline.frames[period].clock;
       caption.textContent = timeline.frames[period].caption;
-      meters.forEach(({ show }) => show(timeline.frames[period]));
+      meters.show(period);
     });
     if (!matchMedia("(prefers-reduced-motion: reduce)").matches) clock.play();
-    const side = box("meters", box("now", time, state), ...meters.map(({ body }) => body));
+    const side = box("meters", box("now", time, state), meters.body);
     return {
-      body: box("stack", box("split", side, frame), window.ppsrPlayer.legend(), caption),
+      body: box("stack", box("split", side, frame), window.ppsrPlayer.legend(timeline), caption),
       grids: [grid],
       clock,
       keys: {

@@ -158,7 +158,7 @@ class _Rows(NamedTuple):
 
 def _joinings(periods: Periods) -> Iterator[tuple[str, Words]]:
     for tie in periods.ties:
-        ours, theirs = (periods.system_of(bus, tie.period - 1) for bus in (tie.source, tie.target))
+        ours, theirs = periods.joined_by(tie)
         gap = f" across {across.pu:.3f} pu" if (across := periods.across(tie)) else ""
         yield tie.line, Words(f"Synchronise systems {ours} and {theirs}{gap}", f"Synchronise{gap}")
     for loop in periods.loops:

@@ -115,6 +115,10 @@ class Periods:
         """The closings that synchronise two systems, in time order."""
         return list(self.replay.end.synchronised.values())
 
+    def joined_by(self, tie: Closing) -> list[str]:
+        """The names of the two systems, as they were in the period before."""
+        return [self.system_of(bus, tie.period - 1) for bus in (tie.source, tie.target)]
+
     @cached_property
     def loops(self) -> list[Closing]:
         end = self.replay.end

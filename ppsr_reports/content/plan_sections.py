@@ -100,7 +100,9 @@ def playback(schedule: Schedule, positions: Positions) -> Playback:
         Picture("schedule", "Start-up schedule", "", partial(draw_schedule, schedule), 0.6),
         Picture("spare", "Spare capacity", "", partial(draw_early_capacity, schedule), 0.6),
     )
-    return Playback(partial(timeline, schedule, positions), charts)
+    return Playback(
+        partial(timeline, schedule, positions, AcCheck(schedule.case, schedule.plan)), charts
+    )
 
 
 def _islands(schedule: Schedule, positions: Positions) -> Iterator[Block]:

@@ -44,7 +44,7 @@ def test_the_papers_example_is_told_period_by_period():
         "1 generator is cranking. The next start is at 20 min.",
         "The generator at bus 2 begins to ramp up.",
         "The generator at bus 3 starts cranking. Everything has now started.",
-        "Output climbs to 50 MW.",
+        "The units can now give 50 MW.",
     ]
     assert captions[-1] == "Every unit is at full output."
     assert shown["frames"][-1]["mw"] == 250

@@ -4,6 +4,8 @@
 
   const SPEEDS = [0.5, 1, 2, 4, 8];
   const SECONDS_PER_PERIOD = 1.5;
+  // A plan of many hours runs faster, so that it reaches its finish in this long.
+  const MOST_SECONDS = 90;
   // After the last start only ramping is left, which can last hours: it passes in this long.
   const TAIL_SECONDS = 8;
   // A tab that was hidden resumes where it was, not at the end.
@@ -110,7 +112,7 @@
     }
 
     advance(seconds) {
-      const usual = 1 / SECONDS_PER_PERIOD;
+      const usual = Math.max(1 / SECONDS_PER_PERIOD, this.finish / MOST_SECONDS);
       const inTail = this.time >= this.finish + 1;
       const rate = inTail ? Math.max(usual, (this.end - this.finish) / TAIL_SECONDS) : usual;
       this.time = Math.min(this.end, this.time + seconds * rate * this.speed);
@@ -139,6 +141,22 @@
     if (time < units.start[row]) return "dark";
     if (time < units.ramp[row]) return "cranking";
     return time < units.full[row] ? "ramping" : "full";
+  };
+
+  // For each island, the row of the one that names its system.
+  player.systems = ({ islands, fullLoad }, time) => {
+    const systems = [...islands.keys()];
+    fullLoad?.joins.period.forEach((period, row) => {
+      if (period <= time) systems[fullLoad.joins.island[row]] = fullLoad.joins.system[row];
+    });
+    return systems;
+  };
+
+  // For each bus, the MW of its ordinary load that is served.
+  player.served = ({ load, pickups }, time) => {
+    const served = new Float64Array(load.length);
+    for (let row = 0; pickups.period[row] <= time; row++) served[pickups.bus[row]] = pickups.served[row];
+    return served;
   };
 
   Object.assign(player, { Clock, SPEEDS });

@@ -12,9 +12,10 @@
     ["star", "black-start unit"],
     ["cranking", "generator cranking"],
     ["ramping", "ramping"],
-    ["full", "full output"],
+    ["full", "fully available"],
     ["load", "critical load"],
-    ["tie", "tie line"],
+    ["served", "load served"],
+    ["tie", "open tie"],
     ["dark", "dark or not started"],
   ];
 
@@ -41,7 +42,7 @@
 
   const button = (name, onclick) => element("button", { type: "button", class: `player-${name}`, onclick });
 
-  // The slider's notches: every period up to the last start, then a few for the hours of ramping.
+  // The slider's notches: every period up to the finish, then a few for the hours of ramping.
   function notches({ finish, end }) {
     const tail = Math.min(end - finish, Math.max(5, Math.round(finish / 4)));
     return Array.from({ length: finish + tail + 1 }, (_, notch) =>
@@ -87,24 +88,46 @@
     );
   }
 
-  function legend() {
-    const entries = LEGEND.map(([mark, words]) =>
+  // Each of the timeline's meters as a figure and a bar. `show` sets them to a period.
+  function meters({ meters, frames }) {
+    const whole = (value) => Math.round(value).toLocaleString("en");
+    const parts = meters.map(({ key, words, total }) => {
+      const [count, level] = [element("b"), element("div")];
+      const label = element("span", {}, count, ` of ${whole(total)} ${words}`);
+      return { key, total, count, level, body: element("div", {}, label, element("div", { class: "player-track" }, level)) };
+    });
+    let shown = null;
+    const show = (period) => {
+      if (period === shown) return;
+      shown = period;
+      for (const { key, total, count, level } of parts) {
+        count.textContent = whole(frames[period][key]);
+        level.style.width = `${Math.min(100, (100 * frames[period][key]) / total)}%`;
+      }
+    };
+    return { show, body: element("div", { class: "player-meters" }, ...parts.map(({ body }) => body)) };
+  }
+
+  function legend({ fullLoad }) {
+    const entries = LEGEND.filter(([mark]) => fullLoad || mark !== "served").map(([mark, words]) =>
       element("li", {}, element("i", { class: `player-mark-${mark}` }), words),
     );
     return element("ul", { class: "player-legend", "aria-label": "Legend" }, ...entries);
   }
 
-  // Fills the container with grid, legend and controls. Keys work while the focus is inside it.
+  // Fills the container with meters, grid, legend and controls. Keys work while the focus is inside it.
   function mount(container, timeline) {
     const canvas = element("canvas", { class: "player-grid", role: "img", "aria-label": "The grid, lit as far as the clock has run" });
     const clock = new player.Clock(timeline);
     container.classList.add("player");
-    container.replaceChildren(canvas, legend(), controls(clock));
+    const readings = meters(timeline);
+    container.replaceChildren(readings.body, canvas, legend(timeline), controls(clock));
     const grid = new player.Grid(canvas, timeline);
     clock.follow(({ time }) => grid.draw(time));
+    clock.follow(({ period }) => readings.show(period));
     container.addEventListener("keydown", (event) => clock.handleKey(event));
     return { clock, grid };
   }
 
-  Object.assign(player, { element, controls, legend, mount });
+  Object.assign(player, { element, controls, meters, legend, mount });
 })((window.ppsrPlayer ??= {}));

@@ -3,7 +3,7 @@
   "use strict";
 
   const KINDS = { BS: "black-start unit", NBS: "generator", CL: "critical load" };
-  const PHASES = { dark: "not started", cranking: "cranking", ramping: "ramping", full: "at full output" };
+  const PHASES = { dark: "not started", cranking: "cranking", ramping: "ramping", full: "fully available" };
   const MOST_NAMED = 150;
   const MOST_MARKS_NAMED = 12;
   const MOST_LARGE_STARS = 40;
@@ -47,10 +47,11 @@
   }
 
   class Grid {
-    // Options: `spotlight`, ids of buses to pick out; `interactive`, zoom and pan; `place`, instead of ours.
-    constructor(canvas, timeline, { spotlight = [], interactive = true, place } = {}) {
+    // Options: `spotlight`, ids of buses to pick out; `interactive`, zoom and pan; `place`, instead of ours;
+    // `apart`, a colour for each island even once it has synchronised.
+    constructor(canvas, timeline, { spotlight = [], interactive = true, place, apart = false } = {}) {
       if (place) this.place = place;
-      Object.assign(this, { canvas, timeline, time: timeline.end, focus: null });
+      Object.assign(this, { canvas, timeline, apart, time: timeline.end, focus: null });
       const wanted = new Set(spotlight);
       this.spotlight = wanted.size > 0;
       this.marked = timeline.buses.id.flatMap((id, row) => (wanted.has(id) ? [row] : []));
@@ -86,7 +87,7 @@
       const [crowded, thin] = [seen.length > player.Painter.MOST_IN_DETAIL, Math.max(0.7, size / 6)];
       const scene = {
         ...{ x, y, joins, width, height, size, theme, inView, fewStars, crowded, thin },
-        ...{ timeline: this.timeline, unitAt: this.unitAt },
+        ...{ timeline: this.timeline, unitAt: this.unitAt, apart: this.apart },
         thick: (times) => (crowded ? 1 / devicePixelRatio : thin * times),
         starSize: Math.max(size, fewStars ? theme.fontSize * 0.36 : 2.5),
         colours: this.timeline.islands.map(({ colour }) => player.shade(colour, dark)),
@@ -116,7 +117,7 @@
       };
     }
 
-    // `pulse` rings the units that start in this period.
+    // `pulse` picks out the starts, ties and loops of this period.
     draw(time, pulse = true) {
       Object.assign(this, { time, pulse });
       if (this.scene) player.paintMoment(this.canvas, { ...this.scene, time, pulse, focus: this.focus });
@@ -124,7 +125,7 @@
 
     describe({ offsetX, offsetY }) {
       if (!this.scene) return;
-      const { buses, units, islands, frames } = this.timeline;
+      const { buses, units, islands, frames, fullLoad } = this.timeline;
       let [bus, nearest] = [-1, this.scene.size * 2 + 4];
       this.scene.x.forEach((x, row) => {
         const distance = Math.hypot(x - offsetX, this.scene.y[row] - offsetY);
@@ -134,10 +135,15 @@
       const island = islands[buses.island[bus]];
       const details = units.bus.flatMap((at, row) => {
         if (at !== bus) return [];
+        if (!frames[units.start[row]]) return [`${KINDS[units.kind[row]]}, left out`];
         const phase = player.phase(units, row, this.time);
         const state = units.kind[row] === "CL" && phase === "full" ? "supplied" : PHASES[phase];
         return [`${KINDS[units.kind[row]]}, start at ${frames[units.start[row]].clock}: ${state}`];
       });
+      if (fullLoad?.load[bus]) {
+        const [served, load] = [player.served(fullLoad, this.time), fullLoad.load].map((mw) => mw[bus].toLocaleString("en"));
+        details.push(`${served} of ${load} MW of load served`);
+      }
       const name = `Bus ${buses.id[bus]} ${buses.name[bus]}`.trim();
       this.canvas.title = [name, island ? `island ${island.id}` : "in no island", ...details].join("\n");
     }

@@ -3,10 +3,10 @@
   const FADED = 0.18;
   const SHAPES = { NBS: "square", CL: "triangle" };
 
-  // A layer for each island. The others fade beside one that is in focus.
-  function byIsland(painter, { colours, focus, timeline }, lookOf) {
-    return colours.map((colour, island) => {
-      const { alpha = 1, ...look } = lookOf(colour);
+  // A layer for each island, in its system's colour. The others fade beside one that is in focus.
+  function byIsland(painter, { colours, systems, focus, timeline }, lookOf) {
+    return systems.map((system, island) => {
+      const { alpha = 1, ...look } = lookOf(colours[system]);
       const isFaded = focus && focus !== timeline.islands[island].id;
       return painter.layer({ ...look, alpha: isFaded ? alpha * FADED : alpha });
     });
@@ -19,16 +19,37 @@
     const dark = painter.layer({ stroke: theme.unlit, width: thin });
     const ties = painter.layer({ stroke: theme.ink, width: thin, alpha: 0.6, dash: [thin * 3, thin * 3] });
     const paths = byIsland(painter, scene, (stroke) => ({ stroke, width: thick(2.2) }));
+    const loops = byIsland(painter, scene, (stroke) => ({ stroke, width: thick(1.3) }));
+    const closing = painter.layer({ stroke: theme.ink, width: thick(3), cap: "round" });
     lines.role.forEach((role, row) => {
-      const [from, to] = [lines.source[row], lines.target[row]];
-      if (role === "off" || time < lines.live[row]) dark.line(from, to);
-      else if (role === "tie") ties.line(from, to);
+      const [from, to, closes] = [lines.source[row], lines.target[row], lines.closes[row] ?? Infinity];
+      const isApart = scene.systems[buses.island[from]] !== scene.systems[buses.island[to]];
+      if (time >= closes) (scene.pulse && time < closes + 1 ? closing : loops[buses.island[to]]).line(from, to);
+      else if (role === "off" || time < lines.live[row]) dark.line(from, to);
+      else if (role === "tie") (isApart ? ties : dark).line(from, to);
     });
     buses.parent.forEach((parent, bus) => {
       if (parent < 0 || time <= buses.leaves[bus]) return;
       const share = Math.min(1, (time - buses.leaves[bus]) / (buses.arrives[bus] - buses.leaves[bus]));
       paths[buses.island[bus]].line(parent, bus, share);
-      if (!scene.crowded) glows[buses.island[bus]].line(parent, bus, share);
+      if (!scene.crowded && !timeline.fullLoad) glows[buses.island[bus]].line(parent, bus, share);
+    });
+  }
+
+  // A live bus's ordinary load is a ring about its mark, which fills as that load returns.
+  function traceLoads(painter, scene) {
+    const { timeline, time, thick } = scene;
+    const { buses, fullLoad } = timeline;
+    if (!fullLoad) return;
+    const served = ppsrPlayer.served(fullLoad, time);
+    const largest = fullLoad.load.reduce((most, mw) => Math.max(most, mw));
+    const rings = byIsland(painter, scene, (stroke) => ({ stroke, width: thick(0.8) }));
+    const fills = byIsland(painter, scene, (fill) => ({ fill, alpha: 0.5 }));
+    fullLoad.load.forEach((mw, bus) => {
+      if (!mw || !scene.inView[bus] || buses.island[bus] < 0 || time < buses.arrives[bus]) return;
+      const radius = scene.size * (1.8 + 1.6 * Math.sqrt(mw / largest));
+      rings[buses.island[bus]].mark("disc", bus, radius);
+      if (served[bus]) fills[buses.island[bus]].mark("disc", bus, radius, served[bus] / mw);
     });
   }
 
@@ -50,7 +71,7 @@
         const share = (time - units.ramp[unit] + 1) / (units.full[unit] - units.ramp[unit] + 1);
         solid[island].mark(shape, bus, size, share);
       }
-      if (scene.pulse && isLive && !crowded && Math.floor(time) === units.start[unit]) {
+      if (scene.pulse && isLive && !crowded && !timeline.fullLoad && Math.floor(time) === units.start[unit]) {
         pulses[island].mark("disc", bus, size * (1.9 + 1.6 * (time % 1)));
       }
     });
@@ -72,9 +93,11 @@
     });
   }
 
-  ppsrPlayer.paintMoment = (canvas, scene) => {
+  // Where the islands are to be told `apart`, each keeps its own colour to the end.
+  ppsrPlayer.paintMoment = (canvas, view) => {
+    const scene = { ...view, systems: ppsrPlayer.systems(view.timeline, view.apart ? 0 : view.time) };
     const painter = new ppsrPlayer.Painter(canvas, scene);
-    for (const trace of [traceLines, traceBuses, ppsrPlayer.traceVoltages]) trace(painter, scene);
+    for (const trace of [traceLines, traceLoads, traceBuses, ppsrPlayer.traceVoltages]) trace(painter, scene);
     painter.paint();
     if (scene.spotlight) painter.fade(2 * FADED);
     for (const trace of [traceMarks, traceStars]) trace(painter, scene);

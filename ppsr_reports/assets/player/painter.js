@@ -11,14 +11,14 @@
     }
   }
 
-  // A square fills from the bottom, up to its `share`.
+  // A square fills from the bottom up to its `share`, and a disc clockwise.
   const SHAPES = {
     star: (path, x, y, size) => polygon(path, x, y, [size * 2.3, size * 1.05], 10),
     square: (path, x, y, size, share = 1) => path.rect(x - size, y + size * (1 - 2 * share), 2 * size, 2 * size * share),
     triangle: (path, x, y, size) => polygon(path, x, y, [size * 1.15], 3),
-    disc(path, x, y, radius) {
-      path.moveTo(x + radius, y);
-      path.arc(x, y, radius, 0, TURN);
+    disc(path, x, y, radius, share = 1) {
+      path.moveTo(x, share < 1 ? y : y - radius);
+      path.arc(x, y, radius, -TURN / 4, TURN * (share - 0.25));
     },
   };
 

@@ -2,22 +2,13 @@
 (() => {
   let isOn = false;
 
-  // The first and last colours are for voltages outside the band.
-  function shadeOf(pu, { band: [lowest, highest], colours }) {
-    const inside = colours.length - 2;
-    if (pu < lowest - 1e-3) return 0;
-    if (pu > highest + 1e-3) return inside + 1;
-    const share = Math.max(0, (pu - lowest) / (highest - lowest));
-    return 1 + Math.min(inside - 1, Math.floor(share * inside));
-  }
-
   ppsrPlayer.traceVoltages = (painter, { timeline: { voltages }, time, size, theme, inView }) => {
     const state = isOn && voltages?.periods[Math.floor(time)];
     if (!state) return;
     const shades = voltages.colours.map((fill) => painter.layer({ fill, stroke: theme.ink, width: 0.5 }));
-    state.bus.forEach((bus, place) => {
-      if (inView[bus]) shades[shadeOf(state.pu[place] / 1000, voltages)].mark("disc", bus, Math.max(2.5, size * 1.6));
-    });
+    for (let bus = 0; bus < state.length; bus++) {
+      if (inView[bus]) shades[state[bus]]?.mark("disc", bus, Math.max(2.5, size * 1.6));
+    }
   };
 
   function scale({ band: [lowest, highest], colours }) {
