@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -133,7 +134,7 @@ def with_result(study: Study, options: Options) -> tuple[Study, Result]:
 
 def _solve(case: Case, options: Options, stop: threading.Event) -> tuple[Result, Result | None]:
     """The result and, where buses are pinned, the one without the pins to set it against."""
-    result = solving.solve(case, options, _tell, stop)
+    result = solving.solve(case, options, partial(_tell, set()), stop)
     if not case.pins or stop.is_set():
         return result, None
     print("Solving with no bus pinned, to compare.", file=sys.stderr)
@@ -141,14 +142,18 @@ def _solve(case: Case, options: Options, stop: threading.Event) -> tuple[Result,
     return result, solving.solve(replace(case, pins={}), options, None, stop)
 
 
-def _tell(event: Event) -> None:
+def _tell(said: set[str], event: Event) -> None:
+    """A bound in MWh rises by many small steps, so its words are not repeated."""
     match event:
         case PlanFound(plan=Plan(full_load=FullLoad() as full) as plan, source=source):
             unserved = f"plan with {megawatt_hours(full.unserved_mwh)} unserved"
             text = ", ".join(filter(None, [unserved, missed_counts(plan), f"from {source}"]))
         case EnergyBoundRaised(bound=energy):
             least = megawatt_hours(math.floor(energy.unserved_mwh))
-            text = f"none leaves less than {least}. {energy.reason}"
+            news = [s for s in (f"none leaves less than {least}.", energy.reason) if s not in said]
+            said.update(news)
+            if not (text := " ".join(news)):
+                return
         case PlanFound(plan=plan, source=source):
             text = f"plan of {clock(plan.restoration_time)}, from {source}"
         case BoundRaised(lower_bound=bound, reason=reason):

@@ -6,7 +6,7 @@ from functools import cache
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Branch, Bus, Case, Kind, Unit
-from ppsr_core.case.rules import operable_edits
+from ppsr_core.case.rules import Depth, edits_to
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.layout.positions import LINE_LENGTH, bus_positions
 from ppsr_core.training.exercise import Exercise
@@ -105,7 +105,7 @@ def _long_line() -> Exercise:
     long, *short = exercise.case.lines
     lines = (replace(long, branch=_LONG_LINE), *(replace(s, branch=_SHORT_LINE) for s in short))
     case = replace(exercise.case, lines=lines)
-    return replace(exercise, case=apply_edits(case, operable_edits(case)))
+    return replace(exercise, case=apply_edits(case, edits_to(case, Depth.OPERABLE)))
 
 
 def _deadlines() -> Exercise:

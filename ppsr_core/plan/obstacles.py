@@ -5,6 +5,7 @@ from collections import Counter
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import counted, figure, listed
+from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.full_load import Limit, Missed, Obstacle, Stretch
 from ppsr_core.plan.load_curve import SERVED_WITHIN_MW, LoadCurve
 from ppsr_core.plan.model import Plan
@@ -103,6 +104,15 @@ def shortfall(case: Case, plan: Plan) -> str:
     lasting = sum(unit.lasting_mw for unit in case.active_units if unit.bus in plan.island_of)
     if lasting < curve.load_mw - unreached - SERVED_WITHIN_MW:
         return "generation is short" + f", and {network}" * bool(network)
-    if limit is Limit.GENERATION:
+    if limit is Limit.GENERATION and not _ends_early(case, plan):
         return "generation is short in this plan"
     return network or "this plan stops short of the rest"
+
+
+def _ends_early(case: Case, plan: Plan) -> bool:
+    """More MW were still to come, from a unit that the search had not reached or one that rises."""
+    assert plan.full_load is not None
+    if any(each.obstacle is Obstacle.CUT_SHORT for each in plan.full_load.left_out):
+        return True
+    starts = (action for action in plan.actions(case) if isinstance(action, UnitStart))
+    return any(start.at_full_output > plan.full_load.last_period for start in starts)

@@ -146,12 +146,11 @@ class _Rows(NamedTuple):
         for pickups in _joined_pickups(self.schedule, self.buses):
             row = self.row(pickups[0].bus, pickups[0].minute)
             yield row._replace(words=_pickup_words(pickups), pickups=pickups)
-        changes: dict[tuple[int, str, str], list[Setting]] = {}
+        changes: dict[tuple[int, str], list[Setting]] = {}
         for period, setting in _settings(periods):
             if (bus := setting.unit.bus) in self.buses:
-                key = period, island_of[bus], periods.system_of(bus, period)
-                changes.setdefault(key, []).append(setting)
-        for (period, _, _), settings in changes.items():
+                changes.setdefault((period, island_of[bus]), []).append(setting)
+        for (period, _), settings in changes.items():
             row = self.row(settings[0].unit.bus, period * MINUTES_PER_PERIOD)
             yield row._replace(words=_setting_words(settings), settings=tuple(settings))
 

@@ -6,14 +6,14 @@ from functools import cache
 
 from ppsr_core import Options, PlanFound, solve
 from ppsr_core.case.edits import apply_edits
-from ppsr_core.case.rules import operable_edits
+from ppsr_core.case.rules import Depth, edits_to
 from ppsr_core.files.builtin import builtin_case
 
 PATIENT = Options(time_limit=600, workers=1, solver="highs", explain=False)
 
 
 def operable(case):
-    return apply_edits(case, operable_edits(case))
+    return apply_edits(case, edits_to(case, Depth.OPERABLE))
 
 
 def solved_to(case, goal, **options):

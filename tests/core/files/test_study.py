@@ -193,6 +193,17 @@ def test_format_version_3_opens_with_what_its_proof_rests_on():
     assert result.conflict.cause.startswith("No plan can meet")
 
 
+def test_format_version_3_opens_with_a_plan_to_full_load_through_a_star_point():
+    study = open_study(SAMPLE.with_name("version-3.study.json"))
+    result = study.scenario("Full load").result
+    full = result.plan.full_load
+    assert (result.status, [each.unit for each in full.late]) == ("partial", ["3"])
+    assert 0 < result.unserved_mwh_bound < result.unserved_mwh
+    assert sum(pickup.mw for pickup in full.pickups) == pytest.approx(18)
+    assert "star 3-4-5" in full.states[-1].volts
+    assert full.states[-1].shunts == ("4", "4", "4")
+
+
 def test_work_begun_from_a_file_under_either_earlier_release_is_found_by_its_fingerprint():
     of_1_1, of_1_0 = (each[:16] for each in fingerprints(open_study(SAMPLE))[1:])
     assert (of_1_1, of_1_0) == ("796642d31925b121", "543148449f9f809a")

@@ -109,7 +109,7 @@ def test_a_case_whose_search_fails_gets_its_cause_and_a_cure_that_works(monkeypa
     assert "Mvar" in result.reason
     *cures, full_load = result.conflict.remedies
     assert cures and full_load.edits == (SetFullLoad(FullLoadRules()),)
-    for remedy in cures:
+    for remedy in result.conflict.remedies:
         assert solved_to(apply_edits(case, remedy.edits), 10_000).plan, remedy.text
 
 

@@ -57,6 +57,14 @@ def test_the_shortfall_tells_generation_from_the_network():
     assert shortfall(cut_off, MW_PLAN) == "the network does not reach the rest"
 
 
+def test_a_plan_that_ends_early_does_not_blame_generation():
+    drained = changed(SHORT, stretches=(Stretch(1, 10, Limit.GENERATION),))
+    stopped = changed(drained, left_out=(Missed("3", Obstacle.CUT_SHORT),))
+    assert shortfall(ON_MW, drained) == "generation is short in this plan"
+    assert "stops short" in shortfall(ON_MW, stopped)
+    assert "stops short" in shortfall(with_unit(ON_MW, "3", ramping_periods=9), drained)
+
+
 def test_each_obstacle_and_limit_has_words_of_its_own():
     late = by_hand(ON_MW, starts={"3": 8, "4": 3}, late=(Missed("3", Obstacle.POWER),))
     assert missed_sentences(with_unit(ON_MW, "3", cold_cranking_periods=3), late) == [
