@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 
 from ppsr_core.case.ids import free_unit_id, named_lines
-from ppsr_core.case.model import Branch, Bus, Case, Kind, Unit, VoltageLimits
+from ppsr_core.case.model import Branch, Bus, Case, FullLoadRules, Kind, Unit, VoltageLimits
 
 
 def paper_example():
@@ -237,3 +237,56 @@ def meshed_case(seed):
     if seed % 4 == 1:
         return replace(case, switching_minutes=rng.choice([2, 5]))
     return replace(case, balance_limit_mw=35) if seed % 4 == 2 else case
+
+
+def full_load_case(seed):
+    """3 to 7 buses and up to 2 islands, on MW alone. Each limit of full load binds in some.
+
+    One in five has the default figures, and generation enough to serve all its load soon.
+    """
+    rng, is_default = random.Random(f"full load {seed}"), seed % 5 == 0
+    names = [str(number) for number in range(1, rng.randint(3, 7) + 1)]
+    roots = rng.sample(names, rng.choice([1, 2]))
+    units = []
+
+    def add(bus, kind, *figures, **more):
+        units.append(Unit(free_unit_id(bus, {u.id for u in units}), bus, kind, *figures, **more))
+
+    for root in roots:
+        add(root, Kind.BLACK_START, rng.randint(15, 60), 0, rng.randint(0, 2), rng.randint(0, 3))
+    weakest = min(unit.capacity_mw for unit in units)
+    for _ in range(rng.randint(1, 3)):
+        draw = round(weakest * rng.uniform(0.1, 1 if is_default else 1.3), 1)
+        window = rng.choice(
+            [{}, {}, {"earliest": rng.randint(3, 7)}, {"latest": rng.randint(2, 6)}]
+        )
+        cold = rng.choice([None, 1, 7]) if "latest" in window else None
+        figures = (rng.randint(30, 120), draw, rng.randint(1, 4), rng.randint(1, 5))
+        add(rng.choice(names), Kind.GENERATOR, *figures, **window, cold_cranking_periods=cold)
+    load_mw = sum(u.capacity_mw for u in units) * rng.uniform(0.2, 0.45 if is_default else 1.2)
+    shares = [rng.choice([0, 0.03, 1, 1, 2, 4]) for _ in names[1:]] + [1]
+    loads = {b: round(load_mw * x / sum(shares), 1) for b, x in zip(names, shares, strict=True)}
+    for bus in rng.choices(names, k=rng.choice([0, 1, 1, 2])):
+        draw, latest = rng.randint(1, weakest // 2), rng.choice([None, None, 3, 6])
+        add(bus, Kind.CRITICAL_LOAD, 0, draw, latest=latest, priority=rng.choice([None, 1, 2]))
+        loads[bus] += draw
+    minutes = rng.choice([None, 2, 5, 5, 5, 10])
+    own = [None, None, 0, 7, 15] if minutes and seed % 3 == 0 else [None]
+    rules = FullLoadRules(
+        pace=rng.choice([1, 2, 2]),
+        least_pickup_mw=rng.choice([1, 1, 2]),
+        block_percent=rng.choice([5, 5, 10, 25]),
+        cold_factor=rng.choice([1.5, 1.5, 1, 2]),
+        cold_periods=rng.choice([6, 6, 3]),
+        synchronising_minutes=rng.choice([20, 20, 5]),
+        counted_periods=rng.choice([14, 18]),
+    )
+    return Case(
+        name=f"Full load {seed}",
+        buses=tuple(Bus(bus, load_mw=mw) for bus, mw in loads.items()),
+        lines=tuple(replace(x, switching_minutes=rng.choice(own)) for x in _lines(rng, names)),
+        units=tuple(units),
+        switching_minutes=minutes,
+        reserve_percent=rng.choice([0, 0, 0, 0, 20]),
+        full_load=FullLoadRules() if is_default else rules,
+    )
