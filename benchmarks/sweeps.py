@@ -18,8 +18,8 @@ from ppsr_core.methods.warm_up import compile_kernels
 from ppsr_core.plan.result import Status
 from ppsr_core.scenarios.study import Study
 from ppsr_core.solving import solve
+from ppsr_core.sweeps.figures import figure_range
 from ppsr_core.sweeps.model import State, SweepRow
-from ppsr_core.sweeps.ranking import time_range
 
 TARGETS = {
     "sweep ieee118 --lose black-start": 40,
@@ -61,7 +61,7 @@ def solved_alone(study: Study, rows: Sequence[SweepRow]) -> tuple[int, int, floa
         case = apply_edits(study.case, row.edits)
         options = Options(time_limit=ALONE_SECONDS, explain=False)
         result, seconds = timed(partial(solve, case, options))
-        (low, high), (own_low, own_high) = time_range(row), time_range(result)
+        (low, high), (own_low, own_high) = figure_range(row), figure_range(result)
         contradicted += max(low, own_low) > min(high, own_high)
         alike += low == high == own_low == own_high
         total += seconds

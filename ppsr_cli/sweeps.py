@@ -15,22 +15,26 @@ from ppsr_cli import flags
 from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import stoppable
 from ppsr_cli.outputs import check_study_target, plain_dashes
+from ppsr_cli.plan_json import energy_fields
 from ppsr_cli.solve import bounds_of
 from ppsr_core.case.errors import InputError
+from ppsr_core.case.model import Case
+from ppsr_core.case.rules import rules_in_force
 from ppsr_core.files.atomic import write_atomically
 from ppsr_core.files.study import study_to_bytes
 from ppsr_core.methods.options import Options
 from ppsr_core.scenarios.changes import begun, stored
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import questions, wording
+from ppsr_core.sweeps.figures import LoadFigures
 from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT, Sweep, Topic
 from ppsr_core.sweeps.questions import bus_list, megawatt_list, new_unit
-from ppsr_core.sweeps.ranking import Ranked, ranked
+from ppsr_core.sweeps.ranking import Ranked, effect_of, is_answered, ranked
 from ppsr_core.sweeps.run import run_sweep
 
-_CURVE = "In place of --lose: the last start at each of these balance limits."
+_CURVE = "In place of --lose: the result at each of these balance limits."
 _BUSES = "The candidates; every bus in service, if not given."
-_SIZES = "Then give the last start for each of these sizes, at the best site."
+_SIZES = "Then give the result for each of these sizes, at the best site."
 Out = Annotated[
     Path | None,
     typer.Option(metavar="STUDY", help="Save here as it goes. Give that file as CASE to resume."),
@@ -59,7 +63,7 @@ def sweep(
     as_json: flags.AsJson = False,
     out: Out = None,
 ) -> None:
-    """Lose each black-start unit, or each line, in turn, and rank the delay."""
+    """Lose each black-start unit, or each line, in turn, and rank the delay or the MWh."""
     if (lose is None) == (balance_limits is None):
         raise InputError("Give one of --lose black-start, --lose line and --balance-limits.")
     case = study.case_of()
@@ -99,7 +103,7 @@ def site(
     as_json: flags.AsJson = False,
     out: Out = None,
 ) -> None:
-    """Rank the buses for a new black-start unit by the time that it would save."""
+    """Rank the buses for a new black-start unit by the time or the MWh that it would save."""
     case, unit = study.case_of(), new_unit(capacity, cranking_time, ramping_time)
     question = questions.sites(case, unit, bus_list(buses or "", case))
 
@@ -159,7 +163,9 @@ class Sweeper:
         try:
             self._save()
         finally:
-            print(_as_json(sweeps) if as_json else "\n\n".join(map(_as_text, sweeps)))
+            case = self.study.case
+            texts = (_as_text(case, sweep) for sweep in sweeps)
+            print(_as_json(case, sweeps) if as_json else "\n\n".join(texts))
         first = sweeps[0]
         has_plan = first.base and first.base.plan
         if not has_plan and all(row.restoration_time is None for row in first.rows):
@@ -181,27 +187,34 @@ class Sweeper:
             write_atomically(self.out, study_to_bytes(self.study))
 
 
-def _as_text(sweep: Sweep) -> str:
+def _as_text(study_case: Case, sweep: Sweep) -> str:
     headings, rows = wording.table(sweep)
     widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
     table = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in (headings, *rows))
-    base = plain_dashes(wording.base_line(sweep))
+    base = plain_dashes(wording.base_line(sweep, study_case))
     return "\n".join([sweep.name, base, "", *table, "", wording.summary(sweep)])
 
 
-def _as_json(sweeps: Sequence[Sweep]) -> str:
+def _as_json(study_case: Case, sweeps: Sequence[Sweep]) -> str:
     first, *curves = sweeps
-    base = first.base and bounds_of(first.base)
-    found = {"base": base, "summary": wording.summary(first), "scenarios": _rows(first)}
+    base = first.base and bounds_of(first.base) | _load_fields(first.base_figures)
+    found: dict[str, Any] = {
+        "base": base,
+        "summary": wording.summary(first),
+        "scenarios": _rows(first),
+    }
+    found["rules"] = rules_in_force(first.base_case(study_case))
+    if first.base_runs:
+        found["noise_mwh"] = round(first.noise_mwh, 3)
     return json.dumps(found | {_CURVE_KEYS[curve.topic]: _rows(curve) for curve in curves})
 
 
 def _rows(sweep: Sweep) -> list[dict[str, Any]]:
-    return [_row(sweep.topic, entry) for entry in ranked(sweep)]
+    return [_row(sweep, entry) for entry in ranked(sweep)]
 
 
-def _row(topic: Topic, entry: Ranked) -> dict[str, Any]:
-    row = entry.row
+def _row(sweep: Sweep, entry: Ranked) -> dict[str, Any]:
+    topic, row = sweep.topic, entry.row
     found: dict[str, Any] = {
         _SUBJECT_KEYS.get(topic, "lost"): float(row.subject) if topic.is_curve else row.subject,
         "status": row.status.value,
@@ -219,7 +232,23 @@ def _row(topic: Topic, entry: Ranked) -> dict[str, Any]:
         found["spare_mw"] = row.spare_mw
     if row.open_margin_mw:
         found["margin_mw"] = row.open_margin_mw
-    return found
+    if row.load_figures:
+        found |= energy_fields(row.load_figures.unserved_mwh, row.unserved_mwh_bound)
+        found["effect"] = effect_of(sweep, row).value if is_answered(row) else None
+    return found | _load_fields(row.load_figures)
+
+
+def _load_fields(load: LoadFigures | None) -> dict[str, Any]:
+    if load is None:
+        return {}
+    return {
+        "critical_unserved_mwh": round(load.critical_mwh, 3),
+        "critical_missed": sum(load.critical_missed),
+        "periods_to": {share: load.milestones.get(share) for share in (50, 90, 100)},
+        "percent_served": load.percent_served,
+        "left_out": load.left_out,
+        "late": load.late,
+    }
 
 
 def _tell(notice: str) -> None:

@@ -10,8 +10,8 @@ ppsr.gridMarkWords = {
   fatal: "No plan without it",
   delays: "Its loss delays",
   unsure: "Its loss may delay",
-  best: "Fastest found",
-  saves: "Saves time",
+  best: "Best found",
+  saves: "Helps",
 };
 
 ppsr.GridControls = class {

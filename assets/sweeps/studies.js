@@ -24,7 +24,9 @@
   ppsr.studies = {
     hold(data) {
       // New columns would undo any resizing, so they are set only for another sweep.
-      const columns = data.name === shown.name ? {} : { columnDefs: data.columns };
+      const isAnother = data.name !== shown.name || data.columns.length !== shown.columns.length;
+      const columns = isAnother ? { columnDefs: data.columns } : {};
+      if (isAnother) ppsr.set("sweeps-find", { value: "" });
       shown = data;
       ppsr.set("studies-table", { rowData: data.rows, ...columns });
     },

@@ -6,7 +6,7 @@ decides. It knows the fields named below. While any other field is in use, the a
 
 import math
 from collections.abc import Callable, Hashable, Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cache
 from typing import Any
 
@@ -29,7 +29,7 @@ _TESTS: dict[type, dict[str, _Test]] = {
         "switching_minutes": lambda new, old: old is None or (new is not None and new > old),
         "reserve_percent": lambda new, old: new > old,
         "voltage": lambda new, old: old is None,
-        # `full_load` is left unknown, so that no proof carries to or from such a case.
+        # `full_load` is left unknown, so that no proof in periods carries to or from such a case.
         **_fixed("balance_counts_black_start star_points"),
     },
     Bus: _fixed(
@@ -67,6 +67,15 @@ def carries_over(proven: Case, new: Case) -> bool:
         return False
     pairs = zip(_items(new), _items(proven), strict=True)
     return all(a is b or _is_stricter(a, b) for a, b in pairs) and _keeps_balance(proven, new)
+
+
+def energy_carries_over(proven: Case, new: Case) -> bool:
+    """Whether a bound on unserved energy holds for `new`. It does where lines are all it lacks."""
+    if proven.full_load is None or replace(new, lines=proven.lines) != proven:
+        return False
+    pairs = zip(new.lines, proven.lines, strict=False)
+    are_lost = all(a is b or a in (b, replace(b, in_service=False)) for a, b in pairs)
+    return are_lost and len(new.lines) == len(proven.lines) and _keeps_balance(proven, new)
 
 
 def units_key(case: Case) -> Hashable | None:

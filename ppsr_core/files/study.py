@@ -21,7 +21,7 @@ from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import BoundStep, Conflict, Result, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.study import Study
-from ppsr_core.sweeps.model import SweepRow
+from ppsr_core.sweeps.model import Sweep, SweepRow
 
 _FILE = Envelope("ppsr-study", 3, "study")
 # New fields go last. So for each earlier version, these counts tell which came after it.
@@ -36,6 +36,8 @@ _FIELD_COUNTS: dict[int, dict[Any, int]] = {
         Plan: 1,
         BoundStep: 4,
         ChangeUnit: 6,
+        Sweep: 7,
+        SweepRow: 15,
     },
     1: {Study: 5, Case: 7, Bus: 8, Line: 5, Unit: 12, Island: 3, Result: 12, SweepRow: 14},
 }
@@ -222,8 +224,9 @@ def _status_fits(answer: Result | SweepRow) -> bool:
     impossible = answer.status is Status.INFEASIBLE
     try:
         if answer.plan and answer.plan.full_load:
-            bound = answer.unserved_mwh_bound if isinstance(answer, Result) else 0.0
-            return not answer.lower_bound and answer.status is full_load_status(answer.plan, bound)
+            status = full_load_status(answer.plan, answer.unserved_mwh_bound)
+            is_its_own = answer.unserved_mwh == answer.plan.full_load.unserved_mwh
+            return is_its_own and not answer.lower_bound and answer.status is status
         return answer.status is status_of(time, answer.lower_bound, impossible)
     except ContradictionError:
         return False

@@ -38,10 +38,14 @@ def full_load_status(plan: Plan | None, bound_mwh: float) -> Status:
     """Raises ContradictionError if the plan, which is verified, beats the bound."""
     if plan is None or (full := plan.full_load) is None:
         return Status.UNKNOWN
-    if full.unserved_mwh < bound_mwh - SLACK_MWH:
+    check_energy(full.unserved_mwh, bound_mwh)
+    return Status.PARTIAL if full.left_out or full.late else Status.FEASIBLE
+
+
+def check_energy(unserved_mwh: float, bound_mwh: float) -> None:
+    if unserved_mwh < bound_mwh - SLACK_MWH:
         claim = f"none leaves less than {bound_mwh:.1f} MWh unserved"
         raise ContradictionError(f"A verified plan refutes a proof that {claim}.")
-    return Status.PARTIAL if full.left_out or full.late else Status.FEASIBLE
 
 
 @dataclass(frozen=True)

@@ -52,12 +52,16 @@ def renamed(study: Study, old: str, new: str) -> Study:
         )
         for each in study.scenarios
     )
-    sweeps = {
-        (sweep := replace(each, scenario=new) if each.scenario == old else each).name: sweep
-        for each in study.sweeps
-    }
     current = new if study.current == old else study.current
-    return replace(study, scenarios=scenarios, current=current, sweeps=tuple(sweeps.values()))
+    others = tuple(each for each in study.sweeps if each.scenario != old)
+    named, sweeps = replace(study, scenarios=scenarios, current=current, sweeps=others), []
+    for sweep in study.sweeps:
+        # A deleted scenario may have left sweeps under the new name.
+        sweeps.append(
+            _numbered(named, replace(sweep, scenario=new)) if sweep.scenario == old else sweep
+        )
+        named = named.with_sweep(sweeps[-1])
+    return replace(named, sweeps=tuple(sweeps))
 
 
 def deleted(study: Study, name: str) -> Study:
@@ -162,8 +166,19 @@ def begun(study: Study, question: Sweep, time_limit: float) -> Sweep:
     new = replace(
         question, scenario=scenario.name, edits=scenario.edits, base=base, time_limit=time_limit
     )
+    return placed(study, replace(new, to_full_load=study.case_of().full_load is not None))
+
+
+def placed(study: Study, new: Sweep) -> Sweep:
+    """The study's sweep of just this question, resumed, or else this one under a free name."""
     saved = next((old for old in study.sweeps if _asks(old) == _asks(new)), None)
-    return resumed(saved, time_limit) if saved else new
+    return resumed(saved, new.time_limit) if saved else _numbered(study, new)
+
+
+def _numbered(study: Study, sweep: Sweep) -> Sweep:
+    taken = {each.name for each in study.sweeps}
+    numbered = (replace(sweep, serial=serial) for serial in count(1))
+    return next(each for each in numbered if each.name not in taken)
 
 
 def stored(study: Study, sweep: Sweep) -> Study:
@@ -193,14 +208,16 @@ def _to_improve(base: Result) -> Result:
 
 
 def _asks(sweep: Sweep) -> tuple[object, ...]:
-    return sweep.name, sweep.edits, [row.edits for row in sweep.rows]
+    return sweep.topic, sweep.scenario, sweep.edits, [row.edits for row in sweep.rows]
 
 
 def scenario_of(sweep: Sweep, row: SweepRow) -> Scenario:
     """A row's plan is not tidied, so it comes along only where a new solve might not match it."""
     result = None
-    if row.plan and not row.status.is_settled:
+    if row.plan and row.is_open and row.has_had(sweep.time_limit):
         result = Result(row.status, row.plan, row.lower_bound, row.reason, row.seconds, "auto", "")
+        if row.energy_bound and row.energy_bound.served_mw:
+            result = replace(result, energy_bound=row.energy_bound)
     name = _name(sweep.topic, row)[:LONGEST_NAME].strip()
     return Scenario(name, (*sweep.edits, *row.edits), sweep.scenario, result)
 

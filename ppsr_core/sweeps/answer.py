@@ -23,6 +23,7 @@ from ppsr_core.sweeps.model import (
     SweepRow,
     Topic,
     with_bound,
+    with_energy_bound,
     with_margin,
     with_plan,
     without_any_plan,
@@ -63,6 +64,13 @@ def answer(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
     return replace(row, seconds=row.seconds + time.perf_counter() - began)
 
 
+def repeat(setting: Setting, number: int, stop: threading.Event) -> Plan | None:
+    """The base again, with a row's time and cores, another seed and no guide. None if stopped."""
+    options = replace(setting.options, seed=setting.options.seed + number, previous=None)
+    result = run_method(setting.case, options, None, stop)
+    return None if result.stopped else result.plan
+
+
 def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
     row = task.row
 
@@ -76,7 +84,7 @@ def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
         if isinstance(event, BoundRaised):
             row = with_bound(row, event.lower_bound, event.reason)
         elif isinstance(event, PlanFound):
-            row = with_plan(row, event.plan)
+            row = with_plan(row, event.plan, case)
         if state() is not State.WAITING:
             stop.set()
 
@@ -92,11 +100,12 @@ def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
     result = run_method(case, options, on_event, stop, shortcuts)
     if result.status is Status.INFEASIBLE:
         row = without_any_plan(row, result.reason)
-    if setting.topic is Topic.SITE and row.spare_mw is None:
+    if setting.topic is Topic.SITE and row.spare_mw is None and not case.full_load:
         row = _with_spare_mw(row, case)
-    row = with_margin(row, result)
-    out_of_time = state() is State.WAITING and not result.stopped
-    return replace(row, state=State.SOLVED if out_of_time else state())
+    row = with_energy_bound(with_margin(row, result), result.energy_bound)
+    if state() is State.WAITING and not result.stopped:
+        return replace(row, state=State.SOLVED, spent_limit=max(row.spent_limit, task.seconds))
+    return replace(row, state=state())
 
 
 def _with_spare_mw(row: SweepRow, case: Case) -> SweepRow:

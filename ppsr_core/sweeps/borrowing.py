@@ -10,6 +10,7 @@ from ppsr_core.case.model import Case, Line
 from ppsr_core.case.wording import listed
 from ppsr_core.plan.borrowing import borrowed_plan, plan_as_it_stands
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.sweeps.model import (
@@ -21,6 +22,7 @@ from ppsr_core.sweeps.model import (
     with_plan,
     with_plan_of,
     without_any_plan,
+    without_plan,
 )
 
 # The rows that a plan improves, each with its index.
@@ -41,7 +43,14 @@ def spare_lines(case: Case, plan: Plan) -> set[str]:
     """The lines without any one of which each island is still connected.
 
     A transformer's lines go together, so one that has several in the islands is never spare.
+    A plan to full load needs each line that it closes, but for its loops where it counts MW alone.
     """
+    if plan.full_load:
+        loops = () if case.voltage else Periods(case, plan).loops
+        closed = {each.line for each in plan.full_load.switching} - {each.line for each in loops}
+        return case.line_by_id.keys() - {
+            part.id for name in closed for part in case.whole_of(case.line_by_id[name])
+        }
     island_of = plan.island_of
     inside = [
         line
@@ -56,24 +65,36 @@ def spare_lines(case: Case, plan: Plan) -> set[str]:
 def screened(row: SweepRow, before: Case, base: Result) -> SweepRow:
     """The row with all that follows from the base. It still waits if it needs a solve."""
     after = row.edits[0].apply(before)
-    if after.stranded_units or not after.black_starts:
+    row = replace(row, stranded=tuple(unit.id for unit in after.stranded_units))
+    if not after.black_starts or (row.stranded and not after.full_load):
         names = listed(f"the {unit.label}" for unit in after.stranded_units)
         reason = (
             f"No black-start unit can reach {names}." if names else "No black-start unit is left."
         )
-        stranded = tuple(unit.id for unit in after.stranded_units)
-        return replace(without_any_plan(row, reason), state=State.STRANDS, stranded=stranded)
+        return replace(without_any_plan(row, reason), state=State.STRANDS)
     row = with_base_bound(row, before, after, base)
     if row.status is Status.INFEASIBLE:
         return replace(row, state=State.SOLVED)
     if base.plan is None or after.black_starts.keys() != before.black_starts.keys():
         return row
+    if base.plan.full_load:
+        return _with_load_plan(row, after, base.plan)
     if plan := borrowed_plan(after, base.plan, stop=lambda: True):
         row = with_plan(row, plan)
         if row.narrows:
             # Thousands of rows need no copy of the base's plan.
             return replace(row, state=State.STANDS, plan=None if plan == base.plan else plan)
     return row
+
+
+def _with_load_plan(row: SweepRow, after: Case, plan: Plan) -> SweepRow:
+    """The base's plan stands if it passes with the lost line left open."""
+    assert plan.full_load is not None
+    kept = (each for each in plan.full_load.switching if after.line_by_id[each.line].in_service)
+    plan = Plan(plan.islands, replace(plan.full_load, switching=tuple(kept)))
+    if verify(after, plan):
+        return row
+    return replace(without_plan(with_plan(row, plan, after)), state=State.STANDS, error=None)
 
 
 def among_lines(case: Case, base: Result, rows: Sequence[SweepRow], lender: SweepRow) -> Borrowers:
@@ -145,7 +166,7 @@ def shared_along(rows: Sequence[SweepRow], case: Case) -> list[SweepRow]:
 
 
 def _with_valid_plan(row: SweepRow, case: Case, plan: Plan | None) -> SweepRow:
-    known = row.restoration_time
-    if plan is None or (known is not None and known <= plan.restoration_time):
-        return row
-    return row if verify(case, plan) else with_plan(row, plan)
+    lender = with_plan(SweepRow(subject="", label="", edits=()), plan, case)
+    if lender.plan and is_improved_by(row, lender) and not verify(case, lender.plan):
+        return with_plan_of(row, lender)
+    return row

@@ -3,15 +3,22 @@
 import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import cached_property
 
-from ppsr_core.case.carry_over import carries_over
+from ppsr_core.case.carry_over import carries_over, energy_carries_over
 from ppsr_core.case.edits import Edit, apply_edits
 from ppsr_core.case.model import Case
-from ppsr_core.plan.bounds import status_of
+from ppsr_core.plan.bounds import SLACK_MWH, check_energy, result_after, status_of
+from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.result import Result, Status
+from ppsr_core.plan.result import PlanFound, Result, Status
+from ppsr_core.sweeps.figures import LoadFigures, load_figures
 
 DEFAULT_TIME_LIMIT = 10.0
+# The spread of a few plans understates how far one of many rows may stray.
+_NOISE_FACTOR = 2
+# Of the gap to the bound. Seeds that all find one plan do not show that it is the best.
+_LEAST_NOISE = 0.05
 
 
 class Topic(StrEnum):
@@ -49,6 +56,9 @@ class SweepRow:
     together have to spare at the restoration time. Only a sweep's leading rows keep their `plan`.
     With `narrows`, every plan of the row gives one for the base, so the base's bound carries over.
     `margin_mw` is the black-start capacity, in all, that the best split found lacks to be faster.
+    `spent_limit` is the longest time limit under which a solve of it ended without a proof.
+
+    To full load, `load_figures` and `energy_bound` take the place of the two bounds in periods.
     """
 
     subject: str
@@ -66,6 +76,20 @@ class SweepRow:
     spare_mw: float | None = None
     plan: Plan | None = None
     margin_mw: float | None = None
+    spent_limit: float = 0.0
+    load_figures: LoadFigures | None = None
+    energy_bound: EnergyBound | None = None
+
+    @property
+    def unserved_mwh(self) -> float | None:
+        return self.load_figures.unserved_mwh if self.load_figures else None
+
+    @property
+    def unserved_mwh_bound(self) -> float:
+        return self.energy_bound.unserved_mwh if self.energy_bound else 0.0
+
+    def has_had(self, time_limit: float) -> bool:
+        return max(self.seconds, self.spent_limit) >= time_limit
 
     @property
     def is_open(self) -> bool:
@@ -86,7 +110,8 @@ class SweepRow:
 class Sweep:
     """`edits` lead from the study's case to the scenario as it stood, and `base` answers that.
 
-    `time_limit` is for each row, in seconds.
+    `time_limit` is for each row, in seconds. `serial` tells apart sweeps of one title and scenario.
+    To full load, `base_runs` holds the figures of every plan that was found for the base.
     """
 
     topic: Topic
@@ -96,11 +121,38 @@ class Sweep:
     edits: tuple[Edit, ...] = ()
     base: Result | None = None
     time_limit: float = DEFAULT_TIME_LIMIT
+    serial: int = 1
+    to_full_load: bool = False
+    base_runs: tuple[LoadFigures, ...] = ()
 
     @property
     def name(self) -> str:
         """A study holds one sweep of each name."""
-        return f"{self.title} ({self.scenario})" if self.scenario else self.title
+        return f"{self.title} ({self.origin})" if self.origin else self.title
+
+    @property
+    def origin(self) -> str:
+        return ", ".join(filter(None, [self.scenario, f"no. {self.serial}" * (self.serial > 1)]))
+
+    @cached_property
+    def base_figures(self) -> LoadFigures | None:
+        return min(self.base_runs, key=lambda run: run.rank, default=None)
+
+    @cached_property
+    def like_runs(self) -> tuple[LoadFigures, ...]:
+        """The best run, and all but the first, which had other time and cores than a row has."""
+        best = self.base_figures
+        return (best, *self.base_runs[1:]) if best else ()
+
+    @cached_property
+    def noise_mwh(self) -> float:
+        """How far the search alone may set a row from the base. It is an estimate, and no proof."""
+        figures = [run.unserved_mwh for run in self.like_runs]
+        if self.base is None or not figures:
+            return SLACK_MWH
+        gap = max(figures) - self.base.unserved_mwh_bound
+        spread = _NOISE_FACTOR * (max(figures) - min(figures)) if figures[1:] else gap
+        return max(SLACK_MWH, _LEAST_NOISE * gap, min(spread, gap))
 
     @property
     def waiting(self) -> int:
@@ -113,19 +165,32 @@ class Sweep:
         return apply_edits(study_case, self.edits)
 
 
-def with_plan(row: SweepRow, plan: Plan | None) -> SweepRow:
-    """The plan must be valid for the row's own case."""
-    known = row.restoration_time
-    if plan is None or (known is not None and plan.restoration_time >= known):
+def with_base_plan(sweep: Sweep, case: Case, plan: Plan | None, source: str) -> Sweep:
+    """Count a verified plan to full load among the base's runs. The best is the base's plan."""
+    if sweep.base is None or plan is None or (run := load_figures(case, plan)) is None:
+        return sweep
+    base, best = sweep.base, sweep.base_figures
+    if plan is not base.plan and (best is None or run.rank < best.rank):
+        base = result_after(base, PlanFound(base.seconds, plan, source))
+    return replace(sweep, base=base, base_runs=(*sweep.base_runs, run))
+
+
+def with_plan(row: SweepRow, plan: Plan | None, case: Case | None = None) -> SweepRow:
+    """The plan must be valid for the row's own `case`, which only a plan to full load needs."""
+    if plan is None:
         return row
+    figures = load_figures(case, plan) if case else None
     time = plan.restoration_time
-    return _checked(replace(row, restoration_time=time, plan=plan, spare_mw=None, margin_mw=None))
+    found = replace(row, restoration_time=time, plan=plan, spare_mw=None, load_figures=figures)
+    return with_plan_of(row, found)
 
 
 def is_improved_by(row: SweepRow, other: SweepRow) -> bool:
-    """Whether the other's plan is faster, or as fast with more to spare."""
+    """Whether the other's plan is faster, or as fast with more to spare, or of a better rank."""
 
-    def merit(each: SweepRow) -> tuple[float, float]:
+    def merit(each: SweepRow) -> tuple[float, ...]:
+        if each.load_figures:
+            return each.load_figures.rank
         time, spare = each.restoration_time, each.spare_mw
         return math.inf if time is None else time, math.inf if spare is None else -spare
 
@@ -138,7 +203,14 @@ def with_plan_of(row: SweepRow, other: SweepRow) -> SweepRow:
         return row
     if (time := other.restoration_time) != row.restoration_time:
         row = replace(row, margin_mw=None)
-    return _checked(replace(row, restoration_time=time, plan=other.plan, spare_mw=other.spare_mw))
+    row = replace(row, spare_mw=other.spare_mw, load_figures=other.load_figures)
+    return _checked(replace(row, restoration_time=time, plan=other.plan))
+
+
+def without_plan(row: SweepRow) -> SweepRow:
+    """Its figures stay. The bound's curve is only ever drawn beside a plan."""
+    bound = row.energy_bound and replace(row.energy_bound, served_mw=())
+    return replace(row, plan=None, energy_bound=bound)
 
 
 def with_margin(row: SweepRow, result: Result) -> SweepRow:
@@ -154,6 +226,12 @@ def with_bound(row: SweepRow, lower_bound: int, reason: str) -> SweepRow:
     return _checked(replace(row, lower_bound=lower_bound, reason=reason))
 
 
+def with_energy_bound(row: SweepRow, bound: EnergyBound | None) -> SweepRow:
+    if bound is None or bound.unserved_mwh < row.unserved_mwh_bound:
+        return row
+    return _checked(replace(row, energy_bound=bound, reason=bound.reason))
+
+
 def without_any_plan(row: SweepRow, reason: str) -> SweepRow:
     if row.status is Status.INFEASIBLE:
         return row
@@ -162,6 +240,8 @@ def without_any_plan(row: SweepRow, reason: str) -> SweepRow:
 
 def with_base_bound(row: SweepRow, base_case: Case, case: Case, base: Result) -> SweepRow:
     """What is proven of the base, if that carries over to the row's own case."""
+    if energy_carries_over(base_case, case):
+        return with_energy_bound(row, base.energy_bound)
     if not carries_over(base_case, case):
         return row
     row = with_bound(replace(row, narrows=True), base.lower_bound, base.reason)
@@ -170,4 +250,9 @@ def with_base_bound(row: SweepRow, base_case: Case, case: Case, base: Result) ->
 
 def _checked(row: SweepRow) -> SweepRow:
     impossible = row.status is Status.INFEASIBLE
+    if (load := row.load_figures) and not impossible:
+        check_energy(load.unserved_mwh, row.unserved_mwh_bound)
+        return replace(
+            row, status=Status.PARTIAL if load.left_out or load.late else Status.FEASIBLE
+        )
     return replace(row, status=status_of(row.restoration_time, row.lower_bound, impossible))

@@ -17,6 +17,8 @@ from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
 _SIZE_FACTORS = (0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4)
 _USUAL_LIMITS = 7
 _MOST_FIGURES = 100
+# One digit only, since "50,100" is as likely to be a list.
+_THOUSANDS = r"(?<![\d.,])[1-9],\d{3}(?!,?\d)"
 
 
 @dataclass(frozen=True)
@@ -158,6 +160,7 @@ def new_unit(capacity_mw: float, cranking_minutes: float, ramping_minutes: float
 
 
 def megawatt_list(text: str, field: str) -> list[float]:
+    """Commas, semicolons and spaces part the figures, as in the command line's 10,25,50."""
     figures = []
     for word in re.findall(r"[^,;\s]+", re.sub(r"(?i)mw", " ", text)):
         try:
@@ -168,6 +171,15 @@ def megawatt_list(text: str, field: str) -> list[float]:
     if len(figures) > _MOST_FIGURES:
         raise InputError(Problem(f"List at most {_MOST_FIGURES} figures.", field))
     return figures
+
+
+def typed_megawatts(text: str, field: str) -> list[float]:
+    """As the page prints them: a comma between digits marks thousands, or else is refused."""
+    plain = re.sub(_THOUSANDS, lambda found: found[0].replace(",", ""), text)
+    if unclear := re.search(r"[\d.]*\d(,\d[\d.]*)+", plain):
+        cure = "Use a point for decimals, and a space after each comma of a list: 12.5, 50, 1,500."
+        raise InputError(Problem(f"'{unclear[0]}' could be one figure or several. {cure}", field))
+    return megawatt_list(plain, field)
 
 
 def bus_list(text: str, case: Case) -> list[str]:

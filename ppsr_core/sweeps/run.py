@@ -6,15 +6,26 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
-from ppsr_core.plan.result import Result
+from ppsr_core.plan.verify import verify
 from ppsr_core.sweeps import borrowing
-from ppsr_core.sweeps.answer import RowTask, Setting, answer
-from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic, with_plan_of
-from ppsr_core.sweeps.ranking import ranked, time_range
+from ppsr_core.sweeps.answer import RowTask, Setting, answer, repeat
+from ppsr_core.sweeps.figures import figure_range
+from ppsr_core.sweeps.model import (
+    State,
+    Sweep,
+    SweepRow,
+    Topic,
+    is_improved_by,
+    with_base_plan,
+    with_plan_of,
+    without_plan,
+)
+from ppsr_core.sweeps.ranking import ranked
 from ppsr_core.workers.parallel import TaskOutcome, run_tasks
 
 # Hears of the sweep as it stands, and of the seconds left once they can be estimated.
@@ -22,8 +33,12 @@ OnUpdate = Callable[[Sweep, float | None], None]
 
 # Every row is measured against the base, so its bounds are worth more time.
 _BASE_TIME_FACTOR = 3
+# To full load, that time goes into repeats of its solve, whose spread shows the search's noise.
+REPEATS = 3
 # A plan of a large grid takes tens of kilobytes, and a sweep may have thousands of rows.
 MOST_PLANS = 20
+# One to full load may take megabytes.
+MOST_LOAD_PLANS = 3
 # Verifying the base's plan once for each line of a larger grid would hold up the first rows.
 _MOST_SCREENED_AT_ONCE = 500
 # Up to this many sites all get the whole limit at once.
@@ -49,30 +64,42 @@ def run_sweep(
     options = replace(
         options or Options(), method="auto", time_limit=sweep.time_limit, explain=False
     )
-    base = sweep.base
-    if base is None or base.stopped:
-        base = _solve_base(case, options, base, stop)
-        on_update(sweep := replace(sweep, base=base), None)
+    if sweep.base is None or sweep.base.stopped:
+        on_update(sweep := _with_solved_base(sweep, case, options, stop), None)
     to_solve = sweep.waiting or len(shortlist(sweep))
-    if stop.is_set() or not to_solve:
+    if stop.is_set() or not to_solve or sweep.base is None:
         return sweep
     # With more cores than rows, each row takes several.
     share = 1 if options.scheduler else max(1, options.cores // to_solve)
-    setting = Setting(sweep.topic, case, base, replace(options, workers=share, scheduler=None))
+    setting = Setting(
+        sweep.topic, case, sweep.base, replace(options, workers=share, scheduler=None)
+    )
+
+    def outcomes(work: Callable[..., Any], items: Iterable[Any], cores: int) -> Any:
+        return closing(
+            run_tasks(
+                work,
+                items,
+                workers=options.cores // cores,
+                scheduler=options.scheduler,
+                stopped=stop.is_set,
+                on_notice=on_notice,
+            )
+        )
+
+    if not sweep.base_runs:
+        sweep = with_base_plan(sweep, case, sweep.base.plan, "")
+    if numbers := range(len(sweep.base_runs), REPEATS + 1) if sweep.base_runs else ():
+        with outcomes(partial(repeat, setting), numbers, share) as repeats:
+            for outcome in repeats:
+                sweep = with_base_plan(sweep, case, outcome.value, "another seed")
+                on_update(sweep, None)
     progress = SweepProgress(sweep, setting)
     on_update(progress.sweep, None)
 
     def ask(questions: Iterator[RowTask]) -> None:
-        outcomes = run_tasks(
-            partial(answer, setting),
-            questions,
-            workers=options.workers,
-            scheduler=options.scheduler,
-            stopped=stop.is_set,
-            on_notice=on_notice,
-        )
-        with closing(outcomes):
-            for outcome in outcomes:
+        with outcomes(partial(answer, progress.setting), questions, 1) as answers:
+            for outcome in answers:
                 # A cluster drops the tasks that a stop finds without a worker. They did not fail.
                 if outcome.error is None or not stop.is_set():
                     progress.record(outcome, stop.is_set)
@@ -84,22 +111,27 @@ def run_sweep(
     return progress.sweep
 
 
-def _solve_base(
-    case: Case, options: Options, known: Result | None, stop: threading.Event
-) -> Result:
-    options = replace(options, time_limit=options.time_limit * _BASE_TIME_FACTOR, scheduler=None)
-    if known is None:
-        return run_method(case, options, stop=stop)
-    shortcuts = Shortcuts(lower_bound=known.lower_bound, bound_reason=known.reason)
-    return run_method(case, replace(options, previous=known.plan), None, stop, shortcuts)
+def _with_solved_base(sweep: Sweep, case: Case, options: Options, stop: threading.Event) -> Sweep:
+    known, seconds = sweep.base, options.time_limit * (1 if case.full_load else _BASE_TIME_FACTOR)
+    options, shortcuts = replace(options, time_limit=seconds, scheduler=None), None
+    if known:
+        options = replace(options, previous=known.plan)
+        shortcuts = Shortcuts(lower_bound=known.lower_bound, bound_reason=known.reason)
+    base = run_method(case, options, None, stop, shortcuts)
+    sweep = replace(sweep, base=base, base_runs=())
+    # A search to full load may end with less than its guide.
+    for plan in (base.plan, known.plan if known else None):
+        sweep = with_base_plan(sweep, case, plan, "the solve before")
+    best = sweep.base_figures
+    return replace(sweep, base_runs=(best,) if best else ())
 
 
 class SweepProgress:
     """Only the thread that runs the sweep touches it. `sweep` is the sweep as it stands."""
 
     def __init__(self, sweep: Sweep, setting: Setting) -> None:
-        self.sweep, self._setting = sweep, setting
-        self._rows = _without_solving(list(sweep.rows), setting)
+        self.sweep, self.setting = sweep, replace(setting, base=sweep.base or setting.base)
+        self._rows = _without_solving(list(sweep.rows), self.setting)
         self._publish()
         self._began, self._waiting_at_first = time.perf_counter(), self.sweep.waiting
         self._solving_seconds = 0.0
@@ -119,7 +151,7 @@ class SweepProgress:
 
     def questions(self) -> Iterator[RowTask]:
         """Each is put only when a core is free, and so gains from every answer before it."""
-        for index in _order(self._rows, self._setting):
+        for index in _order(self._rows, self.setting):
             if self._rows[index].state is State.WAITING:
                 yield self._task(index)
 
@@ -131,18 +163,19 @@ class SweepProgress:
 
     def _task(self, index: int) -> RowTask:
         row = self._rows[index]
-        rival = self._best_time() if self._setting.topic is Topic.SITE else None
+        rival = self._best_time() if self.setting.topic is Topic.SITE else None
         seconds = seconds_for(self.sweep, row)
         return RowTask(index, replace(row, state=State.WAITING), seconds, rival)
 
     def record(self, outcome: TaskOutcome[RowTask, SweepRow], stopped: Callable[[], bool]) -> None:
-        index, setting = outcome.item.index, self._setting
+        index, setting = outcome.item.index, self.setting
         if outcome.value:
             self._solving_seconds += outcome.value.seconds - outcome.item.row.seconds
         if outcome.value is None:
             self._rows[index] = replace(self._rows[index], state=State.FAILED, error=outcome.error)
         elif setting.topic.is_curve:
             self._rows[index] = outcome.value
+            self._lend_to_base(outcome.value, stopped)
         else:
             # The row may have borrowed a plan while it was being solved.
             row = with_plan_of(outcome.value, self._rows[index])
@@ -151,11 +184,14 @@ class SweepProgress:
             if row.plan != outcome.item.row.plan and row.state is not State.STANDS:
                 self._lend(row, stopped)
         if setting.topic.is_curve:
-            self._rows = _without_solving(self._rows, setting)
+            self._rows = _without_solving(self._rows, self.setting)
         self._publish()
 
     def _lend(self, lender: SweepRow, stopped: Callable[[], bool]) -> None:
-        setting = self._setting
+        setting = self.setting
+        if lender.load_figures:
+            self._lend_to_base(lender, stopped)
+            return
         if setting.topic is Topic.LINE:
             borrowers = borrowing.among_lines(setting.case, setting.base, self._rows, lender)
         elif setting.topic is Topic.SITE:
@@ -167,20 +203,32 @@ class SweepProgress:
             if stopped():
                 return
 
+    def _lend_to_base(self, lender: SweepRow, stopped: Callable[[], bool]) -> None:
+        """A better plan to full load that passes for the base too is luck, and no row's merit."""
+        case, best, own = self.setting.case, self.sweep.base_figures, lender.load_figures
+        if not (lender.plan and best and own and own.rank < best.rank) or verify(case, lender.plan):
+            return
+        self.sweep = with_base_plan(self.sweep, case, lender.plan, f"the row of {lender.label}")
+        self.setting = replace(self.setting, base=self.sweep.base or self.setting.base)
+        spare = borrowing.spare_lines(case, lender.plan) if self.sweep.topic is Topic.LINE else ()
+        for index, row in enumerate(self._rows):
+            if row.subject in spare and is_improved_by(row, lender) and not stopped():
+                self._rows[index] = borrowing.screened(row, case, self.setting.base)
+
     def _publish(self) -> None:
         """Only the leading rows keep their plans, and in here those with solving ahead."""
-        self.sweep = replace(self.sweep, rows=tuple(self._rows))
-        with_plans = [entry.row.subject for entry in ranked(self.sweep) if entry.row.plan]
-        if not self._setting.topic.is_curve and (surplus := set(with_plans[MOST_PLANS:])):
-            lean = [
-                replace(row, plan=None) if row.subject in surplus else row for row in self._rows
-            ]
-            self.sweep = replace(self.sweep, rows=tuple(lean))
-            is_siting = self._setting.topic is Topic.SITE
-            self._rows = [
-                whole if whole.state is State.WAITING or (is_siting and whole.is_open) else row
-                for whole, row in zip(self._rows, lean, strict=True)
-            ]
+        sweep = self.sweep = replace(self.sweep, rows=tuple(self._rows))
+        most = MOST_LOAD_PLANS if sweep.to_full_load else MOST_PLANS
+        surplus = set([entry.row.subject for entry in ranked(sweep) if entry.row.plan][most:])
+        if not surplus or (sweep.topic.is_curve and not sweep.to_full_load):
+            return
+        lean = [without_plan(row) if row.subject in surplus else row for row in self._rows]
+        self.sweep = replace(sweep, rows=tuple(lean))
+        lend = sweep.topic.is_curve or (sweep.topic is Topic.SITE and not sweep.to_full_load)
+        self._rows = [
+            whole if whole.state is State.WAITING or (lend and whole.is_open) else row
+            for whole, row in zip(self._rows, lean, strict=True)
+        ]
 
     def _best_time(self) -> int | None:
         times = (row.restoration_time for row in self._rows)
@@ -233,9 +281,15 @@ def shortlist(sweep: Sweep) -> list[SweepRow]:
     if not _has_rounds(sweep) or _unspent(sweep) <= 0:
         return []
     rows = (entry.row for entry in ranked(sweep))
-    waiting = (row for row in rows if row.is_open and row.seconds < sweep.time_limit)
+    waiting = (row for row in rows if row.is_open and not row.has_had(sweep.time_limit))
+    if sweep.to_full_load:
+        return list(waiting)
     # Of equal plans, that with the lowest bound has the most to gain.
-    return sorted(waiting, key=lambda row: time_range(row)[::-1])
+    return sorted(waiting, key=lambda row: figure_range(row)[::-1])
+
+
+def is_unfinished(sweep: Sweep) -> bool:
+    return bool(sweep.waiting or shortlist(sweep))
 
 
 def seconds_of_second_round(sweep: Sweep) -> float:

@@ -3,11 +3,16 @@
 import math
 
 from ppsr_core.case.clock import clock
-from ppsr_core.case.wording import counted, listed, megawatts
+from ppsr_core.case.model import Case
+from ppsr_core.case.rules import rules_in_force
+from ppsr_core.case.wording import counted, listed, megawatt_hours, megawatts
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.result import Status
+from ppsr_core.sweeps import load_wording
+from ppsr_core.sweeps.figures import figure_of, figure_range
 from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
-from ppsr_core.sweeps.ranking import Ranked, delay_range, is_answered, ranked, time_range
+from ppsr_core.sweeps.ranking import Ranked, delay_range, helps_none, is_answered, ranked
+from ppsr_core.sweeps.run import REPEATS, is_unfinished
 
 SUBJECT_HEADINGS = {
     Topic.BLACK_START: "Lost",
@@ -26,17 +31,32 @@ def table(sweep: Sweep) -> tuple[list[str], list[list[str]]]:
 
 def cells(sweep: Sweep, entry: Ranked) -> dict[str, str]:
     row = entry.row
-    bounded = is_answered(row) and row.status is not Status.INFEASIBLE
     found = {} if sweep.topic.is_curve else {"Rank": entry.place}
-    found |= {
-        SUBJECT_HEADINGS[sweep.topic]: row.label,
-        "Effect": effect(sweep, row),
-        "Best plan": "" if row.restoration_time is None else clock(row.restoration_time),
-        "No sooner than": clock(row.lower_bound) if bounded else "",
-    }
-    if sweep.topic is Topic.SITE:
+    found |= {SUBJECT_HEADINGS[sweep.topic]: row.label, "Effect": effect(sweep, row)}
+    for heading, figure in figures(sweep, row).items():
+        found[heading] = "" if figure is None else amount(sweep, figure)
+    if sweep.to_full_load:
+        found |= load_wording.milestone_times(row.load_figures)
+    elif sweep.topic is Topic.SITE:
         found["Spare"] = "" if row.spare_mw is None else megawatts(row.spare_mw)
     return found | {"Note": note(sweep, row)}
+
+
+def figures(sweep: Sweep, row: SweepRow) -> dict[str, float | None]:
+    """The figure of the row's plan and its bound, each under its heading."""
+    is_bounded = is_answered(row) and row.status is not Status.INFEASIBLE
+    bound = figure_range(row)[0] if is_bounded else None
+    if sweep.to_full_load:
+        return {"Unserved": figure_of(row), "No less than": bound and load_wording.floor(bound)}
+    return {"Best plan": figure_of(row), "No sooner than": bound}
+
+
+def amount(sweep: Sweep, figure: float) -> str:
+    return megawatt_hours(figure) if sweep.to_full_load else clock(int(figure))
+
+
+def measure(sweep: Sweep) -> str:
+    return "Unserved energy" if sweep.to_full_load else "Last start"
 
 
 def effect(sweep: Sweep, row: SweepRow) -> str:
@@ -49,6 +69,8 @@ def effect(sweep: Sweep, row: SweepRow) -> str:
         return "As fast as the base plan"
     if (delays := delay_range(sweep, row)) is None:
         return "No plan found" if row.restoration_time is None else "Has a plan"
+    if sweep.to_full_load:
+        return load_wording.effect(sweep, row)
     least, most = delays
     if most < math.inf and row.lower_bound <= 1 < (row.restoration_time or 0):
         # With no proof at all, the far end of the range says nothing.
@@ -65,6 +87,8 @@ def effect(sweep: Sweep, row: SweepRow) -> str:
 
 
 def note(sweep: Sweep, row: SweepRow) -> str:
+    if row.load_figures and is_answered(row):
+        return load_wording.note(sweep, row, row.load_figures)
     if row.state is State.SOLVED and row.status is Status.OPTIMAL:
         return "A new plan, proven fastest" if sweep.topic.is_loss else "Proven fastest"
     if margin := row.open_margin_mw:
@@ -83,18 +107,29 @@ def note(sweep: Sweep, row: SweepRow) -> str:
     return openings.get(row.state, row.reason)
 
 
-def base_line(sweep: Sweep) -> str:
-    return f"Base: {headline(sweep.base)}" if sweep.base else "The base is not solved yet"
+def rules_of(case: Case) -> str:
+    """`case` is the sweep's base."""
+    return listed(rules_in_force(case)) or "the paper's rules"
+
+
+def base_line(sweep: Sweep, study_case: Case) -> str:
+    case = sweep.base_case(study_case)
+    # To full load, a sweep often finds a better plan than its scenario has.
+    lead = "The sweep's best plan for the base" if sweep.to_full_load else "Base"
+    base = f"{lead}: {headline(sweep.base, case)}" if sweep.base else "The base is not solved yet"
+    return f"Planned under {rules_of(case)}. {base}"
 
 
 def summary(sweep: Sweep) -> str:
     """What the sweep found, in a few sentences."""
     entries = ranked(sweep)
     rows = [entry.row for entry in entries if is_answered(entry.row)]
-    if sweep.topic.is_loss:
-        sentences = _losses(sweep, rows)
+    sentences = _without_plans(sweep, rows)
+    if sweep.to_full_load:
+        sentences += load_wording.findings(sweep, rows)
     else:
-        sentences = _curve(sweep, rows) if sweep.topic.is_curve else _sites(sweep, rows)
+        tell = _losses if sweep.topic.is_loss else _curve if sweep.topic.is_curve else _sites
+        sentences += [*tell(sweep, rows), *_open_bounds(sweep, rows)]
     if any(entry.by_margin for entry in entries):
         sentences.append(
             "Those with the same bounds are ranked by the MW that a faster plan lacks, "
@@ -104,6 +139,8 @@ def summary(sweep: Sweep) -> str:
         sentences.append(f"{counted(failed, 'scenario')} failed.")
     if sweep.waiting:
         sentences.append(f"Not solved yet: {sweep.waiting:,} of {len(sweep.rows):,}.")
+    elif is_unfinished(sweep):
+        sentences.append("The best open sites have yet to get the whole time limit.")
     return " ".join(sentences)
 
 
@@ -119,14 +156,22 @@ def _shift(least: int, most: int) -> str:
     return f"{clock(near)} to {clock(far)} {way}" if near else f"Up to {clock(far)} {way}"
 
 
+def _without_plans(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
+    fatal = [row for row in rows if row.status is Status.INFEASIBLE]
+    if sweep.topic is Topic.SITE:
+        has_none = rows and all(row.restoration_time is None for row in rows)
+        return ["No site solved so far gives a plan."] if has_none else []
+    if sweep.topic.is_curve:
+        return [f"No plan exists at {fatal[-1].label} or less."] if fatal else []
+    if sweep.base and sweep.base.status is Status.INFEASIBLE:
+        return [f"There is no plan even before a loss. {sweep.base.reason}"]
+    names = listed((row.label for row in fatal), most=3)
+    lead = counted(len(fatal), "loss leaves", "losses leave")
+    return [f"{lead} no plan: {names}."] if fatal else []
+
+
 def _losses(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
     sentences = []
-    fatal = [row for row in rows if row.status is Status.INFEASIBLE]
-    if sweep.base and sweep.base.status is Status.INFEASIBLE:
-        sentences.append(f"There is no plan even before a loss. {sweep.base.reason}")
-    elif fatal:
-        names = listed((row.label for row in fatal), most=3)
-        sentences.append(f"{counted(len(fatal), 'loss leaves', 'losses leave')} no plan: {names}.")
     survivable = (row for row in rows if row.status is not Status.INFEASIBLE)
     delays = [(row, found) for row in survivable if (found := delay_range(sweep, row))]
     if delays and delays[0][1][0] > 0:
@@ -145,17 +190,16 @@ def _losses(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
         stands = sum(row.state is State.STANDS for row in rows)
         standing = f"; in {stands:,} the base plan still stands" if stands else ""
         sentences.append(f"There is no delay in {harmless:,} of {total}{standing}.")
-    return [*sentences, *_open_bounds(sweep, rows)]
+    return sentences
 
 
 def _sites(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
-    if not rows:
+    if not rows or (best := rows[0]).restoration_time is None:
         return []
-    best = rows[0]
-    if best.restoration_time is None:
-        return ["No site solved so far gives a plan.", *_open_bounds(sweep, rows)]
+    if helps_none(sweep):
+        return ["No site gave a faster plan than the base has."]
     equals = [row for row in rows if row.restoration_time == best.restoration_time]
-    unproven = [row for row in rows if time_range(row)[0] < best.restoration_time]
+    unproven = [row for row in rows if figure_range(row)[0] < best.restoration_time]
     is_sure = len(rows) == len(sweep.rows) and (not unproven or unproven == equals == [best])
     found, ending = (
         "" if is_sure else " found",
@@ -170,20 +214,18 @@ def _sites(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
         surest = max(equals, key=lambda row: row.lower_bound)
         saving = effect(sweep, surest).lower()
         sentences = [f"The best sites{found} are equal: {names}, each with {ending} ({saving})."]
-    return [*sentences, *_open_bounds(sweep, rows)]
+    return sentences
 
 
 def _curve(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
     times = [(row.restoration_time, row) for row in rows if row.restoration_time is not None]
     sentences = []
-    if fatal := [row for row in rows if row.status is Status.INFEASIBLE]:
-        sentences.append(f"No plan exists at {fatal[-1].label} or less.")
     if times:
         time, row = min(times, key=lambda pair: pair[0])
         sentences.append(f"From {row.label} up, everything can be started by {clock(time)}.")
         if (slowest := times[0][0]) > time:
             sentences.append(f"At {times[0][1].label}, the best plan takes {clock(slowest)}.")
-    return [*sentences, *_open_bounds(sweep, rows)]
+    return sentences
 
 
 def _open_bounds(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
@@ -198,6 +240,8 @@ def done_line(sweep: Sweep) -> str:
 def progress_line(sweep: Sweep, seconds_left: float | None) -> str:
     if sweep.base is None or sweep.base.stopped:
         return "Solving the base scenario first"
+    if 0 < len(sweep.base_runs) <= REPEATS and sweep.waiting == len(sweep.rows):
+        return "Solving the base with other seeds, to measure the noise of the search"
     done = done_line(sweep)
     if not seconds_left:
         return done

@@ -1,17 +1,11 @@
-"""How the last start moves: as a solve goes on, and from row to row of a sweep."""
+"""How the last start moves as a solve goes on."""
 
-import math
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ppsr_core.case.clock import clock
-from ppsr_core.plan.result import BoundStep, Status
-from ppsr_core.sweeps import wording
-from ppsr_core.sweeps.model import Sweep, SweepRow
-from ppsr_core.sweeps.ranking import delay_range, is_answered, ranked, time_range
+from ppsr_core.plan.result import BoundStep
 from ppsr_reports import palette
 from ppsr_reports.charts.shapes import Series
 
@@ -76,126 +70,3 @@ def moves(history: Sequence[BoundStep], bound: str) -> list[tuple[BoundStep, int
         if level and (not steps or level != steps[-1][1]):
             steps.append((step, level))
     return steps
-
-
-class Effect(StrEnum):
-    NO_PLAN = "no-plan"
-    LATER = "later"
-    UNSURE = "unsure"
-    SAME = "same"
-    SOONER = "sooner"
-
-
-class RankedBar(NamedTuple):
-    """In periods: solid from the chart's origin to `certain`, and hatched from `low` to `high`."""
-
-    row: SweepRow
-    text: str
-    effect: Effect
-    certain: float
-    low: float
-    high: float
-
-
-class RankedChart(NamedTuple):
-    """`origin` is the base plan's time, or 0 without one. A bar with no end stops at `last`."""
-
-    bars: tuple[RankedBar, ...]
-    origin: int
-    first: int
-    last: int
-
-
-class CurveChart(NamedTuple):
-    """x counts the `figures`, evenly spaced as they grow by factors. `base` is a time, or 0."""
-
-    plans: Series
-    proofs: Series
-    no_plan: Series
-    figures: list[str]
-    title: str
-    base: int
-    first: int
-    last: int
-
-
-def part_names(sweeps: Iterable[Sweep]) -> Iterator[str]:
-    """What a report calls each one's table and picture."""
-    seen: Counter[str] = Counter()
-    for sweep in sweeps:
-        name = f"lose-{sweep.topic}" if sweep.topic.is_loss else str(sweep.topic)
-        seen[name] += 1
-        yield name if seen[name] == 1 else f"{name}-{seen[name]}"
-
-
-def effect_of(sweep: Sweep, row: SweepRow) -> Effect:
-    """What is proven of an answered row, against the base."""
-    if row.status is Status.INFEASIBLE:
-        return Effect.NO_PLAN
-    if sweep.matches_base(row):
-        return Effect.SAME
-    if (delays := delay_range(sweep, row)) is None:
-        cured = sweep.base and sweep.base.status is Status.INFEASIBLE and row.restoration_time
-        return Effect.SOONER if cured else Effect.UNSURE
-    least, most = delays
-    if least > 0:
-        return Effect.LATER
-    if most < 0:
-        return Effect.SOONER
-    return Effect.SAME if least == most else Effect.UNSURE
-
-
-def ranked_chart(sweep: Sweep, most: int = 15) -> RankedChart:
-    """The leading rows. Those with no plan, of which there may be hundreds, leave others room."""
-    rows = [entry.row for entry in ranked(sweep) if is_answered(entry.row)]
-    if sweep.topic.is_loss:
-        fatal = [row for row in rows if row.status is Status.INFEASIBLE]
-        others = rows[len(fatal) :]
-        telling = sum(effect_of(sweep, row) is not Effect.SAME for row in others)
-        rows = fatal[: max(most // 3, most - max(telling, 1))] + others
-    rows = rows[:most]
-    origin = (sweep.base and sweep.base.restoration_time) or 0
-    times = [origin, *(int(time) for row in rows for time in time_range(row) if time < math.inf)]
-    first, last = min(times), max(times) + 1
-    return RankedChart(tuple(_bar(sweep, row, origin, last) for row in rows), origin, first, last)
-
-
-def curve_chart(sweep: Sweep) -> CurveChart:
-    rows = {x: row for x, row in enumerate(sweep.rows) if is_answered(row)}
-    times = {x: row.restoration_time for x, row in rows.items() if row.restoration_time is not None}
-    bounds = {x: row.lower_bound for x, row in rows.items() if row.status is not Status.INFEASIBLE}
-    base = (sweep.base and sweep.base.restoration_time) or 0
-    levels = [*times.values(), *bounds.values(), *filter(None, [base])] or [1]
-    fatal = dict.fromkeys(sorted(rows.keys() - bounds.keys()), max(levels) + 1)
-
-    def series(name: str, y: dict[int, int], colour: str, **look: Any) -> Series:
-        notes, picks = [row_note(sweep, rows[x]) for x in y], [rows[x].subject for x in y]
-        return Series(name, list(y), list(y.values()), colour, notes=notes, picks=picks, **look)
-
-    dotted = {"stroke": "dot", "width": 1.5, "marker": "circle-open", "size": 15}
-    return CurveChart(
-        series("Best plan", times, palette.HEADING, marker="circle", size=9),
-        series("No plan is sooner than", bounds, palette.DELAY, **dotted),
-        series("No plan exists", fatal, palette.BAD, stroke=None, marker="x", size=12),
-        [row.label.removesuffix(" MW") for row in sweep.rows],
-        f"{wording.SUBJECT_HEADINGS[sweep.topic]} (MW)",
-        base,
-        min(levels),
-        max(levels) + 1,
-    )
-
-
-def row_note(sweep: Sweep, row: SweepRow) -> list[str]:
-    """What pointing at a row's bar or point shows."""
-    lines = [row.label, wording.effect(sweep, row)]
-    if row.restoration_time is not None:
-        lines.append(f"Best plan {clock(row.restoration_time)}")
-    if row.status is not Status.INFEASIBLE:
-        lines.append(f"No sooner than {clock(row.lower_bound)}")
-    return [*lines, wording.note(sweep, row), "Click to open it"]
-
-
-def _bar(sweep: Sweep, row: SweepRow, origin: int, last: int) -> RankedBar:
-    low, high = (min(time, last) for time in time_range(row))
-    certain = min(max(origin, low), high)
-    return RankedBar(row, wording.effect(sweep, row), effect_of(sweep, row), certain, low, high)

@@ -1,26 +1,31 @@
 """The scenario beside its alternatives: the study's other scenarios, and its saved sweeps."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.wording import capitalised, counted
-from ppsr_core.plan.headline import closeness, headline
-from ppsr_core.plan.result import Result, Status
+from ppsr_core.plan.headline import headline
+from ppsr_core.plan.result import Result
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.compare import (
     Comparison,
     ScenarioRow,
     compare,
+    outcomes,
     scenario_table,
     shift_words,
+    standing,
 )
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import wording
-from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
-from ppsr_core.sweeps.ranking import is_answered, ranked
-from ppsr_reports.charts.last_start import curve_chart, part_names, ranked_chart
+from ppsr_core.sweeps.figures import LoadFigures
+from ppsr_core.sweeps.load_wording import milestones
+from ppsr_core.sweeps.model import Sweep, Topic
+from ppsr_core.sweeps.ranking import Ranked, is_answered, ranked
+from ppsr_reports.charts.sweeps import curve_chart, part_names, ranked_chart
 from ppsr_reports.content.basis import edits_in_words
 from ppsr_reports.content.blocks import (
     Block,
@@ -29,13 +34,14 @@ from ppsr_reports.content.blocks import (
     Holds,
     Paragraph,
     Picture,
+    ReportColumn,
     ReportTable,
     Section,
     tabulate,
 )
-from ppsr_reports.pictures.last_start import draw_curve, draw_ranking
 from ppsr_reports.pictures.maps import draw_side_by_side
 from ppsr_reports.pictures.schedule import draw_totals
+from ppsr_reports.pictures.sweeps import draw_curve, draw_loads, draw_ranking
 
 _MOST_SHIFTS_SHOWN = 10
 _MOST_ROWS_SHOWN = 12
@@ -54,7 +60,10 @@ def comparison_of(study: Study) -> tuple[list[Section], list[ReportTable]]:
     everything = _scenarios(study)
     edited = zip(everything.cells("Scenario"), everything.cells("Edits"), strict=True)
     edits = Bullets(tuple(f"“{name}”: {words or 'no edits'}." for name, words in edited))
-    sections = [Section("Scenarios", (everything.without("Edits").without_blank_columns(), edits))]
+    # A page has no room for both the split's counts and the load's figures.
+    is_wide = any(column.holds is Holds.MWH for column in everything.columns)
+    shown = everything.without("Edits", *("Islands", "Tie lines", "Buses moved") * is_wide)
+    sections = [Section("Scenarios", (shown.without_blank_columns(), edits))]
     if not (reference := reference_of(study)):
         return sections, [everything]
     comparison = compare(study, reference, study.current)
@@ -65,12 +74,17 @@ def comparison_of(study: Study) -> tuple[list[Section], list[ReportTable]]:
 
 def _scenarios(study: Study) -> ReportTable:
     def shift(row: ScenarioRow) -> str | None:
-        return None if row is rows[0] or row.delay is None else shift_words(row.delay).capitalize()
+        return None if row is rows[0] else capitalised(row.change) or None
 
     rows = scenario_table(study)
+    energy: list[ColumnSpec] = [
+        ("Unserved", Holds.MWH, lambda row: row.result and row.result.unserved_mwh),
+        *_milestone_columns(lambda row: row.load_figures),
+    ]
     columns: list[ColumnSpec] = [
         ("Scenario", Holds.TEXT, lambda row: row.name),
         ("Last start", Holds.TIME, lambda row: row.result and row.result.restoration_time),
+        *(energy if any(row.load_figures for row in rows) else ()),
         ("Standing", Holds.TEXT, lambda row: _standing(row.result)),
         ("Against the first", Holds.TEXT, shift),
         ("Islands", Holds.NUMBER, lambda row: row.islands),
@@ -86,7 +100,14 @@ def _standing(result: Result | None) -> str:
         return "Not solved yet"
     if result.restoration_time is None:
         return headline(result)
-    return closeness(result.restoration_time, result.lower_bound).capitalize()
+    return capitalised(standing(result)[1])
+
+
+def _milestone_columns(of: Callable[[Any], LoadFigures | None]) -> list[ColumnSpec]:
+    def period(name: str, item: Any) -> int | None:
+        return milestones(of(item))[name]
+
+    return [(name, Holds.TIME, partial(period, name)) for name in milestones(None)]
 
 
 def _shifts(comparison: Comparison) -> ReportTable:
@@ -112,6 +133,17 @@ def _pair(study: Study, comparison: Comparison, shifts: ReportTable) -> Iterator
     moved = counted(len(comparison.changed_buses), "bus changes", "buses change")
     shifted = counted(len(shifts.rows), "start differs", "starts differ")
     yield Paragraph(f"{comparison.verdict} {moved} island, and {shifted}.")
+    if loads := {name: each for name, each in plans.items() if each.plan.full_load}:
+        names = (ReportColumn(f"“{side.name}”") for side in sides)
+        lines = tuple(outcomes(comparison))
+        yield ReportTable("outcomes", "The load in both", (ReportColumn("Figure"), *names), lines)
+        yield Picture(
+            "comparison-load",
+            "Load served in both scenarios" if len(loads) > 1 else "Load served",
+            "The area above a curve, up to all of the load, is its unserved energy.",
+            partial(draw_loads, loads),
+            aspect=0.34,
+        )
     yield Picture(
         "comparison-map",
         "The two splits side by side",
@@ -143,16 +175,18 @@ def _heading(sweep: Sweep) -> str:
 
 
 def _sweep_table(sweep: Sweep, name: str) -> ReportTable:
-    def bound(row: SweepRow) -> int | None:
-        return row.lower_bound if is_answered(row) and row.status is not Status.INFEASIBLE else None
+    def figure(heading: str, entry: Ranked) -> float | None:
+        return wording.figures(sweep, entry.row)[heading]
 
+    holds = Holds.MWH if sweep.to_full_load else Holds.TIME
+    headings = wording.figures(sweep, sweep.rows[0]) if sweep.rows else ()
     is_siting = sweep.topic is Topic.SITE
     columns: list[ColumnSpec] = [
         ("Rank", Holds.TEXT, lambda entry: entry.place),
         (wording.SUBJECT_HEADINGS[sweep.topic], Holds.TEXT, lambda entry: entry.row.label),
         ("Effect", Holds.TEXT, lambda entry: wording.effect(sweep, entry.row)),
-        ("Best plan", Holds.TIME, lambda entry: entry.row.restoration_time),
-        ("No sooner than", Holds.TIME, lambda entry: bound(entry.row)),
+        *((heading, holds, partial(figure, heading)) for heading in headings),
+        *_milestone_columns(lambda entry: entry.row.load_figures),
         ("Spare", Holds.MW, lambda entry: entry.row.spare_mw if is_siting else None),
         ("Note", Holds.TEXT, lambda entry: wording.note(sweep, entry.row)),
     ]
@@ -160,7 +194,7 @@ def _sweep_table(sweep: Sweep, name: str) -> ReportTable:
 
 
 def _sweep_blocks(study: Study, sweep: Sweep, table: ReportTable) -> Iterator[Block]:
-    yield Paragraph(f"{wording.summary(sweep)} {wording.base_line(sweep)}.".strip())
+    yield Paragraph(f"{wording.summary(sweep)} {wording.base_line(sweep, study.case)}.".strip())
     if sweep.edits != study.scenario().edits:
         edits = edits_in_words(describe_edits(study.case, sweep.edits))
         basis = f"with these edits: {edits}" if edits else "with no edits"
@@ -171,7 +205,9 @@ def _sweep_blocks(study: Study, sweep: Sweep, table: ReportTable) -> Iterator[Bl
         )
     if any(map(is_answered, sweep.rows)):
         if sweep.topic.is_curve:
-            reading = "Where the best plan lies above the bound, the fastest is between the two."
+            reading = (
+                "Where the best plan lies above the bound, the best possible is between the two."
+            )
             draw, aspect = partial(draw_curve, curve_chart(sweep)), 0.34
         else:
             reading = f"{'Worst loss' if sweep.topic.is_loss else 'Best site'} first."
@@ -179,6 +215,12 @@ def _sweep_blocks(study: Study, sweep: Sweep, table: ReportTable) -> Iterator[Bl
             if len(chart.bars) < len(sweep.rows):
                 reading += f" The chart shows {len(chart.bars)} of {len(sweep.rows):,}."
             draw, aspect = partial(draw_ranking, chart), 0.15 + 0.025 * len(chart.bars)
-        yield Picture(table.name, f"{_heading(sweep)}: last start", reading, draw, aspect)
+        yield Picture(
+            table.name,
+            f"{_heading(sweep)}: {wording.measure(sweep).lower()}",
+            reading,
+            draw,
+            aspect,
+        )
     if table.rows:
         yield replace(table, title=f"{sweep.title}: results").leading(_MOST_ROWS_SHOWN)

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING, Any, Literal
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock_minutes
-from ppsr_core.case.wording import megawatts
+from ppsr_core.case.wording import megawatt_hours, megawatts
 from ppsr_core.scenarios.compare import Comparison
 from ppsr_core.sweeps.model import Sweep
 
@@ -24,11 +24,12 @@ class Holds(Enum):
     ISLAND = auto()
     NUMBER = auto()
     MW = auto()
+    MWH = auto()
     PU = auto()
     TIME = auto()
 
 
-_UNITS = {Holds.MW: " (MW)", Holds.PU: " (pu)", Holds.TIME: " (min)"}
+_UNITS = {Holds.MW: " (MW)", Holds.MWH: " (MWh)", Holds.PU: " (pu)", Holds.TIME: " (min)"}
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,8 @@ class ReportColumn:
             return clock_minutes(cell * MINUTES_PER_PERIOD)
         if self.holds is Holds.PU:
             return f"{cell:.3f} pu"
+        if self.holds is Holds.MWH:
+            return megawatt_hours(cell)
         return megawatts(cell) if self.holds is Holds.MW else f"{cell:,}"
 
     def datum(self, cell: Cell) -> Cell:
@@ -62,7 +65,7 @@ class ReportColumn:
         if self.holds is Holds.TIME:
             minutes = round(cell * MINUTES_PER_PERIOD, 6)
             return minutes if minutes % 1 else int(minutes)
-        return round(float(cell), 6) + 0.0 if self.holds in (Holds.MW, Holds.PU) else cell
+        return round(float(cell), 6) + 0.0 if self.holds in _UNITS else cell
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.compare import Comparison, compare
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps.wording import summary
-from ppsr_reports.charts.last_start import part_names
+from ppsr_reports.charts.sweeps import part_names
 from ppsr_reports.content.blocks import ColumnSpec, Holds, Slide, tabulate
 
 # The outcome is never shown without what it rests on, so neither can be left out.

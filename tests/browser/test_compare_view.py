@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from ppsr_core.case.edits import SetWindow
 from ppsr_core.scenarios.study import Scenario, Study
-from tests.support.branches import branched_study
+from tests.support.branches import branched_study, full_load_study
 from tests.support.tiny import paper_example
 
 
@@ -77,3 +77,19 @@ def test_a_lone_scenario_is_set_against_the_grid_as_loaded_or_a_branch(start_ser
     page.get_by_role("tab", name="Compare").click()
     expect(verdict).to_have_text("“<i>Later</i>” finishes 5 min sooner than “Base case”.")
     expect(page.locator("#compare-curves .legendtext").last).to_have_text("B: <i>Later</i>")
+
+
+def test_plans_to_full_load_go_side_by_side_and_other_depths_are_not_ranked(start_server, new_page):
+    page = new_page(start_server(full_load_study()).url + "/#compare", width=1366, height=768)
+    verdict = page.locator("#compare-verdict")
+    expect(verdict).to_contain_text("“Short” leaves 95 MWh more unserved than “Whole”.")
+    whole = page.locator("#compare-differences tr", has_text="100% back").locator("td")
+    expect(whole).to_have_text(["100% back", "20 min", "Not reached"])
+    expect(page.locator("#compare-curves .ytitle")).to_have_text("MW served")
+    expect(page.locator("#compare-curves .legendtext")).to_have_text(["A: Whole", "B: Short"])
+    page.get_by_label("Show Starts as A").click()
+    expect(verdict).to_contain_text("at different depths, so no one figure ranks them")
+    expect(page.locator("#compare-finish-A")).to_contain_text("Last start 15 min")
+    page.locator("#compare-of").get_by_text("Starts").click()
+    expect(page.locator("#compare-differences")).to_contain_text("Generator 3")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 1366

@@ -1,6 +1,7 @@
 """The Sweeps view, used as a planner would."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 from playwright.sync_api import expect
@@ -10,7 +11,7 @@ from ppsr_core.plan.result import Status
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps.model import State
 from ppsr_core.sweeps.questions import NewUnit, sites
-from tests.support.sweeps import Gate, swept, times, two_towns
+from tests.support.sweeps import Gate, swept, times, towns_to_full_load, two_towns
 
 MARKED = (
     "name => ppsr.grid('studies-grid').cy.$(`.${name}`).map(e => e.data('line') ?? e.data('bus'))"
@@ -132,3 +133,35 @@ def test_sites_of_one_time_are_called_equal_though_a_proof_timed_out(start_serve
     expect(page.get_by_role("button", name="Run the sweep")).to_be_visible()
     expect(page.locator("#sweeps-summary")).to_contain_text("The best sites found are equal")
     expect(page.locator("#studies-table").get_by_text("1, equal")).to_have_count(2)
+
+
+def test_a_new_unit_is_priced_in_mwh_and_its_row_opens(start_server, new_page):
+    page = new_page(f"{start_server(towns_to_full_load()).url}/#sweeps", width=1366, height=768)
+    ask(page, "How large", bus="3", sizes="12,5", time_limit="0.3")
+    expect(page.locator("#refusal")).to_contain_text("'12,5' could be one figure or several")
+    ask(page, "How large", sizes="1,500", time_limit="0.3")
+    expect(row(page, "1500")).to_contain_text("MWh less")
+    expect(page.locator("#sweeps-chart-title")).to_have_text("Unserved energy against size")
+    expect(page.locator("#sweeps-base")).to_contain_text("under 5 min a line and full load")
+    page.get_by_label("Find a row").fill("1,500")
+    ask(page, "Where should", capacity_mw="100", buses="3", time_limit="0.3")
+    expect(page.get_by_label("Find a row")).to_have_value("")
+    expect(page.locator("#sweeps-summary")).to_contain_text("The best site found is bus 3")
+    expect(page.locator("#sweeps-progress")).to_have_text("1 of 1 scenario done")
+    unserved = row(page, "3").locator(".sweeps-unserved").inner_text()
+    row(page, "3").click()
+    expect(page.locator("#view-panel-plan")).to_be_visible()
+    page.get_by_role("tab", name="Compare").click()
+    expect(page.locator("#compare-finish-B")).to_contain_text(f"{unserved} unserved")
+
+
+def test_the_ticks_of_the_best_sites_keep_apart_on_a_small_screen(start_server, new_page):
+    case = two_towns()
+    sweep = swept(case, sites(case, NewUnit(60.0), ["1", "5"]))
+    slow = {"state": State.SOLVED, "status": Status.FEASIBLE, "plan": None, "spare_mw": 1234.5}
+    rows = tuple(replace(each, lower_bound=13, restoration_time=23, **slow) for each in sweep.rows)
+    server = start_server(Study(case, sweeps=(replace(sweep, rows=rows),)))
+    page = new_page(f"{server.url}/#sweeps", width=1366, height=768)
+    expect(ticks := page.locator("#studies-chart .xtick text")).to_have_count(3)
+    boxes = [tick.bounding_box() for tick in ticks.all()]
+    assert all(one["x"] + one["width"] < other["x"] for one, other in pairwise(boxes))

@@ -4,6 +4,7 @@ import pytest
 
 from ppsr_cli.main import main
 from ppsr_core.case.edits import SetWindow, apply_edits
+from ppsr_core.case.wording import megawatt_hours
 from ppsr_core.files.study import open_study, save_study
 from ppsr_core.scenarios.study import Study
 from tests.support.sweeps import Gate, two_towns
@@ -58,6 +59,24 @@ def test_site_goes_on_to_both_curves_at_the_best_bus(ppsr, towns):
         (200, 1),
     ]
     assert [row["status"] for row in found["balance_limits"]] == ["infeasible", "optimal"]
+
+
+def test_a_site_to_full_load_is_priced_in_mwh_under_rules_that_are_named(ppsr, towns):
+    site = ("site", towns, "--capacity", "100", "--buses", "3,5", "--time-limit", "0.3")
+    site += ("--switching-time", "5", "--full-load", "--workers", "1", "--out", towns)
+    code, out, _ = ppsr(*site, "--json")
+    found = json.loads(out)
+    base, best = found["base"], found["scenarios"][0]
+    assert (code, found["rules"]) == (0, ["5 min a line", "full load"])
+    assert best["unserved_mwh_bound"] <= best["unserved_mwh"] < base["unserved_mwh"]
+    assert (best["effect"], best["left_out"], best["rank"][0]) == ("sooner", [], 1)
+    assert best["periods_to"]["100"] < base["periods_to"]["100"]
+    assert found["noise_mwh"] > 0
+    text = ppsr(*site)[1]
+    assert "Planned under 5 min a line and full load. The sweep's best plan for the base" in text
+    assert (
+        f"The best site found is bus {best['bus']}: {megawatt_hours(best['unserved_mwh'])}" in text
+    )
 
 
 def test_no_plan_at_all_exits_with_1(ppsr, tmp_path):

@@ -17,7 +17,7 @@ from ppsr_core.plan.result import Conflict, Remedy, Status
 from ppsr_core.scenarios.study import Scenario, Study
 from ppsr_core.sweeps import questions
 from ppsr_reports.export import export
-from tests.support.branches import branched_study
+from tests.support.branches import branched_study, full_load_study
 from tests.support.overlaps import figure_faults, slide_faults
 from tests.support.reported import (
     DOCUMENTS,
@@ -191,6 +191,24 @@ def test_saved_sweeps_are_reported_with_the_edits_that_they_were_run_on(monkeypa
     text = text_of(deck, "pptx")
     for sentence in ("Siting a new 40 MW", "Not solved yet: 2 of 2", "not for this report's plan"):
         assert sentence in text
+
+
+def test_sweeps_and_scenarios_to_full_load_are_reported_in_mwh(monkeypatch):
+    study = full_load_study()
+    case, unit = study.case_of(), questions.NewUnit(40)
+    asked = questions.sites(case, unit, ["2", "3"]), questions.size_curve(case, unit, "2", [5, 50])
+    own = {"scenario": "Short", "edits": study.scenario().edits}
+    study = replace(study, sweeps=tuple(replace(swept(case, each), **own) for each in asked))
+    book = export(study, "xlsx")
+    mwh = {row["Site"]: row["Unserved (MWh)"] for row in sheet_rows(book, "Site")}
+    assert mwh == pytest.approx({r.label: r.unserved_mwh for r in study.sweeps[0].rows}, abs=1e-5)
+    against = [row["Against the first"] for row in sheet_rows(book, "Scenarios")]
+    assert against == [None, "Not comparable", "Not comparable"]
+    pdf, faults = figure_faults(monkeypatch, lambda: export(study, "pdf"))
+    assert faults == []
+    text = text_of(pdf, "pdf")
+    for words in ("leaves 95 MWh more unserved", "Load served in both", "under 5 min a line and"):
+        assert words in text
 
 
 def test_a_wide_sheet_prints_across_pages_with_its_first_columns_on_each():

@@ -5,10 +5,13 @@ from dataclasses import replace
 from ppsr_core.case.edits import SetWindow, apply_edits
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Kind, Unit
+from ppsr_core.case.rules import SetFullLoad
+from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.study import Scenario, Study
+from tests.support.full_load import ON_MW, PICKUPS, by_hand
 from tests.support.tiny import paper_example
 
 LOAD = Unit("hospital", "2", Kind.CRITICAL_LOAD, cranking_mw=5, latest=6, name="Hospital")
@@ -42,3 +45,19 @@ def branched_study():
     )
     positions = {bus.id: (60.0 * row, 30.0 * (row % 2)) for row, bus in enumerate(case.buses)}
     return Study(case, scenarios, "Base", positions)
+
+
+def full_load_study():
+    """“Short” lacks the last 4 MW of “Whole”, and “Starts” stops at the last start."""
+    case = replace(ON_MW, full_load=None)
+
+    def planned(name, pickups, *edits):
+        edits = (SetFullLoad(ON_MW.full_load), *edits)
+        plan = by_hand(apply_edits(case, edits), pickups=pickups)
+        result = Result(Status.FEASIBLE, plan, 0, "", 1.0, "auto", "")
+        bound = EnergyBound(2.0, (0.0, 22.5), "The block rule.")
+        return Scenario(name, edits, "Starts", replace(result, energy_bound=bound))
+
+    starts = scenario(case, "Starts", (), "11155", {"3": 2, "4": 3})
+    short = planned("Short", PICKUPS[:-1], SetWindow("3", earliest=1, latest=6))
+    return Study(case, (starts, planned("Whole", PICKUPS), replace(short, parent="Whole")), "Short")

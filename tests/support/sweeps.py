@@ -1,9 +1,10 @@
 """A grid with one weak point of each kind, and ways to run and to hold up its sweeps."""
 
 import threading
+from dataclasses import replace
 
 from ppsr_core.case.ids import named_lines
-from ppsr_core.case.model import Bus, Case, Kind, Unit
+from ppsr_core.case.model import Bus, Case, FullLoadRules, Kind, Line, Unit
 from ppsr_core.methods.options import Options
 from ppsr_core.scenarios.changes import begun
 from ppsr_core.scenarios.study import Study
@@ -31,8 +32,15 @@ def two_towns():
     )
 
 
+def towns_to_full_load():
+    """On MW alone. Line 4-7 closes a ring, and the 50 MW of ordinary load need a generator."""
+    towns = two_towns()
+    lines = (*towns.lines, Line("4-7", "4", "7"))
+    return replace(towns, lines=lines, switching_minutes=5, full_load=FullLoadRules())
+
+
 def swept(case, question, on_update=lambda sweep, left: None, stop=None, **options):
-    sweep = begun(Study(case), question, time_limit=120)
+    sweep = begun(Study(case), question, time_limit=0.2 if case.full_load else 120)
     return run.run_sweep(case, sweep, Options(**{"workers": 1, **options}), on_update, stop)
 
 

@@ -9,33 +9,33 @@ from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, button, field, form, runs
 from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria, card, graph, segments, select, table
-from dashboard.views.compare.differences import TABLE, differences, overlaid_curves, summary
-from ppsr_core.case.clock import clock
+from dashboard.views.compare.differences import (
+    LOAD,
+    TABLE,
+    differences,
+    load_curves,
+    overlaid_curves,
+    summary,
+)
 from ppsr_core.case.wording import counted
-from ppsr_core.plan.headline import closeness
-from ppsr_core.plan.result import Result, Status
+from ppsr_core.plan.result import Result
 from ppsr_core.scenarios.compare import (
     Comparison,
     ScenarioRow,
     Side,
     compare,
     scenario_table,
-    shift_words,
+    standing,
 )
 from ppsr_core.scenarios.study import Scenario, Study
+from ppsr_core.sweeps.load_wording import milestone_times, milestones
 
 SIDES = ("A", "B")
 UNEDITED = "As loaded"
-_HEADINGS = (
-    "Side",
-    "Scenario",
-    "Edits",
-    "All started by",
-    "Against A",
-    "Buses moved",
-    "Islands",
-    "Tie lines",
-)
+_SPLIT_HEADINGS = ("All started by", "Against A", "Buses moved", "Islands", "Tie lines")
+_LOAD_HEADINGS = ("Best plan", "Against A", *milestones(None))
+_KINDS = {LOAD: "Load", "units": "Starts", "buses": "Buses"}
+_Options = list[dict[str, str]]
 _GRIDS = {side: GridDrawing(f"compare-grid-{side}") for side in SIDES}
 _ALL_ISLANDS = "all"
 _ISLAND = "island:"
@@ -108,20 +108,18 @@ def _natural_pair(study: Study) -> tuple[str, str]:
 
 
 def scenarios_table(study: Study, pair: tuple[str, str]) -> html.Table:
-    return table(_HEADINGS, (_cells(row, pair) for row in scenario_table(study, pair[0])))
+    """If any scenario plans to full load, its milestones take the place of the split's counts."""
+    rows = scenario_table(study, pair[0])
+    to_full_load = any(row.load_figures for row in rows)
+    headings = ("Side", "Scenario", "Edits", *(_LOAD_HEADINGS if to_full_load else _SPLIT_HEADINGS))
+    return table(headings, (_cells(row, pair, to_full_load) for row in rows))
 
 
-def finish_of(result: Result | None) -> list[Any]:
-    """The restoration time, and beside it how far it is proven."""
-    if result is None:
-        words = ("Not solved yet", "")
-    elif (time := result.restoration_time) is not None:
-        words = (clock(time), closeness(time, result.lower_bound))
-    elif result.status is Status.INFEASIBLE:
-        words = ("No plan exists", "proven")
-    else:
-        words = ("No plan found", "one may exist")
-    return [html.B(words[0]), " ", html.Small(words[1], className="muted")]
+def finish_of(result: Result | None, beside_mwh: bool) -> list[Any]:
+    figure, proof = standing(result) if result else ("Not solved yet", "")
+    if beside_mwh and result and result.plan and not result.plan.full_load:
+        figure = f"Last start {figure}"
+    return [html.B(figure), " ", html.Small(proof, className="muted")]
 
 
 def edits_of(edits: tuple[str, ...], none: str) -> html.Span:
@@ -131,7 +129,7 @@ def edits_of(edits: tuple[str, ...], none: str) -> html.Span:
     return html.Span(text, title="\n".join(edits), className="compare-edits")
 
 
-def _cells(row: ScenarioRow, pair: tuple[str, str]) -> list[Any]:
+def _cells(row: ScenarioRow, pair: tuple[str, str], to_full_load: bool) -> list[Any]:
     is_reference = row.name == pair[0]
     choices = [
         html.Button(
@@ -145,20 +143,16 @@ def _cells(row: ScenarioRow, pair: tuple[str, str]) -> list[Any]:
     name = html.Button(
         row.name, className="link", title="Open in Plan", **runs(compare_open, name=row.name)
     )
+    counts = (None if is_reference else row.buses_changed, row.islands, row.tie_lines)
+    times = milestone_times(row.load_figures).values()
     return [
         html.Div(choices, className="row"),
         [name, html.Small(f"from {row.parent}" if row.parent else "", className="muted")],
         edits_of(row.edits, "None"),
-        finish_of(row.result),
-        "—" if is_reference or row.delay is None else shift_words(row.delay),
-        "—" if is_reference else _count(row.buses_changed),
-        _count(row.islands),
-        _count(row.tie_lines),
+        finish_of(row.result, to_full_load),
+        "—" if is_reference else row.change or "—",
+        *(times if to_full_load else ("—" if n is None else f"{n:,}" for n in counts)),
     ]
-
-
-def _count(number: int | None) -> str:
-    return "—" if number is None else f"{number:,}"
 
 
 def layout() -> html.Div:
@@ -167,8 +161,8 @@ def layout() -> html.Div:
         html.Span(id="compare-summary", className="muted"),
     ]
     keys = [html.Span([html.I(className=f"key key-{key}"), words]) for key, words in _KEYS.items()]
-    kinds = segments("compare-of", "Differences in", {"units": "Starts", "buses": "Buses"})
-    island = select("compare-island", "Island to draw", 140)
+    kinds = segments("compare-of", "Differences in", _KINDS)
+    island = select("compare-island", "Curves to draw", 170)
     return html.Div(
         [
             html.Div(verdict, className="compare-verdict", **aria(live="polite")),
@@ -176,7 +170,7 @@ def layout() -> html.Div:
             *map(_side, SIDES),
             card("Differences", html.Div(id="compare-differences"), actions=kinds),
             card("All scenarios", html.Div(id="compare-scenarios"), className="compare-all"),
-            card("Capacity", graph("compare-curves", "Both capacity curves"), actions=island),
+            card("Over time", graph("compare-curves", "Both plans over time"), actions=island),
         ],
         className="compare-view",
     )
@@ -200,31 +194,55 @@ def register(app: Dash) -> None:
     filled = [f"compare-{part}" for part in ("verdict", "summary", "differences", "scenarios")]
     hidden = ["compare-invitation.hidden", "compare-unedited.hidden"]
 
-    @draws(app, changed, [*filled, *hidden], Input("compare-of", "value"))
-    def draw_tables(workspace: Workspace, of: str) -> tuple[Any, ...]:
+    kinds = ["compare-of.data", "compare-of.value"]
+
+    @draws(
+        app,
+        changed,
+        [*filled, *hidden, *kinds],
+        Input("compare-of", "value"),
+        State("compare-of", "data"),
+    )
+    def draw_tables(workspace: Workspace, of: str, offered: _Options) -> tuple[Any, ...]:
         study, comparison = _compared(workspace)
         everything = scenarios_table(study, (comparison.before.name, comparison.after.name))
+        choice = _choice(comparison, _KINDS, offered, of)
         if len(study.scenarios) == 1:
             alone = html.P("Differences show once there are two scenarios.", className="muted")
             unedited = not study.scenario().edits
-            return "There is one scenario so far.", "", alone, everything, False, unedited
-        table = differences(comparison, of)
-        return comparison.verdict, summary(comparison), table, everything, True, True
+            return "There is one scenario so far.", "", alone, everything, False, unedited, *choice
+        table = differences(comparison, choice[1])
+        return comparison.verdict, summary(comparison), table, everything, True, True, *choice
 
     @draws(
         app,
         changed,
         ["compare-curves.figure", "compare-island.data", "compare-island.value"],
         Input("compare-island", "value"),
+        State("compare-island", "data"),
     )
-    def draw_curves(workspace: Workspace, chosen: str) -> tuple[Any, ...]:
+    def draw_curves(workspace: Workspace, chosen: str, offered: _Options) -> tuple[Any, ...]:
         comparison = _compared(workspace)[1]
         roots = {**comparison.before.case.black_starts, **comparison.after.case.black_starts}
         islands = {_ISLAND + root: root for root in roots}
-        options = [{"value": _ALL_ISLANDS, "label": "All islands"}]
-        options += [{"value": key, "label": f"Island {root}"} for key, root in islands.items()]
-        figure = overlaid_curves(comparison, islands.get(chosen))
-        return figure, options, chosen if chosen in islands else _ALL_ISLANDS
+        labels = {LOAD: "Load served", _ALL_ISLANDS: "Spare, all islands"}
+        labels |= {key: f"Spare, island {root}" for key, root in islands.items()}
+        options, chosen = _choice(comparison, labels, offered, chosen)
+        if chosen == LOAD:
+            return load_curves(comparison), options, chosen
+        return overlaid_curves(comparison, islands.get(chosen)), options, chosen
+
+
+def _choice(
+    comparison: Comparison, labels: dict[str, str], offered: _Options, chosen: str
+) -> tuple[_Options, str]:
+    """The load is on offer only where a side plans to full load. It is chosen as it appears."""
+    if not comparison.has_full_load:
+        labels = {key: label for key, label in labels.items() if key != LOAD}
+    elif all(option["value"] != LOAD for option in offered):
+        chosen = LOAD
+    options = [{"value": key, "label": label} for key, label in labels.items()]
+    return options, chosen if chosen in labels else options[0]["value"]
 
 
 def _side(side: str) -> html.Section:
@@ -265,7 +283,7 @@ def _register_side(app: Dash, letter: str, changed: Input) -> None:
         return (
             [each.name for each in study.scenarios],
             side.name,
-            finish_of(side.result),
+            finish_of(side.result, comparison.has_full_load),
             "" if alone else edits_of(side.own_edits, "No edits of its own"),
             _why_no_plan(side),
             drawing,

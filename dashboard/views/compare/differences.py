@@ -1,4 +1,4 @@
-"""How two plans differ: their capacity curves, each unit's start, and each bus's island."""
+"""How two plans differ: their curves, their load, each unit's start, and each bus's island."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,27 +8,56 @@ from dash import html
 
 from dashboard.figures.curves import mw_figure
 from dashboard.figures.style import Figure, clock_axis, guide_line, message_figure
+from dashboard.shell.widgets import table
 from ppsr_core.case.clock import clock
 from ppsr_core.case.wording import counted
+from ppsr_core.plan.load_curve import LoadCurve
 from ppsr_core.plan.schedule import Schedule
-from ppsr_core.scenarios.compare import Comparison, Shift, shift_words
+from ppsr_core.scenarios.compare import Comparison, Shift, Side, outcomes, shift_words
 from ppsr_reports import palette
+from ppsr_reports.charts.load import load_end, served_curve
 from ppsr_reports.charts.schedule import chart_end, total_curve
+from ppsr_reports.charts.shapes import Series
 from ppsr_reports.palette import LATER, SOONER, tinted
 from ppsr_reports.text import shortened
 
 # Side A is dashed as well, so that the two differ without colour. compare.css has the same colours.
 _LINES = {"A": (palette.MUTED, "dash"), "B": (palette.ACCENT, "solid")}
+LOAD = "load"
 TABLE = "compare-differences-table"
 
 Row = dict[str, Any]
 
 
+def _sides(comparison: Comparison) -> dict[str, Side]:
+    before, after = comparison.before, comparison.after
+    return {"A": before} if before.name == after.name else {"A": before, "B": after}
+
+
+def load_curves(comparison: Comparison) -> Figure:
+    """The load that each plan to full load serves."""
+    sides = {
+        letter: (side, LoadCurve(side.case, side.plan.full_load.pickups))
+        for letter, side in _sides(comparison).items()
+        if side.plan and side.plan.full_load
+    }
+    if not sides:
+        return message_figure("There is no plan to full load to draw.")
+    end, curves = load_end(*(curve for _, curve in sides.values())), []
+    for letter, (side, curve) in sides.items():
+        name, (colour, stroke) = f"{letter}: {shortened(side.name, 28)}", _LINES[letter]
+        curves.append(served_curve(curve, end, name, colour, stroke=stroke))
+    return _figure(curves, "MW served", end)
+
+
+def _figure(curves: list[Series], title: str, end: int, **layout: Any) -> Figure:
+    axis, margin = clock_axis(end, most_ticks=4), {"l": 8, "r": 32, "t": 8, "b": 8}
+    return mw_figure(curves, title, xaxis=axis, showlegend=True, margin=margin, **layout)
+
+
 def overlaid_curves(comparison: Comparison, island: str | None = None) -> Figure:
     """Spare MW over time, of one island or of all together, and where each plan finishes."""
-    sides = dict(zip(_LINES, (comparison.before, comparison.after), strict=True))
-    if comparison.before.name == comparison.after.name:
-        del sides["B"]
+    sides = _sides(comparison)
     schedules = {
         letter: Schedule(side.case, side.plan)
         for letter, side in sides.items()
@@ -42,14 +71,7 @@ def overlaid_curves(comparison: Comparison, island: str | None = None) -> Figure
         curves.append(total_curve(schedule, end, name, colour, island, stroke=stroke))
         islands = (each for each in schedule.plan.islands if island in (None, each.black_start))
         finishes[letter] = max(each.restoration_time for each in islands)
-    return mw_figure(
-        curves,
-        "Spare MW",
-        xaxis=clock_axis(end, most_ticks=4),
-        showlegend=True,
-        margin={"l": 8, "r": 32, "t": 8, "b": 8},
-        shapes=list(_finish_lines(finishes, end)),
-    )
+    return _figure(curves, "Spare MW", end, shapes=list(_finish_lines(finishes, end)))
 
 
 def _finish_lines(finishes: dict[str, int], end: int) -> Iterator[Figure]:
@@ -82,7 +104,9 @@ def summary(comparison: Comparison) -> str:
     return f"{buses} island. In B, {sooner} sooner and {later:,} later."
 
 
-def differences(comparison: Comparison, of: str) -> dag.AgGrid | html.P:
+def differences(comparison: Comparison, of: str) -> dag.AgGrid | html.Table | html.P:
+    if of == LOAD and (lines := outcomes(comparison)):
+        return table(("", "A", "B"), lines)
     if not (comparison.before.plan and comparison.after.plan):
         return html.P("Differences show once both sides have a plan.", className="muted")
     if of == "buses":
@@ -112,6 +136,8 @@ def _worded(field: str, heading: str) -> Row:
 def _unit_row(shift: Shift, widest: int) -> Row:
     periods, unit = shift.periods, shift.unit
     lone = "only in A" if shift.after is None else "only in B"
+    if shift.before is shift.after is None:
+        lone = "in neither"
     return {
         "bus": unit.bus,
         "label": f"{unit.kind.noun.capitalize()} {unit.id}",

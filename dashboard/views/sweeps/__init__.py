@@ -14,7 +14,7 @@ from ppsr_core.case.model import Case
 from ppsr_core.scenarios.changes import begun
 from ppsr_core.sweeps import questions
 from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT, Sweep, Topic
-from ppsr_core.sweeps.questions import NewUnit, bus_list, megawatt_list, new_unit
+from ppsr_core.sweeps.questions import NewUnit, bus_list, new_unit, typed_megawatts
 
 _QUESTIONS = {
     Topic.LINE: "What if we lose a line?",
@@ -98,12 +98,14 @@ def _question(case: Case, fields: Fields) -> Sweep:
             unit = _unit(fields, fields.number("capacity_mw"))
             return questions.sites(case, unit, bus_list(fields.text("buses"), case))
         case Topic.SIZE:
-            sizes = megawatt_list(fields.text("sizes"), "sizes")
+            sizes = typed_megawatts(fields.text("sizes"), "sizes")
             return questions.size_curve(
                 case, _unit(fields, _USUAL_MW), fields.bus("bus", case), sizes
             )
         case Topic.BALANCE:
-            return questions.balance_curve(case, megawatt_list(fields.text("limit_mw"), "limit_mw"))
+            return questions.balance_curve(
+                case, typed_megawatts(fields.text("limit_mw"), "limit_mw")
+            )
     raise InputError(Problem("Choose a question.", "topic"))
 
 

@@ -21,9 +21,10 @@ from ppsr_core.case.model import Case
 from ppsr_core.scenarios.changes import scenario_of
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import wording
+from ppsr_core.sweeps.figures import figure_of
+from ppsr_core.sweeps.load_wording import milestones
 from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
-from ppsr_core.sweeps.ranking import is_answered, ranked
-from ppsr_reports.charts.last_start import Effect, effect_of
+from ppsr_core.sweeps.ranking import Effect, effect_of, helps_none, is_answered, ranked
 
 # assets/sweeps/studies.js knows the ids and commands that begin with "studies".
 _GRID = GridDrawing("studies-grid")
@@ -36,6 +37,14 @@ _SIZES: dict[str, dict[str, float]] = {
     "No sooner than": {"width": 112},
     "Spare": {"width": 92},
     "Note": {"flex": 4, "minWidth": 160},
+}
+# To full load, there are three columns more.
+_LOAD_SIZES: dict[str, dict[str, float]] = {
+    "Rank": {"width": 76},
+    **{heading: {"flex": 1, "minWidth": 112} for heading in wording.SUBJECT_HEADINGS.values()},
+    "Effect": {"flex": 2, "minWidth": 130},
+    **{heading: {"width": 104} for heading in ("Unserved", "No less than")},
+    **{heading: {"width": 91} for heading in milestones(None)},
 }
 _LOSS_MARKS = {Effect.NO_PLAN: "fatal", Effect.LATER: "delays", Effect.UNSURE: "unsure"}
 
@@ -67,7 +76,7 @@ def layout() -> list[Any]:
         html.Section(drawing, className="card sweeps-map"),
         card(
             html.Span(id="sweeps-chart-title"),
-            graph("studies-chart", "The last start in each scenario"),
+            graph("studies-chart", "Each scenario against the base"),
             className="studies-chart",
         ),
         card(
@@ -131,8 +140,10 @@ def studies_open(workspace: Workspace, fields: Fields) -> None:
 
 def _chart_title(sweep: Sweep) -> str:
     if sweep.topic.is_curve:
-        return f"Last start against {wording.SUBJECT_HEADINGS[sweep.topic].lower()}"
-    return "The worst losses" if sweep.topic.is_loss else "The best sites"
+        return f"{wording.measure(sweep)} against {wording.SUBJECT_HEADINGS[sweep.topic].lower()}"
+    if sweep.topic.is_loss:
+        return "The worst losses"
+    return "The sites" if helps_none(sweep) else "The best sites"
 
 
 def _table(case: Case, sweep: Sweep) -> dict[str, Any]:
@@ -145,11 +156,12 @@ def _table(case: Case, sweep: Sweep) -> dict[str, Any]:
         }
         for entry in ranked(sweep)[:_MOST_ROWS]
     ]
-    columns = [_column(heading) for heading in wording.cells(sweep, ranked(sweep)[0])]
+    sizes = _SIZES | _LOAD_SIZES if sweep.to_full_load else _SIZES
+    columns = [_column(heading, sizes) for heading in wording.cells(sweep, ranked(sweep)[0])]
     return {"name": sweep.name, "columns": columns, "rows": rows}
 
 
-def _column(heading: str) -> dict[str, Any]:
+def _column(heading: str, sizes: dict[str, dict[str, float]]) -> dict[str, Any]:
     field = f"cells.{heading}"
     is_subject = heading in wording.SUBJECT_HEADINGS.values()
     return {
@@ -157,7 +169,7 @@ def _column(heading: str) -> dict[str, Any]:
         "field": field,
         "tooltipField": field,
         "cellClass": "sweeps-subject" if is_subject else f"sweeps-{heading.split()[0].lower()}",
-        **_SIZES.get(heading, {"flex": 1, "minWidth": 135}),
+        **sizes.get(heading, {"flex": 1, "minWidth": 135}),
     }
 
 
@@ -190,9 +202,9 @@ def place_of(case: Case, sweep: Sweep, row: SweepRow) -> dict[str, str]:
 def _marked(sweep: Sweep) -> list[tuple[SweepRow, str]]:
     if sweep.topic.is_curve:
         return [(sweep.rows[0], "candidate")]
-    verdicts = [(e.row, effect_of(sweep, e.row)) for e in ranked(sweep) if is_answered(e.row)]
+    verdicts = [(e, effect_of(sweep, e.row)) for e in ranked(sweep) if is_answered(e.row)]
     if sweep.topic.is_loss:
-        return [(row, _LOSS_MARKS[found]) for row, found in verdicts if found in _LOSS_MARKS]
-    savers = [row for row, found in verdicts if found is Effect.SOONER]
-    best = min((row.restoration_time or 0 for row in savers), default=None)
-    return [(row, "best" if row.restoration_time == best else "saves") for row in savers]
+        return [(e.row, _LOSS_MARKS[found]) for e, found in verdicts if found in _LOSS_MARKS]
+    savers = [entry for entry, found in verdicts if found is Effect.SOONER]
+    best = figure_of(savers[0].row) if savers else None
+    return [(e.row, "best" if figure_of(e.row) == best else "saves") for e in savers]

@@ -128,7 +128,7 @@ class SweepRunner:
 
         def change(study: Study) -> Study:
             for saved in filter(run.owns, study.sweeps):
-                run.sweep = replace(sweep, scenario=saved.scenario)
+                run.sweep = replace(sweep, scenario=saved.scenario, serial=saved.serial)
                 return study.with_sweep(run.sweep)
             return study
 

@@ -14,17 +14,20 @@ from dashboard.shell.widgets import aria, card, icon, popover
 from dashboard.views.sweeps.runner import SweepRunner, changes, launch
 from ppsr_core.case.edits import AddUnit
 from ppsr_core.case.errors import InputError
-from ppsr_core.scenarios.changes import resumed
+from ppsr_core.case.model import Case
+from ppsr_core.case.wording import capitalised
+from ppsr_core.scenarios.changes import placed, resumed
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import questions, wording
 from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
-from ppsr_core.sweeps.ranking import ranked
+from ppsr_core.sweeps.ranking import helps_none, ranked
+from ppsr_core.sweeps.run import is_unfinished
 
 _LONGER = 3
 _BUTTONS = ("stop", "resume", "longer", "size", "balance")
 _INVITATION = (
-    "Choose a question and run it. Each scenario is solved on its own, with a proof where time "
-    "allows, and a click on any result opens it in the Plan view."
+    "Choose a question and run it. Each scenario is solved on its own, and ranked by its last "
+    "start or, to full load, by its unserved energy. A click on a result opens it in Plan."
 )
 
 
@@ -68,18 +71,18 @@ def sweeps_resume(workspace: Workspace, fields: Fields) -> None:
 
 def sweeps_follow(workspace: Workspace, fields: Fields) -> None:
     """A curve for the best site, in the scenario as the siting found it."""
-    study_case, siting = workspace.snapshot().study.case, workspace.part(SweepRunner).needed()
+    study, siting = workspace.snapshot().study, workspace.part(SweepRunner).needed()
     best = _best_site(siting)
     if best is None or not isinstance(added := best.edits[0], AddUnit):
         raise InputError("There is no best site to chart.")
-    case, figures = siting.base_case(study_case), added.unit
+    case, figures = siting.base_case(study.case), added.unit
     unit = questions.NewUnit(figures.capacity_mw, figures.cranking_periods, figures.ramping_periods)
     if fields.text("topic") == Topic.SIZE:
         curve = questions.size_curve(case, unit, best.subject)
     else:
         curve = questions.balance_curve(case, site=(unit, best.subject))
     sweep = replace(siting, topic=curve.topic, title=curve.title, rows=curve.rows)
-    launch(workspace, study_case, sweep)
+    launch(workspace, study.case, placed(study, sweep))
 
 
 def studies_delete(workspace: Workspace, fields: Fields) -> None:
@@ -90,11 +93,11 @@ def studies_delete(workspace: Workspace, fields: Fields) -> None:
 def _said(workspace: Workspace, sweep: Sweep) -> dict[str, Any]:
     """The text of each part. A button that has none is hidden."""
     runner = workspace.part(SweepRunner)
-    task = runner.task_of(sweep.name)
+    task, study = runner.task_of(sweep.name), workspace.snapshot().study
     said = {
         "title": sweep.name,
         "summary": wording.summary(sweep),
-        "base": wording.base_line(sweep) + _drift(workspace.snapshot().study, sweep),
+        "base": wording.base_line(sweep, study.case) + _drift(study, sweep),
     }
     if task and task.state.busy:
         progress = _progress(task, sweep, runner.seconds_left)
@@ -103,7 +106,7 @@ def _said(workspace: Workspace, sweep: Sweep) -> dict[str, Any]:
         **said,
         **_offers(sweep),
         "trouble": task and task.error,
-        "progress": ("Stopped: " if sweep.waiting else "") + wording.done_line(sweep),
+        "progress": ("Stopped: " if is_unfinished(sweep) else "") + wording.done_line(sweep),
     }
 
 
@@ -117,12 +120,13 @@ def _progress(task: Task, sweep: Sweep, seconds_left: float | None) -> str:
 
 def _offers(sweep: Sweep) -> dict[str, Any]:
     offers: dict[str, Any] = {}
-    if sweep.waiting:
+    if is_unfinished(sweep):
         return {"resume": [icon("play"), "Resume"]}
     if any(row.state is State.FAILED for row in sweep.rows):
         offers["resume"] = [icon("again"), "Try the failed ones again"]
     if any(row.is_open for row in sweep.rows):
-        offers["longer"] = f"Try the unproven again with {sweep.time_limit * _LONGER:g} s"
+        which = "all" if sweep.to_full_load else "the unproven"
+        offers["longer"] = f"Try {which} again with {sweep.time_limit * _LONGER:g} s"
     if best := _best_site(sweep):
         offers["size"] = f"Vary the size at {best.label}"
         offers["balance"] = "Vary the balance limit"
@@ -130,8 +134,7 @@ def _offers(sweep: Sweep) -> dict[str, Any]:
 
 
 def _best_site(sweep: Sweep) -> SweepRow | None:
-    best = ranked(sweep)[0].row if sweep.topic is Topic.SITE else None
-    return best if best and best.restoration_time is not None else None
+    return ranked(sweep)[0].row if sweep.topic is Topic.SITE and not helps_none(sweep) else None
 
 
 def _drift(study: Study, sweep: Sweep) -> str:
@@ -165,34 +168,33 @@ def register(app: Dash) -> None:
     @draws(app, watch(app, "sweeps-list", _items, "sweeps"), ["sweeps-saved"])
     def draw_list(workspace: Workspace) -> list[html.Li]:
         empty = html.Li("Results are saved with your work, and go into reports.", className="muted")
-        return [_item(*item) for item in _items(workspace)] or [empty]
+        study, runner = workspace.snapshot().study, workspace.part(SweepRunner)
+        return [_item(runner, sweep, study.case) for sweep in reversed(study.sweeps)] or [empty]
 
 
 def sweeps_show(workspace: Workspace, fields: Fields) -> None:
     workspace.part(SweepRunner).show(str(fields.values.get("name")))
 
 
-def _items(workspace: Workspace) -> list[tuple[str, str, str, bool]]:
-    runner = workspace.part(SweepRunner)
-    shown = runner.shown.name if runner.shown else None
-    return [
-        (
-            sweep.name,
-            sweep.title,
-            f"{sweep.scenario} · {_state(runner, sweep)}",
-            sweep.name == shown,
-        )
-        for sweep in reversed(workspace.snapshot().study.sweeps)
-    ]
+def _items(workspace: Workspace) -> list[Any]:
+    runner, snapshot = workspace.part(SweepRunner), workspace.snapshot()
+    states = [(sweep.name, _state(runner, sweep)) for sweep in snapshot.study.sweeps]
+    return [snapshot.versions.grid, runner.shown and runner.shown.name, states]
 
 
 def _state(runner: SweepRunner, sweep: Sweep) -> str:
     if (task := runner.task_of(sweep.name)) and task.state.busy:
         return "running"
-    return "stopped" if sweep.waiting else "done"
+    return "stopped" if is_unfinished(sweep) else "done"
 
 
-def _item(name: str, title: str, detail: str, is_shown: bool) -> html.Li:
-    words = [html.Strong(title), html.Span(detail, className="muted")]
-    current = aria(current=str(is_shown).lower())
-    return html.Li(html.Button(words, type="button", **current, **runs(sweeps_show, name=name)))
+def _item(runner: SweepRunner, sweep: Sweep, study_case: Case) -> html.Li:
+    rules = capitalised(wording.rules_of(sweep.base_case(study_case)))
+    words = [
+        html.Strong(sweep.title),
+        html.Span(f"{sweep.origin} · {_state(runner, sweep)}", className="muted"),
+        html.Small(rules, title=rules, className="muted"),
+    ]
+    is_shown = (shown := runner.shown) is not None and shown.name == sweep.name
+    props = aria(current=str(is_shown).lower()) | runs(sweeps_show, name=sweep.name)
+    return html.Li(html.Button(words, type="button", **props))

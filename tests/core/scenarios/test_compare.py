@@ -5,8 +5,8 @@ import pytest
 from ppsr_core.case.edits import AddUnit, ChangeUnit, MoveUnit, SetInService
 from ppsr_core.case.errors import InputError
 from ppsr_core.plan.result import Status
-from ppsr_core.scenarios.compare import compare, scenario_table
-from tests.support.branches import LOAD, branched_study, scenario
+from ppsr_core.scenarios.compare import compare, outcomes, scenario_table
+from tests.support.branches import LOAD, branched_study, full_load_study, scenario
 
 
 @pytest.fixture
@@ -90,10 +90,10 @@ def test_a_side_without_a_plan_says_whether_that_is_proven(study):
 
 def test_the_table_sets_every_scenario_against_the_reference(study):
     rows = scenario_table(study, "Late")
-    assert [(r.name, r.parent, r.delay, r.buses_changed, r.tie_lines) for r in rows] == [
-        ("Base", None, -3, 1, 1),
-        ("Late", "Base", 0, 0, 1),
-        ("Hopeless", "Late", None, None, None),
+    assert [(r.name, r.parent, r.change, r.buses_changed, r.tie_lines) for r in rows] == [
+        ("Base", None, "15 min sooner", 1, 1),
+        ("Late", "Base", "same time", 0, 1),
+        ("Hopeless", "Late", "", None, None),
     ]
     assert [len(row.edits) for row in rows] == [0, 1, 2]
 
@@ -101,3 +101,22 @@ def test_the_table_sets_every_scenario_against_the_reference(study):
 def test_an_unknown_scenario_is_refused_by_name(study):
     with pytest.raises(InputError, match="Nowhere"):
         compare(study, "Base", "Nowhere")
+
+
+def test_plans_to_full_load_are_compared_by_energy_and_milestones():
+    comparison = compare(full_load_study(), "Whole", "Short")
+    assert comparison.verdict == (
+        "“Short” leaves 95 MWh more unserved than “Whole”. A longer search could still change that."
+    )
+    lines = {name: sides for name, *sides in outcomes(comparison)}
+    assert lines["100% back"] == ["20 min", "Not reached"]
+    assert lines["No less than"] == ["2 MWh", "2 MWh"]
+
+
+def test_scenarios_at_different_depths_are_not_ranked():
+    study = full_load_study()
+    comparison = compare(study, "Starts", "Whole")
+    assert comparison.finding == "These two are at different depths, so no one figure ranks them."
+    assert "“Starts” stops at the last start" in comparison.caveat
+    changes = [row.change for row in scenario_table(study, "Whole")]
+    assert changes == ["not comparable", "same energy", "95 MWh more"]

@@ -18,8 +18,8 @@ from ppsr_core.sweeps.model import (
     with_plan,
     with_plan_of,
 )
-from ppsr_core.sweeps.ranking import ranked
-from ppsr_reports.charts.last_start import Effect, effect_of, ranked_chart
+from ppsr_core.sweeps.ranking import Effect, effect_of, ranked
+from ppsr_reports.charts.sweeps import ranked_chart
 from tests.support.margins import example_plan, open_result
 
 
@@ -93,7 +93,12 @@ def test_an_effect_is_worded_from_both_pairs_of_bounds(answer, base, words, foun
 )
 def test_a_summary_names_a_winner_outright_only_with_proof(rival, loss, site):
     assert loss in wording.summary(sweep(Topic.LINE, row("a", 22, 22), rival))
-    assert site in wording.summary(sweep(Topic.SITE, row("a", 22, 22), rival))
+    assert site in wording.summary(sweep(Topic.SITE, row("a", 22, 22), rival, base=(24, 24)))
+
+
+def test_no_site_is_named_where_none_helps():
+    rows = row("a", 20, 20), row("b", 19, 20), row("c", 21, 21)
+    assert wording.summary(sweep(Topic.SITE, *rows)).startswith("No site gave a faster plan")
 
 
 def test_sites_of_equal_time_are_listed_by_spare_mw():
@@ -126,7 +131,7 @@ def test_losses_with_no_plan_leave_the_chart_room_for_delays():
     fatal = [row(f"fatal {number}", 1, None, status=Status.INFEASIBLE) for number in range(30)]
     chart = ranked_chart(sweep(Topic.LINE, *fatal, row("a", 21, 23), row("b", 22, 22)), most=6)
     assert [bar.row.subject for bar in chart.bars[4:]] == ["b", "a"]
-    assert (chart.origin, chart.first, chart.last) == (20, 20, 24)
+    assert (chart.scale.base, chart.scale.first, chart.scale.last) == (20, 20, 24)
     assert [(bar.certain, bar.low, bar.high) for bar in chart.bars[3:]] == [
         (24, 24, 24),
         (22, 22, 22),

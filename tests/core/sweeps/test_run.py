@@ -14,7 +14,15 @@ from ppsr_core.files.study import study_from_bytes, study_to_bytes
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.result import Status
 from ppsr_core.plan.verify import verify
-from ppsr_core.scenarios.changes import begun, resumed, scenario_of, stored
+from ppsr_core.scenarios.changes import (
+    begun,
+    branched,
+    deleted,
+    renamed,
+    resumed,
+    scenario_of,
+    stored,
+)
 from ppsr_core.scenarios.study import Scenario, Study
 from ppsr_core.sweeps import answer, questions, run
 from ppsr_core.sweeps.model import State
@@ -177,6 +185,53 @@ def test_an_edited_scenario_takes_none_of_the_old_rows():
     edited = study.with_scenario(Scenario("Base case", (SetInService("line", ("3-7",)),)))
     again = begun(edited, question, 120)
     assert (again.waiting, again.base) == (2, None)
+    both = edited.with_sweep(again).sweeps
+    assert [each.origin for each in both] == ["Base case", "Base case, no. 2"]
+    assert begun(edited.with_sweep(again), question, 120).name == again.name
+
+
+def test_sweeps_of_a_like_title_are_both_kept():
+    study, unit = Study(two_towns()), NewUnit(5)
+    for buses in ("12345", "12346"):
+        study = study.with_sweep(begun(study, questions.sites(study.case, unit, buses), 1))
+    first, second = study.sweeps
+    assert first.title == second.title and first.rows != second.rows
+
+
+def test_a_scenario_renamed_to_a_deleted_one_keeps_the_sweeps_of_both():
+    study = Study(two_towns())
+    for name in ("Old", "New"):
+        study = branched(study, name)
+        study = study.with_sweep(begun(study, questions.line_losses(study.case), len(name)))
+    study = renamed(deleted(study, "Old"), "New", "Old")
+    assert [each.origin for each in study.sweeps] == ["Old", "Old, no. 2"]
+
+
+def test_a_row_opens_with_its_plan_only_if_that_had_the_whole_limit():
+    case = two_towns()
+    sweep = swept(case, questions.sites(case, NewUnit(60), ["5"]))
+    unproven = replace(sweep.rows[0], status=Status.FEASIBLE, lower_bound=0, spent_limit=120)
+    assert scenario_of(sweep, unproven).result.plan == unproven.plan
+    assert scenario_of(sweep, replace(unproven, state=State.SKIPPED)).result is None
+    assert scenario_of(sweep, replace(unproven, spent_limit=24)).result is None
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ("1,500", [1500]),
+        ("12.5, 50 MW; 1,500.5, 2,000", [12.5, 50, 1500.5, 2000]),
+        ("12,5", "'12,5' could be one figure or several"),
+        ("10, 50,100", "'50,100' could be"),
+        ("1,500,750", "'1,500,750' could be"),
+    ],
+)
+def test_typed_figures_are_read_as_the_page_prints_them_or_refused(text, found):
+    if isinstance(found, list):
+        assert questions.typed_megawatts(text, "sizes") == found
+        return
+    with pytest.raises(InputError, match=found):
+        questions.typed_megawatts(text, "sizes")
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import pytest
 from ppsr_core.case.edits import SetInService, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.methods.options import Options
+from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.changes import begun
 from ppsr_core.scenarios.study import Study
 from ppsr_core.solving import solve
@@ -19,7 +20,7 @@ from ppsr_core.sweeps.model import State
 from ppsr_core.workers import cluster as cluster_module
 from ppsr_core.workers.parallel import run_tasks
 from tests.support.cluster import running_cluster, wait_until
-from tests.support.sweeps import swept, times, two_towns
+from tests.support.sweeps import swept, times, towns_to_full_load, two_towns
 from tests.support.tasks import held_answer, inverse, until_stopped
 
 
@@ -50,6 +51,16 @@ def test_the_randomized_method_brings_every_run_home(cluster):
     result = solve(apply_edits(two_towns(), [SetInService("line", ("1-2",))]), options)
     assert sorted(each.run for each in result.runs) == [1, 2, 3, 4]
     assert result.restoration_time == 5
+
+
+def test_sites_are_priced_in_mwh_on_the_workers(cluster):
+    case = towns_to_full_load()
+    question = questions.sites(case, questions.NewUnit(100), ["3", "5"])
+    sweep = swept(case, question, scheduler=cluster.address)
+    assert len(sweep.base_runs) == run.REPEATS + 1
+    for row in sweep.rows:
+        assert verify(apply_edits(case, row.edits), row.plan) == []
+        assert row.unserved_mwh == row.plan.full_load.unserved_mwh
 
 
 def test_a_sweep_loses_and_doubles_no_row_when_a_worker_is_killed(tmp_path, monkeypatch):

@@ -3,9 +3,11 @@ from dataclasses import replace
 import pytest
 
 from dashboard.views.sweeps import runner as runner_module
+from dashboard.views.sweeps import status
 from dashboard.views.sweeps.runner import SweepRunner
 from ppsr_core.scenarios.changes import begun
-from ppsr_core.sweeps import questions
+from ppsr_core.sweeps import questions, run
+from ppsr_core.sweeps.model import State
 from tests.support.cluster import wait_until
 from tests.support.sweeps import Gate, times, two_towns
 
@@ -76,3 +78,18 @@ def test_browsers_take_turns(server_state, start, monkeypatch):
     gate.opened.set()
     assert [sweeps_at_rest(server_state, each)[0].waiting for each in (first, second)] == [0, 0]
     assert gate.asked == ["1-2", "1", "4-5", "5", "5-6", "3-7"]
+
+
+def test_a_siting_cut_off_in_its_second_round_is_stopped_and_not_done(server_state, monkeypatch):
+    monkeypatch.setattr(run, "FEW_SITES", 3)
+    workspace = server_state.workspace("one")
+    workspace.open(two_towns())
+    study = workspace.wait().study
+    sweep = begun(study, questions.sites(study.case, questions.NewUnit(5)), 10)
+
+    def shown(limit):
+        rows = tuple(replace(row, state=State.SOLVED, spent_limit=limit) for row in sweep.rows)
+        said = status._said(workspace, after := replace(sweep, rows=rows))
+        return status._state(workspace.part(SweepRunner), after), "resume" in said
+
+    assert (shown(2), shown(10)) == (("stopped", True), ("done", False))
