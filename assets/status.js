@@ -2,7 +2,12 @@
 ppsr.hearers.set("status-changed", ([words, tone, line, whySolver, busy]) => {
   const [headline, runLine, stop, again] = ["headline", "run-line", "stop", "again"].map((id) => document.getElementById(id));
   // A screen reader reads the headline out whenever it is written.
-  if (headline.textContent !== words) headline.textContent = words;
+  if (headline.textContent !== words) {
+    // To full load, all that follows the times is set smaller, on a line of its own.
+    const [, times, joint, rest] = words.match(/^(.*?)(; | — )(.* MWh .*)$/) ?? [];
+    const parts = rest ? [times, ppsr.element("span", { class: "unseen" }, joint), ppsr.element("small", {}, rest)] : [words];
+    headline.replaceChildren(...parts);
+  }
   headline.className = `answer ${tone}`;
   Object.assign(runLine, { textContent: line, title: whySolver });
   stop.toggleAttribute("hidden", !busy);
@@ -20,7 +25,15 @@ ppsr.hearers.set("scope-changed", ([times, rules, caveat]) => {
   Object.assign(document.getElementById("rules-in-force"), { textContent: rules, title: caveat });
 });
 
-ppsr.hearers.set("verdict-changed", ([words, tone, details, canOffer]) => {
+ppsr.hearers.set("verdict-changed", ([words, tone, details]) => {
   Object.assign(document.getElementById("ac-verdict"), { textContent: words, className: tone, title: details });
-  document.getElementById("operable").toggleAttribute("hidden", !canOffer);
+});
+
+// How far the plan goes. The header has no room for a refusal, so that comes as a toast.
+ppsr.hearers.set("depth-changed", (depth) => {
+  for (const button of document.querySelectorAll("#depth button")) button.setAttribute("aria-pressed", button.dataset.depth === depth);
+});
+document.addEventListener("click", ({ target }) => {
+  const depth = target.closest("#depth button")?.dataset.depth;
+  if (depth) ppsr.send("set_depth", { depth });
 });

@@ -2,6 +2,8 @@
 ppsr.gridMarkWords = {
   bottleneck: "Finishes last",
   changed: "Changed island",
+  missed: "Left out or late",
+  dark: "Stays dark",
   pinned: "Pinned",
   unreachable: "Unreachable",
   out: "Out of service",
@@ -114,13 +116,15 @@ ppsr.GridControls = class {
   update() {
     const { model, overview } = this.grid;
     const used = (name) => model.marks.get(name)?.buses.size || model.marks.get(name)?.lines.size;
+    const closings = model.byIsland ? {} : { synchronised: "Synchronises", unclosed: "Stays open" };
+    const lineWords = { ...closings, open: "Kept open" };
     const keys = [
       ["b", "Black start"],
       ["g", "Generator"],
       ["c", "Critical load"],
       ["e", "Empty bus"],
-      ["tie", model.discs.length ? "Tie lines, counted" : "Tie line"],
-      ...Object.entries({ ...this.grid.markWords, open: "Kept open" }).filter(([name]) => used(name)),
+      ...(model.lineFacts && !model.discs.length ? [] : [["tie", model.discs.length ? "Tie lines, counted" : "Tie line"]]),
+      ...Object.entries({ ...this.grid.markWords, ...lineWords }).filter(([name]) => used(name)),
     ];
     const islands = model.islands.length <= ppsr.GridControls.MOST_ISLANDS ? model.islands : [];
     const contents = JSON.stringify([keys, islands, overview.coarse]);

@@ -31,8 +31,8 @@ ppsr.GridModel = class {
     return fresh;
   }
 
-  setScene({ islands, island, parent, shapes, facts, marks, lineMarks }) {
-    Object.assign(this, { islands, island: [...island], parent, shapes, facts });
+  setScene({ islands, island, parent, shapes, facts, lineFacts, marks, lineMarks }) {
+    Object.assign(this, { islands, island: [...island], parent, shapes, facts, lineFacts });
     for (const name of this.sceneMarks) this.marks.delete(name);
     this.sceneMarks = Object.keys({ ...marks, ...lineMarks });
     for (const name of this.sceneMarks) this.mark(name, marks[name], lineMarks[name]);
@@ -141,6 +141,11 @@ ppsr.GridModel = class {
     return a !== b && a >= 0 && b >= 0;
   }
 
+  // Only a plan to full load closes ties, and it has `lineFacts` for the lines that it closes.
+  staysOpen(line) {
+    return this.lineFacts ? !Object.hasOwn(this.lineFacts, this.lines[line]) : this.isTie(line);
+  }
+
   // The island that a line lies within, or -1.
   lineIsland(line) {
     const slot = this.island[this.source[line]];
@@ -161,7 +166,7 @@ ppsr.GridModel = class {
 
   lineClasses(line) {
     const [a, b] = [this.source[line], this.target[line]];
-    let classes = this.isTie(line) ? "tie" : `i${this.lineIsland(line)}`;
+    let classes = this.staysOpen(line) ? "tie" : `i${this.lineIsland(line)}`;
     for (const [name, { lines }] of this.marks) if (lines.has(line)) classes += ` ${name}`;
     for (const name of ["unlit", "out"]) if (this.has(name, a) || this.has(name, b)) classes += ` ${name}`;
     if (line === this.selectedLine) classes += " chosen";

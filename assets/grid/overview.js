@@ -5,7 +5,7 @@ ppsr.GridOverview = class {
   static MOST_IN_VIEW = 400;
   static MOST_PER_MARK = 200;
   // Marks that the sketch shows well enough.
-  static SKETCHED = ["changed", "unlit"];
+  static SKETCHED = ["changed", "unlit", "dark", "unclosed"];
 
   constructor(grid) {
     this.grid = grid;
@@ -60,7 +60,7 @@ ppsr.GridOverview = class {
     const marks = { g: ["square", dot * 0.475], c: ["triangle", dot * 0.62], e: ["disc", dot * 0.31] };
     const colourOf = (slot) => model.islands[slot]?.colour ?? ppsr.gridInk.grey;
     const fading = (...ends) => (ends.every((bus) => model.isFaded(model.island[bus])) ? ppsr.gridOpacity.faded : 1);
-    const dimming = (...ends) => (ends.some((bus) => model.has("unlit", bus)) ? ppsr.gridOpacity.unlit : 1);
+    const dimming = (...ends) => (ends.some((bus) => model.has("unlit", bus) || model.has("dark", bus)) ? ppsr.gridOpacity.unlit : 1);
     const inView = (bus) => x[bus] >= 0 && x[bus] <= width && y[bus] >= 0 && y[bus] <= height;
     const buses = [...model.buses.keys()].filter((bus) => inView(bus) && !drawnBuses.has(bus));
     const crowded = buses.length > ppsrPlayer.Painter.MOST_IN_DETAIL;
@@ -70,7 +70,7 @@ ppsr.GridOverview = class {
     for (const line of model.lines.keys()) {
       if (drawnLines.has(line) || !model.showsLine(line)) continue;
       const ends = [model.source[line], model.target[line]];
-      const look = model.isTie(line) && !crowded
+      const look = model.staysOpen(line) && !crowded
         ? { stroke: ppsr.gridInk.text, width: wire * 0.8, dash: [4, 3], alpha: Math.min(0.6, dimming(...ends)) }
         : { stroke: colourOf(model.lineIsland(line)), width: crowded ? 1 / devicePixelRatio : wire, alpha: dimming(...ends) };
       painter.layer({ ...look, alpha: look.alpha * fading(...ends) }).line(...ends);

@@ -62,7 +62,8 @@ ppsr.GridPointer = class {
     const { model } = this.grid;
     const bus = model.busIndex.get(id);
     const island = model.islands[model.island[bus]];
-    const marks = Object.entries(this.grid.markWords).filter(([name]) => model.has(name, bus));
+    // The facts say more than these two marks.
+    const marks = Object.entries(this.grid.markWords).filter(([name]) => model.has(name, bus) && !["dark", "missed"].includes(name));
     return [
       [`Bus ${id}`, model.names[bus], model.kv[bus] && `${model.kv[bus]} kV`].filter(Boolean).join(" · "),
       island ? `Island ${island.id}` : "In no island",
@@ -80,6 +81,7 @@ ppsr.GridPointer = class {
     const facts = [
       model.isTie(line) && `Tie line between islands ${ends[0]} and ${ends[1]}`,
       model.lineIsland(line) >= 0 && `Within island ${ends[0]}`,
+      model.lineFacts && (model.staysOpen(line) ? "Stays open" : model.lineFacts[id]),
       model.marks.get("out").lines.has(line) && "Out of service",
       model.marks.get("open").lines.has(line) && "Kept open",
     ];

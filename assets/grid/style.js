@@ -57,13 +57,16 @@ ppsr.gridStyle = (model, zoom) => {
   });
   Object.assign(rules, {
     "edge.tie": { "line-color": ink.text, "line-opacity": 0.6, width: px(wire * 0.8), ...dashed(4, 3) },
+    "edge.synchronised": { "line-color": ink.text, width: px(wire + 1.5) },
     "edge.open": { "line-color": ink.text, width: px(wire + 1), ...dashed(2, 5) },
     "edge.out": { "line-color": ink.alert, "line-opacity": 0.7, width: px(wire + 0.5), ...dashed(2, 4) },
     "node.unreachable": { "background-color": ink.text, ...sized(Math.max(8, dot * 0.9)) },
     "node.out": { "background-color": ink.paper, ...ring(ink.alert, 2), ...sized(Math.max(9, dot)) },
     "node.pinned": { ...ring(ink.text, 2.5), "z-index": 5 },
     "node.bottleneck": halo(ink.alert, 7, 0.2),
+    "node.dark": { "background-opacity": ppsr.gridOpacity.unlit },
     "node.changed": { ...halo(ink.changed, Math.max(3, dot * 0.4), 0.5), "z-index": 4 },
+    "node.missed": { ...halo(ink.alert, Math.max(4, dot * 0.5), 0.35), "z-index": 6 },
     "node.candidate": { ...halo(ppsr.colour("hint"), Math.max(4, dot * 0.5), 0.4), "z-index": 4 },
     "node.saves": halo(ppsr.colour("hint"), Math.max(3, dot * 0.35), 0.25),
     "node.best": { ...halo(ppsr.colour("hint"), Math.max(4, dot * 0.5), 0.6), ...ring(ink.text, 1.5), "z-index": 6 },

@@ -73,6 +73,7 @@
     if (detail !== "network") return;
     const { scene, model } = grid();
     byId("plan").classList.toggle("out-of-date", Boolean(scene.outOfDate));
+    byId("plan").classList.toggle("full-load", Boolean(scene.toFullLoad));
     // Another grid has no use for the last one's selection.
     if (picked && !model.selection) select(null);
     markSelectedIsland();

@@ -1,19 +1,15 @@
 """The page's line charts: MW, voltage and Mvar over time, and the bounds of a solve."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 from dashboard.figures import style
 from dashboard.figures.style import Figure
 from ppsr_core.case.clock import clock
-from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted
-from ppsr_core.plan.ac_check import AcCheck
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import BoundStep
 from ppsr_core.plan.schedule import Schedule
-from ppsr_reports.charts.ac import limit_charts
 from ppsr_reports.charts.last_start import BoundsChart, bounds_chart
 from ppsr_reports.charts.schedule import charted_islands, island_curves, supply_curves, unit_curves
 from ppsr_reports.charts.shapes import Series
@@ -29,15 +25,15 @@ _GAP = {"type": "rect", "fillcolor": tinted(CHANGED, 0.16), "line": {"width": 0}
 
 
 def curves_figure(
-    case: Case,
-    plan: Plan,
+    schedule: Schedule,
     by: By = "supply",
     island: str | None = None,
     unit: str | None = None,
     full_ramp: bool = False,
 ) -> Figure:
     """Up to the last start, unless it is the `full_ramp`. The `island` and the `unit` stand out."""
-    schedule = Schedule(case, plan)
+    plan = schedule.plan
+    full_ramp |= plan.full_load is not None
     end = max(plan.restoration_time, 2, schedule.last_period * full_ramp)
     if by == "unit":
         curves = unit_curves(schedule, end, island, unit)
@@ -46,6 +42,7 @@ def curves_figure(
     elif by == "island":
         curves = island_curves(schedule, end, charted_islands(plan, island), island)
         key = f"Spare in {len(curves)} of {counted(len(plan.islands), 'island')}"
+        key = "Each system, until it joins another" if plan.full_load else key
     else:
         curves = supply_curves(schedule, end, island)
         names = (f"<span style='color:{each.colour}'>━</span> {each.name}" for each in curves)
@@ -94,14 +91,11 @@ def _end_labels(curves: list[Series]) -> Iterator[Figure]:
             yield {"x": curve.x[-1], "y": y, "text": text, "xanchor": "left", "showarrow": False}
 
 
-def ac_figure(check: AcCheck, island: str, *, of_voltage: bool) -> Figure:
-    """An island's voltages or Mvar against their limits."""
-    if not (charts := limit_charts(check, island)):
-        why = "no power flow was found" if check.faults.get(island) else "it starts nothing"
-        return style.message_figure(f"Island {island} has no AC state: {why}.")
+def ac_figure(charts: Mapping[str, list[Series]], subject: str, *, of_voltage: bool) -> Figure:
+    """The voltages or Mvar of an island or a system against their limits."""
     unit = "pu" if of_voltage else "Mvar"
     series = charts[unit]
-    title = {"text": style.plain(f"Island {island} ({unit})"), "standoff": 6}
+    title = {"text": style.plain(f"{subject} ({unit})"), "standoff": 6}
     # The first two are the limits, which need one key between them.
     return style.figure(
         (style.trace(s) | {"showlegend": bool(place and s.x)} for place, s in enumerate(series)),
@@ -117,24 +111,43 @@ def bounds_figure(history: Sequence[BoundStep], seconds: float) -> Figure:
     chart = bounds_chart(history, seconds)
     if not (levels := [*chart.plans.y, *chart.proofs.y]):
         return style.message_figure("No bounds yet.")
-    low, high = min(levels) - 1, max(levels) + 1
-    axis = style.clock_axis(high, first=max(low, 1), most_ticks=4, ticklabelstandoff=7)
+    if chart.is_energy:
+        axis = _energy_axis(min(levels), max(levels))
+    else:
+        low, high = min(levels) - 1, max(levels) + 1
+        axis = style.clock_axis(high, first=max(low, 1), most_ticks=4) | {
+            "range": [low - 0.5, high]
+        }
     seconds_span = (math.log10(chart.start), math.log10(chart.end))
     return style.figure(
         (style.trace(series) | {"cliponaxis": False} for series in (chart.plans, chart.proofs)),
         xaxis=style.ticked_axis(chart.ticks, seconds_span, type="log", automargin=False),
-        yaxis=axis | {"range": [low - 0.5, high], "automargin": False},
+        yaxis=axis | {"ticklabelstandoff": 7, "automargin": False},
         annotations=[_bounds_key(chart)],
-        margin=style.margins_for(axis["ticktext"], ["s"], top=26, bottom=22),
+        margin=style.margins_for(
+            axis.get("ticktext") or [f"{max(levels):,.0f}  "], ["s"], top=26, bottom=22
+        ),
         shapes=[_GAP | dict(zip(("x0", "x1", "y0", "y1"), gap, strict=True)) for gap in chart.gaps],
     )
+
+
+def _energy_axis(least: float, most: float) -> Figure:
+    room = max(0.08 * (most - least), 0.01 * most)
+    return {
+        "range": [least - room, most + room],
+        "tickformat": ",~f",
+        "nticks": 6,
+        "fixedrange": True,
+    }
 
 
 def _bounds_key(chart: BoundsChart) -> Figure:
     """Each line's name and latest level, above the chart. One text cannot overlap itself."""
     names = [
-        f"<span style='color:{line.colour}'>{symbol} {line.name} <b>{clock(line.y[-1])}</b></span>"
+        f"<span style='color:{line.colour}'>{symbol} {line.name} "
+        f"<b>{chart.words(line.y[-1])}</b></span>"
         for symbol, line in (("●", chart.plans), ("◆", chart.proofs))
         if line.y
     ]
-    return style.key_above("   ".join(names), yshift=5)
+    text = "   ".join(names)
+    return style.key_above(text.replace(" MWh", "", len(names) - 1), yshift=5)

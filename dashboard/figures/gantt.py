@@ -153,18 +153,24 @@ def _note(lane: Lane) -> list[str]:
     size = sum(unit.cranking_mw if step.is_load else unit.capacity_mw for unit in units)
     lines = [capitalised(step.unit.label), f"{megawatts(size)}, starts at {clock(step.start)}"]
     if not step.is_load:
-        lines.append(f"Full output at {clock(step.at_full_output)}")
+        lines.append(f"Can give full output from {clock(step.at_full_output)}")
     if len(units) > 1:
         buses = listed((unit.bus for unit in units), most=3)
         lines[0] = f"{counted(len(units), step.unit.kind.noun)} at buses {buses}"
     elif step.unit.latest:
-        lines.append(f"Must start by {clock(step.unit.latest)}")
+        verb = "Late: it was due" if step.unit.is_late_in(step.start) else "Must start"
+        lines.append(f"{verb} by {clock(step.unit.latest)}")
     return lines
 
 
 def starts_figure(schedule: Schedule) -> Figure:
-    """Every island's starts on one line each: how many in each period, and which come first."""
-    islands, end = charted_islands(schedule.plan), schedule.plan.restoration_time + 1
+    """Every island's starts on one line each: how many in each period, and which come first.
+
+    To full load, the ties that it synchronises across take the place of its first starts.
+    """
+    islands, is_full = charted_islands(schedule.plan), schedule.plan.full_load is not None
+    ties = [tie.period for tie in schedule.periods.ties] if is_full else []
+    end = max([schedule.plan.restoration_time, *ties]) + 1
     starts = [
         [step for step in schedule.steps_of[island] if step.unit.kind is not Kind.BLACK_START]
         for island in islands
@@ -172,20 +178,25 @@ def starts_figure(schedule: Schedule) -> Figure:
     names, firsts = [f"Island {island}" for island in islands], list(map(_first_starts, starts))
     whole_rows = style.bars([(row, 0, end) for row in range(len(islands))], 1, color=palette.CLEAR)
     heading = style.key_above(_HEADING, xanchor="left", xshift=24, font={"color": palette.MUTED})
-    margin = style.margins_for(names, [*firsts, f"{_HEADING}    "], top=_ISLAND_AXIS_PX, bottom=2)
+    right = [] if is_full else [*firsts, f"{_HEADING}    "]
+    margin = style.margins_for(names, right, top=_ISLAND_AXIS_PX, bottom=2)
     box_px = (_NARROWEST_PX - margin["l"] - margin["r"]) / end
+    boxes = _periods(starts, palette.island_colours(schedule.case), box_px)
     span = (max(len(islands), _LEAST_ISLAND_ROWS) - 0.5, -0.5)
     return style.figure(
         [
             whole_rows | style.pointable((), map(picks, islands)),
-            _periods(starts, palette.island_colours(schedule.case), box_px),
-            style.side_texts(_HEADING, end, enumerate(firsts)),
+            # To full load, the boxes are too many to hold their counts.
+            boxes | {"text": ""} if is_full else boxes,
+            _ties(schedule, islands)
+            if is_full
+            else style.side_texts(_HEADING, end, enumerate(firsts)),
         ],
         **style.row_axes(enumerate(names), span, end, most_ticks=3.6),
         margin=margin,
         # Where boxes may be too narrow, a count that does not fit is left out.
         uniformtext={"mode": "hide", "minsize": 9},
-        annotations=[heading],
+        annotations=[] if is_full else [heading],
         shapes=[_divider(row + 0.5) for row in range(len(islands))],
         meta={"height": len(islands) * _ISLAND_ROW_PX + _ISLAND_AXIS_PX, "is_summary": True},
     )
@@ -222,6 +233,20 @@ def _periods(starts: list[list[UnitStart]], colours: dict[str, str], box_px: flo
         | counts
         | style.pointable(map(_period_note, groups), (picks(s[0].island) for s in groups))
     )
+
+
+def _ties(schedule: Schedule, islands: list[str]) -> Figure:
+    """A diamond on the row of each of a tie's two islands, and a line between them."""
+    points: list[tuple[int | None, int | None, tuple[str, ...]]] = []
+    for tie in schedule.periods.ties:
+        ends = [schedule.plan.island_of[bus] for bus in (tie.source, tie.target)]
+        line = schedule.case.line_by_id[tie.line]
+        note = f"Synchronise at {clock(tie.period)}", f"Across {line.label}"
+        points += [(tie.period, islands.index(end), note) for end in ends if end in islands]
+        points.append((None, None, ("",)))
+    x, y, notes = zip(*points, strict=True) if points else ((), (), ())
+    series = Series("Synchronising", x, y, palette.TEXT, width=1.2, marker="diamond", notes=notes)
+    return style.trace(series)
 
 
 def _first_starts(steps: list[UnitStart]) -> str:

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from dashboard.server.tasks import TaskState
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
+from ppsr_core.plan.flags import Flag, flags_of
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result
 from ppsr_core.plan.schedule import Schedule
@@ -29,15 +30,22 @@ _MOST_STEPS = 200
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """A plan, the case that it is for, and the result that it came in."""
+    """A plan with the case that it is for, and the result that it came in."""
 
-    case: Case
-    plan: Plan
+    schedule: Schedule
     result: Result
 
+    @property
+    def case(self) -> Case:
+        return self.schedule.case
+
+    @property
+    def plan(self) -> Plan:
+        return self.schedule.plan
+
     @cached_property
-    def schedule(self) -> Schedule:
-        return Schedule(self.case, self.plan)
+    def flags(self) -> list[Flag]:
+        return flags_of(self.schedule.periods) if self.plan.full_load else []
 
 
 class Versions(NamedTuple):
@@ -159,7 +167,9 @@ class Tab:
             before = shown if old.current or old.before else None
         is_shown = shown and shown.result is result and shown.case is new.case
         if result and result.plan and not is_shown:
-            shown = Solved(new.case, result.plan, result)
+            # A bound that rises leaves the plan's replay as it is.
+            kept = shown if shown and shown.plan is result.plan and shown.case is new.case else None
+            shown = Solved(kept.schedule if kept else Schedule(new.case, result.plan), result)
         out_of_date = shown is not None and shown.result is not result
         new = replace(new, shown=shown, before=before, out_of_date=out_of_date)
         self.snapshot = replace(new, versions=versions_after(old, new, self.has_new_study))

@@ -11,7 +11,8 @@ from ppsr_core.case.edits import Edit
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.bounds import ContradictionError, no_result, result_after, without_proofs
-from ppsr_core.plan.result import Event, Result, RunEnded, Status
+from ppsr_core.plan.load_curve import rank
+from ppsr_core.plan.result import Event, PlanFound, Result, RunEnded, Status
 from ppsr_core.scenarios.changes import answered
 from ppsr_core.scenarios.study import Study
 
@@ -105,8 +106,9 @@ class BackgroundSolve:
         earlier = self.result
 
         def hear(event: Event) -> None:
-            self.result = result_after(self.result, _following(earlier, event))
-            self._on_change()
+            if not _is_no_better(self._case, event, earlier):
+                self.result = result_after(self.result, _following(earlier, event))
+                self._on_change()
 
         if self._turns == 1:
             return self._solve(self._case, self._options, hear, stop)
@@ -119,6 +121,13 @@ class BackgroundSolve:
         )
         last = self._solve(self._case, options, hear, stop)
         return _result_of_turns(self.result, last, earlier.seconds + last.seconds)
+
+
+def _is_no_better(case: Case, event: Event, earlier: Result) -> bool:
+    """To full load, a later turn's first plans may be worse than the one in hand."""
+    if isinstance(event, PlanFound) and earlier.plan and earlier.plan.full_load:
+        return rank(case, event.plan) >= rank(case, earlier.plan)
+    return False
 
 
 def _following(earlier: Result, event: Event) -> Event:

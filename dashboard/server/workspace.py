@@ -18,6 +18,7 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.layout.positions import with_positions
 from ppsr_core.methods.options import Options
+from ppsr_core.methods.paper import check_papers_model
 from ppsr_core.plan.model import Plan
 from ppsr_core.scenarios import changes as scenarios
 from ppsr_core.scenarios.study import Scenario, Study
@@ -104,7 +105,10 @@ class Workspace(HasParts):
         """Make the edits as one step of undo. The solve starts from `plan`, if one is known."""
         with self._change():
             if edits:
-                self._edit((*self._study.scenario().edits, *edits), apply_edits(self._case, edits))
+                case = apply_edits(self._case, edits)
+                advice = "In Settings, choose the default method, or leave"
+                _check_method(case, self._options.method, advice)
+                self._edit((*self._study.scenario().edits, *edits), case)
             if plan:
                 self._solve(self._tabs.front, start=plan)
 
@@ -115,14 +119,14 @@ class Workspace(HasParts):
 
     def undo(self) -> None:
         with self._change():
-            now = self._study.scenario()
+            now = self._step()
             if (history := self._histories[now.name]).can_undo(now):
                 self._study = self._study.with_scenario(history.before(now))
                 history.went_back(now)
 
     def redo(self) -> None:
         with self._change():
-            now = self._study.scenario()
+            now = self._step()
             if (history := self._histories[now.name]).can_redo():
                 self._study = self._study.with_scenario(history.after(now))
                 history.went_forward(now)
@@ -179,7 +183,9 @@ class Workspace(HasParts):
     def set_options(self, **changes: Any) -> None:
         """Solve again with these Options, unless only the time changed and none is needed."""
         with self._change():
-            old, self._options = self._options, replace(self._options, **changes)
+            new = replace(self._options, **changes)
+            _check_method(self._case, new.method, "Keep the default method, or first turn")
+            old, self._options = self._options, new
             result = self._tabs.front.snapshot.result
             settled = result is not None and result.status.is_settled
             if settled:
@@ -307,8 +313,13 @@ class Workspace(HasParts):
                 self._changing = False
                 self._refresh()
 
+    def _step(self) -> Scenario:
+        """For undo and redo. A search to full load seldom ends before the next edit does."""
+        study = self._runs.with_best_so_far(self._study) if self._case.full_load else self._study
+        return study.scenario()
+
     def _edit(self, edits: tuple[Edit, ...], case: Case) -> None:
-        now = self._study.scenario()
+        now = self._step()
         self._histories[now.name].record(now)
         edited = replace(now, edits=edits, result=None)
         self._tabs.front.show(self._study.with_scenario(edited), case)
@@ -374,3 +385,9 @@ class Workspace(HasParts):
             can_redo=history.can_redo(),
             notices=(*self._autosave.warnings, *map(str, tab.study.cautions), *self._notices),
         )
+
+
+def _check_method(case: Case, method: str, advice: str) -> None:
+    """Refuse at once what a solve would refuse. `advice` ends before 'those rules off'."""
+    if method != "auto":
+        check_papers_model(case, f"The paper's {method} method", advice)

@@ -14,17 +14,24 @@ from dashboard.shell import pickers
 from dashboard.shell.commands import Fields, accept, action, icon_command, plain_command
 from dashboard.shell.pickers import METHODS, SOLVERS
 from dashboard.shell.polling import draws, versions, watch
-from dashboard.shell.widgets import VIEW, aria, icon, popover, small_button
+from dashboard.shell.widgets import VIEW, aria, data, icon, popover, small_button
+from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.clock import clock
-from ppsr_core.case.rules import caveat_of, operable_edits, rules_in_force
+from ppsr_core.case.errors import InputError
+from ppsr_core.case.rules import Depth, caveat_of, depth_of, edits_to, rules_in_force
 from ppsr_core.files.study import study_to_bytes
 from ppsr_core.methods.warm_up import compiling_line
 from ppsr_core.plan.ac_check import AcOutcome
+from ppsr_core.plan.flags import flag_counts
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.result import Result, Status
 from ppsr_reports.text import file_stem
 
-_OPERABLE = "Take 5 min to close each line, and keep every voltage and Mvar within its limits"
+_DEPTHS = {
+    Depth.PAPER: "Start every unit, under the paper's rules: MW only, and no time to switch",
+    Depth.OPERABLE: "Take 5 min to close each line, and keep every voltage and Mvar within limits",
+    Depth.FULL_LOAD: "Go on until the customers are back: pick up load, close loops, synchronise",
+}
 
 
 class Stopwatch:
@@ -59,7 +66,9 @@ def scope_of(snapshot: Snapshot) -> tuple[list[tuple[str, str]], str, str]:
     """What stands beside the headline: the plan's times, the rules, and what those leave out."""
     times = snapshot.current.schedule.milestones.items() if snapshot.current else ()
     rules = ", ".join(rules_in_force(snapshot.case)) or "the paper's, MW only"
-    return [(name, clock(at)) for name, at in times], f"Rules: {rules}", caveat_of(snapshot.case)
+    # The headline itself gives the shares of the load.
+    named = [(name, clock(at)) for name, at in times if not name.endswith("the load")]
+    return named, f"Rules: {rules}", caveat_of(snapshot.case)
 
 
 def tone_of(snapshot: Snapshot) -> str:
@@ -83,12 +92,14 @@ def run_line(snapshot: Snapshot, seconds: float) -> str:
     elif snapshot.state is TaskState.SOLVING and result.status is Status.INFEASIBLE:
         doing = "Finding out why"
     elif snapshot.state is TaskState.SOLVING:
-        aim = "Ready to use · Looking for a faster plan" if result.plan else "Searching"
+        better = "better" if snapshot.case.full_load else "faster"
+        aim = f"Ready to use · Looking for a {better} plan" if result.plan else "Searching"
         doing = f"{aim}: {seconds:.0f} s of {snapshot.time_limit:.0f} s"
     elif result.status.is_settled:
         doing, solver = f"Solved in {seconds:.1f} s", solver or "no solver needed"
     else:
-        doing = f"{'Stopped' if result.stopped else 'Time ran out'} after {seconds:.1f} s"
+        ending = "Search ended" if result.plan and result.plan.full_load else "Time ran out"
+        doing = f"{'Stopped' if result.stopped else ending} after {seconds:.1f} s"
     return " · ".join(filter(None, (doing, METHODS.get(result.method, result.method), solver)))
 
 
@@ -96,45 +107,61 @@ def _waiting(snapshot: Snapshot) -> str:
     return f"Waiting for a free core — number {max(snapshot.place, 1)} in the queue"
 
 
-def make_operable(workspace: Workspace, fields: Fields) -> None:
-    workspace.apply(*operable_edits(workspace.snapshot().case))
+def set_depth(workspace: Workspace, fields: Fields) -> None:
+    if fields.text("depth") not in tuple(Depth):
+        raise InputError("Choose how far the plan goes.")
+    workspace.apply(*edits_to(workspace.snapshot().case, Depth(fields.text("depth"))))
 
 
-def _verdict(workspace: Workspace) -> tuple[str, str, str, bool]:
-    """The words, their tone, the details, and whether to offer the button."""
+def _verdict(workspace: Workspace) -> tuple[str, str, str]:
+    """The words, their tone and the details."""
     now, (check, why_not) = workspace.snapshot(), ac_standing(workspace)
     if now.current is None:
-        return "", "muted", "", False
+        return "", "muted", ""
+    if why_not and now.case.full_load:
+        cause = (
+            "The grid lacks impedances, so this" if missing_electrical_data(now.case) else "This"
+        )
+        return f"{cause} plan is on MW alone: voltages are not checked.", "warn", why_not
     if why_not:
-        return "No AC check is possible.", "muted", why_not, False
-    can_offer = bool(operable_edits(now.case))
+        return "No AC check is possible.", "muted", why_not
     if check is None:
         words = "The AC check follows the solve." if now.state.busy else "Checking voltages…"
-        return words, "muted", "", can_offer
+        return words, "muted", ""
     if check.outcome is AcOutcome.FAILED:
         failed = f"AC check failed, and {check.stop_words}" if check.stopped else "AC check failed"
-        return f"{failed}. {check.first_fault}.", "bad", f"{check.verdict}.", can_offer
+        return f"{failed}. {check.first_fault}.", "bad", f"{check.verdict}."
     if check.outcome is AcOutcome.PASSED:
         passed = ", ".join(filter(None, ["AC check passed", check.circuits_words]))
-        return f"{passed}.", "good", f"{check.verdict}.", can_offer
-    return f"{check.verdict}.", "muted", f"{check.verdict}.", can_offer
+        return f"{passed}.", "good", f"{check.verdict}. {caveat_of(now.case)}"
+    return f"{check.verdict}.", "muted", f"{check.verdict}."
+
+
+def _depth_control() -> html.Div:
+    """assets/status.js sends the choice, and marks the one in force."""
+    buttons = [
+        html.Button(depth.label, type="button", title=about, **data(depth=depth))
+        for depth, about in _DEPTHS.items()
+    ]
+    return html.Div(buttons, id="depth", role="group", **aria(label="How far the plan goes"))
 
 
 def layout(views: list[str], opener: Any, exporter: Any) -> html.Header:
     """What has the class "answer" is hidden from a trainee."""
-    operable: dict[str, Any] = {"id": "operable", "title": _OPERABLE, "hidden": True}
     run_buttons = [
-        action("Make it operable", make_operable, primary=True, **operable),
         action("Stop", stop, "stop", id="stop"),
         action("Solve again", again, "again", id="again"),
         popover("settings", "settings", "Time limit, method and solver", None, "Settings"),
     ]
     headline = html.H1("Starting…", id="headline", className="answer busy", **aria(live="polite"))
-    scope = [html.P(id="milestones"), html.P(id="rules-in-force"), html.P(id="ac-verdict")]
+    scope = [html.P(id=part) for part in ("milestones", "rules-in-force", "ac-verdict", "flags")]
+    below = html.Div(
+        [_depth_control(), html.Div(scope, className="scope")], className="answer below"
+    )
     top = [
         html.Span("ppsr", className="brand"),
         html.Div(pickers.layout(), className="answer"),
-        html.Div([headline, html.Div(scope, className="answer scope")], className="answer outcome"),
+        html.Div([headline, below], className="answer outcome"),
         html.Div(run_buttons, className="row answer"),
         html.A("Help", id="help", href="help/", target="_blank", className="link"),
     ]
@@ -167,7 +194,7 @@ def dismiss(workspace: Workspace, fields: Fields) -> None:
 
 
 def register(app: Dash) -> None:
-    accept(app, make_operable, stop, again, dismiss)
+    accept(app, set_depth, stop, again, dismiss)
     pickers.register(app)
     app.clientside_callback(
         "view => { ppsr.viewChosen(view); }", Input(VIEW, "value"), prevent_initial_call=False
@@ -175,8 +202,16 @@ def register(app: Dash) -> None:
     # The words travel in the poll's reply itself, and assets/status.js writes them.
     watch(app, "status-changed", _status, urgent=True)
     watch(app, "verdict-changed", _verdict, urgent=True)
+    watch(app, "depth-changed", lambda workspace: depth_of(workspace.snapshot().case), urgent=True)
     watch(app, "compiling-changed", lambda _: compiling_line(), urgent=True)
     watch(app, "scope-changed", lambda workspace: scope_of(workspace.snapshot()), urgent=True)
+
+    # Flags take every AC state to find, which the poll must not wait for.
+    @draws(app, watch(app, "flags-changed", _flagged_plan), ["flags", "flags.title"])
+    def draw_flags(workspace: Workspace) -> tuple[str, str]:
+        current = workspace.snapshot().current
+        flags = current.flags if current else []
+        return flag_counts(flags), "“Why not sooner?” lists them."
 
     @draws(app, watch(app, "notices-changed", versions("notices")), ["notices"])
     def draw_notices(workspace: Workspace) -> list[html.Li]:
@@ -190,6 +225,11 @@ def register(app: Dash) -> None:
         study = workspace.study_to_save()
         name = f"{file_stem(study.case.name) or 'study'}.ppsr.json"
         return dcc.send_bytes(study_to_bytes(study), name)
+
+
+def _flagged_plan(workspace: Workspace) -> int:
+    now = workspace.snapshot()
+    return now.versions.plan if now.current and now.case.full_load else 0
 
 
 def _status(workspace: Workspace) -> tuple[str, str, str, str, bool]:

@@ -168,7 +168,7 @@ def edits_to(case: Case, depth: Depth) -> tuple[RuleEdit, ...]:
 
 
 def operable_edits(case: Case) -> tuple[RuleEdit, ...]:
-    """What "Make it operable" does: it turns on whichever of the two rules is off."""
+    """They turn on whichever of the switching time and the voltage rule is off."""
     return edits_to(case, Depth.OPERABLE)
 
 

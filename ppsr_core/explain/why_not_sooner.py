@@ -60,8 +60,8 @@ class WhyNotSooner:
 
 
 def why_not_sooner(case: Case, result: Result) -> WhyNotSooner | None:
-    """None if there is no plan, or nothing to start."""
-    if result.plan is None or not (time := result.plan.restoration_time):
+    """None if there is no plan or nothing to start, and to full load, which has its stretches."""
+    if result.plan is None or result.plan.full_load or not (time := result.plan.restoration_time):
         return None
     last = (island for island in result.plan.islands if island.restoration_time == time)
     schedule = Schedule(case.with_reserve, result.plan)

@@ -1,6 +1,7 @@
 """What a plan to full load may do, but an operator should know of."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -35,6 +36,18 @@ def flags_of(periods: Periods) -> list[Flag]:
     """For a table: concern by concern, with the largest or the longest first."""
     lasting = (sorted(each(periods), key=lambda f: -len(f.periods)) for each in (_low, _near_mvar))
     return [*_large_starts(periods), *(flag for flags in lasting for flag in flags)]
+
+
+def flag_counts(flags: Iterable[Flag]) -> str:
+    """'Flagged: 6 large starts and 33 units near a Mvar limit', or nothing."""
+    counts = Counter(flag.concern for flag in flags)
+    phrases = {
+        Concern.LARGE_START: ("large start", ""),
+        Concern.LOW_OUTPUT: ("unit", " below minimum output"),
+        Concern.MVAR_LIMIT: ("unit", " near a Mvar limit"),
+    }
+    parts = listed(counted(n, phrases[each][0]) + phrases[each][1] for each, n in counts.items())
+    return parts and f"Flagged: {parts}"
 
 
 def flag_sentences(periods: Periods) -> list[str]:

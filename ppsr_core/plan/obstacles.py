@@ -54,11 +54,11 @@ def missed_counts(plan: Plan) -> str:
     return f"{counted(late, 'unit')} late" if late else ""
 
 
-def stretch_sentence(case: Case, stretch: Stretch) -> str:
+def stretch_sentence(case: Case, stretch: Stretch, *, is_brief: bool = False) -> str:
     """Why the load does not come back sooner in that stretch of this plan."""
     first, last = clock(stretch.first), clock(stretch.last)
     when = f"At {first}" if first == last else f"From {first} to {last}"
-    return f"{when}, {limit_words(case, stretch)}."
+    return f"{when}, {f'{stretch.limit} binds' if is_brief else limit_words(case, stretch)}."
 
 
 def binding_sentence(plan: Plan) -> str:

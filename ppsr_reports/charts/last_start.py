@@ -1,29 +1,35 @@
-"""How the last start moves as a solve goes on."""
+"""How the two bounds move as a solve goes on."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ppsr_core.case.clock import clock
+from ppsr_core.case.wording import megawatt_hours
 from ppsr_core.plan.result import BoundStep
 from ppsr_reports import palette
 from ppsr_reports.charts.shapes import Series
 
 # What is known within these seconds is drawn at the axis's start.
 _AT_ONCE = 0.01
+LOWER, UPPER = range(2)
 
 
 class BoundsChart(NamedTuple):
-    """A gap is the seconds from and to, and the periods between which a faster plan could lie.
+    """A gap is the seconds from and to, and the levels between which a better plan could lie.
 
+    Levels are periods or, to full load, MWh unserved. `words` gives one with its unit.
     Draw it on a logarithmic axis from `start` to `end`: most of the closing is over at once.
     """
 
     plans: Series
     proofs: Series
-    gaps: list[tuple[float, float, int, int]]
+    gaps: list[tuple[float, float, float, float]]
     start: float
     end: float
+    is_energy: bool
+    words: Callable[[Any], str]
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
@@ -42,31 +48,38 @@ def bounds_chart(history: Sequence[BoundStep], seconds: float) -> BoundsChart:
     times = [step.seconds for step in history]
     end = max(seconds, *times, 3 * start) * 1.1
 
-    def series(bound: str, name: str, colour: str, marker: str) -> Series:
-        steps = moves(history, bound)
+    is_energy = any(step.unserved_mwh_bound is not None for step in history)
+    words: Callable[[Any], str] = megawatt_hours if is_energy else clock
+
+    def series(side: int, name: str, colour: str, marker: str) -> Series:
+        steps = moves(history, side)
         # The last level runs on to the end, where it has no marker.
         points = [*steps, *steps[-1:]]
         return Series(
             name, [step.seconds for step, _ in steps] + [end] * bool(steps),
             [level for _, level in points], colour, width=2, stepped=True, marker=marker,
-            size=[8] * len(steps) + [0], notes=[(clock(at), step.reason) for step, at in points],
+            size=[8] * len(steps) + [0], notes=[(words(at), step.reason) for step, at in points],
         )  # fmt: skip
 
-    gaps = [
-        (step.seconds, until, step.lower_bound, step.upper_bound)
-        for step, until in zip(history, [*times[1:], end], strict=False)
-        if step.upper_bound and step.upper_bound > step.lower_bound
-    ]
-    plans = series("upper_bound", "Best plan", palette.TEXT, "circle")
-    proofs = series("lower_bound", "None before", palette.GOOD, "diamond")
-    return BoundsChart(plans, proofs, gaps, start, end)
+    spans = zip(times, [*times[1:], end], map(_levels, history), strict=False)
+    gaps = [(since, until, low, high) for since, until, (low, high) in spans if high > low]
+    plans = series(UPPER, "Best plan", palette.TEXT, "circle")
+    proofs = series(LOWER, "None below" if is_energy else "None before", palette.GOOD, "diamond")
+    return BoundsChart(plans, proofs, gaps, start, end, is_energy, words)
 
 
-def moves(history: Sequence[BoundStep], bound: str) -> list[tuple[BoundStep, int]]:
-    """The steps at which this bound moved, with its new level."""
-    steps: list[tuple[BoundStep, int]] = []
+def moves(history: Sequence[BoundStep], side: int) -> list[tuple[BoundStep, Any]]:
+    """The steps at which the `LOWER` or the `UPPER` bound moved, with its new level."""
+    steps: list[tuple[BoundStep, float]] = []
     for step in history:
-        level = getattr(step, bound)
+        level = _levels(step)[side]
         if level and (not steps or level != steps[-1][1]):
             steps.append((step, level))
     return steps
+
+
+def _levels(step: BoundStep) -> tuple[float, float]:
+    """A bound that is not yet known is 0. One in MWh is rounded down, so that it still holds."""
+    if (bound := step.unserved_mwh_bound) is None:
+        return step.lower_bound, step.upper_bound or 0
+    return math.floor(bound), step.unserved_mwh or 0

@@ -86,10 +86,11 @@ def load_chart(schedule: Schedule, bound: EnergyBound | None = None) -> LoadChar
         if each.first < end
     ]  # fmt: skip
     available = periods.available_mw.clip(min=0)
+    dashed: dict[str, Any] = {"stroke": "dash", "width": 1.6}
     return LoadChart(
         served_curve(curve, end, filled=True),
         _held("MW available", available, end, palette.MUTED, stroke="dot", width=1.6),
-        bound and _held("Bound", bound.served_mw, end, palette.GOOD, stroke="dash", width=1.6),
+        _held("Bound", bound.served_mw, end, palette.GOOD, **dashed) if bound else None,
         Series("All the load", [0, end], [round(curve.load_mw, 2)] * 2, palette.TEXT, width=1),
         Series(
             "Milestones", list(reached.values()), heights, palette.HEADING, None, marker="circle",

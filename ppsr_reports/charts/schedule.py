@@ -194,11 +194,20 @@ def _grouped(steps: Iterable[UnitStart]) -> list[list[UnitStart]]:
 def island_curves(
     schedule: Schedule, end: int, islands: Iterable[str] = (), chosen: str | None = None
 ) -> list[Series]:
-    """The spare MW of these islands, or of all. Beside a `chosen` one, the others are faint."""
+    """The spare MW of these islands, or of all. Beside a `chosen` one, the others are faint.
+
+    To full load, each curve is a system's, and ends where that joins another.
+    """
     colours, spare = island_colours(schedule.case), schedule.spare_until(end)
+    noun, ends = "Island", dict.fromkeys(spare, end)
+    if schedule.plan.full_load:
+        periods, noun = schedule.periods, "System"
+        for column, root in enumerate(periods.roots):
+            is_joined = ~np.isin(periods.systems[:, periods.buses[root]], (-1, column))
+            ends[root] = max(1, is_joined.argmax().item()) if is_joined.any() else end
     return [
         _curve(
-            f"Island {island}", spare[island], colours[island], tag=island,
+            f"{noun} {island}", spare[island][: ends[island]], colours[island], tag=island,
             faint=chosen in colours and island != chosen, picks=[picks(island)] * end,
         )
         for island in islands or spare

@@ -4,6 +4,28 @@ from playwright.sync_api import expect
 
 from ppsr_core.plan.verify import verify
 
+SIDEWAYS = """() => [document.documentElement, ...document.querySelectorAll(".view, .card-body")]
+  .filter((node) => node.scrollWidth > node.clientWidth + 1).map((node) => node.outerHTML)"""
+NAMELESS = """() => [...document.querySelectorAll("button, input, select")]
+  .filter((node) => node.checkVisibility())
+  .filter((node) => !(node.innerText.trim() && node.localName === "button")
+    && !node.ariaLabel && !node.labels.length).map((node) => node.outerHTML)"""
+FAINT = """() => {
+  const channels = (colour) => colour.match(/[\\d.]+/g).map(Number);
+  const linear = (c) => (c <= 10 ? c / 3294 : ((c / 255 + 0.055) / 1.055) ** 2.4);
+  const light = ([r, g, b]) => 0.2126 * linear(r) + 0.7152 * linear(g) + 0.0722 * linear(b) + 0.05;
+  const behind = (node) => {
+    const colour = channels(getComputedStyle(node).backgroundColor);
+    return colour[3] === 0 ? behind(node.parentElement) : colour;
+  };
+  const hasText = (node) => [...node.childNodes].some((n) => n.nodeType === 3 && n.data.trim());
+  return [...document.querySelectorAll(".shell :not(svg *)")]
+    .filter((node) => node.checkVisibility() && hasText(node))
+    .filter((node) => {
+      const ratio = light(channels(getComputedStyle(node).color)) / light(behind(node));
+      return Math.max(ratio, 1 / ratio) < 4.5;
+    }).map((node) => node.outerHTML);
+}"""
 _CAUGHT_UP = """async () => {
   await ppsr.commandsSent();
   ppsr.poke();

@@ -15,17 +15,17 @@ class Call:
     def __init__(self, case, options, on_event, stop):
         self.case, self.options, self.stop = case, options, stop
         self.endings = queue.Queue()
-        self._on_event = on_event
+        self.report = on_event
         self._thread = threading.current_thread()
         self._plan, self._bound = None, 0
 
     def find(self, periods):
         self._plan = plan_of(periods)
-        self._on_event(PlanFound(1.0, self._plan, "the script"))
+        self.report(PlanFound(1.0, self._plan, "the script"))
 
     def prove(self, periods):
         self._bound = periods
-        self._on_event(BoundRaised(1.0, periods, f"Not before {periods}."))
+        self.report(BoundRaised(1.0, periods, f"Not before {periods}."))
 
     def end(self, seconds=2.0):
         status = Status.UNKNOWN

@@ -21,9 +21,14 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import counted
 from ppsr_core.methods.options import Method
-from ppsr_core.methods.paper import SPLITS, RandomSplit, findings, try_random_splits
+from ppsr_core.methods.paper import (
+    SPLITS,
+    RandomSplit,
+    findings,
+    try_random_splits,
+)
 from ppsr_core.plan.bounds import no_result, result_after
-from ppsr_core.plan.headline import closeness, headline
+from ppsr_core.plan.headline import closeness, energy_outcome, headline
 from ppsr_core.plan.result import Event, Result, Status
 from ppsr_core.solving import solve
 
@@ -36,6 +41,11 @@ _HOW = {
 }
 _CELLS = ("result", "seconds", "solver")
 _TRIALS = (*METHODS, EXPERIMENT)
+_PAPERS = tuple(trial for trial in _TRIALS if trial != "auto")
+_PAPERS_ONLY = (
+    "The paper's methods and its experiment know no switching time, reserve, voltage or load to "
+    "pick up. To run them, choose “Paper's starts” above."
+)
 _WAITING = "Waiting for a sweep or another trial to end…"
 
 
@@ -171,6 +181,7 @@ def register(app: Dash) -> None:
     texts += ["terms", "notices", "charted", "runs-note", "splits-note"]
     outputs = {name: Output(f"methods-{name}", "children") for name in texts}
     outputs |= {name: Output(f"methods-{name}", "figure") for name in ("bounds", "runs", "splits")}
+    outputs |= {f"{t}-disabled": Output(f"methods-{t}-button", "disabled") for t in _PAPERS}
 
     @app.callback(output=outputs, inputs=[watch(app, "methods-changed", _token, "methods")])
     def draw(_: object) -> dict[str, Any]:
@@ -200,15 +211,19 @@ def _methods(snapshot: Snapshot, record: TrialRecord, results: dict[str, Result]
         task, result = record.tasks.get(method), results.get(method)
         state = task.state if task else snapshot.state
         cells = (task.error, "", "") if task and task.error else _cells(result, state)
+        if method in _PAPERS and snapshot.case.has_operating_rules:
+            cells = "Plans only the paper's starts", "", ""
         shown |= {f"{method}-{cell}": text for cell, text in zip(_CELLS, cells, strict=True)}
         shown[f"{method}-button"] = "Stop" if record.running(method) else "Run"
     charted = results.get(record.charted) or snapshot.result
-    limit = snapshot.options.time_limit
+    limit, has_rules = snapshot.options.time_limit, snapshot.case.has_operating_rules
+    notices = [*[_PAPERS_ONLY] * has_rules, *(charted.notices if charted else ())]
+    shown |= {f"{trial}-disabled": has_rules for trial in _PAPERS}
     return shown | {
         "terms": f"Each solves the case on screen from nothing, for up to {limit:g} s, and leaves "
         "your plan as it is. An edit clears these results. To plan with a method, choose it in "
         "Settings.",
-        "notices": " ".join(charted.notices) if charted else "",
+        "notices": " ".join(notices),
         "charted": f"Bounds closing: {METHODS[charted.method]}" if charted else "Bounds closing",
         "bounds": bounds_figure(*((charted.history, charted.seconds) if charted else ((), 0))),
     }
@@ -219,7 +234,9 @@ def _cells(result: Result | None, state: TaskState) -> tuple[str, str, str]:
         return "Not run", "", ""
     if state is TaskState.WAITING:
         return _WAITING, "", ""
-    if (time := result.restoration_time) is not None:
+    if result.unserved_mwh is not None:
+        text = energy_outcome(result)
+    elif (time := result.restoration_time) is not None:
         text = f"{clock(time)}, {closeness(time, result.lower_bound)}"
     else:
         text = "No plan yet" if state.busy else headline(result)

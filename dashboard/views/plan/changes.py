@@ -25,12 +25,17 @@ LABELS = {
     "ramping_periods": "Ramping (min)",
     "earliest": "Earliest (min)",
     "latest": "Latest (min)",
+    "min_mw": "Min. stable (MW)",
+    "cold_cranking_periods": "Cold cranking (min)",
+    "priority": "Priority (1 is first)",
 }
+# Only a plan to full load reads these. Each may be left empty.
+FULL_LOAD_FIGURES = ("min_mw", "cold_cranking_periods", "priority")
 _WINDOW = ("earliest", "latest")
 _FIGURES = {
-    Kind.BLACK_START: ("capacity_mw", "cranking_periods", "ramping_periods"),
-    Kind.GENERATOR: tuple(LABELS),
-    Kind.CRITICAL_LOAD: ("cranking_mw", *_WINDOW),
+    Kind.BLACK_START: ("capacity_mw", "cranking_periods", "ramping_periods", "min_mw"),
+    Kind.GENERATOR: tuple(name for name in LABELS if name != "priority"),
+    Kind.CRITICAL_LOAD: ("cranking_mw", *_WINDOW, "priority"),
 }
 
 
@@ -187,7 +192,9 @@ def figures_of(unit: Unit) -> dict[str, float | None]:
     """The figures that this kind of unit has, in MW and minutes."""
     values = {name: getattr(unit, name) for name in _FIGURES[unit.kind]}
     return {
-        name: value if value is None or name.endswith("_mw") else value * MINUTES_PER_PERIOD
+        name: value * MINUTES_PER_PERIOD
+        if value and name.endswith(("_periods", *_WINDOW))
+        else value
         for name, value in values.items()
     }
 
@@ -197,7 +204,9 @@ def edits_for(case: Case, unit: Unit, fields: Fields) -> list[Edit]:
     typed = {name: _read(fields, name) for name in _FIGURES[unit.kind] if name in fields.values}
     changed = {name: value for name, value in typed.items() if _differs(value, getattr(unit, name))}
     edits: list[Edit] = []
-    if sizes := {name: value for name, value in changed.items() if name not in _WINDOW}:
+    # To this edit, 0 clears a figure and None leaves it.
+    cleared: dict[str, Any] = {name: 0 for name, value in changed.items() if value is None}
+    if sizes := {name: value for name, value in (changed | cleared).items() if name not in _WINDOW}:
         edits.append(ChangeUnit(unit.id, **sizes))
     if changed.keys() & set(_WINDOW):
         window = {name: changed.get(name, getattr(unit, name)) for name in _WINDOW}
@@ -208,6 +217,10 @@ def edits_for(case: Case, unit: Unit, fields: Fields) -> list[Edit]:
 
 
 def _read(fields: Fields, name: str) -> Any:
+    if name in FULL_LOAD_FIGURES and not fields.text(name):
+        return 0.0 if name == "min_mw" else None
+    if name == "priority":
+        return fields.whole_number(name) or None
     if name.endswith("_mw"):
         return fields.number(name)
     number = fields.optional_minutes(name) if name in _WINDOW else fields.minutes(name)
@@ -217,7 +230,7 @@ def _read(fields: Fields, name: str) -> Any:
         raise InputError(Problem(f"Give a time of at most {clock(MOST_PERIODS)}.", name))
     if name == "latest":
         return periods_down(number)
-    return periods_up(number) or (None if name == "earliest" else 0)
+    return periods_up(number) or (None if name in ("earliest", "cold_cranking_periods") else 0)
 
 
 def _differs(typed: float | None, current: float | None) -> bool:

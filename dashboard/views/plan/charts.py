@@ -1,4 +1,4 @@
-"""The Plan view's charts: the start-up Gantt, the capacity curves, and the two bounds closing."""
+"""The Plan view's charts: the start-up Gantt, the curves over time, and the two bounds closing."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ from dash import Dash, Input, Output, html
 
 from dashboard.figures.curves import ac_figure, bounds_figure, curves_figure
 from dashboard.figures.gantt import gantt_figure
+from dashboard.figures.load import load_figure
 from dashboard.figures.style import Figure, message_figure
 from dashboard.server.ac_checks import ac_standing, ac_token
 from dashboard.server.snapshot import Snapshot, Solved
@@ -18,10 +19,12 @@ from dashboard.views.plan import steps
 from dashboard.views.plan.selection import SELECTION, Picked, focus_of, selects, shown_plan
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
+from ppsr_core.case.wording import megawatt_hours
 from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Status
-from ppsr_reports.charts.last_start import moves
+from ppsr_reports.charts.ac import limit_charts, system_limit_charts
+from ppsr_reports.charts.last_start import LOWER, moves
 from ppsr_reports.charts.schedule import MOST_ISLANDS, charted_islands
 
 _SCHEDULE = {"chart": "Islands", "units": "Units", "steps": "Steps"}
@@ -32,6 +35,7 @@ _QUANTITIES = {
     "voltage": "Voltage",
     "mvar": "Mvar",
 }
+_TO_FULL_LOAD = {"supply": "Load served", "island": "Spare by system"}
 _UNIT_KEYS = {"solid": "Cranking", "lighter": "Ramping", "pale": "Full output", "c": "Load"}
 _SUMMARY_KEYS = {"g": "Generator", "c": "Load", "count": "Starts", "pale-count": "Loads only"}
 _NO_PLAN = message_figure("No plan yet.")
@@ -56,19 +60,54 @@ def layout() -> html.Div:
         html.Div(back, id="gantt-tools", hidden=True),
         segments("schedule-as", "Show the schedule as", _SCHEDULE, transitionDuration=0),
     ]
-    options = [{"value": value, "label": text} for value, text in _QUANTITIES.items()]
-    quantity = select("curves-of", "What to chart", 156, value="supply", data=options)
+    quantity = select("curves-of", "What to chart", 156, value="supply", data=_options(False))
     ramp = dmc.Checkbox(id="full-ramp", label="Full ramp", size="xs", checked=False)
     cards = [
         card(html.Span(id="gantt-title"), *gantt, actions=tools, className="gantt"),
         card(
             quantity,
             graph("curves", "The curves over time"),
+            html.Div(id="curves-keys", className="grid-legend"),
             actions=html.Div(ramp, id="curves-tools"),
             className="curves",
         ),
     ]
     return html.Div(cards, className="charts")
+
+
+def _options(is_full_load: bool) -> list[dict[str, str]]:
+    names = _QUANTITIES | (_TO_FULL_LOAD if is_full_load else {})
+    return [{"value": value, "label": text} for value, text in names.items()]
+
+
+def _curves(workspace: Workspace, picked: Picked, quantity: Any, full_ramp: bool) -> Figure:
+    if (solved := (now := workspace.snapshot()).shown) is None:
+        return _NO_PLAN
+    island, unit = focus_of(picked, solved.case, solved.plan)
+    if solved.plan.full_load and quantity == "supply":
+        return load_figure(solved.schedule, solved.result.energy_bound, island)
+    if quantity not in ("voltage", "mvar"):
+        return curves_figure(solved.schedule, quantity, island, unit, full_ramp)
+    check, why_not = ac_standing(workspace)
+    if now.out_of_date:
+        return message_figure("There is no current plan to check.")
+    if check is None:
+        return message_figure(why_not or "The AC check follows the solve.")
+    if solved.plan.full_load:
+        charts = system_limit_charts(solved.schedule.periods, island)
+        subject = f"Island {island}'s system" if island else "All systems"
+    else:
+        island = _island_in_view(picked, solved, check)
+        charts, subject = limit_charts(check, island), f"Island {island}"
+    if not charts:
+        why = "no power flow was found" if check.faults.get(island or "") else "it starts nothing"
+        return message_figure(f"{subject} has no AC state: {why}.")
+    return ac_figure(charts, subject, of_voltage=quantity == "voltage")
+
+
+def _curves_token(workspace: Workspace) -> list[float]:
+    shown = workspace.snapshot().shown
+    return [shown_plan(workspace), shown.result.unserved_mwh_bound if shown else 0]
 
 
 def _island_in_view(picked: Picked, solved: Solved, check: AcCheck | None) -> str:
@@ -82,6 +121,10 @@ def _island_in_view(picked: Picked, solved: Solved, check: AcCheck | None) -> st
 
 def _keys(case: Case, is_summary: bool) -> list[html.Span]:
     keys = dict(_SUMMARY_KEYS if is_summary else _UNIT_KEYS)
+    if case.full_load and is_summary:
+        keys = {"solid": "Starts", "pale": "Critical loads only", "synchronising": "Synchronise"}
+    elif case.full_load:
+        keys["pale"] = "Available"
     if not is_summary and any(unit.earliest or unit.latest for unit in case.units_to_start):
         keys["window"] = "Window"
     return [html.Span([html.I(className=f"key key-{key}"), text]) for key, text in keys.items()]
@@ -100,7 +143,13 @@ def _title(plan: Plan | None, island: str | None, shown_as: str) -> str:
 def bounds_layout() -> html.Section:
     chart = graph("bounds", "The best plan and the proven lower bound, as the search went on")
     reasons = html.Ul(id="reasons", tabIndex=0, **aria(label="The reason for each proven bound"))
-    return card("Closing in on the fastest plan", chart, reasons, className="bounds")
+    return card(
+        html.Span(_bounds_title(False), id="bounds-title"), chart, reasons, className="bounds"
+    )
+
+
+def _bounds_title(is_full_load: bool) -> str:
+    return f"Closing in on the {'least unserved energy' if is_full_load else 'fastest plan'}"
 
 
 def register(app: Dash) -> None:
@@ -145,46 +194,56 @@ def register(app: Dash) -> None:
 
     @draws(
         app,
-        watch(app, "curves-changed", ac_token(shown_plan), "plan"),
-        ["curves.figure", "curves-tools.hidden"],
+        watch(app, "curves-changed", ac_token(_curves_token), "plan"),
+        ["curves.figure", "curves-keys", "curves-tools.hidden"],
         Input(SELECTION, "data"),
         Input("curves-of", "value"),
         Input("full-ramp", "checked"),
     )
     def draw_curves(
         workspace: Workspace, picked: Picked, quantity: Any, full_ramp: bool
-    ) -> tuple[Figure, bool]:
-        is_ac = quantity in ("voltage", "mvar")
-        if (solved := workspace.snapshot().shown) is None:
-            return _NO_PLAN, is_ac
-        if not is_ac:
-            island, unit = focus_of(picked, solved.case, solved.plan)
-            return curves_figure(solved.case, solved.plan, quantity, island, unit, full_ramp), False
-        check, why_not = ac_standing(workspace)
-        if workspace.snapshot().out_of_date:
-            return message_figure("There is no current plan to check."), True
-        if check is None:
-            return message_figure(why_not or "The AC check follows the solve."), True
-        in_view = _island_in_view(picked, solved, check)
-        return ac_figure(check, in_view, of_voltage=quantity == "voltage"), True
-
-    @draws(app, watch(app, "bounds-changed", _bounds_token, "plan"), ["bounds.figure", "reasons"])
-    def draw_bounds(workspace: Workspace) -> tuple[dict[str, Any], list[html.Li]]:
-        now = workspace.snapshot()
-        history = now.result.history if now.result else ()
-        reasons = [
-            html.Li([html.Strong(f"Not before {clock(level)}. "), step.reason])
-            for step, level in reversed(moves(history, "lower_bound"))
+    ) -> tuple[Figure, list[html.Span], bool]:
+        figure = _curves(workspace, picked, quantity, full_ramp)
+        keys = [
+            html.Span([html.I(className=f"key key-line {stroke}", style={"color": colour}), name])
+            for name, colour, stroke in figure["layout"].get("meta", {}).get("keys", ())
         ]
+        return figure, keys, quantity in ("voltage", "mvar") or _shows_full_load(workspace)
+
+    @draws(app, watch(app, "depth-shown", _shows_full_load, "plan"), ["curves-of.data"])
+    def name_curves(workspace: Workspace) -> list[dict[str, str]]:
+        return _options(_shows_full_load(workspace))
+
+    changed = watch(app, "bounds-changed", _bounds_token, "plan")
+
+    @draws(app, changed, ["bounds.figure", "reasons", "bounds-title"])
+    def draw_bounds(workspace: Workspace) -> tuple[dict[str, Any], list[html.Li], str]:
+        now = workspace.snapshot()
+        history, is_full_load = now.result.history if now.result else (), bool(now.case.full_load)
+        reasons = [
+            html.Li([html.Strong(_bound_words(level, is_full_load)), step.reason])
+            for step, level in reversed(moves(history, LOWER))
+        ]
+        title = _bounds_title(is_full_load)
         if now.result and now.result.status is Status.INFEASIBLE:
-            return message_figure("No plan exists, however long it may take."), []
-        return bounds_figure(history, _seconds_shown(workspace, now)), reasons
+            return message_figure("No plan exists, however long it may take."), [], title
+        return bounds_figure(history, _seconds_shown(workspace, now)), reasons, title
+
+
+def _shows_full_load(workspace: Workspace) -> bool:
+    now = workspace.snapshot()
+    return bool((now.shown or now).case.full_load)
+
+
+def _bound_words(level: int, is_full_load: bool) -> str:
+    return f"At least {megawatt_hours(level)}. " if is_full_load else f"Not before {clock(level)}. "
 
 
 def _bounds_token(workspace: Workspace) -> list[int]:
     now = workspace.snapshot()
     history, status = (now.result.history, now.result.status) if now.result else ((), None)
-    return [hash((history, status)), int(_seconds_shown(workspace, now)), now.state.busy]
+    seconds = int(_seconds_shown(workspace, now))
+    return [hash((history, status)), seconds, now.state.busy, bool(now.case.full_load)]
 
 
 def _seconds_shown(workspace: Workspace, now: Snapshot) -> float:

@@ -11,7 +11,8 @@ from dashboard.shell.commands import button, choice, field, form
 from dashboard.shell.polling import draws, versions, watch
 from dashboard.shell.widgets import card, icon_button, swatch
 from dashboard.views.plan import changes, rules
-from dashboard.views.plan.changes import LABELS, figures_of
+from dashboard.views.plan.changes import FULL_LOAD_FIGURES, LABELS, figures_of
+from dashboard.views.plan.facts import bus_facts, island_load, joinings, line_facts
 from dashboard.views.plan.selection import SELECTION, Picked, link, selects, shown_plan
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Bus, Case, Kind, Line, Unit
@@ -21,6 +22,9 @@ from ppsr_core.plan.power import imbalances
 from ppsr_reports.palette import island_colours
 
 Facts = Iterator[tuple[str, Any]]
+
+_NOT_RELIED_ON = "No island relies on a line kept open, but it can be a tie line."
+_NEVER_CLOSED = "The plan never closes a line kept open."
 
 
 def layout() -> html.Div:
@@ -90,7 +94,11 @@ def _unit(case: Case, unit: Unit, number: int) -> html.Div:
     if not unit.in_service:
         return _group(title, _buttons(_service("unit", unit)))
     labels = LABELS | ({"cranking_mw": "Demand (MW)"} if unit.kind is Kind.CRITICAL_LOAD else {})
-    fields = [field(name, labels[name], value) for name, value in figures_of(unit).items()]
+    fields = [
+        field(name, labels[name], value)
+        for name, value in figures_of(unit).items()
+        if case.full_load or name not in FULL_LOAD_FIGURES
+    ]
     buttons = [_service("unit", unit)]
     if unit.kind is Kind.BLACK_START:
         fields.insert(1, field("bus", "At bus", unit.bus))
@@ -133,7 +141,7 @@ def _line(case: Case, line: Line) -> html.Div:
         state if line.in_service else "Out of service",
         html.P(["It joins ", *(part for end in others for part in (end, " and ")), last]),
         _buttons(*[opening] * line.in_service, _service("line", line)),
-        html.P("No island relies on a line kept open, but it can be a tie line.", className="hint"),
+        html.P(_NEVER_CLOSED if case.full_load else _NOT_RELIED_ON, className="hint"),
         rules.line_form(case, line),
     )
 
@@ -168,16 +176,11 @@ def _plan_facts(solved: Solved, picked: Mapping[str, str]) -> list[Any]:
 
 
 def _bus_facts(solved: Solved, bus: str) -> Facts:
-    case, plan = solved.case, solved.plan
-    if bus not in plan.island_of:
-        return
-    yield "Island", _island_link(solved, plan.island_of[bus])
-    units = [unit for unit in case.units_to_start if unit.bus == bus]
-    for unit in units:
-        yield "Starts at" if len(units) == 1 else f"{unit.id} at", clock(plan.starts[unit.id])
-    if bus not in solved.schedule.live:
-        yield "Stays dark", "No start needs it."
-    elif len(path := solved.schedule.path_to(bus)) > 1:
+    plan = solved.plan
+    if bus in plan.island_of:
+        yield "Island", _island_link(solved, plan.island_of[bus])
+    yield from ((name, words) for _, name, words in bus_facts(solved.schedule, [bus]))
+    if bus in solved.schedule.live and len(path := solved.schedule.path_to(bus)) > 1:
         yield "Cranking path", " → ".join(path)
 
 
@@ -187,7 +190,9 @@ def _line_facts(solved: Solved, name: str) -> Facts:
         return
     ends = dict.fromkeys((island_of[line.source], island_of[line.target]))
     yield "Ties islands" if len(ends) > 1 else "Island", [_island_link(solved, end) for end in ends]
-    if len(ends) > 1 or not line.is_winding:
+    if solved.plan.full_load:
+        yield "In this plan", line_facts(solved.schedule).get(name, "Stays open")
+    elif len(ends) > 1 or not line.is_winding:
         period = solved.schedule.both_ends_live(line)
         yield "Both ends live", clock(period) if period else "Not in this plan"
 
@@ -202,7 +207,12 @@ def _island_facts(solved: Solved, name: str) -> Facts:
     )
     if island.starts:
         yield "Last start", clock(island.restoration_time)
-    else:
+    if solved.plan.full_load:
+        load_mw, back = island_load(solved.schedule, island)
+        yield "Ordinary load", megawatts(load_mw)
+        yield from [("Load back", back)] * bool(load_mw)
+        yield "Synchronises", joinings(solved.schedule).get(name, "never")
+    elif not island.starts:
         yield "Unused", f"{capitalised(why_unused(solved.case, solved.plan, name))}."
     paper, whole = map(megawatts, imbalances(solved.case, island))
     yield "Imbalance", f"{paper} without its black-start bus, {whole} with it"

@@ -8,6 +8,7 @@ from dashboard.server.snapshot import Solved
 from dashboard.server.workspace import Workspace
 from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import card, data, swatch
+from dashboard.views.plan.facts import island_load, joinings
 from dashboard.views.plan.selection import link, selects, shown_plan
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
@@ -21,6 +22,14 @@ _COLUMNS = {
     "Buses": "",
     "MW": "The capacity of its black-start units and generators",
     "Last start": "When its last unit starts",
+}
+_TO_FULL_LOAD = {
+    "Island": _COLUMNS["Island"],
+    "Buses": "",
+    "Load MW": "The ordinary load of its buses",
+    "Joins at": "When it first synchronises with another island",
+    "Load back": "When all of its ordinary load is back, or else the share that comes back",
+    "Imbalance": "Usual generation minus load in MW, as a balance limit counts it",
 }
 _IMBALANCES = {
     "Without ★": "The paper's figure, which leaves out the island's black-start bus",
@@ -38,7 +47,24 @@ def register(app: Dash) -> None:
     @draws(app, changed, ["islands"])
     def draw(workspace: Workspace) -> Any:
         solved = workspace.snapshot().shown
-        return _table(solved) if solved else html.P("No plan yet.", className="hint")
+        if solved is None:
+            return html.P("No plan yet.", className="hint")
+        return _to_full_load(solved) if solved.plan.full_load else _table(solved)
+
+
+def _to_full_load(solved: Solved) -> html.Table:
+    case, colours, joined = solved.case, island_colours(solved.case), joinings(solved.schedule)
+    rows = []
+    for island in solved.plan.islands:
+        name, (load_mw, back) = island.black_start, island_load(solved.schedule, island)
+        imbalance = imbalances(case, island)[case.balance_counts_black_start]
+        cells = [
+            *map(html.Td, (f"{load_mw:,.0f}", joined.get(name, "never"), back)),
+            _imbalance(imbalance, case.balance_limit_of(name)),
+        ]
+        rows.append(_tr(case, island, colours[name], cells))
+    names = [html.Th(name, title=about, scope="col") for name, about in _TO_FULL_LOAD.items()]
+    return html.Table([html.Thead(html.Tr(names)), html.Tbody(rows)], className="table")
 
 
 def _table(solved: Solved) -> list[Any]:
@@ -65,8 +91,6 @@ def _row(case: Case, island: Island, colour: str, bottleneck: Bottleneck | None)
     limit, counts = case.balance_limit_of(name), case.balance_counts_black_start
     paper, whole = imbalances(case, island)
     cells = [
-        html.Td(link([swatch(colour), name], island=name)),
-        html.Td(f"{island.size(case):,}"),
         html.Td(f"{sum(unit.capacity_mw for unit in units):,.0f}"),
         html.Td(finish, className="last", title=bottleneck.sentence)
         if bottleneck
@@ -74,7 +98,13 @@ def _row(case: Case, island: Island, colour: str, bottleneck: Bottleneck | None)
         _imbalance(paper, None if counts else limit),
         _imbalance(whole, limit if counts else None),
     ]
-    return html.Tr(cells, **selects(island=name), **data(island=name))
+    return _tr(case, island, colour, cells)
+
+
+def _tr(case: Case, island: Island, colour: str, cells: list[html.Td]) -> html.Tr:
+    name = island.black_start
+    first = html.Td(link([swatch(colour), name], island=name)), html.Td(f"{island.size(case):,}")
+    return html.Tr([*first, *cells], **selects(island=name), **data(island=name))
 
 
 def _imbalance(imbalance: float, limit: float | None) -> html.Td:

@@ -10,16 +10,16 @@ from flask import Response, jsonify, request
 
 from dashboard.grid import GridDrawing, scene
 from dashboard.server.sessions import current_workspace
-from dashboard.server.snapshot import Snapshot
+from dashboard.server.snapshot import Snapshot, Solved
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, action, button, plain_command
 from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria, data, swatch
-from ppsr_core.case.clock import clock
+from dashboard.views.plan.facts import bus_facts, line_facts
 from ppsr_core.case.edits import UseSplit
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
-from ppsr_core.case.wording import capitalised, counted
+from ppsr_core.case.wording import capitalised, counted, megawatt_hours
 from ppsr_core.explain.why_not_sooner import why_not_sooner
 from ppsr_core.plan.changes import carried_split, changed_buses
 from ppsr_core.scenarios.changes import with_buses_put_back
@@ -33,6 +33,7 @@ Split = Mapping[str, str]
 NETWORK = GridDrawing("network", draggable=True)
 
 _ASSUMED = "These units' figures are made up for the exercise. “All units” shows which."
+_UNPROVEN = "Neither plan is proven best, so a small difference may come from the search alone."
 _HINT = "Choose an island, then click, drag over or search for buses. Islands stay connected."
 
 
@@ -105,17 +106,24 @@ def _scene(workspace: Workspace, have: str | None) -> dict[str, Any]:
     if (draft := workspace.tab_part(PaintedSplit).split(now.case)) is not None:
         return scene(now.case, now.study.positions, draft, have=have) | {"badges": []}
     conflict = now.result.conflict if now.result else None
+    is_full = now.current and now.current.plan.full_load
+    facts = bus_facts(now.current.schedule, now.case.bus_by_id) if now.current else ()
     drawn = scene(
         now.case,
         now.study.positions,
         carried_split(now.shown.plan, now.case.black_starts) if now.shown else {},
         marks={"alert": conflict.buses if conflict else (), **_plan_marks(now)},
-        line_marks={"alert": conflict.lines if conflict else ()},
-        notes=_starts(now),
+        line_marks={"alert": conflict.lines if conflict else (), **_line_marks(now)},
         plan=now.current.plan if now.current else None,
         have=have,
     )
     return drawn | {
+        "facts": [
+            *drawn["facts"],
+            *((bus, f"{name} {words}".strip()) for bus, name, words in facts),
+        ],
+        "lineFacts": line_facts(now.current.schedule) if now.current and is_full else None,
+        "toFullLoad": bool((now.shown or now).case.full_load),
         "outOfDate": now.out_of_date,
         "scenario": now.versions.scenario,
         "isRearranged": bool(now.study.moved_from),
@@ -129,38 +137,62 @@ def _changes(workspace: Workspace) -> list[int]:
     now = workspace.snapshot()
     versions, draft = now.versions, workspace.tab_part(PaintedSplit).version
     in_conflict = bool(now.result and now.result.conflict)
-    return [versions.case, versions.plan, id(now.before), versions.positions, draft, in_conflict]
+    so_far = bool(now.case.full_load) and now.state.busy
+    drawn = [versions.case, versions.plan, id(now.before), versions.positions]
+    return [*drawn, draft, in_conflict, so_far]
 
 
 def _plan_marks(now: Snapshot) -> dict[str, Iterable[str]]:
     if now.current is None:
         return {}
-    why = why_not_sooner(now.case, now.current.result)
-    return {
+    why, plan = why_not_sooner(now.case, now.current.result), now.current.plan
+    before = _comparable(now)
+    marks: dict[str, Iterable[str]] = {
         "bottleneck": [bottleneck.island for bottleneck in why.bottlenecks] if why else (),
-        "changed": changed_buses(now.case, now.before.plan, now.current.plan) if now.before else (),
+        "changed": changed_buses(now.case, before.plan, plan) if before else (),
     }
+    if full := plan.full_load:
+        marks["dark"] = plan.island_of.keys() - now.current.schedule.live.keys()
+        marks["missed"] = [now.case.unit_by_id[u.unit].bus for u in (*full.left_out, *full.late)]
+    return marks
 
 
-def _starts(now: Snapshot) -> dict[str, str]:
-    if now.current is None:
+def _line_marks(now: Snapshot) -> dict[str, Iterable[str]]:
+    if not (now.current and now.current.plan.full_load):
         return {}
-    times: dict[str, list[str]] = {}
-    for unit, start in now.current.plan.starts.items():
-        times.setdefault(now.case.unit_by_id[unit].bus, []).append(clock(start))
-    return {bus: f"Starts at {' and '.join(starts)}" for bus, starts in times.items()}
+    end = now.current.schedule.replay.end
+    usable = (line for line in now.case.lines if line.in_service and not line.kept_open)
+    unclosed = [line.id for line in usable if line.id not in end.closed]
+    return {"unclosed": unclosed, "synchronised": end.synchronised}
+
+
+def _comparable(now: Snapshot) -> Solved | None:
+    """The plan before the last edit, unless only one of the two goes to full load."""
+    is_alike = now.before and bool(now.before.case.full_load) == bool(now.case.full_load)
+    return now.before if is_alike else None
+
+
+def _shift(before: Solved, after: Solved, is_busy: bool) -> str:
+    old, new = before.result.unserved_mwh, after.result.unserved_mwh
+    if old is None or new is None:
+        shift = after.plan.restoration_time - before.plan.restoration_time
+        return f"{shift_words(shift)} {'than' if shift else 'as'} before"
+    more = (
+        f"{megawatt_hours(abs(new - old))} {'more' if new > old else 'less'} unserved than before"
+    )
+    return (more if round(new - old, 1) else "the same energy as before") + ", so far" * is_busy
 
 
 def _badges(now: Snapshot) -> Iterator[tuple[str, dict[str, str]]]:
     """The words of each, and its element's attributes."""
     if now.out_of_date:
         yield "Out of date: this is the earlier plan", {"class": "badge stale"}
-    elif now.current and now.before:
-        moved = len(changed_buses(now.case, now.before.plan, now.current.plan))
-        shift = now.current.plan.restoration_time - now.before.plan.restoration_time
+    elif now.current and (before := _comparable(now)):
+        moved = len(changed_buses(now.case, before.plan, now.current.plan))
         buses = counted(moved, "bus", "buses") if moved else "no bus"
-        words = f"{shift_words(shift)} {'than' if shift else 'as'} before · {buses} changed island"
-        yield capitalised(words), {"id": "shift", "class": "badge"}
+        words = f"{_shift(before, now.current, now.state.busy)} · {buses} changed island"
+        about = {"title": _UNPROVEN} if now.case.full_load else {}
+        yield capitalised(words), {"id": "shift", "class": "badge", **about}
     if assumed := sum(unit.assumed for unit in now.case.active_units):
         words = f"Assumed figures: {counted(assumed, 'unit')}"
         yield words, {"title": _ASSUMED, "class": "badge assumed"}

@@ -13,9 +13,11 @@ from dashboard.views.plan.changes import unit_named
 from dashboard.views.plan.selection import link
 from ppsr_core.case import rules
 from ppsr_core.case.checks import missing_electrical_data
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_up
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.case.model import Case, Line, Unit, VoltageLimits
-from ppsr_core.case.wording import figure
+from ppsr_core.case.full_load_figures import FIGURES
+from ppsr_core.case.model import Case, FullLoadRules, Line, Unit, VoltageLimits
+from ppsr_core.case.wording import capitalised, figure
 
 _FIGURES = {
     "lowest_pu": "Lowest (pu)",
@@ -23,7 +25,7 @@ _FIGURES = {
     "min_mvar_per_mw": "Least Mvar per MW",
     "max_mvar_per_mw": "Most Mvar per MW",
 }
-_ASSUMED = "These are ppsr's usual figures. They come from no standard, and not from this grid."
+_ASSUMED = "These figures are assumed. They come from no standard, and not from this grid."
 
 
 def set_switching_time(workspace: Workspace, fields: Fields) -> None:
@@ -68,9 +70,33 @@ def set_mvar_limits(workspace: Workspace, fields: Fields) -> None:
         workspace.apply(rules.SetMvarLimits(unit.id, limits[0], limits[1]))
 
 
+def set_full_load(workspace: Workspace, fields: Fields) -> None:
+    figures = FullLoadRules(**{name: _typed_figure(fields, name) for name in FIGURES})
+    if figures != workspace.snapshot().case.full_load:
+        workspace.apply(rules.SetFullLoad(figures))
+
+
+def clear_full_load(workspace: Workspace, fields: Fields) -> None:
+    if workspace.snapshot().case.full_load:
+        workspace.apply(rules.SetFullLoad(None))
+
+
+def _typed_figure(fields: Fields, name: str) -> Any:
+    """The page speaks in minutes, where the rule counts periods."""
+    each = FIGURES[name]
+    if name.endswith("_periods"):
+        if not each.least <= (periods := periods_up(fields.minutes(name))) <= each.most:
+            allowed = f"from {clock(int(each.least))} to {clock(int(each.most))}"
+            raise InputError(Problem(f"The {each.label} must be {allowed}.", name))
+        return periods
+    if name.endswith("_minutes"):
+        return fields.minutes(name)
+    return fields.whole_number(name) if each.is_whole else fields.number(name)
+
+
 def register(app: Dash) -> None:
     accept(app, set_switching_time, set_reserve, set_mvar_limits)
-    accept(app, set_voltage_rule, clear_voltage_rule)
+    accept(app, set_voltage_rule, clear_voltage_rule, set_full_load, clear_full_load)
 
 
 def entries(case: Case) -> Iterator[tuple[Any, str, html.Button]]:
@@ -85,6 +111,9 @@ def entries(case: Case) -> Iterator[tuple[Any, str, html.Button]]:
         clear = icon_command("close", "Turn the voltage rule off", clear_voltage_rule)
         band = f"{figure(limits.lowest_pu)} to {figure(limits.highest_pu)}"
         yield _named("Voltage", limits == VoltageLimits()), band, clear
+    if case.full_load:
+        clear = icon_command("close", "Plan only to the last start", clear_full_load)
+        yield _named("Full load", is_assumed=True), "", clear
     for line in case.lines:
         if minutes is not None and line.switching_minutes is not None:
             words = f"Give {line.label} the usual switching time"
@@ -103,6 +132,7 @@ def forms(case: Case) -> list[Any]:
         form("set-switching", "Set", set_switching_time, minutes),
         form("set-reserve", "Set", set_reserve, percent),
         _voltage_form(case),
+        *([_full_load_form(case.full_load)] if case.full_load else []),
     ]
 
 
@@ -134,6 +164,19 @@ def _voltage_form(case: Case) -> Any:
     title = html.H3(_named("Voltage rule", limits == VoltageLimits()))
     return html.Div(
         [title, form("set-voltage", submit, set_voltage_rule, *fields)], className="group pairs"
+    )
+
+
+def _full_load_form(figures: FullLoadRules) -> html.Div:
+    fields = []
+    for name, each in FIGURES.items():
+        value, unit = getattr(figures, name), each.unit.strip()
+        if name.endswith("_periods"):
+            value, unit = value * MINUTES_PER_PERIOD, "min"
+        fields.append(field(name, f"{capitalised(each.label)} ({unit})", value))
+    title = html.H3(_named("Full-load rule", is_assumed=True))
+    return html.Div(
+        [title, form("set-full-load", "Apply", set_full_load, *fields)], className="group"
     )
 
 

@@ -24,8 +24,6 @@ from ppsr_core.plan.orders import Order, orders_of
 from ppsr_reports.palette import island_colours
 from ppsr_reports.timeline import timeline
 
-_MOST_ROWS = 5000
-
 
 def _plan(workspace: Workspace) -> dict[str, int | bool | None]:
     snapshot = workspace.snapshot()
@@ -78,32 +76,37 @@ def register(app: Dash) -> None:
         check, _why_not = ac_standing(workspace)
         root = focus_of(picked, solved.case, solved.plan).island
         islands = [i for i in (check or solved).plan.islands if root in (None, i.black_start)]
-        orders = [order for island in islands for order in orders_of(solved.schedule, island)]
-        orders.sort(key=lambda order: order.minute)
-        roots = [island.black_start for island in islands]
-        unlinked = {(at, r.period) for at in roots for r in check.readings(at)} if check else set()
-        rest = len(orders) - _MOST_ROWS
+        if solved.plan.full_load:
+            periods = solved.schedule.periods
+            stated = periods.states if check else ()
+            unlinked = {(at, period) for period in stated for at in periods.systems_in(period)}
+        else:
+            roots = [island.black_start for island in islands]
+            unlinked = {(at, r.period) for at in roots if check for r in check.readings(at)}
+        orders = orders_of(solved.schedule, *islands)
         return {
-            "rows": [_row(solved.case, order, unlinked) for order in orders[:_MOST_ROWS]],
+            "rows": [_row(solved.case, order, unlinked) for order in orders],
             "colours": island_colours(solved.case),
-            "note": f"Export has the other {rest:,} steps." if rest > 0 else "",
+            "island": root,
         }
 
 
 def _row(case: Case, order: Order, unlinked: set[tuple[str, int]]) -> dict[str, Any]:
-    """The first row of each island and period in `unlinked` takes the link to its state."""
+    """The first row of each system and period in `unlinked` takes the link to its state."""
     line = case.line_by_id[order.closing.line] if order.closing else None
-    query = {"island": order.island, "period": order.period, "tab": asking_tab.get()}
-    has_link = (order.island, order.period) in unlinked
-    unlinked.discard((order.island, order.period))
-    return {
+    query = {"island": order.system, "period": order.period, "tab": asking_tab.get()}
+    has_link = (order.system, order.period) in unlinked
+    unlinked.discard((order.system, order.period))
+    row = {
         "period": order.period,
         "time": clock_minutes(order.minute),
         "island": order.island,
         "line": line and [line.short_label, {"line": line.id}],
-        "action": order.short_action,
+        "action": order.action if order.pickups or order.settings else order.short_action,
         "unit": order.step and {"bus": order.step.unit.bus, "unit": order.step.unit.id},
-        "hold": f"{order.hold_pu:.3f}" if order.hold_pu else "",
+        # To full load, each unit has set points of its own.
+        "hold": order.hold_pu and not case.full_load and f"{order.hold_pu:.3f}",
         "spare": f"{order.spare_mw:,.1f}",
-        "state": f"_state?{urlencode(query)}" if has_link else None,
+        "state": has_link and f"_state?{urlencode(query)}",
     }
+    return {name: value for name, value in row.items() if value or name == "period"}

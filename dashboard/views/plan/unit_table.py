@@ -15,7 +15,13 @@ from dashboard.shell.commands import Fields, accept, adding_form, field
 from dashboard.shell.polling import draws, mount_on_demand, watch
 from dashboard.shell.widgets import aria
 from dashboard.views.plan import changes
-from dashboard.views.plan.changes import LABELS, edits_for, figures_of, unit_named
+from dashboard.views.plan.changes import (
+    FULL_LOAD_FIGURES,
+    LABELS,
+    edits_for,
+    figures_of,
+    unit_named,
+)
 from ppsr_core.case.checks import unit_problems
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import Edit, MakeBlackStart, SetInService
@@ -32,12 +38,13 @@ HEADERS = {
     "unit": "Unit",
     "kind": "Kind",
     "bus": "Bus",
-    **LABELS,
+    **{name: label for name, label in LABELS.items() if name not in FULL_LOAD_FIGURES},
     "cranking_mw": "Cranking or demand (MW)",
     "in_service": "In service",
     "figures": "Figures",
     "island": "Island",
     "start": "Starts at",
+    **{name: LABELS[name] for name in FULL_LOAD_FIGURES},
 }
 KINDS = {kind.noun.capitalize(): kind for kind in Kind}
 _ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
@@ -55,7 +62,7 @@ def _drawer() -> html.Div:
         columnDefs=[_column(name, header) for name, header in HEADERS.items()],
         defaultColDef={
             "flex": 1,
-            "minWidth": 84,
+            "minWidth": 64,
             "cellDataType": False,
             "wrapHeaderText": True,
             "autoHeaderHeight": True,
@@ -130,17 +137,17 @@ def _column(name: str, header: str) -> dict[str, Any]:
     column: dict[str, Any] = {"field": name, "headerName": header}
     if name in LABELS:
         lacks = "unitLacksFigure(params)"
-        column |= {"editable": {"function": f"!{lacks}"}, "type": "rightAligned", "minWidth": 104}
+        column |= {"editable": {"function": f"!{lacks}"}, "type": "rightAligned", "minWidth": 82}
         column["cellClassRules"] = {"refused": "unitCellRefused(params)", "lacking": lacks}
     elif name == "kind":
-        column |= _one_of("Generator", "Black-start unit") | {"minWidth": 140}
+        column |= _one_of("Generator", "Black-start unit") | {"minWidth": 122}
         column["editable"] = {"function": "params.data.kind === 'Generator'"}
     elif name == "in_service":
-        column |= _one_of("Yes", "No")
+        column |= _one_of("Yes", "No") | {"minWidth": 74}
     elif name == "bus":
         column["editable"] = True
     else:
-        column |= {"cellClass": "lacking", "minWidth": 104 if name == "start" else 96}
+        column |= {"cellClass": "lacking", "minWidth": 118 if name == "start" else 72}
     if name in ("unit", "bus", "island", "start"):
         column["comparator"] = {"function": "byPeriod" if name == "start" else "byName"}
     return column
@@ -154,6 +161,10 @@ def _one_of(*values: str) -> dict[str, Any]:
 def unit_rows(case: Case, plan: Plan | None) -> list[dict[str, Any]]:
     """Black-start units first. A figure that a kind of unit lacks has no key."""
     island_of, starts = (plan.island_of, plan.starts) if plan else ({}, {})
+    full = plan.full_load if plan else None
+    times = {unit: clock(start) for unit, start in starts.items()}
+    times |= {each.unit: "Left out" for each in full.left_out} if full else {}
+    times |= {each.unit: f"{times[each.unit]}, late" for each in full.late} if full else {}
     return [
         {
             "unit": unit.id,
@@ -163,7 +174,7 @@ def unit_rows(case: Case, plan: Plan | None) -> list[dict[str, Any]]:
             "in_service": "Yes" if unit.in_service else "No",
             "figures": "Assumed" if unit.assumed else "Given",
             "island": island_of.get(unit.bus, ""),
-            "start": clock(starts[unit.id]) if unit.id in starts else "",
+            "start": times.get(unit.id, ""),
             "period": starts.get(unit.id, 0),
         }
         for unit in sorted(case.units, key=lambda unit: list(Kind).index(unit.kind))

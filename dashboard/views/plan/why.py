@@ -1,34 +1,46 @@
 """Why the plan ends no sooner, or why there is none and what would help."""
 
+import math
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from dash import Dash, html
 
-from dashboard.server.snapshot import Snapshot
+from dashboard.server.snapshot import Snapshot, Solved
 from dashboard.server.tasks import Task
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, action, button
+from dashboard.shell.header import set_depth
 from dashboard.shell.polling import draws, watch
-from dashboard.shell.widgets import card
+from dashboard.shell.widgets import card, swatch
+from dashboard.views.plan.selection import link
+from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import UseSplit
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
-from ppsr_core.case.wording import counted, megawatts
+from ppsr_core.case.rules import Depth
+from ppsr_core.case.wording import capitalised, counted, megawatt_hours, megawatts
 from ppsr_core.explain.why_not_sooner import Obstacle, obstacle, why_not_sooner
 from ppsr_core.methods.options import Options
+from ppsr_core.plan.flags import Flag, flag_counts
+from ppsr_core.plan.full_load import Stretch
 from ppsr_core.plan.headline import against_unpinned
 from ppsr_core.plan.margin import added_capacity, margin_sentence
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.result import Conflict, Result, Status
+from ppsr_core.plan.obstacles import binding_sentence, missed_sentences, stretch_sentence
+from ppsr_core.plan.result import Conflict, Result, Status, full_load_may_help
 from ppsr_core.scenarios.study import Scenario
 from ppsr_core.solving import solve
+from ppsr_reports.charts.load import LIMIT_COLOURS
+from ppsr_reports.palette import tinted
 
 _NOT_SOONER = "Why not sooner?"
 _NO_PLAN = "Why is there no plan?"
+# Dash takes a moment for each item of a list.
+_MOST_LISTED = 40
 
 
 class FreeOptimum:
@@ -156,6 +168,8 @@ def _explanation(workspace: Workspace, now: Snapshot, result: Result) -> Iterato
             yield html.P(
                 "Looking for the conflict, and for a change that works…", className="muted"
             )
+    elif now.current and now.current.plan.full_load:
+        yield from _to_full_load(now.current)
     elif why := why_not_sooner(now.case, result):
         yield html.P(_unbroken(why.sentence))
         yield from _obstacle(workspace, now)
@@ -170,6 +184,51 @@ def _explanation(workspace: Workspace, now: Snapshot, result: Result) -> Iterato
         yield html.P(f"{ending} before a plan was found. That does not prove that there is none.")
         if result.conflict:
             yield from _conflict(result, result.conflict)
+    # A conflict has this offer among its remedies.
+    if not (now.state.busy or result.conflict) and full_load_may_help(now.case, result):
+        values = {"depth": Depth.FULL_LOAD}
+        yield _row(action("Plan to full load", set_depth, primary=True, values=values))
+
+
+def _to_full_load(solved: Solved) -> Iterator[Any]:
+    """The units that are missed, the flags, what binds in each stretch, and the bound's reason."""
+    case, plan = solved.case, solved.plan
+    if missed := [html.Li(_unbroken(words)) for words in missed_sentences(case, plan)]:
+        yield html.Ul(_cut_short(missed), id="missed", className="bad")
+    stretches = list(_stretches(case, solved.schedule.periods.full.stretches))
+    if stretches:
+        yield html.P(_unbroken(binding_sentence(plan)))
+    if flags := solved.flags:
+        items = _cut_short([_flag(flag) for flag in flags[: _MOST_LISTED + 1]], len(flags))
+        summary = html.Summary(flag_counts(flags))
+        yield html.Details([summary, html.Ul(items)], id="flag-list")
+    yield html.Ul(_cut_short(stretches), id="stretches")
+    if bound := solved.result.energy_bound:
+        least = megawatt_hours(math.floor(bound.unserved_mwh))
+        yield html.P(
+            f"No plan leaves less than {least} unserved. {bound.reason}", className="muted"
+        )
+
+
+def _stretches(case: Case, stretches: Iterable[Stretch]) -> Iterator[html.Li]:
+    """A limit is explained once, unless it has a place to name."""
+    explained = set()
+    for each in stretches:
+        words = stretch_sentence(case, each, is_brief=each.limit in explained and not each.place)
+        explained.add(each.limit)
+        yield html.Li([swatch(tinted(LIMIT_COLOURS[each.limit], 0.45)), _unbroken(words)])
+
+
+def _flag(flag: Flag) -> html.Li:
+    unit, periods = flag.unit, flag.periods
+    when = f"for {clock(len(periods))} from" if periods[1:] else "at"
+    name = link(capitalised(unit.label), bus=unit.bus, unit=unit.id)
+    return html.Li([name, f". {flag.concern} {when} {clock(periods[0])}: {flag.detail}."])
+
+
+def _cut_short(items: list[html.Li], count: int = 0) -> list[html.Li]:
+    rest = (count or len(items)) - _MOST_LISTED
+    return items[:_MOST_LISTED] + [html.Li(f"Export has {rest:,} more.")] * (rest > 0)
 
 
 def _obstacle(workspace: Workspace, now: Snapshot) -> Iterator[Any]:

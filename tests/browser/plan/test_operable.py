@@ -12,7 +12,7 @@ from tests.support.tiny import paper_example
 
 def make_operable(planner):
     page = planner.page
-    page.get_by_role("button", name="Make it operable").click()
+    page.get_by_role("button", name="Operable starts").click()
     rules = "Rules: 5 min a line, voltage 0.9 to 1.1 pu"
     expect(page.locator("#rules-in-force")).to_have_text(rules)
     expect(page.locator("#ac-verdict")).to_have_text("AC check passed.")
@@ -25,7 +25,7 @@ def test_one_click_turns_a_failed_check_into_an_operable_plan_and_undo_turns_it_
     expect(verdict).to_contain_text("AC check failed. Island ")
     now = make_operable(planner)
     assert verify(now.case, now.current.plan) == []
-    expect(page.locator("#operable")).to_be_hidden()
+    expect(page.locator("#depth [aria-pressed=true]")).to_have_text("Operable starts")
     expect(page.locator("#edits li")).to_have_count(2)
     expect(page.locator("#rules-list .badge")).to_have_text(["assumed", "assumed"])
     page.keyboard.press("Control+z")

@@ -9,12 +9,10 @@ from ppsr_core.case.model import Bus, Case, Kind, Unit
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.study import Study
 from ppsr_reports.palette import island_colours
-from tests.support.planner import Planner
+from tests.support.planner import FAINT, NAMELESS, SIDEWAYS, Planner
 
 BOXES = """() => [...document.querySelectorAll("#headline, #plan .card")]
   .filter((node) => node.checkVisibility()).map((node) => node.getBoundingClientRect().toJSON())"""
-SIDEWAYS = """() => [document.documentElement, ...document.querySelectorAll(".view, .card-body")]
-  .filter((node) => node.scrollWidth > node.clientWidth + 1).map((node) => node.outerHTML)"""
 VIEWPORT = "() => { const { cy } = ppsr.grid('network'); return [cy.zoom(), cy.pan()]; }"
 BETWEEN = """(ids) => {
   const { cy, model, stage } = ppsr.grid("network"), box = stage.getBoundingClientRect();
@@ -27,26 +25,6 @@ PAINTED_AT = """async ([x, y]) => {
   const canvas = document.querySelector("#network-frame .grid-overview");
   const { left, top } = canvas.getBoundingClientRect();
   return [...canvas.getContext("2d").getImageData(x - left, y - top, 1, 1).data.slice(0, 3)];
-}"""
-NAMELESS = """() => [...document.querySelectorAll("button, input, select")]
-  .filter((node) => node.checkVisibility())
-  .filter((node) => !(node.innerText.trim() && node.localName === "button")
-    && !node.ariaLabel && !node.labels.length).map((node) => node.outerHTML)"""
-FAINT = """() => {
-  const channels = (colour) => colour.match(/[\\d.]+/g).map(Number);
-  const linear = (c) => (c <= 10 ? c / 3294 : ((c / 255 + 0.055) / 1.055) ** 2.4);
-  const light = ([r, g, b]) => 0.2126 * linear(r) + 0.7152 * linear(g) + 0.0722 * linear(b) + 0.05;
-  const behind = (node) => {
-    const colour = channels(getComputedStyle(node).backgroundColor);
-    return colour[3] === 0 ? behind(node.parentElement) : colour;
-  };
-  const hasText = (node) => [...node.childNodes].some((n) => n.nodeType === 3 && n.data.trim());
-  return [...document.querySelectorAll(".shell :not(svg *)")]
-    .filter((node) => node.checkVisibility() && hasText(node))
-    .filter((node) => {
-      const ratio = light(channels(getComputedStyle(node).color)) / light(behind(node));
-      return Math.max(ratio, 1 / ratio) < 4.5;
-    }).map((node) => node.outerHTML);
 }"""
 
 

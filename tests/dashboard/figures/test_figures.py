@@ -75,15 +75,20 @@ def test_of_many_islands_the_charts_keep_the_last_to_finish_and_the_total_keeps_
     plan = Plan(tuple(Island(bus, (bus,), {f"load {bus}": int(bus)}) for bus in buses))
     last = [f"Island {bus}" for bus in buses[10:]]
     assert gantt_figure(case, plan)["layout"]["yaxis"]["ticktext"] == last
-    assert set(traces(curves_figure(case, plan, "island", "1"))) == {"Island 1", *last[1:]}
-    assert [curve["y"][-1] for curve in curves_figure(case, plan)["data"]] == [300, 30]
+    assert set(traces(curves_figure(Schedule(case, plan), "island", "1"))) == {
+        "Island 1",
+        *last[1:],
+    }
+    assert [curve["y"][-1] for curve in curves_figure(Schedule(case, plan))["data"]] == [300, 30]
 
 
 def test_curves_carry_the_papers_figures():
-    first = traces(curves_figure(CASE, PLAN, by="unit", full_ramp=True))["Generator at bus b"]["y"]
+    first = traces(curves_figure(Schedule(CASE, PLAN), by="unit", full_ramp=True))[
+        "Generator at bus b"
+    ]["y"]
     assert (first[3], first[5]) == (20, 60)
-    assert traces(curves_figure(CASE, PLAN, full_ramp=True))["Supply"]["y"][18] == 250
-    opening = traces(curves_figure(CASE, PLAN))
+    assert traces(curves_figure(Schedule(CASE, PLAN), full_ramp=True))["Supply"]["y"][18] == 250
+    opening = traces(curves_figure(Schedule(CASE, PLAN)))
     assert (opening["Supply"]["y"], opening["Drawn"]["y"]) == ([10, 10, 10, 30], [10, 10, 0, 30])
 
 
@@ -98,7 +103,7 @@ def test_each_bound_steps_with_its_reason_as_plain_text():
     [
         gantt_figure(CASE, PLAN, selected="b"),
         starts_figure(Schedule(CASE, PLAN)),
-        curves_figure(CASE, PLAN),
+        curves_figure(Schedule(CASE, PLAN)),
         bounds_figure(HISTORY, 1.0),
         bounds_figure((), 0.0),
     ],

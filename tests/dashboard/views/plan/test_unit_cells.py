@@ -6,6 +6,7 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import builtin_case
 
 CASE = builtin_case("ieee30")
+LOAD = next(unit.id for unit in CASE.units if unit.kind == "CL")
 
 
 def as_text(rows):
@@ -27,6 +28,9 @@ def test_the_whole_table_pasted_back_in_any_order_changes_nothing():
         ("4", {"earliest": "11", "latest": "29"}, SetWindow("4", 3, 5)),
         ("20", {"latest": ""}, SetWindow("20", 12, None)),
         ("20", {"earliest": "0"}, SetWindow("20", None, 100)),
+        ("2", {"min_mw": "5 MW"}, ChangeUnit("2", min_mw=5)),
+        ("8", {"cold_cranking_periods": "2 h"}, ChangeUnit("8", cold_cranking_periods=24)),
+        (LOAD, {"priority": "2"}, ChangeUnit(LOAD, priority=2)),
         ("2", {"bus": " 19 "}, MoveUnit("2", "19")),
         ("4", {"kind": "BLACK-START UNIT"}, MakeBlackStart("4")),
         ("4", {"in_service": "FALSE"}, SetInService("unit", ("4",), False)),
@@ -34,6 +38,12 @@ def test_the_whole_table_pasted_back_in_any_order_changes_nothing():
 )
 def test_a_cell_becomes_an_edit_with_minutes_rounded_the_safe_way(unit, cells, edit):
     assert edits_of_cells(CASE, {unit: cells}) == [edit]
+
+
+def test_an_emptied_cell_clears_a_figure_that_only_full_load_reads():
+    case = ChangeUnit("8", min_mw=5, cold_cranking_periods=24).apply(CASE)
+    (edit,) = edits_of_cells(case, {"8": {"min_mw": "", "cold_cranking_periods": ""}})
+    assert edit.apply(case) == CASE
 
 
 def test_every_faulty_row_is_named_with_its_column():
@@ -63,7 +73,7 @@ def test_an_empty_pasted_cell_clears_its_window_end():
     ("text", "words"),
     [
         ("1\n2\n3", "past the edge"),
-        ("\t".join("1" * 12), "past the edge"),
+        ("\t".join("1" * 15), "past the edge"),
         ("Unit\tColour\n3\tred", "no column 'Colour'"),
         ("Unit\tBus\n3\t4\n3\t5", "Unit 3 is pasted twice"),
     ],

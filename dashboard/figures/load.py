@@ -1,0 +1,68 @@
+"""The load served against time, on the page."""
+
+from collections.abc import Iterator
+
+from dashboard.figures import style
+from dashboard.figures.curves import mw_figure
+from dashboard.figures.style import Figure
+from ppsr_core.plan.full_load import EnergyBound
+from ppsr_core.plan.load_curve import LoadCurve
+from ppsr_core.plan.schedule import Schedule
+from ppsr_reports import palette
+from ppsr_reports.charts.load import LoadChart, load_chart, served_curve
+
+# The strip of stretches lies under the curves, and has this share of the chart's height.
+_STRIP = 0.085
+# A stretch has room for its name once each letter has this share of the time axis.
+_LETTER = 0.02
+
+
+def load_figure(schedule: Schedule, bound: EnergyBound | None, island: str | None = None) -> Figure:
+    """With an `island`, the load at its buses gets a curve too."""
+    chart, case, plan = load_chart(schedule, bound), schedule.case, schedule.plan
+    curves = chart.curves
+    if island:
+        own = [each for each in schedule.periods.full.pickups if plan.island_of[each.bus] == island]
+        colour = palette.island_colours(case)[island]
+        curves.append(served_curve(LoadCurve(case, own), chart.end, f"Island {island}", colour))
+    drawn = mw_figure(
+        curves,
+        "",
+        xaxis=style.clock_axis(chart.end, most_ticks=5.5, automargin=False, ticklabelstandoff=3),
+        margin=style.margins_for([f"{chart.top:,.0f} MW "], ["0"], top=4, bottom=22),
+        annotations=list(_labels(chart)),
+    )
+    drawn["data"] += [_strip(chart), style.trace(chart.milestones)]
+    drawn["layout"]["yaxis"] |= {"range": [-_STRIP * chart.top, chart.top], "automargin": False}
+    drawn["layout"]["meta"] = {"keys": [[each.name, each.colour, each.stroke] for each in curves]}
+    return drawn
+
+
+def _strip(chart: LoadChart) -> Figure:
+    bands, depth = chart.bands, _STRIP * chart.top
+    bars = style.bars(
+        [(-0.55 * depth, band.left, band.right) for band in bands],
+        0.9 * depth,
+        color=[palette.tinted(band.colour, 0.45) for band in bands],
+    )
+    notes = style.pointable(((band.name, band.sentence) for band in bands), ())
+    return bars | notes | {"name": "What binds"}
+
+
+def _labels(chart: LoadChart) -> Iterator[Figure]:
+    look = {"showarrow": False, "font": {"size": 11}}
+    marks = chart.milestones
+    # Of shares that are reached together, the largest is named.
+    named = {x: (y, note[0]) for x, y, note in zip(marks.x, marks.y, marks.notes, strict=True)}
+    for x, (y, text) in named.items():
+        yield look | {
+            "x": x,
+            "y": y,
+            "text": text,
+            "xanchor": "left",
+            "yanchor": "top",
+            "xshift": 2,
+        }
+    for name, left, right, _, _ in chart.bands:
+        if right - left >= _LETTER * len(name) * chart.end:
+            yield look | {"x": (left + right) / 2, "y": -0.55 * _STRIP * chart.top, "text": name}

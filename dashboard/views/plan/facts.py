@@ -1,0 +1,73 @@
+"""What a plan does with each bus, line and island, for the hover cards, inspector and tables."""
+
+from collections.abc import Iterable, Iterator
+
+from ppsr_core.case.clock import clock, clock_minutes
+from ppsr_core.case.wording import figure, megawatts
+from ppsr_core.plan.load_curve import SERVED_WITHIN_MW
+from ppsr_core.plan.model import Island
+from ppsr_core.plan.obstacles import missed_sentence
+from ppsr_core.plan.schedule import Schedule
+
+
+def bus_facts(schedule: Schedule, buses: Iterable[str]) -> Iterator[tuple[str, str, str]]:
+    """Each is a bus, a heading and its words. A whole sentence has no heading."""
+    case, plan, full = schedule.case, schedule.plan, schedule.plan.full_load
+    missed = {each.unit: each for each in (*full.left_out, *full.late)} if full else {}
+    units: dict[str, list[str]] = {}
+    for unit in case.units_to_start:
+        units.setdefault(unit.bus, []).append(unit.id)
+    for bus in buses:
+        if full and bus in schedule.live:
+            yield bus, "Live at", clock_minutes(schedule.replay.end.live[bus])
+        elif bus in plan.island_of and bus not in schedule.live:
+            yield bus, "Stays dark", "in this plan" if full else "as no start needs it"
+        for name in units.get(bus, ()):
+            if name in missed:
+                yield bus, "", missed_sentence(case, plan, missed[name])
+            else:
+                heading = f"{name} starts at" if units[bus][1:] else "Starts at"
+                yield bus, heading, clock(plan.starts[name])
+        if full and case.ordinary_mw.get(bus, 0) > SERVED_WITHIN_MW:
+            yield bus, "Load back", _load_back(schedule, bus)
+
+
+def line_facts(schedule: Schedule) -> dict[str, str]:
+    """For each line that a plan to full load closes, when and what for."""
+    end, words = schedule.replay.end, {}
+    for line, closing in end.closed.items():
+        verb = "Closes" if end.feeders.get(closing.target) is closing else "Closes a loop"
+        verb = "Synchronises" if line in end.synchronised else verb
+        words[line] = f"{verb} at {clock_minutes(closing.minute)}"
+    return words
+
+
+def joinings(schedule: Schedule) -> dict[str, str]:
+    """For each island that synchronises, when it first does."""
+    periods = schedule.periods
+    ends = ((tie, bus) for tie in reversed(periods.ties) for bus in (tie.source, tie.target))
+    return {periods.origin[bus]: clock_minutes(tie.minute) for tie, bus in ends}
+
+
+def island_load(schedule: Schedule, island: Island) -> tuple[float, str]:
+    """Its ordinary load, and the time by which all of it is back, or else the share that is."""
+    loads = schedule.case.ordinary_mw
+    buses = [bus for bus in island.buses if bus in loads]
+    load_mw, (served, last) = sum(loads[bus] for bus in buses), _served(schedule, buses)
+    if last and served >= load_mw - SERVED_WITHIN_MW * len(buses):
+        return load_mw, clock(last)
+    return load_mw, f"{figure(1000 * served // load_mw / 10)}%" if buses else "no load"
+
+
+def _load_back(schedule: Schedule, bus: str) -> str:
+    served, last = _served(schedule, [bus])
+    if (rest := schedule.case.ordinary_mw[bus] - served) <= SERVED_WITHIN_MW:
+        return f"by {clock(last)}"
+    off = f"{megawatts(rest)} stays off"
+    return f"in part by {clock(last)}: {off}" if last else f"never: {off}"
+
+
+def _served(schedule: Schedule, buses: list[str]) -> tuple[float, int]:
+    """The MW that these buses pick up, and the period of their last pick-up."""
+    pickups = [each for bus in buses for each in schedule.replay.end.picked.get(bus, ())]
+    return sum(each.mw for each in pickups), max((each.period for each in pickups), default=0)
