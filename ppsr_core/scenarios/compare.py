@@ -197,7 +197,7 @@ def _verdict(before: Side, after: Side) -> tuple[str, str]:
     if _counted_periods(before) != _counted_periods(after):
         return _unranked(before, after)
     (low, high), (other_low, other_high) = figure_range(one), figure_range(other)
-    is_proven = low > other_high or other_low > high
+    is_proven = max(low - other_high, other_low - high) > SLACK_MWH
     caveat = "The order is proven, but not the size of the difference."
     if before.load_figures and after.load_figures:
         more = other_high - high

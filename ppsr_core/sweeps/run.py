@@ -210,7 +210,9 @@ class SweepProgress:
             return
         self.sweep = with_base_plan(self.sweep, case, lender.plan, f"the row of {lender.label}")
         self.setting = replace(self.setting, base=self.sweep.base or self.setting.base)
-        spare = borrowing.spare_lines(case, lender.plan) if self.sweep.topic is Topic.LINE else ()
+        if self.sweep.topic is not Topic.LINE or len(case.lines) > _MOST_SCREENED_AT_ONCE:
+            return
+        spare = borrowing.spare_lines(case, lender.plan)
         for index, row in enumerate(self._rows):
             if row.subject in spare and is_improved_by(row, lender) and not stopped():
                 self._rows[index] = borrowing.screened(row, case, self.setting.base)
@@ -278,18 +280,20 @@ def seconds_for(sweep: Sweep, row: SweepRow) -> float:
 
 def shortlist(sweep: Sweep) -> list[SweepRow]:
     """The open sites that have yet to get the whole limit, best first, while time remains."""
-    if not _has_rounds(sweep) or _unspent(sweep) <= 0:
+    if not (waiting := _short_of_time(sweep)):
         return []
-    rows = (entry.row for entry in ranked(sweep))
-    waiting = (row for row in rows if row.is_open and not row.has_had(sweep.time_limit))
-    if sweep.to_full_load:
-        return list(waiting)
+    rows = [entry.row for entry in ranked(sweep) if entry.row.subject in waiting]
     # Of equal plans, that with the lowest bound has the most to gain.
-    return sorted(waiting, key=lambda row: figure_range(row)[::-1])
+    return rows if sweep.to_full_load else sorted(rows, key=lambda row: figure_range(row)[::-1])
 
 
 def is_unfinished(sweep: Sweep) -> bool:
-    return bool(sweep.waiting or shortlist(sweep))
+    return bool(sweep.waiting or _short_of_time(sweep))
+
+
+def _short_of_time(sweep: Sweep) -> set[str]:
+    rows = sweep.rows if _has_rounds(sweep) and _unspent(sweep) > 0 else ()
+    return {row.subject for row in rows if row.is_open and not row.has_had(sweep.time_limit)}
 
 
 def seconds_of_second_round(sweep: Sweep) -> float:

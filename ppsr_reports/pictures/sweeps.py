@@ -90,7 +90,7 @@ def draw_loads(schedules: Mapping[str, Schedule], figure: Figure) -> None:
     axes = figure.subplots()
     curves = {name: schedule.periods.load_curve for name, schedule in schedules.items()}
     end = load_end(*curves.values())
-    for name, colour, stroke in zip(curves, palette.ISLANDS, ("dash", "solid"), strict=False):
+    for name, colour, stroke in zip(curves, palette.ISLANDS, ("solid", "dash"), strict=False):
         canvas.plot(axes, served_curve(curves[name], end, name, colour, stroke=stroke))
     canvas.time_axis(axes, end, figure.get_figwidth() - 1)
     axes.set(ylabel="Load served (MW)", ylim=(0, None))
