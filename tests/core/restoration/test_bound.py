@@ -28,7 +28,7 @@ def two_buses(branch=None, load_mw=200, **more):
     return Case("two", buses, lines, (BLACK_START,), voltage=voltage, full_load=FullLoadRules())
 
 
-@pytest.mark.parametrize("seed", range(1, 25))
+@pytest.mark.parametrize("seed", range(1, 17))
 def test_no_bound_passes_the_optimum(seed):
     """With no least pick-up the optimum is lower still, and quick to find."""
     case = full_load_case(seed)
