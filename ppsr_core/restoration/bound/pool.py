@@ -10,6 +10,8 @@ from ppsr_core.restoration.bound.ceilings import Ceilings
 from ppsr_core.restoration.bound.network import Reach
 from ppsr_core.restoration.bound.program import Program
 
+# Most generators start early, and a program with every late start in it is ten times slower.
+_LIKELY_PERIODS = 16
 _TURNS = 20
 _CUTS_IN_A_TURN = 10
 # The turns end once three of them have taken less than this share off the energy still to come.
@@ -68,6 +70,7 @@ class _Pool(Program):
         capacity, draw, ramping = table[4], table[5], ramping.clip(1)
         chosen = self.columns(np.ones(len(starts)))
         self._owner, self._start, self._chosen = owner, start, chosen
+        self.unlikely = chosen[start > _LIKELY_PERIODS]
         self.put(self.rows(np.ones(self._generators))[owner], chosen)
 
         self.served = self.columns(ceiling, worth=1)

@@ -12,6 +12,7 @@ from scipy import sparse
 from ppsr_core.power_flow.network import Indices, Reals
 
 _POLL_SECONDS = 0.02
+_COLUMNS_AT_ONCE = 500
 # Presolve cannot be interrupted.
 _OPTIONS: dict[str, Any] = {"output_flag": False, "threads": 1, "presolve": "off"}
 
@@ -27,11 +28,13 @@ class Solution(NamedTuple):
 class Program:
     """It maximises. Each row has an upper limit, and each column lies from 0 to a finite one.
 
-    Once it has been solved, it can gain rows, and columns in those, and have its limits changed.
+    Once it has been solved, it can gain rows and columns, and have its limits changed.
+    The `unlikely` columns go to the solver only once the prices favour them.
     """
 
     def __init__(self) -> None:
         self.most = self.worth = self.limits = np.zeros(0)
+        self.unlikely = self._loaded = np.zeros(0, np.intp)
         self._entries: list[list[Any]] = []
         self._highs = highspy.Highs()
         for name, value in _OPTIONS.items():
@@ -54,11 +57,46 @@ class Program:
 
     def solve(self, stop: Callable[[], bool]) -> Solution | None:
         """None if it was stopped, or if HiGHS failed."""
-        if stop():
-            return None
-        highs, matrix = self._highs, self._load()
+        entries, *places = map(np.concatenate, zip(*self._entries, strict=True))
+        matrix = sparse.csr_array((entries, places), (len(self.limits), len(self.most)))
+        due = np.setdiff1d(np.arange(len(self.most)), np.append(self._loaded, self.unlikely))
+        while not stop():
+            self._load(matrix, due)
+            if not self._is_solved(stop):
+                break
+            solution = self._highs.getSolution()
+            prices = np.array(solution.row_dual).clip(0)
+            # Weak duality holds for any prices, however roughly they were found.
+            gains = (self.worth - prices @ matrix).clip(0) * self.most
+            due = np.setdiff1d(np.flatnonzero(gains > 1e-6), self._loaded)
+            due = due[np.argsort(-gains[due])[:_COLUMNS_AT_ONCE]]
+            if not len(due):
+                values = np.bincount(self._loaded, solution.col_value, len(self.most))
+                return Solution(((prices * self.limits).sum() + gains.sum()).item(), values, prices)
+        return None
+
+    def _load(self, matrix: sparse.csr_array, due: Indices) -> None:
+        highs, known, rows = self._highs, self._highs.getNumRow(), len(self.limits)
+        new, lower = matrix[:known, due].tocsc(), np.full(rows, -np.inf)
+        entries = (new.nnz, new.indptr[:-1], new.indices, new.data)
+        highs.addCols(len(due), self.worth[due], np.zeros(len(due)), self.most[due], *entries)
+        self._loaded = np.append(self._loaded, due)
+        new = matrix[known:, self._loaded]
+        entries = (new.nnz, new.indptr[:-1], new.indices, new.data)
+        highs.addRows(rows - known, lower[known:], self.limits[known:], *entries)
+        highs.changeRowsBounds(rows, np.arange(rows), lower, self.limits)  # type: ignore[attr-defined]
+
+    def _is_solved(self, stop: Callable[[], bool]) -> bool:
+        highs = self._highs
+
+        def run() -> bool:
+            highs.run()
+            # On Windows, a thread that ends with its scheduler may hang.
+            highs.resetThreadScheduler(False)
+            return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
         with ThreadPoolExecutor(1) as thread:
-            running = thread.submit(self._run)
+            running = thread.submit(run)
             try:
                 while wait([running], _POLL_SECONDS).not_done and not stop():
                     pass
@@ -66,30 +104,4 @@ class Program:
                 # Only now, since a callback waits for the GIL in every iteration.
                 highs.HandleUserInterrupt = not running.done()
                 highs.cancelSolve()
-        if running.result() != highspy.HighsModelStatus.kOptimal:
-            return None
-        solution = highs.getSolution()
-        prices = np.array(solution.row_dual).clip(0)
-        # Weak duality holds for any prices, however roughly they were found.
-        gains = (self.worth - prices @ matrix).clip(0) * self.most
-        most = (prices * self.limits).sum() + gains.sum()
-        return Solution(most.item(), np.array(solution.col_value), prices)
-
-    def _run(self) -> highspy.HighsModelStatus:
-        self._highs.run()
-        # On Windows, a thread that ends with its scheduler may hang.
-        self._highs.resetThreadScheduler(False)
-        return self._highs.getModelStatus()
-
-    def _load(self) -> sparse.csr_array:
-        highs, (rows, columns) = self._highs, (shape := (len(self.limits), len(self.most)))
-        values, *places = map(np.concatenate, zip(*self._entries, strict=True))
-        matrix = sparse.csr_array((values, places), shape)
-        added = np.arange(highs.getNumCol(), columns)
-        highs.addVars(len(added), np.zeros(len(added)), self.most[added])
-        highs.changeColsCost(len(added), added, self.worth[added])
-        new, lower = matrix[(known := highs.getNumRow()) :], np.full(rows, -np.inf)
-        entries = (new.nnz, new.indptr[:-1], new.indices, new.data)
-        highs.addRows(rows - known, lower[known:], self.limits[known:], *entries)
-        highs.changeRowsBounds(rows, np.arange(rows), lower, self.limits)  # type: ignore[attr-defined]
-        return matrix
+        return running.result()
