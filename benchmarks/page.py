@@ -18,13 +18,19 @@ from measure import PPSR, PeakMemory, arguments, machine, median, print_table, s
 from playwright.sync_api import Browser, Page, sync_playwright
 
 from ppsr_core.case.edits import SetInService, apply_edits
+from ppsr_core.case.model import Case
+from ppsr_core.case.rules import Depth, edits_to
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Event, PlanFound, Result
 from ppsr_core.solving import solve
 
-TARGETS = {"ieee118": "1 s", "peg2383": "3 s"}
+TARGETS = {
+    ("ieee118", Depth.PAPER): "1 s",
+    ("ieee118", Depth.FULL_LOAD): "3 s",
+    ("peg2383", Depth.PAPER): "3 s",
+}
 FIRST_SOLVE_SECONDS = 5
 ROUNDS = 3
 
@@ -79,9 +85,11 @@ def come_to_rest(page: Page) -> None:
     page.wait_for_timeout(500)
 
 
-def on_the_page(page: Page, losses: list[str]) -> tuple[list[float], list[float]]:
+def on_the_page(page: Page, depth: Depth, losses: list[str]) -> tuple[list[float], list[float]]:
     """Each edit removes a black-start unit. Stop is pressed while its solve still runs."""
     page.wait_for_function("window.ppsr?.grid('network').scene?.planFor")
+    if depth is not Depth.PAPER:
+        page.get_by_role("button", name=depth.label, exact=True).evaluate(EDIT)
     page.wait_for_timeout(FIRST_SOLVE_SECONDS * 1000)
     edits, stops = [], []
     for bus in losses * ROUNDS:
@@ -95,8 +103,7 @@ def on_the_page(page: Page, losses: list[str]) -> tuple[list[float], list[float]
     return edits, [seconds for seconds in stops if seconds is not None]
 
 
-def without_a_page(name: str, losses: list[str]) -> list[float]:
-    case = builtin_case(name)
+def without_a_page(case: Case, losses: list[str]) -> list[float]:
     plan = solve(case, Options(time_limit=FIRST_SOLVE_SECONDS)).plan
 
     def first_plan(bus: str, previous: Plan | None) -> Result:
@@ -119,20 +126,21 @@ def tab_memory_mb(browser: Browser) -> float:
     return max(tab.memory_info().rss for tab in tabs) / 1e6
 
 
-def row(browser: Browser, name: str, count: int, other: Path | None) -> list[str]:
-    losses = list(itertools.islice(builtin_case(name).black_starts, count))
+def row(browser: Browser, name: str, depth: Depth, count: int, other: Path | None) -> list[str]:
+    case = apply_edits(builtin_case(name), edits_to(builtin_case(name), depth))
+    losses = list(itertools.islice(case.black_starts, count))
     with served(name, other) as (url, pid), PeakMemory(pid) as memory:
         page = browser.new_page(viewport={"width": 1920, "height": 1080})
         page.set_default_timeout(180_000)
         page.goto(url)
-        edits, stops = on_the_page(page, losses)
+        edits, stops = on_the_page(page, depth, losses)
         tab_mb = tab_memory_mb(browser)
         page.close()
     return [
-        f"{name}, the other" if other else name,
+        name + ", to full load" * (depth is Depth.FULL_LOAD) + ", the other" * bool(other),
         f"{seconds_text(median(edits))} ({seconds_text(max(edits))})",
-        TARGETS[name],
-        seconds_text(median(without_a_page(name, losses))),
+        TARGETS[name, depth],
+        seconds_text(median(without_a_page(case, losses))),
         f"{seconds_text(median(stops))} ({seconds_text(max(stops))})" if stops else "ended first",
         f"{memory.mb:,.0f} + {tab_mb:,.0f} MB",
     ]
@@ -143,9 +151,14 @@ def main() -> None:
     parser.add_argument("other", type=Path, nargs="?", help="another checkout, to measure in turn")
     args = parser.parse_args()
     checkouts = [args.other.resolve(), None] if args.other else [None]
-    names, count = (["ieee118"], 1) if args.quick else (list(TARGETS), 5)
+    cases, count = (list(TARGETS)[:2], 1) if args.quick else (list(TARGETS), 5)
     with chromium() as browser:
-        rows = [row(browser, name, count, code) for name in names for code in checkouts]
+        # The other checkout may be a release that cannot plan to full load.
+        rows = [
+            row(browser, name, depth, count, code)
+            for name, depth in cases
+            for code in (checkouts if depth is Depth.PAPER else [None])
+        ]
     print(f"{machine()}. Median (worst) of {count * ROUNDS} black-start losses.\n")
     header = ["Case", "Edit to plan on screen", "Target", "With no page", "Stop", "Server + tab"]
     print_table(header, rows)

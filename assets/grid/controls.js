@@ -123,7 +123,8 @@ ppsr.GridControls = class {
       ["g", "Generator"],
       ["c", "Critical load"],
       ["e", "Empty bus"],
-      ...(model.lineFacts && !model.discs.length ? [] : [["tie", model.discs.length ? "Tie lines, counted" : "Tie line"]]),
+      ...(model.lineFacts ? [] : [["tie", model.discs.length ? "Tie lines, counted" : "Tie line"]]),
+      ...(model.lineFacts && model.discs.length ? [["line", "Tie lines, counted; dashed if all stay open"]] : []),
       ...Object.entries({ ...this.grid.markWords, ...lineWords }).filter(([name]) => used(name)),
     ];
     const islands = model.islands.length <= ppsr.GridControls.MOST_ISLANDS ? model.islands : [];

@@ -14,8 +14,8 @@ ppsr.drawDiscs = (pen, { model, cy }) => {
   const discs = new Map(model.discs.map(onScreen));
   const tieCounts = [];
   pen.strokeStyle = ppsr.gridInk.text;
-  pen.setLineDash([4, 3]);
-  for (const { slots, count } of model.tiesBetweenIslands()) {
+  for (const { slots, count, isClosed } of model.tiesBetweenIslands()) {
+    pen.setLineDash(isClosed ? [] : [4, 3]);
     const [a, b] = slots.map((slot) => discs.get(slot));
     // Bent toward the middle of the ring, as little as keeps it from passing behind another disc.
     const bent = (pull) => ["x", "y"].map((axis) => ((a[axis] + b[axis]) / 2) * (1 - pull) + pan[axis] * pull);

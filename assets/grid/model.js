@@ -78,7 +78,8 @@ ppsr.GridModel = class {
     for (const line of this.lines.keys()) {
       if (!this.isTie(line) || this.marks.get("out").lines.has(line)) continue;
       const slots = [this.island[this.source[line]], this.island[this.target[line]]].sort((a, b) => a - b);
-      pairs.set(`${slots}`, { slots, count: 1 + (pairs.get(`${slots}`)?.count ?? 0) });
+      const { count = 0, isClosed = false } = pairs.get(`${slots}`) ?? {};
+      pairs.set(`${slots}`, { slots, count: count + 1, isClosed: isClosed || !this.staysOpen(line) });
     }
     return [...pairs.values()].filter(({ slots }) => !slots.includes(this.selectedIsland));
   }

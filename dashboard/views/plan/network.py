@@ -19,11 +19,13 @@ from dashboard.views.plan.facts import bus_facts, line_facts
 from ppsr_core.case.edits import UseSplit
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
-from ppsr_core.case.wording import capitalised, counted, megawatt_hours
+from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.explain.why_not_sooner import why_not_sooner
+from ppsr_core.plan.bounds import SLACK_MWH
 from ppsr_core.plan.changes import carried_split, changed_buses
 from ppsr_core.scenarios.changes import with_buses_put_back
 from ppsr_core.scenarios.compare import shift_words
+from ppsr_core.sweeps.load_wording import more_or_less
 from ppsr_core.training.drawing import fill, paint
 from ppsr_core.training.position import Position
 from ppsr_core.training.rules import Draw
@@ -167,9 +169,11 @@ def _line_marks(now: Snapshot) -> dict[str, Iterable[str]]:
 
 
 def _comparable(now: Snapshot) -> Solved | None:
-    """The plan before the last edit, unless only one of the two goes to full load."""
-    is_alike = now.before and bool(now.before.case.full_load) == bool(now.case.full_load)
-    return now.before if is_alike else None
+    """The plan before the last edit, if one figure ranks it against the current one."""
+    if now.before is None:
+        return None
+    old, new = (each.case.full_load for each in (now.before, now))
+    return now.before if (old and old.counted_periods) == (new and new.counted_periods) else None
 
 
 def _shift(before: Solved, after: Solved, is_busy: bool) -> str:
@@ -177,10 +181,10 @@ def _shift(before: Solved, after: Solved, is_busy: bool) -> str:
     if old is None or new is None:
         shift = after.plan.restoration_time - before.plan.restoration_time
         return f"{shift_words(shift)} {'than' if shift else 'as'} before"
-    more = (
-        f"{megawatt_hours(abs(new - old))} {'more' if new > old else 'less'} unserved than before"
+    words = f"{more_or_less(new - old)} unserved than"
+    return (
+        f"{words if abs(new - old) > SLACK_MWH else 'same energy as'} before{', so far' * is_busy}"
     )
-    return (more if round(new - old, 1) else "the same energy as before") + ", so far" * is_busy
 
 
 def _badges(now: Snapshot) -> Iterator[tuple[str, dict[str, str]]]:
