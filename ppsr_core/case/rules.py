@@ -167,11 +167,6 @@ def edits_to(case: Case, depth: Depth) -> tuple[RuleEdit, ...]:
     return tuple(edits)
 
 
-def operable_edits(case: Case) -> tuple[RuleEdit, ...]:
-    """They turn on whichever of the switching time and the voltage rule is off."""
-    return edits_to(case, Depth.OPERABLE)
-
-
 def without_voltage(case: Case) -> Case:
     """All that the proofs know of the case. Nothing starts before its black-start bus is live."""
     if case.voltage is None:
