@@ -23,8 +23,8 @@ def load_figure(schedule: Schedule, bound: EnergyBound | None, island: str | Non
     curves = chart.curves
     if island:
         own = [each for each in schedule.periods.full.pickups if plan.island_of[each.bus] == island]
-        colour = palette.island_colours(case)[island]
-        curves.append(served_curve(LoadCurve(case, own), chart.end, f"Island {island}", colour))
+        look = f"Island {island}", palette.island_colours(case)[island]
+        curves.append(served_curve(LoadCurve(case, own), chart.end, *look, stroke="dashdot"))
     drawn = mw_figure(
         curves,
         "",

@@ -108,7 +108,7 @@ def _scene(workspace: Workspace, have: str | None) -> dict[str, Any]:
     if (draft := workspace.tab_part(PaintedSplit).split(now.case)) is not None:
         return scene(now.case, now.study.positions, draft, have=have) | {"badges": []}
     conflict = now.result.conflict if now.result else None
-    is_full = now.current and now.current.plan.full_load
+    is_full = now.shown and now.shown.plan.full_load
     facts = bus_facts(now.current.schedule, now.case.bus_by_id) if now.current else ()
     drawn = scene(
         now.case,
@@ -124,7 +124,7 @@ def _scene(workspace: Workspace, have: str | None) -> dict[str, Any]:
             *drawn["facts"],
             *((bus, f"{name} {words}".strip()) for bus, name, words in facts),
         ],
-        "lineFacts": line_facts(now.current.schedule) if now.current and is_full else None,
+        "lineFacts": line_facts(now.shown.schedule) if now.shown and is_full else None,
         "toFullLoad": bool((now.shown or now).case.full_load),
         "outOfDate": now.out_of_date,
         "scenario": now.versions.scenario,
@@ -160,9 +160,9 @@ def _plan_marks(now: Snapshot) -> dict[str, Iterable[str]]:
 
 
 def _line_marks(now: Snapshot) -> dict[str, Iterable[str]]:
-    if not (now.current and now.current.plan.full_load):
+    if not (now.shown and now.shown.plan.full_load):
         return {}
-    end = now.current.schedule.replay.end
+    end = now.shown.schedule.replay.end
     usable = (line for line in now.case.lines if line.in_service and not line.kept_open)
     unclosed = [line.id for line in usable if line.id not in end.closed]
     return {"unclosed": unclosed, "synchronised": end.synchronised}

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from ppsr_core.case.edits import SetInService
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.orders import orders_of
-from tests.support.full_load import ON_MW, WITH_VOLTAGE
+from tests.support.full_load import ON_MW
 from tests.support.planner import FAINT, NAMELESS, SIDEWAYS, Planner
 
 
@@ -56,17 +56,6 @@ def test_one_click_plans_to_full_load_and_every_panel_follows(planner):
     page.get_by_role("tab", name="Plan").click()
     planner.press("Paper's starts")
     planner.expect_time("1 h")
-
-
-def test_where_the_voltage_rule_finds_no_plan_one_click_goes_to_full_load(start_server, new_page):
-    # No unit can absorb so much charging.
-    lines = [replace(line, branch=replace(line.branch, charging=5)) for line in ON_MW.lines]
-    server = start_server(replace(WITH_VOLTAGE, lines=tuple(lines), full_load=None))
-    planner = Planner(page := new_page(server.url), server)
-    planner.workspace.set_options(time_limit=1)
-    page.locator("#why").get_by_role("button", name="Plan to full load").click()
-    assert first_plan(planner).current.plan.full_load.left_out
-    expect(page.locator("#depth [aria-pressed=true]")).to_have_text("Full load")
 
 
 def test_a_grid_without_impedances_goes_on_mw_alone_and_names_a_unit_left_out(

@@ -1,14 +1,18 @@
 """The workspace under a search to full load, which never settles."""
 
+import json
+from dataclasses import replace
+
 import pytest
 
 from dashboard.shell.commands import Fields
 from dashboard.shell.header import set_depth, tone_of
+from dashboard.views.plan import why
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.rules import SetReserve
 from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.result import EnergyBoundRaised, PlanFound, Result, Status
-from tests.support.full_load import ON_MW, PICKUPS, by_hand
+from tests.support.full_load import ON_MW, PICKUPS, WITH_VOLTAGE, by_hand
 
 GOOD, POOR = by_hand(ON_MW), by_hand(ON_MW, pickups=PICKUPS[:3])
 
@@ -62,3 +66,13 @@ def test_a_papers_method_and_full_load_refuse_each_other_before_any_solve(mine, 
     with pytest.raises(InputError, match=r"The paper's exact method .* full load"):
         mine.set_options(method="exact")
     assert mine.snapshot().options.method == "auto"
+
+
+def test_where_the_voltage_rule_finds_no_plan_one_button_goes_to_full_load(mine, solver):
+    mine.open(replace(WITH_VOLTAGE, full_load=None))
+    solver.next().end()
+    now = mine.snapshot()
+    *_, row = why._explanation(mine, now, now.result)
+    assert getattr(row.children, "data-command") == "set_depth"
+    set_depth(mine, Fields(json.loads(getattr(row.children, "data-values"))))
+    assert solver.next().case == WITH_VOLTAGE
