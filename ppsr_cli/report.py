@@ -17,7 +17,10 @@ from ppsr_core.scenarios.study import Study
 from ppsr_reports.export import FORMATS, check_request, export
 
 _OUT = f"Its ending picks the format: {', '.join(FORMATS)}. Repeatable."
-_PART = "The table of a .csv (schedule, if not given), or the figure of a .png or .svg (map)."
+_PART = (
+    "The table of a .csv (schedule, if not given), or the figure of a .png or .svg (map). "
+    "With states, a .zip holds each AC state as a MATPOWER case."
+)
 
 
 @takes_study

@@ -1,6 +1,6 @@
 """A study's current scenario as a file. Each format's libraries load only when it is asked for."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from io import BytesIO
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -21,6 +21,7 @@ OPTIONAL_PARTS: dict[str, tuple[str, Any]] = {
     "Playback": ("playback", None),
 }
 _DEFAULT_PARTS = {"csv": "schedule", "png": "map", "svg": "map"}
+STATES = "states"
 _FIGURE_INCHES = 9.0
 
 Part = TypeVar("Part", "Picture", "ReportTable")
@@ -29,7 +30,8 @@ Part = TypeVar("Part", "Picture", "ReportTable")
 def export(
     study: Study, file_format: str, part: str | None = None, left_out: Collection[str] = ()
 ) -> bytes:
-    """`part` names a CSV's table or a PNG's or SVG's figure. A ZIP holds every one of those.
+    """`part` names a CSV's table or a PNG's or SVG's figure. A ZIP holds every one of those
+    or, as the part `STATES`, each AC state as a MATPOWER case.
 
     `left_out` names any of the `OPTIONAL_PARTS`.
     Raises InputError if the format or the part is unknown, or the scenario is not solved.
@@ -37,6 +39,8 @@ def export(
     from ppsr_reports.content.report import compose
 
     check_request(file_format, part)
+    if file_format == "zip" and part:
+        return _zipped(_states(study))
     emptied = dict(OPTIONAL_PARTS[title] for title in OPTIONAL_PARTS if title in left_out)
     report = replace(compose(study), **emptied)
     part = part or _DEFAULT_PARTS.get(file_format, "")
@@ -54,7 +58,7 @@ def export(
         case "png" | "svg":
             return _figure(report, _named(report.pictures, part, "figure"), file_format)
         case _:
-            return _bundle(report)
+            return _zipped(_parts(report))
     return write(report)
 
 
@@ -67,7 +71,11 @@ def check_request(file_format: str, part: str | None) -> None:
     if file_format not in FORMATS:
         endings = ", ".join(f".{each}" for each in FORMATS)
         raise InputError(f"A report's file name must end in one of {endings}.")
-    if part is not None and file_format not in _DEFAULT_PARTS:
+    if (
+        part is not None
+        and file_format not in _DEFAULT_PARTS
+        and (file_format, part) != ("zip", STATES)
+    ):
         raise InputError(f"A .{file_format} file holds every part. Use .csv, .png or .svg for one.")
 
 
@@ -91,21 +99,38 @@ def _csv(table: "ReportTable") -> bytes:
 
 
 def _figure(report: "Report", picture: "Picture", image_format: str) -> bytes:
-    from ppsr_reports.pictures.canvas import CAPTION_INCHES, render
+    from ppsr_reports.pictures.canvas import render
 
     source = f"{shortened(report.grid, 22)} · {shortened(report.scenario, 22)} · {report.headline}"
-    size = (_FIGURE_INCHES, _FIGURE_INCHES * picture.aspect + CAPTION_INCHES)
+    size = (_FIGURE_INCHES, _FIGURE_INCHES * picture.aspect)
     return render(picture, image_format, size, (picture.title, source, report.caveat))[0]
 
 
-def _bundle(report: "Report") -> bytes:
+def _parts(report: "Report") -> Iterator[tuple[str, bytes]]:
+    for table in report.tables:
+        yield f"tables/{table.name}.csv", _csv(table)
+    # The number keeps the report's order, and parts islands whose names reduce to one stem.
+    for number, picture in enumerate(report.pictures, 1):
+        stem = f"figures/{number:02}-{file_stem(picture.name)}"
+        yield from ((f"{stem}.{kind}", _figure(report, picture, kind)) for kind in ("png", "svg"))
+
+
+def _states(study: Study) -> Iterator[tuple[str, bytes]]:
+    from ppsr_core.files.state_export import state_name, state_to_matpower
+    from ppsr_core.plan.ac_check import AcCheck
+    from ppsr_reports.content.report import verified_result
+
+    case, plan = study.case_of(), verified_result(study).plan
+    if not (plan and case.voltage):
+        raise InputError("Only a plan under the voltage rule has AC states of its own.")
+    check = AcCheck(case, plan)
+    for reading in (each for island in case.black_starts for each in check.readings(island)):
+        yield f"{state_name(case, reading)}.m", state_to_matpower(case, reading)
+
+
+def _zipped(files: Iterable[tuple[str, bytes]]) -> bytes:
     file = BytesIO()
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
-        for table in report.tables:
-            archive.writestr(f"tables/{table.name}.csv", _csv(table))
-        # The number keeps the report's order, and parts islands whose names reduce to one stem.
-        for number, picture in enumerate(report.pictures, 1):
-            stem = f"figures/{number:02}-{file_stem(picture.name)}"
-            archive.writestr(f"{stem}.png", _figure(report, picture, "png"))
-            archive.writestr(f"{stem}.svg", _figure(report, picture, "svg"))
+        for name, content in files:
+            archive.writestr(name, content)
     return file.getvalue()

@@ -5,7 +5,8 @@
 
   const SECONDS_PER_PROOF_STEP = 2;
   const CHART_WIDTH = 900;
-  const BOXES = "A box counts the starts in five minutes, and is pale if all are loads. ■ is a generator, and ▲ a critical load.";
+  const BOXES = "A box counts the starts in five minutes, and is pale if all are loads.";
+  const STROKES = { solid: "0.15em solid", dash: "0.15em dashed", dot: "0.15em dotted", band: "0.7em solid" };
   const { element } = ppsr;
   const box = (name, ...children) => element("div", { class: `present-${name}` }, ...children);
   const percent = (share) => `${100 * Math.max(0, Math.min(1, share))}%`;
@@ -89,7 +90,7 @@
   }
 
   // One of the page's charts. It is drawn small and enlarged, so that its text grows too.
-  function chart({ figure, title }) {
+  function chart({ figure, title }, { timeline }) {
     const { data, layout } = structuredClone(figure);
     const [width, height] = [CHART_WIDTH, Math.max(370, layout.meta?.height ?? 0)];
     const plot = element("div", { style: `width:${width}px;height:${height}px` });
@@ -104,7 +105,11 @@
       sizes.disconnect();
       window.Plotly.purge(plot);
     };
-    return { body: box("stack", frame, box("note", layout.meta?.is_summary ? BOXES : "")), leave };
+    const keys = (layout.meta?.keys ?? []).map(([name, colour, stroke]) =>
+      element("span", {}, element("i", { style: `border-top:${STROKES[stroke]} ${colour}` }), name),
+    );
+    const marks = timeline.fullLoad ? "◆ marks two islands that synchronise." : "■ is a generator, and ▲ a critical load.";
+    return { body: box("stack", frame, box("note", ...keys, layout.meta?.is_summary ? `${BOXES} ${marks}` : "")), leave };
   }
 
   function loads({ rows, values, note }, { timeline, colour }) {
@@ -116,7 +121,7 @@
       const [start, deadline] = [starts[row], deadlines[row]];
       const track = box("lane", styled(box("wait"), `width:${percent(start / span)};color:${colour(island)}`));
       if (due) track.append(styled(box(deadline > span ? "far-deadline" : "deadline"), `left:${percent(deadline / span)}`));
-      const margin = deadline === start ? "just in time" : due && `due by ${due}`;
+      const margin = deadline === start ? "just in time" : due && `${start > deadline ? "late: " : ""}due by ${due}`;
       return [box("name", label), box("note", size), element("b", {}, time), track, box("note", margin)];
     });
     const key = "Each line runs from the blackout until the load has power.";
@@ -134,7 +139,7 @@
   }
 
   function proof({ rows: steps, values, note: ending }) {
-    const times = values.flatMap(([, lower, upper]) => [lower, upper]).filter((at) => at > 1);
+    const times = values.flatMap(([, lower, upper]) => [lower, upper]).filter((at) => at !== null);
     const [least, most] = times.length ? [Math.min(...times), Math.max(...times)] : [1, 1];
     // Both ends keep room for their words.
     const place = (at) => (most > least ? 0.22 + (0.56 * (at - least)) / (most - least) : 0.5);
@@ -177,5 +182,5 @@
     return { body: box("columns", ...lists) };
   }
 
-  ppsr.slideBuilders = { outcome, islands, playback, loads, comparison, proof, basis, chart };
+  ppsr.slideBuilders = { outcome, islands, playback, loads, comparison, proof, basis, cautions: basis, chart };
 })((window.ppsr ??= {}));

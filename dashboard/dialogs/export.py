@@ -19,7 +19,7 @@ from dashboard.shell.widgets import aria, data, dropdown, notify, small_button
 from ppsr_core.case.errors import InputError
 from ppsr_core.workers.parallel import usable_cores
 from ppsr_core.workers.pool import run_job
-from ppsr_reports.export import OPTIONAL_PARTS, check_request, file_name
+from ppsr_reports.export import OPTIONAL_PARTS, STATES, check_request, file_name
 
 MOST_JOBS = 6
 _EXPORT = "ppsr_reports.export:export_in_worker"
@@ -42,6 +42,12 @@ _FIGURES = {
     "capacity": "Spare capacity",
     "critical-loads": "Critical loads",
     "bounds": "How close to fastest",
+}
+_FULL_LOAD_TABLES = {"load": "Load", "pickups": "Pick-ups", "flags": "Flags"} | _TABLES
+_FULL_LOAD_FIGURES = {
+    "load": "Load served",
+    **{part: name for part, name in _FIGURES.items() if part != "capacity"},
+    "bounds": "How close to the best",
 }
 
 
@@ -114,17 +120,11 @@ def layout() -> html.Div:
         _choice([html.B(name), " ", html.Span(use, className="muted")], f"{name} {use}", kind)
         for kind, (name, use) in _REPORTS.items()
     ]
-    tables = [_choice(name, f"{name} as CSV", "csv", part) for part, name in _TABLES.items()]
-    everything = "Every table and figure, as a ZIP"
     panel = [
         html.H2("Report of this scenario"),
         html.Div(id="export-contents", className="contents"),
         html.Div(reports, className="export-reports"),
-        html.H2("One table, as CSV"),
-        html.Div(tables, className="export-tables"),
-        html.H2("One figure"),
-        *(_figure_row(part, name) for part, name in _FIGURES.items()),
-        _choice(everything, everything, "zip"),
+        html.Div(id="export-parts"),
     ]
     opener = small_button("export", "Export", "export")
     dialog = html.Div(
@@ -156,6 +156,10 @@ def register(app: Dash) -> None:
     def draw_contents(workspace: Workspace) -> list[Any]:
         return report_contents(workspace).picker()
 
+    @draws(app, watch(app, "export-rules-changed", _rules, needs="export-panel"), ["export-parts"])
+    def draw_parts(workspace: Workspace) -> list[Any]:
+        return _parts(*_rules(workspace))
+
     @draws(app, watch(app, "export-changed", _token), ["export-download.data", "export-progress"])
     def deliver(workspace: Workspace) -> tuple[Any, Any]:
         jobs, download = workspace.tab_part(ExportJobs), no_update
@@ -165,6 +169,28 @@ def register(app: Dash) -> None:
             else:
                 download = dcc.send_bytes(job.task.value, job.file_name)
         return download, _progress(jobs.pending())
+
+
+def _rules(workspace: Workspace) -> tuple[bool, bool]:
+    case = workspace.snapshot().case
+    return bool(case.full_load), bool(case.voltage)
+
+
+def _parts(is_full_load: bool, has_states: bool) -> list[Any]:
+    tables, figures = (
+        (_FULL_LOAD_TABLES, _FULL_LOAD_FIGURES) if is_full_load else (_TABLES, _FIGURES)
+    )
+    choices = [_choice(name, f"{name} as CSV", "csv", part) for part, name in tables.items()]
+    zips = {"": "Every table and figure, as a ZIP"}
+    if has_states:
+        zips[STATES] = "Every AC state, as a ZIP of MATPOWER cases"
+    return [
+        html.H2("One table, as CSV"),
+        html.Div(choices, className="export-tables"),
+        html.H2("One figure"),
+        *(_figure_row(part, name) for part, name in figures.items()),
+        *(_choice(words, words, "zip", part) for part, words in zips.items()),
+    ]
 
 
 def _token(workspace: Workspace) -> list[tuple[int, str, int]]:

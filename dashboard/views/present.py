@@ -6,6 +6,7 @@ from typing import Any
 from dash import Dash, Input, dcc, html
 
 from dashboard.figures.gantt import gantt_figure
+from dashboard.figures.load import load_figure
 from dashboard.figures.sweeps import chart_of
 from dashboard.server.ac_checks import ac_token, with_ac_failure
 from dashboard.server.workspace import Workspace
@@ -13,12 +14,16 @@ from dashboard.shell.commands import accept
 from dashboard.shell.contents import PARTS, SCENARIOS, Contents, contents_of, pick_content
 from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria, data, icon, popover, segments
+from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.headline import headline
+from ppsr_core.plan.result import Result
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.compare import Comparison
 from ppsr_core.scenarios.study import Study
+from ppsr_reports.charts.load import LIMIT_COLOURS
 from ppsr_reports.content.blocks import Slide
 from ppsr_reports.content.slides import OPTIONAL_SLIDES, slides_of
+from ppsr_reports.palette import tinted
 from ppsr_reports.timeline import timeline
 
 _THEMES = {"light": "Light", "dark": "Dark"}
@@ -42,11 +47,12 @@ def deck(study: Study, rivals: Sequence[str], parts: Collection[str]) -> dict[st
         return {"message": f"{headline(result)}. {result.reason}".strip()}
     schedule = Schedule(case := study.case_of(), result.plan)
     slides = slides_of(study, schedule, result, rivals, parts)
-    assumed = " · assumed figures" if any(unit.assumed for unit in case.active_units) else ""
+    is_assumed = case.full_load or any(unit.assumed for unit in case.active_units)
+    assumed = " · assumed figures" if is_assumed else ""
     return {
         "subject": f"{case.name} · {study.current}{assumed}",
         "timeline": timeline(schedule, study.positions),
-        "slides": [_words(slide) | _drawings(slide, study, schedule) for slide in slides],
+        "slides": [_words(slide) | _drawings(slide, study, schedule, result) for slide in slides],
     }
 
 
@@ -60,10 +66,18 @@ def _words(slide: Slide) -> dict[str, Any]:
     return words | {"cards": list(slide.cards.items())}
 
 
-def _drawings(slide: Slide, study: Study, schedule: Schedule) -> dict[str, Any]:
+def _drawings(slide: Slide, study: Study, schedule: Schedule, result: Result) -> dict[str, Any]:
     if isinstance(about := slide.about, Comparison):
         rival = about.before.plan and Schedule(about.before.case, about.before.plan)
         return {"rival": rival and timeline(rival, study.positions), "changed": about.changed_buses}
+    if slide.picture == "load":
+        figure = load_figure(schedule, result.energy_bound)
+        limits = dict.fromkeys(each.limit for each in schedule.periods.full.stretches)
+        figure["layout"]["meta"]["keys"] += [
+            [f"{capitalised(limit)} binds", tinted(LIMIT_COLOURS[limit], 0.45), "band"]
+            for limit in limits
+        ]
+        return {"figure": figure}
     if slide.kind == "chart":
         return {"figure": chart_of(about) if about else gantt_figure(schedule.case, schedule.plan)}
     return {}

@@ -18,6 +18,13 @@ def outcome(restoration_time: int) -> str:
     return f"Everything started by {clock(restoration_time)}"
 
 
+def plan_figure(plan: Plan) -> str:
+    """What it is judged by, short enough to stand beside a scenario's name."""
+    if plan.full_load:
+        return f"{megawatt_hours(plan.full_load.unserved_mwh)} unserved"
+    return f"started by {clock(plan.restoration_time)}"
+
+
 def closeness(restoration_time: int, lower_bound: int) -> str:
     if lower_bound >= restoration_time:
         return "proven fastest"

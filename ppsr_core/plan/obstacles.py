@@ -4,7 +4,7 @@ from collections import Counter
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case, Kind
-from ppsr_core.case.wording import counted, figure, listed
+from ppsr_core.case.wording import counted, figure, listed, megawatts
 from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.full_load import Limit, Missed, Obstacle, Stretch
 from ppsr_core.plan.load_curve import SERVED_WITHIN_MW, LoadCurve
@@ -116,3 +116,10 @@ def _ends_early(case: Case, plan: Plan) -> bool:
         return True
     starts = (action for action in plan.actions(case) if isinstance(action, UnitStart))
     return any(start.at_full_output > plan.full_load.last_period for start in starts)
+
+
+def shortfall_sentence(case: Case, plan: Plan) -> str:
+    """How much of the load stays off, and why. Empty if all is served."""
+    assert plan.full_load is not None
+    curve, why = LoadCurve(case, plan.full_load.pickups), shortfall(case, plan)
+    return why and f"{megawatts(curve.load_mw - curve.served_mw.item(-1))} stays off, as {why}."

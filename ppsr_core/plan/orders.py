@@ -197,7 +197,7 @@ def _settings(periods: Periods) -> Iterator[tuple[int, Setting]]:
         has_moved = (np.abs(mw - told_mw) >= noticed_mw) | (np.abs(pu - told_pu) >= _NOTICED_PU)
         for at in np.flatnonzero(has_moved & periods.is_running[row]).tolist():
             told_mw[at], told_pu[at] = mw[at], pu[at]
-            yield row + 1, Setting(units[at], mw.item(at), pu.item(at) or None)
+            yield row + 1, Setting(units[at], round(mw.item(at), 1), pu.item(at) or None)
 
 
 def _setting_words(settings: list[Setting]) -> Words:

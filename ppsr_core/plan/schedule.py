@@ -164,6 +164,11 @@ class Schedule:
             return max(self.live[line.source], self.live[line.target])
         return None
 
+    @property
+    def full_output_words(self) -> str:
+        """To full load, a unit that has ramped up gives only what the load takes."""
+        return "Fully available" if self.plan.full_load else "Full output"
+
     def name_of(self, unit: Unit) -> str:
         return unit.name or self.case.bus_by_id[unit.bus].name
 

@@ -147,16 +147,17 @@ def _pair(study: Study, comparison: Comparison, shifts: ReportTable) -> Iterator
     yield Picture(
         "comparison-map",
         "The two splits side by side",
-        "Each map gives its scenario's last start. Rings mark the buses that change island.",
+        "Rings mark the buses that change island.",
         partial(draw_side_by_side, plans, study.positions, comparison.changed_buses),
     )
-    yield Picture(
-        "comparison-capacity",
-        "Spare capacity in both scenarios",
-        "All islands together. The higher curve can pick up other load sooner.",
-        partial(draw_totals, plans),
-        aspect=0.34,
-    )
+    if not loads:
+        yield Picture(
+            "comparison-capacity",
+            "Spare capacity in both scenarios",
+            "All islands together. The higher curve can pick up other load sooner.",
+            partial(draw_totals, plans),
+            aspect=0.34,
+        )
     if shifts.rows:
         yield shifts.leading(_MOST_SHIFTS_SHOWN)
 

@@ -1,5 +1,6 @@
 """What a plan rests on: its proof, its edits, its data and the limits of the model."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -7,27 +8,34 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.model import Case, Kind, VoltageLimits
 from ppsr_core.case.rules import caveat_of, limit_phrases
-from ppsr_core.case.wording import counted, figure, listed, megawatts
+from ppsr_core.case.wording import capitalised, counted, figure, listed, megawatt_hours, megawatts
 from ppsr_core.explain.why_not_sooner import obstacle, why_not_sooner
+from ppsr_core.plan.headline import energy_outcome
 from ppsr_core.plan.margin import margin_sentence
 from ppsr_core.plan.result import Result
 from ppsr_core.scenarios.study import Study
+from ppsr_reports.content import load_tables
 from ppsr_reports.content.blocks import Block, Bullets, Paragraph, Picture, Section
 from ppsr_reports.pictures.last_start import draw_bounds
 
-_ALWAYS_LEFT_OUT = (
+_BOUNDS = "The best plan against what is possible"
+_LEFT_OUT_OF_STARTS = (
     "Frequency, stability, and the surge when a transformer or a cold load is picked up.",
-    "Protection settings, and whether crews, fuel and communications are at hand.",
     "Synchronising the islands, and bringing back the load that is not critical.",
 )
+_LEFT_OUT_OF_FULL_LOAD = (
+    "Frequency, which is only guarded by the block rule.",
+    "Stability, and the surge when a transformer is energised.",
+)
+_ALWAYS_LEFT_OUT = "Protection settings, and whether crews, fuel and communications are at hand."
 
 
 def caveat(case: Case) -> str:
     """Short enough for the foot of every page."""
     text = caveat_of(case)
-    if share := _assumed_share(case):
-        return f"{share} unit figures are assumed. {text}"
-    return text
+    assumed = [f"{share.lower()} unit figures"] if (share := _assumed_share(case)) else []
+    assumed += ["the full-load rule's figures"] * bool(case.full_load)
+    return f"{capitalised(listed(assumed))} are assumed. {text}" if assumed else text
 
 
 def warnings(study: Study, case: Case) -> Iterator[Block]:
@@ -64,7 +72,7 @@ def closeness(case: Case, result: Result, time: int) -> Section:
         blocks.append(
             Picture(
                 "bounds",
-                "The best plan against what is possible",
+                _BOUNDS,
                 "The search finds faster plans while proofs rule out early finishes. Where "
                 "the lines meet, the plan is proven.",
                 partial(draw_bounds, result),
@@ -72,6 +80,24 @@ def closeness(case: Case, result: Result, time: int) -> Section:
             )
         )
     return Section("How close to fastest", tuple(blocks))
+
+
+def energy_closeness(case: Case, result: Result) -> Section:
+    text = f"This plan leaves {energy_outcome(result, case)}."
+    if bound := result.energy_bound:
+        least = megawatt_hours(math.floor(bound.unserved_mwh))
+        text += (
+            f" Under the same data and conditions, no plan leaves less than {least}. {bound.reason}"
+            " That bound leaves some rules out, so there may be no plan that reaches it."
+        )
+    if result.stopped:
+        text += " The search was stopped, and a longer one may find a better plan."
+    blocks: list[Block] = [Paragraph(text)]
+    if result.history:
+        reading = "The search finds better plans while proofs rule out less unserved energy."
+        draw = partial(draw_bounds, result)
+        blocks.append(Picture("bounds", _BOUNDS, reading, draw, aspect=0.34))
+    return Section("How close to the best", tuple(blocks))
 
 
 def edits(study: Study, case: Case) -> Section:
@@ -96,7 +122,11 @@ def edits_in_words(sentences: Sequence[str], most: int = 8) -> str:
 
 
 def data_and_limits(case: Case) -> Iterator[Section]:
-    yield Section("Assumed data", tuple(_assumed(case)))
+    assumed = list(_assumed(case))
+    if case.full_load:
+        words = "Every figure of the full-load rule is assumed, and comes from no standard."
+        assumed += [Paragraph(words), load_tables.rules(case.full_load)]
+    yield Section("Assumed data", tuple(assumed))
     yield Section(
         "What the model does not check",
         (
@@ -115,6 +145,12 @@ def _checks(case: Case) -> Iterator[Block]:
         "It checks that each island is connected, never runs short of power, and keeps to the "
         "time windows and balance limits."
     )
+    if case.full_load:
+        text = (
+            "It checks that no system runs short of power, and that the plan keeps to the pace, "
+            "block size, cold load, ramps, waits to synchronise and balance limits. A unit outside "
+            "its time window is listed as late."
+        )
     if case.reserve_percent:
         text += f" Each draw counts {figure(case.reserve_percent)}% more, as a reserve."
     if case.switching_minutes is None:
@@ -123,14 +159,27 @@ def _checks(case: Case) -> Iterator[Block]:
         text += " Each line is closed from a live bus, and takes its switching time."
     if limits:
         figures = f"{listed(limit_phrases(limits))}{' (all assumed)' * (limits == VoltageLimits())}"
-        text += f" Up to its last start, each island has an AC steady state with {figures}."
+        who = (
+            "In every period, each system"
+            if case.full_load
+            else "Up to its last start, each island"
+        )
+        text += f" {who} has an AC steady state with {figures}."
+        if case.full_load:
+            text += " The angle across each loop and the voltage across each tie are within limits."
     else:
         left_out.append("Voltage and reactive power, such as long lines' charging, and losses.")
     if not (limits and limits.ratings):
         left_out.append("Line and transformer ratings.")
     counts = "MW and Mvar" if limits else "MW only"
     yield Paragraph(f"The model counts {counts}. {text} It leaves out:")
-    yield Bullets((*left_out, *_ALWAYS_LEFT_OUT))
+    yield Bullets(
+        (
+            *left_out,
+            *(_LEFT_OUT_OF_FULL_LOAD if case.full_load else _LEFT_OUT_OF_STARTS),
+            _ALWAYS_LEFT_OUT,
+        )
+    )
 
 
 def _assumed_share(case: Case) -> str:
@@ -146,7 +195,9 @@ def _assumed(case: Case) -> Iterator[Block]:
             which = "" if len(assumed) == len(units) else f": {listed(assumed, 12)}"
             lines.append(f"{len(assumed):,} of {counted(len(units), kind.noun)}{which}.")
     if not lines:
-        yield Paragraph("No figure is marked as assumed: all come from the case and its edits.")
+        yield Paragraph(
+            "No unit's figures are marked as assumed: all come from the case and its edits."
+        )
         return
     yield Paragraph(
         "Where a grid comes without restoration data, figures for cranking power, cranking time "

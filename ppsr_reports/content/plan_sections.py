@@ -5,14 +5,17 @@ from dataclasses import replace
 from functools import partial
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
+from ppsr_core.case.model import Kind
 from ppsr_core.case.rules import rules_in_force
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.explain.why_not_sooner import unused_sentences
 from ppsr_core.plan.ac_check import AcCheck
+from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.schedule import Schedule
+from ppsr_reports.charts.ac import limit_charts
 from ppsr_reports.charts.shapes import Positions
-from ppsr_reports.content import plan_tables
+from ppsr_reports.content import load_sections, plan_tables
 from ppsr_reports.content.blocks import (
     Block,
     KeyFigures,
@@ -40,6 +43,19 @@ _MOST_ISLANDS_DRAWN = 40
 
 
 def overview(schedule: Schedule) -> Iterator[Block]:
+    case = schedule.case
+    yield from load_sections.overview(schedule) if case.full_load else _to_last_start(schedule)
+    if rules := rules_in_force(case):
+        yield Paragraph(f"The plan keeps these operating rules: {listed(rules)}.")
+    if dark := case.as_shown.dark_buses:
+        yield Paragraph(
+            f"No path leads from a black-start unit to {counted(len(dark), 'bus', 'buses')} "
+            f"({listed(dark, 12)}).",
+            is_warning=True,
+        )
+
+
+def _to_last_start(schedule: Schedule) -> Iterator[Block]:
     case, plan = schedule.case, schedule.plan
     loads = len(schedule.load_steps)
     yield KeyFigures(
@@ -67,23 +83,22 @@ def overview(schedule: Schedule) -> Iterator[Block]:
     )
     if unused := unused_sentences(case, plan):
         yield Paragraph(" ".join(unused))
-    if rules := rules_in_force(case):
-        yield Paragraph(f"The plan keeps these operating rules: {listed(rules)}.")
-    if dark := case.as_shown.dark_buses:
-        yield Paragraph(
-            f"No path leads from a black-start unit to {counted(len(dark), 'bus', 'buses')} "
-            f"({listed(dark, 12)}).",
-            is_warning=True,
-        )
 
 
-def plan_sections(schedule: Schedule, positions: Positions) -> Iterator[Section]:
+def plan_sections(
+    schedule: Schedule, positions: Positions, bound: EnergyBound | None
+) -> Iterator[Section]:
+    if schedule.plan.full_load:
+        yield from load_sections.load_sections(schedule, bound)
     yield Section("Islands", tuple(_islands(schedule, positions)))
     table = _for_reading(plan_tables.black_starts(schedule))
     yield Section(table.title, (table,))
     yield Section("Start-up schedule", tuple(_schedule(schedule)))
     yield Section("Critical loads", tuple(_critical_loads(schedule)))
-    yield Section("Tie lines", tuple(_ties(schedule)))
+    if schedule.plan.full_load:
+        yield from load_sections.network_sections(schedule.periods)
+    else:
+        yield Section("Tie lines", tuple(_ties(schedule)))
 
 
 def appendix(schedule: Schedule, positions: Positions) -> Iterator[Section]:
@@ -91,14 +106,16 @@ def appendix(schedule: Schedule, positions: Positions) -> Iterator[Section]:
     for island in schedule.plan.islands:
         blocks = _island(schedule, positions, island, orders)
         yield Section(f"Island {island.black_start}", tuple(blocks))
-    if len(schedule.ties) > _MOST_TIES_UP_FRONT:
+    if len(schedule.ties) > _MOST_TIES_UP_FRONT and not schedule.plan.full_load:
         yield Section("All tie lines", (plan_tables.ties(schedule).without_blank_columns(),))
 
 
-def playback(schedule: Schedule, positions: Positions) -> Playback:
+def playback(schedule: Schedule, positions: Positions, bound: EnergyBound | None) -> Playback:
     charts = (
         Picture("schedule", "Start-up schedule", "", partial(draw_schedule, schedule), 0.6),
-        Picture("spare", "Spare capacity", "", partial(draw_early_capacity, schedule), 0.6),
+        load_sections.load_picture(schedule, bound, 0.6)
+        if schedule.plan.full_load
+        else Picture("spare", "Spare capacity", "", partial(draw_early_capacity, schedule), 0.6),
     )
     return Playback(
         partial(timeline, schedule, positions, AcCheck(schedule.case, schedule.plan)), charts
@@ -110,26 +127,39 @@ def _islands(schedule: Schedule, positions: Positions) -> Iterator[Block]:
         "map",
         "The island map",
         "Each colour is one island, named after the bus of its black-start unit. Dashed tie lines "
-        "stay open while the islands start.",
+        + (
+            "run between islands."
+            if schedule.plan.full_load
+            else "stay open while the islands start."
+        ),
         partial(draw_islands, schedule, positions),
         aspect=map_aspect(positions),
     )
+    case, table = schedule.case, plan_tables.islands(schedule).without_blank_columns()
+    if case.full_load and case.balance_limit_mw is None and not case.island_limits_mw:
+        yield table.without("Imbalance", "With its own bus")
+        return
     note = (
         "Imbalance is the island's usual generation minus load, the black-start bus aside. "
         "The last column counts that bus too."
     )
-    yield replace(plan_tables.islands(schedule).without_blank_columns(), note=note)
+    yield replace(table, note=note)
 
 
 def _schedule(schedule: Schedule) -> Iterator[Block]:
     bars = len(schedule.steps) - len(schedule.load_steps)
+    ramping = "then ramps up to full output."
+    if schedule.plan.full_load:
+        ramping = "and can then give more and more. The plan asks it only for what the load takes."
     yield Picture(
         "schedule",
         "When each unit starts",
-        "One bar for each generator: it draws power while cranking, then ramps up to full output.",
+        f"One bar for each generator: it draws power while cranking, {ramping}",
         partial(draw_schedule, schedule),
         aspect=min(0.66, 0.3 + 0.012 * bars) if bars < 120 else 0.88,
     )
+    if schedule.plan.full_load:
+        return
     yield Picture(
         "capacity",
         "Spare capacity over time",
@@ -141,21 +171,31 @@ def _schedule(schedule: Schedule) -> Iterator[Block]:
 
 
 def _critical_loads(schedule: Schedule) -> Iterator[Block]:
-    if not (steps := schedule.load_steps):
-        yield Paragraph("This case marks no load as critical.")
+    steps, units = schedule.load_steps, schedule.case.units_to_start
+    left_out = sum(unit.kind is Kind.CRITICAL_LOAD for unit in units) - len(steps)
+    missing = f" It leaves out {counted(left_out, 'critical load')}." * bool(left_out)
+    if not steps:
+        yield Paragraph(
+            "The plan serves no critical load."
+            if left_out
+            else "This case marks no load as critical."
+        )
         return
     due = [step for step in steps if step.slack is not None]
     demand = megawatts(sum(step.unit.cranking_mw for step in steps))
-    if due:
+    if late := sum(step.unit.is_late_in(step.start) for step in due):
+        deadlines = f"Deadlines are set for {len(due):,} of them, and the plan misses {late:,}."
+    elif due:
         deadlines = (
             f"Deadlines are set for {len(due):,}, and each is met; the least time to spare is "
             f"{clock(due[0].slack or 0)}."
         )
     else:
-        deadlines = "No deadline is set."
+        deadlines = "" if left_out else "No deadline is set."
     yield Paragraph(
         f"The plan serves {counted(len(steps), 'critical load')} ({demand}) by "
-        f"{clock(max(step.start for step in steps))}. {deadlines}"
+        f"{clock(max(step.start for step in steps))}. {deadlines}".strip()
+        + missing
     )
     yield Picture(
         "critical-loads",
@@ -195,7 +235,7 @@ def _island(
     loads = sum(step.is_load for step in schedule.steps_of[root])
     size = counted(island.size(schedule.case), "bus", "buses")
     if not island.starts:
-        yield Paragraph(f"{size}, with no generator or critical load to start.")
+        yield Paragraph(f"{size}, where the plan starts no generator or critical load.")
     else:
         counts = ((len(island.starts) - loads, "generator"), (loads, "critical load"))
         units = listed(counted(count, noun) for count, noun in counts if count)
@@ -208,21 +248,27 @@ def _island(
                 partial(draw_island, schedule, positions, root),
                 aspect=0.47,
             )
-    note = "A line is live by its time. "
-    if island.states:
-        note += "Hold is the voltage at the black-start bus; the workbook has every unit's. "
     if island.states and is_drawn:
         yield Picture(
             f"ac-{root}",
             f"Island {root}: voltage and Mvar",
             "Each period has an AC state within the limits. Below zero, the units absorb Mvar.",
-            partial(draw_ac, AcCheck(schedule.case, schedule.plan), root),
+            partial(draw_ac, partial(limit_charts, AcCheck(schedule.case, schedule.plan), root)),
             aspect=0.34,
         )
-    note += "Island spare is what is left once all the starts of that period are made."
+    note = "A line is live by its time. "
+    if island.states:
+        note += "Hold is the voltage at the black-start bus; the workbook has every unit's. "
+    if schedule.plan.full_load:
+        note += (
+            "Once islands have joined, their steps depend on each other: the workbook has them all "
+            "in one order, and every set point. System spare is what the units could still give."
+        )
+    else:
+        note += "Island spare is what is left once all the starts of that period are made."
     rows = tuple(row for row in orders.rows if row[0] == root)
     own = replace(orders, title=f"Island {root}: switching order", rows=rows, note=note)
-    yield own.without("Island").without_blank_columns()
+    yield own.without("Island", "Picks up", "Fully available").without_blank_columns()
 
 
 def _for_reading(table: ReportTable) -> ReportTable:

@@ -3,15 +3,18 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.model import Bus, Kind, Line, Unit
 from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.actions import UnitStart
+from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.orders import Order, orders_of
 from ppsr_core.plan.power import imbalances
 from ppsr_core.plan.schedule import Schedule
+from ppsr_reports.content import load_tables
 from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportTable, tabulate
 
 _ISLAND: ColumnSpec = ("Island", Holds.ISLAND, lambda step: step.island)
@@ -23,11 +26,13 @@ _ACTIONS = {
 }
 
 
-def data_tables(schedule: Schedule) -> list[ReportTable]:
+def data_tables(schedule: Schedule, bound: EnergyBound | None = None) -> list[ReportTable]:
     makers: tuple[Callable[[Schedule], ReportTable], ...]
     makers = (islands, black_starts, start_up, paths, critical_loads, ties, buses, switching)
-    makers += (set_points,) if schedule.case.voltage else ()
-    return [make(schedule) for make in makers]
+    tables = [make(schedule) for make in makers]
+    if schedule.plan.full_load:
+        return [*load_tables.data_tables(schedule, bound), *tables, settings(schedule)]
+    return [*tables, set_points(schedule)] if schedule.case.voltage else tables
 
 
 def islands(schedule: Schedule) -> ReportTable:
@@ -43,6 +48,7 @@ def islands(schedule: Schedule) -> ReportTable:
         ("Critical loads", Holds.NUMBER, lambda i: len(units(i, load))),
         ("Critical demand", Holds.MW, lambda i: sum(unit.cranking_mw for unit in units(i, load))),
         ("Last start", Holds.TIME, lambda i: i.restoration_time or None),
+        *_load_columns(schedule, lambda island: island.buses),
         ("Imbalance", Holds.MW, lambda i: imbalances(case, i).paper_mw),
         ("Balance limit", Holds.MW, lambda i: case.balance_limit_of(i.black_start)),
         ("Figures", Holds.TEXT, lambda i: _origin(units(i, *Kind))),
@@ -57,7 +63,7 @@ def black_starts(schedule: Schedule) -> ReportTable:
         *_unit_columns(schedule),
         ("Capacity", Holds.MW, lambda step: step.unit.capacity_mw),
         ("First output", Holds.TIME, lambda step: step.cranked),
-        ("Full output", Holds.TIME, lambda step: step.at_full_output),
+        (schedule.full_output_words, Holds.TIME, lambda step: step.at_full_output),
         _FIGURES,
     ]
     steps = (step for step in schedule.steps if step.unit.kind is Kind.BLACK_START)
@@ -79,10 +85,14 @@ def start_up(schedule: Schedule) -> ReportTable:
         ("Draws", Holds.MW, lambda step: _draw(step.unit)),
         ("Capacity", Holds.MW, lambda step: _capacity(step.unit)),
         ("Ramps from", Holds.TIME, lambda step: None if step.is_load else step.cranked),
-        ("Full output", Holds.TIME, lambda step: None if step.is_load else step.at_full_output),
+        (
+            schedule.full_output_words,
+            Holds.TIME,
+            lambda step: None if step.is_load else step.at_full_output,
+        ),
         ("Earliest start", Holds.TIME, lambda step: step.unit.earliest),
         ("Latest start", Holds.TIME, lambda step: step.unit.latest),
-        ("Island spare", Holds.MW, spare),
+        ("System spare" if schedule.plan.full_load else "Island spare", Holds.MW, spare),
         _path_column(schedule),
         _FIGURES,
     ]
@@ -103,13 +113,17 @@ def paths(schedule: Schedule) -> ReportTable:
 
 
 def critical_loads(schedule: Schedule) -> ReportTable:
+    def late(step: UnitStart) -> int | None:
+        return -step.slack if step.slack and step.slack < 0 else None
+
     columns: list[ColumnSpec] = [
         _ISLAND,
         *_unit_columns(schedule),
         ("Demand", Holds.MW, lambda step: step.unit.cranking_mw),
         ("Served", Holds.TIME, lambda step: step.start),
         ("Deadline", Holds.TIME, lambda step: step.unit.latest),
-        ("Time to spare", Holds.TIME, lambda step: step.slack),
+        ("Time to spare", Holds.TIME, lambda step: None if late(step) else step.slack),
+        *[("Late by", Holds.TIME, late)] * bool(schedule.plan.full_load),
         _FIGURES,
     ]
     title = "Critical loads against their deadlines"
@@ -130,8 +144,14 @@ def loads_by_island(schedule: Schedule) -> ReportTable:
 
 def ties(schedule: Schedule) -> ReportTable:
     def note(line: Line) -> str | None:
+        if line.id in end.synchronised:
+            return "Synchronises"
         return "Kept open" if line.kept_open else None if live(line) else "An end stays dark"
 
+    def closed(line: Line) -> float | None:
+        return end.closed[line.id].minute / MINUTES_PER_PERIOD if line.id in end.closed else None
+
+    end = schedule.replay.end
     island_of, live = schedule.plan.island_of, schedule.both_ends_live
     columns: list[ColumnSpec] = [
         ("Line", Holds.TEXT, lambda line: line.name),
@@ -140,6 +160,7 @@ def ties(schedule: Schedule) -> ReportTable:
         ("To bus", Holds.TEXT, lambda line: line.target),
         ("To island", Holds.ISLAND, lambda line: island_of[line.target]),
         ("Both ends live", Holds.TIME, live),
+        *[("Closed", Holds.TIME, closed)] * bool(schedule.plan.full_load),
         ("Note", Holds.TEXT, note),
     ]
     return tabulate("ties", "Every tie line, earliest first", columns, _earliest_ties(schedule))
@@ -169,7 +190,8 @@ def ties_by_border(schedule: Schedule) -> ReportTable:
 def buses(schedule: Schedule) -> ReportTable:
     def note(bus: Bus) -> str | None:
         if bus.id in island_of:
-            return None if bus.id in schedule.live else "No start needs it"
+            dark = "Stays dark" if schedule.plan.full_load else "No start needs it"
+            return None if bus.id in schedule.live else dark
         return "Unreachable" if bus.in_service else "Out of service"
 
     def feeder(bus: Bus) -> str | None:
@@ -182,6 +204,7 @@ def buses(schedule: Schedule) -> ReportTable:
         ("Island", Holds.ISLAND, lambda bus: island_of.get(bus.id)),
         ("Energised from bus", Holds.TEXT, feeder),
         ("Live", Holds.TIME, lambda bus: schedule.live.get(bus.id)),
+        *_load_columns(schedule, lambda bus: [bus.id]),
         ("Note", Holds.TEXT, note),
     ]
     return tabulate("buses", "Each bus and its island", columns, schedule.case.buses)
@@ -196,6 +219,18 @@ def _unit_columns(schedule: Schedule) -> list[ColumnSpec]:
         ("Unit", Holds.TEXT, lambda step: step.unit.id),
         ("Bus", Holds.TEXT, lambda step: step.unit.bus),
         ("Name", Holds.TEXT, lambda step: schedule.name_of(step.unit)),
+    ]
+
+
+def _load_columns(schedule: Schedule, buses_of: Callable[[Any], Iterable[str]]) -> list[ColumnSpec]:
+    """To full load, the ordinary load at an item's buses, and what is served in the end."""
+    if not schedule.plan.full_load:
+        return []
+    loads, periods = schedule.case.ordinary_mw, schedule.periods
+    served = dict(zip(periods.buses, periods.served_mw[-1].tolist(), strict=True))
+    return [
+        ("Ordinary load", Holds.MW, lambda item: sum(loads.get(b, 0) for b in buses_of(item))),
+        ("Served", Holds.MW, lambda item: sum(served.get(b, 0) for b in buses_of(item))),
     ]
 
 
@@ -235,12 +270,37 @@ def switching(schedule: Schedule) -> ReportTable:
         ("Then", Holds.TEXT, lambda order: order.action or None),
         ("Name", Holds.TEXT, lambda order: order.step and schedule.name_of(order.step.unit)),
         ("Draws", Holds.MW, lambda order: order.step and (order.step.unit.draw_mw or None)),
-        ("Full output", Holds.TIME, full_output),
+        (schedule.full_output_words, Holds.TIME, full_output),
+    ]
+    if schedule.plan.full_load:
+        columns += [
+            ("Picks up", Holds.MW, lambda order: sum(each.mw for each in order.pickups) or None),
+            ("System", Holds.ISLAND, lambda order: order.system),
+            ("System spare", Holds.MW, lambda order: round(order.spare_mw, 1)),
+        ]
+        in_order = orders_of(schedule, *schedule.plan.islands)
+        return tabulate("switching", "Every step, in the order to do them", columns, in_order)
+    columns += [
         ("Hold", Holds.PU, lambda order: order.hold_pu),
         ("Island spare", Holds.MW, lambda order: order.spare_mw),
     ]
     orders = (order for island in schedule.plan.islands for order in orders_of(schedule, island))
     return tabulate("switching", "The switching order of each island", columns, orders)
+
+
+def settings(schedule: Schedule) -> ReportTable:
+    """Those of the steps, in full. A plan to full load has too many periods to list them all."""
+    columns: list[ColumnSpec] = [
+        ("Island", Holds.ISLAND, lambda row: row[0].island),
+        ("Time", Holds.TIME, lambda row: row[0].period),
+        ("Unit", Holds.TEXT, lambda row: row[1].unit.id),
+        ("Bus", Holds.TEXT, lambda row: row[1].unit.bus),
+        ("Hold", Holds.PU, lambda row: row[1].pu),
+        ("Gives", Holds.MW, lambda row: row[1].mw),
+    ]
+    orders = orders_of(schedule, *schedule.plan.islands)
+    rows = ((order, setting) for order in orders for setting in order.settings)
+    return tabulate("set-points", "Each new set point", columns, rows)
 
 
 def set_points(schedule: Schedule) -> ReportTable:

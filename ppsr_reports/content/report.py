@@ -23,14 +23,19 @@ from ppsr_reports.palette import island_colours
 from ppsr_reports.pictures.maps import draw_unsplit_grid, map_aspect
 
 
-def compose(study: Study) -> Report:
+def verified_result(study: Study) -> Result:
     """Raises InputError if the scenario is not solved, or its plan does not hold."""
-    study = with_positions(study)
-    case, result, positions = study.case_of(), study.scenario().result, study.positions
-    if result is None:
+    if (result := study.scenario().result) is None:
         raise InputError(f"The scenario '{study.current}' is not solved yet.")
-    if result.plan and (faults := verify(case, result.plan)):
+    if result.plan and (faults := verify(study.case_of(), result.plan)):
         raise InputError(f"The plan of '{study.current}' does not hold. {faults[0]}")
+    return result
+
+
+def compose(study: Study) -> Report:
+    """Raises InputError unless there is a `verified_result`."""
+    study = with_positions(study)
+    case, result, positions = study.case_of(), verified_result(study), study.positions
     comparisons, comparison_tables = comparison_of(study)
     sweeps, sweep_tables = sweeps_of(study)
     warning = tuple(basis.warnings(study, case))
@@ -46,21 +51,23 @@ def compose(study: Study) -> Report:
     if result.plan is None:
         why = Section("Why there is no plan", (*warning, *_explanation(case, result, positions)))
         return report(sections=(why, *closing), tables=(*comparison_tables, *sweep_tables))
-    schedule = Schedule(case, result.plan)
+    schedule, bound = Schedule(case, result.plan), result.energy_bound
     rivals = [reference] if (reference := reference_of(study)) else []
     stills = set(OPTIONAL_SLIDES) - {"Playback"}
     return report(
         slides=tuple(slides_of(study, schedule, result, rivals, stills)),
         sections=(
             Section("Summary", (*overview(schedule), *warning)),
-            *plan_sections(schedule, positions),
-            basis.closeness(case, result, result.plan.restoration_time),
+            *plan_sections(schedule, positions, bound),
+            basis.energy_closeness(case, result)
+            if result.plan.full_load
+            else basis.closeness(case, result, result.plan.restoration_time),
             *closing,
         ),
         appendix=tuple(appendix(schedule, positions)),
-        tables=(*data_tables(schedule), *comparison_tables, *sweep_tables),
+        tables=(*data_tables(schedule, bound), *comparison_tables, *sweep_tables),
         colours=island_colours(schedule.case),
-        playback=playback(schedule, positions),
+        playback=playback(schedule, positions, bound),
     )
 
 

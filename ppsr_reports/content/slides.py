@@ -3,16 +3,19 @@
 The Present view and the PowerPoint deck both draw these.
 """
 
+import math
 from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
 from statistics import median_low
+from typing import NamedTuple
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.rules import checked_and_not
-from ppsr_core.case.wording import capitalised, counted, listed, megawatts
+from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours, megawatts
 from ppsr_core.plan.actions import UnitStart
-from ppsr_core.plan.headline import closeness, outcome
+from ppsr_core.plan.headline import closeness, outcome, plan_figure
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.result import BoundStep, Result
 from ppsr_core.plan.schedule import Schedule
@@ -20,7 +23,15 @@ from ppsr_core.scenarios.compare import Comparison, compare
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps.wording import summary
 from ppsr_reports.charts.sweeps import part_names
-from ppsr_reports.content.blocks import ColumnSpec, Holds, Slide, tabulate
+from ppsr_reports.content import load_slides
+from ppsr_reports.content.blocks import (
+    ColumnSpec,
+    Holds,
+    ReportColumn,
+    ReportTable,
+    Slide,
+    tabulate,
+)
 
 # The outcome is never shown without what it rests on, so neither can be left out.
 OPTIONAL_SLIDES = ("Islands", "Playback", "Schedule", "Critical loads", "How we know")
@@ -31,14 +42,17 @@ _POWER = {
     Kind.GENERATOR: "once at full output",
     Kind.CRITICAL_LOAD: "given power again",
 }
-_STARTS = "An island starts a unit only when it has the power to spare."
+_STARTS = "A unit starts only when there is the power to spare."
 
 
 def slides_of(
     study: Study, schedule: Schedule, result: Result, rivals: Sequence[str], parts: Collection[str]
 ) -> Iterator[Slide]:
     """Of the current scenario: the optional `parts`, and a slide for each rival and each sweep."""
-    yield _outcome(schedule, result)
+    if is_full := schedule.plan.full_load is not None:
+        yield from (load_slides.outcome(schedule, result), load_slides.load(schedule))
+    else:
+        yield _outcome(schedule, result)
     if "Islands" in parts:
         yield _islands(schedule)
     if "Playback" in parts:
@@ -47,12 +61,14 @@ def slides_of(
         yield Slide("chart", "Schedule", "What starts when", _STARTS, picture="schedule")
     if "Critical loads" in parts and schedule.load_steps:
         yield _loads(schedule)
+    if is_full:
+        yield from load_slides.cautions(schedule)
     for rival in rivals:
         yield _comparison(compare(study, rival, study.current))
     for part, sweep in zip(part_names(study.sweeps), study.sweeps, strict=True):
         yield Slide("chart", sweep.name, sweep.name, summary(sweep), picture=part, about=sweep)
     if "How we know" in parts:
-        yield _proof(result, schedule.plan.restoration_time)
+        yield _energy_proof(result) if is_full else _proof(result, schedule.plan.restoration_time)
     yield _basis(study, schedule.case)
 
 
@@ -85,20 +101,23 @@ def _islands(schedule: Schedule) -> Slide:
     def black_start_mw(island: Island) -> float:
         return sum(unit.capacity_mw for unit in schedule.case.black_starts[island.black_start])
 
-    islands = schedule.plan.islands
+    islands, is_full = schedule.plan.islands, schedule.plan.full_load is not None
+    heading, no_start = ("Last start", "none") if is_full else ("All started", "unused")
     last = sorted(islands, key=lambda island: -island.restoration_time)[:_MOST_ISLANDS]
     columns: list[ColumnSpec] = [
         ("Island", Holds.ISLAND, lambda island: island.black_start),
         ("Black start", Holds.MW, black_start_mw),
         ("Buses", Holds.NUMBER, lambda island: island.size(schedule.case)),
-        ("All started", Holds.TIME, lambda island: island.restoration_time or "unused"),
+        (heading, Holds.TIME, lambda island: island.restoration_time or no_start),
     ]
     table = tabulate("", "", columns, (island for island in islands if island in last))
     title, lead = "The grid restarts as one island", "It grows outward from its black-start unit."
     if len(islands) > 1:
         title = f"{len(islands):,} islands restart side by side"
-        ties = counted(len(schedule.ties), "tie line")
-        lead = f"Each grows from its own black-start unit. {ties} can join them afterwards."
+        joining = f"{counted(len(schedule.ties), 'tie line')} can join them afterwards."
+        if is_full:
+            joining = load_slides.joining_sentence(schedule.periods)
+        lead = f"Each grows from its own black-start unit. {joining}"
     note = f"The {len(last)} that finish last." if len(last) < len(islands) else ""
     return Slide("islands", "Islands", title, lead, note, table, picture="map")
 
@@ -116,11 +135,18 @@ def _loads(schedule: Schedule) -> Slide:
     half, last = median_low(step.start for step in loads), max(step.start for step in loads)
     who = f"All {len(loads):,} critical loads have" if len(loads) > 1 else "The critical load has"
     lead, order = "No deadline is set.", "largest"
+    every = [unit for unit in schedule.case.units_to_start if unit.kind is Kind.CRITICAL_LOAD]
+    if len(loads) < len(every):
+        who = f"{len(loads):,} of {len(every):,} critical loads {'have' if loads[1:] else 'has'}"
+    if deadlines := sum(unit.latest is not None for unit in every):
+        met = sum(not step.unit.is_late_in(step.start) for step in due)
+        subject = "Every deadline is" if met == deadlines else "Deadlines"
+        lead = f"{subject} met: {met:,} of {deadlines:,}."
     if due:
-        lead = f"Every deadline is met: {len(due):,} of {len(due):,}."
         order = "tightest deadlines" if len(due) >= len(shown) else "tightest or largest"
     if half < last:
-        lead = f"At least half have it by {clock(half)}. {lead}"
+        those = " of those" * (len(loads) < len(every))
+        lead = f"At least half{those} have it by {clock(half)}. {lead}"
     columns: list[ColumnSpec] = [
         ("Load", Holds.TEXT, label),
         ("Island", Holds.ISLAND, lambda step: step.island),
@@ -139,9 +165,10 @@ def _comparison(comparison: Comparison) -> Slide:
         moved = len(comparison.changed_buses)
         buses = counted(moved, "bus changes", "buses change") if moved else "No bus changes"
         lead = f"{lead} {buses} island.".strip()
+    is_full = all(side.plan and side.plan.full_load for side in sides)
     columns: list[ColumnSpec] = [
         ("Scenario", Holds.TEXT, lambda side: side.name),
-        ("All started", Holds.TIME, lambda side: side.plan.restoration_time if side.plan else "—"),
+        ("Outcome", Holds.TEXT, lambda side: plan_figure(side.plan) if side.plan else "—"),
         ("Its own edits", Holds.TEXT, lambda side: "; ".join(_few(side.own_edits, 2))),
         ("Why no plan", Holds.TEXT, lambda s: s.result.reason if s.result and not s.plan else ""),
     ]
@@ -151,7 +178,7 @@ def _comparison(comparison: Comparison) -> Slide:
         comparison.finding.removesuffix("."),
         lead,
         table=tabulate("", "", columns, sides),
-        picture="comparison-map",
+        picture="comparison-load" if is_full else "comparison-map",
         about=comparison,
     )
 
@@ -159,27 +186,11 @@ def _comparison(comparison: Comparison) -> Slide:
 def _proof(result: Result, finish: int) -> Slide:
     """The convergence of the bounds, told without the word "bound"."""
     # That nothing starts before the first period tells an audience nothing.
-    steps = [step for step in result.history if step.upper_bound or step.lower_bound > 1]
-    steps = steps or [BoundStep(result.seconds, result.lower_bound, finish, result.reason)]
-    if len(steps) > _MOST_STEPS:
-        stride = (len(steps) - 1) / (_MOST_STEPS - 1)
-        steps = [steps[round(place * stride)] for place in range(_MOST_STEPS)]
-
-    def news(step: BoundStep) -> str:
-        earlier = steps[place - 1] if (place := steps.index(step)) else BoundStep(0, 1, None, "")
-        sentences = []
-        if step.upper_bound is not None and step.upper_bound != earlier.upper_bound:
-            sentences.append(f"A plan is found that takes {clock(step.upper_bound)}.")
-        if step.lower_bound > max(earlier.lower_bound, 1):
-            sentences.append(f"Anything under {clock(step.lower_bound)} is proven impossible.")
-        return " ".join(sentences)
-
-    columns: list[ColumnSpec] = [
-        ("After", Holds.TEXT, lambda step: f"{step.seconds:.{2 if step.seconds < 10 else 0}f} s"),
-        ("Impossible under", Holds.TIME, lambda s: s.lower_bound if s.lower_bound > 1 else None),
-        ("Best plan", Holds.TIME, lambda step: step.upper_bound),
-        ("What is new", Holds.TEXT, news),
+    steps = [
+        _Step(each.seconds, each.lower_bound if each.lower_bound > 1 else None, each.upper_bound)
+        for each in (*result.history, BoundStep(result.seconds, result.lower_bound, finish, ""))
     ]
+    table = _closing_in(steps, Holds.TIME, "takes {}")
     title = "How we know that nothing is faster"
     ending = f"The two sides meet: {clock(finish)} is the fastest possible."
     if result.lower_bound < finish:
@@ -187,7 +198,55 @@ def _proof(result: Result, finish: int) -> Slide:
         between = f"{clock(max(result.lower_bound, 1))} and {clock(finish)}"
         ending = f"A gap remains: the fastest possible lies between {between}."
     lead = "The computer finds ever faster plans, and rules out times that no plan can meet."
-    return Slide("proof", "How we know", title, lead, ending, tabulate("", "", columns, steps))
+    return Slide("proof", "How we know", title, lead, ending, table)
+
+
+def _energy_proof(result: Result) -> Slide:
+    last = BoundStep(result.seconds, 0, None, "", result.unserved_mwh, result.unserved_mwh_bound)
+    steps = [
+        _Step(each.seconds, math.floor(each.unserved_mwh_bound or 0) or None, each.unserved_mwh)
+        for each in (*result.history, last)
+    ]
+    least, most = (megawatt_hours(mwh or 0) for mwh in steps[-1][1:])
+    ending = f"A gap remains: the least possible lies between {least} and {most}."
+    if least == most:
+        ending = f"The two sides meet: {most} is the least possible."
+    lead = (
+        "The computer finds plans that leave less energy unserved, and proves what none can beat."
+    )
+    table = _closing_in(steps, Holds.MWH, "leaves {} unserved")
+    return Slide("proof", "How we know", "How close to the best?", lead, ending, table)
+
+
+class _Step(NamedTuple):
+    seconds: float
+    impossible: float | None
+    achieved: float | None
+
+
+def _closing_in(history: Sequence[_Step], holds: Holds, feat: str) -> ReportTable:
+    """A few of the steps that bring news. `feat` says what a plan does, with its figure."""
+    nothing, shown = _Step(0, None, None), ReportColumn("", holds).shown
+    steps = [now for before, now in pairwise([nothing, *history]) if now[1:] != before[1:]]
+    if len(steps) > _MOST_STEPS:
+        stride = (len(steps) - 1) / (_MOST_STEPS - 1)
+        steps = [steps[round(place * stride)] for place in range(_MOST_STEPS)]
+
+    def news(step: _Step) -> str:
+        earlier, sentences = [nothing, *steps][steps.index(step)], []
+        if step.achieved != earlier.achieved:
+            sentences.append(f"A plan is found that {feat.format(shown(step.achieved))}.")
+        if step.impossible != earlier.impossible:
+            sentences.append(f"Anything under {shown(step.impossible)} is proven impossible.")
+        return " ".join(sentences)
+
+    columns: list[ColumnSpec] = [
+        ("After", Holds.TEXT, lambda step: f"{step.seconds:.{2 if step.seconds < 10 else 0}f} s"),
+        ("Impossible under", holds, lambda step: step.impossible),
+        ("Best plan", holds, lambda step: step.achieved),
+        ("What is new", Holds.TEXT, news),
+    ]
+    return tabulate("", "", columns, steps)
 
 
 def _basis(study: Study, case: Case) -> Slide:
@@ -195,17 +254,23 @@ def _basis(study: Study, case: Case) -> Slide:
     given = _few(edits, _MOST_EDITS) or ["The grid as loaded, with no edit"]
     if assumed := sum(unit.assumed for unit in case.active_units):
         given.append(f"The figures of {counted(assumed, 'unit')} are assumed")
+    if case.full_load:
+        given.append("The figures of the full-load rule are assumed")
     if unreachable := case.as_shown.dark_buses:
         given.append(f"{counted(len(unreachable), 'bus is', 'buses are')} unreachable")
+    also, unchecked = checked_and_not(case)
     checked = ["Each island is connected", "No island is ever short of megawatts"]
     if any(unit.earliest or unit.latest for unit in case.units_to_start):
         checked.append("Each start is within its time window")
+    checked += [capitalised(listed(also))] if also else []
+    if case.full_load:
+        checked = load_slides.checked(case)
     if case.balance_limit_mw is not None or case.island_limits_mw:
         checked.append("Each balance limit is kept")
-    also, unchecked = checked_and_not(case)
-    checked += [capitalised(listed(also))] if also else []
     counts = "megawatts and Mvar" if case.voltage else "megawatts only"
     claim = f"The model counts {counts}, and claims compliance with no standard."
+    if case.full_load:
+        claim += " Frequency is only guarded by the block rule."
     return Slide(
         "basis",
         "What it rests on",

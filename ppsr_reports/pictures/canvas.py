@@ -1,6 +1,7 @@
 """Turn a picture into PNG or SVG, and the few things that all charts share."""
 
 import math
+import textwrap
 import threading
 import warnings
 from collections.abc import Sequence
@@ -28,7 +29,6 @@ from ppsr_reports.text import plain, shortened
 POINTS_PER_INCH = 72
 DOTS_PER_INCH = 200
 SMALL = 7.0
-CAPTION_INCHES = 0.8
 
 _STROKES = {"solid": "-", "dash": "--", "dashdot": "-.", "dot": ":", None: "none"}
 _STYLE: dict[Any, Any] = {
@@ -68,6 +68,7 @@ def render(
     """The file, and the figure as it was laid out. `size` is in inches.
 
     A figure that travels alone needs a `caption`: its title, its source and the caveat.
+    That adds to its height.
     """
     file = BytesIO()
     with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
@@ -101,6 +102,15 @@ def time_axis(axes: Axes, periods: float, inches: float) -> None:
     clock_axis(axes.xaxis, periods, inches)
 
 
+def mw_axes(axes: Axes, quantity: str, periods: int, inches: float) -> None:
+    """Call once the curves are drawn."""
+    axes.set_ylabel(f"{quantity} (MW)")
+    axes.set_ylim(bottom=0)
+    axes.yaxis.set_major_formatter(lambda mw, _: f"{mw:,.10g}")
+    axes.grid(axis="y")
+    time_axis(axes, periods, inches)
+
+
 def restoration_time_axis(axes: Axes) -> None:
     """Call once the curves are drawn."""
     low, high = axes.get_ylim()
@@ -109,6 +119,13 @@ def restoration_time_axis(axes: Axes) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 3, 6, 10]))
     axes.yaxis.set_major_formatter(lambda periods, _: clock(round(periods)))
     axes.grid(axis="y")
+
+
+def energy_axis(axis: Axis) -> None:
+    axis.set_label_text("Unserved energy (MWh)")
+    axis.set_major_locator(MaxNLocator(5, integer=True))
+    axis.set_major_formatter("{x:,.0f}")
+    axis.grid()
 
 
 def plot(axes: Axes, series: Series, **style: Any) -> list[Line2D]:
@@ -163,15 +180,23 @@ def settle_layout(figure: Figure) -> None:
 
 def _draw_caption(figure: Figure, caption: Sequence[str]) -> None:
     width, height = figure.get_size_inches()
-    lines = (
-        (0.24, 12, "bold", palette.HEADING),
-        (0.45, 8.5, "normal", palette.TEXT),
-        (0.63, SMALL, "normal", palette.MUTED),
+    looks = (
+        (12, "bold", palette.HEADING),
+        (8.5, "normal", palette.TEXT),
+        (SMALL, "normal", palette.MUTED),
     )
-    for text, (inches, size, weight, colour) in zip(caption, lines, strict=True):
-        words = label(text, int(width * POINTS_PER_INCH / (0.62 * size)))
-        figure.text(0.01, 1 - inches / height, words, size=size, weight=weight, color=colour)
-    figure.set_layout_engine("constrained", rect=(0, 0, 1, 1 - CAPTION_INCHES / height))
+    lines = [
+        (line, look)
+        for text, look in zip(caption, looks, strict=True)
+        for line in textwrap.wrap(
+            plain(text), int(width * POINTS_PER_INCH / (0.62 * look[0])), max_lines=3
+        )
+    ]
+    depths = np.cumsum([1.6 * size / POINTS_PER_INCH for _, (size, _, _) in lines])
+    figure.set_figheight(whole := height + depths[-1] + 0.15)
+    for (line, (size, weight, colour)), inches in zip(lines, depths, strict=True):
+        figure.text(0.01, 1 - inches / whole, line, size=size, weight=weight, color=colour)
+    figure.set_layout_engine("constrained", rect=(0, 0, 1, height / whole))
 
 
 def _hours_and_minutes(period: float, _place: int) -> str:

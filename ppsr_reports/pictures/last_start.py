@@ -12,12 +12,16 @@ from ppsr_reports.pictures import canvas
 # The two differ in their strokes as well, as a report may be printed in grey.
 _PLANS: dict[str, Any] = {"label": "Best plan found", "color": palette.HEADING, "linestyle": "-"}
 _PROOFS: dict[str, Any] = {"label": "No plan is faster", "color": palette.BOUND, "linestyle": "--"}
+_ENERGY_PROOFS = _PROOFS | {"label": "No plan leaves less"}
 
 
 def draw_bounds(result: Result, figure: Figure) -> None:
     """How the best plan and the proof closed in on each other."""
     axes, chart = figure.subplots(), bounds_chart(result.history, result.seconds)
-    for series, look in ((chart.plans, _PLANS), (chart.proofs, _PROOFS)):
+    for series, look in (
+        (chart.plans, _PLANS),
+        (chart.proofs, _ENERGY_PROOFS if chart.is_energy else _PROOFS),
+    ):
         if series.y:
             # A bound of one period holds for every case, and would only flatten the chart.
             first = int(series.y[0] == 1 < series.y[-1])
@@ -30,5 +34,8 @@ def draw_bounds(result: Result, figure: Figure) -> None:
     axes.set_xticks([], minor=True)
     axes.set_xlim(chart.start, chart.end)
     axes.set_xlabel("Computing time, on a logarithmic scale")
-    canvas.restoration_time_axis(axes)
+    if chart.is_energy:
+        canvas.energy_axis(axes.yaxis)
+    else:
+        canvas.restoration_time_axis(axes)
     canvas.legend_below(figure, axes.get_lines())

@@ -13,8 +13,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case, Kind
+from ppsr_core.plan.headline import plan_figure
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
 from ppsr_reports.charts.shapes import Positions
@@ -162,9 +162,7 @@ def draw_side_by_side(
     for axes, (name, each) in zip(figure.subplots(1, 2), schedules.items(), strict=True):
         area = min(figure.get_figwidth() / 2, figure.get_figheight() - 0.6) ** 2 / 2
         grid, handles = _draw_split(axes, area, each, positions)
-        axes.set_title(
-            f"{canvas.label(name, 30)}: {clock(each.plan.restoration_time)}", loc="center"
-        )
+        axes.set_title(f"{canvas.label(name, 22)}: {plan_figure(each.plan)}", loc="center")
         if changed:
             axes.scatter(
                 *np.array([positions[bus] for bus in changed]).T, s=(3.4 * grid.radius) ** 2,
@@ -211,7 +209,9 @@ def draw_cranking_paths(
     grid.draw_lines(_inner_lines(case, places, island_of), 0.7, color=palette.BORDER)
     on_paths = (schedule.path_to(step.unit.bus) for step in schedule.steps_of[island])
     used = dict.fromkeys(bus for path in on_paths for bus in path)
-    grid.draw_lines([(bus, up) for bus in used if (up := schedule.forest[bus]) is not None], 1.3)
+    # Once islands have joined, a path may come from another.
+    ends = ((bus, up) for bus in used if (up := schedule.forest[bus]) is not None)
+    grid.draw_lines((pair for pair in ends if set(pair) <= places.keys()), 1.3)
     return grid, [*grid.draw_buses(), canvas.legend_key("Cranking path", linewidth=1.4)]
 
 
@@ -228,6 +228,10 @@ def _draw_split(
     handles = grid.draw_buses()
     if ties:
         handles.append(canvas.legend_key("Tie line", linewidth=0.8, **_TIE))
+    if schedule.plan.full_load and schedule.periods.ties:
+        closed = (case.line_by_id[tie.line] for tie in schedule.periods.ties)
+        grid.draw_lines(((line.source, line.target) for line in closed), 2.6, color=palette.TEXT)
+        handles.append(canvas.legend_key("Synchronises", palette.TEXT, linewidth=2.4))
     if case.dark_buses:
         handles.append(canvas.legend_key("Unreachable", color=palette.NO_ISLAND, linewidth=5))
     return grid, handles

@@ -1,6 +1,6 @@
 """A plan over time: its starts, its MW, and its voltages and Mvar."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle
 from typing import get_args
 
@@ -12,11 +12,9 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ppsr_core.plan.ac_check import AcCheck
-from ppsr_core.plan.actions import UnitStart
+from ppsr_core.plan.actions import Phase, UnitStart
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
-from ppsr_reports.charts.ac import limit_charts
 from ppsr_reports.charts.schedule import (
     PHASE_TINTS,
     Gantt,
@@ -26,7 +24,7 @@ from ppsr_reports.charts.schedule import (
     total_curve,
     whole_gantt,
 )
-from ppsr_reports.charts.shapes import Positions, Stroke
+from ppsr_reports.charts.shapes import Positions, Series, Stroke
 from ppsr_reports.pictures import canvas
 from ppsr_reports.pictures.maps import draw_cranking_paths
 
@@ -39,7 +37,7 @@ def draw_schedule(schedule: Schedule, figure: Figure) -> None:
     gantt = whole_gantt(
         schedule, (figure.get_figheight() - _MARGINS_INCHES) * canvas.POINTS_PER_INCH
     )
-    handles = _draw_gantt(axes, gantt, figure.get_figwidth() - 1)
+    handles = _draw_gantt(axes, schedule, gantt, figure.get_figwidth() - 1)
     last_named, names = -canvas.SMALL, {}
     for row in gantt.rows:
         axes.axhline(row.top + row.height, color=palette.BORDER, linewidth=0.5)
@@ -62,7 +60,7 @@ def draw_island(schedule: Schedule, positions: Positions, island: str, figure: F
     grid, handles = draw_cranking_paths(map_axes, area, schedule, positions, island)
     points = (height - _MARGINS_INCHES - 0.2) * canvas.POINTS_PER_INCH
     gantt = island_gantt(schedule, island, points)
-    handles += _draw_gantt(axes, gantt, width / 2 - 1)
+    handles += _draw_gantt(axes, schedule, gantt, width / 2 - 1)
     row_height = gantt.rows[0].height
     names = {row.middle: canvas.label(row.label, 19) for row in gantt.rows if row.height >= 5.5}
     size = min(canvas.SMALL, max(5.0, row_height * 0.85))
@@ -78,7 +76,7 @@ def draw_island(schedule: Schedule, positions: Positions, island: str, figure: F
     grid.draw_labels(name_islands=False)
 
 
-def _draw_gantt(axes: Axes, gantt: Gantt, inches: float) -> list[Artist]:
+def _draw_gantt(axes: Axes, schedule: Schedule, gantt: Gantt, inches: float) -> list[Artist]:
     """Draws a Gantt whose y is in points, and returns the legend's entries for the phases."""
     # Gaps would wash out the thinnest bars.
     has_gaps = gantt.bars[0].thickness > 2.5
@@ -99,7 +97,11 @@ def _draw_gantt(axes: Axes, gantt: Gantt, inches: float) -> list[Artist]:
     canvas.time_axis(axes, gantt.end, inches)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
-    return [Patch(fc=to_rgba(palette.MUTED, tint), label=p) for p, tint in PHASE_TINTS.items()]
+    names = {Phase.FULL_OUTPUT: schedule.full_output_words}
+    return [
+        Patch(fc=to_rgba(palette.MUTED, tint), label=names.get(p, p))
+        for p, tint in PHASE_TINTS.items()
+    ]
 
 
 def draw_capacity(schedule: Schedule, figure: Figure) -> None:
@@ -170,22 +172,18 @@ def _draw_deadlines(
     axes.set_ylim(max(len(steps), 4) - 0.3, -0.7)
     axes.set_title("Closest to their deadlines")
     axes.grid(axis="x")
-    canvas.time_axis(axes, max(deadlines) * 1.05 + 1, inches)
+    canvas.time_axis(axes, max(deadlines + starts) * 1.05 + 1, inches)
     return list(handles)
 
 
 def _mw_axes(axes: Axes, title: str, periods: int, inches: float) -> None:
     axes.set_title(title)
-    axes.set_ylabel("Spare capacity (MW)")
-    axes.set_ylim(bottom=0)
-    axes.yaxis.set_major_formatter(lambda mw, _: f"{mw:,.10g}")
-    axes.grid(axis="y")
-    canvas.time_axis(axes, periods, inches)
+    canvas.mw_axes(axes, "Spare capacity", periods, inches)
 
 
-def draw_ac(check: AcCheck, island: str, figure: Figure) -> None:
-    """An island's voltages and Mvar against their limits."""
-    charts, panels = limit_charts(check, island), figure.subplots(1, 2)
+def draw_ac(limit_charts: Callable[[], Mapping[str, Sequence[Series]]], figure: Figure) -> None:
+    """Voltages and Mvar against their limits."""
+    charts, panels = limit_charts(), figure.subplots(1, 2)
     titles = ("Highest and lowest voltage", "What the running units give")
     for axes, title, unit in zip(panels, titles, charts, strict=True):
         for series in charts[unit]:
@@ -194,4 +192,7 @@ def draw_ac(check: AcCheck, island: str, figure: Figure) -> None:
         axes.set_ylabel(unit)
         axes.grid(axis="y")
         canvas.time_axis(axes, charts[unit][0].x[-1] + 1, figure.get_figwidth() / 2 - 0.7)
-    canvas.legend_below(figure, [canvas.legend_key("Limits", palette.BAD, linestyle="--")])
+    canvas.legend_below(
+        figure,
+        [*panels[0].get_lines()[2:4], canvas.legend_key("Limits", palette.BAD, linestyle="--")],
+    )

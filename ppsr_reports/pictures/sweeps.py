@@ -5,10 +5,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from matplotlib.artist import Artist
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from ppsr_core.case.wording import megawatt_hours
 from ppsr_core.plan.schedule import Schedule
@@ -57,7 +55,7 @@ def draw_ranking(chart: RankedChart, figure: Figure) -> None:
     axes.grid(axis="x")
     axes.set_xlim(max(0, scale.first - 1), scale.last)
     if scale.in_mwh:
-        _energy_axis(axes.xaxis)
+        canvas.energy_axis(axes.xaxis)
         marks = _base_marks(axes.axvline, axes.axvspan, scale)
     else:
         axes.set_xlabel("Last start (h:min)")
@@ -79,7 +77,7 @@ def draw_curve(chart: CurveChart, figure: Figure) -> None:
     axes.set_xlim(-0.5, len(chart.figures) - 0.5)
     axes.set_xlabel(chart.title)
     if chart.scale.in_mwh:
-        _energy_axis(axes.yaxis)
+        canvas.energy_axis(axes.yaxis)
         handles += _base_marks(axes.axhline, axes.axhspan, chart.scale)
     else:
         canvas.restoration_time_axis(axes)
@@ -92,18 +90,8 @@ def draw_loads(schedules: Mapping[str, Schedule], figure: Figure) -> None:
     end = load_end(*curves.values())
     for name, colour, stroke in zip(curves, palette.ISLANDS, ("solid", "dash"), strict=False):
         canvas.plot(axes, served_curve(curves[name], end, name, colour, stroke=stroke))
-    canvas.time_axis(axes, end, figure.get_figwidth() - 1)
-    axes.set(ylabel="Load served (MW)", ylim=(0, None))
-    axes.yaxis.set_major_formatter("{x:,g}")
-    axes.grid(axis="y")
+    canvas.mw_axes(axes, "Load served", end, figure.get_figwidth() - 1)
     canvas.legend_below(figure, axes.get_lines())
-
-
-def _energy_axis(axis: Axis) -> None:
-    axis.set_label_text("Unserved energy (MWh)")
-    axis.set_major_locator(MaxNLocator(5, integer=True))
-    axis.set_major_formatter("{x:,.0f}")
-    axis.grid()
 
 
 def _base_marks(

@@ -29,7 +29,9 @@ _GAP, _INDENT = 12, 22
 _HEADING_HEIGHT = 2 * _GAP + slides.TITLE_SIZE * LINE_SPACING
 # A picture is drawn small and shown large, so that its text can be read across a room.
 _PICTURE_ZOOM = 1.4
-_MOST_TABLE_SLIDES, _MOST_APPENDIX_ROWS = 4, 2500
+_MOST_TABLE_SLIDES = 4
+# In rows.
+_LONG_APPENDIX, _HUGE_APPENDIX = 400, 2500
 _BESIDE_MAP = 370
 _TONES = {"": palette.TEXT, "good": palette.GOOD_TEXT, "bad": palette.BAD_TEXT}
 
@@ -49,12 +51,13 @@ def write_deck(report: Report) -> bytes:
             replace(each, blocks=tuple(block for block in each.blocks if block not in shown))
             for each in sections
         )
-    filler.run(sections)
+    filler.run([section for section in sections if section.blocks])
     if report.appendix:
         deck.add_cover("Appendix", "Each island's switching order")
         tables = (b for each in report.appendix for b in each.blocks if isinstance(b, ReportTable))
-        is_huge = sum(len(table.rows) for table in tables) > _MOST_APPENDIX_ROWS
-        _SlideFiller(deck, report, 1 if is_huge else None).run(report.appendix)
+        rows = sum(len(table.rows) for table in tables)
+        most = 1 if rows > _HUGE_APPENDIX else _MOST_TABLE_SLIDES if rows > _LONG_APPENDIX else None
+        _SlideFiller(deck, report, most).run(report.appendix)
     return deck.to_bytes()
 
 

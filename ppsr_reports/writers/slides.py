@@ -58,7 +58,7 @@ class Deck:
         for place, line in enumerate(lines):
             paragraph = frame.add_paragraph() if place else frame.paragraphs[0]
             paragraph.space_after = Pt(12)
-            write(paragraph, shortened(line, 150), 16 if place else 24, palette.SURFACE)
+            write(paragraph, shortened(line, 330), 16 if place else 24, palette.SURFACE)
 
     def add_slide(self, title: str) -> Any:
         slide = self._presentation.slides.add_slide(self._presentation.slide_layouts[_TITLE_ONLY])

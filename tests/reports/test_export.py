@@ -121,7 +121,7 @@ def test_the_zip_holds_every_table_and_each_figure_in_both_formats():
 
 def test_real_figures_are_not_called_assumed():
     text = words(towns_study())
-    assert "No figure is marked as assumed" in text
+    assert "No unit's figures are marked as assumed" in text
     assert "are assumed" not in text
 
 

@@ -13,9 +13,12 @@ import pptx
 import pypdf
 
 from ppsr_core.case.edits import SetWindow
-from ppsr_core.plan.result import BoundStep
-from ppsr_core.scenarios.study import Study
+from ppsr_core.plan.bounds import no_result, result_after
+from ppsr_core.plan.full_load import EnergyBound
+from ppsr_core.plan.result import BoundStep, EnergyBoundRaised, PlanFound
+from ppsr_core.scenarios.study import Scenario, Study
 from tests.support.branches import scenario
+from tests.support.full_load import WITH_VOLTAGE, by_hand
 from tests.support.sweeps import two_towns
 
 DOCUMENTS = ("html", "pdf", "pptx", "xlsx")
@@ -89,3 +92,12 @@ def text_of(data, file_format):
 def unzipped(data):
     with zipfile.ZipFile(BytesIO(data)) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
+
+
+def full_load_study(case=WITH_VOLTAGE, plan=None):
+    """Of the plan that is written by hand, unless another is given."""
+    found = result_after(no_result("auto"), PlanFound(0.1, plan or by_hand(case), "hand"))
+    bound = EnergyBound(3.0, (0.0, 9.0, 20.5), "Even in one pool, no more load can come back.")
+    solved = Scenario("Base case", (), result=result_after(found, EnergyBoundRaised(0.2, bound)))
+    positions = {bus.id: (60.0 * row, 50.0 * (row % 2)) for row, bus in enumerate(case.buses)}
+    return Study(case, (solved,), positions=positions)

@@ -12,11 +12,11 @@
     ["star", "black-start unit"],
     ["cranking", "generator cranking"],
     ["ramping", "ramping"],
-    ["full", "fully available"],
+    ["full", "available"],
     ["load", "critical load"],
     ["served", "load served"],
     ["tie", "open tie"],
-    ["dark", "dark or not started"],
+    ["dark", "not on"],
   ];
 
   // Strings become text nodes, so a bus's name can never become markup.
@@ -90,18 +90,18 @@
 
   // Each of the timeline's meters as a figure and a bar. `show` sets them to a period.
   function meters({ meters, frames }) {
-    const whole = (value) => Math.round(value).toLocaleString("en");
+    const written = (value) => value.toLocaleString("en");
     const parts = meters.map(({ key, words, total }) => {
       const [count, level] = [element("b"), element("div")];
-      const label = element("span", {}, count, ` of ${whole(total)} ${words}`);
-      return { key, total, count, level, body: element("div", {}, label, element("div", { class: "player-track" }, level)) };
+      const label = element("span", {}, count, ` of ${written(total)} `, element("span", {}, words));
+      return { key, total, count, level, body: element("div", { "data-key": key }, label, element("div", { class: "player-track" }, level)) };
     });
     let shown = null;
     const show = (period) => {
       if (period === shown) return;
       shown = period;
       for (const { key, total, count, level } of parts) {
-        count.textContent = whole(frames[period][key]);
+        count.textContent = written(frames[period][key]);
         level.style.width = `${Math.min(100, (100 * frames[period][key]) / total)}%`;
       }
     };

@@ -75,7 +75,7 @@
       const style = getComputedStyle(canvas);
       const variable = (name) => style.getPropertyValue(`--player-${name}`).trim();
       const theme = { font: style.fontFamily, fontSize: parseFloat(style.fontSize) };
-      for (const name of ["ink", "paper", "unlit"]) theme[name] = variable(name);
+      for (const name of ["ink", "paper", "unlit", "lit"]) theme[name] = variable(name);
 
       const { x, y, spacing, joins } = this.place(width, height, theme.fontSize * 2);
       const size = Math.max(1.2, Math.min(theme.fontSize * 0.5, spacing / 7));

@@ -32,7 +32,7 @@
       if (parent < 0 || time <= buses.leaves[bus]) return;
       const share = Math.min(1, (time - buses.leaves[bus]) / (buses.arrives[bus] - buses.leaves[bus]));
       paths[buses.island[bus]].line(parent, bus, share);
-      if (!scene.crowded && !timeline.fullLoad) glows[buses.island[bus]].line(parent, bus, share);
+      if (!scene.crowded && (scene.apart || !timeline.fullLoad)) glows[buses.island[bus]].line(parent, bus, share);
     });
   }
 
@@ -40,11 +40,11 @@
   function traceLoads(painter, scene) {
     const { timeline, time, thick } = scene;
     const { buses, fullLoad } = timeline;
-    if (!fullLoad) return;
+    if (!fullLoad || scene.apart) return;
     const served = ppsrPlayer.served(fullLoad, time);
     const largest = fullLoad.load.reduce((most, mw) => Math.max(most, mw));
+    const fills = byIsland(painter, scene, () => ({ fill: scene.theme.lit, alpha: 0.8 }));
     const rings = byIsland(painter, scene, (stroke) => ({ stroke, width: thick(0.8) }));
-    const fills = byIsland(painter, scene, (fill) => ({ fill, alpha: 0.5 }));
     fullLoad.load.forEach((mw, bus) => {
       if (!mw || !scene.inView[bus] || buses.island[bus] < 0 || time < buses.arrives[bus]) return;
       const radius = scene.size * (1.8 + 1.6 * Math.sqrt(mw / largest));
@@ -97,7 +97,7 @@
   ppsrPlayer.paintMoment = (canvas, view) => {
     const scene = { ...view, systems: ppsrPlayer.systems(view.timeline, view.apart ? 0 : view.time) };
     const painter = new ppsrPlayer.Painter(canvas, scene);
-    for (const trace of [traceLines, traceLoads, traceBuses, ppsrPlayer.traceVoltages]) trace(painter, scene);
+    for (const trace of [traceLoads, traceLines, traceBuses, ppsrPlayer.traceVoltages]) trace(painter, scene);
     painter.paint();
     if (scene.spotlight) painter.fade(2 * FADED);
     for (const trace of [traceMarks, traceStars]) trace(painter, scene);

@@ -1,0 +1,111 @@
+"""The slides that only a plan to full load has, or that it words in its own way."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from ppsr_core.case.clock import clock
+from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.wording import capitalised, counted, figure, megawatts
+from ppsr_core.plan.flags import flags_of
+from ppsr_core.plan.headline import energy_outcome
+from ppsr_core.plan.obstacles import (
+    binding_sentence,
+    missed_counts,
+    missed_sentences,
+    shortfall_sentence,
+)
+from ppsr_core.plan.periods import Periods
+from ppsr_core.plan.result import Result
+from ppsr_core.plan.schedule import Schedule
+from ppsr_reports.content.blocks import Slide
+
+_MOST_MISSED = 4
+
+
+def outcome(schedule: Schedule, result: Result) -> Slide:
+    case, plan, curve = schedule.case, schedule.plan, schedule.periods.load_curve
+    title = "No ordinary load to bring back"
+    if curve.pickups:
+        share = "All" if curve.period_of(100) else f"{figure(curve.percent_served)}% of"
+        title = f"{share} the load is back by {clock(curve.period_of(100) or len(curve.served_mw))}"
+    elif curve.load_mw:
+        title = "None of the load comes back"
+    pins = ", with the given islands" * bool(case.pins)
+    shown = ("Half the load", "90% of the load", "One system")
+    notes = [f"{name} at {clock(at)}" for name, at in schedule.milestones.items() if name in shown]
+    notes += [shortfall_sentence(case, plan).removesuffix("."), missed_counts(plan)]
+    served = f"{megawatts(curve.served_mw.item(-1))} of load served"
+    cards = {served: [f"of {megawatts(curve.load_mw)} of ordinary load"]} if curve.load_mw else {}
+    return Slide(
+        "outcome",
+        "Outcome",
+        title,
+        f"{energy_outcome(result, case)}{pins}.",
+        " · ".join(filter(None, notes)),
+        cards=cards | dict(_units(schedule)),
+        picture="map",
+    )
+
+
+def _units(schedule: Schedule) -> Iterator[tuple[str, list[str]]]:
+    for kind in Kind:
+        units = [unit for unit in schedule.case.active_units if unit.kind is kind]
+        started = [unit for unit in units if unit.id in schedule.step_of]
+        is_load, left_out = kind is Kind.CRITICAL_LOAD, len(units) - len(started)
+        mw = sum(unit.cranking_mw if is_load else unit.capacity_mw for unit in started)
+        words = (
+            f"{megawatts(round(mw) if mw >= 100 else mw)} {'served' if is_load else 'of capacity'}"
+        )
+        if units:
+            yield (
+                counted(len(started), kind.noun),
+                [words + f"; {left_out:,} more left out" * bool(left_out)],
+            )
+
+
+def joining_sentence(periods: Periods) -> str:
+    """Nothing, where there is one island."""
+    if len(periods.plan.islands) == 1:
+        return ""
+    if not periods.ties:
+        return "The islands stay apart in this plan."
+    left = len(periods.plan.islands) - len(periods.ties)
+    systems = "one system" if left == 1 else f"{left:,} systems"
+    return f"The islands synchronise into {systems} by {clock(periods.ties[-1].period)}."
+
+
+def load(schedule: Schedule) -> Slide:
+    lead = binding_sentence(schedule.plan)
+    return Slide("chart", "Load", "When the load comes back", lead, picture="load")
+
+
+def cautions(schedule: Schedule) -> Iterator[Slide]:
+    """None, if no unit is missed and nothing is flagged."""
+    cards: dict[str, list[str]] = {}
+    if missed := missed_sentences(schedule.case, schedule.plan):
+        rest = [f"The report lists {len(missed) - _MOST_MISSED + 1:,} more."]
+        is_long = len(missed) > _MOST_MISSED
+        cards["Left out or late"] = missed[: _MOST_MISSED - 1] + rest if is_long else missed
+    for concern, group in groupby(flags_of(schedule.periods), lambda flag: flag.concern):
+        worst, *others = group
+        which = f"the {worst.unit.label} ({worst.detail})" + f", and {len(others):,} more" * bool(
+            others
+        )
+        cards.setdefault("Allowed, but flagged", []).append(f"{concern}: {which}.")
+    if cards:
+        lead = missed_counts(schedule.plan) or "no unit is left out or late"
+        yield Slide(
+            "cautions", "What to watch", "What to watch", f"{capitalised(lead)}.", cards=cards
+        )
+
+
+def checked(case: Case) -> list[str]:
+    switching = "Switching time, pace" if case.switching_minutes is not None else "Pace"
+    items = [
+        "No system is ever short of megawatts",
+        f"{switching}, block size, cold load and ramps",
+    ]
+    items.append("Synchronising and loops" if case.voltage else "The waits to synchronise")
+    if limits := case.voltage:
+        items.append("An AC state in each period" + ", within line ratings" * limits.ratings)
+    return items
