@@ -71,7 +71,8 @@ class Program:
             due = np.setdiff1d(np.flatnonzero(gains > 1e-6), self._loaded)
             due = due[np.argsort(-gains[due])[:_COLUMNS_AT_ONCE]]
             if not len(due):
-                values = np.bincount(self._loaded, solution.col_value, len(self.most))
+                values = np.zeros(len(self.most))
+                values[self._loaded] = solution.col_value
                 return Solution(((prices * self.limits).sum() + gains.sum()).item(), values, prices)
         return None
 
