@@ -21,7 +21,7 @@ from ppsr_core.plan.result import BoundStep, Result
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.compare import Comparison, compare
 from ppsr_core.scenarios.study import Study
-from ppsr_core.sweeps.wording import summary
+from ppsr_core.sweeps.wording import rules_of, summary
 from ppsr_reports.charts.sweeps import part_names
 from ppsr_reports.content import load_slides
 from ppsr_reports.content.blocks import (
@@ -66,7 +66,8 @@ def slides_of(
     for rival in rivals:
         yield _comparison(compare(study, rival, study.current))
     for part, sweep in zip(part_names(study.sweeps), study.sweeps, strict=True):
-        yield Slide("chart", sweep.name, sweep.name, summary(sweep), picture=part, about=sweep)
+        lead = f"{summary(sweep)} Planned under {rules_of(sweep.base_case(study.case))}."
+        yield Slide("chart", sweep.name, sweep.name, lead, picture=part, about=sweep)
     if "How we know" in parts:
         yield _energy_proof(result) if is_full else _proof(result, schedule.plan.restoration_time)
     yield _basis(study, schedule.case)

@@ -93,7 +93,8 @@ def test_a_sweep_gets_a_slide_and_other_scenarios_only_once_chosen(start_server,
     usual = ["Outcome", "Islands", "Playback", "Schedule"]
     expect(names).to_have_text([*usual, sweep.name, "How we know", "What it rests on"])
     page.get_by_role("button", name=sweep.name).click()
-    expect(page.locator("#present-stage header")).to_contain_text(summary(sweep))
+    lead = f"{summary(sweep)} Planned under the paper's rules."
+    expect(page.locator("#present-stage header")).to_contain_text(lead)
     expect(page.locator("#present-stage .ytick")).to_have_count(len(sweep.rows))
     assert page.evaluate(SPILLING) == []
 

@@ -206,6 +206,7 @@ def test_sweeps_and_scenarios_to_full_load_are_reported_in_mwh(monkeypatch):
     assert against == [None, "Not comparable", "Not comparable"]
     pdf, faults = figure_faults(monkeypatch, lambda: export(study, "pdf"))
     assert faults == []
+    assert slide_faults(export(study, "pptx")) == []
     text = text_of(pdf, "pdf")
     for words in ("leaves 95 MWh more unserved", "Load served in both", "under 5 min a line and"):
         assert words in text
