@@ -146,10 +146,8 @@ def _shares(periods: Periods, period: int) -> Iterator[str]:
     if period == periods.last:
         share = "all" if curve.percent_served == 100 else f"{figure(curve.percent_served)}% of"
         served = f" with {share} the load served" * bool(curve.load_mw)
-        yield (
-            ", and ".join(filter(None, [f"The plan ends{served}", missed_counts(periods.plan)]))
-            + "."
-        )
+        missed = missed_counts(periods.plan)
+        yield f"The plan ends{served}." + f" It has {missed}." * bool(missed)
     elif reached and curve.load_mw:
         yield f"{'All' if reached[-1] == 100 else f'{reached[-1]}% of'} the load is back."
 

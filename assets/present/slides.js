@@ -5,7 +5,7 @@
 
   const SECONDS_PER_PROOF_STEP = 2;
   const CHART_WIDTH = 900;
-  const BOXES = "A box counts the starts in five minutes, and is pale if all are loads.";
+  const BOXES = "A box stands for the starts in five minutes, and is pale if all are critical loads.";
   const STROKES = { solid: "0.15em solid", dash: "0.15em dashed", dot: "0.15em dotted", band: "0.7em solid" };
   const { element } = ppsr;
   const box = (name, ...children) => element("div", { class: `present-${name}` }, ...children);

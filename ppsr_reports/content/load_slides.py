@@ -105,7 +105,9 @@ def checked(case: Case) -> list[str]:
         "No system is ever short of megawatts",
         f"{switching}, block size, cold load and ramps",
     ]
-    items.append("Synchronising and loops" if case.voltage else "The waits to synchronise")
+    items.append(
+        "The differences across ties and loops" if case.voltage else "The waits to synchronise"
+    )
     if limits := case.voltage:
         items.append("An AC state in each period" + ", within line ratings" * limits.ratings)
     return items

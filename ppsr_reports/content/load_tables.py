@@ -37,7 +37,7 @@ def load(periods: Periods, bound: EnergyBound | None) -> ReportTable:
         ("Unserved", Holds.MW, lambda row: max(0.0, curve.load_mw - served.item(row))),
         ("With cold load", Holds.MW, periods.load_mw.sum(axis=1).item),
         ("Available", Holds.MW, periods.available_mw.clip(min=0).item),
-        ("Generated", Holds.MW, periods.output_mw.clip(min=0).sum(axis=1).item),
+        ("Generated", Holds.MW, periods.output_mw.clip(min=0).sum(axis=1).round(3).item),
         ("Bound", Holds.MW, lambda row: relaxed[min(row, len(relaxed) - 1)] if relaxed else None),
         ("Systems", Holds.NUMBER, lambda row: len(periods.systems_in(row + 1))),
         ("What binds", Holds.TEXT, lambda row: capitalised(limits.get(row, "")) or None),
@@ -89,7 +89,7 @@ def systems(periods: Periods) -> ReportTable:
     """With the voltage rule, each row sums up an AC state."""
 
     def column(title: str, holds: Holds, table: Reals) -> ColumnSpec:
-        return title, holds, lambda cell: round(table.item(*cell), 6)
+        return title, holds, lambda cell: round(table.item(*cell), 3)
 
     def voltages(cell: tuple[int, int]) -> Reals:
         return pu[cell[0], is_bus & (periods.systems[cell[0]] == cell[1])]

@@ -74,7 +74,7 @@ def test_playback_present_and_the_tables_give_the_same_counts_times_and_mw():
 
     for rows in (csv_rows(export(WHOLE, "csv", "load")), sheet_rows(made("xlsx"), "Load")):
         assert column(rows, "Served (MW)") == SERVED
-        assert column(rows, "Generated (MW)") == pytest.approx(generated, abs=1e-5)
+        assert column(rows, "Generated (MW)") == pytest.approx(generated, abs=1e-3)
         assert column(rows, "Systems") == [1, *[2] * 5, *[1] * 4]
         assert round(sum(column(rows, "Unserved (MW)")) / 12, 1) == 3.5
     steps, systems = (sheet_rows(made("xlsx"), name) for name in ("Switching", "Systems"))
@@ -127,7 +127,7 @@ def test_a_partial_plan_on_mw_alone_says_what_it_misses_everywhere():
     assert [meter["total"] for meter in played["meters"]] == [25, 1, 1, 6, 220]
     last = played["frames"][-1]
     assert (last["served"], last["generators"], last["buses"]) == (20.5, 0, 5)
-    assert last["caption"].endswith("82% of the load served, and 1 unit left out and 1 late.")
+    assert last["caption"].endswith("82% of the load served. It has 1 unit left out and 1 late.")
     assert slides["Outcome"]["title"] == "82% of the load is back by 20 min"
     assert slides["Critical loads"]["lead"] == "Deadlines met: 0 of 1."
 
@@ -144,6 +144,13 @@ def test_a_partial_plan_on_mw_alone_says_what_it_misses_everywhere():
     (load,) = sheet_rows(workbook, "Critical loads")
     assert (load["Late by (min)"], load["Time to spare (min)"]) == (5, None)
     assert sheet_rows(workbook, "Rules")[0]["Origin"] == "Assumed by an edit"
+
+
+def test_another_scenario_is_set_against_it_by_unserved_energy():
+    short = full_load_study(plan=by_hand(WHOLE.case, pickups=PICKUPS[:-1])).scenario()
+    study = WHOLE.with_scenario(replace(short, name="Short"))
+    slide = next(each for each in deck(study, ["Short"], ())["slides"] if "rival" in each)
+    assert [row[1] for row in slide["rows"]] == ["98.5 MWh unserved", "3.5 MWh unserved"]
 
 
 def test_the_load_figure_keeps_its_whole_headline_and_overlaps_nothing(monkeypatch):
