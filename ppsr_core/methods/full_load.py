@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 
 from ppsr_core.case.model import Kind
@@ -11,10 +11,15 @@ from ppsr_core.methods.obvious import settle_the_obvious
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.warm_up import Kernels, start_loading
+from ppsr_core.plan.borrowing import plan_as_it_stands
+from ppsr_core.plan.model import Plan
 from ppsr_core.plan.reasons import Quoted
 from ppsr_core.restoration.bound import energy_bounds
+from ppsr_core.restoration.grid import Model
 
-_SOURCE = "the search"
+# A plan that is cut short is of little use, so the first may pass the time limit by this much.
+_LEAST_GRACE_SECONDS, _GRACE_SHARE = 3.0, 0.25
+_CUT_SHORT = "The search ended before its first plan was whole, so that plan stops early."
 
 
 def run(progress: Progress, shortcuts: Shortcuts) -> None:
@@ -30,6 +35,18 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
         is_enough = shortcuts.any_plan and progress.plan is not None
         return progress.over or is_enough or has_ended.is_set()
 
+    def is_hurried() -> bool:
+        grace = max(_LEAST_GRACE_SECONDS, _GRACE_SHARE * options.time_limit)
+        is_late = progress.seconds > options.time_limit + grace
+        return (
+            progress.stopped or is_late or has_ended.is_set() or (is_over() and bool(progress.plan))
+        )
+
+    def offer(plan: Plan, is_cut_short: bool) -> bool:
+        if (is_kept := progress.offer(plan, "the search")) and is_cut_short:
+            progress.notice(_CUT_SHORT)
+        return is_kept
+
     def raise_bound() -> None:
         for bound in energy_bounds(case, is_over):
             progress.raise_energy_bound(bound)
@@ -37,23 +54,21 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
     with ThreadPoolExecutor(options.cores + 1, "ppsr-full-load") as pool:
         try:
             bounding = pool.submit(raise_bound)
+            previous = options.previous
+            if previous and previous.full_load and (kept := plan_as_it_stands(case, previous)):
+                progress.offer(kept, "the plan before")
             if progress.waits_for(start_loading(Kernels.FULL_LOAD)):
-                from ppsr_core.restoration.grid import Model
-                from ppsr_core.restoration.period import blackout
-                from ppsr_core.restoration.search import Search
+                # Imported here, since they load Numba.
+                from ppsr_core.restoration.search import Search, Shared
+                from ppsr_core.restoration.situations import period_of
 
-                start = blackout(Model(case, split))
-                searches = [
-                    Search(
-                        start,
-                        (options.seed, core),
-                        is_over,
-                        lambda plan: progress.offer(plan, _SOURCE),
-                        lambda: progress.plan is not None,
-                    )
-                    for core in range(options.cores)
-                ]
-                for future in [pool.submit(search.search) for search in searches]:
+                model = Model(case, split)
+                start = period_of(model, previous, shortcuts.kept_periods)
+                shared = Shared(
+                    start, is_over, is_hurried, offer, previous, progress.plan is not None
+                )
+                searches = [Search(shared, options.seed, core) for core in range(options.cores)]
+                for future in as_completed([pool.submit(each.search) for each in searches]):
                     future.result()
             bounding.result()
         finally:

@@ -124,7 +124,7 @@ class Progress:
                 self._report(Notice(self.seconds, text, is_of_solver))
 
     def waits_for(self, loading: Loading) -> bool:
-        """Return False if the solve ends before the kernels are loaded. Compiling is off the clock."""
+        """Return False if the solve ends before the kernels load. Compiling is off the clock."""
         began = time.perf_counter()
         while not loading.done.wait(_POLL_SECONDS):
             if self.stopped or self.infeasible:

@@ -13,12 +13,14 @@ from ppsr_core.plan.load_curve import priorities
 from ppsr_core.power_flow.network import AcNetwork, ac_network
 from ppsr_core.reduction.network import Floats, Ints
 
+Flags = NDArray[np.bool_]
+
 NONE, NEVER = -1, 10**6
 # Each rank of critical load counts for this many of the next, as far as sums stay exact.
 _RANK_RATIO, _WIDEST_RANKS = 30.0, 1e4
 _MISSED_GENERATOR = 0.1
-# The share of the load's own Mvar on which an outline counts before that load is picked up.
-_TRUSTED_BALLAST = 0.5
+# An outline counts on a generator's load to absorb Mvar from so many periods after it runs.
+BALLAST_WAIT = 18
 
 
 class Grid(NamedTuple):
@@ -26,7 +28,7 @@ class Grid(NamedTuple):
 
     The lines of a bus begin at its `first_at` in `lines_at`. Under a fixed split, only lines within
     an island `may_feed` a bus. A unit costs its `waiting_price` for each period before its start,
-    and its `missing_price` if it is left out or late.
+    and its `missing_price` if it is left out or late. `ballast` is the Mvar for each MW of load.
     """
 
     load: Floats
@@ -36,9 +38,9 @@ class Grid(NamedTuple):
     ends: Ints
     minutes: Floats
     charging: Floats
-    may_feed: NDArray[np.bool_]
+    may_feed: Flags
     unit_bus: Ints
-    is_black_start: NDArray[np.bool_]
+    is_black_start: Flags
     capacity: Floats
     draw: Floats
     cranking: Ints
@@ -83,7 +85,10 @@ class Model:
         self.least_mvar, self.most_mvar = np.array(ranges, float).T.copy()
         self.step_mw = np.array([unit.step_mw for unit in self.units], float)
         self.min_mw = np.array([unit.min_mw for unit in self.units], float)
-        self.grid = self._grid()
+        self.grid = grid = self._grid()
+        # What one task brings back, which sets the scale of prices.
+        tasks = len(self.units) + np.count_nonzero(grid.load)
+        self.typical_mw = max(grid.load.sum() + grid.waiting_price.sum(), 1) / tasks
 
     @cached_property
     def network(self) -> AcNetwork:
@@ -92,6 +97,11 @@ class Model:
         return ac_network(
             self.case, self.buses[self.roots[0]], self.lines, self.case.voltage.ratings
         )
+
+    @cached_property
+    def shunt_buses(self) -> Ints:
+        buses = self.network.buses
+        return np.array([self.place[buses[at]] for at in self.network.shunts.places], np.int32)
 
     def _grid(self) -> Grid:
         case, rules, units, split = self.case, self.rules, self.units, self.split or {}
@@ -136,10 +146,10 @@ class Model:
             missing_price=self._missing_prices(load.sum() + waiting_price.sum()),
             reserve=1 + case.reserve_percent / 100,
             drawn_mvar_per_mw=float(case.voltage.drawn_mvar_per_mw if case.voltage else 0),
-            ballast=_TRUSTED_BALLAST * max(0.0, load @ self.mvar_per_mw) / max(load.sum(), 1),
+            ballast=max(0.0, load @ self.mvar_per_mw) / max(load.sum(), 1),
             block_share=rules.block_percent / 100,
             least_pickup=float(rules.least_pickup_mw),
-            cold_factor=float(rules.cold_factor),
+            cold_factor=float(rules.cold_factor if rules.cold_periods else 1),
             cold_periods=int(rules.cold_periods),
             synchronising_minutes=float(rules.synchronising_minutes),
             counted_periods=int(rules.counted_periods),

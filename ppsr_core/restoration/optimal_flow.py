@@ -14,31 +14,18 @@ from ppsr_core.reduction.network import Floats, Ints
 from ppsr_core.restoration.grid import Model
 from ppsr_core.restoration.kernels.blocks import SIZE, new_blocks
 from ppsr_core.restoration.kernels.equations import BUS_ROWS, LOG_PU, MVAR, MW, Equations, System
-from ppsr_core.restoration.kernels.interior_point import FIELDS, VARIABLE, optimise
+from ppsr_core.restoration.kernels.interior_point import FIELDS, MISSING_PRICE, VARIABLE, optimise
+from ppsr_core.restoration.period import Sources
 
 # Prices are in MW picked up.
-MISSING_PRICE, _HELD_BACK_PRICE = 1000.0, 30.0
-_OUTPUT_PRICE, _SHUNT_PRICE = 0.03, 0.004
+_HELD_BACK_PRICE = 30.0
+_WANTED_PRICE, _OUTPUT_PRICE, _SHUNT_PRICE = 0.08, 0.2, 0.004
 # The margins at a caution of 1: of a voltage, and for each Mvar of range and MVA of rating.
 _VOLTAGE_MARGIN, _MVAR_MARGIN, _RATING_MARGIN = 0.3, 0.004, 0.01
 _MOST_MISSING_MVA, _MISSED_MVA = 1e5, 3e-4
 _STAR_BAND = (0.3, 3.0)
-_FIRST_BARRIER, _SECOND_BARRIER, _LEAST_BARRIER = 0.3, 0.03, 2e-4
+_FIRST_BARRIER, _SECOND_BARRIER, _LEAST_BARRIER = 2.0, 0.1, 2e-4
 _COLUMN = {name: place for place, name in enumerate(FIELDS)}
-
-
-class Sources(NamedTuple):
-    """The running units. Output up to `wanted` keeps a unit stable, or lets it go on ramping.
-
-    A step of output that is not used is never made up. `urgency`, from 0 to 1, says for how long a
-    unit still has to ramp.
-    """
-
-    units: Indices
-    most: Floats
-    wanted: Floats
-    before: Floats
-    urgency: Floats
 
 
 class Choices(NamedTuple):
@@ -102,10 +89,7 @@ class OptimalFlow:
     def __init__(self, model: Model) -> None:
         self._model, network, limits = model, model.network, model.case.voltage
         assert limits is not None
-        self.equations, size = _equations(model), len(model.buses)
-        self.shunt_buses = np.array(
-            [model.place[network.buses[place]] for place in network.shunts.places], np.intp
-        )
+        self._equations, size = _equations(model), len(model.buses)
         is_star = np.array([[model.case.is_star_point(bus)] for bus in model.buses])
         low, high = np.log(np.where(is_star, _STAR_BAND, (limits.lowest_pu, limits.highest_pu))).T
         rows = BUS_ROWS * np.arange(size)[:, None] + [LOG_PU, MW, MW, MVAR, MVAR]
@@ -123,59 +107,47 @@ class OptimalFlow:
             cost=[0, 0, MISSING_PRICE, MISSING_PRICE],
             margin=_RATING_MARGIN * ratings * [1, 1, 0, 0],
         )
-        self.steps = self.solves = 0
 
     def solve(
         self, task: Task, choices: Choices, volts: Phasors, prices: Floats, like: Flow | None = None
     ) -> Flow:
-        """Start from these voltages and prices, and from a flow of the same task if there is one."""
-        volts, prices = volts.copy(), prices.copy()
-        rated = task.lines[np.isfinite(self.equations.ratings[task.lines])]
+        """Start from these voltages and prices, and from any flow `like` it of the same task."""
+        grid, volts, prices = self._equations, volts.copy(), prices.copy()
+        rated = task.lines[np.isfinite(grid.ratings[task.lines])]
         of_buses, of_lines = self._of_buses[task.buses], self._of_lines[rated]
         of_buses[:, 0, _COLUMN["value"]] = np.log(np.abs(volts[task.buses]))
         of_buses[:, 0, _COLUMN["cost"]] = task.pulls[task.buses]
-        at_ends = volts[self.equations.ends[:, rated]]
-        currents = (
-            self.equations.own[:, rated] * at_ends + self.equations.across[:, rated] * at_ends[::-1]
-        )
-        loadings = np.abs(at_ends * currents) / self.equations.ratings[rated]
-        of_lines[:, :2, _COLUMN["value"]] = loadings.T**2
+        at_ends = volts[grid.ends[:, rated]]
+        currents = grid.own[:, rated] * at_ends + grid.across[:, rated] * at_ends[::-1]
+        of_lines[:, :2, _COLUMN["value"]] = (
+            np.abs(at_ends * currents) / grid.ratings[rated]
+        ).T ** 2
         parts = [of_buses, of_lines, *self._chosen(task, choices, like)]
         table = np.concatenate([part.reshape(-1, len(FIELDS)) for part in parts])
-        table[:, _COLUMN["margin"]] *= task.caution
+        variables = table.view(VARIABLE)[:, 0]
+        variables["margin"] *= task.caution
         system = System(task.buses, task.lines, volts, task.demands, prices)
         barrier = _SECOND_BARRIER if like else _FIRST_BARRIER
-        steps = optimise(
-            self.equations, system, table.view(VARIABLE)[:, 0], barrier, _LEAST_BARRIER
-        )
-        self.steps += steps or 45
-        self.solves += 1
-        values = table[:, _COLUMN["value"]]
-        missed = values[table[:, _COLUMN["cost"]] == MISSING_PRICE]
+        is_solved = optimise(grid, system, variables, barrier, _LEAST_BARRIER)
+        values = variables["value"].copy()
+        missing = np.nan_to_num(values[variables["cost"] == MISSING_PRICE], nan=np.inf)
+        missed = max(missing[missing > 0.1 * _MISSED_MVA].sum(), 0 if is_solved else _MISSED_MVA)
         ends = np.cumsum([part.size // len(FIELDS) for part in parts])
         outputs, mvar, shares, picked = np.split(values, ends)[2:6]
-        return Flow(
-            volts,
-            prices,
-            self.equations.flows.copy(),
-            outputs.reshape(2, -1).sum(axis=0),
-            mvar,
-            shares,
-            picked,
-            missed[missed > 0.1 * _MISSED_MVA].sum() if steps else np.inf,
-        )
+        outputs = outputs.reshape(2, -1).sum(axis=0)
+        return Flow(volts, prices, grid.flows.copy(), outputs, mvar, shares, picked, missed)
 
     def _chosen(self, task: Task, choices: Choices, like: Flow | None) -> list[Floats]:
         model, (units, most, wanted, before, urgency) = self._model, task.sources
         rows, before = BUS_ROWS * model.grid.unit_bus[units], like.outputs if like else before
         least_mvar, most_mvar = model.least_mvar[units], model.most_mvar[units]
         shunts = model.network.shunts.mva[task.shunts]
-        cold, total = model.grid.cold_factor, len(self.equations.wanted) - 1
+        cold, total = model.grid.cold_factor, len(self._equations.wanted) - 1
         return [
             _variables(
                 [rows, rows],
                 high=[wanted, most - wanted],
-                cost=_OUTPUT_PRICE * np.array([1 - 0.8 * urgency, 1.3 + 0 * urgency]),
+                cost=[_WANTED_PRICE * (1 - 0.8 * urgency), np.full(len(units), _OUTPUT_PRICE)],
                 value=[before, before - wanted],
             ),
             _variables(
@@ -186,7 +158,7 @@ class OptimalFlow:
                 value=like.mvar if like else 0,
             ),
             _variables(
-                BUS_ROWS * self.shunt_buses[task.shunts],
+                BUS_ROWS * model.shunt_buses[task.shunts],
                 first=-shunts.real,
                 second=shunts.imag,
                 is_shunt=1,

@@ -1,22 +1,22 @@
-"""The outline kernels' inputs for a period, and a first strategy to give them."""
+"""What an outline starts from: a settled period, and the lessons of settling."""
 
-import heapq
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
-from ppsr_core.case.model import BASE_MVA
 from ppsr_core.reduction.network import Floats, Ints
-from ppsr_core.restoration.grid import NEVER, NONE, Model
+from ppsr_core.restoration.grid import NEVER, Model
 from ppsr_core.restoration.kernels import outline as kernels
-from ppsr_core.restoration.kernels.outline import Bookings, Outline, Strategy
+from ppsr_core.restoration.kernels.outline import Bookings, Outline
 from ppsr_core.restoration.period import Period
+
+_SPARE_PERIODS, _FEWEST_PERIODS = 6, 30
 
 
 @dataclass
 class Lessons:
-    """What settling has shown: the first period worth trying, and what a line costs to rely on."""
+    """What an outline takes from settling: see `Outline`. A line costs its price if it is used."""
 
     line_allowed: Ints
     unit_allowed: Ints
@@ -25,46 +25,25 @@ class Lessons:
     losses: float
 
     @classmethod
-    def none(cls, model: Model, charging: float, losses: float) -> "Lessons":
-        lines, is_ac = len(model.lines), model.case.voltage is not None
-        allowed = np.zeros(lines, np.int32), model.grid.earliest.copy()
-        return cls(*allowed, np.zeros(lines), charging * is_ac, 1 + losses * is_ac)
+    def at_first(cls, model: Model, prices: Floats, charging: float, losses: float) -> "Lessons":
+        is_ac, allowed = model.case.voltage is not None, np.zeros(len(prices), np.int32)
+        return cls(allowed, model.grid.earliest.copy(), prices, charging, 1 + losses * is_ac)
 
     def copy(self) -> "Lessons":
-        arrays = self.line_allowed.copy(), self.unit_allowed.copy(), self.line_prices.copy()
-        return Lessons(*arrays, self.charging, self.losses)
+        lines, units = self.line_allowed.copy(), self.unit_allowed.copy()
+        return replace(self, line_allowed=lines, unit_allowed=units)
+
+    def allow_only(self, now: int, lines: list[int], units: list[int]) -> None:
+        for allowed, items in ((self.line_allowed, lines), (self.unit_allowed, units)):
+            kept = allowed[items]
+            allowed[:], allowed[items] = np.maximum(allowed, now + 1), kept
 
 
-def outline_after(period: Period, lessons: Lessons, periods: int) -> Outline:
-    """For so many periods after this one. It follows later changes to the lessons' arrays."""
+def outline_after(period: Period, lessons: Lessons, last: int) -> Outline:
+    """From the next period to a little past the `last`. It follows changes to the lessons."""
+    periods = max(last - period.number + _SPARE_PERIODS, _FEWEST_PERIODS)
     model, grid, islands = period.model, period.model.grid, len(period.systems)
-    totals, numbers = np.zeros((5, islands, periods)), period.number + 1 + np.arange(periods)
-    is_booked = period.live < np.inf
-    system_of = period.systems[period.islands[is_booked]]
-
-    def summed(by_bus: Floats) -> Floats:
-        return np.bincount(system_of, by_bus[is_booked], islands)[:, None]
-
-    closed = np.bincount(grid.ends[0], grid.charging * (period.closed < np.inf), len(grid.load))
-    lasting = period.served * model.mvar_per_mw + lessons.charging * (grid.reactors - closed)
-    totals[kernels.ABSORBABLE] = summed(lasting)
-    given = np.bincount(grid.unit_bus, period.outputs - period.draws, len(grid.load))
-    lost = np.maximum(summed(given - period.load), 0) * (model.case.voltage is not None)
-    drawn = np.bincount(grid.unit_bus, period.draws, len(grid.load))
-    totals[kernels.SPARE] = -summed(period.served) - np.maximum(
-        lost - (lessons.losses - 1) * summed(drawn), 0
-    )
-    for earlier, age in zip(period.back(), range(1, grid.cold_periods), strict=False):
-        extra = (grid.cold_factor - 1) * summed(earlier.picked)
-        totals[kernels.SPARE, :, : grid.cold_periods - age] -= extra
-    slow = np.flatnonzero(period.curves - period.outputs > 1e-9)
-    rises = model.step_mw[slow, None] * np.arange(1, periods + 1)
-    curves = np.minimum(period.curves[slow, None] + rises, grid.capacity[slow, None])
-    lags = np.maximum(curves - period.outputs[slow, None] - rises, 0)
-    np.subtract.at(totals[kernels.SPARE], period.systems[period.islands[grid.unit_bus[slow]]], lags)
-    totals[kernels.LOAD, :, :1] = summed(grid.load - period.served)
-    desks = model.live_minutes[:, None] <= numbers * MINUTES_PER_PERIOD
-    np.add.at(totals[kernels.CLOSINGS], period.systems, model.rules.pace * desks)
+    totals = _totals(period, lessons, periods)
     systems = period.systems[:, None].repeat(periods, axis=1)
     past = Bookings(period.live, period.islands, period.starts, period.joined, systems, totals)
     outline = Outline(
@@ -88,130 +67,45 @@ def outline_after(period: Period, lessons: Lessons, periods: int) -> Outline:
     return outline
 
 
-def periods_needed(model: Model, outline: Outline) -> int:
+def _totals(period: Period, lessons: Lessons, periods: int) -> Floats:
+    """All but the started units' curves and Mvar, which the kernel books as it does any other."""
+    model, grid, islands = period.model, period.model.grid, len(period.systems)
+    totals, ahead = np.zeros((kernels.LOAD + 1, islands, periods)), np.arange(1, periods + 1)
+    spare, is_booked = totals[kernels.SPARE], period.live < np.inf
+    system_of = period.systems[period.islands]
+
+    def summed(values: Floats, buses: Ints | None = None) -> Floats:
+        by_bus = values if buses is None else np.bincount(buses, values, len(grid.load))
+        return np.bincount(system_of[is_booked], by_bus[is_booked], islands)[:, None]
+
+    charging = summed(grid.charging * (period.closed < np.inf), grid.ends[0]) - summed(
+        grid.reactors
+    )
+    totals[kernels.ABSORBABLE] = (
+        summed(period.served * model.mvar_per_mw) - lessons.charging * charging
+    )
+    totals[kernels.LOAD, :, :1] = summed(grid.load - period.served)
+    has_desk = model.live_minutes[:, None] <= (period.number + ahead) * MINUTES_PER_PERIOD
+    np.add.at(totals[kernels.CLOSINGS], period.systems, model.rules.pace * has_desk)
+
+    # The losses on the draws are booked with them.
+    lost = summed(period.outputs - lessons.losses * period.draws, grid.unit_bus) - summed(
+        period.load
+    )
+    spare -= summed(period.served) + np.maximum(lost, 0) * (model.case.voltage is not None)
+    for earlier, age in zip(period.back(), range(1, grid.cold_periods), strict=False):
+        spare[:, : grid.cold_periods - age] -= (grid.cold_factor - 1) * summed(earlier.picked)
+    behind = np.flatnonzero(period.curves - period.outputs > 1e-9)
+    rises = model.step_mw[behind, None] * ahead
+    curves = np.minimum(period.curves[behind, None] + rises, grid.capacity[behind, None])
+    lags = np.maximum(curves - period.outputs[behind, None] - rises, 0)
+    np.subtract.at(spare, system_of[grid.unit_bus[behind]], lags)
+    return totals
+
+
+def periods_needed(outline: Outline) -> int:
     """Until an outline that is drawn up has taken its last action."""
     starts = outline.plan.starts[outline.plan.starts != NEVER].max() - outline.now
-    closes = (
-        outline.closes[outline.closes < np.inf].max(initial=0) / MINUTES_PER_PERIOD - outline.now
-    )
+    minute = outline.closes[outline.closes < np.inf].max(initial=0)
+    closes = minute / MINUTES_PER_PERIOD - outline.now
     return int(max(starts, closes, outline.served.argmax())) + 1
-
-
-def copied(strategy: Strategy) -> Strategy:
-    return Strategy._make(each.copy() for each in strategy)
-
-
-def line_costs(model: Model, charging_weight: float, impedance_weight: float) -> Floats:
-    """In closings: a line's time, its share of the pace, its charging and its weakness."""
-    grid = model.grid
-    costs = 0.5 + 0.5 * grid.minutes / MINUTES_PER_PERIOD
-    if model.case.voltage:
-        absorbable = -grid.least_mvar[grid.is_black_start].mean()
-        costs += charging_weight * np.maximum(grid.charging, 0) / max(absorbable, 1)
-        costs += impedance_weight * np.abs(model.network.impedances) * BASE_MVA
-    return costs
-
-
-def grown(
-    period: Period, costs: Floats, worth: Floats, depth_weight: float
-) -> tuple[Ints, list[int]]:
-    """Feeders that lead, one by one, to the bus that is worth most for its path. Also that order."""
-    grid = period.model.grid
-    first_at, lines_at, line_costs = grid.first_at.tolist(), grid.lines_at.tolist(), costs.tolist()
-    sums, may_feed, values = grid.ends.sum(axis=0).tolist(), grid.may_feed.tolist(), worth.tolist()
-    is_fixed = (period.live < np.inf).tolist()
-    distance = [0.0 if fixed else np.inf for fixed in is_fixed]
-    feeders, order = [NONE] * len(distance), list[int]()
-    reached = [(0.0, bus) for bus, fixed in enumerate(is_fixed) if fixed]
-    best = [(-values[bus] / 0.5, bus) for _, bus in reached if values[bus]]
-    heapq.heapify(best)
-    is_taken = [False] * len(distance)
-    while True:
-        while reached:
-            so_far, bus = heapq.heappop(reached)
-            for line in (
-                lines_at[first_at[bus] : first_at[bus + 1]] if so_far == distance[bus] else ()
-            ):
-                other, further = sums[line] - bus, so_far + line_costs[line]
-                if further < distance[other] and may_feed[line] and not is_fixed[other]:
-                    distance[other], feeders[other] = further, line
-                    heapq.heappush(reached, (further, other))
-                    if values[other]:
-                        heapq.heappush(best, (-values[other] / (0.5 + further), other))
-        while best and is_taken[best[0][1]]:
-            heapq.heappop(best)
-        if not best:
-            return np.array(feeders, np.int32), order
-        bus, path = heapq.heappop(best)[1], []
-        order.append(bus)
-        is_taken[bus] = True
-        while not is_fixed[bus]:
-            path.append(bus)
-            bus = sums[feeders[bus]] - bus
-        for below in reversed(path):
-            is_fixed[below], distance[below] = (
-                True,
-                distance[bus] + depth_weight * line_costs[feeders[below]],
-            )
-            heapq.heappush(reached, (distance[below], below))
-            if values[below]:
-                heapq.heappush(best, (-values[below] / (0.5 + distance[below]), below))
-            bus = below
-
-
-def first_strategies(period: Period, costs: Floats, depth_weight: float, patience: float):
-    """One forest, with units and loads interleaved in several ways."""
-    model, grid = period.model, period.model.grid
-    waiting = period.starts == NEVER
-    delay = np.minimum(grid.cranking, 200) + grid.ramping / 2
-    unit_worth = (grid.capacity / (1 + delay / patience) + grid.waiting_price) * waiting
-    unit_worth = np.where(waiting, unit_worth + 1e-6, 0)
-    by_bus = np.bincount(grid.unit_bus, unit_worth, len(grid.load))
-    feeders, order = grown(
-        period, costs, by_bus + 1e-7 * grid.load * (period.live == np.inf), depth_weight
-    )
-    place = np.full(len(grid.load), len(order))
-    place[order] = range(len(order))
-    units = np.flatnonzero(waiting)
-    units = units[np.lexsort((place[grid.unit_bus[units]], grid.latest[units]))]
-    loads = np.array([bus for bus in order if grid.load[bus] and period.live[bus] == np.inf], int)
-    ties = _ties(period, feeders, costs)
-    capacity = np.cumsum(grid.capacity[units]) / max(grid.capacity[units].sum(), 1e-9)
-    # Loads that lie on the way to a unit come free, but that is left to the annealing.
-    load = np.cumsum(grid.load[loads]) / max(grid.load[loads].sum(), 1e-9)
-    tasks = np.concatenate(
-        [units, len(waiting) + loads, len(waiting) + len(grid.load) + np.arange(len(ties))]
-    )
-    for lead in (0.1, 0.25, 0.5, 1.0):
-        for tie_at in (0.02, 0.1, 0.3):
-            keys = np.concatenate(
-                [capacity, lead + load, tie_at * np.linspace(0.5, 1.5, len(ties))]
-            )
-            delays = np.zeros(len(waiting), np.int32)
-            yield Strategy(
-                tasks[np.argsort(keys, kind="stable")].astype(np.int32), feeders, ties, delays
-            )
-
-
-def _ties(period: Period, feeders: Ints, costs: Floats) -> Ints:
-    """The nearest lines that join the systems, in rounds of pairs."""
-    ends = period.model.grid.ends
-    is_booked, buses = period.live < np.inf, np.arange(len(feeders))
-    above = np.where(is_booked, buses, np.append(ends.sum(axis=0), 0)[feeders] - buses)
-    depth = np.where(is_booked, 0, np.append(costs, 0)[feeders])
-    while not is_booked[above].all():
-        depth, above = depth + depth[above], above[above]
-    pairs = period.systems[period.islands[above]][ends]
-    crossing = np.flatnonzero(pairs[0] != pairs[1])
-    lengths = costs + depth[ends].max(axis=0) + 0.3 * depth[ends].min(axis=0)
-    crossing = crossing[np.argsort(lengths[crossing], kind="stable")].tolist()
-    systems, ties, count = np.arange(len(period.systems)), list[int](), -1
-    while len(ties) > count:
-        count, busy = len(ties), set[int]()
-        for line in crossing:
-            ours, theirs = systems[pairs[:, line]]
-            if ours != theirs and not busy & {ours, theirs}:
-                systems[systems == theirs] = ours
-                busy.add(ours)
-                ties.append(line)
-    return np.array(ties, np.int32)

@@ -8,11 +8,10 @@ import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.plan.full_load import Limit
-from ppsr_core.power_flow.network import Phasors
+from ppsr_core.power_flow.network import Indices, Phasors
 from ppsr_core.reduction.network import Floats, Ints
-from ppsr_core.restoration.grid import NEVER, NONE, Model
+from ppsr_core.restoration.grid import NEVER, NONE, Flags, Model
 from ppsr_core.restoration.kernels.equations import BUS_ROWS
-from ppsr_core.restoration.optimal_flow import Sources
 
 _HALF_URGENT_STEPS = 8
 
@@ -23,13 +22,28 @@ class Close(NamedTuple):
     source: int
 
 
+class Sources(NamedTuple):
+    """Running units. Output up to `wanted` keeps a unit stable, or lets it go on ramping.
+
+    A step of output that is not used is never made up. `urgency`, from 0 to 1, says for how long a
+    unit still has to ramp.
+    """
+
+    units: Indices
+    most: Floats
+    wanted: Floats
+    before: Floats
+    urgency: Floats
+
+
 @dataclass(eq=False)
 class Period:
     """The grid as this period leaves it, and the `closings` and pick-ups that are its own.
 
     `live`, `closed` and `joined` are minutes: of each bus, of each line, and of each system's last
     synchronising. A black-start bus has its minute from the outset. `systems` is by island.
-    `served` counts all pick-ups so far, and `cold` those that are still cold.
+    `served` counts all pick-ups so far, and `cold` those that are still cold. `unserved` sums the
+    MW that each period so far has left unserved.
     """
 
     model: Model
@@ -37,6 +51,7 @@ class Period:
     before: "Period | None"
     live: Floats
     islands: Ints
+    feeders: Ints
     closed: Floats
     systems: Ints
     joined: Floats
@@ -49,10 +64,11 @@ class Period:
     shares: Floats
     prices: Floats
     closings: list[Close] = field(default_factory=list)
+    unserved: float = 0.0
     limit: tuple[Limit, str] = (Limit.GENERATION, "")
 
     @property
-    def is_live(self) -> np.ndarray:
+    def is_live(self) -> Flags:
         return self.live <= self.number * MINUTES_PER_PERIOD + 1e-9
 
     @property
@@ -82,14 +98,22 @@ class Period:
     def draws(self) -> Floats:
         return self.model.grid.draw * ((self.starts <= self.number) & (self.periods_running < 0))
 
-    def sources(self) -> Sources:
+    def sources(self, among: Flags) -> Sources:
         """While `outputs` are still those of the period before."""
-        model, units = self.model, np.flatnonzero(self.periods_running >= 0)
+        model, units = self.model, np.flatnonzero((self.periods_running >= 0) & among)
         most = np.minimum(self.curves, self.outputs + model.step_mw)
         wanted = np.minimum(most, np.maximum(model.min_mw, model.grid.capacity - model.step_mw))
         steps_left = (model.grid.capacity - most)[units] / np.maximum(model.step_mw[units], 1e-9)
         urgency = steps_left / (steps_left + _HALF_URGENT_STEPS)
         return Sources(units, most[units], wanted[units], self.outputs[units], urgency)
+
+    @property
+    def last_needed(self) -> int:
+        """The period of the last action or, if later, that in which the last pick-up has cooled."""
+        picks = (each.number for each in self.back() if each.picked.any())
+        closings = (each.number for each in self.back() if each.closings)
+        cooled = next(picks, -NEVER) + self.model.grid.cold_periods
+        return max(cooled, next(closings, 0), int(self.starts[self.starts != NEVER].max()))
 
     def back(self) -> Iterator["Period"]:
         """This one and all before it, without the blackout."""
@@ -106,23 +130,26 @@ class Period:
 
     def next(self, closings: list[Close], starts: list[int]) -> "Period":
         """With these actions taken, and as yet with this period's outputs and no pick-up."""
-        copied = ("live", "islands", "closed", "systems", "joined", "starts", "outputs", "served")
         arrays = {
-            name: getattr(self, name).copy() for name in (*copied, "volts", "shares", "prices")
+            name: part.copy() for name, part in vars(self).items() if isinstance(part, np.ndarray)
         }
         number, cooling = self.number + 1, self.model.grid.cold_periods
-        cold = np.maximum(self.cold - self.at(number - cooling).picked, 0)
-        after = replace(self, number=number, before=self, closings=closings, cold=cold, **arrays)
-        after.picked = np.zeros(len(cold))
+        arrays["cold"] = np.maximum(self.cold - self.at(number - cooling).picked, 0)
+        after = replace(self, number=number, before=self, closings=closings, **arrays)
+        after.picked = np.zeros(len(self.picked))
         after.starts[starts] = number
         for closing in closings:
             after._close(closing)
         return after
 
-    def pick_up(self, buses: np.ndarray, mw: Floats) -> None:
+    def count_unserved(self) -> None:
+        if self.number <= self.model.grid.counted_periods:
+            self.unserved += self.model.grid.load.sum() - self.served.sum()
+
+    def pick_up(self, buses: Indices, mw: Floats) -> None:
         self.picked[buses] = mw
         self.served[buses] += mw
-        self.cold[buses] += mw * (self.model.grid.cold_periods > 0)
+        self.cold[buses] += mw
 
     def _close(self, closing: Close) -> None:
         (minute, line, source), model = closing, self.model
@@ -134,7 +161,7 @@ class Period:
             volt = volt / ratio if is_forward else volt * ratio
         if self.live[target] == np.inf:
             self.live[target], self.islands[target] = minute, self.islands[source]
-            self.volts[target] = volt
+            self.volts[target], self.feeders[target] = volt, line
             self.prices[BUS_ROWS * target :][:2] = self.prices[BUS_ROWS * source :][:2]
             return
         ours, theirs = self.systems[self.islands[[source, target]]]
@@ -155,6 +182,7 @@ def blackout(model: Model) -> Period:
         before=None,
         live=live,
         islands=island_of,
+        feeders=np.full(buses, NONE, np.int32),
         closed=np.full(len(model.lines), np.inf),
         systems=np.arange(islands, dtype=np.int32),
         joined=np.full(islands, -1e6),

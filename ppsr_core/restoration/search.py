@@ -1,101 +1,211 @@
-"""One core's search for plans to full load: anneal a strategy, follow it, and learn from that."""
+"""One core's search for plans to full load: anneal a strategy, follow it, and try again."""
 
+import math
+import threading
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
 
 from ppsr_core.case.model import Case
+from ppsr_core.plan.load_curve import rank
 from ppsr_core.plan.model import Plan
-from ppsr_core.restoration.grid import Model
+from ppsr_core.reduction.network import Floats
+from ppsr_core.restoration.grid import NEVER, Model
 from ppsr_core.restoration.kernels.anneal import anneal
-from ppsr_core.restoration.kernels.outline import Strategy, draw_up
-from ppsr_core.restoration.outlines import (
-    Lessons,
-    copied,
-    first_strategies,
-    line_costs,
-    outline_after,
-    periods_needed,
-)
+from ppsr_core.restoration.kernels.outline import Outline, Strategy, draw_up
+from ppsr_core.restoration.outlines import Lessons, outline_after, periods_needed
 from ppsr_core.restoration.period import Period, blackout
 from ppsr_core.restoration.plans import plan_of
-from ppsr_core.restoration.run import Run, Style, last_needed
+from ppsr_core.restoration.run import Run, Style
 from ppsr_core.restoration.settling import Settler
+from ppsr_core.restoration.strategies import copied, first_strategies, strategy_like, weaknesses
 from ppsr_core.search.kernels.jit import new_random_state
 
 
+class _Effort(NamedTuple):
+    """Moves for each task, the most work, and the first temperature in typical MW for a period.
+
+    Work counts moves times tasks times periods, and 500 million take about a second.
+    """
+
+    moves: float
+    work: float
+    heat: float
+
+
+_FIRST, _AFRESH = _Effort(30, 8e8, 2.0), _Effort(100, 1.2e9, 2.0)
+_LATER, _MENDING = _Effort(20, 4e8, 0.7), _Effort(5, 1.5e7, 0.2)
+_COOLING, _STAGES, _STAGE_WORK = 0.03, 20, 2e7
+_MOST_STARTS, _STARTS_KEPT = 9, 3
+# The search ends after so many runs in a row that gain less than this share of the energy.
+_MOST_FRUITLESS, _LEAST_GAIN = 48, 5e-4
+_RUNS_IN_A_TURN = 4
+# The most by which each figure of a style varies from the best one's, as a factor.
+_VARIATION = Style(1.1, 1.4, 2.0, 2.0, 2.0, 1.3)
+
+
+class Found(NamedTuple):
+    """A plan's last period, with the strategy that was in force after each period."""
+
+    rank: tuple[float, ...]
+    period: Period
+    strategies: dict[int, Strategy]
+    style: Style
+
+
+@dataclass
+class Shared:
+    """What the searches of one solve have in common. They plan the periods after `start`.
+
+    Once the solve `is_over`, only a first plan is finished, unless it `is_hurried` too.
+    `offer` takes a plan and whether it was cut short, and says if it was kept. `guide` is a plan to
+    start from, and `bottlenecks` sums by line the MW of the starts that have failed behind it.
+    """
+
+    start: Period
+    is_over: Callable[[], bool]
+    is_hurried: Callable[[], bool]
+    offer: Callable[[Plan, bool], bool]
+    guide: Plan | None = None
+    has_plan: bool = False
+    best: Found | None = None
+    fruitless: int = 0
+    runs: int = 0
+    bottlenecks: Floats | float = 0.0
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+
 class Search:
-    def __init__(
-        self,
-        start: Period,
-        seeds: tuple[int, ...],
-        is_over: Callable[[], bool],
-        offer: Callable[[Plan], bool],
-        has_plan: Callable[[], bool],
-    ) -> None:
-        self._start, self._model = start, start.model
-        self._is_over, self._offer, self._has_plan = is_over, offer, has_plan
-        self._rng = new_random_state(*seeds)
-        self._settler = Settler(self._model)
+    def __init__(self, shared: Shared, seed: int, core: int) -> None:
+        self._shared, self._core, self._model = shared, core, shared.start.model
+        self._dice, self._random = new_random_state(seed, core), np.random.default_rng([seed, core])
+        self._settler, self._grid = Settler(self._model), self._model.grid
+        self._last = 0
 
     def search(self) -> None:
-        model, grid, style = self._model, self._model.grid, Style()
-        lessons = Lessons.none(model, style.charging, style.losses)
-        outline = outline_after(self._start, lessons, 300)
-        strategy = min(
-            first_strategies(self._start, line_costs(model, 2, 3), 0.3, 10),
-            key=lambda s: draw_up(grid, outline, s),
-        )
-        draw_up(grid, outline, strategy)
-        self._last = periods_needed(model, outline) + 8
-        for turn in range(4):
-            strategy = self._annealed(
-                self._start, lessons, strategy, 2000 * 2**turn, 0.01 * grid.load.sum()
-            )
-            run = Run(
-                self._settler,
-                self._start,
-                strategy,
-                lessons.copy(),
-                style,
-                self._last,
-                lambda p, l, s: self._annealed(p, l, s, 300, 0.0),
-                grid.load,
-            )
-            while not run.is_over:
-                if (hurried := self._is_over()) and self._has_plan():
-                    return
-                run.advance(hurried)
-            if not run.has_failed:
-                self._offer(
-                    plan_of(run.period.at(last_needed(run.period)), run.unit_failures > 0, hurried)
-                )
-            if self._is_over():
-                return
+        """The first core hurries to a first plan. The others look further ahead for theirs."""
+        shared, turn = self._shared, 0
+        if self._core == 0:
+            self._start_afresh(Style(), _FIRST, 1)
+        while not shared.is_over() and shared.fruitless < _MOST_FRUITLESS:
+            shared.fruitless += 1
+            if shared.best and turn % _RUNS_IN_A_TURN:
+                self._change_the_end(shared.best)
+            else:
+                style = self._varied(shared.best.style) if shared.best else Style()
+                self._start_afresh(style, _AFRESH, _MOST_STARTS if turn else _STARTS_KEPT)
+            turn += 1
 
-    def _annealed(
-        self, period: Period, lessons: Lessons, strategy: Strategy, moves: int, temperature: float
-    ) -> Strategy:
-        grid = self._model.grid
-        outline = outline_after(period, lessons, max(self._last - period.number, 40))
+    def _start_afresh(self, style: Style, effort: _Effort, count: int) -> None:
+        """Anneal several strategies a little, and the best of them further."""
+        shared, start, lessons = self._shared, self._shared.start, self._lessons(style)
+        waits = np.where(self._grid.cranking < NEVER, self._grid.cranking + self._grid.ramping, 0)
+        longest = int((self._grid.earliest + waits).max())
+        outline = outline_after(start, lessons, start.number + self._grid.counted_periods + longest)
+
+        def cost(strategy: Strategy) -> float:
+            return draw_up(self._grid, outline, strategy)
+
+        weak = weaknesses(self._model) + lessons.line_prices / self._model.typical_mw / 10
+        pool = (
+            [shared.best.strategies[start.number]]
+            if shared.best and self._random.random() < 0.5
+            else []
+        )
+        pool += [strategy_like(start, weak, shared.guide)] if shared.guide else []
+        for _ in range(max(1, min(count, int(effort.work / (len(weak) + 1) ** 2 / 500)))):
+            noise = np.exp(
+                0.5 * self._random.normal(size=len(weak)) * bool(shared.runs or self._core)
+            )
+            pool.append(min(first_strategies(start, weak, noise), key=cost))
+            if shared.is_over():
+                break
+        pool = sorted(pool, key=cost)[:count]
+        while True:
+            cost(pool[0])
+            self._last = start.number + periods_needed(outline)
+            short = outline_after(start, lessons, self._last)
+            share = _Effort(effort.moves / len(pool), effort.work / len(pool), effort.heat)
+            pool = sorted((self._annealed(short, each, share) for each in pool), key=cost)
+            if len(pool) == 1:
+                break
+            pool, effort = (
+                pool[: max(1, len(pool) // _STARTS_KEPT)],
+                effort._replace(heat=effort.heat / 2),
+            )
+        self._follow(start, pool[0], lessons, style, {})
+
+    def _change_the_end(self, best: Found) -> None:
+        """Early periods matter most."""
+        starts = best.period.starts[best.period.starts != NEVER]
+        number = int(np.quantile(starts, 0.8) * self._random.random() ** 1.5)
+        start, style = (
+            best.period.at(max(number, self._shared.start.number)),
+            self._varied(best.style),
+        )
+        lessons = self._lessons(style)
+        outline = outline_after(start, lessons, self._last)
+        strategy = self._annealed(outline, best.strategies[start.number], _LATER)
+        self._follow(start, strategy, lessons, style, best.strategies)
+
+    def _varied(self, style: Style) -> Style:
+        """It is drawn back towards the usual one, so that it cannot drift far."""
+        factors = np.array(_VARIATION) ** self._random.uniform(-1, 1, len(style))
+        return Style(*(np.array(style) ** 0.7 * np.array(Style()) ** 0.3 * factors).tolist())
+
+    def _lessons(self, style: Style) -> Lessons:
+        shared, model = self._shared, self._model
+        prices = style.weakness_price * model.typical_mw * weaknesses(model)
+        prices += shared.bottlenecks * self._random.uniform(0, 4) / max(shared.runs, 1)
+        return Lessons.at_first(model, prices, style.charging, style.losses)
+
+    def _follow(
+        self, start: Period, strategy: Strategy, lessons: Lessons, style: Style,
+        earlier: dict[int, Strategy],
+    ) -> None:  # fmt: skip
+        shared = self._shared
+        run = Run(self._settler, start, strategy, lessons, style, self._last, self._mended)
+        while not run.is_over:
+            if shared.is_over() and shared.has_plan:
+                return
+            run.advance(shared.is_hurried)
+        shared.runs += 1
+        shared.bottlenecks = shared.bottlenecks + run.bottlenecks
+        if run.has_failed:
+            return
+        last = run.period.at(max(run.period.last_needed, shared.start.number))
+        plan = plan_of(last, run.was_withdrawn, run.is_cut_short)
+        found = Found(rank(self._model.case, plan), last, earlier | run.strategies, style)
+        with shared.lock:
+            best = shared.best
+            if best and found.rank >= best.rank:
+                return
+            if not best or found.rank < (*best.rank[:-4], (1 - _LEAST_GAIN) * best.rank[-4]):
+                shared.fruitless = 0
+            shared.best = found
+        shared.has_plan |= shared.offer(plan, run.is_cut_short)
+
+    def _mended(self, outline: Outline, strategy: Strategy) -> Strategy:
+        return self._annealed(outline, strategy, _MENDING)
+
+    def _annealed(self, outline: Outline, strategy: Strategy, effort: _Effort) -> Strategy:
+        if not (size := len(strategy.tasks) * len(outline.served)):
+            return strategy
         best, kept, tried = (copied(strategy) for _ in range(3))
-        cost = draw_up(grid, outline, best)
-        for stage in range(10):
-            if not self._is_over():
-                cost = anneal(
-                    grid,
-                    outline,
-                    kept,
-                    tried,
-                    best,
-                    cost,
-                    moves // 10,
-                    temperature * 0.6**stage,
-                    self._rng,
-                )
+        moves = min(effort.moves * max(len(strategy.tasks), 20), effort.work / size)
+        stages = math.ceil(max(min(_STAGES, moves / 200), moves * size / _STAGE_WORK))
+        cost, hottest = draw_up(self._grid, outline, best), effort.heat * self._model.typical_mw
+        for stage in range(stages):
+            if self._shared.is_over():
+                break
+            heat, count = hottest * _COOLING ** (stage / stages), math.ceil(moves / stages)
+            cost = anneal(self._grid, outline, kept, tried, best, cost, count, heat, self._dice)
         return best
 
 
 def call_every_kernel(case: Case) -> None:
-    plans: list[Plan] = []
-    Search(
-        blackout(Model(case)), (0,), lambda: bool(plans), plans.append, lambda: bool(plans)
-    ).search()
+    start = blackout(Model(case))
+    shared: Shared = Shared(start, lambda: shared.has_plan, lambda: False, lambda plan, _: True)
+    Search(shared, 0, 0).search()

@@ -62,6 +62,12 @@ class System(NamedTuple):
     prices: Floats
 
 
+def by_bus_and_line(rows: Floats, buses: int) -> tuple[Floats, Floats]:
+    """The three rows of each bus, and the sum of each line's two."""
+    of_lines = rows[BUS_ROWS * buses : -1]
+    return rows[: BUS_ROWS * buses].reshape(buses, BUS_ROWS), of_lines[::2] + of_lines[1::2]
+
+
 @step
 def line_row(grid: Equations, line: int, end: int) -> int:
     return BUS_ROWS * len(grid.moves) + 2 * line + end

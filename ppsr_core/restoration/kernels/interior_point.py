@@ -33,8 +33,9 @@ FIELDS = (
 VARIABLE = np.dtype([(name, float) for name in FIELDS])
 Variables = NDArray[np.void]
 
-BALANCED_MVA = 2e-5
-_MOST_STEPS, _MOST_CORRECTIONS = 45, 8
+BALANCED_MVA, MISSING_PRICE = 2e-5, 1000.0
+_SHORT_STEP, _MOST_SHORT_STEPS, _MOST_RESTARTS = 0.1, 2, 2
+_MOST_STEPS, _MOST_CORRECTIONS = 60, 8
 # In pu at a bus, and in radians across a line.
 _LONGEST_STEP, _SETTLED_STEP = 0.3, 0.02
 _FIRST_ROOM, _LEAST_ROOM, _NARROWEST = 0.03, 1e-11, 1e-6
@@ -46,26 +47,39 @@ _OVERSHOOT, _KEPT = 1.5, 0.02
 @kernel
 def optimise(
     grid: Equations, system: System, variables: Variables, barrier: float, least_barrier: float
-) -> int:
-    """Improve the voltages and values in place. Return the steps taken, or 0 if none balance."""
+) -> bool:
+    """Improve the voltages and values in place. Return False if they are left out of balance."""
     _start(variables, barrier)
+    short_steps, missing, restarts = 0, math.inf, 0
     for steps in range(1, _MOST_STEPS + 1):
+        if short_steps == _MOST_SHORT_STEPS:
+            barrier = _start_afresh(grid, system, variables, barrier)
+            short_steps, missing, restarts = 0, math.inf, restarts + 1
+            if restarts > _MOST_RESTARTS:
+                return False
         _gather(grid, system, variables, barrier)
         linearise(grid, system)
         size = newton_step(grid, system)
         if not size + abs(grid.moves[system.buses[0], 1]) < math.inf:
-            return 0
+            return False
         longest = _LONGEST_STEP / max(size, _LONGEST_STEP)
         primal, dual = _lengths(grid, variables, barrier)
         primal, dual = min(primal, longest), min(dual, longest)
         gap = _move_prices(grid, system, variables, barrier, primal, dual)
         _move(grid, system, variables, primal)
+        short_steps = short_steps + 1 if primal < _SHORT_STEP else 0
         is_whole = min(primal, dual) > 0.9
         is_least = barrier <= least_barrier and is_whole and size < _SETTLED_STEP
         if (is_least or steps == _MOST_STEPS) and _balance(grid, system, variables):
-            return steps
-        barrier = max(least_barrier, gap * (0.05 if is_whole else 0.2 if primal > 0.4 else 0.6))
-    return 0
+            return True
+        # What is missing has stopped falling, and is more than the barriers account for.
+        before, missing = missing, _missing(variables)
+        is_missed = missing > max(0.7 * before, 3 * barrier * len(variables))
+        if is_missed and is_whole and size < _SETTLED_STEP:
+            return False
+        lower = gap * (0.05 if is_whole else 0.2 if primal > 0.4 else 0.6)
+        barrier = max(least_barrier, lower, barrier * max(1 - primal, 0.2 * restarts))
+    return False
 
 
 @routine
@@ -75,10 +89,32 @@ def _start(variables: Variables, barrier: float) -> None:
             room = min(_FIRST_ROOM * (each.high - each.low), barrier / max(abs(each.cost), 1e-9))
             each.value = min(max(each.value, each.low + room), each.high - room)
             weight = max(barrier, each.margin)
-            each.low_price = weight / (each.value - each.low)
+            each.low_price = max(
+                weight / (each.value - each.low), each.cost * (each.cost == MISSING_PRICE)
+            )
             each.high_price = weight / (each.high - each.value)
         else:
             each.value = each.high = each.low
+
+
+@routine
+def _start_afresh(grid: Equations, system: System, variables: Variables, barrier: float) -> float:
+    """Where limits clash, steps shrink. So count each residual as missing, and start again."""
+    _residuals(grid, system, variables)
+    for each in variables:
+        if each.cost == MISSING_PRICE:
+            each.value += max(0.0, -grid.wanted[int(each.row)] / each.first)
+    barrier = max(10 * barrier, _missing(variables) / len(variables))
+    _start(variables, barrier)
+    return barrier
+
+
+@routine
+def _missing(variables: Variables) -> float:
+    price = 0.0
+    for each in variables:
+        price += each.value * each.cost * (each.cost == MISSING_PRICE)
+    return price
 
 
 @routine
@@ -152,7 +188,8 @@ def _price_changes(each: Any, barrier: float) -> tuple[float, float]:
 
 @routine
 def _move_prices(
-    grid: Equations, system: System, variables: Variables, barrier: float, primal: float, dual: float
+    grid: Equations, system: System, variables: Variables, barrier: float, primal: float,
+    dual: float,
 ) -> float:  # fmt: skip
     """Return the mean product of room and price, which the barrier follows down."""
     products, count = 0.0, 1e-9

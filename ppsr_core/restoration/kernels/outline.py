@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.reduction.network import Floats, Ints
-from ppsr_core.restoration.grid import NEVER, NONE, Grid
+from ppsr_core.restoration.grid import BALLAST_WAIT, NEVER, Grid
+from ppsr_core.restoration.kernels.totals import add, add_rising, after_last_short
 from ppsr_core.search.kernels.by_reference import by_reference
 from ppsr_core.search.kernels.jit import as_whole, kernel, routine, step
 
@@ -18,6 +19,7 @@ SPARE, ABSORBABLE, BLOCK, CLOSINGS, LOAD = range(5)
 _SLACK = 1e-7
 # A path is closed at most this many periods sooner than its use needs.
 _LEAD = 3
+_MOST_RETRIES = 3
 # In MW for one period: they only break ties.
 _LATE_START, _EARLY_CHARGING = 1e-4, 1e-3
 
@@ -42,7 +44,8 @@ class Bookings(NamedTuple):
     """What is done or planned. `live` and `joined` are minutes, and `starts` count from period 1.
 
     `systems` names each island's system in each period, and `totals` holds what that system has
-    left: MW, Mvar that it can absorb, its block, its closings, and the load newly live.
+    left: MW, Mvar that it can absorb and closings. It also holds the block and the load that each
+    period adds.
     """
 
     live: Floats
@@ -58,8 +61,9 @@ class Outline(NamedTuple):
     """`now` is the first period, counted from 1. No line or unit is used before it is `allowed`.
 
     Lines count as giving `charging` times their Mvar, and draws as `losses` times their MW.
-    The results are the `plan`, the minute at which each line `closes`, and the load that each
-    system `may_pick` up now.
+    The results are the `plan`, the minute at which each line `closes` from its bus in `sources`,
+    the place of the task that it is `needed_by`, and the load that each system `may_pick` up now.
+    The last of `needed_by` is the task in hand.
     """
 
     now: int
@@ -96,18 +100,14 @@ def draw_up(grid: Grid, outline: Outline, strategy: Strategy) -> float:
 @routine
 def cost_of(grid: Grid, outline: Outline, strategy: Strategy) -> float:
     """The weighted energy unserved from now on, in MW for one period."""
-    plan, units, buses = outline.plan, len(grid.unit_bus), len(grid.load)
+    plan, units = outline.plan, len(grid.unit_bus)
     _reset(outline)
-    frontier = 0
-    for place, task in enumerate(strategy.tasks):
-        outline.needed_by[-1] = place
-        if task >= units + buses:
-            _synchronise(grid, outline, strategy, as_whole(strategy.ties[task - units - buses]))
-        elif task >= units:
-            _energise_path(grid, outline, strategy, as_whole(task - units), frontier)
-        elif plan.starts[task] == NEVER:
-            has_power = _start(grid, outline, strategy, as_whole(task))
-            frontier = has_power if grid.capacity[task] > 0 and has_power != NEVER else frontier
+    # A task that finds no room may find some once the later ones have brought more power.
+    failures = _book_tasks(grid, outline, strategy)
+    for _ in range(_MOST_RETRIES if failures else 0):
+        before, failures = failures, _book_tasks(grid, outline, strategy)
+        if not 0 < failures < before:
+            break
     last_start = 0
     for start in plan.starts:
         last_start = last_start if start == NEVER else max(last_start, start - outline.now)
@@ -124,6 +124,27 @@ def cost_of(grid: Grid, outline: Outline, strategy: Strategy) -> float:
         cost += grid.missing_price[unit] * (start == NEVER or start > grid.latest[unit])
         cost += _LATE_START * min(start, outline.now + len(outline.served))
     return cost
+
+
+@routine
+def _book_tasks(grid: Grid, outline: Outline, strategy: Strategy) -> int:
+    """Return how many found no room. Load is energised no sooner than there is power for it."""
+    plan, units, buses = outline.plan, len(grid.unit_bus), len(grid.load)
+    has_power = failures = 0
+    for place, task in enumerate(strategy.tasks):
+        outline.needed_by[-1] = place
+        if task >= units + buses:
+            tie = as_whole(strategy.ties[task - units - buses])
+            failures += not _synchronise(grid, outline, strategy, tie)
+        elif task >= units:
+            failures += not _energise_path(
+                grid, outline, strategy, as_whole(task - units), has_power
+            )
+        elif plan.starts[task] == NEVER and strategy.delays[task] != NEVER:
+            period = _start(grid, outline, strategy, as_whole(task))
+            has_power = period if grid.capacity[task] > 0 and period != NEVER else has_power
+            failures += plan.starts[task] == NEVER
+    return failures
 
 
 @step
@@ -193,10 +214,7 @@ def _first_closing(
     first = max(soonest, ready, outline.line_allowed[line] - outline.now)
     given = _given_mvar(grid, outline, line, other_end(grid, line, source)) - drawn_mvar
     if given > 0:
-        for period in range(periods - 1, first - 1, -1):
-            if plan.totals[ABSORBABLE, systems[period], period] < given:
-                first = period + 1
-                break
+        first = after_last_short(plan.totals[ABSORBABLE], systems, first, periods, given)
     for period in range(first, periods):
         if plan.totals[CLOSINGS, systems[period], period] >= 1:
             return period
@@ -221,9 +239,7 @@ def _energise(grid: Grid, outline: Outline, line: int, source: int, period: int)
     plan.totals[CLOSINGS, systems[period], period] -= 1
     plan.totals[LOAD, systems[period], period] += grid.load[target]
     given = _given_mvar(grid, outline, line, target)
-    if given:
-        for later in range(period, len(systems)):
-            plan.totals[ABSORBABLE, systems[later], later] -= given
+    add(plan.totals[ABSORBABLE], systems, period, len(systems), -given)
 
 
 @routine
@@ -271,49 +287,45 @@ def _cranking(grid: Grid, outline: Outline, unit: int, start: int) -> int:
 def _first_start(grid: Grid, outline: Outline, unit: int, island: int, start: int) -> int:
     spare, systems = outline.plan.totals[SPARE], outline.plan.systems[island]
     needed = grid.draw[unit] * outline.losses * grid.reserve - _SLACK
-    for period in range(min(start, len(systems)), len(systems)):
-        if period - start >= _cranking(grid, outline, unit, start):
+    while start < len(systems):
+        end = min(start + _cranking(grid, outline, unit, start), len(systems))
+        enough = after_last_short(spare, systems, start, end, needed) if needed > 0 else start
+        if enough == start:
             return start
-        if needed > 0 and spare[systems[period], period] < needed:
-            start = period + 1
-    return start if start < len(systems) else NEVER
+        start = enough
+    return NEVER
 
 
 @routine
 def _book_unit(grid: Grid, outline: Outline, bookings: Bookings, unit: int, start: int) -> None:
     totals, systems = bookings.totals, bookings.systems[bookings.islands[grid.unit_bus[unit]]]
     running = min(start + _cranking(grid, outline, unit, start), len(systems))
-    for period in range(max(start, 0), running):
-        totals[SPARE, systems[period], period] -= grid.draw[unit] * outline.losses * grid.reserve
-        totals[ABSORBABLE, systems[period], period] += grid.draw[unit] * grid.drawn_mvar_per_mw
-    capacity, is_black_start = grid.capacity[unit], grid.is_black_start[unit]
+    draw, capacity, first = grid.draw[unit], grid.capacity[unit], max(running, 0)
+    add(totals[SPARE], systems, max(start, 0), running, -draw * outline.losses * grid.reserve)
+    add(totals[ABSORBABLE], systems, max(start, 0), running, draw * grid.drawn_mvar_per_mw)
+    if running == len(systems):
+        return
     rise, block = capacity / grid.ramping[unit], capacity * grid.block_share
-    for period in range(max(running, 0), len(systems)):
-        mw = min(capacity, rise * (period - running + is_black_start))
-        ballast = min(mw, block * (period - max(running, 0))) * (not is_black_start)
-        totals[SPARE, systems[period], period] += mw
-        totals[BLOCK, systems[period], period] += block
-        totals[ABSORBABLE, systems[period], period] += (
-            grid.ballast * ballast - grid.least_mvar[unit]
-        )
+    add_rising(totals[SPARE], systems, running - grid.is_black_start[unit], rise, capacity)
+    totals[BLOCK, systems[first], first] += block
+    add(totals[ABSORBABLE], systems, first, len(systems), -grid.least_mvar[unit])
+    ballast, most = grid.ballast * min(rise, block), grid.ballast * capacity
+    add_rising(totals[ABSORBABLE], systems, first + BALLAST_WAIT, ballast, most)
 
 
 @routine
-def _synchronise(grid: Grid, outline: Outline, strategy: Strategy, line: int) -> None:
+def _synchronise(grid: Grid, outline: Outline, strategy: Strategy, line: int) -> bool:
     plan, last = outline.plan, len(outline.served) - 1
-    if line == NONE:
-        return
     source, target = as_whole(grid.ends[0, line]), as_whole(grid.ends[1, line])
     ours = plan.systems[plan.islands[outline.path[_climb(grid, outline, strategy, source)]], last]
     theirs = plan.systems[plan.islands[outline.path[_climb(grid, outline, strategy, target)]], last]
     joined = max(plan.joined[ours], plan.joined[theirs])
     due = _period_of(outline, joined)
-    if (
-        ours == theirs
-        or not _energise_path(grid, outline, strategy, source, due)
-        or not _energise_path(grid, outline, strategy, target, due)
-    ):
-        return
+    if ours == theirs:
+        return True
+    for bus in (source, target):
+        if not _energise_path(grid, outline, strategy, bus, due):
+            return False
     live = max(plan.live[source], plan.live[target])
     ready = max(max(live, joined) + grid.synchronising_minutes, live + grid.minutes[line])
     after_both = math.ceil(max(live, joined) / MINUTES_PER_PERIOD - 1e-9) + 1 - outline.now
@@ -326,7 +338,7 @@ def _synchronise(grid: Grid, outline: Outline, strategy: Strategy, line: int) ->
     while first <= last and totals[CLOSINGS, ours, first] + totals[CLOSINGS, theirs, first] < 1:
         first += 1
     if first > last:
-        return
+        return False
     plan.joined[ours] = outline.closes[line] = (outline.now + first) * MINUTES_PER_PERIOD
     outline.sources[line], outline.needed_by[line] = source, outline.needed_by[-1]
     totals[CLOSINGS, ours, first] -= 1
@@ -337,39 +349,42 @@ def _synchronise(grid: Grid, outline: Outline, strategy: Strategy, line: int) ->
         for island in range(len(plan.joined)):
             if plan.systems[island, period] == theirs:
                 plan.systems[island, period] = ours
+    return True
 
 
 @routine
 def _pick_up(grid: Grid, outline: Outline, last_start: int) -> float:
     """As much as each period allows, less what later starts need. Return the energy unserved."""
     plan, periods = outline.plan, len(outline.served)
-    spare, load = plan.totals[SPARE], plan.totals[LOAD]
+    spare, load, blocks = plan.totals[SPARE], plan.totals[LOAD], plan.totals[BLOCK]
+    lasting, cold = outline.losses, outline.losses * grid.cold_factor
     served = cost = 0.0
     for period in range(periods):
+        cooled = min(period + grid.cold_periods, periods)
         for system in range(len(plan.joined)):
-            systems = plan.systems[system]
+            systems, left, block = (
+                plan.systems[system],
+                load[system, period],
+                blocks[system, period],
+            )
             if systems[period] != system:
                 continue
-            mw = block = plan.totals[BLOCK, system, period]
+            unheld = block
             for later in range(period + 1, last_start + 1):
-                mw = min(mw, spare[systems[later], later] / _drawn(grid, outline, later - period))
+                if unheld > 0 and spare[systems[later], later] < unheld * cold:
+                    room = spare[systems[later], later] / (cold if later < cooled else lasting)
+                    unheld = min(unheld, room)
             if period == 0:
-                outline.may_pick[system] = max(mw, 0.0) if mw < block else math.inf
-            mw = min(mw, load[system, period], spare[system, period] / _drawn(grid, outline, 0))
-            if mw < min(grid.least_pickup, load[system, period]) - _SLACK or mw < _SLACK:
-                mw = 0.0
-            for later in range(period, periods if mw else 0):
-                spare[systems[later], later] -= mw * _drawn(grid, outline, later - period)
+                outline.may_pick[system] = max(unheld, 0.0) if unheld < block else math.inf
+            mw = min(unheld, left, spare[system, period] / cold)
+            mw *= mw > max(min(grid.least_pickup, left) - _SLACK, _SLACK)
+            add(spare, systems, period, cooled, -mw * cold)
+            add(spare, systems, cooled, periods, -mw * lasting)
             if period + 1 < periods:
-                load[systems[period + 1], period + 1] += load[system, period] - mw
+                load[systems[period + 1], period + 1] += left - mw
+                blocks[systems[period + 1], period + 1] += block
             served += mw
         outline.served[period] = served
         cost += (outline.unserved_mw - served) * (outline.now + period <= grid.counted_periods)
-    return cost + (outline.unserved_mw - served) * max(
-        0, grid.counted_periods + 1 - outline.now - periods
-    )
-
-
-@step
-def _drawn(grid: Grid, outline: Outline, age: int) -> float:
-    return outline.losses * (grid.cold_factor if age < grid.cold_periods else 1.0)
+    beyond = max(0, grid.counted_periods + 1 - outline.now - periods)
+    return cost + (outline.unserved_mw - served) * beyond

@@ -1,0 +1,121 @@
+"""What to try in the next period: the outline's closings and starts, and spare lines."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ppsr_core.case.clock import MINUTES_PER_PERIOD
+from ppsr_core.power_flow.network import Indices
+from ppsr_core.reduction.network import Floats
+from ppsr_core.restoration.grid import NEVER, Flags
+from ppsr_core.restoration.kernels.outline import ABSORBABLE, CLOSINGS, Outline, Strategy, draw_up
+from ppsr_core.restoration.period import Close, Period
+from ppsr_core.restoration.spare_lines import SpareLines, across, may_synchronise
+
+# A spare line may use this share of the Mvar that the outline leaves.
+_SPARE_MVAR_SHARE = 0.5
+# A tie's ends are drawn together from this share of the allowed difference on, at this price.
+_PULLED_FROM, _PULL = 0.6, 100.0
+
+
+class Proposal(NamedTuple):
+    """Its `ties` are those of the outline whose voltages are still too far apart to close."""
+
+    closings: list[Close]
+    starts: list[int]
+    ties_apart: Indices
+
+
+def propose(
+    before: Period, outline: Outline, strategy: Strategy, spare: SpareLines, is_urgent: Flags,
+    share: float,
+) -> Proposal:  # fmt: skip
+    """Urgent spare lines come before the outline's, up to this share of the pace."""
+    grid, minute = before.model.grid, outline.now * MINUTES_PER_PERIOD
+    systems, pace = before.system_of[spare.sources], outline.past.totals[CLOSINGS, :, 0]
+    is_urgent = is_urgent & (outline.line_allowed[spare.lines] <= outline.now)
+    kept = np.minimum(np.bincount(systems[is_urgent], minlength=len(pace)), np.floor(share * pace))
+    pace -= kept
+    draw_up(grid, outline, strategy)
+    pace += kept
+    np.add.at(outline.plan.totals[CLOSINGS, :, 0], outline.plan.systems[:, 0], kept)
+    lines = np.flatnonzero(outline.closes <= minute + 1e-9)
+    ties = lines[(before.live[grid.ends[:, lines]] < np.inf).all(axis=0)]
+    closings = [Close(outline.closes[line], line, outline.sources[line]) for line in lines.tolist()]
+    closings = _outward(before, closings) + _spare_closings(before, outline, spare, is_urgent, ties)
+    starts = np.flatnonzero((outline.plan.starts == outline.now) & (before.starts == NEVER))
+    return Proposal(closings, starts.tolist(), ties[~may_synchronise(before, ties)])
+
+
+def has_plans(before: Period, outline: Outline) -> bool:
+    return bool((outline.closes < np.inf).any() or (outline.plan.starts != before.starts).any())
+
+
+def _outward(before: Period, closings: list[Close]) -> list[Close]:
+    """In time order and, within a minute, each after the one that energises its source."""
+    ends, live, ordered = before.model.grid.ends, set[int](), list[Close]()
+    while closings:
+        ready = [
+            each for each in closings if before.live[each.source] < np.inf or each.source in live
+        ]
+        live.update(ends[:, each.line].sum() - each.source for each in ready)
+        ordered, closings = ordered + ready, [each for each in closings if each not in ready]
+    return sorted(ordered, key=lambda closing: closing.minute)
+
+
+def _spare_closings(
+    before: Period, outline: Outline, spare: SpareLines, is_urgent: Flags, ties: Indices
+) -> list[Close]:
+    """As many as the pace and the Mvar allow, where they upset nothing that is planned."""
+    grid, plan, minute = before.model.grid, outline.plan, outline.now * MINUTES_PER_PERIOD
+    now, last, pace = plan.systems[:, 0], plan.systems[:, -1], plan.totals[CLOSINGS, :, 0]
+    room = plan.totals[ABSORBABLE][plan.systems, np.arange(len(outline.served))].min(axis=1)
+    room = np.maximum(_SPARE_MVAR_SHARE * room, 0 if has_plans(before, outline) else np.inf)
+    will_join = np.isin(last, last[plan.joined > outline.past.joined])
+    targets = grid.ends[:, spare.lines].sum(axis=0) - spare.sources
+    ours, theirs = now[before.islands[spare.sources]], now[before.islands[targets]]
+    is_free = (outline.line_allowed[spare.lines] <= outline.now) & (pace[ours] >= 1)
+    is_free &= outline.closes[spare.lines] > minute
+    # Only an urgent line takes a bus from the outline, and never in the same period.
+    is_free &= (
+        spare.is_loop
+        | spare.is_tie
+        | (plan.live[targets] >= np.where(is_urgent, minute + 1, np.inf))
+    )
+    is_free &= ~spare.is_tie | ~(will_join[ours] | will_join[theirs])
+    joining, looping = set(now[before.islands[grid.ends[0, ties]]].tolist()), set[int]()
+    closings: dict[object, Close] = {}
+    for at in np.argsort(~is_urgent, kind="stable")[
+        is_free[np.argsort(~is_urgent, kind="stable")]
+    ].tolist():
+        line, system = spare.lines.item(at), ours.item(at)
+        given = outline.charging * grid.charging[line]
+        key = ("line", line) if spare.is_loop[at] or spare.is_tie[at] else targets[at]
+        if pace[system] < 1 or given > room[system] or key in closings:
+            continue
+        if spare.is_tie[at]:
+            if {system, theirs[at]} & (joining | looping):
+                continue
+            joining |= {system, theirs[at]}
+        elif spare.is_loop[at]:
+            if system in joining:
+                continue
+            looping.add(system)
+        pace[system] -= 1
+        room[last == last[system]] -= _SPARE_MVAR_SHARE * given
+        closings[key] = Close(minute, line, spare.sources.item(at))
+    return list(closings.values())
+
+
+def pulls_on_ties(before: Period, outline: Outline, failures: Indices) -> Floats:
+    """By bus, a price on voltage that draws together the ends of each tie that is soon to close."""
+    model, pulls = before.model, np.zeros(len(before.live))
+    minutes = outline.closes - outline.now * MINUTES_PER_PERIOD
+    is_soon = (minutes > 0) & (minutes <= 2 * MINUTES_PER_PERIOD)
+    ties = np.flatnonzero(is_soon & before.is_live[model.grid.ends].all(axis=0))
+    if model.case.voltage and ties.size:
+        near, far = np.abs(across(before, ties))
+        is_apart = np.abs(near - far) > _PULLED_FROM * model.rules.synchronising_pu
+        pull = _PULL * 2.0 ** failures[ties] * np.sign(near - far) * is_apart
+        pulls[model.grid.ends[:, ties]] = pull, -pull
+    return pulls
