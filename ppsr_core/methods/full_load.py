@@ -26,7 +26,9 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
     case, options = progress.case, progress.options
     start_loading(Kernels.FULL_LOAD)
     is_held = case.pins or any(case.balance_limit_of(i) is not None for i in case.black_starts)
-    split = _split(progress) if is_held else None
+    previous, split = options.previous, None
+    if is_held:
+        split = previous.island_of if previous and shortcuts.kept_periods else _split(progress)
     if is_held and split is None:
         return
     has_ended = threading.Event()
@@ -54,7 +56,6 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
     with ThreadPoolExecutor(options.cores + 1, "ppsr-full-load") as pool:
         try:
             bounding = pool.submit(raise_bound)
-            previous = options.previous
             if previous and previous.full_load and (kept := plan_as_it_stands(case, previous)):
                 progress.offer(kept, "the plan before")
             if progress.waits_for(start_loading(Kernels.FULL_LOAD)):

@@ -194,19 +194,26 @@ def _equations(model: Model) -> Equations:
     rows = np.array([row for column in columns for row in column], np.int32)
     cells = size * np.arange(size).repeat(np.diff(starts)) + rows
     entries = np.searchsorted(cells, size * ends.min(axis=0).astype(int) + ends.max(axis=0))
-    lines = len(model.lines)
+    lines, by_row = len(model.lines), np.zeros((6, BUS_ROWS * size + 2 * len(model.lines) + 1))
     return Equations(
-        ends,
-        np.ascontiguousarray(network.own),
-        np.ascontiguousarray(network.across),
-        network.impedances,
-        network.charging_mvar,
-        np.ascontiguousarray(network.ratings_mva),
-        entries.astype(np.int32),
-        new_blocks(starts, rows),
-        *np.zeros((2, 2, lines), complex),
-        np.zeros((lines, 2, 4)),
-        np.zeros((2 * SIZE, 2 * SIZE)),
-        *np.zeros((6, BUS_ROWS * size + 2 * lines + 1)),
-        *np.zeros((2, size, SIZE)),
+        ends=ends,
+        own=np.ascontiguousarray(network.own),
+        across=np.ascontiguousarray(network.across),
+        impedances=network.impedances,
+        charging=network.charging_mvar,
+        ratings=np.ascontiguousarray(network.ratings_mva),
+        entries=entries.astype(np.int32),
+        matrix=new_blocks(starts, rows),
+        flows=np.zeros((2, lines), complex),
+        crossing=np.zeros((2, lines), complex),
+        gradients=np.zeros((lines, 2, SIZE)),
+        local=np.zeros((2 * SIZE, 2 * SIZE)),
+        wanted=by_row[0],
+        compliance=by_row[1],
+        coupling=by_row[2],
+        to_total=by_row[3],
+        shunted=by_row[4],
+        answers=by_row[5],
+        moves=np.zeros((size, SIZE)),
+        moves_for_total=np.zeros((size, SIZE)),
     )

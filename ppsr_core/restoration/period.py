@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -130,7 +130,7 @@ class Period:
 
     def next(self, closings: list[Close], starts: list[int]) -> "Period":
         """With these actions taken, and as yet with this period's outputs and no pick-up."""
-        arrays = {
+        arrays: dict[str, Any] = {
             name: part.copy() for name, part in vars(self).items() if isinstance(part, np.ndarray)
         }
         number, cooling = self.number + 1, self.model.grid.cold_periods

@@ -9,6 +9,7 @@ import numpy as np
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.model import BASE_MVA
 from ppsr_core.plan.model import Plan
+from ppsr_core.power_flow.network import Indices
 from ppsr_core.reduction.network import Floats, Ints
 from ppsr_core.restoration.grid import NEVER, NONE, Model
 from ppsr_core.restoration.kernels.outline import Strategy
@@ -20,7 +21,7 @@ _PATIENCE = 10
 _DEPTH_WEIGHT = 0.3
 # As shares of all the capacity: how far generators go ahead of load, and when ties come.
 _LEADS, _TIE_PLACES = (0.0, 0.1, 0.25, 0.5, 1.0), (0.02, 0.1, 0.3)
-_GUIDED_COST = 0.01
+_GUIDED_COST, _CROSSING_COST, _LATEST_TIE_MINUTE = 0.01, 10, 60
 # What counts as one more closing: charging, as a share of what a black-start unit absorbs, an
 # impedance in pu, and an average unit's MW as a share of the rating.
 _CHARGING_WEIGHT, _IMPEDANCE_WEIGHT, _RATING_WEIGHT = 2.0, 3.0, 1.5
@@ -96,25 +97,21 @@ def strategy_like(period: Period, weak: Floats, plan: Plan) -> Strategy:
             live.setdefault(closing.target, closing.minute)
     closed = np.array([minutes.get(line.id, np.inf) for line in model.lines])
     is_inside = [plan.island_of.get(x.source) == plan.island_of.get(x.target) for x in model.lines]
-    guided = np.where(
-        (closed < np.inf) & is_inside, _GUIDED_COST * costs, costs * np.where(is_inside, 1, 10)
-    )
+    is_used, others = closed < np.inf, costs * np.where(is_inside, 1, _CROSSING_COST)
+    guided = np.where(is_used & is_inside, _GUIDED_COST * costs, others)
     feeders = _grown(period, guided, np.zeros(len(grid.load)))[0]
-    ties = _ties(period, feeders, np.where(closed < np.inf, _GUIDED_COST * closed / 5, 10 + costs))
+    ties = _ties(period, feeders, np.where(is_used, _GUIDED_COST * closed, _CROSSING_COST + costs))
     units = np.flatnonzero(period.starts == NEVER)
     loads = np.flatnonzero((grid.load > 0) & (period.live == np.inf))
     starts = [plan.starts.get(model.units[unit].id, NEVER) * MINUTES_PER_PERIOD for unit in units]
     # A tie goes before the starts that it helps, and early enough to have its ends energised.
-    keys = (
-        starts,
-        [live.get(model.buses[bus], np.inf) + 1 for bus in loads],
-        np.sort(closed[ties].clip(max=60)) - 1,
-    )
+    joins = np.sort(closed[ties].clip(max=_LATEST_TIE_MINUTE)) - 1
+    keys = starts, [live.get(model.buses[bus], np.inf) + 1 for bus in loads], joins
     return _strategy(period, feeders, units, loads, ties, np.concatenate(keys))
 
 
 def _strategy(
-    period: Period, feeders: Ints, units: Ints, loads: Ints, ties: Ints, keys: Floats
+    period: Period, feeders: Ints, units: Indices, loads: Indices, ties: Ints, keys: Floats
 ) -> Strategy:
     count = len(period.starts)
     tasks = np.concatenate([units, count + loads, count + len(feeders) + np.arange(len(ties))])
@@ -123,7 +120,7 @@ def _strategy(
 
 
 def _grown(period: Period, costs: Floats, worth: Floats) -> tuple[Ints, list[int]]:
-    """Feeders that lead, one by one, to the bus that is worth most for its path. Also that order."""
+    """Feeders that lead in turn to the bus that is worth most for its path, and that order."""
     grid = period.model.grid
     first_at, lines_at, line_costs = grid.first_at.tolist(), grid.lines_at.tolist(), costs.tolist()
     sums, may_feed, values = grid.ends.sum(axis=0).tolist(), grid.may_feed.tolist(), worth.tolist()
