@@ -76,7 +76,7 @@ def _totals(period: Period, lessons: Lessons, periods: int) -> Floats:
 
     def summed(values: Floats, buses: Ints | None = None) -> Floats:
         by_bus = values if buses is None else np.bincount(buses, values, len(grid.load))
-        return np.bincount(system_of[is_booked], by_bus[is_booked], islands)[:, None] + 0.0
+        return np.bincount(system_of[is_booked], by_bus[is_booked], islands)[:, None].astype(float)
 
     charging = summed(grid.charging * (period.closed < np.inf), grid.ends[0]) - summed(
         grid.reactors
