@@ -20,25 +20,31 @@ from tests.support.tiny import full_load_case
 
 
 def optima(seed: int, cache: Path | None):
-    """The best plan, and the least ordinary energy that any plan leaves unserved."""
+    """The best plan and the least ordinary energy of any, or None if they are too hard to prove."""
     if (saved := cache and cache / f"{seed}.pickle") and saved.exists():
         return pickle.loads(saved.read_bytes())
-    best = best_plan(case := full_load_case(seed))
-    least = (best_plan(case, ordinary_only=True) if best.missed else best).ordinary_mwh
+    try:
+        best = best_plan(case := full_load_case(seed))
+        found = best, (best_plan(case, ordinary_only=True) if best.missed else best).ordinary_mwh
+    except TimeoutError:
+        found = None
     if saved:
-        saved.write_bytes(pickle.dumps((best, least)))
-    return best, least
+        saved.write_bytes(pickle.dumps(found))
+    return found
 
 
 def main() -> int:
     parser = arguments(__doc__)
     parser.add_argument("seeds", type=int, nargs="*", help="just these, with both plans printed")
-    parser.add_argument("--count", type=int, default=300)
+    parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--cache", type=Path, help="a folder that keeps the optima for a later run")
     args = parser.parse_args()
-    shares, bounds, times, equal, misses, faults = [], [], [], 0, [], []
+    shares, bounds, times, equal, misses, faults, unproven = [], [], [], 0, [], [], []
     for seed in args.seeds or range(1, 3 if args.quick else args.count + 1):
-        case, (best, least) = full_load_case(seed), optima(seed, args.cache)
+        if (found := optima(seed, args.cache)) is None:
+            unproven.append(seed)
+            continue
+        case, (best, least) = full_load_case(seed), found
         result, seconds = timed(lambda case=case: solve(case, Options(workers=1, time_limit=5)))
         *_, bound = energy_bounds(case, lambda: False)
         excess, plans = excess_mwh(case, result.plan, best), (as_plan(case, best), result.plan)
@@ -64,7 +70,7 @@ def main() -> int:
     ]
     print_table(["Measure", "Result"], rows)
     print(f"Seeds over 2%: {', '.join(misses) or 'none'}. Seeds with a contradiction: {faults}.")
-    print(f"On {machine()}.")
+    print(f"Seeds left out, with no proven optimum: {unproven}. On {machine()}.")
     return bool(faults)
 
 

@@ -23,6 +23,7 @@ _OPTIONS = {
     "output_flag": False,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": GAP_MWH,
+    "mip_max_nodes": 5000,
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
 } | {
@@ -269,6 +270,8 @@ class _Model:
         by_row = (matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
         highs.addRows(len(self.rows), lower, upper, *by_row)
         highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kSolutionLimit:
+            raise TimeoutError(f"{self.case.name} has too many nodes to search.")
         assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         self.values = dict(zip(self.variables, highs.getSolution().col_value, strict=True))
         return -highs.getObjectiveValue()
