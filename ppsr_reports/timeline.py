@@ -171,10 +171,11 @@ def _full_load(periods: Periods, rows: Mapping[str, int]) -> dict[str, Any]:
     """Each bus's ordinary `load`, and in time order what it has been `served` after a pick-up.
 
     From the period of a join on, the `island` belongs to the `system` of that other island.
+    `ties` are the rows of the lines that synchronise.
     """
     islands = [island.black_start for island in periods.plan.islands]
     loads, served = periods.case.ordinary_mw, periods.served_mw.round(2)
-    buses = list(periods.buses)
+    buses, synchronised = list(periods.buses), periods.replay.end.synchronised
     pickups = (
         (rows[buses[place]], row + 1, served.item(row, place))
         for row, place in np.argwhere(periods.picked_mw).tolist()
@@ -190,6 +191,7 @@ def _full_load(periods: Periods, rows: Mapping[str, int]) -> dict[str, Any]:
         "load": [round(loads.get(bus, 0), 2) for bus in rows],
         "pickups": _columns(("bus", "period", "served"), pickups),
         "joins": _columns(("period", "island", "system"), joins),
+        "ties": [row for row, line in enumerate(periods.case.lines) if line.id in synchronised],
     }
 
 
@@ -220,7 +222,7 @@ def _meters(schedule: Schedule) -> list[dict[str, Any]]:
     kinds = Counter(unit.kind for unit in case.active_units)
     sources = (unit for unit in case.active_units if unit.kind is not Kind.CRITICAL_LOAD)
     meters = (
-        ("served", "MW of load served", sum(case.ordinary_mw.values()) * is_full),
+        ("served", "MW served", sum(case.ordinary_mw.values()) * is_full),
         ("generators", "generators started", kinds[Kind.GENERATOR]),
         ("loads", "critical loads on", kinds[Kind.CRITICAL_LOAD]),
         ("buses", "buses live", len(case.buses)),

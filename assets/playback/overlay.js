@@ -21,10 +21,14 @@ ppsr.PlaybackOverlay = class {
   open(timeline) {
     this.hide();
     const { model, cy, stage, frame } = this.network;
+    // The view by island leaves out the lines between islands, but those that join them must show.
+    const { source, target } = timeline.lines;
+    const ties = new Set(timeline.fullLoad?.ties.map((line) => `${source[line]} ${target[line]}`));
+    const isTie = (from, to) => ties.has(`${from} ${to}`) && model.shows(from) && model.shows(to);
     const place = () => ({
       ...this.network.onScreen(),
       spacing: timeline.spacing * model.stretch * cy.zoom(),
-      joins: model.shown && ((from, to) => model.joins(from, to)),
+      joins: model.shown && ((from, to) => model.joins(from, to) || isTie(from, to)),
     });
     const canvas = ppsr.element("canvas", { class: "player-grid player-dark playback-overlay", "aria-hidden": "true" });
     this.legend = ppsr.element("div", { class: "player-dark playback-legend" }, ppsrPlayer.legend(timeline));

@@ -275,7 +275,7 @@ def switching(schedule: Schedule) -> ReportTable:
     if schedule.plan.full_load:
         columns += [
             ("Picks up", Holds.MW, lambda order: sum(each.mw for each in order.pickups) or None),
-            ("System", Holds.ISLAND, lambda order: order.system),
+            ("System", Holds.TEXT, lambda order: order.system),
             ("System spare", Holds.MW, lambda order: round(order.spare_mw, 1)),
         ]
         in_order = orders_of(schedule, *schedule.plan.islands)

@@ -99,7 +99,7 @@ def test_to_full_load_buses_fill_and_islands_become_one_system(start_server, new
     page.wait_for_function("ppsr.grid('network').ready")
     slider, meters = page.get_by_role("slider", name="Time"), page.locator(".playback-meters")
     slider.fill("2")
-    expect(meters).to_contain_text(["5 of 20.5 MW of load served"])
+    expect(meters).to_contain_text(["5 of 20.5 MW served"])
     expect(meters).to_contain_text(["4 of 5 buses live"])
     # The ring of bus 2 fills clockwise from the top, and holds 5 of its 12 MW.
     assert [page.evaluate(RING_ALPHA, side) > 0 for side in (1, -1)] == [True, False]

@@ -116,6 +116,7 @@ def test_playback_fills_buses_closes_loops_and_joins_islands():
         (1, 2, 5), (1, 3, 9.5), (2, 3, 0.5), (3, 3, 4), (1, 4, 12), (3, 4, 8),
     ]  # fmt: skip
     assert full["joins"] == {"period": [7], "island": [1], "system": [0]}
+    assert full["ties"] == [3]
     assert played["lines"]["closes"] == [None, None, 3, 7, None]
     assert played["lines"]["role"] == ["path", "path", "off", "tie", "path"]
     # Every live bus is near 1 pu, which has the middle one of seven colours.

@@ -1,6 +1,8 @@
 // What a timeline's grid looks like at one moment: which lines are live, and what each unit does.
 (() => {
   const FADED = 0.18;
+  // With more buses in view, rings would hide the load within them, and be slow to stroke.
+  const MOST_RINGED = 800;
   const SHAPES = { NBS: "square", CL: "triangle" };
 
   // A layer for each island, in its system's colour. The others fade beside one that is in focus.
@@ -45,10 +47,11 @@
     const largest = fullLoad.load.reduce((most, mw) => Math.max(most, mw));
     const fills = byIsland(painter, scene, () => ({ fill: scene.theme.lit, alpha: 0.8 }));
     const rings = byIsland(painter, scene, (stroke) => ({ stroke, width: thick(0.8) }));
+    const hasRings = scene.inView.filter(Boolean).length <= MOST_RINGED;
     fullLoad.load.forEach((mw, bus) => {
       if (!mw || !scene.inView[bus] || buses.island[bus] < 0 || time < buses.arrives[bus]) return;
-      const radius = scene.size * (1.8 + 1.6 * Math.sqrt(mw / largest));
-      rings[buses.island[bus]].mark("disc", bus, radius);
+      const radius = scene.size * ((hasRings ? 1.8 : 1) + 1.6 * Math.sqrt(mw / largest));
+      if (hasRings) rings[buses.island[bus]].mark("disc", bus, radius);
       if (served[bus]) fills[buses.island[bus]].mark("disc", bus, radius, served[bus] / mw);
     });
   }
