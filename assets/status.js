@@ -1,6 +1,9 @@
 // The headline, the line under it, and Stop. Through Dash they would wait behind the charts.
 ppsr.hearers.set("status-changed", ([words, tone, line, whySolver, busy]) => {
   const [headline, runLine, stop, again] = ["headline", "run-line", "stop", "again"].map((id) => document.getElementById(id));
+  // A header that shrank while a plan is sought would have the grid and every chart drawn twice more.
+  const top = headline.closest(".header-top");
+  top.style.minHeight = busy ? `${top.getBoundingClientRect().height}px` : "";
   // A screen reader reads the headline out whenever it is written.
   if (headline.textContent !== words) {
     // To full load, all that follows the times is set smaller, on a line of its own.

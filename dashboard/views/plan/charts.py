@@ -20,7 +20,7 @@ from dashboard.views.plan.selection import SELECTION, Picked, focus_of, selects,
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import megawatt_hours
-from ppsr_core.plan.ac_check import AcCheck
+from ppsr_core.plan.ac_check import AcCheck, why_no_check
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Status
 from ppsr_reports.charts.ac import limit_charts, system_limit_charts
@@ -88,26 +88,31 @@ def _curves(workspace: Workspace, picked: Picked, quantity: Any, full_ramp: bool
         return load_figure(solved.schedule, solved.result.energy_bound, island)
     if quantity not in ("voltage", "mvar"):
         return curves_figure(solved.schedule, quantity, island, unit, full_ramp)
-    check, why_not = ac_standing(workspace)
-    if now.out_of_date:
-        return message_figure("There is no current plan to check.")
-    if check is None:
-        return message_figure(why_not or "The AC check follows the solve.")
-    if solved.plan.full_load:
+    if solved.plan.full_load and solved.case.voltage:
         charts = system_limit_charts(solved.schedule.periods, island)
         subject = f"Island {island}'s system" if island else "All systems"
+        why = "nothing is live"
+    elif solved.plan.full_load:
+        return message_figure(why_no_check(solved.case) or "")
+    elif now.out_of_date:
+        return message_figure("There is no current plan to check.")
     else:
+        check, why_not = ac_standing(workspace)
+        if check is None:
+            return message_figure(why_not or "The AC check follows the solve.")
         island = _island_in_view(picked, solved, check)
         charts, subject = limit_charts(check, island), f"Island {island}"
+        why = "no power flow was found" if check.faults.get(island) else "it starts nothing"
     if not charts:
-        why = "no power flow was found" if check.faults.get(island or "") else "it starts nothing"
         return message_figure(f"{subject} has no AC state: {why}.")
     return ac_figure(charts, subject, of_voltage=quantity == "voltage")
 
 
-def _curves_token(workspace: Workspace) -> list[float]:
-    shown = workspace.snapshot().shown
-    return [shown_plan(workspace), shown.result.unserved_mwh_bound if shown else 0]
+def _curves_token(workspace: Workspace) -> object:
+    """A plan to full load has its own states, so its curves do not wait for the AC check."""
+    if (shown := workspace.snapshot().shown) and shown.plan.full_load:
+        return [shown_plan(workspace), shown.result.unserved_mwh_bound]
+    return ac_token(shown_plan)(workspace)
 
 
 def _island_in_view(picked: Picked, solved: Solved, check: AcCheck | None) -> str:
@@ -194,7 +199,7 @@ def register(app: Dash) -> None:
 
     @draws(
         app,
-        watch(app, "curves-changed", ac_token(_curves_token), "plan"),
+        watch(app, "curves-changed", _curves_token, "plan"),
         ["curves.figure", "curves-keys", "curves-tools.hidden"],
         Input(SELECTION, "data"),
         Input("curves-of", "value"),

@@ -190,12 +190,17 @@ def register(app: Dash) -> None:
     filled = [f"{name}-{part}" for name in lists for part in ("list", "count")]
     changed = watch(app, "conditions-changed", versions("case"), "plan")
 
-    @draws(app, changed, [*filled, "balance-island", "balance-counting", "rule-forms"])
+    @draws(app, changed, [*filled, "balance-island", "balance-counting"])
     def draw(workspace: Workspace) -> list[Any]:
         case = workspace.snapshot().case
         islands = {"": "All", **{island: island for island in case.black_starts}}
         drawn = [part for entries in lists.values() for part in _listed(entries(case))]
-        return [*drawn, choice("island", "Island", islands), _counting(case), rules.forms(case)]
+        return [*drawn, choice("island", "Island", islands), _counting(case)]
+
+    # Its many fields are slow to draw, and most edits leave them as they are.
+    @draws(app, watch(app, "rules-changed", _rules, "plan"), ["rule-forms"])
+    def draw_rules(workspace: Workspace) -> list[Any]:
+        return rules.forms(workspace.snapshot().case)
 
     changed = watch(app, "edits-changed", _edits, "plan")
 
@@ -207,6 +212,13 @@ def register(app: Dash) -> None:
         if (rest := len(items) - _MOST_LISTED) > 0:
             items[_MOST_LISTED:] = [html.Li(f"and {rest:,} earlier edits", className="muted")]
         return items, not now.can_undo, not now.can_redo
+
+
+def _rules(workspace: Workspace) -> list[Any]:
+    now = workspace.snapshot()
+    case = now.case
+    figures = case.switching_minutes, case.reserve_percent, case.voltage, case.full_load
+    return [now.versions.scenario, repr(figures)]
 
 
 def _edits(workspace: Workspace) -> tuple[int, bool, bool]:
