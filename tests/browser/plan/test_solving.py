@@ -22,8 +22,8 @@ def test_the_page_follows_a_solve_step_by_step(server, new_page, solver, workspa
     planner = Planner(page := new_page(server.url), server)
     call = solver.next()
     expect(planner.headline).to_have_text("Looking for a plan…")
-    call._on_event(BoundRaised(0.5, 10, "Too little power."))
-    call._on_event(PlanFound(1.0, plan, "the script"))
+    call.report(BoundRaised(0.5, 10, "Too little power."))
+    call.report(PlanFound(1.0, plan, "the script"))
     expect(planner.headline).to_contain_text("1 h — at most 10 min from the fastest possible")
     expect(page.locator("#reasons")).to_have_text("Not before 50 min. Too little power.")
     expect(page.locator("#run-line")).to_contain_text("Ready to use · Looking for a faster plan")
@@ -48,7 +48,7 @@ def test_the_page_follows_a_solve_step_by_step(server, new_page, solver, workspa
     planner.press("Search for 180 s")
     call = solver.next()
     assert call.options.time_limit == 180
-    call._on_event(NoPlanProven(1.0, "The windows are too tight."))
+    call.report(NoPlanProven(1.0, "The windows are too tight."))
     expect(planner.headline).to_have_text("No plan exists — proven")
     expect(page.locator("#why")).to_contain_text(
         "The windows are too tight.Looking for the conflict"
