@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
+from ppsr_core.methods.full_load import split_alone
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.plan.result import Event, NoPlanProven, Result, Status
 
@@ -19,6 +20,8 @@ def solve(
     stop: threading.Event | None = None,
 ) -> Result:
     """Find the fastest plan and prove it, or get as close as the time limit allows.
+
+    To full load, it seeks the least unserved energy, until time is up or it has stopped gaining.
 
     `on_event` hears of each plan and bound, one at a time but from any thread. Setting `stop`
     ends the solve with the best plan so far. A case that cannot be solved raises InputError.
@@ -36,5 +39,5 @@ def solve(
         # Imported on demand, to keep it out of the start-up time of every other solve.
         from ppsr_core.explain.why_no_plan.explain import explained
 
-        return explained(case, result, options, stop)
+        return explained(split_alone(case) if case.full_load else case, result, options, stop)
     return result

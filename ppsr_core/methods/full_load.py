@@ -1,11 +1,13 @@
 """The method for a plan to full load: every core searches, while a relaxation raises the bound."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
+from itertools import chain
 
-from ppsr_core.case.model import Kind
+from ppsr_core.case.model import Case, Kind, VoltageLimits
+from ppsr_core.case.wording import figure
 from ppsr_core.methods import auto
 from ppsr_core.methods.obvious import settle_the_obvious
 from ppsr_core.methods.options import Shortcuts
@@ -19,6 +21,7 @@ from ppsr_core.restoration.grid import Model
 
 # A plan that is cut short is of little use, so the first may pass the time limit by this much.
 _LEAST_GRACE_SECONDS, _GRACE_SHARE = 3.0, 0.25
+_SPLIT_SHARE, _MOST_SPLIT_SECONDS = 0.1, 1.0
 _CUT_SHORT = "The search ended before its first plan was whole, so that plan stops early."
 
 
@@ -71,27 +74,45 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
                 searches = [Search(shared, options.seed, core) for core in range(options.cores)]
                 for future in as_completed([pool.submit(each.search) for each in searches]):
                     future.result()
+                if not progress.plan:
+                    has_ended.set()
+                    for text in _without_a_state(case):
+                        progress.notice(text)
             bounding.result()
         finally:
             has_ended.set()
 
 
-def _split(progress: Progress) -> Mapping[str, str] | None:
-    """Islands within the pins and balance limits, from the search for the last start.
+def _without_a_state(case: Case) -> Iterator[str]:
+    """Even a plan that does nothing needs a state of each black-start bus on its own."""
+    limits = case.voltage or VoltageLimits()
+    for unit in chain(*case.black_starts.values()):
+        least, most = limits.mvar_range(unit)
+        if case.voltage and not least <= 0 <= most:
+            yield (
+                f"The {unit.label} must give {figure(least)} to {figure(most)} Mvar, and "
+                "nothing balances that when it first has power. Let its range include 0."
+            )
 
-    Only those limits can leave no plan, so it is asked again without the units to start.
-    """
-    case = replace(progress.case, full_load=None, voltage=None)
-    dark = set(case.dark_buses)
-    free = tuple(replace(unit, latest=None) for unit in case.units if unit.bus not in dark)
-    black_starts = tuple(unit for unit in case.units if unit.kind is Kind.BLACK_START)
-    for units, share in ((free, 0.1), (black_starts, 1.0)):
-        seconds = max(progress.seconds_left * share, 0.1)
-        options = replace(progress.options, time_limit=seconds, previous=None)
-        inner = Progress(replace(case, units=units), options, None, progress.stop)
+
+def split_alone(case: Case) -> Case:
+    """The pins and balance limits, which are all that can leave no plan to full load."""
+    units = tuple(unit for unit in case.units if unit.kind is Kind.BLACK_START)
+    return replace(case, units=units, full_load=None, voltage=None, switching_minutes=None)
+
+
+def _split(progress: Progress) -> Mapping[str, str] | None:
+    """Islands within the pins and limits, from the search for the last start if that finds any."""
+    case, dark = progress.case, set(progress.case.dark_buses)
+    units = tuple(replace(unit, latest=None) for unit in case.units if unit.bus not in dark)
+    with_starts = replace(case, units=units, full_load=None, voltage=None)
+    quickly = min(_SPLIT_SHARE * progress.seconds_left, _MOST_SPLIT_SECONDS)
+    for each, seconds in ((with_starts, quickly), (split_alone(case), progress.seconds_left)):
+        options = replace(progress.options, time_limit=max(seconds, 0.1), previous=None)
+        inner = Progress(each, options, None, progress.stop)
         settle_the_obvious(inner)
         if not inner.infeasible:
-            auto.run(inner, Shortcuts(any_plan=units is black_starts, tidy=units is black_starts))
+            auto.run(inner, Shortcuts(tidy=each is not with_starts))
         if inner.plan:
             return inner.plan.island_of
     if inner.infeasible:

@@ -58,7 +58,7 @@ class FullLoad:
     last action, and until the last pick-up has cooled. So do the `states` of the voltage rule, from
     the first period with a live bus. A state covers all live buses, and each system has its own
     zero of angle. `unserved_mwh` is of the ordinary load. `stretches` are in time order, and end
-    once all of that is served or, if it never is, with the outputs.
+    once all of it that can be reached is served or, if it never is, with the outputs.
     """
 
     switching: tuple[Closing, ...]

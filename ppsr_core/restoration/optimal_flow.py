@@ -4,7 +4,7 @@ Any bus may be given MW or Mvar from nowhere, and any line may pass its rating, 
 price. So there is always an answer, and where a limit is missed its prices say what is to blame.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ _HELD_BACK_PRICE = 30.0
 _WANTED_PRICE, _OUTPUT_PRICE, _SHUNT_PRICE = 0.08, 0.2, 0.004
 # The margins at a caution of 1: of a voltage, and for each Mvar of range and MVA of rating.
 _VOLTAGE_MARGIN, _MVAR_MARGIN, _RATING_MARGIN = 0.3, 0.004, 0.01
-_MOST_MISSING_MVA, _MISSED_MVA = 1e5, 3e-4
+_MOST_MISSING_MVA, _MISSED_MVA, _MISSED_BY_MARGINS_MVA = 1e5, 3e-4, 0.25
 _STAR_BAND = (0.3, 3.0)
 _FIRST_BARRIER, _SECOND_BARRIER, _LEAST_BARRIER = 2.0, 0.1, 2e-4
 _COLUMN = {name: place for place, name in enumerate(FIELDS)}
@@ -112,6 +112,15 @@ class OptimalFlow:
         self, task: Task, choices: Choices, volts: Phasors, prices: Floats, like: Flow | None = None
     ) -> Flow:
         """Start from these voltages and prices, and from any flow `like` it of the same task."""
+        flow = self._solved(task, choices, volts, prices, like)
+        # Where only a limit itself will do, its margin alone makes a flow miss.
+        if not flow.holds and flow.missed < _MISSED_BY_MARGINS_MVA * task.caution:
+            return self._solved(replace(task, caution=0.0), choices, flow.volts, prices, flow)
+        return flow
+
+    def _solved(
+        self, task: Task, choices: Choices, volts: Phasors, prices: Floats, like: Flow | None
+    ) -> Flow:
         grid, volts, prices = self._equations, volts.copy(), prices.copy()
         rated = task.lines[np.isfinite(grid.ratings[task.lines])]
         of_buses, of_lines = self._of_buses[task.buses], self._of_lines[rated]

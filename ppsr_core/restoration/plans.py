@@ -7,7 +7,7 @@ import numpy as np
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Unit
 from ppsr_core.plan.actions import Closing, Pickup
-from ppsr_core.plan.full_load import FullLoad, Missed, Obstacle, Stretch
+from ppsr_core.plan.full_load import FullLoad, Limit, Missed, Obstacle, Stretch
 from ppsr_core.plan.load_curve import LoadCurve
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.switching import fastest_paths
@@ -94,11 +94,20 @@ def _states(model: Model, periods: list[Period]) -> tuple[AcState, ...]:
 
 
 def _stretches(model: Model, periods: list[Period]) -> tuple[Stretch, ...]:
-    total = sum(model.case.ordinary_mw.values())
-    short = [each for each in periods if each.served.sum() < total - TOLERANCE_MW]
+    """Load that lies beyond the last closing is not held back by the pace."""
+    short = [each for each in periods if (model.grid.load - each.served).max() > TOLERANCE_MW]
+    last_closing = max((each.number for each in periods if each.closings), default=0)
+
+    def limit_in(period: Period) -> tuple[Limit, str]:
+        if period.limit[0] is Limit.PACE and period.number > last_closing and model.case.voltage:
+            return Limit.VOLTAGE, model.buses[(model.grid.load - period.served).argmax()]
+        return period.limit
+
     stretches = []
-    for limit, group in groupby(short, key=lambda period: period.limit[0]):
-        numbers, places = zip(*((period.number, period.limit[1]) for period in group), strict=True)
+    for limit, group in groupby(short, key=lambda period: limit_in(period)[0]):
+        numbers, places = zip(
+            *((period.number, limit_in(period)[1]) for period in group), strict=True
+        )
         stretches.append(Stretch(numbers[0], numbers[-1], limit, max(places, key=places.count)))
     return tuple(stretches)
 

@@ -47,8 +47,10 @@ def propose(
     return Proposal(closings, starts.tolist(), ties[~may_synchronise(before, ties)])
 
 
-def has_plans(before: Period, outline: Outline) -> bool:
-    return bool((outline.closes < np.inf).any() or (outline.plan.starts != before.starts).any())
+def next_action(before: Period, outline: Outline) -> float:
+    """The minute of the outline's first closing or start, which is infinite if it has none."""
+    starts = outline.plan.starts[outline.plan.starts != before.starts] * MINUTES_PER_PERIOD
+    return np.append(outline.closes, starts).min(initial=np.inf)
 
 
 def _outward(before: Period, closings: list[Close]) -> list[Close]:
@@ -70,7 +72,9 @@ def _spare_closings(
     grid, plan, minute = before.model.grid, outline.plan, outline.now * MINUTES_PER_PERIOD
     now, last, pace = plan.systems[:, 0], plan.systems[:, -1], plan.totals[CLOSINGS, :, 0]
     room = plan.totals[ABSORBABLE][plan.systems, np.arange(len(outline.served))].min(axis=1)
-    room = np.maximum(_SPARE_MVAR_SHARE * room, 0 if has_plans(before, outline) else np.inf)
+    room = np.maximum(
+        _SPARE_MVAR_SHARE * room, 0 if next_action(before, outline) < np.inf else np.inf
+    )
     will_join = np.isin(last, last[plan.joined > outline.past.joined])
     targets = grid.ends[:, spare.lines].sum(axis=0) - spare.sources
     ours, theirs = now[before.islands[spare.sources]], now[before.islands[targets]]

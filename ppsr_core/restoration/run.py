@@ -15,18 +15,18 @@ from ppsr_core.restoration.kernels.interior_point import MISSING_PRICE
 from ppsr_core.restoration.kernels.outline import Outline, Strategy, draw_up
 from ppsr_core.restoration.outlines import Lessons, outline_after, periods_needed
 from ppsr_core.restoration.period import Period
-from ppsr_core.restoration.proposals import Proposal, has_plans, propose, pulls_on_ties
+from ppsr_core.restoration.proposals import Proposal, next_action, propose, pulls_on_ties
 from ppsr_core.restoration.settling import Failed, Settled, Settler, Wishes
 from ppsr_core.restoration.spare_lines import spare_lines
 from ppsr_core.restoration.strategies import unfinished
 
 # Each failure makes the wait before the next try longer, and after so many it is given up.
 _WAIT_GROWTH, _MOST_LOOP_FAILURES, _MOST_FAILURES = 1.3, 4, 12
-_MOST_STEPS_BACK = 25
+_MOST_STEPS_BACK, _FAILURES_OF_A_STEP_BACK, _MOST_CAUTION = 40, 2, 4.0
 # The prices of a start that keeps failing draw loops towards it, for some periods.
 _PRESSURE, _PRESSURE_KEPT = 10 / MISSING_PRICE, 0.7
-# Once the outline has nothing left, margins and its Mvar limit fall by this factor a period.
-_EASING = 0.7
+# While nothing happens, margins and the outline's Mvar limit fall by this factor a period.
+_EASING, _LEAST_CHARGING = 0.7, 0.3
 # A strategy is mended once it loses this share of the load for a period.
 _OFF_COURSE = 0.05
 # Where the network holds back no load, a spare line must gain so many times more to be urgent.
@@ -69,7 +69,8 @@ class Run:
         self.unit_failures = np.zeros(len(self._model.units), np.intp)
         self.bottlenecks = np.zeros(len(self._model.lines))
         self._pressure, self._caution = np.zeros(len(start.prices)), style.caution
-        self._forecast, self._idle, self._steps_back = np.inf, 0, 0
+        self._forecast = self._due = np.inf
+        self._idle = self._steps_back = 0
         self._closes_all = self.is_over = self.has_failed = self.is_cut_short = False
 
     @property
@@ -172,13 +173,15 @@ class Run:
             self._strategy.delays,
         )
         self._last = max(self._last, before.number + periods_needed(outline))
-        is_planned, is_started = has_plans(before, outline), period.starts != NEVER
+        due, self._due = self._due, next_action(before, outline)
+        # An action that is put off again in every period will never be taken.
+        is_planned = (
+            self._due < np.inf and not period.number * MINUTES_PER_PERIOD <= due < self._due
+        )
+        is_started = period.starts != NEVER
         has_all = (grid.load - period.served).max() <= TOLERANCE_MW
         if (has_all or self._idle > grid.cold_periods) and delays[~is_started].any():
             self._strategy, self._idle = self._strategy._replace(delays=0 * delays), 0
-        if not is_planned:
-            lessons.charging *= _EASING
-            self._caution *= _EASING
         tries = np.append(
             lessons.line_allowed[period.closed == np.inf], lessons.unit_allowed[~is_started]
         )
@@ -186,7 +189,11 @@ class Run:
         is_waiting |= not period.is_live[self._model.roots].all()
         may_gain = (period.curves < grid.capacity)[is_started].any()
         may_gain &= not (has_all and is_started.all())
-        is_busy = period.closings or period.picked.any() or is_planned or is_waiting or may_gain
+        has_acted = period.closings or period.picked.any() or period.number in period.starts
+        if not (is_planned and (has_acted or may_gain)):
+            lessons.charging *= _EASING * (lessons.charging > _LEAST_CHARGING)
+            self._caution *= _EASING
+        is_busy = has_acted or is_planned or is_waiting or may_gain
         self._idle = 0 if is_busy else self._idle + 1
         self._closes_all |= has_all or self._idle > 2
         wait = periods_up(max(grid.synchronising_minutes, grid.minutes.max(initial=0)))
@@ -222,17 +229,25 @@ class Run:
             lessons.unit_allowed[units] = next_try(self.unit_failures[units], _MOST_FAILURES)
 
     def _step_back(self, period: Period, failed: Failed) -> None:
-        """Even to do nothing has no state, as when cold load has decayed. A recent line waits."""
+        """Even to do nothing has no state, as when cold load has decayed. A recent action waits."""
         self._steps_back += 1
         self.has_failed = self._steps_back > _MOST_STEPS_BACK or self.period is self._start
         number = max(period.number - self._grid.cold_periods - self._steps_back, self._start.number)
         is_recent = (period.closed > number * MINUTES_PER_PERIOD) & (period.closed < np.inf)
         lines = np.flatnonzero(is_recent & np.isin(self._grid.ends[0], failed.buses))
         blame = blame_of(self._grid, failed, lines, _NOTHING)
-        if blame.max(initial=0) > 0:
+        # A unit that must give Mvar begins to as it ends its cranking.
+        is_new = (period.periods_running == 0) & (period.starts > max(self._start.number, 1))
+        units = np.flatnonzero(is_new & np.isin(self._grid.unit_bus, failed.buses))
+        if (units := units[self._grid.least_mvar[units] > 0]).size:
+            number = int(period.starts[units].min()) - 1
+            self.unit_failures[units] += _FAILURES_OF_A_STEP_BACK
+            self.period = period.at(number)
+            self._delay(_NOTHING, units, self._lessons)
+        elif blame.max(initial=0) > 0:
             suspects = lines[to_withdraw(blame, period.closed[lines], failed.missed, 0)]
             number = periods_up(period.closed[suspects].min()) - 1
             self._delay(suspects, _NOTHING, self._lessons)
         self._strategy, self._forecast = self.strategies[number], -np.inf
         self.period, self.is_over, self._idle = period.at(number), self.has_failed, 0
-        self._caution = max(2 * self._caution, 0.1 * self._style.caution)
+        self._caution = min(max(2 * self._caution, 0.1), _MOST_CAUTION)

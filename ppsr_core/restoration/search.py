@@ -40,7 +40,8 @@ _LATER, _MENDING = _Effort(20, 4e8, 0.7), _Effort(5, 1.5e7, 0.2)
 _COOLING, _STAGES, _STAGE_WORK = 0.03, 20, 2e7
 _MOST_STARTS, _STARTS_KEPT = 9, 3
 # The search ends after so many runs in a row that gain less than this share of the energy.
-_MOST_FRUITLESS, _LEAST_GAIN = 48, 5e-4
+# A small grid gets the fewest, and one more for each bus and unit.
+_FEWEST_FRUITLESS, _MOST_FRUITLESS, _LEAST_GAIN = 8, 48, 5e-4
 _RUNS_IN_A_TURN = 4
 # The most by which each figure of a style varies from the best one's, as a factor.
 _VARIATION = Style(1.1, 1.4, 2.0, 2.0, 2.0, 1.3)
@@ -89,7 +90,9 @@ class Search:
         shared, turn = self._shared, 0
         if self._core == 0:
             self._start_afresh(Style(), _FIRST, 1)
-        while not shared.is_over() and shared.fruitless < _MOST_FRUITLESS:
+        size = len(self._model.buses) + len(self._model.units)
+        patience = min(_FEWEST_FRUITLESS + size, _MOST_FRUITLESS)
+        while not shared.is_over() and shared.fruitless < patience:
             shared.fruitless += 1
             if shared.best and turn % _RUNS_IN_A_TURN:
                 self._change_the_end(shared.best)
@@ -174,6 +177,7 @@ class Search:
         shared.runs += 1
         shared.bottlenecks = shared.bottlenecks + run.bottlenecks
         if run.has_failed:
+            shared.fruitless += _FEWEST_FRUITLESS * (not shared.best)
             return
         last = run.period.at(max(run.period.last_needed, shared.start.number))
         plan = plan_of(last, run.was_withdrawn, run.is_cut_short)

@@ -290,3 +290,21 @@ def full_load_case(seed):
         reserve_percent=rng.choice([0, 0, 0, 0, 20]),
         full_load=FullLoadRules() if is_default else rules,
     )
+
+
+def loaded_case(seed):
+    """An electrical case with load, to full load. It may have pins, limits, windows and outages."""
+    case, rng = electrical_case(seed), random.Random(f"loaded {seed}")
+    share = sum(unit.capacity_mw for unit in case.units) / len(case.buses)
+
+    def loaded(bus):
+        mw = rng.choice([0, 0.4, share * rng.uniform(0.2, 2)])
+        more = mw - bus.load_mw
+        figures = {
+            "load_mvar": mw * rng.uniform(-0.1, 0.5),
+            "generation_mw": bus.generation_mw + more,
+        }
+        return replace(bus, load_mw=mw, **figures)
+
+    rules = FullLoadRules(pace=rng.choice([1, 2]), cold_periods=rng.choice([6, 6, 0, 2]))
+    return replace(case, buses=tuple(map(loaded, case.buses)), full_load=rules)

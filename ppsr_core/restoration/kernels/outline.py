@@ -174,6 +174,13 @@ def _period_of(outline: Outline, minute: float) -> int:
     return max(0, math.ceil(minute / MINUTES_PER_PERIOD - 1e-9) - outline.now)
 
 
+@step
+def _minute_in(outline: Outline, period: int, ready: float, minutes: float) -> float:
+    """Lines that take no whole periods close early in one, so that the next can follow sooner."""
+    early = MINUTES_PER_PERIOD - min(minutes, 1) if minutes % MINUTES_PER_PERIOD else 0
+    return max(ready, (outline.now + period) * MINUTES_PER_PERIOD - early)
+
+
 @routine
 def _climb(grid: Grid, outline: Outline, strategy: Strategy, bus: int) -> int:
     """Leave in `path` the bus and those above it, up to one that is booked. Return that's place."""
@@ -229,10 +236,8 @@ def _given_mvar(grid: Grid, outline: Outline, line: int, target: int) -> float:
 @routine
 def _energise(grid: Grid, outline: Outline, line: int, source: int, period: int) -> None:
     plan, target, minutes = outline.plan, other_end(grid, line, source), grid.minutes[line]
-    # A quick line is closed as its period begins, so that another can follow it.
-    into_period = minutes if 0 < minutes < MINUTES_PER_PERIOD else MINUTES_PER_PERIOD
-    soonest = (outline.now + period - 1) * MINUTES_PER_PERIOD + into_period
-    plan.live[target] = outline.closes[line] = max(soonest, plan.live[source] + minutes)
+    ready = plan.live[source] + minutes
+    plan.live[target] = outline.closes[line] = _minute_in(outline, period, ready, minutes)
     plan.islands[target], outline.sources[line] = plan.islands[source], source
     outline.needed_by[line] = outline.needed_by[-1]
     systems = plan.systems[plan.islands[source]]
@@ -286,10 +291,15 @@ def _cranking(grid: Grid, outline: Outline, unit: int, start: int) -> int:
 @routine
 def _first_start(grid: Grid, outline: Outline, unit: int, island: int, start: int) -> int:
     spare, systems = outline.plan.totals[SPARE], outline.plan.systems[island]
+    absorbable = outline.plan.totals[ABSORBABLE]
     needed = grid.draw[unit] * outline.losses * grid.reserve - _SLACK
     while start < len(systems):
         end = min(start + _cranking(grid, outline, unit, start), len(systems))
         enough = after_last_short(spare, systems, start, end, needed) if needed > 0 else start
+        if grid.least_mvar[unit] > 0:
+            given = outline.charging * grid.least_mvar[unit]
+            absorbed = after_last_short(absorbable, systems, end, len(systems), given)
+            enough = max(enough, start + absorbed - end) if given else enough
         if enough == start:
             return start
         start = enough
@@ -310,7 +320,8 @@ def _book_unit(grid: Grid, outline: Outline, bookings: Bookings, unit: int, star
     totals[BLOCK, systems[first], first] += block
     add(totals[ABSORBABLE], systems, first, len(systems), -grid.least_mvar[unit])
     ballast, most = grid.ballast * min(rise, block), grid.ballast * capacity
-    add_rising(totals[ABSORBABLE], systems, first + BALLAST_WAIT, ballast, most)
+    if running + BALLAST_WAIT > 0:
+        add_rising(totals[ABSORBABLE], systems, running + BALLAST_WAIT, ballast, most)
 
 
 @routine
@@ -339,7 +350,7 @@ def _synchronise(grid: Grid, outline: Outline, strategy: Strategy, line: int) ->
         first += 1
     if first > last:
         return False
-    plan.joined[ours] = outline.closes[line] = (outline.now + first) * MINUTES_PER_PERIOD
+    plan.joined[ours] = outline.closes[line] = _minute_in(outline, first, ready, grid.minutes[line])
     outline.sources[line], outline.needed_by[line] = source, outline.needed_by[-1]
     totals[CLOSINGS, ours, first] -= 1
     for period in range(first, last + 1):
