@@ -132,7 +132,7 @@ class SteadyIncumbent(Incumbent):
         """An island for whose earlier starts no states are found keeps those of the plan shown."""
         shown = self._progress.plan
         assert shown is not None
-        early = search.schedule_steadily(self._reduced, draft, interrupted)
+        early = search.schedule_early(self._reduced, draft, 0, 0, interrupted)
         islands = (
             self._with_states(island, interrupted) or replace(old, buses=island.buses)
             for island, old in zip(self._plan_of(early).islands, shown.islands, strict=True)
@@ -145,9 +145,7 @@ class SteadyIncumbent(Incumbent):
         if latest := self._latest.get(island.black_start):
             island = replace(island, states=latest.states)
         case = self._progress.case
-        found = find_states(
-            case, self._limits, island, first_fault_only=True, nearest=False, stop=stop
-        )
+        found = find_states(case, self._limits, island, first_fault_only=True, stop=stop)
         if not found.passed:
             return None
         self._latest[island.black_start] = found.island
@@ -164,7 +162,7 @@ def blame(progress: Progress, reduced: Reduced, misses: Iterable[NearMiss]) -> C
     if case.voltage and (miss := min(misses, key=lambda miss: miss.fault, default=None)):
         islands = plan_of(case, reduced.network, reduced.fleet, miss.draft).islands
         for place in np.argsort(-miss.faults).tolist():
-            found = find_states(case, case.voltage, islands[place], nearest=False, stop=stop)
+            found = find_states(case, case.voltage, islands[place], stop=stop)
             if fault := max(found.faults, key=lambda fault: fault.distance, default=None):
                 buses, lines = (fault.bus or fault.island,), (fault.line,) if fault.line else ()
                 return Conflict((f"The nearest miss: {fault}",), buses, lines)

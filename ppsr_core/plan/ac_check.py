@@ -21,7 +21,7 @@ from ppsr_core.power_flow.causes import AcCause, AcFault, fault_of
 from ppsr_core.power_flow.check import state_faults
 from ppsr_core.power_flow.dispatch import Dispatch
 from ppsr_core.power_flow.equations import Equations
-from ppsr_core.power_flow.finder import find_dispatch, is_far_out_of_reach
+from ppsr_core.power_flow.finder import find_dispatch
 from ppsr_core.power_flow.period import AcPeriod
 from ppsr_core.power_flow.state import AcState
 
@@ -51,17 +51,15 @@ def find_states(
     island: Island,
     *,
     first_fault_only: bool = False,
-    nearest: bool = True,
     stop: Callable[[], bool] | None = None,
     on_period: Callable[[str, int], None] | None = None,
 ) -> FoundStates:
     """A state for each period of the island's switching order. Its own are kept where they hold.
 
     Where other or further parallel circuits mend the first period at fault, the order takes them.
-    Without `nearest`, no time goes into the nearest state of a period that is far out of reach.
     `stop` is asked before each search. An order that is not sound raises InputError.
     """
-    search = _Search(case, limits, nearest, stop, on_period)
+    search = _Search(case, limits, stop, on_period)
     if wrong := wiring_faults(replay_of(case, island), island):
         raise InputError(*(f"Island {island.black_start}: {fault}." for fault in wrong))
     states: list[AcState] = []
@@ -87,7 +85,6 @@ _Periods = Iterator[tuple[AcPeriod, AcState | AcFault]]
 class _Search:
     case: Case
     limits: VoltageLimits
-    nearest: bool
     stop: Callable[[], bool] | None
     on_period: Callable[[str, int], None] | None
     stopped: bool = False
@@ -110,9 +107,8 @@ class _Search:
                 return
             if self.on_period:
                 self.on_period(island.black_start, period.period)
-            worth_seeking = self.nearest or not is_far_out_of_reach(period)
-            dispatch = find_dispatch(period, dispatch) if worth_seeking else None
-            if dispatch and not dispatch.distance:
+            dispatch = find_dispatch(period, dispatch)
+            if not dispatch.distance:
                 yield period, (latest := period.state_of(dispatch.volts, dispatch.shunts_in))
             else:
                 yield period, fault_of(period, dispatch)

@@ -88,9 +88,9 @@ class AcFault:
         return f"Island {self.island} at {clock(self.period)}: {self.reason}"
 
 
-def fault_of(period: AcPeriod, nearest: Dispatch | None) -> AcFault:
+def fault_of(period: AcPeriod, nearest: Dispatch) -> AcFault:
     fault = _plain_shortage(period)
-    if nearest is None or nearest.distance == np.inf:
+    if nearest.distance == np.inf:
         return fault or _fault(period, AcCause.NO_POWER_FLOW, period.drawn.real.sum(), 0)
     state = period.state_of(nearest.volts, nearest.shunts_in)
     return replace(fault or _worst_limit(period, nearest), nearest=state, distance=nearest.distance)
@@ -101,8 +101,10 @@ def _plain_shortage(period: AcPeriod) -> AcFault | None:
     drawn, available = period.drawn.real.sum(), period.most.real.sum()
     if drawn > available + TOLERANCE_MW:
         return _fault(period, AcCause.MW_SHORT, drawn, available)
-    if period.charging_mvar * period.limits.lowest_pu**2 > period.absorbable_mvar >= 0:
-        return _fault(period, AcCause.LINE_CHARGING, period.charging_mvar, period.absorbable_mvar)
+    charging, shunts = period.network.charging_mvar.sum(), period.network.shunts.mva.imag
+    absorbable = (period.drawn - period.least).imag.sum() - np.minimum(shunts, 0).sum()
+    if charging * period.limits.lowest_pu**2 > absorbable >= 0:
+        return _fault(period, AcCause.LINE_CHARGING, charging, absorbable)
     return None
 
 

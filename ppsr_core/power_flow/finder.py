@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ppsr_core.power_flow.check import TOLERANCE_MVA
 from ppsr_core.power_flow.dispatch import Dispatch, Dispatcher
 from ppsr_core.power_flow.equations import Equations
 from ppsr_core.power_flow.network import AcNetwork, Indices, Reals, Shunts
@@ -24,22 +23,7 @@ def find_dispatch(period: AcPeriod, before: Dispatch | None = None) -> Dispatch:
     best = dispatcher.best(_start(period, before if warm else None), _NO_SHUNTS)
     if warm and best.distance == np.inf:
         best = dispatcher.best(_start(period, None), _NO_SHUNTS)
-    if not best.distance or is_far_out_of_reach(period):
-        return best
-    return _with_shunts_chosen(dispatcher, best)
-
-
-def is_far_out_of_reach(period: AcPeriod) -> bool:
-    """Whether the island's totals leave no hope. A rule of thumb with ample room, and no proof.
-
-    Within the voltage band, series reactance takes up only a part of the Mvar and MW that pass it.
-    """
-    drawn_mw = period.drawn.real.sum()
-    if drawn_mw > period.most.real.sum() + TOLERANCE_MVA:
-        return True
-    least_charging = period.charging_mvar * period.limits.lowest_pu**2
-    absorbable = period.absorbable_mvar
-    return absorbable >= 0 and 0.6 * least_charging > absorbable + 0.5 * drawn_mw
+    return _with_shunts_chosen(dispatcher, best) if best.distance else best
 
 
 def _start(period: AcPeriod, before: Dispatch | None) -> Dispatch:

@@ -38,17 +38,6 @@ class AcPeriod:
         is_star, limits = self.network.is_star, self.limits
         return np.where(is_star, 0, limits.lowest_pu), np.where(is_star, np.inf, limits.highest_pu)
 
-    @property
-    def charging_mvar(self) -> float:
-        """What the lines give at 1 pu."""
-        return self.network.charging_mvar.sum().item()
-
-    @property
-    def absorbable_mvar(self) -> float:
-        """What the draws, the running units and every reactor can take at 1 pu."""
-        reactors = self.network.by_bus(np.minimum(self.network.shunts.mva.imag, 0))
-        return (self.drawn.imag - self.least.imag - reactors).sum().item()
-
     def part(self, places: Indices) -> "AcPeriod":
         """What is asked of just these buses: see `AcNetwork.part`."""
         network = self.network.part(places)

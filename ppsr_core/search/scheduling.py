@@ -1,6 +1,7 @@
 """Schedule each island of a draft anew, with the split left as it is."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ppsr_core.reduction.paths import paths_within
 from ppsr_core.search.kernels.estimate import estimate_fault, new_estimator
 from ppsr_core.search.kernels.jit import RandomState, new_random_state
 from ppsr_core.search.kernels.schedule import Queue, fit, hasten
-from ppsr_core.search.kernels.sequence import SLACK_MW, Timing, new_spare, timing_of
+from ppsr_core.search.kernels.sequence import Timing, new_spare, timing_of
 
 # Bounds the unit-periods that one kernel call handles, and so the wait after Stop.
 _MOST_STEPS = 20_000_000
@@ -29,12 +30,17 @@ def schedule_early(
     """Each island's finish comes first, then its critical loads, then its generators.
 
     An effort of 1 is thorough. At 0, or once interrupted, each unit only moves up where it fits.
+    The voltage rule allows no more than that, and nothing once interrupted.
     """
     timing, start = timing_within(reduced, draft), draft.start.copy()
+    fault_of = _fault_estimate(reduced, draft, start)
     for queue in _queues(reduced, draft.island, timing, start):
         rng = new_random_state(seed, queue.island)
-        _schedule_island(timing, queue, 0 if interrupted() else effort, rng)
-    return Draft(draft.island, start)
+        if fault_of:
+            _release_in_turn(timing, queue, partial(fault_of, queue.island), rng, interrupted)
+        else:
+            _schedule_island(timing, queue, 0 if interrupted() else effort, rng)
+    return Draft(draft.island, start, draft.link if fault_of else None)
 
 
 def schedule_with_least(
@@ -80,18 +86,66 @@ def _queues(reduced: Reduced, split: Ints, timing: Timing, start: Ints) -> Itera
 
 
 def _schedule_island(timing: Timing, queue: Queue, effort: float, rng: RandomState) -> None:
-    units, start = queue.order.copy(), queue.kept
-
-    def improve(effort: float, heat: float) -> None:
-        finish = int(start[units].max())
-        queue.order[:] = in_start_order(timing, units, start, finish)
-        hasten(timing, queue, finish, _moves(len(units), finish, effort), heat, rng)
-
-    improve(0, 0.0)
+    _improve(timing, queue, 0, 0.0, rng)
     _finish_sooner(timing, queue, effort, rng)
-    improve(effort / 4, 1.0)
+    _improve(timing, queue, effort / 4, 1.0, rng)
     if effort:
-        improve(effort / 16, 0.0)
+        _improve(timing, queue, effort / 16, 0.0, rng)
+
+
+def _fault_estimate(
+    reduced: Reduced, draft: Draft, start: Ints
+) -> Callable[[int, float], float] | None:
+    """Under the voltage rule, `estimate_fault` for these starts as they then stand."""
+    network, fleet, electrical = reduced
+    if electrical is None:
+        return None
+    estimator = new_estimator(network, electrical, fleet.typical_draw, draft.finish)
+    link = paths_within(network, draft.island, draft.link).link
+
+    def fault_of(island: int, enough: float) -> float:
+        estimator.start[: len(start)] = start
+        return estimate_fault(estimator, draft.island, link, island, enough)
+
+    return fault_of
+
+
+def _release_in_turn(
+    timing: Timing,
+    queue: Queue,
+    fault_of: Callable[[float], float],
+    rng: RandomState,
+    interrupted: Callable[[], bool],
+) -> None:
+    """The units that start last move up together, and then each moves up alone."""
+    units, start, fault = queue.order.copy(), queue.kept, fault_of(np.inf)
+
+    def moves_up(some: Ints, periods: range) -> bool:
+        """With all other units held, to the first of the periods that makes the fault no worse."""
+        nonlocal fault
+        before, held = start.copy(), start.copy()
+        held[some] = np.maximum(timing.earliest[some], periods.start)
+        while held[some].max() < periods.stop and not interrupted():
+            _improve(timing._replace(earliest=held), queue, 0, 0.0, rng)
+            given = int(start[some].max())
+            if given in periods and (after := fault_of(fault)) <= fault:
+                fault = after
+                return True
+            held[some], start[:] = given + 1, before
+        return False
+
+    finish = int(start[units].max())
+    while moves_up(units[start[units] == finish], range(finish - 1, finish)):
+        finish -= 1
+    for unit in in_start_order(timing, units, start, finish):
+        moves_up(np.array([unit]), range(start[unit]))
+
+
+def _improve(timing: Timing, queue: Queue, effort: float, heat: float, rng: RandomState) -> None:
+    units = np.sort(queue.order)
+    finish = int(queue.kept[units].max())
+    queue.order[:] = in_start_order(timing, units, queue.kept, finish)
+    hasten(timing, queue, finish, _moves(len(units), finish, effort), heat, rng)
 
 
 def _finish_sooner(timing: Timing, queue: Queue, effort: float, rng: RandomState) -> None:
@@ -125,59 +179,3 @@ def in_start_order(timing: Timing, units: Ints, start: Ints, finish: int) -> Int
 
 def _moves(units: int, horizon: int, effort: float) -> int:
     return int(effort * min(_MOVES_PER_UNIT * units, _MOST_STEPS / (1 + units * horizon)))
-
-
-def schedule_steadily(reduced: Reduced, draft: Draft, interrupted: Callable[[], bool]) -> Draft:
-    """Each unit moves up where it has the MW, and the estimate of the states gets no worse."""
-    mover = _Mover(reduced, draft)
-    unit_island = draft.island[reduced.fleet.node]
-    for island in np.unique(unit_island).tolist():
-        mover.hasten(island, np.flatnonzero(unit_island == island).astype(np.int32), interrupted)
-    return draft._replace(start=mover.start.copy())
-
-
-class _Mover:
-    def __init__(self, reduced: Reduced, draft: Draft) -> None:
-        network, fleet, electrical = reduced
-        assert electrical is not None
-        self._timing, self._periods = timing_within(reduced, draft), draft.finish + 1
-        estimator = new_estimator(network, electrical, fleet.typical_draw, draft.finish)
-        link = paths_within(network, draft.island, draft.link).link
-        self._estimated = estimator, draft.island, link
-        self.start = estimator.start[: len(fleet.ids)]
-        self.start[:] = draft.start
-
-    def hasten(self, island: int, units: Ints, interrupted: Callable[[], bool]) -> None:
-        timing, start = self._timing, self.start
-        self._island, self._fault = island, estimate_fault(*self._estimated, island, np.inf)
-        self._spare = timing.black_start[island] + self._output(units)
-        while not interrupted() and self._finish_sooner(units):
-            pass
-        for unit in in_start_order(timing, units, start, int(start[units].max())):
-            for period in range(timing.earliest[unit], start[unit]):
-                if interrupted() or self._move(np.array([unit]), period):
-                    break
-
-    def _finish_sooner(self, units: Ints) -> bool:
-        finish = int(self.start[units].max())
-        last = units[self.start[units] == finish]
-        return self._timing.earliest[last].max() < finish and self._move(last, finish - 1)
-
-    def _move(self, units: Ints, period: int) -> bool:
-        spare, before = self._spare - self._output(units), self.start[units]
-        self.start[units] = period
-        spare += self._output(units)
-        if spare.min() >= -SLACK_MW:
-            fault = estimate_fault(*self._estimated, self._island, self._fault)
-            if fault <= self._fault:
-                self._spare, self._fault = spare, fault
-                return True
-        self.start[units] = before
-        return False
-
-    def _output(self, units: Ints) -> Floats:
-        output = np.zeros(self._periods)
-        for unit, start in zip(units.tolist(), self.start[units].tolist(), strict=True):
-            curve = self._timing.curves[self._timing.design[unit]]
-            output += curve[len(curve) // 2 - start :][: len(output)]
-        return output
