@@ -30,7 +30,8 @@ def schedule_early(
     """Each island's finish comes first, then its critical loads, then its generators.
 
     An effort of 1 is thorough. At 0, or once interrupted, each unit only moves up where it fits.
-    The voltage rule allows no more than that, and nothing once interrupted.
+    Under the voltage rule, effort does not count, and a unit moves up only if the estimate of the
+    states gets no worse.
     """
     timing, start = timing_within(reduced, draft), draft.start.copy()
     fault_of = _fault_estimate(reduced, draft, start)

@@ -10,6 +10,7 @@ from ppsr_core.plan.ac_check import find_states
 from ppsr_core.reduction.draft import Draft, plan_of, reduce_case
 from ppsr_core.reduction.paths import paths_within
 from ppsr_core.search.kernels.estimate import estimate_fault, new_estimator
+from ppsr_core.search.scheduling import schedule_early
 
 SHORT = Branch(0.002, 0.02)
 STARTS = {"near": 2, "far": 6}
@@ -103,3 +104,14 @@ def test_the_estimate_finds_fault_about_where_the_states_end(name):
     assert 0.97 * real < estimated <= real
     # The search follows the estimate downhill, so it must grow with the strain.
     assert 0 < estimate(strained(1.05 * real)) < estimate(strained(1.3 * real))
+
+
+@pytest.mark.parametrize(("charging", "start"), [(0.0, 3), (0.6, 5)])
+def test_a_load_moves_up_only_to_where_its_line_can_be_absorbed(charging, start):
+    """The load's bus can be live in period 3, and the generator can run from period 5."""
+    case = chain(Branch(0.01, 0.1, charging), mvar=30, helper_mw=100)
+    first, near, far = case.units
+    reduced = reduce_case(replace(case, units=(first, replace(near, earliest=4), far)))
+    assert list(reduced.fleet.ids) == ["near", "far"]
+    late = only_draft(reduced)._replace(start=np.array([6, 9], np.int32))
+    assert schedule_early(reduced, late, 0, 0).start.tolist() == [4, start]
