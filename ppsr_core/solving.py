@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ppsr_core.case.model import Case
 from ppsr_core.methods.dispatch import run_method
-from ppsr_core.methods.full_load import split_alone
+from ppsr_core.methods.guides import split_alone
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.plan.result import Event, NoPlanProven, Result, Status
 

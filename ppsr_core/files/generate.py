@@ -192,6 +192,8 @@ def _chosen(bare: Case, plants: list[Unit], count: int) -> list[Unit]:
 def _candidates(plants: list[Unit], near: set[str]) -> list[Unit]:
     """Hydro plants and turbines of a middling size, or else the smallest that are large enough."""
     least, most = _SUITED_MW
+    # One that must give or take Mvar has no AC state on its own.
+    plants = [p for p in plants if (p.min_mvar or 0) <= 0 <= (p.max_mvar or 0)] or plants
     suited = [
         plant
         for plant in plants

@@ -1,27 +1,23 @@
 """The method for a plan to full load: every core searches, while a relaxation raises the bound."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from dataclasses import replace
 from itertools import chain
 
-from ppsr_core.case.model import Case, Kind, VoltageLimits
+from ppsr_core.case.model import Case, VoltageLimits
 from ppsr_core.case.wording import figure
-from ppsr_core.methods import auto
-from ppsr_core.methods.obvious import settle_the_obvious
+from ppsr_core.methods.guides import Guides, split_within_limits
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.warm_up import Kernels, start_loading
 from ppsr_core.plan.borrowing import plan_as_it_stands
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.reasons import Quoted
 from ppsr_core.restoration.bound import energy_bounds
 from ppsr_core.restoration.grid import Model
 
 # A plan that is cut short is of little use, so the first may pass the time limit by this much.
 _LEAST_GRACE_SECONDS, _GRACE_SHARE = 3.0, 0.25
-_SPLIT_SHARE, _MOST_SPLIT_SECONDS = 0.1, 1.0
 _CUT_SHORT = "The search ended before its first plan was whole, so that plan stops early."
 
 
@@ -31,9 +27,10 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
     is_held = case.pins or any(case.balance_limit_of(i) is not None for i in case.black_starts)
     previous, split = options.previous, None
     if is_held:
-        split = previous.island_of if previous and shortcuts.kept_periods else _split(progress)
-    if is_held and split is None:
-        return
+        keeps_past = previous and shortcuts.kept_periods
+        split = previous.island_of if previous and keeps_past else split_within_limits(progress)
+        if split is None:
+            return
     has_ended = threading.Event()
 
     def is_over() -> bool:
@@ -68,9 +65,8 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
 
                 model = Model(case, split)
                 start = period_of(model, previous, shortcuts.kept_periods)
-                shared = Shared(
-                    start, is_over, is_hurried, offer, previous, progress.plan is not None
-                )
+                guides, has_plan = Guides(case, is_over).plan, progress.plan is not None
+                shared = Shared(start, is_over, is_hurried, offer, previous, guides, has_plan)
                 searches = [Search(shared, options.seed, core) for core in range(options.cores)]
                 for future in as_completed([pool.submit(each.search) for each in searches]):
                     future.result()
@@ -93,29 +89,3 @@ def _without_a_state(case: Case) -> Iterator[str]:
                 f"The {unit.label} must give {figure(least)} to {figure(most)} Mvar, and "
                 "nothing balances that when it first has power. Let its range include 0."
             )
-
-
-def split_alone(case: Case) -> Case:
-    """The pins and balance limits, which are all that can leave no plan to full load."""
-    units = tuple(unit for unit in case.units if unit.kind is Kind.BLACK_START)
-    return replace(case, units=units, full_load=None, voltage=None, switching_minutes=None)
-
-
-def _split(progress: Progress) -> Mapping[str, str] | None:
-    """Islands within the pins and limits, from the search for the last start if that finds any."""
-    case, dark = progress.case, set(progress.case.dark_buses)
-    units = tuple(replace(unit, latest=None) for unit in case.units if unit.bus not in dark)
-    with_starts = replace(case, units=units, full_load=None, voltage=None)
-    quickly = min(_SPLIT_SHARE * progress.seconds_left, _MOST_SPLIT_SECONDS)
-    for each, seconds in ((with_starts, quickly), (split_alone(case), progress.seconds_left)):
-        options = replace(progress.options, time_limit=max(seconds, 0.1), previous=None)
-        inner = Progress(each, options, None, progress.stop)
-        settle_the_obvious(inner)
-        if not inner.infeasible:
-            auto.run(inner, Shortcuts(tidy=each is not with_starts))
-        if inner.plan:
-            return inner.plan.island_of
-    if inner.infeasible:
-        result = inner.result()
-        progress.prove_infeasible(Quoted(result.reason, result.proof))
-    return None

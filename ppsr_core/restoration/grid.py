@@ -18,7 +18,9 @@ Flags = NDArray[np.bool_]
 NONE, NEVER = -1, 10**6
 # Each rank of critical load counts for this many of the next, as far as sums stay exact.
 _RANK_RATIO, _WIDEST_RANKS = 30.0, 1e4
-_MISSED_GENERATOR = 0.1
+_MISSED_GENERATOR, _TIE_BREAK = 0.1, 1e-3
+# Loops between systems close only once they have joined, and most easily while flows are small.
+_APART_SHARE = 0.01
 # An outline counts on a generator's load to absorb Mvar from so many periods after it runs.
 BALLAST_WAIT = 18
 
@@ -28,7 +30,8 @@ class Grid(NamedTuple):
 
     The lines of a bus begin at its `first_at` in `lines_at`. Under a fixed split, only lines within
     an island `may_feed` a bus. A unit costs its `waiting_price` for each period before its start,
-    and its `missing_price` if it is left out or late. `ballast` is the Mvar for each MW of load.
+    and its `missing_price` if it is left out or late. A system costs the `apart_price` in each
+    period. `ballast` is the Mvar for each MW of load.
     """
 
     load: Floats
@@ -51,6 +54,7 @@ class Grid(NamedTuple):
     least_mvar: Floats
     waiting_price: Floats
     missing_price: Floats
+    apart_price: float
     reserve: float
     drawn_mvar_per_mw: float
     ballast: float
@@ -144,6 +148,7 @@ class Model:
             least_mvar=self.least_mvar,
             waiting_price=waiting_price,
             missing_price=self._missing_prices(load.sum() + waiting_price.sum()),
+            apart_price=_APART_SHARE * load.sum() / len(self.roots) if case.voltage else _TIE_BREAK,
             reserve=1 + case.reserve_percent / 100,
             drawn_mvar_per_mw=float(case.voltage.drawn_mvar_per_mw if case.voltage else 0),
             ballast=max(0.0, load @ self.mvar_per_mw) / max(load.sum(), 1),

@@ -4,7 +4,7 @@ Any bus may be given MW or Mvar from nowhere, and any line may pass its rating, 
 price. So there is always an answer, and where a limit is missed its prices say what is to blame.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,26 +22,30 @@ _HELD_BACK_PRICE = 30.0
 _WANTED_PRICE, _OUTPUT_PRICE, _SHUNT_PRICE = 0.08, 0.2, 0.004
 # The margins at a caution of 1: of a voltage, and for each Mvar of range and MVA of rating.
 _VOLTAGE_MARGIN, _MVAR_MARGIN, _RATING_MARGIN = 0.3, 0.004, 0.01
-_MOST_MISSING_MVA, _MISSED_MVA, _MISSED_BY_MARGINS_MVA = 1e5, 3e-4, 0.25
+_MOST_MISSING_MVA, _MISSED_MVA = 1e5, 3e-4
+# In a large system, a line's rating counts only once its loading comes near.
+_FEWEST_TO_SCREEN, _WATCHED_FROM, _UNWATCHED_UP_TO = 300, 0.4, 0.95
 _STAR_BAND = (0.3, 3.0)
 _FIRST_BARRIER, _SECOND_BARRIER, _LEAST_BARRIER = 2.0, 0.1, 2e-4
 _COLUMN = {name: place for place, name in enumerate(FIELDS)}
 
 
 class Choices(NamedTuple):
-    """The ranges of the shunts' shares, and of the pick-ups at `buses`."""
+    """The ranges of the shunts' shares, and of the pick-ups at `buses` with any bonuses."""
 
     least_shares: Floats
     most_shares: Floats
     buses: Indices
     least_mw: Floats
     most_mw: Floats
+    bonuses: Floats | float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`demands`, `rewards` and `pulls` are by bus of the grid. A pull is a price on log voltage.
+    """`demands`, `rewards` and `pulls` are by bus of the grid.
 
+    A pull is a price on log voltage and, in its imaginary part, on the angle.
     Of the `block`, only so much is `unheld` for load. The rest serves as ballast, if it must.
     """
 
@@ -54,7 +58,7 @@ class Task:
     block: float
     unheld: float
     rewards: Floats
-    pulls: Floats
+    pulls: Phasors
     caution: float
 
 
@@ -112,32 +116,41 @@ class OptimalFlow:
         self, task: Task, choices: Choices, volts: Phasors, prices: Floats, like: Flow | None = None
     ) -> Flow:
         """Start from these voltages and prices, and from any flow `like` it of the same task."""
-        flow = self._solved(task, choices, volts, prices, like)
-        # Where only a limit itself will do, its margin alone makes a flow miss.
-        if not flow.holds and flow.missed < _MISSED_BY_MARGINS_MVA * task.caution:
-            return self._solved(replace(task, caution=0.0), choices, flow.volts, prices, flow)
-        return flow
+        grid, lines = self._equations, task.lines
+        is_watched = np.isfinite(grid.ratings[lines])
+        if len(lines) > _FEWEST_TO_SCREEN:
+            is_watched &= self._loadings(lines, volts).max(axis=0) > _WATCHED_FROM
+        while True:
+            flow = self._solved(task, choices, volts.copy(), prices.copy(), like, lines[is_watched])
+            loadings = self._loadings(lines, flow.volts).max(axis=0)
+            if not flow.holds or not (loadings[~is_watched] > _UNWATCHED_UP_TO).any():
+                return flow
+            is_watched |= loadings > _WATCHED_FROM
+
+    def _loadings(self, lines: Ints, volts: Phasors) -> Floats:
+        grid, at_ends = self._equations, volts[self._equations.ends[:, lines]]
+        currents = grid.own[:, lines] * at_ends + grid.across[:, lines] * at_ends[::-1]
+        return np.abs(at_ends * currents) / grid.ratings[lines]
 
     def _solved(
-        self, task: Task, choices: Choices, volts: Phasors, prices: Floats, like: Flow | None
-    ) -> Flow:
-        grid, volts, prices = self._equations, volts.copy(), prices.copy()
-        rated = task.lines[np.isfinite(grid.ratings[task.lines])]
+        self, task: Task, choices: Choices, volts: Phasors, prices: Floats, like: Flow | None,
+        rated: Ints,
+    ) -> Flow:  # fmt: skip
+        """Only the `rated` lines are held to their ratings."""
+        grid = self._equations._replace(ratings=np.full(len(self._equations.ratings), np.inf))
+        grid.ratings[rated] = self._equations.ratings[rated]
+        prices[BUS_ROWS * len(volts) : -1] *= np.isfinite(grid.ratings).repeat(2)
         of_buses, of_lines = self._of_buses[task.buses], self._of_lines[rated]
         of_buses[:, 0, _COLUMN["value"]] = np.log(np.abs(volts[task.buses]))
-        of_buses[:, 0, _COLUMN["cost"]] = task.pulls[task.buses]
-        at_ends = volts[grid.ends[:, rated]]
-        currents = grid.own[:, rated] * at_ends + grid.across[:, rated] * at_ends[::-1]
-        of_lines[:, :2, _COLUMN["value"]] = (
-            np.abs(at_ends * currents) / grid.ratings[rated]
-        ).T ** 2
+        of_buses[:, 0, _COLUMN["cost"]] = task.pulls.real[task.buses]
+        of_lines[:, :2, _COLUMN["value"]] = self._loadings(rated, volts).T ** 2
         parts = [of_buses, of_lines, *self._chosen(task, choices, like)]
         table = np.concatenate([part.reshape(-1, len(FIELDS)) for part in parts])
         variables = table.view(VARIABLE)[:, 0]
         variables["margin"] *= task.caution
-        system = System(task.buses, task.lines, volts, task.demands, prices)
+        system = System(task.buses, task.lines, volts, task.demands, prices, task.pulls.imag.copy())
         barrier = _SECOND_BARRIER if like else _FIRST_BARRIER
-        is_solved = optimise(grid, system, variables, barrier, _LEAST_BARRIER)
+        is_solved = optimise(grid, system, variables, barrier, _LEAST_BARRIER, 1 if like else 2)
         values = variables["value"].copy()
         missing = np.nan_to_num(values[variables["cost"] == MISSING_PRICE], nan=np.inf)
         missed = max(missing[missing > 0.1 * _MISSED_MVA].sum(), 0 if is_solved else _MISSED_MVA)
@@ -183,7 +196,7 @@ class OptimalFlow:
                 total=-1,
                 low=choices.least_mw,
                 high=choices.most_mw,
-                cost=-task.rewards[choices.buses],
+                cost=-task.rewards[choices.buses] - choices.bonuses,
                 value=choices.most_mw * min(1, task.unheld / max(choices.most_mw.sum(), 1e-9)) / 2,
             ),
             _variables(

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
-from ppsr_core.power_flow.network import Indices
-from ppsr_core.reduction.network import Floats
+from ppsr_core.power_flow.network import Indices, Phasors
 from ppsr_core.restoration.grid import NEVER, Flags
 from ppsr_core.restoration.kernels.outline import ABSORBABLE, CLOSINGS, Outline, Strategy, draw_up
 from ppsr_core.restoration.period import Close, Period
@@ -14,8 +13,8 @@ from ppsr_core.restoration.spare_lines import SpareLines, across, may_synchronis
 
 # A spare line may use this share of the Mvar that the outline leaves.
 _SPARE_MVAR_SHARE = 0.5
-# A tie's ends are drawn together from this share of the allowed difference on, at this price.
-_PULLED_FROM, _PULL = 0.6, 100.0
+# A line's ends are drawn together between these shares of the allowed difference, at this price.
+_PULLED_FROM, _GIVEN_UP_FROM, _PULL = 0.6, 2.0, 100.0
 
 
 class Proposal(NamedTuple):
@@ -111,15 +110,20 @@ def _spare_closings(
     return list(closings.values())
 
 
-def pulls_on_ties(before: Period, outline: Outline, failures: Indices) -> Floats:
-    """By bus, a price on voltage that draws together the ends of each tie that is soon to close."""
-    model, pulls = before.model, np.zeros(len(before.live))
-    minutes = outline.closes - outline.now * MINUTES_PER_PERIOD
-    is_soon = (minutes > 0) & (minutes <= 2 * MINUTES_PER_PERIOD)
-    ties = np.flatnonzero(is_soon & before.is_live[model.grid.ends].all(axis=0))
-    if model.case.voltage and ties.size:
-        near, far = np.abs(across(before, ties))
-        is_apart = np.abs(near - far) > _PULLED_FROM * model.rules.synchronising_pu
-        pull = _PULL * 2.0 ** failures[ties] * np.sign(near - far) * is_apart
-        pulls[model.grid.ends[:, ties]] = pull, -pull
+def pulls_across(before: Period, outline: Outline, failures: Indices) -> Phasors:
+    """Prices that narrow the voltages across ties that are due, and the angles across loops."""
+    model, ends, pulls = before.model, before.model.grid.ends, np.zeros(len(before.live), complex)
+    if not model.case.voltage:
+        return pulls
+    lines = np.flatnonzero((before.closed == np.inf) & before.is_live[ends].all(axis=0))
+    (near, far), (ours, theirs) = across(before, lines), before.system_of[ends[:, lines]]
+    minutes = outline.closes[lines] - outline.now * MINUTES_PER_PERIOD
+    pu = (np.abs(near) - np.abs(far)) / model.rules.synchronising_pu
+    is_due = (minutes > 0) & (minutes <= 2 * MINUTES_PER_PERIOD) & (np.abs(pu) > _PULLED_FROM)
+    angles = np.angle(near / far, deg=True) / model.rules.loop_degrees
+    is_wide = (ours == theirs) & (np.abs(angles) > _PULLED_FROM) & (np.abs(angles) < _GIVEN_UP_FROM)
+    is_wide &= outline.line_allowed[lines] < NEVER
+    pull = _PULL * 2.0 ** failures[lines] * np.sign(pu) * is_due
+    pull = pull + 1j * _PULL * np.sign(angles) * is_wide / np.sqrt(max(is_wide.sum(), 1))
+    np.add.at(pulls, ends[:, lines], np.array([pull, -pull]))
     return pulls

@@ -1,51 +1,80 @@
 """From a flow with shunts partly in and pick-ups of any size, to choices that keep the rules."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from ppsr_core.power_flow.network import Indices
 from ppsr_core.reduction.network import Floats
+from ppsr_core.restoration.grid import Flags, Model
+from ppsr_core.restoration.kernels.equations import MVAR, MW, by_bus_and_line
 from ppsr_core.restoration.optimal_flow import Choices, Flow, Task
 
-# A pick-up this near to all that is left of a load is made whole.
-NEARLY_MW, _NEARLY_SHARE = 0.3, 0.01
-_MORE_MW, _NEARLY_A_STEP = 0.05, 0.1
+# A pick-up this near to all that is left of a load gets a bonus, to make it whole.
+NEARLY_MW, _NEARLY_SHARE, _WHOLE_BONUS = 0.3, 0.01, 2.0
+_NEARLY_A_STEP = 0.35
+# Well within the verifier's tolerance, so much counts as nothing.
+_TRACE_MW = 5e-4
+# A price this many times the reward comes from a limit that is missed.
+_BLAMED_PRICE, _BLAMED_SHARE = 20.0, 0.1
 
 
-def roundings(
-    task: Task, free: Choices, relaxed: Flow, steps: Indices, least_pickup: float
-) -> Iterator[Choices]:
-    """The most like the flow first. `steps` is how many each shunt has."""
-    left, picked, wanted = free.most_mw, relaxed.picked, relaxed.shares * steps
-    least, nearest = np.minimum(left, least_pickup), np.round(wanted) / steps
-    room = min(task.block - 1e-6, picked.sum() + _MORE_MW)
-
-    def choices(shares: Floats, order: Indices, low: Floats, high: Floats) -> Choices:
-        chosen = order[low[order].cumsum() <= room]
-        return Choices(shares, shares, free.buses[chosen], low[chosen], high[chosen])
-
+def rounded(model: Model, task: Task, free: Choices, relaxed: Flow) -> Choices:
+    """Only the steps of shunts that were nearly taken, and the pick-ups that are nearly enough."""
+    steps = model.network.shunts.steps[task.shunts]
+    changes = (relaxed.shares - task.shares) * steps
+    shares = (
+        np.round(task.shares * steps + np.trunc(changes + _NEARLY_A_STEP * np.sign(changes)))
+        / steps
+    )
+    left, picked = free.most_mw, relaxed.picked
+    least = np.minimum(left, model.grid.least_pickup)
     is_whole = (left - picked < NEARLY_MW + _NEARLY_SHARE * left) & (picked > left / 2)
-    order = np.lexsort((-picked, ~is_whole))
-    order = order[(picked[order] >= least[order] / 2) | (order == order[:1])]
     # What a part leaves is worth a step of its own.
     high = np.where(is_whole | (left < 2 * least), left, left - least)
-    if left[is_whole].sum() > room:
-        is_whole[np.argmax((left - picked) * is_whole * (left > least))] = False
-    yield choices(nearest, order, np.where(is_whole, left, least), high)
+    choices = Choices(
+        shares, shares, free.buses, free.least_mw, high, np.where(is_whole, _WHOLE_BONUS, 0.0)
+    )
+    return _only(choices, (picked > 0.9 * least) | (picked == picked.max(initial=0)))
 
-    sure = order[picked[order] >= least[order]]
-    if order.size:
-        yield choices(nearest, sure, least, left)
-    tried = {nearest.tobytes()}
-    down, up = np.floor(wanted + _NEARLY_A_STEP), np.ceil(wanted - _NEARLY_A_STEP) + 0.0
-    for shares in (task.shares, down / steps, up / steps):
-        if shares.tobytes() not in tried:
-            tried.add(shares.tobytes())
-            yield choices(shares, sure, least, left)
-    # A load that only served as ballast may need more than its share.
-    if order.size and task.block > least[order[0]]:
-        room = task.block - 1e-6
-        yield choices(nearest, order[: len(sure) + 1], least, left)
-    if sure.size:
-        yield choices(task.shares, sure[:0], least, left)
+
+def cleaned(
+    model: Model, task: Task, choices: Choices, flow: Flow
+) -> tuple[Floats, Choices | None]:
+    """The pick-ups without traces and, if some are too small, the choices to try next."""
+    most = choices.most_mw
+    picked = np.where(most - flow.picked < _TRACE_MW, most, flow.picked * (flow.picked > _TRACE_MW))
+    if picked.any() and 0 < (unused := task.block - picked.sum()) < _TRACE_MW:
+        part = np.argmax(picked * (picked < most))
+        picked[part] = min(picked[part] + unused, most[part])
+    is_small = picked < np.minimum(most, model.grid.least_pickup)
+    return picked, _only(choices, ~is_small) if picked[is_small].any() else None
+
+
+def repaired(
+    model: Model, task: Task, free: Choices, tried: Choices, failed: Flow
+) -> Choices | None:
+    """What a failed flow's prices ask for: shunts as they were, more ballast, or another step."""
+    prices = by_bus_and_line(failed.prices, len(model.buses))[0]
+    shunts, shares = model.network.shunts, tried.least_shares.copy()
+    at, step = prices[model.shunt_buses[task.shunts]], (shunts.mva / shunts.steps)[task.shunts]
+    gains = at[:, MVAR] * step.imag - at[:, MW] * step.real
+    if (changes := (shares - task.shares)).any():
+        is_blamed = gains * changes < _BLAMED_SHARE * (gains * changes).min()
+        shares = np.where(is_blamed | (not is_blamed.any()), task.shares, shares)
+        return tried._replace(least_shares=shares, most_shares=shares)
+    moved = shares + np.sign(gains) / shunts.steps[task.shunts]
+    # Of two steps that help alike, the smaller is less likely to miss on the other side.
+    gains = np.abs(gains) / np.abs(step).clip(min=1e-9) ** 1.2 * (np.abs(moved - 0.5) < 0.5 + 1e-9)
+    wanted = -(prices[:, MW] + model.mvar_per_mw * prices[:, MVAR])[free.buses]
+    wanted[np.isin(free.buses, tried.buses)] = 0
+    if wanted.max(initial=0) > max(_BLAMED_PRICE, gains.max(initial=0)):
+        bus, most = free.buses[wanted.argmax()], free.most_mw[wanted.argmax()]
+        added = bus, min(most, model.grid.least_pickup), most, 0
+        if tried.least_mw.sum() + added[1] < task.block:
+            return Choices(shares, shares, *map(np.append, tried[2:], added))
+    if not gains.max(initial=0) > 1:
+        return None
+    shares[gains.argmax()] = moved[gains.argmax()].clip(0, 1)
+    return tried._replace(least_shares=shares, most_shares=shares)
+
+
+def _only(choices: Choices, kept: Flags) -> Choices:
+    return Choices(*choices[:2], *(np.broadcast_to(each, kept.shape)[kept] for each in choices[2:]))

@@ -1,6 +1,7 @@
 """Follow a strategy, period by period: propose actions, settle them, and withdraw what fails."""
 
 from collections.abc import Callable
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ppsr_core.restoration.kernels.interior_point import MISSING_PRICE
 from ppsr_core.restoration.kernels.outline import Outline, Strategy, draw_up
 from ppsr_core.restoration.outlines import Lessons, outline_after, periods_needed
 from ppsr_core.restoration.period import Period
-from ppsr_core.restoration.proposals import Proposal, next_action, propose, pulls_on_ties
+from ppsr_core.restoration.proposals import Proposal, next_action, propose, pulls_across
 from ppsr_core.restoration.settling import Failed, Settled, Settler, Wishes
 from ppsr_core.restoration.spare_lines import spare_lines
 from ppsr_core.restoration.strategies import unfinished
@@ -26,11 +27,15 @@ _MOST_STEPS_BACK, _FAILURES_OF_A_STEP_BACK, _MOST_CAUTION = 40, 2, 4.0
 # The prices of a start that keeps failing draw loops towards it, for some periods.
 _PRESSURE, _PRESSURE_KEPT = 10 / MISSING_PRICE, 0.7
 # While nothing happens, margins and the outline's Mvar limit fall by this factor a period.
-_EASING, _LEAST_CHARGING = 0.7, 0.3
+_EASING, _LEAST_CHARGING, _LEAST_CAUTION = 0.7, 0.3, 0.05
 # A strategy is mended once it loses this share of the load for a period.
 _OFF_COURSE = 0.05
 # Where the network holds back no load, a spare line must gain so many times more to be urgent.
 _UNLIMITED_GAIN = 3
+# Lines that seem to do harm are closed too once all else is done, or after so many idle periods.
+_EARLY_IDLE = 2
+# Where not all can be served, pick-ups end once they are down to this share of what is left.
+_DWINDLED = 0.005
 _NOTHING: Indices = np.zeros(0, np.intp)
 
 
@@ -71,6 +76,7 @@ class Run:
         self._pressure, self._caution = np.zeros(len(start.prices)), style.caution
         self._forecast = self._due = np.inf
         self._idle = self._steps_back = 0
+        self._has_dwindled = False
         self._closes_all = self.is_over = self.has_failed = self.is_cut_short = False
 
     @property
@@ -86,7 +92,7 @@ class Run:
         """Settle one more period, or go back. A hurried run only lets its pick-ups cool."""
         before, style = self.period, self._style
         self.is_cut_short = is_hurried()
-        if self.is_cut_short and before.number >= before.last_needed:
+        if (self.is_cut_short or self._has_dwindled) and before.number >= before.last_needed:
             self.is_over = True
             return
         # What is ruled out for this period alone is no lesson.
@@ -100,7 +106,7 @@ class Run:
         known: dict[object, Settled | Failed] = {}
         attempt = 0
         while True:
-            if hurried := is_hurried():
+            if hurried := self._has_dwindled or is_hurried():
                 allowed.allow_only(outline.now, [], [])
             proposal = propose(before, outline, self._strategy, spare, is_urgent, style.spare_share)
             if proposal.ties_apart.size:
@@ -134,6 +140,9 @@ class Run:
 
         def forecast() -> float:
             cost = before.unserved + draw_up(grid, outline, self._strategy)
+            cost -= (
+                grid.apart_price * (np.arange(len(before.systems)) == outline.plan.systems.T).sum()
+            )
             return cost - outline.line_prices[outline.closes < np.inf].sum()
 
         self._strategy = unfinished(before, self._strategy)
@@ -151,7 +160,7 @@ class Run:
         grid, system_of, found = self._grid, period.system_of, []
         all_lines = np.array([closing.line for closing in proposal.closings], np.intp)
         all_units = np.array(proposal.starts, np.intp)
-        pulls = pulls_on_ties(self.period, outline, self.line_failures)
+        pulls = pulls_across(self.period, outline, self.line_failures)
         for system in sorted(set(system_of[self._model.roots].tolist()) - {NONE}):
             lines = all_lines[system_of[grid.ends[0, all_lines]] == system]
             units = all_units[system_of[grid.unit_bus[all_units]] == system]
@@ -189,13 +198,23 @@ class Run:
         is_waiting |= not period.is_live[self._model.roots].all()
         may_gain = (period.curves < grid.capacity)[is_started].any()
         may_gain &= not (has_all and is_started.all())
+        is_early = not is_started.all() and self._idle < _EARLY_IDLE
         has_acted = period.closings or period.picked.any() or period.number in period.starts
         if not (is_planned and (has_acted or may_gain)):
             lessons.charging *= _EASING * (lessons.charging > _LEAST_CHARGING)
-            self._caution *= _EASING
+            self._caution = max(_EASING * self._caution, _LEAST_CAUTION)
         is_busy = has_acted or is_planned or is_waiting or may_gain
         self._idle = 0 if is_busy else self._idle + 1
-        self._closes_all |= has_all or self._idle > 2
+        self._closes_all |= has_all or not (is_planned or period.closings or is_early)
+        recent = list(islice(period.back(), grid.cold_periods + 1))
+        picked, left = sum(each.picked.sum() for each in recent), (grid.load - period.served).sum()
+        is_last = not (
+            is_planned or is_waiting or may_gain or any(each.closings for each in recent)
+        )
+        is_last &= self._closes_all and is_started.all()
+        self._has_dwindled |= is_last and 0 < picked < _DWINDLED * min(
+            left, period.served.sum() / 10
+        )
         wait = periods_up(max(grid.synchronising_minutes, grid.minutes.max(initial=0)))
         self.is_over = self._idle > max(grid.cold_periods, wait, 3) + 1
 
@@ -250,4 +269,5 @@ class Run:
             self._delay(suspects, _NOTHING, self._lessons)
         self._strategy, self._forecast = self.strategies[number], -np.inf
         self.period, self.is_over, self._idle = period.at(number), self.has_failed, 0
+        self._has_dwindled = False
         self._caution = min(max(2 * self._caution, 0.1), _MOST_CAUTION)

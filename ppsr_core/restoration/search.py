@@ -2,8 +2,10 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +40,9 @@ class _Effort(NamedTuple):
 _FIRST, _AFRESH = _Effort(30, 8e8, 2.0), _Effort(100, 1.2e9, 2.0)
 _LATER, _MENDING = _Effort(20, 4e8, 0.7), _Effort(5, 1.5e7, 0.2)
 _COOLING, _STAGES, _STAGE_WORK = 0.03, 20, 2e7
-_MOST_STARTS, _STARTS_KEPT = 9, 3
+_MOST_STARTS, _STARTS_KEPT, _WORK_OF_A_START = 9, 3, 800
+# How much the costs of paths vary, and how much of a line's price they count.
+_NOISE, _LESSON_WEIGHT = 0.5, 0.1
 # The search ends after so many runs in a row that gain less than this share of the energy.
 # A small grid gets the fewest, and one more for each bus and unit.
 _FEWEST_FRUITLESS, _MOST_FRUITLESS, _LEAST_GAIN = 8, 48, 5e-4
@@ -61,15 +65,17 @@ class Shared:
     """What the searches of one solve have in common. They plan the periods after `start`.
 
     Once the solve `is_over`, only a first plan is finished, unless it `is_hurried` too.
-    `offer` takes a plan and whether it was cut short, and says if it was kept. `guide` is a plan to
-    start from, and `bottlenecks` sums by line the MW of the starts that have failed behind it.
+    `offer` takes a plan and whether it was cut short, and says if it was kept. Strategies follow
+    the `previous` plan, and those that `guide` makes from a seed. `bottlenecks` sums by line the MW
+    of the starts that have failed behind it.
     """
 
     start: Period
     is_over: Callable[[], bool]
     is_hurried: Callable[[], bool]
     offer: Callable[[Plan, bool], bool]
-    guide: Plan | None = None
+    previous: Plan | None = None
+    guide: Callable[[int], Plan | None] = lambda seed: None
     has_plan: bool = False
     best: Found | None = None
     fruitless: int = 0
@@ -103,35 +109,21 @@ class Search:
 
     def _start_afresh(self, style: Style, effort: _Effort, count: int) -> None:
         """Anneal several strategies a little, and the best of them further."""
-        shared, start, lessons = self._shared, self._shared.start, self._lessons(style)
-        waits = np.where(self._grid.cranking < NEVER, self._grid.cranking + self._grid.ramping, 0)
-        longest = int((self._grid.earliest + waits).max())
-        outline = outline_after(start, lessons, start.number + self._grid.counted_periods + longest)
-
-        def cost(strategy: Strategy) -> float:
-            return draw_up(self._grid, outline, strategy)
-
-        weak = weaknesses(self._model) + lessons.line_prices / self._model.typical_mw / 10
-        pool = (
-            [shared.best.strategies[start.number]]
-            if shared.best and self._random.random() < 0.5
-            else []
+        grid, start, lessons = self._grid, self._shared.start, self._lessons(style)
+        waits = grid.earliest + np.where(grid.cranking < NEVER, grid.cranking + grid.ramping, 0)
+        whole = outline_after(
+            start, lessons, start.number + grid.counted_periods + int(waits.max())
         )
-        pool += [strategy_like(start, weak, shared.guide)] if shared.guide else []
-        for _ in range(max(1, min(count, int(effort.work / (len(weak) + 1) ** 2 / 500)))):
-            noise = np.exp(
-                0.5 * self._random.normal(size=len(weak)) * bool(shared.runs or self._core)
-            )
-            pool.append(min(first_strategies(start, weak, noise), key=cost))
-            if shared.is_over():
-                break
-        pool = sorted(pool, key=cost)[:count]
+        cost = partial(draw_up, grid, whole)
+        affordable = int(effort.work / _WORK_OF_A_START / len(grid.load) ** 2)
+        count = min(count, max(affordable, 2))
+        pool = list(islice(self._strategies(lessons, cost, is_first=count == 1), count))
         while True:
-            cost(pool[0])
-            self._last = start.number + periods_needed(outline)
-            short = outline_after(start, lessons, self._last)
+            cost(min(pool, key=cost))
+            self._last = start.number + periods_needed(whole)
+            outline = outline_after(start, lessons, self._last)
             share = _Effort(effort.moves / len(pool), effort.work / len(pool), effort.heat)
-            pool = sorted((self._annealed(short, each, share) for each in pool), key=cost)
+            pool = sorted((self._annealed(outline, each, share) for each in pool), key=cost)
             if len(pool) == 1:
                 break
             pool, effort = (
@@ -139,6 +131,26 @@ class Search:
                 effort._replace(heat=effort.heat / 2),
             )
         self._follow(start, pool[0], lessons, style, {})
+
+    def _strategies(
+        self, lessons: Lessons, cost: Callable[[Strategy], float], is_first: bool
+    ) -> Iterator[Strategy]:
+        """Without end, until the solve is over. The very first must come at once."""
+        shared, start = self._shared, self._shared.start
+        weak = (
+            weaknesses(self._model) + _LESSON_WEIGHT * lessons.line_prices / self._model.typical_mw
+        )
+        if shared.best and self._random.random() < 0.5:
+            yield shared.best.strategies[start.number]
+        elif shared.previous and (is_first or shared.best):
+            yield strategy_like(start, weak, shared.previous)
+        while True:
+            if not is_first and (plan := shared.guide(int(self._random.integers(2**31)))):
+                yield strategy_like(start, weak, plan)
+            noise = np.exp(_NOISE * self._random.normal(size=len(weak)) * bool(shared.runs))
+            yield min(first_strategies(start, weak, noise), key=cost)
+            if shared.is_over():
+                return
 
     def _change_the_end(self, best: Found) -> None:
         """Early periods matter most."""

@@ -1,22 +1,24 @@
 """Settle one system in one period: its outputs and pick-ups and, with voltage, its AC state."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ppsr_core.case.model import TOLERANCE_MW
 from ppsr_core.plan.full_load import Limit
-from ppsr_core.power_flow.network import Indices
+from ppsr_core.power_flow.network import Indices, Phasors
 from ppsr_core.reduction.network import Floats
 from ppsr_core.restoration.grid import Model
 from ppsr_core.restoration.kernels.equations import BUS_ROWS, LOG_PU, MW, by_bus_and_line
 from ppsr_core.restoration.kernels.interior_point import MISSING_PRICE
 from ppsr_core.restoration.optimal_flow import Choices, Flow, OptimalFlow, Task
 from ppsr_core.restoration.period import Period, Sources
-from ppsr_core.restoration.rounding import NEARLY_MW, roundings
+from ppsr_core.restoration.rounding import NEARLY_MW, cleaned, repaired, rounded
 
 # Whole loads, and large ones, make for a short list of steps.
 _FINISHING_REWARD, _SIZE_REWARD = 0.05, 0.03
+_MOST_ROUNDINGS, _MISSED_BY_MARGINS_MVA = 7, 0.05
 _USED_UP, _LOADED = 0.99, 0.9
 # A hundredth of a rating is weighed against this many pu.
 _LIKE_PU = 0.001
@@ -26,7 +28,7 @@ class Wishes(NamedTuple):
     """`unheld` is the load for which later starts leave room. The rest is as in a `Task`."""
 
     unheld: float
-    pulls: Floats
+    pulls: Phasors
     caution: float
 
 
@@ -122,20 +124,39 @@ class Settler:
         self, period: Period, task: Task, at: Indices, left: Floats
     ) -> tuple[Flow, Choices, Flow]:
         """The flow before rounding, and then the choices and the flow that keep the rules."""
-        assert self._flows is not None
-        solve, least = self._flows.solve, self._model.grid.least_pickup
-        if task.unheld < min(least, left.min(initial=np.inf)):
-            choices = Choices(task.shares, task.shares, at[:0], left[:0], left[:0])
-            flow = solve(task, choices, period.volts, period.prices)
-            if flow.holds or not at.size + task.shunts.size:
-                return flow, choices, flow
-        free = choices = Choices(0 * task.shares, 0 * task.shares + 1, at, 0 * left, left)
-        relaxed = flow = solve(task, free, period.volts, period.prices)
-        steps = self._model.network.shunts.steps[task.shunts]
-        for choices in roundings(task, free, relaxed, steps, least) if relaxed.holds else ():
-            if (flow := solve(task, choices, relaxed.volts, relaxed.prices, relaxed)).holds:
+        model, same = self._model, Choices(task.shares, task.shares, at[:0], left[:0], left[:0])
+        may_pick = task.unheld >= min(model.grid.least_pickup, left.min(initial=np.inf))
+        if not may_pick and (flow := self._flow(period, task, same)).holds:
+            return flow, same, flow
+        if not may_pick and not at.size + task.shunts.size:
+            return flow, same, flow
+        free = Choices(0 * task.shares, 0 * task.shares + 1, at, 0 * left, left)
+        if not (relaxed := self._flow(period, task, free)).holds:
+            return relaxed, free, relaxed
+        choices: Choices | None = rounded(model, task, free, relaxed)
+        tried: set[bytes] = set()
+        while choices and len(tried) < _MOST_ROUNDINGS:
+            if (key := choices.least_shares.tobytes() + choices.buses.tobytes()) in tried:
                 break
-        return relaxed, choices, flow
+            tried.add(key)
+            if not (flow := self._flow(period, task, choices, relaxed)).holds:
+                choices = repaired(model, task, free, choices, flow)
+                continue
+            picked, fewer = cleaned(model, task, choices, flow)
+            if fewer is None:
+                return relaxed, choices, replace(flow, picked=picked)
+            choices = fewer
+        return relaxed, same, self._flow(period, task, same)
+
+    def _flow(self, period: Period, task: Task, choices: Choices, like: Flow | None = None) -> Flow:
+        assert self._flows is not None
+        start = like or period
+        flow = self._flows.solve(task, choices, start.volts, start.prices, like)
+        # Where only a limit itself will do, its margin alone makes a flow miss.
+        if not flow.holds and flow.missed < _MISSED_BY_MARGINS_MVA * task.caution:
+            bare = replace(task, caution=0.0)
+            return self._flows.solve(bare, choices, flow.volts, start.prices, flow)
+        return flow
 
     def _binding(self, task: Task, flow: Flow, left: float) -> tuple[Limit, str] | None:
         """What held back load that the block and the MW had room for, if anything did."""

@@ -13,7 +13,7 @@ from ppsr_core.restoration.period import Period
 
 # The rest of a loop is taken to have this many times the grid's median impedance.
 _LOOP_LINES = 2.0
-_HARMLESS_MW = 1e-3
+_HARMLESS_MW = 0.5
 
 
 class SpareLines(NamedTuple):

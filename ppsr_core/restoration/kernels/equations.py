@@ -53,13 +53,17 @@ class Equations(NamedTuple):
 
 @by_reference
 class System(NamedTuple):
-    """Its buses, in rising order, and its closed lines. The rest is by bus or row of the grid."""
+    """Its buses, in rising order, and its closed lines. The rest is by bus or row of the grid.
+
+    `turning` is a price on each bus's angle.
+    """
 
     buses: Ints
     lines: Ints
     volts: Phasors
     demands: Floats
     prices: Floats
+    turning: Floats
 
 
 def by_bus_and_line(rows: Floats, buses: int) -> tuple[Floats, Floats]:
@@ -161,12 +165,13 @@ def _line_block(grid: Equations, system: System, line: int) -> None:
 
 
 @routine
-def newton_step(grid: Equations, system: System) -> float:
+def newton_step(grid: Equations, system: System, with_prices: bool) -> float:
     """From `wanted`, find the `moves` and each row's new price, in `answers`. Return their size."""
     moves, wanted, answers = grid.moves, grid.wanted, grid.answers
     for bus in system.buses:
         row = BUS_ROWS * bus
-        moves[bus, 0], moves[bus, 1] = 0.0, wanted[row + LOG_PU] / grid.compliance[row + LOG_PU]
+        moves[bus, 0] = -system.turning[bus] * with_prices
+        moves[bus, 1] = wanted[row + LOG_PU] / grid.compliance[row + LOG_PU]
         moves[bus, 2], moves[bus, 3] = wanted[row + MW], wanted[row + MVAR]
     for line in system.lines:
         for end in range(2 if grid.ratings[line] < math.inf else 0):

@@ -21,7 +21,7 @@ from ppsr_core.restoration.kernels.equations import (
     linearise,
     newton_step,
 )
-from ppsr_core.search.kernels.jit import kernel, routine, step
+from ppsr_core.search.kernels.jit import as_flag, kernel, routine, step
 
 # For each unit of its value, a variable puts `first` into its row, `second` into the next, and
 # `total` into the last. A shunt's grow with the square of the voltage. From `scale` on, the fields
@@ -34,7 +34,7 @@ VARIABLE = np.dtype([(name, float) for name in FIELDS])
 Variables = NDArray[np.void]
 
 BALANCED_MVA, MISSING_PRICE = 2e-5, 1000.0
-_SHORT_STEP, _MOST_SHORT_STEPS, _MOST_RESTARTS = 0.1, 2, 2
+_SHORT_STEP, _MOST_SHORT_STEPS = 0.1, 2
 _MOST_STEPS, _MOST_CORRECTIONS = 60, 8
 # In pu at a bus, and in radians across a line.
 _LONGEST_STEP, _SETTLED_STEP = 0.3, 0.02
@@ -46,8 +46,9 @@ _OVERSHOOT, _KEPT = 1.5, 0.02
 
 @kernel
 def optimise(
-    grid: Equations, system: System, variables: Variables, barrier: float, least_barrier: float
-) -> bool:
+    grid: Equations, system: System, variables: Variables, barrier: float, least_barrier: float,
+    most_restarts: int,
+) -> bool:  # fmt: skip
     """Improve the voltages and values in place. Return False if they are left out of balance."""
     _start(variables, barrier)
     short_steps, missing, restarts = 0, math.inf, 0
@@ -55,11 +56,11 @@ def optimise(
         if short_steps == _MOST_SHORT_STEPS:
             barrier = _start_afresh(grid, system, variables, barrier)
             short_steps, missing, restarts = 0, math.inf, restarts + 1
-            if restarts > _MOST_RESTARTS:
+            if restarts > most_restarts:
                 return False
         _gather(grid, system, variables, barrier)
         linearise(grid, system)
-        size = newton_step(grid, system)
+        size = newton_step(grid, system, as_flag(True))
         if not size + abs(grid.moves[system.buses[0], 1]) < math.inf:
             return False
         longest = _LONGEST_STEP / max(size, _LONGEST_STEP)
@@ -236,8 +237,10 @@ def _balance(grid: Equations, system: System, variables: Variables) -> bool:
             row = int(each.row)
             is_power = row < BUS_ROWS * len(grid.moves) and row % BUS_ROWS != LOG_PU
             worst = max(worst, abs(grid.wanted[row]) * (1 if is_power else 100))
-        if not BALANCED_MVA <= worst < before or not newton_step(grid, system) < _LONGEST_STEP:
+        if not BALANCED_MVA <= worst < before:
             return worst < BALANCED_MVA
+        if not newton_step(grid, system, as_flag(False)) < _LONGEST_STEP:
+            return False
         for each in variables:
             each.change = each.compliance * _worth(grid.answers, each)
         _move(grid, system, variables, 1.0)

@@ -118,6 +118,11 @@ def cost_of(grid: Grid, outline: Outline, strategy: Strategy) -> float:
             cost += outline.line_prices[line] + _EARLY_CHARGING * grid.charging[line] * max(
                 early, 0
             )
+    for island in range(len(plan.joined)):
+        for period in range(len(outline.served)):
+            if plan.systems[island, period] != island:
+                break
+            cost += grid.apart_price
     for unit in range(units):
         start = plan.starts[unit]
         cost += grid.waiting_price[unit] * (min(start, grid.counted_periods + 1) - 1)
