@@ -12,11 +12,11 @@ from ppsr_core.plan.load_curve import LoadCurve
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.switching import fastest_paths
 from ppsr_core.power_flow.state import AcState, Voltages
-from ppsr_core.restoration.grid import NEVER, Model
+from ppsr_core.restoration.grid import NEVER, Flags, Model
 from ppsr_core.restoration.period import Period
 
 
-def plan_of(last: Period, has_failed: np.ndarray, is_cut_short: bool) -> Plan:
+def plan_of(last: Period, has_failed: Flags, is_cut_short: bool) -> Plan:
     """`has_failed` marks the units whose start or path was withdrawn for want of an AC state."""
     model, periods = last.model, list(last.back())[::-1]
     case, buses, lines = model.case, model.buses, model.lines
@@ -113,7 +113,7 @@ def _stretches(model: Model, periods: list[Period]) -> tuple[Stretch, ...]:
 
 
 def _obstacles(
-    last: Period, units: list[Unit], has_failed: np.ndarray, is_cut_short: bool
+    last: Period, units: list[Unit], has_failed: Flags, is_cut_short: bool
 ) -> dict[str, Obstacle]:
     model = last.model
     paths = fastest_paths(model.case, model.case.black_starts) if units else {}

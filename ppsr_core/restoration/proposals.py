@@ -18,7 +18,7 @@ _PULLED_FROM, _GIVEN_UP_FROM, _PULL = 0.6, 2.0, 100.0
 
 
 class Proposal(NamedTuple):
-    """Its `ties` are those of the outline whose voltages are still too far apart to close."""
+    """`ties_apart` are those of its ties whose voltages are still too far apart."""
 
     closings: list[Close]
     starts: list[int]
@@ -71,26 +71,20 @@ def _spare_closings(
     grid, plan, minute = before.model.grid, outline.plan, outline.now * MINUTES_PER_PERIOD
     now, last, pace = plan.systems[:, 0], plan.systems[:, -1], plan.totals[CLOSINGS, :, 0]
     room = plan.totals[ABSORBABLE][plan.systems, np.arange(len(outline.served))].min(axis=1)
-    room = np.maximum(
-        _SPARE_MVAR_SHARE * room, 0 if next_action(before, outline) < np.inf else np.inf
-    )
+    is_done = next_action(before, outline) == np.inf
+    room = np.maximum(_SPARE_MVAR_SHARE * room, np.inf if is_done else 0)
     will_join = np.isin(last, last[plan.joined > outline.past.joined])
     targets = grid.ends[:, spare.lines].sum(axis=0) - spare.sources
     ours, theirs = now[before.islands[spare.sources]], now[before.islands[targets]]
     is_free = (outline.line_allowed[spare.lines] <= outline.now) & (pace[ours] >= 1)
     is_free &= outline.closes[spare.lines] > minute
     # Only an urgent line takes a bus from the outline, and never in the same period.
-    is_free &= (
-        spare.is_loop
-        | spare.is_tie
-        | (plan.live[targets] >= np.where(is_urgent, minute + 1, np.inf))
-    )
+    is_unplanned = plan.live[targets] >= np.where(is_urgent, minute + 1, np.inf)
+    is_free &= spare.is_loop | spare.is_tie | is_unplanned
     is_free &= ~spare.is_tie | ~(will_join[ours] | will_join[theirs])
     joining, looping = set(now[before.islands[grid.ends[0, ties]]].tolist()), set[int]()
     closings: dict[object, Close] = {}
-    for at in np.argsort(~is_urgent, kind="stable")[
-        is_free[np.argsort(~is_urgent, kind="stable")]
-    ].tolist():
+    for at in (*np.flatnonzero(is_free & is_urgent), *np.flatnonzero(is_free & ~is_urgent)):
         line, system = spare.lines.item(at), ours.item(at)
         given = outline.charging * grid.charging[line]
         key = ("line", line) if spare.is_loop[at] or spare.is_tie[at] else targets[at]
