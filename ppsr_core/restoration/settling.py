@@ -116,7 +116,7 @@ class Settler:
         relaxed, choices, flow = self._solved(period, task, at, left[at])
         if not flow.holds:
             return Failed(buses, flow.missed, flow.prices, flow)
-        binding = self._binding(task, relaxed, left.sum()) or (limit, "")
+        binding = self._binding(period, task, relaxed, left.sum()) or (limit, "")
         state = task, flow, relaxed.prices
         return Settled(sources, flow.outputs, choices.buses, flow.picked, block, binding, state)
 
@@ -158,12 +158,17 @@ class Settler:
             return self._flows.solve(bare, choices, flow.volts, start.prices, flow)
         return flow
 
-    def _binding(self, task: Task, flow: Flow, left: float) -> tuple[Limit, str] | None:
+    def _binding(
+        self, period: Period, task: Task, flow: Flow, left: float
+    ) -> tuple[Limit, str] | None:
         """What held back load that the block and the MW had room for, if anything did."""
         model, picked = self._model, flow.picked.sum()
         if picked >= left - NEARLY_MW:
             return Limit.PACE, ""
-        unused = task.sources.most.sum() / flow.outputs.sum() - 1 if flow.outputs.any() else 1
+        # A unit that the network holds back stays a step below its ramp, and far below its curve.
+        is_held = flow.outputs < task.sources.most - NEARLY_MW
+        held = (period.curves[task.sources.units] - flow.outputs)[is_held].sum()
+        unused = held / flow.outputs.sum() if flow.outputs.any() else 1
         room = _USED_UP * task.unheld - picked
         if room < model.grid.least_pickup + NEARLY_MW or unused < 1 - _USED_UP:
             return None if unused > 1 - _USED_UP or room < 0 else (Limit.GENERATION, "")

@@ -194,3 +194,10 @@ def test_a_stop_before_the_first_plan_leaves_one_that_says_so():
     assert result.stopped and verify(case, result.plan) == []
     assert {each.obstacle for each in result.plan.full_load.left_out} == {Obstacle.CUT_SHORT}
     assert "stops early" in result.notices[0]
+
+
+def test_a_rating_that_keeps_a_slow_unit_from_ramping_is_not_called_generation():
+    slow = Unit("2", "2", Kind.GENERATOR, 300, 2, 1, 200)
+    result = first_result(chain([400, 0], [replace(STRONG, rating_mva=100)], slow))
+    last = result.plan.full_load.stretches[-1]
+    assert (last.limit, last.place) == (Limit.RATING, "1-2")
