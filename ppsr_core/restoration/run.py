@@ -130,6 +130,7 @@ class Run:
         # The largest comes last, and says what limits the period.
         for each in sorted(settled, key=lambda each: each.block):
             each.enter(period)
+        period.limit = before.limit if hurried else period.limit
         period.count_unserved()
         self.period, self.strategies[period.number] = period, self._strategy
         self._look_ahead(before, outline)

@@ -116,7 +116,7 @@ class Settler:
         relaxed, choices, flow = self._solved(period, task, at, left[at])
         if not flow.holds:
             return Failed(buses, flow.missed, flow.prices, flow)
-        binding = self._binding(period, task, relaxed, left.sum()) or (limit, "")
+        binding = self._binding(period, task, relaxed, left.sum(), limit)
         state = task, flow, relaxed.prices
         return Settled(sources, flow.outputs, choices.buses, flow.picked, block, binding, state)
 
@@ -159,19 +159,20 @@ class Settler:
         return flow
 
     def _binding(
-        self, period: Period, task: Task, flow: Flow, left: float
-    ) -> tuple[Limit, str] | None:
-        """What held back load that the block and the MW had room for, if anything did."""
-        model, picked = self._model, flow.picked.sum()
+        self, period: Period, task: Task, flow: Flow, left: float, on_mw: Limit
+    ) -> tuple[Limit, str]:
+        """What held back more load. `on_mw` is what would have, but for the network."""
+        model, picked, least = self._model, flow.picked.sum(), self._model.grid.least_pickup
         if picked >= left - NEARLY_MW:
             return Limit.PACE, ""
         # A unit that the network holds back stays a step below its ramp, and far below its curve.
         is_held = flow.outputs < task.sources.most - NEARLY_MW
-        held = (period.curves[task.sources.units] - flow.outputs)[is_held].sum()
-        unused = held / flow.outputs.sum() if flow.outputs.any() else 1
-        room = _USED_UP * task.unheld - picked
-        if room < model.grid.least_pickup + NEARLY_MW or unused < 1 - _USED_UP:
-            return None if unused > 1 - _USED_UP or room < 0 else (Limit.GENERATION, "")
+        unused = (period.curves[task.sources.units] - flow.outputs)[is_held].sum()
+        has_room = _USED_UP * task.unheld - picked > least + NEARLY_MW
+        if unused <= max((1 - _USED_UP) * flow.outputs.sum(), 2 * model.grid.cold_factor * least):
+            return Limit.GENERATION if has_room else on_mw, ""
+        if not has_room and (on_mw is Limit.BLOCK or task.unheld < task.block):
+            return on_mw, ""
         of_buses, of_ratings = by_bus_and_line(flow.prices, len(model.buses))
         of_volts = np.abs(of_buses[task.buses, LOG_PU]) * _LIKE_PU
         carried = np.abs(flow.flows[:, task.lines]).max(axis=0)
