@@ -15,9 +15,10 @@ def period_of(model: Model, plan: Plan | None, number: int) -> Period:
     if not number or plan is None or (full := plan.full_load) is None:
         return period
     states = {state.period: state for state in full.states}
+    lines = {line.id: place for place, line in enumerate(model.lines)}
     replay = Replay(model.case, tuple(plan.actions(model.case)))
     for situation in replay.in_periods(range(1, min(number, full.last_period) + 1)):
-        period = _after(period, situation)
+        period = _after(period, situation, lines)
         for place, unit in enumerate(model.units):
             period.outputs[place] = (
                 full.outputs[unit.id][period.number - 1] if unit.id in full.outputs else 0
@@ -29,9 +30,8 @@ def period_of(model: Model, plan: Plan | None, number: int) -> Period:
     return period
 
 
-def _after(before: Period, situation: Situation) -> Period:
+def _after(before: Period, situation: Situation, lines: dict[str, int]) -> Period:
     model, now = before.model, situation.period
-    lines = {line.id: place for place, line in enumerate(model.lines)}
     closings = [
         Close(each.minute, lines[each.line], model.place[each.source])
         for each in situation.closed.values()
