@@ -74,7 +74,7 @@ def limit_words(case: Case, stretch: Stretch) -> str:
     assert case.full_load is not None
     match stretch.limit:
         case Limit.GENERATION:
-            return "generation binds: the running units have no more MW to give"
+            return "generation binds: the running units have no MW left beyond what starts need"
         case Limit.BLOCK:
             share = f"{figure(case.full_load.block_percent)}% of its running capacity"
             return f"block size binds: a system may pick up only {share} in a period"
