@@ -1,0 +1,69 @@
+"""A unit's cranking path as lines, and an alternate that shares as few of them as it can."""
+
+import heapq
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ppsr_core.case.model import Line
+from ppsr_core.plan.schedule import Schedule
+
+
+class Path(NamedTuple):
+    """From a black-start bus to a unit's. `buses` has one more than `lines`, star points too."""
+
+    buses: tuple[str, ...]
+    lines: tuple[Line, ...]
+
+
+class Alternate(NamedTuple):
+    """Only the path is sought. No start time or AC state is checked for it."""
+
+    path: Path
+    shared: tuple[Line, ...]
+
+
+def cranking_path(schedule: Schedule, bus: str) -> Path:
+    feeders, buses, lines = schedule.replay.end.feeders, [bus], []
+    while closing := feeders.get(buses[-1]):
+        buses.append(closing.source)
+        lines.append(schedule.case.line_by_id[closing.line])
+    return Path(tuple(reversed(buses)), tuple(reversed(lines)))
+
+
+def alternate_path(schedule: Schedule, bus: str) -> Alternate | None:
+    """None if every path from a black-start bus takes all the lines of the plan's own.
+
+    Of paths that share as few, it takes the one with the fewest buses of other islands, and then
+    the fastest. A transformer's windings count as shared together.
+    """
+    case, own = schedule.case, cranking_path(schedule, bus)
+    used = {part.id for line in own.lines for part in case.whole_of(line)}
+    island_of = schedule.plan.island_of
+    heap: list[tuple[tuple[int, int, float, int], int, str, Line | None]] = []
+    heap.append(((0, 0, 0.0, 0), 0, bus, None))
+    towards: dict[str, Line | None] = {}
+    pushed = 0
+    while heap:
+        (shared, outside, minutes, hops), _, at, via = heapq.heappop(heap)
+        if at in towards:
+            continue
+        if shared >= len(own.lines):
+            return None
+        towards[at] = via
+        if at in case.black_starts:
+            buses, lines = zip(*_steps(towards, at), strict=True)
+            in_both = tuple(line for line in lines if line.id in used)
+            return Alternate(Path((*buses, bus), lines), in_both)
+        for line in case.lines_at[at]:
+            if (other := line.other_end(at)) not in towards:
+                is_outside, pushed = island_of.get(other) != island_of[bus], pushed + 1
+                later = minutes + case.minutes_to_close(line)
+                cost = shared + (line.id in used), outside + is_outside, later, hops + 1
+                heapq.heappush(heap, (cost, pushed, other, line))
+    return None
+
+
+def _steps(towards: dict[str, Line | None], bus: str) -> Iterator[tuple[str, Line]]:
+    while line := towards[bus]:
+        yield bus, line
+        bus = line.other_end(bus)
