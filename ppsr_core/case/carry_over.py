@@ -21,10 +21,11 @@ def _fixed(names: str) -> dict[str, _Test]:
 
 
 _TESTS: dict[type, dict[str, _Test]] = {
-    # `carries_over` itself compares the tables and the limits.
+    # `carries_over` itself compares the tables, the limits and the approved paths.
     Case: {
         **dict.fromkeys(("name", "buses", "lines", "units"), lambda new, old: True),
         **dict.fromkeys(("balance_limit_mw", "island_limits_mw"), lambda new, old: True),
+        "approved_paths": lambda new, old: True,
         "pins": lambda new, old: new.items() >= old.items(),
         "switching_minutes": lambda new, old: old is None or (new is not None and new > old),
         "reserve_percent": lambda new, old: new > old,
@@ -60,7 +61,7 @@ def carries_over(proven: Case, new: Case) -> bool:
         new.black_starts.keys() != proven.black_starts.keys()
         or len(new.units_to_start) != len(proven.units_to_start)
         or [len(table) for table in _tables(new)] != [len(table) for table in _tables(proven)]
-        or not (_is_known(proven) and _is_known(new))
+        or not (_is_known(proven) and _is_known(new) and _keeps_paths(proven, new))
         # A unit that is lost no longer has to give its least Mvar.
         or (proven.voltage is not None and new.units != proven.units)
     ):
@@ -75,7 +76,8 @@ def energy_carries_over(proven: Case, new: Case) -> bool:
         return False
     pairs = zip(new.lines, proven.lines, strict=False)
     are_lost = all(a is b or a in (b, replace(b, in_service=False)) for a, b in pairs)
-    return are_lost and len(new.lines) == len(proven.lines) and _keeps_balance(proven, new)
+    is_as_strict = _keeps_balance(proven, new) and _keeps_paths(proven, new)
+    return are_lost and len(new.lines) == len(proven.lines) and is_as_strict
 
 
 def units_key(case: Case) -> Hashable | None:
@@ -86,6 +88,12 @@ def units_key(case: Case) -> Hashable | None:
     case = case.with_reserve
     islands = sorted(sorted(unit.figures for unit in units) for units in case.black_starts.values())
     return tuple(map(tuple, islands)), tuple(sorted(unit.figures for unit in case.units_to_start))
+
+
+def _keeps_paths(proven: Case, new: Case) -> bool:
+    """An approval that lapses lets in new plans."""
+    before, now = ({(b, x.id) for b, x in case.approved_feeders.items()} for case in (proven, new))
+    return now >= before
 
 
 def _keeps_balance(proven: Case, new: Case) -> bool:

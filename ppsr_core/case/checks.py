@@ -9,6 +9,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.full_load_figures import FIGURES
 from ppsr_core.case.model import Branch, Case, Kind, Shunt, Unit
+from ppsr_core.case.paths import path_problems
 from ppsr_core.case.wording import counted, listed
 
 # Past these, sums lose the 1e-6 MW tolerance and schedules outgrow memory.
@@ -34,6 +35,7 @@ def check_case(case: Case) -> None:
         *_missing_black_start(case),
         *_balance_limits(case),
         *_pins(case),
+        *path_problems(case),
         *_switching_times(case),
         *_reserve(case),
         *_voltage_rule(case),

@@ -9,6 +9,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.ids import Item, find, with_items, with_unit
 from ppsr_core.case.model import Case, Kind, Unit, one_per_device
+from ppsr_core.case.paths import not_approved, usable_path
 from ppsr_core.case.rules import RuleEdit
 from ppsr_core.case.wording import counted, listed, megawatts
 
@@ -256,6 +257,29 @@ class UseSplit:
         return f"Use a given split of {counted(len(self.islands), 'bus', 'buses')}"
 
 
+@dataclass(frozen=True)
+class ApprovePath:
+    """Hold a unit to these lines, in order from a black-start bus or, with none, free it."""
+
+    unit: str
+    lines: tuple[str, ...] = ()
+    op: Literal["approve_path"] = "approve_path"
+
+    def apply(self, case: Case) -> Case:
+        find(case.unit_by_id, self.unit, "unit")
+        if self.lines and isinstance(fault := usable_path(case, self.unit, self.lines), str):
+            raise InputError(not_approved(case, self.unit, fault))
+        paths = _with_entry(case.approved_paths, self.unit, tuple(self.lines) or None)
+        return replace(case, approved_paths=paths)
+
+    def describe(self, case: Case) -> str:
+        label = find(case.unit_by_id, self.unit, "unit").label
+        if not self.lines:
+            return f"Clear the approved path of the {label}"
+        path = self.apply(case).paths_in_force[self.unit]
+        return f"Approve the path {path.words(case)} for the {label}"
+
+
 Edit = (
     AddUnit
     | MoveUnit
@@ -268,6 +292,7 @@ Edit = (
     | CountBlackStartBus
     | PinBus
     | UseSplit
+    | ApprovePath
     | RuleEdit
 )
 

@@ -10,6 +10,7 @@ from itertools import chain, count
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.graph import breadth_first
+from ppsr_core.case.paths import Path, usable_path
 
 # A miss of just 1e-6 MW passes however its sum is rounded, and one of 1.001e-6 MW never does.
 ROUNDING_MW = 2.0**-30
@@ -326,7 +327,8 @@ class Case(Shared):
     The windings of a three-winding transformer lead to one of the `star_points`. To a plan that is
     an empty bus, and `bus_by_id` has it as one. It is not among the `buses`, which users handle.
 
-    With `full_load`, a plan goes on until the customers are back.
+    With `full_load`, a plan goes on until the customers are back. `approved_paths` maps a unit to
+    the lines by which it must be reached, in order from a black-start bus.
     """
 
     name: str
@@ -342,6 +344,7 @@ class Case(Shared):
     balance_counts_black_start: bool = False
     star_points: tuple[str, ...] = ()
     full_load: FullLoadRules | None = None
+    approved_paths: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @cached_property
     def bus_by_id(self) -> dict[str, Bus]:
@@ -450,6 +453,24 @@ class Case(Shared):
             if unit.kind is Kind.BLACK_START:
                 found[unit.bus] = (*found.get(unit.bus, ()), unit)
         return found
+
+    @cached_property
+    def paths_in_force(self) -> dict[str, Path]:
+        """The approved paths that have not lapsed, by unit."""
+        paths = {unit: usable_path(self, unit, ids) for unit, ids in self.approved_paths.items()}
+        return {unit: path for unit, path in paths.items() if isinstance(path, Path)}
+
+    @cached_property
+    def approved_feeders(self) -> dict[str, Line]:
+        """The line by which each bus on a path in force must be energised, from the root out."""
+        paths = self.paths_in_force.values()
+        return {bus: line for path in paths for bus, line in path.feeders.items()}
+
+    @cached_property
+    def all_pins(self) -> Mapping[str, str]:
+        """The pins, and the island that each bus on a path in force must join."""
+        paths = self.paths_in_force.values()
+        return {**self.pins, **{bus: path.buses[0] for path in paths for bus in path.buses[1:]}}
 
     @cached_property
     def dark_buses(self) -> tuple[str, ...]:

@@ -5,14 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ppsr_core.case.model import Line
+from ppsr_core.case.paths import Path
 from ppsr_core.plan.schedule import Schedule
-
-
-class Path(NamedTuple):
-    """From a black-start bus to a unit's. `buses` has one more than `lines`, star points too."""
-
-    buses: tuple[str, ...]
-    lines: tuple[Line, ...]
 
 
 class Alternate(NamedTuple):

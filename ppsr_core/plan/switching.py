@@ -27,8 +27,9 @@ def fastest_paths(
 ) -> dict[str, Arrival]:
     """Each bus that these black-start buses reach, soonest first. Fewer lines break a tie.
 
-    No path passes another black-start bus. Of parallel circuits or transformers that are as
-    fast, it takes the one with the highest rating, and then the least impedance.
+    No path passes another black-start bus, or enters an approved path from the side. Of parallel
+    circuits or transformers that are as fast, it takes the one with the highest rating, and then
+    the least impedance.
     """
     heap: list[tuple[float, int, int, str, Line | None]] = [
         (case.live_minute(root), 0, order, root, None) for order, root in enumerate(roots)
@@ -44,7 +45,7 @@ def fastest_paths(
         for line in _strongest_first(case, bus):
             other = line.other_end(bus)
             is_open = other not in case.black_starts and (within is None or other in within)
-            if is_open and other not in found:
+            if is_open and other not in found and case.approved_feeders.get(other, line) is line:
                 later, order = minute + case.minutes_to_close(line), order + 1
                 heapq.heappush(heap, (later, hops + 1, order, other, line))
     return found

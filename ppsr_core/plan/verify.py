@@ -79,6 +79,8 @@ def _coverage_faults(case: Case, plan: Plan) -> Iterator[str]:
     live_pins = ((bus, root) for bus, root in case.pins.items() if bus in case.neighbours)
     if wrong := [bus for bus, root in live_pins if plan.island_of.get(bus) != root]:
         yield f"A pinned bus joins the island it is pinned to. Check {listed(wrong)}."
+    if wrong := [b for b in case.approved_feeders if plan.island_of.get(b) != case.all_pins[b]]:
+        yield f"A bus on an approved path joins that path's island. Check {listed(wrong)}."
 
 
 def _differing(found: Counter[str], due: Counter[str]) -> list[str]:

@@ -29,13 +29,19 @@ def order_fault(case: Case, switching: Iterable[Closing], members: Container[str
 
 
 def timing_faults(replay: Replay, switching: Iterable[Closing]) -> Iterator[str]:
-    """live(target) >= live(source) + the line's time, and live(bus) <= the minute of its starts."""
+    """live(target) >= live(source) + the line's time, and live(bus) <= the minute of its starts.
+
+    A bus on an approved path is energised by that path's line.
+    """
     case, end = replay.case, replay.end
     for closing in switching:
         line = case.line_by_id[closing.line]
         if line.id not in end.closed:
             yield f"{line.label} must be closed from a live bus"
             return
+        approved = case.approved_feeders.get(closing.target, line)
+        if approved.id != line.id and end.feeders.get(closing.target) == closing:
+            yield f"{line.label} energises a bus whose approved path comes by {approved.label}"
         soonest = end.live[closing.source] + case.minutes_to_close(line)
         if closing.minute < soonest - SLACK_MINUTES:
             yield f"{line.label} cannot be live before {clock_minutes(soonest)}"
