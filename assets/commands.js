@@ -62,8 +62,16 @@
     }
   }
 
+  // A user who presses again because the answer is slow in coming means the same press.
+  const unanswered = new Set();
+
   async function run(source, fields = {}) {
-    const problems = await ppsr.command(source.dataset.command, { ...JSON.parse(source.dataset.values), ...fields });
+    const request = [source.dataset.command, { ...JSON.parse(source.dataset.values), ...fields }];
+    const key = JSON.stringify(request);
+    if (unanswered.has(key) && !source.hasAttribute("data-repeats")) return;
+    unanswered.add(key);
+    const problems = await ppsr.command(...request);
+    unanswered.delete(key);
     clearRefusals();
     if (problems.length) return refuse(source, problems);
     if (source.dataset.startsEmpty) ppsr.emptyForm(source);

@@ -25,7 +25,7 @@ ppsr.GridControls = class {
     this.legend = grid.frame.querySelector(".grid-legend");
     const tools = grid.frame.querySelector(".grid-tools");
     const button = (icon, label, onclick) =>
-      ppsr.element("button", { type: "button", title: label, "aria-label": label, onclick },
+      ppsr.element("button", { type: "button", title: label, "aria-label": label, "data-repeats": "", onclick },
         ppsr.element("span", { class: `icon icon-${icon}` }));
     this.hint = ppsr.element("span", { class: "grid-hint", role: "status" });
     tools.append(

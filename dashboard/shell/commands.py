@@ -32,6 +32,8 @@ _UNITS = {
     "time_limit": "s",
 }
 _PLAN_PATIENCE_SECONDS = 0.15
+# Keyword arguments for a button that is pressed in a run, as Undo is. See assets/double_click.js.
+REPEATS: dict[str, Any] = {"data-repeats": ""}
 
 
 class Fields:

@@ -7,7 +7,7 @@ from typing import Any
 from dash import Dash, html
 
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import adding_form, button, choice, field, icon_command, runs
+from dashboard.shell.commands import REPEATS, adding_form, button, choice, field, icon_command, runs
 from dashboard.shell.polling import draws, versions, watch
 from dashboard.shell.widgets import card, icon, icon_button, swatch
 from dashboard.views.plan import changes, rules
@@ -169,8 +169,12 @@ def _pins(case: Case) -> Iterator[Entry]:
 
 def edits_layout() -> html.Section:
     buttons = [
-        icon_button("undo", "Undo (Ctrl+Z)", id="undo", disabled=True, **runs(changes.undo)),
-        icon_button("redo", "Redo (Ctrl+Y)", id="redo", disabled=True, **runs(changes.redo)),
+        icon_button(
+            "undo", "Undo (Ctrl+Z)", id="undo", disabled=True, **runs(changes.undo), **REPEATS
+        ),
+        icon_button(
+            "redo", "Redo (Ctrl+Y)", id="redo", disabled=True, **runs(changes.redo), **REPEATS
+        ),
     ]
     edits = html.Ol(id="edits", className="entries")
     return card("Your edits", edits, actions=buttons, className="edit-list")

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import html
 
-from dashboard.shell.commands import action, field, form, runs
+from dashboard.shell.commands import REPEATS, action, field, form, runs
 from dashboard.shell.widgets import aria, data, swatch, table
 from dashboard.views.train import commands
 from dashboard.views.train.exercise_session import SessionView
@@ -107,7 +107,7 @@ def clock_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
     way_out = [html.Div(undo, className="stack")] if view.saved.dead_end else []
     top = [
         html.Div(now, className="grow"),
-        action("Next 5 min", commands.train_wait, "right"),
+        action("Next 5 min", commands.train_wait, "right", **REPEATS),
         action(
             "Skip ahead",
             commands.train_wait,

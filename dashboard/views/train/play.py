@@ -4,7 +4,7 @@ from typing import Any, Literal, NamedTuple
 
 from dash import html
 
-from dashboard.shell.commands import action, field, form
+from dashboard.shell.commands import REPEATS, action, field, form
 from dashboard.shell.widgets import aria, icon
 from dashboard.views.train import commands
 from dashboard.views.train.attempt_panel import clock_panel, drawing_panel
@@ -78,7 +78,9 @@ def _help(view: SessionView) -> list[Any]:
         action("Give up and see the debrief", commands.train_give_up),
     )
     return [
-        action("Undo", commands.train_undo, "undo", disabled=not view.attempt.record.moves),
+        action(
+            "Undo", commands.train_undo, "undo", disabled=not view.attempt.record.moves, **REPEATS
+        ),
         action("Hint", commands.train_hint, "info") if view.exercise.hints else None,
         give_up,
     ]

@@ -40,7 +40,8 @@
     return button;
   }
 
-  const button = (name, onclick) => element("button", { type: "button", class: `player-${name}`, onclick });
+  const button = (name, onclick, more) => element("button", { type: "button", class: `player-${name}`, onclick, ...more });
+  const REPEATS = { "data-repeats": "" };
 
   // The slider's notches: every period up to the finish, then a few for the hours of ramping.
   function notches({ finish, end }) {
@@ -81,9 +82,9 @@
     return element(
       "div",
       { class: "player-controls", role: "group", "aria-label": "Playback" },
-      dress(button("back", () => clock.step(-1)), "back", "Step back", "←"),
+      dress(button("back", () => clock.step(-1), REPEATS), "back", "Step back", "←"),
       play,
-      dress(button("forward", () => clock.step(1)), "forward", "Step forward", "→"),
+      dress(button("forward", () => clock.step(1), REPEATS), "forward", "Step forward", "→"),
       ...[slider, speed, player.voltageSwitch(clock), time, caption],
     );
   }
