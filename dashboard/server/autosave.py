@@ -59,6 +59,11 @@ class StudyStore:
     def flushed(self) -> bool:
         return not self._unsaved
 
+    @property
+    def key(self) -> str:
+        """The key by which a later run finds the open study."""
+        return self._path(self._key).stem
+
     def others(self) -> list[StoredStudy]:
         """Every study but the open one, newest first."""
         with self._lock:

@@ -10,12 +10,14 @@ import secrets
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlencode
 
 from flask import Flask, Response, current_app, g, request
 
 from dashboard.server.autosave import StudyStore
+from dashboard.server.saved_tabs import SavedTabs
 from dashboard.server.snapshot import asking_tab
 from dashboard.server.solves import Solve
 from dashboard.server.tasks import FairQueue, Queues
@@ -149,18 +151,23 @@ class ServerState(HasParts):
 
     def _recovered(self, folder: Path) -> Workspace:
         store, study, notice = StudyStore(folder), self._start, ""
-        store.begin(self._origins[0])
-        for entry in store.others():
-            is_same = self._given is None or entry.origin in self._origins
+        origin, earlier = self._origins[0], SavedTabs.read(folder)
+        store.begin(origin)
+        # A tab that stayed open keeps its study, unless ppsr has now been given another case.
+        tab = earlier.tabs.get(asking_tab.get()) if earlier.origin == origin else None
+        kept = tab.study if tab else None
+        for entry in sorted(store.others(), key=lambda entry: entry.key != kept):
+            is_same = self._given is None or entry.origin in self._origins or entry.key == kept
             if is_same or (self._given and store.began_as(entry, self._given)):
                 try:
                     study = with_positions(store.read(entry.key))
-                    store.resume(entry.key, self._origins[0])
+                    store.resume(entry.key, "" if entry.key == kept else origin)
                     notice = "" if is_same else _READ_EARLIER
                 except InputError as error:
                     notice = f"Your saved work could not be opened, and was left as it is. {error}"
                 break
-        workspace = Workspace(folder, study, store, self.queues, self._solve)
+        earlier = replace(earlier, origin=origin)
+        workspace = Workspace(folder, study, store, self.queues, self._solve, earlier)
         if notice:
             workspace.notify(notice)
         return workspace

@@ -6,12 +6,13 @@ The tabs share the browser's study, and each shows a scenario of its own.
 import itertools
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from dashboard.server.saved_tabs import SavedTab
 from dashboard.server.tasks import TaskState
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
@@ -23,6 +24,9 @@ from ppsr_core.scenarios.study import Scenario, Study
 
 # The tab whose request this thread is answering. Other threads, and programs, name none.
 asking_tab: ContextVar[str] = ContextVar("asking_tab", default="")
+
+# The key, among a tab's choices, of the name of the sweep that it shows.
+CHOSEN_SWEEP = "sweep"
 
 _MOST_TABS = 16
 _MOST_STEPS = 200
@@ -126,13 +130,18 @@ def versions_after(old: Snapshot, new: Snapshot, opened: bool) -> Versions:
 
 
 class Tab:
-    """`study` is the browser's, with this tab's scenario as its current one."""
+    """All that belongs to one tab. `study` is the browser's, with this tab's scenario as current.
+
+    Its scenario and `choices` outlive the server. `parts` and `notices` do not.
+    """
 
     def __init__(self, study: Study, case: Case, options: Options) -> None:
         self.study, self.case = study, case
         versions = Versions(*[next(_numbers)] * len(Versions._fields))
         self.snapshot = Snapshot(study, case, options, versions)
         self.parts: dict[Callable[..., Any], Any] = {}
+        self.choices: dict[str, str] = {}
+        self.notices: tuple[str, ...] = ()
         # The workspace's count of changes, as of the snapshot.
         self.revision = -1
         self.last_seen = time.monotonic()
@@ -152,6 +161,20 @@ class Tab:
             is_there = any(each.name == name for each in study.scenarios)
             self.show(replace(study, current=name) if is_there else study)
             self._source = study
+            if not is_there:
+                self.notices = (_scenario_gone(name, study),)
+
+    def resume(self, saved: SavedTab, key: str) -> None:
+        """Show what this tab showed before, or say why not. `key` is that of the open study."""
+        self.choices, study = dict(saved.choices), self.study
+        if saved.study != key:
+            self.notices = (another_study(saved.grid, study),)
+        elif all(each.name != saved.scenario for each in study.scenarios):
+            self.notices = (_scenario_gone(saved.scenario, study),)
+        elif saved.scenario != study.current:
+            self.show(replace(study, current=saved.scenario))
+            self.has_new_study = True
+        self.revision = -1
 
     def plan_on_screen(self) -> Solved | None:
         return None if self.has_new_study else self.snapshot.shown
@@ -176,11 +199,24 @@ class Tab:
         self.has_new_study = False
 
 
+def another_study(grid_before: str, study: Study) -> str:
+    return (
+        f"This tab now shows another study, of {study.case.name}, which was opened since. Any work "
+        f"on {grid_before} is under “Your earlier work”, in the list of cases."
+    )
+
+
+def _scenario_gone(name: str, study: Study) -> str:
+    return f"The scenario “{name}” is no longer there, so this tab now shows “{study.current}”."
+
+
 class Tabs:
     """`front` made the last change, and stands in where no tab is named. The workspace locks."""
 
-    def __init__(self, first: Tab) -> None:
+    def __init__(self, first: Tab, earlier: Mapping[str, SavedTab]) -> None:
         self.front = first
+        # Those of an earlier run that have yet to ask again.
+        self._earlier = dict(earlier)
         self._named: dict[str, Tab] = {}
 
     def __iter__(self) -> Iterator[Tab]:
@@ -191,17 +227,26 @@ class Tabs:
         name = asking_tab.get()
         return self._named.get(name) if name else self.front
 
-    def asking(self) -> Tab:
-        """A new one begins on the front tab's scenario."""
-        if (name := asking_tab.get()) and not self._named:
-            self._named[name] = self.front
-        elif name and name not in self._named:
-            front = self.front
-            self._named[name] = Tab(front.study, front.case, front.snapshot.options)
-            if len(self._named) > _MOST_TABS:
-                others = (each for each in self._named if each != name)
-                del self._named[min(others, key=lambda each: self._named[each].last_seen)]
-        return self._named[name] if name else self.front
+    def asking(self, key: str) -> Tab:
+        """A new one begins on the front tab's scenario. `key` is that of the open study."""
+        if tab := self.known():
+            return tab
+        name, front = asking_tab.get(), self.front
+        tab = Tab(front.study, front.case, front.snapshot.options) if self._named else front
+        if saved := self._earlier.pop(name, None):
+            tab.resume(saved, key)
+        self._named[name] = tab
+        if len(self._named) > _MOST_TABS:
+            others = (each for each in self._named if each != name)
+            del self._named[min(others, key=lambda each: self._named[each].last_seen)]
+        return tab
+
+    def saved(self, key: str) -> dict[str, SavedTab]:
+        now = {
+            name: SavedTab(key, tab.study.case.name, tab.study.current, dict(tab.choices))
+            for name, tab in self._named.items()
+        }
+        return dict([*self._earlier.items()][-_MOST_TABS:]) | now
 
 
 class History:

@@ -10,20 +10,25 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from dashboard.server.autosave import Autosave, StoredStudy, StudyStore
-from dashboard.server.snapshot import History, Snapshot, Tab, Tabs
+from dashboard.server.saved_tabs import SavedTabs
+from dashboard.server.snapshot import CHOSEN_SWEEP, History, Snapshot, Tab, Tabs, another_study
 from dashboard.server.solves import BackgroundSolves, Solve
 from dashboard.server.tasks import Queues, Task, TaskState
 from ppsr_core.case.edits import Edit, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.layout.positions import with_positions
-from ppsr_core.methods.options import Options
 from ppsr_core.methods.paper import check_papers_model
 from ppsr_core.plan.model import Plan
 from ppsr_core.scenarios import changes as scenarios
 from ppsr_core.scenarios.study import Scenario, Study
 
 Part = TypeVar("Part")
+
+_METHOD_RESET = (
+    "The paper's methods cannot plan under this scenario's rules, so Settings is back on the "
+    "default method."
+)
 
 
 class HasParts:
@@ -45,7 +50,13 @@ class Workspace(HasParts):
     """A method acts on the asking tab's scenario. If it raises InputError, nothing has changed."""
 
     def __init__(
-        self, folder: Path, start: Study, store: StudyStore, queues: Queues, solve: Solve
+        self,
+        folder: Path,
+        start: Study,
+        store: StudyStore,
+        queues: Queues,
+        solve: Solve,
+        earlier: SavedTabs,
     ) -> None:
         super().__init__()
         # By file, what a view could not save. The view takes an entry out once it can.
@@ -61,9 +72,9 @@ class Workspace(HasParts):
         self._runs = BackgroundSolves(self.id, queues.quick, solve, self._refresh)
         self._tasks: dict[str, Task] = {}
         self._histories: dict[str, History] = defaultdict(History)
-        self._options = Options()
+        self._saved_tabs, self._options = earlier, earlier.options
         self._notices: tuple[str, ...] = ()
-        self._tabs = Tabs(Tab(start, start.case_of(), self._options))
+        self._tabs = Tabs(Tab(start, start.case_of(), self._options), earlier.tabs)
         self._refresh()
 
     def snapshot(self) -> Snapshot:
@@ -83,6 +94,11 @@ class Workspace(HasParts):
         """As `part`, for state that belongs to the scenario or the page in the asking tab."""
         parts = self._tab().parts
         return parts[factory] if factory in parts else parts.setdefault(factory, factory(self))
+
+    @property
+    def tab_choices(self) -> dict[str, str]:
+        """What the asking tab has chosen to show, to read and to set. It outlives a restart."""
+        return self._tab().choices
 
     def wait(self, timeout: float = 120.0) -> Snapshot:
         """Block until the current scenario's solve has ended."""
@@ -153,8 +169,13 @@ class Workspace(HasParts):
 
     def rename(self, old: str, new: str) -> None:
         with self._change():
-            self._study = scenarios.renamed(self._study, old, new)
+            before, self._study = self._study, scenarios.renamed(self._study, old, new)
+            sweeps = {
+                a.name: b.name for a, b in zip(before.sweeps, self._study.sweeps, strict=True)
+            }
             for tab in self._tabs:
+                if name := sweeps.get(tab.choices.get(CHOSEN_SWEEP, "")):
+                    tab.choices[CHOSEN_SWEEP] = name
                 if tab.study.current == old:
                     tab.show(replace(self._study, current=new.strip()))
             self._histories[new.strip()] = self._histories.pop(old, History())
@@ -233,6 +254,11 @@ class Workspace(HasParts):
             self._autosave.take_note(self._tabs.front.snapshot.versions, self.study_to_save)
         if self._autosave.write():
             self._refresh()
+        with self._lock:
+            tabs = self._tabs.saved(self._store.key)
+            now = replace(self._saved_tabs, options=self._options, tabs=tabs)
+        if now != self._saved_tabs and now.write(self.folder):
+            self._saved_tabs = now
 
     @property
     def saved(self) -> bool:
@@ -277,6 +303,8 @@ class Workspace(HasParts):
         with self._change():
             self._autosave.dismiss(text)
             self._notices = tuple(notice for notice in self._notices if notice != text)
+            front = self._tabs.front
+            front.notices = tuple(notice for notice in front.notices if notice != text)
             kept = tuple(each for each in self._study.cautions if str(each) != text)
             if kept != self._study.cautions:
                 self._study = replace(self._study, cautions=kept)
@@ -296,7 +324,7 @@ class Workspace(HasParts):
     def _tab(self) -> Tab:
         if (tab := self._tabs.known()) is None:
             with self._lock:
-                tab = self._tabs.asking()
+                tab = self._tabs.asking(self._store.key)
         tab.last_seen = time.monotonic()
         return tab
 
@@ -330,11 +358,16 @@ class Workspace(HasParts):
         self._queues.long.cancel_all(self.id)
         self._histories.clear()
         for tab in self._tabs:
+            is_other = tab is not self._tabs.front
+            tab.notices = (another_study(tab.study.case.name, study),) * is_other
             tab.show(study, case)
             tab.has_new_study = True
 
     def _solve(self, tab: Tab, go_on: bool = False, start: Plan | None = None) -> None:
         shown, result = tab.plan_on_screen(), tab.snapshot.result
+        # Another scenario, an undo or another study may bring rules that the method lacks.
+        if self._options.method != "auto" and tab.case.has_operating_rules:
+            self._options, tab.notices = replace(self._options, method="auto"), (_METHOD_RESET,)
         options = replace(self._options, previous=start or (shown.plan if shown else None))
         self._runs.start(tab.study.scenario().edits, tab.case, options, result if go_on else None)
 
@@ -383,7 +416,12 @@ class Workspace(HasParts):
             time_limit=run.time_limit if run else 0.0,
             can_undo=history.can_undo(now),
             can_redo=history.can_redo(),
-            notices=(*self._autosave.warnings, *map(str, tab.study.cautions), *self._notices),
+            notices=(
+                *self._autosave.warnings,
+                *map(str, tab.study.cautions),
+                *self._notices,
+                *tab.notices,
+            ),
         )
 
 

@@ -1,12 +1,15 @@
 """Two tabs of one browser share the study, and each keeps its scenario."""
 
 from contextlib import contextmanager
+from dataclasses import replace
 
 import pytest
 
+from dashboard.server.sessions import ServerState
 from dashboard.server.snapshot import asking_tab
 from ppsr_core.case.edits import SetWindow
 from ppsr_core.files.builtin import builtin_case
+from ppsr_core.scenarios.study import Study
 
 EDIT = SetWindow("20", earliest=14)
 
@@ -61,10 +64,13 @@ def test_a_tab_follows_a_rename_a_deletion_and_another_study(two):
     with in_tab("left"):
         two.delete("Later")
     assert seen_in("right", two).result.restoration_time == 12
+    assert "“Later” is no longer there" in seen_in("right", two).notices[0]
     with in_tab("left"):
         two.open(builtin_case("ieee118"))
     right = seen_in("right", two)
     assert (len(right.case.buses), right.shown) == (118, None)
+    assert "Any work on IEEE-30 is under" in right.notices[0]
+    assert seen_in("left", two).notices == ()
 
 
 def test_a_plan_is_compared_only_with_its_own_scenarios_last(two):
@@ -72,3 +78,59 @@ def test_a_plan_is_compared_only_with_its_own_scenarios_last(two):
     with in_tab("right"):
         two.switch("Base case")
         assert two.snapshot().before is None
+
+
+@pytest.fixture
+def restart(server_state):
+    """Starts another server on the same folder, which the tab named is the first to ask."""
+    states = [server_state]
+
+    def restart(case, first):
+        states[-1].close()
+        states.append(ServerState(server_state.folder, Study(builtin_case(case))))
+        with in_tab(first):
+            return states[-1].workspace("a browser")
+
+    yield restart
+    states[-1].close()
+
+
+@pytest.mark.parametrize("order", [("left", "right"), ("right", "left")])
+def test_each_tab_keeps_its_study_scenario_and_choices_over_a_restart(workspace, restart, order):
+    with in_tab("left"):
+        workspace.apply(EDIT)
+        workspace.open(replace(builtin_case("ieee30"), name="Mine"))
+        workspace.set_options(time_limit=77, seed=5)
+    with in_tab("right"):
+        workspace.branch("Late")
+        workspace.apply(EDIT)
+        workspace.tab_choices["screen"] = "results"
+    after, seen = restart("ieee30", order[0]), {}
+    for name in order:
+        with in_tab(name):
+            now = after.wait()
+            seen[name] = now.study.current, now.case.unit_by_id["20"].earliest, after.tab_choices
+        assert (now.case.name, now.notices) == ("Mine", ())
+        assert (now.options.time_limit, now.options.seed) == (77, 5)
+    assert seen["right"] == ("Late", 14, {"screen": "results"})
+    assert seen["left"] == ("Base case", builtin_case("ieee30").unit_by_id["20"].earliest, {})
+
+
+def test_a_tab_is_told_when_ppsr_starts_again_on_another_case(workspace, restart):
+    with in_tab("old"):
+        workspace.apply(EDIT)
+    after = restart("ieee118", "old")
+    (notice,) = seen_in("old", after).notices
+    assert "another study, of IEEE-118" in notice and "work on IEEE-30" in notice
+    assert seen_in("new", after).notices == ()
+    with in_tab("old"):
+        after.dismiss(notice)
+        assert after.snapshot().notices == ()
+
+
+def test_a_damaged_record_of_the_tabs_costs_no_work(server_state, workspace, restart):
+    with in_tab("old"):
+        workspace.apply(EDIT)
+    server_state.close()
+    (workspace.folder / "tabs.json").write_text('{"tabs": [')
+    assert seen_in("old", restart("ieee30", "old")).scenario.edits == (EDIT,)
