@@ -1,6 +1,7 @@
 """From CASE and its flags to a study, the same for every command."""
 
 import inspect
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -10,13 +11,15 @@ from typing import Annotated, Any, get_args
 
 import typer
 
-from ppsr_core.case.edits import Edit, SetBalanceLimit
+from ppsr_core.case.edits import ApprovePath, Edit, SetBalanceLimit
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.full_load_figures import FIGURES
-from ppsr_core.case.model import FullLoadRules, VoltageLimits
+from ppsr_core.case.ids import bus_called
+from ppsr_core.case.model import Case, FullLoadRules, VoltageLimits
 from ppsr_core.case.rules import SetFullLoad, SetReserve, SetSwitchingTime, SetVoltageRule
 from ppsr_core.files.builtin import TITLES, builtin_case
 from ppsr_core.files.reading.formats import GRID_TITLES
+from ppsr_core.plan.switching import lines_along
 from ppsr_core.scenarios.changes import switched
 from ppsr_core.scenarios.study import Study
 
@@ -33,6 +36,7 @@ FORMATS = f"{GRID_TITLES}, or tables or their folder"
 _CASE = f"A grid ({FORMATS}), a saved study, or: {', '.join(TITLES)}."
 _UNITS = "A table of black-start units, generators and critical loads."
 _ISLANDS = "A split of your own: each bus and its island."
+_APPROVE = "A unit's approved path: its buses or its lines, from a black-start bus. Repeatable."
 _COORDINATES = "A table of each bus's latitude and longitude."
 _BALANCE = "The most that an island's generation and load may differ."
 _SWITCHING = "The minutes that it takes to close each line. The plan then has a switching order."
@@ -56,6 +60,7 @@ class Inputs:
     case: Annotated[str | None, typer.Argument(metavar="CASE", help=_CASE)] = None
     units: Annotated[Path | None, _flag("--units", "FILE", _UNITS)] = None
     islands: Annotated[Path | None, _flag("--islands", "FILE", _ISLANDS)] = None
+    approve: Annotated[list[str] | None, _flag("--approve", "UNIT=BUS,BUS,...", _APPROVE)] = None
     coordinates: Annotated[Path | None, _flag("--coordinates", "FILE", _COORDINATES)] = None
     balance_limit: Annotated[float | None, _flag("--balance-limit", "MW", _BALANCE)] = None
     column: Columns = None
@@ -126,6 +131,26 @@ def _edits(inputs: Inputs, study: Study) -> Iterator[Edit]:
         rules = replace(own or FullLoadRules(), **dict(map(_assumed, inputs.assume or ())))
         if rules != own:
             yield SetFullLoad(rules)
+    case = study.case_of()
+    for text in inputs.approve or ():
+        edit = _approval(case, text)
+        if edit.lines != case.approved_paths.get(edit.unit, ()):
+            case = edit.apply(case)
+            yield edit
+
+
+def _approval(case: Case, text: str) -> ApprovePath:
+    """Nothing after the sign clears the unit's approval."""
+    unit, sign, path = map(str.strip, text.partition("="))
+    if not (unit and sign):
+        raise InputError(f"--approve needs a unit and its path, as in 10=4,5,8,9,10, not '{text}'.")
+    names = [name.strip() for name in re.split("[,→]", path) if name.strip()]
+    has_buses = all(name in case.bus_by_id for name in names) and len(names) > 1
+    if has_buses or (names and not any(name in case.line_by_id for name in names)):
+        if len(buses := [bus_called(case, name, "bus") for name in names]) == 1:
+            raise InputError(f"--approve needs each bus from a black-start bus on, not '{text}'.")
+        names = [line.id for line in lines_along(case, buses)]
+    return ApprovePath(unit, tuple(names))
 
 
 def _assumed(text: str) -> tuple[str, Any]:

@@ -5,12 +5,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from ppsr_core.case.model import Case
+from ppsr_core.case.paths import Path
 from ppsr_core.plan.actions import Closing
+from ppsr_core.plan.alternates import unit_paths
 from ppsr_core.plan.flags import flag_sentences
 from ppsr_core.plan.full_load import Missed
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.obstacles import missed_sentence
 from ppsr_core.plan.periods import Periods
+from ppsr_core.plan.schedule import Schedule
 from ppsr_core.power_flow.state import AcState
 
 
@@ -47,6 +50,20 @@ def full_load_fields(periods: Periods, bound_mwh: float, *, states: bool) -> dic
         "periods_to": {share: curve.period_of(share) for share in (50, 90, 100)},
         "stretches": list(map(vars, full.stretches)),
         "flags": flag_sentences(periods),
+    }
+
+
+def path_fields(case: Case, plan: Plan) -> dict[str, Any]:
+    def route(path: Path) -> dict[str, Any]:
+        return {"buses": case.without_star_points(path.buses), "lines": [x.id for x in path.lines]}
+
+    return {
+        name: {
+            **route(path),
+            "approved": name in case.paths_in_force,
+            "alternate": other and {**route(other.path), "shared": [x.id for x in other.shared]},
+        }
+        for name, (path, other) in unit_paths(Schedule(case, plan)).items()
     }
 
 

@@ -17,19 +17,20 @@ from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import stoppable
 from ppsr_cli.limited_check import limited_check
 from ppsr_cli.outputs import check_proof_target, check_study_target, plain_dashes, write_proof
-from ppsr_cli.plan_json import energy_fields, full_load_fields, island_fields
+from ppsr_cli.plan_json import energy_fields, full_load_fields, island_fields, path_fields
 from ppsr_core import solving
 from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError
-from ppsr_core.case.model import Case
+from ppsr_core.case.model import Case, one_per_device
 from ppsr_core.case.rules import caveat_of, rules_in_force
-from ppsr_core.case.wording import counted, listed, megawatt_hours
+from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours
 from ppsr_core.files.study import save_study
 from ppsr_core.methods.options import Method, Options
+from ppsr_core.plan.alternates import unit_paths
 from ppsr_core.plan.flags import flag_sentences
 from ppsr_core.plan.full_load import FullLoad
-from ppsr_core.plan.headline import against_unpinned, headline
+from ppsr_core.plan.headline import against_freed, freed_words, headline
 from ppsr_core.plan.margin import margin_sentence
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.obstacles import binding_sentence, missed_counts, missed_sentences
@@ -44,6 +45,7 @@ from ppsr_core.plan.result import (
     Status,
     full_load_may_help,
 )
+from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.changes import answered
 from ppsr_core.scenarios.study import Study
 
@@ -69,6 +71,9 @@ def solve(
     as_json: flags.AsJson = False,
     states: Annotated[
         bool, typer.Option("--states", help="With --json, give each period's AC state too.")
+    ] = False,
+    paths: Annotated[
+        bool, typer.Option("--paths", help="Give each unit's cranking path and an alternate.")
     ] = False,
     out: Annotated[Path | None, typer.Option(metavar="STUDY", help="Save a study here.")] = None,
     proof: Annotated[
@@ -112,9 +117,11 @@ def solve(
             advice = [_NO_STATES] * bool(states and case.full_load and not case.voltage)
             advice += [_TRY_FULL_LOAD] * full_load_may_help(case, result)
             result = replace(result, notices=(*cautions, *result.notices, *advice))
-            print(_as_json(case, result, unpinned, states=states))
+            print(_as_json(case, result, unpinned, states=states, paths=paths))
         else:
             print(_as_text(case, result, unpinned, cautions))
+            if paths and result.plan:
+                print(*_path_lines(case, result.plan), sep="\n")
     if proof:
         write_proof(case, result, seed, proof)
     if result.plan is None:
@@ -133,13 +140,13 @@ def with_result(study: Study, options: Options) -> tuple[Study, Result]:
 
 
 def _solve(case: Case, options: Options, stop: threading.Event) -> tuple[Result, Result | None]:
-    """The result and, where buses are pinned, the one without the pins to set it against."""
+    """The result and, where there are pins or approved paths, the one without them."""
     result = solving.solve(case, options, partial(_tell, set()), stop)
-    if not case.pins or stop.is_set():
+    if not case.all_pins or stop.is_set():
         return result, None
-    print("Solving with no bus pinned, to compare.", file=sys.stderr)
+    print(f"Solving with {freed_words(case)}, to compare.", file=sys.stderr)
     options = replace(options, method="auto", previous=result.plan, explain=False)
-    return result, solving.solve(replace(case, pins={}), options, None, stop)
+    return result, solving.solve(case.freed, options, None, stop)
 
 
 def _tell(said: set[str], event: Event) -> None:
@@ -165,7 +172,9 @@ def _tell(said: set[str], event: Event) -> None:
     print(f"{event.seconds:7.2f} s  {text}", file=sys.stderr)
 
 
-def _as_json(case: Case, result: Result, unpinned: Result | None, *, states: bool = False) -> str:
+def _as_json(
+    case: Case, result: Result, unpinned: Result | None, *, states: bool, paths: bool
+) -> str:
     plan = result.plan
     fields = {
         **bounds_of(result),
@@ -184,6 +193,8 @@ def _as_json(case: Case, result: Result, unpinned: Result | None, *, states: boo
     if plan and plan.full_load:
         bound = result.unserved_mwh_bound
         fields["full_load"] = full_load_fields(Periods(case, plan), bound, states=states)
+    if plan and paths:
+        fields["paths"] = path_fields(case, plan)
     if margin := result.margin:
         time, more = margin.plan.restoration_time, dict(margin.more_mw)
         fields["margin"] = {"restoration_time": time, "more_mw": more}
@@ -219,7 +230,7 @@ def _as_text(case: Case, result: Result, unpinned: Result | None, cautions: tupl
     lines += [_TRY_FULL_LOAD] * full_load_may_help(case, result)
     lines += _plan_lines(case, result.plan) if result.plan else ()
     if unpinned:
-        lines.append(against_unpinned(result, unpinned))
+        lines.append(against_freed(case, result, unpinned))
     if unreachable := case.as_shown.dark_buses:
         lines.append(f"Unreachable, with no path to a black-start unit: {listed(unreachable)}.")
     if any(unit.assumed for unit in case.active_units):
@@ -227,6 +238,18 @@ def _as_text(case: Case, result: Result, unpinned: Result | None, cautions: tupl
     if case.full_load:
         lines.append("The figures of the full-load rule are assumed. --assume changes them.")
     return "\n".join(lines)
+
+
+def _path_lines(case: Case, plan: Plan) -> Iterator[str]:
+    yield "Cranking paths. No start time or AC state is checked for an alternate."
+    for name, (path, other) in unit_paths(Schedule(case, plan)).items():
+        approved = " (approved)" * (name in case.paths_in_force)
+        yield f"  {capitalised(case.unit_by_id[name].label)}: {path.words(case)}{approved}"
+        if other is None:
+            yield "    No alternate"
+        else:
+            shared = listed(line.whole_label for line in one_per_device(other.shared))
+            yield f"    Alternate: {other.path.words(case)}, which shares {shared or 'no line'}"
 
 
 def _plan_lines(case: Case, plan: Plan) -> Iterator[str]:

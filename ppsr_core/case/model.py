@@ -466,6 +466,14 @@ class Case(Shared):
         paths = self.paths_in_force.values()
         return {bus: line for path in paths for bus, line in path.feeders.items()}
 
+    def may_feed(self, line: Line, bus: str) -> bool:
+        return self.approved_feeders.get(bus, line).id == line.id
+
+    @property
+    def freed(self) -> "Case":
+        """Without pins and approved paths, to see what those cost."""
+        return replace(self, pins={}, approved_paths={})
+
     @cached_property
     def all_pins(self) -> Mapping[str, str]:
         """The pins, and the island that each bus on a path in force must join."""

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from ppsr_core.case.checks import check_case
 from ppsr_core.case.model import Case
+from ppsr_core.case.paths import lapse_notices
 from ppsr_core.methods import auto, full_load, paper
 from ppsr_core.methods.obvious import settle_the_obvious
 from ppsr_core.methods.options import Options, Shortcuts
@@ -36,6 +37,8 @@ def run_method(
     progress = Progress(case, options, on_event, stop)
     if case.switching_minutes is None and any(line.switching_minutes for line in case.lines):
         progress.notice("The lines' own switching times count only once a switching time is set.")
+    for text in lapse_notices(case):
+        progress.notice(text)
     if case.full_load:
         full_load.run(progress, shortcuts)
         return progress.result()

@@ -21,9 +21,14 @@ _FRUITLESS_CHUNKS = 8
 
 
 def split_alone(case: Case) -> Case:
-    """The pins and balance limits, which are all that can leave no plan to full load."""
-    units = tuple(unit for unit in case.units if unit.kind is Kind.BLACK_START)
-    return replace(case, units=units, full_load=None, voltage=None, switching_minutes=None)
+    """The pins, approved paths and balance limits: all that can leave no plan to full load."""
+    paths = {unit: case.approved_paths[unit] for unit in case.paths_in_force}
+    units = (
+        *(unit for unit in case.units if unit.kind is Kind.BLACK_START),
+        *(replace(case.unit_by_id[u], cranking_mw=0.0, earliest=None, latest=None) for u in paths),
+    )
+    bare = replace(case, full_load=None, voltage=None, switching_minutes=None)
+    return replace(bare, units=units, approved_paths=paths)
 
 
 def _starts_alone(case: Case) -> Case:

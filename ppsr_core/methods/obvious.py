@@ -22,7 +22,8 @@ def settle_the_obvious(progress: Progress) -> None:
         if case.has_switching:
             paths = fastest_paths(case, case.black_starts)
             farthest = max(case.units_to_start, key=lambda unit: paths[unit.bus].minute)
-            progress.raise_bound(paths[farthest.bus].period, reasons.TooFar(farthest, paths))
+            too_far = reasons.TooFar(farthest, paths, None, case.paths_in_force)
+            progress.raise_bound(paths[farthest.bus].period, too_far)
 
 
 def obvious_refutation(case: Case) -> reasons.Reason | None:
@@ -30,11 +31,11 @@ def obvious_refutation(case: Case) -> reasons.Reason | None:
     if case.stranded_units:
         return reasons.Stranded(case.stranded_units)
     if cut_off := unreachable_pins(case):
-        return reasons.WalledOff({bus: case.pins[bus] for bus in cut_off})
+        return reasons.WalledOff({bus: case.all_pins[bus] for bus in cut_off})
     if imbalance := lasting_imbalance(case):
         return imbalance
     with_reserve, has_reserve = case.with_reserve, case.reserve_percent > 0
-    if case.pins and (short := short_island(with_reserve)):
+    if case.all_pins and (short := short_island(with_reserve)):
         island, lack = short
         return reasons.ShortOfPower(lack, island, has_reserve)
     if shortage := lasting_shortage(with_reserve.active_units):
@@ -48,7 +49,7 @@ def missed_deadline(case: Case) -> reasons.TooFar | None:
     paths = fastest_paths(case, case.black_starts) if urgent else {}
     for unit in urgent:
         if unit.latest and paths[unit.bus].period > unit.latest:
-            return reasons.TooFar(unit, paths, unit.latest)
+            return reasons.TooFar(unit, paths, unit.latest, case.paths_in_force)
     return None
 
 
@@ -80,10 +81,10 @@ def overloaded_buses(case: Case) -> list[reasons.Overloaded]:
 def unreachable_pins(case: Case) -> list[str]:
     """Pinned buses that other islands' buses wall off from their own."""
     pinned: dict[str, set[str]] = defaultdict(set)
-    for bus, island in case.pins.items():
+    for bus, island in case.all_pins.items():
         if bus in case.neighbours:
             pinned[island].add(bus)
-    free = case.neighbours.keys() - case.pins.keys() - case.black_starts.keys()
+    free = case.neighbours.keys() - case.all_pins.keys() - case.black_starts.keys()
     return [
         bus
         for island, buses in pinned.items()

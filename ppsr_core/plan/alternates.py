@@ -16,6 +16,16 @@ class Alternate(NamedTuple):
     shared: tuple[Line, ...]
 
 
+def unit_paths(schedule: Schedule) -> dict[str, tuple[Path, Alternate | None]]:
+    """The path and the alternate of each unit that the plan starts, in order of time."""
+    starts, units = schedule.plan.starts, schedule.case.unit_by_id
+    buses = {name: units[name].bus for name in sorted(starts, key=starts.__getitem__)}
+    found = {
+        b: (cranking_path(schedule, b), alternate_path(schedule, b)) for b in {*buses.values()}
+    }
+    return {name: found[bus] for name, bus in buses.items()}
+
+
 def cranking_path(schedule: Schedule, bus: str) -> Path:
     feeders, buses, lines = schedule.replay.end.feeders, [bus], []
     while closing := feeders.get(buses[-1]):

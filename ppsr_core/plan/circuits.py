@@ -59,6 +59,7 @@ def other_order(
         return None
     if fault.cause is AcCause.LINE_CHARGING:
         least = {lines[at].id: min([lines[at], *spare[at]], key=_given_mvar).id for at in spare}
+        least |= {line.id: line.id for line in case.approved_feeders.values()}
         other = [replace(each, line=least.get(each.line, each.line)) for each in order]
     else:
         minute, added = float(period.period * MINUTES_PER_PERIOD), {}

@@ -83,11 +83,11 @@ def energy_outcome(result: Result, case: Case | None = None) -> str:
 
 
 def headline(result: Result, case: Case | None = None) -> str:
-    """With the `case`, it says where "fastest" holds only among the splits that obey the pins.
+    """With the `case`, it says where "fastest" holds only among the plans that obey the planner.
 
     To full load, it needs the `case` to say when the load is back.
     """
-    scope = ", with your pins" if case and case.pins else ""
+    scope = f", with your {choice_words(case)}" if case and case.all_pins else ""
     if result.plan and result.plan.full_load:
         back = f"{load_outcome(case, result.plan)} — " if case and case.full_load else ""
         energy = f"{back}{energy_outcome(result, case)}{scope}"
@@ -100,18 +100,33 @@ def headline(result: Result, case: Case | None = None) -> str:
     return f"No plan found before {ending} — one may still exist"
 
 
-def against_unpinned(own: Result, free: Result) -> str:
-    """The planner's own islands, set against the optimum with no bus pinned."""
+def choice_words(case: Case, pins: str = "pins") -> str:
+    """What the planner holds the plan to: 'pins and approved paths'."""
+    paths = f"approved path{'s' * (len(case.paths_in_force) > 1)}"
+    return listed([pins] * bool(case.pins) + [paths] * bool(case.paths_in_force))
+
+
+def freed_words(case: Case) -> str:
+    """What sets `case.freed` apart, to follow 'with'."""
+    words = ["no bus pinned"] * bool(case.pins) + ["no path approved"] * bool(case.paths_in_force)
+    return listed(words) or "no bus pinned"
+
+
+def against_freed(case: Case, own: Result, free: Result) -> str:
+    """What the planner's pins and approved paths cost. `free` is the result of `case.freed`."""
+    freed = freed_words(case)
     if own.unserved_mwh is not None or free.unserved_mwh is not None:
-        return _energy_against_unpinned(own, free)
+        return _energy_against_freed(own, free, freed)
     mine, best = own.restoration_time, free.restoration_time
     if mine is not None and mine <= free.lower_bound:
-        return f"Your islands lose nothing: no split finishes before {clock(mine)}."
+        if not case.paths_in_force:
+            return f"Your islands lose nothing: no split finishes before {clock(mine)}."
+        return f"Keeping to your {choice_words(case)} costs no time."
     if best is None:
         found = "exists" if free.status is Status.INFEASIBLE else "was found"
-        return f"With no bus pinned, no plan {found}{' either' if mine is None else ''}."
+        return f"With {freed}, no plan {found}{' either' if mine is None else ''}."
     name = "The optimum" if free.status is Status.OPTIMAL else "The best plan found"
-    words = f"{name} with no bus pinned finishes at {clock(best)}"
+    words = f"{name} with {freed} finishes at {clock(best)}"
     if mine is None or mine < best:
         return f"{words}."
     if mine == best:
@@ -119,11 +134,11 @@ def against_unpinned(own: Result, free: Result) -> str:
     return f"{words}, {clock(mine - best)} sooner than yours."
 
 
-def _energy_against_unpinned(own: Result, free: Result) -> str:
+def _energy_against_freed(own: Result, free: Result, freed: str) -> str:
     mine, best = own.unserved_mwh, free.unserved_mwh
     if best is None or free.plan is None:
-        return "With no bus pinned, no plan was found."
-    words = f"The best plan found with no bus pinned leaves {megawatt_hours(best)} unserved"
+        return f"With {freed}, no plan was found."
+    words = f"The best plan found with {freed} leaves {megawatt_hours(best)} unserved"
     if mine is not None and abs(mine - best) <= SLACK_MWH:
         words += ", the same as yours"
     elif mine is not None:

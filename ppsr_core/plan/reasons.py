@@ -1,6 +1,6 @@
 """Why no plan ends sooner, or why there is none: as typed values, and here alone as words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -97,18 +97,24 @@ class EarliestStart(Reason):
 
 @dataclass(frozen=True)
 class TooFar(Reason):
-    """`paths` are the fastest. With a `deadline`, the unit misses that period."""
+    """`paths` are the fastest. With a `deadline`, the unit misses that period.
+
+    `approved` are the units whose paths are given.
+    """
 
     unit: Unit
     paths: Mapping[str, Arrival]
     deadline: int | None = None
+    approved: Collection[str] = ()
 
     @property
     def claim(self) -> str:
         minute, line, _ = self.paths[self.unit.bus]
         cause = ", when its black-start unit first gives any"
         if line:
-            cause = f": its fastest path is {path_words(self.paths, self.unit.bus)}"
+            which = "approved" if self.unit.id in self.approved else "fastest"
+            held = "with the approved paths, " * (which == "fastest" and bool(self.approved))
+            cause = f": {held}its {which} path is {path_words(self.paths, self.unit.bus)}"
         due = f". It must start by {clock(self.deadline)}" if self.deadline else ""
         return f"The {self.unit.label} cannot have power before {clock_minutes(minute)}{cause}{due}"
 

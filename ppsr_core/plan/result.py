@@ -175,6 +175,6 @@ def full_load_may_help(case: Case, result: Result) -> bool:
     """Where the voltage rule has no plan, full load has one, if pins and limits allow a split."""
     if result.plan or not case.voltage or case.full_load:
         return False
-    is_free = not (case.pins or case.island_limits_mw) and case.balance_limit_mw is None
+    is_free = not (case.all_pins or case.island_limits_mw) and case.balance_limit_mw is None
     # A nearest miss has such a split.
     return is_free or (result.status is Status.UNKNOWN and result.conflict is not None)

@@ -69,7 +69,7 @@ def lasting_shortage(units: Sequence[Unit], started: Iterable[Unit] = ()) -> Sho
 
 def short_island(case: Case) -> tuple[str, Shortage] | None:
     """An island that falls short even with every generator that it can reach. It has no plan."""
-    fixed = {**case.pins, **{island: island for island in case.black_starts}}
+    fixed = {**case.all_pins, **{island: island for island in case.black_starts}}
     reaches = {}
     for island in case.black_starts:
         allowed = {bus for bus in case.neighbours if fixed.get(bus, island) == island}

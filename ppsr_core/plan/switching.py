@@ -3,9 +3,11 @@
 import heapq
 import math
 from collections.abc import Container, Iterable, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_up
+from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Case, Line
 from ppsr_core.plan.actions import Closing
 
@@ -45,7 +47,7 @@ def fastest_paths(
         for line in _strongest_first(case, bus):
             other = line.other_end(bus)
             is_open = other not in case.black_starts and (within is None or other in within)
-            if is_open and other not in found and case.approved_feeders.get(other, line) is line:
+            if is_open and other not in found and case.may_feed(line, other):
                 later, order = minute + case.minutes_to_close(line), order + 1
                 heapq.heappush(heap, (later, hops + 1, order, other, line))
     return found
@@ -71,6 +73,25 @@ def _weakness(line: Line) -> tuple[float, float]:
     if (branch := line.branch) is None:
         return math.inf, math.inf
     return -(branch.rating_mva or math.inf), math.hypot(branch.resistance, branch.reactance)
+
+
+def lines_along(case: Case, buses: Iterable[str]) -> list[Line]:
+    """Between each bus and the next: the line that is approved, or else the one a plan would take.
+
+    Raises InputError where no line or transformer in service joins the two.
+    """
+    found: list[Line] = []
+    for near, far in pairwise(buses):
+        ways = [[line] for line in _strongest_first(case, near)] if near in case.lines_at else []
+        stars = (way[0] for way in ways if case.is_star_point(way[0].target))
+        ways += [[first, last] for first in stars for last in case.lines_at[first.target]]
+        if near == far or not (ways := [w for w in ways if far in (w[-1].source, w[-1].target)]):
+            raise InputError(
+                Problem(f"No line that can close joins buses {near} and {far}.", "lines")
+            )
+        approved = [way for way in ways if case.may_feed(way[-1], far)]
+        found += min(approved or ways, key=lambda way: sum(map(case.minutes_to_close, way)))
+    return found
 
 
 def path_words(paths: Mapping[str, Arrival], bus: str) -> str:

@@ -17,6 +17,9 @@ Floats = NDArray[np.float64]
 FREE = -1
 # Pins on one node name two islands.
 TORN = -2
+# The minutes of a link into the side of an approved path: later than any plan ends. The link stays,
+# since the kernels need each line in both directions.
+BARRED = 1e6
 
 
 class SwitchingTimes(NamedTuple):
@@ -73,10 +76,10 @@ def reduce_network(case: Case) -> Network:
     node_of = {bus: number[head] for bus, head in leader.items()}
     links = sorted(_links(case, node_of), key=lambda link: link[0])
     if case.has_switching:
-        ends, counts = [pair for pair, _ in links], [1] * len(links)
+        ends, counts, buses = [pair for pair, _ in links], [1] * len(links), list(number)
         switching = SwitchingTimes(
             tuple(line.id for _, line in links),
-            np.array([case.minutes_to_close(line) for _, line in links], dtype=float),
+            np.array([_minutes(case, line, buses[far]) for (_, far), line in links], dtype=float),
             np.array([case.live_minute(island) for island in islands], dtype=float),
         )
     else:
@@ -100,10 +103,14 @@ def reduce_network(case: Case) -> Network:
     )
 
 
+def _minutes(case: Case, line: Line, fed: str) -> float:
+    return case.minutes_to_close(line) if case.may_feed(line, fed) else BARRED
+
+
 def _leaders(case: Case) -> dict[str, str]:
     """Map each bus that can be reached to the bus that stands for its group."""
     pinned: dict[str, set[str]] = {root: set() for root in case.black_starts}
-    for bus, root in case.pins.items():
+    for bus, root in case.all_pins.items():
         pinned[root].add(bus)
     rooted = {
         bus: root for root in pinned for bus in breadth_first(case.neighbours, [root], pinned[root])
@@ -139,7 +146,7 @@ def _links(case: Case, node_of: Mapping[str, int]) -> Iterator[tuple[tuple[int, 
 def _node_pins(case: Case, node_of: Mapping[str, int], size: int) -> Ints:
     pin = np.full(size, FREE, dtype=np.int32)
     pin[: len(case.black_starts)] = np.arange(len(case.black_starts))
-    for bus, root in case.pins.items():
+    for bus, root in case.all_pins.items():
         if (node := node_of.get(bus)) is not None:
             pin[node] = node_of[root] if pin[node] in (FREE, node_of[root]) else TORN
     return pin

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppsr_core.case.clock import periods_up
-from ppsr_core.reduction.network import FREE, Floats, Ints, Network
+from ppsr_core.reduction.network import BARRED, FREE, Floats, Ints, Network
 
 NO_LINK = -1
 UNREACHED = 10**9
@@ -64,7 +64,7 @@ def _grow(
             usable.remove(node)
             paths.link[node], paths.minute[node], paths.depth[node] = feeder, minute, hops
             for link, other in enumerate(links[node], int(network.offsets[node])):
-                if other in usable:
+                if other in usable and minutes.item(link) < BARRED:
                     strays = unwished + (bool(wished) and link not in wished)
                     later = minute + minutes.item(link)
                     heapq.heappush(heap, (strays, later, hops + 1, other, link))

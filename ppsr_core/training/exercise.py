@@ -39,6 +39,9 @@ def check_exercise(exercise: Exercise) -> None:
     if case.full_load:
         message = "An exercise ends with the last start. Choose a scenario without full load."
         problems.append(Problem(message, "scenario"))
+    if case.paths_in_force:
+        message = "An exercise does not hold a trainee to approved paths. Clear them first."
+        problems.append(Problem(message, "scenario"))
     if not case.units_to_start:
         problems.append(Problem("This scenario has nothing for a trainee to start."))
     if case.stranded_units:

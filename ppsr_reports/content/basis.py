@@ -224,6 +224,7 @@ def _conditions(case: Case) -> Iterator[str]:
         ("Out of service", units, [unit.id for unit in case.units if not unit.in_service]),
         ("Kept open", lines, [line.name for line in case.lines if line.kept_open]),
         ("Pinned to an island", buses, list(case.pins)),
+        ("Held to an approved path", units, list(case.paths_in_force)),
     ):
         if named := list(dict.fromkeys(ids)):
             yield f"{words}: {one if len(named) == 1 else many} {listed(named, 12)}."

@@ -7,7 +7,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import capitalised, counted, figure, megawatts
 from ppsr_core.plan.flags import flags_of
-from ppsr_core.plan.headline import energy_outcome
+from ppsr_core.plan.headline import choice_words, energy_outcome
 from ppsr_core.plan.obstacles import (
     binding_sentence,
     missed_counts,
@@ -30,7 +30,7 @@ def outcome(schedule: Schedule, result: Result) -> Slide:
         title = f"{share} the load is back by {clock(curve.period_of(100) or len(curve.served_mw))}"
     elif curve.load_mw:
         title = "None of the load comes back"
-    pins = ", with the given islands" * bool(case.pins)
+    pins = f", with the {choice_words(case, 'given islands')}" * bool(case.all_pins)
     shown = ("Half the load", "90% of the load", "One system")
     notes = [f"{name} at {clock(at)}" for name, at in schedule.milestones.items() if name in shown]
     notes += [shortfall_sentence(case, plan).removesuffix("."), missed_counts(plan)]

@@ -15,7 +15,7 @@ from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.rules import checked_and_not
 from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours, megawatts
 from ppsr_core.plan.actions import UnitStart
-from ppsr_core.plan.headline import closeness, outcome, plan_figure
+from ppsr_core.plan.headline import choice_words, closeness, outcome, plan_figure
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.result import BoundStep, Result
 from ppsr_core.plan.schedule import Schedule
@@ -76,7 +76,8 @@ def slides_of(
 def _outcome(schedule: Schedule, result: Result) -> Slide:
     case, finish = schedule.case, schedule.plan.restoration_time
     proven, verdict = result.lower_bound >= finish, closeness(finish, result.lower_bound)
-    rivals = "plan that keeps to the given islands" if case.pins else "other plan"
+    given = choice_words(case, "given islands")
+    rivals = f"plan that keeps to the {given}" if given else "other plan"
     lead = f"{verdict}: no {rivals} can finish sooner." if proven else f"{verdict}."
     times = (f"{name} at {clock(at)}" for name, at in schedule.milestones.items())
     note = " · ".join(time for time in times if not time.startswith("Last start"))

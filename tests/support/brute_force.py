@@ -125,7 +125,8 @@ def _path_minutes(case, split, path, goal):
     for line in case.lines:
         if line.in_service and not line.kept_open and path[-1] in (line.source, line.target):
             bus = line.target if line.source == path[-1] else line.source
-            if bus not in path and split.get(bus) == path[0]:
+            is_allowed = all(fed.get(bus, line) is line for _, fed in _approved(case))
+            if bus not in path and split.get(bus) == path[0] and is_allowed:
                 own = line.switching_minutes
                 minutes = case.switching_minutes if own is None else own
                 step = 0 if case.switching_minutes is None else Fraction(str(minutes))
@@ -154,6 +155,8 @@ def _obeys_rules(case, split):
         return False
     if any(split.get(bus) != root for bus, root in case.pins.items() if bus in live):
         return False
+    if any(split.get(bus) != root for root, fed in _approved(case) for bus in fed):
+        return False
     for root in roots:
         members = {bus for bus, island in split.items() if island == root}
         if _reach(lines, [root], members & live) != members:
@@ -165,6 +168,18 @@ def _obeys_rules(case, split):
             return False
     has_every_unit = all(unit.bus in split for unit in _active_units(case))
     return has_every_unit and set(split) == _reach(lines, roots, live)
+
+
+def _approved(case):
+    """For each approved path that is whole: its black-start bus, and the line into each other."""
+    for unit in (unit for unit in _active_units(case) if unit.id in case.approved_paths):
+        bus, fed = unit.bus, {}
+        for name in reversed(case.approved_paths[unit.id]):
+            fed[bus] = line = next(line for line in case.lines if line.id == name)
+            bus = line.source if line.target == bus else line.target
+        is_closable = all(line.in_service and not line.kept_open for line in fed.values())
+        if is_closable and bus in _roots(case) and {*fed} <= _live_buses(case) - {*_roots(case)}:
+            yield bus, fed
 
 
 def _live_buses(case):

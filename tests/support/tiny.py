@@ -1,8 +1,11 @@
 """Seeded cases small enough for brute force, which between them use every rule of the model."""
 
 import random
+from contextlib import suppress
 from dataclasses import replace
 
+from ppsr_core.case.edits import ApprovePath, apply_edits
+from ppsr_core.case.errors import InputError
 from ppsr_core.case.ids import free_unit_id, named_lines
 from ppsr_core.case.model import Branch, Bus, Case, FullLoadRules, Kind, Unit, VoltageLimits
 
@@ -72,6 +75,27 @@ def electrical_case(seed):
     buses = tuple(replace(bus, shunt_mvar=rng.choice([0, 0, 0, 0, -3, 4])) for bus in case.buses)
     name = f"Electrical {seed}"
     return replace(case, name=name, lines=lines, buses=buses, voltage=VoltageLimits())
+
+
+def every_path(case, bus, passed=()):
+    """The lines of each path to the bus from a black-start bus, which passes no other."""
+    if bus in case.black_starts:
+        yield ()
+        return
+    for line in case.lines_at[bus]:
+        if (other := line.other_end(bus)) not in passed:
+            yield from ((*rest, line.id) for rest in every_path(case, other, (*passed, bus)))
+
+
+def with_approved_paths(case):
+    """For up to three of its units. Long paths are likelier, since those cost time."""
+    rng = random.Random(f"approved {case.name}")
+    for unit in rng.sample(case.units_to_start, min(len(case.units_to_start), rng.randint(1, 3))):
+        if paths := list(every_path(case, unit.bus)):
+            lines = max(rng.choices(paths, k=2), key=len)
+            with suppress(InputError):
+                case = apply_edits(case, [ApprovePath(unit.id, lines)])
+    return case
 
 
 def edge_case(seed):

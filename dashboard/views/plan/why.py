@@ -4,7 +4,6 @@ import math
 import re
 import threading
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import Any
 
 from dash import Dash, html
@@ -18,7 +17,7 @@ from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import card, swatch
 from dashboard.views.plan.selection import link
 from ppsr_core.case.clock import clock
-from ppsr_core.case.edits import UseSplit
+from ppsr_core.case.edits import ApprovePath, UseSplit
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.case.rules import Depth
@@ -27,7 +26,7 @@ from ppsr_core.explain.why_not_sooner import Obstacle, obstacle, why_not_sooner
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.flags import Flag, flag_counts
 from ppsr_core.plan.full_load import Stretch
-from ppsr_core.plan.headline import against_unpinned
+from ppsr_core.plan.headline import against_freed, freed_words
 from ppsr_core.plan.margin import added_capacity, margin_sentence
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.obstacles import binding_sentence, missed_sentences, stretch_sentence
@@ -44,7 +43,7 @@ _MOST_LISTED = 40
 
 
 class FreeOptimum:
-    """The best plan with no bus pinned, sought once the pinned case has its own answer."""
+    """The best plan with no pin or approved path, sought once the case has its own answer."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
@@ -57,18 +56,18 @@ class FreeOptimum:
         """None while there is nothing to compare. Cheap enough to poll."""
         with self._lock:
             if now.case is not self._pinned:
-                self._pinned, free = now.case, replace(now.case, pins={})
+                self._pinned, free = now.case, now.case.freed
                 if self._task and free != self._free:
                     self._task.cancel()
                     self._task = None
                 self._free = free
-            if not now.case.pins or now.state.busy:
+            if not now.case.all_pins or now.state.busy:
                 return None
             self._task = self._task or self._start(now)
             return self._task
 
     def _start(self, now: Snapshot) -> Task:
-        free, before = replace(now.case, pins={}), now.before
+        free, before = now.case.freed, now.before
         known = before.result if before and before.case == free else None
         nearest = known or now.shown
         previous = nearest.plan if nearest else None
@@ -132,8 +131,9 @@ def show_optimum(workspace: Workspace, fields: Fields) -> None:
     now = workspace.snapshot()
     if not (task := workspace.tab_part(FreeOptimum).task(now)) or task.value is None:
         raise InputError("The case has changed since the optimum was found.")
-    edits = (*now.scenario.edits, UseSplit({}))
-    unpinned = Scenario("No bus pinned", edits, now.scenario.name, task.value)
+    unpinning = [UseSplit({})] * bool(now.case.pins)
+    edits = (*now.scenario.edits, *unpinning, *map(ApprovePath, now.case.approved_paths))
+    unpinned = Scenario(capitalised(freed_words(now.case)), edits, now.scenario.name, task.value)
     workspace.add_scenario(unpinned, now.study.case)
 
 
@@ -145,7 +145,8 @@ def register(app: Dash) -> None:
         now = workspace.snapshot()
         parts = [html.P(now.error, className="bad", role="alert")] if now.error else []
         if now.result:
-            parts += _against_optimum(now.result, workspace.tab_part(FreeOptimum).task(now))
+            task = workspace.tab_part(FreeOptimum).task(now)
+            parts += _against_optimum(now.case, now.result, task)
             parts += _explanation(workspace, now, now.result)
             parts += _notices(now.result)
         impossible = now.result and now.result.status is Status.INFEASIBLE
@@ -278,14 +279,14 @@ def _conflict(result: Result, conflict: Conflict) -> Iterator[Any]:
     yield html.Details([summary, items])
 
 
-def _against_optimum(own: Result, task: Task | None) -> list[Any]:
+def _against_optimum(case: Case, own: Result, task: Task | None) -> list[Any]:
     if task is None:
         return []
     parts: list[Any]
     if task.value is None:
-        parts = [html.P(task.error or "Finding the optimum with no bus pinned…")]
+        parts = [html.P(task.error or f"Finding the optimum with {freed_words(case)}…")]
     else:
-        parts = [html.P(against_unpinned(own, task.value))]
+        parts = [html.P(against_freed(case, own, task.value))]
         parts += [_row(button("Show that plan", show_optimum))] if task.value.plan else []
     return [html.Div(parts, id="against-optimum", className="stack")]
 

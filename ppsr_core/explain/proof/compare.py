@@ -23,17 +23,39 @@ class Case:
         self.links: dict[str, list[tuple[str, float]]] = {bus: [] for bus in [*self.buses, *stars]}
         usual = fields["switching_minutes"]
         self.has_switching = usual is not None or fields["voltage"] is not None
-        for line in fields["lines"]:
-            source, target, own = line["source"], line["target"], line["switching_minutes"]
-            if line["in_service"] and not line["kept_open"] and {source, target} <= {*self.links}:
-                minutes = 0 if usual is None else usual if own is None else own
-                minutes /= 2 if target in stars else 1
-                self.links[source].append((target, minutes))
-                self.links[target].append((source, minutes))
+        usable = (line for line in fields["lines"] if line["in_service"] and not line["kept_open"])
+        lines = {x["id"]: x for x in usable if {x["source"], x["target"]} <= self.links.keys()}
         units = [u for u in fields["units"] if u["in_service"] and u["bus"] in self.buses]
         self.units = {unit["id"]: unit for unit in units if unit["kind"] != "BS"}
         self.black_starts = [unit for unit in units if unit["kind"] == "BS"]
         self.fixed = fields["pins"] | {unit["bus"]: unit["bus"] for unit in self.black_starts}
+        feeders = self._approve(lines)
+        for name, line in lines.items():
+            source, target, own = line["source"], line["target"], line["switching_minutes"]
+            minutes = 0 if usual is None else usual if own is None else own
+            minutes /= 2 if target in stars else 1
+            for near, far in ((source, target), (target, source)):
+                self.links[near].append(
+                    (far, minutes if feeders.get(far, name) == name else math.inf)
+                )
+
+    def _approve(self, lines: dict[str, Fields]) -> dict[str, str]:
+        """Fix the buses of each approved path that is whole, and return the line into each."""
+        feeders: dict[str, str] = {}
+        roots = {unit["bus"] for unit in self.black_starts}
+        for unit, names in self.fields["approved_paths"].items():
+            if unit not in self.units or not lines.keys() >= set(names):
+                continue
+            bus, fed = self.units[unit]["bus"], {}
+            for name in reversed(names):
+                ends = lines[name]["source"], lines[name]["target"]
+                if bus not in ends or bus in roots:
+                    break
+                fed[bus], bus = name, ends[bus == ends[0]]
+            if len(fed) == len(names) and bus in roots:
+                feeders |= fed
+                self.fixed |= dict.fromkeys(fed, bus)
+        return feeders
 
     def output(self, unit: Fields, age: int) -> float:
         ramped = age - unit["cranking_periods"] - (unit["kind"] == "NBS")

@@ -7,6 +7,7 @@ from typing import Literal
 
 from ppsr_core.case.checks import MOST_MW
 from ppsr_core.case.edits import ChangeUnit, Edit, KeepOpen, SetInService, apply_edits
+from ppsr_core.case.errors import InputError
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import Case, Kind, Line, Unit, VoltageLimits, one_per_device
 from ppsr_core.case.rules import SetVoltageRule, change_words
@@ -90,7 +91,11 @@ def curing_outages(case: Case, trials: Trials, first: Sequence[Outage] = ()) -> 
     outages = list(dict.fromkeys([*first, *outages_of(case)]))
 
     def cures(some: list[Outage]) -> bool:
-        return not trials.over and bool(trials.ask(apply_edits(case, _returns(some))).plan)
+        try:
+            return not trials.over and bool(trials.ask(apply_edits(case, _returns(some))).plan)
+        except InputError:
+            # It brings back an approved path that a pin or another path has since crossed.
+            return False
 
     if alone := [[outage] for outage in outages[:_MOST_TRIED_ALONE] if cures([outage])]:
         return alone[:_MOST_OFFERED]

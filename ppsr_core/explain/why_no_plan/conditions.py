@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from ppsr_core.case.clock import clock
-from ppsr_core.case.edits import Edit, PinBus, SetBalanceLimit, SetWindow
+from ppsr_core.case.edits import ApprovePath, Edit, PinBus, SetBalanceLimit, SetWindow
 from ppsr_core.case.model import TOLERANCE_MW, Case, Line, Unit
+from ppsr_core.case.paths import Path
 from ppsr_core.case.rules import SetReserve, SetSwitchingTime
 from ppsr_core.case.wording import figure, megawatts
 from ppsr_core.plan.model import Plan, assemble_plan
@@ -26,6 +27,7 @@ class _EasedCase:
         self.limit_mw = case.balance_limit_mw
         self.island_limits_mw = dict(case.island_limits_mw)
         self.pins = dict(case.pins)
+        self.approved_paths = dict(case.approved_paths)
         self.reserve_percent = case.reserve_percent
         # By line, with None for the time of all lines that have none of their own.
         self.minutes: dict[str | None, float] = {}
@@ -189,6 +191,36 @@ class Pin(Condition):
 
 
 @dataclass(frozen=True)
+class Approval(Condition):
+    plural = "the approved paths through buses"
+
+    unit: Unit
+    path: Path
+
+    @property
+    def text(self) -> str:
+        return f"the approved path of the {self.unit.label}"
+
+    @property
+    def buses(self) -> tuple[str, ...]:
+        return self.path.buses
+
+    def strain(self, case: Case, plan: Plan) -> int:
+        root = self.path.buses[0]
+        steps = (step for i in plan.islands if i.black_start == root for step in i.switching[::-1])
+        fed = {step.target: step.line for step in steps}
+        has_strayed = any(plan.island_of.get(bus) != root for bus in self.path.buses)
+        is_bypassed = any(fed.get(bus) != line.id for bus, line in self.path.feeders.items())
+        return int(has_strayed or (case.has_switching and is_bypassed))
+
+    def ease(self, eased_case: _EasedCase, steps: int | None) -> None:
+        del eased_case.approved_paths[self.unit.id]
+
+    def change(self, after: Case) -> tuple[str, Edit]:
+        return f"clear {self.text}", ApprovePath(self.unit.id)
+
+
+@dataclass(frozen=True)
 class Reserve(Condition):
     plural = "the reserve"
     nearest = "the most that works"
@@ -286,6 +318,7 @@ def conditions_of(case: Case) -> list[Condition]:
         found.append(Limit(case.balance_limit_mw, None, general))
     found += [Limit(mw, island, (island,)) for island, mw in case.island_limits_mw.items()]
     found += [Earliest(u, u.earliest or 1) for u in case.units_to_start if (u.earliest or 1) > 1]
+    found += [Approval(case.unit_by_id[u], path) for u, path in case.paths_in_force.items()]
     free = case.neighbours.keys() - case.black_starts.keys()
     return found + [Pin(bus, island) for bus, island in case.pins.items() if bus in free]
 
@@ -309,6 +342,7 @@ def eased(case: Case, steps: Mapping[Condition, int | None]) -> Case:
         balance_limit_mw=eased_case.limit_mw,
         island_limits_mw=eased_case.island_limits_mw,
         pins=eased_case.pins,
+        approved_paths=eased_case.approved_paths,
     )
 
 

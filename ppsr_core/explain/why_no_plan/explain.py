@@ -131,7 +131,7 @@ def _clashing(case: Case, trials: Trials) -> Conflict:
     cures = curing_outages(case, trials)
     words = clash_words(clash)
     claim = f"No plan can meet {listed(words)}{' together' * (len(clash) > 1)}"
-    buses = [bus for condition in clash for bus in condition.buses]
+    buses = case.without_star_points(bus for condition in clash for bus in condition.buses)
     if short := short_island(keeping_only(case, clash)):
         island, lack = short
         claim = f"{claim}: in island {island}, {lack}"
@@ -200,7 +200,7 @@ def _conflict(
 def smallest_clash(case: Case, trials: Trials) -> list[Condition]:
     """The case must have no plan, and have one once all its conditions are lifted."""
     conditions = conditions_of(case)
-    if case.pins and short_island(case):
+    if case.all_pins and short_island(case):
         # A whole split has too many pins to try with a solver, and these need none.
         pins = trials.fewest(conditions, lambda kept: short_island(keeping_only(case, kept)))
         with trials.share(0.3):

@@ -9,7 +9,7 @@ import numpy as np
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.milp.ladder.power import IslandPower, Terms, linear
 from ppsr_core.reduction.fleet import NEVER, Fleet
-from ppsr_core.reduction.network import Floats, Ints, Network
+from ppsr_core.reduction.network import BARRED, Floats, Ints, Network
 from ppsr_core.reduction.paths import SLACK_MINUTES
 from ppsr_core.reduction.starts import deadlines
 
@@ -48,7 +48,7 @@ def wait_for_own_paths(
     """Each node is fed through one link within its island. The fleet must be `one_by_one`."""
     assert network.switching is not None
     minutes, roots = network.switching.minutes, network.switching.live_minutes
-    feeds = _choose_feeders(model, network, joins)
+    feeds = _choose_feeders(model, network, joins, minutes)
     live, never = _add_up(model, network, feeds, minutes, roots)
     if not minutes.all():
         # Links that take no time could otherwise feed one another in a ring.
@@ -64,9 +64,9 @@ def wait_for_own_paths(
 
 
 def _choose_feeders(
-    model: Any, network: Network, joins: Sequence[Mapping[int, Any]]
+    model: Any, network: Network, joins: Sequence[Mapping[int, Any]], minutes: Floats
 ) -> dict[int, Any]:
-    links = np.flatnonzero(network.targets >= len(joins)).tolist()
+    links = np.flatnonzero((network.targets >= len(joins)) & (minutes < BARRED)).tolist()
     feeds = {link: model.switches.add() for link in links}
     choices: dict[int, Terms] = defaultdict(list)
     for link, feed in feeds.items():
@@ -88,7 +88,7 @@ def _add_up(
     The second figure is a length that no path passes.
     """
     longest = np.zeros(network.size)
-    np.maximum.at(longest, network.targets, lengths)
+    np.maximum.at(longest, network.targets, np.where(lengths < BARRED, lengths, 0))
     most = float(at_roots.max() + longest.sum())
     sums = [model.amounts.add() for _ in range(network.size)]
     for node, variable in enumerate(sums):

@@ -100,7 +100,7 @@ def _no_plan_by(horizon: int) -> Bound:
 def _conditions_clash(session: Session, case: Case) -> bool:
     """Spare the long horizons when latest starts, limits and pins alone rule out every split."""
     horizon = _last_deadline(case)
-    if not (horizon or case.pins or case.island_limits_mw or case.balance_limit_mw is not None):
+    if not (horizon or case.all_pins or case.island_limits_mw or case.balance_limit_mw is not None):
         return False
     session.admit(len(case.units_to_start), len(case.black_starts), horizon)
     if clash := not session.solve(flow_model(case, max(horizon, 1), open_ended=True)):

@@ -65,7 +65,9 @@ def _buses_to_connect(case: Case) -> set[str]:
     if any(case.balance_limit_of(island) is not None for island in case.black_starts):
         buses = set(case.neighbours)
     else:
-        buses = {unit.bus for unit in case.units_to_start} | (case.pins.keys() & case.neighbours)
+        buses = {unit.bus for unit in case.units_to_start} | (
+            case.all_pins.keys() & case.neighbours
+        )
     return buses - case.black_starts.keys() - set(case.dark_buses)
 
 
@@ -91,7 +93,7 @@ def _assign_buses(model: Any, assigned: set[str]) -> None:
 def _fix_black_starts_and_pins(model: Any, case: Case) -> None:
     model.fixed_buses = ConstraintList()
     for bus in model.buses:
-        if (island := bus if bus in case.black_starts else case.pins.get(bus)) is not None:
+        if (island := bus if bus in case.black_starts else case.all_pins.get(bus)) is not None:
             model.fixed_buses.add(model.x[bus, island] == 1)
 
 

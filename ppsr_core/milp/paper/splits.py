@@ -36,7 +36,7 @@ def random_split(case: Case, rng: random.Random) -> dict[str, str]:
     def offer_neighbours(bus: str) -> None:
         island = split[bus]
         for other in case.neighbours[bus]:
-            if case.pins.get(other, island) == island and (other, island) not in offered:
+            if case.all_pins.get(other, island) == island and (other, island) not in offered:
                 offered.add((other, island))
                 pairs.append((other, island))
 
@@ -88,9 +88,10 @@ def merged_islands(case: Case, plan: Plan, islands: Collection[str]) -> Case:
         buses=tuple(bus for bus in case.buses if bus.id in buses),
         lines=tuple(line for line in case.lines if {line.source, line.target} <= buses),
         units=tuple(unit for unit in case.units if unit.bus in buses),
-        pins={bus: island for bus, island in case.pins.items() if bus in buses},
+        pins={bus: island for bus, island in case.all_pins.items() if bus in buses},
+        approved_paths={},
     )
 
 
 def _on_links(case: Case, kept: Iterable[BusPair]) -> Case:
-    return replace(case, lines=named_lines(kept))
+    return replace(case, lines=named_lines(kept), pins=case.all_pins, approved_paths={})

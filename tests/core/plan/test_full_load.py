@@ -11,7 +11,7 @@ from ppsr_core.plan.ac_check import check_ac
 from ppsr_core.plan.bounds import no_result
 from ppsr_core.plan.flags import Concern, flag_sentences, flags_of
 from ppsr_core.plan.full_load import EnergyBound, Limit, Missed, Obstacle, Stretch
-from ppsr_core.plan.headline import against_unpinned, energy_closeness, headline, load_outcome
+from ppsr_core.plan.headline import against_freed, energy_closeness, headline, load_outcome
 from ppsr_core.plan.obstacles import missed_sentence, missed_sentences, shortfall, stretch_sentence
 from ppsr_core.plan.orders import orders_of
 from ppsr_core.plan.schedule import Schedule
@@ -38,7 +38,7 @@ def test_the_headline_gives_the_times_the_energy_and_the_gap():
         "1 unit left out"
     )
     assert load_outcome(ON_MW, changed(SHORT, pickups=())).startswith("None of the load comes")
-    assert "95 MWh less than yours" in against_unpinned(result_of(SHORT), result_of(MW_PLAN))
+    assert "95 MWh less than yours" in against_freed(ON_MW, result_of(SHORT), result_of(MW_PLAN))
 
 
 def test_the_gap_is_never_understated():
