@@ -19,6 +19,7 @@ from ppsr_reports.export import FORMATS, check_request, export
 _OUT = f"Its ending picks the format: {', '.join(FORMATS)}. Repeatable."
 _PART = (
     "The table of a .csv (schedule, if not given), or the figure of a .png or .svg (map). "
+    "With brief, a .pdf is one page for a stakeholder. "
     "With states, a .zip holds each AC state as a MATPOWER case."
 )
 

@@ -21,7 +21,8 @@ OPTIONAL_PARTS: dict[str, tuple[str, Any]] = {
     "Playback": ("playback", None),
 }
 _DEFAULT_PARTS = {"csv": "schedule", "png": "map", "svg": "map"}
-STATES = "states"
+STATES, BRIEF = "states", "brief"
+_OWN_PARTS = {"zip": STATES, "pdf": BRIEF}
 _FIGURE_INCHES = 9.0
 
 Part = TypeVar("Part", "Picture", "ReportTable")
@@ -31,16 +32,20 @@ def export(
     study: Study, file_format: str, part: str | None = None, left_out: Collection[str] = ()
 ) -> bytes:
     """`part` names a CSV's table or a PNG's or SVG's figure. A ZIP holds every one of those
-    or, as the part `STATES`, each AC state as a MATPOWER case.
+    or, as the part `STATES`, each AC state as a MATPOWER case. A PDF's `BRIEF` is one page.
 
     `left_out` names any of the `OPTIONAL_PARTS`.
     Raises InputError if the format or the part is unknown, or the scenario is not solved.
     """
-    from ppsr_reports.content.report import compose
+    from ppsr_reports.content.report import compose, compose_brief
 
     check_request(file_format, part)
     if file_format == "zip" and part:
         return _zipped(_states(study))
+    if file_format == "pdf" and part:
+        from ppsr_reports.writers.pdf import write_page
+
+        return write_page(compose_brief(study))
     emptied = dict(OPTIONAL_PARTS[title] for title in OPTIONAL_PARTS if title in left_out)
     report = replace(compose(study), **emptied)
     part = part or _DEFAULT_PARTS.get(file_format, "")
@@ -54,7 +59,7 @@ def export(
         case "xlsx":
             from ppsr_reports.writers.workbook import write_workbook as write
         case "csv":
-            return _csv(_named(report.tables, part, "table"))
+            return _csv(_named(report.tables(), part, "table"))
         case "png" | "svg":
             return _figure(report, _named(report.pictures, part, "figure"), file_format)
         case _:
@@ -71,12 +76,14 @@ def check_request(file_format: str, part: str | None) -> None:
     if file_format not in FORMATS:
         endings = ", ".join(f".{each}" for each in FORMATS)
         raise InputError(f"A report's file name must end in one of {endings}.")
-    if (
-        part is not None
-        and file_format not in _DEFAULT_PARTS
-        and (file_format, part) != ("zip", STATES)
-    ):
-        raise InputError(f"A .{file_format} file holds every part. Use .csv, .png or .svg for one.")
+    own = _OWN_PARTS.get(file_format)
+    if part == BRIEF != own:
+        raise InputError(f"The part '{BRIEF}' needs a file whose name ends in .pdf.")
+    if part not in (None, own) and file_format not in _DEFAULT_PARTS:
+        other = f", or with the part '{own}' only that" if own else ""
+        raise InputError(
+            f"A .{file_format} file holds every part{other}. Use .csv, .png or .svg for one."
+        )
 
 
 def file_name(study: Study, file_format: str, part: str | None = None) -> str:
@@ -107,7 +114,7 @@ def _figure(report: "Report", picture: "Picture", image_format: str) -> bytes:
 
 
 def _parts(report: "Report") -> Iterator[tuple[str, bytes]]:
-    for table in report.tables:
+    for table in report.tables():
         yield f"tables/{table.name}.csv", _csv(table)
     # The number keeps the report's order, and parts islands whose names reduce to one stem.
     for number, picture in enumerate(report.pictures, 1):

@@ -1,5 +1,5 @@
 // Draws each kind of slide in ppsr_reports/content/slides.py.
-// A builder returns its `body`, and may offer `keys`, `grids` and `leave`.
+// A builder returns its `body`, and may offer `keys`, `grids`, `recolour` and `leave`.
 (function (ppsr) {
   "use strict";
 
@@ -7,6 +7,7 @@
   const CHART_WIDTH = 900;
   const BOXES = "A box stands for the starts in five minutes, and is pale if all are critical loads.";
   const STROKES = { solid: "0.15em solid", dash: "0.15em dashed", dot: "0.15em dotted", band: "0.7em solid" };
+  const DARK_NEUTRALS = { text: "text", muted: "muted", surface: "surface", bg: "bg", faint: "bg", gridline: "unlit", border: "unlit" };
   const { element } = ppsr;
   const box = (name, ...children) => element("div", { class: `present-${name}` }, ...children);
   const percent = (share) => `${100 * Math.max(0, Math.min(1, share))}%`;
@@ -89,15 +90,38 @@
     };
   }
 
+  // The page's charts are made for a light ground. This gives each colour in one its dark form.
+  function darkened(value, isColour = false) {
+    if (Array.isArray(value)) return value.map((item) => darkened(item, isColour));
+    if (value && typeof value === "object") {
+      return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, darkened(item, key.endsWith("color"))]));
+    }
+    return isColour && /^(#|rgb)/.test(value) ? darkColour(value) : value;
+  }
+
+  function darkColour(colour) {
+    const channels = (text) => (text[0] === "#" ? text.match(/\w\w/g).map((pair) => parseInt(pair, 16)) : text.match(/[\d.]+/g).map(Number));
+    const named = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--ppsr-${name}`).trim().toUpperCase();
+    const [red, green, blue, opacity = 1] = channels(colour);
+    const code = `#${[red, green, blue].map((each) => each.toString(16).padStart(2, "0")).join("")}`.toUpperCase();
+    const neutral = Object.keys(DARK_NEUTRALS).find((name) => named(name) === code);
+    const dark = neutral ? named(`dark-${DARK_NEUTRALS[neutral]}`) : window.ppsrPlayer.shade(code, true);
+    return `rgba(${channels(dark)},${opacity})`;
+  }
+
   // One of the page's charts. It is drawn small and enlarged, so that its text grows too.
-  function chart({ figure, title }, { timeline }) {
-    const { data, layout } = structuredClone(figure);
+  function chart({ figure, title }, { timeline, isDark }) {
+    const { layout } = figure;
     const [width, height] = [CHART_WIDTH, Math.max(370, layout.meta?.height ?? 0)];
     const plot = element("div", { style: `width:${width}px;height:${height}px` });
     const frame = element("div", { class: "present-chart", role: "img", "aria-label": title }, plot);
+    const draw = () => {
+      const shown = isDark() ? darkened(figure) : structuredClone(figure);
+      return window.Plotly.newPlot(plot, shown.data, { ...shown.layout, width, height }, { staticPlot: true });
+    };
     // Plotly measures text on the page, so it waits for the slide to be there.
     const sizes = new ResizeObserver(async () => {
-      if (!plot.data) await window.Plotly.newPlot(plot, data, { ...layout, width, height }, { staticPlot: true });
+      if (!plot.data) await draw();
       plot.style.scale = 0.96 * Math.min(frame.clientWidth / width, frame.clientHeight / height);
     });
     sizes.observe(frame);
@@ -106,10 +130,11 @@
       window.Plotly.purge(plot);
     };
     const keys = (layout.meta?.keys ?? []).map(([name, colour, stroke]) =>
-      element("span", {}, element("i", { style: `border-top:${STROKES[stroke]} ${colour}` }), name),
+      element("span", {}, element("i", { style: `border-top:${STROKES[stroke]} light-dark(${colour}, ${darkColour(colour)})` }), name),
     );
     const marks = timeline.fullLoad ? "◆ marks two islands that synchronise." : "■ is a generator, and ▲ a critical load.";
-    return { body: box("stack", frame, box("note", ...keys, layout.meta?.is_summary ? `${BOXES} ${marks}` : "")), leave };
+    const note = box("note", ...keys, layout.meta?.is_summary ? `${BOXES} ${marks}` : "");
+    return { body: box("stack", frame, note), leave, recolour: () => plot.data && draw() };
   }
 
   function loads({ rows, values, note }, { timeline, colour }) {
@@ -182,5 +207,5 @@
     return { body: box("columns", ...lists) };
   }
 
-  ppsr.slideBuilders = { outcome, islands, playback, loads, comparison, proof, basis, cautions: basis, chart };
+  ppsr.slideBuilders = { outcome, islands, playback, loads, comparison, proof, basis, risks: basis, chart };
 })((window.ppsr ??= {}));

@@ -27,7 +27,7 @@
       const light = deck.timeline.islands.find(({ id }) => id === island).colour;
       return `light-dark(${light}, ${shade(light, true)})`;
     };
-    state.slide = ppsr.slideBuilders[slide.kind](slide, { timeline: deck.timeline, colour });
+    state.slide = ppsr.slideBuilders[slide.kind](slide, { timeline: deck.timeline, colour, isDark: () => state.dark });
     const place = `${state.index + 1} / ${deck.slides.length}`;
     stage().replaceChildren(
       element(
@@ -70,6 +70,7 @@
     state.dark = dark;
     stage().classList.toggle("player-dark", dark);
     state.slide?.grids?.forEach((grid) => grid.refresh());
+    state.slide?.recolour?.();
   }
 
   function start() {

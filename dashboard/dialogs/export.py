@@ -19,15 +19,16 @@ from dashboard.shell.widgets import aria, data, dropdown, notify, small_button
 from ppsr_core.case.errors import InputError
 from ppsr_core.workers.parallel import usable_cores
 from ppsr_core.workers.pool import run_job
-from ppsr_reports.export import OPTIONAL_PARTS, STATES, check_request, file_name
+from ppsr_reports.export import BRIEF, OPTIONAL_PARTS, STATES, check_request, file_name
 
 MOST_JOBS = 6
 _EXPORT = "ppsr_reports.export:export_in_worker"
 _REPORTS = {
-    "html": ("Web page", "Offline, with playback"),
-    "pdf": ("PDF", "To print and hand out"),
-    "pptx": ("PowerPoint", "Slides that you can edit"),
-    "xlsx": ("Workbook", "Every table, for Excel"),
+    ("html", ""): ("Web page", "Offline, with playback"),
+    ("pdf", ""): ("PDF", "The plan, to print and file"),
+    ("pptx", ""): ("PowerPoint", "Slides that you can edit"),
+    ("xlsx", ""): ("Workbook", "Every table, for Excel"),
+    ("pdf", BRIEF): ("Brief", "One page for a stakeholder, as a PDF"),
 }
 _TABLES = {
     "islands": "Islands",
@@ -117,7 +118,7 @@ class ExportJobs:
 
 def layout() -> html.Div:
     reports = [
-        _choice([html.B(name), " ", html.Span(use, className="muted")], f"{name} {use}", kind)
+        _choice([html.B(name), " ", html.Span(use, className="muted")], f"{name} {use}", *kind)
         for kind, (name, use) in _REPORTS.items()
     ]
     panel = [

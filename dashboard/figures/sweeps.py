@@ -29,13 +29,13 @@ _MOST_TICKS = 3
 _LONGEST_LABEL = 28
 
 
-def chart_of(sweep: Sweep) -> Figure:
+def chart_of(sweep: Sweep, longest_label: int = _LONGEST_LABEL) -> Figure:
     if not any(map(is_answered, sweep.rows)):
         return style.message_figure("Results show here as they come in.")
-    return _curve(sweep) if sweep.topic.is_curve else _ranking(sweep)
+    return _curve(sweep) if sweep.topic.is_curve else _ranking(sweep, longest_label)
 
 
-def _ranking(sweep: Sweep) -> Figure:
+def _ranking(sweep: Sweep, longest_label: int) -> Figure:
     chart = ranked_chart(sweep, _MOST_BARS)
     slots, rows = list(enumerate(chart.bars)), [bar.row for bar in chart.bars]
     colours = [_COLOURS.get(bar.effect, palette.MUTED) for bar in chart.bars]
@@ -51,6 +51,7 @@ def _ranking(sweep: Sweep) -> Figure:
         ),
     ]
     points = style.pointable((row_note(sweep, row) for row in rows), (row.subject for row in rows))
+    names = (_name(bar, longest_label) for bar in chart.bars)
     anchor = {"type": "scatter", "x": [], "y": [], "yaxis": "y2", "hoverinfo": "skip"}
     span = (max(len(slots), _LEAST_SLOTS) - 0.5, -0.5)
     # A second axis sets each effect in a column of its own, clear of the bars.
@@ -58,7 +59,7 @@ def _ranking(sweep: Sweep) -> Figure:
     return style.figure(
         [*(each | points for each in traces), anchor],
         xaxis=_energy_axis(chart.scale) if chart.scale.in_mwh else _time_axis(chart),
-        yaxis=style.ticked_axis(enumerate(map(_name, chart.bars)), span, showgrid=False),
+        yaxis=style.ticked_axis(enumerate(names), span, showgrid=False),
         yaxis2=style.ticked_axis(
             enumerate(map(_effect, chart.bars)), span, showgrid=False, **beside
         ),
@@ -128,8 +129,8 @@ def _title(text: str) -> Figure:
     return {"text": text, "font": {"size": 12, "color": palette.MUTED}, "standoff": 6}
 
 
-def _name(bar: RankedBar) -> str:
-    return shortened(bar.row.label.removeprefix("black-start "), _LONGEST_LABEL) + " "
+def _name(bar: RankedBar, longest: int) -> str:
+    return shortened(bar.row.label.removeprefix("black-start "), longest) + " "
 
 
 def _effect(bar: RankedBar) -> str:

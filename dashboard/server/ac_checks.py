@@ -36,7 +36,10 @@ def with_ac_failure(workspace: Workspace, study: Study) -> Study:
     if not (check and result and result.plan) or (check.passed and not check.other_circuits):
         return study
     if check.passed:
-        caution = Caution("AC check passed only with other circuits", f"{check.summary}.")
+        caution = Caution(
+            "The AC check needed other circuits",
+            f"it finds a state for each of these steps only {check.circuits_words}.",
+        )
     else:
         caution = Caution(check.summary, f"{check.first_fault or 'It had met no fault so far'}.")
     return replace(study, cautions=(caution, *study.cautions))

@@ -21,11 +21,14 @@ from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.compare import Comparison
 from ppsr_core.scenarios.study import Study
 from ppsr_reports.charts.load import LIMIT_COLOURS
+from ppsr_reports.content.basis import assumed_rules
 from ppsr_reports.content.blocks import Slide
+from ppsr_reports.content.names import named_schedule
 from ppsr_reports.content.slides import OPTIONAL_SLIDES, slides_of
 from ppsr_reports.palette import tinted
 from ppsr_reports.timeline import timeline
 
+_LONGEST_LABEL = 50
 _THEMES = {"light": "Light", "dark": "Dark"}
 _KEYS = {
     "← →": "slides",
@@ -46,8 +49,8 @@ def deck(study: Study, rivals: Sequence[str], parts: Collection[str]) -> dict[st
     if result.plan is None:
         return {"message": f"{headline(result)}. {result.reason}".strip()}
     schedule = Schedule(case := study.case_of(), result.plan)
-    slides = slides_of(study, schedule, result, rivals, parts)
-    is_assumed = case.full_load or any(unit.assumed for unit in case.active_units)
+    slides = slides_of(study, named_schedule(case, result.plan), result, rivals, parts)
+    is_assumed = assumed_rules(case) or any(unit.assumed for unit in case.active_units)
     assumed = " · assumed figures" if is_assumed else ""
     return {
         "subject": f"{case.name} · {study.current}{assumed}",
@@ -79,7 +82,9 @@ def _drawings(slide: Slide, study: Study, schedule: Schedule, result: Result) ->
         ]
         return {"figure": figure}
     if slide.kind == "chart":
-        return {"figure": chart_of(about) if about else gantt_figure(schedule.case, schedule.plan)}
+        if about:
+            return {"figure": chart_of(about, _LONGEST_LABEL)}
+        return {"figure": gantt_figure(schedule.case, schedule.plan)}
     return {}
 
 

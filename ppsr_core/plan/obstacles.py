@@ -1,6 +1,7 @@
 """In words, what holds back a plan to full load: its units, each stretch, and its last load."""
 
 from collections import Counter
+from collections.abc import Callable
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case, Kind
@@ -70,7 +71,7 @@ def binding_sentence(plan: Plan) -> str:
     return parts and f"What holds the load back: {parts}."
 
 
-def limit_words(case: Case, stretch: Stretch) -> str:
+def limit_words(case: Case, stretch: Stretch, bus: Callable[[str], str] = "bus {}".format) -> str:
     assert case.full_load is not None
     match stretch.limit:
         case Limit.GENERATION:
@@ -82,7 +83,7 @@ def limit_words(case: Case, stretch: Stretch) -> str:
             return "pace binds: the load that waits is at buses that are not yet live"
         case Limit.VOLTAGE:
             is_bus = stretch.place and not case.is_star_point(stretch.place)
-            where = f" at bus {stretch.place}" if is_bus else ""
+            where = f" at {bus(stretch.place)}" if is_bus else ""
             return f"voltage binds: more load would break a voltage or Mvar limit{where}"
         case Limit.RATING:
             line = case.line_by_id.get(stretch.place)

@@ -1,6 +1,6 @@
 """A plan's steps as an operator reads them: one thing to do in each row."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +18,12 @@ from ppsr_core.power_flow.state import AcState
 _VERBS = {Kind.BLACK_START: "Start", Kind.GENERATOR: "Crank", Kind.CRITICAL_LOAD: "Serve"}
 _SHORT_NOUNS = {Kind.BLACK_START: "unit", Kind.GENERATOR: "generator", Kind.CRITICAL_LOAD: "load"}
 # An island's smaller pick-ups of one period share rows, with so many in each.
-_OWN_ROW_MW, _MOST_IN_A_ROW = 50.0, 6
+_OWN_ROW_MW, _MOST_IN_A_ROW, _MOST_SETTINGS_IN_A_ROW = 50.0, 6, 12
 # A unit gets a new set point once the plan's is this far from the last that it was given.
 _NOTICED_PU, _NOTICED_SHARE, _NOTICED_MW = 0.01, 0.1, 1.0
+
+BusWords = Callable[[str], str]
+UnitWords = Callable[[Unit], str]
 
 
 class Words(NamedTuple):
@@ -79,26 +82,29 @@ class Order(NamedTuple):
         return f"{_VERBS[unit.kind]} {_SHORT_NOUNS[unit.kind]} {unit.id}"
 
 
-def orders_of(schedule: Schedule, *islands: Island) -> list[Order]:
+def orders_of(
+    schedule: Schedule, *islands: Island, bus: BusWords = "bus {}".format,
+    unit: UnitWords = "unit {0.id}".format,
+) -> list[Order]:  # fmt: skip
     """Those at the buses of these islands, which may be an AC check's, in the order to do them.
 
     Give all the islands of a plan to full load at once, since their steps depend on each other.
+    `bus` and `unit` name them in the long words.
     """
     if schedule.plan.full_load:
-        buses = {bus for island in islands for bus in island.buses}
-        orders = list(
-            _Rows(schedule, schedule.replay, schedule.periods.states, buses).to_full_load()
-        )
+        buses = {each for island in islands for each in island.buses}
+        rows = _Rows(schedule, schedule.replay, schedule.periods.states, buses, bus)
+        orders = list(rows.to_full_load(unit))
     else:
-        orders = [order for island in islands for order in _island_orders(schedule, island)]
+        orders = [order for island in islands for order in _island_orders(schedule, island, bus)]
     return sorted(orders, key=lambda each: each.minute)
 
 
-def _island_orders(schedule: Schedule, island: Island) -> Iterator[Order]:
+def _island_orders(schedule: Schedule, island: Island, bus: BusWords) -> Iterator[Order]:
     has_own = island.switching or island.states
     replay = replay_of(schedule.case, island) if has_own else schedule.replay
     states = {state.period: state for state in island.states}
-    return _Rows(schedule, replay, states, set(island.buses)).switching({})
+    return _Rows(schedule, replay, states, set(island.buses), bus).switching({})
 
 
 class _Rows(NamedTuple):
@@ -106,6 +112,7 @@ class _Rows(NamedTuple):
     replay: Replay
     states: dict[int, AcState]
     buses: Container[str]
+    bus_words: BusWords
 
     def row(self, bus: str, minute: float) -> Order:
         schedule, period = self.schedule, max(periods_up(minute), 1)
@@ -138,21 +145,24 @@ class _Rows(NamedTuple):
         case = self.schedule.case
         for change in (each for each in self.replay.actions if isinstance(each, ShuntSwitching)):
             if (bus := case.bus_of_shunt[change.shunt]) in self.buses:
-                yield self.row(bus, change.minute)._replace(words=_shunt_words(case, change))
+                words = _shunt_words(case, change, self.bus_words(bus))
+                yield self.row(bus, change.minute)._replace(words=words)
 
-    def to_full_load(self) -> Iterator[Order]:
+    def to_full_load(self, unit_words: UnitWords) -> Iterator[Order]:
         periods, island_of = self.schedule.periods, self.schedule.plan.island_of
         yield from self.switching(dict(_joinings(periods)))
         for pickups in _joined_pickups(self.schedule, self.buses):
             row = self.row(pickups[0].bus, pickups[0].minute)
-            yield row._replace(words=_pickup_words(pickups), pickups=pickups)
+            yield row._replace(words=_pickup_words(pickups, self.bus_words), pickups=pickups)
         changes: dict[tuple[int, str], list[Setting]] = {}
         for period, setting in _settings(periods):
             if (bus := setting.unit.bus) in self.buses:
                 changes.setdefault((period, island_of[bus]), []).append(setting)
         for (period, _), settings in changes.items():
             row = self.row(settings[0].unit.bus, period * MINUTES_PER_PERIOD)
-            yield row._replace(words=_setting_words(settings), settings=tuple(settings))
+            for first in range(0, len(settings), _MOST_SETTINGS_IN_A_ROW):
+                some = tuple(settings[first : first + _MOST_SETTINGS_IN_A_ROW])
+                yield row._replace(words=_setting_words(some, unit_words), settings=some)
 
 
 def _joinings(periods: Periods) -> Iterator[tuple[str, Words]]:
@@ -179,11 +189,11 @@ def _joined_pickups(schedule: Schedule, buses: Container[str]) -> Iterator[tuple
             yield tuple(pickups[first : first + _MOST_IN_A_ROW])
 
 
-def _pickup_words(pickups: tuple[Pickup, ...]) -> Words:
+def _pickup_words(pickups: tuple[Pickup, ...], bus: BusWords) -> Words:
     total = f"Pick up {megawatts(sum(each.mw for each in pickups))}"
     if len(pickups) == 1:
-        return Words(f"{total} at bus {pickups[0].bus}", f"{total} at {pickups[0].bus}")
-    parts = listed(f"{megawatts(each.mw)} at bus {each.bus}" for each in pickups)
+        return Words(f"{total} at {bus(pickups[0].bus)}", f"{total} at {pickups[0].bus}")
+    parts = listed(f"{megawatts(each.mw)} at {bus(each.bus)}" for each in pickups)
     return Words(f"{total}: {parts}", f"{total} at {len(pickups)} buses")
 
 
@@ -200,17 +210,16 @@ def _settings(periods: Periods) -> Iterator[tuple[int, Setting]]:
             yield row + 1, Setting(units[at], round(mw.item(at), 1), pu.item(at) or None)
 
 
-def _setting_words(settings: list[Setting]) -> Words:
-    """A long list is cut short, and is whole only in the order's `settings`."""
+def _setting_words(settings: tuple[Setting, ...], name: UnitWords) -> Words:
     parts = (
-        f"unit {unit.id} to {megawatts(mw)}" + (f" at {pu:.3f} pu" if pu else "")
+        f"{name(unit)} to {megawatts(mw)}" + (f" at {pu:.3f} pu" if pu else "")
         for unit, mw, pu in settings
     )
     which = f"unit {settings[0].unit.id}" if len(settings) == 1 else f"{len(settings)} units"
-    return Words(f"Set {listed(parts, 2 * _MOST_IN_A_ROW)}", f"Set {which}")
+    return Words(f"Set {listed(parts, len(settings))}", f"Set {which}")
 
 
-def _shunt_words(case: Case, change: ShuntSwitching) -> Words:
+def _shunt_words(case: Case, change: ShuntSwitching, where: str) -> Words:
     """Where a bus has several of a kind, each is told by its place among them and its size."""
     at_bus = case.shunts_at[bus := case.bus_of_shunt[change.shunt]]
     nouns = {
@@ -223,7 +232,7 @@ def _shunt_words(case: Case, change: ShuntSwitching) -> Words:
     if shunt.steps > 1:
         verb += f" {counted(abs(change.steps), 'step')} of"
     if len(alike) == 1:
-        return Words(f"{verb} the {noun} at bus {bus}", f"{verb} {noun} {bus}")
+        return Words(f"{verb} the {noun} at {where}", f"{verb} {noun} {bus}")
     which = f"{verb} {noun} {alike.index(change.shunt) + 1}"
     size = f"{figure(abs(shunt.mvar))} Mvar{' a step' * (shunt.steps > 1)}"
-    return Words(f"{which} ({size}) at bus {bus}", f"{which} at {bus}")
+    return Words(f"{which} ({size}) at {where}", f"{which} at {bus}")

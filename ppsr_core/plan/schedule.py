@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ppsr_core.case.clock import periods_up
 from ppsr_core.case.graph import breadth_first, path_from_root
-from ppsr_core.case.model import Case, Kind, Line, Unit
+from ppsr_core.case.model import Case, Kind, Line
 from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.periods import Periods
@@ -168,9 +168,6 @@ class Schedule:
     def full_output_words(self) -> str:
         """To full load, a unit that has ramped up gives only what the load takes."""
         return "Fully available" if self.plan.full_load else "Full output"
-
-    def name_of(self, unit: Unit) -> str:
-        return unit.name or self.case.bus_by_id[unit.bus].name
 
     def _order(self, step: UnitStart) -> tuple[int, int, int]:
         return step.start, _KIND_ORDER.index(step.unit.kind), len(self.path_to(step.unit.bus))

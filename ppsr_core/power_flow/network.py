@@ -170,7 +170,7 @@ def rated_name(case: Case, line: Line) -> str:
     """What a rating belongs to: 'line 4-5', or 'the winding at bus 4 of transformer 4-5-6'."""
     if case.is_star_point(line.target):
         return f"the winding at bus {line.source} of transformer {line.device}"
-    return f"line {line.id}"
+    return line.label
 
 
 def branch_of(line: Line) -> Branch:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -130,12 +130,14 @@ def whole_gantt(schedule: Schedule, points: float) -> Gantt:
     return _stacked(schedule, rows, end, load_lane / 2, load_lane, bar)
 
 
-def island_gantt(schedule: Schedule, island: str, points: float) -> Gantt:
+def island_gantt(
+    schedule: Schedule, island: str, points: float, name: Callable[[Unit], str]
+) -> Gantt:
     """A row for each unit and one for all critical loads, within a height of `points`."""
     steps = schedule.steps_of[island]
     bars = [step for step in steps if not step.is_load]
     height = points / max(len(bars) + 1.5, _ROWS_IN_VIEW)
-    rows = [GanttRow(f"Unit {step.unit.id}", island, [step], height=height) for step in bars]
+    rows = [GanttRow(capitalised(name(step.unit)), island, [step], height=height) for step in bars]
     if loads := [step for step in steps if step.is_load]:
         rows.append(GanttRow("Critical loads", island, loads, True, max(1.4 * height, 12)))
     return _stacked(schedule, rows, chart_end(schedule, printed=True), 0, 7.5, height)

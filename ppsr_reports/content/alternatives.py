@@ -39,6 +39,7 @@ from ppsr_reports.content.blocks import (
     Section,
     tabulate,
 )
+from ppsr_reports.content.names import Names
 from ppsr_reports.pictures.maps import draw_side_by_side
 from ppsr_reports.pictures.schedule import draw_totals
 from ppsr_reports.pictures.sweeps import draw_curve, draw_loads, draw_ranking
@@ -114,8 +115,10 @@ def _shifts(comparison: Comparison) -> ReportTable:
     def change(periods: int | None) -> str:
         return "In one plan only" if periods is None else shift_words(periods)
 
+    before, after = (Names(side.case).case for side in (comparison.before, comparison.after))
+    units = before.unit_by_id | after.unit_by_id
     columns: list[ColumnSpec] = [
-        ("Unit", Holds.TEXT, lambda shift: capitalised(shift.unit.label)),
+        ("Unit", Holds.TEXT, lambda shift: capitalised(units[shift.unit.id].label)),
         ("Start before", Holds.TIME, lambda shift: shift.before),
         ("Start now", Holds.TIME, lambda shift: shift.after),
         ("Change", Holds.TEXT, lambda shift: change(shift.periods)),
@@ -164,10 +167,32 @@ def _pair(study: Study, comparison: Comparison, shifts: ReportTable) -> Iterator
 
 def sweeps_of(study: Study) -> tuple[list[Section], list[ReportTable]]:
     sections, tables = [], []
-    for name, sweep in zip(part_names(study.sweeps), study.sweeps, strict=True):
-        tables.append(_sweep_table(sweep, name))
+    for name, sweep in named_sweeps(study):
+        tables.append(_sweep_table(sweep, name, sweep_basis(study, sweep)))
         sections.append(Section(_heading(sweep), tuple(_sweep_blocks(study, sweep, tables[-1]))))
     return sections, tables
+
+
+def named_sweeps(study: Study) -> Iterator[tuple[str, Sweep]]:
+    """Each with what `--part` calls it."""
+    for part, sweep in zip(part_names(study.sweeps), study.sweeps, strict=True):
+        yield part, Names(sweep.base_case(study.case)).sweep(sweep)
+
+
+def sweep_basis(study: Study, sweep: Sweep) -> str:
+    """Its rules and, if it was run with other edits than the current scenario has, those."""
+    rules = f"Planned under {wording.rules_of(sweep.base_case(study.case))}."
+    return f"{rules} {_other_edits(study, sweep)}".strip()
+
+
+def _other_edits(study: Study, sweep: Sweep) -> str:
+    if sweep.edits == study.scenario().edits:
+        return ""
+    edits = edits_in_words(describe_edits(Names(study.case).case, sweep.edits), 4)
+    whose = f"“{sweep.scenario or study.case.name}”"
+    whose += " as it was" * (sweep.scenario == study.current)
+    basis = f"with these edits: {edits}" if edits else "with no edits"
+    return f"These results are not for this plan, but for {whose}, {basis}."
 
 
 def _heading(sweep: Sweep) -> str:
@@ -175,7 +200,7 @@ def _heading(sweep: Sweep) -> str:
     return sweep.title.split(", ")[0]
 
 
-def _sweep_table(sweep: Sweep, name: str) -> ReportTable:
+def _sweep_table(sweep: Sweep, name: str, basis: str) -> ReportTable:
     def figure(heading: str, entry: Ranked) -> float | None:
         return wording.figures(sweep, entry.row)[heading]
 
@@ -190,20 +215,16 @@ def _sweep_table(sweep: Sweep, name: str) -> ReportTable:
         *_milestone_columns(lambda entry: entry.row.load_figures),
         ("Spare", Holds.MW, lambda entry: entry.row.spare_mw if is_siting else None),
         ("Note", Holds.TEXT, lambda entry: wording.note(sweep, entry.row)),
+        ("Basis", Holds.KEY, lambda _: basis),
     ]
     return tabulate(name, sweep.name, columns, ranked(sweep)).without_blank_columns()
 
 
 def _sweep_blocks(study: Study, sweep: Sweep, table: ReportTable) -> Iterator[Block]:
     yield Paragraph(f"{wording.summary(sweep)} {wording.base_line(sweep, study.case)}.".strip())
-    if sweep.edits != study.scenario().edits:
-        edits = edits_in_words(describe_edits(study.case, sweep.edits))
-        basis = f"with these edits: {edits}" if edits else "with no edits"
-        yield Paragraph(
-            f"These results are not for this report's plan, but for "
-            f"“{sweep.scenario or study.case.name}” {basis}.",
-            is_warning=True,
-        )
+    if other := _other_edits(study, sweep):
+        yield Paragraph(other, is_warning=True)
+    rules = wording.rules_of(sweep.base_case(study.case))
     if any(map(is_answered, sweep.rows)):
         if sweep.topic.is_curve:
             reading = (
@@ -218,10 +239,13 @@ def _sweep_blocks(study: Study, sweep: Sweep, table: ReportTable) -> Iterator[Bl
             draw, aspect = partial(draw_ranking, chart), 0.15 + 0.025 * len(chart.bars)
         yield Picture(
             table.name,
-            f"{_heading(sweep)}: {wording.measure(sweep).lower()}",
+            f"{_heading(sweep)}: {wording.measure(sweep).lower()}, under {rules}"
+            + ", with other edits" * bool(other),
             reading,
             draw,
             aspect,
         )
     if table.rows:
-        yield replace(table, title=f"{sweep.title}: results").leading(_MOST_ROWS_SHOWN)
+        yield replace(table.for_reading(), title=f"{sweep.title}: results").leading(
+            _MOST_ROWS_SHOWN
+        )

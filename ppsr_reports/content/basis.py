@@ -6,18 +6,19 @@ from functools import partial
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import describe_edits
-from ppsr_core.case.model import Case, Kind, VoltageLimits
-from ppsr_core.case.rules import caveat_of, limit_phrases
-from ppsr_core.case.wording import capitalised, counted, figure, listed, megawatt_hours, megawatts
+from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.rules import caveat_of
+from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours
 from ppsr_core.explain.why_not_sooner import obstacle, why_not_sooner
 from ppsr_core.plan.headline import energy_outcome
 from ppsr_core.plan.margin import margin_sentence
 from ppsr_core.plan.result import Result
 from ppsr_core.scenarios.study import Study
-from ppsr_reports.content import load_tables
 from ppsr_reports.content.blocks import Block, Bullets, Paragraph, Picture, Section
+from ppsr_reports.content.names import Names
 from ppsr_reports.pictures.last_start import draw_bounds
 
+NO_CLAIM = "This report claims compliance with no standard."
 _BOUNDS = "The best plan against what is possible"
 _LEFT_OUT_OF_STARTS = (
     "Frequency, stability, and the surge when a transformer or a cold load is picked up.",
@@ -34,8 +35,14 @@ def caveat(case: Case) -> str:
     """Short enough for the foot of every page."""
     text = caveat_of(case)
     assumed = [f"{share.lower()} unit figures"] if (share := _assumed_share(case)) else []
-    assumed += ["the full-load rule's figures"] * bool(case.full_load)
+    assumed += ["the operating limits"] * bool(assumed_rules(case))
     return f"{capitalised(listed(assumed))} are assumed. {text}" if assumed else text
+
+
+def assumed_rules(case: Case) -> str:
+    """The rules in force whose figures come from no grid file, or nothing."""
+    rules = {"the voltage rule": case.voltage, "the full-load rule": case.full_load}
+    return listed(name for name in rules if rules[name])
 
 
 def warnings(study: Study, case: Case) -> Iterator[Block]:
@@ -100,17 +107,18 @@ def energy_closeness(case: Case, result: Result) -> Section:
     return Section("How close to the best", tuple(blocks))
 
 
-def edits(study: Study, case: Case) -> Section:
+def edits(study: Study, names: Names) -> Section:
+    case = names.case
     blocks: list[Block] = []
-    if sentences := describe_edits(study.case, study.scenario().edits):
+    if sentences := describe_edits(Names(study.case).case, study.scenario().edits):
         blocks.append(Paragraph(f"This scenario makes these changes to {case.name}, in order:"))
         blocks.append(Bullets(tuple(f"{sentence}." for sentence in sentences)))
     else:
         blocks.append(Paragraph(f"This scenario makes no changes to {case.name}."))
-    if conditions := tuple(_conditions(case)):
+    if conditions := tuple(_conditions(names)):
         blocks += [Paragraph("These conditions are in force:"), Bullets(conditions)]
     else:
-        blocks.append(Paragraph("It has no outages, time windows, balance limits or pinned buses."))
+        blocks.append(Paragraph("It has no outages, time windows or pinned buses."))
     return Section("Edits and conditions", tuple(blocks))
 
 
@@ -123,18 +131,15 @@ def edits_in_words(sentences: Sequence[str], most: int = 8) -> str:
 
 def data_and_limits(case: Case) -> Iterator[Section]:
     assumed = list(_assumed(case))
-    if case.full_load:
-        words = "Every figure of the full-load rule is assumed, and comes from no standard."
-        assumed += [Paragraph(words), load_tables.rules(case.full_load)]
+    if rules := assumed_rules(case):
+        words = f"The figures of {rules} are assumed, and come from no standard."
+        assumed.insert(0, Paragraph(f"{words} They are listed under “Operating limits”."))
     yield Section("Assumed data", tuple(assumed))
     yield Section(
         "What the model does not check",
         (
+            Paragraph(f"A plan needs more studies before it is used on a real grid. {NO_CLAIM}"),
             *_checks(case),
-            Paragraph(
-                "A plan needs those studies before it is used on a real grid. This report claims "
-                "compliance with no standard."
-            ),
         ),
     )
 
@@ -151,20 +156,17 @@ def _checks(case: Case) -> Iterator[Block]:
             "block size, cold load, ramps, waits to synchronise and balance limits. A unit outside "
             "its time window is listed as late."
         )
-    if case.reserve_percent:
-        text += f" Each draw counts {figure(case.reserve_percent)}% more, as a reserve."
     if case.switching_minutes is None:
         left_out.append("The time that switching takes.")
     else:
         text += " Each line is closed from a live bus, and takes its switching time."
     if limits:
-        figures = f"{listed(limit_phrases(limits))}{' (all assumed)' * (limits == VoltageLimits())}"
         who = (
             "In every period, each system"
             if case.full_load
             else "Up to its last start, each island"
         )
-        text += f" {who} has an AC steady state with {figures}."
+        text += f" {who} has an AC steady state within the operating limits."
         if case.full_load:
             text += " The angle across each loop and the voltage across each tie are within limits."
     else:
@@ -191,12 +193,14 @@ def _assumed(case: Case) -> Iterator[Block]:
     lines = []
     for kind in Kind:
         units = [unit for unit in case.active_units if unit.kind is kind]
-        if assumed := [unit.id for unit in units if unit.assumed]:
+        if assumed := [f"the {unit.label}" for unit in units if unit.assumed]:
             which = "" if len(assumed) == len(units) else f": {listed(assumed, 12)}"
             lines.append(f"{len(assumed):,} of {counted(len(units), kind.noun)}{which}.")
     if not lines:
         yield Paragraph(
-            "No unit's figures are marked as assumed: all come from the case and its edits."
+            "The units' MW and times come from the case and its edits."
+            if assumed_rules(case)
+            else "No unit's figures are marked as assumed: all come from the case and its edits."
         )
         return
     yield Paragraph(
@@ -207,24 +211,18 @@ def _assumed(case: Case) -> Iterator[Block]:
     yield Bullets(tuple(lines))
 
 
-def _conditions(case: Case) -> Iterator[str]:
-    for island, mw in case.island_limits_mw.items():
-        yield f"Island {island} balances within {megawatts(mw)}."
-    if case.balance_limit_mw is not None:
-        others = "other " if case.island_limits_mw else ""
-        yield f"Every {others}island balances within {megawatts(case.balance_limit_mw)}."
-    if case.balance_counts_black_start:
-        yield "Balance limits count the black-start bus."
-    units, lines, buses = ("unit", "units"), ("line", "lines"), ("bus", "buses")
-    for words, (one, many), ids in (
-        ("Earliest start set", units, [unit.id for unit in case.units_to_start if unit.earliest]),
-        ("Latest start set", units, [unit.id for unit in case.units_to_start if unit.latest]),
-        ("Out of service", buses, [bus.id for bus in case.buses if not bus.in_service]),
-        ("Out of service", lines, [line.name for line in case.lines if not line.in_service]),
-        ("Out of service", units, [unit.id for unit in case.units if not unit.in_service]),
-        ("Kept open", lines, [line.name for line in case.lines if line.kept_open]),
-        ("Pinned to an island", buses, list(case.pins)),
-        ("Held to an approved path", units, list(case.paths_in_force)),
+def _conditions(names: Names) -> Iterator[str]:
+    case = names.case
+    units, lines = case.units_to_start, case.lines
+    for words, labels in (
+        ("Earliest start set", [unit.label for unit in units if unit.earliest]),
+        ("Latest start set", [unit.label for unit in units if unit.latest]),
+        ("Out of service", [names.bus(bus.id) for bus in case.buses if not bus.in_service]),
+        ("Out of service", [line.whole_label for line in lines if not line.in_service]),
+        ("Out of service", [unit.label for unit in case.units if not unit.in_service]),
+        ("Kept open", [line.whole_label for line in lines if line.kept_open]),
+        ("Pinned to an island", list(map(names.bus, case.pins))),
+        ("Held to an approved path", [case.unit_by_id[u].label for u in case.paths_in_force]),
     ):
-        if named := list(dict.fromkeys(ids)):
-            yield f"{words}: {one if len(named) == 1 else many} {listed(named, 12)}."
+        if labels:
+            yield f"{words}: {listed(dict.fromkeys(labels), 12)}."

@@ -18,10 +18,15 @@ Cell = str | int | float | None
 
 
 class Holds(Enum):
-    """A TIME is a number of periods. An ISLAND is text that is shown with the island's colour."""
+    """A TIME is a number of periods. An ISLAND is text that is shown with the island's colour.
+
+    A KEY is text that only a spreadsheet gets, such as an id. A BLANK is to be filled in by hand.
+    """
 
     TEXT = auto()
     ISLAND = auto()
+    KEY = auto()
+    BLANK = auto()
     NUMBER = auto()
     MW = auto()
     MWH = auto()
@@ -39,7 +44,7 @@ class ReportColumn:
 
     @property
     def is_numeric(self) -> bool:
-        return self.holds not in (Holds.TEXT, Holds.ISLAND)
+        return self.holds not in (Holds.TEXT, Holds.ISLAND, Holds.KEY, Holds.BLANK)
 
     @property
     def data_title(self) -> str:
@@ -70,13 +75,17 @@ class ReportColumn:
 
 @dataclass(frozen=True)
 class ReportTable:
-    """`name` is what a file or `--part` calls it. `note` explains a column to a reader."""
+    """`name` is what a file or `--part` calls it. `note` explains a column to a reader.
+
+    A sheet prints on a new page wherever the column `pages_by` changes.
+    """
 
     name: str
     title: str
     columns: tuple[ReportColumn, ...]
     rows: tuple[tuple[Cell, ...], ...]
     note: str = ""
+    pages_by: str = ""
 
     def shown_rows(self) -> list[list[str]]:
         return [
@@ -106,8 +115,12 @@ class ReportTable:
         return replace(self, columns=tuple(self.columns[place] for place in kept), rows=rows)
 
     def without_blank_columns(self) -> "ReportTable":
-        titles = (column.title for column in self.columns)
+        titles = (column.title for column in self.columns if column.holds is not Holds.BLANK)
         return self.without(*(title for title in titles if set(self.cells(title)) <= {None, ""}))
+
+    def for_reading(self, *left_out: str) -> "ReportTable":
+        keys = (column.title for column in self.columns if column.holds is Holds.KEY)
+        return self.without(*left_out, *keys).without_blank_columns()
 
 
 # A column's title, what it holds, and how to get its cell from the item that a row is about.
@@ -188,7 +201,7 @@ class Playback:
 
 @dataclass(frozen=True)
 class Report:
-    """`sections` and `appendix` are for reading; `tables` hold every row, for a spreadsheet.
+    """`sections` and `appendix` are for reading; `tables` makes every row, for a spreadsheet.
 
     `caveat` goes on every page and figure.
     """
@@ -200,7 +213,7 @@ class Report:
     caveat: str
     sections: tuple[Section, ...]
     appendix: tuple[Section, ...] = ()
-    tables: tuple[ReportTable, ...] = ()
+    tables: Callable[[], Sequence[ReportTable]] = tuple
     colours: Mapping[str, str] = field(default_factory=dict)
     playback: Playback | None = None
     slides: tuple[Slide, ...] = ()

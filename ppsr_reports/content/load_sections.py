@@ -8,12 +8,7 @@ from ppsr_core.case.model import Kind, one_per_device
 from ppsr_core.case.wording import counted, megawatt_hours, megawatts
 from ppsr_core.plan.flags import flag_sentences
 from ppsr_core.plan.full_load import EnergyBound
-from ppsr_core.plan.obstacles import (
-    binding_sentence,
-    missed_counts,
-    missed_sentences,
-    shortfall_sentence,
-)
+from ppsr_core.plan.obstacles import binding_sentence, missed_sentences
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.ac import system_limit_charts
@@ -21,6 +16,7 @@ from ppsr_reports.charts.load import load_chart
 from ppsr_reports.content import load_tables
 from ppsr_reports.content.blocks import Block, Bullets, KeyFigures, Paragraph, Picture, Section
 from ppsr_reports.content.load_slides import joining_sentence
+from ppsr_reports.content.names import NamedSchedule
 from ppsr_reports.pictures.load import draw_load
 from ppsr_reports.pictures.schedule import draw_ac
 
@@ -42,8 +38,7 @@ def overview(schedule: Schedule) -> Iterator[Block]:
             ("Critical loads served", started(Kind.CRITICAL_LOAD)),
         )
     )
-    if schedule.milestones:
-        yield KeyFigures(tuple((name, clock(at)) for name, at in schedule.milestones.items()))
+    yield from milestones(schedule)
     yield Paragraph(
         f"After a total blackout, this plan energises {len(schedule.live):,} of "
         f"{counted(len(case.buses), 'bus', 'buses')}, from {counted(len(plan.islands), 'island')}. "
@@ -57,10 +52,11 @@ def overview(schedule: Schedule) -> Iterator[Block]:
         f"{clock(periods.rules.counted_periods)}. It ends at {clock(periods.last)}. The load and "
         "the energy given here are those of the ordinary load."
     )
-    if short := shortfall_sentence(case, plan):
-        yield Paragraph(short, is_warning=True)
-    if missed := missed_counts(plan):
-        yield Paragraph(f"The plan is partial, with {missed}.", is_warning=True)
+
+
+def milestones(schedule: Schedule) -> Iterator[KeyFigures]:
+    if schedule.milestones:
+        yield KeyFigures(tuple((name, clock(at)) for name, at in schedule.milestones.items()))
 
 
 def load_picture(schedule: Schedule, bound: EnergyBound | None, aspect: float) -> Picture:
@@ -74,10 +70,10 @@ def load_picture(schedule: Schedule, bound: EnergyBound | None, aspect: float) -
     return Picture("load", "Load served against time", reading, draw, aspect)
 
 
-def load_sections(schedule: Schedule, bound: EnergyBound | None) -> Iterator[Section]:
+def load_sections(schedule: NamedSchedule, bound: EnergyBound | None) -> Iterator[Section]:
     blocks: list[Block] = [load_picture(schedule, bound, 0.5)]
     if binding := binding_sentence(schedule.plan):
-        blocks += [Paragraph(binding), load_tables.stretches(schedule.periods)]
+        blocks += [Paragraph(binding), load_tables.stretches(schedule.periods, schedule.names)]
     yield Section("When the load is back", tuple(blocks))
     if missed := missed_sentences(schedule.case, schedule.plan):
         rest = len(missed) - _MOST_MISSED
@@ -85,28 +81,31 @@ def load_sections(schedule: Schedule, bound: EnergyBound | None) -> Iterator[Sec
         yield Section("Units left out or late", (Bullets(tuple(missed[:_MOST_MISSED])), *more))
 
 
-def network_sections(periods: Periods) -> Iterator[Section]:
+def synchronising(periods: Periods) -> Iterator[Block]:
     closed = periods.replay.end.closed
     still_open = (line for line in periods.case.lines if line.in_service and line.id not in closed)
-    words = (
+    yield Paragraph(
         f"{joining_sentence(periods)} The plan closes {counted(len(periods.loops), 'loop')}, and "
         f"leaves {counted(len(one_per_device(still_open)), 'line')} open. A system is a set of "
-        "live buses joined by closed lines, and is named after a black-start bus in it."
+        "live buses joined by closed lines, and is named after a black-start bus in it.".strip()
     )
-    table = [load_tables.synchronising(periods).without_blank_columns()] * bool(periods.ties)
-    yield Section("Synchronising and loops", (Paragraph(words.strip()), *table))
+    if periods.ties:
+        yield load_tables.synchronising(periods).for_reading()
+
+
+def margins(periods: Periods) -> Iterator[Block]:
+    """How near the plan comes to its limits."""
     if periods.case.voltage and periods.states:
-        words = (
+        yield Paragraph(
             f"Each period from {clock(min(periods.states))} to {clock(periods.last)} has an AC "
             "state within the limits, which is verified. The workbook sums up each system's, and "
             "each can be exported as a MATPOWER case."
         )
         draw = partial(draw_ac, partial(system_limit_charts, periods))
         reading = "All live buses and running units. Below zero, the units absorb Mvar."
-        picture = Picture("ac", "Voltage and Mvar", reading, draw, aspect=0.34)
-        yield Section("AC states", (Paragraph(words), picture))
-    blocks: list[Block] = [Paragraph("Nothing is flagged in this plan.")]
+        yield Picture("ac", "Voltage and Mvar", reading, draw, aspect=0.34)
     if flagged := flag_sentences(periods):
-        lead = "The rules allow these, but an operator should know of them. The workbook has each."
-        blocks = [Paragraph(lead), Bullets(tuple(flagged))]
-    yield Section("Flags", tuple(blocks))
+        yield Paragraph("The limits allow these, but they are flagged. The workbook has each.")
+        yield Bullets(tuple(flagged))
+    else:
+        yield Paragraph("Nothing is flagged in this plan.")

@@ -1,25 +1,16 @@
 """The slides that only a plan to full load has, or that it words in its own way."""
 
 from collections.abc import Iterator
-from itertools import groupby
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case, Kind
-from ppsr_core.case.wording import capitalised, counted, figure, megawatts
-from ppsr_core.plan.flags import flags_of
+from ppsr_core.case.wording import counted, figure, megawatts
 from ppsr_core.plan.headline import choice_words, energy_outcome
-from ppsr_core.plan.obstacles import (
-    binding_sentence,
-    missed_counts,
-    missed_sentences,
-    shortfall_sentence,
-)
+from ppsr_core.plan.obstacles import binding_sentence, missed_counts, shortfall_sentence
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.result import Result
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.content.blocks import Slide
-
-_MOST_MISSED = 4
 
 
 def outcome(schedule: Schedule, result: Result) -> Slide:
@@ -77,26 +68,6 @@ def joining_sentence(periods: Periods) -> str:
 def load(schedule: Schedule) -> Slide:
     lead = binding_sentence(schedule.plan)
     return Slide("chart", "Load", "When the load comes back", lead, picture="load")
-
-
-def cautions(schedule: Schedule) -> Iterator[Slide]:
-    """None, if no unit is missed and nothing is flagged."""
-    cards: dict[str, list[str]] = {}
-    if missed := missed_sentences(schedule.case, schedule.plan):
-        rest = [f"The report lists {len(missed) - _MOST_MISSED + 1:,} more."]
-        is_long = len(missed) > _MOST_MISSED
-        cards["Left out or late"] = missed[: _MOST_MISSED - 1] + rest if is_long else missed
-    for concern, group in groupby(flags_of(schedule.periods), lambda flag: flag.concern):
-        worst, *others = group
-        which = f"the {worst.unit.label} ({worst.detail})" + f", and {len(others):,} more" * bool(
-            others
-        )
-        cards.setdefault("Allowed, but flagged", []).append(f"{concern}: {which}.")
-    if cards:
-        lead = missed_counts(schedule.plan) or "no unit is left out or late"
-        yield Slide(
-            "cautions", "What to watch", "What to watch", f"{capitalised(lead)}.", cards=cards
-        )
 
 
 def checked(case: Case) -> list[str]:

@@ -1,30 +1,17 @@
 """The rows that only a plan to full load has."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
-from ppsr_core.case.full_load_figures import FIGURES
-from ppsr_core.case.model import FullLoadRules
 from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.actions import Closing
 from ppsr_core.plan.flags import flags_of
-from ppsr_core.plan.full_load import EnergyBound
+from ppsr_core.plan.full_load import EnergyBound, Stretch
 from ppsr_core.plan.obstacles import limit_words, missed_sentence
 from ppsr_core.plan.periods import Periods
-from ppsr_core.plan.schedule import Schedule
 from ppsr_core.power_flow.network import Reals
 from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportTable, tabulate
-
-
-def data_tables(schedule: Schedule, bound: EnergyBound | None) -> Iterator[ReportTable]:
-    periods = schedule.periods
-    yield load(periods, bound)
-    yield from (
-        make(periods) for make in (stretches, pickups, synchronising, systems, missed, flags)
-    )
-    yield rules(periods.rules)
+from ppsr_reports.content.names import Names
 
 
 def load(periods: Periods, bound: EnergyBound | None) -> ReportTable:
@@ -45,24 +32,27 @@ def load(periods: Periods, bound: EnergyBound | None) -> ReportTable:
     return tabulate("load", "The ordinary load in each period", columns, range(periods.last))
 
 
-def stretches(periods: Periods) -> ReportTable:
+def stretches(periods: Periods, names: Names) -> ReportTable:
+    def why(stretch: Stretch) -> str:
+        return capitalised(limit_words(periods.case, stretch, names.bus))
+
     served = periods.load_curve.served_until(periods.last)
     columns: list[ColumnSpec] = [
         ("From", Holds.TIME, lambda each: each.first),
         ("To", Holds.TIME, lambda each: each.last),
         ("Served by then", Holds.MW, lambda each: served.item(each.last - 1)),
-        ("Why not sooner", Holds.TEXT, lambda each: capitalised(limit_words(periods.case, each))),
+        ("Why not sooner", Holds.TEXT, why),
     ]
     return tabulate("stretches", "What binds in each stretch", columns, periods.full.stretches)
 
 
-def pickups(periods: Periods) -> ReportTable:
+def pickups(periods: Periods, names: Names) -> ReportTable:
     case, served, places = periods.case, periods.served_mw, periods.buses
     columns: list[ColumnSpec] = [
         ("Island", Holds.ISLAND, lambda each: periods.plan.island_of[each.bus]),
         ("Time", Holds.TIME, lambda each: each.period),
         ("Bus", Holds.TEXT, lambda each: each.bus),
-        ("Name", Holds.TEXT, lambda each: case.bus_by_id[each.bus].name),
+        ("Name", Holds.TEXT, lambda each: capitalised(names.bus(each.bus))),
         ("Picks up", Holds.MW, lambda each: each.mw),
         ("Served there", Holds.MW, lambda each: served.item(each.period - 1, places[each.bus])),
         ("Load there", Holds.MW, lambda each: case.ordinary_mw[each.bus]),
@@ -75,9 +65,10 @@ def synchronising(periods: Periods) -> ReportTable:
     def difference(tie: Closing) -> float | None:
         return across.pu if (across := periods.across(tie)) else None
 
+    lines = periods.case.line_by_id
     columns: list[ColumnSpec] = [
         ("Time", Holds.TIME, lambda tie: tie.minute / MINUTES_PER_PERIOD),
-        ("Close line", Holds.TEXT, lambda tie: periods.case.line_by_id[tie.line].short_label),
+        ("Close line", Holds.TEXT, lambda tie: capitalised(lines[tie.line].short_label)),
         ("System", Holds.ISLAND, lambda tie: periods.joined_by(tie)[0]),
         ("Takes in", Holds.ISLAND, lambda tie: periods.joined_by(tie)[1]),
         ("Voltage difference", Holds.PU, difference),
@@ -117,7 +108,8 @@ def systems(periods: Periods) -> ReportTable:
 def missed(periods: Periods) -> ReportTable:
     case, plan, full = periods.case, periods.plan, periods.full
     columns: list[ColumnSpec] = [
-        ("Unit", Holds.TEXT, lambda each: each.unit),
+        ("Name", Holds.TEXT, lambda each: capitalised(case.unit_by_id[each.unit].label)),
+        ("Unit", Holds.KEY, lambda each: each.unit),
         ("Bus", Holds.TEXT, lambda each: case.unit_by_id[each.unit].bus),
         ("Start", Holds.TIME, lambda each: plan.starts.get(each.unit)),
         ("Latest start", Holds.TIME, lambda each: case.unit_by_id[each.unit].latest),
@@ -135,16 +127,3 @@ def flags(periods: Periods) -> ReportTable:
         ("At its worst", Holds.TEXT, lambda flag: flag.detail),
     ]
     return tabulate("flags", "What is allowed, but flagged", columns, flags_of(periods))
-
-
-def rules(figures: FullLoadRules) -> ReportTable:
-    def origin(name: str) -> str:
-        is_usual = getattr(figures, name) == getattr(FullLoadRules(), name)
-        return "Assumed" if is_usual else "Assumed by an edit"
-
-    columns: list[ColumnSpec] = [
-        ("Figure", Holds.TEXT, lambda name: capitalised(FIGURES[name].label)),
-        ("Value", Holds.TEXT, lambda name: FIGURES[name].words(getattr(figures, name))),
-        ("Origin", Holds.TEXT, origin),
-    ]
-    return tabulate("rules", "The figures of the full-load rule", columns, FIGURES)

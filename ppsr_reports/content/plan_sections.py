@@ -1,4 +1,4 @@
-"""What the plan is: islands, schedule, critical loads, tie lines, and each island's steps."""
+"""What the plan is, in the order of a restoration plan, and then each island's steps."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,16 +15,16 @@ from ppsr_core.plan.model import Island
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.ac import limit_charts
 from ppsr_reports.charts.shapes import Positions
-from ppsr_reports.content import load_sections, plan_tables
+from ppsr_reports.content import load_sections, plan_tables, procedure_tables
 from ppsr_reports.content.blocks import (
     Block,
     KeyFigures,
     Paragraph,
     Picture,
     Playback,
-    ReportTable,
     Section,
 )
+from ppsr_reports.content.names import NamedSchedule
 from ppsr_reports.pictures.maps import draw_islands, map_aspect
 from ppsr_reports.pictures.schedule import (
     draw_ac,
@@ -37,12 +37,12 @@ from ppsr_reports.pictures.schedule import (
 from ppsr_reports.timeline import timeline
 
 _MOST_DEADLINES_DRAWN = 14
-_MOST_TIES_UP_FRONT = 12
+_MOST_LOADS_LISTED = 60
 # Past this, a picture of each island takes longer to draw than anyone would look at them.
 _MOST_ISLANDS_DRAWN = 40
 
 
-def overview(schedule: Schedule) -> Iterator[Block]:
+def overview(schedule: NamedSchedule) -> Iterator[Block]:
     case = schedule.case
     yield from load_sections.overview(schedule) if case.full_load else _to_last_start(schedule)
     if rules := rules_in_force(case):
@@ -50,12 +50,12 @@ def overview(schedule: Schedule) -> Iterator[Block]:
     if dark := case.as_shown.dark_buses:
         yield Paragraph(
             f"No path leads from a black-start unit to {counted(len(dark), 'bus', 'buses')} "
-            f"({listed(dark, 12)}).",
+            f"({listed(map(schedule.names.bus, dark), 12)}).",
             is_warning=True,
         )
 
 
-def _to_last_start(schedule: Schedule) -> Iterator[Block]:
+def _to_last_start(schedule: NamedSchedule) -> Iterator[Block]:
     case, plan = schedule.case, schedule.plan
     loads = len(schedule.load_steps)
     yield KeyFigures(
@@ -78,36 +78,47 @@ def _to_last_start(schedule: Schedule) -> Iterator[Block]:
     yield Paragraph(
         f"Times count from the start of restoration, in steps of {MINUTES_PER_PERIOD} minutes. The "
         "plan makes the last start of a generator or critical load as early as it can. The grid "
-        f"is not restored by then: every unit is at full output by {clock(schedule.last_period)}, "
-        f"and {counted(len(schedule.ties), 'tie line')} can join the islands."
+        f"is not restored by then: every unit is at full output by {clock(schedule.last_period)}. "
+        f"{procedure_tables.ties_sentence(schedule)}".strip()
     )
     if unused := unused_sentences(case, plan):
         yield Paragraph(" ".join(unused))
 
 
 def plan_sections(
-    schedule: Schedule, positions: Positions, bound: EnergyBound | None
+    schedule: NamedSchedule, positions: Positions, bound: EnergyBound | None
 ) -> Iterator[Section]:
-    if schedule.plan.full_load:
-        yield from load_sections.load_sections(schedule, bound)
+    is_full = schedule.plan.full_load is not None
     yield Section("Islands", tuple(_islands(schedule, positions)))
-    table = _for_reading(plan_tables.black_starts(schedule))
-    yield Section(table.title, (table,))
+    yield Section("Black-start units", (procedure_tables.black_starts(schedule).for_reading(),))
+    yield Section("Cranking paths", tuple(_paths(schedule)))
+    yield Section("First switching", tuple(_first_switching(schedule)))
+    limits = procedure_tables.limits(schedule.case).for_reading()
+    margins = load_sections.margins(schedule.periods) if is_full else ()
+    yield Section(limits.title, (limits, *margins))
+    yield Section("Stabilising loads", tuple(_stabilising_loads(schedule)))
+    ties = load_sections.synchronising(schedule.periods) if is_full else _ties(schedule)
+    yield Section("Synchronising points", tuple(ties))
     yield Section("Start-up schedule", tuple(_schedule(schedule)))
     yield Section("Critical loads", tuple(_critical_loads(schedule)))
-    if schedule.plan.full_load:
-        yield from load_sections.network_sections(schedule.periods)
-    else:
-        yield Section("Tie lines", tuple(_ties(schedule)))
+    if is_full:
+        yield from load_sections.load_sections(schedule, bound)
 
 
-def appendix(schedule: Schedule, positions: Positions) -> Iterator[Section]:
-    orders = plan_tables.switching(schedule)
+def appendix(schedule: NamedSchedule, positions: Positions) -> Iterator[Section]:
     for island in schedule.plan.islands:
-        blocks = _island(schedule, positions, island, orders)
-        yield Section(f"Island {island.black_start}", tuple(blocks))
-    if len(schedule.ties) > _MOST_TIES_UP_FRONT and not schedule.plan.full_load:
-        yield Section("All tie lines", (plan_tables.ties(schedule).without_blank_columns(),))
+        root = island.black_start
+        title = f"Island {root}, from {schedule.names.bus(root)}"
+        yield Section(title, tuple(_island(schedule, positions, island)))
+
+
+def brief(schedule: NamedSchedule, positions: Positions, bound: EnergyBound | None) -> list[Block]:
+    """The milestones, the map, and the load curve or, short of full load, the capacity curve."""
+    curve = replace(_capacity_picture(schedule), aspect=0.36)
+    if schedule.plan.full_load:
+        curve = load_sections.load_picture(schedule, bound, curve.aspect)
+    grid = _map(schedule, positions)
+    return [*load_sections.milestones(schedule), replace(grid, aspect=0.47), curve]
 
 
 def playback(schedule: Schedule, positions: Positions, bound: EnergyBound | None) -> Playback:
@@ -122,28 +133,79 @@ def playback(schedule: Schedule, positions: Positions, bound: EnergyBound | None
     )
 
 
-def _islands(schedule: Schedule, positions: Positions) -> Iterator[Block]:
-    yield Picture(
+def _map(schedule: NamedSchedule, positions: Positions) -> Picture:
+    ties = "run between islands" if schedule.plan.full_load else "stay open while the islands start"
+    return Picture(
         "map",
         "The island map",
-        "Each colour is one island, named after the bus of its black-start unit. Dashed tie lines "
-        + (
-            "run between islands."
-            if schedule.plan.full_load
-            else "stay open while the islands start."
-        ),
+        "Each colour is one island, numbered after the bus of its black-start unit."
+        + f" Dashed tie lines {ties}." * bool(schedule.ties),
         partial(draw_islands, schedule, positions),
         aspect=map_aspect(positions),
     )
-    case, table = schedule.case, plan_tables.islands(schedule).without_blank_columns()
+
+
+def _islands(schedule: NamedSchedule, positions: Positions) -> Iterator[Block]:
+    yield _map(schedule, positions)
+    case, table = schedule.case, plan_tables.islands(schedule)
+    left_out = ("Buses", "Critical demand", "Figures", "Balance limit")
     if case.full_load and case.balance_limit_mw is None and not case.island_limits_mw:
-        yield table.without("Imbalance", "With its own bus")
+        yield table.for_reading(*left_out, "Imbalance", "With its own bus")
         return
     note = (
         "Imbalance is the island's usual generation minus load, the black-start bus aside. "
         "The last column counts that bus too."
     )
-    yield replace(table, note=note)
+    yield replace(table.for_reading(*left_out, "Ordinary load", "Served"), note=note)
+
+
+def _paths(schedule: NamedSchedule) -> Iterator[Block]:
+    buses = (step.unit.bus for step in schedule.steps)
+    found = [schedule.alternates[bus] for bus in buses if bus in schedule.alternates]
+    if not found:
+        yield Paragraph("No unit needs a cranking path: none starts away from a black-start bus.")
+        return
+    separate, none = sum(not each.shared for each in found if each), found.count(None)
+    yield Paragraph(
+        "A cranking path carries power from a black-start unit to a unit that needs it. Its "
+        "alternate shares as few lines with it as any path can, and may begin in another island. "
+        "No time, power or voltage is checked for an alternate."
+    )
+    yield KeyFigures(
+        (
+            ("Units with a separate alternate", f"{separate:,}"),
+            ("With one that shares a line", f"{len(found) - separate - none:,}"),
+            ("With no alternate", f"{none:,}"),
+        )
+    )
+    firsts = (procedure_tables.first_generator(schedule, each) for each in schedule.steps_of)
+    table = procedure_tables.paths(schedule, filter(None, firsts))
+    if table.rows:
+        yield replace(
+            table.for_reading("Bus", "Lines", "Figures"),
+            title="The path to each island's first generator",
+            note="Each island's own pages, and the workbook, give those of every unit.",
+        )
+
+
+def _first_switching(schedule: NamedSchedule) -> Iterator[Block]:
+    yield Paragraph(
+        "The plan begins with every line open. These are each island's steps until it cranks its "
+        f"first generator, up to {procedure_tables.MOST_FIRST_STEPS} of them. A step is complete "
+        "by its time."
+    )
+    yield procedure_tables.first_switching(schedule).for_reading()
+
+
+def _stabilising_loads(schedule: NamedSchedule) -> Iterator[Block]:
+    table = procedure_tables.stabilising_loads(schedule)
+    words = "Each island takes up these loads" if table.rows else "No island takes up any load"
+    words += " before a generator that it cranks is running. Cranking power is not counted here."
+    if not schedule.case.voltage:
+        words += " The model does not check how much load an island needs to hold its voltage."
+    yield Paragraph(words)
+    if table.rows:
+        yield table.leading(_MOST_LOADS_LISTED)
 
 
 def _schedule(schedule: Schedule) -> Iterator[Block]:
@@ -158,9 +220,12 @@ def _schedule(schedule: Schedule) -> Iterator[Block]:
         partial(draw_schedule, schedule),
         aspect=min(0.66, 0.3 + 0.012 * bars) if bars < 120 else 0.88,
     )
-    if schedule.plan.full_load:
-        return
-    yield Picture(
+    if not schedule.plan.full_load:
+        yield _capacity_picture(schedule)
+
+
+def _capacity_picture(schedule: Schedule) -> Picture:
+    return Picture(
         "capacity",
         "Spare capacity over time",
         "What the running units can give, less cranking power and critical loads. No island ever "
@@ -170,7 +235,7 @@ def _schedule(schedule: Schedule) -> Iterator[Block]:
     )
 
 
-def _critical_loads(schedule: Schedule) -> Iterator[Block]:
+def _critical_loads(schedule: NamedSchedule) -> Iterator[Block]:
     steps, units = schedule.load_steps, schedule.case.units_to_start
     left_out = sum(unit.kind is Kind.CRITICAL_LOAD for unit in units) - len(steps)
     missing = f" It leaves out {counted(left_out, 'critical load')}." * bool(left_out)
@@ -206,48 +271,56 @@ def _critical_loads(schedule: Schedule) -> Iterator[Block]:
     )
     if due:
         table = plan_tables.critical_loads(schedule)
-        yield _for_reading(replace(table, rows=table.rows[: len(due)]))
-    if len(due) < len(steps):
-        yield plan_tables.loads_by_island(schedule)
+        yield replace(table, rows=table.rows[: len(due)]).for_reading()
 
 
-def _ties(schedule: Schedule) -> Iterator[Block]:
-    if not (ties := schedule.ties):
+def _ties(schedule: NamedSchedule) -> Iterator[Block]:
+    if not schedule.ties:
         yield Paragraph("No line in service runs between two islands.")
         return
     yield Paragraph(
-        f"The plan leaves {counted(len(ties), 'tie line')} open between islands. One can be closed "
-        "only once both its ends are live and the two islands are synchronised. A bus is live "
-        "once a cranking path needs it, and any other stays dark in this plan."
+        f"This plan closes no tie line. {procedure_tables.ties_sentence(schedule)} A bus that "
+        "the plan does not need stays dark. The workbook lists every tie."
     )
-    if len(ties) > _MOST_TIES_UP_FRONT:
-        table = plan_tables.ties_by_border(schedule)
-        yield replace(table, note="The appendix lists every tie line.")
-    else:
-        yield plan_tables.ties(schedule).without_blank_columns()
+    yield procedure_tables.first_ties(schedule).for_reading()
 
 
-def _island(
-    schedule: Schedule, positions: Positions, island: Island, orders: ReportTable
-) -> Iterator[Block]:
-    """`orders` is the switching of all islands."""
+def _island(schedule: NamedSchedule, positions: Positions, island: Island) -> Iterator[Block]:
     root, is_drawn = island.black_start, len(schedule.plan.islands) <= _MOST_ISLANDS_DRAWN
     loads = sum(step.is_load for step in schedule.steps_of[root])
+    live = len(schedule.live.keys() & island.buses)
     size = counted(island.size(schedule.case), "bus", "buses")
-    if not island.starts:
-        yield Paragraph(f"{size}, where the plan starts no generator or critical load.")
+    counts = ((len(island.starts) - loads, "generator"), (loads, "critical load"))
+    units = listed(counted(count, noun) for count, noun in counts if count)
+    units = units and f"{units} by {clock(island.restoration_time)}"
+    words = (
+        f"The plan energises {live:,} of the island's {size}, and starts "
+        f"{units or 'no generator or critical load'}. A step is complete by its time. "
+    )
+    if island.states:
+        words += "Hold is the voltage at the black-start bus; the workbook has every unit's. "
+    if schedule.plan.full_load:
+        words += (
+            "Once islands have joined, their steps depend on each other: Overall numbers those of "
+            "all islands in one order. System spare is what the units could still give."
+        )
     else:
-        counts = ((len(island.starts) - loads, "generator"), (loads, "critical load"))
-        units = listed(counted(count, noun) for count, noun in counts if count)
-        yield Paragraph(f"{size}, with {units} started by {clock(island.restoration_time)}.")
-        if len(island.buses) > 3 and is_drawn:
-            yield Picture(
-                f"island-{root}",
-                f"Island {root}: cranking paths and schedule",
-                "A cranking path carries power from the black-start unit to a unit that needs it.",
-                partial(draw_island, schedule, positions, root),
-                aspect=0.47,
-            )
+        words += "Island spare is what is left once all the starts of that period are made."
+    yield Paragraph(words)
+    steps = procedure_tables.switching(schedule, [root]).for_reading("Island", "Picks up")
+    yield replace(steps, title=f"Island {root}: steps")
+    if island.starts:
+        paths = procedure_tables.paths(schedule, schedule.steps_of[root])
+        title = f"Island {root}: cranking paths and alternates"
+        yield replace(paths.for_reading("Island", "Lines", "Figures"), title=title)
+    if island.starts and len(island.buses) > 3 and is_drawn:
+        yield Picture(
+            f"island-{root}",
+            f"Island {root}: map and schedule",
+            "A cranking path carries power from the black-start unit to a unit that needs it.",
+            partial(draw_island, schedule, positions, root),
+            aspect=0.47,
+        )
     if island.states and is_drawn:
         yield Picture(
             f"ac-{root}",
@@ -256,22 +329,3 @@ def _island(
             partial(draw_ac, partial(limit_charts, AcCheck(schedule.case, schedule.plan), root)),
             aspect=0.34,
         )
-    note = "A line is live by its time. "
-    if island.states:
-        note += "Hold is the voltage at the black-start bus; the workbook has every unit's. "
-    if schedule.plan.full_load:
-        note += (
-            "Once islands have joined, their steps depend on each other: the workbook has them all "
-            "in one order, and every set point. System spare is what the units could still give."
-        )
-    else:
-        note += "Island spare is what is left once all the starts of that period are made."
-    rows = tuple(row for row in orders.rows if row[0] == root)
-    own = replace(orders, title=f"Island {root}: switching order", rows=rows, note=note)
-    yield own.without("Island", "Picks up", "Fully available").without_blank_columns()
-
-
-def _for_reading(table: ReportTable) -> ReportTable:
-    """Without the columns that say nothing: a bus's only unit has the bus's id."""
-    same = table.cells("Unit") == table.cells("Bus")
-    return (table.without("Unit") if same else table).without_blank_columns()

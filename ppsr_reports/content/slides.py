@@ -5,6 +5,7 @@ The Present view and the PowerPoint deck both draw these.
 
 import math
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
@@ -14,16 +15,16 @@ from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.rules import checked_and_not
 from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours, megawatts
-from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.headline import choice_words, closeness, outcome, plan_figure
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.result import BoundStep, Result
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.compare import Comparison, compare
 from ppsr_core.scenarios.study import Study
-from ppsr_core.sweeps.wording import rules_of, summary
-from ppsr_reports.charts.sweeps import part_names
-from ppsr_reports.content import load_slides
+from ppsr_core.sweeps.wording import summary
+from ppsr_reports.content import load_slides, risks
+from ppsr_reports.content.alternatives import named_sweeps, sweep_basis
+from ppsr_reports.content.basis import assumed_rules
 from ppsr_reports.content.blocks import (
     ColumnSpec,
     Holds,
@@ -32,6 +33,8 @@ from ppsr_reports.content.blocks import (
     Slide,
     tabulate,
 )
+from ppsr_reports.content.names import NamedSchedule, Names
+from ppsr_reports.content.procedure_tables import ties_sentence
 
 # The outcome is never shown without what it rests on, so neither can be left out.
 OPTIONAL_SLIDES = ("Islands", "Playback", "Schedule", "Critical loads", "How we know")
@@ -46,8 +49,9 @@ _STARTS = "A unit starts only when there is the power to spare."
 
 
 def slides_of(
-    study: Study, schedule: Schedule, result: Result, rivals: Sequence[str], parts: Collection[str]
-) -> Iterator[Slide]:
+    study: Study, schedule: NamedSchedule, result: Result, rivals: Sequence[str],
+    parts: Collection[str],
+) -> Iterator[Slide]:  # fmt: skip
     """Of the current scenario: the optional `parts`, and a slide for each rival and each sweep."""
     if is_full := schedule.plan.full_load is not None:
         yield from (load_slides.outcome(schedule, result), load_slides.load(schedule))
@@ -61,13 +65,17 @@ def slides_of(
         yield Slide("chart", "Schedule", "What starts when", _STARTS, picture="schedule")
     if "Critical loads" in parts and schedule.load_steps:
         yield _loads(schedule)
-    if is_full:
-        yield from load_slides.cautions(schedule)
+    cards = {title: [text] for title, text in risks.largest_risks(study, schedule)}
+    yield Slide("risks", "Risks", risks.TITLE, cards=cards)
     for rival in rivals:
         yield _comparison(compare(study, rival, study.current))
-    for part, sweep in zip(part_names(study.sweeps), study.sweeps, strict=True):
-        lead = f"{summary(sweep)} Planned under {rules_of(sweep.base_case(study.case))}."
-        yield Slide("chart", sweep.name, sweep.name, lead, picture=part, about=sweep)
+    for part, sweep in named_sweeps(study):
+        slide = Slide("chart", sweep.name, sweep.name, picture=part, about=sweep)
+        words = [summary(sweep), sweep_basis(study, sweep)]
+        if sweep.edits == study.scenario().edits:
+            yield replace(slide, lead=" ".join(words))
+        else:
+            yield replace(slide, lead=" ".join(reversed(words)), tone="bad")
     if "How we know" in parts:
         yield _energy_proof(result) if is_full else _proof(result, schedule.plan.restoration_time)
     yield _basis(study, schedule.case)
@@ -99,38 +107,35 @@ def _outcome(schedule: Schedule, result: Result) -> Slide:
     )
 
 
-def _islands(schedule: Schedule) -> Slide:
+def _islands(schedule: NamedSchedule) -> Slide:
     def black_start_mw(island: Island) -> float:
         return sum(unit.capacity_mw for unit in schedule.case.black_starts[island.black_start])
 
     islands, is_full = schedule.plan.islands, schedule.plan.full_load is not None
+    stations = {bus: schedule.case.bus_by_id[bus].name for bus in schedule.steps_of}
     heading, no_start = ("Last start", "none") if is_full else ("All started", "unused")
     last = sorted(islands, key=lambda island: -island.restoration_time)[:_MOST_ISLANDS]
     columns: list[ColumnSpec] = [
         ("Island", Holds.ISLAND, lambda island: island.black_start),
+        ("Station", Holds.TEXT, lambda island: stations.get(island.black_start)),
         ("Black start", Holds.MW, black_start_mw),
-        ("Buses", Holds.NUMBER, lambda island: island.size(schedule.case)),
+        ("Buses live", Holds.NUMBER, lambda island: len(schedule.live.keys() & island.buses)),
         (heading, Holds.TIME, lambda island: island.restoration_time or no_start),
     ]
-    table = tabulate("", "", columns, (island for island in islands if island in last))
+    table = tabulate("", "", columns, (each for each in islands if each in last)).for_reading()
     title, lead = "The grid restarts as one island", "It grows outward from its black-start unit."
     if len(islands) > 1:
         title = f"{len(islands):,} islands restart side by side"
-        joining = f"{counted(len(schedule.ties), 'tie line')} can join them afterwards."
+        joining = ties_sentence(schedule)
         if is_full:
             joining = load_slides.joining_sentence(schedule.periods)
-        lead = f"Each grows from its own black-start unit. {joining}"
+        lead = f"Each grows from its own black-start unit. {joining}".strip()
     note = f"The {len(last)} that finish last." if len(last) < len(islands) else ""
     return Slide("islands", "Islands", title, lead, note, table, picture="map")
 
 
-def _loads(schedule: Schedule) -> Slide:
+def _loads(schedule: NamedSchedule) -> Slide:
     """Loads with the least time in hand come first, then the largest of those with no deadline."""
-
-    def label(step: UnitStart) -> str:
-        name = schedule.name_of(step.unit)
-        return f"{name} ({step.unit.bus})" if name else f"Bus {step.unit.bus}"
-
     loads = schedule.load_steps
     due = [step for step in loads if step.slack is not None]
     shown = (due + sorted(loads[len(due) :], key=lambda s: -s.unit.cranking_mw))[:_MOST_LOADS]
@@ -150,7 +155,7 @@ def _loads(schedule: Schedule) -> Slide:
         those = " of those" * (len(loads) < len(every))
         lead = f"At least half{those} have it by {clock(half)}. {lead}"
     columns: list[ColumnSpec] = [
-        ("Load", Holds.TEXT, label),
+        ("Load", Holds.TEXT, lambda step: capitalised(schedule.names.short(step.unit))),
         ("Island", Holds.ISLAND, lambda step: step.island),
         ("Demand", Holds.MW, lambda step: step.unit.cranking_mw),
         ("Has power", Holds.TIME, lambda step: step.start),
@@ -252,12 +257,12 @@ def _closing_in(history: Sequence[_Step], holds: Holds, feat: str) -> ReportTabl
 
 
 def _basis(study: Study, case: Case) -> Slide:
-    edits = describe_edits(study.case, study.scenario().edits)
+    edits = describe_edits(Names(study.case).case, study.scenario().edits)
     given = _few(edits, _MOST_EDITS) or ["The grid as loaded, with no edit"]
     if assumed := sum(unit.assumed for unit in case.active_units):
         given.append(f"The figures of {counted(assumed, 'unit')} are assumed")
-    if case.full_load:
-        given.append("The figures of the full-load rule are assumed")
+    if rules := assumed_rules(case):
+        given.append(f"The figures of {rules} are assumed")
     if unreachable := case.as_shown.dark_buses:
         given.append(f"{counted(len(unreachable), 'bus is', 'buses are')} unreachable")
     also, unchecked = checked_and_not(case)

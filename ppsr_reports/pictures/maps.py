@@ -94,7 +94,9 @@ class GridMap:
             shapes.set_rasterized(len(self.places) > _MOST_VECTOR_BUSES)
         return handles
 
-    def draw_labels(self, name_islands: bool, name_buses: bool = True) -> None:
+    def draw_labels(
+        self, name_islands: bool, name_buses: bool = True, by_station: bool = False
+    ) -> None:
         """Call once the figure's layout is settled. A label that has no room is left out."""
         radii = (self._radius_of(kind) * 0.85 for kind in self.kinds.values())
         placer = LabelPlacer(self.axes, list(self.places.values()), radii)
@@ -103,13 +105,14 @@ class GridMap:
         named = roots if name_islands and len(roots) <= _MOST_LABELLED_ISLANDS else []
         is_roomy = name_buses and len(self.places) <= _MOST_LABELLED_BUSES
         for root in named:
-            self._label_island(
-                placer, root, f"Island {canvas.label(root)}" if is_roomy else canvas.label(root)
-            )
+            number, station = canvas.label(root), canvas.label(self.case.bus_by_id[root].name)
+            words = f"{number} {station}" if station else f"Island {number}" if is_roomy else number
+            self._label_island(placer, root, words if name_buses else number)
         if is_roomy:
             for bus in sorted(self.places, key=lambda b: -list(_SHAPES).index(self.kinds[b])):
                 if bus not in named and (self.kinds[bus] in _MACHINES or self.radius >= _ROOMY):
-                    self._label_bus(placer, bus)
+                    station = self.case.bus_by_id[bus].name if by_station else ""
+                    self._label_bus(placer, bus, station or bus)
 
     def _label_island(self, placer: LabelPlacer, root: str, text: str) -> None:
         # Close to its star, even at the cost of covering other buses.
@@ -123,8 +126,8 @@ class GridMap:
                 arrowprops={"arrowstyle": "-", "color": palette.TEXT, "lw": 0.6, "shrinkB": 3},
             )  # fmt: skip
 
-    def _label_bus(self, placer: LabelPlacer, bus: str) -> None:
-        text, gap = canvas.label(bus, 12), self._radius_of(self.kinds[bus]) + 0.6
+    def _label_bus(self, placer: LabelPlacer, bus: str, name: str) -> None:
+        text, gap = canvas.label(name, 16), self._radius_of(self.kinds[bus]) + 0.6
         if offset := placer.place(text, 6, self.places[bus], (gap, gap + 2), False):
             self.axes.annotate(
                 text, self.places[bus], offset, textcoords="offset points", ha="center",

@@ -12,6 +12,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.actions import Phase, UnitStart
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
@@ -25,6 +26,7 @@ from ppsr_reports.charts.schedule import (
     whole_gantt,
 )
 from ppsr_reports.charts.shapes import Positions, Series, Stroke
+from ppsr_reports.content.names import NamedSchedule
 from ppsr_reports.pictures import canvas
 from ppsr_reports.pictures.maps import draw_cranking_paths
 
@@ -52,17 +54,17 @@ def draw_schedule(schedule: Schedule, figure: Figure) -> None:
     )
 
 
-def draw_island(schedule: Schedule, positions: Positions, island: str, figure: Figure) -> None:
+def draw_island(schedule: NamedSchedule, positions: Positions, island: str, figure: Figure) -> None:
     """One island's cranking paths beside its own schedule."""
     width, height = figure.get_size_inches()
     map_axes, axes = figure.subplots(1, 2, width_ratios=(1.4, 1))
     area = width / 2 * (height - _MARGINS_INCHES) * 0.7
     grid, handles = draw_cranking_paths(map_axes, area, schedule, positions, island)
     points = (height - _MARGINS_INCHES - 0.2) * canvas.POINTS_PER_INCH
-    gantt = island_gantt(schedule, island, points)
+    gantt = island_gantt(schedule, island, points, schedule.names.short)
     handles += _draw_gantt(axes, schedule, gantt, width / 2 - 1)
     row_height = gantt.rows[0].height
-    names = {row.middle: canvas.label(row.label, 19) for row in gantt.rows if row.height >= 5.5}
+    names = {row.middle: canvas.label(row.label, 28) for row in gantt.rows if row.height >= 5.5}
     size = min(canvas.SMALL, max(5.0, row_height * 0.85))
     axes.set_yticks(list(names), list(names.values()), size=size, color=palette.TEXT)
     axes.set_ylim(max(points, gantt.height), -0.2 * row_height)
@@ -73,7 +75,7 @@ def draw_island(schedule: Schedule, positions: Positions, island: str, figure: F
     last = next(i.restoration_time for i in schedule.plan.islands if i.black_start == island)
     canvas.legend_below(figure, handles + canvas.time_line(axes, "Last start", last))
     canvas.settle_layout(figure)
-    grid.draw_labels(name_islands=False)
+    grid.draw_labels(name_islands=False, by_station=True)
 
 
 def _draw_gantt(axes: Axes, schedule: Schedule, gantt: Gantt, inches: float) -> list[Artist]:
@@ -133,7 +135,9 @@ def draw_totals(schedules: Mapping[str, Schedule], figure: Figure) -> None:
     canvas.legend_below(figure, axes.get_lines())
 
 
-def draw_critical_loads(schedule: Schedule, tightest: Sequence[UnitStart], figure: Figure) -> None:
+def draw_critical_loads(
+    schedule: NamedSchedule, tightest: Sequence[UnitStart], figure: Figure
+) -> None:
     """The load served so far and, beside it, the starts that come closest to their deadlines."""
     panels = figure.subplots(1, 2 if tightest else 1, squeeze=False)[0]
     inches = figure.get_figwidth() / len(panels) - 1
@@ -158,7 +162,7 @@ def _island_lines(axes: Axes, schedule: Schedule, title: str, end: int, inches: 
 
 
 def _draw_deadlines(
-    axes: Axes, schedule: Schedule, steps: Sequence[UnitStart], inches: float
+    axes: Axes, schedule: NamedSchedule, steps: Sequence[UnitStart], inches: float
 ) -> list[Artist]:
     rows, starts = range(len(steps)), [step.start for step in steps]
     deadlines = [step.unit.latest or 0 for step in steps]
@@ -167,8 +171,8 @@ def _draw_deadlines(
         *axes.plot(starts, rows, "^", color=palette.HEADING, markersize=5, label="Served"),
         *axes.plot(deadlines, rows, "|", color=palette.BAD_TEXT, ms=11, mew=2, label="Deadline"),
     ]
-    names = [f"{step.unit.bus} {schedule.name_of(step.unit)}".strip() for step in steps]
-    axes.set_yticks(rows, [canvas.label(f"Bus {name}", 22) for name in names], size=canvas.SMALL)
+    names = (capitalised(schedule.names.short(step.unit)) for step in steps)
+    axes.set_yticks(rows, [canvas.label(name, 22) for name in names], size=canvas.SMALL)
     axes.set_ylim(max(len(steps), 4) - 0.3, -0.7)
     axes.set_title("Closest to their deadlines")
     axes.grid(axis="x")

@@ -44,7 +44,9 @@ def draw_ranking(chart: RankedChart, figure: Figure) -> None:
         elif bar.effect is not Effect.NO_PLAN:
             axes.plot(bar.certain, place, "o", color=palette.TEXT, markersize=3.5)
     axes.set_yticks(
-        places, [canvas.label(bar.row.label, 28) for bar in chart.bars], color=palette.TEXT
+        places,
+        [canvas.label(bar.row.label.removeprefix("black-start "), 46) for bar in chart.bars],
+        color=palette.TEXT,
     )
     axes.set_ylim(len(places) - 0.4, -0.6)
     effects = axes.secondary_yaxis("right")

@@ -28,6 +28,8 @@ def column_widths(
         widest = max(map(ruler, {row[place] for row in rows}), default=0.0)
         if column.holds is Holds.ISLAND:
             widest += ruler(f"{SWATCH}  ")
+        if column.holds is Holds.BLANK:
+            widest = ruler("00:00 initials")
         # Headings are bold, so a little wider than the ruler says.
         heading = max(map(ruler, column.title.split())) * 1.16
         unbroken = widest if column.is_numeric else min(widest, total * 0.15)
@@ -37,18 +39,20 @@ def column_widths(
     if sum(unwrapped) <= total:
         return [width + (total - sum(unwrapped)) / len(most) for width in unwrapped]
     if sum(most) <= total:
-        return _filled(most, unwrapped, total)
+        return _filled(most, unwrapped, [1.0] * len(most), total)
     if sum(least) >= total:
         return [width * total / sum(least) for width in least]
-    return _filled(least, most, total)
+    lengths = [1.0 + sum(len(row[place]) for row in rows) for place in range(len(most))]
+    return _filled(least, most, lengths, total)
 
 
-def _filled(least: Sequence[float], most: Sequence[float], total: float) -> list[float]:
-    """Widen the columns equally, so that those that need little more get all they need."""
-    widths, spare = list(least), total - sum(least)
-    order = sorted(range(len(widths)), key=lambda place: most[place] - least[place])
-    for done, place in enumerate(order):
-        extra = min(most[place] - least[place], spare / (len(order) - done))
+def _filled(
+    least: Sequence[float], most: Sequence[float], weights: Sequence[float], total: float
+) -> list[float]:
+    """Widen the columns by their weights. Those that need little more get all they need."""
+    widths, spare, weight = list(least), total - sum(least), sum(weights)
+    for place in sorted(range(len(widths)), key=lambda n: (most[n] - least[n]) / weights[n]):
+        extra = min(most[place] - least[place], spare * weights[place] / weight)
         widths[place] += extra
-        spare -= extra
+        spare, weight = spare - extra, weight - weights[place]
     return widths

@@ -1,4 +1,4 @@
-"""A PowerPoint deck: the slides, then the rest of the report. Text and tables can be edited."""
+"""A PowerPoint deck: the slides, then the report as an appendix. Text and tables can be edited."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -29,10 +29,10 @@ _GAP, _INDENT = 12, 22
 _HEADING_HEIGHT = 2 * _GAP + slides.TITLE_SIZE * LINE_SPACING
 # A picture is drawn small and shown large, so that its text can be read across a room.
 _PICTURE_ZOOM = 1.4
-_MOST_TABLE_SLIDES = 4
+_MOST_SLIDES, _MOST_TABLE_SLIDES = 10, 4
 # In rows.
 _LONG_APPENDIX, _HUGE_APPENDIX = 400, 2500
-_BESIDE_MAP = 370
+_BESIDE_MAP = 430
 _TONES = {"": palette.TEXT, "good": palette.GOOD_TEXT, "bad": palette.BAD_TEXT}
 
 
@@ -42,18 +42,23 @@ def write_deck(report: Report) -> bytes:
     filler, sections = _SlideFiller(deck, report, _MOST_TABLE_SLIDES), report.sections
     if report.slides:
         pictures = {picture.name: picture for picture in report.pictures}
-        for slide in report.slides:
+        # Comparisons and sweeps come before the appendix only as far as there is room.
+        extra = [slide for slide in report.slides if slide.about]
+        late = extra[_MOST_SLIDES - 1 - len(report.slides) + len(extra) :]
+        for slide in (slide for slide in report.slides if slide not in late):
+            filler.present(slide, pictures.get(slide.picture))
+        deck.add_cover("Appendix", "The figures behind the slides")
+        for slide in late:
             filler.present(slide, pictures.get(slide.picture))
         # A map shares its slide, so the details show it again at full size.
         shown = [pictures.get(slide.picture) for slide in report.slides if slide.kind == "chart"]
-        deck.add_cover("Details", "The figures behind the slides")
         sections = tuple(
             replace(each, blocks=tuple(block for block in each.blocks if block not in shown))
             for each in sections
         )
     filler.run([section for section in sections if section.blocks])
     if report.appendix:
-        deck.add_cover("Appendix", "Each island's switching order")
+        deck.add_cover("Island by island", "Steps, cranking paths and alternates")
         tables = (b for each in report.appendix for b in each.blocks if isinstance(b, ReportTable))
         rows = sum(len(table.rows) for table in tables)
         most = 1 if rows > _HUGE_APPENDIX else _MOST_TABLE_SLIDES if rows > _LONG_APPENDIX else None
@@ -75,14 +80,16 @@ class _SlideFiller:
         """The map stands beside the table or the cards, and any other picture under them."""
         self._title, beside = slide.title, slide.picture == "map"
         self._new_slide(slide.title)
-        self._text(slide.lead, _LEAD_SIZE, ink=_TONES[slide.tone])
+        if slide.lead:
+            self._text(slide.lead, _LEAD_SIZE, ink=_TONES[slide.tone])
         top, bottom = self._top, BOTTOM - _note_height(slide.note, _LEAD_SIZE)
         width = _BESIDE_MAP if beside else WIDTH
         if slide.table:
             room = (bottom - top) / (3 if picture and not beside else 1)
             self._rows(slides.measure_table(slide.table.without_blank_columns(), room, width))
         elif slide.cards:
-            self._cards(list(slide.cards.items()), width, bottom - top, is_stack=beside)
+            is_stack = beside or slide.kind == "risks"
+            self._cards(list(slide.cards.items()), width, bottom - top, is_stack)
         if picture and beside:
             self._draw(picture, LEFT + width + _GAP, top, WIDTH - width - _GAP, bottom - top)
         elif picture:
@@ -166,7 +173,8 @@ class _SlideFiller:
         for place, (heading, lines) in enumerate(cards):
             left, top = LEFT + place % across * width, self._top + place // across * height
             frame = self._panel(box(left, top, width - _GAP, height - _GAP), palette.BG)
-            write(frame.paragraphs[0], heading, 24, palette.HEADING, bold=True)
+            size = min(24, int((width - 3 * _GAP) / (1.12 * slides.text_width(heading or " ", 1))))
+            write(frame.paragraphs[0], heading, max(size, _LEAD_SIZE), palette.HEADING, bold=True)
             for line in lines:
                 text = slides.fitted(line, _LEAD_SIZE, width - 3 * _GAP, 3)
                 write(paragraph := frame.add_paragraph(), text, _LEAD_SIZE)

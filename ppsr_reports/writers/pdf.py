@@ -13,6 +13,7 @@ from reportlab.lib.pagesizes import A4, landscape
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import inch
 from reportlab.lib.utils import ImageReader
+from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
 
 from ppsr_reports import palette
@@ -30,14 +31,14 @@ from ppsr_reports.content.blocks import (
 from ppsr_reports.pictures.canvas import render
 from ppsr_reports.text import plain, shortened
 from ppsr_reports.writers.columns import SWATCH, column_widths, gutters
-from ppsr_reports.writers.pdf_text import BOLD, REGULAR, markup, needs_no_markup, text_width
+from ppsr_reports.writers.pdf_text import BOLD, REGULAR, markup, text_width, wrapped
 
 _ENTRY_SIZE, _LINE, _ENTRY_GAP, _NUMBER = 8.5, 16, 24, 22
 _MARGIN = 0.7 * inch
 _MOST_CONTENTS, _MOST_ROWS_UNBROKEN = 40, 14
 # The appendix lies on its side, to give the cranking paths room.
 _PAGES = {"body": A4, "appendix": landscape(A4)}
-_CELL_SIZE, _CELL_PADDING, _GUTTER = 7.5, 4, 8
+_KEY_SIZE, _CELL_SIZE, _CELL_PADDING, _GUTTER = 12, 7.5, 4, 8
 # reportlab keeps each font's subset for a document in the font, which the process shares.
 _BUILDING = threading.Lock()
 # Encoding pictures as text takes longer than drawing them, and makes the file larger.
@@ -116,7 +117,6 @@ _WARNING = _style(
     rightIndent=5, spaceBefore=10, spaceAfter=12,
 )  # fmt: skip
 _SMALL = _style(7, colour=palette.MUTED)
-_KEY_VALUE = _style(12, BOLD)
 _CELL = _style(_CELL_SIZE)
 _HEADER_CELL = {right: _style(_CELL_SIZE, BOLD, alignment=2 * right) for right in (False, True)}
 
@@ -136,7 +136,23 @@ class _PictureFlowable(platypus.Flowable):
 
 
 def write_pdf(report: Report) -> bytes:
-    story = list(_story(report))
+    return _built(report, list(_story(report)))
+
+
+def write_page(report: Report) -> bytes:
+    """All on one page, which shrinks if it must."""
+    story, width = list(_opening(report)), _room_on("body")
+    for section in report.sections:
+        story += [_text(section.title, _HEADING)] if section.title else []
+        for block in section.blocks:
+            if isinstance(block, Picture):
+                story += _picture(block, width)
+            else:
+                story += _block(block, section, report, width)
+    return _built(report, [platypus.KeepInFrame(0, 0, story, mode="shrink")])
+
+
+def _built(report: Report, story: list[Any]) -> bytes:
     file = BytesIO()
     pages = [_page(name, report) for name in _PAGES]
     document = platypus.BaseDocTemplate(
@@ -148,22 +164,26 @@ def write_pdf(report: Report) -> bytes:
     return file.getvalue()
 
 
-def _story(report: Report) -> Iterator[Any]:
-    sections = (*report.sections, *report.appendix)
-    marks = [_Bookmark(section.title, f"section{n}") for n, section in enumerate(sections)]
+def _opening(report: Report) -> Iterator[Any]:
     yield _text(shortened(report.title, 120), _TITLE)
     yield _text(shortened(report.subtitle, 240), _SUBTITLE)
     yield _text(report.headline, _HEADLINE)
+
+
+def _story(report: Report) -> Iterator[Any]:
+    sections = (*report.sections, *report.appendix)
+    marks = [_Bookmark(section.title, f"section{n}") for n, section in enumerate(sections)]
+    yield from _opening(report)
     width = _room_on("body")
     for place, (section, mark) in enumerate(zip(sections, marks, strict=True)):
-        if place == len(report.sections):
+        # Each island's steps can be handed to its own crew.
+        if place >= len(report.sections):
             yield from (platypus.NextPageTemplate("appendix"), platypus.PageBreak())
             width = _room_on("appendix")
         yield from _section(section, mark, report, width)
-        if place == 0 and report.appendix:
-            contents = _Contents(marks[1 : _MOST_CONTENTS + 1], width)
+        if place == 1 and report.appendix:
+            contents = _Contents(marks[2 : _MOST_CONTENTS + 2], width)
             yield platypus.KeepTogether([_text("Contents", _HEADING), contents])
-            yield platypus.PageBreak()
 
 
 def _room_on(page: str) -> float:
@@ -205,9 +225,7 @@ def _block(block: Block, section: Section, report: Report, width: float) -> list
         case KeyFigures():
             return [_key_figures(block, width)]
         case Picture():
-            image = _PictureFlowable(block, width)
-            parts = [_text(block.title, _CAPTION), image, _text(block.description, _SMALL)]
-            return [platypus.KeepTogether(parts), platypus.Spacer(0, 6)]
+            return [platypus.KeepTogether(_picture(block, width)), platypus.Spacer(0, 6)]
         case ReportTable():
             note = [_text(block.note, _SMALL)] if block.note else []
             table = _table(block, block.title != section.title, report, width)
@@ -219,8 +237,15 @@ def _block(block: Block, section: Section, report: Report, width: float) -> list
             ]
 
 
+def _picture(picture: Picture, width: float) -> list[Any]:
+    image = _PictureFlowable(picture, width)
+    return [_text(picture.title, _CAPTION), image, _text(picture.description, _SMALL)]
+
+
 def _key_figures(block: KeyFigures, width: float) -> Any:
-    cells = [[_text(value, _KEY_VALUE), _text(name, _SMALL)] for name, value in block.items]
+    widest = max(stringWidth(value, BOLD, 1) for _, value in block.items)
+    large = _style(min(_KEY_SIZE, (width / len(block.items) - 15) / widest), BOLD)
+    cells = [[_text(value, large), _text(name, _SMALL)] for name, value in block.items]
     style = [
         ("BACKGROUND", (0, 0), (-1, -1), palette.BG),
         ("LINEAFTER", (0, 0), (-2, -1), 4, palette.SURFACE),
@@ -229,7 +254,7 @@ def _key_figures(block: KeyFigures, width: float) -> Any:
         ("BOTTOMPADDING", (0, 0), (-1, -1), 7),
         ("LEFTPADDING", (0, 0), (-1, -1), 8),
     ]
-    return platypus.Table([cells], width / len(cells), style=style, spaceAfter=10)
+    return platypus.Table([cells], width / len(cells), style=style, spaceAfter=10, hAlign="LEFT")
 
 
 def _table(table: ReportTable, captioned: bool, report: Report, width: float) -> Any:
@@ -244,9 +269,8 @@ def _table(table: ReportTable, captioned: bool, report: Report, width: float) ->
         if holds is Holds.ISLAND and text in report.colours:
             swatch = f'<font color="{report.colours[text]}">{SWATCH}</font>&nbsp;'
             return platypus.Paragraph(swatch + markup(text), _CELL)
-        # A bare string is many times cheaper than a paragraph, but cannot wrap or change font.
-        fits = needs_no_markup(text) and ruler(text) <= room
-        return text if fits else _text(text, _CELL)
+        # A bare string is many times cheaper than a paragraph, but cannot change font.
+        return wrapped(text, _CELL_SIZE, room) or _text(text, _CELL) if text else ""
 
     kinds = [column.holds for column in table.columns]
     header = [_text(column.title, _HEADER_CELL[column.is_numeric]) for column in table.columns]
@@ -267,6 +291,8 @@ def _table(table: ReportTable, captioned: bool, report: Report, width: float) ->
         *(("LEFTPADDING", (n, top), (n, -1), _CELL_PADDING + gap) for n, gap in enumerate(gaps)),
         *(("ALIGN", (n, 0), (n, -1), "RIGHT") for n, c in enumerate(table.columns) if c.is_numeric),
     ]
+    blanks = (n for n, holds in enumerate(kinds) if holds is Holds.BLANK)
+    style += [("GRID", (n, top + 1), (n, -1), 0.5, palette.EDGE) for n in blanks]
     if captioned:
         style += [("SPAN", (0, 0), (-1, 0)), ("LEFTPADDING", (0, 0), (0, 0), 0)]
     return platypus.LongTable(

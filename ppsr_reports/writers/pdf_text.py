@@ -1,7 +1,7 @@
 """Users' text as reportlab's paragraph markup, in fonts that can draw it."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby
 from xml.sax.saxutils import escape
 
@@ -19,7 +19,7 @@ registerFont(TTFont(BOLD, BOLD_FILE))
 _HEBREW_OR_ARABIC = "\u0590-\u065f\u066a-\u06ef\u06fa-\u06ff\u0750-\u077f\ufb1d-\ufdff\ufe70-\ufefc"
 _RIGHT_TO_LEFT = re.compile(f"[{_HEBREW_OR_ARABIC}](?:[ -]*[{_HEBREW_OR_ARABIC}\\d])*")
 # A line does not break inside "1 h 40 min" or "12 MW".
-_IN_A_FIGURE = re.compile(r"(?<=\d) (?=(?:h|min|MW)\b)|(?<=\d h) (?=\d+ min)")
+_IN_A_FIGURE = re.compile(r"(?<=\d) (?=(?:h|min|MWh?|Mvar|kV|pu)\b)|(?<=\d h) (?=\d+ min)")
 
 
 def markup(text: str) -> str:
@@ -29,13 +29,34 @@ def markup(text: str) -> str:
     return "".join(_run(font, "".join(characters)) for font, characters in runs)
 
 
-def needs_no_markup(text: str) -> bool:
+def wrapped(text: str, size: float, width: float) -> str | None:
+    """The text broken into lines, or None if it needs markup or has a word too long for one."""
+    if not _needs_no_markup(text):
+        return None
+    lines: list[list[str]] = []
+    used, space = width, _width(" ") * size
+    for word in _IN_A_FIGURE.sub("\N{NO-BREAK SPACE}", text).split(" "):
+        if (length := _width(word) * size) > width:
+            return None
+        if (used := used + space + length) > width:
+            lines.append([])
+            used = length
+        lines[-1].append(word)
+    return "\n".join(map(" ".join, lines))
+
+
+@lru_cache(maxsize=20_000)
+def _width(word: str) -> float:
+    return stringWidth(word, REGULAR, 1)
+
+
+def _needs_no_markup(text: str) -> bool:
     """Whether the main font draws the text just as it is."""
-    return text.replace("→", "").isascii() and text.isprintable()
+    return text.replace("→", "").replace("\N{EN DASH}", "").isascii() and text.isprintable()
 
 
 def text_width(text: str, size: float) -> float:
-    if needs_no_markup(text):
+    if _needs_no_markup(text):
         return stringWidth(text, REGULAR, size)
     return sum(
         stringWidth(character, font, size) if font else size * 6

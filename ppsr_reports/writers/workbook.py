@@ -2,15 +2,17 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from io import BytesIO
+from itertools import pairwise
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.pagebreak import Break
 
 from ppsr_reports import palette
 from ppsr_reports.content.blocks import (
@@ -25,7 +27,9 @@ from ppsr_reports.content.blocks import (
 from ppsr_reports.text import plain, shortened
 
 _LONGEST_CELL = 32_000
-_WIDEST_COLUMN = 90
+_WIDEST_COLUMNS = (90, 75, 60, 50, 40, 32)
+# In the digits that a column is measured in. Many stations are named in capitals.
+_LETTER_WIDTH = 1.15
 _TALLEST_ROW = 400
 _SUMMARY_WIDTH = 100
 # In characters. More on a landscape page would print too small to read.
@@ -37,25 +41,27 @@ _HEADER = _font(bold=True, color=palette.SURFACE[1:])
 # Keeps a number under its heading, and clear of the text in the next column.
 _SPACE_AFTER = "_0_0"
 _WRAPPED = Alignment(wrap_text=True)
+_RULED = Border(bottom=Side("thin", palette.EDGE[1:]))
 _HEADER_FILL = PatternFill("solid", fgColor=palette.HEADING[1:])
 
 
 def write_workbook(report: Report) -> bytes:
     book = Workbook(write_only=True)
     book.properties.title, book.properties.creator = shortened(plain(report.title), 200), "ppsr"
-    _write_summary(book.create_sheet("Summary"), report)
-    for table in report.tables:
+    tables = report.tables()
+    _write_summary(book.create_sheet("Summary"), report, tables)
+    for table in tables:
         _write_table(book.create_sheet(_sheet_name(table)), table)
     file = BytesIO()
     book.save(file)
     return file.getvalue()
 
 
-def _write_summary(sheet: Any, report: Report) -> None:
+def _write_summary(sheet: Any, report: Report, tables: Sequence[ReportTable]) -> None:
     sheet.column_dimensions["A"].width = _SUMMARY_WIDTH
     sheet.sheet_view.showGridLines = False
     _fit_to_pages(sheet, 1)
-    for row, (text, font) in enumerate(_summary_lines(report), 1):
+    for row, (text, font) in enumerate(_summary_lines(report, tables), 1):
         cell = _cell(sheet, text)
         cell.alignment, cell.font = Alignment(wrap_text=True, vertical="top"), font
         # Not every spreadsheet program makes a row as tall as its wrapped text.
@@ -64,7 +70,7 @@ def _write_summary(sheet: Any, report: Report) -> None:
         sheet.append([cell])
 
 
-def _summary_lines(report: Report) -> Iterator[tuple[str, Font]]:
+def _summary_lines(report: Report, tables: Sequence[ReportTable]) -> Iterator[tuple[str, Font]]:
     yield report.title, _font(bold=True, size=16)
     yield report.subtitle, _BODY
     yield report.headline, _HEADING
@@ -72,9 +78,9 @@ def _summary_lines(report: Report) -> Iterator[tuple[str, Font]]:
         if lines := [line for block in section.blocks for line in _words(block)]:
             yield from (("", _BODY), (section.title, _HEADING))
             yield from ((line, _BODY) for line in lines)
-    if report.tables:
+    if tables:
         yield from (("", _BODY), ("Sheets", _HEADING))
-        yield from ((f"{_sheet_name(table)}: {table.title}", _BODY) for table in report.tables)
+        yield from ((f"{_sheet_name(table)}: {table.title}", _BODY) for table in tables)
 
 
 def _sheet_name(table: ReportTable) -> str:
@@ -93,18 +99,18 @@ def _words(block: object) -> Iterable[str]:
 
 
 def _write_table(sheet: Any, table: ReportTable) -> None:
-    rows, total_width = table.data_rows(), 0
-    for place, column in enumerate(table.columns):
-        longest = max((len(str(row[place])) for row in rows if not column.is_numeric), default=0)
-        # The heading wraps, and shares its cell with the filter's button.
-        heading = max(map(len, textwrap.wrap(column.data_title, 12)))
-        width = max(heading + 6, min(longest + 2, _WIDEST_COLUMN))
-        sheet.column_dimensions[get_column_letter(place + 1)].width = width
-        total_width += width
+    rows = table.data_rows()
+    widths = _widths(table, rows)
+    for place, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(place)].width = width
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.columns))}{len(rows) + 1}"
     sheet.print_title_rows = "1:1"
-    _fit_to_pages(sheet, math.ceil(total_width / _PAGE_WIDTH))
+    _fit_to_pages(sheet, math.ceil(sum(widths) / _PAGE_WIDTH))
+    groups = table.cells(table.pages_by) if table.pages_by else ()
+    for last, (one, other) in enumerate(pairwise(groups), 2):
+        if one != other:
+            sheet.row_breaks.append(Break(last))
     header = [_cell(sheet, column.data_title) for column in table.columns]
     for cell, column in zip(header, table.columns, strict=True):
         cell.font, cell.fill = _HEADER, _HEADER_FILL
@@ -114,7 +120,22 @@ def _write_table(sheet: Any, table: ReportTable) -> None:
     sheet.append(header)
     kinds = [column.holds for column in table.columns]
     for row in rows:
-        sheet.append([_cell(sheet, value, holds) for value, holds in zip(row, kinds, strict=True)])
+        sheet.append(list(map(partial(_cell, sheet), row, kinds, widths)))
+
+
+def _widths(table: ReportTable, rows: Sequence[Sequence[Cell]]) -> list[float]:
+    """Long texts wrap, in narrower columns if the sheet then prints one page wide."""
+    least, most = [], []
+    for place, column in enumerate(table.columns):
+        longest = max((len(str(row[place])) for row in rows if not column.is_numeric), default=0)
+        # The heading wraps, and shares its cell with the filter's button.
+        least.append(max(map(len, textwrap.wrap(column.data_title, 8, break_long_words=False))) + 5)
+        most.append(longest * _LETTER_WIDTH + 2)
+    for widest in _WIDEST_COLUMNS:
+        widths = [max(low, min(high, widest)) for low, high in zip(least, most, strict=True)]
+        if sum(widths) <= _PAGE_WIDTH:
+            break
+    return widths
 
 
 def _fit_to_pages(sheet: Any, across: int) -> None:
@@ -128,17 +149,19 @@ def _fit_to_pages(sheet: Any, across: int) -> None:
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
 
 
-def _cell(sheet: Any, value: Cell, holds: Holds = Holds.TEXT) -> Any:
+def _cell(sheet: Any, value: Cell, holds: Holds = Holds.TEXT, width: float = math.inf) -> Any:
     if not isinstance(value, str):
         cell = WriteOnlyCell(sheet, value)
         cell.number_format = _number_format(value, holds) + _SPACE_AFTER
+        if holds is Holds.BLANK:
+            cell.border = _RULED
         return cell
     cell = WriteOnlyCell(sheet, shortened(plain(value), _LONGEST_CELL) or None)
     if value:
         # openpyxl takes '=...' for a formula and '#N/A' for an error. The prefix keeps the cell
         # text when it is edited, too.
         cell.data_type, cell.quotePrefix = "s", True
-    if len(value) > _WIDEST_COLUMN:
+    if len(value) * _LETTER_WIDTH > width:
         cell.alignment = _WRAPPED
     return cell
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 from playwright.sync_api import expect
 
 from tests.support.branches import branched_study
-from tests.support.reported import csv_rows, towns_study
+from tests.support.reported import csv_rows, text_of, towns_study
 
 
 def downloaded(page, label, folder):
@@ -22,6 +22,8 @@ def test_the_exported_web_page_plays_offline_and_asks_nothing_of_any_host(
     page.get_by_role("button", name="Export", exact=True).press("Enter")
     ties = downloaded(page, "Tie lines as CSV", tmp_path)
     assert [row["Line"] for row in csv_rows(ties.read_bytes())] == ["3-4"]
+    brief = downloaded(page, "Brief One page for a stakeholder, as a PDF", tmp_path)
+    assert "Page 1" in (text := text_of(brief.read_bytes(), "pdf")) and "Page 2" not in text
     file = downloaded(page, "Web page Offline, with playback", tmp_path)
     assert file.name == "Two-towns_Hospital-first.html"
     expect(page.locator("#export-progress")).to_be_empty()

@@ -67,6 +67,7 @@ def test_a_talk_runs_full_screen_from_the_keyboard(start_server, new_page):
     expect(stage.locator(".ytick")).to_contain_text(["Generator 2", "Generator 3"])
     turn_to("The critical load has power by 20 min")
     expect(stage).to_contain_text("due by 30 min")
+    turn_to("The largest risks")
     turn_to(f"“{NAME}” finishes 5 min later than “Base”")
     expect(stage.locator("canvas")).to_have_count(2)
 
@@ -90,13 +91,18 @@ def test_a_sweep_gets_a_slide_and_other_scenarios_only_once_chosen(start_server,
     sweep = replace(swept(study.case, black_start_losses(study.case)), scenario="Base")
     page = new_page(start_server(study.with_sweep(sweep)).url + "/#present")
     names = page.locator("#present-steps button")
-    usual = ["Outcome", "Islands", "Playback", "Schedule"]
+    usual = ["Outcome", "Islands", "Playback", "Schedule", "Risks"]
     expect(names).to_have_text([*usual, sweep.name, "How we know", "What it rests on"])
     page.get_by_role("button", name=sweep.name).click()
     lead = f"{summary(sweep)} Planned under the paper's rules."
     expect(page.locator("#present-stage header")).to_contain_text(lead)
     expect(page.locator("#present-stage .ytick")).to_have_count(len(sweep.rows))
     assert page.evaluate(SPILLING) == []
+    tick = page.locator("#present-stage .ytick text").first
+    expect(tick).to_have_css("fill", "rgb(27, 36, 48)")
+    page.keyboard.press("d")
+    expect(tick).to_have_css("fill", "rgb(242, 245, 249)")
+    expect(page.locator(".present-chart")).to_have_css("background-color", "rgba(0, 0, 0, 0)")
 
     choose(page, "Late")
     choose(page, "How we know")

@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import pytest
 
-from dashboard.dialogs.export import MOST_JOBS, ExportJobs, report_queue
+from dashboard.dialogs.export import MOST_JOBS, ExportJobs, report_contents, report_queue
 from dashboard.server.tasks import FairQueue, Task
+from dashboard.shell.contents import SWEEPS
 from ppsr_core.case.edits import SetWindow
 from ppsr_core.case.errors import InputError
+from ppsr_core.sweeps.questions import line_losses
 from ppsr_reports import export
 from ppsr_reports.export import FORMATS
 from tests.support.reported import csv_rows, towns_study
@@ -75,3 +79,11 @@ def test_a_cancelled_file_frees_the_queue_for_the_next(jobs):
     jobs.submit(export_queue, "csv", "ties")
     assert len(csv_rows(ended(jobs).value)) == 1
     assert (job.task.value, job.task.error) == (None, "")
+
+
+def test_a_sweep_from_before_the_last_edit_is_left_out_until_it_is_chosen(workspace):
+    study = towns_study()
+    old = replace(line_losses(study.case), scenario=study.current)
+    new = replace(old, edits=study.scenario().edits, serial=2)
+    workspace.open(replace(study, sweeps=(old, new)))
+    assert report_contents(workspace).groups[SWEEPS] == {old.name: False, new.name: True}

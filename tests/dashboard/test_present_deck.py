@@ -66,9 +66,9 @@ def test_loads_with_the_least_time_in_hand_come_first():
     assert shown["title"] == "All 3 critical loads have power by 30 min"
     assert shown["lead"] == "At least half have it by 20 min. Every deadline is met: 2 of 2."
     assert [(name, served, due) for name, _, _, served, due in shown["rows"]] == [
-        ("Tight (2)", "30 min", "30 min"),
-        ("Loose (2)", "20 min", "1 h"),
-        ("Large (2)", "20 min", ""),
+        ("Tight at bus 2", "30 min", "30 min"),
+        ("Loose at bus 2", "20 min", "1 h"),
+        ("Large at bus 2", "20 min", ""),
     ]
 
 
@@ -99,7 +99,7 @@ def test_the_powerpoint_opens_with_the_same_slides_but_for_the_playback():
     study = replace(branched_study(), current="Late")
     presented = deck(study, ["Base"], set(OPTIONAL_SLIDES) - {"Playback"})["slides"]
     _, *exported = pptx.Presentation(BytesIO(export(study, "pptx"))).slides
-    assert len(presented) == 6
+    assert len(presented) == 7
     for slide, page in zip(presented, exported, strict=False):
         cells = [cell for row in slide.get("rows", ()) for cell in row]
         cards = [text for heading, lines in slide.get("cards", ()) for text in (heading, *lines)]

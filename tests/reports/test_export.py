@@ -72,12 +72,13 @@ def test_every_document_says_what_the_plan_rests_on(file_format):
 def test_a_readers_tables_hold_the_plans_figures(file_format):
     text = text_of(made(file_format), file_format)
     for row in (
-        "1 4 1 70 MW 1 30 MW 20 min -30 MW Partly assumed",
-        "5 5 10 MW 5 min 5 min",
-        "5 min 1-2 2 Crank the generator at bus 2 10 MW 30 min 0 MW",
-        "20 min 2-3 3 Serve the critical load at bus 3 30 MW 0 MW",
-        "20 min 5-6 6 Serve the critical load at bus 6 20 MW 10 MW",
-        "1 3 30 MW 20 min 30 min 10 min",
+        "1 Bus 1 3 1 70 MW 1 20 min -30 MW -40 MW",
+        "5 Black-start unit at bus 5 5 Not given 10 MW 5 min 5 min Mvar not given",
+        "2 5 min Close line 1-2 from bus 1, then crank the generator at bus 2 10 MW 0 MW",
+        "3 20 min Close line 5-6 from bus 5, then serve the critical load at bus 6 20 MW 10 MW",
+        "Critical load at bus 3 3 20 min 1 → 2 → 3 by circuit 1 5 → 4 → 3 None",
+        "Critical load at bus 6 6 20 min 5 → 6 None exists",
+        "1 Critical load at bus 3 3 30 MW 20 min 30 min 10 min",
         "3-4 3 1 4 5 20 min",
     ):
         assert row in text
@@ -87,7 +88,7 @@ def test_the_pdfs_contents_lead_to_the_right_pages():
     reader = pypdf.PdfReader(BytesIO(made("pdf")))
     pages = [re.sub(r"\s+", " ", page.extract_text()) for page in reader.pages]
     assert len(reader.outline) > 10
-    for entry in reader.outline[1:]:
+    for entry in reader.outline[2:]:
         number = reader.get_destination_page_number(entry)
         assert f"{entry.title} {number + 1}" in pages[0]
         assert entry.title in pages[number]
@@ -189,7 +190,7 @@ def test_saved_sweeps_are_reported_with_the_edits_that_they_were_run_on(monkeypa
     deck, faults = figure_faults(monkeypatch, lambda: export(study, "pptx"))
     assert faults + slide_faults(deck) == []
     text = text_of(deck, "pptx")
-    for sentence in ("Siting a new 40 MW", "Not solved yet: 2 of 2", "not for this report's plan"):
+    for sentence in ("Siting a new 40 MW", "Not solved yet: 2 of 2", "not for this plan"):
         assert sentence in text
 
 
@@ -225,6 +226,7 @@ def test_a_wide_sheet_prints_across_pages_with_its_first_columns_on_each():
     [
         ("doc", None, r"must end in one of \.html, \.pdf"),
         ("pdf", "map", "holds every part"),
+        ("png", "brief", r"needs a file whose name ends in \.pdf"),
         ("csv", "map", "no table 'map'. It has islands, "),
         ("png", "ties", "no figure 'ties'. It has map, "),
     ],
@@ -241,6 +243,10 @@ def test_an_operable_plans_report_has_its_switching_order_and_says_what_is_check
     study = Study(case, (Scenario("Base case", result=result),))
     text = text_of(export(study, file_format), file_format)
     assert "Frequency, stability, and the surge" in text
-    assert "an AC steady state with a band of 0.9 to 1.1 pu" in text
+    assert "Voltage A band of 0.9 to 1.1 pu Assumed" in text
+    assert "The figures of the voltage rule are assumed" in text
+    assert "marked as assumed" not in text
     assert "MW only" not in text
-    assert re.search(r"10( min)? 1-2 2 Crank the generator at bus 2 Town turbine .* [01]\.\d", text)
+    assert re.search(
+        r"10( min)? Close line .*, then crank the generator .*Town turbine.* [01]\.\d", text
+    )

@@ -96,8 +96,8 @@ def test_every_document_carries_the_plan_and_nothing_that_holds_only_of_starts(f
         "synchronise into one system by 35 min",
         "Block size binds: a system may pick up only 5% of its running capacity",
         "Pick up 5 MW at bus 2",
-        "Close a loop across",
-        "Synchronise systems 1 and 5 across 0.00",
+        "Close line 2-3 from bus 2 to close a loop across",
+        "to synchronise systems 1 and 5 across 0.00",
         "Set unit 1 to",
         "Each period from 5 min to 50 min has an AC state",
         "Cold load 1.5 times normal Assumed",
@@ -144,7 +144,8 @@ def test_a_partial_plan_on_mw_alone_says_what_it_misses_everywhere():
         assert not any(words in text for words in ("each is met", "within its time", "AC state"))
     (load,) = sheet_rows(workbook, "Critical loads")
     assert (load["Late by (min)"], load["Time to spare (min)"]) == (5, None)
-    assert sheet_rows(workbook, "Rules")[0]["Origin"] == "Assumed by an edit"
+    origins = {row["Limit"]: row["Origin"] for row in sheet_rows(workbook, "Limits")}
+    assert (origins["Pace"], origins["Cold load"]) == ("Assumed by an edit", "Assumed")
 
 
 def test_another_scenario_is_set_against_it_by_unserved_energy():

@@ -15,7 +15,7 @@ from tests.support.tiny import tiny_case
 
 
 def rows_of(report, name):
-    (table,) = (table for table in report.tables if table.name == name)
+    (table,) = (table for table in report.tables() if table.name == name)
     titles = [column.data_title for column in table.columns]
     return [dict(zip(titles, row, strict=True)) for row in table.data_rows()]
 
@@ -56,7 +56,7 @@ def test_each_path_runs_from_the_black_start_to_its_unit_inside_the_island(solve
         live = {row["Bus"]: row["Live (min)"] for row in rows_of(report, "buses")}
         assert sorted(row["Unit"] for row in rows) == sorted(plan.starts)
         for row in rows:
-            path = row["Cranking path"].split(" → ")
+            path = [hop.split(" by circuit")[0] for hop in row["Cranking path"].split(" → ")]
             assert (path[0], path[-1]) == (row["Island"], case.unit_by_id[row["Unit"]].bus)
             assert all(later in case.neighbours[bus] for bus, later in pairwise(path))
             assert {plan.island_of[bus] for bus in path} == {row["Island"]}
@@ -76,9 +76,11 @@ def test_the_ties_are_the_lines_between_islands(solved_cases):
 
 def test_the_islands_have_the_plans_sizes_times_and_imbalances(solved_cases):
     for case, plan, report in solved_cases:
+        live = {row["Bus"]: row["Live (min)"] for row in rows_of(report, "buses")}
         for row, island in zip(rows_of(report, "islands"), plan.islands, strict=True):
             others = [case.bus_by_id[bus] for bus in island.buses if bus != island.black_start]
             assert row["Buses"] == len(island.buses)
+            assert row["Buses live"] == sum(bool(live[bus]) for bus in island.buses)
             assert row["Generators"] + row["Critical loads"] == len(island.starts)
             assert (row["Last start (min)"] or 0) == 5 * island.restoration_time
             assert row["Imbalance (MW)"] == sum(bus.generation_mw - bus.load_mw for bus in others)

@@ -15,7 +15,8 @@ from ppsr_core.plan.orders import orders_of
 from ppsr_core.plan.replay import Replay, Situation
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.training.position import Position
-from ppsr_reports.content import plan_tables
+from ppsr_reports.content import plan_tables, procedure_tables
+from ppsr_reports.content.names import named_schedule
 from ppsr_reports.timeline import timeline
 from tests.support.operable import PATIENT, operable_ieee118
 from tests.support.tiny import paper_example
@@ -100,6 +101,6 @@ def test_every_view_of_a_plan_has_the_same_buses_live(rules):
             unlit = _clock_marks(Position(case, plan.island_of, period, starts), set())["unlit"]
             assert set(unlit) == plan.island_of.keys() - live
     assert len(live) < len(plan.island_of)
-    ties = plan_tables.ties(schedule)
+    ties = procedure_tables.ties(named_schedule(case, plan), schedule.ties)
     for row in zip(*map(ties.cells, ("From bus", "To bus", "Both ends live")), strict=True):
         assert (row[2] is not None) == (set(row[:2]) <= live)
