@@ -48,7 +48,7 @@
     if (picker) pickFiles(JSON.parse(picker.dataset.trainPick));
     if (target.closest("#train-copy")) copyLink(target.closest("#train-copy"));
     for (const question of document.querySelectorAll(".train-confirm[open]")) {
-      if (!question.querySelector("summary").contains(target)) question.open = false;
+      if (!question.contains(target) || target.closest("button[data-command]")) question.open = false;
     }
   });
 
@@ -58,8 +58,9 @@
     document.querySelector("#train-exercise:not([hidden]) [data-command=train_undo]")?.click();
   });
 
-  const NEW_STAGE = ["train_shipped", "train_resume", "train_begin", "train_give_up", "train_again"];
+  const NEW_STAGE = ["train_shipped", "train_resume", "train_begin", "train_give_up", "train_again", "train_hand_over"];
   document.addEventListener("ppsr:done", ({ detail }) => {
     if (NEW_STAGE.includes(detail)) document.getElementById("train-panel").scrollTop = 0;
+    if (detail === "train_name") document.querySelector(".train-confirm[open]")?.removeAttribute("open");
   });
 })();

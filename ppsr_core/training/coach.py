@@ -4,7 +4,7 @@ import threading
 import time
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -54,9 +54,9 @@ class Memory:
             *(Bounds(plan) for plan in plans if plan and not verify(case, plan)),
             *(replace(answer.outlook, plan=None) for answer in wider),
         )
-        as_good = known.plan and any(
-            a.effort >= effort and a.outlook.time == known.time for a in wider
-        )
+        # Under the voltage rule, to find no plan is a usual answer, and would be found again.
+        tried = wider if known.plan else [a for a in wider if case.voltage and a.case == case]
+        as_good = any(a.effort >= effort and a.outlook.time == known.time for a in tried)
         return known, not (known.proven or as_good)
 
 
@@ -80,6 +80,10 @@ class Coach:
     def learn(self, case: Case, plan: Plan) -> None:
         """Take note of a trainee's plan, which may beat the best that the solver finds."""
         self._memory.answers.append(_Answer(case, Bounds(plan), tidy=False, effort=0))
+
+    def known(self, position: Position) -> Bounds:
+        """The outlook from a position, with no further solve."""
+        return self._memory.recall(position.remaining_case(), False, self._effort)[0]
 
     def way_on(
         self, position: Position, *, tidy: bool = False, postponed: Container[str] = ()
@@ -143,17 +147,25 @@ def decisions(attempt: Attempt) -> list[Decision]:
 
 
 def first_to_rule_out(made: list[Decision], time: int | None, coach: Coach) -> Decision | None:
-    """The first decision after which it is proven that no way on ends by `time`, or at all.
+    """The first decision after which it is proven that no way on ends by `time`, or at all."""
+    return _first(made, lambda position: coach.way_on(position).rules_out(time))
 
-    Decisions only ever narrow the choice, so a few solves find it by bisection.
-    """
 
-    def lost(decision: Decision) -> bool:
-        return coach.way_on(decision.after).rules_out(time)
+def first_without_way_on(made: list[Decision], coach: Coach) -> Decision | None:
+    """The decision before which a way on is known, and after which none is found. No proof."""
 
-    if not made or not lost(made[-1]):
+    def lost(position: Position) -> bool:
+        return not (coach.known(position).plan or coach.way_on(position).plan)
+
+    found = _first(made, lost)
+    return found if found and not lost(found.before) and lost(found.after) else None
+
+
+def _first(made: list[Decision], lost: Callable[[Position], bool]) -> Decision | None:
+    """Decisions only ever narrow the choice, so a few solves find it by bisection."""
+    if not made or not lost(made[-1].after):
         return None
-    return made[bisect_left(made, True, hi=len(made) - 1, key=lost)]
+    return made[bisect_left(made, True, hi=len(made) - 1, key=lambda each: lost(each.after))]
 
 
 def _steps(position: Position, move: Move) -> Iterator[Move]:

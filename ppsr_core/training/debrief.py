@@ -1,25 +1,33 @@
 """How an attempt went: against the optimum, against its own islands, and where time was lost."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Unit
 from ppsr_core.case.rules import without_voltage
 from ppsr_core.case.wording import capitalised
-from ppsr_core.plan.ac_check import AcCheck, check_ac
 from ppsr_core.plan.bounds import Bounds
+from ppsr_core.plan.model import Plan
 from ppsr_core.plan.verify import verify
-from ppsr_core.training.coach import Coach, Decision, decisions, first_to_rule_out
+from ppsr_core.training.coach import (
+    Coach,
+    Decision,
+    decisions,
+    first_to_rule_out,
+    first_without_way_on,
+)
 from ppsr_core.training.exercise import routine_units
-from ppsr_core.training.hints import drawing_words, redraw
+from ppsr_core.training.hints import NO_AC_STATE, drawing_words, redraw, why_no_way_on
 from ppsr_core.training.position import Position, dead_ends, unit_list
 from ppsr_core.training.rules import Attempt, Start, Wait
+from ppsr_core.training.voltage import check_way_on, fault_words
 
 
 @dataclass(frozen=True)
 class Setback:
-    """A decision that is proven to have cost time.
+    """A decision that cost time. If that is not `proven`, the solver found no plan after it.
 
     `first` is False where the solver could not clear every earlier decision. `period` is 0 for
     the split. Keeping `moves_before` moves returns to just before the decision.
@@ -32,6 +40,7 @@ class Setback:
     period: int
     moves_before: int
     buses: tuple[str, ...]
+    proven: bool = True
 
 
 @dataclass(frozen=True)
@@ -76,15 +85,23 @@ class Debrief:
         return f"{done}: the solver found nothing faster."
 
 
-def outlook_words(outlook: Bounds) -> str:
-    """A time that is called the best only where that is proven."""
-    if outlook.impossible:
-        return "cannot finish"
-    if outlook.time is None:
-        return "not known"
-    if outlook.proven:
-        return clock(outlook.time)
-    return f"{clock(max(outlook.lower_bound, 1))} to {clock(outlook.time)}"
+@dataclass(frozen=True)
+class BestTime:
+    """The periods between which the best time lies. `least` is None if nothing can finish."""
+
+    least: int | None = None
+    most: int | None = None
+
+    @classmethod
+    def of(cls, outlook: Bounds) -> Self:
+        return cls() if outlook.impossible else cls(max(outlook.lower_bound, 1), outlook.time)
+
+    def __str__(self) -> str:
+        if self.least is None:
+            return "cannot finish"
+        if self.most is None:
+            return "none found"
+        return " to ".join(map(clock, dict.fromkeys((self.least, self.most))))
 
 
 def debrief(attempt: Attempt, coach: Coach) -> Debrief:
@@ -93,7 +110,8 @@ def debrief(attempt: Attempt, coach: Coach) -> Debrief:
     if position.finished:
         if faults := verify(without_voltage(case), position.plan):
             raise RuntimeError(f"The rules let a faulty plan through. {faults[0]}")
-        time, check = position.plan.restoration_time, _ac_check(position, coach)
+        time = position.plan.restoration_time
+        check = None if missing_electrical_data(case) else check_way_on(position, coach)
         if case.voltage is None:
             coach.learn(case, position.plan)
         elif check and check.passed:
@@ -107,25 +125,37 @@ def debrief(attempt: Attempt, coach: Coach) -> Debrief:
     setbacks = _first_setback(made, optimum, coach)
     if own and setbacks and setbacks[0].period == 0:
         setbacks += _first_setback(made[1:], own, coach)
+    if case.voltage and not (here.plan or here.impossible):
+        setbacks = _with_voltage_setback(setbacks, made, position, coach)
     on_track = here.time is not None and here.time == optimum.time
     found = Debrief(time, optimum, own, setbacks, on_track)
     if check is None:
         return found
     breaks = case.voltage is not None and not check.passed
-    return replace(
-        found, ac_verdict=check.verdict, ac_passed=check.passed, breaks_voltage_rule=breaks
+    verdict = f"{check.summary}. {fault_words(check)}".rstrip(". ")
+    return replace(found, ac_verdict=verdict, ac_passed=check.passed, breaks_voltage_rule=breaks)
+
+
+def _with_voltage_setback(
+    setbacks: tuple[Setback, ...], made: list[Decision], position: Position, coach: Coach
+) -> tuple[Setback, ...]:
+    """It comes first, since a plan that fails the AC check gets no time at all."""
+    if not (last := first_without_way_on(made, coach)):
+        return setbacks
+    better, buses = _better(last, coach.known(last.before).plan, Bounds(), coach)
+    # The verdict on a finished attempt already names the fault of its islands.
+    is_named = position.finished and last.before.drawing
+    setback = Setback(
+        decision=capitalised(last.words),
+        cost=NO_AC_STATE if is_named else why_no_way_on(last.after, coach),
+        better=better,
+        first=False,
+        period=last.before.period,
+        moves_before=last.moves_before,
+        buses=buses,
+        proven=False,
     )
-
-
-def _ac_check(position: Position, coach: Coach) -> AcCheck | None:
-    """A trainee chooses no paths, so under the voltage rule any in the islands drawn may serve."""
-    case = position.case
-    if missing_electrical_data(case):
-        return None
-    check = check_ac(case, position.plan, coach.stop.is_set)
-    if case.voltage and not check.passed and (plan := coach.way_on(position).plan):
-        return AcCheck(case, plan)
-    return check
+    return (setback, *(each for each in setbacks if each.moves_before < setback.moves_before))
 
 
 def _with_faster(outlook: Bounds, narrower: Bounds) -> Bounds:
@@ -139,7 +169,8 @@ def _first_setback(made: list[Decision], best: Bounds, coach: Coach) -> tuple[Se
         return ()
     before = coach.way_on(costly.before, tidy=True)
     then = coach.way_on(costly.after)
-    better, buses = _better(costly, before, then, coach)
+    is_better = then.rules_out(before.time)
+    better, buses = _better(costly, before.plan if is_better else None, then, coach)
     setback = Setback(
         decision=_name(costly, best.time, coach),
         cost=_cost(costly, best.time, best.proven, then),
@@ -172,16 +203,18 @@ def _cost(costly: Decision, best: int, proven: bool, then: Bounds) -> str:
 
 
 def _better(
-    costly: Decision, before: Bounds, then: Bounds, coach: Coach
+    costly: Decision, plan: Plan | None, then: Bounds, coach: Coach
 ) -> tuple[str, tuple[str, ...]]:
-    """What a faster plan does in its place, and at which buses."""
-    position, plan = costly.before, before.plan
-    if plan is None or not then.rules_out(plan.restoration_time):
+    """What the plan does in its place, and at which buses."""
+    position = costly.before
+    if plan is None:
         return "", ()
     if position.drawing:
         near = then.plan or costly.after.plan
-        plan = coach.outlook(position.case, tidy=True, near=near).plan or plan
-        move = redraw(costly.after, plan)
+        nearest = redraw(
+            costly.after, coach.outlook(position.case, tidy=True, near=near).plan or plan
+        )
+        move = nearest if nearest.buses else redraw(costly.after, plan)
         return f"A better plan gives {drawing_words(move)}.", tuple(move.buses)
     now = [unit for unit in position.waiting if plan.starts[unit.id] == position.period]
     now.sort(key=lambda unit: -unit.capacity_mw)
@@ -192,7 +225,8 @@ def _better(
         text = f"A better plan {instead}, and leaves that one until {clock(plan.starts[unit.id])}."
         return text, (unit.bus, *(rival.bus for rival in rivals))
     missed = _in_late_islands(costly, plan.restoration_time, then, now)
-    return f"A better plan first starts {unit_list(missed)}.", tuple(unit.bus for unit in missed)
+    text = f"A better plan first starts {unit_list(missed)}." if missed else ""
+    return text, tuple(unit.bus for unit in missed)
 
 
 def _in_late_islands(costly: Decision, time: int, then: Bounds, units: list[Unit]) -> list[Unit]:
@@ -208,7 +242,7 @@ def _in_late_islands(costly: Decision, time: int, then: Bounds, units: list[Unit
 
 @dataclass(frozen=True)
 class Score:
-    """`lost` counts the periods behind the best plan known. It and the words need the debrief."""
+    """`lost` counts the periods behind the best plan known. It and the rest need the debrief."""
 
     stage: str
     time: int | None
@@ -216,8 +250,8 @@ class Score:
     undos: int
     refusals: int
     lost: int | None = None
-    optimum: str = ""
-    own_islands: str = ""
+    optimum: BestTime | None = None
+    own_islands: BestTime | None = None
     setback: str = ""
 
 
@@ -236,7 +270,7 @@ def score(attempt: Attempt, debrief: Debrief | None) -> Score:
     return Score(
         *known,
         lost=debrief.lost,
-        optimum=outlook_words(debrief.optimum),
-        own_islands=outlook_words(debrief.own_islands) if debrief.own_islands else "",
+        optimum=BestTime.of(debrief.optimum),
+        own_islands=BestTime.of(debrief.own_islands) if debrief.own_islands else None,
         setback=debrief.setbacks[0].decision if debrief.setbacks else "",
     )

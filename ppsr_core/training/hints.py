@@ -12,13 +12,15 @@ from ppsr_core.case.wording import listed
 from ppsr_core.plan.bounds import Bounds
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
-from ppsr_core.training.coach import Coach, decisions, first_to_rule_out
+from ppsr_core.training.coach import Coach, decisions, first_to_rule_out, first_without_way_on
 from ppsr_core.training.exercise import routine_units
 from ppsr_core.training.position import Position, bus_list, unit_list
 from ppsr_core.training.rules import Attempt, Begin, Draw, Move, Start, Wait
+from ppsr_core.training.voltage import check_way_on, fault_words
 
 NO_PLAN = "This exercise has no plan at all, whatever you do. Tell your instructor."
 NOTHING_FOUND = "The solver found no way on in the time it had, though there may be one."
+NO_AC_STATE = "The solver found no way on that passes the AC check."
 _HURRIED_SECONDS = 6.0
 
 
@@ -50,7 +52,18 @@ def hint(attempt: Attempt, coach: Coach, *, routine: bool = False) -> Hint:
     if outlook.impossible and (fatal := first_to_rule_out(decisions(attempt), None, coach)):
         text = f"There is no way to finish from here. Go back to before {fatal.words}."
         return Hint(text, keep=fatal.moves_before)
-    return Hint(NOTHING_FOUND)
+    if last := first_without_way_on(decisions(attempt), coach):
+        text = f"{why_no_way_on(last.after, coach)} Go back to before {last.words}."
+        return Hint(text, keep=last.moves_before)
+    return Hint(why_no_way_on(position, coach))
+
+
+def why_no_way_on(position: Position, coach: Coach) -> str:
+    """For a position from which the solver found no plan, and has not proven that there is none."""
+    is_drawn = position.case.voltage and not position.free_buses
+    if is_drawn and (fault := fault_words(check_way_on(position, coach))):
+        return f"{NO_AC_STATE} {fault}"
+    return NOTHING_FOUND
 
 
 def redraw(position: Position, plan: Plan) -> Draw:
@@ -81,8 +94,12 @@ def _drawing_hint(position: Position, coach: Coach) -> Hint:
         return _next_stroke(position, here.plan, _way(here))
     nearest = coach.outlook(case, tidy=True, near=here.plan or position.plan).plan
     move = redraw(position, nearest or best.plan)
+    if not move.buses:
+        return _next_stroke(position, nearest or best.plan, _way(best))
     if here.impossible:
         verdict = "As drawn, the islands cannot all finish."
+    elif here.plan is None:
+        verdict = why_no_way_on(position, coach)
     elif (lost := here.lower_bound - best.plan.restoration_time) > 0:
         amount = clock(lost) if here.proven and best.proven else f"at least {clock(lost)}"
         verdict = f"As drawn, the islands cost {amount}."

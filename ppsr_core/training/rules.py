@@ -9,7 +9,8 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
-from ppsr_core.case.wording import capitalised, megawatts
+from ppsr_core.case.rules import limit_phrases
+from ppsr_core.case.wording import capitalised, figure, listed, megawatts
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.plan.reasons import TooFar
 from ppsr_core.training.position import (
@@ -78,6 +79,36 @@ def after(position: Position, move: Move) -> Position:
             return _started(position, move.units)
         case Wait():
             return _waited(position, move)
+
+
+def rules_in_words(case: Case) -> list[str]:
+    """All that a move can be refused for, or an attempt failed for."""
+    rules = [
+        "Each island is one connected piece around its black-start unit.",
+        "A unit can start once its island has the MW spare that it needs.",
+    ]
+    if case.balance_limit_mw is not None or case.island_limits_mw:
+        rules.append("An island's generation and load may differ only by its balance limit.")
+    if any(unit.latest or (unit.earliest or 1) > 1 for unit in case.units_to_start):
+        rules.append(
+            "Some units have an earliest or latest start. The clock passes no latest start."
+        )
+    if case.reserve_percent:
+        rules.append(
+            f"Each unit needs a reserve of {figure(case.reserve_percent)}% on top of its draw."
+        )
+    if (minutes := case.switching_minutes) is not None:
+        own = any(line.switching_minutes is not None for line in case.lines)
+        rules.append(
+            f"A line takes {figure(minutes)} min to close{', unless it has its own time' * own}. "
+            "The computer closes the lines, and a unit can start once its bus is live."
+        )
+    if case.voltage:
+        rules.append(
+            f"Every step needs an AC state, with {listed(limit_phrases(case.voltage))}. "
+            "No move is refused for that, but a plan that fails the AC check gets no time."
+        )
+    return rules
 
 
 def split_faults(position: Position) -> Iterator[str]:
@@ -157,7 +188,7 @@ def _waited(position: Position, move: Wait) -> Position:
         position = replace(position, period=period)
         position = _started(position, tuple(u for u, t in move.routine.items() if t == period))
         if period < move.until and position.due:
-            needs = megawatts(sum(unit.draw_mw for unit in position.due))
+            needs = megawatts(sum(map(position.need_mw, position.due)))
             raise InputError(
                 f"The clock cannot pass {clock(period)}: that is the latest start for "
                 f"{unit_list(position.due)} ({needs})."

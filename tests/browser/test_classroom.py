@@ -72,3 +72,37 @@ def test_the_instructor_tells_namesakes_apart_and_sees_who_is_stuck(instructor, 
     instructor.reload()
     idle = [re.compile(rf"{re.escape(name)} has made no move since .* min") for name in names[::-1]]
     expect(stuck).to_have_text(idle)
+
+
+def test_a_projected_link_stays_on_the_exercise_whatever_the_other_tab_shows(instructor):
+    projected = instructor.context.new_page()
+    projected.goto(instructor.locator("#train-link").inner_text())
+    projected.get_by_label("Your name").fill("Projector")
+    projected.get_by_role("button", name="Begin").click()
+    expect(instructor.locator("#train-results")).to_contain_text("Projector")
+    instructor.get_by_role("button", name="Exercises").click()
+    instructor.get_by_role("button", name="Link and results").click()
+    expect(instructor.locator("#train-link")).to_be_visible()
+    projected.get_by_role("button", name="Start the clock").click()
+    expect(projected.locator("#train-time")).to_be_visible()
+    expect(projected.locator("#train-results")).to_have_count(0)
+    projected.close()
+
+
+def test_a_shared_computer_and_a_deleted_class_lose_no_result(instructor, join):
+    page = join("First")
+    page.get_by_text("Change trainee").click()
+    page.get_by_role("button", name="Hand over to the next trainee").click()
+    expect(page.locator("#train-who")).to_have_count(0)
+    page.get_by_label("Your name").fill("Second")
+    page.get_by_role("button", name="Begin").click()
+    expect(instructor.locator("#train-results td:first-child")).to_have_text(["First", "Second"])
+    page.get_by_text("Give up", exact=True).click()
+    page.get_by_role("button", name="Give up and see the debrief").click()
+    expect(page.locator("#train-panel")).to_contain_text("Your instructor has this result")
+    instructor.locator("#train-class").get_by_text("Delete", exact=True).click()
+    instructor.get_by_role("button", name="Delete the class").click()
+    expect(page.locator("#train-panel")).to_contain_text("The class was deleted")
+    with page.expect_download() as arrival:
+        page.get_by_role("link", name="Download the result file of Second").click()
+    assert '"given_up":true' in arrival.value.path().read_text()

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from playwright.sync_api import expect
 
@@ -227,3 +229,39 @@ def test_a_class_by_link_and_by_file(server, start_server, new_page, tmp_path):
     press(linked, "Use this name")
     choose_file(instructor, "Add result files", download(linked, "result file", tmp_path))
     expect(row).to_contain_text([name, "At home1Finished20 min0 min"])
+
+
+def test_a_double_click_acts_once(server, new_page):
+    page = new_page(f"{server.url}/#train")
+
+    def double_click(name):
+        page.get_by_role("button", name=name, exact=True).dblclick(delay=40)
+
+    double_click("Set for a class: Three units")
+    double_click("Try it yourself")
+    double_click("Start the clock")
+    double_click("Start the generator at bus 2")
+    shows(page, "panel-top", "1 of 2 started")
+    double_click("Next 5 min")
+    double_click("Skip ahead")
+    start(page, 3)
+    times(page).to_have_text(["20 min"] * 3)
+    shows(page, "panel", "0 refused moves")
+    press(page, "Exercises")
+    expect(page.locator("#train-classes li")).to_have_count(1)
+
+
+def test_the_reserve_is_stated_and_a_maximised_grid_keeps_the_clock(start_server, new_page):
+    source, *others = (case := paper_example()).units
+    units = (replace(source, capacity_mw=32), *others)
+    server = start_server(replace(case, units=units, reserve_percent=10))
+    page = new_page(f"{server.url}/#train", 1366, 768)
+    press(page, "Make the exercise", "Try it yourself")
+    shows(page, "rules", "a reserve of 10%")
+    press(page, "Start the clock")
+    row = page.locator("#train-units [data-bus='3'] td")
+    expect(row).to_contain_text(["33 MW", "1 MW short"])
+    page.locator("#train-grid-card .maximise").click()
+    run_to(page, "Next 5 min", "10 min")
+    page.locator("#train-time").hover()
+    page.locator("#train-step").hover()

@@ -85,11 +85,12 @@ def test_the_same_command_line_opens_the_work_that_was_begun_with_it(come_back):
 
 def test_the_instructor_has_the_class_and_all_its_results(come_back):
     browser, workspace = come_back(PLANNER)
+    browser.command("train_class", code=CLASS)
     assert training_of(workspace).screen == Screen("class", CLASS)
     assert browser.get(f"/_train/{CLASS}/results").text.splitlines()[1:] == [
-        "First trainee,1,Finished,30,10,20 min,20 min,Letting the clock run on from 20 min,0,0,0",
-        "First trainee,2,Clock at 5 min,,,,,,1,0,0",
-        "Second trainee,1,Finished,20,0,20 min,20 min,,0,0,0",
+        "First trainee,1,Finished,30,10,20,20,20,20,Letting the clock run on from 20 min,0,0,0",
+        "First trainee,2,Clock at 5 min,,,,,,,,1,0,0",
+        "Second trainee,1,Finished,20,0,20,20,20,20,,0,0,0",
     ]
     assert "Three units" in browser.get(f"/_train/{CLASS}/exercise").text
 

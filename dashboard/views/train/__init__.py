@@ -21,6 +21,7 @@ from dashboard.views.train.state import TrainingState, training_of
 from ppsr_core.case.clock import clock
 from ppsr_core.plan.actions import Phase
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.schedule import Schedule
 from ppsr_core.training.position import Position, dead_ends
 from ppsr_reports.charts.schedule import island_curves
 
@@ -111,7 +112,7 @@ def _screen(training: TrainingState, have: str | None) -> dict[str, Any]:
         }
     if screen.shows == "class":
         return hidden | {"class_screen": class_screen(training, screen.key)}
-    return hidden | _exercise(training.session_at(screen).view(), have)
+    return hidden | _exercise(training.view_at(screen), have)
 
 
 def _exercise(view: SessionView, have: str | None) -> dict[str, Any]:
@@ -187,7 +188,7 @@ def _clock_marks(position: Position, marked: set[str]) -> dict[str, list[str]]:
 
 def _spare_figure(position: Position) -> Figure:
     now, end = position.period, position.period + _PERIODS_AHEAD
-    whole = island_curves(position.schedule, end)
+    whole = island_curves(Schedule(position.case.with_reserve, position.plan), end)
     so_far = [curve._replace(x=curve.x[:now], y=curve.y[:now]) for curve in whole]
     ahead = [c._replace(x=c.x[now - 1 :], y=c.y[now - 1 :], stroke="dot") for c in whole]
     axis = clock_axis(end, most_ticks=7, ticklabelstandoff=6)

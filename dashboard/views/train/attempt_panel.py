@@ -68,7 +68,7 @@ def _islands(view: SessionView) -> html.Div:
 
 def _drawn_by(position: Position, island: Island, kind: Kind) -> str:
     units = (u for u in position.waiting if position.split.get(u.bus) == island.black_start)
-    return megawatts(sum(unit.cranking_mw for unit in units if unit.kind is kind))
+    return megawatts(sum(position.need_mw(unit) for unit in units if unit.kind is kind))
 
 
 def _balance(position: Position, island: Island) -> html.Span:
@@ -177,9 +177,11 @@ def _state(position: Position, unit: Unit, can_finish: bool) -> Any:
         values={"unit": unit.id},
         **aria(label=f"Start the {unit.label}"),
     )
-    if (live := position.live_from(unit)) <= position.period:
-        return start
-    return [start, html.Small(f"live at {clock(live)}", className="muted")]
+    if (live := position.live_from(unit)) > position.period:
+        return [start, _small(f"live at {clock(live)}")]
+    # Rounded, a need can look the same as the MW spare.
+    short = position.need_mw(unit) - position.spare[position.split[unit.bus]]
+    return start if position.has_power_for(unit) else [start, _small(f"{megawatts(short)} short")]
 
 
 def _routine_switch(view: SessionView) -> html.Button:
@@ -210,7 +212,8 @@ def unit_table(
     state: Callable[[Unit], Any] | None,
 ) -> html.Table:
     """Each group is a heading and its units. `state` fills a last column."""
-    titles = ["Unit", "Needs", "Then gives", *(["Now"] if state else [])]
+    needs = "Needs, with reserve" if view.exercise.case.reserve_percent else "Needs"
+    titles = ["Unit", needs, "Then gives", *(["Now"] if state else [])]
     hinted = view.saved.hint.buses if view.saved.hint else ()
     bodies = [
         html.Tbody(
@@ -245,7 +248,8 @@ def _row(
             [title, html.Small(f"Start {window}", className="warn") if window else _small(name)]
         ),
         _pair(
-            unit.cranking_mw, "from then on" if is_load else f"for {clock(unit.cranking_periods)}"
+            view.position.need_mw(unit),
+            "from then on" if is_load else f"for {clock(unit.cranking_periods)}",
         ),
         html.Td() if is_load else _pair(unit.capacity_mw, f"over {ramp}"),
         *([html.Td(state(unit))] if state else []),

@@ -13,7 +13,7 @@ from dashboard.shell.commands import Command, Fields, plain_command
 from dashboard.shell.widgets import data, icon
 from dashboard.views.train.classroom import TraineeResult, tag_of
 from dashboard.views.train.exercise_session import SECONDS, ExerciseSession
-from dashboard.views.train.state import Screen, training_of
+from dashboard.views.train.state import Screen, class_key, training_of
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.exercise import exercise_from_bytes, hand_in_from_bytes
 from ppsr_core.files.exercise_builtin import builtin_exercises
@@ -58,11 +58,18 @@ def train_open_file(workspace: Workspace, fields: Fields) -> None:
 
 def train_join(workspace: Workspace, fields: Fields) -> None:
     training, code = training_of(workspace), fields.text("code").lower()
-    training.begin(training.classroom.exercise(code), code)
+    if (key := class_key(code)) in training.saved:
+        # The trainee's work outlasts the class.
+        training.show(Screen("exercise", key))
+    else:
+        training.begin(training.classroom.exercise(code), code)
 
 
 def train_name(workspace: Workspace, fields: Fields) -> None:
     training_of(workspace).session.choose(trainee=check_trainee(fields.text("trainee")))
+
+
+train_hand_over = plain_command("train_hand_over", lambda each: training_of(each).hand_over())
 
 
 def train_island(workspace: Workspace, fields: Fields) -> None:
@@ -210,9 +217,9 @@ def download(text: str, address: str) -> html.A:
     return html.A([icon("save"), text], href=f"_train/{address}", download="", className="button")
 
 
-def confirmed(text: str, question: str, button: html.Button) -> html.Details:
+def confirmed(text: str, question: str, *controls: Any) -> html.Details:
     """A button that cannot be taken back shows only once the user has read what it does."""
-    body = html.Div([html.P(question), button], className="stack")
+    body = html.Div([html.P(question), *controls], className="stack")
     return html.Details([html.Summary(text, className="button"), body], className="train-confirm")
 
 
@@ -221,5 +228,5 @@ COMMANDS = (
     train_paint, train_fill, train_clear, train_begin, train_start, train_wait, train_routine,
     train_undo, train_hint, train_follow, train_give_up, train_debrief, train_show_plan,
     train_again, train_make, train_share, train_share_file, train_class, train_try, train_delete,
-    train_add_result,
+    train_add_result, train_hand_over,
 )  # fmt: skip

@@ -15,7 +15,7 @@ from ppsr_core.training.debrief import Debrief, Score, debrief, score
 from ppsr_core.training.exercise import Exercise, routine_units
 from ppsr_core.training.hints import Hint, hint, run_clock
 from ppsr_core.training.position import Position, dead_ends
-from ppsr_core.training.rules import Attempt, AttemptRecord, Draw, Move
+from ppsr_core.training.rules import Attempt, AttemptRecord, Begin, Draw, Move, Start
 
 Job = Literal["hint", "clock", "debrief"]
 StartTask = Callable[[Callable[[threading.Event], Any]], Task]
@@ -28,6 +28,7 @@ class SavedSession:
     """All that is saved of a session. The last record and score are the current attempt's.
 
     `island` is the one being painted or listed. `routine` leaves routine starts to the computer.
+    `member` names its row in a class. An earlier release left it out, and had a row for a browser.
     """
 
     title: str
@@ -44,10 +45,14 @@ class SavedSession:
     show_fastest: bool = False
     dead_end: str = ""
     is_under_way: bool = True
+    member: str = ""
 
 
 class SessionView(NamedTuple):
-    """A session at one moment. `job` is what the solver is at; `place` its place in the queue."""
+    """A session at one moment. `job` is what the solver is at; `place` its place in the queue.
+
+    `is_reported` says that its class is still there to get the results.
+    """
 
     exercise: Exercise
     attempt: Attempt
@@ -55,6 +60,7 @@ class SessionView(NamedTuple):
     job: Job | None
     place: int
     failure: str
+    is_reported: bool = False
 
     @property
     def position(self) -> Position:
@@ -68,7 +74,7 @@ class SessionView(NamedTuple):
 
     @property
     def needs_name(self) -> bool:
-        return bool(self.saved.class_code) and not self.saved.trainee
+        return self.is_reported and not self.saved.trainee
 
 
 class ExerciseSession:
@@ -107,7 +113,9 @@ class ExerciseSession:
     def play(self, move_from: Callable[[Position], Move]) -> None:
         def played(attempt: Attempt) -> Attempt:
             move = move_from(attempt.position)
-            return attempt if move == Draw({}) else attempt.play(move)
+            # To press Start again, as in a tab that is behind, breaks no rule.
+            is_made = isinstance(move, Start | Begin) and move in attempt.record.moves
+            return attempt if is_made or move == Draw({}) else attempt.play(move)
 
         self._step(played)
 
@@ -130,7 +138,8 @@ class ExerciseSession:
                 move = run_clock(attempt.position, skip=skip, computer=coach)
             except InputError as error:
                 reason = str(error)
-                return lambda: self._refuse(reason)
+                # The computer is at a loss, and the trainee has broken no rule.
+                return lambda: self._change(refusal=reason)
             return lambda: self.play(lambda position: move)
 
         with self._lock:
@@ -180,6 +189,14 @@ class ExerciseSession:
             self._work = None
             self._change(fresh, debrief=None, show_fastest=False)
 
+    def leave(self) -> None:
+        """The trainee has gone, and so is not stuck."""
+        with self._lock:
+            if self.view().job == "debrief":
+                raise InputError("Wait for the debrief, so that the result is whole.")
+            self._cancel()
+            self._on_change(replace(self._saved, is_under_way=False))
+
     def _step(self, step: Callable[[Attempt], Attempt]) -> None:
         with self._lock:
             # A click that arrives after the last start must not count against the trainee.
@@ -188,14 +205,11 @@ class ExerciseSession:
             try:
                 attempt = step(self._attempt)
             except InputError as error:
-                self._refuse(str(error))
+                self._change(self._attempt.counting(refusals=1), refusal=str(error))
                 return
             self._cancel()
             self._change(attempt, refusal="", hint=None)
             self.ask_for_debrief()
-
-    def _refuse(self, reason: str) -> None:
-        self._change(self._attempt.counting(refusals=1), refusal=reason)
 
     def _ask(self, job: Job, work: Callable[[Attempt, Coach], Callable[[], None]]) -> None:
         """Queue the work. What it returns is called unless the trainee has moved on by then."""

@@ -1,9 +1,11 @@
 """The frame around an exercise: its bar, the lines that guide, refuse and hint, and the debrief."""
 
 from typing import Any, Literal, NamedTuple
+from urllib.parse import urlencode
 
 from dash import html
 
+from dashboard.server.snapshot import asking_tab
 from dashboard.shell.commands import REPEATS, action, field, form
 from dashboard.shell.widgets import aria, icon
 from dashboard.views.train import commands
@@ -16,10 +18,10 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Unit
 from ppsr_core.case.rules import caveat_of
 from ppsr_core.case.wording import counted
-from ppsr_core.training.debrief import Debrief, Setback, outlook_words
+from ppsr_core.training.debrief import BestTime, Debrief, Setback
 from ppsr_core.training.exercise import Exercise
 from ppsr_core.training.position import dead_ends, opening, unit_list
-from ppsr_core.training.rules import split_faults
+from ppsr_core.training.rules import rules_in_words, split_faults
 
 _STAGES = ("Draw the islands", "Run the clock", "Debrief")
 _AT_WORK = {
@@ -31,7 +33,6 @@ _AT_WORK = {
 
 def bar(view: SessionView) -> list[Any]:
     stage = 2 if view.attempt.over else 0 if view.position.drawing else 1
-    trainee = f"{view.saved.trainee} ({tag_of(view.saved.id)})"
     stages = [
         html.Li(name, **(aria(current="step") if number == stage else {}))
         for number, name in enumerate(_STAGES)
@@ -40,9 +41,29 @@ def bar(view: SessionView) -> list[Any]:
         action("Exercises", commands.train_home, "left", id="train-leave"),
         html.H2(view.exercise.title),
         html.Ol(stages, className="train-stages grow"),
-        html.Span(trainee if view.saved.class_code and view.saved.trainee else "", id="train-who"),
+        *_trainee(view),
         html.Div([] if view.attempt.over or view.needs_name else _help(view), className="row"),
     ]
+
+
+def _trainee(view: SessionView) -> list[Any]:
+    """Who is at the computer, and the way to hand it on."""
+    saved = view.saved
+    if not (saved.trainee or view.attempt.over):
+        return []
+    kept = "Your instructor keeps the results." if view.is_reported else "Hand them in first."
+    change = confirmed(
+        "Change trainee",
+        f"The next trainee begins afresh, and these attempts leave this computer. {kept}",
+        action("Hand over to the next trainee", commands.train_hand_over),
+        _name_form("train-rename", "Correct the name") if saved.trainee else None,
+    )
+    name = saved.trainee + f" ({tag_of(saved.id)})" * bool(saved.class_code)
+    return [html.Span(name, id="train-who"), change]
+
+
+def _name_form(id: str, submit: str) -> html.Form:
+    return form(id, submit, commands.train_name, field("trainee", "Your name"))
 
 
 def note(view: SessionView) -> tuple[list[Any], str]:
@@ -62,7 +83,7 @@ def note(view: SessionView) -> tuple[list[Any], str]:
 def panel(view: SessionView) -> tuple[list[Any], list[Any]]:
     """What stays in sight at the top of the side panel, and what scrolls under it."""
     if view.needs_name:
-        name = form("train-name", "Begin", commands.train_name, field("trainee", "Your name"))
+        name = _name_form("train-name", "Begin")
         privacy = "Your instructor sees your name and your results. Other trainees do not."
         return [name, html.P(privacy, className="muted")], _briefing(view.exercise)
     if view.attempt.over:
@@ -87,9 +108,11 @@ def _help(view: SessionView) -> list[Any]:
 
 
 def _briefing(exercise: Exercise, shown: bool = True) -> list[Any]:
-    if not exercise.briefing:
-        return []
-    parts = [html.Summary("Briefing"), html.P(exercise.briefing)]
+    parts = [
+        html.Summary("Briefing and rules" if exercise.briefing else "Rules"),
+        html.P(exercise.briefing) if exercise.briefing else None,
+        html.Ul([html.Li(rule) for rule in rules_in_words(exercise.case)], id="train-rules"),
+    ]
     return [html.Details(parts, open=shown, className="train-briefing")]
 
 
@@ -190,11 +213,11 @@ def debrief_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
 
 
 def _times(debrief: Debrief) -> html.Dl:
-    own = outlook_words(debrief.own_islands) if debrief.own_islands else "not drawn"
+    own = str(BestTime.of(debrief.own_islands)) if debrief.own_islands else "not drawn"
     figures = (
         ("Your time", clock(debrief.time) if debrief.time else "not finished"),
         ("Best for your islands", own),
-        ("Fastest possible", outlook_words(debrief.optimum)),
+        ("Fastest possible", str(BestTime.of(debrief.optimum))),
     )
     tiles = [html.Div([html.Dt(name), html.Dd(value)]) for name, value in figures]
     return html.Dl(tiles, id="train-times")
@@ -227,7 +250,7 @@ def _ac_check(debrief: Debrief) -> list[Any]:
 
 def _findings(debrief: Debrief) -> list[Any]:
     if debrief.setbacks:
-        return [_setback(each, number) for number, each in enumerate(debrief.setbacks)]
+        return [_setback(each, debrief.setbacks[0]) for each in debrief.setbacks]
     if debrief.breaks_voltage_rule:
         return []
     if debrief.on_track and debrief.optimum.proven:
@@ -236,16 +259,18 @@ def _findings(debrief: Debrief) -> list[Any]:
     return [html.P("The solver could not show that any of your decisions cost time.")]
 
 
-def _setback(setback: Setback, number: int) -> html.Div:
+def _setback(setback: Setback, leading: Setback) -> html.Div:
     which = "The first decision" if setback.first else "A decision"
-    title = f"{which} that cost {'more ' if number else ''}time"
-    if number:
-        title = f"With your islands, {title[0].lower()}{title[1:]}"
+    title = f"{which} that cost time"
+    if not setback.proven:
+        title = "The decision after which no way on was found"
+    elif setback.period and leading.proven and setback is not leading:
+        title = f"With your islands, {which.lower()} that cost more time"
     again = action(
         "Try again from just before it",
         commands.train_again,
         "undo",
-        primary=not number,
+        primary=setback is leading,
         values={"keep": setback.moves_before},
     )
     words: list[Any] = [html.B(f"{setback.decision}. "), f"{setback.cost} {setback.better}".strip()]
@@ -268,9 +293,15 @@ def _plan_switch(view: SessionView, debrief: Debrief) -> html.Div:
 
 def _hand_in(view: SessionView) -> Any:
     saved = view.saved
-    if saved.class_code:
+    if view.is_reported:
         return html.P(f"Your instructor has this result under the name {saved.trainee}.")
-    name = form("train-name", "Use this name", commands.train_name, field("trainee", "Your name"))
-    step = download(f"Download the result file of {saved.trainee}", "hand-in")
-    parts = [html.Summary("Hand in to an instructor"), step if saved.trainee else name]
+    name = _name_form("train-name", "Use this name")
+    address = f"hand-in?{urlencode({'tab': asking_tab.get()})}"
+    step = download(f"Download the result file of {saved.trainee}", address)
+    gone = html.P("The class was deleted, so your instructor does not have this result.")
+    parts = [
+        html.Summary("Hand in to an instructor"),
+        gone if saved.class_code else None,
+        step if saved.trainee else name,
+    ]
     return html.Details(parts, open=bool(saved.trainee), className="train-hand-in")

@@ -2,8 +2,9 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from io import BytesIO
+from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
 
@@ -25,19 +26,6 @@ from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportTable, tabulate
 from ppsr_reports.text import file_stem
 from ppsr_reports.writers.csv_table import write_csv
 
-_COLUMNS: list[ColumnSpec] = [
-    ("Trainee", Holds.TEXT, lambda row: row.trainee),
-    ("Attempt", Holds.NUMBER, lambda row: row.number),
-    ("Stage", Holds.TEXT, lambda row: row.score.stage),
-    ("Time", Holds.TIME, lambda row: row.score.time),
-    ("Behind the best", Holds.TIME, lambda row: row.score.lost),
-    ("Fastest possible", Holds.TEXT, lambda row: row.score.optimum),
-    ("Best for their islands", Holds.TEXT, lambda row: row.score.own_islands),
-    ("First decision that cost time", Holds.TEXT, lambda row: row.score.setback),
-    ("Hints", Holds.NUMBER, lambda row: row.score.hints),
-    ("Undos", Holds.NUMBER, lambda row: row.score.undos),
-    ("Refusals", Holds.NUMBER, lambda row: row.score.refusals),
-]
 _IDLE_MINUTES = 3
 _LOCAL_ONLY = (
     "This link works on this computer only. For a room of computers, start ppsr with "
@@ -45,13 +33,35 @@ _LOCAL_ONLY = (
 )
 
 
-def results_table(entries: Sequence[TraineeResult]) -> ReportTable:
+def _columns(for_csv: bool) -> Iterator[ColumnSpec]:
+    yield "Trainee", Holds.TEXT, attrgetter("trainee")
+    yield "Attempt", Holds.NUMBER, attrgetter("number")
+    yield "Stage", Holds.TEXT, attrgetter("score.stage")
+    yield "Time", Holds.TIME, attrgetter("score.time")
+    yield "Behind the best", Holds.TIME, attrgetter("score.lost")
+    yield from _best_time("Fastest possible", attrgetter("score.optimum"), for_csv)
+    yield from _best_time("Best for their islands", attrgetter("score.own_islands"), for_csv)
+    yield "First decision that cost time", Holds.TEXT, attrgetter("score.setback")
+    for count in ("hints", "undos", "refusals"):
+        yield count.capitalize(), Holds.NUMBER, attrgetter(f"score.{count}")
+
+
+def _best_time(title: str, best: Callable[[Any], Any], for_csv: bool) -> Iterator[ColumnSpec]:
+    """A spreadsheet needs numbers, and so gets a column for each end of the range."""
+    if for_csv:
+        yield f"{title}: at least", Holds.TIME, lambda row: best(row) and best(row).least
+        yield f"{title}: at most", Holds.TIME, lambda row: best(row) and best(row).most
+    else:
+        yield title, Holds.TEXT, lambda row: str(best(row) or "")
+
+
+def results_table(entries: Sequence[TraineeResult], for_csv: bool = False) -> ReportTable:
     rows = (
         SimpleNamespace(trainee=name, number=number, score=score)
         for entry, name in zip(entries, _names(entries), strict=True)
         for number, score in enumerate(entry.scores, 1)
     )
-    return tabulate("results", "Results", _COLUMNS, rows)
+    return tabulate("results", "Results", list(_columns(for_csv)), rows)
 
 
 def _names(entries: Sequence[TraineeResult]) -> list[str]:
@@ -121,7 +131,8 @@ def _results(code: str, entries: list[TraineeResult]) -> html.Section:
     ]
     body: Any = html.P("Nobody has joined yet.", className="muted")
     if entries:
-        body = table((title for title, *_ in _COLUMNS), results_table(entries).shown_rows())
+        results = results_table(entries)
+        body = table((column.title for column in results.columns), results.shown_rows())
     if stuck := list(_stuck(entries)):
         body = [html.Ul(stuck, id="train-stuck", **aria(label="Who is stuck")), body]
     whose = f" of {counted(len(entries), 'trainee')}" if entries else ""
@@ -140,7 +151,7 @@ def serve_downloads(server: Flask) -> None:
         if kind == "exercise":
             return _file(exercise_to_bytes(classroom.exercise(code)), title, "exercise.json")
         entries = classroom.results(workspace.id, code)
-        return _file(write_csv(results_table(entries)), title, "results.csv")
+        return _file(write_csv(results_table(entries, for_csv=True)), title, "results.csv")
 
     @downloads.get("/hand-in")
     def hand_in_file() -> Response:

@@ -1,4 +1,4 @@
-"""One browser's training: its exercises, and which of them, or of its classes, is on screen."""
+"""One browser's training: its exercises, and which of them, or of its classes, each tab shows."""
 
 import itertools
 import secrets
@@ -7,26 +7,30 @@ import time
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from dashboard.server.sessions import current_server_state
 from dashboard.server.workspace import Workspace
 from dashboard.views.train import store
 from dashboard.views.train.classroom import Classroom, TraineeResult, tag_of
-from dashboard.views.train.exercise_session import ExerciseSession, SavedSession
+from dashboard.views.train.exercise_session import ExerciseSession, SavedSession, SessionView
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import exercise_to_bytes, fingerprints
 from ppsr_core.training.exercise import Exercise
 
 _SAVED_FILE = "sitting.json"
+_CHOICE = "training"
 
 
 @dataclass(frozen=True)
 class Screen:
-    """`key` names a session, or is a class's code."""
+    """It `shows` "home", an "exercise" or a "class". `key` names the session or the class."""
 
-    shows: Literal["home", "exercise", "class"] = "home"
+    shows: str = "home"
     key: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.shows} {self.key}"
 
 
 class TrainingState:
@@ -40,11 +44,26 @@ class TrainingState:
         self._sessions: dict[str, ExerciseSession] = {}
         paths = sorted(self._folder.glob(f"*/{_SAVED_FILE}"))
         self.saved = {p.parent.name: saved for p in paths if (saved := store.load(p, SavedSession))}
-        self.screen = Screen()
-        try:
-            self._turn_to(store.load(self._folder / "screen.json", Screen) or Screen())
-        except InputError as error:
-            workspace.notify(f"Your training could not be opened again. {error}")
+        if len(self.saved) < len(paths):
+            workspace.notify("Some of your training could not be read, and was put aside.")
+        self._latest = store.load(self._folder / "screen.json", Screen) or Screen()
+
+    @property
+    def screen(self) -> Screen:
+        """The asking tab's. A new tab goes on with the latest exercise, but shows no results."""
+        with self._lock:
+            choices = self.workspace.tab_choices
+            if self.is_in_class or (_CHOICE not in choices and self._latest.shows == "exercise"):
+                choices[_CHOICE] = str(self._latest)
+            screen = Screen(*choices.setdefault(_CHOICE, str(Screen())).split(" ", 1))
+            if screen.shows == "class" and not self.classroom.is_open(screen.key):
+                return Screen()
+            try:
+                self._load(screen)
+            except InputError as error:
+                self.workspace.notify(f"Your training could not be opened again. {error}")
+                self.show(screen := Screen())
+            return screen
 
     @property
     def session(self) -> ExerciseSession:
@@ -56,43 +75,56 @@ class TrainingState:
             raise InputError("Open an exercise first.")
         return self._sessions[screen.key]
 
+    def view_at(self, screen: Screen) -> SessionView:
+        view = self.session_at(screen).view()
+        return view._replace(is_reported=self.classroom.is_open(view.saved.class_code))
+
     def token(self) -> list[Any]:
         """Changes with anything on screen."""
         screen = self.screen
         if screen.shows != "exercise":
             # A class's table counts the minutes for which each trainee has been stuck.
             moment = int(time.time() / 20) if screen.shows == "class" else 0
-            return [self._version, self.classroom.version(self.workspace.id), moment]
-        view = self.session_at(screen).view()
-        return [self._version, view.job, view.place, view.failure]
+            return [str(screen), self._version, self.classroom.version(self.workspace.id), moment]
+        view = self.view_at(screen)
+        return [screen.key, self._version, view.job, view.place, view.failure, view.is_reported]
 
     @property
     def is_in_class(self) -> bool:
         """Whether an attempt at another's class is under way. The other views hold its answer."""
-        saved = self.saved.get(self.screen.key) if self.screen.shows == "exercise" else None
+        saved = self.saved.get(self._latest.key) if self._latest.shows == "exercise" else None
         if saved is None or not saved.is_under_way or not self.classroom.is_open(saved.class_code):
             return False
         return not self.classroom.is_taught_by(self.workspace.id, saved.class_code)
 
     def show(self, screen: Screen) -> None:
         with self._lock:
-            self._turn_to(screen)
+            self._load(screen)
+            self.workspace.tab_choices[_CHOICE] = str(screen)
+            self._latest, self._version = screen, next(self._numbers)
             self._keep(self._folder / "screen.json", screen)
 
     def begin(self, exercise: Exercise, class_code: str = "") -> None:
         """Open the exercise, where this browser left it if it has met it before."""
-        key = f"class-{class_code}" if class_code else self.key_among(fingerprints(exercise))
+        key = class_key(class_code) if class_code else self.key_among(fingerprints(exercise))
         with self._lock:
             if key not in self._sessions:
                 self._keep(self._folder / key / store.EXERCISE_FILE, exercise_to_bytes(exercise))
                 self._seat(key, exercise, class_code)
             self.show(Screen("exercise", key))
 
+    def hand_over(self) -> None:
+        """Begin the exercise on screen afresh for another trainee. A class keeps both results."""
+        with self._lock:
+            session, key = self.session, self.screen.key
+            session.leave()
+            self._seat(key, session.exercise, self.saved.pop(key).class_code)
+
     def key_among(self, prints: list[str]) -> str:
         """An earlier release kept the work on an exercise under its own fingerprint."""
         return next((each for each in prints if each in self.saved), prints[0])
 
-    def _turn_to(self, screen: Screen) -> None:
+    def _load(self, screen: Screen) -> None:
         if screen.shows == "class":
             self.classroom.own_class(self.workspace.id, screen.key)
         elif screen.shows == "exercise" and screen.key not in self._sessions:
@@ -100,7 +132,6 @@ class TrainingState:
                 raise InputError("That exercise is no longer among yours.")
             exercise = store.load_exercise(self._folder / screen.key)
             self._seat(screen.key, exercise, self.saved[screen.key].class_code)
-        self.screen, self._version = screen, next(self._numbers)
 
     def _seat(self, key: str, exercise: Exercise, class_code: str) -> None:
         fresh = SavedSession(
@@ -109,6 +140,7 @@ class TrainingState:
             class_code,
             island=next(iter(exercise.case.black_starts)),
             routine=exercise.routine_help,
+            member=f"trainee {secrets.token_hex(8)}",
         )
         hooks = (partial(self.workspace.start_task, f"train {key}"), partial(self._changed, key))
         try:
@@ -129,7 +161,8 @@ class TrainingState:
                 entry = TraineeResult(
                     saved.trainee, saved.scores, tag_of(saved.id), moves, saved.dead_end
                 )
-                self.classroom.report(saved.class_code, f"browser {self.workspace.id}", entry)
+                member = saved.member or f"browser {self.workspace.id}"
+                self.classroom.report(saved.class_code, member, entry)
                 self.workspace.failed_saves.pop(self._folder / key, None)
             except InputError as error:
                 lost = f"The class's table lacks the latest results of {saved.trainee}. {error}"
@@ -149,6 +182,10 @@ class TrainingState:
         if str(error) != self._warning:
             self._warning = str(error)
             self.workspace.notify(f"{error} You can go on for as long as ppsr keeps running.")
+
+
+def class_key(code: str) -> str:
+    return f"class-{code}"
 
 
 def training_of(workspace: Workspace) -> TrainingState:

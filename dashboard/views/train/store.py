@@ -5,6 +5,7 @@ import logging
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ppsr_core.case.clock import minutes_in, periods_up
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.atomic import failure_in_words, write_atomically
 from ppsr_core.files.envelope import Envelope, from_json, to_json
@@ -36,12 +37,26 @@ def write(path: Path, data: bytes) -> None:
 def load(path: Path, kind: type[Value]) -> Value | None:
     """None if there is no such file. One that cannot be read is put aside, not overwritten."""
     try:
-        return from_json(_ENVELOPE.read(path.read_bytes()).get("record"), kind)
+        return from_json(_upgraded(_ENVELOPE.read(path.read_bytes()).get("record")), kind)
     except OSError:
         return None
     except InputError as error:
         put_aside(path, error)
         return None
+
+
+def _upgraded(record: Any) -> Any:
+    """Releases 1.0 and 1.1 kept a score's best times as the page printed them."""
+    with contextlib.suppress(AttributeError, KeyError, TypeError):
+        for score in record["scores"]:
+            for name in ("optimum", "own_islands"):
+                if isinstance(text := score.get(name), str):
+                    ends = [periods_up(m) for end in text.split(" to ") if (m := minutes_in(end))]
+                    known = {"": None, "not known": {"least": 1}}
+                    score[name] = (
+                        {"least": ends[0], "most": ends[-1]} if ends else known.get(text, {})
+                    )
+    return record
 
 
 def put_aside(path: Path, error: InputError) -> None:

@@ -6,7 +6,7 @@ import pytest
 from ppsr_core.plan.bounds import Bounds
 from ppsr_core.training import drawing
 from ppsr_core.training.coach import Coach, Memory
-from ppsr_core.training.debrief import debrief, outlook_words, score
+from ppsr_core.training.debrief import BestTime, debrief, score
 from ppsr_core.training.rules import Begin, Draw, Start, Wait
 from tests.support import brute_force
 from tests.support.trainees import best_from, patient_coach, playable_seeds, random_attempt, shipped
@@ -77,4 +77,4 @@ def test_nothing_is_called_fastest_without_a_proof():
     found = debrief(attempt, Coach(Memory(), stop))
     assert found.verdict.endswith("the solver found nothing faster.")
     assert (found.optimum.proven, found.setbacks) == (False, ())
-    assert outlook_words(Bounds(attempt.position.plan, 3)) == "15 min to 35 min"
+    assert str(BestTime.of(Bounds(attempt.position.plan, 3))) == "15 min to 35 min"

@@ -9,8 +9,11 @@ import pytest
 import requests
 
 from dashboard.server.sessions import COOKIE
+from dashboard.views.train import store
+from dashboard.views.train.classroom import TraineeResult
 from dashboard.views.train.state import training_of
 from ppsr_core.case.edits import SetWindow
+from ppsr_core.training.debrief import Score
 from tests.support.cluster import wait_until
 from tests.support.serving import Visitor
 from tests.support.tiny import paper_example
@@ -163,6 +166,7 @@ def test_a_deleted_class_takes_its_results_along_and_leaves_trainees_their_work(
     trainee.join(code := instructor.set_three_units(), "A")
     instructor.command("train_delete", code=code)
     trainee.finish()
+    trainee.command("train_join", code=code)
     assert list((server.state.folder / "classes").iterdir()) == []
     assert "leads to no exercise" in User(server).refusal("train_join", code=code)
 
@@ -195,3 +199,58 @@ def test_damaged_moves_are_put_aside_and_the_exercise_still_opens(server, start_
     assert trainee.view.attempt.record.moves == ()
     assert trainee.workspace.snapshot().notices
     assert path.with_suffix(".damaged").read_bytes() == damaged
+
+
+def test_a_computer_is_handed_on_and_the_class_keeps_every_trainee(server):
+    instructor, shared = User(server), User(server)
+    shared.join(code := instructor.set_three_units(), "Frist")
+    shared.command("train_name", trainee="First")
+    shared.finish()
+    for name in ("Second", "Third"):
+        shared.command("train_hand_over")
+        assert (shared.view.saved.trainee, shared.view.attempt.record.moves) == ("", ())
+        shared.command("train_name", trainee=name)
+    columns = (
+        "Trainee",
+        "Fastest possible: at most (min)",
+        "Best for their islands: at least (min)",
+    )
+    rows = [["First", "20", "20"], ["Second", "", ""], ["Third", "", ""]]
+    assert instructor.results(code, *columns) == rows
+    entries = instructor.training.classroom.results(instructor.workspace.id, code)
+    assert [entry.trainee for entry in entries if entry.moves is not None] == ["Third"]
+
+
+def test_a_move_that_is_already_made_counts_no_refusal(server):
+    trainee = User(server)
+    trainee.command("train_shipped", name="three-units")
+    for _ in range(2):
+        trainee.command("train_begin")
+        trainee.command("train_start", unit="2")
+    record = trainee.view.attempt.record
+    assert (len(record.moves), record.refusals) == (2, 0)
+
+
+def test_each_tab_keeps_its_own_screen_over_a_restart(server, start_server):
+    def screen_of(tab):
+        user.session.headers["X-Ppsr-Tab"] = tab
+        return user.get("/_pulse?view=train").json()["watches"]["train-changed"]["token"][0]
+
+    user = User(server)
+    screen_of("desk")
+    user.command("train_share", name="three-units")
+    shows, code = screen_of("desk").split()
+    assert (shows, screen_of("projector")) == ("class", "home ")
+    user.command("train_join", code=code)
+    server.close()
+    user.move_to(start_server(paper_example()))
+    assert (screen_of("desk"), screen_of("projector")) == (f"class {code}", f"class-{code}")
+    user.command("train_delete", code=code)
+    assert screen_of("desk") == "home "
+
+
+@pytest.mark.parametrize("text", ["20 min", "55 min to 1 h 5 min", "cannot finish", ""])
+def test_a_best_time_that_an_earlier_release_kept_in_words_is_read(tmp_path, text):
+    store.save(path := tmp_path / "result.json", TraineeResult("A", (Score("", 1, 0, 0, 0),)))
+    path.write_text(path.read_text().replace('"optimum":null', f'"optimum":"{text}"'))
+    assert str(store.load(path, TraineeResult).scores[0].optimum or "") == text
