@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from ppsr_core.case.checks import MOST_PERIODS
 from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError
-from ppsr_core.case.model import Kind, Unit
+from ppsr_core.case.model import Kind
 from ppsr_core.case.wording import listed
 from ppsr_core.plan.bounds import Bounds
 from ppsr_core.plan.model import Plan
@@ -134,7 +134,7 @@ def _with_paths(position: Position, plan: Plan, buses: Iterable[str]) -> Draw:
 def _clock_hint(position: Position, plan: Plan, way: str, routine: frozenset[str]) -> Hint:
     own = [unit for unit in position.waiting if unit.id not in routine]
     then = min((plan.starts[unit.id] for unit in own), default=plan.restoration_time)
-    units = sorted((unit for unit in own if plan.starts[unit.id] == then), key=_largest_first)
+    units = sorted((u for u in own if plan.starts[u.id] == then), key=lambda u: -u.capacity_mw)
     buses = tuple(unit.bus for unit in units)
     if units and then == position.period:
         move = Start(tuple(unit.id for unit in units))
@@ -145,10 +145,6 @@ def _clock_hint(position: Position, plan: Plan, way: str, routine: frozenset[str
         return Hint("Only routine starts are left. Run the clock.", wait)
     text = f"{way} waits until {clock(then)}, then starts {unit_list(units)}."
     return Hint(text, wait, buses=buses)
-
-
-def _largest_first(unit: Unit) -> float:
-    return -unit.capacity_mw
 
 
 def run_clock(position: Position, *, skip: bool = False, computer: Coach | None = None) -> Wait:

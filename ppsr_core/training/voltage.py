@@ -37,14 +37,12 @@ def check_way_on(position: Position, coach: Coach) -> AcCheck | None:
 
 def _alone(case: Case, island: Island) -> Case:
     buses = set(island.buses)
-    units = tuple(unit for unit in case.units if unit.bus in buses)
     return replace(
         case,
         buses=tuple(bus for bus in case.buses if bus.id in buses),
         lines=tuple(line for line in case.lines if {line.source, line.target} <= buses),
-        units=units,
+        units=tuple(unit for unit in case.units if unit.bus in buses),
         star_points=tuple(star for star in case.star_points if star in buses),
-        approved_paths={u.id: path for u in units if (path := case.approved_paths.get(u.id))},
         # The islands have passed these already.
         pins={},
         balance_limit_mw=None,

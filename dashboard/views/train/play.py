@@ -56,14 +56,16 @@ def _trainee(view: SessionView) -> list[Any]:
         "Change trainee",
         f"The next trainee begins afresh, and these attempts leave this computer. {kept}",
         action("Hand over to the next trainee", commands.train_hand_over),
-        _name_form("train-rename", "Correct the name") if saved.trainee else None,
+        _name_form("train-rename", "Correct it", "Or is your own name misspelt?")
+        if saved.trainee
+        else None,
     )
     name = saved.trainee + f" ({tag_of(saved.id)})" * bool(saved.class_code)
     return [html.Span(name, id="train-who"), change]
 
 
-def _name_form(id: str, submit: str) -> html.Form:
-    return form(id, submit, commands.train_name, field("trainee", "Your name"))
+def _name_form(id: str, submit: str, label: str = "Your name") -> html.Form:
+    return form(id, submit, commands.train_name, field("trainee", label))
 
 
 def note(view: SessionView) -> tuple[list[Any], str]:
