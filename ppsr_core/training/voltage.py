@@ -65,7 +65,8 @@ def fault_words(check: AcCheck | None) -> str:
         closing = max(closed, key=lambda each: mvar(each.line), default=None)
         role = "gives the most Mvar, and must"
     else:
-        closing = next((c for c in closed if c.line == fault.line or c.target == fault.bus), None)
+        named = [c for c in closed if c.line == fault.line or c.target == fault.bus]
+        closing = max(named or closed, key=lambda each: each.minute, default=None)
         role = "must"
     for name, start in sorted(island.starts.items(), key=lambda pair: pair[1]):
         unit = case.unit_by_id[name]

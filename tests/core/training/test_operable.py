@@ -8,12 +8,14 @@ from ppsr_core import InputError
 from ppsr_core.case.edits import SetWindow
 from ppsr_core.case.model import Branch, Line
 from ppsr_core.files.exercise_builtin import builtin_exercises
+from ppsr_core.plan.ac_check import check_ac
 from ppsr_core.training import drawing
 from ppsr_core.training.coach import Coach, Memory
 from ppsr_core.training.debrief import debrief, score
 from ppsr_core.training.hints import hint
 from ppsr_core.training.position import dead_ends
 from ppsr_core.training.rules import Attempt, Begin, Draw, Start, Wait, rules_in_words
+from ppsr_core.training.voltage import fault_words
 from tests.support.tiny import paper_example
 from tests.support.trainees import follow_hints, shipped
 
@@ -98,6 +100,18 @@ def test_an_island_is_not_failed_for_a_path_that_the_computer_chose():
     found = debrief(played(case, Draw(split), Begin(), *moves), Coach(Memory()))
     assert found.ac_verdict.startswith("AC check failed in 1 of 2 islands. Island 8 at 40 min")
     assert found.ac_verdict.endswith("to start the generator at bus 4 at 40 min")
+
+
+@pytest.mark.parametrize("branch", [Branch(0.004, 0.04, 1.1), Branch(0.0, 6.0, 0.09)])
+def test_a_fault_before_the_first_start_names_the_start_that_its_line_is_for(branch):
+    long, *others = (case := _with_load_at_5()).lines
+    case = replace(case, lines=(replace(long, branch=branch), *others))
+    split = {"2": "1", "3": "1", "4": "1", "5": "1", "6": "8", "7": "8"}
+    plan = played(case, Draw(split), Begin(), Wait(6), Start(("5",))).position.plan
+    words = fault_words(check_ac(case, plan))
+    assert words.startswith("Island 1 at 25 min")
+    assert "Line 1-4" in words
+    assert words.endswith("live by then to start the critical load at bus 5 at 30 min.")
 
 
 def test_the_rules_that_are_stated_are_those_in_force():
