@@ -1,5 +1,6 @@
 """Small phrases shared by every message."""
 
+import math
 from collections.abc import Iterable
 
 
@@ -26,8 +27,21 @@ def figures_apart(amount: float, limit: float, decimals: int = 0) -> tuple[str, 
     decimals = max(decimals, 2 if smallest < 1 else 1 if smallest < 10 else 0)
     while decimals < 5 and round(amount, decimals) == round(limit, decimals):
         decimals += 1
-    first, second = (f"{round(value, decimals) + 0.0:,.{decimals}f}" for value in (amount, limit))
-    return first, second
+
+    def words(value: float) -> str:
+        would_vanish = abs(value) > 1e-6 and not round(value, decimals)
+        places = 1 - math.floor(math.log10(abs(value))) if would_vanish else decimals
+        return f"{round(value, places) + 0.0:,.{places}f}"
+
+    return words(amount), words(limit)
+
+
+def megawatts_apart(one: float, other: float) -> tuple[str, str]:
+    """As `megawatts`, with more decimals where two that differ would read the same."""
+    if megawatts(one) != megawatts(other) or abs(one - other) < 1e-5:
+        return megawatts(one), megawatts(other)
+    first, second = figures_apart(one, other)
+    return f"{first} MW", f"{second} MW"
 
 
 def capitalised(text: str) -> str:

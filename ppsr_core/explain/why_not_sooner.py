@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ppsr_core.case.clock import clock
+from ppsr_core.case.edits import ApprovePath, Edit
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit, VoltageLimits
 from ppsr_core.case.rules import (
@@ -76,7 +77,9 @@ def _bottleneck(schedule: Schedule, island: Island) -> Bottleneck:
     windowed = tuple(unit for unit in last if (unit.earliest or 1) >= time)
     # A period sooner, the last units would draw just as they do in their own first period.
     missing = -sum(step.output_in(max(step.start, time - 1)) for step in steps) * (time > 1)
-    return Bottleneck(island.black_start, time, last, windowed, missing * (missing > TOLERANCE_MW))
+    return Bottleneck(
+        island.black_start, time, last, windowed, missing if missing > TOLERANCE_MW else 0.0
+    )
 
 
 def _sentence(bottlenecks: tuple[Bottleneck, ...]) -> str:
@@ -84,19 +87,26 @@ def _sentence(bottlenecks: tuple[Bottleneck, ...]) -> str:
     if time == 1:
         return "Everything starts in the first period."
     names = listed(bottleneck.island for bottleneck in bottlenecks)
-    last = tuple(unit for bottleneck in bottlenecks for unit in bottleneck.last_units)
     windowed = tuple(unit for bottleneck in bottlenecks for unit in bottleneck.windowed_units)
-    missing = sum(bottleneck.missing_mw for bottleneck in bottlenecks)
+    short = [bottleneck for bottleneck in bottlenecks if bottleneck.missing_mw]
+    last = tuple(unit for bottleneck in short or bottlenecks for unit in bottleneck.last_units)
     subject = f"Island {names} finishes" if one else f"Islands {names} finish"
     opening = f"{subject} last, at {clock(time)}"
     if windowed:
         return f"{opening}: {_units(windowed)} may not start before then."
-    if not missing:
-        return f"{opening}, with {_units(last)}."
-    shortage = (
-        f"it {megawatts(missing)} short" if one else f"them {megawatts(missing)} short in all"
+    if not short:
+        enough = f"{'It has' if one else 'They have'} the MW to finish {clock(1)} sooner."
+        return f"{opening}, with {_units(last)}. {enough}"
+    missing = megawatts(sum(bottleneck.missing_mw for bottleneck in short))
+    who, rest = "it" if one else "them", ""
+    if others := len(bottlenecks) - len(short):
+        who = f"island{'s' * (len(short) > 1)} {listed(bottleneck.island for bottleneck in short)}"
+        rest = f" The {'other has' if others == 1 else 'others have'} the MW for that."
+    shortage = f"{who} short of {missing}" if others else f"{who} {missing} short"
+    shortage += " in all" * (len(short) > 1)
+    return (
+        f"{opening}: starting {_units(last)} just {clock(1)} sooner would leave {shortage}.{rest}"
     )
-    return f"{opening}: starting {_units(last)} just {clock(1)} sooner would leave {shortage}."
 
 
 def _units(units: tuple[Unit, ...]) -> str:
@@ -159,7 +169,7 @@ class Obstacle:
     """`cure` removes this obstacle. Whether a faster plan follows takes a solve to tell."""
 
     text: str
-    cure: RuleEdit | None
+    cure: Edit | None
 
 
 def obstacle(case: Case, plan: Plan) -> Obstacle | None:
@@ -170,16 +180,30 @@ def obstacle(case: Case, plan: Plan) -> Obstacle | None:
     if any((unit.earliest or 1) >= finish for unit in case.units_to_start):
         return None
     schedule, deadline = Schedule(case, plan), time.monotonic() + _SECONDS
-    island = next(each for each in plan.islands if each.restoration_time == finish)
-    steps = [
-        step for step in schedule.steps_of[island.black_start] if step.unit.id in island.starts
-    ]
-    last = [step.unit for step in steps if step.start == finish]
-    feeding = [[s.unit] for s in steps if s.unit.kind is Kind.GENERATOR and s.cranked <= finish]
-    found = (
-        _one_period_sooner(schedule, island, units, deadline) for units in (last, *feeding[::-1])
+    last = (island for island in plan.islands if island.restoration_time == finish)
+    for found in (each for island in last for each in _obstacles(schedule, island, deadline)):
+        if found or time.monotonic() > deadline:
+            return found
+    return None
+
+
+def _obstacles(schedule: Schedule, island: Island, deadline: float) -> Iterator[Obstacle | None]:
+    """A generator counts only where the last starts lack MW, and a sooner start would give some."""
+    finish = island.restoration_time
+    steps = [s for s in schedule.steps_of[island.black_start] if s.unit.id in island.starts]
+    yield _one_period_sooner(
+        schedule, island, [s.unit for s in steps if s.start == finish], deadline
     )
-    return next(filter(None, found), None)
+    if not _bottleneck(schedule, island).missing_mw:
+        return
+    gains = {
+        s.unit: s.output_in(finish) - s.output_in(finish - 1) for s in steps if s.start < finish
+    }
+    for unit in sorted((unit for unit in gains if gains[unit] > 0), key=lambda u: -gains[u]):
+        found = _one_period_sooner(schedule, island, [unit], deadline)
+        gain = f"Island {island.black_start} would have {megawatts(gains[unit])} more for that"
+        link = f"{gain} if the {unit.label} started {clock(1)} sooner."
+        yield found and replace(found, text=f"{link} {found.text}")
 
 
 def _one_period_sooner(
@@ -217,11 +241,11 @@ def _long_path(schedule: Schedule, unit: Unit) -> Obstacle | None:
     if len(buses) == 1 or not (minutes := case.switching_minutes):
         return None
     named = buses if len(buses) <= _MOST_BUSES_NAMED else [*buses[:4], "…", *buses[-3:]]
-    text = (
-        f"The {unit.label} starts as soon as its path of {counted(len(buses) - 1, 'line')} can be "
-        f"closed: {' → '.join(named)}."
-    )
-    return Obstacle(text, SetSwitchingTime(float(max(math.ceil(minutes) - 1, 0))))
+    is_approved = unit.id in case.paths_in_force
+    path = f"{'approved ' * is_approved}path of {counted(len(buses) - 1, 'line')}"
+    text = f"The {unit.label} starts as soon as its {path} can be closed: {' → '.join(named)}."
+    faster = SetSwitchingTime(float(max(math.ceil(minutes) - 1, 0)))
+    return Obstacle(text, ApprovePath(unit.id) if is_approved else faster)
 
 
 def _cures(case: Case, limits: VoltageLimits, fault: AcFault) -> Iterator[RuleEdit]:

@@ -47,6 +47,10 @@ _TURN_WORK, _PIECE_WORK = 2 * 10**9, 10**7
 _LARGEST_WITH_WHOLE_TURN, _LARGEST = 2_500_000, 20_000_000
 _LEAST_SHARE = 0.1
 _MOST_MEMBERSHIPS = 100_000
+UNTIDIED = (
+    "The solve ended before this plan was tidied, so many units may start later than they need to. "
+    "Solve again to bring them forward."
+)
 
 
 def run(progress: Progress, shortcuts: Shortcuts) -> None:
@@ -65,6 +69,8 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
             for future in searches:
                 future.result()
     shared.tidy()
+    if progress.case.voltage and shortcuts.tidy and progress.plan and not shared.incumbent.is_tidy:
+        progress.notice(UNTIDIED)
     progress.margin = shared.margin()
     has_failed = not (progress.plan or progress.infeasible or progress.stopped)
     if has_failed and progress.case.voltage:

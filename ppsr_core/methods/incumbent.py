@@ -13,7 +13,7 @@ from ppsr_core.case.rules import without_voltage
 from ppsr_core.methods.progress import Progress
 from ppsr_core.plan.ac_check import find_states
 from ppsr_core.plan.borrowing import borrowed_plan
-from ppsr_core.plan.model import Island, Plan
+from ppsr_core.plan.model import Island, Plan, switching_order
 from ppsr_core.plan.result import Conflict
 from ppsr_core.plan.verify import verify
 from ppsr_core.reduction.draft import Draft, NearMiss, Reduced, plan_of, precedent_of
@@ -31,6 +31,7 @@ class Incumbent:
         self._tidied: Draft | None = None
         self._unmoved: Draft | None = None
         self.draft: Draft | None = None
+        self.is_tidy = False
         previous = progress.options.previous
         self.precedent = (
             precedent_of(previous, reduced.network, reduced.fleet) if previous else None
@@ -70,11 +71,12 @@ class Incumbent:
         if rough is not self._unmoved:
             draft = search.tidy_split(self._reduced, draft, self.precedent, seed, pointless)
         draft, plan = self._planned_early(draft, pointless)
+        is_whole = not interrupted()
         with self._lock:
             if self.draft is rough and draft.finish < rough.finish:
-                self._keep(draft, plan, source)
+                self.is_tidy = self._keep(draft, plan, source) and is_whole
             elif self.draft is rough:
-                self._show(plan, source)
+                self.is_tidy = self._show(plan, source) and is_whole
 
     def _planned(self, draft: Draft) -> tuple[Draft, Plan | None]:
         """The draft, improved as far as takes no time, and its plan."""
@@ -91,7 +93,7 @@ class Incumbent:
 
     def _keep(self, draft: Draft, plan: Plan, source: str) -> bool:
         if shown := self._show(plan, source):
-            self.draft, self._source = draft, source
+            self.draft, self._source, self.is_tidy = draft, source, False
         return shown
 
     def _show(self, plan: Plan, source: str) -> bool:
@@ -129,16 +131,22 @@ class SteadyIncumbent(Incumbent):
         return draft, Plan(tuple(islands))
 
     def _planned_early(self, draft: Draft, interrupted: Callable[[], bool]) -> tuple[Draft, Plan]:
-        """An island for whose earlier starts no states are found keeps those of the plan shown."""
-        shown = self._progress.plan
+        """One island at a time, so that an interruption loses little.
+
+        An island for whose earlier starts no states are found keeps those of the plan shown.
+        """
+        case, shown, ids = self._progress.case, self._progress.plan, self._reduced.fleet.ids
         assert shown is not None
-        early = search.schedule_early(self._reduced, draft, 0, 0, interrupted)
-        islands = (
-            self._with_states(island, interrupted) or replace(old, buses=island.buses)
-            for island, old in zip(self._plan_of(early).islands, shown.islands, strict=True)
-        )
+        rough = self._plan_of(draft).islands
+        islands = [replace(old, buses=i.buses) for i, old in zip(rough, shown.islands, strict=True)]
+        for place, start in search.schedule_steadily(self._reduced, draft, interrupted):
+            island, periods = rough[place], dict(zip(ids, start.tolist(), strict=True))
+            feeders = {step.target: case.line_by_id[step.line] for step in island.switching}
+            island = replace(island, starts={unit: periods[unit] for unit in island.starts})
+            island = replace(island, switching=switching_order(case, island, feeders))
+            islands[place] = self._with_states(island, interrupted) or islands[place]
         plan = Plan(tuple(islands))
-        starts = [plan.starts[unit] for unit in self._reduced.fleet.ids]
+        starts = [plan.starts[unit] for unit in ids]
         return draft._replace(start=np.array(starts, dtype=np.int32)), plan
 
     def _with_states(self, island: Island, stop: Callable[[], bool]) -> Island | None:

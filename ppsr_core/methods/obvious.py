@@ -63,7 +63,8 @@ def overloaded_buses(case: Case) -> list[reasons.Overloaded]:
         return []
     found = []
     at_bus: dict[str, list[Unit]] = defaultdict(list)
-    for unit in case.active_units:
+    # A unit with no line at all is stranded, which is another cause.
+    for unit in (unit for unit in case.active_units if case.lines_at[unit.bus]):
         at_bus[unit.bus].append(unit)
     for name, units in at_bus.items():
         bus, lines = case.bus_by_id[name], case.lines_at[name]
@@ -100,4 +101,6 @@ def lasting_imbalance(case: Case) -> reasons.Unbalanced | None:
     allowed = sum(limit + TOLERANCE_MW for limit in limits if limit is not None)
     counted = case.neighbours.keys() - set(case.dark_buses)
     total = abs(math.fsum(map(case.limited_injection_mw, counted)))
-    return reasons.Unbalanced(total, allowed) if total > allowed + TOLERANCE_MW else None
+    return (
+        reasons.Unbalanced(total, allowed, len(limits)) if total > allowed + TOLERANCE_MW else None
+    )

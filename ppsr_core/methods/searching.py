@@ -25,6 +25,8 @@ _STALLS_BEFORE_TIDYING = 4
 _CHUNKS_BEFORE_FIRST_STATES, _CHUNKS_BEFORE_STATES = 5, 25
 _TIDYING_SECONDS = 4.0
 _TIDYING_GRACE_SECONDS = 0.3
+# Under the voltage rule: about what tidying takes, and the most that is spent on a passing plan.
+_TIDYING_SECONDS_PER_UNIT, _QUICK_TIDYING_SECONDS = 0.004, 1.0
 
 
 class SearchState(Enum):
@@ -112,6 +114,11 @@ class Searcher:
         self._stall = min(_STALL_MOVES * things, _MOST_STALL_MOVES)
         self._turn = min(_TURN_MOVES * things, _MOST_TURN_MOVES)
         self._moves = 0
+        has_voltage, limit = shared.progress.case.voltage, shared.progress.options.time_limit
+        needed = _TIDYING_SECONDS_PER_UNIT * len(shared.reduced.fleet.ids) if has_voltage else 0
+        self._tidying_seconds = max(min(limit / 10, _TIDYING_SECONDS), min(limit / 4, needed))
+        # Stop leaves no time to find states, so a plan is tidied beforehand where that is quick.
+        self._patience = 1 if 0 < needed <= _QUICK_TIDYING_SECONDS else _STALLS_BEFORE_TIDYING
         self._unchecked: Draft | None = None
 
     def search_on(self) -> None:
@@ -160,7 +167,7 @@ class Searcher:
             shared.has_stalled = True
         if not shared.progress.plan and self._has_been_fruitless_for(_CHUNKS_BEFORE_STATES):
             self._try_near_miss()
-        if self._is_nearly_out_of_time or descent.fruitless >= _STALLS_BEFORE_TIDYING * self._stall:
+        if self._is_nearly_out_of_time or descent.fruitless >= self._patience * self._stall:
             shared.tidy()
 
     def _share_findings(self) -> None:
@@ -196,5 +203,4 @@ class Searcher:
     @property
     def _is_nearly_out_of_time(self) -> bool:
         """The bounds may never meet, and then this is the plan that the user is left with."""
-        progress = self._shared.progress
-        return progress.seconds_left < min(progress.options.time_limit / 10, _TIDYING_SECONDS)
+        return self._shared.progress.seconds_left < self._tidying_seconds

@@ -140,4 +140,4 @@ def _call_every_kernel(kernels: Kernels) -> None:
         reduced = reduce_case(replace(case, voltage=VoltageLimits()))
         draft = search.Descent(reduced, None, (0,)).advance()
         assert draft is not None
-        search.schedule_early(reduced, draft, 0, 0)
+        list(search.schedule_steadily(reduced, draft))

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from ppsr_core.case.clock import clock, clock_minutes
 from ppsr_core.case.model import Line, Unit
-from ppsr_core.case.wording import figures_apart, listed, megawatts
+from ppsr_core.case.wording import figures_apart, listed, megawatts_apart
 from ppsr_core.plan.shortage import Shortage
 from ppsr_core.plan.switching import Arrival, path_words
 
@@ -138,7 +138,7 @@ class WalledOff(Reason):
     @property
     def claim(self) -> str:
         names = listed(f"bus {bus} to island {island}" for bus, island in self.pins.items())
-        return f"No path can join a pinned bus to its island: {names}"
+        return f"No path joins {names} without passing a bus of another island"
 
 
 class PinnedApart(Reason):
@@ -149,12 +149,15 @@ class PinnedApart(Reason):
 class Unbalanced(Reason):
     total_mw: float
     allowed_mw: float
+    islands: int
 
     @property
     def claim(self) -> str:
+        total, allowed = megawatts_apart(self.total_mw, self.allowed_mw)
+        limits = "islands' balance limits add up to" if self.islands > 1 else "balance limit is"
         return (
-            f"Generation and load differ by {megawatts(self.total_mw)} over the whole grid, and "
-            f"the islands' balance limits add up to only {megawatts(self.allowed_mw)}"
+            f"Generation and load differ by {total} over the whole grid, "
+            f"and the {limits} only {allowed}"
         )
 
 

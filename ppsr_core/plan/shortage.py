@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
-from ppsr_core.case.wording import listed, megawatts
+from ppsr_core.case.wording import listed, megawatts_apart
 
 
 def long_enough_horizon(case: Case) -> int:
@@ -32,9 +32,10 @@ class Shortage(NamedTuple):
         return min(draws) if self.units[0].kind is Kind.GENERATOR else sum(draws)
 
     def __str__(self) -> str:
-        needed, most = megawatts(self.needed_mw), megawatts(self.most_mw)
+        needed, most = megawatts_apart(self.needed_mw, self.most_mw)
         if self.units[0].kind is Kind.CRITICAL_LOAD:
-            return f"the critical loads need {needed}, and at most {most} can ever run"
+            loads = "critical loads need" if self.units[1:] else f"{self.units[0].label} needs"
+            return f"the {loads} {needed}, and at most {most} can ever run"
         names = listed(f"the {unit.label}" for unit in self.units)
         need = "needs" if len(self.units) == 1 else "each need at least"
         return f"{names} {need} {needed} to crank, and at most {most} can ever run before that"

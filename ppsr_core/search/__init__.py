@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ppsr_core.search.branching.building import Outline as Outline
     from ppsr_core.search.descent import Descent as Descent
     from ppsr_core.search.scheduling import schedule_early as schedule_early
+    from ppsr_core.search.scheduling import schedule_steadily as schedule_steadily
     from ppsr_core.search.scheduling import schedule_with_least as schedule_with_least
     from ppsr_core.search.tidying import tidy_split as tidy_split
 
@@ -19,6 +20,7 @@ _HOMES = {
     "Outline": "branching.building",
     "Descent": "descent",
     "schedule_early": "scheduling",
+    "schedule_steadily": "scheduling",
     "schedule_with_least": "scheduling",
     "tidy_split": "tidying",
 }

@@ -30,18 +30,37 @@ def schedule_early(
     """Each island's finish comes first, then its critical loads, then its generators.
 
     An effort of 1 is thorough. At 0, or once interrupted, each unit only moves up where it fits.
-    Under the voltage rule, effort does not count, and a unit moves up only if the estimate of the
-    states gets no worse.
     """
     timing, start = timing_within(reduced, draft), draft.start.copy()
-    fault_of = _fault_estimate(reduced, draft, start)
     for queue in _queues(reduced, draft.island, timing, start):
         rng = new_random_state(seed, queue.island)
-        if fault_of:
-            _release_in_turn(timing, queue, partial(fault_of, queue.island), rng, interrupted)
-        else:
-            _schedule_island(timing, queue, 0 if interrupted() else effort, rng)
-    return Draft(draft.island, start, draft.link if fault_of else None)
+        _schedule_island(timing, queue, 0 if interrupted() else effort, rng)
+    return Draft(draft.island, start)
+
+
+def schedule_steadily(
+    reduced: Reduced, draft: Draft, interrupted: Callable[[], bool] = lambda: False
+) -> Iterator[tuple[int, Ints]]:
+    """Under the voltage rule, a unit moves up only if the estimate of the states gets no worse.
+
+    It yields each island as that is done, with all units' starts as they then stand.
+    """
+    network, fleet, electrical = reduced
+    assert electrical is not None
+    timing, start = timing_within(reduced, draft), draft.start.copy()
+    estimator = new_estimator(network, electrical, fleet.typical_draw, draft.finish)
+    link = paths_within(network, draft.island, draft.link).link
+
+    def fault_of(island: int, enough: float) -> float:
+        estimator.start[: len(start)] = start
+        return estimate_fault(estimator, draft.island, link, island, enough)
+
+    for queue in _queues(reduced, draft.island, timing, start):
+        rng = new_random_state(0, queue.island)
+        _release_in_turn(timing, queue, partial(fault_of, queue.island), rng, interrupted)
+        if interrupted():
+            return
+        yield queue.island, start
 
 
 def schedule_with_least(
@@ -92,23 +111,6 @@ def _schedule_island(timing: Timing, queue: Queue, effort: float, rng: RandomSta
     _improve(timing, queue, effort / 4, 1.0, rng)
     if effort:
         _improve(timing, queue, effort / 16, 0.0, rng)
-
-
-def _fault_estimate(
-    reduced: Reduced, draft: Draft, start: Ints
-) -> Callable[[int, float], float] | None:
-    """Under the voltage rule, `estimate_fault` for these starts as they then stand."""
-    network, fleet, electrical = reduced
-    if electrical is None:
-        return None
-    estimator = new_estimator(network, electrical, fleet.typical_draw, draft.finish)
-    link = paths_within(network, draft.island, draft.link).link
-
-    def fault_of(island: int, enough: float) -> float:
-        estimator.start[: len(start)] = start
-        return estimate_fault(estimator, draft.island, link, island, enough)
-
-    return fault_of
 
 
 def _release_in_turn(

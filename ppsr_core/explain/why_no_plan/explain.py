@@ -25,8 +25,9 @@ from ppsr_core.explain.why_no_plan.conditions import (
     keeping_only,
     lifted,
 )
+from ppsr_core.explain.why_no_plan.in_mw import deadline_shortage, worst_imbalance
 from ppsr_core.explain.why_no_plan.trials import Trials
-from ppsr_core.methods.obvious import missed_deadline
+from ppsr_core.methods.obvious import obvious_refutation
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.reasons import ShortOfPower, Stranded
 from ppsr_core.plan.result import Conflict, Remedy, Result, Status, full_load_may_help
@@ -97,7 +98,8 @@ def _nearest_miss(case: Case, result: Result, trials: Trials) -> Conflict:
 
 def _diagnose(case: Case, trials: Trials) -> Conflict | None:
     if case.voltage:
-        return changes.overload(case, trials) or _diagnose_without_voltage(case, trials)
+        overload = None if case.stranded_units else changes.overload(case, trials)
+        return overload or _diagnose_without_voltage(case, trials)
     if case.stranded_units:
         return _stranded(case, trials)
     unconditional = trials.ask(keeping_only(case, ()))
@@ -126,19 +128,23 @@ def _stranded(case: Case, trials: Trials) -> Conflict:
 def _clashing(case: Case, trials: Trials) -> Conflict:
     with trials.share(0.5):
         clash = smallest_clash(case, trials)
+    alone = keeping_only(case, clash)
+    obvious = obvious_refutation(alone)
+    with trials.share(0.25):
+        cause = obvious.claim if obvious else deadline_shortage(alone, clash, trials)
     with trials.share(0.8):
         remedies = easings(case, clash, trials)
+    cause = cause or worst_imbalance(case, clash, remedies, trials)
     cures = curing_outages(case, trials)
     words = clash_words(clash)
     claim = f"No plan can meet {listed(words)}{' together' * (len(clash) > 1)}"
     buses = case.without_star_points(bus for condition in clash for bus in condition.buses)
-    if short := short_island(keeping_only(case, clash)):
+    if short := short_island(alone):
         island, lack = short
         claim = f"{claim}: in island {island}, {lack}"
         buses += [unit.bus for unit in lack.units]
-    if too_far := missed_deadline(keeping_only(case, clash)):
-        claim = f"{claim}. {too_far.claim}"
-    return _conflict(claim, words, buses, _flat(cures), [*remedies, *map(putting_back, cures)])
+    found = _conflict(claim, words, buses, _flat(cures), [*remedies, *map(putting_back, cures)])
+    return replace(found, cause=f"{found.cause} {cause}.") if cause and not short else found
 
 
 def _short_of_power(case: Case, trials: Trials) -> Conflict:

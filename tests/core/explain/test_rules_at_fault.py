@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from ppsr_core import Status, solve
-from ppsr_core.case.edits import SetWindow, apply_edits
+from ppsr_core import Status, solve, verify
+from ppsr_core.case.edits import ApprovePath, SetInService, SetWindow, apply_edits
 from ppsr_core.case.model import Branch, VoltageLimits
 from ppsr_core.case.rules import SetMvarLimits, SetReserve, SetSwitchingTime
 from ppsr_core.explain.why_not_sooner import obstacle
+from ppsr_core.methods.obvious import overloaded_buses
+from ppsr_core.plan.model import assemble_plan
 from tests.support import brute_force
 from tests.support.operable import PATIENT, solved_to
 from tests.support.tiny import operated_case, paper_example
@@ -64,6 +66,36 @@ def test_a_path_or_the_reserve_holds_a_plan_back(edits, words, cure):
     found = obstacle(case, solve(case, PATIENT).plan)
     assert words in found.text
     assert found.cure == cure
+
+
+def test_an_earlier_generator_is_named_only_if_it_would_give_what_the_last_start_lacks():
+    case = apply_edits(paper_example(), [SetSwitchingTime(5)])
+    tight, slack = (
+        assemble_plan(case, dict.fromkeys("123", "1"), {"2": 2, "3": at}) for at in (5, 7)
+    )
+    assert verify(case, tight) == verify(case, slack) == []
+    assert obstacle(case, tight).text == (
+        "Island 1 would have 20 MW more for that if the generator at bus 2 started 5 min sooner. "
+        "The generator at bus 2 starts as soon as its path of 1 line can be closed: 1 → 2."
+    )
+    assert obstacle(case, slack) is None
+
+
+def test_an_approved_path_that_holds_a_plan_back_can_be_cleared():
+    case = apply_edits(paper_example(), [SetSwitchingTime(30), ApprovePath("3", ("1-2", "2-3"))])
+    found = obstacle(case, solve(case, PATIENT).plan)
+    assert ("its approved path of 2 lines" in found.text, found.cure) == (True, ApprovePath("3"))
+
+
+def test_a_unit_with_no_line_is_stranded_and_not_overloaded():
+    lines = tuple(
+        replace(x, branch=Branch(0, 0.01, rating_mva=0.004)) for x in paper_example().lines
+    )
+    case = replace(paper_example(), lines=lines, voltage=VoltageLimits())
+    assert "line 2-3 is rated 0.0040 MVA" in str(overloaded_buses(case)[-1])
+    cut = SetInService("line", ("2-3",)).apply(case)
+    assert [each.bus for each in overloaded_buses(cut)] == ["2"]
+    assert solve(cut, EXPLAINING).reason.startswith("No line in service leads from a black-start")
 
 
 def test_mvar_hold_a_plan_back_and_the_cure_makes_it_faster():

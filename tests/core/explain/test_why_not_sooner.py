@@ -43,7 +43,7 @@ def test_a_window_that_holds_the_last_unit_back_is_the_reason():
 
 def test_a_plan_that_merely_dawdles_claims_no_shortage():
     found = why(paper_example(), {"2": 1, "3": 9}, lower_bound=3)
-    assert "short" not in found.sentence
+    assert found.sentence.endswith("at bus 3. It has the MW to finish 5 min sooner.")
     assert found.proof == "A faster plan may exist, but none ends before 15 min. Because."
 
 
@@ -59,6 +59,16 @@ def test_the_shortages_of_several_islands_add_up():
     assert found.sentence.startswith("Islands 1 and 3 finish last")
     assert "the last 3 units (at buses 2 and 3)" in found.sentence
     assert found.sentence.endswith("22.5 MW short in all.")
+
+
+def test_an_island_with_power_to_spare_is_not_blamed():
+    more = Unit("big", "3", Kind.BLACK_START, 40), Unit("L", "2", Kind.CRITICAL_LOAD, 0, 25)
+    case = apply_edits(paper_example(), map(AddUnit, more))
+    found = why(case, {"2": 1, "L": 4, "3": 4}, ONE_ISLAND | {"3": "3"})
+    assert found.sentence == (
+        "Islands 1 and 3 finish last, at 20 min: starting the critical load L at bus 2 just 5 "
+        "min sooner would leave island 1 short of 15 MW. The other has the MW for that."
+    )
 
 
 def test_there_is_nothing_to_explain_without_a_plan_or_a_start():

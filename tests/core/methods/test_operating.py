@@ -10,10 +10,14 @@ from ppsr_core.case.model import FullLoadRules
 from ppsr_core.case.rules import SetFullLoad
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.exercise_builtin import builtin_exercises
+from ppsr_core.methods.auto import UNTIDIED
+from ppsr_core.methods.incumbent import SteadyIncumbent
 from ppsr_core.methods.paper import try_random_splits
+from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.searching import SharedSearch
 from ppsr_core.plan.changes import changed_buses
 from ppsr_core.plan.schedule import Schedule
+from ppsr_core.reduction.draft import reduce_case
 from tests.support.operable import PATIENT, operable, operable_ieee118, solved_to
 
 
@@ -61,6 +65,28 @@ def test_tidying_brings_loads_forward_and_keeps_the_states():
     assert verify(case, plan) == []
     assert plan.restoration_time == 20
     assert max(plan.starts[u.id] for u in case.units if u.kind is Kind.CRITICAL_LOAD) < 10
+
+
+def test_a_plan_that_is_stopped_before_it_is_tidied_says_so_and_a_new_solve_tidies_it():
+    case = builtin_exercises()["long-line"].case
+    late = replace(case.unit_by_id["4"], earliest=20)
+    case = replace(case, units=tuple(late if u.id == "4" else u for u in case.units))
+    stopped = solved_to(case, 20)
+    again = solve(case, replace(PATIENT, previous=stopped.plan))
+    assert (UNTIDIED in stopped.notices, UNTIDIED in again.notices) == (True, False)
+    assert sum(again.plan.starts.values()) < sum(stopped.plan.starts.values())
+
+
+def test_an_interrupted_tidying_keeps_the_islands_that_it_has_done():
+    case = operable(builtin_case("ieee118"))
+    result = solved_to(case, 10_000)
+    progress = Progress(case, replace(PATIENT, previous=result.plan))
+    incumbent = SteadyIncumbent(progress, reduce_case(case))
+    incumbent.keep_previous_plan()
+    incumbent.tidy(lambda: bool(incumbent._latest))
+    pairs = zip(progress.plan.islands, result.plan.islands, strict=True)
+    assert sum(new.starts != old.starts for new, old in pairs) == 1
+    assert not incumbent.is_tidy
 
 
 @pytest.mark.parametrize("method", ["exact", "bounding", "randomized"])

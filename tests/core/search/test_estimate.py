@@ -10,7 +10,7 @@ from ppsr_core.plan.ac_check import find_states
 from ppsr_core.reduction.draft import Draft, plan_of, reduce_case
 from ppsr_core.reduction.paths import paths_within
 from ppsr_core.search.kernels.estimate import estimate_fault, new_estimator
-from ppsr_core.search.scheduling import schedule_early
+from ppsr_core.search.scheduling import schedule_steadily
 
 SHORT = Branch(0.002, 0.02)
 STARTS = {"near": 2, "far": 6}
@@ -114,4 +114,4 @@ def test_a_load_moves_up_only_to_where_its_line_can_be_absorbed(charging, start)
     reduced = reduce_case(replace(case, units=(first, replace(near, earliest=4), far)))
     assert list(reduced.fleet.ids) == ["near", "far"]
     late = only_draft(reduced)._replace(start=np.array([6, 9], np.int32))
-    assert schedule_early(reduced, late, 0, 0).start.tolist() == [4, start]
+    assert next(schedule_steadily(reduced, late))[1].tolist() == [4, start]
