@@ -11,12 +11,13 @@ from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.rules import without_voltage
 from ppsr_core.methods.progress import Progress
-from ppsr_core.plan.ac_check import find_states
+from ppsr_core.plan.ac_check import FoundStates, find_states
 from ppsr_core.plan.borrowing import borrowed_plan
 from ppsr_core.plan.model import Island, Plan, switching_order
 from ppsr_core.plan.result import Conflict
 from ppsr_core.plan.verify import verify
 from ppsr_core.reduction.draft import Draft, NearMiss, Reduced, plan_of, precedent_of
+from ppsr_core.reduction.network import Ints
 
 _BEFORE = "the plan before"
 _BLAMING_SECONDS = 2.0
@@ -71,7 +72,7 @@ class Incumbent:
         if rough is not self._unmoved:
             draft = search.tidy_split(self._reduced, draft, self.precedent, seed, pointless)
         draft, plan = self._planned_early(draft, pointless)
-        is_whole = not interrupted()
+        is_whole = self.is_tidy or not interrupted()
         with self._lock:
             if self.draft is rough and draft.finish < rough.finish:
                 self.is_tidy = self._keep(draft, plan, source) and is_whole
@@ -116,15 +117,15 @@ class SteadyIncumbent(Incumbent):
         if verify(without_voltage(progress.case), plan):
             return
         suspects = (plan.islands[place] for place in np.argsort(-miss.faults).tolist())
-        if all(self._with_states(island, lambda: progress.over) for island in suspects):
+        if all(self._with_states(island, lambda: progress.over).passed for island in suspects):
             self.offer(miss.draft, "the search")
 
     def _planned(self, draft: Draft) -> tuple[Draft, Plan | None]:
         """Where the estimate was too hopeful for an island, it leaves more room from now on."""
         islands = []
         for place, island in enumerate(self._plan_of(draft).islands):
-            if steady := self._with_states(island, lambda: self._progress.over):
-                islands.append(steady)
+            if (found := self._with_states(island, lambda: self._progress.over)).passed:
+                islands.append(found.island)
             else:
                 self._electrical.leave_more_room(place)
                 return draft, None
@@ -139,25 +140,28 @@ class SteadyIncumbent(Incumbent):
         assert shown is not None
         rough = self._plan_of(draft).islands
         islands = [replace(old, buses=i.buses) for i, old in zip(rough, shown.islands, strict=True)]
-        for place, start in search.schedule_steadily(self._reduced, draft, interrupted):
+
+        def refused_in(place: int, start: Ints) -> int | None:
             island, periods = rough[place], dict(zip(ids, start.tolist(), strict=True))
             feeders = {step.target: case.line_by_id[step.line] for step in island.switching}
             island = replace(island, starts={unit: periods[unit] for unit in island.starts})
             island = replace(island, switching=switching_order(case, island, feeders))
-            islands[place] = self._with_states(island, interrupted) or islands[place]
-        plan = Plan(tuple(islands))
-        starts = [plan.starts[unit] for unit in ids]
-        return draft._replace(start=np.array(starts, dtype=np.int32)), plan
+            if not (found := self._with_states(island, interrupted)).passed:
+                return max((fault.period for fault in found.faults), default=1)
+            islands[place] = found.island
+            return None
 
-    def _with_states(self, island: Island, stop: Callable[[], bool]) -> Island | None:
+        draft = search.schedule_steadily(self._reduced, draft, refused_in, interrupted)
+        return draft, Plan(tuple(islands))
+
+    def _with_states(self, island: Island, stop: Callable[[], bool]) -> FoundStates:
         if latest := self._latest.get(island.black_start):
             island = replace(island, states=latest.states)
         case = self._progress.case
         found = find_states(case, self._limits, island, first_fault_only=True, stop=stop)
-        if not found.passed:
-            return None
-        self._latest[island.black_start] = found.island
-        return found.island
+        if found.passed:
+            self._latest[island.black_start] = found.island
+        return found
 
 
 def blame(progress: Progress, reduced: Reduced, misses: Iterable[NearMiss]) -> Conflict:

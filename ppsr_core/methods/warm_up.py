@@ -140,4 +140,4 @@ def _call_every_kernel(kernels: Kernels) -> None:
         reduced = reduce_case(replace(case, voltage=VoltageLimits()))
         draft = search.Descent(reduced, None, (0,)).advance()
         assert draft is not None
-        list(search.schedule_steadily(reduced, draft))
+        search.schedule_steadily(reduced, draft, lambda island, start: None)

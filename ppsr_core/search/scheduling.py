@@ -18,6 +18,7 @@ from ppsr_core.search.kernels.sequence import Timing, new_spare, timing_of
 _MOST_STEPS = 20_000_000
 _MOVES_PER_UNIT = 400
 _HALVINGS = 8
+_STEADY_TRIES = 6
 
 
 def schedule_early(
@@ -39,11 +40,15 @@ def schedule_early(
 
 
 def schedule_steadily(
-    reduced: Reduced, draft: Draft, interrupted: Callable[[], bool] = lambda: False
-) -> Iterator[tuple[int, Ints]]:
+    reduced: Reduced,
+    draft: Draft,
+    refused_in: Callable[[int, Ints], int | None],
+    interrupted: Callable[[], bool] = lambda: False,
+) -> Draft:
     """Under the voltage rule, a unit moves up only if the estimate of the states gets no worse.
 
-    It yields each island as that is done, with all units' starts as they then stand.
+    `refused_in` takes an island's new starts, or names a period for which it has no state. The
+    next try then moves no unit up to that period. After the last, the island keeps its starts.
     """
     network, fleet, electrical = reduced
     assert electrical is not None
@@ -56,11 +61,15 @@ def schedule_steadily(
         return estimate_fault(estimator, draft.island, link, island, enough)
 
     for queue in _queues(reduced, draft.island, timing, start):
-        rng = new_random_state(0, queue.island)
-        _release_in_turn(timing, queue, partial(fault_of, queue.island), rng, interrupted)
-        if interrupted():
-            return
-        yield queue.island, start
+        island, units, floor = queue.island, queue.order.copy(), 0
+        for _ in range(0 if interrupted() else _STEADY_TRIES):
+            rng = new_random_state(0, island)
+            _release_in_turn(timing, queue, partial(fault_of, island), rng, interrupted)
+            if (period := 1 if interrupted() else refused_in(island, start)) is None:
+                break
+            start[units], floor = draft.start[units], max(floor + 1, period) + 1
+            np.maximum.at(timing.earliest, units, np.minimum(start[units], floor))
+    return draft._replace(start=start)
 
 
 def schedule_with_least(

@@ -77,6 +77,17 @@ def test_a_plan_that_is_stopped_before_it_is_tidied_says_so_and_a_new_solve_tidi
     assert sum(again.plan.starts.values()) < sum(stopped.plan.starts.values())
 
 
+def test_tidying_tries_again_where_an_islands_earlier_starts_have_no_states():
+    case = operable(builtin_case("ieee118"))
+    rough = solved_to(case, 10_000).plan
+    progress = Progress(case, replace(PATIENT, previous=rough))
+    incumbent = SteadyIncumbent(progress, reduce_case(case))
+    incumbent.keep_previous_plan()
+    incumbent.tidy(lambda: False)
+    before, after = ([*p.starts.values()].count(p.restoration_time) for p in (rough, progress.plan))
+    assert (before > 40, after < 10, incumbent.is_tidy) == (True, True, True)
+
+
 def test_an_interrupted_tidying_keeps_the_islands_that_it_has_done():
     case = operable(builtin_case("ieee118"))
     result = solved_to(case, 10_000)

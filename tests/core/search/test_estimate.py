@@ -114,4 +114,4 @@ def test_a_load_moves_up_only_to_where_its_line_can_be_absorbed(charging, start)
     reduced = reduce_case(replace(case, units=(first, replace(near, earliest=4), far)))
     assert list(reduced.fleet.ids) == ["near", "far"]
     late = only_draft(reduced)._replace(start=np.array([6, 9], np.int32))
-    assert next(schedule_steadily(reduced, late))[1].tolist() == [4, start]
+    assert schedule_steadily(reduced, late, lambda *_: None).start.tolist() == [4, start]
