@@ -20,6 +20,7 @@ from ppsr_cli.solve import bounds_of
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.case.rules import rules_in_force
+from ppsr_core.case.wording import listed
 from ppsr_core.files.atomic import write_atomically
 from ppsr_core.files.study import study_to_bytes
 from ppsr_core.methods.options import Options
@@ -68,7 +69,7 @@ def sweep(
         raise InputError("Give one of --lose black-start, --lose line and --balance-limits.")
     case = study.case_of()
     if balance_limits is not None:
-        question = questions.balance_curve(case, megawatt_list(balance_limits, "limit_mw"))
+        question = questions.balance_curve(case, _figures(balance_limits, "limit_mw"))
     else:
         question = (questions.line_losses if lose == "line" else questions.black_start_losses)(case)
     options = Options(
@@ -106,12 +107,12 @@ def site(
     """Rank the buses for a new black-start unit by the time or the MWh that it would save."""
     case, unit = study.case_of(), new_unit(capacity, cranking_time, ramping_time)
     question = questions.sites(case, unit, bus_list(buses or "", case))
+    size_list, limits = _figures(sizes, "sizes"), _figures(balance_limits, "limit_mw")
 
     def curves_at(bus: str) -> Iterator[Sweep]:
         if sizes is not None:
-            yield questions.size_curve(case, unit, bus, megawatt_list(sizes, "sizes"))
+            yield questions.size_curve(case, unit, bus, size_list)
         if balance_limits is not None:
-            limits = megawatt_list(balance_limits, "limit_mw")
             yield questions.balance_curve(case, limits, (unit, bus))
 
     # Bad figures are refused now, not after minutes of siting.
@@ -125,6 +126,14 @@ def site(
         if not sweeper.stopped:
             found.append(sweeper.run(curve))
     sweeper.finish(found, as_json)
+
+
+def _figures(text: str | None, field: str) -> list[float]:
+    figures = megawatt_list(text or "", field)
+    if questions.may_be_one_figure(text or ""):
+        read = listed(f"{figure:g}" for figure in figures)
+        _tell(f"'{text}' is read as {read} MW. For one figure, write 1500 or 12.5.")
+    return figures
 
 
 @dataclass

@@ -110,6 +110,14 @@
     },
   );
 
+  // The list of edits keeps its height meanwhile, or Undo would move from under the pointer.
+  document.addEventListener("pointerdown", ({ target }) => {
+    const list = target.closest("#undo, #redo")?.closest(".edit-list");
+    if (!list) return;
+    list.style.height = `${list.getBoundingClientRect().height}px`;
+    list.addEventListener("pointerleave", () => list.style.removeProperty("height"), { once: true });
+  });
+
   document.addEventListener("keydown", (event) => {
     if (ppsr.view() !== "plan" || event.defaultPrevented) return;
     if (event.key === "Escape" && picked && event.target.closest("#plan, body:not(:focus-within)")) select(null);

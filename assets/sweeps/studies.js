@@ -24,9 +24,12 @@
   ppsr.studies = {
     hold(data) {
       // New columns would undo any resizing, so they are set only for another sweep.
-      const isAnother = data.name !== shown.name || data.columns.length !== shown.columns.length;
+      const isAnother = data.name !== shown.name || data.study !== shown.study || data.columns.length !== shown.columns.length;
       const columns = isAnother ? { columnDefs: data.columns } : {};
-      if (isAnother) ppsr.set("sweeps-find", { value: "" });
+      if (isAnother) {
+        ppsr.set("sweeps-find", { value: "" });
+        ppsr.set("studies-delete", { opened: false });
+      }
       shown = data;
       ppsr.set("studies-table", { rowData: data.rows, ...columns });
     },
@@ -60,7 +63,4 @@
   document.addEventListener("mouseover", pointAt);
   document.addEventListener("focusin", pointAt);
   document.addEventListener("mouseout", (event) => subjectAt(event) && grid().select(null));
-  document.addEventListener("ppsr:done", ({ detail }) => {
-    if (detail === "studies_delete") ppsr.set("studies-delete", { opened: false });
-  });
 })();

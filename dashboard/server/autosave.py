@@ -5,12 +5,14 @@ import json
 import secrets
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from itertools import chain
 from pathlib import Path
 
 from dashboard.server.snapshot import Versions
+from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.wording import counted
 from ppsr_core.files.atomic import failure_in_words, remove_stale_drafts, write_atomically
@@ -19,9 +21,11 @@ from ppsr_core.files.envelope import from_json
 from ppsr_core.files.study import began_as, earlier_forms, open_study, study_to_bytes
 from ppsr_core.layout.positions import bus_positions
 from ppsr_core.scenarios.study import Study
+from ppsr_reports.text import shortened
 
 # A large grid's solve finds plans faster than they are worth saving. The user's work never waits.
 _REST_PER_WRITE = 10
+_LONGEST_DETAIL = 60
 
 
 @dataclass(frozen=True)
@@ -33,9 +37,15 @@ class StoredStudy:
     saved: float
     origin: str = ""
 
-    @property
-    def label(self) -> str:
-        return f"{self.contents}, {time.strftime('%d %b %H:%M', time.localtime(self.saved))}"
+
+def labels(entries: list[StoredStudy]) -> dict[str, str]:
+    """By key, a name for each that no other has. Of those alike, the later ones are numbered."""
+    found, seen = {}, Counter[str]()
+    for entry in sorted(entries, key=lambda entry: entry.saved):
+        label = f"{entry.contents}, {time.strftime('%d %b %H:%M', time.localtime(entry.saved))}"
+        seen[label] += 1
+        found[entry.key] = label + f", no. {seen[label]}" * (seen[label] > 1)
+    return {entry.key: found[entry.key] for entry in entries}
 
 
 class StudyStore:
@@ -70,17 +80,18 @@ class StudyStore:
             others = [entry for entry in self._entries.values() if entry.key != self._key]
         return sorted(others, key=lambda entry: -entry.saved)
 
-    def put(self, study: Study) -> None:
+    def put(self, study: Study, detail: str = "") -> None:
         with self._lock:
             # Later than every other entry even if the clock was put back: the newest is recovered.
             now = max([time.time(), *(entry.saved + 0.001 for entry in self._entries.values())])
-            self._entries[self._key] = StoredStudy(self._key, _contents(study), now, self._origin)
+            contents = _contents(study) + f" ({shortened(detail, _LONGEST_DETAIL)})" * bool(detail)
+            self._entries[self._key] = StoredStudy(self._key, contents, now, self._origin)
             self._unsaved[self._key] = study
 
     def put_aside(self, study: Study) -> None:
         """Keep the open study, unless there is no work in it."""
         if _holds_work(study):
-            self.put(study)
+            self.put(study, _latest_work(study))
         else:
             with self._lock:
                 self._entries.pop(self._key, None)
@@ -168,6 +179,13 @@ def _contents(study: Study) -> str:
     if len(study.scenarios) > 1:
         return f"{study.case.name}: {counted(len(study.scenarios), 'scenario')}"
     return f"{study.case.name}: {counted(len(study.scenario().edits), 'edit')}"
+
+
+def _latest_work(study: Study) -> str:
+    """What a user would know the study by. It replays the edits, so no autosave asks for it."""
+    if len(study.scenarios) > 1:
+        return study.current
+    return "".join(describe_edits(study.case, study.scenario().edits)[-1:])
 
 
 def _holds_work(study: Study) -> bool:

@@ -181,6 +181,11 @@ def current_workspace() -> Workspace:
     return current_server_state().workspace(_secret())
 
 
+def in_tab(address: str) -> str:
+    """The address of a link that is answered for the asking tab."""
+    return f"{address}?{urlencode({'tab': asking_tab.get()})}"
+
+
 def keep_sessions(server: Flask, server_state: ServerState) -> None:
     server.extensions["ppsr"] = server_state
 

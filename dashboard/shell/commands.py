@@ -86,6 +86,9 @@ class Fields:
     def signed_number(self, name: str) -> float:
         text = self.required(name)
         unit = next((unit for ending, unit in _UNITS.items() if name.endswith(ending)), "")
+        # With its unit, a figure is as the page prints it, so a comma marks thousands.
+        if printed := re.fullmatch(rf"±?([1-9]\d{{0,2}}(,\d{{3}})+) {unit}", text):
+            text = printed[1].replace(",", "")
         text = re.sub(rf"(?i)^±\s*|(?<=\d)\s*{unit}$", "", text)
         whole, comma, rest = text.partition(",")
         if comma and "." not in text and len(rest) == 3 and whole.strip("-0"):

@@ -20,6 +20,7 @@ class Contents(NamedTuple):
     purpose: str
     groups: dict[str, dict[str, bool]]
     picks: int
+    outdated_sweeps: list[str]
 
     def chosen(self, group: str) -> list[str]:
         return [name for name, is_in in self.groups[group].items() if is_in]
@@ -46,7 +47,8 @@ class Contents(NamedTuple):
 
     def _box(self, group: str, name: str, is_in: bool) -> html.Button:
         toggle = runs(pick_content, purpose=self.purpose, group=group, name=name, is_in=not is_in)
-        return html.Button(name, role="checkbox", **aria(checked=str(is_in).lower()), **toggle)
+        words = name + ", out of date" * (group == SWEEPS and name in self.outdated_sweeps)
+        return html.Button(words, role="checkbox", **aria(checked=str(is_in).lower()), **toggle)
 
 
 class _Picks:
@@ -66,6 +68,7 @@ class _Picks:
 
 def contents_of(workspace: Workspace, purpose: str, parts: Iterable[str]) -> Contents:
     study, picks = workspace.snapshot().study, workspace.tab_part(_Picks)
+    outdated = [each.name for each in study.sweeps if study.is_outdated(each)]
     now = study.current, study.scenario().edits
     usual = {
         PARTS: dict.fromkeys(parts, True),
@@ -78,7 +81,7 @@ def contents_of(workspace: Workspace, purpose: str, parts: Iterable[str]) -> Con
         }
         for group, items in usual.items()
     }
-    return Contents(purpose, groups, picks.count)
+    return Contents(purpose, groups, picks.count, outdated)
 
 
 def pick_content(workspace: Workspace, fields: Fields) -> None:

@@ -151,7 +151,7 @@ def layout(views: list[str], opener: Any, exporter: Any) -> html.Header:
     run_buttons = [
         action("Stop", stop, "stop", id="stop"),
         action("Solve again", again, "again", id="again"),
-        popover("settings", "settings", "Time limit, method and solver", None, "Settings"),
+        popover("settings", "settings", "Time limit and advanced settings", None, "Settings"),
     ]
     headline = html.H1("Starting…", id="headline", className="answer busy", **aria(live="polite"))
     scope = [html.P(id=part) for part in ("milestones", "rules-in-force", "ac-verdict", "flags")]

@@ -4,12 +4,14 @@ from typing import Any
 
 from dash import Dash, Input, ctx, html, no_update
 
+from dashboard.server.autosave import labels
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, adding_form, button, choice, field, form
 from dashboard.shell.polling import draws, versions, watch
 from dashboard.shell.widgets import notify, popover, select
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import TITLES, builtin_case
+from ppsr_core.methods.options import Options
 
 METHODS = {
     "auto": "Default method",
@@ -36,20 +38,11 @@ def set_options(workspace: Workspace, fields: Fields) -> None:
 
 
 def layout() -> html.Div:
-    scenarios = [
-        adding_form(
-            "branch", "Branch", branch, field("name", "New scenario, from this one", hint="Name")
-        ),
-        adding_form("rename", "Rename", rename, field("name", "Rename this scenario", hint="Name")),
-        html.Div(button("Delete this scenario", delete), className="row wrap"),
-    ]
     return html.Div(
         [
             select("case", "Case", 130, **_LONG_LIST),
             select("scenario", "Scenario", 140, **_LONG_LIST),
-            popover(
-                "scenarios", "branch", "Branch, rename or delete a scenario", scenarios, "Branch"
-            ),
+            popover("scenarios", "branch", "Branch, rename or delete a scenario", None, "Branch"),
         ],
         className="row",
     )
@@ -64,7 +57,19 @@ def rename(workspace: Workspace, fields: Fields) -> None:
 
 
 def delete(workspace: Workspace, fields: Fields) -> None:
-    workspace.delete(workspace.snapshot().study.current)
+    workspace.delete(fields.required("name"))
+
+
+def _delete_question(name: str) -> html.Details:
+    """The button names its scenario, so that it deletes none but the one that was asked about."""
+    question = f"Delete “{name}”, with its edits and its plan? Its branches and sweeps are kept."
+    parts = [html.Span(question), button("Delete for good", delete, name=name)]
+    body = html.Div(parts, className="stack")
+    return _disclosure("Delete this scenario", body, id="deleting", key=name)
+
+
+def _disclosure(title: str, body: html.Div, **props: Any) -> html.Details:
+    return html.Details([html.Summary(title), body], className="disclosure", **props)
 
 
 def register(app: Dash) -> None:
@@ -74,15 +79,19 @@ def register(app: Dash) -> None:
     @draws(app, changed, ["settings-panel"])
     def draw_settings(workspace: Workspace) -> html.Form:
         options = workspace.snapshot().options
+        advanced = [
+            choice("method", "Method", METHODS, options.method),
+            choice("solver", "Solver", SOLVERS, options.solver),
+            field("seed", "Seed", options.seed),
+            field("runs", "Random runs", options.runs),
+        ]
+        is_unusual = options != Options(time_limit=options.time_limit)
         return form(
             "options",
             "Apply",
             set_options,
-            choice("method", "Method", METHODS, options.method),
-            choice("solver", "Solver", SOLVERS, options.solver),
             field("time_limit", "Time limit (s)", options.time_limit),
-            field("seed", "Seed", options.seed),
-            field("runs", "Random runs", options.runs),
+            _disclosure("Advanced", html.Div(advanced, className="form"), open=is_unusual),
         )
 
     # A picker is read and set by one callback, so that setting it is never taken for a choice.
@@ -95,6 +104,17 @@ def register(app: Dash) -> None:
         return _cases(workspace), _OPEN
 
     changed = watch(app, "scenarios-changed", _scenarios)
+
+    @draws(app, changed, ["scenarios-panel"])
+    def draw_scenario_panel(workspace: Workspace) -> list[Any]:
+        names, current = _scenarios(workspace)
+        branching = field("name", "New scenario, from this one", hint="Name")
+        renaming = field("name", "Rename this scenario", hint="Name")
+        return [
+            adding_form("branch", "Branch", branch, branching),
+            adding_form("rename", "Rename", rename, renaming),
+            _delete_question(current) if len(names) > 1 else None,
+        ]
 
     @draws(app, changed, ["scenario.data", "scenario.value"], Input("scenario", "value"))
     def pick_scenario(workspace: Workspace, value: str | None) -> tuple[Any, Any]:
@@ -124,7 +144,7 @@ def _cases(workspace: Workspace) -> list[dict[str, Any]]:
     groups = {
         "Open now": {_OPEN: workspace.snapshot().study.case.name or "Unnamed grid"},
         "Your earlier work": {
-            f"stored:{each.key}": each.label for each in workspace.stored_studies()
+            f"stored:{key}": label for key, label in labels(workspace.stored_studies()).items()
         },
         "Built-in cases": {f"builtin:{name}": title for name, title in TITLES.items()},
     }

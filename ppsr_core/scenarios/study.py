@@ -65,6 +65,11 @@ class Study:
     def case_of(self, name: str | None = None) -> Case:
         return apply_edits(self.case, self.scenario(name).edits)
 
+    def is_outdated(self, sweep: Sweep) -> bool:
+        """Whether the sweep's scenario has been edited or deleted since it was swept."""
+        own = (each for each in self.scenarios if sweep.scenario in ("", each.name))
+        return all(each.edits != sweep.edits for each in own)
+
     def with_scenario(self, scenario: Scenario) -> "Study":
         """Replace the scenario of the same name, or add it."""
         scenarios = {each.name: each for each in self.scenarios} | {scenario.name: scenario}

@@ -161,6 +161,9 @@ def new_unit(capacity_mw: float, cranking_minutes: float, ramping_minutes: float
 
 def megawatt_list(text: str, field: str) -> list[float]:
     """Commas, semicolons and spaces part the figures, as in the command line's 10,25,50."""
+    if grouped := re.search(r"[\d.]+[, ]0\d+", text):
+        message = f"'{grouped[0]}' is not a list. Write a figure with no comma or space, as 1000."
+        raise InputError(Problem(message, field))
     figures = []
     for word in re.findall(r"[^,;\s]+", re.sub(r"(?i)mw", " ", text)):
         try:
@@ -173,10 +176,15 @@ def megawatt_list(text: str, field: str) -> list[float]:
     return figures
 
 
+def may_be_one_figure(text: str) -> bool:
+    """Whether a comma in this list could also mark thousands or decimals, as in 1,500 or 12,5."""
+    return bool(re.search(rf"{_THOUSANDS}|\d\d,\d(?![\d.])", text))
+
+
 def typed_megawatts(text: str, field: str) -> list[float]:
     """As the page prints them: a comma between digits marks thousands, or else is refused."""
     plain = re.sub(_THOUSANDS, lambda found: found[0].replace(",", ""), text)
-    if unclear := re.search(r"[\d.]*\d(,\d[\d.]*)+", plain):
+    if unclear := re.search(r"[\d.]*\d(,\d[\d.]*)+|(?<![\d.])\d \d{3}\b", plain):
         cure = "Use a point for decimals, and a space after each comma of a list: 12.5, 50, 1,500."
         raise InputError(Problem(f"'{unclear[0]}' could be one figure or several. {cure}", field))
     return megawatt_list(plain, field)

@@ -12,10 +12,9 @@ def test_a_double_click_acts_once_and_undo_still_repeats(page, server):
         planner.workspace.apply(SetWindow("20", earliest=period))
     planner.settle()
     # The clicks' own times, so that a busy machine cannot stretch a double click.
-    session = page.context.new_cdp_session(page)
+    session, box = page.context.new_cdp_session(page), page.locator("#undo").bounding_box()
 
     def edits_after(*seconds):
-        box = page.locator("#undo").bounding_box()
         start, place = page.evaluate("Date.now() / 1000"), {"x": box["x"] + 9, "y": box["y"] + 9}
         for count, second in enumerate(seconds, 1):
             click = place | {"button": "left", "clickCount": count, "timestamp": start + second}
@@ -33,3 +32,17 @@ def test_a_double_click_acts_once_and_undo_still_repeats(page, server):
     expect(page.locator("#train-link")).to_be_visible()
     planner.catch_up()
     assert [url.rpartition("/")[2] for url in sent] == ["train_share"]
+
+
+def test_a_scenario_is_deleted_only_after_a_question_and_its_parent_stays(page, server):
+    planner = Planner(page, server)
+    planner.workspace.branch("Parent")
+    planner.workspace.branch("Child")
+    planner.settle()
+    page.click("#scenarios-button")
+    page.get_by_text("Delete this scenario").dblclick()
+    expect(page.get_by_text("Delete “Child”, with its edits")).to_be_visible()
+    assert len(planner.settle().study.scenarios) == 3
+    page.get_by_role("button", name="Delete for good").dblclick(delay=200)
+    assert [each.name for each in planner.settle().study.scenarios] == ["Base case", "Parent"]
+    expect(page.get_by_role("button", name="Delete for good")).to_be_hidden()

@@ -126,3 +126,14 @@ def test_separate_tables_open_and_a_strange_column_is_named_until_dismissed(page
     notice.get_by_role("button").click()
     expect(notice).to_have_count(0)
     assert server.state.workspaces()[0].snapshot().study.cautions == ()
+
+
+def test_files_dropped_in_one_tab_stay_out_of_anothers_dialog(page, server):
+    other = page.context.new_page()
+    other.goto(server.url)
+    for tab, name in ((page, "mine.csv"), (other, "theirs.csv")):
+        tab.click("#import-show")
+        with tab.expect_file_chooser() as chooser:
+            tab.click("#import-choose")
+        chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": b"from,to\n1,2"})
+        expect(tab.locator("#import-files li")).to_have_text([name])

@@ -163,5 +163,7 @@ def test_the_ticks_of_the_best_sites_keep_apart_on_a_small_screen(start_server, 
     server = start_server(Study(case, sweeps=(replace(sweep, rows=rows),)))
     page = new_page(f"{server.url}/#sweeps", width=1366, height=768)
     expect(ticks := page.locator("#studies-chart .xtick text")).to_have_count(3)
-    boxes = [tick.bounding_box() for tick in ticks.all()]
+    # In one step, since the chart is drawn again when the base's solve ends.
+    boxes = ticks.evaluate_all("ticks => ticks.map(t => t.getBoundingClientRect().toJSON())")
+    assert len(boxes) == 3
     assert all(one["x"] + one["width"] < other["x"] for one, other in pairwise(boxes))

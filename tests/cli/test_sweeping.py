@@ -51,7 +51,8 @@ def test_a_saved_sweep_is_printed_again_without_solving(ppsr, towns, monkeypatch
 
 def test_site_goes_on_to_both_curves_at_the_best_bus(ppsr, towns):
     curves = ("--sizes", "1,200", "--balance-limits", "0,100", "--time-limit", "120")
-    code, out, _ = ppsr("site", towns, "--capacity", "60", "--buses", "1,5", *curves, "--json")
+    code, out, err = ppsr("site", towns, "--capacity", "60", "--buses", "1,5", *curves, "--json")
+    assert "'1,200' is read as 1 and 200 MW" in err and err.count("is read as") == 1
     found = json.loads(out)
     assert ([row["bus"] for row in found["scenarios"]], code) == (["5", "1"], 0)
     assert [(r["capacity_mw"], r["restoration_time"]) for r in found["sizes"]] == [
@@ -96,6 +97,7 @@ def test_no_plan_at_all_exits_with_1(ppsr, tmp_path):
         ("sweep --lose line --time-limit 0", "more than 0 seconds"),
         ("sweep --lose line --scenario Storm", "no scenario named 'Storm'"),
         ("sweep --lose line --out grid.csv", "--out writes a study"),
+        ("sweep --balance-limits 1,000", "'1,000' is not a list"),
         ("site --capacity nan", "The capacity must be more than 0"),
         ("site --capacity 5 --buses 2,99", "No bus in service has the id 99"),
         ("site --capacity 5 --cranking-time -2", "The cranking time must be from 0 min"),

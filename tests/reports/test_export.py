@@ -186,6 +186,7 @@ def test_saved_sweeps_are_reported_with_the_edits_that_they_were_run_on(monkeypa
     assert len(losses) == len(case.lines)
     assert losses["line 1-2"]["Best plan (min)"] == 25
     assert losses["line 5-6"]["Effect"] == "Strands 1 unit"
+    assert all("the paper's rules" in row["Basis"] for row in losses.values())
     assert losses["line 5-6"]["No sooner than (min)"] is None
     deck, faults = figure_faults(monkeypatch, lambda: export(study, "pptx"))
     assert faults + slide_faults(deck) == []

@@ -10,6 +10,7 @@ import time
 import psutil
 import requests
 
+from dashboard.server.snapshot import asking_tab
 from ppsr_core.files.study import open_study
 
 PPSR = (sys.executable, "-m", "ppsr_cli")
@@ -65,6 +66,16 @@ def serving(folder, *arguments, command=PPSR, port=0, **options):
         finally:
             if process.poll() is None:
                 process.kill()
+
+
+@contextlib.contextmanager
+def in_tab(name):
+    """Calls to a workspace are made as if by that browser tab."""
+    token = asking_tab.set(name)
+    try:
+        yield
+    finally:
+        asking_tab.reset(token)
 
 
 def saved_studies(folder):

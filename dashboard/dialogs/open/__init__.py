@@ -49,11 +49,11 @@ def layout() -> html.Div:
 
 def register(app: Dash, open_exercise: OpenExercise) -> None:
     uploads.register(app, open_exercise)
-    changed = watch(app, "import-changed", lambda workspace: workspace.part(Uploads).version)
+    changed = watch(app, "import-changed", lambda workspace: workspace.tab_part(Uploads).version)
 
     @draws(app, changed, ["import-files", "import-found", "import-verdict", "import-open.disabled"])
     def draw_import(workspace: Workspace) -> tuple[list[html.Li], list[Any], str, bool]:
-        names, reading = workspace.part(Uploads).contents()
+        names, reading = workspace.tab_part(Uploads).contents()
         files = [
             html.Li(
                 [name, icon_command("close", f"Remove {name}", uploads.import_remove, file=name)]

@@ -6,6 +6,7 @@ from typing import Any
 from dash import html
 
 from dashboard.dialogs.open import uploads
+from dashboard.server.sessions import in_tab
 from dashboard.shell.commands import Command, button, choice, field, form, runs
 from dashboard.shell.widgets import aria, icon, table
 from ppsr_core.case.model import Case, Kind
@@ -166,7 +167,10 @@ def _generator(reading: Reading, grid: Grid) -> html.Section:
     title = "This grid has no restoration data"
     text: list[Any] = ["Drop a table of its units, or start with assumed ones. "]
     if reading.study:
-        title, link = "The units are assumed", _link("Download them as a table", uploads.UNITS)
+        title, link = (
+            "The units are assumed",
+            _link("Download them as a table", in_tab(uploads.UNITS)),
+        )
         text = [
             "They are marked as assumed wherever they appear. ",
             link,

@@ -1,4 +1,4 @@
-"""The files that one browser has dropped, and the routes and commands that take and open them."""
+"""The files that one tab has dropped, and the routes and commands that take and open them."""
 
 import io
 import threading
@@ -134,30 +134,36 @@ def import_column(workspace: Workspace, fields: Fields) -> None:
         key = table, header_key(fields.text("header"))
         return replace(choices, columns={**others, key: meaning})
 
-    workspace.part(Uploads).choose(chosen)
+    workspace.tab_part(Uploads).choose(chosen)
 
 
 def import_role(workspace: Workspace, fields: Fields) -> None:
     if fields.text("value") not in READINGS:
         raise InputError("Choose what this table lists.")
     roles = {fields.text("table"): READINGS[fields.text("value")][1]}
-    workspace.part(Uploads).choose(lambda old: replace(old, roles={**old.roles, **roles}))
+    workspace.tab_part(Uploads).choose(lambda old: replace(old, roles={**old.roles, **roles}))
 
 
 def import_decimal(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Uploads).choose(lambda old: replace(old, decimal=fields.text("value") or None))
+    workspace.tab_part(Uploads).choose(
+        lambda old: replace(old, decimal=fields.text("value") or None)
+    )
 
 
 def import_encoding(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Uploads).choose(lambda old: replace(old, encoding=fields.text("value") or None))
+    workspace.tab_part(Uploads).choose(
+        lambda old: replace(old, encoding=fields.text("value") or None)
+    )
 
 
 def import_assumed(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Uploads).choose(lambda old: replace(old, assumed=fields.text("value") == "yes"))
+    workspace.tab_part(Uploads).choose(
+        lambda old: replace(old, assumed=fields.text("value") == "yes")
+    )
 
 
 def import_generate(workspace: Workspace, fields: Fields) -> None:
-    uploads, count = workspace.part(Uploads), fields.whole_number("black_starts")
+    uploads, count = workspace.tab_part(Uploads), fields.whole_number("black_starts")
     _, reading = uploads.contents()
     if reading is None or reading.grid is None:
         raise InputError("Add a grid file first.")
@@ -167,11 +173,13 @@ def import_generate(workspace: Workspace, fields: Fields) -> None:
 
 
 def import_remove(workspace: Workspace, fields: Fields) -> None:
-    workspace.part(Uploads).remove(str(fields.values.get("file")))
+    workspace.tab_part(Uploads).remove(str(fields.values.get("file")))
 
 
-import_cancel = plain_command("import_cancel", lambda workspace: workspace.part(Uploads).clear())
-import_open = plain_command("import_open", lambda workspace: workspace.part(Uploads).open())
+import_cancel = plain_command(
+    "import_cancel", lambda workspace: workspace.tab_part(Uploads).clear()
+)
+import_open = plain_command("import_open", lambda workspace: workspace.tab_part(Uploads).open())
 
 
 def register(app: Dash, open_exercise: OpenExercise) -> None:
@@ -188,7 +196,7 @@ def register(app: Dash, open_exercise: OpenExercise) -> None:
             if is_exercise(data := request.get_data()):
                 open_exercise(workspace, data, name)
                 return jsonify(view="train")
-            workspace.part(Uploads).add(Source(name, data))
+            workspace.tab_part(Uploads).add(Source(name, data))
         except InputError as error:
             return jsonify(refusal=f"{name}: {str(error).removeprefix(f'{name}: ')}")
         return jsonify({})
@@ -205,7 +213,7 @@ def register(app: Dash, open_exercise: OpenExercise) -> None:
 
     @app.server.get(f"/{UNITS}")
     def import_units() -> Response | tuple[str, int]:
-        _, reading = current_workspace().part(Uploads).contents()
+        _, reading = current_workspace().tab_part(Uploads).contents()
         if reading is None or reading.study is None:
             return "There are no units to download.", 404
         case = reading.study.case

@@ -48,37 +48,29 @@ _KEYS = {
 }
 
 
-class Pair:
-    """The user's choice holds until they open another study or work on another scenario."""
+def _pair(workspace: Workspace, study: Study) -> tuple[str, str]:
+    """The tab's choice holds for one current scenario. A name is doubled only in a study of one."""
+    chosen, names = workspace.tab_choices, [each.name for each in study.scenarios]
+    before, after = (chosen.get(f"compare {side}", "") for side in SIDES)
+    if chosen.get("compare in") == study.current and before in names and after in names:
+        return before, after
+    return _natural_pair(study)
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
-        self._chosen: tuple[object, tuple[str, str]] | None = None
 
-    def names(self, study: Study) -> tuple[str, str]:
-        """The same name twice only if the study has no other."""
-        if self._chosen:
-            subject, names = self._chosen
-            if subject == self._subject() and set(names) <= {each.name for each in study.scenarios}:
-                return names
-        return _natural_pair(study)
-
-    def choose(self, side: str, name: str) -> None:
-        """Choosing what the other side shows swaps the two."""
-        before, after = self.names(self._workspace.snapshot().study)
-        if side == SIDES[0]:
-            names = (name, before if name == after else after)
-        else:
-            names = (after if name == before else before, name)
-        self._chosen = (self._subject(), names)
-
-    def _subject(self) -> object:
-        snapshot = self._workspace.snapshot()
-        return snapshot.versions.grid, snapshot.study.current
+def _choose(workspace: Workspace, side: str, name: str) -> None:
+    """Choosing what the other side shows swaps the two."""
+    before, after = _pair(workspace, study := workspace.snapshot().study)
+    if side == SIDES[0]:
+        before, after = name, before if name == after else after
+    else:
+        before, after = after if name == before else before, name
+    workspace.tab_choices.update(
+        {"compare in": study.current, "compare A": before, "compare B": after}
+    )
 
 
 def compare_choose(workspace: Workspace, fields: Fields) -> None:
-    workspace.tab_part(Pair).choose(fields.required("side"), fields.required("name"))
+    _choose(workspace, fields.required("side"), fields.required("name"))
 
 
 def compare_open(workspace: Workspace, fields: Fields) -> None:
@@ -273,7 +265,7 @@ def _register_side(app: Dash, letter: str, changed: Input) -> None:
     @draws(app, changed, outputs, Input(picker, "value"), State(grid.have, "data"))
     def draw_side(workspace: Workspace, picked: str | None, have: str | None) -> tuple[Any, ...]:
         if picked and f"{picker}.value" in ctx.triggered_prop_ids:
-            workspace.tab_part(Pair).choose(letter, picked)
+            _choose(workspace, letter, picked)
         study, comparison = _compared(workspace)
         side = comparison.before if letter == SIDES[0] else comparison.after
         conflict = side.result.conflict if side.result else None
@@ -312,9 +304,9 @@ def _why_no_plan(side: Side) -> html.P | None:
 
 def _compared(workspace: Workspace) -> tuple[Study, Comparison]:
     study = workspace.study_to_save()
-    return study, compare(study, *workspace.tab_part(Pair).names(study))
+    return study, compare(study, *_pair(workspace, study))
 
 
 def _token(workspace: Workspace) -> list[Any]:
     snapshot = workspace.snapshot()
-    return [snapshot.versions.any, workspace.tab_part(Pair).names(snapshot.study)]
+    return [snapshot.versions.any, _pair(workspace, snapshot.study)]

@@ -117,7 +117,8 @@ def register(app: Dash) -> None:
         case = sweep.base_case(study.case)
         cut = f": the first {_MOST_ROWS:,}; reports have all" if sweep.rows[_MOST_ROWS:] else ""
         drawing = marked_scene(study, case, sweep, have)
-        return drawing, chart_of(sweep), _chart_title(sweep), f"Scenarios{cut}", _table(case, sweep)
+        table = _table(case, sweep) | {"study": snapshot.versions.grid}
+        return drawing, chart_of(sweep), _chart_title(sweep), f"Scenarios{cut}", table
 
 
 def studies_open(workspace: Workspace, fields: Fields) -> None:

@@ -1,4 +1,4 @@
-"""Which of a workspace's sweeps is on screen, and which is running."""
+"""Which of a workspace's sweeps each tab shows, and which is running."""
 
 import threading
 import time
@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from dashboard.server.sessions import current_server_state
+from dashboard.server.snapshot import CHOSEN_SWEEP
 from dashboard.server.tasks import FairQueue, Task
 from dashboard.server.workspace import Workspace
 from ppsr_core.case.errors import InputError
@@ -38,14 +39,16 @@ class SweepRunner:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._lock = threading.RLock()
-        self._chosen = ""
         self._run: _RunningSweep | None = None
 
     @property
     def shown(self) -> Sweep | None:
-        """The chosen sweep, or else the newest."""
-        sweeps = self._workspace.snapshot().study.sweeps
-        return next((s for s in sweeps if s.name == self._chosen), sweeps[-1] if sweeps else None)
+        """The asking tab's sweep. One without takes the newest, and keeps it as others come."""
+        sweeps = {each.name: each for each in self._workspace.snapshot().study.sweeps}
+        chosen = self._workspace.tab_choices.get(CHOSEN_SWEEP, "")
+        if sweeps and chosen not in sweeps:
+            self.show(chosen := next(reversed(sweeps)))
+        return sweeps.get(chosen)
 
     def needed(self) -> Sweep:
         if (sweep := self.shown) is None:
@@ -53,7 +56,7 @@ class SweepRunner:
         return sweep
 
     def show(self, name: str) -> None:
-        self._chosen = name
+        self._workspace.tab_choices[CHOSEN_SWEEP] = name
 
     def task_of(self, name: str) -> Task | None:
         """The task that runs the sweep of that name, or that ran it last."""
@@ -74,7 +77,7 @@ class SweepRunner:
             self.stop()
             self._run = run = _RunningSweep(case, sweep, queue)
             self._workspace.update_study(case, lambda study: study.with_sweep(sweep))
-            self._chosen = sweep.name
+            self.show(sweep.name)
             self._queue(run)
 
     def stop(self) -> None:
@@ -98,7 +101,8 @@ class SweepRunner:
         """Changes with what there is to show, but only once a second while rows stream in."""
         task, versions = self._workspace.task(_TASK), self._workspace.snapshot().versions
         moment = int(time.monotonic()) if task and task.state.busy else versions.study
-        return [moment, versions.grid, self._chosen, task and [id(task), task.state]]
+        shown = self.shown
+        return [moment, versions.grid, shown and shown.name, task and [id(task), task.state]]
 
     def _queue(self, run: _RunningSweep) -> None:
         self._workspace.start_task(_TASK, partial(self._take_turn, run), long=True)

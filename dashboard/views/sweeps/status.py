@@ -14,7 +14,6 @@ from dashboard.shell.widgets import aria, card, icon, popover
 from dashboard.views.sweeps.runner import SweepRunner, changes, launch
 from ppsr_core.case.edits import AddUnit
 from ppsr_core.case.errors import InputError
-from ppsr_core.case.model import Case
 from ppsr_core.case.wording import capitalised
 from ppsr_core.scenarios.changes import placed, resumed
 from ppsr_core.scenarios.study import Study
@@ -43,8 +42,7 @@ def layout() -> html.Section:
         html.Button(id=f"sweeps-{name}", className="button", hidden=True, **command)
         for name, command in zip(_BUTTONS, commands, strict=True)
     ]
-    sure = [html.Span("Delete these results for good?"), button("Delete", studies_delete)]
-    delete = popover("studies-delete", "trash", "Delete these results", sure)
+    delete = popover("studies-delete", "trash", "Delete these results", None)
     progress = [
         html.Progress(id="sweeps-bar", hidden=True, **aria(label="Scenarios done")),
         html.Span(id="sweeps-progress"),
@@ -52,6 +50,7 @@ def layout() -> html.Section:
     ]
     return card(
         html.Span("Sweeps", id="sweeps-title"),
+        html.P(id="sweeps-outdated", className="warn", role="status"),
         html.P(id="sweeps-summary"),
         html.P(id="sweeps-trouble", className="bad", role="alert"),
         html.Div(progress, className="row wrap sweeps-progress"),
@@ -86,8 +85,7 @@ def sweeps_follow(workspace: Workspace, fields: Fields) -> None:
 
 
 def studies_delete(workspace: Workspace, fields: Fields) -> None:
-    runner = workspace.part(SweepRunner)
-    runner.delete(runner.needed().name)
+    workspace.part(SweepRunner).delete(str(fields.values.get("name")))
 
 
 def _said(workspace: Workspace, sweep: Sweep) -> dict[str, Any]:
@@ -97,7 +95,8 @@ def _said(workspace: Workspace, sweep: Sweep) -> dict[str, Any]:
     said = {
         "title": sweep.name,
         "summary": wording.summary(sweep),
-        "base": wording.base_line(sweep, study.case) + _drift(study, sweep),
+        "base": wording.base_line(sweep, study.case),
+        "outdated": _outdated(study, sweep),
     }
     if task and task.state.busy:
         progress = _progress(task, sweep, runner.seconds_left)
@@ -137,17 +136,16 @@ def _best_site(sweep: Sweep) -> SweepRow | None:
     return ranked(sweep)[0].row if sweep.topic is Topic.SITE and not helps_none(sweep) else None
 
 
-def _drift(study: Study, sweep: Sweep) -> str:
-    edits = next((each.edits for each in study.scenarios if each.name == sweep.scenario), None)
-    if edits == sweep.edits:
+def _outdated(study: Study, sweep: Sweep) -> str:
+    if not study.is_outdated(sweep):
         return ""
-    fate = "deleted" if edits is None else "edited"
-    return f". The scenario has since been {fate}; these results are for it as it was."
+    fate = "edited" if any(each.name == sweep.scenario for each in study.scenarios) else "deleted"
+    return f"Out of date: these results are from before “{sweep.scenario}” was {fate}."
 
 
 def register(app: Dash) -> None:
     accept(app, sweeps_stop, sweeps_resume, sweeps_follow, studies_delete, sweeps_show)
-    texts = ("title", "summary", "trouble", "progress", "base", *_BUTTONS)
+    texts = ("title", "outdated", "summary", "trouble", "progress", "base", *_BUTTONS)
     outputs = {name: Output(f"sweeps-{name}", "children") for name in texts}
     hidden = {name: Output(f"sweeps-{name}", "hidden") for name in (*_BUTTONS, "bar", "deleting")}
     bar = [Output("sweeps-bar", "value"), Output("sweeps-bar", "max")]
@@ -169,7 +167,16 @@ def register(app: Dash) -> None:
     def draw_list(workspace: Workspace) -> list[html.Li]:
         empty = html.Li("Results are saved with your work, and go into reports.", className="muted")
         study, runner = workspace.snapshot().study, workspace.part(SweepRunner)
-        return [_item(runner, sweep, study.case) for sweep in reversed(study.sweeps)] or [empty]
+        return [_item(runner, sweep, study) for sweep in reversed(study.sweeps)] or [empty]
+
+    # The button names its sweep, so that it deletes none but the one that was asked about.
+    @draws(app, watch(app, "sweeps-chosen", _shown_name, "sweeps"), ["studies-delete-panel"])
+    def draw_question(workspace: Workspace) -> list[Any]:
+        name = _shown_name(workspace)
+        return [
+            html.Span(f"Delete “{name}” for good?"),
+            button("Delete", studies_delete, name=name),
+        ]
 
 
 def sweeps_show(workspace: Workspace, fields: Fields) -> None:
@@ -178,8 +185,13 @@ def sweeps_show(workspace: Workspace, fields: Fields) -> None:
 
 def _items(workspace: Workspace) -> list[Any]:
     runner, snapshot = workspace.part(SweepRunner), workspace.snapshot()
-    states = [(sweep.name, _state(runner, sweep)) for sweep in snapshot.study.sweeps]
-    return [snapshot.versions.grid, runner.shown and runner.shown.name, states]
+    study = snapshot.study
+    states = [(each.name, _state(runner, each), study.is_outdated(each)) for each in study.sweeps]
+    return [snapshot.versions.grid, _shown_name(workspace), states]
+
+
+def _shown_name(workspace: Workspace) -> str:
+    return shown.name if (shown := workspace.part(SweepRunner).shown) else ""
 
 
 def _state(runner: SweepRunner, sweep: Sweep) -> str:
@@ -188,12 +200,13 @@ def _state(runner: SweepRunner, sweep: Sweep) -> str:
     return "stopped" if is_unfinished(sweep) else "done"
 
 
-def _item(runner: SweepRunner, sweep: Sweep, study_case: Case) -> html.Li:
-    rules = capitalised(wording.rules_of(sweep.base_case(study_case)))
+def _item(runner: SweepRunner, sweep: Sweep, study: Study) -> html.Li:
+    rules = capitalised(wording.rules_of(sweep.base_case(study.case)))
     words = [
         html.Strong(sweep.title),
         html.Span(f"{sweep.origin} · {_state(runner, sweep)}", className="muted"),
         html.Small(rules, title=rules, className="muted"),
+        html.Small("Out of date", className="warn") if study.is_outdated(sweep) else None,
     ]
     is_shown = (shown := runner.shown) is not None and shown.name == sweep.name
     props = aria(current=str(is_shown).lower()) | runs(sweeps_show, name=sweep.name)

@@ -73,6 +73,8 @@ def test_method_solver_and_time_limit_are_chosen_on_the_page(planner):
     page.click("#settings-button")
     planner.submit("options", time_limit=0)
     assert "more than 0" in planner.refusal("options", "time_limit")
+    expect(page.get_by_label("Seed")).to_be_hidden()
+    page.get_by_text("Advanced", exact=True).click()
     planner.submit("options", method="bounding", solver="highs", time_limit=100)
     assert planner.expect_time("1 h").options.time_limit == 100
     expect(page.locator("#run-line")).to_contain_text("Paper's bounding method · HiGHS")

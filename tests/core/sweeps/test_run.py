@@ -223,6 +223,9 @@ def test_a_row_opens_with_its_plan_only_if_that_had_the_whole_limit():
         ("12.5, 50 MW; 1,500.5, 2,000", [12.5, 50, 1500.5, 2000]),
         ("12,5", "'12,5' could be one figure or several"),
         ("10, 50,100", "'50,100' could be"),
+        ("1 500", "'1 500' could be"),
+        ("10 000", "'10 000' is not a list"),
+        ("10 25 100", [10, 25, 100]),
         ("1,500,750", "'1,500,750' could be"),
     ],
 )

@@ -3,6 +3,7 @@ import os
 
 import pytest
 
+from dashboard.server.autosave import StoredStudy, labels
 from dashboard.server.sessions import ServerState
 from dashboard.server.tasks import TaskState
 from ppsr_core.case.edits import SetBalanceLimit, SetWindow
@@ -57,10 +58,16 @@ def test_opening_another_case_keeps_the_work_on_the_first(workspace):
     workspace.open(builtin_case("ieee118"))
     workspace.autosave()
     (card,) = workspace.stored_studies()
-    assert card.label.startswith("IEEE-30: 1 edit")
+    assert card.contents == f"IEEE-30: 1 edit ({LATE.describe(study.case)})"
     workspace.reopen(card.key)
     assert workspace.snapshot().study == study
     assert workspace.stored_studies() == []
+
+
+def test_no_two_stored_studies_are_listed_alike():
+    alike = [StoredStudy(key, "Grid: 1 edit", saved) for key, saved in (("new", 2), ("old", 1))]
+    new, old = labels(alike).values()
+    assert new == f"{old}, no. 2"
 
 
 def test_a_case_on_the_command_line_comes_before_other_work(workspace, restart):

@@ -1,24 +1,17 @@
 """Two tabs of one browser share the study, and each keeps its scenario."""
 
-from contextlib import contextmanager
 from dataclasses import replace
 
 import pytest
 
 from dashboard.server.sessions import ServerState
-from dashboard.server.snapshot import asking_tab
 from ppsr_core.case.edits import SetWindow
+from ppsr_core.case.rules import SetReserve
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.scenarios.study import Study
+from tests.support.serving import in_tab
 
 EDIT = SetWindow("20", earliest=14)
-
-
-@contextmanager
-def in_tab(name):
-    token = asking_tab.set(name)
-    yield
-    asking_tab.reset(token)
 
 
 def seen_in(name, workspace):
@@ -134,3 +127,14 @@ def test_a_damaged_record_of_the_tabs_costs_no_work(server_state, workspace, res
     server_state.close()
     (workspace.folder / "tabs.json").write_text('{"tabs": [')
     assert seen_in("old", restart("ieee30", "old")).scenario.edits == (EDIT,)
+
+
+def test_a_papers_method_gives_way_to_a_scenario_that_it_cannot_plan(workspace):
+    workspace.apply(SetReserve(5))
+    study = workspace.wait().study
+    workspace.open(builtin_case("ieee30"))
+    workspace.set_options(method="exact")
+    workspace.open(study.with_scenario(replace(study.scenario(), result=None)))
+    now = workspace.wait()
+    assert (now.error, now.options.method, now.result.method) == ("", "auto", "auto")
+    assert "back on the default method" in now.notices[0]

@@ -41,6 +41,7 @@ def test_a_doubtful_time_is_refused(text):
 
 def test_a_figure_may_carry_its_own_unit_and_no_other():
     assert Fields({"limit_mw": "±12.4 MW"}).number("limit_mw") == 12.4
+    assert Fields({"limit_mw": "±1,500 MW"}).number("limit_mw") == 1500
     with pytest.raises(InputError):
         Fields({"limit_mw": "12 kW"}).number("limit_mw")
 

@@ -2,13 +2,16 @@ from dataclasses import replace
 
 import pytest
 
+from dashboard.shell.contents import SWEEPS, contents_of
 from dashboard.views.sweeps import runner as runner_module
 from dashboard.views.sweeps import status
 from dashboard.views.sweeps.runner import SweepRunner
+from ppsr_core.case.edits import SetWindow
 from ppsr_core.scenarios.changes import begun
 from ppsr_core.sweeps import questions, run
 from ppsr_core.sweeps.model import State
 from tests.support.cluster import wait_until
+from tests.support.serving import in_tab
 from tests.support.sweeps import Gate, times, two_towns
 
 
@@ -93,3 +96,28 @@ def test_a_siting_cut_off_in_its_second_round_is_stopped_and_not_done(server_sta
         return status._state(workspace.part(SweepRunner), after), "resume" in said
 
     assert (shown(2), shown(10)) == (("stopped", True), ("done", False))
+
+
+def test_each_tab_keeps_its_sweep_through_anothers_run_and_a_rename(server_state, start):
+    with in_tab("left"):
+        sweeps_at_rest(server_state, workspace := start("one"))
+    with in_tab("right"):
+        sweeps_at_rest(server_state, start("one", questions.line_losses))
+        workspace.rename("Base case", "Winter")
+        assert status._shown_name(workspace) == "Losing a line (Winter)"
+    with in_tab("left"):
+        assert status._shown_name(workspace) == "Losing a black-start unit (Winter)"
+
+
+def test_a_sweep_from_before_an_edit_is_marked_and_left_out_of_slides(server_state, start):
+    (sweep,) = sweeps_at_rest(server_state, workspace := start("one"))
+
+    def shown():
+        contents = contents_of(workspace, "slides", [])
+        words = status._said(workspace, sweep)["outdated"][:11]
+        return words, contents.chosen(SWEEPS), "out of date" in str(contents.picker())
+
+    workspace.apply(SetWindow("3", earliest=9))
+    assert shown() == ("Out of date", [], True)
+    workspace.undo()
+    assert shown() == ("", [sweep.name], False)
