@@ -11,7 +11,7 @@ from typing import Annotated, Any, get_args
 
 import typer
 
-from ppsr_core.case.edits import ApprovePath, Edit, SetBalanceLimit
+from ppsr_core.case.edits import ApprovePath, CountBlackStartBus, Edit, SetBalanceLimit
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.full_load_figures import FIGURES
 from ppsr_core.case.ids import bus_called
@@ -24,7 +24,7 @@ from ppsr_core.scenarios.changes import switched
 from ppsr_core.scenarios.study import Study
 
 
-def _flag(name: str, metavar: str, text: str) -> Any:
+def _flag(name: str, metavar: str | None, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Input")
 
 
@@ -39,6 +39,7 @@ _ISLANDS = "A split of your own: each bus and its island."
 _APPROVE = "A unit's approved path: its buses or its lines, from a black-start bus. Repeatable."
 _COORDINATES = "A table of each bus's latitude and longitude."
 _BALANCE = "The most that an island's generation and load may differ."
+_COUNT = "Count the generation and load of the black-start bus itself in a balance limit."
 _SWITCHING = "The minutes that it takes to close each line. The plan then has a switching order."
 _RESERVE = "Count each cranking power and critical load as larger by this much."
 _VOLTAGE = "Give each step an AC state within the voltage, Mvar and line limits."
@@ -63,6 +64,7 @@ class Inputs:
     approve: Annotated[list[str] | None, _flag("--approve", "UNIT=BUS,BUS,...", _APPROVE)] = None
     coordinates: Annotated[Path | None, _flag("--coordinates", "FILE", _COORDINATES)] = None
     balance_limit: Annotated[float | None, _flag("--balance-limit", "MW", _BALANCE)] = None
+    count_black_start_bus: Annotated[bool, _flag("--count-black-start-bus", None, _COUNT)] = False
     column: Columns = None
     table: Tables = None
     decimal: Decimal = None
@@ -120,6 +122,8 @@ def _edits(inputs: Inputs, study: Study) -> Iterator[Edit]:
     """A rule that the study already has is left as it is, with its figures and its plan."""
     if inputs.balance_limit is not None:
         yield SetBalanceLimit(inputs.balance_limit)
+    if inputs.count_black_start_bus and not study.case_of().balance_counts_black_start:
+        yield CountBlackStartBus()
     if inputs.switching_time not in (None, study.case_of().switching_minutes):
         yield SetSwitchingTime(inputs.switching_time)
     if inputs.reserve is not None and inputs.reserve != study.case_of().reserve_percent:

@@ -13,7 +13,10 @@ NAMES = (
     "open_study read_case save_study solve verify Branch VoltageLimits check_ac Shunt Technology"
 )
 READING = "column decimal encoding"
-INPUT = f"{READING} units islands coordinates balance-limit switching-time reserve voltage"
+INPUT = (
+    f"{READING} units islands coordinates balance-limit count-black-start-bus switching-time "
+    "reserve voltage"
+)
 SOLVING = f"{INPUT} time-limit seed solver workers scheduler scenario json out"
 FLAGS = {
     "serve": f"{INPUT} port host no-browser data-dir",

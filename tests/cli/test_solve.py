@@ -62,6 +62,14 @@ def test_a_split_of_ones_own_is_scheduled_and_set_against_the_optimum(ppsr, tmp_
     assert (printed["restoration_time"], printed["unpinned"]["restoration_time"]) == (4, 1)
 
 
+def test_a_flag_counts_the_black_start_bus_in_the_balance_limit(ppsr):
+    case = paper_example()
+    buses = (replace(case.buses[0], generation_mw=50), *case.buses[1:])
+    save_study(Study(replace(case, buses=buses)), "study.json")
+    assert ppsr("solve study.json --balance-limit 10")[0] == 0
+    assert ppsr("solve study.json --balance-limit 10 --count-black-start-bus")[0] == 1
+
+
 def test_no_plan_exits_1_with_the_reason(ppsr):
     early = Scenario("Base case", (SetWindow("8", latest=2),))
     save_study(Study(builtin_case("ieee30"), (early,)), "study.json")
