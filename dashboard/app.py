@@ -7,7 +7,8 @@ from flask import Flask
 from dashboard.dialogs import export
 from dashboard.dialogs import open as open_files
 from dashboard.figures.style import FONT
-from dashboard.server.page_files import page_files, serve_manual, serve_page_files, shipped_folder
+from dashboard.server.manual import serve_manual
+from dashboard.server.page_files import page_files, serve_page_files, shipped_folder
 from dashboard.shell import header
 from dashboard.shell.commands import serve_commands
 from dashboard.shell.polling import mount_on_demand, serve_polling

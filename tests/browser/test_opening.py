@@ -27,6 +27,10 @@ def test_help_opens_the_manual_from_this_server_and_its_links_lead_somewhere(pag
         page.get_by_role("link", name="Help").click()
     manual = popup.value
     expect(manual.locator("h1")).to_have_text("Tutorial")
+    manual.get_by_label("Search the manual").fill("shunt")
+    manual.keyboard.press("Enter")
+    manual.locator(".found a").first.click()
+    expect(manual.locator("h1")).to_have_text("Glossary")
     links = [link.partition("#") for link in set(manual.evaluate(TARGETS))]
     assert len(links) > 30
     assert all(address.startswith(server.url) for address, _, _ in links)
