@@ -51,7 +51,7 @@ def _to_last_start(schedule: Schedule, generated_mw: Sequence[float]) -> Iterato
             told += _says(ramping, "begins to ramp up", "begin to ramp up")
         if len(told) < 2 and period < end:
             full = [step.unit for step in generators if step.at_full_output == period]
-            told += _says(full, "reaches full output", "reach full output")
+            told += _says(full, "is fully available", "are fully available")
         if told:
             yield told
         elif upcoming := min((at for at in plan.starts.values() if at > period), default=None):
@@ -137,7 +137,7 @@ def _finishes(schedule: Schedule, period: int) -> Iterator[str]:
     elif done:
         yield f"Islands {listed(done, _MOST_NAMED)} have started everything."
     if period == schedule.last_period:
-        yield "Every unit is at full output."
+        yield "Every unit is fully available."
 
 
 def _shares(periods: Periods, period: int) -> Iterator[str]:

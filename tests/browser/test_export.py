@@ -44,7 +44,7 @@ def test_the_exported_web_page_plays_offline_and_asks_nothing_of_any_host(
     assert cursor.bounding_box()["x"] > at_first
     report.get_by_label("Speed").select_option("8")
     report.locator(".player-play").click()
-    expect(report.locator(".player-caption")).to_contain_text("Every unit is at full output.")
+    expect(report.locator(".player-caption")).to_contain_text("Every unit is fully available.")
     assert report.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
     assert report.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]

@@ -46,7 +46,7 @@ def test_the_papers_example_is_told_period_by_period():
         "The generator at bus 3 starts cranking. Everything has now started.",
         "The units can now give 50 MW.",
     ]
-    assert captions[-1] == "Every unit is at full output."
+    assert captions[-1] == "Every unit is fully available."
     assert shown["frames"][-1]["mw"] == 250
 
 
