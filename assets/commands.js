@@ -39,13 +39,14 @@
   }
 
   // React hears only of a native change.
+  ppsr.fill = (field, text) => {
+    Reflect.set(Object.getPrototypeOf(field), "value", text, field);
+    field.dispatchEvent(new Event("input", { bubbles: true }));
+  };
+
   ppsr.emptyForm = (form) => {
     clearRefusals();
-    for (const input of form.querySelectorAll("input")) {
-      if (!input.value) continue;
-      Reflect.set(HTMLInputElement.prototype, "value", "", input);
-      input.dispatchEvent(new Event("input", { bubbles: true }));
-    }
+    for (const input of form.querySelectorAll("input")) if (input.value) ppsr.fill(input, "");
   };
 
   function refuse(source, problems) {

@@ -56,10 +56,8 @@ def timeline(
 
 def _voltages(check: AcCheck, rows: Mapping[str, int]) -> dict[str, Any] | None:
     """By period, a digit for each bus: the place of its colour, or past the last if it has none."""
-    plan, band = check.plan, [check.limits.lowest_pu, check.limits.highest_pu]
-    nearest = (fault.nearest for faults in check.faults.values() for fault in faults)
-    states = [*(s for island in plan.islands for s in island.states), *filter(None, nearest)]
-    states += plan.full_load.states if plan.full_load else ()
+    band = [check.limits.lowest_pu, check.limits.highest_pu]
+    states = [*check.states, *check.nearest_states]
     edges = np.linspace(band[0], band[1], len(VOLTAGES) - 1)
     edges[[0, -1]] += -_UNSEEN_PU, _UNSEEN_PU
     # Star points go to a further place, which is dropped.

@@ -45,8 +45,16 @@ ppsr.GridPointer = class {
     const target = event.originalEvent.buttons ? null : this.target(event);
     this.card.hidden = !target;
     this.grid.stage.classList.toggle("over", Boolean(target));
-    if (!target) return;
-    this.showCard(target.line ? this.aboutLine(target.line) : this.aboutBus(target.bus), event.renderedPosition);
+    this.hovered = target && { ...target, at: event.renderedPosition };
+    this.describe();
+  }
+
+  // Also called when what the view has `moreAbout` a bus changes under a resting pointer.
+  describe() {
+    const { bus, line, at } = this.hovered ?? {};
+    const { busIndex, lineIndex } = this.grid.model;
+    if (this.card.hidden || !(busIndex.has(bus) || lineIndex.has(line))) return;
+    this.showCard(line ? this.aboutLine(line) : this.aboutBus(bus), at);
   }
 
   showCard([title, ...lines], { x, y }) {
@@ -67,8 +75,9 @@ ppsr.GridPointer = class {
     return [
       [`Bus ${id}`, model.names[bus], model.kv[bus] && `${model.kv[bus]} kV`].filter(Boolean).join(" · "),
       island ? `Island ${island.id}` : "In no island",
-      `Generation ${model.generation[bus]} MW, load ${model.load[bus]} MW`,
+      `Usual generation ${model.generation[bus]} MW, load ${model.load[bus]} MW`,
       ...model.facts.filter(([at]) => at === id).map(([, text]) => text),
+      ...(this.moreAbout?.(id) ?? []),
       ...marks.map(([, words]) => words),
       ...(model.shapes[bus] === "b" && !this.grid.fixed ? ["Drag the star onto a bus to move the unit"] : []),
     ];
@@ -123,6 +132,7 @@ ppsr.GridPointer = class {
       [model.x[node.data("index")], model.y[node.data("index")]] = [node.position("x"), node.position("y")];
       return overview.redraw();
     }
+    this.hovered = null;
     const onto = this.busUnder(node);
     const words = onto === undefined || onto === node.data("bus") ? "Drop it on a bus" : `Move the unit to bus ${onto}`;
     this.showCard([words], node.renderedPosition());

@@ -9,8 +9,6 @@ ppsr.GridViews = class {
     this.trees = button("By island", "Each island as a tree from its black-start unit", () => this.choose({ byIsland: true, rearranging: false }));
     this.alone = button("", "Hide or show the other islands", () => this.choose({ alone: this.wish.alone ? null : this.selectedIsland() }));
     this.rearrange = button("Rearrange", "Drag buses to tidy the drawing", () => this.choose({ rearranging: !this.wish.rearranging }));
-    this.rearrange.setAttribute("aria-label", "Rearrange");
-    this.rearrange.replaceChildren(ppsr.element("span", { class: "icon icon-move" }), ppsr.element("span", { class: "if-roomy" }, "Rearrange"));
     this.reset = button("Reset drawing", "Put every bus back where it was", () => ppsr.send("reset_drawing"));
     const onchange = ({ target }) => {
       grid.labels.shows = target.value;
@@ -18,13 +16,15 @@ ppsr.GridViews = class {
     };
     const options = Object.entries(ppsr.GridViews.LABELS).map(([value, words]) => ppsr.element("option", { value }, words));
     this.labels = ppsr.element("select", { "aria-label": "Bus labels", onchange }, ...options);
-    tools.append(ppsr.element("span", { class: "grid-switch" }, this.map, this.trees), this.labels, this.rearrange, this.reset, this.alone);
+    this.more = button("Drawing…", "Choose the labels, or rearrange the buses", () => this.choose({ unfolded: !this.wish.unfolded, rearranging: false }));
+    const drawing = ppsr.element("span", { class: "grid-drawing" }, this.more, this.labels, this.rearrange, this.reset);
+    tools.append(ppsr.element("span", { class: "grid-switch" }, this.map, this.trees), drawing, this.alone);
     this.wish = {};
   }
 
   // No island of a large grid can be made out on its map.
   begin() {
-    this.wish = { byIsland: this.grid.overview.needed, alone: null, rearranging: false };
+    this.wish = { byIsland: this.grid.overview.needed, alone: null, rearranging: false, unfolded: false };
     this.awaitsPlan = true;
     const { names, kv } = this.grid.model;
     const lacking = { name: !names.some(Boolean), kv: !kv.some(Boolean) };
@@ -57,7 +57,9 @@ ppsr.GridViews = class {
   }
 
   update({ byIsland, alone }) {
-    const { rearranging } = this.wish;
+    const { rearranging, unfolded } = this.wish;
+    this.more.setAttribute("aria-expanded", unfolded);
+    this.labels.hidden = this.rearrange.hidden = !unfolded;
     for (const [button, pressed] of [[this.map, !byIsland], [this.trees, byIsland], [this.rearrange, rearranging]]) {
       button.setAttribute("aria-pressed", pressed);
     }

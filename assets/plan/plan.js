@@ -11,6 +11,7 @@
     picked = Object.keys(names).length ? names : null;
     grid().select(picked);
     ppsr.set("selection", { data: picked });
+    ppsr.voltage.show();
     const row = markSelectedIsland();
     const list = row?.closest(".card-body");
     const hidden = list && (row.offsetTop < list.scrollTop + 24 || row.offsetTop > list.scrollTop + list.clientHeight - 24);
@@ -72,6 +73,7 @@
   document.addEventListener("ppsr:scene", ({ detail }) => {
     if (detail !== "network") return;
     const { scene, model } = grid();
+    grid().pointer.moreAbout = scene.planFor ? ppsr.voltage.lines : null;
     byId("plan").classList.toggle("out-of-date", Boolean(scene.outOfDate));
     byId("plan").classList.toggle("full-load", Boolean(scene.toFullLoad));
     // Another grid has no use for the last one's selection.
@@ -88,6 +90,7 @@
     // What was typed or picked for one scenario means nothing in the next.
     if (scenario !== undefined) {
       for (const form of document.querySelectorAll("form[data-starts-empty]")) ppsr.emptyForm(form);
+      ppsr.dropDrafts();
       document.querySelector("#what-if .card-body").scrollTop = 0;
       grid().controls.search.value = "";
       select(null);

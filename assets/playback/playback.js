@@ -28,6 +28,8 @@
       const showing = engaged && held === wanted.plan;
       bar.classList.toggle("engaged", showing);
       for (const follower of followers) showing ? follower.show(clock) : follower.hide();
+      ppsr.voltage.follow(wanted.plan);
+      ppsr.voltage.show();
     });
   }
 

@@ -97,12 +97,12 @@ def ac_figure(charts: Mapping[str, list[Series]], subject: str, *, of_voltage: b
     series = charts[unit]
     title = {"text": style.plain(f"{subject} ({unit})"), "standoff": 6}
     # The first two are the limits, which need one key between them.
+    keys = [[each.name, each.colour, each.stroke or "cross"] for each in (*series[2:], series[0])]
     return style.figure(
-        (style.trace(s) | {"showlegend": bool(place and s.x)} for place, s in enumerate(series)),
+        map(style.trace, series),
         xaxis=style.clock_axis(series[0].x[-1] + 1, most_ticks=3),
         yaxis={"title": title, "fixedrange": True},
-        showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 10}},
+        meta={"keys": keys},
     )
 
 

@@ -16,7 +16,7 @@ from flask import Response, jsonify, request
 
 from dashboard.server.sessions import current_workspace
 from dashboard.server.workspace import Workspace
-from dashboard.shell.widgets import icon, icon_button
+from dashboard.shell.widgets import data, icon, icon_button
 from ppsr_core.case.clock import minutes_in
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.ids import bus_called
@@ -181,14 +181,15 @@ def adding_form(
 
 def field(name: str, label: str, value: float | str | None = None, hint: str = "") -> dmc.TextInput:
     text = f"{value:.10g}" if isinstance(value, int | float) else value or ""
-    return dmc.TextInput(
-        name=name, label=label, value=text, placeholder=hint, size="xs", autoComplete="off"
-    )
+    look: dict[str, Any] = {"size": "xs", "autoComplete": "off", **data(drawn=text)}
+    return dmc.TextInput(name=name, label=label, value=text, placeholder=hint, **look)
 
 
 def choice(name: str, label: str, options: Mapping[str, str], value: str = "") -> html.Label:
     items = [html.Option(text, value=key, selected=key == value) for key, text in options.items()]
-    return html.Label([label, html.Select(items, name=name, key=value)], className="choice")
+    shown = value if value in options else next(iter(options), "")
+    select = html.Select(items, name=name, key=value, **data(drawn=shown))
+    return html.Label([label, select], className="choice")
 
 
 def _commands(app: Dash) -> dict[str, Command]:

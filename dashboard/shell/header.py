@@ -21,7 +21,7 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.rules import Depth, caveat_of, depth_of, edits_to, rules_in_force
 from ppsr_core.files.study import study_to_bytes
 from ppsr_core.methods.warm_up import compiling_line
-from ppsr_core.plan.ac_check import AcOutcome
+from ppsr_core.plan.ac_check import UNCHECKED, AcOutcome
 from ppsr_core.plan.flags import flag_counts
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.result import Result, Status
@@ -62,13 +62,21 @@ def headline_of(snapshot: Snapshot) -> str:
     return headline(result, snapshot.case)
 
 
-def scope_of(snapshot: Snapshot) -> tuple[list[tuple[str, str]], str, str]:
+def scope_of(workspace: Workspace) -> tuple[list[tuple[str, str]], str, str]:
     """What stands beside the headline: the plan's times, the rules, and what those leave out."""
+    snapshot = workspace.snapshot()
     times = snapshot.current.schedule.milestones.items() if snapshot.current else ()
     rules = ", ".join(rules_in_force(snapshot.case)) or "the paper's, MW only"
     # The headline itself gives the shares of the load.
     named = [(name, clock(at)) for name, at in times if not name.endswith("the load")]
-    return named, f"Rules: {rules}", caveat_of(snapshot.case)
+    return named, f"Rules: {rules}", _caveat(workspace)
+
+
+def _caveat(workspace: Workspace) -> str:
+    case = workspace.snapshot().case
+    if ac_standing(workspace).check and not case.voltage:
+        return f"The plan was sought on MW alone, and then given the AC check. {UNCHECKED}"
+    return caveat_of(case)
 
 
 def tone_of(snapshot: Snapshot) -> str:
@@ -133,7 +141,7 @@ def _verdict(workspace: Workspace) -> tuple[str, str, str]:
         return f"{failed}. {check.first_fault}.", "bad", f"{check.verdict}."
     if check.outcome is AcOutcome.PASSED:
         passed = ", ".join(filter(None, ["AC check passed", check.circuits_words]))
-        return f"{passed}.", "good", f"{check.verdict}. {caveat_of(now.case)}"
+        return f"{passed}.", "good", f"{check.verdict}. {_caveat(workspace)}"
     return f"{check.verdict}.", "muted", f"{check.verdict}."
 
 
@@ -204,7 +212,7 @@ def register(app: Dash) -> None:
     watch(app, "verdict-changed", _verdict, urgent=True)
     watch(app, "depth-changed", lambda workspace: depth_of(workspace.snapshot().case), urgent=True)
     watch(app, "compiling-changed", lambda _: compiling_line(), urgent=True)
-    watch(app, "scope-changed", lambda workspace: scope_of(workspace.snapshot()), urgent=True)
+    watch(app, "scope-changed", scope_of, urgent=True)
 
     # Flags take every AC state to find, which the poll must not wait for.
     @draws(app, watch(app, "flags-changed", _flagged_plan), ["flags", "flags.title"])

@@ -176,6 +176,17 @@ class AcCheck:
         nearest = (fault.nearest for fault in self.faults.get(black_start, ()) if fault.nearest)
         return list(readings_of(self.case, self.limits, island, nearest))
 
+    @property
+    def states(self) -> list[AcState]:
+        """Those of every island or system that are within the limits."""
+        own = [state for island in self.plan.islands for state in island.states]
+        return [*own, *self.plan.full_load.states] if self.plan.full_load else own
+
+    @property
+    def nearest_states(self) -> list[AcState]:
+        """Those that came nearest in the periods at fault."""
+        return [each.nearest for faults in self.faults.values() for each in faults if each.nearest]
+
     @cached_property
     def _periods(self) -> Periods:
         return Periods(self.case, self.plan)

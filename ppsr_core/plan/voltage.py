@@ -74,11 +74,18 @@ class Reading:
         return self.state.period
 
     @property
-    def voltage_range(self) -> tuple[float, float]:
+    def extreme_buses(self) -> tuple[str, str]:
+        """Those of the lowest and the highest voltage."""
         network, volts = self.demands.network, Voltages.of(self.state.voltages)
         stars = [volts.places[network.buses[place]] for place in np.flatnonzero(network.is_star)]
-        pu = np.delete(volts.table[:, 0], stars)
-        return pu.min().item(), pu.max().item()
+        pu, buses = volts.table[:, 0].copy(), list(volts)
+        pu[stars] = np.nan
+        return buses[np.nanargmin(pu)], buses[np.nanargmax(pu)]
+
+    @property
+    def voltage_range(self) -> tuple[float, float]:
+        lowest, highest = (self.state.voltages[bus][0] for bus in self.extreme_buses)
+        return lowest, highest
 
     @property
     def mvar(self) -> float:

@@ -1,6 +1,6 @@
 """The voltage range and Mvar of an island or a system over time, against their limits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +12,18 @@ from ppsr_core.plan.periods import Periods
 from ppsr_reports import palette
 from ppsr_reports.charts.shapes import Series
 
+_LOW, _HIGH = palette.VOLTAGES[1], palette.VOLTAGES[-2]
+
 
 class _Meters(NamedTuple):
-    """In one period. `buses` are those of the lowest and the highest voltage, if they are known."""
+    """In one period. `buses` are those of the lowest and the highest voltage."""
 
     period: int
     holds: bool
     pu: Sequence[float]
     mvar: float
     mvar_limits: Sequence[float]
-    buses: Sequence[str] = ("", "")
+    buses: Sequence[str]
 
 
 def limit_charts(check: AcCheck, island: str) -> dict[str, list[Series]]:
@@ -30,8 +32,8 @@ def limit_charts(check: AcCheck, island: str) -> dict[str, list[Series]]:
     An island with no AC state has none.
     """
     meters = [
-        _Meters(each.period, each.holds, each.voltage_range, each.mvar, each.mvar_limits)
-        for each in check.readings(island)
+        _Meters(r.period, r.holds, r.voltage_range, r.mvar, r.mvar_limits, r.extreme_buses)
+        for r in check.readings(island)
     ]
     return _charts(meters, check.limits, palette.island_colours(check.case)[island])
 
@@ -58,43 +60,56 @@ def system_limit_charts(periods: Periods, island: str | None = None) -> dict[str
 def _charts(meters: list[_Meters], limits: VoltageLimits, colour: str) -> dict[str, list[Series]]:
     if not meters:
         return {}
-    lowest, highest = zip(*(each.pu for each in meters), strict=True)
     band = [limits.lowest_pu] * len(meters), [limits.highest_pu] * len(meters)
     middle = (limits.lowest_pu + limits.highest_pu) / 2
     farthest = [max(each.pu, key=lambda pu: abs(pu - middle)) for each in meters]
-    curves = {"Highest bus": highest, "Lowest bus": lowest}
     given = [each.mvar for each in meters]
-    reach = list(zip(*(each.mvar_limits for each in meters), strict=True))
+    reach = zip(*(each.mvar_limits for each in meters), strict=True)
     return {
-        "pu": _chart(meters, "pu", 3, colour, curves, band, farthest),
-        "Mvar": _chart(meters, "Mvar", 1, colour, {"The units give": given}, reach, given),
+        "pu": [
+            *(_limit(meters, each, "pu") for each in band),
+            *(_extreme(meters, is_highest) for is_highest in (True, False)),
+            *_breaches(meters, farthest),
+        ],
+        "Mvar": [
+            *(_limit(meters, each, "Mvar") for each in reach),
+            _line(meters, "The units give", given, "Mvar", colour),
+            *_breaches(meters, given),
+        ],
     }
 
 
-def _chart(
-    meters: Sequence[_Meters], unit: str, digits: int, colour: str,
-    curves: Mapping[str, Sequence[float]], limits: Sequence[Sequence[float]],
-    marked: Sequence[float],
-) -> list[Series]:  # fmt: skip
-    periods = [each.period for each in meters]
-    low, high = zip(*(each.buses for each in meters), strict=True)
+def _line(
+    meters: Sequence[_Meters], name: str, values: Sequence[float], unit: str, colour: str
+) -> Series:
+    periods, digits = [each.period for each in meters], 3 if unit == "pu" else 1
+    points = zip(periods, values, strict=True)
+    notes = [(name, f"{value:,.{digits}f} {unit} at {clock(at)}") for at, value in points]
+    return Series(name, periods, values, colour, marker="circle", size=3, notes=notes)
 
-    def series(name: str, values: Sequence[float], colour: str) -> Series:
-        buses = {"Lowest bus": low, "Highest bus": high}.get(name, [""] * len(meters))
-        notes = [
-            (f"{name}: {bus}" if bus else name, f"{value:,.{digits}f} {unit} at {clock(t)}")
-            for t, value, bus in zip(periods, values, buses, strict=True)
-        ]
-        line = Series(name, periods, values, colour, marker="circle", size=3, notes=notes)
-        return line._replace(stroke="dot") if name == "Lowest bus" else line
 
+def _limit(meters: Sequence[_Meters], values: Sequence[float], unit: str) -> Series:
+    line = _line(meters, "Limit", values, unit, palette.BAD)
+    return line._replace(stroke="dash", width=1.3, marker=None)
+
+
+def _extreme(meters: Sequence[_Meters], is_highest: bool) -> Series:
+    """Each point names its bus, and the line that of its farthest. The colours are playback's."""
+    word, colour = ("Highest", _HIGH) if is_highest else ("Lowest", _LOW)
+    pu, buses = zip(
+        *((each.pu[is_highest], each.buses[is_highest]) for each in meters), strict=True
+    )
+    line, far = _line(meters, word, pu, "pu", colour), pu.index((max if is_highest else min)(pu))
+    return line._replace(
+        name=f"{word} ({pu[far]:.3f} at bus {buses[far]})",
+        stroke="solid" if is_highest else "dot",
+        marker=None if meters[1:] else "circle",
+        notes=[(f"{word}: bus {bus}", at) for bus, (_, at) in zip(buses, line.notes, strict=True)],
+    )
+
+
+def _breaches(meters: Sequence[_Meters], values: Sequence[float]) -> list[Series]:
     failing = [place for place, each in enumerate(meters) if not each.holds]
-    x, y = [periods[place] for place in failing], [marked[place] for place in failing]
+    x, y = [meters[place].period for place in failing], [values[place] for place in failing]
     notes = [("No state within the limits", f"The nearest found, at {clock(t)}") for t in x]
-    breaches = Series("Breaks a limit", x, y, palette.BAD, None, marker="x", notes=notes)
-    dashed = (series("Limit", each, palette.BAD) for each in limits)
-    return [
-        *(each._replace(stroke="dash", width=1.3, marker=None) for each in dashed),
-        *(series(name, values, colour) for name, values in curves.items()),
-        *([breaches] if failing else []),
-    ]
+    return [Series("Breaks a limit", x, y, palette.BAD, None, marker="x", notes=notes)] if x else []

@@ -65,9 +65,9 @@ def test_grid_charts_and_caption_follow_one_clock(ready):
 
     # Playing asks nothing more of the server: a refused request would be a console error.
     page.route("**/_timeline", lambda route: route.abort())
-    page.get_by_label("Speed").select_option("8")
     page.get_by_role("button", name="Play", exact=True).click()
-    expect(caption).to_have_text("Every unit is at full output.")
+    page.get_by_label("Speed").select_option("8")
+    expect(caption).to_have_text("Every unit is fully available.")
     expect(time).to_have_text("1 h 35 min")
 
 

@@ -55,8 +55,9 @@ def move_black_start(workspace: Workspace, fields: Fields) -> None:
 
 
 def mark_critical(workspace: Workspace, fields: Fields) -> None:
-    bus, size = fields.required("bus"), _above_zero(fields, "cranking_mw")
-    name = free_unit_id(bus, workspace.snapshot().case.unit_by_id)
+    bus = fields.bus("bus", case := workspace.snapshot().case)
+    size = meant(_above_zero(fields, "cranking_mw"), case.bus_by_id[bus].load_mw)
+    name = free_unit_id(bus, case.unit_by_id)
     workspace.apply(edits.AddUnit(Unit(name, bus, Kind.CRITICAL_LOAD, cranking_mw=size)))
 
 
@@ -81,7 +82,7 @@ def set_window(workspace: Workspace, fields: Fields) -> None:
 def set_balance(workspace: Workspace, fields: Fields) -> None:
     case, island = workspace.snapshot().case, fields.text("island") or None
     current = case.island_limits_mw.get(island) if island else case.balance_limit_mw
-    limit = fields.number("limit_mw") if current is None else fields.optional_number("limit_mw")
+    limit = None if fields.values.get("clear") else fields.number("limit_mw")
     if limit != current:
         workspace.apply(edits.SetBalanceLimit(limit, island))
 
@@ -194,15 +195,16 @@ def figures_of(unit: Unit) -> dict[str, float | None]:
     return {
         name: value * MINUTES_PER_PERIOD
         if value and name.endswith(("_periods", *_WINDOW))
-        else value
+        else rounded(value)
         for name, value in values.items()
     }
 
 
 def edits_for(case: Case, unit: Unit, fields: Fields) -> list[Edit]:
     """The edits that give the unit those of its figures that were sent and differ."""
-    typed = {name: _read(fields, name) for name in _FIGURES[unit.kind] if name in fields.values}
-    changed = {name: value for name, value in typed.items() if _differs(value, getattr(unit, name))}
+    sent = (name for name in _FIGURES[unit.kind] if name in fields.values)
+    typed = {name: meant(_read(fields, name), getattr(unit, name)) for name in sent}
+    changed = {name: value for name, value in typed.items() if value != getattr(unit, name)}
     edits: list[Edit] = []
     # To this edit, 0 clears a figure and None leaves it.
     cleared: dict[str, Any] = {name: 0 for name, value in changed.items() if value is None}
@@ -233,8 +235,11 @@ def _read(fields: Fields, name: str) -> Any:
     return periods_up(number) or (None if name in ("earliest", "cold_cranking_periods") else 0)
 
 
-def _differs(typed: float | None, current: float | None) -> bool:
-    """A form shows ten digits, and sending those back is no change."""
-    return typed != current and (
-        typed is None or current is None or f"{typed:.10g}" != f"{current:.10g}"
-    )
+def rounded(value: float | None) -> float | None:
+    """As a form or a cell shows it: to three decimals, unless that would read as nothing."""
+    return value and (round(value, 3) or float(f"{value:.2g}"))
+
+
+def meant(typed: Any, current: float | None) -> Any:
+    """A figure that comes back as it was shown keeps the digits that were not shown."""
+    return current if typed == rounded(current) else typed

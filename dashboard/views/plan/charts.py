@@ -36,7 +36,7 @@ _QUANTITIES = {
     "mvar": "Mvar",
 }
 _TO_FULL_LOAD = {"supply": "Load served", "island": "Spare by system"}
-_UNIT_KEYS = {"solid": "Cranking", "lighter": "Ramping", "pale": "Full output", "c": "Load"}
+_UNIT_KEYS = {"solid": "Cranking", "lighter": "Ramping", "pale": "Available", "c": "Load"}
 _SUMMARY_KEYS = {"g": "Generator", "c": "Load", "count": "Starts", "pale-count": "Loads only"}
 _NO_PLAN = message_figure("No plan yet.")
 
@@ -128,8 +128,6 @@ def _keys(case: Case, is_summary: bool) -> list[html.Span]:
     keys = dict(_SUMMARY_KEYS if is_summary else _UNIT_KEYS)
     if case.full_load and is_summary:
         keys = {"solid": "Starts", "pale": "Critical loads only", "synchronising": "Synchronise"}
-    elif case.full_load:
-        keys["pale"] = "Available"
     if not is_summary and any(unit.earliest or unit.latest for unit in case.units_to_start):
         keys["window"] = "Window"
     return [html.Span([html.I(className=f"key key-{key}"), text]) for key, text in keys.items()]

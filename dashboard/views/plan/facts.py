@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from ppsr_core.case.clock import clock, clock_minutes
 from ppsr_core.case.wording import figure, megawatts
+from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.load_curve import SERVED_WITHIN_MW
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.obstacles import missed_sentence
@@ -30,6 +31,24 @@ def bus_facts(schedule: Schedule, buses: Iterable[str]) -> Iterator[tuple[str, s
                 yield bus, heading, clock(plan.starts[name])
         if full and case.ordinary_mw.get(bus, 0) > SERVED_WITHIN_MW:
             yield bus, "Load back", _load_back(schedule, bus)
+
+
+def voltage_facts(schedule: Schedule, check: AcCheck, bus: str) -> list[str]:
+    """The bus's voltage in each period from 0 to the last, and then in its latest AC state."""
+    kv, known = schedule.case.bus_by_id[bus].base_kv, {}
+    failed = ", in a state that fails the AC check"
+    for states, caution in ((check.nearest_states, failed), (check.states, "")):
+        for state in states:
+            if volts := state.voltages.get(bus):
+                in_kv = f" ({volts[0] * kv:,.1f} kV)" if kv else ""
+                known[state.period] = f"{volts[0]:.3f} pu{in_kv} at {clock(state.period)}{caution}"
+
+    def unknown(period: int) -> str:
+        is_live = schedule.live.get(bus, period + 1) <= period
+        return f"{'not known' if is_live else 'none, as it is dark'} at {clock(period)}"
+
+    periods = [known.get(at) or unknown(at) for at in range(schedule.last_period + 1)]
+    return [*periods, known[max(known)] if known else ""]
 
 
 def line_facts(schedule: Schedule) -> dict[str, str]:

@@ -11,7 +11,7 @@ from dashboard.shell.commands import button, choice, field, form
 from dashboard.shell.polling import draws, versions, watch
 from dashboard.shell.widgets import card, icon_button, swatch
 from dashboard.views.plan import changes, rules
-from dashboard.views.plan.changes import FULL_LOAD_FIGURES, LABELS, figures_of
+from dashboard.views.plan.changes import FULL_LOAD_FIGURES, LABELS, figures_of, rounded
 from dashboard.views.plan.facts import bus_facts, island_load, joinings, line_facts
 from dashboard.views.plan.selection import SELECTION, Picked, link, selects, shown_plan
 from ppsr_core.case.clock import clock
@@ -29,7 +29,9 @@ _NEVER_CLOSED = "The plan never closes a line kept open."
 
 def layout() -> html.Div:
     close = icon_button("close", "Back to What if", **selects())
-    parts = (html.Div(id="inspector-facts"), html.Div(id="inspector-forms"))
+    # assets/plan/voltage.js writes the voltage, which follows the playback clock.
+    facts = html.Dl([html.Div(id="inspector-facts"), html.Div(id="inspector-voltage")])
+    parts = (facts, html.Div(id="inspector-forms"))
     panel = card(html.Span(id="inspector-title"), *parts, actions=close)
     return html.Div(panel, id="inspector", hidden=True)
 
@@ -73,10 +75,10 @@ def _bus(case: Case, bus: Bus) -> Iterator[html.Div]:
     yield from (_unit(case, unit, number) for number, unit in enumerate(units))
     yield _group("Black start here", *_black_start_forms(case, bus.id))
     if all(unit.kind is not Kind.CRITICAL_LOAD for unit in units):
-        demand = field("cranking_mw", "Demand (MW)", bus.load_mw if bus.load_mw > 0 else None)
+        demand = field("cranking_mw", "Demand (MW)", rounded(max(bus.load_mw, 0)) or None)
         mark = form("mark-critical", "Mark as critical", changes.mark_critical, demand, bus=bus.id)
         yield _group("Critical load here", mark)
-    figures = f"Generation {megawatts(bus.generation_mw)}, load {megawatts(bus.load_mw)}"
+    figures = f"Usual generation {megawatts(bus.generation_mw)}, load {megawatts(bus.load_mw)}"
     lines = [line for line in case.lines if bus.id in (line.source, line.target)]
     yield _group(
         "This bus",
@@ -150,7 +152,8 @@ def _island(case: Case, island: str) -> Iterator[html.Div]:
     shared = "none" if case.balance_limit_mw is None else f"{case.balance_limit_mw:g}, as for all"
     limit = field("limit_mw", "This island's limit (MW)", case.island_limits_mw.get(island), shared)
     balance = form("island-balance", "Set", changes.set_balance, limit, island=island)
-    yield _group("Load balance", balance)
+    clear = button("Clear its limit", changes.set_balance, island=island, clear=True)
+    yield _group("Load balance", balance, *[_buttons(clear)] * (island in case.island_limits_mw))
     yield from (_unit(case, unit, number) for number, unit in enumerate(case.black_starts[island]))
 
 
@@ -171,8 +174,7 @@ def _group(title: Any, *children: Any) -> html.Div:
 def _plan_facts(solved: Solved, picked: Mapping[str, str]) -> list[Any]:
     kinds = {"bus": _bus_facts, "line": _line_facts, "island": _island_facts}
     facts = (fact for kind in kinds if kind in picked for fact in kinds[kind](solved, picked[kind]))
-    cells = [cell for name, value in facts for cell in (html.Dt(name), html.Dd(value))]
-    return [html.Dl(cells)] if cells else []
+    return [cell for name, value in facts for cell in (html.Dt(name), html.Dd(value))]
 
 
 def _bus_facts(solved: Solved, bus: str) -> Facts:

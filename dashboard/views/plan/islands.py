@@ -32,8 +32,8 @@ _TO_FULL_LOAD = {
     "Imbalance": "Usual generation minus load in MW, as a balance limit counts it",
 }
 _IMBALANCES = {
-    "Without ★": "The paper's figure, which leaves out the island's black-start bus",
-    "With ★": "With the generation and load of the black-start bus itself",
+    "left out": "The paper's figure, which leaves out the island's black-start bus",
+    "counted": "With the generation and load of the black-start bus itself",
 }
 
 
@@ -72,7 +72,9 @@ def _table(solved: Solved) -> list[Any]:
     why = why_not_sooner(case, solved.result)
     last = {bottleneck.island: bottleneck for bottleneck in why.bottlenecks} if why else {}
     names = [html.Th(name, title=about, scope="col", rowSpan=2) for name, about in _COLUMNS.items()]
-    both = html.Th("Imbalance (MW)", title="Usual generation minus load", colSpan=2)
+    both = html.Th(
+        "MW imbalance, with black-start bus", title="Usual generation minus load", colSpan=2
+    )
     each = [html.Th(name, title=about, scope="col") for name, about in _IMBALANCES.items()]
     rows = [
         _row(case, island, colours[island.black_start], last.get(island.black_start))
@@ -81,7 +83,7 @@ def _table(solved: Solved) -> list[Any]:
     head = html.Thead([html.Tr([*names, both]), html.Tr(each)])
     notes = unused_sentences(case, solved.plan)
     table = html.Table([head, html.Tbody(rows)], className="table")
-    return [table, html.P(" ".join([*notes, "★ is the black-start bus."]), className="hint")]
+    return [table, *(html.P(note, className="hint") for note in notes)]
 
 
 def _row(case: Case, island: Island, colour: str, bottleneck: Bottleneck | None) -> html.Tr:

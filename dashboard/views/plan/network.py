@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from dashboard.grid import GridDrawing, scene
 from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot, Solved
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, action, button, plain_command
+from dashboard.shell.commands import Fields, accept, action, button
 from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria, data, swatch
 from dashboard.views.plan.facts import bus_facts, line_facts
@@ -36,53 +37,73 @@ NETWORK = GridDrawing("network", draggable=True)
 
 _ASSUMED = "These units' figures are made up for the exercise. “All units” shows which."
 _UNPROVEN = "Neither plan is proven best, so a small difference may come from the search alone."
+_ENDED = "The painting has ended. Press “Paint your own islands” to begin another."
 _HINT = "Choose an island, then click, drag over or search for buses. Islands stay connected."
 
 
 class PaintedSplit:
-    """It is whole and connected after every stroke. It belongs to one case, so an edit ends it."""
+    """It is whole and connected after every stroke, and is fitted to the case after every edit.
+
+    It lasts until it is scheduled or cancelled. While another grid is open, it waits.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         self.version = 0
         self._lock = threading.RLock()
-        self._case: Case | None = None
-        self._strokes: list[Split] = []
+        # By grid: the split after each stroke, with the case that it was painted on.
+        self._strokes: dict[tuple[str, ...], list[tuple[Case, Split]]] = {}
+        self._known: tuple[Case | None, Split | None] = (None, None)
 
     def split(self, case: Case) -> Split | None:
+        """Cheap enough to poll."""
         with self._lock:
-            return self._strokes[-1] if case is self._case else None
+            if case is not self._known[0]:
+                strokes = self._of(case)
+                self._known = case, _fitted(case, *strokes[-1]) if strokes else None
+            return self._known[1]
 
     def begin(self, case: Case, split: Split) -> None:
-        free = replace(case.as_shown, pins={})
-        usable = {bus: island for bus, island in split.items() if bus in free.neighbours}
-        whole = _filled(free, usable | {island: island for island in case.black_starts})
-        with self._lock:
-            self._case, self._strokes = case, [whole]
-            self.version += 1
+        with self._changing(case) as strokes:
+            strokes[:] = strokes or [(case, split)]
 
     def paint(self, case: Case, buses: Iterable[str], island: str) -> None:
+        with self._changing(case) as strokes:
+            if (split := self.split(case)) is None:
+                raise InputError(_ENDED)
+            strokes.append((case, _after(split, paint(_position(case, split), buses, island))))
+
+    def undo(self, case: Case) -> None:
+        with self._changing(case) as strokes:
+            strokes[:] = strokes[:-1] or strokes
+
+    def end(self, case: Case) -> None:
+        with self._changing(case) as strokes:
+            strokes.clear()
+
+    def _of(self, case: Case) -> list[tuple[Case, Split]]:
+        return self._strokes.setdefault((case.name, *case.bus_by_id), [])
+
+    @contextmanager
+    def _changing(self, case: Case) -> Iterator[list[tuple[Case, Split]]]:
         with self._lock:
             # Even a refused stroke is redrawn, as the browser has tinted its buses already.
             self.version += 1
-            if (split := self.split(case)) is None:
-                raise InputError("The case has changed, so the painting has ended.")
-            free = replace(case.as_shown, pins={})
-            painted = _after(split, paint(Position(free, split), buses, island))
-            self._strokes.append(_filled(free, painted))
-
-    def undo(self) -> None:
-        with self._lock:
-            self._strokes[:] = self._strokes[:-1] or self._strokes
-            self.version += 1
-
-    def end(self) -> None:
-        with self._lock:
-            self._case, self._strokes = None, []
-            self.version += 1
+            yield self._of(case)
+            self._known = (None, None)
 
 
-def _filled(case: Case, split: Split) -> Split:
-    return _after(split, fill(Position(case, split)))
+def _fitted(case: Case, painted_on: Case, split: Split) -> Split:
+    """An island follows its black-start unit. Buses left without one join the nearest island."""
+    now_at = {unit.id: bus for bus, units in case.black_starts.items() for unit in units}
+    islands = {bus: now_at.get(units[0].id) for bus, units in painted_on.black_starts.items()}
+    islands |= (own := {bus: bus for bus in case.black_starts})
+    usable = case.as_shown.neighbours
+    kept = {bus: new for bus, old in split.items() if bus in usable and (new := islands.get(old))}
+    return _after(kept | own, fill(_position(case, kept | own)))
+
+
+def _position(case: Case, split: Split) -> Position:
+    return Position(replace(case.as_shown, pins={}), split)
 
 
 def _after(split: Split, move: Draw) -> Split:
@@ -106,7 +127,8 @@ def reset_drawing(workspace: Workspace, fields: Fields) -> None:
 def _scene(workspace: Workspace, have: str | None) -> dict[str, Any]:
     now = workspace.snapshot()
     if (draft := workspace.tab_part(PaintedSplit).split(now.case)) is not None:
-        return scene(now.case, now.study.positions, draft, have=have) | {"badges": []}
+        painted = scene(now.case, now.study.positions, draft, have=have)
+        return painted | {"badges": [], "scenario": now.versions.scenario}
     conflict = now.result.conflict if now.result else None
     is_full = now.shown and now.shown.plan.full_load
     facts = bus_facts(now.current.schedule, now.case.bus_by_id) if now.current else ()
@@ -224,19 +246,19 @@ def paint_buses(workspace: Workspace, fields: Fields) -> None:
     workspace.tab_part(PaintedSplit).paint(workspace.snapshot().case, buses, island)
 
 
-undo_stroke = plain_command(
-    "undo_stroke", lambda workspace: workspace.tab_part(PaintedSplit).undo()
-)
-end_painting = plain_command(
-    "end_painting", lambda workspace: workspace.tab_part(PaintedSplit).end()
-)
+def undo_stroke(workspace: Workspace, fields: Fields) -> None:
+    workspace.tab_part(PaintedSplit).undo(workspace.snapshot().case)
+
+
+def end_painting(workspace: Workspace, fields: Fields) -> None:
+    workspace.tab_part(PaintedSplit).end(workspace.snapshot().case)
 
 
 def use_painting(workspace: Workspace, fields: Fields) -> None:
     if (split := workspace.tab_part(PaintedSplit).split(workspace.snapshot().case)) is None:
-        raise InputError("The case has changed, so the painting has ended.")
+        raise InputError(_ENDED)
     workspace.apply(UseSplit(split))
-    workspace.tab_part(PaintedSplit).end()
+    end_painting(workspace, fields)
 
 
 def register(app: Dash) -> None:

@@ -9,7 +9,7 @@ from dash import Dash, html
 
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, choice, field, form, icon_command
-from dashboard.views.plan.changes import unit_named
+from dashboard.views.plan.changes import meant, rounded, unit_named
 from dashboard.views.plan.selection import link
 from ppsr_core.case import rules
 from ppsr_core.case.checks import missing_electrical_data
@@ -64,7 +64,8 @@ def clear_voltage_rule(workspace: Workspace, fields: Fields) -> None:
 def set_mvar_limits(workspace: Workspace, fields: Fields) -> None:
     unit = unit_named(workspace.snapshot().case, fields.required("unit"))
     ends = (
-        fields.signed_number(end) if fields.text(end) else None for end in ("min_mvar", "max_mvar")
+        meant(fields.signed_number(end), getattr(unit, end)) if fields.text(end) else None
+        for end in ("min_mvar", "max_mvar")
     )
     if (limits := tuple(ends)) != (unit.min_mvar, unit.max_mvar):
         workspace.apply(rules.SetMvarLimits(unit.id, limits[0], limits[1]))
@@ -144,8 +145,8 @@ def line_form(case: Case, line: Line) -> html.Form:
 
 def mvar_form(limits: VoltageLimits, unit: Unit, number: int) -> html.Form:
     usual = limits.mvar_range(replace(unit, min_mvar=None, max_mvar=None))
-    least = field("min_mvar", "Least Mvar", unit.min_mvar, f"{usual[0]:.1f}")
-    most = field("max_mvar", "Most Mvar", unit.max_mvar, f"{usual[1]:.1f}")
+    least = field("min_mvar", "Least Mvar", rounded(unit.min_mvar), f"{usual[0]:.1f}")
+    most = field("max_mvar", "Most Mvar", rounded(unit.max_mvar), f"{usual[1]:.1f}")
     return form(f"unit-mvar-{number}", "Set", set_mvar_limits, least, most, unit=unit.id)
 
 

@@ -16,6 +16,7 @@ from dashboard.server.snapshot import asking_tab
 from dashboard.server.workspace import Workspace
 from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria
+from dashboard.views.plan.facts import voltage_facts
 from dashboard.views.plan.selection import SELECTION, Picked, focus_of, shown_plan
 from ppsr_core.case.clock import clock_minutes
 from ppsr_core.case.model import Case
@@ -49,6 +50,14 @@ def register(app: Dash) -> None:
         solved = snapshot.current
         schedule = solved.schedule if solved else None
         return jsonify(schedule and timeline(schedule, snapshot.study.positions, check))
+
+    @app.server.get("/_voltage")
+    def bus_voltage() -> Response:
+        workspace, bus = current_workspace(), request.args.get("bus", "")
+        solved, (check, _) = workspace.snapshot().current, ac_standing(workspace)
+        if not (solved and check and bus in solved.case.bus_by_id):
+            return jsonify([])
+        return jsonify(voltage_facts(solved.schedule, check, bus))
 
     # assets/playback/playback.js hears this.
     watch(app, "playback-changed", _plan, view="plan")

@@ -125,7 +125,7 @@ def _limits(case: Case) -> Iterator[Entry]:
         if limit is not None:
             name = f"island {island}" if island else "all islands"
             words = f"Clear the balance limit of {name}"
-            clear = icon_command("close", words, changes.set_balance, island=island)
+            clear = icon_command("close", words, changes.set_balance, island=island, clear=True)
             yield capitalised(name), f"±{megawatts(limit)}", clear
 
 

@@ -73,6 +73,7 @@ def test_islands_are_trees_with_their_ties_counted_and_one_can_stand_alone(plann
 def test_labels_can_give_names_and_voltage_levels(planner):
     page, bus = planner.page, planner.settle().case.bus_by_id["24"]
     assert len(labels(page)) == 30
+    planner.press("Drawing…")
     page.get_by_label("Bus labels").select_option("name kv")
     assert f"{bus.name} · {bus.base_kv:g} kV" in labels(page)
 

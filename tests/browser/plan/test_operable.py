@@ -1,9 +1,11 @@
 """From a plan that fails the AC check to one that an operator can carry out."""
 
+import re
 from dataclasses import replace
 
 from playwright.sync_api import expect
 
+from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Line
 from ppsr_core.plan.verify import verify
 from tests.support.planner import Planner
@@ -61,6 +63,14 @@ def test_the_steps_charts_playback_and_export_show_the_plans_states(planner, tmp
     expect(page.locator("#curves .ytitle")).to_have_text(f"Island {island.black_start} (pu)")
     highest = page.evaluate("document.querySelector('#curves .js-plotly-plot').data[2].y")
     assert highest == [max(pu for pu, _ in state.volts.values()) for state in island.states]
+
+    planner.click_bus(root := island.black_start)
+    page.mouse.move(*(at + 1 for at in planner.point_of(root)))
+    for state in (island.states[-1], island.states[0]):
+        for place in ("#inspector-voltage", "#network-frame .grid-card"):
+            words = rf"{state.volts[root][0]:.3f} pu .* at {clock(state.period)}"
+            expect(page.locator(place)).to_contain_text(re.compile(words))
+        page.evaluate("period => ppsr.playback.clock.seek(period)", island.states[0].period)
 
     page.evaluate("ppsr.playback.clock.seek(ppsr.playback.clock.finish)")
     drawing = "document.querySelector('.playback-overlay').toDataURL()"

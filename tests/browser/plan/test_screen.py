@@ -90,6 +90,7 @@ def test_a_bus_a_bar_or_an_island_is_selected_everywhere(planner):
 
 def test_the_view_and_dragged_buses_stay_put(planner):
     page = planner.page
+    planner.press("Drawing…")
     planner.press("Rearrange")
     x, y = planner.point_of("5")
     before = planner.workspace.snapshot().study.positions["5"]
@@ -114,6 +115,7 @@ def test_the_view_and_dragged_buses_stay_put(planner):
     assert page.evaluate(f"({drawn})(ppsr.grid('network'))") == [round(each) for each in after]
     assert len(planner.edits()) == 1
 
+    planner.press("Drawing…")
     planner.press("Rearrange")
     planner.press("Reset drawing")
     assert planner.settle().study.positions["5"] == before

@@ -4,7 +4,21 @@ import pytest
 from playwright.sync_api import expect
 
 from ppsr_core.case.clock import clock
+from ppsr_core.case.edits import SetInService
+from ppsr_core.plan.ac_check import UNCHECKED
 from tests.support.planner import Planner
+
+# Every button, field, list, tab, link and fold that shows, and is not scrolled out of its panel.
+CONTROLS_IN_SIGHT = """() => [...document.querySelectorAll("button, input, select, summary, a")]
+  .map((node) => (node.type === "radio" ? node.labels[0] : node))
+  .filter((node) => node.checkVisibility({ visibilityProperty: true, opacityProperty: true }))
+  .filter((node) => {
+    const { x, y, width, height } = node.getBoundingClientRect();
+    return node.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+  }).length"""
+# By the same count, on the page that release 1.1 opens with.
+CONTROLS_OF_RELEASE_1_1 = {(1366, 768): 73, (1920, 1080): 87}
+DOT = "getComputedStyle(document.getElementById('headline'), '::before').backgroundColor"
 
 
 @pytest.fixture
@@ -63,3 +77,36 @@ def test_both_imbalances_show_and_a_limit_can_count_the_black_start_bus(planner)
     now = planner.settle()
     expect(page.locator("#islands td:nth-child(6).gauge")).to_have_count(len(case.black_starts))
     assert now.case.balance_counts_black_start and max(map(abs, column(6))) <= 250
+
+
+def test_all_islands_show_and_full_load_has_no_more_controls_than_release_1_1(at_ieee118):
+    page = at_ieee118.page
+    last_island = page.locator("#islands tbody tr").nth(5)
+    expect(last_island).to_be_in_viewport(ratio=1)
+    at_ieee118.press("Full load")
+    expect(at_ieee118.headline).to_contain_text("MWh")
+    at_ieee118.workspace.stop()
+    at_ieee118.settle()
+    expect(last_island).to_be_in_viewport(ratio=1)
+    for (width, height), most in CONTROLS_OF_RELEASE_1_1.items():
+        page.set_viewport_size({"width": width, "height": height})
+        page.reload()
+        expect(page.get_by_label("Colour buses by voltage")).to_be_visible()
+        at_ieee118.catch_up()
+        assert most / 2 < page.evaluate(CONTROLS_IN_SIGHT) <= most
+        page.evaluate("ppsr.playback.clock.seek(10)")
+        assert page.evaluate(CONTROLS_IN_SIGHT) <= most
+
+
+def test_the_dot_and_the_caveats_agree_with_the_ac_check(planner):
+    page, verdict = planner.page, planner.page.locator("#ac-verdict")
+    expect(verdict).to_contain_text("AC check failed")
+    failed = page.evaluate(DOT)
+    planner.workspace.apply(
+        SetInService("unit", tuple(u.id for u in planner.settle().case.units_to_start), False)
+    )
+    expect(verdict).to_have_text("AC check passed.")
+    expect(planner.headline).to_have_class("answer proven")
+    assert page.evaluate(DOT) != failed
+    for part in (verdict, page.locator("#rules-in-force")):
+        assert part.get_attribute("title").endswith(f"AC check. {UNCHECKED}")

@@ -1,7 +1,7 @@
 import pytest
 
 from dashboard.figures.curves import bounds_figure, curves_figure
-from dashboard.views.plan.facts import bus_facts, island_load, joinings, line_facts
+from dashboard.views.plan.facts import bus_facts, island_load, joinings, line_facts, voltage_facts
 from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.result import BoundStep
 from ppsr_core.plan.schedule import Schedule
@@ -53,3 +53,26 @@ def test_each_bus_line_and_island_says_what_the_plan_does_with_it():
         ("Stays dark", "in this plan"),
         ("Load back", "never: 12 MW stays off"),
     ]
+
+
+def test_the_voltage_lines_differ_and_name_their_buses():
+    plan = by_hand(WITH_VOLTAGE)
+    volts = [(pu, bus) for s in plan.full_load.states for bus, (pu, _) in s.voltages.items()]
+    highest, lowest = system_limit_charts(Schedule(WITH_VOLTAGE, plan).periods)["pu"][2:]
+    assert highest.colour != lowest.colour and highest.stroke != lowest.stroke
+    assert lowest.name == "Lowest ({:.3f} at bus {})".format(*min(volts))
+    last = AcCheck(WITH_VOLTAGE, plan).readings("1")[-1].state.voltages
+    for line, pick in zip(
+        limit_charts(AcCheck(WITH_VOLTAGE, plan), "1")["pu"][2:], (max, min), strict=True
+    ):
+        bus = line.notes[-1][0].rpartition(" ")[2]
+        assert last[bus][0] == line.y[-1] == pick(pu for pu, _ in last.values())
+
+
+def test_a_bus_has_a_voltage_only_while_it_is_live():
+    plan = by_hand(WITH_VOLTAGE)
+    words = voltage_facts(Schedule(WITH_VOLTAGE, plan), AcCheck(WITH_VOLTAGE, plan), "3")
+    assert words[1] == "none, as it is dark at 5 min"
+    pu = plan.full_load.states[3].voltages["3"][0]
+    assert words[4].startswith(f"{pu:.3f} pu") and words[4].endswith("at 20 min")
+    assert words[-1] == words[10]

@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 from dashboard.views.plan.network import PaintedSplit
+from ppsr_core.case.edits import MoveUnit, SetBalanceLimit, SetInService
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.obvious import unreachable_pins
@@ -24,9 +25,35 @@ def test_the_split_is_whole_and_connected_after_every_stroke():
         assert unreachable_pins(replace(CASE, pins=split)) == []
 
 
-def test_an_edit_to_the_case_ends_the_draft():
-    draft, edited = PaintedSplit(None), replace(CASE, balance_limit_mw=50)
+@pytest.fixture
+def draft():
+    draft = PaintedSplit(None)
     draft.begin(CASE, {})
-    assert draft.split(edited) is None
-    with pytest.raises(InputError, match="has changed"):
-        draft.paint(edited, ["4"], "2")
+    draft.paint(CASE, ["23", "30"], "2")
+    return draft
+
+
+@pytest.mark.parametrize(
+    ("edit", "island"),
+    [
+        (SetBalanceLimit(50), "2"),
+        (SetInService("unit", ("13",), False), "2"),
+        (SetInService("bus", ("5",), False), "2"),
+        (MoveUnit("2", "6"), "6"),
+    ],
+)
+def test_the_painting_is_fitted_to_an_edited_case_and_is_whole_again_on_undo(draft, edit, island):
+    painted, edited = draft.split(CASE), edit.apply(CASE)
+    split = draft.split(edited)
+    assert split["30"] == island and split.keys() == edited.neighbours.keys()
+    assert unreachable_pins(replace(edited, pins=split)) == []
+    assert draft.split(CASE) == painted
+
+
+def test_a_second_press_and_another_grid_leave_the_painting_until_it_is_ended(draft):
+    painted, other = draft.split(CASE), builtin_case("ieee118")
+    draft.begin(CASE, {})
+    assert draft.split(other) is None and draft.split(CASE) == painted
+    draft.end(CASE)
+    with pytest.raises(InputError, match="has ended"):
+        draft.paint(CASE, ["4"], "2")

@@ -81,3 +81,12 @@ def test_an_empty_pasted_cell_clears_its_window_end():
 def test_a_block_that_does_not_fit_is_refused(text, words):
     with pytest.raises(InputError, match=words):
         pasted_cells(text, ["3", "4"], "capacity_mw")
+
+
+def test_figures_are_shown_rounded_and_one_that_is_sent_back_keeps_its_digits():
+    case = ChangeUnit("4", capacity_mw=136.05095541, cranking_mw=0.000123).apply(CASE)
+    row = next(row for row in unit_rows(case, None) if row["unit"] == "4")
+    assert (row["capacity_mw"], row["cranking_mw"]) == (136.051, 0.00012)
+    assert edits_of_cells(case, pasted_cells(as_text([row]), [], "unit")) == []
+    edits = edits_of_cells(case, {"4": {"capacity_mw": "136.051", "cranking_mw": "3"}})
+    assert edits == [ChangeUnit("4", cranking_mw=3)]
