@@ -13,7 +13,7 @@ from dashboard.grid import GridDrawing, scene
 from dashboard.server.sessions import current_workspace
 from dashboard.server.snapshot import Snapshot, Solved
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Fields, accept, action, button
+from dashboard.shell.commands import REPEATS, Fields, accept, action, button
 from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria, data, swatch
 from dashboard.views.plan.facts import bus_facts, line_facts
@@ -227,7 +227,7 @@ def _badges(now: Snapshot) -> Iterator[tuple[str, dict[str, str]]]:
 def _toolbar() -> html.Div:
     brushes = html.Div(id="brushes", className="row wrap grow", role="group", **aria(label="Brush"))
     buttons = [
-        button("Undo stroke", undo_stroke),
+        action("Undo stroke", undo_stroke, **REPEATS),
         button("Cancel", end_painting),
         action("Schedule these islands", use_painting, primary=True),
     ]
