@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from ppsr_core.case.clock import clock, clock_minutes
 from ppsr_core.case.wording import figure, megawatts
 from ppsr_core.plan.ac_check import AcCheck
-from ppsr_core.plan.load_curve import SERVED_WITHIN_MW
+from ppsr_core.plan.load_curve import SERVED_WITHIN_MW, LoadCurve
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.obstacles import missed_sentence
 from ppsr_core.plan.schedule import Schedule
@@ -87,6 +87,8 @@ def _load_back(schedule: Schedule, bus: str) -> str:
 
 
 def _served(schedule: Schedule, buses: list[str]) -> tuple[float, int]:
-    """The MW that these buses pick up, and the period of their last pick-up."""
+    """The MW that these buses pick up, and by when. Like the headline, it ignores a trifle."""
     pickups = [each for bus in buses for each in schedule.replay.end.picked.get(bus, ())]
-    return sum(each.mw for each in pickups), max((each.period for each in pickups), default=0)
+    served = LoadCurve(schedule.case, pickups).served_mw
+    last = int((served >= served[-1] - SERVED_WITHIN_MW).argmax()) + 1
+    return served.item(-1), last if pickups else 0

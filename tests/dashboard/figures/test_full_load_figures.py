@@ -3,6 +3,7 @@ import pytest
 from dashboard.figures.curves import bounds_figure, curves_figure
 from dashboard.views.plan.facts import bus_facts, island_load, joinings, line_facts, voltage_facts
 from ppsr_core.plan.ac_check import AcCheck
+from ppsr_core.plan.actions import Pickup
 from ppsr_core.plan.result import BoundStep
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.ac import limit_charts, system_limit_charts
@@ -76,3 +77,10 @@ def test_a_bus_has_a_voltage_only_while_it_is_live():
     pu = plan.full_load.states[3].voltages["3"][0]
     assert words[4].startswith(f"{pu:.3f} pu") and words[4].endswith("at 20 min")
     assert words[-1] == words[10]
+
+
+def test_a_trifle_that_the_headline_ignores_does_not_delay_an_islands_load():
+    pickups = (*PICKUPS[:4], Pickup("2", 4, 2.498), PICKUPS[5], Pickup("2", 6, 0.002))
+    schedule = Schedule(ON_MW, by_hand(ON_MW, pickups=pickups))
+    assert schedule.periods.load_curve.period_of(100) == 4
+    assert island_load(schedule, schedule.plan.islands[0]) == (12.5, "20 min")
