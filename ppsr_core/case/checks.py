@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from numbers import Integral
 
-from ppsr_core.case.clock import clock
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, clock_minutes
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.full_load_figures import FIGURES
 from ppsr_core.case.model import Branch, Case, Kind, Shunt, Unit
@@ -36,6 +36,8 @@ def check_case(case: Case) -> None:
         *_balance_limits(case),
         *_pins(case),
         *path_problems(case),
+        *_survivors(case),
+        *_outages(case),
         *_switching_times(case),
         *_reserve(case),
         *_voltage_rule(case),
@@ -162,6 +164,31 @@ def _pins(case: Case) -> Iterator[Problem]:
         yield Problem(message, "island")
     if rivals := [bus for bus in case.black_starts if case.pins.get(bus, bus) != bus]:
         yield Problem(f"A black-start bus cannot join another island: {listed(rivals)}.", "bus")
+
+
+def _survivors(case: Case) -> Iterator[Problem]:
+    if unknown := [bus for bus in case.survivors if bus not in case.as_shown.bus_by_id]:
+        yield Problem(f"Surviving buses are not in the grid: {listed(unknown)}.", "buses")
+    elif unfed := [b for b in case.survivors if b in case.neighbours and b not in case.surviving]:
+        which = f"bus{'es' * (len(unfed) > 1)} {listed(unfed)}"
+        yield Problem(f"No generator among the survivors is joined to {which}.", "buses")
+    if moved := [b for b, island in case.surviving.items() if case.pins.get(b, island) != island]:
+        yield Problem(f"A surviving bus is pinned to another island: {listed(moved)}.", "buses")
+
+
+def _outages(case: Case) -> Iterator[Problem]:
+    most = MOST_PERIODS * MINUTES_PER_PERIOD
+    if not 0 <= case.now <= most:
+        yield Problem(f"An event must lie between 0 min and {clock(MOST_PERIODS)}.", "minute")
+    for outage in case.outages:
+        name = f"{outage.what} {outage.id}"
+        if outage.id not in {"line": case.line_by_id, "unit": case.unit_by_id}.get(outage.what, ()):
+            yield Problem(f"There is no {name} in this case.", outage.what)
+        elif not 0 <= outage.minute <= case.now:
+            yield Problem(f"The outage of {name} lies after now. Replan at its minute.", "minute")
+        elif outage.back is not None and not outage.minute < outage.back <= most:
+            span = f"after {clock_minutes(outage.minute)}, and by {clock(MOST_PERIODS)}"
+            yield Problem(f"The return of {name} must lie {span}.", "back")
 
 
 def _switching_times(case: Case) -> Iterator[Problem]:

@@ -7,6 +7,7 @@ from typing import Literal
 from ppsr_core.case.checks import check_case
 from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.events import EventEdit, Replan, check_past_is_kept
 from ppsr_core.case.ids import Item, find, with_items, with_unit
 from ppsr_core.case.model import Case, Kind, Unit, one_per_device
 from ppsr_core.case.paths import not_approved, usable_path
@@ -293,6 +294,7 @@ Edit = (
     | PinBus
     | UseSplit
     | ApprovePath
+    | EventEdit
     | RuleEdit
 )
 
@@ -300,7 +302,9 @@ Edit = (
 def apply_edits(case: Case, edits: Iterable[Edit]) -> Case:
     """The case after the edits, checked. Raises InputError if one cannot be made."""
     for edit in edits:
-        case = _without_lost_islands(edit.apply(case))
+        before, case = case, _without_lost_islands(edit.apply(case))
+        if not isinstance(edit, Replan):
+            check_past_is_kept(before, case)
     check_case(case)
     return case
 

@@ -3,14 +3,14 @@
 Every plan is verified with it, so it stays free of the time that networkx takes to build a graph.
 """
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping
 from typing import TypeVar
 
 Node = TypeVar("Node")
 
 
 def breadth_first(
-    neighbours: Mapping[Node, Sequence[Node]],
+    neighbours: Mapping[Node, Iterable[Node]],
     roots: Iterable[Node],
     within: Container[Node] | None = None,
 ) -> dict[Node, Node | None]:

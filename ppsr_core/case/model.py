@@ -3,26 +3,21 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
-from itertools import chain, count
+from itertools import chain, count, pairwise
+from typing import Literal
 
-from ppsr_core.case.clock import MINUTES_PER_PERIOD
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_down, periods_up
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.paths import Path, usable_path
+from ppsr_core.case.plan import Plan, Shared
 
 # A miss of just 1e-6 MW passes however its sum is rounded, and one of 1.001e-6 MW never does.
 ROUNDING_MW = 2.0**-30
 TOLERANCE_MW = 1e-6 + ROUNDING_MW
 BASE_MVA = 100.0
-
-
-@dataclass(frozen=True)
-class Shared:
-    def __getstate__(self) -> dict[str, object]:
-        """Only the fields go to a helper process: another thread may be filling a cache."""
-        return {each.name: getattr(self, each.name) for each in fields(self)}
 
 
 class Kind(StrEnum):
@@ -217,7 +212,12 @@ class Unit:
         return self.latest is not None and start > self.latest
 
     def started_in(self, start: int) -> "Unit":
-        """The unit as it behaves after that start: a late generator starts cold."""
+        """The unit as it behaves after that start: a late generator starts cold.
+
+        One that survived has period 0, and is at full output from the first.
+        """
+        if start == 0:
+            return replace(self, cranking_periods=0, ramping_periods=0)
         if self.cold_cranking_periods is None or not self.is_late_in(start):
             return self
         return replace(self, cranking_periods=self.cold_cranking_periods)
@@ -316,6 +316,27 @@ class FullLoadRules:
 
 
 @dataclass(frozen=True)
+class Outage:
+    """A line or unit is out of service until the minute `back`, or for good.
+
+    That begins just after the actions of its `minute`, and trips it if it is in use by then.
+    """
+
+    what: Literal["line", "unit"]
+    id: str
+    back: float | None = None
+    minute: float = 0.0
+
+
+@dataclass(frozen=True)
+class Past:
+    """This plan has been followed up to `minute`, which is now."""
+
+    minute: float
+    plan: Plan
+
+
+@dataclass(frozen=True)
 class Case(Shared):
     """A grid, its units and the planner's conditions. An island is named by its black-start bus.
 
@@ -329,6 +350,9 @@ class Case(Shared):
 
     With `full_load`, a plan goes on until the customers are back. `approved_paths` maps a unit to
     the lines by which it must be reached, in order from a black-start bus.
+
+    A plan begins from the total blackout, unless some buses are `survivors`, there are `outages`,
+    which are in time order, or the case has a `past`.
     """
 
     name: str
@@ -345,6 +369,9 @@ class Case(Shared):
     star_points: tuple[str, ...] = ()
     full_load: FullLoadRules | None = None
     approved_paths: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    survivors: tuple[str, ...] = ()
+    outages: tuple[Outage, ...] = ()
+    past: Past | None = None
 
     @cached_property
     def bus_by_id(self) -> dict[str, Bus]:
@@ -447,12 +474,67 @@ class Case(Shared):
 
     @cached_property
     def black_starts(self) -> dict[str, tuple[Unit, ...]]:
-        """The active black-start units of each island."""
+        """The active black-start units of each island. One that survived may have none."""
         found: dict[str, tuple[Unit, ...]] = {}
         for unit in self.active_units:
             if unit.kind is Kind.BLACK_START:
-                found[unit.bus] = (*found.get(unit.bus, ()), unit)
+                island = self.surviving.get(unit.bus, unit.bus)
+                found[island] = (*found.get(island, ()), unit)
+        return found | {bus: () for bus in self.surviving.values() if bus not in found}
+
+    @cached_property
+    def surviving(self) -> dict[str, str]:
+        """The island of each bus and star point that survived, with each island's own bus first.
+
+        Survivors that lines join are one island. It takes the name of its first black-start bus,
+        or else of its largest generator's. A part with neither is not listed.
+        """
+        if not self.survivors:
+            return {}
+        within = self.neighbours.keys() & {*self.survivors}
+        within |= {s for s in self.star_points if len(within & {*self.neighbours[s]}) > 1}
+        sources = [u for u in self.active_units if u.kind is not Kind.CRITICAL_LOAD]
+        sources.sort(key=lambda u: -math.inf if u.kind is Kind.BLACK_START else -u.capacity_mw)
+        found: dict[str, str] = {}
+        for bus in (unit.bus for unit in sources if unit.bus in within):
+            if bus not in found:
+                found |= dict.fromkeys(breadth_first(self.neighbours, [bus], within), bus)
         return found
+
+    @property
+    def has_events(self) -> bool:
+        """Whether its plans begin from anything but the total blackout."""
+        return bool(self.survivors or self.outages or self.past)
+
+    @property
+    def now(self) -> float:
+        """The minute up to which nothing can be changed."""
+        return self.past.minute if self.past else 0.0
+
+    @cached_property
+    def _outages_of(self) -> dict[tuple[str, str], list[Outage]]:
+        found: dict[tuple[str, str], list[Outage]] = {}
+        for outage in self.outages:
+            found.setdefault((outage.what, outage.id), []).append(outage)
+        return found
+
+    def outages_of(self, item: Line | Unit) -> list[Outage]:
+        return self._outages_of.get(("line" if isinstance(item, Line) else "unit", item.id), [])
+
+    def back_at(self, item: Line | Unit, minute: float = math.inf) -> float:
+        """The minute from which it is in service, as the latest outage before this one has it."""
+        backs = [each.back for each in self.outages_of(item) if each.minute < minute]
+        return 0.0 if not backs else math.inf if backs[-1] is None else backs[-1]
+
+    def own_starts(self, unit: Unit) -> list[int]:
+        """A black-start unit starts itself in period 1, and again as soon as an outage ends."""
+        outages = self.outages_of(unit)
+        ends = [*(each.minute for each in outages), math.inf]
+        firsts = [(0 if unit.bus in self.surviving else 1, ends[0])]
+        for outage, (since, until) in zip(outages, pairwise(ends), strict=True):
+            if outage.back is not None:
+                firsts.append((max(periods_up(outage.back), periods_down(since) + 1), until))
+        return [first for first, until in firsts if first * MINUTES_PER_PERIOD <= until]
 
     @cached_property
     def paths_in_force(self) -> dict[str, Path]:
@@ -554,7 +636,9 @@ class Case(Shared):
         return minutes / 2 if line.target in self._star_points else minutes
 
     def live_period(self, island: str) -> int:
-        """The period in which a black-start bus first has power."""
+        """The period in which a black-start bus first has power, unless it is lost."""
+        if island in self.surviving:
+            return 0
         return min(unit.cranking_periods for unit in self.black_starts[island]) + 1
 
     def live_minute(self, island: str) -> float:

@@ -42,6 +42,13 @@ def usable_path(case: "Case", unit: str, names: Sequence[str]) -> Path | str:
         *(f"{line.whole_label} is out of service" for line in lines if not line.in_service),
         *(f"{line.whole_label} is kept open" for line in lines if line.kept_open),
         *(f"bus {bus} has no black-start unit" for bus in {path.buses[0]} - {*case.black_starts}),
+        *(f"{line.whole_label} has been lost" for line in lines if case.outages_of(line)),
+        *(
+            f"the {source.label} has been lost"
+            for source in case.black_starts.get(path.buses[0], ())
+            if case.outages_of(source)
+        ),
+        *(f"bus {bus} has survived" for bus in path.buses[1:] if bus in case.surviving),
         *(f"bus {b} is another black-start bus" for b in path.buses[1:] if b in case.black_starts),
     )
     return faults[0] if faults else path

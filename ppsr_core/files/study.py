@@ -34,6 +34,7 @@ _FIELD_COUNTS: dict[int, dict[Any, int]] = {
         Result: 13,
         Conflict: 4,
         Plan: 1,
+        Island: 5,
         BoundStep: 4,
         ChangeUnit: 6,
         Sweep: 7,

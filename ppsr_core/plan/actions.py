@@ -1,11 +1,11 @@
 """What operators do. A plan is a list of these actions, each at its minute."""
 
-from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_up
+from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.model import Kind, Unit
+from ppsr_core.case.plan import Closing, Collapse, Pickup
 
 
 class Phase(StrEnum):
@@ -14,20 +14,6 @@ class Phase(StrEnum):
     RAMPING = "Ramping"
     FULL_OUTPUT = "Full output"
     SERVED = "Served"
-
-
-@dataclass(frozen=True)
-class Closing:
-    """The line is closed from `source`, and live at `minute`."""
-
-    line: str
-    source: str
-    target: str
-    minute: float
-
-    @property
-    def period(self) -> int:
-        return periods_up(self.minute)
 
 
 class UnitStart(NamedTuple):
@@ -85,17 +71,4 @@ class ShuntSwitching(NamedTuple):
     minute: float
 
 
-@dataclass(frozen=True, slots=True)
-class Pickup:
-    """So many MW of a bus's ordinary load are served from this period on."""
-
-    bus: str
-    period: int
-    mw: float
-
-    @property
-    def minute(self) -> float:
-        return self.period * MINUTES_PER_PERIOD
-
-
-Action = Closing | UnitStart | ShuntSwitching | Pickup
+Action = Closing | UnitStart | ShuntSwitching | Pickup | Collapse

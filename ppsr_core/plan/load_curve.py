@@ -13,15 +13,19 @@ from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.plan.actions import Pickup
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.new_steps import changed_share
+from ppsr_core.plan.replay import whole_replay
 
 HOURS_PER_PERIOD = MINUTES_PER_PERIOD / 60
 # A bus with no more than this left has all its load.
 SERVED_WITHIN_MW = 0.005
+# A replan that changes every coming step must save this share of the energy to be the better.
+_PRICE_OF_CHANGE = 0.002
 
 
 @dataclass(frozen=True, eq=False)
 class LoadCurve:
-    """`served_mw` runs from period 1 to the last pick-up, and does not count cold load."""
+    """`served_mw` runs from period 1 to its last change, and does not count cold load."""
 
     case: Case
     pickups: Collection[Pickup]
@@ -32,8 +36,10 @@ class LoadCurve:
 
     @cached_property
     def served_mw(self) -> NDArray[np.float64]:
-        periods, mw = np.array([(1, 0), *((p.period, p.mw) for p in self.pickups)], float).T
-        return np.bincount(periods.astype(int) - 1, mw).cumsum()
+        changes = [(1, 0.0), *((max(p.period, 1), p.mw) for p in self.pickups)]
+        changes += [(p.dropped, -p.mw) for p in self.pickups if p.dropped]
+        periods, mw = np.array(changes, float).T
+        return np.bincount(periods.astype(int) - 1, mw).cumsum().clip(0)
 
     def served_until(self, period: int) -> NDArray[np.float64]:
         return np.pad(self.served_mw, (0, period), "edge")[:period]
@@ -45,16 +51,16 @@ class LoadCurve:
         return max(0.0, lacking.sum().item() * HOURS_PER_PERIOD)
 
     def period_of(self, percent: float) -> int | None:
-        """The first in which so much of the load is served, if there is one."""
+        """The first from which so much of the load stays served, if there is one."""
         slack = self.slack_mw if percent == 100 else SERVED_WITHIN_MW
         reached = self.served_mw >= self.load_mw * percent / 100 - slack
-        return int(reached.argmax()) + 1 if reached.any() else None
+        return int(np.flatnonzero(~reached).max(initial=-1)) + 2 if reached[-1] else None
 
     @cached_property
     def slack_mw(self) -> float:
         """What rounding leaves at the buses that have all their load."""
         rest = dict(self.case.ordinary_mw)
-        for pickup in self.pickups:
+        for pickup in (each for each in self.pickups if not each.dropped):
             rest[pickup.bus] -= pickup.mw
         return SERVED_WITHIN_MW + sum(mw for mw in rest.values() if 0 < mw <= SERVED_WITHIN_MW)
 
@@ -75,8 +81,12 @@ def critical_unserved_mwh(case: Case, plan: Plan) -> float:
     assert case.full_load is not None
     never = case.full_load.counted_periods + 1
     loads = (unit for unit in case.units_to_start if unit.kind is Kind.CRITICAL_LOAD)
-    waits = (unit.cranking_mw * (min(plan.starts.get(unit.id, never), never) - 1) for unit in loads)
-    return sum(waits) * HOURS_PER_PERIOD
+    waits = {unit: min(max(plan.starts.get(unit.id, never), 1), never) - 1 for unit in loads}
+    if any(island.tripped for island in plan.islands):
+        for each, stop in whole_replay(case, plan).stops.items():
+            if each.is_load:
+                waits[case.unit_by_id[each.unit.id]] -= max(min(stop, never) - max(each.start, 1), 0)
+    return sum(unit.cranking_mw * periods for unit, periods in waits.items()) * HOURS_PER_PERIOD
 
 
 def priorities(case: Case) -> list[int | None]:
@@ -94,18 +104,12 @@ def rank(case: Case, plan: Plan) -> tuple[float, ...]:
     energy = full.unserved_mwh + rules.critical_weight * critical_unserved_mwh(case, plan)
     return (
         *(loads[priority] for priority in priorities(case)),
-        round(energy, 3),
+        round(energy * (1 + _PRICE_OF_CHANGE * changed_share(case, plan)), 3),
         len(missed) - loads.total(),
-        _count_of_systems(plan),
+        _count_of_systems(case, plan),
         -len(full.switching),
     )
 
 
-def _count_of_systems(plan: Plan) -> int:
-    assert plan.full_load is not None
-    system = {island.black_start: island.black_start for island in plan.islands}
-    for closing in plan.full_load.switching:
-        ours, theirs = (system[plan.island_of[bus]] for bus in (closing.source, closing.target))
-        if ours != theirs:
-            system = {island: ours if now == theirs else now for island, now in system.items()}
-    return len(set(system.values()))
+def _count_of_systems(case: Case, plan: Plan) -> int:
+    return len(set(whole_replay(case, plan).end.system_of.values()))

@@ -1,95 +1,12 @@
-"""A plan: which island each bus joins, and when each unit starts."""
+"""Put a plan together from a split and a schedule."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Mapping
+from dataclasses import replace
 
-from ppsr_core.case.clock import MINUTES_PER_PERIOD
-from ppsr_core.case.model import Case, Line, Shared
-from ppsr_core.plan.actions import Action, Closing, ShuntSwitching, UnitStart
-from ppsr_core.plan.full_load import FullLoad
+from ppsr_core.case.model import Case, Line
+from ppsr_core.case.plan import Closing, Island, Plan
 from ppsr_core.plan.switching import fastest_paths, just_in_time
-from ppsr_core.power_flow.state import AcState
-
-
-@dataclass(frozen=True)
-class Island:
-    """`black_start` is a bus id. `starts` maps each generator and critical load to its period.
-
-    Under a switching time or the voltage rule, `switching` holds the lines to close, in time order.
-    Under the voltage rule, `states` holds a state for each period up to the last start or closing.
-    A plan to full load holds both in its `full_load` instead, and has no start for a unit left out.
-    """
-
-    black_start: str
-    buses: tuple[str, ...]
-    starts: Mapping[str, int]
-    switching: tuple[Closing, ...] = ()
-    states: tuple[AcState, ...] = ()
-
-    @property
-    def restoration_time(self) -> int:
-        return max(self.starts.values(), default=0)
-
-    def size(self, case: Case) -> int:
-        """How many buses it has. Star points are among its `buses`, and do not count."""
-        return len(case.without_star_points(self.buses))
-
-    def actions(self, case: Case) -> Iterator[Action]:
-        """Its closings, its starts and its shunts' changes. Black-start units start in period 1."""
-        root = self.black_start
-        yield from self.switching
-        yield from (UnitStart(root, unit, 1) for unit in case.black_starts[root])
-        for name, start in self.starts.items():
-            yield UnitStart(root, case.unit_by_id[name].started_in(start), start)
-        yield from _shunt_changes(case, self.states)
-
-
-def _shunt_changes(case: Case, states: Iterable[AcState]) -> Iterator[ShuntSwitching]:
-    before: Counter[str] = Counter()
-    for state in sorted(states, key=lambda state: state.period):
-        now, minute = case.steps_in(state.shunts), state.period * MINUTES_PER_PERIOD
-        yield from (ShuntSwitching(name, -n, minute) for name, n in (before - now).items())
-        yield from (ShuntSwitching(name, n, minute) for name, n in (now - before).items())
-        before = now
-
-
-@dataclass(frozen=True)
-class Plan(Shared):
-    islands: tuple[Island, ...]
-    full_load: FullLoad | None = None
-
-    def actions(self, case: Case) -> Iterator[Action]:
-        """All of them. Under the paper's rules, each line closes with the start that needs it."""
-        if self.full_load:
-            yield from self.full_load.switching
-            yield from _shunt_changes(case, self.full_load.states)
-        for island in self.islands:
-            yield from with_switching(case, island).actions(case)
-        if self.full_load:
-            yield from self.full_load.pickups
-
-    def switching_of(self, island: Island) -> tuple[Closing, ...]:
-        """The closings that lead to its buses, wherever the plan holds them."""
-        if self.full_load is None:
-            return island.switching
-        members = set(island.buses)
-        return tuple(each for each in self.full_load.switching if each.target in members)
-
-    @cached_property
-    def restoration_time(self) -> int:
-        """The period of the last start."""
-        return max((island.restoration_time for island in self.islands), default=0)
-
-    @cached_property
-    def island_of(self) -> dict[str, str]:
-        """Bus to the black-start bus of its island."""
-        return {bus: island.black_start for island in self.islands for bus in island.buses}
-
-    @cached_property
-    def starts(self) -> dict[str, int]:
-        return {unit: start for island in self.islands for unit, start in island.starts.items()}
 
 
 def assemble_plan(
@@ -139,6 +56,6 @@ def switching_order(
 
 def with_switching(case: Case, island: Island) -> Island:
     """A plan under the paper's rules lists no closings. These are the ones that it implies."""
-    if case.has_switching:
+    if case.has_switching or case.has_events:
         return island
     return replace(island, switching=switching_order(case, island))

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import counted, figure, listed, megawatts
-from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.full_load import Limit, Missed, Obstacle, Stretch
 from ppsr_core.plan.load_curve import SERVED_WITHIN_MW, LoadCurve
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.replay import whole_replay
 from ppsr_core.power_flow.network import rated_name
 
-# All but the first two tell of this plan, and prove nothing of any other.
+# All but the first two, and an outage, tell of this plan, and prove nothing of any other.
 _OBSTACLES = {
     Obstacle.UNREACHABLE: "no path leads to it from a black-start unit",
     Obstacle.TOO_FAR: "no path can make its bus live in time",
@@ -21,6 +21,8 @@ _OBSTACLES = {
     Obstacle.AC_STATE: "no AC state was found that starts it{in_time}, though one may exist",
     Obstacle.LOAD_FIRST: "this plan gives the MW to load first",
     Obstacle.CUT_SHORT: "the search ended before it found a way to start it{in_time}",
+    Obstacle.OUT_OF_SERVICE: "it is out of service",
+    Obstacle.INTERRUPTED: "an event stopped it, and it had to start afresh",
 }
 
 
@@ -115,7 +117,7 @@ def _ends_early(case: Case, plan: Plan) -> bool:
     assert plan.full_load is not None
     if any(each.obstacle is Obstacle.CUT_SHORT for each in plan.full_load.left_out):
         return True
-    starts = (action for action in plan.actions(case) if isinstance(action, UnitStart))
+    starts = whole_replay(case, plan).end.started.values()
     return any(start.at_full_output > plan.full_load.last_period for start in starts)
 
 

@@ -7,15 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ppsr_core.case.clock import periods_up
-from ppsr_core.case.model import Case, FullLoadRules
+from ppsr_core.case.model import Case, FullLoadRules, Kind
 from ppsr_core.plan.actions import Closing, UnitStart
 from ppsr_core.plan.full_load import FullLoad
+from ppsr_core.plan.live_networks import live_networks
 from ppsr_core.plan.load_curve import LoadCurve
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.power import output_curves
-from ppsr_core.plan.replay import Replay
-from ppsr_core.power_flow.network import Indices, Phasors, Reals, ac_network, branch_of
+from ppsr_core.plan.replay import Replay, whole_replay
+from ppsr_core.power_flow.network import AcNetwork, Indices, Phasors, Reals, branch_of
 from ppsr_core.power_flow.period import AcPeriod
 from ppsr_core.power_flow.state import AcState
 
@@ -32,7 +31,8 @@ class Periods:
     """Row 0 of each array is period 1, and the last row is the plan's last period.
 
     A column is a bus in the order of `buses`, a unit in that of `starts`, or a system in that of
-    `roots`. A system has the column of the black-start bus that names it in that period.
+    `roots`. A system has the column of the bus that names it in that period. After an event, a
+    unit has a column for each of its starts.
     """
 
     case: Case
@@ -54,7 +54,7 @@ class Periods:
 
     @cached_property
     def replay(self) -> Replay:
-        return Replay(self.case, tuple(self.plan.actions(self.case)))
+        return whole_replay(self.case, self.plan)
 
     @cached_property
     def load_curve(self) -> LoadCurve:
@@ -63,11 +63,15 @@ class Periods:
     @cached_property
     def buses(self) -> dict[str, int]:
         """The column of each bus and star point that becomes live, in that order."""
-        return {bus: place for place, bus in enumerate(self.replay.end.live)}
+        end = self.replay.end
+        ever = dict.fromkeys([*end.live, *(b for each in end.interruptions for b in each.buses)])
+        ever |= dict.fromkeys(start.unit.bus for start in self.starts)
+        return {bus: place for place, bus in enumerate(ever)}
 
     @cached_property
     def roots(self) -> tuple[str, ...]:
-        return tuple(self.case.black_starts)
+        """The islands' own buses, and then those that name what an event has split off."""
+        return tuple(self._systems[0])
 
     @property
     def starts(self) -> list[UnitStart]:
@@ -79,51 +83,70 @@ class Periods:
 
     @cached_property
     def origin(self) -> dict[str, str]:
-        """The black-start bus from which each bus's feeders lead."""
+        """The bus from which the feeders lead to each bus that is live in the end."""
         end, origin = self.replay.end, dict[str, str]()
         for bus in end.live:
             origin[bus] = origin[end.feeders[bus].source] if bus in end.feeders else bus
         return origin
 
-    @cached_property
+    @property
     def systems(self) -> Indices:
         """The column of each bus's system, or -1 while the bus is dark."""
-        column = {root: place for place, root in enumerate(self.roots)}
-        of_roots = np.tile(np.arange(len(column)), (self.last, 1))
-        for tie in self.ties:
-            later = of_roots[tie.period - 1 :]
-            ours, theirs = (later[0, column[self.origin[bus]]] for bus in (tie.source, tie.target))
-            later[later == theirs] = ours
-        of_buses = of_roots[:, [column[root] for root in self.origin.values()]]
-        live = [periods_up(minute) for minute in self.replay.end.live.values()]
-        return np.where(self._periods >= live, of_buses, -1)
+        return self._systems[1]
+
+    @cached_property
+    def _systems(self) -> tuple[dict[str, int], Indices]:
+        column = {root: place for place, root in enumerate(self.case.black_starts)}
+        rows, before = np.full((self.last, len(self.buses)), -1), dict[str, str]()
+        for row, situation in enumerate(self.replay.in_periods(range(1, self.last + 1))):
+            if (now := situation.system_of) == before:
+                rows[row] = rows[row - 1]
+            else:
+                names = [column.setdefault(name, len(column)) for name in now.values()]
+                rows[row, [self.buses[bus] for bus in now]], before = names, now
+        return column, rows
 
     def system_of(self, bus: str, period: int) -> str:
         """The name of a live bus's system, once that period's lines are closed."""
         return self.roots[self.systems.item(period - 1, self.buses[bus])]
 
     def systems_in(self, period: int) -> dict[str, list[str]]:
-        """Each system's name, and its live black-start buses."""
+        """Each system's name, and the live buses in it that islands are named after."""
         found: dict[str, list[str]] = {}
-        for root in self.roots:
+        for root in (each for each in self.roots if each in self.buses):
             if self.systems[period - 1, self.buses[root]] >= 0:
                 found.setdefault(self.system_of(root, period), []).append(root)
         return found
 
-    @cached_property
+    @property
     def ties(self) -> list[Closing]:
         """The closings that synchronise two systems, in time order."""
-        return list(self.replay.end.synchronised.values())
+        return self.replay.end.ties
 
     def joined_by(self, tie: Closing) -> list[str]:
-        """The names of the two systems, as they were in the period before."""
-        return [self.system_of(bus, tie.period - 1) for bus in (tie.source, tie.target)]
+        """The names of the two systems, just before."""
+        return self._joined[tie]
 
     @cached_property
+    def _joined(self) -> dict[Closing, list[str]]:
+        ties = set(self.ties)
+        return {
+            change: [before.system_of[change.source], before.system_of[change.target]]
+            for change, before in self.replay.steps()
+            if isinstance(change, Closing) and change in ties
+        }
+
+    @property
     def loops(self) -> list[Closing]:
-        end = self.replay.end
-        others = (each for each in end.closed.values() if each.line not in end.synchronised)
-        return [each for each in others if end.feeders.get(each.target) is not each]
+        return self.replay.end.loops
+
+    @cached_property
+    def paces(self) -> Reals:
+        """By system, the lines that it may close. One with no black-start bus counts as one."""
+        is_source = np.zeros((self.last, len(self.buses)))
+        own = {u.bus for u in self.case.active_units if u.kind is Kind.BLACK_START}
+        is_source[:, [self.buses[bus] for bus in own & self.buses.keys()]] = 1
+        return self.rules.pace * np.maximum(self.by_system(is_source), 1)
 
     def by_system(self, values: Reals, places: Indices | slice = slice(None)) -> Reals:
         """Sum what lies at these buses, by default all, over each system."""
@@ -135,22 +158,27 @@ class Periods:
     @cached_property
     def picked_mw(self) -> Reals:
         """By bus, what is picked up in just that period."""
-        picked = np.zeros((self.last, len(self.buses)))
-        for pickup in self.full.pickups:
-            picked[pickup.period - 1, self.buses[pickup.bus]] += pickup.mw
-        return picked
+        return self._picked_for(1)
 
     @cached_property
     def served_mw(self) -> Reals:
         """By bus, the ordinary load that is served, without cold load."""
-        return self.picked_mw.cumsum(axis=0)
+        return self._picked_for(None)
 
     @cached_property
     def load_mw(self) -> Reals:
         """By bus, what the ordinary load draws, with cold load."""
-        cold, lag = self.served_mw.copy(), min(self.rules.cold_periods, self.last)
-        cold[lag:] -= self.served_mw[: self.last - lag]
+        cold = self._picked_for(self.rules.cold_periods)
         return self.served_mw + (self.rules.cold_factor - 1) * cold
+
+    def _picked_for(self, periods: int | None) -> Reals:
+        """Each pick-up for so many periods or, with what survived, for as long as it is on."""
+        mw = np.zeros((len(self.buses), self.last))
+        for each in (each for each in self.full.pickups if each.period or periods is None):
+            end = (each.dropped or self.last + 1) - 1
+            end = end if periods is None else min(end, each.period - 1 + periods)
+            mw[self.buses[each.bus], max(each.period - 1, 0) : end] += each.mw
+        return mw.T
 
     @cached_property
     def curve_mw(self) -> Reals:
@@ -166,12 +194,20 @@ class Periods:
     def output_mw(self) -> Reals:
         """By unit, what the plan has it give."""
         rows = [self.full.outputs.get(start.unit.id, (0,) * self.last) for start in self.starts]
-        return np.array(rows, float).reshape(len(rows), self.last).T
+        outputs = np.array(rows, float).reshape(len(rows), self.last).T
+        return np.where(self._stands, outputs, 0) if self.case.has_events else outputs
 
     @cached_property
     def is_running(self) -> NDArray[np.bool_]:
         """By unit, whether it is past its cranking time."""
-        return self._periods >= [np.inf if each.is_load else each.cranked for each in self.starts]
+        cranked = [np.inf if each.is_load else each.cranked for each in self.starts]
+        return self._stands & (self._periods >= cranked)
+
+    @cached_property
+    def _stands(self) -> NDArray[np.bool_]:
+        """By unit, whether that start is made, and not undone."""
+        stops = [self.replay.stops.get(each, np.inf) for each in self.starts]
+        return (self._periods >= [each.start for each in self.starts]) & (self._periods < stops)
 
     @cached_property
     def running_mw(self) -> Reals:
@@ -201,9 +237,9 @@ class Periods:
 
     def across(self, closing: Closing) -> Across | None:
         """For a loop or a tie, in the period before. On MW alone it is not known."""
-        if (state := self.states.get(closing.period - 1)) is None:
+        state, line = self.states.get(closing.period - 1), self.case.line_by_id[closing.line]
+        if state is None or not {line.source, line.target} <= state.voltages.keys():
             return None
-        line = self.case.line_by_id[closing.line]
         (near_pu, near), (far_pu, far) = state.voltages[line.source], state.voltages[line.target]
         branch = branch_of(line)
         degrees = (near % 360 - branch.shift_degrees - far % 360 + 180) % 360 - 180
@@ -219,11 +255,9 @@ class Periods:
     @cached_property
     def demands(self) -> list[AcPeriod]:
         """What the voltage rule asks of each period with a live bus, over all systems together."""
-        case, closings = self.case, self.replay.end.closed.values()
-        if (limits := case.voltage) is None or not self.buses:
+        case = self.case
+        if (limits := case.voltage) is None:
             return []
-        lines = [case.line_by_id[closing.line] for closing in closings]
-        whole = ac_network(case, next(iter(self.buses)), lines, limits.ratings, self.buses)
         mvar = [case.mvar_per_mw(bus) if bus in case.ordinary_mw else 0 for bus in self.buses]
         drawn = self.load_mw * (1 + 1j * np.array(mvar))
         drawn += self.at_buses(self.draw_mw) * complex(1, limits.drawn_mvar_per_mw)
@@ -231,16 +265,12 @@ class Periods:
             self._running_at_buses(each).astype(complex) * 1j for each in self.mvar_ranges
         )
         most += self.at_buses(self.curve_mw)
-        closed = np.searchsorted([each.period for each in closings], self._periods[:, 0], "right")
-        network, found = whole, []
-        for row, live in enumerate((self.systems >= 0).sum(axis=1).tolist()):
-            if not live:
-                continue
-            if (len(network.lines), len(network.buses)) != (closed[row], live):
-                network = whole.first(closed[row], live)
+        found = []
+        for situation, network in live_networks(self.replay, limits, range(1, self.last + 1)):
+            row = situation.period - 1
             units = zip(self.starts, self.curve_mw[row].tolist(), self.is_running[row], strict=True)
             running = tuple((start.unit, mw) for start, mw, runs in units if runs)
-            now = np.s_[row, :live]
+            now = np.s_[row, self._columns(network)]
             found.append(
                 AcPeriod(row + 1, network, limits, drawn[now], least[now], most[now], running)
             )
@@ -270,16 +300,21 @@ class Periods:
         volts, generated = np.zeros((2, self.last, len(self.buses)), complex)
         for demands in self.demands:
             arrays = demands.arrays_of(self.states[demands.period])
-            now = np.s_[demands.period - 1, : len(demands.drawn)]
+            now = np.s_[demands.period - 1, self._columns(demands.network)]
             volts[now], generated[now] = arrays[0], demands.output_mva(*arrays)
         return volts, generated
+
+    def _columns(self, network: AcNetwork) -> slice | list[int]:
+        if self.replay.end.interruptions:
+            return [self.buses[bus] for bus in network.buses]
+        return slice(len(network.buses))
 
     def _running_at_buses(self, of_units: Reals) -> Reals:
         return self.at_buses(np.where(self.is_running, of_units, 0))
 
     @cached_property
     def _curves(self) -> Reals:
-        return output_curves(((each.unit, each.start) for each in self.starts), self.last).T
+        return self.replay.curves(self.last).T
 
     @cached_property
     def _periods(self) -> Indices:

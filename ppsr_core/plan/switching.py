@@ -44,7 +44,7 @@ def fastest_paths(
         if bus in found:
             continue
         found[bus] = Arrival(minute, feeder, case.is_star_point(bus))
-        for line in _strongest_first(case, bus):
+        for line in strongest_first(case, bus):
             other = line.other_end(bus)
             is_open = other not in case.black_starts and (within is None or other in within)
             if is_open and other not in found and case.may_feed(line, other):
@@ -53,7 +53,7 @@ def fastest_paths(
     return found
 
 
-def _strongest_first(case: Case, bus: str) -> list[Line]:
+def strongest_first(case: Case, bus: str) -> list[Line]:
     """The bus's lines. Parallel circuits change places among themselves, and so do windings."""
     lines = case.lines_at[bus]
     places: dict[str | None, list[int]] = {}

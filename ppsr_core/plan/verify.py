@@ -1,15 +1,20 @@
 """The rules of a plan. Every plan passes here before anyone sees it."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
-from ppsr_core.case.clock import clock
+import numpy as np
+from numpy.typing import NDArray
+
+from ppsr_core.case.clock import clock, periods_down
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, VoltageLimits
 from ppsr_core.case.wording import capitalised, listed, megawatts
 from ppsr_core.plan.model import Island, Plan
+from ppsr_core.plan.now import Now
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.plan.replay import Replay, replay_of
+from ppsr_core.plan.verify_events import event_faults
 from ppsr_core.plan.verify_full_load import full_load_faults
 from ppsr_core.plan.verify_switching import impedance_faults, order_fault, timing_faults
 from ppsr_core.plan.voltage import island_periods
@@ -22,17 +27,29 @@ def verify(case: Case, plan: Plan) -> list[str]:
         return ["The case asks for a plan to full load, and this one ends with the last start."]
     if plan.full_load and not case.full_load:
         return ["This is a plan to full load, and the case does not have that rule."]
+    if not case.has_events and any(map(_has_history, plan.islands)):
+        return ["This plan follows an event, and the case has none."]
+    if not case.has_events and any(each.dropped for each in plan.pickups):
+        return ["This plan drops load, and the case has no event."]
     # The island rules look up the plan's ids, so they wait until those are known to be right.
     if faults := list(_coverage_faults(case, plan)):
         return faults
+    if case.has_events and (faults := event_faults(case, plan)):
+        return [f"{capitalised(fault)}." for fault in faults]
+    due = _now(case, plan).due if case.has_events and not case.full_load else ()
+    waived = {unit.id for unit in due if unit.latest is None}
     faults = [
         f"Island {island.black_start}: {fault}."
         for island in plan.islands
-        for fault in _island_faults(case, island)
+        for fault in _island_faults(case, island, waived)
     ]
     if plan.full_load and not faults:
         return [f"{capitalised(fault)}." for fault in full_load_faults(case, plan)]
     return faults
+
+
+def _has_history(island: Island) -> bool:
+    return bool(island.tripped or island.collapses or island.pickups)
 
 
 def keeps_power_rule(case: Case, island: Island) -> bool:
@@ -48,19 +65,20 @@ def wiring_faults(replay: Replay, island: Island) -> list[str]:
     return list(_switching_faults(replay, island)) or impedance_faults(replay)
 
 
-def _island_faults(case: Case, island: Island) -> Iterator[str]:
-    yield from _connection_faults(case, island)
+def _island_faults(case: Case, island: Island, waived: Container[str]) -> Iterator[str]:
+    # After an event, an island may be in parts, which the replay knows as systems.
+    yield from () if case.has_events else _connection_faults(case, island)
     yield from _balance_faults(case, island)
     if case.full_load:
         if island.switching or island.states:
             yield "in a plan to full load, it has no closings or states of its own"
         return
     replay = replay_of(case, island)
-    yield from _window_faults(replay)
+    yield from _window_faults(replay, waived)
     yield from _power_faults(replay, island)
     if case.voltage:
         yield from wiring_faults(replay, island) or _voltage_faults(replay, case.voltage, island)
-    elif case.has_switching:
+    elif case.has_switching or case.has_events:
         yield from _switching_faults(replay, island)
 
 
@@ -73,14 +91,36 @@ def _coverage_faults(case: Case, plan: Plan) -> Iterator[str]:
         yield f"Each bus that can be reached joins one island. Check {listed(wrong)}."
     starts = Counter((unit, i.black_start) for i in plan.islands for unit in i.starts)
     units = (unit for unit in case.units_to_start if unit.id in plan.starts or not case.full_load)
+    excused = _excused(case, plan)
+    units = (unit for unit in units if unit.id not in excused)
     due = Counter((unit.id, plan.island_of.get(unit.bus)) for unit in units)
     if wrong := sorted({unit for unit, _ in starts.keys() ^ due.keys()}):
         yield f"Each unit starts once, in the island of its bus. Check {listed(wrong)}."
     live_pins = ((bus, root) for bus, root in case.pins.items() if bus in case.neighbours)
-    if wrong := [bus for bus, root in live_pins if plan.island_of.get(bus) != root]:
+    astray = [(bus, root) for bus, root in live_pins if plan.island_of.get(bus) != root]
+    if wrong := [bus for bus, root in astray if not _has_ended(case, root)]:
         yield f"A pinned bus joins the island it is pinned to. Check {listed(wrong)}."
     if wrong := [b for b in case.approved_feeders if plan.island_of.get(b) != case.all_pins[b]]:
         yield f"A bus on an approved path joins that path's island. Check {listed(wrong)}."
+
+
+def _excused(case: Case, plan: Plan) -> set[str]:
+    """Of the units with no start, those that events have put out of service or out of reach."""
+    if case.full_load or not case.has_events:
+        return set()
+    now = _now(case, plan)
+    due = {*now.situation.started, *(unit.id for unit in now.due), *plan.starts}
+    return {unit.id for unit in case.units_to_start} - due
+
+
+def _now(case: Case, plan: Plan) -> Now:
+    own = (each for island in plan.islands for each in island.collapses)
+    return Now(case, tuple(each for each in own if each.minute == case.now))
+
+
+def _has_ended(case: Case, island: str) -> bool:
+    """Pins and limits go with an island that has no source left."""
+    return case.has_events and island in Now(case).ended_islands
 
 
 def _differing(found: Counter[str], due: Counter[str]) -> list[str]:
@@ -96,11 +136,12 @@ def _connection_faults(case: Case, island: Island) -> Iterator[str]:
         yield f"no path inside the island leads to bus {listed(cut_off)}"
 
 
-def _window_faults(replay: Replay) -> Iterator[str]:
+def _window_faults(replay: Replay, waived: Container[str]) -> Iterator[str]:
+    case = replay.case
     for _, unit, start in replay.starts:
-        if unit.kind is Kind.BLACK_START:
+        if unit.kind is Kind.BLACK_START or (case.has_events and start <= periods_down(case.now)):
             continue
-        too_late = unit.latest is not None and start > unit.latest
+        too_late = unit.is_late_in(start) and unit.id not in waived
         if start != int(start) or start < (unit.earliest or 1) or too_late:
             yield f"the {unit.label} starts in period {start}, outside its window"
 
@@ -108,28 +149,46 @@ def _window_faults(replay: Replay) -> Iterator[str]:
 def _power_faults(replay: Replay, island: Island) -> Iterator[str]:
     # No curve falls after its start, so the periods up to the last start settle it.
     spare = replay.spare_mw(int(island.restoration_time), with_reserve=True)
+    if replay.case.has_events:
+        spare = _least_spare_mw(replay, int(island.restoration_time))
     if spare.size and not spare.min() >= -TOLERANCE_MW:
         reserve = ", with the reserve" if replay.case.reserve_percent else ""
         yield f"{megawatts(-spare.min())} short at {clock(int(spare.argmin()) + 1)}{reserve}"
 
 
+def _least_spare_mw(replay: Replay, last_start: int) -> NDArray[np.float64]:
+    """That of the system with the least, in each period up to the first after the event."""
+    last, reserve = max(last_start, periods_down(replay.case.now) + 1), replay.case.reserve_percent
+    spares = (each.spare_mw(each.period, reserve) for each in replay.in_periods(range(1, last + 1)))
+    return np.array([min(each.values(), default=0.0) for each in spares])
+
+
 def _balance_faults(case: Case, island: Island) -> Iterator[str]:
     limit = case.balance_limit_of(island.black_start)
+    if limit is not None and _has_ended(case, island.black_start):
+        return
     if limit is not None and abs(imbalance := imbalance_mw(case, island)) > limit + TOLERANCE_MW:
         yield f"its imbalance of {megawatts(imbalance)} is past the limit of {megawatts(limit)}"
 
 
 def _switching_faults(replay: Replay, island: Island) -> Iterator[str]:
-    if fault := order_fault(replay.case, island.switching, set(island.buses)):
+    # A bus that went dark may have joined another island since.
+    case, members = replay.case, set(island.buses)
+    if fault := order_fault(case, island.switching, case.neighbours if case.has_events else members):
         yield fault
+    elif case.has_events and (strays := [bus for bus in replay.end.live if bus not in members]):
+        yield f"it energises bus {listed(strays)} of another island"
     else:
-        yield from timing_faults(replay, island.switching)
+        yield from timing_faults(replay)
 
 
 def _voltage_faults(replay: Replay, limits: VoltageLimits, island: Island) -> Iterator[str]:
     counts = Counter(state.period for state in island.states)
     states = {state.period: state for state in island.states}
     for period in island_periods(replay, limits, island):
+        # An island that had finished before the event needed no state while it waited.
+        if not counts[period.period] and period.period <= periods_down(replay.case.now):
+            continue
         if (count := counts[period.period]) != 1:
             yield f"it has {'more than one' if count else 'no'} AC state at {clock(period.period)}"
             # A stray figure could otherwise ask for periods without end.

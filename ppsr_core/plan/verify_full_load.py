@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from ppsr_core.case.clock import clock, clock_minutes, periods_up
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import counted, figure, listed
-from ppsr_core.plan.actions import Closing
+from ppsr_core.plan.actions import Closing, Pickup
 from ppsr_core.plan.full_load import Limit, Obstacle
 from ppsr_core.plan.load_curve import SERVED_WITHIN_MW
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.now import Now
 from ppsr_core.plan.periods import Periods
-from ppsr_core.plan.switching import fastest_paths
 from ppsr_core.plan.verify_switching import (
     SLACK_MINUTES,
     impedance_faults,
@@ -60,6 +60,8 @@ def _firsts(broken: NDArray[np.bool_]) -> list[tuple[int, int]]:
 def _start_faults(periods: Periods) -> Iterator[str]:
     units, starts, full = periods.case.unit_by_id, periods.plan.starts, periods.full
     for name, start in starts.items():
+        if start == 0 and units[name].bus in periods.case.surviving:
+            continue
         if not _is_period(start) or start < (units[name].earliest or 1):
             yield f"the {units[name].label} starts in period {start}, outside its window"
             return
@@ -76,9 +78,9 @@ def _reason_faults(periods: Periods) -> Iterator[str]:
     case, full = periods.case, periods.full
     proven = (Obstacle.UNREACHABLE, Obstacle.TOO_FAR)
     claims = [each for each in (*full.left_out, *full.late) if each.obstacle in proven]
-    paths = fastest_paths(case, case.black_starts) if claims else {}
-    for claim in claims:
-        path = paths.get((unit := case.unit_by_id[claim.unit]).bus)
+    now = Now(case)
+    for claim in (each for each in claims if each.unit not in now.situation.started):
+        path = now.arrivals.get((unit := case.unit_by_id[claim.unit]).bus)
         if path and not (claim.obstacle is Obstacle.TOO_FAR and unit.is_late_in(path.period)):
             yield f"the {unit.label} is not {claim.obstacle}, as the plan says it is"
 
@@ -90,7 +92,7 @@ def _list_faults(periods: Periods) -> Iterator[str]:
     for pickup in periods.full.pickups:
         if pickup.bus not in case.ordinary_mw:
             yield f"bus {pickup.bus} has no ordinary load to pick up"
-        elif not (_is_period(pickup.period) and 0 < pickup.mw < math.inf):
+        elif not (_is_period(pickup.period + bool(case.survivors)) and 0 < pickup.mw < math.inf):
             yield f"bus {pickup.bus} cannot pick up {pickup.mw} MW in period {pickup.period}"
 
 
@@ -110,62 +112,72 @@ def _length_faults(periods: Periods) -> Iterator[str]:
     """The outputs must reach every action, so no stray figure can ask for periods without end."""
     case, plan, full = periods.case, periods.plan, periods.full
     due = {unit.id for units in case.black_starts.values() for unit in units}
-    due |= {name for name in plan.starts if case.unit_by_id[name].kind is Kind.GENERATOR}
+    started = (*plan.starts, *(name for island in plan.islands for name, _ in island.tripped))
+    due |= {name for name in started if case.unit_by_id[name].kind is Kind.GENERATOR}
+    cooling = (each for each in full.pickups if each.period and not each.dropped)
+    felt = (each.period for each in periods.replay.end.interruptions if case.has_events)
     if wrong := sorted(due ^ full.outputs.keys()):
         yield f"the plan must give outputs for just the units that it starts. Check {listed(wrong)}"
     needed = max(
         max(plan.restoration_time, 1) if due else 0,
         max((each.period for each in full.switching[-1:]), default=0),
-        max((each.period + periods.rules.cold_periods for each in full.pickups), default=0),
+        max((each.period + periods.rules.cold_periods for each in cooling), default=0),
+        max(felt, default=0),
     )
     if any(len(row) < max(needed, periods.last) for row in full.outputs.values()):
         yield f"each unit needs an output in every period up to {max(needed, periods.last)}"
-    first = min(map(case.live_period, case.black_starts), default=1)
     if not case.voltage and full.states:
         yield "without the voltage rule, a plan has no AC states"
-    elif case.voltage and [s.period for s in full.states] != list(range(first, periods.last + 1)):
+    live = (np.flatnonzero((periods.systems >= 0).any(axis=1)) + 1).tolist()
+    if case.voltage and [state.period for state in full.states] != live:
+        first = min(live, default=1)
         yield f"the plan needs one AC state for each period from {first} to {periods.last}"
 
 
 def _live_faults(periods: Periods) -> Iterator[str]:
-    case, end = periods.case, periods.replay.end
-    yield from timing_faults(periods.replay, periods.full.switching)
-    for root in case.black_starts.keys() & end.feeders.keys():
-        label = case.line_by_id[end.feeders[root].line].label
-        yield f"{label} is closed into black-start bus {root} before that has power"
-    for bus, pickups in end.picked.items():
-        if bus not in end.live or pickups[0].period < periods_up(end.live[bus]):
-            yield f"bus {bus} picks up load before it is live"
+    case = periods.case
+    sources = [unit for unit in case.active_units if unit.kind is Kind.BLACK_START]
+    buses = {unit.bus for unit in sources}
+    yield from timing_faults(periods.replay)
+    for step, before in periods.replay.steps():
+        if isinstance(step, Pickup) and step.bus not in before.live:
+            yield f"bus {step.bus} picks up load before it is live"
+        elif isinstance(step, Closing) and step.target in buses and step.minute:
+            bus, label = step.target, case.line_by_id[step.line].label
+            backs = (case.back_at(unit, step.minute) for unit in sources if unit.bus == bus)
+            if bus not in before.live and min(backs) < math.inf:
+                yield f"{label} is closed into black-start bus {bus} before that has power"
     if case.voltage:
         yield from impedance_faults(periods.replay)
 
 
 def _joining_faults(periods: Periods) -> Iterator[str]:
     """Which buses a system may energise, and when it may close a loop or synchronise."""
-    end, origin, wait = periods.replay.end, periods.origin, periods.rules.synchronising_minutes
-    system = {root: root for root in periods.roots}
-    joined = dict.fromkeys(periods.roots, -math.inf)
-    busy = {(periods.system_of(t.source, t.period), t.period) for t in periods.ties}
-    for closing in periods.full.switching:
-        ours, theirs = system[origin[closing.source]], system[origin[closing.target]]
-        if end.feeders.get(closing.target) is closing:
-            if system[island := periods.plan.island_of[closing.target]] != ours:
-                words = f"energises a bus of island {island}, which its system has not joined"
-                yield _of(periods, closing, words)
+    case, island_of = periods.case, periods.plan.island_of
+    wait, now = periods.rules.synchronising_minutes, Now(case)
+    busy = {(periods.systems[t.period - 1, periods.buses[t.source]], t.period) for t in periods.ties}
+    for step, before in periods.replay.steps():
+        if not isinstance(step, Closing) or not step.minute:
             continue
-        live = max(end.live[closing.source], end.live[closing.target])
-        if periods_up(live) >= closing.period:
-            yield _of(periods, closing, "joins a bus that was not live in the period before")
+        ours, island = before.system_of[step.source], island_of[step.target]
+        if step.target not in before.live:
+            # A bus that was energised before an event may have changed island since.
+            if step.minute > case.now and island != island_of[step.source]:
+                joined = {island_of[b] for b, system in before.system_of.items() if system == ours}
+                if island not in joined and not (case.has_events and island in now.ended_islands):
+                    words = f"energises a bus of island {island}, which its system has not joined"
+                    yield _of(periods, step, words)
+            continue
+        live = max(before.live[step.source], before.live[step.target])
+        theirs = before.system_of[step.target]
+        if periods_up(live) >= step.period:
+            yield _of(periods, step, "joins a bus that was not live in the period before")
         if ours != theirs:
-            ready = max(live, joined[ours], joined[theirs]) + wait
-            if closing.minute < ready - SLACK_MINUTES:
-                yield _of(periods, closing, f"cannot synchronise before {clock_minutes(ready)}")
-            system = {root: ours if now == theirs else now for root, now in system.items()}
-            joined[ours] = closing.minute
-        elif (periods.system_of(closing.source, closing.period), closing.period) in busy:
-            yield _of(
-                periods, closing, "closes a loop in a period in which its system synchronises"
-            )
+            ready = max(live, *(before.joined.get(each, live) for each in (ours, theirs))) + wait
+            if step.minute < ready - SLACK_MINUTES:
+                yield _of(periods, step, f"cannot synchronise before {clock_minutes(ready)}")
+        elif (periods.systems[step.period - 1, periods.buses[step.source]], step.period) in busy:
+            yield _of(periods, step, "closes a loop in a period in which its system synchronises")
 
 
 def _of(periods: Periods, closing: Closing, fault: str) -> str:
@@ -174,11 +186,13 @@ def _of(periods: Periods, closing: Closing, fault: str) -> str:
 
 
 def _pace_faults(periods: Periods) -> Iterator[str]:
-    closed, is_root = np.zeros((2, periods.last, len(periods.buses)))
+    closed = np.zeros((periods.last, len(periods.buses)))
+    # A line that was closed before a trip of the same period was another system's.
+    tripped = {each.period: each.minute for each in periods.replay.end.interruptions}
     for closing in periods.full.switching:
-        closed[closing.period - 1, periods.buses[closing.source]] += 1
-    is_root[:, [periods.buses[root] for root in periods.roots]] = 1
-    counts, most = periods.by_system(closed), periods.rules.pace * periods.by_system(is_root)
+        if closing.minute > tripped.get(closing.period, 0):
+            closed[closing.period - 1, periods.buses[closing.source]] += 1
+    counts, most = periods.by_system(closed), periods.paces
     for at in _firsts(counts > most):
         lines = counted(int(counts[at]), "line")
         yield f"{_system(periods, at)} closes {lines}, and its pace allows {most[at]:.0f}"
@@ -190,17 +204,16 @@ def _system(periods: Periods, at: tuple[int, int]) -> str:
 
 def _pickup_faults(periods: Periods) -> Iterator[str]:
     rules = periods.rules
-    for bus, pickups in periods.replay.end.picked.items():
-        rest = periods.case.ordinary_mw[bus]
-        for pickup in pickups:
-            rest -= pickup.mw
-            if pickup.mw < rules.least_pickup_mw - TOLERANCE_MVA and rest > SERVED_WITHIN_MW:
-                words = (
-                    f"{figure(pickup.mw)} MW, below the least of {figure(rules.least_pickup_mw)}"
-                )
-                yield f"at {clock(pickup.period)}, bus {bus} picks up {words}"
-        if rest < -SERVED_WITHIN_MW:
-            yield f"bus {bus} picks up {figure(-rest)} MW more than its ordinary load"
+    for step, before in periods.replay.steps():
+        if isinstance(step, Pickup):
+            bus, least = step.bus, rules.least_pickup_mw
+            served = step.mw + sum(each.mw for each in before.picked.get(bus, ()))
+            rest = periods.case.ordinary_mw[bus] - served
+            if step.mw < least - TOLERANCE_MVA and rest > SERVED_WITHIN_MW:
+                words = f"{figure(step.mw)} MW, below the least of {figure(least)}"
+                yield f"at {clock(step.period)}, bus {bus} picks up {words}"
+            if rest < -SERVED_WITHIN_MW:
+                yield f"bus {bus} picks up {figure(-rest)} MW more than its ordinary load"
     blocks = periods.by_system(periods.picked_mw)
     most = periods.running_mw * rules.block_percent / 100
     for at in _firsts(blocks > most + TOLERANCE_MVA):
@@ -215,10 +228,21 @@ def _output_faults(periods: Periods) -> Iterator[str]:
     for row, at in _firsts(~((outputs >= -TOLERANCE_MVA) & (outputs <= curves + TOLERANCE_MVA))):
         words = f"{figure(outputs[row, at])} MW, outside 0 to {figure(curves[row, at])} MW"
         yield f"at {clock(row + 1)}, the {units[at].label} gives {words}"
-    rises = np.diff(outputs, axis=0, prepend=0)
-    for row, at in _firsts(rises - [unit.step_mw for unit in units] > TOLERANCE_MVA):
-        words = f"{figure(rises[row, at])} MW, and its ramp allows {figure(units[at].step_mw)}"
+    rises, steps = np.diff(outputs, axis=0, prepend=0), _steps_mw(periods)
+    for row, at in _firsts(rises - steps > TOLERANCE_MVA):
+        words = f"{figure(rises[row, at])} MW, and its ramp allows {figure(steps[row, at])}"
         yield f"at {clock(row + 1)}, the {units[at].label} rises by {words}"
+    listed_mw = sum(map(sum, periods.full.outputs.values()))
+    if abs(listed_mw - outputs.sum()) > TOLERANCE_MVA:
+        yield "a unit gives MW while it is stopped"
+
+
+def _steps_mw(periods: Periods) -> NDArray[np.float64]:
+    """By unit, the most that it may rise. What a survivor gave before is not known."""
+    units = periods.case.unit_by_id
+    steps = np.tile([units[each.unit.id].step_mw for each in periods.starts], (periods.last, 1))
+    steps[:1] = [each.unit.step_mw for each in periods.starts]
+    return steps
 
 
 def _power_faults(periods: Periods) -> Iterator[str]:
@@ -249,7 +273,7 @@ def _state_faults(periods: Periods) -> Iterator[str]:
         words = f"{figure(asked[row, at])} MW, and its units give {figure(planned[row, at])}"
         yield f"at {clock(row + 1)}, bus {buses[at]} must generate {words}"
     # The tolerances of two periods' outputs must not add to that of the ramp.
-    steps = periods.at_buses(periods.is_running * [each.unit.step_mw for each in periods.starts])
+    steps = periods.at_buses(periods.is_running * _steps_mw(periods))
     for row, at in _firsts(np.diff(asked, axis=0, prepend=0) > steps + 2 * TOLERANCE_MVA):
         yield f"at {clock(row + 1)}, the state asks bus {buses[at]} to rise faster than its ramp"
 

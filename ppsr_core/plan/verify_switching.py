@@ -3,9 +3,9 @@
 import math
 from collections.abc import Container, Iterable, Iterator
 
-from ppsr_core.case.clock import clock_minutes, periods_up
+from ppsr_core.case.clock import clock_minutes
 from ppsr_core.case.model import Case, Kind
-from ppsr_core.plan.actions import Closing
+from ppsr_core.plan.actions import Closing, UnitStart
 from ppsr_core.plan.replay import Replay
 
 # Sums such as 0.1 + 0.2 are not exact.
@@ -21,39 +21,43 @@ def order_fault(case: Case, switching: Iterable[Closing], members: Container[str
             return f"no usable line {closing.line} leaves bus {closing.source}"
         if line.other_end(closing.source) != closing.target or closing.target not in members:
             return f"{line.label} does not lead to a bus {closing.target} in the island"
-        if line.id in named or not minute <= closing.minute < math.inf:
+        if (line.id in named and not case.has_events) or not minute <= closing.minute < math.inf:
             return f"{line.label} must be closed once, in time order, and from a live bus"
         named.add(line.id)
         minute = closing.minute
     return None
 
 
-def timing_faults(replay: Replay, switching: Iterable[Closing]) -> Iterator[str]:
+def timing_faults(replay: Replay) -> Iterator[str]:
     """live(target) >= live(source) + the line's time, and live(bus) <= the minute of its starts.
 
     A bus on an approved path is energised by that path's line.
     """
-    case, end = replay.case, replay.end
-    for closing in switching:
-        line = case.line_by_id[closing.line]
-        if line.id not in end.closed:
-            yield f"{line.label} must be closed from a live bus"
+    case = replay.case
+    for step, before in replay.steps():
+        if isinstance(step, UnitStart) and step.unit.kind is not Kind.BLACK_START:
+            if step.unit.bus not in before.live:
+                yield f"the {step.unit.label} starts before its bus is live"
+            if step.unit.id in before.started:
+                yield f"the {step.unit.label} starts again, though nothing has stopped it"
+        if not isinstance(step, Closing):
+            continue
+        line = case.line_by_id[step.line]
+        if step.source not in before.live or line.id in before.closed:
+            how = "only once" if line.id in before.closed else "from a live bus"
+            yield f"{line.label} must be closed {how}"
             return
-        approved = case.approved_feeders.get(closing.target, line)
-        if approved.id != line.id and end.feeders.get(closing.target) == closing:
+        approved = case.approved_feeders.get(step.target, line)
+        if approved.id != line.id and step.target not in before.live and step.minute > case.now:
             yield f"{line.label} energises a bus whose approved path comes by {approved.label}"
-        soonest = end.live[closing.source] + case.minutes_to_close(line)
-        if closing.minute < soonest - SLACK_MINUTES:
+        soonest = before.live[step.source] + case.minutes_to_close(line)
+        if step.minute < soonest - SLACK_MINUTES and not (case.survivors and step.minute == 0):
             yield f"{line.label} cannot be live before {clock_minutes(soonest)}"
-    for _, unit, start in replay.starts:
-        is_live = unit.bus in end.live and start >= periods_up(end.live[unit.bus])
-        if not is_live and unit.kind is not Kind.BLACK_START:
-            yield f"the {unit.label} starts before its bus is live"
 
 
 def impedance_faults(replay: Replay) -> list[str]:
     return [
         f"{line.label} has no impedance, which the voltage rule needs"
-        for line in map(replay.case.line_by_id.__getitem__, replay.end.closed)
-        if line.branch is None
+        for each in replay.actions
+        if isinstance(each, Closing) and (line := replay.case.line_by_id[each.line]).branch is None
     ]

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ppsr_core.case.model import Case, Unit, VoltageLimits
+from ppsr_core.plan.live_networks import live_networks
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.replay import Replay, Situation, replay_of
-from ppsr_core.power_flow.network import AcNetwork, ac_network
+from ppsr_core.power_flow.network import AcNetwork
 from ppsr_core.power_flow.period import AcPeriod
 from ppsr_core.power_flow.state import AcState, Voltages
 
@@ -22,20 +23,22 @@ def island_periods(replay: Replay, limits: VoltageLimits, island: Island) -> Ite
 
     The replay is of this island alone, which must have no `wiring_faults`.
     """
-    case, root = replay.case, island.black_start
     last = max([island.restoration_time, *(closing.period for closing in island.switching)])
-    lines = [case.line_by_id[line] for line in replay.end.closed]
-    network = whole = ac_network(case, root, lines, limits.ratings)
-    for situation in replay.in_periods(range(case.live_period(root), int(last) + 1)):
-        if len(situation.closed) != len(network.lines):
-            network = whole.first(len(situation.closed))
+    if replay.case.has_events:
+        # What has tripped or survived needs a state, even where no step follows.
+        felt = (each.period for each in replay.end.interruptions)
+        last = max(last, *felt, island.black_start in replay.case.surviving)
+    for situation, network in live_networks(replay, limits, range(1, int(last) + 1)):
         yield _ac_period(situation, network, limits)
 
 
 def _ac_period(situation: Situation, network: AcNetwork, limits: VoltageLimits) -> AcPeriod:
     period, running = situation.period, []
     drawn, least, most = np.zeros((3, len(network.buses)), complex)
-    for start in situation.started.values():
+    for bus, pickups in situation.picked.items():
+        mw = sum(each.mw for each in pickups)
+        drawn[network.index[bus]] += mw * complex(1, network.case.mvar_per_mw(bus))
+    for start in (each for each in situation.started.values() if each.unit.bus in situation.live):
         place, mw = network.index[start.unit.bus], start.output_in(period)
         if start.runs_in(period):
             running.append((start.unit, mw))
@@ -130,16 +133,22 @@ def system_readings(periods: Periods, system: str) -> Iterator[Reading]:
 
     The first bus of each reading is the black-start bus of that name.
     """
-    case, root = periods.case, periods.buses[system]
-    names = [start.unit.id for start in periods.starts]
+    case, root = periods.case, periods.buses.get(system, -1)
+    names = list(periods.buses)
     for whole in periods.demands:
         row, state = whole.period - 1, periods.states[whole.period]
         members = np.flatnonzero(periods.systems[row] == periods.roots.index(system))
         if not members.size:
             continue
-        demands = whole.part(np.r_[root, members[members != root]])
-        places, volts = demands.network.places, Voltages.of(state.voltages)
-        own = Voltages(places, volts.table[[volts.places[bus] for bus in places]])
-        shunts = tuple(name for name in state.shunts if case.bus_of_shunt.get(name) in places)
-        outputs = dict(zip(names, periods.output_mw[row].tolist(), strict=True))
-        yield Reading(demands, AcState(whole.period, own, shunts), True, outputs)
+        places = [whole.network.index[names[at]] for at in (root, *members[members != root])]
+        demands = whole.part(np.array(places))
+        outputs = {name: mw[row] for name, mw in periods.full.outputs.items()}
+        yield Reading(demands, state_within(case, state, demands.network.places), True, outputs)
+
+
+def state_within(case: Case, state: AcState, places: Mapping[str, int]) -> AcState:
+    """Just the part at these buses, which are numbered from 0."""
+    volts = Voltages.of(state.voltages)
+    own = Voltages(places, volts.table[[volts.places[bus] for bus in places]])
+    shunts = tuple(name for name in state.shunts if case.bus_of_shunt.get(name) in places)
+    return AcState(state.period, own, shunts)

@@ -1,0 +1,149 @@
+"""The edits that say what has happened: what survived, what is damaged, and what fails later."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from ppsr_core.case.clock import clock_minutes, periods_down
+from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.ids import find
+from ppsr_core.case.model import Case, Kind, Outage, Past
+from ppsr_core.case.plan import Plan
+from ppsr_core.case.wording import capitalised, counted, listed
+
+
+@dataclass(frozen=True)
+class SetSurvivors:
+    """These buses are live at minute 0, with their units running and their load served."""
+
+    buses: tuple[str, ...]
+    op: Literal["set_survivors"] = "set_survivors"
+
+    def apply(self, case: Case) -> Case:
+        return replace(case, survivors=tuple(dict.fromkeys(self.buses)))
+
+    def describe(self, case: Case) -> str:
+        if not self.buses:
+            return "Let nothing survive"
+        return f"Let {counted(len(set(self.buses)), 'bus', 'buses')} survive: {listed(self.buses)}"
+
+
+@dataclass(frozen=True)
+class SetDamage:
+    """A line or unit is out from the blackout on, until it is `back`. None takes that away."""
+
+    what: Literal["line", "unit"]
+    id: str
+    back: float | None
+    op: Literal["set_damage"] = "set_damage"
+
+    def apply(self, case: Case) -> Case:
+        own = list(_whole(case, [Outage(self.what, self.id, self.back)]))
+        named = {(each.what, each.id) for each in own}
+        others = (each for each in case.outages if (each.what, each.id) not in named)
+        return replace(case, outages=(*(() if self.back is None else own), *others))
+
+    def describe(self, case: Case) -> str:
+        label = outage_label(case, Outage(self.what, self.id))
+        if self.back is None:
+            return f"Clear the damage to {label}"
+        return f"Keep {label} out of service until {clock_minutes(self.back)}"
+
+
+@dataclass(frozen=True)
+class Replan:
+    """`plan` has been followed up to `minute`, and then these are lost. `replan_edit` makes one.
+
+    To lose again what is already out gives it another time of return.
+    """
+
+    minute: float
+    plan: Plan
+    lost: tuple[Outage, ...] = ()
+    op: Literal["replan"] = "replan"
+
+    def apply(self, case: Case) -> Case:
+        if self.minute < case.now:
+            earlier = f"the last one, at {clock_minutes(case.now)}"
+            message = f"An event at {clock_minutes(self.minute)} cannot come before {earlier}."
+            raise InputError(Problem(message, "minute"))
+        lost = (replace(each, minute=self.minute) for each in _whole(case, self.lost))
+        return replace(case, outages=(*case.outages, *lost), past=Past(self.minute, self.plan))
+
+    def describe(self, case: Case) -> str:
+        lost = listed(outage_words(case, each) for each in self.lost)
+        when = clock_minutes(self.minute)
+        return f"At {when}, lose {lost}" if lost else f"Replan from {when}"
+
+
+EventEdit = SetSurvivors | SetDamage | Replan
+
+
+def outage_label(case: Case, outage: Outage) -> str:
+    if outage.what == "line":
+        return find(case.line_by_id, outage.id, "line").whole_label
+    return f"the {find(case.unit_by_id, outage.id, 'unit').label}"
+
+
+def outage_words(case: Case, outage: Outage) -> str:
+    """'line 4-5 until 3 h', or just its name if it is lost for good."""
+    until = "" if outage.back is None else f" until {clock_minutes(outage.back)}"
+    return outage_label(case, outage) + until
+
+
+def _whole(case: Case, outages: Iterable[Outage]) -> Iterator[Outage]:
+    """With every winding of a transformer. Raises InputError for what cannot be lost."""
+    seen = set()
+    for outage in outages:
+        label = capitalised(outage_label(case, outage))
+        is_line = outage.what == "line"
+        item = case.line_by_id[outage.id] if is_line else case.unit_by_id[outage.id]
+        if not item.in_service:
+            raise InputError(Problem(f"{label} is out of service already.", outage.what))
+        if label in seen:
+            raise InputError(Problem(f"{label} is named twice.", outage.what))
+        seen.add(label)
+        parts = case.whole_of(case.line_by_id[outage.id]) if is_line else (item,)
+        yield from (replace(outage, id=part.id) for part in parts)
+
+
+def check_past_is_kept(before: Case, after: Case) -> None:
+    """Once a plan has been followed, an edit may touch only what has not yet been used."""
+    if before.past and (changed := next(_changes_to_past(before, after, before.past), None)):
+        raise InputError(
+            f"That would change {changed}, and so what has happened by "
+            f"{clock_minutes(before.now)}. Make it in the scenario from before the event."
+        )
+
+
+def _changes_to_past(before: Case, after: Case, past: Past) -> Iterator[str]:
+    rules = ("switching_minutes", "reserve_percent", "voltage", "full_load")
+    if any(getattr(before, name) != getattr(after, name) for name in rules):
+        yield "the rules"
+    if (before.survivors, before.outages) != (after.survivors, after.outages):
+        yield "the blackout"
+    if before.black_starts != after.black_starts:
+        yield "the black-start units"
+    plan, period = past.plan, periods_down(past.minute)
+    closings = [each for each in plan.closings if each.minute <= past.minute]
+    for line in (before.line_by_id[each.line] for each in closings):
+        if after.line_by_id[line.id] != line:
+            yield line.whole_label
+    tripped = (each for island in plan.islands for each in island.tripped)
+    for name in (name for name, start in (*plan.starts.items(), *tripped) if start <= period):
+        if after.unit_by_id[name] != before.unit_by_id[name]:
+            yield f"the {before.unit_by_id[name].label}"
+    loaded = {each.bus for each in plan.pickups if each.period <= period}
+    for bus in (*before.black_starts, *(each.target for each in closings)):
+        island, approved = plan.island_of.get(bus), after.approved_feeders.get(bus)
+        is_moved = after.pins.get(bus) not in (None, before.pins.get(bus), island)
+        feeders = (each.line for each in closings if each.target == bus)
+        is_refed = approved and approved is not before.approved_feeders.get(bus)
+        has_other_load = bus in loaded and after.ordinary_mw.get(bus) != before.ordinary_mw[bus]
+        if is_moved or has_other_load or bus not in after.neighbours:
+            yield f"bus {bus}"
+        elif approved and is_refed and next(feeders, None) != approved.id:
+            yield f"the path to bus {bus}"
+    new = (unit for unit in after.units if unit.id not in before.unit_by_id)
+    if any(unit.bus in after.surviving and unit.kind is not Kind.BLACK_START for unit in new):
+        yield "what survived"
