@@ -22,6 +22,7 @@ from unittest.mock import patch
 import highspy
 import numpy as np
 from measure import arguments, machine, print_table
+from ppsr_core.restoration.situations import period_of
 from scipy import sparse
 
 from ppsr_core import FullLoadRules, Options, VoltageLimits, open_study, solve
@@ -33,7 +34,6 @@ from ppsr_core.restoration.kernels.equations import BUS_ROWS
 from ppsr_core.restoration.kernels.interior_point import FIELDS, MISSING_PRICE, VARIABLE
 from ppsr_core.restoration.optimal_flow import OptimalFlow
 from ppsr_core.restoration.settling import Settler, Wishes
-from ppsr_core.restoration.situations import period_of
 
 MOST_SECONDS = 30.0
 # The libraries need only balance as well as the verifier asks, which is far less than ours does.

@@ -12,6 +12,7 @@ from measure import arguments, machine, median, percentile, print_table, seconds
 from ppsr_core import Options, solve
 from ppsr_core.plan.verify import verify
 from ppsr_core.restoration.bound import energy_bounds
+from ppsr_core.plan.now import Now
 
 sys.path.append(str(Path(__file__).parents[1]))
 from tests.support.against_optimum import allowance_mwh, as_plan, excess_mwh
@@ -46,7 +47,7 @@ def main() -> int:
             continue
         case, (best, least) = full_load_case(seed), found
         result, seconds = timed(lambda case=case: solve(case, Options(workers=1, time_limit=5)))
-        *_, bound = energy_bounds(case, lambda: False)
+        *_, bound = energy_bounds(Now(case), lambda: False)
         excess, plans = excess_mwh(case, result.plan, best), (as_plan(case, best), result.plan)
         if excess < -allowance_mwh(case) or bound.unserved_mwh > least or verify(case, plans[0]):
             faults.append(seed)

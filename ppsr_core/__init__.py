@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         FullLoadRules,
         Kind,
         Line,
+        Outage,
         Shunt,
         Technology,
         Unit,
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from ppsr_core.plan.result import BoundRaised, EnergyBoundRaised, PlanFound, Result, Status
     from ppsr_core.plan.verify import verify
     from ppsr_core.scenarios.study import Scenario, Study
-    from ppsr_core.solving import solve
+    from ppsr_core.solving import after_event, solve
 
 __all__ = [
     "BoundRaised",
@@ -40,6 +41,7 @@ __all__ = [
     "Kind",
     "Line",
     "Options",
+    "Outage",
     "PlanFound",
     "Result",
     "Scenario",
@@ -49,6 +51,7 @@ __all__ = [
     "Technology",
     "Unit",
     "VoltageLimits",
+    "after_event",
     "check_ac",
     "open_study",
     "read_case",

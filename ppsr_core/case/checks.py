@@ -182,7 +182,7 @@ def _outages(case: Case) -> Iterator[Problem]:
         yield Problem(f"An event must lie between 0 min and {clock(MOST_PERIODS)}.", "minute")
     for outage in case.outages:
         name = f"{outage.what} {outage.id}"
-        if outage.id not in {"line": case.line_by_id, "unit": case.unit_by_id}.get(outage.what, ()):
+        if outage.id not in (case.line_by_id if outage.what == "line" else case.unit_by_id):
             yield Problem(f"There is no {name} in this case.", outage.what)
         elif not 0 <= outage.minute <= case.now:
             yield Problem(f"The outage of {name} lies after now. Replan at its minute.", "minute")

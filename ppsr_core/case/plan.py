@@ -72,6 +72,7 @@ class Obstacle(StrEnum):
     CUT_SHORT = "cut short"
     OUT_OF_SERVICE = "out of service"
     INTERRUPTED = "interrupted"
+    HELD_APART = "held apart"
 
 
 @dataclass(frozen=True)

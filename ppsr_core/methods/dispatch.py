@@ -39,7 +39,7 @@ def run_method(
         progress.notice("The lines' own switching times count only once a switching time is set.")
     for text in lapse_notices(case):
         progress.notice(text)
-    if case.full_load:
+    if case.full_load or case.has_events:
         full_load.run(progress, shortcuts)
         return progress.result()
     settle_the_obvious(progress)

@@ -1,18 +1,25 @@
-"""The method for a plan to full load: every core searches, while a relaxation raises the bound."""
+"""The method that settles period after period, on every core, while another thread proves a bound.
+
+It makes every plan to full load, and the replans of starts under the voltage rule.
+"""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import replace
 from itertools import chain
 
+from ppsr_core.case.clock import clock_minutes
 from ppsr_core.case.model import Case, VoltageLimits
+from ppsr_core.case.plan import Collapse, Plan
 from ppsr_core.case.wording import figure
-from ppsr_core.methods.guides import Guides, split_within_limits
+from ppsr_core.methods.guides import Guides, held_split
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
+from ppsr_core.methods.remaining_starts import plan_remaining
 from ppsr_core.methods.warm_up import Kernels, start_loading
-from ppsr_core.plan.borrowing import plan_as_it_stands
-from ppsr_core.plan.model import Plan
+from ppsr_core.plan.now import Now
+from ppsr_core.plan.verify import verify
 from ppsr_core.restoration.bound import energy_bounds
 from ppsr_core.restoration.grid import Model
 
@@ -22,61 +29,105 @@ _CUT_SHORT = "The search ended before its first plan was whole, so that plan sto
 
 
 def run(progress: Progress, shortcuts: Shortcuts) -> None:
-    case, options = progress.case, progress.options
-    start_loading(Kernels.FULL_LOAD)
-    is_held = case.pins or any(case.balance_limit_of(i) is not None for i in case.black_starts)
-    previous, split = options.previous, None
-    if is_held:
-        keeps_past = previous and shortcuts.kept_periods
-        split = previous.island_of if previous and keeps_past else split_within_limits(progress)
-        if split is None:
+    case, now = progress.case, Now(progress.case)
+    is_settled_here = case.full_load or case.voltage
+    if is_settled_here:
+        start_loading(Kernels.FULL_LOAD)
+    for plan in (progress.options.previous, case.past and case.past.plan):
+        if plan and not verify(case, plan):
+            progress.offer(plan, "the plan before")
+    if now.shaken:
+        if case.voltage and not progress.waits_for(start_loading(Kernels.FULL_LOAD)):
             return
+        # Imported here, since it loads Numba.
+        from ppsr_core.restoration.first_period import with_systems_holding
+
+        now = with_systems_holding(now)
+    if not is_settled_here:
+        plan_remaining(progress, now, shortcuts, lambda: False)
+        return
+    is_held = case.pins or any(case.balance_limit_of(i) is not None for i in case.black_starts)
+    split = held_split(progress, now) if is_held else None
+    if split or not is_held:
+        _search_and_prove(progress, shortcuts, now, split)
+
+
+def _search_and_prove(
+    progress: Progress, shortcuts: Shortcuts, now: Now, split: Mapping[str, str] | None
+) -> None:
     has_ended = threading.Event()
 
     def is_over() -> bool:
         is_enough = shortcuts.any_plan and progress.plan is not None
         return progress.over or is_enough or has_ended.is_set()
 
+    def prove() -> None:
+        if not now.case.full_load:
+            plan_remaining(progress, now, shortcuts, is_over)
+        for bound in energy_bounds(now, is_over) if now.case.full_load else ():
+            progress.raise_energy_bound(bound)
+
+    with ThreadPoolExecutor(1, "ppsr-bound") as pool:
+        try:
+            proving = pool.submit(prove)
+            if progress.waits_for(start_loading(Kernels.FULL_LOAD)):
+                _search(progress, now, split, is_over)
+                if not progress.plan and now.case.full_load:
+                    has_ended.set()
+                    for text in _without_a_state(now.case):
+                        progress.notice(text)
+            proving.result()
+        finally:
+            has_ended.set()
+
+
+def _search(
+    progress: Progress, now: Now, split: Mapping[str, str] | None, is_over: Callable[[], bool]
+) -> None:
+    """A system from which no way on has an AC state collapses, and the search begins again."""
+    # Imported here, since they load Numba.
+    from ppsr_core.restoration.first_period import first_period
+    from ppsr_core.restoration.plans import plan_of
+    from ppsr_core.restoration.search import Search, Shared
+
+    case, options, has_failed = now.case, progress.options, threading.Event()
+
     def is_hurried() -> bool:
         grace = max(_LEAST_GRACE_SECONDS, _GRACE_SHARE * options.time_limit)
-        is_late = progress.seconds > options.time_limit + grace
-        return (
-            progress.stopped or is_late or has_ended.is_set() or (is_over() and bool(progress.plan))
-        )
+        is_late = progress.seconds > options.time_limit + grace or has_failed.is_set()
+        return progress.stopped or is_late or (is_over() and bool(progress.plan))
 
     def offer(plan: Plan, is_cut_short: bool) -> bool:
-        if (is_kept := progress.offer(plan, "the search")) and is_cut_short:
+        if (is_kept := progress.offer(plan, "the search")) and is_cut_short and case.full_load:
             progress.notice(_CUT_SHORT)
         return is_kept
 
-    def raise_bound() -> None:
-        for bound in energy_bounds(case, is_over):
-            progress.raise_energy_bound(bound)
-
-    with ThreadPoolExecutor(options.cores + 1, "ppsr-full-load") as pool:
+    start = first_period(model := Model(now, split))
+    if not model.buses:
+        if nothing := plan_of(start.next([], []), model.grid.is_black_start, False):
+            offer(nothing, False)
+        return
+    previous = case.past.plan if case.past else options.previous
+    shared = Shared(start, lambda: is_over() or has_failed.is_set(), is_hurried, offer, previous)
+    shared.has_plan = progress.plan is not None
+    if not case.has_events:
+        shared.guide = Guides(case, is_over).plan
+    with ThreadPoolExecutor(options.cores, "ppsr-full-load") as pool:
+        searches = [Search(shared, options.seed, core) for core in range(options.cores)]
         try:
-            bounding = pool.submit(raise_bound)
-            if previous and previous.full_load and (kept := plan_as_it_stands(case, previous)):
-                progress.offer(kept, "the plan before")
-            if progress.waits_for(start_loading(Kernels.FULL_LOAD)):
-                # Imported here, since they load Numba.
-                from ppsr_core.restoration.search import Search, Shared
-                from ppsr_core.restoration.situations import period_of
-
-                model = Model(case, split)
-                start = period_of(model, previous, shortcuts.kept_periods)
-                guides, has_plan = Guides(case, is_over).plan, progress.plan is not None
-                shared = Shared(start, is_over, is_hurried, offer, previous, guides, has_plan)
-                searches = [Search(shared, options.seed, core) for core in range(options.cores)]
-                for future in as_completed([pool.submit(each.search) for each in searches]):
-                    future.result()
-                if not progress.plan:
-                    has_ended.set()
-                    for text in _without_a_state(case):
-                        progress.notice(text)
-            bounding.result()
+            for future in as_completed([pool.submit(each.search) for each in searches]):
+                future.result()
         finally:
-            has_ended.set()
+            has_failed.set()
+    stuck = {now.situation.system_of.get(bus) for bus in shared.stuck}
+    stuck -= {None, *(each.bus for each in now.collapses)}
+    if stuck and not (progress.plan or progress.stopped or progress.infeasible):
+        falling = tuple(Collapse(bus, now.minute) for bus in sorted(filter(None, stuck)))
+        progress.notice(
+            f"No way on with an AC state was found for system {falling[0].bus}, "
+            f"so it collapses at {clock_minutes(now.minute)}."
+        )
+        _search(progress, replace(now, collapses=now.collapses + falling), split, is_over)
 
 
 def _without_a_state(case: Case) -> Iterator[str]:

@@ -12,8 +12,11 @@ from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.warm_up import Kernels, start_loading
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.now import Now
 from ppsr_core.plan.reasons import Quoted
+from ppsr_core.plan.verify import split_faults
 from ppsr_core.reduction.draft import Reduced, plan_of, reduce_case
+from ppsr_core.reduction.remaining import Remaining
 
 _SPLIT_SHARE, _MOST_SPLIT_SECONDS = 0.1, 1.0
 # The search for a guide ends after so many fruitless chunks of moves.
@@ -39,14 +42,34 @@ def _starts_alone(case: Case) -> Case:
     return replace(case, units=units, full_load=None, voltage=None, switching_minutes=minutes)
 
 
-def split_within_limits(progress: Progress) -> Mapping[str, str] | None:
+def held_split(progress: Progress, now: Now) -> Mapping[str, str] | None:
+    """One that keeps the pins and balance limits. A replan stays with its own while that serves."""
+    case = progress.case
+    if not case.has_events:
+        return _split_within_limits(progress, case)
+    kept = case.past and case.past.plan.island_of
+    if not kept or any(split_faults(case, kept)):
+        kept = None
+    elif len(now.arrivals_by(lambda x, _: kept[x.source] == kept[x.target])) == len(now.arrivals):
+        return kept
+    rest = Remaining(now, is_strict=True)
+    if not rest.case.black_starts:
+        return now.whole_split(kept or {})
+    roots = _split_within_limits(progress, rest.case, may_prove=not kept)
+    split = roots and rest.split_of(roots)
+    return split if split and not any(split_faults(case, split)) else kept
+
+
+def _split_within_limits(
+    progress: Progress, whole: Case, may_prove: bool = True
+) -> Mapping[str, str] | None:
     """Islands that suit the starts if any are found soon, or else any that keep the limits."""
-    with_starts = _starts_alone(progress.case)
+    with_starts = _starts_alone(whole)
     if not progress.waits_for(start_loading(Kernels.to_search(with_starts))):
         return None
     quickly = min(_SPLIT_SHARE * progress.seconds_left, _MOST_SPLIT_SECONDS)
-    for case in (with_starts, split_alone(progress.case)):
-        seconds = quickly if case is with_starts else progress.seconds_left
+    for case in (with_starts, split_alone(whole)):
+        seconds = quickly if case is with_starts or not may_prove else progress.seconds_left
         options = replace(progress.options, time_limit=max(seconds, 0.1), previous=None)
         inner = Progress(case, options, None, progress.stop)
         settle_the_obvious(inner)
@@ -54,7 +77,7 @@ def split_within_limits(progress: Progress) -> Mapping[str, str] | None:
             auto.run(inner, Shortcuts(tidy=case is not with_starts))
         if inner.plan:
             return inner.plan.island_of
-    if inner.infeasible:
+    if inner.infeasible and may_prove:
         result = inner.result()
         progress.prove_infeasible(Quoted(result.reason, result.proof))
     return None

@@ -54,8 +54,7 @@ class Shortcuts:
     """What a study that solves many related cases already knows, or does not need.
 
     The caller answers for `lower_bound`: it must be proven for this very case. A solve that
-    has no plan yet ends once only `give_up` seconds are left. A plan to full load keeps the first
-    `kept_periods` of the previous one, which must obey this case's rules.
+    has no plan yet ends once only `give_up` seconds are left.
     """
 
     lower_bound: int = 0
@@ -63,4 +62,3 @@ class Shortcuts:
     tidy: bool = True
     any_plan: bool = False
     give_up: float = 0.0
-    kept_periods: int = 0

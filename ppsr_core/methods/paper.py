@@ -286,6 +286,9 @@ def _judge(case: Case, options: Options, number: int, stop: threading.Event) -> 
 
 
 def check_papers_model(case: Case, subject: str, advice: str = "Turn") -> None:
+    if case.has_events:
+        message = f"{subject} keeps the paper's model, which begins from a total blackout."
+        raise InputError(Problem(message, "method"))
     if case.has_operating_rules:
         rules = listed(rules_in_force(case))
         message = f"{subject} keeps the paper's model, which has no rule for {rules}."

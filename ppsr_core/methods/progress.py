@@ -98,7 +98,7 @@ class Progress:
             return True
 
     def _is_better(self, plan: Plan, best: Plan, tidier: bool) -> bool:
-        if plan.full_load:
+        if plan.full_load or self.case.past:
             return rank(self.case, plan) < rank(self.case, best)
         return plan.restoration_time < best.restoration_time + tidier
 

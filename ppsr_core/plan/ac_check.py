@@ -13,6 +13,7 @@ from ppsr_core.case.model import Case, VoltageLimits
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.plan.circuits import other_order
 from ppsr_core.plan.model import Island, Plan, with_switching
+from ppsr_core.plan.now import Now
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.verify import verify, wiring_faults
@@ -26,6 +27,10 @@ from ppsr_core.power_flow.period import AcPeriod
 from ppsr_core.power_flow.state import AcState
 
 UNCHECKED = "Frequency, transients and protection are not checked."
+_AFTER_A_TRIP = (
+    "After a trip, or where part of the grid has survived, only a plan under the voltage rule has "
+    "AC states. Turn that rule on in the scenario from before any event."
+)
 _MOST_SECONDS = 120.0
 # Each change of circuits must leave at most this share of a fault's distance.
 _NEARER = 0.95
@@ -236,8 +241,11 @@ class AcCheck:
 
 def why_no_check(case: Case) -> str | None:
     """Why the AC check cannot run on this case's plans, or None if it can."""
-    if (missing := missing_electrical_data(case)) or case.voltage or not case.full_load:
+    if (missing := missing_electrical_data(case)) or case.voltage:
         return missing
+    if not case.full_load:
+        is_broken = case.has_events and (case.survivors or Now(case).situation.interruptions)
+        return _AFTER_A_TRIP if is_broken else None
     return (
         "A plan to full load on MW alone has no AC check: its MW, pace, blocks and ramps are "
         "verified, but not its voltage, Mvar, losses or line ratings. "
@@ -255,12 +263,12 @@ def check_ac(
 
     A plan with no switching order has its lines closed just in time, along the shortest paths.
     `on_period` hears of each island and period before its state is sought.
-    A plan to full load is proven by its own states, so none is sought.
+    A plan to full load, or a replan under the voltage rule, is proven by its own states.
     Raises InputError if that does not hold, and where there is a `why_no_check`.
     """
     if why := why_no_check(case):
         raise InputError(why)
-    if case.full_load or plan.full_load:
+    if case.full_load or plan.full_load or (case.has_events and case.voltage):
         if wrong := verify(case, plan):
             raise InputError(*wrong)
         return AcCheck(case, plan, dict.fromkeys(case.black_starts, ()))
@@ -292,7 +300,7 @@ def check_in_worker(channel: Any, case: Case, plan: Plan) -> AcCheck:
 def _start_without_power(case: Case, island: Island) -> tuple[AcFault, ...]:
     """The paper's rules allow that, for a unit that draws nothing."""
     root, first = island.black_start, min(island.starts, key=island.starts.__getitem__, default="")
-    if not first or island.starts[first] >= (live := case.live_period(root)):
+    if not first or case.has_events or island.starts[first] >= (live := case.live_period(root)):
         return ()
     start, unit = island.starts[first], case.unit_by_id[first]
     return (AcFault(root, start, AcCause.EARLY_START, start, live, unit=unit),)

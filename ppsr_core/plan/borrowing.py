@@ -17,9 +17,9 @@ def borrowed_plan(case: Case, plan: Plan, stop: Callable[[], bool] | None = None
     Each island keeps its switching order and its states where they still hold. Elsewhere it takes
     the fastest paths, and new states are sought until `stop` says otherwise.
 
-    A plan to full load is taken whole or not at all, and never for a case of the other kind.
+    A plan to full load, or one after an event, is taken whole or not at all.
     """
-    if case.full_load or plan.full_load:
+    if case.full_load or plan.full_load or case.has_events:
         return None if verify(case, plan) else plan
     dark = set(case.dark_buses)
     split = {b: root for b, root in carried_split(plan, case.black_starts).items() if b not in dark}

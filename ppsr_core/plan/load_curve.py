@@ -85,7 +85,9 @@ def critical_unserved_mwh(case: Case, plan: Plan) -> float:
     if any(island.tripped for island in plan.islands):
         for each, stop in whole_replay(case, plan).stops.items():
             if each.is_load:
-                waits[case.unit_by_id[each.unit.id]] -= max(min(stop, never) - max(each.start, 1), 0)
+                waits[case.unit_by_id[each.unit.id]] -= max(
+                    min(stop, never) - max(each.start, 1), 0
+                )
     return sum(unit.cranking_mw * periods for unit, periods in waits.items()) * HOURS_PER_PERIOD
 
 
@@ -96,9 +98,13 @@ def priorities(case: Case) -> list[int | None]:
 
 
 def rank(case: Case, plan: Plan) -> tuple[float, ...]:
-    """Less is better: critical loads missed, energy, generators missed, systems, lines open."""
+    """Less is better: critical loads missed, energy, generators missed, systems, lines open.
+
+    Short of full load: the last start, the steps that a replan changes, and then all the starts.
+    """
     full, rules = plan.full_load, case.full_load
-    assert full is not None and rules is not None
+    if full is None or rules is None:
+        return plan.restoration_time, changed_share(case, plan), sum(plan.starts.values()), 0
     missed = [case.unit_by_id[each.unit] for each in (*full.left_out, *full.late)]
     loads = Counter(unit.priority for unit in missed if unit.kind is Kind.CRITICAL_LOAD)
     energy = full.unserved_mwh + rules.critical_weight * critical_unserved_mwh(case, plan)

@@ -128,7 +128,8 @@ class Now:
         """The soonest that each bus can be live. Of equal paths, it takes the followed plan's."""
         case, planned = self.case, {each.line for each in self.followed.closings}
         heap: list[tuple[float, int, int, int, str, Line | None]] = [
-            (minute, 0, 0, order, bus, None)
+            # Under the paper's rules, a black-start bus counts as live whenever a start needs it.
+            (minute * case.has_switching, 0, 0, order, bus, None)
             for order, (bus, minute) in enumerate(self.sources.items())
         ]
         heapq.heapify(heap)

@@ -21,7 +21,8 @@ _OBSTACLES = {
     Obstacle.AC_STATE: "no AC state was found that starts it{in_time}, though one may exist",
     Obstacle.LOAD_FIRST: "this plan gives the MW to load first",
     Obstacle.CUT_SHORT: "the search ended before it found a way to start it{in_time}",
-    Obstacle.OUT_OF_SERVICE: "it is out of service",
+    Obstacle.OUT_OF_SERVICE: "it {is_or_was} out of service",
+    Obstacle.HELD_APART: "no path is left within the island that its pins and limits give it",
     Obstacle.INTERRUPTED: "an event stopped it, and it had to start afresh",
 }
 
@@ -29,7 +30,8 @@ _OBSTACLES = {
 def missed_sentence(case: Case, plan: Plan, missed: Missed) -> str:
     """Which unit is left out or late, and why."""
     unit, start = case.unit_by_id[missed.unit], plan.starts.get(missed.unit)
-    why = _OBSTACLES[missed.obstacle].format(in_time=" in time" * (start is not None))
+    in_time, tense = ("", "is") if start is None else (" in time", "was")
+    why = _OBSTACLES[missed.obstacle].format(in_time=in_time, is_or_was=tense)
     if start is None or unit.latest is None:
         return f"The {unit.label} is left out: {why}."
     is_load, is_cold = unit.kind is Kind.CRITICAL_LOAD, unit.cold_cranking_periods is not None

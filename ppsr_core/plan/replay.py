@@ -317,7 +317,8 @@ def island_actions(case: Case, island: Island) -> Iterator[Action]:
     for name, start in (*island.tripped, *island.starts.items()):
         yield UnitStart(root, case.unit_by_id[name].started_in(start), start)
     yield from _shunt_changes(case, island.states)
-    yield from (*island.pickups, *island.collapses)
+    yield from island.pickups
+    yield from island.collapses
 
 
 def _shunt_changes(case: Case, states: Iterable[AcState]) -> Iterator[ShuntSwitching]:

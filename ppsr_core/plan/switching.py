@@ -82,7 +82,7 @@ def lines_along(case: Case, buses: Iterable[str]) -> list[Line]:
     """
     found: list[Line] = []
     for near, far in pairwise(buses):
-        ways = [[line] for line in _strongest_first(case, near)] if near in case.lines_at else []
+        ways = [[line] for line in strongest_first(case, near)] if near in case.lines_at else []
         stars = (way[0] for way in ways if case.is_star_point(way[0].target))
         ways += [[first, last] for first in stars for last in case.lines_at[first.target]]
         if near == far or not (ways := [w for w in ways if far in (w[-1].source, w[-1].target)]):
@@ -103,12 +103,12 @@ def path_words(paths: Mapping[str, Arrival], bus: str) -> str:
 
 
 def just_in_time(
-    case: Case, root: str, feeders: Mapping[str, Line | None], starts: Mapping[str, int]
+    case: Case, root: str | None, feeders: Mapping[str, Line | None], starts: Mapping[str, int]
 ) -> tuple[Closing, ...]:
     """Close only the lines that a start needs, each as late as it can be, from the root outward.
 
     `feeders` maps a bus to the line that feeds it. A start that comes too soon for its path leaves
-    the closings late, which the verifier then reports.
+    the closings late, which the verifier then reports. A replan has no `root`, but live buses.
     """
     source: dict[str, tuple[str, Line]] = {}
     due: dict[str, float] = {}
@@ -122,7 +122,8 @@ def just_in_time(
         latest = _minutes_before(due[bus], case.minutes_to_close(line))
         due[above] = min(due.get(above, math.inf), latest)
     # The paper's rules let a unit that draws nothing start before there is any power.
-    due[root] = case.live_minute(root) if case.has_switching else 0
+    if root is not None:
+        due[root] = case.live_minute(root) if case.has_switching else 0
     for bus, (above, line) in source.items():
         due[bus] = max(due[bus], due[above] + case.minutes_to_close(line))
     steps = (Closing(line.id, above, bus, due[bus]) for bus, (above, line) in source.items())

@@ -1,7 +1,7 @@
 """The rules of a plan. Every plan passes here before anyone sees it."""
 
 from collections import Counter
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -96,11 +96,24 @@ def _coverage_faults(case: Case, plan: Plan) -> Iterator[str]:
     due = Counter((unit.id, plan.island_of.get(unit.bus)) for unit in units)
     if wrong := sorted({unit for unit, _ in starts.keys() ^ due.keys()}):
         yield f"Each unit starts once, in the island of its bus. Check {listed(wrong)}."
+    yield from _pin_faults(case, plan.island_of)
+
+
+def split_faults(case: Case, island_of: Mapping[str, str]) -> Iterator[str]:
+    """The pins and balance limits that a split breaks."""
+    yield from _pin_faults(case, island_of)
+    for root in case.black_starts:
+        buses = tuple(bus for bus, island in island_of.items() if island == root)
+        yield from _balance_faults(case, Island(root, buses, {}))
+
+
+def _pin_faults(case: Case, island_of: Mapping[str, str]) -> Iterator[str]:
     live_pins = ((bus, root) for bus, root in case.pins.items() if bus in case.neighbours)
-    astray = [(bus, root) for bus, root in live_pins if plan.island_of.get(bus) != root]
-    if wrong := [bus for bus, root in astray if not _has_ended(case, root)]:
+    astray = [(bus, root) for bus, root in live_pins if island_of.get(bus) != root]
+    ended = Now(case).ended_islands if astray and case.has_events else ()
+    if wrong := [bus for bus, root in astray if root not in ended]:
         yield f"A pinned bus joins the island it is pinned to. Check {listed(wrong)}."
-    if wrong := [b for b in case.approved_feeders if plan.island_of.get(b) != case.all_pins[b]]:
+    if wrong := [b for b in case.approved_feeders if island_of.get(b) != case.all_pins[b]]:
         yield f"A bus on an approved path joins that path's island. Check {listed(wrong)}."
 
 
@@ -116,11 +129,6 @@ def _excused(case: Case, plan: Plan) -> set[str]:
 def _now(case: Case, plan: Plan) -> Now:
     own = (each for island in plan.islands for each in island.collapses)
     return Now(case, tuple(each for each in own if each.minute == case.now))
-
-
-def _has_ended(case: Case, island: str) -> bool:
-    """Pins and limits go with an island that has no source left."""
-    return case.has_events and island in Now(case).ended_islands
 
 
 def _differing(found: Counter[str], due: Counter[str]) -> list[str]:
@@ -165,16 +173,19 @@ def _least_spare_mw(replay: Replay, last_start: int) -> NDArray[np.float64]:
 
 def _balance_faults(case: Case, island: Island) -> Iterator[str]:
     limit = case.balance_limit_of(island.black_start)
-    if limit is not None and _has_ended(case, island.black_start):
+    if limit is None or abs(imbalance := imbalance_mw(case, island)) <= limit + TOLERANCE_MW:
         return
-    if limit is not None and abs(imbalance := imbalance_mw(case, island)) > limit + TOLERANCE_MW:
+    # Its limit goes with an island that has no source left, as its pins do.
+    if not (case.has_events and island.black_start in Now(case).ended_islands):
         yield f"its imbalance of {megawatts(imbalance)} is past the limit of {megawatts(limit)}"
 
 
 def _switching_faults(replay: Replay, island: Island) -> Iterator[str]:
     # A bus that went dark may have joined another island since.
     case, members = replay.case, set(island.buses)
-    if fault := order_fault(case, island.switching, case.neighbours if case.has_events else members):
+    if fault := order_fault(
+        case, island.switching, case.neighbours if case.has_events else members
+    ):
         yield fault
     elif case.has_events and (strays := [bus for bus in replay.end.live if bus not in members]):
         yield f"it energises bus {listed(strays)} of another island"

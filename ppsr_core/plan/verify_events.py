@@ -89,7 +89,11 @@ def _drop_faults(now: Now, replay: Replay, plan: Plan) -> Iterator[str]:
     dark = {pickup: each.period for each in replay.end.interruptions for pickup in each.pickups}
     for each in plan.pickups:
         due = dark.get(each, each.dropped)
-        if each.dropped != due or not each.period < (due or math.inf) or (due or 0) > now.period + 1:
+        if (
+            each.dropped != due
+            or not each.period < (due or math.inf)
+            or (due or 0) > now.period + 1
+        ):
             yield f"the load picked up at bus {each.bus} cannot be dropped as the plan says"
     if any(each.minute != now.minute for each in _collapses(plan) - _collapses(now.done)):
         yield "a system collapses only as an event happens"
@@ -101,7 +105,7 @@ def _drop_faults(now: Now, replay: Replay, plan: Plan) -> Iterator[str]:
         and step.pickup in before.picked.get(step.pickup.bus, ())
     ]
     left = replay.at((now.period + 1) * MINUTES_PER_PERIOD - MOMENT) if shed else replay.end
-    for system, first in {system: pickup for system, pickup in reversed(shed)}.items():
+    for system, first in dict(reversed(shed)).items():
         kept = (p for bus, own in left.picked.items() if left.system_of[bus] == system for p in own)
         if any(each.period > first.period for each in kept):
             yield f"system {system} must shed its latest pick-ups first"

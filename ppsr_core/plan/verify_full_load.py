@@ -155,7 +155,9 @@ def _joining_faults(periods: Periods) -> Iterator[str]:
     """Which buses a system may energise, and when it may close a loop or synchronise."""
     case, island_of = periods.case, periods.plan.island_of
     wait, now = periods.rules.synchronising_minutes, Now(case)
-    busy = {(periods.systems[t.period - 1, periods.buses[t.source]], t.period) for t in periods.ties}
+    busy = {
+        (periods.systems[t.period - 1, periods.buses[t.source]], t.period) for t in periods.ties
+    }
     for step, before in periods.replay.steps():
         if not isinstance(step, Closing) or not step.minute:
             continue

@@ -23,13 +23,17 @@ def island_periods(replay: Replay, limits: VoltageLimits, island: Island) -> Ite
 
     The replay is of this island alone, which must have no `wiring_faults`.
     """
-    last = max([island.restoration_time, *(closing.period for closing in island.switching)])
-    if replay.case.has_events:
-        # What has tripped or survived needs a state, even where no step follows.
-        felt = (each.period for each in replay.end.interruptions)
-        last = max(last, *felt, island.black_start in replay.case.surviving)
-    for situation, network in live_networks(replay, limits, range(1, int(last) + 1)):
+    periods = range(1, last_checked(replay, island) + 1)
+    for situation, network in live_networks(replay, limits, periods):
         yield _ac_period(situation, network, limits)
+
+
+def last_checked(replay: Replay, island: Island) -> int:
+    """What has tripped or survived needs a state, even where no step follows."""
+    last = [island.restoration_time, island.black_start in replay.case.surviving]
+    last += (each.period for each in island.switching)
+    last += (each.period for each in replay.end.interruptions)
+    return int(max(last))
 
 
 def _ac_period(situation: Situation, network: AcNetwork, limits: VoltageLimits) -> AcPeriod:

@@ -1,4 +1,4 @@
-"""The part of a case that black-start units can reach, as arrays."""
+"""The part of a case that can still be reached, as arrays."""
 
 import heapq
 from collections.abc import Mapping
@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ppsr_core.case.model import Case, Kind, Line, Unit
+from ppsr_core.case.model import FullLoadRules, Kind, Line, Unit
 from ppsr_core.plan.load_curve import priorities
+from ppsr_core.plan.now import Now
 from ppsr_core.power_flow.network import AcNetwork, ac_network
 from ppsr_core.reduction.network import Floats, Ints
 
@@ -23,15 +24,19 @@ _MISSED_GENERATOR, _TIE_BREAK = 0.1, 1e-3
 _APART_SHARE = 0.01
 # An outline counts on a generator's load to absorb Mvar from so many periods after it runs.
 BALLAST_WAIT = 18
+# A replan to the last start picks up no load, joins no systems, and has no pace.
+_STARTS_ALONE = FullLoadRules(pace=NEVER, block_percent=0, cold_periods=0, loop_degrees=360)
 
 
 class Grid(NamedTuple):
     """By bus, by line and by unit, and then the rules. A critical load cranks for ever.
 
-    The lines of a bus begin at its `first_at` in `lines_at`. Under a fixed split, only lines within
-    an island `may_feed` a bus. A unit costs its `waiting_price` for each period before its start,
-    and its `missing_price` if it is left out or late. A system costs the `apart_price` in each
-    period. `ballast` is the Mvar for each MW of load.
+    The lines of a bus begin at its `first_at` in `lines_at`. A line is live no sooner than its
+    `soonest` minute, and `may_feed` says whether it may energise each of its `ends`. A unit costs
+    its `waiting_price` for each period before its start, and its `missing_price` if it is left out
+    or late. Each period costs the `apart_price` for each system and, up to the last start, the
+    `last_start_price`. `ballast` is the Mvar for each MW of load. `sets_pace` marks the roots that
+    are black-start buses.
     """
 
     load: Floats
@@ -40,6 +45,7 @@ class Grid(NamedTuple):
     lines_at: Ints
     ends: Ints
     minutes: Floats
+    soonest: Floats
     charging: Floats
     may_feed: Flags
     unit_bus: Ints
@@ -54,7 +60,10 @@ class Grid(NamedTuple):
     least_mvar: Floats
     waiting_price: Floats
     missing_price: Floats
+    sets_pace: Flags
+    pace: float
     apart_price: float
+    last_start_price: float
     reserve: float
     drawn_mvar_per_mw: float
     ballast: float
@@ -67,59 +76,96 @@ class Grid(NamedTuple):
 
 
 class Model:
-    """What every search of one case shares. `split` fixes each bus's island."""
+    """What every search from one situation shares. `split` fixes each bus's island.
 
-    def __init__(self, case: Case, split: Mapping[str, str] | None = None) -> None:
-        assert case.full_load is not None
-        self.case, self.rules, self.split = case, case.full_load, split
-        dark = set(case.dark_buses)
-        self.later = _elimination({b: set(n) for b, n in case.neighbours.items() if b not in dark})
+    It holds only what can still be reached. The `roots` are the black-start buses that are or will
+    be live, and the buses that name any other system.
+    """
+
+    def __init__(self, now: Now, split: Mapping[str, str] | None = None) -> None:
+        self.now, self.case, self.split = now, (case := now.case), split
+        self.rules, end = case.full_load or _STARTS_ALONE, now.replay.end
+        reached = now.arrivals_by(self._may_feed) if split else now.arrivals
+        usable = {line.id for bus in reached for line in case.lines_at[bus]}
+        self.lines: list[Line] = [
+            line
+            for line in case.lines
+            if line.source in reached and line.target in reached
+            if line.id in usable and case.back_at(line) < np.inf
+        ]
+        links: dict[str, set[str]] = {bus: set() for bus in case.neighbours if bus in reached}
+        for line in self.lines:
+            links[line.source].add(line.target)
+            links[line.target].add(line.source)
+        self.later = _elimination(links)
         self.buses = list(self.later)
         self.place = {bus: place for place, bus in enumerate(self.buses)}
-        usable = {line.id for bus in self.buses for line in case.lines_at[bus]}
-        self.lines: list[Line] = [line for line in case.lines if line.id in usable]
-        self.units: list[Unit] = [unit for unit in case.active_units if unit.bus in self.place]
-        self.roots = np.array([self.place[bus] for bus in case.black_starts], np.int32)
-        self.live_minutes = np.array([case.live_minute(bus) for bus in case.black_starts])
+        waiting = now.waiting if case.full_load else now.due
+        units = {unit.id: unit for unit in waiting if unit.bus in reached}
+        units |= {name: start.unit for name, start in end.started.items()}
+        self.units: list[Unit] = [units[u.id] for u in case.active_units if u.id in units]
+        self._own = {u.bus: None for u in case.active_units if u.kind is Kind.BLACK_START}
+        roots = [*(bus for bus in self._own if bus in end.live), *end.system_of.values()]
+        self.root_buses = list(dict.fromkeys(roots))
+        self.roots = np.array([self.place[bus] for bus in self.root_buses], np.int32)
         has_load = case.ordinary_mw.keys()
         self.mvar_per_mw = np.array(
             [b in has_load and case.mvar_per_mw(b) for b in self.buses], float
         )
         ranges = [case.voltage.mvar_range(u) if case.voltage else (0, 0) for u in self.units]
-        self.least_mvar, self.most_mvar = np.array(ranges, float).T.copy()
-        self.step_mw = np.array([unit.step_mw for unit in self.units], float)
+        self.least_mvar, self.most_mvar = np.array(ranges, float).reshape(-1, 2).T.copy()
+        steps = (
+            case.unit_by_id[u.id].step_mw if case.full_load else u.capacity_mw for u in self.units
+        )
+        self.step_mw = np.fromiter(steps, float)
         self.min_mw = np.array([unit.min_mw for unit in self.units], float)
         self.grid = grid = self._grid()
         # What one task brings back, which sets the scale of prices.
-        tasks = len(self.units) + np.count_nonzero(grid.load)
-        self.typical_mw = max(grid.load.sum() + grid.waiting_price.sum(), 1) / tasks
+        tasks = len(self.units) + int(np.count_nonzero(grid.load))
+        self.typical_mw = max(self.total_mw, 1) / max(tasks, 1)
+
+    @property
+    def total_mw(self) -> float:
+        """What a period costs while nothing is back."""
+        return self.grid.load.sum() + self.grid.waiting_price.sum()
+
+    def _may_feed(self, line: Line, target: str) -> bool:
+        island, source = (self.split or {}).get(target), line.other_end(target)
+        is_own = (self.split or {}).get(source) == island or island in self.now.ended_islands
+        return is_own and self.now.may_feed(line, target)
 
     @cached_property
     def network(self) -> AcNetwork:
-        """Of all the lines, in their order here. It numbers the buses in its own way."""
+        """Of all the buses and lines, in their order here."""
         assert self.case.voltage is not None
         return ac_network(
-            self.case, self.buses[self.roots[0]], self.lines, self.case.voltage.ratings
+            self.case, self.buses[0], self.lines, self.case.voltage.ratings, self.buses
         )
 
     @cached_property
     def shunt_buses(self) -> Ints:
-        buses = self.network.buses
-        return np.array([self.place[buses[at]] for at in self.network.shunts.places], np.int32)
+        return self.network.shunts.places.astype(np.int32)
 
     def _grid(self) -> Grid:
-        case, rules, units, split = self.case, self.rules, self.units, self.split or {}
+        case, now, rules, units = self.case, self.now, self.rules, self.units
         pairs = [(self.place[line.source], self.place[line.target]) for line in self.lines]
         ends = np.array(pairs, np.int32).reshape(-1, 2).T.copy()
         by_bus = np.argsort(ends.ravel(), kind="stable")
-        load = np.array([case.ordinary_mw.get(bus, 0.0) for bus in self.buses])
+        served = {bus: sum(p.mw for p in own) for bus, own in now.situation.picked.items()}
+        loads = case.ordinary_mw if case.full_load else served
+        load = np.array([loads.get(bus, 0.0) for bus in self.buses], float)
         reactors = [
             -sum(min(0.0, each.steps * each.mvar) for each in case.bus_by_id[bus].shunts)
             for bus in self.buses
         ]
-        is_load = np.array([unit.kind is Kind.CRITICAL_LOAD for unit in units])
+        is_load = np.array([unit.kind is Kind.CRITICAL_LOAD for unit in units], bool)
         draw = np.array([unit.draw_mw for unit in units], float)
         waiting_price = rules.critical_weight * draw * is_load
+        apart_price = (
+            _APART_SHARE * load.sum() / max(len(self.roots), 1) if case.voltage else _TIE_BREAK
+        )
+        if not case.full_load:
+            waiting_price, apart_price = np.ones(len(units)), 0.0
 
         def whole(values: list[int]) -> Ints:
             return np.minimum(np.array(values, float), NEVER).astype(np.int32)
@@ -132,23 +178,30 @@ class Model:
             lines_at=(by_bus % max(len(pairs), 1)).astype(np.int32),
             ends=ends,
             minutes=np.array([case.minutes_to_close(line) for line in self.lines], float),
+            soonest=np.array([case.has_events and now.soonest(x) for x in self.lines], float),
             charging=self.network.charging_mvar if case.voltage else np.zeros(len(pairs)),
             may_feed=np.array(
-                [split.get(x.source) == split.get(x.target) for x in self.lines], bool
-            ),
+                [(self._may_feed(x, x.source), self._may_feed(x, x.target)) for x in self.lines],
+                bool,
+            )
+            .reshape(-1, 2)
+            .T.copy(),
             unit_bus=whole([self.place[unit.bus] for unit in units]),
-            is_black_start=np.array([unit.kind is Kind.BLACK_START for unit in units]),
+            is_black_start=np.array([unit.kind is Kind.BLACK_START for unit in units], bool),
             capacity=np.array([unit.capacity_mw for unit in units], float) * ~is_load,
             draw=draw,
             cranking=np.where(is_load, NEVER, whole([unit.cranking_periods for unit in units])),
             cold_cranking=np.where(is_load, NEVER, whole([unit.cranking_periods for unit in cold])),
             ramping=np.array([max(unit.ramping_periods, 1) for unit in units], float),
-            earliest=whole([unit.earliest or 1 for unit in units]),
+            earliest=whole([now.first_start(unit) for unit in units]),
             latest=whole([unit.latest or NEVER for unit in units]),
             least_mvar=self.least_mvar,
             waiting_price=waiting_price,
             missing_price=self._missing_prices(load.sum() + waiting_price.sum()),
-            apart_price=_APART_SHARE * load.sum() / len(self.roots) if case.voltage else _TIE_BREAK,
+            sets_pace=np.array([bus in self._own for bus in self.root_buses], bool),
+            pace=float(rules.pace),
+            apart_price=float(apart_price),
+            last_start_price=0.0 if case.full_load else float(len(units)),
             reserve=1 + case.reserve_percent / 100,
             drawn_mvar_per_mw=float(case.voltage.drawn_mvar_per_mw if case.voltage else 0),
             ballast=max(0.0, load @ self.mvar_per_mw) / max(load.sum(), 1),
@@ -165,6 +218,8 @@ class Model:
         ranks = priorities(self.case)[::-1]
         ratio = min(_RANK_RATIO, _WIDEST_RANKS ** (1 / max(len(ranks) - 1, 1)))
         least = 1 + weighted_mw * self.rules.counted_periods
+        if not self.case.full_load:
+            return np.full(len(self.units), _WIDEST_RANKS * least)
         prices = (
             least * ratio ** ranks.index(unit.priority)
             if unit.kind is Kind.CRITICAL_LOAD

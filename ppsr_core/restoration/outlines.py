@@ -85,13 +85,24 @@ def _totals(period: Period, lessons: Lessons, periods: int) -> Floats:
         summed(period.served * model.mvar_per_mw) - lessons.charging * charging
     )
     totals[kernels.LOAD, :, :1] = summed(grid.load - period.served)
-    has_desk = model.live_minutes[:, None] <= (period.number + ahead) * MINUTES_PER_PERIOD
-    np.add.at(totals[kernels.CLOSINGS], period.systems, model.rules.pace * has_desk)
+    is_live = period.live[model.roots, None] <= (period.number + ahead) * MINUTES_PER_PERIOD
+    np.add.at(
+        totals[kernels.CLOSINGS], period.systems, grid.pace * is_live * grid.sets_pace[:, None]
+    )
+    totals[kernels.CLOSINGS, period.systems[~period.sets_pace[period.systems]]] = grid.pace
+    # An event in the middle of a period finds some of its lines closed already.
+    is_early = (period.closed > period.number * MINUTES_PER_PERIOD + 1e-9) & (
+        period.closed < np.inf
+    )
+    totals[kernels.CLOSINGS, :, :1] -= summed(is_early.astype(float), grid.ends[0])
 
     # The losses on the draws are booked with them.
     lost = summed(period.outputs - lessons.losses * period.draws, grid.unit_bus) - summed(
         period.load
     )
+    if period.number == model.now.period:
+        # The outputs are those from before the event.
+        lost = (lessons.losses - 1) * summed(period.load)
     spare -= summed(period.served) + np.maximum(lost, 0) * (model.case.voltage is not None)
     for earlier, age in zip(period.back(), range(1, grid.cold_periods), strict=False):
         spare[:, : grid.cold_periods - age] -= (grid.cold_factor - 1) * summed(earlier.picked)
@@ -105,7 +116,7 @@ def _totals(period: Period, lessons: Lessons, periods: int) -> Floats:
 
 def periods_needed(outline: Outline) -> int:
     """Until an outline that is drawn up has taken its last action."""
-    starts = outline.plan.starts[outline.plan.starts != NEVER].max() - outline.now
+    starts = outline.plan.starts[outline.plan.starts != NEVER].max(initial=0) - outline.now
     minute = outline.closes[outline.closes < np.inf].max(initial=0)
     closes = minute / MINUTES_PER_PERIOD - outline.now
     return int(max(starts, closes, outline.served.argmax())) + 1

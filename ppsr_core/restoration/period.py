@@ -1,4 +1,4 @@
-"""A settled period, as arrays. Each points to the one before, back to the blackout."""
+"""A settled period, as arrays. Each points to the one before, back to where planning began."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -77,6 +77,11 @@ class Period:
         return np.where(self.is_live, self.systems[self.islands], NONE)
 
     @property
+    def sets_pace(self) -> Flags:
+        """By system, whether it has a black-start bus."""
+        return np.bincount(self.systems, self.model.grid.sets_pace, len(self.systems)) > 0
+
+    @property
     def load(self) -> Floats:
         return self.served + (self.model.grid.cold_factor - 1) * self.cold
 
@@ -113,10 +118,11 @@ class Period:
         picks = (each.number for each in self.back() if each.picked.any())
         closings = (each.number for each in self.back() if each.closings)
         cooled = next(picks, -NEVER) + self.model.grid.cold_periods
-        return max(cooled, next(closings, 0), int(self.starts[self.starts != NEVER].max()))
+        started = int(self.starts[self.starts != NEVER].max(initial=0))
+        return max(cooled, next(closings, 0), started, self.model.now.period + 1)
 
     def back(self) -> Iterator["Period"]:
-        """This one and all before it, without the blackout."""
+        """This one and all before it. Those that were over by now hold only their pick-ups."""
         period = self
         while period.before:
             yield period
@@ -169,29 +175,3 @@ class Period:
             turn = np.exp(1j * np.angle(volt / self.volts[target]))
             self.volts[self.system_of == theirs] *= turn
             self.systems[self.systems == theirs], self.joined[ours] = ours, minute
-
-
-def blackout(model: Model) -> Period:
-    buses, islands, limits = len(model.buses), len(model.roots), model.case.voltage
-    live, island_of = np.full(buses, np.inf), np.full(buses, NONE, np.int32)
-    live[model.roots], island_of[model.roots] = model.live_minutes, range(islands)
-    middle = (limits.lowest_pu + limits.highest_pu) / 2 if limits else 1
-    return Period(
-        model=model,
-        number=0,
-        before=None,
-        live=live,
-        islands=island_of,
-        feeders=np.full(buses, NONE, np.int32),
-        closed=np.full(len(model.lines), np.inf),
-        systems=np.arange(islands, dtype=np.int32),
-        joined=np.full(islands, -1e6),
-        starts=np.where(model.grid.is_black_start, 1, NEVER).astype(np.int32),
-        outputs=np.zeros(len(model.units)),
-        served=np.zeros(buses),
-        cold=np.zeros(buses),
-        picked=np.zeros(buses),
-        volts=np.full(buses, middle, complex),
-        shares=np.zeros(len(model.network.shunts.ids) if limits else 0),
-        prices=np.zeros(BUS_ROWS * buses + 2 * len(model.lines) + 1),
-    )

@@ -1,83 +1,98 @@
 """From settled periods to a plan."""
 
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
-from ppsr_core.case.graph import breadth_first
-from ppsr_core.case.model import TOLERANCE_MW, Unit
+from ppsr_core.case.clock import periods_up
+from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
 from ppsr_core.plan.actions import Closing, Pickup
 from ppsr_core.plan.full_load import FullLoad, Limit, Missed, Obstacle, Stretch
 from ppsr_core.plan.load_curve import LoadCurve
 from ppsr_core.plan.model import Island, Plan
-from ppsr_core.plan.switching import fastest_paths
+from ppsr_core.plan.replay import replay_of
+from ppsr_core.plan.voltage import last_checked, state_within
 from ppsr_core.power_flow.state import AcState, Voltages
 from ppsr_core.restoration.grid import NEVER, Flags, Model
 from ppsr_core.restoration.period import Period
 
 
-def plan_of(last: Period, has_failed: Flags, is_cut_short: bool) -> Plan:
-    """`has_failed` marks the units whose start or path was withdrawn for want of an AC state."""
-    model, periods = last.model, list(last.back())[::-1]
+def plan_of(last: Period, has_failed: Flags, is_cut_short: bool) -> Plan | None:
+    """The whole history. Short of full load, there is none unless all starts are made in time.
+
+    `has_failed` marks the units whose start or path was withdrawn for want of an AC state.
+    """
+    model, now = last.model, last.model.now
     case, buses, lines = model.case, model.buses, model.lines
-    started = np.flatnonzero(last.starts != NEVER).tolist()
+    periods = [each for each in last.back() if each.number > now.period][::-1]
+    started = np.flatnonzero((last.starts != NEVER) & ~model.grid.is_black_start).tolist()
     starts = {model.units[unit].id: int(last.starts[unit]) for unit in started}
     switching = tuple(
         Closing(lines[line].id, buses[source], lines[line].other_end(buses[source]), float(minute))
         for period in periods
         for minute, line, source in period.closings
     )
-    pickups = tuple(
+    islands = [now.islands[bus] for bus in model.root_buses]
+    energised = {buses[at]: islands[last.islands[at]] for at in np.flatnonzero(last.live < np.inf)}
+    split = model.split or now.whole_split(energised)
+    states = _states(model, periods) if case.voltage else ()
+    if (done := now.done.full_load) is None:
+        if any(
+            unit.is_late_in(starts.get(unit.id, 0)) or unit.id not in starts for unit in now.due
+        ):
+            return None
+        whole = now.islands_after(split, starts, switching)
+        return Plan(tuple(_with_states(case, island, states) for island in whole))
+    pickups = now.pickups_as_left(done.pickups) + tuple(
         Pickup(buses[bus], period.number, period.picked.item(bus))
         for period in periods
         for bus in np.flatnonzero(period.picked).tolist()
     )
-    outputs = np.array([period.outputs for period in periods]).T
+    plan = Plan(now.islands_after(split, starts))
     left_out = [unit for unit in case.units_to_start if unit.id not in starts]
     late = [unit for unit in case.units_to_start if unit.is_late_in(starts.get(unit.id, 0))]
     obstacles = _obstacles(last, [*left_out, *late], has_failed, is_cut_short)
     full = FullLoad(
-        switching,
+        done.switching + switching,
         pickups,
-        {
-            model.units[unit].id: tuple(outputs[unit].tolist())
-            for unit in started
-            if model.grid.cranking[unit] != NEVER
-        },
+        _outputs(model, plan, done, periods),
         LoadCurve(case, pickups).unserved_mwh,
-        _states(model, periods) if case.voltage else (),
+        done.states + states,
         tuple(Missed(unit.id, obstacles[unit.id]) for unit in left_out),
         tuple(Missed(unit.id, obstacles[unit.id]) for unit in late),
-        _stretches(model, periods),
+        done.stretches + _stretches(model, periods),
     )
-    island_of = model.split or _split(last)
-    islands = (
-        Island(
-            root,
-            tuple(bus for bus in case.neighbours if island_of.get(bus) == root),
-            {
-                u.id: starts[u.id]
-                for u in case.units_to_start
-                if u.id in starts and island_of[u.bus] == root
-            },
-        )
-        for root in case.black_starts
-    )
-    return Plan(tuple(islands), full)
+    return replace(plan, full_load=full)
 
 
-def _split(last: Period) -> dict[str, str]:
-    """A bus joins the island that energised it or, if it stays dark, the nearest."""
-    model, roots = last.model, list(last.model.case.black_starts)
-    island_of = {
-        model.buses[bus]: roots[last.islands[bus]] for bus in np.flatnonzero(last.live < np.inf)
+def _outputs(
+    model: Model, plan: Plan, done: FullLoad, periods: list[Period]
+) -> dict[str, tuple[float, ...]]:
+    rows = np.array([period.outputs for period in periods]).T.tolist()
+    coming = {unit.id: tuple(row) for unit, row in zip(model.units, rows, strict=True)}
+    started = {*plan.starts, *(name for island in plan.islands for name, _ in island.tripped)}
+    return {
+        unit.id: done.outputs.get(unit.id, (0.0,) * model.now.period)
+        + coming.get(unit.id, (0.0,) * len(periods))
+        for unit in model.case.active_units
+        if unit.kind is Kind.BLACK_START or (unit.kind is Kind.GENERATOR and unit.id in started)
     }
-    for bus, parent in breadth_first(model.case.neighbours, list(island_of)).items():
-        island_of[bus] = island_of[parent or bus]
-    return island_of
+
+
+def _with_states(case: Case, island: Island, states: tuple[AcState, ...]) -> Island:
+    """Its part of each state, for as long as the voltage rule asks for one."""
+    members, last = set(island.buses), last_checked(replay_of(case, island), island)
+    own = list(island.states)
+    for state in (each for each in states if each.period <= last):
+        if live := [bus for bus in state.voltages if bus in members]:
+            own.append(state_within(case, state, {bus: at for at, bus in enumerate(live)}))
+    return replace(island, states=tuple(own))
 
 
 def _states(model: Model, periods: list[Period]) -> tuple[AcState, ...]:
+    if not model.buses:
+        return ()
     order = np.argsort(periods[-1].live, kind="stable")
     places = {model.buses[bus]: place for place, bus in enumerate(order.tolist())}
     ids, _, steps, _ = model.network.shunts
@@ -95,7 +110,9 @@ def _states(model: Model, periods: list[Period]) -> tuple[AcState, ...]:
 
 def _stretches(model: Model, periods: list[Period]) -> tuple[Stretch, ...]:
     """Load that lies beyond the last closing is not held back by the pace."""
-    short = [each for each in periods if (model.grid.load - each.served).max() > TOLERANCE_MW]
+    short = [
+        each for each in periods if (model.grid.load - each.served).max(initial=0) > TOLERANCE_MW
+    ]
     last_closing = max((each.number for each in periods if each.closings), default=0)
 
     def limit_in(period: Period) -> tuple[Limit, str]:
@@ -115,21 +132,31 @@ def _stretches(model: Model, periods: list[Period]) -> tuple[Stretch, ...]:
 def _obstacles(
     last: Period, units: list[Unit], has_failed: Flags, is_cut_short: bool
 ) -> dict[str, Obstacle]:
-    model = last.model
-    paths = fastest_paths(model.case, model.case.black_starts) if units else {}
+    model, now, paths = last.model, last.model.now, last.model.now.arrivals
+    earlier = now.followed.full_load.late if now.followed.full_load else ()
+    known = {each.unit: each.obstacle for each in earlier if each.unit in now.situation.started}
+    undone = {each.unit.id for event in now.situation.interruptions for each in event.starts}
     places = {unit.id: place for place, unit in enumerate(model.units)}
 
     def obstacle(unit: Unit) -> Obstacle:
+        if unit.id in known:
+            return known[unit.id]
+        if (back := model.case.back_at(unit)) == np.inf or unit.is_late_in(periods_up(back)):
+            return Obstacle.OUT_OF_SERVICE
         if unit.bus not in paths:
             return Obstacle.UNREACHABLE
+        if unit.id not in places:
+            return Obstacle.HELD_APART
         is_late = last.starts[place := places[unit.id]] != NEVER
+        if is_late and unit.id in undone:
+            return Obstacle.INTERRUPTED
         if is_late and unit.is_late_in(paths[unit.bus].period):
             return Obstacle.TOO_FAR
         if is_cut_short and not is_late:
             return Obstacle.CUT_SHORT
         if has_failed[place]:
             return Obstacle.AC_STATE
-        then = last.at(unit.latest if is_late and unit.latest else last.number)
+        then = last.at(max(unit.latest, now.period) if is_late and unit.latest else last.number)
         spare = then.curves.sum() - model.grid.reserve * then.draws.sum()
         if (system := then.system_of[model.place[unit.bus]]) >= 0:
             is_own = then.system_of[model.grid.unit_bus] == system

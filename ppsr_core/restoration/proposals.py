@@ -78,6 +78,7 @@ def _spare_closings(
     ours, theirs = now[before.islands[spare.sources]], now[before.islands[targets]]
     is_free = (outline.line_allowed[spare.lines] <= outline.now) & (pace[ours] >= 1)
     is_free &= outline.closes[spare.lines] > minute
+    is_free &= is_urgent | (before.model.case.full_load is not None)
     # Only an urgent line takes a bus from the outline, and never in the same period.
     is_unplanned = plan.live[targets] >= np.where(is_urgent, minute + 1, np.inf)
     is_free &= spare.is_loop | spare.is_tie | is_unplanned

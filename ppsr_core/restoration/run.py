@@ -60,7 +60,10 @@ class _System(NamedTuple):
 
 
 class Run:
-    """`mend` adapts a strategy that is off course. Outlines reach at least to the period `last`."""
+    """`mend` adapts a strategy that is off course. Outlines reach at least to the period `last`.
+
+    If it `has_failed`, the system of the `stuck` buses had no state.
+    """
 
     def __init__(
         self, settler: Settler, start: Period, strategy: Strategy, lessons: Lessons, style: Style,
@@ -77,6 +80,7 @@ class Run:
         self._forecast = self._due = np.inf
         self._idle = self._steps_back = 0
         self._has_dwindled = False
+        self.stuck: Indices = _NOTHING
         self._closes_all = self.is_over = self.has_failed = self.is_cut_short = False
 
     @property
@@ -92,7 +96,10 @@ class Run:
         """Settle one more period, or go back. A hurried run only lets its pick-ups cool."""
         before, style = self.period, self._style
         self.is_cut_short = is_hurried()
-        if (self.is_cut_short or self._has_dwindled) and before.number >= before.last_needed:
+        is_done = not self._model.case.full_load and (before.starts != NEVER).all()
+        if (
+            self.is_cut_short or self._has_dwindled or is_done
+        ) and before.number >= before.last_needed:
             self.is_over = True
             return
         # What is ruled out for this period alone is no lesson.
@@ -148,7 +155,7 @@ class Run:
 
         self._strategy = unfinished(before, self._strategy)
         expected, self._forecast = self._forecast, forecast()
-        if self._forecast > expected + _OFF_COURSE * grid.load.sum():
+        if self._forecast > expected + _OFF_COURSE * (grid.load.sum() + grid.last_start_price):
             self._strategy = self._mend(outline, self._strategy)
             self._forecast = forecast()
         self.strategies[before.number] = self._strategy
@@ -197,6 +204,7 @@ class Run:
         )
         is_waiting = tries[tries < NEVER].max(initial=0) > period.number
         is_waiting |= not period.is_live[self._model.roots].all()
+        is_waiting |= grid.soonest.max(initial=0) > period.number * MINUTES_PER_PERIOD
         may_gain = (period.curves < grid.capacity)[is_started].any()
         may_gain &= not (has_all and is_started.all())
         is_early = not is_started.all() and self._idle < _EARLY_IDLE
@@ -250,14 +258,16 @@ class Run:
 
     def _step_back(self, period: Period, failed: Failed) -> None:
         """Even to do nothing has no state, as when cold load has decayed. A recent action waits."""
-        self._steps_back += 1
+        self._steps_back, self.stuck = self._steps_back + 1, failed.buses
         self.has_failed = self._steps_back > _MOST_STEPS_BACK or self.period is self._start
         number = max(period.number - self._grid.cold_periods - self._steps_back, self._start.number)
-        is_recent = (period.closed > number * MINUTES_PER_PERIOD) & (period.closed < np.inf)
+        since = max(number * MINUTES_PER_PERIOD, self._model.now.minute)
+        is_recent = (period.closed > since) & (period.closed < np.inf)
         lines = np.flatnonzero(is_recent & np.isin(self._grid.ends[0], failed.buses))
         blame = blame_of(self._grid, failed, lines, _NOTHING)
         # A unit that must give Mvar begins to as it ends its cranking.
-        is_new = (period.periods_running == 0) & (period.starts > max(self._start.number, 1))
+        is_new = (period.periods_running == 0) & (period.starts > self._start.number)
+        is_new &= ~self._grid.is_black_start
         units = np.flatnonzero(is_new & np.isin(self._grid.unit_bus, failed.buses))
         if (units := units[self._grid.least_mvar[units] > 0]).size:
             number = int(period.starts[units].min()) - 1

@@ -10,15 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ppsr_core.case.clock import periods_up
 from ppsr_core.case.model import Case
 from ppsr_core.plan.load_curve import rank
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.now import Now
 from ppsr_core.reduction.network import Floats
+from ppsr_core.restoration.first_period import first_period
 from ppsr_core.restoration.grid import NEVER, Model
 from ppsr_core.restoration.kernels.anneal import anneal
 from ppsr_core.restoration.kernels.outline import Outline, Strategy, draw_up
 from ppsr_core.restoration.outlines import Lessons, outline_after, periods_needed
-from ppsr_core.restoration.period import Period, blackout
+from ppsr_core.restoration.period import Period
 from ppsr_core.restoration.plans import plan_of
 from ppsr_core.restoration.run import Run, Style
 from ppsr_core.restoration.settling import Settler
@@ -67,7 +70,7 @@ class Shared:
     Once the solve `is_over`, only a first plan is finished, unless it `is_hurried` too.
     `offer` takes a plan and whether it was cut short, and says if it was kept. Strategies follow
     the `previous` plan, and those that `guide` makes from a seed. `bottlenecks` sums by line the MW
-    of the starts that have failed behind it.
+    of the starts that have failed behind it. The system of the `stuck` buses has ended a run.
     """
 
     start: Period
@@ -81,6 +84,7 @@ class Shared:
     fruitless: int = 0
     runs: int = 0
     bottlenecks: Floats | float = 0.0
+    stuck: tuple[str, ...] = ()
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 
@@ -111,9 +115,10 @@ class Search:
         """Anneal several strategies a little, and the best of them further."""
         grid, start, lessons = self._grid, self._shared.start, self._lessons(style)
         waits = grid.earliest + np.where(grid.cranking < NEVER, grid.cranking + grid.ramping, 0)
-        whole = outline_after(
-            start, lessons, start.number + grid.counted_periods + int(waits.max())
+        latest = max(
+            waits.max(initial=0), periods_up(grid.soonest.max(initial=0)), start.last_needed
         )
+        whole = outline_after(start, lessons, grid.counted_periods + int(latest))
         cost = partial(draw_up, grid, whole)
         affordable = int(effort.work / _WORK_OF_A_START / len(grid.load) ** 2)
         count = min(count, max(affordable, 2))
@@ -155,11 +160,12 @@ class Search:
     def _change_the_end(self, best: Found) -> None:
         """Early periods matter most."""
         starts = best.period.starts[best.period.starts != NEVER]
-        number = int(np.quantile(starts, 0.8) * self._random.random() ** 1.5)
-        start, style = (
-            best.period.at(max(number, self._shared.start.number)),
-            self._varied(best.style),
+        first = self._shared.start.number
+        span = (
+            np.quantile(starts[starts > first] if (starts > first).any() else [first], 0.8) - first
         )
+        start = best.period.at(first + int(span * self._random.random() ** 1.5))
+        style = self._varied(best.style)
         lessons = self._lessons(style)
         outline = outline_after(start, lessons, self._last)
         strategy = self._annealed(outline, best.strategies[start.number], _LATER)
@@ -189,10 +195,13 @@ class Search:
         shared.runs += 1
         shared.bottlenecks = shared.bottlenecks + run.bottlenecks
         if run.has_failed:
+            shared.stuck = tuple(self._model.buses[bus] for bus in run.stuck)
             shared.fruitless += _FEWEST_FRUITLESS * (not shared.best)
             return
-        last = run.period.at(max(run.period.last_needed, shared.start.number))
+        last = run.period.at(run.period.last_needed)
         plan = plan_of(last, run.was_withdrawn, run.is_cut_short)
+        if plan is None:
+            return
         found = Found(rank(self._model.case, plan), last, earlier | run.strategies, style)
         with shared.lock:
             best = shared.best
@@ -222,6 +231,6 @@ class Search:
 
 
 def call_every_kernel(case: Case) -> None:
-    start = blackout(Model(case))
+    start = first_period(Model(Now(case)))
     shared: Shared = Shared(start, lambda: shared.has_plan, lambda: False, lambda plan, _: True)
     Search(shared, 0, 0).search()

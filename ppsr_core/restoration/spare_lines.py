@@ -49,8 +49,11 @@ def spare_lines(period: Period, prices: Floats, harmful_too: bool) -> SpareLines
     quiet_since = np.maximum(live, period.joined[systems]).max(axis=0)
     is_tie = (systems.min(axis=0) != NONE) & ~is_loop
     is_tie &= quiet_since + model.rules.synchronising_minutes <= minute
-    is_feeder = (live.max(axis=0) == np.inf) & (systems.max(axis=0) != NONE) & grid.may_feed
-    is_ready = (period.closed == np.inf) & (live.min(axis=0) + grid.minutes <= minute)
+    is_tie &= period.sets_pace[systems].all(axis=0) & (model.case.full_load is not None)
+    is_loop &= quiet_since <= minute - MINUTES_PER_PERIOD + 1e-9
+    is_feeder = ((live == np.inf) & grid.may_feed).any(axis=0) & (systems.max(axis=0) != NONE)
+    ready = np.maximum(live.min(axis=0) + grid.minutes, grid.soonest)
+    is_ready = (period.closed == np.inf) & (ready <= minute)
     lines = np.flatnonzero(is_ready & (is_loop | is_tie | is_feeder))
     sources = grid.ends[live[:, lines].argmin(axis=0), lines]
     is_loop, is_tie, gains = is_loop[lines], is_tie[lines], np.zeros(len(lines))

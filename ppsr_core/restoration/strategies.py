@@ -46,7 +46,8 @@ def weaknesses(model: Model) -> Floats:
     grid = model.grid
     if not model.case.voltage:
         return np.zeros(len(grid.minutes))
-    absorbable, network = max(-grid.least_mvar[grid.is_black_start].mean(), 1), model.network
+    is_source = grid.is_black_start | (not grid.is_black_start.any())
+    absorbable, network = max(-grid.least_mvar[is_source].mean(), 1), model.network
     weak = _CHARGING_WEIGHT * np.maximum(grid.charging, 0) / absorbable
     weak += _IMPEDANCE_WEIGHT * np.abs(network.impedances) * BASE_MVA
     return weak + _RATING_WEIGHT * grid.capacity.mean() / network.ratings_mva
@@ -54,7 +55,8 @@ def weaknesses(model: Model) -> Floats:
 
 def _costs(model: Model, weak: Floats) -> Floats:
     """Half of a closing's cost is its share of the pace, and half its time."""
-    return weak + 0.5 + 0.5 * model.grid.minutes / MINUTES_PER_PERIOD
+    minutes = np.maximum(model.grid.minutes, model.grid.soonest - model.now.minute)
+    return weak + 0.5 + 0.5 * minutes / MINUTES_PER_PERIOD
 
 
 def first_strategies(period: Period, weak: Floats, noise: Floats) -> Iterator[Strategy]:
@@ -83,21 +85,18 @@ def first_strategies(period: Period, weak: Floats, noise: Floats) -> Iterator[St
 def strategy_like(period: Period, weak: Floats, plan: Plan) -> Strategy:
     """With the paths and the order of a plan, as far as they fit. It may be another case's."""
     model, grid, costs = period.model, period.model.grid, _costs(period.model, weak)
-    closings = (
-        plan.full_load.switching
-        if plan.full_load
-        else [c for i in plan.islands for c in i.switching]
-    )
     live = dict.fromkeys((island.black_start for island in plan.islands), 0.0)
     minutes = {}
-    for closing in closings:
+    for closing in plan.closings:
         is_tie = plan.island_of[closing.source] != plan.island_of[closing.target]
         if closing.target not in live or is_tie:
             minutes[closing.line] = closing.minute
             live.setdefault(closing.target, closing.minute)
     closed = np.array([minutes.get(line.id, np.inf) for line in model.lines])
-    is_inside = [plan.island_of.get(x.source) == plan.island_of.get(x.target) for x in model.lines]
+    island_of = plan.island_of.get
+    is_inside = np.array([island_of(x.source) == island_of(x.target) for x in model.lines], bool)
     is_used, others = closed < np.inf, costs * np.where(is_inside, 1, _CROSSING_COST)
+    is_used &= grid.soonest <= closed
     guided = np.where(is_used & is_inside, _GUIDED_COST * costs, others)
     feeders = _grown(period, guided, np.zeros(len(grid.load)))[0]
     ties = _ties(period, feeders, np.where(is_used, _GUIDED_COST * closed, _CROSSING_COST + costs))
@@ -123,7 +122,8 @@ def _grown(period: Period, costs: Floats, worth: Floats) -> tuple[Ints, list[int
     """Feeders that lead in turn to the bus that is worth most for its path, and that order."""
     grid = period.model.grid
     first_at, lines_at, line_costs = grid.first_at.tolist(), grid.lines_at.tolist(), costs.tolist()
-    sums, may_feed, values = grid.ends.sum(axis=0).tolist(), grid.may_feed.tolist(), worth.tolist()
+    sums, values = grid.ends.sum(axis=0).tolist(), worth.tolist()
+    unfed = np.where(grid.may_feed, NONE, grid.ends).T.tolist()
     is_fixed, feeders = (period.live < np.inf).tolist(), period.feeders.tolist()
     distances, order = [np.inf] * len(is_fixed), dict[int, None]()
     reached: list[tuple[float, int]] = []
@@ -142,7 +142,7 @@ def _grown(period: Period, costs: Floats, worth: Floats) -> tuple[Ints, list[int
             distance, bus = heapq.heappop(reached)
             for line in lines_at[first_at[bus] : first_at[bus + 1]] * (distance == distances[bus]):
                 other, further = sums[line] - bus, distance + line_costs[line]
-                if further < distances[other] and may_feed[line] and not is_fixed[other]:
+                if further < distances[other] and other not in unfed[line] and not is_fixed[other]:
                     feeders[other] = line
                     reach(other, further)
             continue
@@ -166,7 +166,7 @@ def _ties(period: Period, feeders: Ints, costs: Floats) -> Ints:
     while not is_booked[above].all():
         depth, above = depth + depth[above], above[above]
     pairs = period.systems[period.islands[above]][ends]
-    crossing = np.flatnonzero(pairs[0] != pairs[1])
+    crossing = np.flatnonzero((pairs[0] != pairs[1]) & (period.model.case.full_load is not None))
     lengths = costs + depth[ends].max(axis=0) + _DEPTH_WEIGHT * depth[ends].min(axis=0)
     crossing = crossing[np.argsort(lengths[crossing], kind="stable")]
     systems, ties, count = np.arange(len(period.systems)), list[int](), -1

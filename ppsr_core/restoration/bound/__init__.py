@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ppsr_core.case.model import Case
+from ppsr_core.case.clock import clock_minutes
 from ppsr_core.plan.bounds import SLACK_MWH
 from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.load_curve import HOURS_PER_PERIOD
+from ppsr_core.plan.now import Now
 from ppsr_core.power_flow.network import Reals
 from ppsr_core.restoration.bound.ceilings import Ceilings
 
@@ -17,20 +18,22 @@ _CURVES = "the units' curves, the block size and cold load let no more load come
 _CARRIED = " Losses and line ratings also limit the load that can be served in the end."
 
 
-def energy_bounds(case: Case, stop: Callable[[], bool]) -> Iterator[EnergyBound]:
-    """Ever higher bounds, which hold for every plan from the total blackout."""
-    best, load_mw = -np.inf, sum(case.ordinary_mw.values())
-    for served, reason in _curves(Ceilings(case), stop):
+def energy_bounds(now: Now, stop: Callable[[], bool]) -> Iterator[EnergyBound]:
+    """Ever higher bounds, which hold for every plan from this situation."""
+    best, load_mw, ceilings = -np.inf, sum(now.case.ordinary_mw.values()), Ceilings(now)
+    since = f" All up to {clock_minutes(now.minute)} is as it happened." * bool(now.minute)
+    for curve, reason in _curves(ceilings, stop):
+        served = np.append(ceilings.past_mw, curve[ceilings.over :])
         unserved = max(0.0, (load_mw - served).sum().item() * HOURS_PER_PERIOD)
         if unserved > best + SLACK_MWH:
             best = unserved
             last = np.flatnonzero(np.diff(served, prepend=-1)).max(initial=0)
-            yield EnergyBound(best, tuple(served[: last + 1].tolist()), reason)
+            yield EnergyBound(best, tuple(served[: last + 1].tolist()), reason + since)
 
 
 def _curves(ceilings: Ceilings, stop: Callable[[], bool]) -> Iterator[tuple[Reals, str]]:
     yield (ceiling := ceilings.served_mw()), f"{_AT_ONCE} {_CURVES}"
-    if stop() or not ceiling.any():
+    if stop() or not ceiling[ceilings.over :].any():
         return
     # HiGHS loads only once the first bound is out.
     from ppsr_core.restoration.bound.network import most_carried_mw

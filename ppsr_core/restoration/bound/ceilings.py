@@ -7,8 +7,9 @@ import numpy as np
 
 from ppsr_core.case.clock import periods_up
 from ppsr_core.case.model import BASE_MVA, Case, Kind, Line, Unit
+from ppsr_core.plan.load_curve import LoadCurve
+from ppsr_core.plan.now import Now
 from ppsr_core.plan.power import output_curves
-from ppsr_core.plan.switching import fastest_paths
 from ppsr_core.power_flow.check import TOLERANCE_MVA, TOLERANCE_PU
 from ppsr_core.power_flow.network import Reals, branch_of
 
@@ -18,25 +19,35 @@ _ENDLESS_MW = 1e9
 
 
 class Ceilings:
-    """`soonest` holds the first period in which each bus that can be reached may be live."""
+    """`soonest` holds the first period in which each bus that can be reached may be live.
 
-    def __init__(self, case: Case) -> None:
-        assert case.full_load is not None
-        self.case, self.rules = case, case.full_load
-        self.count = self.rules.counted_periods
-        paths = fastest_paths(case, case.black_starts)
+    The periods that are `over` served their `past_mw`. For what follows, only the `standing_mw`
+    count, which are still on, and those of them that are `survived_mw` from before period 1.
+    """
+
+    def __init__(self, now: Now) -> None:
+        case, rules = now.case, now.case.full_load
+        assert rules is not None and now.done.full_load is not None
+        self.now, self.case, self.rules = now, case, rules
+        self.count, paths = rules.counted_periods, now.arrivals
         self.soonest = {b: periods_up(at.minute - _ROUNDING_MINUTES) for b, at in paths.items()}
         self.load_mw = {
             bus: mw + TOLERANCE_MVA for bus, mw in case.ordinary_mw.items() if bus in paths
         }
-        self.black_starts = [(unit, 1) for units in case.black_starts.values() for unit in units]
         # A plan may leave out every critical load, and then has more for the ordinary load.
-        units = (unit for unit in case.with_reserve.units_to_start if unit.bus in paths)
+        starts = now.replay.end.started.values()
+        self.started = [(each.unit, each.start) for each in starts if not each.is_load]
+        units = (case.with_reserve.unit_by_id[u.id] for u in now.waiting if u.bus in paths)
         self.generators = [unit for unit in units if unit.kind is Kind.GENERATOR]
+        self.over = min(now.period, self.count)
+        self.past_mw = LoadCurve(case, now.done.full_load.pickups).served_until(self.over)
+        standing = [each for own in now.situation.picked.values() for each in own]
+        self.standing_mw = LoadCurve(case, standing).served_until(self.over)
+        self.survived_mw = sum(each.mw for each in standing if not each.period)
 
     def ways_to_start(self, unit: Unit) -> list[tuple[Unit, int, int]]:
         """The unit hot and cold, each with the first and the last period of such a start."""
-        first, last = max(self.soonest[unit.bus], unit.earliest or 1), self.count
+        first, last = max(self.soonest[unit.bus], self.now.first_start(unit)), self.count
         if unit.latest is None or unit.cold_cranking_periods is None:
             return [(unit, first, last)]
         late = max(first, unit.latest + 1)
@@ -47,17 +58,26 @@ class Ceilings:
         return self._summed([(at + u.cranking_periods, u.capacity_mw) for u, at in started])
 
     @cached_property
+    def roots(self) -> set[str]:
+        """The buses that can add to a pace: black-start buses, and those that name a system."""
+        own = {u.bus for u in self.case.active_units if u.kind is Kind.BLACK_START}
+        return (own & self.soonest.keys()) | set(self.now.situation.system_of.values())
+
+    @cached_property
     def closings(self) -> Reals:
         """The most so far. A bus adds its pace once it can close a line, or be joined."""
         paces: list[tuple[int, float]] = []
-        for bus in self.case.black_starts:
+        for bus in self.roots:
             waits = map(self.case.minutes_to_close, self.case.lines_at[bus])
-            minute = self.case.live_minute(bus) + min([*waits, self.rules.synchronising_minutes])
-            paces.append((periods_up(minute - _ROUNDING_MINUTES), self.rules.pace))
+            minute = self.now.arrivals[bus].minute + min([*waits, self.rules.synchronising_minutes])
+            # What is joined, or is fed by another system, counts as soon as it is live.
+            minute = self.now.arrivals[bus].minute if self.case.has_events else minute
+            first = max(periods_up(minute - _ROUNDING_MINUTES), self.now.period + 1)
+            paces.append((first, self.rules.pace))
         return self._summed(paces).cumsum()
 
     def block_mw(self, running_mw: Reals) -> Reals:
-        allowed = TOLERANCE_MVA * len(self.case.black_starts)
+        allowed = TOLERANCE_MVA * len(self.roots)
         return running_mw * self.rules.block_percent / 100 + allowed
 
     @cached_property
@@ -65,7 +85,7 @@ class Ceilings:
         """What comes from no unit: the verifier's tolerances, and losses below zero."""
         case = self.case
         given = dict.fromkeys(self.soonest, TOLERANCE_MVA)
-        for unit in (*self.generators, *(unit for unit, _ in self.black_starts)):
+        for unit in (*self.generators, *(unit for unit, _ in self.started)):
             given[unit.bus] += TOLERANCE_MVA
         if case.voltage:
             squared = (case.voltage.highest_pu + TOLERANCE_PU) ** 2
@@ -81,7 +101,7 @@ class Ceilings:
 
         Each limit only grows with what was served before, so the greedy curve is the highest.
         """
-        started = self.black_starts + [
+        started = self.started + [
             min(self.ways_to_start(unit), key=lambda way: way[1] + way[0].cranking_periods)[:2]
             for unit in self.generators
         ]
@@ -90,8 +110,10 @@ class Ceilings:
         block = self.block_mw(self.running_mw(started))
         cold = self.rules.cold_periods
         factor = self.rules.cold_factor if cold else 1
-        served = [0.0] * (cold + 1)
-        for live, most, step in zip(self.once_live(self.load_mw), supply, block, strict=True):
+        served = [self.survived_mw] * (cold + 1) + self.standing_mw.tolist()
+        for live, most, step in np.array([self.once_live(self.load_mw), supply, block]).T[
+            self.over :
+        ]:
             cooled = max(factor - 1, 0) * served[-cold]
             served.append(min(live, carried_mw, served[-1] + step, (most + cooled) / factor))
         return np.array(served[cold + 1 :])

@@ -19,12 +19,13 @@ def most_carried_mw(ceilings: Ceilings, stop: Callable[[], bool]) -> float | Non
     """The load that all units can serve in an AC state, even if power may take any path."""
     case, program = ceilings.case, Program()
     given = dict(ceilings.free_mw)
-    for unit in (*ceilings.generators, *(unit for unit, _ in ceilings.black_starts)):
+    for unit in (*ceilings.generators, *(unit for unit, _ in ceilings.started)):
         given[unit.bus] += unit.capacity_mw
     balance = dict(zip(given, program.rows(np.array([*given.values()])), strict=True))
     served = program.columns(np.array([*ceilings.load_mw.values()]), worth=1)
     program.put(np.array([balance[bus] for bus in ceilings.load_mw], int), served)
     lines = [line for bus in given for line in case.lines_at[bus] if line.source == bus]
+    lines = [line for line in lines if line.target in given and case.back_at(line) < np.inf]
     rating, loss = np.array([_limits(case, line) for line in lines]).reshape(-1, 2).T
     # No path needs to carry more than all that is given.
     steps = np.append((_TANGENTS_MW[:-1] + _TANGENTS_MW[1:]) / 2, np.inf)
@@ -66,15 +67,17 @@ class Cut(NamedTuple):
 class Reach:
     """The fewest closings that make some generators and so much load live.
 
-    Each live bus but a black-start bus has a feeder from a live bus, and no line feeds both ways.
+    Each bus that is not live by itself has a feeder from a live bus, and no line feeds both ways.
     """
 
     def __init__(self, ceilings: Ceilings) -> None:
         case, self._program = ceilings.case, (program := Program())
         place = {bus: at for at, bus in enumerate(ceilings.soonest)}
-        is_fed = np.array([bus not in case.black_starts for bus in place])
+        is_fed = np.array([bus not in ceilings.now.sources for bus in place])
         live = program.columns(np.ones(len(place)), worth=-1.0 * is_fed)
-        links = [(place[a], place[b]) for a in place for b in case.neighbours[a] if a < b]
+        links = [
+            (place[a], place[b]) for a in place for b in case.neighbours[a] if a < b and b in place
+        ]
         ends = np.array(links, int).reshape(-1, 2)
         feeds = program.columns(1.0 * is_fed[ends])
         fed = program.rows(1.0 - is_fed)

@@ -25,15 +25,17 @@ def pooled_curves(ceilings: Ceilings, ceiling: Reals, stop: Callable[[], bool]) 
     """
     risen = int(np.argmax(ceiling >= 0.995 * ceiling[-1]))
     paced = min(len(ceiling), int(np.searchsorted(ceilings.closings, len(ceilings.soonest))))
-    count = min(len(ceiling), max(int(1.3 * risen) + 8, paced))
+    over = ceilings.over
+    count = min(len(ceiling), max(over + int(1.3 * max(risen - over, 0)) + 8, paced))
     pool, reach = _Pool(ceilings, ceiling[:count]), Reach(ceilings)
-    apart, to_come = max(1, paced // _CUTS_IN_A_TURN), []
+    apart, to_come = max(1, (paced - over) // _CUTS_IN_A_TURN), []
     for turn in range(_TURNS):
         if (solution := pool.solve(stop)) is None:
             return
-        curve = solution.values[pool.served]
-        yield np.append(curve + (solution.most - curve.sum()) / count, ceiling[count:])
-        to_come.append(count * ceiling[-1] - solution.most)
+        curve = solution.values[pool.served][over:]
+        curve = curve + (solution.most - curve.sum()) / len(curve)
+        yield np.concatenate([ceiling[:over], curve, ceiling[count:]])
+        to_come.append(len(curve) * ceiling[-1] - solution.most)
         if turn > 2 and to_come[-1] <= to_come[-4] * (1 + _LEAST_GAIN):
             return
         wanted = pool.wanted(solution.values)
@@ -41,10 +43,10 @@ def pooled_curves(ceilings: Ceilings, ceiling: Reals, stop: Callable[[], bool]) 
             aim = wanted
         # Cuts at the solution itself would let the next one move to whatever they leave free.
         aim = 0.49 * (aim + wanted) + 0.02 * wanted.mean(axis=1, keepdims=True)
-        for period in range(3 * turn % apart, paced, apart)[:: 1 if turn % 2 else -1]:
+        for period in range(over + 3 * turn % apart, paced, apart)[:: 1 if turn % 2 else -1]:
             if (cut := reach.cut(aim[:, period], stop)) is None:
                 return
-            near = slice(max(0, period - apart), min(count, period + apart + 1))
+            near = slice(max(over, period - apart), min(count, period + apart + 1))
             left = ceilings.closings[near] - cut.fixed
             if (cut.rates @ wanted[:, near] > left + 0.05).any():
                 pool.keep(cut.rates, left, near)
@@ -70,10 +72,10 @@ class _Pool(Program):
         capacity, draw, ramping = table[4], table[5], ramping.clip(1)
         chosen = self.columns(np.ones(len(starts)))
         self._owner, self._start, self._chosen = owner, start, chosen
-        self.unlikely = chosen[start > _LIKELY_PERIODS]
+        self.unlikely = chosen[start > ceilings.over + _LIKELY_PERIODS]
         self.put(self.rows(np.ones(self._generators))[owner], chosen)
 
-        self.served = self.columns(ceiling, worth=1)
+        self.served = self.columns(ceiling, worth=np.arange(count) >= ceilings.over)
         most = sum(unit.capacity_mw + unit.cranking_mw for unit in ceilings.generators)
         running, drawn, slope, generated = self.columns(np.full((4, count), most))
         cranked, step = start + cranking, capacity / ramping
@@ -85,16 +87,24 @@ class _Pool(Program):
         self._add(rows, cranked + 1, chosen, -step)
         self._add(rows, cranked + 1 + ramping, chosen, step)
         self.put(self._change(generated), slope, -1)
-        self._change(self.served, -1)
+        rising = self._change(self.served, -1)
 
         block = self._change(self.served)
-        self.limits[block] = ceilings.block_mw(ceilings.running_mw(ceilings.black_starts))[:count]
+        self.limits[block] = ceilings.block_mw(ceilings.running_mw(ceilings.started))[:count]
         self.put(block, running, -rules.block_percent / 100)
-        given = output_curves(ceilings.black_starts, count).sum(axis=0)
+        given = output_curves(ceilings.started, count).clip(0).sum(axis=0)
         power = self.rows(given + ceilings.once_live(ceilings.free_mw)[:count])
         for series, factor in ((self.served, rules.cold_factor), (drawn, 1), (generated, -1)):
             self.put(power, series, factor)
         self._add(power, np.arange(count) + rules.cold_periods, self.served, 1 - rules.cold_factor)
+        self.limits[block[0]] += ceilings.survived_mw
+        self.limits[power[: rules.cold_periods]] += (rules.cold_factor - 1) * ceilings.survived_mw
+        if ceilings.case.has_events:
+            # What is over obeyed rules of its own, and more may yet be shed or collapse.
+            loose = np.r_[
+                block[: ceilings.over], power[: ceilings.over], rising[: ceilings.over + 1]
+            ]
+            self.limits[loose] += (rules.cold_factor + 1) * ceiling.max()
 
     def wanted(self, values: Reals) -> Reals:
         """By period: how much of each generator has started and, last, the MW served."""

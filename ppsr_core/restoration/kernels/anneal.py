@@ -124,7 +124,8 @@ def _refeed(grid: Grid, outline: Outline, strategy: Strategy, task: int, rng: Ra
             grid.first_at[bus] + below(rng, grid.first_at[bus + 1] - grid.first_at[bus])
         ]
         above = as_whole(other_end(grid, line, bus))
-        if not grid.may_feed[line] or (hop == 0 and line == strategy.feeders[bus]):
+        may_feed = grid.may_feed[as_whole(grid.ends[1, line] == bus), line]
+        if not may_feed or (hop == 0 and line == strategy.feeders[bus]):
             return False
         strategy.feeders[bus], outline.path[hop], bus = line, bus, above
         is_fed = _is_fed(grid, outline, strategy, first)

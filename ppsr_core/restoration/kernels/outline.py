@@ -111,7 +111,7 @@ def cost_of(grid: Grid, outline: Outline, strategy: Strategy) -> float:
     last_start = 0
     for start in plan.starts:
         last_start = last_start if start == NEVER else max(last_start, start - outline.now)
-    cost = _pick_up(grid, outline, last_start)
+    cost = _pick_up(grid, outline, last_start) + grid.last_start_price * last_start
     for line in range(len(grid.minutes)):
         if outline.closes[line] < math.inf:
             early = outline.now + last_start - outline.closes[line] / MINUTES_PER_PERIOD
@@ -180,6 +180,11 @@ def _period_of(outline: Outline, minute: float) -> int:
 
 
 @step
+def _ready(grid: Grid, line: int, live: float) -> float:
+    return max(live + grid.minutes[line], grid.soonest[line])
+
+
+@step
 def _minute_in(outline: Outline, period: int, ready: float, minutes: float) -> float:
     """Lines that take no whole periods close early in one, so that the next can follow sooner."""
     early = MINUTES_PER_PERIOD - min(minutes, 1) if minutes % MINUTES_PER_PERIOD else 0
@@ -222,7 +227,7 @@ def _first_closing(
 ) -> int:
     plan = outline.plan
     systems, periods = plan.systems[plan.islands[source]], len(outline.served)
-    ready = _period_of(outline, plan.live[source] + grid.minutes[line])
+    ready = _period_of(outline, _ready(grid, line, plan.live[source]))
     first = max(soonest, ready, outline.line_allowed[line] - outline.now)
     given = _given_mvar(grid, outline, line, other_end(grid, line, source)) - drawn_mvar
     if given > 0:
@@ -241,7 +246,7 @@ def _given_mvar(grid: Grid, outline: Outline, line: int, target: int) -> float:
 @routine
 def _energise(grid: Grid, outline: Outline, line: int, source: int, period: int) -> None:
     plan, target, minutes = outline.plan, other_end(grid, line, source), grid.minutes[line]
-    ready = plan.live[source] + minutes
+    ready = _ready(grid, line, plan.live[source])
     plan.live[target] = outline.closes[line] = _minute_in(outline, period, ready, minutes)
     plan.islands[target], outline.sources[line] = plan.islands[source], source
     outline.needed_by[line] = outline.needed_by[-1]
@@ -343,7 +348,7 @@ def _synchronise(grid: Grid, outline: Outline, strategy: Strategy, line: int) ->
         if not _energise_path(grid, outline, strategy, bus, due):
             return False
     live = max(plan.live[source], plan.live[target])
-    ready = max(max(live, joined) + grid.synchronising_minutes, live + grid.minutes[line])
+    ready = max(max(live, joined) + grid.synchronising_minutes, _ready(grid, line, live))
     after_both = math.ceil(max(live, joined) / MINUTES_PER_PERIOD - 1e-9) + 1 - outline.now
     first = max(_period_of(outline, ready), after_both, outline.line_allowed[line] - outline.now)
     totals, given = plan.totals, outline.charging * grid.charging[line]
@@ -351,7 +356,10 @@ def _synchronise(grid: Grid, outline: Outline, strategy: Strategy, line: int) ->
         if given > max(0, totals[ABSORBABLE, ours, period] + totals[ABSORBABLE, theirs, period]):
             first = period + 1
             break
-    while first <= last and totals[CLOSINGS, ours, first] + totals[CLOSINGS, theirs, first] < 1:
+    # A system with no black-start bus has a pace of its own only until it joins another.
+    lost = grid.pace * (not (_sets_pace(grid, plan, ours) and _sets_pace(grid, plan, theirs)))
+    closings = totals[CLOSINGS]
+    while first <= last and closings[ours, first] + closings[theirs, first] < 1 + lost:
         first += 1
     if first > last:
         return False
@@ -360,12 +368,21 @@ def _synchronise(grid: Grid, outline: Outline, strategy: Strategy, line: int) ->
     totals[CLOSINGS, ours, first] -= 1
     for period in range(first, last + 1):
         totals[ABSORBABLE, ours, period] -= given
+        closings[ours, period] -= lost
         for kind in range(LOAD + 1):
             totals[kind, ours, period] += totals[kind, theirs, period]
         for island in range(len(plan.joined)):
             if plan.systems[island, period] == theirs:
                 plan.systems[island, period] = ours
     return True
+
+
+@step
+def _sets_pace(grid: Grid, plan: Bookings, system: int) -> bool:
+    is_found = False
+    for island in range(len(plan.joined)):
+        is_found |= grid.sets_pace[island] and plan.systems[island, -1] == system
+    return is_found
 
 
 @routine

@@ -8,6 +8,7 @@ from ppsr_core.case.model import Branch, Bus, Case, FullLoadRules, Kind, Line, U
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.plan.verify import verify
 from ppsr_core.restoration.bound import energy_bounds
+from ppsr_core.plan.now import Now
 from ppsr_core.restoration.bound.ceilings import Ceilings
 from ppsr_core.restoration.bound.pool import pooled_curves
 from tests.support.against_optimum import as_plan
@@ -18,7 +19,7 @@ BLACK_START = Unit("1", "1", Kind.BLACK_START, 100)
 
 
 def best_bound(case):
-    *_, bound = energy_bounds(case, lambda: False)
+    *_, bound = energy_bounds(Now(case), lambda: False)
     return bound
 
 
@@ -33,7 +34,7 @@ def test_no_bound_passes_the_optimum(seed):
     """With no least pick-up the optimum is lower still, and quick to find."""
     case = full_load_case(seed)
     case = replace(case, full_load=replace(case.full_load, least_pickup_mw=0))
-    best, bounds = best_plan(case, ordinary_only=True), list(energy_bounds(case, lambda: False))
+    best, bounds = best_plan(case, ordinary_only=True), list(energy_bounds(Now(case), lambda: False))
     assert verify(case, as_plan(case, best)) == []
     assert 0.7 * best.ordinary_mwh < bounds[-1].unserved_mwh <= best.ordinary_mwh
     assert all(one.unserved_mwh < other.unserved_mwh for one, other in pairwise(bounds))
@@ -94,6 +95,6 @@ def test_the_bound_of_a_case_with_little_to_choose(changes, mwh):
 
 def test_a_stop_leaves_the_first_bound_and_interrupts_the_solver():
     case = replace(builtin_case("ieee300"), switching_minutes=5, full_load=FullLoadRules())
-    assert len(list(energy_bounds(case, lambda: True))) == 1
-    ceilings, answers = Ceilings(case), chain([False], repeat(True))
+    assert len(list(energy_bounds(Now(case), lambda: True))) == 1
+    ceilings, answers = Ceilings(Now(case)), chain([False], repeat(True))
     assert not list(pooled_curves(ceilings, ceilings.served_mw(), lambda: next(answers)))

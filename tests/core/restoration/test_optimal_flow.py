@@ -13,7 +13,9 @@ from ppsr_core.restoration.blame import blame_of, to_withdraw
 from ppsr_core.restoration.grid import Model
 from ppsr_core.restoration.kernels import blocks
 from ppsr_core.restoration.optimal_flow import Choices, OptimalFlow, Task
-from ppsr_core.restoration.period import Close, blackout
+from ppsr_core.restoration.period import Close
+from ppsr_core.restoration.first_period import first_period
+from ppsr_core.plan.now import Now
 from ppsr_core.restoration.settling import Failed
 
 SOURCE = Unit("1", "1", Kind.BLACK_START, 1000, 0, 0, 1, min_mvar=-50, max_mvar=1000)
@@ -26,7 +28,7 @@ def model_of(buses, branches, units=(SOURCE,), stars=""):
     named = dict.fromkeys(bus for ends in ("1", *branches) for bus in ends[:2] if bus not in stars)
     buses = {bus: Bus(bus) for bus in named} | {bus.id: bus for bus in buses}
     rules = {"voltage": VoltageLimits(), "full_load": FullLoadRules(), "star_points": tuple(stars)}
-    return Model(Case("tiny", tuple(buses.values()), lines, units, **rules))
+    return Model(Now(Case("tiny", tuple(buses.values()), lines, units, **rules)))
 
 
 def problem_of(model, block=1000.0, caution=0.0):
@@ -35,7 +37,7 @@ def problem_of(model, block=1000.0, caution=0.0):
     for line, ends in enumerate(grid.ends.T):
         closings.append(Close(5, line, ends[0] if ends[0] in live else ends[1]))
         live.update(ends)
-    period, size = blackout(model).next(closings, list(range(len(model.units)))), len(live)
+    period, size = first_period(model).next(closings, list(range(len(model.units)))), len(live)
     drawn = np.bincount(grid.unit_bus, period.draws, size)
     task = Task(
         buses=np.arange(size, dtype=np.int32),

@@ -34,10 +34,10 @@ RULES = {"switching_minutes": 5.0, "voltage": VoltageLimits(), "full_load": Full
 STRONG = Branch(0.001, 0.01)
 
 
-def first_result(case, previous=None, kept_periods=0):
+def first_result(case, previous=None):
     """One core's first plan, which does not depend on the clock."""
     options = Options(workers=1, time_limit=600, previous=previous)
-    return run_method(case, options, shortcuts=Shortcuts(any_plan=True, kept_periods=kept_periods))
+    return run_method(case, options, shortcuts=Shortcuts(any_plan=True))
 
 
 @cache
@@ -154,22 +154,6 @@ def test_pins_that_no_split_can_keep_are_the_cause_of_no_plan():
     result = solve(chain([0, 0, 5], [STRONG] * 2, other, load, pins={"3": "1"}), Options(workers=1))
     assert result.status is Status.INFEASIBLE
     assert "pin" in result.reason.lower() and "500" not in result.reason
-
-
-def test_it_goes_on_from_any_period_and_keeps_the_past():
-    case, before = planned("illinois200")
-    lost = next(each.line for each in reversed(before.full_load.switching) if each.period > 30)
-    case = apply_edits(case, [SetInService("line", (lost,))])
-    after = first_result(case, before, kept_periods=30).plan
-
-    def past(plan):
-        full = plan.full_load
-        actions = [each for each in (*full.switching, *full.pickups) if each.period <= 30]
-        return set(actions), {unit: start for unit, start in plan.starts.items() if start <= 30}
-
-    assert past(after) == past(before) and len(past(after)[0]) > 50
-    assert lost not in {each.line for each in after.full_load.switching}
-    assert after.full_load.left_out == ()
 
 
 def test_the_plan_before_is_shown_at_once_and_only_better_ones_follow():
