@@ -22,13 +22,16 @@ from unittest.mock import patch
 import highspy
 import numpy as np
 from measure import arguments, machine, print_table
-from ppsr_core.restoration.situations import period_of
 from scipy import sparse
 
-from ppsr_core import FullLoadRules, Options, VoltageLimits, open_study, solve
+from ppsr_core import FullLoadRules, Options, VoltageLimits, after_event, open_study, solve
 from ppsr_core.case.model import BASE_MVA
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.power_flow.check import TOLERANCE_MVA
+from ppsr_core.plan.load_curve import LoadCurve
+from ppsr_core.plan.now import Now
+from ppsr_core.restoration.first_period import first_period
+from ppsr_core.restoration.period import Close
 from ppsr_core.restoration.grid import Model
 from ppsr_core.restoration.kernels.equations import BUS_ROWS
 from ppsr_core.restoration.kernels.interior_point import FIELDS, MISSING_PRICE, VARIABLE
@@ -43,14 +46,22 @@ IPOPT |= {"tol": 1e-4, "constr_viol_tol": BALANCED, "compl_inf_tol": 2e-6}
 diagonal = sparse.diags_array
 
 
-def problem_in(period):
-    """What `OptimalFlow.solve` is asked for the largest system, with all load free to pick up."""
-    model, systems = period.model, period.system_of
-    period = period.before.next(period.closings, np.flatnonzero(period.starts == period.number))
+def problem_in(case, plan, mw):
+    """The model, and what `OptimalFlow.solve` is asked for the largest system as the plan first
+    serves so many MW, with all load free to pick up.
+    """
+    number = int(LoadCurve(case, plan.pickups).served_mw.searchsorted(mw)) + 1
+    model = Model(Now(after_event(case, plan, 5 * (number - 1))))
+    lines = [line.id for line in model.lines]
+    due = (each for each in plan.closings if each.period == number)
+    closings = [Close(c.minute, lines.index(c.line), model.place[c.source]) for c in due]
+    starts = [at for at, unit in enumerate(model.units) if plan.starts.get(unit.id) == number]
+    period = first_period(model).next(closings, starts)
+    systems = period.system_of
     wishes = Wishes(unheld=np.inf, pulls=np.zeros(len(systems)), caution=0)
     with patch.object(OptimalFlow, "solve", autospec=True, side_effect=OptimalFlow.solve) as spy:
         Settler(model).settle(period, np.bincount(systems[systems >= 0]).argmax(), wishes)
-    return spy.call_args_list[0].args[1:]
+    return model, spy.call_args_list[0].args[1:]
 
 
 def picking(columns, width, values=1.0):
@@ -284,19 +295,16 @@ def main() -> int:
     args, rows, is_beaten = parser.parse_args(), [], False
     libraries = [LIBRARIES[name] for name in LIBRARIES if find_spec(name) and import_module(name)]
     for case, plan in plans(args.studies):
-        model, full = Model(case), plan.full_load
-        periods = list(period_of(model, plan, full.last_period).back())[::-1]
-        served = np.array([period.served.sum() for period in periods])
+        served = sum(each.mw for each in plan.pickups)
         for percent in args.at[: 1 if args.quick else None]:
-            period = periods[served.searchsorted(percent / 100 * served[-1])]
-            problem = problem_in(period)
             if not rows:
                 # Each library loads more of itself at its first solve.
-                list(measured(model, problem_in(periods[served.searchsorted(1)]), libraries))
+                list(measured(*problem_in(case, plan, 1), libraries))
+            model, problem = problem_in(case, plan, percent / 100 * served - 1e-6)
             results = list(measured(model, problem, libraries))
             ours, *others = (mw if worst < 2 * TOLERANCE_MVA else -1 for *_, mw, worst in results)
             is_beaten |= max(others) > (1.01 * ours + 0.1 if ours >= 0 else -1)
-            place = [case.name, period.number, len(problem[0].buses)]
+            place = [case.name, model.now.period + 1, len(problem[0].buses)]
             for name, whole, alone, mw, worst in results:
                 times = (f"{1000 * seconds:,.1f}" for seconds in (whole, alone))
                 rows.append([*place, name, *times, f"{mw:.2f}", f"{worst:.0e}"])

@@ -10,9 +10,9 @@ from pathlib import Path
 from measure import arguments, machine, median, percentile, print_table, seconds_text, timed
 
 from ppsr_core import Options, solve
+from ppsr_core.plan.now import Now
 from ppsr_core.plan.verify import verify
 from ppsr_core.restoration.bound import energy_bounds
-from ppsr_core.plan.now import Now
 
 sys.path.append(str(Path(__file__).parents[1]))
 from tests.support.against_optimum import allowance_mwh, as_plan, excess_mwh

@@ -2,20 +2,20 @@
 
 import math
 
-from ppsr_core.case.clock import clock
+from ppsr_core.case.clock import clock, clock_minutes
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import capitalised, figure, listed, megawatt_hours, megawatts
 from ppsr_core.plan.bounds import SLACK_MWH
 from ppsr_core.plan.load_curve import LoadCurve
 from ppsr_core.plan.model import Plan
-from ppsr_core.plan.obstacles import missed_counts, shortfall
+from ppsr_core.plan.obstacles import missed_counts, missed_units, shortfall
 from ppsr_core.plan.result import Result, Status
 
 
-def outcome(restoration_time: int) -> str:
+def outcome(restoration_time: int, *, leaves_out: bool = False) -> str:
     if restoration_time == 0:
-        return "Nothing needs starting"
-    return f"Everything started by {clock(restoration_time)}"
+        return "Nothing can be started" if leaves_out else "Nothing needs starting"
+    return f"{'The rest' if leaves_out else 'Everything'} started by {clock(restoration_time)}"
 
 
 def plan_figure(plan: Plan) -> str:
@@ -93,7 +93,11 @@ def headline(result: Result, case: Case | None = None) -> str:
         energy = f"{back}{energy_outcome(result, case)}{scope}"
         return "; ".join(filter(None, [energy, missed_counts(result.plan)]))
     if (time := result.restoration_time) is not None:
-        return f"{outcome(time)} — {closeness(time, result.lower_bound)}{scope}"
+        since = f" from {clock_minutes(case.now)} on" if case and case.now else ""
+        leaves_out = bool(result.plan and missed_units(result.plan, case)[0])
+        words = f"{outcome(time, leaves_out=leaves_out)} — {closeness(time, result.lower_bound)}"
+        missed = missed_counts(result.plan, case) if result.plan else ""
+        return "; ".join(filter(None, [f"{words}{since}{scope}", missed]))
     if result.status is Status.INFEASIBLE:
         return "No plan exists — proven"
     ending = "the search was stopped" if result.stopped else "time ran out"

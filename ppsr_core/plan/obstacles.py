@@ -1,10 +1,13 @@
 """In words, what holds back a plan to full load: its units, each stretch, and its last load."""
 
+import math
 from collections import Counter
+from collections.abc import Sequence
+from itertools import chain
 from collections.abc import Callable
 
-from ppsr_core.case.clock import clock
-from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.clock import clock, periods_up
+from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import counted, figure, listed, megawatts
 from ppsr_core.plan.full_load import Limit, Missed, Obstacle, Stretch
 from ppsr_core.plan.load_curve import SERVED_WITHIN_MW, LoadCurve
@@ -46,14 +49,33 @@ def missed_sentences(case: Case, plan: Plan) -> list[str]:
         unit = case.unit_by_id[missed.unit]
         return unit.kind is not Kind.CRITICAL_LOAD, unit.priority is None, unit.priority or 0
 
-    missed = (*plan.full_load.left_out, *plan.full_load.late) if plan.full_load else ()
+    missed = chain(*missed_units(plan, case))
     return [missed_sentence(case, plan, each) for each in sorted(missed, key=urgency)]
 
 
-def missed_counts(plan: Plan) -> str:
+def missed_units(plan: Plan, case: Case | None) -> tuple[Sequence[Missed], Sequence[Missed]]:
+    """Those left out, and those that are late. Short of full load, only an event allows either."""
+    if plan.full_load:
+        return plan.full_load.left_out, plan.full_load.late
+    if not (case and case.has_events):
+        return (), ()
+    tripped = {name for island in plan.islands for name, _ in island.tripped}
+
+    def missed(unit: Unit) -> Missed:
+        if (back := case.back_at(unit)) == math.inf or unit.is_late_in(periods_up(back)):
+            return Missed(unit.id, Obstacle.OUT_OF_SERVICE)
+        if unit.id not in plan.starts:
+            return Missed(unit.id, Obstacle.UNREACHABLE)
+        return Missed(unit.id, Obstacle.INTERRUPTED if unit.id in tripped else Obstacle.TOO_FAR)
+
+    units = case.units_to_start
+    late = [missed(unit) for unit in units if unit.is_late_in(plan.starts.get(unit.id, 0))]
+    return [missed(unit) for unit in units if unit.id not in plan.starts], late
+
+
+def missed_counts(plan: Plan, case: Case | None = None) -> str:
     """'2 units left out and 1 late', or nothing."""
-    full = plan.full_load
-    left_out, late = (len(full.left_out), len(full.late)) if full else (0, 0)
+    left_out, late = map(len, missed_units(plan, case))
     if left_out:
         return f"{counted(left_out, 'unit')} left out" + f" and {late:,} late" * bool(late)
     return f"{counted(late, 'unit')} late" if late else ""

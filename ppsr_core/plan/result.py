@@ -173,7 +173,7 @@ class Result:
 
 def full_load_may_help(case: Case, result: Result) -> bool:
     """Where the voltage rule has no plan, full load has one, if pins and limits allow a split."""
-    if result.plan or not case.voltage or case.full_load:
+    if result.plan or not case.voltage or case.full_load or case.past:
         return False
     is_free = not (case.all_pins or case.island_limits_mw) and case.balance_limit_mw is None
     # A nearest miss has such a split.

@@ -31,6 +31,9 @@ def _list_faults(case: Case, plan: Plan) -> Iterator[str]:
         yield f"only a unit to start can have tripped. Check {listed(wrong)}"
     if wrong := [each.bus for each in plan.pickups if each.bus not in case.ordinary_mw]:
         yield f"bus {listed(wrong)} has no ordinary load to pick up"
+    last = plan.full_load.last_period if plan.full_load else 0
+    if plan.full_load and any(each.period > last for each in plan.pickups):
+        yield "each unit needs an output in every period up to the last pick-up"
     if not plan.full_load and any(each.period for each in plan.pickups):
         yield "short of full load, only the load that survived is served"
     if plan.full_load and any(each.pickups for each in plan.islands):

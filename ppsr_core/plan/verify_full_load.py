@@ -115,7 +115,7 @@ def _length_faults(periods: Periods) -> Iterator[str]:
     started = (*plan.starts, *(name for island in plan.islands for name, _ in island.tripped))
     due |= {name for name in started if case.unit_by_id[name].kind is Kind.GENERATOR}
     cooling = (each for each in full.pickups if each.period and not each.dropped)
-    felt = (each.period for each in periods.replay.end.interruptions if case.has_events)
+    felt = [each.period for each in periods.replay.end.interruptions] if case.has_events else []
     if wrong := sorted(due ^ full.outputs.keys()):
         yield f"the plan must give outputs for just the units that it starts. Check {listed(wrong)}"
     needed = max(
@@ -126,6 +126,7 @@ def _length_faults(periods: Periods) -> Iterator[str]:
     )
     if any(len(row) < max(needed, periods.last) for row in full.outputs.values()):
         yield f"each unit needs an output in every period up to {max(needed, periods.last)}"
+        return
     if not case.voltage and full.states:
         yield "without the voltage rule, a plan has no AC states"
     live = (np.flatnonzero((periods.systems >= 0).any(axis=1)) + 1).tolist()

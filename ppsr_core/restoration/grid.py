@@ -179,7 +179,7 @@ class Model:
             ends=ends,
             minutes=np.array([case.minutes_to_close(line) for line in self.lines], float),
             soonest=np.array([case.has_events and now.soonest(x) for x in self.lines], float),
-            charging=self.network.charging_mvar if case.voltage else np.zeros(len(pairs)),
+            charging=self.network.charging_mvar if case.voltage and pairs else np.zeros(len(pairs)),
             may_feed=np.array(
                 [(self._may_feed(x, x.source), self._may_feed(x, x.target)) for x in self.lines],
                 bool,

@@ -14,7 +14,9 @@ from ppsr_core.methods.options import Shortcuts
 def quick_result(case, seconds=3):
     """To full load the first plan, and short of it the best."""
     options = Options(workers=1, time_limit=seconds)
-    return run_method(case, options, shortcuts=Shortcuts(any_plan=bool(case.full_load or case.voltage)))
+    return run_method(
+        case, options, shortcuts=Shortcuts(any_plan=bool(case.full_load or case.voltage))
+    )
 
 
 def random_event(rng, case, plan):
@@ -42,7 +44,9 @@ def partial_blackout(rng, case):
         buses += rng.sample(case.neighbours[bus := rng.choice(buses)] or (bus,), 1)
     what, items = rng.choice([("line", case.lines), ("unit", case.units)])
     damage = SetDamage(what, rng.choice(items).id, rng.choice([7, 20, 45]))
-    edits = rng.choice([[SetSurvivors(tuple(buses))], [damage], [SetSurvivors(tuple(buses)), damage]])
+    edits = rng.choice(
+        [[SetSurvivors(tuple(buses))], [damage], [SetSurvivors(tuple(buses)), damage]]
+    )
     try:
         return apply_edits(case, edits)
     except InputError:
@@ -82,7 +86,11 @@ def steps_until(plan, minute):
 
 def used_while_out(case, plan):
     for place, outage in enumerate(case.outages):
-        later = (o.minute for o in case.outages[place + 1 :] if (o.what, o.id) == (outage.what, outage.id))
+        later = (
+            o.minute
+            for o in case.outages[place + 1 :]
+            if (o.what, o.id) == (outage.what, outage.id)
+        )
         until = min(outage.back or math.inf, next(later, math.inf))
 
         def is_out(minute, since=outage.minute, until=until):

@@ -6,9 +6,9 @@ import pytest
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Branch, Bus, Case, FullLoadRules, Kind, Line, Unit, VoltageLimits
 from ppsr_core.files.builtin import builtin_case
+from ppsr_core.plan.now import Now
 from ppsr_core.plan.verify import verify
 from ppsr_core.restoration.bound import energy_bounds
-from ppsr_core.plan.now import Now
 from ppsr_core.restoration.bound.ceilings import Ceilings
 from ppsr_core.restoration.bound.pool import pooled_curves
 from tests.support.against_optimum import as_plan
@@ -34,7 +34,10 @@ def test_no_bound_passes_the_optimum(seed):
     """With no least pick-up the optimum is lower still, and quick to find."""
     case = full_load_case(seed)
     case = replace(case, full_load=replace(case.full_load, least_pickup_mw=0))
-    best, bounds = best_plan(case, ordinary_only=True), list(energy_bounds(Now(case), lambda: False))
+    best, bounds = (
+        best_plan(case, ordinary_only=True),
+        list(energy_bounds(Now(case), lambda: False)),
+    )
     assert verify(case, as_plan(case, best)) == []
     assert 0.7 * best.ordinary_mwh < bounds[-1].unserved_mwh <= best.ordinary_mwh
     assert all(one.unserved_mwh < other.unserved_mwh for one, other in pairwise(bounds))

@@ -9,13 +9,13 @@ from numba.extending import is_jitted
 from pypower.api import ppoption, runpf
 
 from ppsr_core import Branch, Bus, Case, FullLoadRules, Kind, Line, Unit, VoltageLimits
+from ppsr_core.plan.now import Now
 from ppsr_core.restoration.blame import blame_of, to_withdraw
+from ppsr_core.restoration.first_period import first_period
 from ppsr_core.restoration.grid import Model
 from ppsr_core.restoration.kernels import blocks
 from ppsr_core.restoration.optimal_flow import Choices, OptimalFlow, Task
 from ppsr_core.restoration.period import Close
-from ppsr_core.restoration.first_period import first_period
-from ppsr_core.plan.now import Now
 from ppsr_core.restoration.settling import Failed
 
 SOURCE = Unit("1", "1", Kind.BLACK_START, 1000, 0, 0, 1, min_mvar=-50, max_mvar=1000)

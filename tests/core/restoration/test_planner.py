@@ -21,7 +21,6 @@ from ppsr_core import (
     solve,
     verify,
 )
-from ppsr_core.case.edits import SetInService, apply_edits
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Shortcuts
