@@ -27,15 +27,15 @@ from scipy import sparse
 from ppsr_core import FullLoadRules, Options, VoltageLimits, after_event, open_study, solve
 from ppsr_core.case.model import BASE_MVA
 from ppsr_core.files.builtin import builtin_case
-from ppsr_core.power_flow.check import TOLERANCE_MVA
 from ppsr_core.plan.load_curve import LoadCurve
 from ppsr_core.plan.now import Now
+from ppsr_core.power_flow.check import TOLERANCE_MVA
 from ppsr_core.restoration.first_period import first_period
-from ppsr_core.restoration.period import Close
 from ppsr_core.restoration.grid import Model
 from ppsr_core.restoration.kernels.equations import BUS_ROWS
 from ppsr_core.restoration.kernels.interior_point import FIELDS, MISSING_PRICE, VARIABLE
 from ppsr_core.restoration.optimal_flow import OptimalFlow
+from ppsr_core.restoration.period import Close
 from ppsr_core.restoration.settling import Settler, Wishes
 
 MOST_SECONDS = 30.0

@@ -58,7 +58,9 @@ class Consequences:
     @property
     def shed_mw(self) -> float:
         """The ordinary load that was taken off to keep a system up."""
-        dark = {p for each in whole_replay(self.case, self.plan).end.interruptions for p in each.pickups}
+        dark = {
+            p for each in whole_replay(self.case, self.plan).end.interruptions for p in each.pickups
+        }
         felt = periods_down(self.case.now) + 1
         return sum(p.mw for p in self.plan.pickups if p.dropped == felt and p not in dark)
 
@@ -90,7 +92,11 @@ class Consequences:
     def event_sentence(self) -> str:
         lost = dict.fromkeys(outage_words(self.case, each) for each in self.lost)
         when = clock_minutes(self.case.now)
-        return f"Lost at {when}: {listed(lost)}." if lost else f"Replanned at {when}, with nothing lost."
+        return (
+            f"Lost at {when}: {listed(lost)}."
+            if lost
+            else f"Replanned at {when}, with nothing lost."
+        )
 
     @property
     def dark_sentence(self) -> str:
@@ -110,12 +116,16 @@ class Consequences:
     @property
     def cost_sentence(self) -> str:
         shares = {50: "half the load is back", 90: "90% of the load is back"}
-        what = shares.get(self.share or 0, "all the load is back" if self.share else "the last start is")
+        what = shares.get(
+            self.share or 0, "all the load is back" if self.share else "the last start is"
+        )
         later = f"{clock_minutes(abs(self.minutes))} {'later' if self.minutes > 0 else 'sooner'}"
         words = f"{what} {later if self.minutes else 'no later'}"
         if (mwh := self.mwh) is not None:
             amount = f"{megawatt_hours(abs(mwh))} {'more' if mwh > 0 else 'less'}"
-            words = f"{amount if abs(mwh) > SLACK_MWH else 'no more energy'} is unserved, and {words}"
+            words = (
+                f"{amount if abs(mwh) > SLACK_MWH else 'no more energy'} is unserved, and {words}"
+            )
         if (self.minutes if mwh is None else mwh + SLACK_MWH) < 0:
             has_fewer = self.followed.starts.keys() - self.plan.starts.keys()
             why = "it has less to start" if has_fewer else "the search has found a better plan"

@@ -2,9 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
-from collections.abc import Callable
 
 from ppsr_core.case.clock import clock, periods_up
 from ppsr_core.case.model import Case, Kind, Unit
