@@ -39,14 +39,14 @@ def column_widths(
     if sum(unwrapped) <= total:
         return [width + (total - sum(unwrapped)) / len(most) for width in unwrapped]
     if sum(most) <= total:
-        return _filled(most, unwrapped, [1.0] * len(most), total)
+        return widened(most, unwrapped, [1.0] * len(most), total)
     if sum(least) >= total:
         return [width * total / sum(least) for width in least]
     lengths = [1.0 + sum(len(row[place]) for row in rows) for place in range(len(most))]
-    return _filled(least, most, lengths, total)
+    return widened(least, most, lengths, total)
 
 
-def _filled(
+def widened(
     least: Sequence[float], most: Sequence[float], weights: Sequence[float], total: float
 ) -> list[float]:
     """Widen the columns by their weights. Those that need little more get all they need."""

@@ -55,6 +55,7 @@ def write_deck(report: Report) -> bytes:
         sections = tuple(
             replace(each, blocks=tuple(block for block in each.blocks if block not in shown))
             for each in sections
+            if each.title not in {slide.title for slide in report.slides}
         )
     filler.run([section for section in sections if section.blocks])
     if report.appendix:
@@ -102,8 +103,7 @@ class _SlideFiller:
         followed_words = False
         for section in sections:
             only_words = all(isinstance(block, Paragraph | Bullets) for block in section.blocks)
-            has_figures = any(isinstance(block, Picture | ReportTable) for block in section.blocks)
-            self._title, self._size = section.title, _LEAD_SIZE if has_figures else _BODY_SIZE
+            self._title, self._size = section.title, _BODY_SIZE if only_words else _LEAD_SIZE
             if only_words and self._height_of(section) > BOTTOM - TOP + _HEADING_HEIGHT:
                 self._size = _LEAD_SIZE
             # A few lines do not get a slide to themselves.
@@ -211,7 +211,7 @@ class _SlideFiller:
         if self._top > TOP and not (fits or runs_on_anyway):
             self._new_slide(table.title)
             measured = slides.measure_table(table, BOTTOM - TOP - note)
-        elif self._top > TOP:
+        elif self._top > TOP and table.title != self._title:
             self._text(table.title, _CAPTION_SIZE, bold=True)
         self._rows(measured)
 

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import partial
 from io import BytesIO
 from itertools import pairwise
@@ -25,22 +25,23 @@ from ppsr_reports.content.blocks import (
     ReportTable,
 )
 from ppsr_reports.text import plain, shortened
+from ppsr_reports.writers.columns import widened
 
 _LONGEST_CELL = 32_000
-_WIDEST_COLUMNS = (90, 75, 60, 50, 40, 32)
+_NARROWEST_WRAPPED, _WIDEST_COLUMN = 26, 90
 # In the digits that a column is measured in. Many stations are named in capitals.
 _LETTER_WIDTH = 1.15
 _TALLEST_ROW = 400
 _SUMMARY_WIDTH = 100
 # In characters. More on a landscape page would print too small to read.
-_PAGE_WIDTH = 175
+_PAGE_WIDTH = 190
 _font = partial(Font, name="Calibri", size=11)
 _BODY = _font()
 _HEADING = _font(bold=True, size=12, color=palette.HEADING[1:])
 _HEADER = _font(bold=True, color=palette.SURFACE[1:])
 # Keeps a number under its heading, and clear of the text in the next column.
 _SPACE_AFTER = "_0_0"
-_WRAPPED = Alignment(wrap_text=True)
+_TOP, _WRAPPED = Alignment(vertical="top"), Alignment("left", "top", wrap_text=True, indent=1)
 _RULED = Border(bottom=Side("thin", palette.EDGE[1:]))
 _HEADER_FILL = PatternFill("solid", fgColor=palette.HEADING[1:])
 
@@ -63,10 +64,9 @@ def _write_summary(sheet: Any, report: Report, tables: Sequence[ReportTable]) ->
     _fit_to_pages(sheet, 1)
     for row, (text, font) in enumerate(_summary_lines(report, tables), 1):
         cell = _cell(sheet, text)
-        cell.alignment, cell.font = Alignment(wrap_text=True, vertical="top"), font
-        # Not every spreadsheet program makes a row as tall as its wrapped text.
+        cell.font = font
         lines = len(textwrap.wrap(text, int(_SUMMARY_WIDTH * _BODY.size / font.size))) or 1
-        sheet.row_dimensions[row].height = min(_TALLEST_ROW, 1.35 * font.size * lines + 2)
+        sheet.row_dimensions[row].height = _height(lines, font)
         sheet.append([cell])
 
 
@@ -74,8 +74,9 @@ def _summary_lines(report: Report, tables: Sequence[ReportTable]) -> Iterator[tu
     yield report.title, _font(bold=True, size=16)
     yield report.subtitle, _BODY
     yield report.headline, _HEADING
+    sheets = {table.name for table in tables}
     for section in report.sections:
-        if lines := [line for block in section.blocks for line in _words(block)]:
+        if lines := [line for block in section.blocks for line in _words(block, sheets)]:
             yield from (("", _BODY), (section.title, _HEADING))
             yield from ((line, _BODY) for line in lines)
     if tables:
@@ -87,7 +88,7 @@ def _sheet_name(table: ReportTable) -> str:
     return table.name.replace("-", " ").capitalize()
 
 
-def _words(block: object) -> Iterable[str]:
+def _words(block: object, sheets: Container[str]) -> Iterable[str]:
     match block:
         case Paragraph():
             return [block.text]
@@ -95,6 +96,8 @@ def _words(block: object) -> Iterable[str]:
             return [f"• {item}" for item in block.items]
         case KeyFigures():
             return [f"{name}: {value}" for name, value in block.items]
+        case ReportTable() if block.name in sheets:
+            return [f"See the sheet “{_sheet_name(block)}”."]
     return []
 
 
@@ -115,27 +118,39 @@ def _write_table(sheet: Any, table: ReportTable) -> None:
     for cell, column in zip(header, table.columns, strict=True):
         cell.font, cell.fill = _HEADER, _HEADER_FILL
         side = "right" if column.is_numeric else "left"
-        cell.alignment = Alignment(side, "top", wrap_text=True, indent=2 * column.is_numeric)
+        cell.alignment = Alignment(side, "top", wrap_text=True, indent=1 + column.is_numeric)
     sheet.row_dimensions[1].height = 46
     sheet.append(header)
     kinds = [column.holds for column in table.columns]
-    for row in rows:
-        sheet.append(list(map(partial(_cell, sheet), row, kinds, widths)))
+    for number, row in enumerate(rows, 2):
+        texts = (pair for pair in zip(row, widths, strict=True) if isinstance(pair[0], str))
+        if (lines := max((_lines(str(text), width) for text, width in texts), default=1)) > 1:
+            sheet.row_dimensions[number].height = _height(lines, _BODY)
+        sheet.append(list(map(partial(_cell, sheet), row, kinds)))
 
 
 def _widths(table: ReportTable, rows: Sequence[Sequence[Cell]]) -> list[float]:
-    """Long texts wrap, in narrower columns if the sheet then prints one page wide."""
-    least, most = [], []
+    """Long texts wrap, so that the sheet prints on as few pages across as it can."""
+    least, most, lengths = [], [], []
     for place, column in enumerate(table.columns):
-        longest = max((len(str(row[place])) for row in rows if not column.is_numeric), default=0)
+        texts = [] if column.is_numeric else [str(row[place] or "") for row in rows]
+        longest = max(map(len, texts), default=0) * _LETTER_WIDTH + 3
         # The heading wraps, and shares its cell with the filter's button.
-        least.append(max(map(len, textwrap.wrap(column.data_title, 8, break_long_words=False))) + 5)
-        most.append(longest * _LETTER_WIDTH + 2)
-    for widest in _WIDEST_COLUMNS:
-        widths = [max(low, min(high, widest)) for low, high in zip(least, most, strict=True)]
-        if sum(widths) <= _PAGE_WIDTH:
-            break
-    return widths
+        heading = max(map(len, textwrap.wrap(column.data_title, 9, break_long_words=False))) + 5
+        least.append(max(heading, min(longest, _NARROWEST_WRAPPED)))
+        most.append(max(heading, min(longest, _WIDEST_COLUMN)))
+        lengths.append(1 + sum(map(len, texts)))
+    return widened(least, most, lengths, math.ceil(sum(least) / _PAGE_WIDTH) * _PAGE_WIDTH - 0.01)
+
+
+def _lines(text: str, width: float) -> int:
+    room = int((width - 1.5) / _LETTER_WIDTH)
+    return 1 if len(text) <= room else len(textwrap.wrap(text, room, break_on_hyphens=False))
+
+
+def _height(lines: int, font: Font) -> float:
+    """Not every spreadsheet program makes a row as tall as its wrapped text."""
+    return min(_TALLEST_ROW, 1.35 * font.size * lines + 2)
 
 
 def _fit_to_pages(sheet: Any, across: int) -> None:
@@ -149,20 +164,19 @@ def _fit_to_pages(sheet: Any, across: int) -> None:
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
 
 
-def _cell(sheet: Any, value: Cell, holds: Holds = Holds.TEXT, width: float = math.inf) -> Any:
+def _cell(sheet: Any, value: Cell, holds: Holds = Holds.TEXT) -> Any:
     if not isinstance(value, str):
         cell = WriteOnlyCell(sheet, value)
-        cell.number_format = _number_format(value, holds) + _SPACE_AFTER
+        cell.number_format, cell.alignment = _number_format(value, holds) + _SPACE_AFTER, _TOP
         if holds is Holds.BLANK:
             cell.border = _RULED
         return cell
     cell = WriteOnlyCell(sheet, shortened(plain(value), _LONGEST_CELL) or None)
+    cell.alignment = _WRAPPED
     if value:
         # openpyxl takes '=...' for a formula and '#N/A' for an error. The prefix keeps the cell
         # text when it is edited, too.
         cell.data_type, cell.quotePrefix = "s", True
-    if len(value) * _LETTER_WIDTH > width:
-        cell.alignment = _WRAPPED
     return cell
 
 

@@ -194,3 +194,13 @@ def test_the_deck_has_ten_slides_before_its_appendix_and_loses_no_sweep():
     assert titles.index("Appendix") == 10
     assert titles[9] == "What this plan rests on"
     assert [titles.index(sweep.name) for sweep in sweeps] == [6, 7, 11]
+
+
+def test_a_row_of_the_workbook_is_as_tall_as_its_wrapped_text():
+    case = two_towns()
+    buses = tuple(replace(bus, name=f"Station {bus.id} " * 6) for bus in case.buses)
+    sheet = openpyxl.load_workbook(BytesIO(export(towns_study(replace(case, buses=buses)), "xlsx")))
+    for row in sheet["Paths"].iter_rows(min_row=2):
+        widths = sheet["Paths"].column_dimensions
+        lines = max(len(str(cell.value)) / widths[cell.column_letter].width for cell in row)
+        assert 15 < 15 * lines <= sheet["Paths"].row_dimensions[row[0].row].height
