@@ -11,7 +11,7 @@ from dashboard.server.snapshot import Snapshot, Solved
 from dashboard.server.tasks import FairQueue, Task
 from dashboard.server.workspace import Workspace
 from ppsr_core.plan.ac_check import AcCheck, why_no_check
-from ppsr_core.scenarios.study import Caution, Study
+from ppsr_core.scenarios.study import AcCaution, Study
 from ppsr_core.workers.pool import run_job
 
 _CHECK = "ppsr_core.plan.ac_check:check_in_worker"
@@ -36,12 +36,12 @@ def with_ac_failure(workspace: Workspace, study: Study) -> Study:
     if not (check and result and result.plan) or (check.passed and not check.other_circuits):
         return study
     if check.passed:
-        caution = Caution(
+        caution = AcCaution(
             "The AC check needed other circuits",
-            f"it finds a state for each of these steps only {check.circuits_words}.",
+            f"It finds a state for each of these steps only {check.circuits_words}.",
         )
     else:
-        caution = Caution(check.summary, f"{check.first_fault or 'It had met no fault so far'}.")
+        caution = AcCaution(check.summary, f"{check.first_fault or 'It had met no fault so far'}.")
     return replace(study, cautions=(caution, *study.cautions))
 
 

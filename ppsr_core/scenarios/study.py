@@ -23,10 +23,7 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Caution:
-    """Something in a table that was not understood, and could change a plan.
-
-    A report or a presentation also gets one for an AC check that its plan did not simply pass.
-    """
+    """Something in a table that was not understood, and could change a plan."""
 
     table: str
     text: str
@@ -34,6 +31,10 @@ class Caution:
 
     def __str__(self) -> str:
         return f"{self.table}: {self.text}"
+
+
+class AcCaution(Caution):
+    """For a report or a presentation whose plan did not simply pass an AC check. Never saved."""
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import describe_edits
-from ppsr_core.case.model import Case, Kind
-from ppsr_core.case.rules import caveat_of
+from ppsr_core.case.model import Case, Kind, VoltageLimits
+from ppsr_core.case.rules import caveat_of, checked_and_not
 from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours
 from ppsr_core.explain.why_not_sooner import obstacle, why_not_sooner
 from ppsr_core.plan.headline import energy_outcome
 from ppsr_core.plan.margin import margin_sentence
 from ppsr_core.plan.result import Result
-from ppsr_core.scenarios.study import Study
+from ppsr_core.scenarios.study import AcCaution, Study
 from ppsr_reports.content.blocks import Block, Bullets, Paragraph, Picture, Section
 from ppsr_reports.content.names import Names
 from ppsr_reports.pictures.last_start import draw_bounds
@@ -31,9 +32,20 @@ _LEFT_OUT_OF_FULL_LOAD = (
 _ALWAYS_LEFT_OUT = "Protection settings, and whether crews, fuel and communications are at hand."
 
 
-def caveat(case: Case) -> str:
+def ac_caution(study: Study) -> AcCaution | None:
+    return next((each for each in study.cautions if isinstance(each, AcCaution)), None)
+
+
+def unchecked(study: Study, case: Case) -> list[str]:
+    """What neither the plan's rules nor an AC check that the reader is told of has looked at."""
+    return checked_and_not(replace(case, voltage=VoltageLimits()) if ac_caution(study) else case)[1]
+
+
+def caveat(study: Study, case: Case) -> str:
     """Short enough for the foot of every page."""
     text = caveat_of(case)
+    if caution := ac_caution(study):
+        text = f"{caution.table}. {capitalised(listed(unchecked(study, case)))} are not checked."
     assumed = [f"{share.lower()} unit figures"] if (share := _assumed_share(case)) else []
     assumed += ["the operating limits"] * bool(assumed_rules(case))
     return f"{capitalised(listed(assumed))} are assumed. {text}" if assumed else text

@@ -82,7 +82,8 @@ def compose_brief(study: Study) -> Report:
     if result.plan is None:
         return replace(report, sections=(_no_plan(study, result),))
     schedule = named_schedule(study.case_of(), result.plan)
-    cautions = (Paragraph(str(caution), is_warning=True) for caution in study.cautions)
+    others = (caution for caution in study.cautions if caution is not basis.ac_caution(study))
+    cautions = (Paragraph(str(caution), is_warning=True) for caution in others)
     figures = Section("", (*cautions, *brief(schedule, study.positions, result.energy_bound)))
     listing = Section(risks.TITLE, (risks.risk_bullets(study, schedule), Paragraph(basis.NO_CLAIM)))
     return replace(report, sections=(figures, listing))
@@ -90,7 +91,8 @@ def compose_brief(study: Study) -> Report:
 
 def _empty_report(study: Study, result: Result) -> Report:
     case, today = study.case_of(), date.today().isoformat()
-    return Report(case.name, study.current, today, headline(result, case), basis.caveat(case), ())
+    caveat = basis.caveat(study, case)
+    return Report(case.name, study.current, today, headline(result, case), caveat, ())
 
 
 def _tables(schedule: NamedSchedule, bound: EnergyBound | None) -> Iterator[ReportTable]:

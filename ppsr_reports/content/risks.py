@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Kind, Unit
-from ppsr_core.case.rules import caveat_of
 from ppsr_core.case.wording import capitalised, counted, listed, megawatts
 from ppsr_core.plan.flags import Concern, flags_of
 from ppsr_core.plan.obstacles import missed_counts, missed_sentences, shortfall_sentence
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.ranking import Effect, effect_of, is_answered, ranked
+from ppsr_reports.content.basis import ac_caution, caveat
 from ppsr_reports.content.blocks import Bullets
 from ppsr_reports.content.names import NamedSchedule
 
@@ -35,13 +35,14 @@ class Risk(NamedTuple):
 def largest_risks(study: Study, schedule: NamedSchedule) -> list[Risk]:
     """What the plan already fails to do comes first, and then what one mishap would upset."""
     risks = chain(
+        [Risk(caution.table, caution.text)] if (caution := ac_caution(study)) else [],
         _misses(schedule),
         _losses(study, schedule),
         _deadlines(schedule),
         _single_paths(schedule),
         _flags(schedule) if schedule.plan.full_load else _margins(schedule),
         _single_black_starts(schedule),
-        [Risk("Studies are still needed", caveat_of(schedule.case))],
+        [Risk("Studies are still needed", caveat(study, schedule.case))],
     )
     return list(islice(risks, _MOST_RISKS))
 

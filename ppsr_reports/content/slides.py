@@ -24,7 +24,7 @@ from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps.wording import summary
 from ppsr_reports.content import load_slides, risks
 from ppsr_reports.content.alternatives import named_sweeps, sweep_basis
-from ppsr_reports.content.basis import assumed_rules
+from ppsr_reports.content.basis import assumed_rules, unchecked
 from ppsr_reports.content.blocks import (
     ColumnSpec,
     Holds,
@@ -265,7 +265,7 @@ def _basis(study: Study, case: Case) -> Slide:
         given.append(f"The figures of {rules} are assumed")
     if unreachable := case.as_shown.dark_buses:
         given.append(f"{counted(len(unreachable), 'bus is', 'buses are')} unreachable")
-    also, unchecked = checked_and_not(case)
+    also, _ = checked_and_not(case)
     checked = ["Each island is connected", "No island is ever short of megawatts"]
     if any(unit.earliest or unit.latest for unit in case.units_to_start):
         checked.append("Each start is within its time window")
@@ -278,12 +278,13 @@ def _basis(study: Study, case: Case) -> Slide:
     claim = f"The model counts {counts}, and claims compliance with no standard."
     if case.full_load:
         claim += " Frequency is only guarded by the block rule."
+    left_out = [capitalised(name) for name in unchecked(study, case)]
     return Slide(
         "basis",
         "What it rests on",
         "What this plan rests on",
         " ".join([claim, *map(str, study.cautions[:1])]),
-        cards={"Given": given, "Checked": checked, "Not checked": [*map(capitalised, unchecked)]},
+        cards={"Given": given, "Checked": checked, "Not checked": left_out},
         tone="bad" if study.cautions else "",
     )
 

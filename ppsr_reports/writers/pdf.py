@@ -198,13 +198,15 @@ def _page(name: str, report: Report) -> Any:
 
 
 def _section(section: Section, mark: _Bookmark, report: Report, width: float) -> Iterator[Any]:
+    parts = [mark, _text(section.title, _HEADING)]
+    parts += (part for block in section.blocks for part in _block(block, section, report, width))
+    if all(isinstance(block, Paragraph | Bullets) for block in section.blocks):
+        yield platypus.KeepTogether(parts)
+        return
     # A heading stays on the page of the figure that follows it, or of the text that leads to one.
     figures = [block for block in section.blocks[:2] if isinstance(block, Picture | ReportTable)]
     yield platypus.CondPageBreak((_unbroken(figures[0], width) if figures else 0) + 1.2 * inch)
-    yield mark
-    yield _text(section.title, _HEADING)
-    for block in section.blocks:
-        yield from _block(block, section, report, width)
+    yield from parts
 
 
 def _unbroken(block: Picture | ReportTable, width: float) -> float:

@@ -11,7 +11,7 @@ import pytest
 from dashboard.views.present import deck
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Technology, Unit
-from ppsr_core.scenarios.study import Caution
+from ppsr_core.scenarios.study import AcCaution, Caution
 from ppsr_core.sweeps import questions
 from ppsr_reports.content.names import Names, named_schedule
 from ppsr_reports.content.risks import largest_risks
@@ -157,6 +157,16 @@ def test_the_risks_are_those_of_the_plan_and_of_sweeps_that_are_up_to_date():
     assert loss.title == "Losing line Elm \N{EN DASH} Fir (138 kV)"
     assert loss.text.startswith("Strands 1 unit. Of the 7 losses swept under the paper's rules")
     assert rest == own[:2]
+
+
+def test_a_failed_ac_check_is_the_first_risk_and_voltage_is_then_not_called_unchecked():
+    caution = AcCaution("AC check failed in 1 of 2 islands", "Island 1 cannot absorb its Mvar.")
+    study = replace(towns_study(), cautions=(caution,))
+    assert risks(study)[0] == (caution.table, caution.text)
+    left_out = dict(deck(study, (), ())["slides"][-1]["cards"])["Not checked"]
+    assert left_out == ["Switching time", "Frequency", "Transients", "Protection"]
+    (page,) = pages(export(study, "pdf", "brief"))
+    assert "islands. Switching time, frequency, transients and protection are not checked" in page
 
 
 def test_a_sweep_from_before_an_edit_says_so_on_its_slide_and_in_its_table():
