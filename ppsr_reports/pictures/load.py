@@ -11,7 +11,7 @@ from ppsr_reports.pictures import canvas
 # The bands lie above the axes, between these shares of their height.
 _STRIP = (1.01, 1.05)
 _POINTS_PER_PIXEL = 0.75
-_ROOM_UNTIL = 0.7
+_ROOM_UNTIL, _LABEL_INCHES = 0.7, 0.25
 
 
 def draw_load(chart: LoadChart, figure: Figure) -> None:
@@ -38,5 +38,6 @@ def draw_load(chart: LoadChart, figure: Figure) -> None:
         axes.axvspan(band.left, band.right, *_STRIP, color=band.colour, lw=0, clip_on=False)
     keys = {band.name: Patch(color=band.colour, label=f"{band.name} binds") for band in chart.bands}
     canvas.mw_axes(axes, "Ordinary load", chart.end, figure.get_figwidth() - 1)
-    axes.set_ylim(0, chart.top)
+    # The last label needs the same room in a low figure as in a tall one.
+    axes.set_ylim(0, chart.top * (1 + _LABEL_INCHES / figure.get_figheight()))
     canvas.legend_below(figure, [*handles, *keys.values()])
