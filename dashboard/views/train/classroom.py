@@ -122,10 +122,16 @@ class Classroom:
                 and ((old.dead_end and entry.dead_end) or old.moves == entry.moves)
             )
             entry = replace(entry, since=old.since if old and stays else time.time())
-            if entry != old:
-                self._entries[code][name] = entry
-                self._versions[self._classes[code].instructor] += 1
-                store.save(self._results_folder(code) / f"{name}.json", entry)
+            if entry == old:
+                return
+            self._entries[code][name] = entry
+            self._versions[self._classes[code].instructor] += 1
+        # Outside the lock, or on a slow disk each move would wait for those of the whole room.
+        try:
+            store.save(self._results_folder(code) / f"{name}.json", entry)
+        finally:
+            if not self.is_open(code):
+                shutil.rmtree(self._folder / code, ignore_errors=True)
 
     def delete(self, instructor: str, code: str) -> None:
         with self._lock:

@@ -18,6 +18,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Unit
 from ppsr_core.case.rules import caveat_of
 from ppsr_core.case.wording import counted
+from ppsr_core.plan.ac_check import UNCHECKED
 from ppsr_core.training.debrief import BestTime, Debrief, Setback
 from ppsr_core.training.exercise import Exercise
 from ppsr_core.training.position import dead_ends, opening, unit_list
@@ -202,6 +203,7 @@ def debrief_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
         f"Attempt {len(view.saved.records)}: {counted(record.hints, 'hint')}, "
         f"{counted(record.undos, 'undo')}, {counted(record.refusals, 'refused move')}."
     )
+    caveat = caveat_of(view.exercise.case) if debrief.ac_passed is None else UNCHECKED
     rest = [
         html.Div(
             [*_ac_check(debrief), *_findings(debrief)], id="train-findings", className="stack"
@@ -209,7 +211,7 @@ def debrief_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
         *([_plan_switch(view, debrief)] if debrief.optimum.plan else []),
         html.P(help_taken, className="muted"),
         _hand_in(view),
-        html.Small(caveat_of(view.exercise.case), className="muted"),
+        html.Small(caveat, className="muted"),
     ]
     return [_times(debrief), html.Div(_ways_on(view, debrief), className="row wrap")], rest
 

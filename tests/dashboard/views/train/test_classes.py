@@ -4,12 +4,13 @@ import csv
 import errno
 import os
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import requests
 
 from dashboard.server.sessions import COOKIE
-from dashboard.views.train import store
+from dashboard.views.train import play, store
 from dashboard.views.train.classroom import TraineeResult
 from dashboard.views.train.state import training_of
 from ppsr_core.case.edits import SetWindow
@@ -17,6 +18,7 @@ from ppsr_core.training.debrief import Score
 from tests.support.cluster import wait_until
 from tests.support.serving import Visitor
 from tests.support.tiny import paper_example
+from tests.support.trainees import follow_hints, patient_coach
 
 
 class User(Visitor):
@@ -183,6 +185,43 @@ def test_a_full_disk_says_so_and_the_lesson_goes_on(server, monkeypatch):
     assert any("cannot save your training: the disk is full" in text for text in notices)
     assert instructor.results(code, "Time (min)") == [["20"]]
     assert "the disk is full" in instructor.refusal("train_share", name="three-units")
+
+
+def test_one_trainees_slow_disk_write_holds_up_no_other(server, monkeypatch):
+    instructor, slow, other = User(server), User(server), User(server)
+    slow.join(code := instructor.set_three_units(), "Slow")
+    other.join(code, "Other")
+    writing, release, save = threading.Event(), threading.Event(), store.save
+
+    def slowly(path, value):
+        if isinstance(value, TraineeResult) and value.trainee == "Slow":
+            writing.set()
+            release.wait()
+        save(path, value)
+
+    monkeypatch.setattr(store, "save", slowly)
+    with ThreadPoolExecutor() as pool:
+        try:
+            move = pool.submit(slow.command, "train_begin")
+            writing.wait()
+            other.command("train_begin")
+            instructor.command("train_delete", code=code)
+        finally:
+            release.set()
+    move.result()
+    assert list((server.state.folder / "classes").iterdir()) == []
+
+
+def test_a_debrief_with_an_ac_check_does_not_call_voltage_unchecked(server):
+    trainee = User(server)
+    for name, is_checked in (("three-units", False), ("ieee30", True)):
+        trainee.command("train_shipped", name=name)
+        session = trainee.training.session
+        for move in follow_hints(session.view().attempt, patient_coach()).record.moves:
+            session.play(lambda _, move=move: move)
+        wait_until(lambda: trainee.view.saved.debrief)
+        words = str(play.debrief_panel(trainee.view))
+        assert ("train-ac" in words, "Counts MW only" in words) == (is_checked, not is_checked)
 
 
 @pytest.mark.parametrize(("old", "new"), [(b'["2"]', b'["3"]'), (b'"moves"', b'"mov')])
