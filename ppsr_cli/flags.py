@@ -24,3 +24,6 @@ ScenarioName = Annotated[
     typer.Option("--scenario", metavar="NAME", help="A study's scenario, if not its current one."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+States = Annotated[
+    bool, typer.Option("--states", help="With --json, give each period's AC state too.")
+]

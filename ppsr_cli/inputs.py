@@ -11,11 +11,13 @@ from typing import Annotated, Any, get_args
 
 import typer
 
+from ppsr_core.case.clock import minutes_in
 from ppsr_core.case.edits import ApprovePath, CountBlackStartBus, Edit, SetBalanceLimit
 from ppsr_core.case.errors import InputError
+from ppsr_core.case.events import AddNeighbour, SetDamage, SetSurvivors
 from ppsr_core.case.full_load_figures import FIGURES
-from ppsr_core.case.ids import bus_called
-from ppsr_core.case.model import Case, FullLoadRules, VoltageLimits
+from ppsr_core.case.ids import bus_called, find, line_called
+from ppsr_core.case.model import Case, FullLoadRules, Outage, VoltageLimits
 from ppsr_core.case.rules import SetFullLoad, SetReserve, SetSwitchingTime, SetVoltageRule
 from ppsr_core.files.builtin import TITLES, builtin_case
 from ppsr_core.files.reading.formats import GRID_TITLES
@@ -32,11 +34,18 @@ def _rule(name: str, metavar: str | None, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Operating rules")
 
 
+def _blackout(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Partial blackout")
+
+
 FORMATS = f"{GRID_TITLES}, or tables or their folder"
 _CASE = f"A grid ({FORMATS}), a saved study, or: {', '.join(TITLES)}."
 _UNITS = "A table of black-start units, generators and critical loads."
 _ISLANDS = "A split of your own: each bus and its island."
 _APPROVE = "A unit's approved path: its buses or its lines, from a black-start bus. Repeatable."
+_SURVIVED = "The buses that stayed live, with their units running and their load served."
+_TIE = "A neighbour's tie to that bus, with its limit and the minute it is there from. Repeatable."
+_DAMAGED = "A line, or unit:ID@BACK, that is out of service until that minute. Repeatable."
 _COORDINATES = "A table of each bus's latitude and longitude."
 _BALANCE = "The most that an island's generation and load may differ."
 _COUNT = "Count the generation and load of the black-start bus itself in a balance limit."
@@ -65,6 +74,9 @@ class Inputs:
     coordinates: Annotated[Path | None, _flag("--coordinates", "FILE", _COORDINATES)] = None
     balance_limit: Annotated[float | None, _flag("--balance-limit", "MW", _BALANCE)] = None
     count_black_start_bus: Annotated[bool, _flag("--count-black-start-bus", None, _COUNT)] = False
+    survived: Annotated[str | None, _blackout("--survived", "BUS,BUS,...", _SURVIVED)] = None
+    neighbour: Annotated[list[str] | None, _blackout("--neighbour", "BUS=MW[@MIN]", _TIE)] = None
+    damaged: Annotated[list[str] | None, _blackout("--damaged", "line:ID@BACK", _DAMAGED)] = None
     column: Columns = None
     table: Tables = None
     decimal: Decimal = None
@@ -136,11 +148,51 @@ def _edits(inputs: Inputs, study: Study) -> Iterator[Edit]:
         if rules != own:
             yield SetFullLoad(rules)
     case = study.case_of()
+    for event in _blackout_edits(inputs, case):
+        if (after := event.apply(case)) != case:
+            case = after
+            yield event
     for text in inputs.approve or ():
         edit = _approval(case, text)
         if edit.lines != case.approved_paths.get(edit.unit, ()):
             case = edit.apply(case)
             yield edit
+
+
+def _blackout_edits(inputs: Inputs, case: Case) -> Iterator[Edit]:
+    if inputs.survived is not None:
+        names = filter(None, map(str.strip, inputs.survived.split(",")))
+        yield SetSurvivors(tuple(bus_called(case, name, "bus") for name in names))
+    for text in inputs.neighbour or ():
+        if not (given := re.fullmatch(r"(.+)=\s*(\d+\.?\d*)\s*(?:MW)?\s*(?:@(.+))?", text)):
+            raise InputError(f"--neighbour needs a bus and its MW, as in 45=200@30, not '{text}'.")
+        minute = minute_in(given[3] or "0", "--neighbour")
+        yield AddNeighbour(bus_called(case, given[1].strip(), "bus"), float(given[2]), minute)
+    for text in inputs.damaged or ():
+        if (outage := outage_in(case, text, "--damaged")).back is None:
+            raise InputError(f"--damaged needs the minute of return, as in {text}@180.")
+        yield SetDamage(outage.what, outage.id, outage.back)
+
+
+def minute_in(text: str, flag: str) -> float:
+    minutes = float(text) if re.fullmatch(r"\s*\d+\.?\d*\s*", text) else minutes_in(text)
+    if minutes is None:
+        raise InputError(f"{flag} needs a time from 0 on, such as 90 or 1h30, not '{text}'.")
+    return minutes
+
+
+def outage_in(case: Case, text: str, flag: str) -> Outage:
+    """'line:4-5' or 'unit:10@180'. An id may itself hold an @."""
+    what, _, name = (part.strip() for part in text.partition(":"))
+    if (what := what.lower()) not in ("line", "unit") or not name:
+        raise InputError(f"{flag} needs line:ID or unit:ID, as in line:4-5@180, not '{text}'.")
+    back = None
+    if "@" in name and name not in (case.line_by_id if what == "line" else case.unit_by_id):
+        name, time = (part.strip() for part in name.rsplit("@", 1))
+        back = minute_in(time, flag)
+    if what == "line":
+        return Outage("line", line_called(case, name).id, back)
+    return Outage("unit", find(case.unit_by_id, name, "unit").id, back)
 
 
 def _approval(case: Case, text: str) -> ApprovePath:

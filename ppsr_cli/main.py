@@ -7,7 +7,7 @@ from importlib import import_module
 
 from ppsr_core.case.errors import InputError
 
-COMMANDS = {name: name for name in ("serve", "solve", "check", "generate", "report")}
+COMMANDS = {name: name for name in ("serve", "solve", "replan", "check", "generate", "report")}
 COMMANDS |= {"technologies": "generate", "sweep": "sweeps", "site": "sweeps"}
 BAD_INPUT = 2
 OWN_FAULT = 3
@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         return
     if not arguments or not _means_a_command(arguments[0]):
         arguments.insert(0, "serve")
-    if arguments[0] in ("serve", "solve", "sweep", "site") and not {"--help", "-h"} & set(
+    if arguments[0] in ("serve", "solve", "replan", "sweep", "site") and not {"--help", "-h"} & set(
         arguments
     ):
         from ppsr_core.workers.pool import warm_workers

@@ -6,13 +6,14 @@ from typing import Any
 
 from ppsr_core.case.model import Case
 from ppsr_core.case.paths import Path
-from ppsr_core.plan.actions import Closing
+from ppsr_core.plan.actions import Closing, Pickup
 from ppsr_core.plan.alternates import unit_paths
+from ppsr_core.plan.consequences import Consequences
 from ppsr_core.plan.flags import flag_sentences
-from ppsr_core.plan.full_load import Missed
 from ppsr_core.plan.model import Island, Plan
-from ppsr_core.plan.obstacles import missed_sentence
+from ppsr_core.plan.obstacles import missed_sentence, missed_units
 from ppsr_core.plan.periods import Periods
+from ppsr_core.plan.result import Status
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.power_flow.state import AcState
 
@@ -24,8 +25,10 @@ def island_fields(case: Case, plan: Plan, island: Island, *, states: bool) -> di
         "buses": case.without_star_points(island.buses),
         "starts": dict(island.starts),
     }
-    if case.has_switching or states:
+    if case.has_switching or case.has_events or states:
         fields["switching"] = _switching(case, plan.switching_of(island))
+    if case.has_events:
+        fields["tripped"] = [{"unit": unit, "period": start} for unit, start in island.tripped]
     if states and not plan.full_load:
         fields["states"] = _states(island.states)
     return fields
@@ -33,17 +36,12 @@ def island_fields(case: Case, plan: Plan, island: Island, *, states: bool) -> di
 
 def full_load_fields(periods: Periods, bound_mwh: float, *, states: bool) -> dict[str, Any]:
     case, plan, full, curve = periods.case, periods.plan, periods.full, periods.load_curve
-
-    def reasons(missed: Iterable[Missed]) -> list[dict[str, str]]:
-        return [{"unit": each.unit, "reason": missed_sentence(case, plan, each)} for each in missed]
-
     return {
         "starts": plan.starts,
         "switching": _switching(case, full.switching),
-        "pickups": [{"bus": p.bus, "period": p.period, "mw": p.mw} for p in full.pickups],
+        "pickups": list(map(_pickup, full.pickups)),
         **({"states": _states(full.states), "outputs": dict(full.outputs)} if states else {}),
-        "left_out": reasons(full.left_out),
-        "late": reasons(full.late),
+        **_missed_fields(case, plan),
         "load_mw": round(curve.load_mw, 3),
         "served_mw": round(curve.served_mw.item(-1), 3),
         **energy_fields(full.unserved_mwh, bound_mwh),
@@ -65,6 +63,43 @@ def path_fields(case: Case, plan: Plan) -> dict[str, Any]:
         }
         for name, (path, other) in unit_paths(Schedule(case, plan)).items()
     }
+
+
+def _pickup(pickup: Pickup) -> dict[str, Any]:
+    dropped = {"dropped": pickup.dropped} if pickup.dropped else {}
+    return {"bus": pickup.bus, "period": pickup.period, "mw": pickup.mw, **dropped}
+
+
+def _missed_fields(case: Case, plan: Plan) -> dict[str, list[dict[str, str]]]:
+    return {
+        name: [{"unit": each.unit, "reason": missed_sentence(case, plan, each)} for each in missed]
+        for name, missed in zip(("left_out", "late"), missed_units(plan, case), strict=True)
+    }
+
+
+def event_fields(case: Case, plan: Plan) -> dict[str, Any]:
+    """For a plan that begins from anything but the total blackout."""
+    fields: dict[str, Any] = {"outages": list(map(vars, case.outages))}
+    if not plan.full_load:
+        fields |= (missed := _missed_fields(case, plan))
+        fields |= {"status": Status.PARTIAL.value} if any(missed.values()) else {}
+    if case.past:
+        found = Consequences(case, plan)
+        fields["replan"] = {
+            "at": case.now,
+            "went_dark": found.dark_buses,
+            "stopped": [each.unit.id for each in found.stopped],
+            "collapsed": found.collapsed,
+            "dropped_mw": round(found.dropped_mw, 3),
+            "shed_mw": round(found.shed_mw, 3),
+            "cost_minutes": found.minutes,
+            "cost_mwh": found.mwh and round(found.mwh, 3),
+            "changed": [
+                {**each.step._asdict(), "before": each.before, "after": each.after}
+                for each in found.changes
+            ],
+        }
+    return fields
 
 
 def energy_fields(unserved_mwh: float, bound_mwh: float) -> dict[str, float]:

@@ -17,9 +17,14 @@ from ppsr_cli.inputs import takes_study
 from ppsr_cli.interrupt import stoppable
 from ppsr_cli.limited_check import limited_check
 from ppsr_cli.outputs import check_proof_target, check_study_target, plain_dashes, write_proof
-from ppsr_cli.plan_json import energy_fields, full_load_fields, island_fields, path_fields
+from ppsr_cli.plan_json import (
+    energy_fields,
+    event_fields,
+    full_load_fields,
+    island_fields,
+    path_fields,
+)
 from ppsr_core import solving
-from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case, one_per_device
@@ -27,7 +32,9 @@ from ppsr_core.case.rules import caveat_of, rules_in_force
 from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours
 from ppsr_core.files.study import save_study
 from ppsr_core.methods.options import Method, Options
+from ppsr_core.plan.ac_check import why_no_check
 from ppsr_core.plan.alternates import unit_paths
+from ppsr_core.plan.consequences import Consequences, change_words
 from ppsr_core.plan.flags import flag_sentences
 from ppsr_core.plan.full_load import FullLoad
 from ppsr_core.plan.headline import against_freed, freed_words, headline
@@ -52,7 +59,7 @@ from ppsr_core.scenarios.study import Study
 NO_PLAN = 1
 _NO_STATES = "A plan to full load on MW alone has no AC states. Add --voltage for those."
 _TRY_FULL_LOAD = "Add --full-load for a plan that picks up load and lists any unit that it misses."
-_MOST_MISSED = 10
+_MOST_LISTED = 10
 
 
 @takes_study
@@ -69,9 +76,7 @@ def solve(
     scheduler: flags.Scheduler = None,
     scenario: flags.ScenarioName = None,
     as_json: flags.AsJson = False,
-    states: Annotated[
-        bool, typer.Option("--states", help="With --json, give each period's AC state too.")
-    ] = False,
+    states: flags.States = False,
     paths: Annotated[
         bool, typer.Option("--paths", help="Give each unit's cranking path and an alternate.")
     ] = False,
@@ -83,7 +88,9 @@ def solve(
     """Find the best plan. Exit 0: a plan. Exit 1: no plan. Exit 2: bad input."""
     if out:
         check_study_target(out)
-    case, saved = study.case_of(), study.scenario().result
+    case = study.case_of()
+    if proof and case.has_events:
+        raise InputError("--proof writes what a bound rests on only for a total blackout.")
     if proof and case.full_load:
         raise InputError(
             "--proof writes what a bound on the last start rests on, and a plan to full load has "
@@ -91,8 +98,6 @@ def solve(
         )
     if proof:
         check_proof_target(proof)
-    if states and not case.full_load and (missing := missing_electrical_data(case)):
-        raise InputError(missing)
     options = Options(
         method=method,
         solver=solver,
@@ -101,15 +106,27 @@ def solve(
         workers=workers,
         runs=runs,
         scheduler=scheduler,
-        previous=saved.plan if saved else None,
     )
+    answer(study, options, as_json=as_json, states=states, paths=paths, out=out, proof=proof)
+
+
+def answer(
+    study: Study, options: Options, *, as_json: bool, states: bool, out: Path | None,
+    paths: bool = False, proof: Path | None = None,
+) -> None:  # fmt: skip
+    """Solve the current scenario, from any plan that it has, and print the result."""
+    case, saved = study.case_of(), study.scenario().result
+    needs_check = states and not (case.voltage or case.full_load)
+    if needs_check and (why := why_no_check(case)):
+        raise InputError(why)
+    options = replace(options, previous=saved.plan if saved else None)
     result, unpinned = stoppable(lambda stop: _solve(case, options, stop))
     try:
         if out:
             save_study(answered(study, study.scenario().edits, result), out)
     finally:
-        if as_json and states and result.plan and not (case.voltage or case.full_load):
-            checked = limited_check(case, result.plan, time_limit)
+        if as_json and needs_check and result.plan:
+            checked = limited_check(case, result.plan, options.time_limit)
             cut_short = [f"The AC check {checked.stop_words}."] * checked.stopped
             result = replace(result, plan=checked.plan, notices=(*result.notices, *cut_short))
         cautions = tuple(map(str, study.cautions))
@@ -123,7 +140,7 @@ def solve(
             if paths and result.plan:
                 print(*_path_lines(case, result.plan), sep="\n")
     if proof:
-        write_proof(case, result, seed, proof)
+        write_proof(case, result, options.seed, proof)
     if result.plan is None:
         raise typer.Exit(NO_PLAN)
 
@@ -193,6 +210,8 @@ def _as_json(
     if plan and plan.full_load:
         bound = result.unserved_mwh_bound
         fields["full_load"] = full_load_fields(Periods(case, plan), bound, states=states)
+    if plan and case.has_events:
+        fields |= event_fields(case, plan)
     if plan and paths:
         fields["paths"] = path_fields(case, plan)
     if margin := result.margin:
@@ -228,6 +247,7 @@ def _as_text(case: Case, result: Result, unpinned: Result | None, cautions: tupl
     if result.conflict:
         lines += [f"Try: {remedy.text}" for remedy in result.conflict.remedies]
     lines += [_TRY_FULL_LOAD] * full_load_may_help(case, result)
+    lines += _event_lines(case, result.plan) if result.plan and case.past else ()
     lines += _plan_lines(case, result.plan) if result.plan else ()
     if unpinned:
         lines.append(against_freed(case, result, unpinned))
@@ -238,6 +258,14 @@ def _as_text(case: Case, result: Result, unpinned: Result | None, cautions: tupl
     if case.full_load:
         lines.append("The figures of the full-load rule are assumed. --assume changes them.")
     return "\n".join(lines)
+
+
+def _event_lines(case: Case, plan: Plan) -> Iterator[str]:
+    found = Consequences(case, plan)
+    yield from found.sentences
+    yield from (f"  {change_words(case, each)}" for each in found.changes[:_MOST_LISTED])
+    if more := found.changes[_MOST_LISTED:]:
+        yield f"  --json gives {counted(len(more), 'more change')}."
 
 
 def _path_lines(case: Case, plan: Plan) -> Iterator[str]:
@@ -262,11 +290,13 @@ def _plan_lines(case: Case, plan: Plan) -> Iterator[str]:
             ending += f", {counted(len(plan.switching_of(island)), 'line')} to close"
         yield f"  Island {island.black_start}: {size}{ending}"
     if plan.full_load:
-        periods, missed = Periods(case, plan), missed_sentences(case, plan)
+        periods = Periods(case, plan)
         systems = counted(len(periods.systems_in(periods.last)), "system")
         joinings = f"{counted(len(periods.ties), 'tie')} and {counted(len(periods.loops), 'loop')}"
         yield f"It closes {joinings}, and ends at {clock(periods.last)} with {systems}."
-        yield from missed[:_MOST_MISSED]
-        if more := missed[_MOST_MISSED:]:
-            yield f"--json gives the reasons for {counted(len(more), 'more unit')}."
+    missed = missed_sentences(case, plan)
+    yield from missed[:_MOST_LISTED]
+    if more := missed[_MOST_LISTED:]:
+        yield f"--json gives the reasons for {counted(len(more), 'more unit')}."
+    if plan.full_load:
         yield from filter(None, [binding_sentence(plan), *flag_sentences(periods)])

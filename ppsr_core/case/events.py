@@ -1,15 +1,16 @@
 """The edits that say what has happened: what survived, what is damaged, and what fails later."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ppsr_core.case.clock import clock_minutes, periods_down
+from ppsr_core.case.clock import clock_minutes, periods_down, periods_up
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.ids import find
-from ppsr_core.case.model import Case, Kind, Outage, Past
+from ppsr_core.case.model import SWITCH, Bus, Case, Kind, Line, Outage, Past, Unit
 from ppsr_core.case.plan import Plan
-from ppsr_core.case.wording import capitalised, counted, listed
+from ppsr_core.case.wording import capitalised, counted, listed, megawatts
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,48 @@ class SetDamage:
 
 
 @dataclass(frozen=True)
+class AddNeighbour:
+    """From `minute` on, a neighbour offers so many MW by a tie to this bus. 0 MW takes it away.
+
+    The neighbour is a bus of its own, so that the tie holds nothing up while it is dead.
+    """
+
+    bus: str
+    mw: float
+    minute: float = 0.0
+    op: Literal["add_neighbour"] = "add_neighbour"
+
+    def apply(self, case: Case) -> Case:
+        near, name = find(case.as_shown.bus_by_id, self.bus, "bus"), f"N{self.bus}"
+        if not 0 <= self.minute < math.inf:
+            raise InputError(Problem("A neighbour's tie needs a time from 0 min on.", "minute"))
+        if name in case.bus_by_id and name not in neighbours_of(case):
+            raise InputError(Problem(f"The grid has a bus {name} of its own already.", "bus"))
+        wait = max(periods_up(self.minute) - 1, 0)
+        far = Bus(name, f"Neighbour at {near.name or f'bus {near.id}'}", base_kv=near.base_kv)
+        tie = Line(f"{name}-{near.id}", name, near.id, branch=SWITCH)
+        source = Unit(name, name, Kind.BLACK_START, self.mw, 0, wait, is_tie=True)
+        return replace(
+            case,
+            buses=(*(bus for bus in case.buses if bus.id != name), *[far] * bool(self.mw)),
+            lines=(*(line for line in case.lines if line.source != name), *[tie] * bool(self.mw)),
+            units=(*(unit for unit in case.units if unit.bus != name), *[source] * bool(self.mw)),
+        )
+
+    def describe(self, case: Case) -> str:
+        if not self.mw:
+            return f"Take away the neighbour's tie at bus {self.bus}"
+        since = f" from {clock_minutes(self.minute)}" * bool(self.minute)
+        return f"Let a neighbour give {megawatts(self.mw)} at bus {self.bus}{since}"
+
+
+def neighbours_of(case: Case) -> dict[str, str]:
+    """Each neighbour's own bus, with the bus that its tie leads to."""
+    own = {unit.bus for unit in case.units if unit.is_tie}
+    return {line.source: line.target for line in case.lines if line.source in own}
+
+
+@dataclass(frozen=True)
 class Replan:
     """`plan` has been followed up to `minute`, and then these are lost. `replan_edit` makes one.
 
@@ -76,7 +119,7 @@ class Replan:
         return f"At {when}, lose {lost}" if lost else f"Replan from {when}"
 
 
-EventEdit = SetSurvivors | SetDamage | Replan
+EventEdit = SetSurvivors | SetDamage | AddNeighbour | Replan
 
 
 def outage_label(case: Case, outage: Outage) -> str:
@@ -122,7 +165,12 @@ def _changes_to_past(before: Case, after: Case, past: Past) -> Iterator[str]:
         yield "the rules"
     if (before.survivors, before.outages) != (after.survivors, after.outages):
         yield "the blackout"
-    if before.black_starts != after.black_starts:
+    # A source may still be added, if it has had no power so far.
+    islands = after.black_starts.items()
+    is_new = {
+        i for i, _ in islands if i not in before.bus_by_id and after.live_minute(i) > past.minute
+    }
+    if before.black_starts != {island: units for island, units in islands if island not in is_new}:
         yield "the black-start units"
     plan, period = past.plan, periods_down(past.minute)
     closings = [each for each in plan.closings if each.minute <= past.minute]

@@ -8,7 +8,7 @@ from itertools import count
 from typing import Any, TypeVar
 
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.case.model import Case, Line
+from ppsr_core.case.model import Case, Line, one_per_device
 from ppsr_core.case.wording import listed
 
 Item = TypeVar("Item")
@@ -61,6 +61,17 @@ def bus_called(case: Case, text: str, field: str) -> str:
         return found[0]
     several = f"Several buses are called {text}. Give one of their numbers: {listed(found)}."
     raise InputError(Problem(several if found else f"There is no bus {text} in this case.", field))
+
+
+def line_called(case: Case, text: str) -> Line:
+    """By its id, its transformer's, or its two buses the other way round. Raises InputError."""
+    if text in case.line_by_id:
+        return case.line_by_id[text]
+    found = one_per_device(x for x in case.lines if text in (x.device, f"{x.target}-{x.source}"))
+    if len(found) > 1:
+        several = f"Several lines join {text}. Give one of {listed(line.id for line in found)}."
+        raise InputError(Problem(several, "line"))
+    return found[0] if found else find(case.line_by_id, text, "line")
 
 
 def find(items: Mapping[str, Item], name: str, noun: str) -> Item:

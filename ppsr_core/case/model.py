@@ -174,7 +174,8 @@ class Unit:
 
     `min_mw` is the minimum stable output. A generator that misses its latest start needs
     `cold_cranking_periods` instead. A `priority` of 1 comes first. Only a plan to full load
-    reads those three.
+    reads those three. A neighbour's tie is a source that starts itself, so it has the kind of a
+    black-start unit, and `is_tie`.
     """
 
     id: str
@@ -195,6 +196,7 @@ class Unit:
     min_mw: float = 0.0
     cold_cranking_periods: int | None = None
     priority: int | None = None
+    is_tie: bool = False
 
     def output_mw(self, age: int) -> float:
         """MW in the unit's `age`-th period; 1 is the period in which it starts."""
@@ -258,7 +260,11 @@ class Unit:
     def label(self) -> str:
         """The unit in a sentence: 'generator at bus 10'."""
         which = "" if self.id == self.bus or self.kind is Kind.BLACK_START else f" {self.id}"
-        return f"{self.kind.noun}{which} at bus {self.bus}"
+        return f"{self.noun}{which} at bus {self.bus}"
+
+    @property
+    def noun(self) -> str:
+        return "neighbour's tie" if self.is_tie else self.kind.noun
 
 
 @dataclass(frozen=True, slots=True)

@@ -107,7 +107,7 @@ def _search(
         if nothing := plan_of(start.next([], []), model.grid.is_black_start, False):
             offer(nothing, False)
         return
-    previous = case.past.plan if case.past else options.previous
+    previous = now.followed if case.past else options.previous
     shared = Shared(start, lambda: is_over() or has_failed.is_set(), is_hurried, offer, previous)
     shared.has_plan = progress.plan is not None
     if not case.has_events:

@@ -16,7 +16,7 @@ from ppsr_core.plan.now import Now
 from ppsr_core.plan.reasons import Quoted
 from ppsr_core.plan.verify import split_faults
 from ppsr_core.reduction.draft import Reduced, plan_of, reduce_case
-from ppsr_core.reduction.remaining import Remaining
+from ppsr_core.reduction.remaining import Holding, Remaining
 
 _SPLIT_SHARE, _MOST_SPLIT_SECONDS = 0.1, 1.0
 # The search for a guide ends after so many fruitless chunks of moves.
@@ -47,12 +47,12 @@ def held_split(progress: Progress, now: Now) -> Mapping[str, str] | None:
     case = progress.case
     if not case.has_events:
         return _split_within_limits(progress, case)
-    kept = case.past and case.past.plan.island_of
+    kept = case.past and now.followed.island_of
     if not kept or any(split_faults(case, kept)):
         kept = None
     elif len(now.arrivals_by(lambda x, _: kept[x.source] == kept[x.target])) == len(now.arrivals):
         return kept
-    rest = Remaining(now, is_strict=True)
+    rest = Remaining(now, Holding.LIMITS)
     if not rest.case.black_starts:
         return now.whole_split(kept or {})
     roots = _split_within_limits(progress, rest.case, may_prove=not kept)

@@ -21,6 +21,10 @@ from ppsr_core.reduction.remaining import Remaining
 
 # The share of the time for the case that proves, where another must find the plans.
 _RELAXED_SHARE = 0.3
+_NONE_FOUND = (
+    "No plan was found that keeps the deadlines, pins and balance limits with the lines that are "
+    "left. Ease those, or plan to full load, which always gives a plan."
+)
 
 
 class _Inner(Progress):
@@ -66,19 +70,21 @@ def plan_remaining(
                 progress.raise_bound(event.lower_bound + of.shift, _reason(now, event, of.shift))
             elif isinstance(event, PlanFound) and not case.voltage:
                 whole = of.whole_plan(event.plan)
-                if of.is_exact or of.is_strict or not verify(case, whole):
+                if not (stricter and verify(case, whole)):
                     progress.offer(whole, event.source, tidier=True)
 
         return _Inner(progress, of.case, of.previous, share, hear, is_over).run(shortcuts)
 
-    needs_both = not (rest.is_exact or case.voltage)
-    if solve(rest, _RELAXED_SHARE if needs_both else 1).infeasible:
+    stricter = [] if case.voltage else rest.stricter
+    if solve(rest, _RELAXED_SHARE if stricter else 1).infeasible:
         progress.conflict = _conflict(progress, rest, is_over)
         progress.prove_infeasible(Quoted(progress.conflict.cause))
-    elif needs_both and not progress.over:
-        strict = Remaining(now, is_strict=True)
-        if progress.waits_for(start_loading(Kernels.to_search(strict.case))):
-            solve(strict, 1)
+    for place, strict in enumerate(stricter):
+        if progress.over or not progress.waits_for(start_loading(Kernels.to_search(strict.case))):
+            break
+        solve(strict, 1 / (len(stricter) - place))
+    if stricter and not (progress.plan or progress.over):
+        progress.notice(_NONE_FOUND)
 
 
 def _since(now: Now) -> str:

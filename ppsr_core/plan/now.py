@@ -39,7 +39,12 @@ class Now:
     @cached_property
     def followed(self) -> Plan:
         """The plan so far, with its steps still to come. Before any event, just what survived."""
-        return self.case.past.plan if self.case.past else _surviving(self.case)
+        if self.case.past is None:
+            return _surviving(self.case)
+        plan = self.case.past.plan
+        new = [root for root in self.case.black_starts if root not in plan.island_of]
+        more = tuple(Island(root, (root,), {}) for root in new)
+        return replace(plan, islands=plan.islands + more) if more else plan
 
     @cached_property
     def done(self) -> Plan:

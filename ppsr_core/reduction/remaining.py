@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
@@ -23,30 +24,44 @@ from ppsr_core.plan.switching import just_in_time
 _MOST_PASSES = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Remaining:
-    """No plan of the replan beats this case's, so its proofs hold.
+class Holding(Enum):
+    """A case cannot say that a line far from the live grid returns later. Nor can it say what
+    pins and balance limits ask of islands that an event has parted or ended.
 
-    It cannot say that a line far from the live grid returns later, or that two systems share one
-    balance limit. If it `is_strict`, it asks for more instead of less there: its plans then all
-    hold, and its proofs do not.
+    `NOTHING` leaves those out, so that its proofs hold. The others ask for more instead, so that
+    their plans hold: the `LIMITS` on connected islands, or the `SPLIT` that was followed.
     """
 
+    NOTHING = auto()
+    LIMITS = auto()
+    SPLIT = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Remaining:
     now: Now
-    is_strict: bool = False
+    holding: Holding = Holding.NOTHING
+
+    @property
+    def is_strict(self) -> bool:
+        return self.holding is not Holding.NOTHING
+
+    @property
+    def stricter(self) -> list["Remaining"]:
+        """Those to take plans from, in turn. There are none where this one leaves nothing out."""
+        holdings = [Holding.LIMITS, Holding.SPLIT] if self._is_broken_up else []
+        holdings = holdings or [Holding.LIMITS] * bool(self._returning)
+        return [replace(self, holding=each) for each in holdings]
 
     @property
     def shift(self) -> int:
         """To add to its periods."""
         return self.now.period - 1
 
-    @property
-    def is_exact(self) -> bool:
-        return not (self._returning or self._shared_limits)
-
     @cached_property
     def case(self) -> Case:
-        case, now, roots = self.now.case, self.now, self._roots_of
+        case, now = self.now.case, self.now
+        roots = self._roots_of if self.holding is Holding.LIMITS or not self._is_broken_up else {}
         has_times = case.has_switching or (self.is_strict and bool(self._returning))
         pins = {bus: roots[own] for bus, own in case.pins.items() if own in roots}
         pins = {bus: root for bus, root in pins.items() if bus in now.arrivals} | self._system_of
@@ -122,7 +137,13 @@ class Remaining:
             starts |= self._as_followed(island.black_start, own, soonest, last)
         feeders = {bus: arrival.line for bus, arrival in paths.items()}
         closings = just_in_time(now.case, None, feeders, starts)
-        return Plan(now.islands_after(self.split_of(roots), starts, closings))
+        split = self.split_of(roots)
+        if self.holding is not Holding.LIMITS and self._is_broken_up and now.case.past:
+            # What stays dark stays in its island, which is likeliest to keep the limits.
+            split = now.whole_split(
+                now.followed.island_of | {c.target: split[c.target] for c in closings}
+            )
+        return Plan(now.islands_after(split, starts, closings))
 
     def _as_followed(
         self, root: str, starts: dict[str, int], soonest: dict[str, int], last: int
@@ -160,10 +181,15 @@ class Remaining:
         return {own: root for root in self._spare if islands[own := self.now.islands[root]] == 1}
 
     @cached_property
-    def _shared_limits(self) -> bool:
+    def _is_broken_up(self) -> bool:
+        """Whether there are pins or limits, and a split may no longer be of connected islands."""
         case = self.now.case
-        parted = set(self.now.islands.values()) - self._roots_of.keys()
-        return any(case.balance_limit_of(i) is not None or i in case.pins.values() for i in parted)
+        has_limits = any(case.balance_limit_of(each) is not None for each in case.black_starts)
+        lines = (case.line_by_id[each.id] for each in case.outages if each.what == "line")
+        has_lost = any(case.back_at(line) == math.inf for line in lines)
+        is_parted = self._roots_of != {island: island for island in case.black_starts}
+        has_tripped = bool(self.now.situation.interruptions)
+        return bool(has_limits or case.pins) and (has_lost or is_parted or has_tripped)
 
     @cached_property
     def _returning(self) -> dict[str, float]:
@@ -208,7 +234,7 @@ class Remaining:
         feeders = {each.line for each in now.replay.end.feeders.values()}
         # What events have cut off still has an island, and counts in its balance.
         beyond = breadth_first(case.neighbours, now.arrivals)
-        kept = now.whole_split(now.followed.island_of) if self._shared_limits else {}
+        kept = now.whole_split(now.followed.island_of) if self.holding is Holding.SPLIT else {}
         for line in case.lines:
             ends = [bus for bus in (line.source, line.target) if bus in system_of]
             minutes = case.minutes_to_close(line)
@@ -220,7 +246,7 @@ class Remaining:
                 is_usable, minutes = line.id in feeders, 0.0
             else:
                 is_usable = case.back_at(line) < math.inf
-                if self.is_strict and kept:
+                if kept:
                     islands = {kept[line.source], kept[line.target]}
                     is_usable &= len(islands) == 1 or bool(islands & now.ended_islands)
                 if ends and is_usable:

@@ -7,6 +7,7 @@ from itertools import chain, count
 
 from ppsr_core.case.edits import AddUnit, Edit, apply_edits
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.events import Replan
 from ppsr_core.case.wording import megawatts
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.load_curve import rank
@@ -20,6 +21,12 @@ LONGEST_NAME = 80
 def branched(study: Study, name: str) -> Study:
     copy = replace(study.scenario(), name=_free_name(study, name), parent=study.current)
     return added(study, copy)
+
+
+def replanned(study: Study, event: Replan) -> Study:
+    """With a new branch of the current scenario, which is named after the event."""
+    name = event.describe(study.case_of())[:LONGEST_NAME].strip()
+    return added(study, Scenario(name, (*study.scenario().edits, event), study.current))
 
 
 def added(study: Study, scenario: Scenario) -> Study:

@@ -101,4 +101,4 @@ def used_while_out(case, plan):
             continue
         yield from (s for s in all_starts(plan) if s[0] == outage.id and is_out(5 * s[1]))
         outputs = plan.full_load.outputs.get(outage.id, ()) if plan.full_load else ()
-        yield from (mw for period, mw in enumerate(outputs, 1) if mw and is_out(5 * period))
+        yield from (mw for period, mw in enumerate(outputs, 1) if mw > 1e-6 and is_out(5 * period))
