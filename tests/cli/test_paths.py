@@ -50,3 +50,11 @@ def test_json_has_the_cost_and_the_paths(solve):
 def test_a_wrong_path_is_bad_input(solve, flags, words):
     code, _, err = solve(f"--approve {flags}")
     assert (code, words in err) == (2, True), err
+
+
+def test_a_sweep_frees_the_unit_in_the_rows_that_break_its_path(solve, ppsr):
+    solve("--approve 2=1,4,5,2 --out held.ppsr.json")
+    assert ppsr("sweep held.ppsr.json --lose line --out swept.ppsr.json")[0] == 0
+    (sweep,) = open_study("swept.ppsr.json").sweeps
+    times = {row.subject: row.restoration_time for row in sweep.rows}
+    assert times == {"1-2": 7, "2-3": None, "1-4": 5, "4-5": 5, "5-2": 5}
