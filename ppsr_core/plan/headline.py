@@ -135,7 +135,8 @@ def against_freed(case: Case, own: Result, free: Result) -> str:
         return f"{words}."
     if mine == best:
         return f"{words}, the same as yours."
-    return f"{words}, {clock(mine - best)} sooner than yours."
+    doubt = " Yours is not proven fastest, so the true cost may be less." * (own.lower_bound < mine)
+    return f"{words}, {clock(mine - best)} sooner than yours.{doubt}"
 
 
 def _energy_against_freed(own: Result, free: Result, freed: str) -> str:

@@ -24,6 +24,7 @@ from ppsr_core.sweeps.model import (
     Topic,
     with_bound,
     with_energy_bound,
+    with_lapses,
     with_margin,
     with_plan,
     without_any_plan,
@@ -94,6 +95,7 @@ def _solved(setting: Setting, task: RowTask, stop: threading.Event) -> SweepRow:
     if not start_loading(Kernels.to_search(setting.case)).wait(stop.is_set):
         return row
     case = apply_edits(setting.case, row.edits)
+    row = with_lapses(row, setting.case, case)
     previous = row.plan or setting.base.plan
     options = replace(setting.options, previous=previous, time_limit=task.seconds)
     shortcuts = Shortcuts(lower_bound=row.lower_bound, bound_reason=row.reason, tidy=False)

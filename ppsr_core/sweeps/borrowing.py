@@ -19,6 +19,7 @@ from ppsr_core.sweeps.model import (
     is_improved_by,
     with_base_bound,
     with_bound,
+    with_lapses,
     with_plan,
     with_plan_of,
     without_any_plan,
@@ -72,7 +73,7 @@ def screened(row: SweepRow, before: Case, base: Result) -> SweepRow:
             f"No black-start unit can reach {names}." if names else "No black-start unit is left."
         )
         return replace(without_any_plan(row, reason), state=State.STRANDS)
-    row = with_base_bound(row, before, after, base)
+    row = with_lapses(with_base_bound(row, before, after, base), before, after)
     if row.status is Status.INFEASIBLE:
         return replace(row, state=State.SOLVED)
     if base.plan is None or after.black_starts.keys() != before.black_starts.keys():

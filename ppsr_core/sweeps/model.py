@@ -57,6 +57,7 @@ class SweepRow:
     With `narrows`, every plan of the row gives one for the base, so the base's bound carries over.
     `margin_mw` is the black-start capacity, in all, that the best split found lacks to be faster.
     `spent_limit` is the longest time limit under which a solve of it ended without a proof.
+    `lapsed` holds the units whose approved paths it breaks.
 
     To full load, `load_figures` and `energy_bound` take the place of the two bounds in periods.
     """
@@ -79,6 +80,7 @@ class SweepRow:
     spent_limit: float = 0.0
     load_figures: LoadFigures | None = None
     energy_bound: EnergyBound | None = None
+    lapsed: tuple[str, ...] = ()
 
     @property
     def unserved_mwh(self) -> float | None:
@@ -236,6 +238,11 @@ def without_any_plan(row: SweepRow, reason: str) -> SweepRow:
     if row.status is Status.INFEASIBLE:
         return row
     return _checked(replace(row, status=Status.INFEASIBLE, reason=reason))
+
+
+def with_lapses(row: SweepRow, before: Case, after: Case) -> SweepRow:
+    lapsed = (unit for unit in before.paths_in_force if unit not in after.paths_in_force)
+    return replace(row, lapsed=tuple(lapsed))
 
 
 def with_base_bound(row: SweepRow, base_case: Case, case: Case, base: Result) -> SweepRow:

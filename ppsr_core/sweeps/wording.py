@@ -87,6 +87,13 @@ def effect(sweep: Sweep, row: SweepRow) -> str:
 
 
 def note(sweep: Sweep, row: SweepRow) -> str:
+    if not row.lapsed:
+        return _state_note(sweep, row)
+    paths = "paths of units {} lapse" if row.lapsed[1:] else "path of unit {} lapses"
+    return f"The approved {paths.format(listed(row.lapsed))}. {_state_note(sweep, row)}".strip()
+
+
+def _state_note(sweep: Sweep, row: SweepRow) -> str:
     if row.load_figures and is_answered(row):
         return load_wording.note(sweep, row, row.load_figures)
     if row.state is State.SOLVED and row.status is Status.OPTIMAL:

@@ -54,7 +54,8 @@ def test_a_wrong_path_is_bad_input(solve, flags, words):
 
 def test_a_sweep_frees_the_unit_in_the_rows_that_break_its_path(solve, ppsr):
     solve("--approve 2=1,4,5,2 --out held.ppsr.json")
-    assert ppsr("sweep held.ppsr.json --lose line --out swept.ppsr.json")[0] == 0
+    code, out, _ = ppsr("sweep held.ppsr.json --lose line --out swept.ppsr.json")
+    assert (code, out.count("The approved path of unit 2 lapses. A new plan")) == (0, 3)
     (sweep,) = open_study("swept.ppsr.json").sweeps
     times = {row.subject: row.restoration_time for row in sweep.rows}
     assert times == {"1-2": 7, "2-3": None, "1-4": 5, "4-5": 5, "5-2": 5}

@@ -126,6 +126,7 @@ def test_the_headline_names_the_path_and_a_second_solve_gives_its_cost():
     assert against_freed(case, own, free) == (
         "The optimum with no path approved finishes at 25 min, 10 min sooner than yours."
     )
+    assert against_freed(case, replace(own, lower_bound=5), free).endswith("cost may be less.")
     assert verify(case, free.plan) == [
         "Island 1: line 1-2 energises a bus whose approved path comes by line 5-2."
     ]
