@@ -10,6 +10,8 @@ from ppsr_core.case.model import Bus, Case, Line, Unit
 from ppsr_core.files.envelope import Envelope, from_json, to_json
 from ppsr_core.files.study import fields_after
 from ppsr_core.layout.positions import bus_positions
+from ppsr_core.training.drill.attempt import DrillAttempt
+from ppsr_core.training.drill.moves import DrillRecord
 from ppsr_core.training.exercise import Exercise, check_exercise, check_trainee
 from ppsr_core.training.rules import Attempt, AttemptRecord
 
@@ -18,7 +20,7 @@ Value = TypeVar("Value")
 MOST_BYTES = 100 * 2**20
 MOST_ATTEMPTS = 100
 _EXERCISE = Envelope("ppsr-exercise", 3, "exercise")
-_RESULT = Envelope("ppsr-result", 1, "result file")
+_RESULT = Envelope("ppsr-result", 2, "result file")
 _VERSION_1_FIELDS = frozenset((
     "title", "case", "briefing", "hints", "routine_help", "positions", "name", "buses", "lines",
     "units", "balance_limit_mw", "island_limits_mw", "pins", "id", "generation_mw", "load_mw",
@@ -37,13 +39,15 @@ _AS_SHIPPED = {
 class HandIn:
     """It holds moves and no times: whoever reads it works those out afresh.
 
-    `id` tells trainees of one name apart. `exercise` is the exercise's fingerprint.
+    `id` tells trainees of one name apart. `exercise` is the exercise's fingerprint. A drill's
+    attempts are its `drills`, and it has no others.
     """
 
     id: str
     trainee: str
     exercise: str
-    attempts: tuple[AttemptRecord, ...]
+    attempts: tuple[AttemptRecord, ...] = ()
+    drills: tuple[DrillRecord, ...] = ()
 
 
 def is_exercise(data: bytes) -> bool:
@@ -79,6 +83,8 @@ def fingerprint(exercise: Exercise) -> str:
 def fingerprints(exercise: Exercise) -> list[str]:
     """Its own, and then those that releases 1.1 and 1.0 gave it, which covered every figure."""
     own, read = fingerprint(exercise), _read_fields(exercise.case)
+    if exercise.is_drill:
+        return [own]
     body = _as_version_1(*_bodies(exercise))
     earlier = (_digest(_without(body, fields_after(version) - read)) for version in (2, 1))
     return list(dict.fromkeys((own, *_AS_SHIPPED.get(own, ()), *earlier)))
@@ -94,6 +100,10 @@ def _read_fields(case: Case) -> set[str]:
         names += " switching_minutes"
     if case.voltage:
         names += " branch shunt_mw shunt_mvar other_shunts min_mvar max_mvar"
+    if case.full_load:
+        names += " load_mw min_mw cold_cranking_periods priority" + " load_mvar" * bool(
+            case.voltage
+        )
     return set(names.split())
 
 
@@ -130,7 +140,10 @@ def _as_version_1(whole: Any, stated: Any) -> Any:
 
 
 def hand_in_to_bytes(hand_in: HandIn) -> bytes:
-    return _RESULT.write(result=to_json(hand_in, HandIn))
+    """Version 1 unless it is of a drill, so that an instructor's older ppsr can read it."""
+    body = to_json(hand_in, HandIn)
+    del body["attempts" if hand_in.drills else "drills"]
+    return (_RESULT if hand_in.drills else replace(_RESULT, version=1)).write(result=body)
 
 
 def hand_in_from_bytes(data: bytes, exercise: Exercise, file_name: str | None = None) -> HandIn:
@@ -140,7 +153,7 @@ def hand_in_from_bytes(data: bytes, exercise: Exercise, file_name: str | None = 
     def checked(body: Any) -> HandIn:
         hand_in = from_json(body, HandIn)
         if hand_in.exercise in known:
-            _check_attempts(hand_in.attempts, exercise)
+            _check_attempts(hand_in, exercise)
         return replace(hand_in, trainee=check_trainee(hand_in.trainee))
 
     hand_in = _read(_RESULT, "result", data, file_name, checked)
@@ -150,13 +163,19 @@ def hand_in_from_bytes(data: bytes, exercise: Exercise, file_name: str | None = 
     return hand_in
 
 
-def _check_attempts(records: tuple[AttemptRecord, ...], exercise: Exercise) -> None:
+def _check_attempts(hand_in: HandIn, exercise: Exercise) -> None:
+    records: tuple[AttemptRecord | DrillRecord, ...] = (*hand_in.attempts, *hand_in.drills)
     if not 0 < len(records) <= MOST_ATTEMPTS:
         raise InputError(f"It must hold 1 to {MOST_ATTEMPTS} attempts.")
+    if hand_in.attempts if exercise.is_drill else hand_in.drills:
+        raise InputError("Its attempts are of another kind of exercise.")
     for record in records:
         if not all(0 <= count < 10**9 for count in (record.hints, record.undos, record.refusals)):
             raise InputError("Its counts of hints, undos and refusals are out of range.")
-        Attempt.of(exercise.case, record)
+        if isinstance(record, DrillRecord):
+            DrillAttempt.of(exercise, record)
+        else:
+            Attempt.of(exercise.case, record)
 
 
 def _read(

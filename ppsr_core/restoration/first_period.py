@@ -107,14 +107,16 @@ def with_systems_holding(now: Now, split: Mapping[str, str] | None = None) -> No
     start = first_period(model := Model(now, split))
     settler, shed, collapses = Settler(model), set(now.shed), list(now.collapses)
     for name in sorted(now.shaken):
-        if (least := _least_to_shed(settler, start, model.root_buses.index(name))) is None:
+        if (least := least_to_shed(settler, start, model.root_buses.index(name))) is None:
             collapses.append(Collapse(name, now.minute))
         else:
             shed.update(least)
     return Now(now.case, tuple(collapses), frozenset(shed))
 
 
-def _least_to_shed(settler: Settler, start: Period, system: int) -> list[Pickup] | None:
+def least_to_shed(
+    settler: Settler, start: Period, system: int, most: float | None = None
+) -> list[Pickup] | None:
     """None if no amount will do. Too little load can fail too, so the count grows by steps."""
     model, within = start.model, start.next([], []).system_of == system
 
@@ -124,7 +126,7 @@ def _least_to_shed(settler: Settler, start: Period, system: int) -> list[Pickup]
             is_cold = each.period and each.period + model.grid.cold_periods > period.number
             period.served[bus := model.place[each.bus]] -= each.mw
             period.cold[bus] -= each.mw * bool(is_cold)
-        outcome = settler.settle(period, system, Wishes(0, 0 * period.volts, _CAUTION))
+        outcome = settler.settle(period, system, Wishes(0, 0 * period.volts, _CAUTION, most))
         return outcome if isinstance(outcome, Failed) else None
 
     if not within.any() or (first := failure([])) is None:

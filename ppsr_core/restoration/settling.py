@@ -25,11 +25,15 @@ _LIKE_PU = 0.001
 
 
 class Wishes(NamedTuple):
-    """`unheld` is the load for which later starts leave room. The rest is as in a `Task`."""
+    """`unheld` is the load for which later starts leave room. The rest is as in a `Task`.
+
+    Where an operator decides, `most` caps the pick-ups, ballast too, and the shunts stay as set.
+    """
 
     unheld: float
     pulls: Phasors
     caution: float
+    most: float | None = None
 
 
 class Failed(NamedTuple):
@@ -85,10 +89,10 @@ class Settler:
             return Failed(buses, -spare, prices)
         block = grid.block_share * grid.capacity[sources.units].sum()
         most = max(0.0, min(block, spare / grid.cold_factor))
+        most = most if wishes.most is None else min(most, wishes.most)
         unheld, left = min(most, wishes.unheld), (grid.load - period.served) * within
-        at = np.flatnonzero(
-            (left > TOLERANCE_MW) & (np.minimum(left, grid.least_pickup) <= most + 1e-9)
-        )
+        fits = (np.minimum(left, grid.least_pickup) <= most + 1e-9) & (wishes.most != 0)
+        at = np.flatnonzero((left > TOLERANCE_MW) & fits)
         rewards = self._rewards + _FINISHING_REWARD * (period.served > 0)
         limit = Limit.BLOCK if unheld >= _USED_UP * block else Limit.GENERATION
         if self._flows is None:
@@ -113,7 +117,7 @@ class Settler:
             pulls=wishes.pulls,
             caution=wishes.caution,
         )
-        relaxed, choices, flow = self._solved(period, task, at, left[at])
+        relaxed, choices, flow = self._solved(period, task, at, left[at], wishes.most is None)
         if not flow.holds:
             return Failed(buses, flow.missed, flow.prices, flow)
         binding = self._binding(period, task, relaxed, left.sum(), limit)
@@ -121,16 +125,18 @@ class Settler:
         return Settled(sources, flow.outputs, choices.buses, flow.picked, block, binding, state)
 
     def _solved(
-        self, period: Period, task: Task, at: Indices, left: Floats
+        self, period: Period, task: Task, at: Indices, left: Floats, may_switch: bool
     ) -> tuple[Flow, Choices, Flow]:
         """The flow before rounding, and then the choices and the flow that keep the rules."""
         model, same = self._model, Choices(task.shares, task.shares, at[:0], left[:0], left[:0])
         may_pick = task.unheld >= min(model.grid.least_pickup, left.min(initial=np.inf))
         if not may_pick and (flow := self._flow(period, task, same)).holds:
             return flow, same, flow
-        if not may_pick and not at.size + task.shunts.size:
+        if not may_pick and not at.size + task.shunts.size * may_switch:
             return flow, same, flow
         free = Choices(0 * task.shares, 0 * task.shares + 1, at, 0 * left, left)
+        if not may_switch:
+            free = free._replace(least_shares=task.shares, most_shares=task.shares)
         if not (relaxed := self._flow(period, task, free)).holds:
             return relaxed, free, relaxed
         choices: Choices | None = rounded(model, task, free, relaxed)
@@ -140,7 +146,7 @@ class Settler:
                 break
             tried.add(key)
             if not (flow := self._flow(period, task, choices, relaxed)).holds:
-                choices = repaired(model, task, free, choices, flow)
+                choices = repaired(model, task, free, choices, flow) if may_switch else None
                 continue
             picked, fewer = cleaned(model, task, choices, flow)
             if fewer is None:

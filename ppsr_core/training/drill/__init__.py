@@ -1,0 +1,1 @@
+"""Drills: a trainee operates the grid to full load, and things go wrong."""

@@ -1,0 +1,116 @@
+"""A drill's rules, equipment, moves and surprises in an operator's words."""
+
+from collections.abc import Iterable
+
+from ppsr_core.case.clock import clock, clock_minutes
+from ppsr_core.case.events import outage_label
+from ppsr_core.case.model import Case, Kind, Outage
+from ppsr_core.case.rules import limit_phrases
+from ppsr_core.case.wording import capitalised, counted, figure, listed, megawatts
+from ppsr_core.training.drill.moves import CloseLine, PickUp, StartUnit, Step, Surprise, SwitchShunt
+
+
+def bus_words(case: Case, bus: str) -> str:
+    return _with_name(case, f"bus {bus}", bus)
+
+
+def unit_words(case: Case, name: str) -> str:
+    unit = case.unit_by_id[name]
+    return _with_name(case, f"the {unit.label}", unit.bus)
+
+
+def equipment_words(case: Case, what: str, name: str) -> str:
+    return outage_label(case, Outage("line", name)) if what == "line" else unit_words(case, name)
+
+
+def _with_name(case: Case, words: str, bus: str) -> str:
+    return f"{words} ({name})" if (name := case.bus_by_id[bus].name) else words
+
+
+def megavars(value: float) -> str:
+    return megawatts(value).replace("MW", "Mvar")
+
+
+def step_words(case: Case, step: Step, done: bool = False) -> str:
+    """'close line 4-5' or, once it is `done`, 'closed line 4-5'."""
+    match step:
+        case CloseLine(line):
+            verbs, rest = ("close", "closed"), case.line_by_id[line].label
+        case StartUnit(unit):
+            is_load = case.unit_by_id[unit].kind is Kind.CRITICAL_LOAD
+            verbs = ("serve", "served") if is_load else ("start", "started")
+            rest = unit_words(case, unit)
+        case PickUp(bus, mw):
+            verbs, rest = ("pick up", "picked up"), f"{megawatts(mw)} at {bus_words(case, bus)}"
+        case SwitchShunt(name, steps):
+            shunt = case.shunts_at[bus := case.bus_of_shunt[name]][name]
+            which = f"the {'reactor' if shunt.mvar < 0 else 'capacitor'} at {bus_words(case, bus)}"
+            verbs, rest = ("switch", "switched"), f"{'in' if steps else 'out'} {which}"
+            if steps and shunt.steps > 1:
+                rest = f"{which} to {counted(steps, 'step')}"
+    return f"{verbs[done]} {rest}"
+
+
+def steps_words(case: Case, steps: Iterable[Step], done: bool = False) -> str:
+    """Several pick-ups are told as one."""
+    steps = list(steps)
+    loads = [step for step in steps if isinstance(step, PickUp)]
+    if len(buses := dict.fromkeys(step.bus for step in loads)) < 2:
+        return listed(step_words(case, step, done) for step in steps)
+    others = (step_words(case, step, done) for step in steps if not isinstance(step, PickUp))
+    mw, verb = megawatts(sum(step.mw for step in loads)), "picked" if done else "pick"
+    return listed([*others, f"{verb} up {mw} at {counted(len(buses), 'bus', 'buses')}"])
+
+
+def surprise_words(case: Case, surprise: Surprise) -> str:
+    """For the instructor's eyes: 'At 1 h, line 4-5 trips, and is back 30 min later.'"""
+    when = ""
+    if surprise.minute is not None:
+        time = clock_minutes(surprise.minute + surprise.delay)
+        when = f"from {time}, " if surprise.sticks else f"at {time}, "
+    elif surprise.triggers:
+        when = f"{clock_minutes(surprise.delay)} after " if surprise.delay else "once "
+        if surprise.on_closing is not None:
+            when += f"{equipment_words(case, 'line', surprise.on_closing)} is closed, "
+        elif surprise.on_start is not None:
+            when += f"{unit_words(case, surprise.on_start)} is started, "
+        else:
+            when += f"move {surprise.on_move} is made, "
+    elif surprise.delay:
+        when = f"after {clock_minutes(surprise.delay)}, "
+    fails = "will not close" if surprise.what == "line" else "will not start"
+    back = f", and is back {clock_minutes(surprise.lasts)} later" if surprise.lasts else ""
+    name = equipment_words(case, surprise.what, surprise.id)
+    return capitalised(f"{when}{name} {fails if surprise.sticks else 'trips'}{back}.")
+
+
+def drill_rules(case: Case) -> list[str]:
+    """All that a move can be refused for, and what counts."""
+    rules = case.full_load
+    assert rules is not None
+    words = [
+        f"In 5 min, a system closes at most {counted(rules.pace, 'line')} for each of its "
+        f"black-start buses, and picks up at most {figure(rules.block_percent)}% of its running "
+        "capacity.",
+        f"A pick-up is at least {megawatts(rules.least_pickup_mw)}, and stays on. It draws "
+        f"{figure(rules.cold_factor)} times its load for {clock(rules.cold_periods)}.",
+        "A system needs the MW for all that it draws. A generator draws power while it cranks.",
+        f"Two systems can synchronise {clock_minutes(rules.synchronising_minutes)} after both ends "
+        "of the line are live, and as long after either last did.",
+    ]
+    if case.switching_minutes:
+        words.append(
+            f"A line can close {clock_minutes(case.switching_minutes)} after its near end is live."
+        )
+    if case.reserve_percent:
+        words.append(f"Each start needs a reserve of {figure(case.reserve_percent)}% of its draw.")
+    if case.voltage:
+        words.append(
+            f"The computer holds the set points, with {listed(limit_phrases(case.voltage))}. A tie "
+            f"may close across {figure(rules.synchronising_pu)} pu, and a loop across "
+            f"{figure(rules.loop_degrees)} degrees."
+        )
+    if case.paths_in_force:
+        words.append("A bus on an approved path is energised by that path.")
+    weight = figure(rules.critical_weight)
+    return [*words, f"Leave the least energy unserved. A critical load counts {weight} times."]
