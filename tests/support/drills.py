@@ -49,7 +49,7 @@ BAD = {
     "trip": [
         *(SKIP, *close("1-2"), PickUp("2", 10), SKIP, *close("2-3", "2-4"), *start("3", "4")),
         *(SKIP, *close("4-5", "4-7"), *start("7"), SKIP, *close("3-6", "3-5"), SKIP),
-        *(*close("6-9"), SKIP, until(120), *start("3"), *close("7-8"), until(150)),
+        *(*close("6-9"), until(120), until(120), *start("3"), *close("7-8"), until(150)),
         *(*start("8"), until(300)),
     ],
     "two-islands": [
