@@ -61,7 +61,7 @@ def _write_states(checked: AcCheck, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"The folder {folder} cannot be made: {error.strerror}.") from None
-    readings = [each for island in checked.faults for each in checked.readings(island)]
+    readings = [each for island in checked.systems for each in checked.readings(island)]
     for reading in readings:
         file = folder / f"{state_name(checked.case, reading)}.m"
         write_atomically(file, state_to_matpower(checked.case, reading))
@@ -95,6 +95,6 @@ def _text(checked: AcCheck) -> str:
         lines.append(f"  {first}.{more if others else ''}")
     lines += [f"The limits were {listed(limit_phrases(checked.limits))}."]
     lines.append(caveat_of(checked.case) if checked.case.full_load else UNCHECKED)
-    if any(checked.faults.values()):
+    if any(checked.faults.values()) and not checked.case.past:
         lines.append("For a plan that passes, solve with --switching-time 5 --voltage.")
     return "\n".join(lines)

@@ -7,8 +7,9 @@ from typing import TypeVar
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import capitalised, counted, figure, listed, megawatts
-from ppsr_core.plan.actions import Closing, Phase, Pickup
-from ppsr_core.plan.obstacles import limit_words, missed_counts
+from ppsr_core.plan.actions import Closing, Phase, Pickup, UnitStart
+from ppsr_core.plan.incidents import incidents_of
+from ppsr_core.plan.obstacles import limit_words, missed_counts, missed_units
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.schedule import Schedule
 
@@ -20,29 +21,42 @@ _STARTS = {
     Kind.GENERATOR: ("starts cranking", "start cranking"),
     Kind.CRITICAL_LOAD: ("gets power", "get power"),
 }
+_TIES = ("offers power", "offer power")
 
 Item = TypeVar("Item")
+# A period's news, and what to say if it has none.
+_Told = tuple[list[str], str]
 
 
 def captions(schedule: Schedule, generated_mw: Sequence[float]) -> list[str]:
     """From period 0 to the last."""
+    happened = _grouped(incidents_of(schedule), lambda each: each.period)
     told = (
         _to_full_load(schedule)
         if schedule.plan.full_load
         else _to_last_start(schedule, generated_mw)
     )
-    return ["The grid is dark.", *map(" ".join, told)]
+    found = []
+    for period, (news, otherwise) in enumerate([([], "The grid is dark."), *told]):
+        if events := [f"{each.words}." for each in happened[period]]:
+            more = len(events) - _MOST_SENTENCES
+            events[_MOST_SENTENCES:] = [f"{counted(more, 'more event')}."] * (more > 0)
+            # The last period still says how the plan ends.
+            news = events + news[: max(2 - len(events), period == schedule.last_period)]
+        found.append(" ".join(news) or otherwise)
+    return found
 
 
-def _to_last_start(schedule: Schedule, generated_mw: Sequence[float]) -> Iterator[list[str]]:
-    plan, end, steps = schedule.plan, schedule.last_period, schedule.step_of.values()
-    generators = [step for step in steps if step.unit.kind is Kind.GENERATOR]
+def _to_last_start(schedule: Schedule, generated_mw: Sequence[float]) -> Iterator[_Told]:
+    end, steps, starts = schedule.last_period, schedule.history, _starts_by_period(schedule)
     # Under the paper's rules lines take no time, and the starts are the whole story.
     lines = _lines_by_period(schedule) if schedule.case.has_switching else {}
+    every = [step for step in steps if step.unit.kind is Kind.GENERATOR]
     for period in range(1, end + 1):
+        generators = [step for step in every if schedule.stands_in(step, period)]
         told = [
             *_closings(lines.get(period, [])),
-            *_starts([step.unit for step in steps if step.start == period]),
+            *_starts(starts[period]),
             *_finishes(schedule, period),
         ]
         # What running generators do is told only while little else happens.
@@ -52,36 +66,38 @@ def _to_last_start(schedule: Schedule, generated_mw: Sequence[float]) -> Iterato
         if len(told) < 2 and period < end:
             full = [step.unit for step in generators if step.at_full_output == period]
             told += _says(full, "is fully available", "are fully available")
-        if told:
-            yield told
-        elif upcoming := min((at for at in plan.starts.values() if at > period), default=None):
+        otherwise = f"The units can now give {megawatts(generated_mw[period])}."
+        if upcoming := min((at for at in starts if at > period and starts[at]), default=None):
             cranking = sum(step.phase_in(period) is Phase.CRANKING for step in generators)
             now = f"{counted(cranking, 'generator is', 'generators are')} cranking."
-            yield [
-                now if cranking else "Nothing starts now.",
-                f"The next start is at {clock(upcoming)}.",
-            ]
-        else:
-            yield [f"The units can now give {megawatts(generated_mw[period])}."]
+            next_start = f"The next start is at {clock(upcoming)}."
+            otherwise = f"{now if cranking else 'Nothing starts now.'} {next_start}"
+        yield told, otherwise
 
 
-def _to_full_load(schedule: Schedule) -> Iterator[list[str]]:
+def _starts_by_period(schedule: Schedule) -> dict[int, list[UnitStart]]:
+    place = {unit.id: at for at, unit in enumerate(schedule.case.units)}
+    steps = (step for step in schedule.history if schedule.stands_in(step, step.begins))
+    return _grouped(sorted(steps, key=lambda step: place[step.unit.id]), lambda step: step.begins)
+
+
+def _to_full_load(schedule: Schedule) -> Iterator[_Told]:
     """What matters most comes first, and the rest as far as there is room."""
     periods, lines = schedule.periods, _lines_by_period(schedule)
     ties, loops = (_grouped(each, lambda c: c.period) for each in (periods.ties, periods.loops))
     pickups = _grouped(periods.full.pickups, lambda pickup: pickup.period)
-    starts = _grouped(schedule.step_of.values(), lambda step: step.start)
+    starts = _starts_by_period(schedule)
     for period in range(1, periods.last + 1):
         told = [
             *_shares(periods, period),
             *_synchronisings(periods, ties[period]),
             *_pickups(pickups[period]),
-            *_starts([step.unit for step in starts[period]]),
+            *_starts(starts[period]),
             *_closings(lines[period]),
             *[f"{counted(len(loops[period]), 'loop closes', 'loops close')}."]
             * bool(loops[period]),
         ]
-        yield told[:_MOST_SENTENCES] or [_waiting(periods, period)]
+        yield told[:_MOST_SENTENCES], _waiting(periods, period)
 
 
 def _grouped(items: Iterable[Item], period_of: Callable[[Item], int]) -> dict[int, list[Item]]:
@@ -93,9 +109,9 @@ def _grouped(items: Iterable[Item], period_of: Callable[[Item], int]) -> dict[in
 
 def _lines_by_period(schedule: Schedule) -> dict[int, list[str]]:
     """The names of those that lead to a bus. Ties and loops are told apart."""
-    case, end, names = schedule.case, schedule.replay.end, defaultdict(list)
-    for each in end.feeders.values() if schedule.plan.full_load else end.closed.values():
-        if not case.is_star_point(each.target):
+    case, names = schedule.case, defaultdict(list)
+    for each in schedule.replay.closings:
+        if each not in schedule.joinings and not case.is_star_point(each.target):
             names[each.period].append(case.line_by_id[each.line].name)
     return names
 
@@ -107,8 +123,9 @@ def _closings(lines: Sequence[str]) -> list[str]:
     return [f"{subject.format(listed(lines))} live."] if lines else []
 
 
-def _starts(units: Sequence[Unit]) -> list[str]:
-    return [
+def _starts(steps: Sequence[UnitStart]) -> list[str]:
+    units = [step.unit for step in steps if not step.unit.is_tie]
+    return _says([step.unit for step in steps if step.unit.is_tie], *_TIES) + [
         sentence
         for kind, forms in _STARTS.items()
         for sentence in _says([unit for unit in units if unit.kind is kind], *forms)
@@ -121,7 +138,7 @@ def _says(units: Sequence[Unit], singular: str, plural: str) -> list[str]:
         return []
     if len(units) == 1:
         return [f"The {units[0].label} {singular}."]
-    noun, buses = units[0].kind.noun, [unit.bus for unit in units]
+    noun, buses = units[0].noun, [unit.bus for unit in units]
     if len(units) > _MOST_NAMED or len(set(buses)) < len(buses):
         return [f"{counted(len(units), noun)} {plural}."]
     return [f"The {noun}s at buses {listed(buses)} {plural}."]
@@ -130,14 +147,19 @@ def _says(units: Sequence[Unit], singular: str, plural: str) -> list[str]:
 def _finishes(schedule: Schedule, period: int) -> Iterator[str]:
     plan = schedule.plan
     done = [island.black_start for island in plan.islands if island.restoration_time == period]
+    is_whole = not missed_units(plan, schedule.case)[0]
     if period == plan.restoration_time:
-        yield "Everything has now started."
-    elif len(done) == 1:
+        yield "Everything has now started." if is_whole else "That is the last start."
+    elif is_whole and len(done) == 1:
         yield f"Island {done[0]} has started everything."
-    elif done:
+    elif is_whole and done:
         yield f"Islands {listed(done, _MOST_NAMED)} have started everything."
     if period == schedule.last_period:
-        yield "Every unit is fully available."
+        if len(schedule.step_of) == len(schedule.case.active_units):
+            yield "Every unit is fully available."
+        else:
+            off = counted(len(schedule.case.active_units) - len(schedule.step_of), "unit")
+            yield f"The plan ends with {off} off."
 
 
 def _shares(periods: Periods, period: int) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """Every colour of the page and the reports. Style sheets and scripts read them as CSS variables."""
 
+from collections.abc import Iterable
+
 from ppsr_core.case.model import Case, Kind
 
 # Okabe and Ito's colour-blind-safe set, then colours from Paul Tol's muted and vibrant schemes.
@@ -43,13 +45,17 @@ def tinted(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def island_colours(case: Case) -> dict[str, str]:
-    """Colours follow the black-start units' order, which edits keep, lost units included."""
+def island_colours(case: Case, split_off: Iterable[str] = ()) -> dict[str, str]:
+    """Colours follow the black-start units' order, which edits keep, lost units included.
+
+    Then come the islands that survived without one, and any systems that an event has `split_off`.
+    """
     black_starts = (unit for unit in case.units if unit.kind is Kind.BLACK_START)
     slots = {unit.id: slot for slot, unit in enumerate(black_starts)}
-    return {
-        bus: ISLANDS[slots[units[0].id] % len(ISLANDS)] for bus, units in case.black_starts.items()
-    }
+    places = {bus: slots[units[0].id] for bus, units in case.black_starts.items() if units}
+    names = dict.fromkeys([*case.black_starts, *split_off])
+    places |= {bus: at for at, bus in enumerate([b for b in names if b not in places], len(slots))}
+    return {bus: ISLANDS[places[bus] % len(ISLANDS)] for bus in names}
 
 
 def ink_on(colour: str) -> str:

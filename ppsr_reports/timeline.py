@@ -6,7 +6,7 @@ buses and islands by row number, with -1 for none.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from math import dist
+from math import dist, inf
 from statistics import median
 from typing import Any
 
@@ -15,7 +15,6 @@ import numpy as np
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_up
 from ppsr_core.case.model import Case, Kind, Line, Unit
 from ppsr_core.plan.ac_check import AcCheck
-from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.power_flow.state import Voltages
 from ppsr_reports.captions import captions
@@ -26,6 +25,8 @@ from ppsr_reports.palette import VOLTAGES, island_colours
 _TRAVEL = 0.8
 # A voltage so near the band is drawn within it.
 _UNSEEN_PU = 1e-3
+# A period past the end of any plan.
+_NEVER = 999_999
 
 
 def timeline(
@@ -34,24 +35,65 @@ def timeline(
     """Everything the player needs, ready for JSON. `frames` runs from period 0 to `end`.
 
     After `finish`, units only ramp. The voltages are those of the `check`, if there is one.
+    The tables tell how things stand in the end. Where an event undid something, each of the
+    `stages` replaces them up to its time, and gives a bus the `island` that its power comes from.
     """
     case, plan = schedule.case.as_shown, schedule.plan
     rows = {bus.id: row for row, bus in enumerate(case.buses)}
-    colours = island_colours(case)
-    islands = [island.black_start for island in plan.islands]
+    stages = schedule.stages if schedule.end.interruptions else []
+    origins = [{bus: stage.path_to(bus)[0] for bus in stage.live} for stage in stages]
+    systems = schedule.periods.roots if plan.full_load else ()
+    colours = island_colours(case, [*systems, *(b for each in origins for b in each.values())])
+    islands = list(dict.fromkeys([*(each.black_start for each in plan.islands), *colours]))
+    places = _columns(
+        ("id", "name", "x", "y"),
+        ((b.id, b.name, *(float(f"{at:.7g}") for at in positions[b.id])) for b in case.buses),
+    )
+
+    def tables(stage: Schedule, island_of: Mapping[str, str]) -> dict[str, Any]:
+        return {
+            "buses": _buses(stage, island_of, islands, rows),
+            "lines": _lines(stage, island_of, rows),
+            "units": _units(stage, schedule, rows),
+        }
+
+    final = tables(schedule, plan.island_of)
     return {
-        "finish": schedule.last_period if plan.full_load else plan.restoration_time,
+        "finish": schedule.last_period if plan.full_load else schedule.last_change,
         "end": schedule.last_period,
+        "now": case.now / MINUTES_PER_PERIOD,
         "spacing": _typical_line(case, positions),
         "islands": [{"id": bus, "bus": rows[bus], "colour": colours[bus]} for bus in islands],
-        "buses": _buses(schedule, positions),
-        "lines": _lines(schedule, rows),
-        "units": _units(schedule, rows),
-        "fullLoad": plan.full_load and _full_load(schedule.periods, rows),
+        **final,
+        "buses": places | final["buses"],
+        "stages": [
+            {"until": _time(stage.until), **tables(stage, origin)}
+            for stage, origin in zip(stages, origins, strict=True)
+        ],
+        "outages": _outages(case, rows),
+        "fullLoad": plan.full_load and _full_load(schedule, islands, rows),
         "frames": _frames(schedule),
         "meters": _meters(schedule),
         "voltages": check and _voltages(check, rows),
     }
+
+
+def _time(minute: float | None) -> float | None:
+    return None if minute is None or minute == inf else minute / MINUTES_PER_PERIOD
+
+
+def _outages(case: Case, rows: Mapping[str, int]) -> dict[str, list[Any]]:
+    """Each is out between these two buses, or at this one, from `since` to `until` or for good."""
+    found = []
+    for outage in case.outages:
+        item: Line | Unit = (case.line_by_id if outage.what == "line" else case.unit_by_id)[
+            outage.id
+        ]
+        ends = (item.source, item.target) if isinstance(item, Line) else (item.bus,) * 2
+        later = (each.minute for each in case.outages_of(item) if each.minute > outage.minute)
+        until = min([outage.back or inf, *later])
+        found.append((*(rows[bus] for bus in ends), _time(outage.minute), _time(until)))
+    return _columns(("source", "target", "since", "until"), found)
 
 
 def _voltages(check: AcCheck, rows: Mapping[str, int]) -> dict[str, Any] | None:
@@ -81,25 +123,22 @@ def _columns(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> dict[str, l
     return {name: [row[column] for row in table] for column, name in enumerate(names)}
 
 
-def _buses(schedule: Schedule, positions: Positions) -> dict[str, list[Any]]:
-    case, plan, forest = schedule.case, schedule.plan, schedule.forest
-    rows: dict[str | None, int] = {bus.id: row for row, bus in enumerate(case.buses)}
-    islands = {island.black_start: row for row, island in enumerate(plan.islands)}
+def _buses(
+    stage: Schedule, island_of: Mapping[str, str], islands: list[str], rows: Mapping[str, int]
+) -> dict[str, list[Any]]:
+    slots = {island: row for row, island in enumerate(islands)}
     # A bus that no start needs stays dark to the end.
-    travels: dict[str, Any] = dict.fromkeys(forest, (schedule.last_period + 1,) * 2)
-    travels |= _travel_times(schedule)
+    travels: dict[str, Any] = dict.fromkeys(stage.plan.island_of, (_NEVER,) * 2)
+    travels |= _travel_times(stage)
     return _columns(
-        ("id", "name", "x", "y", "island", "parent", "leaves", "arrives"),
+        ("island", "parent", "leaves", "arrives"),
         (
             (
-                bus.id,
-                bus.name,
-                *(float(f"{axis:.7g}") for axis in positions[bus.id]),
-                islands.get(plan.island_of.get(bus.id, ""), -1),
-                rows.get(forest.get(bus.id), -1),
-                *travels.get(bus.id, (None, None)),
+                slots.get(island_of.get(bus) or stage.plan.island_of.get(bus, ""), -1),
+                rows.get(stage.forest.get(bus) or "", -1),
+                *travels.get(bus, (None, None)),
             )
-            for bus in case.buses
+            for bus in rows
         ),
     )
 
@@ -109,8 +148,8 @@ def _travel_times(schedule: Schedule) -> dict[str, list[float]]:
 
     Lines that take no time to close light up one after another, just before their buses are due.
     """
-    case, feeders = schedule.case, schedule.replay.end.feeders
-    live = {bus: periods_up(minute) for bus, minute in schedule.replay.end.live.items()}
+    case, feeders = schedule.case, schedule.end.feeders
+    live = {bus: periods_up(minute) for bus, minute in schedule.end.live.items()}
     hops: dict[str, int] = {}
     most: Counter[int] = Counter()
     for bus, period in live.items():
@@ -127,64 +166,67 @@ def _travel_times(schedule: Schedule) -> dict[str, list[float]]:
     return {bus: [round(end, 4) for end in ends(bus)] for bus in live}
 
 
-def _lines(schedule: Schedule, rows: Mapping[str, int]) -> dict[str, list[Any]]:
-    """A tie is `live` once both its ends are. Only a plan to full load `closes` ties and loops."""
-    closed, island_of = schedule.replay.end.closed, schedule.plan.island_of
-    joinings = (*schedule.periods.ties, *schedule.periods.loops) if schedule.plan.full_load else ()
-    closes = {closing.line: closing.period for closing in joinings}
+def _lines(
+    stage: Schedule, island_of: Mapping[str, str], rows: Mapping[str, int]
+) -> dict[str, list[Any]]:
+    """A tie is `live` once both its ends are. A line that feeds no bus `closes` a loop or a tie."""
+    closed, feeding = stage.end.closed, {each.line for each in stage.end.feeders.values()}
 
     def fate(line: Line) -> tuple[str, int | None, int | None]:
-        if not (period := schedule.both_ends_live(line)):
+        if (period := stage.both_ends_live(line)) is None:
             return "off", None, None
-        if line.id in closed and line.id not in closes:
+        if line.id in feeding:
             return "path", period, None
-        closing = max(closes[line.id], period) if line.id in closes else None
+        # What survived was closed before the clock began.
+        closing = (max(closed[line.id].period, period) or -1) if line.id in closed else None
         if line.in_service and island_of[line.source] != island_of[line.target]:
             return "tie", period, closing
         return "off", None, closing
 
-    lines = schedule.case.as_shown.lines
+    lines = stage.case.as_shown.lines
     return _columns(
         ("source", "target", "role", "live", "closes"),
         ((rows[line.source], rows[line.target], *fate(line)) for line in lines),
     )
 
 
-def _units(schedule: Schedule, rows: Mapping[str, int]) -> dict[str, list[Any]]:
-    """One that is left out starts after the end."""
+def _units(stage: Schedule, whole: Schedule, rows: Mapping[str, int]) -> dict[str, list[Any]]:
+    """One that is left out starts after the end. A neighbour's tie has a kind of its own."""
+    coming = sorted((s for s in whole.history if s.minute > stage.until), key=lambda s: -s.start)
+    steps = {step.unit.id: step for step in coming} | stage.step_of
 
-    def times(unit: Unit) -> tuple[int, ...]:
-        if step := schedule.step_of.get(unit.id):
-            return step.start, step.cranked, step.at_full_output
-        return (schedule.last_period + 1,) * 3
+    def row(unit: Unit) -> tuple[Any, ...]:
+        step = steps.get(unit.id)
+        times = (step.begins, step.cranked, step.at_full_output) if step else (_NEVER,) * 3
+        return unit.id, rows[unit.bus], "TIE" if unit.is_tie else unit.kind.value, *times
 
-    units = schedule.case.active_units
-    return _columns(
-        ("id", "bus", "kind", "start", "ramp", "full"),
-        ((unit.id, rows[unit.bus], unit.kind.value, *times(unit)) for unit in units),
-    )
+    names = ("id", "bus", "kind", "start", "ramp", "full")
+    return _columns(names, map(row, stage.case.active_units))
 
 
-def _full_load(periods: Periods, rows: Mapping[str, int]) -> dict[str, Any]:
-    """Each bus's ordinary `load`, and in time order what it has been `served` after a pick-up.
+def _full_load(schedule: Schedule, islands: list[str], rows: Mapping[str, int]) -> dict[str, Any]:
+    """Each bus's ordinary `load`, and in time order what it is `served` after each change.
 
     From the period of a join on, the `island` belongs to the `system` of that other island.
     `ties` are the rows of the lines that synchronise.
     """
-    islands = [island.black_start for island in periods.plan.islands]
-    loads, served = periods.case.ordinary_mw, periods.served_mw.round(2)
-    buses, synchronised = list(periods.buses), periods.replay.end.synchronised
+    periods = schedule.periods
+    loads, buses = periods.case.ordinary_mw, list(periods.buses)
+    survived = {each.bus: each.mw for each in periods.full.pickups if not each.period}
+    served = np.vstack([[survived.get(bus, 0) for bus in buses], periods.served_mw]).round(2)
     pickups = (
-        (rows[buses[place]], row + 1, served.item(row, place))
-        for row, place in np.argwhere(periods.picked_mw).tolist()
+        (rows[buses[place]], period, served.item(period, place))
+        for period, place in np.argwhere(np.diff(served, axis=0, prepend=0)).tolist()
     )
+    own, slots = np.arange(len(islands)), np.array([islands.index(r) for r in periods.roots])
+    places = np.array([periods.buses.get(bus, -1) for bus in islands])
+    columns = periods.systems[:, places]
+    systems = np.vstack([own, np.where((columns < 0) | (places < 0), own, slots[columns])])
     joins = (
-        (period, islands.index(root), islands.index(system))
-        for period in sorted({tie.period for tie in periods.ties})
-        for system, roots in periods.systems_in(period).items()
-        for root in roots
-        if system != periods.system_of(root, period - 1)
+        (row + 1, island, systems.item(row + 1, island))
+        for row, island in np.argwhere(np.diff(systems, axis=0)).tolist()
     )
+    synchronised = {tie.line for tie in periods.ties}
     return {
         "load": [round(loads.get(bus, 0), 2) for bus in rows],
         "pickups": _columns(("bus", "period", "served"), pickups),
@@ -194,23 +236,40 @@ def _full_load(periods: Periods, rows: Mapping[str, int]) -> dict[str, Any]:
 
 
 def _frames(schedule: Schedule) -> list[dict[str, Any]]:
-    end, steps = schedule.last_period, schedule.step_of.values()
+    case, end, steps = schedule.case, schedule.last_period, schedule.history
 
-    def so_far(periods: Iterable[int]) -> list[int]:
-        return np.bincount(list(periods), minlength=end + 1).cumsum().tolist()
+    def so_far(spells: Iterable[tuple[int, int]]) -> list[int]:
+        """How many stand in each period. Each is its first period, and the first without it."""
+        since, until = np.array([(0, 0), *spells]).clip(max=end + 1).T
+        changes = np.bincount(since, minlength=end + 2) - np.bincount(until, minlength=end + 2)
+        return list(changes.cumsum().tolist())
 
-    outputs = list(schedule.outputs_until(end).values())
-    generated = [0.0, *np.clip(outputs, 0, None).sum(axis=0).tolist()]
+    def started(kind: Kind) -> list[int]:
+        stops = schedule.replay.stops
+        return so_far((s.start, stops.get(s, _NEVER)) for s in steps if s.unit.kind is kind)
+
+    live = [(period, _NEVER) for period in schedule.live.values()]
+    for each in schedule.end.interruptions:
+        buses = case.without_star_points(each.buses)
+        live += ((periods_up(each.buses[bus]), each.period) for bus in buses)
+    survivors = [step.unit for step in steps if not step.start]
+    served = sum(each.mw for each in schedule.plan.pickups if not each.period)
+    first = sum(unit.capacity_mw for unit in survivors)
+    if schedule.plan.full_load:
+        first = min(first, served + sum(unit.draw_mw for unit in survivors))
+    outputs = [np.zeros(end), *schedule.outputs_until(end).values()]
+    generated = [first, *np.clip(outputs, 0, None).sum(axis=0).tolist()]
     columns: dict[str, Sequence[Any]] = {
         "clock": [clock(period) for period in range(end + 1)],
         "caption": captions(schedule, generated),
-        "buses": so_far(schedule.live.values()),
-        "generators": so_far(step.start for step in steps if step.unit.kind is Kind.GENERATOR),
-        "loads": so_far(step.start for step in steps if step.is_load),
+        "buses": so_far(live),
+        "generators": started(Kind.GENERATOR),
+        "loads": started(Kind.CRITICAL_LOAD),
         "mw": [round(mw, 1) for mw in generated],
     }
     if schedule.plan.full_load:
-        columns["served"] = [0.0, *schedule.periods.load_curve.served_until(end).round(1).tolist()]
+        curve = [served, *schedule.periods.load_curve.served_until(end).tolist()]
+        columns["served"] = np.round(curve, 1).tolist()
     return [{name: column[at] for name, column in columns.items()} for at in range(end + 1)]
 
 
@@ -221,7 +280,11 @@ def _meters(schedule: Schedule) -> list[dict[str, Any]]:
     sources = (unit for unit in case.active_units if unit.kind is not Kind.CRITICAL_LOAD)
     meters = (
         ("served", "MW served", sum(case.ordinary_mw.values()) * is_full),
-        ("generators", "generators started", kinds[Kind.GENERATOR]),
+        (
+            "generators",
+            f"generators {'on' if case.survivors else 'started'}",
+            kinds[Kind.GENERATOR],
+        ),
         ("loads", "critical loads on", kinds[Kind.CRITICAL_LOAD]),
         ("buses", "buses live", len(case.buses)),
         # Short of full load, no load takes what the curves offer.

@@ -11,7 +11,14 @@ from ppsr_core.case.wording import counted
 from ppsr_core.plan.result import BoundStep
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.last_start import BoundsChart, bounds_chart
-from ppsr_reports.charts.schedule import charted_islands, island_curves, supply_curves, unit_curves
+from ppsr_reports.charts.schedule import (
+    charted_islands,
+    earlier_supply,
+    event_times,
+    island_curves,
+    supply_curves,
+    unit_curves,
+)
 from ppsr_reports.charts.shapes import Series
 from ppsr_reports.palette import CHANGED, tinted
 
@@ -34,7 +41,7 @@ def curves_figure(
     """Up to the last start, unless it is the `full_ramp`. The `island` and the `unit` stand out."""
     plan = schedule.plan
     full_ramp |= plan.full_load is not None
-    end = max(plan.restoration_time, 2, schedule.last_period * full_ramp)
+    end = max(schedule.last_change, 2, schedule.last_period * full_ramp)
     if by == "unit":
         curves = unit_curves(schedule, end, island, unit)
         key = f"The {_MOST_UNITS} largest units" if len(curves) > _MOST_UNITS else "Each unit"
@@ -44,9 +51,11 @@ def curves_figure(
         key = f"Spare in {len(curves)} of {counted(len(plan.islands), 'island')}"
         key = "Each system, until it joins another" if plan.full_load else key
     else:
-        curves = supply_curves(schedule, end, island)
+        curves = supply_curves(schedule, end, island) + earlier_supply(schedule, end, island)
         names = (f"<span style='color:{each.colour}'>━</span> {each.name}" for each in curves)
         key = "  ".join([style.plain(f"Island {island}:" if island else "All islands:"), *names])
+    if not curves:
+        return style.message_figure("No unit starts here.")
     widest = f"{max(max(curve.y) for curve in curves):,.0f} MW"
     tags = [curve.tag[:_LONGEST_TAG] or "00" for curve in curves]
     drawn = mw_figure(
@@ -56,7 +65,7 @@ def curves_figure(
             end, most_ticks=3 if full_ramp else 3.6, automargin=False, ticklabelstandoff=5
         ),
         margin=style.margins_for([f"{widest} "], tags, top=22, bottom=26),
-        shapes=[style.guide_line(plan.restoration_time)],
+        shapes=[style.guide_line(plan.restoration_time), *style.event_lines(event_times(schedule))],
         annotations=[style.key_above(key), *_end_labels(curves)],
     )
     drawn["layout"]["yaxis"]["automargin"] = False

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from dashboard.figures import style
 from dashboard.figures.style import Figure
-from ppsr_core.case.clock import clock
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, clock_minutes
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.wording import capitalised, counted, listed, megawatts
 from ppsr_core.plan.actions import UnitStart
@@ -19,7 +19,9 @@ from ppsr_reports.charts.schedule import (
     GanttRow,
     Lane,
     charted_islands,
+    event_times,
     picks,
+    start_words,
     unit_gantt,
 )
 from ppsr_reports.charts.shapes import Series
@@ -58,17 +60,23 @@ def gantt_figure(
         return starts_figure(schedule)
     gantt = unit_gantt(schedule, opened or schedule.steps_of, selected, all_loads)
     labels = [(row.middle, row.label) for row in gantt.rows]
-    times = [(row.middle, clock(row.steps[0].start)) for row in gantt.rows]
+    times = [(row.middle, start_words(row.steps[0])) for row in gantt.rows]
     side = style.side_texts("Start", gantt.end, times)
     span = (max(gantt.height, _LEAST_ROWS), 0)
-    marks = [_marks("Start mark", gantt.bars, _START), _loads(gantt), *_windows(gantt)]
+    started = [lane for lane in gantt.bars if lane.steps[0].start]
+    marks = [_marks("Start mark", gantt, started, _START), _loads(gantt), *_windows(gantt)]
+    marks += _trips(gantt) if case.has_events else ()
     return style.figure(
         [_backdrop(gantt), *_phases(gantt), *marks, side, *(_legend_keys() if legend else ())],
         **style.row_axes(labels, span, gantt.end, most_ticks=4),
         margin=style.margins_for(dict(labels).values(), dict(times).values(), top=_AXIS_PX),
         showlegend=legend,
         legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemclick": False},
-        shapes=[*_row_shading(gantt.rows, selected), style.guide_line(plan.restoration_time)],
+        shapes=[
+            *_row_shading(gantt.rows, selected),
+            style.guide_line(plan.restoration_time),
+            *style.event_lines(gantt.events),
+        ],
         meta={"height": round(gantt.height * _ROW_PX) + _AXIS_PX + legend * _LEGEND_PX},
     )
 
@@ -90,7 +98,7 @@ def _phases(gantt: Gantt) -> Iterator[Figure]:
             [round(lane.thickness * 0.84, 4) for lane in lanes],
             color=[palette.tinted(gantt.colours[lane.row.island], tint) for lane in lanes],
         )
-        yield drawn | _pointable(lanes) | {"name": phase.value}
+        yield drawn | _pointable(gantt, lanes) | {"name": phase.value}
 
 
 def _loads(gantt: Gantt) -> Figure:
@@ -100,13 +108,30 @@ def _loads(gantt: Gantt) -> Figure:
         "color": [gantt.colours[lane.row.island] for lane in gantt.loads],
         "line": {"color": palette.TEXT, "width": 0.7},
     }
-    return _marks("Critical load", gantt.loads, marker)
+    return _marks("Critical load", gantt, gantt.loads, marker)
 
 
-def _marks(name: str, lanes: Sequence[Lane], marker: Figure) -> Figure:
-    x, y = [lane.steps[0].start for lane in lanes], [lane.y for lane in lanes]
+def _trips(gantt: Gantt) -> Iterator[Figure]:
+    """A bar while a unit is out of service, and a cross where a start was undone."""
+    lanes = [lane for lane, _, _ in gantt.outages]
+    drawn = style.bars(
+        [(lane.y, left, right) for lane, left, right in gantt.outages],
+        [lane.thickness * 0.5 for lane in lanes],
+        color=palette.tinted(palette.BAD, 0.25),
+    )
+    notes = ((capitalised(lane.steps[0].unit.label), "Out of service") for lane in lanes)
+    yield drawn | style.pointable(notes, ()) | {"name": "Out of service"}
+    cuts = gantt.cuts
+    x, y, stops = [at for _, at in cuts], [n.y for n, _ in cuts], [_note(gantt, n) for n, _ in cuts]
+    yield style.trace(Series("Stopped", x, y, palette.BAD, None, marker="x", notes=stops)) | {
+        "showlegend": False
+    }
+
+
+def _marks(name: str, gantt: Gantt, lanes: Sequence[Lane], marker: Figure) -> Figure:
+    x, y = [lane.steps[0].begins for lane in lanes], [lane.y for lane in lanes]
     look = {"name": name, "mode": "markers", "marker": marker, "showlegend": False}
-    return {"x": x, "y": y, **look, **_pointable(lanes)}
+    return {"x": x, "y": y, **look, **_pointable(gantt, lanes)}
 
 
 def _windows(gantt: Gantt) -> Iterator[Figure]:
@@ -131,7 +156,7 @@ def _legend_keys() -> Iterator[Figure]:
 
 
 def _row_shading(rows: list[GanttRow], selected: str | None) -> Iterator[Figure]:
-    for above, row in zip([rows[0], *rows], rows, strict=False):
+    for above, row in zip([*rows[:1], *rows], rows, strict=False):
         if not row.folded and row.steps[0].unit.id == selected:
             line = {"color": palette.TEXT, "width": 1.5}
             yield style.across("y", row.top, row.top + 1, name="selected", line=line)
@@ -143,21 +168,24 @@ def _divider(y: float) -> Figure:
     return style.guide_line(y, "y", palette.GRIDLINE, "solid")
 
 
-def _pointable(lanes: Sequence[Lane]) -> Figure:
+def _pointable(gantt: Gantt, lanes: Sequence[Lane]) -> Figure:
     picked = (picks(n.row.island, n.steps[0].unit if len(n.steps) == 1 else None) for n in lanes)
-    return style.pointable(map(_note, lanes), picked)
+    return style.pointable((_note(gantt, lane) for lane in lanes), picked)
 
 
-def _note(lane: Lane) -> list[str]:
+def _note(gantt: Gantt, lane: Lane) -> list[str]:
     step, units = lane.steps[0], [step.unit for step in lane.steps]
     size = sum(unit.cranking_mw if step.is_load else unit.capacity_mw for unit in units)
-    lines = [capitalised(step.unit.label), f"{megawatts(size)}, starts at {clock(step.start)}"]
-    if not step.is_load:
+    when = f"starts at {clock(step.begins)}" if step.start else "survived the blackout"
+    lines = [capitalised(step.unit.label), f"{megawatts(size)}, {when}"]
+    if step in gantt.trips:
+        lines.append(f"Stopped at {clock_minutes(gantt.trips[step] * MINUTES_PER_PERIOD)}")
+    elif step.start and not step.is_load:
         lines.append(f"Can give full output from {clock(step.at_full_output)}")
     if len(units) > 1:
         buses = listed((unit.bus for unit in units), most=3)
         lines[0] = f"{counted(len(units), step.unit.kind.noun)} at buses {buses}"
-    elif step.unit.latest:
+    elif step.unit.latest and step.start:
         verb = "Late: it was due" if step.unit.is_late_in(step.start) else "Must start"
         lines.append(f"{verb} by {clock(step.unit.latest)}")
     return lines
@@ -170,12 +198,15 @@ def starts_figure(schedule: Schedule) -> Figure:
     """
     islands, is_full = charted_islands(schedule.plan), schedule.plan.full_load is not None
     ties = [tie.period for tie in schedule.periods.ties] if is_full else []
-    end = max([schedule.plan.restoration_time, *ties]) + 1
+    end = max([schedule.last_change, *ties]) + 1
     starts = [
-        [step for step in schedule.steps_of[island] if step.unit.kind is not Kind.BLACK_START]
+        [s for s in schedule.history_of[island] if s.start and s.unit.kind is not Kind.BLACK_START]
         for island in islands
     ]
     names, firsts = [f"Island {island}" for island in islands], list(map(_first_starts, starts))
+    for row, island in enumerate(islands):
+        if island in schedule.case.surviving and not starts[row]:
+            firsts[row] = "survived"
     whole_rows = style.bars([(row, 0, end) for row in range(len(islands))], 1, color=palette.CLEAR)
     heading = style.key_above(_HEADING, xanchor="left", xshift=24, font={"color": palette.MUTED})
     right = [] if is_full else [*firsts, f"{_HEADING}    "]
@@ -197,7 +228,10 @@ def starts_figure(schedule: Schedule) -> Figure:
         # Where boxes may be too narrow, a count that does not fit is left out.
         uniformtext={"mode": "hide", "minsize": 9},
         annotations=[] if is_full else [heading],
-        shapes=[_divider(row + 0.5) for row in range(len(islands))],
+        shapes=[
+            *(_divider(row + 0.5) for row in range(len(islands))),
+            *style.event_lines(event_times(schedule)),
+        ],
         meta={"height": len(islands) * _ISLAND_ROW_PX + _ISLAND_AXIS_PX, "is_summary": True},
     )
 
@@ -239,7 +273,7 @@ def _ties(schedule: Schedule, islands: list[str]) -> Figure:
     """A diamond on the row of each of a tie's two islands, and a line between them."""
     points: list[tuple[int | None, int | None, tuple[str, ...]]] = []
     for tie in schedule.periods.ties:
-        ends = [schedule.plan.island_of[bus] for bus in (tie.source, tie.target)]
+        ends = [schedule.island_at(bus, tie.minute) for bus in (tie.source, tie.target)]
         line = schedule.case.line_by_id[tie.line]
         note = f"Synchronise at {clock(tie.period)}", f"Across {line.label}"
         points += [(tie.period, islands.index(end), note) for end in ends if end in islands]

@@ -22,7 +22,7 @@ def load_figure(schedule: Schedule, bound: EnergyBound | None, island: str | Non
     chart, case, plan = load_chart(schedule, bound), schedule.case, schedule.plan
     curves = chart.curves
     if island:
-        own = [each for each in schedule.periods.full.pickups if plan.island_of[each.bus] == island]
+        own = [each for each in plan.pickups if plan.island_of[each.bus] == island]
         look = f"Island {island}", palette.island_colours(case)[island]
         curves.append(served_curve(LoadCurve(case, own), chart.end, *look, stroke="dashdot"))
     drawn = mw_figure(
@@ -31,6 +31,7 @@ def load_figure(schedule: Schedule, bound: EnergyBound | None, island: str | Non
         xaxis=style.clock_axis(chart.end, most_ticks=5.5, automargin=False, ticklabelstandoff=3),
         margin=style.margins_for([f"{chart.top:,.0f} MW "], ["0"], top=4, bottom=22),
         annotations=list(_labels(chart)),
+        shapes=style.event_lines(chart.events),
     )
     drawn["data"] += [_strip(chart), style.trace(chart.milestones)]
     drawn["layout"]["yaxis"] |= {"range": [-_STRIP * chart.top, chart.top], "automargin": False}

@@ -128,6 +128,10 @@ def guide_line(at: float, axis: str = "x", colour: str = palette.TEXT, dash: str
     return across(axis, at, at, type="line", line={"color": colour, "width": 1.2, "dash": dash})
 
 
+def event_lines(times: Iterable[float]) -> list[Figure]:
+    return [guide_line(at, colour=palette.BAD, dash="dash") | {"name": "event"} for at in times]
+
+
 def across(axis: str, low: float, high: float, **look: Any) -> Figure:
     """A shape from `low` to `high` on this axis, over the whole length of the other."""
     other = "y" if axis == "x" else "x"

@@ -65,6 +65,11 @@ def why_not_sooner(case: Case, result: Result) -> WhyNotSooner | None:
     if result.plan is None or result.plan.full_load or not (time := result.plan.restoration_time):
         return None
     last = (island for island in result.plan.islands if island.restoration_time == time)
+    if case.has_events:
+        # One period sooner may lie in the past, or in an outage. Only the solve knows.
+        names = [island.black_start for island in last]
+        subject = f"Islands {listed(names)} finish" if names[1:] else f"Island {names[0]} finishes"
+        return WhyNotSooner((), f"{subject} last, at {clock(time)}.", _proof(result, time))
     schedule = Schedule(case.with_reserve, result.plan)
     bottlenecks = tuple(_bottleneck(schedule, island) for island in last)
     return WhyNotSooner(bottlenecks, _sentence(bottlenecks), _proof(result, time))
@@ -132,7 +137,7 @@ def unused_sentences(case: Case, plan: Plan) -> list[str]:
     """One for each reason, for the first few islands that are unused."""
     unused = [island.black_start for island in plan.islands if not island.starts]
     alike: dict[str, list[str]] = {}
-    for island in unused[:_MOST_EXPLAINED] if plan.starts else ():
+    for island in unused[:_MOST_EXPLAINED] if plan.starts and not case.has_events else ():
         alike.setdefault(why_unused(case, plan, island), []).append(island)
     return [
         f"Islands {listed(names)} are unused: {why}."
@@ -144,6 +149,8 @@ def unused_sentences(case: Case, plan: Plan) -> list[str]:
 
 def why_unused(case: Case, plan: Plan, island: str) -> str:
     """The end of a sentence. It blames the island only for what holds in every plan as fast."""
+    if case.has_events:
+        return "no start of its own stands in this plan"
     free = {bus for bus in case.neighbours if case.all_pins.get(bus, island) == island}
     reach = breadth_first(case.neighbours, [island], free - case.black_starts.keys())
     units = [unit for unit in case.with_reserve.units_to_start if unit.bus in reach]
@@ -174,7 +181,7 @@ class Obstacle:
 
 def obstacle(case: Case, plan: Plan) -> Obstacle | None:
     """In an island that finishes last: what holds its last starts, or a generator they need."""
-    if not case.has_operating_rules or (finish := plan.restoration_time) <= 1:
+    if case.has_events or not case.has_operating_rules or (finish := plan.restoration_time) <= 1:
         return None
     # No rule can be to blame while a window keeps some unit from starting sooner.
     if any((unit.earliest or 1) >= finish for unit in case.units_to_start):

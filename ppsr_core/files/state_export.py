@@ -8,9 +8,10 @@ from itertools import count
 import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
+from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import BASE_MVA, Case
 from ppsr_core.plan.voltage import Reading
-from ppsr_core.power_flow.network import branch_of
+from ppsr_core.power_flow.network import AcNetwork, branch_of
 
 _LOAD_BUS, _HELD_BUS, _SLACK_BUS = 1, 2, 3
 _COLUMNS = {
@@ -31,9 +32,10 @@ def state_name(case: Case, reading: Reading) -> str:
     root = reading.demands.network.buses[0]
     island = _stem(root)
     # Most disks tell no capitals from small letters. No stem holds '_no', which is no hex number.
-    if sum(_stem(other).lower() == island.lower() for other in case.black_starts) > 1:
+    roots = list(dict.fromkeys([*case.black_starts, *(case.bus_by_id if case.has_events else ())]))
+    if sum(_stem(other).lower() == island.lower() for other in roots) > 1:
         start = re.sub(r"_[0-9a-f]*$", "", island[:32])
-        island = f"{start}_no{list(case.black_starts).index(root) + 1}"
+        island = f"{start}_no{roots.index(root) + 1}"
     return f"island_{island}_at_{reading.period * MINUTES_PER_PERIOD:03}_min"
 
 
@@ -44,6 +46,7 @@ def _stem(bus: str) -> str:
 def state_to_matpower(case: Case, reading: Reading) -> bytes:
     """The black-start bus is the slack, and every other running unit holds its MW and voltage.
 
+    Each part that an event has left without that unit takes its first running one as the slack.
     MATPOWER has no star points and no shunts on lines, so those become buses and their shunts.
     """
     buses = reading.demands.network.buses
@@ -77,15 +80,28 @@ def _numbers(case: Case, buses: Sequence[str]) -> dict[str, int]:
 def _buses(case: Case, reading: Reading, numbers: Mapping[str, int]) -> Iterator[Row]:
     demands, network, limits = reading.demands, reading.demands.network, reading.demands.limits
     held = {point.unit.bus for point in reading.set_points}
+    slacks = _slacks(network, held)
     shunts = network.by_bus(demands.arrays_of(reading.state)[1] * network.shunts.mva)
     np.add.at(shunts, network.ends, network.end_shunts)
     for place, (name, number) in enumerate(numbers.items()):
-        kind = _SLACK_BUS if place == 0 else _HELD_BUS if name in held else _LOAD_BUS
+        kind = _SLACK_BUS if name in slacks else _HELD_BUS if name in held else _LOAD_BUS
         drawn, shunt = demands.drawn[place], shunts[place]
         powers = drawn.real, drawn.imag, shunt.real, shunt.imag
         band = _STAR_BAND if network.is_star[place] else (limits.highest_pu, limits.lowest_pu)
         kv = case.bus_by_id[name].base_kv or 1
         yield number, kind, *powers, 1, *reading.state.voltages[name], kv, 1, *band
+
+
+def _slacks(network: AcNetwork, held: set[str]) -> set[str]:
+    links: dict[str, list[str]] = {bus: [] for bus in network.buses}
+    for line in network.lines:
+        links[line.source].append(line.target)
+        links[line.target].append(line.source)
+    slacks, reached = set(), set[str]()
+    for bus in (bus for bus in network.buses if bus in held and bus not in reached):
+        slacks.add(bus)
+        reached.update(breadth_first(links, [bus]))
+    return slacks
 
 
 def _generators(reading: Reading, numbers: Mapping[str, int]) -> Iterator[Row]:

@@ -182,6 +182,11 @@ class AcCheck:
         return list(readings_of(self.case, self.limits, island, nearest))
 
     @property
+    def systems(self) -> tuple[str, ...]:
+        """The names that may have `readings`. An event can split off more than the islands."""
+        return self._periods.roots if self.plan.full_load else tuple(self.faults)
+
+    @property
     def states(self) -> list[AcState]:
         """Those of every island or system that are within the limits."""
         own = [state for island in self.plan.islands for state in island.states]

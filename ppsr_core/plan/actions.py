@@ -38,7 +38,13 @@ class UnitStart(NamedTuple):
 
     @property
     def at_full_output(self) -> int:
-        return self.start + self.unit.full_output_age - 1
+        """One that survived has period 0."""
+        return self.start and self.start + self.unit.full_output_age - 1
+
+    @property
+    def begins(self) -> int:
+        """The period to show it in. A neighbour's tie does nothing until it has power."""
+        return self.cranked if self.unit.is_tie else self.start
 
     @property
     def slack(self) -> int | None:

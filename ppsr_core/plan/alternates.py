@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ppsr_core.case.model import Line
+from ppsr_core.case.model import Kind, Line
 from ppsr_core.case.paths import Path
 from ppsr_core.plan.schedule import Schedule
 
@@ -18,7 +18,8 @@ class Alternate(NamedTuple):
 
 def unit_paths(schedule: Schedule) -> dict[str, tuple[Path, Alternate | None]]:
     """The path and the alternate of each unit that the plan starts, in order of time."""
-    starts, units = schedule.plan.starts, schedule.case.unit_by_id
+    starts = {name: start for name, start in schedule.plan.starts.items() if start}
+    units = schedule.case.unit_by_id
     buses = {name: units[name].bus for name in sorted(starts, key=starts.__getitem__)}
     found = {
         b: (cranking_path(schedule, b), alternate_path(schedule, b)) for b in {*buses.values()}
@@ -38,11 +39,17 @@ def alternate_path(schedule: Schedule, bus: str) -> Alternate | None:
     """None if every path from a black-start bus takes all the lines of the plan's own.
 
     Of paths that share as few, it takes the one with the fewest buses of other islands, and then
-    the fastest. A transformer's windings count as shared together.
+    the fastest. A transformer's windings count as shared together. It relies on no source that an
+    event has taken, and on no line that is out of service when the bus is energised, or later.
     """
     case, own = schedule.case, cranking_path(schedule, bus)
     used = {part.id for line in own.lines for part in case.whole_of(line)}
-    island_of = schedule.plan.island_of
+    island_of, end = schedule.plan.island_of, schedule.end
+    sources = {s.unit.bus for s in end.started.values() if s.unit.kind is Kind.BLACK_START}
+    # A system that an event has left with no black-start unit goes by the bus of a generator.
+    sources |= {s.unit.bus for s in end.started.values() if not s.is_load} & {
+        *end.system_of.values()
+    }
     heap: list[tuple[tuple[int, int, float, int], int, str, Line | None]] = []
     heap.append(((0, 0, 0.0, 0), 0, bus, None))
     towards: dict[str, Line | None] = {}
@@ -54,12 +61,13 @@ def alternate_path(schedule: Schedule, bus: str) -> Alternate | None:
         if shared >= len(own.lines):
             return None
         towards[at] = via
-        if at in case.black_starts:
+        if at in sources and at != bus:
             buses, lines = zip(*_steps(towards, at), strict=True)
             in_both = tuple(line for line in lines if line.id in used)
             return Alternate(Path((*buses, bus), lines), in_both)
         for line in case.lines_at[at]:
-            if (other := line.other_end(at)) not in towards:
+            is_out = case.back_at(line) > end.live.get(bus, 0)
+            if (other := line.other_end(at)) not in towards and not is_out:
                 is_outside, pushed = island_of.get(other) != island_of[bus], pushed + 1
                 later = minutes + case.minutes_to_close(line)
                 cost = shared + (line.id in used), outside + is_outside, later, hops + 1

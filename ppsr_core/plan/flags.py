@@ -75,7 +75,7 @@ def _named(flag: Flag) -> str:
 def _large_starts(periods: Periods) -> Iterator[Flag]:
     sizes = []
     for (_, unit, start), place in zip(periods.starts, periods.unit_places, strict=True):
-        if unit.draw_mw:
+        if unit.draw_mw and start:
             running = periods.running_mw.item(start - 1, periods.systems[start - 1, place])
             sizes.append((running / unit.draw_mw, running, unit, start))
     for _, running, unit, start in sorted(sizes, key=lambda size: size[0]):
@@ -99,16 +99,19 @@ def _near_mvar(periods: Periods) -> Iterator[Flag]:
     in_hand = np.minimum(mvar - least, most - mvar)
     wanted = (most - least) * periods.rules.flagged_mvar_percent / 100
     for at, unit, rows in _marked(periods, in_hand < wanted - TOLERANCE_MVA):
-        nearest = mvar[rows[in_hand[rows, at].argmin()], at]
-        given, low, high = (figure(round(each, 1)) for each in (nearest, least[at], most[at]))
+        figures = mvar[rows, at][in_hand[rows, at].argmin()], least[at[0]], most[at[0]]
+        given, low, high = (figure(round(each, 1)) for each in figures)
         detail = f"{given} Mvar, in a range of {low} to {high}"
         yield Flag(Concern.MVAR_LIMIT, unit, tuple((rows + 1).tolist()), detail)
 
 
 def _marked(
     periods: Periods, marks: NDArray[np.bool_]
-) -> Iterator[tuple[int, Unit, NDArray[np.intp]]]:
-    """Each unit that is marked while it runs, with its column and those rows."""
-    for at, column in enumerate((marks & periods.is_running).T):
-        if column.any():
-            yield at, periods.starts[at].unit, np.flatnonzero(column)
+) -> Iterator[tuple[NDArray[np.intp], Unit, NDArray[np.intp]]]:
+    """Each unit that is marked while it runs, with the columns and rows of those marks."""
+    columns: dict[str, list[int]] = {}
+    for at in np.flatnonzero((marks := marks & periods.is_running).any(axis=0)).tolist():
+        columns.setdefault(periods.starts[at].unit.id, []).append(at)
+    for own in columns.values():
+        rows, places = np.nonzero(marks[:, own])
+        yield np.array(own)[places], periods.starts[own[0]].unit, rows

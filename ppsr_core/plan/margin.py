@@ -22,7 +22,9 @@ _MOST_ISLANDS_NAMED = 3
 
 
 def margin_of(case: Case, plan: Plan) -> Margin | None:
-    """None unless more black-start capacity is all that the plan lacks."""
+    """None unless more black-start capacity is all that the plan lacks, from the blackout on."""
+    if case.has_events:
+        return None
     more = {i.black_start: mw for i in plan.islands if (mw := _more_capacity(case, i))}
     margin = Margin(more, plan)
     return margin if more and holds(case, margin) else None
@@ -31,7 +33,7 @@ def margin_of(case: Case, plan: Plan) -> Margin | None:
 def holds(case: Case, margin: Margin) -> bool:
     """Whether its plan keeps every rule once the capacity is added."""
     more = margin.more_mw
-    if not (
+    if case.has_events or not (
         more.keys() <= case.black_starts.keys() and all(0 < mw < math.inf for mw in more.values())
     ):
         return False

@@ -9,6 +9,7 @@ from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_up
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import counted, figure, listed, megawatts
 from ppsr_core.plan.actions import Closing, Pickup, ShuntSwitching, UnitStart
+from ppsr_core.plan.incidents import incidents_of
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.replay import Replay, replay_of
@@ -49,6 +50,8 @@ class Order(NamedTuple):
     it acts, and `system` is what that bus belongs to by the end of the period.
     `hold_pu` is for the island's black-start bus, and is known only where the plan has a state.
     `spare_mw` is the system's, and counts all the starts and pick-ups of that period.
+    A row that `is_event` tells what happened, and orders nothing. `is_done` holds up to a replan's
+    minute.
     """
 
     island: str
@@ -61,6 +64,9 @@ class Order(NamedTuple):
     words: Words = Words("", "")
     pickups: tuple[Pickup, ...] = ()
     settings: tuple[Setting, ...] = ()
+    shed: tuple[Pickup, ...] = ()
+    is_event: bool = False
+    is_done: bool = False
 
     @property
     def period(self) -> int:
@@ -71,14 +77,16 @@ class Order(NamedTuple):
         """All but the name of the line to close, in words."""
         if self.step is None:
             return self.words.long
-        return f"{_VERBS[self.step.unit.kind]} the {self.step.unit.label}"
+        unit = self.step.unit
+        return f"{'Take power from' if unit.is_tie else _VERBS[unit.kind]} the {unit.label}"
 
     @property
     def short_action(self) -> str:
         """'Serve load 4', which fits a narrow panel."""
         if self.step is None:
             return self.words.short
-        unit = self.step.unit
+        if (unit := self.step.unit).is_tie:
+            return f"Take power from {unit.id}"
         return f"{_VERBS[unit.kind]} {_SHORT_NOUNS[unit.kind]} {unit.id}"
 
 
@@ -91,73 +99,93 @@ def orders_of(
     Give all the islands of a plan to full load at once, since their steps depend on each other.
     `bus` and `unit` name them in the long words.
     """
+    roots = {island.black_start for island in islands}
+    rows = _Rows(schedule, schedule.replay, {}, roots, bus)
+    orders = list(rows.incidents())
     if schedule.plan.full_load:
-        buses = {each for island in islands for each in island.buses}
-        rows = _Rows(schedule, schedule.replay, schedule.periods.states, buses, bus)
-        orders = list(rows.to_full_load(unit))
+        orders += rows._replace(states=schedule.periods.states).to_full_load(unit)
     else:
-        orders = [order for island in islands for order in _island_orders(schedule, island, bus)]
-    return sorted(orders, key=lambda each: each.minute)
-
-
-def _island_orders(schedule: Schedule, island: Island, bus: BusWords) -> Iterator[Order]:
-    has_own = island.switching or island.states
-    replay = replay_of(schedule.case, island) if has_own else schedule.replay
-    states = {state.period: state for state in island.states}
-    return _Rows(schedule, replay, states, set(island.buses), bus).switching({})
+        orders += (order for island in islands for order in rows.of_island(island))
+    # An event comes after the steps of its minute.
+    return sorted(orders, key=lambda each: (each.minute, each.is_event and each.is_done))
 
 
 class _Rows(NamedTuple):
     schedule: Schedule
     replay: Replay
     states: dict[int, AcState]
-    buses: Container[str]
+    roots: Container[str]
     bus_words: BusWords
 
-    def row(self, bus: str, minute: float) -> Order:
-        schedule, period = self.schedule, max(periods_up(minute), 1)
-        root, state = schedule.plan.island_of[bus], self.states.get(period)
-        hold = state.voltages[root][0] if state and root in state.voltages else None
-        return Order(
-            root, schedule.system_at(bus, period), minute, schedule.spare_at(bus, period), hold
-        )
+    def has(self, bus: str, minute: float) -> bool:
+        return self.schedule.island_at(bus, minute) in self.roots
 
-    def switching(self, joinings: dict[str, Words]) -> Iterator[Order]:
+    def row(self, bus: str, minute: float) -> Order:
+        schedule = self.schedule
+        period = min(max(periods_up(minute), 1), schedule.last_period)
+        root, state = schedule.island_at(bus, minute), self.states.get(period)
+        hold = state.voltages[root][0] if state and root in state.voltages else None
+        system, spare_mw = schedule.system_at(bus, period), schedule.spare_at(bus, period)
+        is_done = periods_up(minute - schedule.case.now) <= 0
+        return Order(root, system, minute, spare_mw, hold, is_done=is_done)
+
+    def incidents(self) -> Iterator[Order]:
+        for minute, _, bus, words, shed in incidents_of(self.schedule):
+            if self.has(bus, minute):
+                told = _load_words("Shed", shed, self.bus_words) if shed else Words(words, words)
+                yield self.row(bus, minute)._replace(words=told, shed=shed, is_event=not shed)
+
+    def of_island(self, island: Island) -> Iterator[Order]:
+        has_own = island.switching or island.states
+        return self._replace(
+            replay=replay_of(self.schedule.case, island) if has_own else self.replay,
+            states={state.period: state for state in island.states},
+            roots={island.black_start},
+        ).switching({})
+
+    def switching(self, joinings: dict[Closing, Words]) -> Iterator[Order]:
         """Closings, starts and shunts. A start shares the row of the line that reaches it."""
-        closings = [each for each in self.replay.end.closed.values() if each.target in self.buses]
+        # What survived has minute 0.
+        closings = [c for c in self.replay.closings if c.minute and self.has(c.target, c.minute)]
         # Where two circuits reach a bus together, its units start after the second.
-        arriving = {(c.target, c.minute): c for c in closings if c.line not in joinings}
+        arriving = {(c.target, c.minute): c for c in closings if c not in joinings}
         at_ends: dict[Closing, list[UnitStart]] = {}
         alone = []
-        for step in (each for each in self.schedule.steps if each.unit.bus in self.buses):
+        for step in (s for s in self.schedule.history if s.start and s.island in self.roots):
             if closing := arriving.get((step.unit.bus, step.minute)):
                 at_ends.setdefault(closing, []).append(step)
-            else:
-                alone.append(self.row(step.unit.bus, step.minute)._replace(step=step))
+            elif self.schedule.stands_in(step, step.begins):
+                row = self.row(step.unit.bus, step.begins * MINUTES_PER_PERIOD)
+                alone.append(row._replace(island=step.island, step=step))
         # To full load, a start may need the MW that a tie of the same minute brings.
         yield from () if joinings else alone
         for closing in closings:
             row, steps = self.row(closing.target, closing.minute), iter(at_ends.get(closing, ()))
-            words = joinings.get(closing.line, row.words)
+            words = joinings.get(closing, row.words)
             yield row._replace(closing=closing, step=next(steps, None), words=words)
             yield from (row._replace(step=step) for step in steps)
         yield from alone if joinings else ()
         case = self.schedule.case
         for change in (each for each in self.replay.actions if isinstance(each, ShuntSwitching)):
-            if (bus := case.bus_of_shunt[change.shunt]) in self.buses:
+            # The shunts of a bus that goes dark are out with it.
+            is_live = (bus := case.bus_of_shunt[change.shunt]) in (
+                self.schedule.stage_at(change.minute).end.live
+            )
+            if is_live and self.has(bus, change.minute):
                 words = _shunt_words(case, change, self.bus_words(bus))
                 yield self.row(bus, change.minute)._replace(words=words)
 
     def to_full_load(self, unit_words: UnitWords) -> Iterator[Order]:
-        periods, island_of = self.schedule.periods, self.schedule.plan.island_of
+        periods, island_at = self.schedule.periods, self.schedule.island_at
         yield from self.switching(dict(_joinings(periods)))
-        for pickups in _joined_pickups(self.schedule, self.buses):
+        for pickups in _joined_pickups(self.schedule, self.roots):
             row = self.row(pickups[0].bus, pickups[0].minute)
-            yield row._replace(words=_pickup_words(pickups, self.bus_words), pickups=pickups)
+            words = _load_words("Pick up", pickups, self.bus_words)
+            yield row._replace(words=words, pickups=pickups)
         changes: dict[tuple[int, str], list[Setting]] = {}
         for period, setting in _settings(periods):
-            if (bus := setting.unit.bus) in self.buses:
-                changes.setdefault((period, island_of[bus]), []).append(setting)
+            if (island := island_at(setting.unit.bus, period * MINUTES_PER_PERIOD)) in self.roots:
+                changes.setdefault((period, island), []).append(setting)
         for (period, _), settings in changes.items():
             row = self.row(settings[0].unit.bus, period * MINUTES_PER_PERIOD)
             for first in range(0, len(settings), _MOST_SETTINGS_IN_A_ROW):
@@ -165,36 +193,41 @@ class _Rows(NamedTuple):
                 yield row._replace(words=_setting_words(some, unit_words), settings=some)
 
 
-def _joinings(periods: Periods) -> Iterator[tuple[str, Words]]:
+def _joinings(periods: Periods) -> Iterator[tuple[Closing, Words]]:
     for tie in periods.ties:
         ours, theirs = periods.joined_by(tie)
         gap = f" across {across.pu:.3f} pu" if (across := periods.across(tie)) else ""
-        yield tie.line, Words(f"Synchronise systems {ours} and {theirs}{gap}", f"Synchronise{gap}")
+        yield tie, Words(f"Synchronise systems {ours} and {theirs}{gap}", f"Synchronise{gap}")
     for loop in periods.loops:
         gap = f" across {across.degrees:.1f}°" if (across := periods.across(loop)) else ""
-        yield loop.line, Words(f"Close a loop{gap}".replace("°", " degrees"), f"Loop{gap}")
+        yield loop, Words(f"Close a loop{gap}".replace("°", " degrees"), f"Loop{gap}")
 
 
-def _joined_pickups(schedule: Schedule, buses: Container[str]) -> Iterator[tuple[Pickup, ...]]:
+def _joined_pickups(schedule: Schedule, roots: Container[str]) -> Iterator[tuple[Pickup, ...]]:
     small: dict[tuple[int, str], list[Pickup]] = {}
     for pickup in sorted(schedule.periods.full.pickups, key=lambda each: -each.mw):
-        if pickup.bus in buses and pickup.mw >= _OWN_ROW_MW:
+        if (
+            not pickup.period
+            or (island := schedule.island_at(pickup.bus, pickup.minute)) not in roots
+        ):
+            continue
+        if pickup.mw >= _OWN_ROW_MW:
             yield (pickup,)
-        elif pickup.bus in buses:
-            small.setdefault((pickup.period, schedule.plan.island_of[pickup.bus]), []).append(
-                pickup
-            )
+        else:
+            small.setdefault((pickup.period, island), []).append(pickup)
     for pickups in small.values():
         for first in range(0, len(pickups), _MOST_IN_A_ROW):
             yield tuple(pickups[first : first + _MOST_IN_A_ROW])
 
 
-def _pickup_words(pickups: tuple[Pickup, ...], bus: BusWords) -> Words:
-    total = f"Pick up {megawatts(sum(each.mw for each in pickups))}"
-    if len(pickups) == 1:
+def _load_words(verb: str, pickups: tuple[Pickup, ...], bus: BusWords) -> Words:
+    total, at_bus = f"{verb} {megawatts(sum(each.mw for each in pickups))}", dict[str, float]()
+    for each in pickups:
+        at_bus[each.bus] = at_bus.get(each.bus, 0) + each.mw
+    if len(at_bus) == 1:
         return Words(f"{total} at {bus(pickups[0].bus)}", f"{total} at {pickups[0].bus}")
-    parts = listed(f"{megawatts(each.mw)} at {bus(each.bus)}" for each in pickups)
-    return Words(f"{total}: {parts}", f"{total} at {len(pickups)} buses")
+    parts = listed((f"{megawatts(mw)} at {bus(at)}" for at, mw in at_bus.items()), len(at_bus))
+    return Words(f"{total}: {parts}", f"{total} at {len(at_bus)} buses")
 
 
 def _settings(periods: Periods) -> Iterator[tuple[int, Setting]]:

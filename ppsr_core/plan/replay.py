@@ -255,6 +255,11 @@ class Replay:
         return [action for action in self.actions if isinstance(action, UnitStart)]
 
     @cached_property
+    def closings(self) -> list[Closing]:
+        """All of them, in time order. After an event, a line may have several."""
+        return [change for change in self._changes if isinstance(change, Closing)]
+
+    @cached_property
     def stops(self) -> dict[UnitStart, int]:
         """For each start that an event undid, the first period without it."""
         undone = self.end.interruptions if self.case.has_events else ()

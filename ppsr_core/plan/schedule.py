@@ -1,22 +1,25 @@
 """The schedule: a plan's replay, arranged for the charts, the reports and the explanations.
 
 The plan may be a trainee's, in which some units have no start yet and some buses no island.
+After an event, it tells how things stand in the end. `history` and `stages` tell what went before.
 """
 
-from dataclasses import dataclass
+import math
+from bisect import bisect_left
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ppsr_core.case.clock import periods_up
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_down, periods_up
 from ppsr_core.case.graph import breadth_first, path_from_root
 from ppsr_core.case.model import Case, Kind, Line
-from ppsr_core.plan.actions import UnitStart
+from ppsr_core.plan.actions import Closing, UnitStart
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.periods import Periods
-from ppsr_core.plan.power import output_curves
-from ppsr_core.plan.replay import Replay, replay_of
+from ppsr_core.plan.replay import Replay, Situation, replay_of
 
 _KIND_ORDER = (Kind.BLACK_START, Kind.CRITICAL_LOAD, Kind.GENERATOR)
 _SHARES = {50: "Half the load", 90: "90% of the load", 100: "All the load"}
@@ -26,6 +29,7 @@ _SHARES = {50: "Half the load", 90: "90% of the load", 100: "All the load"}
 class Schedule:
     case: Case
     plan: Plan
+    until: float = field(default=math.inf, kw_only=True)
 
     @cached_property
     def replay(self) -> Replay:
@@ -37,18 +41,79 @@ class Schedule:
         return Periods(self.case, self.plan)
 
     @cached_property
+    def end(self) -> Situation:
+        """For a stage, that is just before the event that ends it."""
+        return self.replay.end if self.until == math.inf else self.replay.at(self.until)
+
+    @cached_property
+    def stages(self) -> list["Schedule"]:
+        """The history up to each event that undoes something, and last this one.
+
+        Within a stage, whatever is live, closed or started stays so.
+        """
+        minutes = dict.fromkeys(each.minute for each in self.end.interruptions)
+        return [*(replace(self, until=minute) for minute in minutes), self]
+
+    def stage_at(self, minute: float) -> "Schedule":
+        return self.stages[self._place_of(minute)]
+
+    def _place_of(self, minute: float) -> int:
+        return bisect_left(self.stages, round(minute, 8), key=lambda stage: stage.until)
+
+    def island_at(self, bus: str, minute: float) -> str:
+        """A bus that goes dark may come back in another island. One in none takes the first."""
+        return self._islands[self._place_of(minute)].get(bus, self.plan.islands[0].black_start)
+
+    @cached_property
+    def _islands(self) -> list[dict[str, str]]:
+        found, before = [self.plan.island_of], dict[str, float]()
+        for now in (stage.end for stage in self.stages[:-1]):
+            found.append(islands := dict(self.plan.island_of))
+            for bus, since in now.live.items():
+                if self.end.live.get(bus) == since:
+                    continue
+                if before.get(bus) == since:
+                    islands[bus] = found[-2][bus]
+                elif feeder := now.feeders.get(bus):
+                    islands[bus] = islands[feeder.source]
+                else:
+                    islands[bus] = self.case.surviving.get(bus, bus)
+            before = now.live
+        return [*found[1:], self.plan.island_of]
+
+    @cached_property
+    def event_minutes(self) -> list[float]:
+        """Those at which something was lost, and that of the latest replan."""
+        return sorted({*(each.minute for each in self.case.outages), self.case.now} - {0})
+
+    @cached_property
     def step_of(self) -> dict[str, UnitStart]:
-        """The start of each unit that has one, in the case's order."""
-        started = self.replay.end.started
+        """The start of each unit that has one that stands, in the case's order."""
+        started = self.end.started
         return {unit.id: started[unit.id] for unit in self.case.units if unit.id in started}
 
     @cached_property
     def steps_of(self) -> dict[str, list[UnitStart]]:
         """Each island's steps in time order. Within a period, critical loads go first."""
-        steps: dict[str, list[UnitStart]] = {island.black_start: [] for island in self.plan.islands}
-        for step in sorted(self.step_of.values(), key=self._order):
-            steps[step.island].append(step)
-        return steps
+        return self._by_island(self.step_of.values())
+
+    @cached_property
+    def history_of(self) -> dict[str, list[UnitStart]]:
+        """The same, with the starts that an event undid. `replay.stops` says when."""
+        return self._by_island([*self.replay.stops, *self.step_of.values()])
+
+    @cached_property
+    def history(self) -> list[UnitStart]:
+        return [step for steps in self.history_of.values() for step in steps]
+
+    def stands_in(self, step: UnitStart, period: int) -> bool:
+        return step.start <= period < self.replay.stops.get(step, math.inf)
+
+    def _by_island(self, steps: Iterable[UnitStart]) -> dict[str, list[UnitStart]]:
+        found: dict[str, list[UnitStart]] = {each.black_start: [] for each in self.plan.islands}
+        for step in sorted(steps, key=self._order):
+            found[step.island].append(step)
+        return found
 
     @cached_property
     def steps(self) -> list[UnitStart]:
@@ -66,7 +131,13 @@ class Schedule:
         """From here on, no unit's output changes. A plan to full load has an end of its own."""
         if self.plan.full_load:
             return self.plan.full_load.last_period
-        return max(step.at_full_output for step in self.step_of.values())
+        return max([self.last_change, *(step.at_full_output for step in self.step_of.values())])
+
+    @cached_property
+    def last_change(self) -> int:
+        """The period of the last start, or the first to show the last event."""
+        felt = periods_down(self.case.now) + 1 if self.case.has_events else 0
+        return max(self.plan.restoration_time, felt)
 
     @cached_property
     def milestones(self) -> dict[str, int]:
@@ -79,10 +150,11 @@ class Schedule:
         if self.plan.full_load:
             reached = self.periods.load_curve.milestones if self.case.ordinary_mw else {}
             periods |= {_SHARES[share]: period for share, period in reached.items()}
-            if (ties := self.periods.ties) and len(ties) == len(self.plan.islands) - 1:
+            if (ties := self.periods.ties) and len(set(self.end.system_of.values())) == 1:
                 periods["One system"] = ties[-1].period
         else:
-            periods["Full output"] = self.last_period
+            full = (step.at_full_output for step in self.step_of.values())
+            periods["Fully available"] = max(full, default=0)
         in_order = sorted(periods, key=periods.__getitem__)
         return {name: periods[name] for name in in_order if periods[name]}
 
@@ -101,46 +173,69 @@ class Schedule:
 
     def system_at(self, bus: str, period: int) -> str:
         """The name of the bus's system: its island's, unless the plan joins islands."""
-        if self.plan.full_load and self.periods.systems[period - 1, self.periods.buses[bus]] >= 0:
+        column = self.periods.buses.get(bus) if self.plan.full_load else None
+        if column is not None and self.periods.systems[period - 1, column] >= 0:
             return self.periods.system_of(bus, period)
-        return self.plan.island_of[bus]
+        return self.island_at(bus, period * MINUTES_PER_PERIOD)
 
     def spare_at(self, bus: str, period: int) -> float:
         """That of the bus's system. The verifier's tolerance may leave a little below zero."""
-        return max(0.0, self.spare[self.system_at(bus, period)].item(period - 1))
+        if self.plan.full_load or not self.end.interruptions:
+            return max(0.0, self.spare[self.system_at(bus, period)].item(period - 1))
+        # A trip may have split the island.
+        now = self._situations[period]
+        return max(0.0, now.spare_mw(period, 0).get(now.system_of.get(bus, ""), 0))
 
-    def outputs_until(self, period: int) -> dict[str, NDArray[np.float64]]:
-        """Each unit's MW in periods 1 to `period`: its curve or, to full load, what it gives."""
+    @cached_property
+    def _situations(self) -> list[Situation]:
+        return list(self.replay.in_periods(range(self.last_period + 1)))
+
+    def outputs_until(self, period: int) -> dict[UnitStart, NDArray[np.float64]]:
+        """Each start's MW in periods 1 to `period`: its curve or, to full load, what it gives."""
         if self.plan.full_load:
             rows = _until(self.periods.output_mw - self.periods.draw_mw, period)
-            given = {step.unit.id: row for step, row in zip(self.periods.starts, rows, strict=True)}
-            return {unit: given[unit] for unit in self.step_of}
-        started = ((step.unit, step.start) for step in self.step_of.values())
-        return dict(zip(self.step_of, output_curves(started, period), strict=True))
+        else:
+            rows = self.replay.curves(period)
+        return dict(zip(self.replay.starts, rows, strict=True))
 
     @cached_property
     def forest(self) -> dict[str, str | None]:
         """Each bus's predecessor, parents first: its feeder or, if it stays dark, the nearest."""
-        end = self.replay.end
+        case, end, links = self.case, self.end, self.case.neighbours
+        if lost := self.lost_lines:
+            at = case.lines_at
+            links = {b: tuple(x.other_end(b) for x in at[b] if x.id not in lost) for b in at}
         # Once islands have joined, a bus's feeder may come from another.
-        forest: dict[str, str | None] = dict.fromkeys(end.live if self.plan.full_load else ())
+        is_mixed = self.plan.full_load or case.has_events
+        forest: dict[str, str | None] = dict.fromkeys(end.live if is_mixed else ())
         for island in self.plan.islands:
             members = set(island.buses)
             live = (bus for bus in end.live if bus in members)
-            forest |= breadth_first(self.case.neighbours, live, members)
+            forest |= breadth_first(links, live, members)
         forest |= {bus: closing.source for bus, closing in end.feeders.items()}
-        stars = {star: forest.pop(star) for star in self.case.star_points if star in forest}
+        stars = {star: forest.pop(star) for star in case.star_points if star in forest}
         return {bus: stars.get(parent or "", parent) for bus, parent in forest.items()}
 
     def path_to(self, bus: str) -> list[str]:
-        """The cranking path: the buses from the black-start bus to this one."""
-        return path_from_root(self.forest, bus)
+        """The cranking path: the buses from its source to this one."""
+        return path_from_root(self.forest, bus) if bus in self.forest else [bus]
 
     @cached_property
     def live(self) -> dict[str, int]:
-        """The period in which each bus is energised. One that no start needs stays dark."""
-        live = self.replay.end.live
+        """The period from which each bus is live: 0 if it survived. Some may stay dark."""
+        live = self.end.live
         return {bus: periods_up(live[bus]) for bus in self.case.without_star_points(live)}
+
+    @cached_property
+    def lost_lines(self) -> set[str]:
+        """Those that an event has put out of service for good."""
+        lines = (self.case.line_by_id[o.id] for o in self.case.outages if o.what == "line")
+        return {line.id for line in lines if self.case.back_at(line) == math.inf}
+
+    @cached_property
+    def joinings(self) -> set[Closing]:
+        """The closings that synchronise or close a loop. Only a plan to full load has any."""
+        return {*self.end.ties, *self.end.loops} if self.plan.full_load else set()
 
     @cached_property
     def ties(self) -> list[Line]:
@@ -153,6 +248,7 @@ class Schedule:
             line
             for line in self.case.as_shown.lines
             if line.in_service
+            and line.id not in self.lost_lines
             and line.source in island_of
             and line.target in island_of
             and island_of[line.source] != island_of[line.target]
@@ -170,7 +266,7 @@ class Schedule:
         return "Fully available" if self.plan.full_load else "Full output"
 
     def _order(self, step: UnitStart) -> tuple[int, int, int]:
-        return step.start, _KIND_ORDER.index(step.unit.kind), len(self.path_to(step.unit.bus))
+        return step.begins, _KIND_ORDER.index(step.unit.kind), len(self.path_to(step.unit.bus))
 
 
 def _until(by_period: NDArray[np.float64], period: int) -> NDArray[np.float64]:

@@ -135,7 +135,7 @@ def readings_of(
 def system_readings(periods: Periods, system: str) -> Iterator[Reading]:
     """In a plan to full load, for each period in which a system has this name.
 
-    The first bus of each reading is the black-start bus of that name.
+    The first bus of each reading is the bus of that name.
     """
     case, root = periods.case, periods.buses.get(system, -1)
     names = list(periods.buses)

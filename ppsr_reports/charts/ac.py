@@ -43,6 +43,8 @@ def system_limit_charts(periods: Periods, island: str | None = None) -> dict[str
     case, systems, buses = periods.case, periods.systems, list(periods.buses)
     assert case.voltage is not None
     inside = systems >= 0
+    if island and island not in periods.buses:
+        return {}
     if island:
         inside &= systems == systems[:, [periods.buses[island]]]
     running = inside[:, periods.unit_places] & periods.is_running

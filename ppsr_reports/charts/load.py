@@ -11,6 +11,7 @@ from ppsr_core.plan.load_curve import LoadCurve
 from ppsr_core.plan.obstacles import stretch_sentence
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
+from ppsr_reports.charts.schedule import event_times
 from ppsr_reports.charts.shapes import Series
 
 LIMIT_COLOURS = {
@@ -37,7 +38,8 @@ class LoadChart(NamedTuple):
     """x is in periods, from 0 to `end`, and y in MW, from 0 to `top`. `available` may pass `top`.
 
     `whole` is a level line at all of the load. `milestones` marks 50%, 90% and all of it, as far as
-    they are reached, and the first line of each of its notes is a short label.
+    they are reached, and the first line of each of its notes is a short label. A replan has the
+    load served by the plan `before`, and the x of its `events`.
     """
 
     served: Series
@@ -48,11 +50,14 @@ class LoadChart(NamedTuple):
     bands: list[Band]
     end: int
     top: float
+    before: Series | None
+    events: list[float]
 
     @property
     def curves(self) -> list[Series]:
         """Those that a key names, in its order."""
-        return [each for each in (self.served, self.available, self.bound, self.whole) if each]
+        curves = (self.served, self.before, self.available, self.bound, self.whole)
+        return [each for each in curves if each]
 
 
 def load_end(*curves: LoadCurve) -> int:
@@ -64,14 +69,18 @@ def load_end(*curves: LoadCurve) -> int:
 def served_curve(
     curve: LoadCurve, end: int, name: str = "Load served", colour: str = palette.ACCENT, **look: Any
 ) -> Series:
-    return _held(name, curve.served_mw, end, colour, **look)
+    survived = sum(each.mw for each in curve.pickups if not each.period)
+    return _held(name, curve.served_mw, end, colour, survived, **look)
 
 
 def load_chart(schedule: Schedule, bound: EnergyBound | None = None) -> LoadChart:
     """The bound's curve is that of a relaxation. A plan may pass it for a while, but not in sum."""
     periods = schedule.periods
     curve = periods.load_curve
-    end, reached = load_end(curve), curve.milestones if curve.load_mw else {}
+    past, events = schedule.case.past, event_times(schedule)
+    before = LoadCurve(schedule.case, past.plan.pickups) if past else None
+    end = max(load_end(curve, before or curve), int(max(events, default=0)) + 2)
+    reached = curve.milestones if curve.load_mw else {}
     heights = [round(curve.served_mw.item(period - 1), 2) for period in reached.values()]
     notes = [
         ("All" if share == 100 else f"{share}%", f"{megawatts(mw)} at {clock(period)}")
@@ -86,11 +95,13 @@ def load_chart(schedule: Schedule, bound: EnergyBound | None = None) -> LoadChar
         if each.first < end
     ]  # fmt: skip
     available = periods.available_mw.clip(min=0)
+    at_first = available.item(0) if schedule.case.survivors else 0
     dashed: dict[str, Any] = {"stroke": "dash", "width": 1.6}
+    served = served_curve(curve, end, filled=True)
     return LoadChart(
-        served_curve(curve, end, filled=True),
-        _held("MW available", available, end, palette.MUTED, stroke="dot", width=1.6),
-        _held("Bound", bound.served_mw, end, palette.GOOD, **dashed) if bound else None,
+        served,
+        _held("MW available", available, end, palette.MUTED, at_first, stroke="dot", width=1.6),
+        bound and _held("Bound", bound.served_mw, end, palette.GOOD, served.y[0], **dashed),
         Series("All the load", [0, end], [round(curve.load_mw, 2)] * 2, palette.TEXT, width=1),
         Series(
             "Milestones", list(reached.values()), heights, palette.HEADING, None, marker="circle",
@@ -99,10 +110,14 @@ def load_chart(schedule: Schedule, bound: EnergyBound | None = None) -> LoadChar
         bands,
         end,
         _HEADROOM * max(curve.load_mw, 1),
+        before and served_curve(before, end, "The plan before", palette.NO_ISLAND, width=1.6),
+        events,
     )  # fmt: skip
 
 
-def _held(name: str, from_first: Any, end: int, colour: str, **look: Any) -> Series:
-    """It is 0 at the blackout, and keeps its last value up to `end`."""
-    heights = np.pad(np.round([0, *from_first], 2) + 0.0, (0, end), "edge")[: end + 1]
+def _held(
+    name: str, from_first: Any, end: int, colour: str, first: float = 0, **look: Any
+) -> Series:
+    """It is `first` at the blackout, and keeps its last value up to `end`."""
+    heights = np.pad(np.round([first, *from_first], 2) + 0.0, (0, end), "edge")[: end + 1]
     return Series(name, range(end + 1), heights.tolist(), colour, **look)

@@ -2,20 +2,22 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.plan.actions import Phase, UnitStart
+from ppsr_core.plan.load_curve import LoadCurve
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.shapes import Series
-from ppsr_reports.palette import ACCENT, TEXT, island_colours
+from ppsr_reports.palette import ACCENT, MUTED, TEXT, island_colours
 
 MOST_ISLANDS = 20
 _LEAST_PERIODS_SHOWN = 24
@@ -29,7 +31,7 @@ PHASE_TINTS = {Phase.CRANKING: 1.0, Phase.RAMPING: 0.5, Phase.FULL_OUTPUT: 0.22}
 
 def chart_end(schedule: Schedule, *, printed: bool = False) -> int:
     """Ramping can go on for hours, which would squeeze the starts. Paper has room for more."""
-    last_start = schedule.plan.restoration_time
+    last_start = schedule.last_change
     if printed:
         return min(schedule.last_period + 2, 2 * last_start + 8)
     room = max(_LEAST_PERIODS_SHOWN, last_start * 3 // 2)
@@ -77,6 +79,7 @@ class Gantt:
     """A bar for each unit's phases, and a triangle where loads are served.
 
     x is in periods, up to `end`. y runs downward, in the unit of the rows' heights.
+    `trips` holds the x at which an event undid a start, and `events` that of each event.
     """
 
     rows: list[GanttRow]
@@ -84,19 +87,29 @@ class Gantt:
     loads: list[Lane]
     colours: dict[str, str]
     end: int
+    trips: dict[UnitStart, float]
+    events: list[float]
+    outages: list[tuple[Lane, float, float]]
 
     @property
     def height(self) -> float:
-        return self.rows[-1].top + self.rows[-1].height
+        return self.rows[-1].top + self.rows[-1].height if self.rows else 0.0
 
-    def spans(self, phase: Phase) -> Iterator[tuple[Lane, int, int]]:
+    def spans(self, phase: Phase) -> Iterator[tuple[Lane, float, float]]:
         """Each bar that shows this phase, and the periods from and to which it does."""
         place = list(PHASE_TINTS).index(phase)
         for lane in self.bars:
             step = lane.steps[0]
-            edges = (step.start, step.cranked, step.at_full_output, self.end)
-            if (left := edges[place]) < (right := min(edges[place + 1], self.end)):
+            end = min(self.trips.get(step, self.end), self.end)
+            edges = (step.begins, step.cranked, step.at_full_output, end)
+            if (left := edges[place]) < (right := min(edges[place + 1], end)):
                 yield lane, left, right
+
+    @property
+    def cuts(self) -> list[tuple[Lane, float]]:
+        """Each lane of a start that an event undid, and when."""
+        lanes = (lane for lane in self.bars + self.loads if lane.steps[0] in self.trips)
+        return [(lane, self.trips[lane.steps[0]]) for lane in lanes]
 
     def windows(self, side: str, lanes: Iterable[Lane]) -> list[tuple[Lane, UnitStart, int]]:
         """Each "earliest" or "latest" start in these lanes that is in view."""
@@ -112,18 +125,17 @@ def unit_gantt(
     schedule: Schedule, islands: Iterable[str], selected: str | None, all_loads: bool
 ) -> Gantt:
     """A row of height 1 for each unit, in the order of the starts. Loads may share one."""
-    end = chart_end(schedule)
-    steps = (schedule.steps_of[island] for island in islands)
-    rows = [row for each in steps for row in _unit_rows(each, selected, all_loads, end)]
-    return _stacked(schedule, rows, end, margin=0.1, load_lane=0.3, thickest=1)
+    steps = (schedule.history_of[island] for island in islands)
+    rows = [row for each in steps for row in _unit_rows(schedule, each, selected, all_loads)]
+    return _stacked(schedule, rows, chart_end(schedule), margin=0.1, load_lane=0.3, thickest=1)
 
 
 def whole_gantt(schedule: Schedule, points: float) -> Gantt:
     """A band for each island with a bar for every unit, `points` high in all."""
-    steps_of = schedule.steps_of
+    steps_of = schedule.history_of
     bars = {island: sum(not step.is_load for step in steps) for island, steps in steps_of.items()}
     load_lane = min(7.0, points / len(bars) / 3)
-    bar = (points - 2 * load_lane * len(bars)) / sum(bars.values())
+    bar = (points - 2 * load_lane * len(bars)) / max(sum(bars.values()), 1)
     heights = {island: 2 * load_lane + bar * count for island, count in bars.items()}
     rows = [GanttRow(f"Island {i}", i, steps_of[i], True, height) for i, height in heights.items()]
     end = chart_end(schedule, printed=True)
@@ -134,7 +146,7 @@ def island_gantt(
     schedule: Schedule, island: str, points: float, name: Callable[[Unit], str]
 ) -> Gantt:
     """A row for each unit and one for all critical loads, within a height of `points`."""
-    steps = schedule.steps_of[island]
+    steps = schedule.history_of[island]
     bars = [step for step in steps if not step.is_load]
     height = points / max(len(bars) + 1.5, _ROWS_IN_VIEW)
     rows = [GanttRow(capitalised(name(step.unit)), island, [step], height=height) for step in bars]
@@ -148,10 +160,13 @@ def _stacked(
     thickest: float,
 ) -> Gantt:  # fmt: skip
     """In a folded row, bars lie one under another, none over `thickest`, with the loads below."""
-    gantt = Gantt([], [], [], island_colours(schedule.case), end)
+    undone = schedule.end.interruptions
+    trips = {step: each.minute / MINUTES_PER_PERIOD for each in undone for step in each.starts}
+    events = event_times(schedule)
+    gantt = Gantt([], [], [], island_colours(schedule.case), end, trips, events, [])
     for unplaced in rows:
-        gantt.rows.append(row := unplaced._replace(top=gantt.height if gantt.rows else 0.0))
-        groups = _grouped(row.steps)
+        gantt.rows.append(row := unplaced._replace(top=gantt.height))
+        groups = _grouped(row.steps, trips)
         bars = [steps for steps in groups if not steps[0].is_load]
         loads = [steps for steps in groups if steps[0].is_load]
         band = row.height - 2 * margin - (load_lane if bars and loads else 0)
@@ -160,36 +175,63 @@ def _stacked(
         gantt.bars.extend(Lane(row, steps, first + lane * n, lane) for n, steps in enumerate(bars))
         y = gantt.height - margin - load_lane / 3 if bars else row.middle
         gantt.loads.extend(Lane(row, steps, y, load_lane) for steps in loads)
+    for lane in (each for each in gantt.bars + gantt.loads if len(each.steps) == 1):
+        gantt.outages.extend((lane, *span) for span in _outages(schedule, lane.steps[0], end))
     return gantt
 
 
+def event_times(schedule: Schedule) -> list[float]:
+    """In periods, for a line across a chart."""
+    return [minute / MINUTES_PER_PERIOD for minute in schedule.event_minutes]
+
+
+def _outages(schedule: Schedule, step: UnitStart, end: int) -> Iterator[tuple[float, float]]:
+    """When its unit is out of service. Each outage goes with the start before it, or the first."""
+    outages = schedule.case.outages_of(step.unit)
+    starts = [s.minute for s in schedule.history if s.unit.id == step.unit.id] if outages else []
+    for outage in outages:
+        owner = max((at for at in starts if at <= outage.minute), default=min(starts))
+        later = (each.minute for each in outages if each.minute > outage.minute)
+        until = min([outage.back or math.inf, *later, end * MINUTES_PER_PERIOD])
+        if owner == step.minute and outage.minute < until:
+            yield outage.minute / MINUTES_PER_PERIOD, until / MINUTES_PER_PERIOD
+
+
 def _unit_rows(
-    steps: list[UnitStart], selected: str | None, all_loads: bool, end: int
+    schedule: Schedule, steps: list[UnitStart], selected: str | None, all_loads: bool
 ) -> Iterator[GanttRow]:
+    end = chart_end(schedule)
     first = [step for step in steps if step.unit.kind is not Kind.BLACK_START][:FIRST_STARTS]
 
     def shared_start(step: UnitStart) -> int | None:
         unit = step.unit
         special = unit.id == selected or unit.earliest or (unit.latest or math.inf) <= end
+        special = special or step in schedule.replay.stops
         return step.start if step.is_load and not (all_loads or special or step in first) else None
 
     for start, group in groupby(steps, shared_start):
-        if len(alike := list(group)) > _MOST_LOADS_LISTED and start:
+        if len(alike := list(group)) > _MOST_LOADS_LISTED and start is not None:
             yield GanttRow(counted(len(alike), "load"), alike[0].island, alike, True)
         else:
             yield from (GanttRow(_short_name(step.unit), step.island, [step]) for step in alike)
 
 
+def start_words(step: UnitStart) -> str:
+    return clock(step.begins) if step.start else "survived"
+
+
 def _short_name(unit: Unit) -> str:
     noun = {Kind.BLACK_START: "Black start", Kind.GENERATOR: "Generator"}.get(unit.kind, "Load")
+    if unit.is_tie:
+        noun = "Neighbour"
     return f"{noun} {unit.bus if unit.kind is Kind.BLACK_START else unit.id}"
 
 
-def _grouped(steps: Iterable[UnitStart]) -> list[list[UnitStart]]:
-    """The loads served in one period share a mark."""
-    groups: dict[int | str, list[UnitStart]] = defaultdict(list)
+def _grouped(steps: Iterable[UnitStart], trips: Mapping[UnitStart, float]) -> list[list[UnitStart]]:
+    """The loads that are served in one period, and for as long, share a mark."""
+    groups: dict[object, list[UnitStart]] = defaultdict(list)
     for step in steps:
-        groups[step.start if step.is_load else step.unit.id].append(step)
+        groups[step.start, trips.get(step) if step.is_load else step.unit.id].append(step)
     return list(groups.values())
 
 
@@ -200,19 +242,22 @@ def island_curves(
 
     To full load, each curve is a system's, and ends where that joins another.
     """
-    colours, spare = island_colours(schedule.case), schedule.spare_until(end)
+    spare = schedule.spare_until(end)
+    colours = island_colours(schedule.case, spare)
     noun, ends = "Island", dict.fromkeys(spare, end)
     if schedule.plan.full_load:
         periods, noun = schedule.periods, "System"
         for column, root in enumerate(periods.roots):
-            is_joined = ~np.isin(periods.systems[:, periods.buses[root]], (-1, column))
-            ends[root] = max(1, is_joined.argmax().item()) if is_joined.any() else end
+            # After an event, a system may come apart again.
+            own = np.flatnonzero((periods.systems == column).any(axis=1))
+            ends[root] = own.max(initial=0).item() + 1 if periods.last - 1 not in own else end
+    split_off = [name for name in spare if name not in schedule.case.black_starts]
     return [
         _curve(
             f"{noun} {island}", spare[island][: ends[island]], colours[island], tag=island,
             faint=chosen in colours and island != chosen, picks=[picks(island)] * end,
         )
-        for island in islands or spare
+        for island in dict.fromkeys([*(islands or spare), *split_off])
     ]  # fmt: skip
 
 
@@ -223,19 +268,30 @@ def unit_curves(
     colours, outputs = island_colours(schedule.case), schedule.outputs_until(end)
     steps = [
         step
-        for step in schedule.step_of.values()
+        for step in outputs
         if not step.is_load or step.unit.id == selected
         if island not in colours or step.island == island
     ]
     steps.sort(key=lambda step: (step.unit.id != selected, -step.unit.capacity_mw))
     return [
         _curve(
-            capitalised(s.unit.label), outputs[s.unit.id], colours[s.island], width=1.6,
+            capitalised(s.unit.label), outputs[s], colours[s.island], width=1.6,
             faint=steps[0].unit.id == selected != s.unit.id, tag=s.unit.id,
             picks=[picks(s.island, s.unit)] * end,
         )
         for s in steps
     ]  # fmt: skip
+
+
+def earlier_supply(schedule: Schedule, end: int, island: str | None = None) -> list[Series]:
+    """For a replan, what the plan before would have given."""
+    case = schedule.case
+    if case.past is None or island not in (None, *(i.black_start for i in case.past.plan.islands)):
+        return []
+    known = tuple(each for each in case.outages if each.minute < case.now or not each.minute)
+    before = Schedule(replace(case, outages=known), case.past.plan)
+    supply, _ = supply_curves(before, end, island)
+    return [supply._replace(name="The plan before", colour=MUTED, stroke="dash", width=1.4)]
 
 
 def total_curve(
@@ -249,10 +305,12 @@ def total_curve(
 def supply_curves(schedule: Schedule, end: int, island: str | None = None) -> list[Series]:
     """What the running units give, and what cranking and loads draw, in one island or in all."""
     outputs = schedule.outputs_until(end)
-    steps = schedule.steps_of[island] if island else schedule.steps
-    megawatts = np.array([outputs[step.unit.id] for step in steps])
+    steps = schedule.history_of[island] if island else schedule.history
+    megawatts = np.array([np.zeros(end), *(outputs[step] for step in steps)])
     colour = island_colours(schedule.case)[island] if island else ACCENT
     drawn = -megawatts.clip(max=0).sum(axis=0)
+    own = (each for each in schedule.plan.islands if island in (None, each.black_start))
+    drawn += LoadCurve(schedule.case, [p for each in own for p in each.pickups]).served_until(end)
     return [
         _curve("Supply", megawatts.clip(min=0).sum(axis=0), colour),
         _curve("Drawn", drawn, TEXT, filled=True, width=1.4),

@@ -183,7 +183,10 @@ def test_a_sweep_from_before_an_edit_says_so_on_its_slide_and_in_its_table():
 @pytest.mark.parametrize(
     ("study", "said"),
     [
-        (towns_study(), ("Spare capacity over time", "30 min Full output", "The largest risks")),
+        (
+            towns_study(),
+            ("Spare capacity over time", "30 min Fully available", "The largest risks"),
+        ),
         (full_load_study(), ("Load served against time", "35 min One system", "The island map")),
         (replace(branched_study(), current="Hopeless"), ("Why there is no plan",)),
     ],

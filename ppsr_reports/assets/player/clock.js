@@ -143,6 +143,12 @@
     return time < units.full[row] ? "ramping" : "full";
   };
 
+  // The timeline with the tables that hold at that time. An event comes just after its own.
+  player.stageAt = (timeline, time) => {
+    const stage = timeline.stages.find(({ until }) => time <= (until ?? Infinity));
+    return stage ? { ...timeline, ...stage, buses: { ...timeline.buses, ...stage.buses } } : timeline;
+  };
+
   // For each island, the row of the one that names its system.
   player.systems = ({ islands, fullLoad }, time) => {
     const systems = [...islands.keys()];

@@ -10,6 +10,7 @@
   };
   const LEGEND = [
     ["star", "black-start unit"],
+    ["neighbour", "neighbour's tie"],
     ["cranking", "generator cranking"],
     ["ramping", "ramping"],
     ["full", "available"],
@@ -17,6 +18,7 @@
     ["served", "load served"],
     ["tie", "open tie"],
     ["dark", "not on"],
+    ["out", "out of service"],
   ];
 
   // Strings become text nodes, so a bus's name can never become markup.
@@ -109,8 +111,9 @@
     return { show, body: element("div", { class: "player-meters" }, ...parts.map(({ body }) => body)) };
   }
 
-  function legend({ fullLoad }) {
-    const entries = LEGEND.filter(([mark]) => fullLoad || mark !== "served").map(([mark, words]) =>
+  function legend({ fullLoad, units, outages }) {
+    const has = { served: Boolean(fullLoad), neighbour: units.kind.includes("TIE"), out: outages.since.length > 0 };
+    const entries = LEGEND.filter(([mark]) => has[mark] ?? true).map(([mark, words]) =>
       element("li", {}, element("i", { class: `player-mark-${mark}` }), words),
     );
     return element("ul", { class: "player-legend", "aria-label": "Legend" }, ...entries);

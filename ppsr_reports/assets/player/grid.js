@@ -2,7 +2,7 @@
 (function (player) {
   "use strict";
 
-  const KINDS = { BS: "black-start unit", NBS: "generator", CL: "critical load" };
+  const KINDS = { BS: "black-start unit", TIE: "neighbour's tie", NBS: "generator", CL: "critical load" };
   const PHASES = { dark: "not started", cranking: "cranking", ramping: "ramping", full: "fully available" };
   const MOST_NAMED = 150;
   const MOST_MARKS_NAMED = 12;
@@ -75,7 +75,7 @@
       const style = getComputedStyle(canvas);
       const variable = (name) => style.getPropertyValue(`--player-${name}`).trim();
       const theme = { font: style.fontFamily, fontSize: parseFloat(style.fontSize) };
-      for (const name of ["ink", "paper", "unlit", "lit"]) theme[name] = variable(name);
+      for (const name of ["ink", "paper", "unlit", "lit", "out"]) theme[name] = variable(name);
 
       const { x, y, spacing, joins } = this.place(width, height, theme.fontSize * 2);
       const size = Math.max(1.2, Math.min(theme.fontSize * 0.5, spacing / 7));
@@ -125,7 +125,7 @@
 
     describe({ offsetX, offsetY }) {
       if (!this.scene) return;
-      const { buses, units, islands, frames, fullLoad } = this.timeline;
+      const { buses, units, islands, frames, fullLoad } = this.apart ? this.timeline : player.stageAt(this.timeline, this.time);
       let [bus, nearest] = [-1, this.scene.size * 2 + 4];
       this.scene.x.forEach((x, row) => {
         const distance = Math.hypot(x - offsetX, this.scene.y[row] - offsetY);
@@ -138,7 +138,8 @@
         if (!frames[units.start[row]]) return [`${KINDS[units.kind[row]]}, left out`];
         const phase = player.phase(units, row, this.time);
         const state = units.kind[row] === "CL" && phase === "full" ? "supplied" : PHASES[phase];
-        return [`${KINDS[units.kind[row]]}, start at ${frames[units.start[row]].clock}: ${state}`];
+        const since = units.start[row] ? `start at ${frames[units.start[row]].clock}` : "survived";
+        return [`${KINDS[units.kind[row]]}, ${since}: ${state}`];
       });
       if (fullLoad?.load[bus]) {
         const [served, load] = [player.served(fullLoad, this.time), fullLoad.load].map((mw) => mw[bus].toLocaleString("en"));

@@ -4,6 +4,7 @@
   // With more buses in view, rings would hide the load within them, and be slow to stroke.
   const MOST_RINGED = 800;
   const SHAPES = { NBS: "square", CL: "triangle" };
+  const SOURCES = { BS: "star", TIE: "diamond" };
 
   // A layer for each island, in its system's colour. The others fade beside one that is in focus.
   function byIsland(painter, { colours, systems, focus, timeline }, lookOf) {
@@ -64,7 +65,7 @@
     const solid = byIsland(painter, scene, (fill) => ({ fill }));
     const pulses = byIsland(painter, scene, (stroke) => ({ stroke, width: thick(1.6), alpha: 1 - (time % 1) }));
     scene.unitAt.forEach((unit, bus) => {
-      if (units.kind[unit] === "BS" || (crowded && unit < 0) || !scene.inView[bus]) return;
+      if (units.kind[unit] in SOURCES || (crowded && unit < 0) || !scene.inView[bus]) return;
       const island = buses.island[bus];
       const [shape, size] = unit < 0 ? ["disc", scene.size * 0.45] : [SHAPES[units.kind[unit]], scene.size];
       const isLive = island >= 0 && time >= buses.arrives[bus];
@@ -74,7 +75,7 @@
         const share = (time - units.ramp[unit] + 1) / (units.full[unit] - units.ramp[unit] + 1);
         solid[island].mark(shape, bus, size, share);
       }
-      if (scene.pulse && isLive && !crowded && !timeline.fullLoad && Math.floor(time) === units.start[unit]) {
+      if (scene.pulse && isLive && !crowded && !timeline.fullLoad && time >= 1 && Math.floor(time) === units.start[unit]) {
         pulses[island].mark("disc", bus, size * (1.9 + 1.6 * (time % 1)));
       }
     });
@@ -89,21 +90,32 @@
     }
   }
 
-  function traceStars(painter, { timeline, time, theme, colours, fewStars, starSize }) {
-    timeline.islands.forEach(({ bus }, island) => {
-      const fill = time >= timeline.buses.arrives[bus] ? colours[island] : theme.unlit;
-      painter.layer({ fill, stroke: theme.ink, width: fewStars ? 1.5 : 0.8 }).mark("star", bus, starSize);
+  function traceSources(painter, { timeline, time, theme, colours, fewStars, starSize, unitAt }) {
+    const { buses, units } = timeline;
+    units.bus.forEach((bus, unit) => {
+      if (unitAt[bus] !== unit || !(units.kind[unit] in SOURCES)) return;
+      const fill = time >= buses.arrives[bus] ? colours[buses.island[bus]] : theme.unlit;
+      painter.layer({ fill, stroke: theme.ink, width: fewStars ? 1.5 : 0.8 }).mark(SOURCES[units.kind[unit]], bus, starSize);
+    });
+  }
+
+  function traceOutages(painter, { timeline: { outages }, time, theme, size }) {
+    const crosses = [[theme.paper, 6], [theme.out, 3]].map(([stroke, width]) => painter.layer({ stroke, width, cap: "round" }));
+    outages.since.forEach((since, row) => {
+      if ((since && time <= since) || time >= (outages.until[row] ?? Infinity)) return;
+      for (const layer of crosses) layer.between("cross", outages.source[row], outages.target[row], Math.max(5, size * 1.2));
     });
   }
 
   // Where the islands are to be told `apart`, each keeps its own colour to the end.
   ppsrPlayer.paintMoment = (canvas, view) => {
-    const scene = { ...view, systems: ppsrPlayer.systems(view.timeline, view.apart ? 0 : view.time) };
+    const timeline = view.apart ? view.timeline : ppsrPlayer.stageAt(view.timeline, view.time);
+    const scene = { ...view, timeline, systems: ppsrPlayer.systems(timeline, view.apart ? 0 : view.time) };
     const painter = new ppsrPlayer.Painter(canvas, scene);
     for (const trace of [traceLoads, traceLines, traceBuses, ppsrPlayer.traceVoltages]) trace(painter, scene);
     painter.paint();
     if (scene.spotlight) painter.fade(2 * FADED);
-    for (const trace of [traceMarks, traceStars]) trace(painter, scene);
+    for (const trace of [traceMarks, traceSources, traceOutages]) trace(painter, scene);
     painter.paint();
     painter.write(scene.labels, scene.theme.paper);
   };

@@ -16,6 +16,13 @@
     star: (path, x, y, size) => polygon(path, x, y, [size * 2.3, size * 1.05], 10),
     square: (path, x, y, size, share = 1) => path.rect(x - size, y + size * (1 - 2 * share), 2 * size, 2 * size * share),
     triangle: (path, x, y, size) => polygon(path, x, y, [size * 1.15], 3),
+    diamond: (path, x, y, size) => polygon(path, x, y, [size * 1.7], 4),
+    cross(path, x, y, size) {
+      for (const side of [-size, size]) {
+        path.moveTo(x - side, y - size);
+        path.lineTo(x + side, y + size);
+      }
+    },
     disc(path, x, y, radius, share = 1) {
       path.moveTo(x, share < 1 ? y : y - radius);
       path.arc(x, y, radius, -TURN / 4, TURN * (share - 0.25));
@@ -34,6 +41,11 @@
       if (beyond(x, width) || beyond(y, height) || joins?.(from, to) === false) return;
       this.path.moveTo(x[from], y[from]);
       this.path.lineTo(x[from] + (x[to] - x[from]) * share, y[from] + (y[to] - y[from]) * share);
+    }
+
+    between(shape, from, to, size) {
+      const { x, y } = this.view;
+      SHAPES[shape](this.path, (x[from] + x[to]) / 2, (y[from] + y[to]) / 2, size);
     }
 
     mark(shape, bus, size, share) {

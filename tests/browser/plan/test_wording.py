@@ -34,7 +34,7 @@ def test_three_times_and_the_rules_stand_by_the_headline_and_unused_says_why(at_
     last_load = max(step.start for step in schedule.load_steps)
     expect(page.locator("#milestones")).to_have_text(
         f"Last critical load {clock(last_load)} Last start 1 h 40 min "
-        f"Full output {clock(schedule.last_period)}"
+        f"Fully available {clock(schedule.last_period)}"
     )
     expect(page.locator("#rules-in-force")).to_have_text("Rules: the paper's, MW only")
     at_ieee118.submit("take-out", what="bus", name=23)

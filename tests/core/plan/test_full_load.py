@@ -93,7 +93,7 @@ def test_the_schedule_follows_the_systems():
     assert schedule.spare["5"].tolist() == [0, 80, 72, 66, 66, 66, 0, 0, 0, 0]
     assert [schedule.spare_at("4", period) for period in (6, 7)] == [66, 210 - 32.75]
     assert schedule.periods.available_mw[:4].tolist() == [100, 175, 173, 178]
-    assert schedule.outputs_until(12)["3"].tolist() == [0, -5, -5, *[0] * 9]
+    assert schedule.outputs_until(12)[schedule.step_of["3"]].tolist() == [0, -5, -5, *[0] * 9]
 
 
 def test_the_steps_hold_every_action_once():

@@ -1,0 +1,248 @@
+"""All that shows a plan, on seeded chains of events, against the replay's situations."""
+
+import json
+import re
+from collections import Counter
+from itertools import chain
+
+import numpy as np
+import pytest
+
+from dashboard.figures.curves import curves_figure
+from dashboard.figures.gantt import gantt_figure, starts_figure
+from dashboard.figures.load import load_figure
+from ppsr_core import Kind
+from ppsr_core.case.events import AddNeighbour
+from ppsr_core.explain.why_not_sooner import obstacle, unused_sentences, why_not_sooner
+from ppsr_core.files.state_export import state_name, state_to_matpower
+from ppsr_core.plan.ac_check import check_ac, why_no_check
+from ppsr_core.plan.alternates import unit_paths
+from ppsr_core.plan.flags import Concern, flags_of
+from ppsr_core.plan.orders import orders_of
+from ppsr_core.plan.replay import whole_replay
+from ppsr_core.plan.schedule import Schedule
+from ppsr_reports.charts.ac import limit_charts, system_limit_charts
+from ppsr_reports.charts.load import load_chart
+from ppsr_reports.charts.schedule import PHASE_TINTS, supply_curves, unit_gantt
+from ppsr_reports.timeline import timeline
+from tests.support import tiny
+from tests.support.events import all_starts, replans
+
+MAKERS = (tiny.tiny_case, tiny.operated_case, tiny.electrical_case, tiny.full_load_case)
+SEEDS = range(24)
+
+
+def chains():
+    for make, seed in ((make, seed) for make in MAKERS for seed in SEEDS):
+        case = make(seed)
+        if seed % 6 == 1:
+            case = AddNeighbour(next(iter(case.neighbours)), 15, 20).apply(case)
+        yield from replans(case, seed)
+
+
+@pytest.fixture(scope="module")
+def solved():
+    found = [(case, result) for case, result in chains() if result.plan]
+    undone = [each for c, r in found for each in whole_replay(c, r.plan).end.interruptions]
+    assert sum(bool(each.buses) for each in undone) > 20 and any(each.pickups for each in undone)
+    assert sum(bool(case.survivors) for case, _ in found) > 10
+    return found
+
+
+@pytest.fixture
+def schedules(solved):
+    return [Schedule(case, result.plan) for case, result in solved]
+
+
+def situations(schedule):
+    return whole_replay(schedule.case, schedule.plan).in_periods(range(schedule.last_period + 1))
+
+
+def places(case):
+    return {bus.id: (40.0 * row, 30.0 * (row % 3)) for row, bus in enumerate(case.buses)}
+
+
+def served_mw(situation):
+    return sum(each.mw for own in situation.picked.values() for each in own)
+
+
+def test_the_orders_are_the_whole_history_but_for_what_survived(schedules):
+    for schedule in schedules:
+        case, plan = schedule.case, schedule.plan
+        orders = orders_of(schedule, *plan.islands)
+        steps = [o.step for o in orders if o.step and o.step.unit.kind is not Kind.BLACK_START]
+        assert sorted((s.unit.id, s.start) for s in steps) == sorted(
+            each for each in all_starts(plan) if each[1]
+        )
+        if case.has_events:
+            closed = Counter(o.closing for o in orders if o.closing)
+            assert closed == Counter(each for each in plan.closings if each.minute)
+        picked = Counter(each for o in orders for each in o.pickups)
+        assert picked == Counter(each for each in plan.pickups if each.period)
+        dark = {p for each in schedule.end.interruptions for p in each.pickups}
+        shed = {each for o in orders for each in o.shed}
+        assert shed == {each for each in plan.pickups if each.dropped} - dark
+        told = [o.action for o in orders if o.is_event]
+        assert sum(words.startswith(("Lost", "Damaged")) for words in told) == len(case.outages)
+        assert sum("collapses" in w for w in told) == sum(len(i.collapses) for i in plan.islands)
+        assert all(o.is_done == (o.minute <= case.now + 1e-9) for o in orders)
+        assert all(o.minute or o.is_event for o in orders)
+        assert [o.minute for o in orders] == sorted(o.minute for o in orders)
+        assert sum(len(orders_of(schedule, each)) for each in plan.islands) == len(orders)
+
+
+def test_playback_shows_each_situation(schedules):
+    for schedule in schedules:
+        case = schedule.case
+        shown = json.loads(json.dumps(timeline(schedule, places(case)), allow_nan=False))
+        ids, units = shown["buses"]["id"], shown["units"]["id"]
+        for period, now in enumerate(situations(schedule)):
+            stages = (s for s in shown["stages"] if s["until"] is None or period <= s["until"])
+            stage, frame = next(stages, shown), shown["frames"][period]
+            arrives = zip(ids, stage["buses"]["arrives"], strict=True)
+            assert {b for b, at in arrives if at is not None and at <= period} == now.live.keys()
+            started = zip(units, stage["units"]["start"], stage["units"]["kind"], strict=True)
+            on = {name for name, at, kind in started if at <= period and kind != "TIE"}
+            assert on == {name for name, step in now.started.items() if not step.unit.is_tie}
+            kinds = Counter(step.unit.kind for step in now.started.values())
+            counts = frame["buses"], frame["generators"], frame["loads"]
+            assert counts == (len(now.live), kinds["NBS"], kinds["CL"])
+            lines = zip(
+                case.lines,
+                stage["lines"]["role"],
+                *(stage["lines"][k] for k in ("live", "closes")),
+                strict=True,
+            )
+            lit = {
+                x.id
+                for x, role, live, closes in lines
+                if (role == "path" and live <= period) or (closes is not None and closes <= period)
+            }
+            assert lit == now.closed.keys()
+            if full := shown["fullLoad"]:
+                assert frame["served"] == pytest.approx(served_mw(now), abs=0.051)
+                at_bus = {
+                    b: mw
+                    for b, at, mw in zip(*full["pickups"].values(), strict=True)
+                    if at <= period
+                }
+                assert sum(at_bus.values()) == pytest.approx(served_mw(now), abs=0.05)
+                system = {
+                    i: s for at, i, s in zip(*full["joins"].values(), strict=True) if at <= period
+                }
+                for bus, name in now.system_of.items() if period else ():
+                    island = stage["buses"]["island"][ids.index(bus)]
+                    assert shown["islands"][system.get(island, island)]["id"] == name
+            elif period:
+                mw = sum(max(step.output_in(period), 0) for step in now.started.values())
+                assert frame["mw"] == pytest.approx(mw, abs=0.051)
+        assert (shown["frames"][0]["caption"] == "The grid is dark.") == (not case.surviving)
+        for outage in case.outages:
+            assert re.search(
+                "Lost|Damaged|more event", shown["frames"][int(outage.minute // 5) + 1]["caption"]
+            )
+        words = " ".join(frame["caption"] for frame in shown["frames"])
+        assert "Everything has" not in words or len(schedule.plan.starts) == len(
+            case.units_to_start
+        )
+
+
+def test_the_charts_follow_each_situation(schedules):
+    for schedule in schedules:
+        case, plan, last = schedule.case, schedule.plan, schedule.last_period
+        gantt = unit_gantt(schedule, schedule.steps_of, None, True)
+        spans = [span for phase in PHASE_TINTS for span in gantt.spans(phase)]
+        supply, drawn = supply_curves(schedule, last)
+        chart = load_chart(schedule) if plan.full_load else None
+        for period, now in enumerate(situations(schedule)):
+            steps = [s for s in now.started.values() if s.begins <= period]
+            if 0 < period < gantt.end:
+                bars = {n.steps[0] for n, left, right in spans if left <= period <= right}
+                assert bars <= {s for s in steps if not s.is_load}
+                assert bars >= {s for s in steps if not s.is_load and s not in gantt.trips}
+            if chart and period <= chart.end:
+                assert chart.served.y[period] == pytest.approx(served_mw(now), abs=0.01)
+            elif period and not chart:
+                spare = sum(now.spare_mw(period, 0).values())
+                assert supply.y[period - 1] - drawn.y[period - 1] == pytest.approx(spare, abs=0.02)
+        figures = [gantt_figure(case, plan, opened=schedule.steps_of), starts_figure(schedule)]
+        for island in (None, *schedule.steps_of):
+            figures += [load_figure(schedule, None, island)] if chart else []
+            figures.append(curves_figure(schedule, "supply", island))
+            curves_figure(schedule, "unit", island), curves_figure(schedule, "island", island)
+            gantt_figure(case, plan, opened=[island] * bool(island))
+        for figure in figures:
+            lines = [s["x0"] * 5 for s in figure["layout"]["shapes"] if s.get("name") == "event"]
+            assert lines == pytest.approx(
+                sorted({case.now, *(o.minute for o in case.outages)} - {0})
+            )
+
+
+def test_the_plan_before_is_drawn_as_it_was(solved):
+    for (case, result), (later, after) in zip(solved, solved[1:], strict=False):
+        if (
+            not later.past
+            or later.name != case.name
+            or later.outages[: len(case.outages)] != case.outages
+        ):
+            continue
+        before, schedule = Schedule(case, result.plan), Schedule(later, after.plan)
+        if case.full_load:
+            drawn, was = load_chart(schedule).before.y, load_chart(before).served.y
+        else:
+            drawn, was = (
+                curves_figure(s)["data"][at]["y"] for s, at in ((schedule, 2), (before, 0))
+            )
+        assert all(one == other for one, other in zip(drawn, was, strict=False))
+
+
+def test_flags_paths_and_reasons_blame_nothing_that_survived_or_is_lost(solved):
+    for case, result in solved:
+        schedule, plan = Schedule(case, result.plan), result.plan
+        flags = flags_of(schedule.periods) if plan.full_load else []
+        assert all(min(flag.periods) > 0 for flag in flags)
+        lasting = [(f.concern, f.unit.id) for f in flags if f.concern is not Concern.LARGE_START]
+        assert len(lasting) == len(set(lasting))
+        for unit, (path, other) in unit_paths(schedule).items():
+            assert plan.starts[unit] and {x.id for x in path.lines} <= schedule.end.closed.keys()
+            if other:
+                assert all(case.back_at(x) <= 5 * plan.starts[unit] for x in other.path.lines)
+                running = (s for s in schedule.end.started.values() if not s.is_load)
+                assert other.path.buses[0] in {step.unit.bus for step in running}
+        if "One system" in schedule.milestones:
+            assert len(set(schedule.end.system_of.values())) == 1
+        if case.has_events:
+            why = why_not_sooner(case, result)
+            assert not (why and "MW" in why.sentence)
+            assert not obstacle(case, plan) and not unused_sentences(case, plan)
+
+
+def test_each_exported_state_has_a_slack_with_a_unit_in_every_system(schedules):
+    states = 0
+    for schedule in (s for s in schedules if s.case.voltage and not why_no_check(s.case)):
+        case, check = schedule.case, check_ac(schedule.case, schedule.plan)
+        readings = list(chain.from_iterable(map(check.readings, check.systems)))
+        assert len({state_name(case, each) for each in readings}) == len(readings)
+        slacks = Counter()
+        for reading in readings:
+            text = state_to_matpower(case, reading).decode()
+            buses, units = (
+                np.loadtxt(
+                    re.search(rf"mpc.{name} = \[(.*?)\]", text, re.S)[1]
+                    .replace(";", "")
+                    .splitlines(),
+                    ndmin=2,
+                )
+                for name in ("bus", "gen")
+            )
+            assert {*buses[buses[:, 1] == 3, 0]} <= {*units[:, 0]}
+            slacks[reading.period] += (buses[:, 1] == 3).sum()
+            states += 1
+        for now in situations(schedule) if schedule.plan.full_load else ():
+            assert not now.period or slacks[now.period] == len(set(now.system_of.values()))
+        for island in case.black_starts:
+            if schedule.plan.full_load:
+                system_limit_charts(schedule.periods, island)
+            else:
+                limit_charts(check, island)
+    assert states > 200
