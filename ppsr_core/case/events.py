@@ -111,7 +111,8 @@ class Replan:
             message = f"An event at {clock_minutes(self.minute)} cannot come before {earlier}."
             raise InputError(Problem(message, "minute"))
         lost = (replace(each, minute=self.minute) for each in _whole(case, self.lost))
-        return replace(case, outages=(*case.outages, *lost), past=Past(self.minute, self.plan))
+        past = Past(self.minute, self.plan, len(case.outages))
+        return replace(case, outages=(*case.outages, *lost), past=past)
 
     def describe(self, case: Case) -> str:
         lost = listed(outage_words(case, each) for each in self.lost)

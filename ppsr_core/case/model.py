@@ -336,10 +336,11 @@ class Outage:
 
 @dataclass(frozen=True)
 class Past:
-    """This plan has been followed up to `minute`, which is now."""
+    """This plan has been followed up to `minute`, which is now. It knew of so many outages."""
 
     minute: float
     plan: Plan
+    known: int = 0
 
 
 @dataclass(frozen=True)

@@ -48,13 +48,14 @@ def _losses(schedule: Schedule) -> Iterator[Incident]:
     alike: dict[tuple[float, str], list[Outage]] = {}
     for outage in case.outages:
         alike.setdefault((outage.minute, outage_label(case, outage)), []).append(outage)
-    for (minute, label), (first, *others) in alike.items():
-        own = [each for each in undone if each.cause in (first, *others)]
-        item: Line | Unit = (case.line_by_id if first.what == "line" else case.unit_by_id)[first.id]
+    for (minute, label), outages in alike.items():
+        own = [each for each in undone if each.cause in outages]
+        last = outages[-1]
+        item: Line | Unit = (case.line_by_id if last.what == "line" else case.unit_by_id)[last.id]
         bus = item.source if isinstance(item, Line) else item.bus
-        words = f"{'Lost' if minute else 'Damaged'}: {outage_words(case, first)}"
-        yield Incident(minute, periods_down(minute) + 1, bus, words + _effects(case, own, first.id))
-        if (back := first.back) and back == case.back_at(item, back):
+        words = f"{'Lost' if minute else 'Damaged'}: {outage_words(case, last)}"
+        yield Incident(minute, periods_down(minute) + 1, bus, words + _effects(case, own, last.id))
+        if (back := last.back) and back == case.back_at(item, back):
             words = f"{capitalised(label)} is back in service"
             if periods_up(back) <= schedule.last_period:
                 yield Incident(back, periods_up(back), bus, words)

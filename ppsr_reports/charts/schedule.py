@@ -288,8 +288,7 @@ def earlier_supply(schedule: Schedule, end: int, island: str | None = None) -> l
     case = schedule.case
     if case.past is None or island not in (None, *(i.black_start for i in case.past.plan.islands)):
         return []
-    known = tuple(each for each in case.outages if each.minute < case.now or not each.minute)
-    before = Schedule(replace(case, outages=known), case.past.plan)
+    before = Schedule(replace(case, outages=case.outages[: case.past.known]), case.past.plan)
     supply, _ = supply_curves(before, end, island)
     return [supply._replace(name="The plan before", colour=MUTED, stroke="dash", width=1.4)]
 

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 import pytest
@@ -83,7 +83,8 @@ def test_the_orders_are_the_whole_history_but_for_what_survived(schedules):
         shed = {each for o in orders for each in o.shed}
         assert shed == {each for each in plan.pickups if each.dropped} - dark
         told = [o.action for o in orders if o.is_event]
-        assert sum(words.startswith(("Lost", "Damaged")) for words in told) == len(case.outages)
+        losses = {(each.minute, each.what, each.id) for each in case.outages}
+        assert sum(words.startswith(("Lost", "Damaged")) for words in told) == len(losses)
         assert sum("collapses" in w for w in told) == sum(len(i.collapses) for i in plan.islands)
         assert all(o.is_done == (o.minute <= case.now + 1e-9) for o in orders)
         assert all(o.minute or o.is_event for o in orders)
@@ -179,7 +180,7 @@ def test_the_charts_follow_each_situation(schedules):
 
 
 def test_the_plan_before_is_drawn_as_it_was(solved):
-    for (case, result), (later, after) in zip(solved, solved[1:], strict=False):
+    for (case, result), (later, after) in pairwise(solved):
         if (
             not later.past
             or later.name != case.name

@@ -66,7 +66,7 @@ def register(app: Dash) -> None:
     def download_state() -> Response:
         check, _ = ac_standing(current_workspace())
         island, period = request.args.get("island"), request.args.get("period", type=int)
-        readings = check.readings(island) if check and island in check.case.black_starts else ()
+        readings = check.readings(island) if check and island in check.systems else ()
         if not check or not (reading := next((r for r in readings if r.period == period), None)):
             return Response("The plan has no such state any more.", 404, mimetype="text/plain")
         name = state_name(check.case, reading)
@@ -111,11 +111,15 @@ def _row(case: Case, order: Order, unlinked: set[tuple[str, int]]) -> dict[str, 
         "time": clock_minutes(order.minute),
         "island": order.island,
         "line": line and [line.short_label, {"line": line.id}],
-        "action": order.action if order.pickups or order.settings else order.short_action,
+        "action": order.action
+        if order.pickups or order.settings or order.shed
+        else order.short_action,
         "unit": order.step and {"bus": order.step.unit.bus, "unit": order.step.unit.id},
         # To full load, each unit has set points of its own.
         "hold": order.hold_pu and not case.full_load and f"{order.hold_pu:.3f}",
         "spare": f"{order.spare_mw:,.1f}",
+        "done": order.is_done,
+        "event": order.is_event,
         "state": has_link and f"_state?{urlencode(query)}",
     }
     return {name: value for name, value in row.items() if value or name == "period"}
