@@ -87,6 +87,7 @@ def _search(
     """A system from which no way on has an AC state collapses, and the search begins again."""
     # Imported here, since they load Numba.
     from ppsr_core.restoration.first_period import first_period
+    from ppsr_core.restoration.following import plan_as_followed
     from ppsr_core.restoration.plans import plan_of
     from ppsr_core.restoration.search import Search, Shared
 
@@ -107,6 +108,10 @@ def _search(
         if nothing := plan_of(start.next([], []), model.grid.is_black_start, False):
             offer(nothing, False)
         return
+    if case.past and not (progress.plan or now.shaken):
+        followed = plan_as_followed(start, is_over)
+        if followed and not verify(case, followed):
+            progress.offer(followed, "the plan before")
     previous = now.followed if case.past else options.previous
     shared = Shared(start, lambda: is_over() or has_failed.is_set(), is_hurried, offer, previous)
     shared.has_plan = progress.plan is not None

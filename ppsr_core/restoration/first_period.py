@@ -1,10 +1,11 @@
 """The period from which a search goes on, once each system that an event has hit holds again."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from ppsr_core.case.ac_state import AcState
 from ppsr_core.case.plan import Collapse, Limit, Pickup
 from ppsr_core.plan.now import Now
 from ppsr_core.restoration.grid import NEVER, NONE, Model
@@ -76,8 +77,15 @@ def _take_state(period: Period) -> None:
     if not period.number:
         period.outputs[:] = model.grid.capacity * (period.starts == 0)
     lists = [full.states] if full else [island.states for island in done.islands]
-    for state in (each[-1] for each in lists if each and model.buses):
-        own = [bus for bus in state.voltages if bus in model.now.situation.live]
+    take_states(period, (each[-1] for each in lists if each and model.buses))
+
+
+def take_states(period: Period, states: Iterable[AcState]) -> None:
+    """Their voltages and shunts, at the buses that are live."""
+    model, is_live = period.model, period.live < np.inf
+    period.shares[:] = 0
+    for state in states:
+        own = [bus for bus in state.voltages if bus in model.place and is_live[model.place[bus]]]
         pu, degrees = np.array([state.voltages[bus] for bus in own]).reshape(-1, 2).T
         period.volts[[model.place[bus] for bus in own]] = pu * np.exp(1j * np.radians(degrees))
         shunts, steps = model.network.shunts, model.case.steps_in(state.shunts)
