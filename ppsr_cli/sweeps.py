@@ -2,10 +2,13 @@
 
 import contextlib
 import json
+import math
 import sys
+import threading
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -18,21 +21,25 @@ from ppsr_cli.outputs import check_study_target, plain_dashes
 from ppsr_cli.plan_json import energy_fields
 from ppsr_cli.solve import bounds_of
 from ppsr_core.case.errors import InputError
-from ppsr_core.case.model import Case
+from ppsr_core.case.model import Case, Outage
 from ppsr_core.case.rules import rules_in_force
 from ppsr_core.case.wording import listed
 from ppsr_core.files.atomic import write_atomically
 from ppsr_core.files.study import study_to_bytes
 from ppsr_core.methods.options import Options
-from ppsr_core.scenarios.changes import begun, stored
+from ppsr_core.plan.result import Result, Status
+from ppsr_core.scenarios.changes import answered, begun, stored
 from ppsr_core.scenarios.study import Study
+from ppsr_core.solving import solve
 from ppsr_core.sweeps import questions, wording
 from ppsr_core.sweeps.figures import LoadFigures
-from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT, Sweep, Topic
+from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT, Sweep, SweepRow, Topic
 from ppsr_core.sweeps.questions import bus_list, megawatt_list, new_unit
-from ppsr_core.sweeps.ranking import Ranked, effect_of, is_answered, ranked
-from ppsr_core.sweeps.run import run_sweep
+from ppsr_core.sweeps.ranking import Ranked, delay_range, effect_of, is_answered, ranked
+from ppsr_core.sweeps.run import BASE_TIME_FACTOR, run_sweep
+from ppsr_core.sweeps.steps import step_failures
 
+_LOSE = "What to lose, one at a time. A step fails as the plan reaches it."
 _CURVE = "In place of --lose: the result at each of these balance limits."
 _BUSES = "The candidates; every bus in service, if not given."
 _SIZES = "Then give the result for each of these sizes, at the best site."
@@ -51,9 +58,7 @@ _CURVE_KEYS = {Topic.SIZE: "sizes", Topic.BALANCE: "balance_limits"}
 @takes_study
 def sweep(
     study: Study,
-    lose: Annotated[
-        Literal["black-start", "line"] | None, typer.Option(help="What to lose, one at a time.")
-    ] = None,
+    lose: Annotated[Literal["black-start", "line", "step"] | None, typer.Option(help=_LOSE)] = None,
     balance_limits: Annotated[str | None, typer.Option(metavar="MW,MW", help=_CURVE)] = None,
     time_limit: flags.TimeLimit = DEFAULT_TIME_LIMIT,
     seed: flags.Seed = Options.seed,
@@ -64,18 +69,21 @@ def sweep(
     as_json: flags.AsJson = False,
     out: Out = None,
 ) -> None:
-    """Lose each black-start unit, or each line, in turn, and rank the delay or the MWh."""
+    """Lose each black-start unit, line or step in turn, and rank the delay or the MWh."""
     if (lose is None) == (balance_limits is None):
-        raise InputError("Give one of --lose black-start, --lose line and --balance-limits.")
-    case = study.case_of()
-    if balance_limits is not None:
-        question = questions.balance_curve(case, _figures(balance_limits, "limit_mw"))
-    else:
-        question = (questions.line_losses if lose == "line" else questions.black_start_losses)(case)
+        raise InputError(
+            "Give one of --lose black-start, --lose line, --lose step and --balance-limits."
+        )
     options = Options(
         time_limit=time_limit, seed=seed, solver=solver, workers=workers, scheduler=scheduler
     )
-    sweeper = Sweeper(study, options, out)
+    case, sweeper = study.case_of(), Sweeper(study, options, out)
+    if balance_limits is not None:
+        question = questions.balance_curve(case, _figures(balance_limits, "limit_mw"))
+    elif lose == "step":
+        question = step_failures(case, sweeper.solved().plan)
+    else:
+        question = (questions.line_losses if lose == "line" else questions.black_start_losses)(case)
     sweeper.finish([sweeper.run(question)], as_json)
 
 
@@ -151,16 +159,27 @@ class Sweeper:
         if self.out:
             check_study_target(self.out)
 
+    def solved(self) -> Result:
+        """The scenario's own result or, if it has no plan yet, a new one that the study keeps."""
+        scenario = self.study.scenario()
+        if (result := scenario.result) is None or result.status is Status.UNKNOWN:
+            _tell("Solving the scenario first, for the plan whose steps may fail")
+            seconds = BASE_TIME_FACTOR * self.options.time_limit
+            options = replace(self.options, time_limit=seconds, scheduler=None, explain=False)
+            result = stoppable(partial(solve, self.study.case_of(), options, None))
+            self.study, self.stopped = answered(self.study, scenario.edits, result), result.stopped
+        return result
+
     def run(self, question: Sweep) -> Sweep:
         sweep = begun(self.study, question, self.options.time_limit)
         print(f"{sweep.title}: {wording.progress_line(sweep, None)}", file=sys.stderr)
+
+        def work(stop: threading.Event) -> tuple[Sweep, bool]:
+            found = run_sweep(self.study.case, sweep, self.options, self._hear, stop, _tell)
+            return found, stop.is_set()
+
         try:
-            sweep, self.stopped = stoppable(
-                lambda stop: (
-                    run_sweep(self.study.case, sweep, self.options, self._hear, stop, _tell),
-                    stop.is_set(),
-                )
-            )
+            sweep, self.stopped = (sweep, True) if self.stopped else stoppable(work)
         except InputError:
             self._save()
             raise
@@ -237,6 +256,10 @@ def _row(sweep: Sweep, entry: Ranked) -> dict[str, Any]:
         found["rank"] = entry.first and [entry.first, entry.last]
     if topic.is_loss:
         found["stranded"] = row.stranded
+    if row.late or row.critical_missed or row.failure:
+        found |= {"late": row.late, "critical_missed": row.critical_missed}
+    if row.failure:
+        found |= _step_fields(sweep, row, row.failure)
     if topic is Topic.SITE:
         found["spare_mw"] = row.spare_mw
     if row.open_margin_mw:
@@ -245,6 +268,19 @@ def _row(sweep: Sweep, entry: Ranked) -> dict[str, Any]:
         found |= energy_fields(row.load_figures.unserved_mwh, row.unserved_mwh_bound)
         found["effect"] = effect_of(sweep, row).value if is_answered(row) else None
     return found | _load_fields(row.load_figures)
+
+
+def _step_fields(sweep: Sweep, row: SweepRow, lost: Outage) -> dict[str, Any]:
+    costs = delay_range(sweep, row)
+    return {
+        "lost": lost.id,
+        "what": lost.what,
+        "step": row.label,
+        "due_minute": row.due_minute,
+        "lost_minute": lost.minute,
+        "cost": costs and [round(each, 3) if each < math.inf else None for each in costs],
+        "effect": effect_of(sweep, row).value if is_answered(row) else None,
+    }
 
 
 def _load_fields(load: LoadFigures | None) -> dict[str, Any]:

@@ -130,7 +130,7 @@ def _title(text: str) -> Figure:
 
 
 def _name(bar: RankedBar, longest: int) -> str:
-    return shortened(bar.row.label.removeprefix("black-start "), longest) + " "
+    return shortened(bar.name, longest) + " "
 
 
 def _effect(bar: RankedBar) -> str:

@@ -69,11 +69,13 @@ class _Picks:
 def contents_of(workspace: Workspace, purpose: str, parts: Iterable[str]) -> Contents:
     study, picks = workspace.snapshot().study, workspace.tab_part(_Picks)
     outdated = [each.name for each in study.sweeps if study.is_outdated(each)]
-    now = study.current, study.scenario().edits
     usual = {
         PARTS: dict.fromkeys(parts, True),
         SCENARIOS: {each.name: False for each in study.scenarios if each.name != study.current},
-        SWEEPS: {each.name: (each.scenario, each.edits) == now for each in study.sweeps},
+        SWEEPS: {
+            each.name: each.scenario == study.current and each.name not in outdated
+            for each in study.sweeps
+        },
     }
     groups = {
         group: {

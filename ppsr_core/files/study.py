@@ -182,11 +182,20 @@ def study_faults(study: Study) -> Iterator[str]:
             yield f"{place} branches from no other scenario in the study."
         yield from _faults(place, study.case, scenario.edits, scenario.result)
     for sweep in study.sweeps:
-        yield from _faults(f"'{sweep.name}'", study.case, sweep.edits, sweep.base)
-        for row in sweep.rows:
-            if row.plan:
-                place = f"'{sweep.name}', {row.label}"
-                yield from _faults(place, study.case, (*sweep.edits, *row.edits), row)
+        yield from _sweep_faults(study.case, sweep)
+
+
+def _sweep_faults(study_case: Case, sweep: Sweep) -> Iterator[str]:
+    if faults := list(_faults(f"'{sweep.name}'", study_case, sweep.edits, sweep.base)):
+        yield from faults
+        return
+    case = sweep.base_case(study_case)
+    for row in (row for row in sweep.rows if row.plan):
+        place = f"'{sweep.name}', {row.label}"
+        try:
+            yield from _faults(place, case, row.edits_after(case, sweep.base), row)
+        except InputError as error:
+            yield f"{place}: {error}"
 
 
 def _faults(
@@ -206,7 +215,9 @@ def _faults(
 
 
 def _broken_rules(case: Case, plan: Plan) -> list[str]:
-    if any(not 1 <= start <= _LATEST_START for start in plan.starts.values()):
+    # What survived has period 0.
+    first = 0 if case.survivors else 1
+    if any(not first <= start <= _LATEST_START for start in plan.starts.values()):
         return ["A start lies outside any schedule."]
     return verify(case, plan)
 

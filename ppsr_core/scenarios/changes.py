@@ -8,12 +8,14 @@ from itertools import chain, count
 from ppsr_core.case.edits import AddUnit, Edit, apply_edits
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.events import Replan
+from ppsr_core.case.model import Case
 from ppsr_core.case.wording import megawatts
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.load_curve import rank
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.scenarios.study import Scenario, Study
 from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
+from ppsr_core.sweeps.wording import harm
 
 LONGEST_NAME = 80
 
@@ -168,7 +170,9 @@ def begun(study: Study, question: Sweep, time_limit: float) -> Sweep:
     Options(time_limit=time_limit)
     scenario = study.scenario()
     base = scenario.result
-    if base and (base.method != "auto" or base.seconds < time_limit):
+    if base and question.topic is Topic.STEP:
+        base = replace(base, stopped=False)
+    elif base and (base.method != "auto" or base.seconds < time_limit):
         base = _to_improve(base)
     new = replace(
         question, scenario=scenario.name, edits=scenario.edits, base=base, time_limit=time_limit
@@ -178,7 +182,8 @@ def begun(study: Study, question: Sweep, time_limit: float) -> Sweep:
 
 def placed(study: Study, new: Sweep) -> Sweep:
     """The study's sweep of just this question, resumed, or else this one under a free name."""
-    saved = next((old for old in study.sweeps if _asks(old) == _asks(new)), None)
+    same = (old for old in study.sweeps if _asks(old) == _asks(new))
+    saved = next((old for old in same if old.is_of(new.edits, new.base)), None)
     return resumed(saved, new.time_limit) if saved else _numbered(study, new)
 
 
@@ -205,7 +210,8 @@ def resumed(sweep: Sweep, time_limit: float) -> Sweep:
         else row
         for row in sweep.rows
     )
-    base = _to_improve(sweep.base) if sweep.base and longer else sweep.base
+    may_change = longer and sweep.topic is not Topic.STEP
+    base = _to_improve(sweep.base) if sweep.base and may_change else sweep.base
     return replace(sweep, rows=tuple(rows), base=base, time_limit=time_limit)
 
 
@@ -215,10 +221,10 @@ def _to_improve(base: Result) -> Result:
 
 
 def _asks(sweep: Sweep) -> tuple[object, ...]:
-    return sweep.topic, sweep.scenario, sweep.edits, [row.edits for row in sweep.rows]
+    return sweep.topic, sweep.scenario, [row.edits for row in sweep.rows]
 
 
-def scenario_of(sweep: Sweep, row: SweepRow) -> Scenario:
+def scenario_of(study_case: Case, sweep: Sweep, row: SweepRow) -> Scenario:
     """A row's plan is not tidied, so it comes along only where a new solve might not match it."""
     result = None
     if row.plan and row.is_open and row.has_had(sweep.time_limit):
@@ -226,10 +232,13 @@ def scenario_of(sweep: Sweep, row: SweepRow) -> Scenario:
         if row.energy_bound and row.energy_bound.served_mw:
             result = replace(result, energy_bound=row.energy_bound)
     name = _name(sweep.topic, row)[:LONGEST_NAME].strip()
-    return Scenario(name, (*sweep.edits, *row.edits), sweep.scenario, result)
+    edits = row.edits_after(sweep.base_case(study_case), sweep.base)
+    return Scenario(name, (*sweep.edits, *edits), sweep.scenario, result)
 
 
 def _name(topic: Topic, row: SweepRow) -> str:
+    if row.failure:
+        return harm(row)
     if topic.is_loss:
         return f"Without {row.label}"
     parts = [

@@ -67,9 +67,12 @@ class Study:
         return apply_edits(self.case, self.scenario(name).edits)
 
     def is_outdated(self, sweep: Sweep) -> bool:
-        """Whether the sweep's scenario has been edited or deleted since it was swept."""
+        """Whether the sweep's scenario was edited or deleted, or has another plan to follow."""
         own = (each for each in self.scenarios if sweep.scenario in ("", each.name))
-        return all(each.edits != sweep.edits for each in own)
+        return not any(sweep.is_of(each.edits, each.result) for each in own)
+
+    def is_of_this_plan(self, sweep: Sweep) -> bool:
+        return sweep.is_of(self.scenario().edits, self.scenario().result)
 
     def with_scenario(self, scenario: Scenario) -> "Study":
         """Replace the scenario of the same name, or add it."""

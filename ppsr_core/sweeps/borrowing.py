@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from ppsr_core.case.carry_over import carries_over
 from ppsr_core.case.edits import apply_edits
-from ppsr_core.case.model import Case, Line
+from ppsr_core.case.model import Case, Kind, Line
 from ppsr_core.case.wording import listed
 from ppsr_core.plan.borrowing import borrowed_plan, plan_as_it_stands
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.now import Now
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.verify import verify
@@ -67,12 +68,15 @@ def screened(row: SweepRow, before: Case, base: Result) -> SweepRow:
     """The row with all that follows from the base. It still waits if it needs a solve."""
     after = row.edits[0].apply(before)
     row = replace(row, stranded=tuple(unit.id for unit in after.stranded_units))
-    if not after.black_starts or (row.stranded and not after.full_load):
+    if not after.black_starts or (row.stranded and not (after.full_load or after.has_events)):
         names = listed(f"the {unit.label}" for unit in after.stranded_units)
         reason = (
             f"No black-start unit can reach {names}." if names else "No black-start unit is left."
         )
         return replace(without_any_plan(row, reason), state=State.STRANDS)
+    if after.has_events:
+        # An edit may be refused, as where it leaves survivors without a generator.
+        row = with_units_missed(row, before, after := apply_edits(before, row.edits))
     row = with_lapses(with_base_bound(row, before, after, base), before, after)
     if row.status is Status.INFEASIBLE:
         return replace(row, state=State.SOLVED)
@@ -88,6 +92,31 @@ def screened(row: SweepRow, before: Case, base: Result) -> SweepRow:
     return row
 
 
+def with_units_missed(row: SweepRow, before: Case, after: Case) -> SweepRow:
+    """What no plan can do after the loss. That a lost generator is not started goes unsaid."""
+    (were_out, were_late), (out, late) = _missed(before), _missed(after)
+    lost = row.failure.id if row.failure and row.failure.what == "unit" else None
+    if lost and (after.full_load or after.unit_by_id[lost].kind is Kind.GENERATOR):
+        were_out.append(lost)
+    row = replace(row, stranded=tuple(name for name in out if name not in were_out))
+    if after.full_load:
+        return row
+    row = replace(row, late=tuple(name for name in late if name not in were_late))
+    kinds = [after.unit_by_id[name].kind for name in row.stranded + row.late]
+    return replace(row, critical_missed=kinds.count(Kind.CRITICAL_LOAD))
+
+
+def _missed(case: Case) -> tuple[list[str], list[str]]:
+    """The units that cannot be started, and those that cannot be in time."""
+    now = Now(case)
+    due = {unit.id: unit for unit in now.due}
+    waiting = [unit for unit in case.units_to_start if unit.id not in now.situation.started]
+    return (
+        [unit.id for unit in waiting if unit.id not in due],
+        [unit.id for unit in waiting if due.get(unit.id, unit).latest != unit.latest],
+    )
+
+
 def _with_load_plan(row: SweepRow, after: Case, plan: Plan) -> SweepRow:
     """The base's plan stands if it passes with the lost line left open."""
     assert plan.full_load is not None
@@ -100,7 +129,8 @@ def _with_load_plan(row: SweepRow, after: Case, plan: Plan) -> SweepRow:
 
 def among_lines(case: Case, base: Result, rows: Sequence[SweepRow], lender: SweepRow) -> Borrowers:
     """A plan for the whole grid outlasts the loss of any line that it does not need."""
-    if lender.plan is None:
+    # Under events, a row's own units missed would go uncounted.
+    if lender.plan is None or case.has_events:
         return
     for index, row in _in_want(rows, spare_lines(case, lender.plan), lender):
         after = row.edits[0].apply(case)
@@ -113,7 +143,8 @@ def among_lines(case: Case, base: Result, rows: Sequence[SweepRow], lender: Swee
 
 def among_sites(case: Case, rows: Sequence[SweepRow], lender: SweepRow) -> Borrowers:
     """The new unit may stand anywhere in its island, unless a pin or a balance limit forbids."""
-    if lender.plan is None or lender.subject in case.black_starts:
+    # Under events, the new unit may have joined an island that survived.
+    if lender.plan is None or lender.subject in case.black_starts or case.has_events:
         return
     islands = lender.plan.islands
     (own,) = (island for island in islands if island.black_start == lender.subject)

@@ -1,6 +1,7 @@
 """The words for a sweep to full load, which keep the search's noise apart from an effect."""
 
 import math
+from collections.abc import Sequence
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.wording import capitalised, counted, figure, listed, megawatt_hours
@@ -58,30 +59,36 @@ def effect(sweep: Sweep, row: SweepRow) -> str:
     if found is Effect.SAME:
         is_equal = abs(own.unserved_mwh - base.unserved_mwh) <= SLACK_MWH
         is_same = is_equal and own.critical_missed == base.critical_missed
+        if row.failure:
+            return "No cost"
         return "No change found" if is_same else "Within the noise"
     urgency = f"misses {'more' if critical > 0 else 'less'} urgent critical loads"
     is_by_count = critical * (sum(own.critical_missed) - sum(base.critical_missed)) > 0
     missed = critical_words(own, base) if is_by_count else urgency
-    return capitalised("; ".join([missed] * bool(critical) + [more_or_less(mwh)] * bool(mwh)))
+    # A longer search may find a better replan.
+    energy = "up to " * bool(row.failure) + more_or_less(mwh)
+    return capitalised("; ".join([missed] * bool(critical) + [energy] * bool(mwh)))
 
 
 def note(sweep: Sweep, row: SweepRow, own: LoadFigures) -> str:
     cut_off = [name for name in own.left_out if name in row.stranded]
     others = [name for name in own.left_out if name not in row.stranded]
     missed = (("Cut off", cut_off), ("Left out", others), ("Late", own.late))
-    parts = [f"{words}: {_units(list(names))}" for words, names in missed if names]
+    parts = [units_note(words, names) for words, names in missed if names]
     if own.percent_served < 100:
         parts.append(f"Serves {figure(own.percent_served)}% of the load")
     return ". ".join([*parts, _standing(sweep, row, own)])
 
 
-def _units(names: list[str]) -> str:
-    return f"unit{'s' * (len(names) > 1)} {listed(names, _MOST_NAMED)}"
+def units_note(words: str, names: Sequence[str]) -> str:
+    return f"{words}: unit{'s' * (len(names) > 1)} {listed(names, _MOST_NAMED)}"
 
 
 def _standing(sweep: Sweep, row: SweepRow, own: LoadFigures) -> str:
     if (base := sweep.base_figures) is None:
         return "The base has no plan"
+    if row.failure and row.state is State.STANDS:
+        return "A replan leaves no more unserved than the plan"
     if row.state is State.STANDS:
         is_latest = own.unserved_mwh == base.unserved_mwh
         return f"{'The' if is_latest else 'An earlier'} base plan still stands"
@@ -90,6 +97,8 @@ def _standing(sweep: Sweep, row: SweepRow, own: LoadFigures) -> str:
     if effect_of(sweep, row) is Effect.UNSURE:
         way = "better" if sweep.topic.is_loss else "worse"
         return f"Its plan is {way} than the base's, which may be the search's doing"
+    if row.failure and not row.has_had(sweep.time_limit):
+        return "Not proven, and only a first replan"
     return "Not proven" + ", and had only a short solve" * (0 < row.spent_limit < sweep.time_limit)
 
 
@@ -112,7 +121,7 @@ def _losses(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
         return []
     costly = [row for row in rows if effect_of(sweep, row) is Effect.LATER]
     sentences = [
-        f"The costliest loss found is that of {row.label}: {_lower(effect(sweep, row))}."
+        f"The costliest loss found is that of {row.label}: {lower_first(effect(sweep, row))}."
         for row in costly[:1]
     ]
     if harmless := len(rows) - len(costly):
@@ -139,8 +148,8 @@ def _curve(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
 
 
 def _priced(sweep: Sweep, row: SweepRow) -> str:
-    return f"{megawatt_hours(row.unserved_mwh or 0)} unserved ({_lower(effect(sweep, row))})"
+    return f"{megawatt_hours(row.unserved_mwh or 0)} unserved ({lower_first(effect(sweep, row))})"
 
 
-def _lower(words: str) -> str:
+def lower_first(words: str) -> str:
     return words[:1].lower() + words[1:]

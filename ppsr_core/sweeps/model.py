@@ -7,10 +7,11 @@ from functools import cached_property
 
 from ppsr_core.case.carry_over import carries_over, energy_carries_over
 from ppsr_core.case.edits import Edit, apply_edits
-from ppsr_core.case.model import Case
+from ppsr_core.case.model import Case, Outage
 from ppsr_core.plan.bounds import SLACK_MWH, check_energy, result_after, status_of
 from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.replanning import replan_edit
 from ppsr_core.plan.result import PlanFound, Result, Status
 from ppsr_core.sweeps.figures import LoadFigures, load_figures
 
@@ -24,13 +25,14 @@ _LEAST_NOISE = 0.05
 class Topic(StrEnum):
     BLACK_START = "black-start"
     LINE = "line"
+    STEP = "step"
     SITE = "site"
     SIZE = "size"
     BALANCE = "balance"
 
     @property
     def is_loss(self) -> bool:
-        return self in (Topic.BLACK_START, Topic.LINE)
+        return self in (Topic.BLACK_START, Topic.LINE, Topic.STEP)
 
     @property
     def is_curve(self) -> bool:
@@ -60,6 +62,11 @@ class SweepRow:
     `lapsed` holds the units whose approved paths it breaks.
 
     To full load, `load_figures` and `energy_bound` take the place of the two bounds in periods.
+
+    A step that is due at `due_minute` has its `failure` in place of edits, as a replan's edit holds
+    a whole plan. It `STANDS` once a replan has no delay, or no more MWh, that could be avoided.
+    After an event, a plan short of full load goes on without the `stranded` units, and lets others
+    be `late`. `critical_missed` counts the critical loads among both.
     """
 
     subject: str
@@ -81,6 +88,22 @@ class SweepRow:
     load_figures: LoadFigures | None = None
     energy_bound: EnergyBound | None = None
     lapsed: tuple[str, ...] = ()
+    failure: Outage | None = None
+    due_minute: float | None = None
+    late: tuple[str, ...] = ()
+    critical_missed: int = 0
+
+    def edits_after(self, case: Case, base: Result | None) -> tuple[Edit, ...]:
+        """What leads from the sweep's base to its own case. Raises InputError."""
+        if self.failure is None or base is None or base.plan is None:
+            return self.edits
+        return (replan_edit(case, base.plan, self.failure.minute, [self.failure]),)
+
+    @property
+    def units_missed(self) -> int:
+        """Short of full load, those that its plan leaves out or starts late, and the base's not."""
+        goes_on = self.status is not Status.INFEASIBLE and self.load_figures is None
+        return len(self.stranded + self.late) * goes_on
 
     @property
     def unserved_mwh(self) -> float | None:
@@ -96,7 +119,8 @@ class SweepRow:
     @property
     def is_open(self) -> bool:
         """More time might change the answer."""
-        return not self.status.is_settled and self.state in (State.SOLVED, State.STANDS)
+        may_gain = self.state is State.SOLVED or (self.state is State.STANDS and not self.failure)
+        return may_gain and not self.status.is_settled
 
     @property
     def open_margin_mw(self) -> float | None:
@@ -150,7 +174,8 @@ class Sweep:
     def noise_mwh(self) -> float:
         """How far the search alone may set a row from the base. It is an estimate, and no proof."""
         figures = [run.unserved_mwh for run in self.like_runs]
-        if self.base is None or not figures:
+        # A step is measured against the very plan that is followed.
+        if self.base is None or not figures or self.topic is Topic.STEP:
             return SLACK_MWH
         gap = max(figures) - self.base.unserved_mwh_bound
         spread = _NOISE_FACTOR * (max(figures) - min(figures)) if figures[1:] else gap
@@ -163,8 +188,18 @@ class Sweep:
     def matches_base(self, row: SweepRow) -> bool:
         return self.base is not None and row.keeps_up_with(self.base)
 
+    def is_of(self, edits: tuple[Edit, ...], result: Result | None) -> bool:
+        """Whether it is of such a scenario. A sweep of steps is of one plan, too."""
+        if self.topic is not Topic.STEP or result is None or self.base is None:
+            return self.edits == edits
+        return self.edits == edits and _steps(result.plan) == _steps(self.base.plan)
+
     def base_case(self, study_case: Case) -> Case:
         return apply_edits(study_case, self.edits)
+
+
+def _steps(plan: Plan | None) -> object:
+    return plan and (plan.island_of, plan.starts, plan.closings, plan.pickups)
 
 
 def with_base_plan(sweep: Sweep, case: Case, plan: Plan | None, source: str) -> Sweep:

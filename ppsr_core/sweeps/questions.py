@@ -1,4 +1,4 @@
-"""The five kinds of sweep, each as a list of rows that wait to be solved."""
+"""The sweeps that vary a scenario, each as a list of rows that wait to be solved."""
 
 import math
 import re
@@ -6,12 +6,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from ppsr_core.case.checks import MOST_MW, MOST_PERIODS
-from ppsr_core.case.clock import clock, periods_up
+from ppsr_core.case.clock import clock, clock_minutes, periods_up
 from ppsr_core.case.edits import AddUnit, Edit, SetBalanceLimit, SetInService
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.ids import bus_called, buses_called, free_unit_id
 from ppsr_core.case.model import Case, Kind, Unit, one_per_device
 from ppsr_core.case.wording import listed, megawatts
+from ppsr_core.plan.now import Now
 from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
 
 _SIZE_FACTORS = (0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4)
@@ -48,12 +49,14 @@ class NewUnit:
         return "".join(f", {name} {clock(periods)}" for name, periods in times if periods)
 
     def at(self, case: Case, bus: str) -> AddUnit:
+        _check_no_past(case, "a new black-start unit")
         name = free_unit_id(bus, case.unit_by_id)
         times = (self.cranking_periods, self.ramping_periods)
         return AddUnit(Unit(name, bus, Kind.BLACK_START, self.capacity_mw, 0.0, *times))
 
 
 def black_start_losses(case: Case) -> Sweep:
+    _check_no_past(case, "losing a black-start unit from the outset")
     rows = (
         SweepRow(
             subject=unit.id,
@@ -64,10 +67,17 @@ def black_start_losses(case: Case) -> Sweep:
         for units in case.black_starts.values()
         for unit in units
     )
-    return Sweep(topic=Topic.BLACK_START, title="Losing a black-start unit", rows=tuple(rows))
+    sweep = Sweep(topic=Topic.BLACK_START, title="Losing a black-start unit", rows=tuple(rows))
+    if not sweep.rows:
+        raise InputError("This grid has no black-start unit in service to lose.")
+    return sweep
 
 
 def line_losses(case: Case) -> Sweep:
+    """After a replan, only of the lines that have not been closed, and are not lost already."""
+    used = [each.line for each in Now(case).done.closings] if case.past else []
+    used += [line.id for line in case.lines if case.back_at(line) == math.inf]
+    spent = {part.id for name in used for part in case.whole_of(case.line_by_id[name])}
     lines = (
         line
         for line in case.lines
@@ -76,10 +86,12 @@ def line_losses(case: Case) -> Sweep:
     rows = (
         SweepRow(subject=line.id, label=line.whole_label, edits=(SetInService("line", (line.id,)),))
         for line in one_per_device(lines)
+        if line.id not in spent
     )
     sweep = Sweep(topic=Topic.LINE, title="Losing a line", rows=tuple(rows))
     if not sweep.rows:
-        raise InputError("This grid has no line in service to lose.")
+        unused = " that has not been closed yet" * bool(case.past)
+        raise InputError(f"This grid has no line in service to lose{unused}.")
     return sweep
 
 
@@ -127,6 +139,14 @@ def balance_curve(
         title += f", with a new {size} black-start unit at bus {bus}{unit.timing}"
     rows = (_figure_row(limit, *added, SetBalanceLimit(limit)) for limit in figures)
     return Sweep(topic=Topic.BALANCE, title=title, rows=tuple(rows))
+
+
+def _check_no_past(case: Case, change: str) -> None:
+    if case.past:
+        raise InputError(
+            f"This scenario is a replan from {clock_minutes(case.now)}, and {change} would change "
+            "what has happened by then. Ask this of the scenario from before the event."
+        )
 
 
 def _figure_row(mw: float, *edits: Edit) -> SweepRow:

@@ -8,10 +8,10 @@ from enum import StrEnum
 
 from ppsr_core.plan.bounds import SLACK_MWH
 from ppsr_core.plan.result import Status
-from ppsr_core.sweeps.figures import figure_range
+from ppsr_core.sweeps.figures import figure_of, figure_range
 from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
 
-# The critical loads missed, if they count, and then the figure.
+# The critical loads and other units missed, if they count, and then the figure.
 _Level = tuple[float, ...]
 
 
@@ -59,13 +59,25 @@ class Effect(StrEnum):
     SOONER = "sooner"
 
 
+def cost_range(sweep: Sweep, row: SweepRow) -> tuple[float, float]:
+    """Its `figure_range`, but never under the base plan's where that would pass for a gain.
+
+    A replan may beat the plan by searching longer, or by having less to start.
+    """
+    low, high = figure_range(row)
+    least = (figure_of(sweep.base) or 0) if row.failure or row.units_missed else 0
+    return max(low, least), max(high, least)
+
+
 def delay_range(sweep: Sweep, row: SweepRow) -> tuple[float, float] | None:
     """The least and most by which the row's best possible figure passes the base's, as proven."""
     if not is_answered(row) or sweep.base is None or sweep.base.plan is None:
         return None
-    (low, high), (base_low, base_high) = figure_range(row), figure_range(sweep.base)
+    (low, high), (base_low, base_high) = cost_range(sweep, row), figure_range(sweep.base)
     least = low - base_high
-    return max(least, 0) if row.narrows else least, high - base_low
+    # A step is measured against the plan itself, and not against the best that there may be.
+    most = high - (base_high if row.failure else base_low)
+    return max(least, 0) if row.narrows else least, most
 
 
 def is_answered(row: SweepRow) -> bool:
@@ -76,6 +88,8 @@ def effect_of(sweep: Sweep, row: SweepRow) -> Effect:
     """What is proven of an answered row or, to full load, what the noise cannot explain."""
     if row.status is Status.INFEASIBLE:
         return Effect.NO_PLAN
+    if row.units_missed:
+        return Effect.LATER
     if sweep.matches_base(row):
         return Effect.SAME
     if (delays := delay_range(sweep, row)) is None:
@@ -106,6 +120,8 @@ def load_shifts(sweep: Sweep, row: SweepRow) -> tuple[int, float]:
     worst = max(run.critical_missed for run in ((base,) if cuts_off else sweep.like_runs))
     mwh = own.unserved_mwh - base.unserved_mwh
     critical = (own.critical_missed > worst) - (own.critical_missed < base.critical_missed)
+    if row.failure:
+        critical, mwh = max(critical, 0), max(mwh, 0.0)
     return critical, mwh if abs(mwh) > sweep.noise_mwh or proven_shift(sweep, row) else 0.0
 
 
@@ -187,12 +203,16 @@ def _score(sweep: Sweep, row: SweepRow) -> tuple[_Level, _Level]:
     high: _Level
     if sweep.to_full_load and (load := row.load_figures) and is_answered(row):
         reach = sweep.noise_mwh / 2 * (sweep.noise_mwh > SLACK_MWH)
-        mwh = round(load.unserved_mwh, 1)
-        low, high = (*load.critical_missed, mwh - reach), (*load.critical_missed, mwh + reach)
+        missed, mwh = load.critical_missed, load.unserved_mwh
+        if row.failure and (base := sweep.base_figures):
+            missed = max(missed, base.critical_missed)
+            mwh = base.unserved_mwh + load_shifts(sweep, row)[1]
+        low, high = (*missed, round(mwh, 1) - reach), (*missed, round(mwh, 1) + reach)
+    elif sweep.to_full_load and row.status is not Status.INFEASIBLE:
+        low, high = (-math.inf,), (math.inf,)
     else:
-        least, most = figure_range(row)
-        is_unknown = sweep.to_full_load and least < math.inf
-        low, high = ((-math.inf,), (math.inf,)) if is_unknown else ((least,), (most,))
+        missed = row.critical_missed, row.units_missed
+        low, high = ((*missed, at) if at < math.inf else (at,) for at in cost_range(sweep, row))
     return (_reversed(high), _reversed(low)) if sweep.topic.is_loss else (low, high)
 
 

@@ -32,7 +32,7 @@ from ppsr_core.workers.parallel import TaskOutcome, run_tasks
 OnUpdate = Callable[[Sweep, float | None], None]
 
 # Every row is measured against the base, so its bounds are worth more time.
-_BASE_TIME_FACTOR = 3
+BASE_TIME_FACTOR = 3
 # To full load, that time goes into repeats of its solve, whose spread shows the search's noise.
 REPEATS = 3
 # A plan of a large grid takes tens of kilobytes, and a sweep may have thousands of rows.
@@ -89,7 +89,7 @@ def run_sweep(
 
     if not sweep.base_runs:
         sweep = with_base_plan(sweep, case, sweep.base.plan, "")
-    if numbers := range(len(sweep.base_runs), REPEATS + 1) if sweep.base_runs else ():
+    if numbers := repeats_left(sweep):
         with outcomes(partial(repeat, setting), numbers, share) as repeats:
             for outcome in repeats:
                 sweep = with_base_plan(sweep, case, outcome.value, "another seed")
@@ -111,8 +111,14 @@ def run_sweep(
     return progress.sweep
 
 
+def repeats_left(sweep: Sweep) -> range:
+    """The plan whose steps are swept must stay as it is."""
+    has_noise = sweep.base_runs and sweep.topic is not Topic.STEP
+    return range(len(sweep.base_runs), REPEATS + 1 if has_noise else 0)
+
+
 def _with_solved_base(sweep: Sweep, case: Case, options: Options, stop: threading.Event) -> Sweep:
-    known, seconds = sweep.base, options.time_limit * (1 if case.full_load else _BASE_TIME_FACTOR)
+    known, seconds = sweep.base, options.time_limit * (1 if case.full_load else BASE_TIME_FACTOR)
     options, shortcuts = replace(options, time_limit=seconds, scheduler=None), None
     if known:
         options = replace(options, previous=known.plan)
@@ -156,7 +162,7 @@ class SweepProgress:
                 yield self._task(index)
 
     def second_round(self) -> Iterator[RowTask]:
-        """The sites that get a second, longer solve. They keep their places meanwhile."""
+        """The rows that get a second, longer solve. They keep their places meanwhile."""
         unasked = {row.subject: index for index, row in enumerate(self._rows)}
         while left := [row for row in shortlist(self.sweep) if row.subject in unasked]:
             yield self._task(unasked.pop(left[0].subject))
@@ -165,7 +171,8 @@ class SweepProgress:
         row = self._rows[index]
         rival = self._best_time() if self.setting.topic is Topic.SITE else None
         seconds = seconds_for(self.sweep, row)
-        return RowTask(index, replace(row, state=State.WAITING), seconds, rival)
+        is_first = bool(row.failure) and row.restoration_time is None and not row.spent_limit
+        return RowTask(index, replace(row, state=State.WAITING), seconds, rival, is_first)
 
     def record(self, outcome: TaskOutcome[RowTask, SweepRow], stopped: Callable[[], bool]) -> None:
         index, setting = outcome.item.index, self.setting
@@ -181,7 +188,8 @@ class SweepProgress:
             row = with_plan_of(outcome.value, self._rows[index])
             is_cut_short = row.state is State.WAITING
             self._rows[index] = replace(row, state=self._rows[index].state) if is_cut_short else row
-            if row.plan != outcome.item.row.plan and row.state is not State.STANDS:
+            is_new = not row.failure and row.plan != outcome.item.row.plan
+            if is_new and row.state is not State.STANDS:
                 self._lend(row, stopped)
         if setting.topic.is_curve:
             self._rows = _without_solving(self._rows, self.setting)
@@ -210,7 +218,7 @@ class SweepProgress:
             return
         self.sweep = with_base_plan(self.sweep, case, lender.plan, f"the row of {lender.label}")
         self.setting = replace(self.setting, base=self.sweep.base or self.setting.base)
-        if self.sweep.topic is not Topic.LINE or len(case.lines) > _MOST_SCREENED_AT_ONCE:
+        if not _screens_at_once(self.setting):
             return
         spare = borrowing.spare_lines(case, lender.plan)
         for index, row in enumerate(self._rows):
@@ -255,10 +263,17 @@ def _order(rows: list[SweepRow], setting: Setting) -> Iterable[int]:
     )
 
 
+def _screens_at_once(setting: Setting) -> bool:
+    """Under events, a loss may be refused, which must fail its own row alone."""
+    case = setting.case
+    is_few = len(case.lines) <= _MOST_SCREENED_AT_ONCE
+    return setting.topic is Topic.LINE and is_few and not case.has_events
+
+
 def _without_solving(rows: list[SweepRow], setting: Setting) -> list[SweepRow]:
     """Fill in what follows at once from the base and from other rows."""
     case, base = setting.case, setting.base
-    if setting.topic is Topic.LINE and base.plan and len(case.lines) <= _MOST_SCREENED_AT_ONCE:
+    if base.plan and _screens_at_once(setting):
         spare = borrowing.spare_lines(case, base.plan)
         return [
             borrowing.screened(row, case, base)
@@ -275,16 +290,18 @@ def seconds_for(sweep: Sweep, row: SweepRow) -> float:
     """Many sites get a short round first, or most time would go on proving the losers behind."""
     first_round = sweep.time_limit * _FIRST_ROUND_SHARE
     is_first = _has_rounds(sweep) and row.seconds < first_round and not row.is_open
-    return first_round if is_first else sweep.time_limit
+    return first_round if is_first and not row.failure else sweep.time_limit
 
 
 def shortlist(sweep: Sweep) -> list[SweepRow]:
-    """The open sites that have yet to get the whole limit, best first, while time remains."""
+    """The open rows that have yet to get the whole limit, leaders first, while time remains."""
     if not (waiting := _short_of_time(sweep)):
         return []
     rows = [entry.row for entry in ranked(sweep) if entry.row.subject in waiting]
+    if sweep.to_full_load or sweep.topic is Topic.STEP:
+        return rows
     # Of equal plans, that with the lowest bound has the most to gain.
-    return rows if sweep.to_full_load else sorted(rows, key=lambda row: figure_range(row)[::-1])
+    return sorted(rows, key=lambda row: figure_range(row)[::-1])
 
 
 def is_unfinished(sweep: Sweep) -> bool:
@@ -298,12 +315,13 @@ def _short_of_time(sweep: Sweep) -> set[str]:
 
 def seconds_of_second_round(sweep: Sweep) -> float:
     """About how much solving the shortlist will take, on all cores together."""
-    first_rounds = sweep.waiting * sweep.time_limit * _FIRST_ROUND_SHARE
+    share = _FIRST_ROUND_SHARE * (sweep.topic is Topic.SITE)
+    first_rounds = sweep.waiting * sweep.time_limit * share
     return max(0.0, min(_unspent(sweep) - first_rounds, len(shortlist(sweep)) * sweep.time_limit))
 
 
 def _has_rounds(sweep: Sweep) -> bool:
-    return sweep.topic is Topic.SITE and len(sweep.rows) > FEW_SITES
+    return sweep.topic is Topic.STEP or (sweep.topic is Topic.SITE and len(sweep.rows) > FEW_SITES)
 
 
 def _unspent(sweep: Sweep) -> float:

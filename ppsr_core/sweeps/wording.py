@@ -2,21 +2,30 @@
 
 import math
 
-from ppsr_core.case.clock import clock
+from ppsr_core.case.clock import clock, clock_minutes
 from ppsr_core.case.model import Case
 from ppsr_core.case.rules import rules_in_force
-from ppsr_core.case.wording import counted, listed, megawatt_hours, megawatts
+from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours, megawatts
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.result import Status
 from ppsr_core.sweeps import load_wording
 from ppsr_core.sweeps.figures import figure_of, figure_range
 from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
-from ppsr_core.sweeps.ranking import Ranked, delay_range, helps_none, is_answered, ranked
-from ppsr_core.sweeps.run import REPEATS, is_unfinished
+from ppsr_core.sweeps.ranking import (
+    Effect,
+    Ranked,
+    delay_range,
+    effect_of,
+    helps_none,
+    is_answered,
+    ranked,
+)
+from ppsr_core.sweeps.run import is_unfinished, repeats_left
 
 SUBJECT_HEADINGS = {
     Topic.BLACK_START: "Lost",
     Topic.LINE: "Lost",
+    Topic.STEP: "Step",
     Topic.SITE: "Site",
     Topic.SIZE: "Size",
     Topic.BALANCE: "Balance limit",
@@ -32,7 +41,10 @@ def table(sweep: Sweep) -> tuple[list[str], list[list[str]]]:
 def cells(sweep: Sweep, entry: Ranked) -> dict[str, str]:
     row = entry.row
     found = {} if sweep.topic.is_curve else {"Rank": entry.place}
-    found |= {SUBJECT_HEADINGS[sweep.topic]: row.label, "Effect": effect(sweep, row)}
+    found[SUBJECT_HEADINGS[sweep.topic]] = row.label
+    if row.due_minute is not None:
+        found["Due"] = clock_minutes(row.due_minute)
+    found["Effect"] = effect(sweep, row)
     for heading, figure in figures(sweep, row).items():
         found[heading] = "" if figure is None else amount(sweep, figure)
     if sweep.to_full_load:
@@ -59,12 +71,28 @@ def measure(sweep: Sweep) -> str:
     return "Unserved energy" if sweep.to_full_load else "Last start"
 
 
+def harm(row: SweepRow) -> str:
+    """What befalls the grid in a row of losses: 'Losing line 4-5', 'Closing line 4-5 fails'."""
+    return f"{capitalised(row.label)} fails" if row.failure else f"Losing {row.label}"
+
+
 def effect(sweep: Sweep, row: SweepRow) -> str:
     """The row against the base: '10 min later', 'No change', 'Up to 5 min sooner'."""
     if not is_answered(row):
         return ""
     if row.status is Status.INFEASIBLE:
-        return f"Strands {counted(len(row.stranded), 'unit')}" if row.stranded else "No plan exists"
+        strands = row.state is State.STRANDS and row.stranded
+        return f"Strands {counted(len(row.stranded), 'unit')}" if strands else "No plan exists"
+    if not row.units_missed:
+        return _against_base(sweep, row)
+    parts = [f"leaves out {counted(len(row.stranded), 'unit')}"] * bool(row.stranded)
+    parts += [f"makes {counted(len(row.late), 'unit')} late"] * bool(row.late)
+    if (delays := delay_range(sweep, row)) and delays[1] > 0:
+        parts.append(_against_base(sweep, row).lower())
+    return capitalised("; ".join(parts))
+
+
+def _against_base(sweep: Sweep, row: SweepRow) -> str:
     if sweep.matches_base(row) and row.status is not Status.OPTIMAL:
         return "As fast as the base plan"
     if (delays := delay_range(sweep, row)) is None:
@@ -72,6 +100,8 @@ def effect(sweep: Sweep, row: SweepRow) -> str:
     if sweep.to_full_load:
         return load_wording.effect(sweep, row)
     least, most = delays
+    if row.failure and not most:
+        return "No delay"
     if most < math.inf and row.lower_bound <= 1 < (row.restoration_time or 0):
         # With no proof at all, the far end of the range says nothing.
         if most < 0:
@@ -87,15 +117,20 @@ def effect(sweep: Sweep, row: SweepRow) -> str:
 
 
 def note(sweep: Sweep, row: SweepRow) -> str:
-    if not row.lapsed:
-        return _state_note(sweep, row)
     paths = "paths of units {} lapse" if row.lapsed[1:] else "path of unit {} lapses"
-    return f"The approved {paths.format(listed(row.lapsed))}. {_state_note(sweep, row)}".strip()
+    parts = [f"The approved {paths.format(listed(row.lapsed))}"] * bool(row.lapsed)
+    missed = (("Left out", row.stranded), ("Late", row.late)) if row.units_missed else ()
+    parts += [load_wording.units_note(words, names) for words, names in missed if names]
+    return ". ".join([*parts, _state_note(sweep, row)]).strip()
 
 
 def _state_note(sweep: Sweep, row: SweepRow) -> str:
     if row.load_figures and is_answered(row):
         return load_wording.note(sweep, row, row.load_figures)
+    if row.failure and row.state is State.STANDS:
+        return "A replan ends no later than the plan"
+    if row.failure and row.is_open and not row.has_had(sweep.time_limit):
+        return "Not proven, and only a first replan"
     if row.state is State.SOLVED and row.status is Status.OPTIMAL:
         return "A new plan, proven fastest" if sweep.topic.is_loss else "Proven fastest"
     if margin := row.open_margin_mw:
@@ -123,6 +158,7 @@ def base_line(sweep: Sweep, study_case: Case) -> str:
     case = sweep.base_case(study_case)
     # To full load, a sweep often finds a better plan than its scenario has.
     lead = "The sweep's best plan for the base" if sweep.to_full_load else "Base"
+    lead = "The plan that is followed" if sweep.topic is Topic.STEP else lead
     base = f"{lead}: {headline(sweep.base, case)}" if sweep.base else "The base is not solved yet"
     return f"Planned under {rules_of(case)}. {base}"
 
@@ -132,7 +168,9 @@ def summary(sweep: Sweep) -> str:
     entries = ranked(sweep)
     rows = [entry.row for entry in entries if is_answered(entry.row)]
     sentences = _without_plans(sweep, rows)
-    if sweep.to_full_load:
+    if sweep.topic is Topic.STEP:
+        sentences += _steps(sweep, rows)
+    elif sweep.to_full_load:
         sentences += load_wording.findings(sweep, rows)
     else:
         tell = _losses if sweep.topic.is_loss else _curve if sweep.topic.is_curve else _sites
@@ -147,8 +185,12 @@ def summary(sweep: Sweep) -> str:
     if sweep.waiting:
         sentences.append(f"Not solved yet: {sweep.waiting:,} of {len(sweep.rows):,}.")
     elif is_unfinished(sweep):
-        sentences.append("The best open sites have yet to get the whole time limit.")
+        sentences.append(f"{capitalised(_leaders(sweep))} have yet to get the whole time limit.")
     return " ".join(sentences)
+
+
+def _leaders(sweep: Sweep) -> str:
+    return "the costliest open steps" if sweep.topic is Topic.STEP else "the best open sites"
 
 
 def _shift(least: int, most: int) -> str:
@@ -173,13 +215,32 @@ def _without_plans(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
     if sweep.base and sweep.base.status is Status.INFEASIBLE:
         return [f"There is no plan even before a loss. {sweep.base.reason}"]
     names = listed((row.label for row in fatal), most=3)
-    lead = counted(len(fatal), "loss leaves", "losses leave")
+    one, several = ("failure", "failures") if sweep.topic is Topic.STEP else ("loss", "losses")
+    lead = counted(len(fatal), f"{one} leaves", f"{several} leave")
     return [f"{lead} no plan: {names}."] if fatal else []
 
 
+def _steps(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
+    effects = [effect_of(sweep, row) for row in rows]
+    costly = [row for row, found in zip(rows, effects, strict=True) if found is Effect.LATER]
+    sentences = [
+        f"The costliest failure found is that of {row.label}, due at "
+        f"{clock_minutes(row.due_minute or 0)}: {load_wording.lower_first(effect(sweep, row))}."
+        for row in costly[:1]
+    ]
+    if harmless := effects.count(Effect.SAME):
+        total = counted(len(sweep.rows), "step")
+        sentences.append(f"A replan makes up for {harmless:,} of {total} at no cost.")
+    if unproven := sum(row.is_open for row in rows):
+        sentences.append(f"A better replan may exist for {counted(unproven, 'step')}.")
+    return sentences
+
+
 def _losses(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
-    sentences = []
-    survivable = (row for row in rows if row.status is not Status.INFEASIBLE)
+    missing = [row.label for row in rows if row.units_missed]
+    lead = counted(len(missing), "loss leaves", "losses leave")
+    sentences = [f"{lead} units out or late: {listed(missing, most=3)}."] * bool(missing)
+    survivable = (r for r in rows if r.status is not Status.INFEASIBLE and not r.units_missed)
     delays = [(row, found) for row in survivable if (found := delay_range(sweep, row))]
     if delays and delays[0][1][0] > 0:
         worst, (least, _) = delays[0]
@@ -247,12 +308,12 @@ def done_line(sweep: Sweep) -> str:
 def progress_line(sweep: Sweep, seconds_left: float | None) -> str:
     if sweep.base is None or sweep.base.stopped:
         return "Solving the base scenario first"
-    if 0 < len(sweep.base_runs) <= REPEATS and sweep.waiting == len(sweep.rows):
+    if repeats_left(sweep) and sweep.waiting == len(sweep.rows):
         return "Solving the base with other seeds, to measure the noise of the search"
     done = done_line(sweep)
     if not seconds_left:
         return done
     if not sweep.waiting:
-        done += "; giving the best open sites longer"
+        done += f"; giving {_leaders(sweep)} longer"
     seconds = math.ceil(seconds_left)
     return f"{done}, about {f'{seconds} s' if seconds < 100 else f'{round(seconds / 60)} min'} left"

@@ -9,7 +9,7 @@ from ppsr_core.plan.result import Status
 from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.figures import figure_of, figure_range
 from ppsr_core.sweeps.model import Sweep, SweepRow
-from ppsr_core.sweeps.ranking import Effect, effect_of, is_answered, ranked
+from ppsr_core.sweeps.ranking import Effect, cost_range, effect_of, is_answered, ranked
 from ppsr_reports import palette
 from ppsr_reports.charts.shapes import Series
 
@@ -41,6 +41,13 @@ class RankedBar(NamedTuple):
     certain: float
     low: float
     high: float
+
+    @property
+    def name(self) -> str:
+        """Short, for an axis. The title says what befalls it."""
+        if self.row.failure:
+            return self.row.label.partition(" ")[2].removeprefix("the ")
+        return self.row.label.removeprefix("black-start ")
 
 
 class RankedChart(NamedTuple):
@@ -77,7 +84,7 @@ def ranked_chart(sweep: Sweep, most: int = 15) -> RankedChart:
         telling = sum(effect_of(sweep, row) is not Effect.SAME for row in others)
         rows = fatal[: max(most // 3, most - max(telling, 1))] + others
     rows = rows[:most]
-    levels = (level for row in rows for level in _span(row))
+    levels = (level for row in rows for level in _span(sweep, row))
     scale = _scale(sweep, [figure_of(sweep.base) or 0, *levels])
     return RankedChart(tuple(_bar(sweep, row, scale) for row in rows), scale)
 
@@ -124,12 +131,12 @@ def _scale(sweep: Sweep, levels: list[float]) -> Scale:
     return Scale(True, base, noise, max(0, min(levels) - room), max(levels) + room)
 
 
-def _span(row: SweepRow) -> tuple[float, float]:
-    low, high = figure_range(row)
+def _span(sweep: Sweep, row: SweepRow) -> tuple[float, float]:
+    low, high = cost_range(sweep, row)
     return high if row.load_figures else low, high
 
 
 def _bar(sweep: Sweep, row: SweepRow, scale: Scale) -> RankedBar:
-    low, high = (min(level, scale.last) for level in _span(row))
+    low, high = (min(level, scale.last) for level in _span(sweep, row))
     certain = min(max(scale.base, low), high)
     return RankedBar(row, wording.effect(sweep, row), effect_of(sweep, row), certain, low, high)

@@ -186,8 +186,10 @@ def sweep_basis(study: Study, sweep: Sweep) -> str:
 
 
 def _other_edits(study: Study, sweep: Sweep) -> str:
-    if sweep.edits == study.scenario().edits:
+    if study.is_of_this_plan(sweep):
         return ""
+    if sweep.edits == study.scenario().edits:
+        return "These results are not for this plan, but for another plan with the same edits."
     edits = edits_in_words(describe_edits(Names(study.case).case, sweep.edits), 4)
     whose = f"“{sweep.scenario or study.case.name}”"
     whose += " as it was" * (sweep.scenario == study.current)
@@ -210,6 +212,7 @@ def _sweep_table(sweep: Sweep, name: str, basis: str) -> ReportTable:
     columns: list[ColumnSpec] = [
         ("Rank", Holds.TEXT, lambda entry: entry.place),
         (wording.SUBJECT_HEADINGS[sweep.topic], Holds.TEXT, lambda entry: entry.row.label),
+        ("Due (min)", Holds.NUMBER, lambda entry: entry.row.due_minute),
         ("Effect", Holds.TEXT, lambda entry: wording.effect(sweep, entry.row)),
         *((heading, holds, partial(figure, heading)) for heading in headings),
         *_milestone_columns(lambda entry: entry.row.load_figures),
@@ -240,7 +243,8 @@ def _sweep_blocks(study: Study, sweep: Sweep, table: ReportTable) -> Iterator[Bl
         yield Picture(
             table.name,
             f"{_heading(sweep)}: {wording.measure(sweep).lower()}, under {rules}"
-            + ", with other edits" * bool(other),
+            + (", of another plan" if sweep.topic is Topic.STEP else ", with other edits")
+            * bool(other),
             reading,
             draw,
             aspect,

@@ -14,6 +14,7 @@ from ppsr_core.plan.model import Plan
 from ppsr_core.plan.orders import Order, orders_of
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.sweeps.model import Sweep, Topic
+from ppsr_core.sweeps.steps import step_label
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +87,8 @@ class Names:
             labels = {unit.id: unit.label for unit in case.units}
         elif sweep.topic is Topic.LINE:
             labels = {line.id: line.whole_label for line in case.lines}
+        elif sweep.topic is Topic.STEP:
+            labels = {r.subject: step_label(case, r.failure) for r in sweep.rows if r.failure}
         elif sweep.topic is Topic.SITE:
             labels = {bus.id: self.bus(bus.id) for bus in case.buses}
         rows = (replace(row, label=labels.get(row.subject, row.label)) for row in sweep.rows)

@@ -66,8 +66,7 @@ def _misses(schedule: NamedSchedule) -> Iterator[Risk]:
 def _losses(study: Study, schedule: NamedSchedule) -> Iterator[Risk]:
     """The worst loss of each sweep of this very scenario. Those that leave no plan come first."""
     risks: dict[Effect, dict[str, Risk]] = {Effect.NO_PLAN: {}, Effect.LATER: {}}
-    edits = study.scenario().edits
-    losses = (sweep for sweep in study.sweeps if sweep.topic.is_loss and sweep.edits == edits)
+    losses = (each for each in study.sweeps if each.topic.is_loss and study.is_of_this_plan(each))
     for sweep in map(schedule.names.sweep, losses):
         rows = [entry.row for entry in ranked(sweep) if is_answered(entry.row)]
         if harms := [row for row in rows if effect_of(sweep, row) in risks]:
@@ -76,7 +75,7 @@ def _losses(study: Study, schedule: NamedSchedule) -> Iterator[Risk]:
                 f"{effect}. Of the {counted(len(rows), 'loss', 'losses')} swept under "
                 f"{wording.rules_of(schedule.case)}, {counted(len(harms), 'does', 'do')} harm."
             )
-            title = f"Losing {worst.label}"
+            title = wording.harm(worst)
             risks[effect_of(sweep, worst)].setdefault(worst.label, Risk(title, text))
     return (risk for each in risks.values() for risk in each.values())
 

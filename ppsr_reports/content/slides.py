@@ -72,7 +72,7 @@ def slides_of(
     for part, sweep in named_sweeps(study):
         slide = Slide("chart", sweep.name, sweep.name, picture=part, about=sweep)
         words = [summary(sweep), sweep_basis(study, sweep)]
-        if sweep.edits == study.scenario().edits:
+        if study.is_of_this_plan(sweep):
             yield replace(slide, lead=" ".join(words))
         else:
             yield replace(slide, lead=" ".join(reversed(words)), tone="bad")

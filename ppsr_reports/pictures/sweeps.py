@@ -45,7 +45,7 @@ def draw_ranking(chart: RankedChart, figure: Figure) -> None:
             axes.plot(bar.certain, place, "o", color=palette.TEXT, markersize=3.5)
     axes.set_yticks(
         places,
-        [canvas.label(bar.row.label.removeprefix("black-start "), 46) for bar in chart.bars],
+        [canvas.label(bar.name, 46) for bar in chart.bars],
         color=palette.TEXT,
     )
     axes.set_ylim(len(places) - 0.4, -0.6)

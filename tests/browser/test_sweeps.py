@@ -167,3 +167,12 @@ def test_the_ticks_of_the_best_sites_keep_apart_on_a_small_screen(start_server, 
     boxes = ticks.evaluate_all("ticks => ticks.map(t => t.getBoundingClientRect().toJSON())")
     assert len(boxes) == 3
     assert all(one["x"] + one["width"] < other["x"] for one, other in pairwise(boxes))
+
+
+def test_a_step_that_fails_is_ranked_and_opens_as_a_replan(sweeps):
+    expect(sweeps.locator("#headline")).to_contain_text("proven fastest")
+    ask(sweeps, "a step fails")
+    expect(row(sweeps, "line 5-6")).to_contain_text("Leaves out 1 unit")
+    expect(row(sweeps, "line 1-2")).to_contain_text("closing line 1-25 min5 min later")
+    row(sweeps, "line 1-2").click()
+    expect_opened(sweeps, "Closing line 1-2 fails", "25 min")

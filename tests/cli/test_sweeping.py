@@ -110,3 +110,19 @@ def test_bad_input_is_refused_before_any_work(ppsr, towns, arguments, cause):
     assert (code, out) == (2, "")
     assert cause in err
     assert "Solving" not in err
+
+
+def test_steps_are_swept_on_a_plan_that_the_study_keeps_and_exported(ppsr, towns, tmp_path):
+    code, out, err = ppsr("sweep", towns, "--lose", "step", "--json", "--out", towns)
+    rows = {(row["what"], row["lost"]): row for row in json.loads(out)["scenarios"]}
+    assert code == 0 and "Solving the scenario first" in err
+    late, cut = rows["line", "1-2"], rows["line", "5-6"]
+    assert (late["step"], late["due_minute"], late["lost_minute"]) == ("closing line 1-2", 5, 0)
+    assert (late["cost"], late["effect"]) == ([1, 1], "later")
+    assert (cut["stranded"], cut["critical_missed"], cut["cost"]) == (["6"], 1, [0, 0])
+    _, out, err = ppsr("sweep", towns, "--lose", "step", "--out", towns)
+    assert "Solving" not in err and "The plan that is followed: Everything started by" in out
+    assert len(open_study(towns).sweeps) == 1
+    assert ppsr("report", towns, "--part", "lose-step", "--out", str(tmp_path / "a.csv"))[0] == 0
+    heading, *lines = (tmp_path / "a.csv").read_text("utf-8-sig").splitlines()
+    assert heading.startswith("Rank,Step,Due (min),Effect") and len(lines) == len(rows)

@@ -7,8 +7,9 @@ from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, FullLoadRules, Kind, Line, Unit
 from ppsr_core.methods.options import Options
 from ppsr_core.scenarios.changes import begun
-from ppsr_core.scenarios.study import Study
+from ppsr_core.scenarios.study import BASE_SCENARIO, Scenario, Study
 from ppsr_core.sweeps import run
+from ppsr_core.sweeps.steps import step_failures
 
 
 def two_towns():
@@ -42,6 +43,15 @@ def towns_to_full_load():
 def swept(case, question, on_update=lambda sweep, left: None, stop=None, **options):
     sweep = begun(Study(case), question, time_limit=0.2 if case.full_load else 120)
     return run.run_sweep(case, sweep, Options(**{"workers": 1, **options}), on_update, stop)
+
+
+def study_with(case, result):
+    return Study(case, (Scenario(BASE_SCENARIO, result=result),))
+
+
+def swept_steps(case, result, time_limit=120, **options):
+    sweep = begun(study_with(case, result), step_failures(case, result.plan), time_limit)
+    return run.run_sweep(case, sweep, Options(**{"workers": 1, **options}))
 
 
 def times(sweep):

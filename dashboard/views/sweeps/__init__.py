@@ -10,15 +10,17 @@ from dashboard.shell.widgets import aria, card
 from dashboard.views.sweeps import findings, status
 from dashboard.views.sweeps.runner import launch
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.case.model import Case
 from ppsr_core.scenarios.changes import begun
+from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import questions
 from ppsr_core.sweeps.model import DEFAULT_TIME_LIMIT, Sweep, Topic
 from ppsr_core.sweeps.questions import NewUnit, bus_list, new_unit, typed_megawatts
+from ppsr_core.sweeps.steps import step_failures
 
 _QUESTIONS = {
     Topic.LINE: "What if we lose a line?",
     Topic.BLACK_START: "What if we lose a black-start unit?",
+    Topic.STEP: "What if a step fails when we reach it?",
     Topic.SITE: "Where should the next one go?",
     Topic.SIZE: "How large should it be?",
     Topic.BALANCE: "What does the balance limit cost?",
@@ -84,16 +86,19 @@ def register(app: Dash) -> None:
 def sweeps_ask(workspace: Workspace, fields: Fields) -> None:
     # With the best plan so far, if the scenario is still being solved.
     study = workspace.study_to_save()
-    sweep = begun(study, _question(study.case_of(), fields), fields.number("time_limit"))
+    sweep = begun(study, _question(study, fields), fields.number("time_limit"))
     launch(workspace, study.case, sweep)
 
 
-def _question(case: Case, fields: Fields) -> Sweep:
+def _question(study: Study, fields: Fields) -> Sweep:
+    case, result = study.case_of(), study.scenario().result
     match fields.text("topic"):
         case Topic.BLACK_START:
             return questions.black_start_losses(case)
         case Topic.LINE:
             return questions.line_losses(case)
+        case Topic.STEP:
+            return step_failures(case, result.plan if result else None)
         case Topic.SITE:
             unit = _unit(fields, fields.number("capacity_mw"))
             return questions.sites(case, unit, bus_list(fields.text("buses"), case))

@@ -32,6 +32,8 @@ _GRID = GridDrawing("studies-grid")
 _MOST_ROWS = 5000
 _SIZES: dict[str, dict[str, float]] = {
     "Rank": {"width": 104},
+    "Step": {"flex": 2, "minWidth": 215},
+    "Due": {"width": 92},
     "Effect": {"flex": 1.3, "minWidth": 170},
     "Best plan": {"width": 92},
     "No sooner than": {"width": 112},
@@ -42,6 +44,7 @@ _SIZES: dict[str, dict[str, float]] = {
 _LOAD_SIZES: dict[str, dict[str, float]] = {
     "Rank": {"width": 76},
     **{heading: {"flex": 1, "minWidth": 112} for heading in wording.SUBJECT_HEADINGS.values()},
+    "Step": {"flex": 2, "minWidth": 190},
     "Effect": {"flex": 2, "minWidth": 130},
     **{heading: {"width": 104} for heading in ("Unserved", "No less than")},
     **{heading: {"width": 91} for heading in milestones(None)},
@@ -124,7 +127,7 @@ def register(app: Dash) -> None:
 def studies_open(workspace: Workspace, fields: Fields) -> None:
     study, name, subject = workspace.snapshot().study, *map(fields.values.get, ("name", "subject"))
     found = (
-        scenario_of(sweep, row)
+        scenario_of(study.case, sweep, row)
         for sweep in study.sweeps
         for row in sweep.rows
         if (sweep.name, row.subject) == (name, subject)
@@ -143,7 +146,7 @@ def _chart_title(sweep: Sweep) -> str:
     if sweep.topic.is_curve:
         return f"{wording.measure(sweep)} against {wording.SUBJECT_HEADINGS[sweep.topic].lower()}"
     if sweep.topic.is_loss:
-        return "The worst losses"
+        return "The costliest steps to fail" if sweep.topic is Topic.STEP else "The worst losses"
     return "The sites" if helps_none(sweep) else "The best sites"
 
 
@@ -182,7 +185,7 @@ def marked_scene(study: Study, case: Case, sweep: Sweep, have: str | None) -> di
         for kind, name in place_of(case, sweep, row).items():
             marks[kind][mark].append(name)
             if kind == "bus" and not sweep.topic.is_curve:
-                doing = f"Losing {row.label}" if sweep.topic.is_loss else "A new unit here"
+                doing = wording.harm(row) if sweep.topic.is_loss else "A new unit here"
                 notes.setdefault(name, f"{doing}: {wording.effect(sweep, row).lower()}")
     plan = sweep.base.plan if sweep.base else None
     buses, lines = marks["bus"], marks["line"]
@@ -193,10 +196,10 @@ def marked_scene(study: Study, case: Case, sweep: Sweep, have: str | None) -> di
 
 def place_of(case: Case, sweep: Sweep, row: SweepRow) -> dict[str, str]:
     """As the grid names a selection: {'bus': id}, {'line': id}, or nothing."""
-    if sweep.topic is Topic.LINE:
-        return {"line": row.subject}
-    if sweep.topic is Topic.BLACK_START:
-        return {"bus": case.unit_by_id[row.subject].bus}
+    if sweep.topic.is_loss:
+        what = "line" if sweep.topic is Topic.LINE else "unit"
+        what, name = (row.failure.what, row.failure.id) if row.failure else (what, row.subject)
+        return {"line": name} if what == "line" else {"bus": case.unit_by_id[name].bus}
     return {"bus": first.unit.bus} if isinstance(first := row.edits[0], AddUnit) else {}
 
 

@@ -139,7 +139,10 @@ def _best_site(sweep: Sweep) -> SweepRow | None:
 def _outdated(study: Study, sweep: Sweep) -> str:
     if not study.is_outdated(sweep):
         return ""
-    fate = "edited" if any(each.name == sweep.scenario for each in study.scenarios) else "deleted"
+    edits = {each.name: each.edits for each in study.scenarios}.get(sweep.scenario)
+    fate = (
+        "deleted" if edits is None else "edited" if edits != sweep.edits else "given another plan"
+    )
     return f"Out of date: these results are from before “{sweep.scenario}” was {fate}."
 
 

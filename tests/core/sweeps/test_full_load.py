@@ -118,7 +118,7 @@ def test_each_row_holds_for_its_own_case_and_few_keep_their_plans(topic):
         assert (each.lower_bound, each.narrows) == (0, False)
         if each.plan:
             assert verify(case, each.plan) == []
-            assert scenario_of(found, each).result.unserved_mwh == each.unserved_mwh
+            assert scenario_of(TOWNS, found, each).result.unserved_mwh == each.unserved_mwh
     study = Study(TOWNS).with_sweep(found)
     assert study_from_bytes(study_to_bytes(study)) == study
     if topic == "size":

@@ -211,9 +211,9 @@ def test_a_row_opens_with_its_plan_only_if_that_had_the_whole_limit():
     case = two_towns()
     sweep = swept(case, questions.sites(case, NewUnit(60), ["5"]))
     unproven = replace(sweep.rows[0], status=Status.FEASIBLE, lower_bound=0, spent_limit=120)
-    assert scenario_of(sweep, unproven).result.plan == unproven.plan
-    assert scenario_of(sweep, replace(unproven, state=State.SKIPPED)).result is None
-    assert scenario_of(sweep, replace(unproven, spent_limit=24)).result is None
+    assert scenario_of(case, sweep, unproven).result.plan == unproven.plan
+    assert scenario_of(case, sweep, replace(unproven, state=State.SKIPPED)).result is None
+    assert scenario_of(case, sweep, replace(unproven, spent_limit=24)).result is None
 
 
 @pytest.mark.parametrize(
@@ -251,7 +251,7 @@ def test_a_row_becomes_a_branch_of_the_swept_scenario(topic, name):
     study = Study(two_towns(), (Scenario("Storm", edits),), "Storm")
     sweep = begun(study, QUESTIONS[topic](study.case_of()), 10)
     row = sweep.rows[0]
-    assert scenario_of(sweep, row) == Scenario(name, edits + row.edits, "Storm")
+    assert scenario_of(study.case, sweep, row) == Scenario(name, edits + row.edits, "Storm")
 
 
 def test_sites_left_open_by_their_heat_get_the_whole_limit(monkeypatch):

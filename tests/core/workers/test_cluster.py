@@ -15,12 +15,12 @@ from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.changes import begun
 from ppsr_core.scenarios.study import Study
 from ppsr_core.solving import solve
-from ppsr_core.sweeps import questions, run
+from ppsr_core.sweeps import questions, run, wording
 from ppsr_core.sweeps.model import State
 from ppsr_core.workers import cluster as cluster_module
 from ppsr_core.workers.parallel import run_tasks
 from tests.support.cluster import running_cluster, wait_until
-from tests.support.sweeps import swept, times, towns_to_full_load, two_towns
+from tests.support.sweeps import swept, swept_steps, times, towns_to_full_load, two_towns
 from tests.support.tasks import held_answer, inverse, until_stopped
 
 
@@ -61,6 +61,13 @@ def test_sites_are_priced_in_mwh_on_the_workers(cluster):
     for row in sweep.rows:
         assert verify(apply_edits(case, row.edits), row.plan) == []
         assert row.unserved_mwh == row.plan.full_load.unserved_mwh
+
+
+def test_steps_fail_on_the_workers_as_they_do_here(cluster):
+    case = two_towns()
+    base = solve(case, Options(workers=1))
+    there, here = swept_steps(case, base, scheduler=cluster.address), swept_steps(case, base)
+    assert wording.summary(there) == wording.summary(here) and not there.waiting
 
 
 def test_a_sweep_loses_and_doubles_no_row_when_a_worker_is_killed(tmp_path, monkeypatch):
