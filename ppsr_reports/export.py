@@ -131,7 +131,7 @@ def _states(study: Study) -> Iterator[tuple[str, bytes]]:
     if not (plan and case.voltage):
         raise InputError("Only a plan under the voltage rule has AC states of its own.")
     check = AcCheck(case, plan)
-    for reading in (each for island in case.black_starts for each in check.readings(island)):
+    for reading in (each for island in check.systems for each in check.readings(island)):
         yield f"{state_name(case, reading)}.m", state_to_matpower(case, reading)
 
 

@@ -141,7 +141,7 @@
     const [starts, deadlines] = [3, 4].map((column) => values.map((row) => row[column]));
     // A far-off deadline would squeeze every bar, so it stands at the edge with its time beside it.
     const near = deadlines.filter((at) => at <= 2 * timeline.finish);
-    const span = Math.max(...starts, ...near) * (near.length < rows.length ? 1.25 : 1.02);
+    const span = Math.max(1, ...starts, ...near) * (near.length < rows.length ? 1.25 : 1.02);
     const lines = rows.flatMap(([label, island, size, time, due], row) => {
       const [start, deadline] = [starts[row], deadlines[row]];
       const track = box("lane", styled(box("wait"), `width:${percent(start / span)};color:${colour(island)}`));

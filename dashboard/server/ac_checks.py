@@ -11,7 +11,7 @@ from dashboard.server.snapshot import Snapshot, Solved
 from dashboard.server.tasks import FairQueue, Task
 from dashboard.server.workspace import Workspace
 from ppsr_core.plan.ac_check import AcCheck, why_no_check
-from ppsr_core.scenarios.study import AcCaution, Study
+from ppsr_core.scenarios.study import AcCaution, AcPassed, Study
 from ppsr_core.workers.pool import run_job
 
 _CHECK = "ppsr_core.plan.ac_check:check_in_worker"
@@ -30,12 +30,16 @@ def ac_standing(workspace: Workspace) -> AcStanding:
 
 
 def with_ac_failure(workspace: Workspace, study: Study) -> Study:
-    """What is shown to others must not hide a failed or stopped check that the planner has seen."""
+    """What is shown to others must not hide or deny a check that the planner has seen."""
     check = workspace.tab_part(_AcChecks).standing(workspace.snapshot(), may_start=False).check
     result = study.scenario().result
-    if not (check and result and result.plan) or (check.passed and not check.other_circuits):
+    if not (check and result and result.plan) or (check.case.voltage and check.passed):
         return study
-    if check.passed:
+    if check.passed and not check.other_circuits:
+        caution: AcCaution = AcPassed(
+            "AC check passed", "Every step has a state within the limits."
+        )
+    elif check.passed:
         caution = AcCaution(
             "The AC check needed other circuits",
             f"It finds a state for each of these steps only {check.circuits_words}.",

@@ -184,7 +184,7 @@ class AcCheck:
     @property
     def systems(self) -> tuple[str, ...]:
         """The names that may have `readings`. An event can split off more than the islands."""
-        return self._periods.roots if self.plan.full_load else tuple(self.faults)
+        return self._periods.roots if self.plan.full_load else tuple(self.case.black_starts)
 
     @property
     def states(self) -> list[AcState]:

@@ -28,7 +28,7 @@ def unit_paths(schedule: Schedule) -> dict[str, tuple[Path, Alternate | None]]:
 
 
 def cranking_path(schedule: Schedule, bus: str) -> Path:
-    feeders, buses, lines = schedule.replay.end.feeders, [bus], []
+    feeders, buses, lines = schedule.end.feeders, [bus], []
     while closing := feeders.get(buses[-1]):
         buses.append(closing.source)
         lines.append(schedule.case.line_by_id[closing.line])

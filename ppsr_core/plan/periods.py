@@ -81,14 +81,6 @@ class Periods:
     def unit_places(self) -> Indices:
         return np.array([self.buses[start.unit.bus] for start in self.starts], np.intp)
 
-    @cached_property
-    def origin(self) -> dict[str, str]:
-        """The bus from which the feeders lead to each bus that is live in the end."""
-        end, origin = self.replay.end, dict[str, str]()
-        for bus in end.live:
-            origin[bus] = origin[end.feeders[bus].source] if bus in end.feeders else bus
-        return origin
-
     @property
     def systems(self) -> Indices:
         """The column of each bus's system, or -1 while the bus is dark."""

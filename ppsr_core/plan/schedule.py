@@ -13,11 +13,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_down, periods_up
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_down, periods_up
 from ppsr_core.case.graph import breadth_first, path_from_root
 from ppsr_core.case.model import Case, Kind, Line
 from ppsr_core.plan.actions import Closing, UnitStart
-from ppsr_core.plan.model import Plan
+from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.replay import Replay, Situation, replay_of
 
@@ -109,6 +109,14 @@ class Schedule:
     def stands_in(self, step: UnitStart, period: int) -> bool:
         return step.start <= period < self.replay.stops.get(step, math.inf)
 
+    def stop_minute(self, step: UnitStart) -> float | None:
+        """When an event undid it."""
+        return self._stop_minutes.get(step)
+
+    @cached_property
+    def _stop_minutes(self) -> dict[UnitStart, float]:
+        return {step: each.minute for each in self.end.interruptions for step in each.starts}
+
     def _by_island(self, steps: Iterable[UnitStart]) -> dict[str, list[UnitStart]]:
         found: dict[str, list[UnitStart]] = {each.black_start: [] for each in self.plan.islands}
         for step in sorted(steps, key=self._order):
@@ -157,6 +165,16 @@ class Schedule:
             periods["Fully available"] = max(full, default=0)
         in_order = sorted(periods, key=periods.__getitem__)
         return {name: periods[name] for name in in_order if periods[name]}
+
+    def finish_words(self, island: Island) -> str:
+        """When it makes its last start, or why it makes none."""
+        if island.restoration_time:
+            return clock(island.restoration_time)
+        if not self.steps_of[island.black_start]:
+            return "lost"
+        if island.black_start in self.case.surviving:
+            return "survived"
+        return "none" if self.plan.full_load or island.tripped else "unused"
 
     @cached_property
     def spare(self) -> dict[str, NDArray[np.float64]]:

@@ -12,6 +12,7 @@ from ppsr_core.plan.bounds import SLACK_MWH
 from ppsr_core.plan.changes import changed_buses
 from ppsr_core.plan.headline import closeness, energy_closeness
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.obstacles import missed_counts, missed_units
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.changes import existing
@@ -36,6 +37,11 @@ class Side:
     @cached_property
     def load_figures(self) -> LoadFigures | None:
         return load_figures(self.case, self.plan)
+
+    @property
+    def missed(self) -> str:
+        """'1 unit left out', which short of full load only an event allows."""
+        return missed_counts(self.plan, self.case) if self.plan else ""
 
 
 @dataclass(frozen=True)
@@ -153,16 +159,17 @@ def _outcome(side: Side) -> dict[str, str]:
     if side.result is None or side.plan is None:
         return {}
     last = {"Last start": clock(side.plan.restoration_time)}
+    left_out, late = ([each.unit for each in part] for part in missed_units(side.plan, side.case))
+    missed = {"Units left out": listed(left_out) or "None", "Units late": listed(late) or "None"}
     if (load := side.load_figures) is None:
-        return last
+        return missed | last if side.case.has_events else last
     return {
         "Unserved": megawatt_hours(load.unserved_mwh),
         "No less than": megawatt_hours(floor(figure_range(side.result)[0])),
         **milestone_times(load),
         "Served in the end": f"{figure(load.percent_served)}%",
         "Critical load unserved": megawatt_hours(load.critical_mwh),
-        "Units left out": listed(load.left_out) or "None",
-        "Units late": listed(load.late) or "None",
+        **missed,
         **last,
     }
 
@@ -179,7 +186,8 @@ def _change(before: Side, after: Side) -> str:
     if before.load_figures and after.load_figures:
         more = after.load_figures.unserved_mwh - before.load_figures.unserved_mwh
         return more_or_less(more) if abs(more) > SLACK_MWH else "same energy"
-    return shift_words(after.plan.restoration_time - before.plan.restoration_time)
+    shift = shift_words(after.plan.restoration_time - before.plan.restoration_time)
+    return ", with ".join(filter(None, [shift, after.missed]))
 
 
 def _side(study: Study, scenario: Scenario, other: Scenario) -> Side:
@@ -217,6 +225,8 @@ def _verdict(before: Side, after: Side) -> tuple[str, str]:
     if depth_of(before.case) is not depth_of(after.case):
         paper = after if depth_of(after.case) is Depth.PAPER else before
         caveat += f" They are at different depths: “{paper.name}” keeps only the paper's rules."
+    misses = (f"“{side.name}” has {side.missed}." for side in (after, before) if side.missed)
+    caveat = " ".join([*dict.fromkeys(misses), caveat.strip()])
     return f"“{after.name}” finishes {when} “{before.name}”.", caveat.strip()
 
 

@@ -37,6 +37,10 @@ class AcCaution(Caution):
     """For a report or a presentation whose plan did not simply pass an AC check. Never saved."""
 
 
+class AcPassed(AcCaution):
+    """No warning, but it keeps a report from saying that voltage is not checked."""
+
+
 @dataclass(frozen=True)
 class Study:
     """`positions` holds each bus's x and y on the drawing, with y growing downward.

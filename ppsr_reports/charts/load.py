@@ -98,10 +98,11 @@ def load_chart(schedule: Schedule, bound: EnergyBound | None = None) -> LoadChar
     at_first = available.item(0) if schedule.case.survivors else 0
     dashed: dict[str, Any] = {"stroke": "dash", "width": 1.6}
     served = served_curve(curve, end, filled=True)
+    first, faint = served.y[0], ("The plan before", palette.NO_ISLAND)
     return LoadChart(
         served,
         _held("MW available", available, end, palette.MUTED, at_first, stroke="dot", width=1.6),
-        bound and _held("Bound", bound.served_mw, end, palette.GOOD, served.y[0], **dashed),
+        _held("Bound", bound.served_mw, end, palette.GOOD, first, **dashed) if bound else None,
         Series("All the load", [0, end], [round(curve.load_mw, 2)] * 2, palette.TEXT, width=1),
         Series(
             "Milestones", list(reached.values()), heights, palette.HEADING, None, marker="circle",
@@ -110,7 +111,7 @@ def load_chart(schedule: Schedule, bound: EnergyBound | None = None) -> LoadChar
         bands,
         end,
         _HEADROOM * max(curve.load_mw, 1),
-        before and served_curve(before, end, "The plan before", palette.NO_ISLAND, width=1.6),
+        served_curve(before, end, *faint, width=1.6) if before else None,
         events,
     )  # fmt: skip
 

@@ -160,8 +160,7 @@ def _stacked(
     thickest: float,
 ) -> Gantt:  # fmt: skip
     """In a folded row, bars lie one under another, none over `thickest`, with the loads below."""
-    undone = schedule.end.interruptions
-    trips = {step: each.minute / MINUTES_PER_PERIOD for each in undone for step in each.starts}
+    trips = {s: (schedule.stop_minute(s) or 0) / MINUTES_PER_PERIOD for s in schedule.replay.stops}
     events = event_times(schedule)
     gantt = Gantt([], [], [], island_colours(schedule.case), end, trips, events, [])
     for unplaced in rows:
@@ -175,8 +174,8 @@ def _stacked(
         gantt.bars.extend(Lane(row, steps, first + lane * n, lane) for n, steps in enumerate(bars))
         y = gantt.height - margin - load_lane / 3 if bars else row.middle
         gantt.loads.extend(Lane(row, steps, y, load_lane) for steps in loads)
-    for lane in (each for each in gantt.bars + gantt.loads if len(each.steps) == 1):
-        gantt.outages.extend((lane, *span) for span in _outages(schedule, lane.steps[0], end))
+    for own in (each for each in gantt.bars + gantt.loads if len(each.steps) == 1):
+        gantt.outages.extend((own, *span) for span in _outages(schedule, own.steps[0], end))
     return gantt
 
 

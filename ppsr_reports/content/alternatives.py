@@ -111,6 +111,10 @@ def _milestone_columns(of: Callable[[Any], LoadFigures | None]) -> list[ColumnSp
     return [(name, Holds.TIME, partial(period, name)) for name in milestones(None)]
 
 
+def _start(period: int | None) -> int | str | None:
+    return "survived" if period == 0 else period
+
+
 def _shifts(comparison: Comparison) -> ReportTable:
     def change(periods: int | None) -> str:
         return "In one plan only" if periods is None else shift_words(periods)
@@ -119,8 +123,8 @@ def _shifts(comparison: Comparison) -> ReportTable:
     units = before.unit_by_id | after.unit_by_id
     columns: list[ColumnSpec] = [
         ("Unit", Holds.TEXT, lambda shift: capitalised(units[shift.unit.id].label)),
-        ("Start before", Holds.TIME, lambda shift: shift.before),
-        ("Start now", Holds.TIME, lambda shift: shift.after),
+        ("Start before", Holds.TIME, lambda shift: _start(shift.before)),
+        ("Start now", Holds.TIME, lambda shift: _start(shift.after)),
         ("Change", Holds.TEXT, lambda shift: change(shift.periods)),
     ]
     moved = (shift for shift in comparison.shifts if shift.periods != 0)
@@ -192,7 +196,7 @@ def _other_edits(study: Study, sweep: Sweep) -> str:
         return "These results are not for this plan, but for another plan with the same edits."
     edits = edits_in_words(describe_edits(Names(study.case).case, sweep.edits), 4)
     whose = f"“{sweep.scenario or study.case.name}”"
-    whose += " as it was" * (sweep.scenario == study.current)
+    whose += " as it was" * study.is_outdated(sweep)
     basis = f"with these edits: {edits}" if edits else "with no edits"
     return f"These results are not for this plan, but for {whose}, {basis}."
 

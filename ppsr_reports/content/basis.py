@@ -14,7 +14,7 @@ from ppsr_core.explain.why_not_sooner import obstacle, why_not_sooner
 from ppsr_core.plan.headline import energy_outcome
 from ppsr_core.plan.margin import margin_sentence
 from ppsr_core.plan.result import Result
-from ppsr_core.scenarios.study import AcCaution, Study
+from ppsr_core.scenarios.study import AcCaution, AcPassed, Caution, Study
 from ppsr_reports.content.blocks import Block, Bullets, Paragraph, Picture, Section
 from ppsr_reports.content.names import Names
 from ppsr_reports.pictures.last_start import draw_bounds
@@ -34,6 +34,10 @@ _ALWAYS_LEFT_OUT = "Protection settings, and whether crews, fuel and communicati
 
 def ac_caution(study: Study) -> AcCaution | None:
     return next((each for each in study.cautions if isinstance(each, AcCaution)), None)
+
+
+def cautions(study: Study) -> list[Caution]:
+    return [each for each in study.cautions if not isinstance(each, AcPassed)]
 
 
 def unchecked(study: Study, case: Case) -> list[str]:
@@ -64,14 +68,14 @@ def warnings(study: Study, case: Case) -> Iterator[Block]:
             "Read the plan as an illustration until real figures replace them.",
             is_warning=True,
         )
-    yield from (Paragraph(str(caution), is_warning=True) for caution in study.cautions)
+    yield from (Paragraph(str(caution), is_warning=True) for caution in cautions(study))
 
 
 def closeness(case: Case, result: Result, time: int) -> Section:
     if result.lower_bound >= time:
         text = (
             f"It is proven fastest: under the same data and conditions, no plan ends before "
-            f"{clock(time)}."
+            f"{clock(time)}{', given what has happened' * bool(case.past)}."
         )
     else:
         ending = "was stopped" if result.stopped else "ended"
@@ -129,7 +133,7 @@ def edits(study: Study, names: Names) -> Section:
         blocks.append(Paragraph(f"This scenario makes no changes to {case.name}."))
     if conditions := tuple(_conditions(names)):
         blocks += [Paragraph("These conditions are in force:"), Bullets(conditions)]
-    else:
+    elif not case.has_events:
         blocks.append(Paragraph("It has no outages, time windows or pinned buses."))
     return Section("Edits and conditions", tuple(blocks))
 
@@ -141,7 +145,7 @@ def edits_in_words(sentences: Sequence[str], most: int = 8) -> str:
     return "; ".join((*phrases, *rest))
 
 
-def data_and_limits(case: Case) -> Iterator[Section]:
+def data_and_limits(study: Study, case: Case) -> Iterator[Section]:
     assumed = list(_assumed(case))
     if rules := assumed_rules(case):
         words = f"The figures of {rules} are assumed, and come from no standard."
@@ -151,12 +155,12 @@ def data_and_limits(case: Case) -> Iterator[Section]:
         "What the model does not check",
         (
             Paragraph(f"A plan needs more studies before it is used on a real grid. {NO_CLAIM}"),
-            *_checks(case),
+            *_checks(case, ac_caution(study)),
         ),
     )
 
 
-def _checks(case: Case) -> Iterator[Block]:
+def _checks(case: Case, ac_check: AcCaution | None) -> Iterator[Block]:
     limits, left_out = case.voltage, []
     text = (
         "It checks that each island is connected, never runs short of power, and keeps to the "
@@ -181,12 +185,16 @@ def _checks(case: Case) -> Iterator[Block]:
         text += f" {who} has an AC steady state within the operating limits."
         if case.full_load:
             text += " The angle across each loop and the voltage across each tie are within limits."
-    else:
+    elif not ac_check:
         left_out.append("Voltage and reactive power, such as long lines' charging, and losses.")
-    if not (limits and limits.ratings):
+    if not (ac_check or (limits and limits.ratings)):
         left_out.append("Line and transformer ratings.")
     counts = "MW and Mvar" if limits else "MW only"
-    yield Paragraph(f"The model counts {counts}. {text} It leaves out:")
+    if ac_check:
+        text += f" Voltage, Mvar, losses and ratings were checked afterwards. {ac_check.table}."
+    yield Paragraph(
+        f"The model counts {counts}. {text} {'These are left' if ac_check else 'It leaves'} out:"
+    )
     yield Bullets(
         (
             *left_out,
@@ -204,7 +212,7 @@ def _assumed_share(case: Case) -> str:
 def _assumed(case: Case) -> Iterator[Block]:
     lines = []
     for kind in Kind:
-        units = [unit for unit in case.active_units if unit.kind is kind]
+        units = [unit for unit in case.active_units if unit.kind is kind and not unit.is_tie]
         if assumed := [f"the {unit.label}" for unit in units if unit.assumed]:
             which = "" if len(assumed) == len(units) else f": {listed(assumed, 12)}"
             lines.append(f"{len(assumed):,} of {counted(len(units), kind.noun)}{which}.")

@@ -13,7 +13,7 @@ from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.ac import system_limit_charts
 from ppsr_reports.charts.load import load_chart
-from ppsr_reports.content import load_tables
+from ppsr_reports.content import events, load_tables
 from ppsr_reports.content.blocks import Block, Bullets, KeyFigures, Paragraph, Picture, Section
 from ppsr_reports.content.load_slides import joining_sentence
 from ppsr_reports.content.names import NamedSchedule
@@ -34,15 +34,16 @@ def overview(schedule: Schedule) -> Iterator[Block]:
         (
             (f"Served, of {megawatts(curve.load_mw)}", megawatts(curve.served_mw.item(-1))),
             ("Unserved energy", megawatt_hours(periods.full.unserved_mwh)),
-            ("Generators started", started(Kind.GENERATOR)),
+            (f"Generators {'on' if case.survivors else 'started'}", started(Kind.GENERATOR)),
             ("Critical loads served", started(Kind.CRITICAL_LOAD)),
         )
     )
     yield from milestones(schedule)
     yield Paragraph(
-        f"After a total blackout, this plan energises {len(schedule.live):,} of "
+        f"{events.opening(case)}, this plan {events.reach(case)} "
+        f"{len(schedule.live):,} of "
         f"{counted(len(case.buses), 'bus', 'buses')}, from {counted(len(plan.islands), 'island')}. "
-        "Each island has a black-start unit, which starts with no outside power. That power cranks "
+        f"Each island grows from {events.source_words(case)}. That power cranks "
         "other generators, serves the critical loads, and picks up the ordinary load, which is all "
         f"the rest. {joining_sentence(periods)}"
     )
@@ -75,6 +76,9 @@ def load_sections(schedule: NamedSchedule, bound: EnergyBound | None) -> Iterato
     if binding := binding_sentence(schedule.plan):
         blocks += [Paragraph(binding), load_tables.stretches(schedule.periods, schedule.names)]
     yield Section("When the load is back", tuple(blocks))
+
+
+def missed_sections(schedule: Schedule) -> Iterator[Section]:
     if missed := missed_sentences(schedule.case, schedule.plan):
         rest = len(missed) - _MOST_MISSED
         more = [Paragraph(f"The workbook has the other {rest:,}.")] * (rest > 0)
@@ -87,7 +91,7 @@ def synchronising(periods: Periods) -> Iterator[Block]:
     yield Paragraph(
         f"{joining_sentence(periods)} The plan closes {counted(len(periods.loops), 'loop')}, and "
         f"leaves {counted(len(one_per_device(still_open)), 'line')} open. A system is a set of "
-        "live buses joined by closed lines, and is named after a black-start bus in it.".strip()
+        "live buses joined by closed lines, and is named after the bus of a source in it.".strip()
     )
     if periods.ties:
         yield load_tables.synchronising(periods).for_reading()

@@ -3,20 +3,27 @@
 from collections.abc import Iterator
 
 from ppsr_core.case.clock import clock
-from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import counted, figure, megawatts
 from ppsr_core.plan.headline import choice_words, energy_outcome
+from ppsr_core.plan.load_curve import SERVED_WITHIN_MW
 from ppsr_core.plan.obstacles import binding_sentence, missed_counts, shortfall_sentence
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.result import Result
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.content.blocks import Slide
 
+_USES = {
+    Kind.BLACK_START: "with no help from the grid",
+    Kind.GENERATOR: "once at full output",
+    Kind.CRITICAL_LOAD: "given power again",
+}
+
 
 def outcome(schedule: Schedule, result: Result) -> Slide:
     case, plan, curve = schedule.case, schedule.plan, schedule.periods.load_curve
     title = "No ordinary load to bring back"
-    if curve.pickups:
+    if curve.served_mw[-1] > SERVED_WITHIN_MW:
         share = "All" if curve.period_of(100) else f"{figure(curve.percent_served)}% of"
         title = f"{share} the load is back by {clock(curve.period_of(100) or len(curve.served_mw))}"
     elif curve.load_mw:
@@ -33,36 +40,39 @@ def outcome(schedule: Schedule, result: Result) -> Slide:
         title,
         f"{energy_outcome(result, case)}{pins}.",
         " · ".join(filter(None, notes)),
-        cards=cards | dict(_units(schedule)),
+        cards=cards | dict(unit_cards(schedule)),
         picture="map",
     )
 
 
-def _units(schedule: Schedule) -> Iterator[tuple[str, list[str]]]:
-    for kind in Kind:
-        units = [unit for unit in schedule.case.active_units if unit.kind is kind]
-        started = [unit for unit in units if unit.id in schedule.step_of]
-        is_load, left_out = kind is Kind.CRITICAL_LOAD, len(units) - len(started)
+def unit_cards(schedule: Schedule) -> Iterator[tuple[str, list[str]]]:
+    """Those that are on in the end, kind by kind."""
+    alike: dict[str, list[Unit]] = {}
+    for unit in sorted(schedule.case.active_units, key=lambda unit: list(Kind).index(unit.kind)):
+        alike.setdefault(unit.noun, []).append(unit)
+    for noun, units in alike.items():
+        started, kind = [unit for unit in units if unit.id in schedule.step_of], units[0].kind
+        is_load, off = kind is Kind.CRITICAL_LOAD, len(units) - len(started)
         mw = sum(unit.cranking_mw if is_load else unit.capacity_mw for unit in started)
-        words = (
-            f"{megawatts(round(mw) if mw >= 100 else mw)} {'served' if is_load else 'of capacity'}"
+        use = "served" if is_load else "of capacity"
+        if not (schedule.case.full_load or schedule.case.survivors or units[0].is_tie):
+            use = _USES[kind]
+        rest = f"; {off:,} more {'lost' if kind is Kind.BLACK_START else 'left out'}" * bool(off)
+        yield (
+            counted(len(started), noun),
+            [f"{megawatts(round(mw) if mw >= 100 else mw)} {use}{rest}"],
         )
-        if units:
-            yield (
-                counted(len(started), kind.noun),
-                [words + f"; {left_out:,} more left out" * bool(left_out)],
-            )
 
 
 def joining_sentence(periods: Periods) -> str:
-    """Nothing, where there is one island."""
-    if len(periods.plan.islands) == 1:
-        return ""
-    if not periods.ties:
-        return "The islands stay apart in this plan."
-    left = len(periods.plan.islands) - len(periods.ties)
+    """Nothing, where one island stays whole."""
+    left = len(set(periods.replay.end.system_of.values()))
     systems = "one system" if left == 1 else f"{left:,} systems"
-    return f"The islands synchronise into {systems} by {clock(periods.ties[-1].period)}."
+    if periods.ties and not periods.replay.end.interruptions:
+        return f"The islands synchronise into {systems} by {clock(periods.ties[-1].period)}."
+    if periods.ties or left != len(periods.plan.islands):
+        return f"After the events, the grid ends as {systems}." if left else "The grid ends dark."
+    return "The islands stay apart in this plan." * (left > 1)
 
 
 def load(schedule: Schedule) -> Slide:

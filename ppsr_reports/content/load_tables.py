@@ -1,5 +1,7 @@
 """The rows that only a plan to full load has."""
 
+from itertools import chain
+
 import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
@@ -7,11 +9,11 @@ from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.actions import Closing
 from ppsr_core.plan.flags import flags_of
 from ppsr_core.plan.full_load import EnergyBound, Stretch
-from ppsr_core.plan.obstacles import limit_words, missed_sentence
+from ppsr_core.plan.obstacles import limit_words, missed_sentence, missed_units
 from ppsr_core.plan.periods import Periods
 from ppsr_core.power_flow.network import Reals
 from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportTable, tabulate
-from ppsr_reports.content.names import Names
+from ppsr_reports.content.names import NamedSchedule, Names
 
 
 def load(periods: Periods, bound: EnergyBound | None) -> ReportTable:
@@ -46,18 +48,20 @@ def stretches(periods: Periods, names: Names) -> ReportTable:
     return tabulate("stretches", "What binds in each stretch", columns, periods.full.stretches)
 
 
-def pickups(periods: Periods, names: Names) -> ReportTable:
+def pickups(schedule: NamedSchedule) -> ReportTable:
+    periods, names = schedule.periods, schedule.names
     case, served, places = periods.case, periods.served_mw, periods.buses
     columns: list[ColumnSpec] = [
-        ("Island", Holds.ISLAND, lambda each: periods.plan.island_of[each.bus]),
+        ("Island", Holds.ISLAND, lambda each: schedule.island_at(each.bus, each.minute)),
         ("Time", Holds.TIME, lambda each: each.period),
         ("Bus", Holds.TEXT, lambda each: each.bus),
         ("Name", Holds.TEXT, lambda each: capitalised(names.bus(each.bus))),
         ("Picks up", Holds.MW, lambda each: each.mw),
+        *[("Off again", Holds.TIME, lambda each: each.dropped)] * case.has_events,
         ("Served there", Holds.MW, lambda each: served.item(each.period - 1, places[each.bus])),
         ("Load there", Holds.MW, lambda each: case.ordinary_mw[each.bus]),
     ]
-    in_order = sorted(periods.full.pickups, key=lambda each: each.period)
+    in_order = sorted((p for p in periods.full.pickups if p.period), key=lambda each: each.period)
     return tabulate("pickups", "Every pick-up, earliest first", columns, in_order)
 
 
@@ -106,7 +110,7 @@ def systems(periods: Periods) -> ReportTable:
 
 
 def missed(periods: Periods) -> ReportTable:
-    case, plan, full = periods.case, periods.plan, periods.full
+    case, plan = periods.case, periods.plan
     columns: list[ColumnSpec] = [
         ("Name", Holds.TEXT, lambda each: capitalised(case.unit_by_id[each.unit].label)),
         ("Unit", Holds.KEY, lambda each: each.unit),
@@ -115,7 +119,7 @@ def missed(periods: Periods) -> ReportTable:
         ("Latest start", Holds.TIME, lambda each: case.unit_by_id[each.unit].latest),
         ("Why", Holds.TEXT, lambda each: missed_sentence(case, plan, each)),
     ]
-    return tabulate("missed", "Units left out or late", columns, (*full.left_out, *full.late))
+    return tabulate("missed", "Units left out or late", columns, chain(*missed_units(plan, case)))
 
 
 def flags(periods: Periods) -> ReportTable:

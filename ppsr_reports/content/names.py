@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from itertools import count
 from typing import Any
 
+from ppsr_core.case.events import neighbours_of
 from ppsr_core.case.model import Case, Kind, Line, Unit
 from ppsr_core.case.paths import Path
 from ppsr_core.case.wording import figure
@@ -137,7 +139,9 @@ class Names:
         return str(peers.index(unit.id) + 1) if peers[1:] else ""
 
     def _unit(self, unit: Unit) -> str:
-        noun = "" if unit.kind.noun in unit.name.lower() else unit.kind.noun
+        if near := neighbours_of(self.original).get(unit.bus) if unit.is_tie else None:
+            return f"{unit.noun} at {self.bus(near)}"
+        noun = "" if unit.noun in unit.name.lower() else unit.noun
         if self._holds_station(unit):
             return f"{noun} {unit.name}{self._kv(unit.bus)}".strip()
         which = "" if self._own_name(unit) else self._which(unit)
@@ -167,18 +171,19 @@ class NamedSchedule(Schedule):
     names: Names
 
     @cached_property
-    def orders_by_island(self) -> dict[str, list[tuple[int, Order]]]:
-        """Each with its place, from 1, in the order of all islands' steps."""
-        found: dict[str, list[tuple[int, Order]]] = {island: [] for island in self.steps_of}
+    def orders_by_island(self) -> dict[str, list[tuple[int | None, Order]]]:
+        """Each with its place, from 1, in the order of all islands' steps. An event has none."""
+        found: dict[str, list[tuple[int | None, Order]]] = {each: [] for each in self.steps_of}
         orders = orders_of(self, *self.plan.islands, bus=self.names.bus, unit=self.names.short)
-        for place, order in enumerate(orders, 1):
-            found[order.island].append((place, order))
+        places = count(1)
+        for order in orders:
+            found[order.island].append((None if order.is_event else next(places), order))
         return found
 
     @cached_property
     def alternates(self) -> dict[str, Alternate | None]:
         """For the bus of each unit that needs a cranking path."""
-        buses = {step.unit.bus for step in self.steps} & self.replay.end.feeders.keys()
+        buses = {step.unit.bus for step in self.steps if step.start} & self.end.feeders.keys()
         return {bus: alternate_path(self, bus) for bus in buses}
 
 

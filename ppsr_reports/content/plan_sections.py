@@ -1,5 +1,6 @@
 """What the plan is, in the order of a restoration plan, and then each island's steps."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -15,7 +16,7 @@ from ppsr_core.plan.model import Island
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.ac import limit_charts
 from ppsr_reports.charts.shapes import Positions
-from ppsr_reports.content import load_sections, plan_tables, procedure_tables
+from ppsr_reports.content import events, load_sections, plan_tables, procedure_tables
 from ppsr_reports.content.blocks import (
     Block,
     KeyFigures,
@@ -49,8 +50,8 @@ def overview(schedule: NamedSchedule) -> Iterator[Block]:
         yield Paragraph(f"The plan keeps these operating rules: {listed(rules)}.")
     if dark := case.as_shown.dark_buses:
         yield Paragraph(
-            f"No path leads from a black-start unit to {counted(len(dark), 'bus', 'buses')} "
-            f"({listed(map(schedule.names.bus, dark), 12)}).",
+            f"No path leads from {events.source_words(case)} to "
+            f"{counted(len(dark), 'bus', 'buses')} ({listed(map(schedule.names.bus, dark), 12)}).",
             is_warning=True,
         )
 
@@ -67,19 +68,20 @@ def _to_last_start(schedule: NamedSchedule) -> Iterator[Block]:
     )
     buses = counted(len(schedule.live), "bus", "buses")
     islands = counted(len(plan.islands), "island")
-    unneeded = len(schedule.forest) - len(schedule.live)
+    unneeded = len(case.without_star_points(plan.island_of)) - len(schedule.live)
     yield Paragraph(
-        f"After a total blackout, this plan energises {buses} as {islands}. Each island has a "
-        "black-start unit, which starts with no outside power. That power cranks other "
+        f"{events.opening(case)}, this plan {events.reach(case)} {buses} as {islands}. Each island "
+        f"grows from {events.source_words(case)}. That power cranks other "
         "generators, which in turn start more, and serves the critical loads."
         + f" {counted(unneeded, 'bus stays', 'buses stay')} dark, on no cranking path."
         * bool(unneeded)
     )
+    full = schedule.milestones.get("Fully available")
+    available = f": the units that it starts are fully available by {clock(full)}" if full else ""
     yield Paragraph(
         f"Times count from the start of restoration, in steps of {MINUTES_PER_PERIOD} minutes. The "
         "plan makes the last start of a generator or critical load as early as it can. The grid "
-        f"is not restored by then: every unit is at full output by {clock(schedule.last_period)}. "
-        f"{procedure_tables.ties_sentence(schedule)}".strip()
+        f"is not restored by then{available}. {procedure_tables.ties_sentence(schedule)}".strip()
     )
     if unused := unused_sentences(case, plan):
         yield Paragraph(" ".join(unused))
@@ -89,8 +91,12 @@ def plan_sections(
     schedule: NamedSchedule, positions: Positions, bound: EnergyBound | None
 ) -> Iterator[Section]:
     is_full = schedule.plan.full_load is not None
+    if schedule.case.has_events:
+        yield Section(events.TITLE, tuple(events.blocks(schedule)))
     yield Section("Islands", tuple(_islands(schedule, positions)))
-    yield Section("Black-start units", (procedure_tables.black_starts(schedule).for_reading(),))
+    sources = procedure_tables.black_starts(schedule)
+    none = Paragraph("No black-start unit runs in this plan.")
+    yield Section(sources.title, (sources.for_reading() if sources.rows else none,))
     yield Section("Cranking paths", tuple(_paths(schedule)))
     yield Section("First switching", tuple(_first_switching(schedule)))
     limits = procedure_tables.limits(schedule.case).for_reading()
@@ -103,6 +109,7 @@ def plan_sections(
     yield Section("Critical loads", tuple(_critical_loads(schedule)))
     if is_full:
         yield from load_sections.load_sections(schedule, bound)
+    yield from load_sections.missed_sections(schedule)
 
 
 def appendix(schedule: NamedSchedule, positions: Positions) -> Iterator[Section]:
@@ -118,7 +125,9 @@ def brief(schedule: NamedSchedule, positions: Positions, bound: EnergyBound | No
     if schedule.plan.full_load:
         curve = load_sections.load_picture(schedule, bound, curve.aspect)
     grid = _map(schedule, positions)
-    return [*load_sections.milestones(schedule), replace(grid, aspect=0.47), curve]
+    happened = list(events.summary(schedule))
+    grid = replace(grid, aspect=0.4 if happened else 0.47)
+    return [*happened, *load_sections.milestones(schedule), grid, curve]
 
 
 def playback(schedule: Schedule, positions: Positions, bound: EnergyBound | None) -> Playback:
@@ -138,7 +147,7 @@ def _map(schedule: NamedSchedule, positions: Positions) -> Picture:
     return Picture(
         "map",
         "The island map",
-        "Each colour is one island, numbered after the bus of its black-start unit."
+        "Each colour is one island, numbered after the bus of its source."
         + f" Dashed tie lines {ties}." * bool(schedule.ties),
         partial(draw_islands, schedule, positions),
         aspect=map_aspect(positions),
@@ -153,21 +162,21 @@ def _islands(schedule: NamedSchedule, positions: Positions) -> Iterator[Block]:
         yield table.for_reading(*left_out, "Imbalance", "With its own bus")
         return
     note = (
-        "Imbalance is the island's usual generation minus load, the black-start bus aside. "
+        "Imbalance is the island's usual generation minus load, the bus of its source aside. "
         "The last column counts that bus too."
     )
     yield replace(table.for_reading(*left_out, "Ordinary load", "Served"), note=note)
 
 
 def _paths(schedule: NamedSchedule) -> Iterator[Block]:
-    buses = (step.unit.bus for step in schedule.steps)
+    buses = (step.unit.bus for step in schedule.steps if step.start)
     found = [schedule.alternates[bus] for bus in buses if bus in schedule.alternates]
     if not found:
-        yield Paragraph("No unit needs a cranking path: none starts away from a black-start bus.")
+        yield Paragraph("No unit needs a cranking path: none starts away from its source.")
         return
     separate, none = sum(not each.shared for each in found if each), found.count(None)
     yield Paragraph(
-        "A cranking path carries power from a black-start unit to a unit that needs it. Its "
+        "A cranking path carries power from an island's source to a unit that needs it. Its "
         "alternate shares as few lines with it as any path can, and may begin in another island. "
         "No time, power or voltage is checked for an alternate."
     )
@@ -179,7 +188,9 @@ def _paths(schedule: NamedSchedule) -> Iterator[Block]:
         )
     )
     firsts = (procedure_tables.first_generator(schedule, each) for each in schedule.steps_of)
-    table = procedure_tables.paths(schedule, filter(None, firsts))
+    table = procedure_tables.paths(
+        schedule, (s for s in firsts if s and s not in schedule.replay.stops)
+    )
     if table.rows:
         yield replace(
             table.for_reading("Bus", "Lines", "Figures"),
@@ -189,12 +200,15 @@ def _paths(schedule: NamedSchedule) -> Iterator[Block]:
 
 
 def _first_switching(schedule: NamedSchedule) -> Iterator[Block]:
+    but = ", but for what survived" * bool(schedule.case.survivors)
     yield Paragraph(
-        "The plan begins with every line open. These are each island's steps until it cranks its "
+        f"The plan begins with every line open{but}. "
+        "These are each island's steps until it cranks its "
         f"first generator, up to {procedure_tables.MOST_FIRST_STEPS} of them. A step is complete "
         "by its time."
     )
-    yield procedure_tables.first_switching(schedule).for_reading()
+    if (table := procedure_tables.first_switching(schedule)).rows:
+        yield table.for_reading()
 
 
 def _stabilising_loads(schedule: NamedSchedule) -> Iterator[Block]:
@@ -209,7 +223,7 @@ def _stabilising_loads(schedule: NamedSchedule) -> Iterator[Block]:
 
 
 def _schedule(schedule: Schedule) -> Iterator[Block]:
-    bars = len(schedule.steps) - len(schedule.load_steps)
+    bars = sum(not step.is_load for step in schedule.history)
     ramping = "then ramps up to full output."
     if schedule.plan.full_load:
         ramping = "and can then give more and more. The plan asks it only for what the load takes."
@@ -228,7 +242,7 @@ def _capacity_picture(schedule: Schedule) -> Picture:
     return Picture(
         "capacity",
         "Spare capacity over time",
-        "What the running units can give, less cranking power and critical loads. No island ever "
+        "What the running units can give, less cranking power and the load served. No island ever "
         "falls below zero.",
         partial(draw_capacity, schedule),
         aspect=0.4,
@@ -246,7 +260,7 @@ def _critical_loads(schedule: NamedSchedule) -> Iterator[Block]:
             else "This case marks no load as critical."
         )
         return
-    due = [step for step in steps if step.slack is not None]
+    due, last = [step for step in steps if step.slack is not None], max(s.start for s in steps)
     demand = megawatts(sum(step.unit.cranking_mw for step in steps))
     if late := sum(step.unit.is_late_in(step.start) for step in due):
         deadlines = f"Deadlines are set for {len(due):,} of them, and the plan misses {late:,}."
@@ -258,14 +272,15 @@ def _critical_loads(schedule: NamedSchedule) -> Iterator[Block]:
     else:
         deadlines = "" if left_out else "No deadline is set."
     yield Paragraph(
-        f"The plan serves {counted(len(steps), 'critical load')} ({demand}) by "
-        f"{clock(max(step.start for step in steps))}. {deadlines}".strip()
+        f"The plan serves {counted(len(steps), 'critical load')} ({demand}) "
+        f"{f'by {clock(last)}' if last else 'throughout'}. {deadlines}".strip()
         + missing
     )
     yield Picture(
         "critical-loads",
         "When critical loads are served",
-        "A critical load stays supplied from the moment that it is served.",
+        "A critical load stays supplied from the moment that it is served"
+        + (", unless an event cuts it off." if schedule.case.has_events else "."),
         partial(draw_critical_loads, schedule, due[:_MOST_DEADLINES_DRAWN]),
         aspect=0.42 if due else 0.3,
     )
@@ -287,18 +302,19 @@ def _ties(schedule: NamedSchedule) -> Iterator[Block]:
 
 def _island(schedule: NamedSchedule, positions: Positions, island: Island) -> Iterator[Block]:
     root, is_drawn = island.black_start, len(schedule.plan.islands) <= _MOST_ISLANDS_DRAWN
-    loads = sum(step.is_load for step in schedule.steps_of[root])
+    started = Counter(step.unit.kind for step in schedule.steps_of[root] if step.start)
     live = len(schedule.live.keys() & island.buses)
     size = counted(island.size(schedule.case), "bus", "buses")
-    counts = ((len(island.starts) - loads, "generator"), (loads, "critical load"))
-    units = listed(counted(count, noun) for count, noun in counts if count)
+    kinds = (Kind.GENERATOR, Kind.CRITICAL_LOAD)
+    units = listed(counted(started[kind], kind.noun) for kind in kinds if started[kind])
     units = units and f"{units} by {clock(island.restoration_time)}"
     words = (
-        f"The plan energises {live:,} of the island's {size}, and starts "
+        f"The plan {events.reach(schedule.case)} {live:,} "
+        f"of the island's {size}, and starts "
         f"{units or 'no generator or critical load'}. A step is complete by its time. "
     )
     if island.states:
-        words += "Hold is the voltage at the black-start bus; the workbook has every unit's. "
+        words += f"Hold is the voltage at bus {root}; the workbook has every unit's. "
     if schedule.plan.full_load:
         words += (
             "Once islands have joined, their steps depend on each other: Overall numbers those of "
@@ -308,8 +324,9 @@ def _island(schedule: NamedSchedule, positions: Positions, island: Island) -> It
         words += "Island spare is what is left once all the starts of that period are made."
     yield Paragraph(words)
     steps = procedure_tables.switching(schedule, [root]).for_reading("Island", "Picks up")
-    yield replace(steps, title=f"Island {root}: steps")
-    if island.starts:
+    if steps.rows:
+        yield replace(steps, title=f"Island {root}: steps")
+    if island.restoration_time:
         paths = procedure_tables.paths(schedule, schedule.steps_of[root])
         title = f"Island {root}: cranking paths and alternates"
         yield replace(paths.for_reading("Island", "Lines", "Figures"), title=title)
@@ -317,7 +334,7 @@ def _island(schedule: NamedSchedule, positions: Positions, island: Island) -> It
         yield Picture(
             f"island-{root}",
             f"Island {root}: map and schedule",
-            "A cranking path carries power from the black-start unit to a unit that needs it.",
+            "A cranking path carries power from the island's source to a unit that needs it.",
             partial(draw_island, schedule, positions, root),
             aspect=0.47,
         )

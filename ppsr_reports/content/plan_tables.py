@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.model import Bus, Kind, Unit
 from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.ac_check import AcCheck
@@ -26,6 +27,15 @@ _ACTIONS = {
     Kind.GENERATOR: "Crank generator",
     Kind.CRITICAL_LOAD: "Serve critical load",
 }
+
+
+def stopped_columns(schedule: Schedule) -> list[ColumnSpec]:
+    """Where an event has undone any start."""
+
+    def stopped(step: UnitStart) -> float | None:
+        return None if (at := schedule.stop_minute(step)) is None else at / MINUTES_PER_PERIOD
+
+    return [("Stopped", Holds.TIME, stopped)] if schedule.replay.stops else []
 
 
 def islands(schedule: NamedSchedule) -> ReportTable:
@@ -53,19 +63,25 @@ def islands(schedule: NamedSchedule) -> ReportTable:
 
 
 def start_up(schedule: NamedSchedule) -> ReportTable:
-    def spare(step: UnitStart) -> float:
-        # The verifier's tolerance may leave a millionth of a MW below zero.
-        return schedule.spare_at(step.unit.bus, step.start)
+    def spare(step: UnitStart) -> float | None:
+        return schedule.spare_at(step.unit.bus, step.start) if step.start else None
 
-    def path(step: UnitStart) -> str:
-        return schedule.names.path(cranking_path(schedule, step.unit.bus))
+    def action(step: UnitStart) -> str:
+        if step.unit.is_tie:
+            return "Take power from neighbour"
+        return _ACTIONS[step.unit.kind] if step.start else "None: it survived"
 
-    numbers = {s.unit.id: n for steps in schedule.steps_of.values() for n, s in enumerate(steps, 1)}
+    def path(step: UnitStart) -> str | None:
+        stage = schedule.stage_at(step.minute) if step in schedule.replay.stops else schedule
+        return schedule.names.path(cranking_path(stage, step.unit.bus)) if step.start else None
+
+    numbers = {s: n for steps in schedule.history_of.values() for n, s in enumerate(steps, 1)}
     columns: list[ColumnSpec] = [
         ISLAND_COLUMN,
-        ("Step", Holds.NUMBER, lambda step: numbers[step.unit.id]),
-        ("Start", Holds.TIME, lambda step: step.start),
-        ("Action", Holds.TEXT, lambda step: _ACTIONS[step.unit.kind]),
+        ("Step", Holds.NUMBER, numbers.get),
+        ("Start", Holds.TIME, lambda step: step.begins),
+        *stopped_columns(schedule),
+        ("Action", Holds.TEXT, action),
         *UNIT_COLUMNS,
         ("Draws", Holds.MW, lambda step: _draw(step.unit)),
         ("Capacity", Holds.MW, lambda step: _capacity(step.unit)),
@@ -81,7 +97,7 @@ def start_up(schedule: NamedSchedule) -> ReportTable:
         ("Cranking path", Holds.TEXT, path),
         FIGURES_COLUMN,
     ]
-    return tabulate("schedule", "Every start, island by island", columns, schedule.steps)
+    return tabulate("schedule", "Every start, island by island", columns, schedule.history)
 
 
 def critical_loads(schedule: Schedule) -> ReportTable:
@@ -95,7 +111,8 @@ def critical_loads(schedule: Schedule) -> ReportTable:
         ("Served", Holds.TIME, lambda step: step.start),
         ("Deadline", Holds.TIME, lambda step: step.unit.latest),
         ("Time to spare", Holds.TIME, lambda step: None if late(step) else step.slack),
-        *[("Late by", Holds.TIME, late)] * bool(schedule.plan.full_load),
+        *[("Late by", Holds.TIME, late)]
+        * bool(schedule.plan.full_load or schedule.case.has_events),
         FIGURES_COLUMN,
     ]
     title = "Critical loads against their deadlines"
@@ -105,14 +122,18 @@ def critical_loads(schedule: Schedule) -> ReportTable:
 def buses(schedule: Schedule) -> ReportTable:
     def note(bus: Bus) -> str | None:
         if bus.id in island_of:
-            dark = "Stays dark" if schedule.plan.full_load else "No start needs it"
+            dark = (
+                "Stays dark" if schedule.plan.full_load or case.has_events else "No start needs it"
+            )
+            if schedule.live.get(bus.id) == 0:
+                return "Survived"
             return None if bus.id in schedule.live else dark
         return "Unreachable" if bus.in_service else "Out of service"
 
     def feeder(bus: Bus) -> str | None:
         return schedule.forest[bus.id] if bus.id in schedule.live else None
 
-    island_of = schedule.plan.island_of
+    case, island_of = schedule.case, schedule.plan.island_of
     columns: list[ColumnSpec] = [
         ("Bus", Holds.TEXT, lambda bus: bus.id),
         ("Name", Holds.TEXT, lambda bus: bus.name),

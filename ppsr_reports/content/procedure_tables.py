@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import count
 from typing import NamedTuple
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.full_load_figures import FIGURES
-from ppsr_core.case.model import Case, FullLoadRules, Kind, Line, VoltageLimits
+from ppsr_core.case.model import Case, FullLoadRules, Kind, Line, Unit, VoltageLimits
 from ppsr_core.case.rules import limit_phrases
 from ppsr_core.case.wording import capitalised, counted, figure, listed, megawatts
 from ppsr_core.plan.actions import Closing, UnitStart
@@ -15,7 +16,12 @@ from ppsr_core.plan.alternates import cranking_path
 from ppsr_core.plan.orders import Order
 from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportColumn, ReportTable, tabulate
 from ppsr_reports.content.names import NamedSchedule
-from ppsr_reports.content.plan_tables import FIGURES_COLUMN, ISLAND_COLUMN, UNIT_COLUMNS
+from ppsr_reports.content.plan_tables import (
+    FIGURES_COLUMN,
+    ISLAND_COLUMN,
+    UNIT_COLUMNS,
+    stopped_columns,
+)
 
 MOST_FIRST_STEPS = 10
 _VOLTAGE_LIMITS = ("Voltage", "Units without Mvar limits", "Cranking and critical loads", "Lines")
@@ -28,6 +34,9 @@ def black_starts(schedule: NamedSchedule) -> ReportTable:
         ends = rule.mvar_range(step.unit) if rule else (step.unit.min_mvar, step.unit.max_mvar)
         return tuple(end and round(end, 1) for end in ends)
 
+    def kind(unit: Unit) -> str:
+        return unit.noun if unit.is_tie else unit.technology or "not given"
+
     def origin(step: UnitStart) -> str | None:
         if step.unit.assumed:
             return "Assumed"
@@ -38,16 +47,18 @@ def black_starts(schedule: NamedSchedule) -> ReportTable:
     columns: list[ColumnSpec] = [
         ISLAND_COLUMN,
         *UNIT_COLUMNS,
-        ("Type", Holds.TEXT, lambda step: capitalised(step.unit.technology or "not given")),
+        ("Type", Holds.TEXT, lambda step: capitalised(kind(step.unit))),
         ("Capacity", Holds.MW, lambda step: step.unit.capacity_mw),
         ("Least Mvar", Holds.NUMBER, lambda step: mvar(step)[0]),
         ("Most Mvar", Holds.NUMBER, lambda step: mvar(step)[1]),
         ("First output", Holds.TIME, lambda step: step.cranked),
         (schedule.full_output_words, Holds.TIME, lambda step: step.at_full_output),
+        *stopped_columns(schedule),
         ("Figures", Holds.TEXT, origin),
     ]
-    steps = (step for step in schedule.steps if step.unit.kind is Kind.BLACK_START)
-    return tabulate("black-starts", "Black-start units", columns, steps)
+    steps = [step for step in schedule.history if step.unit.kind is Kind.BLACK_START]
+    title = "Black-start units" + " and neighbours' ties" * any(s.unit.is_tie for s in steps)
+    return tabulate("black-starts", title, columns, steps)
 
 
 def paths(schedule: NamedSchedule, steps: Iterable[UnitStart]) -> ReportTable:
@@ -57,7 +68,8 @@ def paths(schedule: NamedSchedule, steps: Iterable[UnitStart]) -> ReportTable:
 
     def other(step: UnitStart) -> str:
         if step.unit.bus not in schedule.alternates:
-            return "None needed: it is at a black-start bus"
+            source = "the bus of its source" if schedule.case.has_events else "a black-start bus"
+            return f"None needed: it is at {source}"
         found = schedule.alternates[step.unit.bus]
         return names.path(found.path) if found else "None exists"
 
@@ -76,13 +88,13 @@ def paths(schedule: NamedSchedule, steps: Iterable[UnitStart]) -> ReportTable:
         ("Lines in both", Holds.TEXT, shared),
         FIGURES_COLUMN,
     ]
-    fed = (step for step in steps if step.unit.kind is not Kind.BLACK_START)
+    fed = (step for step in steps if step.start and step.unit.kind is not Kind.BLACK_START)
     return tabulate("paths", "Each unit's cranking path and alternate", columns, fed)
 
 
 class _Step(NamedTuple):
-    number: int
-    overall: int
+    number: int | None
+    overall: int | None
     order: Order
 
 
@@ -98,7 +110,7 @@ def first_switching(schedule: NamedSchedule) -> ReportTable:
         start = first_generator(schedule, island)
         steps = _steps(schedule, island)[:MOST_FIRST_STEPS]
         switched = (step.order.period for step in steps if not step.order.settings)
-        until = start.start if start else max(switched)
+        until = start.start if start else max(switched, default=0)
         return [step for step in steps if step.order.period <= until]
 
     steps = (step for island in schedule.steps_of for step in first(island))
@@ -107,11 +119,13 @@ def first_switching(schedule: NamedSchedule) -> ReportTable:
 
 
 def first_generator(schedule: NamedSchedule, island: str) -> UnitStart | None:
-    return next((s for s in schedule.steps_of[island] if s.unit.kind is Kind.GENERATOR), None)
+    cranked = (step for step in schedule.history_of[island] if step.start)
+    return next((step for step in cranked if step.unit.kind is Kind.GENERATOR), None)
 
 
 def _steps(schedule: NamedSchedule, island: str) -> list[_Step]:
-    return [_Step(n, *each) for n, each in enumerate(schedule.orders_by_island[island], 1)]
+    numbers, orders = count(1), schedule.orders_by_island[island]
+    return [_Step(place and next(numbers), place, order) for place, order in orders]
 
 
 def _step_table(schedule: NamedSchedule, steps: Iterable[_Step]) -> ReportTable:
@@ -131,6 +145,9 @@ def _step_table(schedule: NamedSchedule, steps: Iterable[_Step]) -> ReportTable:
     def to_bus(closing: Closing | None) -> str | None:
         return closing.target if closing and not case.is_star_point(closing.target) else None
 
+    def status(order: Order) -> str | None:
+        return "Event" if order.is_event else "Done" if order.is_done else None
+
     def draw(order: Order) -> float | None:
         return order.step.unit.draw_mw or None if order.step else None
 
@@ -138,17 +155,18 @@ def _step_table(schedule: NamedSchedule, steps: Iterable[_Step]) -> ReportTable:
     to_full_load: list[ColumnSpec] = [
         ("Picks up", Holds.MW, lambda step: sum(each.mw for each in step.order.pickups) or None),
         ("System", Holds.TEXT, lambda step: step.order.system),
-        ("System spare", Holds.MW, lambda step: round(step.order.spare_mw, 1)),
+        ("System spare", Holds.MW, lambda step: step.number and round(step.order.spare_mw, 1)),
     ]
     to_last_start: list[ColumnSpec] = [
-        ("Hold", Holds.PU, lambda step: step.order.hold_pu),
-        ("Island spare", Holds.MW, lambda step: step.order.spare_mw),
+        ("Hold", Holds.PU, lambda step: step.number and step.order.hold_pu),
+        ("Island spare", Holds.MW, lambda step: step.number and step.order.spare_mw),
     ]
     columns: list[ColumnSpec] = [
         ("Island", Holds.ISLAND, lambda step: step.order.island),
         ("Step", Holds.NUMBER, lambda step: step.number),
         *[("Overall", Holds.NUMBER, lambda step: step.overall)] * bool(case.full_load),
         ("Time", Holds.TIME, lambda step: step.order.minute / MINUTES_PER_PERIOD),
+        *[("Status", Holds.TEXT, lambda step: status(step.order))] * case.has_events,
         ("Action", Holds.TEXT, lambda step: action(step.order)),
         ("Draws", Holds.MW, lambda step: draw(step.order)),
         *(to_full_load if case.full_load else to_last_start),
@@ -205,21 +223,27 @@ class _Load(NamedTuple):
 
 def stabilising_loads(schedule: NamedSchedule) -> ReportTable:
     """What each island takes up before a generator that it cranks is running."""
-    island_of, runs = schedule.plan.island_of, dict.fromkeys(schedule.steps_of, math.inf)
-    for step in (step for step in schedule.steps if step.unit.kind is Kind.GENERATOR):
-        runs[step.island] = min(runs[step.island], step.cranked)
+    runs, names = dict.fromkeys(schedule.steps_of, math.inf), schedule.names
+    for step in (step for step in schedule.history if step.unit.kind is Kind.GENERATOR):
+        if schedule.stands_in(step, step.cranked):
+            runs[step.island] = min(runs[step.island], step.cranked)
     loads = [
         _Load(step.island, step.start, step.unit.label, step.unit.bus, step.unit.cranking_mw)
-        for step in schedule.steps
+        for step in schedule.history
         if step.is_load
     ]
     loads += [
-        _Load(island_of[bus], each.period, f"load at {schedule.names.bus(bus)}", bus, each.mw)
-        for bus, pickups in schedule.replay.end.picked.items()
-        for each in pickups
+        _Load(
+            schedule.island_at(p.bus, p.minute),
+            p.period,
+            f"load at {names.bus(p.bus)}",
+            p.bus,
+            p.mw,
+        )
+        for p in schedule.plan.pickups
     ]
     places = {island: place for place, island in enumerate(runs)}
-    early = (load for load in loads if load.period < runs[load.island])
+    early = (load for load in loads if 0 < load.period < runs[load.island])
     columns: list[ColumnSpec] = [
         ISLAND_COLUMN,
         ("Time", Holds.TIME, lambda load: load.period),
@@ -235,7 +259,9 @@ def ties(schedule: NamedSchedule, lines: Iterable[Line]) -> ReportTable:
     def note(line: Line) -> str | None:
         if line.id in end.synchronised:
             return "Synchronises"
-        return "Kept open" if line.kept_open else None if live(line) else "An end stays dark"
+        return (
+            "Kept open" if line.kept_open else "An end stays dark" if live(line) is None else None
+        )
 
     def closed(line: Line) -> float | None:
         return end.closed[line.id].minute / MINUTES_PER_PERIOD if line.id in end.closed else None
@@ -253,13 +279,13 @@ def ties(schedule: NamedSchedule, lines: Iterable[Line]) -> ReportTable:
         *[("Closed", Holds.TIME, closed)] * bool(schedule.plan.full_load),
         ("Note", Holds.TEXT, note),
     ]
-    in_order = sorted(lines, key=lambda line: live(line) or math.inf)
+    in_order = sorted(lines, key=lambda line: (live(line) is None, live(line)))
     return tabulate("ties", "Every tie line, earliest first", columns, in_order)
 
 
 def _ready_ties(schedule: NamedSchedule) -> list[Line]:
     """Those that could be closed once the plan is done: both ends live, and not kept open."""
-    return [line for line in schedule.ties if schedule.both_ends_live(line) and not line.kept_open]
+    return [x for x in schedule.ties if schedule.both_ends_live(x) is not None and not x.kept_open]
 
 
 def ties_sentence(schedule: NamedSchedule) -> str:

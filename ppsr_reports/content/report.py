@@ -15,7 +15,7 @@ from ppsr_core.plan.schedule import Schedule
 from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.study import Study
 from ppsr_reports.charts.shapes import Positions
-from ppsr_reports.content import basis, load_tables, plan_tables, procedure_tables, risks
+from ppsr_reports.content import basis, events, load_tables, plan_tables, procedure_tables, risks
 from ppsr_reports.content.alternatives import comparison_of, reference_of, sweeps_of
 from ppsr_reports.content.blocks import (
     Block,
@@ -50,7 +50,12 @@ def compose(study: Study) -> Report:
     comparisons, comparison_tables = comparison_of(study)
     sweeps, sweep_tables = sweeps_of(study)
     others = (*comparison_tables, *sweep_tables)
-    closing = (basis.edits(study, names), *comparisons, *sweeps, *basis.data_and_limits(case))
+    closing = (
+        basis.edits(study, names),
+        *comparisons,
+        *sweeps,
+        *basis.data_and_limits(study, case),
+    )
     if result.plan is None:
         return replace(report, sections=(_no_plan(study, result), *closing), tables=lambda: others)
     schedule, bound = NamedSchedule(case, result.plan, names), result.energy_bound
@@ -70,7 +75,7 @@ def compose(study: Study) -> Report:
         ),
         appendix=tuple(appendix(schedule, positions)),
         tables=lambda: (*_tables(schedule, bound), *others),
-        colours=island_colours(case),
+        colours=island_colours(case, schedule.spare),
         playback=playback(Schedule(names.original, result.plan), positions, bound),
     )
 
@@ -98,6 +103,8 @@ def _empty_report(study: Study, result: Result) -> Report:
 def _tables(schedule: NamedSchedule, bound: EnergyBound | None) -> Iterator[ReportTable]:
     """In the order of the document."""
     case, periods = schedule.case, schedule.periods
+    if case.has_events:
+        yield events.table(schedule)
     yield from (plan_tables.islands(schedule), procedure_tables.black_starts(schedule))
     yield procedure_tables.paths(schedule, schedule.steps)
     yield from (procedure_tables.first_switching(schedule), procedure_tables.limits(case))
@@ -115,8 +122,10 @@ def _tables(schedule: NamedSchedule, bound: EnergyBound | None) -> Iterator[Repo
             load_tables.load(periods, bound),
             load_tables.stretches(periods, schedule.names),
         )
-        yield from (load_tables.pickups(periods, schedule.names), load_tables.systems(periods))
+        yield from (load_tables.pickups(schedule), load_tables.systems(periods))
         yield from (load_tables.missed(periods), load_tables.flags(periods))
+    elif case.has_events:
+        yield load_tables.missed(periods)
 
 
 def _no_plan(study: Study, result: Result) -> Section:

@@ -12,8 +12,9 @@ from ppsr_core.plan.obstacles import missed_counts, missed_sentences, shortfall_
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.ranking import Effect, effect_of, is_answered, ranked
-from ppsr_reports.content.basis import ac_caution, caveat
+from ppsr_reports.content.basis import ac_caution, cautions, caveat
 from ppsr_reports.content.blocks import Bullets
+from ppsr_reports.content.events import source_words
 from ppsr_reports.content.names import NamedSchedule
 
 TITLE = "The largest risks"
@@ -35,7 +36,9 @@ class Risk(NamedTuple):
 def largest_risks(study: Study, schedule: NamedSchedule) -> list[Risk]:
     """What the plan already fails to do comes first, and then what one mishap would upset."""
     risks = chain(
-        [Risk(caution.table, caution.text)] if (caution := ac_caution(study)) else [],
+        [Risk(caution.table, caution.text)]
+        if (caution := ac_caution(study)) in cautions(study) and caution
+        else [],
         _misses(schedule),
         _losses(study, schedule),
         _deadlines(schedule),
@@ -54,13 +57,13 @@ def risk_bullets(study: Study, schedule: NamedSchedule) -> Bullets:
 def _misses(schedule: NamedSchedule) -> Iterator[Risk]:
     case, plan = schedule.case, schedule.plan
     if missed := missed_sentences(case, plan):
-        yield Risk(capitalised(missed_counts(plan)), " ".join(missed[:_MOST_MISSED]))
+        yield Risk(capitalised(missed_counts(plan, case)), " ".join(missed[:_MOST_MISSED]))
     if plan.full_load and (short := shortfall_sentence(case, plan)):
         yield Risk("Not all the load comes back", short)
     if dark := case.as_shown.dark_buses:
         names = listed(map(schedule.names.bus, dark), 3)
         title = f"{counted(len(dark), 'bus is', 'buses are')} unreachable"
-        yield Risk(title, f"No path leads from a black-start unit to {names}.")
+        yield Risk(title, f"No path leads from {source_words(case)} to {names}.")
 
 
 def _losses(study: Study, schedule: NamedSchedule) -> Iterator[Risk]:
@@ -81,7 +84,7 @@ def _losses(study: Study, schedule: NamedSchedule) -> Iterator[Risk]:
 
 
 def _deadlines(schedule: NamedSchedule) -> Iterator[Risk]:
-    due = (step for step in schedule.steps if step.slack is not None)
+    due = (step for step in schedule.steps if step.start and step.slack is not None)
     if tight := [step for step in due if 0 <= (step.slack or 0) <= _TIGHT_PERIODS]:
         step = min(tight, key=lambda step: (step.slack, not step.is_load))
         spare = clock(step.slack) if step.slack else "no time"
@@ -96,7 +99,7 @@ def _single_paths(schedule: NamedSchedule) -> Iterator[Risk]:
         return unit.cranking_mw if unit.kind is Kind.CRITICAL_LOAD else unit.capacity_mw
 
     alternates = schedule.alternates
-    units = [step.unit for step in schedule.steps if step.unit.bus in alternates]
+    units = [step.unit for step in schedule.steps if step.start and step.unit.bus in alternates]
     if exposed := [u for u in units if not (found := alternates[u.bus]) or found.shared]:
         unit = max(exposed, key=size)
         which, why = "The largest" if exposed[1:] else "It", "It has no other path."
@@ -109,7 +112,7 @@ def _single_paths(schedule: NamedSchedule) -> Iterator[Risk]:
 
 
 def _margins(schedule: NamedSchedule) -> Iterator[Risk]:
-    steps = (step for step in schedule.steps if step.unit.draw_mw)
+    steps = (step for step in schedule.steps if step.start and step.unit.draw_mw)
     spares = [(schedule.spare_at(step.unit.bus, step.start), step) for step in steps]
     if thin := [(mw, step) for mw, step in spares if mw < _THIN_SHARE * step.unit.draw_mw]:
         spare, step = min(thin, key=lambda pair: pair[0] / pair[1].unit.draw_mw)
@@ -135,8 +138,12 @@ def _flags(schedule: NamedSchedule) -> Iterator[Risk]:
 
 
 def _single_black_starts(schedule: NamedSchedule) -> Iterator[Risk]:
-    units = schedule.case.black_starts
-    if alone := [i for i in schedule.plan.islands if i.starts and not units[i.black_start][1:]]:
+    units = {
+        island: [s.unit for s in steps if s.unit.kind is Kind.BLACK_START and not s.unit.is_tie]
+        for island, steps in schedule.steps_of.items()
+    }
+    cranking = (i for i in schedule.plan.islands if i.black_start not in schedule.case.surviving)
+    if alone := [i for i in cranking if i.starts and len(units[i.black_start]) == 1]:
         island = max(alone, key=lambda island: len(island.starts))
         yield Risk(
             f"{counted(len(alone), 'island has', 'islands have')} only one black-start unit",

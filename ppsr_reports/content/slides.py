@@ -10,21 +10,22 @@ from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
-from ppsr_core.case.clock import clock
+from ppsr_core.case.clock import clock, clock_minutes
 from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.model import Case, Kind
 from ppsr_core.case.rules import checked_and_not
-from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours, megawatts
+from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours
 from ppsr_core.plan.headline import choice_words, closeness, outcome, plan_figure
 from ppsr_core.plan.model import Island
+from ppsr_core.plan.obstacles import missed_counts, missed_units
 from ppsr_core.plan.result import BoundStep, Result
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.compare import Comparison, compare
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps.wording import summary
-from ppsr_reports.content import load_slides, risks
+from ppsr_reports.content import events, load_slides, risks
 from ppsr_reports.content.alternatives import named_sweeps, sweep_basis
-from ppsr_reports.content.basis import assumed_rules, unchecked
+from ppsr_reports.content.basis import assumed_rules, cautions, unchecked
 from ppsr_reports.content.blocks import (
     ColumnSpec,
     Holds,
@@ -40,11 +41,6 @@ from ppsr_reports.content.procedure_tables import ties_sentence
 OPTIONAL_SLIDES = ("Islands", "Playback", "Schedule", "Critical loads", "How we know")
 # As many as can be read from the back of a room.
 _MOST_ISLANDS, _MOST_LOADS, _MOST_STEPS, _MOST_EDITS = 14, 8, 6, 3
-_POWER = {
-    Kind.BLACK_START: "with no help from the grid",
-    Kind.GENERATOR: "once at full output",
-    Kind.CRITICAL_LOAD: "given power again",
-}
 _STARTS = "A unit starts only when there is the power to spare."
 
 
@@ -57,6 +53,8 @@ def slides_of(
         yield from (load_slides.outcome(schedule, result), load_slides.load(schedule))
     else:
         yield _outcome(schedule, result)
+    if schedule.case.has_events:
+        yield events.slide(schedule)
     if "Islands" in parts:
         yield _islands(schedule)
     if "Playback" in parts:
@@ -86,22 +84,18 @@ def _outcome(schedule: Schedule, result: Result) -> Slide:
     proven, verdict = result.lower_bound >= finish, closeness(finish, result.lower_bound)
     given = choice_words(case, "given islands")
     rivals = f"plan that keeps to the {given}" if given else "other plan"
+    verdict += f" from {clock_minutes(case.now)} on" * bool(case.now)
     lead = f"{verdict}: no {rivals} can finish sooner." if proven else f"{verdict}."
     times = (f"{name} at {clock(at)}" for name, at in schedule.milestones.items())
-    note = " · ".join(time for time in times if not time.startswith("Last start"))
-    cards = {}
-    for kind, use in _POWER.items():
-        if units := [unit for unit in case.active_units if unit.kind is kind]:
-            mw = sum(u.cranking_mw if kind is Kind.CRITICAL_LOAD else u.capacity_mw for u in units)
-            power = megawatts(round(mw) if mw >= 100 else mw)
-            cards[counted(len(units), kind.noun)] = [f"{power} {use}"]
+    notes = [time for time in times if not time.startswith("Last start")]
+    note = " · ".join(filter(None, [*notes, missed_counts(schedule.plan, case)]))
     return Slide(
         "outcome",
         "Outcome",
-        outcome(finish),
+        outcome(finish, leaves_out=bool(missed_units(schedule.plan, case)[0])),
         capitalised(lead),
         note=note,
-        cards=cards,
+        cards=dict(load_slides.unit_cards(schedule)),
         picture="map",
         tone="good" if proven else "",
     )
@@ -109,27 +103,33 @@ def _outcome(schedule: Schedule, result: Result) -> Slide:
 
 def _islands(schedule: NamedSchedule) -> Slide:
     def black_start_mw(island: Island) -> float:
-        return sum(unit.capacity_mw for unit in schedule.case.black_starts[island.black_start])
+        units = (step.unit for step in schedule.steps_of[island.black_start])
+        return sum(u.capacity_mw for u in units if u.kind is Kind.BLACK_START and not u.is_tie)
 
     islands, is_full = schedule.plan.islands, schedule.plan.full_load is not None
     stations = {bus: schedule.case.bus_by_id[bus].name for bus in schedule.steps_of}
-    heading, no_start = ("Last start", "none") if is_full else ("All started", "unused")
+    heading = "Last start" if is_full or schedule.case.has_events else "All started"
     last = sorted(islands, key=lambda island: -island.restoration_time)[:_MOST_ISLANDS]
     columns: list[ColumnSpec] = [
         ("Island", Holds.ISLAND, lambda island: island.black_start),
         ("Station", Holds.TEXT, lambda island: stations.get(island.black_start)),
         ("Black start", Holds.MW, black_start_mw),
         ("Buses live", Holds.NUMBER, lambda island: len(schedule.live.keys() & island.buses)),
-        (heading, Holds.TIME, lambda island: island.restoration_time or no_start),
+        (
+            heading,
+            Holds.TIME,
+            lambda island: island.restoration_time or schedule.finish_words(island),
+        ),
     ]
     table = tabulate("", "", columns, (each for each in islands if each in last)).for_reading()
-    title, lead = "The grid restarts as one island", "It grows outward from its black-start unit."
+    source = events.source_words(schedule.case)
+    title, lead = "The grid restarts as one island", f"It grows outward from {source}."
     if len(islands) > 1:
         title = f"{len(islands):,} islands restart side by side"
         joining = ties_sentence(schedule)
         if is_full:
             joining = load_slides.joining_sentence(schedule.periods)
-        lead = f"Each grows from its own black-start unit. {joining}".strip()
+        lead = f"Each grows from {source}. {joining}".strip()
     note = f"The {len(last)} that finish last." if len(last) < len(islands) else ""
     return Slide("islands", "Islands", title, lead, note, table, picture="map")
 
@@ -151,7 +151,7 @@ def _loads(schedule: NamedSchedule) -> Slide:
         lead = f"{subject} met: {met:,} of {deadlines:,}."
     if due:
         order = "tightest deadlines" if len(due) >= len(shown) else "tightest or largest"
-    if half < last:
+    if 0 < half < last:
         those = " of those" * (len(loads) < len(every))
         lead = f"At least half{those} have it by {clock(half)}. {lead}"
     columns: list[ColumnSpec] = [
@@ -162,7 +162,7 @@ def _loads(schedule: NamedSchedule) -> Slide:
         ("Deadline", Holds.TIME, lambda step: step.unit.latest),
     ]
     note = f"The {len(shown)} {order} of {len(loads):,}." if len(shown) < len(loads) else ""
-    title = f"{who} power by {clock(last)}"
+    title = f"{who} power {f'by {clock(last)}' if last else 'throughout'}"
     return Slide("loads", "Critical loads", title, lead, note, tabulate("", "", columns, shown))
 
 
@@ -285,7 +285,7 @@ def _basis(study: Study, case: Case) -> Slide:
         "What this plan rests on",
         " ".join([claim, *map(str, study.cautions[:1])]),
         cards={"Given": given, "Checked": checked, "Not checked": left_out},
-        tone="bad" if study.cautions else "",
+        tone="bad" if cautions(study) else "",
     )
 
 

@@ -146,6 +146,13 @@ def time_line(axes: Axes, name: str, period: int) -> list[Artist]:
     return [axes.axvline(period, label=f"{name}, {clock(period)}", **look)] if period else []
 
 
+def event_lines(axes: Axes, times: Sequence[float]) -> list[Artist]:
+    """Returns one entry for the legend, if there is any event."""
+    look: dict[str, Any] = {"color": palette.BAD, "linestyle": "--", "linewidth": 0.9}
+    lines: list[Artist] = [axes.axvline(at, label="Event", **look) for at in times]
+    return lines[:1]
+
+
 def legend_key(name: str, color: str = palette.MUTED, **style: Any) -> Line2D:
     return Line2D([], [], label=name, color=color, solid_capstyle="butt", **style)
 

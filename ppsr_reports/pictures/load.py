@@ -1,5 +1,6 @@
 """The load that is served against time."""
 
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -17,7 +18,10 @@ _ROOM_UNTIL, _LABEL_INCHES = 0.7, 0.25
 def draw_load(chart: LoadChart, figure: Figure) -> None:
     axes, served, marks = figure.subplots(), chart.served, chart.milestones
     axes.fill_between(served.x, served.y, color=served.colour, alpha=0.15, lw=0)
-    handles = [canvas.plot(axes, c, linewidth=c.width * _POINTS_PER_PIXEL)[0] for c in chart.curves]
+    handles: list[Artist] = [
+        canvas.plot(axes, c, linewidth=c.width * _POINTS_PER_PIXEL)[0] for c in chart.curves
+    ]
+    handles += canvas.event_lines(axes, chart.events)
     canvas.plot(axes, marks, marker="o", markersize=4)
     # Of shares that are reached together, only the largest is named.
     named = {

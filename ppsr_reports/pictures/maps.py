@@ -23,10 +23,12 @@ from ppsr_reports.pictures import canvas
 from ppsr_reports.pictures.labels import LabelPlacer
 
 # Marker, radius against a generator's, and name; the most telling kind last, as it is drawn on top.
-_SHAPES: dict[Kind | None, tuple[str, float, str]] = {
+_NEIGHBOUR = "neighbour"
+_SHAPES: dict[str | None, tuple[str, float, str]] = {
     None: ("o", 0.5, "Other bus"),
     Kind.CRITICAL_LOAD: ("^", 1.0, "Critical load"),
     Kind.GENERATOR: ("s", 0.9, "Generator"),
+    _NEIGHBOUR: ("D", 1.4, "Neighbour's tie"),
     Kind.BLACK_START: ("*", 2.4, "Black-start unit"),
 }
 _MOST_LABELLED_BUSES = 320
@@ -56,11 +58,11 @@ class GridMap:
         return min(3.4, max(0.5, 0.16 * spacing))
 
     @cached_property
-    def kinds(self) -> dict[str, Kind | None]:
-        kinds: dict[str, Kind | None] = dict.fromkeys(self.places)
+    def kinds(self) -> dict[str, str | None]:
+        kinds: dict[str, str | None] = dict.fromkeys(self.places)
         for unit in sorted(self.case.active_units, key=lambda u: list(_SHAPES).index(u.kind)):
             if unit.bus in kinds:
-                kinds[unit.bus] = unit.kind
+                kinds[unit.bus] = _NEIGHBOUR if unit.is_tie else unit.kind
         return kinds
 
     def draw_lines(self, ends: Iterable[tuple[str, str]], weight: float, **style: Any) -> None:
@@ -84,7 +86,7 @@ class GridMap:
                     edgecolors=palette.TEXT if is_black_start else palette.SURFACE,
                     linewidths=0.6 if is_black_start else 0.1 * self.radius,
                 )  # fmt: skip
-                size = {Kind.BLACK_START: 9, None: 3}.get(kind, 4.5)
+                size = 9 if is_black_start else 4.5 if kind else 3
                 handles.insert(0, canvas.mark_key(name, marker, size))
         self.axes.set_aspect("equal", adjustable="datalim")
         self.axes.margins(0.05)
@@ -135,7 +137,7 @@ class GridMap:
                 bbox={"boxstyle": "round,pad=0.05", "fc": palette.SURFACE, "lw": 0, "alpha": 0.8},
             )  # fmt: skip
 
-    def _radius_of(self, kind: Kind | None) -> float:
+    def _radius_of(self, kind: str | None) -> float:
         radius = self.radius * _SHAPES[kind][1]
         return max(radius, 6.0) if kind is Kind.BLACK_START else radius
 
@@ -207,13 +209,13 @@ def draw_cranking_paths(
 ) -> tuple[GridMap, list[Artist]]:
     """One island in `area` square inches. Returns the map, yet to be labelled, and its legend."""
     case, island_of = schedule.case.as_shown, schedule.plan.island_of
-    places = {bus: positions[bus] for bus in schedule.forest if island_of[bus] == island}
+    places = {bus: positions[bus] for bus in case.neighbours if island_of.get(bus) == island}
     grid = GridMap(axes, case, places, dict.fromkeys(places, island_colours(case)[island]), area)
     grid.draw_lines(_inner_lines(case, places, island_of), 0.7, color=palette.BORDER)
     on_paths = (schedule.path_to(step.unit.bus) for step in schedule.steps_of[island])
     used = dict.fromkeys(bus for path in on_paths for bus in path)
     # Once islands have joined, a path may come from another.
-    ends = ((bus, up) for bus in used if (up := schedule.forest[bus]) is not None)
+    ends = ((bus, up) for bus in used if (up := schedule.forest.get(bus)) is not None)
     grid.draw_lines((pair for pair in ends if set(pair) <= places.keys()), 1.3)
     return grid, [*grid.draw_buses(), canvas.legend_key("Cranking path", linewidth=1.4)]
 
@@ -235,6 +237,10 @@ def _draw_split(
         closed = (case.line_by_id[tie.line] for tie in schedule.periods.ties)
         grid.draw_lines(((line.source, line.target) for line in closed), 2.6, color=palette.TEXT)
         handles.append(canvas.legend_key("Synchronises", palette.TEXT, linewidth=2.4))
+    lost = (case.line_by_id[each.id] for each in case.outages if each.what == "line")
+    if ends := [(x.source, x.target) for x in lost if {x.source, x.target} <= grid.places.keys()]:
+        grid.draw_lines(ends, 2.6, color=palette.BAD)
+        handles.append(canvas.legend_key("Lost or damaged", palette.BAD, linewidth=2.4))
     if case.dark_buses:
         handles.append(canvas.legend_key("Unreachable", color=palette.NO_ISLAND, linewidth=5))
     return grid, handles

@@ -20,6 +20,7 @@ from ppsr_reports.charts.schedule import (
     PHASE_TINTS,
     Gantt,
     chart_end,
+    event_times,
     island_curves,
     island_gantt,
     total_curve,
@@ -81,7 +82,7 @@ def draw_island(schedule: NamedSchedule, positions: Positions, island: str, figu
 def _draw_gantt(axes: Axes, schedule: Schedule, gantt: Gantt, inches: float) -> list[Artist]:
     """Draws a Gantt whose y is in points, and returns the legend's entries for the phases."""
     # Gaps would wash out the thinnest bars.
-    has_gaps = gantt.bars[0].thickness > 2.5
+    has_gaps = all(lane.thickness > 2.5 for lane in gantt.bars[:1])
     shapes, fills = [], []
     for phase, tint in PHASE_TINTS.items():
         for lane, left, right in gantt.spans(phase):
@@ -89,6 +90,10 @@ def _draw_gantt(axes: Axes, schedule: Schedule, gantt: Gantt, inches: float) -> 
             upper, lower = lane.y - half, lane.y + half
             shapes.append([(left, upper), (right, upper), (right, lower), (left, lower)])
             fills.append(to_rgba(gantt.colours[lane.row.island], tint))
+    for lane, left, right in gantt.outages:
+        upper, lower = lane.y - lane.thickness / 4, lane.y + lane.thickness / 4
+        shapes.append([(left, upper), (right, upper), (right, lower), (left, lower)])
+        fills.append(out := to_rgba(palette.BAD, 0.25))
     axes.add_collection(PolyCollection(shapes, facecolors=fills, lw=0, antialiased=has_gaps))
     if loads := gantt.loads:
         axes.scatter(
@@ -100,23 +105,31 @@ def _draw_gantt(axes: Axes, schedule: Schedule, gantt: Gantt, inches: float) -> 
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="x")
     names = {Phase.FULL_OUTPUT: schedule.full_output_words}
-    return [
+    handles: list[Artist] = [
         Patch(fc=to_rgba(palette.MUTED, tint), label=names.get(p, p))
         for p, tint in PHASE_TINTS.items()
     ]
+    if gantt.outages:
+        handles.append(Patch(fc=out, label="Out of service"))
+    if cuts := [(at, lane.y) for lane, at in gantt.cuts]:
+        handles += axes.plot(*zip(*cuts, strict=True), "x", c=palette.BAD, ms=4, label="Stopped")
+    return handles + canvas.event_lines(axes, gantt.events)
 
 
 def draw_capacity(schedule: Schedule, figure: Figure) -> None:
     early, whole = figure.subplots(1, 2)
     inches, last_start = figure.get_figwidth() / 2 - 0.7, schedule.plan.restoration_time
-    _island_lines(early, schedule, "Each island, up to the last start", max(last_start, 1), inches)
+    _island_lines(
+        early, schedule, "Each island, up to the last start", max(schedule.last_change, 1), inches
+    )
     curves = island_curves(schedule, schedule.last_period)
     heights, colours = [curve.y for curve in curves], [curve.colour for curve in curves]
     whole.stackplot(curves[0].x, heights, colors=colours, edgecolor=palette.SURFACE, lw=0.3)
     _mw_axes(whole, "All islands, up to full output", schedule.last_period, inches)
     named = curves if len(curves) <= len(palette.ISLANDS) else []
     keys = [Patch(color=curve.colour, label=canvas.label(curve.name, 25)) for curve in named]
-    canvas.legend_below(figure, [*keys, *canvas.time_line(whole, "Last start", last_start)])
+    lines = canvas.time_line(whole, "Last start", last_start)
+    canvas.legend_below(figure, [*keys, *lines, *canvas.event_lines(whole, event_times(schedule))])
 
 
 def draw_early_capacity(schedule: Schedule, figure: Figure) -> None:
@@ -141,10 +154,10 @@ def draw_critical_loads(
     """The load served so far and, beside it, the starts that come closest to their deadlines."""
     panels = figure.subplots(1, 2 if tightest else 1, squeeze=False)[0]
     inches = figure.get_figwidth() / len(panels) - 1
-    end = schedule.plan.restoration_time + 1
-    steps = schedule.load_steps
-    demands = [step.unit.cranking_mw for step in steps]
-    served = np.bincount([step.start for step in steps], demands, end + 1).cumsum()
+    end = schedule.last_change + 1
+    served = np.zeros(end + 1)
+    for step in (step for step in schedule.history if step.is_load):
+        served[step.start : schedule.replay.stops.get(step)] += step.unit.cranking_mw
     panels[0].fill_between(
         range(end + 1), served, step="post", color=palette.HEADING, alpha=0.15, lw=0
     )
@@ -158,6 +171,7 @@ def draw_critical_loads(
 def _island_lines(axes: Axes, schedule: Schedule, title: str, end: int, inches: float) -> None:
     for curve in island_curves(schedule, end):
         canvas.plot(axes, curve, marker=".", linewidth=1.1, markersize=2)
+    canvas.event_lines(axes, event_times(schedule))
     _mw_axes(axes, title, end, inches)
 
 

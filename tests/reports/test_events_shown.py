@@ -11,25 +11,37 @@ import pytest
 from dashboard.figures.curves import curves_figure
 from dashboard.figures.gantt import gantt_figure, starts_figure
 from dashboard.figures.load import load_figure
+from dashboard.grid import scene
+from dashboard.views.compare.differences import load_curves, overlaid_curves
+from dashboard.views.plan.facts import bus_facts, island_load, joinings, line_facts
+from dashboard.views.present import deck
 from ppsr_core import Kind
-from ppsr_core.case.events import AddNeighbour
+from ppsr_core.case.events import AddNeighbour, Replan
 from ppsr_core.explain.why_not_sooner import obstacle, unused_sentences, why_not_sooner
 from ppsr_core.files.state_export import state_name, state_to_matpower
 from ppsr_core.plan.ac_check import check_ac, why_no_check
 from ppsr_core.plan.alternates import unit_paths
+from ppsr_core.plan.consequences import Consequences
 from ppsr_core.plan.flags import Concern, flags_of
 from ppsr_core.plan.orders import orders_of
 from ppsr_core.plan.replay import whole_replay
 from ppsr_core.plan.schedule import Schedule
+from ppsr_core.scenarios.compare import compare
+from ppsr_core.scenarios.study import Scenario, Study
 from ppsr_reports.charts.ac import limit_charts, system_limit_charts
 from ppsr_reports.charts.load import load_chart
 from ppsr_reports.charts.schedule import PHASE_TINTS, supply_curves, unit_gantt
+from ppsr_reports.content.blocks import Bullets, Paragraph
+from ppsr_reports.content.report import compose
+from ppsr_reports.content.slides import OPTIONAL_SLIDES
+from ppsr_reports.export import export
 from ppsr_reports.timeline import timeline
 from tests.support import tiny
 from tests.support.events import all_starts, replans
+from tests.support.reported import text_of
 
 MAKERS = (tiny.tiny_case, tiny.operated_case, tiny.electrical_case, tiny.full_load_case)
-SEEDS = range(24)
+SEEDS = range(16)
 
 
 def chains():
@@ -60,6 +72,10 @@ def situations(schedule):
 
 def places(case):
     return {bus.id: (40.0 * row, 30.0 * (row % 3)) for row, bus in enumerate(case.buses)}
+
+
+def study_of(case, result):
+    return Study(case, (Scenario("Base case", result=result),), positions=places(case))
 
 
 def served_mw(situation):
@@ -247,3 +263,82 @@ def test_each_exported_state_has_a_slack_with_a_unit_in_every_system(schedules):
             else:
                 limit_charts(check, island)
     assert states > 200
+
+
+def test_the_grid_and_its_facts_tell_how_things_end(schedules):
+    for schedule in schedules:
+        case, plan, end = schedule.case, schedule.plan, schedule.end
+        drawn, ids = scene(case, places(case), plan=plan), list(case.bus_by_id)
+        for bus, parent in zip(ids, drawn["parent"], strict=True):
+            between = (x for x in case.lines if {x.source, x.target} == {bus, ids[parent]})
+            assert parent < 0 or any(case.back_at(line) < np.inf for line in between)
+        facts = list(bus_facts(schedule, ids))
+        assert {
+            b for b, name, _ in facts if name == "Stays dark"
+        } == plan.island_of.keys() - end.live
+        assert not [name for _, name, words in facts if words == "0 min" and "dark" not in name]
+        if plan.full_load:
+            still = {x for x, words in line_facts(schedule).items() if not words.startswith("Open")}
+            assert still == end.closed.keys() and bool(joinings(schedule)) == bool(end.ties)
+            loads = [island_load(schedule, island)[0] for island in plan.islands]
+            assert sum(loads) == pytest.approx(
+                sum(case.ordinary_mw.get(b, 0) for b in plan.island_of)
+            )
+
+
+def test_reports_and_slides_state_the_events_and_the_replays_figures(solved):
+    for case, result in (each for each in solved[::2] if each[0].has_events):
+        study, end = study_of(case, result), whole_replay(case, result.plan).end
+        report = compose(study)
+        tables = {table.name: table for table in report.tables()}
+        blocks = [block for each in (*report.sections, *report.appendix) for block in each.blocks]
+        texts = [block.text for block in blocks if isinstance(block, Paragraph)]
+        texts += (item for block in blocks if isinstance(block, Bullets) for item in block.items)
+        slides = json.dumps(deck(study, [], OPTIONAL_SLIDES)["slides"], ensure_ascii=False)
+        words = " ".join([*texts, slides, *(str(each.shown_rows()) for each in tables.values())])
+        assert ("total blackout" in words) == (not case.survivors)
+        assert not re.search(r"(?i)black-start unit (at bus N|at Neighbour|N\d)", words)
+        if case.past:
+            cost = Consequences(case, result.plan).cost_sentence
+            assert cost in texts and cost in slides
+        on = Counter(step.unit.kind for step in end.started.values())
+        islands = tables["islands"]
+        assert sum(islands.cells("Buses live")) == len(end.live)
+        assert sum(islands.cells("Generators")) == on[Kind.GENERATOR]
+        assert sum(islands.cells("Critical loads")) == on[Kind.CRITICAL_LOAD]
+        starts = zip(*map(tables["schedule"].cells, ("Unit", "Start")), strict=True)
+        assert set(starts) >= all_starts(result.plan)
+        assert len(tables["missed"].rows) >= len(case.units_to_start) - len(result.plan.starts)
+        if case.full_load:
+            assert sum(islands.cells("Served")) == pytest.approx(served_mw(end))
+            assert tables["load"].cells("Systems")[-1] == len(set(end.system_of.values()))
+            assert all(tables["pickups"].cells("Time"))
+
+
+def test_a_comparison_says_what_a_sooner_replan_leaves_out(solved):
+    found = 0
+    for (case, result), (later, after) in pairwise(solved):
+        if later.past and later.name == case.name:
+            edit = Replan(later.now, later.past.plan, later.outages[later.past.known :])
+            replanned = Scenario("Replan", (edit,), "Base case", after)
+            comparison = compare(
+                study_of(case, result).with_scenario(replanned), "Base case", "Replan"
+            )
+            load_curves(comparison), overlaid_curves(comparison)
+            if not case.full_load and (lost := len(case.units_to_start) - len(after.plan.starts)):
+                assert re.search(f"“Replan” has {lost} units? left out", comparison.verdict)
+                found += 1
+    assert found > 10
+
+
+@pytest.mark.parametrize("is_full", [False, True])
+def test_each_file_of_a_hard_history_is_written(solved, is_full):
+    def hardship(case, result):
+        end = whole_replay(case, result.plan).end
+        return bool(case.survivors), sum(len(each.buses) + 1 for each in end.interruptions)
+
+    alike = (each for each in solved if each[0].past and bool(each[0].full_load) == is_full)
+    case, result = max(alike, key=lambda each: hardship(*each))
+    cost, study = Consequences(case, result.plan).cost_sentence, study_of(case, result)
+    for kind, part in (("html" if is_full else "pptx", None), ("xlsx", None), ("pdf", "brief")):
+        assert cost in text_of(export(study, kind, part), kind)

@@ -1,13 +1,14 @@
 """How two plans differ: their curves, their load, each unit's start, and each bus's island."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import dash_ag_grid as dag
 from dash import html
 
 from dashboard.figures.curves import mw_figure
-from dashboard.figures.style import Figure, clock_axis, guide_line, message_figure
+from dashboard.figures.style import Figure, clock_axis, event_lines, guide_line, message_figure
 from dashboard.shell.widgets import table
 from ppsr_core.case.clock import clock
 from ppsr_core.case.wording import counted
@@ -16,7 +17,7 @@ from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.compare import Comparison, Shift, Side, outcomes, shift_words
 from ppsr_reports import palette
 from ppsr_reports.charts.load import load_end, served_curve
-from ppsr_reports.charts.schedule import chart_end, total_curve
+from ppsr_reports.charts.schedule import chart_end, event_times, total_curve
 from ppsr_reports.charts.shapes import Series
 from ppsr_reports.palette import LATER, SOONER, tinted
 from ppsr_reports.text import shortened
@@ -47,7 +48,10 @@ def load_curves(comparison: Comparison) -> Figure:
     for letter, (side, curve) in sides.items():
         name, (colour, stroke) = f"{letter}: {shortened(side.name, 28)}", _LINES[letter]
         curves.append(served_curve(curve, end, name, colour, stroke=stroke))
-    return _figure(curves, "MW served", end)
+    events = (
+        event_times(Schedule(side.case, side.plan)) for side, _ in sides.values() if side.plan
+    )
+    return _figure(curves, "MW served", end, shapes=event_lines(sorted({*chain(*events)})))
 
 
 def _figure(curves: list[Series], title: str, end: int, **layout: Any) -> Figure:
@@ -81,7 +85,7 @@ def _finish_lines(finishes: dict[str, int], end: int) -> Iterator[Figure]:
     for letter, top in zip(ordered, (1, 0.85), strict=False):
         finish, colour = finishes[letter], _LINES[letter][0]
         label = {
-            "text": f" {letter} all started ",
+            "text": f" {letter} last start ",
             "textposition": "end",
             "textangle": 0,
             "xanchor": "right" if leftward and finish > end / 4 else "left",
@@ -143,13 +147,17 @@ def _unit_row(shift: Shift, widest: int) -> Row:
         "label": f"{unit.kind.noun.capitalize()} {unit.id}",
         "whole": f"{unit.name or unit.kind.noun.capitalize()} at bus {unit.bus}",
         "before": shift.before,
-        "beforeText": "—" if shift.before is None else clock(shift.before),
+        "beforeText": _start(shift.before),
         "after": shift.after,
-        "afterText": "—" if shift.after is None else clock(shift.after),
+        "afterText": _start(shift.after),
         "shift": periods,
         "shiftText": lone if periods is None else shift_words(periods),
         "bar": {"background": _bar(periods, widest) if periods else "none"},
     }
+
+
+def _start(period: int | None) -> str:
+    return "—" if period is None else clock(period) if period else "survived"
 
 
 def _bar(periods: int, widest: int) -> str:

@@ -46,6 +46,10 @@ _PAPERS_ONLY = (
     "The paper's methods and its experiment know no switching time, reserve, voltage or load to "
     "pick up. To run them, choose “Paper's starts” above."
 )
+_BLACKOUT_ONLY = (
+    "The paper's methods and its experiment begin from a total blackout, and do not apply to a "
+    "case with survivors, damage or events. To run them, choose a scenario without those."
+)
 _WAITING = "Waiting for a sweep or another trial to end…"
 
 
@@ -211,14 +215,17 @@ def _methods(snapshot: Snapshot, record: TrialRecord, results: dict[str, Result]
         task, result = record.tasks.get(method), results.get(method)
         state = task.state if task else snapshot.state
         cells = (task.error, "", "") if task and task.error else _cells(result, state)
-        if method in _PAPERS and snapshot.case.has_operating_rules:
+        if method in _PAPERS and snapshot.case.has_events:
+            cells = "Plans only from a total blackout", "", ""
+        elif method in _PAPERS and snapshot.case.has_operating_rules:
             cells = "Plans only the paper's starts", "", ""
         shown |= {f"{method}-{cell}": text for cell, text in zip(_CELLS, cells, strict=True)}
         shown[f"{method}-button"] = "Stop" if record.running(method) else "Run"
     charted = results.get(record.charted) or snapshot.result
-    limit, has_rules = snapshot.options.time_limit, snapshot.case.has_operating_rules
-    notices = [*[_PAPERS_ONLY] * has_rules, *(charted.notices if charted else ())]
-    shown |= {f"{trial}-disabled": has_rules for trial in _PAPERS}
+    limit, case = snapshot.options.time_limit, snapshot.case
+    why_not = _BLACKOUT_ONLY if case.has_events else _PAPERS_ONLY * case.has_operating_rules
+    notices = filter(None, [why_not, *(charted.notices if charted else ())])
+    shown |= {f"{trial}-disabled": bool(why_not) for trial in _PAPERS}
     return shown | {
         "terms": f"Each solves the case on screen from nothing, for up to {limit:g} s, and leaves "
         "your plan as it is. An edit clears these results. To plan with a method, choose it in "

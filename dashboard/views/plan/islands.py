@@ -10,17 +10,17 @@ from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import card, data, swatch
 from dashboard.views.plan.facts import island_load, joinings
 from dashboard.views.plan.selection import link, selects, shown_plan
-from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
 from ppsr_core.explain.why_not_sooner import Bottleneck, unused_sentences, why_not_sooner
 from ppsr_core.plan.model import Island
 from ppsr_core.plan.power import imbalances
+from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.palette import island_colours
 
 _COLUMNS = {
-    "Island": "Named after its black-start bus",
+    "Island": "Named after the bus of its source",
     "Buses": "",
-    "MW": "The capacity of its black-start units and generators",
+    "MW": "The capacity of its units that are on in the end",
     "Last start": "When its last unit starts",
 }
 _TO_FULL_LOAD = {
@@ -77,7 +77,7 @@ def _table(solved: Solved) -> list[Any]:
     )
     each = [html.Th(name, title=about, scope="col") for name, about in _IMBALANCES.items()]
     rows = [
-        _row(case, island, colours[island.black_start], last.get(island.black_start))
+        _row(solved.schedule, island, colours[island.black_start], last.get(island.black_start))
         for island in solved.plan.islands
     ]
     head = html.Thead([html.Tr([*names, both]), html.Tr(each)])
@@ -86,10 +86,9 @@ def _table(solved: Solved) -> list[Any]:
     return [table, *(html.P(note, className="hint") for note in notes)]
 
 
-def _row(case: Case, island: Island, colour: str, bottleneck: Bottleneck | None) -> html.Tr:
-    name = island.black_start
-    units = (*case.black_starts[name], *(case.unit_by_id[unit] for unit in island.starts))
-    finish = clock(island.restoration_time) if island.starts else "unused"
+def _row(schedule: Schedule, island: Island, colour: str, bottleneck: Bottleneck | None) -> html.Tr:
+    case, name, finish = schedule.case, island.black_start, schedule.finish_words(island)
+    units = (step.unit for step in schedule.steps_of[name])
     limit, counts = case.balance_limit_of(name), case.balance_counts_black_start
     paper, whole = imbalances(case, island)
     cells = [

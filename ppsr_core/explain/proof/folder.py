@@ -11,6 +11,7 @@ import numpy as np
 from pyomo.core import Objective
 
 from ppsr_core.case.clock import clock
+from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.milp import highs
 from ppsr_core.milp.ladder.models import build, fleet_for
@@ -43,6 +44,8 @@ _NO_SOLVER = "This follows from the case's own figures, so there is no model to 
 
 def proof_files(case: Case, result: Result, saved_case: bytes, seed: int = 0) -> dict[str, bytes]:
     """By name. The model is built again, and the complete search is run again with that seed."""
+    if case.has_events:
+        raise InputError("A proof can be written out only for a total blackout.")
     horizon = None if result.status is Status.INFEASIBLE else result.lower_bound - 1
     was_searched = result.proof is Proof.SEARCH
     rung = _RUNGS.get(result.proof or Proof.FIGURES)
