@@ -33,8 +33,13 @@ ppsr.hearers.set("verdict-changed", ([words, tone, details]) => {
 });
 
 // How far the plan goes. The header has no room for a refusal, so that comes as a toast.
-ppsr.hearers.set("depth-changed", (depth) => {
-  for (const button of document.querySelectorAll("#depth button")) button.setAttribute("aria-pressed", button.dataset.depth === depth);
+ppsr.hearers.set("depth-changed", ([depth, whyFixed]) => {
+  document.getElementById("depth").classList.toggle("fixed", Boolean(whyFixed));
+  for (const button of document.querySelectorAll("#depth button")) {
+    button.setAttribute("aria-pressed", button.dataset.depth === depth);
+    button.dataset.about ??= button.title;
+    button.title = whyFixed || button.dataset.about;
+  }
 });
 document.addEventListener("click", ({ target }) => {
   const depth = target.closest("#depth button")?.dataset.depth;

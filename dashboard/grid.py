@@ -13,6 +13,7 @@ from dashboard.shell.widgets import aria, data, maximise_button
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import megawatts
+from ppsr_core.layout.positions import with_neighbours
 from ppsr_core.plan.model import Plan, assemble_plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.shapes import Positions
@@ -106,18 +107,21 @@ def scene(
     marks = {
         "out": [bus.id for bus in case.buses if not bus.in_service],
         "unreachable": case.dark_buses,
+        "survived": case.survivors,
+        "lost": [unit.bus for unit in case.units if case.outages_of(unit)],
         "pinned": case.pins if len(case.pins) < len(case.buses) / 2 else (),
         **(marks or {}),
     }
     line_marks = {
         "out": [line.id for line in case.lines if not line.in_service],
+        "lost": [line.id for line in case.lines if case.outages_of(line)],
         "open": [line.id for line in case.lines if line.kept_open],
         **(line_marks or {}),
     }
     # The lines of each bus's hover card.
     cards = [(unit.bus, unit_summary(unit)) for unit in case.units]
     return {
-        **_geometry(case, positions, index, have),
+        **_geometry(case, with_neighbours(positions, case), index, have),
         "islands": [{"id": island, "colour": colour} for island, colour in colours.items()],
         "island": [slots.get(split.get(bus, ""), -1) for bus in index],
         "parent": [index.get(parents.get(bus) or "", -1) for bus in index],
@@ -130,7 +134,7 @@ def scene(
 
 def unit_summary(unit: Unit) -> str:
     """'Generator, 300 MW, needs 15 MW for 30 min'."""
-    parts = [unit.kind.noun.capitalize()]
+    parts = [unit.noun.capitalize()]
     if unit.kind is Kind.CRITICAL_LOAD:
         parts.append(megawatts(unit.cranking_mw))
     else:

@@ -21,7 +21,7 @@ from ppsr_core.case.model import Case, FullLoadRules, Outage, VoltageLimits
 from ppsr_core.case.rules import SetFullLoad, SetReserve, SetSwitchingTime, SetVoltageRule
 from ppsr_core.files.builtin import TITLES, builtin_case
 from ppsr_core.files.reading.formats import GRID_TITLES
-from ppsr_core.plan.switching import lines_along
+from ppsr_core.plan.switching import lines_called
 from ppsr_core.scenarios.changes import switched
 from ppsr_core.scenarios.study import Study
 
@@ -200,13 +200,7 @@ def _approval(case: Case, text: str) -> ApprovePath:
     unit, sign, path = map(str.strip, text.partition("="))
     if not (unit and sign):
         raise InputError(f"--approve needs a unit and its path, as in 10=4,5,8,9,10, not '{text}'.")
-    names = [name.strip() for name in re.split("[,→]", path) if name.strip()]
-    has_buses = all(name in case.bus_by_id for name in names) and len(names) > 1
-    if has_buses or (names and not any(name in case.line_by_id for name in names)):
-        if len(buses := [bus_called(case, name, "bus") for name in names]) == 1:
-            raise InputError(f"--approve needs each bus from a black-start bus on, not '{text}'.")
-        names = [line.id for line in lines_along(case, buses)]
-    return ApprovePath(unit, tuple(names))
+    return ApprovePath(unit, lines_called(case, path))
 
 
 def _assumed(text: str) -> tuple[str, Any]:

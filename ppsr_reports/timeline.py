@@ -14,6 +14,7 @@ import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_up
 from ppsr_core.case.model import Case, Kind, Line, Unit
+from ppsr_core.layout.positions import with_neighbours
 from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.power_flow.state import Voltages
@@ -39,6 +40,7 @@ def timeline(
     `stages` replaces them up to its time, and gives a bus the `island` that its power comes from.
     """
     case, plan = schedule.case.as_shown, schedule.plan
+    positions = with_neighbours(positions, case)
     rows = {bus.id: row for row, bus in enumerate(case.buses)}
     stages = schedule.stages if schedule.end.interruptions else []
     origins = [{bus: stage.path_to(bus)[0] for bus in stage.live} for stage in stages]

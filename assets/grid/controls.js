@@ -4,6 +4,9 @@ ppsr.gridMarkWords = {
   changed: "Changed island",
   missed: "Left out or late",
   dark: "Stays dark",
+  survived: "Survived",
+  lost: "Lost or damaged",
+  interrupted: "Went dark",
   pinned: "Pinned",
   unreachable: "Unreachable",
   out: "Out of service",
@@ -117,7 +120,7 @@ ppsr.GridControls = class {
     const { model, overview } = this.grid;
     const used = (name) => model.marks.get(name)?.buses.size || model.marks.get(name)?.lines.size;
     const closings = model.byIsland ? {} : { synchronised: "Synchronises", unclosed: "Stays open" };
-    const lineWords = { ...closings, open: "Kept open" };
+    const lineWords = { ...closings, open: "Kept open", alternate: "Alternate path" };
     const keys = [
       ["b", "Black start"],
       ["g", "Generator"],

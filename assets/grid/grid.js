@@ -100,9 +100,10 @@
     }
 
     tint(bus) {
-      const slot = this.model.slotOf(this.brush);
-      if (slot < 0 || this.model.shapes[bus] === "b" || this.model.has("out", bus)) return false;
-      this.model.island[bus] = slot;
+      const [slot, mark] = [this.model.slotOf(this.brush), this.scene.paintedMark];
+      if (this.model.has("out", bus) || (!mark && (slot < 0 || this.model.shapes[bus] === "b"))) return false;
+      if (mark) this.model.marks.get(mark).buses[this.brush === mark ? "add" : "delete"](bus);
+      else this.model.island[bus] = slot;
       this.refreshSoon();
       return true;
     }

@@ -56,12 +56,12 @@ ppsr.GridModel = class {
     return this.shown?.has(bus) ?? true;
   }
 
-  // A tree leaves out the other lines, but for the selected one and the selected island's ties.
+  // A tree leaves out the other lines, but for the selected one, an alternate path and the selected island's ties.
   joins(a, b, line = -1) {
     if (!this.shows(a) || !this.shows(b)) return false;
     if (!this.byIsland || this.parent[a] === b || this.parent[b] === a) return true;
     const isSelectedTie = this.island[a] !== this.island[b] && [this.island[a], this.island[b]].includes(this.selectedIsland);
-    return line >= 0 && (line === this.selectedLine || isSelectedTie);
+    return line >= 0 && (line === this.selectedLine || isSelectedTie || Boolean(this.marks.get("alternate")?.lines.has(line)));
   }
 
   showsLine(line) {

@@ -5,7 +5,7 @@ ppsr.GridOverview = class {
   static MOST_IN_VIEW = 400;
   static MOST_PER_MARK = 200;
   // Marks that the sketch shows well enough.
-  static SKETCHED = ["changed", "unlit", "dark", "unclosed"];
+  static SKETCHED = ["changed", "survived", "interrupted", "unlit", "dark", "unclosed"];
 
   constructor(grid) {
     this.grid = grid;
@@ -64,8 +64,8 @@ ppsr.GridOverview = class {
     const inView = (bus) => x[bus] >= 0 && x[bus] <= width && y[bus] >= 0 && y[bus] <= height;
     const buses = [...model.buses.keys()].filter((bus) => inView(bus) && !drawnBuses.has(bus));
     const crowded = buses.length > ppsrPlayer.Painter.MOST_IN_DETAIL;
-    for (const bus of buses.filter((each) => model.has("changed", each))) {
-      painter.layer({ fill: ppsr.gridInk.changed, alpha: 0.5 * fading(bus) }).mark("disc", bus, dot * 0.95);
+    for (const [mark, fill] of Object.entries({ changed: ppsr.gridInk.changed, survived: ppsr.colour("hint"), interrupted: ppsr.gridInk.text })) {
+      for (const bus of buses.filter((each) => model.has(mark, each))) painter.layer({ fill, alpha: 0.5 * fading(bus) }).mark("disc", bus, dot * 0.95);
     }
     for (const line of model.lines.keys()) {
       if (drawnLines.has(line) || !model.showsLine(line)) continue;

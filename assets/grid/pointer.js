@@ -92,6 +92,7 @@ ppsr.GridPointer = class {
       model.lineIsland(line) >= 0 && `Within island ${ends[0]}`,
       model.lineFacts && (model.staysOpen(line) ? "Stays open" : model.lineFacts[id]),
       model.marks.get("out").lines.has(line) && "Out of service",
+      model.marks.get("lost").lines.has(line) && "Lost or damaged",
       model.marks.get("open").lines.has(line) && "Kept open",
     ];
     return [`Line ${id}`, ...facts.filter(Boolean)];

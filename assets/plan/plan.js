@@ -36,7 +36,12 @@
   }
 
   ppsr.plan = {
-    tapped: (target) => grid().brush === null && select(target),
+    tapped: (target) => grid().brush === null && !ppsr.event.takes(target) && select(target),
+    alternate(lines) {
+      if (!grid().ready) return;
+      grid().model.mark("alternate", [], lines);
+      grid().refreshSoon();
+    },
     moved: (drop) => ppsr.send(drop.onto ? "move_black_start" : "move_bus", drop),
     painted: (stroke) => ppsr.send("paint_buses", stroke),
     // Scrolls an opened island to the selected unit, once for each selection, and back up after it.
@@ -91,6 +96,7 @@
     if (scenario !== undefined) {
       for (const form of document.querySelectorAll("form[data-starts-empty]")) ppsr.emptyForm(form);
       ppsr.dropDrafts();
+      ppsr.event.close();
       document.querySelector("#what-if .card-body").scrollTop = 0;
       grid().controls.search.value = "";
       select(null);

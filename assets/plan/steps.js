@@ -13,14 +13,20 @@
     return element("a", { href, download: "", title, "aria-label": title }, element("span", { class: "icon icon-export" }));
   }
 
-  function row({ period, time, island, line, action = "", unit, hold = "", spare, state }) {
-    const cell = (content, attributes = {}) => element("td", attributes, content);
+  // assets/plan/event.js hears this.
+  function fails(words) {
+    const title = `This fails: ${words}`;
+    return element("button", { type: "button", class: "link step-fails", title, "aria-label": title, "data-fails": words }, "fails");
+  }
+
+  function row({ period, time, isPast, isEvent, change, island, line, action = "", unit, hold = "", spare, state }) {
+    const cell = (content, attributes = {}) => element("td", attributes, ...[content].flat());
     const isLong = !line && !unit;
-    return element("tr", { "data-period": period },
-      cell(element("button", { type: "button", class: "link step-time" }, time)),
+    return element("tr", { "data-period": period, class: Object.entries({ past: isPast, event: isEvent, changed: change }).flatMap(([name, is]) => (is ? name : [])).join(" ") },
+      cell([element("button", { type: "button", class: "link step-time" }, time), change ? element("small", {}, change) : ""]),
       cell(link({ island }, element("span", { class: "swatch", style: `background:${steps.colours[island]}` }), island)),
-      isLong ? "" : cell(line ? link(line[1], line[0]) : ""),
-      cell(unit ? link(unit, action) : action, { class: "action", colspan: isLong ? 2 : 1 }),
+      isLong ? "" : cell(line ? [link(line[1], line[0]), fails(line[2])] : ""),
+      cell(unit ? [link(unit, action), fails(`unit ${unit.unit}`)] : action, { class: "action", colspan: isLong ? 2 : 1 }),
       hasHolds ? cell(hold, { class: "figure" }) : "",
       cell(spare, { class: "figure" }),
       cell(state ? download(state) : "", { class: "figure" }));

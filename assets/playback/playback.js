@@ -6,7 +6,8 @@
 
   // `wanted` is what the server last reported; `held` is the version of the plan on the clock.
   let [wanted, held, fetching] = [{}, null, false];
-  let clock, bar;
+  // `heldCase` is the case of that plan, and `replannedCase` the one to which an event has just been sent.
+  let clock, bar, heldCase, replannedCase;
 
   function build() {
     clock = ppsr.playback.clock = new ppsrPlayer.Clock(NOTHING);
@@ -18,16 +19,19 @@
       ppsr.element("span", {}, CLOSE),
     );
     const controls = ppsrPlayer.controls(clock);
-    controls.append(hint, close);
+    const replan = ppsr.element("button", { type: "button", class: "button playback-replan", title: "Say what happened at this minute, and plan the rest again", "data-fails": "" }, "Replan…");
+    controls.append(hint, replan, close);
     bar = ppsr.element("fieldset", {}, controls);
     document.getElementById("playback").replaceChildren(bar);
 
     const followers = [new ppsr.PlaybackOverlay(ppsr.grid("network")), new ppsr.PlaybackSteps(), ...CHARTS.map((id) => new ppsr.PlaybackCursor(id))];
     clock.follow(({ engaged }) => {
       if (engaged) fetchTimeline();
-      const showing = engaged && held === wanted.plan;
+      // While a search improves the plan, the last timeline stays until the next is there.
+      const showing = engaged && heldCase === wanted.case;
       bar.classList.toggle("engaged", showing);
       for (const follower of followers) showing ? follower.show(clock) : follower.hide();
+      ppsr.event.follow(clock);
       ppsr.voltage.follow(wanted.plan);
       ppsr.voltage.show();
     });
@@ -38,19 +42,26 @@
     clock.reset();
   }
 
+  const resumes = () => wanted.event && ![undefined, wanted.case].includes(replannedCase);
+
   async function fetchTimeline() {
     if (fetching || wanted.plan === null || held === wanted.plan) return;
-    const version = wanted.plan;
+    const asked = wanted;
     fetching = true;
     const timeline = await fetch("_timeline", { cache: "no-store" })
       .then((reply) => reply.json())
       .catch(() => null);
     fetching = false;
-    if (version !== wanted.plan) return fetchTimeline();
+    if (asked.case !== wanted.case || wanted.plan === null) return fetchTimeline();
     if (!timeline) return stop();
-    held = version;
+    [held, heldCase] = [asked.plan, asked.case];
     clock.load(timeline);
+    if (resumes()) {
+      replannedCase = undefined;
+      clock.seek(wanted.event[0]);
+    }
     describe();
+    if (!wanted.solving) fetchTimeline();
   }
 
   function describe() {
@@ -67,7 +78,13 @@
   });
   document.addEventListener("ppsr:view", () => clock?.pause());
 
-  ppsr.playback = {};
+  document.addEventListener("submit", async ({ target }) => {
+    if (target.id !== "replan") return;
+    replannedCase = wanted.case;
+    if ((await ppsr.commandsSent())?.length) replannedCase = undefined;
+  });
+
+  ppsr.playback = { status: () => wanted };
   ppsr.hearers.set("playback-changed", (news) => {
     const edited = news.case !== wanted.case;
     wanted = news;
@@ -75,7 +92,7 @@
     if (edited || news.plan === null) clock.reset();
     describe();
     // A search may find several plans a second. Their timelines would only slow it down.
-    if (!news.solving || held === null) fetchTimeline();
+    if (!news.solving || held === null || resumes()) fetchTimeline();
     clock.announce();
   });
 })();

@@ -16,6 +16,7 @@ from dashboard.server.saved_tabs import SavedTab
 from dashboard.server.tasks import TaskState
 from ppsr_core.case.model import Case
 from ppsr_core.methods.options import Options
+from ppsr_core.plan.consequences import Consequences
 from ppsr_core.plan.flags import Flag, flags_of
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result
@@ -50,6 +51,11 @@ class Solved:
     @cached_property
     def flags(self) -> list[Flag]:
         return flags_of(self.schedule.periods) if self.plan.full_load else []
+
+    @cached_property
+    def consequences(self) -> Consequences | None:
+        """Those of the latest event."""
+        return Consequences(self.case, self.plan) if self.case.past else None
 
 
 class Versions(NamedTuple):
@@ -253,21 +259,37 @@ class History:
     """Steps keep their results, so going back needs no solve.
 
     Past the steps it remembers, as in a study just opened, undo takes the edits off one by one.
+    An event made a branch, so its undo takes that branch away, and leaves it here for redo.
     """
 
     def __init__(self) -> None:
         self._past: deque[Scenario] = deque(maxlen=_MOST_STEPS)
         self._future: list[Scenario] = []
+        self.undone_branch: tuple[Scenario, History] | None = None
+
+    @property
+    def has_past(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def branch_to_redo(self) -> "tuple[Scenario, History] | None":
+        """Only once every edit that was undone after it is back."""
+        return None if self._future else self.undone_branch
+
+    def branch_undone(self, branch: Scenario, history: "History") -> None:
+        self._future.clear()
+        self.undone_branch = (branch, history)
 
     def can_undo(self, now: Scenario) -> bool:
         return bool(self._past or now.edits)
 
     def can_redo(self) -> bool:
-        return bool(self._future)
+        return bool(self._future or self.undone_branch)
 
     def record(self, now: Scenario) -> None:
         self._past.append(now)
         self._future.clear()
+        self.undone_branch = None
 
     def before(self, now: Scenario) -> Scenario:
         step = self._past[-1] if self._past else Scenario(now.name, now.edits[:-1])

@@ -16,6 +16,7 @@ from dashboard.server.solves import BackgroundSolves, Solve
 from dashboard.server.tasks import Queues, Task, TaskState
 from ppsr_core.case.edits import Edit, apply_edits
 from ppsr_core.case.errors import InputError
+from ppsr_core.case.events import Replan
 from ppsr_core.case.model import Case
 from ppsr_core.layout.positions import with_positions
 from ppsr_core.methods.paper import check_papers_model
@@ -26,8 +27,8 @@ from ppsr_core.scenarios.study import Scenario, Study
 Part = TypeVar("Part")
 
 _METHOD_RESET = (
-    "The paper's methods cannot plan under this scenario's rules, so Settings is back on the "
-    "default method."
+    "The paper's methods cannot plan under this scenario's rules or events, so Settings is back "
+    "on the default method."
 )
 
 
@@ -128,6 +129,16 @@ class Workspace(HasParts):
             if plan:
                 self._solve(self._tabs.front, start=plan)
 
+    def replan(self, case: Case, event: Replan) -> None:
+        """Branch with the event. The search ends, so that the parent keeps the plan followed."""
+        with self._change():
+            if case is not self._case:
+                raise InputError("The scenario has just changed. Look at its plan, and try again.")
+            if run := self._runs.of(self._study.scenario().edits):
+                run.stop()
+            self._histories[self._study.current].undone_branch = None
+            self._study = scenarios.replanned(self._study, event)
+
     def remove_edit(self, index: int) -> None:
         with self._change():
             edits = scenarios.without_edit(self._study, index)
@@ -136,14 +147,21 @@ class Workspace(HasParts):
     def undo(self) -> None:
         with self._change():
             now = self._step()
-            if (history := self._histories[now.name]).can_undo(now):
+            history, parent = self._histories[now.name], scenarios.replanned_from(self._study)
+            if parent and not history.has_past:
+                self._histories[parent].branch_undone(now, self._histories.pop(now.name))
+                self._study = scenarios.deleted(self._study, now.name)
+            elif history.can_undo(now):
                 self._study = self._study.with_scenario(history.before(now))
                 history.went_back(now)
 
     def redo(self) -> None:
         with self._change():
             now = self._step()
-            if (history := self._histories[now.name]).can_redo():
+            if undone := (history := self._histories[now.name]).branch_to_redo:
+                self._study = scenarios.added(self._study, replace(undone[0], parent=now.name))
+                self._histories[self._study.current], history.undone_branch = undone[1], None
+            elif history.can_redo():
                 self._study = self._study.with_scenario(history.after(now))
                 history.went_forward(now)
 
@@ -366,7 +384,7 @@ class Workspace(HasParts):
     def _solve(self, tab: Tab, go_on: bool = False, start: Plan | None = None) -> None:
         shown, result = tab.plan_on_screen(), tab.snapshot.result
         # Another scenario, an undo or another study may bring rules that the method lacks.
-        if self._options.method != "auto" and tab.case.has_operating_rules:
+        if self._options.method != "auto" and (tab.case.has_operating_rules or tab.case.has_events):
             self._options, tab.notices = replace(self._options, method="auto"), (_METHOD_RESET,)
         options = replace(self._options, previous=start or (shown.plan if shown else None))
         self._runs.start(tab.study.scenario().edits, tab.case, options, result if go_on else None)

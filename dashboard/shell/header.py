@@ -18,6 +18,7 @@ from dashboard.shell.widgets import VIEW, aria, data, icon, popover, small_butto
 from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError
+from ppsr_core.case.events import why_rules_are_fixed
 from ppsr_core.case.rules import Depth, caveat_of, depth_of, edits_to, rules_in_force
 from ppsr_core.files.study import study_to_bytes
 from ppsr_core.methods.warm_up import compiling_line
@@ -106,7 +107,9 @@ def run_line(snapshot: Snapshot, seconds: float) -> str:
     elif result.status.is_settled:
         doing, solver = f"Solved in {seconds:.1f} s", solver or "no solver needed"
     else:
-        ending = "Search ended" if result.plan and result.plan.full_load else "Time ran out"
+        # These searches may end early, once they have nothing left to try.
+        may_end = result.plan and (result.plan.full_load or snapshot.case.has_events)
+        ending = "Search ended" if may_end else "Time ran out"
         doing = f"{'Stopped' if result.stopped else ending} after {seconds:.1f} s"
     return " · ".join(filter(None, (doing, METHODS.get(result.method, result.method), solver)))
 
@@ -118,7 +121,10 @@ def _waiting(snapshot: Snapshot) -> str:
 def set_depth(workspace: Workspace, fields: Fields) -> None:
     if fields.text("depth") not in tuple(Depth):
         raise InputError("Choose how far the plan goes.")
-    workspace.apply(*edits_to(workspace.snapshot().case, Depth(fields.text("depth"))))
+    case = workspace.snapshot().case
+    if (edits := edits_to(case, Depth(fields.text("depth")))) and case.past:
+        raise InputError(why_rules_are_fixed(case))
+    workspace.apply(*edits)
 
 
 def _verdict(workspace: Workspace) -> tuple[str, str, str]:
@@ -210,7 +216,7 @@ def register(app: Dash) -> None:
     # The words travel in the poll's reply itself, and assets/status.js writes them.
     watch(app, "status-changed", _status, urgent=True)
     watch(app, "verdict-changed", _verdict, urgent=True)
-    watch(app, "depth-changed", lambda workspace: depth_of(workspace.snapshot().case), urgent=True)
+    watch(app, "depth-changed", _depth, urgent=True)
     watch(app, "compiling-changed", lambda _: compiling_line(), urgent=True)
     watch(app, "scope-changed", scope_of, urgent=True)
 
@@ -233,6 +239,11 @@ def register(app: Dash) -> None:
         study = workspace.study_to_save()
         name = f"{file_stem(study.case.name) or 'study'}.ppsr.json"
         return dcc.send_bytes(study_to_bytes(study), name)
+
+
+def _depth(workspace: Workspace) -> tuple[Depth, str]:
+    case = workspace.snapshot().case
+    return depth_of(case), why_rules_are_fixed(case)
 
 
 def _flagged_plan(workspace: Workspace) -> int:

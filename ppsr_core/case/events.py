@@ -151,6 +151,12 @@ def _whole(case: Case, outages: Iterable[Outage]) -> Iterator[Outage]:
         yield from (replace(outage, id=part.id) for part in parts)
 
 
+def why_rules_are_fixed(case: Case) -> str:
+    """Empty while they can be changed."""
+    followed = f"The plan has been followed under these rules up to {clock_minutes(case.now)}."
+    return f"{followed} Change them in the scenario from before the event." if case.past else ""
+
+
 def check_past_is_kept(before: Case, after: Case) -> None:
     """Once a plan has been followed, an edit may touch only what has not yet been used."""
     if before.past and (changed := next(_changes_to_past(before, after, before.past), None)):

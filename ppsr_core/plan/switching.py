@@ -2,12 +2,14 @@
 
 import heapq
 import math
+import re
 from collections.abc import Container, Iterable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_up
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.ids import bus_called
 from ppsr_core.case.model import Case, Line
 from ppsr_core.plan.actions import Closing
 
@@ -92,6 +94,18 @@ def lines_along(case: Case, buses: Iterable[str]) -> list[Line]:
         approved = [way for way in ways if case.may_feed(way[-1], far)]
         found += min(approved or ways, key=lambda way: sum(map(case.minutes_to_close, way)))
     return found
+
+
+def lines_called(case: Case, text: str) -> tuple[str, ...]:
+    """The lines of a path that is written as its buses or its lines. Raises InputError."""
+    names = [name.strip() for name in re.split("[,→]|->", text) if name.strip()]
+    has_buses = all(name in case.bus_by_id for name in names) and len(names) > 1
+    if not has_buses and (not names or any(name in case.line_by_id for name in names)):
+        return tuple(names)
+    if len(buses := [bus_called(case, name, "lines") for name in names]) == 1:
+        message = f"A path needs each bus from a black-start bus on, not '{text}'."
+        raise InputError(Problem(message, "lines"))
+    return tuple(line.id for line in lines_along(case, buses))
 
 
 def path_words(paths: Mapping[str, Arrival], bus: str) -> str:

@@ -5,14 +5,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import chain, count
 
+from ppsr_core.case.clock import clock_minutes
 from ppsr_core.case.edits import AddUnit, Edit, apply_edits
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.case.events import Replan
+from ppsr_core.case.events import Replan, neighbours_of
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import megawatts
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.load_curve import rank
 from ppsr_core.plan.result import Result, Status
+from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.study import Scenario, Study
 from ppsr_core.sweeps.model import State, Sweep, SweepRow, Topic
 from ppsr_core.sweeps.wording import harm
@@ -29,6 +31,14 @@ def replanned(study: Study, event: Replan) -> Study:
     """With a new branch of the current scenario, which is named after the event."""
     name = event.describe(study.case_of())[:LONGEST_NAME].strip()
     return added(study, Scenario(name, (*study.scenario().edits, event), study.current))
+
+
+def replanned_from(study: Study) -> str | None:
+    """The current scenario's parent, if one event is all that sets the two apart."""
+    now = study.scenario()
+    is_event = now.edits and isinstance(now.edits[-1], Replan)
+    parents = (each for each in study.scenarios if is_event and each.name == now.parent)
+    return next((each.name for each in parents if each.edits == now.edits[:-1]), None)
 
 
 def added(study: Study, scenario: Scenario) -> Study:
@@ -94,10 +104,21 @@ def without_edit(study: Study, index: int) -> tuple[Edit, ...]:
         raise InputError("That edit is no longer in the list.")
     others = (*edits[:index], *edits[index + 1 :])
     try:
+        _check_events(study.case, others, index)
         apply_edits(study.case, others)
     except InputError as error:
         raise InputError(f"A later edit depends on this one. Without it: {error}") from None
     return others
+
+
+def _check_events(case: Case, edits: tuple[Edit, ...], first: int) -> None:
+    """From that place on, the plan that each event followed must still be one of its case."""
+    for place, edit in enumerate(edits[first:], first):
+        if isinstance(edit, Replan) and (
+            faults := verify(apply_edits(case, edits[:place]), edit.plan)
+        ):
+            when = clock_minutes(edit.minute)
+            raise InputError(f"The plan that was followed up to {when} fails. {faults[0]}")
 
 
 def answered(study: Study, edits: tuple[Edit, ...], result: Result) -> Study:
@@ -111,6 +132,8 @@ def answered(study: Study, edits: tuple[Edit, ...], result: Result) -> Study:
 def with_buses_at(study: Study, positions: Mapping[str, tuple[float, float]]) -> Study:
     moved = {bus: (float(x), float(y)) for bus, (x, y) in positions.items()}
     for bus, point in moved.items():
+        if bus not in study.case.bus_by_id and bus in neighbours_of(study.case_of()):
+            raise InputError("A neighbour is drawn beside the bus that it ties to. Move that one.")
         if bus not in study.case.bus_by_id or not all(map(math.isfinite, point)):
             raise InputError(f"Bus {bus} cannot be placed there.")
     first = {bus: study.positions[bus] for bus in moved if bus in study.positions}

@@ -7,7 +7,7 @@ from functools import partial
 
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
-from ppsr_core.layout.positions import with_positions
+from ppsr_core.layout.positions import with_neighbours, with_positions
 from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.result import Conflict, Result, Status
@@ -44,7 +44,7 @@ def verified_result(study: Study) -> Result:
 
 def compose(study: Study) -> Report:
     """Raises InputError unless there is a `verified_result`."""
-    study = with_positions(study)
+    study = _drawn(study)
     result, positions, names = verified_result(study), study.positions, Names(study.case_of())
     case, report = names.case, _empty_report(study, result)
     comparisons, comparison_tables = comparison_of(study)
@@ -82,7 +82,7 @@ def compose(study: Study) -> Report:
 
 def compose_brief(study: Study) -> Report:
     """What a stakeholder needs, and one page can hold."""
-    study = with_positions(study)
+    study = _drawn(study)
     report = _empty_report(study, result := verified_result(study))
     if result.plan is None:
         return replace(report, sections=(_no_plan(study, result),))
@@ -126,6 +126,13 @@ def _tables(schedule: NamedSchedule, bound: EnergyBound | None) -> Iterator[Repo
         yield from (load_tables.missed(periods), load_tables.flags(periods))
     elif case.has_events:
         yield load_tables.missed(periods)
+
+
+def _drawn(study: Study) -> Study:
+    """With a place for every bus of every scenario."""
+    study = with_positions(study)
+    cases = (study.case_of(each.name) for each in study.scenarios)
+    return replace(study, positions=with_neighbours(study.positions, *cases))
 
 
 def _no_plan(study: Study, result: Result) -> Section:

@@ -3,12 +3,21 @@
 from dash import Dash, dcc, html
 
 from dashboard.shell.widgets import data
-from dashboard.views.plan import charts, inspector, islands, network, unit_table, what_if, why
+from dashboard.views.plan import (
+    charts,
+    events,
+    inspector,
+    islands,
+    network,
+    unit_table,
+    what_if,
+    why,
+)
 from dashboard.views.plan.selection import SELECTION
 
 
 def layout() -> html.Div:
-    left = [inspector.layout(), what_if.layout(), what_if.edits_layout()]
+    left = [events.layout(), inspector.layout(), what_if.layout(), what_if.edits_layout()]
     playback = html.Div(id="playback", className="playback")
     middle = [network.layout(), playback, charts.layout()]
     right = [why.layout(), islands.layout(), charts.bounds_layout()]
@@ -25,5 +34,5 @@ def layout() -> html.Div:
 
 
 def register(app: Dash) -> None:
-    for part in (what_if, inspector, network, charts, why, islands, unit_table):
+    for part in (what_if, events, inspector, network, charts, why, islands, unit_table):
         part.register(app)

@@ -1,20 +1,18 @@
 """The commands that edit the case, and a unit's figures as the planner types them."""
 
-import re
-from collections.abc import Iterator
-from itertools import product
 from typing import Any
 
 from dash import Dash
 
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, plain_command
+from dashboard.views.plan.equipment import unit_named
 from ppsr_core.case import edits
 from ppsr_core.case.checks import MOST_PERIODS
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_down, periods_up
 from ppsr_core.case.edits import ChangeUnit, Edit, MoveUnit, SetWindow
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.case.ids import bus_called, buses_called, free_unit_id
+from ppsr_core.case.ids import bus_called, free_unit_id
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import listed
 
@@ -48,9 +46,11 @@ def add_black_start(workspace: Workspace, fields: Fields) -> None:
 
 def move_black_start(workspace: Workspace, fields: Fields) -> None:
     """A star stands for all the black-start units on its bus."""
-    case = workspace.snapshot().case
-    if not (units := case.black_starts.get(bus := fields.required("bus"))):
+    case, bus = workspace.snapshot().case, fields.required("bus")
+    if not (units := [u for own in case.black_starts.values() for u in own if u.bus == bus]):
         raise InputError(f"Bus {bus} has no black-start unit any more.")
+    if units[0].is_tie:
+        raise InputError("A neighbour cannot be moved. Take its tie away, and add another.")
     workspace.apply(*(edits.MoveUnit(unit.id, fields.bus("onto", case)) for unit in units))
 
 
@@ -93,24 +93,6 @@ def count_black_start_bus(workspace: Workspace, fields: Fields) -> None:
         workspace.apply(edits.CountBlackStartBus(counted))
 
 
-def set_service(workspace: Workspace, fields: Fields) -> None:
-    case, name = workspace.snapshot().case, fields.required("name")
-    wanted = bool(fields.values.get("in_service"))
-    if (what := fields.text("what")) == "line":
-        item = next(filter(None, map(case.line_by_id.get, _line_ids(case, name))), None)
-        if item is None:
-            raise InputError(Problem(f"There is no line {name}. Name both ends: 4-5.", "name"))
-        edit, current = edits.SetInService("line", (item.id,), wanted), item.in_service
-    elif what == "bus":
-        name = fields.bus("name", case)
-        edit, current = edits.SetInService("bus", (name,), wanted), case.bus_by_id[name].in_service
-    else:
-        unit = unit_named(case, name, "name")
-        edit, current = edits.SetInService("unit", (unit.id,), wanted), unit.in_service
-    if current != wanted:
-        workspace.apply(edit)
-
-
 def keep_open(workspace: Workspace, fields: Fields) -> None:
     workspace.apply(edits.KeepOpen(fields.required("line"), bool(fields.values.get("open"))))
 
@@ -140,18 +122,7 @@ def remove_edit(workspace: Workspace, fields: Fields) -> None:
 def register(app: Dash) -> None:
     accept(app, add_black_start, mark_critical, change_unit, make_black_start, set_window)
     accept(app, move_black_start, count_black_start_bus, undo, redo, remove_edit)
-    accept(app, set_balance, set_service, keep_open, pin_bus, unpin_all)
-
-
-def unit_named(case: Case, name: str, field: str = "unit") -> Unit:
-    """By its id or, if it is the only one there, by its bus."""
-    if name in case.unit_by_id:
-        return case.unit_by_id[name]
-    buses = buses_called(case, name)
-    if len(there := [unit for unit in case.units if unit.bus in buses]) == 1:
-        return there[0]
-    choices = f" Name one of {listed(unit.id for unit in there)}." if there else ""
-    raise InputError(Problem(f"There is no unit {name} in this case.{choices}", field))
+    accept(app, set_balance, keep_open, pin_bus, unpin_all)
 
 
 def _unit_to_start(case: Case, name: str) -> Unit:
@@ -173,20 +144,6 @@ def _above_zero(fields: Fields, name: str) -> float:
     if not (size := fields.number(name)):
         raise InputError(Problem("Give more than 0 MW.", name))
     return size
-
-
-def _line_ids(case: Case, text: str) -> Iterator[str]:
-    """The ids that the text may stand for: either way round, and with buses by their names."""
-    yield (text := re.sub(r"(?i)^(line|transformer)\s+", "", text))
-    yield from (line.id for line in case.lines if line.device == text)
-    for dash in re.finditer("-", text):
-        ends = (
-            buses_called(case, end.strip()) for end in (text[: dash.start()], text[dash.end() :])
-        )
-        pairs = [f"{a}-{b}" for pair in product(*ends) for a, b in (pair, pair[::-1])]
-        # Names that fit several lines fit none.
-        if len({frozenset(each.split("-")) for each in pairs if each in case.line_by_id}) == 1:
-            yield from pairs
 
 
 def figures_of(unit: Unit) -> dict[str, float | None]:

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from dash import Dash, Input, html
+from dash import Dash, Input, dcc, html
 
 from dashboard.server.snapshot import Solved
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import button, choice, field, form
 from dashboard.shell.polling import draws, versions, watch
 from dashboard.shell.widgets import card, icon_button, swatch
-from dashboard.views.plan import changes, rules
+from dashboard.views.plan import blackout, changes, events, paths, rules
 from dashboard.views.plan.changes import FULL_LOAD_FIGURES, LABELS, figures_of, rounded
 from dashboard.views.plan.facts import bus_facts, island_load, joinings, line_facts
 from dashboard.views.plan.selection import SELECTION, Picked, link, selects, shown_plan
@@ -33,7 +33,7 @@ def layout() -> html.Div:
     facts = html.Dl([html.Div(id="inspector-facts"), html.Div(id="inspector-voltage")])
     parts = (facts, html.Div(id="inspector-forms"))
     panel = card(html.Span(id="inspector-title"), *parts, actions=close)
-    return html.Div(panel, id="inspector", hidden=True)
+    return html.Div([panel, dcc.Store(id="alternate")], id="inspector", hidden=True)
 
 
 def register(app: Dash) -> None:
@@ -50,10 +50,14 @@ def register(app: Dash) -> None:
 
     changed = watch(app, "inspected-plan-changed", shown_plan, "plan", needs="inspector")
 
-    @draws(app, changed, ["inspector-facts"], Input(SELECTION, "data"))
-    def draw_facts(workspace: Workspace, picked: Picked) -> list[Any]:
-        solved = workspace.snapshot().shown
-        return _plan_facts(solved, picked) if solved and picked else []
+    @draws(app, changed, ["inspector-facts", "alternate.data"], Input(SELECTION, "data"))
+    def draw_facts(workspace: Workspace, picked: Picked) -> tuple[list[Any], list[str]]:
+        if not (picked and (solved := workspace.snapshot().shown)):
+            return [], []
+        alternate = paths.alternate_lines(solved.schedule, picked.get("bus", ""))
+        return _plan_facts(solved, picked), alternate
+
+    app.clientside_callback("lines => { ppsr.plan.alternate(lines); }", Input("alternate", "data"))
 
 
 def _inspected(case: Case, picked: Picked) -> tuple[str, list[Any]]:
@@ -73,7 +77,12 @@ def _bus(case: Case, bus: Bus) -> Iterator[html.Div]:
         return
     units = [unit for unit in case.units if unit.bus == bus.id]
     yield from (_unit(case, unit, number) for number, unit in enumerate(units))
-    yield _group("Black start here", *_black_start_forms(case, bus.id))
+    if any(unit.is_tie for unit in units):
+        return
+    if approval := paths.path_forms(case, bus.id):
+        yield _group("Approved path", *approval)
+    if not case.past:
+        yield _group("Black start here", *_black_start_forms(case, bus.id))
     if all(unit.kind is not Kind.CRITICAL_LOAD for unit in units):
         demand = field("cranking_mw", "Demand (MW)", rounded(max(bus.load_mw, 0)) or None)
         mark = form("mark-critical", "Mark as critical", changes.mark_critical, demand, bus=bus.id)
@@ -90,26 +99,31 @@ def _bus(case: Case, bus: Bus) -> Iterator[html.Div]:
 
 
 def _unit(case: Case, unit: Unit, number: int) -> html.Div:
-    title: list[Any] = [" ".join(filter(None, (unit.kind.noun.capitalize(), unit.name)))]
+    title: list[Any] = [" ".join(filter(None, (unit.noun.capitalize(), unit.name)))]
     if unit.assumed:
         title.append(html.Span("assumed", className="badge assumed"))
+    state = blackout.outage_state(case, unit)
+    outage = [html.P(f"{capitalised(state)}.", className="bad")] * bool(state)
+    outage += blackout.damage_form(case, unit, number)
     if not unit.in_service:
-        return _group(title, _buttons(_service("unit", unit)))
+        return _group(title, *outage, _buttons(_service("unit", unit)))
+    if unit.is_tie:
+        return _group(title, *outage, *blackout.neighbour_forms(unit), _buttons(events.fails(unit)))
     labels = LABELS | ({"cranking_mw": "Demand (MW)"} if unit.kind is Kind.CRITICAL_LOAD else {})
     fields = [
         field(name, labels[name], value)
         for name, value in figures_of(unit).items()
         if case.full_load or name not in FULL_LOAD_FIGURES
     ]
-    buttons = [_service("unit", unit)]
+    buttons = [*_services(case, "unit", unit)]
     if unit.kind is Kind.BLACK_START:
         fields.insert(1, field("bus", "At bus", unit.bus))
-    elif unit.kind is Kind.GENERATOR:
+    elif unit.kind is Kind.GENERATOR and not case.past:
         buttons.insert(0, button("Make black-start", changes.make_black_start, unit=unit.id))
     figures = form(f"unit-figures-{number}", "Apply", changes.change_unit, *fields, unit=unit.id)
     gives_mvar = unit.kind is not Kind.CRITICAL_LOAD
     mvar = [rules.mvar_form(case.voltage, unit, number)] if case.voltage and gives_mvar else []
-    return _group(title, html.Div(figures, className="pairs"), *mvar, _buttons(*buttons))
+    return _group(title, *outage, html.Div(figures, className="pairs"), *mvar, _buttons(*buttons))
 
 
 def _black_start_forms(case: Case, bus: str) -> Iterator[html.Form]:
@@ -119,7 +133,7 @@ def _black_start_forms(case: Case, bus: str) -> Iterator[html.Form]:
         unit.id: f"Bus {unit.bus}, {megawatts(unit.capacity_mw)}"
         for units in case.black_starts.values()
         for unit in units
-        if unit.bus != bus
+        if unit.bus != bus and not unit.is_tie
     }
     if elsewhere:
         which = choice("unit", "Or move one from", elsewhere)
@@ -138,13 +152,14 @@ def _line(case: Case, line: Line) -> html.Div:
     *others, last = (link(f"bus {end}", bus=end) for end in buses or (line.source, line.target))
     words = "Let it close" if line.kept_open else "Keep open"
     opening = button(words, changes.keep_open, line=line.id, open=not line.kept_open)
-    state = "Kept open" if line.kept_open else "In service"
+    state = blackout.outage_state(case, line) or ("kept open" if line.kept_open else "in service")
     return _group(
-        state if line.in_service else "Out of service",
+        capitalised(state) if line.in_service else "Out of service",
         html.P(["It joins ", *(part for end in others for part in (end, " and ")), last]),
-        _buttons(*[opening] * line.in_service, _service("line", line)),
+        *blackout.damage_form(case, line),
+        _buttons(*[opening] * line.in_service, *_services(case, "line", line)),
         html.P(_NEVER_CLOSED if case.full_load else _NOT_RELIED_ON, className="hint"),
-        rules.line_form(case, line),
+        None if case.past else rules.line_form(case, line),
     )
 
 
@@ -157,10 +172,17 @@ def _island(case: Case, island: str) -> Iterator[html.Div]:
     yield from (_unit(case, unit, number) for number, unit in enumerate(case.black_starts[island]))
 
 
-def _service(what: str, item: Bus | Line | Unit) -> html.Button:
-    words = f"Take {what} out" if item.in_service else f"Put {what} back in service"
-    wanted = not item.in_service
-    return button(words, changes.set_service, what=what, name=item.id, in_service=wanted)
+def _services(case: Case, what: str, item: Line | Unit) -> Iterator[html.Button]:
+    if not (case.past and case.outages_of(item)):
+        yield _service(what, item, is_damaged=bool(case.outages_of(item)))
+    if item.in_service:
+        yield events.fails(item)
+
+
+def _service(what: str, item: Bus | Line | Unit, is_damaged: bool = False) -> html.Button:
+    wanted = is_damaged or not item.in_service
+    words = f"Put {what} back in service" if wanted else f"Take {what} out"
+    return button(words, blackout.set_service, what=what, name=item.id, in_service=wanted)
 
 
 def _buttons(*buttons: html.Button) -> html.Div:
@@ -182,8 +204,7 @@ def _bus_facts(solved: Solved, bus: str) -> Facts:
     if bus in plan.island_of:
         yield "Island", _island_link(solved, plan.island_of[bus])
     yield from ((name, words) for _, name, words in bus_facts(solved.schedule, [bus]))
-    if bus in solved.schedule.live and len(path := solved.schedule.path_to(bus)) > 1:
-        yield "Cranking path", " → ".join(path)
+    yield from paths.path_facts(solved.schedule, bus)
 
 
 def _line_facts(solved: Solved, name: str) -> Facts:

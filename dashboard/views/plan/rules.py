@@ -9,12 +9,14 @@ from dash import Dash, html
 
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, choice, field, form, icon_command
-from dashboard.views.plan.changes import meant, rounded, unit_named
+from dashboard.views.plan.changes import meant, rounded
+from dashboard.views.plan.equipment import unit_named
 from dashboard.views.plan.selection import link
 from ppsr_core.case import rules
 from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_up
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.case.events import why_rules_are_fixed
 from ppsr_core.case.full_load_figures import FIGURES
 from ppsr_core.case.model import Case, FullLoadRules, Line, Unit, VoltageLimits
 from ppsr_core.case.wording import capitalised, figure
@@ -127,6 +129,8 @@ def entries(case: Case) -> Iterator[tuple[Any, str, html.Button]]:
 
 
 def forms(case: Case) -> list[Any]:
+    if why := why_rules_are_fixed(case):
+        return [html.P(why, className="hint")]
     minutes = field("minutes", "Time to close a line (min)", case.switching_minutes, "none")
     percent = field("percent", "Reserve on each draw (%)", case.reserve_percent or None, "none")
     return [

@@ -4,6 +4,7 @@ The clock runs in the browser: see assets/playback. assets/plan/steps.js draws t
 too many for Dash, and ties them to the clock.
 """
 
+from collections.abc import Mapping
 from typing import Any
 from urllib.parse import urlencode
 
@@ -16,17 +17,21 @@ from dashboard.server.snapshot import asking_tab
 from dashboard.server.workspace import Workspace
 from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import aria
+from dashboard.views.plan.equipment import equipment_words
 from dashboard.views.plan.facts import voltage_facts
 from dashboard.views.plan.selection import SELECTION, Picked, focus_of, shown_plan
-from ppsr_core.case.clock import clock_minutes
+from ppsr_core.case.clock import clock_minutes, periods_down
 from ppsr_core.case.model import Case
 from ppsr_core.files.state_export import state_name, state_to_matpower
+from ppsr_core.plan.new_steps import ChangedStep, Step
 from ppsr_core.plan.orders import Order, orders_of
 from ppsr_reports.palette import island_colours
 from ppsr_reports.timeline import timeline
 
+Changes = Mapping[tuple[Step, float | None], ChangedStep]
 
-def _plan(workspace: Workspace) -> dict[str, int | bool | None]:
+
+def _plan(workspace: Workspace) -> dict[str, Any]:
     snapshot = workspace.snapshot()
     # The timeline gains its voltages when the AC check arrives.
     version = 2 * snapshot.versions.plan + (ac_standing(workspace).check is not None)
@@ -34,6 +39,8 @@ def _plan(workspace: Workspace) -> dict[str, int | bool | None]:
         "case": snapshot.versions.case,
         "plan": version if snapshot.current else None,
         "solving": snapshot.state.busy,
+        "event": snapshot.case.past
+        and [periods_down(now := snapshot.case.now), clock_minutes(now)],
     }
 
 
@@ -93,27 +100,44 @@ def register(app: Dash) -> None:
             roots = [island.black_start for island in islands]
             unlinked = {(at, r.period) for at in roots if check for r in check.readings(at)}
         orders = orders_of(solved.schedule, *islands)
+        event = solved.consequences
+        changes = {(each.step, each.after): each for each in event.changes} if event else {}
         return {
-            "rows": [_row(solved.case, order, unlinked) for order in orders],
+            "rows": [_row(solved.case, order, unlinked, changes) for order in orders],
             "colours": island_colours(solved.case),
             "island": root,
         }
 
 
-def _row(case: Case, order: Order, unlinked: set[tuple[str, int]]) -> dict[str, Any]:
+def _change(order: Order, changes: Changes) -> str:
+    """How the row differs from the plan that was followed until the latest event."""
+    steps = [Step("line", order.closing.line)] if order.closing else []
+    steps += [Step("unit", order.step.unit.id)] if order.step else []
+    steps += [Step("load", each.bus) for each in order.pickups]
+    before = {found.before for step in steps if (found := changes.get((step, order.minute)))}
+    if len(before) != 1:
+        return "changed" * bool(before)
+    return "new" if (minute := before.pop()) is None else f"was {clock_minutes(minute)}"
+
+
+def _row(
+    case: Case, order: Order, unlinked: set[tuple[str, int]], changes: Changes
+) -> dict[str, Any]:
     """The first row of each system and period in `unlinked` takes the link to its state."""
     line = case.line_by_id[order.closing.line] if order.closing else None
     query = {"island": order.system, "period": order.period, "tab": asking_tab.get()}
     has_link = (order.system, order.period) in unlinked
     unlinked.discard((order.system, order.period))
+    is_long = order.pickups or order.settings or order.shed
     row = {
         "period": order.period,
         "time": clock_minutes(order.minute),
+        "isPast": order.is_done,
+        "isEvent": order.is_event,
+        "change": changes and _change(order, changes),
         "island": order.island,
-        "line": line and [line.short_label, {"line": line.id}],
-        "action": order.action
-        if order.pickups or order.settings or order.shed
-        else order.short_action,
+        "line": line and [line.short_label, {"line": line.id}, equipment_words(line)],
+        "action": order.action if is_long else order.short_action,
         "unit": order.step and {"bus": order.step.unit.bus, "unit": order.step.unit.id},
         # To full load, each unit has set points of its own.
         "hold": order.hold_pu and not case.full_load and f"{order.hold_pu:.3f}",

@@ -20,8 +20,8 @@ from dashboard.views.plan.changes import (
     LABELS,
     edits_for,
     figures_of,
-    unit_named,
 )
+from dashboard.views.plan.equipment import unit_named
 from ppsr_core.case.checks import unit_problems
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import Edit, MakeBlackStart, SetInService

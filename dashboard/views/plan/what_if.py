@@ -10,8 +10,8 @@ from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import REPEATS, adding_form, button, choice, field, icon_command, runs
 from dashboard.shell.polling import draws, versions, watch
 from dashboard.shell.widgets import card, icon, icon_button, swatch
-from dashboard.views.plan import changes, rules
-from dashboard.views.plan.network import begin_painting
+from dashboard.views.plan import blackout, changes, paths, rules
+from dashboard.views.plan.painting import begin_painting
 from dashboard.views.plan.selection import link
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import describe_edits
@@ -20,8 +20,9 @@ from ppsr_core.case.wording import capitalised, counted, megawatts
 from ppsr_reports.palette import island_colours
 
 # An entry of a list: what it is, its figure, and the button that takes it away.
-Entry = tuple[Any, str, html.Button]
+Entry = tuple[Any, str, html.Button | None]
 
+_PINS = "Click a bus to pin it or to approve its path, and a line to keep it open."
 _MOST_ENTRIES = 30
 _MOST_PINS = 10
 _MOST_LISTED = 100
@@ -51,13 +52,6 @@ def layout() -> html.Div:
         field("limit_mw", "Limit (MW)"),
     )
     counting = html.Div(id="balance-counting", className="row wrap")
-    outage = adding_form(
-        "take-out",
-        "Take out",
-        changes.set_service,
-        choice("what", "What", {"line": "Line", "bus": "Bus", "unit": "Unit"}),
-        field("name", "Which", hint="4-5"),
-    )
     paint = button("Paint your own islands", begin_painting)
     sections = [
         _section("black-starts", "Black-start units", "", add, opened=True),
@@ -69,8 +63,8 @@ def layout() -> html.Div:
             "How far generation may differ from load.",
             [balance, counting],
         ),
-        _section("outages", "Outages", "", outage),
-        _section("pins", "Your own islands", "Click a bus to pin it, a line to open it.", paint),
+        _section("outages", "Outages and survivors", "", blackout.forms()),
+        _section("pins", "Your own islands and paths", _PINS, paint),
     ]
     table = html.Button([icon("table"), "All units"], id="open-units", className="button")
     hint = html.P("Click any bus or line to change it.", className="hint")
@@ -96,10 +90,16 @@ def _listed(entries: Iterator[Entry]) -> tuple[list[html.Li], str]:
 
 def _black_starts(case: Case) -> Iterator[Entry]:
     for bus, colour in island_colours(case).items():
-        for unit in case.black_starts[bus]:
+        for unit in (unit for unit in case.black_starts[bus] if not unit.is_tie):
             words = f"Remove the {unit.label}"
-            remove = icon_command("close", words, changes.set_service, what="unit", name=unit.id)
-            yield link([swatch(colour), f"Bus {bus}"], bus=bus), megawatts(unit.capacity_mw), remove
+            remove = icon_command("close", words, blackout.set_service, what="unit", name=unit.id)
+            name = link([swatch(colour), f"Bus {unit.bus}"], bus=unit.bus)
+            yield name, megawatts(unit.capacity_mw), None if case.past else remove
+
+
+def _rules_in_force(case: Case) -> Iterator[Entry]:
+    for name, figure, clear in rules.entries(case):
+        yield name, figure, None if case.past else clear
 
 
 def _windows(case: Case) -> Iterator[Entry]:
@@ -139,20 +139,8 @@ def _counting(case: Case) -> list[Any]:
     return [html.Span(words, className="hint"), change]
 
 
-def _outages(case: Case) -> Iterator[Entry]:
-    def entry(what: str, name: str, words: str, **picked: str) -> Entry:
-        values = {"what": what, "name": name, "in_service": True}
-        back = icon_command("close", f"Put {words} back in service", changes.set_service, **values)
-        return link(capitalised(words), **picked), "", back
-
-    yield from (entry("unit", u.id, u.label, bus=u.bus) for u in case.units if not u.in_service)
-    yield from (entry("bus", b.id, f"bus {b.id}", bus=b.id) for b in case.buses if not b.in_service)
-    for line in case.lines:
-        if not line.in_service:
-            yield entry("line", line.id, line.label, line=line.id)
-
-
 def _pins(case: Case) -> Iterator[Entry]:
+    yield from paths.entries(case)
     for line in case.lines:
         if line.kept_open:
             words = f"Let {line.label} close"
@@ -181,25 +169,30 @@ def edits_layout() -> html.Section:
 
 
 def register(app: Dash) -> None:
-    changes.register(app)
-    rules.register(app)
+    for part in (changes, rules, blackout, paths):
+        part.register(app)
     lists = {
         "black-starts": _black_starts,
-        "rules": rules.entries,
+        "rules": _rules_in_force,
         "windows": _windows,
         "balance": _limits,
-        "outages": _outages,
+        "outages": blackout.entries,
         "pins": _pins,
     }
     filled = [f"{name}-{part}" for name in lists for part in ("list", "count")]
     changed = watch(app, "conditions-changed", versions("case"), "plan")
 
-    @draws(app, changed, [*filled, "balance-island", "balance-counting"])
+    @draws(app, changed, [*filled, "balance-island", "balance-counting", "survivors"])
     def draw(workspace: Workspace) -> list[Any]:
         case = workspace.snapshot().case
         islands = {"": "All", **{island: island for island in case.black_starts}}
         drawn = [part for entries in lists.values() for part in _listed(entries(case))]
-        return [*drawn, choice("island", "Island", islands), _counting(case)]
+        return [
+            *drawn,
+            choice("island", "Island", islands),
+            _counting(case),
+            blackout.survivors_form(case),
+        ]
 
     # Its many fields are slow to draw, and most edits leave them as they are.
     @draws(app, watch(app, "rules-changed", _rules, "plan"), ["rule-forms"])
@@ -222,7 +215,7 @@ def _rules(workspace: Workspace) -> list[Any]:
     now = workspace.snapshot()
     case = now.case
     figures = case.switching_minutes, case.reserve_percent, case.voltage, case.full_load
-    return [now.versions.scenario, repr(figures)]
+    return [now.versions.scenario, repr(figures), case.past and case.now]
 
 
 def _edits(workspace: Workspace) -> tuple[int, bool, bool]:

@@ -15,6 +15,7 @@ from dashboard.shell.commands import Fields, accept, action, button
 from dashboard.shell.header import set_depth
 from dashboard.shell.polling import draws, watch
 from dashboard.shell.widgets import card, swatch
+from dashboard.views.plan.events import account
 from dashboard.views.plan.selection import link
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import ApprovePath, UseSplit
@@ -37,6 +38,7 @@ from ppsr_reports.charts.load import LIMIT_COLOURS
 from ppsr_reports.palette import tinted
 
 _NOT_SOONER = "Why not sooner?"
+_AFTER_EVENT = "What the event did"
 _NO_PLAN = "Why is there no plan?"
 # Dash takes a moment for each item of a list.
 _MOST_LISTED = 40
@@ -151,6 +153,8 @@ def register(app: Dash) -> None:
             parts += _notices(now.result)
         impossible = now.result and now.result.status is Status.INFEASIBLE
         has_none = impossible or (not now.state.busy and now.current is None)
+        if event := list(account(now)):
+            return _AFTER_EVENT, [*event, html.H3(_NOT_SOONER), *parts], _longer(now)
         return _NO_PLAN if has_none else _NOT_SOONER, parts, _longer(now)
 
 
@@ -186,7 +190,9 @@ def _explanation(workspace: Workspace, now: Snapshot, result: Result) -> Iterato
         if result.conflict:
             yield from _conflict(result, result.conflict)
     # A conflict has this offer among its remedies.
-    if not (now.state.busy or result.conflict) and full_load_may_help(now.case, result):
+    if not (now.state.busy or result.conflict or now.case.past) and full_load_may_help(
+        now.case, result
+    ):
         values = {"depth": Depth.FULL_LOAD}
         yield _row(action("Plan to full load", set_depth, primary=True, values=values))
 
@@ -235,7 +241,7 @@ def _cut_short(items: list[html.Li], count: int = 0) -> list[html.Li]:
 def _obstacle(workspace: Workspace, now: Snapshot) -> Iterator[Any]:
     if found := workspace.tab_part(_Obstacles).of(now):
         yield html.P(_unbroken(found.text), id="obstacle")
-        if found.cure:
+        if found.cure and not now.case.past:
             words = found.cure.describe(now.case)
             yield _row(button(f"Try: {words[0].lower()}{words[1:]}", try_cure, text=found.text))
 

@@ -17,6 +17,7 @@ from dashboard.views.train.state import Screen, class_key, training_of
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.files.exercise import exercise_from_bytes, hand_in_from_bytes
 from ppsr_core.files.exercise_builtin import builtin_exercises
+from ppsr_core.layout.positions import with_neighbours
 from ppsr_core.plan.result import Status
 from ppsr_core.scenarios import changes as scenarios
 from ppsr_core.training import drawing
@@ -138,7 +139,7 @@ def train_make(workspace: Workspace, fields: Fields) -> None:
         briefing=fields.text("briefing"),
         hints=fields.text("hints") != "no",
         routine_help=fields.text("routine") == "yes",
-        positions=study.positions,
+        positions=with_neighbours(study.positions, study.case_of()),
     )
     check_exercise(exercise)
     _set_for_class(workspace, exercise)

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard.views.plan.network import PaintedSplit
+from dashboard.views.plan.painting import PaintedSplit
 from ppsr_core.case.edits import MoveUnit, SetBalanceLimit, SetInService
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.builtin import builtin_case
