@@ -66,7 +66,8 @@
     if (!isOpen()) open();
     // Outside playback, a step fails just before it is reached.
     const reached = Number(source.closest("tr")?.dataset.period ?? 0) - 1;
-    clock.seek(clock.engaged ? clock.period : Math.max(reached, status().event?.[0] ?? 0));
+    clock.pause();
+    clock.seek(clock.engaged ? clock.time : Math.max(reached, status().event?.[0] ?? 0));
     if (source.dataset.fails) lose(source.dataset.fails);
     else names()[0].focus();
   });

@@ -11,10 +11,12 @@ ppsr.PlaybackOverlay = class {
     if (this.grid?.timeline !== timeline) this.open(timeline);
     this.time = time;
     this.meters.show(Math.floor(time));
-    const view = JSON.stringify([cy.zoom(), cy.pan(), this.network.placings, model.selection]);
+    // What the latest event has put in the dark is ringed for a period.
+    const dark = time > timeline.now && time <= timeline.now + 1 ? [...(model.marks.get("interrupted")?.buses ?? [])] : [];
+    const view = JSON.stringify([cy.zoom(), cy.pan(), this.network.placings, model.selection, dark]);
     if (view === this.view) return this.grid.draw(time);
     this.view = view;
-    Object.assign(this.grid, { time, marked: [...model.path], focus: model.islands[model.selectedIsland]?.id });
+    Object.assign(this.grid, { time, marked: [...model.path, ...dark], focus: model.islands[model.selectedIsland]?.id });
     this.grid.refresh();
   }
 

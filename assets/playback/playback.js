@@ -2,6 +2,8 @@
 (() => {
   const NOTHING = { finish: 0, end: 0, frames: [{ clock: "0 min", caption: "" }] };
   const CHARTS = ["gantt", "curves"];
+  // An event comes just after the steps of its minute.
+  const JUST_AFTER = 1e-4;
   const CLOSE = "End playback";
 
   // `wanted` is what the server last reported; `held` is the version of the plan on the clock.
@@ -58,7 +60,7 @@
     clock.load(timeline);
     if (resumes()) {
       replannedCase = undefined;
-      clock.seek(wanted.event[0]);
+      clock.seek(timeline.now + JUST_AFTER);
     }
     describe();
     if (!wanted.solving) fetchTimeline();

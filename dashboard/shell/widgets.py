@@ -1,6 +1,7 @@
 """Small pieces that give every view the same look."""
 
 import logging
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -88,6 +89,11 @@ def segments(id: str, label: str, options: Mapping[str, str], **props: Any) -> d
     items = [{"value": value, "label": text} for value, text in options.items()]
     props = {"value": items[0]["value"], **aria(label=label), **props}
     return dmc.SegmentedControl(id=id, data=items, size="xs", **props)
+
+
+def unbroken(text: str) -> str:
+    """Keeps '1 h 35 min' and '20 MW' on one line."""
+    return re.sub(r"(?<=\d) (?=(h|min|MW)\b)|(?<=\d h) (?=\d)", "\N{NO-BREAK SPACE}", text)
 
 
 def swatch(colour: str) -> html.Span:

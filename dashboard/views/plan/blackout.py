@@ -164,7 +164,7 @@ def _back(what: str, name: str, words: str = "") -> html.Button:
 
 
 def _since(tie: Unit | None) -> Any:
-    return field("minute", "From", tie and _first_power(tie), "at once")
+    return field("minute", "From", _first_power(tie) if tie else "", "at once")
 
 
 def _first_power(tie: Unit) -> str:

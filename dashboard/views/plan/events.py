@@ -5,21 +5,25 @@ assets/plan/event.js opens the form, and gives it a row for each loss.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from dash import Dash, html
 
 from dashboard.server.snapshot import Snapshot
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, runs
-from dashboard.shell.widgets import card, data, icon_button
+from dashboard.shell.widgets import card, data, icon_button, unbroken
 from dashboard.views.plan.equipment import equipment_named, equipment_words
 from dashboard.views.plan.selection import link
+from ppsr_core.case.clock import clock_minutes
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.events import Replan
 from ppsr_core.case.model import Line, Outage, Unit
+from ppsr_core.case.wording import counted, listed
 from ppsr_core.plan.consequences import Consequences, change_words
 from ppsr_core.plan.new_steps import ChangedStep
+from ppsr_core.plan.now import Now
 from ppsr_core.plan.replanning import replan_edit
 
 _HINT = "Click lines and units on the grid or in Steps, or type them. Nothing need be lost."
@@ -68,11 +72,27 @@ def register(app: Dash) -> None:
     accept(app, replan)
 
 
-def account(now: Snapshot) -> Iterator[html.Div]:
+def dark_buses(now: Snapshot) -> list[str]:
+    """Those that the latest event put in the dark, even if that leaves no plan."""
+    if now.current and now.current.consequences:
+        return now.current.consequences.dark_buses
+    if not now.case.past or now.state.busy:
+        return []
+    undone = (each for each in Now(now.case).situation.interruptions if each.minute == now.case.now)
+    return now.case.without_star_points(bus for each in undone for bus in each.buses)
+
+
+def account(now: Snapshot) -> Iterator[html.Div | html.P]:
     if not (now.current and (found := now.current.consequences)):
+        if buses := dark_buses(now):
+            dark = f"{counted(len(buses), 'bus', 'buses')} went dark: {listed(buses)}"
+            yield html.P(f"At {clock_minutes(now.case.now)}, {dark}.")
         return
     cost = found.cost_sentence + " The search goes on." * now.state.busy
-    parts = [html.P(f"{found.event_sentence} {found.dark_sentence}"), html.P(html.Strong(cost))]
+    parts: list[Any] = [
+        html.P(unbroken(f"{found.event_sentence} {found.dark_sentence}")),
+        html.P(html.Strong(unbroken(cost))),
+    ]
     items = [_change(found, change) for change in found.changes[:_MOST_LISTED]]
     items += [html.Li("Steps marks the later ones.")] * (len(found.changes) > _MOST_LISTED)
     changes = html.Details([html.Summary(found.changes_sentence), html.Ul(items)], id="changes")

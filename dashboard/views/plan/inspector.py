@@ -103,7 +103,7 @@ def _unit(case: Case, unit: Unit, number: int) -> html.Div:
     if unit.assumed:
         title.append(html.Span("assumed", className="badge assumed"))
     state = blackout.outage_state(case, unit)
-    outage = [html.P(f"{capitalised(state)}.", className="bad")] * bool(state)
+    outage: list[Any] = [html.P(f"{capitalised(state)}.", className="bad")] * bool(state)
     outage += blackout.damage_form(case, unit, number)
     if not unit.in_service:
         return _group(title, *outage, _buttons(_service("unit", unit)))

@@ -14,6 +14,7 @@ from dashboard.shell.commands import Fields, accept
 from dashboard.shell.polling import watch
 from dashboard.views.plan import painting
 from dashboard.views.plan.equipment import equipment_words
+from dashboard.views.plan.events import dark_buses
 from dashboard.views.plan.facts import bus_facts, line_facts
 from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.explain.why_not_sooner import why_not_sooner
@@ -56,7 +57,11 @@ def _scene(workspace: Workspace, have: str | None) -> dict[str, Any]:
         now.case,
         now.study.positions,
         carried_split(now.shown.plan, now.case.black_starts) if now.shown else {},
-        marks={"alert": conflict.buses if conflict else (), **_plan_marks(now)},
+        marks={
+            "alert": conflict.buses if conflict else (),
+            "interrupted": dark_buses(now),
+            **_plan_marks(now),
+        },
         line_marks={"alert": conflict.lines if conflict else (), **_line_marks(now)},
         plan=now.current.plan if now.current else None,
         have=have,
@@ -82,7 +87,7 @@ def _changes(workspace: Workspace) -> list[int]:
     now = workspace.snapshot()
     versions, draft = now.versions, painting.painting_versions(workspace)
     in_conflict = bool(now.result and now.result.conflict)
-    so_far = bool(now.case.full_load) and now.state.busy
+    so_far = bool(now.case.full_load or (now.case.past and not now.current)) and now.state.busy
     drawn = [versions.case, versions.plan, id(now.before), versions.positions]
     return [*drawn, *draft, in_conflict, so_far]
 
@@ -96,8 +101,6 @@ def _plan_marks(now: Snapshot) -> dict[str, Iterable[str]]:
         "bottleneck": [bottleneck.island for bottleneck in why.bottlenecks] if why else (),
         "changed": changed_buses(now.case, before.plan, plan) if before else (),
     }
-    if event := now.current.consequences:
-        marks["interrupted"] = event.dark_buses
     if full := plan.full_load:
         marks["dark"] = plan.island_of.keys() - now.current.schedule.live.keys()
         marks["missed"] = [now.case.unit_by_id[u.unit].bus for u in (*full.left_out, *full.late)]

@@ -1,7 +1,6 @@
 """Why the plan ends no sooner, or why there is none and what would help."""
 
 import math
-import re
 import threading
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -14,7 +13,7 @@ from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, accept, action, button
 from dashboard.shell.header import set_depth
 from dashboard.shell.polling import draws, watch
-from dashboard.shell.widgets import card, swatch
+from dashboard.shell.widgets import card, swatch, unbroken
 from dashboard.views.plan.events import account
 from dashboard.views.plan.selection import link
 from ppsr_core.case.clock import clock
@@ -153,9 +152,9 @@ def register(app: Dash) -> None:
             parts += _notices(now.result)
         impossible = now.result and now.result.status is Status.INFEASIBLE
         has_none = impossible or (not now.state.busy and now.current is None)
-        if event := list(account(now)):
-            return _AFTER_EVENT, [*event, html.H3(_NOT_SOONER), *parts], _longer(now)
-        return _NO_PLAN if has_none else _NOT_SOONER, parts, _longer(now)
+        if now.current and now.case.past:
+            return _AFTER_EVENT, [*account(now), html.H3(_NOT_SOONER), *parts], _longer(now)
+        return _NO_PLAN if has_none else _NOT_SOONER, [*parts, *account(now)], _longer(now)
 
 
 def _changes(workspace: Workspace) -> list[Any]:
@@ -176,10 +175,10 @@ def _explanation(workspace: Workspace, now: Snapshot, result: Result) -> Iterato
     elif now.current and now.current.plan.full_load:
         yield from _to_full_load(now.current)
     elif why := why_not_sooner(now.case, result):
-        yield html.P(_unbroken(why.sentence))
+        yield html.P(unbroken(why.sentence))
         yield from _obstacle(workspace, now)
         yield from _margin(result)
-        yield html.P(_unbroken(why.proof), className="muted")
+        yield html.P(unbroken(why.proof), className="muted")
     elif result.plan:
         yield html.P("There is no generator or critical load to start.")
     elif now.state.busy:
@@ -200,11 +199,11 @@ def _explanation(workspace: Workspace, now: Snapshot, result: Result) -> Iterato
 def _to_full_load(solved: Solved) -> Iterator[Any]:
     """The units that are missed, the flags, what binds in each stretch, and the bound's reason."""
     case, plan = solved.case, solved.plan
-    if missed := [html.Li(_unbroken(words)) for words in missed_sentences(case, plan)]:
+    if missed := [html.Li(unbroken(words)) for words in missed_sentences(case, plan)]:
         yield html.Ul(_cut_short(missed), id="missed", className="bad")
     stretches = list(_stretches(case, solved.schedule.periods.full.stretches))
     if stretches:
-        yield html.P(_unbroken(binding_sentence(plan)))
+        yield html.P(unbroken(binding_sentence(plan)))
     if flags := solved.flags:
         items = _cut_short([_flag(flag) for flag in flags[: _MOST_LISTED + 1]], len(flags))
         summary = html.Summary(flag_counts(flags))
@@ -223,7 +222,7 @@ def _stretches(case: Case, stretches: Iterable[Stretch]) -> Iterator[html.Li]:
     for each in stretches:
         words = stretch_sentence(case, each, is_brief=each.limit in explained and not each.place)
         explained.add(each.limit)
-        yield html.Li([swatch(tinted(LIMIT_COLOURS[each.limit], 0.45)), _unbroken(words)])
+        yield html.Li([swatch(tinted(LIMIT_COLOURS[each.limit], 0.45)), unbroken(words)])
 
 
 def _flag(flag: Flag) -> html.Li:
@@ -240,7 +239,7 @@ def _cut_short(items: list[html.Li], count: int = 0) -> list[html.Li]:
 
 def _obstacle(workspace: Workspace, now: Snapshot) -> Iterator[Any]:
     if found := workspace.tab_part(_Obstacles).of(now):
-        yield html.P(_unbroken(found.text), id="obstacle")
+        yield html.P(unbroken(found.text), id="obstacle")
         if found.cure and not now.case.past:
             words = found.cure.describe(now.case)
             yield _row(button(f"Try: {words[0].lower()}{words[1:]}", try_cure, text=found.text))
@@ -248,7 +247,7 @@ def _obstacle(workspace: Workspace, now: Snapshot) -> Iterator[Any]:
 
 def _margin(result: Result) -> Iterator[Any]:
     if result.margin:
-        yield html.P(_unbroken(sentence := margin_sentence(result)), id="margin")
+        yield html.P(unbroken(sentence := margin_sentence(result)), id="margin")
         words = f"Try: add {megawatts(result.margin.total_mw)} of black-start capacity"
         yield _row(button(words, add_margin, text=sentence))
 
@@ -267,14 +266,9 @@ def _longer(now: Snapshot) -> html.Button | None:
     return button(f"Search for {seconds:g} s", search_longer, seconds=seconds)
 
 
-def _unbroken(text: str) -> str:
-    """Keeps '1 h 35 min' and '20 MW' on one line."""
-    return re.sub(r"(?<=\d) (?=(h|min|MW)\b)|(?<=\d h) (?=\d)", "\N{NO-BREAK SPACE}", text)
-
-
 def _conflict(result: Result, conflict: Conflict) -> Iterator[Any]:
     """The cause, then the cures, then the details, folded."""
-    yield html.P(_unbroken(conflict.cause or result.reason), id="cause")
+    yield html.P(unbroken(conflict.cause or result.reason), id="cause")
     if conflict.remedies:
         yield html.P("The nearest change that gives a plan:", className="muted")
     for remedy in conflict.remedies:

@@ -6,10 +6,11 @@ from statistics import correlation
 import networkx as nx
 import pytest
 
+from ppsr_core.case.events import AddNeighbour
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case
 from ppsr_core.files.builtin import TITLES, builtin_case
-from ppsr_core.layout.positions import LINE_LENGTH, bus_positions, with_positions
+from ppsr_core.layout.positions import LINE_LENGTH, bus_positions, with_neighbours, with_positions
 from ppsr_core.scenarios.study import Study
 
 
@@ -55,3 +56,14 @@ def test_built_in_drawings_ship_and_a_studys_own_positions_are_kept(monkeypatch)
         first = case.buses[0].id
         positions = with_positions(Study(case, positions={first: (-5, -5)})).positions
         assert (positions.keys(), positions[first]) == (case.bus_by_id.keys(), (-5, -5))
+
+
+def test_each_neighbour_stands_beside_its_bus_and_hides_no_other():
+    case = builtin_case("ieee30")
+    positions = bus_positions(case)
+    for bus in ("6", "10", "30"):
+        case = AddNeighbour(bus, 50).apply(case)
+    placed = with_neighbours(positions, case)
+    assert placed.keys() == case.bus_by_id.keys() and positions.items() < placed.items()
+    assert all(math.dist(placed[f"N{bus}"], placed[bus]) < 2 * LINE_LENGTH for bus in ("6", "30"))
+    assert least_gap(placed) > LINE_LENGTH / 3
