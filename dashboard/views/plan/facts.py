@@ -23,7 +23,7 @@ def bus_facts(schedule: Schedule, buses: Iterable[str]) -> Iterator[tuple[str, s
         for each in (each for each in schedule.end.interruptions if bus in each.buses):
             yield bus, "Goes dark at", clock_minutes(each.minute)
         if schedule.live.get(bus) == 0:
-            yield bus, "", "It survived the blackout."
+            yield bus, "Live", "from the start, as it survived"
         elif (full or case.has_events) and bus in schedule.live:
             yield bus, "Live at", clock_minutes(schedule.replay.end.live[bus])
         elif bus in plan.island_of and bus not in schedule.live:

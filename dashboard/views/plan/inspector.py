@@ -224,18 +224,19 @@ def _island_facts(solved: Solved, name: str) -> Facts:
     island = next((each for each in solved.plan.islands if each.black_start == name), None)
     if island is None:
         return
+    to_start = sum(map(bool, island.starts.values()))
     yield (
         "Size",
-        f"{counted(island.size(solved.case), 'bus', 'buses')}, {len(island.starts):,} to start",
+        f"{counted(island.size(solved.case), 'bus', 'buses')}, {to_start:,} to start",
     )
-    if island.starts:
+    if to_start:
         yield "Last start", clock(island.restoration_time)
     if solved.plan.full_load:
         load_mw, back = island_load(solved.schedule, island)
         yield "Ordinary load", megawatts(load_mw)
         yield from [("Load back", back)] * bool(load_mw)
         yield "Synchronises", joinings(solved.schedule).get(name, "never")
-    elif not island.starts:
+    elif not (island.starts or solved.case.has_events):
         yield "Unused", f"{capitalised(why_unused(solved.case, solved.plan, name))}."
     paper, whole = map(megawatts, imbalances(solved.case, island))
     yield "Imbalance", f"{paper} without its black-start bus, {whole} with it"

@@ -1,6 +1,7 @@
 """The grid with its islands, its marks and its badges."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 from dash import Dash, Input, html
@@ -20,6 +21,7 @@ from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.explain.why_not_sooner import why_not_sooner
 from ppsr_core.plan.bounds import SLACK_MWH
 from ppsr_core.plan.changes import carried_split, changed_buses
+from ppsr_core.plan.obstacles import missed_units
 from ppsr_core.scenarios.changes import with_buses_put_back
 from ppsr_core.scenarios.compare import shift_words
 from ppsr_core.sweeps.load_wording import more_or_less
@@ -101,9 +103,11 @@ def _plan_marks(now: Snapshot) -> dict[str, Iterable[str]]:
         "bottleneck": [bottleneck.island for bottleneck in why.bottlenecks] if why else (),
         "changed": changed_buses(now.case, before.plan, plan) if before else (),
     }
-    if full := plan.full_load:
+    if plan.full_load:
         marks["dark"] = plan.island_of.keys() - now.current.schedule.live.keys()
-        marks["missed"] = [now.case.unit_by_id[u.unit].bus for u in (*full.left_out, *full.late)]
+    marks["missed"] = [
+        now.case.unit_by_id[u.unit].bus for u in chain(*missed_units(plan, now.case))
+    ]
     return marks
 
 

@@ -28,6 +28,7 @@ from ppsr_core.case.edits import Edit, MakeBlackStart, SetInService
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.plan.model import Plan
+from ppsr_core.plan.obstacles import missed_units
 
 _ROOM = "units-room"
 _HINT = (
@@ -161,10 +162,10 @@ def _one_of(*values: str) -> dict[str, Any]:
 def unit_rows(case: Case, plan: Plan | None) -> list[dict[str, Any]]:
     """Black-start units first. A figure that a kind of unit lacks has no key."""
     island_of, starts = (plan.island_of, plan.starts) if plan else ({}, {})
-    full = plan.full_load if plan else None
-    times = {unit: clock(start) for unit, start in starts.items()}
-    times |= {each.unit: "Left out" for each in full.left_out} if full else {}
-    times |= {each.unit: f"{times[each.unit]}, late" for each in full.late} if full else {}
+    left_out, late = missed_units(plan, case) if plan else ((), ())
+    times = {unit: clock(start) if start else "Survived" for unit, start in starts.items()}
+    times |= {each.unit: "Left out" for each in left_out}
+    times |= {each.unit: f"{times[each.unit]}, late" for each in late}
     return [
         {
             "unit": unit.id,

@@ -164,6 +164,9 @@ def _changes(workspace: Workspace) -> list[Any]:
 
 
 def _explanation(workspace: Workspace, now: Snapshot, result: Result) -> Iterator[Any]:
+    if now.current and (missed := missed_sentences(now.case, now.current.plan)):
+        items = [html.Li(unbroken(words)) for words in missed]
+        yield html.Ul(_cut_short(items), id="missed", className="bad")
     if result.status is Status.INFEASIBLE:
         yield from (
             _conflict(result, result.conflict) if result.conflict else [html.P(result.reason)]
@@ -197,10 +200,8 @@ def _explanation(workspace: Workspace, now: Snapshot, result: Result) -> Iterato
 
 
 def _to_full_load(solved: Solved) -> Iterator[Any]:
-    """The units that are missed, the flags, what binds in each stretch, and the bound's reason."""
+    """The flags, what binds in each stretch, and the bound's reason."""
     case, plan = solved.case, solved.plan
-    if missed := [html.Li(unbroken(words)) for words in missed_sentences(case, plan)]:
-        yield html.Ul(_cut_short(missed), id="missed", className="bad")
     stretches = list(_stretches(case, solved.schedule.periods.full.stretches))
     if stretches:
         yield html.P(unbroken(binding_sentence(plan)))

@@ -60,7 +60,7 @@ def test_a_trip_and_a_second_event_are_branches_that_undo_takes_away(planner):
     expect(page.locator("#steps .past").last).to_contain_text("35 min")
     expect(page.locator("#steps .changed").first).to_be_attached()
     assert page.evaluate(FAINT) == []
-    page.keyboard.press("Escape")
+    planner.press("End playback")
     unit, start = max(first.current.plan.starts.items(), key=lambda each: each[1])
     page.get_by_role("button", name=f"This fails: unit {unit}", exact=True).last.click()
     planner.press("Replan")

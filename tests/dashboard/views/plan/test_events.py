@@ -3,14 +3,17 @@
 import pytest
 
 from dashboard.shell.commands import Fields
-from dashboard.views.plan import blackout, events
+from dashboard.views.plan import blackout, events, inspector, network, paths, unit_table, why
 from dashboard.views.plan.equipment import equipment_named, equipment_words
-from ppsr_core.case.edits import SetInService, SetWindow
+from ppsr_core.case.edits import ChangeUnit, SetInService, SetWindow
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.events import AddNeighbour
 from ppsr_core.case.model import Outage
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.study import study_from_bytes, study_to_bytes
+from ppsr_core.scenarios.study import Scenario, Study
+from tests.support import tiny
+from tests.support.events import replans
 
 
 @pytest.fixture
@@ -38,8 +41,8 @@ def test_equipment_is_found_by_all_that_the_page_calls_it(name):
 
 def test_an_edit_that_the_past_rests_on_stays_and_another_can_go(workspace):
     workspace.apply(SetWindow("30", latest=200), AddNeighbour("30", 80))
-    used = workspace.wait().current.schedule.replay.at(35).feeders
-    run(workspace, events.replan, minute="35", lost1=used[max(used, key=int)].line, back1="40")
+    starts = workspace.wait().current.plan.starts
+    run(workspace, events.replan, minute="35", lost1=min(starts, key=starts.get))
     now = run(workspace, events.replan, minute="40")
     for needed in (1, 2):
         with pytest.raises(InputError, match="A later edit depends on this one"):
@@ -67,9 +70,8 @@ def test_undo_of_an_event_works_in_a_reopened_study_and_spares_a_parent_that_has
 
 
 def test_an_event_that_leaves_no_plan_still_says_what_went_dark(workspace):
-    workspace.apply(SetWindow("26", 6, 6), SetWindow("30", 11, 12))
-    cut_off = {"lost2": "27-30", "back2": "5 h", "lost3": "29-30", "back3": "5 h"}
-    run(workspace, events.replan, minute="30", lost1="25-26", **cut_off)
+    workspace.apply(SetWindow("26", 6, 6), SetWindow("30", 8, 8), ChangeUnit("30", cranking_mw=60))
+    run(workspace, events.replan, minute="30", lost1="25-26", lost2="unit 2", lost3="unit 24")
     now = workspace.wait()
     assert now.current is None and "26" in events.dark_buses(now)
     assert "went dark" in str(list(events.account(now)))
@@ -102,3 +104,28 @@ def test_survivors_are_listed_by_number_or_name(workspace, text):
     names = ["", *(bus.name for bus in workspace.snapshot().case.buses)]
     now = run(workspace, blackout.set_survivors, buses=text.format(*names))
     assert now.case.survivors == ("3", "4")
+
+
+@pytest.mark.parametrize("make", [tiny.tiny_case, tiny.electrical_case, tiny.full_load_case])
+def test_every_panel_tells_of_any_history(workspace, make):
+    chains = (each for seed in range(8) for each in replans(make(seed), seed))
+    told = 0
+    for case, result in ((case, result) for case, result in chains if result.plan):
+        places = {bus.id: (row, row % 3) for row, bus in enumerate(case.buses)}
+        workspace.open(Study(case, (Scenario("Base case", result=result),), positions=places))
+        now = workspace.snapshot()
+        marks = network._scene(workspace, None)["marks"]
+        never = {unit.bus for unit in case.units_to_start if unit.id not in result.plan.starts}
+        assert never <= set(marks["missed"]) and marks["survived"] == list(case.survivors)
+        rows = unit_table.unit_rows(case, result.plan)
+        assert {row["bus"] for row in rows if row["start"] == "Left out"} == never
+        words = str([*events.account(now), *why._explanation(workspace, now, result)])
+        assert ("is left out" in words) == bool(never)
+        told += "Against the plan before" in words
+        kinds = {"bus": case.bus_by_id, "line": case.line_by_id, "island": case.black_starts}
+        for picked in ({kind: name} for kind, names in kinds.items() for name in names):
+            assert inspector._inspected(case, picked)[0]
+            inspector._plan_facts(now.current, picked)
+            drawn = paths.alternate_lines(now.current.schedule, picked.get("bus", ""))
+            assert not now.current.schedule.lost_lines & set(drawn)
+    assert told > 5
