@@ -198,7 +198,7 @@ class Search:
             shared.stuck = tuple(self._model.buses[bus] for bus in run.stuck)
             shared.fruitless += _FEWEST_FRUITLESS * (not shared.best)
             return
-        last = run.period.at(run.period.last_needed)
+        last = run.period.at(max(run.period.last_needed, shared.start.number + 1))
         plan = plan_of(last, run.was_withdrawn, run.is_cut_short)
         if plan is None:
             return

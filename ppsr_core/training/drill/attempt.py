@@ -36,7 +36,7 @@ from ppsr_core.training.drill.moves import (
     surprise_problems,
 )
 from ppsr_core.training.drill.refusal import UnsafeError
-from ppsr_core.training.drill.words import equipment_words, steps_words
+from ppsr_core.training.drill.words import equipment_words, step_words, steps_words
 from ppsr_core.training.exercise import Exercise
 from ppsr_core.training.position import bus_list
 
@@ -179,7 +179,7 @@ class DrillAttempt:
         entries = []
         in_hand = Turn(self.position, self.steps, None, (), False, False)
         for position, steps, incident, *_ in (*self.turns, in_hand):
-            told = (capitalised(steps_words(self.case, [step], done=True)) for step in steps)
+            told = (capitalised(step_words(self.case, step, done=True)) for step in steps)
             entries += [(position.minute, f"{words}.") for words in told]
             entries += [(incident.minute, incident.text)] if incident else []
         return entries
@@ -188,7 +188,7 @@ class DrillAttempt:
     def finished(self) -> bool:
         """All that can be served is, and stays so as it cools. Or else the counted time is over."""
         position = self.position
-        if position.number >= min(position.model.rules.counted_periods, MOST_PERIODS // 2):
+        if position.number > min(position.model.rules.counted_periods, MOST_PERIODS // 2):
             return True
         return _has_no_more_to_serve(position) and position.cooled.model is position.model
 
@@ -274,8 +274,8 @@ class DrillAttempt:
 
     def _with_trips(self, since: "DrillAttempt") -> Self:
         """A trip that a move has just brought on comes at once. Others wait for the clock."""
-        is_new = any(each not in since.armed for each in self._due_trips)
-        return self._ended(is_cut_short=True) if is_new else self
+        new = (each.surprise for each in self._due_trips if each not in since.armed)
+        return self._ended(is_cut_short=True) if outages(self.case, new, self.minute) else self
 
     @property
     def _due_trips(self) -> tuple[Armed, ...]:

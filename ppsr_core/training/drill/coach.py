@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ppsr_core.case.clock import clock
-from ppsr_core.case.model import Kind
+from ppsr_core.case.model import TOLERANCE_MW, Kind
 from ppsr_core.case.plan import Plan
 from ppsr_core.case.wording import capitalised
 from ppsr_core.methods.warm_up import Kernels, start_loading
 from ppsr_core.plan.verify import verify
+from ppsr_core.restoration.grid import NONE
 from ppsr_core.training.drill.attempt import DrillAttempt, weighted_mwh
 from ppsr_core.training.drill.meters import safe_block
 from ppsr_core.training.drill.moves import (
@@ -24,6 +25,7 @@ from ppsr_core.training.drill.moves import (
     Step,
     SwitchShunt,
     Together,
+    steps_of,
 )
 from ppsr_core.training.drill.words import steps_words
 
@@ -31,9 +33,9 @@ if TYPE_CHECKING:
     from ppsr_core.restoration.period import Period
     from ppsr_core.training.drill.position import DrillPosition
 
-# A hint tries this many plans divided by the number of buses, and at least one.
-_HINT_EFFORT, _MOST_RUNS = 40, 4
-_HINT_SECONDS = 20.0
+_HINT_RUNS, _HINT_SECONDS, _SMALL_GRID_BUSES = 4, 20.0, 12
+# A search that has no plan yet tries so many more runs.
+_SPARE_RUNS = 4
 
 
 class WayOn(NamedTuple):
@@ -50,6 +52,11 @@ class DrillHint:
 
     text: str
     moves: tuple[DrillMove, ...] = ()
+
+
+def runs_for(start: "Period", most: int) -> int:
+    """A large grid gets fewer, down to its first plan alone."""
+    return max(1, most * _SMALL_GRID_BUSES // max(len(start.model.buses), _SMALL_GRID_BUSES))
 
 
 def way_on(
@@ -75,7 +82,7 @@ def way_on(
         return True
 
     def is_over() -> bool:
-        return is_hurried() or shared.runs >= runs + _MOST_RUNS * (not found)
+        return is_hurried() or shared.runs >= runs + _SPARE_RUNS * (not found)
 
     shared: Shared = Shared(start, is_over, is_hurried, offer, like)
     Search(shared, 0, 0).search()
@@ -107,6 +114,7 @@ def playable(
         for s in steps
         if not isinstance(s, SwitchShunt) or position.orders.steps.get(s.shunt, 0) != s.steps
     ]
+    steps = [s for s in steps if not isinstance(s, PickUp) or _is_enough(position, s)]
     moves, count = list[Step | Together](), -1
     while count < len(moves):
         count, rest = len(moves), []
@@ -125,6 +133,12 @@ def playable(
     return moves, position
 
 
+def _is_enough(position: "DrillPosition", step: PickUp) -> bool:
+    return (
+        step.mw >= min(position.left_mw(step.bus), position.model.grid.least_pickup) and step.mw > 0
+    )
+
+
 def _in_tenths(position: "DrillPosition", step: Step) -> Step:
     if not isinstance(step, PickUp):
         return step
@@ -135,42 +149,52 @@ def _in_tenths(position: "DrillPosition", step: Step) -> Step:
 def drill_hint(
     attempt: DrillAttempt, stop: threading.Event | None = None, routine: bool = False
 ) -> DrillHint:
-    """With `routine`, it leaves the pick-ups to the computer wherever no step depends on them."""
+    """With `routine`, the computer picks up load as the hint runs the clock."""
     attempt.check_open()
     position, case = attempt.position, attempt.case
-    runs = min(max(_HINT_EFFORT // max(len(position.model.buses), 1), 1), _MOST_RUNS)
-    start = _with_steps_booked(position)
+    start = _with_switching_booked(position)
+    runs = runs_for(start, _HINT_RUNS)
     way = way_on(start, runs, stop or threading.Event(), _HINT_SECONDS, is_verified=False)
     if way is None:
         return DrillHint("The coach found no safe way on from here. Undo a move, or run the clock.")
-    steps = steps_in_period(way.last.at(position.number))
-    moves, _ = playable(position, steps)
+    planned = steps_in_period(way.last.at(position.number))
+    moves, _ = playable(position, _less_what_is_picked(position, planned))
     if moves:
-        made = (
-            step
-            for move in moves
-            for step in (move.steps if isinstance(move, Together) else (move,))
-        )
-        at_once = ", together" if isinstance(moves[-1], Together) else ""
-        return DrillHint(f"{capitalised(steps_words(case, made))}{at_once}.", tuple(moves))
+        words = capitalised(steps_words(case, (step for move in moves for step in steps_of(move))))
+        together = " Some are safe only together." if isinstance(moves[-1], Together) else ""
+        return DrillHint(f"{words}.{together}", tuple(moves))
     for number in range(position.number + 1, way.last.number + 1):
         if steps := steps_in_period(way.last.at(number)):
             text = f"Run the clock to {clock(number)}. Then {steps_words(case, steps)}."
             return DrillHint(text, (RunClock(number, routine),))
-    if position.number < way.last.number and steps_in_period(way.last.at(position.number)):
+    if any(not isinstance(step, SwitchShunt) for step in planned) and not attempt.steps:
         return DrillHint("Run the clock for 5 min.", (RunClock(position.number + 1, routine),))
+    if (position.period.cold > TOLERANCE_MW).any():
+        return DrillHint("Run the clock, and let the load cool.", (RunClock(None, routine),))
     return DrillHint("The coach found nothing more that can be done. Give up to read the debrief.")
 
 
-def _with_steps_booked(position: "DrillPosition") -> "Period":
-    """The period before, from which a planner adds to the steps of the one in hand.
+def _with_switching_booked(position: "DrillPosition") -> "Period":
+    """The period before, from which a planner adds to the closings and starts of the one in hand.
 
     Its plan is then no whole history, so the steps that it adds are judged as they are played.
     """
-    now, before = position.period, position.before
+    now = position.period
     return replace(
-        before, live=now.live, islands=now.islands, feeders=now.feeders, closed=now.closed,
+        position.before, live=now.live, islands=now.islands, feeders=now.feeders, closed=now.closed,
         systems=now.systems, joined=now.joined, starts=now.starts, volts=now.volts,
-        shares=now.shares, served=now.served, cold=before.cold + now.picked,
-        picked=before.picked + now.picked,
+        shares=now.shares,
     )  # fmt: skip
+
+
+def _less_what_is_picked(position: "DrillPosition", planned: list[Step]) -> list[Step]:
+    """What a system has picked up in this period counts towards its share, at whichever bus."""
+    period, place = position.period, position.model.place
+    picked = {s: period.picked[period.system_of == s].sum() for s in (NONE, *position.settled)}
+    loads = [step for step in planned if isinstance(step, PickUp)]
+    steps = [step for step in planned if step not in loads]
+    for step in sorted(loads, key=lambda step: -period.picked[place[step.bus]]):
+        made = min(step.mw, picked[system := position.system_at(step.bus)])
+        picked[system] -= made
+        steps.append(PickUp(step.bus, float(step.mw - made)))
+    return steps

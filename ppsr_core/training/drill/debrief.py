@@ -7,6 +7,7 @@ were known at its minute. No figure is proven: each compares the best plans that
 import math
 import threading
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
@@ -24,16 +25,18 @@ from ppsr_core.training.drill.attempt import (
     outages,
     weighted_mwh,
 )
-from ppsr_core.training.drill.coach import WayOn, playable, steps_in_period, way_on
-from ppsr_core.training.drill.moves import CloseLine, PickUp, StartUnit, Step
+from ppsr_core.training.drill.coach import WayOn, playable, runs_for, steps_in_period, way_on
+from ppsr_core.training.drill.moves import CloseLine, PickUp, StartUnit, Step, loads_of
 from ppsr_core.training.drill.words import steps_words
 
 if TYPE_CHECKING:
     from ppsr_core.restoration.period import Period
 
-_BEST_RUNS, _JUDGING_RUNS = 8, 2
+_THOROUGH_RUNS, _QUICK_RUNS = 8, 2
 # The search varies by about this share of the energy, so less is held against nobody.
 _LEAST_SHARE, _LEAST_MWH, _MOST_DECISIONS = 0.01, 0.1, 3
+# A trainee's pick-ups come in tenths of a MW.
+_LIKE_MW = 0.11
 
 
 @dataclass(frozen=True)
@@ -64,22 +67,20 @@ class DrillDebrief:
 
 
 class _Planner:
-    """Each way on is sought once, and all share the time."""
+    """All of a debrief's searches share its time."""
 
     def __init__(self, stop: threading.Event, seconds: float) -> None:
         self._stop, self._deadline = stop, time.monotonic() + seconds
-        self._known: dict[Period, WayOn | None] = {}
         self.is_whole = True
 
-    def way(
-        self, start: "Period", like: WayOn | None = None, runs: int = _JUDGING_RUNS
-    ) -> WayOn | None:
-        if start not in self._known:
-            left = self._deadline - time.monotonic()
-            way = way_on(start, runs, self._stop, left, like and like.plan) if left > 0 else None
-            self.is_whole &= time.monotonic() < self._deadline and not self._stop.is_set()
-            self._known[start] = way
-        return self._known[start]
+    def way(self, start: "Period", like: WayOn | None, is_thorough: bool) -> WayOn | None:
+        runs = runs_for(start, _THOROUGH_RUNS if is_thorough else _QUICK_RUNS)
+        left = self._deadline - time.monotonic()
+        way = (
+            way_on(start, runs, self._stop, left, like.plan if like else None) if left > 0 else None
+        )
+        self.is_whole &= time.monotonic() < self._deadline and not self._stop.is_set()
+        return way
 
 
 def drill_debrief(
@@ -93,7 +94,8 @@ def drill_debrief(
     decisions, surprises = _costs(attempt, planner, least)
     own, other = LoadCurve(case, plan.pickups), LoadCurve(best[0], best[1].pickups)
     last = max(attempt.period, len(own.served_mw), len(other.served_mw))
-    dearest = sorted((each for each in decisions if each.mwh >= least), key=lambda each: -each.mwh)
+    dearest = [each for each in decisions if each.mwh >= least]
+    dearest.sort(key=lambda each: (-round(each.mwh, 1), each.minute))
     return DrillDebrief(
         attempt.score,
         tuple(own.served_until(last).tolist()),
@@ -111,12 +113,14 @@ def _best_history(attempt: DrillAttempt, planner: _Planner) -> tuple[Case, Plan]
 
     first = attempt.turns[0].position if attempt.turns else attempt.position
     coming = [each for turn in attempt.turns for each in turn.met]
-    way, history = planner.way(first.before, runs=_BEST_RUNS), list["Period"]()
+    way, history = planner.way(first.before, None, True), list["Period"]()
     while way:
         start = way.last.model.now.period
         history[start:] = [way.last.at(n) for n in range(start + 1, way.last.number + 1)]
         periods = [_period_met(each, history, start) for each in coming]
-        if (number := min(periods, default=math.inf)) > way.last.number:
+        # A drill ends with its last pick-up or start, and nothing happens after that.
+        busy = (p.number for p in history if p.picked.any() or (p.starts == p.number).any())
+        if (number := min(periods, default=math.inf)) > max(busy, default=0):
             return way.last.model.case, way.plan
         met = [each for each, own in zip(coming, periods, strict=True) if own == number]
         coming = [each for each in coming if each not in met]
@@ -132,7 +136,7 @@ def _best_history(attempt: DrillAttempt, planner: _Planner) -> tuple[Case, Plan]
         after = position.next(lost.values())
         if not after.model.buses:
             return after.case, after.plan
-        way = planner.way(after.before, way, _BEST_RUNS)
+        way = planner.way(after.before, way, True)
     return None
 
 
@@ -162,7 +166,7 @@ class _Loss(NamedTuple):
 def _costs(attempt: DrillAttempt, planner: _Planner, least: float) -> tuple[list[Cost], list[Cost]]:
     """Between two incidents all is known, so any way on from later is one from earlier too."""
     case, decisions, surprises = attempt.case, list[Cost](), list[Cost]()
-    turns = [*attempt.turns, Turn(attempt.position, attempt.steps, None, (), False, False)]
+    turns = [*attempt.turns, Turn(attempt.position, attempt.steps, None, (), True, False)]
     final = weighted_mwh(*attempt.history)
     ends = [at + 1 for at, turn in enumerate(turns) if turn.incident or turn is turns[-1]]
     before: tuple[Turn, float | None] | None = None
@@ -194,16 +198,17 @@ def _ways_on(starts: list["Period"], planner: _Planner, least: float, final: flo
     """By place, the least energy known from there. A stretch that loses little is not searched."""
     ways: dict[int, WayOn] = {}
 
-    def seek(at: int) -> None:
+    def seek(at: int, is_thorough: bool = False) -> None:
         earlier = ways[max(known)] if (known := [each for each in ways if each < at]) else None
-        if way := planner.way(starts[at], earlier):
+        way = planner.way(starts[at], earlier, is_thorough)
+        if way and (at not in ways or way.mwh < ways[at].mwh):
             ways[at] = way
 
     def least_from(at: int) -> float:
         return min([final, *(way.mwh for each, way in ways.items() if each >= at)])
 
-    seek(0)
-    seek(len(starts) - 1)
+    for at in sorted({0, len(starts) - 1}):
+        seek(at, is_thorough=True)
     stretches = [(0, len(starts) - 1)]
     while stretches:
         low, high = max(stretches, key=lambda s: least_from(s[1]) - least_from(s[0]))
@@ -211,44 +216,51 @@ def _ways_on(starts: list["Period"], planner: _Planner, least: float, final: flo
         if high - low > 1 and not least_from(high) - least_from(low) < least:
             seek(middle := (low + high) // 2)
             stretches += [(low, middle), (middle, high)]
+    # A loss may be the quick search's own, so the largest are tried again before anyone is blamed.
+    losses = {at: least_from(at) - least_from(at - 1) for at in ways if 0 < at < len(starts) - 1}
+    for at in sorted(losses, key=losses.__getitem__)[-_MOST_DECISIONS:]:
+        if losses[at] >= least:
+            seek(at, is_thorough=True)
     return {at: (least_from(at), ways[at]) for at in sorted(ways)}
 
 
 def _decisions(case: Case, turns: list[Turn], ways: _Ways) -> list[Cost]:
-    """Periods in a row in which the trainee passed up the same step are one decision."""
+    """Periods in a row in which the trainee took no step are one decision."""
     losses = []
     for at, turn in enumerate(turns):
         if at in ways and at + 1 in ways and (way := ways[at][1]) and ways[at + 1][0] > ways[at][0]:
             better = steps_in_period(way.last.at(turn.position.number))
-            if way.last.number < turn.position.number:
-                better = []
-            is_same = _switching(better) == _switching(list(turn.steps))
-            # The computer's own pick-ups are no decision of the trainee's.
-            if not (
-                is_same and turn.is_routine and not any(isinstance(s, PickUp) for s in turn.steps)
-            ):
+            if not _is_as_planned(turn, better):
                 losses.append(_Loss(turn, ways[at + 1][0] - ways[at][0], better))
-    costs = []
-    for _, group in groupby(enumerate(losses), key=lambda each: _run_of(*each)):
-        own = [loss for _, loss in group]
-        first, last = own[0].turn, own[-1].turn
-        when = f"At {clock_minutes(first.position.minute)}"
-        if first is not last:
-            when = f"From {clock(first.position.number)} to {clock(last.position.number)}"
-        did = steps_words(case, first.steps, done=True) if first.steps else "waited"
-        better = steps_words(case, own[0].better) or "wait"
-        costs.append(
-            Cost(
-                first.position.minute,
-                sum(loss.mwh for loss in own),
-                f"{when} you {did}.",
-                f"The best way found was to {better}.",
-            )
-        )
-    return costs
+    runs = groupby(enumerate(losses), key=lambda each: _run_of(*each))
+    return [_told(case, [loss for _, loss in run]) for _, run in runs]
 
 
-def _switching(steps: list[Step]) -> set[Step]:
+def _is_as_planned(turn: Turn, planned: list[Step]) -> bool:
+    """Then any loss is the search's, or comes from the pick-ups that the computer chose."""
+    own, other = loads_of(turn.steps), loads_of(planned)
+    has_same_loads = own.keys() == other.keys() and all(
+        abs(own[bus] - other[bus]) <= _LIKE_MW for bus in own
+    )
+    is_same = _switching(planned) == _switching(turn.steps)
+    return is_same and (has_same_loads or (turn.is_routine and not own))
+
+
+def _told(case: Case, losses: list[_Loss]) -> Cost:
+    (first, _, planned), last = losses[0], losses[-1].turn
+    when = f"At {clock(first.position.number)}"
+    if first is not last:
+        when = f"From {clock(first.position.number)} to {clock(last.position.number)}"
+    did = steps_words(case, first.steps, done=True) or "made no move"
+    better = f"The best way found was to {steps_words(case, planned) or 'wait'}."
+    made = _switching(first.steps)
+    if made and made <= {*planned} and not loads_of(first.steps):
+        more = (s for s in planned if s not in made)
+        better = f"The best way found was also to {steps_words(case, more)}."
+    return Cost(first.position.minute, sum(x.mwh for x in losses), f"{when} you {did}.", better)
+
+
+def _switching(steps: Iterable[Step]) -> set[Step]:
     return {step for step in steps if not isinstance(step, PickUp)}
 
 

@@ -16,7 +16,7 @@ from ppsr_core.training.drill.moves import CloseLine, PickUp, StartUnit
 if TYPE_CHECKING:
     from ppsr_core.training.drill.position import DrillPosition
 
-_HALVINGS, _BUSES_TRIED = 6, 3
+_HALVINGS, _BUSES_TRIED = 6, 8
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,10 @@ def _system_meter(position: "DrillPosition", system: int) -> SystemMeter:
     model, period = position.model, position.period
     within = np.flatnonzero(period.system_of == system)
     buses = position.case.without_star_points(model.buses[at] for at in within)
-    safe, safe_bus = 0.0, None
-    for bus in sorted(buses, key=position.left_mw, reverse=True)[:_BUSES_TRIED]:
-        if _most_mw(position, bus) > safe and (mw := safe_block(position, bus)) > safe:
+    safe, safe_bus, least = 0.0, None, model.grid.least_pickup
+    loads = (b for b in buses if _most_mw(position, b) >= min(position.left_mw(b), least) > 0)
+    for bus in sorted(loads, key=position.left_mw, reverse=True)[:_BUSES_TRIED]:
+        if mw := safe_block(position, bus, above=safe):
             safe, safe_bus = mw, bus
     highest = lowest = absorb = give = None
     if state := position.settled[system].state:
@@ -85,13 +86,16 @@ def bus_voltages(position: "DrillPosition") -> dict[str, float]:
     return {position.model.buses[at]: abs(position.period.volts.item(at)) for at in live}
 
 
-def safe_block(position: "DrillPosition", bus: str) -> float:
-    """The largest pick-up found that is accepted there: all that is left, or tenths of a MW."""
+def safe_block(position: "DrillPosition", bus: str, above: float = 0.0) -> float:
+    """The largest pick-up found that is accepted there: all that is left, or tenths of a MW.
+
+    It is 0 if there is none `above` so many MW.
+    """
     most, left = _most_mw(position, bus), position.left_mw(bus)
-    least = max(min(left, position.model.grid.least_pickup), TOLERANCE_MW)
+    least = max(min(left, position.model.grid.least_pickup), above + 2 * TOLERANCE_MW)
 
     def is_safe(mw: float) -> bool:
-        return mw >= least and position.allows(PickUp(bus, mw)) is not None
+        return least <= mw <= most and position.allows(PickUp(bus, mw)) is not None
 
     if is_safe(high := left if most >= left else _tenths(most)):
         return high

@@ -1,6 +1,6 @@
 """What a drill saves: its surprises, and the moves of an attempt."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -129,6 +129,14 @@ class DrillRecord:
 
 def steps_of(move: DrillMove) -> tuple[Step, ...]:
     return move.steps if isinstance(move, Together) else (move,) if isinstance(move, Step) else ()
+
+
+def loads_of(steps: Iterable[Step]) -> dict[str, float]:
+    """The MW that they pick up, by bus."""
+    loads: dict[str, float] = {}
+    for step in (each for each in steps if isinstance(each, PickUp)):
+        loads[step.bus] = loads.get(step.bus, 0.0) + step.mw
+    return loads
 
 
 def surprise_problems(case: Case, surprise: Surprise) -> Iterator[Problem]:

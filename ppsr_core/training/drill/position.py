@@ -19,6 +19,7 @@ from ppsr_core.case.plan import Collapse, Plan
 from ppsr_core.case.wording import capitalised, counted, figure, figures_apart, megawatts_apart
 from ppsr_core.plan.now import Now
 from ppsr_core.plan.periods import Across
+from ppsr_core.reduction.network import Floats
 from ppsr_core.restoration.first_period import first_period
 from ppsr_core.restoration.grid import NEVER, NONE, Model
 from ppsr_core.restoration.period import Close, Period
@@ -32,8 +33,8 @@ from ppsr_core.training.drill.words import bus_words, unit_words
 
 # The page prints a tenth of a MW, so what is that near to all of a load means all of it.
 _PRINTED_MW = 0.0501
-# The prices that are tried in turn to draw the ends of a tie together.
-_PULLS = (3.0, 10.0, 30.0, 100.0, 1000.0)
+# The price that draws the ends of a tie together, and no further, is sought in this range.
+_PULLS, _MOST_PULLS = (0.01, 10_000.0), 10
 
 
 @dataclass(frozen=True)
@@ -258,23 +259,25 @@ class DrillPosition:
         ours, theirs = period.system_of[ends]
         ties = np.flatnonzero((ours != theirs) & (ours != NONE) & (theirs != NONE))
         due = self.minute + MINUTES_PER_PERIOD
-        ties = ties[[_synchronising_minute(period, tie) <= due for tie in ties]]
+        ties = ties[[_synchronising_minute(period, tie) <= due for tie in ties.tolist()]]
 
-        def gaps(of: Period) -> np.ndarray:
+        def gaps(of: Period) -> Floats:
             return -np.diff(np.abs(across(of, ties)), axis=0)[0]
 
         if not (is_wide := np.abs(gaps(period)) > most).any():
             return self
         pulls, sides = 0 * period.volts, np.sign(gaps(period)) * is_wide
         np.add.at(pulls, ends[:, ties], np.array([sides, -sides]))
-        for price in _PULLS:
-            pulled = self.unsettled(self.orders)
+        low, high = _PULLS
+        for _ in range(_MOST_PULLS):
+            pulled, price = self.unsettled(self.orders), math.sqrt(low * high)
             found = {s: self.set_points.settle(pulled, s, 0.0, price * pulls) for s in self.settled}
             settled = {s: each for s, each in found.items() if isinstance(each, Settled)}
             for each in settled.values():
                 each.enter(pulled)
             if len(settled) == len(found) and (np.abs(gaps(pulled)) > most).sum() < is_wide.sum():
                 return replace(self, period=pulled, settled=settled)
+            low, high = (price, high) if (sides * gaps(pulled)).sum() > 0 else (low, price)
         return self
 
     def _with(self, orders: Orders, step: Step, hazards: list[UnsafeError]) -> Orders:

@@ -4,17 +4,18 @@ import threading
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ppsr_core.case.plan import Pickup
-from ppsr_core.case.wording import figure, figures_apart, megawatts, megawatts_apart
+from ppsr_core.case.wording import figure, figures_apart, listed, megawatts_apart
 from ppsr_core.power_flow.network import Phasors
 from ppsr_core.restoration.first_period import least_to_shed
 from ppsr_core.restoration.grid import Model
 from ppsr_core.restoration.kernels.equations import MVAR, MW, by_bus_and_line
 from ppsr_core.restoration.kernels.interior_point import MISSING_PRICE
-from ppsr_core.restoration.period import Period
+from ppsr_core.restoration.period import Period, Sources
 from ppsr_core.restoration.settling import Failed, Settled, Settler, Wishes
 from ppsr_core.training.drill.refusal import Hazard, UnsafeError
 from ppsr_core.training.drill.words import bus_words, megavars
@@ -49,69 +50,90 @@ class SetPoints:
 
     def hazard(self, period: Period, system: int, failed: Failed) -> UnsafeError:
         """Why the system has no state in a period that is not yet settled."""
-        model, flow = self.model, failed.flow
-        case, root = model.case, model.root_buses[system]
-        is_own = period.system_of[model.grid.unit_bus] == system
-        sources = period.sources(is_own)
-        of_buses, of_ratings = by_bus_and_line(failed.prices, len(model.buses))
-        prices, is_missed = of_buses[failed.buses], 0.99 * MISSING_PRICE
-        drawn = period.draws[is_own].sum() + period.load[failed.buses].sum()
-        is_short = flow is None or flow.outputs.sum() > sources.most.sum() - 1e-3
-        if flow is None or (is_short and prices[:, MW].max() > is_missed):
-            has = sources.most.sum()
-            extras = ["cold load"] * bool(period.cold[failed.buses].any())
-            extras += ["the reserve"] * bool(case.reserve_percent) + ["losses"] * bool(flow)
-            needs = max(drawn, has + failed.missed)
-            need, most = megawatts_apart(needs, needs - failed.missed)
-            including = f" with {' and '.join(extras)}" if extras else ""
-            message = f"System {root} would need {need}{including}, and its units can give {most}."
-            return UnsafeError(message, Hazard.POWER, root)
-        assert case.voltage is not None
-        lines = np.flatnonzero((period.closed < np.inf) & np.isin(model.grid.ends[0], failed.buses))
-        carried, ratings = (
-            np.abs(flow.flows[:, lines]).max(axis=0),
-            model.network.ratings_mva[lines],
-        )
-        if (of_ratings[lines] * (carried > 0.999 * ratings)).max(initial=0) > 1:
-            at = (carried / ratings).argmax()
-            label, rating = model.lines[lines[at]].label, figure(ratings[at])
-            excess = megawatts(failed.missed).replace("MW", "MVA")
-            message = f"That would load {label} about {excess} past its rating of {rating} MVA."
-            return UnsafeError(message, Hazard.RATING, root)
-        is_high = -prices[:, MVAR].min() > prices[:, MVAR].max()
-        limit = case.voltage.highest_pu if is_high else case.voltage.lowest_pu
-        volts = self._beyond_the_band(period, system, is_high)
-        pu = np.abs(flow.volts if volts is None else volts)[failed.buses]
-        pu[[case.is_star_point(model.buses[at]) for at in failed.buses]] = np.nan
-        worst = np.nanargmax(pu) if is_high else np.nanargmin(pu)
-        bus, missed = bus_words(case, model.buses[failed.buses[worst]]), megavars(failed.missed)
-        moves, verb = ("rise", "absorb") if is_high else ("fall", "give")
-        if volts is None:
-            can = (-model.least_mvar if is_high else model.most_mvar)[sources.units].sum()
-            message = (
-                f"The voltage at {bus} would {moves} past {figure(limit)} pu, out of control: the "
-                f"units of system {root} can {verb} {megavars(can)}, and it needs {missed} more."
-            )
+        model, root = self.model, self.model.root_buses[system]
+        if failed.flow and model.case.voltage and model.case.voltage.ratings:
+            unrated = self._with_limits(period, system, 0.0)
+            if isinstance(unrated, Settled):
+                return UnsafeError(_overload(model, unrated), Hazard.RATING, root)
+            failed = unrated
+        sources = period.sources(period.system_of[model.grid.unit_bus] == system)
+        prices = by_bus_and_line(failed.prices, len(model.buses))[0]
+        # MW is dear even at the units only if they have no more to give.
+        at_units = prices[model.grid.unit_bus[sources.units], MW]
+        if failed.flow is None or at_units.min(initial=np.inf) > MISSING_PRICE / 2:
+            return UnsafeError(_shortage(period, system, sources, failed), Hazard.POWER, root)
+        is_high = -prices[failed.buses, MVAR].min() > prices[failed.buses, MVAR].max()
+        message = self._voltage(period, system, sources, failed, is_high)
+        if is_high:
+            cure = "Load absorbs Mvar, and so do reactors and running generators."
+            return UnsafeError(f"{message} {cure}", Hazard.HIGH_VOLTAGE, root)
+        return UnsafeError(message, Hazard.LOW_VOLTAGE, root)
+
+    def _voltage(
+        self, period: Period, system: int, sources: Sources, failed: Failed, is_high: bool
+    ) -> str:
+        """With that side of the band moved far out, a flow shows where the voltage would go."""
+        model, limits, root = self.model, self.model.case.voltage, self.model.root_buses[system]
+        assert limits is not None
+        if is_high:
+            wide = self._with_limits(period, system, _PULL, highest_pu=_HIGHEST_PU)
         else:
-            reached = figures_apart(pu[worst], limit, 2)[0]
-            message = (
-                f"The voltage at {bus} would {moves} to {reached} pu, past the limit of "
+            wide = self._with_limits(period, system, -_PULL, lowest_pu=_LOWEST_PU)
+        flow = wide.state[1] if isinstance(wide, Settled) and wide.state else failed.flow
+        assert flow is not None
+        buses = model.case.without_star_points(model.buses[at] for at in failed.buses)
+        pu, bus = (max if is_high else min)((abs(flow.volts[model.place[b]]), b) for b in buses)
+        limit, missed = limits.highest_pu if is_high else limits.lowest_pu, megavars(failed.missed)
+        moves, verb = ("rise", "absorb") if is_high else ("fall", "give")
+        opening = f"The voltage at {bus_words(model.case, bus)} would {moves}"
+        if isinstance(wide, Settled):
+            return (
+                f"{opening} to {figures_apart(pu, limit, 2)[0]} pu, past the limit of "
                 f"{figure(limit)} pu. System {root} would have to {verb} {missed} more."
             )
-        if is_high:
-            message += " Load absorbs Mvar, and so do reactors and running generators."
-        return UnsafeError(message, Hazard.HIGH_VOLTAGE if is_high else Hazard.LOW_VOLTAGE, root)
-
-    def _beyond_the_band(self, period: Period, system: int, is_high: bool) -> Phasors | None:
-        """The nearest voltages if that side had no limit. None if the units could not hold any."""
-        wide, limits = copy(self.model), self.model.case.voltage
-        assert limits is not None
-        limits = replace(
-            limits,
-            lowest_pu=limits.lowest_pu if is_high else _LOWEST_PU,
-            highest_pu=_HIGHEST_PU if is_high else limits.highest_pu,
+        can = (-model.least_mvar if is_high else model.most_mvar)[sources.units].sum()
+        return (
+            f"{opening} past {figure(limit)} pu, out of control: the units of system {root} can "
+            f"{verb} {megavars(can)}, and it needs {missed} more."
         )
-        wide.case = replace(wide.case, voltage=limits)
-        pulls = np.full(len(period.volts), _PULL if is_high else -_PULL, complex)
-        outcome = Settler(wide).settle(period, system, Wishes(0.0, pulls, 0.0, 0.0))
-        return outcome.state[1].volts if isinstance(outcome, Settled) and outcome.state else None
+
+    def _with_limits(
+        self, period: Period, system: int, pull: float, **limits: Any
+    ) -> Settled | Failed:
+        """With these limits on the voltages, a price on each, and no ratings."""
+        model = copy(self.model)
+        assert model.case.voltage is not None
+        model.case = replace(model.case, voltage=replace(model.case.voltage, **limits))
+        model.network = replace(model.network, ratings_mva=np.full(len(model.lines), np.inf))
+        pulls = np.full(len(period.volts), pull, complex)
+        return Settler(model).settle(period, system, Wishes(0.0, pulls, float(not pull), 0.0))
+
+
+def _overload(model: Model, unrated: Settled) -> str:
+    assert unrated.state is not None
+    task, flow, _ = unrated.state
+    carried = np.abs(flow.flows[:, task.lines]).max(axis=0)
+    ratings = model.network.ratings_mva[task.lines]
+    if not (carried > ratings).any():
+        return "The computer found no set points that keep every limit."
+    at = (carried / ratings).argmax()
+    load, rating = figures_apart(carried[at], ratings[at])
+    label = model.lines[task.lines[at]].label
+    return f"That would load {label} to {load} MVA, past its rating of {rating} MVA."
+
+
+def _shortage(period: Period, system: int, sources: Sources, failed: Failed) -> str:
+    model, has = period.model, sources.most.sum()
+    drawn = period.draws[period.system_of[model.grid.unit_bus] == system].sum()
+    needs = max(drawn + period.load[failed.buses].sum(), has + failed.missed)
+    need, most = megawatts_apart(needs, needs - failed.missed)
+    extras = {
+        "cold load": period.cold[failed.buses].any(),
+        "the reserve": model.case.reserve_percent and not failed.flow,
+        "losses": failed.flow,
+    }
+    named = listed(name for name, counts in extras.items() if counts)
+    return (
+        f"System {model.root_buses[system]} would need {need}{named and ' with '}{named}, "
+        f"and its units can give {most}."
+    )

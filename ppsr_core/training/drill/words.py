@@ -7,7 +7,14 @@ from ppsr_core.case.events import outage_label
 from ppsr_core.case.model import Case, Kind, Outage
 from ppsr_core.case.rules import limit_phrases
 from ppsr_core.case.wording import capitalised, counted, figure, listed, megawatts
-from ppsr_core.training.drill.moves import CloseLine, PickUp, StartUnit, Step, Surprise, SwitchShunt
+from ppsr_core.training.drill.moves import (
+    CloseLine,
+    StartUnit,
+    Step,
+    Surprise,
+    SwitchShunt,
+    loads_of,
+)
 
 
 def bus_words(case: Case, bus: str) -> str:
@@ -32,34 +39,35 @@ def megavars(value: float) -> str:
 
 
 def step_words(case: Case, step: Step, done: bool = False) -> str:
-    """'close line 4-5' or, once it is `done`, 'closed line 4-5'."""
-    match step:
-        case CloseLine(line):
-            verbs, rest = ("close", "closed"), case.line_by_id[line].label
-        case StartUnit(unit):
-            is_load = case.unit_by_id[unit].kind is Kind.CRITICAL_LOAD
-            verbs = ("serve", "served") if is_load else ("start", "started")
-            rest = unit_words(case, unit)
-        case PickUp(bus, mw):
-            verbs, rest = ("pick up", "picked up"), f"{megawatts(mw)} at {bus_words(case, bus)}"
-        case SwitchShunt(name, steps):
-            shunt = case.shunts_at[bus := case.bus_of_shunt[name]][name]
-            which = f"the {'reactor' if shunt.mvar < 0 else 'capacitor'} at {bus_words(case, bus)}"
-            verbs, rest = ("switch", "switched"), f"{'in' if steps else 'out'} {which}"
-            if steps and shunt.steps > 1:
-                rest = f"{which} to {counted(steps, 'step')}"
-    return f"{verbs[done]} {rest}"
+    return steps_words(case, [step], done)
+
+
+def _shunt_words(case: Case, step: SwitchShunt) -> str:
+    shunt = case.shunts_at[bus := case.bus_of_shunt[step.shunt]][step.shunt]
+    which = f"the {'reactor' if shunt.mvar < 0 else 'capacitor'} at {bus_words(case, bus)}"
+    if step.steps and shunt.steps > 1:
+        return f"{which} to {counted(step.steps, 'step')}"
+    return f"{'in' if step.steps else 'out'} {which}"
 
 
 def steps_words(case: Case, steps: Iterable[Step], done: bool = False) -> str:
-    """Several pick-ups are told as one."""
+    """'close lines 1-2 and 4-5, and start …' or, once they are `done`, 'closed lines …'."""
     steps = list(steps)
-    loads = [step for step in steps if isinstance(step, PickUp)]
-    if len(buses := dict.fromkeys(step.bus for step in loads)) < 2:
-        return listed(step_words(case, step, done) for step in steps)
-    others = (step_words(case, step, done) for step in steps if not isinstance(step, PickUp))
-    mw, verb = megawatts(sum(step.mw for step in loads)), "picked" if done else "pick"
-    return listed([*others, f"{verb} up {mw} at {counted(len(buses), 'bus', 'buses')}"])
+    lines = [case.line_by_id[step.line] for step in steps if isinstance(step, CloseLine)]
+    shunts = (_shunt_words(case, step) for step in steps if isinstance(step, SwitchShunt))
+    told = [f"{'switched' if done else 'switch'} {words}" for words in shunts]
+    if lines:
+        names = f"lines {listed(x.short_label for x in lines)}" if lines[1:] else lines[0].label
+        told.append(f"{'closed' if done else 'close'} {names}")
+    for unit in (step.unit for step in steps if isinstance(step, StartUnit)):
+        is_load = case.unit_by_id[unit].kind is Kind.CRITICAL_LOAD
+        verbs = ("serve", "served") if is_load else ("start", "started")
+        told.append(f"{verbs[done]} {unit_words(case, unit)}")
+    if loads := loads_of(steps):
+        each = listed(f"{megawatts(mw)} at {bus_words(case, bus)}" for bus, mw in loads.items())
+        whole = f"{megawatts(sum(loads.values()))} at {len(loads)} buses"
+        told.append(f"{'picked' if done else 'pick'} up {each if len(loads) < 3 else whole}")
+    return ", and ".join(filter(None, (", ".join(told[:-1]), *told[-1:])))
 
 
 def surprise_words(case: Case, surprise: Surprise) -> str:

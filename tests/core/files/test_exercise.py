@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from ppsr_core.case.edits import SetInService, apply_edits
 from ppsr_core.case.errors import InputError
-from ppsr_core.case.model import Shunt, VoltageLimits
+from ppsr_core.case.model import FullLoadRules, Shunt, VoltageLimits
+from ppsr_core.files.drill_builtin import builtin_drills
 from ppsr_core.files.exercise import (
     HandIn,
     exercise_from_bytes,
@@ -19,11 +20,15 @@ from ppsr_core.files.exercise import (
     is_exercise,
 )
 from ppsr_core.files.exercise_builtin import builtin_exercises
+from ppsr_core.training.drill.attempt import DrillAttempt
 from ppsr_core.training.rules import Attempt, AttemptRecord, Begin, Start
 
 SAMPLES = Path(__file__).parent / "samples"
 EXERCISE = (SAMPLES / "version-1.exercise.json").read_bytes()
 RESULT = (SAMPLES / "version-1.result.json").read_bytes()
+DRILL = (SAMPLES / "version-3.drill.exercise.json").read_bytes()
+DRILL_RESULT = (SAMPLES / "version-2.result.json").read_bytes()
+SHIPPED = builtin_exercises() | builtin_drills()
 VALLEYS = builtin_exercises()["two-valleys"]
 
 
@@ -39,7 +44,7 @@ def test_the_version_1_samples_still_open():
     assert finished.position.plan.restoration_time == 5
 
 
-@pytest.mark.parametrize("exercise", builtin_exercises().values(), ids=builtin_exercises())
+@pytest.mark.parametrize("exercise", SHIPPED.values(), ids=SHIPPED)
 def test_saving_and_opening_changes_nothing(exercise):
     data = exercise_to_bytes(exercise)
     assert is_exercise(data)
@@ -94,7 +99,9 @@ def places(value, path=()):
 WILD = st.sampled_from([None, True, -1, 0, 10**30, 1e308, 2.5, "", "1", "\ud800", [], {}, [[]]])
 
 
-@pytest.mark.parametrize("sample", [EXERCISE, RESULT], ids=["exercise", "result"])
+@pytest.mark.parametrize(
+    "sample", [EXERCISE, RESULT, DRILL_RESULT], ids=["exercise", "result", "drill"]
+)
 @given(data=st.data())
 def test_any_value_anywhere_ends_in_an_exercise_or_a_clear_error(sample, data):
     document = holder = json.loads(sample)
@@ -106,6 +113,8 @@ def test_any_value_anywhere_ends_in_an_exercise_or_a_clear_error(sample, data):
     try:
         if sample is EXERCISE:
             assert Attempt.of(exercise_from_bytes(wild, "f").case).position.waiting
+        elif sample is DRILL_RESULT:
+            assert hand_in_from_bytes(wild, exercise_from_bytes(DRILL), "f").drills
         else:
             assert hand_in_from_bytes(wild, exercise_from_bytes(EXERCISE), "f").attempts
     except InputError as error:
@@ -133,6 +142,25 @@ def test_the_version_3_sample_still_opens_under_its_fingerprint():
     assert (case.star_points, case.bus_by_id["2"].shunts) == (("star",), (Shunt(0, -5, 2),))
     assert (case.unit_by_id["3"].technology, case.lines[0].branch.source_mvar) == ("steam", -1)
     assert fingerprint(exercise) == "8cfde9517f2f4ed0907c05c6"
+
+
+def test_a_drills_result_of_version_2_still_opens():
+    exercise = exercise_from_bytes(DRILL)
+    hand_in = hand_in_from_bytes(DRILL_RESULT, exercise)
+    given_up, finished = (DrillAttempt.of(exercise, record) for record in hand_in.drills)
+    assert [each.kind for each in given_up.incidents] == ["unsafe", "surprise"]
+    assert (given_up.over, given_up.finished, finished.finished) == (True, False, True)
+    assert finished.score.unserved_mwh == pytest.approx(67.9)
+    with pytest.raises(InputError, match="another exercise"):
+        hand_in_from_bytes(DRILL_RESULT, exercise.without_surprises)
+    with pytest.raises(InputError, match=r"damaged\. Neither end of line 3-5"):
+        hand_in_from_bytes(DRILL_RESULT.replace(b'"1-2"', b'"3-5"'), exercise)
+
+
+def test_only_a_drills_result_needs_version_2():
+    for exercise, data in ((EXERCISE, RESULT), (DRILL, DRILL_RESULT)):
+        hand_in = hand_in_from_bytes(data, exercise_from_bytes(exercise))
+        assert json.loads(hand_in_to_bytes(hand_in)) == json.loads(data)
 
 
 def with_every(exercise, table, **figures):
@@ -163,6 +191,8 @@ def test_an_earlier_releases_result_is_taken_whatever_the_figures_that_no_rule_r
         ({"switching_minutes": 5}, "lines", {"switching_minutes": 1}),
         ({"voltage": VoltageLimits()}, "buses", {"other_shunts": (Shunt(0, 1),)}),
         ({"voltage": VoltageLimits()}, "lines", {"branch": None}),
+        ({"full_load": FullLoadRules()}, "buses", {"load_mw": 1}),
+        ({"full_load": FullLoadRules()}, "units", {"cold_cranking_periods": 1}),
         ({"voltage": VoltageLimits()}, "units", {"max_mvar": 1}),
     ],
 )
