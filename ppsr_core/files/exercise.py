@@ -1,4 +1,4 @@
-"""The exercise file, and the result file that a trainee hands in. docs/training.md has both."""
+"""The exercise file, and the result file that a trainee hands in. See docs/study-format.md."""
 
 import hashlib
 from collections.abc import Callable

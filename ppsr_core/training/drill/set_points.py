@@ -89,12 +89,12 @@ class SetPoints:
         if isinstance(wide, Settled):
             return (
                 f"{opening} to {figures_apart(pu, limit, 2)[0]} pu, past the limit of "
-                f"{figure(limit)} pu. System {root} would have to {verb} {missed} more."
+                f"{figure(limit)} pu. System {root} would have to {verb} about {missed} more."
             )
         can = (-model.least_mvar if is_high else model.most_mvar)[sources.units].sum()
         return (
             f"{opening} past {figure(limit)} pu, out of control: the units of system {root} can "
-            f"{verb} {megavars(can)}, and it needs {missed} more."
+            f"{verb} {megavars(can)}, and it needs about {missed} more."
         )
 
     def _with_limits(

@@ -15,6 +15,9 @@ from ppsr_core.training.drill.moves import (
     SwitchShunt,
     loads_of,
 )
+from ppsr_core.training.position import unit_list
+
+_VERBS = {Kind.GENERATOR: ("start", "started"), Kind.CRITICAL_LOAD: ("serve", "served")}
 
 
 def bus_words(case: Case, bus: str) -> str:
@@ -57,12 +60,18 @@ def steps_words(case: Case, steps: Iterable[Step], done: bool = False) -> str:
     shunts = (_shunt_words(case, step) for step in steps if isinstance(step, SwitchShunt))
     told = [f"{'switched' if done else 'switch'} {words}" for words in shunts]
     if lines:
-        names = f"lines {listed(x.short_label for x in lines)}" if lines[1:] else lines[0].label
+        names = (
+            f"lines {listed((x.short_label for x in lines), most=12)}"
+            if lines[1:]
+            else lines[0].label
+        )
         told.append(f"{'closed' if done else 'close'} {names}")
-    for unit in (step.unit for step in steps if isinstance(step, StartUnit)):
-        is_load = case.unit_by_id[unit].kind is Kind.CRITICAL_LOAD
-        verbs = ("serve", "served") if is_load else ("start", "started")
-        told.append(f"{verbs[done]} {unit_words(case, unit)}")
+    units = [case.unit_by_id[step.unit] for step in steps if isinstance(step, StartUnit)]
+    for kind, verbs in _VERBS.items():
+        if own := [unit for unit in units if unit.kind is kind]:
+            told.append(
+                f"{verbs[done]} {unit_list(own) if own[1:] else unit_words(case, own[0].id)}"
+            )
     if loads := loads_of(steps):
         each = listed(f"{megawatts(mw)} at {bus_words(case, bus)}" for bus, mw in loads.items())
         whole = f"{megawatts(sum(loads.values()))} at {len(loads)} buses"
