@@ -10,8 +10,9 @@ from copy import copy
 
 import numpy as np
 
-from ppsr_core.case.model import TOLERANCE_MW
+from ppsr_core.case.model import TOLERANCE_MW, Kind, Unit
 from ppsr_core.case.plan import Plan
+from ppsr_core.plan.new_steps import coming_steps
 from ppsr_core.reduction.network import Floats
 from ppsr_core.restoration.first_period import take_states
 from ppsr_core.restoration.grid import NEVER, NONE
@@ -21,15 +22,20 @@ from ppsr_core.restoration.settling import Failed, Settled, Settler, Wishes
 
 # The plan may lie at the very limits.
 _CAUTION = 0.05
+# With more starts put off by a period than this, a search is likely to do better.
+_MOST_WAITS = 12
 
 
 def plan_as_followed(start: Period, is_over: Callable[[], bool]) -> Plan | None:
     """Its other closings and starts at their times, with load that keeps up as far as it can.
 
-    None if one of those steps needs what is lost. The plan has yet to be verified.
+    A generator may wait a little for its power. None if a step needs more than that, or what is
+    lost. The plan has yet to be verified.
     """
     model, now = start.model, start.model.now
     plan, place = now.followed, model.place
+    if not coming_steps(plan, now.minute):
+        return None
     lines = {x.id: at for at, x in enumerate(model.lines) if model.case.back_at(x) < math.inf}
     closings, starts = defaultdict(list), defaultdict(list)
     loads: dict[int, Floats] = defaultdict(lambda: np.zeros(len(place)))
@@ -40,24 +46,35 @@ def plan_as_followed(start: Period, is_over: Callable[[], bool]) -> Plan | None:
             starts[plan.starts[unit.id]].append(at)
     for pickup in (each for each in plan.pickups if each.period > now.period and each.bus in place):
         loads[pickup.period][place[pickup.bus]] += pickup.mw
-    if not (last := max([0, *closings, *starts, *loads])):
-        return None
     holders = [plan.full_load] if plan.full_load else plan.islands
-    settler, period, due = Settler(model), start, start.served
+    states = [state for each in holders for state in each.states]
+    settler, period, due, waits = Settler(model), start, start.served, 0
+    last = max([0, *closings, *starts, *loads])
     while (number := period.number + 1) <= max(last, period.last_needed):
-        period, due = period.next(closings[number], starts[number]), due + loads[number]
+        after = period.next(closings[number], starts[number])
         sources = [each.source for each in closings[number]]
         needed = [*sources, *model.grid.unit_bus[starts[number]], *np.flatnonzero(loads[number])]
-        if is_over() or (period.islands[needed] == NONE).any():
+        if is_over() or (after.islands[needed] == NONE).any():
             return None
         # From the period before, the flow can miss a state that the plan is known to have.
-        if states := [s for each in holders for s in each.states if s.period == number]:
-            take_states(period, states)
-            period.prices[:] = 0
-        for system in sorted(set(period.system_of.tolist()) - {NONE}):
-            if not _settle(settler, period, system, loads[number], due):
-                return None
+        if known := [each for each in states if each.period == number]:
+            take_states(after, known)
+            after.prices[:] = 0
+        systems = sorted(set(after.system_of.tolist()) - {NONE})
+        if all(_settle(settler, after, s, loads[number], due + loads[number]) for s in systems):
+            period, due = after, due + loads[number]
+            continue
+        may_wait = [at for at in starts[number] if _may_wait(model.units[at])]
+        if not may_wait or (waits := waits + 1) > _MOST_WAITS:
+            return None
+        starts[number].remove(largest := max(may_wait, key=model.grid.draw.__getitem__))
+        starts[number + 1].append(largest)
+        last = max(last, number + 1)
     return plan_of(period, np.zeros(len(model.units), bool), False)
+
+
+def _may_wait(unit: Unit) -> bool:
+    return unit.kind is Kind.GENERATOR and unit.latest is None
 
 
 def _settle(settler: Settler, period: Period, system: int, planned: Floats, due: Floats) -> bool:
