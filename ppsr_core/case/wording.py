@@ -44,6 +44,10 @@ def megawatts_apart(one: float, other: float) -> tuple[str, str]:
     return f"{first} MW", f"{second} MW"
 
 
+def lower_first(words: str) -> str:
+    return words[:1].lower() + words[1:]
+
+
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 

@@ -10,7 +10,7 @@ from ppsr_core.case.edits import AddUnit, Edit, apply_edits
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.events import Replan, neighbours_of
 from ppsr_core.case.model import Case
-from ppsr_core.case.wording import megawatts
+from ppsr_core.case.wording import lower_first, megawatts
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.load_curve import rank
 from ppsr_core.plan.result import Result, Status
@@ -260,14 +260,12 @@ def scenario_of(study_case: Case, sweep: Sweep, row: SweepRow) -> Scenario:
 
 
 def _name(topic: Topic, row: SweepRow) -> str:
-    if row.failure:
-        return harm(row)
     if topic.is_loss:
-        return f"Without {row.label}"
+        return harm(row) if row.failure else f"Without {row.label}"
     parts = [
         f"New {megawatts(edit.unit.capacity_mw)} unit at bus {edit.unit.bus}"
         if isinstance(edit, AddUnit)
         else f"Balance limit {row.label}"
         for edit in row.edits
     ]
-    return ", ".join([parts[0], *(part[0].lower() + part[1:] for part in parts[1:])])
+    return ", ".join([parts[0], *map(lower_first, parts[1:])])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ppsr_core.case.clock import clock
-from ppsr_core.case.wording import capitalised, counted, figure, listed, megawatt_hours
+from ppsr_core.case.wording import capitalised, counted, figure, listed, lower_first, megawatt_hours
 from ppsr_core.plan.bounds import SLACK_MWH
 from ppsr_core.sweeps.figures import LoadFigures
 from ppsr_core.sweeps.model import State, Sweep, SweepRow
@@ -149,7 +149,3 @@ def _curve(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
 
 def _priced(sweep: Sweep, row: SweepRow) -> str:
     return f"{megawatt_hours(row.unserved_mwh or 0)} unserved ({lower_first(effect(sweep, row))})"
-
-
-def lower_first(words: str) -> str:
-    return words[:1].lower() + words[1:]

@@ -100,6 +100,13 @@ class SweepRow:
         return (replan_edit(case, base.plan, self.failure.minute, [self.failure]),)
 
     @property
+    def costs_only_its_unit(self) -> bool:
+        """A start that fails, and does no harm but to its own unit."""
+        if self.failure is None or self.failure.what != "unit" or self.state is not State.STANDS:
+            return False
+        return {*self.stranded, *self.late} <= {self.failure.id}
+
+    @property
     def units_missed(self) -> int:
         """Short of full load, those that its plan leaves out or starts late, and the base's not."""
         goes_on = self.status is not Status.INFEASIBLE and self.load_figures is None

@@ -46,6 +46,9 @@ class Ranked:
             return f"{self.by_margin}, unproven"
         first, last = self.as_equals or (self.first, self.last)
         place = str(first) if first == last else f"{first} to {last}"
+        # A first replan to full load may be far from the best.
+        if self.row.failure and self.row.load_figures and self.row.is_open:
+            return f"{place}, unproven"
         return f"{place}, equal" if self.as_equals else place
 
 

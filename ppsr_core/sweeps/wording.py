@@ -5,7 +5,14 @@ import math
 from ppsr_core.case.clock import clock, clock_minutes
 from ppsr_core.case.model import Case
 from ppsr_core.case.rules import rules_in_force
-from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours, megawatts
+from ppsr_core.case.wording import (
+    capitalised,
+    counted,
+    listed,
+    lower_first,
+    megawatt_hours,
+    megawatts,
+)
 from ppsr_core.plan.headline import headline
 from ppsr_core.plan.result import Status
 from ppsr_core.sweeps import load_wording
@@ -48,7 +55,9 @@ def cells(sweep: Sweep, entry: Ranked) -> dict[str, str]:
     for heading, figure in figures(sweep, row).items():
         found[heading] = "" if figure is None else amount(sweep, figure)
     if sweep.to_full_load:
-        found |= load_wording.milestone_times(row.load_figures)
+        times = load_wording.milestone_times(row.load_figures)
+        # A step's name and time take the room of the others.
+        found |= {"90% back": times["90% back"]} if row.failure else times
     elif sweep.topic is Topic.SITE:
         found["Spare"] = "" if row.spare_mw is None else megawatts(row.spare_mw)
     return found | {"Note": note(sweep, row)}
@@ -225,7 +234,7 @@ def _steps(sweep: Sweep, rows: list[SweepRow]) -> list[str]:
     costly = [row for row, found in zip(rows, effects, strict=True) if found is Effect.LATER]
     sentences = [
         f"The costliest failure found is that of {row.label}, due at "
-        f"{clock_minutes(row.due_minute or 0)}: {load_wording.lower_first(effect(sweep, row))}."
+        f"{clock_minutes(row.due_minute or 0)}: {lower_first(effect(sweep, row))}."
         for row in costly[:1]
     ]
     if harmless := effects.count(Effect.SAME):

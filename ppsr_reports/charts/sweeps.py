@@ -76,17 +76,22 @@ def part_names(sweeps: Iterable[Sweep]) -> Iterator[str]:
 
 
 def ranked_chart(sweep: Sweep, most: int = 15) -> RankedChart:
-    """The leading rows. Those with no plan, of which there may be hundreds, leave others room."""
+    """The leading rows. Those with no plan or with units missed, maybe hundreds, leave room."""
     rows = [entry.row for entry in ranked(sweep) if is_answered(entry.row)]
     if sweep.topic.is_loss:
-        fatal = [row for row in rows if row.status is Status.INFEASIBLE]
-        others = rows[len(fatal) :]
+        rows = [row for row in rows if not row.costs_only_its_unit] or rows
+        fatal = [row for row in rows if _is_grave(row)]
+        others = [row for row in rows if not _is_grave(row)]
         telling = sum(effect_of(sweep, row) is not Effect.SAME for row in others)
         rows = fatal[: max(most // 3, most - max(telling, 1))] + others
     rows = rows[:most]
     levels = (level for row in rows for level in _span(sweep, row))
     scale = _scale(sweep, [figure_of(sweep.base) or 0, *levels])
     return RankedChart(tuple(_bar(sweep, row, scale) for row in rows), scale)
+
+
+def _is_grave(row: SweepRow) -> bool:
+    return row.status is Status.INFEASIBLE or row.units_missed > 0
 
 
 def curve_chart(sweep: Sweep) -> CurveChart:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.plan.headline import headline
@@ -216,7 +217,7 @@ def _sweep_table(sweep: Sweep, name: str, basis: str) -> ReportTable:
     columns: list[ColumnSpec] = [
         ("Rank", Holds.TEXT, lambda entry: entry.place),
         (wording.SUBJECT_HEADINGS[sweep.topic], Holds.TEXT, lambda entry: entry.row.label),
-        ("Due (min)", Holds.NUMBER, lambda entry: entry.row.due_minute),
+        ("Due", Holds.TIME, lambda e: (due := e.row.due_minute) and due / MINUTES_PER_PERIOD),
         ("Effect", Holds.TEXT, lambda entry: wording.effect(sweep, entry.row)),
         *((heading, holds, partial(figure, heading)) for heading in headings),
         *_milestone_columns(lambda entry: entry.row.load_figures),
@@ -253,6 +254,12 @@ def _sweep_blocks(study: Study, sweep: Sweep, table: ReportTable) -> Iterator[Bl
             draw,
             aspect,
         )
+    if sweep.topic is Topic.STEP:
+        # On a page, they would crowd out the steps that hold others up.
+        pairs = zip(ranked(sweep), table.rows, strict=True)
+        telling = tuple(line for entry, line in pairs if not entry.row.costs_only_its_unit)
+        table = replace(table, rows=telling).without(*milestones(None))
+        yield Paragraph("The chart and the table leave out starts that cost only their own unit.")
     if table.rows:
         yield replace(table.for_reading(), title=f"{sweep.title}: results").leading(
             _MOST_ROWS_SHOWN

@@ -78,6 +78,8 @@ def _losses(study: Study, schedule: NamedSchedule) -> Iterator[Risk]:
                 f"{effect}. Of the {counted(len(rows), 'loss', 'losses')} swept under "
                 f"{wording.rules_of(schedule.case)}, {counted(len(harms), 'does', 'do')} harm."
             )
+            if worst.failure:
+                text = f"{effect}. It ranks first of the {counted(len(rows), 'step')} swept."
             title = wording.harm(worst)
             risks[effect_of(sweep, worst)].setdefault(worst.label, Risk(title, text))
     return (risk for each in risks.values() for risk in each.values())

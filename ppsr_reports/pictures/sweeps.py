@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ppsr_core.case.wording import megawatt_hours
+from ppsr_core.plan.bounds import SLACK_MWH
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.sweeps.ranking import Effect
 from ppsr_reports import palette
@@ -58,6 +59,7 @@ def draw_ranking(chart: RankedChart, figure: Figure) -> None:
     axes.set_xlim(max(0, scale.first - 1), scale.last)
     if scale.in_mwh:
         canvas.energy_axis(axes.xaxis)
+        axes.locator_params(axis="x", nbins=3)
         marks = _base_marks(axes.axvline, axes.axvspan, scale)
     else:
         axes.set_xlabel("Last start (h:min)")
@@ -102,7 +104,8 @@ def _base_marks(
     if not at.base:
         return []
     name, ends = f"Base, {megawatt_hours(at.base)}", (at.base - at.noise, at.base + at.noise)
-    return [
-        line(at.base, label=name, color=palette.TEXT, linestyle="--", linewidth=0.9),
-        band(*ends, label="Noise of the search", color=palette.MUTED, alpha=0.15, linewidth=0),
-    ]
+    marks = [line(at.base, label=name, color=palette.TEXT, linestyle="--", linewidth=0.9)]
+    if at.noise > SLACK_MWH:
+        look = {"color": palette.MUTED, "alpha": 0.15, "linewidth": 0}
+        marks.append(band(*ends, label="Noise of the search", **look))
+    return marks

@@ -25,6 +25,7 @@ from ppsr_core.sweeps.figures import figure_of
 from ppsr_core.sweeps.load_wording import milestones
 from ppsr_core.sweeps.model import Sweep, SweepRow, Topic
 from ppsr_core.sweeps.ranking import Effect, effect_of, helps_none, is_answered, ranked
+from ppsr_reports.charts.sweeps import ranked_chart
 
 # assets/sweeps/studies.js knows the ids and commands that begin with "studies".
 _GRID = GridDrawing("studies-grid")
@@ -32,8 +33,6 @@ _GRID = GridDrawing("studies-grid")
 _MOST_ROWS = 5000
 _SIZES: dict[str, dict[str, float]] = {
     "Rank": {"width": 104},
-    "Step": {"flex": 2, "minWidth": 215},
-    "Due": {"width": 92},
     "Effect": {"flex": 1.3, "minWidth": 170},
     "Best plan": {"width": 92},
     "No sooner than": {"width": 112},
@@ -44,10 +43,16 @@ _SIZES: dict[str, dict[str, float]] = {
 _LOAD_SIZES: dict[str, dict[str, float]] = {
     "Rank": {"width": 76},
     **{heading: {"flex": 1, "minWidth": 112} for heading in wording.SUBJECT_HEADINGS.values()},
-    "Step": {"flex": 2, "minWidth": 190},
     "Effect": {"flex": 2, "minWidth": 130},
     **{heading: {"width": 104} for heading in ("Unserved", "No less than")},
     **{heading: {"width": 91} for heading in milestones(None)},
+}
+_STEP_SIZES: dict[str, dict[str, float]] = {
+    "Rank": {"width": 112},
+    "Step": {"flex": 2, "minWidth": 215},
+    "Due": {"width": 92},
+    "Effect": {"flex": 3, "minWidth": 170},
+    "Note": {"flex": 4, "minWidth": 120},
 }
 _LOSS_MARKS = {Effect.NO_PLAN: "fatal", Effect.LATER: "delays", Effect.UNSURE: "unsure"}
 
@@ -151,7 +156,7 @@ def _chart_title(sweep: Sweep) -> str:
 
 
 def _table(case: Case, sweep: Sweep) -> dict[str, Any]:
-    rows = [
+    rows: list[dict[str, Any]] = [
         {
             "id": entry.row.subject,
             "cells": wording.cells(sweep, entry),
@@ -161,7 +166,9 @@ def _table(case: Case, sweep: Sweep) -> dict[str, Any]:
         for entry in ranked(sweep)[:_MOST_ROWS]
     ]
     sizes = _SIZES | _LOAD_SIZES if sweep.to_full_load else _SIZES
-    columns = [_column(heading, sizes) for heading in wording.cells(sweep, ranked(sweep)[0])]
+    if sweep.topic is Topic.STEP:
+        sizes = sizes | _STEP_SIZES
+    columns = [_column(heading, sizes) for heading in rows[0]["cells"]]
     return {"name": sweep.name, "columns": columns, "rows": rows}
 
 
@@ -207,7 +214,12 @@ def _marked(sweep: Sweep) -> list[tuple[SweepRow, str]]:
     if sweep.topic.is_curve:
         return [(sweep.rows[0], "candidate")]
     verdicts = [(e, effect_of(sweep, e.row)) for e in ranked(sweep) if is_answered(e.row)]
+    if sweep.topic is Topic.STEP and sweep.to_full_load:
+        # Nearly every step costs a little, and a grid that is all marks shows nothing.
+        bars = ranked_chart(sweep).bars
+        return [(bar.row, _LOSS_MARKS[bar.effect]) for bar in bars if bar.effect in _LOSS_MARKS]
     if sweep.topic.is_loss:
+        verdicts = [(e, found) for e, found in verdicts if not e.row.costs_only_its_unit]
         return [(e.row, _LOSS_MARKS[found]) for e, found in verdicts if found in _LOSS_MARKS]
     savers = [entry for entry, found in verdicts if found is Effect.SOONER]
     best = figure_of(savers[0].row) if savers else None

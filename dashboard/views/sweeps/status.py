@@ -124,7 +124,7 @@ def _offers(sweep: Sweep) -> dict[str, Any]:
     if any(row.state is State.FAILED for row in sweep.rows):
         offers["resume"] = [icon("again"), "Try the failed ones again"]
     if any(row.is_open for row in sweep.rows):
-        which = "all" if sweep.to_full_load else "the unproven"
+        which = "all" if sweep.to_full_load and sweep.topic is not Topic.STEP else "the unproven"
         offers["longer"] = f"Try {which} again with {sweep.time_limit * _LONGER:g} s"
     if best := _best_site(sweep):
         offers["size"] = f"Vary the size at {best.label}"

@@ -65,6 +65,8 @@ def test_critical_loads_rank_first_and_less_to_start_is_no_gain():
     assert wording.note(sweep, rows["line 5-6"]).startswith("Left out: unit 6.")
     assert wording.effect(sweep, rows["line 1-2"]) == "5 min later"
     assert places["line 4-5"] < places["line 5-6"] == places["unit 6"] < places["line 1-2"]
+    charted = {bar.row.subject for bar in ranked_chart(sweep).bars}
+    assert {"line 5-6", "line 1-2"} <= charted and "unit 6" not in charted
     assert wording.cells(sweep, ranked(sweep)[0])["Due"] == "5 min"
 
 
