@@ -30,7 +30,7 @@ _Told = tuple[list[str], str]
 
 def captions(schedule: Schedule, generated_mw: Sequence[float]) -> list[str]:
     """From period 0 to the last."""
-    happened = _grouped(incidents_of(schedule), lambda each: each.period)
+    happened = _grouped(incidents_of(schedule), lambda e: min(e.period, schedule.last_period))
     told = (
         _to_full_load(schedule)
         if schedule.plan.full_load
@@ -38,7 +38,7 @@ def captions(schedule: Schedule, generated_mw: Sequence[float]) -> list[str]:
     )
     found = []
     for period, (news, otherwise) in enumerate([([], "The grid is dark."), *told]):
-        if events := [f"{each.words}." for each in happened[period]]:
+        if events := [each.sentence for each in happened[period]]:
             more = len(events) - _MOST_SENTENCES
             events[_MOST_SENTENCES:] = [f"{counted(more, 'more event')}."] * (more > 0)
             # The last period still says how the plan ends.

@@ -51,10 +51,11 @@ def curves_figure(
         key = f"Spare in {len(curves)} of {counted(len(plan.islands), 'island')}"
         key = "Each system, until it joins another" if plan.full_load else key
     else:
-        curves = supply_curves(schedule, end, island) + earlier_supply(schedule, end, island)
+        curves = supply_curves(schedule, end, island)
         names = (f"<span style='color:{each.colour}'>━</span> {each.name}" for each in curves)
         key = "  ".join([style.plain(f"Island {island}:" if island else "All islands:"), *names])
-    if not curves:
+    before = earlier_supply(schedule, end, island) if by == "supply" else []
+    if not (curves := curves + before):
         return style.message_figure("No unit starts here.")
     widest = f"{max(max(curve.y) for curve in curves):,.0f} MW"
     tags = [curve.tag[:_LONGEST_TAG] or "00" for curve in curves]
@@ -67,6 +68,7 @@ def curves_figure(
         margin=style.margins_for([f"{widest} "], tags, top=22, bottom=26),
         shapes=[style.guide_line(plan.restoration_time), *style.event_lines(event_times(schedule))],
         annotations=[style.key_above(key), *_end_labels(curves)],
+        meta={"keys": [[each.name, each.colour, each.stroke] for each in before]},
     )
     drawn["layout"]["yaxis"]["automargin"] = False
     return drawn

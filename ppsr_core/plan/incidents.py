@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_down, periods_up
-from ppsr_core.case.events import outage_label, outage_words
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock_minutes, periods_down, periods_up
+from ppsr_core.case.events import outage_label
 from ppsr_core.case.model import Case, Line, Outage, Unit
 from ppsr_core.case.plan import Collapse, Pickup
 from ppsr_core.case.wording import capitalised, counted, listed, megawatts
@@ -20,6 +20,17 @@ class Incident(NamedTuple):
     bus: str
     words: str
     shed: tuple[Pickup, ...] = ()
+
+    @property
+    def sentence(self) -> str:
+        """With its time, unless that is the blackout's or its period's own."""
+        if self.minute in (0, self.period * MINUTES_PER_PERIOD):
+            return f"{self.words}."
+        return self.timed_sentence
+
+    @property
+    def timed_sentence(self) -> str:
+        return f"At {clock_minutes(self.minute)}, {self.words[0].lower()}{self.words[1:]}."
 
 
 def incidents_of(schedule: Schedule) -> list[Incident]:
@@ -39,7 +50,7 @@ def _survivors(schedule: Schedule) -> Iterator[Incident]:
         running = counted(sum(not each.is_load for each in units), "unit")
         load = f" and {megawatts(mw)} of ordinary load served" * (mw > 0)
         size = counted(len(buses), "bus survives", "buses survive")
-        yield Incident(0.0, 0, root, f"{size}, with {running} running{load}")
+        yield Incident(0.0, 0, root, f"In island {root}, {size}, with {running} running{load}")
 
 
 def _losses(schedule: Schedule) -> Iterator[Incident]:
@@ -53,7 +64,8 @@ def _losses(schedule: Schedule) -> Iterator[Incident]:
         last = outages[-1]
         item: Line | Unit = (case.line_by_id if last.what == "line" else case.unit_by_id)[last.id]
         bus = item.source if isinstance(item, Line) else item.bus
-        words = f"{'Lost' if minute else 'Damaged'}: {outage_words(case, last)}"
+        until = f" until {clock_minutes(last.back)}" if last.back else ""
+        words = f"{capitalised(label)} is {'lost' if minute else 'damaged'}{until}"
         yield Incident(minute, periods_down(minute) + 1, bus, words + _effects(case, own, last.id))
         if (back := last.back) and back == case.back_at(item, back):
             words = f"{capitalised(label)} is back in service"

@@ -19,7 +19,7 @@ from ppsr_core.case.model import Case, Kind, Line
 from ppsr_core.plan.actions import Closing, UnitStart
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.periods import Periods
-from ppsr_core.plan.replay import Replay, Situation, replay_of
+from ppsr_core.plan.replay import MOMENT, Replay, Situation, replay_of
 
 _KIND_ORDER = (Kind.BLACK_START, Kind.CRITICAL_LOAD, Kind.GENERATOR)
 _SHARES = {50: "Half the load", 90: "90% of the load", 100: "All the load"}
@@ -43,6 +43,11 @@ class Schedule:
     @cached_property
     def end(self) -> Situation:
         """For a stage, that is just before the event that ends it."""
+        if self.until == math.inf and self.plan.full_load and self.case.has_events:
+            # A black-start unit may come back only once the plan is over.
+            return self.replay.at(
+                max(self.last_period * MINUTES_PER_PERIOD, self.case.now + MOMENT)
+            )
         return self.replay.end if self.until == math.inf else self.replay.at(self.until)
 
     @cached_property

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock_minutes
 from ppsr_core.case.model import Case
-from ppsr_core.case.wording import counted, listed
+from ppsr_core.case.wording import counted
 from ppsr_core.plan.consequences import Consequences
 from ppsr_core.plan.incidents import Incident, incidents_of
 from ppsr_core.plan.schedule import Schedule
@@ -65,21 +65,26 @@ def blocks(schedule: Schedule) -> Iterator[Block]:
 
 def summary(schedule: Schedule) -> Iterator[Paragraph]:
     """For a page with little room."""
-    if sentences := consequences(schedule)[:3] or _few(incidents_of(schedule)):
-        yield Paragraph(" ".join(sentences))
+    if words := " ".join(consequences(schedule)[:3]) or _few(incidents_of(schedule)):
+        yield Paragraph(words)
 
 
 def slide(schedule: Schedule) -> Slide:
-    case, cards = schedule.case, {"What happens": _few(incidents_of(schedule))}
+    case, incidents = schedule.case, incidents_of(schedule)
     if not (sentences := consequences(schedule)):
-        kinds = ["survived"] * bool(case.survivors) + ["is damaged"] * bool(case.outages)
-        return Slide("basis", TITLE, f"What {listed(kinds)}", cards=cards)
+        survived = [each for each in incidents if not each.period]
+        damaged = [each for each in incidents if each.period and not each.minute]
+        parts = {"What survived": survived, "What is damaged": damaged}
+        cards = {title: [_few(own)] for title, own in parts.items() if own}
+        return Slide("risks", TITLE, "What the blackout left", cards=cards)
     event, dark, cost, changes = sentences
-    cards = {"What it did": [dark], "What it costs": [cost], "What changes": [changes]}
-    return Slide("basis", TITLE, f"Replanned at {clock_minutes(case.now)}", event, cards=cards)
+    earlier = _few([each for each in incidents if each.minute < case.now and not each.shed])
+    cards = {"What happened": [f"{event} {dark}"], "What it costs": [f"{cost} {changes}"]}
+    cards |= {"Before that": [earlier]} if earlier else {}
+    return Slide("risks", TITLE, f"Replanned at {clock_minutes(case.now)}", cards=cards)
 
 
-def _few(incidents: list[Incident]) -> list[str]:
-    rest = len(incidents) - _MOST_ON_A_SLIDE
-    told = (f"At {clock_minutes(e.minute)}: " * bool(e.minute) + f"{e.words}." for e in incidents)
-    return [*list(told)[:_MOST_ON_A_SLIDE], *[f"{counted(rest, 'more event')}."] * (rest > 0)]
+def _few(incidents: list[Incident]) -> str:
+    told = [e.timed_sentence if e.minute else e.sentence for e in incidents[:_MOST_ON_A_SLIDE]]
+    rest = len(incidents) - len(told)
+    return " ".join([*told, *[f"{counted(rest, 'more event')}."] * (rest > 0)])

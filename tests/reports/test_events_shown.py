@@ -17,6 +17,7 @@ from dashboard.views.plan.facts import bus_facts, island_load, joinings, line_fa
 from dashboard.views.present import deck
 from ppsr_core import Kind
 from ppsr_core.case.events import AddNeighbour, Replan
+from ppsr_core.case.plan import Collapse
 from ppsr_core.explain.why_not_sooner import obstacle, unused_sentences, why_not_sooner
 from ppsr_core.files.state_export import state_name, state_to_matpower
 from ppsr_core.plan.ac_check import check_ac, why_no_check
@@ -100,8 +101,9 @@ def test_the_orders_are_the_whole_history_but_for_what_survived(schedules):
         assert shed == {each for each in plan.pickups if each.dropped} - dark
         told = [o.action for o in orders if o.is_event]
         losses = {(each.minute, each.what, each.id) for each in case.outages}
-        assert sum(words.startswith(("Lost", "Damaged")) for words in told) == len(losses)
-        assert sum("collapses" in w for w in told) == sum(len(i.collapses) for i in plan.islands)
+        assert sum(bool(re.search("is (lost|damaged)", words)) for words in told) == len(losses)
+        collapses = [each for each in schedule.end.interruptions if type(each.cause) is Collapse]
+        assert sum("collapses" in words for words in told) == len(collapses)
         assert all(o.is_done == (o.minute <= case.now + 1e-9) for o in orders)
         assert all(o.minute or o.is_event for o in orders)
         assert [o.minute for o in orders] == sorted(o.minute for o in orders)
@@ -156,7 +158,8 @@ def test_playback_shows_each_situation(schedules):
         assert (shown["frames"][0]["caption"] == "The grid is dark.") == (not case.surviving)
         for outage in case.outages:
             assert re.search(
-                "Lost|Damaged|more event", shown["frames"][int(outage.minute // 5) + 1]["caption"]
+                "is lost|is damaged|more event",
+                shown["frames"][min(int(outage.minute // 5) + 1, shown["end"])]["caption"],
             )
         words = " ".join(frame["caption"] for frame in shown["frames"])
         assert "Everything has" not in words or len(schedule.plan.starts) == len(
