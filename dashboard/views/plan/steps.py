@@ -142,8 +142,6 @@ def _row(
         # To full load, each unit has set points of its own.
         "hold": order.hold_pu and not case.full_load and f"{order.hold_pu:.3f}",
         "spare": f"{order.spare_mw:,.1f}",
-        "done": order.is_done,
-        "event": order.is_event,
         "state": has_link and f"_state?{urlencode(query)}",
     }
     return {name: value for name, value in row.items() if value or name == "period"}
