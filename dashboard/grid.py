@@ -23,7 +23,7 @@ Marks = Mapping[str, Iterable[str]]
 
 # A bus with several units takes the shape of the first of these kinds that it has.
 _SHAPES = {Kind.BLACK_START: "b", Kind.GENERATOR: "g", Kind.CRITICAL_LOAD: "c"}
-_EMPTY = "e"
+_EMPTY, _NEIGHBOUR = "e", "n"
 
 
 class GridDrawing:
@@ -176,4 +176,5 @@ def _shapes(case: Case) -> str:
     shapes: dict[str, str] = {}
     for kind, letter in reversed(_SHAPES.items()):
         shapes |= {unit.bus: letter for unit in case.active_units if unit.kind is kind}
+    shapes |= {unit.bus: _NEIGHBOUR for unit in case.active_units if unit.is_tie}
     return "".join(shapes.get(bus.id, _EMPTY) for bus in case.buses)

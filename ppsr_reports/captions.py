@@ -38,7 +38,9 @@ def captions(schedule: Schedule, generated_mw: Sequence[float]) -> list[str]:
     )
     found = []
     for period, (news, otherwise) in enumerate([([], "The grid is dark."), *told]):
-        if events := [each.sentence for each in happened[period]]:
+        # Only the first gives its time.
+        own = happened[period]
+        if events := [each.sentence for each in own[:1]] + [f"{each.words}." for each in own[1:]]:
             more = len(events) - _MOST_SENTENCES
             events[_MOST_SENTENCES:] = [f"{counted(more, 'more event')}."] * (more > 0)
             # The last period still says how the plan ends.

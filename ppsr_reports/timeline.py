@@ -72,7 +72,7 @@ def timeline(
             {"until": _time(stage.until), **tables(stage, origin)}
             for stage, origin in zip(stages, origins, strict=True)
         ],
-        "outages": _outages(case, rows),
+        "outages": _outages(schedule, rows),
         "fullLoad": plan.full_load and _full_load(schedule, islands, rows),
         "frames": _frames(schedule),
         "meters": _meters(schedule),
@@ -80,21 +80,16 @@ def timeline(
     }
 
 
-def _time(minute: float | None) -> float | None:
-    return None if minute is None or minute == inf else minute / MINUTES_PER_PERIOD
+def _time(minute: float) -> float | None:
+    return None if minute == inf else minute / MINUTES_PER_PERIOD
 
 
-def _outages(case: Case, rows: Mapping[str, int]) -> dict[str, list[Any]]:
+def _outages(schedule: Schedule, rows: Mapping[str, int]) -> dict[str, list[Any]]:
     """Each is out between these two buses, or at this one, from `since` to `until` or for good."""
-    found = []
-    for outage in case.outages:
-        item: Line | Unit = (case.line_by_id if outage.what == "line" else case.unit_by_id)[
-            outage.id
-        ]
-        ends = (item.source, item.target) if isinstance(item, Line) else (item.bus,) * 2
-        later = (each.minute for each in case.outages_of(item) if each.minute > outage.minute)
-        until = min([outage.back or inf, *later])
-        found.append((*(rows[bus] for bus in ends), _time(outage.minute), _time(until)))
+    found, lines = [], schedule.case.as_shown.line_by_id
+    for item, since, until in schedule.outages:
+        ends = (item.source, lines[item.id].target) if isinstance(item, Line) else (item.bus,) * 2
+        found.append((*(rows[bus] for bus in ends), _time(since), _time(until)))
     return _columns(("source", "target", "since", "until"), found)
 
 

@@ -123,6 +123,7 @@ ppsr.GridControls = class {
     const lineWords = { ...closings, open: "Kept open", alternate: "Alternate path" };
     const keys = [
       ["b", "Black start"],
+      ...(model.shapes.includes("n") ? [["n", "Neighbour's tie"]] : []),
       ["g", "Generator"],
       ["c", "Critical load"],
       ["e", "Empty bus"],

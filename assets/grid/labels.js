@@ -21,7 +21,7 @@ ppsr.GridLabels = class {
   wanted(room) {
     const { model, drawnBuses } = this.grid;
     const drawn = [...drawnBuses.keys()].filter((bus) => !model.isFaded(model.island[bus]));
-    const others = room > ppsr.GridLabels.LEAST_ROOM_PX ? [..."gce"].flatMap((shape) => drawn.filter((bus) => model.shapes[bus] === shape)) : [];
+    const others = room > ppsr.GridLabels.LEAST_ROOM_PX ? [..."ngce"].flatMap((shape) => drawn.filter((bus) => model.shapes[bus] === shape)) : [];
     const alerted = drawn.filter((bus) => model.has("alert", bus));
     return [...new Set([model.selectedBus, ...model.stars, ...model.path, ...alerted, ...others])].filter((bus) => drawnBuses.has(bus));
   }

@@ -57,7 +57,7 @@ ppsr.GridOverview = class {
   sketch(painter, { x, y, width, height }) {
     const { model, cy, drawnBuses, drawnLines } = this.grid;
     const { dot, wire } = ppsr.gridSizes(cy.zoom());
-    const marks = { g: ["square", dot * 0.475], c: ["triangle", dot * 0.62], e: ["disc", dot * 0.31] };
+    const marks = { g: ["square", dot * 0.475], n: ["diamond", dot * 0.5], c: ["triangle", dot * 0.62], e: ["disc", dot * 0.31] };
     const colourOf = (slot) => model.islands[slot]?.colour ?? ppsr.gridInk.grey;
     const fading = (...ends) => (ends.every((bus) => model.isFaded(model.island[bus])) ? ppsr.gridOpacity.faded : 1);
     const dimming = (...ends) => (ends.some((bus) => model.has("unlit", bus) || model.has("dark", bus)) ? ppsr.gridOpacity.unlit : 1);

@@ -43,6 +43,7 @@ ppsr.gridStyle = (model, zoom) => {
     },
     "node.g": { shape: "rectangle", ...sized(dot * 0.95) },
     "node.c": { shape: "triangle", ...sized(dot * 1.15) },
+    "node.n": { shape: "diamond", ...sized(dot * 1.8), ...ring(ink.text, 1.3) },
     "node.b": {
       shape: "star",
       width: star,

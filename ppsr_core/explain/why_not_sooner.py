@@ -149,8 +149,6 @@ def unused_sentences(case: Case, plan: Plan) -> list[str]:
 
 def why_unused(case: Case, plan: Plan, island: str) -> str:
     """The end of a sentence. It blames the island only for what holds in every plan as fast."""
-    if case.has_events:
-        return "no start of its own stands in this plan"
     free = {bus for bus in case.neighbours if case.all_pins.get(bus, island) == island}
     reach = breadth_first(case.neighbours, [island], free - case.black_starts.keys())
     units = [unit for unit in case.with_reserve.units_to_start if unit.bus in reach]

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_down, periods_up
 from ppsr_core.case.graph import breadth_first, path_from_root
-from ppsr_core.case.model import Case, Kind, Line
+from ppsr_core.case.model import Case, Kind, Line, Unit
 from ppsr_core.plan.actions import Closing, UnitStart
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.periods import Periods
@@ -90,6 +90,19 @@ class Schedule:
     def event_minutes(self) -> list[float]:
         """Those at which something was lost, and that of the latest replan."""
         return sorted({*(each.minute for each in self.case.outages), self.case.now} - {0})
+
+    @cached_property
+    def outages(self) -> list[tuple[Line | Unit, float, float]]:
+        """What is out of service, from which minute, and until it is back or is lost anew."""
+        case, found = self.case, []
+        for each in case.outages:
+            item = case.line_by_id[each.id] if each.what == "line" else case.unit_by_id[each.id]
+            own = case.outages_of(item)
+            later = own[next(at for at, other in enumerate(own) if other is each) + 1 :]
+            found.append(
+                (item, each.minute, min([each.back or math.inf, *(o.minute for o in later)]))
+            )
+        return found
 
     @cached_property
     def step_of(self) -> dict[str, UnitStart]:

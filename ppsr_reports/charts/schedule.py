@@ -186,14 +186,12 @@ def event_times(schedule: Schedule) -> list[float]:
 
 def _outages(schedule: Schedule, step: UnitStart, end: int) -> Iterator[tuple[float, float]]:
     """When its unit is out of service. Each outage goes with the start before it, or the first."""
-    outages = schedule.case.outages_of(step.unit)
-    starts = [s.minute for s in schedule.history if s.unit.id == step.unit.id] if outages else []
-    for outage in outages:
-        owner = max((at for at in starts if at <= outage.minute), default=min(starts))
-        later = (each.minute for each in outages if each.minute > outage.minute)
-        until = min([outage.back or math.inf, *later, end * MINUTES_PER_PERIOD])
-        if owner == step.minute and outage.minute < until:
-            yield outage.minute / MINUTES_PER_PERIOD, until / MINUTES_PER_PERIOD
+    for item, since, until in schedule.outages:
+        if isinstance(item, Unit) and item.id == step.unit.id:
+            starts = [each.minute for each in schedule.history if each.unit.id == item.id]
+            left, right = since / MINUTES_PER_PERIOD, min(until / MINUTES_PER_PERIOD, end)
+            if step.minute == max((at for at in starts if at <= since), default=min(starts)):
+                yield from [(left, right)] * (left < right)
 
 
 def _unit_rows(

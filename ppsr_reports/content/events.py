@@ -36,7 +36,8 @@ def source_words(case: Case) -> str:
     """What an island grows from: 'a black-start unit or a neighbour's tie'."""
     own = (units for root, units in case.black_starts.items() if root not in case.surviving)
     nouns = dict.fromkeys(f"a {unit.noun}" for units in own for unit in units)
-    return " or ".join([*nouns, *["a part of the grid that survived"] * bool(case.surviving)])
+    sources = [*nouns, *["a part of the grid that survived"] * bool(case.surviving)]
+    return " or ".join(filter(None, [", ".join(sources[:-1]), *sources[-1:]]))
 
 
 def consequences(schedule: Schedule) -> list[str]:

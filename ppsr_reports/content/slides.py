@@ -113,7 +113,7 @@ def _islands(schedule: NamedSchedule) -> Slide:
     columns: list[ColumnSpec] = [
         ("Island", Holds.ISLAND, lambda island: island.black_start),
         ("Station", Holds.TEXT, lambda island: stations.get(island.black_start)),
-        ("Black start", Holds.MW, black_start_mw),
+        ("Black start", Holds.MW, lambda island: black_start_mw(island) or "none"),
         ("Buses live", Holds.NUMBER, lambda island: len(schedule.live.keys() & island.buses)),
         (
             heading,

@@ -30,7 +30,10 @@ TIME, NUMBER = r"(\d+ h(?: \d+ min)?|\d+ min)", r"(\d[\d,]*(?:\.\d+)?)"
 # How the outputs word each figure. Every match in a text counts, so none may disagree.
 WORDINGS = {
     "last start": [rf"(?:Everything|The rest) started by {TIME}", rf"Last start(?::| at) {TIME}"],
-    "last critical load": [rf"Last critical load(?::| at) {TIME}", rf"loads (?:have power|\(.*?\)) by {TIME}"],
+    "last critical load": [
+        rf"Last critical load(?::| at) {TIME}",
+        rf"loads (?:have power|\(.*?\)) by {TIME}",
+    ],
     "all load": [rf"and all by {TIME}", rf"All the load(?: is back by|:) {TIME}"],
     "half load": [rf"50% of the load back by {TIME}", rf"Half the load(?::| at) {TIME}"],
     "unserved": [rf"{NUMBER} MWh of ordinary load unserved", rf"Unserved energy: {NUMBER} MWh"],
@@ -38,10 +41,13 @@ WORDINGS = {
     "buses": [rf"this plan (?:energises|ends with power at) {NUMBER} "],
     "islands": [rf"(?:as|from) {NUMBER} islands\.", rf"{NUMBER} islands restart"],
     "generators": [rf"Generators(?: started| on)?: {NUMBER}", rf"{NUMBER} generators [\d,.]+ MW"],
-    "critical loads": [rf"The plan serves {NUMBER} critical", rf"{NUMBER} critical loads [\d,.]+ MW"],
+    "critical loads": [
+        rf"The plan serves {NUMBER} critical",
+        rf"{NUMBER} critical loads [\d,.]+ MW",
+    ],
     "critical MW": [rf"critical loads \(?{NUMBER} MW"],
     "left out": [rf"{NUMBER} units? left out"],
-}  # fmt: skip
+}
 _CARDS = (
     (TIME, "(Last start|Last critical load|All the load|Half the load)(?! at| is)"),
     (r"([\d,.]+ MWh?)", r"(Unserved energy|Served, of [\d,.]+ MW)"),
@@ -57,8 +63,8 @@ ALL_ROWS = """(panel) => {
   const texts = [...rows].map((row) => [...row.cells].map((cell) => cell.firstChild?.textContent));
   return texts.map((cells) => cells.join(" "));
 }"""
-METERS = """(root) => Object.fromEntries([...document.querySelectorAll(`${root} [data-key]`)]
-  .map((meter) => [meter.dataset.key, Number(meter.querySelector("b").textContent.replaceAll(",", ""))]))"""
+METERS = """(root) => Object.fromEntries([...document.querySelectorAll(`${root} [data-key]`)].map(
+  (meter) => [meter.dataset.key, Number(meter.querySelector("b").textContent.replace(",", ""))]))"""
 
 
 def scenarios():
@@ -81,6 +87,7 @@ def scenarios():
         key=lambda outage: len(now.after([outage], 60).interruptions[-1].buses),
     )
     add("Replan", *full, replan_edit(case, plan, 60, [lost]))
+    assert now.after([lost], 60).interruptions[-1].buses
     assert found["Partial"].result.status is Status.PARTIAL
     return Study(base, tuple(found.values()))
 
@@ -265,7 +272,9 @@ def test_each_figure_is_the_same_on_the_page_in_playback_in_present_and_in_each_
 ):
     # Pictures hold no text that could be read back, and drawing them takes most of the time.
     monkeypatch.setattr(canvas, "DOTS_PER_INCH", 10)
-    monkeypatch.setattr(Picture, "draw", property(lambda _: Figure.subplots, lambda *_: None), False)
+    monkeypatch.setattr(
+        Picture, "draw", property(lambda _: Figure.subplots, lambda *_: None), False
+    )
     server = start_server(study := scenarios())
     planner = Planner(page := new_page(server.url), server)
     page.locator("#schedule-as").get_by_text("Steps").click()

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import chain, pairwise
 
 import numpy as np
@@ -28,7 +29,7 @@ from ppsr_core.plan.orders import orders_of
 from ppsr_core.plan.replay import whole_replay
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.compare import compare
-from ppsr_core.scenarios.study import Scenario, Study
+from ppsr_core.scenarios.study import AcPassed, Scenario, Study
 from ppsr_reports.charts.ac import limit_charts, system_limit_charts
 from ppsr_reports.charts.load import load_chart
 from ppsr_reports.charts.schedule import PHASE_TINTS, supply_curves, unit_gantt
@@ -39,7 +40,7 @@ from ppsr_reports.export import export
 from ppsr_reports.timeline import timeline
 from tests.support import tiny
 from tests.support.events import all_starts, replans
-from tests.support.reported import text_of
+from tests.support.reported import text_of, towns_study
 
 MAKERS = (tiny.tiny_case, tiny.operated_case, tiny.electrical_case, tiny.full_load_case)
 SEEDS = range(16)
@@ -172,6 +173,9 @@ def test_the_charts_follow_each_situation(schedules):
         case, plan, last = schedule.case, schedule.plan, schedule.last_period
         gantt = unit_gantt(schedule, schedule.steps_of, None, True)
         spans = [span for phase in PHASE_TINTS for span in gantt.spans(phase)]
+        for lane, left, right in gantt.outages:
+            assert case.back_at(lane.steps[0].unit, 5 * (left + right) / 2) >= 5 * right - 1e-9
+        assert {s for n, _ in gantt.cuts for s in n.steps} == schedule.replay.stops.keys()
         supply, drawn = supply_curves(schedule, last)
         chart = load_chart(schedule) if plan.full_load else None
         for period, now in enumerate(situations(schedule)):
@@ -345,3 +349,12 @@ def test_each_file_of_a_hard_history_is_written(solved, is_full):
     cost, study = Consequences(case, result.plan).cost_sentence, study_of(case, result)
     for kind, part in (("html" if is_full else "pptx", None), ("xlsx", None), ("pdf", "brief")):
         assert cost in text_of(export(study, kind, part), kind)
+
+
+def test_a_report_never_denies_an_ac_check_that_has_passed():
+    passed = AcPassed("AC check passed", "Every step has a state within the limits.")
+    for cautions in ((), (passed,)):
+        words = text_of(export(replace(towns_study(), cautions=cautions), "xlsx"), "xlsx")
+        assert ("AC check passed" in words) == bool(cautions)
+        assert ("Voltage and reactive power" in words) == (not cautions)
+        assert "• AC check" not in words

@@ -130,7 +130,7 @@ def _keys(case: Case, is_summary: bool) -> list[html.Span]:
         keys = {"solid": "Starts", "pale": "Critical loads only", "synchronising": "Synchronise"}
     if not is_summary and any(unit.earliest or unit.latest for unit in case.units_to_start):
         keys["window"] = "Window"
-    if case.outages or case.past:
+    if case.now:
         keys["line event"] = "Event"
     return [html.Span([html.I(className=f"key key-{key}"), text]) for key, text in keys.items()]
 

@@ -217,7 +217,7 @@ def _line_facts(solved: Solved, name: str) -> Facts:
         yield "In this plan", line_facts(solved.schedule).get(name, "Stays open")
     elif len(ends) > 1 or not line.is_winding:
         period = solved.schedule.both_ends_live(line)
-        yield "Both ends live", clock(period) if period else "Not in this plan"
+        yield "Both ends live", "Not in this plan" if period is None else clock(period)
 
 
 def _island_facts(solved: Solved, name: str) -> Facts:

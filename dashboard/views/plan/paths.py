@@ -39,7 +39,7 @@ def register(app: Dash) -> None:
 
 def path_facts(schedule: Schedule, bus: str) -> Iterator[tuple[str, Any]]:
     case = schedule.case
-    if bus not in schedule.live or not (path := cranking_path(schedule, bus)).lines:
+    if not schedule.live.get(bus) or not (path := cranking_path(schedule, bus)).lines:
         return
     if not (units := _units_at(case, bus)):
         yield "Cranking path", path.words(case)

@@ -183,7 +183,8 @@ def _explanation(workspace: Workspace, now: Snapshot, result: Result) -> Iterato
         yield from _margin(result)
         yield html.P(unbroken(why.proof), className="muted")
     elif result.plan:
-        yield html.P("There is no generator or critical load to start.")
+        which = "that needs a start and can have one" if now.case.has_events else "to start"
+        yield html.P(f"There is no generator or critical load {which}.")
     elif now.state.busy:
         yield html.P("The answer comes with the first plan.", className="muted")
     else:
