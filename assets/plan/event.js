@@ -49,7 +49,7 @@
 
   // While the form is open, a click on the grid names a line, or the units of a bus.
   function takes(target) {
-    if (!isOpen()) return false;
+    if (!isOpen() || target.island) return false;
     const units = (ppsr.grid("network").scene.units ?? []).filter(([bus]) => bus === target.bus);
     if (target.line) lose(`line ${target.line}`);
     else if (target.bus && !units.length) ppsr.toast(`Bus ${target.bus} has no unit. Click a line or a unit.`, "blue");
@@ -57,10 +57,16 @@
     return true;
   }
 
-  document.addEventListener("click", ({ target }) => {
-    if (target.closest("#event-cancel")) return close();
-    const source = target.closest("[data-fails]");
+  function clicked(event) {
+    if (event.target.closest("#event-cancel")) {
+      close();
+      return ppsr.grid("network").choose(null);
+    }
+    // While the form is open, a step's line or unit is named in it, and not selected.
+    const step = isOpen() ? event.target.closest("#steps [data-select]")?.nextElementSibling : null;
+    const source = (step ?? event.target).closest("[data-fails]");
     if (!source) return;
+    if (step) event.stopPropagation();
     const { clock, status } = ppsr.playback;
     if (status().plan === null) return ppsr.toast("There is no plan yet in which it could fail.");
     if (!isOpen()) open();
@@ -70,8 +76,9 @@
     clock.seek(clock.engaged ? clock.time : Math.max(reached, status().event?.[0] ?? 0));
     if (source.dataset.fails) lose(source.dataset.fails);
     else names()[0].focus();
-  });
+  }
 
+  document.addEventListener("click", clicked, true);
   document.addEventListener("ppsr:done", ({ detail }) => detail === "replan" && close());
   ppsr.event = { close, follow, takes };
 })();

@@ -99,7 +99,7 @@ ppsr.PlaybackSteps = class {
     const rows = [...panel.querySelectorAll(`tr[data-period="${period}"]`)];
     for (const row of rows) row.classList.add("now");
     // A row that was just clicked stays under the pointer.
-    if (rows.length && !rows.some((row) => row.matches(":hover"))) panel.scrollTop = rows[0].offsetTop - 2 * panel.querySelector("thead").offsetHeight;
+    if (rows.length && !rows.some((row) => row.matches(":hover"))) panel.scrollTop = (rows.find((row) => row.matches(".event")) ?? rows[0]).offsetTop - 2 * panel.querySelector("thead").offsetHeight;
   }
 
   hide() {
