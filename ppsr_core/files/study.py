@@ -20,6 +20,7 @@ from ppsr_core.plan.margin import holds
 from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import BoundStep, Conflict, Result, Status
 from ppsr_core.plan.verify import verify
+from ppsr_core.scenarios.changes import with_shared_events
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps.model import Sweep, SweepRow
 
@@ -138,7 +139,7 @@ def _without(names: set[str], value: Any) -> Any:
 
 def study_from_bytes(data: bytes, file_name: str | None = None) -> Study:
     try:
-        return _checked_study(_FILE.read(data))
+        return with_shared_events(_checked_study(_FILE.read(data)))
     except InputError as error:
         raise InputError(Problem(str(error), file=file_name)) from None
 

@@ -33,6 +33,22 @@ def replanned(study: Study, event: Replan) -> Study:
     return added(study, Scenario(name, (*study.scenario().edits, event), study.current))
 
 
+def with_shared_events(study: Study) -> Study:
+    """Equal events become one object. Each holds a whole plan, which is slow to compare."""
+    known: list[Edit] = []
+
+    def shared(edit: Edit) -> Edit:
+        if not isinstance(edit, Replan):
+            return edit
+        if (same := next((each for each in known if each == edit), edit)) is edit:
+            known.append(edit)
+        return same
+
+    scenarios = tuple(replace(s, edits=tuple(map(shared, s.edits))) for s in study.scenarios)
+    sweeps = tuple(replace(s, edits=tuple(map(shared, s.edits))) for s in study.sweeps)
+    return replace(study, scenarios=scenarios, sweeps=sweeps)
+
+
 def replanned_from(study: Study) -> str | None:
     """The current scenario's parent, if one event is all that sets the two apart."""
     now = study.scenario()

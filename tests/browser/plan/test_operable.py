@@ -50,7 +50,7 @@ def test_the_steps_charts_playback_and_export_show_the_plans_states(planner, tmp
     page.locator(f"#islands tr[data-island='{island.black_start}']").click()
     page.locator("#schedule-as").get_by_text("Steps").click()
     expect(page.locator("#gantt-title")).to_have_text(f"Steps of island {island.black_start}")
-    lines = page.locator("#steps td:nth-child(3) button")
+    lines = page.locator("#steps td:nth-child(3) [data-select]")
     expect(lines).to_have_text([step.line for step in island.switching])
 
     with page.expect_download() as download:
@@ -117,7 +117,7 @@ def test_the_grid_draws_the_paths_that_the_plan_closes_and_not_the_shortest(star
     planner.click_bus("3")
     assert planner.lines("path") == {"1-2", "2-3"}
     planner.press("By island")
-    assert planner.lines("") == {"1-2", "2-3"}
+    assert planner.lines("") - {"1-2", "2-3"} == planner.lines("alternate") == {"1-3"}
 
 
 def test_no_rule_is_blamed_for_a_time_that_a_window_sets(planner):

@@ -56,7 +56,10 @@ def test_undo_of_an_event_works_in_a_reopened_study_and_spares_a_parent_that_has
     workspace,
 ):
     child = run(workspace, events.replan, minute="30", lost1="4-6").scenario
-    workspace.open(study_from_bytes(study_to_bytes(workspace.wait().study)))
+    run(workspace, events.replan, minute="40")
+    workspace.open(study := study_from_bytes(study_to_bytes(workspace.wait().study)))
+    assert study.scenarios[1].edits[0] is study.scenarios[2].edits[0]
+    workspace.undo()
     workspace.undo()
     assert [each.name for each in workspace.snapshot().study.scenarios] == ["Base case"]
     workspace.redo()
