@@ -12,6 +12,7 @@ from ppsr_core.case.model import Outage
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.study import study_from_bytes, study_to_bytes
 from ppsr_core.scenarios.study import Scenario, Study
+from ppsr_reports.export import export
 from tests.support import tiny
 from tests.support.events import replans
 
@@ -132,3 +133,9 @@ def test_every_panel_tells_of_any_history(workspace, make):
             drawn = paths.alternate_lines(now.current.schedule, picked.get("bus", ""))
             assert not now.current.schedule.lost_lines & set(drawn)
     assert told > 5
+
+
+def test_a_neighbour_that_a_scenario_adds_is_drawn_in_a_report(workspace):
+    run(workspace, blackout.set_neighbour, bus="30", limit_mw="50", minute="20 min")
+    study = workspace.wait().study
+    assert "N30" not in study.positions and b'"N30"' in export(study, "html")
