@@ -1,7 +1,11 @@
-"""Twenty users on one server, on loopback, against one user alone.
+"""Twenty users on one server, on loopback.
 
-Each opens IEEE-118 and makes a seeded change every 5 to 25 s, even if the last is not yet solved.
-They work for two halves. After each the server comes to rest, and what it holds then is counted.
+Planners: each opens IEEE-118 and makes a seeded change every 5 to 25 s, even if the last is not
+yet solved. They work for two halves. After each the server comes to rest, and what it holds then
+is counted.
+
+Trainees: each makes a move every 2 to 10 s, asks for a hint before one in ten, and begins again
+after the debrief. A class in a drill is set against one in an exercise of about its size.
 """
 
 import random
@@ -13,6 +17,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import Any
 
 import psutil
 from measure import PPSR, arguments, machine, median, percentile, print_table, seconds_text
@@ -20,12 +25,30 @@ from simulated_page import SimulatedPage
 
 from ppsr_core.case.model import Kind
 from ppsr_core.files.builtin import builtin_case
+from ppsr_core.files.drill_builtin import builtin_drills
+from ppsr_core.training.drill.attempt import DrillAttempt
+from ppsr_core.training.drill.meters import safe_block, steps_to_try
+from ppsr_core.training.drill.moves import CloseLine, PickUp, RunClock
 
 CASE = builtin_case("ieee118")
 THINKING_SECONDS = (5, 25)
 QUICK_SECONDS = 0.5
 MOST_EDITS = 3
 REST_SECONDS = 3
+MOVE_SECONDS = (2, 10)
+EXERCISE, DRILL = "two-valleys", "two-islands"
+
+Move = tuple[str, dict[str, Any]]
+SKIP: Move = ("train_wait", {"skip": True})
+EXERCISE_MOVES: list[Move] = [
+    *(("train_paint", {"buses": bus}) for bus in "23456"),
+    ("train_fill", {}),
+    ("train_begin", {}),
+    *(("train_start", {"unit": unit}) for unit in "238"),
+    SKIP,
+    ("train_wait", {}),
+    *(("train_start", {"unit": unit}) for unit in "647"),
+]
 
 
 class User:
@@ -128,6 +151,77 @@ def lesson(count: int, seconds: float) -> dict[str, object]:
     }
 
 
+def drill_moves() -> Iterator[Move]:
+    """Every safe closing and start, one block by hand, and then the clock, until it is finished."""
+    attempt = DrillAttempt.of(builtin_drills()[DRILL])
+    while not attempt.over:
+        position = attempt.position
+        if step := next(filter(position.allows, steps_to_try(position)), None):
+            attempt = attempt.play(step)
+            yield ("drill_close" if isinstance(step, CloseLine) else "drill_start"), vars(step)
+            continue
+        if bus := next((meter.safe_bus for meter in attempt.meters if meter.safe_bus), None):
+            attempt = attempt.play(PickUp(bus, safe_block(position, bus)))
+            yield "drill_pick_up_safely", {"bus": bus}
+        if not attempt.over:
+            attempt = attempt.play(RunClock(routine=True))
+            yield SKIP
+
+
+def train(page: SimulatedPage, moves: list[Move], seconds: float, seed: int) -> list[float]:
+    """How long each move took to be answered."""
+    dice, waits, end = random.Random(seed), list[float](), time.monotonic() + seconds
+    place = 0
+    while True:
+        if place < len(moves) and dice.random() < 0.1:
+            page.command("train_hint")
+        due = time.monotonic() + dice.uniform(*MOVE_SECONDS)
+        while time.monotonic() < min(due, end):
+            page.beat()
+        if due > end:
+            return waits
+        if place < len(moves):
+            name, values = moves[place]
+            waits.append(page.answered(name, **values))
+            place += 1
+        elif page.command("train_again"):
+            place = 0
+
+
+def training(name: str, moves: list[Move], count: int, seconds: float) -> dict[str, object]:
+    def join(number: int) -> SimulatedPage:
+        page = SimulatedPage(url, "train")
+        page.command("train_join", code=code)
+        page.command("train_name", trainee=f"Trainee {number}")
+        page.beat()
+        return page
+
+    with server() as (process, url), ThreadPoolExecutor(count) as pool:
+        instructor = SimulatedPage(url, "train")
+        while not instructor.command("train_shipped", name=name):
+            time.sleep(1)
+        instructor.answered("train_share", name=name)
+        code = instructor.token("train-class-changed")[0]
+        if name == DRILL:
+            instructor.command("drill_admit", code=code)
+        pages = list(pool.map(join, range(count)))
+        began = sum(process.cpu_times()[:2])
+        runs = [pool.submit(train, page, moves, seconds, seed) for seed, page in enumerate(pages)]
+        while not all(run.done() for run in runs):
+            instructor.beat()
+        used = sum(process.cpu_times()[:2]) - began
+        for page in (instructor, *pages):
+            page.close()
+    waits = [each for run in runs for each in run.result()]
+    failures = [each for page in (instructor, *pages) for each in page.failures]
+    return {
+        "Moves (failed requests)": f"{len(waits):,} ({len(failures)})",
+        "Move to its drawing: median, 95th percentile": spread(waits),
+        "Slowest move": seconds_text(max(waits)),
+        "The server's share of one core": f"{used / seconds:.0%}",
+    }
+
+
 def spread(values: list[float]) -> str:
     return f"{seconds_text(median(values))}, {seconds_text(percentile(values, 95))}"
 
@@ -136,11 +230,18 @@ def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--minutes", type=float, default=10, help="how long the class works")
     parser.add_argument("--users", type=int, default=20)
+    parser.add_argument("--only", choices=("planners", "trainees"))
     options = parser.parse_args()
-    users, seconds = (3, 10.0) if options.quick else (options.users, options.minutes * 60)
+    users, seconds = (3, 12.0) if options.quick else (options.users, options.minutes * 60)
     print(machine())
-    alone, together = lesson(1, min(seconds, 60)), lesson(users, seconds)
-    print_table(["", "1 user", f"{users} users"], ([k, alone[k], together[k]] for k in alone))
+    if options.only != "trainees":
+        alone, together = lesson(1, min(seconds, 60)), lesson(users, seconds)
+        print_table(["", "1 user", f"{users} users"], ([k, alone[k], together[k]] for k in alone))
+    if options.only != "planners":
+        plain = training(EXERCISE, EXERCISE_MOVES, users, seconds)
+        drill = training(DRILL, list(drill_moves()), users, seconds)
+        titles = ["", f"{users} in an exercise", f"{users} in a drill"]
+        print_table(titles, ([k, plain[k], drill[k]] for k in plain))
 
 
 if __name__ == "__main__":

@@ -18,10 +18,10 @@ _CONNECTIONS = 6
 class SimulatedPage:
     """Polls, and runs each server callback whose watch has changed. `times` has every request."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, view: str = "plan") -> None:
         self.times: list[float] = []
         self.failures: list[str] = []
-        self.view = "plan"
+        self.view = view
         self.solving = True
         self.headline = ""
         self._address = urlsplit(url).netloc
@@ -38,9 +38,24 @@ class SimulatedPage:
         callbacks = json.loads(self._ask("/_dash-dependencies"))
         self._callbacks = [each for each in callbacks if not each.get("clientside_function")]
 
-    def command(self, name: str, /, **values: Any) -> None:
-        self._ask(f"/_command/{name}", values)
+    def command(self, name: str, /, **values: Any) -> bool:
+        """Whether it went through."""
+        reply = self._ask(f"/_command/{name}", values)
         self._pause = 0
+        return b'"problems":[]' in reply
+
+    def answered(self, name: str, /, **values: Any) -> float:
+        """The seconds from a command until the page has all that it draws in reply."""
+        began = time.perf_counter()
+        self.command(name, **values)
+        # A drawing that is under way holds the next one up, as it does in the page.
+        self._wait_for_drawing()
+        self.beat()
+        self._wait_for_drawing()
+        return time.perf_counter() - began
+
+    def token(self, store: str) -> Any:
+        return json.loads(self._seen[store])
 
     def beat(self) -> None:
         """Wait as the page would, then ask what has changed."""
@@ -68,6 +83,10 @@ class SimulatedPage:
 
     def close(self) -> None:
         self._pool.shutdown()
+
+    def _wait_for_drawing(self) -> None:
+        for future in (each for futures in self._drawing.values() for each in futures):
+            future.result()
 
     def _fetch_scene(self) -> bytes:
         reply = self._ask(f"/_scene?have={self._grid_key}")

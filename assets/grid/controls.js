@@ -126,7 +126,7 @@ ppsr.GridControls = class {
       ...(model.shapes.includes("n") ? [["n", "Neighbour's tie"]] : []),
       ["g", "Generator"],
       ["c", "Critical load"],
-      ["e", "Empty bus"],
+      ["e", this.grid.scene.isOperated ? "Other bus" : "Empty bus"],
       ...(model.lineFacts ? [] : [["tie", model.discs.length ? "Tie lines, counted" : "Tie line"]]),
       ...(model.lineFacts && model.discs.length ? [["line", "Tie lines, counted; dashed if all stay open"]] : []),
       ...Object.entries({ ...this.grid.markWords, ...lineWords }).filter(([name]) => used(name)),

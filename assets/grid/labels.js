@@ -12,6 +12,7 @@ ppsr.GridLabels = class {
   }
 
   textOf(bus) {
+    if (this.grid.scene.labels?.[bus]) return this.grid.scene.labels[bus];
     const { buses, names, kv } = this.grid.model;
     const name = (this.shows.includes("name") && names[bus]) || buses[bus];
     return this.shows.includes("kv") && kv[bus] ? `${name} · ${kv[bus]} kV` : name;

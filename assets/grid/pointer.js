@@ -90,7 +90,7 @@ ppsr.GridPointer = class {
     const facts = [
       model.isTie(line) && `Tie line between islands ${ends[0]} and ${ends[1]}`,
       model.lineIsland(line) >= 0 && `Within island ${ends[0]}`,
-      model.lineFacts && (model.staysOpen(line) ? "Stays open" : model.lineFacts[id]),
+      model.lineFacts && (model.staysOpen(line) ? (this.grid.scene.isOperated ? "Open" : "Stays open") : model.lineFacts[id]),
       model.marks.get("out").lines.has(line) && "Out of service",
       model.marks.get("lost").lines.has(line) && "Lost or damaged",
       model.marks.get("open").lines.has(line) && "Kept open",

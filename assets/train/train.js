@@ -15,8 +15,9 @@
     painted: ({ buses }) => ppsr.send("train_paint", { buses }),
 
     // A black-start bus picks its island to paint. Later, any bus leads to its units in the list.
-    tapped({ bus, island }) {
-      const { model, brush } = ppsr.grid("train-grid");
+    tapped({ bus, line, island }) {
+      const { model, brush, scene } = ppsr.grid("train-grid");
+      if (scene.isOperated) return ppsr.offerSteps({ bus, line });
       const index = model.busIndex.get(bus);
       const picks = brush === null ? !pointOut(bus) : model.shapes[index] === "b";
       const picked = island ?? (picks ? model.islands[model.island[index]]?.id : undefined);
@@ -53,9 +54,11 @@
   });
 
   document.addEventListener("keydown", (event) => {
-    const undoing = (event.ctrlKey || event.metaKey) && event.key === "z";
-    if (!undoing || ppsr.view() !== "train" || ppsr.typing(event)) return;
-    document.querySelector("#train-exercise:not([hidden]) [data-command=train_undo]")?.click();
+    if (ppsr.view() !== "train" || ppsr.typing(event) || !event.key) return;
+    const held = event.ctrlKey || event.metaKey;
+    const shortcut = `[aria-keyshortcuts="${CSS.escape(event.key.toUpperCase())}"]`;
+    const button = held ? event.key === "z" && "[data-command=train_undo]" : !event.altKey && !event.repeat && shortcut;
+    if (button) document.querySelector(`#train-exercise:not([hidden]) ${button}`)?.click();
   });
 
   const NEW_STAGE = ["train_shipped", "train_resume", "train_begin", "train_give_up", "train_again", "train_hand_over"];

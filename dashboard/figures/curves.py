@@ -52,8 +52,8 @@ def curves_figure(
         key = "Each system, until it joins another" if plan.full_load else key
     else:
         curves = supply_curves(schedule, end, island)
-        names = (f"<span style='color:{each.colour}'>━</span> {each.name}" for each in curves)
-        key = "  ".join([style.plain(f"Island {island}:" if island else "All islands:"), *names])
+        whose = style.plain(f"Island {island}:" if island else "All islands:")
+        key = f"{whose}  {curve_key(curves)}"
     before = earlier_supply(schedule, end, island) if by == "supply" else []
     if not (curves := curves + before):
         return style.message_figure("No unit starts here.")
@@ -72,6 +72,11 @@ def curves_figure(
     )
     drawn["layout"]["yaxis"]["automargin"] = False
     return drawn
+
+
+def curve_key(curves: Sequence[Series]) -> str:
+    strokes = (("━" if each.stroke == "solid" else "╍", each) for each in curves)
+    return "  ".join(f"<span style='color:{c.colour}'>{s}</span> {c.name}" for s, c in strokes)
 
 
 def mw_figure(curves: Sequence[Series], title: str, **layout: Any) -> Figure:

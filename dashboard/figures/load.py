@@ -1,15 +1,24 @@
 """The load served against time, on the page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from dashboard.figures import style
-from dashboard.figures.curves import mw_figure
+from dashboard.figures.curves import curve_key, mw_figure
 from dashboard.figures.style import Figure
+from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.load_curve import LoadCurve
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
-from ppsr_reports.charts.load import LoadChart, load_chart, served_curve
+from ppsr_reports.charts.load import (
+    HEADROOM,
+    LoadChart,
+    end_after,
+    held,
+    load_chart,
+    served_curve,
+    whole_load,
+)
 
 # The strip of stretches lies under the curves, and has this share of the chart's height.
 _STRIP = 0.085
@@ -36,6 +45,33 @@ def load_figure(schedule: Schedule, bound: EnergyBound | None, island: str | Non
     drawn["data"] += [_strip(chart), style.trace(chart.milestones)]
     drawn["layout"]["yaxis"] |= {"range": [-_STRIP * chart.top, chart.top], "automargin": False}
     drawn["layout"]["meta"] = {"keys": [[each.name, each.colour, each.stroke] for each in curves]}
+    return drawn
+
+
+def load_comparison(
+    own: Sequence[float], best: Sequence[float], load_mw: float, marks: Iterable[tuple[float, str]]
+) -> Figure:
+    """A trainee's MW from period 1 on, beside the best. `marks` names minutes."""
+    end, top = end_after(max(len(own), len(best))), HEADROOM * max(load_mw, 1)
+    curves = [
+        held("You", own, end, palette.ACCENT, filled=True),
+        held("Best found", best, end, palette.GOOD, stroke="dash"),
+        whole_load(load_mw, end),
+    ]
+    names = {minute / MINUTES_PER_PERIOD: name for minute, name in marks}
+    look = {"y": top, "xanchor": "left", "yanchor": "top", "showarrow": False}
+    drawn = mw_figure(
+        curves,
+        "",
+        xaxis=style.clock_axis(end, most_ticks=7, ticklabelstandoff=6),
+        margin={"t": 22, "r": 16, "b": 0, "l": 0},
+        shapes=[style.guide_line(at, colour=palette.BAD) for at in names],
+        annotations=[
+            style.key_above(curve_key(curves)),
+            *(look | {"x": at, "text": name} for at, name in names.items()),
+        ],
+    )
+    drawn["layout"]["yaxis"]["range"] = [0, top]
     return drawn
 
 

@@ -186,7 +186,8 @@ def field(name: str, label: str, value: float | str | None = None, hint: str = "
 
 
 def choice(name: str, label: str, options: Mapping[str, str], value: str = "") -> html.Label:
-    items = [html.Option(text, value=key, selected=key == value) for key, text in options.items()]
+    # Without keys, a redrawn list would keep the chosen place, which may now hold another option.
+    items = [html.Option(text, value=k, key=k, selected=k == value) for k, text in options.items()]
     shown = value if value in options else next(iter(options), "")
     select = html.Select(items, name=name, key=value, **data(drawn=shown))
     return html.Label([label, select], className="choice")

@@ -21,7 +21,7 @@ LIMIT_COLOURS = {
     Limit.VOLTAGE: palette.HINT,
     Limit.RATING: palette.BAD,
 }
-_HEADROOM = 1.12
+HEADROOM = 1.12
 
 
 class Band(NamedTuple):
@@ -62,15 +62,22 @@ class LoadChart(NamedTuple):
 
 def load_end(*curves: LoadCurve) -> int:
     """A little past the last pick-up of them all."""
-    last = max(len(curve.served_mw) for curve in curves)
+    return end_after(max(len(curve.served_mw) for curve in curves))
+
+
+def end_after(last: int) -> int:
     return last + max(2, last // 12)
+
+
+def whole_load(mw: float, end: int) -> Series:
+    return Series("All the load", [0, end], [round(mw, 2)] * 2, palette.TEXT, width=1)
 
 
 def served_curve(
     curve: LoadCurve, end: int, name: str = "Load served", colour: str = palette.ACCENT, **look: Any
 ) -> Series:
     survived = sum(each.mw for each in curve.pickups if not each.period)
-    return _held(name, curve.served_mw, end, colour, survived, **look)
+    return held(name, curve.served_mw, end, colour, survived, **look)
 
 
 def load_chart(schedule: Schedule, bound: EnergyBound | None = None) -> LoadChart:
@@ -101,22 +108,22 @@ def load_chart(schedule: Schedule, bound: EnergyBound | None = None) -> LoadChar
     first, faint = served.y[0], ("The plan before", palette.NO_ISLAND)
     return LoadChart(
         served,
-        _held("MW available", available, end, palette.MUTED, at_first, stroke="dot", width=1.6),
-        _held("Bound", bound.served_mw, end, palette.GOOD, first, **dashed) if bound else None,
-        Series("All the load", [0, end], [round(curve.load_mw, 2)] * 2, palette.TEXT, width=1),
+        held("MW available", available, end, palette.MUTED, at_first, stroke="dot", width=1.6),
+        held("Bound", bound.served_mw, end, palette.GOOD, first, **dashed) if bound else None,
+        whole_load(curve.load_mw, end),
         Series(
             "Milestones", list(reached.values()), heights, palette.HEADING, None, marker="circle",
             notes=notes,
         ),
         bands,
         end,
-        _HEADROOM * max(curve.load_mw, 1),
+        HEADROOM * max(curve.load_mw, 1),
         served_curve(before, end, *faint, width=1.6) if before else None,
         events,
     )  # fmt: skip
 
 
-def _held(
+def held(
     name: str, from_first: Any, end: int, colour: str, first: float = 0, **look: Any
 ) -> Series:
     """It is `first` at the blackout, and keeps its last value up to `end`."""

@@ -13,6 +13,7 @@ import pytest
 from dashboard.server.autosave import StudyStore
 from dashboard.server.sessions import ServerState
 from dashboard.views.train.classroom import Classroom
+from dashboard.views.train.commands import shipped_exercises
 from dashboard.views.train.home import exercise_list, next_shipped
 from dashboard.views.train.state import TrainingState
 from ppsr_core.case.edits import SetInService
@@ -65,7 +66,7 @@ def test_the_shipped_exercise_continues(serve, cookie):
     state = serve(None)
     training = TrainingState(state.workspace(cookie), state.part(Classroom))
     items = exercise_list(training)
-    assert len(items) == len(builtin_exercises())
+    assert len(items) == len(shipped_exercises())
     assert "Continue IEEE-30: deadlines" in str(items)
     training.begin(builtin_exercises()["ieee30"])
     assert len(training.session.view().saved.records[0].moves) == 2

@@ -5,10 +5,12 @@ from typing import Any
 
 from dash import html
 
-from dashboard.shell.commands import REPEATS, action, field, form, runs
+from dashboard.shell.commands import action, field, form, runs
 from dashboard.shell.widgets import aria, data, swatch, table
 from dashboard.views.train import commands
-from dashboard.views.train.exercise_session import SessionView
+from dashboard.views.train.commands import switch
+from dashboard.views.train.exercise_session import ExerciseView
+from dashboard.views.train.play import clock_row
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import TOLERANCE_MW, Kind, Unit
 from ppsr_core.case.wording import megawatts
@@ -24,7 +26,7 @@ from ppsr_reports.palette import island_colours
 MOST_LISTED = 40
 
 
-def drawing_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
+def drawing_panel(view: ExerciseView) -> tuple[list[Any], list[Any]]:
     position, blank = view.position, opening(view.exercise.case)
     ready = not any(split_faults(position)) and not dead_ends(position)
     begin = action("Start the clock", commands.train_begin, "play", primary=ready)
@@ -48,7 +50,7 @@ def drawing_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
     ]
 
 
-def _islands(view: SessionView) -> html.Div:
+def _islands(view: ExerciseView) -> html.Div:
     position, case = view.position, view.exercise.case
     limited = any(case.balance_limit_of(island) is not None for island in case.black_starts)
     titles = ["Island", "Black start", "Buses", "To crank", "Critical load"]
@@ -81,7 +83,7 @@ def _balance(position: Position, island: Island) -> html.Span:
     )
 
 
-def _units_by_island(view: SessionView) -> html.Table:
+def _units_by_island(view: ExerciseView) -> html.Table:
     """Of a large grid, only the island in hand: the rest can be read by hovering."""
     position, case = view.position, view.exercise.case
     few = len(case.units_to_start) <= MOST_LISTED
@@ -96,36 +98,22 @@ def _units_by_island(view: SessionView) -> html.Table:
     return unit_table(view, groups, None)
 
 
-def clock_panel(view: SessionView) -> tuple[list[Any], list[Any]]:
+def clock_panel(view: ExerciseView) -> tuple[list[Any], list[Any]]:
     position, total = view.position, len(view.exercise.case.units_to_start)
     stuck = not any(u.id not in position.starts and position.can_start(u) for u in view.own_units)
-    now = [
-        html.Span(clock(position.period), id="train-time"),
-        html.Small(f"{len(position.starts):,} of {total:,} started", className="muted"),
-    ]
+    started = f"{len(position.starts):,} of {total:,} started"
     undo = action("Undo the last move", commands.train_undo, "undo", primary=True)
     way_out = [html.Div(undo, className="stack")] if view.saved.dead_end else []
-    top = [
-        html.Div(now, className="grow"),
-        action("Next 5 min", commands.train_wait, "right", **REPEATS),
-        action(
-            "Skip ahead",
-            commands.train_wait,
-            "next",
-            primary=stuck and not way_out,
-            values={"skip": True},
-        ),
-    ]
-    switch = [_routine_switch(view)] if view.exercise.routine_help else []
+    routine = [_routine_switch(view)] if view.exercise.routine_help else []
     fixed = [
-        html.Div(top, className="row"),
+        clock_row(position.period, started, stuck and not way_out),
         _spare(view, len(view.own_units) > MOST_LISTED),
-        *switch,
+        *routine,
     ]
     return [*way_out, *fixed, *([] if way_out else _due_now(view))], _units_to_start(view)
 
 
-def _units_to_start(view: SessionView) -> list[Any]:
+def _units_to_start(view: ExerciseView) -> list[Any]:
     position, one_by_one = view.position, len(view.own_units) > MOST_LISTED
     islands = [view.saved.island] if one_by_one else list(view.exercise.case.black_starts)
     colours, groups = island_colours(position.case), []
@@ -135,7 +123,7 @@ def _units_to_start(view: SessionView) -> list[Any]:
     return [unit_table(view, groups, lambda unit: _state(position, unit, not view.saved.dead_end))]
 
 
-def _due_now(view: SessionView) -> list[html.Div]:
+def _due_now(view: ExerciseView) -> list[html.Div]:
     """The clock waits for this start, so it must not be scrolled out of sight."""
     own = view.own_units
     if not (unit := next((each for each in view.position.due if each in own), None)):
@@ -146,7 +134,7 @@ def _due_now(view: SessionView) -> list[html.Div]:
     ]
 
 
-def _spare(view: SessionView, choosable: bool) -> html.Ul:
+def _spare(view: ExerciseView, choosable: bool) -> html.Ul:
     """Each island's spare MW. Where the list holds one island at a time, these choose it."""
     position, items = view.position, []
     for island, colour in island_colours(position.case).items():
@@ -184,20 +172,14 @@ def _state(position: Position, unit: Unit, can_finish: bool) -> Any:
     return start if position.has_power_for(unit) else [start, _small(f"{megawatts(short)} short")]
 
 
-def _routine_switch(view: SessionView) -> html.Button:
+def _routine_switch(view: ExerciseView) -> html.Button:
     on, routine = view.saved.routine, routine_units(view.exercise.case)
     left = len(routine - view.position.starts.keys())
-    return html.Button(
-        f"Leave routine starts to the computer ({left:,} left)",
-        title="Critical loads and the smaller generators",
-        role="switch",
-        className="train-switch",
-        **aria(checked=str(on).lower()),
-        **runs(commands.train_routine, on=not on),
-    )
+    text = f"Leave routine starts to the computer ({left:,} left)"
+    return switch(text, on, commands.train_routine, "Critical loads and the smaller generators")
 
 
-def island_button(view: SessionView, island: str) -> html.Button:
+def island_button(view: ExerciseView, island: str) -> html.Button:
     return html.Button(
         [swatch(island_colours(view.exercise.case)[island]), f"Island {island}"],
         className="button train-island",
@@ -207,7 +189,7 @@ def island_button(view: SessionView, island: str) -> html.Button:
 
 
 def unit_table(
-    view: SessionView,
+    view: ExerciseView,
     groups: Iterable[tuple[Any, Sequence[Unit]]],
     state: Callable[[Unit], Any] | None,
 ) -> html.Table:
@@ -235,7 +217,7 @@ def _in_order(units: Sequence[Unit]) -> list[Unit]:
 
 
 def _row(
-    view: SessionView, unit: Unit, state: Callable[[Unit], Any] | None, hinted: bool
+    view: ExerciseView, unit: Unit, state: Callable[[Unit], Any] | None, hinted: bool
 ) -> html.Tr:
     is_load = unit.kind is Kind.CRITICAL_LOAD
     name = unit.name or view.exercise.case.bus_by_id[unit.bus].name

@@ -6,21 +6,25 @@ import shutil
 import threading
 import time
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dashboard.server.sessions import ServerState
 from dashboard.views.train import store
+from dashboard.views.train.drill_session import DrillResult, Instructions
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import exercise_to_bytes
 from ppsr_core.training.debrief import Score
-from ppsr_core.training.exercise import Exercise
+from ppsr_core.training.drill.moves import Surprise
+from ppsr_core.training.exercise import MOST_SURPRISES, Exercise, check_exercise
 
 MOST_CLASSES = 100
 # Easy to copy from a projector: no 0 and o, no 1 and l.
 _CODE_LETTERS = "abcdefghijkmnpqrstuvwxyz23456789"
 _CODE_LENGTH = 10
 _INFO_FILE = "class.json"
+_DRILL_FILE = "drill.json"
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ class TraineeResult:
     """
 
     trainee: str
-    scores: tuple[Score, ...]
+    scores: tuple[Score | DrillResult, ...]
     tag: str = ""
     moves: int | None = None
     dead_end: str = ""
@@ -59,8 +63,14 @@ class Classroom:
         self._lock = threading.RLock()
         found = (store.load(path, ClassInfo) for path in self._folder.glob(f"*/{_INFO_FILE}"))
         self._classes = {info.code: info for info in found if info}
+        drills = (
+            (c, store.load(self._folder / c / _DRILL_FILE, Instructions)) for c in self._classes
+        )
+        self._drills = {code: instructions for code, instructions in drills if instructions}
         self._entries: dict[str, dict[str, TraineeResult]] = {}
         self._versions: Counter[str] = Counter()
+        # By class, a count of the changes to its script and its instructions.
+        self.revisions: Counter[str] = Counter()
 
     def create(self, instructor: str, exercise: Exercise) -> str:
         if len(self.classes_of(instructor)) >= MOST_CLASSES:
@@ -68,6 +78,8 @@ class Classroom:
         code = "".join(secrets.choice(_CODE_LETTERS) for _ in range(_CODE_LENGTH))
         info = ClassInfo(code, exercise.title, instructor, time.time())
         store.write(self._folder / code / store.EXERCISE_FILE, exercise_to_bytes(exercise))
+        if exercise.is_drill:
+            self._instruct(code, Instructions(exercise.allow_unsafe))
         store.save(self._folder / code / _INFO_FILE, info)
         with self._lock:
             self._classes[code] = info
@@ -88,6 +100,39 @@ class Classroom:
                 "This link leads to no exercise here. Ask your instructor for another."
             )
         return store.load_exercise(self._folder / code)
+
+    def instructions(self, code: str) -> Instructions | None:
+        """None unless it is a class in a drill."""
+        return self._drills.get(code)
+
+    def rewrite(self, instructor: str, code: str, change: Callable[[Exercise], Exercise]) -> None:
+        """Only a draft: every trainee and every result file must have had the same drill."""
+        with self._lock:
+            if not (old := self._own_drill(instructor, code)).is_draft:
+                raise InputError("The class is open, so its script is fixed.")
+            check_exercise(drill := change(self.exercise(code)))
+            store.write(self._folder / code / store.EXERCISE_FILE, exercise_to_bytes(drill))
+            self._instruct(code, replace(old, allow_unsafe=drill.allow_unsafe))
+
+    def admit(self, instructor: str, code: str) -> None:
+        with self._lock:
+            self._instruct(code, replace(self._own_drill(instructor, code), is_draft=False))
+
+    def allow_unsafe(self, instructor: str, code: str, allowed: bool) -> None:
+        with self._lock:
+            if (old := self._own_drill(instructor, code)).is_draft:
+                self.rewrite(instructor, code, lambda drill: replace(drill, allow_unsafe=allowed))
+            else:
+                self._instruct(code, replace(old, allow_unsafe=allowed))
+
+    def spring(self, instructor: str, code: str, surprise: Surprise) -> None:
+        """Each trainee's session takes it up as their page next asks what has changed."""
+        with self._lock:
+            old = self._own_drill(instructor, code)
+            if len(old.sprung) >= MOST_SURPRISES:
+                raise InputError(f"A class takes at most {MOST_SURPRISES} sprung surprises.")
+            check_exercise(replace(self.exercise(code), surprises=(surprise,)))
+            self._instruct(code, replace(old, sprung=(*old.sprung, surprise)))
 
     def own_class(self, instructor: str, code: str) -> ClassInfo:
         """Everything that is for the instructor alone passes here."""
@@ -137,7 +182,18 @@ class Classroom:
         with self._lock:
             del self._classes[self.own_class(instructor, code).code]
             self._entries.pop(code, None)
+            self._drills.pop(code, None)
             shutil.rmtree(self._folder / code, ignore_errors=True)
+
+    def _own_drill(self, instructor: str, code: str) -> Instructions:
+        if instructions := self.instructions(self.own_class(instructor, code).code):
+            return instructions
+        raise InputError("That class is not in a drill.")
+
+    def _instruct(self, code: str, instructions: Instructions) -> None:
+        store.save(self._folder / code / _DRILL_FILE, instructions)
+        self._drills[code] = instructions
+        self.revisions[code] += 1
 
     def _entries_of(self, code: str) -> dict[str, TraineeResult]:
         if code not in self._entries:

@@ -9,12 +9,14 @@ from typing import Any
 from dash import html
 
 from dashboard.server.workspace import Workspace
-from dashboard.shell.commands import Command, Fields, plain_command
-from dashboard.shell.widgets import data, icon
+from dashboard.shell.commands import Command, Fields, plain_command, runs
+from dashboard.shell.widgets import aria, data, icon
 from dashboard.views.train.classroom import TraineeResult, tag_of
-from dashboard.views.train.exercise_session import SECONDS, ExerciseSession
-from dashboard.views.train.state import Screen, class_key, training_of
+from dashboard.views.train.exercise_session import ExerciseSession
+from dashboard.views.train.session import SECONDS, Session
+from dashboard.views.train.state import Screen, class_key, kind_of, training_of
 from ppsr_core.case.errors import InputError, Problem
+from ppsr_core.files.drill_builtin import builtin_drills
 from ppsr_core.files.exercise import exercise_from_bytes, hand_in_from_bytes
 from ppsr_core.files.exercise_builtin import builtin_exercises
 from ppsr_core.layout.positions import with_neighbours
@@ -22,17 +24,21 @@ from ppsr_core.plan.result import Status
 from ppsr_core.scenarios import changes as scenarios
 from ppsr_core.training import drawing
 from ppsr_core.training.coach import Coach, Memory
-from ppsr_core.training.debrief import debrief, score
 from ppsr_core.training.exercise import Exercise, check_exercise, check_trainee
-from ppsr_core.training.rules import Attempt, Begin, Start
+from ppsr_core.training.position import Position
+from ppsr_core.training.rules import Begin, Move, Start
 
 
 def open_exercise_file(workspace: Workspace, data: bytes, file_name: str) -> None:
     training_of(workspace).begin(exercise_from_bytes(data, file_name))
 
 
+def shipped_exercises() -> dict[str, Exercise]:
+    return builtin_exercises() | builtin_drills()
+
+
 def shipped(fields: Fields) -> Exercise:
-    if exercise := builtin_exercises().get(fields.text("name")):
+    if exercise := shipped_exercises().get(fields.text("name")):
         return exercise
     raise InputError("There is no such exercise.")
 
@@ -62,6 +68,8 @@ def train_join(workspace: Workspace, fields: Fields) -> None:
     if (key := class_key(code)) in training.saved:
         # The trainee's work outlasts the class.
         training.show(Screen("exercise", key))
+    elif (instructions := training.classroom.instructions(code)) and instructions.is_draft:
+        raise InputError("Your instructor has not opened this class yet.")
     else:
         training.begin(training.classroom.exercise(code), code)
 
@@ -74,7 +82,7 @@ train_hand_over = plain_command("train_hand_over", lambda each: training_of(each
 
 
 def train_island(workspace: Workspace, fields: Fields) -> None:
-    session = training_of(workspace).session
+    session = training_of(workspace).session_of(ExerciseSession)
     if (island := fields.text("island")) not in session.exercise.case.black_starts:
         raise InputError(f"There is no island {island}.")
     session.choose(island=island)
@@ -82,7 +90,7 @@ def train_island(workspace: Workspace, fields: Fields) -> None:
 
 def train_paint(workspace: Workspace, fields: Fields) -> None:
     """`buses` is a stroke's list, or what the trainee typed."""
-    session = training_of(workspace).session
+    session = training_of(workspace).session_of(ExerciseSession)
     if isinstance(fields.values.get("buses"), list):
         buses = fields.texts("buses")
     else:
@@ -91,22 +99,29 @@ def train_paint(workspace: Workspace, fields: Fields) -> None:
     session.play(lambda position: drawing.paint(position, buses, island))
 
 
-def _on_session(name: str, act: Callable[[ExerciseSession], None]) -> Command:
+def _drawing(name: str, move: Callable[[Position], Move]) -> Command:
+    return plain_command(
+        name, lambda each: training_of(each).session_of(ExerciseSession).play(move)
+    )
+
+
+def _on_session(name: str, act: Callable[[Session[Any]], None]) -> Command:
     return plain_command(name, lambda workspace: act(training_of(workspace).session))
 
 
-train_fill = _on_session("train_fill", lambda session: session.play(drawing.fill))
-train_clear = _on_session("train_clear", lambda session: session.play(drawing.clear))
-train_begin = _on_session("train_begin", lambda session: session.play(lambda _: Begin()))
-train_undo = _on_session("train_undo", ExerciseSession.undo)
-train_hint = _on_session("train_hint", ExerciseSession.ask_for_hint)
-train_follow = _on_session("train_follow", ExerciseSession.follow_hint)
-train_give_up = _on_session("train_give_up", ExerciseSession.give_up)
-train_debrief = _on_session("train_debrief", ExerciseSession.ask_for_debrief)
+train_fill = _drawing("train_fill", drawing.fill)
+train_clear = _drawing("train_clear", drawing.clear)
+train_begin = _drawing("train_begin", lambda _: Begin())
+train_undo = _on_session("train_undo", Session.undo)
+train_hint = _on_session("train_hint", Session.ask_for_hint)
+train_follow = _on_session("train_follow", lambda session: session.follow_hint())
+train_give_up = _on_session("train_give_up", Session.give_up)
+train_debrief = _on_session("train_debrief", Session.ask_for_debrief)
 
 
 def train_start(workspace: Workspace, fields: Fields) -> None:
-    training_of(workspace).session.play(lambda position: Start((fields.text("unit"),)))
+    move = Start((fields.text("unit"),))
+    training_of(workspace).session_of(ExerciseSession).play(lambda position: move)
 
 
 def train_wait(workspace: Workspace, fields: Fields) -> None:
@@ -116,12 +131,14 @@ def train_wait(workspace: Workspace, fields: Fields) -> None:
 def train_routine(workspace: Workspace, fields: Fields) -> None:
     session = training_of(workspace).session
     if not session.exercise.routine_help:
-        raise InputError("In this exercise you make every start yourself.")
+        routine = "pick-up" if session.exercise.is_drill else "start"
+        raise InputError(f"In this exercise you make every {routine} yourself.")
     session.choose(routine=bool(fields.values.get("on")), hint=None)
 
 
 def train_show_plan(workspace: Workspace, fields: Fields) -> None:
-    training_of(workspace).session.choose(show_fastest=bool(fields.values.get("fastest")))
+    session = training_of(workspace).session_of(ExerciseSession)
+    session.choose(show_fastest=bool(fields.values.get("fastest")))
 
 
 def train_again(workspace: Workspace, fields: Fields) -> None:
@@ -174,17 +191,18 @@ def train_add_result(workspace: Workspace, fields: Fields) -> None:
     classroom, code = training_of(workspace).classroom, _own_code(workspace, fields)
     exercise, (data, file_name) = classroom.exercise(code), uploaded(fields)
     hand_in = hand_in_from_bytes(data, exercise, file_name)
-    attempts = [Attempt.of(exercise.case, record) for record in hand_in.attempts]
-    scores, memory = [score(attempt, None) for attempt in attempts], Memory()
+    kind: Any = kind_of(exercise)
+    attempts = [kind.replayed(exercise, each) for each in (*hand_in.attempts, *hand_in.drills)]
+    scores, memory = [kind.scored(attempt, None) for attempt in attempts], Memory()
     member, entry = (
         f"file {hand_in.id}",
         TraineeResult(hand_in.trainee, tuple(scores), tag_of(hand_in.id)),
     )
 
     def mark(number: int, stop: threading.Event) -> None:
-        found = debrief(attempts[number], Coach(memory, stop, SECONDS["debrief"]))
+        found = kind.debriefed(attempts[number], Coach(memory, stop, SECONDS["debrief"]))
         if not stop.is_set():
-            scores[number] = score(attempts[number], found)
+            scores[number] = kind.scored(attempts[number], found)
             classroom.report(code, member, replace(entry, scores=tuple(scores)))
             queue(number + 1)
 
@@ -216,6 +234,14 @@ def file_picker(text: str, command: Command, /, many: bool = False, **values: An
 
 def download(text: str, address: str) -> html.A:
     return html.A([icon("save"), text], href=f"_train/{address}", download="", className="button")
+
+
+def switch(
+    text: str, is_on: bool, command: Command, /, title: str = "", **values: Any
+) -> html.Button:
+    """The command gets the other state as `on`."""
+    state = aria(checked=str(is_on).lower()) | runs(command, on=not is_on, **values)
+    return html.Button(text, title=title, role="switch", className="train-switch", **state)
 
 
 def confirmed(text: str, question: str, *controls: Any) -> html.Details:

@@ -1,66 +1,43 @@
-"""One trainee at one exercise: their attempts, and the solver's work for them."""
+"""A session at an exercise that ends with the last start."""
 
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
-from dashboard.server.tasks import Task
+from dashboard.views.train.session import SavedSession, Session, SessionView
+from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Unit
-from ppsr_core.files.exercise import MOST_ATTEMPTS
 from ppsr_core.plan.verify import verify
-from ppsr_core.training.coach import Coach, Memory
+from ppsr_core.training.coach import Coach
 from ppsr_core.training.debrief import Debrief, Score, debrief, score
 from ppsr_core.training.exercise import Exercise, routine_units
 from ppsr_core.training.hints import Hint, hint, run_clock
 from ppsr_core.training.position import Position, dead_ends
 from ppsr_core.training.rules import Attempt, AttemptRecord, Begin, Draw, Move, Start
 
-Job = Literal["hint", "clock", "debrief"]
-StartTask = Callable[[Callable[[threading.Event], Any]], Task]
 
-SECONDS: dict[Job, float] = {"hint": 45.0, "clock": 30.0, "debrief": 90.0}
+@dataclass(frozen=True)
+class SavedExercise(SavedSession):
+    """`island` is the one being painted or listed."""
+
+    records: tuple[AttemptRecord, ...] = (AttemptRecord(),)
+    scores: tuple[Score, ...] = ()
+    hint: Hint | None = None
+    debrief: Debrief | None = None
+    island: str = ""
+    show_fastest: bool = False
+
+    @property
+    def best(self) -> str:
+        times = [score.time for score in self.scores if score.time]
+        return clock(min(times)) if times else ""
 
 
 @dataclass(frozen=True)
-class SavedSession:
-    """All that is saved of a session. The last record and score are the current attempt's.
-
-    `island` is the one being painted or listed. `routine` leaves routine starts to the computer.
-    `member` names its row in a class. An earlier release left it out, and had a row for a browser.
-    """
-
-    title: str
-    id: str
-    class_code: str = ""
-    trainee: str = ""
-    records: tuple[AttemptRecord, ...] = (AttemptRecord(),)
-    scores: tuple[Score, ...] = ()
-    island: str = ""
-    routine: bool = False
-    refusal: str = ""
-    hint: Hint | None = None
-    debrief: Debrief | None = None
-    show_fastest: bool = False
-    dead_end: str = ""
-    is_under_way: bool = True
-    member: str = ""
-
-
-class SessionView(NamedTuple):
-    """A session at one moment. `job` is what the solver is at; `place` its place in the queue.
-
-    `is_reported` says that its class is still there to get the results.
-    """
-
-    exercise: Exercise
+class ExerciseView(SessionView):
     attempt: Attempt
-    saved: SavedSession
-    job: Job | None
-    place: int
-    failure: str
-    is_reported: bool = False
+    saved: SavedExercise
 
     @property
     def position(self) -> Position:
@@ -73,42 +50,17 @@ class SessionView(NamedTuple):
         return [unit for unit in self.exercise.case.units_to_start if unit.id not in routine]
 
     @property
-    def needs_name(self) -> bool:
-        return self.is_reported and not self.saved.trainee
+    def can_follow(self) -> bool:
+        return bool(self.saved.hint and self.saved.hint.can_be_followed)
 
 
-class ExerciseSession:
-    """An impossible move raises nothing: it is counted, and its reason becomes the `refusal`."""
+class ExerciseSession(Session[Attempt]):
+    FILE, Saved, View = "sitting.json", SavedExercise, ExerciseView
+    debriefed, scored = staticmethod(debrief), staticmethod(score)
 
-    def __init__(
-        self,
-        exercise: Exercise,
-        saved: SavedSession,
-        start_task: StartTask,
-        on_change: Callable[[SavedSession], None],
-    ) -> None:
-        self.exercise = exercise
-        self._start_task, self._on_change = start_task, on_change
-        self._lock = threading.RLock()
-        self._memory = Memory()
-        self._attempt = Attempt.of(exercise.case, saved.records[-1])
-        self._saved = saved
-        self._work: tuple[Job, Task] | None = None
-        sound = saved.debrief and _plans_verify(exercise, saved.debrief)
-        self._change(debrief=saved.debrief if sound else None)
-        self.ask_for_debrief()
-
-    def view(self) -> SessionView:
-        with self._lock:
-            job, task = self._work or (None, None)
-            busy = job if task and task.state.busy else None
-            place, failure = (task.place, task.error) if task else (0, "")
-            return SessionView(self.exercise, self._attempt, self._saved, busy, place, failure)
-
-    def choose(self, **choices: Any) -> None:
-        """Set what is the trainee's to choose, which is no move."""
-        with self._lock:
-            self._change(**choices)
+    @staticmethod
+    def replayed(exercise: Exercise, record: AttemptRecord) -> Attempt:
+        return Attempt.of(exercise.case, record)
 
     def play(self, move_from: Callable[[Position], Move]) -> None:
         def played(attempt: Attempt) -> Attempt:
@@ -118,12 +70,6 @@ class ExerciseSession:
             return attempt if is_made or move == Draw({}) else attempt.play(move)
 
         self._step(played)
-
-    def undo(self) -> None:
-        self._step(Attempt.undo)
-
-    def give_up(self) -> None:
-        self._step(Attempt.give_up)
 
     def follow_hint(self) -> None:
         with self._lock:
@@ -148,109 +94,23 @@ class ExerciseSession:
             else:
                 self.play(lambda position: run_clock(position, skip=skip))
 
-    def ask_for_hint(self) -> None:
-        def work(attempt: Attempt, coach: Coach) -> Callable[[], None]:
-            found = hint(attempt, coach, routine=self._saved.routine)
-            return lambda: self._change(self._attempt.counting(hints=1), hint=found, refusal="")
+    def _hint(self, attempt: Attempt, coach: Coach) -> Hint:
+        return hint(attempt, coach, routine=self._saved.routine)
 
-        with self._lock:
-            if not self.exercise.hints:
-                raise InputError("This exercise gives no hints.")
-            self._attempt.check_open()
-            if (given := self._saved.hint) and given.can_be_followed:
-                self._change(refusal="")
-            else:
-                self._ask("hint", work)
+    def _afresh(self, keep: int) -> Attempt:
+        self._saved, moves = replace(self._saved, show_fastest=False), self._attempt.record.moves
+        # All the moves of a finished attempt would finish the new one as well.
+        keep = min(keep, len(moves) - self._attempt.position.finished)
+        return self.replayed(self.exercise, AttemptRecord(moves[:keep]))
 
-    def ask_for_debrief(self) -> None:
-        def work(attempt: Attempt, coach: Coach) -> Callable[[], None]:
-            found = debrief(attempt, coach)
-            return lambda: self._change(debrief=found)
+    def _mended(self) -> dict[str, Any]:
+        case, review = self.exercise.case, self._saved.debrief
+        outlooks = (review.optimum, review.own_islands) if review else ()
+        is_sound = not any(verify(case, each.plan) for each in outlooks if each and each.plan)
+        island = self._saved.island or next(iter(case.black_starts))
+        return {"debrief": review if is_sound else None, "island": island}
 
-        with self._lock:
-            if self._attempt.over and self._saved.debrief is None:
-                self._ask("debrief", work)
-
-    def try_again(self, keep: int) -> None:
-        """Begin another attempt, with the first `keep` moves of this one."""
-        with self._lock:
-            old = self._saved
-            if not self._attempt.over or self.view().job:
-                raise InputError("You can try again once this attempt has had its debrief.")
-            if len(old.records) >= MOST_ATTEMPTS:
-                raise InputError(f"An exercise takes at most {MOST_ATTEMPTS} attempts.")
-            moves = old.records[-1].moves
-            # All the moves of a finished attempt would finish the new one as well.
-            keep = min(keep, len(moves) - self._attempt.position.finished)
-            fresh = Attempt.of(self.exercise.case, AttemptRecord(moves[:keep]))
-            self._saved = replace(
-                old, records=(*old.records, fresh.record), scores=(*old.scores, score(fresh, None))
-            )
-            self._work = None
-            self._change(fresh, debrief=None, show_fastest=False)
-
-    def leave(self) -> None:
-        """The trainee has gone, and so is not stuck."""
-        with self._lock:
-            if self.view().job == "debrief":
-                raise InputError("Wait for the debrief, so that the result is whole.")
-            self._cancel()
-            self._on_change(replace(self._saved, is_under_way=False))
-
-    def _step(self, step: Callable[[Attempt], Attempt]) -> None:
-        with self._lock:
-            # A click that arrives after the last start must not count against the trainee.
-            if self._attempt.over:
-                return
-            try:
-                attempt = step(self._attempt)
-            except InputError as error:
-                self._change(self._attempt.counting(refusals=1), refusal=str(error))
-                return
-            self._cancel()
-            self._change(attempt, refusal="", hint=None)
-            self.ask_for_debrief()
-
-    def _ask(self, job: Job, work: Callable[[Attempt, Coach], Callable[[], None]]) -> None:
-        """Queue the work. What it returns is called unless the trainee has moved on by then."""
-        if self.view().job == job:
-            return
-        attempt = self._attempt
-
-        def run(stop: threading.Event) -> None:
-            deliver = work(attempt, Coach(self._memory, stop, SECONDS[job]))
-            with self._lock:
-                if not stop.is_set():
-                    self._work = None
-                    deliver()
-
-        self._cancel()
-        self._work = (job, self._start_task(run))
-
-    def _cancel(self) -> None:
-        if self._work:
-            self._work[1].cancel()
-        self._work = None
-
-    def _change(self, attempt: Attempt | None = None, **changes: Any) -> None:
-        self._attempt = attempt = attempt or self._attempt
-        new = replace(self._saved, **changes)
-        self._saved = replace(
-            new,
-            records=(*new.records[:-1], attempt.record),
-            scores=(*new.scores[:-1], score(attempt, new.debrief)),
-            dead_end=_dead_end(attempt),
-            is_under_way=not attempt.over,
-        )
-        self._on_change(self._saved)
-
-
-def _dead_end(attempt: Attempt) -> str:
-    """While the islands are being drawn, more strokes can mend anything."""
-    ends = () if attempt.over or attempt.position.drawing else dead_ends(attempt.position)
-    return ends[0].text if ends else ""
-
-
-def _plans_verify(exercise: Exercise, review: Debrief) -> bool:
-    plans = (outlook.plan for outlook in (review.optimum, review.own_islands) if outlook)
-    return not any(verify(exercise.case, plan) for plan in plans if plan)
+    def _dead_end(self, attempt: Attempt) -> str:
+        """While the islands are being drawn, more strokes can mend anything."""
+        ends = () if attempt.over or attempt.position.drawing else dead_ends(attempt.position)
+        return ends[0].text if ends else ""

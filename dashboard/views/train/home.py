@@ -10,13 +10,11 @@ from dash import html
 from dashboard.shell.commands import action, choice, field, form
 from dashboard.shell.widgets import aria, card
 from dashboard.views.train import commands
-from dashboard.views.train.commands import file_picker
-from dashboard.views.train.exercise_session import SavedSession
+from dashboard.views.train.commands import file_picker, shipped_exercises
+from dashboard.views.train.session import SavedSession
 from dashboard.views.train.state import TrainingState
-from ppsr_core.case.clock import clock
-from ppsr_core.case.wording import counted
+from ppsr_core.case.wording import counted, megawatts
 from ppsr_core.files.exercise import fingerprint, fingerprints
-from ppsr_core.files.exercise_builtin import builtin_exercises
 from ppsr_core.scenarios.study import Study
 from ppsr_core.training.exercise import LONGEST_BRIEFING, LONGEST_TITLE, Exercise
 
@@ -48,20 +46,23 @@ def exercise_list(training: TrainingState) -> list[html.Li]:
     """Exercises from links and files, then the shipped ones. The next to take stands out."""
     saved = dict(training.saved)
     keys = {name: training.key_among(prints) for name, prints in _shipped_prints().items()}
-    undone = (key for key in keys.values() if key not in saved or _best(saved[key]) is None)
+    undone = (key for key in keys.values() if key not in saved or not saved[key].best)
     suggested = next(undone, None)
     items = [
         _item("", each.title, _origin(each), each, _open(each, commands.train_resume, key=key))
         for key, each in saved.items()
         if key not in keys.values()
     ]
-    for number, (name, exercise) in enumerate(builtin_exercises().items(), 1):
+    for number, (name, exercise) in enumerate(shipped_exercises().items(), 1):
         case, mine = exercise.case, saved.get(keys[name])
         size = (
             f"{counted(len(case.buses), 'bus', 'buses')}, "
             f"{counted(len(case.black_starts), 'island')}, "
             f"{counted(len(case.units_to_start), 'unit')} to start."
         )
+        if exercise.is_drill:
+            load = megawatts(sum(case.ordinary_mw.values()))
+            size = f"Drill: close the lines yourself, and bring back {load} of load."
         label = aria(label=f"Set for a class: {exercise.title}")
         share = action("Set for a class", commands.train_share, values={"name": name}, **label)
         begin = _open(
@@ -71,21 +72,30 @@ def exercise_list(training: TrainingState) -> list[html.Li]:
     return items
 
 
+def _scenario_names(study: Study) -> dict[str, str]:
+    names = (scenario.name for scenario in study.scenarios)
+    return {name: name + " (drill)" * bool(study.case_of(name).full_load) for name in names}
+
+
 def make_form(study: Study) -> list[Any]:
-    names = {scenario.name: scenario.name for scenario in study.scenarios}
     briefing = html.Textarea(
         name="briefing", rows=3, maxLength=LONGEST_BRIEFING, placeholder="What trainees read first"
     )
     about = (
         f"Any scenario of the open study, {study.case.name}, can be an exercise. Build it in the "
-        "Plan view, then make it here to get a link and a file for your class."
+        "Plan view, then make it here to get a link and a file for your class. A scenario at full "
+        "load makes a drill, for which you next script the surprises."
     )
     fields = (
-        choice("scenario", "Scenario", names, study.current),
+        choice("scenario", "Scenario", _scenario_names(study), study.current),
         field("title", "Title", study.case.name[:LONGEST_TITLE]),
         html.Label(["Briefing", briefing], className="choice train-wide"),
         choice("hints", "Hints", {"yes": "Allowed", "no": "Not allowed"}),
-        choice("routine", "Routine starts", {"no": "By the trainee", "yes": "Computer may help"}),
+        choice(
+            "routine",
+            "Routine starts or pick-ups",
+            {"no": "By the trainee", "yes": "Computer may help"},
+        ),
     )
     make = form("train-make-form", "Make the exercise", commands.train_make, *fields)
     return [html.P(about, className="muted"), make]
@@ -103,7 +113,7 @@ def class_list(training: TrainingState) -> list[Any]:
 
 def next_shipped(exercise: Exercise) -> str | None:
     """The name of the shipped exercise that follows this one."""
-    shipped = builtin_exercises()
+    shipped = shipped_exercises()
     for earlier, name in pairwise(shipped):
         # The title spares a large exercise the fingerprint.
         is_named = shipped[earlier].title == exercise.title
@@ -114,15 +124,15 @@ def next_shipped(exercise: Exercise) -> str | None:
 
 @cache
 def _shipped_prints() -> dict[str, list[str]]:
-    return {name: fingerprints(exercise) for name, exercise in builtin_exercises().items()}
+    return {name: fingerprints(exercise) for name, exercise in shipped_exercises().items()}
 
 
 def _item(
     number: str, title: str, about: str, saved: SavedSession | None, *buttons: Any
 ) -> html.Li:
     words: list[Any] = [html.B(title), html.Span(about, className="muted")]
-    if saved and (best := _best(saved)):
-        words.append(html.Span(f"Your best: {clock(best)}", className="good"))
+    if saved and saved.best:
+        words.append(html.Span(f"Your best: {saved.best}", className="good"))
     badge = [html.Span(number, className="train-number")] if number else []
     return html.Li([*badge, html.Div(words, className="grow"), html.Div(buttons, className="row")])
 
@@ -137,7 +147,3 @@ def _open(
 
 def _origin(saved: SavedSession) -> str:
     return "From your instructor's link." if saved.class_code else "From a file, or your own."
-
-
-def _best(saved: SavedSession) -> int | None:
-    return min((score.time for score in saved.scores if score.time), default=None)

@@ -17,6 +17,7 @@ from dashboard.shell.widgets import aria, card, icon, table
 from dashboard.views.train import commands
 from dashboard.views.train.classroom import TraineeResult
 from dashboard.views.train.commands import confirmed, download, file_picker
+from dashboard.views.train.drill_script import live_card, script_card
 from dashboard.views.train.state import TrainingState, training_of
 from ppsr_core.case.clock import clock_minutes
 from ppsr_core.case.errors import InputError
@@ -27,21 +28,29 @@ from ppsr_reports.text import file_stem
 from ppsr_reports.writers.csv_table import write_csv
 
 _IDLE_MINUTES = 3
+_FILE_TELLS = "Whoever has the file can read any script of surprises. The link keeps it hidden."
 _LOCAL_ONLY = (
     "This link works on this computer only. For a room of computers, start ppsr with "
     "--host 0.0.0.0, or hand out the file."
 )
 
 
-def _columns(for_csv: bool) -> Iterator[ColumnSpec]:
+def _columns(is_drill: bool, for_csv: bool) -> Iterator[ColumnSpec]:
     yield "Trainee", Holds.TEXT, attrgetter("trainee")
     yield "Attempt", Holds.NUMBER, attrgetter("number")
     yield "Stage", Holds.TEXT, attrgetter("score.stage")
     yield "Time", Holds.TIME, attrgetter("score.time")
-    yield "Behind the best", Holds.TIME, attrgetter("score.lost")
-    yield from _best_time("Fastest possible", attrgetter("score.optimum"), for_csv)
-    yield from _best_time("Best for their islands", attrgetter("score.own_islands"), for_csv)
-    yield "First decision that cost time", Holds.TEXT, attrgetter("score.setback")
+    if is_drill:
+        yield "Load served", Holds.MW, attrgetter("score.served_mw")
+        yield "Weighted energy unserved", Holds.MWH, attrgetter("score.unserved_mwh")
+        yield "Best found", Holds.MWH, attrgetter("score.best_mwh")
+        yield "Collapses", Holds.NUMBER, attrgetter("score.collapses")
+        yield "Decision that cost most", Holds.TEXT, attrgetter("score.setback")
+    else:
+        yield "Behind the best", Holds.TIME, attrgetter("score.lost")
+        yield from _best_time("Fastest possible", attrgetter("score.optimum"), for_csv)
+        yield from _best_time("Best for their islands", attrgetter("score.own_islands"), for_csv)
+        yield "First decision that cost time", Holds.TEXT, attrgetter("score.setback")
     for count in ("hints", "undos", "refusals"):
         yield count.capitalize(), Holds.NUMBER, attrgetter(f"score.{count}")
 
@@ -55,13 +64,15 @@ def _best_time(title: str, best: Callable[[Any], Any], for_csv: bool) -> Iterato
         yield title, Holds.TEXT, lambda row: str(best(row) or "")
 
 
-def results_table(entries: Sequence[TraineeResult], for_csv: bool = False) -> ReportTable:
+def results_table(
+    entries: Sequence[TraineeResult], is_drill: bool, for_csv: bool = False
+) -> ReportTable:
     rows = (
         SimpleNamespace(trainee=name, number=number, score=score)
         for entry, name in zip(entries, _names(entries), strict=True)
         for number, score in enumerate(entry.scores, 1)
     )
-    return tabulate("results", "Results", list(_columns(for_csv)), rows)
+    return tabulate("results", "Results", list(_columns(is_drill, for_csv)), rows)
 
 
 def _names(entries: Sequence[TraineeResult]) -> list[str]:
@@ -82,7 +93,7 @@ def _stuck(entries: Sequence[TraineeResult]) -> Iterator[html.Li]:
             yield html.Li([html.B(name), f" {trouble} since {began}, {lasting}. {entry.dead_end}"])
 
 
-def class_screen(training: TrainingState, code: str) -> list[Any]:
+def class_head(training: TrainingState, code: str) -> list[Any]:
     made = training.classroom.own_class(training.workspace.id, code)
     delete = confirmed(
         "Delete",
@@ -95,11 +106,16 @@ def class_screen(training: TrainingState, code: str) -> list[Any]:
         action("Try it yourself", commands.train_try, "play", values={"code": code}),
         delete,
     ]
-    entries = training.classroom.results(training.workspace.id, code)
-    return [html.Div(bar, className="train-bar"), _sharing(code), _results(code, entries)]
+    head = html.Div(bar, className="train-bar")
+    if (instructions := training.classroom.instructions(code)) is None:
+        return [head, _sharing(code)]
+    drill = training.classroom.exercise(code)
+    if instructions.is_draft:
+        return [head, script_card(code, drill)]
+    return [head, _sharing(code, is_drill=True), live_card(code, drill, instructions)]
 
 
-def _sharing(code: str) -> html.Section:
+def _sharing(code: str, is_drill: bool = False) -> html.Section:
     server_state = current_server_state()
     link = [
         html.Code(server_state.link(f"/?exercise={code}"), id="train-link"),
@@ -119,19 +135,23 @@ def _sharing(code: str) -> html.Section:
             "back a result file from the debrief, which you add below.",
             className="muted",
         ),
+        html.Span(_FILE_TELLS, className="warn") if is_drill else None,
     ]
     ways = [html.Div(way, className="stack") for way in (by_link, by_file)]
     return card("Share it with your class", html.Div(ways, className="train-ways"))
 
 
-def _results(code: str, entries: list[TraineeResult]) -> html.Section:
+def class_results(training: TrainingState, code: str) -> html.Section | None:
+    if (instructions := training.classroom.instructions(code)) and instructions.is_draft:
+        return None
+    entries = training.classroom.results(training.workspace.id, code)
     buttons = [
         file_picker("Add result files", commands.train_add_result, many=True, code=code),
         download("Download as CSV", f"{code}/results"),
     ]
     body: Any = html.P("Nobody has joined yet.", className="muted")
     if entries:
-        results = results_table(entries)
+        results = results_table(entries, bool(instructions))
         body = table((column.title for column in results.columns), results.shown_rows())
     if stuck := list(_stuck(entries)):
         body = [html.Ul(stuck, id="train-stuck", **aria(label="Who is stuck")), body]
@@ -150,8 +170,13 @@ def serve_downloads(server: Flask) -> None:
         title = classroom.own_class(workspace.id, code).title
         if kind == "exercise":
             return _file(exercise_to_bytes(classroom.exercise(code)), title, "exercise.json")
-        entries = classroom.results(workspace.id, code)
-        return _file(write_csv(results_table(entries, for_csv=True)), title, "results.csv")
+        entries, is_drill = (
+            classroom.results(workspace.id, code),
+            bool(classroom.instructions(code)),
+        )
+        return _file(
+            write_csv(results_table(entries, is_drill, for_csv=True)), title, "results.csv"
+        )
 
     @downloads.get("/hand-in")
     def hand_in_file() -> Response:
@@ -159,7 +184,12 @@ def serve_downloads(server: Flask) -> None:
         saved = view.saved
         if not saved.trainee:
             raise InputError("Give your name first.")
-        hand_in = HandIn(saved.id, saved.trainee, fingerprint(view.exercise), saved.records)
+        is_drill = view.exercise.is_drill
+        # Its record may hold a sprung surprise that has not yet shown itself.
+        if is_drill and not view.attempt.over:
+            raise InputError("End the attempt first.")
+        records = ((), saved.records) if is_drill else (saved.records, ())
+        hand_in = HandIn(saved.id, saved.trainee, fingerprint(view.exercise), *records)
         return _file(hand_in_to_bytes(hand_in), f"{saved.trainee} {saved.title}", "result.json")
 
     @downloads.errorhandler(InputError)

@@ -4,21 +4,25 @@ import itertools
 import secrets
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from dashboard.server.sessions import current_server_state
 from dashboard.server.workspace import Workspace
 from dashboard.views.train import store
 from dashboard.views.train.classroom import Classroom, TraineeResult, tag_of
-from dashboard.views.train.exercise_session import ExerciseSession, SavedSession, SessionView
+from dashboard.views.train.drill_session import DrillSession
+from dashboard.views.train.exercise_session import ExerciseSession
+from dashboard.views.train.session import SavedSession, Session, SessionView
 from ppsr_core.case.errors import InputError
 from ppsr_core.files.exercise import exercise_to_bytes, fingerprints
+from ppsr_core.methods.warm_up import Kernels, start_loading
 from ppsr_core.training.exercise import Exercise
 
-_SAVED_FILE = "sitting.json"
+Kind = TypeVar("Kind", ExerciseSession, DrillSession)
+
 _CHOICE = "training"
 
 
@@ -41,9 +45,12 @@ class TrainingState:
         self._numbers = itertools.count(time.time_ns() // 1000)
         self._version = next(self._numbers)
         self._warning = ""
-        self._sessions: dict[str, ExerciseSession] = {}
-        paths = sorted(self._folder.glob(f"*/{_SAVED_FILE}"))
-        self.saved = {p.parent.name: saved for p in paths if (saved := store.load(p, SavedSession))}
+        self._sessions: dict[str, Session[Any]] = {}
+        kinds = ExerciseSession, DrillSession
+        paths = {
+            p: kind.Saved for kind in kinds for p in sorted(self._folder.glob(f"*/{kind.FILE}"))
+        }
+        self.saved = {p.parent.name: saved for p in paths if (saved := store.load(p, paths[p]))}
         if len(self.saved) < len(paths):
             workspace.notify("Some of your training could not be read, and was put aside.")
         self._latest = store.load(self._folder / "screen.json", Screen) or Screen()
@@ -66,18 +73,23 @@ class TrainingState:
             return screen
 
     @property
-    def session(self) -> ExerciseSession:
+    def session(self) -> Session[Any]:
         """The one on screen."""
         return self.session_at(self.screen)
 
-    def session_at(self, screen: Screen) -> ExerciseSession:
+    def session_of(self, kind: type[Kind]) -> Kind:
+        if isinstance(session := self.session, kind):
+            return session
+        raise InputError("That move belongs to another kind of exercise.")
+
+    def session_at(self, screen: Screen) -> Session[Any]:
         if screen.shows != "exercise":
             raise InputError("Open an exercise first.")
         return self._sessions[screen.key]
 
     def view_at(self, screen: Screen) -> SessionView:
         view = self.session_at(screen).view()
-        return view._replace(is_reported=self.classroom.is_open(view.saved.class_code))
+        return replace(view, is_reported=self.classroom.is_open(view.saved.class_code))
 
     def token(self) -> list[Any]:
         """Changes with anything on screen."""
@@ -86,6 +98,8 @@ class TrainingState:
             # A class's table counts the minutes for which each trainee has been stuck.
             moment = int(time.time() / 20) if screen.shows == "class" else 0
             return [str(screen), self._version, self.classroom.version(self.workspace.id), moment]
+        # Here and not before a move, which the trainee chose without knowing of the surprise.
+        self._pass_on_instructions(screen.key)
         view = self.view_at(screen)
         return [screen.key, self._version, view.job, view.place, view.failure, view.is_reported]
 
@@ -106,6 +120,12 @@ class TrainingState:
 
     def begin(self, exercise: Exercise, class_code: str = "") -> None:
         """Open the exercise, where this browser left it if it has met it before."""
+        if exercise.is_drill:
+            loading = start_loading(Kernels.FULL_LOAD)
+            if not loading.wait(lambda: loading.is_compiling):
+                raise InputError(
+                    "ppsr is still compiling for its first drill. Try again in a minute."
+                )
         key = class_key(class_code) if class_code else self.key_among(fingerprints(exercise))
         with self._lock:
             if key not in self._sessions:
@@ -134,30 +154,39 @@ class TrainingState:
             self._seat(screen.key, exercise, self.saved[screen.key].class_code)
 
     def _seat(self, key: str, exercise: Exercise, class_code: str) -> None:
-        fresh = SavedSession(
+        kind = kind_of(exercise)
+        fresh = kind.Saved(
             exercise.title,
             secrets.token_hex(8),
             class_code,
-            island=next(iter(exercise.case.black_starts)),
             routine=exercise.routine_help,
             member=f"trainee {secrets.token_hex(8)}",
         )
-        hooks = (partial(self.workspace.start_task, f"train {key}"), partial(self._changed, key))
+        path = self._folder / key / kind.FILE
+        hooks = (partial(self.workspace.start_task, f"train {key}"), partial(self._changed, path))
         try:
-            self._sessions[key] = ExerciseSession(exercise, self.saved.get(key, fresh), *hooks)
+            self._sessions[key] = kind(exercise, self.saved.get(key, fresh), *hooks)
         except InputError as error:
-            store.put_aside(self._folder / key / _SAVED_FILE, error)
+            store.put_aside(path, error)
             self.workspace.notify(f"Your saved moves broke a rule, so you begin afresh. {error}")
-            self._sessions[key] = ExerciseSession(exercise, fresh, *hooks)
+            self._sessions[key] = kind(exercise, fresh, *hooks)
+        self._pass_on_instructions(key)
 
-    def _changed(self, key: str, saved: SavedSession) -> None:
+    def _pass_on_instructions(self, key: str) -> None:
+        instructions = (
+            self.classroom.instructions(self.saved[key].class_code) if key in self.saved else None
+        )
+        if instructions and isinstance(session := self._sessions[key], DrillSession):
+            session.obey(instructions)
+
+    def _changed(self, path: Path, saved: SavedSession) -> None:
         """Called under the session's lock, so it must not take this object's."""
-        self.saved[key] = saved
+        self.saved[key := path.parent.name] = saved
         self._version = next(self._numbers)
-        self._keep(self._folder / key / _SAVED_FILE, saved)
+        self._keep(path, saved)
         if saved.class_code and saved.trainee:
             try:
-                moves = len(saved.records[-1].moves) if saved.is_under_way else None
+                moves = saved.moves if saved.is_under_way else None
                 entry = TraineeResult(
                     saved.trainee, saved.scores, tag_of(saved.id), moves, saved.dead_end
                 )
@@ -182,6 +211,10 @@ class TrainingState:
         if str(error) != self._warning:
             self._warning = str(error)
             self.workspace.notify(f"{error} You can go on for as long as ppsr keeps running.")
+
+
+def kind_of(exercise: Exercise) -> type[ExerciseSession | DrillSession]:
+    return DrillSession if exercise.is_drill else ExerciseSession
 
 
 def class_key(code: str) -> str:

@@ -10,7 +10,7 @@ import pytest
 import requests
 
 from dashboard.server.sessions import COOKIE
-from dashboard.views.train import play, store
+from dashboard.views.train import exercise_screen, store
 from dashboard.views.train.classroom import TraineeResult
 from dashboard.views.train.state import training_of
 from ppsr_core.case.edits import SetWindow
@@ -220,7 +220,7 @@ def test_a_debrief_with_an_ac_check_does_not_call_voltage_unchecked(server):
         for move in follow_hints(session.view().attempt, patient_coach()).record.moves:
             session.play(lambda _, move=move: move)
         wait_until(lambda: trainee.view.saved.debrief)
-        words = str(play.debrief_panel(trainee.view))
+        words = str(exercise_screen.debrief_panel(trainee.view))
         assert ("train-ac" in words, "Counts MW only" in words) == (is_checked, not is_checked)
 
 

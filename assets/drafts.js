@@ -1,7 +1,8 @@
-// What is typed or chosen in a form of the Plan view, and not yet sent, outlasts the form's redrawing.
+// What is typed or chosen in a form of the Plan view or a drill, and not yet sent, outlasts the form's redrawing.
 // It gives way only when the figure that it was typed over, the field's `data-drawn`, has changed.
 (() => {
-  const FIELDS = "#plan-left form [data-drawn]";
+  const FIELDS = ":is(#plan-left form, #train-block, #train-class-head form) [data-drawn]";
+  const HOMES = { plan: "plan-left", train: "train-screens" };
   const drafts = new Map();
   const keyOf = ({ form, name }) => [form.id, form.dataset.values, name].join("\t");
 
@@ -34,7 +35,7 @@
   // Dash may redraw a field in place, which shows only in its attributes.
   const observer = new MutationObserver(restore);
   const changes = { childList: true, subtree: true, attributeFilter: ["value", "data-drawn", "data-values"] };
-  document.addEventListener("ppsr:view", ({ detail }) => detail === "plan" && observer.observe(document.getElementById("plan-left"), changes));
+  document.addEventListener("ppsr:view", ({ detail }) => detail in HOMES && observer.observe(document.getElementById(HOMES[detail]), changes));
   // Before React hears of it, or the observer would put the earlier draft back.
   document.addEventListener("input", ({ target }) => target.matches(FIELDS) && remember(target), true);
   document.addEventListener("submit", async ({ target }) => {
