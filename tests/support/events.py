@@ -3,12 +3,16 @@
 import math
 import random
 from dataclasses import replace
+from functools import cache
+from itertools import combinations, product
 
 from ppsr_core import InputError, Kind, Options, Outage, after_event, verify
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.events import SetDamage, SetSurvivors
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Shortcuts
+from ppsr_core.plan.now import Now
+from ppsr_core.restoration.first_period import with_systems_holding
 
 
 def quick_result(case, seconds=3):
@@ -102,3 +106,52 @@ def used_while_out(case, plan):
         yield from (s for s in all_starts(plan) if s[0] == outage.id and is_out(5 * s[1]))
         outputs = plan.full_load.outputs.get(outage.id, ()) if plan.full_load else ()
         yield from (mw for period, mw in enumerate(outputs, 1) if mw > 1e-6 and is_out(5 * period))
+
+
+def can_finish_by(case, last):
+    """Brute force for a replan on MW alone, without pins or limits. It trusts only the situation."""
+    now, reserve = Now(case), 1 + case.reserve_percent / 100
+    now = with_systems_holding(now)
+    end = replace(now.replay.end, picked=now.situation.picked)
+    systems = sorted(set(end.system_of.values()))
+    dark = [bus for bus in case.neighbours if bus not in end.live]
+    periods = range(now.period + 1, last + 1)
+
+    def net(unit, start, period):
+        mw = unit.output_mw(period - start + 1)
+        return mw * (reserve if mw < 0 else 1)
+
+    @cache
+    def fits(system, firsts):
+        own = [s for s in end.started.values() if end.system_of[s.unit.bus] == system]
+        load = sum(p.mw for b, ps in end.picked.items() if end.system_of[b] == system for p in ps)
+        spare = [sum(net(s.unit, s.start, p) for s in own) - load for p in periods]
+
+        def go(period, waiting, spare):
+            if not waiting or period > last:
+                return not waiting
+            ready = [unit for unit, first in waiting if first <= period]
+            for size in range(len(ready), -1, -1):
+                for units in combinations(ready, size):
+                    left = [mw + sum(net(u, period, p) for u in units) for p, mw in zip(periods, spare, strict=True)]
+                    rest = [each for each in waiting if each[0] not in units]
+                    is_open = not any(unit.is_late_in(period + 1) for unit, _ in rest)
+                    if min(left) >= -1.001e-6 and is_open and go(period + 1, rest, left):
+                        return True
+            return False
+
+        return go(now.period + 1, firsts, spare)
+
+    for owners in product(systems, repeat=len(dark)):
+        owner = end.system_of | dict(zip(dark, owners, strict=True))
+        live = {bus: minute * case.has_switching for bus, minute in end.live.items()}
+        for bus in dark * len(dark):
+            for line in case.lines_at[bus]:
+                if owner[other := line.other_end(bus)] == owner[bus] and other in live:
+                    minute = max(live[other] + case.minutes_to_close(line), now.soonest(line))
+                    live[bus] = min(live.get(bus, math.inf), minute)
+        if all(live.get(unit.bus, math.inf) <= 5 * last for unit in now.due):
+            firsts = [(u, max(now.first_start(u), math.ceil(live[u.bus] / 5 - 1e-9))) for u in now.due]
+            if all(fits(s, tuple(f for f in firsts if owner[f[0].bus] == s)) for s in systems):
+                return True
+    return False
