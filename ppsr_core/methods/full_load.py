@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from itertools import chain
 
-from ppsr_core.case.clock import clock_minutes
 from ppsr_core.case.model import Case, VoltageLimits
 from ppsr_core.case.plan import Collapse, Plan
 from ppsr_core.case.wording import figure
@@ -26,6 +25,10 @@ from ppsr_core.restoration.grid import Model
 # A plan that is cut short is of little use, so the first may pass the time limit by this much.
 _LEAST_GRACE_SECONDS, _GRACE_SHARE = 3.0, 0.25
 _CUT_SHORT = "The search ended before its first plan was whole, so that plan stops early."
+_NO_STATES = (
+    "No way was found to start everything that is left with an AC state for each step. A plan to "
+    "full load can use load as ballast, and lists any unit that it leaves out."
+)
 
 
 def run(progress: Progress, shortcuts: Shortcuts) -> None:
@@ -76,6 +79,9 @@ def _search_and_prove(
                     has_ended.set()
                     for text in _without_a_state(now.case):
                         progress.notice(text)
+                elif not (progress.plan or progress.stopped or progress.infeasible):
+                    has_ended.set()
+                    progress.notice(_NO_STATES)
             proving.result()
         finally:
             has_ended.set()
@@ -128,11 +134,9 @@ def _search(
     stuck -= {None, *(each.bus for each in now.collapses)}
     if stuck and not (progress.plan or progress.stopped or progress.infeasible):
         falling = tuple(Collapse(bus, now.minute) for bus in sorted(filter(None, stuck)))
-        progress.notice(
-            f"No way on with an AC state was found for system {falling[0].bus}, "
-            f"so it collapses at {clock_minutes(now.minute)}."
-        )
         _search(progress, replace(now, collapses=now.collapses + falling), split, is_over)
+    if shared.stopgap:
+        offer(shared.stopgap, True)
 
 
 def _without_a_state(case: Case) -> Iterator[str]:

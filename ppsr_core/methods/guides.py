@@ -48,7 +48,7 @@ def held_split(progress: Progress, now: Now) -> Mapping[str, str] | None:
     if not case.has_events:
         return _split_within_limits(progress, case)
     kept = case.past and now.followed.island_of
-    if not kept or any(split_faults(case, kept)):
+    if not kept or any(split_faults(now, kept)):
         kept = None
     elif len(now.arrivals_by(lambda x, _: kept[x.source] == kept[x.target])) == len(now.arrivals):
         return kept
@@ -57,7 +57,7 @@ def held_split(progress: Progress, now: Now) -> Mapping[str, str] | None:
         return now.whole_split(kept or {})
     roots = _split_within_limits(progress, rest.case, may_prove=not kept)
     split = roots and rest.split_of(roots)
-    return split if split and not any(split_faults(case, split)) else kept
+    return split if split and not any(split_faults(now, split)) else kept
 
 
 def _split_within_limits(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ppsr_core.case.ac_state import AcState
-from ppsr_core.case.clock import periods_down, periods_up
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_down, periods_up
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.ids import Item
 from ppsr_core.case.model import Case, Kind, Line, Unit
@@ -26,6 +26,12 @@ class Now:
     case: Case
     collapses: tuple[Collapse, ...] = ()
     shed: frozenset[Pickup] = frozenset()
+
+    @classmethod
+    def of(cls, case: Case, plan: Plan) -> "Now":
+        """With the collapses that this plan has found."""
+        own = (each for island in plan.islands for each in island.collapses)
+        return cls(case, tuple(each for each in own if each.minute == case.now))
 
     @property
     def minute(self) -> float:
@@ -67,18 +73,19 @@ class Now:
     @cached_property
     def shaken(self) -> set[str]:
         """The systems that have only just come to be as they are, by a trip or by surviving."""
-        before, after = self.replay.at(self.minute), self.situation
-        if not self.minute:
+        after = self.situation
+        if not self.period:
             return set(after.system_of.values())
-        buses = {
-            bus
-            for each in after.interruptions
-            if each.period > self.period
-            for bus in (*(s.unit.bus for s in each.starts), *(c.source for c in each.closings))
-        }
-        earlier = self.replay.in_period(self.period).system_of | before.system_of
-        hit = {earlier.get(bus) for bus in buses}
-        return {system for bus, system in after.system_of.items() if earlier.get(bus) in hit}
+        felt = [each for each in after.interruptions if each.period > self.period]
+        buses = {start.unit.bus for each in felt for start in each.starts}
+        buses |= {closing.source for each in felt for closing in each.closings}
+        found: set[str] = set()
+        for before in self.replay.through([self.period * MINUTES_PER_PERIOD, self.minute]):
+            hit = {before.system_of[bus] for bus in buses & before.live.keys()}
+            found.update(
+                s for bus, s in after.system_of.items() if before.system_of.get(bus) in hit
+            )
+        return found
 
     @cached_property
     def sources(self) -> dict[str, float]:

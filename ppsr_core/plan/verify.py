@@ -1,7 +1,7 @@
 """The rules of a plan. Every plan passes here before anyone sees it."""
 
 from collections import Counter
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,16 +32,15 @@ def verify(case: Case, plan: Plan) -> list[str]:
     if not case.has_events and any(each.dropped for each in plan.pickups):
         return ["This plan drops load, and the case has no event."]
     # The island rules look up the plan's ids, so they wait until those are known to be right.
-    if faults := list(_coverage_faults(case, plan)):
+    now = Now.of(case, plan)
+    if faults := list(_coverage_faults(now, plan)):
         return faults
     if case.has_events and (faults := event_faults(case, plan)):
         return [f"{capitalised(fault)}." for fault in faults]
-    due = _now(case, plan).due if case.has_events and not case.full_load else ()
-    waived = {unit.id for unit in due if unit.latest is None}
     faults = [
         f"Island {island.black_start}: {fault}."
         for island in plan.islands
-        for fault in _island_faults(case, island, waived)
+        for fault in _island_faults(now, island)
     ]
     if plan.full_load and not faults:
         return [f"{capitalised(fault)}." for fault in full_load_faults(case, plan)]
@@ -65,16 +64,17 @@ def wiring_faults(replay: Replay, island: Island) -> list[str]:
     return list(_switching_faults(replay, island)) or impedance_faults(replay)
 
 
-def _island_faults(case: Case, island: Island, waived: Container[str]) -> Iterator[str]:
+def _island_faults(now: Now, island: Island) -> Iterator[str]:
+    case = now.case
     # After an event, an island may be in parts, which the replay knows as systems.
     yield from () if case.has_events else _connection_faults(case, island)
-    yield from _balance_faults(case, island)
+    yield from _balance_faults(now, island)
     if case.full_load:
         if island.switching or island.states:
             yield "in a plan to full load, it has no closings or states of its own"
         return
     replay = replay_of(case, island)
-    yield from _window_faults(replay, waived)
+    yield from _window_faults(now, replay)
     yield from _power_faults(replay, island)
     if case.voltage:
         yield from wiring_faults(replay, island) or _voltage_faults(replay, case.voltage, island)
@@ -82,7 +82,8 @@ def _island_faults(case: Case, island: Island, waived: Container[str]) -> Iterat
         yield from _switching_faults(replay, island)
 
 
-def _coverage_faults(case: Case, plan: Plan) -> Iterator[str]:
+def _coverage_faults(now: Now, plan: Plan) -> Iterator[str]:
+    case = now.case
     roots = Counter(island.black_start for island in plan.islands)
     if wrong := _differing(roots, Counter(case.black_starts.keys())):
         yield f"Each black-start bus founds one island. Check {listed(wrong)}."
@@ -91,44 +92,39 @@ def _coverage_faults(case: Case, plan: Plan) -> Iterator[str]:
         yield f"Each bus that can be reached joins one island. Check {listed(wrong)}."
     starts = Counter((unit, i.black_start) for i in plan.islands for unit in i.starts)
     units = (unit for unit in case.units_to_start if unit.id in plan.starts or not case.full_load)
-    excused = _excused(case, plan)
+    excused = _excused(now, plan)
     units = (unit for unit in units if unit.id not in excused)
     due = Counter((unit.id, plan.island_of.get(unit.bus)) for unit in units)
     if wrong := sorted({unit for unit, _ in starts.keys() ^ due.keys()}):
         yield f"Each unit starts once, in the island of its bus. Check {listed(wrong)}."
-    yield from _pin_faults(case, plan.island_of)
+    yield from _pin_faults(now, plan.island_of)
 
 
-def split_faults(case: Case, island_of: Mapping[str, str]) -> Iterator[str]:
+def split_faults(now: Now, island_of: Mapping[str, str]) -> Iterator[str]:
     """The pins and balance limits that a split breaks."""
-    yield from _pin_faults(case, island_of)
-    for root in case.black_starts:
+    yield from _pin_faults(now, island_of)
+    for root in now.case.black_starts:
         buses = tuple(bus for bus, island in island_of.items() if island == root)
-        yield from _balance_faults(case, Island(root, buses, {}))
+        yield from _balance_faults(now, Island(root, buses, {}))
 
 
-def _pin_faults(case: Case, island_of: Mapping[str, str]) -> Iterator[str]:
+def _pin_faults(now: Now, island_of: Mapping[str, str]) -> Iterator[str]:
+    case = now.case
     live_pins = ((bus, root) for bus, root in case.pins.items() if bus in case.neighbours)
     astray = [(bus, root) for bus, root in live_pins if island_of.get(bus) != root]
-    ended = Now(case).ended_islands if astray and case.has_events else ()
+    ended = now.ended_islands if astray and case.has_events else ()
     if wrong := [bus for bus, root in astray if root not in ended]:
         yield f"A pinned bus joins the island it is pinned to. Check {listed(wrong)}."
     if wrong := [b for b in case.approved_feeders if island_of.get(b) != case.all_pins[b]]:
         yield f"A bus on an approved path joins that path's island. Check {listed(wrong)}."
 
 
-def _excused(case: Case, plan: Plan) -> set[str]:
+def _excused(now: Now, plan: Plan) -> set[str]:
     """Of the units with no start, those that events have put out of service or out of reach."""
-    if case.full_load or not case.has_events:
+    if (case := now.case).full_load or not case.has_events:
         return set()
-    now = _now(case, plan)
     due = {*now.situation.started, *(unit.id for unit in now.due), *plan.starts}
     return {unit.id for unit in case.units_to_start} - due
-
-
-def _now(case: Case, plan: Plan) -> Now:
-    own = (each for island in plan.islands for each in island.collapses)
-    return Now(case, tuple(each for each in own if each.minute == case.now))
 
 
 def _differing(found: Counter[str], due: Counter[str]) -> list[str]:
@@ -144,10 +140,11 @@ def _connection_faults(case: Case, island: Island) -> Iterator[str]:
         yield f"no path inside the island leads to bus {listed(cut_off)}"
 
 
-def _window_faults(replay: Replay, waived: Container[str]) -> Iterator[str]:
+def _window_faults(now: Now, replay: Replay) -> Iterator[str]:
     case = replay.case
+    waived = {unit.id for unit in now.due if unit.latest is None} if case.has_events else ()
     for _, unit, start in replay.starts:
-        if unit.kind is Kind.BLACK_START or (case.has_events and start <= periods_down(case.now)):
+        if unit.kind is Kind.BLACK_START or (case.has_events and start <= now.period):
             continue
         too_late = unit.is_late_in(start) and unit.id not in waived
         if start != int(start) or start < (unit.earliest or 1) or too_late:
@@ -171,12 +168,12 @@ def _least_spare_mw(replay: Replay, last_start: int) -> NDArray[np.float64]:
     return np.array([min(each.values(), default=0.0) for each in spares])
 
 
-def _balance_faults(case: Case, island: Island) -> Iterator[str]:
-    limit = case.balance_limit_of(island.black_start)
+def _balance_faults(now: Now, island: Island) -> Iterator[str]:
+    case, limit = now.case, now.case.balance_limit_of(island.black_start)
     if limit is None or abs(imbalance := imbalance_mw(case, island)) <= limit + TOLERANCE_MW:
         return
     # Its limit goes with an island that has no source left, as its pins do.
-    if not (case.has_events and island.black_start in Now(case).ended_islands):
+    if not (case.has_events and island.black_start in now.ended_islands):
         yield f"its imbalance of {megawatts(imbalance)} is past the limit of {megawatts(limit)}"
 
 

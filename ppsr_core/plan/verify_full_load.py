@@ -78,7 +78,7 @@ def _reason_faults(periods: Periods) -> Iterator[str]:
     case, full = periods.case, periods.full
     proven = (Obstacle.UNREACHABLE, Obstacle.TOO_FAR)
     claims = [each for each in (*full.left_out, *full.late) if each.obstacle in proven]
-    now = Now(case)
+    now = Now.of(case, periods.plan)
     for claim in (each for each in claims if each.unit not in now.situation.started):
         path = now.arrivals.get((unit := case.unit_by_id[claim.unit]).bus)
         if path and not (claim.obstacle is Obstacle.TOO_FAR and unit.is_late_in(path.period)):
@@ -155,7 +155,7 @@ def _live_faults(periods: Periods) -> Iterator[str]:
 def _joining_faults(periods: Periods) -> Iterator[str]:
     """Which buses a system may energise, and when it may close a loop or synchronise."""
     case, island_of = periods.case, periods.plan.island_of
-    wait, now = periods.rules.synchronising_minutes, Now(case)
+    wait, now = periods.rules.synchronising_minutes, Now.of(case, periods.plan)
     busy = {
         (periods.systems[t.period - 1, periods.buses[t.source]], t.period) for t in periods.ties
     }

@@ -3,76 +3,23 @@
 import heapq
 from collections.abc import Mapping
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ppsr_core.case.model import FullLoadRules, Kind, Line, Unit
 from ppsr_core.plan.load_curve import priorities
 from ppsr_core.plan.now import Now
 from ppsr_core.power_flow.network import AcNetwork, ac_network
 from ppsr_core.reduction.network import Floats, Ints
+from ppsr_core.restoration.kernels.grid import NEVER, NONE, Flags, Grid  # noqa: F401
 
-Flags = NDArray[np.bool_]
-
-NONE, NEVER = -1, 10**6
 # Each rank of critical load counts for this many of the next, as far as sums stay exact.
 _RANK_RATIO, _WIDEST_RANKS = 30.0, 1e4
 _MISSED_GENERATOR, _TIE_BREAK = 0.1, 1e-3
 # Loops between systems close only once they have joined, and most easily while flows are small.
 _APART_SHARE = 0.01
-# An outline counts on a generator's load to absorb Mvar from so many periods after it runs.
-BALLAST_WAIT = 18
 # A replan to the last start picks up no load, joins no systems, and has no pace.
 _STARTS_ALONE = FullLoadRules(pace=NEVER, block_percent=0, cold_periods=0, loop_degrees=360)
-
-
-class Grid(NamedTuple):
-    """By bus, by line and by unit, and then the rules. A critical load cranks for ever.
-
-    The lines of a bus begin at its `first_at` in `lines_at`. A line is live no sooner than its
-    `soonest` minute, and `may_feed` says whether it may energise each of its `ends`. A unit costs
-    its `waiting_price` for each period before its start, and its `missing_price` if it is left out
-    or late. Each period costs the `apart_price` for each system and, up to the last start, the
-    `last_start_price`. `ballast` is the Mvar for each MW of load. `sets_pace` marks the roots that
-    are black-start buses.
-    """
-
-    load: Floats
-    reactors: Floats
-    first_at: Ints
-    lines_at: Ints
-    ends: Ints
-    minutes: Floats
-    soonest: Floats
-    charging: Floats
-    may_feed: Flags
-    unit_bus: Ints
-    is_black_start: Flags
-    capacity: Floats
-    draw: Floats
-    cranking: Ints
-    cold_cranking: Ints
-    ramping: Floats
-    earliest: Ints
-    latest: Ints
-    least_mvar: Floats
-    waiting_price: Floats
-    missing_price: Floats
-    sets_pace: Flags
-    pace: float
-    apart_price: float
-    last_start_price: float
-    reserve: float
-    drawn_mvar_per_mw: float
-    ballast: float
-    block_share: float
-    least_pickup: float
-    cold_factor: float
-    cold_periods: int
-    synchronising_minutes: float
-    counted_periods: int
 
 
 class Model:
@@ -141,6 +88,12 @@ class Model:
         return ac_network(
             self.case, self.buses[0], self.lines, self.case.voltage.ratings, self.buses
         )
+
+    @cached_property
+    def followed_periods(self) -> Ints:
+        """By line, when the plan that was followed closes it last."""
+        periods = {each.line: each.period for each in self.now.followed.closings}
+        return np.array([periods.get(line.id, NEVER) for line in self.lines], np.int32)
 
     @cached_property
     def shunt_buses(self) -> Ints:

@@ -42,7 +42,8 @@ _NOTHING: Indices = np.zeros(0, np.intp)
 class Style(NamedTuple):
     """The first three are for the `Lessons`. `caution` scales the margins of each flow.
 
-    Spare lines that gain over `least_gain` MW may take the `spare_share` of the pace.
+    Spare lines that gain over `least_gain` MW may take the `spare_share` of the pace. A run that
+    `is_faithful` closes first the spare lines that the plan before it would have by then.
     """
 
     charging: float = 0.85
@@ -51,6 +52,7 @@ class Style(NamedTuple):
     caution: float = 1.0
     least_gain: float = 3.0
     spare_share: float = 0.5
+    is_faithful: bool = False
 
 
 class _System(NamedTuple):
@@ -106,9 +108,13 @@ class Run:
         allowed = self._lessons.copy()
         outline = outline_after(before, allowed, self._last)
         self._keep_on_course(outline)
-        spare = spare_lines(before, before.prices + self._pressure, self._closes_all)
+        is_due = (self._model.followed_periods <= outline.now) & style.is_faithful
+        spare = spare_lines(before, before.prices + self._pressure, self._closes_all, is_due)
         is_limited = before.limit[0] in (Limit.VOLTAGE, Limit.RATING) or self._pressure.max() > 0.1
         is_urgent = spare.gains > style.least_gain * (1 if is_limited else _UNLIMITED_GAIN)
+        if not self._model.case.full_load:
+            is_urgent &= self._pressure.max() > 0.1
+            is_urgent |= is_due[spare.lines]
         self._pressure *= _PRESSURE_KEPT
         known: dict[object, Settled | Failed] = {}
         attempt = 0

@@ -52,6 +52,8 @@ _FEWEST_FRUITLESS, _MOST_FRUITLESS, _LEAST_GAIN = 8, 48, 5e-4
 _RUNS_IN_A_TURN = 4
 # The most by which each figure of a style varies from the best one's, as a factor.
 _VARIATION = Style(1.1, 1.4, 2.0, 2.0, 2.0, 1.3)
+# A plan that has had its AC states needs no estimate of Mvar or losses to guide it.
+_FAITHFUL = Style(charging=0.01, losses=1e-4, is_faithful=True)
 
 
 class Found(NamedTuple):
@@ -70,7 +72,8 @@ class Shared:
     Once the solve `is_over`, only a first plan is finished, unless it `is_hurried` too.
     `offer` takes a plan and whether it was cut short, and says if it was kept. Strategies follow
     the `previous` plan, and those that `guide` makes from a seed. `bottlenecks` sums by line the MW
-    of the starts that have failed behind it. The system of the `stuck` buses has ended a run.
+    of the starts that have failed behind it. The system of the `stuck` buses has ended a run,
+    whose beginning may still serve as a `stopgap`.
     """
 
     start: Period
@@ -85,6 +88,7 @@ class Shared:
     runs: int = 0
     bottlenecks: Floats | float = 0.0
     stuck: tuple[str, ...] = ()
+    stopgap: Plan | None = None
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 
@@ -99,7 +103,10 @@ class Search:
         """The first core hurries to a first plan. The others look further ahead for theirs."""
         shared, turn = self._shared, 0
         if self._core == 0:
-            self._start_afresh(Style(), _FIRST, 1)
+            if self._model.case.past:
+                self._keep_to_the_plan()
+            if not (shared.is_over() and shared.has_plan):
+                self._start_afresh(Style(), _FIRST, 1)
         size = len(self._model.buses) + len(self._model.units)
         patience = min(_FEWEST_FRUITLESS + size, _MOST_FRUITLESS)
         while not shared.is_over() and shared.fruitless < patience:
@@ -111,14 +118,31 @@ class Search:
                 self._start_afresh(style, _AFRESH, _MOST_STARTS if turn else _STARTS_KEPT)
             turn += 1
 
-    def _start_afresh(self, style: Style, effort: _Effort, count: int) -> None:
-        """Anneal several strategies a little, and the best of them further."""
-        grid, start, lessons = self._grid, self._shared.start, self._lessons(style)
+    def _keep_to_the_plan(self) -> None:
+        """Take each step of the plan that was followed in its own period, or soon after."""
+        model, start, lessons = self._model, self._shared.start, self._lessons(_FAITHFUL)
+        plan = model.now.followed
+        lessons.line_allowed[:] = model.followed_periods % NEVER
+        starts = [plan.starts.get(unit.id, 0) for unit in model.units]
+        np.maximum(lessons.unit_allowed, starts, out=lessons.unit_allowed)
+        strategy, whole = strategy_like(start, weaknesses(model), plan), self._to_the_end(lessons)
+        draw_up(self._grid, whole, strategy)
+        self._last = start.number + periods_needed(whole)
+        self._follow(start, strategy, lessons, _FAITHFUL, {})
+
+    def _to_the_end(self, lessons: Lessons) -> Outline:
+        """Long enough for any strategy."""
+        grid, start = self._grid, self._shared.start
         waits = grid.earliest + np.where(grid.cranking < NEVER, grid.cranking + grid.ramping, 0)
         latest = max(
             waits.max(initial=0), periods_up(grid.soonest.max(initial=0)), start.last_needed
         )
-        whole = outline_after(start, lessons, grid.counted_periods + int(latest))
+        return outline_after(start, lessons, grid.counted_periods + int(latest))
+
+    def _start_afresh(self, style: Style, effort: _Effort, count: int) -> None:
+        """Anneal several strategies a little, and the best of them further."""
+        grid, start, lessons = self._grid, self._shared.start, self._lessons(style)
+        whole = self._to_the_end(lessons)
         cost = partial(draw_up, grid, whole)
         affordable = int(effort.work / _WORK_OF_A_START / len(grid.load) ** 2)
         count = min(count, max(affordable, 2))
@@ -173,8 +197,9 @@ class Search:
 
     def _varied(self, style: Style) -> Style:
         """It is drawn back towards the usual one, so that it cannot drift far."""
-        factors = np.array(_VARIATION) ** self._random.uniform(-1, 1, len(style))
-        return Style(*(np.array(style) ** 0.7 * np.array(Style()) ** 0.3 * factors).tolist())
+        most, own, usual = (np.array(each[:-1]) for each in (_VARIATION, style, Style()))
+        factors = most ** self._random.uniform(-1, 1, len(most))
+        return Style(*(own**0.7 * usual**0.3 * factors).tolist())
 
     def _lessons(self, style: Style) -> Lessons:
         shared, model = self._shared, self._model
@@ -187,7 +212,8 @@ class Search:
         earlier: dict[int, Strategy],
     ) -> None:  # fmt: skip
         shared = self._shared
-        run = Run(self._settler, start, strategy, lessons, style, self._last, self._mended)
+        mend = (lambda outline, same: same) if style.is_faithful else self._mended
+        run = Run(self._settler, start, strategy, lessons, style, self._last, mend)
         while not run.is_over:
             if shared.is_over() and shared.has_plan:
                 return
@@ -196,12 +222,16 @@ class Search:
         shared.bottlenecks = shared.bottlenecks + run.bottlenecks
         if run.has_failed:
             shared.stuck = tuple(self._model.buses[bus] for bus in run.stuck)
+            ends = (each for each in run.period.back() if each.number >= each.last_needed)
+            if not shared.has_plan and (end := next(ends, None)):
+                shared.stopgap = plan_of(end, run.was_withdrawn, True)
             shared.fruitless += _FEWEST_FRUITLESS * (not shared.best)
             return
         last = run.period.at(max(run.period.last_needed, shared.start.number + 1))
         plan = plan_of(last, run.was_withdrawn, run.is_cut_short)
         if plan is None:
             return
+        style = Style() if style.is_faithful else style
         found = Found(rank(self._model.case, plan), last, earlier | run.strategies, style)
         with shared.lock:
             best = shared.best

@@ -41,8 +41,8 @@ def may_synchronise(period: Period, lines: Indices) -> Flags:
     return np.abs(near - far) <= period.model.rules.synchronising_pu
 
 
-def spare_lines(period: Period, prices: Floats, harmful_too: bool) -> SpareLines:
-    """Those that the rules allow in the next period."""
+def spare_lines(period: Period, prices: Floats, harmful_too: bool, is_due: Flags) -> SpareLines:
+    """Those that the rules allow in the next period. Any that `is_due` comes first."""
     model, grid, minute = period.model, period.model.grid, (period.number + 1) * MINUTES_PER_PERIOD
     systems, live = period.system_of[grid.ends], period.live[grid.ends]
     is_loop = (systems[0] == systems[1]) & (systems[0] != NONE)
@@ -66,8 +66,8 @@ def spare_lines(period: Period, prices: Floats, harmful_too: bool) -> SpareLines
         gains = _gains(period, lines[None], volts, worth[grid.ends[:, lines]]) * is_loop
         feeders = np.flatnonzero(is_feeder[lines])
         gains[feeders] = _gains_beyond(period, lines[feeders], sources[feeders], worth)
-        is_allowed &= harmful_too | (gains > -_HARMLESS_MW)
-    order = np.flatnonzero(is_allowed)[np.argsort(-gains[is_allowed], kind="stable")]
+        is_allowed &= harmful_too | is_due[lines] | (gains > -_HARMLESS_MW)
+    order = np.flatnonzero(is_allowed)[np.lexsort((-gains[is_allowed], ~is_due[lines][is_allowed]))]
     return SpareLines(lines[order], sources[order], gains[order], is_loop[order], is_tie[order])
 
 

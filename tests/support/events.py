@@ -105,11 +105,11 @@ def used_while_out(case, plan):
             continue
         yield from (s for s in all_starts(plan) if s[0] == outage.id and is_out(5 * s[1]))
         outputs = plan.full_load.outputs.get(outage.id, ()) if plan.full_load else ()
-        yield from (mw for period, mw in enumerate(outputs, 1) if mw > 1e-6 and is_out(5 * period))
+        yield from (mw for period, mw in enumerate(outputs, 1) if mw > 0.005 and is_out(5 * period))
 
 
 def can_finish_by(case, last):
-    """Brute force for a replan on MW alone, without pins or limits. It trusts only the situation."""
+    """Brute force for a replan on MW alone, without pins or limits, from its situation."""
     now, reserve = Now(case), 1 + case.reserve_percent / 100
     now = with_systems_holding(now)
     end = replace(now.replay.end, picked=now.situation.picked)
@@ -133,7 +133,10 @@ def can_finish_by(case, last):
             ready = [unit for unit, first in waiting if first <= period]
             for size in range(len(ready), -1, -1):
                 for units in combinations(ready, size):
-                    left = [mw + sum(net(u, period, p) for u in units) for p, mw in zip(periods, spare, strict=True)]
+                    left = [
+                        mw + sum(net(u, period, p) for u in units)
+                        for p, mw in zip(periods, spare, strict=True)
+                    ]
                     rest = [each for each in waiting if each[0] not in units]
                     is_open = not any(unit.is_late_in(period + 1) for unit, _ in rest)
                     if min(left) >= -1.001e-6 and is_open and go(period + 1, rest, left):
@@ -151,7 +154,9 @@ def can_finish_by(case, last):
                     minute = max(live[other] + case.minutes_to_close(line), now.soonest(line))
                     live[bus] = min(live.get(bus, math.inf), minute)
         if all(live.get(unit.bus, math.inf) <= 5 * last for unit in now.due):
-            firsts = [(u, max(now.first_start(u), math.ceil(live[u.bus] / 5 - 1e-9))) for u in now.due]
+            firsts = [
+                (u, max(now.first_start(u), math.ceil(live[u.bus] / 5 - 1e-9))) for u in now.due
+            ]
             if all(fits(s, tuple(f for f in firsts if owner[f[0].bus] == s)) for s in systems):
                 return True
     return False

@@ -2,7 +2,7 @@
 
 import math
 
-from ppsr_core.restoration.grid import NEVER, Grid
+from ppsr_core.restoration.kernels.grid import NEVER, Grid
 from ppsr_core.restoration.kernels.outline import Outline, Strategy, cost_of, other_end
 from ppsr_core.search.kernels.jit import (
     RandomState,

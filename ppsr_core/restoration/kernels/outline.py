@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.reduction.network import Floats, Ints
-from ppsr_core.restoration.grid import BALLAST_WAIT, NEVER, Grid
+from ppsr_core.restoration.kernels.grid import BALLAST_WAIT, NEVER, Grid
 from ppsr_core.restoration.kernels.totals import add, add_rising, after_last_short
 from ppsr_core.search.kernels.by_reference import by_reference
 from ppsr_core.search.kernels.jit import as_whole, kernel, routine, step
