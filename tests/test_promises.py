@@ -10,17 +10,19 @@ from ppsr_cli.main import main
 
 NAMES = (
     "BoundRaised Bus Case InputError Kind Line Options PlanFound Result Scenario Status Study Unit "
-    "open_study read_case save_study solve verify Branch VoltageLimits check_ac Shunt Technology"
+    "open_study read_case save_study solve verify Branch VoltageLimits check_ac Shunt Technology "
+    "FullLoadRules EnergyBoundRaised Outage after_event"
 )
 READING = "column decimal encoding"
 INPUT = (
     f"{READING} units islands coordinates balance-limit count-black-start-bus switching-time "
-    "reserve voltage"
+    "reserve voltage full-load assume approve survived neighbour damaged"
 )
 SOLVING = f"{INPUT} time-limit seed solver workers scheduler scenario json out"
 FLAGS = {
     "serve": f"{INPUT} port host no-browser data-dir",
-    "solve": f"{SOLVING} method runs states",
+    "solve": f"{SOLVING} method runs states paths",
+    "replan": f"{INPUT} at lose time-limit seed solver workers scenario json states out",
     "check": f"{INPUT} scenario time-limit seed solver json states-to",
     "generate": f"{READING} out black-starts",
     "report": f"{INPUT} out part scenario time-limit",

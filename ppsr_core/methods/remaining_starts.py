@@ -115,10 +115,11 @@ def _conflict(progress: Progress, rest: Remaining, is_over: Callable[[], bool]) 
     deadlines = tuple(f"the {unit.label} starts by {clock(unit.latest or 0)}" for unit in late)
     edits = tuple(SetWindow(unit.id, unit.earliest, None) for unit in late)
     remedy = Remedy(f"Let {listed(f'the {unit.label}' for unit in late)} start late", edits)
-    cause = f"{_since(now)}, no plan keeps every deadline. The best without any misses that "
+    missed = (f"the {u.label} late, at {clock(starts[u.id])}" for u in late)
+    cause = f"{_since(now)}, no plan keeps every deadline. With none, the best one starts "
     return Conflict(
         deadlines,
         tuple(unit.bus for unit in late),
         remedies=(remedy,),
-        cause=f"{cause}{listed(deadlines)}.",
+        cause=f"{cause}{listed(missed)}.",
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -20,6 +21,7 @@ from ppsr_core import (
     VoltageLimits,
     after_event,
     check_ac,
+    open_study,
     solve,
     verify,
 )
@@ -183,7 +185,7 @@ def test_a_deadline_that_the_power_cannot_meet_is_named_with_a_remedy():
     case = after_event(case, quick_result(case).plan, 10, [Outage("line", "2-3")])
     result = solve(case, Options(workers=1))
     assert result.status is Status.INFEASIBLE
-    assert "the generator at bus 6 starts by 40 min" in result.reason
+    assert "starts the generator at bus 6 late, at 45 min" in result.reason
     (remedy,) = result.conflict.remedies
     assert quick_result(apply_edits(case, remedy.edits)).plan.starts["6"] == 9
 
@@ -336,3 +338,12 @@ def test_the_verifier_refuses_each_way_of_cheating_on_the_load():
     row = full.outputs["3"]
     assert "while it is stopped" in fault(outputs={**full.outputs, "3": (*row[:-1], 5.0)})
     assert "keep all that has happened" in fault(outputs={**full.outputs, "3": (1.0, *row[1:])})
+
+
+def test_the_sample_of_version_3_opens_with_every_kind_of_event():
+    study = open_study(Path(__file__).parents[1] / "files/samples/version-3.events.study.json")
+    case, plan = study.case_of(), study.scenario().result.plan
+    kinds = {edit.op for edit in study.scenario().edits}
+    assert kinds == {"set_survivors", "set_damage", "add_neighbour", "approve_path", "replan"}
+    assert case.now == 45 and len(case.outages) == 3 and case.surviving == {"6": "6"}
+    assert any(each.dropped for each in plan.pickups) and any(i.tripped for i in plan.islands)

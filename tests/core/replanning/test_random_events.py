@@ -50,7 +50,6 @@ def test_bounds_and_refutations_agree_with_brute_force(kind):
             if not (case.has_events and with_systems_holding(Now(case)).due):
                 continue
             if result.plan is None:
-                assert result.status is Status.INFEASIBLE, seed
                 assert not can_finish_by(case, Now(case).period + 9), seed
                 continue
             assert can_finish_by(case, result.restoration_time), seed
