@@ -8,6 +8,7 @@ Trainees: each makes a move every 2 to 10 s, asks for a hint before one in ten, 
 after the debrief. A class in a drill is set against one in an exercise of about its size.
 """
 
+import csv
 import random
 import re
 import subprocess
@@ -41,8 +42,10 @@ EXERCISE, DRILL = "two-valleys", "two-islands"
 Move = tuple[str, dict[str, Any]]
 SKIP: Move = ("train_wait", {"skip": True})
 EXERCISE_MOVES: list[Move] = [
-    *(("train_paint", {"buses": bus}) for bus in "23456"),
-    ("train_fill", {}),
+    ("train_island", {"island": "1"}),
+    *(("train_paint", {"buses": bus}) for bus in "24536"),
+    ("train_island", {"island": "9"}),
+    *(("train_paint", {"buses": bus}) for bus in "87"),
     ("train_begin", {}),
     *(("train_start", {"unit": unit}) for unit in "238"),
     SKIP,
@@ -210,12 +213,15 @@ def training(name: str, moves: list[Move], count: int, seconds: float) -> dict[s
         while not all(run.done() for run in runs):
             instructor.beat()
         used = sum(process.cpu_times()[:2]) - began
+        rows = list(csv.DictReader(instructor.text(f"/_train/{code}/results").splitlines()))
         for page in (instructor, *pages):
             page.close()
     waits = [each for run in runs for each in run.result()]
     failures = [each for page in (instructor, *pages) for each in page.failures]
     return {
         "Moves (failed requests)": f"{len(waits):,} ({len(failures)})",
+        "Attempts finished": sum(row["Stage"] == "Finished" for row in rows),
+        "Moves refused": sum(int(row["Refusals"]) for row in rows),
         "Move to its drawing: median, 95th percentile": spread(waits),
         "Slowest move": seconds_text(max(waits)),
         "The server's share of one core": f"{used / seconds:.0%}",

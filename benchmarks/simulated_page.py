@@ -47,12 +47,16 @@ class SimulatedPage:
     def answered(self, name: str, /, **values: Any) -> float:
         """The seconds from a command until the page has all that it draws in reply."""
         began = time.perf_counter()
-        self.command(name, **values)
+        if not self.command(name, **values):
+            self.failures.append(f"{name} was turned down")
         # A drawing that is under way holds the next one up, as it does in the page.
         self._wait_for_drawing()
         self.beat()
         self._wait_for_drawing()
         return time.perf_counter() - began
+
+    def text(self, path: str) -> str:
+        return self._ask(path).decode("utf-8-sig")
 
     def token(self, store: str) -> Any:
         return json.loads(self._seen[store])
