@@ -2,7 +2,8 @@
 (() => {
   const { element } = ppsr;
   const byId = (id) => document.getElementById(id);
-  const isOpen = () => byId("plan").classList.contains("has-event");
+  // A page that opens on another view has no Plan view yet.
+  const isOpen = () => byId("plan")?.classList.contains("has-event");
   const minute = () => byId("replan").elements.minute;
   const names = () => [...byId("event-fields").querySelectorAll("[name^=lost]")];
   const input = (name, more) => element("input", { name, autocomplete: "off", ...more });
