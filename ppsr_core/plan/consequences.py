@@ -8,7 +8,7 @@ from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock_minutes, periods_down
 from ppsr_core.case.events import outage_words
 from ppsr_core.case.model import Case, Outage
 from ppsr_core.case.plan import Collapse, Plan
-from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours, megawatts
+from ppsr_core.case.wording import capitalised, counted, figure, listed, megawatt_hours, megawatts
 from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.bounds import SLACK_MWH
 from ppsr_core.plan.load_curve import LoadCurve
@@ -121,6 +121,9 @@ class Consequences:
         )
         later = f"{clock_minutes(abs(self.minutes))} {'later' if self.minutes > 0 else 'sooner'}"
         words = f"{what} {later if self.minutes else 'no later'}"
+        before, after = (each.percent_served for each in self._curves) if self._curves else (0, 0)
+        if after < before:
+            words = f"only {figure(after)}% of the load comes back, not {figure(before)}%"
         if (mwh := self.mwh) is not None:
             amount = f"{megawatt_hours(abs(mwh))} {'more' if mwh > 0 else 'less'}"
             words = (
@@ -150,10 +153,14 @@ class Consequences:
         return [self.event_sentence, self.dark_sentence, self.cost_sentence, self.changes_sentence]
 
     @cached_property
-    def _milestones(self) -> list[dict[int, int]]:
+    def _curves(self) -> list[LoadCurve]:
+        """Before and after, if there is ordinary load to bring back."""
         has_load = self.case.full_load and self.case.ordinary_mw
-        plans = (self.followed, self.plan)
-        return [LoadCurve(self.case, each.pickups).milestones if has_load else {} for each in plans]
+        return [LoadCurve(self.case, p.pickups) for p in (self.followed, self.plan) if has_load]
+
+    @property
+    def _milestones(self) -> list[dict[int, int]]:
+        return [each.milestones for each in self._curves] or [{}, {}]
 
 
 def change_words(case: Case, change: ChangedStep) -> str:

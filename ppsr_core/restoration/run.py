@@ -175,11 +175,16 @@ class Run:
         all_lines = np.array([closing.line for closing in proposal.closings], np.intp)
         all_units = np.array(proposal.starts, np.intp)
         pulls = pulls_across(self.period, outline, self.line_failures)
+        # Only a settled period tells what is left after shedding, which a start may need.
+        now, place = self._model.now, self._model.place
+        shed = now.shed if period.number == now.period + 1 else ()
+        just_shed = {system_of[place[each.bus]] for each in shed if each.bus in place}
         for system in sorted(set(system_of[self._model.roots].tolist()) - {NONE}):
             lines = all_lines[system_of[grid.ends[0, all_lines]] == system]
             units = all_units[system_of[grid.unit_bus[all_units]] == system]
             planned = np.unique(outline.plan.systems[period.systems == system, 0])
-            unheld = 0.0 if is_hurried else outline.may_pick[planned].sum()
+            is_held = is_hurried or system in just_shed
+            unheld = 0.0 if is_held else outline.may_pick[planned].sum()
             key = system, lines.tobytes(), units.tobytes(), round(unheld, 1)
             if key not in known:
                 wishes = Wishes(unheld, pulls, self._caution)
