@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from dashboard.views.train import _clock_marks
+from dashboard.views.train.exercise_screen import _clock_marks
 from ppsr_core import Bus, Case, Kind, Unit, check_ac, solve
 from ppsr_core.case.ids import named_lines
 from ppsr_core.files.builtin import builtin_case
