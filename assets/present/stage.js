@@ -135,8 +135,10 @@
     // Slides on show change only at the presenter's word, whatever the solver or another tab does.
     load(deck) {
       state.latest = deck;
-      if (!state.slide || (deck.picks !== state.deck.picks && !isLive())) return adoptLatest();
+      if (!state.slide || (deck.picks !== state.deck.picks && !isLive())) adoptLatest();
       document.getElementById("present-changed-note").hidden = JSON.stringify(deck) === JSON.stringify(state.deck);
+      // Slides that arrive once the user has left are not on show, and must not hold back the next.
+      if (ppsr.view() !== "present") clear();
     },
   };
 })((window.ppsr ??= {}));
