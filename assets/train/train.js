@@ -55,6 +55,7 @@
 
   document.addEventListener("keydown", (event) => {
     if (ppsr.view() !== "train" || ppsr.typing(event) || !event.key) return;
+    if (event.target.closest?.("select, dialog, [role=dialog]")) return;
     const held = event.ctrlKey || event.metaKey;
     const shortcut = `[aria-keyshortcuts="${CSS.escape(event.key.toUpperCase())}"]`;
     const button = held ? event.key === "z" && "[data-command=train_undo]" : !event.altKey && !event.repeat && shortcut;

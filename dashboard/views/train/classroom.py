@@ -105,6 +105,9 @@ class Classroom:
         """None unless it is a class in a drill."""
         return self._drills.get(code)
 
+    def is_draft(self, code: str) -> bool:
+        return code in self._drills and self._drills[code].is_draft
+
     def rewrite(self, instructor: str, code: str, change: Callable[[Exercise], Exercise]) -> None:
         """Only a draft: every trainee and every result file must have had the same drill."""
         with self._lock:

@@ -68,7 +68,7 @@ def train_join(workspace: Workspace, fields: Fields) -> None:
     if (key := class_key(code)) in training.saved:
         # The trainee's work outlasts the class.
         training.show(Screen("exercise", key))
-    elif (instructions := training.classroom.instructions(code)) and instructions.is_draft:
+    elif training.classroom.is_draft(code):
         raise InputError("Your instructor has not opened this class yet.")
     else:
         training.begin(training.classroom.exercise(code), code)

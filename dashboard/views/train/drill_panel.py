@@ -114,8 +114,8 @@ def panel(
         _group("Units and critical loads", list(_unit_rows(attempt))),
         _group("Load", loads, _block_form(attempt.case, ready) if loads or ready else None),
         _group("Shunts", list(_shunt_rows(attempt))),
-        play.briefing(view.exercise, rules),
         html.Details([html.Summary("Log"), html.Ul(log, id="train-log")], hidden=not log),
+        play.briefing(view.exercise, rules),
     ]
 
 

@@ -27,7 +27,7 @@ _MARK_WORDS = {
     "cranking": "Cranking",
     "ramping": "Ramping",
     "unlit": "Dark",
-    "closable": "Open, next to close",
+    "closable": "Open, within reach",
     "alert": "Just lost",
 }
 # On a larger grid, a bus's name is left to its hover card.
@@ -121,7 +121,7 @@ def _grid_scene(view: DrillView, lines: dict[str, LineMeter], have: str | None) 
             *(e.id for e in out if e.what == "line"),
         ],
     }
-    volts, buses = bus_voltages(attempt.position), case.as_shown.buses
+    volts, buses = bus_voltages(attempt.position), case.buses
     notes = {bus: f"Voltage {pu:.3f} pu" for bus, pu in volts.items()}
     drawn = scene(
         case, view.exercise.positions, marks=marks, line_marks=line_marks, notes=notes, have=have

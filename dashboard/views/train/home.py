@@ -106,7 +106,10 @@ def class_list(training: TrainingState) -> list[Any]:
     for made in training.classroom.classes_of(training.workspace.id):
         trainees = counted(len(training.classroom.results(made.instructor, made.code)), "trainee")
         when = time.strftime("%d %b %H:%M", time.localtime(made.made))
-        show = action("Link and results", commands.train_class, values={"code": made.code})
+        text = "Link and results"
+        if training.classroom.is_draft(made.code):
+            text, trainees = "Script and open", "Not open yet"
+        show = action(text, commands.train_class, values={"code": made.code})
         items.append(_item("", made.title, f"Set {when}. {trainees}.", None, show))
     return [html.H3("Your classes"), html.Ul(items, className="train-list")] if items else []
 

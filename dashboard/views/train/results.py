@@ -142,7 +142,7 @@ def _sharing(code: str, is_drill: bool = False) -> html.Section:
 
 
 def class_results(training: TrainingState, code: str) -> html.Section | None:
-    if (instructions := training.classroom.instructions(code)) and instructions.is_draft:
+    if training.classroom.is_draft(code):
         return None
     entries = training.classroom.results(training.workspace.id, code)
     buttons = [
@@ -151,7 +151,7 @@ def class_results(training: TrainingState, code: str) -> html.Section | None:
     ]
     body: Any = html.P("Nobody has joined yet.", className="muted")
     if entries:
-        results = results_table(entries, bool(instructions))
+        results = results_table(entries, bool(training.classroom.instructions(code)))
         body = table((column.title for column in results.columns), results.shown_rows())
     if stuck := list(_stuck(entries)):
         body = [html.Ul(stuck, id="train-stuck", **aria(label="Who is stuck")), body]

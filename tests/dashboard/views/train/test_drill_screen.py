@@ -1,13 +1,19 @@
 """The drill's screen, wherever a trainee who tries anything may get to."""
 
 import json
+import re
+from dataclasses import replace
 from itertools import islice
 
 from plotly.io.json import to_json_plotly
 
 from dashboard.views.train import drill_screen
 from dashboard.views.train.drill_session import DrillView, SavedDrill
-from ppsr_core.training.drill.moves import CloseLine
+from ppsr_core.case.model import FullLoadRules
+from ppsr_core.training.drill.attempt import DrillAttempt
+from ppsr_core.training.drill.moves import CloseLine, RunClock
+from ppsr_core.training.exercise import Exercise
+from tests.core.case.test_star_points import STAR, station
 from tests.support.drills import random_attempts, random_drill
 
 
@@ -27,3 +33,17 @@ def test_the_screen_shows_what_is_live_and_offers_every_line_that_can_close():
             seen["alarm"] += shown.step.tone == "alarm"
             seen["closing"] += bool(safe)
     assert min(seen.values()) > 10
+
+
+def test_a_three_winding_transformer_is_closed_without_naming_its_star_point():
+    case = station(switching_minutes=5.0, full_load=FullLoadRules())
+    case = replace(case, buses=tuple(replace(bus, load_mw=5) for bus in case.buses))
+    attempt = DrillAttempt.of(drill := Exercise("Station", case))
+    for move in (RunClock(), CloseLine(f"1-{STAR}"), RunClock(), CloseLine(f"3-{STAR}")):
+        attempt = attempt.play(move)
+        shown = drill_screen.contents(
+            DrillView(drill, attempt, SavedDrill("", ""), None, 0, ""), None
+        )
+        words = re.findall(r'"(?:children|aria-label)":"([^"]*)"', to_json_plotly(shown._asdict()))
+        assert any("ransformer 1-2-3" in each for each in words)
+        assert [each for each in words if STAR in each] == []
