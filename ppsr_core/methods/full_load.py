@@ -32,7 +32,8 @@ _NO_STATES = (
 
 
 def run(progress: Progress, shortcuts: Shortcuts) -> None:
-    case, now = progress.case, Now(progress.case)
+    case = progress.case
+    now = certain = Now(case)
     is_settled_here = case.full_load or case.voltage
     if is_settled_here:
         start_loading(Kernels.FULL_LOAD)
@@ -45,19 +46,22 @@ def run(progress: Progress, shortcuts: Shortcuts) -> None:
         # Imported here, since it loads Numba.
         from ppsr_core.restoration.first_period import with_systems_holding
 
-        now = with_systems_holding(now)
+        # To find no AC state proves nothing, so a bound may rest only on what the MW force.
+        certain = with_systems_holding(now, on_mw_alone=True)
+        now = with_systems_holding(now) if case.voltage else certain
     if not is_settled_here:
         plan_remaining(progress, now, shortcuts, lambda: False)
         return
     is_held = case.pins or any(case.balance_limit_of(i) is not None for i in case.black_starts)
     split = held_split(progress, now) if is_held else None
     if split or not is_held:
-        _search_and_prove(progress, shortcuts, now, split)
+        _search_and_prove(progress, shortcuts, now, certain, split)
 
 
 def _search_and_prove(
-    progress: Progress, shortcuts: Shortcuts, now: Now, split: Mapping[str, str] | None
-) -> None:
+    progress: Progress, shortcuts: Shortcuts, now: Now, certain: Now,
+    split: Mapping[str, str] | None,
+) -> None:  # fmt: skip
     has_ended = threading.Event()
 
     def is_over() -> bool:
@@ -65,10 +69,11 @@ def _search_and_prove(
         return progress.over or is_enough or has_ended.is_set()
 
     def prove() -> None:
-        if not now.case.full_load:
+        if now.case.full_load:
+            for bound in energy_bounds(replace(certain, shed=frozenset()), is_over):
+                progress.raise_energy_bound(bound)
+        elif (now.collapses, now.shed) == (certain.collapses, certain.shed):
             plan_remaining(progress, now, shortcuts, is_over)
-        for bound in energy_bounds(now, is_over) if now.case.full_load else ():
-            progress.raise_energy_bound(bound)
 
     with ThreadPoolExecutor(1, "ppsr-bound") as pool:
         try:

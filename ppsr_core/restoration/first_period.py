@@ -1,6 +1,6 @@
 """The period from which a search goes on, once each system that an event has hit holds again."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -56,10 +56,8 @@ def first_period(model: Model) -> Period:
         period.closed[lines[line]] = closing.minute
     # Parts that a trip has just split are not joined at once, nor is a system that closes a loop.
     looping = (end.system_of.get(each.source) for each in end.loops if each.period > now.period)
-    has_split = len(set(end.system_of.values())) > len(
-        set(now.replay.at(now.minute).system_of.values())
-    )
-    for system in (*(now.shaken if has_split and now.minute else ()), *filter(None, looping)):
+    is_split = now.period and len(now.shaken) > 1
+    for system in (*(now.shaken if is_split else ()), *filter(None, looping)):
         period.joined[root[system]] = now.minute
     _take_state(period)
     _take_load(period)
@@ -108,12 +106,12 @@ def _take_load(period: Period) -> None:
             period.cold[bus] += pickup.mw
 
 
-def with_systems_holding(now: Now, split: Mapping[str, str] | None = None) -> Now:
+def with_systems_holding(now: Now, on_mw_alone: bool = False) -> Now:
     """A system that is short of MW, or has no AC state, sheds its latest pick-ups or collapses."""
     if not now.shaken:
         return now
-    start = first_period(model := Model(now, split))
-    settler, shed, collapses = Settler(model), set(now.shed), list(now.collapses)
+    start = first_period(model := Model(now))
+    settler, shed, collapses = Settler(model, on_mw_alone), set(now.shed), list(now.collapses)
     for name in sorted(now.shaken):
         if (least := least_to_shed(settler, start, model.root_buses.index(name))) is None:
             collapses.append(Collapse(name, now.minute))

@@ -70,9 +70,9 @@ class Settled(NamedTuple):
 
 
 class Settler:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, on_mw_alone: bool = False) -> None:
         self._model = model
-        self._flows = OptimalFlow(model) if model.case.voltage else None
+        self._flows = OptimalFlow(model) if model.case.voltage and not on_mw_alone else None
         ranks = np.argsort(np.argsort(model.grid.load, kind="stable"), kind="stable")
         self._rewards = 1 + _SIZE_REWARD * ranks / len(ranks)
 

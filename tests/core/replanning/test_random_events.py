@@ -63,7 +63,8 @@ def test_no_replan_beats_the_bound_on_energy(kind):
     for seed in range(16):
         for case, result in replans(kind(seed), seed):
             if case.has_events and result.plan:
-                *_, bound = energy_bounds(with_systems_holding(Now(case)), lambda: False)
+                certain = with_systems_holding(Now(case), on_mw_alone=True)
+                *_, bound = energy_bounds(replace(certain, shed=frozenset()), lambda: False)
                 assert bound.unserved_mwh <= result.unserved_mwh + 0.1, seed
 
 
