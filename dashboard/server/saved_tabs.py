@@ -1,4 +1,4 @@
-"""What a browser's tabs showed, and its settings, kept on disk for a server that starts again."""
+"""What a browser's tabs showed, and their settings, kept on disk for a server that starts again."""
 
 import contextlib
 import json
@@ -22,11 +22,15 @@ class SavedTab:
     grid: str
     scenario: str
     choices: Mapping[str, str]
+    options: Options | None = None
 
 
 @dataclass(frozen=True)
 class SavedTabs:
-    """`origin` identifies the command-line CASE that the server was started with."""
+    """`origin` identifies the command-line CASE that the server was started with.
+
+    `options` are those that a new tab begins with.
+    """
 
     origin: str = ""
     options: Options = field(default_factory=Options)

@@ -28,6 +28,9 @@ asking_tab: ContextVar[str] = ContextVar("asking_tab", default="")
 
 # The key, among a tab's choices, of the name of the sweep that it shows.
 CHOSEN_SWEEP = "sweep"
+# And of what it puts in slides and reports. That holds for one scenario, so that nothing is shown
+# by a choice made for another.
+PICKED_CONTENTS = "contents"
 
 _MOST_TABS = 16
 _MOST_STEPS = 200
@@ -138,11 +141,11 @@ def versions_after(old: Snapshot, new: Snapshot, opened: bool) -> Versions:
 class Tab:
     """All that belongs to one tab. `study` is the browser's, with this tab's scenario as current.
 
-    Its scenario and `choices` outlive the server. `parts` and `notices` do not.
+    Its scenario, `options` and `choices` outlive the server. `parts` and `notices` do not.
     """
 
     def __init__(self, study: Study, case: Case, options: Options) -> None:
-        self.study, self.case = study, case
+        self.study, self.case, self.options = study, case, options
         versions = Versions(*[next(_numbers)] * len(Versions._fields))
         self.snapshot = Snapshot(study, case, options, versions)
         self.parts: dict[Callable[..., Any], Any] = {}
@@ -158,6 +161,8 @@ class Tab:
         """Turn to the study's current scenario. `case` is that scenario's, if it is at hand."""
         if case or study.scenario().edits is not self.study.scenario().edits:
             self.case = case or study.case_of()
+        if study.current != self.study.current or study.case is not self.study.case:
+            self.choices.pop(PICKED_CONTENTS, None)
         self.study = self._source = study
 
     def follow(self, study: Study) -> None:
@@ -172,7 +177,7 @@ class Tab:
 
     def resume(self, saved: SavedTab, key: str) -> None:
         """Show what this tab showed before, or say why not. `key` is that of the open study."""
-        self.choices, study = dict(saved.choices), self.study
+        self.options, study = saved.options or self.options, self.study
         if saved.study != key:
             self.notices = (another_study(saved.grid, study),)
         elif all(each.name != saved.scenario for each in study.scenarios):
@@ -180,6 +185,9 @@ class Tab:
         elif saved.scenario != study.current:
             self.show(replace(study, current=saved.scenario))
             self.has_new_study = True
+        self.choices = dict(saved.choices)
+        if (saved.study, saved.scenario) != (key, self.study.current):
+            self.choices.pop(PICKED_CONTENTS, None)
         self.revision = -1
 
     def plan_on_screen(self) -> Solved | None:
@@ -234,11 +242,11 @@ class Tabs:
         return self._named.get(name) if name else self.front
 
     def asking(self, key: str) -> Tab:
-        """A new one begins on the front tab's scenario. `key` is that of the open study."""
+        """A new one takes the front tab's scenario and options. `key` is the open study's."""
         if tab := self.known():
             return tab
         name, front = asking_tab.get(), self.front
-        tab = Tab(front.study, front.case, front.snapshot.options) if self._named else front
+        tab = Tab(front.study, front.case, front.options) if self._named else front
         if saved := self._earlier.pop(name, None):
             tab.resume(saved, key)
         self._named[name] = tab
@@ -249,7 +257,9 @@ class Tabs:
 
     def saved(self, key: str) -> dict[str, SavedTab]:
         now = {
-            name: SavedTab(key, tab.study.case.name, tab.study.current, dict(tab.choices))
+            name: SavedTab(
+                key, tab.study.case.name, tab.study.current, dict(tab.choices), tab.options
+            )
             for name, tab in self._named.items()
         }
         return dict([*self._earlier.items()][-_MOST_TABS:]) | now

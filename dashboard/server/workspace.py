@@ -19,6 +19,7 @@ from ppsr_core.case.errors import InputError
 from ppsr_core.case.events import Replan
 from ppsr_core.case.model import Case
 from ppsr_core.layout.positions import with_positions
+from ppsr_core.methods.options import Options
 from ppsr_core.methods.paper import check_papers_model
 from ppsr_core.plan.model import Plan
 from ppsr_core.scenarios import changes as scenarios
@@ -73,9 +74,9 @@ class Workspace(HasParts):
         self._runs = BackgroundSolves(self.id, queues.quick, solve, self._refresh)
         self._tasks: dict[str, Task] = {}
         self._histories: dict[str, History] = defaultdict(History)
-        self._saved_tabs, self._options = earlier, earlier.options
+        self._saved_tabs = earlier
         self._notices: tuple[str, ...] = ()
-        self._tabs = Tabs(Tab(start, start.case_of(), self._options), earlier.tabs)
+        self._tabs = Tabs(Tab(start, start.case_of(), earlier.options), earlier.tabs)
         self._refresh()
 
     def snapshot(self) -> Snapshot:
@@ -224,7 +225,7 @@ class Workspace(HasParts):
         with self._change():
             new = replace(self._options, **changes)
             _check_method(self._case, new.method, "Keep the default method, or first turn")
-            old, self._options = self._options, new
+            old, self._tabs.front.options = self._options, new
             result = self._tabs.front.snapshot.result
             settled = result is not None and result.status.is_settled
             if settled:
@@ -339,6 +340,10 @@ class Workspace(HasParts):
     def _case(self) -> Case:
         return self._tabs.front.case
 
+    @property
+    def _options(self) -> Options:
+        return self._tabs.front.options
+
     def _tab(self) -> Tab:
         if (tab := self._tabs.known()) is None:
             with self._lock:
@@ -384,9 +389,9 @@ class Workspace(HasParts):
     def _solve(self, tab: Tab, go_on: bool = False, start: Plan | None = None) -> None:
         shown, result = tab.plan_on_screen(), tab.snapshot.result
         # Another scenario, an undo or another study may bring rules that the method lacks.
-        if self._options.method != "auto" and (tab.case.has_operating_rules or tab.case.has_events):
-            self._options, tab.notices = replace(self._options, method="auto"), (_METHOD_RESET,)
-        options = replace(self._options, previous=start or (shown.plan if shown else None))
+        if tab.options.method != "auto" and (tab.case.has_operating_rules or tab.case.has_events):
+            tab.options, tab.notices = replace(tab.options, method="auto"), (_METHOD_RESET,)
+        options = replace(tab.options, previous=start or (shown.plan if shown else None))
         self._runs.start(tab.study.scenario().edits, tab.case, options, result if go_on else None)
 
     def _refresh(self) -> None:
@@ -425,7 +430,7 @@ class Workspace(HasParts):
         return Snapshot(
             study=tab.study,
             case=tab.case,
-            options=self._options,
+            options=tab.options,
             versions=tab.snapshot.versions,
             state=state,
             place=place,

@@ -1,17 +1,20 @@
 """What a presentation or a report is to hold. Other scenarios stay out until they are chosen."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from dash import html
 
+from dashboard.server.snapshot import PICKED_CONTENTS
 from dashboard.server.workspace import Workspace
 from dashboard.shell.commands import Fields, runs
 from dashboard.shell.widgets import aria
 from ppsr_core.scenarios.study import Study
 
 PARTS, SCENARIOS, SWEEPS = "Parts", "Other scenarios", "Sweeps"
+_PICK_COUNT = "picks"
 
 
 class Contents(NamedTuple):
@@ -51,23 +54,12 @@ class Contents(NamedTuple):
         return html.Button(words, role="checkbox", **aria(checked=str(is_in).lower()), **toggle)
 
 
-class _Picks:
-    """They hold for one scenario, so that none is shown by a choice made for another."""
-
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
-        self._made: tuple[int, dict[tuple[str, ...], bool]] = (0, {})
-        self.count = 0
-
-    @property
-    def made(self) -> dict[tuple[str, ...], bool]:
-        if (scenario := self._workspace.snapshot().versions.scenario) != self._made[0]:
-            self._made = (scenario, {})
-        return self._made[1]
+def _picks(workspace: Workspace) -> dict[str, bool]:
+    return json.loads(workspace.tab_choices.get(PICKED_CONTENTS, "{}"))
 
 
 def contents_of(workspace: Workspace, purpose: str, parts: Iterable[str]) -> Contents:
-    study, picks = workspace.snapshot().study, workspace.tab_part(_Picks)
+    study, picks = workspace.snapshot().study, _picks(workspace)
     outdated = [each.name for each in study.sweeps if study.is_outdated(each)]
     usual = {
         PARTS: dict.fromkeys(parts, True),
@@ -79,15 +71,15 @@ def contents_of(workspace: Workspace, purpose: str, parts: Iterable[str]) -> Con
     }
     groups = {
         group: {
-            name: picks.made.get((purpose, group, name), is_in) for name, is_in in items.items()
+            name: picks.get(f"{purpose}/{group}/{name}", is_in) for name, is_in in items.items()
         }
         for group, items in usual.items()
     }
-    return Contents(purpose, groups, picks.count, outdated)
+    return Contents(purpose, groups, int(workspace.tab_choices.get(_PICK_COUNT, 0)), outdated)
 
 
 def pick_content(workspace: Workspace, fields: Fields) -> None:
-    picks = workspace.tab_part(_Picks)
-    item = tuple(map(fields.text, ("purpose", "group", "name")))
-    picks.made[item] = bool(fields.values.get("is_in"))
-    picks.count += 1
+    item, choices = "/".join(map(fields.text, ("purpose", "group", "name"))), workspace.tab_choices
+    picks = _picks(workspace) | {item: bool(fields.values.get("is_in"))}
+    choices[PICKED_CONTENTS] = json.dumps(picks)
+    choices[_PICK_COUNT] = str(int(choices.get(_PICK_COUNT, 0)) + 1)

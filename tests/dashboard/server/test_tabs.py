@@ -5,6 +5,8 @@ from dataclasses import replace
 import pytest
 
 from dashboard.server.sessions import ServerState
+from dashboard.shell.commands import Fields
+from dashboard.shell.contents import PARTS, contents_of, pick_content
 from ppsr_core.case.edits import SetWindow
 from ppsr_core.case.rules import SetReserve
 from ppsr_core.files.builtin import builtin_case
@@ -107,6 +109,25 @@ def test_each_tab_keeps_its_study_scenario_and_choices_over_a_restart(workspace,
         assert (now.options.time_limit, now.options.seed) == (77, 5)
     assert seen["right"] == ("Late", 14, {"screen": "results"})
     assert seen["left"] == ("Base case", builtin_case("ieee30").unit_by_id["20"].earliest, {})
+
+
+def test_settings_and_picked_contents_are_each_tabs_own_and_outlive_a_restart(workspace, restart):
+    def chosen(name, workspace):
+        with in_tab(name):
+            parts = contents_of(workspace, "export", ["Risks"]).chosen(PARTS)
+            return workspace.snapshot().options.time_limit, parts
+
+    usual = chosen("left", workspace)
+    with in_tab("right"):
+        workspace.branch("Late")
+        workspace.set_options(time_limit=77)
+        pick_content(workspace, Fields({"purpose": "export", "group": PARTS, "name": "Risks"}))
+    assert (chosen("left", workspace), chosen("right", workspace)) == (usual, (77, []))
+    after = restart("ieee30", "left")
+    assert (chosen("left", after), chosen("right", after)) == (usual, (77, []))
+    with in_tab("right"):
+        after.switch("Base case")
+    assert chosen("right", after) == (77, ["Risks"])
 
 
 def test_a_tab_is_told_when_ppsr_starts_again_on_another_case(workspace, restart):
