@@ -13,6 +13,7 @@ from dashboard.server.workspace import Workspace
 from ppsr_core.plan.ac_check import AcCheck, why_no_check
 from ppsr_core.scenarios.study import AcCaution, AcPassed, Study
 from ppsr_core.workers.pool import run_job
+from ppsr_reports.content.names import Names
 
 _CHECK = "ppsr_core.plan.ac_check:check_in_worker"
 
@@ -45,7 +46,8 @@ def with_ac_failure(workspace: Workspace, study: Study) -> Study:
             f"It finds a state for each of these steps only {check.circuits_words}.",
         )
     else:
-        caution = AcCaution(check.summary, f"{check.first_fault or 'It had met no fault so far'}.")
+        fault = check.first_fault and Names(check.case).fault(check.first_fault)
+        caution = AcCaution(check.summary, f"{fault or 'It had met no fault so far'}.")
     return replace(study, cautions=(caution, *study.cautions))
 
 

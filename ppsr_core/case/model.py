@@ -68,6 +68,16 @@ class Bus:
     other_shunts: tuple[Shunt, ...] = ()
 
     @property
+    def label(self) -> str:
+        """The bus in a sentence."""
+        return f"bus {self.id}"
+
+    @property
+    def short_label(self) -> str:
+        """The bus in a path or a list of buses."""
+        return self.id
+
+    @property
     def shunts(self) -> tuple[Shunt, ...]:
         has_first = self.shunt_mw or self.shunt_mvar
         first = (Shunt(self.shunt_mw, self.shunt_mvar),) if has_first else ()

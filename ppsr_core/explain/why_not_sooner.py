@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ppsr_core.case.clock import clock
@@ -72,7 +72,8 @@ def why_not_sooner(case: Case, result: Result) -> WhyNotSooner | None:
         return WhyNotSooner((), f"{subject} last, at {clock(time)}.", _proof(result, time))
     schedule = Schedule(case.with_reserve, result.plan)
     bottlenecks = tuple(_bottleneck(schedule, island) for island in last)
-    return WhyNotSooner(bottlenecks, _sentence(bottlenecks), _proof(result, time))
+    sentence = _sentence(bottlenecks, lambda bus: case.bus_by_id[bus].short_label)
+    return WhyNotSooner(bottlenecks, sentence, _proof(result, time))
 
 
 def _bottleneck(schedule: Schedule, island: Island) -> Bottleneck:
@@ -87,7 +88,7 @@ def _bottleneck(schedule: Schedule, island: Island) -> Bottleneck:
     )
 
 
-def _sentence(bottlenecks: tuple[Bottleneck, ...]) -> str:
+def _sentence(bottlenecks: tuple[Bottleneck, ...], station: Callable[[str], str] = str) -> str:
     time, one = bottlenecks[0].time, len(bottlenecks) == 1
     if time == 1:
         return "Everything starts in the first period."
@@ -98,10 +99,10 @@ def _sentence(bottlenecks: tuple[Bottleneck, ...]) -> str:
     subject = f"Island {names} finishes" if one else f"Islands {names} finish"
     opening = f"{subject} last, at {clock(time)}"
     if windowed:
-        return f"{opening}: {_units(windowed)} may not start before then."
+        return f"{opening}: {_units(windowed, station)} may not start before then."
     if not short:
         enough = f"{'It has' if one else 'They have'} the MW to finish {clock(1)} sooner."
-        return f"{opening}, with {_units(last)}. {enough}"
+        return f"{opening}, with {_units(last, station)}. {enough}"
     missing = megawatts(sum(bottleneck.missing_mw for bottleneck in short))
     who, rest = "it" if one else "them", ""
     if others := len(bottlenecks) - len(short):
@@ -109,16 +110,16 @@ def _sentence(bottlenecks: tuple[Bottleneck, ...]) -> str:
         rest = f" The {'other has' if others == 1 else 'others have'} the MW for that."
     shortage = f"{who} short of {missing}" if others else f"{who} {missing} short"
     shortage += " in all" * (len(short) > 1)
-    return (
-        f"{opening}: starting {_units(last)} just {clock(1)} sooner would leave {shortage}.{rest}"
-    )
+    starting = f"starting {_units(last, station)} just {clock(1)} sooner"
+    return f"{opening}: {starting} would leave {shortage}.{rest}"
 
 
-def _units(units: tuple[Unit, ...]) -> str:
+def _units(units: tuple[Unit, ...], station: Callable[[str], str]) -> str:
     if len(units) <= _MOST_UNITS_NAMED:
         return listed(f"the {unit.label}" for unit in units)
     buses = list(dict.fromkeys(unit.bus for unit in units))
-    place = f"{'bus' if len(buses) == 1 else 'buses'} {listed(buses, most=4)}"
+    names = [station(bus) for bus in buses]
+    place = ("buses " if buses[1:] else "bus ") * (names == buses) + listed(names, most=4)
     return f"the last {counted(len(units), 'unit')} (at {place})"
 
 
@@ -238,11 +239,13 @@ def _one_period_sooner(
     ).faults
     if not faults or not (cure := next(_cures(case, limits, faults[0]), None)):
         return None
-    return Obstacle(f"{opening} leaves no AC state that could be found. {faults[0]}.", cure)
+    fault = faults[0].words(lambda bus: case.bus_by_id[bus].label)
+    return Obstacle(f"{opening} leaves no AC state that could be found. {fault}.", cure)
 
 
 def _long_path(schedule: Schedule, unit: Unit) -> Obstacle | None:
-    case, buses = schedule.case, schedule.path_to(unit.bus)
+    case = schedule.case
+    buses = [case.bus_by_id[bus].short_label for bus in schedule.path_to(unit.bus)]
     if len(buses) == 1 or not (minutes := case.switching_minutes):
         return None
     named = buses if len(buses) <= _MOST_BUSES_NAMED else [*buses[:4], "…", *buses[-3:]]

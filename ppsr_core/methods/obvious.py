@@ -16,14 +16,9 @@ def settle_the_obvious(progress: Progress) -> None:
     case = progress.case
     if reason := obvious_refutation(case):
         progress.prove_infeasible(reason)
-    elif case.units_to_start:
-        last = max(case.units_to_start, key=lambda unit: unit.earliest or 1)
-        progress.raise_bound(last.earliest or 1, reasons.EarliestStart(last))
-        if case.has_switching:
-            paths = fastest_paths(case, case.black_starts)
-            farthest = max(case.units_to_start, key=lambda unit: paths[unit.bus].minute)
-            too_far = reasons.TooFar(farthest, paths, None, case.paths_in_force)
-            progress.raise_bound(paths[farthest.bus].period, too_far)
+    else:
+        for bound in reasons.plain_bounds(case):
+            progress.raise_bound(*bound)
 
 
 def obvious_refutation(case: Case) -> reasons.Reason | None:

@@ -102,9 +102,10 @@ class Consequences:
     def dark_sentence(self) -> str:
         buses, tripped = self.dark_buses, {each.id for each in self.lost if each.what == "unit"}
         others = [f"the {s.unit.label}" for s in self.stopped if s.unit.id not in tripped]
+        names = listed(self.case.bus_by_id[bus].short_label for bus in buses)
         parts = [
             *(f"system {name} collapsed" for name in self.collapsed),
-            f"{counted(len(buses), 'bus', 'buses')} went dark ({listed(buses)})" * bool(buses),
+            f"{counted(len(buses), 'bus', 'buses')} went dark ({names})" * bool(buses),
             f"{megawatts(self.dropped_mw)} of load was dropped" * (self.dropped_mw > 0),
             f"{megawatts(self.shed_mw)} of load was shed" * (self.shed_mw > 0),
             f"{listed(others, 3) if len(others) < 3 else counted(len(others), 'unit')} stopped"
@@ -171,7 +172,7 @@ def change_words(case: Case, change: ChangedStep) -> str:
     elif what == "unit":
         step = f"start the {case.unit_by_id[name].label}"
     else:
-        step = f"pick up load at bus {name}"
+        step = f"pick up load at {case.bus_by_id[name].label}"
     if after is None:
         return f"Do not {step}"
     was = "which is new" if before is None else f"not at {clock_minutes(before)}"

@@ -1,14 +1,14 @@
 """Why no plan ends sooner, or why there is none: as typed values, and here alone as words."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
 from ppsr_core.case.clock import clock, clock_minutes
-from ppsr_core.case.model import Line, Unit
+from ppsr_core.case.model import Case, Line, Unit
 from ppsr_core.case.wording import figures_apart, listed, megawatts_apart
 from ppsr_core.plan.shortage import Shortage
-from ppsr_core.plan.switching import Arrival, path_words
+from ppsr_core.plan.switching import Arrival, fastest_paths, path_words
 
 
 class Proof(StrEnum):
@@ -106,6 +106,7 @@ class TooFar(Reason):
     paths: Mapping[str, Arrival]
     deadline: int | None = None
     approved: Collection[str] = ()
+    station: Callable[[str], str] = str
 
     @property
     def claim(self) -> str:
@@ -114,9 +115,24 @@ class TooFar(Reason):
         if line:
             which = "approved" if self.unit.id in self.approved else "fastest"
             held = "with the approved paths, " * (which == "fastest" and bool(self.approved))
-            cause = f": {held}its {which} path is {path_words(self.paths, self.unit.bus)}"
+            path = path_words(self.paths, self.unit.bus, self.station)
+            cause = f": {held}its {which} path is {path}"
         due = f". It must start by {clock(self.deadline)}" if self.deadline else ""
         return f"The {self.unit.label} cannot have power before {clock_minutes(minute)}{cause}{due}"
+
+
+def plain_bounds(case: Case) -> list[tuple[int, Reason]]:
+    """The periods before which no plan ends, by a start window or by the time to close a path."""
+    if not case.units_to_start:
+        return []
+    last = max(case.units_to_start, key=lambda unit: unit.earliest or 1)
+    bounds: list[tuple[int, Reason]] = [(last.earliest or 1, EarliestStart(last))]
+    if case.has_switching:
+        paths, buses = fastest_paths(case, case.black_starts), case.bus_by_id
+        unit = max(case.units_to_start, key=lambda unit: paths[unit.bus].minute)
+        too_far = TooFar(unit, paths, None, case.paths_in_force, lambda b: buses[b].short_label)
+        bounds.append((paths[unit.bus].period, too_far))
+    return bounds
 
 
 @dataclass(frozen=True)

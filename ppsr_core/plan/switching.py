@@ -3,7 +3,7 @@
 import heapq
 import math
 import re
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -108,12 +108,12 @@ def lines_called(case: Case, text: str) -> tuple[str, ...]:
     return tuple(line.id for line in lines_along(case, buses))
 
 
-def path_words(paths: Mapping[str, Arrival], bus: str) -> str:
+def path_words(paths: Mapping[str, Arrival], bus: str, station: Callable[[str], str]) -> str:
     """'1 → 2 → 4', from the black-start bus."""
     buses = [bus]
     while line := paths[buses[-1]].line:
         buses.append(line.other_end(buses[-1]))
-    return " → ".join(bus for bus in reversed(buses) if not paths[bus].is_star_point)
+    return " → ".join(station(bus) for bus in reversed(buses) if not paths[bus].is_star_point)
 
 
 def just_in_time(

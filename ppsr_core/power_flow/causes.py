@@ -1,5 +1,6 @@
 """Why no state was found for a period, as figures and in a planner's words."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
@@ -54,6 +55,10 @@ class AcFault:
 
     @property
     def reason(self) -> str:
+        return self._reason("bus {}".format)
+
+    def _reason(self, bus: Callable[[str], str]) -> str:
+        where = bus(self.bus) if self.bus else ""
         in_pu = self.cause in (AcCause.HIGH_VOLTAGE, AcCause.LOW_VOLTAGE)
         amount, limit = figures_apart(self.amount, self.limit, 2 if in_pu else 0)
         match self.cause:
@@ -71,21 +76,24 @@ class AcFault:
             case AcCause.OVERLOAD:
                 words = f"{self.line_name} carries {amount} MVA, and is rated {limit}"
             case AcCause.MW_SHORT:
-                words = f"bus {self.bus} must give {amount} MW, and can give {limit}"
+                words = f"{where} must give {amount} MW, and can give {limit}"
             case AcCause.MVAR_SHORT:
-                words = f"bus {self.bus} must give {amount} Mvar, and can give {limit}"
+                words = f"{where} must give {amount} Mvar, and can give {limit}"
             case AcCause.LINE_CHARGING:
-                words = f"bus {self.bus} must absorb {amount} Mvar, and can absorb {limit}"
+                words = f"{where} must absorb {amount} Mvar, and can absorb {limit}"
             case AcCause.HIGH_VOLTAGE:
-                words = f"bus {self.bus} is at {amount} pu, above {limit}"
+                words = f"{where} is at {amount} pu, above {limit}"
             case AcCause.LOW_VOLTAGE:
-                words = f"bus {self.bus} is at {amount} pu, below {limit}"
+                words = f"{where} is at {amount} pu, below {limit}"
         if self.opposite:
-            words += ", while bus {} is at {:.2f}".format(*self.opposite)
+            words += f", while {bus(self.opposite[0])} is at {self.opposite[1]:.2f}"
         return f"in the nearest state found, {words}"
 
+    def words(self, bus: Callable[[str], str] = "bus {}".format) -> str:
+        return f"Island {self.island} at {clock(self.period)}: {self._reason(bus)}"
+
     def __str__(self) -> str:
-        return f"Island {self.island} at {clock(self.period)}: {self.reason}"
+        return self.words()
 
 
 def fault_of(period: AcPeriod, nearest: Dispatch) -> AcFault:

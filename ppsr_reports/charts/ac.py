@@ -16,7 +16,7 @@ _LOW, _HIGH = palette.VOLTAGES[1], palette.VOLTAGES[-2]
 
 
 class _Meters(NamedTuple):
-    """In one period. `buses` are those of the lowest and the highest voltage."""
+    """In one period. `buses` are the labels of those of the lowest and the highest voltage."""
 
     period: int
     holds: bool
@@ -31,10 +31,10 @@ def limit_charts(check: AcCheck, island: str) -> dict[str, list[Series]]:
 
     An island with no AC state has none.
     """
-    meters = [
-        _Meters(r.period, r.holds, r.voltage_range, r.mvar, r.mvar_limits, r.extreme_buses)
-        for r in check.readings(island)
-    ]
+    meters = []
+    for r in check.readings(island):
+        labels = [check.case.bus_by_id[bus].label for bus in r.extreme_buses]
+        meters.append(_Meters(r.period, r.holds, r.voltage_range, r.mvar, r.mvar_limits, labels))
     return _charts(meters, check.limits, palette.island_colours(check.case)[island])
 
 
@@ -54,7 +54,8 @@ def system_limit_charts(periods: Periods, island: str | None = None) -> dict[str
     for row in np.flatnonzero(inside.any(axis=1)).tolist():
         ends = [np.nanargmin(pu[row]).item(), np.nanargmax(pu[row]).item()]
         figures = pu[row, ends].tolist(), mvar.item(row), reach[row].tolist()
-        meters.append(_Meters(row + 1, True, *figures, [buses[at] for at in ends]))
+        labels = [case.bus_by_id[buses[at]].label for at in ends]
+        meters.append(_Meters(row + 1, True, *figures, labels))
     colour = palette.island_colours(case)[island] if island else palette.ACCENT
     return _charts(meters, case.voltage, colour)
 
@@ -103,10 +104,10 @@ def _extreme(meters: Sequence[_Meters], is_highest: bool) -> Series:
     )
     line, far = _line(meters, word, pu, "pu", colour), pu.index((max if is_highest else min)(pu))
     return line._replace(
-        name=f"{word} ({pu[far]:.3f} at bus {buses[far]})",
+        name=f"{word} ({pu[far]:.3f} at {buses[far]})",
         stroke="solid" if is_highest else "dot",
         marker=None if meters[1:] else "circle",
-        notes=[(f"{word}: bus {bus}", at) for bus, (_, at) in zip(buses, line.notes, strict=True)],
+        notes=[(f"{word}: {bus}", at) for bus, (_, at) in zip(buses, line.notes, strict=True)],
     )
 
 

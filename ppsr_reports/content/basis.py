@@ -71,7 +71,8 @@ def warnings(study: Study, case: Case) -> Iterator[Block]:
     yield from (Paragraph(str(caution), is_warning=True) for caution in cautions(study))
 
 
-def closeness(case: Case, result: Result, time: int) -> Section:
+def closeness(names: Names, result: Result, time: int) -> Section:
+    case = names.case
     if result.lower_bound >= time:
         text = (
             f"It is proven fastest: under the same data and conditions, no plan ends before "
@@ -87,7 +88,7 @@ def closeness(case: Case, result: Result, time: int) -> Section:
             )
     blocks: list[Block] = [Paragraph(text)]
     if why := why_not_sooner(case, result):
-        proof = [result.reason] if result.lower_bound > 1 and result.reason else []
+        proof = [names.reason(result)] if result.lower_bound > 1 and result.reason else []
         held = [found.text] if result.plan and (found := obstacle(case, result.plan)) else []
         near = [margin_sentence(result)] if result.margin else []
         blocks.append(Bullets((why.sentence, *held, *near, *proof)))

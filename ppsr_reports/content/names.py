@@ -8,15 +8,32 @@ from itertools import count
 from typing import Any
 
 from ppsr_core.case.events import neighbours_of
-from ppsr_core.case.model import Case, Kind, Line, Unit
+from ppsr_core.case.model import Bus, Case, Kind, Line, Unit
 from ppsr_core.case.paths import Path
 from ppsr_core.case.wording import figure
 from ppsr_core.plan.alternates import Alternate, alternate_path
 from ppsr_core.plan.model import Plan
 from ppsr_core.plan.orders import Order, orders_of
+from ppsr_core.plan.reasons import plain_bounds
+from ppsr_core.plan.result import Result
 from ppsr_core.plan.schedule import Schedule
+from ppsr_core.power_flow.causes import AcFault
+from ppsr_core.power_flow.network import rated_name
 from ppsr_core.sweeps.model import Sweep, Topic
 from ppsr_core.sweeps.steps import step_label
+
+
+@dataclass(frozen=True, slots=True)
+class _NamedBus(Bus):
+    words: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.words
+
+    @property
+    def short_label(self) -> str:
+        return self.words
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +67,11 @@ class Names:
         """The same case with named labels, so that the core's sentences use the names too."""
         units = (_NamedUnit(**_values(u), words=self._unit(u)) for u in self.original.units)
         lines = (_NamedLine(**_values(n), words=self._line(n)) for n in self.original.lines)
-        return replace(self.original, units=tuple(units), lines=tuple(lines))
+        buses = (
+            _NamedBus(**_values(b), words=self.station(b.id)) if b.id in self._stations else b
+            for b in self.original.buses
+        )
+        return replace(self.original, buses=tuple(buses), units=tuple(units), lines=tuple(lines))
 
     def bus(self, bus: str) -> str:
         """'ABEL (138 kV)', or 'bus 101' if that is all that is known."""
@@ -81,6 +102,18 @@ class Names:
                 parts.append(self._stations.get(bus, bus) + kv * (kv != before) + circuit)
                 before = kv
         return " → ".join(parts)
+
+    def reason(self, result: Result) -> str:
+        """A result stores its reason as words, so one that names a unit is derived again."""
+        pairs = zip(plain_bounds(self.original), plain_bounds(self.case), strict=True)
+        named = {str(plain): str(own) for (_, plain), (_, own) in pairs}
+        return named.get(result.reason, result.reason)
+
+    def fault(self, fault: AcFault) -> str:
+        line = self.case.line_by_id.get(fault.line or "")
+        name = rated_name(self.case, line) if line else ""
+        unit = fault.unit and self.case.unit_by_id[fault.unit.id]
+        return replace(fault, unit=unit, line_name=name).words(self.station)
 
     def sweep(self, sweep: Sweep) -> Sweep:
         """Of this case, with each row that is about a unit, line or bus called by its name."""
@@ -192,5 +225,5 @@ def named_schedule(case: Case, plan: Plan) -> NamedSchedule:
     return NamedSchedule(names.case, plan, names)
 
 
-def _values(item: Unit | Line) -> dict[str, Any]:
+def _values(item: Bus | Unit | Line) -> dict[str, Any]:
     return {field.name: getattr(item, field.name) for field in fields(item)}

@@ -314,7 +314,8 @@ def _island(schedule: NamedSchedule, positions: Positions, island: Island) -> It
         f"{units or 'no generator or critical load'}. A step is complete by its time. "
     )
     if island.states:
-        words += f"Hold is the voltage at bus {root}; the workbook has every unit's. "
+        held = schedule.names.station(root)
+        words += f"Hold is the voltage at {held}; the workbook has every unit's. "
     if schedule.plan.full_load:
         words += (
             "Once islands have joined, their steps depend on each other: Overall numbers those of "

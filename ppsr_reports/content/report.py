@@ -70,7 +70,7 @@ def compose(study: Study) -> Report:
             *plan_sections(schedule, positions, bound),
             basis.energy_closeness(case, result)
             if result.plan.full_load
-            else basis.closeness(case, result, result.plan.restoration_time),
+            else basis.closeness(names, result, result.plan.restoration_time),
             *closing,
         ),
         appendix=tuple(appendix(schedule, positions)),

@@ -155,7 +155,7 @@ def draw_islands(schedule: Schedule, positions: Positions, figure: Figure) -> No
     grid, handles = _draw_split(figure.subplots(), _area_of(figure), schedule, positions)
     canvas.legend_below(figure, handles)
     canvas.settle_layout(figure)
-    grid.draw_labels(name_islands=True)
+    grid.draw_labels(name_islands=True, by_station=True)
 
 
 def draw_side_by_side(

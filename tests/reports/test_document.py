@@ -1,5 +1,6 @@
 """The report as a restoration plan: its names, its steps, its risks and its one-page brief."""
 
+import re
 from dataclasses import replace
 from io import BytesIO
 
@@ -9,15 +10,19 @@ import pypdf
 import pytest
 
 from dashboard.views.present import deck
+from ppsr_core import solve
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Technology, Unit
-from ppsr_core.scenarios.study import AcCaution, Caution
+from ppsr_core.power_flow.causes import AcCause, AcFault
+from ppsr_core.scenarios.study import AcCaution, Caution, Scenario, Study
 from ppsr_core.sweeps import questions
+from ppsr_reports.charts.ac import system_limit_charts
 from ppsr_reports.content.names import Names, named_schedule
 from ppsr_reports.content.risks import largest_risks
 from ppsr_reports.export import export
 from tests.support.branches import branched_study, scenario
 from tests.support.full_load import WITH_VOLTAGE
+from tests.support.operable import PATIENT
 from tests.support.overlaps import figure_faults
 from tests.support.reported import (
     csv_rows,
@@ -93,6 +98,27 @@ def test_where_stations_have_names_no_sentence_gives_a_number_instead(file_forma
         assert words in text
     for number in "12345":
         assert not [n for n in ("at bus", "from bus", "unit", "line") if f"{n} {number} " in text]
+
+
+def test_proofs_paths_and_ac_faults_name_their_stations():
+    case = replace(with_stations(two_towns()), switching_minutes=40.0)
+    study = Study(case, (Scenario("Base case", (), result=solve(case, PATIENT)),))
+    text = " ".join(pages(export(study, "pdf")))
+    assert re.search(r"its fastest path is [A-Z][a-z]+ →", text)
+    assert re.search(r"can be closed: [A-Z][a-z]+ →", text)
+    assert not re.search(r"bus(es)? \d|→ \d", text)
+    fault = AcFault("1", 2, AcCause.HIGH_VOLTAGE, 1.2, 1.1, bus="3", opposite=("1", 0.8))
+    assert (
+        Names(case).fault(fault).endswith("Cedar is at 1.20 pu, above 1.10, while Ash is at 0.80")
+    )
+
+
+def test_the_map_and_the_voltage_chart_name_their_stations():
+    study = full_load_study(with_stations(WITH_VOLTAGE))
+    assert "Cedar" in export(study, "svg", "map").decode()
+    schedule = named_schedule(study.case_of(), study.scenario().result.plan)
+    *_, highest, lowest = system_limit_charts(schedule.periods)["pu"]
+    assert {each.name.split()[-1].rstrip(")") for each in (highest, lowest)} <= {*STATIONS}
 
 
 def test_a_black_start_unit_has_its_mw_mvar_and_type():
