@@ -157,6 +157,8 @@ def row_axes(
     labels: Iterable[tuple[float, str]], span: Sequence[float], periods: int, most_ticks: float
 ) -> Figure:
     """Named rows under a clock. The margins are left to `margins_for`."""
+    # A plan this long is ticked in whole hours, whose short labels leave room for more.
+    most_ticks += 1.4 * (periods > 36)
     look = {"showgrid": False, "ticklabelstandoff": 5, "ticklabeloverflow": "allow"}
     return {
         "xaxis": clock_axis(periods, most_ticks=most_ticks, side="top", automargin=False),

@@ -1,6 +1,7 @@
 import pytest
 
 from dashboard.figures.curves import bounds_figure, curves_figure
+from dashboard.figures.style import row_axes
 from dashboard.views.plan.facts import bus_facts, island_load, joinings, line_facts, voltage_facts
 from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.actions import Pickup
@@ -84,3 +85,10 @@ def test_a_trifle_that_the_headline_ignores_does_not_delay_an_islands_load():
     schedule = Schedule(ON_MW, by_hand(ON_MW, pickups=pickups))
     assert schedule.periods.load_curve.period_of(100) == 4
     assert island_load(schedule, schedule.plan.islands[0]) == (12.5, "20 min")
+
+
+@pytest.mark.parametrize(
+    ("periods", "ticks"), [(21, ["30 min", "1 h", "1 h 30 min"]), (47, ["1 h", "2 h", "3 h"])]
+)
+def test_a_schedule_of_nearly_four_hours_is_still_ticked_by_the_hour(periods, ticks):
+    assert row_axes([], (0, 1), periods, 3.6)["xaxis"]["ticktext"][1:] == ticks
