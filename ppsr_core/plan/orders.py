@@ -125,7 +125,8 @@ class _Rows(NamedTuple):
         period = min(max(periods_up(minute), 1), schedule.last_period)
         root, state = schedule.island_at(bus, minute), self.states.get(period)
         hold = state.voltages[root][0] if state and root in state.voltages else None
-        system, spare_mw = schedule.system_at(bus, period), schedule.spare_at(bus, period)
+        # Without a sum's noise, 15.05 MW rounds as it does in the unit's own row.
+        system, spare_mw = schedule.system_at(bus, period), round(schedule.spare_at(bus, period), 9)
         is_done = periods_up(minute - schedule.case.now) <= 0
         return Order(root, system, minute, spare_mw, hold, is_done=is_done)
 

@@ -125,6 +125,10 @@ class GridMap:
                 text, self.places[root], offset, textcoords="offset points", ha="center",
                 va="center", size=7.5, weight="bold", zorder=4,
                 bbox={"boxstyle": "round,pad=0.25", "fc": palette.SURFACE, "ec": colour, "lw": 1.3},
+            )  # fmt: skip
+            # Drawn apart, so that it passes under the other islands' labels.
+            self.axes.annotate(
+                "", self.places[root], offset, textcoords="offset points", zorder=3.5,
                 arrowprops={"arrowstyle": "-", "color": palette.TEXT, "lw": 0.6, "shrinkB": 3},
             )  # fmt: skip
 
