@@ -14,8 +14,8 @@ from ppsr_core.case.wording import counted
 
 # A planner's chapters come first. The others follow by name.
 _ORDER = (
-    "tutorial", "workbench", "why", "operating", "comparing", "sweeps", "training", "presenting",
-    "reports", "file-formats", "glossary",
+    "tutorial", "workbench", "why", "operating", "full-load", "replanning", "comparing", "sweeps",
+    "training", "presenting", "reports", "file-formats", "glossary",
 )  # fmt: skip
 _MOST_FOUND = 40
 
