@@ -63,14 +63,17 @@ class Classroom:
         self._lock = threading.RLock()
         found = (store.load(path, ClassInfo) for path in self._folder.glob(f"*/{_INFO_FILE}"))
         self._classes = {info.code: info for info in found if info}
-        drills = (
-            (c, store.load(self._folder / c / _DRILL_FILE, Instructions)) for c in self._classes
-        )
-        self._drills = {code: instructions for code, instructions in drills if instructions}
+        self._drills: dict[str, Instructions] = {}
         self._entries: dict[str, dict[str, TraineeResult]] = {}
         self._versions: Counter[str] = Counter()
         # By class, a count of the changes to its script and its instructions.
         self.revisions: Counter[str] = Counter()
+        for path in self._folder.glob(f"*/{_DRILL_FILE}"):
+            if instructions := store.load(path, Instructions):
+                self._drills[path.parent.name] = instructions
+            elif not path.exists():
+                # It was damaged and is put aside. The class is still in a drill, with its results.
+                self._instruct(path.parent.name, Instructions(allow_unsafe=False, is_draft=False))
 
     def create(self, instructor: str, exercise: Exercise) -> str:
         if len(self.classes_of(instructor)) >= MOST_CLASSES:

@@ -5,10 +5,13 @@ import json
 import re
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 import requests
 
+from dashboard.views.train.classroom import Classroom
+from ppsr_core.files.drill_builtin import builtin_drills
 from ppsr_core.files.exercise import exercise_from_bytes
 from ppsr_core.training.drill.moves import Surprise
 from tests.dashboard.views.train.test_classes import User
@@ -187,3 +190,11 @@ def test_a_result_file_gives_the_table_the_figures_of_the_trainees_debrief(serve
     ]
     words = [["Gave up", "At 10 min you gave up."]]
     assert instructor.results(code, "Stage", "Decision that cost most") == words
+
+
+def test_a_class_stays_a_drill_when_its_instructions_are_damaged(tmp_path):
+    server_state = SimpleNamespace(folder=tmp_path)
+    code = Classroom(server_state).create("teacher", next(iter(builtin_drills().values())))
+    (tmp_path / "classes" / code / "drill.json").write_text("{")
+    for _ in range(2):
+        assert Classroom(server_state).instructions(code).is_draft is False
