@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from ppsr_core.case.clock import clock
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.model import Kind, Unit
 from ppsr_core.case.wording import capitalised, counted, figure, listed, megawatts
 from ppsr_core.plan.actions import Closing, Phase, Pickup, UnitStart
@@ -40,13 +40,33 @@ def captions(schedule: Schedule, generated_mw: Sequence[float]) -> list[str]:
     for period, (news, otherwise) in enumerate([([], "The grid is dark."), *told]):
         # Only the first gives its time.
         own = happened[period]
-        if events := [each.sentence for each in own[:1]] + [f"{each.words}." for each in own[1:]]:
-            more = len(events) - _MOST_SENTENCES
-            events[_MOST_SENTENCES:] = [f"{counted(more, 'more event')}."] * (more > 0)
+        if events := _few([e.sentence for e in own[:1]] + [f"{e.words}." for e in own[1:]]):
             # The last period still says how the plan ends.
             news = events + news[: max(2 - len(events), period == schedule.last_period)]
         found.append(" ".join(news) or otherwise)
     return found
+
+
+def event_captions(schedule: Schedule) -> dict[float, str]:
+    """By the minute of each event, in time order. The last has no words if it lost nothing."""
+    case, incidents = schedule.case, incidents_of(schedule)
+    return {
+        minute: " ".join(
+            _few(
+                [
+                    f"{e.words}."
+                    for e in incidents
+                    if e.minute == minute < e.period * MINUTES_PER_PERIOD
+                ]
+            )
+        )
+        for minute in sorted({case.now, *(each.minute for each in case.outages)} - {0})
+    }
+
+
+def _few(events: list[str]) -> list[str]:
+    more = len(events) - _MOST_SENTENCES
+    return events[:_MOST_SENTENCES] + [f"{counted(more, 'more event')}."] * (more > 0)
 
 
 def _to_last_start(schedule: Schedule, generated_mw: Sequence[float]) -> Iterator[_Told]:

@@ -5,20 +5,21 @@ buses and islands by row number, with -1 for none.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import dist, inf
 from statistics import median
 from typing import Any
 
 import numpy as np
 
-from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_up
+from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, clock_minutes, periods_up
 from ppsr_core.case.model import Case, Kind, Line, Unit
 from ppsr_core.layout.positions import with_neighbours
 from ppsr_core.plan.ac_check import AcCheck
+from ppsr_core.plan.replay import MOMENT
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.power_flow.state import Voltages
-from ppsr_reports.captions import captions
+from ppsr_reports.captions import captions, event_captions
 from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.palette import VOLTAGES, island_colours
 
@@ -38,6 +39,7 @@ def timeline(
     After `finish`, units only ramp. The voltages are those of the `check`, if there is one.
     The tables tell how things stand in the end. Where an event undid something, each of the
     `stages` replaces them up to its time, and gives a bus the `island` that its power comes from.
+    Each of the `eventFrames` replaces its period's frame from just after its time.
     """
     case, plan = schedule.case.as_shown, schedule.plan
     positions = with_neighbours(positions, case)
@@ -59,7 +61,7 @@ def timeline(
             "units": _units(stage, schedule, rows),
         }
 
-    final = tables(schedule, plan.island_of)
+    final, frames = tables(schedule, plan.island_of), _frames(schedule)
     return {
         "finish": schedule.last_period if plan.full_load else schedule.last_change,
         "end": schedule.last_period,
@@ -74,7 +76,8 @@ def timeline(
         ],
         "outages": _outages(schedule, rows),
         "fullLoad": plan.full_load and _full_load(schedule, islands, rows),
-        "frames": _frames(schedule),
+        "frames": frames,
+        "eventFrames": list(_event_frames(schedule, frames)),
         "meters": _meters(schedule),
         "voltages": check and _voltages(check, rows),
     }
@@ -268,6 +271,27 @@ def _frames(schedule: Schedule) -> list[dict[str, Any]]:
         curve = [served, *schedule.periods.load_curve.served_until(end).tolist()]
         columns["served"] = np.round(curve, 1).tolist()
     return [{name: column[at] for name, column in columns.items()} for at in range(end + 1)]
+
+
+def _event_frames(schedule: Schedule, frames: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """What each event leaves, before the next period's steps begin to make up for it."""
+    for minute, caption in event_captions(schedule).items():
+        now = schedule.replay.at(minute + 2 * MOMENT)
+        period = min(now.period, schedule.last_period)
+        frame, outputs = frames[period], schedule.outputs_until(max(period, 1))
+        stopped = (s for each in now.interruptions if each.period > now.period for s in each.starts)
+        lost_mw = sum(max(outputs[start].item(-1), 0) for start in stopped)
+        kinds = Counter(start.unit.kind for start in now.started.values())
+        yield frame | {
+            "time": _time(minute),
+            "clock": clock_minutes(minute),
+            "caption": caption or frame["caption"],
+            "buses": len(schedule.case.without_star_points(now.live)),
+            "generators": kinds[Kind.GENERATOR],
+            "loads": kinds[Kind.CRITICAL_LOAD],
+            "mw": round(max(frame["mw"] - lost_mw, 0), 1),
+            "served": round(sum(each.mw for own in now.picked.values() for each in own), 1),
+        }
 
 
 def _meters(schedule: Schedule) -> list[dict[str, Any]]:

@@ -5,12 +5,12 @@ ppsr.PlaybackOverlay = class {
     this.network = network;
   }
 
-  show({ timeline, time }) {
+  show(clock) {
+    const { timeline, time } = clock;
     const { model, cy } = this.network;
     if (!this.network.ready || model.buses.length !== timeline.buses.id.length) return this.hide();
-    if (this.grid?.timeline !== timeline) this.open(timeline);
-    this.time = time;
-    this.meters.show(Math.floor(time));
+    if (this.grid?.timeline !== timeline) this.open(timeline, clock);
+    this.meters.show(clock.frame);
     // What the latest event has put in the dark is ringed for a period.
     const dark = time > timeline.now && time <= timeline.now + 1 ? [...(model.marks.get("interrupted")?.buses ?? [])] : [];
     const view = JSON.stringify([cy.zoom(), cy.pan(), this.network.placings, model.selection, dark]);
@@ -20,7 +20,7 @@ ppsr.PlaybackOverlay = class {
     this.grid.refresh();
   }
 
-  open(timeline) {
+  open(timeline, clock) {
     this.hide();
     const { model, cy, stage, frame } = this.network;
     // The view by island leaves out the lines between islands, but those that join them must show.
@@ -40,7 +40,7 @@ ppsr.PlaybackOverlay = class {
     frame.querySelector(".grid-legend").append(this.legend);
     this.grid = new ppsrPlayer.Grid(canvas, timeline, { interactive: false, place });
     // Cytoscape draws again whenever its view or selection changes.
-    this.redraw = () => this.show({ timeline, time: this.time });
+    this.redraw = () => this.show(clock);
     cy.on("render", this.redraw);
   }
 

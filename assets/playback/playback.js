@@ -1,6 +1,6 @@
 // The Plan view's playback bar: fetches the plan's timeline, and has grid and charts follow one clock.
 (() => {
-  const NOTHING = { finish: 0, end: 0, frames: [{ clock: "0 min", caption: "" }] };
+  const NOTHING = { finish: 0, end: 0, frames: [{ clock: "0 min", caption: "" }], eventFrames: [] };
   const CHARTS = ["gantt", "curves"];
   // An event comes just after the steps of its minute.
   const JUST_AFTER = 1e-4;

@@ -63,16 +63,16 @@
     const [time, state, caption] = [box("clock"), box("note"), box("caption")];
     const meters = window.ppsrPlayer.meters(timeline);
     let shown = null;
-    clock.follow(({ time: moment, period, playing, speed }) => {
+    clock.follow(({ time: moment, frame: figures, period, playing, speed }) => {
       grid.draw(moment);
       const pace = speed === 1 ? "" : ` · ${speed}×`;
       const now = `since the blackout${playing || period === clock.end ? pace : " · paused"}`;
       if (state.textContent !== now) state.textContent = now;
-      if (period === shown) return;
-      shown = period;
-      time.textContent = timeline.frames[period].clock;
-      caption.textContent = timeline.frames[period].caption;
-      meters.show(period);
+      if (figures === shown) return;
+      shown = figures;
+      time.textContent = figures.clock;
+      caption.textContent = figures.caption;
+      meters.show(figures);
     });
     if (!matchMedia("(prefers-reduced-motion: reduce)").matches) clock.play();
     const side = box("meters", box("now", time, state), meters.body);

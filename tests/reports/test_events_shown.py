@@ -111,6 +111,30 @@ def test_the_orders_are_the_whole_history_but_for_what_survived(schedules):
         assert sum(len(orders_of(schedule, each)) for each in plan.islands) == len(orders)
 
 
+def test_playback_counts_what_it_draws_just_after_an_event(schedules):
+    falls = 0
+    for schedule in schedules:
+        shown = timeline(schedule, places(schedule.case))
+        for frame in shown["eventFrames"]:
+            time, before = frame["time"], shown["frames"][min(int(frame["time"]), shown["end"])]
+            stage = next(
+                (s for s in shown["stages"] if s["until"] is None or time < s["until"]), shown
+            )
+            units = zip(stage["units"]["start"], stage["units"]["kind"], strict=True)
+            on = [kind for start, kind in units if start <= time]
+            assert (frame["generators"], frame["loads"]) == (on.count("NBS"), on.count("CL"))
+            is_loss = any(each.minute / 5 == time for each in schedule.case.outages)
+            assert "is lost" in frame["caption"] or not is_loss
+            now = schedule.replay.at(5 * time + 0.001)
+            assert frame["buses"] == len(now.live)
+            assert frame["served"] == pytest.approx(served_mw(now), abs=0.051)
+            if 1 <= time <= shown["end"] and not shown["fullLoad"]:
+                mw = sum(max(step.output_in(int(time)), 0) for step in now.started.values())
+                assert frame["mw"] == pytest.approx(mw, abs=0.11)
+            falls += frame["buses"] < before["buses"]
+    assert falls > 10
+
+
 def test_playback_shows_each_situation(schedules):
     for schedule in schedules:
         case = schedule.case

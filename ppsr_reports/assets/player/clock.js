@@ -41,6 +41,12 @@
       return Math.floor(this.time);
     }
 
+    // The words and figures of this moment. An event changes them just after its own time.
+    get frame() {
+      const isFelt = ({ time }) => time >= this.period && time < this.time;
+      return this.timeline.eventFrames.findLast(isFelt) ?? this.timeline.frames[this.period];
+    }
+
     // Calls the listener now and on every change.
     follow(listener) {
       this.listeners.add(listener);
@@ -52,12 +58,12 @@
       if (this.time >= this.end) this.time = 0;
       this.playing = this.engaged = true;
       let last = null;
-      const frame = (now) => {
+      const tick = (now) => {
         this.advance(Math.min((now - (last ?? now)) / 1000, LONGEST_FRAME_SECONDS));
         last = now;
-        if (this.playing) this.request = requestAnimationFrame(frame);
+        if (this.playing) this.request = requestAnimationFrame(tick);
       };
-      this.request = requestAnimationFrame(frame);
+      this.request = requestAnimationFrame(tick);
       this.announce();
     }
 

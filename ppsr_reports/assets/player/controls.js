@@ -64,22 +64,22 @@
     const caption = element("span", { class: "player-caption" });
 
     const shown = {};
-    clock.follow(({ period, playing, timeline }) => {
+    clock.follow(({ period, frame, playing, timeline }) => {
       if (clock.speed !== shown.speed) speed.value = clock.speed;
       if (playing !== shown.playing) {
         dress(play, playing ? "pause" : "play", playing ? "Pause" : "Play", "space");
         // A screen reader cannot keep up with a running clock.
         caption.setAttribute("aria-live", playing ? "off" : "polite");
       }
-      if (period !== shown.period || timeline !== shown.timeline) {
-        const [periods, frame] = [notches(timeline), timeline.frames[period]];
+      if (frame !== shown.frame) {
+        const periods = notches(timeline);
         slider.max = periods.length - 1;
         slider.value = periods.findLastIndex((notch) => notch <= period);
         slider.setAttribute("aria-valuetext", frame.clock);
         time.textContent = frame.clock;
         caption.textContent = caption.title = frame.caption;
       }
-      Object.assign(shown, { period, playing, timeline, speed: clock.speed });
+      Object.assign(shown, { frame, playing, speed: clock.speed });
     });
     return element(
       "div",
@@ -91,8 +91,8 @@
     );
   }
 
-  // Each of the timeline's meters as a figure and a bar. `show` sets them to a period.
-  function meters({ meters, frames }) {
+  // Each of the timeline's meters as a figure and a bar. `show` sets them to a frame.
+  function meters({ meters }) {
     const written = (value) => value.toLocaleString("en");
     const parts = meters.map(({ key, words, total }) => {
       const [count, level] = [element("b"), element("div")];
@@ -100,12 +100,12 @@
       return { key, total, count, level, body: element("div", { "data-key": key }, label, element("div", { class: "player-track" }, level)) };
     });
     let shown = null;
-    const show = (period) => {
-      if (period === shown) return;
-      shown = period;
+    const show = (frame) => {
+      if (frame === shown) return;
+      shown = frame;
       for (const { key, total, count, level } of parts) {
-        count.textContent = written(frames[period][key]);
-        level.style.width = `${Math.min(100, (100 * frames[period][key]) / total)}%`;
+        count.textContent = written(frame[key]);
+        level.style.width = `${Math.min(100, (100 * frame[key]) / total)}%`;
       }
     };
     return { show, body: element("div", { class: "player-meters" }, ...parts.map(({ body }) => body)) };
@@ -128,7 +128,7 @@
     container.replaceChildren(readings.body, canvas, legend(timeline), controls(clock));
     const grid = new player.Grid(canvas, timeline);
     clock.follow(({ time }) => grid.draw(time));
-    clock.follow(({ period }) => readings.show(period));
+    clock.follow(({ frame }) => readings.show(frame));
     container.addEventListener("keydown", (event) => clock.handleKey(event));
     return { clock, grid };
   }
