@@ -11,6 +11,7 @@ from dash import Dash, Input, dcc, html
 
 from dashboard.shell.widgets import aria, data, maximise_button
 from ppsr_core.case.clock import clock
+from ppsr_core.case.events import neighbours_of
 from ppsr_core.case.model import Case, Kind, Unit
 from ppsr_core.case.wording import megawatts
 from ppsr_core.layout.positions import with_neighbours
@@ -156,8 +157,11 @@ def _geometry(
     key = f"{topology}:{hash((points, figures)):x}"
     if key == have:
         return {"key": key}
+    neighbours = neighbours_of(case).keys()
     geometry = {
         "topology": topology,
+        # A neighbour comes and goes without making it another grid.
+        "grid": f"{hash(tuple(end for end in ends if not neighbours & {*end[1:]})):x}",
         "buses": list(index),
         "names": [bus.name for bus in case.buses],
         "kv": [bus.base_kv and round(bus.base_kv, 1) for bus in case.buses],

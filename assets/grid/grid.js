@@ -32,7 +32,9 @@
       if (scene.key !== this.key) {
         if (!scene.geometry) return;
         this.key = scene.key;
-        if (this.model.setGeometry(scene.geometry)) this.clear();
+        const { renumbered, fresh } = this.model.setGeometry(scene.geometry);
+        if (renumbered) this.clear();
+        if (fresh) this.beginView();
         ppsr.set(`${this.id}-have`, { data: scene.key });
       }
       this.scene = scene;
@@ -145,6 +147,9 @@
       this.cy.elements().remove();
       this.drawnBuses.clear();
       this.drawnLines.clear();
+    }
+
+    beginView() {
       this.size = undefined;
       if (this.controls.search) this.controls.search.value = "";
       this.controls.views?.begin();

@@ -10,15 +10,16 @@ ppsr.GridModel = class {
     this.discs = [];
   }
 
-  // Returns true if this is another grid than before.
   setGeometry(geometry) {
-    const fresh = geometry.topology !== this.topology;
+    const [renumbered, fresh] = [geometry.topology !== this.topology, geometry.grid !== this.grid];
     const indexed = (ids) => new Map(ids.map((id, index) => [id, index]));
     Object.assign(this, geometry, { shown: null });
-    if (fresh) {
+    if (renumbered) {
       this.busIndex = indexed(this.buses);
       this.lineIndex = indexed(this.lines);
       this.marks.clear();
+    }
+    if (fresh) {
       this.selection = null;
       const { width, height } = this.bounds();
       const area = Math.max(width * height, Math.max(width, height) ** 2 / 8) || 1;
@@ -28,7 +29,7 @@ ppsr.GridModel = class {
     this.y = this.y.map((y) => y * this.stretch);
     this.map = { x: this.x, y: this.y };
     this.mapBounds = this.bounds();
-    return fresh;
+    return { renumbered, fresh };
   }
 
   setScene({ islands, island, parent, shapes, facts, lineFacts, marks, lineMarks }) {

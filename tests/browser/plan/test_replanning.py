@@ -53,6 +53,9 @@ def test_a_trip_and_a_second_event_are_branches_that_undo_takes_away(planner):
     assert planner.lines("lost") == {trip.line}
     expect(page.locator(".playback-overlay")).to_be_visible()
     expect(page.locator(".player-time")).to_have_text("35 min")
+    expect(page.locator(".player-caption")).to_contain_text(f"Line {trip.line} is lost until 1 h 5")
+    live = len(then.live) - len(event.dark_buses)
+    expect(page.locator(".playback-meters [data-key=buses] b")).to_have_text(str(live))
     planner.press("Full load")
     expect(page.get_by_text("followed under these rules up to 35 min").last).to_be_visible()
 
@@ -103,7 +106,12 @@ def test_a_refused_event_changes_nothing_and_keeps_what_was_typed(planner):
 
 def test_survivors_a_neighbour_and_damage_are_set_changed_and_cleared(planner):
     page = planner.page
+    planner.press("Zoom in")
+    place = planner.point_of("1")
     planner.submit("add-neighbour", bus="30", limit_mw="50 MW", minute="20 min")
+    planner.settle()
+    assert planner.point_of("1") == pytest.approx(place, abs=1)
+    planner.press("Show the whole grid")
     planner.submit("take-out", name="4-6", back="1 h")
     planner.settle()
     planner.press("Paint the survivors")

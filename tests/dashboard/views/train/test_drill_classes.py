@@ -48,7 +48,7 @@ def drawn(visitor):
     request = {key: draw[key] for key in ("output", "inputs", "state")} | {"outputs": outputs}
     reply = visitor.post("/_dash-update-component", request).json()["response"]
     # The grid's key is a hash, which another process works out anew.
-    return re.sub(r'"(key|topology)": "[-:\w]+"', "", json.dumps(reply, sort_keys=True))
+    return re.sub(r'"(key|topology|grid)": "[-:\w]+"', "", json.dumps(reply, sort_keys=True))
 
 
 def begin(trainee, code, name):
