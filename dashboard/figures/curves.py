@@ -57,7 +57,8 @@ def curves_figure(
     before = earlier_supply(schedule, end, island) if by == "supply" else []
     if not (curves := curves + before):
         return style.message_figure("No unit starts here.")
-    widest = f"{max(max(curve.y) for curve in curves):,.0f} MW"
+    # The axis runs a little past the curves, and its last tick may have one more digit.
+    widest = f"{1.1 * max(max(curve.y) for curve in curves):,.0f} MW"
     tags = [curve.tag[:_LONGEST_TAG] or "00" for curve in curves]
     drawn = mw_figure(
         curves,

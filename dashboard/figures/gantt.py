@@ -208,8 +208,8 @@ def starts_figure(schedule: Schedule) -> Figure:
         if island in schedule.case.surviving and not starts[row]:
             firsts[row] = "survived"
     whole_rows = style.bars([(row, 0, end) for row in range(len(islands))], 1, color=palette.CLEAR)
-    heading = style.key_above(_HEADING, xanchor="left", xshift=24, font={"color": palette.MUTED})
-    right = [] if is_full else [*firsts, f"{_HEADING}    "]
+    heading = style.key_above(_HEADING, xanchor="left", xshift=32, font={"color": palette.MUTED})
+    right = [] if is_full else [*firsts, f"{_HEADING}      "]
     margin = style.margins_for(names, right, top=_ISLAND_AXIS_PX, bottom=2)
     box_px = (_NARROWEST_PX - margin["l"] - margin["r"]) / end
     boxes = _periods(starts, palette.island_colours(schedule.case), box_px)

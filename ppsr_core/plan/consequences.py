@@ -133,7 +133,7 @@ class Consequences:
         if (self.minutes if mwh is None else mwh + SLACK_MWH) < 0:
             has_fewer = self.followed.starts.keys() - self.plan.starts.keys()
             why = "it has less to start" if has_fewer else "the search has found a better plan"
-            words += f", since {why}"
+            words += f", since {why}" if self.minutes <= 0 else f". It saves energy since {why}"
         return f"Against the plan before, {words}."
 
     @property

@@ -67,7 +67,7 @@ def _to_last_start(schedule: NamedSchedule) -> Iterator[Block]:
         )
     )
     buses = counted(len(schedule.live), "bus", "buses")
-    islands = counted(len(plan.islands), "island")
+    islands = counted(sum(bool(each.buses) for each in plan.islands), "island")
     unneeded = len(case.without_star_points(plan.island_of)) - len(schedule.live)
     yield Paragraph(
         f"{events.opening(case)}, this plan {events.reach(case)} {buses} as {islands}. Each island "

@@ -126,6 +126,8 @@ def _islands(schedule: NamedSchedule) -> Slide:
     title, lead = "The grid restarts as one island", f"It grows outward from {source}."
     if len(islands) > 1:
         title = f"{len(islands):,} islands restart side by side"
+        if lost := sum(not island.buses for island in islands):
+            title += f", and {lost:,} {'is' if lost == 1 else 'are'} lost"
         joining = ties_sentence(schedule)
         if is_full:
             joining = load_slides.joining_sentence(schedule.periods)

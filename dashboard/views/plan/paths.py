@@ -54,7 +54,7 @@ def path_facts(schedule: Schedule, bus: str) -> Iterator[tuple[str, Any]]:
     own = (line for line in other.path.lines if line not in other.shared)
     beside = listed(line.label for line in own if frozenset((line.source, line.target)) in hops)
     words = f"{other.path.words(case)}{f', by {beside}' * bool(beside)}"
-    about = html.Span(f"{words}, which shares {shared or 'no line'}", title=_UNCHECKED)
+    about = html.Span(f"{words}, which shares {shared or 'no line'}.", title=_UNCHECKED)
     yield "Alternate", [about, *_approval(case, units[0], other.path, "alternate")]
 
 
