@@ -131,6 +131,9 @@ ppsr.GridControls = class {
       ...(model.lineFacts && model.discs.length ? [["line", "Tie lines, counted; dashed if all stay open"]] : []),
       ...Object.entries({ ...this.grid.markWords, ...lineWords }).filter(([name]) => used(name)),
     ];
+    // Lines that are out are dotted, and only buses are ringed.
+    const out = keys.find(([name]) => name === "out");
+    if (out && !model.marks.get("out").buses.size) out[0] = "lost";
     const islands = model.islands.length <= ppsr.GridControls.MOST_ISLANDS ? model.islands : [];
     const contents = JSON.stringify([keys, islands, overview.coarse]);
     if (contents === this.contents) return;

@@ -70,8 +70,10 @@ def _choices(view: DrillView, lines: dict[str, LineMeter]) -> list[str]:
         and unit.draw_mw <= meter_at[unit.bus].spare_mw
         for unit in attempt.case.units_to_start
     )
+    closable = {lines[name].state for name in drill_panel.closable(attempt, lines)}
     choices = {
-        "close a line": bool(drill_panel.closable(attempt, lines)),
+        "close a line": bool(closable - {"tie"}),
+        "synchronise": "tie" in closable,
         "start a unit": can_start,
         "pick up load": not view.saved.routine and any(meter.safe_mw for meter in attempt.meters),
     }
@@ -83,6 +85,8 @@ def _guidance(view: DrillView, choices: list[str]) -> Instruction:
         text = f"You can {listed(choices)}: click on the grid, or use the list. Then run the clock."
     elif not view.attempt.moves:
         text = "The grid is dark. Read the briefing, then run the clock until a line can close."
+    elif any(meter.safe_mw for meter in view.attempt.meters):
+        text = "Only pick-ups are left for now. Run the clock, and the computer makes them."
     else:
         text = (
             "Nothing more can be switched now. Press Next 5 min, or Skip ahead to your next chance."
@@ -186,11 +190,12 @@ def _verdict(view: DrillView) -> Instruction:
 def _ending(attempt: DrillAttempt) -> str:
     score, when = attempt.score, clock(attempt.period)
     served = f"{megawatts(score.served_mw)} of {megawatts(score.load_mw)}"
-    if megawatts(score.served_mw) == megawatts(score.load_mw) and score.finished:
+    if is_all := megawatts(score.served_mw) == megawatts(score.load_mw) and score.finished:
         served = f"all {megawatts(score.load_mw)}"
     fell = f", after {counted(score.collapses, 'collapse')}" if score.collapses else ""
     if score.finished:
-        return f"You served {served} by {when}{fell}."
+        rest = "" if is_all else " The drill ends, as no more can be served."
+        return f"You served {served} by {when}{fell}.{rest}"
     return f"You stopped at {when} with {served} served{fell}."
 
 
@@ -230,7 +235,9 @@ def _findings(debrief: DrillDebrief) -> list[Any]:
     if not debrief.is_whole:
         found.append(html.P("Time ran out before every decision was judged.", className="warn"))
     elif not found:
-        found.append(html.P("No one decision of yours was found to cost much.", className="good"))
+        found.append(
+            html.P("No single decision of yours was found to cost much.", className="good")
+        )
     surprises = (
         _cost(f"Not your fault, at {clock_minutes(each.minute)}", each, "train-surprise")
         for each in debrief.surprises

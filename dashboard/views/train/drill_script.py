@@ -88,7 +88,8 @@ def live_card(code: str, drill: Exercise, instructions: Instructions) -> html.Se
             "train-spring-form",
             "Spring it now",
             drill_commands.drill_spring,
-            *_fields(case),
+            # One press of a loss for good could end every attempt, and cannot be taken back.
+            *_fields(case, lasts="30 min"),
             code=code,
         ),
         html.Ul(items, id="train-sprung"),
@@ -106,14 +107,14 @@ def _unsafe_switch(code: str, is_on: bool) -> html.Button:
     return switch(text, is_on, drill_commands.drill_unsafe, "Otherwise they are refused", code=code)
 
 
-def _fields(case: Case, *when: Any) -> list[Any]:
+def _fields(case: Case, *when: Any, lasts: str = "") -> list[Any]:
     units = {f"unit {unit.id}": unit_words(case, unit.id) for unit in case.active_units}
     equipment = {key: capitalised(words) for key, words in (_lines(case) | units).items()}
     return [
         choice("equipment", "Equipment", equipment),
         choice("fault", "What happens", _FAULTS),
         *when,
-        field("lasts", "Back after", hint="never"),
+        field("lasts", "Back after", lasts, hint="never"),
     ]
 
 

@@ -18,7 +18,7 @@ from tests.support.drills import random_attempts, random_drill
 
 
 def test_the_screen_shows_what_is_live_and_offers_every_line_that_can_close():
-    seen = {"alarm": 0, "closing": 0}
+    seen = {"alarm": 0, "closing": 0, "short": 0}
     for seed, drill in ((seed, drill) for seed in range(30) if (drill := random_drill(seed))):
         for attempt in islice(random_attempts(drill, seed, 30), 0, None, 2):
             saved = SavedDrill("", "", records=(attempt.record,))
@@ -30,9 +30,15 @@ def test_the_screen_shows_what_is_live_and_offers_every_line_that_can_close():
             lines = [] if attempt.over else attempt.case.lines
             safe = {line.id for line in lines if attempt.position.allows(CloseLine(line.id))}
             assert safe <= set(scene["lineMarks"]["closable"]), seed
+            words = to_json_plotly(shown.step)
+            if not attempt.over and any(meter.safe_mw for meter in attempt.meters):
+                assert "Nothing more" not in words, seed
+            if attempt.finished and attempt.score.served_mw < attempt.score.load_mw - 1:
+                assert "no more can be served" in words, seed
+                seen["short"] += 1
             seen["alarm"] += shown.step.tone == "alarm"
             seen["closing"] += bool(safe)
-    assert min(seen.values()) > 10
+    assert seen.pop("short") and min(seen.values()) > 10
 
 
 def test_a_three_winding_transformer_is_closed_without_naming_its_star_point():
