@@ -45,6 +45,17 @@ def ready(page):
     return page
 
 
+def test_a_long_caption_is_whole_on_a_small_screen(ready):
+    ready.set_viewport_size({"width": 1366, "height": 768})
+    ready.keyboard.press("Home")
+    expect(caption := ready.locator(".player-caption")).to_have_text("The grid is dark.")
+    hidden_height = """(node, text) => {
+      node.textContent = text;
+      return node.scrollHeight - node.clientHeight;
+    }"""
+    assert caption.evaluate(hidden_height, "The critical load at bus 44 gets power. " * 4) <= 1
+
+
 def test_grid_charts_and_caption_follow_one_clock(ready):
     page, time, caption = ready, ready.locator(".player-time"), ready.locator(".player-caption")
     page.keyboard.press("Home")
