@@ -54,7 +54,7 @@ class MoveUnit:
         )
 
     def describe(self, case: Case) -> str:
-        return f"Move the {case.unit_by_id[self.unit].label} to bus {self.bus}"
+        return f"Move the {case.unit_by_id[self.unit].label} to {case.bus_label(self.bus)}"
 
 
 @dataclass(frozen=True)
@@ -199,7 +199,7 @@ class SetInService:
             lines = one_per_device(find(case.line_by_id, name, "line") for name in self.ids)
             names = listed(line.whole_label for line in lines)
         else:
-            names = listed(f"bus {name}" for name in self.ids)
+            names = listed(map(case.bus_label, self.ids))
         return f"Put {names} in service" if self.in_service else f"Take {names} out of service"
 
 
@@ -236,8 +236,8 @@ class PinBus:
 
     def describe(self, case: Case) -> str:
         if self.island is None:
-            return f"Unpin bus {self.bus}"
-        return f"Pin bus {self.bus} to island {self.island}"
+            return f"Unpin {case.bus_label(self.bus)}"
+        return f"Pin {case.bus_label(self.bus)} to island {self.island}"
 
 
 @dataclass(frozen=True)

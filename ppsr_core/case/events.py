@@ -26,7 +26,8 @@ class SetSurvivors:
     def describe(self, case: Case) -> str:
         if not self.buses:
             return "Let nothing survive"
-        return f"Let {counted(len(set(self.buses)), 'bus', 'buses')} survive: {listed(self.buses)}"
+        names = listed(case.bus_by_id.get(bus, Bus(bus)).short_label for bus in self.buses)
+        return f"Let {counted(len(set(self.buses)), 'bus', 'buses')} survive: {names}"
 
 
 @dataclass(frozen=True)
@@ -82,9 +83,9 @@ class AddNeighbour:
 
     def describe(self, case: Case) -> str:
         if not self.mw:
-            return f"Take away the neighbour's tie at bus {self.bus}"
+            return f"Take away the neighbour's tie at {case.bus_label(self.bus)}"
         since = f" from {clock_minutes(self.minute)}" * bool(self.minute)
-        return f"Let a neighbour give {megawatts(self.mw)} at bus {self.bus}{since}"
+        return f"Let a neighbour give {megawatts(self.mw)} at {case.bus_label(self.bus)}{since}"
 
 
 def neighbours_of(case: Case) -> dict[str, str]:

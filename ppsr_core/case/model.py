@@ -439,6 +439,10 @@ class Case(Shared):
 
         return replace(self, lines=tuple(map(shown, self.lines)), star_points=())
 
+    def bus_label(self, bus: str) -> str:
+        """Also of a bus that the case lacks."""
+        return self.bus_by_id.get(bus, Bus(bus)).label
+
     def is_star_point(self, bus: str) -> bool:
         return bus in self._star_points
 

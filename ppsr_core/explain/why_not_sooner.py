@@ -239,7 +239,7 @@ def _one_period_sooner(
     ).faults
     if not faults or not (cure := next(_cures(case, limits, faults[0]), None)):
         return None
-    fault = faults[0].words(lambda bus: case.bus_by_id[bus].label)
+    fault = faults[0].words(case.bus_label)
     return Obstacle(f"{opening} leaves no AC state that could be found. {fault}.", cure)
 
 

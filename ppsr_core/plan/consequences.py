@@ -172,7 +172,7 @@ def change_words(case: Case, change: ChangedStep) -> str:
     elif what == "unit":
         step = f"start the {case.unit_by_id[name].label}"
     else:
-        step = f"pick up load at {case.bus_by_id[name].label}"
+        step = f"pick up load at {case.bus_label(name)}"
     if after is None:
         return f"Do not {step}"
     was = "which is new" if before is None else f"not at {clock_minutes(before)}"

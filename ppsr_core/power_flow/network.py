@@ -169,7 +169,7 @@ def _shunts(case: Case, index: dict[str, int]) -> Shunts:
 def rated_name(case: Case, line: Line) -> str:
     """What a rating belongs to: 'line 4-5', or 'the winding at bus 4 of transformer 4-5-6'."""
     if case.is_star_point(line.target):
-        return f"the winding at {case.bus_by_id[line.source].label} of transformer {line.device}"
+        return f"the winding at {case.bus_label(line.source)} of transformer {line.device}"
     return line.label
 
 

@@ -33,7 +33,7 @@ def limit_charts(check: AcCheck, island: str) -> dict[str, list[Series]]:
     """
     meters = []
     for r in check.readings(island):
-        labels = [check.case.bus_by_id[bus].label for bus in r.extreme_buses]
+        labels = [check.case.bus_label(bus) for bus in r.extreme_buses]
         meters.append(_Meters(r.period, r.holds, r.voltage_range, r.mvar, r.mvar_limits, labels))
     return _charts(meters, check.limits, palette.island_colours(check.case)[island])
 
@@ -54,7 +54,7 @@ def system_limit_charts(periods: Periods, island: str | None = None) -> dict[str
     for row in np.flatnonzero(inside.any(axis=1)).tolist():
         ends = [np.nanargmin(pu[row]).item(), np.nanargmax(pu[row]).item()]
         figures = pu[row, ends].tolist(), mvar.item(row), reach[row].tolist()
-        labels = [case.bus_by_id[buses[at]].label for at in ends]
+        labels = [case.bus_label(buses[at]) for at in ends]
         meters.append(_Meters(row + 1, True, *figures, labels))
     colour = palette.island_colours(case)[island] if island else palette.ACCENT
     return _charts(meters, case.voltage, colour)

@@ -27,7 +27,7 @@ from ppsr_core.sweeps.load_wording import milestones
 from ppsr_core.sweeps.model import Sweep, Topic
 from ppsr_core.sweeps.ranking import Ranked, is_answered, ranked
 from ppsr_reports.charts.sweeps import curve_chart, part_names, ranked_chart
-from ppsr_reports.content.basis import edits_in_words
+from ppsr_reports.content.basis import edits_in_words, edits_of
 from ppsr_reports.content.blocks import (
     Block,
     Bullets,
@@ -92,7 +92,7 @@ def _scenarios(study: Study) -> ReportTable:
         ("Islands", Holds.NUMBER, lambda row: row.islands),
         ("Tie lines", Holds.NUMBER, lambda row: row.tie_lines),
         ("Buses moved", Holds.NUMBER, lambda row: None if row is rows[0] else row.buses_changed),
-        ("Edits", Holds.TEXT, lambda row: edits_in_words(row.edits)),
+        ("Edits", Holds.TEXT, lambda row: edits_in_words(edits_of(study, row.name))),
     ]
     return tabulate("scenarios", "Every scenario of the study", columns, rows)
 

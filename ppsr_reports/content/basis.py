@@ -124,10 +124,14 @@ def energy_closeness(case: Case, result: Result) -> Section:
     return Section("How close to the best", tuple(blocks))
 
 
+def edits_of(study: Study, scenario: str) -> list[str]:
+    return describe_edits(Names(study.case).case, study.scenario(scenario).edits)
+
+
 def edits(study: Study, names: Names) -> Section:
     case = names.case
     blocks: list[Block] = []
-    if sentences := describe_edits(Names(study.case).case, study.scenario().edits):
+    if sentences := edits_of(study, study.current):
         blocks.append(Paragraph(f"This scenario makes these changes to {case.name}, in order:"))
         blocks.append(Bullets(tuple(f"{sentence}." for sentence in sentences)))
     else:

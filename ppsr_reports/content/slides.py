@@ -20,12 +20,12 @@ from ppsr_core.plan.model import Island
 from ppsr_core.plan.obstacles import missed_counts, missed_units
 from ppsr_core.plan.result import BoundStep, Result
 from ppsr_core.plan.schedule import Schedule
-from ppsr_core.scenarios.compare import Comparison, compare
+from ppsr_core.scenarios.compare import Comparison, Side, compare
 from ppsr_core.scenarios.study import Study
 from ppsr_core.sweeps.wording import summary
 from ppsr_reports.content import events, load_slides, risks
 from ppsr_reports.content.alternatives import named_sweeps, sweep_basis
-from ppsr_reports.content.basis import assumed_rules, cautions, unchecked
+from ppsr_reports.content.basis import assumed_rules, cautions, edits_of, unchecked
 from ppsr_reports.content.blocks import (
     ColumnSpec,
     Holds,
@@ -34,7 +34,7 @@ from ppsr_reports.content.blocks import (
     Slide,
     tabulate,
 )
-from ppsr_reports.content.names import NamedSchedule, Names
+from ppsr_reports.content.names import NamedSchedule
 from ppsr_reports.content.procedure_tables import ties_sentence
 
 # The outcome is never shown without what it rests on, so neither can be left out.
@@ -66,7 +66,7 @@ def slides_of(
     cards = {title: [text] for title, text in risks.largest_risks(study, schedule)}
     yield Slide("risks", "Risks", risks.TITLE, cards=cards)
     for rival in rivals:
-        yield _comparison(compare(study, rival, study.current))
+        yield _comparison(study, compare(study, rival, study.current))
     for part, sweep in named_sweeps(study):
         slide = Slide("chart", sweep.name, sweep.name, picture=part, about=sweep)
         words = [summary(sweep), sweep_basis(study, sweep)]
@@ -168,7 +168,12 @@ def _loads(schedule: NamedSchedule) -> Slide:
     return Slide("loads", "Critical loads", title, lead, note, tabulate("", "", columns, shown))
 
 
-def _comparison(comparison: Comparison) -> Slide:
+def _comparison(study: Study, comparison: Comparison) -> Slide:
+    def own_edits(side: Side) -> str:
+        plain = describe_edits(study.case, study.scenario(side.name).edits)
+        named = dict(zip(plain, edits_of(study, side.name), strict=True))
+        return "; ".join(_few([named[each] for each in side.own_edits], 2))
+
     sides, lead = (comparison.before, comparison.after), comparison.caveat
     if all(side.plan for side in sides):
         moved = len(comparison.changed_buses)
@@ -178,7 +183,7 @@ def _comparison(comparison: Comparison) -> Slide:
     columns: list[ColumnSpec] = [
         ("Scenario", Holds.TEXT, lambda side: side.name),
         ("Outcome", Holds.TEXT, lambda side: plan_figure(side.plan) if side.plan else "—"),
-        ("Its own edits", Holds.TEXT, lambda side: "; ".join(_few(side.own_edits, 2))),
+        ("Its own edits", Holds.TEXT, own_edits),
         ("Why no plan", Holds.TEXT, lambda s: s.result.reason if s.result and not s.plan else ""),
     ]
     return Slide(
@@ -259,7 +264,7 @@ def _closing_in(history: Sequence[_Step], holds: Holds, feat: str) -> ReportTabl
 
 
 def _basis(study: Study, case: Case) -> Slide:
-    edits = describe_edits(Names(study.case).case, study.scenario().edits)
+    edits = edits_of(study, study.current)
     given = _few(edits, _MOST_EDITS) or ["The grid as loaded, with no edit"]
     if assumed := sum(unit.assumed for unit in case.active_units):
         given.append(f"The figures of {counted(assumed, 'unit')} are assumed")

@@ -11,6 +11,7 @@ import pytest
 
 from dashboard.views.present import deck
 from ppsr_core import solve
+from ppsr_core.case.edits import PinBus
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Technology, Unit
 from ppsr_core.power_flow.causes import AcCause, AcFault
@@ -111,6 +112,17 @@ def test_proofs_paths_and_ac_faults_name_their_stations():
     assert (
         Names(case).fault(fault).endswith("Cedar is at 1.20 pu, above 1.10, while Ash is at 0.80")
     )
+
+
+def test_edits_name_their_stations_wherever_scenarios_are_listed():
+    study = towns_study(with_stations(two_towns()))
+    pinned = replace(study.scenario(), edits=(*study.scenario().edits, PinBus("3", "1")))
+    study = replace(study, scenarios=(replace(pinned, name="Base case", edits=()), pinned))
+    (row,) = (row for row in csv_rows(export(study, "csv", "scenarios")) if row["Edits"])
+    slides = deck(study, ["Base case"], ())["slides"]
+    shown = str([each["rows"] for each in slides if "Its own edits" in each.get("headings", ())])
+    for text in (row["Edits"], shown):
+        assert "in Cedar to island 1" in text and not re.search(r"bus \d", text)
 
 
 def test_the_map_and_the_voltage_chart_name_their_stations():
