@@ -28,12 +28,10 @@ class _NamedBus(Bus):
     words: str = ""
 
     @property
-    def label(self) -> str:
-        return self.words
-
-    @property
     def short_label(self) -> str:
         return self.words
+
+    label = short_label
 
 
 @dataclass(frozen=True, slots=True)
