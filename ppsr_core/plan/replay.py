@@ -290,7 +290,7 @@ class Replay:
             if isinstance(each, Pickup) and each.dropped
         )
         changes = [*self._first_powers(), *self.case.outages, *self.actions, *sheddings]
-        return sorted(changes, key=_moment)
+        return sorted(changes, key=_order)
 
     def _first_powers(self) -> Iterator[FirstPower]:
         case = self.case
@@ -311,6 +311,11 @@ class Replay:
 def _moment(change: Change) -> float:
     """Sums of minutes are not exact, and must not change the order."""
     return round(change.minute + MOMENT * isinstance(change, Outage | Collapse), 8)
+
+
+def _order(change: Change) -> tuple[float, float]:
+    """Of two events in one minute, the later follows any collapse that the first has caused."""
+    return _moment(change), change.minute * isinstance(change, Outage | Collapse)
 
 
 def island_actions(case: Case, island: Island) -> Iterator[Action]:

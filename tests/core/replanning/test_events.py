@@ -347,3 +347,21 @@ def test_the_sample_of_version_3_opens_with_every_kind_of_event():
     assert kinds == {"set_survivors", "set_damage", "add_neighbour", "approve_path", "replan"}
     assert case.now == 45 and len(case.outages) == 3 and case.surviving == {"6": "6"}
     assert any(each.dropped for each in plan.pickups) and any(i.tripped for i in plan.islands)
+
+
+def test_a_second_event_in_the_minute_of_a_collapse_leaves_that_as_it_was():
+    units = (
+        Unit("1", "1", Kind.BLACK_START, 50, 0, 0),
+        Unit("2", "2", Kind.GENERATOR, 10, 1, 1, 1),
+        Unit("3", "3", Kind.CRITICAL_LOAD, 0, 30, 0),
+    )
+    lines = (Line("1-2", "1", "2"), Line("1-3", "1", "3"))
+    case = Case("Three", tuple(Bus(name) for name in "123"), lines, units)
+    result = solve(case, Options(workers=1))
+    # Had line 1-2 opened first, the generator would have stayed on by itself.
+    for lost in (Outage("unit", "1", 60), Outage("line", "1-2", 70), Outage("line", "1-3", 70)):
+        case = after_event(case, result.plan, 30, [lost])
+        result = solve(case, Options(workers=1))
+        assert verify(case, result.plan) == []
+        assert {name for name, _ in result.plan.islands[0].tripped} == {"2", "3"}
+        assert min(result.plan.starts.values()) >= 12
