@@ -36,7 +36,8 @@ def random_event(rng, case, plan):
     for _ in range(rng.choice([0, 1, 1, 1, 1, 2, 2])):
         what, ids = rng.choice([("line", lines), ("unit", units)])
         name, back = rng.choice(ids), rng.choice([None, None, minute + rng.choice([2, 10, 35])])
-        lost[what, name] = Outage(what, name, back)
+        device = what == "line" and case.line_by_id[name].device
+        lost[what, device or name] = Outage(what, name, back)
     return minute, tuple(lost.values())
 
 

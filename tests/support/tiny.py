@@ -7,7 +7,7 @@ from dataclasses import replace
 from ppsr_core.case.edits import ApprovePath, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.ids import free_unit_id, named_lines
-from ppsr_core.case.model import Branch, Bus, Case, FullLoadRules, Kind, Unit, VoltageLimits
+from ppsr_core.case.model import Branch, Bus, Case, FullLoadRules, Kind, Line, Unit, VoltageLimits
 
 
 def paper_example():
@@ -332,3 +332,11 @@ def loaded_case(seed):
 
     rules = FullLoadRules(pace=rng.choice([1, 2]), cold_periods=rng.choice([6, 6, 0, 2]))
     return replace(case, buses=tuple(map(loaded, case.buses)), full_load=rules)
+
+
+def with_three_windings(case):
+    """Three of its buses are joined by a transformer too."""
+    ends = random.Random(case.name).sample([bus.id for bus in case.buses], 3)
+    branch = Branch(0.002, 0.05) if case.lines[0].branch else None
+    windings = (Line(f"{bus}-T", bus, "T*", device="T", branch=branch) for bus in ends)
+    return replace(case, lines=(*case.lines, *windings), star_points=("T*",))

@@ -71,7 +71,7 @@ def test_a_plan_is_borrowed_only_whole_and_by_its_own_kind():
         assert take(STARTS_ONLY, full) is take(ON_MW, plain) is None
 
 
-def test_no_exercise_is_made_to_full_load():
-    check_exercise(Exercise("Drill", STARTS_ONLY))
-    with pytest.raises(InputError, match="without full load"):
-        check_exercise(Exercise("Drill", ON_MW))
+def test_an_exercise_to_full_load_is_a_drill():
+    for case in (STARTS_ONLY, ON_MW):
+        check_exercise(exercise := Exercise("Drill", case))
+        assert exercise.is_drill is (case is ON_MW)
