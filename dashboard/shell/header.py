@@ -138,7 +138,8 @@ def _verdict(workspace: Workspace) -> tuple[str, str, str]:
         )
         return f"{cause} plan is on MW alone: voltages are not checked.", "warn", why_not
     if why_not:
-        return "No AC check is possible.", "muted", why_not
+        tone = "muted" if missing_electrical_data(now.case) else "warn"
+        return "No AC check is possible.", tone, why_not
     if check is None:
         words = "The AC check follows the solve." if now.state.busy else "Checking voltages…"
         return words, "muted", ""

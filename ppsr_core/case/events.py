@@ -107,17 +107,12 @@ class Replan:
     op: Literal["replan"] = "replan"
 
     def apply(self, case: Case) -> Case:
-        if self.minute < case.now and not math.isclose(self.minute, case.now, rel_tol=1e-12):
+        if self.minute < case.now:
             earlier = f"the last one, at {clock_minutes(case.now)}"
             message = f"An event at {clock_minutes(self.minute)} cannot come before {earlier}."
             raise InputError(Problem(message, "minute"))
-        minute = max(self.minute, case.now)
-        collapses = (each for island in self.plan.islands for each in island.collapses)
-        if self.lost and any(each.minute == minute > 0 for each in collapses):
-            # It must come after the collapse of its own minute, or it would change what that undid.
-            minute = math.nextafter(minute, math.inf)
-        lost = (replace(each, minute=minute) for each in _whole(case, self.lost))
-        past = Past(minute, self.plan, len(case.outages))
+        lost = (replace(each, minute=self.minute) for each in _whole(case, self.lost))
+        past = Past(self.minute, self.plan, len(case.outages))
         return replace(case, outages=(*case.outages, *lost), past=past)
 
     def describe(self, case: Case) -> str:

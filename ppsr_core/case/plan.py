@@ -54,10 +54,14 @@ class Pickup:
 
 @dataclass(frozen=True)
 class Collapse:
-    """After an event, the system of this bus falls back to its black-start units."""
+    """After an event, the system of this bus falls back to its black-start units.
+
+    It follows the first `known` of the case's outages, and comes before any others of its minute.
+    """
 
     bus: str
     minute: float
+    known: int
 
 
 class Obstacle(StrEnum):
@@ -193,6 +197,10 @@ class Plan(Shared):
         if self.full_load:
             return self.full_load.switching
         return tuple(each for island in self.islands for each in island.switching)
+
+    @cached_property
+    def collapses(self) -> frozenset[Collapse]:
+        return frozenset(each for island in self.islands for each in island.collapses)
 
     @cached_property
     def pickups(self) -> tuple[Pickup, ...]:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import chain
 
 from ppsr_core.case.model import Case, VoltageLimits
-from ppsr_core.case.plan import Collapse, Plan
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.wording import figure
 from ppsr_core.methods.guides import Guides, held_split
 from ppsr_core.methods.options import Shortcuts
@@ -138,8 +138,7 @@ def _search(
     stuck = {now.situation.system_of.get(bus) for bus in shared.stuck}
     stuck -= {None, *(each.bus for each in now.collapses)}
     if stuck and not (progress.plan or progress.stopped or progress.infeasible):
-        falling = tuple(Collapse(bus, now.minute) for bus in sorted(filter(None, stuck)))
-        _search(progress, replace(now, collapses=now.collapses + falling), split, is_over)
+        _search(progress, now.with_collapses(sorted(filter(None, stuck))), split, is_over)
     if shared.stopgap:
         offer(shared.stopgap, True)
 

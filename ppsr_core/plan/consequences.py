@@ -13,7 +13,7 @@ from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.bounds import SLACK_MWH
 from ppsr_core.plan.load_curve import LoadCurve
 from ppsr_core.plan.new_steps import ChangedStep, changed_steps, coming_steps
-from ppsr_core.plan.replay import Interruption, whole_replay
+from ppsr_core.plan.replay import MOMENT, Interruption, Replay, whole_replay
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +30,24 @@ class Consequences:
 
     @cached_property
     def lost(self) -> list[Outage]:
-        return [each for each in self.case.outages if each.minute == self.case.now]
+        assert self.case.past is not None
+        return list(self.case.outages[self.case.past.known :])
 
     @cached_property
     def interruptions(self) -> list[Interruption]:
-        end = whole_replay(self.case, self.plan).end
-        return [each for each in end.interruptions if each.minute == self.case.now]
+        causes = {*self.lost, *self.plan.collapses - self.followed.collapses}
+        return [each for each in self._replay.end.interruptions if each.cause in causes]
+
+    @property
+    def split_off(self) -> list[str]:
+        """The systems that stay live apart from their own, by name."""
+        moments = self._replay.through([self.case.now, self.case.now + MOMENT])
+        before, after = (dict.fromkeys(each.system_of.values()) for each in moments)
+        return [name for name in after if name not in before] if len(after) > len(before) else []
+
+    @cached_property
+    def _replay(self) -> Replay:
+        return whole_replay(self.case, self.plan)
 
     @property
     def dark_buses(self) -> list[str]:
@@ -58,9 +70,7 @@ class Consequences:
     @property
     def shed_mw(self) -> float:
         """The ordinary load that was taken off to keep a system up."""
-        dark = {
-            p for each in whole_replay(self.case, self.plan).end.interruptions for p in each.pickups
-        }
+        dark = {pickup for each in self._replay.end.interruptions for pickup in each.pickups}
         felt = periods_down(self.case.now) + 1
         return sum(p.mw for p in self.plan.pickups if p.dropped == felt and p not in dark)
 
@@ -112,7 +122,9 @@ class Consequences:
             * bool(others),
         ]
         words = listed(filter(None, parts), len(parts))
-        return f"{capitalised(words)}." if words else "Nothing went dark."
+        apart = listed(f"system {name}" for name in self.split_off)
+        apart = f" Split off and still live: {apart}." * bool(apart and not self.collapsed)
+        return (f"{capitalised(words)}." if words else "Nothing went dark.") + apart
 
     @property
     def cost_sentence(self) -> str:

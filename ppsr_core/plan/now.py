@@ -30,8 +30,14 @@ class Now:
     @classmethod
     def of(cls, case: Case, plan: Plan) -> "Now":
         """With the collapses that this plan has found."""
+        earlier = case.past.plan.collapses if case.past else ()
         own = (each for island in plan.islands for each in island.collapses)
-        return cls(case, tuple(each for each in own if each.minute == case.now))
+        return cls(case, tuple(each for each in own if each not in earlier))
+
+    def with_collapses(self, buses: Iterable[str]) -> "Now":
+        """The systems of these buses collapse too."""
+        more = (Collapse(bus, self.minute, len(self.case.outages)) for bus in buses)
+        return replace(self, collapses=(*self.collapses, *more))
 
     @property
     def minute(self) -> float:

@@ -289,8 +289,15 @@ class Replay:
             for each in (self.actions if self.case.has_events else ())
             if isinstance(each, Pickup) and each.dropped
         )
-        changes = [*self._first_powers(), *self.case.outages, *self.actions, *sheddings]
-        return sorted(changes, key=_order)
+        events: list[tuple[float, Change]] = [*enumerate(self.case.outages)]
+        events += [(each.known - 0.5, each) for each in self.actions if isinstance(each, Collapse)]
+        changes = [
+            *self._first_powers(),
+            *(each for each in self.actions if not isinstance(each, Collapse)),
+            *(each for _, each in sorted(events, key=lambda event: event[0])),
+            *sheddings,
+        ]
+        return sorted(changes, key=_moment)
 
     def _first_powers(self) -> Iterator[FirstPower]:
         case = self.case
@@ -311,11 +318,6 @@ class Replay:
 def _moment(change: Change) -> float:
     """Sums of minutes are not exact, and must not change the order."""
     return round(change.minute + MOMENT * isinstance(change, Outage | Collapse), 8)
-
-
-def _order(change: Change) -> tuple[float, float]:
-    """Of two events in one minute, the later follows any collapse that the first has caused."""
-    return _moment(change), change.minute * isinstance(change, Outage | Collapse)
 
 
 def island_actions(case: Case, island: Island) -> Iterator[Action]:

@@ -47,7 +47,7 @@ def _past_faults(now: Now, plan: Plan) -> Iterator[str]:
         taken = whole_replay(case, of).actions
         return Counter(each for each in taken if not isinstance(each, Collapse | ShuntSwitching))
 
-    has_changed = actions(done) != actions(kept) or not _collapses(done) <= _collapses(kept)
+    has_changed = actions(done) != actions(kept) or not done.collapses <= kept.collapses
     stays = whole_replay(case, kept).end.live.keys() & now.islands.keys()
     has_changed |= any(plan.island_of[bus] != now.islands[bus] for bus in stays)
     islands = {each.black_start: each for each in kept.islands}
@@ -59,10 +59,6 @@ def _past_faults(now: Now, plan: Plan) -> Iterator[str]:
         pairs += [(row, outputs.get(name, row)) for name, row in done.full_load.outputs.items()]
     if has_changed or any(tuple(new[: len(old)]) != tuple(old) for old, new in pairs):
         yield f"it must keep all that has happened by {clock_minutes(now.minute)}"
-
-
-def _collapses(plan: Plan) -> set[Collapse]:
-    return {each for island in plan.islands for each in island.collapses}
 
 
 def _outage_faults(now: Now, replay: Replay) -> Iterator[str]:
@@ -98,7 +94,8 @@ def _drop_faults(now: Now, replay: Replay, plan: Plan) -> Iterator[str]:
             or (due or 0) > now.period + 1
         ):
             yield f"the load picked up at bus {each.bus} cannot be dropped as the plan says"
-    if any(each.minute != now.minute for each in _collapses(plan) - _collapses(now.done)):
+    due_at = now.minute, len(now.case.outages)
+    if any((each.minute, each.known) != due_at for each in plan.collapses - now.done.collapses):
         yield "a system collapses only as an event happens"
     shed = [
         (before.system_of[step.pickup.bus], step.pickup)

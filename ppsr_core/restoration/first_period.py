@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ppsr_core.case.ac_state import AcState
-from ppsr_core.case.plan import Collapse, Limit, Pickup
+from ppsr_core.case.plan import Limit, Pickup
 from ppsr_core.plan.now import Now
 from ppsr_core.restoration.grid import NEVER, NONE, Model
 from ppsr_core.restoration.kernels.equations import BUS_ROWS, MW
@@ -111,13 +111,13 @@ def with_systems_holding(now: Now, on_mw_alone: bool = False) -> Now:
     if not now.shaken:
         return now
     start = first_period(model := Model(now))
-    settler, shed, collapses = Settler(model, on_mw_alone), set(now.shed), list(now.collapses)
+    settler, shed, falling = Settler(model, on_mw_alone), set(now.shed), []
     for name in sorted(now.shaken):
         if (least := least_to_shed(settler, start, model.root_buses.index(name))) is None:
-            collapses.append(Collapse(name, now.minute))
+            falling.append(name)
         else:
             shed.update(least)
-    return Now(now.case, tuple(collapses), frozenset(shed))
+    return replace(now, shed=frozenset(shed)).with_collapses(falling)
 
 
 def least_to_shed(

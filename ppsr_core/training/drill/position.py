@@ -15,7 +15,7 @@ from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, clock_minutes, perio
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.events import Replan
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Line, Outage, Unit
-from ppsr_core.case.plan import Collapse, Plan
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.wording import capitalised, counted, figure, figures_apart, megawatts_apart
 from ppsr_core.plan.now import Now
 from ppsr_core.plan.periods import Across
@@ -190,7 +190,7 @@ class DrillPosition:
                 return idle
         case = Replan(self.minute, ended.plan, lost).apply(self.case)
         systems = sorted({Now(case).situation.system_of[bus] for bus in falling})
-        now = Now(case, tuple(Collapse(bus, self.minute) for bus in systems))
+        now = Now(case).with_collapses(systems)
         return self._holding(now, orders.steps)
 
     @classmethod
@@ -223,7 +223,7 @@ class DrillPosition:
                 now = replace(now, shed=now.shed | {*shed})
             else:
                 upsets[name] = Upset(name, upsets[name].cause if name in upsets else cause, None)
-                now = replace(now, collapses=(*now.collapses, Collapse(name, now.minute)))
+                now = now.with_collapses([name])
 
     def unsettled(self, orders: Orders) -> Period:
         closings = sorted(orders.closings, key=lambda closing: closing.minute)

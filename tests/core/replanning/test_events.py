@@ -137,7 +137,9 @@ def test_a_running_generator_that_is_cut_off_goes_on_as_a_system_of_its_own():
     case, result = replan("switching", 30, Outage("line", "2-3"))
     assert result.plan.starts == {"3": 3, "6": 8}
     assert set(whole_replay(case, result.plan).end.system_of.values()) == {"1", "3"}
-    assert Consequences(case, result.plan).dark_sentence == "Nothing went dark."
+    assert Consequences(case, result.plan).dark_sentence == (
+        "Nothing went dark. Split off and still live: system 3."
+    )
 
 
 @pytest.mark.parametrize("depth", ["MW", "full"])
@@ -315,7 +317,7 @@ def test_the_verifier_refuses_each_way_of_cheating_on_the_starts():
     assert "cannot be live before 20 min" in fault(switching=(first, second, hasty, *rest))
     assert "before its bus is live" in fault(starts={**island.starts, "3": 4})
     assert "Each unit starts once" in fault(starts={"3": island.starts["3"]})
-    assert "collapses only as an event" in fault(collapses=(Collapse("1", 500),))
+    assert "collapses only as an event" in fault(collapses=(Collapse("1", 500, 1),))
     assert "has none" in " ".join(verify(ring("switching"), plan))
 
 
