@@ -20,7 +20,7 @@ import numpy as np
 from measure import PPSR, arguments, machine, median, print_table, run_process, seconds_text
 
 from ppsr_core import Case, Kind, Unit, check_ac, read_case
-from ppsr_core.plan.model import Island, Plan
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.plan.switching import Closing, fastest_paths
 from ppsr_core.power_flow.network import branch_of
 

@@ -19,10 +19,10 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from ppsr_core.case.edits import SetInService, apply_edits
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.rules import Depth, edits_to
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Event, PlanFound, Result
 from ppsr_core.solving import solve
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ppsr_core import Bus, Case, Kind, Line, Options, Status, Unit, solve
-from ppsr_core.plan.model import Island, Plan
+from ppsr_core.case.plan import Island, Plan
 
 
 def known(kind: Any, values: dict[str, Any]) -> Any:

@@ -16,12 +16,12 @@ from measure import arguments, machine, median, percentile, print_table, seconds
 from ppsr_core.case import edits
 from ppsr_core.case.ids import free_unit_id
 from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.case.plan import Plan
 from ppsr_core.files.builtin import TITLES, builtin_case
 from ppsr_core.methods import prover
 from ppsr_core.methods.options import Options
 from ppsr_core.methods.warm_up import compile_kernels
 from ppsr_core.plan.changes import changed_buses
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.plan.result import Event, PlanFound, Status
 from ppsr_core.solving import solve

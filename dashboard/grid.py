@@ -13,9 +13,10 @@ from dashboard.shell.widgets import aria, data, maximise_button
 from ppsr_core.case.clock import clock
 from ppsr_core.case.events import neighbours_of
 from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.wording import megawatts
 from ppsr_core.layout.positions import with_neighbours
-from ppsr_core.plan.model import Plan, assemble_plan
+from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.palette import island_colours

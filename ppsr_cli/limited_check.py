@@ -7,8 +7,8 @@ import time
 from ppsr_cli.interrupt import stoppable
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Plan
 from ppsr_core.plan.ac_check import AcCheck, check_ac
-from ppsr_core.plan.model import Plan
 
 _SECONDS_BETWEEN_NEWS = 2.0
 

@@ -4,18 +4,17 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from ppsr_core.case.ac_state import AcState
 from ppsr_core.case.model import Case
 from ppsr_core.case.paths import Path
-from ppsr_core.plan.actions import Closing, Pickup
+from ppsr_core.case.plan import Closing, Island, Pickup, Plan
 from ppsr_core.plan.alternates import unit_paths
 from ppsr_core.plan.consequences import Consequences
 from ppsr_core.plan.flags import flag_sentences
-from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.obstacles import missed_sentence, missed_units
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.result import Status
 from ppsr_core.plan.schedule import Schedule
-from ppsr_core.power_flow.state import AcState
 
 
 def island_fields(case: Case, plan: Plan, island: Island, *, states: bool) -> dict[str, Any]:

@@ -28,6 +28,7 @@ from ppsr_core import solving
 from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case, one_per_device
+from ppsr_core.case.plan import FullLoad, Plan
 from ppsr_core.case.rules import caveat_of, rules_in_force
 from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours
 from ppsr_core.files.study import save_study
@@ -36,10 +37,8 @@ from ppsr_core.plan.ac_check import why_no_check
 from ppsr_core.plan.alternates import unit_paths
 from ppsr_core.plan.consequences import Consequences, change_words
 from ppsr_core.plan.flags import flag_sentences
-from ppsr_core.plan.full_load import FullLoad
 from ppsr_core.plan.headline import against_freed, freed_words, headline
 from ppsr_core.plan.margin import margin_sentence
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.obstacles import binding_sentence, missed_counts, missed_sentences
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.result import (

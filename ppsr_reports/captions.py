@@ -6,8 +6,9 @@ from typing import TypeVar
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.model import Kind, Unit
+from ppsr_core.case.plan import Closing, Pickup
 from ppsr_core.case.wording import capitalised, counted, figure, listed, megawatts
-from ppsr_core.plan.actions import Closing, Phase, Pickup, UnitStart
+from ppsr_core.plan.actions import Phase, UnitStart
 from ppsr_core.plan.incidents import incidents_of
 from ppsr_core.plan.obstacles import limit_words, missed_counts, missed_units
 from ppsr_core.plan.periods import Periods

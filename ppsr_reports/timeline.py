@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
+from ppsr_core.case.ac_state import Voltages
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, clock_minutes, periods_up
 from ppsr_core.case.model import Case, Kind, Line, Unit
 from ppsr_core.layout.positions import with_neighbours
 from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.replay import MOMENT
 from ppsr_core.plan.schedule import Schedule
-from ppsr_core.power_flow.state import Voltages
 from ppsr_reports.captions import captions, event_captions
 from ppsr_reports.charts.shapes import Positions
 from ppsr_reports.palette import VOLTAGES, island_colours

@@ -7,9 +7,9 @@ from dashboard.figures import style
 from dashboard.figures.style import Figure
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, clock_minutes
 from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.wording import capitalised, counted, listed, megawatts
 from ppsr_core.plan.actions import UnitStart
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
 from ppsr_reports.charts.schedule import (

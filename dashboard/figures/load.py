@@ -6,8 +6,8 @@ from dashboard.figures import style
 from dashboard.figures.curves import curve_key, mw_figure
 from dashboard.figures.style import Figure
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
-from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.load_curve import LoadCurve
+from ppsr_core.plan.result import EnergyBound
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
 from ppsr_reports.charts.load import (

@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 from dashboard.server.saved_tabs import SavedTab
 from dashboard.server.tasks import TaskState
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Plan
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.consequences import Consequences
 from ppsr_core.plan.flags import Flag, flags_of
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Result
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.scenarios.study import Scenario, Study

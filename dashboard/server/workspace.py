@@ -18,10 +18,10 @@ from ppsr_core.case.edits import Edit, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.events import Replan
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Plan
 from ppsr_core.layout.positions import with_positions
 from ppsr_core.methods.options import Options
 from ppsr_core.methods.paper import check_papers_model
-from ppsr_core.plan.model import Plan
 from ppsr_core.scenarios import changes as scenarios
 from ppsr_core.scenarios.study import Scenario, Study
 

@@ -9,6 +9,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import ApprovePath, Edit
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit, VoltageLimits
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.case.rules import (
     RuleEdit,
     SetMvarLimits,
@@ -18,7 +19,7 @@ from ppsr_core.case.rules import (
 )
 from ppsr_core.case.wording import counted, figure, listed, megawatts
 from ppsr_core.plan.ac_check import find_states
-from ppsr_core.plan.model import Island, Plan, switching_order
+from ppsr_core.plan.model import switching_order
 from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.result import Result
 from ppsr_core.plan.schedule import Schedule

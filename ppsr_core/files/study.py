@@ -13,11 +13,11 @@ from ppsr_core.case.checks import MOST_PERIODS
 from ppsr_core.case.edits import ChangeUnit, Edit, apply_edits
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Branch, Bus, Case, Line, Unit
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.files.atomic import write_atomically
 from ppsr_core.files.envelope import Envelope, from_json, to_json
 from ppsr_core.plan.bounds import ContradictionError, full_load_status, status_of
 from ppsr_core.plan.margin import holds
-from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import BoundStep, Conflict, Result, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.changes import with_shared_events

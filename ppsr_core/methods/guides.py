@@ -6,12 +6,12 @@ from functools import cached_property
 
 from ppsr_core import search
 from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.plan import Plan
 from ppsr_core.methods import auto
 from ppsr_core.methods.obvious import obvious_refutation, settle_the_obvious
 from ppsr_core.methods.options import Shortcuts
 from ppsr_core.methods.progress import Progress
 from ppsr_core.methods.warm_up import Kernels, start_loading
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.now import Now
 from ppsr_core.plan.reasons import Quoted
 from ppsr_core.plan.verify import split_faults

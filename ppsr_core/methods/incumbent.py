@@ -9,11 +9,12 @@ import numpy as np
 from ppsr_core import search
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.case.rules import without_voltage
 from ppsr_core.methods.progress import Progress
 from ppsr_core.plan.ac_check import FoundStates, find_states
 from ppsr_core.plan.borrowing import borrowed_plan
-from ppsr_core.plan.model import Island, Plan, switching_order
+from ppsr_core.plan.model import switching_order
 from ppsr_core.plan.result import Conflict
 from ppsr_core.plan.verify import verify
 from ppsr_core.reduction.draft import Draft, NearMiss, Reduced, plan_of, precedent_of

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from ppsr_core.case.errors import InputError, Problem
-from ppsr_core.plan.model import Plan
+from ppsr_core.case.plan import Plan
 from ppsr_core.workers.parallel import usable_cores
 
 Method = Literal["auto", "exact", "bounding", "randomized"]

@@ -6,16 +6,16 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Plan
 from ppsr_core.methods.options import Options
 from ppsr_core.methods.warm_up import Loading
 from ppsr_core.plan.bounds import no_result, result_after
-from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.load_curve import rank
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.reasons import Reason
 from ppsr_core.plan.result import (
     BoundRaised,
     Conflict,
+    EnergyBound,
     EnergyBoundRaised,
     Event,
     Margin,

@@ -7,12 +7,14 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
+from ppsr_core.case.ac_state import AcState
 from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case, VoltageLimits
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.case.wording import counted, listed
 from ppsr_core.plan.circuits import other_order
-from ppsr_core.plan.model import Island, Plan, with_switching
+from ppsr_core.plan.model import with_switching
 from ppsr_core.plan.now import Now
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.replay import replay_of
@@ -24,7 +26,6 @@ from ppsr_core.power_flow.dispatch import Dispatch
 from ppsr_core.power_flow.equations import Equations
 from ppsr_core.power_flow.finder import find_dispatch
 from ppsr_core.power_flow.period import AcPeriod
-from ppsr_core.power_flow.state import AcState
 
 UNCHECKED = "Frequency, transients and protection are not checked."
 _AFTER_A_TRIP = (

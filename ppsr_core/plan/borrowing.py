@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.case.rules import without_voltage
 from ppsr_core.plan.ac_check import find_states
 from ppsr_core.plan.changes import carried_split
-from ppsr_core.plan.model import Island, Plan, assemble_plan
+from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.verify import keeps_switching_rule, verify
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from ppsr_core.plan.model import Plan
+from ppsr_core.case.plan import Plan
 from ppsr_core.plan.result import (
     BoundRaised,
     BoundStep,

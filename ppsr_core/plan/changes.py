@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ppsr_core.case.model import Case
-from ppsr_core.plan.model import Plan
+from ppsr_core.case.plan import Plan
 
 
 def carried_split(before: Plan, islands: Iterable[str]) -> dict[str, str]:

@@ -8,8 +8,7 @@ import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.model import Branch, Case, Line
-from ppsr_core.plan.actions import Closing
-from ppsr_core.plan.model import Island
+from ppsr_core.case.plan import Closing, Island
 from ppsr_core.plan.replay import Situation, replay_of
 from ppsr_core.plan.verify_switching import SLACK_MINUTES
 from ppsr_core.power_flow.causes import AcCause, AcFault

@@ -4,10 +4,10 @@ import math
 
 from ppsr_core.case.clock import clock, clock_minutes
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.wording import capitalised, figure, listed, megawatt_hours, megawatts
 from ppsr_core.plan.bounds import SLACK_MWH
 from ppsr_core.plan.load_curve import LoadCurve
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.obstacles import missed_counts, missed_units, shortfall
 from ppsr_core.plan.result import Result, Status
 

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.model import Case, Kind
-from ppsr_core.plan.actions import Pickup
-from ppsr_core.plan.model import Plan
+from ppsr_core.case.plan import Pickup, Plan
 from ppsr_core.plan.new_steps import changed_share
 from ppsr_core.plan.replay import whole_replay
 

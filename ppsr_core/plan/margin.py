@@ -10,8 +10,8 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import ChangeUnit, apply_edits
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.case.wording import counted, listed, megawatts
-from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.power import output_curves
 from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.result import Margin, Result

@@ -7,10 +7,9 @@ from itertools import chain
 
 from ppsr_core.case.clock import clock, periods_up
 from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.case.plan import Limit, Missed, Obstacle, Plan, Stretch
 from ppsr_core.case.wording import counted, figure, listed, megawatts
-from ppsr_core.plan.full_load import Limit, Missed, Obstacle, Stretch
 from ppsr_core.plan.load_curve import SERVED_WITHIN_MW, LoadCurve
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.replay import whole_replay
 from ppsr_core.power_flow.network import rated_name
 

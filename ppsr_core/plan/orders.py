@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ppsr_core.case.ac_state import AcState
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_up
 from ppsr_core.case.model import Case, Kind, Unit
+from ppsr_core.case.plan import Closing, Island, Pickup
 from ppsr_core.case.wording import counted, figure, listed, megawatts
-from ppsr_core.plan.actions import Closing, Pickup, ShuntSwitching, UnitStart
+from ppsr_core.plan.actions import ShuntSwitching, UnitStart
 from ppsr_core.plan.incidents import incidents_of
-from ppsr_core.plan.model import Island
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.replay import Replay, replay_of
 from ppsr_core.plan.schedule import Schedule
-from ppsr_core.power_flow.state import AcState
 
 _VERBS = {Kind.BLACK_START: "Start", Kind.GENERATOR: "Crank", Kind.CRITICAL_LOAD: "Serve"}
 _SHORT_NOUNS = {Kind.BLACK_START: "unit", Kind.GENERATOR: "generator", Kind.CRITICAL_LOAD: "load"}

@@ -7,16 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ppsr_core.case.ac_state import AcState
 from ppsr_core.case.model import Case, FullLoadRules, Kind
-from ppsr_core.plan.actions import Closing, UnitStart
-from ppsr_core.plan.full_load import FullLoad
+from ppsr_core.case.plan import Closing, FullLoad, Plan
+from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.live_networks import live_networks
 from ppsr_core.plan.load_curve import LoadCurve
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.replay import Replay, whole_replay
 from ppsr_core.power_flow.network import AcNetwork, Indices, Phasors, Reals, branch_of
 from ppsr_core.power_flow.period import AcPeriod
-from ppsr_core.power_flow.state import AcState
 
 
 class Across(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppsr_core.case.model import Case, Kind, Unit
-from ppsr_core.plan.model import Island
+from ppsr_core.case.plan import Island
 
 
 def output_curves(started: Iterable[tuple[Unit, int]], periods: int) -> NDArray[np.float64]:

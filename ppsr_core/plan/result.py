@@ -6,8 +6,7 @@ from enum import StrEnum
 
 from ppsr_core.case.edits import Edit
 from ppsr_core.case.model import Case
-from ppsr_core.plan.full_load import EnergyBound
-from ppsr_core.plan.model import Plan
+from ppsr_core.case.plan import Plan
 from ppsr_core.plan.reasons import Proof
 
 
@@ -24,6 +23,19 @@ class Status(StrEnum):
     def is_settled(self) -> bool:
         """More time would change nothing."""
         return self in (Status.OPTIMAL, Status.INFEASIBLE)
+
+
+@dataclass(frozen=True)
+class EnergyBound:
+    """No plan leaves less than `unserved_mwh` of the ordinary load unserved.
+
+    `served_mw` is the curve, from period 1, of the relaxation that proves it. It keeps its last
+    value from there on. A plan may pass it in some period, but never in sum.
+    """
+
+    unserved_mwh: float
+    served_mw: tuple[float, ...]
+    reason: str
 
 
 @dataclass(frozen=True)

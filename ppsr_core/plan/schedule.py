@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, periods_down, periods_up
 from ppsr_core.case.graph import breadth_first, path_from_root
 from ppsr_core.case.model import Case, Kind, Line, Unit
-from ppsr_core.plan.actions import Closing, UnitStart
-from ppsr_core.plan.model import Island, Plan
+from ppsr_core.case.plan import Closing, Island, Plan
+from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.replay import MOMENT, Replay, Situation, replay_of
 

@@ -11,7 +11,7 @@ from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_up
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.ids import bus_called
 from ppsr_core.case.model import Case, Line
-from ppsr_core.plan.actions import Closing
+from ppsr_core.case.plan import Closing
 
 
 class Arrival(NamedTuple):

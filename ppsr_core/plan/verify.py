@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from ppsr_core.case.clock import clock, periods_down
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, VoltageLimits
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.case.wording import capitalised, listed, megawatts
-from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.now import Now
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.plan.replay import Replay, replay_of

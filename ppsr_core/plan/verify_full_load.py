@@ -11,11 +11,9 @@ from numpy.typing import NDArray
 
 from ppsr_core.case.clock import clock, clock_minutes, periods_up
 from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.plan import Closing, Limit, Obstacle, Pickup, Plan
 from ppsr_core.case.wording import counted, figure, listed
-from ppsr_core.plan.actions import Closing, Pickup
-from ppsr_core.plan.full_load import Limit, Obstacle
 from ppsr_core.plan.load_curve import SERVED_WITHIN_MW
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.now import Now
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.verify_switching import (

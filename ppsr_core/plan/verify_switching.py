@@ -5,7 +5,8 @@ from collections.abc import Container, Iterable, Iterator
 
 from ppsr_core.case.clock import clock_minutes
 from ppsr_core.case.model import Case, Kind
-from ppsr_core.plan.actions import Closing, UnitStart
+from ppsr_core.case.plan import Closing
+from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.replay import Replay
 
 # Sums such as 0.1 + 0.2 are not exact.

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ppsr_core.case.ac_state import AcState, Voltages
 from ppsr_core.case.model import Case, Unit, VoltageLimits
+from ppsr_core.case.plan import Island
 from ppsr_core.plan.live_networks import live_networks
-from ppsr_core.plan.model import Island
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.replay import Replay, Situation, replay_of
 from ppsr_core.power_flow.network import AcNetwork
 from ppsr_core.power_flow.period import AcPeriod
-from ppsr_core.power_flow.state import AcState, Voltages
 
 
 def island_periods(replay: Replay, limits: VoltageLimits, island: Island) -> Iterator[AcPeriod]:

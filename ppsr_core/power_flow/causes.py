@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from ppsr_core.case.ac_state import AcState
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import TOLERANCE_MW, Unit
 from ppsr_core.case.wording import figures_apart
@@ -14,7 +15,6 @@ from ppsr_core.power_flow.dispatch import VOLTAGE_SCALE_PU, Dispatch, power_scal
 from ppsr_core.power_flow.least_squares import excess
 from ppsr_core.power_flow.network import rated_name
 from ppsr_core.power_flow.period import AcPeriod
-from ppsr_core.power_flow.state import AcState
 
 
 class AcCause(StrEnum):

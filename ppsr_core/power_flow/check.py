@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ppsr_core.case.ac_state import AcState, Voltages
 from ppsr_core.case.model import Case
 from ppsr_core.case.wording import figure, listed
 from ppsr_core.power_flow.network import Phasors, Reals, rated_name
 from ppsr_core.power_flow.period import AcPeriod
-from ppsr_core.power_flow.state import AcState, Voltages
 
 TOLERANCE_MVA = 0.005
 TOLERANCE_PU = 5e-5

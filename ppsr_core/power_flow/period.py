@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ppsr_core.case.ac_state import AcState, Voltages
 from ppsr_core.case.model import Unit, VoltageLimits
 from ppsr_core.power_flow.network import AcNetwork, Indices, Phasors, Reals
-from ppsr_core.power_flow.state import AcState, Voltages
 
 
 @dataclass(frozen=True, eq=False)

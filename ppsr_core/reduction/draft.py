@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Plan
 from ppsr_core.plan.changes import carried_split
-from ppsr_core.plan.model import Plan, assemble_plan
+from ppsr_core.plan.model import assemble_plan
 from ppsr_core.reduction.electrical import Electrical, electrical_of
 from ppsr_core.reduction.fleet import NEVER, Fleet, gather_fleet
 from ppsr_core.reduction.network import FREE, Floats, Ints, Network, reduce_network

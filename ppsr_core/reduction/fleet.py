@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Shared, Unit
+from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
+from ppsr_core.case.plan import Shared
 from ppsr_core.plan.power import output_curves
 from ppsr_core.plan.shortage import patient_rank
 from ppsr_core.reduction.network import Floats, Ints, Network

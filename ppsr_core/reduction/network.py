@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppsr_core.case.graph import breadth_first
-from ppsr_core.case.model import Case, Line, Shared
+from ppsr_core.case.model import Case, Line
+from ppsr_core.case.plan import Shared
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float64]

@@ -4,8 +4,8 @@ import numpy as np
 
 from ppsr_core.power_flow.network import Indices
 from ppsr_core.reduction.network import Floats
-from ppsr_core.restoration.grid import Flags, Grid
 from ppsr_core.restoration.kernels.equations import MVAR, MW, by_bus_and_line
+from ppsr_core.restoration.kernels.grid import Flags, Grid
 from ppsr_core.restoration.kernels.interior_point import MISSING_PRICE
 from ppsr_core.restoration.period import Period
 from ppsr_core.restoration.settling import Failed

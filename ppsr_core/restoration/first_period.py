@@ -8,8 +8,9 @@ import numpy as np
 from ppsr_core.case.ac_state import AcState
 from ppsr_core.case.plan import Limit, Pickup
 from ppsr_core.plan.now import Now
-from ppsr_core.restoration.grid import NEVER, NONE, Model
+from ppsr_core.restoration.grid import Model
 from ppsr_core.restoration.kernels.equations import BUS_ROWS, MW
+from ppsr_core.restoration.kernels.grid import NEVER, NONE
 from ppsr_core.restoration.period import Period
 from ppsr_core.restoration.settling import Failed, Settler, Wishes
 

@@ -15,7 +15,7 @@ from ppsr_core.case.plan import Plan
 from ppsr_core.plan.new_steps import coming_steps
 from ppsr_core.reduction.network import Floats
 from ppsr_core.restoration.first_period import take_states
-from ppsr_core.restoration.grid import NEVER, NONE
+from ppsr_core.restoration.kernels.grid import NEVER, NONE
 from ppsr_core.restoration.period import Close, Period
 from ppsr_core.restoration.plans import plan_of
 from ppsr_core.restoration.settling import Failed, Settled, Settler, Wishes

@@ -11,7 +11,7 @@ from ppsr_core.plan.load_curve import priorities
 from ppsr_core.plan.now import Now
 from ppsr_core.power_flow.network import AcNetwork, ac_network
 from ppsr_core.reduction.network import Floats, Ints
-from ppsr_core.restoration.kernels.grid import NEVER, NONE, Flags, Grid  # noqa: F401
+from ppsr_core.restoration.kernels.grid import NEVER, Grid
 
 # Each rank of critical load counts for this many of the next, as far as sums stay exact.
 _RANK_RATIO, _WIDEST_RANKS = 30.0, 1e4

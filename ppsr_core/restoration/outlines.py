@@ -6,8 +6,9 @@ import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.reduction.network import Floats, Ints
-from ppsr_core.restoration.grid import NEVER, Model
+from ppsr_core.restoration.grid import Model
 from ppsr_core.restoration.kernels import outline as kernels
+from ppsr_core.restoration.kernels.grid import NEVER
 from ppsr_core.restoration.kernels.outline import Bookings, Outline
 from ppsr_core.restoration.period import Period
 

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
-from ppsr_core.plan.full_load import Limit
+from ppsr_core.case.plan import Limit
 from ppsr_core.power_flow.network import Indices, Phasors
 from ppsr_core.reduction.network import Floats, Ints
-from ppsr_core.restoration.grid import NEVER, NONE, Flags, Model
+from ppsr_core.restoration.grid import Model
 from ppsr_core.restoration.kernels.equations import BUS_ROWS
+from ppsr_core.restoration.kernels.grid import NEVER, NONE, Flags
 
 _HALF_URGENT_STEPS = 8
 

@@ -5,16 +5,25 @@ from itertools import groupby
 
 import numpy as np
 
+from ppsr_core.case.ac_state import AcState, Voltages
 from ppsr_core.case.clock import periods_up
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
-from ppsr_core.plan.actions import Closing, Pickup
-from ppsr_core.plan.full_load import FullLoad, Limit, Missed, Obstacle, Stretch
+from ppsr_core.case.plan import (
+    Closing,
+    FullLoad,
+    Island,
+    Limit,
+    Missed,
+    Obstacle,
+    Pickup,
+    Plan,
+    Stretch,
+)
 from ppsr_core.plan.load_curve import LoadCurve
-from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.voltage import last_checked, state_within
-from ppsr_core.power_flow.state import AcState, Voltages
-from ppsr_core.restoration.grid import NEVER, Flags, Model
+from ppsr_core.restoration.grid import Model
+from ppsr_core.restoration.kernels.grid import NEVER, Flags
 from ppsr_core.restoration.period import Period
 
 

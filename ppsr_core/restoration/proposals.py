@@ -6,7 +6,7 @@ import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.power_flow.network import Indices, Phasors
-from ppsr_core.restoration.grid import NEVER, Flags
+from ppsr_core.restoration.kernels.grid import NEVER, Flags
 from ppsr_core.restoration.kernels.outline import ABSORBABLE, CLOSINGS, Outline, Strategy, draw_up
 from ppsr_core.restoration.period import Close, Period
 from ppsr_core.restoration.spare_lines import SpareLines, across, may_synchronise

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ppsr_core.reduction.network import Floats
-from ppsr_core.restoration.grid import Flags, Model
+from ppsr_core.restoration.grid import Model
 from ppsr_core.restoration.kernels.equations import MVAR, MW, by_bus_and_line
+from ppsr_core.restoration.kernels.grid import Flags
 from ppsr_core.restoration.optimal_flow import Choices, Flow, Task
 
 # A pick-up this near to all that is left of a load gets a bonus, to make it whole.

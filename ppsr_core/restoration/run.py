@@ -8,10 +8,10 @@ import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_up
 from ppsr_core.case.model import TOLERANCE_MW
-from ppsr_core.plan.full_load import Limit
+from ppsr_core.case.plan import Limit
 from ppsr_core.power_flow.network import Indices
 from ppsr_core.restoration.blame import blame_of, bottlenecks, to_withdraw
-from ppsr_core.restoration.grid import NEVER, NONE, Flags
+from ppsr_core.restoration.kernels.grid import NEVER, NONE, Flags
 from ppsr_core.restoration.kernels.interior_point import MISSING_PRICE
 from ppsr_core.restoration.kernels.outline import Outline, Strategy, draw_up
 from ppsr_core.restoration.outlines import Lessons, outline_after, periods_needed

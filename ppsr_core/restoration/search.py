@@ -12,13 +12,14 @@ import numpy as np
 
 from ppsr_core.case.clock import periods_up
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Plan
 from ppsr_core.plan.load_curve import rank
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.now import Now
 from ppsr_core.reduction.network import Floats
 from ppsr_core.restoration.first_period import first_period
-from ppsr_core.restoration.grid import NEVER, Model
+from ppsr_core.restoration.grid import Model
 from ppsr_core.restoration.kernels.anneal import anneal
+from ppsr_core.restoration.kernels.grid import NEVER
 from ppsr_core.restoration.kernels.outline import Outline, Strategy, draw_up
 from ppsr_core.restoration.outlines import Lessons, outline_after, periods_needed
 from ppsr_core.restoration.period import Period

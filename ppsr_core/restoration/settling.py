@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppsr_core.case.model import TOLERANCE_MW
-from ppsr_core.plan.full_load import Limit
+from ppsr_core.case.plan import Limit
 from ppsr_core.power_flow.network import Indices, Phasors
 from ppsr_core.reduction.network import Floats
 from ppsr_core.restoration.grid import Model

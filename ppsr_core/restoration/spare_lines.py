@@ -7,8 +7,8 @@ import numpy as np
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.power_flow.network import Indices, Phasors
 from ppsr_core.reduction.network import Floats
-from ppsr_core.restoration.grid import NONE, Flags
 from ppsr_core.restoration.kernels.equations import MVAR, MW, by_bus_and_line
+from ppsr_core.restoration.kernels.grid import NONE, Flags
 from ppsr_core.restoration.period import Period
 
 # The rest of a loop is taken to have this many times the grid's median impedance.

@@ -8,10 +8,11 @@ import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.model import BASE_MVA
-from ppsr_core.plan.model import Plan
+from ppsr_core.case.plan import Plan
 from ppsr_core.power_flow.network import Indices
 from ppsr_core.reduction.network import Floats, Ints
-from ppsr_core.restoration.grid import NEVER, NONE, Model
+from ppsr_core.restoration.grid import Model
+from ppsr_core.restoration.kernels.grid import NEVER, NONE
 from ppsr_core.restoration.kernels.outline import Strategy
 from ppsr_core.restoration.period import Period
 

@@ -6,12 +6,12 @@ from functools import cached_property
 from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.model import Case, Unit
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.rules import Depth, depth_of
 from ppsr_core.case.wording import figure, listed, megawatt_hours
 from ppsr_core.plan.bounds import SLACK_MWH
 from ppsr_core.plan.changes import changed_buses
 from ppsr_core.plan.headline import closeness, energy_closeness
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.obstacles import missed_counts, missed_units
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.plan.schedule import Schedule

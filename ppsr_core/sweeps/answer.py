@@ -8,11 +8,12 @@ import numpy as np
 
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.methods.warm_up import Kernels, start_loading
 from ppsr_core.plan.bounds import SLACK_MWH
-from ppsr_core.plan.model import Island, Plan, switching_order
+from ppsr_core.plan.model import switching_order
 from ppsr_core.plan.obstacles import missed_units
 from ppsr_core.plan.power import output_curves
 from ppsr_core.plan.replay import replay_of

@@ -7,9 +7,9 @@ from dataclasses import replace
 from ppsr_core.case.carry_over import carries_over
 from ppsr_core.case.edits import apply_edits
 from ppsr_core.case.model import Case, Kind, Line
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.wording import listed
 from ppsr_core.plan.borrowing import borrowed_plan, plan_as_it_stands
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.now import Now
 from ppsr_core.plan.periods import Periods
 from ppsr_core.plan.result import Result, Status

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.plan import Plan
 from ppsr_core.plan.load_curve import LoadCurve, critical_unserved_mwh, priorities, rank
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Status
 
 

@@ -8,11 +8,10 @@ from functools import cached_property
 from ppsr_core.case.carry_over import carries_over, energy_carries_over
 from ppsr_core.case.edits import Edit, apply_edits
 from ppsr_core.case.model import Case, Outage
+from ppsr_core.case.plan import Plan
 from ppsr_core.plan.bounds import SLACK_MWH, check_energy, result_after, status_of
-from ppsr_core.plan.full_load import EnergyBound
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.replanning import replan_edit
-from ppsr_core.plan.result import PlanFound, Result, Status
+from ppsr_core.plan.result import EnergyBound, PlanFound, Result, Status
 from ppsr_core.sweeps.figures import LoadFigures, load_figures
 
 DEFAULT_TIME_LIMIT = 10.0

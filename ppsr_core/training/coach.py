@@ -11,10 +11,10 @@ from typing import NamedTuple
 from ppsr_core.case.carry_over import carries_over
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Plan
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Options, Shortcuts
 from ppsr_core.plan.bounds import Bounds
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.verify import verify
 from ppsr_core.training.position import Position, dead_ends, opening
 from ppsr_core.training.rules import Attempt, Begin, Draw, Move, Start, Wait, after

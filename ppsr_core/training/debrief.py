@@ -6,10 +6,10 @@ from typing import Self
 from ppsr_core.case.checks import missing_electrical_data
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Unit
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.rules import without_voltage
 from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.bounds import Bounds
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.verify import verify
 from ppsr_core.training.coach import (
     Coach,

@@ -8,9 +8,9 @@ from ppsr_core.case.checks import MOST_PERIODS
 from ppsr_core.case.clock import clock
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Kind
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.wording import listed
 from ppsr_core.plan.bounds import Bounds
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.training.coach import Coach, decisions, first_to_rule_out, first_without_way_on
 from ppsr_core.training.exercise import routine_units

@@ -7,8 +7,9 @@ from functools import cached_property
 
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import TOLERANCE_MW, Case, Kind, Unit
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.case.wording import listed, megawatts
-from ppsr_core.plan.model import Island, Plan, assemble_plan
+from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.reasons import TooFar
 from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.schedule import Schedule

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.case.rules import without_voltage
 from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.ac_check import AcCheck, check_ac
-from ppsr_core.plan.model import Island, Plan, assemble_plan
+from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.power_flow.causes import AcCause
 from ppsr_core.training.coach import Coach

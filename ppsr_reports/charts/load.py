@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ppsr_core.case.clock import clock
+from ppsr_core.case.plan import Limit
 from ppsr_core.case.wording import capitalised, megawatts
-from ppsr_core.plan.full_load import EnergyBound, Limit
 from ppsr_core.plan.load_curve import LoadCurve
 from ppsr_core.plan.obstacles import stretch_sentence
+from ppsr_core.plan.result import EnergyBound
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports import palette
 from ppsr_reports.charts.schedule import event_times

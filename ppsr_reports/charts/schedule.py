@@ -11,10 +11,10 @@ import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.model import Kind, Unit
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.wording import capitalised, counted
 from ppsr_core.plan.actions import Phase, UnitStart
 from ppsr_core.plan.load_curve import LoadCurve
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.shapes import Series
 from ppsr_reports.palette import ACCENT, MUTED, TEXT, island_colours

@@ -7,9 +7,9 @@ from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.model import Kind, one_per_device
 from ppsr_core.case.wording import counted, megawatt_hours, megawatts
 from ppsr_core.plan.flags import flag_sentences
-from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.obstacles import binding_sentence, missed_sentences
 from ppsr_core.plan.periods import Periods
+from ppsr_core.plan.result import EnergyBound
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.ac import system_limit_charts
 from ppsr_reports.charts.load import load_chart

@@ -5,12 +5,12 @@ from itertools import chain
 import numpy as np
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
+from ppsr_core.case.plan import Closing, Stretch
 from ppsr_core.case.wording import capitalised
-from ppsr_core.plan.actions import Closing
 from ppsr_core.plan.flags import flags_of
-from ppsr_core.plan.full_load import EnergyBound, Stretch
 from ppsr_core.plan.obstacles import limit_words, missed_sentence, missed_units
 from ppsr_core.plan.periods import Periods
+from ppsr_core.plan.result import EnergyBound
 from ppsr_core.power_flow.network import Reals
 from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportTable, tabulate
 from ppsr_reports.content.names import NamedSchedule, Names

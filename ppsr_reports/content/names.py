@@ -10,9 +10,9 @@ from typing import Any
 from ppsr_core.case.events import neighbours_of
 from ppsr_core.case.model import Bus, Case, Kind, Line, Unit
 from ppsr_core.case.paths import Path
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.wording import figure
 from ppsr_core.plan.alternates import Alternate, alternate_path
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.orders import Order, orders_of
 from ppsr_core.plan.reasons import plain_bounds
 from ppsr_core.plan.result import Result

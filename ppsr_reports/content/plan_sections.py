@@ -7,12 +7,12 @@ from functools import partial
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock
 from ppsr_core.case.model import Kind
+from ppsr_core.case.plan import Island
 from ppsr_core.case.rules import rules_in_force
 from ppsr_core.case.wording import counted, listed, megawatts
 from ppsr_core.explain.why_not_sooner import unused_sentences
 from ppsr_core.plan.ac_check import AcCheck
-from ppsr_core.plan.full_load import EnergyBound
-from ppsr_core.plan.model import Island
+from ppsr_core.plan.result import EnergyBound
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.ac import limit_charts
 from ppsr_reports.charts.shapes import Positions

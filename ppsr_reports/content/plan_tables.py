@@ -5,11 +5,11 @@ from typing import Any
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.model import Bus, Kind, Unit
+from ppsr_core.case.plan import Island
 from ppsr_core.case.wording import capitalised
 from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.alternates import cranking_path
-from ppsr_core.plan.model import Island
 from ppsr_core.plan.power import imbalances
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportTable, tabulate

@@ -9,9 +9,10 @@ from typing import NamedTuple
 from ppsr_core.case.clock import MINUTES_PER_PERIOD
 from ppsr_core.case.full_load_figures import FIGURES
 from ppsr_core.case.model import Case, FullLoadRules, Kind, Line, Unit, VoltageLimits
+from ppsr_core.case.plan import Closing
 from ppsr_core.case.rules import limit_phrases
 from ppsr_core.case.wording import capitalised, counted, figure, listed, megawatts
-from ppsr_core.plan.actions import Closing, UnitStart
+from ppsr_core.plan.actions import UnitStart
 from ppsr_core.plan.alternates import cranking_path
 from ppsr_core.plan.orders import Order
 from ppsr_reports.content.blocks import ColumnSpec, Holds, ReportColumn, ReportTable, tabulate

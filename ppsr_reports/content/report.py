@@ -8,9 +8,8 @@ from functools import partial
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
 from ppsr_core.layout.positions import with_neighbours, with_positions
-from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.headline import headline
-from ppsr_core.plan.result import Conflict, Result, Status
+from ppsr_core.plan.result import Conflict, EnergyBound, Result, Status
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.study import Study

@@ -13,10 +13,10 @@ from typing import NamedTuple
 from ppsr_core.case.clock import clock, clock_minutes
 from ppsr_core.case.edits import describe_edits
 from ppsr_core.case.model import Case, Kind
+from ppsr_core.case.plan import Island
 from ppsr_core.case.rules import checked_and_not
 from ppsr_core.case.wording import capitalised, counted, listed, megawatt_hours
 from ppsr_core.plan.headline import choice_words, closeness, outcome, plan_figure
-from ppsr_core.plan.model import Island
 from ppsr_core.plan.obstacles import missed_counts, missed_units
 from ppsr_core.plan.result import BoundStep, Result
 from ppsr_core.plan.schedule import Schedule

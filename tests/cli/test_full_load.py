@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from ppsr_core import FullLoadRules, Study, open_study, save_study, solving
+from ppsr_core.case.plan import Missed, Obstacle
 from ppsr_core.plan.bounds import no_result, result_after
-from ppsr_core.plan.full_load import EnergyBound, Missed, Obstacle
-from ppsr_core.plan.result import EnergyBoundRaised, PlanFound
+from ppsr_core.plan.result import EnergyBound, EnergyBoundRaised, PlanFound
 from tests.support.full_load import ON_MW, by_hand
 
 

@@ -16,9 +16,9 @@ from ppsr_cli.main import COMMANDS
 from ppsr_core import solving
 from ppsr_core.case.edits import SetWindow
 from ppsr_core.case.model import Bus, Kind, Line, Unit
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.study import open_study, save_study
-from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.study import Scenario, Study
 from tests.support.margins import open_result

@@ -11,8 +11,8 @@ from PIL import Image
 from ppsr_core import Options, solve
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Kind
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.files.exercise_builtin import builtin_exercises
-from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.result import Conflict, Remedy, Status
 from ppsr_core.scenarios.study import Scenario, Study
 from ppsr_core.sweeps import questions

@@ -8,8 +8,8 @@ import pytest
 from dashboard.views.present import deck
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Bus
+from ppsr_core.case.plan import Missed, Obstacle
 from ppsr_core.plan.ac_check import AcCheck
-from ppsr_core.plan.full_load import Missed, Obstacle
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.content.slides import OPTIONAL_SLIDES
 from ppsr_reports.export import export

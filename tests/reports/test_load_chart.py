@@ -1,4 +1,4 @@
-from ppsr_core.plan.full_load import EnergyBound
+from ppsr_core.plan.result import EnergyBound
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.load import load_chart
 from tests.support.full_load import ON_MW, by_hand

@@ -3,10 +3,8 @@
 import math
 
 from ppsr_core.case.graph import breadth_first, path_from_root
-from ppsr_core.plan.actions import Closing, Pickup
-from ppsr_core.plan.full_load import FullLoad, Missed, Obstacle
+from ppsr_core.case.plan import Closing, FullLoad, Island, Missed, Obstacle, Pickup, Plan
 from ppsr_core.plan.load_curve import rank
-from ppsr_core.plan.model import Island, Plan
 
 
 def allowance_mwh(case):

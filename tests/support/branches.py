@@ -6,9 +6,8 @@ from ppsr_core.case.edits import SetWindow, apply_edits
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Kind, Unit
 from ppsr_core.case.rules import SetFullLoad
-from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.model import assemble_plan
-from ppsr_core.plan.result import Result, Status
+from ppsr_core.plan.result import EnergyBound, Result, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.study import Scenario, Study
 from tests.support.full_load import ON_MW, PICKUPS, by_hand

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import fsolve
 
+from ppsr_core.case.ac_state import AcState
 from ppsr_core.case.model import (
     Branch,
     Bus,
@@ -18,12 +19,9 @@ from ppsr_core.case.model import (
     Unit,
     VoltageLimits,
 )
-from ppsr_core.plan.actions import Closing, Pickup
-from ppsr_core.plan.full_load import FullLoad, Limit, Stretch
+from ppsr_core.case.plan import Closing, FullLoad, Island, Limit, Pickup, Plan, Stretch
 from ppsr_core.plan.load_curve import LoadCurve
-from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.periods import Periods
-from ppsr_core.power_flow.state import AcState
 
 BRANCH = Branch(0.01, 0.1, 0.02, rating_mva=100)
 ON_MW = Case(

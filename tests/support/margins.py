@@ -1,6 +1,6 @@
 """The paper's example with its bounds left apart, and a margin worked out on paper."""
 
-from ppsr_core.plan.model import Island, Plan
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.plan.result import Margin, Result, Status
 from ppsr_core.scenarios.changes import answered
 from ppsr_core.scenarios.study import Study

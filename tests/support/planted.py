@@ -5,10 +5,9 @@ import math
 import random
 from dataclasses import replace
 
+from ppsr_core.case.ac_state import AcState
 from ppsr_core.case.model import SWITCH, Branch, Bus, Case, Kind, Line, Unit, VoltageLimits
-from ppsr_core.plan.actions import Closing
-from ppsr_core.plan.model import Island
-from ppsr_core.power_flow.state import AcState
+from ppsr_core.case.plan import Closing, Island
 
 PERIOD = 2
 

@@ -14,8 +14,7 @@ import pypdf
 
 from ppsr_core.case.edits import SetWindow
 from ppsr_core.plan.bounds import no_result, result_after
-from ppsr_core.plan.full_load import EnergyBound
-from ppsr_core.plan.result import BoundStep, EnergyBoundRaised, PlanFound
+from ppsr_core.plan.result import BoundStep, EnergyBound, EnergyBoundRaised, PlanFound
 from ppsr_core.scenarios.study import Scenario, Study
 from tests.support.branches import scenario
 from tests.support.full_load import WITH_VOLTAGE, by_hand

@@ -3,7 +3,7 @@
 import queue
 import threading
 
-from ppsr_core.plan.model import Island, Plan
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.plan.result import BoundRaised, PlanFound, Result, Status
 
 

@@ -19,9 +19,9 @@ from dashboard.views.plan import steps
 from dashboard.views.plan.selection import SELECTION, Picked, focus_of, selects, shown_plan
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.wording import megawatt_hours
 from ppsr_core.plan.ac_check import AcCheck, why_no_check
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Status
 from ppsr_reports.charts.ac import limit_charts, system_limit_charts
 from ppsr_reports.charts.last_start import LOWER, moves

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, clock, clock_minutes
+from ppsr_core.case.plan import Island
 from ppsr_core.case.wording import figure, megawatts
 from ppsr_core.plan.ac_check import AcCheck
 from ppsr_core.plan.load_curve import SERVED_WITHIN_MW, LoadCurve
-from ppsr_core.plan.model import Island
 from ppsr_core.plan.obstacles import missed_sentence, missed_units
 from ppsr_core.plan.schedule import Schedule
 

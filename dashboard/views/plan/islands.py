@@ -11,8 +11,8 @@ from dashboard.shell.widgets import card, data, swatch
 from dashboard.views.plan.facts import island_load, joinings
 from dashboard.views.plan.selection import link, selects, shown_plan
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Island
 from ppsr_core.explain.why_not_sooner import Bottleneck, unused_sentences, why_not_sooner
-from ppsr_core.plan.model import Island
 from ppsr_core.plan.power import imbalances
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.palette import island_colours

@@ -12,7 +12,7 @@ from dash import html
 from dashboard.server.snapshot import Solved
 from dashboard.server.workspace import Workspace
 from ppsr_core.case.model import Case, Kind
-from ppsr_core.plan.model import Plan
+from ppsr_core.case.plan import Plan
 
 SELECTION = "selection"
 

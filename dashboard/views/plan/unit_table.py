@@ -27,7 +27,7 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import Edit, MakeBlackStart, SetInService
 from ppsr_core.case.errors import InputError, Problem
 from ppsr_core.case.model import Case, Kind, Unit
-from ppsr_core.plan.model import Plan
+from ppsr_core.case.plan import Plan
 from ppsr_core.plan.obstacles import missed_units
 
 _ROOM = "units-room"

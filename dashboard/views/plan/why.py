@@ -20,15 +20,14 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import ApprovePath, UseSplit
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Plan, Stretch
 from ppsr_core.case.rules import Depth
 from ppsr_core.case.wording import capitalised, counted, megawatt_hours, megawatts
 from ppsr_core.explain.why_not_sooner import Obstacle, obstacle, why_not_sooner
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.flags import Flag, flag_counts
-from ppsr_core.plan.full_load import Stretch
 from ppsr_core.plan.headline import against_freed, freed_words
 from ppsr_core.plan.margin import added_capacity, margin_sentence
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.obstacles import binding_sentence, missed_sentences, stretch_sentence
 from ppsr_core.plan.result import Conflict, Result, Status, full_load_may_help
 from ppsr_core.scenarios.study import Scenario

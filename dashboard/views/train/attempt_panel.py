@@ -13,9 +13,9 @@ from dashboard.views.train.exercise_session import ExerciseView
 from dashboard.views.train.play import clock_row
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import TOLERANCE_MW, Kind, Unit
+from ppsr_core.case.plan import Island
 from ppsr_core.case.wording import megawatts
 from ppsr_core.plan.actions import Phase
-from ppsr_core.plan.model import Island
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.training.exercise import routine_units
 from ppsr_core.training.position import Position, dead_ends, opening

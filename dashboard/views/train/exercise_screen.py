@@ -16,11 +16,11 @@ from dashboard.views.train.exercise_session import ExerciseView
 from dashboard.views.train.play import Contents, Instruction
 from ppsr_core.case.clock import clock
 from ppsr_core.case.model import Unit
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.rules import caveat_of
 from ppsr_core.case.wording import counted
 from ppsr_core.plan.ac_check import UNCHECKED
 from ppsr_core.plan.actions import Phase
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.training.debrief import BestTime, Debrief, Setback
 from ppsr_core.training.position import Position, dead_ends, opening, unit_list

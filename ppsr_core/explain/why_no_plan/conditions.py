@@ -11,9 +11,10 @@ from ppsr_core.case.clock import clock
 from ppsr_core.case.edits import ApprovePath, Edit, PinBus, SetBalanceLimit, SetWindow
 from ppsr_core.case.model import TOLERANCE_MW, Case, Line, Unit
 from ppsr_core.case.paths import Path
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.rules import SetReserve, SetSwitchingTime
 from ppsr_core.case.wording import figure, megawatts
-from ppsr_core.plan.model import Plan, assemble_plan
+from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.plan.verify import keeps_power_rule, keeps_switching_rule
 

@@ -9,11 +9,11 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Plan
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.obvious import obvious_refutation
 from ppsr_core.methods.options import Options, Shortcuts, Solver
 from ppsr_core.plan.borrowing import plan_as_it_stands
-from ppsr_core.plan.model import Plan
 from ppsr_core.plan.result import Status
 
 Item = TypeVar("Item")

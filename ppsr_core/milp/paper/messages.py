@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from ppsr_core.plan.model import Plan
+from ppsr_core.case.plan import Plan
 
 # The horizon that the paper takes to be long enough, until it knows better.
 LONG_HORIZON = 60

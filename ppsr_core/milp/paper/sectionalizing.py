@@ -6,9 +6,10 @@ from pyomo.core import Binary, ConstraintList, Integers, Var, quicksum
 
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.model import TOLERANCE_MW, Case
+from ppsr_core.case.plan import Plan
 from ppsr_core.milp.paper.splits import connected_split, links
 from ppsr_core.milp.paper.starts import may_outwait, read_starts, start_model, started
-from ppsr_core.plan.model import Plan, assemble_plan
+from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.schedule import Schedule
 
 

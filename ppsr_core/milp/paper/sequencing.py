@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from ppsr_core.case.model import TOLERANCE_MW, Case, Unit
+from ppsr_core.case.plan import Plan
 from ppsr_core.milp.paper.messages import Found, SplitOutcome
 from ppsr_core.milp.paper.session import Session, UndecidedError, job
 from ppsr_core.milp.paper.splits import island_units
 from ppsr_core.milp.paper.starts import read_starts, start_model, start_once
-from ppsr_core.plan.model import Plan, assemble_plan
+from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.power import imbalance_mw
 from ppsr_core.plan.shortage import lasting_shortage
 

@@ -8,7 +8,7 @@ from itertools import chain
 from ppsr_core.case.graph import breadth_first
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Case, Unit
-from ppsr_core.plan.model import Plan
+from ppsr_core.case.plan import Plan
 from ppsr_core.plan.schedule import Schedule
 
 BusPair = tuple[str, str]

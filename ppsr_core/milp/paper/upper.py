@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from ppsr_core.case.model import Case
+from ppsr_core.case.plan import Plan
 from ppsr_core.milp.paper.messages import Found, SplitOutcome
 from ppsr_core.milp.paper.sectionalizing import flow_model, read_plan, start_from, tree_model
 from ppsr_core.milp.paper.sequencing import evaluate_split, judge_split, sequenced
@@ -17,7 +18,7 @@ from ppsr_core.milp.paper.splits import (
     random_split,
 )
 from ppsr_core.milp.paper.starts import minimise_last_start
-from ppsr_core.plan.model import Plan, assemble_plan
+from ppsr_core.plan.model import assemble_plan
 
 
 @job

@@ -6,9 +6,9 @@ import numpy as np
 
 from ppsr_core.case.clock import clock_minutes
 from ppsr_core.plan.bounds import SLACK_MWH
-from ppsr_core.plan.full_load import EnergyBound
 from ppsr_core.plan.load_curve import HOURS_PER_PERIOD
 from ppsr_core.plan.now import Now
+from ppsr_core.plan.result import EnergyBound
 from ppsr_core.power_flow.network import Reals
 from ppsr_core.restoration.bound.ceilings import Ceilings
 

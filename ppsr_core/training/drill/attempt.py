@@ -17,7 +17,7 @@ from ppsr_core.case.wording import capitalised, megawatts
 from ppsr_core.methods.warm_up import Kernels, start_loading
 from ppsr_core.plan.load_curve import LoadCurve, critical_unserved_mwh
 from ppsr_core.plan.replay import Situation, whole_replay
-from ppsr_core.restoration.grid import NEVER
+from ppsr_core.restoration.kernels.grid import NEVER
 from ppsr_core.training.drill.meters import SystemMeter, steps_to_try, system_meters
 from ppsr_core.training.drill.moves import (
     MOST_MOVES,

@@ -13,7 +13,7 @@ from ppsr_core.case.plan import Plan
 from ppsr_core.case.wording import capitalised
 from ppsr_core.methods.warm_up import Kernels, start_loading
 from ppsr_core.plan.verify import verify
-from ppsr_core.restoration.grid import NONE
+from ppsr_core.restoration.kernels.grid import NONE
 from ppsr_core.training.drill.attempt import DrillAttempt, weighted_mwh
 from ppsr_core.training.drill.meters import safe_block
 from ppsr_core.training.drill.moves import (

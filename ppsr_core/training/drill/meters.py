@@ -10,7 +10,7 @@ import numpy as np
 from ppsr_core.case.clock import MINUTES_PER_PERIOD, periods_up
 from ppsr_core.case.model import TOLERANCE_MW
 from ppsr_core.plan.periods import Across
-from ppsr_core.restoration.grid import NEVER, NONE
+from ppsr_core.restoration.kernels.grid import NEVER, NONE
 from ppsr_core.training.drill.moves import CloseLine, PickUp, StartUnit
 
 if TYPE_CHECKING:

@@ -21,7 +21,8 @@ from ppsr_core.plan.now import Now
 from ppsr_core.plan.periods import Across
 from ppsr_core.reduction.network import Floats
 from ppsr_core.restoration.first_period import first_period
-from ppsr_core.restoration.grid import NEVER, NONE, Model
+from ppsr_core.restoration.grid import Model
+from ppsr_core.restoration.kernels.grid import NEVER, NONE
 from ppsr_core.restoration.period import Close, Period
 from ppsr_core.restoration.plans import plan_of
 from ppsr_core.restoration.settling import Failed, Settled

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ppsr_core.case.graph import breadth_first
-from ppsr_core.restoration.grid import NEVER
+from ppsr_core.restoration.kernels.grid import NEVER
 from ppsr_core.restoration.settling import Settled
 from ppsr_core.training.drill.moves import PickUp
 from ppsr_core.training.drill.position import DrillPosition

@@ -5,13 +5,13 @@ from dataclasses import replace
 import pytest
 
 from ppsr_core import InputError, Scenario, Status, Study, open_study, save_study
+from ppsr_core.case.plan import Missed, Obstacle
 from ppsr_core.case.rules import SetFullLoad
 from ppsr_core.files.study import study_from_bytes, study_to_bytes
 from ppsr_core.plan.borrowing import borrowed_plan, plan_as_it_stands
 from ppsr_core.plan.bounds import no_result, result_after
-from ppsr_core.plan.full_load import EnergyBound, Missed, Obstacle
 from ppsr_core.plan.model import assemble_plan
-from ppsr_core.plan.result import EnergyBoundRaised, PlanFound
+from ppsr_core.plan.result import EnergyBound, EnergyBoundRaised, PlanFound
 from ppsr_core.scenarios.changes import answered
 from ppsr_core.training.exercise import Exercise, check_exercise
 from tests.support.full_load import ON_MW, PICKUPS, WITH_VOLTAGE, by_hand, changed, with_rules

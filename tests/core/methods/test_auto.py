@@ -16,12 +16,12 @@ from ppsr_core.case.edits import (
     apply_edits,
 )
 from ppsr_core.case.model import Kind
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.options import Options
 from ppsr_core.methods.progress import Progress
 from ppsr_core.plan.bounds import ContradictionError
 from ppsr_core.plan.changes import changed_buses
-from ppsr_core.plan.model import Island, Plan
 from ppsr_core.plan.reasons import Quoted
 from ppsr_core.plan.result import BoundRaised, PlanFound, Status
 from ppsr_core.plan.schedule import Schedule

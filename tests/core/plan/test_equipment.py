@@ -20,9 +20,10 @@ from ppsr_core import (
     verify,
 )
 from ppsr_core.case.ids import named_lines
+from ppsr_core.case.plan import Plan
 from ppsr_core.files.state_export import state_name, state_to_matpower
 from ppsr_core.methods.obvious import overloaded_buses
-from ppsr_core.plan.model import Plan, assemble_plan
+from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.orders import orders_of
 from ppsr_core.plan.schedule import Schedule
 from tests.core.plan.test_switching_and_voltage import matrices

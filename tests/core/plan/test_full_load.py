@@ -7,13 +7,14 @@ import pytest
 
 from ppsr_core import InputError
 from ppsr_core.case.ids import with_unit
+from ppsr_core.case.plan import Limit, Missed, Obstacle, Stretch
 from ppsr_core.plan.ac_check import check_ac
 from ppsr_core.plan.bounds import no_result
 from ppsr_core.plan.flags import Concern, flag_sentences, flags_of
-from ppsr_core.plan.full_load import EnergyBound, Limit, Missed, Obstacle, Stretch
 from ppsr_core.plan.headline import against_freed, energy_closeness, headline, load_outcome
 from ppsr_core.plan.obstacles import missed_sentence, missed_sentences, shortfall, stretch_sentence
 from ppsr_core.plan.orders import orders_of
+from ppsr_core.plan.result import EnergyBound
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.power_flow.check import state_faults
 from tests.support.full_load import ON_MW, PICKUPS, WITH_VOLTAGE, by_hand, changed, with_rules

@@ -8,8 +8,9 @@ import pytest
 from dashboard.views.train.exercise_screen import _clock_marks
 from ppsr_core import Bus, Case, Kind, Unit, check_ac, solve
 from ppsr_core.case.ids import named_lines
+from ppsr_core.case.plan import Closing
 from ppsr_core.files.builtin import builtin_case
-from ppsr_core.plan.actions import Closing, ShuntSwitching, UnitStart
+from ppsr_core.plan.actions import ShuntSwitching, UnitStart
 from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.orders import orders_of
 from ppsr_core.plan.replay import Replay, Situation

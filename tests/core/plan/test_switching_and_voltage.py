@@ -9,10 +9,11 @@ from pypower.api import ppoption, runpf
 
 from ppsr_core import Bus, Case, Kind, Unit, VoltageLimits, check_ac, solve, verify
 from ppsr_core.case.ids import named_lines
+from ppsr_core.case.plan import Plan
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.files.state_export import state_to_matpower
 from ppsr_core.plan.ac_check import AcCheck
-from ppsr_core.plan.model import Plan, assemble_plan
+from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.orders import orders_of
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.power_flow.causes import AcCause

@@ -12,7 +12,8 @@ from ppsr_core.case.edits import (
     apply_edits,
 )
 from ppsr_core.case.model import Bus
-from ppsr_core.plan.model import Island, Plan, assemble_plan
+from ppsr_core.case.plan import Island, Plan
+from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.verify import verify
 from tests.support import brute_force
 from tests.support.tiny import paper_example, tiny_case

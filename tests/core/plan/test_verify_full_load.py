@@ -7,8 +7,7 @@ import pytest
 
 from ppsr_core.case.ids import with_unit
 from ppsr_core.case.model import VoltageLimits
-from ppsr_core.plan.actions import Closing, Pickup
-from ppsr_core.plan.full_load import Limit, Missed, Obstacle, Stretch
+from ppsr_core.case.plan import Closing, Limit, Missed, Obstacle, Pickup, Stretch
 from ppsr_core.plan.verify import verify
 from tests.support.full_load import (
     ON_MW,

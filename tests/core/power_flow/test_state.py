@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from ppsr_core import InputError
+from ppsr_core.case.ac_state import AcState, Voltages
 from ppsr_core.files.envelope import from_json, to_json
-from ppsr_core.power_flow.state import AcState, Voltages
 
 PLAIN = AcState(2, {"7": (1.02, 0.0), "3": (0.99, -1.5)}, ("3",))
 HELD = AcState(2, Voltages({"7": 0, "3": 1, "9": 2}, np.array([[1.02, 0], [0.99, -1.5]])), ("3",))

@@ -21,10 +21,10 @@ from ppsr_core import (
     solve,
     verify,
 )
+from ppsr_core.case.plan import Limit, Missed, Obstacle
 from ppsr_core.files.builtin import builtin_case
 from ppsr_core.methods.dispatch import run_method
 from ppsr_core.methods.options import Shortcuts
-from ppsr_core.plan.full_load import Limit, Missed, Obstacle
 from ppsr_core.plan.load_curve import LoadCurve, rank
 from ppsr_core.plan.periods import Periods
 from tests.support.tiny import loaded_case

@@ -1,8 +1,9 @@
 """Scheduling and tidying, against brute force."""
 
 from ppsr_core.case.model import Kind
+from ppsr_core.case.plan import Island
 from ppsr_core.methods.options import Options
-from ppsr_core.plan.model import Island, assemble_plan
+from ppsr_core.plan.model import assemble_plan
 from ppsr_core.plan.replay import replay_of
 from ppsr_core.plan.schedule import Schedule
 from ppsr_core.solving import solve

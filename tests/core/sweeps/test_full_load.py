@@ -8,13 +8,12 @@ import pytest
 from ppsr_core.case.carry_over import energy_carries_over
 from ppsr_core.case.edits import SetInService, apply_edits
 from ppsr_core.case.errors import InputError
+from ppsr_core.case.plan import Plan
 from ppsr_core.case.rules import SetFullLoad
 from ppsr_core.files.study import study_from_bytes, study_to_bytes
 from ppsr_core.methods.options import Options
 from ppsr_core.plan.bounds import no_result
-from ppsr_core.plan.full_load import EnergyBound
-from ppsr_core.plan.model import Plan
-from ppsr_core.plan.result import Status
+from ppsr_core.plan.result import EnergyBound, Status
 from ppsr_core.plan.verify import verify
 from ppsr_core.scenarios.changes import begun, scenario_of
 from ppsr_core.scenarios.study import Study

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ppsr_core.plan.model import Island, Plan
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.plan.result import Result, Status
 from ppsr_core.sweeps import wording
 from ppsr_core.sweeps.model import (

@@ -7,7 +7,7 @@ from dashboard.figures.curves import bounds_figure, curves_figure
 from dashboard.figures.gantt import gantt_figure, starts_figure
 from ppsr_core.case.ids import named_lines
 from ppsr_core.case.model import Bus, Case, Kind, Unit
-from ppsr_core.plan.model import Island, Plan
+from ppsr_core.case.plan import Island, Plan
 from ppsr_core.plan.result import BoundStep
 from ppsr_core.plan.schedule import Schedule
 

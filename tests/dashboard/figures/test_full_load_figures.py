@@ -3,8 +3,8 @@ import pytest
 from dashboard.figures.curves import bounds_figure, curves_figure
 from dashboard.figures.style import row_axes
 from dashboard.views.plan.facts import bus_facts, island_load, joinings, line_facts, voltage_facts
+from ppsr_core.case.plan import Pickup
 from ppsr_core.plan.ac_check import AcCheck
-from ppsr_core.plan.actions import Pickup
 from ppsr_core.plan.result import BoundStep
 from ppsr_core.plan.schedule import Schedule
 from ppsr_reports.charts.ac import limit_charts, system_limit_charts

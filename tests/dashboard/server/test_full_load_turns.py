@@ -10,8 +10,7 @@ from dashboard.shell.header import set_depth, tone_of
 from dashboard.views.plan import why
 from ppsr_core.case.errors import InputError
 from ppsr_core.case.rules import SetReserve
-from ppsr_core.plan.full_load import EnergyBound
-from ppsr_core.plan.result import EnergyBoundRaised, PlanFound, Result, Status
+from ppsr_core.plan.result import EnergyBound, EnergyBoundRaised, PlanFound, Result, Status
 from tests.support.full_load import ON_MW, PICKUPS, WITH_VOLTAGE, by_hand
 
 GOOD, POOR = by_hand(ON_MW), by_hand(ON_MW, pickups=PICKUPS[:3])
