@@ -59,7 +59,7 @@ def test_a_csv_cell_cannot_start_a_formula_and_figures_stay_numbers():
 def test_figures_hold_names_as_text_and_no_name_leaves_its_folder():
     files = unzipped(export(renamed(), "zip"))
     text = text_of(files["figures/01-map.svg"], "svg")
-    assert all(name in text for name in (GRID, SCENARIO, *IDS.values()))
+    assert all(name in text for name in (GRID, SCENARIO, *NAMES[:6]))
     assert all(name.count("/") == 1 and ".." not in name for name in files)
     assert file_name(renamed(), "pdf") == "u-North-u-Co_Plan-a.pdf"
 

@@ -62,7 +62,8 @@ class Planner:
         self.catch_up()
         if now.current:
             assert verify(now.case, now.current.plan) == []
-            assert self.split() == now.current.plan.island_of
+            drawn, planned = self.split(), now.current.plan.island_of
+            assert drawn == planned, drawn.items() ^ planned.items()
         return now
 
     def expect_time(self, words):

@@ -106,23 +106,35 @@ def test_a_refused_event_changes_nothing_and_keeps_what_was_typed(planner):
 
 def test_survivors_a_neighbour_and_damage_are_set_changed_and_cleared(planner):
     page = planner.page
+
+    def zoom():
+        return page.evaluate("ppsr.grid('network').cy.zoom()")
+
+    def paint(bus):
+        """A refusal that comes or goes resizes the grid, which is then fitted again."""
+        point = None
+        while point != (point := planner.point_of(bus)):
+            page.wait_for_timeout(300)
+        page.mouse.click(*point)
+        planner.catch_up()
+        assert bus in planner.buses("survived")
+
+    planner.settle()
     planner.press("Zoom in")
-    place = planner.point_of("1")
+    zoomed = zoom()
     planner.submit("add-neighbour", bus="30", limit_mw="50 MW", minute="20 min")
     planner.settle()
-    assert planner.point_of("1") == pytest.approx(place, abs=1)
+    assert zoom() == zoomed
     planner.press("Show the whole grid")
     planner.submit("take-out", name="4-6", back="1 h")
     planner.settle()
     planner.press("Paint the survivors")
     planner.catch_up()
-    page.mouse.click(*planner.point_of("1"))
-    planner.catch_up()
+    paint("1")
     planner.press("Plan from these survivors")
     expect(page.locator("#painting .refusal")).to_contain_text("No generator among the survivors")
-    for bus in ("3", "4"):
-        page.mouse.click(*planner.point_of(bus))
-        planner.catch_up()
+    paint("3")
+    paint("4")
     planner.press("Plan from these survivors")
     assert planner.settle().case.survivors == ("1", "3", "4")
     assert planner.buses("survived") == {"1", "3", "4"} and planner.lines("lost") == {"4-6"}
