@@ -70,7 +70,7 @@ def plan_of(last: Period, has_failed: Flags, is_cut_short: bool) -> Plan | None:
         done.states + states,
         tuple(Missed(unit.id, obstacles[unit.id]) for unit in left_out),
         tuple(Missed(unit.id, obstacles[unit.id]) for unit in late),
-        done.stretches + _stretches(model, periods),
+        _joined(done.stretches, _stretches(model, periods)),
     )
     return replace(plan, full_load=full)
 
@@ -136,6 +136,17 @@ def _stretches(model: Model, periods: list[Period]) -> tuple[Stretch, ...]:
         )
         stretches.append(Stretch(numbers[0], numbers[-1], limit, max(places, key=places.count)))
     return tuple(stretches)
+
+
+def _joined(past: tuple[Stretch, ...], coming: tuple[Stretch, ...]) -> tuple[Stretch, ...]:
+    """A limit that holds on through an event is one stretch."""
+    if (
+        past
+        and coming
+        and (past[-1].limit, past[-1].last + 1) == (coming[0].limit, coming[0].first)
+    ):
+        return (*past[:-1], replace(coming[0], first=past[-1].first), *coming[1:])
+    return past + coming
 
 
 def _obstacles(

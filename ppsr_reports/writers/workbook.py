@@ -137,8 +137,11 @@ def _widths(table: ReportTable, rows: Sequence[Sequence[Cell]]) -> list[float]:
         longest = max(map(len, texts), default=0) * _LETTER_WIDTH + 3
         # The heading wraps, and shares its cell with the filter's button.
         heading = max(map(len, textwrap.wrap(column.data_title, 9, break_long_words=False))) + 5
-        least.append(max(heading, min(longest, _NARROWEST_WRAPPED)))
-        most.append(max(heading, min(longest, _WIDEST_COLUMN)))
+        # A figure cannot wrap, and shows as ### where it does not fit.
+        figures = (f"{cell:,.2f}" for row in rows if isinstance(cell := row[place], int | float))
+        needed = max(heading, max(map(len, figures), default=0) * _LETTER_WIDTH + 3)
+        least.append(max(needed, min(longest, _NARROWEST_WRAPPED)))
+        most.append(max(needed, min(longest, _WIDEST_COLUMN)))
         lengths.append(1 + sum(map(len, texts)))
     return widened(least, most, lengths, math.ceil(sum(least) / _PAGE_WIDTH) * _PAGE_WIDTH - 0.01)
 

@@ -255,3 +255,16 @@ def test_a_row_of_the_workbook_is_as_tall_as_its_wrapped_text():
         widths = sheet["Paths"].column_dimensions
         lines = max(len(str(cell.value)) / widths[cell.column_letter].width for cell in row)
         assert 15 < 15 * lines <= sheet["Paths"].row_dimensions[row[0].row].height
+
+
+def test_a_column_of_the_workbook_is_as_wide_as_its_figures():
+    case = two_towns()
+    units = tuple(replace(unit, capacity_mw=9_000 * unit.capacity_mw / 10) for unit in case.units)
+    book = openpyxl.load_workbook(BytesIO(export(towns_study(replace(case, units=units)), "xlsx")))
+    wide = [c for sheet in book for row in sheet for c in row if c.data_type == "n" and c.value]
+    wide = [cell for cell in wide if cell.value > 10_000]
+    assert wide
+    for cell in wide:
+        assert (
+            cell.parent.column_dimensions[cell.column_letter].width >= len(f"{cell.value:,.2f}") + 3
+        )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -367,3 +368,9 @@ def test_a_second_event_in_the_minute_of_a_collapse_leaves_that_as_it_was():
         assert verify(case, result.plan) == []
         assert {name for name, _ in result.plan.islands[0].tripped} == {"2", "3"}
         assert min(result.plan.starts.values()) >= 12
+
+
+def test_a_limit_that_holds_on_through_an_event_is_one_stretch():
+    for minute in range(5, 60, 5):
+        stretches = replan("MW", minute, Outage("line", "4-5"))[1].plan.full_load.stretches
+        assert all(a.limit != b.limit or a.last + 1 < b.first for a, b in pairwise(stretches))
