@@ -135,12 +135,9 @@ class Now:
         lines = ((self.case.line_by_id[each.line], each.minute) for each in coming)
         return {x.id: at for x, at in lines if at - self.case.minutes_to_close(x) < self.minute}
 
-    def may_feed(self, line: Line, target: str) -> bool:
-        return self.case.approved_feeders.get(target, line) is line
-
     @cached_property
     def arrivals(self) -> dict[str, Arrival]:
-        return self.arrivals_by(self.may_feed)
+        return self.arrivals_by(self.case.may_feed)
 
     def arrivals_by(self, may_feed: Callable[[Line, str], bool]) -> dict[str, Arrival]:
         """The soonest that each bus can be live. Of equal paths, it takes the followed plan's."""

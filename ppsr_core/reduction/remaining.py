@@ -122,7 +122,8 @@ class Remaining:
         now, roots = self.now, plan.island_of
 
         def is_within(line: Line, target: str) -> bool:
-            return roots.get(line.source) == roots.get(line.target) and now.may_feed(line, target)
+            is_inside = roots.get(line.source) == roots.get(line.target)
+            return is_inside and now.case.may_feed(line, target)
 
         paths = now.arrivals_by(is_within)
         starts: dict[str, int] = {}

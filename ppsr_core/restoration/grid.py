@@ -79,7 +79,7 @@ class Model:
     def _may_feed(self, line: Line, target: str) -> bool:
         island, source = (self.split or {}).get(target), line.other_end(target)
         is_own = (self.split or {}).get(source) == island or island in self.now.ended_islands
-        return is_own and self.now.may_feed(line, target)
+        return is_own and self.case.may_feed(line, target)
 
     @cached_property
     def network(self) -> AcNetwork:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from ppsr_core.case.checks import MOST_PERIODS
 from ppsr_core.case.clock import clock
@@ -207,8 +207,32 @@ class AttemptRecord:
     given_up: bool = False
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class RecordedAttempt:
+    """What attempts at exercises and at drills share: their counts, and how they end."""
+
+    record: Any
+
+    @property
+    def over(self) -> bool:
+        raise NotImplementedError
+
+    def counting(self, *, hints: int = 0, refusals: int = 0) -> Self:
+        old = self.record
+        record = replace(old, hints=old.hints + hints, refusals=old.refusals + refusals)
+        return replace(self, record=record)
+
+    def give_up(self) -> Self:
+        self.check_open()
+        return replace(self, record=replace(self.record, given_up=True))
+
+    def check_open(self) -> None:
+        if self.over:
+            raise InputError("This attempt is over. Try again to make other moves.")
+
+
 @dataclass(frozen=True)
-class Attempt:
+class Attempt(RecordedAttempt):
     record: AttemptRecord
     position: Position
 
@@ -239,19 +263,6 @@ class Attempt:
             raise InputError("There is nothing to undo.")
         record = replace(self.record, moves=moves[:keep], undos=self.record.undos + 1)
         return self.of(self.position.case, record)
-
-    def counting(self, *, hints: int = 0, refusals: int = 0) -> Self:
-        old = self.record
-        record = replace(old, hints=old.hints + hints, refusals=old.refusals + refusals)
-        return replace(self, record=record)
-
-    def give_up(self) -> Self:
-        self.check_open()
-        return replace(self, record=replace(self.record, given_up=True))
-
-    def check_open(self) -> None:
-        if self.over:
-            raise InputError("This attempt is over. Try again to make other moves.")
 
 
 def _check_length(moves: int) -> None:

@@ -39,6 +39,7 @@ from ppsr_core.training.drill.refusal import UnsafeError
 from ppsr_core.training.drill.words import equipment_words, step_words, steps_words
 from ppsr_core.training.exercise import Exercise
 from ppsr_core.training.position import bus_list
+from ppsr_core.training.rules import RecordedAttempt
 
 if TYPE_CHECKING:
     from ppsr_core.training.drill.position import DrillPosition
@@ -103,15 +104,15 @@ class Score:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DrillAttempt:
+class DrillAttempt(RecordedAttempt):
     """Only `exercise`, `record` and `armed` know of surprises to come. Keep those from the trainee.
 
     `steps` are the trainee's in the period in hand, and `moves` counts all of theirs. `earlier` is
     the attempt before the last move, unless that brought a surprise.
     """
 
-    exercise: Exercise
     record: DrillRecord
+    exercise: Exercise
     position: "DrillPosition"
     allows_unsafe: bool
     scripted: tuple[Surprise, ...] = ()
@@ -130,7 +131,7 @@ class DrillAttempt:
         from ppsr_core.training.drill.position import DrillPosition
 
         position, record = DrillPosition.opening(exercise.case), record or DrillRecord()
-        attempt = cls(exercise, DrillRecord(), position, exercise.allow_unsafe)
+        attempt = cls(DrillRecord(), exercise, position, exercise.allow_unsafe)
         for surprise in exercise.surprises:
             attempt = attempt._expecting(surprise, 0.0)
         for move in record.moves:
@@ -243,19 +244,6 @@ class DrillAttempt:
         record = replace(self.record, moves=attempt.record.moves, undos=self.record.undos + 1)
         assert isinstance(attempt, type(self))
         return replace(attempt, record=record)
-
-    def counting(self, *, hints: int = 0, refusals: int = 0) -> Self:
-        old = self.record
-        record = replace(old, hints=old.hints + hints, refusals=old.refusals + refusals)
-        return replace(self, record=record)
-
-    def give_up(self) -> Self:
-        self.check_open()
-        return replace(self, record=replace(self.record, given_up=True))
-
-    def check_open(self) -> None:
-        if self.over:
-            raise InputError("This attempt is over. Try again to make other moves.")
 
     def _expecting(self, surprise: Surprise, now: float) -> Self:
         if surprise.minute is None and surprise.triggers:
